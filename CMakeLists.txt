@@ -1,0 +1,52 @@
+cmake_minimum_required(VERSION 3.18)
+
+file(STRINGS include/exadet.h version REGEX "^#define EXADET_VERSION ")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(exadet VERSION ${version} LANGUAGES C
+        DESCRIPTION "Exact determinants of large dense matrices")
+
+option(EXADET_TESTS "Build the tests, which need CUnit" OFF)
+option(EXADET_WERROR "Treat compiler warnings as errors" OFF)
+set(EXADET_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+if(NOT CMAKE_BUILD_TYPE AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(cmake/dependencies.cmake)
+include(cmake/flags.cmake)
+
+file(GLOB sources CONFIGURE_DEPENDS kernels/cpu/*.c host/*/*.c)
+list(FILTER sources EXCLUDE REGEX "/host/cli/[^/]*$")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set_source_files_properties(kernels/cpu/avx2.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
+  set_source_files_properties(kernels/cpu/avx512.c PROPERTIES COMPILE_OPTIONS
+                              "-mfma;-mavx512f;-mavx512vl;-mavx512bw;-mavx512dq")
+else()
+  list(FILTER sources EXCLUDE REGEX "/avx[0-9]+\\.c$")
+endif()
+
+add_library(exadet_objects OBJECT ${sources})
+target_link_libraries(exadet_objects PUBLIC exadet_flags GMP::GMP ZLIB::ZLIB Threads::Threads m)
+set_target_properties(exadet_objects PROPERTIES POSITION_INDEPENDENT_CODE ON
+                      C_VISIBILITY_PRESET hidden)
+
+add_library(exadet SHARED $<TARGET_OBJECTS:exadet_objects>)
+add_library(exadet_static STATIC $<TARGET_OBJECTS:exadet_objects>)
+set_target_properties(exadet PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+set_target_properties(exadet_static PROPERTIES OUTPUT_NAME exadet)
+foreach(library exadet exadet_static)
+  target_include_directories(${library} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+  target_link_libraries(${library} PUBLIC GMP::GMP PRIVATE ZLIB::ZLIB Threads::Threads m
+                        $<BUILD_INTERFACE:exadet_flags>)
+endforeach()
+
+file(GLOB sources CONFIGURE_DEPENDS host/cli/*.c)
+add_executable(exadet_command ${sources})
+target_link_libraries(exadet_command PRIVATE exadet_static exadet_flags)
+set_target_properties(exadet_command PROPERTIES OUTPUT_NAME exadet)
+
+if(EXADET_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

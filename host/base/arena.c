@@ -1,0 +1,110 @@
+#include "host/base/arena.h"
+
+#include <stdlib.h>
+
+typedef struct xd_holding {
+    struct xd_holding *older;
+    void (*release)(void *);
+    void *item;
+    _Alignas(64) char memory[];
+} xd_holding;
+
+void xd_arena_release(xd_arena *arena)
+{
+    while (arena->newest) {
+        xd_holding *holding = arena->newest;
+        arena->newest = holding->older;
+        if (holding->release)
+            holding->release(holding->item);
+        free(holding);
+    }
+}
+
+void *xd_arena_take(xd_arena *arena, size_t count, size_t size)
+{
+    double bytes = (double)count * (double)size;
+    xd_holding *holding = NULL;
+    if (bytes <= (double)arena->context->memory)
+        holding = xd_allocate_aligned(sizeof *holding + count * size);
+    if (!holding) {
+        xd_out_of_memory(arena->context, bytes);
+        return NULL;
+    }
+    *holding = (xd_holding){.older = arena->newest};
+    arena->newest = holding;
+    return holding->memory;
+}
+
+/* Has release(item) called just before the newest memory is freed. */
+static void on_release(xd_arena *arena, void (*release)(void *), void *item)
+{
+    arena->newest->release = release;
+    arena->newest->item = item;
+}
+
+exadet_status xd_arena_adopt(xd_arena *arena, void (*release)(void *), void *item)
+{
+    if (!xd_arena_take(arena, 0, 0)) {
+        release(item);
+        return EXADET_ERROR_MEMORY;
+    }
+    on_release(arena, release, item);
+    return EXADET_OK;
+}
+
+typedef struct {
+    size_t count;
+    __mpz_struct values[];
+} integer_array;
+
+static void clear_integers(void *item)
+{
+    integer_array *array = item;
+    for (size_t i = 0; i < array->count; i++)
+        mpz_clear(&array->values[i]);
+}
+
+exadet_status xd_new_integers(xd_arena *arena, mpz_ptr *integers, size_t count)
+{
+    integer_array *array = xd_arena_take(arena, count + 1, sizeof(mpz_t));
+    if (!array)
+        return EXADET_ERROR_MEMORY;
+    array->count = count;
+    for (size_t i = 0; i < count; i++)
+        mpz_init(&array->values[i]);
+    on_release(arena, clear_integers, array);
+    *integers = array->values;
+    return EXADET_OK;
+}
+
+exadet_status xd_new_block(xd_arena *arena, xd_block *block, size_t rows, size_t cols)
+{
+    *block = (xd_block){NULL, rows, cols, xd_padded(cols)};
+    return XD_NEW(arena, &block->data, rows * block->stride);
+}
+
+typedef struct {
+    xd_device *device;
+    xd_batch batch;
+} device_memory;
+
+static void release_batch(void *item)
+{
+    device_memory *memory = item;
+    memory->device->ops->release(memory->device, memory->batch);
+}
+
+exadet_status xd_new_batch(xd_arena *arena, xd_device *device, xd_batch *batch)
+{
+    device_memory *memory;
+    TRY(XD_NEW(arena, &memory, 1));
+    device->ops->measure(device, batch);
+    exadet_status status = device->ops->allocate(device, batch);
+    if (status == EXADET_ERROR_MEMORY)
+        return xd_out_of_memory(arena->context, (double)batch->count * (double)batch->plane_bytes);
+    if (status != EXADET_OK)
+        return XD_FAIL(arena->context, status, "%s", device->message);
+    *memory = (device_memory){device, *batch};
+    on_release(arena, release_batch, memory);
+    return EXADET_OK;
+}

@@ -1,0 +1,62 @@
+#include "host/base/context.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+
+#include "host/base/system.h"
+
+const char *exadet_version(void)
+{
+    return EXADET_VERSION;
+}
+
+exadet_status exadet_context_create(exadet_context **context)
+{
+    if (!context)
+        return EXADET_ERROR_ARGUMENT;
+    *context = calloc(1, sizeof **context);
+    if (!*context)
+        return EXADET_ERROR_MEMORY;
+    (*context)->tuning = xd_default_tuning;
+    (*context)->entropy = xd_system_entropy();
+    (*context)->memory = xd_system_memory();
+    return EXADET_OK;
+}
+
+void exadet_context_destroy(exadet_context *context)
+{
+    if (!context)
+        return;
+    xd_team_close(context->core);
+    free(context->primes.values);
+    free(context);
+}
+
+const char *exadet_message(const exadet_context *context)
+{
+    return context ? context->message : "there is no context";
+}
+
+void xd_set_message(exadet_context *context, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(context->message, sizeof context->message, format, arguments);
+    va_end(arguments);
+    /* A file's name or an option's value must not break the line or drive a terminal. */
+    for (char *at = context->message; *at; at++)
+        if ((unsigned char)*at < ' ' || *at == 0x7f)
+            *at = '?';
+}
+
+void xd_log(const exadet_context *context, exadet_log_level level, const char *format, ...)
+{
+    if (!context->options.log)
+        return;
+    char line[sizeof context->message];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    context->options.log(context->options.log_user, level, line);
+}

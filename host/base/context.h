@@ -1,0 +1,77 @@
+/* What a context holds, and how the library reports failure. */
+#ifndef EXADET_CONTEXT_H
+#define EXADET_CONTEXT_H
+
+#include "host/base/tuning.h"
+#include "kernels/device.h"
+
+#define PRINTF_LIKE(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
+
+#define TRY(call)                                                                                  \
+    do {                                                                                           \
+        exadet_status tried = (call);                                                              \
+        if (tried != EXADET_OK)                                                                    \
+            return tried;                                                                          \
+    } while (0)
+
+/* Outcomes that TRY carries up to the code that deals with them. No caller sees one. */
+#define XD_DECLINED ((exadet_status)100) /* this method cannot answer; another must */
+#define XD_UNLUCKY ((exadet_status)101)  /* a random draw was bad; another may do */
+
+typedef enum { XD_AUTO, XD_KRYLOV, XD_ELIMINATION, XD_FRACTION_FREE, XD_METHODS } xd_method;
+
+const char *xd_method_name(xd_method method);
+
+enum { XD_MAX_THREADS = 1024, XD_MAX_STAGES = 24 };
+
+typedef struct {
+    xd_method method;
+    size_t threads, block, baby_steps;
+    bool seeded;
+    uint64_t seed;
+    exadet_log_function *log;
+    void *log_user;
+} xd_options;
+
+typedef struct {
+    const char *method, *kernel;
+    size_t threads;
+    char device[64];
+    uint64_t seed;
+    bool proved;
+    double seconds;
+    size_t stage_count;
+    const char *stage_names[XD_MAX_STAGES];
+    double stage_seconds[XD_MAX_STAGES];
+    char handover[XD_MESSAGE_SIZE];
+} xd_report;
+
+struct exadet_context {
+    xd_options options;
+    xd_tuning tuning;
+    xd_report report;
+    char message[2 * XD_MESSAGE_SIZE];
+    uint64_t entropy; /* the source of seeds that the caller leaves open */
+    size_t memory;    /* what the machine offers, in bytes */
+    xd_core *core;    /* opened by the first computation */
+    struct {
+        uint32_t *values, sieved_down_to;
+        size_t count, capacity;
+    } primes;
+};
+
+void xd_set_message(exadet_context *context, const char *format, ...) PRINTF_LIKE(2);
+
+/* Keeps the message and gives the status. It is a macro so that analysers see which one. */
+#define XD_FAIL(context, status, ...) (xd_set_message(context, __VA_ARGS__), (status))
+
+static inline exadet_status xd_out_of_memory(exadet_context *context, double bytes)
+{
+    return XD_FAIL(context, EXADET_ERROR_MEMORY, "out of memory: cannot allocate %.1f MB",
+                   bytes / 1e6);
+}
+
+void xd_log(const exadet_context *context, exadet_log_level level, const char *format, ...)
+    PRINTF_LIKE(3);
+
+#endif

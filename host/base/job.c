@@ -1,0 +1,91 @@
+#include "host/base/job.h"
+
+#include <fenv.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/base/random.h"
+#include "host/base/system.h"
+
+static exadet_status open_core(exadet_context *context)
+{
+    const char *name = getenv("EXADET_KERNEL");
+    const xd_kernels *kernels = xd_kernels_find(name && *name ? name : NULL);
+    if (!kernels)
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
+                       "EXADET_KERNEL is '%.40s', which this processor cannot run; of portable, "
+                       "avx2 and avx512 it goes up to %s",
+                       name, xd_kernels_find(NULL)->name);
+    size_t threads = context->options.threads;
+    context->core =
+        xd_team_open(kernels, threads ? threads : xd_min(xd_system_processors(), XD_MAX_THREADS));
+    return context->core ? EXADET_OK : xd_out_of_memory(context, XD_SCRATCH_BYTES);
+}
+
+static exadet_status run_on_devices(xd_job *job, xd_job_body *body, void *arguments)
+{
+    job->devices[0] = xd_cpu_device_open(job->core, job->context->memory);
+    if (!job->devices[0])
+        return xd_out_of_memory(job->context, sizeof(xd_device));
+    job->device_count = 1;
+    exadet_status status = body(job, arguments);
+    for (size_t i = 0; i < job->device_count; i++)
+        job->devices[i]->ops->close(job->devices[i]);
+    return status;
+}
+
+exadet_status xd_run(exadet_context *context, xd_job_body *body, void *arguments)
+{
+    xd_report *report = &context->report;
+    *report = (xd_report){.device = "cpu", .proved = true};
+    if (!context->core)
+        TRY(open_core(context));
+    report->kernel = context->core->kernels->name;
+    report->threads = context->core->threads;
+    /* 53 bits survive a JSON reader that holds numbers as doubles. */
+    report->seed =
+        context->options.seeded ? context->options.seed : xd_random(&context->entropy) >> 11;
+
+    fenv_t callers;
+    fegetenv(&callers);
+    fesetenv(FE_DFL_ENV);
+    xd_job job = {.context = context, .options = &context->options, .tuning = &context->tuning};
+    job.core = context->core;
+    job.random = report->seed;
+    double started = xd_now();
+    exadet_status status = run_on_devices(&job, body, arguments);
+    xd_stage(&job, NULL);
+    report->seconds = job.stage_started - started;
+    report->proved = report->proved && status == EXADET_OK;
+    fesetenv(&callers);
+    return status;
+}
+
+void xd_stage(xd_job *job, const char *name)
+{
+    xd_report *report = &job->context->report;
+    double now = xd_now();
+    if (job->stage) {
+        size_t i = 0;
+        while (i < report->stage_count && strcmp(report->stage_names[i], job->stage) != 0)
+            i++;
+        if (i < XD_MAX_STAGES) {
+            report->stage_count = xd_max(report->stage_count, i + 1);
+            report->stage_names[i] = job->stage;
+            report->stage_seconds[i] += now - job->stage_started;
+        }
+    }
+    job->stage = name;
+    job->stage_started = now;
+}
+
+exadet_status xd_wait(xd_job *job)
+{
+    exadet_status first = EXADET_OK;
+    for (size_t i = 0; i < job->device_count; i++) {
+        exadet_status status = job->devices[i]->ops->wait(job->devices[i]);
+        if (status != EXADET_OK && first == EXADET_OK)
+            first = XD_FAIL(job->context, status, "%s", job->devices[i]->message);
+    }
+    return first;
+}

@@ -1,0 +1,36 @@
+/* One computation, from a call of the public API to its return. */
+#ifndef EXADET_JOB_H
+#define EXADET_JOB_H
+
+#include "host/base/arena.h"
+
+typedef struct {
+    exadet_context *context;
+    const xd_options *options;
+    const xd_tuning *tuning;
+    const xd_core *core;
+    xd_device *devices[XD_MAX_DEVICES]; /* of one kind; they share the primes */
+    size_t device_count;
+    uint64_t random;
+    const char *stage;
+    double stage_started;
+} xd_job;
+
+typedef exadet_status xd_job_body(xd_job *job, void *arguments);
+
+/* Runs the body with threads, devices, a seed, the default floating-point environment and a fresh
+ * report. */
+exadet_status xd_run(exadet_context *context, xd_job_body *body, void *arguments);
+
+/* Charges the time from now on to the stage `name`, a string literal. */
+void xd_stage(xd_job *job, const char *name);
+
+/* Waits for every device. */
+exadet_status xd_wait(xd_job *job);
+
+#define XD_DETAIL(job, ...) xd_log((job)->context, EXADET_LOG_DETAIL, __VA_ARGS__)
+
+/* Gives the matrix up to another method, for the reason stated. */
+#define XD_DECLINE(job, ...) XD_FAIL((job)->context, XD_DECLINED, __VA_ARGS__)
+
+#endif

@@ -1,0 +1,162 @@
+#include "host/base/matrix.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { RUN = 1024 };
+
+static void load_cells(const void *cells, size_t width, size_t count, int64_t *restrict values)
+{
+    for (size_t i = 0; width == 1 && i < count; i++)
+        values[i] = (int64_t)((const int8_t *)cells)[i];
+    for (size_t i = 0; width == 2 && i < count; i++)
+        values[i] = ((const int16_t *)cells)[i];
+    for (size_t i = 0; width == 4 && i < count; i++)
+        values[i] = ((const int32_t *)cells)[i];
+    if (width == 8)
+        memcpy(values, cells, count * width);
+}
+
+static void store_cells(void *cells, size_t width, size_t count, const int64_t *restrict values)
+{
+    for (size_t i = 0; width == 1 && i < count; i++)
+        ((int8_t *)cells)[i] = (int8_t)values[i];
+    for (size_t i = 0; width == 2 && i < count; i++)
+        ((int16_t *)cells)[i] = (int16_t)values[i];
+    for (size_t i = 0; width == 4 && i < count; i++)
+        ((int32_t *)cells)[i] = (int32_t)values[i];
+    if (width == 8)
+        memcpy(cells, values, count * width);
+}
+
+void xd_get_cells(const exadet_matrix *matrix, size_t first, size_t count, int64_t *cells)
+{
+    load_cells((const char *)matrix->cells + first * matrix->width, matrix->width, count, cells);
+}
+
+exadet_status xd_matrix_create(exadet_context *context, exadet_matrix **matrix, size_t rows,
+                               size_t cols)
+{
+    *matrix = NULL;
+    if (rows > XD_MAX_SIDE || cols > XD_MAX_SIDE)
+        return XD_FAIL(context, EXADET_ERROR_INPUT,
+                       "a %zu x %zu matrix is past the limit of %d rows or columns", rows, cols,
+                       XD_MAX_SIDE);
+    size_t count = rows * cols;
+    exadet_matrix *made = malloc(sizeof *made);
+    void *cells = count < context->memory ? calloc(count + 1, 1) : NULL;
+    if (!made || !cells) {
+        free(made);
+        free(cells);
+        return xd_out_of_memory(context, (double)count);
+    }
+    *made = (exadet_matrix){rows, cols, .width = 1, .capacity = count, .cells = cells};
+    *matrix = made;
+    return EXADET_OK;
+}
+
+static void destroy_item(void *matrix)
+{
+    exadet_matrix_destroy(matrix);
+}
+
+exadet_status xd_new_matrix(xd_arena *arena, exadet_matrix **matrix, size_t rows, size_t cols)
+{
+    TRY(xd_matrix_create(arena->context, matrix, rows, cols));
+    return xd_arena_adopt(arena, destroy_item, *matrix);
+}
+
+void exadet_matrix_destroy(exadet_matrix *matrix)
+{
+    if (!matrix)
+        return;
+    free(matrix->cells);
+    free(matrix->pool);
+    free(matrix);
+}
+
+/* Makes room for `count` cells of at least `width` bytes. */
+static exadet_status reserve(exadet_context *context, exadet_matrix *matrix, size_t count,
+                             size_t width)
+{
+    size_t old_width = matrix->width, old_count = matrix->capacity;
+    if (count <= old_count && width <= old_width)
+        return EXADET_OK;
+    width = xd_max(width, old_width);
+    count = count <= old_count ? old_count : xd_max(count, old_count + old_count / 2);
+    char *cells = count <= context->memory / width ? realloc(matrix->cells, count * width + 1) : 0;
+    if (!cells)
+        return xd_out_of_memory(context, (double)count * (double)width);
+
+    /* From the end, so that no cell is overwritten before it is read. */
+    for (size_t end = old_count; width > old_width && end > 0;) {
+        int64_t values[RUN];
+        size_t length = xd_min(RUN, end);
+        end -= length;
+        load_cells(cells + end * old_width, old_width, length, values);
+        store_cells(cells + end * width, width, length, values);
+    }
+    matrix->cells = cells;
+    matrix->capacity = count;
+    matrix->width = width;
+    return EXADET_OK;
+}
+
+static exadet_status set_pooled(exadet_context *context, exadet_matrix *matrix, size_t index,
+                                mpz_srcptr value)
+{
+    TRY(reserve(context, matrix, index + 1, sizeof(int64_t)));
+    size_t size = mpz_size(value), needed = matrix->pool_used + size + 1;
+    if (needed > matrix->pool_capacity) {
+        size_t bytes = (needed + needed / 2) * sizeof(mp_limb_t);
+        mp_limb_t *pool = bytes <= context->memory ? realloc(matrix->pool, bytes) : NULL;
+        if (!pool)
+            return xd_out_of_memory(context, (double)bytes);
+        matrix->pool = pool;
+        matrix->pool_capacity = bytes / sizeof(mp_limb_t);
+    }
+    mp_limb_t *header = matrix->pool + matrix->pool_used;
+    *header = mpz_sgn(value) < 0 ? -size : size;
+    memcpy(header + 1, mpz_limbs_read(value), size * sizeof *header);
+    ((int64_t *)matrix->cells)[index] = INT64_MIN + (int64_t)matrix->pool_used;
+    matrix->pool_used = needed;
+    return EXADET_OK;
+}
+
+exadet_status xd_set_values(exadet_context *context, exadet_matrix *matrix, size_t first,
+                            size_t count, const int64_t *values)
+{
+    uint64_t bits = 0;
+    for (size_t i = 0; i < count; i++)
+        bits |= (uint64_t)values[i] ^ (uint64_t)values[i] << 1;
+    size_t width = bits >> 32 ? 8 : bits >> 16 ? 4 : bits >> 8 ? 2 : 1;
+    TRY(reserve(context, matrix, first + count, width));
+    store_cells((char *)matrix->cells + first * matrix->width, matrix->width, count, values);
+
+    for (size_t i = 0; width == 8 && i < count; i++) {
+        if (!xd_is_pooled(values[i]))
+            continue;
+        mp_limb_t magnitude = -(mp_limb_t)values[i];
+        mpz_t value = MPZ_ROINIT_N(&magnitude, -1);
+        TRY(set_pooled(context, matrix, first + i, value));
+    }
+    return EXADET_OK;
+}
+
+exadet_status xd_set_entry(exadet_context *context, exadet_matrix *matrix, size_t index,
+                           mpz_srcptr value)
+{
+    if (!mpz_fits_slong_p(value))
+        return set_pooled(context, matrix, index, value);
+    return xd_set_values(context, matrix, index, 1, &(int64_t){mpz_get_si(value)});
+}
+
+exadet_status xd_require_square(exadet_context *context, const exadet_matrix *matrix)
+{
+    if (!matrix)
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the matrix is NULL");
+    if (matrix->rows != matrix->cols)
+        return XD_FAIL(context, EXADET_ERROR_INPUT, "the matrix is not square: it is %zu x %zu",
+                       matrix->rows, matrix->cols);
+    return EXADET_OK;
+}

@@ -1,0 +1,83 @@
+/* Integer matrices, dense and by rows.
+ *
+ * Each entry has a cell of 1, 2, 4 or 8 bytes, the fewest that the matrix needs. A cell holds its
+ * entry, except that the lowest 2^48 values of int64 are offsets into a pool of limbs. So the
+ * negative of an entry that is held in its cell never overflows. */
+#ifndef EXADET_MATRIX_H
+#define EXADET_MATRIX_H
+
+#include "host/base/arena.h"
+
+_Static_assert(GMP_NUMB_BITS == 64 && sizeof(long) == 8, "exadet needs a 64-bit platform");
+
+enum { XD_MAX_SIDE = 1 << 20 }; /* rows or columns; error bounds count on it */
+
+struct exadet_matrix {
+    size_t rows, cols;
+    size_t width, capacity; /* bytes in a cell, and cells allocated */
+    void *cells;
+    mp_limb_t *pool; /* for each large entry, its signed size and then its limbs */
+    size_t pool_used, pool_capacity;
+};
+
+static inline bool xd_is_pooled(int64_t cell)
+{
+    return cell < INT64_MIN + ((int64_t)1 << 48);
+}
+
+static inline int64_t xd_cell(const exadet_matrix *matrix, size_t index)
+{
+    switch (matrix->width) {
+    case 1:
+        return ((const int8_t *)matrix->cells)[index];
+    case 2:
+        return ((const int16_t *)matrix->cells)[index];
+    case 4:
+        return ((const int32_t *)matrix->cells)[index];
+    default:
+        return ((const int64_t *)matrix->cells)[index];
+    }
+}
+
+/* A read-only mpz_t on an entry, which needs no clearing. */
+typedef struct {
+    mpz_t value;
+    mp_limb_t limb;
+} xd_view;
+
+static inline mpz_srcptr xd_view_cell(xd_view *view, const exadet_matrix *matrix, int64_t cell)
+{
+    if (xd_is_pooled(cell)) {
+        mp_limb_t *header = matrix->pool + (cell - INT64_MIN);
+        *view->value = (__mpz_struct){0, (int)(int64_t)*header, header + 1};
+    } else {
+        view->limb = (mp_limb_t)(cell < 0 ? -cell : cell);
+        *view->value = (__mpz_struct){0, (cell > 0) - (cell < 0), &view->limb};
+    }
+    return view->value;
+}
+
+static inline mpz_srcptr xd_entry(xd_view *view, const exadet_matrix *matrix, size_t row,
+                                  size_t col)
+{
+    return xd_view_cell(view, matrix, xd_cell(matrix, row * matrix->cols + col));
+}
+
+/* Copies out `count` cells from index `first` on. */
+void xd_get_cells(const exadet_matrix *matrix, size_t first, size_t count, int64_t *cells);
+
+/* A matrix of zeros. The first is the caller's to destroy, and the second its arena's. */
+exadet_status xd_matrix_create(exadet_context *context, exadet_matrix **matrix, size_t rows,
+                               size_t cols);
+exadet_status xd_new_matrix(xd_arena *arena, exadet_matrix **matrix, size_t rows, size_t cols);
+
+/* These widen the cells as needed. An index past the end makes room, for a reader that learns the
+ * shape last; it must then set every cell. */
+exadet_status xd_set_values(exadet_context *context, exadet_matrix *matrix, size_t first,
+                            size_t count, const int64_t *values);
+exadet_status xd_set_entry(exadet_context *context, exadet_matrix *matrix, size_t index,
+                           mpz_srcptr value);
+
+exadet_status xd_require_square(exadet_context *context, const exadet_matrix *matrix);
+
+#endif

@@ -1,0 +1,16 @@
+/* Rigorous upper bounds on the sizes in a matrix. "Bits" are base-2 logarithms, and -INFINITY
+ * stands for zero. */
+#ifndef EXADET_NORMS_H
+#define EXADET_NORMS_H
+
+#include "host/base/matrix.h"
+
+typedef struct {
+    double frobenius;
+    double row, column; /* the largest Euclidean norm of each */
+    double hadamard;    /* the smaller product of norms, by rows or by columns */
+} xd_norms;
+
+exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_matrix *matrix);
+
+#endif

@@ -1,0 +1,15 @@
+#include "host/base/tuning.h"
+
+/* Set with `exadet bench` and `exadet det --verbose` on uniform matrices of order 10 to 4000. */
+const xd_tuning xd_default_tuning = {
+    .echelon_base_rows = 16,
+    .reduction_group = 32,
+    .reduction_bytes = 4 << 20,
+    .sequence_stages = 8,
+    .extension_group = 8,
+    .krylov_draws = 7,
+    .first_prime = 0,
+
+    .pivot_seconds = 2e-7,
+    .limb_seconds = 6e-10,
+};

@@ -1,0 +1,23 @@
+/* Every constant that trades time for time. None can change an answer, and tests override them in
+ * a context so that small matrices reach every path. */
+#ifndef EXADET_TUNING_H
+#define EXADET_TUNING_H
+
+#include <stddef.h>
+
+typedef struct {
+    size_t echelon_base_rows; /* panels up to this height are finished by one small inverse */
+    size_t reduction_group;   /* primes that share one pass over the digits of wide entries */
+    size_t reduction_bytes;   /* but their residues should stay in the cache */
+    size_t sequence_stages;   /* more of them save giant steps, and cost memory */
+    size_t extension_group;   /* primes that share one pass over the stored sequence */
+    size_t krylov_draws;      /* before the matrix goes to another method */
+    size_t first_prime;       /* the index at which methods start on the list of primes */
+
+    double pivot_seconds; /* a modular inverse, and the waits around it */
+    double limb_seconds;  /* one limb times one limb in GMP */
+} xd_tuning;
+
+extern const xd_tuning xd_default_tuning;
+
+#endif

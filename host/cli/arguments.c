@@ -1,0 +1,160 @@
+/* The command line and its help, from one table. Options are never abbreviated, so that a new one
+ * cannot change what an old script means. */
+#include <string.h>
+
+#include "host/cli/cli.h"
+
+typedef enum {
+    METHOD, THREADS, SEED, BLOCK, BABY_STEPS, JSON, VERBOSE, QUIET, HELP, VERSION, OPTION_COUNT
+} option;
+
+static const struct {
+    const char *name, *letter, *value;
+    unsigned group; /* 0 for those that every command takes */
+    const char *summary;
+} OPTIONS[OPTION_COUNT] = {
+    [METHOD] = {"--method", "", "NAME", TAKES_METHOD,
+                "auto (the default), krylov, elimination or fraction-free"},
+    [THREADS] = {"--threads", "", "N", TAKES_COMPUTE, "the default is one for each processor"},
+    [SEED] = {"--seed", "", "S", TAKES_SEED, "repeat the random choices of a run"},
+    [BLOCK] = {"--block", "", "M", TAKES_METHOD, "krylov's block size; 1 is the unblocked method"},
+    [BABY_STEPS] = {"--baby-steps", "", "R", TAKES_METHOD, "krylov's giant step is A^R"},
+    [JSON] = {"--json", "", "", TAKES_COMPUTE, "print one JSON object with the result and a report"},
+    [VERBOSE] = {"--verbose", "-v", "", 0, "show the plan and the time of each stage"},
+    [QUIET] = {"--quiet", "-q", "", 0, "show no warnings"},
+    [HELP] = {"--help", "-h", "", 0, "show this help"},
+    [VERSION] = {"--version", "", "", 0, "show the version"},
+};
+
+static void print_entry(int indent, const char *summary)
+{
+    printf("%*s%s\n", indent < HELP_COLUMN ? HELP_COLUMN - indent : 1, "", summary);
+}
+
+void print_help(void)
+{
+    printf("Usage: exadet COMMAND [OPTIONS]\n"
+           "Exact determinants of large dense matrices.\n\nCommands:\n");
+    for (const command *each = COMMANDS; each->name; each++)
+        print_entry(printf("  %s %s", each->name, each->operands), each->summary);
+    printf("\nOptions:\n");
+    for (option i = 0; i < OPTION_COUNT; i++)
+        print_entry(printf("  %s%s%s %s", OPTIONS[i].letter, *OPTIONS[i].letter ? ", " : "",
+                           OPTIONS[i].name, OPTIONS[i].value),
+                    OPTIONS[i].summary);
+    printf("\nFamilies:\n");
+    print_families();
+    printf("\nFILE holds plain rows, Matrix Market or SMS, and - is standard input. For example:\n"
+           "  exadet generate trefethen:500 | exadet det -\n\n"
+           "Exit status: 0 done, 1 the input cannot be used, 2 wrong usage, 3 out of memory.\n");
+}
+
+bool parse_count(const char *text, size_t length, uint64_t *count)
+{
+    *count = 0;
+    for (size_t i = 0; i < length; i++)
+        if (text[i] < '0' || text[i] > '9' || __builtin_mul_overflow(*count, 10, count) ||
+            __builtin_add_overflow(*count, (unsigned)(text[i] - '0'), count))
+            return false;
+    return length > 0;
+}
+
+static exit_status apply_count(invocation *run, option which, const char *value)
+{
+    uint64_t count;
+    if (!parse_count(value, strlen(value), &count) || (count == 0 && which != SEED))
+        return COMPLAIN(EXIT_USAGE, "%s takes a whole number from %d up, not '%s'",
+                        OPTIONS[which].name, which != SEED, value);
+    if (which == THREADS)
+        return outcome(run, exadet_set_threads(run->context, count), NULL);
+    if (which == BLOCK)
+        exadet_set_block(run->context, count);
+    if (which == BABY_STEPS)
+        exadet_set_baby_steps(run->context, count);
+    if (which == SEED) {
+        exadet_set_seed(run->context, count);
+        run->seeded = true;
+        run->seed = count;
+    }
+    return EXIT_DONE;
+}
+
+static exit_status apply(invocation *run, option which, const char *value)
+{
+    if (which == METHOD) {
+        run->method = value;
+        return outcome(run, exadet_set_method(run->context, value), NULL);
+    }
+    if (*OPTIONS[which].value)
+        return apply_count(run, which, value);
+    run->json |= which == JSON;
+    run->verbose |= which == VERBOSE;
+    run->quiet |= which == QUIET;
+    run->help |= which == HELP;
+    run->version |= which == VERSION;
+    return EXIT_DONE;
+}
+
+/* Takes the option at **cursor, and moves on to its value if that is a word of its own. */
+static exit_status parse_option(invocation *run, char ***cursor, bool *given)
+{
+    const char *word = **cursor;
+    size_t length = strcspn(word, "=");
+    option which = 0;
+    while (which < OPTION_COUNT && strcmp(word, OPTIONS[which].letter) != 0 &&
+           (strncmp(word, OPTIONS[which].name, length) != 0 || OPTIONS[which].name[length]))
+        which++;
+    if (which == OPTION_COUNT)
+        return COMPLAIN(EXIT_USAGE, "unknown option '%s'; see exadet --help", word);
+    given[which] = true;
+
+    const char *value = word[length] ? word + length + 1 : NULL;
+    if (!*OPTIONS[which].value && value)
+        return COMPLAIN(EXIT_USAGE, "%s takes no value", OPTIONS[which].name);
+    if (!*OPTIONS[which].value)
+        return apply(run, which, "");
+    value = value ? value : *++*cursor;
+    if (!value)
+        return COMPLAIN(EXIT_USAGE, "%s needs a value", OPTIONS[which].name);
+    return apply(run, which, value);
+}
+
+static exit_status parse_word(invocation *run, const char *word)
+{
+    if (run->command && run->operand_count == run->command->most)
+        return COMPLAIN(EXIT_USAGE, "unexpected '%s'; usage: exadet %s %s", word,
+                        run->command->name, run->command->operands);
+    if (run->command) {
+        run->operands[run->operand_count++] = word;
+        return EXIT_DONE;
+    }
+    for (run->command = COMMANDS; run->command->name; run->command++)
+        if (strcmp(word, run->command->name) == 0)
+            return EXIT_DONE;
+    return COMPLAIN(EXIT_USAGE, "unknown command '%s'; see exadet --help", word);
+}
+
+exit_status parse_arguments(invocation *run, int count, char **arguments)
+{
+    bool given[OPTION_COUNT] = {0}, options_ended = false;
+    for (char **cursor = arguments + 1; cursor < arguments + count; cursor++) {
+        if (!options_ended && strcmp(*cursor, "--") == 0)
+            options_ended = true;
+        else if (!options_ended && (*cursor)[0] == '-' && (*cursor)[1])
+            CHECK(parse_option(run, &cursor, given));
+        else
+            CHECK(parse_word(run, *cursor));
+    }
+    if (run->help || run->version)
+        return EXIT_DONE;
+    if (!run->command)
+        return COMPLAIN(EXIT_USAGE, "no command; try exadet det FILE, or see exadet --help");
+    if (run->operand_count < run->command->least)
+        return COMPLAIN(EXIT_USAGE, "usage: exadet %s %s", run->command->name,
+                        run->command->operands);
+    for (option i = 0; i < OPTION_COUNT; i++)
+        if (given[i] && OPTIONS[i].group & ~run->command->options)
+            return COMPLAIN(EXIT_USAGE, "%s does not apply to %s", OPTIONS[i].name,
+                            run->command->name);
+    return EXIT_DONE;
+}

@@ -1,0 +1,61 @@
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/cli/cli.h"
+
+const command COMMANDS[] = {
+    {"det", "FILE", "the determinant, proved", 1, 1, TAKES_SEED | TAKES_COMPUTE | TAKES_METHOD,
+     run_det},
+    {"generate", "FAMILY:N[:BITS]", "write a test matrix as plain rows", 1, 1, TAKES_SEED,
+     run_generate},
+    {"bench", "[FAMILY:N[:BITS]...]", "time the kernels, and each stage of a determinant", 0,
+     MAX_OPERANDS, TAKES_SEED | TAKES_COMPUTE | TAKES_METHOD, run_bench},
+    {0},
+};
+
+/* GMP would abort. The library cannot change that for its callers, but a program can. */
+static void *reallocate_or_exit(void *memory, size_t old_size, size_t size)
+{
+    (void)old_size;
+    memory = realloc(memory, size);
+    if (!memory)
+        _Exit(COMPLAIN(EXIT_RESOURCES, "out of memory: cannot allocate %.1f MB", 1e-6 * (double)size));
+    return memory;
+}
+
+static void *allocate_or_exit(size_t size)
+{
+    return reallocate_or_exit(NULL, 0, size);
+}
+
+static exit_status execute(invocation *run, int count, char **arguments)
+{
+    CHECK(parse_arguments(run, count, arguments));
+    exadet_set_log(run->context, print_log, run);
+    if (run->help)
+        print_help();
+    else if (run->version)
+        printf("exadet %s\n", exadet_version());
+    else
+        CHECK(run->command->run(run));
+    if (fflush(stdout) != 0 || ferror(stdout))
+        return COMPLAIN(EXIT_INPUT, "cannot write the output: %s", strerror(errno));
+    return EXIT_DONE;
+}
+
+int main(int count, char **arguments)
+{
+    (void)signal(SIGPIPE, SIG_IGN); /* a closed pipe is then an error like any other */
+    mp_set_memory_functions(allocate_or_exit, reallocate_or_exit, NULL);
+    invocation run = {0};
+    if (exadet_context_create(&run.context) != EXADET_OK)
+        return COMPLAIN(EXIT_RESOURCES, "out of memory");
+    mpz_init(run.result);
+    exit_status status = execute(&run, count, arguments);
+    mpz_clear(run.result);
+    exadet_matrix_destroy(run.matrix);
+    exadet_context_destroy(run.context);
+    return (int)status;
+}

@@ -1,0 +1,86 @@
+/* det A by Bareiss's elimination over the integers. After step k every entry is a minor of order
+ * k + 2, so each division is exact. It needs no primes, and so has no limit on size. */
+#include <math.h>
+
+#include "host/det/methods.h"
+
+typedef struct {
+    mpz_ptr entries;
+    mpz_ptr products; /* one for each thread */
+    size_t order, step;
+} tableau;
+
+static mpz_ptr at(const tableau *table, size_t row, size_t col)
+{
+    return &table->entries[row * table->order + col];
+}
+
+static void update_entry(void *shared, size_t index, const xd_core *core)
+{
+    const tableau *table = shared;
+    size_t k = table->step, side = table->order - k - 1;
+    size_t i = k + 1 + index / side, j = k + 1 + index % side;
+    mpz_ptr product = &table->products[core->index];
+    mpz_mul(product, at(table, i, j), at(table, k, k));
+    mpz_submul(product, at(table, i, k), at(table, k, j));
+    if (k == 0)
+        mpz_swap(at(table, i, j), product);
+    else
+        mpz_divexact(at(table, i, j), product, at(table, k - 1, k - 1));
+}
+
+/* Brings up a row with a nonzero pivot. Returns the sign of that exchange, or 0 if none has one. */
+static int find_pivot(const tableau *table)
+{
+    size_t k = table->step, row = k;
+    while (row < table->order && mpz_sgn(at(table, row, k)) == 0)
+        row++;
+    if (row == table->order)
+        return 0;
+    for (size_t j = k; j < table->order && row != k; j++)
+        mpz_swap(at(table, k, j), at(table, row, j));
+    return row == k ? 1 : -1;
+}
+
+exadet_status xd_det_fraction_free(xd_job *job, const xd_problem *problem, mpz_t det)
+{
+    enum { SHARED_LIMBS = 64 }; /* below this, handing an entry to a thread costs more than it */
+    XD_ARENA(arena, job->context);
+    size_t n = problem->order;
+    tableau table = {.order = n};
+    xd_stage(job, "fraction-free");
+    double bytes = (double)(n * n) * problem->bits / 8 / 3; /* the minors, and GMP cannot refuse */
+    if (bytes > (double)job->context->memory)
+        return xd_out_of_memory(job->context, bytes);
+    TRY(xd_new_integers(&arena, &table.entries, n * n));
+    TRY(xd_new_integers(&arena, &table.products, job->core->threads));
+    for (size_t i = 0; i < n * n; i++) {
+        xd_view view;
+        mpz_set(&table.entries[i], xd_entry(&view, problem->matrix, i / n, i % n));
+    }
+
+    int sign = 1;
+    for (; table.step + 1 < n && (sign *= find_pivot(&table)); table.step++) {
+        size_t side = n - table.step - 1;
+        if (mpz_size(at(&table, table.step, table.step)) >= SHARED_LIMBS) {
+            xd_parallel(job->core, side * side, update_entry, &table);
+            continue;
+        }
+        for (size_t i = 0; i < side * side; i++)
+            update_entry(&table, i, job->core);
+    }
+    mpz_mul_si(det, at(&table, n - 1, n - 1), sign);
+    return EXADET_OK;
+}
+
+double xd_fraction_free_seconds(const xd_job *job, const xd_problem *problem)
+{
+    double seconds = 0;
+    for (size_t k = 1; k < problem->order; k++) {
+        double limbs = problem->bits / 64 * (double)k / (double)problem->order + 1;
+        double side = (double)(problem->order - k);
+        double product = fmin(limbs * limbs, fmin(5 * pow(limbs, 1.55), 25 * limbs * log2(limbs + 2)));
+        seconds += side * side * (4 * product + 120) * job->tuning->limb_seconds;
+    }
+    return seconds;
+}

@@ -1,0 +1,111 @@
+#include "host/io/bytes.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <zlib.h>
+
+enum { CHUNK = 1 << 16, ZLIB_MOST = 1 << 30 };
+
+static void free_bytes(void *item)
+{
+    free(((xd_bytes *)item)->data);
+}
+
+static exadet_status make_room(exadet_context *context, xd_bytes *bytes, size_t more)
+{
+    if (bytes->data && bytes->capacity - bytes->size >= more)
+        return EXADET_OK;
+    size_t capacity = bytes->size + xd_max(more, bytes->size / 4);
+    char *data = NULL;
+    if (capacity < context->memory)
+        data = bytes->data ? realloc(bytes->data, capacity + XD_PADDING)
+                           : xd_allocate_aligned(capacity + XD_PADDING);
+    if (!data)
+        return xd_out_of_memory(context, (double)capacity);
+    bytes->data = data;
+    bytes->capacity = capacity;
+    return EXADET_OK;
+}
+
+static exadet_status read_all(exadet_context *context, xd_bytes *bytes, FILE *stream)
+{
+    struct stat file;
+    if (fstat(fileno(stream), &file) == 0 && S_ISREG(file.st_mode))
+        TRY(make_room(context, bytes, (size_t)file.st_size + CHUNK));
+    do {
+        TRY(make_room(context, bytes, CHUNK));
+        bytes->size += fread(bytes->data + bytes->size, 1, bytes->capacity - bytes->size, stream);
+    } while (!feof(stream) && !ferror(stream));
+    if (ferror(stream))
+        return XD_FAIL(context, EXADET_ERROR_INPUT, "%s: %s", bytes->name, strerror(errno));
+    return EXADET_OK;
+}
+
+static bool is_gzip(const void *data, size_t size)
+{
+    return size >= 2 && memcmp(data, "\x1f\x8b", 2) == 0;
+}
+
+static void end_inflation(void *stream)
+{
+    inflateEnd(stream);
+}
+
+static exadet_status inflate_all(exadet_context *context, xd_bytes *bytes)
+{
+    xd_bytes packed = *bytes;
+    z_stream stream = {.next_in = (Bytef *)packed.data};
+    *bytes = (xd_bytes){.name = packed.name};
+    XD_ARENA(arena, context);
+    TRY(xd_arena_adopt(&arena, free_bytes, &packed));
+    if (inflateInit2(&stream, 16 + MAX_WBITS) != Z_OK)
+        return xd_out_of_memory(context, 1 << MAX_WBITS);
+    TRY(xd_arena_adopt(&arena, end_inflation, &stream));
+
+    for (size_t left = packed.size;;) {
+        TRY(make_room(context, bytes, CHUNK));
+        stream.avail_in = (uInt)xd_min(left, ZLIB_MOST);
+        stream.next_out = (Bytef *)bytes->data + bytes->size;
+        stream.avail_out = (uInt)xd_min(bytes->capacity - bytes->size, ZLIB_MOST);
+        int result = inflate(&stream, Z_NO_FLUSH);
+        bytes->size = (size_t)((char *)stream.next_out - bytes->data);
+        left = packed.size - (size_t)((char *)stream.next_in - packed.data);
+        if (result == Z_STREAM_END && left == 0)
+            return EXADET_OK;
+        if (result == Z_STREAM_END && is_gzip(stream.next_in, left))
+            result = inflateReset(&stream);
+        if (result == Z_MEM_ERROR)
+            return xd_out_of_memory(context, 1 << MAX_WBITS);
+        if (result != Z_OK)
+            return XD_FAIL(context, EXADET_ERROR_INPUT, "%s: the gzip stream %s", bytes->name,
+                           result == Z_BUF_ERROR ? "ends early" : "is damaged");
+    }
+}
+
+exadet_status xd_load(xd_arena *arena, xd_bytes *bytes, FILE *stream, const char *name)
+{
+    *bytes = (xd_bytes){.name = name};
+    TRY(xd_arena_adopt(arena, free_bytes, bytes));
+    TRY(read_all(arena->context, bytes, stream));
+    if (is_gzip(bytes->data, bytes->size))
+        TRY(inflate_all(arena->context, bytes));
+    memset(bytes->data + bytes->size, 0, XD_PADDING);
+    return EXADET_OK;
+}
+
+exadet_status xd_decode(exadet_context *context, xd_bytes *bytes)
+{
+    if (memchr(bytes->data, 0, bytes->size))
+        return XD_FAIL(context, EXADET_ERROR_INPUT, "%s: this is not a text file", bytes->name);
+    char *to = memchr(bytes->data, '\r', bytes->size);
+    if (!to)
+        return EXADET_OK;
+    for (const char *from = to; *from; from++)
+        if (from[0] != '\r' || from[1] != '\n')
+            *to++ = *from == '\r' ? '\n' : *from;
+    bytes->size = (size_t)(to - bytes->data);
+    memset(to, 0, XD_PADDING);
+    return EXADET_OK;
+}

@@ -1,0 +1,21 @@
+/* The content of a file, whatever way it was packed or encoded. */
+#ifndef EXADET_BYTES_H
+#define EXADET_BYTES_H
+
+#include "host/base/arena.h"
+
+enum { XD_PADDING = 16 }; /* zero bytes past the end, so that scanning needs no bounds check */
+
+typedef struct {
+    const char *name;
+    char *data;
+    size_t size, capacity;
+} xd_bytes;
+
+/* Reads to the end of the stream, and undoes gzip. `bytes` must outlive the arena. */
+exadet_status xd_load(xd_arena *arena, xd_bytes *bytes, FILE *stream, const char *name);
+
+/* Makes it text whose lines end in \n alone. */
+exadet_status xd_decode(exadet_context *context, xd_bytes *bytes);
+
+#endif

@@ -1,0 +1,137 @@
+/* Matrix Market: a banner, the sizes, and then entries by position or column after column. */
+#include <string.h>
+#include <strings.h>
+
+#include "host/io/reader.h"
+
+enum { COORDINATE, ARRAY };
+enum { PATTERN, COMPLEX };
+enum { GENERAL, SYMMETRIC, SKEW, HERMITIAN };
+
+typedef struct {
+    size_t storage, field, symmetry;
+} banner;
+
+static bool skip_banner_start(xd_reader *reader)
+{
+    reader->at += strspn(reader->at, " \t\n");
+    size_t marks = strspn(reader->at, "%");
+    reader->at += marks;
+    xd_skip_blanks(reader);
+    if (marks == 0 || strncasecmp(reader->at, "MatrixMarket", 12) != 0)
+        return false;
+    reader->at += 12;
+    return true;
+}
+
+bool xd_is_matrix_market(xd_reader reader)
+{
+    return skip_banner_start(&reader);
+}
+
+/* Reads one of the `words`, which have ", " between them, and finds its place. */
+static exadet_status read_word(xd_reader *reader, size_t *place, const char *words)
+{
+    xd_skip_blanks(reader);
+    size_t length = strcspn(reader->at, " \t\n");
+    const char *word = words;
+    for (*place = 0; *word; ++*place) {
+        size_t word_length = strcspn(word, ",");
+        if (word_length == length && strncasecmp(word, reader->at, length) == 0) {
+            reader->at += length;
+            return EXADET_OK;
+        }
+        word += word_length + strspn(word + word_length, ", ");
+    }
+    return XD_REFUSE(reader, reader->at, "the Matrix Market banner has %s in place of: %s",
+                     length ? xd_quote_word(reader->at).text : "nothing", words);
+}
+
+static exadet_status read_banner(xd_reader *reader, banner *kind)
+{
+    size_t object;
+    if (!skip_banner_start(reader))
+        return XD_REFUSE(reader, reader->at, "the %%%%MatrixMarket banner is missing");
+    TRY(read_word(reader, &object, "matrix"));
+    TRY(read_word(reader, &kind->storage, "coordinate, array"));
+    TRY(read_word(reader, &kind->field, "pattern, complex, integer, unsigned-integer, real, double"));
+    TRY(read_word(reader, &kind->symmetry, "general, symmetric, skew-symmetric, hermitian"));
+    if (kind->field == COMPLEX)
+        return XD_REFUSE(reader, reader->at, "complex entries are not supported");
+    if (kind->field == PATTERN && kind->storage == ARRAY)
+        return XD_REFUSE(reader, reader->at, "a pattern matrix needs coordinates, not an array");
+    return xd_end_line(reader, "the banner");
+}
+
+static exadet_status read_value(xd_reader *reader, banner kind, size_t row, size_t col)
+{
+    reader->is_small = true;
+    reader->small = 1;
+    if (kind.field != PATTERN)
+        TRY(xd_read_number(reader));
+    if (row == col && kind.symmetry == SKEW && !xd_number_is_zero(reader))
+        return XD_REFUSE(reader, reader->at, "a skew-symmetric matrix has zeros on its diagonal");
+    TRY(xd_add(reader, row, col, false));
+    if (row != col && kind.symmetry != GENERAL)
+        TRY(xd_add(reader, col, row, kind.symmetry == SKEW));
+    return EXADET_OK;
+}
+
+static exadet_status find_entry(xd_reader *reader, size_t done, size_t declared)
+{
+    if (xd_find_content(reader))
+        return EXADET_OK;
+    return XD_REFUSE(reader, reader->at, "the file ends early, after %zu of %zu entries", done,
+                     declared);
+}
+
+static exadet_status read_coordinates(xd_reader *reader, banner kind, size_t declared)
+{
+    for (size_t done = 0; done < declared; done++) {
+        size_t row, col;
+        TRY(find_entry(reader, done, declared));
+        TRY(xd_read_position(reader, &row, &col));
+        TRY(read_value(reader, kind, row, col));
+        TRY(xd_end_line(reader, "the entry"));
+    }
+    return EXADET_OK;
+}
+
+static exadet_status read_array(xd_reader *reader, banner kind, size_t declared)
+{
+    const exadet_matrix *matrix = reader->matrix;
+    for (size_t col = 0, done = 0; done < declared; col++) {
+        size_t first = kind.symmetry == GENERAL ? 0 : col + (kind.symmetry == SKEW);
+        for (size_t row = first; row < matrix->rows; row++, done++) {
+            TRY(find_entry(reader, done, declared));
+            TRY(read_value(reader, kind, row, col));
+        }
+    }
+    return EXADET_OK;
+}
+
+exadet_status xd_read_matrix_market(xd_reader *reader)
+{
+    banner kind;
+    size_t rows, cols;
+    TRY(read_banner(reader, &kind));
+    xd_find_content(reader);
+    TRY(xd_read_count(reader, &rows, "the number of rows"));
+    TRY(xd_read_count(reader, &cols, "the number of columns"));
+    size_t declared = kind.symmetry == GENERAL ? rows * cols
+                      : kind.symmetry == SKEW  ? rows * (rows - 1) / 2
+                                               : rows * (rows + 1) / 2;
+    if (kind.storage == COORDINATE)
+        TRY(xd_read_count(reader, &declared, "the number of entries"));
+    TRY(xd_end_line(reader, "the sizes"));
+    if (kind.symmetry != GENERAL && rows != cols)
+        return XD_REFUSE(reader, reader->at, "a symmetric matrix must be square, not %zu x %zu",
+                         rows, cols);
+
+    TRY(xd_begin_matrix(reader, rows, cols));
+    TRY((kind.storage == ARRAY ? read_array : read_coordinates)(reader, kind, declared));
+    if (xd_find_content(reader))
+        return XD_REFUSE(reader, reader->at, "there are more entries than the %zu declared",
+                         declared);
+    return EXADET_OK;
+}

@@ -1,0 +1,24 @@
+/* The sizes for block Krylov, from a model of its time and memory. */
+#ifndef EXADET_KRYLOV_PLAN_H
+#define EXADET_KRYLOV_PLAN_H
+
+#include "host/base/job.h"
+#include "host/base/norms.h"
+
+enum { XD_PROJECTION_BITS = 10 }; /* the entries of X and Y */
+
+typedef struct {
+    size_t block;       /* m */
+    size_t order;       /* n, padded to a multiple of m */
+    size_t baby_steps;  /* r */
+    size_t giant_steps; /* 2 n / m terms, r at a time */
+    double seconds, device_bytes;
+} xd_krylov_plan;
+
+/* The fastest plan that fits the devices and keeps the caller's choices, for a result of `bits`. */
+xd_krylov_plan xd_plan_krylov(const xd_job *job, size_t order, const xd_norms *norms, double bits);
+
+/* Whether giant steps are cheaper to extend from this many primes than to repeat. */
+bool xd_extension_pays(const xd_krylov_plan *plan, double primes);
+
+#endif

@@ -1,0 +1,18 @@
+/* Z = A^r and the baby steps, over the integers. Each power is computed modulo just the primes that
+ * its own size needs, and extended from them. */
+#ifndef EXADET_POWER_H
+#define EXADET_POWER_H
+
+#include "host/modular/integers.h"
+
+typedef struct {
+    xd_integers power;      /* A^r */
+    xd_integers baby_steps; /* X, X A, ..., X A^(r-1), one above another */
+} xd_power;
+
+/* `x` has the columns of the square matrix `a`, and both must outlive the result. That is held as
+ * XD_FACTORs, ready for the giant steps. */
+exadet_status xd_raise(xd_job *job, xd_arena *arena, xd_power *result, const exadet_matrix *a,
+                       const exadet_matrix *x, size_t exponent);
+
+#endif

@@ -1,0 +1,36 @@
+/* Block Berlekamp/Massey modulo a prime, as the three-term recurrence of the generic case.
+ *
+ * From 2 d terms B_j of size m x m it builds monic matrix polynomials F_k with residuals
+ * R_k[j] = sum over i of F_k,i B_(i+j), zero for j < k. The R_k[k] are the pivots of the block
+ * Hankel matrix (B_(i+j)). If all d are invertible then so is that matrix, so both Krylov matrices
+ * have full rank n = m d, A is similar to the block companion matrix of F_d, and
+ * det F_d(x) = det(x I - A). Success is thus its own proof. */
+#ifndef EXADET_RECURRENCE_H
+#define EXADET_RECURRENCE_H
+
+#include "host/base/job.h"
+
+typedef struct {
+    size_t block, degree;
+    xd_block residuals; /* R_k and R_(k-1), one above the other; they trade places at each step */
+    xd_block constants; /* F_k(0) and F_(k-1)(0), likewise */
+    xd_block small;
+} xd_recurrence;
+
+exadet_status xd_new_recurrence(xd_arena *arena, xd_recurrence *recurrence, size_t order,
+                                size_t block);
+
+/* Where the terms go, side by side, before each run. */
+static inline xd_block xd_recurrence_input(const xd_recurrence *recurrence)
+{
+    return xd_window(recurrence->residuals, 0, 0, recurrence->block, recurrence->residuals.cols);
+}
+
+/* Finds det A modulo the prime. False if a pivot is singular, which proves nothing. */
+bool xd_recurrence_det(const xd_core *core, const xd_recurrence *recurrence, uint32_t prime,
+                       int32_t *det);
+
+/* A model of one thread's time. */
+double xd_recurrence_seconds(const xd_job *job, size_t order, size_t block);
+
+#endif

@@ -1,0 +1,71 @@
+/* The sequence B_i = Y (A^T)^i X^T, i < 2 n / m, modulo one prime after another.
+ *
+ * Giant step k is G_k = Y (Z^T)^k, and its projection on the baby steps is the r terms from k r on.
+ * Early steps are small integers, so the steps are cut into stages. Once enough primes have passed
+ * to determine a stage over the integers, later primes get its terms by base extension, and begin
+ * their giant steps at the next stage. When all stages are closed the devices are done. */
+#ifndef EXADET_SEQUENCE_H
+#define EXADET_SEQUENCE_H
+
+#include "host/krylov/plan.h"
+#include "host/krylov/power.h"
+
+enum { XD_SEQUENCE_BATCHES = 4 };
+
+typedef struct {
+    size_t first_step;
+    xd_integers start; /* G_first_step */
+    size_t primes;     /* after this many it is closed; SIZE_MAX for the last, which never is */
+    xd_crt crt;
+    xd_block terms; /* on the host, a row for each prime, and digits once it is closed */
+} xd_sequence_stage;
+
+typedef struct {
+    xd_job *job;
+    xd_krylov_plan plan;
+    const xd_power *power;
+    xd_sequence_stage *stages;
+    size_t stage_count;
+    size_t first_prime, primes_taken;
+    size_t round_size; /* the most primes in a round that needs the devices */
+    xd_batch space[XD_MAX_DEVICES][XD_SEQUENCE_BATCHES];
+} xd_sequence;
+
+/* Some consecutive primes. The devices work on one round while the host works on another. */
+typedef struct {
+    size_t first, count, capacity;
+    uint32_t *primes;
+    size_t *stages;    /* where each prime begins */
+    int32_t **results; /* its terms from there on, within `buffer` */
+    int32_t *buffer;
+} xd_round;
+
+/* The sequence will be wanted modulo about `expected` primes from number `first_prime` on. */
+exadet_status xd_sequence_open(xd_job *job, xd_arena *arena, xd_sequence *sequence,
+                               const xd_krylov_plan *plan, const xd_power *power,
+                               const exadet_matrix *y, size_t first_prime, size_t expected);
+
+exadet_status xd_new_round(xd_arena *arena, xd_round *round, const xd_sequence *sequence);
+
+/* Takes up to `wanted` more primes, and queues their work on the devices. */
+exadet_status xd_round_begin(xd_sequence *sequence, xd_round *round, size_t wanted);
+
+/* Call after the devices have finished the round, and for the rounds in their order. */
+void xd_round_end(xd_sequence *sequence, const xd_round *round);
+
+/* Room for one thread to fetch the terms of `count` primes. */
+typedef struct {
+    xd_block terms, table;
+} xd_terms;
+
+exadet_status xd_new_terms(xd_arena *arena, xd_terms *terms, const xd_sequence *sequence,
+                           size_t count);
+
+/* Fetches the terms for `count` primes of an ended round, from its prime `first` on. */
+void xd_round_terms(const xd_core *core, const xd_sequence *sequence, const xd_round *round,
+                    size_t first, size_t count, xd_terms to);
+
+/* Lays those of one of the primes side by side: m rows, and m columns for each term. */
+void xd_spread_terms(const xd_sequence *sequence, xd_terms terms, size_t index, xd_block to);
+
+#endif

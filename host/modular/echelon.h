@@ -1,0 +1,29 @@
+/* Elimination modulo a prime: recursive block LU with column pivoting.
+ *
+ * Each level factors [A11 A12; A21 A22] as [A11 0; A21 S] [I U; 0 I]. Keeping the identity blocks
+ * in U leaves no triangular systems to solve, so all the work is in matrix products, and it is
+ * still n^3 / 3 multiply-adds for a square matrix. */
+#ifndef EXADET_ECHELON_H
+#define EXADET_ECHELON_H
+
+#include "host/base/job.h"
+
+typedef struct {
+    size_t base_rows;
+    size_t *swaps; /* step i exchanged the columns i and swaps[i] */
+    xd_block inverse;
+    size_t rank;
+    int32_t det; /* if the matrix is square */
+} xd_echelon;
+
+/* Room to eliminate matrices of up to `cols` columns, one at a time. */
+exadet_status xd_new_echelon(const xd_job *job, xd_arena *arena, xd_echelon *echelon, size_t cols);
+
+/* Finds the rank and the determinant. With its columns exchanged, the matrix has the reduced
+ * echelon form [I U], and U is left in its place: in the first `rank` rows, from column `rank`. */
+void xd_eliminate(const xd_core *core, xd_echelon *echelon, xd_block matrix, uint32_t prime);
+
+/* A model of one thread's time for a square matrix. */
+double xd_eliminate_seconds(const xd_job *job, size_t order);
+
+#endif

@@ -1,0 +1,166 @@
+#include "host/modular/integers.h"
+
+#include <math.h>
+
+#include "host/modular/primes.h"
+
+static exadet_status allocate_copies(xd_job *job, xd_arena *arena, xd_integers *integers,
+                                     xd_layout layout, size_t planes)
+{
+    bool transposed = layout == XD_FACTOR;
+    for (size_t i = 0; i < job->device_count; i++) {
+        integers->digits[i] = (xd_batch){.layout = layout, .count = planes};
+        integers->digits[i].rows = transposed ? integers->cols : integers->rows;
+        integers->digits[i].cols = transposed ? integers->rows : integers->cols;
+        TRY(xd_new_batch(arena, job->devices[i], &integers->digits[i]));
+    }
+    return EXADET_OK;
+}
+
+static exadet_status upload_digits(xd_job *job, xd_arena *arena, xd_integers *integers,
+                                   const xd_reducer *reducer, xd_layout layout)
+{
+    TRY(allocate_copies(job, arena, integers, layout, reducer->digit_count));
+    XD_ARENA(scratch, job->context);
+    xd_device *device = job->devices[0];
+    xd_batch plane = {XD_ROWS, 1, .rows = integers->rows, .cols = integers->cols};
+    int32_t *digits;
+    TRY(XD_NEW(&scratch, &digits, plane.rows * plane.cols));
+    TRY(xd_new_batch(&scratch, device, &plane));
+    for (size_t i = 0; i < reducer->digit_count; i++) {
+        xd_get_digits(reducer, digits, i);
+        device->ops->upload(device, plane, digits, NULL);
+        xd_integers_store(job, integers, i, 0, plane);
+    }
+    return xd_wait(job);
+}
+
+exadet_status xd_integers_upload(xd_job *job, xd_arena *arena, xd_integers *integers,
+                                 const exadet_matrix *matrix, xd_layout layout)
+{
+    *integers = (xd_integers){.rows = matrix->rows, .cols = matrix->cols};
+    TRY(xd_measure(job->context, &integers->norms, matrix));
+    xd_reducer *reducer;
+    TRY(XD_NEW(arena, &reducer, 1));
+    TRY(xd_reducer_prepare(job, arena, reducer, matrix, matrix->cols));
+    if (reducer->outlier_count == 0)
+        return upload_digits(job, arena, integers, reducer, layout);
+    integers->reducer = reducer;
+    TRY(xd_new_reduced(arena, &integers->reduced, reducer, reducer->group));
+    return allocate_copies(job, arena, integers, XD_ROWS, 1);
+}
+
+exadet_status xd_integers_reserve(xd_job *job, xd_arena *arena, xd_integers *integers,
+                                  xd_layout layout, size_t rows, size_t cols, size_t first,
+                                  size_t count)
+{
+    *integers = (xd_integers){.rows = rows, .cols = cols};
+    uint32_t *primes;
+    TRY(XD_NEW(arena, &primes, count));
+    TRY(xd_get_primes(job, primes, first, count));
+    TRY(xd_crt_prepare(arena, &integers->crt, primes, count));
+    return allocate_copies(job, arena, integers, layout, count + 1);
+}
+
+static void place(xd_device *device, xd_batch to, xd_batch from)
+{
+    if (to.layout == XD_FACTOR)
+        device->ops->pack(device, to, from, true);
+    else
+        device->ops->copy(device, to, device, from);
+}
+
+void xd_integers_store(xd_job *job, const xd_integers *integers, size_t plane, size_t owner,
+                       xd_batch residues)
+{
+    xd_batch stored = xd_planes(integers->digits[owner], plane, residues.count);
+    place(job->devices[owner], stored, residues);
+    for (size_t i = 0; i < job->device_count; i++)
+        if (i != owner)
+            job->devices[i]->ops->copy(job->devices[i],
+                                       xd_planes(integers->digits[i], plane, residues.count),
+                                       job->devices[owner], stored);
+}
+
+void xd_integers_seal(xd_job *job, xd_integers *integers)
+{
+    for (size_t i = 0; i < job->device_count; i++)
+        job->devices[i]->ops->to_digits(job->devices[i], integers->digits[i], integers->crt.primes,
+                                        integers->crt.scales, i ? NULL : &integers->measured);
+}
+
+exadet_status xd_integers_measure(xd_job *job, xd_integers *integers)
+{
+    TRY(xd_wait(job));
+    double bits = log2(integers->measured) + (double)integers->crt.count * 0x1p-24;
+    for (size_t i = 0; i < integers->crt.count; i++)
+        bits += xd_prime_bits(integers->crt.primes[i]);
+    integers->norms = (xd_norms){.frobenius = bits, .row = bits, .column = bits};
+    return EXADET_OK;
+}
+
+static void reduce_on_host(xd_job *job, const xd_integers *integers, size_t index, xd_batch to,
+                           const uint32_t *moduli)
+{
+    xd_device *device = job->devices[index];
+    const xd_reducer *reducer = integers->reducer;
+    for (size_t i = 0; i < to.count; i++) {
+        if (i % reducer->group == 0)
+            xd_reduce(job->core, reducer, integers->reduced, moduli + i,
+                      xd_min(reducer->group, to.count - i));
+        device->ops->upload(device, integers->digits[index],
+                            xd_row(integers->reduced.planes, i % reducer->group), moduli + i);
+        place(device, xd_planes(to, i, 1), integers->digits[index]);
+    }
+}
+
+exadet_status xd_integers_reduce(xd_job *job, const xd_integers *integers, size_t device,
+                                 xd_batch to, const uint32_t *moduli)
+{
+    if (integers->reducer) {
+        reduce_on_host(job, integers, device, to, moduli);
+        return EXADET_OK;
+    }
+    XD_ARENA(scratch, job->context);
+    xd_batch digits = integers->digits[device];
+    xd_block table = {NULL, to.count, digits.count, digits.count};
+    TRY(XD_NEW(&scratch, &table.data, to.count * digits.count));
+    if (integers->crt.count)
+        xd_crt_weights(&integers->crt, table, moduli);
+    else
+        xd_radix_weights(table, moduli);
+    job->devices[device]->ops->combine(job->devices[device], to, digits, table.data, moduli);
+    return EXADET_OK;
+}
+
+static void release_arena(void *arena)
+{
+    xd_arena_release(arena);
+}
+
+exadet_status xd_new_workspace(xd_job *job, xd_arena *arena, xd_device *device, xd_batch *batches,
+                               size_t count, size_t least, size_t most)
+{
+    xd_arena *own;
+    TRY(XD_NEW(arena, &own, 1));
+    *own = (xd_arena){job->context, NULL};
+    TRY(xd_arena_adopt(arena, release_arena, own));
+
+    size_t bytes = 1;
+    for (size_t i = 0; i < count; i++) {
+        device->ops->measure(device, &batches[i]);
+        bytes += batches[i].plane_bytes;
+    }
+    size_t planes = xd_max(least, device->batch_bytes / bytes / least * least);
+    planes = xd_max(1, xd_min(xd_min(planes, most), device->free_bytes / bytes));
+    for (;; planes /= 2) {
+        exadet_status status = EXADET_OK;
+        for (size_t i = 0; i < count && status == EXADET_OK; i++) {
+            batches[i].count = planes;
+            status = xd_new_batch(own, device, &batches[i]);
+        }
+        if (status != EXADET_ERROR_MEMORY || planes == 1)
+            return status;
+        xd_arena_release(own);
+    }
+}

@@ -1,0 +1,27 @@
+/* The list of primes between 2^12 and 2^24, from the largest down. */
+#ifndef EXADET_PRIMES_H
+#define EXADET_PRIMES_H
+
+#include "host/base/job.h"
+
+/* The whole list multiplies to 2.419e7 bits. The rest is left for unlucky primes. */
+static const double XD_PRIME_BITS = 2.4e7;
+
+/* Primes that multiply to this many bits more than a bound determine a signed integer within it,
+ * with the room that xd_device_ops.to_digits needs: 2^-1.05 < 0.49. */
+static const double XD_SIGN_BITS = 1.05;
+
+/* Copies out primes number first to first + count - 1. Declines past the end of the list. */
+exadet_status xd_get_primes(xd_job *job, uint32_t *primes, size_t first, size_t count);
+
+/* How many primes from number `first` on determine the integers of magnitude up to 2^bits; at
+ * least one. */
+exadet_status xd_count_primes(xd_job *job, size_t *count, size_t first, double bits);
+
+/* A lower bound on the logarithm of a prime, safe to add up over the whole list. */
+double xd_prime_bits(uint32_t prime);
+
+/* Uniform among the primes between 2^23 and 2^24. */
+uint32_t xd_random_prime(xd_job *job);
+
+#endif

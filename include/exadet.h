@@ -1,0 +1,147 @@
+/* exadet: exact determinants of large dense matrices.
+ *
+ * A context holds options, threads and the report of its last computation; use it from one thread
+ * at a time. A matrix never changes once it is made, and any number of contexts may share it.
+ *
+ * The library never prints, exits or aborts, and has no global state. There is one exception: GMP
+ * aborts when an allocation of its own fails. No result depends on the caller's floating-point
+ * environment, which is left as it was. */
+#ifndef EXADET_H
+#define EXADET_H
+
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+
+#include <gmp.h>
+
+#define EXADET_VERSION "0.1.0"
+
+#if defined(__GNUC__)
+#define EXADET_API __attribute__((visibility("default")))
+#define EXADET_CHECKED EXADET_API __attribute__((warn_unused_result))
+#else
+#define EXADET_API
+#define EXADET_CHECKED
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct exadet_context exadet_context;
+typedef struct exadet_matrix exadet_matrix;
+
+/* After a failure, exadet_message gives the cause and the context stays usable. */
+typedef enum {
+    EXADET_OK = 0,
+    EXADET_ERROR_INPUT = 1,    /* a file or a matrix cannot be used */
+    EXADET_ERROR_ARGUMENT = 2, /* an argument or an option is not valid */
+    EXADET_ERROR_MEMORY = 3,
+    EXADET_ERROR_DEVICE = 4
+} exadet_status;
+
+/* The version of the library that is running. */
+EXADET_API const char *exadet_version(void);
+
+/* Contexts ------------------------------------------------------------------------------------ */
+
+EXADET_CHECKED exadet_status exadet_context_create(exadet_context **context);
+EXADET_API void exadet_context_destroy(exadet_context *context); /* accepts NULL */
+
+/* One line on the last failure, valid until the next call with this context. */
+EXADET_API const char *exadet_message(const exadet_context *context);
+
+/* Options. They change the time that an answer takes, never the answer. ----------------------- */
+
+/* "auto" (the default), "krylov", "elimination" or "fraction-free". */
+EXADET_CHECKED exadet_status exadet_set_method(exadet_context *context, const char *method);
+
+/* At most 1024. The default, 0, is one for each processor that the process may use. */
+EXADET_CHECKED exadet_status exadet_set_threads(exadet_context *context, size_t threads);
+
+/* Makes random choices repeatable. By default each computation draws a seed of its own. */
+EXADET_API void exadet_set_seed(exadet_context *context, uint64_t seed);
+
+/* The block size and the number of baby steps of "krylov". The default, 0, leaves each to a cost
+ * model. A value that is more than the matrix can use is lowered. */
+EXADET_API void exadet_set_block(exadet_context *context, size_t block);
+EXADET_API void exadet_set_baby_steps(exadet_context *context, size_t baby_steps);
+
+typedef enum { EXADET_LOG_WARNING = 0, EXADET_LOG_DETAIL = 1 } exadet_log_level;
+typedef void exadet_log_function(void *user, exadet_log_level level, const char *line);
+
+/* Has `log` called, on the calling thread, with warnings and with details of the plan. */
+EXADET_API void exadet_set_log(exadet_context *context, exadet_log_function *log, void *user);
+
+/* Matrices. Each call copies its input, and sets *matrix to NULL if it fails. ----------------- */
+
+typedef enum {
+    EXADET_INT8 = 0,
+    EXADET_INT16 = 1,
+    EXADET_INT32 = 2,
+    EXADET_INT64 = 3,
+    EXADET_MPZ = 4 /* mpz_t */
+} exadet_type;
+
+/* Entry (i, j) is element i * row_stride + j * column_stride of `data`. Strides count elements and
+ * may be negative or zero; a C array has strides (columns, 1). */
+EXADET_CHECKED exadet_status exadet_matrix_from_array(exadet_context *context,
+                                                      exadet_matrix **matrix, size_t rows,
+                                                      size_t columns, exadet_type type,
+                                                      const void *data, ptrdiff_t row_stride,
+                                                      ptrdiff_t column_stride);
+
+/* These detect the format from the content. `name` stands for the stream in messages. */
+EXADET_CHECKED exadet_status exadet_matrix_read(exadet_context *context, exadet_matrix **matrix,
+                                                const char *path);
+EXADET_CHECKED exadet_status exadet_matrix_read_stream(exadet_context *context,
+                                                       exadet_matrix **matrix, FILE *stream,
+                                                       const char *name);
+
+EXADET_API size_t exadet_matrix_rows(const exadet_matrix *matrix);
+EXADET_API size_t exadet_matrix_columns(const exadet_matrix *matrix);
+EXADET_CHECKED exadet_status exadet_matrix_entry(exadet_context *context, mpz_t entry,
+                                                 const exadet_matrix *matrix, size_t row,
+                                                 size_t column);
+EXADET_API void exadet_matrix_destroy(exadet_matrix *matrix); /* accepts NULL */
+
+/* Computations. The caller initialises each result, and a failure leaves it as it was. -------- */
+
+/* The determinant of a square matrix. That of the 0 x 0 matrix is 1. */
+EXADET_CHECKED exadet_status exadet_det(exadet_context *context, mpz_t det,
+                                        const exadet_matrix *matrix);
+
+typedef enum {
+    EXADET_PROBE_PEAK = 0,       /* multiply-adds on registers alone */
+    EXADET_PROBE_SQUARE = 1,     /* the modular product of two square matrices */
+    EXADET_PROBE_THIN = 2,       /* the modular product of a square matrix and 16 vectors */
+    EXADET_PROBE_ELIMINATION = 3 /* determinants modulo primes, at order^3 / 3 each */
+} exadet_probe;
+
+/* Times a kernel at the given order, in multiply-adds a second. */
+EXADET_CHECKED exadet_status exadet_throughput(exadet_context *context, double *rate,
+                                               exadet_probe probe, size_t order);
+
+/* The report on the last computation. Strings last until the next one. ------------------------ */
+
+EXADET_API const char *exadet_report_method(const exadet_context *context); /* that answered */
+EXADET_API const char *exadet_report_device(const exadet_context *context);
+EXADET_API const char *exadet_report_kernel(const exadet_context *context); /* of the CPU */
+EXADET_API size_t exadet_report_threads(const exadet_context *context);
+EXADET_API uint64_t exadet_report_seed(const exadet_context *context);
+EXADET_API int exadet_report_proved(const exadet_context *context);
+EXADET_API double exadet_report_seconds(const exadet_context *context);
+
+/* Why one method handed the matrix over to another, or NULL if none did. */
+EXADET_API const char *exadet_report_handover(const exadet_context *context);
+
+/* The name of stage `index` and its time, or NULL past the last stage. */
+EXADET_API const char *exadet_report_stage(const exadet_context *context, size_t index,
+                                           double *seconds);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

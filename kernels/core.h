@@ -1,0 +1,138 @@
+/* The host's own processors, for the stages that never leave them. Part of device.h.
+ *
+ * A residue modulo p < 2^24 is an int32 of magnitude at most (p + 1) / 2. Zero is always 0. */
+#ifndef EXADET_CORE_H
+#define EXADET_CORE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Limits that correctness depends on. */
+enum {
+    XD_MODULUS_LIMIT = 1 << 24,
+    XD_RESIDUE_MAX = (1 << 23) - 1, /* (p + 1) / 2 for the largest prime, 2^24 - 3 */
+    XD_EXACT_DEPTH = 128,           /* products between reductions; proved in cpu/reduce_impl.h */
+    XD_SMALL_ORDER = 128,           /* the most that `invert` and an in-place product take */
+    XD_SCRATCH_BYTES = 512 << 10,
+};
+
+static inline size_t xd_min(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline size_t xd_max(size_t a, size_t b)
+{
+    return a > b ? a : b;
+}
+
+static inline size_t xd_ceil_div(size_t a, size_t b)
+{
+    return (a + b - 1) / b;
+}
+
+static inline size_t xd_round_up(size_t a, size_t multiple)
+{
+    return xd_ceil_div(a, multiple) * multiple;
+}
+
+/* A row length of at least `cols` that spreads successive rows over the cache sets. */
+static inline size_t xd_padded(size_t cols)
+{
+    return cols < 64 ? cols : xd_round_up(cols, 16) | 16;
+}
+
+/* A window on a row-major matrix in host memory. */
+typedef struct {
+    int32_t *data;
+    size_t rows, cols, stride;
+} xd_block;
+
+static inline int32_t *xd_row(xd_block block, size_t row)
+{
+    return block.data + row * block.stride;
+}
+
+static inline xd_block xd_window(xd_block block, size_t row, size_t col, size_t rows, size_t cols)
+{
+    return (xd_block){xd_row(block, row) + col, rows, cols, block.stride};
+}
+
+/* c = addend + a * b or addend - a * b, reduced. Operands are at most XD_RESIDUE_MAX in magnitude.
+ * c may be the addend. It may also lie within the rows of b, column on column, if c has at most
+ * XD_SMALL_ORDER rows and b twice as many. */
+typedef struct {
+    xd_block c, a, b;
+    xd_block addend; /* none if its data is NULL */
+    bool subtract;
+    bool b_in_strips; /* b is [cols / strip][rows][strip], the order in which it is read */
+    bool modulus_per_row;
+    const uint32_t *moduli;
+} xd_product;
+
+/* The kernels of one instruction set. Each runs on one thread, with XD_SCRATCH_BYTES to work in. */
+typedef struct {
+    const char *name;
+    size_t lanes;            /* doubles in a vector */
+    size_t tile_rows, strip; /* the rows and columns of c that `product` holds in registers */
+    double rate;             /* typical multiply-adds a second on one core, for cost models */
+
+    void (*product)(const xd_product *product, void *scratch);
+
+    /* Inverts a square block modulo a prime and returns its determinant. If that is 0, `inverse`
+     * is left as it was. */
+    int32_t (*invert)(xd_block inverse, xd_block block, uint32_t prime, void *scratch);
+
+    /* As xd_device_ops.to_digits, with one row of `planes` for each prime and a last one for the
+     * correction. Returns the sum of (x / M)^2, each x / M within xd_fraction_error. */
+    double (*to_digits)(xd_block planes, const uint32_t *primes, const int32_t *scales);
+
+    /* Runs independent multiply-adds on registers alone, and returns how many. */
+    double (*spin)(size_t rounds);
+} xd_kernels;
+
+/* Each of `count` terms is at most 1/2 + 2^-13 and carries two roundings; each partial sum is at
+ * most about count / 2 and carries one. */
+static inline double xd_fraction_error(size_t count)
+{
+    return (double)count * ((double)count + 4) * 0x1p-54;
+}
+
+/* The kernels called `name`, or the best for this processor if it is NULL. Returns NULL if there
+ * are none of that name that the processor can run. */
+const xd_kernels *xd_kernels_find(const char *name);
+
+/* One thread's view of the processors. The core that opened a team can spread work over it; the
+ * cores that tasks receive work alone, so parallel code nests freely. */
+typedef struct xd_core {
+    const xd_kernels *kernels;
+    void *scratch;
+    size_t index;   /* below the team's size, and unique among running tasks */
+    size_t threads; /* how many threads xd_parallel can use from here */
+    struct xd_team *team;
+} xd_core;
+
+typedef void xd_task(void *shared, size_t index, const xd_core *core);
+
+/* Threads start at the first parallel call, and again in a child after fork. NULL if memory is
+ * short. If threads cannot be started, the work is done by those that could. */
+xd_core *xd_team_open(const xd_kernels *kernels, size_t threads);
+void xd_team_close(xd_core *core);
+
+/* Runs task(shared, i, ...) for each i < count, in any order, and waits for them all. */
+void xd_parallel(const xd_core *core, size_t count, xd_task *task, void *shared);
+
+/* The kernels of the same names, spread over the core's threads. xd_to_digits returns a rigorous
+ * upper bound on the Frobenius norm of x / M. */
+void xd_multiply(const xd_core *core, const xd_product *product);
+double xd_to_digits(const xd_core *core, xd_block planes, const uint32_t *primes,
+                    const int32_t *scales);
+
+/* A model of one thread's time for a product of these sizes. */
+double xd_multiply_seconds(const xd_kernels *kernels, size_t rows, size_t depth, size_t cols);
+
+/* Memory aligned for any vector, on huge pages when it is large. Release it with free. */
+void *xd_allocate_aligned(size_t bytes);
+
+#endif

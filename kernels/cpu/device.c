@@ -1,0 +1,205 @@
+/* The processors as a device. XD_ROWS planes are row-major int32, and XD_FACTOR planes are strips
+ * padded with zeros. Either way a plane is one run of entries, which is all that `combine` and
+ * `to_digits` need to know. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "kernels/cpu/spread.h"
+#include "kernels/device.h"
+
+enum {
+    BATCH_BYTES = 12 << 20, /* stays in L3 from one giant step to the next */
+    PACK_ROWS = 96,         /* a multiple of every strip width */
+};
+
+static const double BYTES_PER_SECOND = 12e9; /* one thread, streaming from memory */
+
+typedef struct {
+    xd_device base;
+    const xd_core *core;
+} cpu_device;
+
+static const xd_core *core_of(const xd_device *device)
+{
+    return ((const cpu_device *)device)->core;
+}
+
+static xd_block plane_of(xd_batch batch, size_t plane)
+{
+    return (xd_block){(int32_t *)xd_planes(batch, plane, 1).data, batch.rows, batch.cols,
+                      batch.cols};
+}
+
+/* The batch with one row for each plane. */
+static xd_block flattened(xd_batch batch)
+{
+    return (xd_block){(int32_t *)batch.data, batch.count,
+                      batch.rows * batch.row_bytes / sizeof(int32_t),
+                      batch.plane_bytes / sizeof(int32_t)};
+}
+
+static void measure(const xd_device *device, xd_batch *batch)
+{
+    size_t multiple = batch->layout == XD_FACTOR ? core_of(device)->kernels->strip : 1;
+    size_t cols = xd_round_up(batch->cols, multiple);
+    batch->row_bytes = cols * sizeof(int32_t);
+    batch->plane_bytes = xd_padded(batch->rows * cols) * sizeof(int32_t);
+}
+
+static exadet_status allocate(xd_device *device, xd_batch *batch)
+{
+    size_t bytes = batch->count * batch->plane_bytes;
+    batch->data = bytes <= device->free_bytes ? xd_allocate_aligned(bytes) : NULL;
+    if (!batch->data)
+        return EXADET_ERROR_MEMORY;
+    device->free_bytes -= bytes;
+    return EXADET_OK;
+}
+
+static void release(xd_device *device, xd_batch batch)
+{
+    device->free_bytes += batch.count * batch.plane_bytes;
+    free(batch.data);
+}
+
+static void upload(xd_device *device, xd_batch to, const int32_t *from, const uint32_t *moduli)
+{
+    (void)device, (void)moduli;
+    size_t entries = to.rows * to.cols;
+    for (size_t i = 0; i < to.count; i++)
+        memcpy(plane_of(to, i).data, from + i * entries, entries * sizeof *from);
+}
+
+static void download(xd_device *device, int32_t *to, xd_batch from, const uint32_t *moduli)
+{
+    (void)device;
+    size_t entries = from.rows * from.cols;
+    for (size_t i = 0; i < from.count; i++, to += entries) {
+        const int32_t *plane = plane_of(from, i).data;
+        int32_t p = (int32_t)moduli[i], half = p / 2;
+        for (size_t j = 0; j < entries; j++)
+            to[j] = plane[j] + (plane[j] > half ? -p : 0) + (plane[j] <= half - p ? p : 0);
+    }
+}
+
+static void copy(xd_device *device, xd_batch to, xd_device *owner, xd_batch from)
+{
+    (void)device, (void)owner;
+    for (size_t i = 0; i < to.count; i++)
+        memcpy(plane_of(to, i).data, plane_of(from, i).data, to.rows * to.row_bytes);
+}
+
+typedef struct {
+    xd_batch to, from;
+    bool transpose;
+} pack_job;
+
+/* Packs PACK_ROWS rows of one source plane. */
+static void pack_task(void *shared, size_t index, const xd_core *core)
+{
+    const pack_job *job = shared;
+    xd_block from = plane_of(job->from, index % job->from.count);
+    int32_t *to = plane_of(job->to, index % job->from.count).data;
+    size_t strip = core->kernels->strip, depth = job->to.rows, cols = job->to.cols;
+    size_t first = index / job->from.count * PACK_ROWS, end = xd_min(first + PACK_ROWS, from.rows);
+    size_t k_step = job->transpose ? 1 : from.stride, j_step = job->transpose ? from.stride : 1;
+
+    for (size_t col = job->transpose ? first : 0; col < (job->transpose ? end : cols);
+         col += strip) {
+        size_t width = xd_min(strip, cols - col);
+        for (size_t k = job->transpose ? 0 : first; k < (job->transpose ? depth : end); k++) {
+            int32_t *out = to + col * depth + k * strip;
+            const int32_t *in = from.data + k * k_step + col * j_step;
+            for (size_t j = 0; j < width; j++)
+                out[j] = in[j * j_step];
+            for (size_t j = width; j < strip; j++)
+                out[j] = 0;
+        }
+    }
+}
+
+static void pack(xd_device *device, xd_batch to, xd_batch from, bool transpose)
+{
+    xd_parallel(core_of(device), from.count * xd_ceil_div(from.rows, PACK_ROWS), pack_task,
+                &(pack_job){to, from, transpose});
+}
+
+static void product(xd_device *device, xd_batch c, xd_batch a, xd_batch b, const uint32_t *moduli)
+{
+    xd_product first = {.c = plane_of(c, 0), .a = plane_of(a, 0), .b = plane_of(b, 0)};
+    first.b_in_strips = true;
+    first.moduli = moduli;
+    xd_multiply_series(core_of(device),
+                       &(xd_product_series){first, c.count, flattened(c).stride,
+                                            flattened(a).stride, flattened(b).stride});
+}
+
+static void combine(xd_device *device, xd_batch to, xd_batch digits, const int32_t *table,
+                    const uint32_t *moduli)
+{
+    xd_block weights = {(int32_t *)table, to.count, digits.count, digits.count};
+    xd_multiply(core_of(device), &(xd_product){.c = flattened(to),
+                                               .a = weights,
+                                               .b = flattened(digits),
+                                               .modulus_per_row = true,
+                                               .moduli = moduli});
+}
+
+static void to_digits(xd_device *device, xd_batch batch, const uint32_t *primes,
+                      const int32_t *scales, double *norm)
+{
+    double bound = xd_to_digits(core_of(device), flattened(batch), primes, scales);
+    if (norm)
+        *norm = bound;
+}
+
+static exadet_status wait_for_queue(xd_device *device)
+{
+    (void)device;
+    return EXADET_OK;
+}
+
+static double product_seconds(const xd_device *device, size_t rows, size_t depth, size_t cols)
+{
+    const xd_core *core = core_of(device);
+    double compute = xd_multiply_seconds(core->kernels, rows, depth, cols);
+    double traffic = (double)(depth * cols * sizeof(int32_t)) / BYTES_PER_SECOND;
+    return (compute > traffic ? compute : traffic) / (double)core->threads;
+}
+
+static double combine_seconds(const xd_device *device, size_t digits, size_t entries)
+{
+    enum { PLANES = 4 }; /* at least this many results share a pass over the digits */
+    return product_seconds(device, PLANES, digits + PLANES, entries) / PLANES;
+}
+
+static void close_device(xd_device *device)
+{
+    free(device);
+}
+
+static const xd_device_ops OPERATIONS = {
+    .measure = measure,
+    .allocate = allocate,
+    .release = release,
+    .upload = upload,
+    .download = download,
+    .copy = copy,
+    .pack = pack,
+    .product = product,
+    .combine = combine,
+    .to_digits = to_digits,
+    .wait = wait_for_queue,
+    .product_seconds = product_seconds,
+    .combine_seconds = combine_seconds,
+    .close = close_device,
+};
+
+xd_device *xd_cpu_device_open(const xd_core *core, size_t memory)
+{
+    cpu_device *device = malloc(sizeof *device);
+    if (!device)
+        return NULL;
+    *device = (cpu_device){{&OPERATIONS, memory, BATCH_BYTES, ""}, core};
+    return &device->base;
+}

@@ -1,0 +1,257 @@
+/* The modular product, on top of a vector layer.
+ *
+ * A block of a is converted to doubles and stays in L2. A strip of b stays in L1 as int32, which
+ * halves the traffic when b is large and a has few rows. A tile of c stays in registers. */
+#ifndef EXADET_PRODUCT_IMPL_H
+#define EXADET_PRODUCT_IMPL_H
+
+#include <string.h>
+
+#include "kernels/cpu/reduce_impl.h"
+
+enum {
+    STRIP = TILE_VECTORS * LANES,
+    BLOCK_ROWS = XD_SMALL_ORDER,
+    BLOCK_DEPTH = 2 * XD_SMALL_ORDER,
+    A_STRIDE = BLOCK_DEPTH + 8, /* spreads the rows of a tile over the cache sets */
+    LINE_INTS = 16,
+};
+
+typedef struct {
+    double a[BLOCK_ROWS * A_STRIDE];
+    int32_t b[BLOCK_DEPTH * STRIP];
+    modulus moduli[BLOCK_ROWS];
+} product_scratch;
+
+_Static_assert(sizeof(product_scratch) <= XD_SCRATCH_BYTES, "the product's scratch must fit");
+
+/* c[rows x cols] = addend + a[rows x depth] * b[depth x cols], for at most one tile of columns. */
+typedef struct {
+    const double *a;
+    const int32_t *b, *addend;
+    int32_t *c;
+    const modulus *moduli;
+    size_t rows, depth, cols;
+    size_t b_stride, addend_stride, c_stride;
+    const char *ahead; /* fetched during the work, `ahead_step` bytes for each row of b */
+    size_t ahead_step;
+} strip_job;
+
+ALWAYS_INLINE void accumulate(vec sums[TILE_ROWS][TILE_VECTORS], const double *a, const int32_t *b,
+                              int vectors)
+{
+    vec row[TILE_VECTORS];
+    UNROLL
+    for (int v = 0; v < vectors; v++)
+        row[v] = vec_load_ints(b + (size_t)v * LANES);
+    UNROLL
+    for (size_t i = 0; i < TILE_ROWS; i++) {
+        vec entry = vec_all(a[i * A_STRIDE]);
+        UNROLL
+        for (int v = 0; v < vectors; v++)
+            sums[i][v] = vec_fma(entry, row[v], sums[i][v]);
+    }
+}
+
+ALWAYS_INLINE void finish_row(const strip_job *job, size_t row, const vec sums[TILE_VECTORS],
+                              int vectors, size_t cols)
+{
+    int32_t *c = job->c + row * job->c_stride;
+    const int32_t *addend = job->addend ? job->addend + row * job->addend_stride : NULL;
+    vec p = vec_all(job->moduli[row].value), inverse = vec_all(job->moduli[row].inverse);
+    UNROLL
+    for (int v = 0; v < vectors; v++) {
+        size_t at = (size_t)v * LANES, count = v + 1 < vectors ? LANES : cols - at;
+        vec sum = sums[v];
+        if (addend)
+            sum += vec_load_some(addend + at, count);
+        vec_store_some(c + at, vec_reduce_by(sum, p, inverse), count);
+    }
+}
+
+/* `vectors` is a constant at each call, so the loops unroll and the sums get registers. */
+ALWAYS_INLINE void multiply_tile(const strip_job *job, size_t row, int vectors, size_t cols)
+{
+    vec sums[TILE_ROWS][TILE_VECTORS];
+    UNROLL
+    for (size_t i = 0; i < TILE_ROWS; i++) {
+        UNROLL
+        for (int v = 0; v < vectors; v++)
+            sums[i][v] = vec_all(0);
+    }
+
+    const double *a = job->a + row * A_STRIDE, *end = a + job->depth;
+    const int32_t *b = job->b;
+    const size_t b_stride = job->b_stride, ahead_step = job->ahead_step;
+    const char *ahead = job->ahead + row / TILE_ROWS * job->depth * ahead_step;
+    for (;;) {
+        const double *stop = a + xd_min((size_t)(end - a), XD_EXACT_DEPTH);
+        _Pragma("GCC unroll 2") for (; a < stop; a++, b += b_stride, ahead += ahead_step)
+        {
+            __builtin_prefetch(ahead, 0, 2);
+            accumulate(sums, a, b, vectors);
+        }
+        if (a == end)
+            break;
+        UNROLL
+        for (size_t i = 0; i < TILE_ROWS; i++) {
+            UNROLL
+            for (int v = 0; v < vectors; v++)
+                sums[i][v] = vec_reduce(sums[i][v], job->moduli[row + i]);
+        }
+    }
+
+    UNROLL
+    for (size_t i = 0; i < TILE_ROWS; i++)
+        if (row + i < job->rows)
+            finish_row(job, row + i, sums[i], vectors, cols);
+}
+
+/* Asks for the ends of the next strip in some rows; its start shares a line with this strip. */
+ALWAYS_INLINE void fetch_next_strip(const int32_t *data, size_t stride, size_t first, size_t end)
+{
+    for (size_t i = first; i < end; i++) {
+        UNROLL
+        for (size_t at = 0; at < STRIP; at += LINE_INTS)
+            __builtin_prefetch(data + i * stride + (2 * STRIP - 1 - at), 0, 2);
+    }
+}
+
+/* `source` is the strip's place in a row-major b, if it has one. */
+ALWAYS_INLINE void multiply_tiles(const strip_job *restrict job, xd_block source, int vectors,
+                                  size_t cols)
+{
+    size_t share = xd_ceil_div(source.rows, xd_ceil_div(job->rows, TILE_ROWS));
+    for (size_t row = 0, fetched = 0; row < job->rows; row += TILE_ROWS, fetched += share) {
+        fetch_next_strip(source.data, source.stride, fetched, xd_min(fetched + share, source.rows));
+        fetch_next_strip(job->c, job->c_stride, row, xd_min(row + TILE_ROWS, job->rows));
+        multiply_tile(job, row, vectors, cols);
+    }
+}
+
+static void multiply_strip(const strip_job *restrict job, xd_block source)
+{
+    if (job->cols == STRIP)
+        multiply_tiles(job, source, TILE_VECTORS, STRIP);
+    else if (job->cols <= LANES)
+        multiply_tiles(job, source, 1, job->cols);
+    else if (job->cols <= (size_t)2 * LANES)
+        multiply_tiles(job, source, 2, job->cols);
+    else
+        multiply_tiles(job, source, TILE_VECTORS, job->cols);
+}
+
+/* Rows are padded with zeros to whole tiles. */
+static void convert_block(double *to, xd_block from, double sign)
+{
+    for (size_t i = 0; i < xd_round_up(from.rows, TILE_ROWS); i++, to += A_STRIDE) {
+        if (i >= from.rows) {
+            memset(to, 0, from.cols * sizeof *to);
+            continue;
+        }
+        const int32_t *row = xd_row(from, i);
+        for (size_t k = 0; k < from.cols && i + 2 < from.rows; k += LINE_INTS)
+            __builtin_prefetch(row + 2 * from.stride + k);
+        for (size_t k = 0; k < from.cols; k += LANES)
+            *(vec *)(to + k) = vec_load_some(row + k, from.cols - k) * vec_all(sign);
+    }
+}
+
+static void copy_strip(int32_t *to, xd_block from)
+{
+    if (from.cols == STRIP) {
+        for (size_t k = 0; k < from.rows; k++)
+            memcpy(to + k * STRIP, xd_row(from, k), STRIP * sizeof *to);
+        return;
+    }
+    for (size_t k = 0; k < from.rows; k++)
+        for (size_t j = 0; j < from.cols; j += LANES)
+            vec_store_ints(to + k * STRIP + j, vec_load_some(xd_row(from, k) + j, from.cols - j));
+}
+
+/* The part of the product that comes from one converted block of a, at (row, from). */
+static void multiply_block(const xd_product *product, product_scratch *scratch, size_t row,
+                           size_t rows, size_t from, size_t depth)
+{
+    xd_block b = product->b, c = product->c, addend = from ? c : product->addend;
+    strip_job job = {.a = scratch->a, .moduli = scratch->moduli, .rows = rows, .depth = depth};
+    job.addend_stride = addend.stride;
+    job.c_stride = c.stride;
+    job.ahead = (const char *)scratch->b;
+    if (product->b_in_strips)
+        job.ahead_step = xd_ceil_div(STRIP * sizeof(int32_t), xd_ceil_div(rows, TILE_ROWS));
+
+    for (size_t col = 0; col < c.cols; col += STRIP) {
+        job.cols = xd_min(STRIP, c.cols - col);
+        job.c = xd_row(c, row) + col;
+        job.addend = addend.data ? xd_row(addend, row) + col : NULL;
+        job.b_stride = STRIP;
+        xd_block source = {0};
+        if (product->b_in_strips) {
+            job.b = b.data + col * b.rows + from * STRIP;
+            job.ahead = (const char *)(job.b + b.rows * STRIP);
+        } else {
+            source = xd_window(b, from, col, depth, job.cols);
+            if (rows <= TILE_ROWS && job.cols == STRIP) { /* read once, so not worth a copy */
+                job.b = source.data;
+                job.b_stride = source.stride;
+            } else {
+                copy_strip(scratch->b, source);
+                job.b = scratch->b;
+            }
+        }
+        multiply_strip(&job, source);
+    }
+}
+
+static void product_kernel(const xd_product *product, void *memory)
+{
+    product_scratch *scratch = memory;
+    size_t height = product->c.rows, length = product->a.cols;
+    if (height == 0 || product->c.cols == 0)
+        return;
+    size_t row_step = xd_round_up(xd_ceil_div(height, xd_ceil_div(height, BLOCK_ROWS)), TILE_ROWS);
+    size_t blocks = xd_max(1, xd_ceil_div(length, BLOCK_DEPTH));
+    size_t depth_step = xd_round_up(xd_ceil_div(length, blocks), LANES);
+
+    for (size_t row = 0; row < height; row += row_step) {
+        size_t rows = xd_min(row_step, height - row);
+        modulus p = modulus_of(product->moduli[0]);
+        for (size_t i = 0; i < xd_round_up(rows, TILE_ROWS); i++) {
+            if (product->modulus_per_row && i < rows)
+                p = modulus_of(product->moduli[row + i]);
+            scratch->moduli[i] = p;
+        }
+        size_t from = 0;
+        do {
+            size_t depth = xd_min(depth_step, length - from);
+            convert_block(scratch->a, xd_window(product->a, row, from, rows, depth),
+                          product->subtract ? -1 : 1);
+            multiply_block(product, scratch, row, rows, from, depth);
+            from += depth;
+        } while (from < length);
+    }
+}
+
+static double spin_kernel(size_t rounds)
+{
+    enum { CHAINS = 12 }; /* hides a latency of six cycles on two ports */
+    volatile double seed = 0.5;
+    vec half = vec_all(seed), chains[CHAINS], total = half;
+    UNROLL
+    for (int i = 0; i < CHAINS; i++)
+        chains[i] = vec_all(seed + i);
+    for (size_t round = 0; round < rounds; round++) {
+        UNROLL
+        for (int i = 0; i < CHAINS; i++)
+            chains[i] = vec_fma(chains[i], half, half);
+    }
+    UNROLL
+    for (int i = 0; i < CHAINS; i++)
+        total += chains[i];
+    for (int lane = 0; lane < LANES; lane++)
+        seed = total[lane];
+    return (double)rounds * CHAINS * LANES;
+}
+
+#endif

@@ -1,0 +1,114 @@
+#include "kernels/cpu/spread.h"
+
+#include <math.h>
+
+enum {
+    TASKS_PER_THREAD = 8,   /* evens out threads that run at different speeds */
+    MIN_TASK_WORK = 150000, /* multiply-adds: several times the cost of handing a task over */
+    MIN_TASK_COLS = 192,    /* each task converts its rows of a again */
+    ENTRY_WORK = 10,        /* loading, reducing and storing an entry of c, in multiply-adds */
+    DIGIT_TASKS = 256,
+};
+
+typedef struct {
+    const xd_product_series *series;
+    size_t task_rows, task_cols, down, across;
+} product_grid;
+
+static void multiply_task(void *shared, size_t index, const xd_core *core)
+{
+    const product_grid *grid = shared;
+    const xd_product_series *series = grid->series;
+    size_t plane = index / (grid->down * grid->across);
+    size_t row = index / grid->across % grid->down * grid->task_rows;
+    size_t col = index % grid->across * grid->task_cols;
+
+    xd_product part = series->first;
+    size_t rows = xd_min(grid->task_rows, part.c.rows - row);
+    size_t cols = xd_min(grid->task_cols, part.c.cols - col);
+    part.c = xd_window(part.c, row, col, rows, cols);
+    part.a = xd_window(part.a, row, 0, rows, part.a.cols);
+    if (part.addend.data)
+        part.addend = xd_window(part.addend, row, col, rows, cols);
+    part.b.cols = cols;
+    part.b.data += (part.b_in_strips ? col * part.b.rows : col) + plane * series->b_step;
+    part.c.data += plane * series->c_step;
+    part.a.data += plane * series->a_step;
+    part.moduli += part.modulus_per_row ? row : plane;
+    core->kernels->product(&part, core->scratch);
+}
+
+void xd_multiply_series(const xd_core *core, const xd_product_series *series)
+{
+    size_t rows = series->first.c.rows, cols = series->first.c.cols;
+    if (rows == 0 || cols == 0)
+        return;
+    size_t work = series->count * rows * cols * (series->first.a.cols + ENTRY_WORK);
+    size_t tasks = xd_min(core->threads * TASKS_PER_THREAD, work / MIN_TASK_WORK);
+    product_grid grid = {series, rows, cols, 1, 1};
+    if (core->threads == 1 || tasks <= 1) {
+        for (size_t plane = 0; plane < series->count; plane++)
+            multiply_task(&grid, plane, core);
+        return;
+    }
+
+    /* Cuts between blocks of rows cost nothing, and leave a product in place uncut. */
+    size_t each = xd_ceil_div(tasks, series->count);
+    size_t down = xd_min(each, xd_ceil_div(rows, XD_SMALL_ORDER));
+    size_t across = xd_min(xd_ceil_div(each, down), xd_max(1, cols / MIN_TASK_COLS));
+    while (series->count * down * across % core->threads != 0 &&
+           series->count * down * across < tasks)
+        across++;
+    grid.task_rows = xd_round_up(xd_ceil_div(rows, down), core->kernels->tile_rows);
+    grid.task_cols = xd_round_up(xd_ceil_div(cols, across), core->kernels->strip);
+    grid.down = xd_ceil_div(rows, grid.task_rows);
+    grid.across = xd_ceil_div(cols, grid.task_cols);
+    xd_parallel(core, series->count * grid.down * grid.across, multiply_task, &grid);
+}
+
+void xd_multiply(const xd_core *core, const xd_product *product)
+{
+    if (core->threads == 1)
+        core->kernels->product(product, core->scratch);
+    else
+        xd_multiply_series(core, &(xd_product_series){.first = *product, .count = 1});
+}
+
+double xd_multiply_seconds(const xd_kernels *kernels, size_t rows, size_t depth, size_t cols)
+{
+    /* Fetching b costs about as much as two more rows, and converting a as eight more columns. */
+    double height = (double)xd_round_up(rows, kernels->tile_rows) + 2;
+    double width = (double)xd_round_up(cols, kernels->lanes) + 8;
+    return height * width * (double)(depth + ENTRY_WORK) / kernels->rate + 5e-8;
+}
+
+typedef struct {
+    xd_block planes;
+    const uint32_t *primes;
+    const int32_t *scales;
+    size_t task_cols;
+    double squares[DIGIT_TASKS];
+} digit_job;
+
+static void digits_task(void *shared, size_t index, const xd_core *core)
+{
+    digit_job *job = shared;
+    size_t col = index * job->task_cols, cols = xd_min(job->task_cols, job->planes.cols - col);
+    xd_block part = xd_window(job->planes, 0, col, job->planes.rows, cols);
+    job->squares[index] = core->kernels->to_digits(part, job->primes, job->scales);
+}
+
+double xd_to_digits(const xd_core *core, xd_block planes, const uint32_t *primes,
+                    const int32_t *scales)
+{
+    size_t task_cols = xd_round_up(planes.cols / DIGIT_TASKS + 1, 4096);
+    digit_job job = {planes, primes, scales, task_cols, {0}};
+    size_t tasks = xd_ceil_div(planes.cols, task_cols);
+    xd_parallel(core, tasks, digits_task, &job);
+
+    double squares = 0, entries = (double)planes.cols;
+    for (size_t i = 0; i < tasks; i++)
+        squares += job.squares[i];
+    /* The sum of fewer than 2^40 squares is within 2^-12 of its value. */
+    return (sqrt(squares) + sqrt(entries) * xd_fraction_error(planes.rows)) * (1 + 0x1p-12);
+}

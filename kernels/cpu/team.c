@@ -1,0 +1,178 @@
+/* A team of threads that share out numbered tasks.
+ *
+ * It stands in for OpenMP, whose runtime exits when it cannot start a thread and hangs in a child
+ * after fork. A call waits for its tasks, not for the threads, so one that is descheduled while
+ * idle holds nobody up. */
+#include <fenv.h>
+#include <pthread.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "kernels/core.h"
+
+enum {
+    POLLS = 1000, /* about half a millisecond of yielding before a thread sleeps */
+    STACK_BYTES = 2 << 20,
+};
+
+typedef struct {
+    xd_core core;
+    struct xd_team *team;
+    pthread_t thread;
+} member;
+
+typedef struct xd_team {
+    xd_core leader;
+    pid_t process;  /* where the threads were started, or 0 */
+    size_t started; /* members 1 to `started` have a thread; member 0 is the caller */
+    pthread_mutex_t lock;
+    pthread_cond_t changed;
+    atomic_size_t sleepers, unclaimed, unfinished;
+    atomic_bool closing;
+    xd_task *task;
+    void *shared;
+    size_t count;
+    member members[];
+} xd_team;
+
+static bool has_work(xd_team *team)
+{
+    return team->unclaimed > 0 || team->closing;
+}
+
+static bool has_finished(xd_team *team)
+{
+    return team->unfinished == 0;
+}
+
+static void await(xd_team *team, bool (*ready)(xd_team *))
+{
+    for (int poll = 0; poll < POLLS; poll++) {
+        if (ready(team))
+            return;
+        sched_yield();
+    }
+    pthread_mutex_lock(&team->lock);
+    team->sleepers++;
+    while (!ready(team))
+        pthread_cond_wait(&team->changed, &team->lock);
+    team->sleepers--;
+    pthread_mutex_unlock(&team->lock);
+}
+
+static void wake(xd_team *team)
+{
+    if (team->sleepers == 0)
+        return;
+    pthread_mutex_lock(&team->lock);
+    pthread_cond_broadcast(&team->changed);
+    pthread_mutex_unlock(&team->lock);
+}
+
+/* The task's fields are read only after a claim, which keeps the call that set them waiting. */
+static void work(xd_team *team, const xd_core *core)
+{
+    size_t left = team->unclaimed;
+    while (left > 0) {
+        if (!atomic_compare_exchange_weak(&team->unclaimed, &left, left - 1))
+            continue;
+        team->task(team->shared, team->count - left, core);
+        if (--team->unfinished == 0)
+            wake(team);
+        left = team->unclaimed;
+    }
+}
+
+static void *serve(void *argument)
+{
+    member *self = argument;
+    fesetenv(FE_DFL_ENV);
+    while (!self->team->closing) {
+        work(self->team, &self->core);
+        await(self->team, has_work);
+    }
+    return NULL;
+}
+
+static void start_threads(xd_team *team)
+{
+    team->process = getpid();
+    team->started = team->sleepers = 0;
+    pthread_mutex_init(&team->lock, NULL);
+    pthread_cond_init(&team->changed, NULL);
+
+    /* Signals belong to the caller's threads. */
+    sigset_t all, previous;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &previous);
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    while (team->started + 1 < team->leader.threads) {
+        member *next = &team->members[team->started + 1];
+        if (!next->core.scratch)
+            next->core.scratch = xd_allocate_aligned(XD_SCRATCH_BYTES);
+        if (!next->core.scratch || pthread_create(&next->thread, &attributes, serve, next) != 0)
+            break;
+        team->started++;
+    }
+    pthread_attr_destroy(&attributes);
+    pthread_sigmask(SIG_SETMASK, &previous, NULL);
+}
+
+void xd_parallel(const xd_core *core, size_t count, xd_task *task, void *shared)
+{
+    xd_team *team = core->team;
+    if (!team || count <= 1) {
+        for (size_t i = 0; i < count; i++)
+            task(shared, i, core);
+        return;
+    }
+    if (team->process != getpid())
+        start_threads(team);
+    team->task = task;
+    team->shared = shared;
+    team->count = count;
+    team->unfinished = count;
+    team->unclaimed = count;
+    wake(team);
+    work(team, &team->members[0].core);
+    await(team, has_finished);
+}
+
+xd_core *xd_team_open(const xd_kernels *kernels, size_t threads)
+{
+    xd_team *team = calloc(1, sizeof *team + threads * sizeof(member));
+    void *scratch = xd_allocate_aligned(XD_SCRATCH_BYTES);
+    if (!team || !scratch) {
+        free(team);
+        free(scratch);
+        return NULL;
+    }
+    for (size_t i = 0; i < threads; i++)
+        team->members[i] = (member){.core = {kernels, NULL, i, 1, NULL}, .team = team};
+    team->members[0].core.scratch = scratch;
+    team->leader = (xd_core){kernels, scratch, 0, threads, threads > 1 ? team : NULL};
+    return &team->leader;
+}
+
+void xd_team_close(xd_core *core)
+{
+    if (!core)
+        return;
+    xd_team *team = (xd_team *)core;
+    if (team->process && team->process == getpid()) {
+        team->closing = true;
+        wake(team);
+        for (size_t i = 1; i <= team->started; i++)
+            pthread_join(team->members[i].thread, NULL);
+        pthread_cond_destroy(&team->changed);
+        pthread_mutex_destroy(&team->lock);
+    }
+    for (size_t i = 0; i < core->threads; i++)
+        free(team->members[i].core.scratch);
+    free(team);
+}

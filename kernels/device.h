@@ -1,0 +1,99 @@
+/* The one interface between algorithms and hardware.
+ *
+ * A device holds batches of residue matrices, one plane for each modulus, in a form of its own.
+ * Operations are queued and run in order. They report no failure themselves: the first one is
+ * kept, the rest of the queue is dropped, and `wait` returns it. Host arrays that an operation
+ * reads are consumed before it returns; those that it writes are valid after the next `wait`. */
+#ifndef EXADET_DEVICE_H
+#define EXADET_DEVICE_H
+
+#include "exadet.h"
+#include "kernels/core.h"
+
+enum { XD_MAX_DEVICES = 16, XD_MESSAGE_SIZE = 512 };
+
+typedef enum {
+    XD_ROWS,   /* can be cut into ranges of rows: results, left operands, transfers */
+    XD_FACTOR, /* arranged for the right side of a product, and used whole */
+} xd_layout;
+
+/* `count` planes of rows x cols. Only the device that allocated it may follow `data`. */
+typedef struct {
+    xd_layout layout;
+    size_t count, rows, cols;
+    size_t plane_bytes, row_bytes;
+    char *data;
+} xd_batch;
+
+static inline xd_batch xd_planes(xd_batch batch, size_t first, size_t count)
+{
+    batch.data += first * batch.plane_bytes;
+    batch.count = count;
+    return batch;
+}
+
+static inline xd_batch xd_rows(xd_batch batch, size_t first, size_t rows)
+{
+    batch.data += first * batch.row_bytes;
+    batch.rows = rows;
+    return batch;
+}
+
+typedef struct xd_device xd_device;
+
+/* Wherever an operation takes moduli, there is one for each plane of its result. */
+typedef struct {
+    /* Fills in the strides of a batch from its layout and sizes. */
+    void (*measure)(const xd_device *device, xd_batch *batch);
+
+    /* Gives memory to a measured batch. EXADET_ERROR_MEMORY leaves the device usable. */
+    exadet_status (*allocate)(xd_device *device, xd_batch *batch);
+    void (*release)(xd_device *device, xd_batch batch);
+
+    /* The host side is [count][rows][cols]. Uploads take residues, or any values up to 2^22 in
+     * magnitude with NULL for the moduli. Downloads give the residues in (-p/2, p/2]. */
+    void (*upload)(xd_device *device, xd_batch to, const int32_t *from, const uint32_t *moduli);
+    void (*download)(xd_device *device, int32_t *to, xd_batch from, const uint32_t *moduli);
+
+    /* Copies between batches of one shape. `from` belongs to `owner`, a device of the same kind,
+     * and the copy is ordered with the queues of both. */
+    void (*copy)(xd_device *device, xd_batch to, xd_device *owner, xd_batch from);
+
+    /* Rearranges XD_ROWS planes, or their transposes, as XD_FACTOR planes. */
+    void (*pack)(xd_device *device, xd_batch to, xd_batch from, bool transpose);
+
+    /* c = a * b, plane by plane; b is an XD_FACTOR and c overlaps neither. */
+    void (*product)(xd_device *device, xd_batch c, xd_batch a, xd_batch b, const uint32_t *moduli);
+
+    /* to[i] = sum over j of table[i][j] * digits[j], entry by entry, in either layout. With the
+     * right table this is both multi-prime reduction and base extension. */
+    void (*combine)(xd_device *device, xd_batch to, xd_batch digits, const int32_t *table,
+                    const uint32_t *moduli);
+
+    /* All planes but the last hold the residues of integers x, with |x| <= 0.49 M for M the
+     * product of the primes. Multiplies plane i by scales[i] = (M / p_i)^-1 mod p_i, giving d_i,
+     * and fills the last plane with the e for which x = sum of d_i M / p_i - e M. Unless `norm` is
+     * NULL, it receives an upper bound on the Frobenius norm of x / M. */
+    void (*to_digits)(xd_device *device, xd_batch batch, const uint32_t *primes,
+                      const int32_t *scales, double *norm);
+
+    exadet_status (*wait)(xd_device *device);
+
+    /* Models of the time for one plane of `product` and of `combine`. */
+    double (*product_seconds)(const xd_device *device, size_t rows, size_t depth, size_t cols);
+    double (*combine_seconds)(const xd_device *device, size_t digits, size_t entries);
+
+    void (*close)(xd_device *device);
+} xd_device_ops;
+
+struct xd_device {
+    const xd_device_ops *ops;
+    size_t free_bytes;             /* what can still be allocated, as far as the device knows */
+    size_t batch_bytes;            /* the working set that keeps it busiest */
+    char message[XD_MESSAGE_SIZE]; /* the cause of a failure */
+};
+
+/* The processors as a device, which finishes each operation at once. NULL if memory is short. */
+xd_device *xd_cpu_device_open(const xd_core *core, size_t memory);
+
+#endif
