@@ -46,7 +46,8 @@ exadet_status exadet_matrix_from_array(exadet_context *context, exadet_matrix **
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the array is NULL");
     exadet_status status = xd_matrix_create(context, matrix, rows, columns);
     for (size_t i = 0; i < rows && status == EXADET_OK; i++)
-        status = copy_row(context, *matrix, i, type, data, (ptrdiff_t)i * row_stride, column_stride);
+        status =
+            copy_row(context, *matrix, i, type, data, (ptrdiff_t)i * row_stride, column_stride);
     if (status != EXADET_OK) {
         exadet_matrix_destroy(*matrix);
         *matrix = NULL;

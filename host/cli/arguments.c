@@ -5,7 +5,17 @@
 #include "host/cli/cli.h"
 
 typedef enum {
-    METHOD, THREADS, SEED, BLOCK, BABY_STEPS, JSON, VERBOSE, QUIET, HELP, VERSION, OPTION_COUNT
+    METHOD,
+    THREADS,
+    SEED,
+    BLOCK,
+    BABY_STEPS,
+    JSON,
+    VERBOSE,
+    QUIET,
+    HELP,
+    VERSION,
+    OPTION_COUNT
 } option;
 
 static const struct {
@@ -19,7 +29,8 @@ static const struct {
     [SEED] = {"--seed", "", "S", TAKES_SEED, "repeat the random choices of a run"},
     [BLOCK] = {"--block", "", "M", TAKES_METHOD, "krylov's block size; 1 is the unblocked method"},
     [BABY_STEPS] = {"--baby-steps", "", "R", TAKES_METHOD, "krylov's giant step is A^R"},
-    [JSON] = {"--json", "", "", TAKES_COMPUTE, "print one JSON object with the result and a report"},
+    [JSON] = {"--json", "", "", TAKES_COMPUTE,
+              "print one JSON object with the result and a report"},
     [VERBOSE] = {"--verbose", "-v", "", 0, "show the plan and the time of each stage"},
     [QUIET] = {"--quiet", "-q", "", 0, "show no warnings"},
     [HELP] = {"--help", "-h", "", 0, "show this help"},

@@ -20,7 +20,8 @@ static exit_status bench_kernels(invocation *run)
     double rates[PROBE_COUNT] = {0};
     for (size_t turn = 0; turn < (size_t)PASSES * PROBE_COUNT; turn++) {
         double rate, *best = &rates[turn % PROBE_COUNT];
-        CHECK(outcome(run, exadet_throughput(run->context, &rate, turn % PROBE_COUNT, ORDER), NULL));
+        CHECK(
+            outcome(run, exadet_throughput(run->context, &rate, turn % PROBE_COUNT, ORDER), NULL));
         *best = rate > *best ? rate : *best;
     }
     printf(run->json ? "{\"kernel\": \"%s\", \"threads\": %zu, \"order\": %d, \"kernels\": {"

@@ -44,7 +44,8 @@ static const char *uniform(recipe *make)
     mpz_init(half);
     mpz_setbit(half, make->bits - 1);
     for (size_t i = 0; i < make->n * make->n && make->words; i++)
-        make->words[i] = (int32_t)gmp_urandomb_ui(make->random, make->bits) - (1 << (make->bits - 1));
+        make->words[i] =
+            (int32_t)gmp_urandomb_ui(make->random, make->bits) - (1 << (make->bits - 1));
     for (size_t i = 0; i < make->n * make->n && make->integers; i++) {
         mpz_urandomb(&make->integers[i], make->random, make->bits);
         mpz_sub(&make->integers[i], &make->integers[i], half);
@@ -199,8 +200,9 @@ static exit_status parse(const char *text, size_t *family, recipe *make)
         return COMPLAIN(EXIT_USAGE, "%s takes no number of bits", FAMILIES[*family].name);
     if (*rest && (!parse_count(rest + 1, strlen(rest + 1), &make->bits) || make->bits == 0 ||
                   (double)make->bits * (double)(make->n * make->n) > MAX_TOTAL_BITS))
-        return COMPLAIN(EXIT_USAGE, "'%s' needs at least 1 bit for each entry, and at most %g in all",
-                        text, MAX_TOTAL_BITS);
+        return COMPLAIN(EXIT_USAGE,
+                        "'%s' needs at least 1 bit for each entry, and at most %g in all", text,
+                        MAX_TOTAL_BITS);
     return EXIT_DONE;
 }
 

@@ -21,7 +21,8 @@ static void *reallocate_or_exit(void *memory, size_t old_size, size_t size)
     (void)old_size;
     memory = realloc(memory, size);
     if (!memory)
-        _Exit(COMPLAIN(EXIT_RESOURCES, "out of memory: cannot allocate %.1f MB", 1e-6 * (double)size));
+        _Exit(COMPLAIN(EXIT_RESOURCES, "out of memory: cannot allocate %.1f MB",
+                       1e-6 * (double)size));
     return memory;
 }
 

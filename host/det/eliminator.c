@@ -33,7 +33,8 @@ static void eliminate_group(void *shared, size_t index, const xd_core *core)
 {
     const prime_list *list = shared;
     const xd_eliminator *eliminator = list->eliminator;
-    size_t first = index * eliminator->group, count = xd_min(eliminator->group, list->count - first);
+    size_t first = index * eliminator->group,
+           count = xd_min(eliminator->group, list->count - first);
     xd_reduced reduced = eliminator->reduced[core->index];
     xd_echelon *echelon = &eliminator->echelons[core->index];
     xd_reduce(core, &eliminator->reducer, reduced, list->primes + first, count);

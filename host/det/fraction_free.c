@@ -79,7 +79,8 @@ double xd_fraction_free_seconds(const xd_job *job, const xd_problem *problem)
     for (size_t k = 1; k < problem->order; k++) {
         double limbs = problem->bits / 64 * (double)k / (double)problem->order + 1;
         double side = (double)(problem->order - k);
-        double product = fmin(limbs * limbs, fmin(5 * pow(limbs, 1.55), 25 * limbs * log2(limbs + 2)));
+        double product =
+            fmin(limbs * limbs, fmin(5 * pow(limbs, 1.55), 25 * limbs * log2(limbs + 2)));
         seconds += side * side * (4 * product + 120) * job->tuning->limb_seconds;
     }
     return seconds;

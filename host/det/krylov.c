@@ -98,7 +98,8 @@ static exadet_status attempt(xd_job *job, const xd_problem *problem, size_t draw
      * size n^2 are proved to be, for a nonsingular matrix (section 2 of the paper). */
     unsigned scale_bits = draw < 2 ? 0 : (unsigned)xd_min(5 * (draw - 1), 30);
     /* The primes themselves may be the trouble, if they divide the matrix. */
-    size_t first_prime = job->tuning->first_prime + (draw ? xd_random_below(&job->random, 4096) : 0);
+    size_t first_prime =
+        job->tuning->first_prime + (draw ? xd_random_below(&job->random, 4096) : 0);
 
     XD_ARENA(arena, job->context);
     solver work = {0};

@@ -54,7 +54,8 @@ static exadet_status read_banner(xd_reader *reader, banner *kind)
         return XD_REFUSE(reader, reader->at, "the %%%%MatrixMarket banner is missing");
     TRY(read_word(reader, &object, "matrix"));
     TRY(read_word(reader, &kind->storage, "coordinate, array"));
-    TRY(read_word(reader, &kind->field, "pattern, complex, integer, unsigned-integer, real, double"));
+    TRY(read_word(reader, &kind->field,
+                  "pattern, complex, integer, unsigned-integer, real, double"));
     TRY(read_word(reader, &kind->symmetry, "general, symmetric, skew-symmetric, hermitian"));
     if (kind->field == COMPLEX)
         return XD_REFUSE(reader, reader->at, "complex entries are not supported");

@@ -73,7 +73,8 @@ exadet_status xd_read_number(xd_reader *reader)
 {
     if (xd_line_is_over(reader))
         return XD_REFUSE(reader, reader->at, "a value is missing");
-    const char *start = reader->at, *digits = start + (*start == '-' || *start == '+'), *at = digits;
+    const char *start = reader->at, *digits = start + (*start == '-' || *start == '+'),
+               *at = digits;
     int64_t value = 0;
     while (xd_is_digit(*at) && at < digits + SMALL_DIGITS)
         value = 10 * value + (*at++ - '0');

@@ -57,8 +57,9 @@ static double add_power(const model *known, xd_krylov_plan *plan, size_t exponen
     size_t rows = n + before * plan->block;
     double digits = add_power(known, plan, before);
     double primes = primes_for((double)exponent * known->growth + 2 * known->spread);
-    plan->seconds += primes * (product_time(known, rows, n, n) + combine_time(known, digits, rows * n) +
-                               3 * combine_time(known, 1, rows * n));
+    plan->seconds +=
+        primes * (product_time(known, rows, n, n) + combine_time(known, digits, rows * n) +
+                  3 * combine_time(known, 1, rows * n));
     plan->device_bytes = (digits + primes + 5) * plane_bytes(known, n + exponent * plan->block, n);
     return primes + 1;
 }

@@ -61,8 +61,7 @@ static void find_scales(const xd_crt *crt, node at, mpz_srcptr others)
     mpz_clear(part);
 }
 
-exadet_status xd_crt_prepare(xd_arena *arena, xd_crt *crt, const uint32_t *primes,
-                             size_t count)
+exadet_status xd_crt_prepare(xd_arena *arena, xd_crt *crt, const uint32_t *primes, size_t count)
 {
     size_t leaves = 1;
     while (leaves * LEAF < count)

@@ -12,8 +12,7 @@ typedef struct {
 } xd_crt;
 
 /* `primes` must outlive the tree, and there is at least one. */
-exadet_status xd_crt_prepare(xd_arena *arena, xd_crt *crt, const uint32_t *primes,
-                             size_t count);
+exadet_status xd_crt_prepare(xd_arena *arena, xd_crt *crt, const uint32_t *primes, size_t count);
 
 /* The integer in (-M/2, M/2] with the given residues. */
 void xd_crt_solve(const xd_crt *crt, mpz_t result, const int32_t *residues);

@@ -161,7 +161,8 @@ static void reduce_outlier(const xd_reducer *reducer, xd_block planes, const uin
     mpz_srcptr entry = xd_entry(&view, reducer->matrix, row, col);
     for (size_t i = 0; i < planes.rows; i += 2) {
         bool pair = i + 1 < planes.rows;
-        int64_t both = (int64_t)mpz_fdiv_ui(entry, (uint64_t)moduli[i] * (pair ? moduli[i + 1] : 1));
+        int64_t both =
+            (int64_t)mpz_fdiv_ui(entry, (uint64_t)moduli[i] * (pair ? moduli[i + 1] : 1));
         for (size_t k = i; k <= i + pair; k++)
             xd_row(planes, k)[row * reducer->stride + col] = xd_mod(both, moduli[k]);
     }

@@ -15,7 +15,10 @@ enum {
     BLOCK_DEPTH = 2 * XD_SMALL_ORDER,
     A_STRIDE = BLOCK_DEPTH + 8, /* spreads the rows of a tile over the cache sets */
     LINE_INTS = 16,
+    NEAR_ENTRIES = 128 << 10,
 };
+
+static const int32_t ZEROS[STRIP];
 
 typedef struct {
     double a[BLOCK_ROWS * A_STRIDE];
@@ -35,6 +38,8 @@ typedef struct {
     size_t b_stride, addend_stride, c_stride;
     const char *ahead; /* fetched during the work, `ahead_step` bytes for each row of b */
     size_t ahead_step;
+    bool distant;      /* whether the operands are too large to be in L2 already */
+    size_t fetch_rows; /* of a row-major b, for each tile */
 } strip_job;
 
 ALWAYS_INLINE void accumulate(vec sums[TILE_ROWS][TILE_VECTORS], const double *a, const int32_t *b,
@@ -53,58 +58,53 @@ ALWAYS_INLINE void accumulate(vec sums[TILE_ROWS][TILE_VECTORS], const double *a
     }
 }
 
-ALWAYS_INLINE void finish_row(const strip_job *job, size_t row, const vec sums[TILE_VECTORS],
-                              int vectors, size_t cols)
+/* Lanes in vector v of a row of `cols` entries that takes `vectors` of them. */
+ALWAYS_INLINE size_t lanes_in(int v, int vectors, size_t cols)
 {
-    int32_t *c = job->c + row * job->c_stride;
-    const int32_t *addend = job->addend ? job->addend + row * job->addend_stride : NULL;
-    vec p = vec_all(job->moduli[row].value), inverse = vec_all(job->moduli[row].inverse);
-    UNROLL
-    for (int v = 0; v < vectors; v++) {
-        size_t at = (size_t)v * LANES, count = v + 1 < vectors ? LANES : cols - at;
-        vec sum = sums[v];
-        if (addend)
-            sum += vec_load_some(addend + at, count);
-        vec_store_some(c + at, vec_reduce_by(sum, p, inverse), count);
-    }
+    return v + 1 < vectors ? LANES : cols - (size_t)v * LANES;
 }
 
-/* `vectors` is a constant at each call, so the loops unroll and the sums get registers. */
-ALWAYS_INLINE void multiply_tile(const strip_job *job, size_t row, int vectors, size_t cols)
+/* `vectors` is a constant at each call, so the loops unroll and the sums get registers. So is
+ * `whole`, which promises a tile with no row missing. */
+ALWAYS_INLINE void multiply_tile(const strip_job *job, size_t row, int vectors, size_t cols,
+                                 bool whole)
 {
+    size_t rows = whole ? TILE_ROWS : job->rows - row;
     vec sums[TILE_ROWS][TILE_VECTORS];
     UNROLL
     for (size_t i = 0; i < TILE_ROWS; i++) {
+        const int32_t *addend = job->addend + (i < rows ? row + i : row) * job->addend_stride;
         UNROLL
         for (int v = 0; v < vectors; v++)
-            sums[i][v] = vec_all(0);
+            sums[i][v] = vec_load_some(addend + (size_t)v * LANES, lanes_in(v, vectors, cols));
     }
 
     const double *a = job->a + row * A_STRIDE, *end = a + job->depth;
     const int32_t *b = job->b;
     const size_t b_stride = job->b_stride, ahead_step = job->ahead_step;
     const char *ahead = job->ahead + row / TILE_ROWS * job->depth * ahead_step;
-    for (;;) {
+    do {
         const double *stop = a + xd_min((size_t)(end - a), XD_EXACT_DEPTH);
-        _Pragma("GCC unroll 2") for (; a < stop; a++, b += b_stride, ahead += ahead_step)
-        {
+        for (; a < stop; a++, b += b_stride, ahead += ahead_step) {
             __builtin_prefetch(ahead, 0, 2);
             accumulate(sums, a, b, vectors);
         }
-        if (a == end)
-            break;
         UNROLL
         for (size_t i = 0; i < TILE_ROWS; i++) {
             UNROLL
             for (int v = 0; v < vectors; v++)
                 sums[i][v] = vec_reduce(sums[i][v], job->moduli[row + i]);
         }
-    }
+    } while (a < end);
 
     UNROLL
-    for (size_t i = 0; i < TILE_ROWS; i++)
-        if (row + i < job->rows)
-            finish_row(job, row + i, sums[i], vectors, cols);
+    for (size_t i = 0; i < TILE_ROWS; i++) {
+        int32_t *c = job->c + (row + i) * job->c_stride;
+        UNROLL
+        for (int v = 0; v < vectors; v++)
+            if (i < rows)
+                vec_store_some(c + (size_t)v * LANES, sums[i][v], lanes_in(v, vectors, cols));
+    }
 }
 
 /* Asks for the ends of the next strip in some rows; its start shares a line with this strip. */
@@ -121,19 +121,24 @@ ALWAYS_INLINE void fetch_next_strip(const int32_t *data, size_t stride, size_t f
 ALWAYS_INLINE void multiply_tiles(const strip_job *restrict job, xd_block source, int vectors,
                                   size_t cols)
 {
-    size_t share = xd_ceil_div(source.rows, xd_ceil_div(job->rows, TILE_ROWS));
-    for (size_t row = 0, fetched = 0; row < job->rows; row += TILE_ROWS, fetched += share) {
-        fetch_next_strip(source.data, source.stride, fetched, xd_min(fetched + share, source.rows));
-        fetch_next_strip(job->c, job->c_stride, row, xd_min(row + TILE_ROWS, job->rows));
-        multiply_tile(job, row, vectors, cols);
+    for (size_t row = 0, fetched = 0; row < job->rows; row += TILE_ROWS) {
+        if (job->distant) {
+            size_t end = xd_min(fetched + job->fetch_rows, source.rows);
+            fetch_next_strip(source.data, source.stride, fetched, end);
+            fetch_next_strip(job->c, job->c_stride, row, row + TILE_ROWS);
+            fetched = end;
+        }
+        if (cols == STRIP && row + TILE_ROWS <= job->rows)
+            multiply_tile(job, row, vectors, cols, true);
+        else
+            multiply_tile(job, row, vectors, cols, false);
     }
 }
 
-static void multiply_strip(const strip_job *restrict job, xd_block source)
+static void multiply_edge(strip_job edge, xd_block source)
 {
-    if (job->cols == STRIP)
-        multiply_tiles(job, source, TILE_VECTORS, STRIP);
-    else if (job->cols <= LANES)
+    const strip_job *job = &edge;
+    if (job->cols <= LANES)
         multiply_tiles(job, source, 1, job->cols);
     else if (job->cols <= (size_t)2 * LANES)
         multiply_tiles(job, source, 2, job->cols);
@@ -175,7 +180,9 @@ static void multiply_block(const xd_product *product, product_scratch *scratch, 
 {
     xd_block b = product->b, c = product->c, addend = from ? c : product->addend;
     strip_job job = {.a = scratch->a, .moduli = scratch->moduli, .rows = rows, .depth = depth};
-    job.addend_stride = addend.stride;
+    job.addend_stride = addend.data ? addend.stride : 0;
+    job.distant = (c.rows + b.rows) * c.cols > NEAR_ENTRIES;
+    job.fetch_rows = xd_ceil_div(depth, xd_ceil_div(rows, TILE_ROWS));
     job.c_stride = c.stride;
     job.ahead = (const char *)scratch->b;
     if (product->b_in_strips)
@@ -184,7 +191,7 @@ static void multiply_block(const xd_product *product, product_scratch *scratch, 
     for (size_t col = 0; col < c.cols; col += STRIP) {
         job.cols = xd_min(STRIP, c.cols - col);
         job.c = xd_row(c, row) + col;
-        job.addend = addend.data ? xd_row(addend, row) + col : NULL;
+        job.addend = addend.data ? xd_row(addend, row) + col : ZEROS;
         job.b_stride = STRIP;
         xd_block source = {0};
         if (product->b_in_strips) {
@@ -200,7 +207,10 @@ static void multiply_block(const xd_product *product, product_scratch *scratch, 
                 job.b = scratch->b;
             }
         }
-        multiply_strip(&job, source);
+        if (job.cols == STRIP)
+            multiply_tiles(&job, source, TILE_VECTORS, STRIP);
+        else
+            multiply_edge(job, source);
     }
 }
 

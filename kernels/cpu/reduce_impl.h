@@ -5,8 +5,8 @@
  * the result is at most (p + 1) / 2. Without one the product rounds too and can leave one more, so
  * a second pass follows, on a number too small to err.
  *
- * Depth. With R = XD_RESIDUE_MAX = 2^23 - 1, a carried residue, 128 products and an addend sum to
- * at most 128 R^2 + 2 R < 2^53 - 2^30. So every partial sum is exact, and so is q p, which is
+ * Depth. With R = XD_RESIDUE_MAX = 2^23 - 1, a carried residue and 128 products add up to
+ * at most 128 R^2 + R < 2^53 - 2^30. So every partial sum is exact, and so is q p, which is
  * within 2^24 of x. 129 products do not fit; test_product_at_depth_limit sits on the edge. */
 #ifndef EXADET_REDUCE_IMPL_H
 #define EXADET_REDUCE_IMPL_H

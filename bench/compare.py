@@ -1,0 +1,120 @@
+"""Runs exadet beside FLINT and PARI, checks that the answers agree, and prints the ratios.
+
+A ratio is the median time of the fastest peer over ours. Reading is left out on both sides.
+"""
+
+import argparse
+import json
+import os
+import signal
+import statistics
+import subprocess
+import sys
+import tempfile
+import threading
+from dataclasses import dataclass
+from pathlib import Path
+
+from peers import PEERS
+
+HERE = Path(__file__).resolve().parent
+FAMILIES = [
+    "uniform:100:8", "uniform:500:8", "uniform:1000:8", "uniform:2000:8", "uniform:500:64",
+    "uniform:200:1024", "uniform:40:20000", "smith:1000", "unimodular:1000", "singular:1000",
+    "powers:1009", "paley:1020", "hypercube:1023",
+]  # fmt: skip
+MOST_RUNS, ENOUGH_SECONDS = 9, 6.0
+
+
+@dataclass
+class Timing:
+    label: str
+    runs: list[float]
+    answer: str = ""
+
+    @property
+    def seconds(self) -> float:
+        return statistics.median(self.runs)
+
+    @property
+    def is_enough(self) -> bool:
+        return len(self.runs) >= MOST_RUNS or sum(self.runs) > ENOUGH_SECONDS
+
+
+def time_exadet(options: argparse.Namespace, path: Path, method: str) -> Timing:
+    command = [options.exadet, "det", path, "--json", "--method", method]
+    timing = Timing(method, [])
+    while not timing.is_enough:
+        report = json.loads(subprocess.check_output([*command, f"--threads={options.threads}"]))
+        timing.runs.append(report["seconds"]["compute"])
+        timing.answer = report["result"]
+        timing.label = method if report["method"] == method else f"{method} ({report['method']})"
+    return timing
+
+
+def time_peer(name: str, path: Path, threads: int, patience: float) -> Timing:
+    """A peer that takes longer than `patience` for one run has no runs."""
+    command = [sys.executable, "-B", str(HERE / "peers.py"), name, str(path), str(threads)]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, text=True, start_new_session=True
+    ) as peer:
+        assert peer.stdout
+        timer = threading.Timer(patience, os.killpg, (peer.pid, signal.SIGKILL))
+        try:
+            timing = Timing(peer.stdout.readline().strip(), [])
+            timer.start()
+            while not timing.is_enough and (line := peer.stdout.readline()):
+                timer.cancel()
+                run = json.loads(line)
+                timing.runs.append(run["seconds"])
+                timing.answer = run["answer"]
+        finally:
+            timer.cancel()
+            os.killpg(peer.pid, signal.SIGKILL)
+    return timing
+
+
+def compare(options: argparse.Namespace, name: str, path: Path) -> None:
+    ours = [time_exadet(options, path, method) for method in options.methods.split(",")]
+    peers: list[Timing] = []
+    for peer in options.peers.split(","):
+        patience = min([options.patience] + [1.2 * timing.seconds + 0.5 for timing in peers])
+        if (timing := time_peer(peer, path, options.threads, patience)).runs:
+            peers.append(timing)
+    if len({timing.answer for timing in ours + peers}) > 1:
+        sys.exit(f"{name}: the answers differ")
+
+    best = min(peers, key=lambda timing: timing.seconds, default=None)
+    peer = f"{best.label} | {best.seconds:.3g}" if best else "none finished | -"
+    for timing in ours:
+        ratio = f"{best.seconds / timing.seconds:.1f}x" if best else "-"
+        print(
+            f"| `{name}` | {timing.label} | {timing.seconds:.3g} | {peer} | {ratio} |", flush=True
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("matrices", nargs="*", default=FAMILIES, help="files or FAMILY:N[:BITS]")
+    parser.add_argument("--exadet", default=HERE.parent / "build" / "exadet")
+    parser.add_argument("--methods", default="auto", help="ours, with commas between")
+    parser.add_argument("--peers", default=",".join(PEERS), help="default: %(default)s")
+    parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument("--seed", type=int, default=1, help="of the generated matrices")
+    parser.add_argument("--patience", type=float, default=600, help="seconds for a peer's run")
+    options = parser.parse_args()
+
+    print("| Matrix | Method | Seconds | Fastest peer | Seconds | Ratio |")
+    print("|---|---|--:|---|--:|--:|", flush=True)
+    for name in options.matrices:
+        if Path(name).exists():
+            compare(options, Path(name).name, Path(name))
+            continue
+        with tempfile.NamedTemporaryFile() as file:
+            command = [options.exadet, "generate", name, f"--seed={options.seed}"]
+            subprocess.run(command, stdout=file, check=True)
+            compare(options, name, Path(file.name))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,34 @@
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+find_library(CUNIT_LIBRARY cunit REQUIRED)
+find_library(FLINT_LIBRARY flint REQUIRED)
+
+add_library(simulated_avx512 OBJECT ${PROJECT_SOURCE_DIR}/kernels/cpu/avx512.c)
+target_link_libraries(simulated_avx512 PRIVATE exadet_flags)
+target_include_directories(simulated_avx512 BEFORE PRIVATE simulated)
+target_compile_definitions(simulated_avx512 PRIVATE xd_avx512_kernels=simulated_avx512_kernels)
+target_compile_options(simulated_avx512 PRIVATE -O1 -Wno-psabi)
+set_target_properties(simulated_avx512 PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+
+file(GLOB sources CONFIGURE_DEPENDS unit/*.c)
+add_executable(unit ${sources})
+target_link_libraries(unit PRIVATE exadet_objects simulated_avx512 ${CUNIT_LIBRARY} ${FLINT_LIBRARY})
+
+foreach(source ${sources})
+  file(STRINGS ${source} tests REGEX "^TEST\\(")
+  list(TRANSFORM tests REPLACE "^TEST\\(([a-z_]+),.*" "\\1")
+  list(APPEND suites ${tests})
+endforeach()
+list(REMOVE_DUPLICATES suites)
+foreach(suite ${suites})
+  add_test(NAME unit.${suite} COMMAND unit ${suite})
+endforeach()
+
+file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
+foreach(script ${scripts})
+  get_filename_component(module ${script} NAME_WE)
+  string(REPLACE test_ cli. name ${module})
+  add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest -v ${module}
+           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT EXADET_BUILD=${PROJECT_BINARY_DIR}
+                       SKIP_REGULAR_EXPRESSION "Ran 0 tests.*skipped")
+endforeach()

@@ -1,0 +1,84 @@
+"""Running the command, and an oracle that shares nothing with it."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import unittest
+from fractions import Fraction
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("EXADET_BUILD", ROOT / "build"))
+EXADET = str(BUILD / "exadet")
+
+if hasattr(sys, "set_int_max_str_digits"):
+    sys.set_int_max_str_digits(0)
+
+
+def run(*arguments, stdin="", env=None, **options):
+    data = stdin.encode() if isinstance(stdin, str) else stdin
+    options.setdefault("stdout", subprocess.PIPE)
+    done = subprocess.run(
+        [EXADET, *map(str, arguments)],
+        input=data,
+        stderr=subprocess.PIPE,
+        env={**os.environ, **(env or {})},
+        timeout=600,
+        check=False,
+        **options,
+    )
+    done.stdout, done.stderr = (done.stdout or b"").decode(), done.stderr.decode()
+    return done
+
+
+def oracle_det(rows):
+    """Gaussian elimination over the rationals."""
+    rows, det = [[Fraction(x) for x in row] for row in rows], Fraction(1)
+    while rows:
+        place = next((i for i, row in enumerate(rows) if row[0]), None)
+        if place is None:
+            return Fraction(0)
+        pivot = rows.pop(place)
+        det *= (-1) ** place * pivot[0]
+        rows = [[x - row[0] / pivot[0] * y for x, y in zip(row, pivot)][1:] for row in rows]
+    return det
+
+
+def as_rows(text):
+    return [[int(word) for word in line.split()] for line in text.splitlines()]
+
+
+def as_text(rows):
+    return "".join(" ".join(map(str, row)) + "\n" for row in rows)
+
+
+class Case(unittest.TestCase):
+    def folder(self):
+        temporary = tempfile.TemporaryDirectory()
+        self.addCleanup(temporary.cleanup)
+        return Path(temporary.name)
+
+    def output(self, *arguments, **options):
+        done = run(*arguments, **options)
+        self.assertEqual((done.returncode, done.stderr), (0, ""))
+        return done.stdout
+
+    def report(self, *arguments, **options):
+        return json.loads(self.output(*arguments, "--json", **options))
+
+    def assert_det(self, content, expected, *options):
+        self.assertEqual(self.output("det", "-", *options, stdin=content), f"{expected}\n")
+
+    def assert_fails(self, status, words, *arguments, **options):
+        done = run(*arguments, **options)
+        self.assertEqual((done.returncode, done.stdout), (status, ""), done.stderr)
+        self.assertRegex(done.stderr, r"\Aexadet: [^\n]+\n\Z")
+        self.assertIn(words, done.stderr)
+
+    def assert_refused(self, content, line, words):
+        with self.subTest(content=content[:200]):
+            self.assert_fails(1, words, "det", "-", stdin=content)
+            if line:
+                self.assert_fails(1, f"<stdin>:{line}: ", "det", "-", stdin=content)

@@ -1,0 +1,35 @@
+"""Public matrices with known answers, from a folder that is not part of the project."""
+
+import json
+import os
+import unittest
+from pathlib import Path
+
+from support import ROOT, Case
+
+CORPUS = Path(os.environ.get("EXADET_CORPUS", ROOT.parent / "shared" / "corpus"))
+
+
+class Corpus(Case):
+    @classmethod
+    def setUpClass(cls):
+        if not (CORPUS / "answers.json").exists():
+            raise unittest.SkipTest("no corpus; set EXADET_CORPUS")
+        cls.answers = json.loads((CORPUS / "answers.json").read_text())
+
+    def test_determinants(self):
+        for name, answer in self.answers.items():
+            known = name.endswith((".mtx", ".sms", ".csv", "orrick.txt")) or "market" in name
+            if not known or "/" in answer.get("det", ""):
+                continue
+            for method in ["krylov", "elimination"]:
+                with self.subTest(name=name, method=method):
+                    if "det" in answer:
+                        found = self.output("det", CORPUS / name, "--method", method)
+                        self.assertEqual(found, answer["det"] + "\n")
+                    else:
+                        self.assert_fails(1, name, "det", CORPUS / name)
+
+    def test_trefethen_matrix_from_its_definition(self):
+        matrix = self.output("generate", "trefethen:500")
+        self.assert_det(matrix, self.answers["trefethen_500.sms"]["det"])

@@ -1,0 +1,70 @@
+/* The AVX-512 intrinsics that the kernels use, in plain C. With this in place of the real header,
+ * the AVX-512 source, its tile shapes and its masks are tested on any processor. */
+#ifndef EXADET_SIMULATED_IMMINTRIN_H
+#define EXADET_SIMULATED_IMMINTRIN_H
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+typedef double __m512d __attribute__((vector_size(64), may_alias));
+typedef long long __m256i __attribute__((vector_size(32), may_alias));
+typedef int32_t eight_ints __attribute__((vector_size(32)));
+typedef uint8_t __mmask8;
+
+static inline __m512d _mm512_set1_pd(double x)
+{
+    return (__m512d){x, x, x, x, x, x, x, x};
+}
+
+static inline __m512d _mm512_fmadd_pd(__m512d a, __m512d b, __m512d c)
+{
+    for (int i = 0; i < 8; i++)
+        c[i] = fma(a[i], b[i], c[i]);
+    return c;
+}
+
+static inline __m512d _mm512_fnmadd_pd(__m512d a, __m512d b, __m512d c)
+{
+    return _mm512_fmadd_pd(-a, b, c);
+}
+
+static inline __m512d _mm512_cvtepi32_pd(__m256i x)
+{
+    return __builtin_convertvector((eight_ints)x, __m512d);
+}
+
+static inline __m256i _mm512_cvttpd_epi32(__m512d x)
+{
+    return (__m256i) __builtin_convertvector(x, eight_ints);
+}
+
+static inline __m256i _mm256_loadu_si256(const void *from)
+{
+    __m256i x;
+    memcpy(&x, from, sizeof x);
+    return x;
+}
+
+static inline void _mm256_storeu_si256(void *to, __m256i x)
+{
+    memcpy(to, &x, sizeof x);
+}
+
+static inline __m256i _mm256_maskz_loadu_epi32(__mmask8 mask, const void *from)
+{
+    eight_ints x = {0};
+    for (int i = 0; i < 8; i++)
+        if (mask >> i & 1)
+            x[i] = ((const int32_t *)from)[i];
+    return (__m256i)x;
+}
+
+static inline void _mm256_mask_storeu_epi32(void *to, __mmask8 mask, __m256i x)
+{
+    for (int i = 0; i < 8; i++)
+        if (mask >> i & 1)
+            ((int32_t *)to)[i] = ((eight_ints)x)[i];
+}
+
+#endif

@@ -1,0 +1,20 @@
+/* Checks of whole determinants, for the suites that need them. */
+#ifndef EXADET_TEST_DETS_H
+#define EXADET_TEST_DETS_H
+
+#include "tests/unit/harness.h"
+
+/* With the context's options. A NULL `expected` asks FLINT. */
+void expect_det(const fmpz_mat_t matrix, const fmpz_t expected);
+void expect_det_by_every_method(const fmpz_mat_t matrix, const fmpz_t expected);
+
+/* That this method gave the last answer, with no handover. */
+void expect_answered_by(const char *method);
+
+/* A scrambled diagonal matrix, whose determinant goes to `det`. */
+fmpz_mat_struct *new_planted(size_t order, size_t bits, fmpz_t det);
+
+/* `count` copies of a block along the diagonal. */
+fmpz_mat_struct *new_repeated(const fmpz_mat_t block, size_t count);
+
+#endif

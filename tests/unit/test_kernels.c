@@ -1,0 +1,184 @@
+/* Every CPU path against plain integer arithmetic. */
+#include "tests/unit/harness.h"
+
+#include <flint/nmod_mat.h>
+#include <stdatomic.h>
+
+static const uint32_t MODULI[] = {16777213, 16777199, 8388617, 4099, 3, 2, 1000000};
+enum { MODULUS_COUNT = sizeof MODULI / sizeof *MODULI, PRIME_COUNT = MODULUS_COUNT - 1 };
+
+static xd_block in_strips(xd_block b, size_t strip)
+{
+    xd_block packed = {new_memory(xd_round_up(b.cols, strip), b.rows * 4), b.rows, b.cols, 0};
+    for (size_t k = 0; k < b.rows; k++)
+        for (size_t j = 0; j < b.cols; j++)
+            packed.data[(j / strip * b.rows + k) * strip + j % strip] = xd_row(b, k)[j];
+    return packed;
+}
+
+static void check_product(xd_product product)
+{
+    xd_block b = new_copy(product.b), addend = new_copy(product.addend);
+    if (product.b_in_strips)
+        product.b = in_strips(b, context->core->kernels->strip);
+    xd_multiply(context->core, &product);
+    size_t wrong = 0;
+    for (size_t i = 0; i < product.c.rows; i++)
+        for (size_t j = 0; j < product.c.cols; j++) {
+            int64_t sum = 0;
+            for (size_t k = 0; k < b.rows; k++)
+                sum += (int64_t)xd_row(product.a, i)[k] * xd_row(b, k)[j];
+            sum = (addend.rows ? xd_row(addend, i)[j] : 0) + (product.subtract ? -sum : sum);
+            wrong += !is_residue_of(xd_row(product.c, i)[j], sum,
+                                    product.moduli[product.modulus_per_row ? i : 0]);
+        }
+    EXPECT(wrong == 0);
+}
+
+TEST(kernels, test_products_of_every_shape)
+{
+    for (size_t path = 0; kernels_at(path); path++)
+        for (size_t i = 0; i < cases(120); i++) {
+            size_t most = i % 12 ? 30 : 290, depth = random_between(0, i % 5 ? most : 600);
+            size_t rows = random_between(1, most), cols = random_between(1, i % 7 ? most : 700);
+            describe_case("%s, %zu x %zu x %zu", kernels_at(path)->name, rows, depth, cols);
+            use_kernels(kernels_at(path), random_between(1, 3));
+            uint32_t *moduli = new_memory(rows, sizeof *moduli);
+            xd_product product = {.moduli = moduli, .modulus_per_row = random_between(0, 1)};
+            product.a = new_random_block(rows, depth, 2);
+            for (size_t row = 0; row < rows; row++) {
+                moduli[row] = MODULI[(i + row * product.modulus_per_row) % MODULUS_COUNT];
+                for (size_t k = 0; k < depth; k++)
+                    xd_row(product.a, row)[k] = random_residue(moduli[row]);
+            }
+            product.b = new_random_block(depth, cols, MODULI[0]);
+            product.c = new_random_block(rows, cols, MODULI[0]);
+            if (i % 3)
+                product.addend = i % 3 == 1 ? product.c : new_random_block(rows, cols, MODULI[0]);
+            product.subtract = random_between(0, 1);
+            product.b_in_strips = random_between(0, 1);
+            check_product(product);
+        }
+}
+
+/* Entries within 3 of the largest, so that the sums are huge and their low bits vary. */
+static xd_block extreme_block(size_t rows, size_t cols, int32_t sign)
+{
+    xd_block block = new_random_block(rows, cols, 2);
+    for (size_t i = 0; i < rows; i++)
+        for (size_t j = 0; j < cols; j++)
+            xd_row(block, i)[j] = sign * (XD_RESIDUE_MAX - (int32_t)random_between(0, i % 4));
+    return block;
+}
+
+TEST(kernels, test_product_at_depth_limit)
+{
+    static const size_t DEPTHS[] = {127, 128, 129, 130, 255, 256, 257, 384, 513};
+    for (size_t path = 0; kernels_at(path); path++)
+        for (size_t i = 0; i < 4 * sizeof DEPTHS / sizeof *DEPTHS; i++) {
+            int32_t sign = i % 2 ? -1 : 1;
+            describe_case("%s, depth %zu", kernels_at(path)->name, DEPTHS[i / 4]);
+            use_kernels(kernels_at(path), 1);
+            xd_block c = extreme_block(17, 53, sign);
+            check_product((xd_product){c, extreme_block(17, DEPTHS[i / 4], sign),
+                                       extreme_block(DEPTHS[i / 4], 53, 1), c,
+                                       .moduli = &MODULI[i / 2 % 2]});
+        }
+}
+
+/* Sums near 2^53 that lie next to an odd multiple of p / 2 are where a quotient rounds wrongly. */
+TEST(kernels, test_reduction_range_at_halfway_points)
+{
+    enum { COLS = 4001 };
+    for (size_t path = 0; kernels_at(path); path++)
+        for (size_t m = 0; m < 3; m++) {
+            use_kernels(kernels_at(path), 1);
+            int64_t p = MODULI[m];
+            xd_block a = extreme_block(1, 128, 1), b = extreme_block(128, COLS, m % 2 ? -1 : 1);
+            xd_block c = new_random_block(1, COLS, 2);
+            for (size_t j = 0; j < COLS; j++) {
+                int64_t sum = 0;
+                xd_row(b, 0)[j] = random_residue(MODULI[0]);
+                for (size_t k = 0; k < 128; k++)
+                    sum += (int64_t)a.data[k] * xd_row(b, k)[j];
+                int64_t gap = ((p / 2 + (int64_t)(j % 6) - 2 - sum) % p + p) % p;
+                c.data[j] = (int32_t)(gap > p / 2 ? gap - p : gap);
+            }
+            check_product((xd_product){c, a, b, c, .moduli = &MODULI[m]});
+        }
+}
+
+TEST(kernels, test_product_in_place)
+{
+    static const size_t HEIGHTS[] = {1, 3, 4, 8, 13, XD_SMALL_ORDER};
+    for (size_t path = 0; kernels_at(path); path++)
+        for (size_t i = 0; i < 2 * sizeof HEIGHTS / sizeof *HEIGHTS; i++) {
+            size_t m = HEIGHTS[i / 2], cols = random_between(400, 450);
+            use_kernels(kernels_at(path), 3);
+            xd_block b = new_random_block(2 * m, cols, MODULI[0]);
+            check_product((xd_product){xd_window(b, i % 2 * m, 0, m, cols),
+                                       new_random_block(m, 2 * m, MODULI[0]), b, .moduli = MODULI});
+        }
+}
+
+static int64_t oracle_det(xd_block block, uint32_t p)
+{
+    nmod_mat_t matrix;
+    nmod_mat_init(matrix, (slong)block.rows, (slong)block.cols, p);
+    for (size_t i = 0; i < block.rows; i++)
+        for (size_t j = 0; j < block.cols; j++)
+            nmod_mat_entry(matrix, (slong)i, (slong)j) =
+                (ulong)(xd_row(block, i)[j] + (int64_t)p) % p;
+    int64_t det = (int64_t)nmod_mat_det(matrix);
+    nmod_mat_clear(matrix);
+    return det;
+}
+
+TEST(kernels, test_small_inverse)
+{
+    for (size_t path = 0; kernels_at(path); path++)
+        for (size_t i = 0; i < cases(90); i++) {
+            size_t n = i < 2 ? XD_SMALL_ORDER : random_between(1, 26);
+            uint32_t p = MODULI[i % PRIME_COUNT];
+            describe_case("%s, order %zu modulo %u", kernels_at(path)->name, n, p);
+            use_kernels(kernels_at(path), 1);
+            xd_block block = new_random_block(n, n, i % 5 == 4 ? 2 : p);
+            xd_block inverse = new_copy(block), product = new_copy(block);
+            int32_t det = kernels_at(path)->invert(inverse, block, p, context->core->scratch);
+            EXPECT(is_residue_of(det, oracle_det(block, p), p));
+            EXPECT((det == 0) == (oracle_det(block, p) == 0));
+            check_product((xd_product){product, inverse, block, .moduli = &p});
+            for (size_t j = 0; det != 0 && j < n * n; j++)
+                EXPECT(is_residue_of(xd_row(product, j / n)[j % n], j / n == j % n, p));
+        }
+}
+
+typedef struct {
+    atomic_size_t runs[1000], clashes;
+    atomic_bool busy[7];
+} tally;
+
+static void count_run(void *shared, size_t index, const xd_core *core)
+{
+    tally *counts = shared;
+    counts->clashes += atomic_exchange(&counts->busy[core->index], true) || core->threads != 1;
+    counts->runs[index]++;
+    counts->busy[core->index] = false;
+}
+
+TEST(kernels, test_team_runs_each_task_once)
+{
+    use_kernels(kernels_at(0), 7);
+    tally *counts = new_memory(1, sizeof *counts);
+    for (size_t count = 2; count <= 1000; count++)
+        xd_parallel(context->core, count, count_run, counts);
+    for (size_t i = 0; i < 1000; i++)
+        EXPECT(counts->runs[i] == 1000 - xd_max(i, 1));
+    EXPECT(counts->clashes == 0);
+}
+
+TEST(kernels, test_unknown_kernels_are_not_found)
+{
+    EXPECT(xd_kernels_find("mmx") == NULL);
+    EXPECT(xd_kernels_find(xd_kernels_find(NULL)->name) == xd_kernels_find(NULL));
+}
