@@ -29,7 +29,7 @@ static inline size_t xd_max(size_t a, size_t b)
 
 static inline size_t xd_ceil_div(size_t a, size_t b)
 {
-    return (a + b - 1) / b;
+    return (a + b - 1) / b; // NOLINT(clang-analyzer-core.DivideZero): it guesses that b may be 0
 }
 
 static inline size_t xd_round_up(size_t a, size_t multiple)

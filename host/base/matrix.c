@@ -7,26 +7,32 @@ enum { RUN = 1024 };
 
 static void load_cells(const void *cells, size_t width, size_t count, int64_t *restrict values)
 {
-    for (size_t i = 0; width == 1 && i < count; i++)
-        values[i] = (int64_t)((const int8_t *)cells)[i];
-    for (size_t i = 0; width == 2 && i < count; i++)
-        values[i] = ((const int16_t *)cells)[i];
-    for (size_t i = 0; width == 4 && i < count; i++)
-        values[i] = ((const int32_t *)cells)[i];
-    if (width == 8)
-        memcpy(values, cells, count * width);
+    if (width == 1)
+        for (size_t i = 0; i < count; i++)
+            values[i] = (int64_t)((const int8_t *)cells)[i];
+    else if (width == 2)
+        for (size_t i = 0; i < count; i++)
+            values[i] = ((const int16_t *)cells)[i];
+    else if (width == 4)
+        for (size_t i = 0; i < count; i++)
+            values[i] = ((const int32_t *)cells)[i];
+    else
+        memcpy(values, cells, count * sizeof *values);
 }
 
 static void store_cells(void *cells, size_t width, size_t count, const int64_t *restrict values)
 {
-    for (size_t i = 0; width == 1 && i < count; i++)
-        ((int8_t *)cells)[i] = (int8_t)values[i];
-    for (size_t i = 0; width == 2 && i < count; i++)
-        ((int16_t *)cells)[i] = (int16_t)values[i];
-    for (size_t i = 0; width == 4 && i < count; i++)
-        ((int32_t *)cells)[i] = (int32_t)values[i];
-    if (width == 8)
-        memcpy(cells, values, count * width);
+    if (width == 1)
+        for (size_t i = 0; i < count; i++)
+            ((int8_t *)cells)[i] = (int8_t)values[i];
+    else if (width == 2)
+        for (size_t i = 0; i < count; i++)
+            ((int16_t *)cells)[i] = (int16_t)values[i];
+    else if (width == 4)
+        for (size_t i = 0; i < count; i++)
+            ((int32_t *)cells)[i] = (int32_t)values[i];
+    else
+        memcpy(cells, values, count * sizeof *values);
 }
 
 void xd_get_cells(const exadet_matrix *matrix, size_t first, size_t count, int64_t *cells)

@@ -17,17 +17,16 @@ size_t xd_system_processors(void)
     return online > 0 ? (size_t)online : 1;
 }
 
-static size_t within_limit(size_t bytes, int resource)
-{
-    struct rlimit limit;
-    return getrlimit(resource, &limit) == 0 ? xd_min(bytes, limit.rlim_cur) : bytes;
-}
-
 size_t xd_system_memory(void)
 {
     long pages = sysconf(_SC_PHYS_PAGES);
     size_t bytes = pages > 0 ? (size_t)pages * (size_t)sysconf(_SC_PAGESIZE) : SIZE_MAX / 2;
-    return within_limit(within_limit(bytes, RLIMIT_AS), RLIMIT_DATA);
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_AS, &limit) == 0)
+        bytes = xd_min(bytes, limit.rlim_cur);
+    if (getrlimit(RLIMIT_DATA, &limit) == 0)
+        bytes = xd_min(bytes, limit.rlim_cur);
+    return bytes;
 }
 
 uint64_t xd_system_entropy(void)

@@ -20,8 +20,7 @@ static exadet_status make_room(exadet_context *context, xd_bytes *bytes, size_t 
     size_t capacity = bytes->size + xd_max(more, bytes->size / 4);
     char *data = NULL;
     if (capacity < context->memory)
-        data = bytes->data ? realloc(bytes->data, capacity + XD_PADDING)
-                           : xd_allocate_aligned(capacity + XD_PADDING);
+        data = realloc(bytes->data, capacity + XD_PADDING);
     if (!data)
         return xd_out_of_memory(context, (double)capacity);
     bytes->data = data;
@@ -57,7 +56,8 @@ static exadet_status inflate_all(exadet_context *context, xd_bytes *bytes)
 {
     xd_bytes packed = *bytes;
     z_stream stream = {.next_in = (Bytef *)packed.data};
-    *bytes = (xd_bytes){.name = packed.name};
+    bytes->data = NULL;
+    bytes->size = bytes->capacity = 0;
     XD_ARENA(arena, context);
     TRY(xd_arena_adopt(&arena, free_bytes, &packed));
     if (inflateInit2(&stream, 16 + MAX_WBITS) != Z_OK)
@@ -104,7 +104,7 @@ exadet_status xd_decode(exadet_context *context, xd_bytes *bytes)
         return EXADET_OK;
     for (const char *from = to; *from; from++)
         if (from[0] != '\r' || from[1] != '\n')
-            *to++ = *from == '\r' ? '\n' : *from;
+            *to++ = (char)(*from == '\r' ? '\n' : *from);
     bytes->size = (size_t)(to - bytes->data);
     memset(to, 0, XD_PADDING);
     return EXADET_OK;

@@ -100,7 +100,8 @@ static void *serve(void *argument)
 static void start_threads(xd_team *team)
 {
     team->process = getpid();
-    team->started = team->sleepers = 0;
+    team->started = 0;
+    team->sleepers = 0;
     pthread_mutex_init(&team->lock, NULL);
     pthread_cond_init(&team->changed, NULL);
 
