@@ -5,6 +5,7 @@ string(REGEX MATCH "[0-9.]+" version "${version}")
 project(exadet VERSION ${version} LANGUAGES C
         DESCRIPTION "Exact determinants of large dense matrices")
 
+option(EXADET_CUDA "Build the CUDA plug-in, if nvcc is found" ON)
 option(EXADET_TESTS "Build the tests, which need CUnit" OFF)
 option(EXADET_WERROR "Treat compiler warnings as errors" OFF)
 set(EXADET_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
@@ -27,7 +28,8 @@ else()
 endif()
 
 add_library(exadet_objects OBJECT ${sources})
-target_link_libraries(exadet_objects PUBLIC exadet_flags GMP::GMP ZLIB::ZLIB Threads::Threads m)
+set(libraries ZLIB::ZLIB Threads::Threads m ${CMAKE_DL_LIBS})
+target_link_libraries(exadet_objects PUBLIC exadet_flags GMP::GMP ${libraries})
 set_target_properties(exadet_objects PROPERTIES POSITION_INDEPENDENT_CODE ON
                       C_VISIBILITY_PRESET hidden)
 
@@ -37,7 +39,7 @@ set_target_properties(exadet PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 set_target_properties(exadet_static PROPERTIES OUTPUT_NAME exadet)
 foreach(library exadet exadet_static)
   target_include_directories(${library} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-  target_link_libraries(${library} PUBLIC GMP::GMP PRIVATE ZLIB::ZLIB Threads::Threads m
+  target_link_libraries(${library} PUBLIC GMP::GMP PRIVATE ${libraries}
                         $<BUILD_INTERFACE:exadet_flags>)
 endforeach()
 
@@ -45,6 +47,10 @@ file(GLOB sources CONFIGURE_DEPENDS host/cli/*.c)
 add_executable(exadet_command ${sources})
 target_link_libraries(exadet_command PRIVATE exadet_static exadet_flags)
 set_target_properties(exadet_command PROPERTIES OUTPUT_NAME exadet)
+
+if(EXADET_CUDA)
+  include(cmake/cuda.cmake)
+endif()
 
 if(EXADET_TESTS)
   enable_testing()

@@ -57,6 +57,11 @@ EXADET_API const char *exadet_message(const exadet_context *context);
 /* "auto" (the default), "krylov", "elimination" or "fraction-free". */
 EXADET_CHECKED exadet_status exadet_set_method(exadet_context *context, const char *method);
 
+/* "auto" (the default) takes a GPU if there is one and the job repays loading it, and finishes on
+ * the CPU with a warning if that GPU fails. The others are "cpu", "cuda" for the first GPU that
+ * works, and a list such as "cuda:0,1", whose cards share the primes. */
+EXADET_CHECKED exadet_status exadet_set_device(exadet_context *context, const char *device);
+
 /* At most 1024. The default, 0, is one for each processor that the process may use. */
 EXADET_CHECKED exadet_status exadet_set_threads(exadet_context *context, size_t threads);
 
@@ -112,6 +117,19 @@ EXADET_API void exadet_matrix_destroy(exadet_matrix *matrix); /* accepts NULL */
 EXADET_CHECKED exadet_status exadet_det(exadet_context *context, mpz_t det,
                                         const exadet_matrix *matrix);
 
+/* Hardware ------------------------------------------------------------------------------------ */
+
+typedef void exadet_device_function(void *user, const char *name, int usable, const char *details);
+
+/* Calls `found` for the CPU and for each GPU, which it opens and tests. For one that is not usable,
+ * the details say why. If CUDA is not usable at all, it is listed under the name "cuda". */
+EXADET_CHECKED exadet_status exadet_list_devices(exadet_context *context,
+                                                 exadet_device_function *found, void *user);
+
+/* Tests each operation, and then whole determinants, on the device that the context names ("auto"
+ * is the CPU here). A wrong result is EXADET_ERROR_DEVICE. */
+EXADET_CHECKED exadet_status exadet_selftest(exadet_context *context);
+
 typedef enum {
     EXADET_PROBE_PEAK = 0,       /* multiply-adds on registers alone */
     EXADET_PROBE_SQUARE = 1,     /* the modular product of two square matrices */
@@ -119,7 +137,8 @@ typedef enum {
     EXADET_PROBE_ELIMINATION = 3 /* determinants modulo primes, at order^3 / 3 each */
 } exadet_probe;
 
-/* Times a kernel at the given order, in multiply-adds a second. */
+/* Times a kernel at the given order, in multiply-adds a second. The two products run on a GPU if
+ * the context names one, and all else on the CPU. */
 EXADET_CHECKED exadet_status exadet_throughput(exadet_context *context, double *rate,
                                                exadet_probe probe, size_t order);
 

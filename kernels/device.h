@@ -48,6 +48,8 @@ typedef struct {
 
     /* Gives memory to a measured batch. EXADET_ERROR_MEMORY leaves the device usable. */
     exadet_status (*allocate)(xd_device *device, xd_batch *batch);
+
+    /* Results that no `wait` has delivered yet are dropped, as their arrays may be gone too. */
     void (*release)(xd_device *device, xd_batch batch);
 
     /* The host side is [count][rows][cols]. Uploads take residues, or any values up to 2^22 in
@@ -90,6 +92,7 @@ struct xd_device {
     const xd_device_ops *ops;
     size_t free_bytes;             /* what can still be allocated, as far as the device knows */
     size_t batch_bytes;            /* the working set that keeps it busiest */
+    size_t least_batch;            /* results that can share a pass over the digits in `combine` */
     char message[XD_MESSAGE_SIZE]; /* the cause of a failure */
 };
 

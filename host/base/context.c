@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "host/base/system.h"
+#include "host/devices/devices.h"
 
 const char *exadet_version(void)
 {
@@ -27,6 +28,7 @@ void exadet_context_destroy(exadet_context *context)
 {
     if (!context)
         return;
+    xd_close_gpus(context);
     xd_team_close(context->core);
     free(context->primes.values);
     free(context);

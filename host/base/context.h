@@ -25,7 +25,16 @@ const char *xd_method_name(xd_method method);
 enum { XD_MAX_THREADS = 1024, XD_MAX_STAGES = 24 };
 
 typedef struct {
+    enum { XD_ON_ANY, XD_ON_CPU, XD_ON_CUDA } kind;
+    size_t count; /* 0 for the first card that works */
+    int ordinals[XD_MAX_DEVICES];
+} xd_device_choice;
+
+enum { XD_DEVICE_NAME_SIZE = 8 + 5 * XD_MAX_DEVICES };
+
+typedef struct {
     xd_method method;
+    xd_device_choice device;
     size_t threads, block, baby_steps;
     bool seeded;
     uint64_t seed;
@@ -36,7 +45,7 @@ typedef struct {
 typedef struct {
     const char *method, *kernel;
     size_t threads;
-    char device[64];
+    char device[XD_DEVICE_NAME_SIZE];
     uint64_t seed;
     bool proved;
     double seconds;
@@ -54,6 +63,12 @@ struct exadet_context {
     uint64_t entropy; /* the source of seeds that the caller leaves open */
     size_t memory;    /* what the machine offers, in bytes */
     xd_core *core;    /* opened by the first computation */
+    struct {
+        xd_device *devices[XD_MAX_DEVICES];
+        size_t count;
+        char name[XD_DEVICE_NAME_SIZE];
+        bool given_up; /* `auto` found none, or one failed */
+    } gpus;
     struct {
         uint32_t *values, sieved_down_to;
         size_t count, capacity;

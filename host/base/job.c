@@ -6,6 +6,7 @@
 
 #include "host/base/random.h"
 #include "host/base/system.h"
+#include "host/devices/devices.h"
 
 static exadet_status open_core(exadet_context *context)
 {
@@ -22,22 +23,43 @@ static exadet_status open_core(exadet_context *context)
     return context->core ? EXADET_OK : xd_out_of_memory(context, XD_SCRATCH_BYTES);
 }
 
+static exadet_status run_once(xd_job *job, xd_device *cpu, xd_job_body *body, void *arguments)
+{
+    job->devices[0] = cpu;
+    job->device_count = 1;
+    job->on_gpu = false;
+    job->check_prime = 0;
+    job->idle_work = NULL;
+    xd_report_devices(job, false);
+    TRY(xd_take_named_gpus(job));
+    return body(job, arguments);
+}
+
 static exadet_status run_on_devices(xd_job *job, xd_job_body *body, void *arguments)
 {
-    job->devices[0] = xd_cpu_device_open(job->core, job->context->memory);
-    if (!job->devices[0])
-        return xd_out_of_memory(job->context, sizeof(xd_device));
-    job->device_count = 1;
-    exadet_status status = body(job, arguments);
-    for (size_t i = 0; i < job->device_count; i++)
-        job->devices[i]->ops->close(job->devices[i]);
+    exadet_context *context = job->context;
+    xd_device *cpu = xd_cpu_device_open(job->core, context->memory);
+    if (!cpu)
+        return xd_out_of_memory(context, sizeof *cpu);
+    exadet_status status = run_once(job, cpu, body, arguments);
+    if (job->on_gpu && (status == EXADET_ERROR_DEVICE || status == EXADET_ERROR_MEMORY)) {
+        xd_close_gpus(context);
+        if (job->options->device.kind == XD_ON_ANY) {
+            xd_log(context, EXADET_LOG_WARNING, "%s; finishing on the CPU", context->message);
+            context->gpus.given_up = status == EXADET_ERROR_DEVICE;
+            context->report.handover[0] = 0;
+            job->keeps_to_cpu = true;
+            status = run_once(job, cpu, body, arguments);
+        }
+    }
+    cpu->ops->close(cpu);
     return status;
 }
 
 exadet_status xd_run(exadet_context *context, xd_job_body *body, void *arguments)
 {
     xd_report *report = &context->report;
-    *report = (xd_report){.device = "cpu", .proved = true};
+    *report = (xd_report){.proved = true};
     if (!context->core)
         TRY(open_core(context));
     report->kernel = context->core->kernels->name;
@@ -77,6 +99,25 @@ void xd_stage(xd_job *job, const char *name)
     }
     job->stage = name;
     job->stage_started = now;
+}
+
+exadet_status xd_use_idle_time(xd_job *job)
+{
+    xd_job_body *work = job->idle_work;
+    const char *stage = job->stage;
+    if (!work)
+        return EXADET_OK;
+    job->idle_work = NULL;
+    exadet_status status = work(job, job->idle_arguments);
+    xd_stage(job, stage);
+    return status;
+}
+
+void xd_report_devices(const xd_job *job, bool used)
+{
+    exadet_context *context = job->context;
+    (void)snprintf(context->report.device, sizeof context->report.device, "%s",
+                   used && job->on_gpu ? context->gpus.name : "cpu");
 }
 
 exadet_status xd_wait(xd_job *job)

@@ -4,7 +4,10 @@
 
 #include "host/base/arena.h"
 
-typedef struct {
+typedef struct xd_job xd_job;
+typedef exadet_status xd_job_body(xd_job *job, void *arguments);
+
+struct xd_job {
     exadet_context *context;
     const xd_options *options;
     const xd_tuning *tuning;
@@ -14,16 +17,26 @@ typedef struct {
     uint64_t random;
     const char *stage;
     double stage_started;
-} xd_job;
 
-typedef exadet_status xd_job_body(xd_job *job, void *arguments);
+    /* For the planner and its checks; the algorithms do not look. */
+    bool on_gpu, keeps_to_cpu;
+    uint32_t check_prime; /* no result may be built from it, so that it can check one */
+    xd_job_body *idle_work;
+    void *idle_arguments;
+};
 
 /* Runs the body with threads, devices, a seed, the default floating-point environment and a fresh
- * report. */
+ * report. If a GPU that `auto` chose fails, the body runs again on the CPU. */
 exadet_status xd_run(exadet_context *context, xd_job_body *body, void *arguments);
 
 /* Charges the time from now on to the stage `name`, a string literal. */
 void xd_stage(xd_job *job, const char *name);
+
+/* Does the job's idle work, if any is left. Call it when the devices have a long queue. */
+exadet_status xd_use_idle_time(xd_job *job);
+
+/* Notes in the report that the job's devices do the work. */
+void xd_report_devices(const xd_job *job, bool used);
 
 /* Waits for every device. */
 exadet_status xd_wait(xd_job *job);

@@ -10,6 +10,8 @@ const xd_tuning xd_default_tuning = {
     .krylov_draws = 7,
     .first_prime = 0,
 
+    .gpu_load_seconds = 2, /* cuBLAS takes 0.3 to 0.7 s to load, and a context as long again */
+    .gpu_use_seconds = 0.05,
     .pivot_seconds = 2e-7,
     .limb_seconds = 6e-10,
 };

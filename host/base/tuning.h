@@ -14,8 +14,10 @@ typedef struct {
     size_t krylov_draws;      /* before the matrix goes to another method */
     size_t first_prime;       /* the index at which methods start on the list of primes */
 
-    double pivot_seconds; /* a modular inverse, and the waits around it */
-    double limb_seconds;  /* one limb times one limb in GMP */
+    double gpu_load_seconds; /* the time on the CPU from which `auto` loads CUDA */
+    double gpu_use_seconds;  /* and from which it uses a GPU that is open already */
+    double pivot_seconds;    /* a modular inverse, and the waits around it */
+    double limb_seconds;     /* one limb times one limb in GMP */
 } xd_tuning;
 
 extern const xd_tuning xd_default_tuning;

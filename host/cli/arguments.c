@@ -6,6 +6,7 @@
 
 typedef enum {
     METHOD,
+    DEVICE,
     THREADS,
     SEED,
     BLOCK,
@@ -25,6 +26,8 @@ static const struct {
 } OPTIONS[OPTION_COUNT] = {
     [METHOD] = {"--method", "", "NAME", TAKES_METHOD,
                 "auto (the default), krylov, elimination or fraction-free"},
+    [DEVICE] = {"--device", "", "NAME", TAKES_DEVICE,
+                "auto (the default), cpu, cuda, or cards as in cuda:0,1"},
     [THREADS] = {"--threads", "", "N", TAKES_COMPUTE, "the default is one for each processor"},
     [SEED] = {"--seed", "", "S", TAKES_SEED, "repeat the random choices of a run"},
     [BLOCK] = {"--block", "", "M", TAKES_METHOD, "krylov's block size; 1 is the unblocked method"},
@@ -57,7 +60,8 @@ void print_help(void)
     print_families();
     printf("\nFILE holds plain rows, Matrix Market or SMS, and - is standard input. For example:\n"
            "  exadet generate trefethen:500 | exadet det -\n\n"
-           "Exit status: 0 done, 1 the input cannot be used, 2 wrong usage, 3 out of memory.\n");
+           "Exit status: 0 done, 1 the input cannot be used, 2 wrong usage, 3 out of memory or a\n"
+           "device failure.\n");
 }
 
 bool parse_count(const char *text, size_t length, uint64_t *count)
@@ -95,6 +99,10 @@ static exit_status apply(invocation *run, option which, const char *value)
     if (which == METHOD) {
         run->method = value;
         return outcome(run, exadet_set_method(run->context, value), NULL);
+    }
+    if (which == DEVICE) {
+        run->device = value;
+        return outcome(run, exadet_set_device(run->context, value), NULL);
     }
     if (*OPTIONS[which].value)
         return apply_count(run, which, value);

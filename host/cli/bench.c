@@ -1,4 +1,6 @@
 /* exadet bench: the kernels against the processor's peak, and the stages of whole determinants. */
+#include <string.h>
+
 #include "host/cli/cli.h"
 
 enum { ORDER = 1000, PASSES = 3, RUNS = 3 };
@@ -35,23 +37,64 @@ static exit_status bench_kernels(invocation *run)
         else
             printf("  %-26s%9.1f GMAC/s%6.0f%%\n", PROBES[i].label, rates[i] / 1e9, 100 * share);
     }
-    printf("%s", run->json ? "}, \"determinants\": [" : "");
+    printf("%s", run->json ? "}" : "");
     return EXIT_DONE;
 }
 
-static exit_status bench_det(invocation *run, const char *family)
+/* A modular multiply-add is nine of bytes, and each of those is two operations. */
+static exit_status bench_gpu(invocation *run, size_t order)
 {
-    CHECK(generate(run, family));
+    double rates[PROBE_COUNT];
+    for (exadet_probe i = EXADET_PROBE_SQUARE; i <= EXADET_PROBE_THIN; i++)
+        CHECK(outcome(run, exadet_throughput(run->context, &rates[i], i, order), NULL));
+    char name[128], details[1024];
+    (void)snprintf(name, sizeof name, "%s", exadet_report_device(run->context));
+    describe_gpu(run, name, details, sizeof details);
+    if (run->json) {
+        printf(", \"gpu\": {\"device\": \"%s\", \"order\": %zu, \"details\": ", name, order);
+        print_json_string(details);
+    } else {
+        printf("\nGPU: %s, %s, n = %zu\n", name, details, order);
+    }
+    for (exadet_probe i = EXADET_PROBE_SQUARE; i <= EXADET_PROBE_THIN; i++)
+        printf(run->json ? ", \"%s\": {\"gmacs\": %.3f, \"tops\": %.4f}"
+                         : "  %-26s%9.1f GMAC/s%9.2f TOPS\n",
+               run->json ? PROBES[i].key : PROBES[i].label, rates[i] / 1e9, 18 * rates[i] / 1e12);
+    printf("%s", run->json ? "}" : "");
+    return EXIT_DONE;
+}
+
+/* The last of a few runs, which has its threads and its device ready. */
+static exit_status time_det(invocation *run, const char *device, const char *family)
+{
+    CHECK(outcome(run, exadet_set_device(run->context, device), NULL));
     for (int i = 0; i < RUNS && (i == 0 || exadet_report_seconds(run->context) < LONG_RUN); i++)
         CHECK(outcome(run, exadet_det(run->context, run->result, run->matrix), family));
+    return EXIT_DONE;
+}
+
+static exit_status bench_det(invocation *run, const char *family, bool on_gpu)
+{
+    CHECK(generate(run, family));
+    CHECK(time_det(run, "cpu", family));
+    double cpu_seconds = exadet_report_seconds(run->context);
+    if (on_gpu)
+        CHECK(time_det(run, run->device, family));
+    double total = exadet_report_seconds(run->context), seconds;
     if (run->json) {
         printf("{\"matrix\": \"%s\", ", family);
         print_json_report(run);
+        if (on_gpu)
+            printf(", \"cpu_seconds\": %.6f, \"ratio_to_cpu\": %.4f", cpu_seconds,
+                   cpu_seconds / total);
         printf("}");
         return EXIT_DONE;
     }
-    double total = exadet_report_seconds(run->context), seconds;
-    printf("\n%s by %s: %.3f s\n", family, exadet_report_method(run->context), total);
+    printf("\n%s by %s on %s: %.3f s", family, exadet_report_method(run->context),
+           exadet_report_device(run->context), total);
+    if (on_gpu)
+        printf(", %.2fx the speed of the CPU (%.3f s)", cpu_seconds / total, cpu_seconds);
+    printf("\n");
     const char *stage;
     for (size_t i = 0; (stage = exadet_report_stage(run->context, i, &seconds)); i++)
         printf("  %-26s%9.3f s%11.0f%%\n", stage, seconds, 100 * seconds / total);
@@ -60,16 +103,29 @@ static exit_status bench_det(invocation *run, const char *family)
 
 exit_status run_bench(invocation *run)
 {
+    bool on_gpu = run->device && strncmp(run->device, "cuda", 4) == 0;
     if (run->operand_count == 0)
-        run->operands[run->operand_count++] = "uniform:1000:8";
-    for (size_t i = 0; i < run->operand_count; i++)
-        CHECK(generate(run, run->operands[i])); /* so that a slip fails before any output */
+        run->operands[run->operand_count++] = on_gpu ? "uniform:2000:8" : "uniform:1000:8";
     if (!run->method)
         CHECK(outcome(run, exadet_set_method(run->context, "krylov"), NULL));
+
+    /* A slip in a name, or a missing GPU, fails before any output. */
+    for (size_t i = run->operand_count; i-- > 0;)
+        CHECK(generate(run, run->operands[i]));
+    if (on_gpu)
+        CHECK(outcome(run, exadet_throughput(run->context, &(double){0}, EXADET_PROBE_THIN, 1),
+                      NULL));
+
+    CHECK(outcome(run, exadet_set_device(run->context, "cpu"), NULL));
     CHECK(bench_kernels(run));
+    if (on_gpu) {
+        CHECK(outcome(run, exadet_set_device(run->context, run->device), NULL));
+        CHECK(bench_gpu(run, exadet_matrix_rows(run->matrix)));
+    }
+    printf("%s", run->json ? ", \"determinants\": [" : "");
     for (size_t i = 0; i < run->operand_count; i++) {
         printf("%s", run->json && i ? ", " : "");
-        CHECK(bench_det(run, run->operands[i]));
+        CHECK(bench_det(run, run->operands[i], on_gpu));
     }
     printf("%s", run->json ? "]}\n" : "");
     return EXIT_DONE;

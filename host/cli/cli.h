@@ -25,14 +25,14 @@ typedef struct {
     size_t operand_count;
     bool json, verbose, quiet, seeded, help, version;
     uint64_t seed;
-    const char *method;
+    const char *method, *device;
     exadet_matrix *matrix;
     double read_seconds;
     mpz_t result;
 } invocation;
 
 /* Groups of options. */
-enum { TAKES_SEED = 1, TAKES_COMPUTE = 2, TAKES_METHOD = 4 };
+enum { TAKES_SEED = 1, TAKES_COMPUTE = 2, TAKES_METHOD = 4, TAKES_DEVICE = 8 };
 
 typedef struct command {
     const char *name, *operands, *summary;
@@ -46,6 +46,8 @@ extern const command COMMANDS[]; /* ends with a NULL name */
 exit_status run_det(invocation *run);
 exit_status run_generate(invocation *run);
 exit_status run_bench(invocation *run);
+exit_status run_devices(invocation *run);
+exit_status run_selftest(invocation *run);
 
 /* arguments.c */
 exit_status parse_arguments(invocation *run, int count, char **arguments);
@@ -55,6 +57,9 @@ void print_help(void);
 /* families.c: sets run->matrix from FAMILY:N[:BITS]. */
 exit_status generate(invocation *run, const char *specification);
 void print_families(void);
+
+/* hardware.c: the details of the first card in a name such as "cuda:0,1". */
+void describe_gpu(invocation *run, const char *names, char *details, size_t size);
 
 /* output.c */
 void print_complaint(const char *format, ...) __attribute__((format(printf, 1, 2)));

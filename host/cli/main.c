@@ -6,12 +6,16 @@
 #include "host/cli/cli.h"
 
 const command COMMANDS[] = {
-    {"det", "FILE", "the determinant, proved", 1, 1, TAKES_SEED | TAKES_COMPUTE | TAKES_METHOD,
-     run_det},
+    {"det", "FILE", "the determinant, proved", 1, 1,
+     TAKES_SEED | TAKES_COMPUTE | TAKES_METHOD | TAKES_DEVICE, run_det},
     {"generate", "FAMILY:N[:BITS]", "write a test matrix as plain rows", 1, 1, TAKES_SEED,
      run_generate},
     {"bench", "[FAMILY:N[:BITS]...]", "time the kernels, and each stage of a determinant", 0,
-     MAX_OPERANDS, TAKES_SEED | TAKES_COMPUTE | TAKES_METHOD, run_bench},
+     MAX_OPERANDS, TAKES_SEED | TAKES_COMPUTE | TAKES_METHOD | TAKES_DEVICE, run_bench},
+    {"devices", "", "list the CPU and the GPUs, and why any is not usable", 0, 0, TAKES_COMPUTE,
+     run_devices},
+    {"selftest", "", "validate the CPU and each GPU", 0, 0,
+     TAKES_SEED | TAKES_COMPUTE | TAKES_DEVICE, run_selftest},
     {0},
 };
 

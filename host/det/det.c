@@ -3,16 +3,19 @@
 #include <string.h>
 
 #include "host/det/methods.h"
+#include "host/devices/devices.h"
 
 static const struct {
-    exadet_status (*run)(xd_job *, const xd_problem *, mpz_t);
+    xd_det_method *run;
     double (*seconds)(const xd_job *, const xd_problem *);
+    bool uses_devices;
 } METHODS[XD_METHODS] = {
-    [XD_KRYLOV] = {xd_det_krylov, xd_krylov_seconds},
-    [XD_ELIMINATION] = {xd_det_elimination, xd_elimination_seconds},
-    [XD_FRACTION_FREE] = {xd_det_fraction_free, xd_fraction_free_seconds},
+    [XD_KRYLOV] = {xd_det_krylov, xd_krylov_seconds, true},
+    [XD_ELIMINATION] = {xd_det_elimination, xd_elimination_seconds, false},
+    [XD_FRACTION_FREE] = {xd_det_fraction_free, xd_fraction_free_seconds, false},
 };
 
+/* A caller who names a GPU gets a method that uses it, as long as one is left. */
 static xd_method fastest(const xd_job *job, const xd_problem *problem, const bool *declined)
 {
     xd_method best = XD_FRACTION_FREE;
@@ -22,6 +25,8 @@ static xd_method fastest(const xd_job *job, const xd_problem *problem, const boo
             continue;
         double seconds = METHODS[method].seconds(job, problem);
         XD_DETAIL(job, "plan: %s should take %.3g s", xd_method_name(method), seconds);
+        if (job->options->device.kind == XD_ON_CUDA && !METHODS[method].uses_devices)
+            seconds += 1e9;
         if (seconds < least) {
             least = seconds;
             best = method;
@@ -39,14 +44,29 @@ static void note_handover(xd_job *job, xd_method method)
     XD_DETAIL(job, "%s hands over: %s", xd_method_name(method), job->context->message);
 }
 
+static xd_method choose(xd_job *job, const xd_problem *problem, xd_method wanted,
+                        const bool *declined)
+{
+    xd_method method = wanted ? wanted : fastest(job, problem, declined);
+    if (job->on_gpu || (wanted && !METHODS[method].uses_devices) || declined[XD_KRYLOV])
+        return method;
+    xd_consider_gpu(job, METHODS[method].seconds(job, problem));
+    return wanted || !job->on_gpu ? method : fastest(job, problem, declined);
+}
+
 static exadet_status solve(xd_job *job, const xd_problem *problem, mpz_t det)
 {
     bool declined[XD_METHODS] = {0};
     for (xd_method method = job->options->method;; method = XD_AUTO) {
-        if (method == XD_AUTO)
-            method = fastest(job, problem, declined);
+        method = choose(job, problem, method, declined);
+        bool uses_devices = METHODS[method].uses_devices;
         job->context->report.method = xd_method_name(method);
-        exadet_status status = METHODS[method].run(job, problem, det);
+        xd_report_devices(job, uses_devices);
+        if (job->options->device.kind == XD_ON_CUDA && !uses_devices)
+            xd_log(job->context, EXADET_LOG_WARNING, "%s runs on the CPU", xd_method_name(method));
+        exadet_status status = job->on_gpu && uses_devices
+                                   ? xd_run_checked(job, METHODS[method].run, problem, det)
+                                   : METHODS[method].run(job, problem, det);
         if (status != XD_DECLINED)
             return status;
         note_handover(job, method);

@@ -13,9 +13,12 @@ typedef struct {
     double bits; /* |det| <= 2^bits */
 } xd_problem;
 
-exadet_status xd_det_krylov(xd_job *job, const xd_problem *problem, mpz_t det);
-exadet_status xd_det_elimination(xd_job *job, const xd_problem *problem, mpz_t det);
-exadet_status xd_det_fraction_free(xd_job *job, const xd_problem *problem, mpz_t det);
+typedef exadet_status xd_det_method(xd_job *job, const xd_problem *problem, mpz_t det);
+xd_det_method xd_det_krylov, xd_det_elimination, xd_det_fraction_free;
+
+/* Runs a method whose devices are not trusted, and checks its answer on the CPU. */
+exadet_status xd_run_checked(xd_job *job, xd_det_method *method, const xd_problem *problem,
+                             mpz_t det);
 
 /* Models of their times. */
 double xd_krylov_seconds(const xd_job *job, const xd_problem *problem);

@@ -9,7 +9,8 @@ exadet_status xd_new_residues(xd_job *job, xd_arena *arena, xd_residues *residue
 {
     if (bits > XD_PRIME_BITS)
         return XD_DECLINE(job, "a bound of %.0f bits is beyond the primes below 2^24", bits);
-    *residues = (xd_residues){.missing_bits = fmax(bits, 0) + XD_SIGN_BITS};
+    *residues =
+        (xd_residues){.reserved = job->check_prime, .missing_bits = fmax(bits, 0) + XD_SIGN_BITS};
     size_t capacity = (size_t)(residues->missing_bits / 12) + 1; /* every prime exceeds 2^12 */
     TRY(XD_NEW(arena, &residues->primes, capacity));
     return XD_NEW(arena, &residues->values, capacity);
@@ -17,7 +18,7 @@ exadet_status xd_new_residues(xd_job *job, xd_arena *arena, xd_residues *residue
 
 void xd_residues_add(xd_residues *residues, uint32_t prime, int32_t value)
 {
-    if (residues->missing_bits <= 0)
+    if (residues->missing_bits <= 0 || prime == residues->reserved)
         return;
     residues->primes[residues->count] = prime;
     residues->values[residues->count++] = value;

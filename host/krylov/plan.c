@@ -69,7 +69,7 @@ static xd_krylov_plan cost(const model *known, size_t order, size_t m, size_t r)
     size_t n = xd_round_up(order, m), terms = 2 * n / m;
     r = xd_min(r, terms);
     size_t steps = xd_ceil_div(terms, r);
-    xd_krylov_plan plan = {m, n, r, steps, 0, 0};
+    xd_krylov_plan plan = {m, n, r, .giant_steps = steps};
     double digits = add_power(known, &plan, r);
 
     /* Only the late terms need all the sequence's primes: `share` of the steps remain. */
@@ -93,8 +93,9 @@ static xd_krylov_plan cost(const model *known, size_t order, size_t m, size_t r)
     size_t group = known->job->tuning->extension_group;
     double extension =
         xd_multiply_seconds(core->kernels, group, (size_t)(stored * share), 2 * n * m) * closed;
-    plan.seconds += known->primes / (double)core->threads *
-                    (extension / (double)group + xd_recurrence_seconds(known->job, n, m));
+    plan.host_seconds = known->primes / (double)core->threads *
+                        (extension / (double)group + xd_recurrence_seconds(known->job, n, m));
+    plan.seconds += plan.host_seconds;
     return plan;
 }
 

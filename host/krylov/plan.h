@@ -12,7 +12,8 @@ typedef struct {
     size_t order;       /* n, padded to a multiple of m */
     size_t baby_steps;  /* r */
     size_t giant_steps; /* 2 n / m terms, r at a time */
-    double seconds, device_bytes;
+    double seconds;     /* in all */
+    double host_seconds, device_bytes;
 } xd_krylov_plan;
 
 /* The fastest plan that fits the devices and keeps the caller's choices, for a result of `bits`. */

@@ -92,6 +92,8 @@ static exadet_status multiply(xd_job *job, xd_arena *arena, step *work, xd_layou
     }
     xd_integers_seal(job, power);
     xd_integers_seal(job, steps);
+    if (layout == XD_FACTOR) /* the last step, and the longest */
+        TRY(xd_use_idle_time(job));
     TRY(xd_integers_measure(job, power));
     return xd_integers_measure(job, steps);
 }

@@ -6,10 +6,7 @@
 #include "host/modular/primes.h"
 
 enum { POWER, BABY_STEPS, WALK, PROJECTIONS };
-enum {
-    LEAST_BATCH = 4,       /* primes that share a pass over the digits of Z */
-    GROUPS_PER_THREAD = 16 /* in a round that only the host works on */
-};
+enum { GROUPS_PER_THREAD = 16 }; /* in a round that only the host works on */
 
 /* The entries in the terms of one giant step. */
 static size_t step_entries(const xd_sequence *sequence)
@@ -58,8 +55,9 @@ static exadet_status cut_stages(xd_sequence *sequence, xd_arena *arena, size_t e
         if (bits / 24 >= (double)expected || !xd_extension_pays(&sequence->plan, bits / 24))
             break;
         TRY(xd_count_primes(job, &primes, sequence->first_prime, bits));
-        if (part < parts && primes > 2 * (size_t)LEAST_BATCH)
-            primes = xd_round_up(primes, LEAST_BATCH);
+        size_t batch = job->devices[0]->least_batch;
+        if (part < parts && primes > 2 * batch)
+            primes = xd_round_up(primes, batch);
         before = xd_max(primes, before + 1);
         TRY(add_stage(sequence, arena, before, step));
     }
@@ -85,8 +83,8 @@ exadet_status xd_sequence_open(xd_job *job, xd_arena *arena, xd_sequence *sequen
         space[BABY_STEPS] = (xd_batch){XD_FACTOR, .rows = n, .cols = width};
         space[WALK] = (xd_batch){XD_ROWS, .rows = walk, .cols = n};
         space[PROJECTIONS] = (xd_batch){XD_ROWS, .rows = walk, .cols = width};
-        TRY(xd_new_workspace(job, arena, job->devices[i], space, XD_SEQUENCE_BATCHES, LEAST_BATCH,
-                             most));
+        TRY(xd_new_workspace(job, arena, job->devices[i], space, XD_SEQUENCE_BATCHES,
+                             job->devices[i]->least_batch, most));
         sequence->round_size += space[POWER].count;
     }
     sequence->round_size = xd_round_up(2 * job->core->threads, sequence->round_size);

@@ -39,7 +39,8 @@ static exadet_status prepare_product(xd_job *job, xd_arena *arena, probe *test,
     batches[2] = (xd_batch){XD_FACTOR, .rows = n, .cols = n};
     xd_integers integers;
     TRY(xd_integers_upload(job, arena, &integers, matrix, XD_ROWS));
-    TRY(xd_new_workspace(job, arena, device, batches, 3, rows < n ? 4 : 1, MAX_PRIMES));
+    TRY(xd_new_workspace(job, arena, device, batches, 3, rows < n ? device->least_batch : 1,
+                         rows < n ? 64 : 4));
     TRY(xd_integers_reduce(job, &integers, 0, batches[1], test->primes));
     device->ops->pack(device, batches[2], batches[1], false);
     batches[1].rows = rows;
@@ -81,6 +82,7 @@ static exadet_status probe_job(xd_job *job, void *arguments)
 {
     XD_ARENA(arena, job->context);
     probe *test = arguments;
+    xd_report_devices(job, test->kind == EXADET_PROBE_SQUARE || test->kind == EXADET_PROBE_THIN);
     TRY(prepare(job, &arena, test));
     double best = 0, end = xd_now() + PROBE_SECONDS;
     for (size_t trials = 0; trials < LEAST_TRIALS || xd_now() < end; trials++) {

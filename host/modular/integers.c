@@ -1,6 +1,7 @@
 #include "host/modular/integers.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "host/modular/primes.h"
 
@@ -8,6 +9,7 @@ static exadet_status allocate_copies(xd_job *job, xd_arena *arena, xd_integers *
                                      xd_layout layout, size_t planes)
 {
     bool transposed = layout == XD_FACTOR;
+    TRY(XD_NEW(arena, &integers->owners, planes));
     for (size_t i = 0; i < job->device_count; i++) {
         integers->digits[i] = (xd_batch){.layout = layout, .count = planes};
         integers->digits[i].rows = transposed ? integers->cols : integers->rows;
@@ -15,6 +17,20 @@ static exadet_status allocate_copies(xd_job *job, xd_arena *arena, xd_integers *
         TRY(xd_new_batch(arena, job->devices[i], &integers->digits[i]));
     }
     return EXADET_OK;
+}
+
+static void exchange_planes(xd_job *job, const xd_integers *integers, size_t planes)
+{
+    for (size_t first = 0, end = 0; first < planes; first = end) {
+        size_t owner = integers->owners[first];
+        while (end < planes && integers->owners[end] == owner)
+            end++;
+        for (size_t i = 0; i < job->device_count; i++)
+            if (i != owner)
+                job->devices[i]->ops->copy(
+                    job->devices[i], xd_planes(integers->digits[i], first, end - first),
+                    job->devices[owner], xd_planes(integers->digits[owner], first, end - first));
+    }
 }
 
 static exadet_status upload_digits(xd_job *job, xd_arena *arena, xd_integers *integers,
@@ -32,6 +48,7 @@ static exadet_status upload_digits(xd_job *job, xd_arena *arena, xd_integers *in
         device->ops->upload(device, plane, digits, NULL);
         xd_integers_store(job, integers, i, 0, plane);
     }
+    exchange_planes(job, integers, reducer->digit_count);
     return xd_wait(job);
 }
 
@@ -73,17 +90,13 @@ static void place(xd_device *device, xd_batch to, xd_batch from)
 void xd_integers_store(xd_job *job, const xd_integers *integers, size_t plane, size_t owner,
                        xd_batch residues)
 {
-    xd_batch stored = xd_planes(integers->digits[owner], plane, residues.count);
-    place(job->devices[owner], stored, residues);
-    for (size_t i = 0; i < job->device_count; i++)
-        if (i != owner)
-            job->devices[i]->ops->copy(job->devices[i],
-                                       xd_planes(integers->digits[i], plane, residues.count),
-                                       job->devices[owner], stored);
+    place(job->devices[owner], xd_planes(integers->digits[owner], plane, residues.count), residues);
+    memset(integers->owners + plane, (int)owner, residues.count);
 }
 
 void xd_integers_seal(xd_job *job, xd_integers *integers)
 {
+    exchange_planes(job, integers, integers->crt.count);
     for (size_t i = 0; i < job->device_count; i++)
         job->devices[i]->ops->to_digits(job->devices[i], integers->digits[i], integers->crt.primes,
                                         integers->crt.scales, i ? NULL : &integers->measured);

@@ -16,6 +16,7 @@ typedef struct {
     xd_crt crt;     /* no primes for radix digits */
     xd_norms norms; /* without Hadamard's bound */
     double measured;
+    uint8_t *owners; /* the device that each plane was stored on */
 
     /* An input with outliers is reduced on the host, and `digits` is one plane to pass through. */
     xd_reducer *reducer;
@@ -36,6 +37,7 @@ exadet_status xd_integers_reserve(xd_job *job, xd_arena *arena, xd_integers *int
 void xd_integers_store(xd_job *job, const xd_integers *integers, size_t plane, size_t owner,
                        xd_batch residues);
 
+/* The devices exchange their planes only now, so that none waits for another before. */
 void xd_integers_seal(xd_job *job, xd_integers *integers);
 
 /* Waits for the devices, and sets the norms of a sealed matrix from the one that they measured. */

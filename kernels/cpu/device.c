@@ -9,7 +9,8 @@
 
 enum {
     BATCH_BYTES = 12 << 20, /* stays in L3 from one giant step to the next */
-    PACK_ROWS = 96,         /* a multiple of every strip width */
+    LEAST_BATCH = 4,
+    PACK_ROWS = 96, /* a multiple of every strip width */
 };
 
 static const double BYTES_PER_SECOND = 12e9; /* one thread, streaming from memory */
@@ -169,8 +170,7 @@ static double product_seconds(const xd_device *device, size_t rows, size_t depth
 
 static double combine_seconds(const xd_device *device, size_t digits, size_t entries)
 {
-    enum { PLANES = 4 }; /* at least this many results share a pass over the digits */
-    return product_seconds(device, PLANES, digits + PLANES, entries) / PLANES;
+    return product_seconds(device, LEAST_BATCH, digits + LEAST_BATCH, entries) / LEAST_BATCH;
 }
 
 static void close_device(xd_device *device)
@@ -200,6 +200,6 @@ xd_device *xd_cpu_device_open(const xd_core *core, size_t memory)
     cpu_device *device = malloc(sizeof *device);
     if (!device)
         return NULL;
-    *device = (cpu_device){{&OPERATIONS, memory, BATCH_BYTES, ""}, core};
+    *device = (cpu_device){{&OPERATIONS, memory, BATCH_BYTES, LEAST_BATCH, ""}, core};
     return &device->base;
 }

@@ -12,6 +12,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("EXADET_BUILD", ROOT / "build"))
 EXADET = str(BUILD / "exadet")
+EMULATED = BUILD / "tests" / "libexadet_cuda_emulated.so"
 
 if hasattr(sys, "set_int_max_str_digits"):
     sys.set_int_max_str_digits(0)
@@ -31,6 +32,10 @@ def run(*arguments, stdin="", env=None, **options):
     )
     done.stdout, done.stderr = (done.stdout or b"").decode(), done.stderr.decode()
     return done
+
+
+def emulated(settings=""):
+    return {"EXADET_CUDA_PLUGIN": str(EMULATED), "EXADET_EMULATOR": settings}
 
 
 def oracle_det(rows):

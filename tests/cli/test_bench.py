@@ -1,4 +1,6 @@
-from support import Case
+import unittest
+
+from support import EMULATED, Case, emulated
 
 
 class Bench(Case):
@@ -8,3 +10,11 @@ class Bench(Case):
         self.assertTrue(all(kernel["gmacs"] > 0 for kernel in report["kernels"].values()))
         self.assertEqual([d["matrix"] for d in report["determinants"]], ["uniform:40", "smith:30"])
         self.assertIn("power", report["determinants"][0]["seconds"]["stages"])
+
+    @unittest.skipUnless(EMULATED.exists(), "there is no CUDA toolkit")
+    def test_gpu_figures_name_their_device(self):
+        report = self.report("bench", "uniform:40", "--device=cuda", env=emulated())
+        self.assertIn("emulated", report["gpu"]["details"])
+        self.assertGreater(report["gpu"]["square"]["tops"], 0)
+        self.assertEqual(report["determinants"][0]["device"], "cuda:0")
+        self.assertGreater(report["determinants"][0]["cpu_seconds"], 0)

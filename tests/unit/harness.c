@@ -8,13 +8,14 @@
 
 #include "host/base/random.h"
 
-enum { MAX_TESTS = 512, LOG_SIZE = 1 << 14 };
+enum { MAX_TESTS = 512, LOG_SIZE = 1 << 14, EXIT_SKIPPED = 77 };
 
 static struct {
     const char *suite, *name;
     void (*run)(void);
 } tests[MAX_TESTS];
 static size_t test_count;
+static unsigned skipped;
 
 exadet_context *context;
 xd_arena *arena;
@@ -55,6 +56,7 @@ void describe_case(const char *format, ...)
 void skip_test(const char *reason)
 {
     printf("SKIPPED (%s) ", reason);
+    skipped++;
 }
 
 static uint64_t setting(const char *name)
@@ -98,6 +100,7 @@ static void set_up(void)
     random_state = seed;
     current_case[0] = log_text[0] = 0;
     exadet_set_seed(context, seed);
+    context->gpus.given_up = true; /* a GPU takes part only in the tests that name it */
     exadet_set_log(context, keep_line, NULL);
 }
 
@@ -133,7 +136,8 @@ int main(int count, char **names)
     CU_basic_set_mode(CU_BRM_VERBOSE);
     CU_basic_run_tests();
     bool passed = CU_get_number_of_failures() == 0 && CU_get_number_of_tests_run() > 0;
+    bool all_skipped = skipped == CU_get_number_of_tests_run();
     CU_cleanup_registry();
     flint_cleanup();
-    return passed ? EXIT_SUCCESS : EXIT_FAILURE;
+    return !passed ? EXIT_FAILURE : all_skipped ? EXIT_SKIPPED : EXIT_SUCCESS;
 }

@@ -1,0 +1,41 @@
+/* Validating a device: its operations, and then whole determinants against elimination. */
+#include "host/det/methods.h"
+#include "host/devices/devices.h"
+#include "host/krylov/precondition.h"
+
+static exadet_status compare_methods(xd_job *job, size_t order, unsigned bits)
+{
+    XD_ARENA(arena, job->context);
+    exadet_matrix *matrix;
+    mpz_ptr dets;
+    TRY(xd_new_integers(&arena, &dets, 2));
+    TRY(xd_new_random_matrix(job, &arena, &matrix, order, order, bits));
+    xd_problem problem = {.matrix = matrix, .order = order};
+    TRY(xd_measure(job->context, &problem.norms, matrix));
+    problem.bits = problem.norms.hadamard;
+    TRY(xd_det_elimination(job, &problem, &dets[0]));
+    exadet_status status = xd_det_krylov(job, &problem, &dets[1]);
+    if (status == XD_DECLINED || (status == EXADET_OK && mpz_cmp(&dets[0], &dets[1]) != 0))
+        return XD_FAIL(job->context, EXADET_ERROR_DEVICE, "a determinant of order %zu is wrong",
+                       order);
+    return status;
+}
+
+static exadet_status selftest_job(xd_job *job, void *arguments)
+{
+    (void)arguments;
+    xd_report_devices(job, true);
+    for (size_t i = 0; i < job->device_count; i++) {
+        xd_job single = *job;
+        single.devices[0] = job->devices[i];
+        single.device_count = 1;
+        TRY(xd_test_device(&single, true));
+    }
+    TRY(compare_methods(job, 61, 30));
+    return compare_methods(job, 300, 7);
+}
+
+exadet_status exadet_selftest(exadet_context *context)
+{
+    return xd_run(context, selftest_job, NULL);
+}

@@ -1,0 +1,153 @@
+/* The stream: failures, launches, and pinned memory on the way in and out. */
+#include <math.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "kernels/cuda/gpu.h"
+
+void gpu_fail(gpu *card, exadet_status status, const char *what, const char *cause)
+{
+    if (card->failure)
+        return;
+    card->failure = status;
+    (void)snprintf(card->base.message, XD_MESSAGE_SIZE, "cuda:%d: %s failed: %s", card->ordinal,
+                   what, cause);
+}
+
+bool gpu_check(gpu *card, cudaError_t result, const char *what)
+{
+    if (result != cudaSuccess) {
+        gpu_fail(card, EXADET_ERROR_DEVICE, what, cudaGetErrorString(result));
+        cudaGetLastError();
+    }
+    return !card->failure;
+}
+
+bool gpu_check_blas(gpu *card, cublasStatus_t result, const char *what)
+{
+    if (result != CUBLAS_STATUS_SUCCESS)
+        gpu_fail(card, EXADET_ERROR_DEVICE, what, cublasGetStatusString(result));
+    return !card->failure;
+}
+
+gpu *gpu_enter(xd_device *device)
+{
+    gpu *card = (gpu *)device;
+    card->callers_device = card->ordinal;
+    if (card->process != getpid()) {
+        gpu_fail(card, EXADET_ERROR_DEVICE, "use after fork", "only the parent may use CUDA");
+        return card;
+    }
+    gpu_check(card, cudaGetDevice(&card->callers_device), "cudaGetDevice");
+    if (card->callers_device != card->ordinal)
+        gpu_check(card, cudaSetDevice(card->ordinal), "cudaSetDevice");
+    return card;
+}
+
+void gpu_leave(gpu *card)
+{
+    if (card->callers_device != card->ordinal)
+        gpu_check(card, cudaSetDevice(card->callers_device), "cudaSetDevice");
+}
+
+void gpu_launch(gpu *card, xd_cuda_kernel kernel, size_t items, size_t planes,
+                xd_cuda_arguments arguments)
+{
+    if (items > UINT32_MAX - XD_CUDA_THREADS)
+        gpu_fail(card, EXADET_ERROR_DEVICE, "a kernel", "the matrix is too large");
+    if (card->failure || items == 0 || planes == 0)
+        return;
+    size_t blocks = xd_ceil_div(items, XD_CUDA_THREADS);
+    if (kernel == XD_CUDA_TO_DIGITS)
+        blocks = xd_min(blocks, 8 * (size_t)card->multiprocessors);
+    arguments.items = (uint32_t)items;
+    dim3 grid = {(unsigned)blocks, (unsigned)planes, 1}, block = {XD_CUDA_THREADS, 1, 1};
+    gpu_check(card,
+              cudaLaunchKernel(xd_cuda_kernel_address(kernel), grid, block, (void *[]){&arguments},
+                               0, card->stream),
+              "a kernel launch");
+}
+
+void gpu_transfer(gpu *card, void *to, const void *from, size_t bytes, enum cudaMemcpyKind kind)
+{
+    if (!card->failure)
+        gpu_check(card, cudaMemcpyAsync(to, from, bytes, kind, card->stream), "a transfer");
+}
+
+static void deliver_norm(gpu *card, const gpu_delivery *delivery)
+{
+    double squares = 0;
+    for (size_t i = 0; i < XD_CUDA_SLOTS; i++)
+        squares += ((const double *)delivery->from)[i] * 0x1p-128;
+    if (!(squares >= 0 && squares <= delivery->entries))
+        gpu_fail(card, EXADET_ERROR_DEVICE, "a norm", "the result is impossible");
+    /* The sum of fewer than 2^40 squares is within 2^-12 of its value. */
+    *(double *)delivery->to =
+        (sqrt(squares) + sqrt(delivery->entries) * delivery->error) * (1 + 0x1p-12);
+}
+
+void gpu_drain(gpu *card)
+{
+    if (!card->failure)
+        gpu_check(card, cudaStreamSynchronize(card->stream), "the queue");
+    for (size_t i = 0; i < card->delivery_count && !card->failure; i++) {
+        const gpu_delivery *delivery = &card->deliveries[i];
+        if (delivery->entries > 0)
+            deliver_norm(card, delivery);
+        else
+            memcpy(delivery->to, delivery->from, delivery->bytes);
+    }
+    card->delivery_count = card->staged = card->modulus_count = 0;
+}
+
+bool gpu_reserve(gpu *card, size_t bytes, size_t moduli)
+{
+    enum { REQUESTS = 4 };
+    bytes += moduli * sizeof(xd_cuda_modulus) + (size_t)REQUESTS * GPU_ALIGNMENT;
+    if (bytes > card->staging_bytes)
+        gpu_fail(card, EXADET_ERROR_MEMORY, "a transfer", "there is too little memory to stage it");
+    if (card->staged + bytes > card->staging_bytes || card->delivery_count == GPU_MAX_DELIVERIES)
+        gpu_drain(card);
+    return !card->failure;
+}
+
+void *gpu_stage(gpu *card, size_t bytes)
+{
+    char *staged = card->staging + card->staged;
+    card->staged += xd_round_up(bytes, GPU_ALIGNMENT);
+    return staged;
+}
+
+void *gpu_send(gpu *card, const void *staged, size_t bytes)
+{
+    char *to = card->mirror + ((const char *)staged - card->staging);
+    gpu_transfer(card, to, staged, bytes, cudaMemcpyHostToDevice);
+    return to;
+}
+
+static xd_cuda_modulus prepare_modulus(uint32_t p)
+{
+    unsigned __int128 reciprocal = ((unsigned __int128)1 << 96) / p;
+    return (xd_cuda_modulus){(uint64_t)(reciprocal >> 32), (uint64_t)INT64_MAX / p * p,
+                             (uint32_t)reciprocal, p, (int32_t)xd_min(p / 2, XD_CUDA_TOP)};
+}
+
+const xd_cuda_modulus *gpu_moduli(gpu *card, const uint32_t *moduli, size_t count)
+{
+    if (count <= card->modulus_count && memcmp(moduli, card->moduli, count * sizeof *moduli) == 0)
+        return card->moduli_on_device;
+    xd_cuda_modulus *staged = gpu_stage(card, count * sizeof *staged);
+    for (size_t i = 0; i < count; i++)
+        staged[i] = prepare_modulus(moduli[i]);
+    card->modulus_count = xd_min(count, GPU_MAX_PLANES);
+    memcpy(card->moduli, moduli, card->modulus_count * sizeof *moduli);
+    return card->moduli_on_device = gpu_send(card, staged, count * sizeof *staged);
+}
+
+void gpu_receive(gpu *card, const void *from, gpu_delivery delivery)
+{
+    void *staged = gpu_stage(card, delivery.bytes);
+    gpu_transfer(card, staged, from, delivery.bytes, cudaMemcpyDeviceToHost);
+    delivery.from = staged;
+    card->deliveries[card->delivery_count++] = delivery;
+}

@@ -1,0 +1,22 @@
+/* How the library reaches a plug-in, which it loads on demand and never unloads. */
+#ifndef EXADET_PLUGIN_H
+#define EXADET_PLUGIN_H
+
+#include "kernels/device.h"
+
+/* Raise it with any change to this file or to device.h. */
+enum { XD_PLUGIN_VERSION = 1 };
+
+/* A `message` has XD_MESSAGE_SIZE bytes, and receives the cause of a failure. */
+typedef struct {
+    int version;
+    exadet_status (*count)(int *devices, char *message);
+    /* On success the message describes the device. */
+    exadet_status (*open)(int ordinal, xd_device **device, char *message);
+} xd_plugin;
+
+/* The one symbol that the CUDA plug-in exports. */
+#define XD_CUDA_PLUGIN_SYMBOL "exadet_cuda_plugin"
+extern EXADET_API const xd_plugin exadet_cuda_plugin;
+
+#endif

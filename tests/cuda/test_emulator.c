@@ -1,0 +1,274 @@
+/* Each check of the emulator, shown firing. */
+#include "tests/unit/harness.h"
+
+#include <signal.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "tests/emulator/internal.h"
+
+enum { DEPTH = 131072, BYTES = 64 * DEPTH };
+
+static cudaStream_t stream;
+static cublasHandle_t handle;
+static char *device, *pinned;
+
+static void close_card(void *unused)
+{
+    (void)unused;
+    cudaStreamSynchronize(stream);
+    cublasDestroy(handle);
+    cudaFree(device);
+    cudaFreeHost(pinned);
+    cudaStreamDestroy(stream);
+    exadet_emulator.configure("");
+}
+
+static void open_card(const char *text)
+{
+    exadet_emulator.configure(text);
+    EXPECT(!cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking) && !cublasCreate(&handle));
+    EXPECT(!cudaMalloc((void **)&device, BYTES) && !cudaMallocHost((void **)&pinned, BYTES));
+    EXPECT(!cublasSetStream(handle, stream));
+    EXPECT_OK(xd_arena_adopt(arena, close_card, NULL));
+}
+
+static void expect_violation(bool refused, const char *words)
+{
+    describe_case("'%s', and the emulator said '%s'", words, counts.first_violation);
+    EXPECT(refused && counts.violations > 0 && strstr(counts.first_violation, words));
+    counts.violations = 0;
+}
+
+static void copy_now(void *to, const void *from, size_t bytes, enum cudaMemcpyKind kind)
+{
+    EXPECT(!cudaMemcpyAsync(to, from, bytes, kind, stream) && !cudaStreamSynchronize(stream));
+}
+
+typedef struct {
+    cublasOperation_t transa;
+    cudaDataType type;
+    int m, n, k, lda, batch;
+    int32_t alpha, beta;
+    long long stride, result_stride;
+    size_t offset;
+} product;
+
+static const product GOOD = {CUBLAS_OP_T, CUDA_R_8I, 16, 16, 128, 128, 2, 1, 0, 2048, 256, 0};
+
+static cublasStatus_t multiply(product p)
+{
+    return cublasGemmStridedBatchedEx(
+        handle, p.transa, CUBLAS_OP_N, p.m, p.n, p.k, &p.alpha, device + p.offset, p.type, p.lda,
+        p.stride, device, CUDA_R_8I, p.k, p.stride, &p.beta, device + BYTES / 2, CUDA_R_32I, p.m,
+        p.result_stride, p.batch, CUBLAS_COMPUTE_32I, CUBLAS_GEMM_DEFAULT);
+}
+
+#define EXPECT_REFUSED(field, value, words)                                                        \
+    do {                                                                                           \
+        product bad = GOOD;                                                                        \
+        bad.field = value;                                                                         \
+        expect_violation(multiply(bad) != CUBLAS_STATUS_SUCCESS, words);                           \
+    } while (0)
+
+TEST(emulator, test_gemm_rules)
+{
+    open_card("devices=2");
+    EXPECT(multiply(GOOD) == CUBLAS_STATUS_SUCCESS && counts.violations == 0);
+    EXPECT_REFUSED(transa, CUBLAS_OP_N, "T by N");
+    EXPECT_REFUSED(type, CUDA_R_8U, "types");
+    EXPECT_REFUSED(alpha, -1, "alpha is 1");
+    EXPECT_REFUSED(beta, 256, "beta is 0 or 1");
+    EXPECT_REFUSED(m, 0, "no size is zero");
+    EXPECT_REFUSED(n, 20, "multiples of 16");
+    EXPECT_REFUSED(stride, 2052, "multiples of 16");
+    EXPECT_REFUSED(k, 64, "multiple of 128");
+    EXPECT_REFUSED(offset, 4, "aligned");
+    EXPECT_REFUSED(lda, 112, "leading dimensions");
+    EXPECT_REFUSED(n, 65552, "at most 65536");
+    EXPECT_REFUSED(batch, 65536, "at most 65535");
+    EXPECT_REFUSED(stride, 0, "no stride is zero");
+    EXPECT_REFUSED(lda, 1 << 27, "below 2^31");
+    EXPECT_REFUSED(result_stride, 16, "overlap");
+    EXPECT_REFUSED(offset, BYTES - 4080, "within allocations");
+    cudaSetDevice(1);
+    expect_violation(multiply(GOOD) != CUBLAS_STATUS_SUCCESS, "card is current");
+    cudaSetDevice(0);
+    expect_violation(cublasSetWorkspace(handle, device + 16, 1024), "workspace is aligned");
+    EXPECT(!cublasSetWorkspace(handle, device, 1024));
+    expect_violation(cublasSetStream(handle, stream), "before the workspace");
+}
+
+TEST(emulator, test_a_sum_that_could_overflow)
+{
+    open_card("");
+    product deep = GOOD;
+    deep.k = deep.lda = DEPTH;
+    deep.batch = 1;
+    for (int value = -127; value >= -128; value--) {
+        copy_now(device, memset(pinned, value, BYTES / 2), BYTES / 2, cudaMemcpyHostToDevice);
+        EXPECT(multiply(deep) == CUBLAS_STATUS_SUCCESS && counts.violations == 0);
+        copy_now(pinned, device + BYTES / 2, 4, cudaMemcpyDeviceToHost);
+        EXPECT(*(int32_t *)pinned == 127 * 127 * DEPTH);
+    }
+    expect_violation(true, "overflow");
+}
+
+static bool launch(void (*kernel)(xd_cuda_arguments), dim3 grid, unsigned threads, cudaStream_t on)
+{
+    return cudaLaunchKernel((const void *)kernel, grid, (dim3){threads, 1, 1},
+                            (void *[]){&(xd_cuda_arguments){.items = 0}}, 0, on) != cudaSuccess;
+}
+
+TEST(emulator, test_runtime_rules)
+{
+    open_card("devices=2");
+    char pageable[16];
+    expect_violation(launch(NULL, (dim3){0, 1, 1}, 32, stream), "not empty");
+    expect_violation(launch(NULL, (dim3){1, 65536, 1}, 32, stream), "limits");
+    expect_violation(launch(NULL, (dim3){1, 1, 1}, 1025, stream), "1024 threads");
+    expect_violation(launch(NULL, (dim3){1, 1, 2}, 32, stream), "only what is emulated");
+    expect_violation(launch(NULL, (dim3){1, 1, 1}, 32, NULL), "current card's own");
+    expect_violation(cudaMemcpyAsync(device, pageable, 16, cudaMemcpyHostToDevice, stream),
+                     "pinned");
+    expect_violation(cudaMemcpyAsync(device + 1, pinned, BYTES, cudaMemcpyHostToDevice, stream),
+                     "within");
+    expect_violation(cudaMemcpyAsync(device, pinned, 16, cudaMemcpyDefault, stream), "direction");
+    expect_violation(cudaMemcpyPeerAsync(device, 0, device + 16, 1, 16, stream), "right card");
+    expect_violation(cudaSetDevice(2), "exists");
+    expect_violation(cudaDeviceGetAttribute(&(int){0}, cudaDevAttrWarpSize, 0), "attribute");
+    expect_violation(cudaFree(pinned), "only an allocation");
+    expect_violation(cudaMalloc(&(void *){0}, 0), "not empty");
+    expect_violation(cudaStreamSynchronize(NULL), "stream exists");
+
+    cudaEvent_t event;
+    cudaStream_t other;
+    void *memory;
+    expect_violation(cudaStreamCreateWithFlags(&other, cudaStreamDefault), "default one");
+    EXPECT(!cudaEventCreateWithFlags(&event, 0) && !cudaMalloc(&memory, 16));
+    EXPECT(!cudaStreamCreateWithFlags(&other, cudaStreamNonBlocking));
+    expect_violation(cudaStreamWaitEvent(stream, event, 0), "recorded");
+    EXPECT(!cudaMemcpyAsync(memory, pinned, 16, cudaMemcpyHostToDevice, other));
+    expect_violation(cudaFree(memory), "idle when memory");
+    expect_violation(cudaStreamDestroy(other), "idle when it is destroyed");
+    EXPECT(counts.live == 5 && !cudaEventDestroy(event) && counts.live == 4);
+}
+
+TEST(emulator, test_memory_starts_as_garbage_and_work_waits)
+{
+    open_card("");
+    memset(pinned, 0, 1024);
+    EXPECT(!cudaMemcpyAsync(pinned, device, 1024, cudaMemcpyDeviceToHost, stream));
+    EXPECT(pinned[0] == 0);
+    EXPECT(!cudaStreamSynchronize(stream) && !memchr(pinned, 0, 1024));
+}
+
+TEST(emulator, test_streams_are_ordered_only_by_events)
+{
+    open_card("");
+    cudaStream_t reader;
+    cudaEvent_t written;
+    EXPECT(!cudaStreamCreateWithFlags(&reader, cudaStreamNonBlocking));
+    EXPECT(!cudaEventCreateWithFlags(&written, 0));
+    pinned[0] = 0;
+    EXPECT(!cudaMemcpyAsync(device, pinned, 1, cudaMemcpyHostToDevice, stream));
+    EXPECT(!cudaEventRecord(written, stream));
+    for (int ordered = 0; ordered < 2; ordered++) {
+        EXPECT(!ordered || !cudaStreamWaitEvent(reader, written, 0));
+        EXPECT(!cudaMemcpyAsync(pinned + 1, device, 1, cudaMemcpyDeviceToHost, reader));
+        EXPECT(!cudaStreamSynchronize(reader) && (pinned[1] == 0) == ordered);
+    }
+    EXPECT(!cudaEventDestroy(written) && !cudaStreamDestroy(reader));
+}
+
+static int status_of_child(void (*act)(void))
+{
+    (void)fflush(stdout);
+    pid_t child = fork();
+    if (child == 0) {
+        (void)signal(SIGSEGV, SIG_DFL);
+        act();
+        _exit(0);
+    }
+    int status;
+    EXPECT(waitpid(child, &status, 0) == child);
+    return WIFSIGNALED(status) ? -WTERMSIG(status) : WEXITSTATUS(status);
+}
+
+static void touch_device_memory(void)
+{
+    *(volatile char *)device = 1;
+}
+
+static void write_past_the_end(void)
+{
+    expose_memory(0, HOST);
+    ((volatile char *)device)[BYTES] = 1;
+}
+
+static void touch_another_card(void)
+{
+    expose_memory(1, HOST);
+    touch_device_memory();
+}
+
+static void run_a_misaligned_kernel(void)
+{
+    xd_cuda_planes planes = {pinned + 4, 0, 1, 128};
+    run_thread(xd_cuda_kernel_address(XD_CUDA_COPY), 0, 0, 1, 0,
+               (xd_cuda_arguments){planes, planes, .items = 1});
+}
+
+static void call_after_fork(void)
+{
+    _exit(cudaSetDevice(0) != cudaSuccess && strstr(counts.first_violation, "fork") ? 7 : 0);
+}
+
+TEST(emulator, test_faults_and_fork)
+{
+    open_card("");
+    EXPECT(status_of_child(touch_device_memory) == -SIGSEGV);
+    EXPECT(status_of_child(write_past_the_end) == -SIGSEGV);
+    EXPECT(status_of_child(touch_another_card) == -SIGSEGV);
+    EXPECT(status_of_child(run_a_misaligned_kernel) != 0);
+    EXPECT(status_of_child(call_after_fork) == 7);
+}
+
+/* Run in order, a copy one item up would smear the first item over all the rest. */
+TEST(emulator, test_threads_and_blocks_are_shuffled)
+{
+    open_card("");
+    for (unsigned blocks = 1; blocks <= 64; blocks += 63) {
+        size_t items = (size_t)blocks * XD_CUDA_THREADS, shift = blocks > 1 ? XD_CUDA_THREADS : 1;
+        for (size_t i = 0; i < 16 * items; i++)
+            pinned[i] = (char)(i < 16 * shift);
+        copy_now(device, pinned, 16 * items, cudaMemcpyHostToDevice);
+        xd_cuda_arguments arguments = {{device + 16 * shift}, {device}, .items = (uint32_t)items};
+        EXPECT(!cudaLaunchKernel(xd_cuda_kernel_address(XD_CUDA_COPY), (dim3){blocks, 1, 1},
+                                 (dim3){XD_CUDA_THREADS, 1, 1}, (void *[]){&arguments}, 0, stream));
+        copy_now(pinned, device, 16 * items, cudaMemcpyDeviceToHost);
+        EXPECT(memchr(pinned, 0, 16 * items));
+    }
+}
+
+TEST(emulator, test_injected_trouble_and_counts)
+{
+    open_card("refuse_batches=1,flip=1,memory=1e7");
+    EXPECT(multiply(GOOD) == CUBLAS_STATUS_NOT_SUPPORTED && counts.violations == 0);
+    EXPECT(cudaMalloc(&(void *){0}, BYTES) == cudaErrorMemoryAllocation);
+    EXPECT(cudaGetLastError() == cudaErrorMemoryAllocation);
+    EXPECT(cudaGetLastError() == cudaSuccess);
+    copy_now(device, memset(pinned, 0, 100), 100, cudaMemcpyHostToDevice);
+    copy_now(pinned, device, 10, cudaMemcpyDeviceToHost);
+    EXPECT(pinned[0] == 4 && counts.bytes_up == 100 && counts.bytes_down == 10);
+    settings.refuse_batches = 0;
+    EXPECT(!multiply(GOOD) && counts.gemms == 1 && counts.gemm_operations == 2 * 2 * 16 * 16 * 128);
+
+    for (size_t error = 999; error > 700; error -= 280) { /* 719 sticks, and 999 does not */
+        settings.fail_with = error;
+        settings.fail_call = counts.calls + 1;
+        EXPECT(cudaSetDevice(0) == error);
+        EXPECT(cudaSetDevice(0) == (error == 719 ? error : 0));
+    }
+}

@@ -1,0 +1,25 @@
+# The plug-in's own sources a second time, over the emulator. Its kernels always run under UBSan.
+file(GLOB emulator_sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/*.c)
+add_library(emulator OBJECT ${emulator_sources})
+target_link_libraries(emulator PUBLIC exadet_flags Threads::Threads m)
+target_include_directories(emulator SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
+target_compile_options(emulator PRIVATE -O3)
+set_source_files_properties(${CMAKE_CURRENT_LIST_DIR}/kernels.c PROPERTIES COMPILE_OPTIONS
+  "-fno-strict-aliasing;-Wno-unknown-pragmas;-fsanitize=undefined;-fsanitize-undefined-trap-on-error")
+
+add_library(exadet_cuda_emulated MODULE ${cuda_sources})
+target_link_libraries(exadet_cuda_emulated PRIVATE emulator)
+target_include_directories(exadet_cuda_emulated SYSTEM PRIVATE ${GMP_INCLUDE_DIR})
+set_target_properties(emulator exadet_cuda_emulated PROPERTIES C_VISIBILITY_PRESET hidden
+                      POSITION_INDEPENDENT_CODE ON)
+
+# The tests of the emulator's own checks call a private copy of it.
+file(GLOB cuda_tests CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/cuda/*.c)
+target_sources(unit PRIVATE ${cuda_tests})
+target_link_libraries(unit PRIVATE emulator)
+target_compile_definitions(unit PRIVATE EMULATED_PLUGIN="$<TARGET_FILE:exadet_cuda_emulated>"
+                           REAL_PLUGIN="$<TARGET_FILE:exadet_cuda>")
+add_dependencies(unit exadet_cuda exadet_cuda_emulated)
+
+add_executable(gpu_model ${PROJECT_SOURCE_DIR}/bench/gpu_model.c ${cuda_sources})
+target_link_libraries(gpu_model PRIVATE exadet_objects emulator)

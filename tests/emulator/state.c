@@ -1,0 +1,158 @@
+/* Settings, injected faults and violations. */
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "tests/emulator/internal.h"
+
+/* The rates of large GEMMs are published ones, except that of the RTX 4090: 70% of its peak. */
+static const card_model CARDS[] = {
+    {"a100", "A100", 80, 108, 1410000, 1593000, 5120, 80e9, 2039e9, 437},
+    {"rtx4090", "RTX 4090", 89, 128, 2520000, 10501000, 384, 24e9, 1008e9, 463},
+    {"h100", "H100", 90, 132, 1830000, 2619000, 5120, 80e9, 3350e9, 1494},
+    {"gtx1080", "GTX 1080", 61, 20, 1733000, 5005000, 256, 8e9, 320e9, 0},
+};
+
+emulator_settings settings;
+emulator_counts counts;
+_Thread_local int current_device;
+static _Thread_local cudaError_t last_error;
+static cudaError_t sticky_error;
+static pid_t first_user;
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+
+static bool is_named(const char *text, const char *name, const char *ends)
+{
+    return strcspn(text, ends) == strlen(name) && strncmp(text, name, strlen(name)) == 0;
+}
+
+static void apply_setting(const char *text)
+{
+    static const struct {
+        const char *name;
+        size_t *value;
+    } NUMBERS[] = {
+        {"devices", &settings.devices},
+        {"memory", &settings.memory},
+        {"hidden", &settings.hidden},
+        {"count_error", &settings.count_error},
+        {"launch_error", &settings.launch_error},
+        {"refuse_batches", &settings.refuse_batches},
+        {"fail_call", &settings.fail_call},
+        {"fail_with", &settings.fail_with},
+        {"flip", &settings.flip},
+        {"dry", &settings.dry},
+    };
+    const char *value = text + strcspn(text, "=,");
+    for (size_t i = 0; *value == '=' && i < sizeof NUMBERS / sizeof *NUMBERS; i++)
+        if (is_named(text, NUMBERS[i].name, "=")) {
+            *NUMBERS[i].value = (size_t)strtod(value + 1, NULL);
+            return;
+        }
+    for (size_t i = 0; *value == '=' && i < sizeof CARDS / sizeof *CARDS; i++)
+        if (is_named(text, "card", "=") && is_named(value + 1, CARDS[i].key, ",")) {
+            settings.card = &CARDS[i];
+            return;
+        }
+    (void)fprintf(stderr, "emulator: unknown setting: %s\n", text);
+    abort();
+}
+
+static void configure(const char *text)
+{
+    settings = (emulator_settings){CARDS, .devices = 1, .fail_with = cudaErrorLaunchFailure};
+    counts = (emulator_counts){.live = counts.live};
+    sticky_error = last_error = cudaSuccess;
+    current_device = 0;
+    for (; text && *text; text += *text == ',') {
+        apply_setting(text);
+        text += strcspn(text, ",");
+    }
+    if (!settings.memory)
+        settings.memory = (size_t)settings.card->bytes;
+}
+
+__attribute__((constructor)) static void configure_from_environment(void)
+{
+    configure(getenv("EXADET_EMULATOR"));
+}
+
+/* A command that ends with these has a fault, whatever it printed. */
+__attribute__((destructor)) static void report_at_exit(void)
+{
+    if (first_user == getpid() && (counts.violations || counts.live))
+        (void)fprintf(stderr, "emulator: %zu objects leaked, %zu violations %s\n", counts.live,
+                      counts.violations, counts.first_violation);
+}
+
+static int get_current_device(void)
+{
+    return current_device;
+}
+
+const emulator_controls exadet_emulator = {configure, &counts, get_current_device};
+
+bool obeys(bool condition, const char *rule)
+{
+    if (!condition && counts.violations++ == 0)
+        (void)snprintf(counts.first_violation, sizeof counts.first_violation, "%s", rule);
+    return condition;
+}
+
+cudaError_t raise_error(cudaError_t error)
+{
+    return last_error = error;
+}
+
+static bool is_sticky(size_t error)
+{
+    return error == 700 || error == 702 || error == 710 || (error >= 714 && error <= 719);
+}
+
+cudaError_t begin_call(void)
+{
+    pthread_mutex_lock(&lock);
+    first_user = first_user ? first_user : getpid();
+    REQUIRE(first_user == getpid(), "no call after fork", cudaErrorInitializationError);
+    if (++counts.calls == settings.fail_call) {
+        if (is_sticky(settings.fail_with))
+            sticky_error = (cudaError_t)settings.fail_with;
+        return raise_error((cudaError_t)settings.fail_with);
+    }
+    return sticky_error;
+}
+
+void end_call(const cudaError_t *injected)
+{
+    (void)injected;
+    pthread_mutex_unlock(&lock);
+}
+
+void maybe_flip(void *result)
+{
+    if (++counts.results == settings.flip)
+        *(unsigned char *)result ^= 4;
+}
+
+cudaError_t cudaGetLastError(void)
+{
+    cudaError_t error = sticky_error ? sticky_error : last_error;
+    last_error = cudaSuccess;
+    return error;
+}
+
+const char *cudaGetErrorString(cudaError_t error)
+{
+    switch (error) {
+    case cudaErrorMemoryAllocation:
+        return "out of memory";
+    case cudaErrorNoKernelImageForDevice:
+        return "no kernel image is available for execution on the device";
+    case cudaErrorLaunchFailure:
+        return "unspecified launch failure";
+    default:
+        return "emulated error";
+    }
+}

@@ -1,0 +1,160 @@
+/* Streams and events. Work runs only when a synchronisation needs it, as late as is legal. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "tests/emulator/internal.h"
+
+typedef struct entry {
+    struct entry *next;
+    work item;
+    struct CUevent_st {
+        cudaStream_t stream;
+        size_t position;
+    } awaited;
+    _Alignas(16) char details[];
+} entry;
+
+struct CUstream_st {
+    cudaStream_t next;
+    int card;
+    entry *first, **end;
+    size_t queued, done;
+};
+
+static cudaStream_t streams;
+
+static bool is_stream(cudaStream_t stream)
+{
+    cudaStream_t each = streams;
+    while (each && each != stream)
+        each = each->next;
+    return each;
+}
+
+bool is_stream_of(cudaStream_t stream, int card)
+{
+    return is_stream(stream) && stream->card == card;
+}
+
+bool card_is_idle(int card)
+{
+    for (cudaStream_t each = streams; each; each = each->next)
+        if (each->card == card && each->first)
+            return false;
+    return true;
+}
+
+static entry *append(cudaStream_t stream, work item)
+{
+    entry *added = calloc(1, sizeof *added + item.details_size);
+    if (!added)
+        abort();
+    added->item = item;
+    if (item.details_size)
+        memcpy(added->details, item.details, item.details_size);
+    *stream->end = added;
+    stream->end = &added->next;
+    stream->queued++;
+    return added;
+}
+
+void enqueue(cudaStream_t stream, work item)
+{
+    if (!settings.dry)
+        append(stream, item);
+}
+
+/* After a failure the work is dropped. */
+static void advance(cudaStream_t stream, size_t position, bool failed)
+{
+    while (stream->done < position && stream->first) {
+        entry *next = stream->first;
+        if (next->awaited.stream && is_stream(next->awaited.stream))
+            advance(next->awaited.stream, next->awaited.position, failed);
+        if (next->item.run && !failed) {
+            expose_memory(stream->card, next->item.other_card);
+            next->item.run(next->details);
+        }
+        stream->first = next->next;
+        stream->done++;
+        free(next);
+    }
+    if (!stream->first)
+        stream->end = &stream->first;
+}
+
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t *pStream, unsigned int flags)
+{
+    CALL_OR_FAIL;
+    REQUIRE(flags == cudaStreamNonBlocking, "a stream ignores the default one",
+            cudaErrorInvalidValue);
+    cudaStream_t stream = malloc(sizeof *stream);
+    if (!stream)
+        abort();
+    *stream = (struct CUstream_st){streams, current_device, .end = &stream->first};
+    *pStream = streams = stream;
+    counts.live++;
+    return cudaSuccess;
+}
+
+cudaError_t cudaStreamSynchronize(cudaStream_t stream)
+{
+    CALL;
+    REQUIRE(is_stream(stream), "the stream exists", cudaErrorInvalidResourceHandle);
+    counts.synchronisations++;
+    advance(stream, stream->queued, injected);
+    expose_memory(HOST, HOST);
+    return injected;
+}
+
+cudaError_t cudaStreamDestroy(cudaStream_t stream)
+{
+    CALL;
+    REQUIRE(is_stream(stream), "the stream exists", cudaErrorInvalidResourceHandle);
+    bool idle = obeys(!stream->first, "a stream is idle when it is destroyed");
+    advance(stream, stream->queued, true);
+    cudaStream_t *link = &streams;
+    while (*link != stream)
+        link = &(*link)->next;
+    *link = stream->next;
+    free(stream);
+    counts.live--;
+    return idle ? injected : cudaErrorInvalidValue;
+}
+
+cudaError_t cudaEventCreateWithFlags(cudaEvent_t *event, unsigned int flags)
+{
+    (void)flags;
+    CALL_OR_FAIL;
+    if (!(*event = calloc(1, sizeof **event)))
+        abort();
+    counts.live++;
+    return cudaSuccess;
+}
+
+cudaError_t cudaEventDestroy(cudaEvent_t event)
+{
+    CALL;
+    free(event);
+    counts.live--;
+    return injected;
+}
+
+cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream)
+{
+    CALL_OR_FAIL;
+    REQUIRE(is_stream_of(stream, current_device), "the stream is the current card's own",
+            cudaErrorInvalidResourceHandle);
+    *event = (struct CUevent_st){stream, stream->queued};
+    return cudaSuccess;
+}
+
+cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned int flags)
+{
+    (void)flags;
+    CALL_OR_FAIL;
+    REQUIRE(is_stream(stream) && event->stream, "an event is recorded before it is awaited",
+            cudaErrorInvalidResourceHandle);
+    append(stream, (work){0})->awaited = *event;
+    return cudaSuccess;
+}
