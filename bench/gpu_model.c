@@ -85,9 +85,10 @@ static exadet_status rehearse(xd_job *job, const scenario *what)
     xd_kernels kernels = *job->core->kernels;
     kernels.lanes = kernels.tile_rows = 8;
     kernels.rate = CORE_RATE;
+    size_t primes = (size_t)(norms.hadamard / 24) + 1;
     xd_job imagined = *job;
     imagined.core = &(xd_core){&kernels, .threads = what->cores};
-    xd_krylov_plan plan = xd_plan_krylov(&imagined, what->order, &norms, norms.hadamard);
+    xd_krylov_plan plan = xd_plan_krylov(&imagined, what->order, &norms, primes, 0, 0);
     if (plan.order != what->order)
         TRY(xd_new_random_matrix(job, &arena, &a, plan.order, plan.order, 7));
     TRY(xd_new_random_matrix(job, &arena, &x, plan.block, plan.order, XD_PROJECTION_BITS));
@@ -96,13 +97,12 @@ static exadet_status rehearse(xd_job *job, const scenario *what)
 
     xd_power power;
     job->devices[0]->ops = &dry.operations;
-    TRY(xd_raise(job, &arena, &power, a, x, plan.baby_steps));
+    TRY(xd_raise(job, &arena, &power, a, x, plan.baby_steps, XD_FACTOR));
     job->devices[0]->ops = dry.real;
     double power_seconds = device_seconds();
 
     xd_sequence sequence;
     xd_round round;
-    size_t primes = (size_t)(norms.hadamard / 24) + 1;
     TRY(xd_sequence_open(job, &arena, &sequence, &plan, &power, x, 0, primes));
     TRY(xd_new_round(&arena, &round, &sequence));
     size_t closed = sequence.stage_count - 1;

@@ -52,9 +52,9 @@ EXADET_API void exadet_context_destroy(exadet_context *context); /* accepts NULL
 /* One line on the last failure, valid until the next call with this context. */
 EXADET_API const char *exadet_message(const exadet_context *context);
 
-/* Options. They change the time that an answer takes, never the answer. ----------------------- */
+/* Options. They change the time that an answer takes, never a proved answer. ------------------ */
 
-/* "auto" (the default), "krylov", "elimination" or "fraction-free". */
+/* "auto" (the default), "krylov", "lifting", "elimination" or "fraction-free". */
 EXADET_CHECKED exadet_status exadet_set_method(exadet_context *context, const char *method);
 
 /* "auto" (the default) takes a GPU if there is one and the job repays loading it, and finishes on
@@ -67,6 +67,10 @@ EXADET_CHECKED exadet_status exadet_set_threads(exadet_context *context, size_t 
 
 /* Makes random choices repeatable. By default each computation draws a seed of its own. */
 EXADET_API void exadet_set_seed(exadet_context *context, uint64_t seed);
+
+/* Nonzero allows early termination. An answer may then be wrong, with a probability below 2^-64 for
+ * any matrix that does not depend on the seed, and the report says that it is not proved. */
+EXADET_API void exadet_set_probable(exadet_context *context, int probable);
 
 /* The block size and the number of baby steps of "krylov". The default, 0, leaves each to a cost
  * model. A value that is more than the matrix can use is lowered. */
@@ -117,6 +121,18 @@ EXADET_API void exadet_matrix_destroy(exadet_matrix *matrix); /* accepts NULL */
 EXADET_CHECKED exadet_status exadet_det(exadet_context *context, mpz_t det,
                                         const exadet_matrix *matrix);
 
+/* Its sign: -1, 0 or 1. Floating point proves it for most matrices, far sooner. */
+EXADET_CHECKED exadet_status exadet_sign(exadet_context *context, int *sign,
+                                         const exadet_matrix *matrix);
+
+/* The determinants of `count` matrices of one order, spread over the threads. Matrix k starts at
+ * element k * matrix_stride of `data`, and is as for exadet_matrix_from_array. After a failure, any
+ * of the results may have been set. */
+EXADET_CHECKED exadet_status exadet_det_batch(exadet_context *context, mpz_t *dets, size_t count,
+                                              size_t order, exadet_type type, const void *data,
+                                              ptrdiff_t matrix_stride, ptrdiff_t row_stride,
+                                              ptrdiff_t column_stride);
+
 /* Hardware ------------------------------------------------------------------------------------ */
 
 typedef void exadet_device_function(void *user, const char *name, int usable, const char *details);
@@ -150,7 +166,7 @@ EXADET_API const char *exadet_report_kernel(const exadet_context *context); /* o
 EXADET_API size_t exadet_report_threads(const exadet_context *context);
 EXADET_API uint64_t exadet_report_seed(const exadet_context *context);
 EXADET_API int exadet_report_proved(const exadet_context *context);
-EXADET_API double exadet_report_seconds(const exadet_context *context);
+EXADET_API double exadet_report_seconds(const exadet_context *context); /* 0 for a tiny matrix */
 
 /* Why one method handed the matrix over to another, or NULL if none did. */
 EXADET_API const char *exadet_report_handover(const exadet_context *context);

@@ -14,6 +14,8 @@ enum {
     XD_RESIDUE_MAX = (1 << 23) - 1, /* (p + 1) / 2 for the largest prime, 2^24 - 3 */
     XD_EXACT_DEPTH = 128,           /* products between reductions; proved in cpu/reduce_impl.h */
     XD_SMALL_ORDER = 128,           /* the most that `invert` and an in-place product take */
+    XD_LANES_ORDER = 88,            /* the most that `lane_dets` takes */
+    XD_SWEEP_ROWS = 4,
     XD_SCRATCH_BYTES = 512 << 10,
 };
 
@@ -71,6 +73,28 @@ typedef struct {
     const uint32_t *moduli;
 } xd_product;
 
+/* c += sign * a * b in doubles, where entry (i, k) of a is a[i * a_row + k * a_column]. Each entry
+ * of c gets the usual rounding error of a sum of products, in an unspecified order. */
+typedef struct {
+    double *c;
+    const double *a, *b;
+    size_t rows, depth, cols;
+    size_t c_stride, a_row, a_column, b_stride;
+    double sign;
+    bool upper; /* entries below the diagonal of c are not needed, and may get anything */
+} xd_real_product;
+
+/* One pass over a matrix M for both M right and left M, exactly. Entries are signed integers of
+ * `width` bytes, 1 to 3, as [rows / XD_SWEEP_ROWS][cols / lanes][XD_SWEEP_ROWS][lanes], and 16 more
+ * bytes can be read. The vectors are at most XD_RESIDUE_MAX, and the sizes below 2^17. */
+typedef struct {
+    const char *entries;
+    size_t width, rows, cols;
+    const double *right, *left; /* `left` may be NULL */
+    int64_t *by_rows, *by_columns;
+    double *pending; /* room for `cols` */
+} xd_sweep;
+
 /* The kernels of one instruction set. Each runs on one thread, with XD_SCRATCH_BYTES to work in. */
 typedef struct {
     const char *name;
@@ -87,6 +111,14 @@ typedef struct {
     /* As xd_device_ops.to_digits, with one row of `planes` for each prime and a last one for the
      * correction. Returns the sum of (x / M)^2, each x / M within xd_fraction_error. */
     double (*to_digits)(xd_block planes, const uint32_t *primes, const int32_t *scales);
+
+    /* The determinants of up to `lanes` matrices, one in each lane and each modulo its own prime.
+     * Row i of `planes` is a matrix of this order, whose rows are `stride` apart. */
+    void (*lane_dets)(int32_t *dets, xd_block planes, size_t order, size_t stride,
+                      const uint32_t *primes, void *scratch);
+
+    void (*real_product)(const xd_real_product *product, void *scratch);
+    void (*sweep)(const xd_sweep *sweep);
 
     /* Runs independent multiply-adds on registers alone, and returns how many. */
     double (*spin)(size_t rounds);
@@ -126,6 +158,7 @@ void xd_parallel(const xd_core *core, size_t count, xd_task *task, void *shared)
 /* The kernels of the same names, spread over the core's threads. xd_to_digits returns a rigorous
  * upper bound on the Frobenius norm of x / M. */
 void xd_multiply(const xd_core *core, const xd_product *product);
+void xd_multiply_reals(const xd_core *core, const xd_real_product *product);
 double xd_to_digits(const xd_core *core, xd_block planes, const uint32_t *primes,
                     const int32_t *scales);
 

@@ -13,8 +13,9 @@
 enum { XD_MAX_DEVICES = 16, XD_MESSAGE_SIZE = 512 };
 
 typedef enum {
-    XD_ROWS,   /* can be cut into ranges of rows: results, left operands, transfers */
-    XD_FACTOR, /* arranged for the right side of a product, and used whole */
+    XD_ROWS,    /* can be cut into ranges of rows: results, left operands, transfers */
+    XD_FACTOR,  /* arranged for the right side of a product, and used whole */
+    XD_COMPACT, /* square, in `width` bytes an entry, and only for `upload` and `lift` */
 } xd_layout;
 
 /* `count` planes of rows x cols. Only the device that allocated it may follow `data`. */
@@ -23,7 +24,14 @@ typedef struct {
     size_t count, rows, cols;
     size_t plane_bytes, row_bytes;
     char *data;
+    size_t width;
 } xd_batch;
+
+/* A compact entry of w bytes is from -2^(8 w - 1) to this. */
+static inline int32_t xd_compact_limit(size_t width)
+{
+    return 127 << 8 * (width - 1);
+}
 
 static inline xd_batch xd_planes(xd_batch batch, size_t first, size_t count)
 {
@@ -39,6 +47,20 @@ static inline xd_batch xd_rows(xd_batch batch, size_t first, size_t rows)
     return batch;
 }
 
+/* Dixon's lifting for A x = r, and at once for y A = s if there are two sides, as both read the
+ * same entries. All digits are in base p and in (-p/2, p/2); p / 2 is a compact entry, p > 2^12,
+ * and the order is at most XD_LIFTING_ORDER. One step is
+ *     x = inverse * r mod p,    r = (r - A x) / p, rounded to the nearest. */
+typedef struct {
+    xd_batch inverse;  /* one compact plane */
+    xd_batch matrix;   /* the digits of A, as compact planes */
+    xd_batch residual; /* the digits of r, above those of s; at least one plane more than A has */
+    xd_batch digits;   /* one plane that receives x, and then y, for each step in turn */
+    uint32_t prime;
+} xd_lifting;
+
+enum { XD_LIFTING_ORDER = 120000 }; /* 120000 * 2^46 leaves room in an int64 for the carries */
+
 typedef struct xd_device xd_device;
 
 /* Wherever an operation takes moduli, there is one for each plane of its result. */
@@ -52,8 +74,8 @@ typedef struct {
     /* Results that no `wait` has delivered yet are dropped, as their arrays may be gone too. */
     void (*release)(xd_device *device, xd_batch batch);
 
-    /* The host side is [count][rows][cols]. Uploads take residues, or any values up to 2^22 in
-     * magnitude with NULL for the moduli. Downloads give the residues in (-p/2, p/2]. */
+    /* The host side is [count][rows][cols]. Uploads take residues or, with NULL for the
+     * moduli, any compact entries. Downloads give the residues in (-p/2, p/2]. */
     void (*upload)(xd_device *device, xd_batch to, const int32_t *from, const uint32_t *moduli);
     void (*download)(xd_device *device, int32_t *to, xd_batch from, const uint32_t *moduli);
 
@@ -79,11 +101,16 @@ typedef struct {
     void (*to_digits)(xd_device *device, xd_batch batch, const uint32_t *primes,
                       const int32_t *scales, double *norm);
 
+    /* Takes as many steps as fill the digits. */
+    void (*lift)(xd_device *device, const xd_lifting *lifting);
+
     exadet_status (*wait)(xd_device *device);
 
-    /* Models of the time for one plane of `product` and of `combine`. */
+    /* Models of the time for one plane of `product` and of `combine`, and for a step of `lift`. */
     double (*product_seconds)(const xd_device *device, size_t rows, size_t depth, size_t cols);
     double (*combine_seconds)(const xd_device *device, size_t digits, size_t entries);
+
+    double (*lift_seconds)(const xd_device *device, size_t order, size_t planes, size_t width);
 
     void (*close)(xd_device *device);
 } xd_device_ops;

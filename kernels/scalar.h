@@ -2,6 +2,7 @@
 #ifndef EXADET_SCALAR_H
 #define EXADET_SCALAR_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 /* The residue of x in (-p/2, p/2]. */
@@ -12,9 +13,29 @@ static inline int32_t xd_mod(int64_t x, uint32_t p)
     return r > half ? r - (int32_t)p : r;
 }
 
+/* Brings residues of magnitude up to (p + 1) / 2 into (-p/2, p/2]. */
+static inline void xd_canonical(int32_t *restrict to, const int32_t *from, size_t count,
+                                uint32_t prime)
+{
+    int32_t p = (int32_t)prime, half = p / 2;
+    for (size_t j = 0; j < count; j++)
+        to[j] = from[j] + (from[j] > half ? -p : 0) + (from[j] <= half - p ? p : 0);
+}
+
 static inline int32_t xd_mul_mod(int32_t a, int32_t b, uint32_t p)
 {
     return xd_mod((int64_t)a * b, p);
+}
+
+/* x = quotient * p + remainder with the remainder in (-p/2, p/2], for |x / p| < 2^51. It multiplies
+ * by `inverse`, 1.0 / p, which errs by less than one and is several times faster than a division.
+ */
+static inline int32_t xd_divide(int64_t x, int64_t p, double inverse, int64_t *quotient)
+{
+    int64_t q = (int64_t)((double)x * inverse + 0x1.8p52 - 0x1.8p52), r = x - q * p;
+    int64_t step = (int64_t)(2 * r > p) - (int64_t)(2 * r <= -p);
+    *quotient = q + step;
+    return (int32_t)(r - step * p);
 }
 
 /* The inverse of a unit x modulo p, of magnitude at most p/2, by Euclid's algorithm. */

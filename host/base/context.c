@@ -21,6 +21,8 @@ exadet_status exadet_context_create(exadet_context **context)
     (*context)->tuning = xd_default_tuning;
     (*context)->entropy = xd_system_entropy();
     (*context)->memory = xd_system_memory();
+    for (size_t i = 0; i < 1 << XD_MINORS_ORDER; i++)
+        mpz_init(&(*context)->minors[i]);
     return EXADET_OK;
 }
 
@@ -31,6 +33,10 @@ void exadet_context_destroy(exadet_context *context)
     xd_close_gpus(context);
     xd_team_close(context->core);
     free(context->primes.values);
+    free(context->random_primes.values);
+    free(context->drawn);
+    for (size_t i = 0; i < 1 << XD_MINORS_ORDER; i++)
+        mpz_clear(&context->minors[i]);
     free(context);
 }
 

@@ -17,12 +17,23 @@
 /* Outcomes that TRY carries up to the code that deals with them. No caller sees one. */
 #define XD_DECLINED ((exadet_status)100) /* this method cannot answer; another must */
 #define XD_UNLUCKY ((exadet_status)101)  /* a random draw was bad; another may do */
+#define XD_LEARNT ((exadet_status)102)   /* this method has done its part; another goes on */
 
-typedef enum { XD_AUTO, XD_KRYLOV, XD_ELIMINATION, XD_FRACTION_FREE, XD_METHODS } xd_method;
+typedef enum {
+    XD_AUTO,
+    XD_KRYLOV,
+    XD_LIFTING,
+    XD_ELIMINATION,
+    XD_FRACTION_FREE,
+    XD_CERTIFICATE,
+    XD_METHODS
+} xd_method;
+
+enum { XD_CHOICES = XD_CERTIFICATE }; /* those before it can be asked for */
 
 const char *xd_method_name(xd_method method);
 
-enum { XD_MAX_THREADS = 1024, XD_MAX_STAGES = 24 };
+enum { XD_MAX_THREADS = 1024, XD_MAX_STAGES = 24, XD_MINORS_ORDER = 7 };
 
 typedef struct {
     enum { XD_ON_ANY, XD_ON_CPU, XD_ON_CUDA } kind;
@@ -36,7 +47,9 @@ typedef struct {
     xd_method method;
     xd_device_choice device;
     size_t threads, block, baby_steps;
-    bool seeded;
+    bool seeded, probable;
+    bool
+        untimed; /* for the workers of a batch, whose stages are shorter than a look at the clock */
     uint64_t seed;
     exadet_log_function *log;
     void *log_user;
@@ -48,12 +61,18 @@ typedef struct {
     char device[XD_DEVICE_NAME_SIZE];
     uint64_t seed;
     bool proved;
+    bool is_direct; /* the answer came without a job, and the other fields are stale */
     double seconds;
     size_t stage_count;
     const char *stage_names[XD_MAX_STAGES];
     double stage_seconds[XD_MAX_STAGES];
     char handover[XD_MESSAGE_SIZE];
 } xd_report;
+
+typedef struct {
+    uint32_t *values, sieved_down_to;
+    size_t count, capacity;
+} xd_prime_list;
 
 struct exadet_context {
     xd_options options;
@@ -69,10 +88,9 @@ struct exadet_context {
         char name[XD_DEVICE_NAME_SIZE];
         bool given_up; /* `auto` found none, or one failed */
     } gpus;
-    struct {
-        uint32_t *values, sieved_down_to;
-        size_t count, capacity;
-    } primes;
+    xd_prime_list primes, random_primes;
+    uint8_t *drawn; /* a bit for each odd number from 2^23 on: whether it is in `random_primes` */
+    __mpz_struct minors[1 << XD_MINORS_ORDER];
 };
 
 void xd_set_message(exadet_context *context, const char *format, ...) PRINTF_LIKE(2);

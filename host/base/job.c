@@ -7,8 +7,9 @@
 #include "host/base/random.h"
 #include "host/base/system.h"
 #include "host/devices/devices.h"
+#include "host/modular/primes.h"
 
-static exadet_status open_core(exadet_context *context)
+exadet_status xd_open_core(exadet_context *context)
 {
     const char *name = getenv("EXADET_KERNEL");
     const xd_kernels *kernels = xd_kernels_find(name && *name ? name : NULL);
@@ -20,7 +21,11 @@ static exadet_status open_core(exadet_context *context)
     size_t threads = context->options.threads;
     context->core =
         xd_team_open(kernels, threads ? threads : xd_min(xd_system_processors(), XD_MAX_THREADS));
-    return context->core ? EXADET_OK : xd_out_of_memory(context, XD_SCRATCH_BYTES);
+    if (!context->core)
+        return xd_out_of_memory(context, XD_SCRATCH_BYTES);
+    context->report.kernel = kernels->name;
+    context->report.threads = context->core->threads;
+    return EXADET_OK;
 }
 
 static exadet_status run_once(xd_job *job, xd_device *cpu, xd_job_body *body, void *arguments)
@@ -28,6 +33,8 @@ static exadet_status run_once(xd_job *job, xd_device *cpu, xd_job_body *body, vo
     job->devices[0] = cpu;
     job->device_count = 1;
     job->on_gpu = false;
+    job->context->report.proved = true;
+    job->random_primes = false;
     job->check_prime = 0;
     job->idle_work = NULL;
     xd_report_devices(job, false);
@@ -59,11 +66,14 @@ static exadet_status run_on_devices(xd_job *job, xd_job_body *body, void *argume
 exadet_status xd_run(exadet_context *context, xd_job_body *body, void *arguments)
 {
     xd_report *report = &context->report;
-    *report = (xd_report){.proved = true};
+    report->method = NULL;
+    report->is_direct = false;
+    report->stage_count = 0;
+    report->handover[0] = 0;
+    report->proved = false;
     if (!context->core)
-        TRY(open_core(context));
-    report->kernel = context->core->kernels->name;
-    report->threads = context->core->threads;
+        TRY(xd_open_core(context));
+    xd_forget_random_primes(context);
     /* 53 bits survive a JSON reader that holds numbers as doubles. */
     report->seed =
         context->options.seeded ? context->options.seed : xd_random(&context->entropy) >> 11;
@@ -74,7 +84,8 @@ exadet_status xd_run(exadet_context *context, xd_job_body *body, void *arguments
     xd_job job = {.context = context, .options = &context->options, .tuning = &context->tuning};
     job.core = context->core;
     job.random = report->seed;
-    double started = xd_now();
+    xd_stage(&job, NULL);
+    double started = job.stage_started;
     exadet_status status = run_on_devices(&job, body, arguments);
     xd_stage(&job, NULL);
     report->seconds = job.stage_started - started;
@@ -86,13 +97,16 @@ exadet_status xd_run(exadet_context *context, xd_job_body *body, void *arguments
 void xd_stage(xd_job *job, const char *name)
 {
     xd_report *report = &job->context->report;
+    if (job->options->untimed)
+        return;
     double now = xd_now();
     if (job->stage) {
         size_t i = 0;
         while (i < report->stage_count && strcmp(report->stage_names[i], job->stage) != 0)
             i++;
         if (i < XD_MAX_STAGES) {
-            report->stage_count = xd_max(report->stage_count, i + 1);
+            if (i == report->stage_count)
+                report->stage_seconds[report->stage_count++] = 0;
             report->stage_names[i] = job->stage;
             report->stage_seconds[i] += now - job->stage_started;
         }
@@ -116,8 +130,8 @@ exadet_status xd_use_idle_time(xd_job *job)
 void xd_report_devices(const xd_job *job, bool used)
 {
     exadet_context *context = job->context;
-    (void)snprintf(context->report.device, sizeof context->report.device, "%s",
-                   used && job->on_gpu ? context->gpus.name : "cpu");
+    const char *name = used && job->on_gpu ? context->gpus.name : "cpu";
+    memcpy(context->report.device, name, strlen(name) + 1);
 }
 
 exadet_status xd_wait(xd_job *job)

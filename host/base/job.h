@@ -15,6 +15,8 @@ struct xd_job {
     xd_device *devices[XD_MAX_DEVICES]; /* of one kind; they share the primes */
     size_t device_count;
     uint64_t random;
+    bool random_primes; /* the list of primes is in random order, for early termination */
+    size_t early_tests; /* each takes a share of the error that is allowed */
     const char *stage;
     double stage_started;
 
@@ -24,6 +26,8 @@ struct xd_job {
     xd_job_body *idle_work;
     void *idle_arguments;
 };
+
+exadet_status xd_open_core(exadet_context *context);
 
 /* Runs the body with threads, devices, a seed, the default floating-point environment and a fresh
  * report. If a GPU that `auto` chose fails, the body runs again on the CPU. */

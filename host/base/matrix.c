@@ -157,6 +157,32 @@ exadet_status xd_set_entry(exadet_context *context, exadet_matrix *matrix, size_
     return xd_set_values(context, matrix, index, 1, &(int64_t){mpz_get_si(value)});
 }
 
+exadet_status xd_new_submatrix(xd_arena *arena, exadet_matrix **result, const exadet_matrix *matrix,
+                               const size_t *rows, size_t row_count, const size_t *cols,
+                               size_t col_count)
+{
+    TRY(xd_new_matrix(arena, result, row_count, col_count));
+    for (size_t i = 0; i < row_count; i++)
+        for (size_t col = 0; col < col_count; col += RUN) {
+            int64_t cells[RUN];
+            size_t count = xd_min(RUN, col_count - col), first = i * col_count + col;
+            size_t source = (rows ? rows[i] : i) * matrix->cols;
+            for (size_t j = 0; j < count; j++) {
+                cells[j] = xd_cell(matrix, source + (cols ? cols[col + j] : col + j));
+                cells[j] = xd_is_pooled(cells[j]) ? 0 : cells[j];
+            }
+            TRY(xd_set_values(arena->context, *result, first, count, cells));
+            for (size_t j = 0; matrix->pool_used && j < count; j++) {
+                xd_view view;
+                int64_t cell = xd_cell(matrix, source + (cols ? cols[col + j] : col + j));
+                if (xd_is_pooled(cell))
+                    TRY(set_pooled(arena->context, *result, first + j,
+                                   xd_view_cell(&view, matrix, cell)));
+            }
+        }
+    return EXADET_OK;
+}
+
 exadet_status xd_require_square(exadet_context *context, const exadet_matrix *matrix)
 {
     if (!matrix)

@@ -57,6 +57,17 @@ static inline mpz_srcptr xd_view_cell(xd_view *view, const exadet_matrix *matrix
     return view->value;
 }
 
+/* The length of an entry's magnitude; 1 for zero. */
+static inline size_t xd_cell_bits(const exadet_matrix *matrix, int64_t cell)
+{
+    if (!xd_is_pooled(cell))
+        return 64 - (size_t)__builtin_clzll((uint64_t)(cell < 0 ? -cell : cell) | 1);
+    xd_view view;
+    mpz_srcptr entry = xd_view_cell(&view, matrix, cell);
+    return 64 * mpz_size(entry) -
+           (size_t)__builtin_clzll(mpz_getlimbn(entry, (mp_size_t)mpz_size(entry) - 1));
+}
+
 static inline mpz_srcptr xd_entry(xd_view *view, const exadet_matrix *matrix, size_t row,
                                   size_t col)
 {
@@ -77,6 +88,11 @@ exadet_status xd_set_values(exadet_context *context, exadet_matrix *matrix, size
                             size_t count, const int64_t *values);
 exadet_status xd_set_entry(exadet_context *context, exadet_matrix *matrix, size_t index,
                            mpz_srcptr value);
+
+/* The entries in these rows and columns, in this order. NULL stands for the first so many. */
+exadet_status xd_new_submatrix(xd_arena *arena, exadet_matrix **result, const exadet_matrix *matrix,
+                               const size_t *rows, size_t row_count, const size_t *cols,
+                               size_t col_count);
 
 exadet_status xd_require_square(exadet_context *context, const exadet_matrix *matrix);
 

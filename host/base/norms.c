@@ -9,7 +9,7 @@ typedef struct {
 
 static double add_bits(double a, double b)
 {
-    double high = fmax(a, b), low = fmin(a, b);
+    double high = a > b ? a : b, low = a > b ? b : a;
     return low == -INFINITY ? high : high + log2(1 + exp2(low - high));
 }
 
@@ -36,44 +36,72 @@ static void add_pooled(squares *row, squares *column, mpz_srcptr entry)
     column->huge_bits = add_bits(column->huge_bits, bits);
 }
 
+/* The product of the norms of some lines, and the largest of them. Logarithms are slow, so plain
+ * sums are multiplied while the product stays finite. */
+typedef struct {
+    double product, product_bits;
+    squares largest;
+} lines;
+
+static void add_line(lines *all, squares line)
+{
+    if (line.plain > all->largest.plain)
+        all->largest.plain = line.plain;
+    if (line.huge_bits > all->largest.huge_bits)
+        all->largest.huge_bits = line.huge_bits;
+    if (line.huge_bits > -INFINITY || line.plain > 0x1p400) {
+        all->product_bits += norm_bits(line);
+        return;
+    }
+    all->product *= line.plain * (1 + 0x1p-28);
+    if (all->product > 0x1p600) {
+        all->product_bits += norm_bits((squares){all->product, -INFINITY});
+        all->product = 1;
+    }
+}
+
+static double product_bits(const lines *all)
+{
+    return all->product_bits + norm_bits((squares){all->product, -INFINITY});
+}
+
 exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_matrix *matrix)
 {
     XD_ARENA(arena, context);
-    squares *columns, all = {0, -INFINITY};
-    int64_t *cells;
-    TRY(XD_NEW(&arena, &columns, matrix->cols));
-    TRY(XD_NEW(&arena, &cells, matrix->cols));
+    const squares NONE = {0, -INFINITY};
+    squares *columns, all = NONE;
+    TRY(XD_NEW(&arena, &columns, 2 * matrix->cols));
+    int64_t *cells = (int64_t *)(columns + matrix->cols);
     for (size_t j = 0; j < matrix->cols; j++)
-        columns[j] = all;
+        columns[j] = NONE;
 
-    *norms = (xd_norms){.row = -INFINITY, .column = -INFINITY};
-    double by_rows = 0, by_columns = 0;
+    lines by_rows = {1, 0, NONE}, by_columns = by_rows;
+    uint64_t word_bits = 0;
+    size_t pooled_bits = 0;
     for (size_t i = 0; i < matrix->rows; i++) {
-        squares row = {0, -INFINITY};
+        squares row = NONE;
         double plain = 0;
         xd_get_cells(matrix, i * matrix->cols, matrix->cols, cells);
         for (size_t j = 0; j < matrix->cols; j++) {
             if (xd_is_pooled(cells[j])) {
                 xd_view view;
                 add_pooled(&row, &columns[j], xd_view_cell(&view, matrix, cells[j]));
+                pooled_bits = xd_max(pooled_bits, xd_cell_bits(matrix, cells[j]));
                 continue;
             }
             double square = (double)cells[j] * (double)cells[j];
             plain += square;
             columns[j].plain += square;
+            word_bits |= (uint64_t)(cells[j] < 0 ? ~cells[j] : cells[j]);
         }
         row.plain += plain;
         all = (squares){all.plain + row.plain, add_bits(all.huge_bits, row.huge_bits)};
-        double bits = norm_bits(row);
-        norms->row = fmax(norms->row, bits);
-        by_rows += bits;
+        add_line(&by_rows, row);
     }
-    for (size_t j = 0; j < matrix->cols; j++) {
-        double bits = norm_bits(columns[j]);
-        norms->column = fmax(norms->column, bits);
-        by_columns += bits;
-    }
-    norms->frobenius = norm_bits(all);
-    norms->hadamard = fmin(by_rows, by_columns);
+    for (size_t j = 0; j < matrix->cols; j++)
+        add_line(&by_columns, columns[j]);
+    *norms = (xd_norms){(double)xd_max(pooled_bits, xd_cell_bits(matrix, (int64_t)word_bits)),
+                        norm_bits(all), norm_bits(by_rows.largest), norm_bits(by_columns.largest),
+                        fmin(product_bits(&by_rows), product_bits(&by_columns))};
     return EXADET_OK;
 }

@@ -6,6 +6,7 @@
 #include "host/base/matrix.h"
 
 typedef struct {
+    double entry; /* a whole number: each entry is at least -2^entry and below 2^entry */
     double frobenius;
     double row, column; /* the largest Euclidean norm of each */
     double hadamard;    /* the smaller product of norms, by rows or by columns */

@@ -5,6 +5,8 @@
 static const char *const METHOD_NAMES[XD_METHODS] = {
     [XD_AUTO] = "auto",
     [XD_KRYLOV] = "krylov",
+    [XD_LIFTING] = "lifting",
+    [XD_CERTIFICATE] = "certificate",
     [XD_ELIMINATION] = "elimination",
     [XD_FRACTION_FREE] = "fraction-free",
 };
@@ -18,7 +20,7 @@ exadet_status exadet_set_method(exadet_context *context, const char *method)
 {
     char known[XD_MESSAGE_SIZE];
     int length = 0;
-    for (xd_method i = 0; i < XD_METHODS; i++) {
+    for (xd_method i = 0; i < (xd_method)XD_CHOICES; i++) {
         if (method && strcmp(method, METHOD_NAMES[i]) == 0) {
             context->options.method = i;
             return EXADET_OK;
@@ -47,6 +49,11 @@ void exadet_set_seed(exadet_context *context, uint64_t seed)
 {
     context->options.seeded = true;
     context->options.seed = seed;
+}
+
+void exadet_set_probable(exadet_context *context, int probable)
+{
+    context->options.probable = probable;
 }
 
 void exadet_set_block(exadet_context *context, size_t block)

@@ -8,8 +8,17 @@ const xd_tuning xd_default_tuning = {
     .sequence_stages = 8,
     .extension_group = 8,
     .krylov_draws = 7,
+    .lanes_order = 88,
+    .structure_order = 36,
+    .look_ahead_order = 200,
+    .batch_order = 400,
     .first_prime = 0,
 
+    .planning_seconds = 3e-4,
+    .sharing_seconds = 1e-4,
+    .probing_share = 0.2,
+    .tightening_share = 0.02,
+    .certificate_caution = 1,
     .gpu_load_seconds = 2, /* cuBLAS takes 0.3 to 0.7 s to load, and a context as long again */
     .gpu_use_seconds = 0.05,
     .pivot_seconds = 2e-7,

@@ -12,12 +12,21 @@ typedef struct {
     size_t sequence_stages;   /* more of them save giant steps, and cost memory */
     size_t extension_group;   /* primes that share one pass over the stored sequence */
     size_t krylov_draws;      /* before the matrix goes to another method */
-    size_t first_prime;       /* the index at which methods start on the list of primes */
+    size_t lanes_order;       /* up to here, each vector lane takes a prime */
+    size_t structure_order; /* from here blocks and contents are sought; earlier for wide entries */
+    size_t look_ahead_order; /* from here lifting looks early for a short fraction */
+    size_t batch_order;      /* below this, each thread takes whole matrices of a batch */
+    size_t first_prime;      /* the index at which methods start on the list of primes */
 
-    double gpu_load_seconds; /* the time on the CPU from which `auto` loads CUDA */
-    double gpu_use_seconds;  /* and from which it uses a GPU that is open already */
-    double pivot_seconds;    /* a modular inverse, and the waits around it */
-    double limb_seconds;     /* one limb times one limb in GMP */
+    double planning_seconds;    /* a shorter job gets no more thought */
+    double sharing_seconds;     /* and one shorter than this, no more threads */
+    double probing_share;       /* of a method's time, for eliminations that may make it needless */
+    double tightening_share;    /* of a method's time, for a bound with no sure gain */
+    double certificate_caution; /* scales the model of a small determinant's certificate */
+    double gpu_load_seconds;    /* the time on the CPU from which `auto` loads CUDA */
+    double gpu_use_seconds;     /* and from which it uses a GPU that is open already */
+    double pivot_seconds;       /* a modular inverse, and the waits around it */
+    double limb_seconds;        /* one limb times one limb in GMP */
 } xd_tuning;
 
 extern const xd_tuning xd_default_tuning;

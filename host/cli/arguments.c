@@ -11,6 +11,7 @@ typedef enum {
     SEED,
     BLOCK,
     BABY_STEPS,
+    PROBABLE,
     JSON,
     VERBOSE,
     QUIET,
@@ -25,13 +26,15 @@ static const struct {
     const char *summary;
 } OPTIONS[OPTION_COUNT] = {
     [METHOD] = {"--method", "", "NAME", TAKES_METHOD,
-                "auto (the default), krylov, elimination or fraction-free"},
+                "auto (the default), krylov, lifting, elimination or fraction-free"},
     [DEVICE] = {"--device", "", "NAME", TAKES_DEVICE,
                 "auto (the default), cpu, cuda, or cards as in cuda:0,1"},
     [THREADS] = {"--threads", "", "N", TAKES_COMPUTE, "the default is one for each processor"},
     [SEED] = {"--seed", "", "S", TAKES_SEED, "repeat the random choices of a run"},
     [BLOCK] = {"--block", "", "M", TAKES_METHOD, "krylov's block size; 1 is the unblocked method"},
     [BABY_STEPS] = {"--baby-steps", "", "R", TAKES_METHOD, "krylov's giant step is A^R"},
+    [PROBABLE] = {"--probable", "", "", TAKES_METHOD,
+                  "stop early, with a chance of error below 2^-64"},
     [JSON] = {"--json", "", "", TAKES_COMPUTE,
               "print one JSON object with the result and a report"},
     [VERBOSE] = {"--verbose", "-v", "", 0, "show the plan and the time of each stage"},
@@ -106,6 +109,8 @@ static exit_status apply(invocation *run, option which, const char *value)
     }
     if (*OPTIONS[which].value)
         return apply_count(run, which, value);
+    if (which == PROBABLE)
+        exadet_set_probable(run->context, 1);
     run->json |= which == JSON;
     run->verbose |= which == VERBOSE;
     run->quiet |= which == QUIET;

@@ -68,8 +68,11 @@ static exit_status bench_gpu(invocation *run, size_t order)
 static exit_status time_det(invocation *run, const char *device, const char *family)
 {
     CHECK(outcome(run, exadet_set_device(run->context, device), NULL));
-    for (int i = 0; i < RUNS && (i == 0 || exadet_report_seconds(run->context) < LONG_RUN); i++)
+    for (int i = 0; i < RUNS && (i == 0 || run->compute_seconds < LONG_RUN); i++) {
+        double started = seconds_now();
         CHECK(outcome(run, exadet_det(run->context, run->result, run->matrix), family));
+        run->compute_seconds = seconds_now() - started;
+    }
     return EXIT_DONE;
 }
 
@@ -77,10 +80,10 @@ static exit_status bench_det(invocation *run, const char *family, bool on_gpu)
 {
     CHECK(generate(run, family));
     CHECK(time_det(run, "cpu", family));
-    double cpu_seconds = exadet_report_seconds(run->context);
+    double cpu_seconds = run->compute_seconds;
     if (on_gpu)
         CHECK(time_det(run, run->device, family));
-    double total = exadet_report_seconds(run->context), seconds;
+    double total = run->compute_seconds, seconds;
     if (run->json) {
         printf("{\"matrix\": \"%s\", ", family);
         print_json_report(run);

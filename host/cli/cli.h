@@ -27,7 +27,7 @@ typedef struct {
     uint64_t seed;
     const char *method, *device;
     exadet_matrix *matrix;
-    double read_seconds;
+    double read_seconds, compute_seconds;
     mpz_t result;
 } invocation;
 
@@ -44,6 +44,7 @@ typedef struct command {
 extern const command COMMANDS[]; /* ends with a NULL name */
 
 exit_status run_det(invocation *run);
+exit_status run_sign(invocation *run);
 exit_status run_generate(invocation *run);
 exit_status run_bench(invocation *run);
 exit_status run_devices(invocation *run);

@@ -19,21 +19,44 @@ static exit_status read_matrix(invocation *run, const char *path)
     return outcome(run, status, NULL);
 }
 
+/* Ends a computation that began at `started`. */
+static exit_status finish(invocation *run, double started, exadet_status status)
+{
+    run->compute_seconds = seconds_now() - started;
+    CHECK(outcome(run, status, input_name(run->operands[0])));
+    if (run->verbose)
+        print_verbose_report(run);
+    if (!exadet_report_proved(run->context) && !run->quiet && !run->json)
+        print_complaint("the result is probable, not proved: the chance of error is below 2^-64");
+    return EXIT_DONE;
+}
+
+static exit_status print_integer_result(const invocation *run)
+{
+    gmp_printf(run->json ? "{\"result\": \"%Zd\", " : "%Zd\n", run->result);
+    if (run->json) {
+        print_json_report(run);
+        printf("}\n");
+    }
+    return EXIT_DONE;
+}
+
 exit_status run_det(invocation *run)
 {
     CHECK(read_matrix(run, run->operands[0]));
-    CHECK(outcome(run, exadet_det(run->context, run->result, run->matrix),
-                  input_name(run->operands[0])));
-    if (run->verbose)
-        print_verbose_report(run);
-    if (!run->json) {
-        gmp_printf("%Zd\n", run->result);
-        return EXIT_DONE;
-    }
-    gmp_printf("{\"result\": \"%Zd\", ", run->result);
-    print_json_report(run);
-    printf("}\n");
-    return EXIT_DONE;
+    double started = seconds_now();
+    CHECK(finish(run, started, exadet_det(run->context, run->result, run->matrix)));
+    return print_integer_result(run);
+}
+
+exit_status run_sign(invocation *run)
+{
+    int sign = 0;
+    CHECK(read_matrix(run, run->operands[0]));
+    double started = seconds_now();
+    CHECK(finish(run, started, exadet_sign(run->context, &sign, run->matrix)));
+    mpz_set_si(run->result, sign);
+    return print_integer_result(run);
 }
 
 exit_status run_generate(invocation *run)

@@ -8,6 +8,8 @@
 const command COMMANDS[] = {
     {"det", "FILE", "the determinant, proved", 1, 1,
      TAKES_SEED | TAKES_COMPUTE | TAKES_METHOD | TAKES_DEVICE, run_det},
+    {"sign", "FILE", "its sign: -1, 0 or 1", 1, 1,
+     TAKES_SEED | TAKES_COMPUTE | TAKES_METHOD | TAKES_DEVICE, run_sign},
     {"generate", "FAMILY:N[:BITS]", "write a test matrix as plain rows", 1, 1, TAKES_SEED,
      run_generate},
     {"bench", "[FAMILY:N[:BITS]...]", "time the kernels, and each stage of a determinant", 0,

@@ -60,8 +60,8 @@ void print_json_report(const invocation *run)
         print_json_string(exadet_report_handover(context));
     else
         printf("null");
-    printf(", \"seconds\": {\"read\": %.6f, \"compute\": %.6f, \"stages\": {", run->read_seconds,
-           exadet_report_seconds(context));
+    printf(", \"seconds\": {\"read\": %.6f, \"compute\": %.7f, \"stages\": {", run->read_seconds,
+           run->compute_seconds);
     const char *stage;
     double seconds;
     for (size_t i = 0; (stage = exadet_report_stage(context, i, &seconds)); i++)
@@ -76,7 +76,7 @@ void print_verbose_report(const invocation *run)
                     exadet_report_proved(context) ? "proved" : "probable",
                     exadet_report_method(context), exadet_report_device(context),
                     exadet_report_kernel(context), exadet_report_threads(context),
-                    exadet_report_seconds(context), exadet_report_seed(context));
+                    run->compute_seconds, exadet_report_seed(context));
     const char *stage;
     double seconds;
     for (size_t i = 0; (stage = exadet_report_stage(context, i, &seconds)); i++)

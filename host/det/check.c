@@ -1,41 +1,45 @@
-/* A GPU's fault must never become an answer. A wrong determinant agrees with the right one modulo
- * the primes that went well, so the check uses a random prime that took no part. */
-#include "host/det/eliminator.h"
-#include "host/det/methods.h"
-#include "host/modular/primes.h"
+#include "host/det/check.h"
 
-typedef struct {
-    const exadet_matrix *matrix;
-    int32_t residue;
-} check;
+#include "host/det/eliminator.h"
+#include "host/modular/primes.h"
 
 static exadet_status find_residue(xd_job *job, void *arguments)
 {
-    check *expected = arguments;
+    xd_check *check = arguments;
     size_t rank;
     xd_stage(job, "check");
-    return xd_eliminate_once(job, expected->matrix, job->check_prime, &rank, &expected->residue);
+    return xd_eliminate_once(job, check->matrix, job->check_prime, &rank, &check->residue);
 }
 
-exadet_status xd_run_checked(xd_job *job, xd_det_method *method, const xd_problem *problem,
-                             mpz_t det)
+void xd_begin_check(xd_job *job, xd_check *check, const exadet_matrix *matrix,
+                    const xd_residues *residues)
 {
-    XD_ARENA(arena, job->context);
-    check expected = {problem->matrix, 0};
-    mpz_ptr found;
-    TRY(xd_new_integers(&arena, &found, 1));
-    uint32_t prime = job->check_prime = xd_random_prime(job);
+    if (check->matrix)
+        return;
+    check->matrix = matrix;
+    for (bool fresh = false; !fresh;) {
+        job->check_prime = xd_random_prime(job);
+        fresh = true;
+        for (size_t i = 0; i < residues->count; i++)
+            fresh = fresh && residues->primes[i] != job->check_prime;
+    }
     job->idle_work = find_residue;
-    job->idle_arguments = &expected;
-    exadet_status status = method(job, problem, found);
+    job->idle_arguments = check;
+    xd_report_devices(job, true);
+}
+
+exadet_status xd_end_check(xd_job *job, const xd_check *check, exadet_status status, mpz_srcptr det)
+{
+    if (!check->matrix)
+        return status;
     if (status == EXADET_OK)
         status = xd_use_idle_time(job);
+    uint32_t prime = job->check_prime;
     job->idle_work = NULL;
     job->check_prime = 0;
     TRY(status);
-    if (((int64_t)mpz_fdiv_ui(found, prime) - expected.residue) % prime != 0)
+    if (((int64_t)mpz_fdiv_ui(det, prime) - check->residue) % prime != 0)
         return XD_FAIL(job->context, EXADET_ERROR_DEVICE,
                        "the result from %s fails its check on the CPU", job->context->gpus.name);
-    mpz_swap(det, found);
     return EXADET_OK;
 }

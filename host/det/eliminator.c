@@ -1,23 +1,53 @@
 #include "host/det/eliminator.h"
 
+static bool takes_lanes(const xd_job *job, size_t order)
+{
+    return order <= xd_min(job->tuning->lanes_order, XD_LANES_ORDER);
+}
+
+/* For one prime on one thread. */
+static double prime_seconds(const xd_job *job, size_t order, double entry_bits)
+{
+    double n = (double)order, rate = job->core->kernels->rate;
+    double reduction = (n * n + 10) * (entry_bits / XD_DIGIT_BITS + 8) / rate;
+    if (!takes_lanes(job, order))
+        return reduction + xd_eliminate_seconds(job, order);
+    return reduction + n * n * (0.9 * n + 12) / rate + 2 * job->tuning->pivot_seconds;
+}
+
+static size_t threads_for(const xd_job *job, double seconds)
+{
+    return seconds < job->tuning->sharing_seconds ? 1 : job->core->threads;
+}
+
+double xd_eliminator_seconds(const xd_job *job, size_t order, double entry_bits, size_t primes)
+{
+    double seconds = (double)primes * prime_seconds(job, order, entry_bits);
+    return seconds / (double)threads_for(job, seconds);
+}
+
 exadet_status xd_new_eliminator(xd_job *job, xd_arena *arena, xd_eliminator *eliminator,
                                 const exadet_matrix *matrix, size_t expected)
 {
     xd_reducer *reducer = &eliminator->reducer;
-    TRY(xd_reducer_prepare(job, arena, reducer, matrix, xd_padded(matrix->cols)));
+    size_t n = matrix->rows, lanes = job->core->kernels->lanes;
+    eliminator->in_lanes = takes_lanes(job, n);
+    TRY(xd_reducer_prepare(job, arena, reducer, matrix, eliminator->in_lanes ? n : xd_padded(n)));
 
-    size_t threads = job->core->threads;
-    size_t plane_bytes = matrix->rows * reducer->stride * sizeof(int32_t) + 1;
-    size_t fit = job->context->memory / 2 / plane_bytes / threads;
+    double bits = (double)(reducer->digit_count * XD_DIGIT_BITS);
+    size_t threads = threads_for(job, (double)expected * prime_seconds(job, n, bits));
+    size_t fit = job->context->memory / 2 / (n * reducer->stride * sizeof(int32_t) + 1) / threads;
     eliminator->workers = fit > 0 && 2 * expected > threads ? threads : 1;
     eliminator->group =
         xd_min(xd_min(reducer->group, xd_max(fit, 1)), xd_ceil_div(expected, eliminator->workers));
+    if (eliminator->in_lanes)
+        eliminator->group = xd_round_up(eliminator->group, lanes);
 
-    TRY(XD_NEW(arena, &eliminator->reduced, eliminator->workers));
-    TRY(XD_NEW(arena, &eliminator->echelons, eliminator->workers));
+    TRY(XD_NEW(arena, &eliminator->rooms, eliminator->workers));
     for (size_t i = 0; i < eliminator->workers; i++) {
-        TRY(xd_new_reduced(arena, &eliminator->reduced[i], reducer, eliminator->group));
-        TRY(xd_new_echelon(job, arena, &eliminator->echelons[i], matrix->cols));
+        TRY(xd_new_reduced(arena, &eliminator->rooms[i].reduced, reducer, eliminator->group));
+        if (!eliminator->in_lanes)
+            TRY(xd_new_echelon(job, arena, &eliminator->rooms[i].echelon, n));
     }
     return EXADET_OK;
 }
@@ -35,10 +65,15 @@ static void eliminate_group(void *shared, size_t index, const xd_core *core)
     const xd_eliminator *eliminator = list->eliminator;
     size_t first = index * eliminator->group,
            count = xd_min(eliminator->group, list->count - first);
-    xd_reduced reduced = eliminator->reduced[core->index];
-    xd_echelon *echelon = &eliminator->echelons[core->index];
+    xd_reduced reduced = eliminator->rooms[core->index].reduced;
+    xd_echelon *echelon = &eliminator->rooms[core->index].echelon;
     xd_reduce(core, &eliminator->reducer, reduced, list->primes + first, count);
-    for (size_t i = 0; i < count; i++) {
+    size_t lanes = core->kernels->lanes, n = eliminator->reducer.matrix->rows;
+    for (size_t i = 0; eliminator->in_lanes && i < count; i += lanes)
+        core->kernels->lane_dets(list->dets + first + i,
+                                 xd_window(reduced.planes, i, 0, xd_min(lanes, count - i), n * n),
+                                 n, n, list->primes + first + i, core->scratch);
+    for (size_t i = 0; !eliminator->in_lanes && i < count; i++) {
         xd_eliminate(core, echelon, xd_reduced_plane(&eliminator->reducer, reduced, i),
                      list->primes[first + i]);
         list->dets[first + i] = echelon->det;
@@ -60,9 +95,13 @@ exadet_status xd_eliminate_once(xd_job *job, const exadet_matrix *matrix, uint32
                                 size_t *rank, int32_t *det)
 {
     XD_ARENA(arena, job->context);
-    xd_eliminator eliminator;
-    TRY(xd_new_eliminator(job, &arena, &eliminator, matrix, 1));
-    xd_eliminator_dets(job, &eliminator, &prime, 1, det);
-    *rank = eliminator.echelons[0].rank;
+    xd_block block;
+    xd_echelon echelon;
+    TRY(xd_new_block(&arena, &block, matrix->rows, matrix->cols));
+    TRY(xd_new_echelon(job, &arena, &echelon, matrix->cols));
+    xd_reduce_once(job->core, matrix, prime, block);
+    xd_eliminate(job->core, &echelon, block, prime);
+    *rank = echelon.rank;
+    *det = echelon.det;
     return EXADET_OK;
 }

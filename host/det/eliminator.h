@@ -1,4 +1,4 @@
-/* One integer matrix eliminated modulo many primes, on all threads. */
+/* One square integer matrix eliminated modulo many primes, on all threads. */
 #ifndef EXADET_ELIMINATOR_H
 #define EXADET_ELIMINATOR_H
 
@@ -9,8 +9,11 @@ typedef struct {
     xd_reducer reducer;
     size_t workers; /* threads with a matrix of their own; if 1, they share each elimination */
     size_t group;   /* primes that a worker reduces at once */
-    xd_reduced *reduced;
-    xd_echelon *echelons;
+    bool in_lanes;  /* for a small matrix: a prime in each vector lane */
+    struct {
+        xd_reduced reduced;
+        xd_echelon echelon;
+    } * rooms;
 } xd_eliminator;
 
 /* About `expected` primes will follow. The matrix must outlive the eliminator. */
@@ -19,6 +22,9 @@ exadet_status xd_new_eliminator(xd_job *job, xd_arena *arena, xd_eliminator *eli
 
 void xd_eliminator_dets(const xd_job *job, const xd_eliminator *eliminator, const uint32_t *primes,
                         size_t count, int32_t *dets);
+
+/* A model of the time for entries of this mean length. */
+double xd_eliminator_seconds(const xd_job *job, size_t order, double entry_bits, size_t primes);
 
 /* The rank and, if the matrix is square, the determinant modulo one prime. */
 exadet_status xd_eliminate_once(xd_job *job, const exadet_matrix *matrix, uint32_t prime,

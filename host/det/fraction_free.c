@@ -3,6 +3,12 @@
 #include <math.h>
 
 #include "host/det/methods.h"
+#include "host/det/minors.h"
+
+enum {
+    SHARED_LIMBS = 64,  /* below this, handing a product to a thread costs more than it */
+    EXPANDED_ORDER = 6, /* up to here, expansion by minors has less to multiply */
+};
 
 typedef struct {
     mpz_ptr entries;
@@ -42,16 +48,22 @@ static int find_pivot(const tableau *table)
     return row == k ? 1 : -1;
 }
 
-exadet_status xd_det_fraction_free(xd_job *job, const xd_problem *problem, mpz_t det)
+exadet_status xd_det_fraction_free(xd_job *job, xd_problem *problem, mpz_t det)
 {
-    enum { SHARED_LIMBS = 64 }; /* below this, handing an entry to a thread costs more than it */
     XD_ARENA(arena, job->context);
     size_t n = problem->order;
     tableau table = {.order = n};
     xd_stage(job, "fraction-free");
-    double bytes = (double)(n * n) * problem->bits / 8 / 3; /* the minors, and GMP cannot refuse */
+    double bytes =
+        (double)(n * n) * problem->norms.hadamard / 8 / 3; /* the minors, and GMP cannot refuse */
     if (bytes > (double)job->context->memory)
         return xd_out_of_memory(job->context, bytes);
+    if (n <= EXPANDED_ORDER) {
+        bool shared = problem->norms.entry > 64 * SHARED_LIMBS;
+        TRY(xd_new_integers(&arena, &table.entries, (size_t)1 << n));
+        xd_expand_minors(shared ? job->core : NULL, problem->matrix, table.entries, det);
+        return EXADET_OK;
+    }
     TRY(xd_new_integers(&arena, &table.entries, n * n));
     TRY(xd_new_integers(&arena, &table.products, job->core->threads));
     for (size_t i = 0; i < n * n; i++) {
@@ -73,15 +85,13 @@ exadet_status xd_det_fraction_free(xd_job *job, const xd_problem *problem, mpz_t
     return EXADET_OK;
 }
 
+/* Each of the n^3 / 3 steps is about four products, of a third of the determinant's length. */
 double xd_fraction_free_seconds(const xd_job *job, const xd_problem *problem)
 {
-    double seconds = 0;
-    for (size_t k = 1; k < problem->order; k++) {
-        double limbs = problem->bits / 64 * (double)k / (double)problem->order + 1;
-        double side = (double)(problem->order - k);
-        double product =
-            fmin(limbs * limbs, fmin(5 * pow(limbs, 1.55), 25 * limbs * log2(limbs + 2)));
-        seconds += side * side * (4 * product + 120) * job->tuning->limb_seconds;
-    }
-    return seconds;
+    double n = (double)problem->order, limbs = problem->norms.hadamard / 64 / 3 + 1;
+    double product =
+        limbs < 32 ? limbs * limbs : fmin(5 * pow(limbs, 1.55), 25 * limbs * log2(limbs));
+    double steps = n * n * n / 3 * (n <= EXPANDED_ORDER ? 0.4 : 1);
+    return steps * (4 * product + 120) * job->tuning->limb_seconds /
+           (limbs < SHARED_LIMBS ? 1 : (double)job->core->threads);
 }

@@ -1,28 +1,65 @@
-/* The determinant methods. Each one proves its answer, or declines. */
+/* The determinant methods. Each one answers or declines, and leaves what it learnt in the problem.
+ */
 #ifndef EXADET_METHODS_H
 #define EXADET_METHODS_H
 
-#include "host/base/job.h"
 #include "host/base/norms.h"
+#include "host/det/residues.h"
 
 /* A square matrix with no zero row or column, and what is known of it. */
 typedef struct {
     const exadet_matrix *matrix;
     size_t order;
     xd_norms norms;
-    double bits; /* |det| <= 2^bits */
+    xd_residues residues; /* with the bound, and a divisor */
+    double adjugate_bits; /* bounds the norm of the adjugate */
+    bool tightened;       /* doubles have had their try at the bounds */
+    size_t probe;         /* with this many residues a small determinant would show */
+    bool looks_singular;
+    mpz_ptr guess; /* a small determinant that the residues suggest, or 0 */
 } xd_problem;
 
-typedef exadet_status xd_det_method(xd_job *job, const xd_problem *problem, mpz_t det);
-xd_det_method xd_det_krylov, xd_det_elimination, xd_det_fraction_free;
+exadet_status xd_new_problem(xd_job *job, xd_arena *arena, xd_problem *problem,
+                             const exadet_matrix *matrix, const xd_norms *norms);
+exadet_status xd_tighten(xd_job *job, xd_problem *problem);
 
-/* Runs a method whose devices are not trusted, and checks its answer on the CPU. */
-exadet_status xd_run_checked(xd_job *job, xd_det_method *method, const xd_problem *problem,
-                             mpz_t det);
+/* Looks in the residues for a sign that the determinant is zero or small. */
+exadet_status xd_make_guess(xd_problem *problem);
 
-/* Models of their times. */
-double xd_krylov_seconds(const xd_job *job, const xd_problem *problem);
-double xd_elimination_seconds(const xd_job *job, const xd_problem *problem);
-double xd_fraction_free_seconds(const xd_job *job, const xd_problem *problem);
+/* The answer from residues that are complete. */
+exadet_status xd_conclude(xd_job *job, const xd_problem *problem, mpz_t det);
+
+/* Declines if there are not primes enough for the bound. */
+exadet_status xd_require_primes(xd_job *job, const xd_problem *problem);
+
+typedef exadet_status xd_det_method(xd_job *job, xd_problem *problem, mpz_t det);
+xd_det_method xd_det_krylov, xd_det_elimination, xd_det_fraction_free, xd_det_certificate;
+
+/* This one only finds a divisor, unless the matrix is singular: it returns XD_LEARNT. */
+xd_det_method xd_det_lifting;
+
+/* Models of their times; infinite where one does not apply. */
+typedef double xd_det_model(const xd_job *job, const xd_problem *problem);
+xd_det_model xd_krylov_seconds, xd_elimination_seconds, xd_fraction_free_seconds,
+    xd_certificate_seconds, xd_lifting_seconds;
+
+/* Eliminates until there are `most` residues or the determinant is known. A value that has begun to
+ * stay put is followed to the end. */
+exadet_status xd_eliminate_primes(xd_job *job, xd_problem *problem, size_t most);
+
+/* planner.c: the determinant of a square matrix, by the fastest methods or the one asked for. */
+exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det);
+
+/* The least time to finish, other than by lifting, if the cofactor had `saved_bits` fewer. */
+double xd_finishing_seconds(const xd_job *job, const xd_problem *problem, double saved_bits);
+
+/* structure.c: the same, after splitting the matrix into blocks and taking out contents. */
+exadet_status xd_structured_det(xd_job *job, const exadet_matrix *matrix, mpz_t det);
+
+/* direct.c: answers for tiny matrices, without a job. False if the matrix is not one. */
+bool xd_direct_det(exadet_context *context, const exadet_matrix *matrix, mpz_t det);
+
+/* det.c: all of the above. */
+exadet_status xd_det(xd_job *job, const exadet_matrix *matrix, mpz_t det);
 
 #endif

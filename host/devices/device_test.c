@@ -53,6 +53,7 @@ static exadet_status test_product(xd_job *job, size_t count, size_t rows, size_t
     xd_batch left = {XD_ROWS, count, rows, depth}, right = {XD_ROWS, count, depth, cols};
     xd_batch factor = {XD_FACTOR, count, depth, cols}, result = {XD_ROWS, count, rows, cols};
     int32_t *a, *b, *c, *v;
+    count = xd_min(count, sizeof PRIMES / sizeof *PRIMES);
     TRY(new_operand(job, &arena, &a, &left));
     TRY(new_operand(job, &arena, &b, &right));
     TRY(XD_NEW(&arena, &c, count * rows * cols));

@@ -107,13 +107,13 @@ static double badness(const model *known, const xd_krylov_plan *plan)
     return plan->seconds * (1 + MEMORY_PENALTY * log2(1 + plan->device_bytes / 1e9));
 }
 
-xd_krylov_plan xd_plan_krylov(const xd_job *job, size_t order, const xd_norms *norms, double bits)
+xd_krylov_plan xd_plan_krylov(const xd_job *job, size_t order, const xd_norms *norms, size_t primes,
+                              size_t block, size_t baby_steps)
 {
     /* After preconditioning, the eigenvalues are about as large as the mean row. */
     double spread = log2((double)order) / 2;
     model known = {job, job->devices[0], fmax(1, norms->frobenius - spread), spread,
-                   primes_for(fmax(0, bits))};
-    size_t block = job->options->block, baby_steps = job->options->baby_steps;
+                   (double)xd_max(1, primes)};
     xd_krylov_plan best = {0};
     for (size_t i = 0; i < (block ? 1 : sizeof BLOCKS / sizeof *BLOCKS); i++) {
         size_t m = xd_min(block ? block : BLOCKS[i], xd_min(order, XD_SMALL_ORDER));

@@ -120,12 +120,17 @@ static exadet_status raise_from(xd_job *job, xd_arena *arena, xd_power *result,
 }
 
 exadet_status xd_raise(xd_job *job, xd_arena *arena, xd_power *result, const exadet_matrix *a,
-                       const exadet_matrix *x, size_t exponent)
+                       const exadet_matrix *x, size_t exponent, xd_layout layout)
 {
     if (exponent == 1)
-        return upload(job, arena, result, a, x, XD_FACTOR);
+        return upload(job, arena, result, a, x, layout);
     XD_ARENA(scratch, job->context);
     xd_power first;
     TRY(upload(job, &scratch, &first, a, x, XD_ROWS));
-    return raise_from(job, arena, result, &first, exponent, XD_FACTOR);
+    return raise_from(job, arena, result, &first, exponent, layout);
+}
+
+exadet_status xd_square(xd_job *job, xd_arena *arena, xd_power *result, const xd_power *power)
+{
+    return multiply(job, arena, &(step){result, power, power}, XD_ROWS);
 }

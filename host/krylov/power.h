@@ -10,9 +10,11 @@ typedef struct {
     xd_integers baby_steps; /* X, X A, ..., X A^(r-1), one above another */
 } xd_power;
 
-/* `x` has the columns of the square matrix `a`, and both must outlive the result. That is held as
- * XD_FACTORs, ready for the giant steps. */
+/* `x` has the columns of the square matrix `a`, and both must outlive the result. The giant steps
+ * need the layout XD_FACTOR, and xd_square needs XD_ROWS. */
 exadet_status xd_raise(xd_job *job, xd_arena *arena, xd_power *result, const exadet_matrix *a,
-                       const exadet_matrix *x, size_t exponent);
+                       const exadet_matrix *x, size_t exponent, xd_layout layout);
+
+exadet_status xd_square(xd_job *job, xd_arena *arena, xd_power *result, const xd_power *power);
 
 #endif

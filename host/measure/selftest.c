@@ -3,6 +3,18 @@
 #include "host/devices/devices.h"
 #include "host/krylov/precondition.h"
 
+static exadet_status find_det(xd_job *job, xd_det_method *method, const exadet_matrix *matrix,
+                              mpz_t det)
+{
+    XD_ARENA(arena, job->context);
+    xd_norms norms;
+    xd_problem problem;
+    TRY(xd_measure(job->context, &norms, matrix));
+    TRY(xd_new_problem(job, &arena, &problem, matrix, &norms));
+    exadet_status status = method(job, &problem, det);
+    return status == XD_LEARNT ? xd_det_elimination(job, &problem, det) : status;
+}
+
 static exadet_status compare_methods(xd_job *job, size_t order, unsigned bits)
 {
     XD_ARENA(arena, job->context);
@@ -10,15 +22,16 @@ static exadet_status compare_methods(xd_job *job, size_t order, unsigned bits)
     mpz_ptr dets;
     TRY(xd_new_integers(&arena, &dets, 2));
     TRY(xd_new_random_matrix(job, &arena, &matrix, order, order, bits));
-    xd_problem problem = {.matrix = matrix, .order = order};
-    TRY(xd_measure(job->context, &problem.norms, matrix));
-    problem.bits = problem.norms.hadamard;
-    TRY(xd_det_elimination(job, &problem, &dets[0]));
-    exadet_status status = xd_det_krylov(job, &problem, &dets[1]);
-    if (status == XD_DECLINED || (status == EXADET_OK && mpz_cmp(&dets[0], &dets[1]) != 0))
-        return XD_FAIL(job->context, EXADET_ERROR_DEVICE, "a determinant of order %zu is wrong",
-                       order);
-    return status;
+    TRY(find_det(job, xd_det_elimination, matrix, &dets[0]));
+    for (int i = 0; i < 2; i++) {
+        exadet_status status = find_det(job, i ? xd_det_lifting : xd_det_krylov, matrix, &dets[1]);
+        if (status == XD_DECLINED || (status == EXADET_OK && mpz_cmp(&dets[0], &dets[1]) != 0))
+            return XD_FAIL(job->context, EXADET_ERROR_DEVICE,
+                           "a determinant of order %zu by %s is wrong", order,
+                           i ? "lifting" : "krylov");
+        TRY(status);
+    }
+    return EXADET_OK;
 }
 
 static exadet_status selftest_job(xd_job *job, void *arguments)

@@ -11,7 +11,7 @@ typedef struct {
     mpz_ptr products; /* node 1 is M, and node i has the children 2i and 2i + 1 */
 } xd_crt;
 
-/* `primes` must outlive the tree, and there is at least one. */
+/* `primes` must outlive the tree. */
 exadet_status xd_crt_prepare(xd_arena *arena, xd_crt *crt, const uint32_t *primes, size_t count);
 
 /* The integer in (-M/2, M/2] with the given residues. */

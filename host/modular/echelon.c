@@ -8,11 +8,12 @@ typedef struct {
     const xd_core *core;
     xd_echelon *result;
     uint32_t prime;
+    size_t cols; /* that may hold pivots */
 } elimination;
 
 exadet_status xd_new_echelon(const xd_job *job, xd_arena *arena, xd_echelon *echelon, size_t cols)
 {
-    echelon->base_rows = job->tuning->echelon_base_rows;
+    *echelon = (xd_echelon){.base_rows = job->tuning->echelon_base_rows};
     TRY(XD_NEW(arena, &echelon->swaps, cols));
     return xd_new_block(arena, &echelon->inverse, echelon->base_rows, echelon->base_rows);
 }
@@ -45,6 +46,7 @@ static void clear_columns(const elimination *work, xd_block others, xd_block piv
     if (pivots.rows == 0)
         return;
     exchange_columns(work, others, col, pivots.rows);
+    others.cols = pivots.cols;
     xd_block rest = columns_from(others, col + pivots.rows);
     xd_multiply(work->core, &(xd_product){.c = rest,
                                           .addend = rest,
@@ -59,7 +61,7 @@ static bool divide_by_leading_block(const elimination *work, xd_block panel, siz
 {
     xd_echelon *result = work->result;
     size_t height = panel.rows;
-    if (height > result->base_rows || col + height > panel.cols)
+    if (height > result->base_rows || col + height > work->cols)
         return false;
     xd_block inverse = xd_window(result->inverse, 0, 0, height, height);
     int32_t det = work->core->kernels->invert(inverse, xd_window(panel, 0, col, height, height),
@@ -77,9 +79,9 @@ static bool divide_by_leading_block(const elimination *work, xd_block panel, siz
 static size_t reduce_row(const elimination *work, xd_block row, size_t col)
 {
     size_t pivot = col;
-    while (pivot < row.cols && row.data[pivot] % (int32_t)work->prime == 0)
+    while (pivot < work->cols && row.data[pivot] == 0)
         pivot++;
-    if (pivot == row.cols)
+    if (pivot == work->cols)
         return 0;
     work->result->swaps[col] = pivot;
     exchange_columns(work, row, col, 1);
@@ -93,7 +95,7 @@ static size_t reduce_row(const elimination *work, xd_block row, size_t col)
 /* Reduces the part of `panel` from column `col` on, and returns its rank. */
 static size_t reduce_panel(const elimination *work, xd_block panel, size_t col)
 {
-    if (col == panel.cols || panel.rows == 0)
+    if (col == work->cols || panel.rows == 0)
         return 0;
     if (panel.rows == 1)
         return reduce_row(work, panel, col);
@@ -106,6 +108,7 @@ static size_t reduce_panel(const elimination *work, xd_block panel, size_t col)
     xd_block top = xd_window(panel, 0, 0, half, panel.cols);
     xd_block bottom = xd_window(panel, half, 0, panel.rows - half, panel.cols);
 
+    top.cols -= work->result->triangular ? bottom.rows : 0;
     top.rows = reduce_panel(work, top, col);
     clear_columns(work, bottom, top, col);
     bottom.rows = reduce_panel(work, bottom, col + top.rows);
@@ -121,9 +124,21 @@ static size_t reduce_panel(const elimination *work, xd_block panel, size_t col)
 void xd_eliminate(const xd_core *core, xd_echelon *echelon, xd_block matrix, uint32_t prime)
 {
     echelon->det = 1;
-    echelon->rank = reduce_panel(&(elimination){core, echelon, prime}, matrix, 0);
+    echelon->rank = reduce_panel(
+        &(elimination){core, echelon, prime, matrix.cols - echelon->augmented}, matrix, 0);
     if (echelon->rank < matrix.rows)
         echelon->det = 0;
+}
+
+void xd_echelon_columns(const xd_echelon *echelon, size_t *columns, size_t count)
+{
+    for (size_t j = 0; j < count; j++)
+        columns[j] = j;
+    for (size_t j = 0; j < echelon->rank; j++) {
+        size_t kept = columns[j];
+        columns[j] = columns[echelon->swaps[j]];
+        columns[echelon->swaps[j]] = kept;
+    }
 }
 
 double xd_eliminate_seconds(const xd_job *job, size_t order)

@@ -9,6 +9,8 @@
 #include "host/base/job.h"
 
 typedef struct {
+    size_t augmented; /* the last this many columns hold no pivots */
+    bool triangular;  /* and they are square and lower triangular, which saves work */
     size_t base_rows;
     size_t *swaps; /* step i exchanged the columns i and swaps[i] */
     xd_block inverse;
@@ -22,6 +24,9 @@ exadet_status xd_new_echelon(const xd_job *job, xd_arena *arena, xd_echelon *ech
 /* Finds the rank and the determinant. With its columns exchanged, the matrix has the reduced
  * echelon form [I U], and U is left in its place: in the first `rank` rows, from column `rank`. */
 void xd_eliminate(const xd_core *core, xd_echelon *echelon, xd_block matrix, uint32_t prime);
+
+/* The columns in their order after the exchanges: first those with pivots. */
+void xd_echelon_columns(const xd_echelon *echelon, size_t *columns, size_t count);
 
 /* A model of one thread's time for a square matrix. */
 double xd_eliminate_seconds(const xd_job *job, size_t order);

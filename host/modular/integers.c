@@ -112,6 +112,16 @@ exadet_status xd_integers_measure(xd_job *job, xd_integers *integers)
     return EXADET_OK;
 }
 
+exadet_status xd_integers_pack(xd_job *job, xd_arena *arena, xd_integers *packed,
+                               const xd_integers *integers)
+{
+    *packed = *integers;
+    TRY(allocate_copies(job, arena, packed, XD_FACTOR, integers->digits[0].count));
+    for (size_t i = 0; i < job->device_count; i++)
+        place(job->devices[i], packed->digits[i], integers->digits[i]);
+    return EXADET_OK;
+}
+
 static void reduce_on_host(xd_job *job, const xd_integers *integers, size_t index, xd_batch to,
                            const uint32_t *moduli)
 {

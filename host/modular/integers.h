@@ -43,6 +43,10 @@ void xd_integers_seal(xd_job *job, xd_integers *integers);
 /* Waits for the devices, and sets the norms of a sealed matrix from the one that they measured. */
 exadet_status xd_integers_measure(xd_job *job, xd_integers *integers);
 
+/* A copy of a sealed XD_ROWS matrix as an XD_FACTOR, which must not outlive it. */
+exadet_status xd_integers_pack(xd_job *job, xd_arena *arena, xd_integers *packed,
+                               const xd_integers *integers);
+
 /* The matrix modulo each of the moduli, in the layout that it has. */
 exadet_status xd_integers_reduce(xd_job *job, const xd_integers *integers, size_t device,
                                  xd_batch to, const uint32_t *moduli);

@@ -6,7 +6,20 @@
 
 #include "host/base/random.h"
 
-enum { ROOT = 1 << 12, SEGMENT = 1 << 14 };
+enum { ROOT = 1 << 12, SEGMENT = 1 << 14, HALF = XD_MODULUS_LIMIT / 2 };
+
+static exadet_status make_room(exadet_context *context, xd_prime_list *list, size_t more)
+{
+    if (list->count + more <= list->capacity)
+        return EXADET_OK;
+    size_t capacity = 2 * list->count + more;
+    uint32_t *values = realloc(list->values, capacity * sizeof *values);
+    if (!values)
+        return xd_out_of_memory(context, (double)(capacity * sizeof *values));
+    list->values = values;
+    list->capacity = capacity;
+    return EXADET_OK;
+}
 
 /* Sieves the next segment of odd numbers down, into the context's list. */
 static exadet_status extend_list(xd_job *job)
@@ -15,14 +28,7 @@ static exadet_status extend_list(xd_job *job)
     uint32_t end = context->primes.count ? context->primes.sieved_down_to : XD_MODULUS_LIMIT;
     if (end <= ROOT)
         return XD_DECLINE(job, "the primes below 2^24 are too few");
-    if (context->primes.count + SEGMENT / 2 > context->primes.capacity) {
-        size_t capacity = 2 * context->primes.count + SEGMENT;
-        uint32_t *values = realloc(context->primes.values, capacity * sizeof *values);
-        if (!values)
-            return xd_out_of_memory(context, (double)(capacity * sizeof *values));
-        context->primes.values = values;
-        context->primes.capacity = capacity;
-    }
+    TRY(make_room(context, &context->primes, SEGMENT / 2));
 
     uint32_t start = end > SEGMENT ? end - SEGMENT : ROOT;
     bool small_composite[ROOT / 2] = {0}, composite[SEGMENT / 2] = {0};
@@ -41,10 +47,40 @@ static exadet_status extend_list(xd_job *job)
     return EXADET_OK;
 }
 
+static exadet_status draw_prime(xd_job *job)
+{
+    exadet_context *context = job->context;
+    xd_prime_list *list = &context->random_primes;
+    if (list->count > (size_t)XD_PRIME_POOL * 7 / 8)
+        return XD_DECLINE(job, "the random primes are too few");
+    if (!context->drawn && !(context->drawn = calloc(HALF / 16, 1)))
+        return xd_out_of_memory(context, HALF / 16.0);
+    TRY(make_room(context, list, 1));
+    uint32_t prime, bit;
+    do {
+        prime = xd_random_prime(job);
+        bit = (prime - HALF) / 2;
+    } while (context->drawn[bit / 8] >> bit % 8 & 1);
+    context->drawn[bit / 8] |= (uint8_t)(1 << bit % 8);
+    list->values[list->count++] = prime;
+    return EXADET_OK;
+}
+
+void xd_forget_random_primes(exadet_context *context)
+{
+    for (xd_prime_list *list = &context->random_primes; list->count; list->count--)
+        context->drawn[(list->values[list->count - 1] - HALF) / 16] = 0;
+}
+
+static const xd_prime_list *list_of(const xd_job *job)
+{
+    return job->random_primes ? &job->context->random_primes : &job->context->primes;
+}
+
 static exadet_status reach(xd_job *job, size_t count)
 {
-    while (job->context->primes.count < count)
-        TRY(extend_list(job));
+    while (list_of(job)->count < count)
+        TRY(job->random_primes ? draw_prime(job) : extend_list(job));
     return EXADET_OK;
 }
 
@@ -52,7 +88,7 @@ exadet_status xd_get_primes(xd_job *job, uint32_t *primes, size_t first, size_t 
 {
     TRY(reach(job, first + count));
     if (count)
-        memcpy(primes, job->context->primes.values + first, count * sizeof *primes);
+        memcpy(primes, list_of(job)->values + first, count * sizeof *primes);
     return EXADET_OK;
 }
 
@@ -62,7 +98,7 @@ exadet_status xd_count_primes(xd_job *job, size_t *count, size_t first, double b
     *count = 0;
     do {
         TRY(reach(job, first + *count + 1));
-        held += xd_prime_bits(job->context->primes.values[first + (*count)++]);
+        held += xd_prime_bits(list_of(job)->values[first + (*count)++]);
     } while (held < bits + XD_SIGN_BITS);
     return EXADET_OK;
 }
@@ -73,17 +109,28 @@ double xd_prime_bits(uint32_t prime)
     return log2(prime) - 0x1p-26;
 }
 
+/* Miller and Rabin's test to the bases 2, 3 and 5, which no odd composite below 25326001 passes. */
 static bool is_odd_prime(uint32_t x)
 {
-    for (uint32_t divisor = 3; divisor * divisor <= x; divisor += 2)
-        if (x % divisor == 0)
+    if (x % 3 == 0 || x % 5 == 0 || x % 7 == 0 || x % 11 == 0 || x % 13 == 0)
+        return false;
+    int twos = __builtin_ctz(x - 1);
+    for (uint64_t base = 2; base <= 5; base += base - 1) {
+        uint64_t power = 1, square = base;
+        for (uint32_t exponent = (x - 1) >> twos; exponent;
+             exponent /= 2, square = square * square % x)
+            power = exponent % 2 ? power * square % x : power;
+        bool passes = power == 1;
+        for (int i = 0; i < twos && !passes; i++, power = power * power % x)
+            passes = power == x - 1;
+        if (!passes)
             return false;
+    }
     return true;
 }
 
 uint32_t xd_random_prime(xd_job *job)
 {
-    enum { HALF = XD_MODULUS_LIMIT / 2 };
     for (;;) {
         uint32_t candidate = (HALF + (uint32_t)xd_random_below(&job->random, HALF)) | 1;
         if (is_odd_prime(candidate))

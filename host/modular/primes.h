@@ -1,4 +1,5 @@
-/* The list of primes between 2^12 and 2^24, from the largest down. */
+/* The list of primes between 2^12 and 2^24, from the largest down. For early termination a job
+ * has another list instead: those above 2^23, in random order. */
 #ifndef EXADET_PRIMES_H
 #define EXADET_PRIMES_H
 
@@ -6,6 +7,8 @@
 
 /* The whole list multiplies to 2.419e7 bits. The rest is left for unlucky primes. */
 static const double XD_PRIME_BITS = 2.4e7;
+
+enum { XD_PRIME_POOL = 513708 }; /* the primes between 2^23 and 2^24 */
 
 /* Primes that multiply to this many bits more than a bound determine a signed integer within it,
  * with the room that xd_device_ops.to_digits needs: 2^-1.05 < 0.49. */
@@ -20,6 +23,8 @@ exadet_status xd_count_primes(xd_job *job, size_t *count, size_t first, double b
 
 /* A lower bound on the logarithm of a prime, safe to add up over the whole list. */
 double xd_prime_bits(uint32_t prime);
+
+void xd_forget_random_primes(exadet_context *context);
 
 /* Uniform among the primes between 2^23 and 2^24. */
 uint32_t xd_random_prime(xd_job *job);

@@ -7,6 +7,7 @@
 enum {
     HALF_DIGIT = 1 << (XD_DIGIT_BITS - 1),
     CLASSES = 64,
+    SHARED_DIGITS = 50000,
     OUTLIER_DIGIT_COST = 5,  /* GMP's time for a digit, in digits of the product */
     OUTLIER_FIXED_COST = 200 /* and for a call */
 };
@@ -14,14 +15,7 @@ enum {
 /* With a bit to spare, the top digit is at most 2^22 after the carry of balancing. */
 static size_t digits_needed(const exadet_matrix *matrix, int64_t cell)
 {
-    size_t bits;
-    if (xd_is_pooled(cell)) {
-        xd_view view;
-        bits = mpz_sizeinbase(xd_view_cell(&view, matrix, cell), 2);
-    } else {
-        bits = 64 - (size_t)__builtin_clzll((uint64_t)(cell < 0 ? -cell : cell) | 1);
-    }
-    return bits / XD_DIGIT_BITS + 1;
+    return xd_cell_bits(matrix, cell) / XD_DIGIT_BITS + 1;
 }
 
 /* Sorts the entries into classes by powers of two, and takes the cheapest split between classes. */
@@ -100,7 +94,10 @@ exadet_status xd_reducer_prepare(xd_job *job, xd_arena *arena, xd_reducer *reduc
     size_t plane = xd_round_up(matrix->rows * stride, reducer->strip);
     TRY(XD_NEW(arena, &reducer->digits, plane * reducer->digit_count));
     TRY(XD_NEW(arena, &reducer->outliers, reducer->outlier_count));
-    xd_parallel(job->core, matrix->rows, cut_row, reducer);
+    if (plane * reducer->digit_count > SHARED_DIGITS)
+        xd_parallel(job->core, matrix->rows, cut_row, reducer);
+    for (size_t i = 0; plane * reducer->digit_count <= SHARED_DIGITS && i < matrix->rows; i++)
+        cut_row(reducer, i, job->core);
     for (size_t i = 0, found = 0; found < reducer->outlier_count; i++)
         if (digits_needed(matrix, xd_cell(matrix, i)) > reducer->digit_count)
             reducer->outliers[found++] = i;
@@ -121,11 +118,24 @@ exadet_status xd_new_reduced(xd_arena *arena, xd_reduced *reduced, const xd_redu
 
 void xd_radix_weights(xd_block table, const uint32_t *moduli)
 {
-    for (size_t j = 0; j < table.cols; j++)
-        for (size_t i = 0; i < table.rows; i++) {
-            int32_t *row = xd_row(table, i);
-            row[j] = xd_mod(j ? (int64_t)row[j - 1] * 2 * HALF_DIGIT : 1, moduli[i]);
+    enum { GROUP = 8 }; /* independent chains of products, to hide their latency */
+    for (size_t first = 0; first < table.rows; first += GROUP) {
+        size_t count = xd_min(GROUP, table.rows - first);
+        double p[GROUP], inverse[GROUP], weights[GROUP];
+        for (size_t i = 0; i < GROUP; i++) {
+            p[i] = moduli[first + xd_min(i, count - 1)];
+            inverse[i] = 1 / p[i];
+            weights[i] = 1;
         }
+        for (size_t j = 0; j < table.cols; j++) {
+            for (size_t i = 0; i < count; i++)
+                xd_row(table, first + i)[j] = (int32_t)weights[i];
+            for (size_t i = 0; i < GROUP; i++) {
+                double x = weights[i] * (2 * HALF_DIGIT);
+                weights[i] = x - (x * inverse[i] + 0x1.8p52 - 0x1.8p52) * p[i];
+            }
+        }
+    }
 }
 
 void xd_get_digits(const xd_reducer *reducer, int32_t *to, size_t index)
@@ -186,4 +196,42 @@ void xd_reduce(const xd_core *core, const xd_reducer *reducer, xd_reduced to,
                                     .moduli = moduli});
     for (size_t i = 0; i < reducer->outlier_count; i++)
         reduce_outlier(reducer, to.planes, moduli, reducer->outliers[i]);
+}
+
+typedef struct {
+    const exadet_matrix *matrix;
+    uint32_t modulus;
+    xd_block to;
+} single_reduction;
+
+enum { TASK_ROWS = 32, RUN = 512 };
+
+static void reduce_rows(void *shared, size_t index, const xd_core *core)
+{
+    (void)core;
+    const single_reduction *work = shared;
+    const exadet_matrix *matrix = work->matrix;
+    bool reduced = matrix->width <= 2 && work->modulus >> 8 * matrix->width;
+    for (size_t i = index * TASK_ROWS; i < xd_min((index + 1) * TASK_ROWS, matrix->rows); i++)
+        for (size_t col = 0; col < matrix->cols; col += RUN) {
+            int64_t cells[RUN];
+            int32_t *to = xd_row(work->to, i) + col;
+            size_t count = xd_min(RUN, matrix->cols - col);
+            xd_get_cells(matrix, i * matrix->cols + col, count, cells);
+            for (size_t j = 0; reduced && j < count; j++)
+                to[j] = (int32_t)cells[j];
+            for (size_t j = 0; !reduced && j < count; j++) {
+                xd_view view;
+                if (xd_is_pooled(cells[j]))
+                    cells[j] =
+                        (int64_t)mpz_fdiv_ui(xd_view_cell(&view, matrix, cells[j]), work->modulus);
+                to[j] = xd_mod(cells[j], work->modulus);
+            }
+        }
+}
+
+void xd_reduce_once(const xd_core *core, const exadet_matrix *matrix, uint32_t modulus, xd_block to)
+{
+    xd_parallel(core, xd_ceil_div(matrix->rows, TASK_ROWS), reduce_rows,
+                &(single_reduction){matrix, modulus, to});
 }

@@ -42,6 +42,10 @@ static inline xd_block xd_reduced_plane(const xd_reducer *reducer, xd_reduced re
                       reducer->stride};
 }
 
+/* For one modulus, with no preparation. */
+void xd_reduce_once(const xd_core *core, const exadet_matrix *matrix, uint32_t modulus,
+                    xd_block to);
+
 /* Copies out digit `index` of every entry, rows x stride. */
 void xd_get_digits(const xd_reducer *reducer, int32_t *to, size_t index);
 

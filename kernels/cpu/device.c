@@ -4,26 +4,15 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "kernels/cpu/cpu_device.h"
 #include "kernels/cpu/spread.h"
-#include "kernels/device.h"
+#include "kernels/scalar.h"
 
 enum {
     BATCH_BYTES = 12 << 20, /* stays in L3 from one giant step to the next */
     LEAST_BATCH = 4,
     PACK_ROWS = 96, /* a multiple of every strip width */
 };
-
-static const double BYTES_PER_SECOND = 12e9; /* one thread, streaming from memory */
-
-typedef struct {
-    xd_device base;
-    const xd_core *core;
-} cpu_device;
-
-static const xd_core *core_of(const xd_device *device)
-{
-    return ((const cpu_device *)device)->core;
-}
 
 static xd_block plane_of(xd_batch batch, size_t plane)
 {
@@ -41,6 +30,10 @@ static xd_block flattened(xd_batch batch)
 
 static void measure(const xd_device *device, xd_batch *batch)
 {
+    if (batch->layout == XD_COMPACT) {
+        xd_cpu_measure_compact(device, batch);
+        return;
+    }
     size_t multiple = batch->layout == XD_FACTOR ? core_of(device)->kernels->strip : 1;
     size_t cols = xd_round_up(batch->cols, multiple);
     batch->row_bytes = cols * sizeof(int32_t);
@@ -65,7 +58,11 @@ static void release(xd_device *device, xd_batch batch)
 
 static void upload(xd_device *device, xd_batch to, const int32_t *from, const uint32_t *moduli)
 {
-    (void)device, (void)moduli;
+    (void)moduli;
+    if (to.layout == XD_COMPACT) {
+        xd_cpu_upload_compact(device, to, from);
+        return;
+    }
     size_t entries = to.rows * to.cols;
     for (size_t i = 0; i < to.count; i++)
         memcpy(plane_of(to, i).data, from + i * entries, entries * sizeof *from);
@@ -75,12 +72,8 @@ static void download(xd_device *device, int32_t *to, xd_batch from, const uint32
 {
     (void)device;
     size_t entries = from.rows * from.cols;
-    for (size_t i = 0; i < from.count; i++, to += entries) {
-        const int32_t *plane = plane_of(from, i).data;
-        int32_t p = (int32_t)moduli[i], half = p / 2;
-        for (size_t j = 0; j < entries; j++)
-            to[j] = plane[j] + (plane[j] > half ? -p : 0) + (plane[j] <= half - p ? p : 0);
-    }
+    for (size_t i = 0; i < from.count; i++)
+        xd_canonical(to + i * entries, plane_of(from, i).data, entries, moduli[i]);
 }
 
 static void copy(xd_device *device, xd_batch to, xd_device *owner, xd_batch from)
@@ -156,8 +149,9 @@ static void to_digits(xd_device *device, xd_batch batch, const uint32_t *primes,
 
 static exadet_status wait_for_queue(xd_device *device)
 {
-    (void)device;
-    return EXADET_OK;
+    exadet_status failure = ((cpu_device *)device)->failure;
+    ((cpu_device *)device)->failure = EXADET_OK;
+    return failure;
 }
 
 static double product_seconds(const xd_device *device, size_t rows, size_t depth, size_t cols)
@@ -189,9 +183,11 @@ static const xd_device_ops OPERATIONS = {
     .product = product,
     .combine = combine,
     .to_digits = to_digits,
+    .lift = xd_cpu_lift,
     .wait = wait_for_queue,
     .product_seconds = product_seconds,
     .combine_seconds = combine_seconds,
+    .lift_seconds = xd_cpu_lift_seconds,
     .close = close_device,
 };
 
@@ -200,6 +196,12 @@ xd_device *xd_cpu_device_open(const xd_core *core, size_t memory)
     cpu_device *device = malloc(sizeof *device);
     if (!device)
         return NULL;
-    *device = (cpu_device){{&OPERATIONS, memory, BATCH_BYTES, LEAST_BATCH, ""}, core};
+    device->base.ops = &OPERATIONS;
+    device->base.free_bytes = memory;
+    device->base.batch_bytes = BATCH_BYTES;
+    device->base.least_batch = LEAST_BATCH;
+    device->base.message[0] = 0;
+    device->core = core;
+    device->failure = EXADET_OK;
     return &device->base;
 }

@@ -10,7 +10,6 @@
 #include "kernels/cpu/reduce_impl.h"
 
 enum {
-    STRIP = TILE_VECTORS * LANES,
     BLOCK_ROWS = XD_SMALL_ORDER,
     BLOCK_DEPTH = 2 * XD_SMALL_ORDER,
     A_STRIDE = BLOCK_DEPTH + 8, /* spreads the rows of a tile over the cache sets */

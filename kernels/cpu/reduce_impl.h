@@ -16,6 +16,11 @@
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 16")
 
+enum { STRIP = TILE_VECTORS * LANES };
+
+/* For doubles at any address. */
+typedef double loose_vec __attribute__((vector_size(sizeof(vec)), aligned(8), may_alias));
+
 /* Adding and then subtracting this rounds any |x| < 2^51 to an integer. */
 static const double ROUNDER = 0x1.8p52;
 

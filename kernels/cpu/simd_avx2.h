@@ -52,4 +52,13 @@ static inline void vec_store_few(int32_t *to, vec x, size_t count)
         to[2] = _mm_extract_epi32(ints, 2);
 }
 
+static inline vec vec_load_compact(const char *from, size_t width)
+{
+    const __m128i spread = _mm_setr_epi8(-1, 0, 1, 2, -1, 3, 4, 5, -1, 6, 7, 8, -1, 9, 10, 11);
+    __m128i bytes = _mm_loadu_si128((const __m128i *)from);
+    return _mm256_cvtepi32_pd(width == 1   ? _mm_cvtepi8_epi32(bytes)
+                              : width == 2 ? _mm_cvtepi16_epi32(bytes)
+                                           : _mm_shuffle_epi8(bytes, spread));
+}
+
 #endif

@@ -45,4 +45,15 @@ static inline void vec_store_few(int32_t *to, vec x, size_t count)
     _mm256_mask_storeu_epi32(to, (__mmask8)((1U << count) - 1), _mm512_cvttpd_epi32(x));
 }
 
+static inline vec vec_load_compact(const char *from, size_t width)
+{
+    __m128i low = _mm_loadu_si128((const __m128i *)from);
+    if (width < 3)
+        return _mm512_cvtepi32_pd(width == 1 ? _mm256_cvtepi8_epi32(low)
+                                             : _mm256_cvtepi16_epi32(low));
+    const __m128i spread = _mm_setr_epi8(-1, 0, 1, 2, -1, 3, 4, 5, -1, 6, 7, 8, -1, 9, 10, 11);
+    __m256i halves = _mm256_set_m128i(_mm_loadu_si128((const __m128i *)(from + 12)), low);
+    return _mm512_cvtepi32_pd(_mm256_shuffle_epi8(halves, _mm256_set_m128i(spread, spread)));
+}
+
 #endif

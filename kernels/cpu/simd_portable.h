@@ -53,4 +53,16 @@ static inline void vec_store_few(int32_t *to, vec x, size_t count)
     to[0] = (int32_t)x[0];
 }
 
+/* Signed integers of 1 to 3 bytes. Those of 3 come out 256 times as large, which saves a shift. */
+static inline vec vec_load_compact(const char *from, size_t width)
+{
+    if (width == 1)
+        return (vec){(int8_t)from[0], (int8_t)from[1]};
+    uint32_t words[2] = {0};
+    for (size_t i = 0; i < 2; i++)
+        for (size_t byte = 0; byte < width; byte++)
+            words[i] |= (uint32_t)(uint8_t)from[i * width + byte] << 8 * (4 - width + byte);
+    return (vec){(int32_t)words[0], (int32_t)words[1]} * vec_all(width == 2 ? 0x1p-16 : 1);
+}
+
 #endif

@@ -74,6 +74,48 @@ void xd_multiply(const xd_core *core, const xd_product *product)
         xd_multiply_series(core, &(xd_product_series){.first = *product, .count = 1});
 }
 
+typedef struct {
+    const xd_real_product *product;
+    size_t task_rows, task_cols, across;
+} real_grid;
+
+static void real_task(void *shared, size_t index, const xd_core *core)
+{
+    const real_grid *grid = shared;
+    xd_real_product part = *grid->product;
+    size_t row = index / grid->across * grid->task_rows,
+           col = index % grid->across * grid->task_cols;
+    size_t end = xd_min(col + grid->task_cols, part.cols);
+    if (part.upper)
+        col = xd_max(col, row);
+    if (col >= end)
+        return;
+    part.upper = part.upper && col == row;
+    part.rows = xd_min(grid->task_rows, part.rows - row);
+    part.cols = end - col;
+    part.c += row * part.c_stride + col;
+    part.a += row * part.a_row;
+    part.b += col;
+    core->kernels->real_product(&part, core->scratch);
+}
+
+void xd_multiply_reals(const xd_core *core, const xd_real_product *product)
+{
+    size_t rows = product->rows, cols = product->cols;
+    size_t work = rows * cols * (product->depth + ENTRY_WORK);
+    size_t tasks = xd_min(core->threads * TASKS_PER_THREAD, work / MIN_TASK_WORK);
+    if (core->threads == 1 || tasks <= 1) {
+        core->kernels->real_product(product, core->scratch);
+        return;
+    }
+    size_t down = xd_ceil_div(rows, XD_SMALL_ORDER);
+    size_t across =
+        xd_min(xd_ceil_div(tasks, down), xd_max(cols / MIN_TASK_COLS / 2, core->threads));
+    real_grid grid = {product, xd_round_up(xd_ceil_div(rows, down), core->kernels->tile_rows),
+                      xd_round_up(xd_ceil_div(cols, across), core->kernels->strip), across};
+    xd_parallel(core, xd_ceil_div(rows, grid.task_rows) * across, real_task, &grid);
+}
+
 double xd_multiply_seconds(const xd_kernels *kernels, size_t rows, size_t depth, size_t cols)
 {
     /* Fetching b costs about as much as two more rows, and converting a as eight more columns. */

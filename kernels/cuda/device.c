@@ -12,6 +12,8 @@ static void measure(const xd_device *device, xd_batch *batch)
     bool factor = batch->layout == XD_FACTOR;
     batch->row_bytes = 3 * xd_round_up(factor ? batch->rows : batch->cols, 128);
     batch->plane_bytes = batch->row_bytes * (factor ? batch->cols : batch->rows);
+    if (batch->layout == XD_COMPACT) /* the transpose, and then the matrix */
+        batch->plane_bytes *= 2;
 }
 
 static size_t bytes_of(xd_batch batch)
@@ -90,8 +92,10 @@ const xd_device_ops GPU_OPERATIONS = {
     .product = gpu_product,
     .combine = gpu_combine,
     .to_digits = gpu_to_digits,
+    .lift = gpu_lift,
     .wait = wait_for_queue,
     .product_seconds = gpu_product_seconds,
     .combine_seconds = gpu_combine_seconds,
+    .lift_seconds = gpu_lift_seconds,
     .close = close_device,
 };

@@ -85,7 +85,7 @@ static inline xd_cuda_planes gpu_planes(xd_batch batch)
                             (uint32_t)(batch.row_bytes / 3)};
 }
 
-/* The operations, by file: transfer.c, product.c and digits.c. */
+/* The operations, by file: transfer.c, product.c, digits.c and lift.c. */
 void gpu_upload(xd_device *device, xd_batch to, const int32_t *from, const uint32_t *moduli);
 void gpu_download(xd_device *device, int32_t *to, xd_batch from, const uint32_t *moduli);
 void gpu_copy(xd_device *device, xd_batch to, xd_device *owner, xd_batch from);
@@ -99,6 +99,9 @@ void gpu_combine(xd_device *device, xd_batch to, xd_batch digits, const int32_t 
 void gpu_to_digits(xd_device *device, xd_batch batch, const uint32_t *primes, const int32_t *scales,
                    double *norm);
 double gpu_combine_seconds(const xd_device *device, size_t digits, size_t entries);
+
+void gpu_lift(xd_device *device, const xd_lifting *lifting);
+double gpu_lift_seconds(const xd_device *device, size_t order, size_t planes, size_t width);
 
 /* device.c */
 extern const xd_device_ops GPU_OPERATIONS;

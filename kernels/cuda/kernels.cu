@@ -43,6 +43,18 @@ HELPER int32_t from_bytes(uint32_t low, uint32_t middle, uint32_t high)
     return (int32_t)(bytes ^ 0x808080) - 0x808080;
 }
 
+HELPER int32_t load_entry(const char *from, uint32_t pitch)
+{
+    return from_bytes((uint8_t)from[0], (uint8_t)from[pitch], (uint8_t)from[(size_t)2 * pitch]);
+}
+
+HELPER void store_entry(char *to, uint32_t pitch, int32_t x)
+{
+    UNROLL
+    for (uint32_t t = 0; t < 3; t++)
+        to[(size_t)t * pitch] = (char)(to_bytes(x) >> 8 * t);
+}
+
 HELPER quad load_quad(const char *from, uint32_t pitch)
 {
     uint32_t low = *(const uint32_t *)from, middle = *(const uint32_t *)(from + pitch);
@@ -75,9 +87,7 @@ KERNEL split(xd_cuda_arguments a)
     int32_t x = col < a.cols ? a.words[blockIdx.y * a.words_plane + (size_t)row * a.cols + col] : 0;
     if (x > XD_CUDA_TOP)
         x -= (int32_t)a.moduli[blockIdx.y].value;
-    UNROLL
-    for (uint32_t t = 0; t < 3; t++)
-        place(a.to, blockIdx.y, row, col)[(size_t)t * a.to.pitch] = (char)(to_bytes(x) >> 8 * t);
+    store_entry(place(a.to, blockIdx.y, row, col), a.to.pitch, x);
 }
 
 /* words[rows x cols] = from, in (-p/2, p/2]. An item is an entry. */
@@ -86,11 +96,10 @@ KERNEL join(xd_cuda_arguments a)
     uint32_t item = item_index();
     if (item >= a.items)
         return;
-    const uint8_t *from = (const uint8_t *)place(a.from, blockIdx.y, item / a.cols, item % a.cols);
+    const char *from = place(a.from, blockIdx.y, item / a.cols, item % a.cols);
     xd_cuda_modulus p = a.moduli[blockIdx.y];
     p.top = (int32_t)(p.value / 2);
-    a.words[blockIdx.y * a.words_plane + item] =
-        reduce(from_bytes(from[0], from[a.from.pitch], from[(size_t)2 * a.from.pitch]), p);
+    a.words[blockIdx.y * a.words_plane + item] = reduce(load_entry(from, a.from.pitch), p);
 }
 
 /* to = from. An item is 16 bytes. */
@@ -167,10 +176,10 @@ KERNEL combine(xd_cuda_arguments a)
     for (uint32_t j = 0; j < a.digits;) {
         uint32_t end = a.digits - j < XD_CUDA_DEPTH ? a.digits : j + XD_CUDA_DEPTH - 1;
         for (; j < end; j++, table += XD_CUDA_GROUP) {
-            quad digit = load_quad(place(a.from, j, row, col), a.from.pitch);
+            quad x = load_quad(place(a.from, j, row, col), a.from.pitch);
             UNROLL
             for (int k = 0; k < 4 * XD_CUDA_GROUP; k++)
-                sums[k / 4][k % 4] += (int64_t)table[k / 4] * digit.at[k % 4];
+                sums[k / 4][k % 4] += (int64_t)table[k / 4] * x.at[k % 4];
         }
         UNROLL
         for (uint32_t k = 0; k < 4 * XD_CUDA_GROUP; k++)
@@ -222,9 +231,81 @@ KERNEL to_digits(xd_cuda_arguments a)
         atomicAdd(&a.squares[threadIdx.x % XD_CUDA_SLOTS], squares);
 }
 
+/* An item is a sum. */
+KERNEL clear(xd_cuda_arguments a)
+{
+    if (item_index() < a.items)
+        a.sums[item_index()] = 0;
+}
+
+/* sums[plane][side] += to[side] * from[plane][side], a row vector times a matrix of which only
+ * `width` bytes are read. The grid's y is the plane and the side. An item is a quad of columns in
+ * XD_CUDA_RUN rows, so each entry is read once and neighbours read neighbouring words. */
+KERNEL sweep(xd_cuda_arguments a)
+{
+    uint32_t item = item_index(), side = blockIdx.y % a.sides, col = item % a.row_items * 4;
+    if (item >= a.items)
+        return;
+    uint32_t first = item / a.row_items * XD_CUDA_RUN, pitch = a.from.pitch;
+    const uint8_t *vector = (const uint8_t *)place(a.to, 0, side, 0);
+    int64_t sums[4] = {0};
+    _Pragma("unroll 4") for (uint32_t i = first; i < first + XD_CUDA_RUN && i < a.cols; i++)
+    {
+        /* The transpose comes first, as side 0 wants it. */
+        const char *from = place(a.from, blockIdx.y / a.sides, side * a.cols + i, col);
+        uint32_t low = *(const uint32_t *)from;
+        uint32_t middle = a.width > 1 ? *(const uint32_t *)(from + pitch) : 0;
+        uint32_t high = a.width > 2 ? *(const uint32_t *)(from + (size_t)2 * pitch) : 0;
+        int64_t weight = from_bytes(vector[i], vector[pitch + i], vector[2 * pitch + i]);
+        UNROLL
+        for (int j = 0; j < 4; j++)
+            sums[j] += weight * from_bytes(low >> 8 * j, middle >> 8 * j, high >> 8 * j);
+    }
+    UNROLL
+    for (uint32_t j = 0; j < 4; j++)
+        atomicAdd(&a.sums[(size_t)blockIdx.y * pitch + col + j], (unsigned long long)sums[j]);
+}
+
+HELPER int64_t take_sum(unsigned long long *sum)
+{
+    int64_t taken = (int64_t)*sum;
+    *sum = 0;
+    return taken;
+}
+
+/* to[side] = sums[side] mod p. An item is an entry. */
+KERNEL next_digit(xd_cuda_arguments a)
+{
+    uint32_t item = item_index();
+    if (item < a.items)
+        store_entry(place(a.to, 0, item / a.to.pitch, item % a.to.pitch), a.to.pitch,
+                    reduce(take_sum(&a.sums[item]), a.moduli[0]));
+}
+
+/* to = (to - sums) / p, on `count` planes of digits, of which the first `digits` have sums. An item
+ * is an entry. */
+KERNEL carry(xd_cuda_arguments a)
+{
+    uint32_t item = item_index(), row = item / a.to.pitch, col = item % a.to.pitch;
+    if (item >= a.items)
+        return;
+    int64_t value = 0;
+    for (uint32_t j = 0; j <= a.count; j++) {
+        if (j < a.count)
+            value += load_entry(place(a.to, j, row, col), a.to.pitch);
+        if (j < a.digits)
+            value -= take_sum(&a.sums[(size_t)j * a.items + item]);
+        int32_t low = reduce(value, a.moduli[0]);
+        value = (int64_t)((uint64_t)(value - low) * a.inverse);
+        if (j > 0)
+            store_entry(place(a.to, j - 1, row, col), a.to.pitch, low);
+    }
+}
+
 const void *xd_cuda_kernel_address(xd_cuda_kernel kernel)
 {
     static void (*const KERNELS[XD_CUDA_KERNELS])(xd_cuda_arguments) = {
-        split, join, copy, transpose, recombine, combine, to_digits};
+        split,     join,  copy,  transpose,  recombine, combine,
+        to_digits, clear, sweep, next_digit, carry};
     return (const void *)KERNELS[kernel];
 }

@@ -14,6 +14,7 @@ enum {
     XD_CUDA_TOP = 8355711,
     XD_CUDA_THREADS = 256,
     XD_CUDA_GROUP = 8,      /* results that share a pass over the digits in `combine` */
+    XD_CUDA_RUN = 32,       /* rows that a thread of `sweep` adds up */
     XD_CUDA_SLOTS = 64,     /* partial sums of squares, to spread the atomic additions */
     XD_CUDA_DEPTH = 129024, /* 129024 * 8421504^2 < 2^63 - 2^25 and 129024 * 128^2 < 2^31 */
 };
@@ -40,7 +41,9 @@ typedef struct {
     size_t words_plane;
     uint32_t words_pitch;
     double *squares;
-    uint32_t items, row_items, cols, count, digits;
+    unsigned long long *sums; /* for lifting: [planes][sides][pitch], zero between steps */
+    uint64_t inverse;         /* of the prime, modulo 2^64 */
+    uint32_t items, row_items, cols, count, digits, width, sides;
 } xd_cuda_arguments;
 
 typedef enum {
@@ -51,6 +54,10 @@ typedef enum {
     XD_CUDA_RECOMBINE,
     XD_CUDA_COMBINE,
     XD_CUDA_TO_DIGITS,
+    XD_CUDA_CLEAR,
+    XD_CUDA_SWEEP,
+    XD_CUDA_DIGIT,
+    XD_CUDA_CARRY,
     XD_CUDA_KERNELS
 } xd_cuda_kernel;
 

@@ -8,7 +8,7 @@
  * it can, or else some rows of one. Either way it is contiguous on the host. */
 static xd_batch next_piece(const gpu *card, xd_batch batch, size_t plane, size_t row)
 {
-    size_t rows = xd_max(1, card->staging_bytes / 2 / sizeof(int32_t) / batch.cols);
+    size_t rows = xd_max(1, card->staging_bytes / 2 / sizeof(int32_t) / xd_max(1, batch.cols));
     size_t planes = xd_min(xd_min(rows / batch.rows, GPU_MAX_PLANES), batch.count - plane);
     return xd_rows(xd_planes(batch, plane, xd_max(planes, 1)), row, xd_min(rows, batch.rows - row));
 }
@@ -57,11 +57,6 @@ static void transfer(xd_device *device, xd_batch batch, const int32_t *in, int32
     gpu_leave(card);
 }
 
-void gpu_upload(xd_device *device, xd_batch to, const int32_t *from, const uint32_t *moduli)
-{
-    transfer(device, to, from, NULL, moduli);
-}
-
 void gpu_download(xd_device *device, int32_t *to, xd_batch from, const uint32_t *moduli)
 {
     transfer(device, from, NULL, to, moduli);
@@ -82,6 +77,14 @@ static void rearrange(xd_device *device, xd_batch to, xd_batch from, bool transp
             gpu_launch(card, XD_CUDA_COPY, arguments.to.rows * to.row_bytes / 16, count, arguments);
     }
     gpu_leave(card);
+}
+
+void gpu_upload(xd_device *device, xd_batch to, const int32_t *from, const uint32_t *moduli)
+{
+    xd_batch rows = to.layout == XD_COMPACT ? xd_rows(to, to.rows, to.rows) : to;
+    transfer(device, rows, from, NULL, moduli);
+    if (to.layout == XD_COMPACT)
+        rearrange(device, to, rows, true);
 }
 
 void gpu_pack(xd_device *device, xd_batch to, xd_batch from, bool transpose)

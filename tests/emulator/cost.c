@@ -42,6 +42,10 @@ void charge_kernel(const void *kernel, size_t planes, const xd_cuda_arguments *a
         [XD_CUDA_COMBINE] = {12 * (digits + share),
                              4 * (digits * (XD_CUDA_GROUP + 2) + share * REDUCTION)},
         [XD_CUDA_TO_DIGITS] = {24 * count + 12, 4 * count * (REDUCTION + 8)},
+        [XD_CUDA_CLEAR] = {8, 0},
+        [XD_CUDA_SWEEP] = {4.0 * XD_CUDA_RUN * arguments->width + 64, 8 * XD_CUDA_RUN},
+        [XD_CUDA_DIGIT] = {19, REDUCTION},
+        [XD_CUDA_CARRY] = {22 * count, count * REDUCTION},
     };
     counts.launches++;
     counts.launch_seconds += KERNEL_START;

@@ -15,10 +15,7 @@ static uint64_t __umul64hi(uint64_t a, uint64_t b)
     return (uint64_t)((unsigned __int128)a * b >> 64);
 }
 
-static void atomicAdd(double *sum, double term)
-{
-    *sum += term;
-}
+#define atomicAdd(sum, term) (*(sum) += (term))
 
 #include "kernels/cuda/kernels.cu" // NOLINT(bugprone-suspicious-include)
 

@@ -89,8 +89,9 @@ static cudaError_t release(void *pointer, bool pinned, cudaError_t injected)
     while (*link && (*link)->start != pointer)
         link = &(*link)->next;
     allocation *memory = *link;
-    REQUIRE(memory && (memory->owner == HOST) == pinned, "only an allocation is freed",
-            cudaErrorInvalidValue);
+    if (!obeys(memory && (memory->owner == HOST) == pinned, "only an allocation is freed") ||
+        !memory)
+        return cudaErrorInvalidValue;
     bool idle =
         obeys(pinned || card_is_idle(memory->owner), "the card is idle when memory is freed");
     *link = memory->next;

@@ -1,0 +1,17 @@
+/* Block triangular form, from the places of the nonzero entries. */
+#ifndef EXADET_BLOCKS_H
+#define EXADET_BLOCKS_H
+
+#include "host/base/matrix.h"
+
+/* Block b has the rows and columns from starts[b] to before starts[b + 1] in these lists. The
+ * determinant is `sign` times the product of the blocks'. */
+typedef struct {
+    size_t count, *starts, *rows, *cols;
+    int sign; /* 0 if every term of the determinant has a zero */
+} xd_blocks;
+
+/* The lists are set only if there is more than one block. */
+exadet_status xd_find_blocks(xd_arena *arena, xd_blocks *blocks, const exadet_matrix *matrix);
+
+#endif

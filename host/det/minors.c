@@ -1,0 +1,97 @@
+/* The minor on the first k rows and a set of k columns is expanded along its last row, into minors
+ * that the level before has kept: n 2^(n-1) products in all, each with one short factor. */
+#include "host/det/minors.h"
+
+#include <pthread.h>
+
+typedef struct {
+    const exadet_matrix *matrix;
+    mpz_ptr minors;
+    size_t row;
+    pthread_mutex_t lock;
+} expansion;
+
+/* The next larger set with as many members. */
+static unsigned next_set(unsigned set)
+{
+    unsigned ripple = set + (set & -set);
+    return ripple | (set ^ ripple) >> 2 >> __builtin_ctz(set);
+}
+
+static void two_by_two(mpz_t minor, const exadet_matrix *matrix, size_t left, size_t right)
+{
+    int64_t a = xd_cell(matrix, left), b = xd_cell(matrix, right);
+    int64_t c = xd_cell(matrix, matrix->cols + left), d = xd_cell(matrix, matrix->cols + right);
+    if (!matrix->pool_used) {
+        xd_set_wide(minor, (__int128)a * d - (__int128)b * c);
+        return;
+    }
+    xd_view x, y;
+    mpz_mul(minor, xd_view_cell(&x, matrix, a), xd_view_cell(&y, matrix, d));
+    mpz_submul(minor, xd_view_cell(&x, matrix, b), xd_view_cell(&y, matrix, c));
+}
+
+static void expand(mpz_t minor, const exadet_matrix *matrix, mpz_srcptr minors, size_t row,
+                   unsigned set)
+{
+    bool negative = false;
+    for (unsigned left = set; left; negative = !negative) {
+        unsigned col = 31 - (unsigned)__builtin_clz(left);
+        xd_view view;
+        (left == set ? mpz_mul
+         : negative
+             ? mpz_submul
+             : mpz_addmul)(minor, &minors[set ^ 1U << col], xd_entry(&view, matrix, row, col));
+        left ^= 1U << col;
+    }
+}
+
+/* One product of one minor. There are too few minors to keep the threads busy with whole ones. */
+static void add_term(void *shared, size_t index, const xd_core *core)
+{
+    (void)core;
+    expansion *work = shared;
+    unsigned set = (unsigned)(index / work->matrix->cols),
+             col = (unsigned)(index % work->matrix->cols);
+    if ((size_t)__builtin_popcount(set) != work->row + 1 || !(set >> col & 1))
+        return;
+    xd_view view;
+    mpz_t term;
+    mpz_init(term);
+    mpz_mul(term, &work->minors[set ^ 1U << col], xd_entry(&view, work->matrix, work->row, col));
+    pthread_mutex_lock(&work->lock);
+    (__builtin_popcount(set >> col) % 2 ? mpz_add : mpz_sub)(&work->minors[set], &work->minors[set],
+                                                             term);
+    pthread_mutex_unlock(&work->lock);
+    mpz_clear(term);
+}
+
+static void expand_in_parallel(const xd_core *core, const exadet_matrix *matrix, mpz_ptr minors)
+{
+    expansion work = {matrix, minors, 0, PTHREAD_MUTEX_INITIALIZER};
+    size_t n = matrix->rows;
+    for (size_t set = 0; set < (size_t)1 << n; set++)
+        mpz_set_ui(&minors[set], set == 0);
+    for (; work.row < n; work.row++)
+        xd_parallel(core, n << n, add_term, &work);
+}
+
+void xd_expand_minors(const xd_core *core, const exadet_matrix *matrix, mpz_ptr minors, mpz_t det)
+{
+    size_t n = matrix->rows;
+    unsigned all = (1U << n) - 1;
+    xd_view view;
+    if (n < 2) {
+        mpz_set(det, xd_view_cell(&view, matrix, n ? xd_cell(matrix, 0) : 1));
+    } else if (core) {
+        expand_in_parallel(core, matrix, minors);
+        mpz_swap(det, &minors[all]);
+    } else {
+        for (size_t right = 1; right < n; right++)
+            for (size_t left = 0; left < right; left++)
+                two_by_two(n == 2 ? det : &minors[1U << left | 1U << right], matrix, left, right);
+        for (size_t row = 2; row < n; row++)
+            for (unsigned set = (2U << row) - 1; set <= all; set = next_set(set))
+                expand(set == all ? det : &minors[set], matrix, minors, row, set);
+    }
+}

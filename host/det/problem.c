@@ -1,0 +1,57 @@
+#include <math.h>
+
+#include "host/det/methods.h"
+#include "host/modular/primes.h"
+#include "host/real/certified.h"
+
+exadet_status xd_new_problem(xd_job *job, xd_arena *arena, xd_problem *problem,
+                             const exadet_matrix *matrix, const xd_norms *norms)
+{
+    *problem = (xd_problem){matrix, matrix->rows, *norms};
+    /* No minor passes Hadamard's bound, since no row or column is shorter than 1. */
+    problem->adjugate_bits = norms->hadamard + log2((double)matrix->rows);
+    TRY(xd_new_integers(arena, &problem->guess, 1));
+    return xd_new_residues(job, arena, &problem->residues, norms->hadamard);
+}
+
+exadet_status xd_tighten(xd_job *job, xd_problem *problem)
+{
+    if (problem->tightened)
+        return EXADET_OK;
+    xd_bounds bounds = {problem->residues.bits, problem->adjugate_bits};
+    xd_stage(job, "certified_bound");
+    TRY(xd_lower_bounds(job, &bounds, problem->matrix, &problem->norms));
+    XD_DETAIL(job, "doubles prove |det| <= 2^%.1f", bounds.det);
+    problem->residues.bits = fmax(bounds.det, 0);
+    problem->adjugate_bits = bounds.adjugate;
+    problem->tightened = true;
+    return EXADET_OK;
+}
+
+exadet_status xd_make_guess(xd_problem *problem)
+{
+    enum { SPARE_BITS = 20 };
+    double spare;
+    TRY(xd_residues_solve(&problem->residues, problem->guess, &spare));
+    problem->looks_singular = spare > SPARE_BITS && mpz_sgn(problem->guess) == 0;
+    if (spare <= SPARE_BITS)
+        mpz_set_ui(problem->guess, 0);
+    return EXADET_OK;
+}
+
+exadet_status xd_conclude(xd_job *job, const xd_problem *problem, mpz_t det)
+{
+    xd_stage(job, "crt");
+    TRY(xd_residues_solve(&problem->residues, det, NULL));
+    if (xd_residues_needed(&problem->residues))
+        job->context->report.proved = false;
+    return EXADET_OK;
+}
+
+exadet_status xd_require_primes(xd_job *job, const xd_problem *problem)
+{
+    if (problem->residues.bits <= XD_PRIME_BITS)
+        return EXADET_OK;
+    return XD_DECLINE(job, "a bound of %.0f bits is beyond the primes below 2^24",
+                      problem->residues.bits);
+}

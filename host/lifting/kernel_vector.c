@@ -1,0 +1,81 @@
+/* A column without a pivot is a combination of those with one, and so is such a row. Lifting finds
+ * both combinations, and stops as soon as one is verified, so a short vector costs little. */
+#include "host/lifting/kernel_vector.h"
+
+#include <math.h>
+#include <stdatomic.h>
+
+typedef struct {
+    const exadet_matrix *matrix;
+    size_t side;
+    mpz_srcptr vector;
+    atomic_bool wrong;
+} verification;
+
+static void verify_line(void *shared, size_t line, const xd_core *core)
+{
+    (void)core;
+    verification *work = shared;
+    mpz_t sum;
+    mpz_init(sum);
+    for (size_t k = 0; k < work->matrix->rows && !work->wrong; k++) {
+        xd_view view;
+        if (mpz_sgn(&work->vector[k]))
+            mpz_addmul(sum, &work->vector[k],
+                       xd_entry(&view, work->matrix, work->side ? k : line, work->side ? line : k));
+    }
+    if (mpz_sgn(sum))
+        work->wrong = true;
+    mpz_clear(sum);
+}
+
+static exadet_status try_side(const xd_lifter *lifter, const exadet_matrix *matrix, size_t side,
+                              size_t free_line, bool *found)
+{
+    XD_ARENA(arena, lifter->job->context);
+    size_t n = matrix->rows;
+    mpz_ptr vector;
+    TRY(xd_new_integers(&arena, &vector, n + 1));
+    TRY(xd_lifted_vector(lifter, vector, &vector[n], side, found));
+    if (!*found)
+        return EXADET_OK;
+    mpz_neg(&vector[free_line], &vector[n]);
+    verification work = {matrix, side, vector, false};
+    xd_parallel(lifter->job->core, n, verify_line, &work);
+    *found = !work.wrong && mpz_sgn(&vector[free_line]);
+    if (*found)
+        XD_DETAIL(lifter->job, "verified a %s kernel vector after %zu steps",
+                  side ? "left" : "right", lifter->steps);
+    return EXADET_OK;
+}
+
+exadet_status xd_prove_singular(xd_job *job, const exadet_matrix *matrix, const xd_norms *norms,
+                                const xd_inverse *inverse, double most_steps)
+{
+    XD_ARENA(arena, job->context);
+    size_t n = matrix->rows;
+    exadet_matrix *sides;
+    xd_stage(job, "kernel_vector");
+    TRY(xd_new_matrix(&arena, &sides, 2, n));
+    for (size_t k = 0; k < n; k++) {
+        xd_view view;
+        TRY(xd_set_entry(job->context, sides, k, xd_entry(&view, matrix, k, inverse->free_column)));
+        TRY(xd_set_entry(job->context, sides, n + k,
+                         xd_entry(&view, matrix, inverse->free_row, k)));
+    }
+
+    /* Each part of each fraction is a minor, or a sum of n of them with small weights. */
+    size_t most = (size_t)fmin(most_steps, (2 * norms->hadamard + 80) / XD_LIFTING_BITS) + 1;
+    xd_lifter lifter;
+    TRY(xd_new_lifter(job, &arena, &lifter, matrix, norms, inverse, sides, most));
+    for (size_t steps = 3; lifter.steps < most; steps += steps / 2 + 1) {
+        bool found = false;
+        TRY(xd_lift(&lifter, xd_min(steps, most)));
+        for (size_t side = 0; side < 2 && !found; side++)
+            TRY(try_side(&lifter, matrix, side, side ? inverse->free_row : inverse->free_column,
+                         &found));
+        if (found)
+            return EXADET_OK;
+    }
+    return XD_UNLUCKY;
+}

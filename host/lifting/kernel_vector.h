@@ -1,0 +1,12 @@
+#ifndef EXADET_KERNEL_VECTOR_H
+#define EXADET_KERNEL_VECTOR_H
+
+#include "host/lifting/lifter.h"
+
+/* Proves a matrix singular by a nonzero integer vector that it maps to zero, on whichever side one
+ * turns up first. `inverse` has a lower rank than the order. XD_UNLUCKY if there is none within
+ * `most_steps`, which Hadamard's bound caps: the rank over the integers is then higher. */
+exadet_status xd_prove_singular(xd_job *job, const exadet_matrix *matrix, const xd_norms *norms,
+                                const xd_inverse *inverse, double most_steps);
+
+#endif

@@ -1,0 +1,125 @@
+/* Numbers from the digits that a lifter has found. */
+#include "host/base/random.h"
+#include "host/lifting/lifter.h"
+
+enum { TASK_STEPS = 64, MARGIN_BITS = 20 };
+
+typedef struct {
+    const xd_lifter *lifter;
+    size_t side;
+    const int32_t *weights;
+    int64_t *sums;
+} projection;
+
+static void project_steps(void *shared, size_t index, const xd_core *core)
+{
+    (void)core;
+    const projection *work = shared;
+    const xd_lifter *lifter = work->lifter;
+    for (size_t i = index * TASK_STEPS; i < xd_min((index + 1) * TASK_STEPS, lifter->steps); i++) {
+        const int32_t *digits = lifter->digits + (i * lifter->sides + work->side) * lifter->order;
+        int64_t sum = 0;
+        for (size_t j = 0; j < lifter->order; j++)
+            sum += (int64_t)digits[j] * work->weights[j];
+        work->sums[i] = sum;
+    }
+}
+
+exadet_status xd_lifted_projection(const xd_lifter *lifter, mpz_t result, size_t side,
+                                   const int32_t *weights)
+{
+    XD_ARENA(arena, lifter->job->context);
+    projection work = {lifter, side, weights, NULL};
+    TRY(XD_NEW(&arena, &work.sums, lifter->steps));
+    xd_parallel(lifter->job->core, xd_ceil_div(lifter->steps, TASK_STEPS), project_steps, &work);
+    xd_assemble(&lifter->radix, result, work.sums, lifter->steps);
+    return EXADET_OK;
+}
+
+exadet_status xd_lifted_bilinear(const xd_lifter *lifter, mpz_t result, const int32_t *c)
+{
+    XD_ARENA(arena, lifter->job->context);
+    xd_device *device = lifter->job->devices[0];
+    xd_batch residual = xd_rows(lifter->lifting.residual, 0, 1);
+    int32_t *digits;
+    uint32_t *primes;
+    mpz_ptr part;
+    TRY(XD_NEW(&arena, &digits, residual.count * lifter->order));
+    TRY(XD_NEW(&arena, &primes, residual.count));
+    TRY(xd_new_integers(&arena, &part, 1));
+    for (size_t j = 0; j < residual.count; j++)
+        primes[j] = lifter->lifting.prime;
+    device->ops->download(device, digits, residual, primes);
+    TRY(xd_wait(lifter->job));
+
+    mpz_set_ui(result, 0);
+    for (size_t j = residual.count; j-- > 0;) {
+        TRY(xd_lifted_projection(lifter, part, 1, digits + j * lifter->order));
+        mpz_mul_ui(result, result, lifter->lifting.prime);
+        mpz_add(result, result, part);
+    }
+    mpz_ui_pow_ui(part, lifter->lifting.prime, lifter->steps);
+    mpz_mul(result, result, part);
+    TRY(xd_lifted_projection(lifter, part, 0, c));
+    mpz_add(result, result, part);
+    return EXADET_OK;
+}
+
+typedef struct {
+    const xd_lifter *lifter;
+    size_t side;
+    mpz_ptr numerators;
+    mpz_srcptr denominator, modulus;
+    int64_t *columns; /* one for each thread */
+} recovery;
+
+static void recover_entry(void *shared, size_t index, const xd_core *core)
+{
+    const recovery *work = shared;
+    const xd_lifter *lifter = work->lifter;
+    int64_t *column = work->columns + core->index * lifter->steps;
+    mpz_ptr numerator = &work->numerators[index];
+    for (size_t i = 0; i < lifter->steps; i++)
+        column[i] = lifter->digits[(i * lifter->sides + work->side) * lifter->order + index];
+    xd_assemble(&lifter->radix, numerator, column, lifter->steps);
+    mpz_mul(numerator, numerator, work->denominator);
+    xd_balance(numerator, work->modulus);
+}
+
+/* A random projection has nearly the whole denominator, and entries supply what it lacks. */
+exadet_status xd_lifted_vector(const xd_lifter *lifter, mpz_ptr numerators, mpz_t denominator,
+                               size_t side, bool *found)
+{
+    xd_job *job = lifter->job;
+    XD_ARENA(arena, job->context);
+    size_t n = lifter->order;
+    int32_t *weights;
+    mpz_ptr integers;
+    recovery work = {lifter, side, numerators, denominator};
+    TRY(XD_NEW(&arena, &weights, n));
+    TRY(XD_NEW(&arena, &work.columns, job->core->threads * lifter->steps));
+    TRY(xd_new_integers(&arena, &integers, 3));
+    mpz_ptr modulus = integers, value = integers + 1, factor = integers + 2;
+    for (size_t j = 0; j < n; j++)
+        weights[j] = xd_random_nonzero(&job->random, 6);
+    mpz_ui_pow_ui(modulus, lifter->lifting.prime, lifter->steps);
+    work.modulus = modulus;
+    size_t half = (xd_bits(modulus) - MARGIN_BITS) / 2;
+
+    TRY(xd_lifted_projection(lifter, value, side, weights));
+    *found = xd_reconstruct(value, denominator, value, modulus, half, half);
+    if (*found)
+        xd_parallel(job->core, n, recover_entry, &work);
+    for (size_t j = 0; j < n && *found; j++) {
+        if (xd_bits(&numerators[j]) <= half)
+            continue;
+        *found = xd_reconstruct(value, factor, &numerators[j], modulus, half, half);
+        mpz_mul(denominator, denominator, factor);
+        *found = *found && xd_bits(denominator) <= half;
+        for (size_t i = 0; i < n && *found; i++) {
+            mpz_mul(&numerators[i], &numerators[i], factor);
+            xd_balance(&numerators[i], modulus);
+        }
+    }
+    return EXADET_OK;
+}

@@ -1,0 +1,130 @@
+#include "host/lifting/lifter.h"
+
+#include <math.h>
+
+#include "host/modular/primes.h"
+#include "kernels/scalar.h"
+
+enum { CHUNK_STEPS = 64, MAX_PLANES = 4096 };
+
+uint32_t xd_lifting_prime(xd_job *job)
+{
+    for (;;) {
+        uint32_t prime = xd_random_prime(job);
+        if (log2(prime) > XD_LIFTING_BITS && (int32_t)prime / 2 <= xd_compact_limit(3) &&
+            prime != job->check_prime)
+            return prime;
+    }
+}
+
+static size_t planes_for(double bits)
+{
+    return (size_t)((fmax(bits, 0) + 1) / XD_LIFTING_BITS) + 1;
+}
+
+typedef struct {
+    const exadet_matrix *matrix;
+    int32_t *digits;
+    size_t planes;
+    uint32_t prime;
+} expansion;
+
+static void expand_row(void *shared, size_t row, const xd_core *core)
+{
+    (void)core;
+    const expansion *work = shared;
+    const exadet_matrix *matrix = work->matrix;
+    size_t entries = matrix->rows * matrix->cols, end = (row + 1) * matrix->cols;
+    for (size_t at = end - matrix->cols; work->planes == 1 && at < end; at++)
+        work->digits[at] = (int32_t)xd_cell(matrix, at);
+    double inverse = 1.0 / work->prime;
+    mpz_t rest;
+    mpz_init(rest);
+    for (size_t at = end - matrix->cols; work->planes > 1 && at < end; at++) {
+        xd_view view;
+        int64_t value = xd_cell(matrix, at);
+        if (xd_cell_bits(matrix, value) > 62) {
+            mpz_set(rest, xd_view_cell(&view, matrix, value));
+            value = 0;
+        }
+        for (size_t j = 0; j < work->planes; j++) {
+            int64_t sign = mpz_sgn(rest);
+            if (sign)
+                value += sign * (int64_t)mpz_tdiv_q_ui(rest, rest, work->prime);
+            work->digits[j * entries + at] = xd_divide(value, work->prime, inverse, &value);
+        }
+    }
+    mpz_clear(rest);
+}
+
+static size_t width_for(double bits)
+{
+    return bits <= 7 ? 1 : bits <= 14 ? 2 : 3;
+}
+
+/* Allocates the batch, and fills it with the digits of the matrix. */
+static exadet_status upload_digits(xd_job *job, xd_arena *arena, xd_batch *batch,
+                                   const exadet_matrix *matrix, uint32_t prime)
+{
+    TRY(xd_new_batch(arena, job->devices[0], batch));
+    XD_ARENA(scratch, job->context);
+    expansion work = {matrix, NULL, batch->count, prime};
+    TRY(XD_NEW(&scratch, &work.digits, batch->count * matrix->rows * matrix->cols));
+    xd_parallel(job->core, matrix->rows, expand_row, &work);
+    job->devices[0]->ops->upload(job->devices[0], *batch, work.digits, NULL);
+    return EXADET_OK;
+}
+
+exadet_status xd_new_lifter(xd_job *job, xd_arena *arena, xd_lifter *lifter,
+                            const exadet_matrix *matrix, const xd_norms *norms,
+                            const xd_inverse *inverse, const exadet_matrix *sides, size_t capacity)
+{
+    xd_device *device = job->devices[0];
+    size_t n = matrix->rows, planes = planes_for(norms->entry), count = sides->rows;
+    xd_norms side_norms;
+    TRY(xd_measure(job->context, &side_norms, sides));
+    *lifter = (xd_lifter){job, .order = n, .sides = count, .capacity = capacity};
+
+    /* A residual stays below the larger of its start and n max|A|. */
+    xd_lifting *lifting = &lifter->lifting;
+    *lifting =
+        (xd_lifting){{XD_COMPACT, 1, n, n, .width = 3},
+                     {XD_COMPACT, planes, n, n, .width = width_for(norms->entry)},
+                     {XD_ROWS, xd_max(planes + 1, planes_for(side_norms.entry + 1)), count, n},
+                     {XD_ROWS, 1, CHUNK_STEPS * count, n},
+                     inverse->prime};
+    TRY(xd_new_batch(arena, device, &lifting->inverse));
+    device->ops->upload(device, lifting->inverse, inverse->entries, NULL);
+    TRY(upload_digits(job, arena, &lifting->matrix, matrix, inverse->prime));
+    TRY(upload_digits(job, arena, &lifting->residual, sides, inverse->prime));
+    TRY(xd_new_batch(arena, device, &lifting->digits));
+    TRY(XD_NEW(arena, &lifter->digits, capacity * count * n));
+    return xd_new_radix(arena, &lifter->radix, inverse->prime, capacity);
+}
+
+exadet_status xd_lift(xd_lifter *lifter, size_t steps)
+{
+    xd_device *device = lifter->job->devices[0];
+    xd_lifting lifting = lifter->lifting;
+    while (lifter->steps < steps) {
+        size_t count = xd_min(CHUNK_STEPS, steps - lifter->steps);
+        lifting.digits.rows = count * lifter->sides;
+        device->ops->lift(device, &lifting);
+        device->ops->download(device,
+                              lifter->digits + lifter->steps * lifter->sides * lifter->order,
+                              lifting.digits, &lifting.prime);
+        lifter->steps += count;
+    }
+    TRY(xd_use_idle_time(lifter->job));
+    return xd_wait(lifter->job);
+}
+
+double xd_lift_seconds(const xd_job *job, size_t order, const xd_norms *norms)
+{
+    const xd_device *device = job->devices[0];
+    size_t planes = planes_for(norms->entry);
+    double bytes = (double)planes * (double)(order * order) * 8;
+    if (order > XD_LIFTING_ORDER || planes > MAX_PLANES || bytes > (double)job->context->memory / 2)
+        return INFINITY;
+    return device->ops->lift_seconds(device, order, planes, width_for(norms->entry));
+}

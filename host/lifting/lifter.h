@@ -1,0 +1,45 @@
+/* Dixon's p-adic solution of A x = b, and of y A = c, on the job's first device. */
+#ifndef EXADET_LIFTER_H
+#define EXADET_LIFTER_H
+
+#include "host/base/norms.h"
+#include "host/lifting/rational.h"
+#include "host/modular/inverse.h"
+
+/* A random prime that suits xd_lifting. It has more than this many bits. */
+uint32_t xd_lifting_prime(xd_job *job);
+static const double XD_LIFTING_BITS = 23.8;
+
+typedef struct {
+    xd_job *job;
+    xd_lifting lifting;
+    size_t order, sides, steps, capacity;
+    int32_t *digits; /* [steps][sides][order] */
+    xd_radix radix;
+} xd_lifter;
+
+/* The rows of `sides` are b and, if there are two, c. At most `capacity` steps may follow. */
+exadet_status xd_new_lifter(xd_job *job, xd_arena *arena, xd_lifter *lifter,
+                            const exadet_matrix *matrix, const xd_norms *norms,
+                            const xd_inverse *inverse, const exadet_matrix *sides, size_t capacity);
+
+/* Goes on until `steps` digits are known. */
+exadet_status xd_lift(xd_lifter *lifter, size_t steps);
+
+/* The sum over the entries of one side, with weights of at most 2^23, modulo p^steps. */
+exadet_status xd_lifted_projection(const xd_lifter *lifter, mpz_t result, size_t side,
+                                   const int32_t *weights);
+
+/* c A^-1 b modulo p^(2 steps), where `c` is the second side. After h steps A^-1 b = x + p^h A^-1 r,
+ * so this is c x + p^h y r: twice the precision for the same passes over the matrices. */
+exadet_status xd_lifted_bilinear(const xd_lifter *lifter, mpz_t result, const int32_t *c);
+
+/* Recovers one side as integers over a common denominator, if it looks like fractions whose parts
+ * have under half the bits of p^steps. Nothing is proved: the caller checks. */
+exadet_status xd_lifted_vector(const xd_lifter *lifter, mpz_ptr numerators, mpz_t denominator,
+                               size_t side, bool *found);
+
+/* A model of the time of a step; infinite if the matrix is too large or its entries too wide. */
+double xd_lift_seconds(const xd_job *job, size_t order, const xd_norms *norms);
+
+#endif

@@ -1,0 +1,23 @@
+/* The inverse of a square integer matrix modulo a prime. */
+#ifndef EXADET_INVERSE_H
+#define EXADET_INVERSE_H
+
+#include "host/base/job.h"
+#include "host/base/matrix.h"
+
+/* If the matrix is singular, `entries` is the inverse of a largest invertible submatrix, in its
+ * transposed place among zeros, and a row and a column that it leaves out are named. */
+typedef struct {
+    uint32_t prime;
+    size_t rank, free_row, free_column;
+    int32_t det;
+    int32_t *entries; /* by rows, in (-p/2, p/2] */
+} xd_inverse;
+
+exadet_status xd_invert(xd_job *job, xd_arena *arena, xd_inverse *inverse,
+                        const exadet_matrix *matrix, uint32_t prime);
+
+/* A model of its time, for n^3 multiply-adds. */
+double xd_invert_seconds(const xd_job *job, size_t order);
+
+#endif
