@@ -57,6 +57,7 @@ def system_flint(rows: Matrix, threads: int) -> tuple[str, Run]:
 
 def pari(rows: Matrix, threads: int) -> tuple[str, Run]:
     settings = [f"nbthreads={threads}", "parisize=1G", "parisizemax=12G", "threadsizemax=4G"]
+    settings.append("debugmem=0")
     command = ["gp", "-q", "-f", *(word for setting in settings for word in ("-D", setting))]
     gp = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
 

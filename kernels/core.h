@@ -73,6 +73,15 @@ typedef struct {
     const uint32_t *moduli;
 } xd_product;
 
+/* A square matrix of up to XD_LANES_ORDER, by rows with no padding: either as words, or as residues
+ * whose planes are `step` apart. */
+typedef struct {
+    size_t order;
+    const int64_t *words;
+    const int32_t *residues;
+    size_t step;
+} xd_lane_input;
+
 /* c += sign * a * b in doubles, where entry (i, k) of a is a[i * a_row + k * a_column]. Each entry
  * of c gets the usual rounding error of a sum of products, in an unspecified order. */
 typedef struct {
@@ -84,15 +93,15 @@ typedef struct {
     bool upper; /* entries below the diagonal of c are not needed, and may get anything */
 } xd_real_product;
 
-/* One pass over a matrix M for both M right and left M, exactly. Entries are signed integers of
- * `width` bytes, 1 to 3, as [rows / XD_SWEEP_ROWS][cols / lanes][XD_SWEEP_ROWS][lanes], and 16 more
- * bytes can be read. The vectors are at most XD_RESIDUE_MAX, and the sizes below 2^17. */
+/* One pass over a matrix M of signed bytes, which adds `weight` times M right to by_rows and
+ * `weight` times left M to by_columns. M is [rows / XD_SWEEP_ROWS][cols / run][XD_SWEEP_ROWS][run],
+ * where a run is four times the lanes. A vector is two, [0] + 2^12 [1], each at most 2^11. */
 typedef struct {
-    const char *entries;
-    size_t width, rows, cols;
-    const double *right, *left; /* `left` may be NULL */
+    const int8_t *entries;
+    size_t rows, cols;
+    int64_t weight;                    /* a power of two */
+    const int16_t *right[2], *left[2]; /* `left` may be NULL */
     int64_t *by_rows, *by_columns;
-    double *pending; /* room for `cols` */
 } xd_sweep;
 
 /* The kernels of one instruction set. Each runs on one thread, with XD_SCRATCH_BYTES to work in. */
@@ -112,13 +121,12 @@ typedef struct {
      * correction. Returns the sum of (x / M)^2, each x / M within xd_fraction_error. */
     double (*to_digits)(xd_block planes, const uint32_t *primes, const int32_t *scales);
 
-    /* The determinants of up to `lanes` matrices, one in each lane and each modulo its own prime.
-     * Row i of `planes` is a matrix of this order, whose rows are `stride` apart. */
-    void (*lane_dets)(int32_t *dets, xd_block planes, size_t order, size_t stride,
-                      const uint32_t *primes, void *scratch);
+    /* The determinants modulo `count` primes, at most one for each lane. */
+    void (*lane_dets)(int32_t *dets, const xd_lane_input *input, const uint32_t *primes,
+                      size_t count, void *scratch);
 
     void (*real_product)(const xd_real_product *product, void *scratch);
-    void (*sweep)(const xd_sweep *sweep);
+    void (*sweep)(const xd_sweep *sweep, void *scratch);
 
     /* Runs independent multiply-adds on registers alone, and returns how many. */
     double (*spin)(size_t rounds);

@@ -41,3 +41,6 @@ foreach(script ${scripts})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT EXADET_BUILD=${PROJECT_BINARY_DIR}
                        SKIP_REGULAR_EXPRESSION "Ran 0 tests.*skipped")
 endforeach()
+
+add_executable(bench_small ${PROJECT_SOURCE_DIR}/bench/small.c)
+target_link_libraries(bench_small PRIVATE exadet exadet_flags ${FLINT_LIBRARY})

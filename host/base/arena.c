@@ -2,11 +2,14 @@
 
 #include <stdlib.h>
 
+enum { SMALL_BYTES = 1 << 14 }; /* aligning these would cost more than it saves */
+
 typedef struct xd_holding {
     struct xd_holding *older;
     void (*release)(void *);
     void *item;
-    _Alignas(64) char memory[];
+    char padding[40]; /* large blocks start on a cache line */
+    _Alignas(16) char memory[];
 } xd_holding;
 
 void xd_arena_release(xd_arena *arena)
@@ -24,7 +27,9 @@ void *xd_arena_take(xd_arena *arena, size_t count, size_t size)
 {
     double bytes = (double)count * (double)size;
     xd_holding *holding = NULL;
-    if (bytes <= (double)arena->context->memory)
+    if (bytes < SMALL_BYTES)
+        holding = malloc(sizeof *holding + count * size);
+    else if (bytes <= (double)arena->context->memory)
         holding = xd_allocate_aligned(sizeof *holding + count * size);
     if (!holding) {
         xd_out_of_memory(arena->context, bytes);

@@ -1,36 +1,45 @@
 /* Matrices from the caller's arrays, and their entries back. */
+#include <string.h>
+
 #include "host/base/matrix.h"
 
-static int64_t element(const void *data, exadet_type type, ptrdiff_t index)
+static void gather(int64_t *restrict values, size_t count, exadet_type type, const void *data,
+                   ptrdiff_t at, ptrdiff_t stride)
 {
-    switch (type) {
-    case EXADET_INT8:
-        return ((const int8_t *)data)[index];
-    case EXADET_INT16:
-        return ((const int16_t *)data)[index];
-    case EXADET_INT32:
-        return ((const int32_t *)data)[index];
-    default:
-        return ((const int64_t *)data)[index];
-    }
+    if (type == EXADET_INT8)
+        for (size_t j = 0; j < count; j++, at += stride)
+            values[j] = (int64_t)((const int8_t *)data)[at];
+    else if (type == EXADET_INT16)
+        for (size_t j = 0; j < count; j++, at += stride)
+            values[j] = ((const int16_t *)data)[at];
+    else if (type == EXADET_INT32)
+        for (size_t j = 0; j < count; j++, at += stride)
+            values[j] = ((const int32_t *)data)[at];
+    else
+        for (size_t j = 0; j < count; j++, at += stride)
+            values[j] = ((const int64_t *)data)[at];
 }
 
-static exadet_status copy_row(exadet_context *context, exadet_matrix *matrix, size_t row,
-                              exadet_type type, const void *data, ptrdiff_t at, ptrdiff_t stride)
+/* Sets `length` cells from `first` on, from the elements at `at`, `at + stride` and so on. */
+static exadet_status copy_run(exadet_context *context, exadet_matrix *matrix, size_t first,
+                              size_t length, exadet_type type, const void *data, ptrdiff_t at,
+                              ptrdiff_t stride)
 {
     enum { RUN = 512 };
-    size_t first = row * matrix->cols;
-    if (type == EXADET_MPZ) {
-        for (size_t j = 0; j < matrix->cols; j++, at += stride)
-            TRY(xd_set_entry(context, matrix, first + j, (mpz_srcptr)data + at));
+    if (type == EXADET_INT8 && stride == 1) {
+        memcpy((int8_t *)matrix->cells + first, (const int8_t *)data + at, length);
         return EXADET_OK;
     }
-    for (size_t done = 0; done < matrix->cols; done += RUN) {
+    for (size_t j = 0; type == EXADET_MPZ && j < length; j++, at += stride)
+        TRY(xd_set_entry(context, matrix, first + j, (mpz_srcptr)data + at));
+    for (size_t done = 0; type != EXADET_MPZ && done < length; done += RUN, at += RUN * stride) {
         int64_t values[RUN];
-        size_t count = xd_min(RUN, matrix->cols - done);
-        for (size_t j = 0; j < count; j++, at += stride)
-            values[j] = element(data, type, at);
-        TRY(xd_set_values(context, matrix, first + done, count, values));
+        size_t count = xd_min(RUN, length - done);
+        bool in_place = type == EXADET_INT64 && stride == 1;
+        if (!in_place)
+            gather(values, count, type, data, at, stride);
+        TRY(xd_set_values(context, matrix, first + done, count,
+                          in_place ? (const int64_t *)data + at : values));
     }
     return EXADET_OK;
 }
@@ -45,9 +54,10 @@ exadet_status exadet_matrix_from_array(exadet_context *context, exadet_matrix **
     if (!data && rows && columns)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the array is NULL");
     exadet_status status = xd_matrix_create(context, matrix, rows, columns);
-    for (size_t i = 0; i < rows && status == EXADET_OK; i++)
-        status =
-            copy_row(context, *matrix, i, type, data, (ptrdiff_t)i * row_stride, column_stride);
+    size_t step = row_stride == (ptrdiff_t)columns * column_stride ? rows : 1; /* rows in a run */
+    for (size_t i = 0; i < rows && columns && status == EXADET_OK; i += step)
+        status = copy_run(context, *matrix, i * columns, step * columns, type, data,
+                          (ptrdiff_t)i * row_stride, column_stride);
     if (status != EXADET_OK) {
         exadet_matrix_destroy(*matrix);
         *matrix = NULL;

@@ -33,7 +33,7 @@ enum { XD_CHOICES = XD_CERTIFICATE }; /* those before it can be asked for */
 
 const char *xd_method_name(xd_method method);
 
-enum { XD_MAX_THREADS = 1024, XD_MAX_STAGES = 24, XD_MINORS_ORDER = 7 };
+enum { XD_MAX_THREADS = 1024, XD_MAX_STAGES = 24, XD_MINORS_ORDER = 7, XD_WORDS_PRIMES = 40 };
 
 typedef struct {
     enum { XD_ON_ANY, XD_ON_CPU, XD_ON_CUDA } kind;
@@ -90,6 +90,7 @@ struct exadet_context {
     } gpus;
     xd_prime_list primes, random_primes;
     uint8_t *drawn; /* a bit for each odd number from 2^23 on: whether it is in `random_primes` */
+    int32_t garner[XD_WORDS_PRIMES]; /* 1 / (the primes before it) modulo each, or 0 until needed */
     __mpz_struct minors[1 << XD_MINORS_ORDER];
 };
 

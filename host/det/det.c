@@ -12,6 +12,11 @@ static bool is_left_to_us(const xd_options *options)
 
 exadet_status xd_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
 {
+    bool answered = false;
+    if (is_left_to_us(job->options))
+        TRY(xd_words_det(job, matrix, det, &answered));
+    if (answered)
+        return EXADET_OK;
     XD_ARENA(arena, job->context);
     mpz_ptr found;
     TRY(xd_new_integers(&arena, &found, 1));

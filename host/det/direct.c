@@ -3,7 +3,7 @@
 #include "host/det/methods.h"
 #include "host/det/minors.h"
 
-enum { WORD_ORDER = 20, REST_ORDER = 6, MAX_POOL = 2000 };
+enum { WORD_ORDER = 14, REST_ORDER = 6, MAX_POOL = 2000 };
 
 static __int128 minor_of(const int64_t *upper, const int64_t *lower, int left, int right)
 {
@@ -17,11 +17,9 @@ static __int128 closed_form(const int64_t *a, size_t n)
         return minor_of(a, a + 3, 1, 2) * a[6] - minor_of(a, a + 3, 0, 2) * a[7] +
                minor_of(a, a + 3, 0, 1) * a[8];
     __int128 sum = 0;
-    static const int PAIRS[6][4] = {{0, 1, 2, 3}, {2, 0, 1, 3}, {0, 3, 1, 2},
-                                    {1, 2, 0, 3}, {3, 1, 0, 2}, {2, 3, 0, 1}};
     _Pragma("GCC unroll 6") for (int i = 0; i < 6; i++) sum +=
-        (__int128)(int64_t)minor_of(a, a + 4, PAIRS[i][0], PAIRS[i][1]) *
-        (int64_t)minor_of(a + 8, a + 12, PAIRS[i][2], PAIRS[i][3]);
+        (__int128)(int64_t)minor_of(a, a + 4, XD_PAIRS[i][0], XD_PAIRS[i][1]) *
+        (int64_t)minor_of(a + 8, a + 12, XD_PAIRS[i][2], XD_PAIRS[i][3]);
     return sum;
 }
 
@@ -103,7 +101,7 @@ static __attribute__((noinline)) bool det_of_words(exadet_context *context,
         xd_set_wide(det, closed_form(entries[0], n));
         return true;
     }
-    return bits <= 30 && n <= 60 / bits + REST_ORDER - 1 &&
+    return bits <= 30 && n <= 60 / bits + (n <= REST_ORDER ? REST_ORDER : 3) &&
            eliminate_words(context, entries[0], entries[1], n, det);
 }
 

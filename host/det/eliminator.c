@@ -70,9 +70,10 @@ static void eliminate_group(void *shared, size_t index, const xd_core *core)
     xd_reduce(core, &eliminator->reducer, reduced, list->primes + first, count);
     size_t lanes = core->kernels->lanes, n = eliminator->reducer.matrix->rows;
     for (size_t i = 0; eliminator->in_lanes && i < count; i += lanes)
-        core->kernels->lane_dets(list->dets + first + i,
-                                 xd_window(reduced.planes, i, 0, xd_min(lanes, count - i), n * n),
-                                 n, n, list->primes + first + i, core->scratch);
+        core->kernels->lane_dets(
+            list->dets + first + i,
+            &(xd_lane_input){n, NULL, xd_row(reduced.planes, i), reduced.planes.stride},
+            list->primes + first + i, xd_min(lanes, count - i), core->scratch);
     for (size_t i = 0; !eliminator->in_lanes && i < count; i++) {
         xd_eliminate(core, echelon, xd_reduced_plane(&eliminator->reducer, reduced, i),
                      list->primes[first + i]);

@@ -59,6 +59,9 @@ exadet_status xd_structured_det(xd_job *job, const exadet_matrix *matrix, mpz_t 
 /* direct.c: answers for tiny matrices, without a job. False if the matrix is not one. */
 bool xd_direct_det(exadet_context *context, const exadet_matrix *matrix, mpz_t det);
 
+/* words.c: answers for small matrices of words, with no allocation, if the matrix is one. */
+exadet_status xd_words_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, bool *answered);
+
 /* det.c: all of the above. */
 exadet_status xd_det(xd_job *job, const exadet_matrix *matrix, mpz_t det);
 

@@ -18,6 +18,7 @@ static unsigned next_set(unsigned set)
     return ripple | (set ^ ripple) >> 2 >> __builtin_ctz(set);
 }
 
+/* `left` and `right` are the indices of the upper two entries. */
 static void two_by_two(mpz_t minor, const exadet_matrix *matrix, size_t left, size_t right)
 {
     int64_t a = xd_cell(matrix, left), b = xd_cell(matrix, right);
@@ -43,6 +44,16 @@ static void expand(mpz_t minor, const exadet_matrix *matrix, mpz_srcptr minors, 
              ? mpz_submul
              : mpz_addmul)(minor, &minors[set ^ 1U << col], xd_entry(&view, matrix, row, col));
         left ^= 1U << col;
+    }
+}
+
+/* Laplace's expansion along two rows has fewer long products. */
+static void four_by_four(mpz_t det, const exadet_matrix *matrix, mpz_ptr minors)
+{
+    for (size_t i = 0; i < 6; i++) {
+        two_by_two(&minors[1], matrix, XD_PAIRS[i][0], XD_PAIRS[i][1]);
+        two_by_two(&minors[2], matrix, 8U + XD_PAIRS[i][2], 8U + XD_PAIRS[i][3]);
+        (i ? mpz_addmul : mpz_mul)(det, &minors[1], &minors[2]);
     }
 }
 
@@ -86,10 +97,14 @@ void xd_expand_minors(const xd_core *core, const exadet_matrix *matrix, mpz_ptr 
     } else if (core) {
         expand_in_parallel(core, matrix, minors);
         mpz_swap(det, &minors[all]);
+    } else if (n == 2) {
+        two_by_two(det, matrix, 0, 1);
+    } else if (n == 4) {
+        four_by_four(det, matrix, minors);
     } else {
         for (size_t right = 1; right < n; right++)
             for (size_t left = 0; left < right; left++)
-                two_by_two(n == 2 ? det : &minors[1U << left | 1U << right], matrix, left, right);
+                two_by_two(&minors[1U << left | 1U << right], matrix, left, right);
         for (size_t row = 2; row < n; row++)
             for (unsigned set = (2U << row) - 1; set <= all; set = next_set(set))
                 expand(set == all ? det : &minors[set], matrix, minors, row, set);

@@ -5,6 +5,10 @@
 #include "host/base/job.h"
 #include "host/base/matrix.h"
 
+/* The even permutations of four columns that split them into two pairs in each way. */
+static const uint8_t XD_PAIRS[6][4] = {{0, 1, 2, 3}, {2, 0, 1, 3}, {0, 3, 1, 2},
+                                       {1, 2, 0, 3}, {3, 1, 0, 2}, {2, 3, 0, 1}};
+
 /* GMP has no call for this, and two of its calls would double the time of a 2 x 2 determinant. */
 static inline void xd_set_wide(mpz_t to, __int128 value)
 {

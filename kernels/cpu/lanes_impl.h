@@ -74,24 +74,46 @@ ALWAYS_INLINE void double_step(const lane_matrix *m, size_t k)
     }
 }
 
-static void lanes_kernel(int32_t *dets, xd_block planes, size_t order, size_t stride,
-                         const uint32_t *primes, void *scratch)
+static void load_residues(const lane_matrix *m, const xd_lane_input *input, size_t count)
 {
-    lane_matrix m = {scratch, vec_all(1), vec_all(1), order};
-    const int32_t *sources[LANES];
-    for (size_t lane = 0; lane < LANES; lane++) {
-        m.p[lane] = primes[xd_min(lane, planes.rows - 1)];
-        sources[lane] = xd_row(planes, xd_min(lane, planes.rows - 1));
+    const int32_t *planes[LANES];
+    for (size_t lane = 0; lane < LANES; lane++)
+        planes[lane] = input->residues + xd_min(lane, count - 1) * input->step;
+    for (size_t i = 0; i < m->order * m->order; i++) {
+        int32_t gathered[LANES];
+        UNROLL
+        for (size_t lane = 0; lane < LANES; lane++)
+            gathered[lane] = planes[lane][i];
+        m->entries[i] = vec_load_ints(gathered);
     }
+}
+
+/* A residue times 2^29, plus 29 more bits, is still exact. */
+static void load_words(const lane_matrix *m, const int64_t *words)
+{
+    vec p = m->p, inverse = m->inverse, *entries = m->entries;
+    for (size_t i = 0, count = m->order * m->order; i < count; i++) {
+        int64_t word = words[i];
+        vec x = vec_all((double)word);
+        if (word != (int32_t)word)
+            x = vec_fma(vec_reduce_by(vec_all((double)(word >> 29)), p, inverse), vec_all(0x1p29),
+                        vec_all((double)(word & ((1 << 29) - 1))));
+        entries[i] = vec_reduce_by(x, p, inverse);
+    }
+}
+
+static void lanes_kernel(int32_t *dets, const xd_lane_input *input, const uint32_t *primes,
+                         size_t count, void *scratch)
+{
+    size_t order = input->order;
+    lane_matrix m = {scratch, vec_all(1), vec_all(1), order};
+    for (size_t lane = 0; lane < LANES; lane++)
+        m.p[lane] = primes[xd_min(lane, count - 1)];
     m.inverse /= m.p;
-    for (size_t i = 0; i < order; i++)
-        for (size_t j = 0; j < order; j++) {
-            int32_t gathered[LANES];
-            UNROLL
-            for (size_t lane = 0; lane < LANES; lane++)
-                gathered[lane] = sources[lane][i * stride + j];
-            m.entries[i * order + j] = vec_load_ints(gathered);
-        }
+    if (input->words)
+        load_words(&m, input->words);
+    else
+        load_residues(&m, input, count);
 
     for (size_t k = 0; k + 1 < order;) {
         mend_pivot(&m, k);
@@ -110,7 +132,7 @@ static void lanes_kernel(int32_t *dets, xd_block planes, size_t order, size_t st
         excess = lane_product(&m, excess, pivots);
         pivots = lane_product(&m, pivots, m.entries[k * (order + 1)]);
     }
-    for (size_t lane = 0; lane < planes.rows; lane++)
+    for (size_t lane = 0; lane < count; lane++)
         dets[lane] = xd_mul_mod((int32_t)pivots[lane],
                                 xd_inverse_mod((int32_t)excess[lane], primes[lane]), primes[lane]);
 }

@@ -6,14 +6,25 @@
 #include "kernels/cpu/cpu_device.h"
 #include "kernels/scalar.h"
 
-enum { PADDING = 8, SLACK = 64, MIN_TASK_ENTRIES = 20000 }; /* the padding suits any lanes */
+enum {
+    PADDING = 32, /* suits any lanes */
+    MIN_TASK_BYTES = 60000,
+    TURN_BYTES = 600000, /* more tasks than threads even out their speeds, at a small cost each */
+    MAX_TURNS = 4,
+};
 
+/* A plane is `width` matrices of signed bytes, one for each byte of the entries. */
 void xd_cpu_measure_compact(const xd_device *device, xd_batch *batch)
 {
     (void)device;
-    size_t side = xd_round_up(batch->rows, PADDING);
-    batch->row_bytes = side * batch->width;
-    batch->plane_bytes = side * batch->row_bytes + SLACK;
+    batch->row_bytes = xd_round_up(batch->cols, PADDING);
+    batch->plane_bytes = batch->width * xd_round_up(batch->rows, XD_SWEEP_ROWS) * batch->row_bytes;
+}
+
+static int8_t *bytes_at(xd_batch batch, size_t plane, size_t byte, size_t row)
+{
+    return (int8_t *)xd_rows(xd_planes(batch, plane, 1), row, 1).data +
+           byte * (batch.plane_bytes / batch.width);
 }
 
 typedef struct {
@@ -21,40 +32,28 @@ typedef struct {
     const int32_t *from;
 } upload_job;
 
-static inline __attribute__((always_inline)) void
-pack_row(char *to, const int32_t *from, size_t count, size_t side, size_t lanes, size_t width)
-{
-    for (size_t col = 0; col < side; col += lanes, to += XD_SWEEP_ROWS * lanes * width)
-        for (size_t j = 0; j < lanes; j++) {
-            uint32_t entry = col + j < count ? (uint32_t)from[col + j] : 0;
-            for (size_t byte = 0; byte < width; byte++)
-                to[j * width + byte] = (char)(entry >> 8 * byte);
-        }
-}
-
 static void pack_rows(void *shared, size_t index, const xd_core *core)
 {
     const upload_job *job = shared;
-    size_t n = job->to.rows, side = xd_round_up(n, PADDING), width = job->to.width;
-    size_t plane = index % job->to.count, first = index / job->to.count * PADDING;
-    size_t lanes = core->kernels->lanes;
-    for (size_t i = first; i < first + PADDING; i++) {
-        size_t within = i % XD_SWEEP_ROWS, count = i < n ? n : 0;
-        char *to =
-            xd_rows(xd_planes(job->to, plane, 1), i - within, 1).data + within * lanes * width;
-        const int32_t *from = job->from + (plane * n + xd_min(i, n)) * n;
-        if (width == 1)
-            pack_row(to, from, count, side, lanes, 1);
-        else if (width == 2)
-            pack_row(to, from, count, side, lanes, 2);
-        else
-            pack_row(to, from, count, side, lanes, 3);
+    size_t n = job->to.rows, run = 4 * core->kernels->lanes;
+    size_t plane = index % job->to.count, first = index / job->to.count * XD_SWEEP_ROWS;
+    for (size_t byte = 0; byte < job->to.width; byte++) {
+        int8_t *block =
+            memset(bytes_at(job->to, plane, byte, first), 0, XD_SWEEP_ROWS * job->to.row_bytes);
+        for (size_t i = first; i < xd_min(first + XD_SWEEP_ROWS, n); i++)
+            for (size_t col = 0; col < n; col += run) {
+                int8_t *restrict to = block + col * XD_SWEEP_ROWS + (i - first) * run;
+                const int32_t *from = job->from + (plane * n + i) * n + col;
+                /* With 128 added to each signed byte, they are those of an unsigned number. */
+                for (size_t j = 0; j < xd_min(run, n - col); j++)
+                    to[j] = (int8_t)(((uint32_t)(from[j] + 0x808080) ^ 0x808080) >> 8 * byte);
+            }
     }
 }
 
 void xd_cpu_upload_compact(xd_device *device, xd_batch to, const int32_t *from)
 {
-    xd_parallel(core_of(device), to.count * xd_ceil_div(to.rows, PADDING), pack_rows,
+    xd_parallel(core_of(device), to.count * xd_ceil_div(to.rows, XD_SWEEP_ROWS), pack_rows,
                 &(upload_job){to, from});
 }
 
@@ -64,7 +63,7 @@ typedef struct {
     size_t order, side, sides;
     xd_batch matrix;
     size_t parts;
-    double *vectors, *pending;
+    int16_t *halves; /* [sides][2][side] */
     int64_t *by_rows, *by_columns;
 } sweeper;
 
@@ -72,25 +71,42 @@ static void sweep_part(void *shared, size_t index, const xd_core *core)
 {
     const sweeper *work = shared;
     size_t plane = index / work->parts, part = index % work->parts, side = work->side;
-    size_t first = side / PADDING * part / work->parts * PADDING;
-    size_t end = side / PADDING * (part + 1) / work->parts * PADDING;
-    core->kernels->sweep(&(xd_sweep){
-        xd_rows(xd_planes(work->matrix, plane, 1), first, 1).data, work->matrix.width, end - first,
-        side, work->vectors, work->sides > 1 ? work->vectors + side + first : NULL,
-        work->by_rows + plane * side + first, work->by_columns + index * side,
-        work->pending + core->index * side});
+    size_t blocks = xd_ceil_div(work->order, XD_SWEEP_ROWS);
+    size_t first = blocks * part / work->parts * XD_SWEEP_ROWS;
+    xd_sweep pass = {.rows = blocks * (part + 1) / work->parts * XD_SWEEP_ROWS - first,
+                     .cols = side};
+    for (size_t half = 0; half < 2; half++) {
+        pass.right[half] = work->halves + half * side;
+        pass.left[half] = work->sides > 1 ? work->halves + (2 + half) * side + first : NULL;
+    }
+    pass.by_rows = memset(work->by_rows + plane * side + first, 0, pass.rows * sizeof(int64_t));
+    pass.by_columns = memset(work->by_columns + index * side, 0, side * sizeof(int64_t));
+    for (size_t byte = 0; byte < work->matrix.width; byte++) {
+        pass.entries = bytes_at(work->matrix, plane, byte, first);
+        pass.weight = 1 << 8 * byte;
+        core->kernels->sweep(&pass, core->scratch);
+    }
 }
 
 /* Leaves the sums of each plane in by_rows, and in the by_columns of its first part. */
 static void sweep(sweeper *work, xd_batch matrix, const int32_t *vectors)
 {
-    size_t side = work->side, threads = work->core->threads;
-    size_t tasks = xd_min(threads, matrix.count * side * side / MIN_TASK_ENTRIES);
-    for (size_t s = 0; s < work->sides; s++)
-        for (size_t j = 0; j < work->order; j++)
-            work->vectors[s * side + j] = vectors[s * work->order + j];
+    size_t side = work->side, n = work->order;
+    size_t bytes = matrix.count * matrix.plane_bytes, threads = work->core->threads;
+    size_t turns = threads > 1 ? xd_min(MAX_TURNS, bytes / threads / TURN_BYTES + 1) : 1;
+    size_t tasks = xd_min(turns * threads, bytes / MIN_TASK_BYTES);
+    for (size_t s = 0; s < work->sides; s++) {
+        int16_t *restrict low = work->halves + 2 * s * side, *restrict high = low + side;
+        for (size_t j = 0; j < n; j++) {
+            high[j] = (int16_t)((vectors[s * n + j] + 2048) >> 12);
+            low[j] = (int16_t)(((vectors[s * n + j] + 2048) & 4095) - 2048);
+        }
+    }
     work->matrix = matrix;
-    work->parts = tasks > 1 && matrix.count < 8 * tasks && matrix.count % tasks ? tasks : 1;
+    work->parts = xd_max(1, xd_ceil_div(tasks, matrix.count));
+    while (tasks > 1 && matrix.count * work->parts < 4 * threads &&
+           matrix.count * work->parts % xd_min(tasks, threads))
+        work->parts++;
     if (tasks > 1)
         xd_parallel(work->core, matrix.count * work->parts, sweep_part, work);
     for (size_t i = 0; tasks <= 1 && i < matrix.count; i++)
@@ -98,8 +114,9 @@ static void sweep(sweeper *work, xd_batch matrix, const int32_t *vectors)
 
     for (size_t i = 0; work->sides > 1 && i < matrix.count * work->parts; i++) {
         int64_t *restrict total = work->by_columns + (i - i % work->parts) * side;
-        for (size_t j = 0; i % work->parts && j < side; j++)
-            total[j] += work->by_columns[i * side + j];
+        const int64_t *part = work->by_columns + i * side;
+        for (size_t j = 0, count = i % work->parts ? n : 0; j < count; j++)
+            total[j] += part[j];
     }
 }
 
@@ -136,18 +153,17 @@ void xd_cpu_lift(xd_device *device, const xd_lifting *lifting)
 {
     const xd_core *core = core_of(device);
     size_t n = lifting->matrix.rows, side = xd_round_up(n, PADDING), planes = lifting->matrix.count;
-    size_t threads = core->threads, parts = xd_max(planes, xd_min(planes, 8 * threads) * threads);
-    double *memory = xd_allocate_aligned((3 + threads + planes + parts) * side * sizeof *memory);
+    size_t parts = planes + MAX_TURNS * core->threads;
+    int64_t *memory = xd_allocate_aligned((2 + planes + parts) * side * sizeof *memory);
     if (!memory) {
         ((cpu_device *)device)->failure = EXADET_ERROR_MEMORY;
         (void)snprintf(device->message, XD_MESSAGE_SIZE, "out of memory for lifting");
         return;
     }
-    sweeper work = {core, n, side, lifting->residual.rows, .pending = memory + 2 * side};
-    work.vectors = memset(memory, 0, 2 * side * sizeof *memory);
-    int64_t *carries = (int64_t *)(work.pending + threads * side);
-    work.by_rows = carries + side;
+    sweeper work = {core, n, side, lifting->residual.rows, .by_rows = memory + 2 * side};
+    work.halves = memset(memory, 0, 4 * side * sizeof *work.halves);
     work.by_columns = work.by_rows + planes * side;
+    int64_t *carries = memory + side;
 
     double inverse = 1.0 / lifting->prime;
     for (size_t row = 0; row < lifting->digits.rows; row += work.sides) {
@@ -167,12 +183,12 @@ void xd_cpu_lift(xd_device *device, const xd_lifting *lifting)
 
 double xd_cpu_lift_seconds(const xd_device *device, size_t order, size_t planes, size_t width)
 {
-    const double ENTRY_WORK = 3.2, CARRY_SECONDS = 4e-9, CACHE_BYTES = 24e6;
+    const double BYTE_WORK = 1.6, CARRY_SECONDS = 3e-9, CACHE_BYTES = 24e6;
     const xd_core *core = core_of(device);
-    double entries = (double)(order * order), bytes = entries * (double)(3 + planes * width);
-    double compute = entries * (double)(1 + planes) * ENTRY_WORK / core->kernels->rate;
+    double bytes = (double)(order * xd_round_up(order, PADDING)) * (double)(3 + planes * width);
+    double compute = bytes * BYTE_WORK / core->kernels->rate;
     double traffic = bytes > CACHE_BYTES ? bytes / BYTES_PER_SECOND : 0;
-    double threads = entries * (double)planes < 2 * MIN_TASK_ENTRIES ? 1 : (double)core->threads;
+    double threads = bytes < 3 * MIN_TASK_BYTES ? 1 : (double)core->threads;
     return (compute > traffic ? compute : traffic) / threads +
            (double)(order * (planes + 2)) * 2 * CARRY_SECONDS;
 }

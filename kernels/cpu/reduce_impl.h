@@ -15,6 +15,7 @@
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 16")
+#define ROLLED _Pragma("GCC unroll 1") /* leaves a short loop to the vectoriser */
 
 enum { STRIP = TILE_VECTORS * LANES };
 

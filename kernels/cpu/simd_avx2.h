@@ -52,13 +52,24 @@ static inline void vec_store_few(int32_t *to, vec x, size_t count)
         to[2] = _mm_extract_epi32(ints, 2);
 }
 
-static inline vec vec_load_compact(const char *from, size_t width)
+typedef int16_t shorts __attribute__((vector_size(32), may_alias));
+typedef int32_t ints __attribute__((vector_size(32), may_alias));
+
+static inline shorts shorts_load_bytes(const int8_t *from)
 {
-    const __m128i spread = _mm_setr_epi8(-1, 0, 1, 2, -1, 3, 4, 5, -1, 6, 7, 8, -1, 9, 10, 11);
-    __m128i bytes = _mm_loadu_si128((const __m128i *)from);
-    return _mm256_cvtepi32_pd(width == 1   ? _mm_cvtepi8_epi32(bytes)
-                              : width == 2 ? _mm_cvtepi16_epi32(bytes)
-                                           : _mm_shuffle_epi8(bytes, spread));
+    return (shorts)_mm256_cvtepi8_epi16(_mm_loadu_si128((const __m128i *)from));
+}
+
+static inline ints shorts_multiply(shorts a, shorts b)
+{
+    return (ints)_mm256_madd_epi16((__m256i)a, (__m256i)b);
+}
+
+static inline shorts shorts_interleave(shorts a, shorts b, int upper)
+{
+    if (upper)
+        return (shorts)_mm256_unpackhi_epi16((__m256i)a, (__m256i)b);
+    return (shorts)_mm256_unpacklo_epi16((__m256i)a, (__m256i)b);
 }
 
 #endif

@@ -45,15 +45,24 @@ static inline void vec_store_few(int32_t *to, vec x, size_t count)
     _mm256_mask_storeu_epi32(to, (__mmask8)((1U << count) - 1), _mm512_cvttpd_epi32(x));
 }
 
-static inline vec vec_load_compact(const char *from, size_t width)
+typedef int16_t shorts __attribute__((vector_size(64), may_alias));
+typedef int32_t ints __attribute__((vector_size(64), may_alias));
+
+static inline shorts shorts_load_bytes(const int8_t *from)
 {
-    __m128i low = _mm_loadu_si128((const __m128i *)from);
-    if (width < 3)
-        return _mm512_cvtepi32_pd(width == 1 ? _mm256_cvtepi8_epi32(low)
-                                             : _mm256_cvtepi16_epi32(low));
-    const __m128i spread = _mm_setr_epi8(-1, 0, 1, 2, -1, 3, 4, 5, -1, 6, 7, 8, -1, 9, 10, 11);
-    __m256i halves = _mm256_set_m128i(_mm_loadu_si128((const __m128i *)(from + 12)), low);
-    return _mm512_cvtepi32_pd(_mm256_shuffle_epi8(halves, _mm256_set_m128i(spread, spread)));
+    return (shorts)_mm512_cvtepi8_epi16(_mm256_loadu_si256((const __m256i *)from));
+}
+
+static inline ints shorts_multiply(shorts a, shorts b)
+{
+    return (ints)_mm512_madd_epi16((__m512i)a, (__m512i)b);
+}
+
+static inline shorts shorts_interleave(shorts a, shorts b, int upper)
+{
+    if (upper)
+        return (shorts)_mm512_unpackhi_epi16((__m512i)a, (__m512i)b);
+    return (shorts)_mm512_unpacklo_epi16((__m512i)a, (__m512i)b);
 }
 
 #endif

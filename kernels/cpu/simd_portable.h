@@ -53,16 +53,29 @@ static inline void vec_store_few(int32_t *to, vec x, size_t count)
     to[0] = (int32_t)x[0];
 }
 
-/* Signed integers of 1 to 3 bytes. Those of 3 come out 256 times as large, which saves a shift. */
-static inline vec vec_load_compact(const char *from, size_t width)
+/* The same registers as 4 LANES integers of 16 bits, or half as many of 32. */
+typedef int16_t shorts __attribute__((vector_size(16), may_alias));
+typedef int32_t ints __attribute__((vector_size(16), may_alias));
+
+static inline shorts shorts_load_bytes(const int8_t *from)
 {
-    if (width == 1)
-        return (vec){(int8_t)from[0], (int8_t)from[1]};
-    uint32_t words[2] = {0};
-    for (size_t i = 0; i < 2; i++)
-        for (size_t byte = 0; byte < width; byte++)
-            words[i] |= (uint32_t)(uint8_t)from[i * width + byte] << 8 * (4 - width + byte);
-    return (vec){(int32_t)words[0], (int32_t)words[1]} * vec_all(width == 2 ? 0x1p-16 : 1);
+    int8_t bytes __attribute__((vector_size(8)));
+    memcpy(&bytes, from, sizeof bytes);
+    return __builtin_convertvector(bytes, shorts);
+}
+
+/* The products, added in neighbouring pairs. */
+static inline ints shorts_multiply(shorts a, shorts b)
+{
+    return (ints){a[0] * b[0] + a[1] * b[1], a[2] * b[2] + a[3] * b[3], a[4] * b[4] + a[5] * b[5],
+                  a[6] * b[6] + a[7] * b[7]};
+}
+
+/* Of each eight, the lower or the upper four of a and of b in turn. */
+static inline shorts shorts_interleave(shorts a, shorts b, int upper)
+{
+    int i = 4 * upper;
+    return (shorts){a[i], b[i], a[i + 1], b[i + 1], a[i + 2], b[i + 2], a[i + 3], b[i + 3]};
 }
 
 #endif

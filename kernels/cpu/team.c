@@ -14,6 +14,7 @@
 #include "kernels/core.h"
 
 enum {
+    SPINS = 200,  /* a few microseconds */
     POLLS = 1000, /* about half a millisecond of yielding before a thread sleeps */
     STACK_BYTES = 2 << 20,
 };
@@ -50,10 +51,14 @@ static bool has_finished(xd_team *team)
 
 static void await(xd_team *team, bool (*ready)(xd_team *))
 {
-    for (int poll = 0; poll < POLLS; poll++) {
+    for (int poll = 0; poll < SPINS + POLLS; poll++) {
         if (ready(team))
             return;
-        sched_yield();
+        if (poll >= SPINS)
+            sched_yield();
+#ifdef __x86_64__
+        __builtin_ia32_pause();
+#endif
     }
     pthread_mutex_lock(&team->lock);
     team->sleepers++;

@@ -86,6 +86,25 @@ class Reports(Case):
         self.assertEqual(done.stdout, "64\n")
         self.assertIn("block 1,", done.stderr)
 
+    def test_sign(self):
+        for matrix, sign, method in [
+            (SMALL, "1", "floating-point"),
+            ("0 1\n1 0\n", "-1", "floating-point"),
+            ("5 5 6\n7 7 5\n4 4 8\n", "0", "elimination"),
+        ]:
+            report = self.report("sign", "-", stdin=matrix)
+            self.assertEqual((report["result"], report["method"]), (sign, method))
+        self.assertEqual(self.output("sign", "-", stdin=SMALL), "1\n")
+
+    def test_a_probable_result_says_so(self):
+        matrix = self.output("generate", "unimodular:150")
+        self.assertFalse(self.report("det", "-", "--probable", stdin=matrix)["proved"])
+        done = run("det", "-", "--probable", stdin=matrix)
+        self.assertEqual(done.stdout, "1\n")
+        self.assertIn("probable, not proved", done.stderr)
+        self.assert_det(matrix, 1, "--probable", "--quiet")
+        self.assert_det(SMALL, 64, "--probable")
+
     def test_forced_kernel(self):
         report = self.report("det", "-", stdin=SMALL, env={"EXADET_KERNEL": "portable"})
         self.assertEqual((report["result"], report["kernel"]), ("64", "portable"))

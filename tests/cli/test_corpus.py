@@ -5,7 +5,7 @@ import os
 import unittest
 from pathlib import Path
 
-from support import ROOT, Case
+from support import ROOT, Case, run
 
 CORPUS = Path(os.environ.get("EXADET_CORPUS", ROOT.parent / "shared" / "corpus"))
 
@@ -22,13 +22,18 @@ class Corpus(Case):
             known = name.endswith((".mtx", ".sms", ".csv", "orrick.txt")) or "market" in name
             if not known or "/" in answer.get("det", ""):
                 continue
-            for method in ["krylov", "elimination"]:
+            for method in ["auto", "krylov", "lifting", "elimination"]:
                 with self.subTest(name=name, method=method):
                     if "det" in answer:
                         found = self.output("det", CORPUS / name, "--method", method)
                         self.assertEqual(found, answer["det"] + "\n")
                     else:
                         self.assert_fails(1, name, "det", CORPUS / name)
+
+    def test_a_matrix_that_falls_apart(self):
+        done = run("det", CORPUS / "mat1916.sms.gz", "--verbose")
+        self.assertEqual(done.stdout, "1\n")
+        self.assertIn("31 diagonal blocks, the largest of order 378", done.stderr)
 
     def test_trefethen_matrix_from_its_definition(self):
         matrix = self.output("generate", "trefethen:500")

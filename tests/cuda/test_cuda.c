@@ -13,6 +13,7 @@
 #include "tests/unit/dets.h"
 
 static const emulator_controls *emulator;
+static const char *method = "krylov";
 
 /* Closes the cards, checks that all was well with them, and sets up the next ones. */
 static void emulate(const char *device, const char *format, size_t value)
@@ -30,7 +31,7 @@ static void emulate(const char *device, const char *format, size_t value)
     emulator->configure(settings);
     describe_case("%s with %s", device, settings);
     context->tuning.gpu_load_seconds = context->tuning.gpu_use_seconds = 0;
-    EXPECT_OK(exadet_set_method(context, "krylov"));
+    EXPECT_OK(exadet_set_method(context, method));
     take_log();
 }
 
@@ -111,6 +112,25 @@ TEST(cuda, test_determinants)
     fmpz_mat_struct *matrix = new_uniform(12, 12, 8);
     random_integer(AT(matrix, 2, 3), 3000);
     expect_det_by_every_method(matrix, NULL);
+    finish();
+}
+
+TEST(cuda, test_lifting_certificates_and_early_termination)
+{
+    emulate("cuda", "", 0);
+    EXPECT_OK(exadet_set_method(context, "lifting"));
+    expect_gpu_det(150, 8, "cuda:0");
+    expect_gpu_det(30, 100, "cuda:0");
+    expect_det(new_of_rank(60, 58), new_fmpz());
+    fmpz *det = new_fmpz();
+    fmpz_mat_struct *unimodular = new_planted(210, 1, det);
+    scramble(unimodular, 8000);
+    context->tuning.certificate_caution = context->tuning.planning_seconds = 0;
+    expect_det(unimodular, det);
+    EXPECT(strstr(take_log(), "high-order lifting reached zero"));
+    EXPECT_OK(exadet_set_method(context, "krylov"));
+    exadet_set_probable(context, 1);
+    expect_det(new_planted(70, 12, det), det);
     finish();
 }
 
@@ -228,6 +248,15 @@ TEST(cuda_faults, test_a_flipped_bit_in_each_result)
     outcomes named = sweep("cuda", "memory=3e6,flip=%zu", true, 1);
     EXPECT(named.caught_by_check > 3 && named.failed > named.caught_by_check);
     EXPECT(sweep("auto", "memory=3e6,flip=%zu", true, 1).caught_by_check > 3);
+}
+
+TEST(cuda_faults, test_lifting_under_faults)
+{
+    method = "lifting";
+    outcomes flipped = sweep("cuda", "memory=3e6,flip=%zu", true, 1);
+    outcomes failed = sweep("auto", "memory=3e6,fail_call=%zu", false, 2);
+    method = "krylov";
+    EXPECT(flipped.failed > 8 && failed.warned > 50);
 }
 
 TEST(cuda, test_auto_loads_only_when_it_pays)

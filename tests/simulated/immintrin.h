@@ -10,7 +10,7 @@
 typedef double __m512d __attribute__((vector_size(64), may_alias));
 typedef long long __m256i __attribute__((vector_size(32), may_alias));
 typedef int32_t eight_ints __attribute__((vector_size(32)));
-typedef int8_t __m128i __attribute__((vector_size(16), may_alias));
+typedef int16_t __m512i __attribute__((vector_size(64), may_alias));
 typedef uint8_t __mmask8;
 
 static inline __m512d _mm512_set1_pd(double x)
@@ -68,40 +68,30 @@ static inline void _mm256_mask_storeu_epi32(void *to, __mmask8 mask, __m256i x)
             ((int32_t *)to)[i] = ((eight_ints)x)[i];
 }
 
-#define _mm_setr_epi8(...) ((__m128i){__VA_ARGS__})
-
-static inline __m128i _mm_loadu_si128(const void *from)
-{
-    __m128i x;
-    memcpy(&x, from, sizeof x);
-    return x;
-}
-
-static inline __m256i _mm256_set_m128i(__m128i high, __m128i low)
-{
-    return _mm256_loadu_si256((__m128i[]){low, high});
-}
-
-static inline __m256i _mm256_cvtepi8_epi32(__m128i x)
-{
-    return (__m256i)(eight_ints){x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7]};
-}
-
-static inline __m256i _mm256_cvtepi16_epi32(__m128i x)
-{
-    typedef int16_t eight_shorts __attribute__((vector_size(16)));
-    return (__m256i) __builtin_convertvector((eight_shorts)x, eight_ints);
-}
-
-/* Each half of the result draws on the same half of x. */
-static inline __m256i _mm256_shuffle_epi8(__m256i x, __m256i places)
+static inline __m512i _mm512_cvtepi8_epi16(__m256i x)
 {
     typedef int8_t bytes __attribute__((vector_size(32)));
-    bytes result = {0};
-    for (int i = 0; i < 32; i++)
-        if (((bytes)places)[i] >= 0)
-            result[i] = ((bytes)x)[i / 16 * 16 + ((bytes)places)[i] % 16];
-    return (__m256i)result;
+    return __builtin_convertvector((bytes)x, __m512i);
 }
+
+static inline __m512i _mm512_madd_epi16(__m512i a, __m512i b)
+{
+    int32_t sums __attribute__((vector_size(64))) = {0};
+    for (int i = 0; i < 32; i++)
+        sums[i / 2] += a[i] * b[i];
+    return (__m512i)sums;
+}
+
+/* Each 128 bits of the result draw on the same 128 bits of a and b. */
+static inline __m512i unpack(__m512i a, __m512i b, int first)
+{
+    __m512i result = {0};
+    for (int i = 0; i < 32; i++)
+        result[i] = (i % 2 ? b : a)[i / 8 * 8 + first + i % 8 / 2];
+    return result;
+}
+
+#define _mm512_unpacklo_epi16(a, b) unpack(a, b, 0)
+#define _mm512_unpackhi_epi16(a, b) unpack(a, b, 4)
 
 #endif

@@ -53,3 +53,10 @@ fmpz_mat_struct *new_repeated(const fmpz_mat_t block, size_t count)
             fmpz_set(AT(matrix, i, i - i % side + j), AT(block, i % side, j));
     return matrix;
 }
+
+fmpz_mat_struct *new_of_rank(size_t order, size_t rank)
+{
+    fmpz_mat_struct *matrix = new_zeros(order, order);
+    fmpz_mat_mul(matrix, new_uniform(order, rank, 5), new_uniform(rank, order, 5));
+    return matrix;
+}

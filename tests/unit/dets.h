@@ -14,6 +14,9 @@ void expect_answered_by(const char *method);
 /* A scrambled diagonal matrix, whose determinant goes to `det`. */
 fmpz_mat_struct *new_planted(size_t order, size_t bits, fmpz_t det);
 
+/* The product of an order x rank and a rank x order matrix. */
+fmpz_mat_struct *new_of_rank(size_t order, size_t rank);
+
 /* `count` copies of a block along the diagonal. */
 fmpz_mat_struct *new_repeated(const fmpz_mat_t block, size_t count);
 

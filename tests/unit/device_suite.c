@@ -168,6 +168,68 @@ static void check_extension(xd_job *job, size_t count, size_t slack, xd_layout l
     EXPECT(slack > 20 || integers.norms.frobenius < bits + 0.1);
 }
 
+static xd_batch new_compact(xd_device *device, int32_t **entries, size_t count, size_t n,
+                            size_t width, uint32_t p)
+{
+    xd_batch batch = {XD_COMPACT, count, n, n, .width = width};
+    int32_t top = width == 3 ? (int32_t)p / 2 : xd_compact_limit(width);
+    int32_t bottom = width == 3 ? -top : -(1 << (8 * width - 1));
+    *entries = new_memory(count * n * n, sizeof **entries);
+    for (size_t i = 0; i < count * n * n; i++)
+        (*entries)[i] = i % 7 == 0 ? top : i % 7 == 1 ? bottom : random_residue(2 * (uint32_t)top);
+    EXPECT_OK(xd_new_batch(arena, device, &batch));
+    device->ops->upload(device, batch, *entries, NULL);
+    return batch;
+}
+
+static int64_t line_times(const int32_t *matrix, size_t n, size_t side, size_t line,
+                          const int32_t *vector)
+{
+    int64_t sum = 0;
+    for (size_t k = 0; k < n; k++)
+        sum += (int64_t)matrix[side ? k * n + line : line * n + k] * vector[k];
+    return sum;
+}
+
+/* A step is defined for any matrices, so the inverse need not be one. */
+static void check_lifting(xd_device *device, size_t n, size_t planes, size_t width, size_t sides)
+{
+    enum { STEPS = 3, P = 16646099 };
+    static const uint32_t PRIMES[] = {P, P, P, P, P, P, P, P};
+    describe_case("lifting order %zu, %zu planes of %zu bytes, %zu sides", n, planes, width, sides);
+    size_t count = planes + random_between(1, 2), plane = sides * n;
+    int32_t *inverse, *matrix, *residual = new_memory(count * plane, sizeof *residual);
+    for (size_t i = 0; i < count * plane; i++)
+        residual[i] = random_residue(P);
+    xd_lifting lifting = {new_compact(device, &inverse, 1, n, 3, P),
+                          new_compact(device, &matrix, planes, n, width, P),
+                          new_batch(device, XD_ROWS, count, sides, n),
+                          new_batch(device, XD_ROWS, 1, STEPS * sides, n), P};
+    device->ops->upload(device, lifting.residual, residual, NULL);
+    device->ops->lift(device, &lifting);
+    int32_t *digits = fetch(device, lifting.digits, PRIMES);
+
+    size_t wrong = 0;
+    for (size_t row = 0; row < STEPS * sides; row++, digits += n) {
+        int32_t *r = residual + row % sides * n;
+        for (size_t i = 0; i < n; i++)
+            wrong += digits[i] != xd_mod(line_times(inverse, n, row % sides, i, r), P);
+        for (size_t i = 0; i < n; i++) {
+            int64_t value = 0;
+            for (size_t j = 0; j <= count; j++) {
+                value += j < count ? r[j * plane + i] : 0;
+                value -= j < planes ? line_times(matrix + j * n * n, n, row % sides, i, digits) : 0;
+                if (j > 0)
+                    r[(j - 1) * plane + i] = xd_mod(value, P);
+                value = (value - xd_mod(value, P)) / P;
+            }
+        }
+    }
+    EXPECT(wrong == 0);
+    EXPECT(memcmp(fetch(device, lifting.residual, PRIMES), residual,
+                  count * plane * sizeof *residual) == 0);
+}
+
 static void check_memory_runs_out(xd_device *device)
 {
     xd_batch huge = {XD_ROWS, 1 << 20, 1 << 14, 1 << 14};
@@ -188,6 +250,9 @@ void run_device_suite(xd_job *job)
         check_product(device, 2, 5, depth, 7, 1);
         check_product(device, 2, 5, 9 * depth, 7, -1);
     }
+    for (size_t i = 0; i < cases(12); i++)
+        check_lifting(device, i % 5 ? random_between(1, 70) : random_between(200, 300),
+                      random_between(1, 5), 1 + i % 3, 1 + i % 2);
     static const size_t BITS[] = {1, 7, 15, 22, 23, 45, 46, 63, 64, 200, 3100, 6200};
     for (size_t i = 0; i < 2 * sizeof BITS / sizeof *BITS; i++)
         check_reduction(job, BITS[i / 2], i % 3 == 2, i % 2 ? XD_FACTOR : XD_ROWS);

@@ -3,6 +3,10 @@
 
 #include <flint/nmod_mat.h>
 #include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "kernels/scalar.h"
 
 static const uint32_t MODULI[] = {16777213, 16777199, 8388617, 4099, 3, 2, 1000000};
 enum { MODULUS_COUNT = sizeof MODULI / sizeof *MODULI, PRIME_COUNT = MODULUS_COUNT - 1 };
@@ -150,6 +154,103 @@ TEST(kernels, test_small_inverse)
             check_product((xd_product){product, inverse, block, .moduli = &p});
             for (size_t j = 0; det != 0 && j < n * n; j++)
                 EXPECT(is_residue_of(xd_row(product, j / n)[j % n], j / n == j % n, p));
+        }
+}
+
+TEST(kernels, test_determinants_in_lanes)
+{
+    for (size_t path = 0; kernels_at(path); path++)
+        for (size_t i = 0; i < cases(120); i++) {
+            size_t n = i ? random_between(1, 14) : XD_LANES_ORDER;
+            size_t count = random_between(1, kernels_at(path)->lanes), shift = i % 3 ? 62 : i % 40;
+            describe_case("%s, order %zu", kernels_at(path)->name, n);
+            use_kernels(kernels_at(path), 1);
+            uint32_t primes[8];
+            int32_t dets[2][8], *planes = new_memory(count * n * n, sizeof *planes);
+            int64_t *words = new_memory(n * n, sizeof *words);
+            for (size_t j = 0; j < n * n; j++)
+                words[j] = (int64_t)random_between(0, SIZE_MAX - 1) >> shift;
+            for (size_t j = 0; j < count * n * n; j++) {
+                primes[j / n / n] = MODULI[(i + j / n / n) % PRIME_COUNT];
+                planes[j] = xd_mod(words[j % (n * n)], primes[j / n / n]);
+            }
+            kernels_at(path)->lane_dets(dets[0], &(xd_lane_input){n, words}, primes, count,
+                                        context->core->scratch);
+            kernels_at(path)->lane_dets(dets[1], &(xd_lane_input){n, NULL, planes, n * n}, primes,
+                                        count, context->core->scratch);
+            for (size_t k = 0; k < count; k++) {
+                int64_t expected = oracle_det((xd_block){planes + k * n * n, n, n, n}, primes[k]);
+                EXPECT(is_residue_of(dets[0][k], expected, primes[k]) && dets[1][k] == dets[0][k]);
+            }
+        }
+}
+
+static double *small_reals(size_t count)
+{
+    double *values = new_memory(count, sizeof *values);
+    for (size_t i = 0; i < count; i++)
+        values[i] = random_residue(2001);
+    return values;
+}
+
+TEST(kernels, test_real_products)
+{
+    for (size_t path = 0; kernels_at(path); path++)
+        for (size_t i = 0; i < cases(40); i++) {
+            size_t most = i % 8 ? 30 : 300, rows = random_between(1, most),
+                   depth = random_between(1, most);
+            size_t cols = rows + random_between(0, 2 * most), wrong = 0;
+            describe_case("%s, %zu x %zu x %zu", kernels_at(path)->name, rows, depth, cols);
+            use_kernels(kernels_at(path), 1 + i % 3);
+            bool turned = random_between(0, 1);
+            double *before = small_reals(rows * cols), *c = new_memory(rows * cols, sizeof *c);
+            xd_real_product p = {memcpy(c, before, rows * cols * sizeof *c),
+                                 small_reals(rows * depth),
+                                 small_reals(depth * cols),
+                                 rows,
+                                 depth,
+                                 cols,
+                                 cols,
+                                 turned ? 1 : depth,
+                                 turned ? rows : 1,
+                                 cols,
+                                 i % 2 ? 1 : -1,
+                                 random_between(0, 1)};
+            xd_multiply_reals(context->core, &p);
+            for (size_t at = 0; at < rows * cols; at++) {
+                for (size_t k = 0; k < depth; k++)
+                    before[at] += p.sign * p.a[at / cols * p.a_row + k * p.a_column] *
+                                  p.b[k * cols + at % cols];
+                wrong += c[at] != before[at] && !(p.upper && at % cols < at / cols);
+            }
+            EXPECT(wrong == 0);
+        }
+}
+
+/* More than 8191 of the largest products overflow an int32. */
+TEST(kernels, test_sweep_past_its_span)
+{
+    enum { LONG = 8256, SHORT = 32 };
+    int16_t *vector = xd_allocate_aligned(LONG * sizeof *vector);
+    EXPECT(vector && xd_arena_adopt(arena, free, vector) == EXADET_OK);
+    for (size_t j = 0; j < LONG; j++)
+        vector[j] = -2048;
+    const int8_t *entries = memset(new_memory(LONG, SHORT), -128, (size_t)LONG * SHORT);
+    for (size_t path = 0; kernels_at(path); path++)
+        for (int tall = 0; tall < 2; tall++) {
+            use_kernels(kernels_at(path), 1);
+            xd_sweep sweep = {entries,
+                              tall ? LONG : SHORT,
+                              tall ? SHORT : LONG,
+                              256,
+                              {vector, vector},
+                              {vector, vector},
+                              new_memory(LONG, sizeof(int64_t)),
+                              new_memory(LONG, sizeof(int64_t))};
+            kernels_at(path)->sweep(&sweep, context->core->scratch);
+            int64_t term = (int64_t)256 * 128 * 2048 * 4097;
+            EXPECT(sweep.by_rows[sweep.rows - 1] == term * (int64_t)sweep.cols);
+            EXPECT(sweep.by_columns[sweep.cols - 1] == term * (int64_t)sweep.rows);
         }
 }
 

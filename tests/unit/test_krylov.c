@@ -66,24 +66,17 @@ TEST(krylov, test_unlucky_primes_are_replaced)
     EXPECT(strstr(take_log(), "unlucky primes"));
 }
 
-static fmpz_mat_struct *of_rank(size_t order, size_t rank)
-{
-    fmpz_mat_struct *matrix = new_zeros(order, order);
-    fmpz_mat_mul(matrix, new_uniform(order, rank, 5), new_uniform(rank, order, 5));
-    return matrix;
-}
-
 TEST(krylov, test_nullity_up_to_the_block_is_handled)
 {
     use_krylov(4, 0);
-    expect_det(of_rank(40, 36), new_fmpz());
+    expect_det(new_of_rank(40, 36), new_fmpz());
     expect_answered_by("krylov");
 }
 
 TEST(krylov, test_higher_nullity_is_handed_over)
 {
     use_krylov(4, 0);
-    expect_det(of_rank(40, 35), new_fmpz());
+    expect_det(new_of_rank(40, 35), new_fmpz());
     EXPECT(strcmp(exadet_report_method(context), "krylov") != 0);
     EXPECT(strstr(exadet_report_handover(context), "krylov: the nullity, 5"));
 }

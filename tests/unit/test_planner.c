@@ -1,0 +1,200 @@
+/* What `auto` does: small matrices, structure, changes of plan, early termination, batches. */
+#include "tests/unit/dets.h"
+
+#include <string.h>
+
+#include "host/det/residues.h"
+
+TEST(planner, test_small_orders_at_every_width)
+{
+    static const size_t BITS[] = {1,  2,  7,  8,  14, 20, 29,  30,  31,
+                                  32, 33, 47, 62, 63, 64, 130, 9000};
+    for (size_t n = 1; n <= 34; n += n < 16 ? 1 : 6)
+        for (size_t i = 0; i < 3 * sizeof BITS / sizeof *BITS; i++) {
+            size_t bits = BITS[i / 3];
+            if (bits > 130 && n > 8)
+                continue;
+            describe_case("order %zu, %zu bits", n, bits);
+            fmpz_mat_struct *matrix = new_uniform(n, n, bits);
+            for (size_t j = 0; i % 3 && j < n * n; j++) { /* sparse, or at the ends of the range */
+                fmpz *entry = AT(matrix, j / n, j % n);
+                bool negative = random_between(0, 1);
+                if (i % 3 == 1 && negative)
+                    continue;
+                fmpz_set_si(entry, i % 3 == 1 ? 0 : negative ? -1 : 1);
+                fmpz_mul_2exp(entry, entry, bits);
+                fmpz_sub_ui(entry, entry, i % 3 == 2 && !negative);
+            }
+            expect_det(matrix, NULL);
+        }
+}
+
+TEST(planner, test_hadamard_matrices_meet_the_bound)
+{
+    for (size_t n = 4; n <= 32; n += 4)
+        for (size_t bits = 0; bits < 60; bits += 3) {
+            fmpz_mat_struct *matrix = new_zeros(n, n);
+            EXPECT(fmpz_mat_hadamard(matrix));
+            fmpz_mat_scalar_mul_2exp(matrix, matrix, bits);
+            expect_det(matrix, NULL);
+        }
+}
+
+static void shuffle_lines(fmpz_mat_t matrix)
+{
+    size_t n = (size_t)matrix->r;
+    for (size_t i = 0; i < 4 * n; i++) {
+        size_t a = random_between(0, n - 1), b = random_between(0, n - 1);
+        for (size_t k = 0; k < n; k++)
+            fmpz_swap(i % 2 ? AT(matrix, a, k) : AT(matrix, k, a),
+                      i % 2 ? AT(matrix, b, k) : AT(matrix, k, b));
+    }
+}
+
+TEST(planner, test_hidden_blocks_are_found)
+{
+    for (size_t i = 0; i < cases(25); i++) {
+        size_t n = random_between(40, 140), blocks = 0;
+        fmpz_mat_struct *matrix = new_uniform(n, n, i % 4 ? 30 : 70);
+        for (size_t start = 0, end; start < n; start = end, blocks++) {
+            end = xd_min(n, start + random_between(1, i % 2 ? 3 : 39));
+            for (size_t j = 0; j < (n - end) * (end - start); j++)
+                fmpz_zero(AT(matrix, end + j / (end - start), start + j % (end - start)));
+        }
+        shuffle_lines(matrix);
+        expect_det(matrix, NULL);
+        char words[64];
+        (void)snprintf(words, sizeof words, "structure: %zu diagonal blocks", blocks);
+        EXPECT(strstr(take_log(), words));
+    }
+}
+
+TEST(planner, test_sparse_patterns)
+{
+    context->tuning.structure_order = 0;
+    for (size_t i = 0; i < cases(200); i++) {
+        size_t n = random_between(33, 70);
+        fmpz_mat_struct *matrix = new_zeros(n, n);
+        for (size_t k = 0; k < n * (2 + i % 4); k++)
+            random_integer(AT(matrix, k % n, k < n && i % 2 ? k : random_between(0, n - 1)), 9);
+        shuffle_lines(matrix);
+        expect_det(matrix, NULL);
+    }
+}
+
+TEST(planner, test_contents_come_out)
+{
+    fmpz_mat_struct *matrix = new_uniform(40, 40, 3);
+    fmpz *factor = new_fmpz();
+    for (size_t line = 0; line < 80; line++) {
+        random_integer(factor, 300);
+        for (size_t k = 0; k < 40; k++) {
+            fmpz *entry = line < 40 ? AT(matrix, line, k) : AT(matrix, k, line - 40);
+            fmpz_mul(entry, entry, factor);
+        }
+    }
+    expect_det(matrix, NULL);
+    EXPECT(strstr(take_log(), "order 40, |det| <= 2^1"));
+}
+
+TEST(planner, test_many_invariant_factors_go_to_krylov)
+{
+    context->tuning.pivot_seconds = 0;
+    fmpz *det = new_fmpz();
+    fmpz_mat_struct *matrix = new_planted(600, 7, det);
+    scramble(matrix, 6000);
+    expect_det(matrix, det);
+    EXPECT(strcmp(exadet_report_method(context), "krylov") == 0);
+    EXPECT(strstr(exadet_report_handover(context), "lifting"));
+}
+
+/* The tuning sends small matrices down the routes of large ones. */
+TEST(planner, test_any_route_gives_the_answer)
+{
+    static const char *const METHODS[] = {"auto", "auto", "krylov", "lifting", "elimination"};
+    for (size_t i = 0; i < cases(150); i++) {
+        size_t n = random_between(33, 64);
+        describe_case("case %zu", i);
+        context->tuning.planning_seconds = 0;
+        context->tuning.look_ahead_order = 0;
+        context->tuning.lanes_order = i % 2 ? 0 : 88;
+        context->tuning.pivot_seconds = random_between(0, 1) ? 1e-4 : 0;
+        context->tuning.certificate_caution = (double)random_between(0, 1);
+        exadet_set_probable(context, (int)random_between(0, 1));
+        exadet_set_seed(context, i);
+        EXPECT_OK(exadet_set_method(context, METHODS[i % 5]));
+        fmpz_mat_struct *matrix = i % 7 == 0 ? new_of_rank(n, random_between(n - 9, n - 1))
+                                             : new_planted(n, random_between(1, 3), new_fmpz());
+        scramble(matrix, random_between(0, 60 * n));
+        expect_det(matrix, NULL);
+    }
+}
+
+TEST(planner, test_early_termination_follows_the_determinant)
+{
+    exadet_set_probable(context, 1);
+    fmpz *det = new_fmpz();
+    fmpz_mat_struct *matrix = new_planted(150, 6, det);
+    scramble(matrix, 30000);
+    for (int i = 0; i < 3; i++) {
+        EXPECT_OK(exadet_set_method(context, (const char *[]){"auto", "elimination", "krylov"}[i]));
+        expect_det(matrix, det);
+        EXPECT(!exadet_report_proved(context) && context->random_primes.count < 200);
+    }
+    const char *log = take_log(), *first = strstr(log, "krylov: block");
+    EXPECT(first && strstr(first + 1, "krylov: block")); /* it took more than one stage */
+    expect_det(new_uniform(40, 40, 3), NULL);
+    EXPECT(exadet_report_proved(context)); /* the bound came first */
+}
+
+static size_t primes_until_stop(double bits, size_t skipped)
+{
+    xd_residues residues;
+    EXPECT_OK(xd_new_residues(new_job(), arena, &residues, bits));
+    while (xd_residues_wanted(&residues)) {
+        uint32_t prime;
+        EXPECT_OK(xd_residues_take(&residues, &prime, 1));
+        if (residues.next == skipped)
+            xd_residues_skip(&residues);
+        else
+            xd_residues_add(&residues, prime, 5);
+    }
+    return residues.next;
+}
+
+/* With b bits, each prime deceives with probability (b + 2) / 23 / 513708; run 2 has 2^-64 / 6. */
+TEST(planner, test_the_number_of_agreeing_primes_follows_the_bound)
+{
+    exadet_set_probable(context, 1);
+    EXPECT(primes_until_stop(1000, 0) == 1 + 5);
+    EXPECT(primes_until_stop(9000, 0) == 1 + 7);
+    EXPECT(primes_until_stop(1e6, 0) == 1 + 19);
+    EXPECT(primes_until_stop(9000, 5) == 5 + 7);
+}
+
+TEST(planner, test_batches)
+{
+    for (size_t order = 0; order < 45; order += 1 + order / 2) {
+        size_t count = random_between(1, 300 / (order + 1)), entries = order * order;
+        int16_t *data = new_memory(count * entries, sizeof *data);
+        for (size_t i = 0; i < count * entries; i++)
+            data[i] = (int16_t)random_residue(60001);
+        mpz_ptr dets;
+        EXPECT_OK(xd_new_integers(arena, &dets, count));
+        EXPECT_OK(exadet_set_threads(context, 1 + order % 3));
+        /* Here the matrix is the fastest index. */
+        EXPECT_OK(exadet_det_batch(context, (mpz_t *)dets, count, order, EXADET_INT16, data, 1,
+                                   (ptrdiff_t)(count * order), (ptrdiff_t)count));
+        fmpz_mat_struct *matrix = new_zeros(order, order);
+        fmpz *det = new_fmpz();
+        for (size_t k = 0; k < count; k++) {
+            for (size_t i = 0; i < entries; i++)
+                fmpz_set_si(AT(matrix, i / order, i % order), data[i * count + k]);
+            fmpz_mat_det(det, matrix);
+            EXPECT(equals(&dets[k], det) && exadet_report_proved(context));
+        }
+    }
+    EXPECT_OK(exadet_det_batch(context, NULL, 0, 3, EXADET_INT8, NULL, 9, 3, 1));
+    EXPECT(exadet_det_batch(context, NULL, 1, 3, EXADET_INT8, "", 9, 3, 1) ==
+           EXADET_ERROR_ARGUMENT);
+}
