@@ -88,6 +88,8 @@ static exadet_status find_divisor(xd_job *job, xd_problem *problem, const xd_inv
         return XD_FAIL(job->context, EXADET_ERROR_DEVICE,
                        "lifting gave digits that are impossible");
     XD_DETAIL(job, "lifting: a divisor of %zu bits", xd_bits(work.denominator));
+    if (xd_bits(work.denominator) < GUESS_BITS)
+        problem->probe = 3;
     xd_residues_set_divisor(&problem->residues, work.denominator);
     return XD_LEARNT;
 }
