@@ -52,6 +52,11 @@ if(EXADET_CUDA)
   include(cmake/cuda.cmake)
 endif()
 
+if(EXADET_SANITIZE MATCHES fuzzer)
+  add_executable(fuzz_readers tests/fuzz/readers.c)
+  target_link_libraries(fuzz_readers PRIVATE exadet_objects -fsanitize=fuzzer)
+endif()
+
 if(EXADET_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -1,4 +1,4 @@
-# Short names for CMake commands. Only setup, demo, test, bench and lint install anything.
+# Short names for CMake commands. All but `all` and `clean` install the packages that they need.
 BUILD ?= build
 JOBS ?= $(shell nproc)
 MAKEFLAGS += --no-print-directory
@@ -8,7 +8,7 @@ define build
 @cmake --build $(BUILD) --parallel $(JOBS)
 endef
 
-.PHONY: all setup demo test bench lint clean
+.PHONY: all setup demo test bench lint fuzz clean
 
 all:
 	$(call build)
@@ -37,6 +37,11 @@ lint:
 	@scripts/python-tools $(BUILD)/venv ruff==0.17.8 mypy==2.5.0
 	@cmake -S . -B $(BUILD) --log-level=WARNING -DEXADET_TESTS=ON
 	@scripts/lint $(BUILD)
+
+# Twice, as the name of Clang's runtime is known only once there is a list of packages.
+fuzz: all
+	@scripts/install-packages fuzz && scripts/install-packages fuzz
+	@tests/fuzz/run $(BUILD) $(or $(ARGS),-max_total_time=1200)
 
 clean:
 	rm -rf $(BUILD)

@@ -77,7 +77,15 @@ EXADET_API void exadet_set_probable(exadet_context *context, int probable);
 EXADET_API void exadet_set_block(exadet_context *context, size_t block);
 EXADET_API void exadet_set_baby_steps(exadet_context *context, size_t baby_steps);
 
-typedef enum { EXADET_LOG_WARNING = 0, EXADET_LOG_DETAIL = 1 } exadet_log_level;
+/* The format of files: "auto" (the default) detects it from the content. The others are "rows",
+ * "csv", "dense", "brackets", "matrix-market", "sms", "npy", "octave" and "signs". */
+EXADET_CHECKED exadet_status exadet_set_format(exadet_context *context, const char *format);
+
+typedef enum {
+    EXADET_LOG_WARNING = 0,
+    EXADET_LOG_DETAIL = 1,
+    EXADET_LOG_AMBIGUITY = 2 /* a file could also be read as a matrix that is not square */
+} exadet_log_level;
 typedef void exadet_log_function(void *user, exadet_log_level level, const char *line);
 
 /* Has `log` called, on the calling thread, with warnings and with details of the plan. */
@@ -90,7 +98,14 @@ typedef enum {
     EXADET_INT16 = 1,
     EXADET_INT32 = 2,
     EXADET_INT64 = 3,
-    EXADET_MPZ = 4 /* mpz_t */
+    EXADET_MPZ = 4, /* mpz_t */
+    EXADET_MPQ = 5, /* mpq_t */
+    EXADET_UINT8 = 6,
+    EXADET_UINT16 = 7,
+    EXADET_UINT32 = 8,
+    EXADET_UINT64 = 9,
+    EXADET_FLOAT = 10, /* each is the exact number that it stores */
+    EXADET_DOUBLE = 11
 } exadet_type;
 
 /* Entry (i, j) is element i * row_stride + j * column_stride of `data`. Strides count elements and
@@ -101,25 +116,43 @@ EXADET_CHECKED exadet_status exadet_matrix_from_array(exadet_context *context,
                                                       const void *data, ptrdiff_t row_stride,
                                                       ptrdiff_t column_stride);
 
-/* These detect the format from the content. `name` stands for the stream in messages. */
+/* These read a file, a stream, or bytes in memory. `name` stands for the stream in messages. */
 EXADET_CHECKED exadet_status exadet_matrix_read(exadet_context *context, exadet_matrix **matrix,
                                                 const char *path);
 EXADET_CHECKED exadet_status exadet_matrix_read_stream(exadet_context *context,
                                                        exadet_matrix **matrix, FILE *stream,
                                                        const char *name);
+EXADET_CHECKED exadet_status exadet_matrix_parse(exadet_context *context, exadet_matrix **matrix,
+                                                 const void *content, size_t size);
 
+typedef enum {
+    EXADET_INTEGERS = 0,
+    EXADET_FRACTIONS = 1 /* some entry is not an integer */
+} exadet_kind;
+
+EXADET_API exadet_kind exadet_matrix_kind(const exadet_matrix *matrix);
 EXADET_API size_t exadet_matrix_rows(const exadet_matrix *matrix);
 EXADET_API size_t exadet_matrix_columns(const exadet_matrix *matrix);
+
+/* An entry of a matrix of integers, and one of a matrix of either kind. */
 EXADET_CHECKED exadet_status exadet_matrix_entry(exadet_context *context, mpz_t entry,
                                                  const exadet_matrix *matrix, size_t row,
                                                  size_t column);
+EXADET_CHECKED exadet_status exadet_matrix_fraction(exadet_context *context, mpq_t entry,
+                                                    const exadet_matrix *matrix, size_t row,
+                                                    size_t column);
+
 EXADET_API void exadet_matrix_destroy(exadet_matrix *matrix); /* accepts NULL */
 
 /* Computations. The caller initialises each result, and a failure leaves it as it was. -------- */
 
-/* The determinant of a square matrix. That of the 0 x 0 matrix is 1. */
+/* The determinant of a square matrix of integers. That of the 0 x 0 matrix is 1. */
 EXADET_CHECKED exadet_status exadet_det(exadet_context *context, mpz_t det,
                                         const exadet_matrix *matrix);
+
+/* The same for integers or fractions, in lowest terms. */
+EXADET_CHECKED exadet_status exadet_det_fraction(exadet_context *context, mpq_t det,
+                                                 const exadet_matrix *matrix);
 
 /* Its sign: -1, 0 or 1. Floating point proves it for most matrices, far sooner. */
 EXADET_CHECKED exadet_status exadet_sign(exadet_context *context, int *sign,

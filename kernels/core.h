@@ -175,5 +175,6 @@ double xd_multiply_seconds(const xd_kernels *kernels, size_t rows, size_t depth,
 
 /* Memory aligned for any vector, on huge pages when it is large. Release it with free. */
 void *xd_allocate_aligned(size_t bytes);
+void xd_advise_huge_pages(void *memory, size_t bytes);
 
 #endif

@@ -44,3 +44,7 @@ endforeach()
 
 add_executable(bench_small ${PROJECT_SOURCE_DIR}/bench/small.c)
 target_link_libraries(bench_small PRIVATE exadet exadet_flags ${FLINT_LIBRARY})
+
+# Only so that the compiler and the linters see it in every build.
+add_library(fuzz_target OBJECT fuzz/readers.c)
+target_link_libraries(fuzz_target PRIVATE exadet_flags)

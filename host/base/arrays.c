@@ -1,46 +1,117 @@
 /* Matrices from the caller's arrays, and their entries back. */
+#include "host/base/arrays.h"
+
 #include <string.h>
 
-#include "host/base/matrix.h"
-
-static void gather(int64_t *restrict values, size_t count, exadet_type type, const void *data,
-                   ptrdiff_t at, ptrdiff_t stride)
+size_t xd_type_size(exadet_type type)
 {
-    if (type == EXADET_INT8)
-        for (size_t j = 0; j < count; j++, at += stride)
-            values[j] = (int64_t)((const int8_t *)data)[at];
-    else if (type == EXADET_INT16)
-        for (size_t j = 0; j < count; j++, at += stride)
-            values[j] = ((const int16_t *)data)[at];
-    else if (type == EXADET_INT32)
-        for (size_t j = 0; j < count; j++, at += stride)
-            values[j] = ((const int32_t *)data)[at];
-    else
-        for (size_t j = 0; j < count; j++, at += stride)
-            values[j] = ((const int64_t *)data)[at];
+    static const size_t SIZES[] = {
+        [EXADET_INT8] = 1,   [EXADET_INT16] = 2,           [EXADET_INT32] = 4,
+        [EXADET_INT64] = 8,  [EXADET_UINT8] = 1,           [EXADET_UINT16] = 2,
+        [EXADET_UINT32] = 4, [EXADET_UINT64] = 8,          [EXADET_FLOAT] = 4,
+        [EXADET_DOUBLE] = 8, [EXADET_MPZ] = sizeof(mpz_t), [EXADET_MPQ] = sizeof(mpq_t),
+    };
+    return (unsigned)type < sizeof SIZES / sizeof *SIZES ? SIZES[type] : 0;
 }
 
-/* Sets `length` cells from `first` on, from the elements at `at`, `at + stride` and so on. */
-static exadet_status copy_run(exadet_context *context, exadet_matrix *matrix, size_t first,
-                              size_t length, exadet_type type, const void *data, ptrdiff_t at,
-                              ptrdiff_t stride)
+/* Elements `step` bytes apart. */
+typedef struct {
+    exadet_type type;
+    const char *data;
+    ptrdiff_t step;
+} run;
+
+#define GATHER(element)                                                                            \
+    for (size_t j = 0; j < count; j++)                                                             \
+        values[j] = (int64_t) * (const element *)(from.data + (ptrdiff_t)j * from.step);           \
+    return true
+
+/* False for a type whose values need more than an int64. */
+static bool gather(int64_t *restrict values, size_t count, run from)
 {
-    enum { RUN = 512 };
-    if (type == EXADET_INT8 && stride == 1) {
-        memcpy((int8_t *)matrix->cells + first, (const int8_t *)data + at, length);
+    switch (from.type) {
+    case EXADET_INT8:
+        GATHER(int8_t);
+    case EXADET_INT16:
+        GATHER(int16_t);
+    case EXADET_INT32:
+        GATHER(int32_t);
+    case EXADET_INT64:
+        GATHER(int64_t);
+    case EXADET_UINT8:
+        GATHER(uint8_t);
+    case EXADET_UINT16:
+        GATHER(uint16_t);
+    case EXADET_UINT32:
+        GATHER(uint32_t);
+    default:
+        return false;
+    }
+}
+
+/* Floats are taken apart as integers, so the caller's flush-to-zero flags play no part. */
+static exadet_status copy_element(xd_builder *builder, size_t index, exadet_type type,
+                                  const void *element)
+{
+    uint64_t bits;
+    uint32_t half;
+    switch (type) {
+    case EXADET_MPZ:
+        return xd_set_entry(builder->context, builder->matrix, index, element);
+    case EXADET_MPQ:
+        if (mpz_sgn(mpq_denref((mpq_srcptr)element)) == 0)
+            return XD_FAIL(builder->context, EXADET_ERROR_INPUT, "an entry has the denominator 0");
+        mpz_set(mpq_numref(builder->value), mpq_numref((mpq_srcptr)element));
+        mpz_set(mpq_denref(builder->value), mpq_denref((mpq_srcptr)element));
+        mpq_canonicalize(builder->value);
+        return xd_put_fraction(builder, index, builder->value);
+    case EXADET_FLOAT:
+        memcpy(&half, element, sizeof half);
+        return xd_put_float(builder, index, half >> 31, half >> 23 & 0xff, 8, half & 0x7fffff, 23);
+    case EXADET_DOUBLE:
+        memcpy(&bits, element, sizeof bits);
+        return xd_put_float(builder, index, bits >> 63, bits >> 52 & 0x7ff, 11, bits << 12 >> 12,
+                            52);
+    default:
+        mpq_set_ui(builder->value, *(const uint64_t *)element, 1);
+        return xd_put_fraction(builder, index, builder->value);
+    }
+}
+
+static exadet_status copy_run(xd_builder *builder, size_t first, size_t length, run from)
+{
+    enum { PIECE = 512 };
+    if (from.type == EXADET_INT8 && from.step == 1) {
+        memcpy((int8_t *)builder->matrix->cells + first, from.data, length);
         return EXADET_OK;
     }
-    for (size_t j = 0; type == EXADET_MPZ && j < length; j++, at += stride)
-        TRY(xd_set_entry(context, matrix, first + j, (mpz_srcptr)data + at));
-    for (size_t done = 0; type != EXADET_MPZ && done < length; done += RUN, at += RUN * stride) {
-        int64_t values[RUN];
-        size_t count = xd_min(RUN, length - done);
-        bool in_place = type == EXADET_INT64 && stride == 1;
-        if (!in_place)
-            gather(values, count, type, data, at, stride);
-        TRY(xd_set_values(context, matrix, first + done, count,
-                          in_place ? (const int64_t *)data + at : values));
+    for (size_t done = 0; done < length; done += PIECE) {
+        int64_t values[PIECE];
+        size_t count = xd_min(PIECE, length - done);
+        run piece = {from.type, from.data + (ptrdiff_t)done * from.step, from.step};
+        bool as_is = from.type == EXADET_INT64 && from.step == sizeof(int64_t);
+        if (as_is || gather(values, count, piece)) {
+            TRY(xd_set_values(builder->context, builder->matrix, first + done, count,
+                              as_is ? (const int64_t *)piece.data : values));
+            continue;
+        }
+        for (size_t j = 0; j < count; j++)
+            TRY(copy_element(builder, first + done + j, from.type,
+                             piece.data + (ptrdiff_t)j * from.step));
     }
+    return EXADET_OK;
+}
+
+exadet_status xd_copy_array(xd_builder *builder, exadet_type type, const void *data,
+                            ptrdiff_t row_stride, ptrdiff_t column_stride)
+{
+    size_t rows = builder->matrix->rows, cols = builder->matrix->cols;
+    ptrdiff_t size = (ptrdiff_t)xd_type_size(type);
+    size_t step = row_stride == (ptrdiff_t)cols * column_stride ? rows : 1; /* rows in a run */
+    for (size_t i = 0; i < rows && cols; i += step)
+        TRY(copy_run(builder, i * cols, step * cols,
+                     (run){type, (const char *)data + (ptrdiff_t)i * row_stride * size,
+                           column_stride * size}));
     return EXADET_OK;
 }
 
@@ -49,20 +120,16 @@ exadet_status exadet_matrix_from_array(exadet_context *context, exadet_matrix **
                                        ptrdiff_t row_stride, ptrdiff_t column_stride)
 {
     *matrix = NULL;
-    if ((unsigned)type > EXADET_MPZ)
+    if (!xd_type_size(type))
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%d is not an exadet_type", (int)type);
     if (!data && rows && columns)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the array is NULL");
-    exadet_status status = xd_matrix_create(context, matrix, rows, columns);
-    size_t step = row_stride == (ptrdiff_t)columns * column_stride ? rows : 1; /* rows in a run */
-    for (size_t i = 0; i < rows && columns && status == EXADET_OK; i += step)
-        status = copy_run(context, *matrix, i * columns, step * columns, type, data,
-                          (ptrdiff_t)i * row_stride, column_stride);
-    if (status != EXADET_OK) {
-        exadet_matrix_destroy(*matrix);
-        *matrix = NULL;
-    }
-    return status;
+    xd_builder builder;
+    XD_ARENA(arena, context);
+    TRY(xd_new_builder(&arena, &builder));
+    TRY(xd_matrix_create(context, &builder.matrix, rows, columns));
+    TRY(xd_copy_array(&builder, type, data, row_stride, column_stride));
+    return xd_finish_matrix(&builder, matrix);
 }
 
 size_t exadet_matrix_rows(const exadet_matrix *matrix)
@@ -75,13 +142,41 @@ size_t exadet_matrix_columns(const exadet_matrix *matrix)
     return matrix->cols;
 }
 
+exadet_kind exadet_matrix_kind(const exadet_matrix *matrix)
+{
+    return matrix->denominators ? EXADET_FRACTIONS : EXADET_INTEGERS;
+}
+
+static exadet_status require_place(exadet_context *context, const exadet_matrix *matrix, size_t row,
+                                   size_t column)
+{
+    if (row < matrix->rows && column < matrix->cols)
+        return EXADET_OK;
+    return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "(%zu, %zu) is outside a %zu x %zu matrix", row,
+                   column, matrix->rows, matrix->cols);
+}
+
 exadet_status exadet_matrix_entry(exadet_context *context, mpz_t entry, const exadet_matrix *matrix,
                                   size_t row, size_t column)
 {
-    if (row >= matrix->rows || column >= matrix->cols)
-        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "(%zu, %zu) is outside a %zu x %zu matrix",
-                       row, column, matrix->rows, matrix->cols);
     xd_view view;
+    TRY(xd_require(context, matrix, XD_ONLY_INTEGERS, "exadet_matrix_entry"));
+    TRY(require_place(context, matrix, row, column));
     mpz_set(entry, xd_entry(&view, matrix, row, column));
+    return EXADET_OK;
+}
+
+exadet_status exadet_matrix_fraction(exadet_context *context, mpq_t entry,
+                                     const exadet_matrix *matrix, size_t row, size_t column)
+{
+    xd_view view;
+    TRY(xd_require(context, matrix, 0, "exadet_matrix_fraction"));
+    TRY(require_place(context, matrix, row, column));
+    mpq_set_z(entry, xd_entry(&view, matrix, row, column));
+    if (matrix->denominators) {
+        mpq_set_den(entry,
+                    xd_entry(&view, matrix->denominators, matrix->by_columns ? column : row, 0));
+        mpq_canonicalize(entry);
+    }
     return EXADET_OK;
 }

@@ -46,7 +46,7 @@ enum { XD_DEVICE_NAME_SIZE = 8 + 5 * XD_MAX_DEVICES };
 typedef struct {
     xd_method method;
     xd_device_choice device;
-    size_t threads, block, baby_steps;
+    size_t format, threads, block, baby_steps;
     bool seeded, probable;
     bool
         untimed; /* for the workers of a batch, whose stages are shorter than a look at the clock */
@@ -104,6 +104,10 @@ static inline exadet_status xd_out_of_memory(exadet_context *context, double byt
     return XD_FAIL(context, EXADET_ERROR_MEMORY, "out of memory: cannot allocate %.1f MB",
                    bytes / 1e6);
 }
+
+/* Finds `name` among the `count` names of a `kind` of option, or fails and lists them. */
+exadet_status xd_choose(exadet_context *context, size_t *choice, const char *name,
+                        const char *const *names, size_t count, const char *kind);
 
 void xd_log(const exadet_context *context, exadet_log_level level, const char *format, ...)
     PRINTF_LIKE(3);

@@ -76,6 +76,7 @@ void exadet_matrix_destroy(exadet_matrix *matrix)
 {
     if (!matrix)
         return;
+    exadet_matrix_destroy(matrix->denominators);
     free(matrix->cells);
     free(matrix->pool);
     free(matrix);
@@ -183,12 +184,26 @@ exadet_status xd_new_submatrix(xd_arena *arena, exadet_matrix **result, const ex
     return EXADET_OK;
 }
 
-exadet_status xd_require_square(exadet_context *context, const exadet_matrix *matrix)
+exadet_status xd_require(exadet_context *context, const exadet_matrix *matrix, unsigned needs,
+                         const char *operation)
 {
     if (!matrix)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the matrix is NULL");
-    if (matrix->rows != matrix->cols)
-        return XD_FAIL(context, EXADET_ERROR_INPUT, "the matrix is not square: it is %zu x %zu",
-                       matrix->rows, matrix->cols);
+    if (needs & XD_ONLY_SQUARE && matrix->rows != matrix->cols)
+        return XD_FAIL(
+            context, EXADET_ERROR_INPUT, "the matrix is not square: it is %zu x %zu%s",
+            matrix->rows, matrix->cols,
+            matrix->cols == 3 && matrix->rows > 4 ? "; triples need a Matrix Market banner" : "");
+    if (needs & XD_ONLY_INTEGERS && matrix->denominators)
+        return XD_FAIL(context, EXADET_ERROR_INPUT,
+                       "%s needs integer entries, and the matrix has fractions", operation);
     return EXADET_OK;
+}
+
+void xd_multiply_denominators(mpz_t product, const exadet_matrix *matrix)
+{
+    for (size_t i = 0; matrix->denominators && i < matrix->denominators->rows; i++) {
+        xd_view view;
+        mpz_mul(product, product, xd_entry(&view, matrix->denominators, i, 0));
+    }
 }

@@ -18,6 +18,10 @@ struct exadet_matrix {
     void *cells;
     mp_limb_t *pool; /* for each large entry, its signed size and then its limbs */
     size_t pool_used, pool_capacity;
+
+    /* For fractions: a column with the denominator of each row, or of each column. Else NULL. */
+    exadet_matrix *denominators;
+    bool by_columns;
 };
 
 static inline bool xd_is_pooled(int64_t cell)
@@ -94,6 +98,12 @@ exadet_status xd_new_submatrix(xd_arena *arena, exadet_matrix **result, const ex
                                const size_t *rows, size_t row_count, const size_t *cols,
                                size_t col_count);
 
-exadet_status xd_require_square(exadet_context *context, const exadet_matrix *matrix);
+/* Refuses a matrix that `operation` cannot use. */
+enum { XD_ONLY_SQUARE = 1, XD_ONLY_INTEGERS = 2 };
+exadet_status xd_require(exadet_context *context, const exadet_matrix *matrix, unsigned needs,
+                         const char *operation);
+
+/* Multiplies `product` by all the denominators. */
+void xd_multiply_denominators(mpz_t product, const exadet_matrix *matrix);
 
 #endif

@@ -16,20 +16,29 @@ const char *xd_method_name(xd_method method)
     return METHOD_NAMES[method];
 }
 
-exadet_status exadet_set_method(exadet_context *context, const char *method)
+exadet_status xd_choose(exadet_context *context, size_t *choice, const char *name,
+                        const char *const *names, size_t count, const char *kind)
 {
-    char known[XD_MESSAGE_SIZE];
+    char known[XD_MESSAGE_SIZE] = "";
     int length = 0;
-    for (xd_method i = 0; i < (xd_method)XD_CHOICES; i++) {
-        if (method && strcmp(method, METHOD_NAMES[i]) == 0) {
-            context->options.method = i;
+    for (size_t i = 0; i < count; i++) {
+        if (name && strcmp(name, names[i]) == 0) {
+            *choice = i;
             return EXADET_OK;
         }
         length += snprintf(known + length, sizeof known - (size_t)length, "%s%s", i ? ", " : "",
-                           METHOD_NAMES[i]);
+                           names[i]);
     }
-    return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "unknown method '%.40s'; the methods are %s",
-                   method ? method : "", known);
+    return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "unknown %s '%.40s'; the %ss are %s", kind,
+                   name ? name : "", kind, known);
+}
+
+exadet_status exadet_set_method(exadet_context *context, const char *method)
+{
+    size_t choice;
+    TRY(xd_choose(context, &choice, method, METHOD_NAMES, XD_CHOICES, "method"));
+    context->options.method = (xd_method)choice;
+    return EXADET_OK;
 }
 
 exadet_status exadet_set_threads(exadet_context *context, size_t threads)

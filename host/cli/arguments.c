@@ -7,6 +7,7 @@
 typedef enum {
     METHOD,
     DEVICE,
+    FORMAT,
     THREADS,
     SEED,
     BLOCK,
@@ -29,6 +30,8 @@ static const struct {
                 "auto (the default), krylov, lifting, elimination or fraction-free"},
     [DEVICE] = {"--device", "", "NAME", TAKES_DEVICE,
                 "auto (the default), cpu, cuda, or cards as in cuda:0,1"},
+    [FORMAT] = {"--format", "", "NAME", TAKES_FILE,
+                "the file's format, if it should not be detected"},
     [THREADS] = {"--threads", "", "N", TAKES_COMPUTE, "the default is one for each processor"},
     [SEED] = {"--seed", "", "S", TAKES_SEED, "repeat the random choices of a run"},
     [BLOCK] = {"--block", "", "M", TAKES_METHOD, "krylov's block size; 1 is the unblocked method"},
@@ -61,7 +64,8 @@ void print_help(void)
                     OPTIONS[i].summary);
     printf("\nFamilies:\n");
     print_families();
-    printf("\nFILE holds plain rows, Matrix Market or SMS, and - is standard input. For example:\n"
+    printf("\nFILE holds rows, CSV, brackets, Matrix Market, SMS, .npy and more, perhaps gzipped;\n"
+           "- is standard input. For example:\n"
            "  exadet generate trefethen:500 | exadet det -\n\n"
            "Exit status: 0 done, 1 the input cannot be used, 2 wrong usage, 3 out of memory or a\n"
            "device failure.\n");
@@ -103,6 +107,8 @@ static exit_status apply(invocation *run, option which, const char *value)
         run->method = value;
         return outcome(run, exadet_set_method(run->context, value), NULL);
     }
+    if (which == FORMAT)
+        return outcome(run, exadet_set_format(run->context, value), NULL);
     if (which == DEVICE) {
         run->device = value;
         return outcome(run, exadet_set_device(run->context, value), NULL);

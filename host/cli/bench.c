@@ -70,7 +70,7 @@ static exit_status time_det(invocation *run, const char *device, const char *fam
     CHECK(outcome(run, exadet_set_device(run->context, device), NULL));
     for (int i = 0; i < RUNS && (i == 0 || run->compute_seconds < LONG_RUN); i++) {
         double started = seconds_now();
-        CHECK(outcome(run, exadet_det(run->context, run->result, run->matrix), family));
+        CHECK(outcome(run, exadet_det_fraction(run->context, run->result, run->matrix), family));
         run->compute_seconds = seconds_now() - started;
     }
     return EXIT_DONE;

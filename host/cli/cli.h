@@ -28,11 +28,18 @@ typedef struct {
     const char *method, *device;
     exadet_matrix *matrix;
     double read_seconds, compute_seconds;
-    mpz_t result;
+    mpq_t result;
 } invocation;
 
 /* Groups of options. */
-enum { TAKES_SEED = 1, TAKES_COMPUTE = 2, TAKES_METHOD = 4, TAKES_DEVICE = 8 };
+enum {
+    TAKES_SEED = 1,
+    TAKES_COMPUTE = 2,
+    TAKES_METHOD = 4,
+    TAKES_DEVICE = 8,
+    TAKES_FILE = 16,
+    TAKES_MATRIX = 31
+};
 
 typedef struct command {
     const char *name, *operands, *summary;

@@ -31,9 +31,9 @@ static exit_status finish(invocation *run, double started, exadet_status status)
     return EXIT_DONE;
 }
 
-static exit_status print_integer_result(const invocation *run)
+static exit_status print_number(const invocation *run)
 {
-    gmp_printf(run->json ? "{\"result\": \"%Zd\", " : "%Zd\n", run->result);
+    gmp_printf(run->json ? "{\"result\": \"%Qd\", " : "%Qd\n", run->result);
     if (run->json) {
         print_json_report(run);
         printf("}\n");
@@ -45,8 +45,8 @@ exit_status run_det(invocation *run)
 {
     CHECK(read_matrix(run, run->operands[0]));
     double started = seconds_now();
-    CHECK(finish(run, started, exadet_det(run->context, run->result, run->matrix)));
-    return print_integer_result(run);
+    CHECK(finish(run, started, exadet_det_fraction(run->context, run->result, run->matrix)));
+    return print_number(run);
 }
 
 exit_status run_sign(invocation *run)
@@ -55,8 +55,8 @@ exit_status run_sign(invocation *run)
     CHECK(read_matrix(run, run->operands[0]));
     double started = seconds_now();
     CHECK(finish(run, started, exadet_sign(run->context, &sign, run->matrix)));
-    mpz_set_si(run->result, sign);
-    return print_integer_result(run);
+    mpq_set_si(run->result, sign, 1);
+    return print_number(run);
 }
 
 exit_status run_generate(invocation *run)

@@ -6,10 +6,8 @@
 #include "host/cli/cli.h"
 
 const command COMMANDS[] = {
-    {"det", "FILE", "the determinant, proved", 1, 1,
-     TAKES_SEED | TAKES_COMPUTE | TAKES_METHOD | TAKES_DEVICE, run_det},
-    {"sign", "FILE", "its sign: -1, 0 or 1", 1, 1,
-     TAKES_SEED | TAKES_COMPUTE | TAKES_METHOD | TAKES_DEVICE, run_sign},
+    {"det", "FILE", "the determinant, proved", 1, 1, TAKES_MATRIX, run_det},
+    {"sign", "FILE", "its sign: -1, 0 or 1", 1, 1, TAKES_MATRIX, run_sign},
     {"generate", "FAMILY:N[:BITS]", "write a test matrix as plain rows", 1, 1, TAKES_SEED,
      run_generate},
     {"bench", "[FAMILY:N[:BITS]...]", "time the kernels, and each stage of a determinant", 0,
@@ -59,9 +57,9 @@ int main(int count, char **arguments)
     invocation run = {0};
     if (exadet_context_create(&run.context) != EXADET_OK)
         return COMPLAIN(EXIT_RESOURCES, "out of memory");
-    mpz_init(run.result);
+    mpq_init(run.result);
     exit_status status = execute(&run, count, arguments);
-    mpz_clear(run.result);
+    mpq_clear(run.result);
     exadet_matrix_destroy(run.matrix);
     exadet_context_destroy(run.context);
     return (int)status;

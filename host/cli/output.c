@@ -36,7 +36,7 @@ void print_log(void *run, exadet_log_level level, const char *line)
     const invocation *options = run;
     if (level == EXADET_LOG_WARNING && !options->quiet)
         print_complaint("warning: %s", line);
-    if (level == EXADET_LOG_DETAIL && options->verbose)
+    else if (options->verbose)
         print_complaint("%s", line);
 }
 
@@ -98,13 +98,22 @@ static void print_integer(mpz_srcptr value)
         putchar_unlocked(*at++);
 }
 
+static void print_fraction(mpq_srcptr value)
+{
+    print_integer(mpq_numref(value));
+    if (mpz_cmp_ui(mpq_denref(value), 1) != 0) {
+        putchar_unlocked('/');
+        print_integer(mpq_denref(value));
+    }
+}
+
 void print_rows(invocation *run, const exadet_matrix *matrix)
 {
     size_t rows = exadet_matrix_rows(matrix), cols = exadet_matrix_columns(matrix);
     for (size_t i = 0; i < rows && !ferror(stdout); i++)
         for (size_t j = 0; j < cols; j++) {
-            if (exadet_matrix_entry(run->context, run->result, matrix, i, j) == EXADET_OK)
-                print_integer(run->result);
+            if (exadet_matrix_fraction(run->context, run->result, matrix, i, j) == EXADET_OK)
+                print_fraction(run->result);
             putchar_unlocked(j + 1 < cols ? ' ' : '\n');
         }
 }

@@ -1,8 +1,8 @@
 /* Many determinants at once. Each thread takes whole matrices, with a context of its own. */
 #include <stdatomic.h>
 
+#include "host/base/arrays.h"
 #include "host/base/job.h"
-#include "host/base/matrix.h"
 #include "host/base/random.h"
 
 enum { TASKS_PER_THREAD = 64 };
@@ -27,7 +27,7 @@ typedef struct {
 
 static exadet_status find_one(exadet_context *context, const batch *work, size_t index)
 {
-    ptrdiff_t size = work->type == EXADET_MPZ ? (ptrdiff_t)sizeof(mpz_t) : 1 << work->type;
+    ptrdiff_t size = (ptrdiff_t)xd_type_size(work->type);
     const char *data =
         work->order ? work->data + (ptrdiff_t)index * work->matrix_stride * size : NULL;
     exadet_matrix *matrix;
@@ -110,7 +110,7 @@ exadet_status exadet_det_batch(exadet_context *context, mpz_t *dets, size_t coun
                                exadet_type type, const void *data, ptrdiff_t matrix_stride,
                                ptrdiff_t row_stride, ptrdiff_t column_stride)
 {
-    if ((unsigned)type > EXADET_MPZ)
+    if (!xd_type_size(type))
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%d is not an exadet_type", (int)type);
     if (count && (!dets || (order && !data)))
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "an array is NULL");

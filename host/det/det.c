@@ -39,14 +39,26 @@ static exadet_status det_job(xd_job *job, void *arguments)
 
 exadet_status exadet_det(exadet_context *context, mpz_t det, const exadet_matrix *matrix)
 {
-    if (matrix && matrix->rows == matrix->cols && is_left_to_us(&context->options) &&
-        (context->core || xd_open_core(context) == EXADET_OK) &&
+    if (matrix && matrix->rows == matrix->cols && !matrix->denominators &&
+        is_left_to_us(&context->options) && (context->core || xd_open_core(context) == EXADET_OK) &&
         xd_direct_det(context, matrix, det)) {
         context->report.is_direct = true;
         return EXADET_OK;
     }
-    TRY(xd_require_square(context, matrix));
+    TRY(xd_require(context, matrix, XD_ONLY_SQUARE | XD_ONLY_INTEGERS, "exadet_det"));
     return xd_run(context, det_job, &(call){matrix, det, NULL});
+}
+
+exadet_status exadet_det_fraction(exadet_context *context, mpq_t det, const exadet_matrix *matrix)
+{
+    TRY(xd_require(context, matrix, XD_ONLY_SQUARE, "exadet_det_fraction"));
+    exadet_matrix numerators = *matrix;
+    numerators.denominators = NULL;
+    TRY(exadet_det(context, mpq_numref(det), &numerators));
+    mpz_set_ui(mpq_denref(det), 1);
+    xd_multiply_denominators(mpq_denref(det), matrix);
+    mpq_canonicalize(det);
+    return EXADET_OK;
 }
 
 static exadet_status sign_job(xd_job *job, void *arguments)
@@ -72,6 +84,6 @@ static exadet_status sign_job(xd_job *job, void *arguments)
 
 exadet_status exadet_sign(exadet_context *context, int *sign, const exadet_matrix *matrix)
 {
-    TRY(xd_require_square(context, matrix));
+    TRY(xd_require(context, matrix, XD_ONLY_SQUARE, "the sign"));
     return xd_run(context, sign_job, &(call){matrix, NULL, sign});
 }

@@ -1,6 +1,7 @@
 #include "host/io/bytes.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -17,12 +18,16 @@ static exadet_status make_room(exadet_context *context, xd_bytes *bytes, size_t 
 {
     if (bytes->data && bytes->capacity - bytes->size >= more)
         return EXADET_OK;
-    size_t capacity = bytes->size + xd_max(more, bytes->size / 4);
-    char *data = NULL;
-    if (capacity < context->memory)
-        data = realloc(bytes->data, capacity + XD_PADDING);
+    size_t limit = context->memory / 3;
+    if (bytes->size + more > limit)
+        return XD_FAIL(context, EXADET_ERROR_INPUT,
+                       "%s: the content is past the limit of %.0f MB, a third of the memory",
+                       bytes->name, (double)limit / 1e6);
+    size_t capacity = xd_min(limit, bytes->size + xd_max(more, bytes->size / 4));
+    char *data = realloc(bytes->data, capacity + XD_PADDING);
     if (!data)
         return xd_out_of_memory(context, (double)capacity);
+    xd_advise_huge_pages(data, malloc_usable_size(data));
     bytes->data = data;
     bytes->capacity = capacity;
     return EXADET_OK;
@@ -84,28 +89,29 @@ static exadet_status inflate_all(exadet_context *context, xd_bytes *bytes)
     }
 }
 
+static exadet_status unpack(exadet_context *context, xd_bytes *bytes)
+{
+    if (is_gzip(bytes->data, bytes->size))
+        TRY(inflate_all(context, bytes));
+    memset(bytes->data + bytes->size, 0, XD_PADDING);
+    return EXADET_OK;
+}
+
 exadet_status xd_load(xd_arena *arena, xd_bytes *bytes, FILE *stream, const char *name)
 {
     *bytes = (xd_bytes){.name = name};
     TRY(xd_arena_adopt(arena, free_bytes, bytes));
     TRY(read_all(arena->context, bytes, stream));
-    if (is_gzip(bytes->data, bytes->size))
-        TRY(inflate_all(arena->context, bytes));
-    memset(bytes->data + bytes->size, 0, XD_PADDING);
-    return EXADET_OK;
+    return unpack(arena->context, bytes);
 }
 
-exadet_status xd_decode(exadet_context *context, xd_bytes *bytes)
+exadet_status xd_load_copy(xd_arena *arena, xd_bytes *bytes, const void *content, size_t size,
+                           const char *name)
 {
-    if (memchr(bytes->data, 0, bytes->size))
-        return XD_FAIL(context, EXADET_ERROR_INPUT, "%s: this is not a text file", bytes->name);
-    char *to = memchr(bytes->data, '\r', bytes->size);
-    if (!to)
-        return EXADET_OK;
-    for (const char *from = to; *from; from++)
-        if (from[0] != '\r' || from[1] != '\n')
-            *to++ = (char)(*from == '\r' ? '\n' : *from);
-    bytes->size = (size_t)(to - bytes->data);
-    memset(to, 0, XD_PADDING);
-    return EXADET_OK;
+    *bytes = (xd_bytes){.name = name};
+    TRY(xd_arena_adopt(arena, free_bytes, bytes));
+    TRY(make_room(arena->context, bytes, size));
+    if ((bytes->size = size))
+        memcpy(bytes->data, content, size);
+    return unpack(arena->context, bytes);
 }

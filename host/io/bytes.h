@@ -15,7 +15,10 @@ typedef struct {
 /* Reads to the end of the stream, and undoes gzip. `bytes` must outlive the arena. */
 exadet_status xd_load(xd_arena *arena, xd_bytes *bytes, FILE *stream, const char *name);
 
-/* Makes it text whose lines end in \n alone. */
+exadet_status xd_load_copy(xd_arena *arena, xd_bytes *bytes, const void *content, size_t size,
+                           const char *name);
+
+/* encoding.c: makes it UTF-8 with plain line ends, minus signs and blanks, or says what it is. */
 exadet_status xd_decode(exadet_context *context, xd_bytes *bytes);
 
 #endif

@@ -14,7 +14,7 @@ typedef struct {
 
 static bool skip_banner_start(xd_reader *reader)
 {
-    reader->at += strspn(reader->at, " \t\n");
+    reader->at += strspn(reader->at, XD_SPACES);
     size_t marks = strspn(reader->at, "%");
     reader->at += marks;
     xd_skip_blanks(reader);
@@ -33,7 +33,7 @@ bool xd_is_matrix_market(xd_reader reader)
 static exadet_status read_word(xd_reader *reader, size_t *place, const char *words)
 {
     xd_skip_blanks(reader);
-    size_t length = strcspn(reader->at, " \t\n");
+    size_t length = strcspn(reader->at, XD_SPACES);
     const char *word = words;
     for (*place = 0; *word; ++*place) {
         size_t word_length = strcspn(word, ",");
@@ -67,10 +67,11 @@ static exadet_status read_banner(xd_reader *reader, banner *kind)
 static exadet_status read_value(xd_reader *reader, banner kind, size_t row, size_t col)
 {
     reader->is_small = true;
-    reader->small = 1;
+    reader->numerator = reader->denominator = 1;
     if (kind.field != PATTERN)
         TRY(xd_read_number(reader));
-    if (row == col && kind.symmetry == SKEW && !xd_number_is_zero(reader))
+    if (row == col && kind.symmetry == SKEW &&
+        (reader->is_small ? reader->numerator != 0 : mpq_sgn(reader->builder->value) != 0))
         return XD_REFUSE(reader, reader->at, "a skew-symmetric matrix has zeros on its diagonal");
     TRY(xd_add(reader, row, col, false));
     if (row != col && kind.symmetry != GENERAL)
@@ -78,19 +79,11 @@ static exadet_status read_value(xd_reader *reader, banner kind, size_t row, size
     return EXADET_OK;
 }
 
-static exadet_status find_entry(xd_reader *reader, size_t done, size_t declared)
-{
-    if (xd_find_content(reader))
-        return EXADET_OK;
-    return XD_REFUSE(reader, reader->at, "the file ends early, after %zu of %zu entries", done,
-                     declared);
-}
-
 static exadet_status read_coordinates(xd_reader *reader, banner kind, size_t declared)
 {
     for (size_t done = 0; done < declared; done++) {
         size_t row, col;
-        TRY(find_entry(reader, done, declared));
+        TRY(xd_find_entry(reader, done, declared));
         TRY(xd_read_position(reader, &row, &col));
         TRY(read_value(reader, kind, row, col));
         TRY(xd_end_line(reader, "the entry"));
@@ -100,11 +93,11 @@ static exadet_status read_coordinates(xd_reader *reader, banner kind, size_t dec
 
 static exadet_status read_array(xd_reader *reader, banner kind, size_t declared)
 {
-    const exadet_matrix *matrix = reader->matrix;
+    const exadet_matrix *matrix = reader->builder->matrix;
     for (size_t col = 0, done = 0; done < declared; col++) {
         size_t first = kind.symmetry == GENERAL ? 0 : col + (kind.symmetry == SKEW);
         for (size_t row = first; row < matrix->rows; row++, done++) {
-            TRY(find_entry(reader, done, declared));
+            TRY(xd_find_entry(reader, done, declared));
             TRY(read_value(reader, kind, row, col));
         }
     }
@@ -129,10 +122,7 @@ exadet_status xd_read_matrix_market(xd_reader *reader)
         return XD_REFUSE(reader, reader->at, "a symmetric matrix must be square, not %zu x %zu",
                          rows, cols);
 
-    TRY(xd_begin_matrix(reader, rows, cols));
+    TRY(xd_begin_matrix(reader, rows, cols, declared));
     TRY((kind.storage == ARRAY ? read_array : read_coordinates)(reader, kind, declared));
-    if (xd_find_content(reader))
-        return XD_REFUSE(reader, reader->at, "there are more entries than the %zu declared",
-                         declared);
-    return EXADET_OK;
+    return xd_end_entries(reader, declared);
 }

@@ -4,15 +4,66 @@
 
 #include "host/io/reader.h"
 
+enum { DETECT, NPY };
+
+/* In the order in which they are tried. Those after the last test must be asked for. */
 static const struct {
     const char *name;
-    bool (*detect)(xd_reader);
-    exadet_status (*read)(xd_reader *);
+    xd_format_test *test;
+    xd_format_reader *read;
 } FORMATS[] = {
+    [DETECT] = {"auto", NULL, NULL},
+    [NPY] = {"npy", xd_is_npy, xd_read_npy},
     {"matrix-market", xd_is_matrix_market, xd_read_matrix_market},
     {"sms", xd_is_sms, xd_read_sms},
+    {"octave", xd_is_octave, xd_read_octave},
+    {"brackets", xd_is_brackets, xd_read_brackets},
+    {"signs", xd_is_signs, xd_read_signs},
+    {"dense", xd_is_dense, xd_read_dense},
+    {"csv", NULL, xd_read_table},
     {"rows", NULL, xd_read_rows},
 };
+enum { FORMAT_COUNT = sizeof FORMATS / sizeof *FORMATS };
+
+exadet_status exadet_set_format(exadet_context *context, const char *format)
+{
+    const char *names[FORMAT_COUNT];
+    for (size_t i = 0; i < FORMAT_COUNT; i++)
+        names[i] = FORMATS[i].name;
+    return xd_choose(context, &context->options.format, format, names, FORMAT_COUNT, "format");
+}
+
+static exadet_status read_bytes(exadet_context *context, exadet_matrix **matrix, xd_bytes *bytes)
+{
+    xd_builder builder;
+    XD_ARENA(arena, context);
+    TRY(xd_new_builder(&arena, &builder));
+    xd_remarks remarks = {"", ""};
+    xd_reader reader = {context, bytes, &builder, &remarks, .delimiters = XD_SPACES};
+    size_t format = context->options.format;
+    if (format == DETECT && xd_is_npy(reader))
+        format = NPY;
+    if (format != NPY)
+        TRY(xd_decode(context, bytes));
+    reader.at = bytes->data;
+    if (format == DETECT)
+        for (format = NPY + 1; FORMATS[format].test && !FORMATS[format].test(reader);)
+            format++;
+
+    TRY(FORMATS[format].read(&reader));
+    exadet_status status = xd_finish_matrix(&builder, matrix);
+    if (status == EXADET_ERROR_INPUT)
+        return XD_REFUSE(&reader, NULL, "%.400s", context->message);
+    TRY(status);
+    if (remarks.warning[0])
+        xd_log(context, EXADET_LOG_WARNING, "%s", remarks.warning);
+    if (remarks.ambiguity[0])
+        xd_log(context, EXADET_LOG_AMBIGUITY, "%s", remarks.ambiguity);
+    xd_log(context, EXADET_LOG_DETAIL, "read a %zu x %zu matrix of %s in the format '%s'",
+           (*matrix)->rows, (*matrix)->cols, (*matrix)->denominators ? "fractions" : "integers",
+           FORMATS[format].name);
+    return EXADET_OK;
+}
 
 exadet_status exadet_matrix_read_stream(exadet_context *context, exadet_matrix **matrix,
                                         FILE *stream, const char *name)
@@ -23,23 +74,19 @@ exadet_status exadet_matrix_read_stream(exadet_context *context, exadet_matrix *
     xd_bytes bytes;
     XD_ARENA(arena, context);
     TRY(xd_load(&arena, &bytes, stream, name));
-    TRY(xd_decode(context, &bytes));
-    xd_reader reader = {context, &bytes, .at = bytes.data};
-    TRY(xd_new_integers(&arena, &reader.big, 2));
-    reader.spare = reader.big + 1;
+    return read_bytes(context, matrix, &bytes);
+}
 
-    size_t format = 0;
-    while (FORMATS[format].detect && !FORMATS[format].detect(reader))
-        format++;
-    exadet_status status = FORMATS[format].read(&reader);
-    if (status != EXADET_OK) {
-        exadet_matrix_destroy(reader.matrix);
-        return status;
-    }
-    *matrix = reader.matrix;
-    xd_log(context, EXADET_LOG_DETAIL, "read a %zu x %zu matrix in the format '%s'",
-           reader.matrix->rows, reader.matrix->cols, FORMATS[format].name);
-    return EXADET_OK;
+exadet_status exadet_matrix_parse(exadet_context *context, exadet_matrix **matrix,
+                                  const void *content, size_t size)
+{
+    *matrix = NULL;
+    if (!content && size)
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the content is NULL");
+    xd_bytes bytes;
+    XD_ARENA(arena, context);
+    TRY(xd_load_copy(&arena, &bytes, content, size, "<text>"));
+    return read_bytes(context, matrix, &bytes);
 }
 
 exadet_status exadet_matrix_read(exadet_context *context, exadet_matrix **matrix, const char *path)

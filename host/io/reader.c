@@ -5,38 +5,55 @@
 
 void xd_set_text_message(const xd_reader *reader, const char *where, const char *format, ...)
 {
-    const char *start = reader->bytes->data;
-    size_t line = 1;
-    if (!*where && where > start)
-        where--; /* the end of the text belongs to its last line */
-    for (const char *at = start; at < where; at++)
-        line += *at == '\n';
-
     char cause[XD_MESSAGE_SIZE];
     va_list arguments;
     va_start(arguments, format);
     (void)vsnprintf(cause, sizeof cause, format, arguments);
     va_end(arguments);
+    if (!where) {
+        xd_set_message(reader->context, "%.400s: %s", reader->bytes->name, cause);
+        return;
+    }
+    const char *start = reader->bytes->data;
+    size_t line = 1;
+    if (!*where && where > start)
+        where--; /* the end of the text belongs to its last line */
+    for (const char *at = start; at < where; at++)
+        line += *at == '\n' || *at == XD_FOLD;
     xd_set_message(reader->context, "%.400s:%zu: %s", reader->bytes->name, line, cause);
 }
 
-xd_quote xd_quote_word(const char *where)
+xd_quote xd_quote_text(const char *start, size_t length)
 {
-    enum { MOST = 24 };
+    enum { MOST = 25 };
     xd_quote quote = {"'"};
-    size_t length = strcspn(where, " \t\n"), used = 1;
+    size_t used = 1;
     for (size_t i = 0; i < xd_min(length, MOST); i++) {
-        unsigned char c = (unsigned char)where[i];
+        unsigned char c = (unsigned char)start[i];
         used += (size_t)snprintf(quote.text + used, 5, c >= ' ' && c < 0x7f ? "%c" : "\\x%02x", c);
     }
     (void)snprintf(quote.text + used, 5, length > MOST ? "...'" : "'");
     return quote;
 }
 
+xd_quote xd_quote_word(const char *start)
+{
+    return xd_quote_text(start, strcspn(start, XD_SPACES));
+}
+
+bool xd_take(xd_reader *reader, const char *text)
+{
+    size_t length = 0;
+    while (text[length] && reader->at[length] == text[length])
+        length++;
+    reader->at += text[length] ? 0 : length;
+    return !text[length];
+}
+
 bool xd_line_is_over(xd_reader *reader)
 {
     xd_skip_blanks(reader);
-    if (*reader->at == '#' || *reader->at == '%')
+    if (*reader->at == '#' || *reader->at == '%' || (reader->at[0] == '/' && reader->at[1] == '/'))
         reader->at = strchrnul(reader->at, '\n');
     return *reader->at == '\n' || !*reader->at;
 }
@@ -46,6 +63,21 @@ bool xd_find_content(xd_reader *reader)
     while (xd_line_is_over(reader) && *reader->at)
         reader->at++;
     return *reader->at;
+}
+
+exadet_status xd_find_entry(xd_reader *reader, size_t done, size_t declared)
+{
+    if (xd_find_content(reader))
+        return EXADET_OK;
+    return XD_REFUSE(reader, reader->at, "the file ends early, after %zu of %zu entries", done,
+                     declared);
+}
+
+exadet_status xd_end_entries(xd_reader *reader, size_t declared)
+{
+    if (!xd_find_content(reader))
+        return EXADET_OK;
+    return XD_REFUSE(reader, reader->at, "there are more entries than the %zu declared", declared);
 }
 
 exadet_status xd_end_line(xd_reader *reader, const char *what)
@@ -66,7 +98,7 @@ exadet_status xd_read_count(xd_reader *reader, size_t *count, const char *what)
             return XD_REFUSE(reader, start, "%s is too large: %s", what, xd_quote_word(start).text);
         *count = 10 * *count + (size_t)(*reader->at - '0');
     }
-    if (reader->at == start || !strchr(" \t\n", *reader->at))
+    if (reader->at == start || !strchr(XD_SPACES, *reader->at))
         return XD_REFUSE(reader, start, "%s must be a whole number, not %s", what,
                          xd_quote_word(start).text);
     return EXADET_OK;
@@ -74,7 +106,7 @@ exadet_status xd_read_count(xd_reader *reader, size_t *count, const char *what)
 
 exadet_status xd_read_position(xd_reader *reader, size_t *row, size_t *col)
 {
-    const exadet_matrix *matrix = reader->matrix;
+    const exadet_matrix *matrix = reader->builder->matrix;
     TRY(xd_read_count(reader, row, "the row index"));
     TRY(xd_read_count(reader, col, "the column index"));
     if (*row - 1 >= matrix->rows || *col - 1 >= matrix->cols)
@@ -86,37 +118,63 @@ exadet_status xd_read_position(xd_reader *reader, size_t *row, size_t *col)
     return EXADET_OK;
 }
 
-exadet_status xd_begin_matrix(xd_reader *reader, size_t rows, size_t cols)
+static exadet_status check_sides(const xd_reader *reader, size_t rows, size_t cols)
 {
-    if (rows > XD_MAX_SIDE || cols > XD_MAX_SIDE)
+    if (rows <= XD_MAX_SIDE && cols <= XD_MAX_SIDE)
+        return EXADET_OK;
+    return XD_REFUSE(reader, reader->at,
+                     "a %zu x %zu matrix is past the limit of %d rows or columns", rows, cols,
+                     XD_MAX_SIDE);
+}
+
+exadet_status xd_begin_matrix(xd_reader *reader, size_t rows, size_t cols, size_t declared)
+{
+    TRY(check_sides(reader, rows, cols));
+    if (rows * cols > reader->context->memory / sizeof(int32_t))
         return XD_REFUSE(reader, reader->at,
-                         "a %zu x %zu matrix is past the limit of %d rows or columns", rows, cols,
-                         XD_MAX_SIDE);
-    if (rows * cols >= reader->context->memory)
-        return XD_REFUSE(reader, reader->at, "a %zu x %zu matrix does not fit in memory", rows,
-                         cols);
-    return xd_matrix_create(reader->context, &reader->matrix, rows, cols);
+                         "a %zu x %zu matrix is past the limit that memory sets", rows, cols);
+    if (declared > reader->bytes->size)
+        return XD_REFUSE(reader, reader->at,
+                         "the file ends early: it is too short for its %zu entries", declared);
+    return xd_matrix_create(reader->context, &reader->builder->matrix, rows, cols);
+}
+
+exadet_status xd_set_shape(xd_reader *reader, size_t rows, size_t cols)
+{
+    TRY(check_sides(reader, rows, cols));
+    reader->builder->matrix->rows = rows;
+    reader->builder->matrix->cols = cols;
+    return EXADET_OK;
+}
+
+exadet_status xd_end_row(xd_reader *reader, size_t *rows, size_t *cols, size_t count)
+{
+    *cols = *rows ? *cols : count;
+    if (count != (*rows + 1) * *cols)
+        return XD_REFUSE(reader, reader->at, "ragged rows: this one has %zu entries, not %zu",
+                         count - *rows * *cols, *cols);
+    return check_sides(reader, ++*rows, *cols);
 }
 
 exadet_status xd_put(xd_reader *reader, size_t index)
 {
     if (reader->is_small)
-        return xd_set_values(reader->context, reader->matrix, index, 1, &reader->small);
-    return xd_set_entry(reader->context, reader->matrix, index, reader->big);
+        return xd_put_words(reader->builder, index, reader->numerator, reader->denominator);
+    return xd_put_fraction(reader->builder, index, reader->builder->value);
 }
 
 exadet_status xd_add(xd_reader *reader, size_t row, size_t col, bool negated)
 {
-    size_t index = row * reader->matrix->cols + col;
-    int64_t cell = xd_cell(reader->matrix, index), sum;
-    if (reader->is_small && !xd_is_pooled(cell) &&
-        !__builtin_add_overflow(cell, negated ? -reader->small : reader->small, &sum))
-        return xd_set_values(reader->context, reader->matrix, index, 1, &sum);
-
-    xd_view view;
-    if (reader->is_small)
-        mpz_set_si(reader->big, reader->small);
-    (negated ? mpz_sub : mpz_add)(reader->spare, xd_view_cell(&view, reader->matrix, cell),
-                                  reader->big);
-    return xd_set_entry(reader->context, reader->matrix, index, reader->spare);
+    xd_builder *builder = reader->builder;
+    size_t index = row * builder->matrix->cols + col;
+    if (reader->is_small && xd_cell(builder->matrix, index) == 0)
+        return xd_put_words(builder, index, negated ? -reader->numerator : reader->numerator,
+                            reader->denominator);
+    if (reader->is_small) {
+        mpq_set_si(builder->value, reader->numerator, (unsigned long)reader->denominator);
+        mpq_canonicalize(builder->value);
+    }
+    xd_get_fraction(builder, index, builder->spare);
+    (negated ? mpq_sub : mpq_add)(builder->spare, builder->spare, builder->value);
+    return xd_put_fraction(builder, index, builder->spare);
 }

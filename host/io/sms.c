@@ -22,7 +22,7 @@ static bool at_terminator(xd_reader *reader)
     xd_reader ahead = *reader;
     for (int zeros = 0; zeros < 3; zeros++) {
         xd_skip_blanks(&ahead);
-        if (*ahead.at++ != '0' || !strchr(" \t\n", *ahead.at))
+        if (*ahead.at++ != '0' || !strchr(XD_SPACES, *ahead.at))
             return false;
     }
     reader->at = ahead.at;
@@ -35,7 +35,7 @@ exadet_status xd_read_sms(xd_reader *reader)
     xd_find_content(reader);
     TRY(xd_read_count(reader, &rows, "the number of rows"));
     TRY(xd_read_count(reader, &cols, "the number of columns"));
-    TRY(xd_begin_matrix(reader, rows, cols));
+    TRY(xd_begin_matrix(reader, rows, cols, 0));
     reader->at = strchrnul(reader->at, '\n');
 
     while (xd_find_content(reader)) {

@@ -3,18 +3,22 @@
 
 #include "kernels/core.h"
 
-enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+enum { CACHE_LINE = 64, PAGE = 4096, HUGE_PAGE = 2 << 20 };
+
+/* One fault for 2 MB in place of 512, and strided reads stop missing the TLB. The range is widened
+ * to whole pages, since splitting the mapping would make realloc copy it. */
+void xd_advise_huge_pages(void *memory, size_t bytes)
+{
+    size_t before = (uintptr_t)memory % PAGE;
+    if (bytes >= HUGE_PAGE)
+        (void)madvise((char *)memory - before, before + bytes, MADV_HUGEPAGE);
+}
 
 void *xd_allocate_aligned(size_t bytes)
 {
-    /* One fault for 2 MB in place of 512, and strided reads stop missing the TLB. */
-    bool huge = bytes >= HUGE_PAGE;
     void *memory;
-    if (posix_memalign(&memory, huge ? HUGE_PAGE : CACHE_LINE, xd_max(bytes, 1)) != 0)
+    if (posix_memalign(&memory, bytes >= HUGE_PAGE ? HUGE_PAGE : CACHE_LINE, xd_max(bytes, 1)) != 0)
         return NULL;
-#ifdef MADV_HUGEPAGE
-    if (huge)
-        (void)madvise(memory, bytes, MADV_HUGEPAGE);
-#endif
+    xd_advise_huge_pages(memory, bytes);
     return memory;
 }

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import unittest
+import zlib
 from fractions import Fraction
 from pathlib import Path
 
@@ -20,6 +21,8 @@ if hasattr(sys, "set_int_max_str_digits"):
 
 def run(*arguments, stdin="", env=None, **options):
     data = stdin.encode() if isinstance(stdin, str) else stdin
+    if "EXADET_KEEP_INPUTS" in os.environ and len(data) < 600:  # they seed the fuzzer
+        Path(os.environ["EXADET_KEEP_INPUTS"], f"{zlib.crc32(data):08x}").write_bytes(data)
     options.setdefault("stdout", subprocess.PIPE)
     done = subprocess.run(
         [EXADET, *map(str, arguments)],

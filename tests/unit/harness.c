@@ -80,7 +80,10 @@ static void keep_line(void *user, exadet_log_level level, const char *line)
     (void)user;
     size_t used = strlen(log_text);
     (void)snprintf(log_text + used, LOG_SIZE - used, "%s%s\n",
-                   level == EXADET_LOG_WARNING ? "warning: " : "", line);
+                   level == EXADET_LOG_WARNING     ? "warning: "
+                   : level == EXADET_LOG_AMBIGUITY ? "ambiguity: "
+                                                   : "",
+                   line);
 }
 
 const char *take_log(void)

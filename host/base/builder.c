@@ -1,0 +1,212 @@
+#include "host/base/builder.h"
+
+#include <math.h>
+#include <string.h>
+
+static void close_builder(void *item)
+{
+    xd_builder *builder = item;
+    exadet_matrix_destroy(builder->matrix);
+    exadet_matrix_destroy(builder->denominators);
+    mpq_clears(builder->value, builder->spare, NULL);
+}
+
+exadet_status xd_new_builder(xd_arena *arena, xd_builder *builder)
+{
+    *builder = (xd_builder){.context = arena->context};
+    mpq_inits(builder->value, builder->spare, NULL);
+    return xd_arena_adopt(arena, close_builder, builder);
+}
+
+static exadet_status fill_denominators(xd_builder *builder, size_t count)
+{
+    enum { RUN = 256 };
+    static const int64_t ZEROS[RUN];
+    if (!builder->denominators)
+        TRY(xd_matrix_create(builder->context, &builder->denominators, 0, 0));
+    while (builder->filled < count) {
+        size_t length = xd_min(RUN, count - builder->filled);
+        TRY(xd_set_values(builder->context, builder->denominators, builder->filled, length, ZEROS));
+        builder->filled += length;
+    }
+    return EXADET_OK;
+}
+
+exadet_status xd_put_words(xd_builder *builder, size_t index, int64_t numerator,
+                           int64_t denominator)
+{
+    TRY(xd_set_values(builder->context, builder->matrix, index, 1, &numerator));
+    if (denominator == 1 && index >= builder->filled)
+        return EXADET_OK;
+    TRY(fill_denominators(builder, index + 1));
+    return xd_set_values(builder->context, builder->denominators, index, 1,
+                         &(int64_t){denominator - 1});
+}
+
+exadet_status xd_put_fraction(xd_builder *builder, size_t index, mpq_srcptr value)
+{
+    TRY(xd_set_entry(builder->context, builder->matrix, index, mpq_numref(value)));
+    if (mpz_cmp_ui(mpq_denref(value), 1) == 0 && index >= builder->filled)
+        return EXADET_OK;
+    TRY(fill_denominators(builder, index + 1));
+    mpz_ptr less = mpq_denref(builder->spare);
+    mpz_sub_ui(less, mpq_denref(value), 1);
+    return xd_set_entry(builder->context, builder->denominators, index, less);
+}
+
+static bool get_denominator(const xd_builder *builder, size_t index, mpz_t denominator)
+{
+    xd_view view;
+    int64_t cell = index < builder->filled ? xd_cell(builder->denominators, index) : 0;
+    mpz_add_ui(denominator, xd_view_cell(&view, builder->denominators, cell), 1);
+    return cell != 0;
+}
+
+void xd_get_fraction(const xd_builder *builder, size_t index, mpq_t value)
+{
+    xd_view view;
+    mpz_set(mpq_numref(value),
+            xd_view_cell(&view, builder->matrix, xd_cell(builder->matrix, index)));
+    if (get_denominator(builder, index, mpq_denref(value)))
+        mpq_canonicalize(value);
+}
+
+exadet_status xd_put_float(xd_builder *builder, size_t index, bool negative, unsigned exponent,
+                           unsigned exponent_bits, uint64_t mantissa, unsigned mantissa_bits)
+{
+    size_t cols = builder->matrix->cols;
+    if (exponent == (1U << exponent_bits) - 1)
+        return XD_FAIL(builder->context, EXADET_ERROR_INPUT,
+                       "the entry in row %zu, column %zu is NaN or infinity", index / cols + 1,
+                       index % cols + 1);
+    if (mantissa_bits < 64 && exponent)
+        mantissa |= (uint64_t)1 << mantissa_bits;
+    if (mantissa == 0)
+        return xd_put_words(builder, index, 0, 1);
+    int zeros = __builtin_ctzll(mantissa);
+    int power = (int)xd_max(exponent, 1) - (1 << (exponent_bits - 1)) + 1 -
+                (int)xd_min(mantissa_bits, 63) + zeros;
+    mantissa >>= zeros;
+    if (power > -63 && (power > 0 ? power : 0) < __builtin_clzll(mantissa)) {
+        int64_t magnitude = (int64_t)(power > 0 ? mantissa << power : mantissa);
+        return xd_put_words(builder, index, negative ? -magnitude : magnitude,
+                            (int64_t)1 << (power < 0 ? -power : 0));
+    }
+    mpq_set_ui(builder->value, mantissa, 1);
+    (power < 0 ? mpq_div_2exp : mpq_mul_2exp)(builder->value, builder->value,
+                                              (unsigned)(power < 0 ? -power : power));
+    if (negative)
+        mpq_neg(builder->value, builder->value);
+    return xd_put_fraction(builder, index, builder->value);
+}
+
+/* Of the first `count` cells, keeps those outside the first rows and columns; returns how many. */
+static size_t compact(exadet_matrix *cells, size_t count, size_t length, size_t rows, size_t cols)
+{
+    size_t kept = 0;
+    for (size_t at = rows * length + cols; at < count; at += length) {
+        size_t run = xd_min(length - cols, count - at);
+        memmove((char *)cells->cells + kept * cells->width,
+                (char *)cells->cells + at * cells->width, run * cells->width);
+        kept += run;
+    }
+    return kept;
+}
+
+void xd_drop_lines(xd_builder *builder, size_t rows, size_t cols)
+{
+    exadet_matrix *matrix = builder->matrix;
+    compact(matrix, matrix->rows * matrix->cols, matrix->cols, rows, cols);
+    builder->filled = compact(builder->denominators, builder->filled, matrix->cols, rows, cols);
+    matrix->rows -= rows;
+    matrix->cols -= cols;
+}
+
+/* What clearing by one kind of line would add to the determinant, and to the entries. */
+typedef struct {
+    mpz_ptr multiples;
+    double bits, widened;
+} clearing;
+
+/* Gives up on a way that would not fit in memory. */
+static void find_multiples(xd_builder *builder, clearing *way, bool by_columns)
+{
+    size_t cols = builder->matrix->cols, lines = by_columns ? cols : builder->matrix->rows;
+    double length = (double)(by_columns ? builder->matrix->rows : cols);
+    mpz_ptr denominator = mpq_denref(builder->value);
+    for (size_t line = 0; line < lines; line++)
+        mpz_set_ui(&way->multiples[line], 1);
+    for (size_t at = 0; at < builder->filled; at++) {
+        mpz_ptr multiple = &way->multiples[by_columns ? at % cols : at / cols];
+        if (xd_cell(builder->denominators, at) == 0 || !get_denominator(builder, at, denominator) ||
+            mpz_divisible_p(multiple, denominator))
+            continue;
+        way->widened += mpz_cmp_ui(multiple, 1) == 0 ? length : 0;
+        way->bits -= (double)mpz_sizeinbase(multiple, 2);
+        mpz_lcm(multiple, multiple, denominator);
+        way->bits += (double)mpz_sizeinbase(multiple, 2);
+        if (way->bits * length / 8 > (double)builder->context->memory / 4) {
+            way->bits = INFINITY;
+            return;
+        }
+    }
+}
+
+static exadet_status scale_entries(xd_builder *builder, exadet_matrix *scaled, const clearing *way,
+                                   bool by_columns)
+{
+    const exadet_matrix *matrix = builder->matrix;
+    mpz_ptr factor = mpq_denref(builder->value);
+    for (size_t at = 0; at < matrix->rows * matrix->cols; at++) {
+        xd_view view;
+        int64_t cell = xd_cell(matrix, at);
+        if (cell == 0)
+            continue;
+        get_denominator(builder, at, factor);
+        mpz_divexact(factor, &way->multiples[by_columns ? at % matrix->cols : at / matrix->cols],
+                     factor);
+        mpz_mul(factor, factor, xd_view_cell(&view, matrix, cell));
+        TRY(xd_set_entry(builder->context, scaled, at, factor));
+    }
+    size_t lines = by_columns ? matrix->cols : matrix->rows;
+    scaled->by_columns = by_columns;
+    TRY(xd_matrix_create(builder->context, &scaled->denominators, lines, 1));
+    for (size_t line = 0; line < lines; line++)
+        TRY(xd_set_entry(builder->context, scaled->denominators, line, &way->multiples[line]));
+    return EXADET_OK;
+}
+
+static exadet_status clear_denominators(xd_builder *builder)
+{
+    XD_ARENA(arena, builder->context);
+    size_t rows = builder->matrix->rows, cols = builder->matrix->cols;
+    clearing ways[2] = {0};
+    for (int by_columns = 0; by_columns < 2; by_columns++) {
+        TRY(xd_new_integers(&arena, &ways[by_columns].multiples, by_columns ? cols : rows));
+        find_multiples(builder, &ways[by_columns], by_columns);
+    }
+    if (ways[0].widened == 0 && ways[0].bits == 0)
+        return EXADET_OK;
+    /* Between ways that are about as good, one wide line is cheaper than many. */
+    bool close = ways[0].bits < 1.2 * ways[1].bits && ways[1].bits < 1.2 * ways[0].bits;
+    bool by_columns = close ? ways[1].widened < ways[0].widened : ways[1].bits < ways[0].bits;
+    if (ways[by_columns].bits == INFINITY)
+        return XD_FAIL(builder->context, EXADET_ERROR_INPUT,
+                       "over common denominators the matrix does not fit in memory");
+
+    exadet_matrix *scaled;
+    TRY(xd_matrix_create(builder->context, &scaled, rows, cols));
+    exadet_status status = scale_entries(builder, scaled, &ways[by_columns], by_columns);
+    exadet_matrix_destroy(builder->matrix);
+    builder->matrix = scaled;
+    return status;
+}
+
+exadet_status xd_finish_matrix(xd_builder *builder, exadet_matrix **matrix)
+{
+    if (builder->filled)
+        TRY(clear_denominators(builder));
+    *matrix = builder->matrix;
+    builder->matrix = NULL;
+    return EXADET_OK;
+}

@@ -1,0 +1,37 @@
+/* Making a matrix from entries that may be fractions. */
+#ifndef EXADET_BUILDER_H
+#define EXADET_BUILDER_H
+
+#include "host/base/matrix.h"
+
+/* Integers can go straight into `matrix`, at places that have held no fraction. */
+typedef struct {
+    exadet_context *context;
+    exadet_matrix *matrix;
+    exadet_matrix *denominators; /* each less 1, for the first `filled` entries; the rest are 1 */
+    size_t filled;
+    mpq_t value, spare; /* for any use between calls */
+} xd_builder;
+
+/* The builder must outlive the arena, which destroys an unfinished matrix. */
+exadet_status xd_new_builder(xd_arena *arena, xd_builder *builder);
+
+/* Denominators are positive, and 1 for an integer. */
+exadet_status xd_put_words(xd_builder *builder, size_t index, int64_t numerator,
+                           int64_t denominator);
+exadet_status xd_put_fraction(xd_builder *builder, size_t index, mpq_srcptr value);
+void xd_get_fraction(const xd_builder *builder, size_t index, mpq_t value);
+
+/* Sets an entry to the IEEE 754 number with these fields. The leading bit of the mantissa is stored
+ * only if it has 64. NaN and infinity are refused. */
+exadet_status xd_put_float(xd_builder *builder, size_t index, bool negative, unsigned exponent,
+                           unsigned exponent_bits, uint64_t mantissa, unsigned mantissa_bits);
+
+/* Removes the first rows and columns. */
+void xd_drop_lines(xd_builder *builder, size_t rows, size_t cols);
+
+/* Clears the denominators by rows or by columns, whichever adds fewer bits, and hands the matrix
+ * over. */
+exadet_status xd_finish_matrix(xd_builder *builder, exadet_matrix **matrix);
+
+#endif

@@ -1,0 +1,73 @@
+/* The dense format of FLINT and LinBox: the two sizes, then the entries, with free white space. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/io/reader.h"
+
+/* Counts words up to `most`, to the end of the text or of the line. */
+static size_t count_words(xd_reader *reader, size_t most, bool in_line)
+{
+    size_t count = 0;
+    for (; count < most && (in_line ? !xd_line_is_over(reader) : xd_find_content(reader)); count++)
+        while (*reader->at > ' ' || (*reader->at && !strchr(XD_SPACES, *reader->at)))
+            reader->at++;
+    return count;
+}
+
+static bool peek_size(xd_reader *reader, size_t *size)
+{
+    xd_find_content(reader);
+    size_t digits = strspn(reader->at, "0123456789");
+    *size = strtoul(reader->at, NULL, 10);
+    reader->at += digits;
+    return digits > 0 && digits < 10 && strchr(XD_SPACES, *reader->at);
+}
+
+/* A square table is never taken for this format. */
+bool xd_is_dense(xd_reader reader)
+{
+    size_t rows, cols;
+    xd_find_content(&reader);
+    xd_reader lines = reader;
+    if (!peek_size(&reader, &rows) || !peek_size(&reader, &cols))
+        return false;
+    bool spaced_like_flint = strncmp(reader.at, "  ", 2) == 0;
+    size_t first = count_words(&lines, SIZE_MAX, true);
+    size_t second = xd_find_content(&lines) ? count_words(&lines, SIZE_MAX, true) : 0;
+    if (second == first && first * first == rows * cols + 2)
+        return false;
+    if (first == 2 && second == cols && cols > 2 && rows > 0)
+        return true; /* even if it is cut short */
+    if (second == 0 && spaced_like_flint && rows == cols)
+        return true;
+    return rows * cols <= reader.bytes->size &&
+           count_words(&reader, rows * cols + 1, false) == rows * cols;
+}
+
+exadet_status xd_read_dense(xd_reader *reader)
+{
+    size_t rows, cols;
+    xd_find_content(reader);
+    const char *start = reader->at;
+    TRY(xd_read_count(reader, &rows, "the number of rows"));
+    xd_find_content(reader);
+    TRY(xd_read_count(reader, &cols, "the number of columns"));
+    TRY(xd_begin_matrix(reader, rows, cols, rows * cols));
+    size_t done = 0;
+    while (done < rows * cols) {
+        bool after_entry;
+        TRY(xd_find_entry(reader, done, rows * cols));
+        TRY(xd_read_integers(reader, &done, ' ', &after_entry));
+        if (!after_entry) {
+            TRY(xd_read_number(reader));
+            TRY(xd_put(reader, done++));
+        }
+    }
+    if (done > rows * cols)
+        reader->at--;
+    TRY(xd_end_entries(reader, rows * cols));
+    if (cols == 2 || rows != cols)
+        XD_GUESS(reader, start,
+                  "the first two numbers are read as the sizes");
+    return EXADET_OK;
+}
