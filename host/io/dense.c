@@ -8,9 +8,14 @@
 static size_t count_words(xd_reader *reader, size_t most, bool in_line)
 {
     size_t count = 0;
-    for (; count < most && (in_line ? !xd_line_is_over(reader) : xd_find_content(reader)); count++)
-        while (*reader->at > ' ' || (*reader->at && !strchr(XD_SPACES, *reader->at)))
+    for (; count < most; count++) {
+        reader->at += *reader->at == ' ';
+        if (*reader->at <= '/' && *reader->at != '-' &&
+            (in_line ? xd_line_is_over(reader) : !xd_find_content(reader)))
+            break;
+        while (*reader->at && *reader->at != '\n' && !xd_is_blank(*reader->at))
             reader->at++;
+    }
     return count;
 }
 
@@ -32,8 +37,9 @@ bool xd_is_dense(xd_reader reader)
     if (!peek_size(&reader, &rows) || !peek_size(&reader, &cols))
         return false;
     bool spaced_like_flint = strncmp(reader.at, "  ", 2) == 0;
-    size_t first = count_words(&lines, SIZE_MAX, true);
-    size_t second = xd_find_content(&lines) ? count_words(&lines, SIZE_MAX, true) : 0;
+    xd_reader below = {.at = strchrnul(lines.at, '\n')};
+    size_t second = xd_find_content(&below) ? count_words(&below, SIZE_MAX, true) : 0;
+    size_t first = count_words(&lines, second + 3, true);
     if (second == first && first * first == rows * cols + 2)
         return false;
     if (first == 2 && second == cols && cols > 2 && rows > 0)
@@ -67,7 +73,6 @@ exadet_status xd_read_dense(xd_reader *reader)
         reader->at--;
     TRY(xd_end_entries(reader, rows * cols));
     if (cols == 2 || rows != cols)
-        XD_GUESS(reader, start,
-                  "the first two numbers are read as the sizes");
+        XD_GUESS(reader, start, "the first two numbers are read as the sizes");
     return EXADET_OK;
 }

@@ -23,6 +23,11 @@ bool xd_next_cell(xd_reader *reader, char separator, xd_table_cell *cell);
 /* Like xd_find_content, skipping lines of nothing but separators too. */
 bool xd_find_row(xd_reader *reader);
 
+/* bulk.c: reads as many rows as it can on all threads, from the cursor on, and counts them in. It
+ * leaves to the caller any stretch that is not just `cols` short integers on each line. */
+exadet_status xd_read_bulk(xd_reader *reader, char separator, size_t cols, size_t *rows,
+                           size_t *count);
+
 /* Without `guessing`, it finds only the separator. */
 xd_table_layout xd_find_layout(xd_reader reader, bool guessing);
 

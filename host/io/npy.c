@@ -141,6 +141,7 @@ exadet_status xd_read_npy(xd_reader *reader)
         return EXADET_OK;
     }
     exadet_status status = copy_entries(reader->builder, &found);
-    return status == EXADET_ERROR_INPUT ? REFUSE(reader, "%.400s", reader->context->message)
-                                        : status;
+    if (status == EXADET_ERROR_INPUT)
+        return REFUSE(reader, "%.400s", reader->context->message);
+    return status;
 }

@@ -10,8 +10,8 @@ enum {
     MAX_EXPONENT = 100000,
     FREE_EXPONENT = 400,     /* covers every double */
     MAX_EXPANDED = 20000000, /* the sum over a file of its larger exponents */
-    PRINTED_DIGITS = 3, /* 1.23E+09 came from a program, which rounded it; */
-    TYPED_DIGITS = 6, /* 1.2345e9 is how a person writes a round number */
+    PRINTED_DIGITS = 3,      /* 1.23E+09 came from a program, which rounded it; */
+    TYPED_DIGITS = 6,        /* 1.2345e9 is how a person writes a round number */
 };
 
 static bool is_one_of(const char *start, size_t length, const char *words)
@@ -25,7 +25,8 @@ static bool is_one_of(const char *start, size_t length, const char *words)
 static bool is_not_finite(const char *start, size_t length)
 {
     size_t sign = length && (*start == '-' || *start == '+');
-    return is_one_of(start + sign, length - sign, "nan inf infinity na n/a null none ");
+    return is_one_of(start + sign, length - sign, "nan inf infinity na n/a null none #n/a ") ||
+           (length > 3 && *start == '#' && strchr("!?", start[length - 1]));
 }
 
 bool xd_is_name(const char *start, size_t length)
@@ -164,15 +165,16 @@ static void warn_of_rounding(xd_reader *reader, const char *start, const decimal
     bool huge = reader->is_small ? reader->numerator / reader->denominator > (int64_t)1 << 53
                                  : mpz_cmp_ui(mpq_denref(value), 1) == 0 &&
                                        mpz_sizeinbase(mpq_numref(value), 2) > 53;
-    bool cut = written->exponent > 0 && written->end - written->digits > (written->end[1] == '+' ? PRINTED_DIGITS : TYPED_DIGITS) &&
-               *written->digits != '0';
+    bool cut =
+        written->exponent > 0 &&
+        written->end - written->digits > (written->end[1] == '+' ? PRINTED_DIGITS : TYPED_DIGITS) &&
+        *written->digits != '0';
     if (!huge && !cut)
         return;
-    XD_WARN(reader, start,
-              "%s %s, so it may have been rounded; it is read as written",
-              xd_quote_text(start, (size_t)(reader->at - start)).text,
-              cut ? "has fewer digits than the integer that it stands for"
-                  : "is a floating-point number above 2^53");
+    XD_WARN(reader, start, "%s %s, so it may have been rounded; it is read as written",
+            xd_quote_text(start, (size_t)(reader->at - start)).text,
+            cut ? "has fewer digits than the integer that it stands for"
+                : "is a floating-point number above 2^53");
 }
 
 static exadet_status read_denominator(xd_reader *reader, const char *start)
@@ -217,59 +219,5 @@ exadet_status xd_read_number(xd_reader *reader)
         reader->numerator = -reader->numerator;
     else if (*start == '-')
         mpq_neg(reader->builder->value, reader->builder->value);
-    return EXADET_OK;
-}
-
-/* An integer of up to 7 characters, with no branch on its sign or length. Returns its length, or 0
- * if there is none. The character after it is not checked. */
-static inline size_t parse_short(const char *at, int64_t *value)
-{
-    const uint64_t EACH = 0x0101010101010101;
-    uint64_t word;
-    memcpy(&word, at, sizeof word);
-    uint64_t negative = (word & 255) == '-';
-    word ^= '0' * EACH ^ negative * ('-' ^ '0');
-    uint64_t others = ((word + 0x76 * EACH) | word) & 0x80 * EACH;
-    size_t length = (size_t)__builtin_ctzll(others | (uint64_t)1 << 63) / 8;
-    word = word << 8 << (56 - 8 * length);
-    word = (word * 10 + (word >> 8)) & 0x00ff00ff00ff00ff;
-    word = (word * 100 + (word >> 16)) & 0x0000ffff0000ffff;
-    word = (word * 10000 + (word >> 32)) & 0xffffffff;
-    *value = (int64_t)((word ^ -negative) + negative);
-    return length > negative ? length : 0;
-}
-
-_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
-               "words are read with their low byte first");
-
-exadet_status xd_read_integers(xd_reader *reader, size_t *count, char separator, bool *after_entry)
-{
-    enum { RUN = 1024 };
-    const char *at = reader->at;
-    *after_entry = false;
-    for (size_t held = RUN; held == RUN && !*after_entry; *count += held) {
-        int64_t values[RUN];
-        for (held = 0; held < RUN;) {
-            size_t length = parse_short(at, &values[held]);
-            char next = at[length];
-            if (length == 0 || (next != separator &&
-                                (next == '.' || next == ',' || !strchr(reader->delimiters, next))))
-                break;
-            held++;
-            if (next != separator || (unsigned char)(at[length + 1] - '-') > '9' - '-') {
-                const char *following = at + length + (next == separator);
-                while (*following == ' ')
-                    following++;
-                *after_entry = next != separator || !(xd_is_digit(*following) || *following == '-');
-                at = *after_entry ? at + length : following;
-                if (*after_entry)
-                    break;
-                continue;
-            }
-            at += length + 1;
-        }
-        TRY(xd_set_values(reader->context, reader->builder->matrix, *count, held, values));
-    }
-    reader->at = at;
     return EXADET_OK;
 }

@@ -50,10 +50,20 @@ bool xd_take(xd_reader *reader, const char *text)
     return !text[length];
 }
 
+/* #N/A, #DIV/0!, #NAME? and the like. */
+static bool is_spreadsheet_error(const char *at)
+{
+    size_t length = strspn(at + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+    return strncmp(at, "#N/A", 4) == 0 ||
+           (length >= 3 && (at[length + 1] == '!' || at[length + 1] == '?'));
+}
+
 bool xd_line_is_over(xd_reader *reader)
 {
     xd_skip_blanks(reader);
-    if (*reader->at == '#' || *reader->at == '%' || (reader->at[0] == '/' && reader->at[1] == '/'))
+    const char *at = reader->at;
+    if ((*at == '#' && !is_spreadsheet_error(at)) || *at == '%' ||
+        ((*at == '/' || *at == '`') && at[1] == *at))
         reader->at = strchrnul(reader->at, '\n');
     return *reader->at == '\n' || !*reader->at;
 }

@@ -79,8 +79,8 @@ bool xd_take(xd_reader *reader, const char *text);
 /* Skips blanks, and tells whether only a comment is left on the line. */
 bool xd_line_is_over(xd_reader *reader);
 
-/* Skips white space and comments, which run from #, % or // to the end of a line. Tells whether
- * anything follows. */
+/* Skips white space and comments, which run from #, %, // or ``` to the end of a line. Tells
+ * whether anything follows. */
 bool xd_find_content(xd_reader *reader);
 
 /* The same, refusing a file that ends after `done` of the entries that it declared. */
@@ -114,13 +114,15 @@ exadet_status xd_add(xd_reader *reader, size_t row, size_t col, bool negated);
 /* Reads an integer, a decimal or a fraction, which a delimiter must follow. */
 exadet_status xd_read_number(xd_reader *reader);
 
-/* Sets entries from index *count on, for as long as they are plain short integers with blanks or
- * one `separator` between them. Stops at the start of any other entry, and returns false; or just
- * after the last one of a run, and returns true. */
-exadet_status xd_read_integers(xd_reader *reader, size_t *count, char separator, bool *after_entry);
-
 /* Whether a word is a name, and not a number or an attempt at one such as NaN. */
 bool xd_is_name(const char *start, size_t length);
+
+/* bulk.c */
+
+/* Sets entries from index *count on, for as long as they are short integers with a `separator` and
+ * any spaces between them. It stops at the start of another kind of entry, or else just after the
+ * last. */
+exadet_status xd_read_integers(xd_reader *reader, size_t *count, char separator, bool *after_entry);
 
 /* The formats. Each test looks ahead from the start, on a copy of the reader. */
 typedef bool xd_format_test(xd_reader reader);

@@ -8,6 +8,8 @@ typedef struct {
     const char *delimiters;
     size_t count, rows, cols;
     const char *with_dot, *with_comma; /* the first number with each kind of point */
+    size_t grouped;                    /* numbers such as 1.234 */
+    bool has_other_dots;
 } table;
 
 static bool is_strict(const table *sheet)
@@ -36,12 +38,27 @@ static exadet_status note_points(xd_reader *reader, table *sheet, const char *st
     if (sheet->with_dot && sheet->with_comma)
         return XD_REFUSE(reader, start,
                          "decimal commas and points are mixed, so one may separate thousands");
-    if (sheet->with_dot == start && sheet->layout.separator == ';' && length >= 5 &&
-        length <= 7 + (size_t)(*start == '-') && reader->at[-4] == '.' &&
-        start[*start == '-'] != '0')
-        XD_WARN(reader, start,
-                  "the point in %s is read as a decimal point, not as separating thousands",
-                  xd_quote_text(start, length).text);
+    const char *digits = start + (*start == '-'), *dot = memchr(start, '.', length);
+    bool grouped =
+        dot && dot + 4 == reader->at && dot > digits && dot <= digits + 3 && *digits != '0';
+    sheet->grouped += grouped;
+    sheet->has_other_dots |= dot && !grouped;
+    return EXADET_OK;
+}
+
+/* Where the decimal sign is a comma, 1.234 among small integers is a thousand and more. */
+static exadet_status check_grouping(xd_reader *reader, const table *sheet)
+{
+    if (!sheet->grouped || sheet->has_other_dots || sheet->grouped == sheet->count)
+        return EXADET_OK;
+    xd_quote number = xd_quote_text(sheet->with_dot, strcspn(sheet->with_dot, XD_SPACES ";\""));
+    if (sheet->layout.separator == ';')
+        return XD_REFUSE(reader, sheet->with_dot,
+                         "%s is ambiguous: remove thousands separators, or name the format "
+                         "'rows' for a decimal point",
+                         number.text);
+    if (sheet->layout.separator == '\t')
+        XD_WARN(reader, sheet->with_dot, "the point in %s is read as a decimal point", number.text);
     return EXADET_OK;
 }
 
@@ -112,6 +129,10 @@ static exadet_status read_rows(xd_reader *reader, table *sheet)
                                                                  : XD_SPACES ",;";
     TRY(xd_begin_matrix(reader, 0, 0, 0));
     for (const char *gap = NULL; xd_find_row(reader);) {
+        if (sheet->rows == 2 && !sheet->layout.has_labels)
+            TRY(xd_read_bulk(reader, separator, sheet->cols, &sheet->rows, &sheet->count));
+        if (!xd_find_row(reader))
+            break;
         const char *start = reader->at;
         TRY(read_row(reader, sheet));
         size_t length = sheet->count - sheet->rows * sheet->cols;
@@ -162,6 +183,7 @@ exadet_status xd_read_table(xd_reader *reader)
     table sheet = {xd_find_layout(*reader, true)};
     xd_builder *builder = reader->builder;
     TRY(read_rows(reader, &sheet));
+    TRY(check_grouping(reader, &sheet));
     const char *first = sheet.layout.data + strspn(sheet.layout.data, XD_SPACES);
     if (sheet.layout.has_labels)
         return EXADET_OK;
@@ -180,8 +202,7 @@ exadet_status xd_read_table(xd_reader *reader)
             return XD_REFUSE(reader, first,
                              "these are triples with no banner, and may be one triangle of a "
                              "symmetric matrix; add a %%%%MatrixMarket line");
-        XD_WARN(reader, first,
-                  "this is read as a 3 x 3 matrix, not as triples with no banner");
+        XD_WARN(reader, first, "this is read as a 3 x 3 matrix, not as triples with no banner");
     }
     return EXADET_OK;
 }

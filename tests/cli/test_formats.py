@@ -85,6 +85,7 @@ class Accepted(Case):
             OCTAVE + "sparse matrix\n# nnz: 2" + SIZES + "2 1 -8\n1 2 8\n",
             OCTAVE + "scalar\n64\n",
             "Mat(64)",
+            "```csv\n1,-2\n30,4\n```\n",
         ]:
             with self.subTest(content=content):
                 self.assert_det(content, 64)
@@ -110,6 +111,17 @@ class Accepted(Case):
             self.assert_det(
                 npy(f"<f{size}", (1, 1), struct.pack("<" + code, value)), Fraction(value)
             )
+
+    def test_a_large_table_with_one_odd_row(self):
+        n = 700
+        rows = [["-111" if j > i else "2" if j == i else "0" for j in range(n)] for i in range(n)]
+        self.assert_det(as_text(rows), 2**n)
+        for row, entry, value in [(300, "1/2", 2 ** (n - 2)), (600, str(2**70), 2 ** (n + 69))]:
+            rows[row][row] = entry
+            self.assert_det(as_text(rows), value)
+            rows[row][row] = "2"
+        rows[500].pop()
+        self.assert_refused(as_text(rows), 501, "ragged")
 
     def test_signs(self):
         self.assert_det("++\n+-\n", -2)
@@ -147,7 +159,7 @@ class Accepted(Case):
         for content, value, words in [
             ("1.2345679e+08", 123456790, "fewer digits"),
             ("9.007199254740994000e+15", 2**53 + 2, "above 2^53"),
-            ("1.234;0\n0;1\n", Fraction(617, 500), "decimal point"),
+            ("1.234\t0\n0\t1\n", Fraction(617, 500), "decimal point"),
             ("2 2 2\n1 1 5\n2 2 7\n", 0, "not as triples"),
         ]:
             done = run("det", "-", stdin=content)
@@ -217,6 +229,8 @@ class Refused(Case):
             self.assert_refused(content, 1, "empty cell")
         self.assert_refused('"1,234",0\n0,1\n', 1, "ambiguous")
         self.assert_refused("1,234\t0\n0\t1\n", 1, "ambiguous")
+        self.assert_refused("1.234;0\n0;1\n", 1, "ambiguous")
+        self.assert_refused("1,2\n#DIV/0!,4\n", 2, "'#DIV/0!' is NaN")
         self.assert_refused("1,5;0\n0;2.5\n", 2, "mixed")
         self.assert_refused("1 234;0\n0;1\n", 1, "unexpected '234")
         self.assert_refused("1.0e+03 *\n1 2\n3 4\n", 1, "'*'")

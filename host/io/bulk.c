@@ -1,0 +1,141 @@
+/* Short integers, which make up the largest files. */
+#include <string.h>
+
+#include "host/base/job.h"
+#include "host/io/layout.h"
+
+enum {
+    RUN = 1024,
+    PIECE_BYTES = 256 << 10, /* its values stay in the cache until they are stored */
+    PIECES_PER_THREAD = 2,
+    MOST_THREADS = 8,
+};
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
+               "words are read with their low byte first");
+
+/* An integer of up to 7 characters, with no branch on its sign or length. Returns its length, or 0
+ * if there is none. The character after it is not checked. */
+static inline size_t parse_short(const char *at, int64_t *value)
+{
+    const uint64_t EACH = 0x0101010101010101;
+    uint64_t word;
+    memcpy(&word, at, sizeof word);
+    uint64_t negative = (word & 255) == '-';
+    word ^= '0' * EACH ^ negative * ('-' ^ '0');
+    uint64_t others = ((word + 0x76 * EACH) | word) & 0x80 * EACH;
+    size_t length = (size_t)__builtin_ctzll(others | (uint64_t)1 << 63) / 8;
+    word = word << 8 << (56 - 8 * length);
+    word = (word * (1 + (10 << 8)) >> 8) & 0x00ff00ff00ff00ff;
+    word = (word * (1 + (100 << 16)) >> 16) & 0x0000ffff0000ffff;
+    word = word * (1 + (10000UL << 32)) >> 32;
+    *value = (int64_t)((word ^ -negative) + negative);
+    return length > negative ? length : 0;
+}
+
+/* As xd_read_integers, for at most `most` values; returns how many. */
+static size_t parse_run(const char **cursor, int64_t *values, size_t most, char separator,
+                        const char *delimiters, bool *after_entry)
+{
+    const char *at = *cursor;
+    size_t held = 0;
+    *after_entry = false;
+    while (held < most) {
+        size_t length = parse_short(at, &values[held]);
+        const char *end = at + length;
+        if (length == 0 || (*end != separator && (*end == ',' || !strchr(delimiters, *end))))
+            break;
+        held++;
+        at = end + 1;
+        if (*end == separator && (unsigned char)(*at - '-') <= '9' - '-')
+            continue;
+        while (*end == separator && *at == ' ')
+            at++;
+        if (*end != separator || (!xd_is_digit(*at) && *at != '-')) {
+            at = end;
+            *after_entry = true;
+            break;
+        }
+    }
+    *cursor = at;
+    return held;
+}
+
+exadet_status xd_read_integers(xd_reader *reader, size_t *count, char separator, bool *after_entry)
+{
+    size_t held;
+    do {
+        int64_t values[RUN];
+        held = parse_run(&reader->at, values, RUN, separator, reader->delimiters, after_entry);
+        if (held)
+            TRY(xd_set_values(reader->context, reader->builder->matrix, *count, held, values));
+        *count += held;
+    } while (held == RUN && !*after_entry);
+    return EXADET_OK;
+}
+
+/* Whole lines. It is read as far as `at`. */
+typedef struct {
+    const char *at, *end;
+    int64_t *values;
+    size_t count;
+} piece;
+
+typedef struct {
+    piece *pieces;
+    size_t cols, capacity;
+    char separator;
+} bulk;
+
+static void parse_piece(void *shared, size_t index, const xd_core *core)
+{
+    (void)core;
+    const bulk *work = shared;
+    piece part = work->pieces[index];
+    while (part.at < part.end && part.count + work->cols <= work->capacity) {
+        bool ended;
+        const char *at = part.at + strspn(part.at, " ");
+        size_t held =
+            parse_run(&at, part.values + part.count, work->cols, work->separator, "\n", &ended);
+        at += strspn(at, " ");
+        if (held < work->cols || !ended || *at != '\n')
+            break;
+        part.at = at + 1;
+        part.count += held;
+    }
+    work->pieces[index] = part;
+}
+
+exadet_status xd_read_bulk(xd_reader *reader, char separator, size_t cols, size_t *rows,
+                           size_t *count)
+{
+    exadet_context *context = reader->context;
+    const char *end = reader->bytes->data + reader->bytes->size;
+    if (end - reader->at < 2 * (ptrdiff_t)PIECE_BYTES || cols > PIECE_BYTES / 2)
+        return EXADET_OK;
+    if (!context->core)
+        TRY(xd_open_core(context));
+    XD_ARENA(arena, context);
+    size_t pieces = PIECES_PER_THREAD * xd_min(context->core->threads, MOST_THREADS);
+    bulk work = {NULL, cols, PIECE_BYTES / 2 + cols, separator};
+    TRY(XD_NEW(&arena, &work.pieces, pieces));
+    for (size_t i = 0; i < pieces; i++)
+        TRY(XD_NEW(&arena, &work.pieces[i].values, work.capacity));
+
+    for (bool regular = true; regular && reader->at < end;) {
+        const char *at = reader->at;
+        for (piece *part = work.pieces; part < work.pieces + pieces; at = part++->end) {
+            const char *stop = strchrnul(at + xd_min(PIECE_BYTES, (size_t)(end - at)), '\n');
+            *part = (piece){at, stop + (stop < end), part->values, 0};
+        }
+        xd_parallel(context->core, pieces, parse_piece, &work);
+        for (const piece *part = work.pieces; regular && part < work.pieces + pieces; part++) {
+            TRY(xd_set_values(context, reader->builder->matrix, *count, part->count, part->values));
+            *count += part->count;
+            *rows += part->count / cols;
+            reader->at = part->at;
+            regular = part->at == part->end;
+        }
+    }
+    return EXADET_OK;
+}
