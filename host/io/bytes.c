@@ -2,12 +2,16 @@
 
 #include <errno.h>
 #include <malloc.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 #include <zlib.h>
 
-enum { CHUNK = 1 << 16, ZLIB_MOST = 1 << 30 };
+#include "host/base/job.h"
+
+enum { CHUNK = 1 << 16, SLICE = 2 << 20, ZLIB_MOST = 1 << 30 };
 
 static void free_bytes(void *item)
 {
@@ -33,11 +37,40 @@ static exadet_status make_room(exadet_context *context, xd_bytes *bytes, size_t 
     return EXADET_OK;
 }
 
+typedef struct {
+    xd_bytes *bytes;
+    int file;
+    off_t start;
+    atomic_bool is_short;
+} slices;
+
+static void read_slice(void *shared, size_t index, const xd_core *core)
+{
+    (void)core;
+    slices *work = shared;
+    if (pread(work->file, work->bytes->data + index * SLICE, SLICE, work->start + (off_t)(index * SLICE)) != SLICE)
+        work->is_short = true;
+}
+
+/* Copying a large file into fresh pages takes as long as parsing it, so the threads share that. */
+static exadet_status read_most(exadet_context *context, xd_bytes *bytes, FILE *stream, off_t size)
+{
+    slices work = {bytes, fileno(stream), ftello(stream), false};
+    size_t left = work.start >= 0 && work.start < size ? (size_t)(size - work.start) : 0;
+    TRY(make_room(context, bytes, left + CHUNK));
+    if (left < (size_t)2 * SLICE || (!context->core && xd_open_core(context) != EXADET_OK))
+        return EXADET_OK;
+    xd_parallel(context->core, left / SLICE, read_slice, &work);
+    if (!work.is_short && fseeko(stream, (off_t)(left - left % SLICE), SEEK_CUR) == 0)
+        bytes->size = left - left % SLICE;
+    return EXADET_OK;
+}
+
 static exadet_status read_all(exadet_context *context, xd_bytes *bytes, FILE *stream)
 {
     struct stat file;
     if (fstat(fileno(stream), &file) == 0 && S_ISREG(file.st_mode))
-        TRY(make_room(context, bytes, (size_t)file.st_size + CHUNK));
+        TRY(read_most(context, bytes, stream, file.st_size));
     do {
         TRY(make_room(context, bytes, CHUNK));
         bytes->size += fread(bytes->data + bytes->size, 1, bytes->capacity - bytes->size, stream);

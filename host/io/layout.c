@@ -72,7 +72,7 @@ static bool is_name(xd_table_cell cell)
 
 static line_summary summarise(xd_reader line, char separator)
 {
-    line_summary summary = {.counts = true};
+    line_summary summary = {{""}, {""}, .counts = true};
     size_t seen = 0, numbers = 0, origin = 0;
     for (xd_table_cell cell; xd_next_cell(&line, separator, &cell); seen++) {
         if (seen < 2)
