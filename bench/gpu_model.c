@@ -88,7 +88,7 @@ static exadet_status rehearse(xd_job *job, const scenario *what)
     size_t primes = (size_t)(norms.hadamard / 24) + 1;
     xd_job imagined = *job;
     imagined.core = &(xd_core){&kernels, .threads = what->cores};
-    xd_krylov_plan plan = xd_plan_krylov(&imagined, what->order, &norms, primes, 0, 0);
+    xd_krylov_plan plan = xd_plan_krylov(&imagined, &norms, (xd_krylov_goal){what->order, primes});
     if (plan.order != what->order)
         TRY(xd_new_random_matrix(job, &arena, &a, plan.order, plan.order, 7));
     TRY(xd_new_random_matrix(job, &arena, &x, plan.block, plan.order, XD_PROJECTION_BITS));

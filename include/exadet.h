@@ -54,7 +54,8 @@ EXADET_API const char *exadet_message(const exadet_context *context);
 
 /* Options. They change the time that an answer takes, never a proved answer. ------------------ */
 
-/* "auto" (the default), "krylov", "lifting", "elimination" or "fraction-free". */
+/* "auto" (the default), "krylov", "lifting", "elimination", "fraction-free", "berkowitz" or
+ * "division-free". An operation refuses a method that does not apply to it. */
 EXADET_CHECKED exadet_status exadet_set_method(exadet_context *context, const char *method);
 
 /* "auto" (the default) takes a GPU if there is one and the job repays loading it, and finishes on
@@ -78,7 +79,8 @@ EXADET_API void exadet_set_block(exadet_context *context, size_t block);
 EXADET_API void exadet_set_baby_steps(exadet_context *context, size_t baby_steps);
 
 /* The format of files: "auto" (the default) detects it from the content. The others are "rows",
- * "csv", "dense", "brackets", "matrix-market", "sms", "npy", "octave" and "signs". */
+ * "csv", "dense", "brackets", "matrix-market", "sms", "npy", "octave", "signs" and "edges", which
+ * gives an adjacency matrix. "graph" is "auto" with edge lists among the formats. */
 EXADET_CHECKED exadet_status exadet_set_format(exadet_context *context, const char *format);
 
 typedef enum {
@@ -165,6 +167,67 @@ EXADET_CHECKED exadet_status exadet_det_batch(exadet_context *context, mpz_t *de
                                               size_t order, exadet_type type, const void *data,
                                               ptrdiff_t matrix_stride, ptrdiff_t row_stride,
                                               ptrdiff_t column_stride);
+
+/* The determinant in [0, modulus), for any modulus from 1 up. Denominators must be units. */
+EXADET_CHECKED exadet_status exadet_det_mod(exadet_context *context, mpz_t det,
+                                            const exadet_matrix *matrix, mpz_srcptr modulus);
+
+/* The number of spanning trees. The matrix is symmetric, and counts the edges between each two
+ * vertices; its diagonal is ignored. */
+EXADET_CHECKED exadet_status exadet_trees(exadet_context *context, mpz_t count,
+                                          const exadet_matrix *adjacency);
+
+/* In the calls below a modulus of NULL means none. A matrix that is returned is the caller's to
+ * destroy, and is NULL after a failure. */
+
+/* The coefficients of det(x I - A), from degree 0 up, as one row. */
+EXADET_CHECKED exadet_status exadet_charpoly(exadet_context *context, exadet_matrix **coefficients,
+                                             const exadet_matrix *matrix, mpz_srcptr modulus);
+
+EXADET_CHECKED exadet_status exadet_adjugate(exadet_context *context, exadet_matrix **adjugate,
+                                             const exadet_matrix *matrix, mpz_srcptr modulus);
+
+/* Solves a x = b. A singular matrix is EXADET_ERROR_INPUT. A modulus must be prime. */
+EXADET_CHECKED exadet_status exadet_solve(exadet_context *context, exadet_matrix **solution,
+                                          const exadet_matrix *a, const exadet_matrix *b,
+                                          mpz_srcptr modulus);
+
+/* Of a matrix of any shape. A modulus must be prime. */
+EXADET_CHECKED exadet_status exadet_rank(exadet_context *context, size_t *rank,
+                                         const exadet_matrix *matrix, mpz_srcptr modulus);
+
+/* The min(rows, columns) diagonal entries of the Smith form, as one row. Each divides the next. */
+EXADET_CHECKED exadet_status exadet_smith(exadet_context *context, exadet_matrix **factors,
+                                          const exadet_matrix *matrix);
+
+/* Any commutative ring ------------------------------------------------------------------------ */
+
+/* Each function gets `state`, runs on the calling thread, and returns 0 unless it fails, which ends
+ * the call with EXADET_ERROR_MEMORY. A sum or a difference may be one of its own operands; a
+ * product never is. `init` and `clear` may be NULL. Elements are aligned to 16 bytes, and are never
+ * moved. */
+typedef struct {
+    size_t element_size;
+    void *state;
+    int (*init)(void *state, void *x);
+    void (*clear)(void *state, void *x);
+    int (*set_integer)(void *state, void *x, long value);
+    int (*add)(void *state, void *x, const void *a, const void *b);
+    int (*subtract)(void *state, void *x, const void *a, const void *b);
+    int (*multiply)(void *state, void *x, const void *a, const void *b);
+} exadet_ring;
+
+/* These never divide. Matrices are order x order elements by rows, and the polynomial has order + 1
+ * from degree 0 up. The caller initialises the results, which a failure may leave changed. */
+EXADET_CHECKED exadet_status exadet_ring_det(exadet_context *context, void *det,
+                                             const exadet_ring *ring, size_t order,
+                                             const void *entries);
+EXADET_CHECKED exadet_status exadet_ring_charpoly(exadet_context *context, void *coefficients,
+                                                  const exadet_ring *ring, size_t order,
+                                                  const void *entries);
+EXADET_CHECKED exadet_status exadet_ring_adjugate(exadet_context *context, void *adjugate,
+                                                  const exadet_ring *ring, size_t order,
+                                                  const void *entries);
 
 /* Hardware ------------------------------------------------------------------------------------ */
 

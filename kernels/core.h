@@ -125,6 +125,10 @@ typedef struct {
     void (*lane_dets)(int32_t *dets, const xd_lane_input *input, const uint32_t *primes,
                       size_t count, void *scratch);
 
+    /* Replaces the values of a polynomial at 0, 1, ... with its coefficients, for count <= prime.
+     * `work` has room for 2 (count + lanes). */
+    void (*interpolate)(int32_t *values, size_t count, uint32_t prime, double *work);
+
     void (*real_product)(const xd_real_product *product, void *scratch);
     void (*sweep)(const xd_sweep *sweep, void *scratch);
 
@@ -169,6 +173,15 @@ void xd_multiply(const xd_core *core, const xd_product *product);
 void xd_multiply_reals(const xd_core *core, const xd_real_product *product);
 double xd_to_digits(const xd_core *core, xd_block planes, const uint32_t *primes,
                     const int32_t *scales);
+
+/* `count` products of one shape. From each to the next, the operands move on by these numbers of
+ * entries and the modulus by one. */
+typedef struct {
+    xd_product first;
+    size_t count, c_step, a_step, b_step;
+} xd_product_series;
+
+void xd_multiply_series(const xd_core *core, const xd_product_series *series);
 
 /* A model of one thread's time for a product of these sizes. */
 double xd_multiply_seconds(const xd_kernels *kernels, size_t rows, size_t depth, size_t cols);

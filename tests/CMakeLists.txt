@@ -42,6 +42,12 @@ foreach(script ${scripts})
                        SKIP_REGULAR_EXPRESSION "Ran 0 tests.*skipped")
 endforeach()
 
+add_executable(example_ring ${PROJECT_SOURCE_DIR}/examples/ring.c)
+target_link_libraries(example_ring PRIVATE exadet exadet_flags)
+target_compile_options(example_ring PRIVATE -Wno-unused-parameter)
+add_test(NAME example.ring COMMAND example_ring)
+set_tests_properties(example.ring PROPERTIES PASS_REGULAR_EXPRESSION "^14 \\+ 9 e\n$")
+
 add_executable(bench_small ${PROJECT_SOURCE_DIR}/bench/small.c)
 target_link_libraries(bench_small PRIVATE exadet exadet_flags ${FLINT_LIBRARY})
 

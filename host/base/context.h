@@ -25,6 +25,8 @@ typedef enum {
     XD_LIFTING,
     XD_ELIMINATION,
     XD_FRACTION_FREE,
+    XD_BERKOWITZ,
+    XD_DIVISION_FREE,
     XD_CERTIFICATE,
     XD_METHODS
 } xd_method;
@@ -54,6 +56,12 @@ typedef struct {
     exadet_log_function *log;
     void *log_user;
 } xd_options;
+
+/* A method or a GPU that is named gets the whole matrix, as the point is then to run it. */
+static inline bool xd_is_left_to_us(const xd_options *options)
+{
+    return options->method == XD_AUTO && options->device.kind != XD_ON_CUDA;
+}
 
 typedef struct {
     const char *method, *kernel;

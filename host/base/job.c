@@ -134,6 +134,15 @@ void xd_report_devices(const xd_job *job, bool used)
     memcpy(context->report.device, name, strlen(name) + 1);
 }
 
+void xd_note_handover(xd_job *job, xd_method method, const char *reason)
+{
+    char *note = job->context->report.handover;
+    size_t used = strlen(note);
+    (void)snprintf(note + used, XD_MESSAGE_SIZE - used, "%s%s: %.200s", used ? "; " : "",
+                   xd_method_name(method), reason);
+    XD_DETAIL(job, "%s hands over: %s", xd_method_name(method), reason);
+}
+
 exadet_status xd_wait(xd_job *job)
 {
     exadet_status first = EXADET_OK;

@@ -42,6 +42,8 @@ exadet_status xd_use_idle_time(xd_job *job);
 /* Notes in the report that the job's devices do the work. */
 void xd_report_devices(const xd_job *job, bool used);
 
+void xd_note_handover(xd_job *job, xd_method method, const char *reason);
+
 /* Waits for every device. */
 exadet_status xd_wait(xd_job *job);
 

@@ -158,29 +158,45 @@ exadet_status xd_set_entry(exadet_context *context, exadet_matrix *matrix, size_
     return xd_set_values(context, matrix, index, 1, &(int64_t){mpz_get_si(value)});
 }
 
+/* Sets `count` cells from `first` on to entries of one row, in the columns `cols` or else in order.
+ */
+static exadet_status copy_entries(exadet_context *context, exadet_matrix *to, size_t first,
+                                  const exadet_matrix *from, size_t row, const size_t *cols,
+                                  size_t count)
+{
+    for (size_t col = 0; col < count; col += RUN) {
+        int64_t cells[RUN], words[RUN];
+        size_t length = xd_min(RUN, count - col);
+        for (size_t j = 0; j < length; j++) {
+            cells[j] = xd_cell(from, row * from->cols + (cols ? cols[col + j] : col + j));
+            words[j] = xd_is_pooled(cells[j]) ? 0 : cells[j];
+        }
+        TRY(xd_set_values(context, to, first + col, length, words));
+        for (size_t j = 0; from->pool_used && j < length; j++) {
+            xd_view view;
+            if (xd_is_pooled(cells[j]))
+                TRY(set_pooled(context, to, first + col + j, xd_view_cell(&view, from, cells[j])));
+        }
+    }
+    return EXADET_OK;
+}
+
 exadet_status xd_new_submatrix(xd_arena *arena, exadet_matrix **result, const exadet_matrix *matrix,
                                const size_t *rows, size_t row_count, const size_t *cols,
                                size_t col_count)
 {
     TRY(xd_new_matrix(arena, result, row_count, col_count));
     for (size_t i = 0; i < row_count; i++)
-        for (size_t col = 0; col < col_count; col += RUN) {
-            int64_t cells[RUN];
-            size_t count = xd_min(RUN, col_count - col), first = i * col_count + col;
-            size_t source = (rows ? rows[i] : i) * matrix->cols;
-            for (size_t j = 0; j < count; j++) {
-                cells[j] = xd_cell(matrix, source + (cols ? cols[col + j] : col + j));
-                cells[j] = xd_is_pooled(cells[j]) ? 0 : cells[j];
-            }
-            TRY(xd_set_values(arena->context, *result, first, count, cells));
-            for (size_t j = 0; matrix->pool_used && j < count; j++) {
-                xd_view view;
-                int64_t cell = xd_cell(matrix, source + (cols ? cols[col + j] : col + j));
-                if (xd_is_pooled(cell))
-                    TRY(set_pooled(arena->context, *result, first + j,
-                                   xd_view_cell(&view, matrix, cell)));
-            }
-        }
+        TRY(copy_entries(arena->context, *result, i * col_count, matrix, rows ? rows[i] : i, cols,
+                         col_count));
+    return EXADET_OK;
+}
+
+exadet_status xd_copy_into(exadet_context *context, exadet_matrix *to, size_t row, size_t col,
+                           const exadet_matrix *from)
+{
+    for (size_t i = 0; i < from->rows; i++)
+        TRY(copy_entries(context, to, (row + i) * to->cols + col, from, i, NULL, from->cols));
     return EXADET_OK;
 }
 

@@ -98,6 +98,10 @@ exadet_status xd_new_submatrix(xd_arena *arena, exadet_matrix **result, const ex
                                const size_t *rows, size_t row_count, const size_t *cols,
                                size_t col_count);
 
+/* Copies a matrix of integers into a larger one, from this row and column on. */
+exadet_status xd_copy_into(exadet_context *context, exadet_matrix *to, size_t row, size_t col,
+                           const exadet_matrix *from);
+
 /* Refuses a matrix that `operation` cannot use. */
 enum { XD_ONLY_SQUARE = 1, XD_ONLY_INTEGERS = 2 };
 exadet_status xd_require(exadet_context *context, const exadet_matrix *matrix, unsigned needs,

@@ -41,6 +41,7 @@ static void add_pooled(squares *row, squares *column, mpz_srcptr entry)
 typedef struct {
     double product, product_bits;
     squares largest;
+    bool has_zero;
 } lines;
 
 static void add_line(lines *all, squares line)
@@ -53,7 +54,8 @@ static void add_line(lines *all, squares line)
         all->product_bits += norm_bits(line);
         return;
     }
-    all->product *= line.plain * (1 + 0x1p-28);
+    all->has_zero |= line.plain == 0;
+    all->product *= line.plain > 0 ? line.plain * (1 + 0x1p-28) : 1;
     if (all->product > 0x1p600) {
         all->product_bits += norm_bits((squares){all->product, -INFINITY});
         all->product = 1;
@@ -100,8 +102,12 @@ exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_
     }
     for (size_t j = 0; j < matrix->cols; j++)
         add_line(&by_columns, columns[j]);
+    double product = fmin(product_bits(&by_rows), product_bits(&by_columns));
     *norms = (xd_norms){(double)xd_max(pooled_bits, xd_cell_bits(matrix, (int64_t)word_bits)),
-                        norm_bits(all), norm_bits(by_rows.largest), norm_bits(by_columns.largest),
-                        fmin(product_bits(&by_rows), product_bits(&by_columns))};
+                        norm_bits(all),
+                        norm_bits(by_rows.largest),
+                        norm_bits(by_columns.largest),
+                        by_rows.has_zero || by_columns.has_zero ? -INFINITY : product,
+                        product};
     return EXADET_OK;
 }

@@ -8,8 +8,9 @@
 typedef struct {
     double entry; /* a whole number: each entry is at least -2^entry and below 2^entry */
     double frobenius;
-    double row, column; /* the largest Euclidean norm of each */
-    double hadamard;    /* the smaller product of norms, by rows or by columns */
+    double row, column;      /* the largest Euclidean norm of each */
+    double hadamard;         /* the smaller product of norms, by rows or by columns */
+    double nonzero_hadamard; /* the same without lines of zeros, which bounds every minor */
 } xd_norms;
 
 exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_matrix *matrix);

@@ -12,6 +12,9 @@ const xd_tuning xd_default_tuning = {
     .structure_order = 36,
     .look_ahead_order = 200,
     .batch_order = 400,
+    .deflation_block = 24,
+    .residue_order = 24,
+    .residue_limbs = 400,
     .first_prime = 0,
 
     .planning_seconds = 3e-4,

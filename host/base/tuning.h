@@ -16,6 +16,9 @@ typedef struct {
     size_t structure_order; /* from here blocks and contents are sought; earlier for wide entries */
     size_t look_ahead_order; /* from here lifting looks early for a short fraction */
     size_t batch_order;      /* below this, each thread takes whole matrices of a batch */
+    size_t deflation_block;  /* the invariant factors that a round of deflation takes off */
+    size_t residue_order;    /* from here, products modulo a wide integer go through primes */
+    size_t residue_limbs;    /* unless it is longer than this */
     size_t first_prime;      /* the index at which methods start on the list of primes */
 
     double planning_seconds;    /* a shorter job gets no more thought */

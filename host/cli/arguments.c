@@ -8,6 +8,7 @@ typedef enum {
     METHOD,
     DEVICE,
     FORMAT,
+    MODULUS,
     THREADS,
     SEED,
     BLOCK,
@@ -27,11 +28,13 @@ static const struct {
     const char *summary;
 } OPTIONS[OPTION_COUNT] = {
     [METHOD] = {"--method", "", "NAME", TAKES_METHOD,
-                "auto (the default), krylov, lifting, elimination or fraction-free"},
+                "auto (the default), krylov, lifting, elimination, fraction-free, berkowitz, "
+                "division-free"},
     [DEVICE] = {"--device", "", "NAME", TAKES_DEVICE,
                 "auto (the default), cpu, cuda, or cards as in cuda:0,1"},
     [FORMAT] = {"--format", "", "NAME", TAKES_FILE,
                 "the file's format, if it should not be detected"},
+    [MODULUS] = {"--mod", "", "M", TAKES_MODULUS, "work modulo M, as in 1000003 or 2^61-1"},
     [THREADS] = {"--threads", "", "N", TAKES_COMPUTE, "the default is one for each processor"},
     [SEED] = {"--seed", "", "S", TAKES_SEED, "repeat the random choices of a run"},
     [BLOCK] = {"--block", "", "M", TAKES_METHOD, "krylov's block size; 1 is the unblocked method"},
@@ -81,6 +84,24 @@ bool parse_count(const char *text, size_t length, uint64_t *count)
     return length > 0;
 }
 
+/* Digits, or B^E with perhaps +C or -C after it. */
+static bool parse_modulus(mpz_t modulus, const char *text)
+{
+    enum { MAX_EXPONENT = 1000000 };
+    size_t digits = strspn(text, "0123456789");
+    if (!text[digits])
+        return mpz_set_str(modulus, text, 10) == 0 && mpz_sgn(modulus) > 0;
+    const char *rest = text + digits + 1 + strcspn(text + digits + 1, "+-");
+    uint64_t base, exponent, offset = 0;
+    if (text[digits] != '^' || !parse_count(text, digits, &base) ||
+        !parse_count(text + digits + 1, (size_t)(rest - text) - digits - 1, &exponent) ||
+        exponent > MAX_EXPONENT || (*rest && !parse_count(rest + 1, strlen(rest + 1), &offset)))
+        return false;
+    mpz_ui_pow_ui(modulus, base, exponent);
+    (*rest == '-' ? mpz_sub_ui : mpz_add_ui)(modulus, modulus, offset);
+    return mpz_sgn(modulus) > 0;
+}
+
 static exit_status apply_count(invocation *run, option which, const char *value)
 {
     uint64_t count;
@@ -107,8 +128,14 @@ static exit_status apply(invocation *run, option which, const char *value)
         run->method = value;
         return outcome(run, exadet_set_method(run->context, value), NULL);
     }
-    if (which == FORMAT)
+    if (which == FORMAT) {
+        run->format = value;
         return outcome(run, exadet_set_format(run->context, value), NULL);
+    }
+    if (which == MODULUS && !parse_modulus(run->modulus, value))
+        return COMPLAIN(EXIT_USAGE, "--mod takes a whole number from 1 up, not '%.60s'", value);
+    if (which == MODULUS)
+        return EXIT_DONE;
     if (which == DEVICE) {
         run->device = value;
         return outcome(run, exadet_set_device(run->context, value), NULL);

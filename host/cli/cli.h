@@ -24,9 +24,11 @@ typedef struct {
     const char *operands[MAX_OPERANDS];
     size_t operand_count;
     bool json, verbose, quiet, seeded, help, version;
+    bool any_shape; /* of the file that is being read */
     uint64_t seed;
-    const char *method, *device;
-    exadet_matrix *matrix;
+    const char *method, *device, *format;
+    exadet_matrix *matrix, *second, *found;
+    mpz_t modulus; /* 0 for none */
     double read_seconds, compute_seconds;
     mpq_t result;
 } invocation;
@@ -38,7 +40,9 @@ enum {
     TAKES_METHOD = 4,
     TAKES_DEVICE = 8,
     TAKES_FILE = 16,
-    TAKES_MATRIX = 31
+    TAKES_MATRIX = 31,
+    TAKES_MODULUS = 32,
+    ANY_SHAPE = 64 /* so a guess at the shape is worth a warning */
 };
 
 typedef struct command {
@@ -50,12 +54,9 @@ typedef struct command {
 
 extern const command COMMANDS[]; /* ends with a NULL name */
 
-exit_status run_det(invocation *run);
-exit_status run_sign(invocation *run);
-exit_status run_generate(invocation *run);
-exit_status run_bench(invocation *run);
-exit_status run_devices(invocation *run);
-exit_status run_selftest(invocation *run);
+typedef exit_status runner(invocation *run);
+runner run_det, run_sign, run_rank, run_charpoly, run_adjugate, run_solve, run_smith, run_trees,
+    run_generate, run_bench, run_devices, run_selftest;
 
 /* arguments.c */
 exit_status parse_arguments(invocation *run, int count, char **arguments);
@@ -79,7 +80,12 @@ void print_log(void *run, exadet_log_level level, const char *line);
 void print_json_string(const char *text);
 void print_json_report(const invocation *run); /* the members after "result" */
 void print_verbose_report(const invocation *run);
-void print_rows(invocation *run, const exadet_matrix *matrix);
 double seconds_now(void);
+
+/* results.c: each prints the result as text, or as JSON with the report. */
+void print_number(const invocation *run, bool quoted);
+void print_list(invocation *run, const exadet_matrix *list);
+void print_polynomial(invocation *run, const exadet_matrix *coefficients, const char *variable);
+void print_matrix(invocation *run, const exadet_matrix *matrix);
 
 #endif

@@ -1,4 +1,4 @@
-/* The commands that take a matrix and print a result. */
+/* The commands that take matrices and print a result. */
 #include <string.h>
 
 #include "host/cli/cli.h"
@@ -8,21 +8,31 @@ static const char *input_name(const char *path)
     return strcmp(path, "-") == 0 ? "<stdin>" : path;
 }
 
-static exit_status read_matrix(invocation *run, const char *path)
+/* Reads the operands, and starts the clock of the computation. */
+static exit_status read_operands(invocation *run)
 {
     double started = seconds_now();
-    exadet_status status =
-        strcmp(path, "-") == 0
-            ? exadet_matrix_read_stream(run->context, &run->matrix, stdin, input_name(path))
-            : exadet_matrix_read(run->context, &run->matrix, path);
-    run->read_seconds += seconds_now() - started;
-    return outcome(run, status, NULL);
+    if (run->operand_count > 1 && strcmp(run->operands[0], "-") == 0 &&
+        strcmp(run->operands[1], "-") == 0)
+        return COMPLAIN(EXIT_USAGE, "only one of the files can be standard input");
+    for (size_t i = 0; i < run->operand_count; i++) {
+        const char *path = run->operands[i];
+        exadet_matrix **matrix = i ? &run->second : &run->matrix;
+        run->any_shape = i > 0 || run->command->options & ANY_SHAPE;
+        CHECK(outcome(run,
+                      strcmp(path, "-") == 0
+                          ? exadet_matrix_read_stream(run->context, matrix, stdin, input_name(path))
+                          : exadet_matrix_read(run->context, matrix, path),
+                      NULL));
+    }
+    run->read_seconds = seconds_now() - started;
+    run->compute_seconds = -seconds_now();
+    return EXIT_DONE;
 }
 
-/* Ends a computation that began at `started`. */
-static exit_status finish(invocation *run, double started, exadet_status status)
+static exit_status finish(invocation *run, exadet_status status)
 {
-    run->compute_seconds = seconds_now() - started;
+    run->compute_seconds += seconds_now();
     CHECK(outcome(run, status, input_name(run->operands[0])));
     if (run->verbose)
         print_verbose_report(run);
@@ -31,37 +41,88 @@ static exit_status finish(invocation *run, double started, exadet_status status)
     return EXIT_DONE;
 }
 
-static exit_status print_number(const invocation *run)
+static mpz_srcptr modulus_of(const invocation *run)
 {
-    gmp_printf(run->json ? "{\"result\": \"%Qd\", " : "%Qd\n", run->result);
-    if (run->json) {
-        print_json_report(run);
-        printf("}\n");
-    }
-    return EXIT_DONE;
+    return mpz_sgn(run->modulus) ? run->modulus : NULL;
 }
 
 exit_status run_det(invocation *run)
 {
-    CHECK(read_matrix(run, run->operands[0]));
-    double started = seconds_now();
-    CHECK(finish(run, started, exadet_det_fraction(run->context, run->result, run->matrix)));
-    return print_number(run);
+    CHECK(read_operands(run));
+    CHECK(finish(
+        run, modulus_of(run)
+                 ? exadet_det_mod(run->context, mpq_numref(run->result), run->matrix, run->modulus)
+                 : exadet_det_fraction(run->context, run->result, run->matrix)));
+    print_number(run, true);
+    return EXIT_DONE;
 }
 
 exit_status run_sign(invocation *run)
 {
     int sign = 0;
-    CHECK(read_matrix(run, run->operands[0]));
-    double started = seconds_now();
-    CHECK(finish(run, started, exadet_sign(run->context, &sign, run->matrix)));
+    CHECK(read_operands(run));
+    CHECK(finish(run, exadet_sign(run->context, &sign, run->matrix)));
     mpq_set_si(run->result, sign, 1);
-    return print_number(run);
+    print_number(run, true);
+    return EXIT_DONE;
+}
+
+exit_status run_rank(invocation *run)
+{
+    size_t rank = 0;
+    CHECK(read_operands(run));
+    CHECK(finish(run, exadet_rank(run->context, &rank, run->matrix, modulus_of(run))));
+    mpq_set_ui(run->result, rank, 1);
+    print_number(run, false);
+    return EXIT_DONE;
+}
+
+exit_status run_charpoly(invocation *run)
+{
+    CHECK(read_operands(run));
+    CHECK(finish(run, exadet_charpoly(run->context, &run->found, run->matrix, modulus_of(run))));
+    print_polynomial(run, run->found, "x");
+    return EXIT_DONE;
+}
+
+exit_status run_adjugate(invocation *run)
+{
+    CHECK(read_operands(run));
+    CHECK(finish(run, exadet_adjugate(run->context, &run->found, run->matrix, modulus_of(run))));
+    print_matrix(run, run->found);
+    return EXIT_DONE;
+}
+
+exit_status run_solve(invocation *run)
+{
+    CHECK(read_operands(run));
+    CHECK(finish(
+        run, exadet_solve(run->context, &run->found, run->matrix, run->second, modulus_of(run))));
+    print_matrix(run, run->found);
+    return EXIT_DONE;
+}
+
+exit_status run_smith(invocation *run)
+{
+    CHECK(read_operands(run));
+    CHECK(finish(run, exadet_smith(run->context, &run->found, run->matrix)));
+    print_list(run, run->found);
+    return EXIT_DONE;
+}
+
+exit_status run_trees(invocation *run)
+{
+    if (!run->format || strcmp(run->format, "auto") == 0)
+        CHECK(outcome(run, exadet_set_format(run->context, "graph"), NULL));
+    CHECK(read_operands(run));
+    CHECK(finish(run, exadet_trees(run->context, mpq_numref(run->result), run->matrix)));
+    print_number(run, true);
+    return EXIT_DONE;
 }
 
 exit_status run_generate(invocation *run)
 {
     CHECK(generate(run, run->operands[0]));
-    print_rows(run, run->matrix);
+    print_matrix(run, run->matrix);
     return EXIT_DONE;
 }

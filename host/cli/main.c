@@ -6,8 +6,15 @@
 #include "host/cli/cli.h"
 
 const command COMMANDS[] = {
-    {"det", "FILE", "the determinant, proved", 1, 1, TAKES_MATRIX, run_det},
+    {"det", "FILE", "the determinant", 1, 1, TAKES_MATRIX | TAKES_MODULUS, run_det},
     {"sign", "FILE", "its sign: -1, 0 or 1", 1, 1, TAKES_MATRIX, run_sign},
+    {"rank", "FILE", "the rank", 1, 1, TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE, run_rank},
+    {"charpoly", "FILE", "the characteristic polynomial", 1, 1, TAKES_MATRIX | TAKES_MODULUS,
+     run_charpoly},
+    {"adjugate", "FILE", "the adjugate", 1, 1, TAKES_MATRIX | TAKES_MODULUS, run_adjugate},
+    {"solve", "A B", "the X with A X = B", 2, 2, TAKES_MATRIX | TAKES_MODULUS, run_solve},
+    {"smith", "FILE", "the invariant factors", 1, 1, TAKES_MATRIX | ANY_SHAPE, run_smith},
+    {"trees", "FILE", "the spanning trees of a graph", 1, 1, TAKES_MATRIX, run_trees},
     {"generate", "FAMILY:N[:BITS]", "write a test matrix as plain rows", 1, 1, TAKES_SEED,
      run_generate},
     {"bench", "[FAMILY:N[:BITS]...]", "time the kernels, and each stage of a determinant", 0,
@@ -58,9 +65,13 @@ int main(int count, char **arguments)
     if (exadet_context_create(&run.context) != EXADET_OK)
         return COMPLAIN(EXIT_RESOURCES, "out of memory");
     mpq_init(run.result);
+    mpz_init(run.modulus);
     exit_status status = execute(&run, count, arguments);
     mpq_clear(run.result);
+    mpz_clear(run.modulus);
     exadet_matrix_destroy(run.matrix);
+    exadet_matrix_destroy(run.second);
+    exadet_matrix_destroy(run.found);
     exadet_context_destroy(run.context);
     return (int)status;
 }

@@ -34,7 +34,8 @@ exit_status outcome(const invocation *run, exadet_status status, const char *inp
 void print_log(void *run, exadet_log_level level, const char *line)
 {
     const invocation *options = run;
-    if (level == EXADET_LOG_WARNING && !options->quiet)
+    if (!options->quiet &&
+        (level == EXADET_LOG_WARNING || (level == EXADET_LOG_AMBIGUITY && options->any_shape)))
         print_complaint("warning: %s", line);
     else if (options->verbose)
         print_complaint("%s", line);
@@ -81,41 +82,6 @@ void print_verbose_report(const invocation *run)
     double seconds;
     for (size_t i = 0; (stage = exadet_report_stage(context, i, &seconds)); i++)
         print_complaint("  %-18s%9.3f s", stage, seconds);
-}
-
-static void print_integer(mpz_srcptr value)
-{
-    if (mpz_size(value) > 1) {
-        mpz_out_str(stdout, 10, value);
-        return;
-    }
-    char digits[24], *at = digits + sizeof digits;
-    for (mp_limb_t left = mpz_getlimbn(value, 0); left || at == digits + sizeof digits; left /= 10)
-        *--at = (char)('0' + left % 10);
-    if (mpz_sgn(value) < 0)
-        *--at = '-';
-    while (at < digits + sizeof digits)
-        putchar_unlocked(*at++);
-}
-
-static void print_fraction(mpq_srcptr value)
-{
-    print_integer(mpq_numref(value));
-    if (mpz_cmp_ui(mpq_denref(value), 1) != 0) {
-        putchar_unlocked('/');
-        print_integer(mpq_denref(value));
-    }
-}
-
-void print_rows(invocation *run, const exadet_matrix *matrix)
-{
-    size_t rows = exadet_matrix_rows(matrix), cols = exadet_matrix_columns(matrix);
-    for (size_t i = 0; i < rows && !ferror(stdout); i++)
-        for (size_t j = 0; j < cols; j++) {
-            if (exadet_matrix_fraction(run->context, run->result, matrix, i, j) == EXADET_OK)
-                print_fraction(run->result);
-            putchar_unlocked(j + 1 < cols ? ' ' : '\n');
-        }
 }
 
 double seconds_now(void)

@@ -147,7 +147,8 @@ static exadet_status new_graph(xd_arena *arena, graph *g, const exadet_matrix *m
     return EXADET_OK;
 }
 
-exadet_status xd_find_blocks(xd_arena *arena, xd_blocks *blocks, const exadet_matrix *matrix)
+exadet_status xd_find_blocks(xd_arena *arena, xd_blocks *blocks, const exadet_matrix *matrix,
+                             bool similarity)
 {
     XD_ARENA(scratch, arena->context);
     size_t n = matrix->rows, visited = 0;
@@ -159,7 +160,9 @@ exadet_status xd_find_blocks(xd_arena *arena, xd_blocks *blocks, const exadet_ma
         return EXADET_OK;
     TRY(new_graph(&scratch, &g, matrix));
     for (size_t row = 0; row < n; row++)
-        if (!match_row(&g, row)) {
+        if (similarity) {
+            g.row_of[row] = g.col_of[row] = row;
+        } else if (!match_row(&g, row)) {
             blocks->sign = 0;
             return EXADET_OK;
         }

@@ -11,7 +11,9 @@ typedef struct {
     int sign; /* 0 if every term of the determinant has a zero */
 } xd_blocks;
 
-/* The lists are set only if there is more than one block. */
-exadet_status xd_find_blocks(xd_arena *arena, xd_blocks *blocks, const exadet_matrix *matrix);
+/* The lists are set only if there is more than one block. For a `similarity`, rows and columns are
+ * in the same order, and the diagonal counts as nonzero. */
+exadet_status xd_find_blocks(xd_arena *arena, xd_blocks *blocks, const exadet_matrix *matrix,
+                             bool similarity);
 
 #endif

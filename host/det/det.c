@@ -4,23 +4,17 @@
 #include "host/det/methods.h"
 #include "host/real/certified.h"
 
-/* A method or a GPU that is named gets the whole matrix, as the point is then to run it. */
-static bool is_left_to_us(const xd_options *options)
-{
-    return options->method == XD_AUTO && options->device.kind != XD_ON_CUDA;
-}
-
 exadet_status xd_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
 {
-    bool answered = false;
-    if (is_left_to_us(job->options))
+    bool answered = false, is_ours = matrix->rows > 0 && xd_is_left_to_us(job->options);
+    if (is_ours)
         TRY(xd_words_det(job, matrix, det, &answered));
     if (answered)
         return EXADET_OK;
     XD_ARENA(arena, job->context);
     mpz_ptr found;
     TRY(xd_new_integers(&arena, &found, 1));
-    TRY((is_left_to_us(job->options) ? xd_structured_det : xd_plan_det)(job, matrix, found));
+    TRY(is_ours ? xd_structured_det(job, matrix, found) : xd_plan_det(job, matrix, found, NULL));
     mpz_swap(det, found);
     return EXADET_OK;
 }
@@ -40,7 +34,8 @@ static exadet_status det_job(xd_job *job, void *arguments)
 exadet_status exadet_det(exadet_context *context, mpz_t det, const exadet_matrix *matrix)
 {
     if (matrix && matrix->rows == matrix->cols && !matrix->denominators &&
-        is_left_to_us(&context->options) && (context->core || xd_open_core(context) == EXADET_OK) &&
+        xd_is_left_to_us(&context->options) &&
+        (context->core || xd_open_core(context) == EXADET_OK) &&
         xd_direct_det(context, matrix, det)) {
         context->report.is_direct = true;
         return EXADET_OK;

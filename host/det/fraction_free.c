@@ -4,6 +4,7 @@
 
 #include "host/det/methods.h"
 #include "host/det/minors.h"
+#include "host/rings/rings.h"
 
 enum {
     SHARED_LIMBS = 64,  /* below this, handing a product to a thread costs more than it */
@@ -94,4 +95,14 @@ double xd_fraction_free_seconds(const xd_job *job, const xd_problem *problem)
     double steps = n * n * n / 3 * (n <= EXPANDED_ORDER ? 0.4 : 1);
     return steps * (4 * product + 120) * job->tuning->limb_seconds /
            (limbs < SHARED_LIMBS ? 1 : (double)job->core->threads);
+}
+
+exadet_status xd_det_in_ring(xd_job *job, xd_problem *problem, mpz_t det)
+{
+    XD_ARENA(arena, job->context);
+    exadet_matrix *result;
+    xd_view view;
+    TRY(xd_integer_ring(job, &arena, &result, XD_RING_DET, problem->matrix, NULL));
+    mpz_set(det, xd_entry(&view, result, 0, 0));
+    return EXADET_OK;
 }

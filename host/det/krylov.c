@@ -5,99 +5,34 @@
 #include "host/base/random.h"
 #include "host/det/eliminator.h"
 #include "host/det/methods.h"
+#include "host/krylov/pipeline.h"
 #include "host/krylov/precondition.h"
-#include "host/krylov/recurrence.h"
-#include "host/krylov/sequence.h"
 #include "host/modular/primes.h"
 #include "kernels/scalar.h"
 
-enum { UNLUCKY_PRIME = INT32_MIN };
-
 typedef struct {
-    xd_sequence sequence;
-    mpz_ptr multiplier;
-    xd_terms *terms;            /* one for each thread */
-    xd_recurrence *recurrences; /* likewise */
-    const xd_round *round;
-    size_t group;
-    int32_t *dets; /* for the primes of the round */
     xd_residues *residues;
-    size_t lucky, unlucky;
-} solver;
+    mpz_srcptr multiplier;
+    size_t most; /* residues, unless their value has begun to stay put */
+} collector;
 
-static void solve_group(void *shared, size_t index, const xd_core *core)
+static size_t primes_wanted(void *self)
 {
-    const solver *work = shared;
-    size_t first = index * work->group, count = xd_min(work->group, work->round->count - first);
-    const xd_recurrence *recurrence = &work->recurrences[core->index];
-    xd_terms terms = work->terms[core->index];
-    xd_round_terms(core, &work->sequence, work->round, first, count, terms);
-    for (size_t i = 0; i < count; i++) {
-        uint32_t p = work->round->primes[first + i];
-        int32_t multiplier = (int32_t)mpz_fdiv_ui(work->multiplier, p), det;
-        xd_spread_terms(&work->sequence, terms, i, xd_recurrence_input(recurrence));
-        bool lucky = multiplier != 0 && xd_recurrence_det(core, recurrence, p, &det);
-        work->dets[first + i] =
-            lucky ? xd_mul_mod(det, xd_inverse_mod(multiplier, p), p) : UNLUCKY_PRIME;
-    }
+    const collector *work = self;
+    return work->residues->count < work->most || work->residues->agreeing
+               ? xd_residues_wanted(work->residues)
+               : 0;
 }
 
-static exadet_status solve_round(xd_job *job, solver *work, const xd_round *round)
+static void collect(void *self, uint32_t prime, int32_t *det)
 {
-    xd_stage(job, "berlekamp_massey");
-    xd_round_end(&work->sequence, round);
-    work->round = round;
-    work->group = xd_min(job->tuning->extension_group, round->count / job->core->threads / 2 + 1);
-    xd_parallel(job->core, xd_ceil_div(round->count, work->group), solve_group, work);
-    for (size_t i = 0; i < round->count; i++) {
-        if (work->dets[i] == UNLUCKY_PRIME) {
-            work->unlucky++;
-            xd_residues_skip(work->residues);
-        } else {
-            work->lucky++;
-            xd_residues_add(work->residues, round->primes[i], work->dets[i]);
-        }
-    }
-    /* A good draw fails for about n / m primes in 2^24, and a bad one for all. */
-    return work->unlucky > work->lucky ? XD_UNLUCKY : EXADET_OK;
-}
-
-static exadet_status prepare_solver(xd_job *job, xd_arena *arena, solver *work, xd_round rounds[2])
-{
-    const xd_krylov_plan *plan = &work->sequence.plan;
-    TRY(xd_new_round(arena, &rounds[0], &work->sequence));
-    TRY(xd_new_round(arena, &rounds[1], &work->sequence));
-    TRY(XD_NEW(arena, &work->dets, rounds[0].capacity));
-    TRY(XD_NEW(arena, &work->terms, job->core->threads));
-    TRY(XD_NEW(arena, &work->recurrences, job->core->threads));
-    for (size_t i = 0; i < job->core->threads; i++) {
-        TRY(xd_new_terms(arena, &work->terms[i], &work->sequence, job->tuning->extension_group));
-        TRY(xd_new_recurrence(arena, &work->recurrences[i], plan->order, plan->block));
-    }
-    return EXADET_OK;
-}
-
-/* The devices run a round ahead of the host, once the first has shown that the draw is good. Stops
- * at `most` residues, unless their value has begun to stay put. */
-static exadet_status gather_residues(xd_job *job, solver *work, xd_round rounds[2], size_t most)
-{
-    xd_residues *residues = work->residues;
-    for (size_t turn = 0; xd_residues_wanted(residues); turn++) {
-        xd_round *next = &rounds[turn % 2], *ready = &rounds[1 - turn % 2];
-        size_t wanted =
-            residues->count < most || residues->agreeing ? xd_residues_wanted(residues) : 0;
-        if (wanted == 0 && ready->count == 0)
-            break;
-        wanted = turn == 1 || wanted < ready->count ? 0 : wanted - ready->count;
-        xd_stage(job, "sequence");
-        TRY(xd_round_begin(&work->sequence, next, wanted));
-        residues->next += next->count;
-        exadet_status solved = solve_round(job, work, ready);
-        xd_stage(job, "sequence");
-        TRY(xd_wait(job));
-        TRY(solved);
-    }
-    return EXADET_OK;
+    const collector *work = self;
+    int32_t multiplier = (int32_t)mpz_fdiv_ui(work->multiplier, prime);
+    if (det && multiplier)
+        xd_residues_add(work->residues, prime,
+                        xd_mul_mod(*det, xd_inverse_mod(multiplier, prime), prime));
+    else
+        xd_residues_skip(work->residues);
 }
 
 typedef struct {
@@ -111,20 +46,12 @@ typedef struct {
 static exadet_status run_sequence(xd_job *job, xd_problem *problem, const draw *drawn,
                                   const xd_power *power, size_t most)
 {
-    XD_ARENA(arena, job->context);
-    solver work = {.multiplier = drawn->multiplier, .residues = &problem->residues};
-    xd_round rounds[2];
-    size_t expected = xd_min(xd_residues_needed(work.residues), most - work.residues->count);
-    XD_DETAIL(job, "krylov: block %zu, %zu baby steps, %zu giant steps, %zu primes",
-              drawn->plan.block, drawn->plan.baby_steps, drawn->plan.giant_steps, expected);
-    xd_stage(job, "sequence");
-    TRY(xd_sequence_open(job, &arena, &work.sequence, &drawn->plan, power, drawn->y,
-                         work.residues->next, expected));
-    TRY(prepare_solver(job, &arena, &work, rounds));
-    TRY(gather_residues(job, &work, rounds, most));
-    if (work.unlucky)
-        XD_DETAIL(job, "krylov: replaced %zu unlucky primes", work.unlucky);
-    return EXADET_OK;
+    xd_residues *residues = &problem->residues;
+    size_t expected = xd_min(xd_residues_needed(residues), most - residues->count);
+    collector work = {residues, drawn->multiplier, most};
+    return xd_run_pipeline(
+        job, &drawn->plan, power, drawn->y,
+        &(xd_consumer){&work, 1, &residues->next, expected, primes_wanted, collect});
 }
 
 static exadet_status run_once(xd_job *job, xd_problem *problem, const draw *drawn)
@@ -150,15 +77,16 @@ static exadet_status run_adaptively(xd_job *job, xd_problem *problem, draw *draw
     while (xd_residues_wanted(residues)) {
         XD_ARENA(arena, job->context);
         size_t count = xd_min(xd_residues_needed(residues), 3 * residues->count + 16);
-        xd_krylov_plan best = xd_plan_krylov(job, problem->order, &drawn->norms, count, block, 0);
+        xd_krylov_plan best =
+            xd_plan_krylov(job, &drawn->norms, (xd_krylov_goal){problem->order, count, block});
         xd_stage(job, "power");
         for (; (size_t)4 << level <= best.baby_steps; level++) {
             TRY(xd_square(job, level % 2 ? &even : &odd, &powers[1 - level % 2],
                           &powers[level % 2]));
             xd_arena_release(level % 2 ? &odd : &even);
         }
-        drawn->plan =
-            xd_plan_krylov(job, problem->order, &drawn->norms, count, block, (size_t)2 << level);
+        drawn->plan = xd_plan_krylov(
+            job, &drawn->norms, (xd_krylov_goal){problem->order, count, block, (size_t)2 << level});
         TRY(xd_integers_pack(job, &arena, &factors.power, &powers[level % 2].power));
         TRY(xd_integers_pack(job, &arena, &factors.baby_steps, &powers[level % 2].baby_steps));
         TRY(run_sequence(job, problem, drawn, &factors, residues->count + count));
@@ -168,8 +96,9 @@ static exadet_status run_adaptively(xd_job *job, xd_problem *problem, draw *draw
 
 static xd_krylov_plan plan_for(const xd_job *job, const xd_problem *problem, const xd_norms *norms)
 {
-    return xd_plan_krylov(job, problem->order, norms, xd_residues_needed(&problem->residues),
-                          job->options->block, job->options->baby_steps);
+    return xd_plan_krylov(job, norms,
+                          (xd_krylov_goal){problem->order, xd_residues_needed(&problem->residues),
+                                           job->options->block, job->options->baby_steps});
 }
 
 static exadet_status attempt(xd_job *job, xd_problem *problem, size_t number)

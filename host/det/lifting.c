@@ -77,8 +77,9 @@ static exadet_status find_divisor(xd_job *job, xd_problem *problem, const xd_inv
     size_t bottom = (size_t)problem->residues.bits + 2;
     size_t steps = (size_t)((double)(top + bottom + 2) / 2 / log2(inverse->prime)) + 1;
     XD_DETAIL(job, "lifting: %zu steps on each side", steps);
-    TRY(xd_new_lifter(job, &arena, &work.lifter, problem->matrix, &problem->norms, inverse, sides,
-                      steps));
+    TRY(xd_new_lifter(job, &arena, &work.lifter, problem->matrix, &problem->norms, inverse,
+                      (xd_lifting_goal){2, SIDE_BITS + 1, steps}));
+    TRY(xd_lifter_restart(&work.lifter, sides));
     if (n >= job->tuning->look_ahead_order)
         TRY(look_ahead(job, problem, &work, steps));
     TRY(project(&work, steps));

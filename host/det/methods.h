@@ -33,7 +33,8 @@ exadet_status xd_conclude(xd_job *job, const xd_problem *problem, mpz_t det);
 exadet_status xd_require_primes(xd_job *job, const xd_problem *problem);
 
 typedef exadet_status xd_det_method(xd_job *job, xd_problem *problem, mpz_t det);
-xd_det_method xd_det_krylov, xd_det_elimination, xd_det_fraction_free, xd_det_certificate;
+xd_det_method xd_det_krylov, xd_det_elimination, xd_det_fraction_free, xd_det_certificate,
+    xd_det_in_ring;
 
 /* This one only finds a divisor, unless the matrix is singular: it returns XD_LEARNT. */
 xd_det_method xd_det_lifting;
@@ -47,8 +48,10 @@ xd_det_model xd_krylov_seconds, xd_elimination_seconds, xd_fraction_free_seconds
  * stay put is followed to the end. */
 exadet_status xd_eliminate_primes(xd_job *job, xd_problem *problem, size_t most);
 
-/* planner.c: the determinant of a square matrix, by the fastest methods or the one asked for. */
-exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det);
+/* planner.c: the determinant of a square matrix, by the fastest methods or the one asked for.
+ * Unless `divisor` is NULL, lifting has its turn, and that gets a divisor of the largest invariant
+ * factor. */
+exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, mpz_ptr divisor);
 
 /* The least time to finish, other than by lifting, if the cofactor had `saved_bits` fewer. */
 double xd_finishing_seconds(const xd_job *job, const xd_problem *problem, double saved_bits);

@@ -1,13 +1,18 @@
 /* The planner. It runs the method that its models call fastest, and chooses again whenever one
  * declines or learns something. */
 #include <math.h>
-#include <string.h>
 
 #include "host/det/check.h"
 #include "host/det/methods.h"
 #include "host/devices/devices.h"
 #include "host/modular/primes.h"
 #include "host/real/certified.h"
+
+static double never(const xd_job *job, const xd_problem *problem)
+{
+    (void)job, (void)problem;
+    return INFINITY;
+}
 
 static const struct {
     xd_det_method *run;
@@ -18,6 +23,8 @@ static const struct {
     [XD_LIFTING] = {xd_det_lifting, xd_lifting_seconds, true},
     [XD_ELIMINATION] = {xd_det_elimination, xd_elimination_seconds, false},
     [XD_FRACTION_FREE] = {xd_det_fraction_free, xd_fraction_free_seconds, false},
+    [XD_BERKOWITZ] = {xd_det_in_ring, never, false},
+    [XD_DIVISION_FREE] = {xd_det_in_ring, never, false},
     [XD_CERTIFICATE] = {xd_det_certificate, xd_certificate_seconds, true},
 };
 
@@ -26,7 +33,7 @@ typedef struct {
     unsigned spent; /* a bit for each method that has run or may not */
     size_t probed;  /* the residues that the guess rests on */
     bool lifted;
-    xd_method method;
+    xd_method first, method;
     double seconds;
     xd_check check;
 } plan;
@@ -72,7 +79,7 @@ double xd_finishing_seconds(const xd_job *job, const xd_problem *problem, double
 
 static void choose(xd_job *job, plan *state)
 {
-    xd_method wanted = state->spent ? XD_AUTO : job->options->method;
+    xd_method wanted = state->spent ? XD_AUTO : state->first;
     for (int round = 0; round < 2; round++) {
         state->method =
             wanted ? wanted : fastest(job, &state->problem, state->spent, &state->seconds);
@@ -133,21 +140,12 @@ static exadet_status learn(xd_job *job, plan *state, bool *learnt)
     return EXADET_OK;
 }
 
-static void note_handover(xd_job *job, xd_method method, const char *reason)
-{
-    char *note = job->context->report.handover;
-    size_t used = strlen(note);
-    (void)snprintf(note + used, XD_MESSAGE_SIZE - used, "%s%s: %.200s", used ? "; " : "",
-                   xd_method_name(method), reason);
-    XD_DETAIL(job, "%s hands over: %s", xd_method_name(method), reason);
-}
-
 static exadet_status run_method(xd_job *job, plan *state, mpz_t det)
 {
     xd_method method = state->method;
     XD_DETAIL(job, "plan: %s, in about %.2g s", xd_method_name(method), state->seconds);
     if (state->lifted && method == XD_KRYLOV)
-        note_handover(job, XD_LIFTING, "its divisor leaves a large cofactor");
+        xd_note_handover(job, XD_LIFTING, "its divisor leaves a large cofactor");
     if (!state->lifted || method == XD_KRYLOV ||
         (method != XD_ELIMINATION && job->options->method == XD_AUTO))
         job->context->report.method = xd_method_name(method);
@@ -171,7 +169,7 @@ static exadet_status follow(xd_job *job, plan *state, mpz_t det)
             state->lifted = true;
             state->spent |= spent_by_lifting(job);
         } else if (status == XD_DECLINED) {
-            note_handover(job, state->method, job->context->message);
+            xd_note_handover(job, state->method, job->context->message);
             state->spent |= 1U << state->method;
             state->spent &= ~(1U << XD_FRACTION_FREE);
         } else {
@@ -180,11 +178,12 @@ static exadet_status follow(xd_job *job, plan *state, mpz_t det)
     }
 }
 
-exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
+exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, mpz_ptr divisor)
 {
     XD_ARENA(arena, job->context);
     xd_norms norms;
-    plan state = {.spent = 0};
+    plan state = {.first = divisor && job->options->method == XD_AUTO ? XD_LIFTING
+                                                                      : job->options->method};
     xd_stage(job, "bound");
     TRY(xd_measure(job->context, &norms, matrix));
     XD_DETAIL(job, "order %zu, |det| <= 2^%.1f", matrix->rows, norms.hadamard);
@@ -194,5 +193,8 @@ exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
         return EXADET_OK;
     }
     TRY(xd_new_problem(job, &arena, &state.problem, matrix, &norms));
-    return xd_end_check(job, &state.check, follow(job, &state, det), det);
+    TRY(xd_end_check(job, &state.check, follow(job, &state, det), det));
+    if (divisor)
+        mpz_set(divisor, state.problem.residues.divisor);
+    return EXADET_OK;
 }

@@ -62,7 +62,7 @@ static exadet_status multiply_by_block(xd_job *job, const exadet_matrix *matrix,
     }
     if (own) /* a copy has cells no wider than its entries need */
         TRY(xd_new_submatrix(&arena, &own, matrix, NULL, matrix->rows, NULL, matrix->rows));
-    TRY(xd_plan_det(job, own ? own : matrix, part));
+    TRY(xd_plan_det(job, own ? own : matrix, part, NULL));
     mpz_mul(det, det, part);
     return EXADET_OK;
 }
@@ -88,7 +88,7 @@ exadet_status xd_structured_det(xd_job *job, const exadet_matrix *matrix, mpz_t 
     job->context->report.method = "structure";
     if (is_worth_a_search(job, matrix) || (matrix->pool_used && matrix->rows > 1)) {
         xd_stage(job, "structure");
-        TRY(xd_find_blocks(&arena, &blocks, matrix));
+        TRY(xd_find_blocks(&arena, &blocks, matrix, false));
     }
     mpz_set_si(det, blocks.sign);
     if (blocks.count == 1)

@@ -48,7 +48,8 @@ static void read_slice(void *shared, size_t index, const xd_core *core)
 {
     (void)core;
     slices *work = shared;
-    if (pread(work->file, work->bytes->data + index * SLICE, SLICE, work->start + (off_t)(index * SLICE)) != SLICE)
+    if (pread(work->file, work->bytes->data + index * SLICE, SLICE,
+              work->start + (off_t)(index * SLICE)) != SLICE)
         work->is_short = true;
 }
 

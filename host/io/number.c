@@ -14,7 +14,7 @@ enum {
     TYPED_DIGITS = 6,        /* 1.2345e9 is how a person writes a round number */
 };
 
-static bool is_one_of(const char *start, size_t length, const char *words)
+bool xd_is_one_of(const char *start, size_t length, const char *words)
 {
     for (const char *word = words; *word; word += strcspn(word, " ") + 1)
         if (strcspn(word, " ") == length && strncasecmp(word, start, length) == 0)
@@ -25,7 +25,7 @@ static bool is_one_of(const char *start, size_t length, const char *words)
 static bool is_not_finite(const char *start, size_t length)
 {
     size_t sign = length && (*start == '-' || *start == '+');
-    return is_one_of(start + sign, length - sign, "nan inf infinity na n/a null none #n/a ") ||
+    return xd_is_one_of(start + sign, length - sign, "nan inf infinity na n/a null none #n/a ") ||
            (length > 3 && *start == '#' && strchr("!?", start[length - 1]));
 }
 

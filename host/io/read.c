@@ -4,7 +4,7 @@
 
 #include "host/io/reader.h"
 
-enum { DETECT, NPY };
+enum { DETECT, GRAPH, NPY };
 
 /* In the order in which they are tried. Those after the last test must be asked for. */
 static const struct {
@@ -13,6 +13,7 @@ static const struct {
     xd_format_reader *read;
 } FORMATS[] = {
     [DETECT] = {"auto", NULL, NULL},
+    [GRAPH] = {"graph", NULL, NULL},
     [NPY] = {"npy", xd_is_npy, xd_read_npy},
     {"matrix-market", xd_is_matrix_market, xd_read_matrix_market},
     {"sms", xd_is_sms, xd_read_sms},
@@ -22,8 +23,13 @@ static const struct {
     {"dense", xd_is_dense, xd_read_dense},
     {"csv", NULL, xd_read_table},
     {"rows", NULL, xd_read_rows},
+    {"edges", NULL, xd_read_edges},
 };
-enum { FORMAT_COUNT = sizeof FORMATS / sizeof *FORMATS };
+enum {
+    FORMAT_COUNT = sizeof FORMATS / sizeof *FORMATS,
+    ROWS = FORMAT_COUNT - 2,
+    EDGES = FORMAT_COUNT - 1
+};
 
 exadet_status exadet_set_format(exadet_context *context, const char *format)
 {
@@ -31,6 +37,37 @@ exadet_status exadet_set_format(exadet_context *context, const char *format)
     for (size_t i = 0; i < FORMAT_COUNT; i++)
         names[i] = FORMATS[i].name;
     return xd_choose(context, &context->options.format, format, names, FORMAT_COUNT, "format");
+}
+
+/* A table of two or three columns could be either. Of two vertices, it must also have no loop. */
+static bool is_adjacency(const exadet_matrix *matrix)
+{
+    size_t n = matrix->rows;
+    bool symmetric =
+        n == matrix->cols && (n != 2 || (xd_cell(matrix, 0) == 0 && xd_cell(matrix, 3) == 0));
+    for (size_t at = 0; symmetric && at < n * n; at++) {
+        xd_view x, y;
+        symmetric = mpz_cmp(xd_entry(&x, matrix, at / n, at % n),
+                            xd_entry(&y, matrix, at % n, at / n)) == 0;
+    }
+    return symmetric;
+}
+
+static exadet_status read_as(xd_reader *reader, size_t *format, bool is_graph)
+{
+    xd_reader start = *reader;
+    exadet_status status = FORMATS[*format].read(reader);
+    bool is_table =
+        FORMATS[*format].read == xd_read_table || FORMATS[*format].read == xd_read_dense;
+    if (!is_graph || !is_table || status == EXADET_ERROR_MEMORY || !xd_may_be_edges(start) ||
+        (status == EXADET_OK && is_adjacency(reader->builder->matrix)))
+        return status;
+    exadet_matrix_destroy(reader->builder->matrix);
+    reader->builder->matrix = NULL;
+    reader->builder->filled = 0;
+    *reader->remarks = (xd_remarks){"", ""};
+    *format = EDGES;
+    return xd_read_edges(&start);
 }
 
 static exadet_status read_bytes(exadet_context *context, exadet_matrix **matrix, xd_bytes *bytes)
@@ -41,16 +78,18 @@ static exadet_status read_bytes(exadet_context *context, exadet_matrix **matrix,
     xd_remarks remarks = {"", ""};
     xd_reader reader = {context, bytes, &builder, &remarks, .delimiters = XD_SPACES};
     size_t format = context->options.format;
-    if (format == DETECT && xd_is_npy(reader))
+    if (format < NPY && xd_is_npy(reader))
         format = NPY;
     if (format != NPY)
         TRY(xd_decode(context, bytes));
     reader.at = bytes->data;
-    if (format == DETECT)
+    if (format < NPY && xd_take(&reader, "# rows\n"))
+        format = ROWS;
+    if (format < NPY)
         for (format = NPY + 1; FORMATS[format].test && !FORMATS[format].test(reader);)
             format++;
 
-    TRY(FORMATS[format].read(&reader));
+    TRY(read_as(&reader, &format, context->options.format == GRAPH));
     exadet_status status = xd_finish_matrix(&builder, matrix);
     if (status == EXADET_ERROR_INPUT)
         return XD_REFUSE(&reader, NULL, "%.400s", context->message);

@@ -117,6 +117,9 @@ exadet_status xd_read_number(xd_reader *reader);
 /* Whether a word is a name, and not a number or an attempt at one such as NaN. */
 bool xd_is_name(const char *start, size_t length);
 
+/* Whether it is among `words`, in any case. A space follows each of those. */
+bool xd_is_one_of(const char *start, size_t length, const char *words);
+
 /* bulk.c */
 
 /* Sets entries from index *count on, for as long as they are short integers with a `separator` and
@@ -128,8 +131,8 @@ exadet_status xd_read_integers(xd_reader *reader, size_t *count, char separator,
 typedef bool xd_format_test(xd_reader reader);
 typedef exadet_status xd_format_reader(xd_reader *reader);
 xd_format_test xd_is_npy, xd_is_matrix_market, xd_is_sms, xd_is_octave, xd_is_brackets, xd_is_signs,
-    xd_is_dense;
+    xd_is_dense, xd_may_be_edges;
 xd_format_reader xd_read_npy, xd_read_matrix_market, xd_read_sms, xd_read_octave, xd_read_brackets,
-    xd_read_signs, xd_read_dense, xd_read_table, xd_read_rows;
+    xd_read_signs, xd_read_dense, xd_read_table, xd_read_rows, xd_read_edges;
 
 #endif

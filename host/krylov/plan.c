@@ -16,6 +16,7 @@ typedef struct {
     double growth; /* the bits that a power gains with each step */
     double spread; /* those that its Frobenius norm has beyond that */
     double primes; /* of the result */
+    bool whole;
 } model;
 
 bool xd_extension_pays(const xd_krylov_plan *plan, double primes)
@@ -93,8 +94,9 @@ static xd_krylov_plan cost(const model *known, size_t order, size_t m, size_t r)
     size_t group = known->job->tuning->extension_group;
     double extension =
         xd_multiply_seconds(core->kernels, group, (size_t)(stored * share), 2 * n * m) * closed;
-    plan.host_seconds = known->primes / (double)core->threads *
-                        (extension / (double)group + xd_recurrence_seconds(known->job, n, m));
+    plan.host_seconds =
+        known->primes / (double)core->threads *
+        (extension / (double)group + xd_recurrence_seconds(known->job, n, m, known->whole));
     plan.seconds += plan.host_seconds;
     return plan;
 }
@@ -107,13 +109,17 @@ static double badness(const model *known, const xd_krylov_plan *plan)
     return plan->seconds * (1 + MEMORY_PENALTY * log2(1 + plan->device_bytes / 1e9));
 }
 
-xd_krylov_plan xd_plan_krylov(const xd_job *job, size_t order, const xd_norms *norms, size_t primes,
-                              size_t block, size_t baby_steps)
+xd_krylov_plan xd_plan_krylov(const xd_job *job, const xd_norms *norms, xd_krylov_goal goal)
 {
+    size_t order = goal.order, block = goal.block, baby_steps = goal.baby_steps;
     /* After preconditioning, the eigenvalues are about as large as the mean row. */
     double spread = log2((double)order) / 2;
-    model known = {job, job->devices[0], fmax(1, norms->frobenius - spread), spread,
-                   (double)xd_max(1, primes)};
+    model known = {job,
+                   job->devices[0],
+                   fmax(1, norms->frobenius - spread),
+                   spread,
+                   (double)xd_max(1, goal.primes),
+                   goal.whole};
     xd_krylov_plan best = {0};
     for (size_t i = 0; i < (block ? 1 : sizeof BLOCKS / sizeof *BLOCKS); i++) {
         size_t m = xd_min(block ? block : BLOCKS[i], xd_min(order, XD_SMALL_ORDER));

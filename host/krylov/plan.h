@@ -16,10 +16,14 @@ typedef struct {
     double host_seconds, device_bytes;
 } xd_krylov_plan;
 
-/* The fastest plan for so many primes that fits the devices. It keeps to `block` and `baby_steps`
- * unless they are 0. */
-xd_krylov_plan xd_plan_krylov(const xd_job *job, size_t order, const xd_norms *norms, size_t primes,
-                              size_t block, size_t baby_steps);
+typedef struct {
+    size_t order, primes;
+    size_t block, baby_steps; /* to keep to, unless they are 0 */
+    bool whole;               /* the characteristic polynomial is wanted */
+} xd_krylov_goal;
+
+/* The fastest plan that fits the devices. */
+xd_krylov_plan xd_plan_krylov(const xd_job *job, const xd_norms *norms, xd_krylov_goal goal);
 
 /* Whether giant steps are cheaper to extend from this many primes than to repeat. */
 bool xd_extension_pays(const xd_krylov_plan *plan, double primes);

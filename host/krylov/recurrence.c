@@ -2,12 +2,15 @@
 
 #include <string.h>
 
-exadet_status xd_new_recurrence(xd_arena *arena, xd_recurrence *recurrence, size_t order,
-                                size_t block)
+exadet_status xd_new_recurrence(const xd_job *job, xd_arena *arena, xd_recurrence *recurrence,
+                                size_t order, size_t block, bool whole)
 {
-    *recurrence = (xd_recurrence){.block = block, .degree = order / block};
+    *recurrence = (xd_recurrence){.block = block, .degree = order / block, .whole = whole};
     TRY(xd_new_block(arena, &recurrence->residuals, 2 * block, 2 * order));
-    TRY(xd_new_block(arena, &recurrence->constants, 2 * block, block));
+    TRY(xd_new_block(arena, &recurrence->generators, 2 * block, 2 * block + (whole ? order : 0)));
+    if (whole)
+        TRY(xd_new_evaluation(job, arena, &recurrence->evaluation, block, order / block + 1,
+                              order + 1));
     return xd_new_block(arena, &recurrence->small, 3 * block, 2 * block);
 }
 
@@ -23,18 +26,31 @@ static void clear(xd_block block)
         memset(xd_row(block, i), 0, block.cols * sizeof(int32_t));
 }
 
-bool xd_recurrence_det(const xd_core *core, const xd_recurrence *recurrence, uint32_t prime,
-                       int32_t *det)
+/* The residuals have served, so their room takes the terms of F_d. */
+static void find_polynomial(const xd_core *core, xd_recurrence *recurrence, uint32_t prime,
+                            int32_t *result)
 {
     size_t m = recurrence->block, d = recurrence->degree;
-    xd_block r = recurrence->residuals, f = recurrence->constants, small = recurrence->small;
+    xd_block terms = {recurrence->residuals.data, d + 1, m * m, m * m};
+    for (size_t t = 0; t <= d; t++)
+        for (size_t i = 0; i < m; i++)
+            memcpy(xd_row(terms, t) + i * m,
+                   xd_row(cell(recurrence->generators, m, d % 2, t + 1), i), m * sizeof(int32_t));
+    xd_polynomial_det(core, &recurrence->evaluation, result, m * d + 1, terms, m, prime);
+}
+
+bool xd_run_recurrence(const xd_core *core, xd_recurrence *recurrence, uint32_t prime,
+                       int32_t *result)
+{
+    size_t m = recurrence->block, d = recurrence->degree;
+    xd_block r = recurrence->residuals, f = recurrence->generators, small = recurrence->small;
     xd_block weights = xd_window(small, 0, 0, m, 2 * m), inverse = cell(small, m, 1, 0);
     xd_block difference = cell(small, m, 2, 0);
     clear(xd_window(r, m, 0, m, r.cols));
     clear(f);
     clear(inverse);
     for (size_t i = 0; i < m; i++)
-        xd_row(f, i)[i] = 1;
+        xd_row(f, i)[m + i] = 1;
 
     for (size_t k = 0; k < d; k++) {
         size_t now = k % 2, before = 1 - now;
@@ -57,20 +73,30 @@ bool xd_recurrence_det(const xd_core *core, const xd_recurrence *recurrence, uin
                                         .b = xd_window(r, 0, col, 2 * m, cols),
                                         .moduli = &prime});
 
-        /* F_(k+1)(0) = -alpha F_k(0) - beta F_(k-1)(0) */
-        xd_multiply(core, &(xd_product){cell(f, m, before, 0), weights, f, .subtract = true,
+        /* F_(k+1) = (x - alpha) F_k - beta F_(k-1) */
+        cols = recurrence->whole ? (k + 2) * m : m;
+        xd_multiply(core, &(xd_product){.c = xd_window(f, before * m, m, m, cols),
+                                        .addend = xd_window(f, now * m, 0, m, cols),
+                                        .subtract = true,
+                                        .a = weights,
+                                        .b = xd_window(f, 0, m, 2 * m, cols),
                                         .moduli = &prime});
     }
-    *det = core->kernels->invert(inverse, cell(f, m, d % 2, 0), prime, core->scratch);
-    if (m * d % 2)
-        *det = -*det;
+    if (recurrence->whole) {
+        if (prime > m * d)
+            find_polynomial(core, recurrence, prime, result);
+        return prime > m * d;
+    }
+    int32_t det = core->kernels->invert(inverse, cell(f, m, d % 2, 1), prime, core->scratch);
+    *result = m * d % 2 ? -det : det;
     return true;
 }
 
-double xd_recurrence_seconds(const xd_job *job, size_t order, size_t block)
+double xd_recurrence_seconds(const xd_job *job, size_t order, size_t block, bool whole)
 {
     const xd_kernels *kernels = job->core->kernels;
-    double step = xd_multiply_seconds(kernels, block, 2 * block, order) +
+    double step = xd_multiply_seconds(kernels, block, 2 * block, whole ? order * 3 / 2 : order) +
                   7 * xd_multiply_seconds(kernels, block, block, block);
-    return (double)order * (step / (double)block + job->tuning->pivot_seconds);
+    return (double)order * (step / (double)block + job->tuning->pivot_seconds) +
+           (whole ? xd_polynomial_det_seconds(job, block, order / block, order) : 0);
 }

@@ -8,17 +8,21 @@
 #ifndef EXADET_RECURRENCE_H
 #define EXADET_RECURRENCE_H
 
-#include "host/base/job.h"
+#include "host/modular/evaluation.h"
 
 typedef struct {
     size_t block, degree;
     xd_block residuals; /* R_k and R_(k-1), one above the other; they trade places at each step */
-    xd_block constants; /* F_k(0) and F_(k-1)(0), likewise */
+    xd_block
+        generators; /* F_k and F_(k-1) likewise, after a block of zeros; or their constant terms */
     xd_block small;
+    bool whole;
+    xd_evaluation evaluation;
 } xd_recurrence;
 
-exadet_status xd_new_recurrence(xd_arena *arena, xd_recurrence *recurrence, size_t order,
-                                size_t block);
+/* With `whole` it finds the characteristic polynomial, and otherwise only the determinant. */
+exadet_status xd_new_recurrence(const xd_job *job, xd_arena *arena, xd_recurrence *recurrence,
+                                size_t order, size_t block, bool whole);
 
 /* Where the terms go, side by side, before each run. */
 static inline xd_block xd_recurrence_input(const xd_recurrence *recurrence)
@@ -26,11 +30,11 @@ static inline xd_block xd_recurrence_input(const xd_recurrence *recurrence)
     return xd_window(recurrence->residuals, 0, 0, recurrence->block, recurrence->residuals.cols);
 }
 
-/* Finds det A modulo the prime. False if a pivot is singular, which proves nothing. */
-bool xd_recurrence_det(const xd_core *core, const xd_recurrence *recurrence, uint32_t prime,
-                       int32_t *det);
+/* Sets one residue, or n + 1. False if a pivot is singular, which proves nothing. */
+bool xd_run_recurrence(const xd_core *core, xd_recurrence *recurrence, uint32_t prime,
+                       int32_t *result);
 
 /* A model of one thread's time. */
-double xd_recurrence_seconds(const xd_job *job, size_t order, size_t block);
+double xd_recurrence_seconds(const xd_job *job, size_t order, size_t block, bool whole);
 
 #endif

@@ -6,7 +6,7 @@
 #include <stdatomic.h>
 
 typedef struct {
-    const exadet_matrix *matrix;
+    const exadet_matrix *matrix, *target;
     size_t side;
     mpz_srcptr vector;
     atomic_bool wrong;
@@ -16,17 +16,27 @@ static void verify_line(void *shared, size_t line, const xd_core *core)
 {
     (void)core;
     verification *work = shared;
+    size_t length = work->side ? work->matrix->rows : work->matrix->cols;
+    xd_view view;
     mpz_t sum;
     mpz_init(sum);
-    for (size_t k = 0; k < work->matrix->rows && !work->wrong; k++) {
-        xd_view view;
+    for (size_t k = 0; k < length && !work->wrong; k++)
         if (mpz_sgn(&work->vector[k]))
             mpz_addmul(sum, &work->vector[k],
                        xd_entry(&view, work->matrix, work->side ? k : line, work->side ? line : k));
-    }
+    if (work->target)
+        mpz_submul(sum, &work->vector[length], xd_entry(&view, work->target, 0, line));
     if (mpz_sgn(sum))
         work->wrong = true;
     mpz_clear(sum);
+}
+
+bool xd_is_solution(const xd_job *job, const exadet_matrix *matrix, size_t side, mpz_srcptr vector,
+                    const exadet_matrix *target)
+{
+    verification work = {matrix, target, side, vector, false};
+    xd_parallel(job->core, side ? matrix->cols : matrix->rows, verify_line, &work);
+    return !work.wrong;
 }
 
 static exadet_status try_side(const xd_lifter *lifter, const exadet_matrix *matrix, size_t side,
@@ -40,9 +50,7 @@ static exadet_status try_side(const xd_lifter *lifter, const exadet_matrix *matr
     if (!*found)
         return EXADET_OK;
     mpz_neg(&vector[free_line], &vector[n]);
-    verification work = {matrix, side, vector, false};
-    xd_parallel(lifter->job->core, n, verify_line, &work);
-    *found = !work.wrong && mpz_sgn(&vector[free_line]);
+    *found = mpz_sgn(&vector[free_line]) && xd_is_solution(lifter->job, matrix, side, vector, NULL);
     if (*found)
         XD_DETAIL(lifter->job, "verified a %s kernel vector after %zu steps",
                   side ? "left" : "right", lifter->steps);
@@ -67,7 +75,9 @@ exadet_status xd_prove_singular(xd_job *job, const exadet_matrix *matrix, const 
     /* Each part of each fraction is a minor, or a sum of n of them with small weights. */
     size_t most = (size_t)fmin(most_steps, (2 * norms->hadamard + 80) / XD_LIFTING_BITS) + 1;
     xd_lifter lifter;
-    TRY(xd_new_lifter(job, &arena, &lifter, matrix, norms, inverse, sides, most));
+    TRY(xd_new_lifter(job, &arena, &lifter, matrix, norms, inverse,
+                      (xd_lifting_goal){2, norms->entry, most}));
+    TRY(xd_lifter_restart(&lifter, sides));
     for (size_t steps = 3; lifter.steps < most; steps += steps / 2 + 1) {
         bool found = false;
         TRY(xd_lift(&lifter, xd_min(steps, most)));

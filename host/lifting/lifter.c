@@ -62,11 +62,9 @@ static size_t width_for(double bits)
     return bits <= 7 ? 1 : bits <= 14 ? 2 : 3;
 }
 
-/* Allocates the batch, and fills it with the digits of the matrix. */
-static exadet_status upload_digits(xd_job *job, xd_arena *arena, xd_batch *batch,
-                                   const exadet_matrix *matrix, uint32_t prime)
+static exadet_status upload_digits(xd_job *job, const xd_batch *batch, const exadet_matrix *matrix,
+                                   uint32_t prime)
 {
-    TRY(xd_new_batch(arena, job->devices[0], batch));
     XD_ARENA(scratch, job->context);
     expansion work = {matrix, NULL, batch->count, prime};
     TRY(XD_NEW(&scratch, &work.digits, batch->count * matrix->rows * matrix->cols));
@@ -77,12 +75,11 @@ static exadet_status upload_digits(xd_job *job, xd_arena *arena, xd_batch *batch
 
 exadet_status xd_new_lifter(xd_job *job, xd_arena *arena, xd_lifter *lifter,
                             const exadet_matrix *matrix, const xd_norms *norms,
-                            const xd_inverse *inverse, const exadet_matrix *sides, size_t capacity)
+                            const xd_inverse *inverse, xd_lifting_goal goal)
 {
     xd_device *device = job->devices[0];
-    size_t n = matrix->rows, planes = planes_for(norms->entry), count = sides->rows;
-    xd_norms side_norms;
-    TRY(xd_measure(job->context, &side_norms, sides));
+    size_t n = matrix->rows, planes = planes_for(norms->entry), count = goal.sides,
+           capacity = goal.capacity;
     *lifter = (xd_lifter){job, .order = n, .sides = count, .capacity = capacity};
 
     /* A residual stays below the larger of its start and n max|A|. */
@@ -90,16 +87,23 @@ exadet_status xd_new_lifter(xd_job *job, xd_arena *arena, xd_lifter *lifter,
     *lifting =
         (xd_lifting){{XD_COMPACT, 1, n, n, .width = 3},
                      {XD_COMPACT, planes, n, n, .width = width_for(norms->entry)},
-                     {XD_ROWS, xd_max(planes + 1, planes_for(side_norms.entry + 1)), count, n},
+                     {XD_ROWS, xd_max(planes + 1, planes_for(goal.entry_bits + 1)), count, n},
                      {XD_ROWS, 1, CHUNK_STEPS * count, n},
                      inverse->prime};
     TRY(xd_new_batch(arena, device, &lifting->inverse));
     device->ops->upload(device, lifting->inverse, inverse->entries, NULL);
-    TRY(upload_digits(job, arena, &lifting->matrix, matrix, inverse->prime));
-    TRY(upload_digits(job, arena, &lifting->residual, sides, inverse->prime));
+    TRY(xd_new_batch(arena, device, &lifting->matrix));
+    TRY(upload_digits(job, &lifting->matrix, matrix, inverse->prime));
+    TRY(xd_new_batch(arena, device, &lifting->residual));
     TRY(xd_new_batch(arena, device, &lifting->digits));
     TRY(XD_NEW(arena, &lifter->digits, capacity * count * n));
     return xd_new_radix(arena, &lifter->radix, inverse->prime, capacity);
+}
+
+exadet_status xd_lifter_restart(xd_lifter *lifter, const exadet_matrix *sides)
+{
+    lifter->steps = 0;
+    return upload_digits(lifter->job, &lifter->lifting.residual, sides, lifter->lifting.prime);
 }
 
 exadet_status xd_lift(xd_lifter *lifter, size_t steps)

@@ -18,10 +18,18 @@ typedef struct {
     xd_radix radix;
 } xd_lifter;
 
-/* The rows of `sides` are b and, if there are two, c. At most `capacity` steps may follow. */
+typedef struct {
+    size_t sides;
+    double entry_bits; /* of the right-hand sides */
+    size_t capacity;   /* the most steps */
+} xd_lifting_goal;
+
 exadet_status xd_new_lifter(xd_job *job, xd_arena *arena, xd_lifter *lifter,
                             const exadet_matrix *matrix, const xd_norms *norms,
-                            const xd_inverse *inverse, const exadet_matrix *sides, size_t capacity);
+                            const xd_inverse *inverse, xd_lifting_goal goal);
+
+/* Starts on the rows of `sides`: b and, if there are two, c. */
+exadet_status xd_lifter_restart(xd_lifter *lifter, const exadet_matrix *sides);
 
 /* Goes on until `steps` digits are known. */
 exadet_status xd_lift(xd_lifter *lifter, size_t steps);

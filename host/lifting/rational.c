@@ -172,13 +172,3 @@ void xd_assemble(const xd_radix *radix, mpz_t result, const int64_t *digits, siz
     mpz_addmul(result, high, &radix->powers[level]);
     mpz_clear(high);
 }
-
-void xd_balance(mpz_t x, mpz_srcptr modulus)
-{
-    mpz_mod(x, x, modulus);
-    mpz_mul_2exp(x, x, 1);
-    bool above = mpz_cmp(x, modulus) > 0;
-    mpz_tdiv_q_2exp(x, x, 1);
-    if (above)
-        mpz_sub(x, x, modulus);
-}

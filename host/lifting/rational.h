@@ -2,7 +2,7 @@
 #ifndef EXADET_RATIONAL_H
 #define EXADET_RATIONAL_H
 
-#include "host/base/arena.h"
+#include "host/base/transform.h"
 
 /* Seeks numerator / denominator = residue mod modulus in lowest terms, with a positive denominator,
  * the first below 2^numerator_bits and the second below 2^denominator_bits. If the modulus is at
@@ -21,9 +21,6 @@ exadet_status xd_new_radix(xd_arena *arena, xd_radix *radix, uint32_t base, size
 
 /* The sum of digits[i] base^i. The digits may be any int64 but the lowest. */
 void xd_assemble(const xd_radix *radix, mpz_t result, const int64_t *digits, size_t count);
-
-/* Replaces x with its residue in (-modulus/2, modulus/2]. */
-void xd_balance(mpz_t x, mpz_srcptr modulus);
 
 static inline size_t xd_bits(mpz_srcptr x)
 {

@@ -9,6 +9,7 @@
 
 #include <math.h>
 
+#include "host/base/transform.h"
 #include "host/modular/integers.h"
 #include "host/modular/inverse.h"
 #include "host/modular/primes.h"
@@ -148,9 +149,7 @@ exadet_status xd_prove_unimodular(xd_job *job, const exadet_matrix *matrix)
     XD_ARENA(even, job->context);
     XD_ARENA(odd, job->context);
     TRY(prepare(&work, &arena, matrix));
-    TRY(xd_new_matrix(&even, &identity, n, n));
-    for (size_t i = 0; i < n; i++)
-        TRY(xd_set_values(job->context, identity, i * n + i, 1, &(int64_t){1}));
+    TRY(xd_new_identity(&even, &identity, n));
     TRY(xd_integers_upload(job, &even, &residues[0], identity, XD_ROWS));
 
     /* An integer inverse is within Hadamard's bound, and shows a step after N has passed that. */

@@ -1,7 +1,5 @@
 #include "host/modular/echelon.h"
 
-#include <string.h>
-
 #include "kernels/scalar.h"
 
 typedef struct {
@@ -115,9 +113,14 @@ static size_t reduce_panel(const elimination *work, xd_block panel, size_t col)
     clear_columns(work, top, bottom, col + top.rows);
 
     size_t rank = top.rows + bottom.rows, end = col + rank;
-    for (size_t i = 0; top.rows < half && i < bottom.rows; i++)
-        memcpy(xd_row(panel, top.rows + i) + end, xd_row(bottom, i) + end,
-               (panel.cols - end) * sizeof(int32_t));
+    for (size_t i = 0; top.rows < half && i < bottom.rows; i++) {
+        int32_t *restrict upper = xd_row(panel, top.rows + i), *restrict lower = xd_row(bottom, i);
+        for (size_t j = end; j < panel.cols; j++) {
+            int32_t kept = upper[j];
+            upper[j] = lower[j];
+            lower[j] = kept;
+        }
+    }
     return rank;
 }
 

@@ -22,7 +22,8 @@ typedef struct {
 exadet_status xd_new_echelon(const xd_job *job, xd_arena *arena, xd_echelon *echelon, size_t cols);
 
 /* Finds the rank and the determinant. With its columns exchanged, the matrix has the reduced
- * echelon form [I U], and U is left in its place: in the first `rank` rows, from column `rank`. */
+ * echelon form [I U], and U is left in its place: in the first `rank` rows, from column `rank`.
+ * The other rows are those that depend on earlier ones, in any order. */
 void xd_eliminate(const xd_core *core, xd_echelon *echelon, xd_block matrix, uint32_t prime);
 
 /* The columns in their order after the exchanges: first those with pivots. */

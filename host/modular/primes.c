@@ -110,9 +110,11 @@ double xd_prime_bits(uint32_t prime)
 }
 
 /* Miller and Rabin's test to the bases 2, 3 and 5, which no odd composite below 25326001 passes. */
-static bool is_odd_prime(uint32_t x)
+bool xd_is_prime(uint32_t x)
 {
-    if (x % 3 == 0 || x % 5 == 0 || x % 7 == 0 || x % 11 == 0 || x % 13 == 0)
+    if (x <= 13)
+        return 0x28ac >> x & 1;
+    if (x % 2 == 0 || x % 3 == 0 || x % 5 == 0 || x % 7 == 0 || x % 11 == 0 || x % 13 == 0)
         return false;
     int twos = __builtin_ctz(x - 1);
     for (uint64_t base = 2; base <= 5; base += base - 1) {
@@ -133,7 +135,7 @@ uint32_t xd_random_prime(xd_job *job)
 {
     for (;;) {
         uint32_t candidate = (HALF + (uint32_t)xd_random_below(&job->random, HALF)) | 1;
-        if (is_odd_prime(candidate))
+        if (xd_is_prime(candidate))
             return candidate;
     }
 }

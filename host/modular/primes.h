@@ -26,6 +26,8 @@ double xd_prime_bits(uint32_t prime);
 
 void xd_forget_random_primes(exadet_context *context);
 
+bool xd_is_prime(uint32_t x); /* for x < 2^24 */
+
 /* Uniform among the primes between 2^23 and 2^24. */
 uint32_t xd_random_prime(xd_job *job);
 

@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "kernels/cpu/cpu_device.h"
-#include "kernels/cpu/spread.h"
 #include "kernels/scalar.h"
 
 enum {

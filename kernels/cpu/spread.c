@@ -1,6 +1,7 @@
-#include "kernels/cpu/spread.h"
-
+/* Cutting kernels into tasks. */
 #include <math.h>
+
+#include "kernels/core.h"
 
 enum {
     TASKS_PER_THREAD = 8,   /* evens out threads that run at different speeds */
@@ -12,7 +13,7 @@ enum {
 
 typedef struct {
     const xd_product_series *series;
-    size_t task_rows, task_cols, down, across;
+    size_t task_rows, task_cols, down, across, task_planes;
 } product_grid;
 
 static void multiply_task(void *shared, size_t index, const xd_core *core)
@@ -38,6 +39,14 @@ static void multiply_task(void *shared, size_t index, const xd_core *core)
     core->kernels->product(&part, core->scratch);
 }
 
+static void multiply_planes(void *shared, size_t index, const xd_core *core)
+{
+    const product_grid *grid = shared;
+    for (size_t i = index * grid->task_planes;
+         i < xd_min((index + 1) * grid->task_planes, grid->series->count); i++)
+        multiply_task(shared, i, core);
+}
+
 void xd_multiply_series(const xd_core *core, const xd_product_series *series)
 {
     size_t rows = series->first.c.rows, cols = series->first.c.cols;
@@ -49,6 +58,12 @@ void xd_multiply_series(const xd_core *core, const xd_product_series *series)
     if (core->threads == 1 || tasks <= 1) {
         for (size_t plane = 0; plane < series->count; plane++)
             multiply_task(&grid, plane, core);
+        return;
+    }
+
+    if (series->count > tasks * TASKS_PER_THREAD) {
+        grid.task_planes = series->count / tasks;
+        xd_parallel(core, xd_ceil_div(series->count, grid.task_planes), multiply_planes, &grid);
         return;
     }
 

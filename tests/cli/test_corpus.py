@@ -31,6 +31,15 @@ class Corpus(Case):
         done = run("det", CORPUS / "mat1916.sms.gz", "--verbose")
         self.assertIn("31 diagonal blocks, the largest of order 378", done.stderr)
 
+    def test_published_forms(self):
+        for name, answer in self.answers.items():
+            if "smith" in answer:
+                expected = [str(factor) for factor, count in answer["smith"] for _ in range(count)]
+                self.assertEqual(self.report("smith", CORPUS / name)["result"], expected)
+            if "charpoly" in answer:
+                self.assertEqual(self.output("charpoly", CORPUS / name), answer["charpoly"] + "\n")
+        self.assertEqual(self.output("trees", CORPUS / "karate.mtx"), "5090996323019136\n")
+
     def test_trefethen_matrix_from_its_definition(self):
         matrix = self.output("generate", "trefethen:500")
         self.assert_det(matrix, self.answers["trefethen_500.sms"]["det"])

@@ -236,7 +236,7 @@ class Refused(Case):
         self.assert_refused("1.0e+03 *\n1 2\n3 4\n", 1, "'*'")
         self.assert_refused("3 3 3\n1 1 1\n2 2 1\n3 3 1\n", 1, "triples with no banner")
         self.assert_refused("3 3\n1 2 3\n4 5 6\n", 3, "ends early")
-        self.assert_refused("x\n;# a\n;# b\n", 1, "'x' is not a number")
+        self.assert_refused("x\n;# a\n;# b\n", 3, "empty")
         self.assert_refused("++\n+x\n", 2, "neither")
 
     def test_brackets(self):

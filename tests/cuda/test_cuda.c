@@ -10,7 +10,7 @@
 #include "kernels/cuda/kernels.h"
 #include "kernels/scalar.h"
 #include "tests/emulator/emulator.h"
-#include "tests/unit/dets.h"
+#include "tests/unit/ops.h"
 
 static const emulator_controls *emulator;
 static const char *method = "krylov";
@@ -131,6 +131,55 @@ TEST(cuda, test_lifting_certificates_and_early_termination)
     EXPECT_OK(exadet_set_method(context, "krylov"));
     exadet_set_probable(context, 1);
     expect_det(new_planted(70, 12, det), det);
+    finish();
+}
+
+TEST(cuda, test_the_other_operations)
+{
+    emulate("cuda", "", 0);
+    EXPECT_OK(exadet_set_method(context, "auto"));
+    context->tuning.residue_order = 6;
+    mpz_ptr modulus = new_integer();
+    for (int operation = 0; operation < 5; operation++) {
+        fmpz_mat_struct *matrix = new_uniform(operation == 1 ? 8 : 30, operation == 1 ? 8 : 30, 9);
+        mpz_set_ui(modulus, operation == 3 ? 1000 : 1000000000000000003);
+        if (operation == 0)
+            expect_charpoly(matrix, NULL);
+        else if (operation == 1)
+            expect_adjugate(matrix, NULL);
+        else if (operation == 2)
+            expect_solution(matrix, new_uniform(30, 2, 40), NULL);
+        else
+            expect_det_mod(matrix, modulus);
+        EXPECT(strcmp(exadet_report_device(context), "cuda:0") == 0);
+    }
+    finish();
+}
+
+TEST(cuda_faults, test_flipped_bits_in_other_operations)
+{
+    exadet_matrix *matrix = new_matrix_from(new_uniform(8, 8, 20)), *found;
+    mpz_ptr results = new_integers(3), modulus = &results[2];
+    mpz_set_ui(modulus, 1000000000000000003);
+    context->tuning.residue_order = 2;
+    for (int polynomial = 0; polynomial < 2; polynomial++) {
+        size_t caught = 0;
+        for (size_t k = 0; k < 40; k++) {
+            emulate("cuda", "memory=3e6,flip=%zu", k);
+            EXPECT_OK(exadet_set_method(context, "auto"));
+            exadet_status status = polynomial
+                                       ? exadet_charpoly(context, &found, matrix, NULL)
+                                       : exadet_det_mod(context, &results[k > 0], matrix, modulus);
+            if (polynomial && status == EXADET_OK) {
+                status = exadet_matrix_entry(context, &results[k > 0], found, 0, 1);
+                exadet_matrix_destroy(found);
+            }
+            EXPECT(status == EXADET_OK ? k == 0 || mpz_cmp(&results[0], &results[1]) == 0
+                                       : status == EXADET_ERROR_DEVICE);
+            caught += status != EXADET_OK && strstr(exadet_message(context), "fails its check");
+        }
+        EXPECT(caught > 1);
+    }
     finish();
 }
 

@@ -44,8 +44,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static const char *const FORCED[] = {"rows", "csv", "dense",  "brackets", "matrix-market",
-                                         "sms",  "npy", "octave", "signs"};
+    static const char *const FORCED[] = {"rows",          "csv",   "dense", "brackets",
+                                         "matrix-market", "sms",   "npy",   "octave",
+                                         "signs",         "edges", "graph"};
     static exadet_context *context;
     require(context || exadet_context_create(&context) == EXADET_OK);
     for (int pass = 0; pass < 2; pass++) {

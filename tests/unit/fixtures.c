@@ -77,11 +77,16 @@ xd_block new_copy(xd_block block)
     return copy;
 }
 
+mpz_ptr new_integers(size_t count)
+{
+    mpz_ptr integers;
+    EXPECT_OK(xd_new_integers(arena, &integers, count));
+    return integers;
+}
+
 mpz_ptr new_integer(void)
 {
-    mpz_ptr integer;
-    EXPECT_OK(xd_new_integers(arena, &integer, 1));
-    return integer;
+    return new_integers(1);
 }
 
 static void clear_matrix(void *matrix)

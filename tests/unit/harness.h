@@ -53,6 +53,7 @@ void *new_memory(size_t count, size_t size);
 xd_block new_random_block(size_t rows, size_t cols, uint32_t modulus);
 xd_block new_copy(xd_block block);
 mpz_ptr new_integer(void);
+mpz_ptr new_integers(size_t count);
 fmpz *new_fmpz(void);
 fmpz_mat_struct *new_zeros(size_t rows, size_t cols);
 fmpz_mat_struct *new_uniform(size_t rows, size_t cols, size_t bits);

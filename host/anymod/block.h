@@ -1,0 +1,69 @@
+/* Matrices modulo an integer of any size, prime or not. Entries are in [0, M), in a fixed number of
+ * limbs. Large products go through word-size primes, and so run on the same kernels as the rest. */
+#ifndef EXADET_ANYMOD_BLOCK_H
+#define EXADET_ANYMOD_BLOCK_H
+
+#include "host/base/job.h"
+#include "host/base/matrix.h"
+#include "host/modular/crt.h"
+
+typedef struct {
+    xd_job *job;
+    mpz_srcptr value;
+    size_t limbs;
+    mpz_ptr spare; /* two for each thread */
+
+    /* Enough primes for a sum of products. A modulus below 2^24 is its own. */
+    size_t count;
+    uint32_t *primes;
+    xd_crt crt;
+    xd_block weights;  /* of the digits of an entry, modulo each prime */
+    mpz_ptr cofactors; /* those of the Chinese remainder formula, modulo M */
+} xd_modulus;
+
+/* `value` is at least 2 and must outlive the result. Sums have at most `depth` products. */
+exadet_status xd_new_modulus(xd_job *job, xd_arena *arena, xd_modulus *modulus, mpz_srcptr value,
+                             size_t depth);
+
+typedef struct {
+    mp_limb_t *data;
+    size_t rows, cols, stride, limbs; /* the stride counts entries */
+} xd_wide;
+
+static inline mp_limb_t *xd_wide_at(xd_wide block, size_t row, size_t col)
+{
+    return block.data + (row * block.stride + col) * block.limbs;
+}
+
+static inline xd_wide xd_wide_window(xd_wide block, size_t row, size_t col, size_t rows,
+                                     size_t cols)
+{
+    return (xd_wide){xd_wide_at(block, row, col), rows, cols, block.stride, block.limbs};
+}
+
+static inline mpz_srcptr xd_wide_view(mpz_t view, xd_wide block, size_t row, size_t col)
+{
+    return mpz_roinit_n(view, xd_wide_at(block, row, col), (mp_size_t)block.limbs);
+}
+
+/* A block of zeros. */
+exadet_status xd_new_wide(xd_arena *arena, xd_wide *block, const xd_modulus *modulus, size_t rows,
+                          size_t cols);
+
+/* Sets an entry to the residue of `value`, which it overwrites. */
+void xd_wide_set(const xd_modulus *modulus, mp_limb_t *entry, mpz_t value);
+
+/* Between blocks and matrices of integers of the same shape. */
+void xd_wide_load(const xd_modulus *modulus, xd_wide to, const exadet_matrix *from);
+exadet_status xd_wide_store(xd_arena *arena, exadet_matrix **to, xd_wide from);
+
+/* c -= a * b. c overlaps neither. */
+exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_wide a, xd_wide b);
+
+/* residues.c: the entries modulo each prime, as [count][rows][cols]; and c -= the integers of at
+ * most a sum of products that have such residues, with room for one more plane, which it
+ * overwrites. */
+exadet_status xd_wide_to_residues(const xd_modulus *modulus, int32_t *planes, xd_wide from);
+void xd_wide_subtract_residues(const xd_modulus *modulus, xd_wide c, int32_t *planes);
+
+#endif

@@ -1,0 +1,166 @@
+#include "host/base/transform.h"
+
+#include <stdlib.h>
+
+exadet_status xd_new_transpose(xd_arena *arena, exadet_matrix **result, const exadet_matrix *matrix)
+{
+    TRY(xd_new_matrix(arena, result, matrix->cols, matrix->rows));
+    for (size_t at = 0; at < matrix->rows * matrix->cols; at++) {
+        xd_view view;
+        TRY(xd_set_entry(arena->context, *result, at,
+                         xd_entry(&view, matrix, at % matrix->rows, at / matrix->rows)));
+    }
+    return EXADET_OK;
+}
+
+exadet_status xd_new_identity(xd_arena *arena, exadet_matrix **result, size_t order)
+{
+    TRY(xd_new_matrix(arena, result, order, order));
+    for (size_t i = 0; i < order; i++)
+        TRY(xd_set_values(arena->context, *result, i * order + i, 1, &(int64_t){1}));
+    return EXADET_OK;
+}
+
+exadet_status xd_new_list(xd_arena *arena, exadet_matrix **result, mpz_srcptr values, size_t count)
+{
+    TRY(xd_new_matrix(arena, result, 0, 0));
+    for (size_t i = 0; i < count; i++)
+        TRY(xd_set_entry(arena->context, *result, i, &values[i]));
+    (*result)->rows = 1;
+    (*result)->cols = count;
+    return EXADET_OK;
+}
+
+/* Entry (i, j) times factors[i * row_step + j * column_step], and then reduced. */
+typedef struct {
+    mpz_srcptr factors;
+    size_t row_step, column_step;
+    mpz_srcptr modulus;
+} scaling;
+
+static exadet_status scale(xd_arena *arena, exadet_matrix **result, const exadet_matrix *matrix,
+                           scaling how)
+{
+    mpz_ptr entry;
+    TRY(xd_new_integers(arena, &entry, 1));
+    TRY(xd_new_matrix(arena, result, matrix->rows, matrix->cols));
+    for (size_t i = 0; i < matrix->rows; i++)
+        for (size_t j = 0; j < matrix->cols; j++) {
+            xd_view view;
+            mpz_set(entry, xd_entry(&view, matrix, i, j));
+            if (how.factors)
+                mpz_mul(entry, entry, &how.factors[i * how.row_step + j * how.column_step]);
+            if (how.modulus)
+                mpz_mod(entry, entry, how.modulus);
+            TRY(xd_set_entry(arena->context, *result, i * matrix->cols + j, entry));
+        }
+    return EXADET_OK;
+}
+
+exadet_status xd_new_multiple(xd_arena *arena, exadet_matrix **result, const exadet_matrix *matrix,
+                              mpz_srcptr factor, mpz_srcptr modulus)
+{
+    return scale(arena, result, matrix, (scaling){factor, .modulus = modulus});
+}
+
+exadet_status xd_as_integers(xd_arena *arena, const exadet_matrix **result, mpz_t multiple,
+                             const exadet_matrix *matrix)
+{
+    const exadet_matrix *lines = matrix->denominators;
+    mpz_ptr factors;
+    xd_view view;
+    mpz_set_ui(multiple, 1);
+    *result = matrix;
+    if (!lines)
+        return EXADET_OK;
+    TRY(xd_new_integers(arena, &factors, lines->rows));
+    for (size_t i = 0; i < lines->rows; i++)
+        mpz_lcm(multiple, multiple, xd_entry(&view, lines, i, 0));
+    for (size_t i = 0; i < lines->rows; i++)
+        mpz_divexact(&factors[i], multiple, xd_entry(&view, lines, i, 0));
+    return scale(arena, (exadet_matrix **)result, matrix,
+                 (scaling){factors, !matrix->by_columns, matrix->by_columns});
+}
+
+exadet_status xd_as_residues(xd_arena *arena, const exadet_matrix **result,
+                             const exadet_matrix *matrix, mpz_srcptr modulus, bool shortest)
+{
+    const exadet_matrix *lines = matrix->denominators;
+    *result = matrix;
+    if (!lines && !shortest)
+        return EXADET_OK;
+    mpz_ptr entry;
+    exadet_matrix *residues;
+    TRY(xd_new_integers(arena, &entry, 3));
+    TRY(xd_new_matrix(arena, &residues, matrix->rows, matrix->cols));
+    mpz_ptr denominator = entry + 1, common = entry + 2;
+    for (size_t at = 0; at < matrix->rows * matrix->cols; at++) {
+        xd_view view;
+        size_t row = at / matrix->cols, col = at % matrix->cols;
+        mpz_set(entry, xd_entry(&view, matrix, row, col));
+        if (lines && mpz_cmp_ui(modulus, 1) > 0) {
+            mpz_set(denominator, xd_entry(&view, lines, matrix->by_columns ? col : row, 0));
+            mpz_gcd(common, entry, denominator);
+            mpz_divexact(entry, entry, common);
+            mpz_divexact(denominator, denominator, common);
+            if (!mpz_invert(denominator, denominator, modulus))
+                return XD_FAIL(
+                    arena->context, EXADET_ERROR_INPUT,
+                    "the denominator in row %zu, column %zu shares a factor with the modulus",
+                    row + 1, col + 1);
+            mpz_mul(entry, entry, denominator);
+        }
+        xd_balance(entry, modulus);
+        TRY(xd_set_entry(arena->context, residues, at, entry));
+    }
+    *result = residues;
+    return EXADET_OK;
+}
+
+exadet_status xd_divide_columns(exadet_context *context, exadet_matrix *matrix,
+                                mpz_srcptr denominators, size_t step)
+{
+    XD_ARENA(arena, context);
+    exadet_matrix *lines;
+    mpz_ptr common;
+    bool any = false;
+    TRY(xd_new_integers(&arena, &common, 2));
+    TRY(xd_new_matrix(&arena, &lines, matrix->cols, 1));
+    mpz_ptr quotient = common + 1;
+    for (size_t j = 0; j < matrix->cols; j++) {
+        xd_view view;
+        mpz_srcptr denominator = &denominators[j * step];
+        mpz_abs(common, denominator);
+        for (size_t i = 0; i < matrix->rows && mpz_cmp_ui(common, 1) > 0; i++)
+            mpz_gcd(common, common, xd_entry(&view, matrix, i, j));
+        mpz_mul_si(common, common, mpz_sgn(denominator));
+        for (size_t i = 0; i < matrix->rows && mpz_cmp_ui(common, 1) != 0; i++) {
+            mpz_divexact(quotient, xd_entry(&view, matrix, i, j), common);
+            TRY(xd_set_entry(context, matrix, i * matrix->cols + j, quotient));
+        }
+        mpz_divexact(quotient, denominator, common);
+        any |= mpz_cmp_ui(quotient, 1) != 0;
+        TRY(xd_set_entry(context, lines, j, quotient));
+    }
+    matrix->by_columns = true;
+    return any ? xd_hand_over(context, &matrix->denominators, lines) : EXADET_OK;
+}
+
+exadet_status xd_hand_over(exadet_context *context, exadet_matrix **result, exadet_matrix *matrix)
+{
+    if (!(*result = malloc(sizeof **result)))
+        return xd_out_of_memory(context, sizeof **result);
+    **result = *matrix;
+    *matrix = (exadet_matrix){0};
+    return EXADET_OK;
+}
+
+void xd_balance(mpz_t x, mpz_srcptr modulus)
+{
+    mpz_mod(x, x, modulus);
+    mpz_mul_2exp(x, x, 1);
+    bool above = mpz_cmp(x, modulus) > 0;
+    mpz_tdiv_q_2exp(x, x, 1);
+    if (above)
+        mpz_sub(x, x, modulus);
+}

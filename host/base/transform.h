@@ -1,0 +1,37 @@
+/* New matrices from old, each in the arena. */
+#ifndef EXADET_TRANSFORM_H
+#define EXADET_TRANSFORM_H
+
+#include "host/base/matrix.h"
+
+exadet_status xd_new_transpose(xd_arena *arena, exadet_matrix **result,
+                               const exadet_matrix *matrix);
+exadet_status xd_new_identity(xd_arena *arena, exadet_matrix **result, size_t order);
+
+/* A 1 x count matrix. */
+exadet_status xd_new_list(xd_arena *arena, exadet_matrix **result, mpz_srcptr values, size_t count);
+
+/* Each integer times `factor`, unless that is NULL, and then in [0, modulus), unless that is. */
+exadet_status xd_new_multiple(xd_arena *arena, exadet_matrix **result, const exadet_matrix *matrix,
+                              mpz_srcptr factor, mpz_srcptr modulus);
+
+/* A matrix of integers that is `multiple` times this one, which may be itself. */
+exadet_status xd_as_integers(xd_arena *arena, const exadet_matrix **result, mpz_t multiple,
+                             const exadet_matrix *matrix);
+
+/* One that is congruent to it, which may be itself. With `shortest`, no entry is above half the
+ * modulus. Refuses a denominator that is no unit. */
+exadet_status xd_as_residues(xd_arena *arena, const exadet_matrix **result,
+                             const exadet_matrix *matrix, mpz_srcptr modulus, bool shortest);
+
+/* Divides column j of a matrix of integers by denominators[j * step], which is not 0. */
+exadet_status xd_divide_columns(exadet_context *context, exadet_matrix *matrix,
+                                mpz_srcptr denominators, size_t step);
+
+/* Replaces x with its residue in (-modulus/2, modulus/2]. */
+void xd_balance(mpz_t x, mpz_srcptr modulus);
+
+/* Takes a matrix away from its arena, for the caller to destroy. */
+exadet_status xd_hand_over(exadet_context *context, exadet_matrix **result, exadet_matrix *matrix);
+
+#endif

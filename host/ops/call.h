@@ -1,0 +1,32 @@
+/* What the public operations share: their checks, their job, and the handing over of a result. */
+#ifndef EXADET_CALL_H
+#define EXADET_CALL_H
+
+#include "host/base/job.h"
+#include "host/base/matrix.h"
+
+/* Beside the needs of xd_require. */
+enum {
+    XD_NEEDS_MODULUS = 16,
+    XD_NEEDS_PRIME = 32, /* if there is a modulus */
+    XD_NEEDS_SECOND = 64,
+    XD_MAY_GUESS = 128, /* early termination applies; other operations are always proved */
+};
+
+typedef struct xd_call {
+    const char *name;
+    exadet_status (*body)(xd_job *job, xd_arena *arena, const struct xd_call *call,
+                          exadet_matrix **result);
+    const exadet_matrix *a, *b;
+    mpz_srcptr modulus;
+    unsigned needs, methods; /* a bit for each method that can be asked for */
+    const void *extra;
+} xd_call;
+
+exadet_status xd_call_for_matrix(exadet_context *context, exadet_matrix **result,
+                                 const xd_call *call);
+
+/* For a body whose result is 1 x 1. */
+exadet_status xd_call_for_integer(exadet_context *context, mpz_t result, const xd_call *call);
+
+#endif

@@ -1,0 +1,171 @@
+/* The rank. A minor that is not zero modulo a prime proves a lower bound r. That it is no more is
+ * proved by expressing every other line in the lines of that minor, or else by finding the same
+ * rank modulo primes enough to cover any minor of order r + 1. */
+#include <math.h>
+
+#include "host/base/random.h"
+#include "host/lifting/kernel_vector.h"
+#include "host/modular/echelon.h"
+#include "host/modular/primes.h"
+#include "host/modular/reducer.h"
+#include "host/modular/table.h"
+#include "host/ops/ops.h"
+
+static exadet_status find_columns(xd_job *job, size_t *rank, size_t *columns,
+                                  const exadet_matrix *matrix, uint32_t prime)
+{
+    XD_ARENA(arena, job->context);
+    xd_block block;
+    xd_echelon echelon;
+    TRY(xd_new_block(&arena, &block, matrix->rows, matrix->cols));
+    TRY(xd_new_echelon(job, &arena, &echelon, matrix->cols));
+    xd_reduce_once(job->core, matrix, prime, block);
+    xd_eliminate(job->core, &echelon, block, prime);
+    xd_echelon_columns(&echelon, columns, matrix->cols);
+    *rank = echelon.rank;
+    return EXADET_OK;
+}
+
+/* Puts first, in `lines`, a largest independent set of the columns. */
+static exadet_status choose_columns(xd_job *job, size_t *rank, size_t *lines,
+                                    const exadet_matrix *matrix, uint32_t prime, bool shuffled)
+{
+    if (!shuffled)
+        return find_columns(job, rank, lines, matrix, prime);
+    XD_ARENA(arena, job->context);
+    exadet_matrix *mixed;
+    size_t *order;
+    TRY(XD_NEW(&arena, &order, matrix->cols));
+    xd_random_permutation(&job->random, order, matrix->cols);
+    TRY(xd_new_submatrix(&arena, &mixed, matrix, NULL, matrix->rows, order, matrix->cols));
+    TRY(find_columns(job, rank, lines, mixed, prime));
+    for (size_t j = 0; j < matrix->cols; j++)
+        lines[j] = order[lines[j]];
+    return EXADET_OK;
+}
+
+/* The submatrix on any independent rows and columns, as many as the rank, is nonsingular. */
+exadet_status xd_find_profile(xd_job *job, xd_arena *arena, xd_profile *profile,
+                              const exadet_matrix *matrix, bool shuffled)
+{
+    XD_ARENA(scratch, job->context);
+    uint32_t prime = xd_random_prime(job);
+    exadet_matrix *transpose;
+    xd_stage(job, "elimination");
+    TRY(XD_NEW(arena, &profile->rows, matrix->rows));
+    TRY(XD_NEW(arena, &profile->cols, matrix->cols));
+    TRY(choose_columns(job, &profile->rank, profile->cols, matrix, prime, shuffled));
+    for (size_t i = 0; i < matrix->rows; i++)
+        profile->rows[i] = i;
+    if (profile->rank == matrix->rows)
+        return EXADET_OK;
+    TRY(xd_new_transpose(&scratch, &transpose, matrix));
+    return choose_columns(job, &profile->rank, profile->rows, transpose, prime, shuffled);
+}
+
+static exadet_status prove_by_solving(xd_job *job, const exadet_matrix *matrix, xd_profile profile)
+{
+    XD_ARENA(arena, job->context);
+    size_t r = profile.rank, count = matrix->cols - r;
+    exadet_matrix *minor, *others, *x;
+    mpz_ptr denominators, vector;
+    TRY(xd_new_submatrix(&arena, &minor, matrix, profile.rows, r, profile.cols, r));
+    TRY(xd_new_submatrix(&arena, &others, matrix, profile.rows, r, profile.cols + r, count));
+    TRY(xd_new_integers(&arena, &denominators, count));
+    TRY(xd_new_integers(&arena, &vector, r + 1));
+    TRY(xd_solve(job, &arena, &x, denominators, minor, others));
+
+    exadet_matrix *below, *corner, *sides;
+    TRY(xd_new_submatrix(&arena, &below, matrix, profile.rows + r, matrix->rows - r, profile.cols,
+                         r));
+    TRY(xd_new_submatrix(&arena, &corner, matrix, profile.rows + r, matrix->rows - r,
+                         profile.cols + r, count));
+    TRY(xd_new_transpose(&arena, &sides, corner));
+    for (size_t j = 0; j < count; j++) {
+        XD_ARENA(own, job->context);
+        exadet_matrix *side;
+        xd_view view;
+        TRY(xd_new_submatrix(&own, &side, sides, &j, 1, NULL, sides->cols));
+        for (size_t i = 0; i < r; i++)
+            mpz_set(&vector[i], xd_entry(&view, x, i, j));
+        mpz_set(&vector[r], &denominators[j]);
+        if (!xd_is_solution(job, below, 0, vector, side))
+            return XD_UNLUCKY;
+    }
+    return EXADET_OK;
+}
+
+typedef struct {
+    const exadet_matrix *matrix;
+    struct room {
+        xd_block block;
+        xd_echelon echelon;
+    } * rooms;
+} ranking;
+
+static bool find_rank(void *shared, int32_t *row, uint32_t prime, const xd_core *core)
+{
+    const ranking *work = shared;
+    struct room *own = &work->rooms[core->index];
+    xd_reduce_once(core, work->matrix, prime, own->block);
+    xd_eliminate(core, &own->echelon, own->block, prime);
+    *row = (int32_t)own->echelon.rank;
+    return true;
+}
+
+static exadet_status prove_by_primes(xd_job *job, const exadet_matrix *matrix, size_t rank,
+                                     double bits)
+{
+    XD_ARENA(arena, job->context);
+    xd_table table;
+    ranking work = {matrix, NULL};
+    xd_stage(job, "elimination");
+    TRY(xd_new_table(job, &arena, &table, 1, bits));
+    TRY(XD_NEW(&arena, &work.rooms, job->core->threads));
+    for (size_t i = 0; i < job->core->threads; i++) {
+        TRY(xd_new_block(&arena, &work.rooms[i].block, matrix->rows, matrix->cols));
+        TRY(xd_new_echelon(job, &arena, &work.rooms[i].echelon, matrix->cols));
+    }
+    TRY(xd_fill_table(job, &table, find_rank, &work));
+    for (size_t i = 0; i < table.count; i++)
+        if ((size_t)*xd_row(table.residues, i) > rank)
+            return XD_UNLUCKY;
+    return EXADET_OK;
+}
+
+static exadet_status prove_no_higher(xd_job *job, const exadet_matrix *matrix, xd_profile profile)
+{
+    XD_ARENA(arena, job->context);
+    size_t r = profile.rank, free_lines = xd_min(matrix->rows, matrix->cols) - r;
+    xd_norms norms;
+    TRY(xd_measure(job->context, &norms, matrix));
+    double bits = (double)(r + 1) *
+                  fmin(fmin(norms.row, norms.column), norms.entry + log2((double)r + 1) / 2);
+    bits = fmin(bits, norms.nonzero_hadamard);
+    double by_primes = (bits / 24 + 1) * (double)(matrix->rows * matrix->cols) *
+                       ((double)r / 2 + 60 + norms.entry) / job->core->kernels->rate /
+                       (double)job->core->threads;
+    bool asked = job->options->method == XD_LIFTING || job->options->device.kind == XD_ON_CUDA;
+    if (r == 0 || job->options->method == XD_ELIMINATION ||
+        (!asked && bits < XD_PRIME_BITS &&
+         by_primes < xd_solve_seconds(job, r, free_lines, norms.entry)))
+        return prove_by_primes(job, matrix, r, r ? bits : norms.entry);
+    if (matrix->cols <= matrix->rows)
+        return prove_by_solving(job, matrix, profile);
+    exadet_matrix *transpose;
+    TRY(xd_new_transpose(&arena, &transpose, matrix));
+    return prove_by_solving(job, transpose, (xd_profile){r, profile.cols, profile.rows});
+}
+
+exadet_status xd_prove_profile(xd_job *job, xd_arena *arena, xd_profile *profile,
+                               const exadet_matrix *matrix)
+{
+    exadet_status status = XD_UNLUCKY;
+    job->context->report.method = xd_method_name(XD_ELIMINATION);
+    while (status == XD_UNLUCKY) {
+        TRY(xd_find_profile(job, arena, profile, matrix, false));
+        bool full = profile->rank == xd_min(matrix->rows, matrix->cols);
+        status = full ? EXADET_OK : prove_no_higher(job, matrix, *profile);
+    }
+    return status;
+}

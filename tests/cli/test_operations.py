@@ -1,0 +1,108 @@
+"""The commands beside det: their text, their JSON, fractions, and their errors."""
+
+import itertools
+from fractions import Fraction
+
+from support import Case, as_rows, as_text, run
+
+SMALL = "1 -2\n30 4\n"
+
+
+class Operations(Case):
+    def check(self, arguments, content, text, result):
+        self.assertEqual(self.output(*arguments, "-", stdin=content), text + "\n")
+        self.assertEqual(self.report(*arguments, "-", stdin=content)["result"], result)
+
+    def test_charpoly(self):
+        self.check(["charpoly"], SMALL, "x^2 - 5*x + 64", ["64", "-5", "1"])
+        self.check(["charpoly"], "0 1\n0 1\n", "x^2 - x", ["0", "-1", "1"])
+        self.check(["charpoly"], "1/2 0\n0 -1/3\n", "x^2 - 1/6*x - 1/6", ["-1/6", "-1/6", "1"])
+        self.check(["charpoly", "--mod=7"], SMALL, "x^2 + 2*x + 1", ["1", "2", "1"])
+        self.check(["charpoly", "--mod=1"], SMALL, "0", [])
+        self.check(["charpoly"], "[]", "1", ["1"])
+
+    def test_adjugate(self):
+        self.check(["adjugate"], SMALL, "4 2\n-30 1", [["4", "2"], ["-30", "1"]])
+        self.check(["adjugate"], "1/2 0\n1 3\n", "3 0\n-1 1/2", [["3", "0"], ["-1", "1/2"]])
+        self.check(["adjugate", "--mod=8"], SMALL, "4 2\n2 1", [["4", "2"], ["2", "1"]])
+        self.check(["adjugate"], "0", "1", [["1"]])
+        self.assert_det(self.output("adjugate", "-", stdin="[]"), 1)
+
+    def test_rank_and_smith(self):
+        self.check(["rank"], "1/2 1 0\n1 2 0\n", "1", 1)
+        self.check(["rank", "--mod=2"], SMALL, "1", 1)
+        self.check(["smith"], "[2,0,68; 0,4,36; 0,0,97]", "1 2 388", ["1", "2", "388"])
+        self.check(["smith"], "2 4\n4 8\n6 12\n", "2 0", ["2", "0"])
+        self.assertIn("read as the sizes", run("rank", "-", stdin="2 2\n1 2\n3 4\n").stderr)
+
+    def test_det_modulo(self):
+        self.check(["det", "--mod", "2^61-1"], "0 1\n1 0\n", str(2**61 - 2), str(2**61 - 2))
+        self.check(["det", "--mod", 10**40], "-1", "9" * 40, "9" * 40)
+        self.check(["det", "--mod=7"], "1/2", "4", "4")
+
+    def test_solve(self):
+        path = self.folder() / "a"
+        path.write_text(SMALL)
+        self.check(
+            ["solve", path], "1 0\n0 64\n", "1/16 2\n-15/32 1", [["1/16", "2"], ["-15/32", "1"]]
+        )
+        self.check(["solve", "--mod=5", path], "1\n2\n", "2\n3", [["2"], ["3"]])
+        path.write_text("1/2 0\n0 1/3\n")
+        self.check(["solve", path], "1/5\n1\n", "2/5\n3", [["2/5"], ["3"]])
+
+    def test_a_written_matrix_is_read_back_in_its_shape(self):
+        path = self.folder() / "a"
+        path.write_text("1 0 0\n0 1 0\n0 0 1\n")
+        written = self.output("solve", path, "-", stdin="[2,2; 1,0; 0,1]")
+        self.assertEqual(self.output("solve", path, "-", stdin=written), written)
+
+    def test_trees(self):
+        edges = list(itertools.combinations(range(7), 2))
+        complete = [[int(i != j) for j in range(7)] for i in range(7)]
+        for content in [
+            as_text(complete),
+            as_text(edges),
+            "source,target\n" + "".join(f"v {a},v {b}\n" for a, b in edges),
+            "".join(f"{a} {b} {{}}\n" for a, b in edges),
+        ]:
+            self.check(["trees"], content, str(7**5), str(7**5))
+        for content, count in [
+            ("0 2 3\n2 0 5\n3 5 9\n", 31),
+            ("a b 2\nb c 5\nc a 3\n", 31),
+            ("1 2 2\n2 3 5\n3 1 3\n", 31),
+            ("0 1 {'weight': 4}\n1 0 {'weight': 1}\n", 5),
+            ("1 2\n2 3\n", 1),
+            ("0 7\n7 0\n", 7),
+            ("1 2\n3 4\n", 0),
+            ("0", 1),
+        ]:
+            self.assertEqual(self.output("trees", "-", stdin=content), f"{count}\n")
+
+    def test_errors_say_what_is_wrong(self):
+        path = self.folder() / "b"
+        path.write_text("1\n2\n")
+        for status, words, content, *arguments in [
+            (1, "needs integer entries", "1/2", "smith", "-"),
+            (1, "needs integer entries", "0 1/2\n1/2 0\n", "trees", "-"),
+            (1, "not symmetric", "[0,1;2,0]", "trees", "-"),
+            (1, "not a Laplacian", "[1,-1;-1,1]", "trees", "-"),
+            (1, "not square", "1 2 3", "charpoly", "-"),
+            (1, "singular", "1 2\n2 4\n", "solve", "-", path),
+            (1, "singular modulo", SMALL, "solve", "-", path, "--mod=2"),
+            (1, "must have 1 rows", "5", "solve", "-", path),
+            (1, "shares a factor", "1/2", "det", "-", "--mod=4"),
+            (2, "prime modulus", SMALL, "rank", "-", "--mod=6"),
+            (2, "from 1 up", SMALL, "det", "-", "--mod=0"),
+            (2, "from 1 up", SMALL, "det", "-", "--mod=2^"),
+            (2, "does not apply to smith", SMALL, "smith", "-", "--mod=5"),
+            (2, "does not apply to charpoly", SMALL, "charpoly", "-", "--method=lifting"),
+            (2, "only one", SMALL, "solve", "-", "-"),
+        ]:
+            with self.subTest(arguments=arguments):
+                self.assert_fails(status, words, *arguments, stdin=content)
+
+    def test_hypercube_polynomial_has_the_known_roots(self):
+        rows = as_rows(self.output("generate", "hypercube:63"))
+        found = self.report("charpoly", "-", stdin=as_text(rows))["result"]
+        for root in range(2, 12, 2):
+            self.assertEqual(sum(Fraction(c) * root**k for k, c in enumerate(found)), 0)
