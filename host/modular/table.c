@@ -55,10 +55,11 @@ static void fill_row(void *shared, size_t index, const xd_core *core)
 
 exadet_status xd_fill_table(xd_job *job, xd_table *table, xd_row_task *task, void *shared)
 {
-    while (xd_table_wanted(table)) {
+    /* A number within the bound has fewer than twice as many prime factors as there are rows. */
+    for (size_t last = table->next + 3 * table->capacity; xd_table_wanted(table);) {
         size_t first = table->count,
                count = xd_min(xd_table_wanted(table), PRIMES_PER_THREAD * job->core->threads);
-        if ((count = xd_min(count, table->capacity - first)) == 0)
+        if ((count = xd_min(count, table->capacity - first)) == 0 || table->next > last)
             return XD_DECLINE(job, "too many primes were unlucky");
         TRY(xd_get_primes(job, table->primes + first, table->next, count));
         table->next += count;

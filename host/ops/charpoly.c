@@ -229,6 +229,8 @@ exadet_status xd_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
     XD_DETAIL(job, "structure: %zu diagonal blocks", blocks.count);
     TRY(xd_new_integers(&scratch, &product, matrix->rows + 1));
     mpz_set_ui(product, 1);
+    const char *method = NULL;
+    size_t largest = 0;
     for (size_t b = 0; b < blocks.count; b++) {
         XD_ARENA(own, job->context);
         size_t first = blocks.starts[b], order = blocks.starts[b + 1] - first;
@@ -237,6 +239,9 @@ exadet_status xd_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
                              order));
         TRY(of_block(job, &own, &factor, block));
         multiply_by(product, first, factor);
+        method = order > largest ? job->context->report.method : method;
+        largest = xd_max(largest, order);
     }
+    job->context->report.method = method;
     return xd_new_list(arena, result, product, matrix->rows + 1);
 }

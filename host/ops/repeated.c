@@ -23,7 +23,7 @@ typedef struct {
     struct room {
         xd_deflation deflation;
         int32_t *g, *h, *left, *right; /* of order + 1 coefficients each */
-        xd_block value, spare, powers[MOST_POWERS];
+        xd_block value, spare, powers; /* A, A^2 and so on, one below the other */
     } * rooms;
 } search;
 
@@ -68,19 +68,23 @@ static size_t reduce_fraction(const search *work, uint32_t prime, const xd_core 
     return degree;
 }
 
-/* spare = the sum of terms[k] A^k, and then value times `factor` if there is one; it becomes value.
- */
-static void horner_step(const xd_core *core, struct room *own, const int32_t *terms, size_t count,
+/* value becomes the sum of terms[k] A^k, plus value times `factor` if there is one. */
+static void horner_step(const xd_core *core, struct room *own, int32_t *terms, size_t count,
                         const xd_block *factor, uint32_t prime)
 {
     xd_block sum = own->spare;
-    for (size_t i = 0; i < sum.rows; i++)
-        for (size_t j = 0; j < sum.cols; j++) {
-            int64_t entry = count && i == j ? terms[0] : 0;
-            for (size_t k = 1; k < count; k++)
-                entry += (int64_t)terms[k] * xd_row(own->powers[k - 1], i)[j];
-            xd_row(sum, i)[j] = entry ? xd_mod(entry, prime) : 0;
-        }
+    size_t n = sum.rows;
+    for (size_t i = 0; i < n; i++) {
+        xd_block rows = {xd_row(own->powers, i), count - 1, n, n * own->powers.stride};
+        if (count > 1)
+            xd_multiply(core, &(xd_product){xd_window(sum, i, 0, 1, n),
+                                            {terms + 1, 1, count - 1, count},
+                                            rows,
+                                            .moduli = &prime});
+        else
+            memset(xd_row(sum, i), 0, n * sizeof *terms);
+        xd_row(sum, i)[i] = xd_mod(xd_row(sum, i)[i] + terms[0], prime);
+    }
     if (factor)
         xd_multiply(core, &(xd_product){sum, own->value, *factor, sum, .moduli = &prime});
     own->spare = own->value;
@@ -103,16 +107,26 @@ static size_t squarings_to_zero(const search *work, size_t most, uint32_t prime,
 {
     struct room *own = &work->rooms[core->index];
     size_t s = work->powers, top = (work->degree - 1) / s * s, squarings = 0;
-    xd_reduce_once(core, work->matrix, prime, own->powers[0]);
-    for (size_t k = 1; k < s; k++)
-        xd_multiply(core, &(xd_product){own->powers[k], own->powers[k - 1], own->powers[0],
-                                        .moduli = &prime});
+    size_t n = work->matrix->rows;
+    xd_block first = xd_window(own->powers, 0, 0, n, n), last = first;
+    xd_reduce_once(core, work->matrix, prime, first);
+    for (size_t k = 1; k < s; k++) {
+        xd_block next = xd_window(own->powers, k * n, 0, n, n);
+        xd_multiply(core, &(xd_product){next, last, first, .moduli = &prime});
+        last = next;
+    }
     horner_step(core, own, own->g + top, work->degree + 1 - top, NULL, prime);
     for (; top > 0; top -= s)
-        horner_step(core, own, own->g + top - s, s, &own->powers[s - 1], prime);
+        horner_step(core, own, own->g + top - s, s, &last, prime);
     while (!is_zero(own->value) && squarings++ < most)
-        horner_step(core, own, NULL, 0, &own->value, prime);
+        horner_step(core, own, &(int32_t){0}, 1, &own->value, prime);
     return squarings;
+}
+
+static void copy_fraction(int32_t *row, const struct room *own, size_t degree)
+{
+    memcpy(row, own->g, degree * sizeof *row);
+    memcpy(row + degree, own->h, degree * sizeof *row);
 }
 
 static bool fill_row(void *shared, int32_t *row, uint32_t prime, const xd_core *core)
@@ -121,8 +135,7 @@ static bool fill_row(void *shared, int32_t *row, uint32_t prime, const xd_core *
     const struct room *own = &work->rooms[core->index];
     if (prime <= work->matrix->rows || reduce_fraction(work, prime, core) != work->degree)
         return false;
-    memcpy(row, own->g, work->degree * sizeof *row);
-    memcpy(row + work->degree, own->h, work->degree * sizeof *row);
+    copy_fraction(row, own, work->degree);
     return squarings_to_zero(work, work->squarings, prime, core) <= work->squarings;
 }
 
@@ -206,17 +219,21 @@ exadet_status xd_charpoly_of_repeated(xd_job *job, xd_arena *arena, exadet_matri
     if (seconds_for(job, &work, bits) > rival_seconds)
         return XD_DECLINED;
 
-    for (size_t i = 0; i < job->core->threads * work.powers; i++)
-        TRY(xd_new_block(&scratch, &work.rooms[i / work.powers].powers[i % work.powers], n, n));
-    work.squarings = squarings_to_zero(&work, (size_t)log2((double)n), prime, job->core);
+    for (size_t i = 0; i < job->core->threads; i++)
+        TRY(xd_new_block(&scratch, &work.rooms[i].powers, work.powers * n, n));
+    size_t most = (size_t)log2((double)n) + 1;
+    work.squarings = squarings_to_zero(&work, most, prime, job->core);
     bits = ldexp(bits, (int)work.squarings) + log2((double)n) + 1;
-    if (seconds_for(job, &work, bits) > rival_seconds)
+    if (work.squarings > most || seconds_for(job, &work, bits) > rival_seconds)
         return XD_DECLINED;
 
     xd_table table;
     exadet_matrix *found;
     XD_DETAIL(job, "radical: %zu distinct eigenvalues", work.degree);
     TRY(xd_new_table(job, &scratch, &table, 2 * work.degree, bits));
+    copy_fraction(table.residues.data, work.rooms, work.degree);
+    xd_table_add(&table, prime, table.residues.data);
+    table.next = 1;
     TRY(xd_fill_table(job, &table, fill_row, &work));
     TRY(xd_table_solve(job, &scratch, &table, &found, 1, 2 * work.degree));
     return expand(job, arena, result, found, n, growth);
