@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -30,7 +31,7 @@ MOST_RUNS, ENOUGH_SECONDS = 9, 6.0
 class Timing:
     label: str
     runs: list[float]
-    answer: str = ""
+    answer: object = None
 
     @property
     def seconds(self) -> float:
@@ -42,7 +43,8 @@ class Timing:
 
 
 def time_exadet(options: argparse.Namespace, path: Path, method: str) -> Timing:
-    command = [options.exadet, "det", path, "--json", "--method", method]
+    command = [options.exadet, options.operation, path, "--json", "--method", method]
+    command += [f"--mod={options.mod}"] if options.mod else []
     timing = Timing(method, [])
     while not timing.is_enough:
         report = json.loads(subprocess.check_output([*command, f"--threads={options.threads}"]))
@@ -52,11 +54,13 @@ def time_exadet(options: argparse.Namespace, path: Path, method: str) -> Timing:
     return timing
 
 
-def time_peer(name: str, path: Path, threads: int, patience: float) -> Timing:
+def time_peer(
+    name: str, path: Path, threads: int, patience: float, work: Sequence[str] = ("det",)
+) -> Timing:
     """A peer that takes longer than `patience` for one run has no runs."""
     command = [sys.executable, "-B", str(HERE / "peers.py"), name, str(path), str(threads)]
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, text=True, start_new_session=True
+        [*command, *work], stdout=subprocess.PIPE, text=True, start_new_session=True
     ) as peer:
         assert peer.stdout
         timer = threading.Timer(patience, os.killpg, (peer.pid, signal.SIGKILL))
@@ -77,11 +81,12 @@ def time_peer(name: str, path: Path, threads: int, patience: float) -> Timing:
 def compare(options: argparse.Namespace, name: str, path: Path) -> None:
     ours = [time_exadet(options, path, method) for method in options.methods.split(",")]
     peers: list[Timing] = []
+    work = [options.operation, str(options.mod)]
     for peer in options.peers.split(","):
         patience = min([options.patience] + [1.2 * timing.seconds + 0.5 for timing in peers])
-        if (timing := time_peer(peer, path, options.threads, patience)).runs:
+        if (timing := time_peer(peer, path, options.threads, patience, work)).runs:
             peers.append(timing)
-    if len({timing.answer for timing in ours + peers}) > 1:
+    if any(timing.answer != ours[0].answer for timing in ours + peers):
         sys.exit(f"{name}: the answers differ")
 
     best = min(peers, key=lambda timing: timing.seconds, default=None)
@@ -97,6 +102,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("matrices", nargs="*", default=FAMILIES, help="files or FAMILY:N[:BITS]")
     parser.add_argument("--exadet", default=HERE.parent / "build" / "exadet")
+    parser.add_argument(
+        "--operation", default="det", choices=["det", "charpoly", "adjugate", "smith"]
+    )
+    parser.add_argument("--mod", type=int, default=0, help="a prime below 2^64")
     parser.add_argument("--methods", default="auto", help="ours, with commas between")
     parser.add_argument("--peers", default=",".join(PEERS), help="default: %(default)s")
     parser.add_argument("--threads", type=int, default=2)

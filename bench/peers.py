@@ -1,7 +1,7 @@
 """Times one peer on one matrix, in a process of its own so that it can be stopped.
 
-Usage: peers.py PEER FILE THREADS. It prints a line when the input is ready, and then one JSON
-object for each run, until it is stopped.
+Usage: peers.py PEER FILE THREADS OPERATION [MODULUS]. It prints a line when the input is ready, and
+then one JSON object for each run, until it is stopped.
 """
 
 import ctypes
@@ -12,15 +12,16 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import matrices
 from matrices import Matrix
 
-Run = Callable[[], tuple[float, str]]  # the seconds and the answer
+Run = Callable[[], tuple[float, object]]  # the seconds, and the answer as exadet's JSON has it
 
 
-def timed(compute: Callable[[], object], show: Callable[[object], str] = str) -> Run:
-    def run() -> tuple[float, str]:
+def timed(compute: Callable[[], object], show: Callable[[Any], object] = str) -> Run:
+    def run() -> tuple[float, object]:
         started = time.perf_counter()
         result = compute()
         return time.perf_counter() - started, show(result)
@@ -28,14 +29,23 @@ def timed(compute: Callable[[], object], show: Callable[[object], str] = str) ->
     return run
 
 
-def python_flint(rows: Matrix, threads: int) -> tuple[str, Run]:
+def python_flint(rows: Matrix, threads: int, operation: str, modulus: int) -> tuple[str, Run]:
     import flint
 
     flint.ctx.threads = threads
-    return f"FLINT {flint.__FLINT_VERSION__}", timed(flint.fmpz_mat(rows).det)
+    a: Any = flint.nmod_mat(rows, modulus) if modulus else flint.fmpz_mat(rows)
+    runs = {
+        "det": timed(a.det),
+        "charpoly": timed(a.charpoly, lambda f: [str(c) for c in f.coeffs()]),
+        "adjugate": timed(a.inv, lambda b: [list(map(str, row)) for row in (b * a.det()).tolist()]),
+        "smith": timed(lambda: a.snf(), lambda s: [str(s[i, i]) for i in range(len(rows))]),
+    }
+    return f"FLINT {flint.__FLINT_VERSION__}", runs[operation]
 
 
-def system_flint(rows: Matrix, threads: int) -> tuple[str, Run]:
+def system_flint(rows: Matrix, threads: int, operation: str, modulus: int) -> tuple[str, Run]:
+    if operation != "det" or modulus:
+        raise NotImplementedError
     path = ctypes.util.find_library("flint")
     if not path:
         raise OSError("FLINT is not installed")
@@ -55,7 +65,15 @@ def system_flint(rows: Matrix, threads: int) -> tuple[str, Run]:
     )
 
 
-def pari(rows: Matrix, threads: int) -> tuple[str, Run]:
+def pari(rows: Matrix, threads: int, operation: str, modulus: int) -> tuple[str, Run]:
+    calls = {
+        "det": ("matdet(a)", "Str(d)"),
+        "charpoly": ("charpoly(a)", "[Str(c) | c <- Vecrev(d)]"),
+        "smith": ("matsnf(a)", "[Str(c) | c <- Vecrev(d)]"),
+    }
+    if operation not in calls or modulus:
+        raise NotImplementedError
+    compute, show = calls[operation]
     settings = [f"nbthreads={threads}", "parisize=1G", "parisizemax=12G", "threadsizemax=4G"]
     settings.append("debugmem=0")
     command = ["gp", "-q", "-f", *(word for setting in settings for word in ("-D", setting))]
@@ -66,10 +84,9 @@ def pari(rows: Matrix, threads: int) -> tuple[str, Run]:
         print(line, file=gp.stdin, flush=True)
         return str(gp.stdout.readline()).strip()
 
-    def run() -> tuple[float, str]:
-        started = time.perf_counter()
-        ask("d = matdet(a); print(0)")
-        return time.perf_counter() - started, ask("print(d)")
+    run = timed(
+        lambda: ask(f"d = {compute}; print(0)"), lambda _: json.loads(ask(f"print([{show}])"))[0]
+    )
 
     literal = ";".join(",".join(map(str, row)) for row in rows)
     return "PARI " + ask(f'a = Mat([{literal}]); print(strjoin(version()[1..3], "."))'), run
@@ -79,10 +96,12 @@ PEERS = {"python-flint": python_flint, "flint": system_flint, "pari": pari}
 
 
 def main() -> None:
-    name, path, threads = sys.argv[1:]
+    name, path, threads, operation, modulus = [*sys.argv[1:], "0"][:5]
     sys.set_int_max_str_digits(0)
     try:
-        version, run = PEERS[name](matrices.read(Path(path)), int(threads))
+        version, run = PEERS[name](matrices.read(Path(path)), int(threads), operation, int(modulus))
+    except NotImplementedError:
+        return
     except (ImportError, OSError) as error:
         sys.exit(f"{name} is left out: {error}")
     print(version, flush=True)
