@@ -80,6 +80,7 @@ def main() -> None:
     parser.add_argument("--exadet", default=HERE.parent / "build" / "exadet")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--patience", type=float, default=90, help="seconds for one run")
+    parser.set_defaults(operation="det", mod=0)
     options = parser.parse_args()
     options.output.write_text(draw(measure(options)))
 
