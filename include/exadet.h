@@ -55,7 +55,8 @@ EXADET_API const char *exadet_message(const exadet_context *context);
 /* Options. They change the time that an answer takes, never a proved answer. ------------------ */
 
 /* "auto" (the default), "krylov", "lifting", "elimination", "fraction-free", "berkowitz" or
- * "division-free". An operation refuses a method that does not apply to it. */
+ * "division-free"; for polynomials, "kernel" or "evaluation". An operation refuses a method that
+ * does not apply to it. */
 EXADET_CHECKED exadet_status exadet_set_method(exadet_context *context, const char *method);
 
 /* "auto" (the default) takes a GPU if there is one and the job repays loading it, and finishes on
@@ -129,14 +130,15 @@ EXADET_CHECKED exadet_status exadet_matrix_parse(exadet_context *context, exadet
 
 typedef enum {
     EXADET_INTEGERS = 0,
-    EXADET_FRACTIONS = 1 /* some entry is not an integer */
+    EXADET_FRACTIONS = 1,  /* some entry is not an integer */
+    EXADET_POLYNOMIALS = 2 /* with integer coefficients, in one variable */
 } exadet_kind;
 
 EXADET_API exadet_kind exadet_matrix_kind(const exadet_matrix *matrix);
 EXADET_API size_t exadet_matrix_rows(const exadet_matrix *matrix);
 EXADET_API size_t exadet_matrix_columns(const exadet_matrix *matrix);
 
-/* An entry of a matrix of integers, and one of a matrix of either kind. */
+/* An entry of a matrix of integers, and one of a matrix of integers or fractions. */
 EXADET_CHECKED exadet_status exadet_matrix_entry(exadet_context *context, mpz_t entry,
                                                  const exadet_matrix *matrix, size_t row,
                                                  size_t column);
@@ -199,6 +201,52 @@ EXADET_CHECKED exadet_status exadet_rank(exadet_context *context, size_t *rank,
 /* The min(rows, columns) diagonal entries of the Smith form, as one row. Each divides the next. */
 EXADET_CHECKED exadet_status exadet_smith(exadet_context *context, exadet_matrix **factors,
                                           const exadet_matrix *matrix);
+
+/* Polynomials. A matrix of integers counts as one of constants, and a prime is below 2^62. ----- */
+
+/* The sum of terms[k] x^k, from `count` matrices of integers of one shape. */
+EXADET_CHECKED exadet_status exadet_matrix_from_terms(exadet_context *context,
+                                                      exadet_matrix **matrix,
+                                                      exadet_matrix *const *terms, size_t count);
+
+/* An entry's coefficients as one row, from degree 0 to the leading one. Zero has none. */
+EXADET_CHECKED exadet_status exadet_matrix_polynomial(exadet_context *context,
+                                                      exadet_matrix **coefficients,
+                                                      const exadet_matrix *matrix, size_t row,
+                                                      size_t column);
+
+/* The name that the file had for it, or "x". It lasts as long as the matrix. */
+EXADET_API const char *exadet_matrix_variable(const exadet_matrix *matrix);
+
+/* The determinant, as such a row: over the integers, or modulo any modulus from 1 up. */
+EXADET_CHECKED exadet_status exadet_polynomial_det(exadet_context *context,
+                                                   exadet_matrix **coefficients,
+                                                   const exadet_matrix *matrix, mpz_srcptr modulus);
+
+EXADET_CHECKED exadet_status exadet_polynomial_multiply(exadet_context *context,
+                                                        exadet_matrix **product,
+                                                        const exadet_matrix *a,
+                                                        const exadet_matrix *b, mpz_srcptr prime);
+
+/* A square matrix whose rows are a basis of the v with v A = 0 modulo x^order. It has the least
+ * degrees, when shifts[j] is added to those in column j. `shifts` has one for each row of A, or is
+ * NULL for zeros. */
+EXADET_CHECKED exadet_status exadet_approximant_basis(exadet_context *context,
+                                                      exadet_matrix **basis,
+                                                      const exadet_matrix *matrix, size_t order,
+                                                      const int64_t *shifts, mpz_srcptr prime);
+
+/* Sets *is_basis to 1 if `basis` is such a matrix, and to 0 if not. Either answer is proved. */
+EXADET_CHECKED exadet_status exadet_verify_approximant_basis(exadet_context *context, int *is_basis,
+                                                             const exadet_matrix *basis,
+                                                             const exadet_matrix *matrix,
+                                                             size_t order, const int64_t *shifts,
+                                                             mpz_srcptr prime);
+
+/* A U for a unimodular U, such that the leading vectors of the columns are independent. A singular
+ * matrix is EXADET_ERROR_INPUT. */
+EXADET_CHECKED exadet_status exadet_column_reduce(exadet_context *context, exadet_matrix **reduced,
+                                                  const exadet_matrix *matrix, mpz_srcptr prime);
 
 /* Any commutative ring ------------------------------------------------------------------------ */
 

@@ -48,8 +48,10 @@ target_compile_options(example_ring PRIVATE -Wno-unused-parameter)
 add_test(NAME example.ring COMMAND example_ring)
 set_tests_properties(example.ring PROPERTIES PASS_REGULAR_EXPRESSION "^14 \\+ 9 e\n$")
 
-add_executable(bench_small ${PROJECT_SOURCE_DIR}/bench/small.c)
-target_link_libraries(bench_small PRIVATE exadet exadet_flags ${FLINT_LIBRARY})
+foreach(name small polynomials)
+  add_executable(bench_${name} ${PROJECT_SOURCE_DIR}/bench/${name}.c)
+  target_link_libraries(bench_${name} PRIVATE exadet exadet_flags ${FLINT_LIBRARY})
+endforeach()
 
 # Only so that the compiler and the linters see it in every build.
 add_library(fuzz_target OBJECT fuzz/readers.c)

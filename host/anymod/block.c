@@ -24,6 +24,12 @@ static exadet_status choose_primes(xd_arena *arena, xd_modulus *modulus, size_t 
         return EXADET_OK;
     }
     TRY(xd_get_primes(job, modulus->primes, 0, modulus->count));
+    return xd_prepare_conversions(arena, modulus);
+}
+
+exadet_status xd_prepare_conversions(xd_arena *arena, xd_modulus *modulus)
+{
+    size_t bits = mpz_sizeinbase(modulus->value, 2);
     TRY(xd_crt_prepare(arena, &modulus->crt, modulus->primes, modulus->count));
     TRY(xd_new_block(arena, &modulus->weights, modulus->count, xd_ceil_div(bits, XD_DIGIT_BITS)));
     xd_radix_weights(modulus->weights, modulus->primes);

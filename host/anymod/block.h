@@ -25,6 +25,9 @@ typedef struct {
 exadet_status xd_new_modulus(xd_job *job, xd_arena *arena, xd_modulus *modulus, mpz_srcptr value,
                              size_t depth);
 
+/* For a modulus whose primes the caller has chosen. */
+exadet_status xd_prepare_conversions(xd_arena *arena, xd_modulus *modulus);
+
 typedef struct {
     mp_limb_t *data;
     size_t rows, cols, stride, limbs; /* the stride counts entries */

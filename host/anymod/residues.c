@@ -74,10 +74,15 @@ exadet_status xd_wide_to_residues(const xd_modulus *modulus, int32_t *planes, xd
 /* The digits are at most 2^23 and there are at most 8, so adding 2^27 M makes the sum positive. */
 static void subtract_words(const xd_modulus *modulus, xd_block digits, walker at, xd_wide block)
 {
-    mp_limb_t word = mpz_getlimbn(modulus->value, 0), cofactors[8] = {1};
+    mp_limb_t word = mpz_getlimbn(modulus->value, 0), cofactors[8] = {0};
     for (size_t i = 0; modulus->cofactors && i < digits.rows; i++)
         cofactors[i] = mpz_getlimbn(&modulus->cofactors[i], 0);
-    for (size_t j = 0; j < digits.cols; j++, advance(&at, block)) {
+    for (size_t j = 0; !modulus->cofactors && j < digits.cols; j++, advance(&at, block)) {
+        mp_limb_t sum = *at.entry - (mp_limb_t)digits.data[j];
+        sum = xd_min(sum, sum + word);
+        *at.entry = xd_min(sum, sum - word);
+    }
+    for (size_t j = 0; modulus->cofactors && j < digits.cols; j++, advance(&at, block)) {
         unsigned __int128 sum = ((unsigned __int128)word << 27) + *at.entry;
         for (size_t i = 0; i < digits.rows; i++)
             sum += (unsigned __int128)(mp_limb_t)((1 << 23) - xd_row(digits, i)[j]) * cofactors[i] -

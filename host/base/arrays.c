@@ -144,7 +144,9 @@ size_t exadet_matrix_columns(const exadet_matrix *matrix)
 
 exadet_kind exadet_matrix_kind(const exadet_matrix *matrix)
 {
-    return matrix->denominators ? EXADET_FRACTIONS : EXADET_INTEGERS;
+    return matrix->polynomials    ? EXADET_POLYNOMIALS
+           : matrix->denominators ? EXADET_FRACTIONS
+                                  : EXADET_INTEGERS;
 }
 
 static exadet_status require_place(exadet_context *context, const exadet_matrix *matrix, size_t row,

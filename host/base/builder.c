@@ -20,15 +20,12 @@ exadet_status xd_new_builder(xd_arena *arena, xd_builder *builder)
 
 static exadet_status fill_denominators(xd_builder *builder, size_t count)
 {
-    enum { RUN = 256 };
-    static const int64_t ZEROS[RUN];
     if (!builder->denominators)
         TRY(xd_matrix_create(builder->context, &builder->denominators, 0, 0));
-    while (builder->filled < count) {
-        size_t length = xd_min(RUN, count - builder->filled);
-        TRY(xd_set_values(builder->context, builder->denominators, builder->filled, length, ZEROS));
-        builder->filled += length;
-    }
+    if (builder->filled < count)
+        TRY(xd_set_zeros(builder->context, builder->denominators, builder->filled,
+                         count - builder->filled));
+    builder->filled = xd_max(builder->filled, count);
     return EXADET_OK;
 }
 

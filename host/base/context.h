@@ -27,6 +27,8 @@ typedef enum {
     XD_FRACTION_FREE,
     XD_BERKOWITZ,
     XD_DIVISION_FREE,
+    XD_KERNEL,
+    XD_EVALUATION,
     XD_CERTIFICATE,
     XD_METHODS
 } xd_method;

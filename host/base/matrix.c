@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/base/polynomials.h"
+
 enum { RUN = 1024 };
 
 static void load_cells(const void *cells, size_t width, size_t count, int64_t *restrict values)
@@ -77,6 +79,7 @@ void exadet_matrix_destroy(exadet_matrix *matrix)
     if (!matrix)
         return;
     exadet_matrix_destroy(matrix->denominators);
+    xd_destroy_polynomials(matrix->polynomials);
     free(matrix->cells);
     free(matrix->pool);
     free(matrix);
@@ -150,6 +153,14 @@ exadet_status xd_set_values(exadet_context *context, exadet_matrix *matrix, size
     return EXADET_OK;
 }
 
+exadet_status xd_set_zeros(exadet_context *context, exadet_matrix *matrix, size_t first,
+                           size_t count)
+{
+    TRY(reserve(context, matrix, first + count, 1));
+    memset((char *)matrix->cells + first * matrix->width, 0, count * matrix->width);
+    return EXADET_OK;
+}
+
 exadet_status xd_set_entry(exadet_context *context, exadet_matrix *matrix, size_t index,
                            mpz_srcptr value)
 {
@@ -210,6 +221,10 @@ exadet_status xd_require(exadet_context *context, const exadet_matrix *matrix, u
             context, EXADET_ERROR_INPUT, "the matrix is not square: it is %zu x %zu%s",
             matrix->rows, matrix->cols,
             matrix->cols == 3 && matrix->rows > 4 ? "; triples need a Matrix Market banner" : "");
+    if (matrix->polynomials && !(needs & XD_ANY_POLYNOMIALS))
+        return XD_FAIL(context, EXADET_ERROR_INPUT,
+                       "%s needs numbers, and the matrix has polynomials in '%s'", operation,
+                       matrix->polynomials->variable);
     if (needs & XD_ONLY_INTEGERS && matrix->denominators)
         return XD_FAIL(context, EXADET_ERROR_INPUT,
                        "%s needs integer entries, and the matrix has fractions", operation);

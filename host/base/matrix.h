@@ -22,6 +22,8 @@ struct exadet_matrix {
     /* For fractions: a column with the denominator of each row, or of each column. Else NULL. */
     exadet_matrix *denominators;
     bool by_columns;
+
+    struct xd_polynomials *polynomials; /* if the entries are those; the cells are then zero */
 };
 
 static inline bool xd_is_pooled(int64_t cell)
@@ -90,6 +92,8 @@ exadet_status xd_new_matrix(xd_arena *arena, exadet_matrix **matrix, size_t rows
  * shape last; it must then set every cell. */
 exadet_status xd_set_values(exadet_context *context, exadet_matrix *matrix, size_t first,
                             size_t count, const int64_t *values);
+exadet_status xd_set_zeros(exadet_context *context, exadet_matrix *matrix, size_t first,
+                           size_t count);
 exadet_status xd_set_entry(exadet_context *context, exadet_matrix *matrix, size_t index,
                            mpz_srcptr value);
 
@@ -103,7 +107,7 @@ exadet_status xd_copy_into(exadet_context *context, exadet_matrix *to, size_t ro
                            const exadet_matrix *from);
 
 /* Refuses a matrix that `operation` cannot use. */
-enum { XD_ONLY_SQUARE = 1, XD_ONLY_INTEGERS = 2 };
+enum { XD_ONLY_SQUARE = 1, XD_ONLY_INTEGERS = 2, XD_ANY_POLYNOMIALS = 4 };
 exadet_status xd_require(exadet_context *context, const exadet_matrix *matrix, unsigned needs,
                          const char *operation);
 

@@ -15,6 +15,8 @@ const xd_tuning xd_default_tuning = {
     .deflation_block = 24,
     .residue_order = 24,
     .residue_limbs = 400,
+    .iterative_order = 16,
+    .cancelling_steps = 200,
     .first_prime = 0,
 
     .planning_seconds = 3e-4,
@@ -22,6 +24,7 @@ const xd_tuning xd_default_tuning = {
     .probing_share = 0.2,
     .tightening_share = 0.02,
     .certificate_caution = 1,
+    .generator_caution = 1,
     .gpu_load_seconds = 2, /* cuBLAS takes 0.3 to 0.7 s to load, and a context as long again */
     .gpu_use_seconds = 0.05,
     .pivot_seconds = 2e-7,

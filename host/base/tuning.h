@@ -19,6 +19,8 @@ typedef struct {
     size_t deflation_block;  /* the invariant factors that a round of deflation takes off */
     size_t residue_order;    /* from here, products modulo a wide integer go through primes */
     size_t residue_limbs;    /* unless it is longer than this */
+    size_t iterative_order;  /* up to here, an approximant basis takes one order at a time */
+    size_t cancelling_steps; /* before column reduction turns to lifting */
     size_t first_prime;      /* the index at which methods start on the list of primes */
 
     double planning_seconds;    /* a shorter job gets no more thought */
@@ -26,6 +28,7 @@ typedef struct {
     double probing_share;       /* of a method's time, for eliminations that may make it needless */
     double tightening_share;    /* of a method's time, for a bound with no sure gain */
     double certificate_caution; /* scales the model of a small determinant's certificate */
+    double generator_caution;   /* scales the model of Berlekamp/Massey by approximants */
     double gpu_load_seconds;    /* the time on the CPU from which `auto` loads CUDA */
     double gpu_use_seconds;     /* and from which it uses a GPU that is open already */
     double pivot_seconds;       /* a modular inverse, and the waits around it */

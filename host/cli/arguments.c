@@ -9,6 +9,8 @@ typedef enum {
     DEVICE,
     FORMAT,
     MODULUS,
+    ORDER,
+    SHIFTS,
     THREADS,
     SEED,
     BLOCK,
@@ -29,12 +31,15 @@ static const struct {
 } OPTIONS[OPTION_COUNT] = {
     [METHOD] = {"--method", "", "NAME", TAKES_METHOD,
                 "auto (the default), krylov, lifting, elimination, fraction-free, berkowitz, "
-                "division-free"},
+                "division-free, kernel, evaluation"},
     [DEVICE] = {"--device", "", "NAME", TAKES_DEVICE,
                 "auto (the default), cpu, cuda, or cards as in cuda:0,1"},
     [FORMAT] = {"--format", "", "NAME", TAKES_FILE,
                 "the file's format, if it should not be detected"},
     [MODULUS] = {"--mod", "", "M", TAKES_MODULUS, "work modulo M, as in 1000003 or 2^61-1"},
+    [ORDER] = {"--order", "", "D", TAKES_ORDER, "approximate modulo x^D"},
+    [SHIFTS] = {"--shifts", "", "S1,S2,...", TAKES_ORDER,
+                "add these to the degrees in the basis's columns"},
     [THREADS] = {"--threads", "", "N", TAKES_COMPUTE, "the default is one for each processor"},
     [SEED] = {"--seed", "", "S", TAKES_SEED, "repeat the random choices of a run"},
     [BLOCK] = {"--block", "", "M", TAKES_METHOD, "krylov's block size; 1 is the unblocked method"},
@@ -105,15 +110,20 @@ static bool parse_modulus(mpz_t modulus, const char *text)
 static exit_status apply_count(invocation *run, option which, const char *value)
 {
     uint64_t count;
-    if (!parse_count(value, strlen(value), &count) || (count == 0 && which != SEED))
+    bool is_positive = which != SEED && which != ORDER;
+    if (!parse_count(value, strlen(value), &count) || (count == 0 && is_positive))
         return COMPLAIN(EXIT_USAGE, "%s takes a whole number from %d up, not '%s'",
-                        OPTIONS[which].name, which != SEED, value);
+                        OPTIONS[which].name, is_positive, value);
     if (which == THREADS)
         return outcome(run, exadet_set_threads(run->context, count), NULL);
     if (which == BLOCK)
         exadet_set_block(run->context, count);
     if (which == BABY_STEPS)
         exadet_set_baby_steps(run->context, count);
+    if (which == ORDER) {
+        run->has_order = true;
+        run->order = count;
+    }
     if (which == SEED) {
         exadet_set_seed(run->context, count);
         run->seeded = true;
@@ -134,7 +144,9 @@ static exit_status apply(invocation *run, option which, const char *value)
     }
     if (which == MODULUS && !parse_modulus(run->modulus, value))
         return COMPLAIN(EXIT_USAGE, "--mod takes a whole number from 1 up, not '%.60s'", value);
-    if (which == MODULUS)
+    if (which == SHIFTS)
+        run->shifts = value;
+    if (which == MODULUS || which == SHIFTS)
         return EXIT_DONE;
     if (which == DEVICE) {
         run->device = value;

@@ -26,7 +26,9 @@ typedef struct {
     bool json, verbose, quiet, seeded, help, version;
     bool any_shape; /* of the file that is being read */
     uint64_t seed;
-    const char *method, *device, *format;
+    const char *method, *device, *format, *shifts;
+    bool has_order;
+    size_t order;
     exadet_matrix *matrix, *second, *found;
     mpz_t modulus; /* 0 for none */
     double read_seconds, compute_seconds;
@@ -42,7 +44,8 @@ enum {
     TAKES_FILE = 16,
     TAKES_MATRIX = 31,
     TAKES_MODULUS = 32,
-    ANY_SHAPE = 64 /* so a guess at the shape is worth a warning */
+    ANY_SHAPE = 64, /* so a guess at the shape is worth a warning */
+    TAKES_ORDER = 128
 };
 
 typedef struct command {
@@ -56,7 +59,7 @@ extern const command COMMANDS[]; /* ends with a NULL name */
 
 typedef exit_status runner(invocation *run);
 runner run_det, run_sign, run_rank, run_charpoly, run_adjugate, run_solve, run_smith, run_trees,
-    run_generate, run_bench, run_devices, run_selftest;
+    run_mul, run_approximant, run_reduce, run_generate, run_bench, run_devices, run_selftest;
 
 /* arguments.c */
 exit_status parse_arguments(invocation *run, int count, char **arguments);
@@ -87,5 +90,6 @@ void print_number(const invocation *run, bool quoted);
 void print_list(invocation *run, const exadet_matrix *list);
 void print_polynomial(invocation *run, const exadet_matrix *coefficients, const char *variable);
 void print_matrix(invocation *run, const exadet_matrix *matrix);
+exit_status print_polynomials(invocation *run, const exadet_matrix *matrix);
 
 #endif

@@ -1,4 +1,5 @@
 /* The commands that take matrices and print a result. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "host/cli/cli.h"
@@ -49,6 +50,12 @@ static mpz_srcptr modulus_of(const invocation *run)
 exit_status run_det(invocation *run)
 {
     CHECK(read_operands(run));
+    if (exadet_matrix_kind(run->matrix) == EXADET_POLYNOMIALS) {
+        CHECK(finish(
+            run, exadet_polynomial_det(run->context, &run->found, run->matrix, modulus_of(run))));
+        print_polynomial(run, run->found, exadet_matrix_variable(run->matrix));
+        return EXIT_DONE;
+    }
     CHECK(finish(
         run, modulus_of(run)
                  ? exadet_det_mod(run->context, mpq_numref(run->result), run->matrix, run->modulus)
@@ -118,6 +125,56 @@ exit_status run_trees(invocation *run)
     CHECK(finish(run, exadet_trees(run->context, mpq_numref(run->result), run->matrix)));
     print_number(run, true);
     return EXIT_DONE;
+}
+
+exit_status run_mul(invocation *run)
+{
+    CHECK(read_operands(run));
+    CHECK(finish(run, exadet_polynomial_multiply(run->context, &run->found, run->matrix,
+                                                 run->second, modulus_of(run))));
+    return print_polynomials(run, run->found);
+}
+
+static bool parse_shifts(int64_t *shifts, size_t count, const char *text)
+{
+    for (size_t i = 0; i < count; i++) {
+        bool negative = *text == '-';
+        size_t length = strcspn(text += negative, ",");
+        uint64_t magnitude;
+        if (!parse_count(text, length, &magnitude) || magnitude > INT64_MAX)
+            return false;
+        shifts[i] = negative ? -(int64_t)magnitude : (int64_t)magnitude;
+        text += length + (text[length] && i + 1 < count);
+    }
+    return !*text;
+}
+
+exit_status run_approximant(invocation *run)
+{
+    if (!run->has_order)
+        return COMPLAIN(EXIT_USAGE, "approximant needs --order D");
+    CHECK(read_operands(run));
+    size_t rows = exadet_matrix_rows(run->matrix);
+    int64_t *shifts = calloc(rows + 1, sizeof *shifts);
+    if (!shifts)
+        return COMPLAIN(EXIT_RESOURCES, "out of memory");
+    exit_status status = EXIT_USAGE;
+    if (run->shifts && !parse_shifts(shifts, rows, run->shifts))
+        print_complaint("--shifts takes an integer for each of the %zu rows, with commas between",
+                        rows);
+    else
+        status = finish(run, exadet_approximant_basis(run->context, &run->found, run->matrix,
+                                                      run->order, shifts, modulus_of(run)));
+    free(shifts);
+    return status == EXIT_DONE ? print_polynomials(run, run->found) : status;
+}
+
+exit_status run_reduce(invocation *run)
+{
+    CHECK(read_operands(run));
+    CHECK(
+        finish(run, exadet_column_reduce(run->context, &run->found, run->matrix, modulus_of(run))));
+    return print_polynomials(run, run->found);
 }
 
 exit_status run_generate(invocation *run)

@@ -6,7 +6,8 @@
 #include "host/cli/cli.h"
 
 const command COMMANDS[] = {
-    {"det", "FILE", "the determinant", 1, 1, TAKES_MATRIX | TAKES_MODULUS, run_det},
+    {"det", "FILE", "the determinant, of numbers or of polynomials", 1, 1,
+     TAKES_MATRIX | TAKES_MODULUS, run_det},
     {"sign", "FILE", "its sign: -1, 0 or 1", 1, 1, TAKES_MATRIX, run_sign},
     {"rank", "FILE", "the rank", 1, 1, TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE, run_rank},
     {"charpoly", "FILE", "the characteristic polynomial", 1, 1, TAKES_MATRIX | TAKES_MODULUS,
@@ -15,6 +16,12 @@ const command COMMANDS[] = {
     {"solve", "A B", "the X with A X = B", 2, 2, TAKES_MATRIX | TAKES_MODULUS, run_solve},
     {"smith", "FILE", "the invariant factors", 1, 1, TAKES_MATRIX | ANY_SHAPE, run_smith},
     {"trees", "FILE", "the spanning trees of a graph", 1, 1, TAKES_MATRIX, run_trees},
+    {"mul", "A B", "the product of two matrices of polynomials, modulo a prime", 2, 2,
+     TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE, run_mul},
+    {"approximant", "FILE", "a minimal approximant basis, modulo a prime", 1, 1,
+     TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE | TAKES_ORDER, run_approximant},
+    {"reduce", "FILE", "a column reduced form, modulo a prime", 1, 1, TAKES_MATRIX | TAKES_MODULUS,
+     run_reduce},
     {"generate", "FAMILY:N[:BITS]", "write a test matrix as plain rows", 1, 1, TAKES_SEED,
      run_generate},
     {"bench", "[FAMILY:N[:BITS]...]", "time the kernels, and each stage of a determinant", 0,

@@ -91,12 +91,11 @@ static void print_term(mpq_t coefficient, size_t degree, const char *variable, b
         printf("^%zu", degree);
 }
 
-void print_polynomial(invocation *run, const exadet_matrix *coefficients, const char *variable)
+static void print_terms(invocation *run, const exadet_matrix *coefficients, const char *variable)
 {
     size_t count = exadet_matrix_columns(coefficients);
     while (count > 0 && mpq_sgn(entry_of(run, coefficients, 0, count - 1)) == 0)
         count--;
-    begin_result(run);
     if (run->json)
         print_row(run, coefficients, 0, count);
     else if (count == 0)
@@ -104,7 +103,35 @@ void print_polynomial(invocation *run, const exadet_matrix *coefficients, const 
     for (size_t k = count; !run->json && k-- > 0;)
         if (mpq_sgn(entry_of(run, coefficients, 0, k)) != 0)
             print_term(run->result, k, variable, k + 1 == count);
+}
+
+void print_polynomial(invocation *run, const exadet_matrix *coefficients, const char *variable)
+{
+    begin_result(run);
+    print_terms(run, coefficients, variable);
     end_result(run);
+}
+
+exit_status print_polynomials(invocation *run, const exadet_matrix *matrix)
+{
+    size_t rows = exadet_matrix_rows(matrix), cols = exadet_matrix_columns(matrix);
+    if (rows * cols == 0) {
+        print_matrix(run, matrix);
+        return EXIT_DONE;
+    }
+    begin_result(run);
+    for (size_t at = 0; at < rows * cols && !ferror(stdout); at++) {
+        exadet_matrix *entry;
+        CHECK(outcome(run,
+                      exadet_matrix_polynomial(run->context, &entry, matrix, at / cols, at % cols),
+                      NULL));
+        printf("%s", at == 0 ? "[[" : at % cols ? ", " : run->json ? "], [" : "],\n [");
+        print_terms(run, entry, exadet_matrix_variable(matrix));
+        exadet_matrix_destroy(entry);
+    }
+    printf("]]");
+    end_result(run);
+    return EXIT_DONE;
 }
 
 /* Whether detection could take the first numbers of these rows for sizes. */

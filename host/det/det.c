@@ -6,6 +6,9 @@
 
 exadet_status xd_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
 {
+    if (job->options->method == XD_KERNEL || job->options->method == XD_EVALUATION)
+        return XD_FAIL(job->context, EXADET_ERROR_ARGUMENT, "the method '%s' is for polynomials",
+                       xd_method_name(job->options->method));
     bool answered = false, is_ours = matrix->rows > 0 && xd_is_left_to_us(job->options);
     if (is_ours)
         TRY(xd_words_det(job, matrix, det, &answered));
@@ -33,7 +36,7 @@ static exadet_status det_job(xd_job *job, void *arguments)
 
 exadet_status exadet_det(exadet_context *context, mpz_t det, const exadet_matrix *matrix)
 {
-    if (matrix && matrix->rows == matrix->cols && !matrix->denominators &&
+    if (matrix && matrix->rows == matrix->cols && !matrix->denominators && !matrix->polynomials &&
         xd_is_left_to_us(&context->options) &&
         (context->core || xd_open_core(context) == EXADET_OK) &&
         xd_direct_det(context, matrix, det)) {

@@ -47,7 +47,7 @@ static xd_method fastest(const xd_job *job, const xd_problem *problem, unsigned 
     *least = INFINITY;
     for (xd_method method = XD_METHODS - 1; method > XD_AUTO; method--) {
         /* The models of the device methods would take longer than a small job. */
-        if (spent >> method & 1 ||
+        if (spent >> method & 1 || !METHODS[method].run ||
             (METHODS[method].uses_devices
                  ? !named && *least < job->tuning->planning_seconds && method != XD_CERTIFICATE
                  : named))

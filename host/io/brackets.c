@@ -102,13 +102,18 @@ static exadet_status read_quotient(xd_reader *reader, size_t index)
     return expect(reader, ')');
 }
 
-static exadet_status read_entry(xd_reader *reader, grid *found)
+static exadet_status read_entry(xd_reader *reader, grid *found, char separator)
 {
-    if (xd_take(reader, "Fraction(") || xd_take(reader, "Rational("))
+    if (!reader->polynomials && (xd_take(reader, "Fraction(") || xd_take(reader, "Rational(")))
         return read_quotient(reader, found->count++);
     char quote = (char)(*reader->at == '"' || *reader->at == '\'' ? *reader->at++ : 0);
-    TRY(xd_read_number(reader));
-    TRY(xd_put(reader, found->count++));
+    if (reader->polynomials) {
+        const char *end = reader->at + strcspn(reader->at, ",;]})\n");
+        TRY(xd_read_polynomial(reader, found->count++, !quote && *end != ',' && separator != ','));
+    } else {
+        TRY(xd_read_number(reader));
+        TRY(xd_put(reader, found->count++));
+    }
     return quote ? expect(reader, quote) : EXADET_OK;
 }
 
@@ -136,10 +141,10 @@ static exadet_status read_entries(xd_reader *reader, grid *found, char closer, b
             return XD_REFUSE(reader, reader->at, "there is an empty cell");
         if (!*reader->at || strchr("[{(]});", *reader->at))
             return refuse_next(reader, closer);
-        if (separator)
+        if (separator && !reader->polynomials)
             TRY(xd_read_integers(reader, &found->count, separator, &after_entry));
         if (!after_entry)
-            TRY(read_entry(reader, found));
+            TRY(read_entry(reader, found, separator));
         bool broken = skip_gap(reader, literal), comma = xd_take(reader, ",");
         if (comma)
             skip_gap(reader, literal);
@@ -300,8 +305,8 @@ exadet_status xd_read_brackets(xd_reader *reader)
     if (closer_of(*reader->at)) {
         TRY(read_body(reader, &found));
     } else { /* Mat(5), or matrix(0, 0) */
-        TRY(read_entry(reader, &found));
-        bool is_empty = found.size_count == 1 && found.sizes[0] == 0 &&
+        TRY(read_entry(reader, &found, ','));
+        bool is_empty = !reader->polynomials && found.size_count == 1 && found.sizes[0] == 0 &&
                         xd_cell(reader->builder->matrix, 0) == 0;
         if (found.size_count && !is_empty)
             return refuse_next(reader, ')');

@@ -70,8 +70,51 @@ static exadet_status read_as(xd_reader *reader, size_t *format, bool is_graph)
     return xd_read_edges(&start);
 }
 
+/* A second reading, of text that has failed as numbers or has names among them. It stands if it
+ * succeeds, unless the names are better explained as a frame around a square of numbers. */
+static exadet_status try_polynomials(xd_reader reader, xd_format_reader *read, exadet_status status)
+{
+    xd_builder second, *first = reader.builder;
+    XD_ARENA(arena, reader.context);
+    xd_remarks remarks = {"", ""}, *kept = reader.remarks;
+    xd_polynomial_text text = {status == EXADET_OK && first->matrix->rows == first->matrix->cols};
+    char message[sizeof reader.context->message];
+    memcpy(message, reader.context->message, sizeof message);
+    TRY(xd_new_builder(&arena, &second));
+    reader.builder = &second;
+    reader.remarks = &remarks;
+    exadet_status again = xd_read_polynomials(&reader, read, &text);
+    if (again == EXADET_OK &&
+        (!text.is_optional || (second.matrix->rows == second.matrix->cols && text.uses > 1))) {
+        exadet_matrix_destroy(first->matrix);
+        first->matrix = second.matrix;
+        first->filled = 0;
+        second.matrix = NULL;
+        *kept = remarks;
+        return EXADET_OK;
+    }
+    bool in_brackets = read == xd_read_brackets && text.other;
+    if (again == EXADET_ERROR_MEMORY || (status != EXADET_OK && (text.is_evident || in_brackets)))
+        return again;
+    memcpy(reader.context->message, message, sizeof message);
+    return status;
+}
+
+static exadet_status read_entries(xd_reader *reader, size_t *format, bool is_graph)
+{
+    xd_reader start = *reader;
+    exadet_status status = read_as(reader, format, is_graph);
+    xd_format_reader *read =
+        FORMATS[*format].read == xd_read_table ? xd_read_rows : FORMATS[*format].read;
+    if (is_graph || (read != xd_read_rows && read != xd_read_brackets) ||
+        (status != EXADET_ERROR_INPUT && (status != EXADET_OK || !reader->skipped_names)))
+        return status;
+    return try_polynomials(start, read, status);
+}
+
 static exadet_status read_bytes(exadet_context *context, exadet_matrix **matrix, xd_bytes *bytes)
 {
+    static const char *const KINDS[] = {"integers", "fractions", "polynomials"};
     xd_builder builder;
     XD_ARENA(arena, context);
     TRY(xd_new_builder(&arena, &builder));
@@ -89,7 +132,7 @@ static exadet_status read_bytes(exadet_context *context, exadet_matrix **matrix,
         for (format = NPY + 1; FORMATS[format].test && !FORMATS[format].test(reader);)
             format++;
 
-    TRY(read_as(&reader, &format, context->options.format == GRAPH));
+    TRY(read_entries(&reader, &format, context->options.format == GRAPH));
     exadet_status status = xd_finish_matrix(&builder, matrix);
     if (status == EXADET_ERROR_INPUT)
         return XD_REFUSE(&reader, NULL, "%.400s", context->message);
@@ -99,7 +142,7 @@ static exadet_status read_bytes(exadet_context *context, exadet_matrix **matrix,
     if (remarks.ambiguity[0])
         xd_log(context, EXADET_LOG_AMBIGUITY, "%s", remarks.ambiguity);
     xd_log(context, EXADET_LOG_DETAIL, "read a %zu x %zu matrix of %s in the format '%s'",
-           (*matrix)->rows, (*matrix)->cols, (*matrix)->denominators ? "fractions" : "integers",
+           (*matrix)->rows, (*matrix)->cols, KINDS[exadet_matrix_kind(*matrix)],
            FORMATS[format].name);
     return EXADET_OK;
 }

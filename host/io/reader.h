@@ -13,6 +13,18 @@ typedef struct {
     char warning[2 * XD_MESSAGE_SIZE], ambiguity[2 * XD_MESSAGE_SIZE];
 } xd_remarks;
 
+/* What has been seen while entries are read as polynomials. */
+typedef struct {
+    bool is_optional; /* the text can also be read as numbers with names around them */
+    bool is_evident;  /* it is meant as polynomials, so their errors are the ones to show */
+    struct xd_polynomials *entries;
+    const char *first, *other; /* variables */
+    size_t length, uses;       /* of the first */
+    size_t room;
+    char exponent_letter; /* as in 2e+1 */
+    mpz_ptr coefficient;
+} xd_polynomial_text;
+
 typedef struct {
     exadet_context *context;
     xd_bytes *bytes;
@@ -26,7 +38,9 @@ typedef struct {
     bool is_small;
     int64_t numerator, denominator;
 
-    size_t expanded; /* the digits that exponents have stood for */
+    size_t expanded;                 /* the digits that exponents have stood for */
+    bool skipped_names;              /* a title, a header or labels */
+    xd_polynomial_text *polynomials; /* NULL while entries are numbers */
 } xd_reader;
 
 void xd_set_text_message(const xd_reader *reader, const char *where, const char *format, ...)
@@ -134,5 +148,10 @@ xd_format_test xd_is_npy, xd_is_matrix_market, xd_is_sms, xd_is_octave, xd_is_br
     xd_is_dense, xd_may_be_edges;
 xd_format_reader xd_read_npy, xd_read_matrix_market, xd_read_sms, xd_read_octave, xd_read_brackets,
     xd_read_signs, xd_read_dense, xd_read_table, xd_read_rows, xd_read_edges;
+
+/* polynomial.c: one entry, and a whole matrix by the reader of a format. */
+exadet_status xd_read_polynomial(xd_reader *reader, size_t index, bool blanks_separate);
+exadet_status xd_read_polynomials(xd_reader *reader, xd_format_reader *read,
+                                  xd_polynomial_text *text);
 
 #endif

@@ -74,7 +74,10 @@ static exadet_status read_cell(xd_reader *reader, table *sheet)
                                                           : XD_SPACES "\"'";
     reader->point =
         quote || sheet->layout.separator == ';' || sheet->layout.separator == '\t' ? ',' : 0;
-    TRY(xd_read_number(reader));
+    if (reader->polynomials)
+        TRY(xd_read_polynomial(reader, sheet->count, !quote && !is_strict(sheet)));
+    else
+        TRY(xd_read_number(reader));
     reader->delimiters = sheet->delimiters;
     TRY(note_points(reader, sheet, start));
     if (quote) {
@@ -84,7 +87,8 @@ static exadet_status read_cell(xd_reader *reader, table *sheet)
                              xd_quote_word(start).text);
         reader->at++;
     }
-    return xd_put(reader, sheet->count++);
+    sheet->count++;
+    return reader->polynomials ? EXADET_OK : xd_put(reader, sheet->count - 1);
 }
 
 static exadet_status read_row(xd_reader *reader, table *sheet)
@@ -93,9 +97,10 @@ static exadet_status read_row(xd_reader *reader, table *sheet)
     if (sheet->layout.has_labels)
         xd_next_cell(reader, separator, &(xd_table_cell){0});
     while (!row_is_over(reader)) {
-        bool after_entry;
+        bool after_entry = false;
         xd_skip_blanks(reader);
-        TRY(xd_read_integers(reader, &sheet->count, separator, &after_entry));
+        if (!reader->polynomials)
+            TRY(xd_read_integers(reader, &sheet->count, separator, &after_entry));
         if (!after_entry)
             TRY(read_cell(reader, sheet));
         if (row_is_over(reader))
@@ -129,7 +134,7 @@ static exadet_status read_rows(xd_reader *reader, table *sheet)
                                                                  : XD_SPACES ",;";
     TRY(xd_begin_matrix(reader, 0, 0, 0));
     for (const char *gap = NULL; xd_find_row(reader);) {
-        if (sheet->rows == 2 && !sheet->layout.has_labels)
+        if (sheet->rows == 2 && !sheet->layout.has_labels && !reader->polynomials)
             TRY(xd_read_bulk(reader, separator, sheet->cols, &sheet->rows, &sheet->count));
         if (!xd_find_row(reader))
             break;
@@ -146,6 +151,8 @@ static exadet_status read_rows(xd_reader *reader, table *sheet)
     }
     if (sheet->count == 0)
         return XD_REFUSE(reader, reader->at, "the file is empty: it holds no matrix");
+    if (reader->polynomials && separator == ' ' && !reader->polynomials->is_evident)
+        return EXADET_ERROR_INPUT; /* a word among plain rows is likelier a mistake */
     return xd_set_shape(reader, sheet->rows, sheet->cols);
 }
 
@@ -182,6 +189,9 @@ exadet_status xd_read_table(xd_reader *reader)
 {
     table sheet = {xd_find_layout(*reader, true)};
     xd_builder *builder = reader->builder;
+    xd_reader top = *reader;
+    xd_find_row(&top);
+    reader->skipped_names = sheet.layout.has_labels || sheet.layout.data > top.at;
     TRY(read_rows(reader, &sheet));
     TRY(check_grouping(reader, &sheet));
     const char *first = sheet.layout.data + strspn(sheet.layout.data, XD_SPACES);

@@ -1,5 +1,7 @@
 #include "host/krylov/pipeline.h"
 
+#include "host/krylov/generator.h"
+
 typedef struct {
     xd_terms terms;
     xd_recurrence recurrence;
@@ -11,7 +13,7 @@ typedef struct {
     xd_round rounds[2];
     room *rooms; /* one for each thread */
     const xd_round *round;
-    size_t group, lucky, unlucky;
+    size_t group, lucky, unlucky, general;
     xd_block results; /* for the primes of the round: the result, and whether there is one */
 } pipeline;
 
@@ -29,6 +31,40 @@ static void solve_group(void *shared, size_t index, const xd_core *core)
     }
 }
 
+static exadet_status solve_generally(xd_job *job, pipeline *work, size_t index)
+{
+    room *own = work->rooms;
+    int32_t *result = xd_row(work->results, index);
+    bool found;
+    xd_round_terms(job->core, &work->sequence, work->round, index, 1, own->terms);
+    xd_spread_terms(&work->sequence, own->terms, 0, xd_recurrence_input(&own->recurrence));
+    TRY(xd_find_generator(job, &own->recurrence, work->round->primes[index], result, &found));
+    result[work->consumer->width] = found;
+    return EXADET_OK;
+}
+
+/* The approximant basis takes all the primes if it is faster than the recurrence, and otherwise
+ * those that the recurrence fails on, if it is faster than new primes. One failure of its own ends
+ * that. */
+static exadet_status solve_primes(xd_job *job, pipeline *work)
+{
+    const xd_krylov_plan *plan = &work->sequence.plan;
+    size_t count = work->round->count, flag = work->consumer->width;
+    double seconds = xd_generator_seconds(job, plan->order, plan->block);
+    bool for_all = seconds * (double)job->core->threads <
+                   xd_recurrence_seconds(job, plan->order, plan->block, false);
+    bool rescues = seconds * (double)work->consumer->expected < plan->seconds;
+    if (!for_all)
+        xd_parallel(job->core, xd_ceil_div(count, work->group), solve_group, work);
+    for (size_t i = 0; i < count; i++)
+        if (for_all || (rescues && !xd_row(work->results, i)[flag])) {
+            TRY(solve_generally(job, work, i));
+            rescues = xd_row(work->results, i)[flag];
+            work->general++;
+        }
+    return EXADET_OK;
+}
+
 static exadet_status solve_round(xd_job *job, pipeline *work, const xd_round *round)
 {
     const xd_consumer *consumer = work->consumer;
@@ -36,7 +72,7 @@ static exadet_status solve_round(xd_job *job, pipeline *work, const xd_round *ro
     xd_round_end(&work->sequence, round);
     work->round = round;
     work->group = xd_min(job->tuning->extension_group, round->count / job->core->threads / 2 + 1);
-    xd_parallel(job->core, xd_ceil_div(round->count, work->group), solve_group, work);
+    TRY(solve_primes(job, work));
     for (size_t i = 0; i < round->count; i++) {
         int32_t *result = xd_row(work->results, i);
         ++*(result[consumer->width] ? &work->lucky : &work->unlucky);
@@ -87,6 +123,8 @@ exadet_status xd_run_pipeline(xd_job *job, const xd_krylov_plan *plan, const xd_
         TRY(xd_wait(job));
         TRY(solved);
     }
+    if (work.general)
+        XD_DETAIL(job, "krylov: approximant bases for %zu primes", work.general);
     if (work.unlucky)
         XD_DETAIL(job, "krylov: replaced %zu unlucky primes", work.unlucky);
     return EXADET_OK;

@@ -28,18 +28,23 @@ void xd_dets_of_rows(const xd_core *core, xd_echelon *echelon, int32_t *dets, xd
     }
 }
 
+void xd_powers_of_points(xd_block powers, size_t first, uint32_t prime)
+{
+    double inverse = 1.0 / prime;
+    for (size_t t = 0; t < powers.cols; t++)
+        for (size_t i = 0; i < powers.rows; i++)
+            xd_row(powers, i)[t] =
+                xd_divide(t ? xd_row(powers, i)[t - 1] * (int64_t)(first + i) : 1, prime, inverse,
+                          &(int64_t){0});
+}
+
 void xd_polynomial_det(const xd_core *core, xd_evaluation *room, int32_t *det, size_t count,
                        xd_block terms, size_t order, uint32_t prime)
 {
-    double inverse = 1.0 / prime;
     for (size_t first = 0; first < count; first += POINTS) {
         xd_block powers = xd_window(room->powers, 0, 0, xd_min(POINTS, count - first), terms.rows);
         xd_block values = xd_window(room->values, 0, 0, powers.rows, order * order);
-        for (size_t t = 0; t < terms.rows; t++)
-            for (size_t i = 0; i < powers.rows; i++)
-                xd_row(powers, i)[t] =
-                    xd_divide(t ? xd_row(powers, i)[t - 1] * (int64_t)(first + i) : 1, prime,
-                              inverse, &(int64_t){0});
+        xd_powers_of_points(powers, first, prime);
         xd_multiply(core, &(xd_product){values, powers, terms, .moduli = &prime});
         xd_dets_of_rows(core, &room->echelon, det + first, values, order, prime);
     }

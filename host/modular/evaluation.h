@@ -18,6 +18,9 @@ exadet_status xd_new_evaluation(const xd_job *job, xd_arena *arena, xd_evaluatio
 void xd_dets_of_rows(const xd_core *core, xd_echelon *echelon, int32_t *dets, xd_block matrices,
                      size_t order, uint32_t prime);
 
+/* Row i gets the powers of first + i. */
+void xd_powers_of_points(xd_block powers, size_t first, uint32_t prime);
+
 /* Row t of `terms` is the coefficient of x^t, of this order. The determinant has `count`
  * coefficients, and the prime is at least that. */
 void xd_polynomial_det(const xd_core *core, xd_evaluation *room, int32_t *det, size_t count,

@@ -40,6 +40,45 @@ static void check_round_trip(exadet_context *context, const exadet_matrix *matri
     free(text);
 }
 
+static char *new_text(exadet_context *context, const exadet_matrix *matrix)
+{
+    size_t cols = exadet_matrix_columns(matrix), size;
+    char *text;
+    FILE *stream = open_memstream(&text, &size);
+    mpz_t term;
+    mpz_init(term);
+    for (size_t at = 0; at < exadet_matrix_rows(matrix) * cols; at++) {
+        exadet_matrix *entry;
+        require(exadet_matrix_polynomial(context, &entry, matrix, at / cols, at % cols) ==
+                EXADET_OK);
+        gmp_fprintf(stream, "%s0*x", at == 0 ? "[" : at % cols ? ", " : "; ");
+        for (size_t k = 0; k < exadet_matrix_columns(entry); k++) {
+            require(exadet_matrix_entry(context, term, entry, 0, k) == EXADET_OK);
+            require(mpz_sgn(term) || k + 1 < exadet_matrix_columns(entry));
+            if (mpz_sgn(term))
+                gmp_fprintf(stream, " + %Zd*x^%zu", term, k);
+        }
+        exadet_matrix_destroy(entry);
+    }
+    require(fputc(']', stream) == ']' && fclose(stream) == 0);
+    mpz_clear(term);
+    return text;
+}
+
+static void check_polynomials(exadet_context *context, const exadet_matrix *matrix)
+{
+    exadet_matrix *copy;
+    context->memory = SIZE_MAX / 2;
+    char *text = new_text(context, matrix);
+    require(exadet_set_format(context, "auto") == EXADET_OK &&
+            exadet_matrix_parse(context, &copy, text, strlen(text)) == EXADET_OK);
+    char *again = new_text(context, copy);
+    require(strcmp(text, again) == 0);
+    exadet_matrix_destroy(copy);
+    free(text);
+    free(again);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -61,7 +100,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         require(status != EXADET_ERROR_INPUT ||
                 strncmp(exadet_message(context), "<text>:", 7) == 0);
         if (matrix && exadet_matrix_rows(matrix) * exadet_matrix_columns(matrix) <= MOST_ENTRIES)
-            check_round_trip(context, matrix);
+            (exadet_matrix_kind(matrix) == EXADET_POLYNOMIALS ? check_polynomials
+                                                              : check_round_trip)(context, matrix);
         exadet_matrix_destroy(matrix);
     }
     return 0;

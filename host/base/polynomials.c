@@ -1,0 +1,119 @@
+#include "host/base/polynomials.h"
+
+#include <stdlib.h>
+
+#include "host/base/transform.h"
+
+exadet_matrix xd_all_coefficients(const exadet_matrix *matrix)
+{
+    const xd_polynomials *entries = matrix->polynomials;
+    size_t count = matrix->rows * matrix->cols;
+    exadet_matrix all = entries ? *entries->coefficients : *matrix;
+    all.rows = 1;
+    all.cols = entries ? xd_start_of(entries, count) : count;
+    return all;
+}
+
+exadet_status xd_new_polynomials(xd_arena *arena, exadet_matrix **matrix, size_t rows, size_t cols,
+                                 const char *variable)
+{
+    TRY(xd_new_matrix(arena, matrix, rows, cols));
+    xd_polynomials *entries = (*matrix)->polynomials = calloc(1, sizeof *entries);
+    if (!entries)
+        return xd_out_of_memory(arena->context, sizeof *entries);
+    (void)snprintf(entries->variable, sizeof entries->variable, "%s", variable);
+    TRY(xd_matrix_create(arena->context, &entries->coefficients, 0, 0));
+    return xd_matrix_create(arena->context, &entries->ends, 0, 0);
+}
+
+exadet_status xd_end_polynomial(exadet_context *context, xd_polynomials *entries, size_t at,
+                                size_t terms)
+{
+    size_t start = xd_start_of(entries, at);
+    while (terms > 0 && xd_cell(entries->coefficients, start + terms - 1) == 0)
+        terms--;
+    return xd_set_values(context, entries->ends, at, 1, &(int64_t){(int64_t)(start + terms)});
+}
+
+void xd_destroy_polynomials(xd_polynomials *entries)
+{
+    if (!entries)
+        return;
+    exadet_matrix_destroy(entries->coefficients);
+    exadet_matrix_destroy(entries->ends);
+    free(entries);
+}
+
+exadet_status xd_balance_coefficients(xd_arena *arena, const exadet_matrix **result,
+                                      const exadet_matrix *matrix, mpz_srcptr modulus)
+{
+    exadet_matrix *made;
+    mpz_ptr value;
+    TRY(xd_new_integers(arena, &value, 1));
+    TRY(xd_new_polynomials(arena, &made, matrix->rows, matrix->cols, "x"));
+    for (size_t at = 0; at < matrix->rows * matrix->cols; at++) {
+        size_t terms = xd_terms_of(matrix, at), start = xd_start_of(made->polynomials, at);
+        for (size_t k = 0; k < terms; k++) {
+            xd_view view;
+            mpz_set(value, xd_coefficient(&view, matrix, at, k));
+            xd_balance(value, modulus);
+            TRY(xd_set_entry(arena->context, made->polynomials->coefficients, start + k, value));
+        }
+        TRY(xd_end_polynomial(arena->context, made->polynomials, at, terms));
+    }
+    *result = made;
+    return EXADET_OK;
+}
+
+exadet_status exadet_matrix_from_terms(exadet_context *context, exadet_matrix **matrix,
+                                       exadet_matrix *const *terms, size_t count)
+{
+    XD_ARENA(arena, context);
+    exadet_matrix *made;
+    *matrix = NULL;
+    if (!terms || count == 0 || count > XD_MAX_DEGREE + 1)
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "there must be from 1 to %d terms",
+                       XD_MAX_DEGREE + 1);
+    for (size_t k = 0; k < count; k++) {
+        TRY(xd_require(context, terms[k], XD_ONLY_INTEGERS, "exadet_matrix_from_terms"));
+        if (terms[k]->rows != terms[0]->rows || terms[k]->cols != terms[0]->cols)
+            return XD_FAIL(context, EXADET_ERROR_INPUT, "term %zu has another shape than term 0",
+                           k);
+    }
+    TRY(xd_new_polynomials(&arena, &made, terms[0]->rows, terms[0]->cols, "x"));
+    for (size_t at = 0; at < made->rows * made->cols; at++) {
+        for (size_t k = 0; k < count; k++) {
+            xd_view view;
+            TRY(xd_set_entry(context, made->polynomials->coefficients,
+                             xd_start_of(made->polynomials, at) + k,
+                             xd_coefficient(&view, terms[k], at, 0)));
+        }
+        TRY(xd_end_polynomial(context, made->polynomials, at, count));
+    }
+    return xd_hand_over(context, matrix, made);
+}
+
+const char *exadet_matrix_variable(const exadet_matrix *matrix)
+{
+    return matrix->polynomials ? matrix->polynomials->variable : "x";
+}
+
+exadet_status exadet_matrix_polynomial(exadet_context *context, exadet_matrix **coefficients,
+                                       const exadet_matrix *matrix, size_t row, size_t column)
+{
+    XD_ARENA(arena, context);
+    exadet_matrix *list;
+    *coefficients = NULL;
+    TRY(xd_require(context, matrix, XD_ANY_POLYNOMIALS | XD_ONLY_INTEGERS,
+                   "exadet_matrix_polynomial"));
+    if (row >= matrix->rows || column >= matrix->cols)
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "(%zu, %zu) is outside a %zu x %zu matrix",
+                       row, column, matrix->rows, matrix->cols);
+    TRY(xd_new_list(&arena, &list, NULL, 0));
+    for (size_t at = row * matrix->cols + column; list->cols < xd_terms_of(matrix, at);
+         list->cols++) {
+        xd_view view;
+        TRY(xd_set_entry(context, list, list->cols, xd_coefficient(&view, matrix, at, list->cols)));
+    }
+    return xd_hand_over(context, coefficients, list);
+}
