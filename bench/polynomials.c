@@ -102,7 +102,7 @@ static void time_det(size_t order, size_t degree, unsigned long prime)
     }
     printf("det over %s[x], order %zu, degree %zu: %.3g s by %s, FLINT %s %.3g s, %.1fx\n",
            prime ? "F_p" : "Z", order, degree, median(runs), exadet_report_method(context),
-           FLINT_VERSION, peer, peer / median(runs));
+           flint_version, peer, peer / median(runs));
     mpz_clears(modulus, ours, theirs, NULL);
     fmpz_poly_clear(expected);
     fmpz_poly_mat_clear(copy);
@@ -133,6 +133,7 @@ int main(void)
     if (exadet_context_create(&context) != EXADET_OK)
         return 1;
     require(exadet_set_threads(context, 2) == EXADET_OK);
+    require(setvbuf(stdout, NULL, _IOLBF, 0) == 0);
     flint_set_num_threads(2);
     printf("p = %d\n", FFT_PRIME);
     time_approximant(64, 32, 256);

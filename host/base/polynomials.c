@@ -14,6 +14,14 @@ exadet_matrix xd_all_coefficients(const exadet_matrix *matrix)
     return all;
 }
 
+size_t xd_most_terms(const exadet_matrix *matrix)
+{
+    size_t terms = 0;
+    for (size_t at = 0; at < matrix->rows * matrix->cols; at++)
+        terms = xd_max(terms, xd_terms_of(matrix, at));
+    return terms;
+}
+
 exadet_status xd_new_polynomials(xd_arena *arena, exadet_matrix **matrix, size_t rows, size_t cols,
                                  const char *variable)
 {
@@ -51,14 +59,27 @@ exadet_status xd_balance_coefficients(xd_arena *arena, const exadet_matrix **res
     mpz_ptr value;
     TRY(xd_new_integers(arena, &value, 1));
     TRY(xd_new_polynomials(arena, &made, matrix->rows, matrix->cols, "x"));
+    exadet_matrix *all = made->polynomials->coefficients;
+    int64_t *words, word = mpz_fits_slong_p(modulus) ? mpz_get_si(modulus) : 0;
+    TRY(XD_NEW(arena, &words, xd_most_terms(matrix)));
     for (size_t at = 0; at < matrix->rows * matrix->cols; at++) {
         size_t terms = xd_terms_of(matrix, at), start = xd_start_of(made->polynomials, at);
         for (size_t k = 0; k < terms; k++) {
             xd_view view;
-            mpz_set(value, xd_coefficient(&view, matrix, at, k));
+            mpz_srcptr term = xd_coefficient(&view, matrix, at, k);
+            if (word && mpz_size(term) <= 1) {
+                int64_t residue = (int64_t)(mpz_getlimbn(term, 0) % (uint64_t)word);
+                words[k] = mpz_sgn(term) * (residue - (residue > word / 2 ? word : 0));
+                continue;
+            }
+            mpz_set(value, term);
             xd_balance(value, modulus);
-            TRY(xd_set_entry(arena->context, made->polynomials->coefficients, start + k, value));
+            words[k] = mpz_get_si(value);
+            if (!word)
+                TRY(xd_set_entry(arena->context, all, start + k, value));
         }
+        if (word)
+            TRY(xd_set_values(arena->context, all, start, terms, words));
         TRY(xd_end_polynomial(arena->context, made->polynomials, at, terms));
     }
     *result = made;

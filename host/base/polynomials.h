@@ -26,6 +26,8 @@ static inline size_t xd_terms_of(const exadet_matrix *matrix, size_t at)
                    : xd_cell(matrix, at) != 0;
 }
 
+size_t xd_most_terms(const exadet_matrix *matrix);
+
 /* For k below the entry's terms. */
 static inline mpz_srcptr xd_coefficient(xd_view *view, const exadet_matrix *matrix, size_t at,
                                         size_t k)

@@ -126,9 +126,10 @@ static exadet_status by_kernels(xd_job *job, xd_arena *arena, exadet_matrix **re
     return xd_set_values(job->context, *result, 0, det.terms, (int64_t *)det.data);
 }
 
-static double kernel_seconds(const xd_job *job, const xd_degrees *degrees, mpz_srcptr prime)
+static double kernel_seconds(const xd_job *job, const xd_degrees *degrees, mpz_srcptr prime,
+                             bool has_roots)
 {
-    size_t lifts = mpz_sizeinbase(prime, 2) / 12 + 1, most = degrees->most_terms;
+    size_t lifts = has_roots ? 1 : mpz_sizeinbase(prime, 2) / 12 + 1, most = degrees->most_terms;
     double seconds = 0;
     for (size_t n = degrees->matrix->rows; n > 2; n = (n + 1) / 2)
         seconds +=
@@ -156,16 +157,17 @@ static exadet_status by_fastest(xd_job *job, xd_arena *arena, exadet_matrix **re
         is_field && xd_is_word_prime(job, modulus) && mpz_cmp_ui(modulus, degrees->count) >= 0;
     uint32_t prime = is_word ? (uint32_t)mpz_get_ui(modulus) : 0;
     TRY(bound_coefficients(job, &bits, degrees));
-    double direct =
-        is_word ? xd_values_seconds(job, degrees, xd_has_roots(degrees, prime)) : INFINITY;
+    bool has_roots = is_word && xd_has_roots(degrees, prime);
+    double direct = is_word ? xd_values_seconds(job, degrees, has_roots) : INFINITY;
     double lifted = (bits / 24 + 1) * xd_values_seconds(job, degrees, true);
     double substituted =
         n * n * n * (bits + 64) * (double)degrees->count * job->tuning->limb_seconds;
     double least = fmin(direct, fmin(lifted, substituted));
+    double kernels = is_field ? kernel_seconds(job, degrees, modulus, has_roots) : INFINITY;
+    XD_DETAIL(job, "plan: evaluation in about %.2g s, kernel in about %.2g s", least, kernels);
     bool kernels_asked = job->options->method == XD_KERNEL ||
                          (job->options->method == XD_AUTO && !xd_is_left_to_us(job->options));
-    if (is_field && job->options->method != XD_EVALUATION &&
-        (kernels_asked || kernel_seconds(job, degrees, modulus) < least))
+    if (is_field && job->options->method != XD_EVALUATION && (kernels_asked || kernels < least))
         return by_kernels(job, arena, result, degrees->matrix, modulus);
 
     xd_stage(job, "evaluation");

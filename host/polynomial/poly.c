@@ -97,15 +97,15 @@ size_t xd_row_terms(xd_poly poly, size_t row)
 exadet_status xd_poly_load(const xd_field *field, xd_arena *arena, xd_poly *poly,
                            const exadet_matrix *matrix)
 {
-    size_t count = matrix->rows * matrix->cols, terms = 0;
-    for (size_t at = 0; at < count; at++)
-        terms = xd_max(terms, xd_terms_of(matrix, at));
-    TRY(xd_new_poly(arena, poly, terms, matrix->rows, matrix->cols));
+    size_t count = matrix->rows * matrix->cols;
+    TRY(xd_new_poly(arena, poly, xd_most_terms(matrix), matrix->rows, matrix->cols));
     for (size_t at = 0; at < count; at++)
         for (size_t k = xd_terms_of(matrix, at); k-- > 0;) {
             xd_view view;
-            poly->data[k * count + at] =
-                mpz_fdiv_ui(xd_coefficient(&view, matrix, at, k), field->prime);
+            mpz_srcptr term = xd_coefficient(&view, matrix, at, k);
+            uint64_t residue = mpz_size(term) > 1 ? mpz_tdiv_ui(term, field->prime)
+                                                  : mpz_getlimbn(term, 0) % field->prime;
+            poly->data[k * count + at] = mpz_sgn(term) < 0 ? xd_negative(field, residue) : residue;
         }
     *poly = xd_poly_slice(*poly, 0, SIZE_MAX);
     return EXADET_OK;
