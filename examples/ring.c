@@ -10,12 +10,14 @@ typedef struct {
 
 static int set_integer(void *state, void *x, long value)
 {
+    (void)state;
     *(dual *)x = (dual){(uint64_t)value, 0};
     return 0;
 }
 
 static int add(void *state, void *x, const void *left, const void *right)
 {
+    (void)state;
     const dual *a = left, *b = right;
     *(dual *)x = (dual){a->value + b->value, a->slope + b->slope};
     return 0;
@@ -23,6 +25,7 @@ static int add(void *state, void *x, const void *left, const void *right)
 
 static int subtract(void *state, void *x, const void *left, const void *right)
 {
+    (void)state;
     const dual *a = left, *b = right;
     *(dual *)x = (dual){a->value - b->value, a->slope - b->slope};
     return 0;
@@ -30,6 +33,7 @@ static int subtract(void *state, void *x, const void *left, const void *right)
 
 static int multiply(void *state, void *x, const void *left, const void *right)
 {
+    (void)state;
     const dual *a = left, *b = right;
     *(dual *)x = (dual){a->value * b->value, a->value * b->slope + a->slope * b->value};
     return 0;
@@ -51,7 +55,7 @@ int main(void)
     if (status == EXADET_OK)
         printf("%" PRIu64 " + %" PRIu64 " e\n", det.value, det.slope);
     else
-        fprintf(stderr, "%s\n", exadet_message(context));
+        (void)fprintf(stderr, "%s\n", exadet_message(context));
     exadet_context_destroy(context);
     return status != EXADET_OK;
 }

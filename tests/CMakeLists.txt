@@ -44,7 +44,6 @@ endforeach()
 
 add_executable(example_ring ${PROJECT_SOURCE_DIR}/examples/ring.c)
 target_link_libraries(example_ring PRIVATE exadet exadet_flags)
-target_compile_options(example_ring PRIVATE -Wno-unused-parameter)
 add_test(NAME example.ring COMMAND example_ring)
 set_tests_properties(example.ring PROPERTIES PASS_REGULAR_EXPRESSION "^14 \\+ 9 e\n$")
 

@@ -128,7 +128,8 @@ exadet_status exadet_matrix_from_array(exadet_context *context, exadet_matrix **
     XD_ARENA(arena, context);
     TRY(xd_new_builder(&arena, &builder));
     TRY(xd_matrix_create(context, &builder.matrix, rows, columns));
-    TRY(xd_copy_array(&builder, type, data, row_stride, column_stride));
+    if (data)
+        TRY(xd_copy_array(&builder, type, data, row_stride, column_stride));
     return xd_finish_matrix(&builder, matrix);
 }
 

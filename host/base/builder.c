@@ -133,7 +133,7 @@ static void find_multiples(xd_builder *builder, clearing *way, bool by_columns)
     mpz_ptr denominator = mpq_denref(builder->value);
     for (size_t line = 0; line < lines; line++)
         mpz_set_ui(&way->multiples[line], 1);
-    for (size_t at = 0; at < builder->filled; at++) {
+    for (size_t at = 0; cols && at < builder->filled; at++) {
         mpz_ptr multiple = &way->multiples[by_columns ? at % cols : at / cols];
         if (xd_cell(builder->denominators, at) == 0 || !get_denominator(builder, at, denominator) ||
             mpz_divisible_p(multiple, denominator))

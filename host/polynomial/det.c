@@ -112,15 +112,16 @@ static exadet_status by_substitution(xd_job *job, xd_arena *arena, exadet_matrix
 }
 
 static exadet_status by_kernels(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                const exadet_matrix *matrix, mpz_srcptr prime)
+                                const exadet_matrix *matrix, mpz_srcptr prime, double seconds)
 {
+    XD_ARENA(scratch, job->context);
     xd_field field;
     xd_poly a, det;
     xd_stage(job, "kernel");
     job->context->report.method = xd_method_name(XD_KERNEL);
-    TRY(xd_new_field(job, arena, &field, prime, matrix->rows));
-    TRY(xd_poly_load(&field, arena, &a, matrix));
-    TRY(xd_det_by_kernels(&field, arena, &det, a));
+    TRY(xd_new_field(job, &scratch, &field, prime, matrix->rows));
+    TRY(xd_poly_load(&field, &scratch, &a, matrix));
+    TRY(xd_det_by_kernels(&field, &scratch, &det, a, &seconds));
     TRY(xd_new_list(arena, result, NULL, 0));
     (*result)->cols = det.terms;
     return xd_set_values(job->context, *result, 0, det.terms, (int64_t *)det.data);
@@ -167,8 +168,13 @@ static exadet_status by_fastest(xd_job *job, xd_arena *arena, exadet_matrix **re
     XD_DETAIL(job, "plan: evaluation in about %.2g s, kernel in about %.2g s", least, kernels);
     bool kernels_asked = job->options->method == XD_KERNEL ||
                          (job->options->method == XD_AUTO && !xd_is_left_to_us(job->options));
-    if (is_field && job->options->method != XD_EVALUATION && (kernels_asked || kernels < least))
-        return by_kernels(job, arena, result, degrees->matrix, modulus);
+    if (is_field && job->options->method != XD_EVALUATION && (kernels_asked || kernels < least)) {
+        exadet_status status = by_kernels(job, arena, result, degrees->matrix, modulus,
+                                          kernels_asked ? INFINITY : least);
+        if (status != XD_DECLINED)
+            return status;
+        xd_note_handover(job, XD_KERNEL, "its kernels have uneven degrees");
+    }
 
     xd_stage(job, "evaluation");
     exadet_status status = least == direct   ? modulo_word(job, arena, result, degrees, prime)

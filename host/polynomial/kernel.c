@@ -30,7 +30,8 @@ static size_t sort_rows(size_t *rows, bool *is_odd, xd_poly poly)
     return count;
 }
 
-static exadet_status split(xd_field *field, xd_arena *arena, halves *parts, xd_poly a)
+static exadet_status split(xd_field *field, xd_arena *arena, halves *parts, xd_poly a,
+                           double *seconds)
 {
     XD_ARENA(scratch, arena->context);
     size_t n = a.rows, k = n / 2, before = 0, order = 0, *rows;
@@ -45,6 +46,8 @@ static exadet_status split(xd_field *field, xd_arena *arena, halves *parts, xd_p
     TRY(xd_poly_select(&scratch, &left, a, NULL, n, 0, k));
     TRY(xd_poly_select(&scratch, &right, a, NULL, n, k, n - k));
     for (size_t step = xd_ceil_div(before, n - k) + 1;; step = order / 2 + 1) {
+        if ((*seconds -= xd_approximant_seconds(field->job, n, step, 1)) < 0)
+            return XD_DECLINED;
         TRY(xd_approximant(field, &scratch, &basis, degrees, left, step));
         TRY(xd_poly_multiply(field, &scratch, &left, basis, left, step, SIZE_MAX));
         order += step;
@@ -75,7 +78,8 @@ static exadet_status of_order_two(xd_field *field, xd_arena *arena, xd_poly *det
     return xd_poly_multiply(field, arena, det, top, cofactors, 0, SIZE_MAX);
 }
 
-exadet_status xd_det_by_kernels(xd_field *field, xd_arena *arena, xd_poly *det, xd_poly a)
+exadet_status xd_det_by_kernels(xd_field *field, xd_arena *arena, xd_poly *det, xd_poly a,
+                                double *seconds)
 {
     XD_ARENA(scratch, arena->context);
     halves parts;
@@ -85,11 +89,11 @@ exadet_status xd_det_by_kernels(xd_field *field, xd_arena *arena, xd_poly *det, 
                       : xd_poly_identity(arena, det, 1);
     if (a.rows == 2)
         return of_order_two(field, arena, det, a);
-    TRY(split(field, &scratch, &parts, a));
+    TRY(split(field, &scratch, &parts, a, seconds));
     if (parts.singular)
         return xd_new_poly(arena, det, 0, 1, 1);
-    TRY(xd_det_by_kernels(field, &scratch, &first, parts.residual));
-    TRY(xd_det_by_kernels(field, &scratch, &second, parts.rest));
+    TRY(xd_det_by_kernels(field, &scratch, &first, parts.residual, seconds));
+    TRY(xd_det_by_kernels(field, &scratch, &second, parts.rest, seconds));
     TRY(xd_poly_multiply(field, &scratch, &product, first, second, 0, SIZE_MAX));
     if (parts.negative)
         xd_poly_negate(field, product);

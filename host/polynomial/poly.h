@@ -78,7 +78,9 @@ double xd_approximant_seconds(const xd_job *job, size_t rows, size_t order, size
 /* reduce.c: a row reduced form of a square matrix. Declines a singular one. */
 exadet_status xd_row_reduce(xd_field *field, xd_arena *arena, xd_poly *reduced, xd_poly a);
 
-/* kernel.c: the determinant, as a 1 x 1 matrix. */
-exadet_status xd_det_by_kernels(xd_field *field, xd_arena *arena, xd_poly *det, xd_poly a);
+/* kernel.c: the determinant, as a 1 x 1 matrix. Kernels of uneven degrees take far longer than the
+ * generic ones, so it declines once its model has used up *seconds. */
+exadet_status xd_det_by_kernels(xd_field *field, xd_arena *arena, xd_poly *det, xd_poly a,
+                                double *seconds);
 
 #endif

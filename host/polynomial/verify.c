@@ -1,4 +1,4 @@
-/* Giorgi and Neiger's criterion (2018). A reduced P is a basis of the approximants if and only if
+/* A reduced P is a basis of the approximants if and only if
  * P g = x^order R, det P is a monomial, and [P(0) R(0)] has full rank. */
 #include "host/polynomial/verify.h"
 

@@ -115,6 +115,27 @@ TEST(polynomials, test_determinants_over_the_integers)
     expect_polynomial_det(new_polys(0, 58, 58, 1, 1), NULL);
 }
 
+/* A tridiagonal matrix has one long kernel vector. Its determinant is a Fibonacci polynomial. */
+TEST(polynomials, test_kernels_hand_over_when_uneven)
+{
+    enum { ORDER = 150 };
+    polys *a = new_polys(0, ORDER, ORDER, 0, 1);
+    fmpz_poly_mat_zero(a);
+    for (size_t i = 0; i < ORDER; i++)
+        fmpz_poly_set_coeff_si(POLY_AT(a, i, i), 1, 1);
+    for (size_t i = 1; i < ORDER; i++) {
+        fmpz_poly_set_si(POLY_AT(a, i, i - 1), -1);
+        fmpz_poly_set_si(POLY_AT(a, i - 1, i), 1);
+    }
+    fmpz_mat_struct *expected = new_zeros(1, ORDER + 1);
+    for (ulong k = 0; 2 * k <= ORDER; k++)
+        fmpz_bin_uiui(AT(expected, 0, ORDER - 2 * k), ORDER - k, k);
+    exadet_matrix *found;
+    EXPECT_OK(exadet_polynomial_det(context, &found, new_matrix_of_polys(a), new_field_prime(1)));
+    expect_entries(found, expected, new_field_prime(1));
+    EXPECT(strstr(exadet_report_handover(context), "uneven"));
+}
+
 TEST(polynomials, test_krylov_by_approximants)
 {
     context->tuning.generator_caution = 0;
