@@ -105,18 +105,14 @@ exadet_status xd_det_certificate(xd_job *job, xd_problem *problem, mpz_t det)
 /* Infinite unless all are found. */
 static double count_factors(mpz_srcptr x)
 {
-    double count = 0;
+    size_t count = 0;
+    uint32_t q = 1;
     mpz_t rest;
     mpz_init(rest);
-    for (mpz_abs(rest, x); count < INFINITY && mpz_cmp_ui(rest, 1) > 0; count++) {
-        uint32_t q = least_factor(rest);
-        if (q)
-            mpz_divexact_ui(rest, rest, q);
-        else
-            count = INFINITY;
-    }
+    for (mpz_abs(rest, x); mpz_cmp_ui(rest, 1) > 0 && (q = least_factor(rest)); count++)
+        mpz_divexact_ui(rest, rest, q);
     mpz_clear(rest);
-    return count;
+    return q ? (double)count : INFINITY;
 }
 
 double xd_certificate_seconds(const xd_job *job, const xd_problem *problem)

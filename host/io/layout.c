@@ -49,7 +49,7 @@ static char separator_of(xd_reader line)
         enclosed = *at == '"' ? !enclosed : *at == '[' || (enclosed && *at != ']');
         blank = xd_is_blank(*at);
         if (!enclosed && (*at == ',' || *at == ';' || (*at == '\t' && !follows_comma && !pending)))
-            pending = pending == ';' ? pending : *at;
+            pending = (char)(pending == ';' ? pending : *at);
         else if (!blank) {
             seen[(int)pending] = true;
             pending = 0;

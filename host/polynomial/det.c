@@ -150,6 +150,7 @@ static exadet_status modulo_word(xd_job *job, xd_arena *arena, exadet_matrix **r
     return EXADET_OK;
 }
 
+/* A caller who names a GPU gets the method that uses it. */
 static exadet_status by_fastest(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                 const xd_degrees *degrees, mpz_srcptr modulus, bool is_field)
 {

@@ -74,7 +74,7 @@ static void transform_node(const xd_core *core, const transform *work, int32_t *
     if (length == 1)
         return;
     uint32_t prime = work->points->prime;
-    size_t radix = length <= RADIX ? length : length <= 4 * RADIX ? RADIX / 2 : RADIX;
+    size_t radix = length <= RADIX ? length : length / RADIX <= 4 ? RADIX / 2 : RADIX;
     size_t part = length / radix;
     int32_t entries[RADIX * RADIX], below = power(root, radix, prime);
     xd_block matrix = {entries, radix, radix, radix};

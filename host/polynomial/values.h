@@ -32,7 +32,7 @@ exadet_status xd_new_evaluator(xd_job *job, xd_arena *arena, xd_evaluator **eval
 bool xd_has_roots(const xd_degrees *degrees, uint32_t prime);
 
 /* The coefficients, until the next call. The prime is at least their count. */
-const int32_t *xd_det_by_values(xd_evaluator *evaluator, uint32_t prime);
+const int32_t *xd_det_by_values(xd_evaluator *work, uint32_t prime);
 
 /* A model of the time for one prime. */
 double xd_values_seconds(const xd_job *job, const xd_degrees *degrees, bool has_roots);

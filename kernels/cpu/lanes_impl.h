@@ -11,7 +11,7 @@
 _Static_assert(sizeof(vec[XD_LANES_ORDER][XD_LANES_ORDER]) <= XD_SCRATCH_BYTES, "it must fit");
 
 typedef struct {
-    vec *entries, p, inverse;
+    vec p, inverse, *entries;
     size_t order;
 } lane_matrix;
 
@@ -106,7 +106,7 @@ static void lanes_kernel(int32_t *dets, const xd_lane_input *input, const uint32
                          size_t count, void *scratch)
 {
     size_t order = input->order;
-    lane_matrix m = {scratch, vec_all(1), vec_all(1), order};
+    lane_matrix m = {vec_all(1), vec_all(1), scratch, order};
     for (size_t lane = 0; lane < LANES; lane++)
         m.p[lane] = primes[xd_min(lane, count - 1)];
     m.inverse /= m.p;

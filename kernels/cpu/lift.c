@@ -104,7 +104,7 @@ static void sweep(sweeper *work, xd_batch matrix, const int32_t *vectors)
     }
     work->matrix = matrix;
     work->parts = xd_max(1, xd_ceil_div(tasks, matrix.count));
-    while (tasks > 1 && matrix.count * work->parts < 4 * threads &&
+    while (tasks > 1 && threads > 1 && matrix.count * work->parts < 4 * threads &&
            matrix.count * work->parts % xd_min(tasks, threads))
         work->parts++;
     if (tasks > 1)

@@ -70,8 +70,8 @@ static void check_polynomials(exadet_context *context, const exadet_matrix *matr
     exadet_matrix *copy;
     context->memory = SIZE_MAX / 2;
     char *text = new_text(context, matrix);
-    require(exadet_set_format(context, "auto") == EXADET_OK &&
-            exadet_matrix_parse(context, &copy, text, strlen(text)) == EXADET_OK);
+    require(exadet_set_format(context, "auto") == EXADET_OK);
+    require(exadet_matrix_parse(context, &copy, text, strlen(text)) == EXADET_OK);
     char *again = new_text(context, copy);
     require(strcmp(text, again) == 0);
     exadet_matrix_destroy(copy);

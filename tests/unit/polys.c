@@ -51,9 +51,9 @@ static polys *new_product(const polys *a, const polys *b)
 static polys *new_unimodular(size_t order, size_t degree, bool lower)
 {
     polys *made = new_polys(0, order, order, degree, 2);
-    for (size_t at = 0; at < order * order; at++)
-        if (lower ? at / order <= at % order : at / order >= at % order)
-            fmpz_poly_set_ui(made->entries + at, at / order == at % order);
+    for (size_t i = 0; i < order; i++)
+        for (size_t j = i; j < order; j++)
+            fmpz_poly_set_ui(lower ? POLY_AT(made, i, j) : POLY_AT(made, j, i), i == j);
     return made;
 }
 

@@ -75,8 +75,9 @@ TEST(planner, test_sparse_patterns)
     for (size_t i = 0; i < cases(200); i++) {
         size_t n = random_between(33, 70);
         fmpz_mat_struct *matrix = new_zeros(n, n);
-        for (size_t k = 0; k < n * (2 + i % 4); k++)
-            random_integer(AT(matrix, k % n, k < n && i % 2 ? k : random_between(0, n - 1)), 9);
+        for (size_t pass = 0; pass < 2 + i % 4; pass++)
+            for (size_t k = 0; k < n; k++)
+                random_integer(AT(matrix, k, !pass && i % 2 ? k : random_between(0, n - 1)), 9);
         shuffle_lines(matrix);
         expect_det(matrix, NULL);
     }
