@@ -90,7 +90,7 @@ exadet_status xd_det_modulo(xd_job *job, mpz_t det, const exadet_matrix *matrix,
     mpz_set_ui(det, 1);
     if (xd_is_word_prime(job, modulus)) {
         int32_t residue;
-        TRY(xd_eliminate_once(job, matrix, (uint32_t)mpz_get_ui(modulus), &(size_t){0}, &residue));
+        TRY(xd_eliminate_once(job, matrix, (uint32_t)mpz_get_ui(modulus), NULL, &residue, NULL));
         mpz_set_si(det, residue);
     } else if (mpz_cmp_ui(modulus, 1) > 0) {
         residual left;
@@ -107,7 +107,7 @@ exadet_status xd_rank_modulo(xd_job *job, size_t *rank, const exadet_matrix *mat
                              mpz_srcptr modulus)
 {
     if (xd_is_word_prime(job, modulus))
-        return xd_eliminate_once(job, matrix, (uint32_t)mpz_get_ui(modulus), rank, &(int32_t){0});
+        return xd_eliminate_once(job, matrix, (uint32_t)mpz_get_ui(modulus), rank, NULL, NULL);
     XD_ARENA(arena, job->context);
     loaded work;
     xd_units units;

@@ -6,9 +6,8 @@
 static exadet_status find_residue(xd_job *job, void *arguments)
 {
     xd_check *check = arguments;
-    size_t rank;
     xd_stage(job, "check");
-    return xd_eliminate_once(job, check->matrix, job->check_prime, &rank, &check->residue);
+    return xd_eliminate_once(job, check->matrix, job->check_prime, NULL, &check->residue, NULL);
 }
 
 void xd_begin_check(xd_job *job, xd_check *check, const exadet_matrix *matrix,

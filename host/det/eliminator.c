@@ -93,7 +93,7 @@ void xd_eliminator_dets(const xd_job *job, const xd_eliminator *eliminator, cons
 }
 
 exadet_status xd_eliminate_once(xd_job *job, const exadet_matrix *matrix, uint32_t prime,
-                                size_t *rank, int32_t *det)
+                                size_t *rank, int32_t *det, size_t *columns)
 {
     XD_ARENA(arena, job->context);
     xd_block block;
@@ -102,7 +102,11 @@ exadet_status xd_eliminate_once(xd_job *job, const exadet_matrix *matrix, uint32
     TRY(xd_new_echelon(job, &arena, &echelon, matrix->cols));
     xd_reduce_once(job->core, matrix, prime, block);
     xd_eliminate(job->core, &echelon, block, prime);
-    *rank = echelon.rank;
-    *det = echelon.det;
+    if (rank)
+        *rank = echelon.rank;
+    if (det)
+        *det = echelon.det;
+    if (columns)
+        xd_echelon_columns(&echelon, columns, matrix->cols);
     return EXADET_OK;
 }

@@ -26,8 +26,9 @@ void xd_eliminator_dets(const xd_job *job, const xd_eliminator *eliminator, cons
 /* A model of the time for entries of this mean length. */
 double xd_eliminator_seconds(const xd_job *job, size_t order, double entry_bits, size_t primes);
 
-/* The rank and, if the matrix is square, the determinant modulo one prime. */
+/* Modulo one prime: the rank, the determinant of a square matrix, and the columns with the pivots
+ * first. Any of them may be NULL. */
 exadet_status xd_eliminate_once(xd_job *job, const exadet_matrix *matrix, uint32_t prime,
-                                size_t *rank, int32_t *det);
+                                size_t *rank, int32_t *det, size_t *columns);
 
 #endif

@@ -131,7 +131,7 @@ static exadet_status check_nullity(xd_job *job, xd_problem *problem)
     size_t rank, block = plan_for(job, problem, &problem->norms).block;
     int32_t det;
     xd_stage(job, "rank");
-    TRY(xd_eliminate_once(job, problem->matrix, xd_random_prime(job), &rank, &det));
+    TRY(xd_eliminate_once(job, problem->matrix, xd_random_prime(job), &rank, &det, NULL));
     problem->looks_singular = rank < problem->order;
     if (problem->order - rank > block)
         return XD_DECLINE(job, "the nullity, %zu modulo a prime, is above the block size %zu",

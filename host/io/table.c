@@ -156,8 +156,20 @@ static exadet_status read_rows(xd_reader *reader, table *sheet)
     return xd_set_shape(reader, sheet->rows, sheet->cols);
 }
 
+/* No row of polynomials has two words in its first cell, or is Excel's "sep=". */
+static bool is_prose(const char *line)
+{
+    size_t length = strcspn(line, ",;\t\n");
+    for (size_t i = 2; i < length && line[length] && strchr(",;", line[length]); i++)
+        if (xd_is_letter(line[i - 2]) && line[i - 1] == ' ' && xd_is_letter(line[i]))
+            return true;
+    return strncmp(line, "sep=", 4) == 0;
+}
+
 exadet_status xd_read_rows(xd_reader *reader)
 {
+    while (reader->polynomials && xd_find_row(reader) && is_prose(reader->at))
+        reader->at = strchrnul(reader->at, '\n');
     return read_rows(reader, &(table){xd_find_layout(*reader, false)});
 }
 

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "host/base/random.h"
+#include "host/det/eliminator.h"
 #include "host/lifting/kernel_vector.h"
 #include "host/modular/echelon.h"
 #include "host/modular/primes.h"
@@ -11,34 +12,19 @@
 #include "host/modular/table.h"
 #include "host/ops/ops.h"
 
-static exadet_status find_columns(xd_job *job, size_t *rank, size_t *columns,
-                                  const exadet_matrix *matrix, uint32_t prime)
-{
-    XD_ARENA(arena, job->context);
-    xd_block block;
-    xd_echelon echelon;
-    TRY(xd_new_block(&arena, &block, matrix->rows, matrix->cols));
-    TRY(xd_new_echelon(job, &arena, &echelon, matrix->cols));
-    xd_reduce_once(job->core, matrix, prime, block);
-    xd_eliminate(job->core, &echelon, block, prime);
-    xd_echelon_columns(&echelon, columns, matrix->cols);
-    *rank = echelon.rank;
-    return EXADET_OK;
-}
-
 /* Puts first, in `lines`, a largest independent set of the columns. */
 static exadet_status choose_columns(xd_job *job, size_t *rank, size_t *lines,
                                     const exadet_matrix *matrix, uint32_t prime, bool shuffled)
 {
     if (!shuffled)
-        return find_columns(job, rank, lines, matrix, prime);
+        return xd_eliminate_once(job, matrix, prime, rank, NULL, lines);
     XD_ARENA(arena, job->context);
     exadet_matrix *mixed;
     size_t *order;
     TRY(XD_NEW(&arena, &order, matrix->cols));
     xd_random_permutation(&job->random, order, matrix->cols);
     TRY(xd_new_submatrix(&arena, &mixed, matrix, NULL, matrix->rows, order, matrix->cols));
-    TRY(find_columns(job, rank, lines, mixed, prime));
+    TRY(xd_eliminate_once(job, mixed, prime, rank, NULL, lines));
     for (size_t j = 0; j < matrix->cols; j++)
         lines[j] = order[lines[j]];
     return EXADET_OK;

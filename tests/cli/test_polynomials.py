@@ -15,6 +15,7 @@ class Reading(Case):
             "{{1 - x + 3x^2, 2}, {x, -1}}",
             '[["3x^2 -x +1", "2"], ["x", "-1"]]',
             "3*x^2 - x + 1,2\nx,-1\n",
+            "sep=,\nMy matrix,\n,\n3*x^2 - x + 1,2\nx,-1\n",
             "x*x + 2*x^2 + -x + 1;2.0\n1*x^1;-x^0\n",
         ]:
             self.assert_det(content, "-3*x^2 - x - 1")
