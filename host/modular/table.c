@@ -97,7 +97,9 @@ exadet_status xd_table_solve(xd_job *job, xd_arena *arena, const xd_table *table
     XD_ARENA(scratch, job->context);
     solving work = {.table = table};
     xd_stage(job, "crt");
-    TRY(xd_new_matrix(arena, result, rows, cols));
+    /* A list of coefficients may be longer than any side, and grows as it is filled. */
+    TRY(xd_new_matrix(arena, result, rows, rows == 1 ? 0 : cols));
+    (*result)->cols = cols;
     TRY(xd_crt_prepare(&scratch, &work.crt, table->primes, table->count));
     TRY(xd_new_integers(&scratch, &work.integers, xd_min(SOLVED_AT_ONCE, rows * cols)));
     TRY(XD_NEW(&scratch, &work.columns, job->core->threads * RUN * table->count));

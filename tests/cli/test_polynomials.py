@@ -68,6 +68,9 @@ class Commands(Case):
             report = self.report("det", "-", "--mod=7", "--method", method, stdin=matrix)
             self.assertEqual((report["result"], report["method"]), (["6", "0", "1"], method))
 
+    def test_the_highest_degree(self):
+        self.assert_det("[x^1048576, 1; 1, x^1048576]", "x^2097152 - 1")
+
     def multiply(self, *options, **settings):
         path = self.folder() / "b"
         path.write_text("[t + 1, 0; -1, t^2]")
