@@ -150,8 +150,8 @@ exadet_kind exadet_matrix_kind(const exadet_matrix *matrix)
                                   : EXADET_INTEGERS;
 }
 
-static exadet_status require_place(exadet_context *context, const exadet_matrix *matrix, size_t row,
-                                   size_t column)
+exadet_status xd_require_place(exadet_context *context, const exadet_matrix *matrix, size_t row,
+                               size_t column)
 {
     if (row < matrix->rows && column < matrix->cols)
         return EXADET_OK;
@@ -164,7 +164,7 @@ exadet_status exadet_matrix_entry(exadet_context *context, mpz_t entry, const ex
 {
     xd_view view;
     TRY(xd_require(context, matrix, XD_ONLY_INTEGERS, "exadet_matrix_entry"));
-    TRY(require_place(context, matrix, row, column));
+    TRY(xd_require_place(context, matrix, row, column));
     mpz_set(entry, xd_entry(&view, matrix, row, column));
     return EXADET_OK;
 }
@@ -174,7 +174,7 @@ exadet_status exadet_matrix_fraction(exadet_context *context, mpq_t entry,
 {
     xd_view view;
     TRY(xd_require(context, matrix, 0, "exadet_matrix_fraction"));
-    TRY(require_place(context, matrix, row, column));
+    TRY(xd_require_place(context, matrix, row, column));
     mpq_set_z(entry, xd_entry(&view, matrix, row, column));
     if (matrix->denominators) {
         mpq_set_den(entry,

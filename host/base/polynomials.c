@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "host/base/arrays.h"
 #include "host/base/transform.h"
 
 exadet_matrix xd_all_coefficients(const exadet_matrix *matrix)
@@ -127,9 +128,7 @@ exadet_status exadet_matrix_polynomial(exadet_context *context, exadet_matrix **
     *coefficients = NULL;
     TRY(xd_require(context, matrix, XD_ANY_POLYNOMIALS | XD_ONLY_INTEGERS,
                    "exadet_matrix_polynomial"));
-    if (row >= matrix->rows || column >= matrix->cols)
-        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "(%zu, %zu) is outside a %zu x %zu matrix",
-                       row, column, matrix->rows, matrix->cols);
+    TRY(xd_require_place(context, matrix, row, column));
     TRY(xd_new_list(&arena, &list, NULL, 0));
     for (size_t at = row * matrix->cols + column; list->cols < xd_terms_of(matrix, at);
          list->cols++) {

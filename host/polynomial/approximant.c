@@ -12,7 +12,7 @@ typedef struct {
 } iteration;
 
 /* The rows with independent heads are multiplied by x, and all move on by one order. */
-static void advance(iteration *work, const xd_profile *profile, int64_t *degrees)
+static void advance(iteration *work, const xd_heads *profile, int64_t *degrees)
 {
     size_t m = work->rows.rows, n = work->cols, own = work->terms * m, residual = --work->left * n;
     bool grows = false;
@@ -36,9 +36,9 @@ static exadet_status iterate(xd_field *field, xd_arena *arena, xd_poly *basis, i
     XD_ARENA(scratch, arena->context);
     size_t m = g.rows, n = g.cols, width = order * xd_max(m, n) + m;
     iteration work = {.cols = n, .left = order, .terms = 1};
-    xd_profile profile;
+    xd_heads profile;
     TRY(xd_new_wide(&scratch, &work.rows, &field->constants, m, width));
-    TRY(xd_new_profile(field, &scratch, &profile, m, n, width));
+    TRY(xd_new_heads(field, &scratch, &profile, m, n, width));
     for (size_t i = 0; i < m; i++) {
         for (size_t k = 0; k < g.terms; k++)
             memcpy(xd_wide_at(work.rows, i, k * n), xd_poly_row(g, k, i), n * sizeof *g.data);

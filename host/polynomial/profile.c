@@ -4,8 +4,8 @@
 
 typedef unsigned __int128 double_word;
 
-exadet_status xd_new_profile(const xd_field *field, xd_arena *arena, xd_profile *profile,
-                             size_t rows, size_t head, size_t width)
+exadet_status xd_new_heads(const xd_field *field, xd_arena *arena, xd_heads *profile, size_t rows,
+                           size_t head, size_t width)
 {
     size_t most = xd_min(rows, head);
     TRY(XD_NEW(arena, &profile->order, 2 * rows + most));
@@ -55,8 +55,7 @@ static void sort_rows(size_t *rows, size_t count, const int64_t *degrees)
 }
 
 /* A row of the echelon form is a head, and then how it is made of the independent heads. */
-void xd_rank_heads(const xd_field *field, xd_profile *profile, xd_wide heads,
-                   const int64_t *degrees)
+void xd_rank_heads(const xd_field *field, xd_heads *profile, xd_wide heads, const int64_t *degrees)
 {
     size_t n = heads.cols, m = heads.rows, rank = 0, others = 0, most = profile->weights.cols;
     if (degrees)
@@ -89,7 +88,7 @@ void xd_rank_heads(const xd_field *field, xd_profile *profile, xd_wide heads,
     profile->rank = rank;
 }
 
-exadet_status xd_cancel_heads(const xd_field *field, xd_profile *profile, xd_wide rows)
+exadet_status xd_cancel_heads(const xd_field *field, xd_heads *profile, xd_wide rows)
 {
     size_t rank = profile->rank, others = rows.rows - rank;
     for (size_t i = 0; i < rows.rows; i++)

@@ -13,17 +13,16 @@ typedef struct {
 
     size_t *priority, *columns;
     xd_wide echelon;
-} xd_profile;
+} xd_heads;
 
 /* For `rows` rows of `width` entries, the first `head` of which are the head. */
-exadet_status xd_new_profile(const xd_field *field, xd_arena *arena, xd_profile *profile,
-                             size_t rows, size_t head, size_t width);
+exadet_status xd_new_heads(const xd_field *field, xd_arena *arena, xd_heads *profile, size_t rows,
+                           size_t head, size_t width);
 
 /* Sets the rank, the order and the weights. Rows come by `degrees`, if given, and then by place. */
-void xd_rank_heads(const xd_field *field, xd_profile *profile, xd_wide heads,
-                   const int64_t *degrees);
+void xd_rank_heads(const xd_field *field, xd_heads *profile, xd_wide heads, const int64_t *degrees);
 
 /* Sets `sorted` from the whole rows. */
-exadet_status xd_cancel_heads(const xd_field *field, xd_profile *profile, xd_wide rows);
+exadet_status xd_cancel_heads(const xd_field *field, xd_heads *profile, xd_wide rows);
 
 #endif

@@ -17,10 +17,10 @@ static exadet_status cancel_leading_terms(xd_field *field, xd_poly *a, size_t st
     size_t n = a->rows, width = a->terms * n;
     int64_t *degrees;
     xd_wide rows;
-    xd_profile profile;
+    xd_heads profile;
     TRY(XD_NEW(&arena, &degrees, n));
     TRY(xd_new_wide(&arena, &rows, &field->constants, n, width + n));
-    TRY(xd_new_profile(field, &arena, &profile, n, n, width));
+    TRY(xd_new_heads(field, &arena, &profile, n, n, width));
     for (size_t i = 0; i < n; i++) {
         size_t terms = xd_row_terms(*a, i);
         degrees[i] = (int64_t)terms - 1;

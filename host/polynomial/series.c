@@ -48,9 +48,9 @@ static exadet_status invert_series(xd_field *field, xd_arena *arena, xd_poly *in
     XD_ARENA(scratch, arena->context);
     size_t n = a.rows;
     xd_poly stacked, error, correction;
-    xd_profile profile;
+    xd_heads profile;
     TRY(xd_poly_over_identity(&scratch, &stacked, xd_poly_slice(a, 0, 1)));
-    TRY(xd_new_profile(field, &scratch, &profile, 2 * n, n, 0));
+    TRY(xd_new_heads(field, &scratch, &profile, 2 * n, n, 0));
     xd_rank_heads(field, &profile, xd_poly_term(stacked, 0), NULL);
     if (profile.order[n - 1] != n - 1)
         return XD_UNLUCKY;

@@ -10,8 +10,8 @@
 static exadet_status has_full_rank(xd_field *field, bool *is_full, xd_poly constant)
 {
     XD_ARENA(arena, field->job->context);
-    xd_profile profile;
-    TRY(xd_new_profile(field, &arena, &profile, constant.rows, constant.cols, 0));
+    xd_heads profile;
+    TRY(xd_new_heads(field, &arena, &profile, constant.rows, constant.cols, 0));
     xd_rank_heads(field, &profile, xd_poly_term(constant, 0), NULL);
     *is_full = profile.rank == constant.rows;
     return EXADET_OK;
