@@ -93,12 +93,15 @@ typedef struct {
     bool upper; /* entries below the diagonal of c are not needed, and may get anything */
 } xd_real_product;
 
-/* One pass over a matrix M of signed bytes, which adds `weight` times M right to by_rows and
- * `weight` times left M to by_columns. M is [rows / XD_SWEEP_ROWS][cols / run][XD_SWEEP_ROWS][run],
- * where a run is four times the lanes. A vector is two, [0] + 2^12 [1], each at most 2^11. */
+/* One pass over a matrix M of signed digits, which adds `weight` times M right to by_rows and
+ * `weight` times left M to by_columns. A vector is two, [0] + 2^12 [1], each in (-2^11, 2^11].
+ *
+ * M is [rows / XD_SWEEP_ROWS][cols / run] tiles, where a run is four times the lanes. A tile of
+ * 8-bit digits is [XD_SWEEP_ROWS][run] bytes. One of 12-bit digits is [3][run] words w of 16 bits:
+ * row i < 3 is w[i] >> 4, and row 3 is 256 w[0] + 16 w[1] + w[2] modulo 2^12. */
 typedef struct {
     const int8_t *entries;
-    size_t rows, cols;
+    size_t bits, rows, cols;
     int64_t weight;                    /* a power of two */
     const int16_t *right[2], *left[2]; /* `left` may be NULL */
     int64_t *by_rows, *by_columns;

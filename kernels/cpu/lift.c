@@ -13,7 +13,18 @@ enum {
     MAX_TURNS = 4,
 };
 
-/* A plane is `width` matrices of signed bytes, one for each byte of the entries. */
+/* A plane is a matrix of signed digits for each byte of the entries. Three bytes are two digits of
+ * 12 bits instead, as a pass costs by the digit. */
+static size_t digit_bits(size_t width)
+{
+    return width == 3 ? 12 : 8;
+}
+
+static size_t digit_count(size_t width)
+{
+    return 8 * width / digit_bits(width);
+}
+
 void xd_cpu_measure_compact(const xd_device *device, xd_batch *batch)
 {
     (void)device;
@@ -21,10 +32,11 @@ void xd_cpu_measure_compact(const xd_device *device, xd_batch *batch)
     batch->plane_bytes = batch->width * xd_round_up(batch->rows, XD_SWEEP_ROWS) * batch->row_bytes;
 }
 
-static int8_t *bytes_at(xd_batch batch, size_t plane, size_t byte, size_t row)
+static int8_t *digits_at(xd_batch batch, size_t plane, size_t digit, size_t row)
 {
-    return (int8_t *)xd_rows(xd_planes(batch, plane, 1), row, 1).data +
-           byte * (batch.plane_bytes / batch.width);
+    return (int8_t *)xd_planes(batch, plane, 1).data +
+           digit * (batch.plane_bytes / digit_count(batch.width)) +
+           row * batch.row_bytes * digit_bits(batch.width) / 8;
 }
 
 typedef struct {
@@ -32,22 +44,46 @@ typedef struct {
     const int32_t *from;
 } upload_job;
 
+/* With half their range added to each, signed digits are those of an unsigned number. */
+static void pack_bytes(int8_t *restrict tile, int32_t entries[XD_SWEEP_ROWS][PADDING], size_t run,
+                       size_t digit)
+{
+    for (size_t i = 0; i < XD_SWEEP_ROWS; i++)
+        for (size_t j = 0; j < run; j++)
+            tile[i * run + j] =
+                (int8_t)(((uint32_t)(entries[i][j] + 0x8080) ^ 0x8080) >> 8 * digit);
+}
+
+static void pack_words(uint16_t *restrict tile, int32_t entries[XD_SWEEP_ROWS][PADDING], size_t run,
+                       size_t digit)
+{
+    for (size_t j = 0; j < run; j++) {
+        uint32_t rest = ((uint32_t)(entries[3][j] + 0x800800) ^ 0x800800) >> 12 * digit;
+        for (size_t i = 3; i-- > 0;) {
+            uint32_t own = ((uint32_t)(entries[i][j] + 0x800800) ^ 0x800800) >> 12 * digit;
+            tile[i * run + j] = (uint16_t)(own << 4 | (rest & 15));
+            rest = (rest >> 4) - own;
+        }
+    }
+}
+
 static void pack_rows(void *shared, size_t index, const xd_core *core)
 {
     const upload_job *job = shared;
-    size_t n = job->to.rows, run = 4 * core->kernels->lanes;
+    size_t n = job->to.rows, run = 4 * core->kernels->lanes, bits = digit_bits(job->to.width);
     size_t plane = index % job->to.count, first = index / job->to.count * XD_SWEEP_ROWS;
-    for (size_t byte = 0; byte < job->to.width; byte++) {
-        int8_t *block =
-            memset(bytes_at(job->to, plane, byte, first), 0, XD_SWEEP_ROWS * job->to.row_bytes);
-        for (size_t i = first; i < xd_min(first + XD_SWEEP_ROWS, n); i++)
-            for (size_t col = 0; col < n; col += run) {
-                int8_t *restrict to = block + col * XD_SWEEP_ROWS + (i - first) * run;
-                const int32_t *from = job->from + (plane * n + i) * n + col;
-                /* With 128 added to each signed byte, they are those of an unsigned number. */
-                for (size_t j = 0; j < xd_min(run, n - col); j++)
-                    to[j] = (int8_t)(((uint32_t)(from[j] + 0x808080) ^ 0x808080) >> 8 * byte);
-            }
+    for (size_t col = 0; col < job->to.row_bytes; col += run) {
+        int32_t entries[XD_SWEEP_ROWS][PADDING] = {0};
+        for (size_t i = first; i < xd_min(first + XD_SWEEP_ROWS, n) && col < n; i++)
+            memcpy(entries[i - first], job->from + (plane * n + i) * n + col,
+                   xd_min(run, n - col) * sizeof *job->from);
+        for (size_t digit = 0; digit < digit_count(job->to.width); digit++) {
+            void *tile = digits_at(job->to, plane, digit, first) + col * XD_SWEEP_ROWS * bits / 8;
+            if (bits == 8)
+                pack_bytes(tile, entries, run, digit);
+            else
+                pack_words(tile, entries, run, digit);
+        }
     }
 }
 
@@ -73,7 +109,8 @@ static void sweep_part(void *shared, size_t index, const xd_core *core)
     size_t plane = index / work->parts, part = index % work->parts, side = work->side;
     size_t blocks = xd_ceil_div(work->order, XD_SWEEP_ROWS);
     size_t first = blocks * part / work->parts * XD_SWEEP_ROWS;
-    xd_sweep pass = {.rows = blocks * (part + 1) / work->parts * XD_SWEEP_ROWS - first,
+    xd_sweep pass = {.bits = digit_bits(work->matrix.width),
+                     .rows = blocks * (part + 1) / work->parts * XD_SWEEP_ROWS - first,
                      .cols = side};
     for (size_t half = 0; half < 2; half++) {
         pass.right[half] = work->halves + half * side;
@@ -81,9 +118,9 @@ static void sweep_part(void *shared, size_t index, const xd_core *core)
     }
     pass.by_rows = memset(work->by_rows + plane * side + first, 0, pass.rows * sizeof(int64_t));
     pass.by_columns = memset(work->by_columns + index * side, 0, side * sizeof(int64_t));
-    for (size_t byte = 0; byte < work->matrix.width; byte++) {
-        pass.entries = bytes_at(work->matrix, plane, byte, first);
-        pass.weight = 1 << 8 * byte;
+    for (size_t digit = 0; digit < digit_count(work->matrix.width); digit++) {
+        pass.entries = digits_at(work->matrix, plane, digit, first);
+        pass.weight = 1 << pass.bits * digit;
         core->kernels->sweep(&pass, core->scratch);
     }
 }
@@ -98,8 +135,8 @@ static void sweep(sweeper *work, xd_batch matrix, const int32_t *vectors)
     for (size_t s = 0; s < work->sides; s++) {
         int16_t *restrict low = work->halves + 2 * s * side, *restrict high = low + side;
         for (size_t j = 0; j < n; j++) {
-            high[j] = (int16_t)((vectors[s * n + j] + 2048) >> 12);
-            low[j] = (int16_t)(((vectors[s * n + j] + 2048) & 4095) - 2048);
+            high[j] = (int16_t)((vectors[s * n + j] + 2047) >> 12);
+            low[j] = (int16_t)(((vectors[s * n + j] + 2047) & 4095) - 2047);
         }
     }
     work->matrix = matrix;

@@ -228,18 +228,26 @@ TEST(kernels, test_real_products)
 }
 
 /* More than 8191 of the largest products overflow an int32. */
+/* Digits of -2^11 or -2^7 against both ends of a vector's range. Three words 0x8008, 0x8000 and
+ * 0x8000 hold four of the former. */
 TEST(kernels, test_sweep_past_its_span)
 {
     enum { LONG = 8256, SHORT = 32 };
     int16_t *vector = xd_allocate_aligned(LONG * sizeof *vector);
+    uint16_t *words = xd_allocate_aligned((size_t)LONG * SHORT * 2);
     EXPECT(vector && xd_arena_adopt(arena, free, vector) == EXADET_OK);
-    for (size_t j = 0; j < LONG; j++)
-        vector[j] = -2048;
-    const int8_t *entries = memset(new_memory(LONG, SHORT), -128, (size_t)LONG * SHORT);
+    EXPECT(words && xd_arena_adopt(arena, free, words) == EXADET_OK);
     for (size_t path = 0; kernels_at(path); path++)
-        for (int tall = 0; tall < 2; tall++) {
+        for (int variant = 0; variant < 8; variant++) {
+            size_t bits = variant & 1 ? 12 : 8, run = 4 * kernels_at(path)->lanes;
+            bool tall = variant & 2;
+            for (size_t j = 0; j < LONG; j++)
+                vector[j] = variant & 4 ? 2048 : -2047;
+            for (size_t j = 0; j < (size_t)LONG * SHORT; j++)
+                words[j] = bits == 8 ? 0x8080 : j / run % 3 ? 0x8000 : 0x8008;
             use_kernels(kernels_at(path), 1);
-            xd_sweep sweep = {entries,
+            xd_sweep sweep = {(int8_t *)words,
+                              bits,
                               tall ? LONG : SHORT,
                               tall ? SHORT : LONG,
                               256,
@@ -248,7 +256,7 @@ TEST(kernels, test_sweep_past_its_span)
                               new_memory(LONG, sizeof(int64_t)),
                               new_memory(LONG, sizeof(int64_t))};
             kernels_at(path)->sweep(&sweep, context->core->scratch);
-            int64_t term = (int64_t)256 * 128 * 2048 * 4097;
+            int64_t term = -((int64_t)128 << bits) * vector[0] * 4097;
             EXPECT(sweep.by_rows[sweep.rows - 1] == term * (int64_t)sweep.cols);
             EXPECT(sweep.by_columns[sweep.cols - 1] == term * (int64_t)sweep.rows);
         }
