@@ -113,20 +113,25 @@ exadet_status xd_wide_store(xd_arena *arena, exadet_matrix **to, xd_wide from)
     return EXADET_OK;
 }
 
-static void subtract_word_products(const row_job *work, size_t row)
+static void subtract_word_products(const row_job *work, size_t row, xd_divisor divisor)
 {
     mp_limb_t word = mpz_getlimbn(work->modulus->value, 0), *c = xd_wide_at(work->c, row, 0);
     const mp_limb_t *a = xd_wide_at(work->a, row, 0);
-    for (size_t j = 0; j < work->c.cols; j++) {
+    size_t depth = work->a.cols, stride = work->b.stride;
+    bool is_long = (unsigned __int128)depth * word >> 64;
+    for (size_t j = 0, cols = work->c.cols; j < cols; j++) {
         unsigned __int128 sum = 0;
         mp_limb_t carries = 0;
         const mp_limb_t *b = work->b.data + j;
-        for (size_t k = 0; k < work->a.cols; k++, b += work->b.stride)
+        for (size_t k = 0; k < depth; k++, b += stride)
             carries += __builtin_add_overflow(sum, (unsigned __int128)a[k] * *b, &sum);
-        if (carries)
-            sum = ((unsigned __int128)carries << 64 | sum >> 64) % word << 64 | (mp_limb_t)sum;
-        mp_limb_t residue = (mp_limb_t)(sum % word);
-        c[j] += (c[j] < residue ? word : 0) - residue;
+        if (is_long)
+            sum = (unsigned __int128)xd_remainder((unsigned __int128)carries << 64 | sum >> 64,
+                                                  divisor)
+                      << 64 |
+                  (mp_limb_t)sum;
+        mp_limb_t residue = xd_remainder(sum, divisor);
+        c[j] += (-(mp_limb_t)(c[j] < residue) & word) - residue;
     }
 }
 
@@ -134,10 +139,11 @@ static void subtract_plainly(void *shared, size_t index, const xd_core *core)
 {
     const row_job *work = shared;
     mpz_ptr sum = &work->modulus->spare[2 * core->index];
+    xd_divisor divisor = xd_divisor_of(mpz_getlimbn(work->modulus->value, 0) | (work->c.limbs > 1));
     for (size_t i = index * work->task_rows;
          i < xd_min((index + 1) * work->task_rows, work->c.rows); i++) {
         if (work->c.limbs == 1)
-            subtract_word_products(work, i);
+            subtract_word_products(work, i, divisor);
         for (size_t j = 0; work->c.limbs > 1 && j < work->c.cols; j++) {
             mpz_t x, y;
             mpz_set(sum, xd_wide_view(x, work->c, i, j));

@@ -21,6 +21,28 @@ typedef struct {
     mpz_ptr cofactors; /* those of the Chinese remainder formula, modulo M */
 } xd_modulus;
 
+/* A modulus of one limb, ready for Moller and Granlund's division, which needs only products. */
+typedef struct {
+    mp_limb_t shifted, inverse;
+    int shift;
+} xd_divisor;
+
+static inline xd_divisor xd_divisor_of(mp_limb_t word)
+{
+    int shift = __builtin_clzll(word);
+    return (xd_divisor){word << shift, (mp_limb_t)(~(unsigned __int128)0 / (word << shift)), shift};
+}
+
+/* For x below 2^64 times the modulus. */
+static inline mp_limb_t xd_remainder(unsigned __int128 x, xd_divisor by)
+{
+    x <<= by.shift & 63;
+    unsigned __int128 estimate = (x >> 64) * by.inverse + x;
+    mp_limb_t rest = (mp_limb_t)x - ((mp_limb_t)(estimate >> 64) + 1) * by.shifted;
+    rest += -(mp_limb_t)(rest > (mp_limb_t)estimate) & by.shifted;
+    return xd_min(rest, rest - by.shifted) >> by.shift;
+}
+
 /* `value` is at least 2 and must outlive the result. Sums have at most `depth` products. */
 exadet_status xd_new_modulus(xd_job *job, xd_arena *arena, xd_modulus *modulus, mpz_srcptr value,
                              size_t depth);

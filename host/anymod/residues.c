@@ -47,9 +47,18 @@ static void split_run(void *shared, size_t index, const xd_core *core)
     xd_block digits = {work->digits + core->index * count * RUN, count, to.cols, RUN};
     walker at = start_of(block, index);
     int32_t small = (int32_t)modulus->primes[0];
-    for (size_t j = 0; j < to.cols; j++, advance(&at, block)) {
-        if (count == 0)
-            to.data[j] = (int32_t)*at.entry - ((int32_t)*at.entry > small / 2 ? small : 0);
+    for (size_t j = 0; count == 0 && j < to.cols; j++, advance(&at, block))
+        to.data[j] = (int32_t)*at.entry - ((int32_t)*at.entry > small / 2 ? small : 0);
+    for (size_t j = 0; count && block.limbs == 1 && j < to.cols;) {
+        size_t length = xd_min(to.cols - j, block.cols - at.col);
+        for (size_t i = 0; i < count; i++)
+            for (size_t k = 0; k < length; k++)
+                xd_row(digits, i)[j + k] =
+                    (int32_t)(at.entry[k] >> XD_DIGIT_BITS * i & XD_RESIDUE_MAX);
+        at = (walker){at.entry - at.col + block.stride, 0};
+        j += length;
+    }
+    for (size_t j = 0; block.limbs > 1 && j < to.cols; j++, advance(&at, block)) {
         for (size_t i = 0, bit = 0; i < count; i++, bit += XD_DIGIT_BITS) {
             mp_limb_t bits = at.entry[bit / 64] >> bit % 64;
             if (bit % 64 + XD_DIGIT_BITS > 64 && bit / 64 + 1 < block.limbs)
@@ -82,12 +91,15 @@ static void subtract_words(const xd_modulus *modulus, xd_block digits, walker at
         sum = xd_min(sum, sum + word);
         *at.entry = xd_min(sum, sum - word);
     }
+    unsigned __int128 offset = (unsigned __int128)word << 27;
+    xd_divisor divisor = xd_divisor_of(word);
+    for (size_t i = 0; modulus->cofactors && i < digits.rows; i++)
+        offset -= (unsigned __int128)cofactors[i] << 23;
     for (size_t j = 0; modulus->cofactors && j < digits.cols; j++, advance(&at, block)) {
-        unsigned __int128 sum = ((unsigned __int128)word << 27) + *at.entry;
+        unsigned __int128 sum = offset + *at.entry;
         for (size_t i = 0; i < digits.rows; i++)
-            sum += (unsigned __int128)(mp_limb_t)((1 << 23) - xd_row(digits, i)[j]) * cofactors[i] -
-                   ((unsigned __int128)cofactors[i] << 23);
-        *at.entry = (mp_limb_t)(sum % word);
+            sum += (unsigned __int128)(mp_limb_t)((1 << 23) - xd_row(digits, i)[j]) * cofactors[i];
+        *at.entry = xd_remainder(sum, divisor);
     }
 }
 
