@@ -63,7 +63,12 @@ exadet_status xd_fill_table(xd_job *job, xd_table *table, xd_row_task *task, voi
             return XD_DECLINE(job, "too many primes were unlucky");
         TRY(xd_get_primes(job, table->primes + first, table->next, count));
         table->next += count;
-        xd_parallel(job->core, count, fill_row, &(filling){table, task, shared});
+        /* Primes that would leave most threads idle are taken in turn, by all of them. */
+        size_t rest = count % job->core->threads,
+               apart = count - (2 * rest <= job->core->threads ? rest : 0);
+        xd_parallel(job->core, apart, fill_row, &(filling){table, task, shared});
+        for (size_t i = apart; i < count; i++)
+            fill_row(&(filling){table, task, shared}, i, job->core);
         for (size_t i = first; i < first + count; i++)
             if (table->primes[i])
                 xd_table_add(table, table->primes[i], xd_row(table->residues, i));

@@ -15,7 +15,7 @@
 #include "host/rings/rings.h"
 #include "kernels/scalar.h"
 
-enum { RING_ORDER = 7, KRYLOV_DRAWS = 2 };
+enum { RING_ORDER = 7, KRYLOV_DRAWS = 2, LONGEST_PROBE = 64 };
 
 /* Coefficient k is a sum of principal minors, so all are within the product of 1 + each row's norm.
  * That is at most the power of 1 + their root mean square, and at most 2^n times Hadamard's bound.
@@ -123,6 +123,28 @@ static exadet_status try_krylov(xd_job *job, xd_table *table, const exadet_matri
         &(xd_consumer){&work, n + 1, &table->next, xd_table_wanted(table), primes_wanted, collect});
 }
 
+/* A block of m rows cannot span the space if the powers of A repeat within n / m steps. */
+static exadet_status probe_degree(xd_job *job, const exadet_matrix *matrix, size_t block)
+{
+    XD_ARENA(arena, job->context);
+    size_t n = matrix->rows, steps = xd_min(n / block, LONGEST_PROBE);
+    uint32_t prime = xd_random_prime(job);
+    xd_block a, chain;
+    xd_echelon echelon;
+    TRY(xd_new_block(&arena, &a, n, n));
+    TRY(xd_new_block(&arena, &chain, steps, n));
+    TRY(xd_new_echelon(job, &arena, &echelon, n));
+    xd_reduce_once(job->core, matrix, prime, a);
+    for (size_t j = 0; steps && j < n; j++)
+        chain.data[j] = xd_random_nonzero(&job->random, 20);
+    for (size_t i = 1; i < steps; i++)
+        xd_multiply(job->core,
+                    &(xd_product){xd_window(chain, i, 0, 1, n), xd_window(chain, i - 1, 0, 1, n), a,
+                                  .moduli = &prime});
+    xd_eliminate(job->core, &echelon, chain, prime);
+    return echelon.rank < steps ? XD_UNLUCKY : EXADET_OK;
+}
+
 static exadet_status check_on_cpu(xd_job *job, const exadet_matrix *polynomial,
                                   const exadet_matrix *matrix, uint32_t prime)
 {
@@ -171,7 +193,9 @@ static exadet_status by_primes(xd_job *job, xd_arena *arena, exadet_matrix **res
     job->context->report.method = xd_method_name(XD_KRYLOV);
     for (size_t draw = 0;
          by_krylov && draw < (n < 100 ? KRYLOV_DRAWS : 1) && xd_table_wanted(&table); draw++) {
-        exadet_status status = try_krylov(job, &table, matrix, &plan);
+        exadet_status status = probe_degree(job, matrix, plan.block);
+        if (status == EXADET_OK)
+            status = try_krylov(job, &table, matrix, &plan);
         TRY(status == XD_UNLUCKY ? EXADET_OK : status);
     }
     if (xd_table_wanted(&table)) {
@@ -214,6 +238,31 @@ static void multiply_by(mpz_ptr product, size_t degree, const exadet_matrix *fac
     }
 }
 
+/* The blocks of order 1 that equal block `first` are taken together, as (x - a)^k by the binomial
+ * theorem. Their rows in the list become SIZE_MAX. */
+static exadet_status of_equal_entries(xd_arena *arena, exadet_matrix **result,
+                                      const exadet_matrix *matrix, xd_blocks *blocks, size_t first)
+{
+    size_t row = blocks->rows[blocks->starts[first]], k = 0;
+    int64_t cell = xd_cell(matrix, row * (matrix->cols + 1));
+    for (size_t b = first; b < blocks->count; b++) {
+        size_t *other = &blocks->rows[blocks->starts[b]];
+        if (blocks->starts[b + 1] - blocks->starts[b] == 1 && *other != SIZE_MAX &&
+            xd_cell(matrix, *other * (matrix->cols + 1)) == cell)
+            *other = SIZE_MAX, k++;
+    }
+    mpz_ptr terms;
+    xd_view view;
+    TRY(xd_new_integers(arena, &terms, k + 1));
+    mpz_set_ui(&terms[k], 1);
+    for (size_t i = k; i > 0; i--) {
+        mpz_mul(&terms[i - 1], &terms[i], xd_view_cell(&view, matrix, cell));
+        mpz_mul_si(&terms[i - 1], &terms[i - 1], -(long)i);
+        mpz_divexact_ui(&terms[i - 1], &terms[i - 1], k - i + 1);
+    }
+    return xd_new_list(arena, result, terms, k + 1);
+}
+
 exadet_status xd_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
                           const exadet_matrix *matrix)
 {
@@ -230,15 +279,22 @@ exadet_status xd_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
     TRY(xd_new_integers(&scratch, &product, matrix->rows + 1));
     mpz_set_ui(product, 1);
     const char *method = NULL;
-    size_t largest = 0;
-    for (size_t b = 0; b < blocks.count; b++) {
+    job->context->report.method = xd_method_name(XD_BERKOWITZ);
+    for (size_t b = 0, degree = 0, largest = 0; b < blocks.count; b++) {
         XD_ARENA(own, job->context);
         size_t first = blocks.starts[b], order = blocks.starts[b + 1] - first;
         exadet_matrix *block, *factor;
-        TRY(xd_new_submatrix(&own, &block, matrix, blocks.rows + first, order, blocks.rows + first,
-                             order));
-        TRY(of_block(job, &own, &factor, block));
-        multiply_by(product, first, factor);
+        if (blocks.rows[first] == SIZE_MAX)
+            continue;
+        if (order == 1) {
+            TRY(of_equal_entries(&own, &factor, matrix, &blocks, b));
+        } else {
+            TRY(xd_new_submatrix(&own, &block, matrix, blocks.rows + first, order,
+                                 blocks.rows + first, order));
+            TRY(of_block(job, &own, &factor, block));
+        }
+        multiply_by(product, degree, factor);
+        degree += factor->cols - 1;
         method = order > largest ? job->context->report.method : method;
         largest = xd_max(largest, order);
     }

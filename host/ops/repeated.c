@@ -139,37 +139,48 @@ static bool fill_row(void *shared, int32_t *row, uint32_t prime, const xd_core *
     return squarings_to_zero(work, work->squarings, prime, core) <= work->squarings;
 }
 
-/* An r such that no entry of A^k passes 2^(r k), from the row sums or the Frobenius norm. */
-static size_t growth_bits(const exadet_matrix *matrix, const xd_norms *norms)
+/* An r such that no entry of A^k passes r^k, from the row sums or the Frobenius norm. */
+static void find_radius(mpz_t radius, const exadet_matrix *matrix, const xd_norms *norms)
 {
-    double largest = norms->entry < 32 ? 1 : INFINITY;
+    int64_t largest = norms->entry < 32 ? 1 : INT64_MAX;
     for (size_t i = 0; norms->entry < 32 && i < matrix->rows; i++) {
         int64_t sum = 0;
         for (size_t j = 0; j < matrix->cols; j++)
             sum += llabs(xd_cell(matrix, i * matrix->cols + j));
-        largest = fmax(largest, (double)sum);
+        largest = sum > largest ? sum : largest;
     }
-    return (size_t)fmax(0, ceil(fmin(log2(largest) + 0x1p-20, norms->frobenius)));
+    mpz_ui_pow_ui(radius, 2, (size_t)fmax(0, ceil(norms->frobenius)));
+    if (largest < INT64_MAX && mpz_cmp_si(radius, largest) > 0)
+        mpz_set_si(radius, largest);
 }
 
-/* `found` holds g without its leading 1, and then h. Declines if g is larger than was allowed for.
- */
-static exadet_status expand(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                            const exadet_matrix *found, size_t n, size_t growth)
+/* The sum of |g_k| x^k, where `found` holds g without its leading 1, and then h. */
+static void majorant(mpz_t sum, const exadet_matrix *found, mpz_srcptr x)
+{
+    mpz_set_ui(sum, 1);
+    for (size_t i = found->cols / 2; i-- > 0;) {
+        xd_view view;
+        mpz_srcptr coefficient = xd_entry(&view, found, 0, i);
+        mpz_mul(sum, sum, x);
+        (mpz_sgn(coefficient) < 0 ? mpz_sub : mpz_add)(sum, sum, coefficient);
+    }
+}
+
+/* The bits to cover, given bounds on the entries of g(A) and on |g|_1. */
+static double bits_for(const search *work, mpz_srcptr entries, mpz_srcptr norm)
+{
+    return fmax(ldexp((double)mpz_sizeinbase(entries, 2), (int)work->squarings),
+                (double)mpz_sizeinbase(norm, 2) + log2((double)work->matrix->rows) + 1);
+}
+
+static exadet_status expand(xd_arena *arena, exadet_matrix **result, const exadet_matrix *found,
+                            size_t n)
 {
     size_t d = found->cols / 2;
     mpz_ptr f;
     xd_view view;
     TRY(xd_new_integers(arena, &f, n + 2));
     mpz_ptr term = &f[n + 1];
-    mpz_set_ui(term, 1);
-    for (size_t i = d; i-- > 0;) {
-        mpz_srcptr coefficient = xd_entry(&view, found, 0, i);
-        mpz_mul_2exp(term, term, growth);
-        (mpz_sgn(coefficient) < 0 ? mpz_sub : mpz_add)(term, term, coefficient);
-    }
-    if (mpz_sizeinbase(term, 2) > d * (growth + 1) + 1)
-        return XD_DECLINE(job, "the primes hid an eigenvalue");
     mpz_set_ui(&f[n], 1);
     for (size_t k = 1; k <= n; k++) {
         for (size_t i = 1; i <= xd_min(d, k); i++) {
@@ -205,17 +216,27 @@ exadet_status xd_charpoly_of_repeated(xd_job *job, xd_arena *arena, exadet_matri
                                       double rival_seconds)
 {
     XD_ARENA(scratch, job->context);
-    size_t n = matrix->rows, growth = growth_bits(matrix, norms);
+    size_t n = matrix->rows;
+    mpz_ptr radius;
     search work = {matrix};
     uint32_t prime;
     xd_stage(job, "radical");
+    TRY(xd_new_integers(&scratch, &radius, 3));
+    mpz_ptr entries = radius + 1, norm = radius + 2;
+    find_radius(radius, matrix, norms);
     TRY(xd_get_primes(job, &prime, 0, 1));
     TRY(XD_NEW(&scratch, &work.rooms, job->core->threads));
     for (size_t i = 0; i < job->core->threads; i++)
         TRY(new_room(job, &scratch, &work.rooms[i], n));
     work.degree = reduce_fraction(&work, prime, job->core);
     work.powers = xd_min(MOST_POWERS, (size_t)sqrt((double)work.degree));
-    double bits = (double)(work.degree * (growth + 1) + 1);
+
+    /* These hold if the roots of g are eigenvalues, and are checked once g is known. */
+    mpz_mul_2exp(entries, radius, 1);
+    mpz_pow_ui(entries, entries, work.degree);
+    mpz_add_ui(norm, radius, 1);
+    mpz_pow_ui(norm, norm, work.degree);
+    double bits = bits_for(&work, entries, norm);
     if (seconds_for(job, &work, bits) > rival_seconds)
         return XD_DECLINED;
 
@@ -223,7 +244,7 @@ exadet_status xd_charpoly_of_repeated(xd_job *job, xd_arena *arena, exadet_matri
         TRY(xd_new_block(&scratch, &work.rooms[i].powers, work.powers * n, n));
     size_t most = (size_t)log2((double)n) + 1;
     work.squarings = squarings_to_zero(&work, most, prime, job->core);
-    bits = ldexp(bits, (int)work.squarings) + log2((double)n) + 1;
+    bits = bits_for(&work, entries, norm);
     if (work.squarings > most || seconds_for(job, &work, bits) > rival_seconds)
         return XD_DECLINED;
 
@@ -236,5 +257,10 @@ exadet_status xd_charpoly_of_repeated(xd_job *job, xd_arena *arena, exadet_matri
     table.next = 1;
     TRY(xd_fill_table(job, &table, fill_row, &work));
     TRY(xd_table_solve(job, &scratch, &table, &found, 1, 2 * work.degree));
-    return expand(job, arena, result, found, n, growth);
+    majorant(entries, found, radius);
+    mpz_set_ui(radius, 1);
+    majorant(norm, found, radius);
+    if (bits_for(&work, entries, norm) > bits)
+        return XD_DECLINE(job, "the primes hid an eigenvalue");
+    return expand(arena, result, found, n);
 }
