@@ -4,6 +4,7 @@ A ratio is the median time of the fastest peer over ours. Reading is left out on
 """
 
 import argparse
+import contextlib
 import json
 import os
 import signal
@@ -42,15 +43,18 @@ class Timing:
         return len(self.runs) >= MOST_RUNS or sum(self.runs) > ENOUGH_SECONDS
 
 
-def time_exadet(options: argparse.Namespace, path: Path, method: str) -> Timing:
+def time_exadet(options: argparse.Namespace, path: Path, method: str, patience: float) -> Timing:
+    """A method that takes longer than `patience` for one run has no runs."""
     command = [options.exadet, options.operation, path, "--json", "--method", method]
-    command += [f"--mod={options.mod}"] if options.mod else []
+    command += [f"--threads={options.threads}", *([f"--mod={options.mod}"] if options.mod else [])]
     timing = Timing(method, [])
-    while not timing.is_enough:
-        report = json.loads(subprocess.check_output([*command, f"--threads={options.threads}"]))
-        timing.runs.append(report["seconds"]["compute"])
-        timing.answer = report["result"]
-        timing.label = method if report["method"] == method else f"{method} ({report['method']})"
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        while not timing.is_enough:
+            report = json.loads(subprocess.check_output(command, timeout=patience))
+            timing.runs.append(report["seconds"]["compute"])
+            timing.answer = report["result"]
+            if report["method"] != method:
+                timing.label = f"{method} ({report['method']})"
     return timing
 
 
@@ -79,7 +83,13 @@ def time_peer(
 
 
 def compare(options: argparse.Namespace, name: str, path: Path) -> None:
-    ours = [time_exadet(options, path, method) for method in options.methods.split(",")]
+    ours: list[Timing] = []
+    for method in options.methods.split(","):
+        patience = min([options.patience] + [3 * timing.seconds + 1 for timing in ours])
+        if (timing := time_exadet(options, path, method, patience)).runs:
+            ours.append(timing)
+        else:
+            print(f"| `{name}` | {method} | over {patience:.3g} | | | |", flush=True)
     peers: list[Timing] = []
     work = [options.operation, str(options.mod)]
     for peer in options.peers.split(","):
@@ -110,7 +120,7 @@ def main() -> None:
     parser.add_argument("--peers", default=",".join(PEERS), help="default: %(default)s")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--seed", type=int, default=1, help="of the generated matrices")
-    parser.add_argument("--patience", type=float, default=600, help="seconds for a peer's run")
+    parser.add_argument("--patience", type=float, default=600, help="seconds for one run")
     options = parser.parse_args()
 
     print("| Matrix | Method | Seconds | Fastest peer | Seconds | Ratio |")
