@@ -43,19 +43,31 @@ class Timing:
         return len(self.runs) >= MOST_RUNS or sum(self.runs) > ENOUGH_SECONDS
 
 
-def time_exadet(options: argparse.Namespace, path: Path, method: str, patience: float) -> Timing:
-    """A method that takes longer than `patience` for one run has no runs."""
-    command = [options.exadet, options.operation, path, "--json", "--method", method]
-    command += [f"--threads={options.threads}", *([f"--mod={options.mod}"] if options.mod else [])]
-    timing = Timing(method, [])
-    with contextlib.suppress(subprocess.TimeoutExpired):
-        while not timing.is_enough:
-            report = json.loads(subprocess.check_output(command, timeout=patience))
-            timing.runs.append(report["seconds"]["compute"])
-            timing.answer = report["result"]
-            if report["method"] != method:
-                timing.label = f"{method} ({report['method']})"
-    return timing
+def time_exadet(options: argparse.Namespace, path: Path) -> dict[str, Timing]:
+    """The methods take turns, so that a slow spell of the machine spoils none of them alone.
+
+    One that takes three times as long as another is stopped, and has no runs.
+    """
+    command = [options.exadet, options.operation, path, "--json", f"--threads={options.threads}"]
+    command += [f"--mod={options.mod}"] if options.mod else []
+    timings = {method: Timing(method, []) for method in options.methods.split(",")}
+    pending = list(timings)
+    while pending:
+        for method in pending:
+            timing = timings[method]
+            limits = [3 * other.seconds + 0.5 for other in timings.values() if other.runs]
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                output = subprocess.check_output(
+                    [*command, f"--method={method}"],
+                    timeout=None if timing.runs else min([options.patience, *limits]),
+                )
+                report = json.loads(output)
+                timing.runs.append(report["seconds"]["compute"])
+                timing.answer = report["result"]
+                if report["method"] != method:
+                    timing.label = f"{method} ({report['method']})"
+        pending = [name for name in pending if timings[name].runs and not timings[name].is_enough]
+    return timings
 
 
 def time_peer(
@@ -83,13 +95,8 @@ def time_peer(
 
 
 def compare(options: argparse.Namespace, name: str, path: Path) -> None:
-    ours: list[Timing] = []
-    for method in options.methods.split(","):
-        patience = min([options.patience] + [3 * timing.seconds + 1 for timing in ours])
-        if (timing := time_exadet(options, path, method, patience)).runs:
-            ours.append(timing)
-        else:
-            print(f"| `{name}` | {method} | over {patience:.3g} | | | |", flush=True)
+    timings = time_exadet(options, path).values()
+    ours = [timing for timing in timings if timing.runs]
     peers: list[Timing] = []
     work = [options.operation, str(options.mod)]
     for peer in options.peers.split(","):
@@ -101,11 +108,10 @@ def compare(options: argparse.Namespace, name: str, path: Path) -> None:
 
     best = min(peers, key=lambda timing: timing.seconds, default=None)
     peer = f"{best.label} | {best.seconds:.3g}" if best else "none finished | -"
-    for timing in ours:
-        ratio = f"{best.seconds / timing.seconds:.1f}x" if best else "-"
-        print(
-            f"| `{name}` | {timing.label} | {timing.seconds:.3g} | {peer} | {ratio} |", flush=True
-        )
+    for timing in timings:
+        seconds = f"{timing.seconds:.3g}" if timing.runs else "stopped"
+        ratio = f"{best.seconds / timing.seconds:.1f}x" if best and timing.runs else "-"
+        print(f"| `{name}` | {timing.label} | {seconds} | {peer} | {ratio} |", flush=True)
 
 
 def main() -> None:

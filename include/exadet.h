@@ -38,7 +38,8 @@ typedef enum {
     EXADET_ERROR_INPUT = 1,    /* a file or a matrix cannot be used */
     EXADET_ERROR_ARGUMENT = 2, /* an argument or an option is not valid */
     EXADET_ERROR_MEMORY = 3,
-    EXADET_ERROR_DEVICE = 4
+    EXADET_ERROR_DEVICE = 4,
+    EXADET_ERROR_CANCELLED = 5
 } exadet_status;
 
 /* The version of the library that is running. */
@@ -93,6 +94,32 @@ typedef void exadet_log_function(void *user, exadet_log_level level, const char 
 
 /* Has `log` called, on the calling thread, with warnings and with details of the plan. */
 EXADET_API void exadet_set_log(exadet_context *context, exadet_log_function *log, void *user);
+
+/* Long runs ----------------------------------------------------------------------------------- */
+
+/* `fraction` is an estimate for the whole computation, from 0 to 1. It never falls, and is 1 only
+ * in a last call after success. Returning nonzero cancels the computation. */
+typedef int exadet_progress_function(void *user, const char *stage, double fraction);
+
+/* Has `progress` called, on the calling thread, at each new stage and twenty times a second. It may
+ * not use the context. A tiny matrix is done without a call. */
+EXADET_API void exadet_set_progress(exadet_context *context, exadet_progress_function *progress,
+                                    void *user);
+
+/* Ends the computation that is running, if one is, with EXADET_ERROR_CANCELLED. This call alone may
+ * come from another thread, or from a signal handler. */
+EXADET_API void exadet_cancel(exadet_context *context);
+
+/* Caps the memory of a call, its matrices included. A computation that cannot fit is
+ * EXADET_ERROR_MEMORY. The default, 0, is what the machine, its cgroup and its ulimits allow. */
+EXADET_API void exadet_set_memory(exadet_context *context, size_t bytes);
+
+/* exadet_det, exadet_det_fraction, and exadet_charpoly with no modulus resume from this file if it
+ * exists. They save to it at this interval, and when they are cancelled or fail. A file that is
+ * damaged or for other work is EXADET_ERROR_INPUT. Remove it once the result is safe. A path of
+ * NULL, the default, keeps none. */
+EXADET_CHECKED exadet_status exadet_set_checkpoint(exadet_context *context, const char *path,
+                                                   double seconds);
 
 /* Matrices. Each call copies its input, and sets *matrix to NULL if it fails. ----------------- */
 

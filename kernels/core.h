@@ -150,6 +150,17 @@ static inline double xd_fraction_error(size_t count)
  * are none of that name that the processor can run. */
 const xd_kernels *xd_kernels_find(const char *name);
 
+/* How work that is under way is stopped, and heard from. */
+typedef struct {
+    bool halted;              /* set atomically, from any thread */
+    void (*beat)(void *self); /* called on the thread that opened the team; may be NULL */
+    void *self;
+    char padding[64]; /* the other threads read the line above */
+    size_t work;      /* multiply-adds since the last beat */
+} xd_watch;
+
+enum { XD_BEAT_WORK = 20000000 }; /* about a millisecond */
+
 /* One thread's view of the processors. The core that opened a team can spread work over it; the
  * cores that tasks receive work alone, so parallel code nests freely. */
 typedef struct xd_core {
@@ -158,20 +169,34 @@ typedef struct xd_core {
     size_t index;   /* below the team's size, and unique among running tasks */
     size_t threads; /* how many threads xd_parallel can use from here */
     struct xd_team *team;
+    xd_watch *watch;
 } xd_core;
+
+/* Call it before each piece of a long task, with the multiply-adds of that piece. */
+static inline bool xd_is_halted(const xd_core *core, size_t work)
+{
+    xd_watch *watch = core->watch;
+    if (core->index == 0 && (watch->work += work) >= XD_BEAT_WORK) {
+        watch->work = 0;
+        if (watch->beat)
+            watch->beat(watch->self);
+    }
+    return __atomic_load_n(&watch->halted, __ATOMIC_RELAXED);
+}
 
 typedef void xd_task(void *shared, size_t index, const xd_core *core);
 
 /* Threads start at the first parallel call, and again in a child after fork. NULL if memory is
  * short. If threads cannot be started, the work is done by those that could. */
-xd_core *xd_team_open(const xd_kernels *kernels, size_t threads);
+xd_core *xd_team_open(const xd_kernels *kernels, size_t threads, xd_watch *watch);
 void xd_team_close(xd_core *core);
 
 /* Runs task(shared, i, ...) for each i < count, in any order, and waits for them all. */
 void xd_parallel(const xd_core *core, size_t count, xd_task *task, void *shared);
 
-/* The kernels of the same names, spread over the core's threads. xd_to_digits returns a rigorous
- * upper bound on the Frobenius norm of x / M. */
+/* The kernels of the same names, spread over the core's threads. Once the core is halted they leave
+ * their results as they find them. xd_to_digits returns a rigorous upper bound on the Frobenius
+ * norm of x / M. */
 void xd_multiply(const xd_core *core, const xd_product *product);
 void xd_multiply_reals(const xd_core *core, const xd_real_product *product);
 double xd_to_digits(const xd_core *core, xd_block planes, const uint32_t *primes,

@@ -12,6 +12,9 @@ set_target_properties(simulated_avx512 PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 file(GLOB sources CONFIGURE_DEPENDS unit/*.c)
 add_executable(unit ${sources})
 target_link_libraries(unit PRIVATE exadet_objects simulated_avx512 ${CUNIT_LIBRARY} ${FLINT_LIBRARY})
+target_compile_definitions(unit PRIVATE FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
+target_link_options(unit PRIVATE
+                    LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign,--wrap=free)
 
 if(TARGET exadet_cuda)
   include(emulator/emulator.cmake)

@@ -6,6 +6,7 @@
 #include "host/modular/primes.h"
 #include "host/modular/products.h"
 #include "host/modular/reducer.h"
+#include "host/running/progress.h"
 
 enum { TASK_WORK = 20000, PANEL_BYTES = 256 << 20 };
 
@@ -142,6 +143,8 @@ static void subtract_plainly(void *shared, size_t index, const xd_core *core)
     xd_divisor divisor = xd_divisor_of(mpz_getlimbn(work->modulus->value, 0) | (work->c.limbs > 1));
     for (size_t i = index * work->task_rows;
          i < xd_min((index + 1) * work->task_rows, work->c.rows); i++) {
+        if (xd_is_halted(core, 16 * work->c.cols * work->a.cols * work->c.limbs * work->c.limbs))
+            return;
         if (work->c.limbs == 1)
             subtract_word_products(work, i, divisor);
         for (size_t j = 0; work->c.limbs > 1 && j < work->c.cols; j++) {
@@ -158,8 +161,8 @@ static exadet_status subtract_by_primes(const xd_modulus *modulus, xd_wide c, xd
 {
     XD_ARENA(arena, modulus->job->context);
     size_t count = modulus->count, depth = a.cols;
-    size_t step =
-        xd_min(c.rows, xd_max(64, PANEL_BYTES / (count * (depth + c.cols) * sizeof(int32_t))));
+    size_t room = xd_min(PANEL_BYTES, xd_memory_left(modulus->job->context) / 4);
+    size_t step = xd_min(c.rows, xd_max(64, room / (count * (depth + c.cols) * sizeof(int32_t))));
     int32_t *left, *right, *product;
     TRY(XD_NEW(&arena, &right,
                count * (depth * c.cols + step * depth) + (count + 1) * step * c.cols));
@@ -173,7 +176,7 @@ static exadet_status subtract_by_primes(const xd_modulus *modulus, xd_wide c, xd
                                                          c.cols, modulus->primes}));
         xd_wide_subtract_residues(modulus, xd_wide_window(c, row, 0, rows, c.cols), product);
     }
-    return EXADET_OK;
+    return xd_poll(modulus->job);
 }
 
 exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_wide a, xd_wide b)
@@ -186,5 +189,5 @@ exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_
     row_job work = {modulus, c,    a,
                     b,       NULL, TASK_WORK / (c.cols * (a.cols + 8) * c.limbs * c.limbs) + 1};
     xd_parallel(modulus->job->core, xd_ceil_div(c.rows, work.task_rows), subtract_plainly, &work);
-    return EXADET_OK;
+    return xd_is_halted(modulus->job->core, 0) ? xd_poll(modulus->job) : EXADET_OK;
 }

@@ -30,7 +30,8 @@ typedef struct {
 static inline xd_divisor xd_divisor_of(mp_limb_t word)
 {
     int shift = __builtin_clzll(word);
-    return (xd_divisor){word << shift, (mp_limb_t)(~(unsigned __int128)0 / (word << shift)), shift};
+    mp_limb_t shifted = word << shift | (mp_limb_t)1 << 63; /* the bit is set: the word is not 0 */
+    return (xd_divisor){shifted, (mp_limb_t)(~(unsigned __int128)0 / shifted), shift};
 }
 
 /* For x below 2^64 times the modulus. */

@@ -109,6 +109,8 @@ static void join_run(void *shared, size_t index, const xd_core *core)
     const xd_modulus *modulus = work->modulus;
     xd_block digits = run_of(work, index, modulus->count + (modulus->cofactors != NULL));
     walker at = start_of(work->block, index);
+    if (xd_is_halted(core, 16 * digits.rows * RUN * modulus->limbs))
+        return;
     if (modulus->cofactors)
         core->kernels->to_digits(digits, modulus->primes, modulus->crt.scales);
     if (modulus->limbs == 1) {

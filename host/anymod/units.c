@@ -3,6 +3,9 @@
 
 #include <string.h>
 
+#include "host/modular/echelon.h"
+#include "host/running/progress.h"
+
 typedef struct {
     const xd_modulus *modulus;
     xd_wide whole, line; /* `line` is a spare row, and one more entry */
@@ -108,6 +111,9 @@ exadet_status xd_eliminate_units(xd_arena *arena, xd_units *result, const xd_mod
     mpz_set_ui(result->det, 1);
     for (size_t j = 0; j < work.cols; j++)
         result->columns[j] = j;
+    xd_step(modulus->job, (double)xd_max(modulus->count, 1) *
+                              xd_eliminate_seconds(modulus->job, xd_min(block.rows, work.cols)) /
+                              (double)modulus->job->core->threads);
     return reduce_panel(&work, 0, block.rows, 0, &result->rank);
 }
 

@@ -2,13 +2,17 @@
 
 #include <stdlib.h>
 
-enum { SMALL_BYTES = 1 << 14 }; /* aligning these would cost more than it saves */
+enum {
+    SMALL_BYTES = 1 << 14, /* aligning these would cost more than it saves */
+    PETTY_BYTES = 1 << 18, /* never refused, so that a job gets as far as to say what it needs */
+};
 
 typedef struct xd_holding {
     struct xd_holding *older;
     void (*release)(void *);
     void *item;
-    char padding[40]; /* large blocks start on a cache line */
+    size_t charged;
+    char padding[32]; /* large blocks start on a cache line */
     _Alignas(16) char memory[];
 } xd_holding;
 
@@ -19,6 +23,7 @@ void xd_arena_release(xd_arena *arena)
         arena->newest = holding->older;
         if (holding->release)
             holding->release(holding->item);
+        arena->context->held -= holding->charged;
         free(holding);
     }
 }
@@ -29,13 +34,16 @@ void *xd_arena_take(xd_arena *arena, size_t count, size_t size)
     xd_holding *holding = NULL;
     if (bytes < SMALL_BYTES)
         holding = malloc(sizeof *holding + count * size);
-    else if (bytes <= (double)arena->context->memory)
+    else if (bytes >= PETTY_BYTES && xd_require_memory(arena->context, bytes) != EXADET_OK)
+        return NULL;
+    else
         holding = xd_allocate_aligned(sizeof *holding + count * size);
     if (!holding) {
         xd_out_of_memory(arena->context, bytes);
         return NULL;
     }
-    *holding = (xd_holding){.older = arena->newest};
+    *holding = (xd_holding){.older = arena->newest, .charged = count * size};
+    arena->context->held += holding->charged;
     arena->newest = holding;
     return holding->memory;
 }
@@ -54,6 +62,20 @@ exadet_status xd_arena_adopt(xd_arena *arena, void (*release)(void *), void *ite
         return EXADET_ERROR_MEMORY;
     }
     on_release(arena, release, item);
+    return EXADET_OK;
+}
+
+static void charge_newest(xd_arena *arena, size_t bytes)
+{
+    arena->newest->charged += bytes;
+    arena->context->held += bytes;
+}
+
+exadet_status xd_arena_charge(xd_arena *arena, size_t bytes)
+{
+    if (!xd_arena_take(arena, 0, 0))
+        return EXADET_ERROR_MEMORY;
+    charge_newest(arena, bytes);
     return EXADET_OK;
 }
 
@@ -104,12 +126,17 @@ exadet_status xd_new_batch(xd_arena *arena, xd_device *device, xd_batch *batch)
     device_memory *memory;
     TRY(XD_NEW(arena, &memory, 1));
     device->ops->measure(device, batch);
+    double bytes = (double)batch->count * (double)batch->plane_bytes;
+    bool on_host = device == arena->context->cpu;
+    if (on_host)
+        TRY(xd_require_memory(arena->context, bytes));
     exadet_status status = device->ops->allocate(device, batch);
     if (status == EXADET_ERROR_MEMORY)
-        return xd_out_of_memory(arena->context, (double)batch->count * (double)batch->plane_bytes);
+        return xd_out_of_memory(arena->context, bytes);
     if (status != EXADET_OK)
         return XD_FAIL(arena->context, status, "%s", device->message);
     *memory = (device_memory){device, *batch};
     on_release(arena, release_batch, memory);
+    charge_newest(arena, on_host ? (size_t)bytes : 0);
     return EXADET_OK;
 }

@@ -2,7 +2,7 @@
 #ifndef EXADET_ARENA_H
 #define EXADET_ARENA_H
 
-#include "host/base/context.h"
+#include "host/base/budget.h"
 
 typedef struct {
     exadet_context *context;
@@ -25,6 +25,9 @@ void *xd_arena_take(xd_arena *arena, size_t count, size_t size);
 
 /* Has release(item) called in its turn; at once if this fails. */
 exadet_status xd_arena_adopt(xd_arena *arena, void (*release)(void *), void *item);
+
+/* Counts memory that is held elsewhere against the limit, until the arena is released. */
+exadet_status xd_arena_charge(xd_arena *arena, size_t bytes);
 
 /* `count` integers, each 0. */
 exadet_status xd_new_integers(xd_arena *arena, mpz_ptr *integers, size_t count);

@@ -142,7 +142,7 @@ static void find_multiples(xd_builder *builder, clearing *way, bool by_columns)
         way->bits -= (double)mpz_sizeinbase(multiple, 2);
         mpz_lcm(multiple, multiple, denominator);
         way->bits += (double)mpz_sizeinbase(multiple, 2);
-        if (way->bits * length / 8 > (double)builder->context->memory / 4) {
+        if (way->bits * length / 8 > (double)xd_memory_limit(builder->context) / 4) {
             way->bits = INFINITY;
             return;
         }

@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "host/base/system.h"
 #include "host/devices/devices.h"
@@ -35,6 +36,7 @@ void exadet_context_destroy(exadet_context *context)
     free(context->primes.values);
     free(context->random_primes.values);
     free(context->drawn);
+    free(context->options.checkpoint);
     for (size_t i = 0; i < 1 << XD_MINORS_ORDER; i++)
         mpz_clear(&context->minors[i]);
     free(context);
@@ -47,10 +49,12 @@ const char *exadet_message(const exadet_context *context)
 
 void xd_set_message(exadet_context *context, const char *format, ...)
 {
+    char text[sizeof context->message]; /* an argument may be the last message */
     va_list arguments;
     va_start(arguments, format);
-    (void)vsnprintf(context->message, sizeof context->message, format, arguments);
+    (void)vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
+    memcpy(context->message, text, strlen(text) + 1);
     /* A file's name or an option's value must not break the line or drive a terminal. */
     for (char *at = context->message; *at; at++)
         if ((unsigned char)*at < ' ' || *at == 0x7f)

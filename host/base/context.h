@@ -18,6 +18,7 @@
 #define XD_DECLINED ((exadet_status)100) /* this method cannot answer; another must */
 #define XD_UNLUCKY ((exadet_status)101)  /* a random draw was bad; another may do */
 #define XD_LEARNT ((exadet_status)102)   /* this method has done its part; another goes on */
+#define XD_FINISHED ((exadet_status)103) /* the leading rank needs no more help */
 
 typedef enum {
     XD_AUTO,
@@ -50,13 +51,15 @@ enum { XD_DEVICE_NAME_SIZE = 8 + 5 * XD_MAX_DEVICES };
 typedef struct {
     xd_method method;
     xd_device_choice device;
-    size_t format, threads, block, baby_steps;
+    size_t format, threads, block, baby_steps, memory;
     bool seeded, probable;
-    bool
-        untimed; /* for the workers of a batch, whose stages are shorter than a look at the clock */
+    bool untimed; /* in a batch, whose stages are shorter than a look at the clock */
     uint64_t seed;
     exadet_log_function *log;
-    void *log_user;
+    exadet_progress_function *progress;
+    void *log_user, *progress_user;
+    char *checkpoint; /* its path */
+    double checkpoint_seconds;
 } xd_options;
 
 /* A method or a GPU that is named gets the whole matrix, as the point is then to run it. */
@@ -84,6 +87,15 @@ typedef struct {
     size_t count, capacity;
 } xd_prime_list;
 
+/* Times are those of the cost models, but for the two moments. */
+typedef struct {
+    const char *stage;
+    double done, ceiling; /* the fraction before this step, and at the end of this part */
+    double expected, left, step;
+    double pace; /* real seconds for each of those */
+    double shown, shown_at, step_started;
+} xd_progress;
+
 struct exadet_context {
     xd_options options;
     xd_tuning tuning;
@@ -91,7 +103,13 @@ struct exadet_context {
     char message[2 * XD_MESSAGE_SIZE];
     uint64_t entropy; /* the source of seeds that the caller leaves open */
     size_t memory;    /* what the machine offers, in bytes */
+    size_t held;      /* of that, by the call that is running */
     xd_core *core;    /* opened by the first computation */
+    xd_device *cpu;   /* during a job */
+    xd_watch watch;
+    xd_progress progress;
+    struct xd_checkpoint *checkpoint; /* while one is open */
+    struct xd_cluster *cluster;       /* if this is a rank of one */
     struct {
         xd_device *devices[XD_MAX_DEVICES];
         size_t count;

@@ -4,10 +4,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/base/matrix.h"
 #include "host/base/random.h"
 #include "host/base/system.h"
 #include "host/devices/devices.h"
 #include "host/modular/primes.h"
+#include "host/running/progress.h"
+
+enum { PROGRAM_BYTES = 6 << 20 }; /* code, stacks, lists of primes and short integers */
 
 exadet_status xd_open_core(exadet_context *context)
 {
@@ -20,7 +24,8 @@ exadet_status xd_open_core(exadet_context *context)
                        name, xd_kernels_find(NULL)->name);
     size_t threads = context->options.threads;
     context->core =
-        xd_team_open(kernels, threads ? threads : xd_min(xd_system_processors(), XD_MAX_THREADS));
+        xd_team_open(kernels, threads ? threads : xd_min(xd_system_processors(), XD_MAX_THREADS),
+                     &context->watch);
     if (!context->core)
         return xd_out_of_memory(context, XD_SCRATCH_BYTES);
     context->report.kernel = kernels->name;
@@ -39,7 +44,13 @@ static exadet_status run_once(xd_job *job, xd_device *cpu, xd_job_body *body, vo
     job->idle_work = NULL;
     xd_report_devices(job, false);
     TRY(xd_take_named_gpus(job));
-    return body(job, arguments);
+
+    size_t held = job->context->held;
+    job->context->held += PROGRAM_BYTES + job->core->threads * XD_SCRATCH_BYTES;
+    exadet_status status = body(job, arguments);
+    job->context->held = held;
+    /* After a cancellation, any other failure came of junk. */
+    return status != EXADET_OK && xd_poll(job) != EXADET_OK ? EXADET_ERROR_CANCELLED : status;
 }
 
 static exadet_status run_on_devices(xd_job *job, xd_job_body *body, void *arguments)
@@ -48,6 +59,7 @@ static exadet_status run_on_devices(xd_job *job, xd_job_body *body, void *argume
     xd_device *cpu = xd_cpu_device_open(job->core, context->memory);
     if (!cpu)
         return xd_out_of_memory(context, sizeof *cpu);
+    context->cpu = cpu;
     exadet_status status = run_once(job, cpu, body, arguments);
     if (job->on_gpu && (status == EXADET_ERROR_DEVICE || status == EXADET_ERROR_MEMORY)) {
         xd_close_gpus(context);
@@ -59,6 +71,7 @@ static exadet_status run_on_devices(xd_job *job, xd_job_body *body, void *argume
             status = run_once(job, cpu, body, arguments);
         }
     }
+    context->cpu = NULL;
     cpu->ops->close(cpu);
     return status;
 }
@@ -73,7 +86,6 @@ exadet_status xd_run(exadet_context *context, xd_job_body *body, void *arguments
     report->proved = false;
     if (!context->core)
         TRY(xd_open_core(context));
-    xd_forget_random_primes(context);
     /* 53 bits survive a JSON reader that holds numbers as doubles. */
     report->seed =
         context->options.seeded ? context->options.seed : xd_random(&context->entropy) >> 11;
@@ -84,14 +96,22 @@ exadet_status xd_run(exadet_context *context, xd_job_body *body, void *arguments
     xd_job job = {.context = context, .options = &context->options, .tuning = &context->tuning};
     job.core = context->core;
     job.random = report->seed;
+    xd_seed_primes(&job, ~report->seed);
+    xd_begin_progress(context);
     xd_stage(&job, NULL);
     double started = job.stage_started;
     exadet_status status = run_on_devices(&job, body, arguments);
     xd_stage(&job, NULL);
     report->seconds = job.stage_started - started;
     report->proved = report->proved && status == EXADET_OK;
+    xd_end_progress(context, status == EXADET_OK);
     fesetenv(&callers);
     return status;
+}
+
+void xd_charge_input(xd_job *job, const exadet_matrix *matrix)
+{
+    job->context->held += matrix ? xd_matrix_bytes(matrix) : 0;
 }
 
 void xd_stage(xd_job *job, const char *name)
@@ -113,13 +133,15 @@ void xd_stage(xd_job *job, const char *name)
     }
     job->stage = name;
     job->stage_started = now;
+    if (name)
+        xd_show_stage(job->context, name);
 }
 
 exadet_status xd_use_idle_time(xd_job *job)
 {
     xd_job_body *work = job->idle_work;
     const char *stage = job->stage;
-    if (!work)
+    if (!work || !job->on_gpu)
         return EXADET_OK;
     job->idle_work = NULL;
     exadet_status status = work(job, job->idle_arguments);
@@ -151,5 +173,5 @@ exadet_status xd_wait(xd_job *job)
         if (status != EXADET_OK && first == EXADET_OK)
             first = XD_FAIL(job->context, status, "%s", job->devices[i]->message);
     }
-    return first;
+    return first == EXADET_OK ? xd_poll(job) : first;
 }

@@ -14,7 +14,10 @@ struct xd_job {
     const xd_core *core;
     xd_device *devices[XD_MAX_DEVICES]; /* of one kind; they share the primes */
     size_t device_count;
+    struct xd_cluster *cluster; /* during an order */
+    uint64_t subject;           /* of the records in a checkpoint */
     uint64_t random;
+    uint64_t prime_seed, prime_random; /* of the random list of primes, alone */
     bool random_primes; /* the list of primes is in random order, for early termination */
     size_t early_tests; /* each takes a share of the error that is allowed */
     const char *stage;
@@ -33,10 +36,14 @@ exadet_status xd_open_core(exadet_context *context);
  * report. If a GPU that `auto` chose fails, the body runs again on the CPU. */
 exadet_status xd_run(exadet_context *context, xd_job_body *body, void *arguments);
 
+/* Counts a matrix that the job was given against its memory, until it ends. It may be NULL. */
+void xd_charge_input(xd_job *job, const exadet_matrix *matrix);
+
 /* Charges the time from now on to the stage `name`, a string literal. */
 void xd_stage(xd_job *job, const char *name);
 
-/* Does the job's idle work, if any is left. Call it when the devices have a long queue. */
+/* Does the job's idle work, if any is left and a GPU is busy. Call it when the devices have a long
+ * queue. */
 exadet_status xd_use_idle_time(xd_job *job);
 
 /* Notes in the report that the job's devices do the work. */
@@ -44,7 +51,7 @@ void xd_report_devices(const xd_job *job, bool used);
 
 void xd_note_handover(xd_job *job, xd_method method, const char *reason);
 
-/* Waits for every device. */
+/* Waits for every device, and then polls. */
 exadet_status xd_wait(xd_job *job);
 
 #define XD_DETAIL(job, ...) xd_log((job)->context, EXADET_LOG_DETAIL, __VA_ARGS__)

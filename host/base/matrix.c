@@ -51,8 +51,9 @@ exadet_status xd_matrix_create(exadet_context *context, exadet_matrix **matrix, 
                        "a %zu x %zu matrix is past the limit of %d rows or columns", rows, cols,
                        XD_MAX_SIDE);
     size_t count = rows * cols;
+    TRY(xd_require_memory(context, (double)count));
     exadet_matrix *made = malloc(sizeof *made);
-    void *cells = count < context->memory ? calloc(count + 1, 1) : NULL;
+    void *cells = calloc(count + 1, 1);
     if (!made || !cells) {
         free(made);
         free(cells);
@@ -71,6 +72,8 @@ static void destroy_item(void *matrix)
 exadet_status xd_new_matrix(xd_arena *arena, exadet_matrix **matrix, size_t rows, size_t cols)
 {
     TRY(xd_matrix_create(arena->context, matrix, rows, cols));
+    (*matrix)->account = &arena->context->held;
+    arena->context->held += xd_matrix_bytes(*matrix);
     return xd_arena_adopt(arena, destroy_item, *matrix);
 }
 
@@ -78,11 +81,27 @@ void exadet_matrix_destroy(exadet_matrix *matrix)
 {
     if (!matrix)
         return;
+    if (matrix->account)
+        *matrix->account -= xd_matrix_bytes(matrix);
     exadet_matrix_destroy(matrix->denominators);
     xd_destroy_polynomials(matrix->polynomials);
     free(matrix->cells);
     free(matrix->pool);
     free(matrix);
+}
+
+/* Takes one of the matrix's two blocks from `before` bytes to `after`. NULL if memory is short. */
+static void *enlarge(exadet_context *context, exadet_matrix *matrix, void *block, size_t before,
+                     size_t after)
+{
+    size_t uncounted = matrix->account ? 0 : xd_matrix_bytes(matrix);
+    if (xd_require_memory(context, (double)(after - before + uncounted)) != EXADET_OK)
+        return NULL;
+    if (!(block = realloc(block, after + 1)))
+        xd_out_of_memory(context, (double)after);
+    else if (matrix->account)
+        *matrix->account += after - before;
+    return block;
 }
 
 /* Makes room for `count` cells of at least `width` bytes. */
@@ -94,9 +113,9 @@ static exadet_status reserve(exadet_context *context, exadet_matrix *matrix, siz
         return EXADET_OK;
     width = xd_max(width, old_width);
     count = count <= old_count ? old_count : xd_max(count, old_count + old_count / 2);
-    char *cells = count <= context->memory / width ? realloc(matrix->cells, count * width + 1) : 0;
+    char *cells = enlarge(context, matrix, matrix->cells, old_count * old_width, count * width);
     if (!cells)
-        return xd_out_of_memory(context, (double)count * (double)width);
+        return EXADET_ERROR_MEMORY;
 
     /* From the end, so that no cell is overwritten before it is read. */
     for (size_t end = old_count; width > old_width && end > 0;) {
@@ -112,19 +131,33 @@ static exadet_status reserve(exadet_context *context, exadet_matrix *matrix, siz
     return EXADET_OK;
 }
 
+static exadet_status reserve_pool(exadet_context *context, exadet_matrix *matrix, size_t limbs)
+{
+    mp_limb_t *pool = enlarge(context, matrix, matrix->pool, matrix->pool_capacity * sizeof *pool,
+                              limbs * sizeof *pool);
+    if (!pool)
+        return EXADET_ERROR_MEMORY;
+    matrix->pool = pool;
+    matrix->pool_capacity = limbs;
+    return EXADET_OK;
+}
+
+exadet_status xd_new_matrix_like(xd_arena *arena, exadet_matrix **matrix,
+                                 const exadet_matrix *shape)
+{
+    TRY(xd_new_matrix(arena, matrix, shape->rows, shape->cols));
+    TRY(reserve(arena->context, *matrix, shape->rows * shape->cols, shape->width));
+    (*matrix)->pool_used = shape->pool_used;
+    return reserve_pool(arena->context, *matrix, shape->pool_used);
+}
+
 static exadet_status set_pooled(exadet_context *context, exadet_matrix *matrix, size_t index,
                                 mpz_srcptr value)
 {
     TRY(reserve(context, matrix, index + 1, sizeof(int64_t)));
     size_t size = mpz_size(value), needed = matrix->pool_used + size + 1;
-    if (needed > matrix->pool_capacity) {
-        size_t bytes = (needed + needed / 2) * sizeof(mp_limb_t);
-        mp_limb_t *pool = bytes <= context->memory ? realloc(matrix->pool, bytes) : NULL;
-        if (!pool)
-            return xd_out_of_memory(context, (double)bytes);
-        matrix->pool = pool;
-        matrix->pool_capacity = bytes / sizeof(mp_limb_t);
-    }
+    if (needed > matrix->pool_capacity)
+        TRY(reserve_pool(context, matrix, needed + needed / 2));
     mp_limb_t *header = matrix->pool + matrix->pool_used;
     *header = mpz_sgn(value) < 0 ? -size : size;
     memcpy(header + 1, mpz_limbs_read(value), size * sizeof *header);

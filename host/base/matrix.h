@@ -18,6 +18,7 @@ struct exadet_matrix {
     void *cells;
     mp_limb_t *pool; /* for each large entry, its signed size and then its limbs */
     size_t pool_used, pool_capacity;
+    size_t *account; /* what counts its bytes, while an arena owns it */
 
     /* For fractions: a column with the denominator of each row, or of each column. Else NULL. */
     exadet_matrix *denominators;
@@ -87,6 +88,16 @@ void xd_get_cells(const exadet_matrix *matrix, size_t first, size_t count, int64
 exadet_status xd_matrix_create(exadet_context *context, exadet_matrix **matrix, size_t rows,
                                size_t cols);
 exadet_status xd_new_matrix(xd_arena *arena, exadet_matrix **matrix, size_t rows, size_t cols);
+
+/* One with room for the cells and the pool of `shape`, which the caller copies in. */
+exadet_status xd_new_matrix_like(xd_arena *arena, exadet_matrix **matrix,
+                                 const exadet_matrix *shape);
+
+/* Of its cells and its pool. */
+static inline size_t xd_matrix_bytes(const exadet_matrix *matrix)
+{
+    return matrix->capacity * matrix->width + matrix->pool_capacity * sizeof *matrix->pool;
+}
 
 /* These widen the cells as needed. An index past the end makes room, for a reader that learns the
  * shape last; it must then set every cell. */

@@ -79,6 +79,11 @@ void exadet_set_baby_steps(exadet_context *context, size_t baby_steps)
     context->options.baby_steps = baby_steps;
 }
 
+void exadet_set_memory(exadet_context *context, size_t bytes)
+{
+    context->options.memory = bytes;
+}
+
 void exadet_set_log(exadet_context *context, exadet_log_function *log, void *user)
 {
     context->options.log = log;

@@ -24,7 +24,8 @@ exadet_status xd_new_identity(xd_arena *arena, exadet_matrix **result, size_t or
 exadet_status xd_new_list(xd_arena *arena, exadet_matrix **result, mpz_srcptr values, size_t count)
 {
     TRY(xd_new_matrix(arena, result, 0, 0));
-    for (size_t i = 0; i < count; i++)
+    TRY(xd_set_zeros(arena->context, *result, 0, count));
+    for (size_t i = 0; values && i < count; i++)
         TRY(xd_set_entry(arena->context, *result, i, &values[i]));
     (*result)->rows = 1;
     (*result)->cols = count;
@@ -150,6 +151,9 @@ exadet_status xd_hand_over(exadet_context *context, exadet_matrix **result, exad
 {
     if (!(*result = malloc(sizeof **result)))
         return xd_out_of_memory(context, sizeof **result);
+    if (matrix->account)
+        *matrix->account -= xd_matrix_bytes(matrix);
+    matrix->account = NULL;
     **result = *matrix;
     *matrix = (exadet_matrix){0};
     return EXADET_OK;

@@ -8,7 +8,7 @@ exadet_status xd_new_transpose(xd_arena *arena, exadet_matrix **result,
                                const exadet_matrix *matrix);
 exadet_status xd_new_identity(xd_arena *arena, exadet_matrix **result, size_t order);
 
-/* A 1 x count matrix. */
+/* A 1 x count matrix, of zeros if `values` is NULL. It may be longer than any side. */
 exadet_status xd_new_list(xd_arena *arena, exadet_matrix **result, mpz_srcptr values, size_t count);
 
 /* Each integer times `factor`, unless that is NULL, and then in [0, modulus), unless that is. */

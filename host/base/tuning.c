@@ -17,6 +17,7 @@ const xd_tuning xd_default_tuning = {
     .residue_limbs = 400,
     .iterative_order = 16,
     .cancelling_steps = 200,
+    .replaced_bytes = 4 << 20,
     .first_prime = 0,
 
     .planning_seconds = 3e-4,
@@ -27,6 +28,8 @@ const xd_tuning xd_default_tuning = {
     .generator_caution = 1.6,
     .gpu_load_seconds = 2, /* cuBLAS takes 0.3 to 0.7 s to load, and a context as long again */
     .gpu_use_seconds = 0.05,
+    .progress_seconds = 0.05,
+    .network_rate = 5e9, /* not measured: 100 Gb/s, and copies on either side */
     .pivot_seconds = 2e-7,
     .limb_seconds = 6e-10,
 };

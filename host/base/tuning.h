@@ -21,6 +21,7 @@ typedef struct {
     size_t residue_limbs;    /* unless it is longer than this */
     size_t iterative_order;  /* up to here, an approximant basis takes one order at a time */
     size_t cancelling_steps; /* before column reduction turns to lifting */
+    size_t replaced_bytes;   /* up to here a checkpoint is copied to be saved, and not added to */
     size_t first_prime;      /* the index at which methods start on the list of primes */
 
     double planning_seconds;    /* a shorter job gets no more thought */
@@ -31,6 +32,8 @@ typedef struct {
     double generator_caution;   /* scales the model of Berlekamp/Massey by approximants */
     double gpu_load_seconds;    /* the time on the CPU from which `auto` loads CUDA */
     double gpu_use_seconds;     /* and from which it uses a GPU that is open already */
+    double progress_seconds;    /* between calls of the progress function */
+    double network_rate;        /* bytes a second, to every rank at once */
     double pivot_seconds;       /* a modular inverse, and the waits around it */
     double limb_seconds;        /* one limb times one limb in GMP */
 } xd_tuning;

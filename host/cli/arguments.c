@@ -1,5 +1,7 @@
 /* The command line and its help, from one table. Options are never abbreviated, so that a new one
  * cannot change what an old script means. */
+#include <malloc.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "host/cli/cli.h"
@@ -12,6 +14,9 @@ typedef enum {
     ORDER,
     SHIFTS,
     THREADS,
+    MEMORY,
+    CHECKPOINT,
+    CHECKPOINT_EVERY,
     SEED,
     BLOCK,
     BABY_STEPS,
@@ -41,6 +46,11 @@ static const struct {
     [SHIFTS] = {"--shifts", "", "S1,S2,...", TAKES_ORDER,
                 "add these to the degrees in the basis's columns"},
     [THREADS] = {"--threads", "", "N", TAKES_COMPUTE, "the default is one for each processor"},
+    [MEMORY] = {"--memory", "", "SIZE", TAKES_COMPUTE, "use at most this much, as in 500M or 4G"},
+    [CHECKPOINT] = {"--checkpoint", "", "FILE", TAKES_CHECKPOINT,
+                    "save the work there, and resume from it"},
+    [CHECKPOINT_EVERY] = {"--checkpoint-every", "", "SECONDS", TAKES_CHECKPOINT,
+                          "the default is 300"},
     [SEED] = {"--seed", "", "S", TAKES_SEED, "repeat the random choices of a run"},
     [BLOCK] = {"--block", "", "M", TAKES_METHOD, "krylov's block size; 1 is the unblocked method"},
     [BABY_STEPS] = {"--baby-steps", "", "R", TAKES_METHOD, "krylov's giant step is A^R"},
@@ -49,7 +59,7 @@ static const struct {
     [JSON] = {"--json", "", "", TAKES_COMPUTE,
               "print one JSON object with the result and a report"},
     [VERBOSE] = {"--verbose", "-v", "", 0, "show the plan and the time of each stage"},
-    [QUIET] = {"--quiet", "-q", "", 0, "show no warnings"},
+    [QUIET] = {"--quiet", "-q", "", 0, "show no warnings and no progress"},
     [HELP] = {"--help", "-h", "", 0, "show this help"},
     [VERSION] = {"--version", "", "", 0, "show the version"},
 };
@@ -76,7 +86,7 @@ void print_help(void)
            "- is standard input. For example:\n"
            "  exadet generate trefethen:500 | exadet det -\n\n"
            "Exit status: 0 done, 1 the input cannot be used, 2 wrong usage, 3 out of memory or a\n"
-           "device failure.\n");
+           "device failure, 130 or 143 interrupted.\n");
 }
 
 bool parse_count(const char *text, size_t length, uint64_t *count)
@@ -105,6 +115,45 @@ static bool parse_modulus(mpz_t modulus, const char *text)
     mpz_ui_pow_ui(modulus, base, exponent);
     (*rest == '-' ? mpz_sub_ui : mpz_add_ui)(modulus, modulus, offset);
     return mpz_sgn(modulus) > 0;
+}
+
+/* Digits with perhaps a point among them. Returns what follows, or NULL. */
+static const char *parse_decimal(const char *text, double *value)
+{
+    char *end;
+    *value = strtod(text, &end);
+    return end > text && (size_t)(end - text) <= strspn(text, "0123456789.") ? end : NULL;
+}
+
+static exit_status apply_memory(invocation *run, const char *value)
+{
+    static const char UNITS[] = "KMGT";
+    double bytes;
+    const char *rest = parse_decimal(value, &bytes);
+    const char *unit = rest && *rest ? strchr(UNITS, *rest & ~0x20) : NULL;
+    if (unit && *unit) {
+        bytes *= (double)(1024ULL << 10 * (unit - UNITS));
+        rest += rest[1] == 'i' ? 2 : 1;
+    }
+    if (!rest || (*rest && strcasecmp(rest, "B") != 0) || bytes < 1 || bytes > 0x1p62)
+        return COMPLAIN(EXIT_USAGE, "--memory takes a size such as 500M or 4G, not '%s'", value);
+    exadet_set_memory(run->context, (size_t)bytes);
+#ifdef M_MMAP_THRESHOLD
+    mallopt(M_MMAP_THRESHOLD, 1 << 18); /* or freed blocks would stay with the process */
+#endif
+    return EXIT_DONE;
+}
+
+static exit_status apply_checkpoint(invocation *run, option which, const char *value)
+{
+    const char *rest = which == CHECKPOINT ? "" : parse_decimal(value, &run->checkpoint_seconds);
+    if (!rest || *rest)
+        return COMPLAIN(EXIT_USAGE, "--checkpoint-every takes a number of seconds, not '%s'",
+                        value);
+    if (which == CHECKPOINT)
+        run->checkpoint = value;
+    return outcome(
+        run, exadet_set_checkpoint(run->context, run->checkpoint, run->checkpoint_seconds), NULL);
 }
 
 static exit_status apply_count(invocation *run, option which, const char *value)
@@ -142,6 +191,10 @@ static exit_status apply(invocation *run, option which, const char *value)
         run->format = value;
         return outcome(run, exadet_set_format(run->context, value), NULL);
     }
+    if (which == MEMORY)
+        return apply_memory(run, value);
+    if (which == CHECKPOINT || which == CHECKPOINT_EVERY)
+        return apply_checkpoint(run, which, value);
     if (which == MODULUS && !parse_modulus(run->modulus, value))
         return COMPLAIN(EXIT_USAGE, "--mod takes a whole number from 1 up, not '%.60s'", value);
     if (which == SHIFTS)
@@ -225,5 +278,9 @@ exit_status parse_arguments(invocation *run, int count, char **arguments)
         if (given[i] && OPTIONS[i].group & ~run->command->options)
             return COMPLAIN(EXIT_USAGE, "%s does not apply to %s", OPTIONS[i].name,
                             run->command->name);
+    if (given[CHECKPOINT_EVERY] && !given[CHECKPOINT])
+        return COMPLAIN(EXIT_USAGE, "--checkpoint-every needs --checkpoint FILE");
+    if (given[CHECKPOINT] && given[MODULUS])
+        return COMPLAIN(EXIT_USAGE, "--checkpoint does not apply with --mod");
     return EXIT_DONE;
 }

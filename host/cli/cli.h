@@ -6,7 +6,13 @@
 
 #include "exadet.h"
 
-typedef enum { EXIT_DONE = 0, EXIT_INPUT = 1, EXIT_USAGE = 2, EXIT_RESOURCES = 3 } exit_status;
+typedef enum {
+    EXIT_DONE = 0,
+    EXIT_INPUT = 1,
+    EXIT_USAGE = 2,
+    EXIT_RESOURCES = 3,
+    EXIT_SIGNALLED = 128, /* plus the signal */
+} exit_status;
 
 #define CHECK(call)                                                                                \
     do {                                                                                           \
@@ -15,7 +21,7 @@ typedef enum { EXIT_DONE = 0, EXIT_INPUT = 1, EXIT_USAGE = 2, EXIT_RESOURCES = 3
             return checked;                                                                        \
     } while (0)
 
-enum { MAX_OPERANDS = 16, HELP_COLUMN = 30 };
+enum { MAX_OPERANDS = 16, HELP_COLUMN = 30, DEFAULT_CHECKPOINT_SECONDS = 300 };
 
 /* One run: what was asked for, and what main releases at the end. */
 typedef struct {
@@ -26,7 +32,9 @@ typedef struct {
     bool json, verbose, quiet, seeded, help, version;
     bool any_shape; /* of the file that is being read */
     uint64_t seed;
-    const char *method, *device, *format, *shifts;
+    const char *method, *device, *format, *shifts, *checkpoint;
+    double checkpoint_seconds;
+    bool is_rank; /* of exadet-mpi */
     bool has_order;
     size_t order;
     exadet_matrix *matrix, *second, *found;
@@ -45,7 +53,8 @@ enum {
     TAKES_MATRIX = 31,
     TAKES_MODULUS = 32,
     ANY_SHAPE = 64, /* so a guess at the shape is worth a warning */
-    TAKES_ORDER = 128
+    TAKES_ORDER = 128,
+    TAKES_CHECKPOINT = 256
 };
 
 typedef struct command {
@@ -60,6 +69,19 @@ extern const command COMMANDS[]; /* ends with a NULL name */
 typedef exit_status runner(invocation *run);
 runner run_det, run_sign, run_rank, run_charpoly, run_adjugate, run_solve, run_smith, run_trees,
     run_mul, run_approximant, run_reduce, run_generate, run_bench, run_devices, run_selftest;
+
+/* program.c */
+exit_status open_invocation(invocation *run);
+exit_status execute(invocation *run);
+void close_invocation(invocation *run); /* also after a failure to open */
+
+/* watch.c */
+void catch_signals(void);
+void hush_signals(void); /* as the last word has been said, or is another rank's */
+void begin_watch(const invocation *run);
+void end_watch(void);
+void erase_progress(void);
+exit_status signalled_status(void);
 
 /* arguments.c */
 exit_status parse_arguments(invocation *run, int count, char **arguments);

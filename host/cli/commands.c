@@ -28,12 +28,14 @@ static exit_status read_operands(invocation *run)
     }
     run->read_seconds = seconds_now() - started;
     run->compute_seconds = -seconds_now();
+    begin_watch(run);
     return EXIT_DONE;
 }
 
 static exit_status finish(invocation *run, exadet_status status)
 {
     run->compute_seconds += seconds_now();
+    end_watch();
     CHECK(outcome(run, status, input_name(run->operands[0])));
     if (run->verbose)
         print_verbose_report(run);
@@ -51,6 +53,8 @@ exit_status run_det(invocation *run)
 {
     CHECK(read_operands(run));
     if (exadet_matrix_kind(run->matrix) == EXADET_POLYNOMIALS) {
+        if (run->checkpoint)
+            return COMPLAIN(EXIT_USAGE, "--checkpoint does not apply to polynomials");
         CHECK(finish(
             run, exadet_polynomial_det(run->context, &run->found, run->matrix, modulus_of(run))));
         print_polynomial(run, run->found, exadet_matrix_variable(run->matrix));

@@ -15,6 +15,7 @@ void print_complaint(const char *format, ...)
     for (char *at = line; *at; at++)
         if ((unsigned char)*at < ' ' || *at == 0x7f)
             *at = '?';
+    erase_progress();
     (void)fprintf(stderr, "exadet: %s\n", line);
 }
 
@@ -22,6 +23,9 @@ exit_status outcome(const invocation *run, exadet_status status, const char *inp
 {
     if (status == EXADET_OK)
         return EXIT_DONE;
+    if (status == EXADET_ERROR_CANCELLED)
+        return COMPLAIN(signalled_status(), "interrupted%s",
+                        run->checkpoint ? "; the same command resumes" : "");
     if (status != EXADET_ERROR_INPUT || !input)
         print_complaint("%s", exadet_message(run->context));
     else

@@ -4,8 +4,13 @@
 #include "host/base/arrays.h"
 #include "host/base/job.h"
 #include "host/base/random.h"
+#include "host/det/eliminator.h"
+#include "host/running/progress.h"
 
-enum { TASKS_PER_THREAD = 64 };
+enum {
+    TASKS_PER_THREAD = 64,
+    WATCHED_ORDER = 32, /* a smaller matrix is finished before a cancellation is noticed */
+};
 
 typedef struct {
     mpz_t *dets;
@@ -39,12 +44,22 @@ static exadet_status find_one(exadet_context *context, const batch *work, size_t
     return status;
 }
 
+static int is_cancelled(void *core, const char *stage, double fraction)
+{
+    (void)stage, (void)fraction;
+    return xd_is_halted(core, XD_BEAT_WORK);
+}
+
 static void find_some(void *shared, size_t task, const xd_core *core)
 {
     batch *work = shared;
     struct worker self = work->workers[core->index];
     size_t end = xd_min((task + 1) * work->task_size, work->count);
-    for (size_t i = task * work->task_size; i < end && !work->failed; i++) {
+    size_t each = 1000 + work->order * work->order * work->order * work->order;
+    if (work->order > WATCHED_ORDER)
+        exadet_set_progress(self.context, is_cancelled, (void *)core);
+    for (size_t i = task * work->task_size; i < end && !work->failed && !xd_is_halted(core, each);
+         i++) {
         self.status = find_one(self.context, work, i);
         self.unproved |= !exadet_report_proved(self.context);
         self.method = exadet_report_method(self.context);
@@ -70,12 +85,14 @@ static exadet_status hire_workers(xd_job *job, xd_arena *arena, batch *work, siz
         TRY(xd_arena_adopt(arena, destroy_context, context));
         context->options = *job->options;
         context->options.log = NULL;
+        context->options.progress = NULL;
+        context->options.checkpoint = NULL;
         context->options.threads = job->core->threads / count;
         context->options.untimed = true;
         if (count > 1)
             context->options.device.kind = XD_ON_CPU;
         context->tuning = *job->tuning;
-        context->memory = job->context->memory / count;
+        context->options.memory = xd_memory_left(job->context) / count + 1;
         work->workers[i] = (struct worker){.context = context};
     }
     return EXADET_OK;
@@ -92,9 +109,12 @@ static exadet_status batch_job(xd_job *job, void *arguments)
     xd_stage(job, "batch");
     xd_report_devices(job, true);
     TRY(hire_workers(job, &arena, work, count));
+    xd_step(job,
+            (double)work->count * xd_eliminator_seconds(job, work->order, 8, work->order / 2 + 1));
     work->seed = job->random;
     work->task_size = apart ? xd_ceil_div(work->count, TASKS_PER_THREAD * count) : work->count;
     xd_parallel(job->core, apart ? xd_ceil_div(work->count, work->task_size) : 1, find_some, work);
+    TRY(xd_poll(job));
 
     for (size_t i = 0; i < count; i++) {
         const struct worker *worker = &work->workers[i];

@@ -177,3 +177,13 @@ exadet_status xd_find_blocks(xd_arena *arena, xd_blocks *blocks, const exadet_ma
     blocks->sign = blocks->count > 1 ? sign_of(g.col_of, n) : 1;
     return EXADET_OK;
 }
+
+double xd_work_of_blocks(const xd_blocks *blocks, size_t first, size_t count)
+{
+    double work = 0;
+    for (size_t b = first; b < first + count; b++) {
+        double order = (double)(blocks->starts[b + 1] - blocks->starts[b]);
+        work += order * order * order;
+    }
+    return work;
+}

@@ -16,4 +16,7 @@ typedef struct {
 exadet_status xd_find_blocks(xd_arena *arena, xd_blocks *blocks, const exadet_matrix *matrix,
                              bool similarity);
 
+/* The sum of the cubes of the orders, for `count` blocks from `first` on. */
+double xd_work_of_blocks(const xd_blocks *blocks, size_t first, size_t count);
+
 #endif

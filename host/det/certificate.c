@@ -7,6 +7,7 @@
 #include "host/lifting/unimodular.h"
 #include "host/modular/echelon.h"
 #include "host/modular/reducer.h"
+#include "host/running/progress.h"
 
 enum { TRIAL_LIMIT = 1 << 12, MAX_GUESS_BITS = 256 };
 
@@ -54,6 +55,7 @@ static exadet_status divide_out(xd_job *job, exadet_matrix *matrix, mpz_t rest, 
     TRY(xd_new_integers(&arena, &sum, 1));
     xd_reduce_once(job->core, matrix, q, form);
     xd_eliminate(job->core, &echelon, form, q);
+    TRY(xd_poll(job));
     xd_echelon_columns(&echelon, columns, n);
     mpz_ui_pow_ui(sum, q, n - echelon.rank);
     if (echelon.rank == n || !mpz_divisible_p(rest, sum))

@@ -2,6 +2,7 @@
 
 #include "host/det/eliminator.h"
 #include "host/modular/primes.h"
+#include "host/running/checkpoint.h"
 
 static exadet_status find_residue(xd_job *job, void *arguments)
 {
@@ -24,21 +25,28 @@ void xd_begin_check(xd_job *job, xd_check *check, const exadet_matrix *matrix,
     }
     job->idle_work = find_residue;
     job->idle_arguments = check;
-    xd_report_devices(job, true);
 }
 
-exadet_status xd_end_check(xd_job *job, const xd_check *check, exadet_status status, mpz_srcptr det)
+exadet_status xd_end_check(xd_job *job, xd_check *check, exadet_status status, mpz_srcptr det)
 {
     if (!check->matrix)
         return status;
-    if (status == EXADET_OK)
-        status = xd_use_idle_time(job);
+    if (status == EXADET_OK && job->idle_work)
+        status = find_residue(job, check);
     uint32_t prime = job->check_prime;
     job->idle_work = NULL;
     job->check_prime = 0;
     TRY(status);
-    if (((int64_t)mpz_fdiv_ui(det, prime) - check->residue) % prime != 0)
-        return XD_FAIL(job->context, EXADET_ERROR_DEVICE,
-                       "the result from %s fails its check on the CPU", job->context->gpus.name);
-    return EXADET_OK;
+    return ((int64_t)mpz_fdiv_ui(det, prime) - check->residue) % prime ? xd_fail_check(job)
+                                                                       : EXADET_OK;
+}
+
+exadet_status xd_fail_check(xd_job *job)
+{
+    xd_discard_checkpoint(job);
+    if (!job->on_gpu)
+        return XD_FAIL(job->context, EXADET_ERROR_INPUT,
+                       "the result from the checkpoint fails its check");
+    return XD_FAIL(job->context, EXADET_ERROR_DEVICE,
+                   "the result from %s fails its check on the CPU", job->context->gpus.name);
 }

@@ -3,6 +3,8 @@
 
 #include "host/det/methods.h"
 #include "host/real/certified.h"
+#include "host/running/checkpoint.h"
+#include "host/running/progress.h"
 
 exadet_status xd_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
 {
@@ -18,6 +20,7 @@ exadet_status xd_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
     mpz_ptr found;
     TRY(xd_new_integers(&arena, &found, 1));
     TRY(is_ours ? xd_structured_det(job, matrix, found) : xd_plan_det(job, matrix, found, NULL));
+    TRY(xd_poll(job));
     mpz_swap(det, found);
     return EXADET_OK;
 }
@@ -28,31 +31,46 @@ typedef struct {
     int *sign;
 } call;
 
+static exadet_status det_of_numerators(xd_job *job, void *arguments)
+{
+    const call *wanted = arguments;
+    exadet_matrix numerators = *wanted->matrix;
+    numerators.denominators = NULL;
+    return xd_det(job, &numerators, wanted->det);
+}
+
 static exadet_status det_job(xd_job *job, void *arguments)
 {
     const call *wanted = arguments;
-    return xd_det(job, wanted->matrix, wanted->det);
+    xd_charge_input(job, wanted->matrix);
+    return xd_with_checkpoint(job, job->options->probable ? XD_OF_PROBABLE_DET : XD_OF_DET,
+                              wanted->matrix, det_of_numerators, arguments);
 }
 
-exadet_status exadet_det(exadet_context *context, mpz_t det, const exadet_matrix *matrix)
+/* Of a square matrix of numbers, whose denominators it ignores. */
+static inline exadet_status find_det(exadet_context *context, mpz_t det,
+                                     const exadet_matrix *matrix)
 {
-    if (matrix && matrix->rows == matrix->cols && !matrix->denominators && !matrix->polynomials &&
-        xd_is_left_to_us(&context->options) &&
+    if (xd_is_left_to_us(&context->options) && !context->options.checkpoint &&
         (context->core || xd_open_core(context) == EXADET_OK) &&
         xd_direct_det(context, matrix, det)) {
         context->report.is_direct = true;
         return EXADET_OK;
     }
-    TRY(xd_require(context, matrix, XD_ONLY_SQUARE | XD_ONLY_INTEGERS, "exadet_det"));
     return xd_run(context, det_job, &(call){matrix, det, NULL});
+}
+
+exadet_status exadet_det(exadet_context *context, mpz_t det, const exadet_matrix *matrix)
+{
+    if (!matrix || matrix->rows != matrix->cols || matrix->denominators || matrix->polynomials)
+        return xd_require(context, matrix, XD_ONLY_SQUARE | XD_ONLY_INTEGERS, "exadet_det");
+    return find_det(context, det, matrix);
 }
 
 exadet_status exadet_det_fraction(exadet_context *context, mpq_t det, const exadet_matrix *matrix)
 {
     TRY(xd_require(context, matrix, XD_ONLY_SQUARE, "exadet_det_fraction"));
-    exadet_matrix numerators = *matrix;
-    numerators.denominators = NULL;
-    TRY(exadet_det(context, mpq_numref(det), &numerators));
+    TRY(find_det(context, mpq_numref(det), matrix));
     mpz_set_ui(mpq_denref(det), 1);
     xd_multiply_denominators(mpq_denref(det), matrix);
     mpq_canonicalize(det);
@@ -65,11 +83,14 @@ static exadet_status sign_job(xd_job *job, void *arguments)
     const call *wanted = arguments;
     xd_norms norms;
     int sign = 0;
+    xd_charge_input(job, wanted->matrix);
     xd_stage(job, "floating_point");
     job->context->report.method = "floating-point";
     TRY(xd_measure(job->context, &norms, wanted->matrix));
-    if (job->options->method == XD_AUTO && wanted->matrix->rows > 0 && norms.hadamard > -INFINITY)
+    if (job->options->method == XD_AUTO && wanted->matrix->rows > 0 && norms.hadamard > -INFINITY &&
+        xd_fits(job->context, xd_gram_bytes(wanted->matrix->rows)))
         TRY(xd_certify_sign(job, &sign, wanted->matrix, &norms));
+    TRY(xd_poll(job));
     if (sign == 0) {
         mpz_ptr det;
         TRY(xd_new_integers(&arena, &det, 1));

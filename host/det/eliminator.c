@@ -1,5 +1,10 @@
 #include "host/det/eliminator.h"
 
+#include "host/running/cluster.h"
+#include "host/running/progress.h"
+
+enum { SMALL_PARTS = 1 << 19 }; /* bytes, for all that does not grow with the square of the order */
+
 static bool takes_lanes(const xd_job *job, size_t order)
 {
     return order <= xd_min(job->tuning->lanes_order, XD_LANES_ORDER);
@@ -26,6 +31,24 @@ double xd_eliminator_seconds(const xd_job *job, size_t order, double entry_bits,
     return seconds / (double)threads_for(job, seconds);
 }
 
+static double plane_bytes(size_t order, size_t digits)
+{
+    return (double)((order + 1) * xd_padded(order) + 64 + digits) * sizeof(int32_t);
+}
+
+/* Counting the digits takes a pass over the entries, so a bound serves where memory is ample. */
+double xd_eliminator_bytes(const xd_job *job, const exadet_matrix *matrix, double entry_bits)
+{
+    size_t n = matrix->rows, planes = takes_lanes(job, n) ? job->core->kernels->lanes : 1;
+    size_t digits = matrix->width <= 2 ? 0 : (size_t)(entry_bits + 1) / XD_DIGIT_BITS + 1;
+    xd_reducer counted = {matrix, .digit_count = digits};
+    if (digits && !xd_fits(job->context, 2 * (double)(digits + planes) * plane_bytes(n, digits)))
+        xd_choose_digit_count(&counted);
+    return (double)counted.digit_count * plane_bytes(n, 0) +
+           (double)planes * plane_bytes(n, counted.digit_count) +
+           (double)(counted.outlier_count * sizeof(size_t)) + SMALL_PARTS;
+}
+
 exadet_status xd_new_eliminator(xd_job *job, xd_arena *arena, xd_eliminator *eliminator,
                                 const exadet_matrix *matrix, size_t expected)
 {
@@ -36,7 +59,9 @@ exadet_status xd_new_eliminator(xd_job *job, xd_arena *arena, xd_eliminator *eli
 
     double bits = (double)(reducer->digit_count * XD_DIGIT_BITS);
     size_t threads = threads_for(job, (double)expected * prime_seconds(job, n, bits));
-    size_t fit = job->context->memory / 2 / (n * reducer->stride * sizeof(int32_t) + 1) / threads;
+    size_t fit = (size_t)(0.8 * (double)xd_memory_left(job->context) /
+                          (plane_bytes(n, reducer->digit_count) * (double)threads));
+    fit -= eliminator->in_lanes ? fit % lanes : 0;
     eliminator->workers = fit > 0 && 2 * expected > threads ? threads : 1;
     eliminator->group =
         xd_min(xd_min(reducer->group, xd_max(fit, 1)), xd_ceil_div(expected, eliminator->workers));
@@ -67,7 +92,13 @@ static void eliminate_group(void *shared, size_t index, const xd_core *core)
            count = xd_min(eliminator->group, list->count - first);
     xd_reduced reduced = eliminator->rooms[core->index].reduced;
     xd_echelon *echelon = &eliminator->rooms[core->index].echelon;
+    for (size_t i = 0; i < count; i++)
+        list->dets[first + i] = XD_NO_RESULT;
+    if (xd_is_halted(core, count * reduced.planes.cols * eliminator->reducer.matrix->rows))
+        return;
     xd_reduce(core, &eliminator->reducer, reduced, list->primes + first, count);
+    if (xd_is_halted(core, 0))
+        return;
     size_t lanes = core->kernels->lanes, n = eliminator->reducer.matrix->rows;
     for (size_t i = 0; eliminator->in_lanes && i < count; i += lanes)
         core->kernels->lane_dets(
@@ -77,7 +108,7 @@ static void eliminate_group(void *shared, size_t index, const xd_core *core)
     for (size_t i = 0; !eliminator->in_lanes && i < count; i++) {
         xd_eliminate(core, echelon, xd_reduced_plane(&eliminator->reducer, reduced, i),
                      list->primes[first + i]);
-        list->dets[first + i] = echelon->det;
+        list->dets[first + i] = xd_is_halted(core, 0) ? XD_NO_RESULT : echelon->det;
     }
 }
 
@@ -100,8 +131,11 @@ exadet_status xd_eliminate_once(xd_job *job, const exadet_matrix *matrix, uint32
     xd_echelon echelon;
     TRY(xd_new_block(&arena, &block, matrix->rows, matrix->cols));
     TRY(xd_new_echelon(job, &arena, &echelon, matrix->cols));
+    xd_step(job, xd_eliminate_seconds(job, xd_min(matrix->rows, matrix->cols)) /
+                     (double)job->core->threads);
     xd_reduce_once(job->core, matrix, prime, block);
     xd_eliminate(job->core, &echelon, block, prime);
+    TRY(xd_poll(job));
     if (rank)
         *rank = echelon.rank;
     if (det)

@@ -20,11 +20,15 @@ typedef struct {
 exadet_status xd_new_eliminator(xd_job *job, xd_arena *arena, xd_eliminator *eliminator,
                                 const exadet_matrix *matrix, size_t expected);
 
+/* Those that a cancellation cuts short are XD_NO_RESULT. */
 void xd_eliminator_dets(const xd_job *job, const xd_eliminator *eliminator, const uint32_t *primes,
                         size_t count, int32_t *dets);
 
 /* A model of the time for entries of this mean length. */
 double xd_eliminator_seconds(const xd_job *job, size_t order, double entry_bits, size_t primes);
+
+/* The least memory, for entries of at most this length. */
+double xd_eliminator_bytes(const xd_job *job, const exadet_matrix *matrix, double entry_bits);
 
 /* Modulo one prime: the rank, the determinant of a square matrix, and the columns with the pivots
  * first. Any of them may be NULL. */

@@ -5,6 +5,7 @@
 #include "host/det/methods.h"
 #include "host/det/minors.h"
 #include "host/rings/rings.h"
+#include "host/running/progress.h"
 
 enum {
     SHARED_LIMBS = 64,  /* below this, handing a product to a thread costs more than it */
@@ -28,6 +29,9 @@ static void update_entry(void *shared, size_t index, const xd_core *core)
     size_t k = table->step, side = table->order - k - 1;
     size_t i = k + 1 + index / side, j = k + 1 + index % side;
     mpz_ptr product = &table->products[core->index];
+    size_t limbs = mpz_size(at(table, k, k)) + 8;
+    if (xd_is_halted(core, 64 * limbs * limbs))
+        return;
     mpz_mul(product, at(table, i, j), at(table, k, k));
     mpz_submul(product, at(table, i, k), at(table, k, j));
     if (k == 0)
@@ -55,15 +59,12 @@ exadet_status xd_det_fraction_free(xd_job *job, xd_problem *problem, mpz_t det)
     size_t n = problem->order;
     tableau table = {.order = n};
     xd_stage(job, "fraction-free");
-    double bytes =
-        (double)(n * n) * problem->norms.hadamard / 8 / 3; /* the minors, and GMP cannot refuse */
-    if (bytes > (double)job->context->memory)
-        return xd_out_of_memory(job->context, bytes);
+    xd_step(job, xd_fraction_free_seconds(job, problem));
     if (n <= EXPANDED_ORDER) {
         bool shared = problem->norms.entry > 64 * SHARED_LIMBS;
         TRY(xd_new_integers(&arena, &table.entries, (size_t)1 << n));
         xd_expand_minors(shared ? job->core : NULL, problem->matrix, table.entries, det);
-        return EXADET_OK;
+        return xd_poll(job);
     }
     TRY(xd_new_integers(&arena, &table.entries, n * n));
     TRY(xd_new_integers(&arena, &table.products, job->core->threads));
@@ -75,6 +76,8 @@ exadet_status xd_det_fraction_free(xd_job *job, xd_problem *problem, mpz_t det)
     int sign = 1;
     for (; table.step + 1 < n && (sign *= find_pivot(&table)); table.step++) {
         size_t side = n - table.step - 1;
+        if (xd_is_halted(job->core, 0))
+            break;
         if (mpz_size(at(&table, table.step, table.step)) >= SHARED_LIMBS) {
             xd_parallel(job->core, side * side, update_entry, &table);
             continue;
@@ -83,7 +86,7 @@ exadet_status xd_det_fraction_free(xd_job *job, xd_problem *problem, mpz_t det)
             update_entry(&table, i, job->core);
     }
     mpz_mul_si(det, at(&table, n - 1, n - 1), sign);
-    return EXADET_OK;
+    return xd_poll(job);
 }
 
 /* Each of the n^3 / 3 steps is about four products, of a third of the determinant's length. */
@@ -95,6 +98,13 @@ double xd_fraction_free_seconds(const xd_job *job, const xd_problem *problem)
     double steps = n * n * n / 3 * (n <= EXPANDED_ORDER ? 0.4 : 1);
     return steps * (4 * product + 120) * job->tuning->limb_seconds /
            (limbs < SHARED_LIMBS ? 1 : (double)job->core->threads);
+}
+
+/* The minors and the room for a product. GMP cannot refuse, so this is all that guards it. */
+double xd_fraction_free_bytes(const xd_job *job, const xd_problem *problem)
+{
+    double n = (double)problem->order;
+    return n * n * 48 + (n * n / 3 + 8 * (double)job->core->threads) * problem->norms.hadamard / 8;
 }
 
 exadet_status xd_det_in_ring(xd_job *job, xd_problem *problem, mpz_t det)

@@ -5,12 +5,11 @@
 #include <stdlib.h>
 
 #include "host/det/methods.h"
-#include "host/krylov/precondition.h"
+#include "host/lifting/bilinear.h"
 #include "host/lifting/kernel_vector.h"
 #include "host/real/certified.h"
 
 enum {
-    SIDE_BITS = 12,
     PRIMES_TRIED = 4, /* each divides the determinant or a minor with negligible probability */
     SMALL_RESIDUE = 1 << 10,
     FIRST_LOOK = 32,  /* the first look for a short fraction comes after 1/32 of the steps */
@@ -19,27 +18,21 @@ enum {
 };
 
 typedef struct {
-    xd_lifter lifter;
-    int32_t *left;
-    mpz_ptr value, modulus, numerator, denominator;
+    xd_bilinear lifted;
+    mpz_ptr numerator, denominator;
 } solution;
-
-static exadet_status project(solution *work, size_t steps)
-{
-    TRY(xd_lift(&work->lifter, steps));
-    mpz_ui_pow_ui(work->modulus, work->lifter.lifting.prime, 2 * steps);
-    return xd_lifted_bilinear(&work->lifter, work->value, work->left);
-}
 
 /* A short fraction shows early, though without proof. If proving it would cost more than it saves,
  * this declines. */
 static exadet_status look_ahead(xd_job *job, xd_problem *problem, solution *work, size_t steps)
 {
     for (size_t look = steps / FIRST_LOOK + 2; look <= steps / 2; look *= 2) {
-        TRY(project(work, look));
-        size_t half = (xd_bits(work->modulus) - LOOK_MARGIN) / 2;
-        if (!xd_reconstruct(work->numerator, work->denominator, work->value, work->modulus, half,
-                            half))
+        if (look < work->lifted.steps)
+            continue;
+        TRY(xd_lift_bilinear(&work->lifted, look));
+        size_t half = (xd_bits(work->lifted.modulus) - LOOK_MARGIN) / 2;
+        if (!xd_reconstruct(work->numerator, work->denominator, work->lifted.value,
+                            work->lifted.modulus, half, half))
             continue;
         size_t bits = xd_bits(work->denominator);
         if (bits < GUESS_BITS)
@@ -60,32 +53,24 @@ static exadet_status find_divisor(xd_job *job, xd_problem *problem, const xd_inv
     XD_ARENA(arena, job->context);
     size_t n = problem->order;
     solution work;
-    exadet_matrix *sides;
     TRY(xd_tighten(job, problem));
     xd_stage(job, "lifting");
-    TRY(xd_new_random_matrix(job, &arena, &sides, 2, n, SIDE_BITS));
-    TRY(XD_NEW(&arena, &work.left, n));
-    for (size_t j = 0; j < n; j++)
-        work.left[j] = (int32_t)xd_cell(sides, n + j);
-    TRY(xd_new_integers(&arena, &work.value, 4));
-    work.modulus = work.value + 1;
-    work.numerator = work.value + 2;
-    work.denominator = work.value + 3;
+    TRY(xd_new_integers(&arena, &work.numerator, 2));
+    work.denominator = work.numerator + 1;
 
     /* The fraction is c adj(A) b / det A. With these many digits, no other is as short. */
-    size_t top = (size_t)fmax(0, problem->adjugate_bits + 2 * SIDE_BITS + log2((double)n)) + 2;
+    size_t top = (size_t)fmax(0, problem->adjugate_bits + 2 * XD_SIDE_BITS + log2((double)n)) + 2;
     size_t bottom = (size_t)problem->residues.bits + 2;
     size_t steps = (size_t)((double)(top + bottom + 2) / 2 / log2(inverse->prime)) + 1;
     XD_DETAIL(job, "lifting: %zu steps on each side", steps);
-    TRY(xd_new_lifter(job, &arena, &work.lifter, problem->matrix, &problem->norms, inverse,
-                      (xd_lifting_goal){2, SIDE_BITS + 1, steps}));
-    TRY(xd_lifter_restart(&work.lifter, sides));
+    TRY(xd_new_bilinear(job, &arena, &work.lifted, problem->matrix, &problem->norms, inverse));
     if (n >= job->tuning->look_ahead_order)
         TRY(look_ahead(job, problem, &work, steps));
-    TRY(project(&work, steps));
+    TRY(xd_lift_bilinear(&work.lifted, steps));
 
     xd_stage(job, "reconstruction");
-    if (!xd_reconstruct(work.numerator, work.denominator, work.value, work.modulus, top, bottom))
+    if (!xd_reconstruct(work.numerator, work.denominator, work.lifted.value, work.lifted.modulus,
+                        top, bottom))
         return XD_FAIL(job->context, EXADET_ERROR_DEVICE,
                        "lifting gave digits that are impossible");
     XD_DETAIL(job, "lifting: a divisor of %zu bits", xd_bits(work.denominator));
@@ -100,7 +85,7 @@ static exadet_status attempt(xd_job *job, xd_problem *problem, mpz_t det)
     XD_ARENA(arena, job->context);
     xd_inverse inverse;
     xd_stage(job, "inverse");
-    TRY(xd_invert(job, &arena, &inverse, problem->matrix, xd_lifting_prime(job)));
+    TRY(xd_invert_for_bilinear(job, &arena, &inverse, problem->matrix));
     if (inverse.rank < problem->order) {
         TRY(xd_prove_singular(job, problem->matrix, &problem->norms, &inverse, INFINITY));
         mpz_set_ui(det, 0);
@@ -135,4 +120,10 @@ double xd_lifting_seconds(const xd_job *job, const xd_problem *problem)
     double reconstruction = bits * 60 * (1 + sqrt(bits) / 80) * job->tuning->limb_seconds;
     return xd_invert_seconds(job, n) + xd_lower_bounds_seconds(job, n, &problem->norms) + setup +
            (bits / XD_LIFTING_BITS + 2) * xd_lift_seconds(job, n, &problem->norms) + reconstruction;
+}
+
+double xd_lifting_bytes(const xd_job *job, const xd_problem *problem)
+{
+    (void)job;
+    return xd_lift_bytes(problem->order, &problem->norms) + 4 * problem->residues.bits;
 }

@@ -44,9 +44,27 @@ typedef double xd_det_model(const xd_job *job, const xd_problem *problem);
 xd_det_model xd_krylov_seconds, xd_elimination_seconds, xd_fraction_free_seconds,
     xd_certificate_seconds, xd_lifting_seconds;
 
+/* Models of the least memory that they need. */
+xd_det_model xd_krylov_bytes, xd_elimination_bytes, xd_fraction_free_bytes, xd_lifting_bytes;
+
 /* Eliminates until there are `most` residues or the determinant is known. A value that has begun to
  * stay put is followed to the end. */
 exadet_status xd_eliminate_primes(xd_job *job, xd_problem *problem, size_t most);
+
+/* The part of a rank that does not lead. */
+exadet_status xd_help_eliminate(xd_job *job);
+
+/* saved.c: the job's subject in the checkpoint. */
+typedef struct {
+    bool anything, lifted;
+    xd_method under_way;
+} xd_recalled;
+
+exadet_status xd_recall_problem(xd_job *job, xd_problem *problem, xd_recalled *found);
+exadet_status xd_recall_answer(xd_job *job, mpz_t det, bool *found);
+void xd_keep_bounds(xd_job *job, const xd_problem *problem);
+void xd_keep_divisor(xd_job *job, const xd_problem *problem);
+void xd_keep_answer(xd_job *job, mpz_srcptr det);
 
 /* planner.c: the determinant of a square matrix, by the fastest methods or the one asked for.
  * Unless `divisor` is NULL, lifting has its turn, and that gets a divisor of the largest invariant

@@ -60,11 +60,11 @@ static void four_by_four(mpz_t det, const exadet_matrix *matrix, mpz_ptr minors)
 /* One product of one minor. There are too few minors to keep the threads busy with whole ones. */
 static void add_term(void *shared, size_t index, const xd_core *core)
 {
-    (void)core;
     expansion *work = shared;
     unsigned set = (unsigned)(index / work->matrix->cols),
              col = (unsigned)(index % work->matrix->cols);
-    if ((size_t)__builtin_popcount(set) != work->row + 1 || !(set >> col & 1))
+    if ((size_t)__builtin_popcount(set) != work->row + 1 || !(set >> col & 1) ||
+        xd_is_halted(core, XD_BEAT_WORK))
         return;
     xd_view view;
     mpz_t term;

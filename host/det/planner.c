@@ -7,6 +7,8 @@
 #include "host/devices/devices.h"
 #include "host/modular/primes.h"
 #include "host/real/certified.h"
+#include "host/running/checkpoint.h"
+#include "host/running/progress.h"
 
 static double never(const xd_job *job, const xd_problem *problem)
 {
@@ -18,11 +20,13 @@ static const struct {
     xd_det_method *run;
     xd_det_model *seconds;
     bool uses_devices;
+    xd_det_model *bytes; /* where there is a model */
 } METHODS[XD_METHODS] = {
-    [XD_KRYLOV] = {xd_det_krylov, xd_krylov_seconds, true},
-    [XD_LIFTING] = {xd_det_lifting, xd_lifting_seconds, true},
-    [XD_ELIMINATION] = {xd_det_elimination, xd_elimination_seconds, false},
-    [XD_FRACTION_FREE] = {xd_det_fraction_free, xd_fraction_free_seconds, false},
+    [XD_KRYLOV] = {xd_det_krylov, xd_krylov_seconds, true, xd_krylov_bytes},
+    [XD_LIFTING] = {xd_det_lifting, xd_lifting_seconds, true, xd_lifting_bytes},
+    [XD_ELIMINATION] = {xd_det_elimination, xd_elimination_seconds, false, xd_elimination_bytes},
+    [XD_FRACTION_FREE] = {xd_det_fraction_free, xd_fraction_free_seconds, false,
+                          xd_fraction_free_bytes},
     [XD_BERKOWITZ] = {xd_det_in_ring, never, false},
     [XD_DIVISION_FREE] = {xd_det_in_ring, never, false},
     [XD_CERTIFICATE] = {xd_det_certificate, xd_certificate_seconds, true},
@@ -34,6 +38,7 @@ typedef struct {
     size_t probed;  /* the residues that the guess rests on */
     bool lifted;
     xd_method first, method;
+    xd_method resumed; /* it was under way in the checkpoint */
     double seconds;
     xd_check check;
 } plan;
@@ -79,7 +84,7 @@ double xd_finishing_seconds(const xd_job *job, const xd_problem *problem, double
 
 static void choose(xd_job *job, plan *state)
 {
-    xd_method wanted = state->spent ? XD_AUTO : state->first;
+    xd_method wanted = state->resumed ? state->resumed : state->spent ? XD_AUTO : state->first;
     for (int round = 0; round < 2; round++) {
         state->method =
             wanted ? wanted : fastest(job, &state->problem, state->spent, &state->seconds);
@@ -129,7 +134,8 @@ static exadet_status learn(xd_job *job, plan *state, bool *learnt)
     xd_problem *problem = &state->problem;
     size_t count = residues_first(job, state);
     *learnt = true;
-    if (count > state->probed && problem->residues.bits <= XD_PRIME_BITS) {
+    if (count > state->probed && xd_fits(job->context, xd_elimination_bytes(job, problem)) &&
+        problem->residues.bits <= XD_PRIME_BITS) {
         state->probed = count;
         TRY(xd_eliminate_primes(job, problem, count));
         return xd_make_guess(problem);
@@ -140,38 +146,84 @@ static exadet_status learn(xd_job *job, plan *state, bool *learnt)
     return EXADET_OK;
 }
 
+static double bytes_for(const xd_job *job, const plan *state, xd_method method)
+{
+    return METHODS[method].bytes ? METHODS[method].bytes(job, &state->problem) : 0;
+}
+
+/* The method that can always answer, in the least memory. */
+static xd_method last_resort(const xd_job *job, const plan *state)
+{
+    return state->problem.residues.bits > XD_PRIME_BITS || state->spent >> XD_ELIMINATION & 1 ||
+                   bytes_for(job, state, XD_FRACTION_FREE) < bytes_for(job, state, XD_ELIMINATION)
+               ? XD_FRACTION_FREE
+               : XD_ELIMINATION;
+}
+
 static exadet_status run_method(xd_job *job, plan *state, mpz_t det)
 {
     xd_method method = state->method;
     XD_DETAIL(job, "plan: %s, in about %.2g s", xd_method_name(method), state->seconds);
+    if (xd_require_memory(job->context, bytes_for(job, state, method)) != EXADET_OK)
+        return method == last_resort(job, state) ? EXADET_ERROR_MEMORY : XD_DECLINED;
     if (state->lifted && method == XD_KRYLOV)
         xd_note_handover(job, XD_LIFTING, "its divisor leaves a large cofactor");
     if (!state->lifted || method == XD_KRYLOV ||
         (method != XD_ELIMINATION && job->options->method == XD_AUTO))
         job->context->report.method = xd_method_name(method);
-    if (METHODS[method].uses_devices && job->on_gpu)
+    if (METHODS[method].uses_devices && job->on_gpu) {
         xd_begin_check(job, &state->check, state->problem.matrix, &state->problem.residues);
-    else if (job->options->device.kind == XD_ON_CUDA && !state->spent)
+        xd_report_devices(job, true);
+    } else if (job->options->device.kind == XD_ON_CUDA && !state->spent) {
         xd_log(job->context, EXADET_LOG_WARNING, "%s runs on the CPU", xd_method_name(method));
-    return METHODS[method].run(job, &state->problem, det);
+    }
+    exadet_status status = METHODS[method].run(job, &state->problem, det);
+    /* Their models of memory rest on guesses at how the numbers grow. */
+    bool may_hand_over = METHODS[method].uses_devices && !job->on_gpu;
+    return status == EXADET_ERROR_MEMORY && may_hand_over ? XD_DECLINED : status;
+}
+
+static exadet_status resume(xd_job *job, plan *state)
+{
+    xd_recalled found;
+    TRY(xd_recall_problem(job, &state->problem, &found));
+    if (found.anything)
+        xd_begin_check(job, &state->check, state->problem.matrix, &state->problem.residues);
+    if (found.lifted && (state->first == XD_AUTO || state->first == XD_LIFTING)) {
+        state->lifted = true;
+        state->spent = spent_by_lifting(job);
+        job->context->report.method = xd_method_name(XD_LIFTING);
+    }
+    state->resumed = state->first == XD_AUTO ? found.under_way : XD_AUTO;
+    return EXADET_OK;
 }
 
 static exadet_status follow(xd_job *job, plan *state, mpz_t det)
 {
+    TRY(resume(job, state));
+    TRY(xd_require_memory(job->context,
+                          bytes_for(job, state,
+                                    state->first && state->first == job->options->method
+                                        ? state->first
+                                        : last_resort(job, state))));
     for (;;) {
         bool learnt;
         choose(job, state);
+        xd_expect(job, state->seconds);
         TRY(learn(job, state, &learnt));
         if (learnt)
             continue;
         exadet_status status = run_method(job, state, det);
+        TRY(xd_poll(job));
+        state->resumed = XD_AUTO;
         if (status == XD_LEARNT) {
+            xd_keep_divisor(job, &state->problem);
             state->lifted = true;
             state->spent |= spent_by_lifting(job);
         } else if (status == XD_DECLINED) {
             xd_note_handover(job, state->method, job->context->message);
             state->spent |= 1U << state->method;
-            state->spent &= ~(1U << XD_FRACTION_FREE);
+            state->spent &= ~(1U << last_resort(job, state));
         } else {
             return status;
         }
@@ -192,8 +244,14 @@ exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, m
         mpz_set_ui(det, matrix->rows == 0);
         return EXADET_OK;
     }
+    bool is_known;
+    xd_set_subject(job, matrix);
+    TRY(xd_recall_answer(job, det, &is_known));
+    if (is_known)
+        return EXADET_OK;
     TRY(xd_new_problem(job, &arena, &state.problem, matrix, &norms));
     TRY(xd_end_check(job, &state.check, follow(job, &state, det), det));
+    xd_keep_answer(job, det);
     if (divisor)
         mpz_set(divisor, state.problem.residues.divisor);
     return EXADET_OK;

@@ -20,11 +20,14 @@ exadet_status xd_tighten(xd_job *job, xd_problem *problem)
         return EXADET_OK;
     xd_bounds bounds = {problem->residues.bits, problem->adjugate_bits};
     xd_stage(job, "certified_bound");
+    problem->tightened = true;
+    if (!xd_fits(job->context, xd_gram_bytes(problem->order)))
+        return EXADET_OK;
     TRY(xd_lower_bounds(job, &bounds, problem->matrix, &problem->norms));
     XD_DETAIL(job, "doubles prove |det| <= 2^%.1f", bounds.det);
     problem->residues.bits = fmax(bounds.det, 0);
     problem->adjugate_bits = bounds.adjugate;
-    problem->tightened = true;
+    xd_keep_bounds(job, problem);
     return EXADET_OK;
 }
 

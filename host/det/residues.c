@@ -18,7 +18,7 @@ static void start_run(xd_residues *residues)
 
 exadet_status xd_new_residues(xd_job *job, xd_arena *arena, xd_residues *residues, double bits)
 {
-    *residues = (xd_residues){job, .bits = bits};
+    *residues = (xd_residues){job, .bits = bits, .subject = job->subject};
     residues->may_stop_early = job->random_primes = job->options->probable && bits < EARLY_BITS;
     residues->next = job->random_primes ? 0 : job->tuning->first_prime;
     residues->capacity =
@@ -104,6 +104,11 @@ void xd_residues_add_foreign(xd_residues *residues, uint32_t prime, int32_t valu
     if (!store(residues, prime, value))
         xd_residues_skip(residues);
     residues->foreign = prime;
+}
+
+void xd_residues_add_known(xd_residues *residues, uint32_t prime, int32_t value)
+{
+    store(residues, prime, xd_mod(value, prime));
 }
 
 void xd_residues_set_divisor(xd_residues *residues, mpz_srcptr divisor)

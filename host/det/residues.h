@@ -20,6 +20,9 @@ typedef struct {
     bool may_stop_early;
     mpz_ptr cofactor, modulus; /* as far as they are known */
     size_t agreeing, test; /* the last so many primes left it alone; and the number of this run */
+
+    uint64_t subject;
+    size_t kept, records; /* the first so many are in the checkpoint, in so many records */
 } xd_residues;
 
 exadet_status xd_new_residues(xd_job *job, xd_arena *arena, xd_residues *residues, double bits);
@@ -33,6 +36,12 @@ void xd_residues_skip(xd_residues *residues);
 
 /* Adds a prime that is not from the list, at most once. */
 void xd_residues_add_foreign(xd_residues *residues, uint32_t prime, int32_t value);
+
+/* Adds one from an earlier run, which counts for nothing towards stopping early. */
+void xd_residues_add_known(xd_residues *residues, uint32_t prime, int32_t value);
+
+/* saved.c: puts the new ones in the checkpoint. */
+void xd_keep_residues(xd_residues *residues);
 
 void xd_residues_set_divisor(xd_residues *residues, mpz_srcptr divisor);
 

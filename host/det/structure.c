@@ -1,6 +1,8 @@
 /* What can be had before any arithmetic: diagonal blocks, and the contents of rows and columns. */
 #include "host/det/blocks.h"
+#include "host/det/eliminator.h"
 #include "host/det/methods.h"
+#include "host/running/progress.h"
 
 /* Stops at the first 1, which nearly always comes within three entries. */
 static void find_content(mpz_t content, const exadet_matrix *matrix, size_t first, size_t step)
@@ -14,9 +16,21 @@ static void find_content(mpz_t content, const exadet_matrix *matrix, size_t firs
     }
 }
 
+/* Contents only save time, so their two copies must leave room for an elimination. */
+static exadet_status copy_if_it_fits(xd_job *job, xd_arena *arena, exadet_matrix **copy,
+                                     const exadet_matrix *matrix)
+{
+    xd_norms norms;
+    TRY(xd_measure(job->context, &norms, matrix));
+    if (!xd_fits(job->context, 2 * (double)xd_matrix_bytes(matrix) + 4 * norms.nonzero_hadamard +
+                                   xd_eliminator_bytes(job, matrix, norms.entry)))
+        return EXADET_OK;
+    return xd_new_submatrix(arena, copy, matrix, NULL, matrix->rows, NULL, matrix->rows);
+}
+
 /* Divides the rows, or the columns, by their contents, and multiplies `factor` by them. The matrix
  * is copied into *own before its first change. */
-static exadet_status remove_contents(xd_arena *arena, const exadet_matrix **matrix,
+static exadet_status remove_contents(xd_job *job, xd_arena *arena, const exadet_matrix **matrix,
                                      exadet_matrix **own, bool by_columns, mpz_t factor)
 {
     size_t n = (*matrix)->rows, step = by_columns ? n : 1;
@@ -29,7 +43,9 @@ static exadet_status remove_contents(xd_arena *arena, const exadet_matrix **matr
         if (mpz_cmp_ui(content, 1) <= 0)
             continue;
         if (!*own)
-            TRY(xd_new_submatrix(arena, own, *matrix, NULL, n, NULL, n));
+            TRY(copy_if_it_fits(job, arena, own, *matrix));
+        if (!*own)
+            break;
         *matrix = *own;
         mpz_mul(factor, factor, content);
         for (size_t at = first; at < first + n * step; at += step) {
@@ -57,8 +73,8 @@ static exadet_status multiply_by_block(xd_job *job, const exadet_matrix *matrix,
     TRY(xd_new_integers(&arena, &part, 1));
     if (is_worth_a_search(job, matrix)) {
         xd_stage(job, "structure");
-        TRY(remove_contents(&arena, &matrix, &own, false, det));
-        TRY(remove_contents(&arena, &matrix, &own, true, det));
+        TRY(remove_contents(job, &arena, &matrix, &own, false, det));
+        TRY(remove_contents(job, &arena, &matrix, &own, true, det));
     }
     if (own) /* a copy has cells no wider than its entries need */
         TRY(xd_new_submatrix(&arena, &own, matrix, NULL, matrix->rows, NULL, matrix->rows));
@@ -103,7 +119,13 @@ exadet_status xd_structured_det(xd_job *job, const exadet_matrix *matrix, mpz_t 
             largest = b;
     XD_DETAIL(job, "structure: %zu diagonal blocks, the largest of order %zu", blocks.count,
               starts[largest + 1] - starts[largest]);
-    for (size_t b = 1; b <= blocks.count && mpz_sgn(det); b++)
-        TRY(multiply_by_part(job, matrix, &blocks, (largest + b) % blocks.count, det, spare));
+    double left = xd_work_of_blocks(&blocks, 0, blocks.count);
+    for (size_t b = 1; b <= blocks.count && mpz_sgn(det); b++) {
+        size_t block = (largest + b) % blocks.count;
+        double work = xd_work_of_blocks(&blocks, block, 1), begun = xd_begin_part(job, work / left);
+        TRY(multiply_by_part(job, matrix, &blocks, block, det, spare));
+        xd_end_part(job, begun);
+        left -= work;
+    }
     return EXADET_OK;
 }

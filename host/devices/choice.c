@@ -3,6 +3,8 @@
 #include <string.h>
 
 #include "host/devices/devices.h"
+#include "host/running/cluster.h"
+#include "host/running/progress.h"
 
 static bool parse_ordinals(const char *text, xd_device_choice *choice)
 {
@@ -82,16 +84,18 @@ static exadet_status add_gpu(xd_job *job, const xd_plugin *plugin, int ordinal, 
     return EXADET_OK;
 }
 
-/* Those that were named, or else the first that works. */
+/* Those that were named, or else the first that works. The ranks on a machine take one each. */
 static exadet_status open_gpus(xd_job *job, const xd_plugin *plugin, int present)
 {
     const xd_device_choice *choice = &job->options->device;
     exadet_status status = EXADET_OK;
+    bool is_rank = xd_cluster_size(job) > 1;
+    size_t own = is_rank ? job->context->cluster->local_rank : 0;
     for (size_t i = 0; i < choice->count && status == EXADET_OK; i++)
-        status = add_gpu(job, plugin, choice->ordinals[i], present);
-    for (int ordinal = 0; !choice->count && !job->context->gpus.count && ordinal < present;
-         ordinal++)
-        status = add_gpu(job, plugin, ordinal, present);
+        if (!is_rank || i == own % choice->count)
+            status = add_gpu(job, plugin, choice->ordinals[i], present);
+    for (int i = 0; !choice->count && !job->context->gpus.count && i < present; i++)
+        status = add_gpu(job, plugin, (i + (int)own) % present, present);
     if (status != EXADET_OK)
         xd_close_gpus(job->context);
     return status;
@@ -130,6 +134,8 @@ void xd_consider_gpu(xd_job *job, double cpu_seconds)
     bool present = false;
     if (take_gpus(job, &present) == EXADET_OK)
         return;
+    if (xd_poll(job) != EXADET_OK)
+        return;
     context->gpus.given_up = true;
     xd_log(context, present ? EXADET_LOG_WARNING : EXADET_LOG_DETAIL, "%s; using the CPU",
            context->message);
@@ -146,7 +152,7 @@ static exadet_status list_job(xd_job *job, void *arguments)
     char name[32], details[XD_MESSAGE_SIZE];
     (void)snprintf(details, sizeof details, "%s kernels, %zu threads, %.1f GB",
                    job->core->kernels->name, job->core->threads,
-                   (double)job->context->memory / 1e9);
+                   (double)xd_memory_limit(job->context) / 1e9);
     list->found(list->user, "cpu", 1, details);
 
     const xd_plugin *plugin;

@@ -28,6 +28,7 @@ static exadet_status make_room(exadet_context *context, xd_bytes *bytes, size_t 
                        "%s: the content is past the limit of %.0f MB, a third of the memory",
                        bytes->name, (double)limit / 1e6);
     size_t capacity = xd_min(limit, bytes->size + xd_max(more, bytes->size / 4));
+    TRY(xd_require_memory(context, (double)capacity));
     char *data = realloc(bytes->data, capacity + XD_PADDING);
     if (!data)
         return xd_out_of_memory(context, (double)capacity);

@@ -117,6 +117,7 @@ static exadet_status read_bytes(exadet_context *context, exadet_matrix **matrix,
     static const char *const KINDS[] = {"integers", "fractions", "polynomials"};
     xd_builder builder;
     XD_ARENA(arena, context);
+    TRY(xd_arena_charge(&arena, bytes->size));
     TRY(xd_new_builder(&arena, &builder));
     xd_remarks remarks = {"", ""};
     xd_reader reader = {context, bytes, &builder, &remarks, .delimiters = XD_SPACES};
@@ -147,6 +148,14 @@ static exadet_status read_bytes(exadet_context *context, exadet_matrix **matrix,
     return EXADET_OK;
 }
 
+/* An amount of memory that is named here leaves out that of the job to come. */
+static exadet_status blame_reading(exadet_context *context, exadet_status status, const char *name)
+{
+    return status == EXADET_ERROR_MEMORY
+               ? XD_FAIL(context, status, "%.400s, just to read %.400s", context->message, name)
+               : status;
+}
+
 exadet_status exadet_matrix_read_stream(exadet_context *context, exadet_matrix **matrix,
                                         FILE *stream, const char *name)
 {
@@ -155,8 +164,8 @@ exadet_status exadet_matrix_read_stream(exadet_context *context, exadet_matrix *
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the stream or its name is NULL");
     xd_bytes bytes;
     XD_ARENA(arena, context);
-    TRY(xd_load(&arena, &bytes, stream, name));
-    return read_bytes(context, matrix, &bytes);
+    TRY(blame_reading(context, xd_load(&arena, &bytes, stream, name), name));
+    return blame_reading(context, read_bytes(context, matrix, &bytes), name);
 }
 
 exadet_status exadet_matrix_parse(exadet_context *context, exadet_matrix **matrix,

@@ -15,12 +15,15 @@ typedef struct {
     /* How many primes to go on with; 0 to stop. */
     size_t (*wanted)(void *self);
 
-    /* Called for each prime in order, with NULL if it was unlucky. */
+    /* Called for each prime in order, with NULL if it was unlucky or left unfinished. */
     void (*accept)(void *self, uint32_t prime, int32_t *result);
 } xd_consumer;
 
-/* XD_UNLUCKY if most primes are, which shows that the blocks or the matrix are not generic. */
+/* XD_UNLUCKY if most primes are, which shows that the blocks or the matrix are not generic. The
+ * sequence starts at `first_prime`, and the results at the consumer's next. Only the leading rank
+ * calls the consumer. */
 exadet_status xd_run_pipeline(xd_job *job, const xd_krylov_plan *plan, const xd_power *power,
-                              const exadet_matrix *y, const xd_consumer *consumer);
+                              const exadet_matrix *y, size_t first_prime,
+                              const xd_consumer *consumer);
 
 #endif

@@ -58,7 +58,8 @@ bool xd_run_recurrence(const xd_core *core, xd_recurrence *recurrence, uint32_t 
 
         /* beta = R_k[k] / R_(k-1)[k-1];  alpha = (R_k[k+1] - beta R_(k-1)[k]) / R_k[k] */
         xd_multiply(core, &(xd_product){beta, cell(r, m, now, k), inverse, .moduli = &prime});
-        if (core->kernels->invert(inverse, cell(r, m, now, k), prime, core->scratch) == 0)
+        if (core->kernels->invert(inverse, cell(r, m, now, k), prime, core->scratch) == 0 ||
+            xd_is_halted(core, 0))
             return false;
         xd_multiply(core, &(xd_product){difference, beta, cell(r, m, before, k),
                                         cell(r, m, now, k + 1), true, .moduli = &prime});

@@ -3,9 +3,12 @@
 #include <math.h>
 #include <string.h>
 
+#include "host/krylov/recurrence.h"
 #include "host/modular/primes.h"
+#include "host/running/checkpoint.h"
+#include "host/running/cluster.h"
+#include "host/running/progress.h"
 
-enum { POWER, BABY_STEPS, WALK, PROJECTIONS };
 enum { GROUPS_PER_THREAD = 16 }; /* in a round that only the host works on */
 
 /* The entries in the terms of one giant step. */
@@ -45,21 +48,21 @@ static exadet_status add_stage(xd_sequence *sequence, xd_arena *arena, size_t pr
                                sequence->plan.order, sequence->first_prime, primes);
 }
 
-static exadet_status cut_stages(xd_sequence *sequence, xd_arena *arena, size_t expected)
+static exadet_status choose_cuts(const xd_sequence *sequence, xd_cuts *cuts, size_t expected)
 {
     xd_job *job = sequence->job;
-    size_t steps = sequence->plan.giant_steps, parts = xd_min(steps, job->tuning->sequence_stages);
+    size_t steps = sequence->plan.giant_steps, batch = job->devices[0]->least_batch * xd_ranks(job);
+    size_t parts = xd_count_stages(job, steps, bits_before(sequence, steps) / 24);
     for (size_t part = 1, before = 0; part <= parts; part++) {
         size_t step = part * steps / parts, primes;
         double bits = bits_before(sequence, step);
         if (bits / 24 >= (double)expected || !xd_extension_pays(&sequence->plan, bits / 24))
             break;
         TRY(xd_count_primes(job, &primes, sequence->first_prime, bits));
-        size_t batch = job->devices[0]->least_batch;
         if (part < parts && primes > 2 * batch)
             primes = xd_round_up(primes, batch);
-        before = xd_max(primes, before + 1);
-        TRY(add_stage(sequence, arena, before, step));
+        cuts->at[cuts->count].step = step;
+        cuts->at[cuts->count++].primes = before = xd_max(primes, before + 1);
     }
     return EXADET_OK;
 }
@@ -68,34 +71,51 @@ exadet_status xd_sequence_open(xd_job *job, xd_arena *arena, xd_sequence *sequen
                                const xd_krylov_plan *plan, const xd_power *power,
                                const exadet_matrix *y, size_t first_prime, size_t expected)
 {
+    xd_cuts cuts;
     *sequence = (xd_sequence){job, *plan, power, .stage_count = 1, .first_prime = first_prime};
-    TRY(XD_NEW(arena, &sequence->stages, job->tuning->sequence_stages + 1));
+    sequence->is_exchanged = job->cluster || job->context->checkpoint;
+    TRY(XD_NEW(arena, &sequence->stages, XD_MAX_SEQUENCE_STAGES + 1));
     sequence->stages[0] = (xd_sequence_stage){.primes = SIZE_MAX};
     TRY(xd_integers_upload(job, arena, &sequence->stages[0].start, y, XD_ROWS));
-    TRY(cut_stages(sequence, arena, expected));
+    TRY(xd_recall_cuts(job, plan, &cuts));
+    if (cuts.count == 0 && xd_rank(job) == 0)
+        TRY(choose_cuts(sequence, &cuts, expected));
+    TRY(xd_exchange_cuts(sequence, &cuts));
+    for (size_t i = 0; i < cuts.count; i++)
+        TRY(add_stage(sequence, arena, cuts.at[i].primes, cuts.at[i].step));
 
     size_t n = plan->order, walk = plan->giant_steps * plan->block;
     size_t width = plan->baby_steps * plan->block;
-    size_t most = xd_ceil_div(xd_min(sequence->stages[0].primes, expected), job->device_count);
+    size_t most = xd_ceil_div(xd_min(sequence->stages[0].primes, expected),
+                              job->device_count * xd_ranks(job));
     for (size_t i = 0; i < job->device_count; i++) {
         xd_batch *space = sequence->space[i];
-        space[POWER] = (xd_batch){XD_FACTOR, .rows = n, .cols = n};
-        space[BABY_STEPS] = (xd_batch){XD_FACTOR, .rows = n, .cols = width};
-        space[WALK] = (xd_batch){XD_ROWS, .rows = walk, .cols = n};
-        space[PROJECTIONS] = (xd_batch){XD_ROWS, .rows = walk, .cols = width};
+        space[XD_GIANT_FACTOR] = (xd_batch){XD_FACTOR, .rows = n, .cols = n};
+        space[XD_BABY_FACTOR] = (xd_batch){XD_FACTOR, .rows = n, .cols = width};
+        space[XD_WALK] = (xd_batch){XD_ROWS, .rows = walk, .cols = n};
+        space[XD_PROJECTIONS] = (xd_batch){XD_ROWS, .rows = walk, .cols = width};
         TRY(xd_new_workspace(job, arena, job->devices[i], space, XD_SEQUENCE_BATCHES,
                              job->devices[i]->least_batch, most));
-        sequence->round_size += space[POWER].count;
+        sequence->round_size += space[XD_GIANT_FACTOR].count;
     }
-    sequence->round_size = xd_round_up(2 * job->core->threads, sequence->round_size);
-    return EXADET_OK;
+    sequence->round_size =
+        xd_round_up(2 * job->core->threads, sequence->round_size) * xd_ranks(job);
+    if (!sequence->is_exchanged)
+        return EXADET_OK;
+    sequence->round_size = xd_min(sequence->round_size, sequence->stages[0].primes);
+    TRY(XD_AGREE(job, &sequence->round_size));
+    return XD_NEW(arena, &sequence->starts, cuts.count * sequence->round_size * plan->block * n);
 }
 
 exadet_status xd_new_round(xd_arena *arena, xd_round *round, const xd_sequence *sequence)
 {
-    const xd_job *job = sequence->job;
-    size_t on_host = GROUPS_PER_THREAD * job->tuning->extension_group * job->core->threads;
-    *round = (xd_round){.capacity = xd_max(sequence->round_size, on_host)};
+    xd_job *job = sequence->job;
+    size_t workers = job->core->threads * xd_ranks(job);
+    double each = xd_recurrence_seconds(job, sequence->plan.order, sequence->plan.block, false);
+    size_t on_host = (size_t)fmin((double)(GROUPS_PER_THREAD * job->tuning->extension_group),
+                                  xd_longest_round(job) / each + 2);
+    *round = (xd_round){.capacity = xd_max(sequence->round_size, on_host * workers)};
+    TRY(XD_AGREE(job, &round->capacity));
     TRY(XD_NEW(arena, &round->primes, round->capacity));
     TRY(XD_NEW(arena, &round->stages, round->capacity));
     TRY(XD_NEW(arena, &round->results, round->capacity));
@@ -103,74 +123,108 @@ exadet_status xd_new_round(xd_arena *arena, xd_round *round, const xd_sequence *
                   sequence->round_size * sequence->plan.giant_steps * step_entries(sequence));
 }
 
-/* Queues the giant steps and projections for the next `count` primes, all of one stage. */
-static exadet_status queue_batch(const xd_sequence *sequence, size_t index, size_t stage,
-                                 const uint32_t *primes, size_t count, int32_t *results)
+void xd_sequence_skip(xd_sequence *sequence, size_t primes)
+{
+    size_t closed = sequence->stage_count - 1;
+    if (closed == 0 || sequence->primes_taken >= sequence->stages[closed - 1].primes)
+        sequence->primes_taken = xd_max(sequence->primes_taken, primes);
+}
+
+/* Queues the giant steps and projections for `count` of the round's primes from `at` on, which are
+ * all of one stage. */
+static exadet_status queue_batch(const xd_sequence *sequence, const xd_round *round, size_t index,
+                                 size_t at, size_t count)
 {
     xd_job *job = sequence->job;
     xd_device *device = job->devices[index];
-    size_t m = sequence->plan.block, steps = sequence->plan.giant_steps;
-    size_t first = sequence->stages[stage].first_step;
+    const uint32_t *primes = round->primes + at;
+    size_t n = sequence->plan.order, m = sequence->plan.block, steps = sequence->plan.giant_steps;
+    size_t stage = round->stages[at], first = sequence->stages[stage].first_step;
+    TRY(xd_poll(job));
+    xd_step(job, (double)(count * (steps - first)) / (double)job->device_count *
+                     device->ops->product_seconds(device, m, n, n + m * sequence->plan.baby_steps));
     xd_batch space[XD_SEQUENCE_BATCHES];
     for (size_t i = 0; i < XD_SEQUENCE_BATCHES; i++)
         space[i] = xd_planes(sequence->space[index][i], 0, count);
 
     TRY(xd_integers_reduce(job, &sequence->stages[stage].start, index,
-                           xd_rows(space[WALK], first * m, m), primes));
+                           xd_rows(space[XD_WALK], first * m, m), primes));
     if (first + 1 < steps)
-        TRY(xd_integers_reduce(job, &sequence->power->power, index, space[POWER], primes));
+        TRY(xd_integers_reduce(job, &sequence->power->power, index, space[XD_GIANT_FACTOR],
+                               primes));
     for (size_t k = first + 1; k < steps; k++)
-        device->ops->product(device, xd_rows(space[WALK], k * m, m),
-                             xd_rows(space[WALK], (k - 1) * m, m), space[POWER], primes);
+        device->ops->product(device, xd_rows(space[XD_WALK], k * m, m),
+                             xd_rows(space[XD_WALK], (k - 1) * m, m), space[XD_GIANT_FACTOR],
+                             primes);
 
-    for (size_t later = stage + 1; later < sequence->stage_count; later++) {
-        const xd_sequence_stage *next = &sequence->stages[later];
-        if (next->first_step < steps)
-            xd_integers_store(job, &next->start, sequence->primes_taken, index,
-                              xd_rows(space[WALK], next->first_step * m, m));
+    for (size_t later = stage + 1;
+         later < sequence->stage_count && xd_entries_from(sequence, later); later++) {
+        xd_batch start = xd_rows(space[XD_WALK], sequence->stages[later].first_step * m, m);
+        xd_integers_store(job, &sequence->stages[later].start, round->first + at, index, start);
+        if (sequence->is_exchanged)
+            device->ops->download(device, xd_start_on_host(sequence, later, at), start, primes);
     }
 
-    xd_batch projections = xd_rows(space[PROJECTIONS], first * m, (steps - first) * m);
-    TRY(xd_integers_reduce(job, &sequence->power->baby_steps, index, space[BABY_STEPS], primes));
-    device->ops->product(device, projections, xd_rows(space[WALK], first * m, projections.rows),
-                         space[BABY_STEPS], primes);
-    device->ops->download(device, results, projections, primes);
+    xd_batch projections = xd_rows(space[XD_PROJECTIONS], first * m, (steps - first) * m);
+    TRY(xd_integers_reduce(job, &sequence->power->baby_steps, index, space[XD_BABY_FACTOR],
+                           primes));
+    device->ops->product(device, projections, xd_rows(space[XD_WALK], first * m, projections.rows),
+                         space[XD_BABY_FACTOR], primes);
+    device->ops->download(device, round->results[at], projections, primes);
+    return EXADET_OK;
+}
+
+void xd_close_stage_if_full(xd_sequence *sequence, size_t stage)
+{
+    if (sequence->primes_taken == sequence->stages[stage].primes &&
+        xd_entries_from(sequence, stage + 1))
+        xd_integers_seal(sequence->job, &sequence->stages[stage + 1].start);
+}
+
+/* Adds the next `count` primes to the round, and queues this rank's share of them. */
+static exadet_status take_primes(xd_sequence *sequence, xd_round *round, size_t stage, size_t count)
+{
+    xd_job *job = sequence->job;
+    size_t at = round->count, entries = xd_entries_from(sequence, stage);
+    TRY(xd_get_primes(job, round->primes + at, sequence->first_prime + round->first + at, count));
+    for (size_t i = at; i < at + count; i++) {
+        round->stages[i] = stage;
+        round->results[i] =
+            i ? round->results[i - 1] + xd_entries_from(sequence, round->stages[i - 1])
+              : round->buffer;
+    }
+    round->count += count;
+    sequence->primes_taken += count;
+
+    xd_share own = xd_own_share(job, entries && round->first >= sequence->saved ? count : 0);
+    for (size_t done = 0, batch; done < own.count; done += batch) {
+        size_t index = sequence->batches++ % job->device_count;
+        batch = xd_min(own.count - done, sequence->space[index][XD_WALK].count);
+        TRY(queue_batch(sequence, round, index, at + own.first + done, batch));
+    }
     return EXADET_OK;
 }
 
 exadet_status xd_round_begin(xd_sequence *sequence, xd_round *round, size_t wanted)
 {
-    xd_job *job = sequence->job;
-    size_t stage = 0, index = 0, steps = sequence->plan.giant_steps;
-    int32_t *results = round->buffer;
     round->first = sequence->primes_taken;
     round->count = 0;
-    while (round->count < xd_min(wanted, round->capacity)) {
+    if (round->first < sequence->saved)
+        wanted = sequence->saved - round->first;
+    for (size_t stage = 0;; stage++) {
         while (sequence->primes_taken >= sequence->stages[stage].primes)
             stage++;
-        xd_sequence_stage *current = &sequence->stages[stage];
-        size_t entries = (steps - current->first_step) * step_entries(sequence);
-        size_t count = xd_min(wanted, entries ? sequence->round_size : round->capacity);
-        if (count <= round->count)
-            break;
-        count = xd_min(count - round->count, current->primes - sequence->primes_taken);
-        if (entries)
-            count = xd_min(count, sequence->space[index][POWER].count);
-
-        uint32_t *primes = round->primes + round->count;
-        TRY(xd_get_primes(job, primes, sequence->first_prime + sequence->primes_taken, count));
-        if (entries)
-            TRY(queue_batch(sequence, index, stage, primes, count, results));
-        for (size_t i = 0; i < count; i++, results += entries) {
-            round->stages[round->count] = stage;
-            round->results[round->count++] = results;
-        }
-        sequence->primes_taken += count;
-        if (sequence->primes_taken == current->primes && current[1].first_step < steps)
-            xd_integers_seal(job, &current[1].start);
-        index = (index + 1) % job->device_count;
+        size_t most = xd_min(wanted, xd_entries_from(sequence, stage) ? sequence->round_size
+                                                                      : round->capacity);
+        if (most <= round->count)
+            return EXADET_OK;
+        TRY(take_primes(
+            sequence, round, stage,
+            xd_min(most - round->count, sequence->stages[stage].primes - sequence->primes_taken)));
+        if (sequence->is_exchanged || sequence->primes_taken < sequence->stages[stage].primes)
+            return EXADET_OK;
+        xd_close_stage_if_full(sequence, stage);
     }
-    return EXADET_OK;
 }
 
 void xd_round_end(xd_sequence *sequence, const xd_round *round)

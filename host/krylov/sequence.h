@@ -10,7 +10,15 @@
 #include "host/krylov/plan.h"
 #include "host/krylov/power.h"
 
-enum { XD_SEQUENCE_BATCHES = 4 };
+enum { XD_GIANT_FACTOR, XD_BABY_FACTOR, XD_WALK, XD_PROJECTIONS, XD_SEQUENCE_BATCHES };
+
+/* Stage i is closed after at[i].primes primes, and the next one starts at at[i].step. */
+typedef struct {
+    size_t count;
+    struct {
+        uint64_t step, primes;
+    } at[XD_MAX_SEQUENCE_STAGES];
+} xd_cuts;
 
 typedef struct {
     size_t first_step;
@@ -26,10 +34,31 @@ typedef struct {
     const xd_power *power;
     xd_sequence_stage *stages;
     size_t stage_count;
-    size_t first_prime, primes_taken;
+    size_t first_prime, primes_taken, batches;
     size_t round_size; /* the most primes in a round that needs the devices */
     xd_batch space[XD_MAX_DEVICES][XD_SEQUENCE_BATCHES];
+
+    /* With other ranks or a checkpoint, a round keeps to one stage and all it yields comes to the
+     * host. */
+    bool is_exchanged;
+    int32_t *starts; /* [stages][round_size][m x n] */
+    uint64_t subject;
+    size_t saved; /* the first so many primes are in the checkpoint */
 } xd_sequence;
+
+/* The entries in the terms from a stage on. A last stage that has none needs no start. */
+static inline size_t xd_entries_from(const xd_sequence *sequence, size_t stage)
+{
+    const xd_krylov_plan *plan = &sequence->plan;
+    return (plan->giant_steps - sequence->stages[stage].first_step) * plan->block * plan->block *
+           plan->baby_steps;
+}
+
+static inline int32_t *xd_start_on_host(const xd_sequence *sequence, size_t stage, size_t index)
+{
+    return sequence->starts + ((stage - 1) * sequence->round_size + index) * sequence->plan.block *
+                                  sequence->plan.order;
+}
 
 /* Some consecutive primes. The devices work on one round while the host works on another. */
 typedef struct {
@@ -40,15 +69,27 @@ typedef struct {
     int32_t *buffer;
 } xd_round;
 
-/* The sequence will be wanted modulo about `expected` primes from number `first_prime` on. */
+/* The sequence will be wanted modulo about `expected` primes from number `first_prime` on. The
+ * power may be NULL if the sequence is saved. */
 exadet_status xd_sequence_open(xd_job *job, xd_arena *arena, xd_sequence *sequence,
                                const xd_krylov_plan *plan, const xd_power *power,
                                const exadet_matrix *y, size_t first_prime, size_t expected);
 
 exadet_status xd_new_round(xd_arena *arena, xd_round *round, const xd_sequence *sequence);
 
+/* Passes over the first primes, as far as no stage needs them. */
+void xd_sequence_skip(xd_sequence *sequence, size_t primes);
+
 /* Takes up to `wanted` more primes, and queues their work on the devices. */
 exadet_status xd_round_begin(xd_sequence *sequence, xd_round *round, size_t wanted);
+
+void xd_close_stage_if_full(xd_sequence *sequence, size_t stage);
+
+/* exchange.c. Call the last when the devices have finished a round, before the next begins. */
+bool xd_sequence_is_saved(const xd_job *job, const xd_krylov_plan *plan);
+exadet_status xd_recall_cuts(const xd_job *job, const xd_krylov_plan *plan, xd_cuts *cuts);
+exadet_status xd_exchange_cuts(xd_sequence *sequence, xd_cuts *cuts);
+exadet_status xd_round_exchange(xd_sequence *sequence, const xd_round *round);
 
 /* Call after the devices have finished the round, and for the rounds in their order. */
 void xd_round_end(xd_sequence *sequence, const xd_round *round);

@@ -14,12 +14,13 @@ typedef struct {
 
 static void verify_line(void *shared, size_t line, const xd_core *core)
 {
-    (void)core;
     verification *work = shared;
     size_t length = work->side ? work->matrix->rows : work->matrix->cols;
     xd_view view;
     mpz_t sum;
     mpz_init(sum);
+    if (xd_is_halted(core, 16 * length * (mpz_size(work->vector) + 8)))
+        work->wrong = true;
     for (size_t k = 0; k < length && !work->wrong; k++)
         if (mpz_sgn(&work->vector[k]))
             mpz_addmul(sum, &work->vector[k],

@@ -1,8 +1,9 @@
 /* Numbers from the digits that a lifter has found. */
 #include "host/base/random.h"
 #include "host/lifting/lifter.h"
+#include "host/running/progress.h"
 
-enum { TASK_STEPS = 64, MARGIN_BITS = 20 };
+enum { TASK_STEPS = 64, SHARED_DIGITS = 20000, MARGIN_BITS = 20 };
 
 typedef struct {
     const xd_lifter *lifter;
@@ -31,37 +32,39 @@ exadet_status xd_lifted_projection(const xd_lifter *lifter, mpz_t result, size_t
     XD_ARENA(arena, lifter->job->context);
     projection work = {lifter, side, weights, NULL};
     TRY(XD_NEW(&arena, &work.sums, lifter->steps));
-    xd_parallel(lifter->job->core, xd_ceil_div(lifter->steps, TASK_STEPS), project_steps, &work);
+    size_t tasks = xd_ceil_div(lifter->steps, TASK_STEPS);
+    bool is_short = lifter->steps * lifter->order < SHARED_DIGITS;
+    xd_parallel(lifter->job->core, is_short ? 0 : tasks, project_steps, &work);
+    for (size_t i = 0; is_short && i < tasks; i++)
+        project_steps(&work, i, lifter->job->core);
     xd_assemble(&lifter->radix, result, work.sums, lifter->steps);
     return EXADET_OK;
 }
 
-exadet_status xd_lifted_bilinear(const xd_lifter *lifter, mpz_t result, const int32_t *c)
+/* One side's digits times the other side's residual. */
+static exadet_status project_on_residual(const xd_lifter *lifter, mpz_t result, size_t side,
+                                         const int32_t *residuals, mpz_t part)
 {
-    XD_ARENA(arena, lifter->job->context);
-    xd_device *device = lifter->job->devices[0];
-    xd_batch residual = xd_rows(lifter->lifting.residual, 0, 1);
-    int32_t *digits;
-    uint32_t *primes;
-    mpz_ptr part;
-    TRY(XD_NEW(&arena, &digits, residual.count * lifter->order));
-    TRY(XD_NEW(&arena, &primes, residual.count));
-    TRY(xd_new_integers(&arena, &part, 1));
-    for (size_t j = 0; j < residual.count; j++)
-        primes[j] = lifter->lifting.prime;
-    device->ops->download(device, digits, residual, primes);
-    TRY(xd_wait(lifter->job));
-
     mpz_set_ui(result, 0);
-    for (size_t j = residual.count; j-- > 0;) {
-        TRY(xd_lifted_projection(lifter, part, 1, digits + j * lifter->order));
+    for (size_t j = lifter->lifting.residual.count; j-- > 0;) {
+        TRY(xd_lifted_projection(lifter, part, side,
+                                 residuals + (2 * j + 1 - side) * lifter->order));
         mpz_mul_ui(result, result, lifter->lifting.prime);
         mpz_add(result, result, part);
     }
-    mpz_ui_pow_ui(part, lifter->lifting.prime, lifter->steps);
-    mpz_mul(result, result, part);
-    TRY(xd_lifted_projection(lifter, part, 0, c));
-    mpz_add(result, result, part);
+    return EXADET_OK;
+}
+
+exadet_status xd_lifted_bilinear(const xd_lifter *lifter, mpz_t result, const int32_t *before,
+                                 const int32_t *after)
+{
+    XD_ARENA(arena, lifter->job->context);
+    mpz_ptr parts;
+    TRY(xd_new_integers(&arena, &parts, 2));
+    TRY(project_on_residual(lifter, result, 0, before, &parts[1]));
+    TRY(project_on_residual(lifter, &parts[0], 1, after, &parts[1]));
+    mpz_ui_pow_ui(&parts[1], lifter->lifting.prime, lifter->steps);
+    mpz_addmul(result, &parts[0], &parts[1]);
     return EXADET_OK;
 }
 
@@ -79,6 +82,8 @@ static void recover_entry(void *shared, size_t index, const xd_core *core)
     const xd_lifter *lifter = work->lifter;
     int64_t *column = work->columns + core->index * lifter->steps;
     mpz_ptr numerator = &work->numerators[index];
+    if (xd_is_halted(core, 1000 * lifter->steps))
+        return;
     for (size_t i = 0; i < lifter->steps; i++)
         column[i] = lifter->digits[(i * lifter->sides + work->side) * lifter->order + index];
     xd_assemble(&lifter->radix, numerator, column, lifter->steps);
@@ -110,6 +115,7 @@ exadet_status xd_lifted_vector(const xd_lifter *lifter, mpz_ptr numerators, mpz_
     *found = xd_reconstruct(value, denominator, value, modulus, half, half);
     if (*found)
         xd_parallel(job->core, n, recover_entry, &work);
+    TRY(xd_poll(job));
     for (size_t j = 0; j < n && *found; j++) {
         if (xd_bits(&numerators[j]) <= half)
             continue;

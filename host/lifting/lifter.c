@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "host/modular/primes.h"
+#include "host/running/progress.h"
 #include "kernels/scalar.h"
 
 enum { CHUNK_STEPS = 64, MAX_PLANES = 4096 };
@@ -106,11 +107,32 @@ exadet_status xd_lifter_restart(xd_lifter *lifter, const exadet_matrix *sides)
     return upload_digits(lifter->job, &lifter->lifting.residual, sides, lifter->lifting.prime);
 }
 
+exadet_status xd_lifter_get_residuals(const xd_lifter *lifter, int32_t *residuals)
+{
+    xd_device *device = lifter->job->devices[0];
+    xd_batch all = lifter->lifting.residual;
+    for (size_t j = 0; j < all.count; j++)
+        device->ops->download(device, residuals + j * all.rows * all.cols, xd_planes(all, j, 1),
+                              &lifter->lifting.prime);
+    return xd_wait(lifter->job);
+}
+
+void xd_lifter_set_residuals(xd_lifter *lifter, const int32_t *residuals)
+{
+    xd_device *device = lifter->job->devices[0];
+    lifter->steps = 0;
+    device->ops->upload(device, lifter->lifting.residual, residuals, NULL);
+}
+
 exadet_status xd_lift(xd_lifter *lifter, size_t steps)
 {
     xd_device *device = lifter->job->devices[0];
     xd_lifting lifting = lifter->lifting;
+    xd_step(lifter->job, (double)(steps - xd_min(steps, lifter->steps)) *
+                             device->ops->lift_seconds(device, lifter->order, lifting.matrix.count,
+                                                       lifting.matrix.width));
     while (lifter->steps < steps) {
+        TRY(xd_poll(lifter->job));
         size_t count = xd_min(CHUNK_STEPS, steps - lifter->steps);
         lifting.digits.rows = count * lifter->sides;
         device->ops->lift(device, &lifting);
@@ -127,8 +149,15 @@ double xd_lift_seconds(const xd_job *job, size_t order, const xd_norms *norms)
 {
     const xd_device *device = job->devices[0];
     size_t planes = planes_for(norms->entry);
-    double bytes = (double)planes * (double)(order * order) * 8;
-    if (order > XD_LIFTING_ORDER || planes > MAX_PLANES || bytes > (double)job->context->memory / 2)
+    if (order > XD_LIFTING_ORDER || planes > MAX_PLANES)
         return INFINITY;
     return device->ops->lift_seconds(device, order, planes, width_for(norms->entry));
+}
+
+/* The inverse on the host, beside either what it comes from or the digits and their compact copies.
+ */
+double xd_lift_bytes(size_t order, const xd_norms *norms)
+{
+    double side = (double)xd_round_up(order, 32) + 16, planes = (double)planes_for(norms->entry);
+    return side * (side * (4 + fmax(8, 3 + planes * (double)(4 + width_for(norms->entry)))) + 5000);
 }

@@ -38,9 +38,14 @@ exadet_status xd_lift(xd_lifter *lifter, size_t steps);
 exadet_status xd_lifted_projection(const xd_lifter *lifter, mpz_t result, size_t side,
                                    const int32_t *weights);
 
-/* c A^-1 b modulo p^(2 steps), where `c` is the second side. After h steps A^-1 b = x + p^h A^-1 r,
- * so this is c x + p^h y r: twice the precision for the same passes over the matrices. */
-exadet_status xd_lifted_bilinear(const xd_lifter *lifter, mpz_t result, const int32_t *c);
+/* The digits of both residuals, as [planes][2][order]: out, and back in to start from them. */
+exadet_status xd_lifter_get_residuals(const xd_lifter *lifter, int32_t *residuals);
+void xd_lifter_set_residuals(xd_lifter *lifter, const int32_t *residuals);
+
+/* Let the residuals have gone from (b, c) to (r, s) in h steps. Then c A^-1 b is the result plus
+ * p^(2 h) s A^-1 r, where the result is c x + p^h y r: twice the precision for the same passes. */
+exadet_status xd_lifted_bilinear(const xd_lifter *lifter, mpz_t result, const int32_t *before,
+                                 const int32_t *after);
 
 /* Recovers one side as integers over a common denominator, if it looks like fractions whose parts
  * have under half the bits of p^steps. Nothing is proved: the caller checks. */
@@ -49,5 +54,8 @@ exadet_status xd_lifted_vector(const xd_lifter *lifter, mpz_ptr numerators, mpz_
 
 /* A model of the time of a step; infinite if the matrix is too large or its entries too wide. */
 double xd_lift_seconds(const xd_job *job, size_t order, const xd_norms *norms);
+
+/* And of the memory, without the digits that it finds. */
+double xd_lift_bytes(size_t order, const xd_norms *norms);
 
 #endif

@@ -128,6 +128,8 @@ void xd_charpoly_mod_prime(const xd_core *core, xd_deflation *room, int32_t *coe
         size_t m = work.block, most = capacity_for(work.matrix.rows, room->block) / m;
         steps = xd_min(steps, most);
         reduce_chains(&work, steps);
+        if (xd_is_halted(core, 0))
+            return;
         size_t terms = collect_relations(&work), rank = room->echelon.rank;
         if (terms == 0) {
             work.block = steps == most ? xd_ceil_div(m, 2) : m;
@@ -143,6 +145,13 @@ void xd_charpoly_mod_prime(const xd_core *core, xd_deflation *room, int32_t *coe
         work.matrix = take_quotient(&work);
         steps = xd_max(terms, 2); /* later invariant factors are no longer */
     }
+}
+
+double xd_deflation_bytes(const xd_job *job, size_t order)
+{
+    size_t block = job->tuning->deflation_block, rows = capacity_for(order, block);
+    return (double)rows * (double)(xd_padded(order + rows) + 2 * block + 100) * sizeof(int32_t) +
+           2e5;
 }
 
 double xd_deflation_seconds(const xd_job *job, size_t order)

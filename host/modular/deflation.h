@@ -25,6 +25,9 @@ exadet_status xd_new_deflation(xd_job *job, xd_arena *arena, xd_deflation *room,
 void xd_charpoly_mod_prime(const xd_core *core, xd_deflation *room, int32_t *coefficients,
                            xd_block matrix, uint32_t prime);
 
+/* The memory of a room. */
+double xd_deflation_bytes(const xd_job *job, size_t order);
+
 /* A model of one thread's time. */
 double xd_deflation_seconds(const xd_job *job, size_t order);
 

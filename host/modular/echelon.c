@@ -93,7 +93,7 @@ static size_t reduce_row(const elimination *work, xd_block row, size_t col)
 /* Reduces the part of `panel` from column `col` on, and returns its rank. */
 static size_t reduce_panel(const elimination *work, xd_block panel, size_t col)
 {
-    if (col == work->cols || panel.rows == 0)
+    if (col == work->cols || panel.rows == 0 || xd_is_halted(work->core, 0))
         return 0;
     if (panel.rows == 1)
         return reduce_row(work, panel, col);

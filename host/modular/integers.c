@@ -94,6 +94,13 @@ void xd_integers_store(xd_job *job, const xd_integers *integers, size_t plane, s
     memset(integers->owners + plane, (int)owner, residues.count);
 }
 
+void xd_integers_import(xd_job *job, const xd_integers *integers, size_t plane, xd_batch staging,
+                        const int32_t *residues)
+{
+    job->devices[0]->ops->upload(job->devices[0], staging, residues, &integers->crt.primes[plane]);
+    xd_integers_store(job, integers, plane, 0, staging);
+}
+
 void xd_integers_seal(xd_job *job, xd_integers *integers)
 {
     exchange_planes(job, integers, integers->crt.count);
@@ -175,7 +182,9 @@ exadet_status xd_new_workspace(xd_job *job, xd_arena *arena, xd_device *device, 
         bytes += batches[i].plane_bytes;
     }
     size_t planes = xd_max(least, device->batch_bytes / bytes / least * least);
-    planes = xd_max(1, xd_min(xd_min(planes, most), device->free_bytes / bytes));
+    /* The host has more to hold than its batches. */
+    size_t room = xd_device_room(job->context, device) / (device == job->context->cpu ? 2 : 1);
+    planes = xd_max(1, xd_min(xd_min(planes, most), room / bytes));
     for (;; planes /= 2) {
         exadet_status status = EXADET_OK;
         for (size_t i = 0; i < count && status == EXADET_OK; i++) {

@@ -37,6 +37,10 @@ exadet_status xd_integers_reserve(xd_job *job, xd_arena *arena, xd_integers *int
 void xd_integers_store(xd_job *job, const xd_integers *integers, size_t plane, size_t owner,
                        xd_batch residues);
 
+/* The same for one plane from the host, by way of `staging` on the first device. */
+void xd_integers_import(xd_job *job, const xd_integers *integers, size_t plane, xd_batch staging,
+                        const int32_t *residues);
+
 /* The devices exchange their planes only now, so that none waits for another before. */
 void xd_integers_seal(xd_job *job, xd_integers *integers);
 

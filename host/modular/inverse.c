@@ -4,6 +4,7 @@
 
 #include "host/modular/echelon.h"
 #include "host/modular/reducer.h"
+#include "host/running/progress.h"
 #include "kernels/scalar.h"
 
 enum { TASK_ROWS = 32 };
@@ -66,11 +67,13 @@ exadet_status xd_invert(xd_job *job, xd_arena *arena, xd_inverse *inverse,
     TRY(xd_new_block(&scratch, &work.wide, n, 2 * n));
     TRY(XD_NEW(&scratch, &work.columns, n));
     TRY(xd_new_echelon(job, &scratch, &echelon, n));
+    xd_step(job, xd_invert_seconds(job, n));
     xd_reduce_once(job->core, matrix, prime, work.wide);
     xd_parallel(job->core, tasks, append_identity, &work);
     echelon.augmented = n;
     echelon.triangular = true;
     xd_eliminate(job->core, &echelon, work.wide, prime);
+    TRY(xd_poll(job));
 
     inverse->rank = echelon.rank;
     inverse->det = xd_mod(echelon.det, prime);

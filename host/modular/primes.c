@@ -47,6 +47,15 @@ static exadet_status extend_list(xd_job *job)
     return EXADET_OK;
 }
 
+static uint32_t random_prime(uint64_t *state)
+{
+    for (;;) {
+        uint32_t candidate = (HALF + (uint32_t)xd_random_below(state, HALF)) | 1;
+        if (xd_is_prime(candidate))
+            return candidate;
+    }
+}
+
 static exadet_status draw_prime(xd_job *job)
 {
     exadet_context *context = job->context;
@@ -58,7 +67,7 @@ static exadet_status draw_prime(xd_job *job)
     TRY(make_room(context, list, 1));
     uint32_t prime, bit;
     do {
-        prime = xd_random_prime(job);
+        prime = random_prime(&job->prime_random);
         bit = (prime - HALF) / 2;
     } while (context->drawn[bit / 8] >> bit % 8 & 1);
     context->drawn[bit / 8] |= (uint8_t)(1 << bit % 8);
@@ -66,8 +75,10 @@ static exadet_status draw_prime(xd_job *job)
     return EXADET_OK;
 }
 
-void xd_forget_random_primes(exadet_context *context)
+void xd_seed_primes(xd_job *job, uint64_t seed)
 {
+    exadet_context *context = job->context;
+    job->prime_seed = job->prime_random = seed;
     for (xd_prime_list *list = &context->random_primes; list->count; list->count--)
         context->drawn[(list->values[list->count - 1] - HALF) / 16] = 0;
 }
@@ -133,9 +144,5 @@ bool xd_is_prime(uint32_t x)
 
 uint32_t xd_random_prime(xd_job *job)
 {
-    for (;;) {
-        uint32_t candidate = (HALF + (uint32_t)xd_random_below(&job->random, HALF)) | 1;
-        if (xd_is_prime(candidate))
-            return candidate;
-    }
+    return random_prime(&job->random);
 }

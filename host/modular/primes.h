@@ -24,9 +24,16 @@ exadet_status xd_count_primes(xd_job *job, size_t *count, size_t first, double b
 /* A lower bound on the logarithm of a prime, safe to add up over the whole list. */
 double xd_prime_bits(uint32_t prime);
 
-void xd_forget_random_primes(exadet_context *context);
+/* Starts the random list again. It follows from the seed alone, on any rank and in any later run.
+ */
+void xd_seed_primes(xd_job *job, uint64_t seed);
 
 bool xd_is_prime(uint32_t x); /* for x < 2^24 */
+
+static inline bool xd_is_listed_prime(uint64_t x)
+{
+    return x > 1 << 12 && x < XD_MODULUS_LIMIT && xd_is_prime((uint32_t)x);
+}
 
 /* Uniform among the primes between 2^23 and 2^24. */
 uint32_t xd_random_prime(xd_job *job);

@@ -5,6 +5,7 @@
 #include "host/base/random.h"
 #include "host/modular/integers.h"
 #include "host/modular/primes.h"
+#include "host/running/progress.h"
 #include "kernels/scalar.h"
 
 enum { CHECK_BITS = 24 };
@@ -98,5 +99,5 @@ exadet_status xd_multiply_all(xd_job *job, const xd_products *products)
                         .moduli = products->moduli};
     xd_multiply_series(job->core, &(xd_product_series){first, products->count, rows * cols,
                                                        rows * depth, depth * cols});
-    return EXADET_OK;
+    return xd_poll(job);
 }

@@ -19,7 +19,7 @@ static size_t digits_needed(const exadet_matrix *matrix, int64_t cell)
 }
 
 /* Sorts the entries into classes by powers of two, and takes the cheapest split between classes. */
-static void choose_digit_count(xd_reducer *reducer)
+void xd_choose_digit_count(xd_reducer *reducer)
 {
     const exadet_matrix *matrix = reducer->matrix;
     size_t entries = matrix->rows * matrix->cols;
@@ -90,7 +90,7 @@ exadet_status xd_reducer_prepare(xd_job *job, xd_arena *arena, xd_reducer *reduc
     if (matrix->width <= 2)
         return EXADET_OK;
 
-    choose_digit_count(reducer);
+    xd_choose_digit_count(reducer);
     size_t plane = xd_round_up(matrix->rows * stride, reducer->strip);
     TRY(XD_NEW(arena, &reducer->digits, plane * reducer->digit_count));
     TRY(XD_NEW(arena, &reducer->outliers, reducer->outlier_count));

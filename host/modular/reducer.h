@@ -21,6 +21,9 @@ typedef struct {
     size_t group; /* how many primes it pays to take at once */
 } xd_reducer;
 
+/* Sets the two counts from the matrix, as preparing does. */
+void xd_choose_digit_count(xd_reducer *reducer);
+
 /* The matrix must outlive the reducer. */
 exadet_status xd_reducer_prepare(xd_job *job, xd_arena *arena, xd_reducer *reducer,
                                  const exadet_matrix *matrix, size_t stride);

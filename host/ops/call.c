@@ -1,6 +1,7 @@
 #include "host/ops/call.h"
 
 #include "host/base/transform.h"
+#include "host/running/progress.h"
 
 typedef struct {
     const xd_call *call;
@@ -15,9 +16,12 @@ static exadet_status call_job(xd_job *job, void *arguments)
     exadet_matrix *result;
     options.probable = options.probable && wanted->call->needs & XD_MAY_GUESS;
     job->options = &options;
+    xd_charge_input(job, wanted->call->a);
+    xd_charge_input(job, wanted->call->b);
     exadet_status status = wanted->call->body(job, &arena, wanted->call, &result);
     job->options = &job->context->options;
     TRY(status == XD_DECLINED ? EXADET_ERROR_INPUT : status); /* every method had a limit */
+    TRY(xd_poll(job));
     return xd_hand_over(job->context, wanted->result, result);
 }
 

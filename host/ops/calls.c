@@ -4,6 +4,7 @@
 #include "host/ops/call.h"
 #include "host/ops/ops.h"
 #include "host/rings/rings.h"
+#include "host/running/checkpoint.h"
 
 static bool wants_ring(const xd_job *job)
 {
@@ -58,12 +59,18 @@ static exadet_status charpoly_modulo(xd_job *job, xd_arena *arena, const xd_call
     return xd_new_multiple(arena, result, lifted, NULL, call->modulus);
 }
 
+typedef struct {
+    xd_arena *arena;
+    const xd_call *call;
+    exadet_matrix **result;
+} charpoly_request;
+
 /* For L A, the coefficient of x^k is L^(n-k) times as large. */
-static exadet_status charpoly_body(xd_job *job, xd_arena *arena, const xd_call *call,
-                                   exadet_matrix **result)
+static exadet_status charpoly_of_numbers(xd_job *job, void *arguments)
 {
-    if (call->modulus)
-        return charpoly_modulo(job, arena, call, result);
+    xd_arena *arena = ((charpoly_request *)arguments)->arena;
+    const xd_call *call = ((charpoly_request *)arguments)->call;
+    exadet_matrix **result = ((charpoly_request *)arguments)->result;
     size_t n = call->a->rows;
     const exadet_matrix *matrix;
     mpz_ptr powers;
@@ -75,6 +82,15 @@ static exadet_status charpoly_body(xd_job *job, xd_arena *arena, const xd_call *
     for (size_t k = n; k-- > 0;)
         mpz_mul(&powers[k], &powers[k + 1], &powers[n + 1]);
     return xd_divide_columns(job->context, *result, powers, 1);
+}
+
+static exadet_status charpoly_body(xd_job *job, xd_arena *arena, const xd_call *call,
+                                   exadet_matrix **result)
+{
+    if (call->modulus)
+        return charpoly_modulo(job, arena, call, result);
+    return xd_with_checkpoint(job, XD_OF_CHARPOLY, call->a, charpoly_of_numbers,
+                              &(charpoly_request){arena, call, result});
 }
 
 exadet_status exadet_charpoly(exadet_context *context, exadet_matrix **coefficients,

@@ -1,21 +1,19 @@
-/* The characteristic polynomial over the integers: by block Krylov, with no preconditioner, and by
- * deflation modulo each prime for a matrix with too many invariant factors for that. */
-#include <math.h>
-#include <string.h>
+/* The characteristic polynomial over the integers: its blocks, and the choice of a route for each.
+ */
+#include "host/ops/charpoly.h"
 
-#include "host/base/random.h"
+#include <math.h>
+
 #include "host/det/blocks.h"
-#include "host/devices/devices.h"
-#include "host/krylov/pipeline.h"
-#include "host/krylov/precondition.h"
+#include "host/det/check.h"
 #include "host/modular/deflation.h"
 #include "host/modular/primes.h"
-#include "host/modular/table.h"
-#include "host/ops/ops.h"
 #include "host/rings/rings.h"
-#include "kernels/scalar.h"
+#include "host/running/checkpoint.h"
+#include "host/running/cluster.h"
+#include "host/running/progress.h"
 
-enum { RING_ORDER = 7, KRYLOV_DRAWS = 2, LONGEST_PROBE = 64 };
+enum { RING_ORDER = 7 };
 
 /* Coefficient k is a sum of principal minors, so all are within the product of 1 + each row's norm.
  * That is at most the power of 1 + their root mean square, and at most 2^n times Hadamard's bound.
@@ -25,124 +23,6 @@ static double coefficient_bits(const xd_norms *norms, size_t order)
     double n = (double)order, mean = norms->frobenius - log2(n) / 2;
     double by_mean = n * (mean > 60 ? mean : log2(1 + exp2(mean))) * (1 + 0x1p-40) + 0x1p-10;
     return fmin(by_mean, norms->nonzero_hadamard + n);
-}
-
-typedef struct {
-    const exadet_matrix *matrix;
-    struct room {
-        xd_deflation deflation;
-        xd_block block;
-    } * rooms;
-} deflater;
-
-static exadet_status new_deflater(xd_job *job, xd_arena *arena, deflater *work,
-                                  const exadet_matrix *matrix, size_t workers)
-{
-    work->matrix = matrix;
-    TRY(XD_NEW(arena, &work->rooms, workers));
-    for (size_t i = 0; i < workers; i++) {
-        TRY(xd_new_deflation(job, arena, &work->rooms[i].deflation, matrix->rows));
-        TRY(xd_new_block(arena, &work->rooms[i].block, matrix->rows, matrix->rows));
-    }
-    return EXADET_OK;
-}
-
-static bool deflate(void *shared, int32_t *row, uint32_t prime, const xd_core *core)
-{
-    const deflater *work = shared;
-    struct room *own = &work->rooms[core->index];
-    if (prime <= work->matrix->rows)
-        return false;
-    xd_reduce_once(core, work->matrix, prime, own->block);
-    xd_charpoly_mod_prime(core, &own->deflation, row, own->block, prime);
-    return true;
-}
-
-exadet_status xd_charpoly_modulo_word(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                      const exadet_matrix *matrix, uint32_t prime)
-{
-    XD_ARENA(scratch, job->context);
-    deflater work;
-    int32_t *row;
-    TRY(new_deflater(job, &scratch, &work, matrix, 1));
-    TRY(XD_NEW(&scratch, &row, matrix->rows + 1));
-    TRY(xd_new_matrix(arena, result, 1, matrix->rows + 1));
-    if (!deflate(&work, row, prime, job->core))
-        return XD_DECLINE(job, "the prime is not above the order");
-    for (size_t i = 0; i <= matrix->rows; i++)
-        TRY(xd_set_values(job->context, *result, i, 1,
-                          &(int64_t){(row[i] + (int64_t)prime) % prime}));
-    return EXADET_OK;
-}
-
-/* The matrix is padded with a block whose polynomial is x^padding - corner. */
-typedef struct {
-    xd_table *table;
-    size_t order, padding;
-    int32_t corner;
-} collector;
-
-static size_t primes_wanted(void *self)
-{
-    const collector *work = self;
-    return work->table->count < work->table->capacity ? xd_table_wanted(work->table) : 0;
-}
-
-static void collect(void *self, uint32_t prime, int32_t *polynomial)
-{
-    const collector *work = self;
-    if (!polynomial)
-        return;
-    int32_t *quotient = polynomial + work->padding;
-    for (size_t i = work->order + 1; work->padding && i-- > work->padding;)
-        quotient[i - work->padding] =
-            xd_mod(quotient[i - work->padding] + (int64_t)work->corner * quotient[i], prime);
-    xd_table_add(work->table, prime, quotient);
-}
-
-static exadet_status try_krylov(xd_job *job, xd_table *table, const exadet_matrix *matrix,
-                                const xd_krylov_plan *plan)
-{
-    XD_ARENA(arena, job->context);
-    size_t n = plan->order;
-    collector work = {table, matrix->rows, n - matrix->rows,
-                      2 + (int32_t)xd_random_below(&job->random, 6)};
-    exadet_matrix *a, *x, *y;
-    xd_power power;
-    xd_stage(job, "power");
-    TRY(xd_new_matrix(&arena, &a, n, n));
-    TRY(xd_copy_into(job->context, a, 0, 0, matrix));
-    for (size_t i = matrix->rows; i < n; i++)
-        TRY(xd_set_values(job->context, a, i * n + (i + 1 < n ? i + 1 : matrix->rows), 1,
-                          &(int64_t){i + 1 < n ? 1 : work.corner}));
-    TRY(xd_new_random_matrix(job, &arena, &x, plan->block, n, XD_PROJECTION_BITS));
-    TRY(xd_new_random_matrix(job, &arena, &y, plan->block, n, XD_PROJECTION_BITS));
-    TRY(xd_raise(job, &arena, &power, a, x, plan->baby_steps, XD_FACTOR));
-    return xd_run_pipeline(
-        job, plan, &power, y,
-        &(xd_consumer){&work, n + 1, &table->next, xd_table_wanted(table), primes_wanted, collect});
-}
-
-/* A block of m rows cannot span the space if the powers of A repeat within n / m steps. */
-static exadet_status probe_degree(xd_job *job, const exadet_matrix *matrix, size_t block)
-{
-    XD_ARENA(arena, job->context);
-    size_t n = matrix->rows, steps = xd_min(n / block, LONGEST_PROBE);
-    uint32_t prime = xd_random_prime(job);
-    xd_block a, chain;
-    xd_echelon echelon;
-    TRY(xd_new_block(&arena, &a, n, n));
-    TRY(xd_new_block(&arena, &chain, steps, n));
-    TRY(xd_new_echelon(job, &arena, &echelon, n));
-    xd_reduce_once(job->core, matrix, prime, a);
-    for (size_t j = 0; steps && j < n; j++)
-        chain.data[j] = xd_random_nonzero(&job->random, 20);
-    for (size_t i = 1; i < steps; i++)
-        xd_multiply(job->core,
-                    &(xd_product){xd_window(chain, i, 0, 1, n), xd_window(chain, i - 1, 0, 1, n), a,
-                                  .moduli = &prime});
-    xd_eliminate(job->core, &echelon, chain, prime);
-    return echelon.rank < steps ? XD_UNLUCKY : EXADET_OK;
 }
 
 static exadet_status check_on_cpu(xd_job *job, const exadet_matrix *polynomial,
@@ -155,26 +35,9 @@ static exadet_status check_on_cpu(xd_job *job, const exadet_matrix *polynomial,
     for (size_t i = 0; i <= matrix->rows; i++) {
         xd_view view;
         if ((int64_t)mpz_fdiv_ui(xd_entry(&view, polynomial, 0, i), prime) != xd_cell(expected, i))
-            return XD_FAIL(job->context, EXADET_ERROR_DEVICE,
-                           "the result from %s fails its check on the CPU",
-                           job->context->gpus.name);
+            return xd_fail_check(job);
     }
     return EXADET_OK;
-}
-
-static bool plan_krylov(xd_job *job, xd_krylov_plan *plan, size_t order, const xd_norms *norms,
-                        size_t primes)
-{
-    const xd_options *options = job->options;
-    double by_deflation =
-        (double)primes * xd_deflation_seconds(job, order) / (double)job->core->threads;
-    if (options->method == XD_ELIMINATION)
-        return false;
-    xd_krylov_goal goal = {order, primes, options->block, options->baby_steps, true};
-    xd_consider_gpu(job, fmin(by_deflation, xd_plan_krylov(job, norms, goal).seconds));
-    *plan = xd_plan_krylov(job, norms, goal);
-    return options->method == XD_KRYLOV || options->device.kind == XD_ON_CUDA ||
-           plan->seconds < by_deflation;
 }
 
 static exadet_status by_primes(xd_job *job, xd_arena *arena, exadet_matrix **result,
@@ -186,31 +49,30 @@ static exadet_status by_primes(xd_job *job, xd_arena *arena, exadet_matrix **res
     xd_table table;
     xd_krylov_plan plan;
     TRY(xd_measure(job->context, &norms, matrix));
-    TRY(xd_new_table(job, &scratch, &table, n + 1, coefficient_bits(&norms, n)));
-    bool by_krylov = plan_krylov(job, &plan, n, &norms, xd_table_wanted(&table));
-    table.reserved = by_krylov && job->on_gpu ? xd_random_prime(job) : 0;
-    xd_report_devices(job, by_krylov);
-    job->context->report.method = xd_method_name(XD_KRYLOV);
-    for (size_t draw = 0;
-         by_krylov && draw < (n < 100 ? KRYLOV_DRAWS : 1) && xd_table_wanted(&table); draw++) {
-        exadet_status status = probe_degree(job, matrix, plan.block);
-        if (status == EXADET_OK)
-            status = try_krylov(job, &table, matrix, &plan);
-        TRY(status == XD_UNLUCKY ? EXADET_OK : status);
-    }
+    double bits = coefficient_bits(&norms, n), bytes = xd_table_bytes(n + 1, bits);
+    if (bits <= XD_PRIME_BITS)
+        TRY(xd_require_memory(job->context, bytes + xd_deflater_bytes(job, n)));
+    TRY(xd_new_table(job, &scratch, &table, n + 1, bits));
+    xd_set_subject(job, matrix);
+    TRY(xd_recall_table(job, &table));
+    TRY(xd_plan_charpoly(job, &plan, n, &norms, &table));
+    bool is_resumed = table.count || xd_find_record(job, (xd_key){XD_DRAW, job->subject}).left;
+    if (is_resumed || (plan.block && job->on_gpu))
+        do
+            table.reserved = xd_random_prime(job);
+        while (xd_table_has(&table, table.reserved));
+    xd_report_devices(job, plan.block);
+    job->context->report.method = xd_method_name(XD_ELIMINATION);
+    if (plan.block)
+        TRY(xd_fill_by_krylov(job, &table, matrix, &plan));
     if (xd_table_wanted(&table)) {
-        deflater work;
-        if (by_krylov)
-            xd_note_handover(job, XD_KRYLOV,
-                             "there are more invariant factors than its block size");
         job->context->report.method = xd_method_name(XD_ELIMINATION);
-        double seconds = (double)xd_table_wanted(&table) * xd_deflation_seconds(job, n);
+        double seconds = (double)xd_table_wanted(&table) * xd_deflation_seconds(job, n) /
+                         (double)xd_cluster_size(job);
         exadet_status status = xd_charpoly_of_repeated(job, arena, result, matrix, &norms, seconds);
         if (status != XD_DECLINED)
             return status;
-        xd_stage(job, "deflation");
-        TRY(new_deflater(job, &scratch, &work, matrix, job->core->threads));
-        TRY(xd_fill_table(job, &table, deflate, &work));
+        TRY(xd_fill_by_deflation(job, &table, matrix));
     }
     TRY(xd_table_solve(job, arena, &table, result, 1, n + 1));
     return table.reserved ? check_on_cpu(job, *result, matrix, table.reserved) : EXADET_OK;
@@ -279,6 +141,7 @@ exadet_status xd_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
     TRY(xd_new_integers(&scratch, &product, matrix->rows + 1));
     mpz_set_ui(product, 1);
     const char *method = NULL;
+    double left = xd_work_of_blocks(&blocks, 0, blocks.count);
     job->context->report.method = xd_method_name(XD_BERKOWITZ);
     for (size_t b = 0, degree = 0, largest = 0; b < blocks.count; b++) {
         XD_ARENA(own, job->context);
@@ -291,8 +154,12 @@ exadet_status xd_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
         } else {
             TRY(xd_new_submatrix(&own, &block, matrix, blocks.rows + first, order,
                                  blocks.rows + first, order));
+            double work = xd_work_of_blocks(&blocks, b, 1), begun = xd_begin_part(job, work / left);
             TRY(of_block(job, &own, &factor, block));
+            xd_end_part(job, begun);
+            left -= work;
         }
+        TRY(xd_poll(job));
         multiply_by(product, degree, factor);
         degree += factor->cols - 1;
         method = order > largest ? job->context->report.method : method;

@@ -10,13 +10,11 @@
 exadet_status xd_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
                           const exadet_matrix *matrix);
 
-/* Declines unless it expects to take one thread less than `rival_seconds`. */
-exadet_status xd_charpoly_of_repeated(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                      const exadet_matrix *matrix, const xd_norms *norms,
-                                      double rival_seconds);
-
 exadet_status xd_charpoly_modulo_word(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                       const exadet_matrix *matrix, uint32_t prime);
+
+/* The part of a rank that does not lead. */
+exadet_status xd_help_deflate(xd_job *job);
 
 /* Column j of a^-1 b is that of `numerators` over denominators[j]. Declines a singular matrix. */
 exadet_status xd_solve(xd_job *job, xd_arena *arena, exadet_matrix **numerators,

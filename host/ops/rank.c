@@ -11,6 +11,7 @@
 #include "host/modular/reducer.h"
 #include "host/modular/table.h"
 #include "host/ops/ops.h"
+#include "host/running/progress.h"
 
 /* Puts first, in `lines`, a largest independent set of the columns. */
 static exadet_status choose_columns(xd_job *job, size_t *rank, size_t *lines,
@@ -149,7 +150,9 @@ exadet_status xd_prove_profile(xd_job *job, xd_arena *arena, xd_profile *profile
     exadet_status status = XD_UNLUCKY;
     job->context->report.method = xd_method_name(XD_ELIMINATION);
     while (status == XD_UNLUCKY) {
+        double begun = xd_begin_part(job, 0.1);
         TRY(xd_find_profile(job, arena, profile, matrix, false));
+        xd_end_part(job, begun);
         bool full = profile->rank == xd_min(matrix->rows, matrix->cols);
         status = full ? EXADET_OK : prove_no_higher(job, matrix, *profile);
     }

@@ -11,8 +11,8 @@
 #include "host/modular/deflation.h"
 #include "host/modular/primes.h"
 #include "host/modular/reducer.h"
-#include "host/modular/table.h"
-#include "host/ops/ops.h"
+#include "host/ops/charpoly.h"
+#include "host/running/progress.h"
 #include "kernels/scalar.h"
 
 enum { MOST_POWERS = 8 };
@@ -46,6 +46,8 @@ static size_t reduce_fraction(const search *work, uint32_t prime, const xd_core 
     size_t n = work->matrix->rows, length = n + 1;
     xd_reduce_once(core, work->matrix, prime, own->value);
     xd_charpoly_mod_prime(core, &own->deflation, own->g, own->value, prime);
+    if (xd_is_halted(core, 0))
+        return 0;
     for (size_t i = 1; i <= n; i++)
         own->h[i - 1] = xd_mod((int64_t)i * own->g[i], prime);
     int32_t *gcd = memcpy(own->left, own->g, (n + 1) * sizeof *gcd);
@@ -220,6 +222,10 @@ exadet_status xd_charpoly_of_repeated(xd_job *job, xd_arena *arena, exadet_matri
     mpz_ptr radius;
     search work = {matrix};
     uint32_t prime;
+    double room = xd_deflation_bytes(job, n) +
+                  (double)((MOST_POWERS + 2) * n * xd_padded(n)) * sizeof(int32_t);
+    if (!xd_fits(job->context, room * (double)job->core->threads))
+        return XD_DECLINED;
     xd_stage(job, "radical");
     TRY(xd_new_integers(&scratch, &radius, 3));
     mpz_ptr entries = radius + 1, norm = radius + 2;
@@ -229,6 +235,7 @@ exadet_status xd_charpoly_of_repeated(xd_job *job, xd_arena *arena, exadet_matri
     for (size_t i = 0; i < job->core->threads; i++)
         TRY(new_room(job, &scratch, &work.rooms[i], n));
     work.degree = reduce_fraction(&work, prime, job->core);
+    TRY(xd_poll(job));
     work.powers = xd_min(MOST_POWERS, (size_t)sqrt((double)work.degree));
 
     /* These hold if the roots of g are eigenvalues, and are checked once g is known. */
@@ -244,6 +251,7 @@ exadet_status xd_charpoly_of_repeated(xd_job *job, xd_arena *arena, exadet_matri
         TRY(xd_new_block(&scratch, &work.rooms[i].powers, work.powers * n, n));
     size_t most = (size_t)log2((double)n) + 1;
     work.squarings = squarings_to_zero(&work, most, prime, job->core);
+    TRY(xd_poll(job));
     bits = bits_for(&work, entries, norm);
     if (work.squarings > most || seconds_for(job, &work, bits) > rival_seconds)
         return XD_DECLINED;

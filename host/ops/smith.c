@@ -4,6 +4,7 @@
 #include "host/anymod/anymod.h"
 #include "host/det/methods.h"
 #include "host/ops/ops.h"
+#include "host/running/progress.h"
 
 enum { TRIAL_LIMIT = 1 << 16, MOST_MINORS = 4, SHORT_BITS = 62 };
 
@@ -53,7 +54,9 @@ static exadet_status of_nonsingular(xd_job *job, mpz_ptr factors, const exadet_m
                                     mpz_t multiple)
 {
     size_t last = matrix->rows - 1;
+    double begun = xd_begin_part(job, 0.5);
     TRY(xd_plan_det(job, matrix, &factors[last], multiple));
+    xd_end_part(job, begun);
     mpz_abs(&factors[last], &factors[last]);
     mpz_divexact(multiple, &factors[last], multiple);
     TRY(find_factors(job, factors, last, matrix, multiple));

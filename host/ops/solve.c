@@ -171,7 +171,8 @@ exadet_status xd_solve(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
     if (norms.hadamard == -INFINITY)
         return XD_DECLINED;
     xd_consider_gpu(job, xd_solve_seconds(job, xd_max(n, 1), b->cols, norms.entry));
-    double seconds = n ? lifting_seconds(job, n, b->cols, norms.entry) : INFINITY;
+    bool may_lift = n && xd_fits(job->context, xd_lift_bytes(n, &norms));
+    double seconds = may_lift ? lifting_seconds(job, n, b->cols, norms.entry) : INFINITY;
     bool asked = job->options->method == XD_LIFTING ||
                  (job->options->method == XD_AUTO && job->options->device.kind == XD_ON_CUDA);
     if (job->options->method != XD_ELIMINATION &&

@@ -1,15 +1,16 @@
 /* The determinant of a matrix of polynomials, and the choice between its methods. */
 #include "host/polynomial/det.h"
+#include "host/base/norms.h"
 
 #include <math.h>
 
 #include "host/anymod/anymod.h"
 #include "host/base/transform.h"
-#include "host/det/methods.h"
 #include "host/modular/primes.h"
 #include "host/modular/table.h"
 #include "host/polynomial/poly.h"
 #include "host/polynomial/values.h"
+#include "host/running/progress.h"
 
 enum { PLAIN_POINTS = 1024 }; /* for more, it pays to take only primes that have roots of unity */
 
@@ -48,6 +49,7 @@ static exadet_status by_primes(xd_job *job, xd_arena *arena, exadet_matrix **res
     TRY(xd_new_evaluator(job, &scratch, &evaluator, degrees));
     while (xd_table_wanted(&table)) {
         uint32_t prime;
+        TRY(xd_poll(job));
         TRY(xd_get_primes(job, &prime, table.next++, 1));
         if (prime < degrees->count || table.count == table.capacity)
             return XD_DECLINE(job, "there are not primes enough for this degree and bound");
@@ -55,60 +57,6 @@ static exadet_status by_primes(xd_job *job, xd_arena *arena, exadet_matrix **res
             xd_table_add(&table, prime, xd_det_by_values(evaluator, prime));
     }
     return xd_table_solve(job, arena, &table, result, 1, degrees->count);
-}
-
-/* Kronecker's substitution: the one value at a power of two, whose digits are the coefficients. */
-static exadet_status by_substitution(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                     const xd_degrees *degrees, double bits)
-{
-    XD_ARENA(scratch, job->context);
-    size_t n = degrees->matrix->rows, limbs = (size_t)(bits + 2) / 64 + 1;
-    double bytes = (double)limbs * (double)degrees->count * 8;
-    exadet_matrix *values;
-    mpz_ptr parts;
-    if (bytes > fmin((double)job->context->memory / 16, 0x1p31))
-        return xd_out_of_memory(job->context, 16 * bytes);
-    TRY(xd_new_matrix(&scratch, &values, n, n));
-    TRY(xd_new_integers(&scratch, &parts, 2));
-    for (size_t at = 0; at < n * n; at++) {
-        size_t terms = xd_useful_terms(degrees, at), size = terms * limbs + 1;
-        mp_limb_t *signs[2] = {mpz_limbs_write(&parts[0], (mp_size_t)size),
-                               mpz_limbs_write(&parts[1], (mp_size_t)size)};
-        mpn_zero(signs[0], (mp_size_t)size), mpn_zero(signs[1], (mp_size_t)size);
-        for (size_t k = 0; k < terms; k++) {
-            xd_view view;
-            mpz_srcptr term = xd_coefficient(&view, degrees->matrix, at, k);
-            for (size_t i = 0; i < mpz_size(term); i++)
-                signs[mpz_sgn(term) < 0][k * limbs + i] = mpz_getlimbn(term, (mp_size_t)i);
-        }
-        mpz_limbs_finish(&parts[0], (mp_size_t)size), mpz_limbs_finish(&parts[1], (mp_size_t)size);
-        mpz_sub(parts, &parts[0], &parts[1]);
-        TRY(xd_set_entry(job->context, values, at, parts));
-    }
-    xd_options options = *job->options;
-    const xd_options *given = job->options;
-    options.method = XD_AUTO;
-    job->options = &options;
-    exadet_status status = xd_det(job, values, parts);
-    job->options = given;
-    TRY(status);
-
-    TRY(xd_new_list(arena, result, NULL, 0));
-    for (size_t k = 0, carry = 0; k < degrees->count; k++) {
-        mpz_ptr digit = &parts[1];
-        mp_limb_t *to = mpz_limbs_write(digit, (mp_size_t)limbs);
-        for (size_t i = 0; i < limbs; i++)
-            to[i] = mpz_getlimbn(parts, (mp_size_t)(k * limbs + i));
-        size_t borrowed = to[limbs - 1] >> 63;
-        if (borrowed)
-            mpn_neg(to, to, (mp_size_t)limbs);
-        mpz_limbs_finish(digit, borrowed ? -(mp_size_t)limbs : (mp_size_t)limbs);
-        mpz_add_ui(digit, digit, carry);
-        mpz_mul_si(digit, digit, mpz_sgn(parts));
-        TRY(xd_set_entry(job->context, *result, (*result)->cols++, digit));
-        carry = borrowed;
-    }
-    return EXADET_OK;
 }
 
 static exadet_status by_kernels(xd_job *job, xd_arena *arena, exadet_matrix **result,
@@ -170,6 +118,7 @@ static exadet_status by_fastest(xd_job *job, xd_arena *arena, exadet_matrix **re
     bool kernels_asked = job->options->method == XD_KERNEL ||
                          (job->options->method == XD_AUTO && !xd_is_left_to_us(job->options));
     if (is_field && job->options->method != XD_EVALUATION && (kernels_asked || kernels < least)) {
+        xd_step(job, kernels);
         exadet_status status = by_kernels(job, arena, result, degrees->matrix, modulus,
                                           kernels_asked ? INFINITY : least);
         if (status != XD_DECLINED)
@@ -178,10 +127,11 @@ static exadet_status by_fastest(xd_job *job, xd_arena *arena, exadet_matrix **re
     }
 
     xd_stage(job, "evaluation");
+    xd_step(job, least);
     exadet_status status = least == direct   ? modulo_word(job, arena, result, degrees, prime)
                            : least == lifted ? by_primes(job, arena, result, degrees, bits)
                                              : XD_DECLINED;
-    TRY(status == XD_DECLINED ? by_substitution(job, arena, result, degrees, bits) : status);
+    TRY(status == XD_DECLINED ? xd_det_by_substitution(job, arena, result, degrees, bits) : status);
     job->context->report.method = xd_method_name(XD_EVALUATION);
     return EXADET_OK;
 }

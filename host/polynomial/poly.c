@@ -31,8 +31,7 @@ xd_poly xd_poly_slice(xd_poly poly, size_t from, size_t to)
 exadet_status xd_new_poly(xd_arena *arena, xd_poly *poly, size_t terms, size_t rows, size_t cols)
 {
     double bytes = (double)terms * (double)(rows * cols * sizeof *poly->data);
-    if (bytes > (double)arena->context->memory)
-        return xd_out_of_memory(arena->context, bytes);
+    TRY(xd_require_memory(arena->context, bytes));
     *poly = (xd_poly){NULL, terms, rows, cols};
     TRY(XD_NEW(arena, &poly->data, terms * rows * cols));
     memset(poly->data, 0, terms * rows * cols * sizeof *poly->data);

@@ -106,6 +106,8 @@ static void dets_of_run(void *shared, size_t index, const xd_core *core)
     size_t first = index * work->run, count = xd_min(work->run, point_count(work) - first);
     xd_block values = {own->values, count, work->bulk.cols, work->bulk.cols};
     xd_block extra = {own->extra, count, work->outliers.cols, work->outliers.cols};
+    if (xd_is_halted(core, count * values.cols * work->degrees->matrix->rows))
+        return;
     evaluate(core, work, values, work->bulk, first);
     if (extra.cols)
         evaluate(core, work, extra, work->outliers, first);
@@ -123,6 +125,8 @@ const int32_t *xd_det_by_values(xd_evaluator *work, uint32_t prime)
     work->run = work->has_roots ? xd_max(RUN, work->points.length) : RUN;
     load_terms(work, prime);
     xd_parallel(work->core, xd_ceil_div(point_count(work), work->run), dets_of_run, work);
+    if (xd_is_halted(work->core, 0))
+        return work->dets;
     if (work->has_roots)
         xd_interpolate(work->core, &work->points, work->dets, 1, 1);
     else

@@ -5,6 +5,7 @@
 
 #include "host/real/certified.h"
 #include "host/real/gram.h"
+#include "host/running/progress.h"
 
 exadet_status xd_lower_bounds(xd_job *job, xd_bounds *bounds, const exadet_matrix *matrix,
                               const xd_norms *norms)
@@ -14,9 +15,12 @@ exadet_status xd_lower_bounds(xd_job *job, xd_bounds *bounds, const exadet_matri
     double error = xd_gram_error(n);
     xd_scaling scaling;
     xd_gram gram;
+    xd_step(job, xd_lower_bounds_seconds(job, n, norms));
     TRY(xd_new_scaling(job, &arena, &scaling, matrix, xd_scales_optimally(n, norms)));
     TRY(xd_new_gram(job, &arena, &gram, &scaling));
-    if (!xd_cholesky(job, &gram, 2 * error))
+    bool is_factored = xd_cholesky(job, &gram, 2 * error);
+    TRY(xd_poll(job));
+    if (!is_factored)
         return EXADET_OK;
 
     int64_t exponents = 0;

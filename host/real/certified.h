@@ -20,6 +20,12 @@ exadet_status xd_lower_bounds(xd_job *job, xd_bounds *bounds, const exadet_matri
 /* A model of its time. */
 double xd_lower_bounds_seconds(const xd_job *job, size_t order, const xd_norms *norms);
 
+/* The memory of that, and of the sign. */
+static inline double xd_gram_bytes(size_t order)
+{
+    return ((double)order + 16) * ((double)xd_min(2 * order, order + 384) + 16) * sizeof(double);
+}
+
 /* Whether the rows need the optimal scaling. The primes then cost far more than finding it. */
 static inline bool xd_scales_optimally(size_t order, const xd_norms *norms)
 {

@@ -16,7 +16,7 @@ exadet_status xd_new_gram(xd_job *job, xd_arena *arena, xd_gram *gram, const xd_
     TRY(XD_NEW(&scratch, &chunk, xd_min(n, CHUNK_ROWS) * stride));
 
     memset(gram->entries, 0, n * stride * sizeof(double));
-    for (size_t row = 0; row < n; row += CHUNK_ROWS) {
+    for (size_t row = 0; row < n && !xd_is_halted(job->core, 0); row += CHUNK_ROWS) {
         size_t rows = xd_min(CHUNK_ROWS, n - row);
         xd_scaled_rows(job, scaling, chunk, row, rows);
         xd_multiply_reals(job->core,
@@ -46,6 +46,8 @@ static bool factor_rows(const xd_core *core, const xd_gram *gram, size_t first, 
 {
     size_t stride = gram->stride, half = count > 16 ? xd_round_up(count / 2, 8) : count / 2;
     double *top = gram->entries + first * stride + first;
+    if (xd_is_halted(core, 0))
+        return false;
     if (count == 1)
         return finish_row(top, gram->order - first);
     if (!factor_rows(core, gram, first, half))

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "host/running/progress.h"
+
 static const int64_t ZERO_BITS = -((int64_t)1 << 40); /* below any sum of real exponents */
 
 static int64_t larger(int64_t a, int64_t b)
@@ -74,8 +76,10 @@ static exadet_status solve_assignment(xd_job *job, xd_scaling *scaling)
         work.owner[j] = n;
         scaling->columns[j] = 0;
     }
-    for (size_t i = 0; i < n; i++)
+    for (size_t i = 0; i < n; i++) {
+        TRY(xd_poll(job));
         assign_row(scaling, &work, i);
+    }
     return EXADET_OK;
 }
 

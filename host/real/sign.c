@@ -77,6 +77,10 @@ static void finish_row(factors *lu, size_t k)
 
 static void factor_rows(factors *lu, size_t first, size_t count)
 {
+    if (xd_is_halted(lu->core, 0)) {
+        lu->sign = 0;
+        return;
+    }
     if (count == 1) {
         finish_row(lu, first);
         return;

@@ -1,10 +1,14 @@
 #include "host/rings/algebra.h"
 
+#include "host/running/progress.h"
+
+enum { OPERATION_WORK = 20000 }; /* a guess, as the ring is not ours */
+
 static void keep(xd_algebra *algebra, int result)
 {
     if (result != 0)
-        algebra->status =
-            XD_FAIL(algebra->job->context, EXADET_ERROR_MEMORY, "an operation of the ring failed");
+        algebra->status = XD_FAIL(algebra->job->context, EXADET_ERROR_MEMORY,
+                                  "out of memory in an operation of the ring");
 }
 
 typedef struct {
@@ -73,6 +77,8 @@ void xd_ring_add(xd_algebra *algebra, void *x, const void *a, const void *b, boo
 void xd_ring_add_product(xd_algebra *algebra, void *x, const void *a, const void *b, bool subtract)
 {
     algebra->operations++;
+    if (!algebra->status && xd_is_halted(algebra->job->core, OPERATION_WORK))
+        algebra->status = xd_poll(algebra->job);
     if (!algebra->status)
         keep(algebra, algebra->ring->multiply(algebra->ring->state, algebra->product, a, b));
     xd_ring_add(algebra, x, x, algebra->product, subtract);

@@ -1,6 +1,10 @@
 /* Berkowitz's algorithm (1984), in about n^4 / 2 operations. */
 #include "host/rings/rings.h"
 
+#include <math.h>
+
+#include "host/running/progress.h"
+
 /* With the leading block [M S; R a] of order k + 1: moments[j] = R M^j S for j < k. */
 static void find_moments(xd_algebra *algebra, char *moments, char *vectors, const char *matrix,
                          size_t order, size_t k)
@@ -31,7 +35,10 @@ exadet_status xd_berkowitz_charpoly(xd_algebra *algebra, char *polynomial, const
     TRY(xd_new_elements(algebra, &arena, &moments, 3 * order));
     for (size_t i = 0; i <= order; i++)
         xd_ring_set_integer(algebra, xd_element(algebra, polynomial, i), i == order);
+    double operation = 30 * algebra->job->tuning->limb_seconds; /* the first steps correct it */
+    xd_expect(algebra->job, pow((double)order, 4) / 2 * operation);
     for (size_t k = 0; k < order && !algebra->status; k++) {
+        xd_step(algebra->job, 2 * pow((double)k, 3) * operation);
         find_moments(algebra, moments, xd_element(algebra, moments, order), matrix, order, k);
         for (size_t i = order - k - 1; i < order; i++) {
             char *term = xd_element(algebra, polynomial, i);

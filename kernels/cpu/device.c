@@ -69,16 +69,15 @@ static void upload(xd_device *device, xd_batch to, const int32_t *from, const ui
 
 static void download(xd_device *device, int32_t *to, xd_batch from, const uint32_t *moduli)
 {
-    (void)device;
     size_t entries = from.rows * from.cols;
-    for (size_t i = 0; i < from.count; i++)
+    for (size_t i = 0; i < from.count && !xd_is_halted(core_of(device), entries); i++)
         xd_canonical(to + i * entries, plane_of(from, i).data, entries, moduli[i]);
 }
 
 static void copy(xd_device *device, xd_batch to, xd_device *owner, xd_batch from)
 {
-    (void)device, (void)owner;
-    for (size_t i = 0; i < to.count; i++)
+    (void)owner;
+    for (size_t i = 0; i < to.count && !xd_is_halted(core_of(device), to.rows * to.cols); i++)
         memcpy(plane_of(to, i).data, plane_of(from, i).data, to.rows * to.row_bytes);
 }
 
@@ -96,6 +95,8 @@ static void pack_task(void *shared, size_t index, const xd_core *core)
     size_t strip = core->kernels->strip, depth = job->to.rows, cols = job->to.cols;
     size_t first = index / job->from.count * PACK_ROWS, end = xd_min(first + PACK_ROWS, from.rows);
     size_t k_step = job->transpose ? 1 : from.stride, j_step = job->transpose ? from.stride : 1;
+    if (xd_is_halted(core, PACK_ROWS * from.cols))
+        return;
 
     for (size_t col = job->transpose ? first : 0; col < (job->transpose ? end : cols);
          col += strip) {

@@ -203,7 +203,8 @@ void xd_cpu_lift(xd_device *device, const xd_lifting *lifting)
     int64_t *carries = memory + side;
 
     double inverse = 1.0 / lifting->prime;
-    for (size_t row = 0; row < lifting->digits.rows; row += work.sides) {
+    for (size_t row = 0; row < lifting->digits.rows && !xd_is_halted(core, n * side * (planes + 3));
+         row += work.sides) {
         int32_t *digits = row_of(lifting->digits, 0, row);
         sweep(&work, lifting->inverse, row_of(lifting->residual, 0, 0));
         for (size_t s = 0; s < work.sides; s++) {

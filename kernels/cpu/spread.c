@@ -16,6 +16,34 @@ typedef struct {
     size_t task_rows, task_cols, down, across, task_planes;
 } product_grid;
 
+static xd_product some_rows(xd_product product, size_t row, size_t rows)
+{
+    product.c = xd_window(product.c, row, 0, rows, product.c.cols);
+    product.a = xd_window(product.a, row, 0, rows, product.a.cols);
+    if (product.addend.data)
+        product.addend = xd_window(product.addend, row, 0, rows, product.c.cols);
+    product.moduli += product.modulus_per_row ? row : 0;
+    return product;
+}
+
+/* A long product goes in the blocks of rows that the kernel would take, so that it can be halted.
+ */
+static void multiply_alone(const xd_core *core, const xd_product *product)
+{
+    size_t rows = product->c.rows, row_work = product->c.cols * (product->a.cols + ENTRY_WORK);
+    if (rows <= XD_SMALL_ORDER) {
+        if (!xd_is_halted(core, rows * row_work))
+            core->kernels->product(product, core->scratch);
+        return;
+    }
+    size_t step =
+        xd_round_up(xd_ceil_div(rows, xd_ceil_div(rows, XD_SMALL_ORDER)), core->kernels->tile_rows);
+    for (size_t row = 0; row < rows; row += step) {
+        xd_product part = some_rows(*product, row, xd_min(step, rows - row));
+        multiply_alone(core, &part);
+    }
+}
+
 static void multiply_task(void *shared, size_t index, const xd_core *core)
 {
     const product_grid *grid = shared;
@@ -24,19 +52,18 @@ static void multiply_task(void *shared, size_t index, const xd_core *core)
     size_t row = index / grid->across % grid->down * grid->task_rows;
     size_t col = index % grid->across * grid->task_cols;
 
-    xd_product part = series->first;
-    size_t rows = xd_min(grid->task_rows, part.c.rows - row);
+    xd_product part =
+        some_rows(series->first, row, xd_min(grid->task_rows, series->first.c.rows - row));
     size_t cols = xd_min(grid->task_cols, part.c.cols - col);
-    part.c = xd_window(part.c, row, col, rows, cols);
-    part.a = xd_window(part.a, row, 0, rows, part.a.cols);
+    part.c = xd_window(part.c, 0, col, part.c.rows, cols);
     if (part.addend.data)
-        part.addend = xd_window(part.addend, row, col, rows, cols);
+        part.addend = xd_window(part.addend, 0, col, part.c.rows, cols);
     part.b.cols = cols;
     part.b.data += (part.b_in_strips ? col * part.b.rows : col) + plane * series->b_step;
     part.c.data += plane * series->c_step;
     part.a.data += plane * series->a_step;
-    part.moduli += part.modulus_per_row ? row : plane;
-    core->kernels->product(&part, core->scratch);
+    part.moduli += part.modulus_per_row ? 0 : plane;
+    multiply_alone(core, &part);
 }
 
 static void multiply_planes(void *shared, size_t index, const xd_core *core)
@@ -84,7 +111,7 @@ void xd_multiply_series(const xd_core *core, const xd_product_series *series)
 void xd_multiply(const xd_core *core, const xd_product *product)
 {
     if (core->threads == 1)
-        core->kernels->product(product, core->scratch);
+        multiply_alone(core, product);
     else
         xd_multiply_series(core, &(xd_product_series){.first = *product, .count = 1});
 }
@@ -111,7 +138,8 @@ static void real_task(void *shared, size_t index, const xd_core *core)
     part.c += row * part.c_stride + col;
     part.a += row * part.a_row;
     part.b += col;
-    core->kernels->real_product(&part, core->scratch);
+    if (!xd_is_halted(core, part.rows * part.cols * part.depth))
+        core->kernels->real_product(&part, core->scratch);
 }
 
 void xd_multiply_reals(const xd_core *core, const xd_real_product *product)
@@ -119,13 +147,14 @@ void xd_multiply_reals(const xd_core *core, const xd_real_product *product)
     size_t rows = product->rows, cols = product->cols;
     size_t work = rows * cols * (product->depth + ENTRY_WORK);
     size_t tasks = xd_min(core->threads * TASKS_PER_THREAD, work / MIN_TASK_WORK);
-    if (core->threads == 1 || tasks <= 1) {
+    if (tasks <= 1) {
         core->kernels->real_product(product, core->scratch);
         return;
     }
     size_t down = xd_ceil_div(rows, XD_SMALL_ORDER);
-    size_t across =
-        xd_min(xd_ceil_div(tasks, down), xd_max(cols / MIN_TASK_COLS / 2, core->threads));
+    size_t across = core->threads == 1 ? 1
+                                       : xd_min(xd_ceil_div(tasks, down),
+                                                xd_max(cols / MIN_TASK_COLS / 2, core->threads));
     real_grid grid = {product, xd_round_up(xd_ceil_div(rows, down), core->kernels->tile_rows),
                       xd_round_up(xd_ceil_div(cols, across), core->kernels->strip), across};
     xd_parallel(core, xd_ceil_div(rows, grid.task_rows) * across, real_task, &grid);
@@ -152,7 +181,8 @@ static void digits_task(void *shared, size_t index, const xd_core *core)
     digit_job *job = shared;
     size_t col = index * job->task_cols, cols = xd_min(job->task_cols, job->planes.cols - col);
     xd_block part = xd_window(job->planes, 0, col, job->planes.rows, cols);
-    job->squares[index] = core->kernels->to_digits(part, job->primes, job->scales);
+    if (!xd_is_halted(core, part.rows * cols * ENTRY_WORK))
+        job->squares[index] = core->kernels->to_digits(part, job->primes, job->scales);
 }
 
 double xd_to_digits(const xd_core *core, xd_block planes, const uint32_t *primes,

@@ -47,7 +47,7 @@ ALWAYS_INLINE void load_tile(shorts rows[XD_SWEEP_ROWS], const int8_t *tile, siz
 ALWAYS_INLINE void sweep_rows(const xd_sweep *sweep, size_t row, size_t first, size_t end,
                               run_sums *columns, size_t bits, bool both)
 {
-    const size_t tile_bytes = XD_SWEEP_ROWS * RUN * bits / 8;
+    const size_t tile_bytes = bits * XD_SWEEP_ROWS * RUN / 8;
     const int8_t *tile = sweep->entries + (row * sweep->cols + first * XD_SWEEP_ROWS) * bits / 8;
     const int16_t *low = sweep->right[0], *high = sweep->right[1];
     ints sums[XD_SWEEP_ROWS][2] = {0};

@@ -9,6 +9,7 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "kernels/core.h"
@@ -17,6 +18,7 @@ enum {
     SPINS = 200,  /* a few microseconds */
     POLLS = 1000, /* about half a millisecond of yielding before a thread sleeps */
     STACK_BYTES = 2 << 20,
+    NAP_NANOSECONDS = 20000000, /* between the beats of a leader that waits */
 };
 
 typedef struct {
@@ -49,23 +51,49 @@ static bool has_finished(xd_team *team)
     return team->unfinished == 0;
 }
 
-static void await(xd_team *team, bool (*ready)(xd_team *))
+static bool poll_for(xd_team *team, bool (*ready)(xd_team *))
 {
     for (int poll = 0; poll < SPINS + POLLS; poll++) {
         if (ready(team))
-            return;
+            return true;
         if (poll >= SPINS)
             sched_yield();
 #ifdef __x86_64__
         __builtin_ia32_pause();
 #endif
     }
+    return false;
+}
+
+/* Until any change, or until the deadline if there is one. */
+static void sleep_unless(xd_team *team, bool (*ready)(xd_team *), const struct timespec *deadline)
+{
     pthread_mutex_lock(&team->lock);
     team->sleepers++;
-    while (!ready(team))
+    if (!ready(team) && deadline)
+        pthread_cond_timedwait(&team->changed, &team->lock, deadline);
+    else if (!ready(team))
         pthread_cond_wait(&team->changed, &team->lock);
     team->sleepers--;
     pthread_mutex_unlock(&team->lock);
+}
+
+static void await_work(xd_team *team)
+{
+    for (bool ready = poll_for(team, has_work); !ready; ready = has_work(team))
+        sleep_unless(team, has_work, NULL);
+}
+
+static void await_finish(xd_team *team)
+{
+    for (bool ready = poll_for(team, has_finished); !ready; ready = has_finished(team)) {
+        struct timespec deadline;
+        clock_gettime(CLOCK_REALTIME, &deadline);
+        deadline.tv_sec += (deadline.tv_nsec + NAP_NANOSECONDS) / 1000000000;
+        deadline.tv_nsec = (deadline.tv_nsec + NAP_NANOSECONDS) % 1000000000;
+        sleep_unless(team, has_finished, &deadline);
+        xd_is_halted(&team->leader, XD_BEAT_WORK);
+    }
 }
 
 static void wake(xd_team *team)
@@ -97,7 +125,7 @@ static void *serve(void *argument)
     fesetenv(FE_DFL_ENV);
     while (!self->team->closing) {
         work(self->team, &self->core);
-        await(self->team, has_work);
+        await_work(self->team);
     }
     return NULL;
 }
@@ -146,10 +174,10 @@ void xd_parallel(const xd_core *core, size_t count, xd_task *task, void *shared)
     team->unclaimed = count;
     wake(team);
     work(team, &team->members[0].core);
-    await(team, has_finished);
+    await_finish(team);
 }
 
-xd_core *xd_team_open(const xd_kernels *kernels, size_t threads)
+xd_core *xd_team_open(const xd_kernels *kernels, size_t threads, xd_watch *watch)
 {
     xd_team *team = calloc(1, sizeof *team + threads * sizeof(member));
     void *scratch = xd_allocate_aligned(XD_SCRATCH_BYTES);
@@ -159,9 +187,9 @@ xd_core *xd_team_open(const xd_kernels *kernels, size_t threads)
         return NULL;
     }
     for (size_t i = 0; i < threads; i++)
-        team->members[i] = (member){.core = {kernels, NULL, i, 1, NULL}, .team = team};
+        team->members[i] = (member){.core = {kernels, NULL, i, 1, NULL, watch}, .team = team};
     team->members[0].core.scratch = scratch;
-    team->leader = (xd_core){kernels, scratch, 0, threads, threads > 1 ? team : NULL};
+    team->leader = (xd_core){kernels, scratch, 0, threads, threads > 1 ? team : NULL, watch};
     return &team->leader;
 }
 

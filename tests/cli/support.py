@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 import unittest
 import zlib
 from fractions import Fraction
@@ -14,6 +15,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("EXADET_BUILD", ROOT / "build"))
 EXADET = str(BUILD / "exadet")
 EMULATED = BUILD / "tests" / "libexadet_cuda_emulated.so"
+SANITIZED = "EXADET_SANITIZED" in os.environ
 
 if hasattr(sys, "set_int_max_str_digits"):
     sys.set_int_max_str_digits(0)
@@ -35,6 +37,13 @@ def run(*arguments, stdin="", env=None, **options):
     )
     done.stdout, done.stderr = (done.stdout or b"").decode(), done.stderr.decode()
     return done
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.0005)
 
 
 def emulated(settings=""):
@@ -67,6 +76,11 @@ class Case(unittest.TestCase):
         temporary = tempfile.TemporaryDirectory()
         self.addCleanup(temporary.cleanup)
         return Path(temporary.name)
+
+    def generated(self, family):
+        path = self.folder() / "matrix"
+        path.write_text(self.output("generate", family))
+        return path
 
     def output(self, *arguments, **options):
         done = run(*arguments, **options)

@@ -7,10 +7,12 @@ target_compile_options(emulator PRIVATE -O3)
 set_source_files_properties(${CMAKE_CURRENT_LIST_DIR}/kernels.c PROPERTIES COMPILE_OPTIONS
   "-fno-strict-aliasing;-Wno-unknown-pragmas;-fsanitize=undefined;-fsanitize-undefined-trap-on-error")
 
-add_library(exadet_cuda_emulated MODULE ${cuda_sources})
-target_link_libraries(exadet_cuda_emulated PRIVATE emulator)
-target_include_directories(exadet_cuda_emulated SYSTEM PRIVATE ${GMP_INCLUDE_DIR})
-set_target_properties(emulator exadet_cuda_emulated PROPERTIES C_VISIBILITY_PRESET hidden
+add_library(emulated_plugin OBJECT ${cuda_sources})
+target_link_libraries(emulated_plugin PRIVATE emulator)
+target_include_directories(emulated_plugin SYSTEM PRIVATE ${GMP_INCLUDE_DIR})
+add_library(exadet_cuda_emulated MODULE)
+target_link_libraries(exadet_cuda_emulated PRIVATE emulated_plugin emulator)
+set_target_properties(emulator emulated_plugin PROPERTIES C_VISIBILITY_PRESET hidden
                       POSITION_INDEPENDENT_CODE ON)
 
 # The tests of the emulator's own checks call a private copy of it.
@@ -21,5 +23,7 @@ target_compile_definitions(unit PRIVATE EMULATED_PLUGIN="$<TARGET_FILE:exadet_cu
                            REAL_PLUGIN="$<TARGET_FILE:exadet_cuda>")
 add_dependencies(unit exadet_cuda exadet_cuda_emulated)
 
-add_executable(gpu_model ${PROJECT_SOURCE_DIR}/bench/gpu_model.c ${cuda_sources})
-target_link_libraries(gpu_model PRIVATE exadet_objects emulator)
+foreach(model gpu_model cluster_model)
+  add_executable(${model} ${PROJECT_SOURCE_DIR}/bench/${model}.c)
+  target_link_libraries(${model} PRIVATE exadet_objects emulated_plugin emulator)
+endforeach()

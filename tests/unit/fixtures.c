@@ -1,5 +1,8 @@
 #include "tests/unit/harness.h"
 
+#include <ftw.h>
+#include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 
 extern const xd_kernels simulated_avx512_kernels;
@@ -16,7 +19,7 @@ const xd_kernels *kernels_at(size_t index)
 void use_kernels(const xd_kernels *kernels, size_t threads)
 {
     xd_team_close(context->core);
-    context->core = xd_team_open(kernels, threads);
+    context->core = xd_team_open(kernels, threads, &context->watch);
     EXPECT(context->core);
 }
 
@@ -126,6 +129,42 @@ exadet_matrix *new_matrix_from(const fmpz_mat_t entries)
         EXPECT_OK(xd_set_entry(context, matrix, i, value));
     }
     return matrix;
+}
+
+static void destroy_matrix(void *matrix)
+{
+    exadet_matrix_destroy(matrix);
+}
+
+exadet_matrix *new_owned(exadet_matrix *matrix)
+{
+    EXPECT_OK(xd_arena_adopt(arena, destroy_matrix, matrix));
+    return matrix;
+}
+
+static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *place)
+{
+    (void)status, (void)type, (void)place;
+    return remove(path);
+}
+
+static void remove_folder(void *folder)
+{
+    nftw(folder, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+    *(char *)folder = 0;
+}
+
+const char *new_path(const char *name)
+{
+    static char folder[PATH_MAX / 2];
+    if (!*folder) {
+        (void)snprintf(folder, sizeof folder, "%s/exadet-XXXXXX",
+                       getenv("TMPDIR") ? getenv("TMPDIR") : P_tmpdir);
+        EXPECT(mkdtemp(folder) && xd_arena_adopt(arena, remove_folder, folder) == EXADET_OK);
+    }
+    char *path = new_memory(PATH_MAX, 1);
+    (void)snprintf(path, PATH_MAX, "%s/%s", folder, name);
+    return path;
 }
 
 void scramble(fmpz_mat_t matrix, size_t steps)

@@ -58,6 +58,10 @@ fmpz *new_fmpz(void);
 fmpz_mat_struct *new_zeros(size_t rows, size_t cols);
 fmpz_mat_struct *new_uniform(size_t rows, size_t cols, size_t bits);
 exadet_matrix *new_matrix_from(const fmpz_mat_t entries);
+exadet_matrix *new_owned(exadet_matrix *matrix);
+
+/* A name in a folder of the test's own, which is removed when it ends. */
+const char *new_path(const char *name);
 
 #define AT(matrix, row, col) fmpz_mat_entry(matrix, (slong)(row), (slong)(col))
 

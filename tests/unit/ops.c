@@ -15,16 +15,11 @@ static fmpz *reduced(const fmpz_t value, mpz_srcptr modulus)
     return result;
 }
 
-static void destroy_matrix(void *matrix)
-{
-    exadet_matrix_destroy(matrix);
-}
-
 void expect_entries(exadet_matrix *found, const fmpz_mat_t expected, mpz_srcptr modulus)
 {
     size_t rows = (size_t)expected->r, cols = (size_t)expected->c;
     mpz_ptr entry = new_integer();
-    EXPECT_OK(xd_arena_adopt(arena, destroy_matrix, found));
+    new_owned(found);
     EXPECT(exadet_matrix_rows(found) == rows && exadet_matrix_columns(found) == cols);
     for (size_t at = 0; at < rows * cols; at++) {
         EXPECT_OK(exadet_matrix_entry(context, entry, found, at / cols, at % cols));
@@ -89,7 +84,7 @@ void expect_solution(const fmpz_mat_t a, const fmpz_mat_t b, mpz_srcptr modulus)
                strstr(exadet_message(context), "singular"));
         return;
     }
-    EXPECT(status == EXADET_OK && xd_arena_adopt(arena, destroy_matrix, found) == EXADET_OK);
+    EXPECT(status == EXADET_OK && new_owned(found));
     fmpz_mat_struct *x = new_zeros(n, count), *product = new_zeros(n, count);
     mpq_ptr entry = (mpq_ptr)new_integers(2);
     for (size_t at = 0; at < n * count; at++) {

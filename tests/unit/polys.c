@@ -18,11 +18,6 @@ static void clear_residues(void *item)
     nmod_poly_mat_clear(item);
 }
 
-static void destroy_matrix(void *item)
-{
-    exadet_matrix_destroy(item);
-}
-
 static polys *new_zero_polys(size_t rows, size_t cols)
 {
     polys *made = new_memory(1, sizeof *made);
@@ -97,14 +92,13 @@ exadet_matrix *new_matrix_of_polys(const polys *entries)
         terms[k] = new_matrix_from(term);
     }
     EXPECT_OK(exadet_matrix_from_terms(context, &made, terms, count));
-    EXPECT_OK(xd_arena_adopt(arena, destroy_matrix, made));
-    return made;
+    return new_owned(made);
 }
 
 /* It takes over `matrix`, whose coefficients must be in [0, prime). */
 static nmod_poly_mat_struct *new_residues_from(exadet_matrix *matrix, mpz_srcptr prime)
 {
-    EXPECT_OK(xd_arena_adopt(arena, destroy_matrix, matrix));
+    new_owned(matrix);
     nmod_poly_mat_struct *made = new_residues(new_zero_polys(matrix->rows, matrix->cols), prime);
     for (size_t at = 0; at < matrix->rows * matrix->cols; at++)
         for (size_t k = 0; k < xd_terms_of(matrix, at); k++) {

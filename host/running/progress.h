@@ -1,0 +1,28 @@
+/* How far a job has come, and whether it is to go on.
+ *
+ * Once a job is cancelled, products return at once and leave junk. Any values are safe to compute
+ * on, so code between products need not look. But a result may be trusted, saved or handed over
+ * only after xd_poll has passed, or xd_wait, which calls it. */
+#ifndef EXADET_PROGRESS_H
+#define EXADET_PROGRESS_H
+
+#include "host/base/job.h"
+
+/* EXADET_ERROR_CANCELLED if the job is. */
+exadet_status xd_poll(xd_job *job);
+
+/* The fraction comes from the cost models: the work in hand is expected to take some time, and each
+ * step is a share of what is left of that. Within a step it follows the clock. */
+void xd_expect(xd_job *job, double seconds);
+void xd_step(xd_job *job, double seconds);
+
+/* Confines the work until xd_end_part to a share of what is left. Parts nest. */
+double xd_begin_part(xd_job *job, double share);
+void xd_end_part(xd_job *job, double begun);
+
+/* For job.c. */
+void xd_begin_progress(exadet_context *context);
+void xd_show_stage(exadet_context *context, const char *stage);
+void xd_end_progress(exadet_context *context, bool succeeded);
+
+#endif

@@ -1,0 +1,100 @@
+"""exadet-mpi, with 1 to 4 ranks on this machine."""
+
+import json
+import math
+import os
+import shutil
+import signal
+import subprocess
+import unittest
+
+from support import BUILD, EMULATED, Case, emulated, wait_until
+
+PROGRAM = BUILD / "exadet-mpi"
+LAUNCHER = [
+    "mpirun", "--quiet", "--oversubscribe", "--allow-run-as-root", "--mca", "btl", "self,tcp",
+    "--mca", "btl_tcp_if_include", "lo", "--mca", "oob_tcp_if_include", "lo", "--mca", "pml", "ob1",
+    "--mca", "mpi_yield_when_idle", "1", "--mca", "odls_base_sigkill_timeout", "1",
+]  # fmt: skip
+
+
+def start(*groups, env=None):
+    """Each group is a number of ranks, and their arguments."""
+    words = [word for ranks, *rest in groups for word in (":", "-n", ranks, PROGRAM, *rest)]
+    return subprocess.Popen(
+        [*LAUNCHER, *map(str, words[1:])],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        env={**os.environ, "ASAN_OPTIONS": "detect_leaks=0", **(env or {})},  # MPI has its own
+    )
+
+
+def finish(*groups, stdin="", env=None):
+    with start(*groups, env=env) as process:
+        output, errors = process.communicate(stdin, timeout=300)
+    return process.returncode, output, errors
+
+
+@unittest.skipUnless(PROGRAM.exists() and shutil.which("mpirun"), "there is no MPI")
+class Cluster(Case):
+    def assert_one_message(self, status, words, *groups, env=None):
+        found, output, errors = finish(*groups, env=env)
+        self.assertEqual((found, output), (status, ""), errors)
+        self.assertRegex(errors, r"\Aexadet: [^\n]+\n\Z")
+        self.assertIn(words, errors)
+
+    def test_the_library_has_no_mpi(self):
+        for name in ["libexadet.so", "exadet"]:
+            self.assertNotIn("mpi", subprocess.check_output(["ldd", BUILD / name], text=True))
+
+    def test_answers(self):
+        for ranks, operation, family, *options in [
+            (1, "det", "uniform:60", "--method=krylov"),
+            (2, "det", "uniform:120:70", "--method=krylov", "--baby-steps=6"),
+            (3, "det", "smith:130", "--method=krylov", "--probable", "--threads=2"),
+            (4, "det", "paley:108", "--method=krylov", "--block=1"),
+            (3, "det", "uniform:100:300", "--method=elimination"),
+            (4, "det", "smith:200", "--method=lifting"),
+            (2, "charpoly", "uniform:101", "--method=krylov"),
+            (3, "charpoly", "uniform:60:20", "--method=elimination"),
+            (4, "charpoly", "hypercube:63", "--method=krylov"),
+        ]:
+            with self.subTest(ranks=ranks, family=family):
+                matrix = self.generated(family)
+                group = (ranks, operation, "-", "--quiet", *options)
+                found = finish(group, stdin=matrix.read_text())
+                self.assertEqual(found, (0, self.output(operation, matrix), ""))
+
+    def test_an_error_anywhere_is_one_message(self):
+        command = ["det", self.generated("uniform:400"), "--method=krylov"]
+        self.assert_one_message(2, "unknown option", (3, *command, "--fast"))
+        self.assert_one_message(2, "only det and charpoly", (2, "smith", "-"))
+        self.assert_one_message(1, "No such file", (2, "det", "/no/such/file"))
+        self.assert_one_message(3, "rank 2: out of memory", (2, *command), (2, *command, "--memory=9M"))
+
+    @unittest.skipUnless(EMULATED.exists(), "there is no CUDA toolkit")
+    def test_each_rank_takes_its_own_gpu(self):
+        group = (2, "det", self.generated("smith:40"), "--method=krylov", "--device=cuda:0,1")
+        status, output, errors = finish((*group, "--json"), env=emulated("devices=2"))
+        self.assertEqual((status, errors), (0, ""))
+        report = json.loads(output)
+        self.assertEqual((report["result"], report["device"]), (str(math.factorial(40)), "cuda:0"))
+        self.assert_one_message(3, "rank 1: there is no cuda:1", group, env=emulated("devices=1"))
+
+    def test_a_checkpoint_moves_between_numbers_of_ranks(self):
+        for operation, family in [("det", "uniform:500:16"), ("charpoly", "uniform:400")]:
+            matrix, path = self.generated(family), self.folder() / "saved"
+            command = [operation, matrix, "--method=krylov", "--checkpoint", path]
+            for ranks, least in [(3, 1e6), (2, 5e6)]:
+                with start((ranks, *command, "--checkpoint-every=0")) as process:
+                    wait_until(lambda: path.exists() and path.stat().st_size > least)  # noqa: B023
+                    children = subprocess.check_output(["pgrep", "-P", str(process.pid)])
+                    os.kill(int(children.split()[-1]), signal.SIGTERM)
+                    output, errors = process.communicate(timeout=300)
+                self.assertEqual((process.returncode, output), (143, ""), errors)
+                self.assertEqual(errors, "exadet: interrupted; the same command resumes\n")
+            status, output, errors = finish((4, *command, "--verbose"))
+            self.assertEqual((status, output), (0, self.output(operation, matrix)), errors)
+            self.assertIn("resuming", errors)

@@ -1,0 +1,245 @@
+/* Saving and resuming. */
+#include "tests/unit/trials.h"
+
+#include <signal.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#include "host/running/checkpoint.h"
+#include "tests/unit/ops.h"
+
+enum { MOST_BYTES = 1 << 21 };
+
+typedef struct {
+    char *data;
+    size_t size;
+} content;
+
+static content content_of(const char *path)
+{
+    content read = {new_memory(MOST_BYTES, 1)};
+    FILE *file = fopen(path, "rb");
+    EXPECT(file);
+    read.size = fread(read.data, 1, MOST_BYTES, file);
+    EXPECT(fclose(file) == 0 && read.size < MOST_BYTES);
+    return read;
+}
+
+static void put_content(const char *path, content wanted)
+{
+    FILE *file = fopen(path, "wb");
+    EXPECT(file && fwrite(wanted.data, 1, wanted.size, file) == wanted.size && fclose(file) == 0);
+}
+
+static bool has_content(const char *path, content wanted)
+{
+    static char data[MOST_BYTES];
+    FILE *file = fopen(path, "rb");
+    size_t size = file ? fread(data, 1, sizeof data, file) : 0;
+    return file && fclose(file) == 0 && size == wanted.size && memcmp(data, wanted.data, size) == 0;
+}
+
+static void seal(content file)
+{
+    xd_store_header *header = (xd_store_header *)file.data;
+    header->records_crc = (uint32_t)crc32_z(0, (Bytef *)(header + 1), file.size - sizeof *header);
+    header->header_crc = (uint32_t)crc32_z(0, (Bytef *)header, sizeof *header - 4);
+}
+
+static size_t calls_of(const trial *which, size_t threads)
+{
+    uint64_t digest;
+    cancel_at_kernel(0, threads);
+    EXPECT(run_trial(context, which, &digest) == EXADET_OK && digest == which->digest);
+    return cancel_at_kernel(0, threads);
+}
+
+static void interrupt(const trial *which, size_t call)
+{
+    uint64_t digest;
+    cancel_at_kernel(call, 1);
+    EXPECT(run_trial(context, which, &digest) == EXADET_ERROR_CANCELLED);
+}
+
+static bool keeps_checkpoint(const trial *which)
+{
+    return which->kind <= CHARPOLY && strcmp(which->method, "fraction-free") != 0;
+}
+
+TEST(checkpoint, test_resuming_from_anywhere_with_any_threads)
+{
+    const char *path = new_path("checkpoint");
+    for (const trial *each = new_trials(); keeps_checkpoint(each); each++) {
+        EXPECT_OK(exadet_set_checkpoint(context, NULL, 0));
+        size_t calls = calls_of(each, 1);
+        for (size_t i = 0; i < cases(4); i++) {
+            describe_case("operation %d by %s, %s, case %zu", each->kind, each->method, each->name,
+                          i);
+            unlink(path);
+            context->tuning.replaced_bytes = i % 2 ? 0 : SIZE_MAX;
+            EXPECT_OK(exadet_set_checkpoint(context, path, i % 4 < 2 ? 1000 : 1e-5));
+            for (int run = 0; run < 3; run++) {
+                uint64_t digest;
+                cancel_at_kernel(random_between(1, calls * 2 / 3 + 1), random_between(1, 3));
+                exadet_status status = run_trial(context, each, &digest);
+                EXPECT(status == EXADET_OK ? digest == each->digest
+                                           : status == EXADET_ERROR_CANCELLED);
+            }
+            calls_of(each, random_between(1, 3));
+            EXPECT(!strstr(take_log(), "warning"));
+        }
+    }
+}
+
+/* No run has the time for all of it, nor for all of any stage. */
+TEST(checkpoint, test_short_runs_add_up)
+{
+    const char *path = new_path("checkpoint");
+    const trial *trials = new_trials();
+    exadet_set_baby_steps(context, 8);
+    exadet_set_block(context, 2);
+    for (const trial *each = trials; keeps_checkpoint(each); each++) {
+        if (strcmp(each->name, "large") != 0 &&
+            (strcmp(each->name, "plain") != 0 ||
+             (each->kind != CHARPOLY && strcmp(each->method, "krylov") != 0)))
+            continue;
+        describe_case("operation %d by %s", each->kind, each->method);
+        unlink(path);
+        EXPECT_OK(exadet_set_checkpoint(context, NULL, 0));
+        size_t calls = calls_of(each, 1), runs = 0;
+        uint64_t digest;
+        EXPECT_OK(exadet_set_checkpoint(context, path, 1e-4));
+        do
+            cancel_at_kernel(calls / 4, 1);
+        while (run_trial(context, each, &digest) == EXADET_ERROR_CANCELLED && ++runs < 20);
+        EXPECT(runs >= 3 && runs < 20 && digest == each->digest);
+    }
+}
+
+static void expect_refusal(const trial *which, const char *path, content file, const char *words)
+{
+    uint64_t digest;
+    put_content(path, file);
+    cancel_at_kernel(0, 1);
+    EXPECT(run_trial(context, which, &digest) == EXADET_ERROR_INPUT);
+    EXPECT(strstr(exadet_message(context), words) && strstr(exadet_message(context), path));
+    EXPECT(has_content(path, file));
+}
+
+TEST(checkpoint, test_other_files_are_refused_and_left_alone)
+{
+    const char *path = new_path("checkpoint");
+    const trial *trials = new_trials(), *lifting = &trials[1];
+    size_t calls = calls_of(lifting, 1);
+    EXPECT_OK(exadet_set_checkpoint(context, path, 1000));
+    interrupt(lifting, calls - 20);
+    content good = content_of(path);
+    for (size_t at = 0; at < good.size; at++) {
+        describe_case("byte %zu", at);
+        good.data[at] ^= 0x10;
+        expect_refusal(lifting, path, good, at < 8 ? "not a checkpoint" : "damaged");
+        good.data[at] ^= 0x10;
+        expect_refusal(lifting, path, (content){good.data, at},
+                       at < 8 ? "not a checkpoint" : "damaged");
+    }
+    expect_refusal(lifting, path, (content){good.data, good.size + 1}, "damaged");
+    expect_refusal(&trials[2], path, good, "another matrix");
+    expect_refusal(&(trial){CHARPOLY, "auto", "", lifting->matrix}, path, good,
+                   "another operation");
+    expect_refusal(&(trial){PROBABLE_DET, "auto", "", lifting->matrix}, path, good, "probable");
+    ((xd_store_header *)good.data)->version++;
+    seal(good);
+    expect_refusal(lifting, path, good, "later release");
+
+    /* An append that was cut short is no damage. */
+    ((xd_store_header *)good.data)->version--;
+    ((xd_store_header *)good.data)->is_appending = true;
+    seal(good);
+    put_content(path, (content){good.data, good.size + 100});
+    calls_of(lifting, 1);
+    EXPECT(strstr(take_log(), "resuming"));
+}
+
+TEST(checkpoint, test_a_wrong_residue_never_becomes_an_answer)
+{
+    const char *path = new_path("checkpoint");
+    const trial *trials = new_trials();
+    for (const trial *each = &trials[2]; each <= &trials[9]; each += 7) {
+        uint64_t digest;
+        unlink(path);
+        EXPECT_OK(exadet_set_checkpoint(context, NULL, 0));
+        size_t calls = calls_of(each, 1);
+        EXPECT_OK(exadet_set_checkpoint(context, path, 1000));
+        interrupt(each, calls * 3 / 4);
+        content file = content_of(path);
+        file.data[file.size - 4] ^= 1;
+        seal(file);
+        put_content(path, file);
+        cancel_at_kernel(0, 1);
+        EXPECT(run_trial(context, each, &digest) == EXADET_ERROR_INPUT);
+        EXPECT(strstr(exadet_message(context), "fails its check") && strstr(take_log(), "emptied"));
+        calls_of(each, 1);
+    }
+}
+
+TEST(checkpoint, test_a_full_disk_keeps_the_last_one)
+{
+    const char *path = new_path("checkpoint");
+    const trial *krylov = new_trials();
+    size_t calls = calls_of(krylov, 1);
+    struct rlimit before;
+    EXPECT(getrlimit(RLIMIT_FSIZE, &before) == 0 && signal(SIGXFSZ, SIG_IGN) != SIG_ERR);
+    EXPECT_OK(exadet_set_checkpoint(context, path, 1000));
+    interrupt(krylov, calls / 4);
+    content last = content_of(path);
+    for (int in_place = 0; in_place < 2; in_place++) {
+        uint64_t digest;
+        context->tuning.replaced_bytes = in_place ? 0 : SIZE_MAX;
+        EXPECT_OK(exadet_set_checkpoint(context, path, 0));
+        cancel_at_kernel(0, 1);
+        take_log();
+        setrlimit(RLIMIT_FSIZE, &(struct rlimit){last.size + 10, before.rlim_max});
+        exadet_status status = run_trial(context, krylov, &digest);
+        setrlimit(RLIMIT_FSIZE, &before);
+        EXPECT(status == EXADET_OK && digest == krylov->digest && has_content(path, last));
+        EXPECT(strstr(take_log(), "warning: cannot save the checkpoint"));
+        EXPECT(access(new_path("checkpoint.exadet-tmp"), F_OK) != 0);
+    }
+}
+
+/* These files are as a release left them. They must never be made again. */
+TEST(checkpoint, test_version_1_resumes)
+{
+    static const struct {
+        const char *file, *method;
+        operation kind;
+    } SAVED[] = {{"krylov-power", "krylov", DET},     {"krylov-sequence", "krylov", DET},
+                 {"lifting-steps", "lifting", DET},   {"lifting-divisor", "lifting", DET},
+                 {"elimination", "elimination", DET}, {"probable", "krylov", PROBABLE_DET},
+                 {"charpoly", "krylov", CHARPOLY},    {"answer", "elimination", DET}};
+    const char *path = new_path("checkpoint");
+    exadet_matrix *matrix;
+    EXPECT_OK(exadet_matrix_read(context, &matrix, FIXTURES "/version-1/matrix.txt"));
+    new_owned(matrix);
+    exadet_set_block(context, 2);
+    exadet_set_baby_steps(context, 4);
+    for (size_t i = 0; i < sizeof SAVED / sizeof *SAVED; i++) {
+        char name[4096];
+        (void)snprintf(name, sizeof name, FIXTURES "/version-1/%s.checkpoint", SAVED[i].file);
+        describe_case("%s", SAVED[i].file);
+        trial saved = {SAVED[i].kind, "berkowitz", "", matrix};
+        EXPECT_OK(exadet_set_checkpoint(context, NULL, 0));
+        EXPECT_OK(run_trial(context, &saved, &saved.digest));
+        saved.method = SAVED[i].method;
+        size_t afresh = calls_of(&saved, 1);
+        put_content(path, content_of(name));
+        EXPECT_OK(exadet_set_checkpoint(context, path, 1000));
+        take_log();
+        bool is_shorter = calls_of(&saved, 1) < afresh;
+        const char *log = take_log();
+        EXPECT(is_shorter || strstr(log, "at most 5 more primes")); /* of 13, which share a call */
+        EXPECT(strstr(log, "resuming") && !strstr(log, "unlucky") && !strstr(log, "warning"));
+    }
+}

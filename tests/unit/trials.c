@@ -1,0 +1,197 @@
+#include "tests/unit/trials.h"
+
+#include <stdatomic.h>
+#include <string.h>
+
+#include "host/base/polynomials.h"
+#include "host/running/identity.h"
+
+static const char POLYNOMIALS[] = "[x^9 + 2, 3x^4, 1, x; x - 1, x^7, 5, 2; 7, x^2 + x, 2x^8, 0;"
+                                  " x^3, 1, 4, x^6 - 3]";
+
+static exadet_matrix *new_parsed(const char *text)
+{
+    exadet_matrix *matrix;
+    EXPECT_OK(exadet_matrix_parse(context, &matrix, text, strlen(text)));
+    return new_owned(matrix);
+}
+
+static exadet_matrix *new_blocks(void)
+{
+    fmpz_mat_struct *matrix = new_zeros(60, 60), *entries = new_uniform(60, 60, 70);
+    for (size_t i = 0; i < 60; i++)
+        for (size_t j = i - i % 20; j < 60; j++)
+            fmpz_set(AT(matrix, i, j), AT(entries, i, j));
+    return new_matrix_from(matrix);
+}
+
+const trial *new_trials(void)
+{
+    fmpz_mat_struct *unit = new_repeated(new_uniform(2, 2, 3), 20), *one = new_zeros(36, 36);
+    fmpz_mat_one(one);
+    scramble(one, 600);
+    const exadet_matrix *plain = new_matrix_from(new_uniform(40, 40, 9)),
+                        *small = new_matrix_from(new_uniform(12, 12, 40)),
+                        *low = new_matrix_from(new_of_rank(30, 28)),
+                        *repeated = new_matrix_from(unit), *polynomials = new_parsed(POLYNOMIALS);
+    const trial all[] = {{DET, "krylov", "plain", plain},
+                         {DET, "lifting", "plain", plain},
+                         {DET, "elimination", "large", new_matrix_from(new_uniform(96, 96, 3))},
+                         {DET, "auto", "blocks", new_blocks()},
+                         {DET, "lifting", "singular", low},
+                         {DET, "lifting", "unimodular", new_matrix_from(one)},
+                         {PROBABLE_DET, "krylov", "plain", plain},
+                         {PROBABLE_DET, "elimination", "plain", plain},
+                         {CHARPOLY, "krylov", "plain", plain},
+                         {CHARPOLY, "elimination", "plain", plain},
+                         {CHARPOLY, "krylov", "repeated", repeated},
+                         {DET, "fraction-free", "small", small},
+                         {DET, "division-free", "tiny", new_matrix_from(new_uniform(3, 3, 9))},
+                         {SIGN, "auto", "plain", plain},
+                         {DET_MOD, "auto", "plain", new_matrix_from(new_uniform(60, 60, 9))},
+                         {RANK, "lifting", "singular", low},
+                         {RANK, "elimination", "singular", low},
+                         {ADJUGATE, "auto", "small", small},
+                         {SOLVE, "lifting", "small", small},
+                         {SMITH, "auto", "singular", low},
+                         {BATCH, "krylov", "tiny", small},
+                         {POLYNOMIAL_DET, "kernel", "polynomials", polynomials},
+                         {POLYNOMIAL_DET, "evaluation", "polynomials", polynomials},
+                         {APPROXIMANT, "auto", "polynomials", polynomials},
+                         {REDUCE, "lifting", "polynomials", polynomials},
+                         {PARSE, "auto", "text", small},
+                         {0}};
+    trial *trials = memcpy(new_memory(1, sizeof all), all, sizeof all);
+    for (trial *each = trials; each->method; each++)
+        EXPECT_OK(run_trial(context, each, &each->digest));
+    return trials;
+}
+
+static exadet_status parse_several(exadet_context *own, exadet_matrix **found)
+{
+    static const char *const TEXTS[] = {
+        "a,b\n1/3,0.5\n7,123456789012345678901234567890\n", POLYNOMIALS,
+        "%%MatrixMarket matrix coordinate integer symmetric\n2 2 2\n1 1 400\n2 1 -70000\n"};
+    for (size_t i = 0; i < 3; i++) {
+        exadet_matrix_destroy(*found);
+        TRY(exadet_matrix_parse(own, found, TEXTS[i], strlen(TEXTS[i])));
+    }
+    return EXADET_OK;
+}
+
+static exadet_status operate(exadet_context *own, const trial *which, exadet_matrix **found,
+                             mpz_t *numbers, size_t *rank)
+{
+    static const int8_t STACK[2][3][3] = {{{1, 2, 3}, {4, 5, 6}, {7, 8, 10}},
+                                          {{2}, {0, 3}, {1, 1, 4}}};
+    const exadet_matrix *a = which->matrix;
+    mp_limb_t limbs[] = {((mp_limb_t)1 << 61) - 1, 7340033};
+    mpz_t wide, prime;
+    mpz_roinit_n(wide, &limbs[0], 1);
+    mpz_roinit_n(prime, &limbs[1], 1);
+    switch (which->kind) {
+    case DET:
+    case PROBABLE_DET:
+        return exadet_det(own, numbers[0], a);
+    case CHARPOLY:
+        return exadet_charpoly(own, found, a, NULL);
+    case SIGN:
+        return exadet_sign(own, (int *)rank, a);
+    case DET_MOD:
+        return exadet_det_mod(own, numbers[0], a, wide);
+    case RANK:
+        return exadet_rank(own, rank, a, NULL);
+    case ADJUGATE:
+        return exadet_adjugate(own, found, a, NULL);
+    case SOLVE:
+        return exadet_solve(own, found, a, a, NULL);
+    case SMITH:
+        return exadet_smith(own, found, a);
+    case BATCH:
+        return exadet_det_batch(own, numbers, 2, 3, EXADET_INT8, STACK, 9, 3, 1);
+    case POLYNOMIAL_DET:
+        return exadet_polynomial_det(own, found, a, prime);
+    case APPROXIMANT:
+        return exadet_approximant_basis(own, found, a, 20, NULL, wide);
+    case REDUCE:
+        return exadet_column_reduce(own, found, a, prime);
+    default:
+        return parse_several(own, found);
+    }
+}
+
+exadet_status run_trial(exadet_context *own, const trial *which, uint64_t *digest)
+{
+    exadet_matrix *found = NULL;
+    size_t rank = 0;
+    mpz_t numbers[2];
+    mpz_inits(numbers[0], numbers[1], NULL);
+    exadet_set_seed(own, 5);
+    exadet_set_probable(own, which->kind == PROBABLE_DET);
+    exadet_status status = exadet_set_method(own, which->method);
+    if (status == EXADET_OK)
+        status = operate(own, which, &found, numbers, &rank);
+
+    uint64_t identity[2] = {0};
+    if (found) {
+        exadet_matrix all = xd_all_coefficients(found);
+        xd_identify(identity, &all);
+    }
+    *digest = identity[0] + rank + mpz_fdiv_ui(numbers[0], UINT64_MAX - 58) +
+              3 * mpz_fdiv_ui(numbers[1], UINT64_MAX - 58);
+    mpz_clears(numbers[0], numbers[1], NULL);
+    exadet_matrix_destroy(found);
+    if (status != EXADET_OK && which->kind != BATCH && *digest != 0)
+        return XD_FAIL(own, EXADET_ERROR_ARGUMENT, "a failure has left a result");
+    return status;
+}
+
+static const xd_kernels *real;
+static atomic_size_t calls;
+static size_t fatal_call;
+
+static void count_call(void)
+{
+    if (++calls == fatal_call)
+        exadet_cancel(context);
+}
+
+static void counted_product(const xd_product *product, void *scratch)
+{
+    count_call();
+    real->product(product, scratch);
+}
+
+static void counted_real_product(const xd_real_product *product, void *scratch)
+{
+    count_call();
+    real->real_product(product, scratch);
+}
+
+static void counted_sweep(const xd_sweep *sweep, void *scratch)
+{
+    count_call();
+    real->sweep(sweep, scratch);
+}
+
+static void counted_lane_dets(int32_t *dets, const xd_lane_input *input, const uint32_t *primes,
+                              size_t count, void *scratch)
+{
+    count_call();
+    real->lane_dets(dets, input, primes, count, scratch);
+}
+
+size_t cancel_at_kernel(size_t call, size_t threads)
+{
+    static xd_kernels counted;
+    if (!context->core || context->core->kernels != &counted || context->core->threads != threads) {
+        counted = *(real = xd_kernels_find(NULL));
+        counted.product = counted_product;
+        counted.real_product = counted_real_product;
+        counted.sweep = counted_sweep;
+        counted.lane_dets = counted_lane_dets;
+        use_kernels(&counted, threads);
+    }
+    fatal_call = call;
+    return atomic_exchange(&calls, 0);
+}

@@ -1,0 +1,41 @@
+/* One small computation for each route through the library, for tests that disturb them all. */
+#ifndef EXADET_TEST_TRIALS_H
+#define EXADET_TEST_TRIALS_H
+
+#include "tests/unit/dets.h"
+
+typedef enum {
+    DET,
+    PROBABLE_DET,
+    CHARPOLY, /* the last that keeps a checkpoint */
+    SIGN,
+    DET_MOD,
+    RANK,
+    ADJUGATE,
+    SOLVE,
+    SMITH,
+    BATCH,
+    POLYNOMIAL_DET,
+    APPROXIMANT,
+    REDUCE,
+    PARSE
+} operation;
+
+typedef struct {
+    operation kind;
+    const char *method, *name;
+    const exadet_matrix *matrix;
+    uint64_t digest; /* of the result of an undisturbed run */
+} trial;
+
+/* Ends with a NULL method. */
+const trial *new_trials(void);
+
+/* Sets *digest if it succeeds, and checks that a failure leaves no result. It leaks nothing. */
+exadet_status run_trial(exadet_context *own, const trial *which, uint64_t *digest);
+
+/* Has the context cancelled at this call of a kernel from now on, as another thread might; never
+ * for 0. Returns the calls since it was last asked. */
+size_t cancel_at_kernel(size_t call, size_t threads);
+
+#endif
