@@ -18,6 +18,25 @@ static unsigned next_set(unsigned set)
     return ripple | (set ^ ripple) >> 2 >> __builtin_ctz(set);
 }
 
+/* a d - b c, where no factor has more than one limb. GMP's calls would cost more than this. */
+static bool of_single_limbs(mpz_t minor, mpz_srcptr a, mpz_srcptr b, mpz_srcptr c, mpz_srcptr d)
+{
+    if ((mpz_size(a) | mpz_size(b) | mpz_size(c) | mpz_size(d)) != 1)
+        return false;
+    unsigned __int128 ad = (unsigned __int128)mpz_getlimbn(a, 0) * mpz_getlimbn(d, 0);
+    unsigned __int128 bc = (unsigned __int128)mpz_getlimbn(b, 0) * mpz_getlimbn(c, 0);
+    bool negative = (mpz_sgn(a) < 0) != (mpz_sgn(d) < 0);
+    bool adds = negative != ((mpz_sgn(b) < 0) != (mpz_sgn(c) < 0));
+    unsigned __int128 magnitude = adds ? ad + bc : ad < bc ? bc - ad : ad - bc;
+    mp_limb_t *limbs = minor->_mp_alloc >= 3 ? minor->_mp_d : mpz_limbs_write(minor, 3);
+    limbs[0] = (mp_limb_t)magnitude;
+    limbs[1] = (mp_limb_t)(magnitude >> 64);
+    limbs[2] = adds && magnitude < ad;
+    int size = limbs[2] ? 3 : limbs[1] ? 2 : limbs[0] != 0;
+    minor->_mp_size = negative != (!adds && ad < bc) ? -size : size;
+    return true;
+}
+
 /* `left` and `right` are the indices of the upper two entries. */
 static void two_by_two(mpz_t minor, const exadet_matrix *matrix, size_t left, size_t right)
 {
@@ -27,9 +46,12 @@ static void two_by_two(mpz_t minor, const exadet_matrix *matrix, size_t left, si
         xd_set_wide(minor, (__int128)a * d - (__int128)b * c);
         return;
     }
-    xd_view x, y;
-    mpz_mul(minor, xd_view_cell(&x, matrix, a), xd_view_cell(&y, matrix, d));
-    mpz_submul(minor, xd_view_cell(&x, matrix, b), xd_view_cell(&y, matrix, c));
+    xd_view w, x, y, z;
+    if (of_single_limbs(minor, xd_view_cell(&w, matrix, a), xd_view_cell(&x, matrix, b),
+                        xd_view_cell(&y, matrix, c), xd_view_cell(&z, matrix, d)))
+        return;
+    mpz_mul(minor, w.value, z.value);
+    mpz_submul(minor, x.value, y.value);
 }
 
 static void expand(mpz_t minor, const exadet_matrix *matrix, mpz_srcptr minors, size_t row,

@@ -40,6 +40,21 @@ TEST(det, test_most_negative_words)
     expect_det_by_every_method(scalar_matrix(3, power_of(-2, 63)), power_of(-2, 189));
 }
 
+TEST(det, test_order_two_with_every_sign_and_carry)
+{
+    static const ulong MAGNITUDES[] = {0, 1, (ulong)1 << 63, UINT64_MAX};
+    fmpz_mat_struct *matrix = new_zeros(2, 2);
+    for (size_t pattern = 0; pattern < 1 << 12; pattern++) {
+        for (size_t i = 0; i < 4; i++) {
+            fmpz *entry = AT(matrix, i / 2, i % 2);
+            fmpz_set_ui(entry, MAGNITUDES[pattern >> 3 * i & 3]);
+            fmpz_mul_si(entry, entry, pattern >> 3 * i & 4 ? -1 : 1);
+        }
+        describe_case("pattern %zo", pattern);
+        expect_det(matrix, NULL);
+    }
+}
+
 /* These meet Hadamard's bound, so a prime too few would show. */
 TEST(det, test_scalar_matrices)
 {
