@@ -1,6 +1,8 @@
 # What every target of the project is compiled with.
 set(CMAKE_C_STANDARD 11)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(is_top_level)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
 
 add_library(exadet_flags INTERFACE)
 target_include_directories(exadet_flags INTERFACE
@@ -11,6 +13,9 @@ target_compile_definitions(exadet_flags INTERFACE _GNU_SOURCE)
 set(flags -fno-fast-math -ffp-contract=off -fno-math-errno
           -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
           -Wno-missing-field-initializers)
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES) # as in a project that includes this one
+  list(APPEND flags -O3)
+endif()
 if(EXADET_WERROR)
   list(APPEND flags -Werror)
 endif()

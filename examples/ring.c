@@ -1,5 +1,6 @@
 /* A determinant over a ring of one's own: the dual numbers a + b e, where e^2 = 0, modulo 2^64.
- * The determinant of A + e B is det A, plus e times its derivative in the direction B. */
+ * The determinant of A + e B is det A, plus e times its derivative in the direction B.
+ * It prints 14 + 9 e. */
 #include <inttypes.h>
 
 #include <exadet.h>

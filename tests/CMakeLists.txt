@@ -35,20 +35,54 @@ foreach(suite ${suites})
   set_tests_properties(unit.${suite} PROPERTIES SKIP_RETURN_CODE 77)
 endforeach()
 
+set(environment EXADET_BUILD=${PROJECT_BINARY_DIR}
+                PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}:${PROJECT_BINARY_DIR}/python)
+if(EXADET_SANITIZE)
+  list(APPEND environment EXADET_SANITIZED=1)
+endif()
+function(add_python_test name folder what)
+  add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest -v ${what}
+           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment};${ARGN}"
+                       SKIP_REGULAR_EXPRESSION "Ran 0 tests.*skipped")
+endfunction()
+
 file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
 foreach(script ${scripts})
   get_filename_component(module ${script} NAME_WE)
   string(REPLACE test_ cli. name ${module})
-  add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest -v ${module}
-           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT EXADET_BUILD=${PROJECT_BINARY_DIR}
-                       SKIP_REGULAR_EXPRESSION "Ran 0 tests.*skipped")
+  add_python_test(${name} cli ${module})
+endforeach()
+foreach(route Installed Packaged Pip)
+  string(TOLOWER packages.${route} name)
+  add_python_test(${name} packages test_routes.${route})
 endforeach()
 
-add_executable(example_ring ${PROJECT_SOURCE_DIR}/examples/ring.c)
-target_link_libraries(example_ring PRIVATE exadet exadet_flags)
-add_test(NAME example.ring COMMAND example_ring)
-set_tests_properties(example.ring PROPERTIES PASS_REGULAR_EXPRESSION "^14 \\+ 9 e\n$")
+# The interpreter is not built with the sanitizers, and keeps memory to its end.
+if(EXADET_PYTHON AND EXADET_SANITIZE MATCHES address)
+  foreach(library libasan.so libstdc++.so)
+    execute_process(COMMAND ${CMAKE_C_COMPILER} -print-file-name=${library} OUTPUT_VARIABLE path
+                    OUTPUT_STRIP_TRAILING_WHITESPACE)
+    string(APPEND preloaded :${path})
+  endforeach()
+  add_python_test(python python test_package LD_PRELOAD=${preloaded} ASAN_OPTIONS=detect_leaks=0)
+elseif(EXADET_PYTHON)
+  add_python_test(python python test_package)
+endif()
+
+# Each example says what it prints.
+file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/*.c)
+foreach(example ${examples})
+  get_filename_component(name ${example} NAME_WE)
+  file(READ ${example} text)
+  string(REGEX MATCH "prints ([^.]+)\\." found "${text}")
+  string(REPLACE + "\\+" expected "${CMAKE_MATCH_1}")
+  add_executable(example_${name} ${example})
+  target_link_libraries(example_${name} PRIVATE exadet exadet_flags Threads::Threads)
+  add_test(NAME example.${name} COMMAND example_${name})
+  set_tests_properties(example.${name} PROPERTIES PASS_REGULAR_EXPRESSION "^${expected}\n$")
+endforeach()
+target_link_libraries(example_flint PRIVATE ${FLINT_LIBRARY})
 
 foreach(name small polynomials)
   add_executable(bench_${name} ${PROJECT_SOURCE_DIR}/bench/${name}.c)

@@ -41,11 +41,15 @@ static exadet_status find_plugin(exadet_context *context, char *path, size_t siz
         return XD_FAIL(context, EXADET_ERROR_DEVICE,
                        "there is no NVIDIA driver: libcuda.so.1 is missing");
     char folder[PATH_MAX];
-    if (find_own_folder(folder)) {
-        (void)snprintf(path, size, "%s/" PLUGIN_NAME, folder);
+    for (int i = 0; i < 2 && find_own_folder(folder); i++) {
+        (void)snprintf(path, size, "%s/%s" PLUGIN_NAME, folder, i ? BIN_TO_LIB "/" : "");
         if (access(path, F_OK) == 0)
             return EXADET_OK;
     }
+    /* A program that links the static library finds it as it would any library. */
+    (void)snprintf(path, size, PLUGIN_NAME);
+    if (dlopen(path, RTLD_NOW | RTLD_LOCAL))
+        return EXADET_OK;
     return XD_FAIL(context, EXADET_ERROR_DEVICE,
                    PLUGIN_NAME " is missing: it is built only where the CUDA toolkit is found");
 }

@@ -23,7 +23,7 @@ def start(*groups, env=None):
     words = [word for ranks, *rest in groups for word in (":", "-n", ranks, PROGRAM, *rest)]
     return subprocess.Popen(
         [*LAUNCHER, *map(str, words[1:])],
-        stdin=subprocess.PIPE,
+        stdin=subprocess.DEVNULL,  # mpirun itself may crash while it forwards any
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
@@ -31,9 +31,9 @@ def start(*groups, env=None):
     )
 
 
-def finish(*groups, stdin="", env=None):
+def finish(*groups, env=None):
     with start(*groups, env=env) as process:
-        output, errors = process.communicate(stdin, timeout=300)
+        output, errors = process.communicate(timeout=300)
     return process.returncode, output, errors
 
 
@@ -63,24 +63,27 @@ class Cluster(Case):
         ]:
             with self.subTest(ranks=ranks, family=family):
                 matrix = self.generated(family)
-                group = (ranks, operation, "-", "--quiet", *options)
-                found = finish(group, stdin=matrix.read_text())
+                found = finish((ranks, operation, matrix, "--quiet", *options))
                 self.assertEqual(found, (0, self.output(operation, matrix), ""))
 
     def test_an_error_anywhere_is_one_message(self):
-        command = ["det", self.generated("uniform:400"), "--method=krylov"]
+        command = ["det", self.generated("uniform:400"), "--method=elimination"]
         self.assert_one_message(2, "unknown option", (3, *command, "--fast"))
         self.assert_one_message(2, "only det and charpoly", (2, "smith", "-"))
         self.assert_one_message(1, "No such file", (2, "det", "/no/such/file"))
-        self.assert_one_message(3, "rank 2: out of memory", (2, *command), (2, *command, "--memory=9M"))
+        self.assert_one_message(
+            3, "rank 2: out of memory", (2, *command), (2, *command, "--memory=1M")
+        )
 
     @unittest.skipUnless(EMULATED.exists(), "there is no CUDA toolkit")
     def test_each_rank_takes_its_own_gpu(self):
-        group = (2, "det", self.generated("smith:40"), "--method=krylov", "--device=cuda:0,1")
-        status, output, errors = finish((*group, "--json"), env=emulated("devices=2"))
+        group = (2, "det", self.generated("smith:67"), "--method=krylov", "--device=cuda:0,1")
+        status, output, errors = finish(
+            (*group, "--baby-steps=6", "--json"), env=emulated("devices=2")
+        )
         self.assertEqual((status, errors), (0, ""))
         report = json.loads(output)
-        self.assertEqual((report["result"], report["device"]), (str(math.factorial(40)), "cuda:0"))
+        self.assertEqual((report["result"], report["device"]), (str(math.factorial(67)), "cuda:0"))
         self.assert_one_message(3, "rank 1: there is no cuda:1", group, env=emulated("devices=1"))
 
     def test_a_checkpoint_moves_between_numbers_of_ranks(self):

@@ -144,8 +144,13 @@ class Families(Case):
 
 
 class Library(Case):
-    def test_exports_are_those_of_the_header(self):
-        listing = subprocess.check_output(["nm", "-D", "--defined-only", BUILD / "libexadet.so"])
+    def test_exports_are_pinned(self):
+        pinned = (ROOT / "tests" / "fixtures" / "exported.txt").read_text().split()
         header = (ROOT / "include" / "exadet.h").read_text()
         declared = re.findall(r"^EXADET_(?:API|CHECKED) [^(]*?(exadet_\w+)\(", header, re.M)
-        self.assertEqual(set(re.findall(r" [A-Z] (\w+)", listing.decode())), set(declared))
+        self.assertEqual(sorted(declared), pinned)
+        for which, name in [("--dynamic", "libexadet.so"), ("--extern-only", "libexadet.a")]:
+            listing = subprocess.check_output(
+                ["nm", which, "--defined-only", BUILD / name], text=True
+            )
+            self.assertEqual(sorted(re.findall(r" [A-Z] (\w+)", listing)), pinned)

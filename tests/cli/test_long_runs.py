@@ -95,6 +95,7 @@ class Limits(LongRun):
     @unittest.skipIf(SANITIZED, "the sanitizers need memory of their own")
     def test_the_cap_holds(self):
         matrix = self.generated("smith:700")
+        self.assert_fails(3, "just to read", "det", matrix, "--memory=1M")
         for method in ["auto", "krylov"]:
             command = ["det", matrix, "--method", method, "--threads=2"]
             refusal = run(*command, "--memory=9M")
@@ -103,7 +104,10 @@ class Limits(LongRun):
             with self.started(*command, f"--memory={needed}M") as process:
                 peak = 0
                 while process.poll() is None:
-                    with contextlib.suppress(OSError, TypeError), open(f"/proc/{process.pid}/status") as status:
+                    with (
+                        contextlib.suppress(OSError, TypeError),
+                        open(f"/proc/{process.pid}/status") as status,
+                    ):
                         peak = int(re.search(r"VmHWM:\s*(\d+)", status.read())[1])
                     time.sleep(0.01)
                 self.assertEqual(int(process.stdout.read()), math.factorial(700))
@@ -119,7 +123,9 @@ class Limits(LongRun):
 
     def test_threads_follow_the_affinity(self):
         one = {min(os.sched_getaffinity(0))}
-        report = self.report("det", "-", stdin=SMALL, preexec_fn=lambda: os.sched_setaffinity(0, one))
+        report = self.report(
+            "det", "-", stdin=SMALL, preexec_fn=lambda: os.sched_setaffinity(0, one)
+        )
         self.assertEqual(report["threads"], 1)
 
 

@@ -11,7 +11,7 @@ import zlib
 from fractions import Fraction
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[1]
 BUILD = Path(os.environ.get("EXADET_BUILD", ROOT / "build"))
 EXADET = str(BUILD / "exadet")
 EMULATED = BUILD / "tests" / "libexadet_cuda_emulated.so"

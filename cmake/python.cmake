@@ -1,0 +1,23 @@
+# The extension. In a wheel, the command and the plug-in lie beside it.
+find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+
+file(GLOB sources CONFIGURE_DEPENDS host/python/*.c)
+Python3_add_library(exadet_python MODULE WITH_SOABI ${sources})
+target_link_libraries(exadet_python PRIVATE exadet_static exadet_flags)
+target_link_options(exadet_python PRIVATE LINKER:--exclude-libs,ALL)
+set_target_properties(exadet_python PROPERTIES OUTPUT_NAME _core C_VISIBILITY_PRESET hidden
+                      LIBRARY_OUTPUT_DIRECTORY python/exadet)
+
+set(carried exadet_command)
+if(TARGET exadet_cuda)
+  list(APPEND carried exadet_cuda)
+endif()
+add_dependencies(exadet_python ${carried})
+install(TARGETS exadet_python ${carried} DESTINATION exadet COMPONENT python EXCLUDE_FROM_ALL)
+
+# So that PYTHONPATH=build/python works with no installing.
+file(GLOB modules CONFIGURE_DEPENDS host/python/exadet/*.py)
+foreach(module ${modules})
+  get_filename_component(name ${module} NAME)
+  configure_file(${module} python/exadet/${name} COPYONLY)
+endforeach()
