@@ -1,6 +1,9 @@
-# Short names for CMake commands. All but `all` and `clean` install the packages that they need.
+# Short names for CMake commands. All but `all`, `install` and `clean` install the packages that they
+# need.
 BUILD ?= build
 JOBS ?= $(shell nproc)
+PREFIX ?= /usr/local
+VENV ?= $(abspath $(BUILD))/venv
 MAKEFLAGS += --no-print-directory
 
 define build
@@ -8,7 +11,9 @@ define build
 @cmake --build $(BUILD) --parallel $(JOBS)
 endef
 
-.PHONY: all setup demo test bench lint fuzz clean
+WITH_TESTS = -DEXADET_TESTS=ON -DEXADET_PYTHON=ON -DPython3_EXECUTABLE=$(VENV)/bin/python
+
+.PHONY: all setup demo install test bench lint fuzz clean
 
 all:
 	$(call build)
@@ -21,22 +26,26 @@ demo: setup
 	@echo "The determinant of Trefethen's matrix of order 500:"
 	@$(BUILD)/exadet generate trefethen:500 | $(BUILD)/exadet det -
 
+install: all
+	@cmake --install $(BUILD) --prefix $(PREFIX)
+
 test:
 	@scripts/install-packages test
-	$(call build,-DEXADET_TESTS=ON)
+	@scripts/python-tools $(VENV) numpy scipy sympy
+	$(call build,$(WITH_TESTS))
 	@cd $(BUILD) && ctest --parallel $(JOBS) --output-on-failure $(CTEST_FLAGS)
 
 bench:
 	@scripts/install-packages bench
-	@scripts/python-tools $(BUILD)/venv python-flint
+	@scripts/python-tools $(VENV) python-flint
 	$(call build)
-	@$(BUILD)/venv/bin/python -B bench/compare.py --exadet $(BUILD)/exadet $(ARGS)
+	@$(VENV)/bin/python -B bench/compare.py --exadet $(BUILD)/exadet $(ARGS)
 
 lint:
 	@scripts/install-packages test lint
-	@scripts/python-tools $(BUILD)/venv ruff==0.17.8 mypy==2.5.0
-	@cmake -S . -B $(BUILD) --log-level=WARNING -DEXADET_TESTS=ON
-	@scripts/lint $(BUILD)
+	@scripts/python-tools $(VENV) ruff==0.17.8 mypy==2.5.0
+	@cmake -S . -B $(BUILD) --log-level=WARNING $(WITH_TESTS)
+	@scripts/lint $(BUILD) $(VENV)
 
 # Twice, as the name of Clang's runtime is known only once there is a list of packages.
 fuzz: all

@@ -1,0 +1,41 @@
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+version: str
+
+class Handle:
+    @property
+    def shape(self) -> tuple[int, int]: ...
+    @property
+    def has_polynomials(self) -> bool: ...
+
+class Context:
+    progress: Callable[[str, float], object] | None
+    log: Callable[[str], object] | None
+    def __init__(self, *settings: object) -> None: ...
+    def from_buffer(self, array: object, /) -> Handle: ...
+    def from_entries(
+        self,
+        entries: tuple[object, ...],
+        rows: int,
+        columns: int,
+        ratio: Callable[[Any], tuple[int, int]],
+        /,
+    ) -> Handle: ...
+    def from_terms(self, *terms: Handle) -> Handle: ...
+    def from_file(self, path: bytes, format: str, /) -> Handle: ...
+    def row(self, matrix: Handle, row: int, fraction: type[Fraction], /) -> list[Any]: ...
+    def polynomial(self, matrix: Handle, row: int, column: int, /) -> Handle: ...
+    def run(
+        self,
+        name: str,
+        a: Handle,
+        b: Handle,
+        modulus: int | None,
+        fraction: type[Fraction],
+        order: int,
+        shifts: object,
+        /,
+    ) -> Any: ...
+    def run_batch(self, array: object, /) -> list[int]: ...

@@ -1,0 +1,97 @@
+"""Keyword options, and the contexts that hold them."""
+
+import operator
+import os
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypedDict
+
+from ._core import Context
+
+MOST_IDLE = 4
+
+
+class Options(TypedDict, total=False):
+    """What every operation takes. They change the time that an answer takes, never a proved one."""
+
+    method: str
+    """ "auto", "krylov", "lifting", "elimination" and so on, as for the command."""
+    device: str
+    """ "auto", "cpu", "cuda", or cards as in "cuda:0,1"."""
+    threads: int | None
+    seed: int | None
+    probable: bool
+    """Lets a determinant stop early, with a chance of error below 2^-64."""
+    block: int | None
+    baby_steps: int | None
+    memory: int | str | None
+    """A cap, in bytes or as in "4G"."""
+    checkpoint: str | os.PathLike[str] | None
+    """A file that det and charpoly save to and resume from. Success removes it."""
+    checkpoint_every: float
+    progress: Callable[[str, float], object] | None
+    """Called with the stage and the fraction done. An exception from it cancels the call."""
+
+
+def whole_number(name: str, value: Any, least: int) -> int:
+    """None, the default, is 0."""
+    if value is not None and not least <= operator.index(value) < 2**64:
+        raise ValueError(f"{name} takes a whole number from {least} up, not {value!r}")
+    return operator.index(value or 0)
+
+
+def _bytes_in(size: int | str | None) -> int:
+    if not isinstance(size, str):
+        return whole_number("memory", size, 1)
+    match = re.fullmatch(r"(\d+\.?\d*|\.\d+)(?:([KMGT])I?)?B?", size.upper())
+    if not match:
+        raise ValueError(f"memory takes a size such as '500M' or '4G', not {size!r}")
+    return _bytes_in(int(float(match[1]) * 1024 ** " KMGT".index(match[2] or " ")))
+
+
+def _settings(options: Options) -> tuple[object, ...]:
+    if unknown := options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"unknown option {min(unknown)!r}")
+    checkpoint = options.get("checkpoint")
+    if checkpoint is None and "checkpoint_every" in options:
+        raise ValueError("checkpoint_every needs a checkpoint")
+    if checkpoint is not None and b"\0" in os.fsencode(checkpoint):
+        raise ValueError("the checkpoint's name has a null byte")
+    return (
+        options.get("method", "auto"),
+        options.get("device", "auto"),
+        whole_number("threads", options.get("threads"), 1),
+        options.get("seed") is not None,
+        whole_number("seed", options.get("seed"), 0),
+        bool(options.get("probable")),
+        whole_number("block", options.get("block"), 1),
+        whole_number("baby_steps", options.get("baby_steps"), 1),
+        _bytes_in(options.get("memory")),
+        None if checkpoint is None else os.fsencode(checkpoint),
+        options.get("checkpoint_every", 300),
+    )
+
+
+# A context holds threads, primes and open GPUs, so the last few are kept. One that is in use is not
+# here, which makes calls from other threads and from callbacks safe.
+_idle: dict[tuple[object, ...], Context] = {}
+_DEFAULTS = _settings({})
+
+
+@contextmanager
+def context_for(options: Options) -> Iterator[Context]:
+    settings = _settings(options) if options else _DEFAULTS
+    context = _idle.pop(settings, None) or Context(*settings)
+    lines: list[str] = []
+    context.progress, context.log = options.get("progress"), lines.append
+    try:
+        yield context
+    finally:
+        context.progress = None
+        _idle[settings] = context
+        for oldest in list(_idle)[:-MOST_IDLE]:
+            _idle.pop(oldest, None)
+        for line in lines:
+            warnings.warn(line, RuntimeWarning, stacklevel=4)

@@ -1,0 +1,81 @@
+"""What the operations return, beside numbers and lists."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, overload
+
+from ._core import Context, Handle
+from ._options import context_for
+
+Number = int | Fraction
+
+
+class Polynomial(list[Number]):
+    """The coefficients of a polynomial, from degree 0 up. Zero has none.
+
+    It equals the plain list, and differs in that it can be an entry of a matrix.
+    """
+
+    __module__ = "exadet"
+
+    def __repr__(self) -> str:
+        return f"Polynomial({super().__repr__()})"
+
+
+def row_of(context: Context, handle: Handle, row: int) -> list[Any]:
+    if not handle.has_polynomials:
+        return context.row(handle, row, Fraction)
+    entries = (context.polynomial(handle, row, column) for column in range(handle.shape[1]))
+    return [Polynomial(context.row(entry, 0, Fraction)) for entry in entries]
+
+
+def rows_of(context: Context, handle: Handle) -> list[list[Any]]:
+    return [row_of(context, handle, row) for row in range(handle.shape[0])]
+
+
+class Matrix(Sequence[list[Any]]):
+    """A matrix from `read`, as a sequence of rows that cannot be changed.
+
+    It stays in the library's compact form, so an operation takes it at no cost. It is pickled as
+    plain rows.
+    """
+
+    __module__ = "exadet"
+
+    def __init__(self, handle: Handle) -> None:
+        self._handle = handle
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of rows and of columns."""
+        return self._handle.shape
+
+    def tolist(self) -> list[list[Any]]:
+        """The rows, of int, Fraction or Polynomial."""
+        with context_for({}) as context:
+            return rows_of(context, self._handle)
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    @overload
+    def __getitem__(self, index: int) -> list[Any]: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[list[Any]]: ...
+    def __getitem__(self, index: int | slice) -> list[Any]:
+        rows = range(len(self))[index]
+        if isinstance(rows, range):
+            return [self[row] for row in rows]
+        with context_for({}) as context:
+            return row_of(context, self._handle, rows)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Matrix | list):
+            return NotImplemented
+        return self.tolist() == list(other)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (self.tolist(),)
+
+    def __repr__(self) -> str:
+        return "<exadet.Matrix of {} x {}>".format(*self.shape)

@@ -1,0 +1,228 @@
+"""The Python package, against SymPy and plain rational elimination."""
+
+import doctest
+import inspect
+import math
+import multiprocessing
+import pickle
+import random
+import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
+from fractions import Fraction
+
+import exadet
+import numpy
+import scipy.sparse
+import sympy
+from exadet import Polynomial
+from support import ROOT, Case, oracle_det
+
+ROWS = [[1, 0, 7], [3, 4, 1], [0, 2, 5]]
+DET = 60
+
+
+def uniform(order, bits=8, seed=1):
+    draw = random.Random(seed)
+    return [[draw.getrandbits(bits) - 2 ** (bits - 1) for _ in range(order)] for _ in range(order)]
+
+
+class Inputs(Case):
+    def assert_same(self, found, expected):
+        self.assertEqual((type(found), found), (type(expected), expected))
+
+    def test_lists(self):
+        self.assert_same(exadet.det([[5, 5, 6], [7, 7, 5], [4, 4, 8]]), 0)
+        self.assert_same(exadet.det([]), 1)
+        self.assert_same(exadet.det(((True, 2), range(3, 5))), -2)
+        self.assert_same(exadet.det([[Fraction(1, 2), 1], [Fraction(1, 3), 1]]), Fraction(1, 6))
+        self.assert_same(exadet.det([[Fraction(1, 2), 0], [0, 4]]), 2)
+        self.assert_same(exadet.det([[0.1, 0], [0, Decimal("0.1")]]), Fraction(0.1) / 10)
+        self.assert_same(exadet.det([numpy.array([1, 2]), [numpy.int8(3), numpy.True_]]), -5)
+        for bits in (8, 63, 64, 65, 300):
+            self.assertEqual(exadet.det(uniform(9, bits)), oracle_det(uniform(9, bits)))
+
+    def test_integers_at_the_edges_and_far_past_the_limit_on_digits(self):
+        for bits in (62, 63, 64, 127, 128, 3_000_000):
+            for value in (2**bits - 1, 2**bits, -(2**bits), -(2**bits) - 1):
+                self.assertTrue(exadet.det([[value]]) == value, bits)
+
+    def test_arrays_of_every_type_and_stride(self):
+        for code in [*"bhilqBHILQefdgO", ">i4", ">f8", "<u2"]:
+            with self.subTest(code=code):
+                array = numpy.array(ROWS, dtype=code)
+                wide = numpy.zeros((6, 9), dtype=code)
+                wide[::2, ::3] = array
+                for view in (array, array.T, wide[::2, ::3], array[::-1, ::-1]):
+                    self.assert_same(exadet.det(view), DET)
+                self.assertEqual(exadet.det(array[::-1]), -DET)
+                self.assertEqual(exadet.det(numpy.broadcast_to(array[0], (3, 3))), 0)
+        packed = numpy.zeros((3, 3), dtype=[("pad", "u1"), ("entry", "i8")])
+        packed["entry"] = ROWS
+        self.assertEqual(exadet.det(packed["entry"]), DET)
+        self.assertEqual(exadet.det(numpy.array([[0, 1], [1, 1]], dtype=bool)), -1)
+        self.assertEqual(exadet.det(numpy.array([[2**64 - 1]], dtype="Q")), 2**64 - 1)
+        third = numpy.longdouble(1) / 3
+        self.assertEqual(exadet.det(numpy.array([[third]])), Fraction(*third.as_integer_ratio()))
+        self.assertEqual(exadet.det(numpy.zeros((0, 0))), 1)
+
+    def test_scipy_and_sympy(self):
+        for name in ("csr_matrix", "coo_array", "lil_matrix", "dok_array"):
+            self.assert_same(exadet.det(getattr(scipy.sparse, name)(numpy.array(ROWS))), DET)
+        hilbert = sympy.Matrix(5, 5, lambda i, j: sympy.Rational(1, i + j + 1))
+        for matrix in (hilbert, sympy.ImmutableMatrix(hilbert), sympy.SparseMatrix(hilbert)):
+            self.assert_same(exadet.det(matrix), Fraction(1, 266716800000))
+        self.assertEqual(exadet.det(sympy.Matrix([[0.25]])), Fraction(1, 4))
+        t = sympy.Symbol("t")
+        self.assertEqual(exadet.det(sympy.Matrix([[t**2, 1], [1, 2 * (t + 1)]])), [-1, 0, 2, 2])
+
+    def test_stacks(self):
+        stack = numpy.random.default_rng(1).integers(-9, 9, (30, 4, 4))
+        expected = [oracle_det(matrix.tolist()) for matrix in stack]
+        for same in (
+            stack,
+            stack.transpose(0, 2, 1),
+            stack.astype("f"),
+            stack.tolist(),
+            list(stack),
+        ):
+            self.assertEqual(exadet.det(same), expected)
+        self.assertEqual(exadet.det(stack / 2), [det / 16 for det in expected])
+        self.assertEqual(exadet.det(stack, mod=7), [det % 7 for det in expected])
+        self.assertEqual(exadet.det(stack[:0]), [])
+
+    def test_files(self):
+        path = self.folder() / "matrix.csv"
+        path.write_text("1/2,2\n3,4\n")
+        matrix = exadet.read(path)
+        self.assertEqual((matrix.shape, exadet.det(matrix)), ((2, 2), -4))
+        self.assertEqual(matrix, [[Fraction(1, 2), 2], [3, 4]])
+        self.assertEqual((matrix[-1], matrix[1:]), ([3, 4], [[3, 4]]))
+        self.assertEqual(pickle.loads(pickle.dumps(matrix)), matrix.tolist())
+        path.write_text("a b\nb c\nc a\n")
+        self.assertEqual(exadet.trees(exadet.read(str(path), format="graph")), 3)
+        path.write_text("[x^2, 0]")
+        self.assertEqual(exadet.read(path).tolist(), [[[0, 0, 1], []]])
+        path.write_text("1.234568e+18\n")
+        self.assertWarnsRegex(RuntimeWarning, "rounded", exadet.read, path)
+        path.write_text("1 2\n3\n")
+        self.assertRaisesRegex(ValueError, "matrix.csv:2: ", exadet.read, path)
+        self.assertRaises(FileNotFoundError, exadet.read, path.with_name("absent"))
+
+    def test_refusals(self):
+        x, y = sympy.symbols("x y")
+        for error, words, matrix, options in [
+            (ValueError, "not square: it is 1 x 2", [[1, 2]], {}),
+            (ValueError, "row 2 has 1 entries", [[1, 2], [3]], {}),
+            (ValueError, "NaN or infinity", [[math.inf]], {}),
+            (ValueError, "NaN or infinity", numpy.array([[math.nan]]), {}),
+            (ValueError, "two dimensions", numpy.ones(3), {}),
+            (ValueError, "not square: they are 2 x 3", numpy.ones((1, 2, 3), int), {}),
+            (ValueError, "masked", numpy.ma.array([[1]], mask=True), {}),
+            (ValueError, "one variable", sympy.Matrix([[x * y]]), {}),
+            (ValueError, "one variable", sympy.Matrix([[1 / x + x]]), {}),
+            (ValueError, "not an integer", sympy.Matrix([[x / 2]]), {}),
+            (TypeError, "not a rational", sympy.Matrix([[sympy.sqrt(2)]]), {}),
+            (TypeError, "not a rational", [["1"]], {}),
+            (TypeError, "not a rational", [[1j]], {}),
+            (TypeError, "complex", numpy.array([[1j]]), {}),
+            (TypeError, "list of rows", [1, 2], {}),
+            (TypeError, "list of rows", "1", {}),
+            (TypeError, "unknown option 'thread'", ROWS, {"thread": 2}),
+            (TypeError, "integer", ROWS, {"mod": 1.5}),
+            (ValueError, "at least 1", ROWS, {"mod": 0}),
+            (ValueError, "unknown method", ROWS, {"method": "gauss"}),
+            (ValueError, "threads takes", ROWS, {"threads": -1}),
+            (ValueError, "memory takes", ROWS, {"memory": "plenty"}),
+            (ValueError, "no modulus", ROWS, {"mod": 5, "checkpoint": "c"}),
+            (MemoryError, "needs at least", uniform(100), {"memory": "1M"}),
+            (RuntimeError, "cuda|driver|CUDA", ROWS, {"device": "cuda:999"}),
+        ]:
+            with self.subTest(words=words), self.assertRaisesRegex(error, words):
+                exadet.det(matrix, **options)
+
+
+class Operations(Case):
+    def test_against_sympy(self):
+        rows, sides = uniform(7), uniform(7, seed=2)
+        a = sympy.Matrix(rows)
+        self.assertEqual(exadet.sign(rows), sympy.sign(a.det()))
+        self.assertEqual(exadet.det(rows, mod=10**30), a.det() % 10**30)
+        self.assertEqual(exadet.charpoly(rows)[::-1], a.charpoly().all_coeffs())
+        self.assertEqual(exadet.charpoly(rows, mod=1), [])
+        self.assertEqual(exadet.adjugate(rows), a.adjugate().tolist())
+        self.assertEqual(a * sympy.Matrix(exadet.solve(rows, sides)), sympy.Matrix(sides))
+        self.assertEqual(
+            list(a * sympy.Matrix(exadet.solve(rows, numpy.array(sides[0])))), sides[0]
+        )
+        self.assertEqual(exadet.rank([[1, 2, 3], [2, 4, 13]]), 2)
+        self.assertEqual(exadet.rank([[1, 2, 3], [2, 4, 13]], mod=7), 1)
+        self.assertEqual(exadet.smith([[2, 0, 68], [0, 4, 36], [0, 0, 97]]), [1, 2, 388])
+        self.assertEqual(exadet.trees(numpy.ones((9, 9), bool)), 9**7)
+        self.assertRaisesRegex(ValueError, "singular", exadet.solve, [[0]], [1])
+
+    def test_polynomials(self):
+        x = Polynomial([0, 1])
+        self.assertEqual(exadet.det([[x, 1], [2, x]]), [-2, 0, 1])
+        self.assertEqual(exadet.mul([[x, 1]], [[x], [-1]], mod=7), [[[6, 0, 1]]])
+        basis = exadet.approximant([[Polynomial([1, 1])], [1]], order=3, mod=7, shifts=[9, 0])
+        self.assertEqual(basis, [[[1], [6, 6]], [[], [0, 0, 0, 1]]])
+        reduced = exadet.reduce([[1, Polynomial([0, 0, 0, 1])], [0, x]], mod=2)
+        self.assertEqual(reduced, [[[1], []], [[], x]])
+        with self.assertRaisesRegex(ValueError, "a shift for each row"):
+            exadet.approximant([[x]], order=1, mod=7, shifts=[1, 2])
+
+    def test_options(self):
+        rows = uniform(30)
+        for options in [
+            {"method": "krylov", "block": 3, "baby_steps": 2, "seed": 0},
+            {"method": "lifting", "threads": 3, "device": "cpu", "memory": "0.5G"},
+            {"probable": True, "memory": 10**9, "threads": None},
+        ]:
+            self.assertEqual(exadet.det(rows, **options), oracle_det(rows))
+
+    def test_the_examples_and_the_docstrings(self):
+        for result in (doctest.testmod(exadet), doctest.testfile(ROOT / "docs/python.md", False)):
+            self.assertTrue(result.attempted and not result.failed)
+        for name in exadet.__all__:
+            self.assertTrue(inspect.getdoc(getattr(exadet, name)), name)
+
+
+class Living(Case):
+    ENDLESS = numpy.random.default_rng(1).integers(-99, 99, (600, 600))
+
+    def test_ctrl_c_from_a_thread_that_needs_the_lock(self):
+        timer = threading.Timer(0.1, signal.raise_signal, [signal.SIGINT])
+        self.addCleanup(
+            signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler)
+        )
+        with self.assertRaises(KeyboardInterrupt):
+            timer.start()
+            exadet.det(self.ENDLESS, method="berkowitz")
+        self.assertEqual(exadet.det(ROWS, method="berkowitz"), DET)
+
+    def test_progress_may_raise_and_a_checkpoint_resumes(self):
+        path, rows, seen = self.folder() / "saved", uniform(100), []
+
+        def give_up(stage, fraction):
+            seen.append(exadet.det(ROWS) == DET and 0 <= fraction < 1)
+            if stage == "berlekamp_massey":
+                raise TimeoutError
+
+        options = {"method": "krylov", "checkpoint": path}
+        self.assertRaises(TimeoutError, exadet.det, rows, progress=give_up, **options)
+        self.assertTrue(seen and all(seen) and path.exists())
+        self.assertRaisesRegex(ValueError, "another matrix", exadet.det, ROWS, **options)
+        self.assertEqual(exadet.det(rows, **options), exadet.det(rows))
+        self.assertFalse(path.exists())
+
+    def test_threads_and_processes(self):
+        matrices = [uniform(150, seed=seed) for seed in range(4)]
+        expected = [exadet.det(rows, method="elimination") for rows in matrices]
+        with ThreadPoolExecutor(3) as pool:
+            self.assertEqual(list(pool.map(exadet.det, matrices)), expected)
+        for start in ("fork", "spawn"):
+            with multiprocessing.get_context(start).Pool(2) as pool:
+                self.assertEqual(pool.map(exadet.det, matrices), expected)
+                self.assertEqual(pool.apply(exadet.charpoly, [[[2]]]), Polynomial([-2, 1]))
