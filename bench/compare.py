@@ -43,14 +43,14 @@ class Timing:
         return len(self.runs) >= MOST_RUNS or sum(self.runs) > ENOUGH_SECONDS
 
 
-def time_exadet(options: argparse.Namespace, path: Path) -> dict[str, Timing]:
+def time_exadet(options: argparse.Namespace, path: Path, methods: list[str]) -> dict[str, Timing]:
     """The methods take turns, so that a slow spell of the machine spoils none of them alone.
 
     One that takes three times as long as another is stopped, and has no runs.
     """
     command = [options.exadet, options.operation, path, "--json", f"--threads={options.threads}"]
     command += [f"--mod={options.mod}"] if options.mod else []
-    timings = {method: Timing(method, []) for method in options.methods.split(",")}
+    timings = {method: Timing(method, []) for method in methods}
     pending = list(timings)
     while pending:
         for method in pending:
@@ -95,7 +95,7 @@ def time_peer(
 
 
 def compare(options: argparse.Namespace, name: str, path: Path) -> None:
-    timings = time_exadet(options, path).values()
+    timings = time_exadet(options, path, options.methods.split(",")).values()
     ours = [timing for timing in timings if timing.runs]
     peers: list[Timing] = []
     work = [options.operation, str(options.mod)]

@@ -29,7 +29,7 @@ def measure(options: argparse.Namespace) -> Curves:
             answers = set()
             for name in running.copy():
                 if name in METHODS:
-                    timing = time_exadet(options, Path(file.name), name)
+                    timing = time_exadet(options, Path(file.name), [name])[name]
                 else:
                     timing = time_peer(name, Path(file.name), options.threads, options.patience)
                 if timing.runs:
