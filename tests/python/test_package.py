@@ -11,6 +11,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from fractions import Fraction
+from types import SimpleNamespace
 
 import exadet
 import numpy
@@ -40,6 +41,8 @@ class Inputs(Case):
         self.assert_same(exadet.det([[Fraction(1, 2), 0], [0, 4]]), 2)
         self.assert_same(exadet.det([[0.1, 0], [0, Decimal("0.1")]]), Fraction(0.1) / 10)
         self.assert_same(exadet.det([numpy.array([1, 2]), [numpy.int8(3), numpy.True_]]), -5)
+        third = SimpleNamespace(numerator=1, denominator=3)  # as python-flint's are
+        self.assert_same(exadet.det([[third]]), Fraction(1, 3))
         for bits in (8, 63, 64, 65, 300):
             self.assertEqual(exadet.det(uniform(9, bits)), oracle_det(uniform(9, bits)))
 
@@ -128,7 +131,10 @@ class Inputs(Case):
             (TypeError, "not a rational", [[1j]], {}),
             (TypeError, "complex", numpy.array([[1j]]), {}),
             (TypeError, "list of rows", [1, 2], {}),
+            (TypeError, "list of rows", [10**5000], {}),
             (TypeError, "list of rows", "1", {}),
+            (TypeError, "method takes a string", ROWS, {"method": 3}),
+            (TypeError, "progress takes a function", ROWS, {"progress": True}),
             (TypeError, "unknown option 'thread'", ROWS, {"thread": 2}),
             (TypeError, "integer", ROWS, {"mod": 1.5}),
             (ValueError, "at least 1", ROWS, {"mod": 0}),

@@ -1,6 +1,5 @@
 """From whatever holds a matrix to the library's. NumPy, SciPy and SymPy are never imported here."""
 
-import numbers
 import operator
 import sys
 from collections.abc import Iterable, Sequence
@@ -38,7 +37,7 @@ def dimensions(value: Any) -> int:
 
 
 def _ratio(entry: Any) -> tuple[int, int]:
-    if isinstance(entry, numbers.Rational):
+    if hasattr(entry, "denominator"):
         return int(entry.numerator), int(entry.denominator)
     if isinstance(entry, Polynomial) or getattr(entry, "free_symbols", None):
         raise _FoundPolynomial
@@ -47,7 +46,7 @@ def _ratio(entry: Any) -> tuple[int, int]:
     if _is(entry, "numpy", "bool_") or hasattr(entry, "__index__"):
         return int(entry), 1
     if not hasattr(entry, "as_integer_ratio"):
-        raise TypeError(f"an entry is not a rational number: {entry!r:.60}")
+        raise TypeError(f"this {type(entry).__name__} is not a rational number: {entry!r:.60}")
     try:
         numerator, denominator = entry.as_integer_ratio()
     except (ValueError, OverflowError):
@@ -118,7 +117,7 @@ def handle_of(context: Context, matrix: Any) -> Handle:
 
     rows = matrix.tolist() if hasattr(matrix, "tolist") else matrix
     if not _is_line(rows) or not all(map(_is_line, rows)):
-        raise TypeError(f"a matrix is a list of rows or an array, not {matrix!r:.60}")
+        raise TypeError(f"this {type(matrix).__name__} is neither a list of rows nor an array")
     columns = len(rows[0]) if rows else getattr(matrix, "shape", (0, 0))[1]
     for number, row in enumerate(rows, 1):
         if len(row) != columns:

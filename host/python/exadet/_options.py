@@ -54,6 +54,11 @@ def _bytes_in(size: int | str | None) -> int:
 def _settings(options: Options) -> tuple[object, ...]:
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unknown option {min(unknown)!r}")
+    for name in ("method", "device"):
+        if not isinstance(options.get(name, ""), str):
+            raise TypeError(f"{name} takes a string")
+    if options.get("progress") is not None and not callable(options["progress"]):
+        raise TypeError("progress takes a function")
     checkpoint = options.get("checkpoint")
     if checkpoint is None and "checkpoint_every" in options:
         raise ValueError("checkpoint_every needs a checkpoint")
