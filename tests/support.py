@@ -46,6 +46,19 @@ def wait_until(condition):
         time.sleep(0.0005)
 
 
+def size_of(path):
+    try:
+        return path.stat().st_size
+    except FileNotFoundError:
+        return 0
+
+
+def wait_for_growth(process, path, by=0):
+    """Or for the end of the process, which removes its checkpoint."""
+    before = size_of(path)
+    wait_until(lambda: size_of(path) > before + by or process.poll() is not None)
+
+
 def emulated(settings=""):
     return {"EXADET_CUDA_PLUGIN": str(EMULATED), "EXADET_EMULATOR": settings}
 

@@ -50,8 +50,9 @@ void xd_close_gpus(exadet_context *context)
     }
 }
 
-exadet_status xd_open_gpu(xd_job *job, const xd_plugin *plugin, int ordinal, xd_device **device,
-                          char *description)
+/* Opens a card and tests it. `description` has XD_MESSAGE_SIZE bytes. */
+static exadet_status open_gpu(xd_job *job, const xd_plugin *plugin, int ordinal, xd_device **device,
+                              char *description)
 {
     if (plugin->open(ordinal, device, description) != EXADET_OK)
         return XD_FAIL(job->context, EXADET_ERROR_DEVICE, "%s", description);
@@ -75,8 +76,7 @@ static exadet_status add_gpu(xd_job *job, const xd_plugin *plugin, int ordinal, 
         return XD_FAIL(context, EXADET_ERROR_DEVICE,
                        "there is no cuda:%d: the driver finds %d GPU%s", ordinal, present,
                        present == 1 ? "" : "s");
-    TRY(xd_open_gpu(job, plugin, ordinal, &context->gpus.devices[context->gpus.count],
-                    description));
+    TRY(open_gpu(job, plugin, ordinal, &context->gpus.devices[context->gpus.count], description));
     XD_DETAIL(job, "cuda:%d is %s", ordinal, description);
     size_t used = context->gpus.count++ ? strlen(name) : 0;
     (void)snprintf(name + used, sizeof context->gpus.name - used, "%s%d",
@@ -163,7 +163,7 @@ static exadet_status list_job(xd_job *job, void *arguments)
     }
     for (int ordinal = 0; ordinal < count; ordinal++) {
         xd_device *device;
-        bool usable = xd_open_gpu(job, plugin, ordinal, &device, details) == EXADET_OK;
+        bool usable = open_gpu(job, plugin, ordinal, &device, details) == EXADET_OK;
         if (usable)
             device->ops->close(device);
         (void)snprintf(name, sizeof name, "cuda:%d", ordinal);

@@ -8,10 +8,6 @@
 /* Finds the CUDA plug-in and counts its cards; the context's message says what is missing. */
 exadet_status xd_load_cuda(exadet_context *context, const xd_plugin **plugin, int *count);
 
-/* Opens a card and tests it. `description` has XD_MESSAGE_SIZE bytes. */
-exadet_status xd_open_gpu(xd_job *job, const xd_plugin *plugin, int ordinal, xd_device **device,
-                          char *description);
-
 /* Moves the job to the GPUs that the caller named, if any. */
 exadet_status xd_take_named_gpus(xd_job *job);
 

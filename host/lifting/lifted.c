@@ -26,8 +26,9 @@ static void project_steps(void *shared, size_t index, const xd_core *core)
     }
 }
 
-exadet_status xd_lifted_projection(const xd_lifter *lifter, mpz_t result, size_t side,
-                                   const int32_t *weights)
+/* The sum over the entries of one side, with weights of at most 2^23, modulo p^steps. */
+static exadet_status project(const xd_lifter *lifter, mpz_t result, size_t side,
+                             const int32_t *weights)
 {
     XD_ARENA(arena, lifter->job->context);
     projection work = {lifter, side, weights, NULL};
@@ -47,8 +48,7 @@ static exadet_status project_on_residual(const xd_lifter *lifter, mpz_t result, 
 {
     mpz_set_ui(result, 0);
     for (size_t j = lifter->lifting.residual.count; j-- > 0;) {
-        TRY(xd_lifted_projection(lifter, part, side,
-                                 residuals + (2 * j + 1 - side) * lifter->order));
+        TRY(project(lifter, part, side, residuals + (2 * j + 1 - side) * lifter->order));
         mpz_mul_ui(result, result, lifter->lifting.prime);
         mpz_add(result, result, part);
     }
@@ -111,7 +111,7 @@ exadet_status xd_lifted_vector(const xd_lifter *lifter, mpz_ptr numerators, mpz_
     work.modulus = modulus;
     size_t half = (xd_bits(modulus) - MARGIN_BITS) / 2;
 
-    TRY(xd_lifted_projection(lifter, value, side, weights));
+    TRY(project(lifter, value, side, weights));
     *found = xd_reconstruct(value, denominator, value, modulus, half, half);
     if (*found)
         xd_parallel(job->core, n, recover_entry, &work);

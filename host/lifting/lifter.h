@@ -34,10 +34,6 @@ exadet_status xd_lifter_restart(xd_lifter *lifter, const exadet_matrix *sides);
 /* Goes on until `steps` digits are known. */
 exadet_status xd_lift(xd_lifter *lifter, size_t steps);
 
-/* The sum over the entries of one side, with weights of at most 2^23, modulo p^steps. */
-exadet_status xd_lifted_projection(const xd_lifter *lifter, mpz_t result, size_t side,
-                                   const int32_t *weights);
-
 /* The digits of both residuals, as [planes][2][order]: out, and back in to start from them. */
 exadet_status xd_lifter_get_residuals(const xd_lifter *lifter, int32_t *residuals);
 void xd_lifter_set_residuals(xd_lifter *lifter, const int32_t *residuals);

@@ -10,7 +10,7 @@
 
 /* These numbers are in the file. */
 typedef enum { XD_OF_DET = 1, XD_OF_CHARPOLY = 2, XD_OF_PROBABLE_DET = 3 } xd_operation;
-typedef enum {
+enum {
     XD_ANSWER = 1,
     XD_BOUNDS = 2,
     XD_DIVISOR = 3,
@@ -23,7 +23,7 @@ typedef enum {
     XD_POWER_PLANE = 10,
     XD_STAGES = 11,
     XD_TERMS = 12,
-} xd_record_kind;
+};
 
 /* A record replaces any earlier one with the same key. */
 typedef struct {

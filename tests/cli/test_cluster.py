@@ -8,7 +8,7 @@ import signal
 import subprocess
 import unittest
 
-from support import BUILD, EMULATED, Case, emulated, wait_until
+from support import BUILD, EMULATED, Case, emulated, wait_for_growth
 
 PROGRAM = BUILD / "exadet-mpi"
 LAUNCHER = [
@@ -90,10 +90,11 @@ class Cluster(Case):
         for operation, family in [("det", "uniform:500:16"), ("charpoly", "uniform:400")]:
             matrix, path = self.generated(family), self.folder() / "saved"
             command = [operation, matrix, "--method=krylov", "--checkpoint", path]
-            for ranks, least in [(3, 1e6), (2, 5e6)]:
+            for ranks in (3, 2):
                 with start((ranks, *command, "--checkpoint-every=0")) as process:
-                    wait_until(lambda: path.exists() and path.stat().st_size > least)  # noqa: B023
+                    wait_for_growth(process, path)
                     children = subprocess.check_output(["pgrep", "-P", str(process.pid)])
+                    wait_for_growth(process, path, 1e6)
                     os.kill(int(children.split()[-1]), signal.SIGTERM)
                     output, errors = process.communicate(timeout=300)
                 self.assertEqual((process.returncode, output), (143, ""), errors)

@@ -13,7 +13,7 @@ import subprocess
 import time
 import unittest
 
-from support import EMULATED, EXADET, SANITIZED, Case, emulated, run, wait_until
+from support import EMULATED, EXADET, SANITIZED, Case, emulated, run, wait_for_growth, wait_until
 
 SMALL = "1 -2\n30 4\n"
 
@@ -141,23 +141,26 @@ class Checkpoints(LongRun):
             matrix, path = self.generated(family), self.folder() / "saved"
             command = [operation, matrix, "--method", method, "--checkpoint", path]
             for threads in (1, 3, 2):
-                size = path.stat().st_size if path.exists() else 0
-                with self.started(*command, "--checkpoint-every=0.002", "--threads", threads):
-                    wait_until(lambda: path.exists() and path.stat().st_size > size)  # noqa: B023
+                options = ["--checkpoint-every=0.002", "--threads", threads]
+                with self.started(*command, *options) as process:
+                    wait_for_growth(process, path)
                     time.sleep(draw.random() / 200)
             self.assertEqual(self.output(*command), self.output(operation, matrix))
             self.assertEqual(list(path.parent.iterdir()), [])
 
     @unittest.skipUnless(EMULATED.exists(), "there is no CUDA toolkit")
     def test_between_devices(self):
-        matrix, path = self.generated("uniform:90:20"), self.folder() / "saved"
+        matrix, path = self.generated("uniform:300:20"), self.folder() / "saved"
         for method in ["krylov", "lifting"]:
             command = ["det", matrix, "--method", method, "--checkpoint", path]
             env = emulated("devices=2")
-            for device, least in [("cuda:0,1", 2000), ("cuda", 50000)]:
-                with self.started(*command, "--checkpoint-every=0", "--device", device, env=env):
-                    wait_until(lambda: path.exists() and path.stat().st_size > least)  # noqa: B023
-            self.assertEqual(self.output(*command, "--device=cpu"), self.output("det", matrix))
+            for device in ["cuda:0,1", "cuda"]:
+                options = ["--checkpoint-every=0", "--device", device]
+                with self.started(*command, *options, env=env) as process:
+                    wait_for_growth(process, path, 30000 if method == "krylov" else 500)
+            done = run(*command, "--device=cpu", "--verbose")
+            self.assertEqual(done.stdout, self.output("det", matrix))
+            self.assertIn("resuming", done.stderr)
 
     def test_refusals_leave_the_file(self):
         path = self.folder() / "notes"
