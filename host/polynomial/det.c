@@ -1,10 +1,10 @@
 /* The determinant of a matrix of polynomials, and the choice between its methods. */
 #include "host/polynomial/det.h"
-#include "host/base/norms.h"
 
 #include <math.h>
 
 #include "host/anymod/anymod.h"
+#include "host/base/norms.h"
 #include "host/base/transform.h"
 #include "host/modular/primes.h"
 #include "host/modular/table.h"

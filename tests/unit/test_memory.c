@@ -165,6 +165,7 @@ static int note_held(void *user, const char *stage, double fraction)
 
 TEST(memory, test_a_cap_changes_the_method)
 {
+    use_kernels(xd_kernels_find("portable"), 2); /* the first choice depends on the machine */
     fmpz_mat_struct *entries = new_uniform(420, 420, 2);
     exadet_matrix *matrix = new_matrix_from(entries);
     mpz_ptr dets = new_integers(2);

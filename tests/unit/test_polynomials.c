@@ -119,6 +119,7 @@ TEST(polynomials, test_determinants_over_the_integers)
 TEST(polynomials, test_kernels_hand_over_when_uneven)
 {
     enum { ORDER = 150 };
+    use_kernels(xd_kernels_find("portable"), 2); /* the first choice depends on the machine */
     polys *a = new_polys(0, ORDER, ORDER, 0, 1);
     fmpz_poly_mat_zero(a);
     for (size_t i = 0; i < ORDER; i++)
@@ -133,7 +134,7 @@ TEST(polynomials, test_kernels_hand_over_when_uneven)
     exadet_matrix *found;
     EXPECT_OK(exadet_polynomial_det(context, &found, new_matrix_of_polys(a), new_field_prime(1)));
     expect_entries(found, expected, new_field_prime(1));
-    EXPECT(strstr(exadet_report_handover(context), "uneven"));
+    EXPECT(exadet_report_handover(context) && strstr(exadet_report_handover(context), "uneven"));
 }
 
 TEST(polynomials, test_krylov_by_approximants)
