@@ -5,6 +5,7 @@
 
 #include "host/base/polynomials.h"
 
+enum { ENTRY_WORK = 1000 }; /* a few calls of GMP on one limb, in multiply-adds */
 enum { RUN = 1024 };
 
 static void load_cells(const void *cells, size_t width, size_t count, int64_t *restrict values)
@@ -197,6 +198,8 @@ exadet_status xd_set_zeros(exadet_context *context, exadet_matrix *matrix, size_
 exadet_status xd_set_entry(exadet_context *context, exadet_matrix *matrix, size_t index,
                            mpz_srcptr value)
 {
+    if (context->watch.beat && xd_is_halted(context->core, ENTRY_WORK * (mpz_size(value) + 1)))
+        return XD_FAIL(context, EXADET_ERROR_CANCELLED, "cancelled");
     if (!mpz_fits_slong_p(value))
         return set_pooled(context, matrix, index, value);
     return xd_set_values(context, matrix, index, 1, &(int64_t){mpz_get_si(value)});

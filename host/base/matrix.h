@@ -105,6 +105,8 @@ exadet_status xd_set_values(exadet_context *context, exadet_matrix *matrix, size
                             size_t count, const int64_t *values);
 exadet_status xd_set_zeros(exadet_context *context, exadet_matrix *matrix, size_t first,
                            size_t count);
+
+/* Within a job it fails once that is cancelled, so loops that make entries need not look. */
 exadet_status xd_set_entry(exadet_context *context, exadet_matrix *matrix, size_t index,
                            mpz_srcptr value);
 

@@ -77,6 +77,24 @@ TEST(running, test_cancelling_from_the_callback)
     }
 }
 
+static int cancel_at_once(void *first_stage, const char *stage, double fraction)
+{
+    (void)fraction;
+    *(const char **)first_stage = stage;
+    return 1;
+}
+
+TEST(running, test_cancelling_while_entries_are_converted)
+{
+    const char *stage = "";
+    exadet_matrix *matrix = new_matrix_from(new_uniform(200, 200, 8)), *found;
+    mpz_ptr modulus = new_integer();
+    mpz_set_ui(modulus, 101);
+    exadet_set_progress(context, cancel_at_once, &stage);
+    EXPECT(exadet_adjugate(context, &found, matrix, modulus) == EXADET_ERROR_CANCELLED);
+    EXPECT(strcmp(stage, "start") == 0);
+}
+
 TEST(running, test_cancelling_within_any_kernel)
 {
     size_t cancelled = 0, tried = 0;
