@@ -12,19 +12,22 @@ const char *exadet_version(void)
     return EXADET_VERSION;
 }
 
-exadet_status exadet_context_create(exadet_context **context)
+exadet_status xd_context_create(exadet_context **context, size_t memory)
 {
-    if (!context)
-        return EXADET_ERROR_ARGUMENT;
     *context = calloc(1, sizeof **context);
     if (!*context)
         return EXADET_ERROR_MEMORY;
     (*context)->tuning = xd_default_tuning;
     (*context)->entropy = xd_system_entropy();
-    (*context)->memory = xd_system_memory();
+    (*context)->memory = memory;
     for (size_t i = 0; i < 1 << XD_MINORS_ORDER; i++)
         mpz_init(&(*context)->minors[i]);
     return EXADET_OK;
+}
+
+exadet_status exadet_context_create(exadet_context **context)
+{
+    return context ? xd_context_create(context, xd_system_memory()) : EXADET_ERROR_ARGUMENT;
 }
 
 void exadet_context_destroy(exadet_context *context)

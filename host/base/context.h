@@ -122,6 +122,9 @@ struct exadet_context {
     __mpz_struct minors[1 << XD_MINORS_ORDER];
 };
 
+/* For a caller that knows the memory already, which takes several files to find out. */
+exadet_status xd_context_create(exadet_context **context, size_t memory);
+
 void xd_set_message(exadet_context *context, const char *format, ...) PRINTF_LIKE(2);
 
 /* Keeps the message and gives the status. It is a macro so that analysers see which one. */

@@ -129,11 +129,11 @@ exadet_status exadet_matrix_polynomial(exadet_context *context, exadet_matrix **
     TRY(xd_require(context, matrix, XD_ANY_POLYNOMIALS | XD_ONLY_INTEGERS,
                    "exadet_matrix_polynomial"));
     TRY(xd_require_place(context, matrix, row, column));
-    TRY(xd_new_list(&arena, &list, NULL, 0));
-    for (size_t at = row * matrix->cols + column; list->cols < xd_terms_of(matrix, at);
-         list->cols++) {
+    size_t at = row * matrix->cols + column;
+    TRY(xd_new_list(&arena, &list, NULL, xd_terms_of(matrix, at)));
+    for (size_t k = 0; k < list->cols; k++) {
         xd_view view;
-        TRY(xd_set_entry(context, list, list->cols, xd_coefficient(&view, matrix, at, list->cols)));
+        TRY(xd_set_entry(context, list, k, xd_coefficient(&view, matrix, at, k)));
     }
     return xd_hand_over(context, coefficients, list);
 }

@@ -80,7 +80,7 @@ static exadet_status hire_workers(xd_job *job, xd_arena *arena, batch *work, siz
     TRY(XD_NEW(arena, &work->workers, count));
     for (size_t i = 0; i < count; i++) {
         exadet_context *context;
-        if (exadet_context_create(&context) != EXADET_OK)
+        if (xd_context_create(&context, job->context->memory) != EXADET_OK)
             return xd_out_of_memory(job->context, sizeof *context);
         TRY(xd_arena_adopt(arena, destroy_context, context));
         context->options = *job->options;

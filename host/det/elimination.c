@@ -104,9 +104,7 @@ double xd_elimination_seconds(const xd_job *job, const xd_problem *problem)
     return seconds_for(job, problem, primes);
 }
 
-/* Chinese remaindering takes a few bytes for each bit. */
 double xd_elimination_bytes(const xd_job *job, const xd_problem *problem)
 {
-    return xd_eliminator_bytes(job, problem->matrix, problem->norms.entry) +
-           4 * problem->residues.bits;
+    return xd_eliminator_bytes(job, problem->matrix, problem->norms.entry, problem->residues.bits);
 }

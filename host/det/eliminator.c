@@ -3,6 +3,7 @@
 #include "host/running/cluster.h"
 #include "host/running/progress.h"
 
+enum { CRT_BYTES = 4 };         /* for each bit of the result */
 enum { SMALL_PARTS = 1 << 19 }; /* bytes, for all that does not grow with the square of the order */
 
 static bool takes_lanes(const xd_job *job, size_t order)
@@ -37,7 +38,8 @@ static double plane_bytes(size_t order, size_t digits)
 }
 
 /* Counting the digits takes a pass over the entries, so a bound serves where memory is ample. */
-double xd_eliminator_bytes(const xd_job *job, const exadet_matrix *matrix, double entry_bits)
+double xd_eliminator_bytes(const xd_job *job, const exadet_matrix *matrix, double entry_bits,
+                           double det_bits)
 {
     size_t n = matrix->rows, planes = takes_lanes(job, n) ? job->core->kernels->lanes : 1;
     size_t digits = matrix->width <= 2 ? 0 : (size_t)(entry_bits + 1) / XD_DIGIT_BITS + 1;
@@ -46,7 +48,7 @@ double xd_eliminator_bytes(const xd_job *job, const exadet_matrix *matrix, doubl
         xd_choose_digit_count(&counted);
     return (double)counted.digit_count * plane_bytes(n, 0) +
            (double)planes * plane_bytes(n, counted.digit_count) +
-           (double)(counted.outlier_count * sizeof(size_t)) + SMALL_PARTS;
+           (double)(counted.outlier_count * sizeof(size_t)) + SMALL_PARTS + CRT_BYTES * det_bits;
 }
 
 exadet_status xd_new_eliminator(xd_job *job, xd_arena *arena, xd_eliminator *eliminator,

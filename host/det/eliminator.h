@@ -27,8 +27,9 @@ void xd_eliminator_dets(const xd_job *job, const xd_eliminator *eliminator, cons
 /* A model of the time for entries of this mean length. */
 double xd_eliminator_seconds(const xd_job *job, size_t order, double entry_bits, size_t primes);
 
-/* The least memory, for entries of at most this length. */
-double xd_eliminator_bytes(const xd_job *job, const exadet_matrix *matrix, double entry_bits);
+/* The least memory, for entries and a determinant of at most these lengths. */
+double xd_eliminator_bytes(const xd_job *job, const exadet_matrix *matrix, double entry_bits,
+                           double det_bits);
 
 /* Modulo one prime: the rank, the determinant of a square matrix, and the columns with the pivots
  * first. Any of them may be NULL. */

@@ -139,9 +139,8 @@ static exadet_status attempt(xd_job *job, xd_problem *problem, size_t failures)
 static exadet_status check_nullity(xd_job *job, xd_problem *problem)
 {
     size_t rank, block = plan_for(job, problem).block;
-    int32_t det;
     xd_stage(job, "rank");
-    TRY(xd_eliminate_once(job, problem->matrix, xd_random_prime(job), &rank, &det, NULL));
+    TRY(xd_eliminate_once(job, problem->matrix, xd_random_prime(job), &rank, NULL, NULL));
     problem->looks_singular = rank < problem->order;
     if (problem->order - rank > block)
         return XD_DECLINE(job, "the nullity, %zu modulo a prime, is above the block size %zu",

@@ -22,8 +22,9 @@ static exadet_status copy_if_it_fits(xd_job *job, xd_arena *arena, exadet_matrix
 {
     xd_norms norms;
     TRY(xd_measure(job->context, &norms, matrix));
-    if (!xd_fits(job->context, 2 * (double)xd_matrix_bytes(matrix) + 4 * norms.nonzero_hadamard +
-                                   xd_eliminator_bytes(job, matrix, norms.entry)))
+    if (!xd_fits(job->context,
+                 2 * (double)xd_matrix_bytes(matrix) +
+                     xd_eliminator_bytes(job, matrix, norms.entry, norms.nonzero_hadamard)))
         return EXADET_OK;
     return xd_new_submatrix(arena, copy, matrix, NULL, matrix->rows, NULL, matrix->rows);
 }

@@ -41,7 +41,8 @@ static exadet_status find_plugin(exadet_context *context, char *path, size_t siz
         return XD_FAIL(context, EXADET_ERROR_DEVICE,
                        "there is no NVIDIA driver: libcuda.so.1 is missing");
     char folder[PATH_MAX];
-    for (int i = 0; i < 2 && find_own_folder(folder); i++) {
+    bool is_found = find_own_folder(folder);
+    for (int i = 0; is_found && i < 2; i++) {
         (void)snprintf(path, size, "%s/%s" PLUGIN_NAME, folder, i ? BIN_TO_LIB "/" : "");
         if (access(path, F_OK) == 0)
             return EXADET_OK;

@@ -11,12 +11,6 @@
 
 enum { GROUPS_PER_THREAD = 16 }; /* in a round that only the host works on */
 
-/* The entries in the terms of one giant step. */
-static size_t step_entries(const xd_sequence *sequence)
-{
-    return sequence->plan.block * sequence->plan.block * sequence->plan.baby_steps;
-}
-
 /* Bounds the terms of the giant steps before `step`, and that step itself if there is one. */
 static double bits_before(const xd_sequence *sequence, size_t step)
 {
@@ -38,7 +32,7 @@ static exadet_status add_stage(xd_sequence *sequence, xd_arena *arena, size_t pr
     TRY(xd_crt_prepare(arena, &closed->crt, list, primes));
     closed->primes = primes;
     TRY(xd_new_block(arena, &closed->terms, primes + 1,
-                     (step - closed->first_step) * step_entries(sequence)));
+                     (step - closed->first_step) * xd_step_entries(sequence)));
 
     *open = (xd_sequence_stage){.first_step = step, .primes = SIZE_MAX};
     sequence->stage_count++;
@@ -120,7 +114,7 @@ exadet_status xd_new_round(xd_arena *arena, xd_round *round, const xd_sequence *
     TRY(XD_NEW(arena, &round->stages, round->capacity));
     TRY(XD_NEW(arena, &round->results, round->capacity));
     return XD_NEW(arena, &round->buffer,
-                  sequence->round_size * sequence->plan.giant_steps * step_entries(sequence));
+                  sequence->round_size * sequence->plan.giant_steps * xd_step_entries(sequence));
 }
 
 void xd_sequence_skip(xd_sequence *sequence, size_t primes)
@@ -248,7 +242,7 @@ exadet_status xd_new_terms(xd_arena *arena, xd_terms *terms, const xd_sequence *
 {
     size_t closed = sequence->stage_count - 1;
     TRY(xd_new_block(arena, &terms->terms, count,
-                     sequence->plan.giant_steps * step_entries(sequence)));
+                     sequence->plan.giant_steps * xd_step_entries(sequence)));
     return xd_new_block(arena, &terms->table, count,
                         closed ? sequence->stages[closed - 1].terms.rows : 0);
 }
@@ -258,7 +252,8 @@ void xd_round_terms(const xd_core *core, const xd_sequence *sequence, const xd_r
 {
     const uint32_t *primes = round->primes + first;
     for (size_t i = 0; i < count; i++) {
-        size_t at = sequence->stages[round->stages[first + i]].first_step * step_entries(sequence);
+        size_t at =
+            sequence->stages[round->stages[first + i]].first_step * xd_step_entries(sequence);
         memcpy(xd_row(to.terms, i) + at, round->results[first + i],
                (to.terms.cols - at) * sizeof(int32_t));
     }
@@ -266,8 +261,8 @@ void xd_round_terms(const xd_core *core, const xd_sequence *sequence, const xd_r
         const xd_sequence_stage *stage = &sequence->stages[s];
         xd_block table = xd_window(to.table, 0, 0, count, stage->terms.rows);
         xd_crt_weights(&stage->crt, table, primes);
-        xd_block terms = xd_window(to.terms, 0, stage->first_step * step_entries(sequence), count,
-                                   stage->terms.cols);
+        xd_block terms = xd_window(to.terms, 0, stage->first_step * xd_step_entries(sequence),
+                                   count, stage->terms.cols);
         xd_multiply(core, &(xd_product){terms, table, stage->terms, .modulus_per_row = true,
                                         .moduli = primes});
     }

@@ -46,12 +46,17 @@ typedef struct {
     size_t saved; /* the first so many primes are in the checkpoint */
 } xd_sequence;
 
-/* The entries in the terms from a stage on. A last stage that has none needs no start. */
+/* The entries in the terms of one giant step. */
+static inline size_t xd_step_entries(const xd_sequence *sequence)
+{
+    return sequence->plan.block * sequence->plan.block * sequence->plan.baby_steps;
+}
+
+/* Those from a stage on. A last stage that has none needs no start. */
 static inline size_t xd_entries_from(const xd_sequence *sequence, size_t stage)
 {
-    const xd_krylov_plan *plan = &sequence->plan;
-    return (plan->giant_steps - sequence->stages[stage].first_step) * plan->block * plan->block *
-           plan->baby_steps;
+    return (sequence->plan.giant_steps - sequence->stages[stage].first_step) *
+           xd_step_entries(sequence);
 }
 
 static inline int32_t *xd_start_on_host(const xd_sequence *sequence, size_t stage, size_t index)

@@ -70,8 +70,7 @@ static exadet_status by_kernels(xd_job *job, xd_arena *arena, exadet_matrix **re
     TRY(xd_new_field(job, &scratch, &field, prime, matrix->rows));
     TRY(xd_poly_load(&field, &scratch, &a, matrix));
     TRY(xd_det_by_kernels(&field, &scratch, &det, a, &seconds));
-    TRY(xd_new_list(arena, result, NULL, 0));
-    (*result)->cols = det.terms;
+    TRY(xd_new_list(arena, result, NULL, det.terms));
     return xd_set_values(job->context, *result, 0, det.terms, (int64_t *)det.data);
 }
 
@@ -92,9 +91,9 @@ static exadet_status modulo_word(xd_job *job, xd_arena *arena, exadet_matrix **r
     xd_evaluator *evaluator;
     TRY(xd_new_evaluator(job, arena, &evaluator, degrees));
     const int32_t *det = xd_det_by_values(evaluator, prime);
-    TRY(xd_new_list(arena, result, NULL, 0));
+    TRY(xd_new_list(arena, result, NULL, degrees->count));
     for (size_t k = 0; k < degrees->count; k++)
-        TRY(xd_set_values(job->context, *result, (*result)->cols++, 1, &(int64_t){det[k]}));
+        TRY(xd_set_values(job->context, *result, k, 1, &(int64_t){det[k]}));
     return EXADET_OK;
 }
 

@@ -39,7 +39,7 @@ exadet_status xd_det_by_substitution(xd_job *job, xd_arena *arena, exadet_matrix
     job->options = given;
     TRY(status);
 
-    TRY(xd_new_list(arena, result, NULL, 0));
+    TRY(xd_new_list(arena, result, NULL, degrees->count));
     for (size_t k = 0, carry = 0; k < degrees->count; k++) {
         mpz_ptr digit = &parts[1];
         mp_limb_t *to = mpz_limbs_write(digit, (mp_size_t)limbs);
@@ -51,7 +51,7 @@ exadet_status xd_det_by_substitution(xd_job *job, xd_arena *arena, exadet_matrix
         mpz_limbs_finish(digit, borrowed ? -(mp_size_t)limbs : (mp_size_t)limbs);
         mpz_add_ui(digit, digit, carry);
         mpz_mul_si(digit, digit, mpz_sgn(parts));
-        TRY(xd_set_entry(job->context, *result, (*result)->cols++, digit));
+        TRY(xd_set_entry(job->context, *result, k, digit));
         carry = borrowed;
     }
     return EXADET_OK;

@@ -227,7 +227,6 @@ TEST(kernels, test_real_products)
         }
 }
 
-/* More than 8191 of the largest products overflow an int32. */
 /* Digits of -2^11 or -2^7 against both ends of a vector's range. Three words 0x8008, 0x8000 and
  * 0x8000 hold four of the former. */
 TEST(kernels, test_sweep_past_its_span)
