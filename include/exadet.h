@@ -65,14 +65,16 @@ EXADET_CHECKED exadet_status exadet_set_method(exadet_context *context, const ch
  * works, and a list such as "cuda:0,1", whose cards share the primes. */
 EXADET_CHECKED exadet_status exadet_set_device(exadet_context *context, const char *device);
 
-/* At most 1024. The default, 0, is one for each processor that the process may use. */
+/* At most 1024. The default, 0, is one for each processor that the process may use, within
+ * the quota of its cgroup. */
 EXADET_CHECKED exadet_status exadet_set_threads(exadet_context *context, size_t threads);
 
 /* Makes random choices repeatable. By default each computation draws a seed of its own. */
 EXADET_API void exadet_set_seed(exadet_context *context, uint64_t seed);
 
 /* Nonzero allows early termination. An answer may then be wrong, with a probability below 2^-64 for
- * any matrix that does not depend on the seed, and the report says that it is not proved. */
+ * any matrix that does not depend on the seed, and the report says that it is not proved. With no
+ * seed set, the primes come from the system's randomness and not from the reported seed. */
 EXADET_API void exadet_set_probable(exadet_context *context, int probable);
 
 /* The block size and the number of baby steps of "krylov". The default, 0, leaves each to a cost
@@ -216,7 +218,8 @@ EXADET_CHECKED exadet_status exadet_charpoly(exadet_context *context, exadet_mat
 EXADET_CHECKED exadet_status exadet_adjugate(exadet_context *context, exadet_matrix **adjugate,
                                              const exadet_matrix *matrix, mpz_srcptr modulus);
 
-/* Solves a x = b. A singular matrix is EXADET_ERROR_INPUT. A modulus must be prime. */
+/* Solves a x = b. A singular matrix is EXADET_ERROR_INPUT. A modulus must be prime. One row
+ * with an entry for each row of `a` is taken as a column. */
 EXADET_CHECKED exadet_status exadet_solve(exadet_context *context, exadet_matrix **solution,
                                           const exadet_matrix *a, const exadet_matrix *b,
                                           mpz_srcptr modulus);

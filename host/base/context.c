@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "host/base/system.h"
 #include "host/devices/devices.h"
@@ -18,7 +19,9 @@ exadet_status xd_context_create(exadet_context **context, size_t memory)
     if (!*context)
         return EXADET_ERROR_MEMORY;
     (*context)->tuning = xd_default_tuning;
-    (*context)->entropy = xd_system_entropy();
+    (*context)->has_system_random = xd_system_random(&(*context)->entropy, sizeof(uint64_t));
+    if (!(*context)->has_system_random)
+        (*context)->entropy = (uint64_t)(xd_now() * 1e9) ^ (uint64_t)getpid() << 40;
     (*context)->memory = memory;
     for (size_t i = 0; i < 1 << XD_MINORS_ORDER; i++)
         mpz_init(&(*context)->minors[i]);
@@ -27,7 +30,7 @@ exadet_status xd_context_create(exadet_context **context, size_t memory)
 
 exadet_status exadet_context_create(exadet_context **context)
 {
-    return context ? xd_context_create(context, xd_system_memory()) : EXADET_ERROR_ARGUMENT;
+    return context ? xd_context_create(context, xd_system_memory(1)) : EXADET_ERROR_ARGUMENT;
 }
 
 void exadet_context_destroy(exadet_context *context)

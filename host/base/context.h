@@ -101,11 +101,12 @@ struct exadet_context {
     xd_tuning tuning;
     xd_report report;
     char message[2 * XD_MESSAGE_SIZE];
-    uint64_t entropy; /* the source of seeds that the caller leaves open */
-    size_t memory;    /* what the machine offers, in bytes */
-    size_t held;      /* of that, by the call that is running */
-    xd_core *core;    /* opened by the first computation */
-    xd_device *cpu;   /* during a job */
+    uint64_t entropy;       /* the source of seeds that the caller leaves open */
+    bool has_system_random; /* without it, only a caller's seed allows early termination */
+    size_t memory;          /* what the machine offers, in bytes */
+    size_t held;            /* of that, by the call that is running */
+    xd_core *core;          /* opened by the first computation */
+    xd_device *cpu;         /* during a job */
     xd_watch watch;
     xd_progress progress;
     struct xd_checkpoint *checkpoint; /* while one is open */

@@ -76,6 +76,15 @@ static exadet_status run_on_devices(xd_job *job, xd_job_body *body, void *argume
     return status;
 }
 
+/* Primes that follow from a seed of 53 bits could not promise an error below 2^-53. */
+static xd_prime_seed draw_prime_seed(exadet_context *context)
+{
+    xd_prime_seed seed = {~context->report.seed};
+    if (context->options.probable && !context->options.seeded)
+        context->has_system_random = xd_system_random(seed.key, sizeof seed.key);
+    return seed;
+}
+
 exadet_status xd_run(exadet_context *context, xd_job_body *body, void *arguments)
 {
     xd_report *report = &context->report;
@@ -96,7 +105,7 @@ exadet_status xd_run(exadet_context *context, xd_job_body *body, void *arguments
     xd_job job = {.context = context, .options = &context->options, .tuning = &context->tuning};
     job.core = context->core;
     job.random = report->seed;
-    xd_seed_primes(&job, ~report->seed);
+    xd_seed_primes(&job, draw_prime_seed(context));
     xd_begin_progress(context);
     xd_stage(&job, NULL);
     double started = job.stage_started;

@@ -4,6 +4,18 @@
 
 #include "host/base/arena.h"
 
+/* What the records in a checkpoint are about. */
+typedef struct {
+    uint64_t name;
+    uint64_t version_1_name; /* under which an older release kept them, or 0 */
+} xd_subject;
+
+/* All that the random list of primes follows from. */
+typedef struct {
+    uint64_t word;
+    uint64_t key[4]; /* from the system, in place of the word; zeros if there is none */
+} xd_prime_seed;
+
 typedef struct xd_job xd_job;
 typedef exadet_status xd_job_body(xd_job *job, void *arguments);
 
@@ -15,11 +27,13 @@ struct xd_job {
     xd_device *devices[XD_MAX_DEVICES]; /* of one kind; they share the primes */
     size_t device_count;
     struct xd_cluster *cluster; /* during an order */
-    uint64_t subject;           /* of the records in a checkpoint */
+    xd_subject subject;
+    size_t block_position; /* 1 + a row of the diagonal block in hand, or 0 for the whole matrix */
     uint64_t random;
-    uint64_t prime_seed, prime_random; /* of the random list of primes, alone */
-    bool random_primes; /* the list of primes is in random order, for early termination */
-    size_t early_tests; /* each takes a share of the error that is allowed */
+    xd_prime_seed prime_seed;
+    uint64_t prime_random; /* the state of the generator of the random list */
+    bool random_primes;    /* the list of primes is in random order, for early termination */
+    size_t early_tests;    /* each takes a share of the error that is allowed */
     const char *stage;
     double stage_started;
 

@@ -1,5 +1,6 @@
 #include "host/base/system.h"
 
+#include <fcntl.h>
 #include <limits.h>
 #include <sched.h>
 #include <stdlib.h>
@@ -11,44 +12,68 @@
 
 #include "kernels/device.h"
 
-size_t xd_system_processors(void)
-{
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
-        return (size_t)CPU_COUNT(&allowed);
-    long online = sysconf(_SC_NPROCESSORS_ONLN);
-    return online > 0 ? (size_t)online : 1;
-}
+#define MEMBERSHIP "/proc/self/cgroup"
+#define MOUNTS "/sys/fs/cgroup"
 
-/* The first number in a file, or SIZE_MAX. */
-static size_t number_in(const char *folder, const char *name)
+/* The number that is word `index` of a file. SIZE_MAX if there is none, and for "max" or -1. */
+static size_t number_in(const char *folder, const char *name, int index)
 {
-    char text[PATH_MAX + 32], *end = text;
+    char text[PATH_MAX + 32];
     (void)snprintf(text, sizeof text, "%s/%s", folder, name);
     FILE *file = fopen(text, "re");
     if (!file)
         return SIZE_MAX;
-    size_t number = fgets(text, sizeof text, file) ? strtoull(text, &end, 10) : 0;
+    char *word = fgets(text, sizeof text, file);
     (void)fclose(file);
-    return end > text ? number : SIZE_MAX;
+    for (; word && index > 0; index--)
+        word = strchr(word + 1, ' ');
+    char *end = word;
+    size_t number = word ? strtoull(word, &end, 10) : 0;
+    return end > word ? number : SIZE_MAX;
 }
 
-size_t xd_cgroup_memory(const char *membership, const char *mounts)
+typedef size_t limit_reader(const char *folder, bool is_unified);
+
+static size_t memory_of_group(const char *folder, bool is_unified)
+{
+    return number_in(folder, is_unified ? "memory.max" : "memory.limit_in_bytes", 0);
+}
+
+static size_t processors_of_group(const char *folder, bool is_unified)
+{
+    size_t quota = number_in(folder, is_unified ? "cpu.max" : "cpu.cfs_quota_us", 0);
+    if (quota == SIZE_MAX)
+        return SIZE_MAX;
+    size_t period = number_in(folder, is_unified ? "cpu.max" : "cpu.cfs_period_us", is_unified);
+    return period && period < SIZE_MAX ? xd_max(1, xd_ceil_div(quota, period)) : SIZE_MAX;
+}
+
+/* A line of version 1 lists its controllers, as in "4:cpu,cpuacct:/job". */
+static bool has_controller(const char *line, const char *group, const char *controller)
+{
+    for (const char *at = line; (at = strpbrk(at, ":,")) && ++at < group;)
+        if (strcspn(at, ":,") == strlen(controller) &&
+            strncmp(at, controller, strlen(controller)) == 0)
+            return true;
+    return false;
+}
+
+static size_t least_limit(const char *membership, const char *mounts, const char *controller,
+                          limit_reader *limit_of)
 {
     size_t least = SIZE_MAX;
     FILE *file = fopen(membership, "re");
     for (char line[PATH_MAX], folder[PATH_MAX]; file && fgets(line, sizeof line, file);) {
         bool is_unified = strncmp(line, "0::", 3) == 0;
         char *group = strchr(line, '/');
-        if (!group || (!is_unified && !strstr(line, ":memory:")))
+        if (!group || (!is_unified && !has_controller(line, group, controller)))
             continue;
         /* Each group above has its say. In a container only the top one may be visible. */
         for (char *end = group + strcspn(group, "\n"); end; end = strrchr(group, '/')) {
             *end = 0;
-            (void)snprintf(folder, sizeof folder, "%s%s%s", mounts, is_unified ? "" : "/memory",
+            (void)snprintf(folder, sizeof folder, "%s/%s%s", mounts, is_unified ? "" : controller,
                            group);
-            least = xd_min(least,
-                           number_in(folder, is_unified ? "memory.max" : "memory.limit_in_bytes"));
+            least = xd_min(least, limit_of(folder, is_unified));
         }
     }
     if (file)
@@ -56,30 +81,57 @@ size_t xd_cgroup_memory(const char *membership, const char *mounts)
     return least;
 }
 
-size_t xd_system_memory(void)
+size_t xd_cgroup_memory(const char *membership, const char *mounts)
+{
+    return least_limit(membership, mounts, "memory", memory_of_group);
+}
+
+size_t xd_cgroup_processors(const char *membership, const char *mounts)
+{
+    return least_limit(membership, mounts, "cpu", processors_of_group);
+}
+
+size_t xd_system_quota(void)
+{
+    return xd_cgroup_processors(MEMBERSHIP, MOUNTS);
+}
+
+size_t xd_system_processors(void)
+{
+    cpu_set_t allowed;
+    long count = sched_getaffinity(0, sizeof allowed, &allowed) == 0
+                     ? CPU_COUNT(&allowed)
+                     : sysconf(_SC_NPROCESSORS_ONLN);
+    return count > 1 ? xd_min((size_t)count, xd_system_quota()) : 1;
+}
+
+size_t xd_system_memory(size_t sharers)
 {
     long pages = sysconf(_SC_PHYS_PAGES);
     size_t page = (size_t)sysconf(_SC_PAGESIZE),
            bytes = pages > 0 ? (size_t)pages * page : SIZE_MAX;
-    size_t allowed = xd_cgroup_memory("/proc/self/cgroup", "/sys/fs/cgroup");
+    size_t allowed = xd_cgroup_memory(MEMBERSHIP, MOUNTS) / sharers;
     struct rlimit limit;
     if (getrlimit(RLIMIT_DATA, &limit) == 0)
         allowed = xd_min(allowed, limit.rlim_cur);
     if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
-        size_t mapped = number_in("/proc/self", "statm");
+        size_t mapped = number_in("/proc/self", "statm", 0);
         allowed =
             xd_min(allowed, limit.rlim_cur - (mapped < limit.rlim_cur / page ? mapped * page : 0));
     }
     /* Passing a cgroup's limit is fatal, so the allocator's own waste gets a margin. */
-    return xd_min(bytes, allowed - allowed / 16);
+    return xd_min(bytes / sharers, allowed - allowed / 16);
 }
 
-uint64_t xd_system_entropy(void)
+bool xd_system_random(void *bytes, size_t size)
 {
-    uint64_t entropy;
-    if (getrandom(&entropy, sizeof entropy, GRND_NONBLOCK) == sizeof entropy)
-        return entropy;
-    return (uint64_t)(xd_now() * 1e9) ^ (uint64_t)getpid() << 40;
+    if (getrandom(bytes, size, GRND_NONBLOCK) == (ssize_t)size)
+        return true;
+    int device = open("/dev/urandom", O_RDONLY | O_CLOEXEC);
+    bool is_read = device >= 0 && read(device, bytes, size) == (ssize_t)size;
+    if (device >= 0)
+        close(device);
+    return is_read;
 }
 
 double xd_now(void)

@@ -38,7 +38,8 @@ static exadet_status find_one(exadet_context *context, const batch *work, size_t
     exadet_matrix *matrix;
     TRY(exadet_matrix_from_array(context, &matrix, work->order, work->order, work->type, data,
                                  work->row_stride, work->column_stride));
-    exadet_set_seed(context, xd_random(&(uint64_t){work->seed + index}));
+    if (context->options.seeded)
+        exadet_set_seed(context, xd_random(&(uint64_t){work->seed + index}));
     exadet_status status = exadet_det(context, work->dets[index], matrix);
     exadet_matrix_destroy(matrix);
     return status;

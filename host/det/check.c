@@ -17,12 +17,7 @@ void xd_begin_check(xd_job *job, xd_check *check, const exadet_matrix *matrix,
     if (check->matrix)
         return;
     check->matrix = matrix;
-    for (bool fresh = false; !fresh;) {
-        job->check_prime = xd_random_prime(job);
-        fresh = true;
-        for (size_t i = 0; i < residues->count; i++)
-            fresh = fresh && residues->primes[i] != job->check_prime;
-    }
+    job->check_prime = xd_fresh_prime(job, residues->primes, residues->count);
     job->idle_work = find_residue;
     job->idle_arguments = check;
 }

@@ -61,7 +61,7 @@ typedef struct {
 } xd_recalled;
 
 exadet_status xd_recall_problem(xd_job *job, xd_problem *problem, xd_recalled *found);
-exadet_status xd_recall_answer(xd_job *job, mpz_t det, bool *found);
+exadet_status xd_recall_answer(xd_job *job, const exadet_matrix *matrix, mpz_t det, bool *found);
 void xd_keep_bounds(xd_job *job, const xd_problem *problem);
 void xd_keep_divisor(xd_job *job, const xd_problem *problem);
 void xd_keep_answer(xd_job *job, mpz_srcptr det);

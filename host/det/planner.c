@@ -246,7 +246,7 @@ exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, m
     }
     bool is_known;
     xd_set_subject(job, matrix);
-    TRY(xd_recall_answer(job, det, &is_known));
+    TRY(xd_recall_answer(job, matrix, det, &is_known));
     if (is_known)
         return EXADET_OK;
     TRY(xd_new_problem(job, &arena, &state.problem, matrix, &norms));

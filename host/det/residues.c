@@ -19,7 +19,9 @@ static void start_run(xd_residues *residues)
 exadet_status xd_new_residues(xd_job *job, xd_arena *arena, xd_residues *residues, double bits)
 {
     *residues = (xd_residues){job, .bits = bits, .subject = job->subject};
-    residues->may_stop_early = job->random_primes = job->options->probable && bits < EARLY_BITS;
+    residues->may_stop_early = job->random_primes =
+        job->options->probable && bits < EARLY_BITS &&
+        (job->options->seeded || job->context->has_system_random);
     residues->next = job->random_primes ? 0 : job->tuning->first_prime;
     residues->capacity =
         (size_t)(fmin(fmax(bits, 0), XD_PRIME_BITS) / 12) + 8; /* primes pass 2^12 */

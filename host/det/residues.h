@@ -21,7 +21,7 @@ typedef struct {
     mpz_ptr cofactor, modulus; /* as far as they are known */
     size_t agreeing, test; /* the last so many primes left it alone; and the number of this run */
 
-    uint64_t subject;
+    xd_subject subject;
     size_t kept, records; /* the first so many are in the checkpoint, in so many records */
 } xd_residues;
 

@@ -3,9 +3,11 @@
 #include <math.h>
 #include <string.h>
 
+#include "host/det/eliminator.h"
 #include "host/det/methods.h"
 #include "host/modular/primes.h"
 #include "host/running/checkpoint.h"
+#include "host/running/progress.h"
 
 typedef struct {
     uint64_t next, early_tests;
@@ -114,15 +116,43 @@ void xd_keep_answer(xd_job *job, mpz_srcptr det)
             {&(uint64_t){job->context->report.proved}, sizeof(uint64_t)}, XD_INTEGER_PIECES(det));
 }
 
-exadet_status xd_recall_answer(xd_job *job, mpz_t det, bool *found)
+/* The check costs what `CHECKS` primes of the elimination method do. */
+static exadet_status check_answer(xd_job *job, const exadet_matrix *matrix, mpz_srcptr det,
+                                  bool *is_right)
+{
+    enum { CHECKS = 2 };
+    XD_ARENA(arena, job->context);
+    xd_eliminator eliminator;
+    uint32_t primes[CHECKS];
+    int32_t residues[CHECKS];
+    xd_stage(job, "check");
+    for (size_t i = 0; i < CHECKS; i++)
+        primes[i] = xd_fresh_prime(job, primes, i);
+    TRY(xd_new_eliminator(job, &arena, &eliminator, matrix, CHECKS));
+    xd_eliminator_dets(job, &eliminator, primes, CHECKS, residues);
+    *is_right = true;
+    for (size_t i = 0; i < CHECKS; i++)
+        *is_right &= ((int64_t)mpz_fdiv_ui(det, primes[i]) - residues[i]) % primes[i] == 0;
+    return xd_poll(job);
+}
+
+exadet_status xd_recall_answer(xd_job *job, const exadet_matrix *matrix, mpz_t det, bool *found)
 {
     xd_record record = xd_find_record(job, (xd_key){XD_ANSWER, job->subject});
     uint64_t is_proved;
     if (!(*found = record.left))
         return EXADET_OK;
     TRY(xd_read_record(&record, &is_proved, sizeof is_proved));
+    TRY(xd_read_record_integer(&record, det));
+    TRY(check_answer(job, matrix, det, found));
+    if (!*found) {
+        xd_log(job->context, EXADET_LOG_WARNING,
+               "a determinant in the checkpoint fails its check, and is computed again");
+        job->subject.version_1_name = 0; /* the other records of that name are another block's */
+        return EXADET_OK;
+    }
     job->context->report.proved &= is_proved != 0;
     if (!job->context->report.method)
         job->context->report.method = "structure";
-    return xd_read_record_integer(&record, det);
+    return EXADET_OK;
 }

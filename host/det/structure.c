@@ -92,6 +92,7 @@ static exadet_status multiply_by_part(xd_job *job, const exadet_matrix *matrix,
     exadet_matrix *part;
     TRY(xd_new_submatrix(&arena, &part, matrix, blocks->rows + first, order, blocks->cols + first,
                          order));
+    job->block_position = 1 + blocks->rows[first];
     if (!xd_direct_det(job->context, part, spare))
         return multiply_by_block(job, part, det);
     mpz_mul(det, det, spare);

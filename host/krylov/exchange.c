@@ -8,11 +8,11 @@
 
 _Static_assert(XD_MAX_SEQUENCE_STAGES < (int)XD_MAX_PIECES, "a prime's yield is one record");
 
-static uint64_t subject_of(const xd_job *job, const xd_cuts *cuts)
+static xd_subject subject_of(const xd_job *job, const xd_cuts *cuts)
 {
-    uint64_t subject = job->subject;
+    xd_subject subject = job->subject;
     for (size_t i = 0; i < cuts->count; i++)
-        subject = xd_mix(xd_mix(subject, cuts->at[i].step), cuts->at[i].primes);
+        subject = xd_subtopic(xd_subtopic(subject, cuts->at[i].step), cuts->at[i].primes);
     return subject;
 }
 

@@ -63,9 +63,9 @@ static exadet_status multiply_planes(xd_job *job, const xd_power_product *work,
 
 static xd_key key_of(const xd_job *job, const xd_power_product *work, size_t plane)
 {
-    uint64_t subject = xd_mix(job->subject, work->step_rows);
-    return (xd_key){XD_POWER_PLANE, xd_mix(xd_mix(subject, work->planes[0]), work->planes[1]),
-                    plane};
+    xd_subject subject = xd_subtopic(job->subject, work->step_rows);
+    return (xd_key){XD_POWER_PLANE,
+                    xd_subtopic(xd_subtopic(subject, work->planes[0]), work->planes[1]), plane};
 }
 
 exadet_status xd_find_saved_power(xd_job *job, xd_power_product *work)

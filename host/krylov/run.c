@@ -46,7 +46,7 @@ exadet_status xd_run_krylov(xd_job *job, xd_krylov_run *run)
     const uint64_t words[] = {draw->seed, draw->scale_bits, draw->block, draw->baby_steps,
                               draw->first_prime};
     for (size_t i = 0; i < sizeof words / sizeof *words; i++)
-        job->subject = xd_mix(job->subject, words[i]);
+        job->subject = xd_subtopic(job->subject, words[i]);
 
     exadet_status status = xd_lead(job, XD_HELP_KRYLOV, run_on_rank, run);
     job->subject = key.subject;

@@ -42,7 +42,7 @@ typedef struct {
      * host. */
     bool is_exchanged;
     int32_t *starts; /* [stages][round_size][m x n] */
-    uint64_t subject;
+    xd_subject subject;
     size_t saved; /* the first so many primes are in the checkpoint */
 } xd_sequence;
 

@@ -26,9 +26,12 @@ double xd_prime_bits(uint32_t prime);
 
 /* Starts the random list again. It follows from the seed alone, on any rank and in any later run.
  */
-void xd_seed_primes(xd_job *job, uint64_t seed);
+void xd_seed_primes(xd_job *job, xd_prime_seed seed);
 
 bool xd_is_prime(uint32_t x); /* for x < 2^24 */
+
+/* Certain below 2^64. Beyond that it is GMP's test, which no composite is known to pass. */
+bool xd_is_prime_modulus(mpz_srcptr x);
 
 static inline bool xd_is_listed_prime(uint64_t x)
 {
@@ -37,5 +40,8 @@ static inline bool xd_is_listed_prime(uint64_t x)
 
 /* Uniform among the primes between 2^23 and 2^24. */
 uint32_t xd_random_prime(xd_job *job);
+
+/* A random prime that is not among `taken`, to check what those have given. */
+uint32_t xd_fresh_prime(xd_job *job, const uint32_t *taken, size_t count);
 
 #endif

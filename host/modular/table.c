@@ -24,8 +24,9 @@ exadet_status xd_new_table(xd_job *job, xd_arena *arena, xd_table *table, size_t
     if (bits > XD_PRIME_BITS)
         return XD_DECLINE(job, "a bound of %.0f bits is beyond the primes below 2^24", bits);
     job->random_primes = false;
-    *table = (xd_table){job->tuning->first_prime, .reserved = job->check_prime,
-                        .missing_bits = fmax(bits, 0) + XD_SIGN_BITS};
+    *table =
+        (xd_table){job->tuning->first_prime, .reserved = job->check_prime,
+                   .missing_bits = fmax(bits, 0) + XD_SIGN_BITS, .unlucky_bits = fmax(bits, 0)};
     /* Primes that are dropped are replaced by smaller ones. */
     TRY(xd_count_primes(job, &table->capacity, table->next, bits));
     table->capacity += table->capacity / 8 + 2;
@@ -126,8 +127,8 @@ exadet_status xd_fill_table(xd_job *job, xd_table *table, xd_row_task *task, voi
     filling work = {task, shared, table->in_turn, table->residues.stride};
     size_t workers = job->core->threads * xd_ranks(job);
     size_t turns = job->options->progress || job->context->checkpoint ? 1 : PRIMES_PER_THREAD;
-    /* A number within the bound has fewer than twice as many prime factors as there are rows. */
-    for (size_t last = table->next + 3 * table->capacity; xd_table_wanted(table);) {
+    size_t last = table->next + 2 * table->capacity + (size_t)(table->unlucky_bits / 12);
+    while (xd_table_wanted(table)) {
         size_t first = table->count, count = xd_min(xd_table_wanted(table), turns * workers);
         if ((count = xd_min(count, table->capacity - first)) == 0 || table->next > last)
             return XD_DECLINE(job, "too many primes were unlucky");

@@ -11,9 +11,10 @@ typedef struct {
     uint32_t *primes, reserved;
     xd_block residues; /* a row for each prime */
     double missing_bits;
-    bool in_turn;   /* the task has room for one prime at a time, which all threads share */
-    xd_job *keeper; /* if rows go into its checkpoint */
-    uint64_t subject;
+    double unlucky_bits; /* bounds the product of the primes that a task may reject */
+    bool in_turn;        /* the task has room for one prime at a time, which all threads share */
+    xd_job *keeper;      /* if rows go into its checkpoint */
+    xd_subject subject;
 } xd_table;
 
 /* For `width` integers of magnitude up to 2^bits. Declines if there are not primes enough. */

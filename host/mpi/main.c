@@ -1,6 +1,7 @@
 /* exadet-mpi: the command on rank 0, and the ranks that share its primes. */
 #include <mpi.h>
 #include <sched.h>
+#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
@@ -35,9 +36,24 @@ static size_t least(size_t value)
     return result;
 }
 
-/* The ranks on one machine divide its memory, and its processors unless they are bound to some. */
-static void join(exadet_context *context, xd_cluster *cluster)
+/* What this process could use if its launcher had not bound it. Asking for every processor leaves
+ * it those of its cpuset. */
+static size_t unbound_processors(const cpu_set_t *own)
 {
+    cpu_set_t widest;
+    memset(&widest, 0xff, sizeof widest);
+    if (sched_setaffinity(0, sizeof widest, &widest) != 0)
+        return 1;
+    size_t count = xd_system_processors();
+    sched_setaffinity(0, sizeof *own, own);
+    return count;
+}
+
+/* The ranks on one machine divide its memory, and its processors unless they are bound to some.
+ * Returns the processors that this rank could have had, if it is bound to far fewer; or else 0. */
+static size_t join(exadet_context *context, xd_cluster *cluster)
+{
+    enum { THREADS_OF_A_CORE = 2 };
     MPI_Comm machine;
     int local_rank, neighbours;
     cpu_set_t own, all;
@@ -49,12 +65,26 @@ static void join(exadet_context *context, xd_cluster *cluster)
     MPI_Allreduce(&own, &all, sizeof own, MPI_BYTE, MPI_BOR, machine);
     MPI_Comm_free(&machine);
     if (!context)
-        return;
+        return 0;
+    size_t sharers = (size_t)neighbours,
+           shared = xd_min((size_t)CPU_COUNT(&all), xd_system_quota());
+    size_t threads = xd_max(1, xd_min(xd_system_processors(), shared / sharers));
     cluster->local_rank = (size_t)local_rank;
     context->cluster = cluster;
-    context->memory /= (size_t)neighbours;
-    context->options.threads =
-        xd_max(1, xd_min(xd_system_processors(), (size_t)(CPU_COUNT(&all) / neighbours)));
+    context->memory = xd_system_memory(sharers);
+    context->options.threads = threads;
+
+    const char *asked = getenv("SLURM_CPUS_PER_TASK");
+    size_t due = xd_max(unbound_processors(&own) / sharers, asked ? strtoul(asked, NULL, 10) : 0);
+    return threads <= THREADS_OF_A_CORE && due >= 2 * threads ? due : 0;
+}
+
+static void warn_of_binding(const invocation *run, size_t due)
+{
+    if (due && !run->quiet && !run->help && !run->version)
+        print_complaint("warning: rank 0 is bound to %zu of the %zu processors that it could use; "
+                        "give mpirun --bind-to none, or srun --cpus-per-task",
+                        xd_system_processors(), due);
 }
 
 static exit_status check_arguments(invocation *run, int count, char **arguments)
@@ -66,13 +96,15 @@ static exit_status check_arguments(invocation *run, int count, char **arguments)
                     run->command->name);
 }
 
-static exit_status take_part(invocation *run, xd_cluster *cluster, int count, char **arguments)
+static exit_status take_part(invocation *run, xd_cluster *cluster, size_t due_processors, int count,
+                             char **arguments)
 {
     /* Rank 0 goes first, so that a slip is reported once. */
     exit_status status = cluster->rank ? EXIT_DONE : check_arguments(run, count, arguments);
     if (least(status == EXIT_DONE) == 0)
         return status;
     if (cluster->rank == 0) {
+        warn_of_binding(run, due_processors);
         status = execute(run);
         xd_pass_order(cluster, &(xd_order){XD_GO_HOME});
         return status;
@@ -97,9 +129,9 @@ int main(int count, char **arguments)
     run.is_rank = true;
     if (rank > 0)
         hush_signals();
-    join(run.context, &cluster);
+    size_t due_processors = join(run.context, &cluster);
     if (least(status == EXIT_DONE))
-        status = take_part(&run, &cluster, count, arguments);
+        status = take_part(&run, &cluster, due_processors, count, arguments);
     close_invocation(&run);
     MPI_Finalize();
     return (int)status;

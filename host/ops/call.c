@@ -1,6 +1,7 @@
 #include "host/ops/call.h"
 
 #include "host/base/transform.h"
+#include "host/modular/primes.h"
 #include "host/running/progress.h"
 
 typedef struct {
@@ -27,14 +28,13 @@ static exadet_status call_job(xd_job *job, void *arguments)
 
 static exadet_status check_modulus(exadet_context *context, const xd_call *call)
 {
-    enum { ROUNDS = 25 }; /* beyond the Baillie-PSW test, which no composite is known to pass */
     if (!call->modulus)
         return call->needs & XD_NEEDS_MODULUS
                    ? XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%s needs a modulus", call->name)
                    : EXADET_OK;
     if (mpz_sgn(call->modulus) <= 0)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the modulus must be at least 1");
-    if (call->needs & XD_NEEDS_PRIME && !mpz_probab_prime_p(call->modulus, ROUNDS))
+    if (call->needs & XD_NEEDS_PRIME && !xd_is_prime_modulus(call->modulus))
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
                        "%s needs a prime modulus, and this one is not prime", call->name);
     return EXADET_OK;

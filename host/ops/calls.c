@@ -177,11 +177,19 @@ static exadet_status solve_system(xd_job *job, xd_arena *arena, const xd_call *c
 static exadet_status solve_body(xd_job *job, xd_arena *arena, const xd_call *call,
                                 exadet_matrix **result)
 {
-    if (call->b->rows != call->a->rows)
+    xd_call upright = *call;
+    exadet_matrix column = *call->b;
+    if (column.rows == 1 && column.cols == call->a->rows) { /* a vector that is written as a row */
+        column.rows = column.cols;
+        column.cols = 1;
+        column.by_columns = !column.by_columns;
+        upright.b = &column;
+    }
+    if (column.rows != call->a->rows)
         return XD_FAIL(job->context, EXADET_ERROR_INPUT,
                        "the right-hand side is %zu x %zu, and must have %zu rows", call->b->rows,
                        call->b->cols, call->a->rows);
-    exadet_status status = solve_system(job, arena, call, result);
+    exadet_status status = solve_system(job, arena, &upright, result);
     if (status != XD_DECLINED)
         return status;
     return XD_FAIL(job->context, EXADET_ERROR_INPUT,

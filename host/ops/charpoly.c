@@ -58,9 +58,7 @@ static exadet_status by_primes(xd_job *job, xd_arena *arena, exadet_matrix **res
     TRY(xd_plan_charpoly(job, &plan, n, &norms, &table));
     bool is_resumed = table.count || xd_find_record(job, (xd_key){XD_DRAW, job->subject}).left;
     if (is_resumed || (plan.block && job->on_gpu))
-        do
-            table.reserved = xd_random_prime(job);
-        while (xd_table_has(&table, table.reserved));
+        table.reserved = xd_fresh_prime(job, table.primes, table.count);
     xd_report_devices(job, plan.block);
     job->context->report.method = xd_method_name(XD_ELIMINATION);
     if (plan.block)
@@ -155,6 +153,7 @@ exadet_status xd_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
             TRY(xd_new_submatrix(&own, &block, matrix, blocks.rows + first, order,
                                  blocks.rows + first, order));
             double work = xd_work_of_blocks(&blocks, b, 1), begun = xd_begin_part(job, work / left);
+            job->block_position = 1 + blocks.rows[first];
             TRY(of_block(job, &own, &factor, block));
             xd_end_part(job, begun);
             left -= work;

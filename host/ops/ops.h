@@ -32,10 +32,10 @@ typedef struct {
     size_t rank, *rows, *cols;
 } xd_profile;
 
-/* Modulo a random prime, so the rank may be too low. With `shuffled`, the submatrix is a random
+/* Modulo a prime, so the rank may be too low. With `shuffled`, the submatrix is a random
  * one. */
 exadet_status xd_find_profile(xd_job *job, xd_arena *arena, xd_profile *profile,
-                              const exadet_matrix *matrix, bool shuffled);
+                              const exadet_matrix *matrix, uint32_t prime, bool shuffled);
 
 /* The same with the rank proved. */
 exadet_status xd_prove_profile(xd_job *job, xd_arena *arena, xd_profile *profile,

@@ -3,6 +3,7 @@
  * that finds them with no growth of the entries. Without a determinant, a gcd of minors serves. */
 #include "host/anymod/anymod.h"
 #include "host/det/methods.h"
+#include "host/modular/primes.h"
 #include "host/ops/ops.h"
 #include "host/running/progress.h"
 
@@ -76,7 +77,7 @@ static exadet_status gcd_of_minors(xd_job *job, mpz_t common, const exadet_matri
         exadet_matrix *minor;
         mpz_ptr det;
         if (i > 0)
-            TRY(xd_find_profile(job, &arena, &profile, matrix, true));
+            TRY(xd_find_profile(job, &arena, &profile, matrix, xd_random_prime(job), true));
         TRY(xd_new_integers(&arena, &det, 1));
         TRY(xd_new_submatrix(&arena, &minor, matrix, profile.rows, r, profile.cols, r));
         TRY(xd_det(job, minor, det));

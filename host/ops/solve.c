@@ -1,12 +1,15 @@
 /* Linear systems. A few right-hand sides are lifted one by one, and each solution is verified. Many
- * share an elimination modulo each prime, by Cramer's rule. */
+ * share an elimination modulo each prime, by Cramer's rule. Bareiss's elimination takes tiny orders
+ * with huge entries, and solutions that are beyond the primes. */
 #include <math.h>
 #include <string.h>
 
 #include "host/det/methods.h"
 #include "host/devices/devices.h"
 #include "host/lifting/kernel_vector.h"
+#include "host/modular/bareiss.h"
 #include "host/modular/echelon.h"
+#include "host/modular/primes.h"
 #include "host/modular/reducer.h"
 #include "host/modular/table.h"
 #include "host/ops/ops.h"
@@ -63,6 +66,7 @@ exadet_status xd_cramer(xd_job *job, xd_arena *arena, exadet_matrix **result,
     /* No minor passes Hadamard's bound, and an entry is n of them times a column of b. */
     TRY(xd_new_table(job, &scratch, &table, n * count,
                      norms.hadamard + (b ? sides.column + log2((double)n) / 2 : 0)));
+    table.unlucky_bits = fmax(norms.hadamard, 0); /* the primes that divide det a */
     TRY(XD_NEW(&scratch, &work.rooms, job->core->threads));
     for (struct room *own = work.rooms; own < work.rooms + job->core->threads; own++) {
         TRY(xd_new_block(&scratch, &own->block, n, n + count));
@@ -162,14 +166,48 @@ double xd_solve_seconds(const xd_job *job, size_t order, size_t count, double en
                 cramer_seconds(job, order, count, entry_bits));
 }
 
+static exadet_status by_bareiss(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
+                                mpz_ptr denominators, const exadet_matrix *a,
+                                const exadet_matrix *b, double bits)
+{
+    XD_ARENA(scratch, job->context);
+    xd_bareiss form;
+    xd_stage(job, "fraction-free");
+    job->context->report.method = xd_method_name(XD_FRACTION_FREE);
+    double entries = (double)(a->rows * (a->cols + 3 * b->cols));
+    TRY(xd_require_memory(job->context, xd_bareiss_bytes(job, entries, bits)));
+    TRY(xd_bareiss_eliminate(job, &scratch, &form, a, b));
+    if (form.rank < a->rows)
+        return XD_DECLINED;
+    for (size_t j = 0; j < b->cols; j++)
+        mpz_set(&denominators[j], form.minor);
+    return xd_bareiss_solution(arena, numerators, &form);
+}
+
+/* With huge entries, most of the time of a prime goes into reducing them. */
+static bool bareiss_is_faster(const xd_job *job, size_t order, size_t count, double bits)
+{
+    double n = (double)order, k = (double)count;
+    double reductions =
+        bits / 24 * bits / 64 * (n + k) * job->tuning->limb_seconds / (double)job->core->threads;
+    return bits > 64 * XD_SHARED_LIMBS &&
+           xd_bareiss_seconds(job, n * n * (n / 2 + k), bits) <
+               fmin(reductions, lifting_seconds(job, order, count, bits / n));
+}
+
 exadet_status xd_solve(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
                        mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b)
 {
     size_t n = a->rows;
-    xd_norms norms;
+    xd_norms norms, sides;
     TRY(xd_measure(job->context, &norms, a));
+    TRY(xd_measure(job->context, &sides, b));
     if (norms.hadamard == -INFINITY)
         return XD_DECLINED;
+    double bits = norms.hadamard + fmax(sides.column, 0);
+    if (n && (bits > XD_PRIME_BITS ||
+              (xd_is_left_to_us(job->options) && bareiss_is_faster(job, n, b->cols, bits))))
+        return by_bareiss(job, arena, numerators, denominators, a, b, bits);
     xd_consider_gpu(job, xd_solve_seconds(job, xd_max(n, 1), b->cols, norms.entry));
     bool may_lift = n && xd_fits(job->context, xd_lift_bytes(n, &norms));
     double seconds = may_lift ? lifting_seconds(job, n, b->cols, norms.entry) : INFINITY;
@@ -193,8 +231,6 @@ exadet_status xd_solve(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
     for (size_t j = 0; j < b->cols; j++)
         mpz_set(&denominators[j], det);
     exadet_status status = xd_cramer(job, arena, numerators, a, b);
-    if (status == XD_DECLINED)
-        return XD_FAIL(job->context, EXADET_ERROR_INPUT,
-                       "the solution is beyond the limit of 2.4e7 bits");
-    return status;
+    return status == XD_DECLINED ? by_bareiss(job, arena, numerators, denominators, a, b, bits)
+                                 : status;
 }

@@ -139,7 +139,7 @@ exadet_status xd_det_of_polynomials(xd_job *job, xd_arena *arena, exadet_matrix 
                                     const exadet_matrix *matrix, mpz_srcptr modulus)
 {
     bool is_field =
-        modulus && mpz_sizeinbase(modulus, 2) <= XD_FIELD_BITS && mpz_probab_prime_p(modulus, 1);
+        modulus && mpz_sizeinbase(modulus, 2) <= XD_FIELD_BITS && xd_is_prime_modulus(modulus);
     xd_degrees degrees;
     if (job->options->method == XD_KERNEL && !is_field)
         return XD_FAIL(job->context, EXADET_ERROR_ARGUMENT,

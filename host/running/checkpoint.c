@@ -12,8 +12,16 @@
 /* All that waits to be written, so that a signal's save is short. */
 enum { MOST_PENDING = 32 << 20, PENDING_SHARE = 16 };
 
+/* The low bits of a block's subject are its position, so no two blocks share a subject. */
+enum { POSITION_BITS = 21 };
+_Static_assert(XD_MAX_SIDE < 1 << POSITION_BITS, "every position fits");
+
 typedef struct {
-    xd_key key;
+    uint64_t kind, subject, index;
+} stored_key;
+
+typedef struct {
+    stored_key key;
     uint64_t size;
 } record_header;
 
@@ -47,7 +55,7 @@ exadet_status exadet_set_checkpoint(exadet_context *context, const char *path, d
     return EXADET_OK;
 }
 
-static slot *slot_of(slot *slots, size_t capacity, xd_key key)
+static slot *slot_of(slot *slots, size_t capacity, stored_key key)
 {
     size_t at = xd_mix(xd_mix(key.subject, key.kind), key.index) % capacity;
     while (slots[at].header.key.kind && memcmp(&slots[at].header.key, &key, sizeof key) != 0)
@@ -133,7 +141,7 @@ void xd_keep(xd_job *job, xd_key key, const xd_piece *pieces, size_t count)
     xd_checkpoint *checkpoint = job->context->checkpoint;
     if (!checkpoint || !make_room(checkpoint))
         return;
-    record_header header = {key, 0};
+    record_header header = {{key.kind, key.subject.name, key.index}, 0};
     xd_piece all[XD_MAX_PIECES + 2] = {{0}, {&header, sizeof header}};
     for (size_t i = 0; i < count; i++)
         header.size += (all[i + 2] = pieces[i]).size;
@@ -170,7 +178,10 @@ xd_record xd_find_record(const xd_job *job, xd_key key)
     xd_checkpoint *checkpoint = job->context->checkpoint;
     if (!checkpoint || !checkpoint->used)
         return (xd_record){checkpoint};
-    const slot *found = slot_of(checkpoint->slots, checkpoint->capacity, key);
+    stored_key stored = {key.kind, key.subject.name, key.index};
+    const slot *found = slot_of(checkpoint->slots, checkpoint->capacity, stored);
+    if (!found->header.key.kind && (stored.subject = key.subject.version_1_name))
+        found = slot_of(checkpoint->slots, checkpoint->capacity, stored);
     return (xd_record){checkpoint, found->offset, found->header.size};
 }
 
@@ -203,6 +214,30 @@ exadet_status xd_read_record_integer(xd_record *record, mpz_t x)
     return EXADET_OK;
 }
 
+static void keep_prime_key(xd_job *job)
+{
+    const uint64_t *key = job->prime_seed.key;
+    if (key[0] | key[1] | key[2] | key[3])
+        XD_KEEP(job, ((xd_key){XD_PRIME_KEY}), {key, sizeof job->prime_seed.key});
+}
+
+/* Records refer to primes by their places, so the random list must be the one that they used. */
+static exadet_status resume_primes(xd_job *job)
+{
+    xd_checkpoint *checkpoint = job->context->checkpoint;
+    if (!checkpoint->used) {
+        checkpoint->store.header.prime_seed = job->prime_seed.word;
+        keep_prime_key(job);
+        return EXADET_OK;
+    }
+    xd_prime_seed seed = {checkpoint->store.header.prime_seed};
+    xd_record record = xd_find_record(job, (xd_key){XD_PRIME_KEY});
+    if (record.left)
+        TRY(xd_read_record(&record, seed.key, sizeof seed.key));
+    xd_seed_primes(job, seed);
+    return EXADET_OK;
+}
+
 void xd_discard_checkpoint(xd_job *job)
 {
     xd_checkpoint *checkpoint = job->context->checkpoint;
@@ -214,6 +249,8 @@ void xd_discard_checkpoint(xd_job *job)
     xd_log(job->context, EXADET_LOG_WARNING, "the checkpoint %.400s cannot be trusted, and %s",
            checkpoint->store.name,
            xd_store_clear(&checkpoint->store) ? "has been emptied" : "should be removed");
+    checkpoint->store.header.has_version_1_records = false;
+    keep_prime_key(job);
 }
 
 void xd_set_subject(xd_job *job, const exadet_matrix *matrix)
@@ -221,13 +258,29 @@ void xd_set_subject(xd_job *job, const exadet_matrix *matrix)
     const xd_checkpoint *checkpoint = job->context->checkpoint;
     if (!checkpoint)
         return;
-    uint64_t identity[2] = {checkpoint->store.header.identity[0]};
-    if (matrix->cells != checkpoint->matrix->cells || checkpoint->matrix->denominators) {
-        exadet_matrix numerators = *matrix;
-        numerators.denominators = NULL;
+    uint64_t identity[2] = {checkpoint->store.header.identity[0]}, old[2] = {0};
+    exadet_matrix numerators = *matrix;
+    numerators.denominators = NULL;
+    if (matrix->cells != checkpoint->matrix->cells || checkpoint->matrix->denominators)
         xd_identify(identity, &numerators);
-    }
-    job->subject = identity[0];
+    if (checkpoint->store.header.has_version_1_records)
+        xd_identify_as_version_1(old, &numerators);
+    job->subject = (xd_subject){identity[0] << POSITION_BITS | job->block_position, old[0]};
+}
+
+/* Version 1 could keep one block's records under the name of another. That is no fault of the
+ * file's, so when their result fails its check the work is done again without them. */
+static exadet_status run_resumed(xd_job *job, xd_job_body *body, void *arguments)
+{
+    const xd_store_header *header = &job->context->checkpoint->store.header;
+    bool had_version_1_records = header->has_version_1_records;
+    TRY(resume_primes(job));
+    job->block_position = 0;
+    exadet_status status = body(job, arguments);
+    if (status != EXADET_ERROR_INPUT || !had_version_1_records || header->has_version_1_records)
+        return status;
+    job->block_position = 0;
+    return body(job, arguments);
 }
 
 static void free_slots(void *checkpoint)
@@ -247,24 +300,22 @@ exadet_status xd_with_checkpoint(xd_job *job, xd_operation operation, const exad
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the method '%s' keeps no checkpoint",
                        xd_method_name(method));
 
-    xd_store_header wanted = {.operation = operation, .prime_seed = job->prime_seed};
     XD_ARENA(arena, context);
     xd_checkpoint *checkpoint;
     TRY(XD_NEW(&arena, &checkpoint, 1));
     *checkpoint = (xd_checkpoint){.matrix = matrix, job->options->checkpoint_seconds, xd_now()};
     xd_stage(job, "checkpoint");
-    xd_identify(wanted.identity, matrix);
-    TRY(xd_open_store(job, &arena, &checkpoint->store, job->options->checkpoint, wanted));
+    TRY(xd_open_store(job, &arena, &checkpoint->store, job->options->checkpoint, operation,
+                      matrix));
     TRY(xd_arena_adopt(&arena, free_slots, checkpoint));
     checkpoint->pending_capacity = xd_min(MOST_PENDING, xd_memory_limit(context) / PENDING_SHARE);
     TRY(XD_NEW(&arena, &checkpoint->pending, checkpoint->pending_capacity));
     TRY(list_records(checkpoint));
     if (checkpoint->store.file >= 0)
         XD_DETAIL(job, "resuming from %zu records", checkpoint->used);
-    xd_seed_primes(job, checkpoint->store.header.prime_seed);
 
     context->checkpoint = checkpoint;
-    exadet_status status = body(job, arguments);
+    exadet_status status = run_resumed(job, body, arguments);
     context->checkpoint = NULL;
     if (status == EXADET_ERROR_CANCELLED || (status != EXADET_OK && checkpoint->pending_size))
         xd_save(checkpoint);

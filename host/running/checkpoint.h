@@ -23,18 +23,21 @@ enum {
     XD_POWER_PLANE = 10,
     XD_STAGES = 11,
     XD_TERMS = 12,
+    XD_PRIME_KEY = 13,
 };
 
 /* A record replaces any earlier one with the same key. */
 typedef struct {
-    uint64_t kind, subject, index;
+    uint64_t kind;
+    xd_subject subject;
+    uint64_t index;
 } xd_key;
 
 /* Runs the body with the context's checkpoint open, if it has one, and saves if the body fails. */
 exadet_status xd_with_checkpoint(xd_job *job, xd_operation operation, const exadet_matrix *matrix,
                                  xd_job_body *body, void *arguments);
 
-/* Makes the job's subject this matrix: the whole one, or a block. */
+/* Makes the job's subject this matrix: the whole one, or the block at job->block_position. */
 void xd_set_subject(xd_job *job, const exadet_matrix *matrix);
 
 /* Copies the pieces as one record, and saves if that is due. A failure is only a warning. */

@@ -24,7 +24,7 @@ typedef enum { XD_GO_HOME, XD_HELP_ELIMINATE, XD_HELP_KRYLOV, XD_HELP_DEFLATE } 
 typedef struct {
     xd_order_kind kind;
     bool on_gpu, random_primes;
-    uint64_t prime_seed;
+    xd_prime_seed prime_seed;
 } xd_order;
 
 /* Runs the body on the leader, while the others run their part. */

@@ -2,6 +2,7 @@
 #ifndef EXADET_IDENTITY_H
 #define EXADET_IDENTITY_H
 
+#include "host/base/job.h"
 #include "host/base/matrix.h"
 #include "host/base/random.h"
 
@@ -10,7 +11,18 @@ static inline uint64_t xd_mix(uint64_t hash, uint64_t word)
     return xd_random(&(uint64_t){hash ^ word});
 }
 
-/* It depends on the values alone, not on how they are held. */
+/* The subject of records that belong to one part of the work on `subject`, which `word` names. */
+static inline xd_subject xd_subtopic(xd_subject subject, uint64_t word)
+{
+    return (xd_subject){xd_mix(subject.name, word),
+                        subject.version_1_name ? xd_mix(subject.version_1_name, word) : 0};
+}
+
+/* BLAKE2b of the shape and the values. It does not depend on how the values are held. */
 void xd_identify(uint64_t identity[2], const exadet_matrix *matrix);
+
+/* The hash of format version 1, for reading such files. It is linear in short entries, so it is
+ * easy to find two matrices that collide. */
+void xd_identify_as_version_1(uint64_t identity[2], const exadet_matrix *matrix);
 
 #endif

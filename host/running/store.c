@@ -10,12 +10,13 @@
 #include <unistd.h>
 #include <zlib.h>
 
+#include "host/running/identity.h"
 #include "host/running/progress.h"
 
 #define MAGIC "\211exadet\n"
 #define SPARE_SUFFIX ".exadet-tmp"
 
-enum { VERSION = 1, CHUNK = 1 << 16 };
+enum { VERSION = 2, CHUNK = 1 << 16 };
 
 _Static_assert(sizeof(xd_store_header) == 64, "the header has no padding");
 
@@ -66,13 +67,35 @@ exadet_status xd_store_read(const xd_store *store, void *to, size_t size, uint64
     return read_fully(store->file, to, size, offset) ? EXADET_OK : cannot(store, "read");
 }
 
-/* Some file systems have no locks, and there the caller is trusted. */
-static bool lock(int file)
+/* False, with errno EWOULDBLOCK, if another run holds the file or has just replaced it. Some file
+ * systems have no locks, and there the caller is trusted. */
+static bool lock(int file, const char *path)
 {
-    return flock(file, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+    struct stat held, named;
+    if ((flock(file, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) && fstat(file, &held) == 0 &&
+        stat(path, &named) == 0 && held.st_ino == named.st_ino)
+        return true;
+    errno = EWOULDBLOCK;
+    return false;
 }
 
-static exadet_status verify(xd_job *job, xd_store *store, const xd_store_header *wanted)
+static exadet_status match_matrix(xd_store *store, const exadet_matrix *matrix)
+{
+    xd_store_header *header = &store->header;
+    uint64_t identity[2];
+    (header->version == 1 ? xd_identify_as_version_1 : xd_identify)(identity, matrix);
+    if (memcmp(header->identity, identity, sizeof identity) != 0)
+        return refuse(store, "is for another matrix");
+    if (header->version == 1) {
+        header->version = VERSION;
+        header->has_version_1_records = true;
+        xd_identify(header->identity, matrix);
+    }
+    return EXADET_OK;
+}
+
+static exadet_status verify(xd_job *job, xd_store *store, uint32_t operation,
+                            const exadet_matrix *matrix)
 {
     xd_store_header *header = &store->header;
     struct stat file;
@@ -86,15 +109,15 @@ static exadet_status verify(xd_job *job, xd_store *store, const xd_store_header 
                        store->name);
     if (header->header_crc != crc_of(0, header, sizeof *header - sizeof header->header_crc))
         return xd_store_is_damaged(store);
-    if (header->version != VERSION)
+    if (header->version < 1 || header->version > VERSION)
         return refuse(store, "is in the format of a later release");
     if (size < header->length || (size > header->length && !header->is_appending))
         return xd_store_is_damaged(store);
-    if (header->operation != wanted->operation)
+    if (header->operation != operation)
         return refuse(store, "is for another operation, or differs in being probable");
-    if (memcmp(header->identity, wanted->identity, sizeof header->identity) != 0)
-        return refuse(store, "is for another matrix");
-    if (!lock(store->file))
+    store->written = *header;
+    TRY(match_matrix(store, matrix));
+    if (!lock(store->file, store->path))
         return refuse(store, "is in use by another run");
 
     uint32_t crc = 0;
@@ -110,10 +133,16 @@ static exadet_status verify(xd_job *job, xd_store *store, const xd_store_header 
 static int open_spare(const xd_store *store)
 {
     int file = open(store->spare_path, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
-    if (file < 0 || (lock(file) && ftruncate(file, 0) == 0))
+    if (file < 0 || (lock(file, store->spare_path) && ftruncate(file, 0) == 0))
         return file;
     close(file);
     return -1;
+}
+
+static void give_up_spare(const xd_store *store, int spare)
+{
+    unlink(store->spare_path);
+    close(spare);
 }
 
 static void close_store(void *item)
@@ -121,13 +150,15 @@ static void close_store(void *item)
     const xd_store *store = item;
     if (store->file >= 0)
         close(store->file);
+    if (store->claim >= 0)
+        give_up_spare(store, store->claim);
 }
 
 exadet_status xd_open_store(xd_job *job, xd_arena *arena, xd_store *store, const char *name,
-                            xd_store_header wanted)
+                            uint32_t operation, const exadet_matrix *matrix)
 {
     size_t size = xd_max(PATH_MAX, strlen(name)) + sizeof SPARE_SUFFIX;
-    *store = (xd_store){job->context, name, .file = -1, .header = wanted};
+    *store = (xd_store){job->context, name, .file = -1, .claim = -1};
     TRY(XD_NEW(arena, &store->path, size));
     TRY(XD_NEW(arena, &store->spare_path, size));
     TRY(xd_arena_adopt(arena, close_store, store));
@@ -135,18 +166,24 @@ exadet_status xd_open_store(xd_job *job, xd_arena *arena, xd_store *store, const
         (void)snprintf(store->path, size, "%s", name);
     (void)snprintf(store->spare_path, size, "%s" SPARE_SUFFIX, store->path);
 
-    memcpy(store->header.magic, MAGIC, sizeof store->header.magic);
-    store->header.version = VERSION;
-    store->header.length = sizeof store->header;
     if ((store->file = open(store->path, O_RDWR | O_NONBLOCK | O_CLOEXEC)) >= 0)
-        TRY(verify(job, store, &wanted));
+        TRY(verify(job, store, operation, matrix));
     else if (errno != ENOENT)
         return cannot(store, "open");
     int spare = open_spare(store);
-    if (spare < 0)
+    if (spare < 0 && errno != EWOULDBLOCK)
         return cannot(store, "write");
-    unlink(store->spare_path);
-    close(spare);
+    if (spare >= 0 && store->file >= 0) {
+        give_up_spare(store, spare);
+        return EXADET_OK;
+    }
+    /* Another run may have made its first save since the name was found to be free. */
+    if ((store->claim = spare) < 0 || access(store->path, F_OK) == 0)
+        return refuse(store, "is in use by another run");
+    store->header =
+        (xd_store_header){.version = VERSION, operation, .length = sizeof store->header};
+    memcpy(store->header.magic, MAGIC, sizeof store->header.magic);
+    xd_identify(store->header.identity, matrix);
     return EXADET_OK;
 }
 
@@ -176,13 +213,13 @@ static bool append_in_place(xd_store *store, const xd_piece *pieces, size_t coun
         write_pieces(store->file, &longer, pieces, count) &&
         ftruncate(store->file, (off_t)longer.length) == 0 && fdatasync(store->file) == 0 &&
         write_header(store->file, longer, false)) {
-        store->header = longer;
+        store->written = store->header = longer;
         return true;
     }
     int cause = errno;
-    if (write_header(store->file, store->header, true) &&
+    if (write_header(store->file, store->written, true) &&
         ftruncate(store->file, (off_t)store->header.length) == 0)
-        write_header(store->file, store->header, false);
+        write_header(store->file, store->written, false);
     errno = cause;
     return false;
 }
@@ -213,22 +250,23 @@ static void sync_folder(const char *path)
 /* Writes the records that `header` counts and the pieces to a new file, which takes the name. */
 static bool replace(xd_store *store, xd_store_header header, const xd_piece *pieces, size_t count)
 {
-    int file = open_spare(store);
-    if (file < 0)
+    int file = store->claim >= 0 ? store->claim : open_spare(store);
+    if (file < 0 || ftruncate(file, 0) != 0)
         return false;
     if (!copy_records(file, store->file, header.length) ||
         !write_pieces(file, &header, pieces, count) || !write_header(file, header, false) ||
         rename(store->spare_path, store->path) != 0) {
         int cause = errno;
-        unlink(store->spare_path);
-        close(file);
+        if (file != store->claim)
+            give_up_spare(store, file);
         errno = cause;
         return false;
     }
     sync_folder(store->path);
+    store->claim = -1;
     close_store(store);
     store->file = file;
-    store->header = header;
+    store->written = store->header = header;
     return true;
 }
 
@@ -243,6 +281,6 @@ bool xd_store_clear(xd_store *store)
 {
     xd_store_header empty = store->header;
     empty.length = sizeof empty;
-    empty.records_crc = 0;
+    empty.records_crc = empty.has_version_1_records = 0;
     return store->file < 0 || replace(store, empty, NULL, 0);
 }

@@ -4,6 +4,7 @@
 #define EXADET_STORE_H
 
 #include "host/base/job.h"
+#include "host/base/matrix.h"
 
 typedef struct {
     char magic[8];
@@ -12,15 +13,17 @@ typedef struct {
     uint64_t length;       /* of the header and the records that count */
     uint32_t records_crc;  /* of those records */
     uint32_t is_appending; /* so that bytes after them are no damage */
-    uint32_t zero, header_crc;
+    uint32_t has_version_1_records, header_crc;
 } xd_store_header;
 
 typedef struct {
     exadet_context *context;
     const char *name; /* as the caller gave it */
     char *path, *spare_path;
-    int file; /* -1 until there is one */
-    xd_store_header header;
+    int file;  /* -1 until there is one */
+    int claim; /* until then the spare file, whose lock keeps the name from other runs */
+    xd_store_header header; /* as the next save will write it */
+    xd_store_header written;
 } xd_store;
 
 typedef struct {
@@ -28,10 +31,10 @@ typedef struct {
     size_t size;
 } xd_piece;
 
-/* Opens the file and verifies all of it, or else makes sure that one can be made. The operation and
- * the identity in `wanted` must match, and its seed serves a new file. */
+/* Opens the file and verifies all of it, or else makes sure that one can be made. It must be for
+ * this operation on this matrix. A file of version 1 becomes one of version 2 when it is saved. */
 exadet_status xd_open_store(xd_job *job, xd_arena *arena, xd_store *store, const char *name,
-                            xd_store_header wanted);
+                            uint32_t operation, const exadet_matrix *matrix);
 
 /* Adds the pieces, all or none, and syncs. False with errno set if that fails. */
 bool xd_store_append(xd_store *store, const xd_piece *pieces, size_t count);

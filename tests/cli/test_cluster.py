@@ -18,11 +18,11 @@ LAUNCHER = [
 ]  # fmt: skip
 
 
-def start(*groups, env=None):
+def start(*groups, env=None, binding="none"):
     """Each group is a number of ranks, and their arguments."""
     words = [word for ranks, *rest in groups for word in (":", "-n", ranks, PROGRAM, *rest)]
     return subprocess.Popen(
-        [*LAUNCHER, *map(str, words[1:])],
+        [*LAUNCHER, "--bind-to", binding, *map(str, words[1:])],
         stdin=subprocess.DEVNULL,  # mpirun itself may crash while it forwards any
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
@@ -31,8 +31,8 @@ def start(*groups, env=None):
     )
 
 
-def finish(*groups, env=None):
-    with start(*groups, env=env) as process:
+def finish(*groups, **settings):
+    with start(*groups, **settings) as process:
         output, errors = process.communicate(timeout=300)
     return process.returncode, output, errors
 
@@ -65,6 +65,16 @@ class Cluster(Case):
                 matrix = self.generated(family)
                 found = finish((ranks, operation, matrix, "--quiet", *options))
                 self.assertEqual(found, (0, self.output(operation, matrix), ""))
+
+    @unittest.skipUnless(len(os.sched_getaffinity(0)) > 1, "there is one processor")
+    def test_a_rank_that_is_left_one_processor_warns(self):
+        matrix = self.generated("smith:5")
+        if self.report("det", matrix)["threads"] == 1:
+            self.skipTest("the quota is one processor")
+        status, output, errors = finish((1, "det", matrix), binding="hwthread")
+        self.assertEqual((status, output), (0, "120\n"))
+        self.assertRegex(errors, r"warning: rank 0 is bound to 1 of .* --bind-to none")
+        self.assertEqual(finish((1, "det", matrix)), (0, "120\n", ""))
 
     def test_an_error_anywhere_is_one_message(self):
         command = ["det", self.generated("uniform:400"), "--method=elimination"]

@@ -14,6 +14,12 @@ def blocks(language):
     return [text for page in PAGES for text in re.findall(pattern, page.read_text(), re.S | re.M)]
 
 
+def is_described(name, text):
+    """An option is a whole word, and a command starts a line of the synopsis."""
+    before = r"(?<![\w-])" if name.startswith("-") else r'^(?:exadet |\.BI? "?)'
+    return re.search(rf"{before}{name}(?![\w-])", text, re.M)
+
+
 class Manual(Case):
     def names(self, heading):
         section = self.output("--help").split(f"{heading}:\n")[1].split("\n\n")[0]
@@ -56,7 +62,9 @@ class Manual(Case):
         self.assertGreater(len(names), 30)
         for page in ["docs/command-line.md", "share/exadet.1"]:
             text = (ROOT / page).read_text().replace("\\-", "-")
-            self.assertEqual([name for name in names if name not in text], [], page)
+            self.assertEqual([name for name in names if not is_described(name, text)], [], page)
+        self.assertFalse(is_described("det", "exadet sign FILE finds the det"))
+        self.assertFalse(is_described("--checkpoint", "`--checkpoint-every SECONDS`"))
 
     def test_completion(self):
         def complete(*words):

@@ -209,6 +209,102 @@ TEST(checkpoint, test_a_full_disk_keeps_the_last_one)
     }
 }
 
+static exadet_matrix *new_two_blocks(void)
+{
+    exadet_matrix *matrix;
+    EXPECT_OK(exadet_matrix_read(context, &matrix, FIXTURES "/version-1/two-blocks.txt"));
+    return new_owned(matrix);
+}
+
+/* The hash of version 1 is the same for both blocks. The files hold the first block's work. */
+TEST(checkpoint, test_blocks_whose_old_hashes_collide)
+{
+    static const struct {
+        const char *file;
+        operation kind;
+    } SAVED[] = {
+        {NULL, DET}, {NULL, CHARPOLY}, {"answer", DET}, {"residues", DET}, {"charpoly", CHARPOLY}};
+    const char *path = new_path("checkpoint");
+    for (size_t i = 0; i < sizeof SAVED / sizeof *SAVED; i++) {
+        char name[4096];
+        trial saved = {SAVED[i].kind, "berkowitz", "", new_two_blocks()};
+        describe_case("file %zu", i);
+        EXPECT_OK(exadet_set_checkpoint(context, NULL, 0));
+        EXPECT_OK(run_trial(context, &saved, &saved.digest));
+        saved.method = "auto";
+        unlink(path);
+        if (SAVED[i].file) {
+            (void)snprintf(name, sizeof name, FIXTURES "/version-1/two-blocks-%s.checkpoint",
+                           SAVED[i].file);
+            put_content(path, content_of(name));
+        }
+        EXPECT_OK(exadet_set_checkpoint(context, path, 0));
+        take_log();
+        calls_of(&saved, 1);
+        EXPECT(!strstr(take_log(), "warning") == !SAVED[i].file);
+        calls_of(&saved, 1);
+        EXPECT(!strstr(take_log(), "warning"));
+    }
+}
+
+TEST(checkpoint, test_a_wrong_answer_is_computed_again)
+{
+    const char *path = new_path("checkpoint");
+    const trial *elimination = &new_trials()[2];
+    EXPECT_OK(exadet_set_checkpoint(context, path, 0));
+    calls_of(elimination, 1);
+    content file = content_of(path);
+    file.data[file.size - 12] ^= 1;
+    seal(file);
+    put_content(path, file);
+    calls_of(elimination, 1);
+    EXPECT(strstr(take_log(), "fails its check, and is computed again"));
+}
+
+static int try_the_same_name(void *refusals, const char *stage, double fraction)
+{
+    exadet_context *other;
+    if (strcmp(stage, "bound") != 0 || fraction == 1)
+        return 0;
+    EXPECT_OK(exadet_context_create(&other));
+    EXPECT_OK(exadet_set_checkpoint(other, context->options.checkpoint, 0));
+    *(int *)refusals += exadet_det(other, new_integer(), new_matrix_from(new_uniform(9, 9, 9))) &&
+                        strstr(exadet_message(other), "in use by another run");
+    exadet_context_destroy(other);
+    return 0;
+}
+
+TEST(checkpoint, test_the_name_is_held_before_the_first_save)
+{
+    const char *path = new_path("checkpoint");
+    const trial *krylov = new_trials();
+    int refusals = 0;
+    EXPECT_OK(exadet_set_checkpoint(context, path, 1000));
+    exadet_set_progress(context, try_the_same_name, &refusals);
+    calls_of(krylov, 1);
+    EXPECT(refusals > 0 && access(path, F_OK) != 0);
+    EXPECT(access(new_path("checkpoint.exadet-tmp"), F_OK) != 0);
+}
+
+TEST(checkpoint, test_unseeded_primes_are_the_same_after_resuming)
+{
+    fmpz *det = new_fmpz();
+    fmpz_mat_struct *matrix = new_planted(100, 6, det);
+    scramble(matrix, 20000);
+    exadet_set_probable(context, 1);
+    context->options.seeded = false;
+    EXPECT_OK(exadet_set_method(context, "krylov"));
+    cancel_at_kernel(0, 1);
+    expect_det(matrix, det);
+    cancel_at_kernel(cancel_at_kernel(0, 1) / 4, 1);
+    EXPECT_OK(exadet_set_checkpoint(context, new_path("checkpoint"), 0));
+    EXPECT(exadet_det(context, new_integer(), new_matrix_from(matrix)) == EXADET_ERROR_CANCELLED);
+    uint32_t first = context->random_primes.values[0];
+    cancel_at_kernel(0, 1);
+    expect_det(matrix, det);
+    EXPECT(context->random_primes.count && context->random_primes.values[0] == first);
+}
+
 /* These files are as a release left them. They must never be made again. */
 TEST(checkpoint, test_version_1_resumes)
 {
@@ -241,5 +337,17 @@ TEST(checkpoint, test_version_1_resumes)
         const char *log = take_log();
         EXPECT(is_shorter || strstr(log, "at most 5 more primes")); /* of 13, which share a call */
         EXPECT(strstr(log, "resuming") && !strstr(log, "unlucky") && !strstr(log, "warning"));
+
+        /* A file that has both kinds of record resumes too. */
+        put_content(path, content_of(name));
+        EXPECT_OK(exadet_set_checkpoint(context, path, 0));
+        for (size_t call = 2; call < 40; call *= 4) {
+            uint64_t digest;
+            cancel_at_kernel(call, 1);
+            exadet_status status = run_trial(context, &saved, &digest);
+            EXPECT(status == EXADET_OK ? digest == saved.digest : status == EXADET_ERROR_CANCELLED);
+        }
+        calls_of(&saved, 1);
+        EXPECT(!strstr(take_log(), "warning"));
     }
 }

@@ -1,6 +1,7 @@
 /* What `auto` does: small matrices, structure, changes of plan, early termination, batches. */
 #include "tests/unit/dets.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "host/det/residues.h"
@@ -95,7 +96,9 @@ TEST(planner, test_contents_come_out)
         }
     }
     expect_det(matrix, NULL);
-    EXPECT(strstr(take_log(), "order 40, |det| <= 2^1"));
+    /* Entries of 3 bits give Hadamard's bound at most 40 log2(8 sqrt(40)) = 227 bits. */
+    const char *bound = strstr(take_log(), "order 40, |det| <= 2^");
+    EXPECT(bound && strtod(strchr(bound, '^') + 1, NULL) < 227);
 }
 
 TEST(planner, test_many_invariant_factors_go_to_krylov)

@@ -1,0 +1,158 @@
+/* Valid input that defeats the primes: multiples of those in use, and entries beyond them all. */
+#include "tests/unit/ops.h"
+
+#include <string.h>
+
+#include "host/base/transform.h"
+#include "host/modular/bareiss.h"
+#include "host/modular/primes.h"
+#include "tests/unit/trials.h"
+
+static const char *const METHODS[] = {"auto", "lifting", "elimination"};
+
+static void multiply_primes(fmpz_t product, const uint32_t *primes, size_t count)
+{
+    if (count == 1) {
+        fmpz_set_ui(product, *primes);
+        return;
+    }
+    fmpz_t other;
+    fmpz_init(other);
+    multiply_primes(product, primes, count / 2);
+    multiply_primes(other, primes + count / 2, count - count / 2);
+    fmpz_mul(product, product, other);
+    fmpz_clear(other);
+}
+
+/* Of the first so many on the list. */
+static fmpz *new_product_of_primes(size_t count)
+{
+    uint32_t *primes = new_memory(count, sizeof *primes);
+    fmpz *product = new_fmpz();
+    EXPECT_OK(xd_get_primes(new_job(), primes, 0, count));
+    multiply_primes(product, primes, count);
+    return product;
+}
+
+static void expect_rank(const fmpz_mat_t matrix, size_t expected)
+{
+    size_t rank;
+    EXPECT_OK(exadet_rank(context, &rank, new_matrix_from(matrix), NULL));
+    EXPECT(rank == expected);
+}
+
+TEST(unlucky, test_the_first_primes_divide_the_determinant)
+{
+    for (size_t i = 0; i < cases(9); i++) {
+        size_t n = random_between(2, 6);
+        fmpz_mat_struct *a = new_zeros(n, n);
+        fmpz_mat_one(a);
+        fmpz_set(AT(a, 0, 0), new_product_of_primes(random_between(10, 200)));
+        scramble(a, 5 * n);
+        EXPECT_OK(exadet_set_method(context, METHODS[i % 3]));
+        expect_solution(a, new_zeros(n, 1 + i % 2), NULL);
+        expect_solution(a, new_zeros(n, 0), NULL);
+        expect_solution(a, new_uniform(n, 2, 1), NULL);
+        expect_adjugate(a, NULL);
+        expect_rank(a, n);
+    }
+}
+
+/* Every prime that can be drawn at random divides the entry, which has 3.7 million digits. */
+TEST(unlucky, test_entries_beyond_the_primes)
+{
+    fmpz *huge = new_product_of_primes(XD_PRIME_POOL + 5000);
+    fmpz_mat_struct *a = new_zeros(2, 2), *factors = new_zeros(1, 2);
+    exadet_matrix *found;
+    for (slong last = 6; last <= 7; last++) {
+        for (slong at = 0; at < 4; at++)
+            fmpz_mul_si(AT(a, at / 2, at % 2), huge, at < 3 ? at + 1 : last);
+        for (size_t i = 0; i < 3; i++) {
+            EXPECT_OK(exadet_set_method(context, METHODS[i]));
+            expect_rank(a, last == 6 ? 1 : 2);
+        }
+        EXPECT_OK(exadet_set_method(context, "auto"));
+        fmpz_set(AT(factors, 0, 0), huge);
+        fmpz_mul_si(AT(factors, 0, 1), huge, last - 6);
+        EXPECT_OK(exadet_smith(context, &found, new_matrix_from(a)));
+        expect_entries(found, factors, NULL);
+    }
+    fmpz_mat_struct *identity = new_zeros(2, 2);
+    fmpz_mat_one(identity);
+    EXPECT_OK(exadet_solve(context, &found, new_matrix_from(a), new_matrix_from(a), NULL));
+    expect_entries(found, identity, NULL);
+}
+
+TEST(unlucky, test_rank_stops_at_a_prime_that_shows_more)
+{
+    enum { ORDER = 40, SEED = 3 };
+    xd_job *job = new_job();
+    job->random = SEED;
+    fmpz_mat_struct *a = new_zeros(ORDER, ORDER);
+    for (size_t i = 0; i < ORDER; i++)
+        fmpz_set_ui(AT(a, i, i), 1);
+    fmpz_set_ui(AT(a, 0, 0), xd_random_prime(job));
+    scramble(a, 20000);
+    EXPECT_OK(exadet_set_method(context, "elimination"));
+    size_t calls[2];
+    for (size_t is_unlucky = 0; is_unlucky < 2; is_unlucky++) {
+        exadet_set_seed(context, is_unlucky ? SEED : SEED + 1);
+        cancel_at_kernel(0, 1);
+        expect_rank(a, ORDER);
+        calls[is_unlucky] = cancel_at_kernel(0, 1);
+    }
+    EXPECT(calls[1] > 2 * calls[0] && calls[1] < 10 * calls[0]);
+}
+
+TEST(unlucky, test_a_fresh_prime_when_those_above_2_to_the_23_are_taken)
+{
+    uint32_t *primes = new_memory(XD_PRIME_POOL, sizeof *primes);
+    EXPECT_OK(xd_get_primes(new_job(), primes, 0, XD_PRIME_POOL));
+    uint32_t fresh = xd_fresh_prime(new_job(), primes, XD_PRIME_POOL);
+    EXPECT(xd_is_prime(fresh) && fresh < primes[XD_PRIME_POOL - 1]);
+}
+
+TEST(unlucky, test_bareiss_at_any_shape_and_rank)
+{
+    for (size_t i = 0; i < cases(60); i++) {
+        size_t rows = random_between(1, 7), inner = random_between(1, 7);
+        size_t cols = i % 2 ? rows : random_between(1, 7);
+        fmpz_mat_struct *a = new_zeros(rows, cols), *b = new_uniform(rows, 2, 9);
+        fmpz_mat_mul(a, new_uniform(rows, inner, 1), new_uniform(inner, cols, i % 5 ? 1 : 5000));
+        xd_bareiss form;
+        EXPECT_OK(
+            xd_bareiss_eliminate(new_job(), arena, &form, new_matrix_from(a), new_matrix_from(b)));
+        EXPECT(form.rank == (size_t)fmpz_mat_rank(a));
+        fmpz_mat_struct *minor = new_zeros(form.rank, form.rank);
+        for (size_t at = 0; at < form.rank * form.rank; at++)
+            fmpz_set(AT(minor, at / form.rank, at % form.rank),
+                     AT(a, form.rows[at / form.rank], form.cols[at % form.rank]));
+        EXPECT(form.rank == (size_t)fmpz_mat_rank(minor));
+        if (form.rank < xd_max(rows, cols))
+            continue;
+        exadet_matrix *found, *copy;
+        fmpz_mat_struct *expected = new_zeros(rows, 2);
+        fmpz_mat_mul(expected, new_adjugate(a), b);
+        EXPECT_OK(xd_bareiss_solution(arena, &found, &form));
+        EXPECT_OK(xd_hand_over(context, &copy, found));
+        expect_entries(copy, expected, NULL);
+    }
+}
+
+TEST(unlucky, test_strong_pseudoprimes_are_no_moduli)
+{
+    static const char *const COMPOSITES[] = {"2047",
+                                             "25326001",
+                                             "3215031751",
+                                             "341550071728321",
+                                             "3825123056546413051",
+                                             "318665857834031151167461"};
+    mpz_ptr x = new_integer();
+    for (size_t i = 0; i < sizeof COMPOSITES / sizeof *COMPOSITES; i++)
+        EXPECT(mpz_set_str(x, COMPOSITES[i], 10) == 0 && !xd_is_prime_modulus(x));
+    for (size_t i = 0; i < cases(3000); i++) {
+        ulong word = random_between(0, SIZE_MAX - 1) >> random_between(0, 63);
+        mpz_set_ui(x, word);
+        EXPECT(xd_is_prime_modulus(x) == n_is_prime(word));
+    }
+}
