@@ -83,9 +83,23 @@ EXADET_API void exadet_set_block(exadet_context *context, size_t block);
 EXADET_API void exadet_set_baby_steps(exadet_context *context, size_t baby_steps);
 
 /* The format of files: "auto" (the default) detects it from the content. The others are "rows",
- * "csv", "dense", "brackets", "matrix-market", "sms", "npy", "octave", "signs" and "edges", which
- * gives an adjacency matrix. "graph" is "auto" with edge lists among the formats. */
+ * "csv", "dense", "brackets", "matrix-market", "sms", "npy", "octave", "signs" and "digits"; and
+ * "edges", "dimacs" and "graph6", which give an adjacency matrix. "graph" is "auto" with those
+ * three among the formats. */
 EXADET_CHECKED exadet_status exadet_set_format(exadet_context *context, const char *format);
+
+/* Settles what reading would otherwise guess. A value of NULL or "auto" is the default. Warnings
+ * name each of these as the command does, with "--" before it.
+ *   "header", "labels", "totals"  "yes" or "no": whether a table has them
+ *   "columns"    those to take, by name or counted from 1, as in "2-4,7" or "from,to,cost"
+ *   "decimal"    "comma" or "point"
+ *   "variable"   its name, or "none"
+ *   "mod"        in decimal; a file that names the ring Z/M is read only if this is M
+ *   "directed"   "yes" or "no" (the default): whether an edge leads only from its first vertex
+ *   "both-ways"  "yes" if the edges u v and v u are one, or "no" if they are two
+ *   "names"      of vertices: "exact", or "any-case" */
+EXADET_CHECKED exadet_status exadet_set_read_option(exadet_context *context, const char *name,
+                                                    const char *value);
 
 typedef enum {
     EXADET_LOG_WARNING = 0,
@@ -160,7 +174,7 @@ EXADET_CHECKED exadet_status exadet_matrix_parse(exadet_context *context, exadet
 typedef enum {
     EXADET_INTEGERS = 0,
     EXADET_FRACTIONS = 1,  /* some entry is not an integer */
-    EXADET_POLYNOMIALS = 2 /* with integer coefficients, in one variable */
+    EXADET_POLYNOMIALS = 2 /* in one variable */
 } exadet_kind;
 
 EXADET_API exadet_kind exadet_matrix_kind(const exadet_matrix *matrix);
@@ -174,6 +188,11 @@ EXADET_CHECKED exadet_status exadet_matrix_entry(exadet_context *context, mpz_t 
 EXADET_CHECKED exadet_status exadet_matrix_fraction(exadet_context *context, mpq_t entry,
                                                     const exadet_matrix *matrix, size_t row,
                                                     size_t column);
+
+/* The row, from 0 up, of the vertex that a graph's file calls `name`. If the file names no vertex,
+ * `name` is the number of a row, counted from 1. */
+EXADET_CHECKED exadet_status exadet_matrix_vertex(exadet_context *context, size_t *row,
+                                                  const exadet_matrix *matrix, const char *name);
 
 EXADET_API void exadet_matrix_destroy(exadet_matrix *matrix); /* accepts NULL */
 
@@ -208,6 +227,13 @@ EXADET_CHECKED exadet_status exadet_det_mod(exadet_context *context, mpz_t det,
 EXADET_CHECKED exadet_status exadet_trees(exadet_context *context, mpz_t count,
                                           const exadet_matrix *adjacency);
 
+/* The same for weights that may be fractions: the sum over the trees of the products of their
+ * weights. Unless `root` is NULL, entry (i, j) is an edge from i to j, and the trees are the
+ * arborescences that lead away from vertex *root. */
+EXADET_CHECKED exadet_status exadet_trees_fraction(exadet_context *context, mpq_t count,
+                                                   const exadet_matrix *adjacency,
+                                                   const size_t *root);
+
 /* In the calls below a modulus of NULL means none. A matrix that is returned is the caller's to
  * destroy, and is NULL after a failure. */
 
@@ -232,7 +258,7 @@ EXADET_CHECKED exadet_status exadet_rank(exadet_context *context, size_t *rank,
 EXADET_CHECKED exadet_status exadet_smith(exadet_context *context, exadet_matrix **factors,
                                           const exadet_matrix *matrix);
 
-/* Polynomials. A matrix of integers counts as one of constants, and a prime is below 2^62. ----- */
+/* Polynomials. A matrix of numbers counts as one of constants, and a prime is below 2^62. ------ */
 
 /* The sum of terms[k] x^k, from `count` matrices of integers of one shape. */
 EXADET_CHECKED exadet_status exadet_matrix_from_terms(exadet_context *context,
@@ -252,6 +278,17 @@ EXADET_API const char *exadet_matrix_variable(const exadet_matrix *matrix);
 EXADET_CHECKED exadet_status exadet_polynomial_det(exadet_context *context,
                                                    exadet_matrix **coefficients,
                                                    const exadet_matrix *matrix, mpz_srcptr modulus);
+
+/* A file's polynomials may have negative powers, which only these two calls take. They are as
+ * exadet_matrix_polynomial and exadet_polynomial_det, but the coefficients start at the power
+ * *lowest. That is 0, or the lowest negative power that has a term. */
+EXADET_CHECKED exadet_status exadet_matrix_laurent(exadet_context *context,
+                                                   exadet_matrix **coefficients, long *lowest,
+                                                   const exadet_matrix *matrix, size_t row,
+                                                   size_t column);
+EXADET_CHECKED exadet_status exadet_laurent_det(exadet_context *context,
+                                                exadet_matrix **coefficients, long *lowest,
+                                                const exadet_matrix *matrix, mpz_srcptr modulus);
 
 EXADET_CHECKED exadet_status exadet_polynomial_multiply(exadet_context *context,
                                                         exadet_matrix **product,

@@ -117,3 +117,10 @@ class Case(unittest.TestCase):
             self.assert_fails(1, words, "det", "-", stdin=content)
             if line:
                 self.assert_fails(1, f"<stdin>:{line}: ", "det", "-", stdin=content)
+
+    def assert_warns(self, expected, words, *arguments, stdin):
+        """The answer comes with exactly one warning."""
+        done = run(*arguments, stdin=stdin)
+        self.assertEqual((done.returncode, done.stdout), (0, f"{expected}\n"), done.stderr)
+        self.assertRegex(done.stderr, r"\Aexadet: warning: [^\n]+\n\Z")
+        self.assertIn(words, done.stderr)

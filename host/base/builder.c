@@ -59,7 +59,7 @@ static bool get_denominator(const xd_builder *builder, size_t index, mpz_t denom
     return cell != 0;
 }
 
-void xd_get_fraction(const xd_builder *builder, size_t index, mpq_t value)
+void xd_get_fraction(const xd_builder *builder, size_t index, mpq_ptr value)
 {
     xd_view view;
     mpz_set(mpq_numref(value),
@@ -97,12 +97,13 @@ exadet_status xd_put_float(xd_builder *builder, size_t index, bool negative, uns
     return xd_put_fraction(builder, index, builder->value);
 }
 
-/* Of the first `count` cells, keeps those outside the first rows and columns; returns how many. */
-static size_t compact(exadet_matrix *cells, size_t count, size_t length, size_t rows, size_t cols)
+/* Keeps those of the first `count` cells that lie in a window of them, and returns how many. */
+static size_t compact(exadet_matrix *cells, size_t count, size_t stride, size_t first, size_t rows,
+                      size_t cols)
 {
     size_t kept = 0;
-    for (size_t at = rows * length + cols; at < count; at += length) {
-        size_t run = xd_min(length - cols, count - at);
+    for (size_t at = first; at < count && rows > 0; at += stride, rows--) {
+        size_t run = xd_min(cols, count - at);
         memmove((char *)cells->cells + kept * cells->width,
                 (char *)cells->cells + at * cells->width, run * cells->width);
         kept += run;
@@ -110,13 +111,48 @@ static size_t compact(exadet_matrix *cells, size_t count, size_t length, size_t 
     return kept;
 }
 
-void xd_drop_lines(xd_builder *builder, size_t rows, size_t cols)
+void xd_crop(xd_builder *builder, size_t row, size_t col, size_t rows, size_t cols)
 {
     exadet_matrix *matrix = builder->matrix;
-    compact(matrix, matrix->rows * matrix->cols, matrix->cols, rows, cols);
-    builder->filled = compact(builder->denominators, builder->filled, matrix->cols, rows, cols);
-    matrix->rows -= rows;
-    matrix->cols -= cols;
+    size_t stride = matrix->cols, first = row * stride + col;
+    compact(matrix, matrix->rows * stride, stride, first, rows, cols);
+    builder->filled = compact(builder->denominators, builder->filled, stride, first, rows, cols);
+    matrix->rows = rows;
+    matrix->cols = cols;
+}
+
+static exadet_status transpose_cells(exadet_context *context, exadet_matrix *cells, size_t rows,
+                                     size_t cols)
+{
+    XD_ARENA(arena, context);
+    size_t width = cells->width;
+    char *copy;
+    TRY(XD_NEW(&arena, &copy, rows * cols * width));
+    memcpy(copy, cells->cells, rows * cols * width);
+    for (size_t at = 0; at < rows * cols; at++)
+        memcpy((char *)cells->cells + (at % cols * rows + at / cols) * width, copy + at * width,
+               width);
+    return EXADET_OK;
+}
+
+exadet_status xd_transpose_built(xd_builder *builder)
+{
+    size_t rows = builder->matrix->rows, cols = builder->matrix->cols;
+    TRY(transpose_cells(builder->context, builder->matrix, rows, cols));
+    if (builder->filled) {
+        TRY(fill_denominators(builder, rows * cols));
+        TRY(transpose_cells(builder->context, builder->denominators, rows, cols));
+    }
+    builder->matrix->rows = cols;
+    builder->matrix->cols = rows;
+    return EXADET_OK;
+}
+
+void xd_reset_builder(xd_builder *builder)
+{
+    exadet_matrix_destroy(builder->matrix);
+    builder->matrix = NULL;
+    builder->filled = 0;
 }
 
 /* What clearing by one kind of line would add to the determinant, and to the entries. */
@@ -194,6 +230,8 @@ static exadet_status clear_denominators(xd_builder *builder)
     exadet_matrix *scaled;
     TRY(xd_matrix_create(builder->context, &scaled, rows, cols));
     exadet_status status = scale_entries(builder, scaled, &ways[by_columns], by_columns);
+    scaled->vertex_names = builder->matrix->vertex_names;
+    builder->matrix->vertex_names = NULL;
     exadet_matrix_destroy(builder->matrix);
     builder->matrix = scaled;
     return status;

@@ -20,15 +20,20 @@ exadet_status xd_new_builder(xd_arena *arena, xd_builder *builder);
 exadet_status xd_put_words(xd_builder *builder, size_t index, int64_t numerator,
                            int64_t denominator);
 exadet_status xd_put_fraction(xd_builder *builder, size_t index, mpq_srcptr value);
-void xd_get_fraction(const xd_builder *builder, size_t index, mpq_t value);
+void xd_get_fraction(const xd_builder *builder, size_t index, mpq_ptr value);
 
 /* Sets an entry to the IEEE 754 number with these fields. The leading bit of the mantissa is stored
  * only if it has 64. NaN and infinity are refused. */
 exadet_status xd_put_float(xd_builder *builder, size_t index, bool negative, unsigned exponent,
                            unsigned exponent_bits, uint64_t mantissa, unsigned mantissa_bits);
 
-/* Removes the first rows and columns. */
-void xd_drop_lines(xd_builder *builder, size_t rows, size_t cols);
+/* Keeps only so many rows and columns, from this row and column on. */
+void xd_crop(xd_builder *builder, size_t row, size_t col, size_t rows, size_t cols);
+
+exadet_status xd_transpose_built(xd_builder *builder);
+
+/* Drops the matrix, so that another can be begun. */
+void xd_reset_builder(xd_builder *builder);
 
 /* Clears the denominators by rows or by columns, whichever adds fewer bits, and hands the matrix
  * over. */

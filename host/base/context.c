@@ -23,6 +23,7 @@ exadet_status xd_context_create(exadet_context **context, size_t memory)
     if (!(*context)->has_system_random)
         (*context)->entropy = (uint64_t)(xd_now() * 1e9) ^ (uint64_t)getpid() << 40;
     (*context)->memory = memory;
+    mpz_init((*context)->reading.modulus);
     for (size_t i = 0; i < 1 << XD_MINORS_ORDER; i++)
         mpz_init(&(*context)->minors[i]);
     return EXADET_OK;
@@ -43,6 +44,7 @@ void exadet_context_destroy(exadet_context *context)
     free(context->random_primes.values);
     free(context->drawn);
     free(context->options.checkpoint);
+    mpz_clear(context->reading.modulus);
     for (size_t i = 0; i < 1 << XD_MINORS_ORDER; i++)
         mpz_clear(&context->minors[i]);
     free(context);

@@ -48,10 +48,22 @@ typedef struct {
 
 enum { XD_DEVICE_NAME_SIZE = 8 + 5 * XD_MAX_DEVICES };
 
+enum { XD_VARIABLE_SIZE = 32, XD_COLUMNS_SIZE = 1024 };
+
+/* How files are read. Each choice is XD_GUESSED, or else the first or second of its two values. */
+enum { XD_GUESSED, XD_YES, XD_NO };
+enum { XD_DECIMAL_COMMA = 1, XD_DECIMAL_POINT };
+enum { XD_EXACT_NAMES = 1, XD_ANY_CASE };
+typedef struct {
+    size_t format, header, labels, totals, decimal, directed, both_ways, names;
+    char columns[XD_COLUMNS_SIZE], variable[XD_VARIABLE_SIZE]; /* empty if they are to be guessed */
+    mpz_t modulus;                                             /* 0 for none */
+} xd_read_options;
+
 typedef struct {
     xd_method method;
     xd_device_choice device;
-    size_t format, threads, block, baby_steps, memory;
+    size_t threads, block, baby_steps, memory;
     bool seeded, probable;
     bool untimed; /* in a batch, whose stages are shorter than a look at the clock */
     uint64_t seed;
@@ -98,6 +110,7 @@ typedef struct {
 
 struct exadet_context {
     xd_options options;
+    xd_read_options reading;
     xd_tuning tuning;
     xd_report report;
     char message[2 * XD_MESSAGE_SIZE];

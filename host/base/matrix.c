@@ -86,6 +86,7 @@ void exadet_matrix_destroy(exadet_matrix *matrix)
         *matrix->account -= xd_matrix_bytes(matrix);
     exadet_matrix_destroy(matrix->denominators);
     xd_destroy_polynomials(matrix->polynomials);
+    free(matrix->vertex_names);
     free(matrix->cells);
     free(matrix->pool);
     free(matrix);
@@ -256,11 +257,17 @@ exadet_status xd_require(exadet_context *context, const exadet_matrix *matrix, u
         return XD_FAIL(
             context, EXADET_ERROR_INPUT, "the matrix is not square: it is %zu x %zu%s",
             matrix->rows, matrix->cols,
-            matrix->cols == 3 && matrix->rows > 4 ? "; triples need a Matrix Market banner" : "");
+            matrix->cols == 3 && matrix->rows > 4 ? "; triples need a Matrix Market banner"
+            : matrix->cols > 1 && matrix->rows == matrix->cols + 1 ? "; is its first row a header?"
+            : matrix->rows > 1 && matrix->cols == matrix->rows + 1 ? "; is its first column labels?"
+                                                                   : "");
     if (matrix->polynomials && !(needs & XD_ANY_POLYNOMIALS))
         return XD_FAIL(context, EXADET_ERROR_INPUT,
                        "%s needs numbers, and the matrix has polynomials in '%s'", operation,
                        matrix->polynomials->variable);
+    if (matrix->polynomials && matrix->polynomials->lowest && !(needs & XD_ANY_POWERS))
+        return XD_FAIL(context, EXADET_ERROR_INPUT, "%s cannot take the negative powers of '%s'",
+                       operation, matrix->polynomials->variable);
     if (needs & XD_ONLY_INTEGERS && matrix->denominators)
         return XD_FAIL(context, EXADET_ERROR_INPUT,
                        "%s needs integer entries, and the matrix has fractions", operation);

@@ -25,6 +25,7 @@ struct exadet_matrix {
     bool by_columns;
 
     struct xd_polynomials *polynomials; /* if the entries are those; the cells are then zero */
+    char *vertex_names;                 /* if a graph's file gave them: a string for each row */
 };
 
 static inline bool xd_is_pooled(int64_t cell)
@@ -81,6 +82,15 @@ static inline mpz_srcptr xd_entry(xd_view *view, const exadet_matrix *matrix, si
     return xd_view_cell(view, matrix, xd_cell(matrix, row * matrix->cols + col));
 }
 
+/* The denominator of the line that holds entry number `at`, or NULL if there are none. */
+static inline mpz_srcptr xd_denominator_of(xd_view *view, const exadet_matrix *matrix, size_t at)
+{
+    if (!matrix->denominators)
+        return NULL;
+    return xd_entry(view, matrix->denominators,
+                    matrix->by_columns ? at % matrix->cols : at / matrix->cols, 0);
+}
+
 /* Copies out `count` cells from index `first` on. */
 void xd_get_cells(const exadet_matrix *matrix, size_t first, size_t count, int64_t *cells);
 
@@ -120,7 +130,7 @@ exadet_status xd_copy_into(exadet_context *context, exadet_matrix *to, size_t ro
                            const exadet_matrix *from);
 
 /* Refuses a matrix that `operation` cannot use. */
-enum { XD_ONLY_SQUARE = 1, XD_ONLY_INTEGERS = 2, XD_ANY_POLYNOMIALS = 4 };
+enum { XD_ONLY_SQUARE = 1, XD_ONLY_INTEGERS = 2, XD_ANY_POLYNOMIALS = 4, XD_ANY_POWERS = 8 };
 exadet_status xd_require(exadet_context *context, const exadet_matrix *matrix, unsigned needs,
                          const char *operation);
 

@@ -50,6 +50,7 @@ void xd_destroy_polynomials(xd_polynomials *entries)
         return;
     exadet_matrix_destroy(entries->coefficients);
     exadet_matrix_destroy(entries->ends);
+    exadet_matrix_destroy(entries->lowest);
     free(entries);
 }
 
@@ -58,7 +59,7 @@ exadet_status xd_balance_coefficients(xd_arena *arena, const exadet_matrix **res
 {
     exadet_matrix *made;
     mpz_ptr value;
-    TRY(xd_new_integers(arena, &value, 1));
+    TRY(xd_new_integers(arena, &value, 3));
     TRY(xd_new_polynomials(arena, &made, matrix->rows, matrix->cols, "x"));
     exadet_matrix *all = made->polynomials->coefficients;
     int64_t *words, word = mpz_fits_slong_p(modulus) ? mpz_get_si(modulus) : 0;
@@ -68,13 +69,13 @@ exadet_status xd_balance_coefficients(xd_arena *arena, const exadet_matrix **res
         for (size_t k = 0; k < terms; k++) {
             xd_view view;
             mpz_srcptr term = xd_coefficient(&view, matrix, at, k);
-            if (word && mpz_size(term) <= 1) {
+            if (word && mpz_size(term) <= 1 && !matrix->denominators) {
                 int64_t residue = (int64_t)(mpz_getlimbn(term, 0) % (uint64_t)word);
                 words[k] = mpz_sgn(term) * (residue - (residue > word / 2 ? word : 0));
                 continue;
             }
             mpz_set(value, term);
-            xd_balance(value, modulus);
+            TRY(xd_reduce_fraction(arena->context, value, matrix, at, modulus));
             words[k] = mpz_get_si(value);
             if (!word)
                 TRY(xd_set_entry(arena->context, all, start + k, value));
@@ -120,20 +121,49 @@ const char *exadet_matrix_variable(const exadet_matrix *matrix)
     return matrix->polynomials ? matrix->polynomials->variable : "x";
 }
 
-exadet_status exadet_matrix_polynomial(exadet_context *context, exadet_matrix **coefficients,
-                                       const exadet_matrix *matrix, size_t row, size_t column)
+exadet_status xd_as_laurent(xd_arena *arena, exadet_matrix **list, long *lowest,
+                            mpz_srcptr denominator)
+{
+    const exadet_matrix *all = *list;
+    size_t zeros = 0;
+    while (zeros < all->cols && *lowest < 0 && xd_cell(all, zeros) == 0)
+        zeros++, ++*lowest;
+    *lowest = all->cols ? *lowest : 0;
+    if (zeros)
+        TRY(xd_new_list(arena, list, NULL, all->cols - zeros));
+    for (size_t k = zeros; zeros && k < all->cols; k++) {
+        xd_view view;
+        TRY(xd_set_entry(arena->context, *list, k - zeros, xd_entry(&view, all, 0, k)));
+    }
+    if (!denominator || mpz_cmp_ui(denominator, 1) == 0)
+        return EXADET_OK;
+    return xd_divide_columns(arena->context, *list, denominator, 0);
+}
+
+exadet_status exadet_matrix_laurent(exadet_context *context, exadet_matrix **coefficients,
+                                    long *lowest, const exadet_matrix *matrix, size_t row,
+                                    size_t column)
 {
     XD_ARENA(arena, context);
     exadet_matrix *list;
+    xd_view view;
     *coefficients = NULL;
-    TRY(xd_require(context, matrix, XD_ANY_POLYNOMIALS | XD_ONLY_INTEGERS,
-                   "exadet_matrix_polynomial"));
+    TRY(xd_require(context, matrix, XD_ANY_POLYNOMIALS | XD_ANY_POWERS, "exadet_matrix_laurent"));
     TRY(xd_require_place(context, matrix, row, column));
     size_t at = row * matrix->cols + column;
     TRY(xd_new_list(&arena, &list, NULL, xd_terms_of(matrix, at)));
-    for (size_t k = 0; k < list->cols; k++) {
-        xd_view view;
+    for (size_t k = 0; k < list->cols; k++)
         TRY(xd_set_entry(context, list, k, xd_coefficient(&view, matrix, at, k)));
-    }
+    long power = xd_power_of_row(matrix, row);
+    TRY(xd_as_laurent(&arena, &list, &power, xd_denominator_of(&view, matrix, at)));
+    *lowest = power;
     return xd_hand_over(context, coefficients, list);
+}
+
+exadet_status exadet_matrix_polynomial(exadet_context *context, exadet_matrix **coefficients,
+                                       const exadet_matrix *matrix, size_t row, size_t column)
+{
+    *coefficients = NULL;
+    TRY(xd_require(context, matrix, XD_ANY_POLYNOMIALS, "exadet_matrix_polynomial"));
+    return exadet_matrix_laurent(context, coefficients, &(long){0}, matrix, row, column);
 }

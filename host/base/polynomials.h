@@ -1,15 +1,17 @@
 /* Matrices whose entries are polynomials. Each entry takes room for its own degree alone. The
- * functions that read one take a matrix of integers too, as constants. */
+ * functions that read one take a matrix of integers too, as constants. As with numbers, the matrix
+ * may have a denominator for each row. */
 #ifndef EXADET_POLYNOMIALS_H
 #define EXADET_POLYNOMIALS_H
 
 #include "host/base/matrix.h"
 
-enum { XD_MAX_DEGREE = 1 << 20, XD_VARIABLE_SIZE = 32 };
+enum { XD_MAX_DEGREE = 1 << 20 };
 
 typedef struct xd_polynomials {
     exadet_matrix *coefficients; /* entry after entry, each from degree 0 to its leading term */
     exadet_matrix *ends;         /* of each entry among those */
+    exadet_matrix *lowest; /* with negative powers, the power that multiplies each row; or NULL */
     char variable[XD_VARIABLE_SIZE];
 } xd_polynomials;
 
@@ -25,6 +27,17 @@ static inline size_t xd_terms_of(const exadet_matrix *matrix, size_t at)
     return entries ? xd_start_of(entries, at + 1) - xd_start_of(entries, at)
                    : xd_cell(matrix, at) != 0;
 }
+
+static inline long xd_power_of_row(const exadet_matrix *matrix, size_t row)
+{
+    const xd_polynomials *entries = matrix->polynomials;
+    return entries && entries->lowest ? xd_cell(entries->lowest, row) : 0;
+}
+
+/* Divides a list of coefficients from the power *lowest up by `denominator`, unless that is NULL,
+ * and drops the zeros that it has at its lowest negative powers. */
+exadet_status xd_as_laurent(xd_arena *arena, exadet_matrix **list, long *lowest,
+                            mpz_srcptr denominator);
 
 size_t xd_most_terms(const exadet_matrix *matrix);
 
@@ -50,7 +63,8 @@ exadet_status xd_end_polynomial(exadet_context *context, xd_polynomials *entries
 
 void xd_destroy_polynomials(xd_polynomials *entries);
 
-/* A congruent matrix with no coefficient above half the modulus. */
+/* A congruent matrix with no coefficient above half the modulus. Refuses a denominator that is no
+ * unit. */
 exadet_status xd_balance_coefficients(xd_arena *arena, const exadet_matrix **result,
                                       const exadet_matrix *matrix, mpz_srcptr modulus);
 

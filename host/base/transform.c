@@ -83,6 +83,27 @@ exadet_status xd_as_integers(xd_arena *arena, const exadet_matrix **result, mpz_
                  (scaling){factors, !matrix->by_columns, matrix->by_columns});
 }
 
+exadet_status xd_reduce_fraction(exadet_context *context, mpz_ptr values,
+                                 const exadet_matrix *matrix, size_t at, mpz_srcptr modulus)
+{
+    mpz_ptr entry = values, denominator = values + 1, common = values + 2;
+    xd_view view;
+    if (matrix->denominators && mpz_cmp_ui(modulus, 1) > 0) {
+        mpz_set(denominator, xd_denominator_of(&view, matrix, at));
+        mpz_gcd(common, entry, denominator);
+        mpz_divexact(entry, entry, common);
+        mpz_divexact(denominator, denominator, common);
+        if (!mpz_invert(denominator, denominator, modulus))
+            return XD_FAIL(
+                context, EXADET_ERROR_INPUT,
+                "the denominator in row %zu, column %zu shares a factor with the modulus",
+                at / matrix->cols + 1, at % matrix->cols + 1);
+        mpz_mul(entry, entry, denominator);
+    }
+    xd_balance(entry, modulus);
+    return EXADET_OK;
+}
+
 exadet_status xd_as_residues(xd_arena *arena, const exadet_matrix **result,
                              const exadet_matrix *matrix, mpz_srcptr modulus, bool shortest)
 {
@@ -94,24 +115,10 @@ exadet_status xd_as_residues(xd_arena *arena, const exadet_matrix **result,
     exadet_matrix *residues;
     TRY(xd_new_integers(arena, &entry, 3));
     TRY(xd_new_matrix(arena, &residues, matrix->rows, matrix->cols));
-    mpz_ptr denominator = entry + 1, common = entry + 2;
     for (size_t at = 0; at < matrix->rows * matrix->cols; at++) {
         xd_view view;
-        size_t row = at / matrix->cols, col = at % matrix->cols;
-        mpz_set(entry, xd_entry(&view, matrix, row, col));
-        if (lines && mpz_cmp_ui(modulus, 1) > 0) {
-            mpz_set(denominator, xd_entry(&view, lines, matrix->by_columns ? col : row, 0));
-            mpz_gcd(common, entry, denominator);
-            mpz_divexact(entry, entry, common);
-            mpz_divexact(denominator, denominator, common);
-            if (!mpz_invert(denominator, denominator, modulus))
-                return XD_FAIL(
-                    arena->context, EXADET_ERROR_INPUT,
-                    "the denominator in row %zu, column %zu shares a factor with the modulus",
-                    row + 1, col + 1);
-            mpz_mul(entry, entry, denominator);
-        }
-        xd_balance(entry, modulus);
+        mpz_set(entry, xd_view_cell(&view, matrix, xd_cell(matrix, at)));
+        TRY(xd_reduce_fraction(arena->context, entry, matrix, at, modulus));
         TRY(xd_set_entry(arena->context, residues, at, entry));
     }
     *result = residues;

@@ -24,6 +24,11 @@ exadet_status xd_as_integers(xd_arena *arena, const exadet_matrix **result, mpz_
 exadet_status xd_as_residues(xd_arena *arena, const exadet_matrix **result,
                              const exadet_matrix *matrix, mpz_srcptr modulus, bool shortest);
 
+/* Divides values[0] by the denominator of entry number `at`, modulo `modulus`, and balances it.
+ * values[1] and values[2] are overwritten. Refuses a denominator that is no unit. */
+exadet_status xd_reduce_fraction(exadet_context *context, mpz_ptr values,
+                                 const exadet_matrix *matrix, size_t at, mpz_srcptr modulus);
+
 /* Divides column j of a matrix of integers by denominators[j * step], which is not 0. */
 exadet_status xd_divide_columns(exadet_context *context, exadet_matrix *matrix,
                                 mpz_srcptr denominators, size_t step);

@@ -10,6 +10,15 @@ typedef enum {
     METHOD,
     DEVICE,
     FORMAT,
+    HEADER, /* from here to NAMES, each is the library's option of reading by the same name */
+    LABELS,
+    TOTALS,
+    COLUMNS,
+    DECIMAL,
+    VARIABLE,
+    BOTH_WAYS,
+    NAMES,
+    ROOT,
     MODULUS,
     ORDER,
     SHIFTS,
@@ -41,7 +50,23 @@ static const struct {
                 "auto (the default), cpu, cuda, or cards as in cuda:0,1"},
     [FORMAT] = {"--format", "", "NAME", TAKES_FILE,
                 "the file's format, if it should not be detected"},
-    [MODULUS] = {"--mod", "", "M", TAKES_MODULUS, "work modulo M, as in 1000003 or 2^61-1"},
+    [HEADER] = {"--header", "", "yes|no", TAKES_FILE, "whether the first row is a header"},
+    [LABELS] = {"--labels", "", "yes|no", TAKES_FILE, "whether the first column labels the rows"},
+    [TOTALS] = {"--totals", "", "yes|no", TAKES_FILE,
+                "whether the last row or column holds totals"},
+    [COLUMNS] = {"--columns", "", "LIST", TAKES_FILE,
+                 "take these columns, as in 2-5 or from,to,cost"},
+    [DECIMAL] = {"--decimal", "", "comma|point", TAKES_FILE,
+                 "the decimal sign; the other one groups thousands"},
+    [VARIABLE] = {"--variable", "", "NAME|none", TAKES_FILE, "the variable of the polynomials"},
+    [BOTH_WAYS] = {"--both-ways", "", "yes|no", TAKES_GRAPH,
+                   "whether the lines u v and v u are one edge"},
+    [NAMES] = {"--names", "", "exact|any-case", TAKES_GRAPH,
+               "how the names of vertices are matched"},
+    [ROOT] = {"--root", "", "VERTEX", TAKES_GRAPH,
+              "count the directed trees that lead away from it"},
+    [MODULUS] = {"--mod", "", "M", TAKES_MODULUS,
+                 "work modulo M, as in 1000003, 0x10001 or 2^61-1"},
     [ORDER] = {"--order", "", "D", TAKES_ORDER, "approximate modulo x^D"},
     [SHIFTS] = {"--shifts", "", "S1,S2,...", TAKES_ORDER,
                 "add these to the degrees in the basis's columns"},
@@ -99,22 +124,35 @@ bool parse_count(const char *text, size_t length, uint64_t *count)
     return length > 0;
 }
 
-/* Digits, or B^E with perhaps +C or -C after it. */
-static bool parse_modulus(mpz_t modulus, const char *text)
+/* Anything that is one integer as an entry of a matrix. A context of its own has no other option.
+ */
+static bool parse_integer(mpz_t value, const char *text)
 {
-    enum { MAX_EXPONENT = 1000000 };
-    size_t digits = strspn(text, "0123456789");
-    if (!text[digits])
-        return mpz_set_str(modulus, text, 10) == 0 && mpz_sgn(modulus) > 0;
-    const char *rest = text + digits + 1 + strcspn(text + digits + 1, "+-");
-    uint64_t base, exponent, offset = 0;
-    if (text[digits] != '^' || !parse_count(text, digits, &base) ||
-        !parse_count(text + digits + 1, (size_t)(rest - text) - digits - 1, &exponent) ||
-        exponent > MAX_EXPONENT || (*rest && !parse_count(rest + 1, strlen(rest + 1), &offset)))
-        return false;
-    mpz_ui_pow_ui(modulus, base, exponent);
-    (*rest == '-' ? mpz_sub_ui : mpz_add_ui)(modulus, modulus, offset);
-    return mpz_sgn(modulus) > 0;
+    exadet_context *context = NULL;
+    exadet_matrix *matrix = NULL;
+    char *list = NULL;
+    int length = asprintf(&list, "[\"%s\"]", text);
+    bool is_read = length > 0 && exadet_context_create(&context) == EXADET_OK &&
+                   exadet_matrix_parse(context, &matrix, list, (size_t)length) == EXADET_OK &&
+                   exadet_matrix_kind(matrix) == EXADET_INTEGERS &&
+                   exadet_matrix_rows(matrix) * exadet_matrix_columns(matrix) == 1 &&
+                   exadet_matrix_entry(context, value, matrix, 0, 0) == EXADET_OK;
+    exadet_matrix_destroy(matrix);
+    exadet_context_destroy(context);
+    if (length > 0)
+        free(list);
+    return is_read;
+}
+
+/* The reader is told too, for a file that names its ring. */
+static exit_status apply_modulus(invocation *run, const char *value)
+{
+    if (strchr(value, ',') || !parse_integer(run->modulus, value) || mpz_sgn(run->modulus) <= 0)
+        return COMPLAIN(EXIT_USAGE, "--mod takes a whole number from 1 up, not '%.60s'", value);
+    char *digits = mpz_get_str(NULL, 10, run->modulus);
+    exadet_status status = exadet_set_read_option(run->context, "mod", digits);
+    free(digits);
+    return outcome(run, status, NULL);
 }
 
 /* Digits with perhaps a point among them. Returns what follows, or NULL. */
@@ -191,16 +229,23 @@ static exit_status apply(invocation *run, option which, const char *value)
         run->format = value;
         return outcome(run, exadet_set_format(run->context, value), NULL);
     }
+    if (which >= HEADER && which <= NAMES)
+        return outcome(run, exadet_set_read_option(run->context, OPTIONS[which].name + 2, value),
+                       NULL);
+    if (which == ROOT) {
+        run->root = value;
+        return outcome(run, exadet_set_read_option(run->context, "directed", "yes"), NULL);
+    }
+    if (which == MODULUS)
+        return apply_modulus(run, value);
     if (which == MEMORY)
         return apply_memory(run, value);
     if (which == CHECKPOINT || which == CHECKPOINT_EVERY)
         return apply_checkpoint(run, which, value);
-    if (which == MODULUS && !parse_modulus(run->modulus, value))
-        return COMPLAIN(EXIT_USAGE, "--mod takes a whole number from 1 up, not '%.60s'", value);
-    if (which == SHIFTS)
+    if (which == SHIFTS) {
         run->shifts = value;
-    if (which == MODULUS || which == SHIFTS)
         return EXIT_DONE;
+    }
     if (which == DEVICE) {
         run->device = value;
         return outcome(run, exadet_set_device(run->context, value), NULL);

@@ -32,7 +32,7 @@ typedef struct {
     bool json, verbose, quiet, seeded, help, version;
     bool any_shape; /* of the file that is being read */
     uint64_t seed;
-    const char *method, *device, *format, *shifts, *checkpoint;
+    const char *method, *device, *format, *shifts, *root, *checkpoint;
     double checkpoint_seconds;
     bool is_rank; /* of exadet-mpi */
     bool has_order;
@@ -54,7 +54,8 @@ enum {
     TAKES_MODULUS = 32,
     ANY_SHAPE = 64, /* so a guess at the shape is worth a warning */
     TAKES_ORDER = 128,
-    TAKES_CHECKPOINT = 256
+    TAKES_CHECKPOINT = 256,
+    TAKES_GRAPH = 512
 };
 
 typedef struct command {
@@ -110,7 +111,8 @@ double seconds_now(void);
 /* results.c: each prints the result as text, or as JSON with the report. */
 void print_number(const invocation *run, bool quoted);
 void print_list(invocation *run, const exadet_matrix *list);
-void print_polynomial(invocation *run, const exadet_matrix *coefficients, const char *variable);
+void print_polynomial(invocation *run, const exadet_matrix *coefficients, long lowest,
+                      const char *variable);
 void print_matrix(invocation *run, const exadet_matrix *matrix);
 exit_status print_polynomials(invocation *run, const exadet_matrix *matrix);
 

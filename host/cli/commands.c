@@ -20,6 +20,8 @@ static exit_status read_operands(invocation *run)
         const char *path = run->operands[i];
         exadet_matrix **matrix = i ? &run->second : &run->matrix;
         run->any_shape = i > 0 || run->command->options & ANY_SHAPE;
+        if (i > 0)
+            CHECK(outcome(run, exadet_set_read_option(run->context, "columns", NULL), NULL));
         CHECK(outcome(run,
                       strcmp(path, "-") == 0
                           ? exadet_matrix_read_stream(run->context, matrix, stdin, input_name(path))
@@ -55,9 +57,10 @@ exit_status run_det(invocation *run)
     if (exadet_matrix_kind(run->matrix) == EXADET_POLYNOMIALS) {
         if (run->checkpoint)
             return COMPLAIN(EXIT_USAGE, "--checkpoint does not apply to polynomials");
-        CHECK(finish(
-            run, exadet_polynomial_det(run->context, &run->found, run->matrix, modulus_of(run))));
-        print_polynomial(run, run->found, exadet_matrix_variable(run->matrix));
+        long lowest = 0;
+        CHECK(finish(run, exadet_laurent_det(run->context, &run->found, &lowest, run->matrix,
+                                             modulus_of(run))));
+        print_polynomial(run, run->found, lowest, exadet_matrix_variable(run->matrix));
         return EXIT_DONE;
     }
     CHECK(finish(
@@ -92,7 +95,7 @@ exit_status run_charpoly(invocation *run)
 {
     CHECK(read_operands(run));
     CHECK(finish(run, exadet_charpoly(run->context, &run->found, run->matrix, modulus_of(run))));
-    print_polynomial(run, run->found, "x");
+    print_polynomial(run, run->found, 0, "x");
     return EXIT_DONE;
 }
 
@@ -126,7 +129,13 @@ exit_status run_trees(invocation *run)
     if (!run->format || strcmp(run->format, "auto") == 0)
         CHECK(outcome(run, exadet_set_format(run->context, "graph"), NULL));
     CHECK(read_operands(run));
-    CHECK(finish(run, exadet_trees(run->context, mpq_numref(run->result), run->matrix)));
+    size_t root = 0;
+    exadet_status status =
+        run->root ? exadet_matrix_vertex(run->context, &root, run->matrix, run->root) : EXADET_OK;
+    if (status == EXADET_OK)
+        status =
+            exadet_trees_fraction(run->context, run->result, run->matrix, run->root ? &root : NULL);
+    CHECK(finish(run, status));
     print_number(run, true);
     return EXIT_DONE;
 }

@@ -16,7 +16,7 @@ const command COMMANDS[] = {
     {"adjugate", "FILE", "the adjugate", 1, 1, TAKES_MATRIX | TAKES_MODULUS, run_adjugate},
     {"solve", "A B", "the X with A X = B", 2, 2, TAKES_MATRIX | TAKES_MODULUS, run_solve},
     {"smith", "FILE", "the invariant factors", 1, 1, TAKES_MATRIX | ANY_SHAPE, run_smith},
-    {"trees", "FILE", "the spanning trees of a graph", 1, 1, TAKES_MATRIX, run_trees},
+    {"trees", "FILE", "the spanning trees of a graph", 1, 1, TAKES_MATRIX | TAKES_GRAPH, run_trees},
     {"mul", "A B", "the product of two matrices of polynomials, modulo a prime", 2, 2,
      TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE, run_mul},
     {"approximant", "FILE", "a minimal approximant basis, modulo a prime", 1, 1,

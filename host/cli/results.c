@@ -78,7 +78,7 @@ void print_list(invocation *run, const exadet_matrix *list)
     end_result(run);
 }
 
-static void print_term(mpq_t coefficient, size_t degree, const char *variable, bool first)
+static void print_term(mpq_t coefficient, long degree, const char *variable, bool first)
 {
     printf("%s", mpq_sgn(coefficient) < 0 ? (first ? "-" : " - ") : (first ? "" : " + "));
     mpq_abs(coefficient, coefficient);
@@ -87,11 +87,12 @@ static void print_term(mpq_t coefficient, size_t degree, const char *variable, b
         printf("%s", degree ? "*" : "");
     }
     printf("%s", degree ? variable : "");
-    if (degree > 1)
-        printf("^%zu", degree);
+    if (degree != 0 && degree != 1)
+        printf("^%ld", degree);
 }
 
-static void print_terms(invocation *run, const exadet_matrix *coefficients, const char *variable)
+static void print_terms(invocation *run, const exadet_matrix *coefficients, long lowest,
+                        const char *variable)
 {
     size_t count = exadet_matrix_columns(coefficients);
     while (count > 0 && mpq_sgn(entry_of(run, coefficients, 0, count - 1)) == 0)
@@ -102,13 +103,16 @@ static void print_terms(invocation *run, const exadet_matrix *coefficients, cons
         printf("0");
     for (size_t k = count; !run->json && k-- > 0;)
         if (mpq_sgn(entry_of(run, coefficients, 0, k)) != 0)
-            print_term(run->result, k, variable, k + 1 == count);
+            print_term(run->result, lowest + (long)k, variable, k + 1 == count);
 }
 
-void print_polynomial(invocation *run, const exadet_matrix *coefficients, const char *variable)
+void print_polynomial(invocation *run, const exadet_matrix *coefficients, long lowest,
+                      const char *variable)
 {
     begin_result(run);
-    print_terms(run, coefficients, variable);
+    print_terms(run, coefficients, lowest, variable);
+    if (run->json && lowest)
+        printf(", \"lowest_power\": %ld", lowest);
     end_result(run);
 }
 
@@ -126,7 +130,7 @@ exit_status print_polynomials(invocation *run, const exadet_matrix *matrix)
                       exadet_matrix_polynomial(run->context, &entry, matrix, at / cols, at % cols),
                       NULL));
         printf("%s", at == 0 ? "[[" : at % cols ? ", " : run->json ? "], [" : "],\n [");
-        print_terms(run, entry, exadet_matrix_variable(matrix));
+        print_terms(run, entry, 0, exadet_matrix_variable(matrix));
         exadet_matrix_destroy(entry);
     }
     printf("]]");
@@ -138,7 +142,7 @@ exit_status print_polynomials(invocation *run, const exadet_matrix *matrix)
 static bool could_be_misread(invocation *run, const exadet_matrix *matrix)
 {
     size_t rows = exadet_matrix_rows(matrix), cols = exadet_matrix_columns(matrix);
-    if (rows == cols || rows * cols < 2)
+    if (rows == cols || rows * cols < 2 || (rows == 2 && cols == 1))
         return false;
     double first = mpq_get_d(entry_of(run, matrix, 0, 0));
     double second = mpq_get_d(entry_of(run, matrix, cols == 1, cols > 1));

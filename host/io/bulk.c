@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "host/base/job.h"
+#include "host/io/expression.h"
 #include "host/io/layout.h"
 
 enum {
@@ -63,14 +64,27 @@ static size_t parse_run(const char **cursor, int64_t *values, size_t most, char 
 
 exadet_status xd_read_integers(xd_reader *reader, size_t *count, char separator, bool *after_entry)
 {
-    size_t held;
+    size_t held, first = *count;
+    const char *start = reader->at;
     do {
         int64_t values[RUN];
         held = parse_run(&reader->at, values, RUN, separator, reader->delimiters, after_entry);
         if (held)
             TRY(xd_set_values(reader->context, reader->builder->matrix, *count, held, values));
         *count += held;
-    } while (held == RUN && !*after_entry);
+    } while (held == RUN && !*after_entry && *count - first <= XD_MAX_SIDE);
+
+    /* The last integer may be the start of an expression, as in 1 + 2^10. */
+    const char *end = reader->at;
+    while (*count > first && xd_is_blank(end[-1]))
+        end--;
+    if (*count == first || !xd_is_digit(end[-1]) || !xd_may_go_on(reader, end))
+        return EXADET_OK;
+    while (end > start && (xd_is_digit(end[-1]) || end[-1] == '-'))
+        end--;
+    reader->at = end;
+    --*count;
+    *after_entry = false;
     return EXADET_OK;
 }
 

@@ -68,6 +68,15 @@ static exadet_status read_most(exadet_context *context, xd_bytes *bytes, FILE *s
     return EXADET_OK;
 }
 
+/* The progress function is the caller's way to stop on that signal. */
+exadet_status xd_go_on_after_signal(exadet_context *context)
+{
+    const xd_options *options = &context->options;
+    if (options->progress && options->progress(options->progress_user, "read", 0))
+        return XD_FAIL(context, EXADET_ERROR_CANCELLED, "cancelled");
+    return EXADET_OK;
+}
+
 static exadet_status read_all(exadet_context *context, xd_bytes *bytes, FILE *stream)
 {
     struct stat file;
@@ -76,6 +85,10 @@ static exadet_status read_all(exadet_context *context, xd_bytes *bytes, FILE *st
     do {
         TRY(make_room(context, bytes, CHUNK));
         bytes->size += fread(bytes->data + bytes->size, 1, bytes->capacity - bytes->size, stream);
+        if (ferror(stream) && errno == EINTR) {
+            clearerr(stream);
+            TRY(xd_go_on_after_signal(context));
+        }
     } while (!feof(stream) && !ferror(stream));
     if (ferror(stream))
         return XD_FAIL(context, EXADET_ERROR_INPUT, "%s: %s", bytes->name, strerror(errno));
@@ -85,6 +98,12 @@ static exadet_status read_all(exadet_context *context, xd_bytes *bytes, FILE *st
 static bool is_gzip(const void *data, size_t size)
 {
     return size >= 2 && memcmp(data, "\x1f\x8b", 2) == 0;
+}
+
+/* A tape or a block device fills the last block with zeros. */
+static bool is_padding(const unsigned char *data, size_t size)
+{
+    return size == 0 || (*data == 0 && memcmp(data, data + 1, size - 1) == 0);
 }
 
 static void end_inflation(void *stream)
@@ -112,7 +131,7 @@ static exadet_status inflate_all(exadet_context *context, xd_bytes *bytes)
         int result = inflate(&stream, Z_NO_FLUSH);
         bytes->size = (size_t)((char *)stream.next_out - bytes->data);
         left = packed.size - (size_t)((char *)stream.next_in - packed.data);
-        if (result == Z_STREAM_END && left == 0)
+        if (result == Z_STREAM_END && is_padding(stream.next_in, left))
             return EXADET_OK;
         if (result == Z_STREAM_END && is_gzip(stream.next_in, left))
             result = inflateReset(&stream);
@@ -128,6 +147,7 @@ static exadet_status unpack(exadet_context *context, xd_bytes *bytes)
 {
     if (is_gzip(bytes->data, bytes->size))
         TRY(inflate_all(context, bytes));
+    TRY(xd_untar(context, bytes));
     memset(bytes->data + bytes->size, 0, XD_PADDING);
     return EXADET_OK;
 }

@@ -4,6 +4,8 @@
 
 #include "host/io/reader.h"
 
+enum { LONG_WORD = 32 }; /* from here the library's search is faster than a loop */
+
 /* Counts words up to `most`, to the end of the text or of the line. */
 static size_t count_words(xd_reader *reader, size_t most, bool in_line)
 {
@@ -13,8 +15,9 @@ static size_t count_words(xd_reader *reader, size_t most, bool in_line)
         if (*reader->at <= '/' && *reader->at != '-' &&
             (in_line ? xd_line_is_over(reader) : !xd_find_content(reader)))
             break;
+        const char *start = reader->at;
         while (*reader->at && *reader->at != '\n' && !xd_is_blank(*reader->at))
-            reader->at++;
+            reader->at += reader->at - start < LONG_WORD ? 1 : strcspn(reader->at, XD_SPACES);
     }
     return count;
 }
@@ -23,7 +26,7 @@ static bool peek_size(xd_reader *reader, size_t *size)
 {
     xd_find_content(reader);
     size_t digits = strspn(reader->at, "0123456789");
-    *size = strtoul(reader->at, NULL, 10);
+    *size = digits < 10 ? strtoul(reader->at, NULL, 10) : 0;
     reader->at += digits;
     return digits > 0 && digits < 10 && strchr(XD_SPACES, *reader->at);
 }
@@ -36,9 +39,12 @@ bool xd_is_dense(xd_reader reader)
     xd_reader lines = reader;
     if (!peek_size(&reader, &rows) || !peek_size(&reader, &cols))
         return false;
+    xd_reader rest = reader;
+    if (memchr(lines.at, '\n', (size_t)(reader.at - lines.at)) && !xd_find_content(&rest))
+        return false; /* a column of two, with a zero in it */
     bool spaced_like_flint = strncmp(reader.at, "  ", 2) == 0;
     xd_reader below = {.at = strchrnul(lines.at, '\n')};
-    size_t second = xd_find_content(&below) ? count_words(&below, SIZE_MAX, true) : 0;
+    size_t second = xd_find_content(&below) ? count_words(&below, XD_MAX_SIDE + 1, true) : 0;
     size_t first = count_words(&lines, second + 3, true);
     if (second == first && first * first == rows * cols + 2)
         return false;
@@ -72,7 +78,9 @@ exadet_status xd_read_dense(xd_reader *reader)
     if (done > rows * cols)
         reader->at--;
     TRY(xd_end_entries(reader, rows * cols));
-    if (cols == 2 || rows != cols)
-        XD_GUESS(reader, start, "the first two numbers are read as the sizes");
+    if ((cols == 2 || rows != cols) && reader->is_guessing)
+        XD_GUESS(
+            reader, start,
+            "the first two numbers are read as the sizes; give --format dense or --format rows");
     return EXADET_OK;
 }

@@ -10,6 +10,7 @@ enum { GENERAL, SYMMETRIC, SKEW, HERMITIAN };
 
 typedef struct {
     size_t storage, field, symmetry;
+    bool omits_diagonal;
 } banner;
 
 static bool skip_banner_start(xd_reader *reader)
@@ -95,7 +96,7 @@ static exadet_status read_array(xd_reader *reader, banner kind, size_t declared)
 {
     const exadet_matrix *matrix = reader->builder->matrix;
     for (size_t col = 0, done = 0; done < declared; col++) {
-        size_t first = kind.symmetry == GENERAL ? 0 : col + (kind.symmetry == SKEW);
+        size_t first = kind.symmetry == GENERAL ? 0 : col + kind.omits_diagonal;
         for (size_t row = first; row < matrix->rows; row++, done++) {
             TRY(xd_find_entry(reader, done, declared));
             TRY(read_value(reader, kind, row, col));
@@ -104,16 +105,27 @@ static exadet_status read_array(xd_reader *reader, banner kind, size_t declared)
     return EXADET_OK;
 }
 
+/* Writers differ on whether a skew-symmetric array holds its diagonal, so its length must tell. */
+static size_t count_words(xd_reader reader)
+{
+    size_t count = 0;
+    for (; xd_find_content(&reader); count++)
+        reader.at += strcspn(reader.at, XD_SPACES);
+    return count;
+}
+
 exadet_status xd_read_matrix_market(xd_reader *reader)
 {
-    banner kind;
+    banner kind = {0};
     size_t rows, cols;
     TRY(read_banner(reader, &kind));
     xd_find_content(reader);
     TRY(xd_read_count(reader, &rows, "the number of rows"));
     TRY(xd_read_count(reader, &cols, "the number of columns"));
+    kind.omits_diagonal = kind.symmetry == SKEW && kind.storage == ARRAY &&
+                          count_words(*reader) != rows * (rows + 1) / 2;
     size_t declared = kind.symmetry == GENERAL ? rows * cols
-                      : kind.symmetry == SKEW  ? rows * (rows - 1) / 2
+                      : kind.omits_diagonal    ? rows * (rows - 1) / 2
                                                : rows * (rows + 1) / 2;
     if (kind.storage == COORDINATE)
         TRY(xd_read_count(reader, &declared, "the number of entries"));
@@ -124,5 +136,6 @@ exadet_status xd_read_matrix_market(xd_reader *reader)
 
     TRY(xd_begin_matrix(reader, rows, cols, declared));
     TRY((kind.storage == ARRAY ? read_array : read_coordinates)(reader, kind, declared));
+    xd_warn_if_cut(reader);
     return xd_end_entries(reader, declared);
 }

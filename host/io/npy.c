@@ -1,6 +1,5 @@
 /* NumPy's .npy, versions 1 to 3: a Python dictionary that describes the array, and then its bytes.
  */
-#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -12,7 +11,7 @@
 typedef struct {
     char kind;
     size_t size, rows, cols;
-    bool big_endian, by_columns;
+    bool big_endian, by_columns, is_binary128;
     char *data;
 } array;
 
@@ -72,9 +71,8 @@ static exadet_status read_header(xd_reader *reader, array *found)
             reader, "the array holds pickled objects, which are not safe to load; save it as text");
     if (found->kind == 'c')
         return REFUSE(reader, "complex entries are not supported");
-    bool is_float =
-        found->kind == 'f' && (found->size == 2 || found->size == 4 || found->size == 8 ||
-                               (found->size == 16 && LDBL_MANT_DIG == 64));
+    bool is_float = found->kind == 'f' &&
+                    (found->size == 2 || found->size == 4 || found->size == 8 || found->size == 16);
     bool is_integer = found->kind && strchr("biu", found->kind) && found->size <= 8 &&
                       __builtin_popcountl(found->size) == 1;
     if (!is_float && !is_integer)
@@ -83,13 +81,74 @@ static exadet_status read_header(xd_reader *reader, array *found)
     return read_shape(reader, value_of(header, "shape"), found);
 }
 
-/* Half precision, and the x87's extended precision, have no exadet_type. */
+/* The type f16 is the writer's long double: the x87's 80 bits and padding, or binary128 on ARM. The
+ * header does not say which. Read in the wrong way, a number is not valid or is absurdly far
+ * from 1.
+ */
+typedef struct {
+    bool is_valid, is_likely, is_zero;
+} verdict;
+
+static verdict judge_long_doubles(const array *from, bool as_binary128)
+{
+    enum { BIAS = 16383, LIKELY_RANGE = 1100 };
+    verdict all = {true, true, true};
+    for (size_t at = 0; at < from->rows * from->cols; at++) {
+        uint64_t words[2];
+        memcpy(words, from->data + 16 * at, sizeof words);
+        unsigned exponent = (unsigned)(as_binary128 ? words[1] >> 48 : words[1]) & 0x7fff;
+        bool is_zero = !exponent && !words[0] && !(as_binary128 && words[1] << 16);
+        all.is_valid &= is_zero || (exponent && (as_binary128 || words[0] >> 63));
+        all.is_likely &= is_zero || exponent == 0x7fff || abs((int)exponent - BIAS) < LIKELY_RANGE;
+        all.is_zero &= is_zero;
+    }
+    all.is_likely &= all.is_valid;
+    return all;
+}
+
+static exadet_status choose_long_double(xd_reader *reader, array *found)
+{
+    verdict x87 = judge_long_doubles(found, false), binary128 = judge_long_doubles(found, true);
+    if (!x87.is_valid && !binary128.is_valid)
+        return REFUSE(reader,
+                      "the long doubles are neither the x87's nor binary128; save them as float64");
+    found->is_binary128 = !x87.is_valid || (binary128.is_likely && (x87.is_zero || !x87.is_likely));
+    if (x87.is_valid && binary128.is_valid && !binary128.is_zero &&
+        (x87.is_zero ? !binary128.is_likely : x87.is_likely == binary128.is_likely))
+        XD_WARN(reader, NULL, "the long doubles are read as the x87's, and could be binary128");
+    return EXADET_OK;
+}
+
+static exadet_status put_binary128(xd_builder *builder, size_t index, const char *element)
+{
+    enum { BIAS = 16383, MANTISSA_BITS = 112 };
+    uint64_t words[2];
+    memcpy(words, element, sizeof words);
+    bool negative = words[1] >> 63;
+    unsigned exponent = words[1] >> 48 & 0x7fff;
+    if (exponent == 0 || exponent == 0x7fff) /* zero or not finite, as subnormals are not valid */
+        return xd_put_float(builder, index, negative, exponent, 15, 0, 64);
+    words[1] = words[1] << 16 >> 16 | (uint64_t)1 << 48;
+    mpq_set_ui(builder->value, 1, 1);
+    mpz_import(mpq_numref(builder->value), 2, -1, sizeof *words, 0, 0, words);
+    mpq_mul_2exp(builder->value, builder->value, exponent);
+    mpq_div_2exp(builder->value, builder->value, BIAS + MANTISSA_BITS);
+    if (negative)
+        mpq_neg(builder->value, builder->value);
+    return xd_put_fraction(builder, index, builder->value);
+}
+
+/* Half precision and the long doubles have no exadet_type. */
 static exadet_status copy_odd_floats(xd_builder *builder, const array *from)
 {
     for (size_t at = 0; at < from->rows * from->cols; at++) {
         const char *element =
             from->data +
             from->size * (from->by_columns ? at % from->cols * from->rows + at / from->cols : at);
+        if (from->is_binary128) {
+            TRY(put_binary128(builder, at, element));
+            continue;
+        }
         uint16_t top;
         uint64_t mantissa;
         memcpy(&top, element + (from->size == 2 ? 0 : 8), sizeof top);
@@ -140,6 +199,8 @@ exadet_status xd_read_npy(xd_reader *reader)
         reader->builder->matrix->cells = found.data;
         return EXADET_OK;
     }
+    if (found.size == 16)
+        TRY(choose_long_double(reader, &found));
     exadet_status status = copy_entries(reader->builder, &found);
     if (status == EXADET_ERROR_INPUT)
         return REFUSE(reader, "%.400s", reader->context->message);

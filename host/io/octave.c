@@ -7,7 +7,9 @@
 /* Moves past "# key:" if it is on one of the comment lines that come next. */
 static bool find_key(xd_reader *reader, const char *key)
 {
-    for (xd_reader ahead = *reader;; ahead.at = strchrnul(ahead.at, '\n')) {
+    enum { MOST_LINES = 1000 };
+    xd_reader ahead = *reader;
+    for (int line = 0; line < MOST_LINES; line++, ahead.at = strchrnul(ahead.at, '\n')) {
         ahead.at += strspn(ahead.at, XD_SPACES);
         if (!xd_take(&ahead, "#") && !xd_take(&ahead, "%"))
             return false;
@@ -18,11 +20,29 @@ static bool find_key(xd_reader *reader, const char *key)
             return true;
         }
     }
+    return false;
 }
 
+/* Other files have comments such as "# type: int64", so the type must be one of Octave's, and have
+ * one of its keys beside it. */
 bool xd_is_octave(xd_reader reader)
 {
-    return find_key(&reader, "type");
+    static const char *const KEYS[] = {"rows", "ndims", "size", "length", "elements"};
+    xd_reader type = reader;
+    if (!find_key(&type, "type"))
+        return false;
+    const char *end = strchrnul(type.at, '\n');
+    while (end > type.at && xd_is_blank(end[-1]))
+        end--;
+    const char *word = end;
+    while (word > type.at && word[-1] != ' ' && word[-1] != '_')
+        word--;
+    if (xd_is_one_of(word, (size_t)(end - word), "scalar range "))
+        return find_key(&reader, "name");
+    bool has_key = false;
+    for (size_t i = 0; i < sizeof KEYS / sizeof *KEYS && !has_key; i++)
+        has_key = find_key(&reader, KEYS[i]);
+    return has_key && xd_is_one_of(word, (size_t)(end - word), "matrix struct cell string ");
 }
 
 /* The keys may come in any order, so the cursor stays where it is. */

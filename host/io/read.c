@@ -2,11 +2,29 @@
 #include <errno.h>
 #include <string.h>
 
-#include "host/io/reader.h"
+#include "host/io/expression.h"
+#include "host/io/graph.h"
 
-enum { DETECT, GRAPH, NPY };
+/* In the order in which they are tried. Those from ROWS on must be asked for. */
+typedef enum {
+    DETECT,
+    GRAPH,
+    NPY,
+    MATRIX_MARKET,
+    SMS,
+    OCTAVE,
+    DIMACS,
+    GRAPH6,
+    BRACKETS,
+    SIGNS,
+    DIGITS,
+    DENSE,
+    CSV,
+    ROWS,
+    EDGES,
+    FORMAT_COUNT
+} format;
 
-/* In the order in which they are tried. Those after the last test must be asked for. */
 static const struct {
     const char *name;
     xd_format_test *test;
@@ -15,69 +33,75 @@ static const struct {
     [DETECT] = {"auto", NULL, NULL},
     [GRAPH] = {"graph", NULL, NULL},
     [NPY] = {"npy", xd_is_npy, xd_read_npy},
-    {"matrix-market", xd_is_matrix_market, xd_read_matrix_market},
-    {"sms", xd_is_sms, xd_read_sms},
-    {"octave", xd_is_octave, xd_read_octave},
-    {"brackets", xd_is_brackets, xd_read_brackets},
-    {"signs", xd_is_signs, xd_read_signs},
-    {"dense", xd_is_dense, xd_read_dense},
-    {"csv", NULL, xd_read_table},
-    {"rows", NULL, xd_read_rows},
-    {"edges", NULL, xd_read_edges},
-};
-enum {
-    FORMAT_COUNT = sizeof FORMATS / sizeof *FORMATS,
-    ROWS = FORMAT_COUNT - 2,
-    EDGES = FORMAT_COUNT - 1
+    [MATRIX_MARKET] = {"matrix-market", xd_is_matrix_market, xd_read_matrix_market},
+    [SMS] = {"sms", xd_is_sms, xd_read_sms},
+    [OCTAVE] = {"octave", xd_is_octave, xd_read_octave},
+    [DIMACS] = {"dimacs", xd_is_dimacs, xd_read_dimacs},
+    [GRAPH6] = {"graph6", xd_is_graph6, xd_read_graph6},
+    [BRACKETS] = {"brackets", xd_is_brackets, xd_read_brackets},
+    [SIGNS] = {"signs", xd_is_signs, xd_read_signs},
+    [DIGITS] = {"digits", xd_is_digits, xd_read_digits},
+    [DENSE] = {"dense", xd_is_dense, xd_read_dense},
+    [CSV] = {"csv", NULL, xd_read_table},
+    [ROWS] = {"rows", NULL, xd_read_rows},
+    [EDGES] = {"edges", NULL, xd_read_edges},
 };
 
-exadet_status exadet_set_format(exadet_context *context, const char *format)
+exadet_status exadet_set_format(exadet_context *context, const char *name)
 {
     const char *names[FORMAT_COUNT];
     for (size_t i = 0; i < FORMAT_COUNT; i++)
         names[i] = FORMATS[i].name;
-    return xd_choose(context, &context->options.format, format, names, FORMAT_COUNT, "format");
+    return xd_choose(context, &context->reading.format, name, names, FORMAT_COUNT, "format");
 }
 
-/* A table of two or three columns could be either. Of two vertices, it must also have no loop. */
-static bool is_adjacency(const exadet_matrix *matrix)
+/* The first format from `first` on that the text is in, or else `last`. */
+static format first_match(const xd_reader *reader, format first, format last)
 {
-    size_t n = matrix->rows;
-    bool symmetric =
-        n == matrix->cols && (n != 2 || (xd_cell(matrix, 0) == 0 && xd_cell(matrix, 3) == 0));
-    for (size_t at = 0; symmetric && at < n * n; at++) {
-        xd_view x, y;
-        symmetric = mpz_cmp(xd_entry(&x, matrix, at / n, at % n),
-                            xd_entry(&y, matrix, at % n, at / n)) == 0;
+    while (first < last && !FORMATS[first].test(*reader))
+        first++;
+    return first;
+}
+
+/* Settles the format, and leaves the text as its reader takes it. */
+static exadet_status prepare(xd_reader *reader, format *found)
+{
+    const xd_read_options *options = reader->options;
+    if (reader->is_guessing && xd_is_npy(*reader))
+        *found = NPY;
+    if (*found != NPY)
+        TRY(xd_decode(reader->context, reader->bytes));
+    reader->at = reader->bytes->data;
+    if (*found >= NPY)
+        return *found == BRACKETS || *found == CSV || *found == EDGES ? xd_unwrap(reader)
+                                                                      : EXADET_OK;
+    if (xd_take(reader, "# rows\n")) {
+        *found = ROWS;
+        return EXADET_OK;
     }
-    return symmetric;
-}
-
-static exadet_status read_as(xd_reader *reader, size_t *format, bool is_graph)
-{
-    xd_reader start = *reader;
-    exadet_status status = FORMATS[*format].read(reader);
-    bool is_table =
-        FORMATS[*format].read == xd_read_table || FORMATS[*format].read == xd_read_dense;
-    if (!is_graph || !is_table || status == EXADET_ERROR_MEMORY || !xd_may_be_edges(start) ||
-        (status == EXADET_OK && is_adjacency(reader->builder->matrix)))
-        return status;
-    exadet_matrix_destroy(reader->builder->matrix);
-    reader->builder->matrix = NULL;
-    reader->builder->filled = 0;
-    *reader->remarks = (xd_remarks){"", ""};
-    *format = EDGES;
-    return xd_read_edges(&start);
+    TRY(xd_refuse_foreign_text(reader->context, reader->bytes));
+    if ((*found = first_match(reader, MATRIX_MARKET, BRACKETS)) < BRACKETS)
+        return EXADET_OK;
+    TRY(xd_unwrap(reader));
+    bool is_table = options->header == XD_YES || options->labels == XD_YES ||
+                    options->totals == XD_YES || options->columns[0];
+    if (reader->wrapping.is_bare)
+        *found = ROWS;
+    else if (!xd_is_brackets(*reader))
+        *found = is_table ? CSV : first_match(reader, SIGNS, CSV);
+    return EXADET_OK;
 }
 
 /* A second reading, of text that has failed as numbers or has names among them. It stands if it
  * succeeds, unless the names are better explained as a frame around a square of numbers. */
-static exadet_status try_polynomials(xd_reader reader, xd_format_reader *read, exadet_status status)
+static exadet_status try_polynomials(xd_reader reader, xd_format_reader *read, exadet_status status,
+                                     const char *failed_at)
 {
     xd_builder second, *first = reader.builder;
     XD_ARENA(arena, reader.context);
-    xd_remarks remarks = {"", ""}, *kept = reader.remarks;
-    xd_polynomial_text text = {status == EXADET_OK && first->matrix->rows == first->matrix->cols};
+    xd_remarks remarks = {0}, *kept = reader.remarks;
+    xd_polynomial_text text = {status == EXADET_OK && first->matrix->rows == first->matrix->cols &&
+                               !reader.options->variable[0]};
     char message[sizeof reader.context->message];
     memcpy(message, reader.context->message, sizeof message);
     TRY(xd_new_builder(&arena, &second));
@@ -86,65 +110,89 @@ static exadet_status try_polynomials(xd_reader reader, xd_format_reader *read, e
     exadet_status again = xd_read_polynomials(&reader, read, &text);
     if (again == EXADET_OK &&
         (!text.is_optional || (second.matrix->rows == second.matrix->cols && text.uses > 1))) {
-        exadet_matrix_destroy(first->matrix);
+        xd_reset_builder(first);
         first->matrix = second.matrix;
-        first->filled = 0;
         second.matrix = NULL;
         *kept = remarks;
         return EXADET_OK;
     }
-    bool in_brackets = read == xd_read_brackets && text.other;
-    if (again == EXADET_ERROR_MEMORY || (status != EXADET_OK && (text.is_evident || in_brackets)))
+    bool got_further = text.other || (text.first && reader.at > failed_at);
+    bool is_shown =
+        text.is_evident || remarks.is_past_a_limit || (read == xd_read_brackets && got_further);
+    if (again == EXADET_ERROR_MEMORY || (status != EXADET_OK && is_shown))
         return again;
     memcpy(reader.context->message, message, sizeof message);
     return status;
 }
 
-static exadet_status read_entries(xd_reader *reader, size_t *format, bool is_graph)
+static exadet_status read_entries(xd_reader *reader, format *found)
 {
+    const xd_read_options *options = reader->options;
     xd_reader start = *reader;
-    exadet_status status = read_as(reader, format, is_graph);
-    xd_format_reader *read =
-        FORMATS[*format].read == xd_read_table ? xd_read_rows : FORMATS[*format].read;
-    if (is_graph || (read != xd_read_rows && read != xd_read_brackets) ||
-        (status != EXADET_ERROR_INPUT && (status != EXADET_OK || !reader->skipped_names)))
+    xd_format_reader *read = FORMATS[*found].read;
+    bool is_edges = false, may_be_edges = reader->is_graph &&
+                                          (*found == CSV || *found == DENSE || *found == BRACKETS);
+    if (options->columns[0] && *found < CSV && !(may_be_edges && *found == BRACKETS))
+        return XD_REFUSE(reader, NULL, "--columns does not apply to the format '%s'",
+                         FORMATS[*found].name);
+    exadet_status status =
+        may_be_edges ? xd_read_matrix_or_edges(reader, read, &is_edges) : read(reader);
+    bool may_be_polynomials =
+        !reader->is_graph && (*found == CSV || *found == ROWS || *found == BRACKETS) &&
+        !reader->remarks->is_past_a_limit && strcmp(options->variable, "none") != 0;
+    *found = is_edges ? EDGES : *found == CSV && reader->is_plain ? ROWS : *found;
+    bool is_settled =
+        (options->header == XD_YES || options->labels == XD_YES || options->columns[0]) &&
+        !options->variable[0];
+    if (!may_be_polynomials ||
+        (status == EXADET_OK ? !reader->skipped_names || is_settled : status != EXADET_ERROR_INPUT))
         return status;
-    return try_polynomials(start, read, status);
+    return try_polynomials(start, *found == BRACKETS ? xd_read_brackets : xd_read_rows, status,
+                           reader->at);
+}
+
+static exadet_status check_stated_sizes(const xd_reader *reader)
+{
+    const exadet_matrix *matrix = reader->builder->matrix;
+    const xd_wrapping *stated = &reader->wrapping;
+    if (!stated->is_bare || (matrix->rows == stated->rows && matrix->cols == stated->cols))
+        return EXADET_OK;
+    return XD_REFUSE(reader, NULL, "the heading says %zu x %zu, but the entries are %zu x %zu",
+                     stated->rows, stated->cols, matrix->rows, matrix->cols);
 }
 
 static exadet_status read_bytes(exadet_context *context, exadet_matrix **matrix, xd_bytes *bytes)
 {
     static const char *const KINDS[] = {"integers", "fractions", "polynomials"};
     xd_builder builder;
+    xd_calculator calculator;
     XD_ARENA(arena, context);
     TRY(xd_arena_charge(&arena, bytes->size));
     TRY(xd_new_builder(&arena, &builder));
-    xd_remarks remarks = {"", ""};
-    xd_reader reader = {context, bytes, &builder, &remarks, .delimiters = XD_SPACES};
-    size_t format = context->options.format;
-    if (format < NPY && xd_is_npy(reader))
-        format = NPY;
-    if (format != NPY)
-        TRY(xd_decode(context, bytes));
-    reader.at = bytes->data;
-    if (format < NPY && xd_take(&reader, "# rows\n"))
-        format = ROWS;
-    if (format < NPY)
-        for (format = NPY + 1; FORMATS[format].test && !FORMATS[format].test(reader);)
-            format++;
-
-    TRY(read_entries(&reader, &format, context->options.format == GRAPH));
+    TRY(xd_new_calculator(&arena, &calculator));
+    xd_remarks remarks = {0};
+    format found = (format)context->reading.format;
+    xd_reader reader = {.context = context,
+                        .options = &context->reading,
+                        .bytes = bytes,
+                        .builder = &builder,
+                        .remarks = &remarks,
+                        .calculator = &calculator,
+                        .is_graph = found == GRAPH,
+                        .is_guessing = found < NPY,
+                        .delimiters = XD_SPACES};
+    TRY(prepare(&reader, &found));
+    TRY(read_entries(&reader, &found));
+    TRY(check_stated_sizes(&reader));
     exadet_status status = xd_finish_matrix(&builder, matrix);
     if (status == EXADET_ERROR_INPUT)
         return XD_REFUSE(&reader, NULL, "%.400s", context->message);
     TRY(status);
-    if (remarks.warning[0])
-        xd_log(context, EXADET_LOG_WARNING, "%s", remarks.warning);
-    if (remarks.ambiguity[0])
-        xd_log(context, EXADET_LOG_AMBIGUITY, "%s", remarks.ambiguity);
+    for (size_t i = 0; i < remarks.count; i++)
+        xd_log(context, remarks.kept[i].level, "%s", remarks.kept[i].text);
     xd_log(context, EXADET_LOG_DETAIL, "read a %zu x %zu matrix of %s in the format '%s'",
            (*matrix)->rows, (*matrix)->cols, KINDS[exadet_matrix_kind(*matrix)],
-           FORMATS[format].name);
+           FORMATS[found].name);
     return EXADET_OK;
 }
 
@@ -185,7 +233,9 @@ exadet_status exadet_matrix_read(exadet_context *context, exadet_matrix **matrix
     *matrix = NULL;
     if (!path)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the path is NULL");
-    FILE *stream = fopen(path, "rbe");
+    FILE *stream;
+    while (!(stream = fopen(path, "rbe")) && errno == EINTR)
+        TRY(xd_go_on_after_signal(context));
     if (!stream)
         return XD_FAIL(context, errno == ENOMEM ? EXADET_ERROR_MEMORY : EXADET_ERROR_INPUT,
                        "%s: %s", path, strerror(errno));

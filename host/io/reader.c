@@ -1,17 +1,15 @@
 #include "host/io/reader.h"
 
 #include <stdarg.h>
-#include <string.h>
+#include <strings.h>
 
-void xd_set_text_message(const xd_reader *reader, const char *where, const char *format, ...)
+static void describe(const xd_reader *reader, char *text, size_t size, const char *where,
+                     const char *format, va_list arguments)
 {
     char cause[XD_MESSAGE_SIZE];
-    va_list arguments;
-    va_start(arguments, format);
     (void)vsnprintf(cause, sizeof cause, format, arguments);
-    va_end(arguments);
     if (!where) {
-        xd_set_message(reader->context, "%.400s: %s", reader->bytes->name, cause);
+        (void)snprintf(text, size, "%.400s: %s", reader->bytes->name, cause);
         return;
     }
     const char *start = reader->bytes->data;
@@ -19,21 +17,67 @@ void xd_set_text_message(const xd_reader *reader, const char *where, const char 
     if (!*where && where > start)
         where--; /* the end of the text belongs to its last line */
     for (const char *at = start; at < where; at++)
-        line += *at == '\n' || *at == XD_FOLD;
-    xd_set_message(reader->context, "%.400s:%zu: %s", reader->bytes->name, line, cause);
+        line += (*at == '\n') | (*at == XD_FOLD);
+    (void)snprintf(text, size, "%.400s:%zu: %s", reader->bytes->name, line, cause);
+}
+
+void xd_set_text_message(const xd_reader *reader, const char *where, const char *format, ...)
+{
+    char text[sizeof reader->context->message];
+    va_list arguments;
+    va_start(arguments, format);
+    describe(reader, text, sizeof text, where, format, arguments);
+    va_end(arguments);
+    xd_set_message(reader->context, "%s", text);
+}
+
+void xd_remark(const xd_reader *reader, exadet_log_level level, const char *where,
+               const char *format, ...)
+{
+    xd_remarks *remarks = reader->remarks;
+    size_t i = 0;
+    while (i < remarks->count && remarks->kept[i].kind != format)
+        i++;
+    if (i < remarks->count || i == XD_MOST_REMARKS)
+        return;
+    remarks->kept[remarks->count++].kind = format;
+    remarks->kept[i].level = level;
+    va_list arguments;
+    va_start(arguments, format);
+    describe(reader, remarks->kept[i].text, sizeof remarks->kept[i].text, where, format, arguments);
+    va_end(arguments);
+    for (char *at = remarks->kept[i].text; *at; at++) /* as in a message, for the file's name */
+        if ((unsigned char)*at < ' ' || *at == 0x7f)
+            *at = '?';
 }
 
 xd_quote xd_quote_text(const char *start, size_t length)
 {
-    enum { MOST = 25 };
+    enum { MOST = 25 }; /* characters, of at most four bytes each */
     xd_quote quote = {"'"};
-    size_t used = 1;
-    for (size_t i = 0; i < xd_min(length, MOST); i++) {
-        unsigned char c = (unsigned char)start[i];
-        used += (size_t)snprintf(quote.text + used, 5, c >= ' ' && c < 0x7f ? "%c" : "\\x%02x", c);
+    size_t used = 1, done = 0;
+    for (size_t shown = 0; shown < MOST && done < length; shown++) {
+        uint32_t code;
+        size_t size = xd_decode_utf8(start + done, &code);
+        if (size && size <= length - done && xd_is_printable(code)) {
+            memcpy(quote.text + used, start + done, size);
+            used += size;
+            done += size;
+        } else {
+            used += (size_t)snprintf(quote.text + used, 5, "\\x%02x", (unsigned char)start[done++]);
+        }
     }
-    (void)snprintf(quote.text + used, 5, length > MOST ? "...'" : "'");
+    (void)snprintf(quote.text + used, 5, done < length ? "...'" : "'");
     return quote;
+}
+
+bool xd_is_one_of(const char *start, size_t length, const char *words)
+{
+    for (const char *word = words, *end; *word; word = end + 1)
+        if ((size_t)((end = strchr(word, ' ')) - word) == length &&
+            strncasecmp(word, start, length) == 0)
+            return true;
+    return false;
 }
 
 xd_quote xd_quote_word(const char *start)
@@ -71,7 +115,8 @@ bool xd_line_is_over(xd_reader *reader)
 bool xd_find_content(xd_reader *reader)
 {
     while (xd_line_is_over(reader) && *reader->at)
-        reader->at++;
+        if (*++reader->at == '\n')
+            reader->at += strspn(reader->at, XD_SPACES);
     return *reader->at;
 }
 
@@ -88,6 +133,15 @@ exadet_status xd_end_entries(xd_reader *reader, size_t declared)
     if (!xd_find_content(reader))
         return EXADET_OK;
     return XD_REFUSE(reader, reader->at, "there are more entries than the %zu declared", declared);
+}
+
+void xd_warn_if_cut(const xd_reader *reader)
+{
+    const xd_bytes *bytes = reader->bytes;
+    if (bytes->size && bytes->data[bytes->size - 1] != '\n')
+        XD_WARN(
+            reader, bytes->data + bytes->size,
+            "the file ends inside its last line, so it may have been cut; if not, end that line");
 }
 
 exadet_status xd_end_line(xd_reader *reader, const char *what)
@@ -132,9 +186,9 @@ static exadet_status check_sides(const xd_reader *reader, size_t rows, size_t co
 {
     if (rows <= XD_MAX_SIDE && cols <= XD_MAX_SIDE)
         return EXADET_OK;
-    return XD_REFUSE(reader, reader->at,
-                     "a %zu x %zu matrix is past the limit of %d rows or columns", rows, cols,
-                     XD_MAX_SIDE);
+    return XD_REFUSE_SIZE(reader, reader->at,
+                          "a %zu x %zu matrix is past the limit of %d rows or columns", rows, cols,
+                          XD_MAX_SIDE);
 }
 
 exadet_status xd_begin_matrix(xd_reader *reader, size_t rows, size_t cols, size_t declared)
@@ -166,6 +220,24 @@ exadet_status xd_end_row(xd_reader *reader, size_t *rows, size_t *cols, size_t c
     return check_sides(reader, ++*rows, *cols);
 }
 
+exadet_status xd_check_row_length(const xd_reader *reader, size_t count)
+{
+    if (count <= XD_MAX_SIDE)
+        return EXADET_OK;
+    return XD_REFUSE_SIZE(reader, reader->at, "this row is past the limit of %d columns",
+                          XD_MAX_SIDE);
+}
+
+mpq_ptr xd_last_number(xd_reader *reader)
+{
+    mpq_ptr value = reader->builder->value;
+    if (reader->is_small)
+        mpq_set_si(value, reader->numerator, (unsigned long)reader->denominator);
+    if (reader->is_small && reader->denominator > 1)
+        mpq_canonicalize(value);
+    return value;
+}
+
 exadet_status xd_put(xd_reader *reader, size_t index)
 {
     if (reader->is_small)
@@ -180,11 +252,7 @@ exadet_status xd_add(xd_reader *reader, size_t row, size_t col, bool negated)
     if (reader->is_small && xd_cell(builder->matrix, index) == 0)
         return xd_put_words(builder, index, negated ? -reader->numerator : reader->numerator,
                             reader->denominator);
-    if (reader->is_small) {
-        mpq_set_si(builder->value, reader->numerator, (unsigned long)reader->denominator);
-        mpq_canonicalize(builder->value);
-    }
     xd_get_fraction(builder, index, builder->spare);
-    (negated ? mpq_sub : mpq_add)(builder->spare, builder->spare, builder->value);
+    (negated ? mpq_sub : mpq_add)(builder->spare, builder->spare, xd_last_number(reader));
     return xd_put_fraction(builder, index, builder->spare);
 }

@@ -2,45 +2,71 @@
 #ifndef EXADET_READER_H
 #define EXADET_READER_H
 
+#include <string.h>
+
 #include "host/base/builder.h"
 #include "host/io/bytes.h"
+#include "host/io/unicode.h"
 
-enum { XD_FOLD = '\f' }; /* a blank that counts as a line: where a backslash joined two */
+enum { XD_FOLD = '\f' }; /* a blank that counts as a line: where two lines were joined */
 #define XD_BLANKS " \t\f"
 #define XD_SPACES " \t\f\n"
+#define XD_DIGITS "0123456789"
 
+/* What is logged if a reading succeeds: the first remark of each kind. */
+enum { XD_MOST_REMARKS = 6 };
 typedef struct {
-    char warning[2 * XD_MESSAGE_SIZE], ambiguity[2 * XD_MESSAGE_SIZE];
+    size_t count;
+    struct {
+        const char *kind; /* its format */
+        exadet_log_level level;
+        char text[2 * XD_MESSAGE_SIZE];
+    } kept[XD_MOST_REMARKS];
+    bool is_past_a_limit; /* so no other reading is worth its time */
 } xd_remarks;
 
-/* What has been seen while entries are read as polynomials. */
+/* What the wrappers around a matrix have told of it. */
 typedef struct {
-    bool is_optional; /* the text can also be read as numbers with names around them */
-    bool is_evident;  /* it is meant as polynomials, so their errors are the ones to show */
-    struct xd_polynomials *entries;
-    const char *first, *other; /* variables */
-    size_t length, uses;       /* of the first */
-    size_t room;
-    char exponent_letter; /* as in 2e+1 */
-    mpz_ptr coefficient;
-} xd_polynomial_text;
+    bool is_bare;      /* it has no header, labels or totals */
+    bool has_header;   /* as Markdown's first row is one */
+    bool is_literal;   /* rows end in semicolons, with no brackets around them all */
+    bool is_latex;     /* so braces are brackets */
+    size_t rows, cols; /* 0 unless they were stated */
+} xd_wrapping;
+
+/* What a blank means between the parts of an entry. */
+typedef enum {
+    XD_BLANKS_END,      /* the entry */
+    XD_BLANKS_SEPARATE, /* "x -1" is two entries, and "x - 1" is one */
+    XD_BLANKS_JOIN,     /* something else separates the entries */
+} xd_spacing;
 
 typedef struct {
     exadet_context *context;
+    const xd_read_options *options;
     xd_bytes *bytes;
     xd_builder *builder;
     xd_remarks *remarks;
+    struct xd_calculator *calculator;
+    struct xd_polynomial_text *polynomials; /* NULL while entries are numbers */
+    xd_wrapping wrapping;
+    bool is_graph;
+    bool is_guessing; /* the format, which was not named */
+
     const char *at;
     const char *delimiters; /* what may follow a number */
-    char point;             /* a second character that stands for the decimal point, or 0 */
+    xd_spacing spacing;
+    bool in_brackets;
+    bool in_r;  /* where 4L is an integer */
+    char point; /* a second character that stands for the decimal point, or 0 */
 
     /* The number that was read last: in these words, or else in builder->value. */
     bool is_small;
     int64_t numerator, denominator;
 
-    size_t expanded;                 /* the digits that exponents have stood for */
-    bool skipped_names;              /* a title, a header or labels */
-    xd_polynomial_text *polynomials; /* NULL while entries are numbers */
+    size_t expanded;    /* the digits that exponents have stood for */
+    bool skipped_names; /* a title, a header or labels */
+    bool is_plain;      /* a table that has only blanks between its cells */
 } xd_reader;
 
 void xd_set_text_message(const xd_reader *reader, const char *where, const char *format, ...)
@@ -50,13 +76,16 @@ void xd_set_text_message(const xd_reader *reader, const char *where, const char 
 #define XD_REFUSE(reader, where, ...)                                                              \
     (xd_set_text_message(reader, where, __VA_ARGS__), EXADET_ERROR_INPUT)
 
-/* Keeps the first remark of a level in the same form, to be logged if the file is read. */
-#define XD_REMARK(reader, kept, where, ...)                                                        \
-    ((kept)[0] ? (void)0                                                                           \
-               : (xd_set_text_message(reader, where, __VA_ARGS__),                                 \
-                  (void)snprintf(kept, sizeof(kept), "%s", (reader)->context->message)))
-#define XD_WARN(reader, ...) XD_REMARK(reader, (reader)->remarks->warning, __VA_ARGS__)
-#define XD_GUESS(reader, ...) XD_REMARK(reader, (reader)->remarks->ambiguity, __VA_ARGS__)
+/* The same for a limit on sizes. */
+#define XD_REFUSE_SIZE(reader, ...)                                                                \
+    ((reader)->remarks->is_past_a_limit = true, XD_REFUSE(reader, __VA_ARGS__))
+
+/* Keeps a remark in the same form. A guess is a warning only to those who take any shape, as the
+ * other reading is not square. */
+void xd_remark(const xd_reader *reader, exadet_log_level level, const char *where,
+               const char *format, ...) PRINTF_LIKE(4);
+#define XD_WARN(reader, ...) xd_remark(reader, EXADET_LOG_WARNING, __VA_ARGS__)
+#define XD_GUESS(reader, ...) xd_remark(reader, EXADET_LOG_AMBIGUITY, __VA_ARGS__)
 
 /* Text that is shortened and safe to print. */
 typedef struct {
@@ -83,8 +112,27 @@ static inline bool xd_is_blank(char c)
 
 static inline void xd_skip_blanks(xd_reader *reader)
 {
-    while (xd_is_blank(*reader->at))
-        reader->at++;
+    if (xd_is_blank(*reader->at) && xd_is_blank(*++reader->at))
+        reader->at += strspn(reader->at, XD_BLANKS);
+}
+
+static inline const char *xd_after_blanks(const char *at)
+{
+    while (xd_is_blank(*at))
+        at++;
+    return at;
+}
+
+static inline bool xd_starts_with(const char *at, const char *text)
+{
+    return strncmp(at, text, strlen(text)) == 0;
+}
+
+/* The start of the next line, or the end of the text. */
+static inline const char *xd_next_line(const char *at)
+{
+    at = strchrnul(at, '\n');
+    return at + (*at != 0);
 }
 
 /* Moves past these characters if they come next. */
@@ -100,6 +148,9 @@ bool xd_find_content(xd_reader *reader);
 /* The same, refusing a file that ends after `done` of the entries that it declared. */
 exadet_status xd_find_entry(xd_reader *reader, size_t done, size_t declared);
 exadet_status xd_end_entries(xd_reader *reader, size_t declared);
+
+/* For a format that a program writes, in which every line has its end. */
+void xd_warn_if_cut(const xd_reader *reader);
 
 /* Refuses anything more on the line; `what` was on it. */
 exadet_status xd_end_line(xd_reader *reader, const char *what);
@@ -119,20 +170,32 @@ exadet_status xd_set_shape(xd_reader *reader, size_t rows, size_t cols);
 /* Counts a row that brought the entries to `count`, and refuses one of another length. */
 exadet_status xd_end_row(xd_reader *reader, size_t *rows, size_t *cols, size_t count);
 
+/* Refuses a row that has reached `count` entries, if that is too many. */
+exadet_status xd_check_row_length(const xd_reader *reader, size_t count);
+
 /* Sets an entry to the last number, or adds that number or its negative to it. */
 exadet_status xd_put(xd_reader *reader, size_t index);
 exadet_status xd_add(xd_reader *reader, size_t row, size_t col, bool negated);
 
+/* Moves the last number into builder->value, if it is in the words. */
+mpq_ptr xd_last_number(xd_reader *reader);
+
+/* Whether a word is among `words`, in any case. A space follows each of those. */
+bool xd_is_one_of(const char *start, size_t length, const char *words);
+
 /* number.c */
 
-/* Reads an integer, a decimal or a fraction, which a delimiter must follow. */
+/* Reads an entry that is a number or an expression for one, which a delimiter must follow. */
 exadet_status xd_read_number(xd_reader *reader);
+
+/* Reads an integer or a decimal with no sign. Messages quote the entry, which begins at `start`. */
+exadet_status xd_read_literal(xd_reader *reader, const char *start);
+
+/* Refuses the entry that begins at `start`, with the likeliest cause. */
+exadet_status xd_explain_entry(const xd_reader *reader, const char *start);
 
 /* Whether a word is a name, and not a number or an attempt at one such as NaN. */
 bool xd_is_name(const char *start, size_t length);
-
-/* Whether it is among `words`, in any case. A space follows each of those. */
-bool xd_is_one_of(const char *start, size_t length, const char *words);
 
 /* bulk.c */
 
@@ -141,17 +204,20 @@ bool xd_is_one_of(const char *start, size_t length, const char *words);
  * last. */
 exadet_status xd_read_integers(xd_reader *reader, size_t *count, char separator, bool *after_entry);
 
+/* wrappers.c: blanks out what programs and documents put around a matrix, and notes what it told.
+ */
+exadet_status xd_unwrap(xd_reader *reader);
+
 /* The formats. Each test looks ahead from the start, on a copy of the reader. */
 typedef bool xd_format_test(xd_reader reader);
 typedef exadet_status xd_format_reader(xd_reader *reader);
 xd_format_test xd_is_npy, xd_is_matrix_market, xd_is_sms, xd_is_octave, xd_is_brackets, xd_is_signs,
-    xd_is_dense, xd_may_be_edges;
+    xd_is_digits, xd_is_dense, xd_is_dimacs, xd_is_graph6;
 xd_format_reader xd_read_npy, xd_read_matrix_market, xd_read_sms, xd_read_octave, xd_read_brackets,
-    xd_read_signs, xd_read_dense, xd_read_table, xd_read_rows, xd_read_edges;
+    xd_read_signs, xd_read_digits, xd_read_dense, xd_read_table, xd_read_rows, xd_read_edges,
+    xd_read_dimacs, xd_read_graph6;
 
-/* polynomial.c: one entry, and a whole matrix by the reader of a format. */
-exadet_status xd_read_polynomial(xd_reader *reader, size_t index, bool blanks_separate);
-exadet_status xd_read_polynomials(xd_reader *reader, xd_format_reader *read,
-                                  xd_polynomial_text *text);
+/* Whether the rest of a line has only the characters of graph6 and its relatives. */
+bool xd_is_graph6_line(const char *at);
 
 #endif

@@ -1,15 +1,18 @@
 /* A row on each line: plain, CSV or TSV, perhaps with a title, a header and row labels. */
 #include <string.h>
 
-#include "host/io/layout.h"
+#include "host/io/expression.h"
+#include "host/io/graph.h"
 
 typedef struct {
     xd_table_layout layout;
     const char *delimiters;
     size_t count, rows, cols;
     const char *with_dot, *with_comma; /* the first number with each kind of point */
-    size_t grouped;                    /* numbers such as 1.234 */
-    bool has_other_dots;
+    size_t grouped;                    /* numbers such as 1.234 and 1,234 */
+    bool has_other_points;
+    size_t *chosen, chosen_count, width; /* the columns to take, unless that is all of them */
+    const char **starts;                 /* of a row's cells, for those */
 } table;
 
 static bool is_strict(const table *sheet)
@@ -30,35 +33,44 @@ static bool row_is_over(xd_reader *reader)
 
 static exadet_status note_points(xd_reader *reader, table *sheet, const char *start)
 {
-    size_t length = (size_t)(reader->at - start);
-    if (!sheet->with_dot && memchr(start, '.', length))
-        sheet->with_dot = start;
-    if (!sheet->with_comma && memchr(start, ',', length))
-        sheet->with_comma = start;
+    const char *digits = start + (*start == '-'), *point = digits + strspn(digits, XD_DIGITS);
+    if (point >= reader->at || (*point != '.' && *point != ',') || reader->options->decimal)
+        return EXADET_OK;
+    const char **first = *point == '.' ? &sheet->with_dot : &sheet->with_comma;
+    *first = *first ? *first : start;
     if (sheet->with_dot && sheet->with_comma)
         return XD_REFUSE(reader, start,
-                         "decimal commas and points are mixed, so one may separate thousands");
-    const char *digits = start + (*start == '-'), *dot = memchr(start, '.', length);
+                         "decimal commas and points are mixed, so one may separate thousands; give "
+                         "--decimal comma or --decimal point");
     bool grouped =
-        dot && dot + 4 == reader->at && dot > digits && dot <= digits + 3 && *digits != '0';
+        point + 4 == reader->at && point > digits && point <= digits + 3 && *digits != '0';
     sheet->grouped += grouped;
-    sheet->has_other_dots |= dot && !grouped;
+    sheet->has_other_points |= !grouped;
     return EXADET_OK;
 }
 
-/* Where the decimal sign is a comma, 1.234 among small integers is a thousand and more. */
+/* Among small integers, 1.234 or 1,234 may be a thousand and more. */
 static exadet_status check_grouping(xd_reader *reader, const table *sheet)
 {
-    if (!sheet->grouped || sheet->has_other_dots || sheet->grouped == sheet->count)
+    const char *first = sheet->with_dot ? sheet->with_dot : sheet->with_comma;
+    char separator = sheet->layout.separator;
+    if (sheet->with_comma && separator == ';' && sheet->rows == 1 && !sheet->layout.header)
+        XD_WARN(
+            reader, first,
+            "this is read as one row with decimal commas; give --decimal comma or --decimal point");
+    if (!sheet->grouped || sheet->has_other_points ||
+        (sheet->grouped == sheet->count && sheet->with_dot))
         return EXADET_OK;
-    xd_quote number = xd_quote_text(sheet->with_dot, strcspn(sheet->with_dot, XD_SPACES ";\""));
-    if (sheet->layout.separator == ';')
-        return XD_REFUSE(reader, sheet->with_dot,
-                         "%s is ambiguous: remove thousands separators, or name the format "
-                         "'rows' for a decimal point",
+    xd_quote number = xd_quote_text(first, strcspn(first, XD_SPACES ";\""));
+    if (separator == ';' && sheet->with_dot)
+        return XD_REFUSE(reader, first,
+                         "%s is ambiguous: give --decimal point, or --decimal comma if points "
+                         "separate thousands",
                          number.text);
-    if (sheet->layout.separator == '\t')
-        XD_WARN(reader, sheet->with_dot, "the point in %s is read as a decimal point", number.text);
+    if (separator == '\t' || sheet->with_comma)
+        XD_WARN(reader, first,
+                "%s is read as having a decimal %s; give --decimal comma or --decimal point",
+                number.text, sheet->with_dot ? "point" : "comma");
     return EXADET_OK;
 }
 
@@ -74,10 +86,10 @@ static exadet_status read_cell(xd_reader *reader, table *sheet)
                                                           : XD_SPACES "\"'";
     reader->point =
         quote || sheet->layout.separator == ';' || sheet->layout.separator == '\t' ? ',' : 0;
-    if (reader->polynomials)
-        TRY(xd_read_polynomial(reader, sheet->count, !quote && !is_strict(sheet)));
-    else
-        TRY(xd_read_number(reader));
+    xd_spacing spacing = reader->spacing;
+    reader->spacing = quote ? XD_BLANKS_JOIN : spacing;
+    TRY(reader->polynomials ? xd_read_polynomial(reader, sheet->count) : xd_read_number(reader));
+    reader->spacing = spacing;
     reader->delimiters = sheet->delimiters;
     TRY(note_points(reader, sheet, start));
     if (quote) {
@@ -91,9 +103,36 @@ static exadet_status read_cell(xd_reader *reader, table *sheet)
     return reader->polynomials ? EXADET_OK : xd_put(reader, sheet->count - 1);
 }
 
+/* The other cells may hold anything. */
+static exadet_status read_chosen_cells(xd_reader *reader, table *sheet)
+{
+    char separator = sheet->layout.separator;
+    const char *end = strchrnul(reader->at, '\n');
+    for (size_t j = 0; j < sheet->width; j++) {
+        sheet->starts[j] = xd_line_is_over(reader) ? NULL : reader->at;
+        xd_next_cell(reader, separator, &(xd_table_cell){0});
+    }
+    if (!row_is_over(reader))
+        return XD_REFUSE(reader, end, "ragged rows: this one has more than %zu cells",
+                         sheet->width);
+    for (size_t j = 0; j < sheet->chosen_count; j++) {
+        if (!(reader->at = sheet->starts[sheet->chosen[j]]))
+            return XD_REFUSE(reader, end, "there is an empty cell, or the rows are ragged");
+        TRY(read_cell(reader, sheet));
+        if (separator != ' ' && *reader->at != separator && !xd_line_is_over(reader) &&
+            *reader->at != separator)
+            return XD_REFUSE(reader, end, "unexpected %s in a cell",
+                             xd_quote_word(reader->at).text);
+    }
+    reader->at = end;
+    return EXADET_OK;
+}
+
 static exadet_status read_row(xd_reader *reader, table *sheet)
 {
     char separator = sheet->layout.separator;
+    if (sheet->chosen)
+        return read_chosen_cells(reader, sheet);
     if (sheet->layout.has_labels)
         xd_next_cell(reader, separator, &(xd_table_cell){0});
     while (!row_is_over(reader)) {
@@ -103,6 +142,7 @@ static exadet_status read_row(xd_reader *reader, table *sheet)
             TRY(xd_read_integers(reader, &sheet->count, separator, &after_entry));
         if (!after_entry)
             TRY(read_cell(reader, sheet));
+        TRY(xd_check_row_length(reader, sheet->count - sheet->rows * sheet->cols));
         if (row_is_over(reader))
             break;
         bool spaced = xd_is_blank(*reader->at);
@@ -125,16 +165,33 @@ static bool has_empty_cell(const xd_reader *reader, const char *start, const cha
             (separator == '\t' && memmem(start, (size_t)(end - start), "\t\t", 2)));
 }
 
+static exadet_status choose_columns(xd_arena *arena, xd_reader line, table *sheet)
+{
+    xd_find_row(&line);
+    sheet->width = xd_count_cells(line, sheet->layout.separator, XD_MAX_SIDE);
+    if ((line.at = sheet->layout.header))
+        sheet->width =
+            xd_max(sheet->width, xd_count_cells(line, sheet->layout.separator, XD_MAX_SIDE));
+    TRY(XD_NEW(arena, &sheet->starts, sheet->width));
+    return xd_choose_columns(arena, &line, &sheet->layout, sheet->width, &sheet->chosen,
+                             &sheet->chosen_count);
+}
+
 static exadet_status read_rows(xd_reader *reader, table *sheet)
 {
+    XD_ARENA(arena, reader->context);
     char separator = sheet->layout.separator;
     reader->at = sheet->layout.data;
+    reader->is_plain = separator == ' ';
+    reader->spacing = is_strict(sheet) && reader->polynomials ? XD_BLANKS_JOIN : XD_BLANKS_SEPARATE;
+    if (reader->options->columns[0])
+        TRY(choose_columns(&arena, *reader, sheet));
     reader->delimiters = sheet->delimiters = separator == ';'    ? XD_SPACES ";"
                                              : separator == '\t' ? XD_SPACES
                                                                  : XD_SPACES ",;";
     TRY(xd_begin_matrix(reader, 0, 0, 0));
     for (const char *gap = NULL; xd_find_row(reader);) {
-        if (sheet->rows == 2 && !sheet->layout.has_labels && !reader->polynomials)
+        if (sheet->rows == 2 && !sheet->layout.has_labels && !sheet->chosen && !reader->polynomials)
             TRY(xd_read_bulk(reader, separator, sheet->cols, &sheet->rows, &sheet->count));
         if (!xd_find_row(reader))
             break;
@@ -153,6 +210,10 @@ static exadet_status read_rows(xd_reader *reader, table *sheet)
         return XD_REFUSE(reader, reader->at, "the file is empty: it holds no matrix");
     if (reader->polynomials && separator == ' ' && !reader->polynomials->is_evident)
         return EXADET_ERROR_INPUT; /* a word among plain rows is likelier a mistake */
+    if (sheet->layout.order && sheet->rows != sheet->layout.order)
+        return XD_REFUSE(reader, reader->at,
+                         "the first line gives the order %zu, but %zu rows follow",
+                         sheet->layout.order, sheet->rows);
     return xd_set_shape(reader, sheet->rows, sheet->cols);
 }
 
@@ -170,17 +231,11 @@ exadet_status xd_read_rows(xd_reader *reader)
 {
     while (reader->polynomials && xd_find_row(reader) && is_prose(reader->at))
         reader->at = strchrnul(reader->at, '\n');
-    return read_rows(reader, &(table){xd_find_layout(*reader, false)});
-}
-
-/* Whether these entries are first, first + 1, and so on. */
-static bool counts_up(const xd_builder *builder, size_t count, size_t step, int64_t first)
-{
-    for (size_t i = 0; i < count; i++)
-        if (xd_cell(builder->matrix, i * step) != first + (int64_t)i ||
-            (i * step < builder->filled && xd_cell(builder->denominators, i * step)))
-            return false;
-    return true;
+    table sheet = {xd_find_layout(*reader, false)};
+    TRY(read_rows(reader, &sheet));
+    return reader->options->totals == XD_YES && !reader->polynomials
+               ? xd_check_totals(reader, &sheet.layout)
+               : EXADET_OK;
 }
 
 /* "rows columns count", and then that many lines of "row column value". */
@@ -200,31 +255,24 @@ static bool are_triples(const exadet_matrix *matrix)
 exadet_status xd_read_table(xd_reader *reader)
 {
     table sheet = {xd_find_layout(*reader, true)};
-    xd_builder *builder = reader->builder;
+    const xd_builder *builder = reader->builder;
     xd_reader top = *reader;
     xd_find_row(&top);
     reader->skipped_names = sheet.layout.has_labels || sheet.layout.data > top.at;
     TRY(read_rows(reader, &sheet));
     TRY(check_grouping(reader, &sheet));
-    const char *first = sheet.layout.data + strspn(sheet.layout.data, XD_SPACES);
-    if (sheet.layout.has_labels)
+    TRY(xd_check_borders(reader, &sheet.layout));
+    if (reader->is_graph)
+        TRY(xd_name_vertices_by_table(reader, &sheet.layout));
+    if (sheet.layout.has_labels || sheet.layout.order || reader->options->columns[0] ||
+        !are_triples(builder->matrix))
         return EXADET_OK;
-
-    if (sheet.layout.has_header && sheet.cols == sheet.rows + 1 &&
-        (counts_up(builder, sheet.rows, sheet.cols, 0) ||
-         counts_up(builder, sheet.rows, sheet.cols, 1))) {
-        XD_GUESS(reader, first, "the first column is read as row labels");
-        xd_drop_lines(builder, 0, 1);
-    } else if (!sheet.layout.has_header && sheet.layout.separator != ' ' && sheet.cols > 1 &&
-               sheet.rows == sheet.cols + 1 && counts_up(builder, sheet.cols, 1, 0)) {
-        XD_GUESS(reader, first, "the first row is read as a header");
-        xd_drop_lines(builder, 1, 0);
-    } else if (are_triples(builder->matrix)) {
-        if (sheet.rows != 3)
-            return XD_REFUSE(reader, first,
-                             "these are triples with no banner, and may be one triangle of a "
-                             "symmetric matrix; add a %%%%MatrixMarket line");
-        XD_WARN(reader, first, "this is read as a 3 x 3 matrix, not as triples with no banner");
-    }
+    const char *first = sheet.layout.data + strspn(sheet.layout.data, XD_SPACES);
+    if (builder->matrix->rows != 3)
+        return XD_REFUSE(reader, first,
+                         "these are triples with no banner, and may be one triangle of a "
+                         "symmetric matrix; add a %%%%MatrixMarket line");
+    XD_WARN(reader, first,
+            "this is read as a 3 x 3 matrix, not as triples with no banner; give --format rows");
     return EXADET_OK;
 }

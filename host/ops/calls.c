@@ -259,18 +259,44 @@ exadet_status exadet_smith(exadet_context *context, exadet_matrix **factors,
     return xd_call_for_matrix(context, factors, &call);
 }
 
+/* A tree has n - 1 edges, so weights L times as large make the count L^(n-1) times as large. */
 static exadet_status trees_body(xd_job *job, xd_arena *arena, const xd_call *call,
                                 exadet_matrix **result)
 {
+    const exadet_matrix *adjacency;
     mpz_ptr count;
-    TRY(xd_new_integers(arena, &count, 1));
-    TRY(xd_count_trees(job, count, call->a));
-    return xd_new_list(arena, result, count, 1);
+    TRY(xd_new_integers(arena, &count, 2));
+    mpz_ptr multiple = count + 1;
+    TRY(xd_as_integers(arena, &adjacency, multiple, call->a));
+    TRY(xd_count_trees(job, count, adjacency, call->extra));
+    TRY(xd_new_list(arena, result, count, 1));
+    mpz_pow_ui(multiple, multiple, adjacency->rows - 1);
+    return xd_divide_columns(job->context, *result, multiple, 0);
+}
+
+static xd_call trees_call(const exadet_matrix *adjacency, unsigned needs, const size_t *root)
+{
+    return (xd_call){.name = "counting trees",
+                     .body = trees_body,
+                     .a = adjacency,
+                     .needs = XD_ONLY_SQUARE | XD_MAY_GUESS | needs,
+                     .methods = ~0U,
+                     .extra = root};
 }
 
 exadet_status exadet_trees(exadet_context *context, mpz_t count, const exadet_matrix *adjacency)
 {
-    xd_call call = {"counting trees", trees_body, adjacency,
-                    .needs = XD_ONLY_SQUARE | XD_ONLY_INTEGERS | XD_MAY_GUESS, .methods = ~0U};
+    xd_call call = trees_call(adjacency, XD_ONLY_INTEGERS, NULL);
     return xd_call_for_integer(context, count, &call);
+}
+
+exadet_status exadet_trees_fraction(exadet_context *context, mpq_t count,
+                                    const exadet_matrix *adjacency, const size_t *root)
+{
+    xd_call call = trees_call(adjacency, 0, root);
+    exadet_matrix *found;
+    TRY(xd_call_for_matrix(context, &found, &call));
+    exadet_status status = exadet_matrix_fraction(context, count, found, 0, 0);
+    exadet_matrix_destroy(found);
+    return status;
 }

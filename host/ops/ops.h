@@ -45,6 +45,9 @@ exadet_status xd_adjugate(xd_job *job, xd_arena *arena, exadet_matrix **result,
                           const exadet_matrix *matrix);
 exadet_status xd_smith(xd_job *job, xd_arena *arena, exadet_matrix **result,
                        const exadet_matrix *matrix);
-exadet_status xd_count_trees(xd_job *job, mpz_t count, const exadet_matrix *adjacency);
+
+/* The spanning trees, or with a root the arborescences that lead away from it. */
+exadet_status xd_count_trees(xd_job *job, mpz_t count, const exadet_matrix *adjacency,
+                             const size_t *root);
 
 #endif

@@ -13,7 +13,7 @@ enum { OVER_FIELD = XD_ANY_POLYNOMIALS | XD_NEEDS_MODULUS | XD_NEEDS_PRIME };
 static exadet_status load(xd_field *field, xd_poly *poly, const exadet_matrix *matrix)
 {
     if (matrix->denominators)
-        TRY(xd_as_residues(field->arena, &matrix, matrix, field->constants.value, false));
+        TRY(xd_balance_coefficients(field->arena, &matrix, matrix, field->constants.value));
     return xd_poly_load(field, field->arena, poly, matrix);
 }
 
@@ -34,22 +34,51 @@ static exadet_status open_field(xd_job *job, xd_arena *arena, xd_field *field, x
     return load(field, a, call->a);
 }
 
+/* Rows were scaled to make them polynomials over the integers, so the result is scaled back. */
 static exadet_status det_body(xd_job *job, xd_arena *arena, const xd_call *call,
                               exadet_matrix **result)
 {
-    return xd_det_of_polynomials(job, arena, result, call->a, call->modulus);
+    long *lowest = *(long *const *)call->extra;
+    mpz_ptr denominator;
+    TRY(xd_new_integers(arena, &denominator, 1));
+    TRY(xd_det_of_polynomials(job, arena, result, call->a, call->modulus));
+    mpz_set_ui(denominator, 1);
+    if (!call->modulus)
+        xd_multiply_denominators(denominator, call->a);
+    *lowest = 0;
+    for (size_t row = 0; row < call->a->rows; row++)
+        *lowest += xd_power_of_row(call->a, row);
+    return xd_as_laurent(arena, result, lowest, denominator);
+}
+
+/* Without `lowest`, negative powers are refused. */
+static exadet_status find_det(exadet_context *context, exadet_matrix **coefficients, long *lowest,
+                              const exadet_matrix *matrix, mpz_srcptr modulus)
+{
+    long power = 0;
+    xd_call call = {.name = "the determinant of polynomials",
+                    .body = det_body,
+                    .a = matrix,
+                    .modulus = modulus,
+                    .needs = XD_ANY_POLYNOMIALS | XD_ONLY_SQUARE | (lowest ? XD_ANY_POWERS : 0),
+                    .methods = 1U << XD_KERNEL | 1U << XD_EVALUATION,
+                    .extra = &(long *){&power}};
+    TRY(xd_call_for_matrix(context, coefficients, &call));
+    if (lowest)
+        *lowest = power;
+    return EXADET_OK;
 }
 
 exadet_status exadet_polynomial_det(exadet_context *context, exadet_matrix **coefficients,
                                     const exadet_matrix *matrix, mpz_srcptr modulus)
 {
-    xd_call call = {"the determinant of polynomials",
-                    det_body,
-                    matrix,
-                    .modulus = modulus,
-                    .needs = XD_ANY_POLYNOMIALS | XD_ONLY_SQUARE | XD_ONLY_INTEGERS,
-                    .methods = 1U << XD_KERNEL | 1U << XD_EVALUATION};
-    return xd_call_for_matrix(context, coefficients, &call);
+    return find_det(context, coefficients, NULL, matrix, modulus);
+}
+
+exadet_status exadet_laurent_det(exadet_context *context, exadet_matrix **coefficients,
+                                 long *lowest, const exadet_matrix *matrix, mpz_srcptr modulus)
+{
+    return find_det(context, coefficients, lowest, matrix, modulus);
 }
 
 static exadet_status multiply_body(xd_job *job, xd_arena *arena, const xd_call *call,

@@ -20,6 +20,7 @@ typedef struct {
 typedef struct {
     PyObject base;
     exadet_matrix *matrix;
+    long lowest; /* if it is the coefficients of a polynomial: the power of the first */
 } matrix_object;
 
 extern PyTypeObject CONTEXT_TYPE, MATRIX_TYPE;
@@ -41,11 +42,12 @@ PyObject *number_to_python(mpq_srcptr from, PyObject *fraction);
 
 /* matrices.c */
 PyObject *wrap_matrix(exadet_matrix *matrix); /* which it takes over */
+PyObject *wrap_coefficients(exadet_matrix *matrix, long lowest);
 bool type_of_buffer(const Py_buffer *view, int dimensions, exadet_type *type, ptrdiff_t *strides);
 
 /* The methods of a context. */
 typedef PyObject *context_method(PyObject *self, PyObject *arguments);
-context_method matrix_from_buffer, matrix_from_entries, matrix_from_terms, matrix_from_file, row_of,
-    polynomial_of, run_operation, run_batch;
+context_method matrix_from_buffer, matrix_from_entries, matrix_from_terms, matrix_from_file,
+    set_read_option, row_of, polynomial_of, run_operation, run_batch;
 
 #endif

@@ -122,6 +122,7 @@ static PyMethodDef METHODS[] = {{"from_buffer", matrix_from_buffer, METH_VARARGS
                                 {"from_entries", matrix_from_entries, METH_VARARGS},
                                 {"from_terms", matrix_from_terms, METH_VARARGS},
                                 {"from_file", matrix_from_file, METH_VARARGS},
+                                {"set_read_option", set_read_option, METH_VARARGS},
                                 {"row", row_of, METH_VARARGS},
                                 {"polynomial", polynomial_of, METH_VARARGS},
                                 {"run", run_operation, METH_VARARGS},

@@ -21,7 +21,14 @@ static PyObject *has_polynomials(PyObject *self, void *closure)
                            EXADET_POLYNOMIALS);
 }
 
-static PyGetSetDef PROPERTIES[] = {{"shape", shape_of}, {"has_polynomials", has_polynomials}, {0}};
+static PyObject *lowest_power(PyObject *self, void *closure)
+{
+    (void)closure;
+    return PyLong_FromLong(((matrix_object *)self)->lowest);
+}
+
+static PyGetSetDef PROPERTIES[] = {
+    {"shape", shape_of}, {"has_polynomials", has_polynomials}, {"lowest_power", lowest_power}, {0}};
 
 PyTypeObject MATRIX_TYPE = {
     .ob_base = PyVarObject_HEAD_INIT(NULL, 0).tp_name = "exadet._core.Handle",
@@ -31,14 +38,21 @@ PyTypeObject MATRIX_TYPE = {
     .tp_getset = PROPERTIES,
 };
 
-PyObject *wrap_matrix(exadet_matrix *matrix)
+PyObject *wrap_coefficients(exadet_matrix *matrix, long lowest)
 {
     matrix_object *self = PyErr_Occurred() ? NULL : PyObject_New(matrix_object, &MATRIX_TYPE);
-    if (self)
-        self->matrix = matrix;
-    else
+    if (!self) {
         exadet_matrix_destroy(matrix);
-    return (PyObject *)self;
+        return NULL;
+    }
+    self->matrix = matrix;
+    self->lowest = lowest;
+    return &self->base;
+}
+
+PyObject *wrap_matrix(exadet_matrix *matrix)
+{
+    return wrap_coefficients(matrix, 0);
 }
 
 bool type_of_buffer(const Py_buffer *view, int dimensions, exadet_type *type, ptrdiff_t *strides)
@@ -159,6 +173,22 @@ PyObject *matrix_from_terms(PyObject *object, PyObject *arguments)
     return wrap_matrix(matrix);
 }
 
+/* Opening a pipe waits for its writer, and a signal may come meanwhile. */
+static FILE *open_file(context_object *self, const char *path)
+{
+    for (;;) {
+        begin_call(self);
+        FILE *stream = fopen(path, "rbe");
+        int cause = errno;
+        end_call(self, EXADET_OK);
+        errno = cause;
+        if (!stream && cause != EINTR)
+            PyErr_SetFromErrnoWithFilename(PyExc_OSError, path);
+        if (stream || cause != EINTR || PyErr_CheckSignals() != 0)
+            return stream;
+    }
+}
+
 PyObject *matrix_from_file(PyObject *object, PyObject *arguments)
 {
     context_object *self = (context_object *)object;
@@ -167,17 +197,22 @@ PyObject *matrix_from_file(PyObject *object, PyObject *arguments)
     if (!PyArg_ParseTuple(arguments, "ys", &path, &format) ||
         !succeeded(self, exadet_set_format(self->context, format)))
         return NULL;
-    begin_call(self);
-    FILE *stream = fopen(path, "rbe");
-    int cause = errno;
-    end_call(self,
-             stream ? exadet_matrix_read_stream(self->context, &matrix, stream, path) : EXADET_OK);
-    if (!stream) {
-        errno = cause;
-        return PyErr_SetFromErrnoWithFilename(PyExc_OSError, path);
-    }
+    FILE *stream = open_file(self, path);
+    if (!stream)
+        return NULL;
+    CALL(self, exadet_matrix_read_stream(self->context, &matrix, stream, path));
     (void)fclose(stream);
     return wrap_matrix(matrix);
+}
+
+PyObject *set_read_option(PyObject *object, PyObject *arguments)
+{
+    context_object *self = (context_object *)object;
+    const char *name, *value;
+    if (!PyArg_ParseTuple(arguments, "sz", &name, &value) ||
+        !succeeded(self, exadet_set_read_option(self->context, name, value)))
+        return NULL;
+    Py_RETURN_NONE;
 }
 
 PyObject *row_of(PyObject *object, PyObject *arguments)
@@ -211,9 +246,10 @@ PyObject *polynomial_of(PyObject *object, PyObject *arguments)
     matrix_object *handle;
     Py_ssize_t row, column;
     exadet_matrix *coefficients;
+    long lowest = 0;
     if (!PyArg_ParseTuple(arguments, "O!nn", &MATRIX_TYPE, &handle, &row, &column))
         return NULL;
-    succeeded(self, exadet_matrix_polynomial(self->context, &coefficients, handle->matrix,
-                                             (size_t)row, (size_t)column));
-    return wrap_matrix(coefficients);
+    succeeded(self, exadet_matrix_laurent(self->context, &coefficients, &lowest, handle->matrix,
+                                          (size_t)row, (size_t)column));
+    return wrap_coefficients(coefficients, lowest);
 }

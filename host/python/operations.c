@@ -6,6 +6,8 @@ typedef struct {
     const exadet_matrix *a, *b;
     mpz_srcptr modulus;
     size_t order;
+    const size_t *root; /* or NULL */
+    long lowest;        /* power, of a polynomial that is found */
     const int64_t *shifts;
     exadet_matrix *found; /* or else the result is the number */
     mpq_t number;
@@ -20,7 +22,7 @@ static exadet_status find_number(exadet_context *context, request *call)
         return call->modulus ? exadet_det_mod(context, integer, call->a, call->modulus)
                              : exadet_det_fraction(context, call->number, call->a);
     if (strcmp(call->name, "trees") == 0)
-        return exadet_trees(context, integer, call->a);
+        return exadet_trees_fraction(context, call->number, call->a, call->root);
     exadet_status status = strcmp(call->name, "sign") == 0
                                ? exadet_sign(context, &sign, call->a)
                                : exadet_rank(context, &rank, call->a, call->modulus);
@@ -32,7 +34,7 @@ static exadet_status compute(exadet_context *context, request *call)
 {
     exadet_matrix **found = &call->found;
     if (strcmp(call->name, "det") == 0 && exadet_matrix_kind(call->a) == EXADET_POLYNOMIALS)
-        return exadet_polynomial_det(context, found, call->a, call->modulus);
+        return exadet_laurent_det(context, found, &call->lowest, call->a, call->modulus);
     if (strcmp(call->name, "charpoly") == 0)
         return exadet_charpoly(context, found, call->a, call->modulus);
     if (strcmp(call->name, "adjugate") == 0)
@@ -51,16 +53,29 @@ static exadet_status compute(exadet_context *context, request *call)
     return find_number(context, call);
 }
 
+/* A vertex is a name or an index. */
+static bool find_row(context_object *self, size_t *row, const exadet_matrix *matrix,
+                     PyObject *vertex)
+{
+    if (!PyUnicode_Check(vertex)) {
+        *row = (size_t)PyNumber_AsSsize_t(vertex, PyExc_ValueError);
+        return !PyErr_Occurred();
+    }
+    const char *name = PyUnicode_AsUTF8(vertex);
+    return name && succeeded(self, exadet_matrix_vertex(self->context, row, matrix, name));
+}
+
 /* The shifts are a buffer of int64, which is empty or has one for each row. */
 PyObject *run_operation(PyObject *object, PyObject *arguments)
 {
     context_object *self = (context_object *)object;
     matrix_object *a, *b;
-    PyObject *modulus, *fraction, *result = NULL;
+    PyObject *modulus, *fraction, *vertex, *result = NULL;
+    size_t root = 0;
     Py_buffer shifts;
     request call = {0};
-    if (!PyArg_ParseTuple(arguments, "sO!O!OOky*", &call.name, &MATRIX_TYPE, &a, &MATRIX_TYPE, &b,
-                          &modulus, &fraction, &call.order, &shifts))
+    if (!PyArg_ParseTuple(arguments, "sO!O!OOky*O", &call.name, &MATRIX_TYPE, &a, &MATRIX_TYPE, &b,
+                          &modulus, &fraction, &call.order, &shifts, &vertex))
         return NULL;
     mpz_t value;
     mpz_init(value);
@@ -68,13 +83,15 @@ PyObject *run_operation(PyObject *object, PyObject *arguments)
     call.a = a->matrix;
     call.b = b->matrix;
     call.modulus = modulus == Py_None ? NULL : value;
+    call.root = vertex == Py_None ? NULL : &root;
     call.shifts = shifts.len ? shifts.buf : NULL;
     if (shifts.len && (size_t)shifts.len != exadet_matrix_rows(call.a) * sizeof *call.shifts)
         PyErr_SetString(PyExc_ValueError, "there must be a shift for each row");
-    else if (!call.modulus || integer_from_python(value, modulus))
+    else if ((!call.modulus || integer_from_python(value, modulus)) &&
+             (!call.root || find_row(self, &root, call.a, vertex)))
         CALL(self, compute(self->context, &call));
     if (call.found)
-        result = wrap_matrix(call.found);
+        result = wrap_coefficients(call.found, call.lowest);
     else if (!PyErr_Occurred())
         result = number_to_python(call.number, fraction);
     mpq_clear(call.number);

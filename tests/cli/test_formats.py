@@ -26,9 +26,9 @@ class Accepted(Case):
             "1 -2\n30 4\n",
             "# comment\n\n  +1\t-2 \r\n030 4.0 % more\r\n\r\n",
             "1 -2\r3e1 400e-2",
-            GENERAL + "% comment\n\n2 2 5\n1 1 1\n1 2 -2\n2 1 10\n2 2 4\n2 1 20",
+            GENERAL + "% comment\n\n2 2 5\n1 1 1\n1 2 -2\n2 1 10\n2 2 4\n2 1 20\n",
             "%matrixmarket MATRIX Array Real General\n2 2\n1\n30\n-2\n4\n",
-            "% comment\n2 2 M\n1 1 1\n1 2 -2\n2 1 30\n2 2 4\n0 0 0",
+            "% comment\n2 2 M\n1 1 1\n1 2 -2\n2 1 30\n2 2 4\n0 0 0\n",
             gzip.compress(b"1 -2\n") + gzip.compress(b"30 4\n"),
             *(
                 "1 \u22122\r\n30\u00a04".encode(e)
@@ -246,7 +246,7 @@ class Refused(Case):
         self.assert_refused("[[1\\\n0, 2],\n[3, 4}]", 3, "unexpected")
         self.assert_refused("[1, 2 -3; 4, 5]", 1, "mixed")
         self.assert_refused("[[1]] [[2]]", 1, "after the matrix")
-        self.assert_refused("matrix(GF(7), [[1]])", 1, "not a constructor")
+        self.assert_refused("matrix(GF(7), [[1]])", 1, "need --mod 7")
         self.assert_refused("matrix(2, 2, [1, 2, 3])", 1, "do not fill")
 
     def test_octave(self):

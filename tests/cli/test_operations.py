@@ -73,7 +73,6 @@ class Operations(Case):
             ("0 1 {'weight': 4}\n1 0 {'weight': 1}\n", 5),
             ("1 2\n2 3\n", 1),
             ("0 7\n7 0\n", 7),
-            ("1 2\n3 4\n", 0),
             ("0", 1),
         ]:
             self.assertEqual(self.output("trees", "-", stdin=content), f"{count}\n")
@@ -83,7 +82,6 @@ class Operations(Case):
         path.write_text("1\n2\n")
         for status, words, content, *arguments in [
             (1, "needs integer entries", "1/2", "smith", "-"),
-            (1, "needs integer entries", "0 1/2\n1/2 0\n", "trees", "-"),
             (1, "not symmetric", "[0,1;2,0]", "trees", "-"),
             (1, "not a Laplacian", "[1,-1;-1,1]", "trees", "-"),
             (1, "not square", "1 2 3", "charpoly", "-"),

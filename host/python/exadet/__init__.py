@@ -20,15 +20,17 @@ from typing import TYPE_CHECKING, Any
 from . import _core
 from ._inputs import as_plain_array, dimensions, handle_of, is_array
 from ._options import Options, context_for, whole_number
-from ._types import Matrix, Number, Polynomial, rows_of
+from ._reading import ReadOptions, reading
+from ._types import LaurentPolynomial, Matrix, Number, Polynomial, polynomial_of, rows_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 __version__ = _core.version
 __all__ = [
-    "Matrix", "Options", "Polynomial", "adjugate", "approximant", "charpoly", "det", "mul", "rank",
-    "read", "reduce", "sign", "smith", "solve", "trees",
+    "LaurentPolynomial", "Matrix", "Options", "Polynomial", "ReadOptions", "adjugate",
+    "approximant", "charpoly", "det", "mul", "rank", "read", "reduce", "sign", "smith", "solve",
+    "trees",
 ]  # fmt: skip
 
 
@@ -39,8 +41,9 @@ def _run(
     options: Options,
     order: int = 0,
     shifts: Sequence[int] = (),
+    root: int | str | None = None,
 ) -> Any:
-    """A number, or a list of rows."""
+    """A number, a determinant that is a polynomial, or a list of rows."""
     checkpoint = options.get("checkpoint")
     with context_for(options) as context:
         handles = [handle_of(context, matrix) for matrix in matrices]
@@ -50,9 +53,9 @@ def _run(
         ):
             raise ValueError("a checkpoint is for det and charpoly, of numbers and with no modulus")
         modulus = None if mod is None else operator.index(mod)
-        result = context.run(name, a, b, modulus, Fraction, order, array.array("q", shifts))
+        result = context.run(name, a, b, modulus, Fraction, order, array.array("q", shifts), root)
         if isinstance(result, _core.Handle):
-            result = rows_of(context, result)
+            result = (polynomial_of if name == "det" else rows_of)(context, result)
     if checkpoint is not None:
         with contextlib.suppress(FileNotFoundError):
             os.remove(os.path.realpath(checkpoint))
@@ -68,12 +71,15 @@ def _det_of_each(stack: Any, mod: int | None, options: Options) -> list[Any]:
     return [det(matrix, mod=mod, **options) for matrix in stack]
 
 
-def read(path: str | os.PathLike[str], *, format: str = "auto") -> Matrix:
+def read(
+    path: str | os.PathLike[str], *, format: str = "auto", **options: Unpack[ReadOptions]
+) -> Matrix:
     """The matrix in a file, in any format that the command reads.
 
-    For `trees`, `format="graph"` takes edge lists too.
+    For `trees`, `format="graph"` takes edge lists too. The keywords of `ReadOptions` settle what
+    would otherwise be guessed.
     """
-    with context_for({}) as context:
+    with context_for({}) as context, reading(context, options):
         return Matrix(context.from_file(os.fsencode(path), format))
 
 
@@ -87,8 +93,7 @@ def det(a: Any, *, mod: int | None = None, **options: Unpack[Options]) -> Any:
     """
     if dimensions(a) == 3:
         return _det_of_each(a, mod, options)
-    result = _run("det", [a], mod, options)
-    return Polynomial(result[0]) if isinstance(result, list) else result
+    return _run("det", [a], mod, options)
 
 
 def sign(a: Any, **options: Unpack[Options]) -> int:
@@ -127,9 +132,13 @@ def smith(a: Any, **options: Unpack[Options]) -> list[int]:
     return list(_run("smith", [a], None, options)[0])
 
 
-def trees(adjacency: Any, **options: Unpack[Options]) -> int:
-    """The number of spanning trees of a graph. A weight counts as that many edges."""
-    return int(_run("trees", [adjacency], None, options))
+def trees(adjacency: Any, *, root: int | str | None = None, **options: Unpack[Options]) -> Any:
+    """The number of spanning trees of a graph: an int, or with fractional weights a Fraction.
+
+    A weight counts as that many edges. With `root`, entry (i, j) is an edge from i to j, and the
+    trees lead away from the root. That is the index of a row, or a vertex's name in a file.
+    """
+    return _run("trees", [adjacency], None, options, root=root)
 
 
 def mul(a: Any, b: Any, *, mod: int, **options: Unpack[Options]) -> list[list[Polynomial]]:

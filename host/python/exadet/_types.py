@@ -1,6 +1,7 @@
 """What the operations return, beside numbers and lists."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, overload
 
@@ -22,11 +23,27 @@ class Polynomial(list[Number]):
         return f"Polynomial({super().__repr__()})"
 
 
+@dataclass(frozen=True)
+class LaurentPolynomial:
+    """A polynomial with negative powers: its coefficients, from `lowest_power` up."""
+
+    __module__ = "exadet"
+    coefficients: tuple[Number, ...]
+    lowest_power: int
+
+
+def polynomial_of(context: Context, handle: Handle) -> Polynomial | LaurentPolynomial:
+    coefficients = context.row(handle, 0, Fraction)
+    if handle.lowest_power:
+        return LaurentPolynomial(tuple(coefficients), handle.lowest_power)
+    return Polynomial(coefficients)
+
+
 def row_of(context: Context, handle: Handle, row: int) -> list[Any]:
     if not handle.has_polynomials:
         return context.row(handle, row, Fraction)
     entries = (context.polynomial(handle, row, column) for column in range(handle.shape[1]))
-    return [Polynomial(context.row(entry, 0, Fraction)) for entry in entries]
+    return [polynomial_of(context, entry) for entry in entries]
 
 
 def rows_of(context: Context, handle: Handle) -> list[list[Any]]:

@@ -1,0 +1,62 @@
+/* The options that settle what reading would otherwise guess. */
+#include "host/io/reader.h"
+
+enum {
+    HEADER,
+    LABELS,
+    TOTALS,
+    DIRECTED,
+    BOTH_WAYS,
+    DECIMAL,
+    NAMES,
+    COLUMNS,
+    VARIABLE,
+    MODULUS,
+    OPTION_COUNT
+};
+
+static exadet_status set_text(exadet_context *context, char *text, size_t size, const char *name,
+                              const char *value)
+{
+    if (strlen(value) >= size)
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
+                       "the option '%s' is past the limit of %zu bytes", name, size - 1);
+    memcpy(text, value, strlen(value) + 1);
+    return EXADET_OK;
+}
+
+exadet_status exadet_set_read_option(exadet_context *context, const char *name, const char *value)
+{
+    static const char *const OPTIONS[] = {"header",  "labels", "totals",  "directed", "both-ways",
+                                          "decimal", "names",  "columns", "variable", "mod"};
+    static const char *const ANSWERS[] = {"auto", "yes", "no"},
+                             *const SIGNS[] = {"auto", "comma", "point"},
+                             *const MATCHES[] = {"auto", "exact", "any-case"};
+    xd_read_options *options = &context->reading;
+    size_t which, *const choices[] = {&options->header,   &options->labels,    &options->totals,
+                                      &options->directed, &options->both_ways, &options->decimal,
+                                      &options->names};
+    TRY(xd_choose(context, &which, name, OPTIONS, OPTION_COUNT, "option of reading"));
+    if (which < COLUMNS) {
+        char kind[32];
+        (void)snprintf(kind, sizeof kind, "value of --%s", name);
+        return xd_choose(context, choices[which], value ? value : "auto",
+                         which == DECIMAL ? SIGNS
+                         : which == NAMES ? MATCHES
+                                          : ANSWERS,
+                         3, kind);
+    }
+    value = !value || strcmp(value, "auto") == 0 ? "" : value;
+    if (which == COLUMNS)
+        return set_text(context, options->columns, sizeof options->columns, name, value);
+    if (which == VARIABLE && value[xd_name_length(value)])
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%s cannot be the name of a variable",
+                       xd_quote_word(value).text);
+    if (which == VARIABLE)
+        return set_text(context, options->variable, sizeof options->variable, name, value);
+    if (value[strspn(value, XD_DIGITS)])
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the modulus must be in decimal, not %s",
+                       xd_quote_word(value).text);
+    mpz_set_str(options->modulus, *value ? value : "0", 10);
+    return EXADET_OK;
+}

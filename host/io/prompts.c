@@ -1,0 +1,119 @@
+/* Text that was pasted from an interpreter: statements after prompts, each perhaps with its output.
+ * The matrix is the one that was typed in, or else the one that was printed. */
+#include "host/io/wrappers.h"
+
+/* In these, # stands for digits. */
+static const char *const INPUT[] = {
+    "sage: ", "gap> ", ">>> ",        "julia> ",    "In [#]: ", "In[#]:= ", "(%i#) ", "i# : ",
+    "? ",     "gp > ", "(#:#) gp > ", "octave:#> ", "magma> ",  ">> ",      "> ",     NULL};
+static const char *const CONTINUATION[] = {"....: ", "...: ", "... ", "> ", "+ ", NULL};
+static const char *const OUTPUT[] = {"Out[#]:", "Out[#]=", "Out[#]//MatrixForm=", "(%o#)", NULL};
+
+/* The end of one of these prompts at the start of a line, or NULL. */
+static const char *after_prompt(const char *line, const char *const *prompts)
+{
+    for (line = xd_after_blanks(line); *prompts; prompts++) {
+        const char *at = line, *wanted = *prompts;
+        for (; *wanted == '#' ? xd_is_digit(*at) : *wanted && *wanted == *at; wanted++)
+            at += *wanted == '#' ? strspn(at, XD_DIGITS) : 1;
+        if (!*wanted || (strcmp(wanted, " ") == 0 && strchr("\n", *at)))
+            return at;
+    }
+    return NULL;
+}
+
+typedef struct {
+    const char *input, *output, *end;
+} statement;
+
+static ptrdiff_t count_open_brackets(const char *line)
+{
+    ptrdiff_t open = 0;
+    while (!strchr("\n", *(line += strcspn(line, "[{(]})\n"))))
+        open += strchr("[{(", *line++) ? 1 : -1;
+    return open;
+}
+
+/* The input goes on while brackets are open. This blanks out the statement's prompts. */
+static statement take_statement(const xd_reader *reader, const char *line)
+{
+    statement found = {after_prompt(line, INPUT)};
+    ptrdiff_t open = 0;
+    for (const char *end = found.input; *line && (open > 0 || end); end = NULL) {
+        end = end ? end : after_prompt(line, CONTINUATION);
+        xd_blank_out(reader, line, end ? end : line);
+        open += count_open_brackets(line);
+        line = xd_next_line(line);
+    }
+    for (found.output = line; *line && !after_prompt(line, INPUT); line = xd_next_line(line)) {
+        const char *end = after_prompt(line, OUTPUT);
+        xd_blank_out(reader, line, end ? end : line);
+    }
+    found.input = xd_after_blanks(found.input);
+    found.end = line;
+    return found;
+}
+
+/* A list with a number or a second item in it, which ZZ['x'] is not. */
+static bool has_literal(statement typed)
+{
+    const char *value = xd_after_assignment(typed.input), *list = value;
+    while (list < typed.output && *list != '[' && *list != '{' && !xd_starts_with(list, "c("))
+        list++;
+    return list + strcspn(list, XD_DIGITS ",") < typed.output;
+}
+
+/* More than the one line of a number, such as the determinant. */
+static bool prints_matrix(statement typed)
+{
+    const char *at = xd_after_assignment(typed.output + strspn(typed.output, XD_SPACES));
+    if ((at += strspn(at, XD_SPACES)) >= typed.end)
+        return false;
+    const char *end = strchrnul(at, '\n');
+    return (at + strcspn(at, "[{") < end && !xd_starts_with(at, "[1] ")) ||
+           end + strspn(end, XD_SPACES) < typed.end;
+}
+
+/* Whether a later statement may change the matrix that was typed, or show another. */
+static bool competes(statement later, statement typed)
+{
+    size_t length = xd_name_length(later.input);
+    bool is_same_name =
+        length == xd_name_length(typed.input) && memcmp(later.input, typed.input, length) == 0;
+    bool only_shows = strchr("\n;", *xd_after_blanks(later.input + length)) ||
+                      xd_is_one_of(later.input, length, "print pprint display show disp ");
+    return has_literal(later) || (is_same_name && xd_after_assignment(later.input) > later.input) ||
+           (prints_matrix(later) && !only_shows);
+}
+
+exadet_status xd_unwrap_session(xd_reader *reader)
+{
+    enum { MOST_LINES_BEFORE_LABEL = 64 };
+    xd_reader start = *reader;
+    xd_find_content(&start);
+    if (!after_prompt(start.at, INPUT)) { /* output alone, whose label Maxima puts half-way down */
+        for (int i = 0; i < MOST_LINES_BEFORE_LABEL && *start.at && !xd_is_digit(*start.at); i++) {
+            const char *end = after_prompt(start.at, OUTPUT);
+            xd_blank_out(reader, start.at, end ? end : start.at);
+            start.at = xd_next_line(start.at);
+        }
+        return EXADET_OK;
+    }
+    statement typed = {0}, printed = {0}, each = {.end = start.at};
+    while (*each.end) {
+        each = take_statement(reader, each.end);
+        if (typed.input ? competes(each, typed) : printed.input && prints_matrix(each))
+            return XD_REFUSE(
+                reader, each.input,
+                "this statement changes the matrix or gives a second one; keep only the matrix");
+        if (!typed.input && has_literal(each))
+            typed = each;
+        else if (prints_matrix(each))
+            printed = each;
+    }
+    if (!typed.input && !printed.input)
+        return XD_REFUSE(reader, start.at, "no statement after these prompts gives a matrix");
+    xd_blank_out(reader, start.at, typed.input ? typed.input : printed.output);
+    xd_blank_out(reader, typed.input ? typed.output : printed.end, each.end);
+    return EXADET_OK;
+}

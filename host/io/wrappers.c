@@ -1,0 +1,137 @@
+/* The order in which wrappers come off, and those of program text: imports and assignments. */
+#include "host/io/wrappers.h"
+
+#include <stdlib.h>
+
+#include "host/io/layout.h"
+
+enum { LONGEST_DECLARATION = 200, MOST_IMPORTS = 32 };
+
+void xd_blank_out(const xd_reader *reader, const char *from, const char *to)
+{
+    for (char *at = xd_writable(reader, from); at < to; at++)
+        *at = (char)(*at == '\n' || *at == XD_FOLD ? *at : ' ');
+}
+
+const char *xd_after_brackets(const char *at)
+{
+    for (size_t depth = 0; *(at += strcspn(at, "[{(]})")); at++) {
+        depth += strchr("[{(", *at) ? 1 : (size_t)-1;
+        if (depth == 0)
+            return at + 1;
+    }
+    return at;
+}
+
+const char *xd_after_assignment(const char *at)
+{
+    if (!xd_name_length(at + (*at == '$')) && !(*at == '%' && xd_is_digit(at[1])))
+        return at;
+    size_t depth = 0;
+    for (const char *c = at; *c && *c != '\n' && c < at + LONGEST_DECLARATION; c++) {
+        depth += *c == '[' || *c == '{' || *c == '(';
+        depth -= depth && (*c == ']' || *c == '}' || *c == ')');
+        if (!depth && (*c == '=' || xd_starts_with(c, "<-")))
+            return c + (*c == '=' ? 1 : 2);
+    }
+    const char *colon = xd_after_blanks(at + xd_name_length(at));
+    return *colon == ':' ? colon + 1 : at;
+}
+
+/* Comments stay, but PARI's "%1 =" is none. */
+static const char *first_word(xd_reader reader)
+{
+    reader.at += strspn(reader.at, XD_SPACES);
+    if (*reader.at != '%' || xd_after_assignment(reader.at) == reader.at)
+        xd_find_content(&reader);
+    return reader.at;
+}
+
+static bool is_import(const char *at)
+{
+    size_t length = xd_name_length(at);
+    const char *end = strchrnul(at, '\n');
+    if (at[length] == '(')
+        return xd_is_one_of(at, length, "with library require load ");
+    return at[length] == ' ' &&
+           (xd_is_one_of(at, length, "import using ") ||
+            (xd_is_one_of(at, length, "from ") && memmem(at, (size_t)(end - at), " import ", 8)));
+}
+
+/* As in C's "int a[2][3] =". */
+static void note_declared_sizes(xd_reader *reader, const char *start, const char *end)
+{
+    const char *first = memchr(start, '[', (size_t)(end - start));
+    char *second, *rest;
+    if (!first || !xd_is_digit(first[1]))
+        return;
+    size_t rows = strtoul(first + 1, &second, 10);
+    if (!xd_starts_with(second, "][") || !xd_is_digit(second[2]))
+        return;
+    size_t cols = strtoul(second + 2, &rest, 10);
+    if (*rest == ']' && xd_max(rows, cols) <= XD_MAX_SIDE) {
+        reader->wrapping.rows = rows;
+        reader->wrapping.cols = cols;
+    }
+}
+
+/* A table's title may have the same look, so a bracket or a frame must follow. */
+static void unwrap_statement(xd_reader *reader)
+{
+    xd_reader ahead = *reader;
+    ahead.at = first_word(ahead);
+    const char *start = ahead.at;
+    for (int i = 0; i < MOST_IMPORTS && is_import(ahead.at); i++) {
+        ahead.at = xd_next_line(ahead.at);
+        ahead.at = first_word(ahead);
+    }
+    const char *declaration = ahead.at, *value = ahead.at = xd_after_assignment(ahead.at);
+    if (value == start || !xd_find_content(&ahead) ||
+        (!xd_is_brackets(ahead) && *ahead.at != '|' && !xd_starts_with(ahead.at, "⎡")))
+        return;
+    note_declared_sizes(reader, declaration, value);
+    xd_blank_out(reader, start, value);
+}
+
+/* One line such as "4 1; 2 3". With commas alone, as in "4,1;2,3", it may be two decimals. */
+static bool is_bare_literal(xd_reader reader)
+{
+    xd_find_content(&reader);
+    const char *start = reader.at, *semicolon = start + strcspn(start, ";\n[{(\"#%");
+    if (*semicolon != ';' || xd_name_length(start) > 2)
+        return false;
+    reader.at = strchrnul(semicolon, '\n');
+    if (xd_find_content(&reader) || strchr("\n", *xd_after_blanks(semicolon + 1)))
+        return false;
+    while (semicolon > start && xd_is_blank(semicolon[-1]))
+        semicolon--;
+    const char *comma = memchr(start, ',', (size_t)(semicolon - start));
+    return start + strcspn(start, XD_BLANKS) < semicolon ||
+           (comma && (reader.options->decimal == XD_DECIMAL_POINT ||
+                      memchr(comma + 1, ',', (size_t)(semicolon - comma - 1))));
+}
+
+/* The empty columns to the left of a spreadsheet's table. */
+static void unwrap_margin(xd_reader *reader)
+{
+    size_t margin = SIZE_MAX, rows = 0;
+    xd_reader line = *reader;
+    for (; margin && xd_find_row(&line); line.at = xd_next_line(line.at), rows++)
+        margin = xd_min(margin, strspn(line.at, *line.at == ';' ? ";" : ","));
+    for (line = *reader; margin && rows > 1 && xd_find_row(&line); line.at = xd_next_line(line.at))
+        xd_blank_out(reader, line.at, line.at + margin);
+}
+
+exadet_status xd_unwrap(xd_reader *reader)
+{
+    TRY(xd_unwrap_latex(reader));
+    if (reader->wrapping.is_latex)
+        return EXADET_OK;
+    TRY(xd_unwrap_session(reader));
+    unwrap_statement(reader);
+    TRY(xd_unwrap_object(reader));
+    TRY(xd_unwrap_printout(reader));
+    unwrap_margin(reader);
+    reader->wrapping.is_literal = is_bare_literal(*reader);
+    return EXADET_OK;
+}
