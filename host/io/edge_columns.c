@@ -125,6 +125,13 @@ bool xd_has_edge_header(xd_reader reader, const xd_edge_list *list)
            !head_recurs(reader, list, source, target);
 }
 
+/* As R and pandas leave no heading above the names of the rows. */
+static bool lacks_corner(const sample *taken, const xd_edge_list *list)
+{
+    return taken->head.count + 1 == list->fewest && taken->head.count > 1 &&
+           taken->columns[0].counts_up;
+}
+
 /* pandas numbers the columns that have no name. */
 static bool is_numbered_header(const sample *taken, const xd_edge_list *list)
 {
@@ -132,7 +139,7 @@ static bool is_numbered_header(const sample *taken, const xd_edge_list *list)
     for (size_t j = has_corner; j < xd_min(taken->head.count, XD_MOST_EDGE_CELLS); j++)
         if (value_of(taken->head.cells[j]) != j - has_corner)
             return false;
-    return list->separator != ' ' && taken->head.count == list->most;
+    return (list->separator != ' ' && taken->head.count == list->most) || lacks_corner(taken, list);
 }
 
 /* A first line whose names never recur would be an edge apart from all the others. */
@@ -146,6 +153,8 @@ static bool guess_header(xd_reader reader, const xd_edge_list *list, const sampl
     if (xd_has_edge_header(reader, list) || (head->count > 2 && head->cells[0].length == 0))
         return true;
     if (is_numbered_header(taken, list)) {
+        if (lacks_corner(taken, list))
+            return true;
         if (taken->repeats_head)
             XD_WARN(&reader, head->line,
                     "the first line is read as a header; give --header yes or --header no");
@@ -158,12 +167,12 @@ static bool guess_header(xd_reader reader, const xd_edge_list *list, const sampl
     if (names < 2 || !is_name(head->cells[0]) || !is_name(head->cells[1]))
         return false;
     bool recurs = head_recurs(reader, list, 0, 1);
-    if (!recurs &&
-        (above_numbers || (is_word(head->cells[0], SOURCES) && is_word(head->cells[1], TARGETS))))
+    bool is_known = is_word(head->cells[0], SOURCES) && is_word(head->cells[1], TARGETS);
+    if (!recurs && (above_numbers || is_known))
         return true;
-    if (recurs || list->records < 3)
+    if (recurs ? !is_known || head->cells[0].length < 3 : list->records < 3)
         return false;
-    bool is_header = head->cells[0].length > 2 || head->cells[1].length > 2;
+    bool is_header = !recurs && (head->cells[0].length > 2 || head->cells[1].length > 2);
     XD_WARN(&reader, head->line, "the first line is read as %s; give --header yes or --header no",
             is_header ? "a header" : "an edge");
     return is_header;
@@ -282,9 +291,9 @@ exadet_status xd_choose_edge_columns(xd_reader reader, xd_edge_list *list)
                                               : guess_header(reader, list, &taken);
     if (reader.options->columns[0])
         return choose_by_option(&reader, list, &taken);
-    if (list->has_header && taken.head.count >= list->fewest - 1 &&
-        (!is_numbered_header(&taken, list) || !taken.head.cells[0].length) &&
-        !xd_is_whole_number(taken.head.cells[0]))
+    bool has_headings = !xd_is_whole_number(taken.head.cells[0]) ||
+                        (lacks_corner(&taken, list) && is_numbered_header(&taken, list));
+    if (list->has_header && taken.head.count + 1 >= list->fewest && has_headings)
         choose_by_header(&reader, list, &taken);
     else
         choose_by_content(&reader, list, &taken);

@@ -225,6 +225,9 @@ static exadet_status parse_number(parser *p)
             reader->polynomials->exponent_letter = *at;
     if (xd_is_letter(*reader->at))
         take_suffix(p);
+    if (xd_is_letter(*reader->at) && first[0] == '0' && first + 1 < reader->at &&
+        strchr("xXob", first[1]))
+        return explain(p); /* 0x1G is no product */
     return xd_push_term(p->values, xd_last_number(reader), 0);
 }
 
@@ -323,7 +326,7 @@ static exadet_status parse_signed(parser *p)
 }
 
 /* Moves to a factor that follows with no operator, as in 2x and 3(x + 1). A number cannot, and
- * 0x1G, 1e and 2\frac{1}{2} are no products. */
+ * 0xG, 1e and 2\frac{1}{2} are no products. */
 static bool take_juxtaposition(parser *p, size_t first)
 {
     const char *at = blanks_join(p) ? xd_after_blanks(p->reader->at) : p->reader->at;

@@ -54,6 +54,8 @@ typedef struct {
 
 /* records.c. This finds the separator, and counts the records and their cells. */
 xd_edge_list xd_survey_edges(xd_reader reader);
+
+/* The record starts as zeros, and is then used again for each. */
 bool xd_next_record(xd_reader *reader, const xd_edge_list *list, xd_record *record);
 
 /* Decides on the header and the columns, and says so where there was a choice. */

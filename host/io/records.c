@@ -62,8 +62,9 @@ bool xd_next_record(xd_reader *reader, const xd_edge_list *list, xd_record *reco
         xd_find_content(reader);
     if (list->is_list ? !*reader->at || !strchr("([{", *reader->at) : !xd_find_row(reader))
         return false;
-    for (size_t j = 0; j < xd_min(record->count, XD_MOST_EDGE_CELLS); j++)
-        record->cells[j].length = 0;
+    size_t used = record->line ? xd_min(record->count, XD_MOST_EDGE_CELLS) : XD_MOST_EDGE_CELLS;
+    for (size_t j = 0; j <= used; j++)
+        record->cells[j] = (xd_table_cell){""};
     record->line = reader->at;
     record->count = 0;
     record->attributes = NULL;

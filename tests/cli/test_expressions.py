@@ -65,7 +65,6 @@ class Expressions(Case):
         ]:
             self.assert_det(content, text)
         self.assert_det("[[x/2 + x^-1]]", "3*x + x^-1", "--mod=5")
-        self.assert_refused("[[1/(x + 1)]]", 1, "")
         self.assert_fails(1, "negative powers", "reduce", "-", "--mod=5", stdin="[[1/x]]")
 
     def test_random_expressions(self):

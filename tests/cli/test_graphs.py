@@ -36,6 +36,7 @@ class Graphs(Case):
             "u v\n" + lines("{u} {v}"),
             "0,1\n" + lines("{a},{b}"),
             ",0,1\n" + lines("{k},{u},{v}"),
+            "   0  1\n" + lines("{k}  {u}  {v}"),
             "id,from,to\n" + lines("{k},{u},{v}"),
             '"from" "to"\n' + lines('"{k}" {u} {v}'),
             "Source,Target,Type,Id,Label,Weight\n" + lines("{u},{v},Undirected,{k},,1.0"),

@@ -15,7 +15,12 @@ class Guesses(Case):
             ("rank", "id,a,b\n7,1,1\n9,2,2\n", 1, {"--labels=yes": 1, "--labels=no": 2}),
             ("rank", "n,a\n1,5\n2,5\n3,5\n", 2, {"--labels=yes": 1, "--labels=no": 2}),
             ("rank", "0,5,5,5\n1,5,5,5\n2,5,5,5\n", 2, {"--labels=yes": 1, "--labels=no": 2}),
-            ("det", ",a,b,Sum\nr,1,2,3\ns,3,4,7\nSum,4,6,10\n", -2, {"--totals=yes": -2, "--totals=no": 0}),
+            (
+                "det",
+                ",a,b,Sum\nr,1,2,3\ns,3,4,7\nSum,4,6,10\n",
+                -2,
+                {"--totals=yes": -2, "--totals=no": 0},
+            ),
             ("det", "a,b,c\n1,2,3\n3,4,7\n4,6,10\n", 0, {"--totals=yes": -2, "--totals=no": 0}),
             ("det", "2,500;1\n1;2\n", 4, {"--decimal=comma": 4, "--decimal=point": 4999}),
             ("rank", "1,5;2,7\n", 1, {"--decimal=comma": 1, "--decimal=point": 2}),

@@ -46,14 +46,11 @@ class Reading(Case):
             ("x,y\ny,x\n", "several variables"),
             ("[x^99999999999]", "past the limit of 1048576"),
             ("x^99999999999999999999999,1\n1,1\n", "past the limit of 1048576"),
-            ("[x^-1]", "whole number"),
-            ("[x^2/2]", "integer coefficients"),
-            ("[x^2 + 0.5]", "integer coefficients"),
-            ("[x*(x + 1)]", "expanded"),
+            ("[x^(1/2)]", "exponent"),
+            ("[1/(x + 1)]", "divides by"),
             ("[2d+1, d; 1, 1]", "mark of an exponent"),
             ("[1+2i]", "complex"),
-            ("[0x1F]", "not a number"),
-            ("[1+2]", "not a number"),
+            ("[0x1G]", "not a number"),
             ("1 2\n3 x\n", "not a number"),
         ]:
             self.assert_refused(content, 0, words)

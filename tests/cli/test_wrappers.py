@@ -157,7 +157,7 @@ class Refused(Case):
             ("3×2 Matrix{Int64}:\n 1 2\n 3 4\n", None, "heading says 3 x 2"),
             ("3\n1 2 3\n4 5 6\n", 3, "order 3"),
             ("[1 2； 3 4]", 1, "fullwidth"),
-("[t 2； 3 t]", 1, "fullwidth"),
+            ("[t 2； 3 t]", 1, "fullwidth"),
             ("1 2\n3 é\n", 2, "'é'"),
         ]:
             self.assert_refused(content, line, words)
@@ -176,7 +176,11 @@ class Refused(Case):
 
 class Bytes(Case):
     def test_a_backslash_joins_lines_only_inside_a_number(self):
-        for first in ["# C:\\temp\\\n", "D:\\run2\\\n", "表\n".encode("shift-jis").decode("latin-1")]:
+        for first in [
+            "# C:\\temp\\\n",
+            "D:\\run2\\\n",
+            "表\n".encode("shift-jis").decode("latin-1"),
+        ]:
             content = (first + "1 -2\n3\\\n0 4\n").encode("latin-1")
             self.assert_det(content, 64)
 

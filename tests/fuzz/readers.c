@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "host/base/context.h"
+#include "host/io/unicode.h"
 
 enum { MOST_ENTRIES = 400, MEMORY = 4 << 20 };
 
@@ -45,23 +46,24 @@ static char *new_text(exadet_context *context, const exadet_matrix *matrix)
     size_t cols = exadet_matrix_columns(matrix), size;
     char *text;
     FILE *stream = open_memstream(&text, &size);
-    mpz_t term;
-    mpz_init(term);
+    mpq_t term;
+    mpq_init(term);
     for (size_t at = 0; at < exadet_matrix_rows(matrix) * cols; at++) {
         exadet_matrix *entry;
-        require(exadet_matrix_polynomial(context, &entry, matrix, at / cols, at % cols) ==
+        long lowest;
+        require(exadet_matrix_laurent(context, &entry, &lowest, matrix, at / cols, at % cols) ==
                 EXADET_OK);
         gmp_fprintf(stream, "%s0*x", at == 0 ? "[" : at % cols ? ", " : "; ");
         for (size_t k = 0; k < exadet_matrix_columns(entry); k++) {
-            require(exadet_matrix_entry(context, term, entry, 0, k) == EXADET_OK);
-            require(mpz_sgn(term) || k + 1 < exadet_matrix_columns(entry));
-            if (mpz_sgn(term))
-                gmp_fprintf(stream, " + %Zd*x^%zu", term, k);
+            require(exadet_matrix_fraction(context, term, entry, 0, k) == EXADET_OK);
+            require(mpq_sgn(term) || k + 1 < exadet_matrix_columns(entry));
+            if (mpq_sgn(term))
+                gmp_fprintf(stream, " + %Qd*x^%ld", term, lowest + (long)k);
         }
         exadet_matrix_destroy(entry);
     }
     require(fputc(']', stream) == ']' && fclose(stream) == 0);
-    mpz_clear(term);
+    mpq_clear(term);
     return text;
 }
 
@@ -79,30 +81,60 @@ static void check_polynomials(exadet_context *context, const exadet_matrix *matr
     free(again);
 }
 
+static void check_message(const char *at)
+{
+    for (uint32_t code; *at; at += xd_decode_utf8(at, &code))
+        require(xd_decode_utf8(at, &code) && xd_is_printable(code));
+}
+
+static void check_remark(void *user, exadet_log_level level, const char *line)
+{
+    (void)user;
+    (void)level;
+    check_message(line);
+}
+
+static void check_reading(exadet_context *context, const char *format, const uint8_t *data,
+                          size_t size)
+{
+    exadet_matrix *matrix;
+    context->memory = MEMORY;
+    require(exadet_set_format(context, format) == EXADET_OK);
+    exadet_status status = exadet_matrix_parse(context, &matrix, data, size);
+    require(status == EXADET_OK ? matrix != NULL : matrix == NULL);
+    if (status != EXADET_OK)
+        check_message(exadet_message(context));
+    require(status != EXADET_ERROR_INPUT || strncmp(exadet_message(context), "<text>:", 7) == 0);
+    static exadet_context *plain; /* with no option of reading */
+    require(plain || exadet_context_create(&plain) == EXADET_OK);
+    if (matrix && exadet_matrix_rows(matrix) * exadet_matrix_columns(matrix) <= MOST_ENTRIES)
+        (exadet_matrix_kind(matrix) == EXADET_POLYNOMIALS ? check_polynomials
+                                                          : check_round_trip)(plain, matrix);
+    exadet_matrix_destroy(matrix);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
+/* The size picks a format to force, and an option. */
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static const char *const FORCED[] = {"rows",          "csv",   "dense", "brackets",
-                                         "matrix-market", "sms",   "npy",   "octave",
-                                         "signs",         "edges", "graph"};
+    static const char *const FORCED[] = {"rows",  "csv",    "dense",  "brackets", "matrix-market",
+                                         "sms",   "npy",    "octave", "signs",    "digits",
+                                         "edges", "dimacs", "graph6"};
+    static const char *const OPTIONS[][2] = {
+        {"header", "yes"},   {"header", "no"},    {"labels", "yes"},    {"totals", "yes"},
+        {"columns", "2,1"},  {"columns", "a,2-"}, {"decimal", "comma"}, {"decimal", "point"},
+        {"variable", "x"},   {"mod", "7"},        {"both-ways", "yes"}, {"names", "any-case"},
+        {"directed", "yes"}, {"variable", "none"}};
     static exadet_context *context;
     require(context || exadet_context_create(&context) == EXADET_OK);
-    for (int pass = 0; pass < 2; pass++) {
-        exadet_matrix *matrix;
-        context->memory = MEMORY;
-        require(exadet_set_format(context, pass ? FORCED[size % (sizeof FORCED / sizeof *FORCED)]
-                                                : "auto") == EXADET_OK);
-        exadet_status status = exadet_matrix_parse(context, &matrix, data, size);
-        require(status == EXADET_OK ? matrix != NULL : matrix == NULL);
-        for (const char *at = exadet_message(context); status != EXADET_OK && *at; at++)
-            require(*at >= ' ' && *at < 0x7f);
-        require(status != EXADET_ERROR_INPUT ||
-                strncmp(exadet_message(context), "<text>:", 7) == 0);
-        if (matrix && exadet_matrix_rows(matrix) * exadet_matrix_columns(matrix) <= MOST_ENTRIES)
-            (exadet_matrix_kind(matrix) == EXADET_POLYNOMIALS ? check_polynomials
-                                                              : check_round_trip)(context, matrix);
-        exadet_matrix_destroy(matrix);
-    }
+    exadet_set_log(context, check_remark, NULL);
+    check_reading(context, "auto", data, size);
+    check_reading(context, "graph", data, size);
+    check_reading(context, FORCED[size % (sizeof FORCED / sizeof *FORCED)], data, size);
+    const char *const *option = OPTIONS[size / 2 % (sizeof OPTIONS / sizeof *OPTIONS)];
+    require(exadet_set_read_option(context, option[0], option[1]) == EXADET_OK);
+    check_reading(context, size % 2 ? "graph" : "auto", data, size);
+    require(exadet_set_read_option(context, option[0], NULL) == EXADET_OK);
     return 0;
 }

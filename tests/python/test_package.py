@@ -113,6 +113,31 @@ class Inputs(Case):
         self.assertRaisesRegex(ValueError, "matrix.csv:2: ", exadet.read, path)
         self.assertRaises(FileNotFoundError, exadet.read, path.with_name("absent"))
 
+    def test_options_of_reading(self):
+        path = self.folder() / "table.csv"
+        path.write_text("7,8,9\n1,2,x\n3,4,y\n")
+        self.assertEqual(exadet.read(path, header=True, columns=[2, 1]), [[2, 1], [4, 3]])
+        self.assertRaises(ValueError, exadet.read, path)
+        self.assertRaises(TypeError, exadet.read, path, heading=True)
+        path.write_text("matrix(Zmod(26), [[3]])")
+        self.assertEqual(exadet.read(path, mod=26), [[3]])
+        self.assertRaisesRegex(ValueError, "modulo 26", exadet.read, path)
+
+    def test_directed_and_weighted_trees(self):
+        path = self.folder() / "edges"
+        path.write_text("b a 1/2\nb c 3\nc a 5\n")
+        graph = exadet.read(path, format="graph", directed=True)
+        self.assertEqual(exadet.trees(graph, root="b"), Fraction(33, 2))
+        self.assertEqual(exadet.trees(graph.tolist(), root=1), Fraction(33, 2))
+        self.assertRaisesRegex(ValueError, "not among", exadet.trees, graph, root=3)
+
+    def test_negative_powers(self):
+        path = self.folder() / "matrix"
+        path.write_text("[t^-1, 2; 1, t^-1 + 1]")
+        matrix = exadet.read(path)
+        self.assertEqual(exadet.det(matrix), exadet.LaurentPolynomial((1, 1, -2), -2))
+        self.assertEqual(matrix[0], [exadet.LaurentPolynomial((1,), -1), [2]])
+
     def test_refusals(self):
         x, y = sympy.symbols("x y")
         for error, words, matrix, options in [

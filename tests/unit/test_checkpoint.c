@@ -306,7 +306,7 @@ TEST(checkpoint, test_unseeded_primes_are_the_same_after_resuming)
 }
 
 /* These files are as a release left them. They must never be made again. */
-TEST(checkpoint, test_version_1_resumes)
+static void expect_to_resume(int version)
 {
     static const struct {
         const char *file, *method;
@@ -323,7 +323,8 @@ TEST(checkpoint, test_version_1_resumes)
     exadet_set_baby_steps(context, 4);
     for (size_t i = 0; i < sizeof SAVED / sizeof *SAVED; i++) {
         char name[4096];
-        (void)snprintf(name, sizeof name, FIXTURES "/version-1/%s.checkpoint", SAVED[i].file);
+        (void)snprintf(name, sizeof name, FIXTURES "/version-%d/%s.checkpoint", version,
+                       SAVED[i].file);
         describe_case("%s", SAVED[i].file);
         trial saved = {SAVED[i].kind, "berkowitz", "", matrix};
         EXPECT_OK(exadet_set_checkpoint(context, NULL, 0));
@@ -338,7 +339,7 @@ TEST(checkpoint, test_version_1_resumes)
         EXPECT(is_shorter || strstr(log, "at most 5 more primes")); /* of 13, which share a call */
         EXPECT(strstr(log, "resuming") && !strstr(log, "unlucky") && !strstr(log, "warning"));
 
-        /* A file that has both kinds of record resumes too. */
+        /* It also resumes once newer records have been added to it. */
         put_content(path, content_of(name));
         EXPECT_OK(exadet_set_checkpoint(context, path, 0));
         for (size_t call = 2; call < 40; call *= 4) {
@@ -350,4 +351,14 @@ TEST(checkpoint, test_version_1_resumes)
         calls_of(&saved, 1);
         EXPECT(!strstr(take_log(), "warning"));
     }
+}
+
+TEST(checkpoint, test_version_1_resumes)
+{
+    expect_to_resume(1);
+}
+
+TEST(checkpoint, test_version_2_resumes)
+{
+    expect_to_resume(2);
 }
