@@ -136,7 +136,7 @@ exadet_status xd_read_bulk(xd_reader *reader, char separator, size_t cols, size_
     for (size_t i = 0; i < pieces; i++)
         TRY(XD_NEW(&arena, &work.pieces[i].values, work.capacity));
 
-    for (bool regular = true; regular && reader->at < end;) {
+    for (bool regular = true; regular && reader->at < end && *rows <= XD_MAX_SIDE;) {
         const char *at = reader->at;
         for (piece *part = work.pieces; part < work.pieces + pieces; at = part++->end) {
             const char *stop = strchrnul(at + xd_min(PIECE_BYTES, (size_t)(end - at)), '\n');

@@ -148,9 +148,11 @@ static bool guess_header(xd_reader reader, const xd_edge_list *list, const sampl
     const xd_record *head = &taken->head;
     const column *columns = taken->columns;
     size_t names = 0, above_numbers = 0;
+    if (xd_has_edge_header(reader, list))
+        return true;
     if (list->is_list || list->records < 2 || head->attributes)
         return false;
-    if (xd_has_edge_header(reader, list) || (head->count > 2 && head->cells[0].length == 0))
+    if (head->count > 2 && head->cells[0].length == 0)
         return true;
     if (is_numbered_header(taken, list)) {
         if (lacks_corner(taken, list))

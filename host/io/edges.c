@@ -28,6 +28,14 @@ static exadet_status read_number_at(xd_reader *reader, const char *start, const 
     return EXADET_OK;
 }
 
+/* As 1.500 and 12,000 may. */
+static bool may_be_thousands(xd_table_cell cell)
+{
+    size_t digits = strspn(cell.start, XD_DIGITS);
+    return digits >= 1 && digits <= 3 && *cell.start != '0' && cell.length == digits + 4 &&
+           strchr(".,", cell.start[digits]) && strspn(cell.start + digits + 1, XD_DIGITS) == 3;
+}
+
 /* NetworkX writes {} or {'weight': w, ...}. */
 static exadet_status read_attributes(xd_reader *reader, const char *start)
 {
@@ -66,6 +74,10 @@ static exadet_status read_weight(xd_reader reader, xd_reader *result, const xd_e
              !reader.options->columns[0])
         XD_WARN(&reader, record->line,
                 "this edge has no weight, and is given 1; give --columns to say so");
+    if (cell.length && list->separator == ';' && !reader.options->decimal && may_be_thousands(cell))
+        XD_WARN(&reader, record->line,
+                "%s is read as a decimal; give --decimal comma or --decimal point",
+                xd_quote_text(cell.start, cell.length).text);
     reader.at = result->at;
     *result = reader;
     return EXADET_OK;

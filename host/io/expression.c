@@ -58,6 +58,8 @@ static const char *after_gap(const parser *p, const char *at)
 static bool take_operator(parser *p, const char *operators)
 {
     const char *from = p->reader->at, *at = xd_after_blanks(from);
+    if (!strchr(operators, *at))
+        return false;
     if (at > from && !blanks_join(p) && !xd_may_go_on(p->reader, from))
         return false;
     if (at > from && xd_starts_with(at, "//") && !p->brackets)
@@ -100,8 +102,10 @@ typedef enum { NO_CONVERSION, TO_INTEGER, TO_NUMBER, TO_FRACTION, TO_RESIDUE } c
 /* *name_end receives the place of its bracket. */
 static conversion conversion_at(const char *at, const char **name_end)
 {
-    size_t length =
-        strspn(at, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ" XD_DIGITS "_.");
+    size_t length = 0;
+    while (length <= 32 &&
+           (xd_is_letter(at[length]) || xd_is_digit(at[length]) || at[length] == '.'))
+        length++;
     *name_end = at + length;
     if (at[length] != '(' || length == 0 || length > 32)
         return NO_CONVERSION;
@@ -243,7 +247,7 @@ static exadet_status parse_name(parser *p)
     bool is_macro = *reader->at == '\\', is_numpy = xd_take(reader, "np.");
     const char *name = reader->at + is_macro;
     size_t length = xd_name_length(name);
-    if (xd_is_one_of(name, length, is_numpy ? "true_ false_ " : "true false ")) {
+    if (length > 3 && xd_is_one_of(name, length, is_numpy ? "true_ false_ " : "true false ")) {
         reader->at = name + length;
         return (*name | 32) == 't' ? xd_push_term(p->values, NULL, 0) : EXADET_OK;
     }

@@ -69,22 +69,26 @@ static bool may_be_edges(xd_reader reader, const xd_edge_list *list)
     return are_names || (!are_bits && list->records > list->most + 1);
 }
 
-/* Looking at all of a large matrix would cost as much as reading it. */
-static bool is_wide(xd_reader reader)
+/* The second row may show at once that this is no edge list, which saves a pass over all of them.
+ */
+static bool is_surely_matrix(xd_reader reader)
 {
     xd_find_row(&reader);
     xd_reader second = reader;
     second.at = xd_next_line(reader.at);
-    return !strchr("([{", *reader.at) && xd_find_row(&second) &&
-           xd_count_cells(second, xd_find_layout(reader, false).separator, XD_MOST_EDGE_CELLS) >
-               XD_MOST_EDGE_CELLS;
+    if (strchr("([{", *reader.at) || !xd_find_row(&second))
+        return false;
+    char separator = xd_find_layout(reader, false).separator;
+    size_t cells = xd_count_cells(second, separator, XD_MOST_EDGE_CELLS);
+    return cells > XD_MOST_EDGE_CELLS ||
+           (cells < 2 && !xd_name_length(reader.at) && xd_count_cells(reader, separator, 2) < 2);
 }
 
 exadet_status xd_read_matrix_or_edges(xd_reader *reader, xd_format_reader *read, bool *is_edges)
 {
     xd_reader start = *reader;
     *is_edges = false;
-    if (is_wide(start))
+    if (is_surely_matrix(start))
         return read(reader);
     xd_edge_list list = xd_survey_edges(start);
     if (read == xd_read_brackets && !list.is_list)

@@ -215,7 +215,9 @@ static void guess_layout(xd_table_layout *layout, xd_reader reader, xd_reader la
         bool quoted = !layout->header && is_quoted_header(line, below, last);
         if (!layout->order && !layout->header && (layout->order = order_on(line, last)))
             continue;
-        if ((!numbers && !quoted && !is_title(line, last)) ||
+        bool is_faulty_row = layout->header && line.cells == last.cells &&
+                             line.names + 1 < line.cells + (line.first.length > 0);
+        if ((!numbers && !quoted && (is_faulty_row || !is_title(line, last))) ||
             (reader.options->header == XD_NO && (line.cells == last.cells || numbers))) {
             layout->has_labels |= line.cells > 1 && line.is_labelled && last.is_labelled;
             break;

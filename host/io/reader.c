@@ -97,6 +97,8 @@ bool xd_take(xd_reader *reader, const char *text)
 /* #N/A, #DIV/0!, #NAME? and the like. */
 static bool is_spreadsheet_error(const char *at)
 {
+    if (at[1] < 'A' || at[1] > 'Z')
+        return false;
     size_t length = strspn(at + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
     return strncmp(at, "#N/A", 4) == 0 ||
            (length >= 3 && (at[length + 1] == '!' || at[length + 1] == '?'));

@@ -75,10 +75,22 @@ bool xd_next_record(xd_reader *reader, const xd_edge_list *list, xd_record *reco
     return true;
 }
 
+/* A name alone on its line, or Excel's "sep=;". */
+static void skip_titles(xd_reader *reader, char separator)
+{
+    enum { MOST_TITLES = 8 };
+    for (int i = 0; xd_find_row(reader) && i < MOST_TITLES; i++) {
+        if (separator == ' ' || !xd_name_length(reader->at) ||
+            xd_count_cells(*reader, separator, 2) > 1)
+            return;
+        reader->at = xd_next_line(reader->at);
+    }
+}
+
 xd_edge_list xd_survey_edges(xd_reader reader)
 {
     xd_edge_list list = {.separator = xd_find_layout(reader, false).separator, .fewest = SIZE_MAX};
-    xd_find_content(&reader);
+    skip_titles(&reader, list.separator);
     xd_reader inside = reader;
     inside.at += *inside.at != 0;
     list.is_list =

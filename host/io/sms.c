@@ -40,7 +40,6 @@ exadet_status xd_read_sms(xd_reader *reader)
 
     while (xd_find_content(reader)) {
         if (at_terminator(reader)) {
-            xd_warn_if_cut(reader);
             xd_find_content(reader);
             return xd_end_line(reader, "the closing 0 0 0");
         }

@@ -24,7 +24,9 @@ exadet_status xd_use_variable(xd_reader *reader, size_t length)
                          "%s makes the entry complex, and entries must be real; give --variable "
                          "%.*s if it is one",
                          xd_quote_text(name, length).text, (int)length, name);
-    if (!*named && !is_known && !xd_is_name(name, length))
+    if (!*named && !is_known &&
+        (!xd_is_name(name, length) ||
+         (name[length] == '/' && !xd_is_name(name, strcspn(name, reader->delimiters)))))
         return xd_explain_entry(reader, name);
     if (length >= XD_VARIABLE_SIZE)
         return XD_REFUSE(reader, name, "the variable's name is past the limit of %d bytes",

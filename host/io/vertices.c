@@ -9,7 +9,8 @@ static uint32_t next_character(const char **at, bool ignores_case)
     uint32_t code = (unsigned char)**at;
     if (ignores_case && xd_decode_utf8(*at, &code)) {
         *at += xd_decode_utf8(*at, &code);
-        return xd_lower_case(code);
+        return xd_lower_case(code >= 0xff01 && code <= 0xff5e ? code - 0xfee0
+                                                              : code); /* fullwidth */
     }
     return (unsigned char)*(*at)++;
 }
@@ -134,12 +135,13 @@ exadet_status xd_check_spellings(const xd_reader *reader, const xd_vertex_set *s
     check_accents(reader, set);
     for (size_t i = 0; i < set->count; i++) {
         xd_table_cell name = set->names[i];
+        name.length -= name.length > 2 && name.start[name.length - 1] == '.';
         size_t twin = xd_find_vertex(&folded, name);
         if (twin != SIZE_MAX && name.length > 1) /* A and a are often meant as two */
             XD_WARN(reader, name.start,
                     "%s and %s are read as two vertices; give --names exact or --names any-case",
                     xd_quote_text(folded.names[twin].start, folded.names[twin].length).text,
-                    xd_quote_text(name.start, name.length).text);
+                    xd_quote_text(name.start, set->names[i].length).text);
         TRY(xd_add_vertex(reader, &folded, name));
     }
     return EXADET_OK;

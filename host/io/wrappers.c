@@ -124,6 +124,7 @@ static void unwrap_margin(xd_reader *reader)
 
 exadet_status xd_unwrap(xd_reader *reader)
 {
+    reader->at = first_word(*reader);
     TRY(xd_unwrap_latex(reader));
     if (reader->wrapping.is_latex)
         return EXADET_OK;

@@ -28,7 +28,7 @@ class Accepted(Case):
             "1 -2\r3e1 400e-2",
             GENERAL + "% comment\n\n2 2 5\n1 1 1\n1 2 -2\n2 1 10\n2 2 4\n2 1 20\n",
             "%matrixmarket MATRIX Array Real General\n2 2\n1\n30\n-2\n4\n",
-            "% comment\n2 2 M\n1 1 1\n1 2 -2\n2 1 30\n2 2 4\n0 0 0\n",
+            "% comment\n2 2 M\n1 1 1\n1 2 -2\n2 1 30\n2 2 4\n0 0 0",
             gzip.compress(b"1 -2\n") + gzip.compress(b"30 4\n"),
             *(
                 "1 \u22122\r\n30\u00a04".encode(e)

@@ -61,7 +61,7 @@ class Manual(Case):
         names = self.names("Commands") + self.names("Options")
         self.assertGreater(len(names), 30)
         for page in ["docs/command-line.md", "share/exadet.1"]:
-            text = (ROOT / page).read_text().replace("\\-", "-")
+            text = (ROOT / page).read_text().replace("\\-", "-").replace("\\fB", "")
             self.assertEqual([name for name in names if not is_described(name, text)], [], page)
         self.assertFalse(is_described("det", "exadet sign FILE finds the det"))
         self.assertFalse(is_described("--checkpoint", "`--checkpoint-every SECONDS`"))

@@ -158,6 +158,8 @@ class Refused(Case):
             ("3\n1 2 3\n4 5 6\n", 3, "order 3"),
             ("[1 2； 3 4]", 1, "fullwidth"),
             ("[t 2； 3 t]", 1, "fullwidth"),
+            ("1,n/a\n3,4\n", 1, "missing value"),
+            (",a,b\nr,about 4,1\ns,2,3\n", 2, "'about' is not a number"),
             ("1 2\n3 é\n", 2, "'é'"),
         ]:
             self.assert_refused(content, line, words)
