@@ -7,9 +7,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "host/krylov/plan.h"
-#include "host/modular/echelon.h"
-#include "host/running/cluster.h"
+#include "host/algorithms/block_krylov/krylov_plan.h"
+#include "host/arithmetic/modular/lu.h"
+#include "host/runtime/cluster.h"
 #include "kernels/plugin.h"
 #include "tests/emulator/emulator.h"
 
@@ -21,7 +21,7 @@ static void print_rows(xd_job *job, size_t order)
     xd_norms norms = {7, row + log2(n) / 2, row, row, n * row, n * row};
     /* The check runs on rank 0 alone. So would the bound in doubles, which many ranks do without.
      */
-    double serial = xd_eliminate_seconds(job, order) / CORES;
+    double serial = xd_lu_seconds(job, order) / CORES;
     printf("| GPUs | m, r | Power | Sequence | Berlekamp/Massey | Network | Check | Sum | "
            "Speed-up |\n|--:|---|--:|--:|--:|--:|--:|--:|--:|\n");
     for (xd_cluster cluster = {.size = 1}; cluster.size <= MOST_RANKS; cluster.size *= 2) {

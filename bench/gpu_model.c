@@ -8,9 +8,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "host/krylov/precondition.h"
-#include "host/krylov/sequence.h"
-#include "host/modular/echelon.h"
+#include "host/algorithms/block_krylov/precondition.h"
+#include "host/algorithms/block_krylov/sequence.h"
+#include "host/arithmetic/modular/lu.h"
 #include "kernels/plugin.h"
 #include "tests/emulator/emulator.h"
 
@@ -115,7 +115,7 @@ static exadet_status rehearse(xd_job *job, const scenario *what)
     }
 
     /* The check overlaps the powering, and the sequence's primes overlap the sequence. */
-    double check = xd_eliminate_seconds(&imagined, what->order) / (double)what->cores;
+    double check = xd_lu_seconds(&imagined, what->order) / (double)what->cores;
     double early = plan.host_seconds * (double)shared / (double)primes;
     print_row(what, &plan, check + plan.host_seconds,
               fmax(power_seconds, check) + fmax(device_seconds() - power_seconds, early) +

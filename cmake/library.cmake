@@ -1,6 +1,6 @@
 # libexadet, shared and static, from one set of objects.
-file(GLOB sources CONFIGURE_DEPENDS kernels/cpu/*.c host/*/*.c)
-list(FILTER sources EXCLUDE REGEX "/host/(cli|mpi|python)/[^/]*$")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS kernels/cpu/*.c host/*.c)
+list(FILTER sources EXCLUDE REGEX "/host/apps/[^/]*/[^/]*$")
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set_source_files_properties(kernels/cpu/avx2.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
   set_source_files_properties(kernels/cpu/avx512.c PROPERTIES COMPILE_OPTIONS
@@ -11,7 +11,7 @@ endif()
 
 # The installed command finds the plug-in from its own folder, so that the prefix can be moved.
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_source_files_properties(host/devices/loader.c PROPERTIES COMPILE_DEFINITIONS
+set_source_files_properties(host/runtime/plugin_loader.c PROPERTIES COMPILE_DEFINITIONS
                             BIN_TO_LIB="${bin_to_lib}")
 
 add_library(exadet_objects OBJECT ${sources})

@@ -1,7 +1,7 @@
 # The extension. In a wheel, the command and the plug-in lie beside it.
 find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 
-file(GLOB sources CONFIGURE_DEPENDS host/python/*.c)
+file(GLOB sources CONFIGURE_DEPENDS host/apps/python/*.c)
 Python3_add_library(exadet_python MODULE WITH_SOABI ${sources})
 target_link_libraries(exadet_python PRIVATE exadet_static exadet_flags)
 target_link_options(exadet_python PRIVATE LINKER:--exclude-libs,ALL)
@@ -16,7 +16,7 @@ add_dependencies(exadet_python ${carried})
 install(TARGETS exadet_python ${carried} DESTINATION exadet COMPONENT python EXCLUDE_FROM_ALL)
 
 # So that PYTHONPATH=build/python works with no installing.
-file(GLOB modules CONFIGURE_DEPENDS host/python/exadet/*.py)
+file(GLOB modules CONFIGURE_DEPENDS host/apps/python/exadet/*.py)
 foreach(module ${modules})
   get_filename_component(name ${module} NAME)
   configure_file(${module} python/exadet/${name} COPYONLY)

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "host/base/system.h"
-#include "host/devices/devices.h"
+#include "host/runtime/devices.h"
 
 const char *exadet_version(void)
 {

@@ -27,17 +27,17 @@ static inline int32_t xd_random_nonzero(uint64_t *state, unsigned bits)
     return x >> 63 ? -magnitude : magnitude;
 }
 
-/* Fills `order` with a uniform permutation and returns its sign. */
-static inline int xd_random_permutation(uint64_t *state, size_t *order, size_t count)
+/* Draws a uniform permutation and returns its sign. */
+static inline int xd_random_permutation(uint64_t *state, size_t *permutation, size_t count)
 {
     int sign = 1;
     for (size_t i = 0; i < count; i++) {
         size_t j = xd_random_below(state, i + 1);
         if (j != i) {
-            order[i] = order[j];
+            permutation[i] = permutation[j];
             sign = -sign;
         }
-        order[j] = i;
+        permutation[j] = i;
     }
     return sign;
 }

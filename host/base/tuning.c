@@ -2,10 +2,10 @@
 
 /* Set with `exadet bench` and `exadet det --verbose` on uniform matrices of order 10 to 4000. */
 const xd_tuning xd_default_tuning = {
-    .echelon_base_rows = 16,
+    .lu_base_rows = 16,
     .reduction_group = 32,
     .reduction_bytes = 4 << 20,
-    .sequence_stages = 8,
+    .sequence_segments = 8,
     .extension_group = 8,
     .krylov_draws = 7,
     .lanes_order = 88,
@@ -15,7 +15,7 @@ const xd_tuning xd_default_tuning = {
     .deflation_block = 24,
     .residue_order = 24,
     .residue_limbs = 400,
-    .iterative_order = 16,
+    .iterative_precision = 16,
     .cancelling_steps = 200,
     .replaced_bytes = 4 << 20,
     .first_prime = 0,

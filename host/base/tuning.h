@@ -6,23 +6,23 @@
 #include <stddef.h>
 
 typedef struct {
-    size_t echelon_base_rows; /* panels up to this height are finished by one small inverse */
+    size_t lu_base_rows;      /* panels up to this height are finished by one small inverse */
     size_t reduction_group;   /* primes that share one pass over the digits of wide entries */
     size_t reduction_bytes;   /* but their residues should stay in the cache */
-    size_t sequence_stages;   /* more of them save giant steps, and cost memory */
+    size_t sequence_segments; /* more of them save giant steps, and cost memory */
     size_t extension_group;   /* primes that share one pass over the stored sequence */
     size_t krylov_draws;      /* before the matrix goes to another method */
     size_t lanes_order;       /* up to here, each vector lane takes a prime */
     size_t structure_order; /* from here blocks and contents are sought; earlier for wide entries */
-    size_t look_ahead_order; /* from here lifting looks early for a short fraction */
-    size_t batch_order;      /* below this, each thread takes whole matrices of a batch */
-    size_t deflation_block;  /* the invariant factors that a round of deflation takes off */
-    size_t residue_order;    /* from here, products modulo a wide integer go through primes */
-    size_t residue_limbs;    /* unless it is longer than this */
-    size_t iterative_order;  /* up to here, an approximant basis takes one order at a time */
-    size_t cancelling_steps; /* before column reduction turns to lifting */
-    size_t replaced_bytes;   /* up to here a checkpoint is copied to be saved, and not added to */
-    size_t first_prime;      /* the index at which methods start on the list of primes */
+    size_t look_ahead_order;    /* from here lifting looks early for a short fraction */
+    size_t batch_order;         /* below this, each thread takes whole matrices of a batch */
+    size_t deflation_block;     /* the invariant factors that a round of deflation takes off */
+    size_t residue_order;       /* from here, products modulo a wide integer go through primes */
+    size_t residue_limbs;       /* unless it is longer than this */
+    size_t iterative_precision; /* up to here, an approximant basis takes one order at a time */
+    size_t cancelling_steps;    /* before column reduction turns to lifting */
+    size_t replaced_bytes; /* up to here a checkpoint is copied to be saved, and not added to */
+    size_t first_prime;    /* the index at which methods start on the list of primes */
 
     double planning_seconds;    /* a shorter job gets no more thought */
     double sharing_seconds;     /* and one shorter than this, no more threads */

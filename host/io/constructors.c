@@ -2,9 +2,9 @@
  * names of types. Any other function could change the matrix, and is refused. */
 #include <stdlib.h>
 
+#include "host/base/primes.h"
 #include "host/io/brackets.h"
 #include "host/io/wrappers.h"
-#include "host/modular/primes.h"
 
 enum { MAX_CALLS = 8, MAX_PREAMBLE = 8 };
 

@@ -33,7 +33,9 @@ static exadet_status transcode(exadet_context *context, xd_bytes *bytes, size_t 
     }
     memset(text + size, 0, XD_PADDING);
     free(bytes->data);
-    *bytes = (xd_bytes){.name = bytes->name, .data = text, .size = size, .capacity = capacity};
+    bytes->data = text;
+    bytes->size = size;
+    bytes->capacity = capacity;
     return EXADET_OK;
 }
 

@@ -225,7 +225,7 @@ static exadet_status parse_number(parser *p)
     const char *first = reader->at;
     TRY(xd_read_literal(reader, p->start));
     for (const char *at = first; reader->polynomials && at < reader->at; at++)
-        if (xd_is_letter(*at) && !xd_is_letter(first[1] == 'e' || first[1] == 'd' ? '0' : first[1]))
+        if (xd_is_letter(*at) && (first[1] == 'e' || first[1] == 'd' || !xd_is_letter(first[1])))
             reader->polynomials->exponent_letter = *at;
     if (xd_is_letter(*reader->at))
         take_suffix(p);

@@ -58,7 +58,7 @@ static exadet_status check_grouping(xd_reader *reader, const table *sheet)
         XD_WARN(
             reader, first,
             "this is read as one row with decimal commas; give --decimal comma or --decimal point");
-    if (!sheet->grouped || sheet->has_other_points ||
+    if (!first || !sheet->grouped || sheet->has_other_points ||
         (sheet->grouped == sheet->count && sheet->with_dot))
         return EXADET_OK;
     xd_quote number = xd_quote_text(first, strcspn(first, XD_SPACES ";\""));

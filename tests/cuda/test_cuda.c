@@ -201,7 +201,7 @@ TEST(cuda, test_tight_memory_and_refused_batches)
     emulate("cuda", "memory=4e6", 0);
     expect_gpu_det(140, 8, "cuda:0");
     emulate("cuda:0,1", "devices=2,memory=6e7,hidden=5.1e7", 0);
-    context->tuning.sequence_stages = 0; /* so that one batch would take every prime */
+    context->tuning.sequence_segments = 0; /* so that one batch would take every prime */
     exadet_set_block(context, 4);
     exadet_set_baby_steps(context, 8);
     expect_gpu_det(100, 8, "cuda:0,1");
@@ -224,7 +224,7 @@ TEST(cuda, test_loops_neither_allocate_nor_wait)
 {
     emulator_counts runs[2];
     fmpz_mat_struct *matrix = new_uniform(64, 64, 4);
-    context->tuning.sequence_stages = 0;
+    context->tuning.sequence_segments = 0;
     exadet_set_baby_steps(context, 2);
     for (size_t i = 0; i < 2; i++) {
         emulate("cuda", "", 0);

@@ -3,8 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "host/modular/integers.h"
-#include "host/modular/primes.h"
+#include "host/arithmetic/modular/rns_matrix.h"
+#include "host/base/primes.h"
 #include "kernels/scalar.h"
 
 static const uint32_t MODULI[] = {16777213, 16777199, 4099, 8388617, 2, 1000000};
@@ -74,14 +74,14 @@ static void check_product(xd_device *device, size_t count, size_t rows, size_t d
 }
 
 /* The matrix modulo some moduli, by way of a product with the identity if it is a factor. */
-static int32_t *reduce(xd_job *job, const xd_integers *integers, xd_layout layout, size_t index,
+static int32_t *reduce(xd_job *job, const xd_rns_matrix *integers, xd_layout layout, size_t index,
                        const uint32_t *moduli, size_t count)
 {
     xd_device *device = job->devices[index];
     size_t rows = integers->rows, cols = integers->cols;
     xd_batch result = new_batch(device, XD_ROWS, count, rows, cols);
     if (layout == XD_ROWS) {
-        EXPECT_OK(xd_integers_reduce(job, integers, index, result, moduli));
+        EXPECT_OK(xd_rns_reduce(job, integers, index, result, moduli));
         return fetch(device, result, moduli);
     }
     xd_batch factor = new_batch(device, XD_FACTOR, count, cols, rows);
@@ -91,7 +91,7 @@ static int32_t *reduce(xd_job *job, const xd_integers *integers, xd_layout layou
     for (size_t i = 0; i < count * cols; i++)
         ones[i * cols + i % cols] = 1;
     device->ops->upload(device, identity, ones, moduli);
-    EXPECT_OK(xd_integers_reduce(job, integers, index, factor, moduli));
+    EXPECT_OK(xd_rns_reduce(job, integers, index, factor, moduli));
     device->ops->product(device, result, identity, factor, moduli);
     int32_t *transposed = fetch(device, result, moduli), *planes = fetch(device, result, moduli);
     for (size_t at = 0; at < count * rows * cols; at++)
@@ -111,7 +111,7 @@ static int32_t *residues_of(const fmpz_mat_t matrix, const uint32_t *moduli, siz
     return planes;
 }
 
-static void check_holds(xd_job *job, const xd_integers *integers, xd_layout layout,
+static void check_holds(xd_job *job, const xd_rns_matrix *integers, xd_layout layout,
                         const fmpz_mat_t matrix)
 {
     size_t count = random_between(1, MODULUS_COUNT);
@@ -127,8 +127,8 @@ static void check_reduction(xd_job *job, size_t bits, bool outlier, xd_layout la
     fmpz_mat_struct *matrix = new_uniform(random_between(9, 20), random_between(9, 40), bits);
     if (outlier)
         random_integer(AT(matrix, 3, 5), 20 * bits + 2000);
-    xd_integers integers;
-    EXPECT_OK(xd_integers_upload(job, arena, &integers, new_matrix_from(matrix), layout));
+    xd_rns_matrix integers;
+    EXPECT_OK(xd_rns_upload(job, arena, &integers, new_matrix_from(matrix), layout));
     EXPECT((integers.reducer != NULL) == outlier);
     check_holds(job, &integers, layout, matrix);
 }
@@ -138,8 +138,8 @@ static void check_extension(xd_job *job, size_t count, size_t slack, xd_layout l
 {
     describe_case("extending from %zu primes, %zu bits short", count, slack);
     size_t rows = random_between(2, 20), cols = random_between(1, 40);
-    xd_integers integers;
-    EXPECT_OK(xd_integers_reserve(job, arena, &integers, layout, rows, cols, 0, count));
+    xd_rns_matrix integers;
+    EXPECT_OK(xd_rns_reserve(job, arena, &integers, layout, rows, cols, 0, count));
     fmpz *limit = new_fmpz(), *squares = new_fmpz();
     fmpz_set_mpz(limit, &integers.crt.products[1]);
     fmpz_mul_ui(limit, limit, 49);
@@ -155,10 +155,10 @@ static void check_extension(xd_job *job, size_t count, size_t slack, xd_layout l
         xd_batch plane = new_batch(job->devices[owner], XD_ROWS, 1, rows, cols);
         job->devices[owner]->ops->upload(job->devices[owner], plane, planes + i * rows * cols,
                                          &integers.crt.primes[i]);
-        xd_integers_store(job, &integers, i, owner, plane);
+        xd_rns_store(job, &integers, i, owner, plane);
     }
-    xd_integers_seal(job, &integers);
-    EXPECT_OK(xd_integers_measure(job, &integers));
+    xd_rns_seal(job, &integers);
+    EXPECT_OK(xd_rns_measure(job, &integers));
     check_holds(job, &integers, layout, matrix);
 
     for (size_t i = 0; i < rows * cols; i++)

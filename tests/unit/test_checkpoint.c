@@ -7,7 +7,7 @@
 #include <unistd.h>
 #include <zlib.h>
 
-#include "host/running/checkpoint.h"
+#include "host/runtime/checkpoint.h"
 #include "tests/unit/ops.h"
 
 enum { MOST_BYTES = 1 << 21 };

@@ -3,8 +3,8 @@
 
 #include <string.h>
 
+#include "host/base/primes.h"
 #include "host/base/random.h"
-#include "host/modular/primes.h"
 
 static fmpz *power_of(slong base, size_t exponent)
 {

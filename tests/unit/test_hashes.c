@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "host/base/blake2b.h"
-#include "host/running/identity.h"
+#include "host/runtime/identity.h"
 
 /* The last word of each digest, from Python's hashlib. */
 TEST(hashes, test_blake2b_in_any_pieces)

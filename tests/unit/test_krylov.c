@@ -18,7 +18,7 @@ TEST(krylov, test_any_block_and_baby_steps)
         size_t order = random_between(1, 70);
         use_kernels(kernels_at(i % 10 ? 1 : 0), 1 + i % 4);
         use_krylov(random_between(1, i % 8 ? 12 : 200), random_between(1, i % 7 ? 12 : 200));
-        context->tuning.sequence_stages = random_between(1, 9);
+        context->tuning.sequence_segments = random_between(1, 9);
         context->tuning.extension_group = random_between(1, 9);
         expect_det(new_uniform(order, order, random_between(2, i % 5 ? 12 : 80)), NULL);
         EXPECT(exadet_report_handover(context) == NULL);

@@ -5,11 +5,11 @@
 #include <flint/ulong_extras.h>
 #include <math.h>
 
+#include "host/arithmetic/modular/crt.h"
+#include "host/arithmetic/modular/lu.h"
+#include "host/arithmetic/modular/reducer.h"
 #include "host/base/norms.h"
-#include "host/modular/crt.h"
-#include "host/modular/echelon.h"
-#include "host/modular/primes.h"
-#include "host/modular/reducer.h"
+#include "host/base/primes.h"
 
 TEST(modular, test_the_list_holds_every_prime)
 {
@@ -89,20 +89,19 @@ TEST(modular, test_reduction_of_edge_entries)
 }
 
 /* A = A[:, pivots] [I U], after the exchanges, says that [I U] spans the rows. */
-static void check_echelon_form(xd_block original, xd_block reduced, const xd_echelon *echelon,
-                               uint32_t p)
+static void check_echelon_form(xd_block original, xd_block reduced, const xd_lu *lu, uint32_t p)
 {
     size_t wrong = 0;
     for (size_t i = 0; i < original.rows; i++) {
         int32_t *row = xd_row(original, i);
-        for (size_t k = 0; k < echelon->rank; k++) {
+        for (size_t k = 0; k < lu->rank; k++) {
             int32_t kept = row[k];
-            row[k] = row[echelon->swaps[k]];
-            row[echelon->swaps[k]] = kept;
+            row[k] = row[lu->swaps[k]];
+            row[lu->swaps[k]] = kept;
         }
-        for (size_t j = echelon->rank; j < original.cols; j++) {
+        for (size_t j = lu->rank; j < original.cols; j++) {
             int64_t sum = 0;
-            for (size_t k = 0; k < echelon->rank; k++)
+            for (size_t k = 0; k < lu->rank; k++)
                 sum += (int64_t)row[k] * xd_row(reduced, k)[j];
             wrong += (sum - row[j]) % p != 0;
         }
@@ -119,7 +118,7 @@ TEST(modular, test_elimination_finds_rank_det_and_echelon_form)
         uint32_t p = PRIMES[i % 4];
         describe_case("%zu x %zu modulo %u", rows, cols, p);
         use_kernels(kernels_at(i % 2), 1 + i % 3);
-        context->tuning.echelon_base_rows = i % 5 ? 16 : random_between(1, 5);
+        context->tuning.lu_base_rows = i % 5 ? 16 : random_between(1, 5);
         xd_block block = new_random_block(rows, cols, p);
         nmod_mat_t oracle;
         nmod_mat_init(oracle, (slong)rows, (slong)cols, p);
@@ -134,13 +133,13 @@ TEST(modular, test_elimination_finds_rank_det_and_echelon_form)
         int64_t det = rows == cols ? (int64_t)nmod_mat_det(oracle) : 0;
         nmod_mat_clear(oracle);
 
-        xd_echelon echelon;
+        xd_lu lu;
         xd_block original = new_copy(block);
-        EXPECT_OK(xd_new_echelon(new_job(), arena, &echelon, cols));
-        xd_eliminate(context->core, &echelon, block, p);
-        EXPECT(echelon.rank == rank);
-        EXPECT(rows != cols || is_residue_of(echelon.det, det, p));
-        check_echelon_form(original, block, &echelon, p);
+        EXPECT_OK(xd_new_lu(new_job(), arena, &lu, cols));
+        xd_lu_decompose(context->core, &lu, block, p);
+        EXPECT(lu.rank == rank);
+        EXPECT(rows != cols || is_residue_of(lu.det, det, p));
+        check_echelon_form(original, block, &lu, p);
     }
 }
 

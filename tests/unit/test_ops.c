@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "host/modular/primes.h"
+#include "host/base/primes.h"
 
 static fmpz_mat_struct *new_similar(const fmpz_mat_t matrix)
 {

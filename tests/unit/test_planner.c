@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "host/det/residues.h"
+#include "host/algorithms/multimodular/residues.h"
 
 TEST(planner, test_small_orders_at_every_width)
 {

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "host/krylov/generator.h"
+#include "host/algorithms/block_krylov/berlekamp_massey_approximant.h"
 #include "tests/unit/ops.h"
 
 TEST(polynomials, test_products)
@@ -35,7 +35,7 @@ TEST(polynomials, test_approximant_bases)
         for (size_t j = 0; j < 7; j++)
             shifts[j] = (int64_t)random_between(0, i % 3 ? 6 : 200) - 3;
         describe_case("case %zu", i);
-        context->tuning.iterative_order = i % 4 ? random_between(1, 5) : 16;
+        context->tuning.iterative_precision = i % 4 ? random_between(1, 5) : 16;
         context->tuning.residue_order = i % 2 ? 3 : 24;
         expect_approximant(new_polys(i % POLY_KINDS, random_between(0, 7), random_between(0, 5),
                                      random_between(0, 30), 64),
@@ -157,19 +157,19 @@ TEST(polynomials, test_krylov_by_approximants)
 TEST(polynomials, test_the_generator_needs_no_pivots)
 {
     xd_job *job = new_job();
-    xd_recurrence recurrence;
+    xd_berlekamp_massey recurrence;
     int32_t result[3];
     bool found;
-    EXPECT_OK(xd_new_recurrence(job, arena, &recurrence, 2, 1, true));
-    int32_t *input = xd_recurrence_input(&recurrence).data;
+    EXPECT_OK(xd_new_berlekamp_massey(job, arena, &recurrence, 2, 1, true));
+    int32_t *input = xd_berlekamp_massey_input(&recurrence).data;
     memcpy(input, (int32_t[]){0, 1, 1, 2}, 4 * sizeof *input);
-    EXPECT(!xd_run_recurrence(job->core, &recurrence, 65537, result));
+    EXPECT(!xd_run_berlekamp_massey(job->core, &recurrence, 65537, result));
     memcpy(input, (int32_t[]){0, 1, 1, 2}, 4 * sizeof *input);
-    EXPECT_OK(xd_find_generator(job, &recurrence, 65537, result, &found));
+    EXPECT_OK(xd_berlekamp_massey_approximant(job, &recurrence, 65537, result, &found));
     EXPECT(found && result[0] == -1 && result[1] == -1 && result[2] == 1);
     for (int32_t last = 8; last < 10; last++) {
         memcpy(input, (int32_t[]){1, 2, 4, last}, 4 * sizeof *input);
-        EXPECT_OK(xd_find_generator(job, &recurrence, 65537, result, &found));
+        EXPECT_OK(xd_berlekamp_massey_approximant(job, &recurrence, 65537, result, &found));
         EXPECT(!found);
     }
 }

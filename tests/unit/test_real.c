@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "host/real/certified.h"
+#include "host/arithmetic/real/certified.h"
 
 static double bits_of(const fmpz_t x)
 {
@@ -49,7 +49,7 @@ static xd_bounds bounds_of(const fmpz_mat_t entries)
     xd_norms norms;
     xd_bounds bounds = {INFINITY, INFINITY};
     EXPECT_OK(xd_measure(context, &norms, matrix));
-    EXPECT_OK(xd_lower_bounds(new_job(), &bounds, matrix, &norms));
+    EXPECT_OK(xd_tighten_bounds(new_job(), &bounds, matrix, &norms));
     return bounds;
 }
 

@@ -3,9 +3,9 @@
 
 #include <string.h>
 
+#include "host/arithmetic/integer/bareiss.h"
+#include "host/base/primes.h"
 #include "host/base/transform.h"
-#include "host/modular/bareiss.h"
-#include "host/modular/primes.h"
 #include "tests/unit/trials.h"
 
 static const char *const METHODS[] = {"auto", "lifting", "elimination"};

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "host/base/polynomials.h"
-#include "host/running/identity.h"
+#include "host/runtime/identity.h"
 
 static const char POLYNOMIALS[] = "[x^9 + 2, 3x^4, 1, x; x - 1, x^7, 5, 2; 7, x^2 + x, 2x^8, 0;"
                                   " x^3, 1, 4, x^6 - 3]";

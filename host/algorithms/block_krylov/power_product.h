@@ -1,0 +1,26 @@
+/* One step on the way to a power. With exponents a and b: A^(a+b) = A^a A^b, and its baby steps are
+ * those of b above those of a times A^b. So the baby steps ride along, as more rows. */
+#ifndef EXADET_POWER_PRODUCT_H
+#define EXADET_POWER_PRODUCT_H
+
+#include "host/algorithms/block_krylov/power.h"
+
+typedef struct {
+    xd_power *result;
+    xd_layout layout;
+    size_t order, step_rows;      /* of the result */
+    const xd_power *left, *right; /* not needed if it is saved */
+    uint64_t planes[2];           /* of the power and of its baby steps, once they are known */
+    size_t saved;                 /* the first so many are in the checkpoint */
+} xd_power_product;
+
+exadet_status xd_find_saved_power(xd_job *job, xd_power_product *work);
+
+static inline bool xd_is_power_saved(const xd_power_product *work)
+{
+    return work->saved && work->saved == xd_max(work->planes[0], work->planes[1]);
+}
+
+exadet_status xd_multiply_powers(xd_job *job, xd_arena *arena, xd_power_product *work);
+
+#endif

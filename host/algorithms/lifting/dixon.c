@@ -1,0 +1,162 @@
+#include "host/algorithms/lifting/dixon.h"
+
+#include <math.h>
+
+#include "host/base/primes.h"
+#include "host/runtime/progress.h"
+#include "kernels/scalar.h"
+
+enum { CHUNK_STEPS = 64, MAX_PLANES = 4096 };
+
+uint32_t xd_lifting_prime(xd_job *job)
+{
+    for (;;) {
+        uint32_t prime = xd_random_prime(job);
+        if (log2(prime) > XD_LIFTING_BITS && (int32_t)prime / 2 <= xd_compact_limit(3) &&
+            prime != job->check_prime)
+            return prime;
+    }
+}
+
+static size_t planes_for(double bits)
+{
+    return (size_t)((fmax(bits, 0) + 1) / XD_LIFTING_BITS) + 1;
+}
+
+typedef struct {
+    const exadet_matrix *matrix;
+    int32_t *digits;
+    size_t planes;
+    uint32_t prime;
+} expansion;
+
+static void expand_row(void *shared, size_t row, const xd_core *core)
+{
+    (void)core;
+    const expansion *work = shared;
+    const exadet_matrix *matrix = work->matrix;
+    size_t entries = matrix->rows * matrix->cols, end = (row + 1) * matrix->cols;
+    for (size_t at = end - matrix->cols; work->planes == 1 && at < end; at++)
+        work->digits[at] = (int32_t)xd_cell(matrix, at);
+    double inverse = 1.0 / work->prime;
+    mpz_t rest;
+    mpz_init(rest);
+    for (size_t at = end - matrix->cols; work->planes > 1 && at < end; at++) {
+        xd_view view;
+        int64_t value = xd_cell(matrix, at);
+        if (xd_cell_bits(matrix, value) > 62) {
+            mpz_set(rest, xd_view_cell(&view, matrix, value));
+            value = 0;
+        }
+        for (size_t j = 0; j < work->planes; j++) {
+            int64_t sign = mpz_sgn(rest);
+            if (sign)
+                value += sign * (int64_t)mpz_tdiv_q_ui(rest, rest, work->prime);
+            work->digits[j * entries + at] = xd_divide(value, work->prime, inverse, &value);
+        }
+    }
+    mpz_clear(rest);
+}
+
+static size_t width_for(double bits)
+{
+    return bits <= 7 ? 1 : bits <= 14 ? 2 : 3;
+}
+
+static exadet_status upload_digits(xd_job *job, const xd_batch *batch, const exadet_matrix *matrix,
+                                   uint32_t prime)
+{
+    XD_ARENA(scratch, job->context);
+    expansion work = {matrix, NULL, batch->count, prime};
+    TRY(XD_NEW(&scratch, &work.digits, batch->count * matrix->rows * matrix->cols));
+    xd_parallel(job->core, matrix->rows, expand_row, &work);
+    job->devices[0]->ops->upload(job->devices[0], *batch, work.digits, NULL);
+    return EXADET_OK;
+}
+
+exadet_status xd_new_dixon(xd_job *job, xd_arena *arena, xd_dixon *dixon,
+                           const exadet_matrix *matrix, const xd_norms *norms,
+                           const xd_inverse *inverse, xd_dixon_goal goal)
+{
+    xd_device *device = job->devices[0];
+    size_t n = matrix->rows, planes = planes_for(norms->entry), count = goal.sides,
+           capacity = goal.capacity;
+    *dixon = (xd_dixon){job, .order = n, .sides = count, .capacity = capacity};
+
+    /* A residual stays below the larger of its start and n max|A|. */
+    xd_lifting *lifting = &dixon->lifting;
+    *lifting =
+        (xd_lifting){{XD_COMPACT, 1, n, n, .width = 3},
+                     {XD_COMPACT, planes, n, n, .width = width_for(norms->entry)},
+                     {XD_ROWS, xd_max(planes + 1, planes_for(goal.entry_bits + 1)), count, n},
+                     {XD_ROWS, 1, CHUNK_STEPS * count, n},
+                     inverse->prime};
+    TRY(xd_new_batch(arena, device, &lifting->inverse));
+    device->ops->upload(device, lifting->inverse, inverse->entries, NULL);
+    TRY(xd_new_batch(arena, device, &lifting->matrix));
+    TRY(upload_digits(job, &lifting->matrix, matrix, inverse->prime));
+    TRY(xd_new_batch(arena, device, &lifting->residual));
+    TRY(xd_new_batch(arena, device, &lifting->digits));
+    TRY(XD_NEW(arena, &dixon->digits, capacity * count * n));
+    return xd_new_radix(arena, &dixon->radix, inverse->prime, capacity);
+}
+
+exadet_status xd_dixon_restart(xd_dixon *dixon, const exadet_matrix *sides)
+{
+    dixon->steps = 0;
+    return upload_digits(dixon->job, &dixon->lifting.residual, sides, dixon->lifting.prime);
+}
+
+exadet_status xd_dixon_get_residuals(const xd_dixon *dixon, int32_t *residuals)
+{
+    xd_device *device = dixon->job->devices[0];
+    xd_batch all = dixon->lifting.residual;
+    for (size_t j = 0; j < all.count; j++)
+        device->ops->download(device, residuals + j * all.rows * all.cols, xd_planes(all, j, 1),
+                              &dixon->lifting.prime);
+    return xd_wait(dixon->job);
+}
+
+void xd_dixon_set_residuals(xd_dixon *dixon, const int32_t *residuals)
+{
+    xd_device *device = dixon->job->devices[0];
+    dixon->steps = 0;
+    device->ops->upload(device, dixon->lifting.residual, residuals, NULL);
+}
+
+exadet_status xd_dixon_lift(xd_dixon *dixon, size_t steps)
+{
+    xd_device *device = dixon->job->devices[0];
+    xd_lifting lifting = dixon->lifting;
+    xd_step(dixon->job, (double)(steps - xd_min(steps, dixon->steps)) *
+                            device->ops->lift_seconds(device, dixon->order, lifting.matrix.count,
+                                                      lifting.matrix.width));
+    while (dixon->steps < steps) {
+        TRY(xd_poll(dixon->job));
+        size_t count = xd_min(CHUNK_STEPS, steps - dixon->steps);
+        lifting.digits.rows = count * dixon->sides;
+        device->ops->lift(device, &lifting);
+        device->ops->download(device, dixon->digits + dixon->steps * dixon->sides * dixon->order,
+                              lifting.digits, &lifting.prime);
+        dixon->steps += count;
+    }
+    TRY(xd_use_idle_time(dixon->job));
+    return xd_wait(dixon->job);
+}
+
+double xd_dixon_step_seconds(const xd_job *job, size_t order, const xd_norms *norms)
+{
+    const xd_device *device = job->devices[0];
+    size_t planes = planes_for(norms->entry);
+    if (order > XD_LIFTING_ORDER || planes > MAX_PLANES)
+        return INFINITY;
+    return device->ops->lift_seconds(device, order, planes, width_for(norms->entry));
+}
+
+/* The inverse on the host, beside either what it comes from or the digits and their compact copies.
+ */
+double xd_dixon_bytes(size_t order, const xd_norms *norms)
+{
+    double side = (double)xd_round_up(order, 32) + 16, planes = (double)planes_for(norms->entry);
+    return side * (side * (4 + fmax(8, 3 + planes * (double)(4 + width_for(norms->entry)))) + 5000);
+}

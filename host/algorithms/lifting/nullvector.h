@@ -1,0 +1,17 @@
+#ifndef EXADET_NULLVECTOR_H
+#define EXADET_NULLVECTOR_H
+
+#include "host/algorithms/lifting/dixon.h"
+
+/* Whether A v, or v A for side 1, is exactly d times the row `target`, where d follows the entries
+ * of v. A target of NULL is zero. */
+bool xd_is_solution(const xd_job *job, const exadet_matrix *matrix, size_t side, mpz_srcptr vector,
+                    const exadet_matrix *target);
+
+/* Proves a matrix singular by a nonzero integer vector that it maps to zero, on whichever side one
+ * turns up first. `inverse` has a lower rank than the order. XD_UNLUCKY if there is none within
+ * `most_steps`, which Hadamard's bound caps: the rank over the integers is then higher. */
+exadet_status xd_prove_singular(xd_job *job, const exadet_matrix *matrix, const xd_norms *norms,
+                                const xd_inverse *inverse, double most_steps);
+
+#endif

@@ -1,0 +1,141 @@
+/* Many determinants at once. Each thread takes whole matrices, with a context of its own. */
+#include <stdatomic.h>
+
+#include "host/algorithms/multimodular/lu_multimodular.h"
+#include "host/base/arrays.h"
+#include "host/base/job.h"
+#include "host/base/random.h"
+#include "host/runtime/progress.h"
+
+enum {
+    TASKS_PER_THREAD = 64,
+    WATCHED_ORDER = 32, /* a smaller matrix is finished before a cancellation is noticed */
+};
+
+typedef struct {
+    mpz_t *dets;
+    size_t count, order;
+    exadet_type type;
+    const char *data;
+    ptrdiff_t matrix_stride, row_stride, column_stride;
+
+    uint64_t seed;
+    size_t task_size;
+    struct worker {
+        exadet_context *context;
+        exadet_status status;
+        const char *method;
+        bool unproved;
+    } * workers;
+    atomic_bool failed;
+} batch;
+
+static exadet_status find_one(exadet_context *context, const batch *work, size_t index)
+{
+    ptrdiff_t size = (ptrdiff_t)xd_type_size(work->type);
+    const char *data =
+        work->order ? work->data + (ptrdiff_t)index * work->matrix_stride * size : NULL;
+    exadet_matrix *matrix;
+    TRY(exadet_matrix_from_array(context, &matrix, work->order, work->order, work->type, data,
+                                 work->row_stride, work->column_stride));
+    if (context->options.seeded)
+        exadet_set_seed(context, xd_random(&(uint64_t){work->seed + index}));
+    exadet_status status = exadet_det(context, work->dets[index], matrix);
+    exadet_matrix_destroy(matrix);
+    return status;
+}
+
+static int is_cancelled(void *core, const char *stage, double fraction)
+{
+    (void)stage, (void)fraction;
+    return xd_is_halted(core, XD_BEAT_WORK);
+}
+
+static void find_some(void *shared, size_t task, const xd_core *core)
+{
+    batch *work = shared;
+    struct worker self = work->workers[core->index];
+    size_t end = xd_min((task + 1) * work->task_size, work->count);
+    size_t each = 1000 + work->order * work->order * work->order * work->order;
+    if (work->order > WATCHED_ORDER)
+        exadet_set_progress(self.context, is_cancelled, (void *)core);
+    for (size_t i = task * work->task_size; i < end && !work->failed && !xd_is_halted(core, each);
+         i++) {
+        self.status = find_one(self.context, work, i);
+        self.unproved |= !exadet_report_proved(self.context);
+        self.method = exadet_report_method(self.context);
+        if (self.status != EXADET_OK)
+            work->failed = true;
+    }
+    work->workers[core->index] = self;
+}
+
+static void destroy_context(void *context)
+{
+    exadet_context_destroy(context);
+}
+
+/* A few large matrices are better done in turn, each on all the threads and on any GPU. */
+static exadet_status hire_workers(xd_job *job, xd_arena *arena, batch *work, size_t count)
+{
+    TRY(XD_NEW(arena, &work->workers, count));
+    for (size_t i = 0; i < count; i++) {
+        exadet_context *context;
+        if (xd_context_create(&context, job->context->memory) != EXADET_OK)
+            return xd_out_of_memory(job->context, sizeof *context);
+        TRY(xd_arena_adopt(arena, destroy_context, context));
+        context->options = *job->options;
+        context->options.log = NULL;
+        context->options.progress = NULL;
+        context->options.checkpoint = NULL;
+        context->options.threads = job->core->threads / count;
+        context->options.untimed = true;
+        if (count > 1)
+            context->options.device.kind = XD_ON_CPU;
+        context->tuning = *job->tuning;
+        context->options.memory = xd_memory_left(job->context) / count + 1;
+        work->workers[i] = (struct worker){.context = context};
+    }
+    return EXADET_OK;
+}
+
+static exadet_status batch_job(xd_job *job, void *arguments)
+{
+    XD_ARENA(arena, job->context);
+    batch *work = arguments;
+    xd_report *report = &job->context->report;
+    bool apart =
+        work->count >= job->core->threads && work->order < job->tuning->batch_order && !job->on_gpu;
+    size_t count = apart ? job->core->threads : 1;
+    xd_stage(job, "batch");
+    xd_report_devices(job, true);
+    TRY(hire_workers(job, &arena, work, count));
+    xd_step(job,
+            (double)work->count * xd_eliminator_seconds(job, work->order, 8, work->order / 2 + 1));
+    work->seed = job->random;
+    work->task_size = apart ? xd_ceil_div(work->count, TASKS_PER_THREAD * count) : work->count;
+    xd_parallel(job->core, apart ? xd_ceil_div(work->count, work->task_size) : 1, find_some, work);
+    TRY(xd_poll(job));
+
+    for (size_t i = 0; i < count; i++) {
+        const struct worker *worker = &work->workers[i];
+        if (worker->status != EXADET_OK)
+            return XD_FAIL(job->context, worker->status, "%s", worker->context->message);
+        report->proved &= !worker->unproved;
+        report->method = worker->method ? worker->method : report->method;
+    }
+    return EXADET_OK;
+}
+
+exadet_status exadet_det_batch(exadet_context *context, mpz_t *dets, size_t count, size_t order,
+                               exadet_type type, const void *data, ptrdiff_t matrix_stride,
+                               ptrdiff_t row_stride, ptrdiff_t column_stride)
+{
+    if (!xd_type_size(type))
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%d is not an exadet_type", (int)type);
+    if (count && (!dets || (order && !data)))
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "an array is NULL");
+    return xd_run(
+        context, batch_job,
+        &(batch){dets, count, order, type, data, matrix_stride, row_stride, column_stride});
+}

@@ -1,0 +1,66 @@
+#include "host/api/call.h"
+
+#include "host/base/primes.h"
+#include "host/base/transform.h"
+#include "host/runtime/progress.h"
+
+typedef struct {
+    const xd_call *call;
+    exadet_matrix **result;
+} invocation;
+
+static exadet_status call_job(xd_job *job, void *arguments)
+{
+    XD_ARENA(arena, job->context);
+    const invocation *wanted = arguments;
+    xd_options options = job->context->options;
+    exadet_matrix *result;
+    options.probable = options.probable && wanted->call->needs & XD_MAY_GUESS;
+    job->options = &options;
+    xd_charge_input(job, wanted->call->a);
+    xd_charge_input(job, wanted->call->b);
+    exadet_status status = wanted->call->body(job, &arena, wanted->call, &result);
+    job->options = &job->context->options;
+    TRY(status == XD_DECLINED ? EXADET_ERROR_INPUT : status); /* every method had a limit */
+    TRY(xd_poll(job));
+    return xd_hand_over(job->context, wanted->result, result);
+}
+
+static exadet_status check_modulus(exadet_context *context, const xd_call *call)
+{
+    if (!call->modulus)
+        return call->needs & XD_NEEDS_MODULUS
+                   ? XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%s needs a modulus", call->name)
+                   : EXADET_OK;
+    if (mpz_sgn(call->modulus) <= 0)
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the modulus must be at least 1");
+    if (call->needs & XD_NEEDS_PRIME && !xd_is_prime_modulus(call->modulus))
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
+                       "%s needs a prime modulus, and this one is not prime", call->name);
+    return EXADET_OK;
+}
+
+exadet_status xd_call_for_matrix(exadet_context *context, exadet_matrix **result,
+                                 const xd_call *call)
+{
+    xd_method method = context->options.method;
+    *result = NULL;
+    TRY(check_modulus(context, call));
+    if (method != XD_AUTO && !(call->methods >> method & 1))
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the method '%s' does not apply to %s",
+                       xd_method_name(method), call->name);
+    TRY(xd_require(context, call->a, call->needs, call->name));
+    if (call->needs & XD_NEEDS_SECOND)
+        TRY(xd_require(context, call->b, call->needs & ~(unsigned)XD_ONLY_SQUARE, call->name));
+    return xd_run(context, call_job, &(invocation){call, result});
+}
+
+exadet_status xd_call_for_integer(exadet_context *context, mpz_t result, const xd_call *call)
+{
+    exadet_matrix *found;
+    xd_view view;
+    TRY(xd_call_for_matrix(context, &found, call));
+    mpz_set(result, xd_entry(&view, found, 0, 0));
+    exadet_matrix_destroy(found);
+    return EXADET_OK;
+}

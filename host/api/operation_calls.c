@@ -1,0 +1,302 @@
+/* The public calls: each checks its input, brings it to integers, and scales the result back. */
+#include "host/api/call.h"
+#include "host/arithmetic/rings/rings.h"
+#include "host/arithmetic/zmod/zmod.h"
+#include "host/operations/det/det_methods.h"
+#include "host/operations/ops.h"
+#include "host/runtime/checkpoint.h"
+
+static bool wants_ring(const xd_job *job)
+{
+    return job->options->method == XD_BERKOWITZ || job->options->method == XD_DIVISION_FREE;
+}
+
+static exadet_status det_mod_body(xd_job *job, xd_arena *arena, const xd_call *call,
+                                  exadet_matrix **result)
+{
+    const exadet_matrix *matrix;
+    mpz_ptr det;
+    bool direct = job->options->method == XD_AUTO || job->options->method == XD_ELIMINATION;
+    TRY(xd_as_residues(arena, &matrix, call->a, call->modulus, !direct));
+    if (wants_ring(job))
+        return xd_integer_ring(job, arena, result, XD_RING_DET, matrix, call->modulus);
+    TRY(xd_new_integers(arena, &det, 1));
+    xd_stage(job, "elimination");
+    job->context->report.method = xd_method_name(XD_ELIMINATION);
+    TRY(direct ? xd_det_modulo(job, det, matrix, call->modulus) : xd_det(job, matrix, det));
+    mpz_mod(det, det, call->modulus);
+    return xd_new_list(arena, result, det, 1);
+}
+
+exadet_status exadet_det_mod(exadet_context *context, mpz_t det, const exadet_matrix *matrix,
+                             mpz_srcptr modulus)
+{
+    xd_call call = {"det",
+                    det_mod_body,
+                    matrix,
+                    .modulus = modulus,
+                    .needs = XD_ONLY_SQUARE | XD_NEEDS_MODULUS,
+                    .methods = ~0U};
+    return xd_call_for_integer(context, det, &call);
+}
+
+static exadet_status charpoly_modulo(xd_job *job, xd_arena *arena, const xd_call *call,
+                                     exadet_matrix **result)
+{
+    const exadet_matrix *matrix;
+    exadet_matrix *lifted;
+    TRY(xd_as_residues(arena, &matrix, call->a, call->modulus, true));
+    if (wants_ring(job))
+        return xd_integer_ring(job, arena, result, XD_RING_CHARPOLY, matrix, call->modulus);
+    if (xd_is_word_prime(job, call->modulus) && mpz_cmp_ui(call->modulus, matrix->rows) > 0 &&
+        job->options->method != XD_KRYLOV) {
+        xd_stage(job, "deflation");
+        job->context->report.method = xd_method_name(XD_ELIMINATION);
+        return xd_charpoly_modulo_word(job, arena, result, matrix,
+                                       (uint32_t)mpz_get_ui(call->modulus));
+    }
+    TRY(xd_charpoly(job, arena, &lifted, matrix));
+    return xd_new_multiple(arena, result, lifted, NULL, call->modulus);
+}
+
+typedef struct {
+    xd_arena *arena;
+    const xd_call *call;
+    exadet_matrix **result;
+} charpoly_request;
+
+/* For L A, the coefficient of x^k is L^(n-k) times as large. */
+static exadet_status charpoly_of_numbers(xd_job *job, void *arguments)
+{
+    xd_arena *arena = ((charpoly_request *)arguments)->arena;
+    const xd_call *call = ((charpoly_request *)arguments)->call;
+    exadet_matrix **result = ((charpoly_request *)arguments)->result;
+    size_t n = call->a->rows;
+    const exadet_matrix *matrix;
+    mpz_ptr powers;
+    TRY(xd_new_integers(arena, &powers, n + 2));
+    TRY(xd_as_integers(arena, &matrix, &powers[n + 1], call->a));
+    TRY(wants_ring(job) ? xd_integer_ring(job, arena, result, XD_RING_CHARPOLY, matrix, NULL)
+                        : xd_charpoly(job, arena, result, matrix));
+    mpz_set_ui(&powers[n], 1);
+    for (size_t k = n; k-- > 0;)
+        mpz_mul(&powers[k], &powers[k + 1], &powers[n + 1]);
+    return xd_divide_columns(job->context, *result, powers, 1);
+}
+
+static exadet_status charpoly_body(xd_job *job, xd_arena *arena, const xd_call *call,
+                                   exadet_matrix **result)
+{
+    if (call->modulus)
+        return charpoly_modulo(job, arena, call, result);
+    return xd_with_checkpoint(job, XD_OF_CHARPOLY, call->a, charpoly_of_numbers,
+                              &(charpoly_request){arena, call, result});
+}
+
+exadet_status exadet_charpoly(exadet_context *context, exadet_matrix **coefficients,
+                              const exadet_matrix *matrix, mpz_srcptr modulus)
+{
+    xd_call call = {"charpoly",
+                    charpoly_body,
+                    matrix,
+                    .modulus = modulus,
+                    .needs = XD_ONLY_SQUARE,
+                    .methods = 1U << XD_KRYLOV | 1U << XD_ELIMINATION | 1U << XD_BERKOWITZ};
+    return xd_call_for_matrix(context, coefficients, &call);
+}
+
+static exadet_status adjugate_modulo(xd_job *job, xd_arena *arena, const xd_call *call,
+                                     exadet_matrix **result)
+{
+    const exadet_matrix *matrix;
+    exadet_matrix *found;
+    mpz_ptr det;
+    TRY(xd_as_residues(arena, &matrix, call->a, call->modulus, true));
+    if (wants_ring(job) || mpz_cmp_ui(call->modulus, 1) == 0)
+        return xd_integer_ring(job, arena, result, XD_RING_ADJUGATE, matrix, call->modulus);
+    TRY(xd_new_integers(arena, &det, 1));
+    xd_stage(job, "elimination");
+    job->context->report.method = xd_method_name(XD_ELIMINATION);
+    exadet_status status = xd_solve_modulo(job, arena, &found, det, matrix, NULL, call->modulus);
+    TRY(status == XD_DECLINED ? xd_adjugate(job, arena, &found, matrix) : status);
+    return xd_new_multiple(arena, result, found, status == XD_DECLINED ? NULL : det, call->modulus);
+}
+
+static exadet_status adjugate_body(xd_job *job, xd_arena *arena, const xd_call *call,
+                                   exadet_matrix **result)
+{
+    if (call->modulus)
+        return adjugate_modulo(job, arena, call, result);
+    const exadet_matrix *matrix;
+    mpz_ptr multiple;
+    TRY(xd_new_integers(arena, &multiple, 1));
+    TRY(xd_as_integers(arena, &matrix, multiple, call->a));
+    TRY(wants_ring(job) ? xd_integer_ring(job, arena, result, XD_RING_ADJUGATE, matrix, NULL)
+                        : xd_adjugate(job, arena, result, matrix));
+    mpz_pow_ui(multiple, multiple, xd_max(matrix->rows, 1) - 1);
+    return xd_divide_columns(job->context, *result, multiple, 0);
+}
+
+exadet_status exadet_adjugate(exadet_context *context, exadet_matrix **adjugate,
+                              const exadet_matrix *matrix, mpz_srcptr modulus)
+{
+    xd_call call = {"adjugate",
+                    adjugate_body,
+                    matrix,
+                    .modulus = modulus,
+                    .needs = XD_ONLY_SQUARE,
+                    .methods = 1U << XD_LIFTING | 1U << XD_ELIMINATION | 1U << XD_BERKOWITZ};
+    return xd_call_for_matrix(context, adjugate, &call);
+}
+
+static exadet_status solve_system(xd_job *job, xd_arena *arena, const xd_call *call,
+                                  exadet_matrix **result)
+{
+    const exadet_matrix *a, *b;
+    if (call->modulus) {
+        TRY(xd_as_residues(arena, &a, call->a, call->modulus, false));
+        TRY(xd_as_residues(arena, &b, call->b, call->modulus, false));
+        xd_stage(job, "elimination");
+        job->context->report.method = xd_method_name(XD_ELIMINATION);
+        return xd_solve_modulo(job, arena, result, NULL, a, b, call->modulus);
+    }
+    size_t count = call->b->cols;
+    mpz_ptr denominators;
+    TRY(xd_new_integers(arena, &denominators, count + 2));
+    mpz_ptr left = &denominators[count], right = left + 1;
+    TRY(xd_as_integers(arena, &a, left, call->a));
+    TRY(xd_as_integers(arena, &b, right, call->b));
+    TRY(xd_solve(job, arena, result, denominators, a, b));
+    if (call->a->denominators)
+        TRY(xd_new_multiple(arena, result, *result, left, NULL));
+    for (size_t j = 0; j < count; j++)
+        mpz_mul(&denominators[j], &denominators[j], right);
+    return xd_divide_columns(job->context, *result, denominators, 1);
+}
+
+static exadet_status solve_body(xd_job *job, xd_arena *arena, const xd_call *call,
+                                exadet_matrix **result)
+{
+    xd_call upright = *call;
+    exadet_matrix column = *call->b;
+    if (column.rows == 1 && column.cols == call->a->rows) { /* a vector that is written as a row */
+        column.rows = column.cols;
+        column.cols = 1;
+        column.by_columns = !column.by_columns;
+        upright.b = &column;
+    }
+    if (column.rows != call->a->rows)
+        return XD_FAIL(job->context, EXADET_ERROR_INPUT,
+                       "the right-hand side is %zu x %zu, and must have %zu rows", call->b->rows,
+                       call->b->cols, call->a->rows);
+    exadet_status status = solve_system(job, arena, &upright, result);
+    if (status != XD_DECLINED)
+        return status;
+    return XD_FAIL(job->context, EXADET_ERROR_INPUT,
+                   "the matrix is singular%s, so the system has no unique solution",
+                   call->modulus ? " modulo that prime" : "");
+}
+
+exadet_status exadet_solve(exadet_context *context, exadet_matrix **solution,
+                           const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr modulus)
+{
+    xd_call call = {"solve",
+                    solve_body,
+                    a,
+                    b,
+                    modulus,
+                    XD_ONLY_SQUARE | XD_NEEDS_PRIME | XD_NEEDS_SECOND,
+                    1U << XD_LIFTING | 1U << XD_ELIMINATION};
+    return xd_call_for_matrix(context, solution, &call);
+}
+
+/* Scaling a line does not change the rank, so denominators do not count over the rationals. */
+static exadet_status rank_body(xd_job *job, xd_arena *arena, const xd_call *call,
+                               exadet_matrix **result)
+{
+    xd_profile profile;
+    if (call->modulus) {
+        const exadet_matrix *matrix;
+        TRY(xd_as_residues(arena, &matrix, call->a, call->modulus, false));
+        xd_stage(job, "elimination");
+        job->context->report.method = xd_method_name(XD_ELIMINATION);
+        TRY(xd_rank_modulo(job, &profile.rank, matrix, call->modulus));
+    } else {
+        TRY(xd_prove_profile(job, arena, &profile, call->a));
+    }
+    TRY(xd_new_matrix(arena, result, 1, 1));
+    return xd_set_values(job->context, *result, 0, 1, &(int64_t){(int64_t)profile.rank});
+}
+
+exadet_status exadet_rank(exadet_context *context, size_t *rank, const exadet_matrix *matrix,
+                          mpz_srcptr modulus)
+{
+    exadet_matrix *result;
+    xd_call call = {"rank",
+                    rank_body,
+                    matrix,
+                    NULL,
+                    modulus,
+                    XD_NEEDS_PRIME,
+                    1U << XD_LIFTING | 1U << XD_ELIMINATION};
+    TRY(xd_call_for_matrix(context, &result, &call));
+    *rank = (size_t)xd_cell(result, 0);
+    exadet_matrix_destroy(result);
+    return EXADET_OK;
+}
+
+static exadet_status smith_body(xd_job *job, xd_arena *arena, const xd_call *call,
+                                exadet_matrix **result)
+{
+    return xd_smith(job, arena, result, call->a);
+}
+
+exadet_status exadet_smith(exadet_context *context, exadet_matrix **factors,
+                           const exadet_matrix *matrix)
+{
+    xd_call call = {"the Smith form", smith_body, matrix, .needs = XD_ONLY_INTEGERS,
+                    .methods = 1U << XD_LIFTING | 1U << XD_ELIMINATION};
+    return xd_call_for_matrix(context, factors, &call);
+}
+
+/* A tree has n - 1 edges, so weights L times as large make the count L^(n-1) times as large. */
+static exadet_status trees_body(xd_job *job, xd_arena *arena, const xd_call *call,
+                                exadet_matrix **result)
+{
+    const exadet_matrix *adjacency;
+    mpz_ptr count;
+    TRY(xd_new_integers(arena, &count, 2));
+    mpz_ptr multiple = count + 1;
+    TRY(xd_as_integers(arena, &adjacency, multiple, call->a));
+    TRY(xd_count_trees(job, count, adjacency, call->extra));
+    TRY(xd_new_list(arena, result, count, 1));
+    mpz_pow_ui(multiple, multiple, adjacency->rows - 1);
+    return xd_divide_columns(job->context, *result, multiple, 0);
+}
+
+static xd_call trees_call(const exadet_matrix *adjacency, unsigned needs, const size_t *root)
+{
+    return (xd_call){.name = "counting trees",
+                     .body = trees_body,
+                     .a = adjacency,
+                     .needs = XD_ONLY_SQUARE | XD_MAY_GUESS | needs,
+                     .methods = ~0U,
+                     .extra = root};
+}
+
+exadet_status exadet_trees(exadet_context *context, mpz_t count, const exadet_matrix *adjacency)
+{
+    xd_call call = trees_call(adjacency, XD_ONLY_INTEGERS, NULL);
+    return xd_call_for_integer(context, count, &call);
+}
+
+exadet_status exadet_trees_fraction(exadet_context *context, mpq_t count,
+                                    const exadet_matrix *adjacency, const size_t *root)
+{
+    xd_call call = trees_call(adjacency, 0, root);
+    exadet_matrix *found;
+    TRY(xd_call_for_matrix(context, &found, &call));
+    exadet_status status = exadet_matrix_fraction(context, count, found, 0, 0);
+    exadet_matrix_destroy(found);
+    return status;
+}

@@ -1,0 +1,331 @@
+/* The command line and its help, from one table. Options are never abbreviated, so that a new one
+ * cannot change what an old script means. */
+#include <malloc.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/apps/cli/cli.h"
+
+typedef enum {
+    METHOD,
+    DEVICE,
+    FORMAT,
+    HEADER, /* from here to NAMES, each is the library's option of reading by the same name */
+    LABELS,
+    TOTALS,
+    COLUMNS,
+    DECIMAL,
+    VARIABLE,
+    BOTH_WAYS,
+    NAMES,
+    ROOT,
+    MODULUS,
+    ORDER,
+    SHIFTS,
+    THREADS,
+    MEMORY,
+    CHECKPOINT,
+    CHECKPOINT_EVERY,
+    SEED,
+    BLOCK,
+    BABY_STEPS,
+    PROBABLE,
+    JSON,
+    VERBOSE,
+    QUIET,
+    HELP,
+    VERSION,
+    OPTION_COUNT
+} option;
+
+static const struct {
+    const char *name, *letter, *value;
+    unsigned group; /* 0 for those that every command takes */
+    const char *summary;
+} OPTIONS[OPTION_COUNT] = {
+    [METHOD] = {"--method", "", "NAME", TAKES_METHOD,
+                "auto (the default), krylov, lifting, elimination, fraction-free, berkowitz, "
+                "division-free, kernel, evaluation"},
+    [DEVICE] = {"--device", "", "NAME", TAKES_DEVICE,
+                "auto (the default), cpu, cuda, or cards as in cuda:0,1"},
+    [FORMAT] = {"--format", "", "NAME", TAKES_FILE,
+                "the file's format, if it should not be detected"},
+    [HEADER] = {"--header", "", "yes|no", TAKES_FILE, "whether the first row is a header"},
+    [LABELS] = {"--labels", "", "yes|no", TAKES_FILE, "whether the first column labels the rows"},
+    [TOTALS] = {"--totals", "", "yes|no", TAKES_FILE,
+                "whether the last row or column holds totals"},
+    [COLUMNS] = {"--columns", "", "LIST", TAKES_FILE,
+                 "take these columns, as in 2-5 or from,to,cost"},
+    [DECIMAL] = {"--decimal", "", "comma|point", TAKES_FILE,
+                 "the decimal sign; the other one groups thousands"},
+    [VARIABLE] = {"--variable", "", "NAME|none", TAKES_FILE, "the variable of the polynomials"},
+    [BOTH_WAYS] = {"--both-ways", "", "yes|no", TAKES_GRAPH,
+                   "whether the lines u v and v u are one edge"},
+    [NAMES] = {"--names", "", "exact|any-case", TAKES_GRAPH,
+               "how the names of vertices are matched"},
+    [ROOT] = {"--root", "", "VERTEX", TAKES_GRAPH,
+              "count the directed trees that lead away from it"},
+    [MODULUS] = {"--mod", "", "M", TAKES_MODULUS,
+                 "work modulo M, as in 1000003, 0x10001 or 2^61-1"},
+    [ORDER] = {"--order", "", "D", TAKES_ORDER, "approximate modulo x^D"},
+    [SHIFTS] = {"--shifts", "", "S1,S2,...", TAKES_ORDER,
+                "add these to the degrees in the basis's columns"},
+    [THREADS] = {"--threads", "", "N", TAKES_COMPUTE, "the default is one for each processor"},
+    [MEMORY] = {"--memory", "", "SIZE", TAKES_COMPUTE, "use at most this much, as in 500M or 4G"},
+    [CHECKPOINT] = {"--checkpoint", "", "FILE", TAKES_CHECKPOINT,
+                    "save the work there, and resume from it"},
+    [CHECKPOINT_EVERY] = {"--checkpoint-every", "", "SECONDS", TAKES_CHECKPOINT,
+                          "the default is 300"},
+    [SEED] = {"--seed", "", "S", TAKES_SEED, "repeat the random choices of a run"},
+    [BLOCK] = {"--block", "", "M", TAKES_METHOD, "krylov's block size; 1 is the unblocked method"},
+    [BABY_STEPS] = {"--baby-steps", "", "R", TAKES_METHOD, "krylov's giant step is A^R"},
+    [PROBABLE] = {"--probable", "", "", TAKES_METHOD,
+                  "stop early, with a chance of error below 2^-64"},
+    [JSON] = {"--json", "", "", TAKES_COMPUTE,
+              "print one JSON object with the result and a report"},
+    [VERBOSE] = {"--verbose", "-v", "", 0, "show the plan and the time of each stage"},
+    [QUIET] = {"--quiet", "-q", "", 0, "show no warnings and no progress"},
+    [HELP] = {"--help", "-h", "", 0, "show this help"},
+    [VERSION] = {"--version", "", "", 0, "show the version"},
+};
+
+static void print_entry(int indent, const char *summary)
+{
+    printf("%*s%s\n", indent < HELP_COLUMN ? HELP_COLUMN - indent : 1, "", summary);
+}
+
+void print_help(void)
+{
+    printf("Usage: exadet COMMAND [OPTIONS]\n"
+           "Exact determinants of large dense matrices.\n\nCommands:\n");
+    for (const command *each = COMMANDS; each->name; each++)
+        print_entry(printf("  %s %s", each->name, each->operands), each->summary);
+    printf("\nOptions:\n");
+    for (option i = 0; i < OPTION_COUNT; i++)
+        print_entry(printf("  %s%s%s %s", OPTIONS[i].letter, *OPTIONS[i].letter ? ", " : "",
+                           OPTIONS[i].name, OPTIONS[i].value),
+                    OPTIONS[i].summary);
+    printf("\nFamilies:\n");
+    print_families();
+    printf("\nFILE holds rows, CSV, brackets, Matrix Market, SMS, .npy and more, perhaps gzipped;\n"
+           "- is standard input. For example:\n"
+           "  exadet generate trefethen:500 | exadet det -\n\n"
+           "Exit status: 0 done, 1 the input cannot be used, 2 wrong usage, 3 out of memory or a\n"
+           "device failure, 130 or 143 interrupted.\n");
+}
+
+bool parse_count(const char *text, size_t length, uint64_t *count)
+{
+    *count = 0;
+    for (size_t i = 0; i < length; i++)
+        if (text[i] < '0' || text[i] > '9' || __builtin_mul_overflow(*count, 10, count) ||
+            __builtin_add_overflow(*count, (unsigned)(text[i] - '0'), count))
+            return false;
+    return length > 0;
+}
+
+/* Anything that is one integer as an entry of a matrix. A context of its own has no other option.
+ */
+static bool parse_integer(mpz_t value, const char *text)
+{
+    exadet_context *context = NULL;
+    exadet_matrix *matrix = NULL;
+    char *list = NULL;
+    int length = asprintf(&list, "[\"%s\"]", text);
+    bool is_read = length > 0 && exadet_context_create(&context) == EXADET_OK &&
+                   exadet_matrix_parse(context, &matrix, list, (size_t)length) == EXADET_OK &&
+                   exadet_matrix_kind(matrix) == EXADET_INTEGERS &&
+                   exadet_matrix_rows(matrix) * exadet_matrix_columns(matrix) == 1 &&
+                   exadet_matrix_entry(context, value, matrix, 0, 0) == EXADET_OK;
+    exadet_matrix_destroy(matrix);
+    exadet_context_destroy(context);
+    if (length > 0)
+        free(list);
+    return is_read;
+}
+
+/* The reader is told too, for a file that names its ring. */
+static exit_status apply_modulus(invocation *run, const char *value)
+{
+    if (strchr(value, ',') || !parse_integer(run->modulus, value) || mpz_sgn(run->modulus) <= 0)
+        return COMPLAIN(EXIT_USAGE, "--mod takes a whole number from 1 up, not '%.60s'", value);
+    char *digits = mpz_get_str(NULL, 10, run->modulus);
+    exadet_status status = exadet_set_read_option(run->context, "mod", digits);
+    free(digits);
+    return outcome(run, status, NULL);
+}
+
+/* Digits with perhaps a point among them. Returns what follows, or NULL. */
+static const char *parse_decimal(const char *text, double *value)
+{
+    char *end;
+    *value = strtod(text, &end);
+    return end > text && (size_t)(end - text) <= strspn(text, "0123456789.") ? end : NULL;
+}
+
+static exit_status apply_memory(invocation *run, const char *value)
+{
+    static const char UNITS[] = "KMGT";
+    double bytes;
+    const char *rest = parse_decimal(value, &bytes);
+    const char *unit = rest && *rest ? strchr(UNITS, *rest & ~0x20) : NULL;
+    if (unit && *unit) {
+        bytes *= (double)(1024ULL << 10 * (unit - UNITS));
+        rest += rest[1] == 'i' ? 2 : 1;
+    }
+    if (!rest || (*rest && strcasecmp(rest, "B") != 0) || bytes < 1 || bytes > 0x1p62)
+        return COMPLAIN(EXIT_USAGE, "--memory takes a size such as 500M or 4G, not '%s'", value);
+    exadet_set_memory(run->context, (size_t)bytes);
+#ifdef M_MMAP_THRESHOLD
+    mallopt(M_MMAP_THRESHOLD, 1 << 18); /* or freed blocks would stay with the process */
+#endif
+    return EXIT_DONE;
+}
+
+static exit_status apply_checkpoint(invocation *run, option which, const char *value)
+{
+    const char *rest = which == CHECKPOINT ? "" : parse_decimal(value, &run->checkpoint_seconds);
+    if (!rest || *rest)
+        return COMPLAIN(EXIT_USAGE, "--checkpoint-every takes a number of seconds, not '%s'",
+                        value);
+    if (which == CHECKPOINT)
+        run->checkpoint = value;
+    return outcome(
+        run, exadet_set_checkpoint(run->context, run->checkpoint, run->checkpoint_seconds), NULL);
+}
+
+static exit_status apply_count(invocation *run, option which, const char *value)
+{
+    uint64_t count;
+    bool is_positive = which != SEED && which != ORDER;
+    if (!parse_count(value, strlen(value), &count) || (count == 0 && is_positive))
+        return COMPLAIN(EXIT_USAGE, "%s takes a whole number from %d up, not '%s'",
+                        OPTIONS[which].name, is_positive, value);
+    if (which == THREADS)
+        return outcome(run, exadet_set_threads(run->context, count), NULL);
+    if (which == BLOCK)
+        exadet_set_block(run->context, count);
+    if (which == BABY_STEPS)
+        exadet_set_baby_steps(run->context, count);
+    if (which == ORDER) {
+        run->has_order = true;
+        run->order = count;
+    }
+    if (which == SEED) {
+        exadet_set_seed(run->context, count);
+        run->seeded = true;
+        run->seed = count;
+    }
+    return EXIT_DONE;
+}
+
+static exit_status apply(invocation *run, option which, const char *value)
+{
+    if (which == METHOD) {
+        run->method = value;
+        return outcome(run, exadet_set_method(run->context, value), NULL);
+    }
+    if (which == FORMAT) {
+        run->format = value;
+        return outcome(run, exadet_set_format(run->context, value), NULL);
+    }
+    if (which >= HEADER && which <= NAMES)
+        return outcome(run, exadet_set_read_option(run->context, OPTIONS[which].name + 2, value),
+                       NULL);
+    if (which == ROOT) {
+        run->root = value;
+        return outcome(run, exadet_set_read_option(run->context, "directed", "yes"), NULL);
+    }
+    if (which == MODULUS)
+        return apply_modulus(run, value);
+    if (which == MEMORY)
+        return apply_memory(run, value);
+    if (which == CHECKPOINT || which == CHECKPOINT_EVERY)
+        return apply_checkpoint(run, which, value);
+    if (which == SHIFTS) {
+        run->shifts = value;
+        return EXIT_DONE;
+    }
+    if (which == DEVICE) {
+        run->device = value;
+        return outcome(run, exadet_set_device(run->context, value), NULL);
+    }
+    if (*OPTIONS[which].value)
+        return apply_count(run, which, value);
+    if (which == PROBABLE)
+        exadet_set_probable(run->context, 1);
+    run->json |= which == JSON;
+    run->verbose |= which == VERBOSE;
+    run->quiet |= which == QUIET;
+    run->help |= which == HELP;
+    run->version |= which == VERSION;
+    return EXIT_DONE;
+}
+
+/* Takes the option at **cursor, and moves on to its value if that is a word of its own. */
+static exit_status parse_option(invocation *run, char ***cursor, bool *given)
+{
+    const char *word = **cursor;
+    size_t length = strcspn(word, "=");
+    option which = 0;
+    while (which < OPTION_COUNT && strcmp(word, OPTIONS[which].letter) != 0 &&
+           (strncmp(word, OPTIONS[which].name, length) != 0 || OPTIONS[which].name[length]))
+        which++;
+    if (which == OPTION_COUNT)
+        return COMPLAIN(EXIT_USAGE, "unknown option '%s'; see exadet --help", word);
+    given[which] = true;
+
+    const char *value = word[length] ? word + length + 1 : NULL;
+    if (!*OPTIONS[which].value && value)
+        return COMPLAIN(EXIT_USAGE, "%s takes no value", OPTIONS[which].name);
+    if (!*OPTIONS[which].value)
+        return apply(run, which, "");
+    value = value ? value : *++*cursor;
+    if (!value)
+        return COMPLAIN(EXIT_USAGE, "%s needs a value", OPTIONS[which].name);
+    return apply(run, which, value);
+}
+
+static exit_status parse_word(invocation *run, const char *word)
+{
+    if (run->command && run->operand_count == run->command->most)
+        return COMPLAIN(EXIT_USAGE, "unexpected '%s'; usage: exadet %s %s", word,
+                        run->command->name, run->command->operands);
+    if (run->command) {
+        run->operands[run->operand_count++] = word;
+        return EXIT_DONE;
+    }
+    for (run->command = COMMANDS; run->command->name; run->command++)
+        if (strcmp(word, run->command->name) == 0)
+            return EXIT_DONE;
+    return COMPLAIN(EXIT_USAGE, "unknown command '%s'; see exadet --help", word);
+}
+
+exit_status parse_arguments(invocation *run, int count, char **arguments)
+{
+    bool given[OPTION_COUNT] = {0}, options_ended = false;
+    for (char **cursor = arguments + 1; cursor < arguments + count; cursor++) {
+        if (!options_ended && strcmp(*cursor, "--") == 0)
+            options_ended = true;
+        else if (!options_ended && (*cursor)[0] == '-' && (*cursor)[1])
+            CHECK(parse_option(run, &cursor, given));
+        else
+            CHECK(parse_word(run, *cursor));
+    }
+    if (run->help || run->version)
+        return EXIT_DONE;
+    if (!run->command)
+        return COMPLAIN(EXIT_USAGE, "no command; try exadet det FILE, or see exadet --help");
+    if (run->operand_count < run->command->least)
+        return COMPLAIN(EXIT_USAGE, "usage: exadet %s %s", run->command->name,
+                        run->command->operands);
+    for (option i = 0; i < OPTION_COUNT; i++)
+        if (given[i] && OPTIONS[i].group & ~run->command->options)
+            return COMPLAIN(EXIT_USAGE, "%s does not apply to %s", OPTIONS[i].name,
+                            run->command->name);
+    if (given[CHECKPOINT_EVERY] && !given[CHECKPOINT])
+        return COMPLAIN(EXIT_USAGE, "--checkpoint-every needs --checkpoint FILE");
+    if (given[CHECKPOINT] && given[MODULUS])
+        return COMPLAIN(EXIT_USAGE, "--checkpoint does not apply with --mod");
+    return EXIT_DONE;
+}

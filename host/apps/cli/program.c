@@ -1,0 +1,100 @@
+/* The commands, and a run from its start to its end. */
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "host/apps/cli/cli.h"
+
+const command COMMANDS[] = {
+    {"det", "FILE", "the determinant, of numbers or of polynomials", 1, 1,
+     TAKES_MATRIX | TAKES_MODULUS | TAKES_CHECKPOINT, run_det},
+    {"sign", "FILE", "its sign: -1, 0 or 1", 1, 1, TAKES_MATRIX, run_sign},
+    {"rank", "FILE", "the rank", 1, 1, TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE, run_rank},
+    {"charpoly", "FILE", "the characteristic polynomial", 1, 1,
+     TAKES_MATRIX | TAKES_MODULUS | TAKES_CHECKPOINT, run_charpoly},
+    {"adjugate", "FILE", "the adjugate", 1, 1, TAKES_MATRIX | TAKES_MODULUS, run_adjugate},
+    {"solve", "A B", "the X with A X = B", 2, 2, TAKES_MATRIX | TAKES_MODULUS, run_solve},
+    {"smith", "FILE", "the invariant factors", 1, 1, TAKES_MATRIX | ANY_SHAPE, run_smith},
+    {"trees", "FILE", "the spanning trees of a graph", 1, 1, TAKES_MATRIX | TAKES_GRAPH, run_trees},
+    {"mul", "A B", "the product of two matrices of polynomials, modulo a prime", 2, 2,
+     TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE, run_mul},
+    {"approximant", "FILE", "a minimal approximant basis, modulo a prime", 1, 1,
+     TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE | TAKES_ORDER, run_approximant},
+    {"reduce", "FILE", "a column reduced form, modulo a prime", 1, 1, TAKES_MATRIX | TAKES_MODULUS,
+     run_reduce},
+    {"generate", "FAMILY:N[:BITS]", "write a test matrix as plain rows", 1, 1, TAKES_SEED,
+     run_generate},
+    {"bench", "[FAMILY:N[:BITS]...]", "time the kernels, and each stage of a determinant", 0,
+     MAX_OPERANDS, TAKES_SEED | TAKES_COMPUTE | TAKES_METHOD | TAKES_DEVICE, run_bench},
+    {"devices", "", "list the CPU and the GPUs, and why any is not usable", 0, 0, TAKES_COMPUTE,
+     run_devices},
+    {"selftest", "", "validate the CPU and each GPU", 0, 0,
+     TAKES_SEED | TAKES_COMPUTE | TAKES_DEVICE, run_selftest},
+    {0},
+};
+
+/* GMP would abort. The library cannot change that for its callers, but a program can. */
+static void *reallocate_or_exit(void *memory, size_t old_size, size_t size)
+{
+    (void)old_size;
+    memory = realloc(memory, size);
+    if (!memory)
+        _Exit(COMPLAIN(EXIT_RESOURCES, "out of memory: cannot allocate %.1f MB",
+                       1e-6 * (double)size));
+    return memory;
+}
+
+static void *allocate_or_exit(size_t size)
+{
+    return reallocate_or_exit(NULL, 0, size);
+}
+
+/* Through any link, as the library writes it. */
+static void remove_checkpoint(const char *name)
+{
+    char *path = realpath(name, NULL);
+    if (path && unlink(path) != 0)
+        print_complaint("warning: cannot remove the checkpoint %s: %s", name, strerror(errno));
+    free(path);
+}
+
+exit_status execute(invocation *run)
+{
+    exadet_set_log(run->context, print_log, run);
+    if (run->help)
+        print_help();
+    else if (run->version)
+        printf("exadet %s\n", exadet_version());
+    else
+        CHECK(run->command->run(run));
+    if (fflush(stdout) != 0 || ferror(stdout))
+        return COMPLAIN(EXIT_INPUT, "cannot write the output: %s", strerror(errno));
+    if (run->checkpoint && !run->help && !run->version)
+        remove_checkpoint(run->checkpoint);
+    return EXIT_DONE;
+}
+
+exit_status open_invocation(invocation *run)
+{
+    *run = (invocation){.checkpoint_seconds = DEFAULT_CHECKPOINT_SECONDS};
+    catch_signals();
+    mp_set_memory_functions(allocate_or_exit, reallocate_or_exit, NULL);
+    mpq_init(run->result);
+    mpz_init(run->modulus);
+    return exadet_context_create(&run->context) == EXADET_OK
+               ? EXIT_DONE
+               : COMPLAIN(EXIT_RESOURCES, "out of memory");
+}
+
+void close_invocation(invocation *run)
+{
+    hush_signals();
+    end_watch();
+    mpq_clear(run->result);
+    mpz_clear(run->modulus);
+    exadet_matrix_destroy(run->matrix);
+    exadet_matrix_destroy(run->second);
+    exadet_matrix_destroy(run->found);
+    exadet_context_destroy(run->context);
+}

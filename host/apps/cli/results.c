@@ -1,0 +1,168 @@
+/* Numbers, lists, polynomials and matrices on standard output. */
+#include "host/apps/cli/cli.h"
+
+static void print_integer(mpz_srcptr value)
+{
+    if (mpz_size(value) > 1) {
+        mpz_out_str(stdout, 10, value);
+        return;
+    }
+    char digits[24], *at = digits + sizeof digits;
+    for (mp_limb_t left = mpz_getlimbn(value, 0); left || at == digits + sizeof digits; left /= 10)
+        *--at = (char)('0' + left % 10);
+    if (mpz_sgn(value) < 0)
+        *--at = '-';
+    while (at < digits + sizeof digits)
+        putchar_unlocked(*at++);
+}
+
+static void print_fraction(mpq_srcptr value, bool quoted)
+{
+    if (quoted)
+        putchar_unlocked('"');
+    print_integer(mpq_numref(value));
+    if (mpz_cmp_ui(mpq_denref(value), 1) != 0) {
+        putchar_unlocked('/');
+        print_integer(mpq_denref(value));
+    }
+    if (quoted)
+        putchar_unlocked('"');
+}
+
+/* It cannot fail for a place within a matrix of numbers. */
+static mpq_ptr entry_of(invocation *run, const exadet_matrix *matrix, size_t row, size_t col)
+{
+    return exadet_matrix_fraction(run->context, run->result, matrix, row, col) == EXADET_OK
+               ? run->result
+               : NULL;
+}
+
+static void begin_result(const invocation *run)
+{
+    printf("%s", run->json ? "{\"result\": " : "");
+}
+
+static void end_result(const invocation *run)
+{
+    if (run->json) {
+        printf(", ");
+        print_json_report(run);
+    }
+    printf("%s\n", run->json ? "}" : "");
+}
+
+void print_number(const invocation *run, bool quoted)
+{
+    begin_result(run);
+    print_fraction(run->result, quoted && run->json);
+    end_result(run);
+}
+
+static void print_row(invocation *run, const exadet_matrix *matrix, size_t row, size_t count)
+{
+    printf("%s", run->json ? "[" : "");
+    for (size_t j = 0; j < count; j++) {
+        if (j > 0 && run->json)
+            putchar_unlocked(',');
+        if (j > 0)
+            putchar_unlocked(' ');
+        print_fraction(entry_of(run, matrix, row, j), run->json);
+    }
+    printf("%s", run->json ? "]" : "");
+}
+
+void print_list(invocation *run, const exadet_matrix *list)
+{
+    begin_result(run);
+    print_row(run, list, 0, exadet_matrix_columns(list));
+    end_result(run);
+}
+
+static void print_term(mpq_t coefficient, long degree, const char *variable, bool first)
+{
+    printf("%s", mpq_sgn(coefficient) < 0 ? (first ? "-" : " - ") : (first ? "" : " + "));
+    mpq_abs(coefficient, coefficient);
+    if (degree == 0 || mpq_cmp_ui(coefficient, 1, 1) != 0) {
+        print_fraction(coefficient, false);
+        printf("%s", degree ? "*" : "");
+    }
+    printf("%s", degree ? variable : "");
+    if (degree != 0 && degree != 1)
+        printf("^%ld", degree);
+}
+
+static void print_terms(invocation *run, const exadet_matrix *coefficients, long lowest,
+                        const char *variable)
+{
+    size_t count = exadet_matrix_columns(coefficients);
+    while (count > 0 && mpq_sgn(entry_of(run, coefficients, 0, count - 1)) == 0)
+        count--;
+    if (run->json)
+        print_row(run, coefficients, 0, count);
+    else if (count == 0)
+        printf("0");
+    for (size_t k = count; !run->json && k-- > 0;)
+        if (mpq_sgn(entry_of(run, coefficients, 0, k)) != 0)
+            print_term(run->result, lowest + (long)k, variable, k + 1 == count);
+}
+
+void print_polynomial(invocation *run, const exadet_matrix *coefficients, long lowest,
+                      const char *variable)
+{
+    begin_result(run);
+    print_terms(run, coefficients, lowest, variable);
+    if (run->json && lowest)
+        printf(", \"lowest_power\": %ld", lowest);
+    end_result(run);
+}
+
+exit_status print_polynomials(invocation *run, const exadet_matrix *matrix)
+{
+    size_t rows = exadet_matrix_rows(matrix), cols = exadet_matrix_columns(matrix);
+    if (rows * cols == 0) {
+        print_matrix(run, matrix);
+        return EXIT_DONE;
+    }
+    begin_result(run);
+    for (size_t at = 0; at < rows * cols && !ferror(stdout); at++) {
+        exadet_matrix *entry;
+        CHECK(outcome(run,
+                      exadet_matrix_polynomial(run->context, &entry, matrix, at / cols, at % cols),
+                      NULL));
+        printf("%s", at == 0 ? "[[" : at % cols ? ", " : run->json ? "], [" : "],\n [");
+        print_terms(run, entry, 0, exadet_matrix_variable(matrix));
+        exadet_matrix_destroy(entry);
+    }
+    printf("]]");
+    end_result(run);
+    return EXIT_DONE;
+}
+
+/* Whether detection could take the first numbers of these rows for sizes. */
+static bool could_be_misread(invocation *run, const exadet_matrix *matrix)
+{
+    size_t rows = exadet_matrix_rows(matrix), cols = exadet_matrix_columns(matrix);
+    if (rows == cols || rows * cols < 2 || (rows == 2 && cols == 1))
+        return false;
+    double first = mpq_get_d(entry_of(run, matrix, 0, 0));
+    double second = mpq_get_d(entry_of(run, matrix, cols == 1, cols > 1));
+    return first * second + 2 == (double)(rows * cols) ||
+           (cols == 3 && mpq_cmp_ui(entry_of(run, matrix, 0, 2), rows - 1, 1) == 0);
+}
+
+void print_matrix(invocation *run, const exadet_matrix *matrix)
+{
+    size_t rows = exadet_matrix_rows(matrix), cols = exadet_matrix_columns(matrix);
+    if (!run->json && rows * cols == 0) {
+        printf("%%%%MatrixMarket matrix array integer general\n%zu %zu\n", rows, cols);
+        return;
+    }
+    begin_result(run);
+    printf("%s", run->json ? "[" : could_be_misread(run, matrix) ? "# rows\n" : "");
+    for (size_t i = 0; i < rows && !ferror(stdout); i++) {
+        printf("%s", i == 0 ? "" : run->json ? ", " : "\n");
+        print_row(run, matrix, i, cols);
+    }
+    printf("%s", run->json ? "]" : "");
+    end_result(run);
+}

@@ -1,0 +1,144 @@
+/* Context: the options, and the way into the library and back. */
+#include "host/apps/python/binding.h"
+
+#include <structmember.h>
+#include <time.h>
+
+static const double SIGNAL_SECONDS = 0.05; /* taking the lock can mean a wait of 5 ms */
+
+static double seconds_now(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+/* An exception, from a signal handler or from a callable, cancels the call and is raised by it. */
+static int on_progress(void *user, const char *stage, double fraction)
+{
+    context_object *self = user;
+    if (self->progress == Py_None && seconds_now() - self->heard_at < SIGNAL_SECONDS)
+        return 0;
+    PyEval_RestoreThread(self->thread);
+    if (!PyErr_Occurred() && PyErr_CheckSignals() == 0 && self->progress != Py_None)
+        Py_XDECREF(PyObject_CallFunction(self->progress, "sd", stage, fraction));
+    bool has_raised = PyErr_Occurred();
+    self->heard_at = seconds_now();
+    self->thread = PyEval_SaveThread();
+    return has_raised;
+}
+
+static PyObject *text_of(const char *line)
+{
+    return PyUnicode_DecodeUTF8(line, (Py_ssize_t)strlen(line), "replace");
+}
+
+static void on_log(void *user, exadet_log_level level, const char *line)
+{
+    context_object *self = user;
+    if (level != EXADET_LOG_WARNING)
+        return;
+    PyEval_RestoreThread(self->thread);
+    if (!PyErr_Occurred())
+        Py_XDECREF(PyObject_CallFunction(self->log, "N", text_of(line)));
+    self->thread = PyEval_SaveThread();
+}
+
+void begin_call(context_object *self)
+{
+    self->heard_at = seconds_now();
+    self->thread = PyEval_SaveThread();
+}
+
+bool end_call(context_object *self, exadet_status status)
+{
+    PyEval_RestoreThread(self->thread);
+    return !PyErr_Occurred() && succeeded(self, status);
+}
+
+bool succeeded(const context_object *self, exadet_status status)
+{
+    PyObject *message = status == EXADET_OK ? NULL : text_of(exadet_message(self->context));
+    if (message)
+        PyErr_SetObject(status == EXADET_ERROR_INPUT || status == EXADET_ERROR_ARGUMENT
+                            ? PyExc_ValueError
+                        : status == EXADET_ERROR_MEMORY ? PyExc_MemoryError
+                                                        : PyExc_RuntimeError,
+                        message);
+    Py_XDECREF(message);
+    return status == EXADET_OK;
+}
+
+static bool configure(context_object *self, PyObject *arguments)
+{
+    const char *method, *device, *checkpoint;
+    unsigned long long threads, seed, block, baby_steps, memory;
+    int is_seeded, probable;
+    double seconds;
+    Py_ssize_t length;
+    if (!PyArg_ParseTuple(arguments, "ssKpKpKKKz#d", &method, &device, &threads, &is_seeded, &seed,
+                          &probable, &block, &baby_steps, &memory, &checkpoint, &length, &seconds))
+        return false;
+    if (is_seeded)
+        exadet_set_seed(self->context, seed);
+    exadet_set_probable(self->context, probable);
+    exadet_set_block(self->context, block);
+    exadet_set_baby_steps(self->context, baby_steps);
+    exadet_set_memory(self->context, memory);
+    exadet_set_progress(self->context, on_progress, self);
+    exadet_set_log(self->context, on_log, self);
+    return succeeded(self, exadet_set_method(self->context, method)) &&
+           succeeded(self, exadet_set_device(self->context, device)) &&
+           succeeded(self, exadet_set_threads(self->context, threads)) &&
+           succeeded(self, exadet_set_checkpoint(self->context, checkpoint, seconds));
+}
+
+static PyObject *new_context(PyTypeObject *type, PyObject *arguments, PyObject *keywords)
+{
+    (void)keywords;
+    context_object *self = (context_object *)type->tp_alloc(type, 0);
+    if (!self)
+        return NULL;
+    self->progress = Py_NewRef(Py_None);
+    self->log = Py_NewRef(Py_None);
+    if (exadet_context_create(&self->context) != EXADET_OK)
+        PyErr_NoMemory();
+    else if (configure(self, arguments))
+        return &self->base;
+    Py_DECREF(self);
+    return NULL;
+}
+
+static void free_context(PyObject *object)
+{
+    context_object *self = (context_object *)object;
+    exadet_context_destroy(self->context);
+    Py_XDECREF(self->progress);
+    Py_XDECREF(self->log);
+    Py_TYPE(object)->tp_free(object);
+}
+
+static PyMethodDef METHODS[] = {{"from_buffer", matrix_from_buffer, METH_VARARGS},
+                                {"from_entries", matrix_from_entries, METH_VARARGS},
+                                {"from_terms", matrix_from_terms, METH_VARARGS},
+                                {"from_file", matrix_from_file, METH_VARARGS},
+                                {"set_read_option", set_read_option, METH_VARARGS},
+                                {"row", row_of, METH_VARARGS},
+                                {"polynomial", polynomial_of, METH_VARARGS},
+                                {"run", run_operation, METH_VARARGS},
+                                {"run_batch", run_batch, METH_VARARGS},
+                                {0}};
+
+static PyMemberDef MEMBERS[] = {{"progress", T_OBJECT_EX, offsetof(context_object, progress)},
+                                {"log", T_OBJECT_EX, offsetof(context_object, log)},
+                                {0}};
+
+PyTypeObject CONTEXT_TYPE = {
+    .ob_base = PyVarObject_HEAD_INIT(NULL, 0).tp_name = "exadet._core.Context",
+    .tp_basicsize = sizeof(context_object),
+    .tp_flags = Py_TPFLAGS_DEFAULT,
+    .tp_new = new_context,
+    .tp_dealloc = free_context,
+    .tp_methods = METHODS,
+    .tp_members = MEMBERS,
+};

@@ -1,0 +1,133 @@
+#include "host/arithmetic/integer/bareiss.h"
+
+#include <math.h>
+
+#include "host/runtime/progress.h"
+
+static mpz_ptr at(const xd_bareiss *form, size_t row, size_t col)
+{
+    return &form->entries[row * form->col_count + col];
+}
+
+typedef struct {
+    const xd_bareiss *form;
+    size_t first_row;
+    mpz_ptr products; /* one for each thread */
+} step;
+
+static void update_entry(void *shared, size_t index, const xd_core *core)
+{
+    const step *work = shared;
+    const xd_bareiss *form = work->form;
+    size_t k = form->rank, width = form->col_count - k - 1;
+    size_t i = work->first_row + index / width, j = k + 1 + index % width;
+    mpz_ptr product = &work->products[core->index];
+    size_t limbs = mpz_size(at(form, k, k)) + 8;
+    if (i == k || xd_is_halted(core, 64 * limbs * limbs))
+        return;
+    mpz_mul(product, at(form, i, j), at(form, k, k));
+    mpz_submul(product, at(form, i, k), at(form, k, j));
+    if (k == 0)
+        mpz_swap(at(form, i, j), product);
+    else
+        mpz_divexact(at(form, i, j), product, at(form, k - 1, k - 1));
+}
+
+static void exchange(xd_bareiss *form, size_t *lines, size_t other)
+{
+    size_t k = form->rank, kept = lines[k];
+    lines[k] = lines[other];
+    lines[other] = kept;
+    form->sign *= other == k ? 1 : -1;
+}
+
+/* Brings a nonzero entry from the first `cols` columns to the diagonal. False if none is left. */
+static bool raise_pivot(xd_bareiss *form, size_t cols)
+{
+    size_t k = form->rank;
+    for (size_t col = k; col < cols; col++)
+        for (size_t row = k; row < form->row_count; row++) {
+            if (mpz_sgn(at(form, row, col)) == 0)
+                continue;
+            for (size_t j = k; j < form->col_count; j++)
+                mpz_swap(at(form, k, j), at(form, row, j));
+            for (size_t i = 0; i < form->row_count; i++)
+                mpz_swap(at(form, i, k), at(form, i, col));
+            exchange(form, form->rows, row);
+            exchange(form, form->cols, col);
+            return true;
+        }
+    return false;
+}
+
+static exadet_status load(xd_arena *arena, xd_bareiss *form, const exadet_matrix *a,
+                          const exadet_matrix *b)
+{
+    *form = (xd_bareiss){.sign = 1, .row_count = a->rows, .col_count = a->cols + (b ? b->cols : 0)};
+    TRY(xd_new_integers(arena, &form->entries, form->row_count * form->col_count));
+    TRY(xd_new_integers(arena, &form->minor, 1));
+    TRY(XD_NEW(arena, &form->rows, a->rows));
+    TRY(XD_NEW(arena, &form->cols, a->cols));
+    for (size_t j = 0; j < a->cols; j++)
+        form->cols[j] = j;
+    for (size_t i = 0; i < a->rows; i++) {
+        xd_view view;
+        form->rows[i] = i;
+        for (size_t j = 0; j < a->cols; j++)
+            mpz_set(at(form, i, j), xd_entry(&view, a, i, j));
+        for (size_t j = 0; b && j < b->cols; j++)
+            mpz_set(at(form, i, a->cols + j), xd_entry(&view, b, i, j));
+    }
+    return EXADET_OK;
+}
+
+exadet_status xd_bareiss_eliminate(xd_job *job, xd_arena *arena, xd_bareiss *form,
+                                   const exadet_matrix *a, const exadet_matrix *b)
+{
+    step work = {.form = form};
+    TRY(load(arena, form, a, b));
+    TRY(xd_new_integers(arena, &work.products, job->core->threads));
+    for (; !xd_is_halted(job->core, 0) && raise_pivot(form, a->cols); form->rank++) {
+        size_t k = form->rank;
+        work.first_row = b ? 0 : k + 1;
+        size_t count = (form->row_count - work.first_row) * (form->col_count - k - 1);
+        bool is_shared = mpz_size(at(form, k, k)) >= XD_SHARED_LIMBS;
+        if (is_shared)
+            xd_parallel(job->core, count, update_entry, &work);
+        for (size_t i = 0; !is_shared && i < count; i++)
+            update_entry(&work, i, job->core);
+    }
+    mpz_set_si(form->minor, form->sign);
+    if (form->rank)
+        mpz_mul(form->minor, form->minor, at(form, form->rank - 1, form->rank - 1));
+    return xd_poll(job);
+}
+
+/* A nonsingular matrix has a pivot in each column in turn, so its columns were not exchanged. */
+exadet_status xd_bareiss_solution(xd_arena *arena, exadet_matrix **result, const xd_bareiss *form)
+{
+    size_t n = form->row_count, count = form->col_count - n;
+    TRY(xd_new_matrix(arena, result, n, count));
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = 0; j < count; j++) {
+            mpz_t entry = {*at(form, i, n + j)};
+            entry->_mp_size *= form->sign;
+            TRY(xd_set_entry(arena->context, *result, i * count + j, entry));
+        }
+    return EXADET_OK;
+}
+
+/* An update is about four products, of a third of the largest minor's length. */
+double xd_bareiss_seconds(const xd_job *job, double updates, double bits)
+{
+    double limbs = bits / 64 / 3 + 1;
+    double product =
+        limbs < 32 ? limbs * limbs : fmin(5 * pow(limbs, 1.55), 25 * limbs * log2(limbs));
+    return updates * (4 * product + 120) * job->tuning->limb_seconds /
+           (limbs < XD_SHARED_LIMBS ? 1 : (double)job->core->threads);
+}
+
+double xd_bareiss_bytes(const xd_job *job, double entries, double bits)
+{
+    return entries * 48 + (entries / 3 + 8 * (double)job->core->threads) * bits / 8;
+}

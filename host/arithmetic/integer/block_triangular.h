@@ -1,0 +1,22 @@
+/* Block triangular form, from the places of the nonzero entries. */
+#ifndef EXADET_BLOCK_TRIANGULAR_H
+#define EXADET_BLOCK_TRIANGULAR_H
+
+#include "host/base/matrix.h"
+
+/* Block b has the rows and columns from starts[b] to before starts[b + 1] in these lists. The
+ * determinant is `sign` times the product of the blocks'. */
+typedef struct {
+    size_t count, *starts, *rows, *cols;
+    int sign; /* 0 if every term of the determinant has a zero */
+} xd_blocks;
+
+/* The lists are set only if there is more than one block. For a `similarity`, rows and columns are
+ * in the same order, and the diagonal counts as nonzero. */
+exadet_status xd_block_triangular_form(xd_arena *arena, xd_blocks *blocks,
+                                       const exadet_matrix *matrix, bool similarity);
+
+/* The sum of the cubes of the orders, for `count` blocks from `first` on. */
+double xd_work_of_blocks(const xd_blocks *blocks, size_t first, size_t count);
+
+#endif

@@ -1,0 +1,30 @@
+/* Rational reconstruction, and integers from their digits in base p. */
+#ifndef EXADET_RATIONAL_RECONSTRUCTION_H
+#define EXADET_RATIONAL_RECONSTRUCTION_H
+
+#include "host/base/transform.h"
+
+/* Seeks numerator / denominator = residue mod modulus in lowest terms, with a positive denominator,
+ * the first below 2^numerator_bits and the second below 2^denominator_bits. If the modulus is at
+ * least 2^(numerator_bits + denominator_bits + 1), there is at most one, and it is found. The time
+ * is quasi-linear. */
+bool xd_reconstruct_rational(mpz_t numerator, mpz_t denominator, mpz_srcptr residue,
+                             mpz_srcptr modulus, size_t numerator_bits, size_t denominator_bits);
+
+typedef struct {
+    uint32_t base;
+    mpz_ptr powers; /* base^(leaf 2^i) */
+} xd_radix;
+
+/* For numbers of up to `most` digits. */
+exadet_status xd_new_radix(xd_arena *arena, xd_radix *radix, uint32_t base, size_t most);
+
+/* The sum of digits[i] base^i. The digits may be any int64 but the lowest. */
+void xd_assemble(const xd_radix *radix, mpz_t result, const int64_t *digits, size_t count);
+
+static inline size_t xd_bits(mpz_srcptr x)
+{
+    return mpz_sgn(x) ? mpz_sizeinbase(x, 2) : 0;
+}
+
+#endif

@@ -1,0 +1,130 @@
+#include "host/arithmetic/modular/crt.h"
+
+#include "kernels/scalar.h"
+
+enum { LEAF = 32 }; /* primes that are handled a word at a time */
+
+typedef struct {
+    size_t index, first, count;
+} node;
+
+static node left_of(node parent)
+{
+    return (node){2 * parent.index, parent.first, parent.count / 2};
+}
+
+static node right_of(node parent)
+{
+    size_t half = parent.count / 2;
+    return (node){2 * parent.index + 1, parent.first + half, parent.count - half};
+}
+
+static mpz_ptr product_of(const xd_crt *crt, node at)
+{
+    return &crt->products[at.index];
+}
+
+static void multiply_up(const xd_crt *crt, node at)
+{
+    if (at.count > LEAF) {
+        multiply_up(crt, left_of(at));
+        multiply_up(crt, right_of(at));
+        mpz_mul(product_of(crt, at), product_of(crt, left_of(at)), product_of(crt, right_of(at)));
+        return;
+    }
+    mpz_realloc2(product_of(crt, at), 24 * at.count + 64);
+    mpz_set_ui(product_of(crt, at), 1);
+    for (size_t i = 0; i < at.count; i++)
+        mpz_mul_ui(product_of(crt, at), product_of(crt, at), crt->primes[at.first + i]);
+}
+
+/* `others` is the product of the primes outside the node, modulo those inside. */
+static void find_scales(const xd_crt *crt, node at, mpz_srcptr others)
+{
+    mpz_t part;
+    mpz_init(part);
+    if (at.count > LEAF) {
+        node children[2] = {left_of(at), right_of(at)};
+        for (int side = 0; side < 2; side++) {
+            mpz_tdiv_r(part, others, product_of(crt, children[side]));
+            mpz_mul(part, part, product_of(crt, children[!side]));
+            mpz_tdiv_r(part, part, product_of(crt, children[side]));
+            find_scales(crt, children[side], part);
+        }
+    } else {
+        for (size_t i = at.first; i < at.first + at.count; i++) {
+            uint32_t p = crt->primes[i];
+            uint64_t inside = mpz_tdiv_ui(product_of(crt, at), (uint64_t)p * p) / p;
+            crt->scales[i] = xd_inverse_mod((int32_t)(inside * mpz_tdiv_ui(others, p) % p), p);
+        }
+    }
+    mpz_clear(part);
+}
+
+exadet_status xd_crt_prepare(xd_arena *arena, xd_crt *crt, const uint32_t *primes, size_t count)
+{
+    size_t leaves = 1;
+    while (leaves * LEAF < count)
+        leaves *= 2;
+    *crt = (xd_crt){.count = count, .primes = primes};
+    TRY(XD_NEW(arena, &crt->scales, count));
+    TRY(xd_new_integers(arena, &crt->products, 2 * leaves));
+    mpz_set_ui(&crt->products[0], 1);
+    multiply_up(crt, (node){1, 0, count});
+    find_scales(crt, (node){1, 0, count}, &crt->products[0]);
+    return EXADET_OK;
+}
+
+/* The sum over the node of d_i times its other primes. */
+static void add_up(const xd_crt *crt, node at, mpz_t sum, const int32_t *residues)
+{
+    mpz_t part;
+    mpz_init(part);
+    if (at.count > LEAF) {
+        add_up(crt, left_of(at), sum, residues);
+        add_up(crt, right_of(at), part, residues);
+        mpz_mul(sum, sum, product_of(crt, right_of(at)));
+        mpz_addmul(sum, part, product_of(crt, left_of(at)));
+    } else {
+        mpz_set_ui(sum, 0);
+        mpz_set_ui(part, 1);
+        for (size_t i = at.first; i < at.first + at.count; i++) {
+            uint32_t p = crt->primes[i];
+            int32_t digit = xd_mul_mod(residues[i], crt->scales[i], p);
+            mpz_mul_ui(sum, sum, p);
+            mpz_addmul_ui(sum, part, (uint32_t)digit + (digit < 0 ? p : 0));
+            mpz_mul_ui(part, part, p);
+        }
+    }
+    mpz_clear(part);
+}
+
+void xd_crt_solve(const xd_crt *crt, mpz_t result, const int32_t *residues)
+{
+    mpz_srcptr modulus = &crt->products[1];
+    mpz_t below;
+    mpz_init(below);
+    add_up(crt, (node){1, 0, crt->count}, result, residues);
+    mpz_tdiv_r(result, result, modulus);
+    mpz_sub(below, result, modulus);
+    if (mpz_cmpabs(below, result) < 0)
+        mpz_swap(result, below);
+    mpz_clear(below);
+}
+
+void xd_crt_weights(const xd_crt *crt, xd_block table, const uint32_t *moduli)
+{
+    /* Products from each end avoid a division, so a modulus may be one of the primes. */
+    for (size_t i = 0; i < table.rows; i++) {
+        int32_t *row = xd_row(table, i), after = 1;
+        uint32_t q = moduli[i];
+        row[0] = 1;
+        for (size_t j = 0; j < crt->count; j++)
+            row[j + 1] = xd_mul_mod(row[j], (int32_t)crt->primes[j], q);
+        row[crt->count] = -row[crt->count];
+        for (size_t j = crt->count; j-- > 0;) {
+            row[j] = xd_mul_mod(row[j], after, q);
+            after = xd_mul_mod(after, (int32_t)crt->primes[j], q);
+        }
+    }
+}

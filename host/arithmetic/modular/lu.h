@@ -1,0 +1,35 @@
+/* Elimination modulo a prime: recursive block LU with column pivoting.
+ *
+ * Each level factors [A11 A12; A21 A22] as [A11 0; A21 S] [I U; 0 I]. Keeping the identity blocks
+ * in U leaves no triangular systems to solve, so all the work is in matrix products, and it is
+ * still n^3 / 3 multiply-adds for a square matrix. */
+#ifndef EXADET_LU_H
+#define EXADET_LU_H
+
+#include "host/base/job.h"
+
+typedef struct {
+    size_t augmented; /* the last this many columns hold no pivots */
+    bool triangular;  /* and they are square and lower triangular, which saves work */
+    size_t base_rows;
+    size_t *swaps; /* step i exchanged the columns i and swaps[i] */
+    xd_block inverse;
+    size_t rank;
+    int32_t det; /* if the matrix is square */
+} xd_lu;
+
+/* Room to eliminate matrices of up to `cols` columns, one at a time. */
+exadet_status xd_new_lu(const xd_job *job, xd_arena *arena, xd_lu *lu, size_t cols);
+
+/* Finds the rank and the determinant. With its columns exchanged, the matrix has the reduced
+ * echelon form [I U], and U is left in its place: in the first `rank` rows, from column `rank`.
+ * The other rows are those that depend on earlier ones, in any order. */
+void xd_lu_decompose(const xd_core *core, xd_lu *lu, xd_block matrix, uint32_t prime);
+
+/* The columns in their order after the exchanges: first those with pivots. */
+void xd_lu_columns(const xd_lu *lu, size_t *columns, size_t count);
+
+/* A model of one thread's time for a square matrix. */
+double xd_lu_seconds(const xd_job *job, size_t order);
+
+#endif

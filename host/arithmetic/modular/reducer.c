@@ -1,0 +1,237 @@
+#include "host/arithmetic/modular/reducer.h"
+
+#include <string.h>
+
+#include "kernels/scalar.h"
+
+enum {
+    HALF_DIGIT = 1 << (XD_DIGIT_BITS - 1),
+    CLASSES = 64,
+    SHARED_DIGITS = 50000,
+    OUTLIER_DIGIT_COST = 5,  /* GMP's time for a digit, in digits of the product */
+    OUTLIER_FIXED_COST = 200 /* and for a call */
+};
+
+/* With a bit to spare, the top digit is at most 2^22 after the carry of balancing. */
+static size_t digits_needed(const exadet_matrix *matrix, int64_t cell)
+{
+    return xd_cell_bits(matrix, cell) / XD_DIGIT_BITS + 1;
+}
+
+/* Sorts the entries into classes by powers of two, and takes the cheapest split between classes. */
+void xd_choose_digit_count(xd_reducer *reducer)
+{
+    const exadet_matrix *matrix = reducer->matrix;
+    size_t entries = matrix->rows * matrix->cols;
+    size_t members[CLASSES] = {0}, widest[CLASSES] = {1}, total[CLASSES] = {0};
+    for (size_t i = 0; i < entries; i++) {
+        size_t digits = digits_needed(matrix, xd_cell(matrix, i));
+        int class = 63 - __builtin_clzll(digits);
+        members[class]++;
+        total[class] += digits;
+        widest[class] = xd_max(widest[class], digits);
+    }
+    size_t best = SIZE_MAX, outliers = 0, outlier_cost = 0;
+    for (int class = CLASSES - 1; class >= 0; class --) {
+        size_t cost = entries * widest[class] + outlier_cost;
+        if (widest[class] && cost < best) {
+            best = cost;
+            reducer->digit_count = widest[class];
+            reducer->outlier_count = outliers;
+        }
+        outliers += members[class];
+        outlier_cost += OUTLIER_DIGIT_COST * total[class] + OUTLIER_FIXED_COST * members[class];
+    }
+}
+
+static int32_t *digits_at(const xd_reducer *reducer, size_t position)
+{
+    size_t offset = position % reducer->strip;
+    return reducer->digits + (position - offset) * reducer->digit_count + offset;
+}
+
+static void cut_entry(int32_t *digits, size_t step, size_t count, mpz_srcptr entry)
+{
+    const mp_limb_t *limbs = mpz_limbs_read(entry);
+    size_t size = mpz_size(entry);
+    int32_t carry = 0, sign = mpz_sgn(entry);
+    for (size_t i = 0; i < count; i++) {
+        size_t limb = i * XD_DIGIT_BITS / 64, shift = i * XD_DIGIT_BITS % 64;
+        uint64_t bits = limb < size ? limbs[limb] >> shift : 0;
+        if (shift + XD_DIGIT_BITS > 64 && limb + 1 < size)
+            bits |= limbs[limb + 1] << (64 - shift);
+        int32_t digit = (int32_t)(bits & (2 * HALF_DIGIT - 1)) + carry;
+        carry = digit > HALF_DIGIT;
+        digits[i * step] = sign * (digit - carry * 2 * HALF_DIGIT);
+    }
+}
+
+static void cut_row(void *shared, size_t row, const xd_core *core)
+{
+    (void)core;
+    const xd_reducer *reducer = shared;
+    const exadet_matrix *matrix = reducer->matrix;
+    size_t end = (row + 1) * reducer->stride;
+    if (row + 1 == matrix->rows)
+        end = xd_round_up(end, reducer->strip);
+    for (size_t col = 0; row * reducer->stride + col < end; col++) {
+        xd_view view;
+        int64_t cell = col < matrix->cols ? xd_cell(matrix, row * matrix->cols + col) : 0;
+        cut_entry(digits_at(reducer, row * reducer->stride + col), reducer->strip,
+                  reducer->digit_count, xd_view_cell(&view, matrix, cell));
+    }
+}
+
+exadet_status xd_reducer_prepare(xd_job *job, xd_arena *arena, xd_reducer *reducer,
+                                 const exadet_matrix *matrix, size_t stride)
+{
+    const xd_kernels *kernels = job->core->kernels;
+    *reducer = (xd_reducer){matrix, stride, .digit_count = 1, .strip = kernels->strip, .group = 1};
+    if (matrix->width <= 2)
+        return EXADET_OK;
+
+    xd_choose_digit_count(reducer);
+    size_t plane = xd_round_up(matrix->rows * stride, reducer->strip);
+    TRY(XD_NEW(arena, &reducer->digits, plane * reducer->digit_count));
+    TRY(XD_NEW(arena, &reducer->outliers, reducer->outlier_count));
+    if (plane * reducer->digit_count > SHARED_DIGITS)
+        xd_parallel(job->core, matrix->rows, cut_row, reducer);
+    for (size_t i = 0; plane * reducer->digit_count <= SHARED_DIGITS && i < matrix->rows; i++)
+        cut_row(reducer, i, job->core);
+    for (size_t i = 0, found = 0; found < reducer->outlier_count; i++)
+        if (digits_needed(matrix, xd_cell(matrix, i)) > reducer->digit_count)
+            reducer->outliers[found++] = i;
+
+    /* Beyond the cache, the results may take as much room as the digits do. */
+    size_t fit = job->tuning->reduction_bytes / (sizeof(int32_t) * xd_max(plane, 1));
+    size_t group = xd_min(job->tuning->reduction_group, xd_max(fit, reducer->digit_count));
+    reducer->group = group > kernels->tile_rows ? group - group % kernels->tile_rows : group;
+    return EXADET_OK;
+}
+
+exadet_status xd_new_reduced(xd_arena *arena, xd_reduced *reduced, const xd_reducer *reducer,
+                             size_t count)
+{
+    TRY(xd_new_block(arena, &reduced->planes, count, reducer->matrix->rows * reducer->stride));
+    return xd_new_block(arena, &reduced->table, count, reducer->digit_count);
+}
+
+void xd_radix_weights(xd_block table, const uint32_t *moduli)
+{
+    enum { GROUP = 8 }; /* independent chains of products, to hide their latency */
+    for (size_t first = 0; first < table.rows; first += GROUP) {
+        size_t count = xd_min(GROUP, table.rows - first);
+        double p[GROUP], inverse[GROUP], weights[GROUP];
+        for (size_t i = 0; i < GROUP; i++) {
+            p[i] = moduli[first + xd_min(i, count - 1)];
+            inverse[i] = 1 / p[i];
+            weights[i] = 1;
+        }
+        for (size_t j = 0; j < table.cols; j++) {
+            for (size_t i = 0; i < count; i++)
+                xd_row(table, first + i)[j] = (int32_t)weights[i];
+            for (size_t i = 0; i < GROUP; i++) {
+                double x = weights[i] * (2 * HALF_DIGIT);
+                weights[i] = x - (x * inverse[i] + 0x1.8p52 - 0x1.8p52) * p[i];
+            }
+        }
+    }
+}
+
+void xd_get_digits(const xd_reducer *reducer, int32_t *to, size_t index)
+{
+    const exadet_matrix *matrix = reducer->matrix;
+    size_t cols = matrix->cols;
+    for (size_t i = 0; i < matrix->rows; i++) {
+        int32_t *restrict row = to + i * reducer->stride;
+        for (size_t j = 0; reducer->digits && j < cols; j++)
+            row[j] = digits_at(reducer, i * reducer->stride + j)[index * reducer->strip];
+        for (size_t j = 0; matrix->width == 1 && j < cols; j++)
+            row[j] = (int32_t)((const int8_t *)matrix->cells)[i * cols + j];
+        for (size_t j = 0; matrix->width == 2 && j < cols; j++)
+            row[j] = ((const int16_t *)matrix->cells)[i * cols + j];
+    }
+}
+
+static void reduce_cells(const xd_reducer *reducer, xd_block plane, uint32_t modulus)
+{
+    xd_get_digits(reducer, plane.data, 0);
+    bool reduced = modulus >> 8 * reducer->matrix->width;
+    for (size_t i = 0; !reduced && i < plane.rows; i++)
+        for (size_t j = 0; j < plane.cols; j++)
+            xd_row(plane, i)[j] = xd_mod(xd_row(plane, i)[j], modulus);
+}
+
+/* Two moduli share a division. */
+static void reduce_outlier(const xd_reducer *reducer, xd_block planes, const uint32_t *moduli,
+                           size_t index)
+{
+    xd_view view;
+    size_t row = index / reducer->matrix->cols, col = index % reducer->matrix->cols;
+    mpz_srcptr entry = xd_entry(&view, reducer->matrix, row, col);
+    for (size_t i = 0; i < planes.rows; i += 2) {
+        bool pair = i + 1 < planes.rows;
+        int64_t both =
+            (int64_t)mpz_fdiv_ui(entry, (uint64_t)moduli[i] * (pair ? moduli[i + 1] : 1));
+        for (size_t k = i; k <= i + pair; k++)
+            xd_row(planes, k)[row * reducer->stride + col] = xd_mod(both, moduli[k]);
+    }
+}
+
+void xd_reduce(const xd_core *core, const xd_reducer *reducer, xd_reduced to,
+               const uint32_t *moduli, size_t count)
+{
+    to.planes.rows = to.table.rows = count;
+    if (!reducer->digits) {
+        for (size_t i = 0; i < count; i++)
+            reduce_cells(reducer, xd_reduced_plane(reducer, to, i), moduli[i]);
+        return;
+    }
+    xd_radix_weights(to.table, moduli);
+    xd_multiply(core, &(xd_product){.c = to.planes,
+                                    .a = to.table,
+                                    .b = {reducer->digits, reducer->digit_count, to.planes.cols, 0},
+                                    .b_in_strips = true,
+                                    .modulus_per_row = true,
+                                    .moduli = moduli});
+    for (size_t i = 0; i < reducer->outlier_count; i++)
+        reduce_outlier(reducer, to.planes, moduli, reducer->outliers[i]);
+}
+
+typedef struct {
+    const exadet_matrix *matrix;
+    uint32_t modulus;
+    xd_block to;
+} single_reduction;
+
+enum { TASK_ROWS = 32, RUN = 512 };
+
+static void reduce_rows(void *shared, size_t index, const xd_core *core)
+{
+    (void)core;
+    const single_reduction *work = shared;
+    const exadet_matrix *matrix = work->matrix;
+    bool reduced = matrix->width <= 2 && work->modulus >> 8 * matrix->width;
+    for (size_t i = index * TASK_ROWS; i < xd_min((index + 1) * TASK_ROWS, matrix->rows); i++)
+        for (size_t col = 0; col < matrix->cols; col += RUN) {
+            int64_t cells[RUN];
+            int32_t *to = xd_row(work->to, i) + col;
+            size_t count = xd_min(RUN, matrix->cols - col);
+            xd_get_cells(matrix, i * matrix->cols + col, count, cells);
+            for (size_t j = 0; reduced && j < count; j++)
+                to[j] = (int32_t)cells[j];
+            for (size_t j = 0; !reduced && j < count; j++) {
+                xd_view view;
+                if (xd_is_pooled(cells[j]))
+                    cells[j] =
+                        (int64_t)mpz_fdiv_ui(xd_view_cell(&view, matrix, cells[j]), work->modulus);
+                to[j] = xd_mod(cells[j], work->modulus);
+            }
+        }
+}
+
+void xd_reduce_once(const xd_core *core, const exadet_matrix *matrix, uint32_t modulus, xd_block to)
+{
+    xd_parallel(core, xd_ceil_div(matrix->rows, TASK_ROWS), reduce_rows,
+                &(single_reduction){matrix, modulus, to});
+}

@@ -1,0 +1,40 @@
+/* The Gram matrix in doubles, and its Cholesky factor, with a rigorous bound on their errors.
+ *
+ * Let u = 2^-53, and let S be A with its rows and columns divided by powers of two, so that the
+ * largest entry of each column is in [1/2, 1) and nothing can overflow. An entry of S becomes a
+ * double with a relative error below 2u, or zero if it is below 2^-300. Either way a column errs by
+ * less than 3u of its norm. Let D be the diagonal of the computed S^T S, which is at least 1/4.
+ *
+ * By Cauchy and Schwarz, entry (i, j) of the computed S^T S errs by at most about
+ * (n + 6) u sqrt(D_i D_j), in any order of summation. A Cholesky factorisation that runs to its end
+ * satisfies its equation to about (n + 4) u sqrt(D_i D_j), with the shift below, the reciprocals,
+ * and entries below 2^-200 taken as zero. Underflow adds under 2^-1000. A matrix with such entries,
+ * scaled by D, has a norm of at most n times as much. So if R is the computed factor of
+ * S^T S + t D for |t| <= 1/16, and c = xd_gram_error(n), then as quadratic forms
+ *
+ *     S^T S + (t - c) D  <=  R^T R  <=  S^T S + (t + c) D.
+ *
+ * The caller's rounding mode and flush-to-zero flags play no part: each job sets its own. */
+#ifndef EXADET_GRAM_H
+#define EXADET_GRAM_H
+
+#include "host/arithmetic/real/scaling.h"
+
+/* An eighth more than the sum above covers the terms of higher order, for n <= 2^20. */
+static inline double xd_gram_error(size_t order)
+{
+    return 1.125 * (double)order * (2 * (double)order + 16) * 0x1p-53;
+}
+
+typedef struct {
+    size_t order, stride;
+    double *entries; /* the upper triangle */
+    double *diagonal;
+} xd_gram;
+
+exadet_status xd_new_gram(xd_job *job, xd_arena *arena, xd_gram *gram, const xd_scaling *scaling);
+
+/* Replaces the entries with R for the shift t. False if a pivot is not positive. */
+bool xd_cholesky(const xd_job *job, const xd_gram *gram, double shift);
+
+#endif

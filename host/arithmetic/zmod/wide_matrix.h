@@ -1,0 +1,95 @@
+/* Matrices modulo an integer of any size, prime or not. Entries are in [0, M), in a fixed number of
+ * limbs. Large products go through word-size primes, and so run on the same kernels as the rest. */
+#ifndef EXADET_WIDE_MATRIX_H
+#define EXADET_WIDE_MATRIX_H
+
+#include "host/arithmetic/modular/crt.h"
+#include "host/base/job.h"
+#include "host/base/matrix.h"
+
+typedef struct {
+    xd_job *job;
+    mpz_srcptr value;
+    size_t limbs;
+    mpz_ptr spare; /* two for each thread */
+
+    /* Enough primes for a sum of products. A modulus below 2^24 is its own. */
+    size_t count;
+    uint32_t *primes;
+    xd_crt crt;
+    xd_block weights;  /* of the digits of an entry, modulo each prime */
+    mpz_ptr cofactors; /* those of the Chinese remainder formula, modulo M */
+} xd_modulus;
+
+/* A modulus of one limb, ready for Moller and Granlund's division, which needs only products. */
+typedef struct {
+    mp_limb_t shifted, inverse;
+    int shift;
+} xd_divisor;
+
+static inline xd_divisor xd_divisor_of(mp_limb_t word)
+{
+    int shift = __builtin_clzll(word);
+    mp_limb_t shifted = word << shift | (mp_limb_t)1 << 63; /* the bit is set: the word is not 0 */
+    return (xd_divisor){shifted, (mp_limb_t)(~(unsigned __int128)0 / shifted), shift};
+}
+
+/* For x below 2^64 times the modulus. */
+static inline mp_limb_t xd_remainder(unsigned __int128 x, xd_divisor by)
+{
+    x <<= by.shift & 63;
+    unsigned __int128 estimate = (x >> 64) * by.inverse + x;
+    mp_limb_t rest = (mp_limb_t)x - ((mp_limb_t)(estimate >> 64) + 1) * by.shifted;
+    rest += -(mp_limb_t)(rest > (mp_limb_t)estimate) & by.shifted;
+    return xd_min(rest, rest - by.shifted) >> by.shift;
+}
+
+/* `value` is at least 2 and must outlive the result. Sums have at most `depth` products. */
+exadet_status xd_new_modulus(xd_job *job, xd_arena *arena, xd_modulus *modulus, mpz_srcptr value,
+                             size_t depth);
+
+/* For a modulus whose primes the caller has chosen. */
+exadet_status xd_prepare_conversions(xd_arena *arena, xd_modulus *modulus);
+
+typedef struct {
+    mp_limb_t *data;
+    size_t rows, cols, stride, limbs; /* the stride counts entries */
+} xd_wide;
+
+static inline mp_limb_t *xd_wide_at(xd_wide block, size_t row, size_t col)
+{
+    return block.data + (row * block.stride + col) * block.limbs;
+}
+
+static inline xd_wide xd_wide_window(xd_wide block, size_t row, size_t col, size_t rows,
+                                     size_t cols)
+{
+    return (xd_wide){xd_wide_at(block, row, col), rows, cols, block.stride, block.limbs};
+}
+
+static inline mpz_srcptr xd_wide_view(mpz_t view, xd_wide block, size_t row, size_t col)
+{
+    return mpz_roinit_n(view, xd_wide_at(block, row, col), (mp_size_t)block.limbs);
+}
+
+/* A block of zeros. */
+exadet_status xd_new_wide(xd_arena *arena, xd_wide *block, const xd_modulus *modulus, size_t rows,
+                          size_t cols);
+
+/* Sets an entry to the residue of `value`, which it overwrites. */
+void xd_wide_set(const xd_modulus *modulus, mp_limb_t *entry, mpz_t value);
+
+/* Between blocks and matrices of integers of the same shape. */
+void xd_wide_load(const xd_modulus *modulus, xd_wide to, const exadet_matrix *from);
+exadet_status xd_wide_store(xd_arena *arena, exadet_matrix **to, xd_wide from);
+
+/* c -= a * b. c overlaps neither. */
+exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_wide a, xd_wide b);
+
+/* residues.c: the entries modulo each prime, as [count][rows][cols]; and c -= the integers of at
+ * most a sum of products that have such residues, with room for one more plane, which it
+ * overwrites. */
+exadet_status xd_wide_to_residues(const xd_modulus *modulus, int32_t *planes, xd_wide from);
+void xd_wide_subtract_residues(const xd_modulus *modulus, xd_wide c, int32_t *planes);
+
+#endif

@@ -1,0 +1,27 @@
+/* Operations on integer matrices modulo any M >= 1. Results are in [0, M). */
+#ifndef EXADET_ZMOD_H
+#define EXADET_ZMOD_H
+
+#include "host/base/job.h"
+#include "host/base/matrix.h"
+
+exadet_status xd_det_modulo(xd_job *job, mpz_t det, const exadet_matrix *matrix,
+                            mpz_srcptr modulus);
+
+/* The number of unit pivots, which for a prime is the rank. */
+exadet_status xd_rank_modulo(xd_job *job, size_t *rank, const exadet_matrix *matrix,
+                             mpz_srcptr modulus);
+
+/* Solves a x = b, for the identity if b is NULL, and gives det a unless `det` is NULL. Declines if
+ * there are not unit pivots enough, which for a prime means that a is singular. */
+exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, exadet_matrix **x, mpz_ptr det,
+                              const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr modulus);
+
+/* Multiplies factors[i] by the gcd of M and invariant factor i, for each i < count. */
+exadet_status xd_smith_modulo(xd_job *job, mpz_ptr factors, size_t count,
+                              const exadet_matrix *matrix, mpz_srcptr modulus);
+
+/* Whether a modulus suits the word-size kernels as it is. */
+bool xd_is_word_prime(const xd_job *job, mpz_srcptr modulus);
+
+#endif

@@ -1,0 +1,274 @@
+/* The characteristic polynomial f of a matrix with few distinct eigenvalues, from few primes.
+ *
+ * Modulo each prime, f' / f is brought to lowest terms h / g, and g(A)^e = 0 is checked. Once the
+ * primes cover the entries of g(A)^e, it is zero over the integers, so each eigenvalue is a root of
+ * g. Then g f' / f is a polynomial with coefficients within n |g|_1, which is h, and g f' = h f
+ * gives f. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/arithmetic/modular/deflation.h"
+#include "host/arithmetic/modular/reducer.h"
+#include "host/base/primes.h"
+#include "host/operations/charpoly/charpoly_methods.h"
+#include "host/runtime/progress.h"
+#include "kernels/scalar.h"
+
+enum { MOST_POWERS = 8 };
+
+typedef struct {
+    const exadet_matrix *matrix;
+    size_t degree, squarings, powers; /* of g; e = 2^squarings; the powers of A that are kept */
+    struct room {
+        xd_deflation deflation;
+        int32_t *g, *h, *left, *right; /* of order + 1 coefficients each */
+        xd_block value, spare, powers; /* A, A^2 and so on, one below the other */
+    } * rooms;
+} search;
+
+/* Leaves the remainder in the first b_length - 1 terms of a, and the quotient after them. */
+static void divide(int32_t *a, size_t a_length, const int32_t *b, size_t b_length, uint32_t prime)
+{
+    int64_t inverse = xd_inverse_mod(b[b_length - 1], prime);
+    for (size_t shift = a_length - b_length + 1; shift-- > 0;) {
+        int64_t quotient = xd_mod(a[shift + b_length - 1] * inverse, prime);
+        for (size_t i = 0; i + 1 < b_length; i++)
+            a[shift + i] = xd_mod(a[shift + i] - quotient * b[i], prime);
+        a[shift + b_length - 1] = (int32_t)quotient;
+    }
+}
+
+/* Leaves g and h in the room, and returns the degree of g. */
+static size_t reduce_fraction(const search *work, uint32_t prime, const xd_core *core)
+{
+    struct room *own = &work->rooms[core->index];
+    size_t n = work->matrix->rows, length = n + 1;
+    xd_reduce_once(core, work->matrix, prime, own->value);
+    xd_charpoly_mod_prime(core, &own->deflation, own->g, own->value, prime);
+    if (xd_is_halted(core, 0))
+        return 0;
+    for (size_t i = 1; i <= n; i++)
+        own->h[i - 1] = xd_mod((int64_t)i * own->g[i], prime);
+    int32_t *gcd = memcpy(own->left, own->g, (n + 1) * sizeof *gcd);
+    int32_t *next = memcpy(own->right, own->h, n * sizeof *next);
+    for (size_t next_length = n; next_length > 0;) {
+        int32_t *remainder = gcd;
+        divide(remainder, length, next, next_length, prime);
+        gcd = next, next = remainder, length = next_length--;
+        while (next_length > 0 && next[next_length - 1] == 0)
+            next_length--;
+    }
+    int64_t inverse = xd_inverse_mod(gcd[length - 1], prime);
+    for (size_t i = 0; i < length; i++)
+        gcd[i] = xd_mod(gcd[i] * inverse, prime);
+    divide(own->g, n + 1, gcd, length, prime);
+    divide(own->h, n, gcd, length, prime);
+    size_t degree = n + 1 - length;
+    memmove(own->g, own->g + length - 1, (degree + 1) * sizeof *own->g);
+    memmove(own->h, own->h + length - 1, degree * sizeof *own->h);
+    return degree;
+}
+
+/* value becomes the sum of terms[k] A^k, plus value times `factor` if there is one. */
+static void horner_step(const xd_core *core, struct room *own, int32_t *terms, size_t count,
+                        const xd_block *factor, uint32_t prime)
+{
+    xd_block sum = own->spare;
+    size_t n = sum.rows;
+    for (size_t i = 0; i < n; i++) {
+        xd_block rows = {xd_row(own->powers, i), count - 1, n, n * own->powers.stride};
+        if (count > 1)
+            xd_multiply(core, &(xd_product){xd_window(sum, i, 0, 1, n),
+                                            {terms + 1, 1, count - 1, count},
+                                            rows,
+                                            .moduli = &prime});
+        else
+            memset(xd_row(sum, i), 0, n * sizeof *terms);
+        xd_row(sum, i)[i] = xd_mod(xd_row(sum, i)[i] + terms[0], prime);
+    }
+    if (factor)
+        xd_multiply(core, &(xd_product){sum, own->value, *factor, sum, .moduli = &prime});
+    own->spare = own->value;
+    own->value = sum;
+}
+
+static bool is_zero(xd_block block)
+{
+    for (size_t i = 0; i < block.rows; i++)
+        for (size_t j = 0; j < block.cols; j++)
+            if (xd_row(block, i)[j])
+                return false;
+    return true;
+}
+
+/* How often g(A), by Paterson and Stockmeyer's scheme, is squared to give zero; at most `most` + 1.
+ */
+static size_t squarings_to_zero(const search *work, size_t most, uint32_t prime,
+                                const xd_core *core)
+{
+    struct room *own = &work->rooms[core->index];
+    size_t s = work->powers, top = (work->degree - 1) / s * s, squarings = 0;
+    size_t n = work->matrix->rows;
+    xd_block first = xd_window(own->powers, 0, 0, n, n), last = first;
+    xd_reduce_once(core, work->matrix, prime, first);
+    for (size_t k = 1; k < s; k++) {
+        xd_block next = xd_window(own->powers, k * n, 0, n, n);
+        xd_multiply(core, &(xd_product){next, last, first, .moduli = &prime});
+        last = next;
+    }
+    horner_step(core, own, own->g + top, work->degree + 1 - top, NULL, prime);
+    for (; top > 0; top -= s)
+        horner_step(core, own, own->g + top - s, s, &last, prime);
+    while (!is_zero(own->value) && squarings++ < most)
+        horner_step(core, own, &(int32_t){0}, 1, &own->value, prime);
+    return squarings;
+}
+
+static void copy_fraction(int32_t *row, const struct room *own, size_t degree)
+{
+    memcpy(row, own->g, degree * sizeof *row);
+    memcpy(row + degree, own->h, degree * sizeof *row);
+}
+
+static bool fill_row(void *shared, int32_t *row, uint32_t prime, const xd_core *core)
+{
+    const search *work = shared;
+    const struct room *own = &work->rooms[core->index];
+    if (prime <= work->matrix->rows || reduce_fraction(work, prime, core) != work->degree)
+        return false;
+    copy_fraction(row, own, work->degree);
+    return squarings_to_zero(work, work->squarings, prime, core) <= work->squarings;
+}
+
+/* An r such that no entry of A^k passes r^k, from the row sums or the Frobenius norm. */
+static void find_radius(mpz_t radius, const exadet_matrix *matrix, const xd_norms *norms)
+{
+    int64_t largest = norms->entry < 32 ? 1 : INT64_MAX;
+    for (size_t i = 0; norms->entry < 32 && i < matrix->rows; i++) {
+        int64_t sum = 0;
+        for (size_t j = 0; j < matrix->cols; j++)
+            sum += llabs(xd_cell(matrix, i * matrix->cols + j));
+        largest = sum > largest ? sum : largest;
+    }
+    mpz_ui_pow_ui(radius, 2, (size_t)fmax(0, ceil(norms->frobenius)));
+    if (largest < INT64_MAX && mpz_cmp_si(radius, largest) > 0)
+        mpz_set_si(radius, largest);
+}
+
+/* The sum of |g_k| x^k, where `found` holds g without its leading 1, and then h. */
+static void majorant(mpz_t sum, const exadet_matrix *found, mpz_srcptr x)
+{
+    mpz_set_ui(sum, 1);
+    for (size_t i = found->cols / 2; i-- > 0;) {
+        xd_view view;
+        mpz_srcptr coefficient = xd_entry(&view, found, 0, i);
+        mpz_mul(sum, sum, x);
+        (mpz_sgn(coefficient) < 0 ? mpz_sub : mpz_add)(sum, sum, coefficient);
+    }
+}
+
+/* The bits to cover, given bounds on the entries of g(A) and on |g|_1. */
+static double bits_for(const search *work, mpz_srcptr entries, mpz_srcptr norm)
+{
+    return fmax(ldexp((double)mpz_sizeinbase(entries, 2), (int)work->squarings),
+                (double)mpz_sizeinbase(norm, 2) + log2((double)work->matrix->rows) + 1);
+}
+
+static exadet_status expand(xd_arena *arena, exadet_matrix **result, const exadet_matrix *found,
+                            size_t n)
+{
+    size_t d = found->cols / 2;
+    mpz_ptr f;
+    xd_view view;
+    TRY(xd_new_integers(arena, &f, n + 2));
+    mpz_ptr term = &f[n + 1];
+    mpz_set_ui(&f[n], 1);
+    for (size_t k = 1; k <= n; k++) {
+        for (size_t i = 1; i <= xd_min(d, k); i++) {
+            mpz_mul_ui(term, xd_entry(&view, found, 0, d - i), n - k + i);
+            if (i < d)
+                mpz_sub(term, term, xd_entry(&view, found, 0, 2 * d - 1 - i));
+            mpz_addmul(&f[n - k], term, &f[n - k + i]);
+        }
+        mpz_divexact_ui(&f[n - k], &f[n - k], k);
+    }
+    return xd_new_list(arena, result, f, n + 1);
+}
+
+static exadet_status new_room(xd_job *job, xd_arena *arena, struct room *own, size_t n)
+{
+    TRY(xd_new_deflation(job, arena, &own->deflation, n));
+    TRY(XD_NEW(arena, &own->g, 4 * (n + 1)));
+    own->h = own->g + n + 1, own->left = own->h + n + 1, own->right = own->left + n + 1;
+    TRY(xd_new_block(arena, &own->value, n, n));
+    return xd_new_block(arena, &own->spare, n, n);
+}
+
+static double seconds_for(const xd_job *job, const search *work, double bits)
+{
+    size_t n = work->matrix->rows;
+    size_t products = work->powers + work->degree / work->powers + work->squarings;
+    return (bits / 24 + 2) *
+           (xd_deflation_seconds(job, n) + 3 * (double)products * xd_lu_seconds(job, n));
+}
+
+exadet_status xd_charpoly_by_radical(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                     const exadet_matrix *matrix, const xd_norms *norms,
+                                     double rival_seconds)
+{
+    XD_ARENA(scratch, job->context);
+    size_t n = matrix->rows;
+    mpz_ptr radius;
+    search work = {matrix};
+    uint32_t prime;
+    double room = xd_deflation_bytes(job, n) +
+                  (double)((MOST_POWERS + 2) * n * xd_padded(n)) * sizeof(int32_t);
+    if (!xd_fits(job->context, room * (double)job->core->threads))
+        return XD_DECLINED;
+    xd_stage(job, "radical");
+    TRY(xd_new_integers(&scratch, &radius, 3));
+    mpz_ptr entries = radius + 1, norm = radius + 2;
+    find_radius(radius, matrix, norms);
+    TRY(xd_get_primes(job, &prime, 0, 1));
+    TRY(XD_NEW(&scratch, &work.rooms, job->core->threads));
+    for (size_t i = 0; i < job->core->threads; i++)
+        TRY(new_room(job, &scratch, &work.rooms[i], n));
+    work.degree = reduce_fraction(&work, prime, job->core);
+    TRY(xd_poll(job));
+    work.powers = xd_min(MOST_POWERS, (size_t)sqrt((double)work.degree));
+
+    /* These hold if the roots of g are eigenvalues, and are checked once g is known. */
+    mpz_mul_2exp(entries, radius, 1);
+    mpz_pow_ui(entries, entries, work.degree);
+    mpz_add_ui(norm, radius, 1);
+    mpz_pow_ui(norm, norm, work.degree);
+    double bits = bits_for(&work, entries, norm);
+    if (seconds_for(job, &work, bits) > rival_seconds)
+        return XD_DECLINED;
+
+    for (size_t i = 0; i < job->core->threads; i++)
+        TRY(xd_new_block(&scratch, &work.rooms[i].powers, work.powers * n, n));
+    size_t most = (size_t)log2((double)n) + 1;
+    work.squarings = squarings_to_zero(&work, most, prime, job->core);
+    TRY(xd_poll(job));
+    bits = bits_for(&work, entries, norm);
+    if (work.squarings > most || seconds_for(job, &work, bits) > rival_seconds)
+        return XD_DECLINED;
+
+    xd_table table;
+    exadet_matrix *found;
+    XD_DETAIL(job, "radical: %zu distinct eigenvalues", work.degree);
+    TRY(xd_new_table(job, &scratch, &table, 2 * work.degree, bits));
+    copy_fraction(table.residues.data, work.rooms, work.degree);
+    xd_table_add(&table, prime, table.residues.data);
+    table.next = 1;
+    TRY(xd_fill_table(job, &table, fill_row, &work));
+    TRY(xd_table_solve(job, &scratch, &table, &found, 1, 2 * work.degree));
+    majorant(entries, found, radius);
+    mpz_set_ui(radius, 1);
+    majorant(norm, found, radius);
+    if (bits_for(&work, entries, norm) > bits)
+        return XD_DECLINE(job, "the primes hid an eigenvalue");
+    return expand(arena, result, found, n);
+}

@@ -1,0 +1,138 @@
+#include "host/runtime/cluster.h"
+
+#include <string.h>
+
+#include "host/runtime/checkpoint.h"
+#include "host/runtime/progress.h"
+
+/* Returns the status of the first rank that has one other than EXADET_OK, with its message. */
+static exadet_status compare_statuses(exadet_context *context, exadet_status own)
+{
+    xd_cluster *cluster = context->cluster;
+    if (own == EXADET_ERROR_CANCELLED) /* the wait for the others may outlast this process */
+        xd_save(context->checkpoint);
+    size_t first = cluster->least(own == EXADET_OK ? cluster->size : cluster->rank);
+    if (first == cluster->size)
+        return EXADET_OK;
+    struct {
+        exadet_status status;
+        char message[sizeof context->message];
+    } news = {own};
+    memcpy(news.message, context->message, sizeof news.message);
+    cluster->broadcast(&news, sizeof news, first);
+    cluster->assignment_has_ended = true;
+    if (first != cluster->rank)
+        xd_set_message(context, "rank %zu: %.900s", first, news.message);
+    return news.status;
+}
+
+void xd_pass_assignment(xd_cluster *cluster, xd_assignment *order)
+{
+    cluster->least(0);
+    cluster->broadcast(order, sizeof *order, 0);
+    cluster->assignment_has_ended = false;
+}
+
+exadet_status xd_end_assignment(exadet_context *context, exadet_status status)
+{
+    if (!context->cluster->assignment_has_ended)
+        compare_statuses(context, status == EXADET_OK ? XD_FINISHED : status);
+    return status;
+}
+
+exadet_status xd_lead(xd_job *job, xd_order_kind kind, xd_job_body *body, void *arguments)
+{
+    if (xd_cluster_size(job) == 1)
+        return body(job, arguments);
+    xd_assignment order;
+    memset(&order, 0, sizeof order); /* its padding is sent too */
+    order.kind = kind;
+    order.on_gpu = job->on_gpu;
+    order.random_primes = job->random_primes;
+    order.prime_seed = job->prime_seed;
+    job->cluster = job->context->cluster;
+    xd_pass_assignment(job->cluster, &order);
+    exadet_status status = body(job, arguments);
+    job->cluster = NULL;
+    return xd_end_assignment(job->context, status);
+}
+
+exadet_status xd_broadcast(xd_job *job, void *data, size_t bytes, size_t root)
+{
+    if (!job->cluster)
+        return EXADET_OK;
+    TRY(compare_statuses(job->context, xd_poll(job)));
+    job->cluster->broadcast(data, bytes, root);
+    return EXADET_OK;
+}
+
+exadet_status xd_agree_on_matrix(xd_job *job, xd_arena *arena, const exadet_matrix **matrix)
+{
+    exadet_matrix shape = xd_mpi_rank(job) ? (exadet_matrix){0} : **matrix, *copy = &shape;
+    TRY(XD_AGREE(job, &shape));
+    if (xd_mpi_rank(job)) {
+        TRY(xd_new_matrix_like(arena, &copy, &shape));
+        *matrix = copy;
+    }
+    TRY(xd_broadcast(job, copy->cells, shape.rows * shape.cols * shape.width, 0));
+    return xd_broadcast(job, copy->pool, shape.pool_used * sizeof *shape.pool, 0);
+}
+
+static xd_share share_of(size_t rank, size_t ranks, size_t count)
+{
+    size_t first = xd_ceil_div(rank * count, ranks);
+    return (xd_share){first, xd_ceil_div((rank + 1) * count, ranks) - first};
+}
+
+xd_share xd_own_share(const xd_job *job, size_t count)
+{
+    return share_of(xd_mpi_rank(job), xd_mpi_size(job), count);
+}
+
+exadet_status xd_gather(xd_job *job, void *items, size_t count, size_t item_bytes)
+{
+    if (!job->cluster)
+        return EXADET_OK;
+    TRY(compare_statuses(job->context, xd_poll(job)));
+    for (size_t rank = 0; rank < xd_mpi_size(job); rank++) {
+        xd_share share = share_of(rank, xd_mpi_size(job), count);
+        job->cluster->broadcast((char *)items + share.first * item_bytes, share.count * item_bytes,
+                                rank);
+    }
+    return EXADET_OK;
+}
+
+static exadet_status run_round(xd_job *job, const xd_prime_work *work, uint32_t *primes,
+                               size_t count, int32_t *rows)
+{
+    xd_share own = xd_own_share(job, count);
+    TRY(xd_broadcast(job, primes, count * sizeof *primes, 0));
+    work->run(job, work->self, primes + own.first, own.count, rows + own.first * work->stride);
+    TRY(xd_gather(job, rows, count, work->stride * sizeof *rows));
+    return xd_poll(job);
+}
+
+exadet_status xd_share_primes(xd_job *job, const xd_prime_work *work, uint32_t *primes,
+                              size_t count, int32_t *rows)
+{
+    for (size_t i = 0; i < count; i++)
+        rows[i * work->stride] = XD_NO_RESULT;
+    TRY(XD_AGREE(job, &count));
+    return run_round(job, work, primes, count, rows);
+}
+
+exadet_status xd_help_with_primes(xd_job *job, const xd_prime_work *work)
+{
+    for (;;) {
+        XD_ARENA(arena, job->context);
+        size_t count = 0;
+        uint32_t *primes;
+        int32_t *rows;
+        TRY(XD_AGREE(job, &count));
+        TRY(XD_NEW(&arena, &primes, count));
+        TRY(XD_NEW(&arena, &rows, count * work->stride));
+        for (size_t i = 0; i < count; i++)
+            rows[i * work->stride] = XD_NO_RESULT;
+        TRY(run_round(job, work, primes, count, rows));
+    }
+}

@@ -1,0 +1,91 @@
+#include "host/runtime/identity.h"
+
+#include <string.h>
+
+#include "host/base/blake2b.h"
+
+enum { RUN = 256 };
+
+/* A run of entries is one byte, the least width that holds them, and then the entries in that
+ * width. A long entry stands there as the lowest int64, and its size and limbs follow the run. */
+static void hash_run(xd_blake2b *hash, const exadet_matrix *matrix, size_t first, size_t length)
+{
+    int64_t cells[RUN];
+    uint8_t bytes[1 + sizeof cells];
+    uint64_t bits = 0;
+    xd_get_cells(matrix, first, length, cells);
+    for (size_t j = 0; j < length; j++)
+        bits |= (uint64_t)cells[j] ^ (uint64_t)cells[j] << 1;
+    size_t width = bytes[0] = bits >> 32 ? 8 : bits >> 16 ? 4 : bits >> 8 ? 2 : 1;
+    for (size_t j = 0; j < length; j++)
+        memcpy(bytes + 1 + j * width, xd_is_pooled(cells[j]) ? &(int64_t){INT64_MIN} : &cells[j],
+               sizeof *cells);
+    xd_blake2b_add(hash, bytes, 1 + length * width);
+    for (size_t j = 0; width == 8 && j < length; j++) {
+        if (!xd_is_pooled(cells[j]))
+            continue;
+        xd_view view;
+        mpz_srcptr entry = xd_view_cell(&view, matrix, cells[j]);
+        xd_blake2b_add(hash, &(uint64_t){2 * mpz_size(entry) + (mpz_sgn(entry) < 0)}, 8);
+        xd_blake2b_add(hash, mpz_limbs_read(entry), mpz_size(entry) * sizeof(mp_limb_t));
+    }
+}
+
+void xd_identify(uint64_t identity[2], const exadet_matrix *matrix)
+{
+    xd_blake2b hash;
+    xd_blake2b_begin(&hash, 2 * sizeof *identity);
+    for (const exadet_matrix *part = matrix; part; part = part->denominators) {
+        uint64_t shape[3] = {part->rows, part->cols, part->denominators && part->by_columns};
+        size_t count = part->rows * part->cols;
+        xd_blake2b_add(&hash, shape, sizeof shape);
+        for (size_t first = 0; first < count; first += RUN)
+            hash_run(&hash, part, first, xd_min(RUN, count - first));
+    }
+    xd_blake2b_end(&hash, identity);
+}
+
+static void absorb(uint64_t identity[2], uint64_t word)
+{
+    identity[0] = xd_mix(identity[0], word);
+    identity[1] = xd_mix(identity[1], identity[0] + word);
+}
+
+/* A run of words is first summed with fixed random weights, at one product each. */
+static void absorb_entries(uint64_t identity[2], const exadet_matrix *matrix)
+{
+    size_t count = matrix->rows * matrix->cols;
+    uint64_t weights[RUN], state = 0;
+    for (size_t j = 0; j < xd_min(RUN, count); j++)
+        weights[j] = xd_random(&state);
+    absorb(identity, matrix->rows);
+    absorb(identity, matrix->cols);
+    for (size_t first = 0; first < count; first += RUN) {
+        int64_t cells[RUN];
+        unsigned __int128 sum = 0;
+        size_t length = xd_min(RUN, count - first);
+        xd_get_cells(matrix, first, length, cells);
+        for (size_t j = 0; matrix->pool_used && j < length; j++) {
+            if (!xd_is_pooled(cells[j]))
+                continue;
+            xd_view view;
+            mpz_srcptr entry = xd_view_cell(&view, matrix, cells[j]);
+            absorb(identity, 2 * mpz_size(entry) + (mpz_sgn(entry) < 0));
+            for (size_t k = 0; k < mpz_size(entry); k++)
+                absorb(identity, mpz_getlimbn(entry, (mp_size_t)k));
+            cells[j] = INT64_MIN;
+        }
+        for (size_t j = 0; j < length; j++)
+            sum += (unsigned __int128)(uint64_t)cells[j] * weights[j];
+        absorb(identity, (uint64_t)sum);
+        absorb(identity, (uint64_t)(sum >> 64));
+    }
+}
+
+void xd_identify_as_version_1(uint64_t identity[2], const exadet_matrix *matrix)
+{
+    identity[0] = identity[1] = 0;
+    absorb_entries(identity, matrix);
+    if (matrix->denominators)
+        absorb_entries(identity, matrix->denominators);
+}

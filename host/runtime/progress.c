@@ -1,0 +1,132 @@
+#include "host/runtime/progress.h"
+
+#include <fenv.h>
+#include <math.h>
+
+#include "host/base/system.h"
+#include "host/runtime/checkpoint.h"
+
+static const double MOST_UNFINISHED = 0.99;
+static const double LAST_STEP_SHARE = 0.8; /* a model that has run out leaves room for more */
+
+void exadet_set_progress(exadet_context *context, exadet_progress_function *progress, void *user)
+{
+    context->options.progress = progress;
+    context->options.progress_user = user;
+}
+
+void exadet_cancel(exadet_context *context)
+{
+    __atomic_store_n(&context->watch.halted, true, __ATOMIC_RELAXED);
+}
+
+exadet_status xd_poll(xd_job *job)
+{
+    return xd_is_halted(job->core, XD_BEAT_WORK)
+               ? XD_FAIL(job->context, EXADET_ERROR_CANCELLED, "cancelled")
+               : EXADET_OK;
+}
+
+static double fraction_after(const xd_progress *progress, double part_of_step)
+{
+    double share = progress->step > 0 ? part_of_step * progress->step / progress->left : 0;
+    return progress->done + (progress->ceiling - progress->done) * share;
+}
+
+static void call_back(exadet_context *context, double fraction)
+{
+    fenv_t ours;
+    fegetenv(&ours);
+    if (context->options.progress(context->options.progress_user, context->progress.stage,
+                                  fraction))
+        exadet_cancel(context);
+    fesetenv(&ours);
+}
+
+static void show(exadet_context *context, double now)
+{
+    xd_progress *progress = &context->progress;
+    double part = fmin(1, (now - progress->step_started) / (progress->pace * progress->step));
+    progress->shown = fmax(progress->shown, MOST_UNFINISHED * fraction_after(progress, part));
+    progress->shown_at = now;
+    call_back(context, progress->shown);
+}
+
+static void beat(void *self)
+{
+    exadet_context *context = self;
+    if (context->checkpoint)
+        xd_save_if_due(context->checkpoint);
+    if (!context->options.progress)
+        return;
+    double now = xd_now();
+    if (now - context->progress.shown_at >= context->tuning.progress_seconds)
+        show(context, now);
+}
+
+void xd_begin_progress(exadet_context *context)
+{
+    context->progress = (xd_progress){.stage = "start", .ceiling = 1, .pace = 1};
+    context->watch.beat = beat;
+    context->watch.self = context;
+    __atomic_store_n(&context->watch.halted, false, __ATOMIC_RELAXED);
+}
+
+void xd_show_stage(exadet_context *context, const char *stage)
+{
+    context->progress.stage = stage;
+    if (context->options.progress)
+        show(context, xd_now());
+}
+
+void xd_end_progress(exadet_context *context, bool succeeded)
+{
+    context->watch.beat = NULL;
+    if (succeeded && context->options.progress)
+        call_back(context, 1);
+}
+
+static void end_step(xd_progress *progress)
+{
+    if (!(progress->step > 0))
+        return;
+    progress->pace = (progress->pace + (xd_now() - progress->step_started) / progress->step) / 2;
+    progress->done = fraction_after(progress, 1);
+    progress->left -= progress->step;
+    progress->step = 0;
+}
+
+void xd_expect(xd_job *job, double seconds)
+{
+    xd_progress *progress = &job->context->progress;
+    end_step(progress);
+    progress->expected = progress->left = isfinite(seconds) ? seconds : 0;
+}
+
+void xd_step(xd_job *job, double seconds)
+{
+    xd_progress *progress = &job->context->progress;
+    if (!job->options->progress || !isfinite(seconds))
+        return;
+    end_step(progress);
+    progress->step = seconds;
+    progress->left = fmax(progress->left, seconds / LAST_STEP_SHARE);
+    progress->step_started = xd_now();
+}
+
+double xd_begin_part(xd_job *job, double share)
+{
+    xd_progress *progress = &job->context->progress;
+    double outer = progress->ceiling;
+    xd_expect(job, 0);
+    progress->ceiling = progress->done + (outer - progress->done) * share;
+    return outer;
+}
+
+void xd_end_part(xd_job *job, double begun)
+{
+    xd_progress *progress = &job->context->progress;
+    xd_expect(job, 0);
+    progress->done = progress->ceiling;
+    progress->ceiling = begun;
+}
