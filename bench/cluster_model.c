@@ -4,14 +4,16 @@
  * AVX-512 cores for each rank.
  *
  * Usage: cluster_model [ORDER] */
+#include "tests/emulator/emulator.h"
+
 #include <math.h>
 #include <stdlib.h>
 
 #include "host/algorithms/block_krylov/krylov_plan.h"
+#include "host/api/run.h"
 #include "host/arithmetic/modular/lu.h"
 #include "host/runtime/cluster.h"
 #include "kernels/plugin.h"
-#include "tests/emulator/emulator.h"
 
 enum { CORES = 16, MOST_RANKS = 64 };
 

@@ -5,14 +5,16 @@
  * host is the planner's own model of AVX-512 cores.
  *
  * Usage: gpu_model [CORES [ORDER...]] */
+#include "tests/emulator/emulator.h"
+
 #include <math.h>
 #include <stdlib.h>
 
-#include "host/algorithms/block_krylov/precondition.h"
 #include "host/algorithms/block_krylov/sequence.h"
+#include "host/api/run.h"
 #include "host/arithmetic/modular/lu.h"
-#include "kernels/plugin.h"
-#include "tests/emulator/emulator.h"
+#include "host/base/random_matrix.h"
+#include "host/runtime/devices.h"
 
 static const double CORE_RATE = 45e9;
 
@@ -105,9 +107,9 @@ static exadet_status rehearse(xd_job *job, const scenario *what)
     xd_round round;
     TRY(xd_sequence_open(job, &arena, &sequence, &plan, &power, x, 0, primes));
     TRY(xd_new_round(&arena, &round, &sequence));
-    size_t closed = sequence.stage_count - 1;
-    size_t shared = sequence.stages[closed].first_step == plan.giant_steps
-                        ? sequence.stages[closed - 1].primes
+    size_t closed = sequence.segment_count - 1;
+    size_t shared = sequence.segments[closed].first_step == plan.giant_steps
+                        ? sequence.segments[closed - 1].primes
                         : primes;
     while (sequence.primes_taken < shared) {
         TRY(xd_round_begin(&sequence, &round, shared - sequence.primes_taken));

@@ -2,10 +2,13 @@
 #include <stdatomic.h>
 
 #include "host/algorithms/multimodular/lu_multimodular.h"
+#include "host/api/run.h"
 #include "host/base/arrays.h"
-#include "host/base/job.h"
+#include "host/base/budget.h"
 #include "host/base/random.h"
+#include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
+#include "host/runtime/report.h"
 
 enum {
     TASKS_PER_THREAD = 64,
@@ -24,7 +27,7 @@ typedef struct {
     struct worker {
         exadet_context *context;
         exadet_status status;
-        const char *method;
+        xd_method method;
         bool unproved;
     } * workers;
     atomic_bool failed;
@@ -63,7 +66,7 @@ static void find_some(void *shared, size_t task, const xd_core *core)
          i++) {
         self.status = find_one(self.context, work, i);
         self.unproved |= !exadet_report_proved(self.context);
-        self.method = exadet_report_method(self.context);
+        self.method = xd_report_of(self.context)->method;
         if (self.status != EXADET_OK)
             work->failed = true;
     }
@@ -103,15 +106,14 @@ static exadet_status batch_job(xd_job *job, void *arguments)
 {
     XD_ARENA(arena, job->context);
     batch *work = arguments;
-    xd_report *report = &job->context->report;
-    bool apart =
-        work->count >= job->core->threads && work->order < job->tuning->batch_order && !job->on_gpu;
+    bool apart = work->count >= job->core->threads && work->order < job->tuning->batch_order &&
+                 !xd_on_gpu(job);
     size_t count = apart ? job->core->threads : 1;
     xd_stage(job, "batch");
-    xd_report_devices(job, true);
+    xd_report_devices(job);
     TRY(hire_workers(job, &arena, work, count));
     xd_step(job,
-            (double)work->count * xd_eliminator_seconds(job, work->order, 8, work->order / 2 + 1));
+            (double)work->count * xd_det_by_lu_seconds(job, work->order, 8, work->order / 2 + 1));
     work->seed = job->random;
     work->task_size = apart ? xd_ceil_div(work->count, TASKS_PER_THREAD * count) : work->count;
     xd_parallel(job->core, apart ? xd_ceil_div(work->count, work->task_size) : 1, find_some, work);
@@ -121,8 +123,10 @@ static exadet_status batch_job(xd_job *job, void *arguments)
         const struct worker *worker = &work->workers[i];
         if (worker->status != EXADET_OK)
             return XD_FAIL(job->context, worker->status, "%s", worker->context->message);
-        report->proved &= !worker->unproved;
-        report->method = worker->method ? worker->method : report->method;
+        if (worker->unproved)
+            xd_report_probable(job);
+        if (worker->method != XD_AUTO)
+            xd_report_method(job, worker->method);
     }
     return EXADET_OK;
 }

@@ -1,5 +1,7 @@
 #include "host/api/call.h"
 
+#include "host/api/run.h"
+#include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
 #include "host/runtime/progress.h"
@@ -21,7 +23,7 @@ static exadet_status call_job(xd_job *job, void *arguments)
     xd_charge_input(job, wanted->call->b);
     exadet_status status = wanted->call->body(job, &arena, wanted->call, &result);
     job->options = &job->context->options;
-    TRY(status == XD_DECLINED ? EXADET_ERROR_INPUT : status); /* every method had a limit */
+    TRY(status);
     TRY(xd_poll(job));
     return xd_hand_over(job->context, wanted->result, result);
 }
@@ -48,7 +50,7 @@ exadet_status xd_call_for_matrix(exadet_context *context, exadet_matrix **result
     TRY(check_modulus(context, call));
     if (method != XD_AUTO && !(call->methods >> method & 1))
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the method '%s' does not apply to %s",
-                       xd_method_name(method), call->name);
+                       XD_METHOD_NAMES[method], call->name);
     TRY(xd_require(context, call->a, call->needs, call->name));
     if (call->needs & XD_NEEDS_SECOND)
         TRY(xd_require(context, call->b, call->needs & ~(unsigned)XD_ONLY_SQUARE, call->name));

@@ -2,8 +2,8 @@
 #ifndef EXADET_CALL_H
 #define EXADET_CALL_H
 
+#include "host/base/arena.h"
 #include "host/base/job.h"
-#include "host/base/matrix.h"
 
 /* Beside the needs of xd_require. */
 enum {

@@ -1,5 +1,7 @@
 /* A device's operations against plain arithmetic. cuBLAS has given wrong int8 products for some
  * shapes only, so these are the shapes of real work: thin, square, deep, and batched. */
+#include "host/api/device_test.h"
+
 #include <math.h>
 
 #include "host/arithmetic/modular/rns_matrix.h"

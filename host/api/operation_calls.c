@@ -1,30 +1,24 @@
 /* The public calls: each checks its input, brings it to integers, and scales the result back. */
 #include "host/api/call.h"
-#include "host/arithmetic/rings/rings.h"
 #include "host/arithmetic/zmod/zmod.h"
-#include "host/operations/det/det_methods.h"
-#include "host/operations/ops.h"
+#include "host/base/matrix.h"
+#include "host/base/transform.h"
+#include "host/operations/adjugate/adjugate.h"
+#include "host/operations/charpoly/charpoly.h"
+#include "host/operations/det/det.h"
+#include "host/operations/rank/rank.h"
+#include "host/operations/smith/smith.h"
+#include "host/operations/solve/solve.h"
+#include "host/operations/trees/trees.h"
 #include "host/runtime/checkpoint.h"
-
-static bool wants_ring(const xd_job *job)
-{
-    return job->options->method == XD_BERKOWITZ || job->options->method == XD_DIVISION_FREE;
-}
+#include "host/runtime/report.h"
 
 static exadet_status det_mod_body(xd_job *job, xd_arena *arena, const xd_call *call,
                                   exadet_matrix **result)
 {
-    const exadet_matrix *matrix;
     mpz_ptr det;
-    bool direct = job->options->method == XD_AUTO || job->options->method == XD_ELIMINATION;
-    TRY(xd_as_residues(arena, &matrix, call->a, call->modulus, !direct));
-    if (wants_ring(job))
-        return xd_integer_ring(job, arena, result, XD_RING_DET, matrix, call->modulus);
     TRY(xd_new_integers(arena, &det, 1));
-    xd_stage(job, "elimination");
-    job->context->report.method = xd_method_name(XD_ELIMINATION);
-    TRY(direct ? xd_det_modulo(job, det, matrix, call->modulus) : xd_det(job, matrix, det));
-    mpz_mod(det, det, call->modulus);
+    TRY(xd_det_mod(job, det, call->a, call->modulus));
     return xd_new_list(arena, result, det, 1);
 }
 
@@ -38,25 +32,6 @@ exadet_status exadet_det_mod(exadet_context *context, mpz_t det, const exadet_ma
                     .needs = XD_ONLY_SQUARE | XD_NEEDS_MODULUS,
                     .methods = ~0U};
     return xd_call_for_integer(context, det, &call);
-}
-
-static exadet_status charpoly_modulo(xd_job *job, xd_arena *arena, const xd_call *call,
-                                     exadet_matrix **result)
-{
-    const exadet_matrix *matrix;
-    exadet_matrix *lifted;
-    TRY(xd_as_residues(arena, &matrix, call->a, call->modulus, true));
-    if (wants_ring(job))
-        return xd_integer_ring(job, arena, result, XD_RING_CHARPOLY, matrix, call->modulus);
-    if (xd_is_word_prime(job, call->modulus) && mpz_cmp_ui(call->modulus, matrix->rows) > 0 &&
-        job->options->method != XD_KRYLOV) {
-        xd_stage(job, "deflation");
-        job->context->report.method = xd_method_name(XD_ELIMINATION);
-        return xd_charpoly_modulo_word(job, arena, result, matrix,
-                                       (uint32_t)mpz_get_ui(call->modulus));
-    }
-    TRY(xd_charpoly(job, arena, &lifted, matrix));
-    return xd_new_multiple(arena, result, lifted, NULL, call->modulus);
 }
 
 typedef struct {
@@ -76,8 +51,7 @@ static exadet_status charpoly_of_numbers(xd_job *job, void *arguments)
     mpz_ptr powers;
     TRY(xd_new_integers(arena, &powers, n + 2));
     TRY(xd_as_integers(arena, &matrix, &powers[n + 1], call->a));
-    TRY(wants_ring(job) ? xd_integer_ring(job, arena, result, XD_RING_CHARPOLY, matrix, NULL)
-                        : xd_charpoly(job, arena, result, matrix));
+    TRY(xd_charpoly(job, arena, result, matrix));
     mpz_set_ui(&powers[n], 1);
     for (size_t k = n; k-- > 0;)
         mpz_mul(&powers[k], &powers[k + 1], &powers[n + 1]);
@@ -88,7 +62,7 @@ static exadet_status charpoly_body(xd_job *job, xd_arena *arena, const xd_call *
                                    exadet_matrix **result)
 {
     if (call->modulus)
-        return charpoly_modulo(job, arena, call, result);
+        return xd_charpoly_mod(job, arena, result, call->a, call->modulus);
     return xd_with_checkpoint(job, XD_OF_CHARPOLY, call->a, charpoly_of_numbers,
                               &(charpoly_request){arena, call, result});
 }
@@ -105,34 +79,16 @@ exadet_status exadet_charpoly(exadet_context *context, exadet_matrix **coefficie
     return xd_call_for_matrix(context, coefficients, &call);
 }
 
-static exadet_status adjugate_modulo(xd_job *job, xd_arena *arena, const xd_call *call,
-                                     exadet_matrix **result)
-{
-    const exadet_matrix *matrix;
-    exadet_matrix *found;
-    mpz_ptr det;
-    TRY(xd_as_residues(arena, &matrix, call->a, call->modulus, true));
-    if (wants_ring(job) || mpz_cmp_ui(call->modulus, 1) == 0)
-        return xd_integer_ring(job, arena, result, XD_RING_ADJUGATE, matrix, call->modulus);
-    TRY(xd_new_integers(arena, &det, 1));
-    xd_stage(job, "elimination");
-    job->context->report.method = xd_method_name(XD_ELIMINATION);
-    exadet_status status = xd_solve_modulo(job, arena, &found, det, matrix, NULL, call->modulus);
-    TRY(status == XD_DECLINED ? xd_adjugate(job, arena, &found, matrix) : status);
-    return xd_new_multiple(arena, result, found, status == XD_DECLINED ? NULL : det, call->modulus);
-}
-
 static exadet_status adjugate_body(xd_job *job, xd_arena *arena, const xd_call *call,
                                    exadet_matrix **result)
 {
     if (call->modulus)
-        return adjugate_modulo(job, arena, call, result);
+        return xd_adjugate_mod(job, arena, result, call->a, call->modulus);
     const exadet_matrix *matrix;
     mpz_ptr multiple;
     TRY(xd_new_integers(arena, &multiple, 1));
     TRY(xd_as_integers(arena, &matrix, multiple, call->a));
-    TRY(wants_ring(job) ? xd_integer_ring(job, arena, result, XD_RING_ADJUGATE, matrix, NULL)
-                        : xd_adjugate(job, arena, result, matrix));
+    TRY(xd_adjugate(job, arena, result, matrix));
     mpz_pow_ui(multiple, multiple, xd_max(matrix->rows, 1) - 1);
     return xd_divide_columns(job->context, *result, multiple, 0);
 }
@@ -149,6 +105,7 @@ exadet_status exadet_adjugate(exadet_context *context, exadet_matrix **adjugate,
     return xd_call_for_matrix(context, adjugate, &call);
 }
 
+/* *result is NULL if the matrix is singular. */
 static exadet_status solve_system(xd_job *job, xd_arena *arena, const xd_call *call,
                                   exadet_matrix **result)
 {
@@ -157,7 +114,7 @@ static exadet_status solve_system(xd_job *job, xd_arena *arena, const xd_call *c
         TRY(xd_as_residues(arena, &a, call->a, call->modulus, false));
         TRY(xd_as_residues(arena, &b, call->b, call->modulus, false));
         xd_stage(job, "elimination");
-        job->context->report.method = xd_method_name(XD_ELIMINATION);
+        xd_report_method(job, XD_ELIMINATION);
         return xd_solve_modulo(job, arena, result, NULL, a, b, call->modulus);
     }
     size_t count = call->b->cols;
@@ -167,6 +124,8 @@ static exadet_status solve_system(xd_job *job, xd_arena *arena, const xd_call *c
     TRY(xd_as_integers(arena, &a, left, call->a));
     TRY(xd_as_integers(arena, &b, right, call->b));
     TRY(xd_solve(job, arena, result, denominators, a, b));
+    if (!*result)
+        return EXADET_OK;
     if (call->a->denominators)
         TRY(xd_new_multiple(arena, result, *result, left, NULL));
     for (size_t j = 0; j < count; j++)
@@ -189,9 +148,9 @@ static exadet_status solve_body(xd_job *job, xd_arena *arena, const xd_call *cal
         return XD_FAIL(job->context, EXADET_ERROR_INPUT,
                        "the right-hand side is %zu x %zu, and must have %zu rows", call->b->rows,
                        call->b->cols, call->a->rows);
-    exadet_status status = solve_system(job, arena, &upright, result);
-    if (status != XD_DECLINED)
-        return status;
+    TRY(solve_system(job, arena, &upright, result));
+    if (*result)
+        return EXADET_OK;
     return XD_FAIL(job->context, EXADET_ERROR_INPUT,
                    "the matrix is singular%s, so the system has no unique solution",
                    call->modulus ? " modulo that prime" : "");
@@ -219,7 +178,7 @@ static exadet_status rank_body(xd_job *job, xd_arena *arena, const xd_call *call
         const exadet_matrix *matrix;
         TRY(xd_as_residues(arena, &matrix, call->a, call->modulus, false));
         xd_stage(job, "elimination");
-        job->context->report.method = xd_method_name(XD_ELIMINATION);
+        xd_report_method(job, XD_ELIMINATION);
         TRY(xd_rank_modulo(job, &profile.rank, matrix, call->modulus));
     } else {
         TRY(xd_prove_profile(job, arena, &profile, call->a));

@@ -5,8 +5,10 @@
 #include "host/base/polynomials.h"
 #include "host/base/transform.h"
 #include "host/operations/polynomial/polynomial_det.h"
+#include "host/operations/polynomial/row_reduce.h"
 #include "host/operations/polynomial/verify_approximant.h"
 #include "host/runtime/devices.h"
+#include "host/runtime/report.h"
 
 enum { OVER_FIELD = XD_ANY_POLYNOMIALS | XD_NEEDS_MODULUS | XD_NEEDS_PRIME };
 
@@ -95,7 +97,7 @@ static exadet_status multiply_body(xd_job *job, xd_arena *arena, const xd_call *
     xd_consider_gpu(job, (double)(a.terms + b.terms) / (double)job->core->threads *
                              xd_multiply_seconds(job->core->kernels, a.rows, a.cols, b.cols));
     xd_stage(job, "evaluation");
-    job->context->report.method = xd_method_name(XD_EVALUATION);
+    xd_report_method(job, XD_EVALUATION);
     TRY(xd_poly_multiply(&field, arena, &c, a, b, 0, SIZE_MAX));
     return xd_poly_store(arena, result, c, call->a->polynomials ? call->a : call->b);
 }
@@ -138,7 +140,7 @@ static exadet_status approximant_body(xd_job *job, xd_arena *arena, const xd_cal
     int64_t *degrees;
     TRY(copy_shifts(arena, &degrees, call));
     TRY(open_field(job, arena, &field, &g, call));
-    job->context->report.method = "approximant";
+    xd_report_method(job, XD_APPROXIMANT);
     TRY(xd_approximant(&field, arena, &basis, degrees, g,
                        ((const approximation *)call->extra)->order));
     return xd_poly_store(arena, result, basis, call->a);
@@ -166,7 +168,7 @@ static exadet_status verify_body(xd_job *job, xd_arena *arena, const xd_call *ca
     TRY(open_field(job, arena, &field, &g, call));
     TRY(xd_verify_basis(&field, &is_basis, call->b, g, ((const approximation *)call->extra)->order,
                         shifts));
-    job->context->report.method = xd_method_name(XD_CERTIFICATE);
+    xd_report_method(job, XD_CERTIFICATE);
     return xd_new_identity(arena, result, is_basis);
 }
 
@@ -197,12 +199,12 @@ static exadet_status reduce_body(xd_job *job, xd_arena *arena, const xd_call *ca
     xd_poly a;
     TRY(open_field(job, arena, &field, &a, call));
     TRY(xd_poly_transpose(arena, &a, a));
-    exadet_status status = xd_row_reduce(&field, arena, &a, a);
-    if (status == XD_DECLINED)
+    bool is_singular;
+    TRY(xd_row_reduce(&field, arena, &a, a, &is_singular));
+    if (is_singular)
         return XD_FAIL(
             job->context, EXADET_ERROR_INPUT,
             "the matrix is singular modulo that prime, and reduce needs a nonsingular one");
-    TRY(status);
     TRY(xd_poly_transpose(arena, &a, a));
     return xd_poly_store(arena, result, a, call->a);
 }

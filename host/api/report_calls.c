@@ -1,19 +1,15 @@
-#include "host/base/context.h"
-
-static const xd_report *report_of(const exadet_context *context)
-{
-    static const xd_report DIRECT = {"fraction-free", .device = "cpu", .proved = true};
-    return context->report.is_direct ? &DIRECT : &context->report;
-}
+/* The calls that read the report. */
+#include "host/runtime/report.h"
 
 const char *exadet_report_method(const exadet_context *context)
 {
-    return report_of(context)->method ? report_of(context)->method : "";
+    xd_method method = xd_report_of(context)->method;
+    return method == XD_AUTO ? "" : XD_METHOD_NAMES[method];
 }
 
 const char *exadet_report_device(const exadet_context *context)
 {
-    return report_of(context)->device;
+    return xd_report_of(context)->device;
 }
 
 const char *exadet_report_kernel(const exadet_context *context)
@@ -33,22 +29,22 @@ uint64_t exadet_report_seed(const exadet_context *context)
 
 int exadet_report_proved(const exadet_context *context)
 {
-    return report_of(context)->proved;
+    return xd_report_of(context)->proved;
 }
 
 double exadet_report_seconds(const exadet_context *context)
 {
-    return report_of(context)->seconds;
+    return xd_report_of(context)->seconds;
 }
 
 const char *exadet_report_handover(const exadet_context *context)
 {
-    return report_of(context)->handover[0] ? report_of(context)->handover : NULL;
+    return xd_report_of(context)->handover[0] ? xd_report_of(context)->handover : NULL;
 }
 
 const char *exadet_report_stage(const exadet_context *context, size_t index, double *seconds)
 {
-    const xd_report *report = report_of(context);
+    const xd_report *report = xd_report_of(context);
     if (index >= report->stage_count)
         return NULL;
     if (seconds)

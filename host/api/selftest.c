@@ -1,18 +1,24 @@
 /* Validating a device: its operations, and then whole determinants against elimination. */
-#include "host/algorithms/block_krylov/precondition.h"
+#include "host/api/device_test.h"
+#include "host/api/run.h"
+#include "host/base/random_matrix.h"
 #include "host/operations/det/det_methods.h"
 #include "host/runtime/devices.h"
 
-static exadet_status find_det(xd_job *job, xd_det_method *method, const exadet_matrix *matrix,
+/* *det becomes 0 if the method declines, which is not the determinant of these matrices. */
+static exadet_status find_det(xd_job *job, xd_method_body *method, const exadet_matrix *matrix,
                               mpz_t det)
 {
+    xd_det_problem problem;
     XD_ARENA(arena, job->context);
     xd_norms norms;
-    xd_det_problem problem;
+    xd_outcome outcome = {XD_ANSWERED};
     TRY(xd_measure(job->context, &norms, matrix));
-    TRY(xd_new_det_problem(job, &arena, &problem, matrix, &norms));
-    exadet_status status = method(job, &problem, det);
-    return status == XD_LEARNT ? xd_det_multimodular(job, &problem, det) : status;
+    TRY(xd_new_det_problem(job, &arena, &problem, matrix, &norms, det));
+    TRY(method(job, &problem, &outcome));
+    if (outcome.verdict == XD_DECLINED)
+        mpz_set_ui(det, 0);
+    return outcome.verdict == XD_LEARNT ? xd_det_multimodular(job, &problem, &outcome) : EXADET_OK;
 }
 
 static exadet_status compare_methods(xd_job *job, size_t order, unsigned bits)
@@ -24,12 +30,11 @@ static exadet_status compare_methods(xd_job *job, size_t order, unsigned bits)
     TRY(xd_new_random_matrix(job, &arena, &matrix, order, order, bits));
     TRY(find_det(job, xd_det_multimodular, matrix, &dets[0]));
     for (int i = 0; i < 2; i++) {
-        exadet_status status = find_det(job, i ? xd_det_dixon : xd_det_krylov, matrix, &dets[1]);
-        if (status == XD_DECLINED || (status == EXADET_OK && mpz_cmp(&dets[0], &dets[1]) != 0))
+        TRY(find_det(job, i ? xd_det_dixon : xd_det_krylov, matrix, &dets[1]));
+        if (mpz_cmp(&dets[0], &dets[1]) != 0)
             return XD_FAIL(job->context, EXADET_ERROR_DEVICE,
                            "a determinant of order %zu by %s is wrong", order,
                            i ? "lifting" : "krylov");
-        TRY(status);
     }
     return EXADET_OK;
 }
@@ -37,7 +42,7 @@ static exadet_status compare_methods(xd_job *job, size_t order, unsigned bits)
 static exadet_status selftest_job(xd_job *job, void *arguments)
 {
     (void)arguments;
-    xd_report_devices(job, true);
+    xd_report_devices(job);
     for (size_t i = 0; i < job->device_count; i++) {
         xd_job single = *job;
         single.devices[0] = job->devices[i];

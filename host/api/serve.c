@@ -1,30 +1,44 @@
-/* The life of a rank that does not lead. */
-#include <math.h>
+#include "host/api/serve.h"
 
-#include "host/algorithms/block_krylov/block_krylov.h"
+#include <math.h>
+#include <string.h>
+
+#include "host/algorithms/multimodular/lu_multimodular.h"
+#include "host/api/run.h"
 #include "host/base/primes.h"
-#include "host/operations/det/det_methods.h"
-#include "host/operations/ops.h"
+#include "host/operations/charpoly/charpoly_methods.h"
 #include "host/runtime/cluster.h"
 #include "host/runtime/devices.h"
 
+/* Those that a leader can assign, beside block Krylov. */
+static const xd_modular_method *const METHODS[] = {&XD_DET_BY_LU, &XD_CHARPOLY_BY_DEFLATION};
+
 typedef struct {
-    xd_assignment order;
+    xd_assignment assignment;
     exadet_status status;
 } errand;
 
+static exadet_status help(xd_job *job, const char *name)
+{
+    for (size_t i = 0; i < sizeof METHODS / sizeof(void *); i++)
+        if (strcmp(name, METHODS[i]->name) == 0)
+            return xd_help_with_method(job, METHODS[i]);
+    if (strcmp(name, XD_KRYLOV_ASSIGNMENT) == 0)
+        return xd_help_with_draw(job);
+    return XD_FAIL(job->context, EXADET_ERROR_ARGUMENT, "this rank does not know the work '%s'",
+                   name);
+}
+
 /* The status is kept apart, so that a failure of the GPU does not repeat half of an exchange. */
-static exadet_status follow_order(xd_job *job, void *arguments)
+static exadet_status carry_out(xd_job *job, void *arguments)
 {
     errand *given = arguments;
-    if (given->order.on_gpu)
+    if (given->assignment.on_gpu)
         xd_consider_gpu(job, INFINITY);
-    xd_seed_primes(job, given->order.prime_seed);
-    job->random_primes = given->order.random_primes;
+    xd_seed_primes(job, given->assignment.prime_seed);
+    job->random_primes = given->assignment.random_primes;
     job->cluster = job->context->cluster;
-    given->status = given->order.kind == XD_HELP_ELIMINATE ? xd_help_eliminate(job)
-                    : given->order.kind == XD_HELP_KRYLOV  ? xd_help_krylov(job)
-                                                           : xd_help_deflate(job);
+    given->status = help(job, given->assignment.name);
     if (given->status == EXADET_ERROR_DEVICE)
         xd_close_gpus(job->context);
     return EXADET_OK;
@@ -34,10 +48,10 @@ void xd_serve(exadet_context *context)
 {
     for (;;) {
         errand given = {0};
-        xd_pass_assignment(context->cluster, &given.order);
-        if (given.order.kind == XD_GO_HOME)
+        xd_pass_assignment(context->cluster, &given.assignment);
+        if (!given.assignment.name[0])
             return;
-        exadet_status status = xd_run(context, follow_order, &given);
+        exadet_status status = xd_run(context, carry_out, &given);
         xd_end_assignment(context, status == EXADET_OK ? given.status : status);
     }
 }

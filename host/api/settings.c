@@ -1,46 +1,13 @@
+/* The calls that set a context's options. */
+#include <stdlib.h>
 #include <string.h>
 
-#include "host/base/context.h"
-
-static const char *const METHOD_NAMES[XD_METHODS] = {
-    [XD_AUTO] = "auto",
-    [XD_KRYLOV] = "krylov",
-    [XD_LIFTING] = "lifting",
-    [XD_BERKOWITZ] = "berkowitz",
-    [XD_DIVISION_FREE] = "division-free",
-    [XD_KERNEL] = "kernel",
-    [XD_EVALUATION] = "evaluation",
-    [XD_CERTIFICATE] = "certificate",
-    [XD_ELIMINATION] = "elimination",
-    [XD_FRACTION_FREE] = "fraction-free",
-};
-
-const char *xd_method_name(xd_method method)
-{
-    return METHOD_NAMES[method];
-}
-
-exadet_status xd_choose(exadet_context *context, size_t *choice, const char *name,
-                        const char *const *names, size_t count, const char *kind)
-{
-    char known[XD_MESSAGE_SIZE] = "";
-    int length = 0;
-    for (size_t i = 0; i < count; i++) {
-        if (name && strcmp(name, names[i]) == 0) {
-            *choice = i;
-            return EXADET_OK;
-        }
-        length += snprintf(known + length, sizeof known - (size_t)length, "%s%s", i ? ", " : "",
-                           names[i]);
-    }
-    return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "unknown %s '%.40s'; the %ss are %s", kind,
-                   name ? name : "", kind, known);
-}
+#include "host/runtime/devices.h"
 
 exadet_status exadet_set_method(exadet_context *context, const char *method)
 {
     size_t choice;
-    TRY(xd_choose(context, &choice, method, METHOD_NAMES, XD_CHOICES, "method"));
+    TRY(xd_choose(context, &choice, method, XD_METHOD_NAMES, XD_CHOICES, "method"));
     context->options.method = (xd_method)choice;
     return EXADET_OK;
 }
@@ -88,4 +55,65 @@ void exadet_set_log(exadet_context *context, exadet_log_function *log, void *use
 {
     context->options.log = log;
     context->options.log_user = user;
+}
+
+exadet_status exadet_set_checkpoint(exadet_context *context, const char *path, double seconds)
+{
+    if (path && (!*path || !(seconds >= 0)))
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
+                       "a checkpoint needs a name, and an interval that is not negative");
+    char *copy = path ? malloc(strlen(path) + 1) : NULL;
+    if (path && !copy)
+        return xd_out_of_memory(context, (double)strlen(path));
+    free(context->options.checkpoint);
+    context->options.checkpoint = path ? memcpy(copy, path, strlen(path) + 1) : NULL;
+    context->options.checkpoint_seconds = seconds;
+    return EXADET_OK;
+}
+
+void exadet_set_progress(exadet_context *context, exadet_progress_function *progress, void *user)
+{
+    context->options.progress = progress;
+    context->options.progress_user = user;
+}
+
+void exadet_cancel(exadet_context *context)
+{
+    __atomic_store_n(&context->watch.halted, true, __ATOMIC_RELAXED);
+}
+
+static bool parse_ordinals(const char *text, xd_device_choice *choice)
+{
+    do {
+        char *end;
+        long ordinal = *++text >= '0' && *text <= '9' ? strtol(text, &end, 10) : -1;
+        if (ordinal < 0 || ordinal > 9999 || choice->count == XD_MAX_DEVICES)
+            return false;
+        for (size_t i = 0; i < choice->count; i++)
+            if (choice->ordinals[i] == ordinal)
+                return false;
+        choice->ordinals[choice->count++] = (int)ordinal;
+        text = end;
+    } while (*text == ',');
+    return !*text;
+}
+
+exadet_status exadet_set_device(exadet_context *context, const char *device)
+{
+    xd_device_choice choice = {XD_ON_CUDA};
+    device = device ? device : "";
+    if (strcmp(device, "auto") == 0)
+        choice.kind = XD_ON_ANY;
+    else if (strcmp(device, "cpu") == 0)
+        choice.kind = XD_ON_CPU;
+    else if (strcmp(device, "cuda") != 0 &&
+             (strncmp(device, "cuda:", 5) != 0 || !parse_ordinals(device + 4, &choice)))
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
+                       "unknown device '%.60s'; use auto, cpu, cuda, or up to %d distinct cards as "
+                       "in cuda:0,1",
+                       device, XD_MAX_DEVICES);
+    xd_close_gpus(context);
+    context->gpus.given_up = false;
+    context->options.device = choice;
+    return EXADET_OK;
 }

@@ -1,10 +1,11 @@
 /* Timing the kernels. */
-#include "host/algorithms/block_krylov/precondition.h"
 #include "host/algorithms/multimodular/lu_multimodular.h"
+#include "host/api/run.h"
 #include "host/arithmetic/modular/rns_matrix.h"
 #include "host/base/primes.h"
-#include "host/base/random.h"
+#include "host/base/random_matrix.h"
 #include "host/base/system.h"
+#include "host/runtime/devices.h"
 
 enum { THIN_ROWS = 16, MAX_PRIMES = XD_MAX_THREADS * 2, SPIN_ROUNDS = 1 << 20, LEAST_TRIALS = 3 };
 static const double PROBE_SECONDS = 0.25;
@@ -18,7 +19,7 @@ typedef struct {
     int32_t dets[MAX_PRIMES];
     size_t count;
     xd_batch batches[4];
-    xd_eliminator eliminator;
+    xd_modular_task task;
 } probe;
 
 static void spin_task(void *shared, size_t index, const xd_core *core)
@@ -61,7 +62,8 @@ static exadet_status prepare(xd_job *job, xd_arena *arena, probe *test)
         return prepare_product(job, arena, test, matrix);
     double n = (double)test->order;
     test->work = (double)test->count * n * n * n / 3;
-    return xd_new_eliminator(job, arena, &test->eliminator, matrix, test->count);
+    TRY(XD_DET_BY_LU.prepare(job, arena, &test->task, matrix, test->count));
+    return xd_open_task(job, arena, &test->task);
 }
 
 static exadet_status trial(xd_job *job, probe *test)
@@ -70,7 +72,7 @@ static exadet_status trial(xd_job *job, probe *test)
     if (test->kind == EXADET_PROBE_PEAK)
         xd_parallel(job->core, test->count, spin_task, test);
     else if (test->kind == EXADET_PROBE_ELIMINATION)
-        xd_eliminator_dets(job, &test->eliminator, test->primes, test->count, test->dets);
+        xd_run_task(job, &test->task, test->primes, (xd_block){test->dets, test->count, 1, 1});
     else
         device->ops->product(device, test->batches[0], test->batches[1], test->batches[2],
                              test->primes);
@@ -82,7 +84,8 @@ static exadet_status probe_job(xd_job *job, void *arguments)
 {
     XD_ARENA(arena, job->context);
     probe *test = arguments;
-    xd_report_devices(job, test->kind == EXADET_PROBE_SQUARE || test->kind == EXADET_PROBE_THIN);
+    if (test->kind == EXADET_PROBE_SQUARE || test->kind == EXADET_PROBE_THIN)
+        xd_report_devices(job);
     TRY(prepare(job, &arena, test));
     double best = 0, end = xd_now() + PROBE_SECONDS;
     for (size_t trials = 0; trials < LEAST_TRIALS || xd_now() < end; trials++) {

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "host/base/budget.h"
+
 enum {
     SMALL_BYTES = 1 << 14, /* aligning these would cost more than it saves */
     PETTY_BYTES = 1 << 18, /* never refused, so that a job gets as far as to say what it needs */

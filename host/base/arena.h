@@ -2,7 +2,7 @@
 #ifndef EXADET_ARENA_H
 #define EXADET_ARENA_H
 
-#include "host/base/budget.h"
+#include "kernels/device.h"
 
 typedef struct {
     exadet_context *context;

@@ -3,6 +3,9 @@
 
 #include <string.h>
 
+#include "host/base/context.h"
+#include "host/base/matrix.h"
+
 size_t xd_type_size(exadet_type type)
 {
     static const size_t SIZES[] = {
@@ -112,74 +115,5 @@ exadet_status xd_copy_array(xd_builder *builder, exadet_type type, const void *d
         TRY(copy_run(builder, i * cols, step * cols,
                      (run){type, (const char *)data + (ptrdiff_t)i * row_stride * size,
                            column_stride * size}));
-    return EXADET_OK;
-}
-
-exadet_status exadet_matrix_from_array(exadet_context *context, exadet_matrix **matrix, size_t rows,
-                                       size_t columns, exadet_type type, const void *data,
-                                       ptrdiff_t row_stride, ptrdiff_t column_stride)
-{
-    *matrix = NULL;
-    if (!xd_type_size(type))
-        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%d is not an exadet_type", (int)type);
-    if (!data && rows && columns)
-        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the array is NULL");
-    xd_builder builder;
-    XD_ARENA(arena, context);
-    TRY(xd_new_builder(&arena, &builder));
-    TRY(xd_matrix_create(context, &builder.matrix, rows, columns));
-    if (data)
-        TRY(xd_copy_array(&builder, type, data, row_stride, column_stride));
-    return xd_finish_matrix(&builder, matrix);
-}
-
-size_t exadet_matrix_rows(const exadet_matrix *matrix)
-{
-    return matrix->rows;
-}
-
-size_t exadet_matrix_columns(const exadet_matrix *matrix)
-{
-    return matrix->cols;
-}
-
-exadet_kind exadet_matrix_kind(const exadet_matrix *matrix)
-{
-    return matrix->polynomials    ? EXADET_POLYNOMIALS
-           : matrix->denominators ? EXADET_FRACTIONS
-                                  : EXADET_INTEGERS;
-}
-
-exadet_status xd_require_place(exadet_context *context, const exadet_matrix *matrix, size_t row,
-                               size_t column)
-{
-    if (row < matrix->rows && column < matrix->cols)
-        return EXADET_OK;
-    return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "(%zu, %zu) is outside a %zu x %zu matrix", row,
-                   column, matrix->rows, matrix->cols);
-}
-
-exadet_status exadet_matrix_entry(exadet_context *context, mpz_t entry, const exadet_matrix *matrix,
-                                  size_t row, size_t column)
-{
-    xd_view view;
-    TRY(xd_require(context, matrix, XD_ONLY_INTEGERS, "exadet_matrix_entry"));
-    TRY(xd_require_place(context, matrix, row, column));
-    mpz_set(entry, xd_entry(&view, matrix, row, column));
-    return EXADET_OK;
-}
-
-exadet_status exadet_matrix_fraction(exadet_context *context, mpq_t entry,
-                                     const exadet_matrix *matrix, size_t row, size_t column)
-{
-    xd_view view;
-    TRY(xd_require(context, matrix, 0, "exadet_matrix_fraction"));
-    TRY(xd_require_place(context, matrix, row, column));
-    mpq_set_z(entry, xd_entry(&view, matrix, row, column));
-    if (matrix->denominators) {
-        mpq_set_den(entry,
-                    xd_entry(&view, matrix->denominators, matrix->by_columns ? column : row, 0));
-        mpq_canonicalize(entry);
-    }
     return EXADET_OK;
 }

@@ -10,8 +10,4 @@ size_t xd_type_size(exadet_type type);
 exadet_status xd_copy_array(xd_builder *builder, exadet_type type, const void *data,
                             ptrdiff_t row_stride, ptrdiff_t column_stride);
 
-/* Refuses a row or a column that the matrix does not have. */
-exadet_status xd_require_place(exadet_context *context, const exadet_matrix *matrix, size_t row,
-                               size_t column);
-
 #endif

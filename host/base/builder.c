@@ -3,6 +3,9 @@
 #include <math.h>
 #include <string.h>
 
+#include "host/base/budget.h"
+#include "host/base/matrix.h"
+
 static void close_builder(void *item)
 {
     xd_builder *builder = item;

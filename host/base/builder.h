@@ -2,7 +2,7 @@
 #ifndef EXADET_BUILDER_H
 #define EXADET_BUILDER_H
 
-#include "host/base/matrix.h"
+#include "host/base/arena.h"
 
 /* Integers can go straight into `matrix`, at places that have held no fraction. */
 typedef struct {

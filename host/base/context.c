@@ -1,59 +1,23 @@
 #include "host/base/context.h"
 
 #include <stdarg.h>
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-#include "host/base/system.h"
-#include "host/runtime/devices.h"
-
-const char *exadet_version(void)
-{
-    return EXADET_VERSION;
-}
-
-exadet_status xd_context_create(exadet_context **context, size_t memory)
-{
-    *context = calloc(1, sizeof **context);
-    if (!*context)
-        return EXADET_ERROR_MEMORY;
-    (*context)->tuning = xd_default_tuning;
-    (*context)->has_system_random = xd_system_random(&(*context)->entropy, sizeof(uint64_t));
-    if (!(*context)->has_system_random)
-        (*context)->entropy = (uint64_t)(xd_now() * 1e9) ^ (uint64_t)getpid() << 40;
-    (*context)->memory = memory;
-    mpz_init((*context)->reading.modulus);
-    for (size_t i = 0; i < 1 << XD_MINORS_ORDER; i++)
-        mpz_init(&(*context)->minors[i]);
-    return EXADET_OK;
-}
-
-exadet_status exadet_context_create(exadet_context **context)
-{
-    return context ? xd_context_create(context, xd_system_memory(1)) : EXADET_ERROR_ARGUMENT;
-}
-
-void exadet_context_destroy(exadet_context *context)
-{
-    if (!context)
-        return;
-    xd_close_gpus(context);
-    xd_team_close(context->core);
-    free(context->primes.values);
-    free(context->random_primes.values);
-    free(context->drawn);
-    free(context->options.checkpoint);
-    mpz_clear(context->reading.modulus);
-    for (size_t i = 0; i < 1 << XD_MINORS_ORDER; i++)
-        mpz_clear(&context->minors[i]);
-    free(context);
-}
-
-const char *exadet_message(const exadet_context *context)
-{
-    return context ? context->message : "there is no context";
-}
+const char *const XD_METHOD_NAMES[XD_METHODS] = {
+    [XD_AUTO] = "auto",
+    [XD_KRYLOV] = "krylov",
+    [XD_LIFTING] = "lifting",
+    [XD_BERKOWITZ] = "berkowitz",
+    [XD_DIVISION_FREE] = "division-free",
+    [XD_KERNEL] = "kernel",
+    [XD_EVALUATION] = "evaluation",
+    [XD_STRUCTURE] = "structure",
+    [XD_FLOATING_POINT] = "floating-point",
+    [XD_APPROXIMANT] = "approximant",
+    [XD_CERTIFICATE] = "certificate",
+    [XD_ELIMINATION] = "elimination",
+    [XD_FRACTION_FREE] = "fraction-free",
+};
 
 void xd_set_message(exadet_context *context, const char *format, ...)
 {
@@ -79,4 +43,21 @@ void xd_log(const exadet_context *context, exadet_log_level level, const char *f
     (void)vsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
     context->options.log(context->options.log_user, level, line);
+}
+
+exadet_status xd_choose(exadet_context *context, size_t *choice, const char *name,
+                        const char *const *names, size_t count, const char *kind)
+{
+    char known[XD_MESSAGE_SIZE] = "";
+    int length = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (name && strcmp(name, names[i]) == 0) {
+            *choice = i;
+            return EXADET_OK;
+        }
+        length += snprintf(known + length, sizeof known - (size_t)length, "%s%s", i ? ", " : "",
+                           names[i]);
+    }
+    return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "unknown %s '%.40s'; the %ss are %s", kind,
+                   name ? name : "", kind, known);
 }

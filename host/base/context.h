@@ -14,11 +14,9 @@
             return tried;                                                                          \
     } while (0)
 
-/* Outcomes that TRY carries up to the code that deals with them. No caller sees one. */
-#define XD_DECLINED ((exadet_status)100) /* this method cannot answer; another must */
-#define XD_UNLUCKY ((exadet_status)101)  /* a random draw was bad; another may do */
-#define XD_LEARNT ((exadet_status)102)   /* this method has done its part; another goes on */
-#define XD_FINISHED ((exadet_status)103) /* the leading rank needs no more help */
+/* A computation has used up the word-size primes. Like a lack of memory, this failure may leave
+ * another method that can answer. A caller of the library sees it as EXADET_ERROR_INPUT. */
+#define XD_ERROR_PRIMES ((exadet_status)100)
 
 typedef enum {
     XD_AUTO,
@@ -31,12 +29,15 @@ typedef enum {
     XD_KERNEL,
     XD_EVALUATION,
     XD_CERTIFICATE,
+    XD_STRUCTURE,
+    XD_FLOATING_POINT,
+    XD_APPROXIMANT,
     XD_METHODS
 } xd_method;
 
 enum { XD_CHOICES = XD_CERTIFICATE }; /* those before it can be asked for */
 
-const char *xd_method_name(xd_method method);
+extern const char *const XD_METHOD_NAMES[XD_METHODS];
 
 enum { XD_MAX_THREADS = 1024, XD_MAX_STAGES = 24, XD_MINORS_ORDER = 7, XD_WORDS_PRIMES = 40 };
 
@@ -81,7 +82,8 @@ static inline bool xd_is_left_to_us(const xd_options *options)
 }
 
 typedef struct {
-    const char *method, *kernel;
+    xd_method method; /* XD_AUTO until one has run */
+    const char *kernel;
     size_t threads;
     char device[XD_DEVICE_NAME_SIZE];
     uint64_t seed;
@@ -135,9 +137,6 @@ struct exadet_context {
     int32_t garner[XD_WORDS_PRIMES]; /* 1 / (the primes before it) modulo each, or 0 until needed */
     __mpz_struct minors[1 << XD_MINORS_ORDER];
 };
-
-/* For a caller that knows the memory already, which takes several files to find out. */
-exadet_status xd_context_create(exadet_context **context, size_t memory);
 
 void xd_set_message(exadet_context *context, const char *format, ...) PRINTF_LIKE(2);
 

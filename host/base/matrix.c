@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/base/budget.h"
 #include "host/base/polynomials.h"
 
 enum { ENTRY_WORK = 1000 }; /* a few calls of GMP on one limb, in multiply-adds */

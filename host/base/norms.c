@@ -2,6 +2,9 @@
 
 #include <math.h>
 
+#include "host/base/context.h"
+#include "host/base/matrix.h"
+
 /* A sum of squares. Those too large for a double are kept apart, as a logarithm. */
 typedef struct {
     double plain, huge_bits;

@@ -3,7 +3,7 @@
 #ifndef EXADET_NORMS_H
 #define EXADET_NORMS_H
 
-#include "host/base/matrix.h"
+#include "exadet.h"
 
 typedef struct {
     double entry; /* a whole number: each entry is at least -2^entry and below 2^entry */

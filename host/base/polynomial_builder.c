@@ -1,5 +1,8 @@
 #include "host/base/polynomial_builder.h"
 
+#include "host/base/budget.h"
+#include "host/base/polynomials.h"
+
 exadet_status xd_new_polynomial_builder(xd_arena *arena, xd_polynomial_builder *builder)
 {
     *builder = (xd_polynomial_builder){0};

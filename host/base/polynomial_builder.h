@@ -3,7 +3,6 @@
 #define EXADET_POLYNOMIAL_BUILDER_H
 
 #include "host/base/builder.h"
-#include "host/base/polynomials.h"
 
 typedef struct {
     xd_builder coefficients;      /* entry after entry, each from its lowest power up */

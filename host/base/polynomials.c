@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "host/base/arrays.h"
 #include "host/base/transform.h"
 
 exadet_matrix xd_all_coefficients(const exadet_matrix *matrix)
@@ -88,39 +87,6 @@ exadet_status xd_balance_coefficients(xd_arena *arena, const exadet_matrix **res
     return EXADET_OK;
 }
 
-exadet_status exadet_matrix_from_terms(exadet_context *context, exadet_matrix **matrix,
-                                       exadet_matrix *const *terms, size_t count)
-{
-    XD_ARENA(arena, context);
-    exadet_matrix *made;
-    *matrix = NULL;
-    if (!terms || count == 0 || count > XD_MAX_DEGREE + 1)
-        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "there must be from 1 to %d terms",
-                       XD_MAX_DEGREE + 1);
-    for (size_t k = 0; k < count; k++) {
-        TRY(xd_require(context, terms[k], XD_ONLY_INTEGERS, "exadet_matrix_from_terms"));
-        if (terms[k]->rows != terms[0]->rows || terms[k]->cols != terms[0]->cols)
-            return XD_FAIL(context, EXADET_ERROR_INPUT, "term %zu has another shape than term 0",
-                           k);
-    }
-    TRY(xd_new_polynomials(&arena, &made, terms[0]->rows, terms[0]->cols, "x"));
-    for (size_t at = 0; at < made->rows * made->cols; at++) {
-        for (size_t k = 0; k < count; k++) {
-            xd_view view;
-            TRY(xd_set_entry(context, made->polynomials->coefficients,
-                             xd_start_of(made->polynomials, at) + k,
-                             xd_coefficient(&view, terms[k], at, 0)));
-        }
-        TRY(xd_end_polynomial(context, made->polynomials, at, count));
-    }
-    return xd_hand_over(context, matrix, made);
-}
-
-const char *exadet_matrix_variable(const exadet_matrix *matrix)
-{
-    return matrix->polynomials ? matrix->polynomials->variable : "x";
-}
-
 exadet_status xd_as_laurent(xd_arena *arena, exadet_matrix **list, long *lowest,
                             mpz_srcptr denominator)
 {
@@ -138,32 +104,4 @@ exadet_status xd_as_laurent(xd_arena *arena, exadet_matrix **list, long *lowest,
     if (!denominator || mpz_cmp_ui(denominator, 1) == 0)
         return EXADET_OK;
     return xd_divide_columns(arena->context, *list, denominator, 0);
-}
-
-exadet_status exadet_matrix_laurent(exadet_context *context, exadet_matrix **coefficients,
-                                    long *lowest, const exadet_matrix *matrix, size_t row,
-                                    size_t column)
-{
-    XD_ARENA(arena, context);
-    exadet_matrix *list;
-    xd_view view;
-    *coefficients = NULL;
-    TRY(xd_require(context, matrix, XD_ANY_POLYNOMIALS | XD_ANY_POWERS, "exadet_matrix_laurent"));
-    TRY(xd_require_place(context, matrix, row, column));
-    size_t at = row * matrix->cols + column;
-    TRY(xd_new_list(&arena, &list, NULL, xd_terms_of(matrix, at)));
-    for (size_t k = 0; k < list->cols; k++)
-        TRY(xd_set_entry(context, list, k, xd_coefficient(&view, matrix, at, k)));
-    long power = xd_power_of_row(matrix, row);
-    TRY(xd_as_laurent(&arena, &list, &power, xd_denominator_of(&view, matrix, at)));
-    *lowest = power;
-    return xd_hand_over(context, coefficients, list);
-}
-
-exadet_status exadet_matrix_polynomial(exadet_context *context, exadet_matrix **coefficients,
-                                       const exadet_matrix *matrix, size_t row, size_t column)
-{
-    *coefficients = NULL;
-    TRY(xd_require(context, matrix, XD_ANY_POLYNOMIALS, "exadet_matrix_polynomial"));
-    return exadet_matrix_laurent(context, coefficients, &(long){0}, matrix, row, column);
 }

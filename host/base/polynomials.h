@@ -4,6 +4,7 @@
 #ifndef EXADET_POLYNOMIALS_H
 #define EXADET_POLYNOMIALS_H
 
+#include "host/base/context.h"
 #include "host/base/matrix.h"
 
 enum { XD_MAX_DEGREE = 1 << 20 };

@@ -28,7 +28,7 @@ static exadet_status extend_list(xd_job *job)
     exadet_context *context = job->context;
     uint32_t end = context->primes.count ? context->primes.sieved_down_to : XD_MODULUS_LIMIT;
     if (end <= ROOT)
-        return XD_DECLINE(job, "the primes below 2^24 are too few");
+        return XD_FAIL(context, XD_ERROR_PRIMES, "the primes below 2^24 are too few");
     TRY(make_room(context, &context->primes, SEGMENT / 2));
 
     uint32_t start = end > SEGMENT ? end - SEGMENT : ROOT;
@@ -86,7 +86,7 @@ static exadet_status draw_prime(xd_job *job)
     exadet_context *context = job->context;
     xd_prime_list *list = &context->random_primes;
     if (list->count > (size_t)XD_PRIME_POOL * 7 / 8)
-        return XD_DECLINE(job, "the random primes are too few");
+        return XD_FAIL(context, XD_ERROR_PRIMES, "the random primes are too few");
     if (!context->drawn && !(context->drawn = calloc(HALF / 16, 1)))
         return xd_out_of_memory(context, HALF / 16.0);
     TRY(make_room(context, list, 1));

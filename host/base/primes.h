@@ -14,7 +14,7 @@ enum { XD_PRIME_POOL = 513708 }; /* the primes between 2^23 and 2^24 */
  * with the room that xd_device_ops.to_digits needs: 2^-1.05 < 0.49. */
 static const double XD_SIGN_BITS = 1.05;
 
-/* Copies out primes number first to first + count - 1. Declines past the end of the list. */
+/* Copies out primes number first to first + count - 1. XD_ERROR_PRIMES past the end of the list. */
 exadet_status xd_get_primes(xd_job *job, uint32_t *primes, size_t first, size_t count);
 
 /* How many primes from number `first` on determine the integers of magnitude up to 2^bits; at

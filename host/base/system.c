@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <sched.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/random.h>
@@ -10,7 +11,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "kernels/device.h"
+#include "kernels/core.h"
 
 #define MEMBERSHIP "/proc/self/cgroup"
 #define MOUNTS "/sys/fs/cgroup"

@@ -2,6 +2,9 @@
 
 #include <stdlib.h>
 
+#include "host/base/context.h"
+#include "host/base/matrix.h"
+
 exadet_status xd_new_transpose(xd_arena *arena, exadet_matrix **result, const exadet_matrix *matrix)
 {
     TRY(xd_new_matrix(arena, result, matrix->cols, matrix->rows));

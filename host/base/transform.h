@@ -2,7 +2,7 @@
 #ifndef EXADET_TRANSFORM_H
 #define EXADET_TRANSFORM_H
 
-#include "host/base/matrix.h"
+#include "host/base/arena.h"
 
 exadet_status xd_new_transpose(xd_arena *arena, exadet_matrix **result,
                                const exadet_matrix *matrix);

@@ -5,6 +5,53 @@
 
 #include <stddef.h>
 
+/* The constants of the cost models. "Macs" are multiply-adds at the rate of the CPU's kernels, and
+ * "limbs" are multiples of limb_seconds. */
+typedef struct {
+    double lu_entry_macs; /* for each entry, in the low levels of the recursion */
+    double inverse_entry_macs;
+    double parallel_order; /* below it, an inverse or a bound runs on one thread */
+    double lane_cube_macs; /* for each n^3 of a determinant in a vector lane */
+    double lane_entry_macs;
+    double reduction_entry_macs; /* beside one for each digit */
+    double reduction_call_entries;
+    double reduction_limb_bits; /* bits of an entry that GMP reduces in the time of one limb */
+    double crt_limbs;           /* for each residue */
+    double toom_limbs;          /* from here GMP multiplies faster than by the schoolbook */
+    double toom_scale;
+    double toom_exponent;
+    double fft_scale;
+    double bareiss_products; /* in an update of an entry */
+    double bareiss_update_limbs;
+    double minors_share; /* of Bareiss's time, for expansion by minors */
+    double ring_operation_limbs;
+    double gram_cube_macs; /* for each n^3 of the certified bound */
+    double gram_entry_macs;
+    double gram_seconds;
+    double assignment_cube_macs; /* for the optimal scaling */
+    double tightening_row_bits;  /* what the certified bound gains on most matrices */
+    double dixon_digit_limbs;    /* to cut a short entry into digits */
+    double dixon_wide_digit_limbs;
+    double dixon_overshoot; /* as solve looks for its answer only now and then */
+    double dixon_column_seconds;
+    double recovery_root_limbs; /* for an entry of a solution, times the power 3/2 of its limbs */
+    double reconstruction_bit_limbs;
+    double reconstruction_root_bits; /* the root of the length at which that has doubled */
+    double nullvector_steps;         /* a short one needs about so many */
+    double column_division_limbs;    /* for each entry, when a certificate divides out a prime */
+    double deflation_lus; /* a characteristic polynomial by deflation, in LU decompositions */
+    double evaluation_term_macs;
+    double interpolation_macs;    /* for each pair of points */
+    double transform_terms;       /* a transform costs as much as plain powers for so many */
+    double approximant_cube_macs; /* for each term, at each level of the recursion */
+    double approximant_entry_macs;
+    double approximant_level_limbs;
+    double approximant_entry_limbs; /* for each term, at the lowest level */
+    double approximant_term_limbs;
+    double nullspace_approximants; /* for each halving of a polynomial determinant */
+    double krylov_memory_penalty;  /* a plan that needs twice the memory must be this much faster */
+} xd_costs;
+
 typedef struct {
     size_t lu_base_rows;      /* panels up to this height are finished by one small inverse */
     size_t reduction_group;   /* primes that share one pass over the digits of wide entries */
@@ -19,7 +66,7 @@ typedef struct {
     size_t deflation_block;     /* the invariant factors that a round of deflation takes off */
     size_t residue_order;       /* from here, products modulo a wide integer go through primes */
     size_t residue_limbs;       /* unless it is longer than this */
-    size_t iterative_precision; /* up to here, an approximant basis takes one order at a time */
+    size_t iterative_precision; /* up to here, an approximant basis takes one term at a time */
     size_t cancelling_steps;    /* before column reduction turns to lifting */
     size_t replaced_bytes; /* up to here a checkpoint is copied to be saved, and not added to */
     size_t first_prime;    /* the index at which methods start on the list of primes */
@@ -36,6 +83,7 @@ typedef struct {
     double network_rate;        /* bytes a second, to every rank at once */
     double pivot_seconds;       /* a modular inverse, and the waits around it */
     double limb_seconds;        /* one limb times one limb in GMP */
+    xd_costs costs;
 } xd_tuning;
 
 extern const xd_tuning xd_default_tuning;

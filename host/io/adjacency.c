@@ -1,7 +1,7 @@
 /* The adjacency matrix of a graph that is being read: its symmetry, and the names of its rows. */
 #include <stdlib.h>
-#include <strings.h>
 
+#include "host/base/matrix.h"
 #include "host/io/graph.h"
 
 exadet_status xd_name_vertices(xd_reader *reader, const xd_table_cell *names, size_t count)
@@ -35,31 +35,6 @@ exadet_status xd_name_vertices_by_table(xd_reader *reader, const xd_table_layout
         count++;
     }
     return count == rows ? xd_name_vertices(reader, names, count) : EXADET_OK;
-}
-
-exadet_status exadet_matrix_vertex(exadet_context *context, size_t *row,
-                                   const exadet_matrix *matrix, const char *name)
-{
-    if (!matrix || !name)
-        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the matrix or the name is NULL");
-    const char *each = matrix->vertex_names;
-    for (size_t i = 0; each && *name && i < matrix->rows; i++, each += strlen(each) + 1)
-        if (strcmp(each, name) == 0 ||
-            (context->reading.names == XD_ANY_CASE && strcasecmp(each, name) == 0)) {
-            *row = i;
-            return EXADET_OK;
-        }
-    size_t number =
-        xd_is_whole_number((xd_table_cell){name, strlen(name)}) ? strtoul(name, NULL, 10) : 0;
-    if (each)
-        return XD_FAIL(context, EXADET_ERROR_INPUT, "the graph has no vertex %s",
-                       xd_quote_text(name, strlen(name)).text);
-    if (number < 1 || number > matrix->rows)
-        return XD_FAIL(context, EXADET_ERROR_INPUT,
-                       "the graph has no vertex %s; its vertices are 1 to %zu",
-                       xd_quote_text(name, strlen(name)).text, matrix->rows);
-    *row = number - 1;
-    return EXADET_OK;
 }
 
 /* Of the pairs of vertices that an edge joins. */

@@ -3,7 +3,9 @@
  * option. */
 #include <stdlib.h>
 
+#include "host/base/matrix.h"
 #include "host/io/layout.h"
+#include "host/io/unicode.h"
 
 enum { FIRST_YEAR = 1800, LAST_YEAR = 2200 };
 enum { LONG_RUN = 6 }; /* matrices often start 1, 2, 3, but seldom count this far */

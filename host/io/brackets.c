@@ -2,6 +2,7 @@
  * literal with semicolons, or one bracket for each row. */
 #include "host/io/brackets.h"
 
+#include "host/io/expression.h"
 #include "host/io/wrappers.h"
 
 size_t xd_match_name(const char *at, const char *words)

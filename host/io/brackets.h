@@ -2,7 +2,7 @@
 #ifndef EXADET_BRACKETS_H
 #define EXADET_BRACKETS_H
 
-#include "host/io/expression.h"
+#include "host/io/reader.h"
 
 #define XD_NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_."
 

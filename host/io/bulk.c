@@ -1,9 +1,10 @@
 /* Short integers, which make up the largest files. */
 #include <string.h>
 
-#include "host/base/job.h"
+#include "host/base/matrix.h"
 #include "host/io/expression.h"
 #include "host/io/layout.h"
+#include "host/runtime/devices.h"
 
 enum {
     RUN = 1024,

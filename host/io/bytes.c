@@ -9,7 +9,8 @@
 #include <unistd.h>
 #include <zlib.h>
 
-#include "host/base/job.h"
+#include "host/base/budget.h"
+#include "host/runtime/devices.h"
 
 enum { CHUNK = 1 << 16, SLICE = 2 << 20, ZLIB_MOST = 1 << 30 };
 

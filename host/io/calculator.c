@@ -6,6 +6,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "host/base/budget.h"
 #include "host/base/polynomials.h"
 
 enum {

@@ -1,6 +1,8 @@
 /* Tables with one character for each entry: the + and - of Hadamard matrices, or the digits of a
  * code's generator matrix. */
+#include "host/base/matrix.h"
 #include "host/io/reader.h"
+#include "host/io/unicode.h"
 
 /* A title starts with a letter. */
 static void skip_titles(xd_reader *reader)

@@ -2,8 +2,11 @@
  * names of types. Any other function could change the matrix, and is refused. */
 #include <stdlib.h>
 
+#include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/io/brackets.h"
+#include "host/io/expression.h"
+#include "host/io/unicode.h"
 #include "host/io/wrappers.h"
 
 enum { MAX_CALLS = 8, MAX_PREAMBLE = 8 };

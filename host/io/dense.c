@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/base/matrix.h"
 #include "host/io/reader.h"
 
 enum { LONG_WORD = 32 }; /* from here the library's search is faster than a loop */

@@ -1,6 +1,7 @@
 /* Graphs in the formats of the DIMACS and PACE challenges: comments that start with c, a line
  * "p edge VERTICES EDGES", and then "e u v" or "a u v weight" with vertices counted from 1. */
 #include "host/io/graph.h"
+#include "host/io/unicode.h"
 
 /* Moves past this letter if it is a word of its own. */
 static bool take_mark(xd_reader *reader, char letter)

@@ -26,7 +26,7 @@ typedef struct {
 } column;
 
 typedef struct {
-    xd_record head;
+    xd_edge_record head;
     column columns[XD_MOST_EDGE_CELLS];
     size_t records;
     size_t loops[2];   /* equal cells in columns 0 and 1, and in columns 1 and 2 */
@@ -75,8 +75,8 @@ static void take_sample(sample *taken, xd_reader reader, const xd_edge_list *lis
     reader.at = list->first;
     xd_next_record(&reader, list, &taken->head);
     reader.at = list->records > 1 ? reader.at : list->first;
-    for (xd_record record = {0}; taken->records < SAMPLE && xd_next_record(&reader, list, &record);
-         taken->records++) {
+    for (xd_edge_record record = {0};
+         taken->records < SAMPLE && xd_next_record(&reader, list, &record); taken->records++) {
         const xd_table_cell *cells = record.cells;
         for (size_t j = 0; j < xd_min(record.count, XD_MOST_EDGE_CELLS); j++)
             add_to_column(&taken->columns[j], cells[j]);
@@ -89,7 +89,7 @@ static void take_sample(sample *taken, xd_reader reader, const xd_edge_list *lis
     }
 }
 
-static size_t find_heading(const xd_record *head, const char *words)
+static size_t find_heading(const xd_edge_record *head, const char *words)
 {
     size_t j = 0;
     while (j < XD_NO_COLUMN && !is_word(head->cells[j], words))
@@ -101,7 +101,7 @@ static size_t find_heading(const xd_record *head, const char *words)
  * columns. */
 static bool head_recurs(xd_reader reader, const xd_edge_list *list, size_t from, size_t to)
 {
-    xd_record head = {0}, record = {0};
+    xd_edge_record head = {0}, record = {0};
     reader.at = list->first;
     xd_next_record(&reader, list, &head);
     while (xd_next_record(&reader, list, &record))
@@ -116,7 +116,7 @@ static bool head_recurs(xd_reader reader, const xd_edge_list *list, size_t from,
 
 bool xd_has_edge_header(xd_reader reader, const xd_edge_list *list)
 {
-    xd_record head = {0};
+    xd_edge_record head = {0};
     reader.at = list->first;
     if (list->is_list || !xd_next_record(&reader, list, &head))
         return false;
@@ -145,7 +145,7 @@ static bool is_numbered_header(const sample *taken, const xd_edge_list *list)
 /* A first line whose names never recur would be an edge apart from all the others. */
 static bool guess_header(xd_reader reader, const xd_edge_list *list, const sample *taken)
 {
-    const xd_record *head = &taken->head;
+    const xd_edge_record *head = &taken->head;
     const column *columns = taken->columns;
     size_t names = 0, above_numbers = 0;
     if (xd_has_edge_header(reader, list))
@@ -200,7 +200,7 @@ static bool looks_like_times(const column *seen)
 
 static void choose_by_header(const xd_reader *reader, xd_edge_list *list, const sample *taken)
 {
-    const xd_record *head = &taken->head;
+    const xd_edge_record *head = &taken->head;
     size_t shift = head->count + 1 == list->fewest; /* R has no heading above its row names */
     size_t source = find_heading(head, SOURCES), target = find_heading(head, TARGETS), choices = 0;
     bool is_named = source != XD_NO_COLUMN && target != XD_NO_COLUMN;

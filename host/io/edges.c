@@ -54,7 +54,7 @@ static exadet_status read_attributes(xd_reader *reader, const char *start)
 }
 
 static exadet_status read_weight(xd_reader reader, xd_reader *result, const xd_edge_list *list,
-                                 const xd_record *record)
+                                 const xd_edge_record *record)
 {
     xd_table_cell cell = record->cells[list->weight];
     reader.is_small = true;
@@ -86,7 +86,7 @@ static exadet_status read_weight(xd_reader reader, xd_reader *result, const xd_e
 static exadet_status collect_vertices(xd_reader reader, const xd_edge_list *list,
                                       xd_vertex_set *set)
 {
-    for (xd_record record = {0}; xd_next_record(&reader, list, &record);)
+    for (xd_edge_record record = {0}; xd_next_record(&reader, list, &record);)
         for (size_t i = 0; i < 2; i++) {
             if (record.count > XD_MOST_EDGE_CELLS)
                 return XD_REFUSE(&reader, record.line, "%s is not an edge",
@@ -107,7 +107,7 @@ static exadet_status collect_vertices(xd_reader reader, const xd_edge_list *list
 /* The number of vertices if the first record gives that and the number of edges, or else 0. `set`
  * has the vertices of the other records. */
 static size_t count_on_first_line(const xd_reader *reader, const xd_edge_list *list,
-                                  const xd_record *head, const xd_vertex_set *set)
+                                  const xd_edge_record *head, const xd_vertex_set *set)
 {
     if (list->is_list || head->count > 2 || head->attributes ||
         !xd_is_whole_number(head->cells[0]) || reader->options->header == XD_NO)
@@ -137,7 +137,7 @@ static size_t count_on_first_line(const xd_reader *reader, const xd_edge_list *l
 static exadet_status add_edges(xd_reader *reader, const xd_edge_list *list,
                                const xd_vertex_set *set)
 {
-    for (xd_record record = {0}; xd_next_record(reader, list, &record);) {
+    for (xd_edge_record record = {0}; xd_next_record(reader, list, &record);) {
         TRY(read_weight(*reader, reader, list, &record));
         TRY(xd_add(reader, xd_find_vertex(set, vertex_of(reader, record.cells[list->ends[0]])),
                    xd_find_vertex(set, vertex_of(reader, record.cells[list->ends[1]])), false));
@@ -149,7 +149,7 @@ exadet_status xd_read_edge_list(xd_reader *reader, xd_edge_list list)
 {
     XD_ARENA(arena, reader->context);
     xd_vertex_set set = {.arena = &arena, .ignores_case = reader->options->names == XD_ANY_CASE};
-    xd_record head = {0};
+    xd_edge_record head = {0};
     TRY(xd_choose_edge_columns(*reader, &list));
     reader->at = list.first;
     if (!xd_next_record(reader, &list, &head) || (list.has_header && list.records == 1))

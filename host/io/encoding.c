@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "host/io/reader.h"
+#include "host/io/unicode.h"
 
 static uint32_t unit_at(const xd_bytes *bytes, size_t at, size_t unit, bool big_endian)
 {

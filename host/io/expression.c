@@ -9,6 +9,10 @@
  */
 #include "host/io/expression.h"
 
+#include "host/base/polynomials.h"
+#include "host/io/calculator.h"
+#include "host/io/unicode.h"
+
 enum { MAX_DEPTH = 64, MAX_OPERANDS = 1 << 22, UNSORTED_TERMS = 4096 };
 
 typedef struct {

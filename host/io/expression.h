@@ -3,7 +3,7 @@
 #define EXADET_EXPRESSION_H
 
 #include "host/base/polynomial_builder.h"
-#include "host/io/calculator.h"
+#include "host/io/reader.h"
 
 /* What has been seen while entries are read as polynomials. */
 typedef struct xd_polynomial_text {

@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include "host/io/reader.h"
+#include "host/io/unicode.h"
 
 #define BYTES(literal) literal, sizeof(literal) - 1
 #define AS_EDGES "; export the graph as an edge list"

@@ -1,6 +1,9 @@
 /* Whether a table or a list in brackets is a graph's adjacency matrix, or its edges. */
 #include "host/io/graph.h"
 
+#include "host/base/matrix.h"
+#include "host/io/unicode.h"
+
 static bool is_symmetric(xd_builder *builder)
 {
     size_t n = builder->matrix->rows;
@@ -58,7 +61,7 @@ static bool may_be_edges(xd_reader reader, const xd_edge_list *list)
         return false;
     if (list->most <= 3 || reader.options->columns[0])
         return true;
-    xd_record record = {0};
+    xd_edge_record record = {0};
     bool are_bits = true, are_names = false;
     reader.at = list->first;
     for (size_t i = 0; i < FEW && xd_next_record(&reader, list, &record); i++) {

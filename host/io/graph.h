@@ -41,7 +41,7 @@ typedef struct {
     xd_table_cell cells[XD_MOST_EDGE_CELLS + 1]; /* empty from `count` on */
     size_t count;
     const char *attributes; /* NetworkX's dictionary, or NULL */
-} xd_record;
+} xd_edge_record;
 
 typedef struct {
     char separator;
@@ -56,7 +56,7 @@ typedef struct {
 xd_edge_list xd_survey_edges(xd_reader reader);
 
 /* The record starts as zeros, and is then used again for each. */
-bool xd_next_record(xd_reader *reader, const xd_edge_list *list, xd_record *record);
+bool xd_next_record(xd_reader *reader, const xd_edge_list *list, xd_edge_record *record);
 
 /* Decides on the header and the columns, and says so where there was a choice. */
 exadet_status xd_choose_edge_columns(xd_reader reader, xd_edge_list *list);

@@ -1,5 +1,6 @@
 /* McKay's graph6: the number of vertices, and then the upper triangle by columns, six bits to a
  * character. digraph6 starts with &, and has the whole matrix by rows. Vertices count from 0. */
+#include "host/base/matrix.h"
 #include "host/io/graph.h"
 
 enum { BIAS = 63, LONG_MARK = 126, BITS = 6 };

@@ -1,5 +1,6 @@
 /* A matrix in LaTeX or plain TeX becomes a literal: [1, -2; 30, 4]. The text around it is dropped,
  * unless it would change the matrix, as a factor or a transpose does. */
+#include "host/io/unicode.h"
 #include "host/io/wrappers.h"
 
 enum { MOST_MACROS = 1 << 16 }; /* that are looked at before a matrix is found */

@@ -3,6 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/base/matrix.h"
+#include "host/io/unicode.h"
+
 enum { LONGEST_LOOK = 1 << 22, MOST_TITLES = 4096 };
 
 static bool is_loose(char separator)

@@ -2,6 +2,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "host/base/matrix.h"
 #include "host/io/reader.h"
 
 enum { COORDINATE, ARRAY };

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "host/base/arrays.h"
+#include "host/base/matrix.h"
 #include "host/io/reader.h"
 
 #define REFUSE(reader, ...) XD_REFUSE(reader, NULL, __VA_ARGS__)

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "host/io/expression.h"
+#include "host/io/unicode.h"
 
 enum {
     WORD_DIGITS = 18,

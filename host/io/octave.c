@@ -2,6 +2,7 @@
  */
 #include <string.h>
 
+#include "exadet.h"
 #include "host/io/reader.h"
 
 /* Moves past "# key:" if it is on one of the comment lines that come next. */

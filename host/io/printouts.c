@@ -2,6 +2,7 @@
  * Markdown. A frame becomes a bracket around each row, and the others become plain tables. */
 #include <stdlib.h>
 
+#include "host/io/unicode.h"
 #include "host/io/wrappers.h"
 
 /* The length of a piece of a frame at `at`: a bar, a bracket, or a part of a tall one. */

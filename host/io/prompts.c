@@ -1,5 +1,6 @@
 /* Text that was pasted from an interpreter: statements after prompts, each perhaps with its output.
  * The matrix is the one that was typed in, or else the one that was printed. */
+#include "host/io/unicode.h"
 #include "host/io/wrappers.h"
 
 /* In these, # stands for digits. */

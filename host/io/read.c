@@ -1,7 +1,10 @@
-/* Reading a matrix: load the bytes, detect the format, and run its reader. */
-#include <errno.h>
+/* Reading a matrix: detect the format, and run its reader. */
+#include "host/io/read.h"
+
 #include <string.h>
 
+#include "host/base/matrix.h"
+#include "host/io/calculator.h"
 #include "host/io/expression.h"
 #include "host/io/graph.h"
 
@@ -47,7 +50,7 @@ static const struct {
     [EDGES] = {"edges", NULL, xd_read_edges},
 };
 
-exadet_status exadet_set_format(exadet_context *context, const char *name)
+exadet_status xd_set_format(exadet_context *context, const char *name)
 {
     const char *names[FORMAT_COUNT];
     for (size_t i = 0; i < FORMAT_COUNT; i++)
@@ -161,7 +164,7 @@ static exadet_status check_stated_sizes(const xd_reader *reader)
                      stated->rows, stated->cols, matrix->rows, matrix->cols);
 }
 
-static exadet_status read_bytes(exadet_context *context, exadet_matrix **matrix, xd_bytes *bytes)
+exadet_status xd_read_matrix(exadet_context *context, exadet_matrix **matrix, xd_bytes *bytes)
 {
     static const char *const KINDS[] = {"integers", "fractions", "polynomials"};
     xd_builder builder;
@@ -194,52 +197,4 @@ static exadet_status read_bytes(exadet_context *context, exadet_matrix **matrix,
            (*matrix)->rows, (*matrix)->cols, KINDS[exadet_matrix_kind(*matrix)],
            FORMATS[found].name);
     return EXADET_OK;
-}
-
-/* An amount of memory that is named here leaves out that of the job to come. */
-static exadet_status blame_reading(exadet_context *context, exadet_status status, const char *name)
-{
-    return status == EXADET_ERROR_MEMORY
-               ? XD_FAIL(context, status, "%.400s, just to read %.400s", context->message, name)
-               : status;
-}
-
-exadet_status exadet_matrix_read_stream(exadet_context *context, exadet_matrix **matrix,
-                                        FILE *stream, const char *name)
-{
-    *matrix = NULL;
-    if (!stream || !name)
-        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the stream or its name is NULL");
-    xd_bytes bytes;
-    XD_ARENA(arena, context);
-    TRY(blame_reading(context, xd_load(&arena, &bytes, stream, name), name));
-    return blame_reading(context, read_bytes(context, matrix, &bytes), name);
-}
-
-exadet_status exadet_matrix_parse(exadet_context *context, exadet_matrix **matrix,
-                                  const void *content, size_t size)
-{
-    *matrix = NULL;
-    if (!content && size)
-        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the content is NULL");
-    xd_bytes bytes;
-    XD_ARENA(arena, context);
-    TRY(xd_load_copy(&arena, &bytes, content, size, "<text>"));
-    return read_bytes(context, matrix, &bytes);
-}
-
-exadet_status exadet_matrix_read(exadet_context *context, exadet_matrix **matrix, const char *path)
-{
-    *matrix = NULL;
-    if (!path)
-        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the path is NULL");
-    FILE *stream;
-    while (!(stream = fopen(path, "rbe")) && errno == EINTR)
-        TRY(xd_go_on_after_signal(context));
-    if (!stream)
-        return XD_FAIL(context, errno == ENOMEM ? EXADET_ERROR_MEMORY : EXADET_ERROR_INPUT,
-                       "%s: %s", path, strerror(errno));
-    exadet_status status = exadet_matrix_read_stream(context, matrix, stream, path);
-    (void)fclose(stream);
-    return status;
 }

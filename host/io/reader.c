@@ -3,6 +3,9 @@
 #include <stdarg.h>
 #include <strings.h>
 
+#include "host/base/matrix.h"
+#include "host/io/unicode.h"
+
 static void describe(const xd_reader *reader, char *text, size_t size, const char *where,
                      const char *format, va_list arguments)
 {

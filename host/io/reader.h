@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "host/base/builder.h"
+#include "host/base/context.h"
 #include "host/io/bytes.h"
-#include "host/io/unicode.h"
 
 enum { XD_FOLD = '\f' }; /* a blank that counts as a line: where two lines were joined */
 #define XD_BLANKS " \t\f"

@@ -1,8 +1,9 @@
 /* The records of an edge list: lines of a table, or tuples in a list. */
 #include "host/io/graph.h"
+#include "host/io/unicode.h"
 #include "host/io/wrappers.h"
 
-static void add_cell(xd_record *record, size_t *seen, xd_table_cell cell)
+static void add_cell(xd_edge_record *record, size_t *seen, xd_table_cell cell)
 {
     if (*seen < XD_MOST_EDGE_CELLS)
         record->cells[*seen] = cell;
@@ -17,7 +18,7 @@ static bool is_dictionary(const char *at)
 }
 
 /* Between tabs an empty cell counts, though not at the start of a line. */
-static void split_line(xd_reader *reader, char separator, xd_record *record)
+static void split_line(xd_reader *reader, char separator, xd_edge_record *record)
 {
     size_t seen = 0;
     for (xd_table_cell cell; seen <= XD_MOST_EDGE_CELLS;) {
@@ -30,7 +31,7 @@ static void split_line(xd_reader *reader, char separator, xd_record *record)
     reader->at = strchrnul(reader->at, '\n');
 }
 
-static void split_tuple(xd_reader *reader, xd_record *record)
+static void split_tuple(xd_reader *reader, xd_edge_record *record)
 {
     const char *end = xd_after_brackets(reader->at), *at = reader->at + 1;
     for (size_t seen = 0; seen <= XD_MOST_EDGE_CELLS && (at += strspn(at, XD_SPACES)) < end - 1;) {
@@ -56,7 +57,7 @@ static void split_tuple(xd_reader *reader, xd_record *record)
 }
 
 /* At the end of a list, the cursor stays at its closing bracket. */
-bool xd_next_record(xd_reader *reader, const xd_edge_list *list, xd_record *record)
+bool xd_next_record(xd_reader *reader, const xd_edge_list *list, xd_edge_record *record)
 {
     if (list->is_list && xd_find_content(reader) && xd_take(reader, ","))
         xd_find_content(reader);
@@ -100,7 +101,7 @@ xd_edge_list xd_survey_edges(xd_reader reader)
     list.is_list |=
         *reader.at == '(' && strchr(",\n", *xd_after_blanks(xd_after_brackets(reader.at)));
     list.first = reader.at;
-    for (xd_record record = {0}; xd_next_record(&reader, &list, &record); list.records++) {
+    for (xd_edge_record record = {0}; xd_next_record(&reader, &list, &record); list.records++) {
         bool restarts = list.records == 1;
         list.fewest = restarts ? record.count : xd_min(list.fewest, record.count);
         list.most = restarts ? record.count : xd_max(list.most, record.count);

@@ -1,6 +1,7 @@
 /* LinBox's sparse format: "rows columns M", then "row column value" lines, then "0 0 0". */
 #include <string.h>
 
+#include "exadet.h"
 #include "host/io/reader.h"
 
 bool xd_is_sms(xd_reader reader)

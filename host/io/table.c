@@ -1,6 +1,7 @@
 /* A row on each line: plain, CSV or TSV, perhaps with a title, a header and row labels. */
 #include <string.h>
 
+#include "host/base/matrix.h"
 #include "host/io/expression.h"
 #include "host/io/graph.h"
 

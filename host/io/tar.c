@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "exadet.h"
 #include "host/io/reader.h"
 
 enum {

@@ -1,7 +1,9 @@
 /* Reading entries as polynomials, and judging whether the name in them is meant as a variable. A
  * table or a matrix in brackets is read this way only after it has failed as numbers, or has shown
  * names. */
+#include "host/io/calculator.h"
 #include "host/io/expression.h"
+#include "host/io/unicode.h"
 
 #define GREEK                                                                                      \
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda lamda lam mu nu xi pi rho "   \

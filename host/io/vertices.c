@@ -1,7 +1,9 @@
 /* The names of a graph's vertices, in a hash table with open addressing. */
 #include <stdlib.h>
 
+#include "host/base/matrix.h"
 #include "host/io/graph.h"
+#include "host/io/unicode.h"
 
 /* A byte that is not UTF-8 counts as a character. */
 static uint32_t next_character(const char **at, bool ignores_case)

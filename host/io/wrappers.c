@@ -3,7 +3,9 @@
 
 #include <stdlib.h>
 
+#include "host/base/matrix.h"
 #include "host/io/layout.h"
+#include "host/io/unicode.h"
 
 enum { LONGEST_DECLARATION = 200, MOST_IMPORTS = 32 };
 

@@ -1,13 +1,15 @@
 #include "host/runtime/checkpoint.h"
 
 #include <errno.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/base/budget.h"
+#include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/base/system.h"
 #include "host/runtime/identity.h"
+#include "host/runtime/report.h"
 
 /* All that waits to be written, so that a signal's save is short. */
 enum { MOST_PENDING = 32 << 20, PENDING_SHARE = 16 };
@@ -40,20 +42,6 @@ typedef struct xd_checkpoint {
     size_t used, capacity;
     bool is_failing; /* until the next interval, records that do not fit are dropped */
 } xd_checkpoint;
-
-exadet_status exadet_set_checkpoint(exadet_context *context, const char *path, double seconds)
-{
-    if (path && (!*path || !(seconds >= 0)))
-        return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
-                       "a checkpoint needs a name, and an interval that is not negative");
-    char *copy = path ? malloc(strlen(path) + 1) : NULL;
-    if (path && !copy)
-        return xd_out_of_memory(context, (double)strlen(path));
-    free(context->options.checkpoint);
-    context->options.checkpoint = path ? memcpy(copy, path, strlen(path) + 1) : NULL;
-    context->options.checkpoint_seconds = seconds;
-    return EXADET_OK;
-}
 
 static slot *slot_of(slot *slots, size_t capacity, stored_key key)
 {
@@ -166,11 +154,6 @@ bool xd_keeps_bulk(const xd_job *job)
 {
     const xd_checkpoint *checkpoint = job->context->checkpoint;
     return checkpoint && 2 * job->context->progress.expected >= checkpoint->interval;
-}
-
-double xd_longest_round(const xd_job *job)
-{
-    return job->context->checkpoint ? job->context->checkpoint->interval / 4 : INFINITY;
 }
 
 xd_record xd_find_record(const xd_job *job, xd_key key)
@@ -298,7 +281,7 @@ exadet_status xd_with_checkpoint(xd_job *job, xd_operation operation, const exad
     if (method != XD_AUTO && method != XD_KRYLOV && method != XD_LIFTING &&
         method != XD_ELIMINATION)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the method '%s' keeps no checkpoint",
-                       xd_method_name(method));
+                       XD_METHOD_NAMES[method]);
 
     XD_ARENA(arena, context);
     xd_checkpoint *checkpoint;

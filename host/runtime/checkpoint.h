@@ -5,7 +5,6 @@
 #ifndef EXADET_CHECKPOINT_H
 #define EXADET_CHECKPOINT_H
 
-#include "host/base/matrix.h"
 #include "host/runtime/checkpoint_file.h"
 
 /* These numbers are in the file. */
@@ -50,9 +49,6 @@ void xd_keep(xd_job *job, xd_key key, const xd_piece *pieces, size_t count);
 /* Whether records as large as the matrix are worth their writing: only if the work in hand will
  * outlast an interval. */
 bool xd_keeps_bulk(const xd_job *job);
-
-/* The longest that work should go on before its results are kept. */
-double xd_longest_round(const xd_job *job);
 
 /* Reads a record from its start on. A missing one is empty. */
 typedef struct {

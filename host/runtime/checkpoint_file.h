@@ -3,8 +3,8 @@
 #ifndef EXADET_CHECKPOINT_FILE_H
 #define EXADET_CHECKPOINT_FILE_H
 
+#include "host/base/arena.h"
 #include "host/base/job.h"
-#include "host/base/matrix.h"
 
 typedef struct {
     char magic[8];

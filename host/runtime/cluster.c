@@ -2,14 +2,18 @@
 
 #include <string.h>
 
+#include "host/base/matrix.h"
 #include "host/runtime/checkpoint.h"
+#include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
 
 /* Returns the status of the first rank that has one other than EXADET_OK, with its message. */
 static exadet_status compare_statuses(exadet_context *context, exadet_status own)
 {
     xd_cluster *cluster = context->cluster;
-    if (own == EXADET_ERROR_CANCELLED) /* the wait for the others may outlast this process */
+    if (own != EXADET_OK &&
+        __atomic_load_n(&context->watch.halted,
+                        __ATOMIC_RELAXED)) /* the wait for the others may outlast this process */
         xd_save(context->checkpoint);
     size_t first = cluster->least(own == EXADET_OK ? cluster->size : cluster->rank);
     if (first == cluster->size)
@@ -26,32 +30,33 @@ static exadet_status compare_statuses(exadet_context *context, exadet_status own
     return news.status;
 }
 
-void xd_pass_assignment(xd_cluster *cluster, xd_assignment *order)
+void xd_pass_assignment(xd_cluster *cluster, xd_assignment *assignment)
 {
     cluster->least(0);
-    cluster->broadcast(order, sizeof *order, 0);
+    cluster->broadcast(assignment, sizeof *assignment, 0);
     cluster->assignment_has_ended = false;
 }
 
+/* A leader that has finished cancels the others, who would wait for more. */
 exadet_status xd_end_assignment(exadet_context *context, exadet_status status)
 {
     if (!context->cluster->assignment_has_ended)
-        compare_statuses(context, status == EXADET_OK ? XD_FINISHED : status);
+        compare_statuses(context, status == EXADET_OK ? EXADET_ERROR_CANCELLED : status);
     return status;
 }
 
-exadet_status xd_lead(xd_job *job, xd_order_kind kind, xd_job_body *body, void *arguments)
+exadet_status xd_lead(xd_job *job, const char *name, xd_job_body *body, void *arguments)
 {
     if (xd_cluster_size(job) == 1)
         return body(job, arguments);
-    xd_assignment order;
-    memset(&order, 0, sizeof order); /* its padding is sent too */
-    order.kind = kind;
-    order.on_gpu = job->on_gpu;
-    order.random_primes = job->random_primes;
-    order.prime_seed = job->prime_seed;
+    xd_assignment assignment;
+    memset(&assignment, 0, sizeof assignment); /* its padding is sent too */
+    (void)snprintf(assignment.name, sizeof assignment.name, "%s", name);
+    assignment.on_gpu = xd_on_gpu(job);
+    assignment.random_primes = job->random_primes;
+    assignment.prime_seed = job->prime_seed;
     job->cluster = job->context->cluster;
-    xd_pass_assignment(job->cluster, &order);
+    xd_pass_assignment(job->cluster, &assignment);
     exadet_status status = body(job, arguments);
     job->cluster = NULL;
     return xd_end_assignment(job->context, status);
@@ -100,39 +105,4 @@ exadet_status xd_gather(xd_job *job, void *items, size_t count, size_t item_byte
                                 rank);
     }
     return EXADET_OK;
-}
-
-static exadet_status run_round(xd_job *job, const xd_prime_work *work, uint32_t *primes,
-                               size_t count, int32_t *rows)
-{
-    xd_share own = xd_own_share(job, count);
-    TRY(xd_broadcast(job, primes, count * sizeof *primes, 0));
-    work->run(job, work->self, primes + own.first, own.count, rows + own.first * work->stride);
-    TRY(xd_gather(job, rows, count, work->stride * sizeof *rows));
-    return xd_poll(job);
-}
-
-exadet_status xd_share_primes(xd_job *job, const xd_prime_work *work, uint32_t *primes,
-                              size_t count, int32_t *rows)
-{
-    for (size_t i = 0; i < count; i++)
-        rows[i * work->stride] = XD_NO_RESULT;
-    TRY(XD_AGREE(job, &count));
-    return run_round(job, work, primes, count, rows);
-}
-
-exadet_status xd_help_with_primes(xd_job *job, const xd_prime_work *work)
-{
-    for (;;) {
-        XD_ARENA(arena, job->context);
-        size_t count = 0;
-        uint32_t *primes;
-        int32_t *rows;
-        TRY(XD_AGREE(job, &count));
-        TRY(XD_NEW(&arena, &primes, count));
-        TRY(XD_NEW(&arena, &rows, count * work->stride));
-        for (size_t i = 0; i < count; i++)
-            rows[i * work->stride] = XD_NO_RESULT;
-        TRY(run_round(job, work, primes, count, rows));
-    }
 }

@@ -1,14 +1,14 @@
 /* Sharing primes among the ranks of a cluster.
  *
- * Rank 0 leads: it runs the job as it would alone, and gives the others an order when it has many
- * primes to get through. They then run the same function as it does, take each choice from it, and
- * exchange results. Every exchange starts by comparing statuses, so a failure on any rank ends the
- * order on all. Outside an order, and with no cluster, these calls do nothing. */
+ * Rank 0 leads: it runs the job as it would alone, and gives the others an assignment when it has
+ * many primes to get through. They then run the same function as it does, take each choice from it,
+ * and exchange results. Every exchange starts by comparing statuses, so a failure on any rank ends
+ * the assignment on all. Outside an assignment, and with no cluster, these calls do nothing. */
 #ifndef EXADET_CLUSTER_H
 #define EXADET_CLUSTER_H
 
+#include "host/base/arena.h"
 #include "host/base/job.h"
-#include "host/base/matrix.h"
 
 /* The program supplies the transport, so that the library needs no MPI. */
 typedef struct xd_cluster {
@@ -19,25 +19,20 @@ typedef struct xd_cluster {
     bool assignment_has_ended;
 } xd_cluster;
 
-typedef enum { XD_GO_HOME, XD_HELP_ELIMINATE, XD_HELP_KRYLOV, XD_HELP_DEFLATE } xd_order_kind;
-
 typedef struct {
-    xd_order_kind kind;
+    char name[24]; /* of the work; empty to send the ranks home */
     bool on_gpu, random_primes;
     xd_prime_seed prime_seed;
 } xd_assignment;
 
 /* Runs the body on the leader, while the others run their part. */
-exadet_status xd_lead(xd_job *job, xd_order_kind kind, xd_job_body *body, void *arguments);
+exadet_status xd_lead(xd_job *job, const char *name, xd_job_body *body, void *arguments);
 
-/* Gives an order, or on the other ranks waits for one; and ends it with this rank's status. */
-void xd_pass_assignment(xd_cluster *cluster, xd_assignment *order);
+/* Gives an assignment, or on the other ranks waits for one; and ends it with this rank's status. */
+void xd_pass_assignment(xd_cluster *cluster, xd_assignment *assignment);
 exadet_status xd_end_assignment(exadet_context *context, exadet_status status);
 
-/* serve.c: follows orders until XD_GO_HOME. */
-void xd_serve(exadet_context *context);
-
-/* For the cost models: the ranks that an order would have. */
+/* For the cost models: the ranks that an assignment would have. */
 static inline size_t xd_cluster_size(const xd_job *job)
 {
     return job->context->cluster ? job->context->cluster->size : 1;
@@ -60,27 +55,7 @@ exadet_status xd_broadcast(xd_job *job, void *data, size_t bytes, size_t root);
 exadet_status xd_agree_on_matrix(xd_job *job, xd_arena *arena, const exadet_matrix **matrix);
 
 /* This rank's part of `count` items; and the parts of all, each in its place. */
-typedef struct {
-    size_t first, count;
-} xd_share;
-
 xd_share xd_own_share(const xd_job *job, size_t count);
 exadet_status xd_gather(xd_job *job, void *items, size_t count, size_t item_bytes);
-
-/* Work that gives a row of `stride` residues for each prime. A row starts with XD_NO_RESULT if its
- * prime is of no use, or the job was cancelled first. */
-enum { XD_NO_RESULT = INT32_MIN };
-typedef struct {
-    void (*run)(xd_job *job, void *self, const uint32_t *primes, size_t count, int32_t *rows);
-    void *self;
-    size_t stride;
-} xd_prime_work;
-
-/* The leader's call for one round. Even after a failure, the rows with results are right. */
-exadet_status xd_share_primes(xd_job *job, const xd_prime_work *work, uint32_t *primes,
-                              size_t count, int32_t *rows);
-
-/* The others' call for all the rounds. */
-exadet_status xd_help_with_primes(xd_job *job, const xd_prime_work *work);
 
 #endif

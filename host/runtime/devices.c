@@ -1,44 +1,31 @@
 /* Which devices a job runs on. GPUs stay open in the context from one job to the next. */
+#include "host/runtime/devices.h"
+
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/base/system.h"
+#include "host/runtime/checkpoint.h"
 #include "host/runtime/cluster.h"
-#include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
+#include "host/runtime/report.h"
 
-static bool parse_ordinals(const char *text, xd_device_choice *choice)
+exadet_status xd_open_core(exadet_context *context)
 {
-    do {
-        char *end;
-        long ordinal = *++text >= '0' && *text <= '9' ? strtol(text, &end, 10) : -1;
-        if (ordinal < 0 || ordinal > 9999 || choice->count == XD_MAX_DEVICES)
-            return false;
-        for (size_t i = 0; i < choice->count; i++)
-            if (choice->ordinals[i] == ordinal)
-                return false;
-        choice->ordinals[choice->count++] = (int)ordinal;
-        text = end;
-    } while (*text == ',');
-    return !*text;
-}
-
-exadet_status exadet_set_device(exadet_context *context, const char *device)
-{
-    xd_device_choice choice = {XD_ON_CUDA};
-    device = device ? device : "";
-    if (strcmp(device, "auto") == 0)
-        choice.kind = XD_ON_ANY;
-    else if (strcmp(device, "cpu") == 0)
-        choice.kind = XD_ON_CPU;
-    else if (strcmp(device, "cuda") != 0 &&
-             (strncmp(device, "cuda:", 5) != 0 || !parse_ordinals(device + 4, &choice)))
+    const char *name = getenv("EXADET_KERNEL");
+    const xd_kernels *kernels = xd_kernels_find(name && *name ? name : NULL);
+    if (!kernels)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
-                       "unknown device '%.60s'; use auto, cpu, cuda, or up to %d distinct cards as "
-                       "in cuda:0,1",
-                       device, XD_MAX_DEVICES);
-    xd_close_gpus(context);
-    context->gpus.given_up = false;
-    context->options.device = choice;
+                       "EXADET_KERNEL is '%.40s', which this processor cannot run; of portable, "
+                       "avx2 and avx512 it goes up to %s",
+                       name, xd_kernels_find(NULL)->name);
+    size_t threads = context->options.threads;
+    context->core =
+        xd_team_open(kernels, threads ? threads : xd_min(xd_system_processors(), XD_MAX_THREADS),
+                     &context->watch);
+    if (!context->core)
+        return xd_out_of_memory(context, XD_SCRATCH_BYTES);
+    xd_report_threads(context);
     return EXADET_OK;
 }
 
@@ -50,16 +37,15 @@ void xd_close_gpus(exadet_context *context)
     }
 }
 
-/* Opens a card and tests it. `description` has XD_MESSAGE_SIZE bytes. */
-static exadet_status open_gpu(xd_job *job, const xd_plugin *plugin, int ordinal, xd_device **device,
-                              char *description)
+exadet_status xd_open_gpu(xd_job *job, const xd_plugin *plugin, int ordinal, xd_device **device,
+                          char *description)
 {
     if (plugin->open(ordinal, device, description) != EXADET_OK)
         return XD_FAIL(job->context, EXADET_ERROR_DEVICE, "%s", description);
     xd_job test = *job;
     test.devices[0] = *device;
     test.device_count = 1;
-    exadet_status status = xd_test_device(&test, false);
+    exadet_status status = job->test_device(&test);
     if (status == EXADET_OK)
         return EXADET_OK;
     (*device)->ops->close(*device);
@@ -76,7 +62,8 @@ static exadet_status add_gpu(xd_job *job, const xd_plugin *plugin, int ordinal, 
         return XD_FAIL(context, EXADET_ERROR_DEVICE,
                        "there is no cuda:%d: the driver finds %d GPU%s", ordinal, present,
                        present == 1 ? "" : "s");
-    TRY(open_gpu(job, plugin, ordinal, &context->gpus.devices[context->gpus.count], description));
+    TRY(xd_open_gpu(job, plugin, ordinal, &context->gpus.devices[context->gpus.count],
+                    description));
     XD_DETAIL(job, "cuda:%d is %s", ordinal, description);
     size_t used = context->gpus.count++ ? strlen(name) : 0;
     (void)snprintf(name + used, sizeof context->gpus.name - used, "%s%d",
@@ -114,7 +101,6 @@ static exadet_status take_gpus(xd_job *job, bool *present)
     }
     job->device_count = context->gpus.count;
     memcpy(job->devices, context->gpus.devices, sizeof job->devices);
-    job->on_gpu = true;
     return EXADET_OK;
 }
 
@@ -127,7 +113,7 @@ void xd_consider_gpu(xd_job *job, double cpu_seconds)
 {
     exadet_context *context = job->context;
     const xd_tuning *tuning = job->tuning;
-    if (job->options->device.kind != XD_ON_ANY || job->on_gpu || job->keeps_to_cpu ||
+    if (job->options->device.kind != XD_ON_ANY || xd_on_gpu(job) || job->keeps_to_cpu ||
         context->gpus.given_up ||
         cpu_seconds < (context->gpus.count ? tuning->gpu_use_seconds : tuning->gpu_load_seconds))
         return;
@@ -141,45 +127,48 @@ void xd_consider_gpu(xd_job *job, double cpu_seconds)
            context->message);
 }
 
-typedef struct {
-    exadet_device_function *found;
-    void *user;
-} listing;
-
-static exadet_status list_job(xd_job *job, void *arguments)
+xd_job xd_job_on_host(const xd_job *job)
 {
-    const listing *list = arguments;
-    char name[32], details[XD_MESSAGE_SIZE];
-    (void)snprintf(details, sizeof details, "%s kernels, %zu threads, %.1f GB",
-                   job->core->kernels->name, job->core->threads,
-                   (double)xd_memory_limit(job->context) / 1e9);
-    list->found(list->user, "cpu", 1, details);
-
-    const xd_plugin *plugin;
-    int count;
-    if (xd_load_cuda(job->context, &plugin, &count) != EXADET_OK) {
-        list->found(list->user, "cuda", 0, job->context->message);
-        return EXADET_OK;
-    }
-    for (int ordinal = 0; ordinal < count; ordinal++) {
-        xd_device *device;
-        bool usable = open_gpu(job, plugin, ordinal, &device, details) == EXADET_OK;
-        if (usable)
-            device->ops->close(device);
-        (void)snprintf(name, sizeof name, "cuda:%d", ordinal);
-        list->found(list->user, name, usable, usable ? details : job->context->message);
-    }
-    return EXADET_OK;
+    xd_job copy = *job;
+    copy.devices[0] = job->context->cpu;
+    copy.device_count = 1;
+    return copy;
 }
 
-exadet_status exadet_list_devices(exadet_context *context, exadet_device_function *found,
-                                  void *user)
+void xd_report_devices(const xd_job *job)
 {
-    if (!found)
-        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the function is NULL");
-    xd_device_choice chosen = context->options.device;
-    context->options.device.kind = XD_ON_CPU;
-    exadet_status status = xd_run(context, list_job, &(listing){found, user});
-    context->options.device = chosen;
+    xd_report_device(job, xd_on_gpu(job) ? job->context->gpus.name : "cpu");
+}
+
+exadet_status xd_use_idle_time(xd_job *job)
+{
+    xd_job_body *work = job->idle_work;
+    const char *stage = job->stage;
+    if (!work || !xd_on_gpu(job))
+        return EXADET_OK;
+    job->idle_work = NULL;
+    exadet_status status = work(job, job->idle_arguments);
+    xd_stage(job, stage);
     return status;
+}
+
+exadet_status xd_wait(xd_job *job)
+{
+    exadet_status first = EXADET_OK;
+    for (size_t i = 0; i < job->device_count; i++) {
+        exadet_status status = job->devices[i]->ops->wait(job->devices[i]);
+        if (status != EXADET_OK && first == EXADET_OK)
+            first = XD_FAIL(job->context, status, "%s", job->devices[i]->message);
+    }
+    return first == EXADET_OK ? xd_poll(job) : first;
+}
+
+exadet_status xd_fail_check(xd_job *job)
+{
+    xd_discard_checkpoint(job);
+    if (!xd_on_gpu(job))
+        return XD_FAIL(job->context, EXADET_ERROR_INPUT,
+                       "the result from the checkpoint fails its check");
+    return XD_FAIL(job->context, EXADET_ERROR_DEVICE,
+                   "the result from %s fails its check on the CPU", job->context->gpus.name);
 }

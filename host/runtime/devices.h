@@ -1,12 +1,24 @@
-/* Choosing, opening and checking GPUs. */
+/* Choosing and opening the devices of a job, and waiting for them. */
 #ifndef EXADET_DEVICES_H
 #define EXADET_DEVICES_H
 
 #include "host/base/job.h"
 #include "kernels/plugin.h"
 
+/* Starts the context's threads, with the best kernels for this processor. */
+exadet_status xd_open_core(exadet_context *context);
+
+static inline bool xd_on_gpu(const xd_job *job)
+{
+    return job->context->cpu && job->devices[0] != job->context->cpu;
+}
+
 /* Finds the CUDA plug-in and counts its cards; the context's message says what is missing. */
 exadet_status xd_load_cuda(exadet_context *context, const xd_plugin **plugin, int *count);
+
+/* Opens a card and tests it. `description` has XD_MESSAGE_SIZE bytes. */
+exadet_status xd_open_gpu(xd_job *job, const xd_plugin *plugin, int ordinal, xd_device **device,
+                          char *description);
 
 /* Moves the job to the GPUs that the caller named, if any. */
 exadet_status xd_take_named_gpus(xd_job *job);
@@ -17,7 +29,20 @@ void xd_consider_gpu(xd_job *job, double cpu_seconds);
 
 void xd_close_gpus(exadet_context *context);
 
-/* Checks each operation of the job's first device against plain arithmetic. */
-exadet_status xd_test_device(xd_job *job, bool thorough);
+/* The same job with the CPU as its device, for work that goes on beside the devices' queues. */
+xd_job xd_job_on_host(const xd_job *job);
+
+/* Notes in the report that the job's devices do the work. */
+void xd_report_devices(const xd_job *job);
+
+/* Does the job's idle work, if any is left and a GPU is busy. Call it when the devices have a long
+ * queue. */
+exadet_status xd_use_idle_time(xd_job *job);
+
+/* Waits for every device, and then polls. */
+exadet_status xd_wait(xd_job *job);
+
+/* Fails because a result is wrong. It blames the GPU or else the checkpoint, which it empties. */
+exadet_status xd_fail_check(xd_job *job);
 
 #endif

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "host/base/blake2b.h"
+#include "host/base/matrix.h"
 
 enum { RUN = 256 };
 

@@ -3,7 +3,6 @@
 #define EXADET_IDENTITY_H
 
 #include "host/base/job.h"
-#include "host/base/matrix.h"
 #include "host/base/random.h"
 
 static inline uint64_t xd_mix(uint64_t hash, uint64_t word)

@@ -11,7 +11,7 @@
 
 #define PLUGIN_NAME "libexadet_cuda.so"
 
-/* The folder of the file that holds this code. Unlike dladdr, the kernel always gives an absolute
+/* The folder of the file that holds this code. Unlike dladdr, /proc always gives an absolute
  * path, so the working folder is never searched. */
 static bool find_own_folder(char *folder)
 {

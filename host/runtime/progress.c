@@ -9,17 +9,6 @@
 static const double MOST_UNFINISHED = 0.99;
 static const double LAST_STEP_SHARE = 0.8; /* a model that has run out leaves room for more */
 
-void exadet_set_progress(exadet_context *context, exadet_progress_function *progress, void *user)
-{
-    context->options.progress = progress;
-    context->options.progress_user = user;
-}
-
-void exadet_cancel(exadet_context *context)
-{
-    __atomic_store_n(&context->watch.halted, true, __ATOMIC_RELAXED);
-}
-
 exadet_status xd_poll(xd_job *job)
 {
     return xd_is_halted(job->core, XD_BEAT_WORK)
@@ -39,7 +28,7 @@ static void call_back(exadet_context *context, double fraction)
     fegetenv(&ours);
     if (context->options.progress(context->options.progress_user, context->progress.stage,
                                   fraction))
-        exadet_cancel(context);
+        __atomic_store_n(&context->watch.halted, true, __ATOMIC_RELAXED);
     fesetenv(&ours);
 }
 
@@ -129,4 +118,9 @@ void xd_end_part(xd_job *job, double begun)
     xd_expect(job, 0);
     progress->done = progress->ceiling;
     progress->ceiling = begun;
+}
+
+double xd_longest_round(const xd_job *job)
+{
+    return job->context->checkpoint ? job->options->checkpoint_seconds / 4 : INFINITY;
 }

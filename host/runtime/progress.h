@@ -20,7 +20,10 @@ void xd_step(xd_job *job, double seconds);
 double xd_begin_part(xd_job *job, double share);
 void xd_end_part(xd_job *job, double begun);
 
-/* For job.c. */
+/* The longest that work should go on before its results are kept. */
+double xd_longest_round(const xd_job *job);
+
+/* For the start and the end of a job, and for its report. */
 void xd_begin_progress(exadet_context *context);
 void xd_show_stage(exadet_context *context, const char *stage);
 void xd_end_progress(exadet_context *context, bool succeeded);

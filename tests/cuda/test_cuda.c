@@ -7,6 +7,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "host/api/run.h"
+#include "host/runtime/devices.h"
 #include "kernels/cuda/kernels.h"
 #include "kernels/scalar.h"
 #include "tests/emulator/emulator.h"

@@ -19,7 +19,7 @@ void expect_det_by_every_method(const fmpz_mat_t matrix, const fmpz_t expected)
     if (!expected)
         fmpz_mat_det(oracle, matrix);
     for (xd_method method = 0; method <= XD_FRACTION_FREE; method++) {
-        EXPECT_OK(exadet_set_method(context, xd_method_name(method)));
+        EXPECT_OK(exadet_set_method(context, XD_METHOD_NAMES[method]));
         expect_det(matrix, expected ? expected : oracle);
         EXPECT(exadet_report_proved(context));
     }

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "host/arithmetic/modular/rns_matrix.h"
-#include "host/base/primes.h"
 #include "kernels/scalar.h"
 
 static const uint32_t MODULI[] = {16777213, 16777199, 4099, 8388617, 2, 1000000};

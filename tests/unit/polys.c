@@ -1,12 +1,11 @@
 #include "tests/unit/polys.h"
-
-#include <string.h>
+#include "tests/unit/ops.h"
 
 #include <flint/nmod_mat.h>
 #include <flint/nmod_poly_mat.h>
+#include <string.h>
 
 #include "host/base/polynomials.h"
-#include "tests/unit/ops.h"
 
 static void clear_polys(void *item)
 {

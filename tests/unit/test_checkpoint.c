@@ -1,4 +1,5 @@
 /* Saving and resuming. */
+#include "tests/unit/ops.h"
 #include "tests/unit/trials.h"
 
 #include <signal.h>
@@ -7,8 +8,7 @@
 #include <unistd.h>
 #include <zlib.h>
 
-#include "host/runtime/checkpoint.h"
-#include "tests/unit/ops.h"
+#include "host/runtime/checkpoint_file.h"
 
 enum { MOST_BYTES = 1 << 21 };
 

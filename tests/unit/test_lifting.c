@@ -5,6 +5,7 @@
 
 #include "host/algorithms/lifting/dixon.h"
 #include "host/algorithms/lifting/unimodular.h"
+#include "host/api/run.h"
 
 TEST(lifting, test_reconstruction_with_no_bit_to_spare)
 {
@@ -118,7 +119,11 @@ TEST(lifting, test_small_determinants_are_certified)
 
 static exadet_status unimodular_job(xd_job *job, void *matrix)
 {
-    return xd_prove_unimodular(job, matrix);
+    xd_outcome outcome = {XD_ANSWERED};
+    TRY(xd_prove_unimodular(job, matrix, &outcome));
+    return outcome.verdict == XD_ANSWERED
+               ? EXADET_OK
+               : XD_FAIL(job->context, EXADET_ERROR_INPUT, "%s", outcome.reason);
 }
 
 /* This determinant is 1 modulo each of the primes that the certificate inverts by. */
@@ -141,6 +146,6 @@ TEST(lifting, test_no_certificate_for_a_false_claim)
         }
     }
     expect_det(companion, det);
-    EXPECT(xd_run(context, unimodular_job, new_matrix_from(companion)) == XD_DECLINED);
+    EXPECT(xd_run(context, unimodular_job, new_matrix_from(companion)) == EXADET_ERROR_INPUT);
     EXPECT(strstr(exadet_message(context), "no integer inverse"));
 }

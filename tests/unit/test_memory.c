@@ -1,4 +1,5 @@
 /* Limits on memory, and allocations that fail. The linker sends the library's own through here. */
+#include "tests/unit/ops.h"
 #include "tests/unit/trials.h"
 
 #include <stdatomic.h>
@@ -8,7 +9,6 @@
 #include <sys/stat.h>
 
 #include "host/base/system.h"
-#include "tests/unit/ops.h"
 
 void *__real_malloc(size_t size), *__wrap_malloc(size_t size);
 void *__real_calloc(size_t count, size_t size), *__wrap_calloc(size_t count, size_t size);

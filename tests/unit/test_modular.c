@@ -25,7 +25,7 @@ TEST(modular, test_the_list_holds_every_prime)
         bits += xd_prime_bits(primes[i]);
     }
     EXPECT(wrong == 0 && bits > XD_PRIME_BITS + 1e5);
-    EXPECT(xd_get_primes(job, primes, COUNT, 1) == XD_DECLINED);
+    EXPECT(xd_get_primes(job, primes, COUNT, 1) == XD_ERROR_PRIMES);
     for (size_t i = 0; i < 100; i++) {
         uint32_t prime = xd_random_prime(job);
         EXPECT(n_is_prime(prime) && prime >> 23 == 1);

@@ -154,14 +154,15 @@ TEST(planner, test_early_termination_follows_the_determinant)
 static size_t primes_until_stop(double bits, size_t skipped)
 {
     xd_residues residues;
-    EXPECT_OK(xd_new_residues(new_job(), arena, &residues, bits));
+    EXPECT_OK(xd_new_residues(new_job(), arena, &residues,
+                              (xd_result_shape){.width = 1, .bits = bits, .may_stop_early = true}));
     while (xd_residues_wanted(&residues)) {
         uint32_t prime;
         EXPECT_OK(xd_residues_take(&residues, &prime, 1));
         if (residues.next == skipped)
             xd_residues_skip(&residues);
         else
-            xd_residues_add(&residues, prime, 5);
+            xd_residues_add(&residues, prime, &(int32_t){5});
     }
     return residues.next;
 }

@@ -1,9 +1,9 @@
+#include "tests/unit/ops.h"
 #include "tests/unit/polys.h"
 
 #include <string.h>
 
 #include "host/algorithms/block_krylov/berlekamp_massey_approximant.h"
-#include "tests/unit/ops.h"
 
 TEST(polynomials, test_products)
 {

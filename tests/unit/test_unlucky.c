@@ -1,12 +1,12 @@
 /* Valid input that defeats the primes: multiples of those in use, and entries beyond them all. */
 #include "tests/unit/ops.h"
+#include "tests/unit/trials.h"
 
 #include <string.h>
 
 #include "host/arithmetic/integer/bareiss.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
-#include "tests/unit/trials.h"
 
 static const char *const METHODS[] = {"auto", "lifting", "elimination"};
 

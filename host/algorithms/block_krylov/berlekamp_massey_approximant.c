@@ -1,10 +1,11 @@
 /* Let B be the series of the 2 d terms. A left kernel vector of the Hankel matrix is the same as an
  * approximant Q B + T = 0 with deg T < d, deg Q <= d and Q(0) = 0. So that matrix is nonsingular if
  * just m rows of the basis have such degrees, none less, and their Q(0) is invertible. The reverse
- * of Q is then F_d of recurrence.h, times Q(0). */
+ * of Q is then F_d of berlekamp_massey.h, times Q(0). */
 #include "host/algorithms/block_krylov/berlekamp_massey_approximant.h"
 
 #include "host/arithmetic/polynomial/poly.h"
+#include "host/runtime/devices.h"
 #include "kernels/scalar.h"
 
 static exadet_status find_denominator(xd_field *field, xd_poly *q,
@@ -41,12 +42,11 @@ exadet_status xd_berlekamp_massey_approximant(xd_job *job, xd_berlekamp_massey *
     XD_ARENA(arena, job->context);
     const xd_core *core = job->core;
     size_t m = recurrence->block, d = recurrence->degree;
-    xd_job on_host = *job; /* the devices are busy with the next primes */
+    xd_job on_host = xd_job_on_host(job); /* the devices are busy with the next primes */
     xd_field field;
     xd_poly q;
     mp_limb_t limb = prime;
     mpz_t modulus;
-    on_host.on_gpu = false;
     TRY(xd_new_field(&on_host, &arena, &field, mpz_roinit_n(modulus, &limb, 1), 2 * m));
     TRY(find_denominator(&field, &q, recurrence));
     if (!(*found = q.rows == m && (!recurrence->whole || prime > m * d)))

@@ -1,61 +1,65 @@
 #include "host/algorithms/block_krylov/block_krylov.h"
 
-#include "host/runtime/checkpoint.h"
-#include "host/runtime/cluster.h"
-#include "host/runtime/identity.h"
+#include "host/base/random_matrix.h"
+#include "host/runtime/report.h"
 
-exadet_status xd_recall_draw(xd_job *job, xd_draw *draw)
+exadet_status xd_draw_blocks(xd_job *job, xd_arena *arena, xd_krylov_run *run)
 {
-    xd_record record = xd_find_record(job, (xd_key){XD_DRAW, job->subject});
-    if (!record.left)
-        return EXADET_OK;
-    TRY(xd_read_record(&record, draw, sizeof *draw));
-    return xd_require_sound(&record,
-                            draw->scale_bits <= 30 && draw->first_prime < XD_MODULUS_LIMIT);
+    exadet_matrix *x, *y;
+    TRY(xd_new_random_matrix(job, arena, &x, run->plan.block, run->plan.order, XD_PROJECTION_BITS));
+    TRY(xd_new_random_matrix(job, arena, &y, run->plan.block, run->plan.order, XD_PROJECTION_BITS));
+    run->x = x;
+    run->y = y;
+    return EXADET_OK;
 }
 
-static exadet_status run_on_rank(xd_job *job, void *arguments)
+exadet_status xd_block_krylov(xd_job *job, xd_krylov_run *run, bool needs_power)
 {
     XD_ARENA(arena, job->context);
-    xd_krylov_run *run = arguments;
     xd_power power;
-    bool needs_power = !xd_sequence_is_saved(job, &run->plan);
-    TRY(XD_AGREE(job, &needs_power));
-    TRY(XD_AGREE(job, &run->draw));
-    TRY(XD_AGREE(job, &run->plan));
-    TRY(XD_AGREE(job, &run->consumer.width));
-    TRY(XD_AGREE(job, &run->consumer.expected));
-    TRY(XD_AGREE(job, run->consumer.next));
-    TRY(xd_agree_on_matrix(job, &arena, &run->a));
-    TRY(xd_agree_on_matrix(job, &arena, &run->x));
-    TRY(xd_agree_on_matrix(job, &arena, &run->y));
     xd_stage(job, "power");
+
+    /* The baby steps X A^j for j < r, and Z = A^r, over the integers. */
     if (needs_power)
         TRY(xd_raise(job, &arena, &power, run->a, run->x, run->plan.baby_steps, XD_FACTOR));
+
+    /* Modulo each prime: the giant steps of Y by Z, their projections on the baby steps, the
+     * generator of that sequence by Berlekamp/Massey, and the generator's determinant. */
     return xd_run_pipeline(job, &run->plan, needs_power ? &power : NULL, run->y,
-                           run->draw.first_prime, &run->consumer);
+                           run->draw.first_prime, &run->consumer, &run->is_lucky);
 }
 
-exadet_status xd_run_krylov(xd_job *job, xd_krylov_run *run)
+size_t xd_next_phase(const xd_residues *residues)
 {
-    xd_key key = {XD_DRAW, job->subject};
-    xd_draw *draw = &run->draw;
-    draw->block = run->plan.block;
-    draw->baby_steps = run->plan.baby_steps;
-    XD_KEEP(job, key, {draw, sizeof *draw});
-    const uint64_t words[] = {draw->seed, draw->scale_bits, draw->block, draw->baby_steps,
-                              draw->first_prime};
-    for (size_t i = 0; i < sizeof words / sizeof *words; i++)
-        job->subject = xd_subtopic(job->subject, words[i]);
-
-    exadet_status status = xd_lead(job, XD_HELP_KRYLOV, run_on_rank, run);
-    job->subject = key.subject;
-    if (status == EXADET_OK || status == XD_UNLUCKY)
-        xd_keep(job, key, NULL, 0);
-    return status;
+    return xd_min(xd_residues_needed(residues), 3 * residues->count + 16);
 }
 
-exadet_status xd_help_krylov(xd_job *job)
+exadet_status xd_block_krylov_adaptive(xd_job *job, xd_krylov_run *run, const xd_norms *norms)
 {
-    return run_on_rank(job, &(xd_krylov_run){.consumer.next = &(size_t){0}});
+    XD_ARENA(even, job->context);
+    XD_ARENA(odd, job->context);
+    xd_power powers[2], factors;
+    size_t level = 0;
+    const xd_residues *residues = run->consumer.residues;
+    xd_stage(job, "power");
+    TRY(xd_raise(job, &even, &powers[0], run->a, run->x, 2, XD_ROWS));
+    for (run->is_lucky = true; run->is_lucky && xd_residues_wanted(residues);) {
+        XD_ARENA(arena, job->context);
+        xd_krylov_goal goal = {run->plan.order, xd_next_phase(residues), run->plan.block};
+        xd_krylov_plan plan = xd_plan_krylov(job, norms, goal);
+        xd_stage(job, "power");
+        for (; (size_t)4 << level <= plan.baby_steps; level++) {
+            TRY(xd_square(job, level % 2 ? &even : &odd, &powers[1 - level % 2],
+                          &powers[level % 2]));
+            xd_arena_release(level % 2 ? &odd : &even);
+        }
+        goal.baby_steps = (size_t)2 << level;
+        plan = xd_plan_krylov(job, norms, goal);
+        TRY(xd_rns_pack(job, &arena, &factors.power, &powers[level % 2].power));
+        TRY(xd_rns_pack(job, &arena, &factors.baby_steps, &powers[level % 2].baby_steps));
+        xd_aim_consumer(&run->consumer, residues->count + goal.primes);
+        TRY(xd_run_pipeline(job, &plan, &factors, run->y, residues->next, &run->consumer,
+                            &run->is_lucky));
+    }
+    return EXADET_OK;
 }

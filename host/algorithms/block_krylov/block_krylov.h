@@ -1,10 +1,12 @@
-/* Block Krylov from one draw to its results, on all the ranks, and in the checkpoint. */
+/* Block Krylov with baby steps and giant steps (Kaltofen and Villard 2001, section 3). From A and
+ * random blocks X and Y it finds det(x I - A), or its constant term, modulo one prime after
+ * another. */
 #ifndef EXADET_BLOCK_KRYLOV_H
 #define EXADET_BLOCK_KRYLOV_H
 
 #include "host/algorithms/block_krylov/pipeline.h"
 
-/* All that it takes to make the same matrices and the same plan again. It is in the checkpoint. */
+/* All that it takes to make the same matrices and the same plan again. */
 typedef struct {
     uint64_t seed; /* job->random before the matrices are made */
     uint64_t scale_bits, block, baby_steps;
@@ -12,20 +14,41 @@ typedef struct {
     uint64_t most; /* results, after which another draw takes over */
 } xd_draw;
 
-/* Replaces *draw with the one that was under way for the job's subject, if there is one. */
-exadet_status xd_recall_draw(xd_job *job, xd_draw *draw);
-
 typedef struct {
     xd_draw draw;
     xd_krylov_plan plan;
     const exadet_matrix *a, *x, *y;
     xd_consumer consumer;
+    bool is_lucky; /* the outcome, as for xd_run_pipeline */
 } xd_krylov_run;
 
-/* XD_UNLUCKY as for xd_run_pipeline. */
-exadet_status xd_run_krylov(xd_job *job, xd_krylov_run *run);
+/* Draws X and Y. */
+exadet_status xd_draw_blocks(xd_job *job, xd_arena *arena, xd_krylov_run *run);
 
-/* The part of a rank that does not lead. */
-exadet_status xd_help_krylov(xd_job *job);
+/* The method itself, on one machine. A sequence that is saved needs no power. */
+exadet_status xd_block_krylov(xd_job *job, xd_krylov_run *run, bool needs_power);
+
+/* Under early termination the primes come in phases, each four times as long as those before. */
+size_t xd_next_phase(const xd_residues *residues);
+
+/* Kaltofen's adaptive form (2002): Z is squared whenever a phase's primes repay it, so that the
+ * time follows the size of the determinant. `norms` are those of run->a. */
+exadet_status xd_block_krylov_adaptive(xd_job *job, xd_krylov_run *run, const xd_norms *norms);
+
+/* exchange_draw.c */
+
+/* Replaces *draw with the one that was under way for the job's subject, if there is one. */
+exadet_status xd_recall_draw(xd_job *job, xd_draw *draw);
+
+/* Work that is shared or saved keeps one plan for each draw, so it cannot take the adaptive form.
+ */
+bool xd_may_adapt(const xd_job *job);
+
+/* Runs xd_block_krylov on all the machines, and saves the draw until it is over. */
+exadet_status xd_run_draw(xd_job *job, xd_krylov_run *run);
+
+/* The part of a machine that does not lead. */
+#define XD_KRYLOV_ASSIGNMENT "krylov"
+exadet_status xd_help_with_draw(xd_job *job);
 
 #endif

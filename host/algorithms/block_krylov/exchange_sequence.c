@@ -1,7 +1,6 @@
 /* The sequence on its way between ranks, and to and from a checkpoint. What a prime yields is its
  * terms, and its plane of the giant step at which each later segment starts. */
 #include "host/algorithms/block_krylov/sequence.h"
-
 #include "host/runtime/checkpoint.h"
 #include "host/runtime/cluster.h"
 #include "host/runtime/identity.h"
@@ -25,7 +24,7 @@ static size_t count_saved(const xd_job *job, const xd_cuts *cuts)
     return key.index;
 }
 
-exadet_status xd_recall_cuts(const xd_job *job, const xd_krylov_plan *plan, xd_cuts *cuts)
+static exadet_status recall_cuts(const xd_job *job, const xd_krylov_plan *plan, xd_cuts *cuts)
 {
     xd_record record = xd_find_record(job, (xd_key){XD_SEGMENTS, job->subject});
     *cuts = (xd_cuts){.count = xd_min(record.left / sizeof *cuts->at, XD_MAX_SEGMENTS)};
@@ -43,19 +42,52 @@ exadet_status xd_recall_cuts(const xd_job *job, const xd_krylov_plan *plan, xd_c
 bool xd_sequence_is_saved(const xd_job *job, const xd_krylov_plan *plan)
 {
     xd_cuts cuts;
-    return xd_recall_cuts(job, plan, &cuts) == EXADET_OK && cuts.count &&
+    return recall_cuts(job, plan, &cuts) == EXADET_OK && cuts.count &&
            cuts.at[cuts.count - 1].step == plan->giant_steps &&
            count_saved(job, &cuts) == cuts.at[cuts.count - 1].primes;
 }
 
-exadet_status xd_exchange_cuts(xd_sequence *sequence, xd_cuts *cuts)
+exadet_status xd_settle_cuts(xd_sequence *sequence, xd_cuts *cuts, size_t expected)
 {
     xd_job *job = sequence->job;
+    sequence->machines = xd_mpi_size(job);
+    sequence->is_exchanged = job->cluster || job->context->checkpoint;
+    TRY(recall_cuts(job, &sequence->plan, cuts));
+    if (cuts->count == 0 && xd_mpi_rank(job) == 0)
+        TRY(xd_choose_cuts(sequence, cuts, expected));
     XD_KEEP(job, ((xd_key){XD_SEGMENTS, job->subject}), {cuts->at, cuts->count * sizeof *cuts->at});
     sequence->subject = subject_of(job, cuts);
     sequence->saved = count_saved(job, cuts);
     TRY(XD_AGREE(job, cuts));
     return XD_AGREE(job, &sequence->saved);
+}
+
+exadet_status xd_settle_rounds(xd_sequence *sequence, xd_arena *arena)
+{
+    if (!sequence->is_exchanged)
+        return EXADET_OK;
+    sequence->round_size = xd_min(sequence->round_size, sequence->segments[0].primes);
+    TRY(XD_AGREE(sequence->job, &sequence->round_size));
+    TRY(XD_AGREE(sequence->job, &sequence->host_round_size));
+    return XD_NEW(arena, &sequence->starts,
+                  (sequence->segment_count - 1) * sequence->round_size * sequence->plan.block *
+                      sequence->plan.order);
+}
+
+exadet_status xd_settle_wanted(const xd_sequence *sequence, size_t *wanted)
+{
+    return XD_AGREE(sequence->job, wanted);
+}
+
+xd_share xd_share_of_primes(const xd_sequence *sequence, size_t count)
+{
+    return xd_own_share(sequence->job, count);
+}
+
+exadet_status xd_exchange_results(const xd_sequence *sequence, xd_block results)
+{
+    return xd_gather(sequence->job, results.data, results.rows,
+                     results.stride * sizeof *results.data);
 }
 
 /* Where the yield of the round's prime `index` lies. Returns the number of pieces. */

@@ -3,15 +3,13 @@
 #include <math.h>
 
 #include "host/algorithms/block_krylov/berlekamp_massey.h"
+#include "host/base/budget.h"
 #include "host/runtime/cluster.h"
 
 static const size_t BLOCKS[] = {2, 4, 8, 12, 16, 24, 32, 48, 64};
 static const size_t BABY_STEPS[] = {1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128};
 
 enum { LEAST_SHARED_ROWS = 32 }; /* for each rank, which reduces the whole plane for them */
-
-/* A plan that needs twice the memory must be this much faster. */
-static const double MEMORY_PENALTY = 0.05;
 
 typedef struct {
     const xd_job *job;
@@ -160,7 +158,8 @@ static double badness(const model *known, const xd_krylov_plan *plan)
                          plan->host_bytes / ((double)xd_memory_left(context) + 1));
     if (excess > 1)
         return 1e30 * excess;
-    return plan->seconds * (1 + MEMORY_PENALTY * log2(1 + plan->device_bytes / 1e9));
+    return plan->seconds * (1 + known->job->tuning->costs.krylov_memory_penalty *
+                                    log2(1 + plan->device_bytes / 1e9));
 }
 
 xd_krylov_plan xd_plan_krylov(const xd_job *job, const xd_norms *norms, xd_krylov_goal goal)

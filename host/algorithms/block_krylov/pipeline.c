@@ -1,19 +1,22 @@
 #include "host/algorithms/block_krylov/pipeline.h"
 
 #include "host/algorithms/block_krylov/berlekamp_massey_approximant.h"
-#include "host/runtime/cluster.h"
+#include "host/algorithms/block_krylov/sequence.h"
+#include "host/base/workspaces.h"
+#include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
+#include "host/runtime/report.h"
 
 typedef struct {
     xd_terms terms;
     xd_berlekamp_massey recurrence;
-} room;
+} workspace;
 
 typedef struct {
     const xd_consumer *consumer;
     xd_sequence sequence;
     xd_round rounds[2];
-    room *rooms; /* one for each thread */
+    xd_workspaces workspaces;
     const xd_round *round;
     size_t first_wanted; /* among the sequence's primes */
     xd_share own;        /* of the round */
@@ -26,7 +29,7 @@ static void solve_group(void *shared, size_t index, const xd_core *core)
     const pipeline *work = shared;
     size_t first = work->own.first + index * work->group;
     size_t count = xd_min(work->group, work->own.count - index * work->group);
-    room *own = &work->rooms[core->index];
+    workspace *own = xd_workspace(&work->workspaces, core->index);
     xd_round_terms(core, &work->sequence, work->round, first, count, own->terms);
     for (size_t i = 0; i < count && !xd_is_halted(core, 0); i++) {
         int32_t *result = xd_row(work->results, first + i);
@@ -41,7 +44,7 @@ static void solve_group(void *shared, size_t index, const xd_core *core)
 
 static exadet_status solve_generally(xd_job *job, pipeline *work, size_t index)
 {
-    room *own = work->rooms;
+    workspace *own = xd_workspace(&work->workspaces, 0);
     int32_t *result = xd_row(work->results, index);
     bool found;
     xd_round_terms(job->core, &work->sequence, work->round, index, 1, own->terms);
@@ -76,6 +79,19 @@ static exadet_status solve_primes(xd_job *job, pipeline *work)
     return EXADET_OK;
 }
 
+static void accept_result(pipeline *work, uint32_t prime, int32_t *result)
+{
+    const xd_consumer *consumer = work->consumer;
+    bool is_found = result[consumer->width];
+    const int32_t *row = is_found ? consumer->undo(consumer->self, prime, result) : NULL;
+    ++*(is_found ? &work->lucky : &work->unlucky);
+    if (row)
+        xd_residues_add(consumer->residues, prime, row);
+    else
+        xd_residues_skip(consumer->residues);
+    xd_keep_residues(consumer->residues);
+}
+
 static exadet_status solve_round(xd_job *job, pipeline *work, const xd_round *round)
 {
     const xd_consumer *consumer = work->consumer;
@@ -87,7 +103,7 @@ static exadet_status solve_round(xd_job *job, pipeline *work, const xd_round *ro
     xd_step(job, plan->host_seconds * (double)count / (double)xd_max(consumer->expected, 1));
     xd_round_end(&work->sequence, round);
     work->round = round;
-    work->own = xd_own_share(job, count);
+    work->own = xd_share_of_primes(&work->sequence, count);
     work->own.first += known;
     work->group =
         xd_min(job->tuning->extension_group, work->own.count / job->core->threads / 2 + 1);
@@ -95,69 +111,96 @@ static exadet_status solve_round(xd_job *job, pipeline *work, const xd_round *ro
         xd_row(work->results, i)[consumer->width] = false;
     exadet_status status = solve_primes(job, work);
     if (status == EXADET_OK)
-        status = xd_gather(job, xd_row(work->results, known), count,
-                           work->results.stride * sizeof(int32_t));
-    for (size_t i = known; xd_mpi_rank(job) == 0 && i < round->count; i++) {
-        int32_t *result = xd_row(work->results, i);
-        ++*(result[consumer->width] ? &work->lucky : &work->unlucky);
-        consumer->accept(consumer->self, round->primes[i], result[consumer->width] ? result : NULL);
-    }
-    TRY(status);
-    /* A good draw fails for about n / m primes in 2^24, and a bad one for all. */
-    return work->unlucky > work->lucky ? XD_UNLUCKY : EXADET_OK;
+        status = xd_exchange_results(&work->sequence,
+                                     xd_window(work->results, known, 0, count, work->results.cols));
+    for (size_t i = known; consumer->residues && i < round->count; i++)
+        accept_result(work, round->primes[i], xd_row(work->results, i));
+    return status;
+}
+
+static exadet_status open_workspace(xd_job *job, xd_arena *arena, void *shared, void *own)
+{
+    const pipeline *work = shared;
+    const xd_krylov_plan *plan = &work->sequence.plan;
+    workspace *space = own;
+    TRY(xd_new_terms(arena, &space->terms, &work->sequence, job->tuning->extension_group));
+    return xd_new_berlekamp_massey(job, arena, &space->recurrence, plan->order, plan->block,
+                                   work->consumer->width > 1);
 }
 
 static exadet_status prepare(xd_job *job, xd_arena *arena, pipeline *work)
 {
-    const xd_krylov_plan *plan = &work->sequence.plan;
     TRY(xd_new_round(arena, &work->rounds[0], &work->sequence));
     TRY(xd_new_round(arena, &work->rounds[1], &work->sequence));
     TRY(xd_new_block(arena, &work->results, work->rounds[0].capacity, work->consumer->width + 1));
-    TRY(XD_NEW(arena, &work->rooms, job->core->threads));
-    for (size_t i = 0; i < job->core->threads; i++) {
-        TRY(xd_new_terms(arena, &work->rooms[i].terms, &work->sequence,
-                         job->tuning->extension_group));
-        TRY(xd_new_berlekamp_massey(job, arena, &work->rooms[i].recurrence, plan->order,
-                                    plan->block, work->consumer->width > 1));
+    return xd_new_workspaces(job, arena, &work->workspaces, job->core->threads,
+                             (xd_workspace_kind){sizeof(workspace), open_workspace}, work);
+}
+
+void xd_aim_consumer(xd_consumer *consumer, size_t most)
+{
+    const xd_residues *residues = consumer->residues;
+    consumer->most = most;
+    consumer->next = residues->next;
+    consumer->expected =
+        xd_max(1, xd_min(xd_residues_needed(residues), most - xd_min(most, residues->count)));
+}
+
+static size_t primes_wanted(const xd_consumer *consumer)
+{
+    const xd_residues *residues = consumer->residues;
+    if (!residues || residues->count == residues->capacity ||
+        (residues->count >= consumer->most && !residues->agreeing))
+        return 0;
+    return xd_residues_wanted(residues);
+}
+
+/* The devices take the giant steps of the next round while the host solves the round before. They
+ * run ahead only once the first round has shown that the draw is good. A good draw fails for about
+ * n / m primes in 2^24, and a bad one for all. */
+static exadet_status run_rounds(xd_job *job, pipeline *work)
+{
+    xd_sequence *sequence = &work->sequence;
+    xd_residues *residues = work->consumer->residues;
+    for (size_t turn = 0;; turn++) {
+        xd_round *next = &work->rounds[turn % 2], *ready = &work->rounds[1 - turn % 2];
+        size_t wanted = primes_wanted(work->consumer);
+        TRY(xd_settle_wanted(sequence, &wanted));
+        if (wanted == 0 && ready->count == 0)
+            return EXADET_OK;
+        xd_stage(job, "sequence");
+        xd_sequence_skip(sequence, work->first_wanted);
+        TRY(xd_round_begin(sequence, next,
+                           turn == 1 || wanted < ready->count ? 0 : wanted - ready->count));
+        if (residues)
+            residues->next = xd_max(residues->next, sequence->first_prime + sequence->primes_taken);
+        exadet_status solved = solve_round(job, work, ready);
+        xd_stage(job, "sequence");
+        TRY(xd_wait(job));
+        if (solved != EXADET_OK || work->unlucky > work->lucky)
+            return solved;
+        TRY(xd_round_exchange(sequence, next));
     }
-    return EXADET_OK;
 }
 
 exadet_status xd_run_pipeline(xd_job *job, const xd_krylov_plan *plan, const xd_power *power,
                               const exadet_matrix *y, size_t first_prime,
-                              const xd_consumer *consumer)
+                              const xd_consumer *consumer, bool *is_lucky)
 {
     XD_ARENA(arena, job->context);
     pipeline work = {consumer,
-                     .first_wanted = *consumer->next - xd_min(*consumer->next, first_prime)};
+                     .first_wanted = consumer->next - xd_min(consumer->next, first_prime)};
     XD_DETAIL(job, "krylov: block %zu, %zu baby steps, %zu giant steps, %zu primes", plan->block,
               plan->baby_steps, plan->giant_steps, consumer->expected);
     xd_stage(job, "sequence");
     TRY(xd_sequence_open(job, &arena, &work.sequence, plan, power, y, first_prime,
                          consumer->expected));
     TRY(prepare(job, &arena, &work));
-
-    /* The devices run ahead only once the first round has shown that the draw is good. */
-    for (size_t turn = 0;; turn++) {
-        xd_round *next = &work.rounds[turn % 2], *ready = &work.rounds[1 - turn % 2];
-        size_t wanted = xd_mpi_rank(job) == 0 ? consumer->wanted(consumer->self) : 0;
-        TRY(XD_AGREE(job, &wanted));
-        if (wanted == 0 && ready->count == 0)
-            break;
-        xd_stage(job, "sequence");
-        xd_sequence_skip(&work.sequence, work.first_wanted);
-        TRY(xd_round_begin(&work.sequence, next,
-                           turn == 1 || wanted < ready->count ? 0 : wanted - ready->count));
-        *consumer->next = xd_max(*consumer->next, first_prime + work.sequence.primes_taken);
-        exadet_status solved = solve_round(job, &work, ready);
-        xd_stage(job, "sequence");
-        TRY(xd_wait(job));
-        TRY(solved);
-        TRY(xd_round_exchange(&work.sequence, next));
-    }
-    if (work.general)
+    TRY(run_rounds(job, &work));
+    *is_lucky = work.unlucky <= work.lucky;
+    if (*is_lucky && work.general)
         XD_DETAIL(job, "krylov: approximant bases for %zu primes", work.general);
-    if (work.unlucky)
+    if (*is_lucky && work.unlucky)
         XD_DETAIL(job, "krylov: replaced %zu unlucky primes", work.unlucky);
     return EXADET_OK;
 }

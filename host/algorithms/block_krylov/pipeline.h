@@ -1,29 +1,34 @@
 /* From a power of A to a result modulo each prime: the devices make the sequence a round ahead, and
- * the host's threads run the recurrence. */
+ * the host's threads run Berlekamp/Massey. */
 #ifndef EXADET_PIPELINE_H
 #define EXADET_PIPELINE_H
 
-#include "host/algorithms/block_krylov/berlekamp_massey.h"
-#include "host/algorithms/block_krylov/sequence.h"
+#include "host/algorithms/block_krylov/krylov_plan.h"
+#include "host/algorithms/block_krylov/power.h"
+#include "host/algorithms/multimodular/residues.h"
 
+/* Where the results go. */
 typedef struct {
-    void *self;
-    size_t width;    /* of a result: 1 for the determinant, or n + 1 for the polynomial */
-    size_t *next;    /* the first prime on the job's list that has not been taken */
-    size_t expected; /* about how many primes it will want */
+    xd_residues *residues; /* NULL on a machine that only helps */
+    size_t most;           /* residues, unless their value has begun to stay the same */
+    size_t width;          /* of a result: 1 for the determinant, or n + 1 for the polynomial */
 
-    /* How many primes to go on with; 0 to stop. */
-    size_t (*wanted)(void *self);
+    /* Turns the result for the preconditioned matrix into the row of the residues, which it
+     * returns; or NULL if this prime cannot be used. */
+    const int32_t *(*undo)(const void *self, uint32_t prime, int32_t *result);
+    const void *self;
 
-    /* Called for each prime in order, with NULL if it was unlucky or left unfinished. */
-    void (*accept)(void *self, uint32_t prime, int32_t *result);
+    size_t next;     /* the first prime on the job's list that has no result yet */
+    size_t expected; /* about how many primes will be wanted */
 } xd_consumer;
 
-/* XD_UNLUCKY if most primes are, which shows that the blocks or the matrix are not generic. The
- * sequence starts at `first_prime`, and the results at the consumer's next. Only the leading rank
- * calls the consumer. */
+/* Sets `most`, and the last two members from the residues. */
+void xd_aim_consumer(xd_consumer *consumer, size_t most);
+
+/* The sequence starts at `first_prime`. *is_lucky is false if most primes fail, which shows that
+ * the blocks or the matrix are not generic. */
 exadet_status xd_run_pipeline(xd_job *job, const xd_krylov_plan *plan, const xd_power *power,
                               const exadet_matrix *y, size_t first_prime,
-                              const xd_consumer *consumer);
+                              const xd_consumer *consumer, bool *is_lucky);
 
 #endif

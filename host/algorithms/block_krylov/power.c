@@ -1,3 +1,5 @@
+#include "host/algorithms/block_krylov/power.h"
+
 #include "host/algorithms/block_krylov/power_product.h"
 
 static exadet_status upload(xd_job *job, xd_arena *arena, xd_power *result, const exadet_matrix *a,

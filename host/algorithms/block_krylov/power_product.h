@@ -11,8 +11,21 @@ typedef struct {
     size_t order, step_rows;      /* of the result */
     const xd_power *left, *right; /* not needed if it is saved */
     uint64_t planes[2];           /* of the power and of its baby steps, once they are known */
-    size_t saved;                 /* the first so many are in the checkpoint */
+    size_t saved;                 /* the first so many are saved */
 } xd_power_product;
+
+exadet_status xd_multiply_powers(xd_job *job, xd_arena *arena, xd_power_product *work);
+
+enum { XD_POWER_OPERAND, XD_POWER_FACTOR, XD_POWER_RESULT, XD_POWER_STEPS, XD_POWER_BATCHES };
+typedef xd_batch xd_power_batches[XD_POWER_BATCHES];
+
+/* Queues some planes on device `index`. Of the power it finds only `rows`, and stores them only if
+ * they are all. */
+exadet_status xd_multiply_planes(xd_job *job, const xd_power_product *work, const xd_batch *space,
+                                 size_t index, xd_share planes, xd_share rows,
+                                 const uint32_t *all_primes);
+
+/* exchange_power.c */
 
 exadet_status xd_find_saved_power(xd_job *job, xd_power_product *work);
 
@@ -21,6 +34,11 @@ static inline bool xd_is_power_saved(const xd_power_product *work)
     return work->saved && work->saved == xd_max(work->planes[0], work->planes[1]);
 }
 
-exadet_status xd_multiply_powers(xd_job *job, xd_arena *arena, xd_power_product *work);
+exadet_status xd_exchange_sizes(xd_job *job, xd_power_product *work);
+
+/* Whether the planes must pass through the host, to be exchanged or saved; and the product then. */
+bool xd_power_is_exchanged(const xd_job *job, const xd_power_product *work);
+exadet_status xd_multiply_in_waves(xd_job *job, const xd_power_product *work,
+                                   xd_power_batches *spaces, const xd_crt *crt);
 
 #endif

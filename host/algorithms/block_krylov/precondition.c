@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "host/base/matrix.h"
 #include "host/base/random.h"
 
 /* Row `to` of `result` becomes `scale` times the cells of a row of `matrix`. */
@@ -28,39 +29,24 @@ exadet_status xd_precondition(xd_job *job, xd_arena *arena, exadet_matrix **resu
                               unsigned scale_bits)
 {
     XD_ARENA(scratch, job->context);
-    size_t *sources;
+    size_t *permutation;
     int64_t *cells;
     mpz_ptr product;
-    TRY(XD_NEW(&scratch, &sources, order));
+    TRY(XD_NEW(&scratch, &permutation, order));
     TRY(XD_NEW(&scratch, &cells, order));
     TRY(xd_new_integers(&scratch, &product, 1));
     TRY(xd_new_matrix(arena, result, order, order));
 
-    mpz_set_si(multiplier, xd_random_permutation(&job->random, sources, order));
+    mpz_set_si(multiplier, xd_random_permutation(&job->random, permutation, order));
     for (size_t i = 0; i < order; i++) {
         memset(cells, 0, order * sizeof *cells);
-        if (sources[i] < matrix->rows)
-            xd_get_cells(matrix, sources[i] * matrix->cols, matrix->cols, cells);
+        if (permutation[i] < matrix->rows)
+            xd_get_cells(matrix, permutation[i] * matrix->cols, matrix->cols, cells);
         else
-            cells[sources[i]] = 1;
+            cells[permutation[i]] = 1;
         int32_t scale = xd_random_nonzero(&job->random, scale_bits);
         mpz_mul_si(multiplier, multiplier, scale);
         TRY(set_scaled_row(job, *result, i, matrix, cells, scale, product));
-    }
-    return EXADET_OK;
-}
-
-exadet_status xd_new_random_matrix(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                   size_t rows, size_t cols, unsigned bits)
-{
-    XD_ARENA(scratch, job->context);
-    int64_t *row;
-    TRY(XD_NEW(&scratch, &row, cols));
-    TRY(xd_new_matrix(arena, result, rows, cols));
-    for (size_t i = 0; i < rows; i++) {
-        for (size_t j = 0; j < cols; j++)
-            row[j] = xd_random_nonzero(&job->random, bits);
-        TRY(xd_set_values(job->context, *result, i * cols, cols, row));
     }
     return EXADET_OK;
 }

@@ -2,8 +2,8 @@
 #ifndef EXADET_PRECONDITION_H
 #define EXADET_PRECONDITION_H
 
+#include "host/base/arena.h"
 #include "host/base/job.h"
-#include "host/base/matrix.h"
 
 /* Pads `matrix` to `order` with an identity block, shuffles the rows and multiplies each by a
  * random nonzero integer of magnitude up to 2^scale_bits. Then det(*result) is `multiplier` times
@@ -11,9 +11,5 @@
 exadet_status xd_precondition(xd_job *job, xd_arena *arena, exadet_matrix **result,
                               mpz_t multiplier, const exadet_matrix *matrix, size_t order,
                               unsigned scale_bits);
-
-/* A matrix of random nonzero entries of magnitude up to 2^bits. */
-exadet_status xd_new_random_matrix(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                   size_t rows, size_t cols, unsigned bits);
 
 #endif

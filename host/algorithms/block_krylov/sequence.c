@@ -5,8 +5,6 @@
 
 #include "host/algorithms/block_krylov/berlekamp_massey.h"
 #include "host/base/primes.h"
-#include "host/runtime/checkpoint.h"
-#include "host/runtime/cluster.h"
 #include "host/runtime/progress.h"
 
 enum { GROUPS_PER_THREAD = 16 }; /* in a round that only the host works on */
@@ -42,11 +40,11 @@ static exadet_status add_segment(xd_sequence *sequence, xd_arena *arena, size_t 
                           sequence->plan.order, sequence->first_prime, primes);
 }
 
-static exadet_status choose_cuts(const xd_sequence *sequence, xd_cuts *cuts, size_t expected)
+exadet_status xd_choose_cuts(const xd_sequence *sequence, xd_cuts *cuts, size_t expected)
 {
     xd_job *job = sequence->job;
     size_t steps = sequence->plan.giant_steps,
-           batch = job->devices[0]->least_batch * xd_mpi_size(job);
+           batch = job->devices[0]->least_batch * sequence->machines;
     size_t parts = xd_count_segments(job, steps, bits_before(sequence, steps) / 24);
     for (size_t part = 1, before = 0; part <= parts; part++) {
         size_t step = part * steps / parts, primes;
@@ -67,22 +65,19 @@ exadet_status xd_sequence_open(xd_job *job, xd_arena *arena, xd_sequence *sequen
                                const exadet_matrix *y, size_t first_prime, size_t expected)
 {
     xd_cuts cuts;
-    *sequence = (xd_sequence){job, *plan, power, .segment_count = 1, .first_prime = first_prime};
-    sequence->is_exchanged = job->cluster || job->context->checkpoint;
+    *sequence = (xd_sequence){
+        .job = job, .plan = *plan, .power = power, .segment_count = 1, .first_prime = first_prime};
     TRY(XD_NEW(arena, &sequence->segments, XD_MAX_SEGMENTS + 1));
     sequence->segments[0] = (xd_segment){.primes = SIZE_MAX};
     TRY(xd_rns_upload(job, arena, &sequence->segments[0].start, y, XD_ROWS));
-    TRY(xd_recall_cuts(job, plan, &cuts));
-    if (cuts.count == 0 && xd_mpi_rank(job) == 0)
-        TRY(choose_cuts(sequence, &cuts, expected));
-    TRY(xd_exchange_cuts(sequence, &cuts));
+    TRY(xd_settle_cuts(sequence, &cuts, expected));
     for (size_t i = 0; i < cuts.count; i++)
         TRY(add_segment(sequence, arena, cuts.at[i].primes, cuts.at[i].step));
 
     size_t n = plan->order, walk = plan->giant_steps * plan->block;
     size_t width = plan->baby_steps * plan->block;
     size_t most = xd_ceil_div(xd_min(sequence->segments[0].primes, expected),
-                              job->device_count * xd_mpi_size(job));
+                              job->device_count * sequence->machines);
     for (size_t i = 0; i < job->device_count; i++) {
         xd_batch *space = sequence->space[i];
         space[XD_GIANT_FACTOR] = (xd_batch){XD_FACTOR, .rows = n, .cols = n};
@@ -94,24 +89,17 @@ exadet_status xd_sequence_open(xd_job *job, xd_arena *arena, xd_sequence *sequen
         sequence->round_size += space[XD_GIANT_FACTOR].count;
     }
     sequence->round_size =
-        xd_round_up(2 * job->core->threads, sequence->round_size) * xd_mpi_size(job);
-    if (!sequence->is_exchanged)
-        return EXADET_OK;
-    sequence->round_size = xd_min(sequence->round_size, sequence->segments[0].primes);
-    TRY(XD_AGREE(job, &sequence->round_size));
-    return XD_NEW(arena, &sequence->starts, cuts.count * sequence->round_size * plan->block * n);
+        xd_round_up(2 * job->core->threads, sequence->round_size) * sequence->machines;
+    double each = xd_berlekamp_massey_seconds(job, n, plan->block, false);
+    size_t on_host = (size_t)fmin((double)(GROUPS_PER_THREAD * job->tuning->extension_group),
+                                  xd_longest_round(job) / each + 2);
+    sequence->host_round_size = on_host * job->core->threads * sequence->machines;
+    return xd_settle_rounds(sequence, arena);
 }
 
 exadet_status xd_new_round(xd_arena *arena, xd_round *round, const xd_sequence *sequence)
 {
-    xd_job *job = sequence->job;
-    size_t workers = job->core->threads * xd_mpi_size(job);
-    double each =
-        xd_berlekamp_massey_seconds(job, sequence->plan.order, sequence->plan.block, false);
-    size_t on_host = (size_t)fmin((double)(GROUPS_PER_THREAD * job->tuning->extension_group),
-                                  xd_longest_round(job) / each + 2);
-    *round = (xd_round){.capacity = xd_max(sequence->round_size, on_host * workers)};
-    TRY(XD_AGREE(job, &round->capacity));
+    *round = (xd_round){.capacity = xd_max(sequence->round_size, sequence->host_round_size)};
     TRY(XD_NEW(arena, &round->primes, round->capacity));
     TRY(XD_NEW(arena, &round->segments, round->capacity));
     TRY(XD_NEW(arena, &round->results, round->capacity));
@@ -191,7 +179,8 @@ static exadet_status take_primes(xd_sequence *sequence, xd_round *round, size_t 
     round->count += count;
     sequence->primes_taken += count;
 
-    xd_share own = xd_own_share(job, entries && round->first >= sequence->saved ? count : 0);
+    xd_share own =
+        xd_share_of_primes(sequence, entries && round->first >= sequence->saved ? count : 0);
     for (size_t done = 0, batch; done < own.count; done += batch) {
         size_t index = sequence->batches++ % job->device_count;
         batch = xd_min(own.count - done, sequence->space[index][XD_WALK].count);

@@ -36,15 +36,17 @@ typedef struct {
     xd_segment *segments;
     size_t segment_count;
     size_t first_prime, primes_taken, batches;
-    size_t round_size; /* the most primes in a round that needs the devices */
+    size_t round_size;      /* the most primes in a round that needs the devices */
+    size_t host_round_size; /* and in one that does not */
+    size_t machines;        /* that share each round */
     xd_batch space[XD_MAX_DEVICES][XD_SEQUENCE_BATCHES];
 
-    /* With other ranks or a checkpoint, a round keeps to one segment and all it yields comes to the
+    /* If rounds are shared or saved, each keeps to one segment, and all that it yields comes to the
      * host. */
     bool is_exchanged;
     int32_t *starts; /* [segments][round_size][m x n] */
     xd_subject subject;
-    size_t saved; /* the first so many primes are in the checkpoint */
+    size_t saved; /* the first so many primes are saved */
 } xd_sequence;
 
 /* The entries in the terms of one giant step. */
@@ -91,11 +93,8 @@ exadet_status xd_round_begin(xd_sequence *sequence, xd_round *round, size_t want
 
 void xd_close_segment_if_full(xd_sequence *sequence, size_t segment);
 
-/* exchange.c. Call the last when the devices have finished a round, before the next begins. */
-bool xd_sequence_is_saved(const xd_job *job, const xd_krylov_plan *plan);
-exadet_status xd_recall_cuts(const xd_job *job, const xd_krylov_plan *plan, xd_cuts *cuts);
-exadet_status xd_exchange_cuts(xd_sequence *sequence, xd_cuts *cuts);
-exadet_status xd_round_exchange(xd_sequence *sequence, const xd_round *round);
+/* Where to cut the steps, if the sequence is wanted modulo about `expected` primes. */
+exadet_status xd_choose_cuts(const xd_sequence *sequence, xd_cuts *cuts, size_t expected);
 
 /* Call after the devices have finished the round, and for the rounds in their order. */
 void xd_round_end(xd_sequence *sequence, const xd_round *round);
@@ -114,5 +113,21 @@ void xd_round_terms(const xd_core *core, const xd_sequence *sequence, const xd_r
 
 /* Lays those of one of the primes side by side: m rows, and m columns for each term. */
 void xd_spread_terms(const xd_sequence *sequence, xd_terms terms, size_t index, xd_block to);
+
+/* exchange_sequence.c */
+
+bool xd_sequence_is_saved(const xd_job *job, const xd_krylov_plan *plan);
+
+/* These make the cuts and the sizes of rounds the same in every run and on every machine. */
+exadet_status xd_settle_cuts(xd_sequence *sequence, xd_cuts *cuts, size_t expected);
+exadet_status xd_settle_rounds(xd_sequence *sequence, xd_arena *arena);
+exadet_status xd_settle_wanted(const xd_sequence *sequence, size_t *wanted);
+
+/* This machine's part of so many primes; and their results, from all the machines. */
+xd_share xd_share_of_primes(const xd_sequence *sequence, size_t count);
+exadet_status xd_exchange_results(const xd_sequence *sequence, xd_block results);
+
+/* Call when the devices have finished a round, before the next begins. */
+exadet_status xd_round_exchange(xd_sequence *sequence, const xd_round *round);
 
 #endif

@@ -2,7 +2,9 @@
 
 #include <math.h>
 
+#include "host/base/matrix.h"
 #include "host/base/primes.h"
+#include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
 #include "kernels/scalar.h"
 

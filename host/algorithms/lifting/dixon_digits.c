@@ -1,6 +1,7 @@
-/* Numbers from the digits that a dixon has found. */
+/* Numbers from the digits that lifting has found. */
 #include "host/algorithms/lifting/dixon.h"
 #include "host/base/random.h"
+#include "host/base/transform.h"
 #include "host/runtime/progress.h"
 
 enum { TASK_STEPS = 64, SHARED_DIGITS = 20000, MARGIN_BITS = 20 };

@@ -5,6 +5,10 @@
 #include <math.h>
 #include <stdatomic.h>
 
+#include "host/algorithms/lifting/dixon.h"
+#include "host/base/matrix.h"
+#include "host/runtime/report.h"
+
 typedef struct {
     const exadet_matrix *matrix, *target;
     size_t side;
@@ -59,7 +63,7 @@ static exadet_status try_side(const xd_dixon *dixon, const exadet_matrix *matrix
 }
 
 exadet_status xd_prove_singular(xd_job *job, const exadet_matrix *matrix, const xd_norms *norms,
-                                const xd_inverse *inverse, double most_steps)
+                                const xd_inverse *inverse, double most_steps, bool *found)
 {
     XD_ARENA(arena, job->context);
     size_t n = matrix->rows;
@@ -79,14 +83,12 @@ exadet_status xd_prove_singular(xd_job *job, const exadet_matrix *matrix, const 
     TRY(xd_new_dixon(job, &arena, &dixon, matrix, norms, inverse,
                      (xd_dixon_goal){2, norms->entry, most}));
     TRY(xd_dixon_restart(&dixon, sides));
-    for (size_t steps = 3; dixon.steps < most; steps += steps / 2 + 1) {
-        bool found = false;
+    *found = false;
+    for (size_t steps = 3; !*found && dixon.steps < most; steps += steps / 2 + 1) {
         TRY(xd_dixon_lift(&dixon, xd_min(steps, most)));
-        for (size_t side = 0; side < 2 && !found; side++)
+        for (size_t side = 0; side < 2 && !*found; side++)
             TRY(try_side(&dixon, matrix, side, side ? inverse->free_row : inverse->free_column,
-                         &found));
-        if (found)
-            return EXADET_OK;
+                         found));
     }
-    return XD_UNLUCKY;
+    return EXADET_OK;
 }

@@ -1,7 +1,8 @@
 #ifndef EXADET_NULLVECTOR_H
 #define EXADET_NULLVECTOR_H
 
-#include "host/algorithms/lifting/dixon.h"
+#include "host/arithmetic/modular/inverse.h"
+#include "host/base/norms.h"
 
 /* Whether A v, or v A for side 1, is exactly d times the row `target`, where d follows the entries
  * of v. A target of NULL is zero. */
@@ -9,9 +10,9 @@ bool xd_is_solution(const xd_job *job, const exadet_matrix *matrix, size_t side,
                     const exadet_matrix *target);
 
 /* Proves a matrix singular by a nonzero integer vector that it maps to zero, on whichever side one
- * turns up first. `inverse` has a lower rank than the order. XD_UNLUCKY if there is none within
- * `most_steps`, which Hadamard's bound caps: the rank over the integers is then higher. */
+ * turns up first. `inverse` has a lower rank than the order. *found is false if there is none
+ * within `most_steps`, which Hadamard's bound caps: the rank over the integers is then higher. */
 exadet_status xd_prove_singular(xd_job *job, const exadet_matrix *matrix, const xd_norms *norms,
-                                const xd_inverse *inverse, double most_steps);
+                                const xd_inverse *inverse, double most_steps, bool *found);
 
 #endif

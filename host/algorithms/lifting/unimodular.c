@@ -13,6 +13,7 @@
 #include "host/arithmetic/modular/rns_matrix.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
+#include "host/runtime/devices.h"
 #include "kernels/scalar.h"
 
 typedef struct {
@@ -105,15 +106,14 @@ static exadet_status test_zero(const certificate *work, const xd_rns_matrix *r, 
 }
 
 static exadet_status upload_inverse(const certificate *work, const exadet_matrix *matrix,
-                                    size_t index)
+                                    size_t index, bool *is_unit)
 {
     XD_ARENA(arena, work->job->context);
     uint32_t prime;
     xd_inverse inverse;
     TRY(xd_get_primes(work->job, &prime, index, 1));
     TRY(xd_invert(work->job, &arena, &inverse, matrix, prime));
-    if (inverse.det != 1 && inverse.det != -1)
-        return XD_DECLINE(work->job, "the matrix is not unimodular");
+    *is_unit = inverse.det == 1 || inverse.det == -1;
     work->device->ops->upload(work->device, work->operand, inverse.entries, &prime);
     work->device->ops->pack(work->device, xd_planes(work->inverses, index, 1), work->operand, true);
     return EXADET_OK;
@@ -132,12 +132,10 @@ static exadet_status prepare(certificate *work, xd_arena *arena, const exadet_ma
     TRY(xd_new_batch(arena, work->device, &work->operand));
     TRY(xd_new_batch(arena, work->device, &work->factor));
     TRY(xd_new_batch(arena, work->device, &work->pair));
-    for (size_t i = 0; i < work->count; i++)
-        TRY(upload_inverse(work, matrix, i));
     return EXADET_OK;
 }
 
-exadet_status xd_prove_unimodular(xd_job *job, const exadet_matrix *matrix)
+exadet_status xd_prove_unimodular(xd_job *job, const exadet_matrix *matrix, xd_outcome *outcome)
 {
     size_t n = matrix->rows;
     certificate work = {job, job->devices[0], n};
@@ -147,6 +145,12 @@ exadet_status xd_prove_unimodular(xd_job *job, const exadet_matrix *matrix)
     XD_ARENA(even, job->context);
     XD_ARENA(odd, job->context);
     TRY(prepare(&work, &arena, matrix));
+    for (size_t i = 0; i < work.count; i++) {
+        bool is_unit;
+        TRY(upload_inverse(&work, matrix, i, &is_unit));
+        if (!is_unit)
+            return xd_decline(outcome, "the matrix is not unimodular");
+    }
     TRY(xd_new_identity(&even, &identity, n));
     TRY(xd_rns_upload(job, &even, &residues[0], identity, XD_ROWS));
 
@@ -167,7 +171,7 @@ exadet_status xd_prove_unimodular(xd_job *job, const exadet_matrix *matrix)
             break;
         precision = 2 * precision + gain;
     }
-    return XD_DECLINE(job, "high-order lifting found no integer inverse");
+    return xd_decline(outcome, "high-order lifting found no integer inverse");
 }
 
 double xd_unimodular_seconds(const xd_job *job, size_t order, const xd_norms *norms)

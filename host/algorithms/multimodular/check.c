@@ -1,47 +1,59 @@
-#include "host/algorithms/multimodular/check.h"
-
-#include "host/algorithms/multimodular/lu_multimodular.h"
+/* The check of a result modulo a fresh prime. */
+#include "host/algorithms/multimodular/residues.h"
+#include "host/base/matrix.h"
 #include "host/base/primes.h"
-#include "host/runtime/checkpoint.h"
+#include "host/runtime/devices.h"
+#include "host/runtime/report.h"
 
-static exadet_status find_residue(xd_job *job, void *arguments)
+static exadet_status find_reference(xd_job *job, void *self)
 {
-    xd_check *check = arguments;
+    const xd_residues *residues = self;
     xd_stage(job, "check");
-    return xd_lu_modulo_prime(job, check->matrix, job->check_prime, NULL, &check->residue, NULL);
+    return residues->shape.reference(job, residues->check_row, residues->shape.matrix,
+                                     job->check_prime);
 }
 
-void xd_begin_check(xd_job *job, xd_check *check, const exadet_matrix *matrix,
-                    const xd_residues *residues)
+static void end_check(void *self)
 {
-    if (check->matrix)
-        return;
-    check->matrix = matrix;
+    xd_residues *residues = self;
+    residues->job->idle_work = NULL;
+    residues->job->check_prime = 0;
+    residues->check_row = NULL;
+}
+
+exadet_status xd_require_check(xd_residues *residues)
+{
+    xd_job *job = residues->job;
+    if (residues->check_row)
+        return EXADET_OK;
+    TRY(xd_arena_adopt(residues->arena, end_check, residues));
+    TRY(XD_NEW(residues->arena, &residues->check_row, residues->shape.width));
     job->check_prime = xd_fresh_prime(job, residues->primes, residues->count);
-    job->idle_work = find_residue;
-    job->idle_arguments = check;
+    job->idle_work = find_reference;
+    job->idle_arguments = residues;
+    return EXADET_OK;
 }
 
-exadet_status xd_end_check(xd_job *job, xd_check *check, exadet_status status, mpz_srcptr det)
+exadet_status xd_test_result(xd_residues *residues, const exadet_matrix *claim, bool *is_right)
 {
-    if (!check->matrix)
-        return status;
-    if (status == EXADET_OK && job->idle_work)
-        status = find_residue(job, check);
-    uint32_t prime = job->check_prime;
-    job->idle_work = NULL;
-    job->check_prime = 0;
-    TRY(status);
-    return ((int64_t)mpz_fdiv_ui(det, prime) - check->residue) % prime ? xd_fail_check(job)
-                                                                       : EXADET_OK;
+    xd_job *job = residues->job;
+    TRY(xd_require_check(residues));
+    if (job->idle_work)
+        TRY(find_reference(job, residues));
+    *is_right = true;
+    for (size_t j = 0; j < residues->shape.width; j++) {
+        xd_view view;
+        int64_t residue = (int64_t)mpz_fdiv_ui(xd_entry(&view, claim, 0, j), job->check_prime);
+        *is_right &= (residue - residues->check_row[j]) % job->check_prime == 0;
+    }
+    end_check(residues);
+    return EXADET_OK;
 }
 
-exadet_status xd_fail_check(xd_job *job)
+exadet_status xd_check_result(xd_residues *residues, const exadet_matrix *result)
 {
-    xd_discard_checkpoint(job);
-    if (!job->on_gpu)
-        return XD_FAIL(job->context, EXADET_ERROR_INPUT,
-                       "the result from the checkpoint fails its check");
-    return XD_FAIL(job->context, EXADET_ERROR_DEVICE,
-                   "the result from %s fails its check on the CPU", job->context->gpus.name);
+    bool is_right = true;
+    if (residues->check_row)
+        TRY(xd_test_result(residues, result, &is_right));
+    return is_right ? EXADET_OK : xd_fail_check(residues->job);
 }

@@ -1,7 +1,8 @@
 #include "host/algorithms/multimodular/lu_multimodular.h"
 
-#include "host/runtime/cluster.h"
-#include "host/runtime/progress.h"
+#include "host/arithmetic/modular/lu.h"
+#include "host/arithmetic/modular/reducer.h"
+#include "host/base/budget.h"
 
 enum { CRT_BYTES = 4 };         /* for each bit of the result */
 enum { SMALL_PARTS = 1 << 19 }; /* bytes, for all that does not grow with the square of the order */
@@ -14,11 +15,14 @@ static bool takes_lanes(const xd_job *job, size_t order)
 /* For one prime on one thread. */
 static double prime_seconds(const xd_job *job, size_t order, double entry_bits)
 {
+    const xd_costs *costs = &job->tuning->costs;
     double n = (double)order, rate = job->core->kernels->rate;
-    double reduction = (n * n + 10) * (entry_bits / XD_DIGIT_BITS + 8) / rate;
+    double reduction = (n * n + costs->reduction_call_entries) *
+                       (entry_bits / XD_DIGIT_BITS + costs->reduction_entry_macs) / rate;
     if (!takes_lanes(job, order))
         return reduction + xd_lu_seconds(job, order);
-    return reduction + n * n * (0.9 * n + 12) / rate + 2 * job->tuning->pivot_seconds;
+    return reduction + n * n * (costs->lane_cube_macs * n + costs->lane_entry_macs) / rate +
+           2 * job->tuning->pivot_seconds;
 }
 
 static size_t threads_for(const xd_job *job, double seconds)
@@ -26,7 +30,7 @@ static size_t threads_for(const xd_job *job, double seconds)
     return seconds < job->tuning->sharing_seconds ? 1 : job->core->threads;
 }
 
-double xd_eliminator_seconds(const xd_job *job, size_t order, double entry_bits, size_t primes)
+double xd_det_by_lu_seconds(const xd_job *job, size_t order, double entry_bits, size_t primes)
 {
     double seconds = (double)primes * prime_seconds(job, order, entry_bits);
     return seconds / (double)threads_for(job, seconds);
@@ -38,8 +42,8 @@ static double plane_bytes(size_t order, size_t digits)
 }
 
 /* Counting the digits takes a pass over the entries, so a bound serves where memory is ample. */
-double xd_eliminator_bytes(const xd_job *job, const exadet_matrix *matrix, double entry_bits,
-                           double det_bits)
+double xd_det_by_lu_bytes(const xd_job *job, const exadet_matrix *matrix, double entry_bits,
+                          double det_bits)
 {
     size_t n = matrix->rows, planes = takes_lanes(job, n) ? job->core->kernels->lanes : 1;
     size_t digits = matrix->width <= 2 ? 0 : (size_t)(entry_bits + 1) / XD_DIGIT_BITS + 1;
@@ -51,98 +55,78 @@ double xd_eliminator_bytes(const xd_job *job, const exadet_matrix *matrix, doubl
            (double)(counted.outlier_count * sizeof(size_t)) + SMALL_PARTS + CRT_BYTES * det_bits;
 }
 
-exadet_status xd_new_eliminator(xd_job *job, xd_arena *arena, xd_eliminator *eliminator,
-                                const exadet_matrix *matrix, size_t expected)
-{
-    xd_reducer *reducer = &eliminator->reducer;
-    size_t n = matrix->rows, lanes = job->core->kernels->lanes;
-    eliminator->in_lanes = takes_lanes(job, n);
-    TRY(xd_reducer_prepare(job, arena, reducer, matrix, eliminator->in_lanes ? n : xd_padded(n)));
-
-    double bits = (double)(reducer->digit_count * XD_DIGIT_BITS);
-    size_t threads = threads_for(job, (double)expected * prime_seconds(job, n, bits));
-    size_t fit = (size_t)(0.8 * (double)xd_memory_left(job->context) /
-                          (plane_bytes(n, reducer->digit_count) * (double)threads));
-    fit -= eliminator->in_lanes ? fit % lanes : 0;
-    eliminator->workers = fit > 0 && 2 * expected > threads ? threads : 1;
-    eliminator->group =
-        xd_min(xd_min(reducer->group, xd_max(fit, 1)), xd_ceil_div(expected, eliminator->workers));
-    if (eliminator->in_lanes)
-        eliminator->group = xd_round_up(eliminator->group, lanes);
-
-    TRY(XD_NEW(arena, &eliminator->rooms, eliminator->workers));
-    for (size_t i = 0; i < eliminator->workers; i++) {
-        TRY(xd_new_reduced(arena, &eliminator->rooms[i].reduced, reducer, eliminator->group));
-        if (!eliminator->in_lanes)
-            TRY(xd_new_lu(job, arena, &eliminator->rooms[i].lu, n));
-    }
-    return EXADET_OK;
-}
+typedef struct {
+    xd_reducer reducer;
+    size_t group;  /* primes that a thread reduces at once */
+    bool in_lanes; /* for a small matrix: a prime in each vector lane */
+} prepared;
 
 typedef struct {
-    const xd_eliminator *eliminator;
-    const uint32_t *primes;
-    size_t count;
-    int32_t *dets;
-} prime_list;
+    xd_reduced reduced;
+    xd_lu lu;
+} workspace;
 
-static void eliminate_group(void *shared, size_t index, const xd_core *core)
+static exadet_status open_workspace(xd_job *job, xd_arena *arena, void *shared, void *own)
 {
-    const prime_list *list = shared;
-    const xd_eliminator *eliminator = list->eliminator;
-    size_t first = index * eliminator->group,
-           count = xd_min(eliminator->group, list->count - first);
-    xd_reduced reduced = eliminator->rooms[core->index].reduced;
-    xd_lu *lu = &eliminator->rooms[core->index].lu;
-    for (size_t i = 0; i < count; i++)
-        list->dets[first + i] = XD_NO_RESULT;
-    if (xd_is_halted(core, count * reduced.planes.cols * eliminator->reducer.matrix->rows))
+    const prepared *work = shared;
+    workspace *space = own;
+    TRY(xd_new_reduced(arena, &space->reduced, &work->reducer, work->group));
+    return work->in_lanes ? EXADET_OK
+                          : xd_new_lu(job, arena, &space->lu, work->reducer.matrix->rows);
+}
+
+static void find_dets(void *shared, void *own, xd_block dets, const uint32_t *primes,
+                      const xd_core *core)
+{
+    const prepared *work = shared;
+    workspace *space = own;
+    xd_block planes = space->reduced.planes;
+    size_t lanes = core->kernels->lanes, n = work->reducer.matrix->rows, count = dets.rows;
+    if (xd_is_halted(core, count * planes.cols * n))
         return;
-    xd_reduce(core, &eliminator->reducer, reduced, list->primes + first, count);
+    xd_reduce(core, &work->reducer, space->reduced, primes, count);
     if (xd_is_halted(core, 0))
         return;
-    size_t lanes = core->kernels->lanes, n = eliminator->reducer.matrix->rows;
-    for (size_t i = 0; eliminator->in_lanes && i < count; i += lanes)
+    for (size_t i = 0; work->in_lanes && i < count; i += lanes)
         core->kernels->lane_dets(
-            list->dets + first + i,
-            &(xd_lane_input){n, NULL, xd_row(reduced.planes, i), reduced.planes.stride},
-            list->primes + first + i, xd_min(lanes, count - i), core->scratch);
-    for (size_t i = 0; !eliminator->in_lanes && i < count; i++) {
-        xd_lu_decompose(core, lu, xd_reduced_plane(&eliminator->reducer, reduced, i),
-                        list->primes[first + i]);
-        list->dets[first + i] = xd_is_halted(core, 0) ? XD_NO_RESULT : lu->det;
+            dets.data + i,
+            &(xd_lane_input){.order = n, .residues = xd_row(planes, i), .step = planes.stride},
+            primes + i, xd_min(lanes, count - i), core->scratch);
+    for (size_t i = 0; !work->in_lanes && i < count; i++) {
+        xd_lu_decompose(core, &space->lu, xd_reduced_plane(&work->reducer, space->reduced, i),
+                        primes[i]);
+        if (!xd_is_halted(core, 0))
+            dets.data[i] = space->lu.det;
     }
 }
 
-void xd_eliminator_dets(const xd_job *job, const xd_eliminator *eliminator, const uint32_t *primes,
-                        size_t count, int32_t *dets)
+/* Each thread gets a matrix of its own, if memory allows and there are primes enough. */
+static exadet_status prepare(xd_job *job, xd_arena *arena, xd_modular_task *task,
+                             const exadet_matrix *matrix, size_t primes)
 {
-    prime_list list = {eliminator, primes, count, dets};
-    size_t groups = xd_ceil_div(count, eliminator->group);
-    if (eliminator->workers > 1)
-        xd_parallel(job->core, groups, eliminate_group, &list);
-    for (size_t i = 0; eliminator->workers == 1 && i < groups; i++)
-        eliminate_group(&list, i, job->core);
-}
+    size_t n = matrix->rows, lanes = job->core->kernels->lanes;
+    prepared *work;
+    TRY(XD_NEW(arena, &work, 1));
+    xd_reducer *reducer = &work->reducer;
+    work->in_lanes = takes_lanes(job, n);
+    TRY(xd_reducer_prepare(job, arena, reducer, matrix, work->in_lanes ? n : xd_padded(n)));
 
-exadet_status xd_lu_modulo_prime(xd_job *job, const exadet_matrix *matrix, uint32_t prime,
-                                 size_t *rank, int32_t *det, size_t *columns)
-{
-    XD_ARENA(arena, job->context);
-    xd_block block;
-    xd_lu lu;
-    TRY(xd_new_block(&arena, &block, matrix->rows, matrix->cols));
-    TRY(xd_new_lu(job, &arena, &lu, matrix->cols));
-    xd_step(job,
-            xd_lu_seconds(job, xd_min(matrix->rows, matrix->cols)) / (double)job->core->threads);
-    xd_reduce_once(job->core, matrix, prime, block);
-    xd_lu_decompose(job->core, &lu, block, prime);
-    TRY(xd_poll(job));
-    if (rank)
-        *rank = lu.rank;
-    if (det)
-        *det = lu.det;
-    if (columns)
-        xd_lu_columns(&lu, columns, matrix->cols);
+    double bits = (double)(reducer->digit_count * XD_DIGIT_BITS);
+    size_t threads = threads_for(job, (double)primes * prime_seconds(job, n, bits));
+    size_t fit = (size_t)(0.8 * (double)xd_memory_left(job->context) /
+                          (plane_bytes(n, reducer->digit_count) * (double)threads));
+    fit -= work->in_lanes ? fit % lanes : 0;
+    size_t workers = fit > 0 && 2 * primes > threads ? threads : 1;
+    work->group = xd_min(xd_min(reducer->group, xd_max(fit, 1)), xd_ceil_div(primes, workers));
+    if (work->in_lanes)
+        work->group = xd_round_up(work->group, lanes);
+    *task = (xd_modular_task){.width = 1,
+                              .shared = work,
+                              .workspace = {sizeof(workspace), open_workspace},
+                              .in_turn = workers == 1,
+                              .solve_group = find_dets,
+                              .group = work->group};
     return EXADET_OK;
 }
+
+const xd_modular_method XD_DET_BY_LU = {"elimination", prepare};

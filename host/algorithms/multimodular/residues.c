@@ -1,8 +1,9 @@
 #include "host/algorithms/multimodular/residues.h"
 
 #include <math.h>
+#include <string.h>
 
-#include "host/arithmetic/modular/crt.h"
+#include "host/base/budget.h"
 #include "host/base/primes.h"
 #include "kernels/scalar.h"
 
@@ -16,17 +17,48 @@ static void start_run(xd_residues *residues)
     residues->test = ++residues->job->early_tests;
 }
 
-exadet_status xd_new_residues(xd_job *job, xd_arena *arena, xd_residues *residues, double bits)
+/* The integers take as much room again, and more while their pool grows. */
+double xd_residues_bytes(size_t width, double bits)
 {
-    *residues = (xd_residues){job, .bits = bits, .subject = job->subject};
-    residues->may_stop_early = job->random_primes =
-        job->options->probable && bits < EARLY_BITS &&
+    return (double)xd_padded(width) * (0.4 * fmax(bits, 0) + 40);
+}
+
+exadet_status xd_require_primes(const xd_residues *residues)
+{
+    if (residues->shape.bits <= XD_PRIME_BITS)
+        return EXADET_OK;
+    return XD_FAIL(residues->job->context, XD_ERROR_PRIMES,
+                   "a bound of %.0f bits is beyond the primes below 2^24", residues->shape.bits);
+}
+
+/* Every prime passes 2^12. Long rows get less spare room: only for the smaller primes that replace
+ * unlucky ones. */
+static exadet_status choose_capacity(xd_residues *residues)
+{
+    xd_result_shape shape = residues->shape;
+    residues->capacity = (size_t)(fmin(shape.bits, XD_PRIME_BITS) / 12) + 8;
+    if (shape.width == 1)
+        return EXADET_OK;
+    TRY(xd_require_primes(residues));
+    TRY(xd_count_primes(residues->job, &residues->capacity, residues->next, shape.bits));
+    residues->capacity += residues->capacity / 8 + 2;
+    return xd_require_memory(residues->job->context, xd_residues_bytes(shape.width, shape.bits));
+}
+
+exadet_status xd_new_residues(xd_job *job, xd_arena *arena, xd_residues *residues,
+                              xd_result_shape shape)
+{
+    shape.bits = fmax(shape.bits, 0);
+    shape.may_stop_early = job->random_primes =
+        shape.may_stop_early && job->options->probable && shape.bits < EARLY_BITS &&
         (job->options->seeded || job->context->has_system_random);
-    residues->next = job->random_primes ? 0 : job->tuning->first_prime;
-    residues->capacity =
-        (size_t)(fmin(fmax(bits, 0), XD_PRIME_BITS) / 12) + 8; /* primes pass 2^12 */
-    TRY(XD_NEW(arena, &residues->primes, 2 * residues->capacity));
-    residues->values = (int32_t *)residues->primes + residues->capacity;
+    *residues = (xd_residues){.job = job,
+                              .arena = arena,
+                              .shape = shape,
+                              .next = job->random_primes ? 0 : job->tuning->first_prime};
+    TRY(choose_capacity(residues));
+    TRY(XD_NEW(arena, &residues->primes, residues->capacity));
+    TRY(xd_new_block(arena, &residues->rows, residues->capacity, xd_max(shape.width, 1)));
     TRY(xd_new_integers(arena, &residues->divisor, 3));
     residues->cofactor = residues->divisor + 1;
     residues->modulus = residues->divisor + 2;
@@ -41,11 +73,10 @@ exadet_status xd_residues_take(xd_residues *residues, uint32_t *primes, size_t c
     return xd_get_primes(residues->job, primes, residues->next - count, count);
 }
 
-/* The cofactor modulo prime number `index`; false if that prime divides the divisor. */
-static bool cofactor_residue(const xd_residues *residues, size_t index, int32_t *residue)
+bool xd_cofactor_residue(const xd_residues *residues, size_t index, int32_t *residue)
 {
     uint32_t p = residues->primes[index];
-    *residue = residues->values[index];
+    *residue = *xd_row(residues->rows, index);
     if (mpz_cmp_ui(residues->divisor, 1) == 0)
         return true;
     int32_t divisor = (int32_t)mpz_fdiv_ui(residues->divisor, p);
@@ -58,10 +89,10 @@ static bool absorb(xd_residues *residues, size_t index)
 {
     uint32_t p = residues->primes[index];
     int32_t residue;
-    if (!cofactor_residue(residues, index, &residue))
+    if (!xd_cofactor_residue(residues, index, &residue))
         return false;
     residues->held_bits += xd_prime_bits(p);
-    if (!residues->may_stop_early)
+    if (!residues->shape.may_stop_early)
         return false;
     int32_t gap = xd_mod(residue - (int64_t)mpz_fdiv_ui(residues->cofactor, p), p);
     int32_t digit =
@@ -72,21 +103,21 @@ static bool absorb(xd_residues *residues, size_t index)
     return digit == 0;
 }
 
-static bool store(xd_residues *residues, uint32_t prime, int32_t value)
+static bool store(xd_residues *residues, uint32_t prime, const int32_t *row)
 {
     if (residues->count == residues->capacity || prime == residues->job->check_prime ||
         prime == residues->foreign)
         return false;
     residues->primes[residues->count] = prime;
-    residues->values[residues->count++] = value;
+    memmove(xd_row(residues->rows, residues->count++), row, residues->shape.width * sizeof *row);
     return absorb(residues, residues->count - 1);
 }
 
-void xd_residues_add(xd_residues *residues, uint32_t prime, int32_t value)
+void xd_residues_add(xd_residues *residues, uint32_t prime, const int32_t *row)
 {
     if (xd_residues_wanted(residues) == 0)
         return;
-    if (store(residues, prime, value))
+    if (store(residues, prime, row))
         residues->agreeing++;
     else
         xd_residues_skip(residues);
@@ -94,30 +125,31 @@ void xd_residues_add(xd_residues *residues, uint32_t prime, int32_t value)
 
 void xd_residues_skip(xd_residues *residues)
 {
-    if (residues->may_stop_early && xd_residues_wanted(residues))
+    if (residues->shape.may_stop_early && xd_residues_wanted(residues))
         start_run(residues);
 }
 
-void xd_residues_add_foreign(xd_residues *residues, uint32_t prime, int32_t value)
+void xd_residues_add_foreign(xd_residues *residues, uint32_t prime, const int32_t *row)
 {
     for (size_t i = 0; i < residues->count; i++)
         if (residues->primes[i] == prime)
             return;
-    if (!store(residues, prime, value))
+    if (!store(residues, prime, row))
         xd_residues_skip(residues);
     residues->foreign = prime;
 }
 
-void xd_residues_add_known(xd_residues *residues, uint32_t prime, int32_t value)
+void xd_residues_add_known(xd_residues *residues, uint32_t prime, const int32_t *row)
 {
-    store(residues, prime, xd_mod(value, prime));
+    int32_t reduced = residues->shape.width == 1 ? xd_mod(*row, prime) : 0;
+    store(residues, prime, residues->shape.width == 1 ? &reduced : row);
 }
 
 void xd_residues_set_divisor(xd_residues *residues, mpz_srcptr divisor)
 {
     mpz_set(residues->divisor, divisor);
     residues->held_bits = (double)(mpz_sizeinbase(divisor, 2) - 1);
-    if (residues->may_stop_early) {
+    if (residues->shape.may_stop_early) {
         mpz_set_ui(residues->cofactor, 0);
         mpz_set_ui(residues->modulus, 1);
         start_run(residues);
@@ -128,7 +160,7 @@ void xd_residues_set_divisor(xd_residues *residues, mpz_srcptr divisor)
 
 size_t xd_residues_needed(const xd_residues *residues)
 {
-    double missing = residues->bits + XD_SIGN_BITS - residues->held_bits;
+    double missing = residues->shape.bits + XD_SIGN_BITS - residues->held_bits;
     return missing > 0 ? (size_t)(missing / 24) + 1 : 0;
 }
 
@@ -138,7 +170,7 @@ size_t xd_residues_needed(const xd_residues *residues)
  * job. */
 static size_t run_length(const xd_residues *residues)
 {
-    double bits = residues->bits - (double)(mpz_sizeinbase(residues->divisor, 2) - 1);
+    double bits = residues->shape.bits - (double)(mpz_sizeinbase(residues->divisor, 2) - 1);
     double chance = (fmax(bits, 23) + 2) / 23 / (double)(XD_PRIME_POOL - residues->next);
     double k = (double)residues->test;
     return chance < 0.5 ? (size_t)((ERROR_BITS + log2(k * (k + 1))) / -log2(chance)) + 1
@@ -148,31 +180,11 @@ static size_t run_length(const xd_residues *residues)
 size_t xd_residues_wanted(const xd_residues *residues)
 {
     size_t needed = xd_residues_needed(residues);
-    if (!residues->may_stop_early || needed == 0)
+    if (!residues->shape.may_stop_early || needed == 0)
         return needed;
     size_t length = run_length(residues);
     if (residues->agreeing >= length)
         return 0;
     return xd_min(needed, residues->agreeing ? length - residues->agreeing
                                              : xd_max(length + 1, residues->count / 4));
-}
-
-exadet_status xd_residues_solve(const xd_residues *residues, mpz_t det, double *spare_bits)
-{
-    XD_ARENA(arena, residues->job->context);
-    uint32_t *primes;
-    TRY(XD_NEW(&arena, &primes, 2 * residues->count));
-    int32_t *values = (int32_t *)primes + residues->count;
-    size_t count = 0;
-    for (size_t i = 0; i < residues->count; i++) {
-        primes[count] = residues->primes[i];
-        count += cofactor_residue(residues, i, &values[count]);
-    }
-    xd_crt crt;
-    TRY(xd_crt_prepare(&arena, &crt, primes, count));
-    xd_crt_solve(&crt, det, values);
-    if (spare_bits)
-        *spare_bits = (double)mpz_sizeinbase(&crt.products[1], 2) - (double)mpz_sizeinbase(det, 2);
-    mpz_mul(det, det, residues->divisor);
-    return EXADET_OK;
 }

@@ -1,58 +1,113 @@
-/* The residues of a determinant, gathered by any methods until they determine it.
+/* The residues of a result, gathered by any methods until they determine it. The result is a list
+ * of integers, and each prime gives a row with the residue of each.
  *
- * Only the cofactor, det / divisor, has to be determined. With early termination the primes are
- * random, and gathering stops once the value that they give has stayed put for long enough. */
+ * Two things apply only to a single integer, such as a determinant. If a divisor of it is known,
+ * only the cofactor has to be determined. And with early termination the primes are random, and
+ * gathering stops once the value that they give has stayed the same for long enough. */
 #ifndef EXADET_RESIDUES_H
 #define EXADET_RESIDUES_H
 
+#include "host/base/arena.h"
 #include "host/base/job.h"
+
+/* Finds a result's row modulo one prime, on the CPU and from nothing but the matrix. */
+typedef exadet_status xd_reference(xd_job *job, int32_t *row, const exadet_matrix *matrix,
+                                   uint32_t prime);
+
+typedef struct {
+    size_t width;            /* the number of integers */
+    double bits;             /* none is above 2^bits in magnitude */
+    double unlucky_bits;     /* bounds the product of the primes that a method may reject */
+    bool may_stop_early;     /* if the caller has asked for that */
+    xd_reference *reference; /* for a check, with its matrix; or NULL */
+    const exadet_matrix *matrix;
+} xd_result_shape;
 
 typedef struct {
     xd_job *job;
-    size_t next; /* the first prime on the job's list that no method has taken */
+    xd_arena *arena;
+    xd_result_shape shape; /* its bound may be lowered later */
+    size_t next;           /* the first prime on the job's list that no method has taken */
     uint32_t *primes, foreign;
-    int32_t *values;
+    xd_block rows;
     size_t count, capacity;
-    double bits;      /* |det| <= 2^bits */
-    mpz_ptr divisor;  /* of the determinant, proved */
+    mpz_ptr divisor;  /* of the result, proved */
     double held_bits; /* of the divisor, and of the primes that do not divide it */
 
-    bool may_stop_early;
-    mpz_ptr cofactor, modulus; /* as far as they are known */
+    mpz_ptr cofactor, modulus; /* for early termination: as far as they are known */
     size_t agreeing, test; /* the last so many primes left it alone; and the number of this run */
 
+    int32_t *check_row; /* NULL unless the result is to be checked */
+    bool is_kept;
     xd_subject subject;
-    size_t kept, records; /* the first so many are in the checkpoint, in so many records */
+    size_t kept, records; /* the first so many rows are saved, in so many records */
 } xd_residues;
 
-exadet_status xd_new_residues(xd_job *job, xd_arena *arena, xd_residues *residues, double bits);
+/* The residues must not move while the arena holds them. */
+exadet_status xd_new_residues(xd_job *job, xd_arena *arena, xd_residues *residues,
+                              xd_result_shape shape);
+
+/* The memory of such residues, and of the integers that they give. */
+double xd_residues_bytes(size_t width, double bits);
+
+/* XD_ERROR_PRIMES if all the primes together could not determine the result. */
+exadet_status xd_require_primes(const xd_residues *residues);
 
 /* Takes the next primes on the list. */
 exadet_status xd_residues_take(xd_residues *residues, uint32_t *primes, size_t count);
 
-/* Each prime that was taken must be added or skipped, in order. */
-void xd_residues_add(xd_residues *residues, uint32_t prime, int32_t value);
+/* Each prime that was taken must be added or skipped, in turn. */
+void xd_residues_add(xd_residues *residues, uint32_t prime, const int32_t *row);
 void xd_residues_skip(xd_residues *residues);
 
 /* Adds a prime that is not from the list, at most once. */
-void xd_residues_add_foreign(xd_residues *residues, uint32_t prime, int32_t value);
+void xd_residues_add_foreign(xd_residues *residues, uint32_t prime, const int32_t *row);
 
 /* Adds one from an earlier run, which counts for nothing towards stopping early. */
-void xd_residues_add_known(xd_residues *residues, uint32_t prime, int32_t value);
-
-/* saved.c: puts the new ones in the checkpoint. */
-void xd_keep_residues(xd_residues *residues);
+void xd_residues_add_known(xd_residues *residues, uint32_t prime, const int32_t *row);
 
 void xd_residues_set_divisor(xd_residues *residues, mpz_srcptr divisor);
 
 /* A lower bound on the primes that a proof still needs. */
 size_t xd_residues_needed(const xd_residues *residues);
 
-/* How many to get next: 0 when the determinant is known. */
+/* How many to get next: 0 when the result is known. */
 size_t xd_residues_wanted(const xd_residues *residues);
 
-/* The determinant, as far as the residues give it. `spare_bits`, unless it is NULL, receives how
+/* The cofactor modulo prime number `index`; false if that prime divides the divisor. */
+bool xd_cofactor_residue(const xd_residues *residues, size_t index, int32_t *residue);
+
+/* residues_crt.c */
+
+/* A single integer, as far as the residues give it. `spare_bits`, unless it is NULL, receives how
  * much smaller the cofactor is than the primes would allow: a hint that it is right. */
-exadet_status xd_residues_solve(const xd_residues *residues, mpz_t det, double *spare_bits);
+exadet_status xd_residues_to_integer(const xd_residues *residues, mpz_t result, double *spare_bits);
+
+/* The first rows x cols integers, by rows. */
+exadet_status xd_residues_to_matrix(const xd_residues *residues, xd_arena *arena,
+                                    exadet_matrix **result, size_t rows, size_t cols);
+
+/* residues_saved.c */
+
+/* Takes the rows that an earlier run saved for the job's subject, and has later ones kept too. The
+ * second first makes the subject the shape's matrix. */
+exadet_status xd_recall_residues(xd_residues *residues);
+exadet_status xd_resume_residues(xd_residues *residues);
+
+/* Saves the rows that are new, if they are to be kept. */
+void xd_keep_residues(xd_residues *residues);
+
+/* check.c. A fault of a GPU or in a saved record must never become an answer. A wrong result agrees
+ * with the right one modulo the primes that went well, so the check uses a random prime that took
+ * no part. */
+
+/* Call before either source is used. The reference's row becomes the job's idle work. */
+exadet_status xd_require_check(xd_residues *residues);
+
+/* Fails if a check was required, and this row of integers is not the result. */
+exadet_status xd_check_result(xd_residues *residues, const exadet_matrix *result);
+
+/* Checks a claim at once, modulo a fresh prime of its own. */
+exadet_status xd_test_result(xd_residues *residues, const exadet_matrix *claim, bool *is_right);
 
 #endif

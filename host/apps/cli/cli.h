@@ -58,18 +58,27 @@ enum {
     TAKES_GRAPH = 512
 };
 
+typedef exit_status runner(invocation *run);
+
+/* A row of the table from which the help, the completion and the checks of usage follow. */
 typedef struct command {
     const char *name, *operands, *summary;
     size_t least, most; /* operands */
     unsigned options;
-    exit_status (*run)(invocation *);
+
+    /* A public call of one of the usual shapes, and how its result is printed. */
+    exadet_status (*unary)(exadet_context *, exadet_matrix **, const exadet_matrix *, mpz_srcptr);
+    exadet_status (*binary)(exadet_context *, exadet_matrix **, const exadet_matrix *,
+                            const exadet_matrix *, mpz_srcptr);
+    exit_status (*print)(invocation *run, const exadet_matrix *result);
+
+    runner *run; /* or else this does all the work */
 } command;
 
 extern const command COMMANDS[]; /* ends with a NULL name */
 
-typedef exit_status runner(invocation *run);
-runner run_det, run_sign, run_rank, run_charpoly, run_adjugate, run_solve, run_smith, run_trees,
-    run_mul, run_approximant, run_reduce, run_generate, run_bench, run_devices, run_selftest;
+exit_status run_command(invocation *run);
+runner run_bench, run_devices, run_selftest;
 
 /* program.c */
 exit_status open_invocation(invocation *run);
@@ -110,10 +119,10 @@ double seconds_now(void);
 
 /* results.c: each prints the result as text, or as JSON with the report. */
 void print_number(const invocation *run, bool quoted);
-void print_list(invocation *run, const exadet_matrix *list);
+exit_status print_list(invocation *run, const exadet_matrix *list);
 void print_polynomial(invocation *run, const exadet_matrix *coefficients, long lowest,
                       const char *variable);
-void print_matrix(invocation *run, const exadet_matrix *matrix);
+exit_status print_matrix(invocation *run, const exadet_matrix *matrix);
 exit_status print_polynomials(invocation *run, const exadet_matrix *matrix);
 
 #endif

@@ -1,4 +1,4 @@
-/* The commands that take matrices and print a result. */
+/* The table of commands, and the code of those whose call or result has a shape of its own. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -51,7 +51,7 @@ static mpz_srcptr modulus_of(const invocation *run)
     return mpz_sgn(run->modulus) ? run->modulus : NULL;
 }
 
-exit_status run_det(invocation *run)
+static exit_status run_det(invocation *run)
 {
     CHECK(read_operands(run));
     if (exadet_matrix_kind(run->matrix) == EXADET_POLYNOMIALS) {
@@ -71,7 +71,7 @@ exit_status run_det(invocation *run)
     return EXIT_DONE;
 }
 
-exit_status run_sign(invocation *run)
+static exit_status run_sign(invocation *run)
 {
     int sign = 0;
     CHECK(read_operands(run));
@@ -81,7 +81,7 @@ exit_status run_sign(invocation *run)
     return EXIT_DONE;
 }
 
-exit_status run_rank(invocation *run)
+static exit_status run_rank(invocation *run)
 {
     size_t rank = 0;
     CHECK(read_operands(run));
@@ -91,40 +91,14 @@ exit_status run_rank(invocation *run)
     return EXIT_DONE;
 }
 
-exit_status run_charpoly(invocation *run)
-{
-    CHECK(read_operands(run));
-    CHECK(finish(run, exadet_charpoly(run->context, &run->found, run->matrix, modulus_of(run))));
-    print_polynomial(run, run->found, 0, "x");
-    return EXIT_DONE;
-}
-
-exit_status run_adjugate(invocation *run)
-{
-    CHECK(read_operands(run));
-    CHECK(finish(run, exadet_adjugate(run->context, &run->found, run->matrix, modulus_of(run))));
-    print_matrix(run, run->found);
-    return EXIT_DONE;
-}
-
-exit_status run_solve(invocation *run)
-{
-    CHECK(read_operands(run));
-    CHECK(finish(
-        run, exadet_solve(run->context, &run->found, run->matrix, run->second, modulus_of(run))));
-    print_matrix(run, run->found);
-    return EXIT_DONE;
-}
-
-exit_status run_smith(invocation *run)
+static exit_status run_smith(invocation *run)
 {
     CHECK(read_operands(run));
     CHECK(finish(run, exadet_smith(run->context, &run->found, run->matrix)));
-    print_list(run, run->found);
-    return EXIT_DONE;
+    return print_list(run, run->found);
 }
 
-exit_status run_trees(invocation *run)
+static exit_status run_trees(invocation *run)
 {
     if (!run->format || strcmp(run->format, "auto") == 0)
         CHECK(outcome(run, exadet_set_format(run->context, "graph"), NULL));
@@ -138,14 +112,6 @@ exit_status run_trees(invocation *run)
     CHECK(finish(run, status));
     print_number(run, true);
     return EXIT_DONE;
-}
-
-exit_status run_mul(invocation *run)
-{
-    CHECK(read_operands(run));
-    CHECK(finish(run, exadet_polynomial_multiply(run->context, &run->found, run->matrix,
-                                                 run->second, modulus_of(run))));
-    return print_polynomials(run, run->found);
 }
 
 static bool parse_shifts(int64_t *shifts, size_t count, const char *text)
@@ -162,7 +128,7 @@ static bool parse_shifts(int64_t *shifts, size_t count, const char *text)
     return !*text;
 }
 
-exit_status run_approximant(invocation *run)
+static exit_status run_approximant(invocation *run)
 {
     if (!run->has_order)
         return COMPLAIN(EXIT_USAGE, "approximant needs --order D");
@@ -182,17 +148,136 @@ exit_status run_approximant(invocation *run)
     return status == EXIT_DONE ? print_polynomials(run, run->found) : status;
 }
 
-exit_status run_reduce(invocation *run)
-{
-    CHECK(read_operands(run));
-    CHECK(
-        finish(run, exadet_column_reduce(run->context, &run->found, run->matrix, modulus_of(run))));
-    return print_polynomials(run, run->found);
-}
-
-exit_status run_generate(invocation *run)
+static exit_status run_generate(invocation *run)
 {
     CHECK(generate(run, run->operands[0]));
-    print_matrix(run, run->matrix);
+    return print_matrix(run, run->matrix);
+}
+
+static exit_status print_in_x(invocation *run, const exadet_matrix *coefficients)
+{
+    print_polynomial(run, coefficients, 0, "x");
     return EXIT_DONE;
+}
+
+const command COMMANDS[] = {
+    {.name = "det",
+     .operands = "FILE",
+     .summary = "the determinant, of numbers or of polynomials",
+     .least = 1,
+     .most = 1,
+     .options = TAKES_MATRIX | TAKES_MODULUS | TAKES_CHECKPOINT,
+     .run = run_det},
+    {.name = "sign",
+     .operands = "FILE",
+     .summary = "its sign: -1, 0 or 1",
+     .least = 1,
+     .most = 1,
+     .options = TAKES_MATRIX,
+     .run = run_sign},
+    {.name = "rank",
+     .operands = "FILE",
+     .summary = "the rank",
+     .least = 1,
+     .most = 1,
+     .options = TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE,
+     .run = run_rank},
+    {.name = "charpoly",
+     .operands = "FILE",
+     .summary = "the characteristic polynomial",
+     .least = 1,
+     .most = 1,
+     .options = TAKES_MATRIX | TAKES_MODULUS | TAKES_CHECKPOINT,
+     .unary = exadet_charpoly,
+     .print = print_in_x},
+    {.name = "adjugate",
+     .operands = "FILE",
+     .summary = "the adjugate",
+     .least = 1,
+     .most = 1,
+     .options = TAKES_MATRIX | TAKES_MODULUS,
+     .unary = exadet_adjugate,
+     .print = print_matrix},
+    {.name = "solve",
+     .operands = "A B",
+     .summary = "the X with A X = B",
+     .least = 2,
+     .most = 2,
+     .options = TAKES_MATRIX | TAKES_MODULUS,
+     .binary = exadet_solve,
+     .print = print_matrix},
+    {.name = "smith",
+     .operands = "FILE",
+     .summary = "the invariant factors",
+     .least = 1,
+     .most = 1,
+     .options = TAKES_MATRIX | ANY_SHAPE,
+     .run = run_smith},
+    {.name = "trees",
+     .operands = "FILE",
+     .summary = "the spanning trees of a graph",
+     .least = 1,
+     .most = 1,
+     .options = TAKES_MATRIX | TAKES_GRAPH,
+     .run = run_trees},
+    {.name = "mul",
+     .operands = "A B",
+     .summary = "the product of two matrices of polynomials, modulo a prime",
+     .least = 2,
+     .most = 2,
+     .options = TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE,
+     .binary = exadet_polynomial_multiply,
+     .print = print_polynomials},
+    {.name = "approximant",
+     .operands = "FILE",
+     .summary = "a minimal approximant basis, modulo a prime",
+     .least = 1,
+     .most = 1,
+     .options = TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE | TAKES_ORDER,
+     .run = run_approximant},
+    {.name = "reduce",
+     .operands = "FILE",
+     .summary = "a column reduced form, modulo a prime",
+     .least = 1,
+     .most = 1,
+     .options = TAKES_MATRIX | TAKES_MODULUS,
+     .unary = exadet_column_reduce,
+     .print = print_polynomials},
+    {.name = "generate",
+     .operands = "FAMILY:N[:BITS]",
+     .summary = "write a test matrix as plain rows",
+     .least = 1,
+     .most = 1,
+     .options = TAKES_SEED,
+     .run = run_generate},
+    {.name = "bench",
+     .operands = "[FAMILY:N[:BITS]...]",
+     .summary = "time the kernels, and each stage of a determinant",
+     .most = MAX_OPERANDS,
+     .options = TAKES_SEED | TAKES_COMPUTE | TAKES_METHOD | TAKES_DEVICE,
+     .run = run_bench},
+    {.name = "devices",
+     .operands = "",
+     .summary = "list the CPU and the GPUs, and why any is not usable",
+     .options = TAKES_COMPUTE,
+     .run = run_devices},
+    {.name = "selftest",
+     .operands = "",
+     .summary = "validate the CPU and each GPU",
+     .options = TAKES_SEED | TAKES_COMPUTE | TAKES_DEVICE,
+     .run = run_selftest},
+    {0},
+};
+
+exit_status run_command(invocation *run)
+{
+    const command *row = run->command;
+    if (row->run)
+        return row->run(run);
+    CHECK(read_operands(run));
+    exadet_matrix **found = &run->found;
+    CHECK(finish(run, row->unary ? row->unary(run->context, found, run->matrix, modulus_of(run))
+                                 : row->binary(run->context, found, run->matrix, run->second,
+                                               modulus_of(run))));
+    return row->print(run, run->found);
 }

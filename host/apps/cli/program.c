@@ -1,38 +1,10 @@
-/* The commands, and a run from its start to its end. */
+/* A run of the command, from its start to its end. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "host/apps/cli/cli.h"
-
-const command COMMANDS[] = {
-    {"det", "FILE", "the determinant, of numbers or of polynomials", 1, 1,
-     TAKES_MATRIX | TAKES_MODULUS | TAKES_CHECKPOINT, run_det},
-    {"sign", "FILE", "its sign: -1, 0 or 1", 1, 1, TAKES_MATRIX, run_sign},
-    {"rank", "FILE", "the rank", 1, 1, TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE, run_rank},
-    {"charpoly", "FILE", "the characteristic polynomial", 1, 1,
-     TAKES_MATRIX | TAKES_MODULUS | TAKES_CHECKPOINT, run_charpoly},
-    {"adjugate", "FILE", "the adjugate", 1, 1, TAKES_MATRIX | TAKES_MODULUS, run_adjugate},
-    {"solve", "A B", "the X with A X = B", 2, 2, TAKES_MATRIX | TAKES_MODULUS, run_solve},
-    {"smith", "FILE", "the invariant factors", 1, 1, TAKES_MATRIX | ANY_SHAPE, run_smith},
-    {"trees", "FILE", "the spanning trees of a graph", 1, 1, TAKES_MATRIX | TAKES_GRAPH, run_trees},
-    {"mul", "A B", "the product of two matrices of polynomials, modulo a prime", 2, 2,
-     TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE, run_mul},
-    {"approximant", "FILE", "a minimal approximant basis, modulo a prime", 1, 1,
-     TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE | TAKES_ORDER, run_approximant},
-    {"reduce", "FILE", "a column reduced form, modulo a prime", 1, 1, TAKES_MATRIX | TAKES_MODULUS,
-     run_reduce},
-    {"generate", "FAMILY:N[:BITS]", "write a test matrix as plain rows", 1, 1, TAKES_SEED,
-     run_generate},
-    {"bench", "[FAMILY:N[:BITS]...]", "time the kernels, and each stage of a determinant", 0,
-     MAX_OPERANDS, TAKES_SEED | TAKES_COMPUTE | TAKES_METHOD | TAKES_DEVICE, run_bench},
-    {"devices", "", "list the CPU and the GPUs, and why any is not usable", 0, 0, TAKES_COMPUTE,
-     run_devices},
-    {"selftest", "", "validate the CPU and each GPU", 0, 0,
-     TAKES_SEED | TAKES_COMPUTE | TAKES_DEVICE, run_selftest},
-    {0},
-};
 
 /* GMP would abort. The library cannot change that for its callers, but a program can. */
 static void *reallocate_or_exit(void *memory, size_t old_size, size_t size)
@@ -67,7 +39,7 @@ exit_status execute(invocation *run)
     else if (run->version)
         printf("exadet %s\n", exadet_version());
     else
-        CHECK(run->command->run(run));
+        CHECK(run_command(run));
     if (fflush(stdout) != 0 || ferror(stdout))
         return COMPLAIN(EXIT_INPUT, "cannot write the output: %s", strerror(errno));
     if (run->checkpoint && !run->help && !run->version)

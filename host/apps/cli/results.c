@@ -71,11 +71,12 @@ static void print_row(invocation *run, const exadet_matrix *matrix, size_t row, 
     printf("%s", run->json ? "]" : "");
 }
 
-void print_list(invocation *run, const exadet_matrix *list)
+exit_status print_list(invocation *run, const exadet_matrix *list)
 {
     begin_result(run);
     print_row(run, list, 0, exadet_matrix_columns(list));
     end_result(run);
+    return EXIT_DONE;
 }
 
 static void print_term(mpq_t coefficient, long degree, const char *variable, bool first)
@@ -119,10 +120,8 @@ void print_polynomial(invocation *run, const exadet_matrix *coefficients, long l
 exit_status print_polynomials(invocation *run, const exadet_matrix *matrix)
 {
     size_t rows = exadet_matrix_rows(matrix), cols = exadet_matrix_columns(matrix);
-    if (rows * cols == 0) {
-        print_matrix(run, matrix);
-        return EXIT_DONE;
-    }
+    if (rows * cols == 0)
+        return print_matrix(run, matrix);
     begin_result(run);
     for (size_t at = 0; at < rows * cols && !ferror(stdout); at++) {
         exadet_matrix *entry;
@@ -150,12 +149,12 @@ static bool could_be_misread(invocation *run, const exadet_matrix *matrix)
            (cols == 3 && mpq_cmp_ui(entry_of(run, matrix, 0, 2), rows - 1, 1) == 0);
 }
 
-void print_matrix(invocation *run, const exadet_matrix *matrix)
+exit_status print_matrix(invocation *run, const exadet_matrix *matrix)
 {
     size_t rows = exadet_matrix_rows(matrix), cols = exadet_matrix_columns(matrix);
     if (!run->json && rows * cols == 0) {
         printf("%%%%MatrixMarket matrix array integer general\n%zu %zu\n", rows, cols);
-        return;
+        return EXIT_DONE;
     }
     begin_result(run);
     printf("%s", run->json ? "[" : could_be_misread(run, matrix) ? "# rows\n" : "");
@@ -165,4 +164,5 @@ void print_matrix(invocation *run, const exadet_matrix *matrix)
     }
     printf("%s", run->json ? "]" : "");
     end_result(run);
+    return EXIT_DONE;
 }

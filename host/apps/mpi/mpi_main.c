@@ -6,6 +6,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "host/api/serve.h"
 #include "host/apps/cli/cli.h"
 #include "host/base/system.h"
 #include "host/runtime/cluster.h"
@@ -106,7 +107,7 @@ static exit_status take_part(invocation *run, xd_cluster *cluster, size_t due_pr
     if (cluster->rank == 0) {
         warn_of_binding(run, due_processors);
         status = execute(run);
-        xd_pass_assignment(cluster, &(xd_assignment){XD_GO_HOME});
+        xd_pass_assignment(cluster, &(xd_assignment){.name = ""});
         return status;
     }
     status = parse_arguments(run, count, arguments);

@@ -25,7 +25,8 @@ typedef struct {
 
 extern PyTypeObject CONTEXT_TYPE, MATRIX_TYPE;
 
-/* context.c. Between these the lock is released. The second returns false with an exception set. */
+/* context_object.c. Between these the lock is released. The second returns false with an exception
+ * set. */
 void begin_call(context_object *self);
 bool end_call(context_object *self, exadet_status status);
 #define CALL(self, call) (begin_call(self), end_call(self, call))
@@ -40,7 +41,7 @@ PyObject *integer_to_python(mpz_srcptr from);
 /* An int, or else fraction(numerator, denominator). */
 PyObject *number_to_python(mpq_srcptr from, PyObject *fraction);
 
-/* matrices.c */
+/* matrix_object.c */
 PyObject *wrap_matrix(exadet_matrix *matrix); /* which it takes over */
 PyObject *wrap_coefficients(exadet_matrix *matrix, long lowest);
 bool type_of_buffer(const Py_buffer *view, int dimensions, exadet_type *type, ptrdiff_t *strides);

@@ -2,7 +2,6 @@
 #include "host/apps/python/binding.h"
 
 typedef struct {
-    const char *name;
     const exadet_matrix *a, *b;
     mpz_srcptr modulus;
     size_t order;
@@ -13,44 +12,84 @@ typedef struct {
     mpq_t number;
 } request;
 
-static exadet_status find_number(exadet_context *context, request *call)
+static exadet_status det(exadet_context *context, request *call)
 {
-    mpz_ptr integer = mpq_numref(call->number);
-    size_t rank = 0;
-    int sign = 0;
-    if (strcmp(call->name, "det") == 0)
-        return call->modulus ? exadet_det_mod(context, integer, call->a, call->modulus)
-                             : exadet_det_fraction(context, call->number, call->a);
-    if (strcmp(call->name, "trees") == 0)
-        return exadet_trees_fraction(context, call->number, call->a, call->root);
-    exadet_status status = strcmp(call->name, "sign") == 0
-                               ? exadet_sign(context, &sign, call->a)
-                               : exadet_rank(context, &rank, call->a, call->modulus);
-    mpz_set_si(integer, sign + (long)rank);
+    if (exadet_matrix_kind(call->a) == EXADET_POLYNOMIALS)
+        return exadet_laurent_det(context, &call->found, &call->lowest, call->a, call->modulus);
+    return call->modulus ? exadet_det_mod(context, mpq_numref(call->number), call->a, call->modulus)
+                         : exadet_det_fraction(context, call->number, call->a);
+}
+
+static exadet_status sign(exadet_context *context, request *call)
+{
+    int value = 0;
+    exadet_status status = exadet_sign(context, &value, call->a);
+    mpq_set_si(call->number, value, 1);
     return status;
 }
 
-static exadet_status compute(exadet_context *context, request *call)
+static exadet_status rank(exadet_context *context, request *call)
 {
-    exadet_matrix **found = &call->found;
-    if (strcmp(call->name, "det") == 0 && exadet_matrix_kind(call->a) == EXADET_POLYNOMIALS)
-        return exadet_laurent_det(context, found, &call->lowest, call->a, call->modulus);
-    if (strcmp(call->name, "charpoly") == 0)
-        return exadet_charpoly(context, found, call->a, call->modulus);
-    if (strcmp(call->name, "adjugate") == 0)
-        return exadet_adjugate(context, found, call->a, call->modulus);
-    if (strcmp(call->name, "solve") == 0)
-        return exadet_solve(context, found, call->a, call->b, call->modulus);
-    if (strcmp(call->name, "smith") == 0)
-        return exadet_smith(context, found, call->a);
-    if (strcmp(call->name, "mul") == 0)
-        return exadet_polynomial_multiply(context, found, call->a, call->b, call->modulus);
-    if (strcmp(call->name, "approximant") == 0)
-        return exadet_approximant_basis(context, found, call->a, call->order, call->shifts,
-                                        call->modulus);
-    if (strcmp(call->name, "reduce") == 0)
-        return exadet_column_reduce(context, found, call->a, call->modulus);
-    return find_number(context, call);
+    size_t value = 0;
+    exadet_status status = exadet_rank(context, &value, call->a, call->modulus);
+    mpq_set_ui(call->number, value, 1);
+    return status;
+}
+
+static exadet_status smith(exadet_context *context, request *call)
+{
+    return exadet_smith(context, &call->found, call->a);
+}
+
+static exadet_status trees(exadet_context *context, request *call)
+{
+    return exadet_trees_fraction(context, call->number, call->a, call->root);
+}
+
+static exadet_status approximant(exadet_context *context, request *call)
+{
+    return exadet_approximant_basis(context, &call->found, call->a, call->order, call->shifts,
+                                    call->modulus);
+}
+
+/* Each row has a public call of one of the usual shapes, or else a function of its own. */
+typedef struct {
+    const char *name;
+    exadet_status (*unary)(exadet_context *, exadet_matrix **, const exadet_matrix *, mpz_srcptr);
+    exadet_status (*binary)(exadet_context *, exadet_matrix **, const exadet_matrix *,
+                            const exadet_matrix *, mpz_srcptr);
+    exadet_status (*run)(exadet_context *context, request *call);
+} operation;
+
+static const operation OPERATIONS[] = {
+    {.name = "det", .run = det},
+    {.name = "sign", .run = sign},
+    {.name = "rank", .run = rank},
+    {.name = "charpoly", .unary = exadet_charpoly},
+    {.name = "adjugate", .unary = exadet_adjugate},
+    {.name = "solve", .binary = exadet_solve},
+    {.name = "smith", .run = smith},
+    {.name = "trees", .run = trees},
+    {.name = "mul", .binary = exadet_polynomial_multiply},
+    {.name = "approximant", .run = approximant},
+    {.name = "reduce", .unary = exadet_column_reduce},
+};
+
+static const operation *find_operation(const char *name)
+{
+    for (size_t i = 0; i < sizeof OPERATIONS / sizeof *OPERATIONS; i++)
+        if (strcmp(name, OPERATIONS[i].name) == 0)
+            return &OPERATIONS[i];
+    return NULL;
+}
+
+static exadet_status compute(exadet_context *context, const operation *row, request *call)
+{
+    if (row->unary)
+        return row->unary(context, &call->found, call->a, call->modulus);
+    if (row->binary)
+        return row->binary(context, &call->found, call->a, call->b, call->modulus);
+    return row->run(context, call);
 }
 
 /* A vertex is a name or an index. */
@@ -71,10 +110,11 @@ PyObject *run_operation(PyObject *object, PyObject *arguments)
     context_object *self = (context_object *)object;
     matrix_object *a, *b;
     PyObject *modulus, *fraction, *vertex, *result = NULL;
+    const char *name;
     size_t root = 0;
     Py_buffer shifts;
     request call = {0};
-    if (!PyArg_ParseTuple(arguments, "sO!O!OOky*O", &call.name, &MATRIX_TYPE, &a, &MATRIX_TYPE, &b,
+    if (!PyArg_ParseTuple(arguments, "sO!O!OOky*O", &name, &MATRIX_TYPE, &a, &MATRIX_TYPE, &b,
                           &modulus, &fraction, &call.order, &shifts, &vertex))
         return NULL;
     mpz_t value;
@@ -85,11 +125,14 @@ PyObject *run_operation(PyObject *object, PyObject *arguments)
     call.modulus = modulus == Py_None ? NULL : value;
     call.root = vertex == Py_None ? NULL : &root;
     call.shifts = shifts.len ? shifts.buf : NULL;
-    if (shifts.len && (size_t)shifts.len != exadet_matrix_rows(call.a) * sizeof *call.shifts)
+    const operation *row = find_operation(name);
+    if (!row)
+        PyErr_Format(PyExc_ValueError, "there is no operation '%s'", name);
+    else if (shifts.len && (size_t)shifts.len != exadet_matrix_rows(call.a) * sizeof *call.shifts)
         PyErr_SetString(PyExc_ValueError, "there must be a shift for each row");
     else if ((!call.modulus || integer_from_python(value, modulus)) &&
              (!call.root || find_row(self, &root, call.a, vertex)))
-        CALL(self, compute(self->context, &call));
+        CALL(self, compute(self->context, row, &call));
     if (call.found)
         result = wrap_coefficients(call.found, call.lowest);
     else if (!PyErr_Occurred())
@@ -97,49 +140,5 @@ PyObject *run_operation(PyObject *object, PyObject *arguments)
     mpq_clear(call.number);
     mpz_clear(value);
     PyBuffer_Release(&shifts);
-    return result;
-}
-
-static PyObject *dets_of(context_object *self, const Py_buffer *view, exadet_type type,
-                         const ptrdiff_t *strides)
-{
-    size_t count = (size_t)view->shape[0];
-    mpz_t *dets = PyMem_Calloc(count, sizeof *dets);
-    if (!dets)
-        return PyErr_NoMemory();
-    for (size_t i = 0; i < count; i++)
-        mpz_init(dets[i]);
-    PyObject *list =
-        CALL(self, exadet_det_batch(self->context, dets, count, (size_t)view->shape[1], type,
-                                    view->buf, strides[0], strides[1], strides[2]))
-            ? PyList_New((Py_ssize_t)count)
-            : NULL;
-    for (size_t i = 0; i < count; i++) {
-        PyObject *det = list ? integer_to_python(dets[i]) : NULL;
-        if (det)
-            PyList_SET_ITEM(list, (Py_ssize_t)i, det);
-        else
-            Py_CLEAR(list);
-        mpz_clear(dets[i]);
-    }
-    PyMem_Free(dets);
-    return list;
-}
-
-PyObject *run_batch(PyObject *object, PyObject *arguments)
-{
-    PyObject *array, *result = NULL;
-    Py_buffer view;
-    exadet_type type;
-    ptrdiff_t strides[3];
-    if (!PyArg_ParseTuple(arguments, "O", &array) ||
-        PyObject_GetBuffer(array, &view, PyBUF_RECORDS_RO) != 0)
-        return NULL;
-    if (view.ndim == 3 && view.shape[1] != view.shape[2])
-        PyErr_Format(PyExc_ValueError, "the matrices are not square: they are %zd x %zd",
-                     view.shape[1], view.shape[2]);
-    else if (type_of_buffer(&view, 3, &type, strides))
-        result = dets_of((context_object *)object, &view, type, strides);
-    PyBuffer_Release(&view);
     return result;
 }

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "host/base/matrix.h"
 #include "host/runtime/progress.h"
 
 static mpz_ptr at(const xd_bareiss *form, size_t row, size_t col)
@@ -117,14 +118,17 @@ exadet_status xd_bareiss_solution(xd_arena *arena, exadet_matrix **result, const
     return EXADET_OK;
 }
 
-/* An update is about four products, of a third of the largest minor's length. */
+/* The products in an update have about a third of the largest minor's length. */
 double xd_bareiss_seconds(const xd_job *job, double updates, double bits)
 {
+    const xd_costs *costs = &job->tuning->costs;
     double limbs = bits / 64 / 3 + 1;
-    double product =
-        limbs < 32 ? limbs * limbs : fmin(5 * pow(limbs, 1.55), 25 * limbs * log2(limbs));
-    return updates * (4 * product + 120) * job->tuning->limb_seconds /
-           (limbs < XD_SHARED_LIMBS ? 1 : (double)job->core->threads);
+    double product = limbs < costs->toom_limbs
+                         ? limbs * limbs
+                         : fmin(costs->toom_scale * pow(limbs, costs->toom_exponent),
+                                costs->fft_scale * limbs * log2(limbs));
+    return updates * (costs->bareiss_products * product + costs->bareiss_update_limbs) *
+           job->tuning->limb_seconds / (limbs < XD_SHARED_LIMBS ? 1 : (double)job->core->threads);
 }
 
 double xd_bareiss_bytes(const xd_job *job, double entries, double bits)

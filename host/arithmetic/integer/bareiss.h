@@ -3,8 +3,8 @@
 #ifndef EXADET_BAREISS_H
 #define EXADET_BAREISS_H
 
+#include "host/base/arena.h"
 #include "host/base/job.h"
-#include "host/base/matrix.h"
 
 enum { XD_SHARED_LIMBS = 64 }; /* below this, handing a product to a thread costs more than it */
 

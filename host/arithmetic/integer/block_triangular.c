@@ -4,6 +4,9 @@
 
 #include <string.h>
 
+#include "host/base/context.h"
+#include "host/base/matrix.h"
+
 static const size_t NONE = SIZE_MAX;
 
 typedef struct {

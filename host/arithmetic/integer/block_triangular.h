@@ -2,7 +2,7 @@
 #ifndef EXADET_BLOCK_TRIANGULAR_H
 #define EXADET_BLOCK_TRIANGULAR_H
 
-#include "host/base/matrix.h"
+#include "host/base/arena.h"
 
 /* Block b has the rows and columns from starts[b] to before starts[b + 1] in these lists. The
  * determinant is `sign` times the product of the blocks'. */

@@ -2,7 +2,6 @@
 #ifndef EXADET_MINORS_H
 #define EXADET_MINORS_H
 
-#include "host/base/job.h"
 #include "host/base/matrix.h"
 
 /* The even permutations of four columns that split them into two pairs in each way. */

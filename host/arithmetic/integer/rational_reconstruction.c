@@ -1,5 +1,7 @@
 #include "host/arithmetic/integer/rational_reconstruction.h"
 
+#include "host/base/context.h"
+
 enum { WORD_STEP = 27, GUARD_BITS = 32, LEAF = 64 };
 
 /* Two rows of a matrix, on which Euclid's algorithm acts. Column 0 holds the remainders, a >= b >=

@@ -2,7 +2,7 @@
 #ifndef EXADET_RATIONAL_RECONSTRUCTION_H
 #define EXADET_RATIONAL_RECONSTRUCTION_H
 
-#include "host/base/transform.h"
+#include "host/base/arena.h"
 
 /* Seeks numerator / denominator = residue mod modulus in lowest terms, with a positive denominator,
  * the first below 2^numerator_bits and the second below 2^denominator_bits. If the modulus is at

@@ -5,6 +5,7 @@
 #include "host/arithmetic/modular/rns_matrix.h"
 #include "host/base/primes.h"
 #include "host/base/random.h"
+#include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
 #include "kernels/scalar.h"
 
@@ -83,7 +84,7 @@ static exadet_status multiply_on_device(xd_job *job, const xd_products *all)
         device->ops->product(device, part[3], part[0], part[2], moduli);
         device->ops->download(device, all->c + first * all->rows * all->cols, part[3], moduli);
     }
-    xd_report_devices(job, true);
+    xd_report_devices(job);
     TRY(xd_wait(job));
     return check_all(job, all);
 }
@@ -91,7 +92,7 @@ static exadet_status multiply_on_device(xd_job *job, const xd_products *all)
 exadet_status xd_multiply_all(xd_job *job, const xd_products *products)
 {
     size_t rows = products->rows, depth = products->depth, cols = products->cols;
-    if (job->on_gpu && rows && depth && cols && products->count)
+    if (xd_on_gpu(job) && rows && depth && cols && products->count)
         return multiply_on_device(job, products);
     xd_product first = {{products->c, rows, cols, cols},
                         {(int32_t *)products->a, rows, depth, depth},

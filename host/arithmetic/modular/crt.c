@@ -1,5 +1,6 @@
 #include "host/arithmetic/modular/crt.h"
 
+#include "host/base/context.h"
 #include "kernels/scalar.h"
 
 enum { LEAF = 32 }; /* primes that are handled a word at a time */

@@ -2,7 +2,7 @@
 #ifndef EXADET_CRT_H
 #define EXADET_CRT_H
 
-#include "host/base/job.h"
+#include "host/base/arena.h"
 
 typedef struct {
     size_t count;

@@ -157,6 +157,6 @@ double xd_deflation_bytes(const xd_job *job, size_t order)
 double xd_deflation_seconds(const xd_job *job, size_t order)
 {
     size_t block = xd_max(1, xd_min(job->tuning->deflation_block, order / 8));
-    return 6.5 * xd_lu_seconds(job, order) +
+    return job->tuning->costs.deflation_lus * xd_lu_seconds(job, order) +
            xd_polynomial_det_seconds(job, block, order / block, order);
 }

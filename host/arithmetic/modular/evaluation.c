@@ -53,9 +53,14 @@ void xd_polynomial_det(const xd_core *core, xd_evaluation *room, int32_t *det, s
 
 double xd_polynomial_det_seconds(const xd_job *job, size_t order, size_t terms, size_t count)
 {
+    const xd_costs *costs = &job->tuning->costs;
     double m = (double)order, points = (double)count;
-    double det = order <= LANES_ORDER ? m * m * (0.9 * m + 12) / job->core->kernels->rate +
-                                            job->tuning->pivot_seconds / 2
-                                      : xd_lu_seconds(job, order);
-    return points * (det + ((m * m + 40) * (double)terms + 4 * points) / job->core->kernels->rate);
+    double det = order <= LANES_ORDER
+                     ? m * m * (costs->lane_cube_macs * m + costs->lane_entry_macs) /
+                               job->core->kernels->rate +
+                           job->tuning->pivot_seconds / 2
+                     : xd_lu_seconds(job, order);
+    return points * (det + ((m * m + costs->evaluation_term_macs) * (double)terms +
+                            costs->interpolation_macs * points) /
+                               job->core->kernels->rate);
 }

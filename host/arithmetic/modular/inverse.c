@@ -88,6 +88,8 @@ exadet_status xd_invert(xd_job *job, xd_arena *arena, xd_inverse *inverse,
 
 double xd_invert_seconds(const xd_job *job, size_t order)
 {
-    double n = (double)order, threads = order < 200 ? 1 : (double)job->core->threads;
-    return n * n * (n + 250) / job->core->kernels->rate / threads + n * job->tuning->pivot_seconds;
+    const xd_costs *costs = &job->tuning->costs;
+    double n = (double)order, threads = n < costs->parallel_order ? 1 : (double)job->core->threads;
+    return n * n * (n + costs->inverse_entry_macs) / job->core->kernels->rate / threads +
+           n * job->tuning->pivot_seconds;
 }

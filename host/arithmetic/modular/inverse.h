@@ -2,8 +2,8 @@
 #ifndef EXADET_INVERSE_H
 #define EXADET_INVERSE_H
 
+#include "host/base/arena.h"
 #include "host/base/job.h"
-#include "host/base/matrix.h"
 
 /* If the matrix is singular, `entries` is the inverse of a largest invertible submatrix, in its
  * transposed place among zeros, and a row and a column that it leaves out are named. */

@@ -146,7 +146,7 @@ void xd_lu_columns(const xd_lu *lu, size_t *columns, size_t count)
 
 double xd_lu_seconds(const xd_job *job, size_t order)
 {
-    /* The low levels of the recursion cost about 60 more multiply-adds for each entry. */
     double n = (double)order;
-    return n * n * (n / 3 + 60) / job->core->kernels->rate + n * job->tuning->pivot_seconds;
+    return n * n * (n / 3 + job->tuning->costs.lu_entry_macs) / job->core->kernels->rate +
+           n * job->tuning->pivot_seconds;
 }

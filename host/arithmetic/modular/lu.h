@@ -6,6 +6,7 @@
 #ifndef EXADET_LU_H
 #define EXADET_LU_H
 
+#include "host/base/arena.h"
 #include "host/base/job.h"
 
 typedef struct {

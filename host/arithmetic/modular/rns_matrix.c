@@ -3,7 +3,9 @@
 #include <math.h>
 #include <string.h>
 
+#include "host/base/budget.h"
 #include "host/base/primes.h"
+#include "host/runtime/devices.h"
 
 static exadet_status allocate_copies(xd_job *job, xd_arena *arena, xd_rns_matrix *rns,
                                      xd_layout layout, size_t planes)

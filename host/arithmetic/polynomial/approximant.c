@@ -1,5 +1,5 @@
-/* Minimal approximant bases (Giorgi, Jeannerod and Villard 2003, section 2): one order at a time
- * for low orders, and by halves above that. Rows never change places. */
+/* Minimal approximant bases (Giorgi, Jeannerod and Villard 2003, section 2): one term at a time
+ * at low precision, and by halves above that. Rows never change places. */
 #include <math.h>
 #include <string.h>
 
@@ -11,7 +11,7 @@ typedef struct {
     size_t cols, left, terms;
 } iteration;
 
-/* The rows with independent heads are multiplied by x, and all move on by one order. */
+/* The rows with independent heads are multiplied by x, and all move on by one term. */
 static void advance(iteration *work, const xd_heads *heads, int64_t *degrees)
 {
     size_t m = work->rows.rows, n = work->cols, own = work->terms * m, residual = --work->left * n;
@@ -74,9 +74,14 @@ exadet_status xd_approximant(xd_field *field, xd_arena *arena, xd_poly *basis, i
 
 double xd_approximant_seconds(const xd_job *job, size_t rows, size_t precision, size_t lifts)
 {
+    const xd_costs *costs = &job->tuning->costs;
     double m = (double)rows, limb = job->tuning->limb_seconds;
     double levels = fmax(0, log2((double)precision / (double)job->tuning->iterative_precision));
-    double level = m * m * (1.3 * m + 300) / job->core->kernels->rate + 500 * limb;
-    return (double)precision * ((m * m * (m / 4 + 40) + 2000) * limb +
-                                levels * level * (double)lifts / sqrt((double)job->core->threads));
+    double level = m * m * (costs->approximant_cube_macs * m + costs->approximant_entry_macs) /
+                       job->core->kernels->rate +
+                   costs->approximant_level_limbs * limb;
+    return (double)precision *
+           ((m * m * (m / 4 + costs->approximant_entry_limbs) + costs->approximant_term_limbs) *
+                limb +
+            levels * level * (double)lifts / sqrt((double)job->core->threads));
 }

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "host/base/budget.h"
 #include "host/base/polynomials.h"
 
 exadet_status xd_new_field(xd_job *job, xd_arena *arena, xd_field *field, mpz_srcptr prime,

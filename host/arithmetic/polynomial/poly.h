@@ -62,25 +62,18 @@ exadet_status xd_poly_load(const xd_field *field, xd_arena *arena, xd_poly *poly
 exadet_status xd_poly_store(xd_arena *arena, exadet_matrix **matrix, xd_poly poly,
                             const exadet_matrix *like);
 
-/* product.c: the terms of a b from `from` up to `to`, which may be SIZE_MAX. */
+/* poly_product.c: the terms of a b from `from` up to `to`, which may be SIZE_MAX. */
 exadet_status xd_poly_multiply(xd_field *field, xd_arena *arena, xd_poly *c, xd_poly a, xd_poly b,
                                size_t from, size_t to);
 
-/* approximant.c: a basis of the rows v with v g = 0 modulo x^order. It is reduced for the shifts in
- * `degrees`, which become its shifted row degrees. Its determinant is x to the sum of their gains.
+/* approximant.c: a basis of the rows v with v g = 0 modulo x^precision. It is reduced for the
+ * shifts in `degrees`, which become its shifted row degrees. Its determinant is x to the sum of
+ * their gains.
  */
 exadet_status xd_approximant(xd_field *field, xd_arena *arena, xd_poly *basis, int64_t *degrees,
-                             xd_poly g, size_t order);
+                             xd_poly g, size_t precision);
 
 /* A model of the time for a g of this many rows and half as many columns. */
-double xd_approximant_seconds(const xd_job *job, size_t rows, size_t order, size_t lifts);
-
-/* reduce.c: a row reduced form of a square matrix. Declines a singular one. */
-exadet_status xd_row_reduce(xd_field *field, xd_arena *arena, xd_poly *reduced, xd_poly a);
-
-/* kernel.c: the determinant, as a 1 x 1 matrix. Kernels of uneven degrees take far longer than the
- * generic ones, so it declines once its model has used up *seconds. */
-exadet_status xd_det_by_nullspaces(xd_field *field, xd_arena *arena, xd_poly *det, xd_poly a,
-                                   double *seconds);
+double xd_approximant_seconds(const xd_job *job, size_t rows, size_t precision, size_t lifts);
 
 #endif

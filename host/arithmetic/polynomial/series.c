@@ -53,7 +53,7 @@ static exadet_status invert_series(xd_field *field, xd_arena *arena, xd_poly *in
     TRY(xd_new_heads(field, &scratch, &heads, 2 * n, n, 0));
     xd_rank_heads(field, &heads, xd_poly_term(stacked, 0), NULL);
     if (heads.permutation[n - 1] != n - 1)
-        return XD_UNLUCKY;
+        return xd_new_poly(arena, inverse, 0, 0, 0);
     TRY(xd_new_poly(arena, inverse, terms, n, n));
     for (size_t i = n; i < 2 * n; i++)
         memcpy(xd_poly_row(*inverse, 0, heads.permutation[i] - n), xd_wide_at(heads.weights, i, 0),
@@ -80,6 +80,8 @@ exadet_status xd_high_order_terms(xd_field *field, xd_arena *arena, xd_poly *seg
     TRY(invert_series(field, arena, &inverse, a, 2 * d + 1));
     TRY(xd_poly_identity(arena, &residue, a.rows));
     *segment = inverse;
+    if (inverse.rows < a.rows)
+        return EXADET_OK;
     for (size_t h = 0; h <= beyond; h = 2 * h + 2 * d) {
         TRY(xd_poly_multiply(field, arena, &window, *segment, residue, d, 2 * d));
         TRY(xd_poly_multiply(field, arena, &residue, a, window, d, 2 * d));

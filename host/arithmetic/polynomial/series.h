@@ -10,7 +10,7 @@ exadet_status xd_translate(xd_field *field, xd_arena *arena, xd_poly *result, xd
                            uint64_t point);
 
 /* For a of degree d >= 1: 2 d + 1 terms of its inverse, from some term past `beyond` on. It is
- * XD_UNLUCKY if a(0) is singular. */
+ * The segment has no rows if a(0) is singular. */
 exadet_status xd_high_order_terms(xd_field *field, xd_arena *arena, xd_poly *segment, xd_poly a,
                                   size_t beyond);
 

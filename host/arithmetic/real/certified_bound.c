@@ -5,6 +5,7 @@
 
 #include "host/arithmetic/real/certified.h"
 #include "host/arithmetic/real/gram.h"
+#include "host/base/matrix.h"
 #include "host/runtime/progress.h"
 
 exadet_status xd_tighten_bounds(xd_job *job, xd_bounds *bounds, const exadet_matrix *matrix,
@@ -41,7 +42,10 @@ exadet_status xd_tighten_bounds(xd_job *job, xd_bounds *bounds, const exadet_mat
 
 double xd_tighten_bounds_seconds(const xd_job *job, size_t order, const xd_norms *norms)
 {
-    double n = (double)order, threads = order < 200 ? 1 : (double)job->core->threads;
-    double assignment = xd_scales_optimally(order, norms) ? 10 * n : 0;
-    return n * n * ((0.8 * n + 200) / threads + assignment) / job->core->kernels->rate + 3e-6;
+    const xd_costs *costs = &job->tuning->costs;
+    double n = (double)order, threads = n < costs->parallel_order ? 1 : (double)job->core->threads;
+    double assignment = xd_scales_optimally(order, norms) ? costs->assignment_cube_macs * n : 0;
+    return n * n * ((costs->gram_cube_macs * n + costs->gram_entry_macs) / threads + assignment) /
+               job->core->kernels->rate +
+           costs->gram_seconds;
 }

@@ -8,6 +8,7 @@
 
 #include "host/arithmetic/real/certified.h"
 #include "host/arithmetic/real/gram.h"
+#include "host/base/matrix.h"
 
 enum { SOLVE_COLUMNS = 8 };
 

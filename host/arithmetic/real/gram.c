@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "host/base/matrix.h"
+
 enum { CHUNK_ROWS = 384 }; /* of S, converted at a time */
 
 exadet_status xd_new_gram(xd_job *job, xd_arena *arena, xd_gram *gram, const xd_scaling *scaling)

@@ -1,8 +1,8 @@
 #include "host/arithmetic/real/scaling.h"
 
-#include <math.h>
 #include <string.h>
 
+#include "host/base/matrix.h"
 #include "host/runtime/progress.h"
 
 static const int64_t ZERO_BITS = -((int64_t)1 << 40); /* below any sum of real exponents */

@@ -4,8 +4,8 @@
 #ifndef EXADET_SCALING_H
 #define EXADET_SCALING_H
 
+#include "host/base/arena.h"
 #include "host/base/job.h"
-#include "host/base/matrix.h"
 
 typedef struct {
     const exadet_matrix *matrix;

@@ -3,6 +3,7 @@
 #ifndef EXADET_ALGEBRA_H
 #define EXADET_ALGEBRA_H
 
+#include "host/base/arena.h"
 #include "host/base/job.h"
 
 typedef struct {

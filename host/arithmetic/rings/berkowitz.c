@@ -1,8 +1,7 @@
 /* Berkowitz's algorithm (1984), in about n^4 / 2 operations. */
-#include "host/arithmetic/rings/rings.h"
-
 #include <math.h>
 
+#include "host/arithmetic/rings/rings.h"
 #include "host/runtime/progress.h"
 
 /* With the leading block [M S; R a] of order k + 1: moments[j] = R M^j S for j < k. */
@@ -35,7 +34,8 @@ exadet_status xd_berkowitz_charpoly(xd_algebra *algebra, char *polynomial, const
     TRY(xd_new_elements(algebra, &arena, &moments, 3 * order));
     for (size_t i = 0; i <= order; i++)
         xd_ring_set_integer(algebra, xd_element(algebra, polynomial, i), i == order);
-    double operation = 30 * algebra->job->tuning->limb_seconds; /* the first steps correct it */
+    double operation = algebra->job->tuning->costs.ring_operation_limbs *
+                       algebra->job->tuning->limb_seconds; /* the first steps correct it */
     xd_expect(algebra->job, pow((double)order, 4) / 2 * operation);
     for (size_t k = 0; k < order && !algebra->status; k++) {
         xd_step(algebra->job, 2 * pow((double)k, 3) * operation);

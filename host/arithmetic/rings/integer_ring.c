@@ -1,24 +1,19 @@
-/* The public calls over a ring, and the integers as one. */
+/* The choice of an algorithm over a ring, and the integers as one such ring. */
 #include <inttypes.h>
 
 #include "host/arithmetic/rings/rings.h"
+#include "host/base/matrix.h"
+#include "host/runtime/report.h"
 
-typedef struct {
-    xd_ring_operation operation;
-    void *result;
-    const exadet_ring *ring;
-    size_t order;
-    const void *entries;
-} ring_call;
-
-static exadet_status ring_job(xd_job *job, void *arguments)
+exadet_status xd_run_in_ring(xd_job *job, void *arguments)
 {
     XD_ARENA(arena, job->context);
-    const ring_call *call = arguments;
+    const xd_ring_call *call = arguments;
     xd_algebra algebra;
     bool by_series = job->options->method == XD_DIVISION_FREE && call->operation == XD_RING_DET;
-    job->context->report.method = xd_method_name(by_series ? XD_DIVISION_FREE : XD_BERKOWITZ);
-    xd_stage(job, job->context->report.method);
+    xd_method method = by_series ? XD_DIVISION_FREE : XD_BERKOWITZ;
+    xd_report_method(job, method);
+    xd_stage(job, XD_METHOD_NAMES[method]);
     TRY(xd_new_algebra(job, &arena, &algebra, call->ring));
     TRY((by_series                        ? xd_division_free_det
          : call->operation == XD_RING_DET ? xd_berkowitz_det
@@ -28,44 +23,6 @@ static exadet_status ring_job(xd_job *job, void *arguments)
     if (job->options->method != XD_AUTO)
         XD_DETAIL(job, "%" PRIu64 " ring operations", algebra.operations);
     return EXADET_OK;
-}
-
-static exadet_status call_ring(exadet_context *context, ring_call call)
-{
-    const exadet_ring *ring = call.ring;
-    xd_method method = context->options.method;
-    if (!ring || !ring->element_size || !ring->set_integer || !ring->add || !ring->subtract ||
-        !ring->multiply)
-        return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
-                       "the ring lacks its element size or an operation");
-    if (call.order > XD_MAX_SIDE || (call.order && !call.entries) ||
-        (!call.result && (call.order || call.operation != XD_RING_ADJUGATE)))
-        return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
-                       "an array is NULL, or the order is past the limit");
-    if (method != XD_AUTO && method != XD_BERKOWITZ &&
-        (method != XD_DIVISION_FREE || call.operation != XD_RING_DET))
-        return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
-                       "the method '%s' does not apply to this operation over a ring",
-                       xd_method_name(method));
-    return xd_run(context, ring_job, &call);
-}
-
-exadet_status exadet_ring_det(exadet_context *context, void *det, const exadet_ring *ring,
-                              size_t order, const void *entries)
-{
-    return call_ring(context, (ring_call){XD_RING_DET, det, ring, order, entries});
-}
-
-exadet_status exadet_ring_charpoly(exadet_context *context, void *coefficients,
-                                   const exadet_ring *ring, size_t order, const void *entries)
-{
-    return call_ring(context, (ring_call){XD_RING_CHARPOLY, coefficients, ring, order, entries});
-}
-
-exadet_status exadet_ring_adjugate(exadet_context *context, void *adjugate, const exadet_ring *ring,
-                                   size_t order, const void *entries)
-{
-    return call_ring(context, (ring_call){XD_RING_ADJUGATE, adjugate, ring, order, entries});
 }
 
 /* The state is the modulus, or NULL. */
@@ -129,9 +86,20 @@ exadet_status xd_integer_ring(xd_job *job, xd_arena *arena, exadet_matrix **resu
         xd_view view;
         mpz_set(&entries[at], xd_entry(&view, matrix, at / n, at % n));
     }
-    TRY(ring_job(job, &(ring_call){operation, found, &ring, n, entries}));
+    TRY(xd_run_in_ring(job, &(xd_ring_call){operation, found, &ring, n, entries}));
     TRY(xd_new_matrix(arena, result, rows, cols));
     for (size_t at = 0; at < rows * cols; at++)
         TRY(xd_set_entry(job->context, *result, at, &found[at]));
+    return EXADET_OK;
+}
+
+exadet_status xd_integer_ring_det(xd_job *job, mpz_t det, const exadet_matrix *matrix,
+                                  mpz_srcptr modulus)
+{
+    XD_ARENA(arena, job->context);
+    exadet_matrix *result;
+    xd_view view;
+    TRY(xd_integer_ring(job, &arena, &result, XD_RING_DET, matrix, modulus));
+    mpz_set(det, xd_entry(&view, result, 0, 0));
     return EXADET_OK;
 }

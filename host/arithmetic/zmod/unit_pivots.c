@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "host/arithmetic/modular/lu.h"
+#include "host/base/matrix.h"
 #include "host/runtime/progress.h"
 
 typedef struct {

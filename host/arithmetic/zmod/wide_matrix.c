@@ -5,6 +5,7 @@
 
 #include "host/arithmetic/modular/batched_product.h"
 #include "host/arithmetic/modular/reducer.h"
+#include "host/base/budget.h"
 #include "host/base/primes.h"
 #include "host/runtime/progress.h"
 

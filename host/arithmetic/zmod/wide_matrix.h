@@ -5,7 +5,6 @@
 
 #include "host/arithmetic/modular/crt.h"
 #include "host/base/job.h"
-#include "host/base/matrix.h"
 
 typedef struct {
     xd_job *job;
@@ -86,8 +85,8 @@ exadet_status xd_wide_store(xd_arena *arena, exadet_matrix **to, xd_wide from);
 /* c -= a * b. c overlaps neither. */
 exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_wide a, xd_wide b);
 
-/* residues.c: the entries modulo each prime, as [count][rows][cols]; and c -= the integers of at
- * most a sum of products that have such residues, with room for one more plane, which it
+/* wide_residues.c: the entries modulo each prime, as [count][rows][cols]; and c -= the integers of
+ * at most a sum of products that have such residues, with room for one more plane, which it
  * overwrites. */
 exadet_status xd_wide_to_residues(const xd_modulus *modulus, int32_t *planes, xd_wide from);
 void xd_wide_subtract_residues(const xd_modulus *modulus, xd_wide c, int32_t *planes);

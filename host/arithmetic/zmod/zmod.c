@@ -4,13 +4,15 @@
 
 #include <string.h>
 
-#include "host/algorithms/multimodular/lu_multimodular.h"
+#include "host/arithmetic/modular/lu_integer.h"
 #include "host/arithmetic/zmod/unit_pivots.h"
+#include "host/base/matrix.h"
 #include "host/base/primes.h"
+#include "host/runtime/devices.h"
 
 bool xd_is_word_prime(const xd_job *job, mpz_srcptr modulus)
 {
-    return !job->on_gpu && mpz_cmp_ui(modulus, XD_MODULUS_LIMIT) < 0 &&
+    return !xd_on_gpu(job) && mpz_cmp_ui(modulus, XD_MODULUS_LIMIT) < 0 &&
            xd_is_prime((uint32_t)mpz_get_ui(modulus));
 }
 
@@ -132,8 +134,9 @@ exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, exadet_matrix **x, m
     for (size_t i = 0; !b && i < n; i++)
         *xd_wide_at(sides, i, i) = 1;
     TRY(xd_eliminate_units(&scratch, &units, &work.modulus, work.block, count));
+    *x = NULL;
     if (units.rank < n)
-        return XD_DECLINE(job, "there are only %zu unit pivots", units.rank);
+        return EXADET_OK;
 
     TRY(xd_new_wide(&scratch, &sorted, &work.modulus, n, count));
     for (size_t i = 0; i < n; i++)

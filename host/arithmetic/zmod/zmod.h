@@ -2,8 +2,8 @@
 #ifndef EXADET_ZMOD_H
 #define EXADET_ZMOD_H
 
+#include "host/base/arena.h"
 #include "host/base/job.h"
-#include "host/base/matrix.h"
 
 exadet_status xd_det_modulo(xd_job *job, mpz_t det, const exadet_matrix *matrix,
                             mpz_srcptr modulus);
@@ -12,8 +12,8 @@ exadet_status xd_det_modulo(xd_job *job, mpz_t det, const exadet_matrix *matrix,
 exadet_status xd_rank_modulo(xd_job *job, size_t *rank, const exadet_matrix *matrix,
                              mpz_srcptr modulus);
 
-/* Solves a x = b, for the identity if b is NULL, and gives det a unless `det` is NULL. Declines if
- * there are not unit pivots enough, which for a prime means that a is singular. */
+/* Solves a x = b, for the identity if b is NULL, and gives det a unless `det` is NULL. *x is NULL
+ * if there are not unit pivots enough, which for a prime means that a is singular. */
 exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, exadet_matrix **x, mpz_ptr det,
                               const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr modulus);
 
@@ -21,7 +21,8 @@ exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, exadet_matrix **x, m
 exadet_status xd_smith_modulo(xd_job *job, mpz_ptr factors, size_t count,
                               const exadet_matrix *matrix, mpz_srcptr modulus);
 
-/* Whether a modulus suits the word-size kernels as it is. */
+/* Whether the host's word-size LU should take this modulus. On a GPU the general route is used, as
+ * that one multiplies on the device. */
 bool xd_is_word_prime(const xd_job *job, mpz_srcptr modulus);
 
 #endif

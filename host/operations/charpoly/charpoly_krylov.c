@@ -1,72 +1,74 @@
 /* Characteristic polynomials modulo primes by block Krylov, with no preconditioner. */
 #include <math.h>
 
-#include "host/algorithms/block_krylov/block_krylov.h"
-#include "host/algorithms/block_krylov/precondition.h"
-#include "host/arithmetic/modular/deflation.h"
+#include "host/arithmetic/modular/lu.h"
+#include "host/base/budget.h"
 #include "host/base/primes.h"
 #include "host/base/random.h"
 #include "host/operations/charpoly/charpoly_methods.h"
-#include "host/runtime/cluster.h"
 #include "host/runtime/devices.h"
-#include "host/runtime/progress.h"
+#include "host/runtime/report.h"
 #include "kernels/scalar.h"
 
 enum { KRYLOV_DRAWS = 2, LONGEST_PROBE = 64 };
 
-/* The matrix is padded with a block whose polynomial is x^padding - corner. */
+/* The matrix is padded with a block whose polynomial is x^size - corner. */
 typedef struct {
-    xd_table *table;
-    size_t order, padding;
+    size_t order, size;
     int32_t corner;
-} collector;
+} padding;
 
-static size_t primes_wanted(void *self)
+static const int32_t *divide_out(const void *self, uint32_t prime, int32_t *polynomial)
 {
-    const collector *work = self;
-    return work->table->count < work->table->capacity ? xd_table_wanted(work->table) : 0;
+    const padding *added = self;
+    int32_t *quotient = polynomial + added->size;
+    for (size_t i = added->order + 1; added->size && i-- > added->size;)
+        quotient[i - added->size] =
+            xd_mod(quotient[i - added->size] + (int64_t)added->corner * quotient[i], prime);
+    return quotient;
 }
 
-static void collect(void *self, uint32_t prime, int32_t *polynomial)
+static exadet_status new_padded(xd_arena *arena, const exadet_matrix **result,
+                                const exadet_matrix *matrix, padding added)
 {
-    const collector *work = self;
-    if (!polynomial)
-        return;
-    int32_t *quotient = polynomial + work->padding;
-    for (size_t i = work->order + 1; work->padding && i-- > work->padding;)
-        quotient[i - work->padding] =
-            xd_mod(quotient[i - work->padding] + (int64_t)work->corner * quotient[i], prime);
-    xd_table_add(work->table, prime, quotient);
+    size_t n = added.order + added.size;
+    exadet_matrix *a;
+    TRY(xd_new_matrix(arena, &a, n, n));
+    TRY(xd_copy_into(arena->context, a, 0, 0, matrix));
+    for (size_t i = added.order; i < n; i++)
+        TRY(xd_set_values(arena->context, a, i * n + (i + 1 < n ? i + 1 : added.order), 1,
+                          &(int64_t){i + 1 < n ? 1 : added.corner}));
+    *result = a;
+    return EXADET_OK;
 }
 
-static exadet_status try_krylov(xd_job *job, xd_table *table, const exadet_matrix *matrix,
-                                const xd_krylov_plan *plan)
+static exadet_status attempt(xd_job *job, xd_charpoly_problem *problem, const xd_krylov_plan *plan,
+                             bool *is_lucky)
 {
     XD_ARENA(arena, job->context);
-    xd_krylov_run run = {{job->random, .first_prime = table->next, SIZE_MAX}, *plan};
+    size_t order = problem->matrix->rows;
+    xd_krylov_run run = {{job->random, .first_prime = problem->residues.next, .most = SIZE_MAX},
+                         *plan};
     TRY(xd_recall_draw(job, &run.draw));
     job->random = run.draw.seed;
-    size_t n = plan->order;
-    collector work = {table, matrix->rows, n - matrix->rows,
-                      2 + (int32_t)xd_random_below(&job->random, 6)};
-    exadet_matrix *a, *x, *y;
+    padding added = {order, plan->order - order, 2 + (int32_t)xd_random_below(&job->random, 6)};
+    run.consumer = (xd_consumer){.residues = &problem->residues,
+                                 .width = plan->order + 1,
+                                 .undo = divide_out,
+                                 .self = &added};
+    xd_aim_consumer(&run.consumer, SIZE_MAX);
+
     xd_stage(job, "power");
-    xd_expect(job, plan->seconds);
-    TRY(xd_new_matrix(&arena, &a, n, n));
-    TRY(xd_copy_into(job->context, a, 0, 0, matrix));
-    for (size_t i = matrix->rows; i < n; i++)
-        TRY(xd_set_values(job->context, a, i * n + (i + 1 < n ? i + 1 : matrix->rows), 1,
-                          &(int64_t){i + 1 < n ? 1 : work.corner}));
-    TRY(xd_new_random_matrix(job, &arena, &x, plan->block, n, XD_PROJECTION_BITS));
-    TRY(xd_new_random_matrix(job, &arena, &y, plan->block, n, XD_PROJECTION_BITS));
-    run.a = a, run.x = x, run.y = y;
-    run.consumer =
-        (xd_consumer){&work, n + 1, &table->next, xd_table_wanted(table), primes_wanted, collect};
-    return xd_run_krylov(job, &run);
+    TRY(new_padded(&arena, &run.a, problem->matrix, added));
+    TRY(xd_draw_blocks(job, &arena, &run));
+    TRY(xd_run_draw(job, &run));
+    *is_lucky = run.is_lucky;
+    return EXADET_OK;
 }
 
 /* A block of m rows cannot span the space if the powers of A repeat within n / m steps. */
-static exadet_status probe_degree(xd_job *job, const exadet_matrix *matrix, size_t block)
+static exadet_status probe_degree(xd_job *job, const exadet_matrix *matrix, size_t block,
+                                  bool *may_span)
 {
     XD_ARENA(arena, job->context);
     size_t n = matrix->rows, steps = xd_min(n / block, LONGEST_PROBE);
@@ -84,50 +86,47 @@ static exadet_status probe_degree(xd_job *job, const exadet_matrix *matrix, size
                     &(xd_product){xd_window(chain, i, 0, 1, n), xd_window(chain, i - 1, 0, 1, n), a,
                                   .moduli = &prime});
     xd_lu_decompose(job->core, &lu, chain, prime);
-    return lu.rank < steps ? XD_UNLUCKY : EXADET_OK;
-}
-
-exadet_status xd_plan_charpoly(xd_job *job, xd_krylov_plan *plan, size_t order,
-                               const xd_norms *norms, const xd_table *table)
-{
-    const xd_options *options = job->options;
-    size_t primes = xd_table_wanted(table);
-    double by_deflation = (double)primes * xd_deflation_seconds(job, order) /
-                          (double)(job->core->threads * xd_cluster_size(job));
-    xd_draw draw = {.block = options->block, options->baby_steps};
-    TRY(xd_recall_draw(job, &draw));
-    bool is_under_way = draw.most;
-    *plan = (xd_krylov_plan){0};
-    if (options->method == XD_ELIMINATION || primes == 0 ||
-        (options->method == XD_AUTO && table->count && !is_under_way))
-        return EXADET_OK;
-    xd_krylov_goal goal = {order, primes, draw.block, draw.baby_steps, true};
-    xd_consider_gpu(job, fmin(by_deflation, xd_plan_krylov(job, norms, goal).seconds));
-    xd_krylov_plan best = xd_plan_krylov(job, norms, goal);
-    if (options->method == XD_KRYLOV)
-        TRY(xd_require_memory(job->context, best.host_bytes));
-    if (xd_fits(job->context, best.host_bytes) &&
-        (options->method == XD_KRYLOV || options->device.kind == XD_ON_CUDA || is_under_way ||
-         best.seconds < by_deflation))
-        *plan = best;
+    *may_span = lu.rank == steps;
     return EXADET_OK;
 }
 
-exadet_status xd_fill_by_krylov(xd_job *job, xd_table *table, const exadet_matrix *matrix,
-                                const xd_krylov_plan *plan)
+static xd_krylov_plan plan_for(const xd_job *job, const xd_charpoly_problem *problem)
 {
-    exadet_status status = XD_UNLUCKY;
-    job->context->report.method = xd_method_name(XD_KRYLOV);
-    for (size_t draw = 0; draw < (matrix->rows < 100 ? KRYLOV_DRAWS : 1) && status == XD_UNLUCKY;
-         draw++)
-        if ((status = probe_degree(job, matrix, plan->block)) == EXADET_OK)
-            status = try_krylov(job, table, matrix, plan);
-    TRY(xd_poll(job));
-    if (status == EXADET_ERROR_MEMORY && !job->on_gpu)
-        xd_note_handover(job, XD_KRYLOV, job->context->message);
-    else if (status == XD_UNLUCKY)
-        xd_note_handover(job, XD_KRYLOV, "there are more invariant factors than its block size");
-    else
-        return status;
-    return EXADET_OK;
+    return xd_plan_krylov(job, &problem->norms,
+                          (xd_krylov_goal){.order = problem->matrix->rows,
+                                           .primes = xd_residues_wanted(&problem->residues),
+                                           .block = problem->draw.block,
+                                           .baby_steps = problem->draw.baby_steps,
+                                           .whole = true});
+}
+
+exadet_status xd_charpoly_krylov(xd_job *job, void *self, xd_outcome *outcome)
+{
+    xd_charpoly_problem *problem = self;
+    xd_residues *residues = &problem->residues;
+    xd_krylov_plan plan = plan_for(job, problem);
+    bool is_lucky = false;
+    if (xd_on_gpu(job))
+        TRY(xd_require_check(residues));
+    for (size_t draw = 0; draw < (problem->matrix->rows < 100 ? KRYLOV_DRAWS : 1) && !is_lucky;
+         draw++) {
+        TRY(probe_degree(job, problem->matrix, plan.block, &is_lucky));
+        if (is_lucky)
+            TRY(attempt(job, problem, &plan, &is_lucky));
+    }
+    if (xd_residues_wanted(residues))
+        return xd_decline(outcome, "there are more invariant factors than its block size");
+    return xd_residues_to_matrix(residues, problem->arena, problem->result, 1,
+                                 residues->shape.width);
+}
+
+double xd_charpoly_krylov_seconds(const xd_job *job, const void *self)
+{
+    xd_krylov_plan plan = plan_for(job, self);
+    return xd_fits(job->context, plan.host_bytes) ? plan.seconds : INFINITY;
+}
+
+double xd_charpoly_krylov_bytes(const xd_job *job, const void *self)
+{
+    return plan_for(job, self).host_bytes;
 }

@@ -1,24 +1,37 @@
-/* The routes to a characteristic polynomial. The first two fill a table with its residues. */
+/* The methods for the characteristic polynomial of one diagonal block. */
 #ifndef EXADET_CHARPOLY_METHODS_H
 #define EXADET_CHARPOLY_METHODS_H
 
-#include "host/algorithms/block_krylov/krylov_plan.h"
-#include "host/algorithms/multimodular/table.h"
-#include "host/operations/ops.h"
+#include "host/algorithms/block_krylov/block_krylov.h"
+#include "host/algorithms/multimodular/driver.h"
+#include "host/runtime/planner.h"
 
-/* Leaves the plan's block 0 if deflation is the better way. Rows in the table with no draw under
- * way came from that. */
-exadet_status xd_plan_charpoly(xd_job *job, xd_krylov_plan *plan, size_t order,
-                               const xd_norms *norms, const xd_table *table);
+typedef struct {
+    const exadet_matrix *matrix;
+    xd_norms norms;
+    xd_residues residues; /* of the coefficients */
+    xd_draw draw;         /* of block Krylov: its sizes, and whether one is under way */
+    xd_arena *arena;
+    exadet_matrix **result;
+} xd_charpoly_problem;
 
-/* Leaves the table short if the matrix has too many invariant factors. */
-exadet_status xd_fill_by_krylov(xd_job *job, xd_table *table, const exadet_matrix *matrix,
-                                const xd_krylov_plan *plan);
+enum { XD_BERKOWITZ_ORDER = 7 }; /* up to here, that is faster than any primes */
 
-exadet_status xd_fill_by_deflation(xd_job *job, xd_table *table, const exadet_matrix *matrix);
+/* charpoly_plan.c */
+exadet_status xd_plan_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                               const exadet_matrix *matrix);
+
+/* Block Krylov declines a matrix with more invariant factors than its block has rows. */
+xd_method_body xd_charpoly_krylov, xd_charpoly_deflation;
+xd_cost_model xd_charpoly_krylov_seconds, xd_charpoly_deflation_seconds, xd_charpoly_krylov_bytes;
+
+/* charpoly_deflation.c. The prime must exceed the order. */
+extern const xd_modular_method XD_CHARPOLY_BY_DEFLATION;
+xd_reference xd_charpoly_modulo_prime;
 double xd_deflater_bytes(const xd_job *job, size_t order); /* the least that it needs */
 
-/* Declines unless it expects to take one thread less than `rival_seconds`. */
+/* charpoly_radical.c: leaves *result NULL unless it expects to take one thread less than
+ * `rival_seconds`, and succeeds. */
 exadet_status xd_charpoly_by_radical(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                      const exadet_matrix *matrix, const xd_norms *norms,
                                      double rival_seconds);

@@ -9,10 +9,12 @@
 #include <string.h>
 
 #include "host/arithmetic/modular/deflation.h"
-#include "host/arithmetic/modular/reducer.h"
+#include "host/base/budget.h"
 #include "host/base/primes.h"
+#include "host/base/transform.h"
 #include "host/operations/charpoly/charpoly_methods.h"
 #include "host/runtime/progress.h"
+#include "host/runtime/report.h"
 #include "kernels/scalar.h"
 
 enum { MOST_POWERS = 8 };
@@ -20,12 +22,13 @@ enum { MOST_POWERS = 8 };
 typedef struct {
     const exadet_matrix *matrix;
     size_t degree, squarings, powers; /* of g; e = 2^squarings; the powers of A that are kept */
-    struct room {
-        xd_deflation deflation;
-        int32_t *g, *h, *left, *right; /* of order + 1 coefficients each */
-        xd_block value, spare, powers; /* A, A^2 and so on, one below the other */
-    } * rooms;
 } search;
+
+typedef struct {
+    xd_deflation deflation;
+    int32_t *g, *h, *left, *right; /* of order + 1 coefficients each */
+    xd_block value, spare, powers; /* A, A^2 and so on, one below the other */
+} workspace;
 
 /* Leaves the remainder in the first b_length - 1 terms of a, and the quotient after them. */
 static void divide(int32_t *a, size_t a_length, const int32_t *b, size_t b_length, uint32_t prime)
@@ -39,10 +42,10 @@ static void divide(int32_t *a, size_t a_length, const int32_t *b, size_t b_lengt
     }
 }
 
-/* Leaves g and h in the room, and returns the degree of g. */
-static size_t reduce_fraction(const search *work, uint32_t prime, const xd_core *core)
+/* Leaves g and h in the workspace, and returns the degree of g. */
+static size_t reduce_fraction(const search *work, workspace *own, uint32_t prime,
+                              const xd_core *core)
 {
-    struct room *own = &work->rooms[core->index];
     size_t n = work->matrix->rows, length = n + 1;
     xd_reduce_once(core, work->matrix, prime, own->value);
     xd_charpoly_mod_prime(core, &own->deflation, own->g, own->value, prime);
@@ -71,7 +74,7 @@ static size_t reduce_fraction(const search *work, uint32_t prime, const xd_core 
 }
 
 /* value becomes the sum of terms[k] A^k, plus value times `factor` if there is one. */
-static void horner_step(const xd_core *core, struct room *own, int32_t *terms, size_t count,
+static void horner_step(const xd_core *core, workspace *own, int32_t *terms, size_t count,
                         const xd_block *factor, uint32_t prime)
 {
     xd_block sum = own->spare;
@@ -104,10 +107,9 @@ static bool is_zero(xd_block block)
 
 /* How often g(A), by Paterson and Stockmeyer's scheme, is squared to give zero; at most `most` + 1.
  */
-static size_t squarings_to_zero(const search *work, size_t most, uint32_t prime,
+static size_t squarings_to_zero(const search *work, workspace *own, size_t most, uint32_t prime,
                                 const xd_core *core)
 {
-    struct room *own = &work->rooms[core->index];
     size_t s = work->powers, top = (work->degree - 1) / s * s, squarings = 0;
     size_t n = work->matrix->rows;
     xd_block first = xd_window(own->powers, 0, 0, n, n), last = first;
@@ -125,20 +127,19 @@ static size_t squarings_to_zero(const search *work, size_t most, uint32_t prime,
     return squarings;
 }
 
-static void copy_fraction(int32_t *row, const struct room *own, size_t degree)
+static void copy_fraction(int32_t *row, const workspace *own, size_t degree)
 {
     memcpy(row, own->g, degree * sizeof *row);
     memcpy(row + degree, own->h, degree * sizeof *row);
 }
 
-static bool fill_row(void *shared, int32_t *row, uint32_t prime, const xd_core *core)
+static bool fill_row(void *shared, void *own, int32_t *row, uint32_t prime, const xd_core *core)
 {
     const search *work = shared;
-    const struct room *own = &work->rooms[core->index];
-    if (prime <= work->matrix->rows || reduce_fraction(work, prime, core) != work->degree)
+    if (prime <= work->matrix->rows || reduce_fraction(work, own, prime, core) != work->degree)
         return false;
     copy_fraction(row, own, work->degree);
-    return squarings_to_zero(work, work->squarings, prime, core) <= work->squarings;
+    return squarings_to_zero(work, own, work->squarings, prime, core) <= work->squarings;
 }
 
 /* An r such that no entry of A^k passes r^k, from the row sums or the Frobenius norm. */
@@ -196,8 +197,10 @@ static exadet_status expand(xd_arena *arena, exadet_matrix **result, const exade
     return xd_new_list(arena, result, f, n + 1);
 }
 
-static exadet_status new_room(xd_job *job, xd_arena *arena, struct room *own, size_t n)
+static exadet_status open_workspace(xd_job *job, xd_arena *arena, void *shared, void *space)
 {
+    size_t n = ((const search *)shared)->matrix->rows;
+    workspace *own = space;
     TRY(xd_new_deflation(job, arena, &own->deflation, n));
     TRY(XD_NEW(arena, &own->g, 4 * (n + 1)));
     own->h = own->g + n + 1, own->left = own->h + n + 1, own->right = own->left + n + 1;
@@ -213,62 +216,81 @@ static double seconds_for(const xd_job *job, const search *work, double bits)
            (xd_deflation_seconds(job, n) + 3 * (double)products * xd_lu_seconds(job, n));
 }
 
+/* Sets *bits to those that the primes must cover, from what the first prime shows; or to infinity
+ * if that would take longer than `rival_seconds`. The first workspace is left with that prime's g
+ * and h. */
+static exadet_status look_at_first_prime(xd_job *job, xd_arena *arena, const xd_modular_task *task,
+                                         uint32_t prime, mpz_srcptr radius, double rival_seconds,
+                                         double *bits)
+{
+    search *work = task->shared;
+    workspace *own = xd_workspace(&task->workspaces, 0);
+    size_t n = work->matrix->rows, most = (size_t)log2((double)n) + 1;
+    mpz_ptr entries;
+    TRY(xd_new_integers(arena, &entries, 2));
+    mpz_ptr norm = entries + 1;
+    work->degree = reduce_fraction(work, own, prime, job->core);
+    TRY(xd_poll(job));
+    work->powers = xd_min(MOST_POWERS, (size_t)sqrt((double)work->degree));
+
+    /* These hold if the roots of g are eigenvalues, and are checked once g is known. */
+    mpz_mul_2exp(entries, radius, 1);
+    mpz_pow_ui(entries, entries, work->degree);
+    mpz_add_ui(norm, radius, 1);
+    mpz_pow_ui(norm, norm, work->degree);
+    *bits = INFINITY;
+    if (seconds_for(job, work, bits_for(work, entries, norm)) > rival_seconds)
+        return EXADET_OK;
+    for (size_t i = 0; i < task->workspaces.count; i++)
+        TRY(xd_new_block(arena, &((workspace *)xd_workspace(&task->workspaces, i))->powers,
+                         work->powers * n, n));
+    work->squarings = squarings_to_zero(work, own, most, prime, job->core);
+    if (work->squarings <= most &&
+        seconds_for(job, work, bits_for(work, entries, norm)) <= rival_seconds)
+        *bits = bits_for(work, entries, norm);
+    return xd_poll(job);
+}
+
 exadet_status xd_charpoly_by_radical(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                      const exadet_matrix *matrix, const xd_norms *norms,
                                      double rival_seconds)
 {
+    xd_residues residues;
     XD_ARENA(scratch, job->context);
     size_t n = matrix->rows;
-    mpz_ptr radius;
     search work = {matrix};
+    xd_modular_task task = {
+        .shared = &work, .workspace = {sizeof(workspace), open_workspace}, .solve = fill_row};
+    mpz_ptr radius;
     uint32_t prime;
-    double room = xd_deflation_bytes(job, n) +
-                  (double)((MOST_POWERS + 2) * n * xd_padded(n)) * sizeof(int32_t);
+    double bits, room = xd_deflation_bytes(job, n) +
+                        (double)((MOST_POWERS + 2) * n * xd_padded(n)) * sizeof(int32_t);
     if (!xd_fits(job->context, room * (double)job->core->threads))
-        return XD_DECLINED;
+        return EXADET_OK;
     xd_stage(job, "radical");
     TRY(xd_new_integers(&scratch, &radius, 3));
-    mpz_ptr entries = radius + 1, norm = radius + 2;
     find_radius(radius, matrix, norms);
     TRY(xd_get_primes(job, &prime, 0, 1));
-    TRY(XD_NEW(&scratch, &work.rooms, job->core->threads));
-    for (size_t i = 0; i < job->core->threads; i++)
-        TRY(new_room(job, &scratch, &work.rooms[i], n));
-    work.degree = reduce_fraction(&work, prime, job->core);
-    TRY(xd_poll(job));
-    work.powers = xd_min(MOST_POWERS, (size_t)sqrt((double)work.degree));
+    TRY(xd_open_task(job, &scratch, &task));
+    TRY(look_at_first_prime(job, &scratch, &task, prime, radius, rival_seconds, &bits));
+    if (bits > XD_PRIME_BITS)
+        return EXADET_OK;
 
-    /* These hold if the roots of g are eigenvalues, and are checked once g is known. */
-    mpz_mul_2exp(entries, radius, 1);
-    mpz_pow_ui(entries, entries, work.degree);
-    mpz_add_ui(norm, radius, 1);
-    mpz_pow_ui(norm, norm, work.degree);
-    double bits = bits_for(&work, entries, norm);
-    if (seconds_for(job, &work, bits) > rival_seconds)
-        return XD_DECLINED;
-
-    for (size_t i = 0; i < job->core->threads; i++)
-        TRY(xd_new_block(&scratch, &work.rooms[i].powers, work.powers * n, n));
-    size_t most = (size_t)log2((double)n) + 1;
-    work.squarings = squarings_to_zero(&work, most, prime, job->core);
-    TRY(xd_poll(job));
-    bits = bits_for(&work, entries, norm);
-    if (work.squarings > most || seconds_for(job, &work, bits) > rival_seconds)
-        return XD_DECLINED;
-
-    xd_table table;
     exadet_matrix *found;
     XD_DETAIL(job, "radical: %zu distinct eigenvalues", work.degree);
-    TRY(xd_new_table(job, &scratch, &table, 2 * work.degree, bits));
-    copy_fraction(table.residues.data, work.rooms, work.degree);
-    xd_table_add(&table, prime, table.residues.data);
-    table.next = 1;
-    TRY(xd_fill_table(job, &table, fill_row, &work));
-    TRY(xd_table_solve(job, &scratch, &table, &found, 1, 2 * work.degree));
+    task.width = 2 * work.degree;
+    TRY(xd_new_residues(job, &scratch, &residues, (xd_result_shape){task.width, bits, bits}));
+    copy_fraction(residues.rows.data, xd_workspace(&task.workspaces, 0), work.degree);
+    xd_residues_add(&residues, prime, residues.rows.data);
+    residues.next = 1;
+    exadet_status status = xd_gather_residues(&residues, &task);
+    if (status != EXADET_OK) /* if the first prime misled, then all the others seem unlucky */
+        return status == XD_ERROR_PRIMES ? EXADET_OK : status;
+    TRY(xd_residues_to_matrix(&residues, &scratch, &found, 1, task.width));
+
+    mpz_ptr entries = radius + 1, norm = radius + 2;
     majorant(entries, found, radius);
     mpz_set_ui(radius, 1);
     majorant(norm, found, radius);
-    if (bits_for(&work, entries, norm) > bits)
-        return XD_DECLINE(job, "the primes hid an eigenvalue");
-    return expand(arena, result, found, n);
+    return bits_for(&work, entries, norm) > bits ? EXADET_OK : expand(arena, result, found, n);
 }

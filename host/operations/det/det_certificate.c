@@ -1,13 +1,15 @@
-/* Proving a determinant that the residues suggest: zero by a kernel vector, and a small one by
+/* Proving a determinant that the residues suggest: zero by a null vector, and a small one by
  * dividing its primes out of the matrix and proving what is left unimodular. */
 #include <math.h>
 
+#include "host/algorithms/lifting/dixon.h"
 #include "host/algorithms/lifting/nullvector.h"
 #include "host/algorithms/lifting/unimodular.h"
 #include "host/arithmetic/modular/lu.h"
 #include "host/arithmetic/modular/reducer.h"
 #include "host/operations/det/det_methods.h"
 #include "host/runtime/progress.h"
+#include "host/runtime/report.h"
 
 enum { TRIAL_LIMIT = 1 << 12, MAX_GUESS_BITS = 256 };
 
@@ -42,7 +44,8 @@ static exadet_status divide_column(xd_job *job, exadet_matrix *matrix, xd_block 
 }
 
 /* Divides det(matrix) and `rest` alike by a power of q. */
-static exadet_status divide_out(xd_job *job, exadet_matrix *matrix, mpz_t rest, uint32_t q)
+static exadet_status divide_out(xd_job *job, exadet_matrix *matrix, mpz_t rest, uint32_t q,
+                                xd_outcome *outcome)
 {
     XD_ARENA(arena, job->context);
     size_t n = matrix->rows, *columns;
@@ -59,7 +62,7 @@ static exadet_status divide_out(xd_job *job, exadet_matrix *matrix, mpz_t rest, 
     xd_lu_columns(&lu, columns, n);
     mpz_ui_pow_ui(sum, q, n - lu.rank);
     if (lu.rank == n || !mpz_divisible_p(rest, sum))
-        return XD_DECLINE(job, "the determinant is not as small as it seemed");
+        return xd_decline(outcome, "the determinant is not as small as it seemed");
     mpz_divexact(rest, rest, sum);
     for (size_t place = lu.rank; place < n; place++)
         TRY(divide_column(job, matrix, form, lu.rank, columns, place, q, sum));
@@ -67,7 +70,7 @@ static exadet_status divide_out(xd_job *job, exadet_matrix *matrix, mpz_t rest, 
 }
 
 /* This proves the magnitude. The residues then fix the sign, as their modulus is over twice it. */
-static exadet_status prove_small(xd_job *job, const xd_det_problem *problem)
+static exadet_status prove_small(xd_job *job, const xd_det_problem *problem, xd_outcome *outcome)
 {
     XD_ARENA(arena, job->context);
     size_t n = problem->order;
@@ -76,13 +79,16 @@ static exadet_status prove_small(xd_job *job, const xd_det_problem *problem)
     xd_stage(job, "certificate");
     TRY(xd_new_integers(&arena, &rest, 1));
     TRY(xd_new_submatrix(&arena, &matrix, problem->matrix, NULL, n, NULL, n));
-    for (mpz_abs(rest, problem->guess); mpz_cmp_ui(rest, 1) > 0;)
-        TRY(divide_out(job, matrix, rest, least_factor(rest)));
-    return xd_prove_unimodular(job, matrix);
+    for (mpz_abs(rest, problem->guess); mpz_cmp_ui(rest, 1) > 0;) {
+        TRY(divide_out(job, matrix, rest, least_factor(rest), outcome));
+        if (outcome->verdict == XD_DECLINED)
+            return EXADET_OK;
+    }
+    return xd_prove_unimodular(job, matrix, outcome);
 }
 
-/* A kernel vector may be long, so the search gets half the time that the primes would take. */
-static exadet_status prove_zero(xd_job *job, xd_det_problem *problem)
+/* A null vector may be long, so the search gets half the time that the primes would take. */
+static exadet_status prove_zero(xd_job *job, xd_det_problem *problem, xd_outcome *outcome)
 {
     XD_ARENA(arena, job->context);
     xd_inverse inverse;
@@ -91,16 +97,19 @@ static exadet_status prove_zero(xd_job *job, xd_det_problem *problem)
                    xd_dixon_step_seconds(job, problem->order, &problem->norms);
     xd_stage(job, "inverse");
     TRY(xd_invert(job, &arena, &inverse, problem->matrix, xd_lifting_prime(job)));
-    exadet_status status = XD_UNLUCKY;
+    bool is_proved = false;
     if (inverse.rank < problem->order)
-        status = xd_prove_singular(job, problem->matrix, &problem->norms, &inverse, steps + 3);
-    return status == XD_UNLUCKY ? XD_DECLINE(job, "there is no short kernel vector") : status;
+        TRY(xd_prove_singular(job, problem->matrix, &problem->norms, &inverse, steps + 3,
+                              &is_proved));
+    return is_proved ? EXADET_OK : xd_decline(outcome, "there is no short kernel vector");
 }
 
-exadet_status xd_det_certificate(xd_job *job, xd_det_problem *problem, mpz_t det)
+exadet_status xd_det_certificate(xd_job *job, void *self, xd_outcome *outcome)
 {
-    TRY(problem->looks_singular ? prove_zero(job, problem) : prove_small(job, problem));
-    mpz_set(det, problem->guess);
+    xd_det_problem *problem = self;
+    TRY(problem->looks_singular ? prove_zero(job, problem, outcome)
+                                : prove_small(job, problem, outcome));
+    mpz_set(problem->det, problem->guess);
     return EXADET_OK;
 }
 
@@ -117,15 +126,18 @@ static double count_factors(mpz_srcptr x)
     return q ? (double)count : INFINITY;
 }
 
-double xd_certificate_seconds(const xd_job *job, const xd_det_problem *problem)
+double xd_det_certificate_seconds(const xd_job *job, const void *self)
 {
+    const xd_det_problem *problem = self;
     size_t n = problem->order;
     if (problem->looks_singular)
-        return 2 * xd_invert_seconds(job, n) + 20 * xd_dixon_step_seconds(job, n, &problem->norms);
+        return 2 * xd_invert_seconds(job, n) +
+               job->tuning->costs.nullvector_steps * xd_dixon_step_seconds(job, n, &problem->norms);
     if (mpz_sgn(problem->guess) == 0 || xd_bits(problem->guess) > MAX_GUESS_BITS)
         return INFINITY;
-    double factor =
-        xd_invert_seconds(job, n) / 3 + (double)(n * n) * 20 * job->tuning->limb_seconds;
+    double factor = xd_invert_seconds(job, n) / 3 + (double)(n * n) *
+                                                        job->tuning->costs.column_division_limbs *
+                                                        job->tuning->limb_seconds;
     return (count_factors(problem->guess) * factor +
             xd_unimodular_seconds(job, n, &problem->norms)) *
            job->tuning->certificate_caution;

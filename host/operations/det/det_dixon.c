@@ -8,6 +8,7 @@
 #include "host/algorithms/lifting/nullvector.h"
 #include "host/arithmetic/real/certified.h"
 #include "host/operations/det/det_methods.h"
+#include "host/runtime/report.h"
 
 enum {
     PRIMES_TRIED = 4, /* each divides the determinant or a minor with negligible probability */
@@ -22,9 +23,10 @@ typedef struct {
     mpz_ptr numerator, denominator;
 } solution;
 
-/* A short fraction shows early, though without proof. If proving it would cost more than it saves,
- * this declines. */
-static exadet_status look_ahead(xd_job *job, xd_det_problem *problem, solution *work, size_t steps)
+/* A short fraction shows early, though without proof. *is_futile tells whether proving it would
+ * cost more than it saves. */
+static exadet_status look_ahead(xd_job *job, xd_det_problem *problem, solution *work, size_t steps,
+                                bool *is_futile)
 {
     for (size_t look = steps / FIRST_LOOK + 2; look <= steps / 2; look *= 2) {
         if (look < work->lifted.steps)
@@ -39,11 +41,11 @@ static exadet_status look_ahead(xd_job *job, xd_det_problem *problem, solution *
             problem->probe = bits / 23 + 3;
         double cost =
             (double)(steps - look) * xd_dixon_step_seconds(job, problem->order, &problem->norms);
-        if (cost + xd_finishing_seconds(job, problem, (double)bits) <
-            xd_finishing_seconds(job, problem, 0))
-            return EXADET_OK;
-        XD_DETAIL(job, "lifting: the denominator seems to have only %zu bits", bits);
-        return XD_LEARNT;
+        *is_futile = cost + xd_finishing_seconds(job, problem, (double)bits) >=
+                     xd_finishing_seconds(job, problem, 0);
+        if (*is_futile)
+            XD_DETAIL(job, "lifting: the denominator seems to have only %zu bits", bits);
+        break;
     }
     return EXADET_OK;
 }
@@ -51,23 +53,30 @@ static exadet_status look_ahead(xd_job *job, xd_det_problem *problem, solution *
 static exadet_status find_divisor(xd_job *job, xd_det_problem *problem, const xd_inverse *inverse)
 {
     XD_ARENA(arena, job->context);
-    size_t n = problem->order;
     solution work;
-    TRY(xd_tighten_det_bounds(job, problem));
-    xd_stage(job, "lifting");
+    bool is_futile = false;
     TRY(xd_new_integers(&arena, &work.numerator, 2));
     work.denominator = work.numerator + 1;
 
-    /* The fraction is c adj(A) b / det A. With these many digits, no other is as short. */
-    size_t top = (size_t)fmax(0, problem->adjugate_bits + 2 * XD_SIDE_BITS + log2((double)n)) + 2;
-    size_t bottom = (size_t)problem->residues.bits + 2;
+    /* Bound c adj(A) b / det A. With so many digits, no other fraction is as short. */
+    TRY(xd_tighten_det_bounds(job, problem));
+    size_t top =
+        (size_t)fmax(0, problem->adjugate_bits + 2 * XD_SIDE_BITS + log2((double)problem->order)) +
+        2;
+    size_t bottom = (size_t)problem->residues.shape.bits + 2;
     size_t steps = (size_t)((double)(top + bottom + 2) / 2 / log2(inverse->prime)) + 1;
+
+    /* Lift it p-adically. */
+    xd_stage(job, "lifting");
     XD_DETAIL(job, "lifting: %zu steps on each side", steps);
     TRY(xd_new_bilinear(job, &arena, &work.lifted, problem->matrix, &problem->norms, inverse));
-    if (n >= job->tuning->look_ahead_order)
-        TRY(look_ahead(job, problem, &work, steps));
+    if (problem->order >= job->tuning->look_ahead_order)
+        TRY(look_ahead(job, problem, &work, steps, &is_futile));
+    if (is_futile)
+        return EXADET_OK;
     TRY(xd_lift_bilinear(&work.lifted, steps));
 
+    /* Reconstruct the fraction. Its denominator divides det A. */
     xd_stage(job, "reconstruction");
     if (!xd_reconstruct_rational(work.numerator, work.denominator, work.lifted.value,
                                  work.lifted.modulus, top, bottom))
@@ -77,54 +86,62 @@ static exadet_status find_divisor(xd_job *job, xd_det_problem *problem, const xd
     if (xd_bits(work.denominator) < GUESS_BITS)
         problem->probe = 3;
     xd_residues_set_divisor(&problem->residues, work.denominator);
-    return XD_LEARNT;
+    return EXADET_OK;
 }
 
-static exadet_status attempt(xd_job *job, xd_det_problem *problem, mpz_t det)
+/* A small residue suggests a small determinant, for which lifting would gain nothing. */
+static exadet_status learn_from(xd_job *job, xd_det_problem *problem, const xd_inverse *inverse)
 {
-    XD_ARENA(arena, job->context);
-    xd_inverse inverse;
-    xd_stage(job, "inverse");
-    TRY(xd_invert_for_bilinear(job, &arena, &inverse, problem->matrix));
-    if (inverse.rank < problem->order) {
-        TRY(xd_prove_singular(job, problem->matrix, &problem->norms, &inverse, INFINITY));
-        mpz_set_ui(det, 0);
-        return EXADET_OK;
-    }
-    xd_residues_add_foreign(&problem->residues, inverse.prime, inverse.det);
-    if (abs(inverse.det) < SMALL_RESIDUE && job->options->method == XD_AUTO) {
-        problem->probe = 2;
-        return XD_LEARNT;
-    }
-    return find_divisor(job, problem, &inverse);
+    xd_residues_add_foreign(&problem->residues, inverse->prime, &inverse->det);
+    if (abs(inverse->det) >= SMALL_RESIDUE || job->options->method != XD_AUTO)
+        return find_divisor(job, problem, inverse);
+    problem->probe = 2;
+    return EXADET_OK;
 }
 
-exadet_status xd_det_dixon(xd_job *job, xd_det_problem *problem, mpz_t det)
+exadet_status xd_det_dixon(xd_job *job, void *self, xd_outcome *outcome)
 {
+    xd_det_problem *problem = self;
+    bool is_singular = false;
     if (xd_dixon_step_seconds(job, problem->order, &problem->norms) == INFINITY)
-        return XD_DECLINE(job, "the entries are too wide");
-    for (size_t i = 0; i < PRIMES_TRIED; i++) {
-        exadet_status status = attempt(job, problem, det);
-        if (status != XD_UNLUCKY)
-            return status;
+        return xd_decline(outcome, "the entries are too wide");
+    for (size_t i = 0; i < PRIMES_TRIED && !is_singular; i++) {
+        XD_ARENA(arena, job->context);
+        xd_inverse inverse;
+        xd_stage(job, "inverse");
+        TRY(xd_invert_for_bilinear(job, &arena, &inverse, problem->matrix));
+        if (inverse.rank == problem->order) {
+            outcome->verdict = XD_LEARNT;
+            return learn_from(job, problem, &inverse);
+        }
+        TRY(xd_prove_singular(job, problem->matrix, &problem->norms, &inverse, INFINITY,
+                              &is_singular));
     }
-    return XD_DECLINE(job, "%d primes were unlucky", PRIMES_TRIED);
+    mpz_set_ui(problem->det, 0);
+    return is_singular ? EXADET_OK : xd_decline(outcome, "%d primes were unlucky", PRIMES_TRIED);
 }
 
-double xd_lifting_seconds(const xd_job *job, const xd_det_problem *problem)
+double xd_det_dixon_seconds(const xd_job *job, const void *self)
 {
+    const xd_det_problem *problem = self;
+    const xd_costs *costs = &job->tuning->costs;
     size_t n = problem->order;
-    double bits = problem->residues.bits, planes = problem->norms.entry / XD_LIFTING_BITS;
+    double bits = problem->residues.shape.bits, planes = problem->norms.entry / XD_LIFTING_BITS;
     double setup =
-        (double)(n * n) * (1 + planes) * (planes > 2 ? 40 + planes : 3) * job->tuning->limb_seconds;
-    double reconstruction = bits * 60 * (1 + sqrt(bits) / 80) * job->tuning->limb_seconds;
+        (double)(n * n) * (1 + planes) *
+        (planes > 2 ? costs->dixon_wide_digit_limbs + planes : costs->dixon_digit_limbs) *
+        job->tuning->limb_seconds;
+    double reconstruction = bits * costs->reconstruction_bit_limbs *
+                            (1 + sqrt(bits) / costs->reconstruction_root_bits) *
+                            job->tuning->limb_seconds;
     return xd_invert_seconds(job, n) + xd_tighten_bounds_seconds(job, n, &problem->norms) + setup +
            (bits / XD_LIFTING_BITS + 2) * xd_dixon_step_seconds(job, n, &problem->norms) +
            reconstruction;
 }
 
-double xd_lifting_bytes(const xd_job *job, const xd_det_problem *problem)
+double xd_det_dixon_bytes(const xd_job *job, const void *self)
 {
+    const xd_det_problem *problem = self;
     (void)job;
-    return xd_dixon_bytes(problem->order, &problem->norms) + 4 * problem->residues.bits;
+    return xd_dixon_bytes(problem->order, &problem->norms) + 4 * problem->residues.shape.bits;
 }

@@ -1,8 +1,10 @@
 /* Small matrices of words, with the primes in the vector lanes. It is the elimination method on the
  * stack alone, since at these sizes allocation and planning would take longer than the arithmetic.
  */
+#include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/operations/det/det_methods.h"
+#include "host/runtime/report.h"
 #include "kernels/scalar.h"
 
 enum { MAX_ORDER = 32 };
@@ -77,7 +79,7 @@ exadet_status xd_small_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, 
         job->core->kernels->lane_dets(residues + i, &(xd_lane_input){n, words}, primes + i,
                                       xd_min(lanes, count - i), job->core->scratch);
     combine(det, residues, primes, count, job->context->garner);
-    job->context->report.method = xd_method_name(XD_ELIMINATION);
+    xd_report_method(job, XD_ELIMINATION);
     *answered = true;
     return EXADET_OK;
 }

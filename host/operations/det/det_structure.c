@@ -1,8 +1,12 @@
 /* What can be had before any arithmetic: diagonal blocks, and the contents of rows and columns. */
 #include "host/algorithms/multimodular/lu_multimodular.h"
 #include "host/arithmetic/integer/block_triangular.h"
+#include "host/base/budget.h"
+#include "host/base/matrix.h"
+#include "host/operations/det/det.h"
 #include "host/operations/det/det_methods.h"
 #include "host/runtime/progress.h"
+#include "host/runtime/report.h"
 
 /* Stops at the first 1, which nearly always comes within three entries. */
 static void find_content(mpz_t content, const exadet_matrix *matrix, size_t first, size_t step)
@@ -24,7 +28,7 @@ static exadet_status copy_if_it_fits(xd_job *job, xd_arena *arena, exadet_matrix
     TRY(xd_measure(job->context, &norms, matrix));
     if (!xd_fits(job->context,
                  2 * (double)xd_matrix_bytes(matrix) +
-                     xd_eliminator_bytes(job, matrix, norms.entry, norms.nonzero_hadamard)))
+                     xd_det_by_lu_bytes(job, matrix, norms.entry, norms.nonzero_hadamard)))
         return EXADET_OK;
     return xd_new_submatrix(arena, copy, matrix, NULL, matrix->rows, NULL, matrix->rows);
 }
@@ -103,7 +107,7 @@ exadet_status xd_structured_det(xd_job *job, const exadet_matrix *matrix, mpz_t 
 {
     XD_ARENA(arena, job->context);
     xd_blocks blocks = {.count = 1, .sign = 1};
-    job->context->report.method = "structure";
+    xd_report_method(job, XD_STRUCTURE);
     if (is_worth_a_search(job, matrix) || (matrix->pool_used && matrix->rows > 1)) {
         xd_stage(job, "structure");
         TRY(xd_block_triangular_form(&arena, &blocks, matrix, false));

@@ -1,7 +1,7 @@
 /* Tiny determinants, which take less time than starting a job would. They use no floating point and
  * only the context's own integers. */
 #include "host/arithmetic/integer/minors.h"
-#include "host/operations/det/det_methods.h"
+#include "host/operations/det/det.h"
 
 enum { WORD_ORDER = 14, REST_ORDER = 6, MAX_POOL = 2000 };
 

@@ -1,6 +1,5 @@
 #include "host/operations/polynomial/det_evaluation.h"
 
-#include <math.h>
 #include <string.h>
 
 #include "host/arithmetic/modular/evaluation.h"
@@ -136,12 +135,14 @@ const int32_t *xd_det_by_values(xd_evaluator *work, uint32_t prime)
 
 double xd_values_seconds(const xd_job *job, const xd_degrees *degrees, bool has_roots)
 {
-    enum { TRANSFORM_TERMS = 80 }; /* a transform costs as much as plain powers for so many */
+    size_t transform_terms = (size_t)job->tuning->costs.transform_terms;
     size_t n = degrees->matrix->rows;
     double count = (double)degrees->count, threads = (double)job->core->threads;
     double each =
-        xd_polynomial_det_seconds(job, n, has_roots ? TRANSFORM_TERMS : degrees->bulk_terms, 1);
-    double longer = (double)(degrees->most_terms * (degrees->outliers + TRANSFORM_TERMS));
-    return count * (each / threads +
-                    (has_roots ? 0 : 4 * count + longer / threads) / job->core->kernels->rate);
+        xd_polynomial_det_seconds(job, n, has_roots ? transform_terms : degrees->bulk_terms, 1);
+    double longer = (double)(degrees->most_terms * (degrees->outliers + transform_terms));
+    return count *
+           (each / threads +
+            (has_roots ? 0 : job->tuning->costs.interpolation_macs * count + longer / threads) /
+                job->core->kernels->rate);
 }

@@ -37,7 +37,8 @@ const int32_t *xd_det_by_values(xd_evaluator *work, uint32_t prime);
 /* A model of the time for one prime. */
 double xd_values_seconds(const xd_job *job, const xd_degrees *degrees, bool has_roots);
 
-/* substitution.c: the coefficients over the integers, each of at most `bits`, from one value. */
+/* kronecker_substitution.c: the coefficients over the integers, each of at most `bits`, from one
+ * value. */
 exadet_status xd_det_by_substitution(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                      const xd_degrees *degrees, double bits);
 

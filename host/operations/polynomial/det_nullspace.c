@@ -1,12 +1,13 @@
-/* The determinant by kernel bases (Giorgi, Jeannerod and Villard 2003, section 4), for any matrix.
+/* The determinant by nullspace bases (Giorgi, Jeannerod and Villard 2003, section 4), for any
+ * matrix.
  *
- * Let P be an approximant basis of the first k columns, at an order s so high that n - k of its
- * rows are in their kernel. Up to the order of its rows, P A = [x^s R, *; 0, B], and det P is a
- * known power of x. Generically R is constant and B has twice the degree, as in the paper. In any
- * case their row degrees add up to no more than those of A, since those are the shifts. */
-#include <string.h>
+ * Let P be an approximant basis of the first k columns, at a precision s so high that n - k of its
+ * rows are in their nullspace. Up to a permutation of its rows, P A = [x^s R, *; 0, B], and det P
+ * is a known power of x. Generically R is constant and B has twice the degree, as in the paper. In
+ * any case their row degrees add up to no more than those of A, since those are the shifts. */
+#include "host/operations/polynomial/det_nullspace.h"
 
-#include "host/arithmetic/polynomial/poly.h"
+#include <string.h>
 
 typedef struct {
     xd_poly residual, rest; /* R and B */
@@ -47,7 +48,7 @@ static exadet_status split(xd_field *field, xd_arena *arena, halves *parts, xd_p
     TRY(xd_poly_select(&scratch, &right, a, NULL, n, k, n - k));
     for (size_t step = xd_ceil_div(before, n - k) + 1;; step = precision / 2 + 1) {
         if ((*seconds -= xd_approximant_seconds(field->job, n, step, 1)) < 0)
-            return XD_DECLINED;
+            return EXADET_OK;
         TRY(xd_approximant(field, &scratch, &basis, degrees, left, step));
         TRY(xd_poly_multiply(field, &scratch, &left, basis, left, step, SIZE_MAX));
         precision += step;
@@ -82,7 +83,7 @@ exadet_status xd_det_by_nullspaces(xd_field *field, xd_arena *arena, xd_poly *de
                                    double *seconds)
 {
     XD_ARENA(scratch, arena->context);
-    halves parts;
+    halves parts = {0};
     xd_poly first, second, product;
     if (a.rows < 2)
         return a.rows ? xd_poly_select(arena, det, a, NULL, 1, 0, 1)
@@ -90,7 +91,7 @@ exadet_status xd_det_by_nullspaces(xd_field *field, xd_arena *arena, xd_poly *de
     if (a.rows == 2)
         return of_order_two(field, arena, det, a);
     TRY(split(field, &scratch, &parts, a, seconds));
-    if (parts.singular)
+    if (*seconds < 0 || parts.singular)
         return xd_new_poly(arena, det, 0, 1, 1);
     TRY(xd_det_by_nullspaces(field, &scratch, &first, parts.residual, seconds));
     TRY(xd_det_by_nullspaces(field, &scratch, &second, parts.rest, seconds));

@@ -1,6 +1,7 @@
 /* Kronecker's substitution: the one value at a power of two, whose digits are the coefficients. */
+#include "host/base/budget.h"
 #include "host/base/transform.h"
-#include "host/operations/det/det_methods.h"
+#include "host/operations/det/det.h"
 #include "host/operations/polynomial/det_evaluation.h"
 
 exadet_status xd_det_by_substitution(xd_job *job, xd_arena *arena, exadet_matrix **result,

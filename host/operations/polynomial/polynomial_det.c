@@ -2,15 +2,18 @@
 #include "host/operations/polynomial/polynomial_det.h"
 
 #include <math.h>
+#include <string.h>
 
-#include "host/algorithms/multimodular/table.h"
-#include "host/arithmetic/polynomial/poly.h"
+#include "host/algorithms/multimodular/driver.h"
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/base/norms.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
 #include "host/operations/polynomial/det_evaluation.h"
+#include "host/operations/polynomial/det_nullspace.h"
+#include "host/runtime/planner.h"
 #include "host/runtime/progress.h"
+#include "host/runtime/report.h"
 
 enum { PLAIN_POINTS = 1024 }; /* for more, it pays to take only primes that have roots of unity */
 
@@ -39,100 +42,158 @@ static exadet_status bound_coefficients(xd_job *job, double *bits, const xd_degr
     return EXADET_OK;
 }
 
-static exadet_status by_primes(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                               const xd_degrees *degrees, double bits)
+typedef struct {
+    const xd_degrees *degrees;
+    double bits;
+    mpz_srcptr field;    /* the modulus if it is a prime below 2^62, or else NULL */
+    uint32_t word_prime; /* the same if it is a word, with points enough; or else 0 */
+    bool has_roots;
+    xd_arena *arena;
+    exadet_matrix **result;
+} problem;
+
+static exadet_status modulo_word(xd_job *job, void *self, xd_outcome *outcome)
 {
-    XD_ARENA(scratch, job->context);
-    xd_table table;
+    (void)outcome;
+    const problem *wanted = self;
     xd_evaluator *evaluator;
-    TRY(xd_new_table(job, &scratch, &table, degrees->count, bits));
-    TRY(xd_new_evaluator(job, &scratch, &evaluator, degrees));
-    while (xd_table_wanted(&table)) {
-        uint32_t prime;
-        TRY(xd_poll(job));
-        TRY(xd_get_primes(job, &prime, table.next++, 1));
-        if (prime < degrees->count || table.count == table.capacity)
-            return XD_DECLINE(job, "there are not primes enough for this degree and bound");
-        if (degrees->count <= PLAIN_POINTS || xd_has_roots(degrees, prime))
-            xd_table_add(&table, prime, xd_det_by_values(evaluator, prime));
-    }
-    return xd_table_solve(job, arena, &table, result, 1, degrees->count);
+    xd_stage(job, "evaluation");
+    TRY(xd_new_evaluator(job, wanted->arena, &evaluator, wanted->degrees));
+    const int32_t *det = xd_det_by_values(evaluator, wanted->word_prime);
+    TRY(xd_new_list(wanted->arena, wanted->result, NULL, wanted->degrees->count));
+    for (size_t k = 0; k < wanted->degrees->count; k++)
+        TRY(xd_set_values(job->context, *wanted->result, k, 1, &(int64_t){det[k]}));
+    return EXADET_OK;
 }
 
-static exadet_status by_kernels(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                const exadet_matrix *matrix, mpz_srcptr prime, double seconds)
+static double word_seconds(const xd_job *job, const void *self)
+{
+    const problem *wanted = self;
+    return wanted->word_prime ? xd_values_seconds(job, wanted->degrees, wanted->has_roots)
+                              : INFINITY;
+}
+
+static exadet_status open_evaluator(xd_job *job, xd_arena *arena, void *degrees, void *evaluator)
+{
+    return xd_new_evaluator(job, arena, evaluator, degrees);
+}
+
+static bool evaluate(void *shared, void *evaluator, int32_t *row, uint32_t prime,
+                     const xd_core *core)
+{
+    (void)core;
+    const xd_degrees *degrees = shared;
+    if (prime < degrees->count || (degrees->count > PLAIN_POINTS && !xd_has_roots(degrees, prime)))
+        return false;
+    memcpy(row, xd_det_by_values(*(xd_evaluator **)evaluator, prime), degrees->count * sizeof *row);
+    return true;
+}
+
+static exadet_status by_primes(xd_job *job, void *self, xd_outcome *outcome)
+{
+    (void)outcome;
+    xd_residues residues;
+    XD_ARENA(scratch, job->context);
+    const problem *wanted = self;
+    size_t count = wanted->degrees->count;
+    xd_modular_task task = {.width = count,
+                            .shared = (void *)wanted->degrees,
+                            .workspace = {sizeof(void *), open_evaluator},
+                            .in_turn = true,
+                            .solve = evaluate};
+    xd_stage(job, "evaluation");
+    TRY(xd_new_residues(job, &scratch, &residues,
+                        (xd_result_shape){count, wanted->bits, INFINITY}));
+    TRY(xd_open_task(job, &scratch, &task));
+    TRY(xd_gather_residues(&residues, &task));
+    return xd_residues_to_matrix(&residues, wanted->arena, wanted->result, 1, count);
+}
+
+static double primes_seconds(const xd_job *job, const void *self)
+{
+    const problem *wanted = self;
+    return (wanted->bits / 24 + 1) * xd_values_seconds(job, wanted->degrees, true);
+}
+
+static exadet_status by_substitution(xd_job *job, void *self, xd_outcome *outcome)
+{
+    (void)outcome;
+    const problem *wanted = self;
+    xd_stage(job, "evaluation");
+    return xd_det_by_substitution(job, wanted->arena, wanted->result, wanted->degrees,
+                                  wanted->bits);
+}
+
+static double substitution_seconds(const xd_job *job, const void *self)
+{
+    const problem *wanted = self;
+    double n = (double)wanted->degrees->matrix->rows;
+    return n * n * n * (wanted->bits + 64) * (double)wanted->degrees->count *
+           job->tuning->limb_seconds;
+}
+
+/* Unless it was asked for, this gives up once it has cost as much as evaluation would. */
+static exadet_status by_nullspaces(xd_job *job, void *self, xd_outcome *outcome)
 {
     XD_ARENA(scratch, job->context);
+    const problem *wanted = self;
+    const exadet_matrix *matrix = wanted->degrees->matrix;
+    double seconds = xd_is_left_to_us(job->options)
+                         ? fmin(word_seconds(job, self),
+                                fmin(primes_seconds(job, self), substitution_seconds(job, self)))
+                         : INFINITY;
     xd_field field;
     xd_poly a, det;
     xd_stage(job, "kernel");
-    job->context->report.method = xd_method_name(XD_KERNEL);
-    TRY(xd_new_field(job, &scratch, &field, prime, matrix->rows));
+    TRY(xd_new_field(job, &scratch, &field, wanted->field, matrix->rows));
     TRY(xd_poly_load(&field, &scratch, &a, matrix));
     TRY(xd_det_by_nullspaces(&field, &scratch, &det, a, &seconds));
-    TRY(xd_new_list(arena, result, NULL, det.terms));
-    return xd_set_values(job->context, *result, 0, det.terms, (int64_t *)det.data);
+    if (seconds < 0)
+        return xd_decline(outcome, "its kernels have uneven degrees");
+    TRY(xd_new_list(wanted->arena, wanted->result, NULL, det.terms));
+    return xd_set_values(job->context, *wanted->result, 0, det.terms, (int64_t *)det.data);
 }
 
-static double kernel_seconds(const xd_job *job, const xd_degrees *degrees, mpz_srcptr prime,
-                             bool has_roots)
+static double nullspace_seconds(const xd_job *job, const void *self)
 {
-    size_t lifts = has_roots ? 1 : mpz_sizeinbase(prime, 2) / 12 + 1, most = degrees->most_terms;
+    const problem *wanted = self;
+    const xd_degrees *degrees = wanted->degrees;
+    if (!wanted->field)
+        return INFINITY;
+    size_t lifts = wanted->has_roots ? 1 : mpz_sizeinbase(wanted->field, 2) / 12 + 1;
     double seconds = 0;
     for (size_t n = degrees->matrix->rows; n > 2; n = (n + 1) / 2)
-        seconds +=
-            1.5 * xd_approximant_seconds(job, n, xd_max(most, 2 * degrees->count / n), lifts);
+        seconds += job->tuning->costs.nullspace_approximants *
+                   xd_approximant_seconds(
+                       job, n, xd_max(degrees->most_terms, 2 * degrees->count / n), lifts);
     return seconds;
 }
 
-static exadet_status modulo_word(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                 const xd_degrees *degrees, uint32_t prime)
+static const xd_candidate CANDIDATES[] = {
+    {XD_EVALUATION, modulo_word, word_seconds},
+    {XD_EVALUATION, by_primes, primes_seconds},
+    {.name = XD_KERNEL, .run = by_nullspaces, .seconds = nullspace_seconds, .place = XD_DELEGATES},
+    {XD_EVALUATION, by_substitution, substitution_seconds},
+};
+
+/* A step of the whole expected time lets the progress follow the clock. */
+static exadet_status start_clock(xd_job *job, xd_plan *plan)
 {
-    xd_evaluator *evaluator;
-    TRY(xd_new_evaluator(job, arena, &evaluator, degrees));
-    const int32_t *det = xd_det_by_values(evaluator, prime);
-    TRY(xd_new_list(arena, result, NULL, degrees->count));
-    for (size_t k = 0; k < degrees->count; k++)
-        TRY(xd_set_values(job->context, *result, k, 1, &(int64_t){det[k]}));
+    xd_step(job, plan->seconds);
     return EXADET_OK;
 }
 
-/* A caller who names a GPU gets the method that uses it. */
-static exadet_status by_fastest(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                const xd_degrees *degrees, mpz_srcptr modulus, bool is_field)
+static exadet_status by_fastest(xd_job *job, problem wanted)
 {
-    double bits, n = (double)degrees->matrix->rows;
-    bool is_word =
-        is_field && xd_is_word_prime(job, modulus) && mpz_cmp_ui(modulus, degrees->count) >= 0;
-    uint32_t prime = is_word ? (uint32_t)mpz_get_ui(modulus) : 0;
-    TRY(bound_coefficients(job, &bits, degrees));
-    bool has_roots = is_word && xd_has_roots(degrees, prime);
-    double direct = is_word ? xd_values_seconds(job, degrees, has_roots) : INFINITY;
-    double lifted = (bits / 24 + 1) * xd_values_seconds(job, degrees, true);
-    double substituted =
-        n * n * n * (bits + 64) * (double)degrees->count * job->tuning->limb_seconds;
-    double least = fmin(direct, fmin(lifted, substituted));
-    double kernels = is_field ? kernel_seconds(job, degrees, modulus, has_roots) : INFINITY;
-    XD_DETAIL(job, "plan: evaluation in about %.2g s, kernel in about %.2g s", least, kernels);
-    bool kernels_asked = job->options->method == XD_KERNEL ||
-                         (job->options->method == XD_AUTO && !xd_is_left_to_us(job->options));
-    if (is_field && job->options->method != XD_EVALUATION && (kernels_asked || kernels < least)) {
-        xd_step(job, kernels);
-        exadet_status status = by_kernels(job, arena, result, degrees->matrix, modulus,
-                                          kernels_asked ? INFINITY : least);
-        if (status != XD_DECLINED)
-            return status;
-        xd_note_handover(job, XD_KERNEL, "its kernels have uneven degrees");
+    if (wanted.field && xd_is_word_prime(job, wanted.field) &&
+        mpz_cmp_ui(wanted.field, wanted.degrees->count) >= 0) {
+        wanted.word_prime = (uint32_t)mpz_get_ui(wanted.field);
+        wanted.has_roots = xd_has_roots(wanted.degrees, wanted.word_prime);
     }
-
-    xd_stage(job, "evaluation");
-    xd_step(job, least);
-    exadet_status status = least == direct   ? modulo_word(job, arena, result, degrees, prime)
-                           : least == lifted ? by_primes(job, arena, result, degrees, bits)
-                                             : XD_DECLINED;
-    TRY(status == XD_DECLINED ? xd_det_by_substitution(job, arena, result, degrees, bits) : status);
-    job->context->report.method = xd_method_name(XD_EVALUATION);
-    return EXADET_OK;
+    TRY(bound_coefficients(job, &wanted.bits, wanted.degrees));
+    xd_plan plan = XD_PLAN(job, CANDIDATES, &wanted);
+    plan.hooks.before_run = start_clock;
+    return xd_follow_plan(job, &plan);
 }
 
 exadet_status xd_det_of_polynomials(xd_job *job, xd_arena *arena, exadet_matrix **result,
@@ -145,7 +206,7 @@ exadet_status xd_det_of_polynomials(xd_job *job, xd_arena *arena, exadet_matrix 
         return XD_FAIL(job->context, EXADET_ERROR_ARGUMENT,
                        "the method 'kernel' needs a prime modulus below 2^%d", XD_FIELD_BITS);
     xd_stage(job, "bound");
-    job->context->report.method = "structure";
+    xd_report_method(job, XD_STRUCTURE);
     if (modulus)
         TRY(xd_balance_coefficients(arena, &matrix, matrix, modulus));
     TRY(xd_measure_degrees(job->context, &degrees, matrix));
@@ -155,7 +216,10 @@ exadet_status xd_det_of_polynomials(xd_job *job, xd_arena *arena, exadet_matrix 
     else if (degrees.count == 0)
         TRY(xd_new_list(arena, result, NULL, 0));
     else
-        TRY(by_fastest(job, arena, result, &degrees, modulus, is_field));
+        TRY(by_fastest(job, (problem){.degrees = &degrees,
+                                      .field = is_field ? modulus : NULL,
+                                      .arena = arena,
+                                      .result = result}));
 
     mpz_ptr value;
     size_t terms = 0;

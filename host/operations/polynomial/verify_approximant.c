@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "host/arithmetic/polynomial/leading_rows.h"
+#include "host/base/matrix.h"
 #include "host/operations/polynomial/polynomial_det.h"
 
 static exadet_status has_full_rank(xd_field *field, bool *is_full, xd_poly constant)

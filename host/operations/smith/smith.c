@@ -1,11 +1,16 @@
 /* The Smith form, as Eberly, Giesbrecht and Villard find it. Lifting gives most of the largest
  * invariant factor, so the others divide what is left of the determinant, and elimination modulo
  * that finds them with no growth of the entries. Without a determinant, a gcd of minors serves. */
+#include "host/operations/smith/smith.h"
+
 #include "host/arithmetic/zmod/zmod.h"
+#include "host/base/matrix.h"
 #include "host/base/primes.h"
-#include "host/operations/det/det_methods.h"
-#include "host/operations/ops.h"
+#include "host/base/transform.h"
+#include "host/operations/det/det.h"
+#include "host/operations/rank/rank.h"
 #include "host/runtime/progress.h"
+#include "host/runtime/report.h"
 
 enum { TRIAL_LIMIT = 1 << 16, MOST_MINORS = 4, SHORT_BITS = 62 };
 

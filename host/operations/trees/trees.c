@@ -2,10 +2,13 @@
  * vertex on its diagonal, less the adjacency matrix. Without the root's row and column, its
  * determinant counts the arborescences that lead away from the root. In an undirected graph those
  * are the spanning trees, for any root. */
+#include "host/operations/trees/trees.h"
+
 #include <string.h>
 
-#include "host/operations/det/det_methods.h"
-#include "host/operations/ops.h"
+#include "host/base/matrix.h"
+#include "host/operations/det/det.h"
+#include "host/runtime/report.h"
 
 static exadet_status check_weights(exadet_context *context, const exadet_matrix *adjacency,
                                    bool is_directed)
@@ -90,7 +93,7 @@ exadet_status xd_count_trees(xd_job *job, mpz_t count, const exadet_matrix *adja
         xd_log(job->context, EXADET_LOG_WARNING,
                "the graph is disconnected: %s reaches only %zu of the %zu vertices",
                root ? "the root" : "one component", reached, n);
-        job->context->report.method = "structure";
+        xd_report_method(job, XD_STRUCTURE);
         mpz_set_ui(count, 0);
         return EXADET_OK;
     }

@@ -1,5 +1,8 @@
 /* The options that settle what reading would otherwise guess. */
+#include <string.h>
+
 #include "host/io/reader.h"
+#include "host/io/unicode.h"
 
 enum {
     HEADER,

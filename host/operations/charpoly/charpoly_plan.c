@@ -1,0 +1,80 @@
+/* The candidates for the characteristic polynomial of one diagonal block. */
+#include <math.h>
+
+#include "host/arithmetic/rings/rings.h"
+#include "host/base/budget.h"
+#include "host/base/primes.h"
+#include "host/operations/charpoly/charpoly_methods.h"
+
+/* Coefficient k is a sum of principal minors, so all are within the product of 1 + each row's norm.
+ * That is at most the power of 1 + their root mean square, and at most 2^n times Hadamard's bound.
+ */
+static double coefficient_bits(const xd_norms *norms, size_t order)
+{
+    double n = (double)order, mean = norms->frobenius - log2(n) / 2;
+    double by_mean = n * (mean > 60 ? mean : log2(1 + exp2(mean))) * (1 + 0x1p-40) + 0x1p-10;
+    return fmin(by_mean, norms->nonzero_hadamard + n);
+}
+
+static exadet_status by_berkowitz(xd_job *job, void *self, xd_outcome *outcome)
+{
+    (void)outcome;
+    const xd_charpoly_problem *problem = self;
+    return xd_integer_ring(job, problem->arena, problem->result, XD_RING_CHARPOLY, problem->matrix,
+                           NULL);
+}
+
+static const xd_candidate CANDIDATES[] = {
+    {XD_ELIMINATION, xd_charpoly_deflation, xd_charpoly_deflation_seconds},
+    {.name = XD_KRYLOV,
+     .run = xd_charpoly_krylov,
+     .seconds = xd_charpoly_krylov_seconds,
+     .bytes = xd_charpoly_krylov_bytes,
+     .place = XD_ON_DEVICES},
+    {XD_BERKOWITZ, by_berkowitz},
+};
+
+/* An earlier run's method goes on. Rows with no draw under way came from deflation. */
+static exadet_status resume(xd_job *job, xd_charpoly_problem *problem, xd_plan *plan)
+{
+    xd_residues *residues = &problem->residues;
+    TRY(xd_resume_residues(residues));
+    TRY(xd_recall_draw(job, &problem->draw));
+    bool is_under_way = problem->draw.most;
+    if (!residues->count && !is_under_way)
+        return EXADET_OK;
+    if (plan->first == XD_AUTO || !xd_residues_wanted(residues))
+        plan->resumed = is_under_way && xd_residues_wanted(residues) ? XD_KRYLOV : XD_ELIMINATION;
+    return xd_require_check(residues);
+}
+
+exadet_status xd_plan_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                               const exadet_matrix *matrix)
+{
+    size_t n = matrix->rows;
+    xd_charpoly_problem problem = {
+        .matrix = matrix,
+        .draw = {.block = job->options->block, .baby_steps = job->options->baby_steps},
+        .arena = arena,
+        .result = result};
+    XD_ARENA(scratch, job->context);
+    if (n <= (xd_is_left_to_us(job->options) ? XD_BERKOWITZ_ORDER : 0))
+        return by_berkowitz(job, &problem, NULL);
+    TRY(xd_measure(job->context, &problem.norms, matrix));
+    double bits = coefficient_bits(&problem.norms, n);
+    if (bits > XD_PRIME_BITS)
+        return by_berkowitz(job, &problem, NULL);
+
+    xd_result_shape shape = {.width = n + 1,
+                             .bits = bits,
+                             .unlucky_bits = bits,
+                             .reference = xd_charpoly_modulo_prime,
+                             .matrix = matrix};
+    xd_plan plan = XD_PLAN(job, CANDIDATES, &problem);
+    TRY(xd_require_memory(job->context,
+                          xd_residues_bytes(n + 1, bits) + xd_deflater_bytes(job, n)));
+    TRY(xd_new_residues(job, &scratch, &problem.residues, shape));
+    TRY(resume(job, &problem, &plan));
+    TRY(xd_follow_plan(job, &plan));
+    return xd_check_result(&problem.residues, *result);
+}

@@ -1,0 +1,22 @@
+/* The determinant of a square matrix of integers. */
+#ifndef EXADET_DET_H
+#define EXADET_DET_H
+
+#include "host/base/job.h"
+
+exadet_status xd_det(xd_job *job, const exadet_matrix *matrix, mpz_t det);
+
+/* det_plan.c: by the fastest methods or the one asked for, with no look at the structure. Unless
+ * `divisor` is NULL, lifting runs first, and that receives a divisor of the largest invariant
+ * factor. */
+exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, mpz_ptr divisor);
+
+/* det_tiny.c: answers without a job. False if the matrix is not tiny. */
+bool xd_tiny_det(exadet_context *context, const exadet_matrix *matrix, mpz_t det);
+
+exadet_status xd_sign(xd_job *job, int *sign, const exadet_matrix *matrix);
+
+/* In [0, modulus), of a matrix that may have fractions. */
+exadet_status xd_det_mod(xd_job *job, mpz_t det, const exadet_matrix *matrix, mpz_srcptr modulus);
+
+#endif

@@ -1,0 +1,22 @@
+/* The rank of a matrix of integers, and a submatrix that has it. */
+#ifndef EXADET_RANK_H
+#define EXADET_RANK_H
+
+#include "host/base/arena.h"
+#include "host/base/job.h"
+
+/* Rows and columns in a sequence that starts with those of a nonsingular submatrix. */
+typedef struct {
+    size_t rank, *rows, *cols;
+} xd_profile;
+
+/* Modulo a prime, so the rank may be too low. With `shuffled`, the submatrix is a random
+ * one. */
+exadet_status xd_find_profile(xd_job *job, xd_arena *arena, xd_profile *profile,
+                              const exadet_matrix *matrix, uint32_t prime, bool shuffled);
+
+/* The same with the rank proved. */
+exadet_status xd_prove_profile(xd_job *job, xd_arena *arena, xd_profile *profile,
+                               const exadet_matrix *matrix);
+
+#endif

@@ -1,0 +1,29 @@
+/* Linear systems over the integers. Results belong to the arena. */
+#ifndef EXADET_SOLVE_H
+#define EXADET_SOLVE_H
+
+#include "host/base/arena.h"
+#include "host/base/norms.h"
+#include "host/runtime/planner.h"
+
+/* Column j of a^-1 b is that of `numerators` over denominators[j]. *numerators is NULL if a is
+ * singular. */
+exadet_status xd_solve(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
+                       mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b);
+
+/* A model of its time. */
+double xd_solve_seconds(const xd_job *job, size_t order, size_t count, double entry_bits);
+
+/* solve_cramer.c: adj(a) b by many primes, for a nonsingular matrix. A b of NULL is the identity.
+ */
+exadet_status xd_cramer(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                        const exadet_matrix *a, const exadet_matrix *b);
+double xd_cramer_seconds(const xd_job *job, size_t order, size_t count, double entry_bits);
+
+/* solve_dixon.c: as xd_solve, by lifting each column. It declines if its primes are unlucky. */
+exadet_status xd_solve_dixon(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
+                             mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b,
+                             const xd_norms *norms, xd_outcome *outcome);
+double xd_solve_dixon_seconds(const xd_job *job, size_t order, size_t count, double entry_bits);
+
+#endif

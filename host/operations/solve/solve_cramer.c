@@ -1,0 +1,94 @@
+/* Cramer's rule: one LU modulo each prime serves all the right-hand sides. */
+#include <math.h>
+#include <string.h>
+
+#include "host/algorithms/multimodular/driver.h"
+#include "host/arithmetic/modular/lu.h"
+#include "host/arithmetic/modular/reducer.h"
+#include "host/operations/solve/solve.h"
+#include "host/runtime/report.h"
+
+typedef struct {
+    const exadet_matrix *a, *b;
+} linear_system;
+
+typedef struct {
+    xd_block block;
+    xd_lu lu;
+    size_t *columns;
+} workspace;
+
+static exadet_status open_workspace(xd_job *job, xd_arena *arena, void *shared, void *space)
+{
+    const linear_system *work = shared;
+    workspace *own = space;
+    size_t n = work->a->rows, count = work->b ? work->b->cols : n;
+    TRY(xd_new_block(arena, &own->block, n, n + count));
+    TRY(xd_new_lu(job, arena, &own->lu, n));
+    own->lu.augmented = count;
+    own->lu.triangular = !work->b;
+    return XD_NEW(arena, &own->columns, n);
+}
+
+static bool solve_modulo_prime(void *shared, void *space, int32_t *row, uint32_t prime,
+                               const xd_core *core)
+{
+    const linear_system *work = shared;
+    workspace *own = space;
+    size_t n = work->a->rows, count = own->lu.augmented;
+    xd_block sides = xd_window(own->block, 0, n, n, count);
+    xd_reduce_once(core, work->a, prime, own->block);
+    if (work->b)
+        xd_reduce_once(core, work->b, prime, sides);
+    for (size_t i = 0; !work->b && i < n; i++)
+        ((int32_t *)memset(xd_row(sides, i), 0, n * sizeof(int32_t)))[i] = 1;
+    xd_lu_decompose(core, &own->lu, own->block, prime);
+    if (own->lu.rank < n)
+        return false;
+    xd_lu_columns(&own->lu, own->columns, n);
+    xd_block det = {&own->lu.det, 1, 1, 1};
+    for (size_t i = 0; i < n; i++)
+        xd_multiply(core, &(xd_product){{row + own->columns[i] * count, 1, count, count},
+                                        det,
+                                        xd_window(sides, i, 0, 1, count),
+                                        .moduli = &prime});
+    return true;
+}
+
+exadet_status xd_cramer(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                        const exadet_matrix *a, const exadet_matrix *b)
+{
+    xd_residues residues;
+    XD_ARENA(scratch, job->context);
+    size_t n = a->rows, count = b ? b->cols : n;
+    xd_norms norms, sides = {.column = 0};
+    xd_stage(job, "elimination");
+    TRY(xd_measure(job->context, &norms, a));
+    if (b)
+        TRY(xd_measure(job->context, &sides, b));
+
+    /* No minor passes Hadamard's bound, and an entry is n of them times a column of b. The unlucky
+     * primes are those that divide det a. */
+    xd_result_shape shape = {n * count,
+                             norms.hadamard + (b ? sides.column + log2((double)n) / 2 : 0),
+                             fmax(norms.hadamard, 0)};
+    xd_modular_task task = {.width = shape.width,
+                            .shared = &(linear_system){a, b},
+                            .workspace = {sizeof(workspace), open_workspace},
+                            .solve = solve_modulo_prime};
+    TRY(xd_new_residues(job, &scratch, &residues, shape));
+    TRY(xd_open_task(job, &scratch, &task));
+    TRY(xd_gather_residues(&residues, &task));
+    return xd_residues_to_matrix(&residues, arena, result, n, count);
+}
+
+double xd_cramer_seconds(const xd_job *job, size_t order, size_t count, double entry_bits)
+{
+    double n = (double)order, primes = n * (entry_bits + log2(n) / 2) / 24 + 1, k = (double)count;
+    double each = xd_lu_seconds(job, order) + n * n * k / job->core->kernels->rate +
+                  n *
+                      (k * job->tuning->costs.crt_limbs +
+                       n * entry_bits / job->tuning->costs.reduction_limb_bits) *
+                      job->tuning->limb_seconds;
+    return primes * each / (double)job->core->threads;
+}

@@ -1,0 +1,148 @@
+#include "host/runtime/planner.h"
+
+#include <math.h>
+#include <stdarg.h>
+
+#include "host/base/budget.h"
+#include "host/runtime/devices.h"
+#include "host/runtime/progress.h"
+#include "host/runtime/report.h"
+
+exadet_status xd_decline(xd_outcome *outcome, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(outcome->reason, sizeof outcome->reason, format, arguments);
+    va_end(arguments);
+    outcome->verdict = XD_DECLINED;
+    return EXADET_OK;
+}
+
+static const xd_candidate *last_resort(const xd_job *job, const xd_plan *plan)
+{
+    return &plan->candidates[plan->hooks.last_resort ? plan->hooks.last_resort(job, plan)
+                                                     : plan->count - 1];
+}
+
+static unsigned bit_of(const xd_plan *plan, const xd_candidate *candidate)
+{
+    return 1U << (candidate - plan->candidates);
+}
+
+/* Among those of this name, or all for XD_AUTO. NULL if there is none, or with XD_AUTO if none has
+ * a finite time. */
+static const xd_candidate *fastest(const xd_job *job, const xd_plan *plan, xd_method name,
+                                   bool needs_devices, double *least)
+{
+    const xd_candidate *best = NULL;
+    *least = INFINITY;
+    for (const xd_candidate *each = plan->candidates; each < plan->candidates + plan->count;
+         each++) {
+        if (name ? each->name != name
+                 : plan->spent & bit_of(plan, each) ||
+                       (needs_devices && each->place == XD_ON_HOST) ||
+                       (each->has_slow_model && !needs_devices &&
+                        *least < job->tuning->planning_seconds))
+            continue;
+        double seconds = each->seconds ? each->seconds(job, plan->problem) : INFINITY;
+        if (seconds < *least || (name && !best)) {
+            *least = seconds;
+            best = each;
+        }
+    }
+    return best;
+}
+
+double xd_least_seconds(const xd_job *job, const xd_plan *plan)
+{
+    double seconds;
+    fastest(job, plan, XD_AUTO, false, &seconds);
+    return seconds;
+}
+
+/* A caller who names a GPU gets a method that uses it, for a start. Returns whether the choice was
+ * made by name. */
+static bool choose_once(const xd_job *job, xd_plan *plan)
+{
+    xd_method name = plan->resumed ? plan->resumed : plan->spent ? XD_AUTO : plan->first;
+    if (name && (plan->chosen = fastest(job, plan, name, false, &plan->seconds)))
+        return true;
+    if (job->options->device.kind == XD_ON_CUDA && !plan->spent &&
+        (plan->chosen = fastest(job, plan, XD_AUTO, true, &plan->seconds)))
+        return false;
+    if (!(plan->chosen = fastest(job, plan, XD_AUTO, false, &plan->seconds)))
+        plan->chosen = last_resort(job, plan);
+    return false;
+}
+
+/* A job that is long on the CPU opens a GPU, and the models then give other times. */
+static void choose(xd_job *job, xd_plan *plan)
+{
+    bool is_named = choose_once(job, plan), could_use_gpu = plan->chosen->place == XD_ON_DEVICES;
+    for (size_t i = 0; !is_named && i < plan->count; i++)
+        could_use_gpu |= plan->candidates[i].place == XD_ON_DEVICES;
+    if (!could_use_gpu || xd_on_gpu(job))
+        return;
+    xd_consider_gpu(job, plan->seconds);
+    if (xd_on_gpu(job))
+        choose_once(job, plan);
+}
+
+static exadet_status run_chosen(xd_job *job, xd_plan *plan, xd_outcome *outcome)
+{
+    const xd_candidate *chosen = plan->chosen;
+    plan->credited = chosen->name;
+    if (plan->hooks.before_run)
+        TRY(plan->hooks.before_run(job, plan));
+    xd_report_method(job, plan->credited);
+    if (chosen->place == XD_ON_DEVICES)
+        xd_report_devices(job);
+    TRY(chosen->run(job, plan->problem, outcome));
+    if (chosen->place != XD_DELEGATES)
+        xd_report_method(job, plan->credited);
+    return EXADET_OK;
+}
+
+/* A method that lacks memory or primes has declined, if another one may do without them. */
+static exadet_status try_chosen(xd_job *job, xd_plan *plan, xd_outcome *outcome)
+{
+    const xd_candidate *chosen = plan->chosen;
+    XD_DETAIL(job, "plan: %s, in about %.2g s", XD_METHOD_NAMES[chosen->name], plan->seconds);
+    exadet_status status = xd_require_memory(job->context, xd_candidate_bytes(job, plan, chosen));
+    bool may_hand_over = chosen != last_resort(job, plan) && chosen->name != job->options->method;
+    if (status == EXADET_OK) {
+        status = run_chosen(job, plan, outcome);
+        /* The models of these methods' memory rest on guesses at how the numbers grow. */
+        may_hand_over = chosen->place == XD_ON_DEVICES && !xd_on_gpu(job);
+    }
+    TRY(xd_poll(job));
+    if (status == XD_ERROR_PRIMES || (status == EXADET_ERROR_MEMORY && may_hand_over))
+        return xd_decline(outcome, "%s", job->context->message);
+    return status;
+}
+
+exadet_status xd_follow_plan(xd_job *job, xd_plan *plan)
+{
+    for (;;) {
+        xd_outcome outcome = {XD_ANSWERED};
+        bool has_learnt = false;
+        choose(job, plan);
+        xd_expect(job, plan->seconds);
+        if (plan->hooks.probe)
+            TRY(plan->hooks.probe(job, plan, &has_learnt));
+        if (has_learnt)
+            continue;
+        TRY(try_chosen(job, plan, &outcome));
+        if (outcome.verdict == XD_ANSWERED)
+            return EXADET_OK;
+        plan->resumed = XD_AUTO;
+        plan->spent |= bit_of(plan, plan->chosen);
+        if (outcome.verdict == XD_DECLINED)
+            xd_report_handover(job, plan->chosen->name, outcome.reason);
+        else if (plan->hooks.after_learning)
+            plan->hooks.after_learning(job, plan);
+        if (plan->chosen == last_resort(job, plan))
+            return XD_FAIL(job->context, EXADET_ERROR_INPUT, "%s", outcome.reason);
+        plan->spent &= ~bit_of(plan, last_resort(job, plan));
+    }
+}

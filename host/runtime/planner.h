@@ -1,0 +1,81 @@
+/* The one way to choose among methods. Each candidate states its time and its memory. The planner
+ * runs the fastest, and chooses again whenever one declines or has only learnt something. */
+#ifndef EXADET_PLANNER_H
+#define EXADET_PLANNER_H
+
+#include "host/base/job.h"
+
+/* What a method achieved. That is apart from its status, which is only for failures. */
+typedef struct {
+    enum { XD_ANSWERED, XD_LEARNT, XD_DECLINED } verdict; /* it starts as the first */
+    char reason[200];                                     /* for declining */
+} xd_outcome;
+
+/* Sets the outcome, and returns EXADET_OK. */
+exadet_status xd_decline(xd_outcome *outcome, const char *format, ...) PRINTF_LIKE(2);
+
+/* `problem` is the operation's own structure, which also receives the answer. */
+typedef exadet_status xd_method_body(xd_job *job, void *problem, xd_outcome *outcome);
+typedef double xd_cost_model(const xd_job *job, const void *problem);
+
+typedef struct {
+    xd_method name; /* for --method and the report; candidates may share one */
+    xd_method_body *run;
+    xd_cost_model *seconds; /* infinite, or NULL, where it runs only if it is asked for */
+    xd_cost_model *bytes;   /* the least that it needs, or NULL */
+    enum {
+        XD_ON_HOST,
+        XD_ON_DEVICES,
+        XD_DELEGATES, /* to calls that choose their own device, and may report their own method */
+    } place;
+    bool has_slow_model; /* which is not worth evaluating for a very short job */
+} xd_candidate;
+
+typedef struct xd_plan xd_plan;
+
+/* What an operation may add. Any of these may be NULL. */
+typedef struct {
+    /* The place of the candidate that can always answer. Without this, that is the last. */
+    size_t (*last_resort)(const xd_job *job, const xd_plan *plan);
+
+    /* Learns what is cheap beside the chosen method, and tells whether to choose again. */
+    exadet_status (*probe)(xd_job *job, xd_plan *plan, bool *has_learnt);
+
+    exadet_status (*before_run)(xd_job *job, xd_plan *plan);
+    void (*after_learning)(xd_job *job, xd_plan *plan);
+} xd_plan_hooks;
+
+struct xd_plan {
+    const xd_candidate *candidates;
+    size_t count;
+    void *problem;
+    xd_plan_hooks hooks;
+    xd_method first;   /* runs before any other, unless it is XD_AUTO or no candidate's name */
+    xd_method resumed; /* the same for one that an earlier run left unfinished */
+    unsigned spent;    /* a bit for the place of each candidate that has run, or may not */
+
+    const xd_candidate *chosen;
+    double seconds;     /* that it is expected to take */
+    xd_method credited; /* in the report; before_run may change it */
+};
+
+/* A plan that starts with the method that the caller asked for. */
+#define XD_PLAN(job, table, problem_)                                                              \
+    ((xd_plan){.candidates = (table),                                                              \
+               .count = sizeof(table) / sizeof *(table),                                           \
+               .problem = (problem_),                                                              \
+               .first = (job)->options->method})
+
+/* Runs methods until one has answered. */
+exadet_status xd_follow_plan(xd_job *job, xd_plan *plan);
+
+/* The time of the fastest candidate that is not spent. */
+double xd_least_seconds(const xd_job *job, const xd_plan *plan);
+
+static inline double xd_candidate_bytes(const xd_job *job, const xd_plan *plan,
+                                        const xd_candidate *candidate)
+{
+    return candidate->bytes ? candidate->bytes(job, plan->problem) : 0;
+}
+
+#endif

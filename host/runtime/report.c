@@ -1,0 +1,88 @@
+#include "host/runtime/report.h"
+
+#include <string.h>
+
+#include "host/base/system.h"
+#include "host/runtime/progress.h"
+
+void xd_report_threads(exadet_context *context)
+{
+    context->report.kernel = context->core->kernels->name;
+    context->report.threads = context->core->threads;
+}
+
+void xd_open_report(exadet_context *context, uint64_t seed)
+{
+    xd_report *report = &context->report;
+    report->method = XD_AUTO;
+    report->is_direct = report->proved = false;
+    report->stage_count = 0;
+    report->handover[0] = 0;
+    report->seed = seed;
+}
+
+void xd_report_start(xd_job *job)
+{
+    job->context->report.proved = true;
+    job->context->report.handover[0] = 0;
+    xd_report_device(job, "cpu");
+}
+
+void xd_close_report(exadet_context *context, double seconds, bool succeeded)
+{
+    context->report.seconds = seconds;
+    context->report.proved &= succeeded;
+}
+
+const xd_report *xd_report_of(const exadet_context *context)
+{
+    static const xd_report DIRECT = {.method = XD_FRACTION_FREE, .device = "cpu", .proved = true};
+    return context->report.is_direct ? &DIRECT : &context->report;
+}
+
+void xd_report_method(const xd_job *job, xd_method method)
+{
+    job->context->report.method = method;
+}
+
+void xd_report_probable(const xd_job *job)
+{
+    job->context->report.proved = false;
+}
+
+void xd_report_device(const xd_job *job, const char *name)
+{
+    memcpy(job->context->report.device, name, strlen(name) + 1);
+}
+
+void xd_report_handover(xd_job *job, xd_method method, const char *reason)
+{
+    char *note = job->context->report.handover;
+    size_t used = strlen(note);
+    (void)snprintf(note + used, XD_MESSAGE_SIZE - used, "%s%s: %.200s", used ? "; " : "",
+                   XD_METHOD_NAMES[method], reason);
+    XD_DETAIL(job, "%s hands over: %s", XD_METHOD_NAMES[method], reason);
+}
+
+void xd_stage(xd_job *job, const char *name)
+{
+    xd_report *report = &job->context->report;
+    if (job->options->untimed)
+        return;
+    double now = xd_now();
+    if (job->stage) {
+        size_t i = 0;
+        while (i < report->stage_count && strcmp(report->stage_names[i], job->stage) != 0)
+            i++;
+        if (i < XD_MAX_STAGES) {
+            if (i == report->stage_count)
+                report->stage_seconds[report->stage_count++] = 0;
+            report->stage_names[i] = job->stage;
+            report->stage_seconds[i] += now - job->stage_started;
+        }
+    }
+    job->stage = name;
+    job->stage_started = now;
+    if (name)
+        xd_show_stage(job->context, name);
+}

@@ -1,0 +1,28 @@
+/* The report of a computation. These calls are the only ones that write it. */
+#ifndef EXADET_REPORT_H
+#define EXADET_REPORT_H
+
+#include "host/base/job.h"
+
+void xd_report_threads(exadet_context *context);
+void xd_open_report(exadet_context *context, uint64_t seed);
+void xd_report_start(xd_job *job); /* of the work, which starts again if a GPU fails */
+void xd_close_report(exadet_context *context, double seconds, bool succeeded);
+
+/* For a determinant so small that it was answered without a job. */
+static inline void xd_report_direct(exadet_context *context)
+{
+    context->report.is_direct = true;
+}
+
+const xd_report *xd_report_of(const exadet_context *context);
+
+void xd_report_method(const xd_job *job, xd_method method);
+void xd_report_probable(const xd_job *job);
+void xd_report_device(const xd_job *job, const char *name);
+void xd_report_handover(xd_job *job, xd_method method, const char *reason);
+
+/* Charges the time from now on to the stage `name`, a string literal. */
+void xd_stage(xd_job *job, const char *name);
+
+#endif
