@@ -1,8 +1,9 @@
 /* The check of a result modulo a fresh prime. */
-#include "host/algorithms/multimodular/residues.h"
+#include "host/algorithms/multimodular/driver.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/runtime/devices.h"
+#include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
 static exadet_status find_reference(xd_job *job, void *self)
@@ -34,26 +35,45 @@ exadet_status xd_require_check(xd_residues *residues)
     return EXADET_OK;
 }
 
-exadet_status xd_test_result(xd_residues *residues, const exadet_matrix *claim, bool *is_right)
+static bool agrees(const exadet_matrix *claim, size_t width, const int32_t *row, uint32_t prime)
 {
-    xd_job *job = residues->job;
-    TRY(xd_require_check(residues));
-    if (job->idle_work)
-        TRY(find_reference(job, residues));
-    *is_right = true;
-    for (size_t j = 0; j < residues->shape.width; j++) {
+    for (size_t j = 0; j < width; j++) {
         xd_view view;
-        int64_t residue = (int64_t)mpz_fdiv_ui(xd_entry(&view, claim, 0, j), job->check_prime);
-        *is_right &= (residue - residues->check_row[j]) % job->check_prime == 0;
+        if (((int64_t)mpz_fdiv_ui(xd_entry(&view, claim, 0, j), prime) - row[j]) % prime)
+            return false;
     }
-    end_check(residues);
-    return EXADET_OK;
+    return true;
 }
 
 exadet_status xd_check_result(xd_residues *residues, const exadet_matrix *result)
 {
-    bool is_right = true;
-    if (residues->check_row)
-        TRY(xd_test_result(residues, result, &is_right));
-    return is_right ? EXADET_OK : xd_fail_check(residues->job);
+    xd_job *job = residues->job;
+    if (!residues->check_row)
+        return EXADET_OK;
+    if (job->idle_work)
+        TRY(find_reference(job, residues));
+    bool is_right = agrees(result, residues->shape.width, residues->check_row, job->check_prime);
+    end_check(residues);
+    return is_right ? EXADET_OK : xd_fail_check(job);
+}
+
+exadet_status xd_test_claim(xd_job *job, const xd_modular_method *method,
+                            const exadet_matrix *matrix, const exadet_matrix *claim, bool *is_right)
+{
+    enum { CHECKS = 2 };
+    XD_ARENA(arena, job->context);
+    uint32_t primes[CHECKS];
+    xd_modular_task task;
+    xd_block rows;
+    xd_stage(job, "check");
+    for (size_t i = 0; i < CHECKS; i++)
+        primes[i] = xd_fresh_prime(job, primes, i);
+    TRY(method->prepare(job, &arena, &task, matrix, CHECKS));
+    TRY(xd_open_task(job, &arena, &task));
+    TRY(xd_new_block(&arena, &rows, CHECKS, task.width));
+    xd_run_task(job, &task, primes, rows);
+    *is_right = true;
+    for (size_t i = 0; i < CHECKS; i++)
+        *is_right &= agrees(claim, task.width, xd_row(rows, i), primes[i]);
+    return xd_poll(job);
 }

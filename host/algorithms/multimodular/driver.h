@@ -54,6 +54,11 @@ exadet_status xd_apply_method(xd_residues *residues, const xd_modular_method *me
 /* The part of a machine that does not lead. */
 exadet_status xd_help_with_method(xd_job *job, const xd_modular_method *method);
 
+/* check.c: tests a whole result that comes from elsewhere, modulo fresh primes. */
+exadet_status xd_test_claim(xd_job *job, const xd_modular_method *method,
+                            const exadet_matrix *matrix, const exadet_matrix *claim,
+                            bool *is_right);
+
 /* For cost models: how many of these primes fall to one machine. */
 size_t xd_primes_for_each(const xd_job *job, size_t primes);
 

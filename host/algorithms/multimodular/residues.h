@@ -107,7 +107,4 @@ exadet_status xd_require_check(xd_residues *residues);
 /* Fails if a check was required, and this row of integers is not the result. */
 exadet_status xd_check_result(xd_residues *residues, const exadet_matrix *result);
 
-/* Checks a claim at once, modulo a fresh prime of its own. */
-exadet_status xd_test_result(xd_residues *residues, const exadet_matrix *claim, bool *is_right);
-
 #endif

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "host/algorithms/multimodular/lu_multimodular.h"
 #include "host/base/transform.h"
 #include "host/operations/det/det_methods.h"
 #include "host/runtime/checkpoint.h"
@@ -61,7 +62,6 @@ void xd_keep_answer(xd_job *job, mpz_srcptr det)
 
 static exadet_status recall_answer(xd_job *job, xd_det_problem *problem, bool *found)
 {
-    enum { CHECKS = 2 };
     XD_ARENA(arena, job->context);
     xd_record record = xd_find_record(job, (xd_key){XD_ANSWER, job->subject});
     uint64_t is_proved;
@@ -71,8 +71,7 @@ static exadet_status recall_answer(xd_job *job, xd_det_problem *problem, bool *f
     TRY(xd_read_record(&record, &is_proved, sizeof is_proved));
     TRY(xd_read_record_integer(&record, problem->det));
     TRY(xd_new_list(&arena, &claim, problem->det, 1));
-    for (int i = 0; i < CHECKS && *found; i++)
-        TRY(xd_test_result(&problem->residues, claim, found));
+    TRY(xd_test_claim(job, &XD_DET_BY_LU, problem->matrix, claim, found));
     if (!*found) {
         xd_log(job->context, EXADET_LOG_WARNING,
                "a determinant in the checkpoint fails its check, and is computed again");
