@@ -1,5 +1,5 @@
-# Short names for CMake commands. All but `all`, `install` and `clean` install the packages that they
-# need.
+# Short names for CMake commands. All but `all`, `install`, `check` and `clean` install the packages
+# that they need.
 BUILD ?= build
 JOBS ?= $(shell nproc)
 PREFIX ?= /usr/local
@@ -13,7 +13,7 @@ endef
 
 WITH_TESTS = -DEXADET_TESTS=ON -DEXADET_PYTHON=ON -DPython3_EXECUTABLE=$(VENV)/bin/python
 
-.PHONY: all setup demo install test bench lint fuzz clean
+.PHONY: all setup demo install check test bench lint fuzz clean
 
 all:
 	$(call build)
@@ -28,6 +28,12 @@ demo: setup
 
 install: all
 	@cmake --install $(BUILD) --prefix $(PREFIX)
+
+# The library's own tests. They need CUnit and FLINT, and no network.
+check:
+	@cmake -S . -B $(BUILD) --log-level=WARNING $(CMAKE_FLAGS) -DEXADET_TESTS=ON
+	@cmake --build $(BUILD) --parallel $(JOBS) --target unit
+	@cd $(BUILD) && ctest --parallel $(JOBS) --output-on-failure -R '^unit\.' $(CTEST_FLAGS)
 
 test:
 	@scripts/install-packages test

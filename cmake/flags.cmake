@@ -9,6 +9,10 @@ target_include_directories(exadet_flags INTERFACE
                            ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(exadet_flags INTERFACE _GNU_SOURCE)
 
+if(EXADET_SANITIZE OR CMAKE_BUILD_TYPE STREQUAL Debug)
+  target_compile_definitions(exadet_flags INTERFACE XD_CHECK_RANGES)
+endif()
+
 # Exactness and the error bounds rest on each operation rounding just as it is written.
 set(flags -fno-fast-math -ffp-contract=off -fno-math-errno
           -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla

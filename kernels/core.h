@@ -58,7 +58,8 @@ static inline int32_t *xd_row(xd_block block, size_t row)
 
 static inline xd_block xd_window(xd_block block, size_t row, size_t col, size_t rows, size_t cols)
 {
-    return (xd_block){xd_row(block, row) + col, rows, cols, block.stride};
+    return (xd_block){
+        .data = xd_row(block, row) + col, .rows = rows, .cols = cols, .stride = block.stride};
 }
 
 /* c = addend + a * b or addend - a * b, reduced. Operands are at most XD_RESIDUE_MAX in magnitude.

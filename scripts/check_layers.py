@@ -80,10 +80,10 @@ def check_saving_and_sharing(sources: Sources) -> Iterator[str]:
 
 def check_report_and_devices(sources: Sources) -> Iterator[str]:
     for path, text in sources.items():
-        if re.search(r"->report\b", text) and path.with_suffix("") != PurePath(
-            "host/runtime/report"
-        ):
-            yield f"{path}: only runtime/report.c touches the report"
+        if re.search(r"(&\S*->report\b|->report[.\w\[\]]* [&|+]?= )", text) and path.with_suffix(
+            ""
+        ) != PurePath("host/runtime/report"):
+            yield f"{path}: only runtime/report.c writes the report"
         if layer_of(path) == "algorithms" and "xd_on_gpu" in text:
             yield f"{path}: an algorithm does not ask which device it has"
 

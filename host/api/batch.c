@@ -139,7 +139,13 @@ exadet_status exadet_det_batch(exadet_context *context, mpz_t *dets, size_t coun
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%d is not an exadet_type", (int)type);
     if (count && (!dets || (order && !data)))
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "an array is NULL");
-    return xd_run(
-        context, batch_job,
-        &(batch){dets, count, order, type, data, matrix_stride, row_stride, column_stride});
+    return xd_run(context, batch_job,
+                  &(batch){.dets = dets,
+                           .count = count,
+                           .order = order,
+                           .type = type,
+                           .data = data,
+                           .matrix_stride = matrix_stride,
+                           .row_stride = row_stride,
+                           .column_stride = column_stride});
 }

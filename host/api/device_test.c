@@ -14,9 +14,16 @@ static const uint32_t PRIMES[] = {16777213, 16777199, 8388617};
 static const struct {
     size_t count, rows, depth, cols;
 } SHAPES[] = {
-    {3, 8, 130, 70},    {1, 5, 1101, 21},    {2, 44, 44, 44}, /* the quick test ends here */
-    {3, 1, 1, 1},       {3, 16, 1000, 1000}, {2, 8, 4000, 500},     {1, 2, 40001, 3},
-    {3, 200, 2000, 64}, {3, 257, 257, 257},  {1, 1000, 1000, 1000},
+    {.count = 3, .rows = 8, .depth = 130, .cols = 70},
+    {.count = 1, .rows = 5, .depth = 1101, .cols = 21},
+    {.count = 2, .rows = 44, .depth = 44, .cols = 44}, /* the quick test ends here */
+    {.count = 3, .rows = 1, .depth = 1, .cols = 1},
+    {.count = 3, .rows = 16, .depth = 1000, .cols = 1000},
+    {.count = 2, .rows = 8, .depth = 4000, .cols = 500},
+    {.count = 1, .rows = 2, .depth = 40001, .cols = 3},
+    {.count = 3, .rows = 200, .depth = 2000, .cols = 64},
+    {.count = 3, .rows = 257, .depth = 257, .cols = 257},
+    {.count = 1, .rows = 1000, .depth = 1000, .cols = 1000},
 };
 enum { QUICK_SHAPES = 3 };
 
@@ -52,8 +59,10 @@ static exadet_status test_product(xd_job *job, size_t count, size_t rows, size_t
 {
     XD_ARENA(arena, job->context);
     xd_device *device = job->devices[0];
-    xd_batch left = {XD_ROWS, count, rows, depth}, right = {XD_ROWS, count, depth, cols};
-    xd_batch factor = {XD_FACTOR, count, depth, cols}, result = {XD_ROWS, count, rows, cols};
+    xd_batch left = {.layout = XD_ROWS, .count = count, .rows = rows, .cols = depth},
+             right = {.layout = XD_ROWS, .count = count, .rows = depth, .cols = cols};
+    xd_batch factor = {.layout = XD_FACTOR, .count = count, .rows = depth, .cols = cols},
+             result = {.layout = XD_ROWS, .count = count, .rows = rows, .cols = cols};
     int32_t *a, *b, *c, *v;
     count = xd_min(count, sizeof PRIMES / sizeof *PRIMES);
     TRY(new_operand(job, &arena, &a, &left));
@@ -88,7 +97,7 @@ static exadet_status test_extension(xd_job *job, size_t rows, size_t cols)
     XD_ARENA(arena, job->context);
     xd_device *device = job->devices[0];
     size_t entries = rows * cols;
-    xd_batch planes = {XD_ROWS, 2, rows, cols};
+    xd_batch planes = {.layout = XD_ROWS, .count = 2, .rows = rows, .cols = cols};
     xd_rns_matrix rns;
     int32_t *residues;
     TRY(xd_rns_reserve(job, &arena, &rns, XD_ROWS, rows, cols, 0, 2));

@@ -25,9 +25,9 @@ static exadet_status det_mod_body(xd_job *job, xd_arena *arena, const xd_call *c
 exadet_status exadet_det_mod(exadet_context *context, mpz_t det, const exadet_matrix *matrix,
                              mpz_srcptr modulus)
 {
-    xd_call call = {"det",
-                    det_mod_body,
-                    matrix,
+    xd_call call = {.name = "det",
+                    .body = det_mod_body,
+                    .a = matrix,
                     .modulus = modulus,
                     .needs = XD_ONLY_SQUARE | XD_NEEDS_MODULUS,
                     .methods = ~0U};
@@ -70,9 +70,9 @@ static exadet_status charpoly_body(xd_job *job, xd_arena *arena, const xd_call *
 exadet_status exadet_charpoly(exadet_context *context, exadet_matrix **coefficients,
                               const exadet_matrix *matrix, mpz_srcptr modulus)
 {
-    xd_call call = {"charpoly",
-                    charpoly_body,
-                    matrix,
+    xd_call call = {.name = "charpoly",
+                    .body = charpoly_body,
+                    .a = matrix,
                     .modulus = modulus,
                     .needs = XD_ONLY_SQUARE,
                     .methods = 1U << XD_KRYLOV | 1U << XD_ELIMINATION | 1U << XD_BERKOWITZ};
@@ -96,9 +96,9 @@ static exadet_status adjugate_body(xd_job *job, xd_arena *arena, const xd_call *
 exadet_status exadet_adjugate(exadet_context *context, exadet_matrix **adjugate,
                               const exadet_matrix *matrix, mpz_srcptr modulus)
 {
-    xd_call call = {"adjugate",
-                    adjugate_body,
-                    matrix,
+    xd_call call = {.name = "adjugate",
+                    .body = adjugate_body,
+                    .a = matrix,
                     .modulus = modulus,
                     .needs = XD_ONLY_SQUARE,
                     .methods = 1U << XD_LIFTING | 1U << XD_ELIMINATION | 1U << XD_BERKOWITZ};
@@ -159,13 +159,13 @@ static exadet_status solve_body(xd_job *job, xd_arena *arena, const xd_call *cal
 exadet_status exadet_solve(exadet_context *context, exadet_matrix **solution,
                            const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr modulus)
 {
-    xd_call call = {"solve",
-                    solve_body,
-                    a,
-                    b,
-                    modulus,
-                    XD_ONLY_SQUARE | XD_NEEDS_PRIME | XD_NEEDS_SECOND,
-                    1U << XD_LIFTING | 1U << XD_ELIMINATION};
+    xd_call call = {.name = "solve",
+                    .body = solve_body,
+                    .a = a,
+                    .b = b,
+                    .modulus = modulus,
+                    .needs = XD_ONLY_SQUARE | XD_NEEDS_PRIME | XD_NEEDS_SECOND,
+                    .methods = 1U << XD_LIFTING | 1U << XD_ELIMINATION};
     return xd_call_for_matrix(context, solution, &call);
 }
 
@@ -191,13 +191,13 @@ exadet_status exadet_rank(exadet_context *context, size_t *rank, const exadet_ma
                           mpz_srcptr modulus)
 {
     exadet_matrix *result;
-    xd_call call = {"rank",
-                    rank_body,
-                    matrix,
-                    NULL,
-                    modulus,
-                    XD_NEEDS_PRIME,
-                    1U << XD_LIFTING | 1U << XD_ELIMINATION};
+    xd_call call = {.name = "rank",
+                    .body = rank_body,
+                    .a = matrix,
+                    .b = NULL,
+                    .modulus = modulus,
+                    .needs = XD_NEEDS_PRIME,
+                    .methods = 1U << XD_LIFTING | 1U << XD_ELIMINATION};
     TRY(xd_call_for_matrix(context, &result, &call));
     *rank = (size_t)xd_cell(result, 0);
     exadet_matrix_destroy(result);
@@ -213,7 +213,10 @@ static exadet_status smith_body(xd_job *job, xd_arena *arena, const xd_call *cal
 exadet_status exadet_smith(exadet_context *context, exadet_matrix **factors,
                            const exadet_matrix *matrix)
 {
-    xd_call call = {"the Smith form", smith_body, matrix, .needs = XD_ONLY_INTEGERS,
+    xd_call call = {.name = "the Smith form",
+                    .body = smith_body,
+                    .a = matrix,
+                    .needs = XD_ONLY_INTEGERS,
                     .methods = 1U << XD_LIFTING | 1U << XD_ELIMINATION};
     return xd_call_for_matrix(context, factors, &call);
 }

@@ -106,8 +106,13 @@ exadet_status exadet_polynomial_multiply(exadet_context *context, exadet_matrix 
                                          const exadet_matrix *a, const exadet_matrix *b,
                                          mpz_srcptr prime)
 {
-    xd_call call = {
-        "mul", multiply_body, a, b, prime, OVER_FIELD | XD_NEEDS_SECOND, 1U << XD_EVALUATION};
+    xd_call call = {.name = "mul",
+                    .body = multiply_body,
+                    .a = a,
+                    .b = b,
+                    .modulus = prime,
+                    .needs = OVER_FIELD | XD_NEEDS_SECOND,
+                    .methods = 1U << XD_EVALUATION};
     return xd_call_for_matrix(context, product, &call);
 }
 
@@ -150,9 +155,12 @@ exadet_status exadet_approximant_basis(exadet_context *context, exadet_matrix **
                                        const exadet_matrix *matrix, size_t order,
                                        const int64_t *shifts, mpz_srcptr prime)
 {
-    xd_call call = {
-        "approximant",    approximant_body,    matrix,
-        .modulus = prime, .needs = OVER_FIELD, .extra = &(approximation){order, shifts}};
+    xd_call call = {.name = "approximant",
+                    .body = approximant_body,
+                    .a = matrix,
+                    .modulus = prime,
+                    .needs = OVER_FIELD,
+                    .extra = &(approximation){order, shifts}};
     return xd_call_for_matrix(context, basis, &call);
 }
 
@@ -178,14 +186,14 @@ exadet_status exadet_verify_approximant_basis(exadet_context *context, int *is_b
                                               const int64_t *shifts, mpz_srcptr prime)
 {
     exadet_matrix *verdict;
-    xd_call call = {"verification",
-                    verify_body,
-                    matrix,
-                    basis,
-                    prime,
-                    OVER_FIELD,
-                    1U << XD_KERNEL | 1U << XD_EVALUATION,
-                    &(approximation){order, shifts}};
+    xd_call call = {.name = "verification",
+                    .body = verify_body,
+                    .a = matrix,
+                    .b = basis,
+                    .modulus = prime,
+                    .needs = OVER_FIELD,
+                    .methods = 1U << XD_KERNEL | 1U << XD_EVALUATION,
+                    .extra = &(approximation){order, shifts}};
     TRY(xd_call_for_matrix(context, &verdict, &call));
     *is_basis = verdict->rows > 0;
     exadet_matrix_destroy(verdict);
@@ -212,9 +220,9 @@ static exadet_status reduce_body(xd_job *job, xd_arena *arena, const xd_call *ca
 exadet_status exadet_column_reduce(exadet_context *context, exadet_matrix **reduced,
                                    const exadet_matrix *matrix, mpz_srcptr prime)
 {
-    xd_call call = {"reduce",
-                    reduce_body,
-                    matrix,
+    xd_call call = {.name = "reduce",
+                    .body = reduce_body,
+                    .a = matrix,
                     .modulus = prime,
                     .needs = OVER_FIELD | XD_ONLY_SQUARE,
                     .methods = 1U << XD_LIFTING | 1U << XD_ELIMINATION};

@@ -26,17 +26,29 @@ static exadet_status call_ring(exadet_context *context, xd_ring_call call)
 exadet_status exadet_ring_det(exadet_context *context, void *det, const exadet_ring *ring,
                               size_t order, const void *entries)
 {
-    return call_ring(context, (xd_ring_call){XD_RING_DET, det, ring, order, entries});
+    return call_ring(context, (xd_ring_call){.operation = XD_RING_DET,
+                                             .result = det,
+                                             .ring = ring,
+                                             .order = order,
+                                             .entries = entries});
 }
 
 exadet_status exadet_ring_charpoly(exadet_context *context, void *coefficients,
                                    const exadet_ring *ring, size_t order, const void *entries)
 {
-    return call_ring(context, (xd_ring_call){XD_RING_CHARPOLY, coefficients, ring, order, entries});
+    return call_ring(context, (xd_ring_call){.operation = XD_RING_CHARPOLY,
+                                             .result = coefficients,
+                                             .ring = ring,
+                                             .order = order,
+                                             .entries = entries});
 }
 
 exadet_status exadet_ring_adjugate(exadet_context *context, void *adjugate, const exadet_ring *ring,
                                    size_t order, const void *entries)
 {
-    return call_ring(context, (xd_ring_call){XD_RING_ADJUGATE, adjugate, ring, order, entries});
+    return call_ring(context, (xd_ring_call){.operation = XD_RING_ADJUGATE,
+                                             .result = adjugate,
+                                             .ring = ring,
+                                             .order = order,
+                                             .entries = entries});
 }

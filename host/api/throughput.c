@@ -72,7 +72,8 @@ static exadet_status trial(xd_job *job, probe *test)
     if (test->kind == EXADET_PROBE_PEAK)
         xd_parallel(job->core, test->count, spin_task, test);
     else if (test->kind == EXADET_PROBE_ELIMINATION)
-        xd_run_task(job, &test->task, test->primes, (xd_block){test->dets, test->count, 1, 1});
+        xd_run_task(job, &test->task, test->primes,
+                    (xd_block){.data = test->dets, .rows = test->count, .cols = 1, .stride = 1});
     else
         device->ops->product(device, test->batches[0], test->batches[1], test->batches[2],
                              test->primes);

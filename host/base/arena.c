@@ -108,7 +108,7 @@ exadet_status xd_new_integers(xd_arena *arena, mpz_ptr *integers, size_t count)
 
 exadet_status xd_new_block(xd_arena *arena, xd_block *block, size_t rows, size_t cols)
 {
-    *block = (xd_block){NULL, rows, cols, xd_padded(cols)};
+    *block = (xd_block){.data = NULL, .rows = rows, .cols = cols, .stride = xd_padded(cols)};
     return XD_NEW(arena, &block->data, rows * block->stride);
 }
 

@@ -61,7 +61,8 @@ exadet_status xd_matrix_create(exadet_context *context, exadet_matrix **matrix, 
         free(cells);
         return xd_out_of_memory(context, (double)count);
     }
-    *made = (exadet_matrix){rows, cols, .width = 1, .capacity = count, .cells = cells};
+    *made =
+        (exadet_matrix){.rows = rows, .cols = cols, .width = 1, .capacity = count, .cells = cells};
     *matrix = made;
     return EXADET_OK;
 }

@@ -106,11 +106,12 @@ exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_
     for (size_t j = 0; j < matrix->cols; j++)
         add_line(&by_columns, columns[j]);
     double product = fmin(product_bits(&by_rows), product_bits(&by_columns));
-    *norms = (xd_norms){(double)xd_max(pooled_bits, xd_cell_bits(matrix, (int64_t)word_bits)),
-                        norm_bits(all),
-                        norm_bits(by_rows.largest),
-                        norm_bits(by_columns.largest),
-                        by_rows.has_zero || by_columns.has_zero ? -INFINITY : product,
-                        product};
+    *norms =
+        (xd_norms){.entry = (double)xd_max(pooled_bits, xd_cell_bits(matrix, (int64_t)word_bits)),
+                   .frobenius = norm_bits(all),
+                   .row = norm_bits(by_rows.largest),
+                   .column = norm_bits(by_columns.largest),
+                   .hadamard = by_rows.has_zero || by_columns.has_zero ? -INFINITY : product,
+                   .nonzero_hadamard = product};
     return EXADET_OK;
 }

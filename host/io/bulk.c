@@ -132,7 +132,8 @@ exadet_status xd_read_bulk(xd_reader *reader, char separator, size_t cols, size_
         TRY(xd_open_core(context));
     XD_ARENA(arena, context);
     size_t pieces = PIECES_PER_THREAD * xd_min(context->core->threads, MOST_THREADS);
-    bulk work = {NULL, cols, PIECE_BYTES / 2 + cols, separator};
+    bulk work = {
+        .pieces = NULL, .cols = cols, .capacity = PIECE_BYTES / 2 + cols, .separator = separator};
     TRY(XD_NEW(&arena, &work.pieces, pieces));
     for (size_t i = 0; i < pieces; i++)
         TRY(XD_NEW(&arena, &work.pieces[i].values, work.capacity));
@@ -141,7 +142,8 @@ exadet_status xd_read_bulk(xd_reader *reader, char separator, size_t cols, size_
         const char *at = reader->at;
         for (piece *part = work.pieces; part < work.pieces + pieces; at = part++->end) {
             const char *stop = strchrnul(at + xd_min(PIECE_BYTES, (size_t)(end - at)), '\n');
-            *part = (piece){at, stop + (stop < end), part->values, 0};
+            *part =
+                (piece){.at = at, .end = stop + (stop < end), .values = part->values, .count = 0};
         }
         xd_parallel(context->core, pieces, parse_piece, &work);
         for (const piece *part = work.pieces; regular && part < work.pieces + pieces; part++) {

@@ -58,7 +58,8 @@ static void read_slice(void *shared, size_t index, const xd_core *core)
 /* Copying a large file into fresh pages takes as long as parsing it, so the threads share that. */
 static exadet_status read_most(exadet_context *context, xd_bytes *bytes, FILE *stream, off_t size)
 {
-    slices work = {bytes, fileno(stream), ftello(stream), false};
+    slices work = {
+        .bytes = bytes, .file = fileno(stream), .start = ftello(stream), .is_short = false};
     size_t left = work.start >= 0 && work.start < size ? (size_t)(size - work.start) : 0;
     TRY(make_room(context, bytes, left + CHUNK));
     if (left < (size_t)2 * SLICE || (!context->core && xd_open_core(context) != EXADET_OK))

@@ -158,7 +158,7 @@ exadet_status xd_open_store(xd_job *job, xd_arena *arena, xd_store *store, const
                             uint32_t operation, const exadet_matrix *matrix)
 {
     size_t size = xd_max(PATH_MAX, strlen(name)) + sizeof SPARE_SUFFIX;
-    *store = (xd_store){job->context, name, .file = -1, .claim = -1};
+    *store = (xd_store){.context = job->context, .name = name, .file = -1, .claim = -1};
     TRY(XD_NEW(arena, &store->path, size));
     TRY(XD_NEW(arena, &store->spare_path, size));
     TRY(xd_arena_adopt(arena, close_store, store));

@@ -106,7 +106,7 @@ static void lanes_kernel(int32_t *dets, const xd_lane_input *input, const uint32
                          size_t count, void *scratch)
 {
     size_t order = input->order;
-    lane_matrix m = {vec_all(1), vec_all(1), scratch, order};
+    lane_matrix m = {.p = vec_all(1), .inverse = vec_all(1), .entries = scratch, .order = order};
     for (size_t lane = 0; lane < LANES; lane++)
         m.p[lane] = primes[xd_min(lane, count - 1)];
     m.inverse /= m.p;

@@ -1,7 +1,7 @@
 /* Cutting kernels into tasks. */
 #include <math.h>
 
-#include "kernels/core.h"
+#include "kernels/cpu/ranges.h"
 
 enum {
     TASKS_PER_THREAD = 8,   /* evens out threads that run at different speeds */
@@ -32,6 +32,7 @@ static void multiply_alone(const xd_core *core, const xd_product *product)
 {
     size_t rows = product->c.rows, row_work = product->c.cols * (product->a.cols + ENTRY_WORK);
     if (rows <= XD_SMALL_ORDER) {
+        XD_REQUIRE_RANGE(core, xd_product_is_in_range(core->kernels, product));
         if (!xd_is_halted(core, rows * row_work))
             core->kernels->product(product, core->scratch);
         return;
@@ -81,7 +82,8 @@ void xd_multiply_series(const xd_core *core, const xd_product_series *series)
         return;
     size_t work = series->count * rows * cols * (series->first.a.cols + ENTRY_WORK);
     size_t tasks = xd_min(core->threads * TASKS_PER_THREAD, work / MIN_TASK_WORK);
-    product_grid grid = {series, rows, cols, 1, 1};
+    product_grid grid = {
+        .series = series, .task_rows = rows, .task_cols = cols, .down = 1, .across = 1};
     if (core->threads == 1 || tasks <= 1) {
         for (size_t plane = 0; plane < series->count; plane++)
             multiply_task(&grid, plane, core);
@@ -155,8 +157,10 @@ void xd_multiply_reals(const xd_core *core, const xd_real_product *product)
     size_t across = core->threads == 1 ? 1
                                        : xd_min(xd_ceil_div(tasks, down),
                                                 xd_max(cols / MIN_TASK_COLS / 2, core->threads));
-    real_grid grid = {product, xd_round_up(xd_ceil_div(rows, down), core->kernels->tile_rows),
-                      xd_round_up(xd_ceil_div(cols, across), core->kernels->strip), across};
+    real_grid grid = {.product = product,
+                      .task_rows = xd_round_up(xd_ceil_div(rows, down), core->kernels->tile_rows),
+                      .task_cols = xd_round_up(xd_ceil_div(cols, across), core->kernels->strip),
+                      .across = across};
     xd_parallel(core, xd_ceil_div(rows, grid.task_rows) * across, real_task, &grid);
 }
 
@@ -181,6 +185,8 @@ static void digits_task(void *shared, size_t index, const xd_core *core)
     digit_job *job = shared;
     size_t col = index * job->task_cols, cols = xd_min(job->task_cols, job->planes.cols - col);
     xd_block part = xd_window(job->planes, 0, col, job->planes.rows, cols);
+    XD_REQUIRE_RANGE(
+        core, xd_block_is_within(xd_window(part, 0, 0, part.rows - 1, cols), XD_RESIDUE_MAX));
     if (!xd_is_halted(core, part.rows * cols * ENTRY_WORK))
         job->squares[index] = core->kernels->to_digits(part, job->primes, job->scales);
 }
@@ -189,7 +195,11 @@ double xd_to_digits(const xd_core *core, xd_block planes, const uint32_t *primes
                     const int32_t *scales)
 {
     size_t task_cols = xd_round_up(planes.cols / DIGIT_TASKS + 1, 4096);
-    digit_job job = {planes, primes, scales, task_cols, {0}};
+    digit_job job = {.planes = planes,
+                     .primes = primes,
+                     .scales = scales,
+                     .task_cols = task_cols,
+                     .squares = {0}};
     size_t tasks = xd_ceil_div(planes.cols, task_cols);
     xd_parallel(core, tasks, digits_task, &job);
 

@@ -187,9 +187,20 @@ xd_core *xd_team_open(const xd_kernels *kernels, size_t threads, xd_watch *watch
         return NULL;
     }
     for (size_t i = 0; i < threads; i++)
-        team->members[i] = (member){.core = {kernels, NULL, i, 1, NULL, watch}, .team = team};
+        team->members[i] = (member){.core = {.kernels = kernels,
+                                             .scratch = NULL,
+                                             .index = i,
+                                             .threads = 1,
+                                             .team = NULL,
+                                             .watch = watch},
+                                    .team = team};
     team->members[0].core.scratch = scratch;
-    team->leader = (xd_core){kernels, scratch, 0, threads, threads > 1 ? team : NULL, watch};
+    team->leader = (xd_core){.kernels = kernels,
+                             .scratch = scratch,
+                             .index = 0,
+                             .threads = threads,
+                             .team = threads > 1 ? team : NULL,
+                             .watch = watch};
     return &team->leader;
 }
 

@@ -58,8 +58,11 @@ void gpu_to_digits(xd_device *device, xd_batch batch, const uint32_t *primes, co
                    arguments);
         if (norm)
             gpu_receive(card, arguments.squares,
-                        (gpu_delivery){norm, NULL, slots, (double)(batch.rows * batch.cols),
-                                       (double)count * 0x1p-63});
+                        (gpu_delivery){.to = norm,
+                                       .from = NULL,
+                                       .bytes = slots,
+                                       .entries = (double)(batch.rows * batch.cols),
+                                       .error = (double)count * 0x1p-63});
     }
     gpu_leave(card);
 }

@@ -81,11 +81,13 @@ void gpu_receive(gpu *card, const void *from, gpu_delivery delivery);
 static inline xd_cuda_planes gpu_planes(xd_batch batch)
 {
     size_t rows = batch.layout == XD_FACTOR ? batch.cols : batch.rows;
-    return (xd_cuda_planes){batch.data, batch.plane_bytes, (uint32_t)rows,
-                            (uint32_t)(batch.row_bytes / 3)};
+    return (xd_cuda_planes){.data = batch.data,
+                            .plane_bytes = batch.plane_bytes,
+                            .rows = (uint32_t)rows,
+                            .pitch = (uint32_t)(batch.row_bytes / 3)};
 }
 
-/* The operations, by file: transfer.c, product.c, digits.c and lift.c. */
+/* The operations, by file: transfer.c, product.c, digits.c and gpu_lift.c. */
 void gpu_upload(xd_device *device, xd_batch to, const int32_t *from, const uint32_t *moduli);
 void gpu_download(xd_device *device, int32_t *to, xd_batch from, const uint32_t *moduli);
 void gpu_copy(xd_device *device, xd_batch to, xd_device *owner, xd_batch from);

@@ -105,7 +105,8 @@ bool gpu_reserve(gpu *card, size_t bytes, size_t moduli)
     enum { REQUESTS = 4 };
     bytes += moduli * sizeof(xd_cuda_modulus) + (size_t)REQUESTS * GPU_ALIGNMENT;
     if (bytes > card->staging_bytes)
-        gpu_fail(card, EXADET_ERROR_MEMORY, "a transfer", "there is too little memory to stage it");
+        gpu_fail(card, EXADET_ERROR_MEMORY, "a transfer",
+                 "there is too little memory to buffer it");
     if (card->staged + bytes > card->staging_bytes || card->delivery_count == GPU_MAX_DELIVERIES)
         gpu_drain(card);
     return !card->failure;
@@ -128,8 +129,11 @@ void *gpu_send(gpu *card, const void *staged, size_t bytes)
 static xd_cuda_modulus prepare_modulus(uint32_t p)
 {
     unsigned __int128 reciprocal = ((unsigned __int128)1 << 96) / p;
-    return (xd_cuda_modulus){(uint64_t)(reciprocal >> 32), (uint64_t)INT64_MAX / p * p,
-                             (uint32_t)reciprocal, p, (int32_t)xd_min(p / 2, XD_CUDA_TOP)};
+    return (xd_cuda_modulus){.reciprocal = (uint64_t)(reciprocal >> 32),
+                             .offset = (uint64_t)INT64_MAX / p * p,
+                             .reciprocal_low = (uint32_t)reciprocal,
+                             .value = p,
+                             .top = (int32_t)xd_min(p / 2, XD_CUDA_TOP)};
 }
 
 const xd_cuda_modulus *gpu_moduli(gpu *card, const uint32_t *moduli, size_t count)

@@ -56,7 +56,7 @@ class Layers(unittest.TestCase):
         self.expect("a header would pass", {"host/algorithms/a/a.h": text})
 
     def test_the_other_rules(self):
-        self.expect("touches the report", {"host/api/a.c": "context->report.method = 1;"})
+        self.expect("writes the report", {"host/api/a.c": "context->report.method = 1;"})
         self.expect("which device", {"host/algorithms/a/a.c": "if (xd_on_gpu(job))"})
         self.expect("2 files are called a.c", {"host/api/a.c": "", "host/io/a.c": ""})
         self.expect("in no layer", {"host/misc/a.c": ""})

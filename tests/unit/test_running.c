@@ -175,6 +175,10 @@ TEST(running, test_two_contexts_share_matrices_at_once)
 
 TEST(running, test_a_child_goes_on_with_the_context_of_its_parent)
 {
+#ifdef __SANITIZE_THREAD__
+    skip_test("ThreadSanitizer cannot start threads after a fork");
+    return;
+#endif
     EXPECT_OK(exadet_set_threads(context, 3));
     const trial *trials = new_trials();
     int status;

@@ -32,7 +32,8 @@ static void find_polynomial(const xd_core *core, xd_berlekamp_massey *recurrence
                             int32_t *result)
 {
     size_t m = recurrence->block, d = recurrence->degree;
-    xd_block terms = {recurrence->residuals.data, d + 1, m * m, m * m};
+    xd_block terms = {
+        .data = recurrence->residuals.data, .rows = d + 1, .cols = m * m, .stride = m * m};
     for (size_t t = 0; t <= d; t++)
         for (size_t i = 0; i < m; i++)
             memcpy(xd_row(terms, t) + i * m,
@@ -58,13 +59,19 @@ bool xd_run_berlekamp_massey(const xd_core *core, xd_berlekamp_massey *recurrenc
         xd_block alpha = cell(weights, m, 0, now), beta = cell(weights, m, 0, before);
 
         /* beta = R_k[k] / R_(k-1)[k-1];  alpha = (R_k[k+1] - beta R_(k-1)[k]) / R_k[k] */
-        xd_multiply(core, &(xd_product){beta, cell(r, m, now, k), inverse, .moduli = &prime});
+        xd_multiply(core, &(xd_product){
+                              .c = beta, .a = cell(r, m, now, k), .b = inverse, .moduli = &prime});
         if (core->kernels->invert(inverse, cell(r, m, now, k), prime, core->scratch) == 0 ||
             xd_is_halted(core, 0))
             return false;
-        xd_multiply(core, &(xd_product){difference, beta, cell(r, m, before, k),
-                                        cell(r, m, now, k + 1), true, .moduli = &prime});
-        xd_multiply(core, &(xd_product){alpha, difference, inverse, .moduli = &prime});
+        xd_multiply(core, &(xd_product){.c = difference,
+                                        .a = beta,
+                                        .b = cell(r, m, before, k),
+                                        .addend = cell(r, m, now, k + 1),
+                                        .subtract = true,
+                                        .moduli = &prime});
+        xd_multiply(core,
+                    &(xd_product){.c = alpha, .a = difference, .b = inverse, .moduli = &prime});
 
         /* R_(k+1)[j] = R_k[j+1] - alpha R_k[j] - beta R_(k-1)[j] for k < j < 2 d - k - 1 */
         size_t col = (k + 1) * m, cols = 2 * (d - k - 1) * m;

@@ -1,4 +1,4 @@
-/* Let B be the series of the 2 d terms. A left kernel vector of the Hankel matrix is the same as an
+/* Let B be the series of the 2 d terms. A left null vector of the Hankel matrix is the same as an
  * approximant Q B + T = 0 with deg T < d, deg Q <= d and Q(0) = 0. So that matrix is nonsingular if
  * just m rows of the basis have such degrees, none less, and their Q(0) is invertible. The reverse
  * of Q is then F_d of berlekamp_massey.h, times Q(0). */
@@ -52,22 +52,25 @@ exadet_status xd_berlekamp_massey_approximant(xd_job *job, xd_berlekamp_massey *
     if (!(*found = q.rows == m && (!recurrence->whole || prime > m * d)))
         return EXADET_OK;
 
-    xd_block terms = {recurrence->residuals.data, d + 1, m * m, m * m};
+    xd_block terms = {
+        .data = recurrence->residuals.data, .rows = d + 1, .cols = m * m, .stride = m * m};
     xd_block spare = xd_window(recurrence->small, 0, 0, m, m);
     for (size_t k = 0; k <= d; k++)
         for (size_t at = 0; at < m * m; at++)
             xd_row(terms, d - k)[at] =
                 k < q.terms ? xd_mod((int64_t)q.data[k * m * m + at], prime) : 0;
-    int32_t lead =
-        core->kernels->invert(spare, (xd_block){xd_row(terms, d), m, m, m}, prime, core->scratch);
+    int32_t lead = core->kernels->invert(
+        spare, (xd_block){.data = xd_row(terms, d), .rows = m, .cols = m, .stride = m}, prime,
+        core->scratch);
     if (!(*found = lead != 0))
         return EXADET_OK;
     if (recurrence->whole)
         xd_polynomial_det(core, &recurrence->evaluation, result, m * d + 1, terms, m, prime);
     else
-        *result =
-            (m * d % 2 ? -1 : 1) *
-            core->kernels->invert(spare, (xd_block){terms.data, m, m, m}, prime, core->scratch);
+        *result = (m * d % 2 ? -1 : 1) *
+                  core->kernels->invert(
+                      spare, (xd_block){.data = terms.data, .rows = m, .cols = m, .stride = m},
+                      prime, core->scratch);
     int32_t scale = xd_inverse_mod(lead, prime);
     for (size_t k = 0; k <= (recurrence->whole ? m * d : 0); k++)
         result[k] = xd_mul_mod(result[k], scale, prime);

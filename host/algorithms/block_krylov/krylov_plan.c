@@ -48,7 +48,7 @@ static double primes_for(double bits)
 
 static double plane_bytes(const model *known, size_t rows, size_t cols)
 {
-    xd_batch batch = {XD_ROWS, 1, .rows = rows, .cols = cols};
+    xd_batch batch = {.layout = XD_ROWS, .count = 1, .rows = rows, .cols = cols};
     known->device->ops->measure(known->device, &batch);
     return (double)batch.plane_bytes;
 }
@@ -115,7 +115,7 @@ static xd_krylov_plan cost(const model *known, size_t order, size_t m, size_t r)
     size_t n = xd_round_up(order, m), terms = 2 * n / m;
     r = xd_min(r, terms);
     size_t steps = xd_ceil_div(terms, r);
-    xd_krylov_plan plan = {m, n, r, .giant_steps = steps};
+    xd_krylov_plan plan = {.block = m, .order = n, .baby_steps = r, .giant_steps = steps};
     double digits = add_power(known, &plan, r);
 
     /* Only the late terms need all the sequence's primes: `share` of the steps remain. */
@@ -167,14 +167,14 @@ xd_krylov_plan xd_plan_krylov(const xd_job *job, const xd_norms *norms, xd_krylo
     size_t order = goal.order, block = goal.block, baby_steps = goal.baby_steps;
     /* After preconditioning, the eigenvalues are about as large as the mean row. */
     double spread = log2((double)order) / 2;
-    model known = {job,
-                   job->devices[0],
-                   fmax(1, norms->frobenius - spread),
-                   spread,
-                   (double)xd_max(1, goal.primes),
-                   goal.whole,
-                   (double)xd_cluster_size(job),
-                   norms->entry};
+    model known = {.job = job,
+                   .device = job->devices[0],
+                   .growth = fmax(1, norms->frobenius - spread),
+                   .spread = spread,
+                   .primes = (double)xd_max(1, goal.primes),
+                   .whole = goal.whole,
+                   .ranks = (double)xd_cluster_size(job),
+                   .entry_bits = norms->entry};
     xd_krylov_plan best = {0};
     for (size_t i = 0; i < (block ? 1 : sizeof BLOCKS / sizeof *BLOCKS); i++) {
         size_t m = xd_min(block ? block : BLOCKS[i], xd_min(order, XD_SMALL_ORDER));

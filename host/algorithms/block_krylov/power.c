@@ -16,7 +16,10 @@ static exadet_status raise_from(xd_job *job, xd_arena *arena, xd_power *result,
     XD_ARENA(scratch, job->context);
     size_t smaller = exponent % 2 ? exponent - 1 : exponent / 2;
     xd_power before;
-    xd_power_product work = {result, layout, first->power.rows, exponent * first->baby_steps.rows};
+    xd_power_product work = {.result = result,
+                             .layout = layout,
+                             .order = first->power.rows,
+                             .step_rows = exponent * first->baby_steps.rows};
     TRY(xd_find_saved_power(job, &work));
     if (!xd_is_power_saved(&work)) {
         if (smaller > 1)
@@ -41,6 +44,10 @@ exadet_status xd_raise(xd_job *job, xd_arena *arena, xd_power *result, const exa
 exadet_status xd_square(xd_job *job, xd_arena *arena, xd_power *result, const xd_power *power)
 {
     return xd_multiply_powers(job, arena,
-                              &(xd_power_product){result, XD_ROWS, power->power.rows,
-                                                  2 * power->baby_steps.rows, power, power});
+                              &(xd_power_product){.result = result,
+                                                  .layout = XD_ROWS,
+                                                  .order = power->power.rows,
+                                                  .step_rows = 2 * power->baby_steps.rows,
+                                                  .left = power,
+                                                  .right = power});
 }

@@ -253,7 +253,10 @@ void xd_round_terms(const xd_core *core, const xd_sequence *sequence, const xd_r
         xd_crt_weights(&segment->crt, table, primes);
         xd_block terms = xd_window(to.terms, 0, segment->first_step * xd_step_entries(sequence),
                                    count, segment->terms.cols);
-        xd_multiply(core, &(xd_product){terms, table, segment->terms, .modulus_per_row = true,
+        xd_multiply(core, &(xd_product){.c = terms,
+                                        .a = table,
+                                        .b = segment->terms,
+                                        .modulus_per_row = true,
                                         .moduli = primes});
     }
 }

@@ -69,7 +69,7 @@ static exadet_status upload_digits(xd_job *job, const xd_batch *batch, const exa
                                    uint32_t prime)
 {
     XD_ARENA(scratch, job->context);
-    expansion work = {matrix, NULL, batch->count, prime};
+    expansion work = {.matrix = matrix, .digits = NULL, .planes = batch->count, .prime = prime};
     TRY(XD_NEW(&scratch, &work.digits, batch->count * matrix->rows * matrix->cols));
     xd_parallel(job->core, matrix->rows, expand_row, &work);
     job->devices[0]->ops->upload(job->devices[0], *batch, work.digits, NULL);
@@ -83,16 +83,23 @@ exadet_status xd_new_dixon(xd_job *job, xd_arena *arena, xd_dixon *dixon,
     xd_device *device = job->devices[0];
     size_t n = matrix->rows, planes = planes_for(norms->entry), count = goal.sides,
            capacity = goal.capacity;
-    *dixon = (xd_dixon){job, .order = n, .sides = count, .capacity = capacity};
+    *dixon = (xd_dixon){.job = job, .order = n, .sides = count, .capacity = capacity};
 
     /* A residual stays below the larger of its start and n max|A|. */
     xd_lifting *lifting = &dixon->lifting;
-    *lifting =
-        (xd_lifting){{XD_COMPACT, 1, n, n, .width = 3},
-                     {XD_COMPACT, planes, n, n, .width = width_for(norms->entry)},
-                     {XD_ROWS, xd_max(planes + 1, planes_for(goal.entry_bits + 1)), count, n},
-                     {XD_ROWS, 1, CHUNK_STEPS * count, n},
-                     inverse->prime};
+    *lifting = (xd_lifting){
+        .inverse = {.layout = XD_COMPACT, .count = 1, .rows = n, .cols = n, .width = 3},
+        .matrix = {.layout = XD_COMPACT,
+                   .count = planes,
+                   .rows = n,
+                   .cols = n,
+                   .width = width_for(norms->entry)},
+        .residual = {.layout = XD_ROWS,
+                     .count = xd_max(planes + 1, planes_for(goal.entry_bits + 1)),
+                     .rows = count,
+                     .cols = n},
+        .digits = {.layout = XD_ROWS, .count = 1, .rows = CHUNK_STEPS * count, .cols = n},
+        .prime = inverse->prime};
     TRY(xd_new_batch(arena, device, &lifting->inverse));
     device->ops->upload(device, lifting->inverse, inverse->entries, NULL);
     TRY(xd_new_batch(arena, device, &lifting->matrix));

@@ -32,7 +32,7 @@ static exadet_status project(const xd_dixon *dixon, mpz_t result, size_t side,
                              const int32_t *weights)
 {
     XD_ARENA(arena, dixon->job->context);
-    projection work = {dixon, side, weights, NULL};
+    projection work = {.dixon = dixon, .side = side, .weights = weights, .sums = NULL};
     TRY(XD_NEW(&arena, &work.sums, dixon->steps));
     size_t tasks = xd_ceil_div(dixon->steps, TASK_STEPS);
     bool is_short = dixon->steps * dixon->order < SHARED_DIGITS;
@@ -101,7 +101,8 @@ exadet_status xd_dixon_vector(const xd_dixon *dixon, mpz_ptr numerators, mpz_t d
     size_t n = dixon->order;
     int32_t *weights;
     mpz_ptr integers;
-    recovery work = {dixon, side, numerators, denominator};
+    recovery work = {
+        .dixon = dixon, .side = side, .numerators = numerators, .denominator = denominator};
     TRY(XD_NEW(&arena, &weights, n));
     TRY(XD_NEW(&arena, &work.columns, job->core->threads * dixon->steps));
     TRY(xd_new_integers(&arena, &integers, 3));

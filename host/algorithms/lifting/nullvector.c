@@ -39,7 +39,8 @@ static void verify_line(void *shared, size_t line, const xd_core *core)
 bool xd_is_solution(const xd_job *job, const exadet_matrix *matrix, size_t side, mpz_srcptr vector,
                     const exadet_matrix *target)
 {
-    verification work = {matrix, target, side, vector, false};
+    verification work = {
+        .matrix = matrix, .target = target, .side = side, .vector = vector, .wrong = false};
     xd_parallel(job->core, side ? matrix->cols : matrix->rows, verify_line, &work);
     return !work.wrong;
 }

@@ -124,10 +124,10 @@ static exadet_status prepare(certificate *work, xd_arena *arena, const exadet_ma
     size_t n = work->order;
     TRY(xd_rns_upload(work->job, arena, &work->matrix, matrix, XD_FACTOR));
     TRY(xd_count_primes(work->job, &work->count, 0, modulus_bits(n, &work->matrix.norms)));
-    work->inverses = (xd_batch){XD_FACTOR, work->count, n, n};
-    work->operand = (xd_batch){XD_ROWS, 1, n, n};
-    work->factor = (xd_batch){XD_FACTOR, 1, n, n};
-    work->pair = (xd_batch){XD_ROWS, 2, n, n};
+    work->inverses = (xd_batch){.layout = XD_FACTOR, .count = work->count, .rows = n, .cols = n};
+    work->operand = (xd_batch){.layout = XD_ROWS, .count = 1, .rows = n, .cols = n};
+    work->factor = (xd_batch){.layout = XD_FACTOR, .count = 1, .rows = n, .cols = n};
+    work->pair = (xd_batch){.layout = XD_ROWS, .count = 2, .rows = n, .cols = n};
     TRY(xd_new_batch(arena, work->device, &work->inverses));
     TRY(xd_new_batch(arena, work->device, &work->operand));
     TRY(xd_new_batch(arena, work->device, &work->factor));

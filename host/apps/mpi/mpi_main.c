@@ -123,7 +123,8 @@ int main(int count, char **arguments)
     MPI_Init_thread(&count, &arguments, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &size);
-    xd_cluster cluster = {(size_t)rank, (size_t)size, .broadcast = broadcast, least};
+    xd_cluster cluster = {
+        .rank = (size_t)rank, .size = (size_t)size, .broadcast = broadcast, .least = least};
 
     invocation run;
     exit_status status = open_invocation(&run);

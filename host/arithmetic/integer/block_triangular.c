@@ -133,9 +133,18 @@ static exadet_status new_graph(xd_arena *arena, graph *g, const exadet_matrix *m
     uint64_t *sets;
     TRY(XD_NEW(arena, &sets, (n + 2) * words));
     TRY(XD_NEW(arena, &lists, 7 * n));
-    *g = (graph){
-        n,         words,         sets + 2 * words, sets,          sets + words,  lists,
-        lists + n, lists + 2 * n, lists + 3 * n,    lists + 4 * n, lists + 5 * n, lists + 6 * n};
+    *g = (graph){.order = n,
+                 .words = words,
+                 .pattern = sets + 2 * words,
+                 .free_cols = sets,
+                 .unseen = sets + words,
+                 .col_of = lists,
+                 .row_of = lists + n,
+                 .queue = lists + 2 * n,
+                 .parent = lists + 3 * n,
+                 .index = lists + 4 * n,
+                 .low = lists + 5 * n,
+                 .cursor = lists + 6 * n};
     memset(lists, 0xff, 7 * n * sizeof *lists);
     memset(g->free_cols, 0xff, words * sizeof *sets);
     for (size_t i = 0; i < n * words; i++) {

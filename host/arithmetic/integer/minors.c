@@ -101,7 +101,8 @@ static void add_term(void *shared, size_t index, const xd_core *core)
 
 static void expand_in_parallel(const xd_core *core, const exadet_matrix *matrix, mpz_ptr minors)
 {
-    expansion work = {matrix, minors, 0, PTHREAD_MUTEX_INITIALIZER};
+    expansion work = {
+        .matrix = matrix, .minors = minors, .row = 0, .lock = PTHREAD_MUTEX_INITIALIZER};
     size_t n = matrix->rows;
     for (size_t set = 0; set < (size_t)1 << n; set++)
         mpz_set_ui(&minors[set], set == 0);

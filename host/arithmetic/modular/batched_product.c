@@ -28,18 +28,28 @@ static void check_product(void *shared, size_t index, const xd_core *core)
     const uint32_t *modulus = &all->moduli[index];
     size_t k = work->vectors;
     int32_t *room = work->room + core->index * (all->cols + all->depth + all->rows) * k;
-    xd_block v = {room, all->cols, k, k}, bv = {xd_row(v, v.rows), all->depth, k, k};
-    xd_block gap = {xd_row(bv, bv.rows), all->rows, k, k};
-    xd_block a = {(int32_t *)all->a + index * all->rows * all->depth, all->rows, all->depth,
-                  all->depth};
-    xd_block b = {(int32_t *)all->b + index * all->depth * all->cols, all->depth, all->cols,
-                  all->cols};
-    xd_block c = {all->c + index * all->rows * all->cols, all->rows, all->cols, all->cols};
+    xd_block v = {.data = room, .rows = all->cols, .cols = k, .stride = k},
+             bv = {.data = xd_row(v, v.rows), .rows = all->depth, .cols = k, .stride = k};
+    xd_block gap = {.data = xd_row(bv, bv.rows), .rows = all->rows, .cols = k, .stride = k};
+    xd_block a = {.data = (int32_t *)all->a + index * all->rows * all->depth,
+                  .rows = all->rows,
+                  .cols = all->depth,
+                  .stride = all->depth};
+    xd_block b = {.data = (int32_t *)all->b + index * all->depth * all->cols,
+                  .rows = all->depth,
+                  .cols = all->cols,
+                  .stride = all->cols};
+    xd_block c = {.data = all->c + index * all->rows * all->cols,
+                  .rows = all->rows,
+                  .cols = all->cols,
+                  .stride = all->cols};
     for (size_t i = 0; i < v.rows * k; i++)
         v.data[i] = xd_mod(work->random[i], *modulus);
-    xd_multiply(core, &(xd_product){bv, b, v, .moduli = modulus});
-    xd_multiply(core, &(xd_product){gap, c, v, .moduli = modulus});
-    xd_multiply(core, &(xd_product){gap, a, bv, gap, true, .moduli = modulus});
+    xd_multiply(core, &(xd_product){.c = bv, .a = b, .b = v, .moduli = modulus});
+    xd_multiply(core, &(xd_product){.c = gap, .a = c, .b = v, .moduli = modulus});
+    xd_multiply(core,
+                &(xd_product){
+                    .c = gap, .a = a, .b = bv, .addend = gap, .subtract = true, .moduli = modulus});
     for (size_t i = 0; i < gap.rows * k; i++)
         if (gap.data[i])
             work->wrong = true;
@@ -94,11 +104,15 @@ exadet_status xd_multiply_all(xd_job *job, const xd_products *products)
     size_t rows = products->rows, depth = products->depth, cols = products->cols;
     if (xd_on_gpu(job) && rows && depth && cols && products->count)
         return multiply_on_device(job, products);
-    xd_product first = {{products->c, rows, cols, cols},
-                        {(int32_t *)products->a, rows, depth, depth},
-                        {(int32_t *)products->b, depth, cols, cols},
-                        .moduli = products->moduli};
-    xd_multiply_series(job->core, &(xd_product_series){first, products->count, rows * cols,
-                                                       rows * depth, depth * cols});
+    xd_product first = {
+        .c = {.data = products->c, .rows = rows, .cols = cols, .stride = cols},
+        .a = {.data = (int32_t *)products->a, .rows = rows, .cols = depth, .stride = depth},
+        .b = {.data = (int32_t *)products->b, .rows = depth, .cols = cols, .stride = cols},
+        .moduli = products->moduli};
+    xd_multiply_series(job->core, &(xd_product_series){.first = first,
+                                                       .count = products->count,
+                                                       .c_step = rows * cols,
+                                                       .a_step = rows * depth,
+                                                       .b_step = depth * cols});
     return xd_poll(job);
 }

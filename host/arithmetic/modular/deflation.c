@@ -37,8 +37,8 @@ typedef struct {
 static void reduce_chains(round_state *work, size_t steps)
 {
     size_t n = work->matrix.rows, m = work->block, rows = steps * m;
-    xd_block chains = work->chains =
-        (xd_block){work->room->chains, rows, n + rows, xd_padded(n + rows)};
+    xd_block chains = work->chains = (xd_block){
+        .data = work->room->chains, .rows = rows, .cols = n + rows, .stride = xd_padded(n + rows)};
     for (size_t i = 0; i < rows; i++) {
         memset(xd_row(chains, i) + n, 0, rows * sizeof(int32_t));
         xd_row(chains, i)[n + i] = 1;
@@ -47,8 +47,9 @@ static void reduce_chains(round_state *work, size_t steps)
                 xd_mod((int64_t)(xd_random(&work->room->random) >> 32), work->prime);
     }
     for (size_t row = m; row < rows; row += m)
-        xd_multiply(work->core, &(xd_product){xd_window(chains, row, 0, m, n),
-                                              xd_window(chains, row - m, 0, m, n), work->matrix,
+        xd_multiply(work->core, &(xd_product){.c = xd_window(chains, row, 0, m, n),
+                                              .a = xd_window(chains, row - m, 0, m, n),
+                                              .b = work->matrix,
                                               .moduli = &work->prime});
     work->room->lu.augmented = rows;
     work->room->lu.triangular = true;
@@ -100,9 +101,12 @@ static xd_block take_quotient(const round_state *work)
     if (rest == 0)
         return (xd_block){0};
     xd_block quotient = xd_window(a, rank, rank, rest, rest);
-    xd_multiply(work->core, &(xd_product){quotient, xd_window(a, rank, 0, rest, rank),
-                                          xd_window(work->chains, 0, rank, rank, rest), quotient,
-                                          true, .moduli = &work->prime});
+    xd_multiply(work->core, &(xd_product){.c = quotient,
+                                          .a = xd_window(a, rank, 0, rest, rank),
+                                          .b = xd_window(work->chains, 0, rank, rank, rest),
+                                          .addend = quotient,
+                                          .subtract = true,
+                                          .moduli = &work->prime});
     return quotient;
 }
 
@@ -122,7 +126,8 @@ static void multiply_by_factor(xd_deflation *room, int32_t *polynomial, size_t d
 void xd_charpoly_mod_prime(const xd_core *core, xd_deflation *room, int32_t *coefficients,
                            xd_block matrix, uint32_t prime)
 {
-    round_state work = {core, room, matrix, .block = room->block, .prime = prime};
+    round_state work = {
+        .core = core, .room = room, .matrix = matrix, .block = room->block, .prime = prime};
     coefficients[0] = 1;
     for (size_t degree = 0, steps = room->steps; work.matrix.rows > 0;) {
         size_t m = work.block, most = capacity_for(work.matrix.rows, room->block) / m;
@@ -138,8 +143,10 @@ void xd_charpoly_mod_prime(const xd_core *core, xd_deflation *room, int32_t *coe
         }
         if (degree == 0 && m == room->block)
             room->steps = terms;
-        xd_polynomial_det(core, &room->evaluation, room->factor, rank + 1,
-                          (xd_block){room->terms, terms, m * m, m * m}, m, prime);
+        xd_polynomial_det(
+            core, &room->evaluation, room->factor, rank + 1,
+            (xd_block){.data = room->terms, .rows = terms, .cols = m * m, .stride = m * m}, m,
+            prime);
         multiply_by_factor(room, coefficients, degree, rank, prime);
         degree += rank;
         work.matrix = take_quotient(&work);

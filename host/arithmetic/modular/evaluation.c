@@ -19,11 +19,17 @@ void xd_dets_of_rows(const xd_core *core, xd_lu *lu, int32_t *dets, xd_block mat
     const uint32_t primes[MOST_LANES] = {prime, prime, prime, prime, prime, prime, prime, prime};
     size_t lanes = core->kernels->lanes;
     for (size_t i = 0; order <= LANES_ORDER && i < matrices.rows; i += lanes)
-        core->kernels->lane_dets(
-            dets + i, &(xd_lane_input){order, NULL, xd_row(matrices, i), matrices.stride}, primes,
-            xd_min(lanes, matrices.rows - i), core->scratch);
+        core->kernels->lane_dets(dets + i,
+                                 &(xd_lane_input){.order = order,
+                                                  .words = NULL,
+                                                  .residues = xd_row(matrices, i),
+                                                  .step = matrices.stride},
+                                 primes, xd_min(lanes, matrices.rows - i), core->scratch);
     for (size_t i = 0; order > LANES_ORDER && i < matrices.rows; i++) {
-        xd_lu_decompose(core, lu, (xd_block){xd_row(matrices, i), order, order, order}, prime);
+        xd_lu_decompose(
+            core, lu,
+            (xd_block){.data = xd_row(matrices, i), .rows = order, .cols = order, .stride = order},
+            prime);
         dets[i] = lu->det;
     }
 }
@@ -45,7 +51,7 @@ void xd_polynomial_det(const xd_core *core, xd_evaluation *room, int32_t *det, s
         xd_block powers = xd_window(room->powers, 0, 0, xd_min(POINTS, count - first), terms.rows);
         xd_block values = xd_window(room->values, 0, 0, powers.rows, order * order);
         xd_powers_of_points(powers, first, prime);
-        xd_multiply(core, &(xd_product){values, powers, terms, .moduli = &prime});
+        xd_multiply(core, &(xd_product){.c = values, .a = powers, .b = terms, .moduli = &prime});
         xd_dets_of_rows(core, &room->lu, det + first, values, order, prime);
     }
     core->kernels->interpolate(det, count, prime, room->coefficients);

@@ -67,7 +67,8 @@ static bool divide_by_leading_block(const elimination *work, xd_block panel, siz
     if (det == 0)
         return false;
     xd_block rest = columns_from(panel, col + height);
-    xd_multiply(work->core, &(xd_product){rest, inverse, rest, .moduli = &work->prime});
+    xd_multiply(work->core,
+                &(xd_product){.c = rest, .a = inverse, .b = rest, .moduli = &work->prime});
     result->det = xd_mul_mod(result->det, det, work->prime);
     for (size_t j = col; j < col + height; j++)
         result->swaps[j] = j;
@@ -127,8 +128,10 @@ static size_t reduce_panel(const elimination *work, xd_block panel, size_t col)
 void xd_lu_decompose(const xd_core *core, xd_lu *lu, xd_block matrix, uint32_t prime)
 {
     lu->det = 1;
-    lu->rank =
-        reduce_panel(&(elimination){core, lu, prime, matrix.cols - lu->augmented}, matrix, 0);
+    lu->rank = reduce_panel(
+        &(elimination){
+            .core = core, .result = lu, .prime = prime, .cols = matrix.cols - lu->augmented},
+        matrix, 0);
     if (lu->rank < matrix.rows)
         lu->det = 0;
 }

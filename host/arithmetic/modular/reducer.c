@@ -86,7 +86,8 @@ exadet_status xd_reducer_prepare(xd_job *job, xd_arena *arena, xd_reducer *reduc
                                  const exadet_matrix *matrix, size_t stride)
 {
     const xd_kernels *kernels = job->core->kernels;
-    *reducer = (xd_reducer){matrix, stride, .digit_count = 1, .strip = kernels->strip, .group = 1};
+    *reducer = (xd_reducer){
+        .matrix = matrix, .stride = stride, .digit_count = 1, .strip = kernels->strip, .group = 1};
     if (matrix->width <= 2)
         return EXADET_OK;
 
@@ -190,7 +191,10 @@ void xd_reduce(const xd_core *core, const xd_reducer *reducer, xd_reduced to,
     xd_radix_weights(to.table, moduli);
     xd_multiply(core, &(xd_product){.c = to.planes,
                                     .a = to.table,
-                                    .b = {reducer->digits, reducer->digit_count, to.planes.cols, 0},
+                                    .b = {.data = reducer->digits,
+                                          .rows = reducer->digit_count,
+                                          .cols = to.planes.cols,
+                                          .stride = 0},
                                     .b_in_strips = true,
                                     .modulus_per_row = true,
                                     .moduli = moduli});

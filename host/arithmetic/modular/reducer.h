@@ -41,8 +41,10 @@ void xd_reduce(const xd_core *core, const xd_reducer *reducer, xd_reduced to,
 
 static inline xd_block xd_reduced_plane(const xd_reducer *reducer, xd_reduced reduced, size_t index)
 {
-    return (xd_block){xd_row(reduced.planes, index), reducer->matrix->rows, reducer->matrix->cols,
-                      reducer->stride};
+    return (xd_block){.data = xd_row(reduced.planes, index),
+                      .rows = reducer->matrix->rows,
+                      .cols = reducer->matrix->cols,
+                      .stride = reducer->stride};
 }
 
 /* For one modulus, with no preparation. */

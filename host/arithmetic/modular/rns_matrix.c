@@ -41,7 +41,7 @@ static exadet_status upload_digits(xd_job *job, xd_arena *arena, xd_rns_matrix *
     TRY(allocate_copies(job, arena, rns, layout, reducer->digit_count));
     XD_ARENA(scratch, job->context);
     xd_device *device = job->devices[0];
-    xd_batch plane = {XD_ROWS, 1, .rows = rns->rows, .cols = rns->cols};
+    xd_batch plane = {.layout = XD_ROWS, .count = 1, .rows = rns->rows, .cols = rns->cols};
     int32_t *digits;
     TRY(XD_NEW(&scratch, &digits, plane.rows * plane.cols));
     TRY(xd_new_batch(&scratch, device, &plane));
@@ -154,7 +154,7 @@ exadet_status xd_rns_reduce(xd_job *job, const xd_rns_matrix *rns, size_t device
     }
     XD_ARENA(scratch, job->context);
     xd_batch digits = rns->digits[device];
-    xd_block table = {NULL, to.count, digits.count, digits.count};
+    xd_block table = {.data = NULL, .rows = to.count, .cols = digits.count, .stride = digits.count};
     TRY(XD_NEW(&scratch, &table.data, to.count * digits.count));
     if (rns->crt.count)
         xd_crt_weights(&rns->crt, table, moduli);

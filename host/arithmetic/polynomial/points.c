@@ -77,9 +77,10 @@ static void transform_node(const xd_core *core, const transform *work, int32_t *
     size_t radix = length <= RADIX ? length : length / RADIX <= 4 ? RADIX / 2 : RADIX;
     size_t part = length / radix;
     int32_t entries[RADIX * RADIX], below = power(root, radix, prime);
-    xd_block matrix = {entries, radix, radix, radix};
-    xd_block parts = {values, radix, part * work->width, part * work->width};
-    xd_product step = {parts, matrix, parts, .moduli = &prime};
+    xd_block matrix = {.data = entries, .rows = radix, .cols = radix, .stride = radix};
+    xd_block parts = {
+        .data = values, .rows = radix, .cols = part * work->width, .stride = part * work->width};
+    xd_product step = {.c = parts, .a = matrix, .b = parts, .moduli = &prime};
     vandermonde(matrix, 1, power(base, part, prime), power(root, part, prime), work->inverse,
                 prime);
     if (!work->inverse)
@@ -108,22 +109,30 @@ void xd_evaluate(const xd_core *core, const xd_points *points, int32_t *values, 
     size_t rest = terms.rows % points->length * terms.cols;
     int32_t entries[XD_SMALL_ORDER * (XD_SMALL_ORDER + 1)];
     int32_t ratio = power(points->step, points->length, prime);
-    xd_block matrix = {entries, count, whole + 1, whole + 1};
+    xd_block matrix = {.data = entries, .rows = count, .cols = whole + 1, .stride = whole + 1};
     vandermonde(matrix, 1, power(ratio, first, prime), ratio, false, prime);
     if (rest)
-        xd_multiply(core, &(xd_product){{values, count, rest, span},
-                                        matrix,
-                                        {terms.data, whole + 1, rest, span},
-                                        .moduli = &prime});
+        xd_multiply(core,
+                    &(xd_product){
+                        .c = {.data = values, .rows = count, .cols = rest, .stride = span},
+                        .a = matrix,
+                        .b = {.data = terms.data, .rows = whole + 1, .cols = rest, .stride = span},
+                        .moduli = &prime});
     if (whole)
-        xd_multiply(core, &(xd_product){{values + rest, count, span - rest, span},
-                                        xd_window(matrix, 0, 0, count, whole),
-                                        {terms.data + rest, whole, span - rest, span},
-                                        .moduli = &prime});
+        xd_multiply(
+            core,
+            &(xd_product){
+                .c = {.data = values + rest, .rows = count, .cols = span - rest, .stride = span},
+                .a = xd_window(matrix, 0, 0, count, whole),
+                .b =
+                    {.data = terms.data + rest, .rows = whole, .cols = span - rest, .stride = span},
+                .moduli = &prime});
     for (size_t j = 0; !whole && j < count; j++)
         memset(values + j * span + rest, 0, (span - rest) * sizeof *values);
     if (points->length > 1)
-        xd_parallel(core, count, transform_coset, &(transform){points, values, terms.cols, first});
+        xd_parallel(
+            core, count, transform_coset,
+            &(transform){.points = points, .values = values, .width = terms.cols, .first = first});
 }
 
 void xd_interpolate(const xd_core *core, const xd_points *points, int32_t *values, size_t width,
@@ -132,11 +141,15 @@ void xd_interpolate(const xd_core *core, const xd_points *points, int32_t *value
     uint32_t prime = points->prime;
     size_t count = points->cosets, span = points->length * width;
     int32_t entries[XD_SMALL_ORDER * XD_SMALL_ORDER];
-    xd_block matrix = {entries, count, count, count}, all = {values, count, span, span};
+    xd_block matrix = {.data = entries, .rows = count, .cols = count, .stride = count},
+             all = {.data = values, .rows = count, .cols = span, .stride = span};
     if (points->length > 1)
-        xd_parallel(core, count, transform_coset, &(transform){points, values, width, 0, true});
+        xd_parallel(
+            core, count, transform_coset,
+            &(transform){
+                .points = points, .values = values, .width = width, .first = 0, .inverse = true});
     vandermonde(matrix, xd_mod(sign * (int64_t)points->length, prime), 1,
                 power(points->step, points->length, prime), false, prime);
     core->kernels->invert(matrix, matrix, prime, core->scratch);
-    xd_multiply(core, &(xd_product){all, matrix, all, .moduli = &prime});
+    xd_multiply(core, &(xd_product){.c = all, .a = matrix, .b = all, .moduli = &prime});
 }

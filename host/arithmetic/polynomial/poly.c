@@ -26,14 +26,17 @@ xd_poly xd_poly_slice(xd_poly poly, size_t from, size_t to)
     from = xd_min(from, to);
     while (to > from && are_zero(xd_poly_row(poly, to - 1, 0), poly.rows * poly.cols))
         to--;
-    return (xd_poly){xd_poly_row(poly, from, 0), to - from, poly.rows, poly.cols};
+    return (xd_poly){.data = xd_poly_row(poly, from, 0),
+                     .terms = to - from,
+                     .rows = poly.rows,
+                     .cols = poly.cols};
 }
 
 exadet_status xd_new_poly(xd_arena *arena, xd_poly *poly, size_t terms, size_t rows, size_t cols)
 {
     double bytes = (double)terms * (double)(rows * cols * sizeof *poly->data);
     TRY(xd_require_memory(arena->context, bytes));
-    *poly = (xd_poly){NULL, terms, rows, cols};
+    *poly = (xd_poly){.data = NULL, .terms = terms, .rows = rows, .cols = cols};
     TRY(XD_NEW(arena, &poly->data, terms * rows * cols));
     memset(poly->data, 0, terms * rows * cols * sizeof *poly->data);
     return EXADET_OK;

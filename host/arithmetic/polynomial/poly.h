@@ -35,7 +35,11 @@ static inline uint64_t *xd_poly_row(xd_poly poly, size_t term, size_t row)
 
 static inline xd_wide xd_poly_term(xd_poly poly, size_t term)
 {
-    return (xd_wide){xd_poly_row(poly, term, 0), poly.rows, poly.cols, poly.cols, 1};
+    return (xd_wide){.data = xd_poly_row(poly, term, 0),
+                     .rows = poly.rows,
+                     .cols = poly.cols,
+                     .stride = poly.cols,
+                     .limbs = 1};
 }
 
 /* A view of the terms from `from` up to `to`, without zero terms at the top. */

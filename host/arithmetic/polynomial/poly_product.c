@@ -30,7 +30,11 @@ static exadet_status find_lift(xd_field *field, const xd_modulus **lift, double 
     *lift = modulus;
     if (modulus->primes)
         return EXADET_OK;
-    *modulus = (xd_modulus){field->job, field->constants.value, 1, field->constants.spare, count};
+    *modulus = (xd_modulus){.job = field->job,
+                            .value = field->constants.value,
+                            .limbs = 1,
+                            .spare = field->constants.spare,
+                            .count = count};
     TRY(XD_NEW(field->arena, &modulus->primes, count));
     memcpy(modulus->primes, primes, count * sizeof *primes);
     return xd_prepare_conversions(field->arena, modulus);
@@ -38,13 +42,20 @@ static exadet_status find_lift(xd_field *field, const xd_modulus **lift, double 
 
 static xd_wide flat(xd_poly poly)
 {
-    return (xd_wide){poly.data, poly.terms, poly.rows * poly.cols, poly.rows * poly.cols, 1};
+    return (xd_wide){.data = poly.data,
+                     .rows = poly.terms,
+                     .cols = poly.rows * poly.cols,
+                     .stride = poly.rows * poly.cols,
+                     .limbs = 1};
 }
 
 static xd_block plane(int32_t *planes, xd_poly poly, size_t index)
 {
     size_t width = poly.rows * poly.cols;
-    return (xd_block){planes + index * poly.terms * width, poly.terms, width, width};
+    return (xd_block){.data = planes + index * poly.terms * width,
+                      .rows = poly.terms,
+                      .cols = width,
+                      .stride = width};
 }
 
 /* c is zero on entry, and the negative of the product is subtracted from it. */
@@ -72,8 +83,14 @@ static exadet_status multiply_modulo(const xd_modulus *modulus, xd_points points
             moduli[k] = points.prime;
         xd_evaluate(job->core, &points, a_values, plane(left, a, i), 0, points.cosets);
         xd_evaluate(job->core, &points, b_values, plane(right, b, i), 0, points.cosets);
-        TRY(xd_multiply_all(job, &(xd_products){c_values, a_values, b_values, count, a.rows, a.cols,
-                                                b.cols, moduli}));
+        TRY(xd_multiply_all(job, &(xd_products){.c = c_values,
+                                                .a = a_values,
+                                                .b = b_values,
+                                                .count = count,
+                                                .rows = a.rows,
+                                                .depth = a.cols,
+                                                .cols = b.cols,
+                                                .moduli = moduli}));
         xd_interpolate(job->core, &points, c_values, width, -1);
         memcpy(plane(result, c, i).data, c_values + from * width, c.terms * width * sizeof *result);
     }

@@ -32,7 +32,7 @@ exadet_status xd_translate(xd_field *field, xd_arena *arena, xd_poly *result, xd
                            uint64_t point)
 {
     XD_ARENA(scratch, arena->context);
-    xd_poly power = {(uint64_t[]){point, 1}, 2, 1, 1};
+    xd_poly power = {.data = (uint64_t[]){point, 1}, .terms = 2, .rows = 1, .cols = 1};
     TRY(xd_poly_select(arena, result, a, NULL, a.rows, 0, a.cols));
     for (size_t half = 1; point && half < result->terms; half *= 2) {
         TRY(join_runs(field, *result, power, half));

@@ -39,10 +39,17 @@ static void exchange_columns(const factors *lu, size_t row, size_t rows, size_t 
 /* Subtracts L[rows, depth columns from k] U[those rows, cols after them] in its place. */
 static void update(const factors *lu, size_t row, size_t rows, size_t k, size_t depth, size_t cols)
 {
-    xd_multiply_reals(lu->core,
-                      &(xd_real_product){at(lu, row, k + depth), at(lu, row, k),
-                                         at(lu, k, k + depth), rows, depth, cols, lu->stride,
-                                         lu->stride, 1, lu->stride, .sign = -1});
+    xd_multiply_reals(lu->core, &(xd_real_product){.c = at(lu, row, k + depth),
+                                                   .a = at(lu, row, k),
+                                                   .b = at(lu, k, k + depth),
+                                                   .rows = rows,
+                                                   .depth = depth,
+                                                   .cols = cols,
+                                                   .c_stride = lu->stride,
+                                                   .a_row = lu->stride,
+                                                   .a_column = 1,
+                                                   .b_stride = lu->stride,
+                                                   .sign = -1});
 }
 
 /* Finds `count` columns of L from `col` on, by substitution. */
@@ -103,7 +110,7 @@ static exadet_status eliminate(xd_job *job, const xd_scaling *scaling, int *sign
 {
     XD_ARENA(arena, job->context);
     size_t n = scaling->matrix->rows;
-    factors lu = {job->core, .order = n, .stride = xd_real_stride(n), .sign = 1};
+    factors lu = {.core = job->core, .order = n, .stride = xd_real_stride(n), .sign = 1};
     TRY(XD_NEW(&arena, &lu.entries, n * lu.stride));
     TRY(XD_NEW(&arena, &lu.swaps, n));
     xd_scaled_rows(job, scaling, lu.entries, 0, n);

@@ -10,7 +10,7 @@ enum { CHUNK_ROWS = 384 }; /* of S, converted at a time */
 exadet_status xd_new_gram(xd_job *job, xd_arena *arena, xd_gram *gram, const xd_scaling *scaling)
 {
     size_t n = scaling->matrix->rows, stride = xd_real_stride(n);
-    *gram = (xd_gram){n, stride, NULL, NULL};
+    *gram = (xd_gram){.order = n, .stride = stride, .entries = NULL, .diagonal = NULL};
     TRY(XD_NEW(arena, &gram->entries, n * stride));
     TRY(XD_NEW(arena, &gram->diagonal, n));
     XD_ARENA(scratch, job->context);
@@ -21,9 +21,18 @@ exadet_status xd_new_gram(xd_job *job, xd_arena *arena, xd_gram *gram, const xd_
     for (size_t row = 0; row < n && !xd_is_halted(job->core, 0); row += CHUNK_ROWS) {
         size_t rows = xd_min(CHUNK_ROWS, n - row);
         xd_scaled_rows(job, scaling, chunk, row, rows);
-        xd_multiply_reals(job->core,
-                          &(xd_real_product){gram->entries, chunk, chunk, n, rows, n, stride, 1,
-                                             stride, stride, .sign = 1, .upper = true});
+        xd_multiply_reals(job->core, &(xd_real_product){.c = gram->entries,
+                                                        .a = chunk,
+                                                        .b = chunk,
+                                                        .rows = n,
+                                                        .depth = rows,
+                                                        .cols = n,
+                                                        .c_stride = stride,
+                                                        .a_row = 1,
+                                                        .a_column = stride,
+                                                        .b_stride = stride,
+                                                        .sign = 1,
+                                                        .upper = true});
     }
     for (size_t i = 0; i < n; i++)
         gram->diagonal[i] = gram->entries[i * stride + i];
@@ -54,10 +63,18 @@ static bool factor_rows(const xd_core *core, const xd_gram *gram, size_t first, 
         return finish_row(top, gram->order - first);
     if (!factor_rows(core, gram, first, half))
         return false;
-    xd_multiply_reals(core,
-                      &(xd_real_product){top + half * stride + half, top + half, top + half,
-                                         count - half, half, gram->order - first - half, stride, 1,
-                                         stride, stride, .sign = -1, .upper = true});
+    xd_multiply_reals(core, &(xd_real_product){.c = top + half * stride + half,
+                                               .a = top + half,
+                                               .b = top + half,
+                                               .rows = count - half,
+                                               .depth = half,
+                                               .cols = gram->order - first - half,
+                                               .c_stride = stride,
+                                               .a_row = 1,
+                                               .a_column = stride,
+                                               .b_stride = stride,
+                                               .sign = -1,
+                                               .upper = true});
     return factor_rows(core, gram, first + half, count - half);
 }
 

@@ -180,5 +180,5 @@ void xd_scaled_rows(const xd_job *job, const xd_scaling *scaling, double *to, si
                     size_t count)
 {
     xd_parallel(job->core, xd_ceil_div(count, TASK_ROWS), convert_rows,
-                &(conversion){scaling, to, first, count});
+                &(conversion){.scaling = scaling, .to = to, .first = first, .count = count});
 }

@@ -2,7 +2,7 @@
  *
  * Block Krylov runs on L(z) = M + z (A - M), in power series to z^n, and det A = det L(1). M has
  * ones at distance m from its diagonal, and both blocks are the first m unit vectors. At z = 0 the
- * recurrence of krylov/recurrence.h then has the identity for every pivot, so it only ever inverts
+ * recurrence of berlekamp_massey.h then has the identity for every pivot, so it only ever inverts
  * series that start with 1. Low powers of L are short polynomials, which is what the baby steps and
  * giant steps save on. */
 #include <math.h>

@@ -75,8 +75,14 @@ exadet_status xd_integer_ring(xd_job *job, xd_arena *arena, exadet_matrix **resu
                               mpz_srcptr modulus)
 {
     XD_ARENA(scratch, job->context);
-    exadet_ring ring = {sizeof(mpz_t), (void *)modulus, integer_init,     integer_clear,
-                        integer_set,   integer_add,     integer_subtract, integer_multiply};
+    exadet_ring ring = {.element_size = sizeof(mpz_t),
+                        .state = (void *)modulus,
+                        .init = integer_init,
+                        .clear = integer_clear,
+                        .set_integer = integer_set,
+                        .add = integer_add,
+                        .subtract = integer_subtract,
+                        .multiply = integer_multiply};
     size_t n = matrix->rows, rows = operation == XD_RING_ADJUGATE ? n : 1;
     size_t cols = operation == XD_RING_DET ? 1 : n + (operation == XD_RING_CHARPOLY);
     mpz_ptr entries;
@@ -86,7 +92,11 @@ exadet_status xd_integer_ring(xd_job *job, xd_arena *arena, exadet_matrix **resu
         xd_view view;
         mpz_set(&entries[at], xd_entry(&view, matrix, at / n, at % n));
     }
-    TRY(xd_run_in_ring(job, &(xd_ring_call){operation, found, &ring, n, entries}));
+    TRY(xd_run_in_ring(job, &(xd_ring_call){.operation = operation,
+                                            .result = found,
+                                            .ring = &ring,
+                                            .order = n,
+                                            .entries = entries}));
     TRY(xd_new_matrix(arena, result, rows, cols));
     for (size_t at = 0; at < rows * cols; at++)
         TRY(xd_set_entry(job->context, *result, at, &found[at]));

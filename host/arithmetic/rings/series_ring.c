@@ -209,8 +209,14 @@ void xd_series_invert(xd_series_ring *series, xd_series *inverse, const xd_serie
 exadet_status xd_new_series_ring(xd_arena *arena, xd_series_ring *series, xd_algebra *base,
                                  size_t precision)
 {
-    *series = (xd_series_ring){{sizeof(xd_series), series, series_init, series_clear,
-                                series_set_integer, series_add, series_subtract, series_multiply},
+    *series = (xd_series_ring){{.element_size = sizeof(xd_series),
+                                .state = series,
+                                .init = series_init,
+                                .clear = series_clear,
+                                .set_integer = series_set_integer,
+                                .add = series_add,
+                                .subtract = series_subtract,
+                                .multiply = series_multiply},
                                base,
                                precision};
     /* Each level of the product takes twice its longer operand, rounded up. */

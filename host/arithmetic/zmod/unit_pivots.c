@@ -1,4 +1,4 @@
-/* The recursion is that of modular/echelon.c. Here rows without a pivot go on being reduced. */
+/* The recursion is that of modular/lu.c. Here rows without a pivot go on being reduced. */
 #include "host/arithmetic/zmod/unit_pivots.h"
 
 #include <string.h>
@@ -103,7 +103,8 @@ static exadet_status reduce_panel(const elimination *work, size_t row, size_t ro
 exadet_status xd_eliminate_units(xd_arena *arena, xd_units *result, const xd_modulus *modulus,
                                  xd_wide block, size_t augmented)
 {
-    elimination work = {modulus, block, .cols = block.cols - augmented, .result = result};
+    elimination work = {
+        .modulus = modulus, .whole = block, .cols = block.cols - augmented, .result = result};
     TRY(XD_NEW(arena, &result->columns, work.cols));
     TRY(xd_new_integers(arena, &result->det, 3));
     TRY(xd_new_wide(arena, &work.line, modulus, 1, block.cols + 1));

@@ -60,7 +60,8 @@ exadet_status xd_new_modulus(xd_job *job, xd_arena *arena, xd_modulus *modulus, 
 exadet_status xd_new_wide(xd_arena *arena, xd_wide *block, const xd_modulus *modulus, size_t rows,
                           size_t cols)
 {
-    *block = (xd_wide){NULL, rows, cols, cols, modulus->limbs};
+    *block = (xd_wide){
+        .data = NULL, .rows = rows, .cols = cols, .stride = cols, .limbs = modulus->limbs};
     TRY(XD_NEW(arena, &block->data, rows * cols * block->limbs));
     memset(block->data, 0, rows * cols * block->limbs * sizeof *block->data);
     return EXADET_OK;
@@ -173,8 +174,14 @@ static exadet_status subtract_by_primes(const xd_modulus *modulus, xd_wide c, xd
     for (size_t row = 0; row < c.rows; row += step) {
         size_t rows = xd_min(step, c.rows - row);
         TRY(xd_wide_to_residues(modulus, left, xd_wide_window(a, row, 0, rows, depth)));
-        TRY(xd_multiply_all(modulus->job, &(xd_products){product, left, right, count, rows, depth,
-                                                         c.cols, modulus->primes}));
+        TRY(xd_multiply_all(modulus->job, &(xd_products){.c = product,
+                                                         .a = left,
+                                                         .b = right,
+                                                         .count = count,
+                                                         .rows = rows,
+                                                         .depth = depth,
+                                                         .cols = c.cols,
+                                                         .moduli = modulus->primes}));
         xd_wide_subtract_residues(modulus, xd_wide_window(c, row, 0, rows, c.cols), product);
     }
     return xd_poll(modulus->job);
@@ -187,8 +194,12 @@ exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_
         return EXADET_OK;
     if (modulus->count && xd_min(xd_min(c.rows, c.cols), a.cols) >= least)
         return subtract_by_primes(modulus, c, a, b);
-    row_job work = {modulus, c,    a,
-                    b,       NULL, TASK_WORK / (c.cols * (a.cols + 8) * c.limbs * c.limbs) + 1};
+    row_job work = {.modulus = modulus,
+                    .c = c,
+                    .a = a,
+                    .b = b,
+                    .matrix = NULL,
+                    .task_rows = TASK_WORK / (c.cols * (a.cols + 8) * c.limbs * c.limbs) + 1};
     xd_parallel(modulus->job->core, xd_ceil_div(c.rows, work.task_rows), subtract_plainly, &work);
     return xd_is_halted(modulus->job->core, 0) ? xd_poll(modulus->job) : EXADET_OK;
 }

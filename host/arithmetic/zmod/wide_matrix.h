@@ -63,7 +63,11 @@ static inline mp_limb_t *xd_wide_at(xd_wide block, size_t row, size_t col)
 static inline xd_wide xd_wide_window(xd_wide block, size_t row, size_t col, size_t rows,
                                      size_t cols)
 {
-    return (xd_wide){xd_wide_at(block, row, col), rows, cols, block.stride, block.limbs};
+    return (xd_wide){.data = xd_wide_at(block, row, col),
+                     .rows = rows,
+                     .cols = cols,
+                     .stride = block.stride,
+                     .limbs = block.limbs};
 }
 
 static inline mpz_srcptr xd_wide_view(mpz_t view, xd_wide block, size_t row, size_t col)

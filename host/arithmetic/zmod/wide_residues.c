@@ -14,8 +14,10 @@ typedef struct {
 static xd_block run_of(const conversion *work, size_t index, size_t planes)
 {
     size_t entries = work->block.rows * work->block.cols;
-    return (xd_block){work->planes + index * RUN, planes, xd_min(RUN, entries - index * RUN),
-                      entries};
+    return (xd_block){.data = work->planes + index * RUN,
+                      .rows = planes,
+                      .cols = xd_min(RUN, entries - index * RUN),
+                      .stride = entries};
 }
 
 /* Steps through the entries of a run, which may span rows. */
@@ -44,7 +46,10 @@ static void split_run(void *shared, size_t index, const xd_core *core)
     xd_wide block = work->block;
     xd_block to = run_of(work, index, modulus->count);
     size_t count = modulus->weights.cols;
-    xd_block digits = {work->digits + core->index * count * RUN, count, to.cols, RUN};
+    xd_block digits = {.data = work->digits + core->index * count * RUN,
+                       .rows = count,
+                       .cols = to.cols,
+                       .stride = RUN};
     walker at = start_of(block, index);
     int32_t small = (int32_t)modulus->primes[0];
     for (size_t j = 0; count == 0 && j < to.cols; j++, advance(&at, block))
@@ -67,14 +72,17 @@ static void split_run(void *shared, size_t index, const xd_core *core)
         }
     }
     if (count)
-        xd_multiply(core, &(xd_product){to, modulus->weights, digits, .modulus_per_row = true,
+        xd_multiply(core, &(xd_product){.c = to,
+                                        .a = modulus->weights,
+                                        .b = digits,
+                                        .modulus_per_row = true,
                                         .moduli = modulus->primes});
 }
 
 exadet_status xd_wide_to_residues(const xd_modulus *modulus, int32_t *planes, xd_wide from)
 {
     XD_ARENA(arena, modulus->job->context);
-    conversion work = {modulus, from, planes, NULL};
+    conversion work = {.modulus = modulus, .block = from, .planes = planes, .digits = NULL};
     TRY(XD_NEW(&arena, &work.digits, modulus->job->core->threads * modulus->weights.cols * RUN));
     xd_parallel(modulus->job->core, xd_ceil_div(from.rows * from.cols, RUN), split_run, &work);
     return EXADET_OK;
@@ -135,5 +143,5 @@ static void join_run(void *shared, size_t index, const xd_core *core)
 void xd_wide_subtract_residues(const xd_modulus *modulus, xd_wide c, int32_t *planes)
 {
     xd_parallel(modulus->job->core, xd_ceil_div(c.rows * c.cols, RUN), join_run,
-                &(conversion){modulus, c, planes, NULL});
+                &(conversion){.modulus = modulus, .block = c, .planes = planes, .digits = NULL});
 }

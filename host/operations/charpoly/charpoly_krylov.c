@@ -82,9 +82,10 @@ static exadet_status probe_degree(xd_job *job, const exadet_matrix *matrix, size
     for (size_t j = 0; steps && j < n; j++)
         chain.data[j] = xd_random_nonzero(&job->random, 20);
     for (size_t i = 1; i < steps; i++)
-        xd_multiply(job->core,
-                    &(xd_product){xd_window(chain, i, 0, 1, n), xd_window(chain, i - 1, 0, 1, n), a,
-                                  .moduli = &prime});
+        xd_multiply(job->core, &(xd_product){.c = xd_window(chain, i, 0, 1, n),
+                                             .a = xd_window(chain, i - 1, 0, 1, n),
+                                             .b = a,
+                                             .moduli = &prime});
     xd_lu_decompose(job->core, &lu, chain, prime);
     *may_span = lu.rank == steps;
     return EXADET_OK;

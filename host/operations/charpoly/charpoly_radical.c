@@ -80,18 +80,25 @@ static void horner_step(const xd_core *core, workspace *own, int32_t *terms, siz
     xd_block sum = own->spare;
     size_t n = sum.rows;
     for (size_t i = 0; i < n; i++) {
-        xd_block rows = {xd_row(own->powers, i), count - 1, n, n * own->powers.stride};
+        xd_block rows = {.data = xd_row(own->powers, i),
+                         .rows = count - 1,
+                         .cols = n,
+                         .stride = n * own->powers.stride};
         if (count > 1)
-            xd_multiply(core, &(xd_product){xd_window(sum, i, 0, 1, n),
-                                            {terms + 1, 1, count - 1, count},
-                                            rows,
-                                            .moduli = &prime});
+            xd_multiply(core,
+                        &(xd_product){
+                            .c = xd_window(sum, i, 0, 1, n),
+                            .a = {.data = terms + 1, .rows = 1, .cols = count - 1, .stride = count},
+                            .b = rows,
+                            .moduli = &prime});
         else
             memset(xd_row(sum, i), 0, n * sizeof *terms);
         xd_row(sum, i)[i] = xd_mod(xd_row(sum, i)[i] + terms[0], prime);
     }
     if (factor)
-        xd_multiply(core, &(xd_product){sum, own->value, *factor, sum, .moduli = &prime});
+        xd_multiply(core,
+                    &(xd_product){
+                        .c = sum, .a = own->value, .b = *factor, .addend = sum, .moduli = &prime});
     own->spare = own->value;
     own->value = sum;
 }
@@ -116,7 +123,7 @@ static size_t squarings_to_zero(const search *work, workspace *own, size_t most,
     xd_reduce_once(core, work->matrix, prime, first);
     for (size_t k = 1; k < s; k++) {
         xd_block next = xd_window(own->powers, k * n, 0, n, n);
-        xd_multiply(core, &(xd_product){next, last, first, .moduli = &prime});
+        xd_multiply(core, &(xd_product){.c = next, .a = last, .b = first, .moduli = &prime});
         last = next;
     }
     horner_step(core, own, own->g + top, work->degree + 1 - top, NULL, prime);

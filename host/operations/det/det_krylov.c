@@ -21,8 +21,10 @@ static const int32_t *divide_out(const void *multiplier, uint32_t prime, int32_t
 static xd_krylov_plan plan_for(const xd_job *job, const xd_det_problem *problem)
 {
     return xd_plan_krylov(job, &problem->norms,
-                          (xd_krylov_goal){problem->order, xd_residues_needed(&problem->residues),
-                                           job->options->block, job->options->baby_steps});
+                          (xd_krylov_goal){.order = problem->order,
+                                           .primes = xd_residues_needed(&problem->residues),
+                                           .block = job->options->block,
+                                           .baby_steps = job->options->baby_steps});
 }
 
 static bool goes_in_phases(const xd_job *job, const xd_det_problem *problem)

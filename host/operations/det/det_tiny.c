@@ -77,8 +77,9 @@ static bool eliminate_words(exadet_context *context, int64_t *entries, int64_t *
     if (n > REST_ORDER)
         return false;
     mpz_ptr power = context->minors;
-    xd_expand_minors(NULL, &(exadet_matrix){n, n, sizeof *entries, .cells = entries},
-                     context->minors, det);
+    xd_expand_minors(
+        NULL, &(exadet_matrix){.rows = n, .cols = n, .width = sizeof *entries, .cells = entries},
+        context->minors, det);
     mpz_set_si(power, pivot);
     mpz_pow_ui(power, power, n - 1);
     mpz_divexact(det, det, power);

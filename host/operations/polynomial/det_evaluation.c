@@ -37,10 +37,12 @@ exadet_status xd_new_evaluator(xd_job *job, xd_arena *arena, xd_evaluator **eval
     size_t total = xd_all_coefficients(degrees->matrix).cols, outliers = degrees->outliers;
     TRY(XD_NEW(arena, evaluator, 1));
     xd_evaluator *work = *evaluator;
-    *work = (xd_evaluator){job->core,
-                           degrees,
-                           {NULL, degrees->bulk_terms, n * n, n * n},
-                           {NULL, degrees->most_terms, outliers, outliers}};
+    *work = (xd_evaluator){
+        .core = job->core,
+        .degrees = degrees,
+        .bulk = {.data = NULL, .rows = degrees->bulk_terms, .cols = n * n, .stride = n * n},
+        .outliers = {
+            .data = NULL, .rows = degrees->most_terms, .cols = outliers, .stride = outliers}};
     TRY(XD_NEW(arena, &work->bulk.data, degrees->bulk_terms * n * n));
     TRY(XD_NEW(arena, &work->outliers.data, degrees->most_terms * outliers));
     TRY(xd_new_block(arena, &work->residues, 1, total));
@@ -90,7 +92,8 @@ static void evaluate(const xd_core *core, const xd_evaluator *work, xd_block val
     }
     xd_block powers = xd_window(work->rooms[core->index].powers, 0, 0, values.rows, terms.rows);
     xd_powers_of_points(powers, first, work->points.prime);
-    xd_multiply(core, &(xd_product){values, powers, terms, .moduli = &work->points.prime});
+    xd_multiply(core,
+                &(xd_product){.c = values, .a = powers, .b = terms, .moduli = &work->points.prime});
 }
 
 static size_t point_count(const xd_evaluator *work)
@@ -103,8 +106,12 @@ static void dets_of_run(void *shared, size_t index, const xd_core *core)
     const xd_evaluator *work = shared;
     struct room *own = &work->rooms[core->index];
     size_t first = index * work->run, count = xd_min(work->run, point_count(work) - first);
-    xd_block values = {own->values, count, work->bulk.cols, work->bulk.cols};
-    xd_block extra = {own->extra, count, work->outliers.cols, work->outliers.cols};
+    xd_block values = {
+        .data = own->values, .rows = count, .cols = work->bulk.cols, .stride = work->bulk.cols};
+    xd_block extra = {.data = own->extra,
+                      .rows = count,
+                      .cols = work->outliers.cols,
+                      .stride = work->outliers.cols};
     if (xd_is_halted(core, count * values.cols * work->degrees->matrix->rows))
         return;
     evaluate(core, work, values, work->bulk, first);

@@ -46,11 +46,14 @@ static bool solve_modulo_prime(void *shared, void *space, int32_t *row, uint32_t
     if (own->lu.rank < n)
         return false;
     xd_lu_columns(&own->lu, own->columns, n);
-    xd_block det = {&own->lu.det, 1, 1, 1};
+    xd_block det = {.data = &own->lu.det, .rows = 1, .cols = 1, .stride = 1};
     for (size_t i = 0; i < n; i++)
-        xd_multiply(core, &(xd_product){{row + own->columns[i] * count, 1, count, count},
-                                        det,
-                                        xd_window(sides, i, 0, 1, count),
+        xd_multiply(core, &(xd_product){.c = {.data = row + own->columns[i] * count,
+                                              .rows = 1,
+                                              .cols = count,
+                                              .stride = count},
+                                        .a = det,
+                                        .b = xd_window(sides, i, 0, 1, count),
                                         .moduli = &prime});
     return true;
 }

@@ -197,7 +197,11 @@ void xd_cpu_lift(xd_device *device, const xd_lifting *lifting)
         (void)snprintf(device->message, XD_MESSAGE_SIZE, "out of memory for lifting");
         return;
     }
-    sweeper work = {core, n, side, lifting->residual.rows, .by_rows = memory + 2 * side};
+    sweeper work = {.core = core,
+                    .order = n,
+                    .side = side,
+                    .sides = lifting->residual.rows,
+                    .by_rows = memory + 2 * side};
     work.halves = memset(memory, 0, 4 * side * sizeof *work.halves);
     work.by_columns = work.by_rows + planes * side;
     int64_t *carries = memory + side;

@@ -15,16 +15,19 @@ enum {
 
 static xd_block plane_of(xd_batch batch, size_t plane)
 {
-    return (xd_block){(int32_t *)xd_planes(batch, plane, 1).data, batch.rows, batch.cols,
-                      batch.cols};
+    return (xd_block){.data = (int32_t *)xd_planes(batch, plane, 1).data,
+                      .rows = batch.rows,
+                      .cols = batch.cols,
+                      .stride = batch.cols};
 }
 
 /* The batch with one row for each plane. */
 static xd_block flattened(xd_batch batch)
 {
-    return (xd_block){(int32_t *)batch.data, batch.count,
-                      batch.rows * batch.row_bytes / sizeof(int32_t),
-                      batch.plane_bytes / sizeof(int32_t)};
+    return (xd_block){.data = (int32_t *)batch.data,
+                      .rows = batch.count,
+                      .cols = batch.rows * batch.row_bytes / sizeof(int32_t),
+                      .stride = batch.plane_bytes / sizeof(int32_t)};
 }
 
 static void measure(const xd_device *device, xd_batch *batch)
@@ -123,15 +126,18 @@ static void product(xd_device *device, xd_batch c, xd_batch a, xd_batch b, const
     xd_product first = {.c = plane_of(c, 0), .a = plane_of(a, 0), .b = plane_of(b, 0)};
     first.b_in_strips = true;
     first.moduli = moduli;
-    xd_multiply_series(core_of(device),
-                       &(xd_product_series){first, c.count, flattened(c).stride,
-                                            flattened(a).stride, flattened(b).stride});
+    xd_multiply_series(core_of(device), &(xd_product_series){.first = first,
+                                                             .count = c.count,
+                                                             .c_step = flattened(c).stride,
+                                                             .a_step = flattened(a).stride,
+                                                             .b_step = flattened(b).stride});
 }
 
 static void combine(xd_device *device, xd_batch to, xd_batch digits, const int32_t *table,
                     const uint32_t *moduli)
 {
-    xd_block weights = {(int32_t *)table, to.count, digits.count, digits.count};
+    xd_block weights = {
+        .data = (int32_t *)table, .rows = to.count, .cols = digits.count, .stride = digits.count};
     xd_multiply(core_of(device), &(xd_product){.c = flattened(to),
                                                .a = weights,
                                                .b = flattened(digits),
