@@ -5,7 +5,7 @@ bool xd_block_is_within(xd_block block, int32_t most)
     bool is_outside = false;
     for (size_t i = 0; i < block.rows; i++)
         for (size_t j = 0; j < block.cols; j++)
-            is_outside |= (xd_row(block, i)[j] > most) | (xd_row(block, i)[j] < -most);
+            is_outside |= xd_row(block, i)[j] > most || xd_row(block, i)[j] < -most;
     return !is_outside;
 }
 

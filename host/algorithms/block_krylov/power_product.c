@@ -91,7 +91,7 @@ exadet_status xd_multiply_powers(xd_job *job, xd_arena *arena, xd_power_product 
 
     XD_ARENA(scratch, job->context);
     xd_power_batches spaces[XD_MAX_DEVICES];
-    bool in_waves = xd_power_is_exchanged(job, work);
+    bool in_waves = !work->left || xd_power_is_exchanged(job, work); /* a saved one has no factors */
     for (size_t i = 0; i < job->device_count; i++) {
         size_t left_rows = work->left ? work->left->baby_steps.rows : 0;
         spaces[i][XD_POWER_OPERAND] = (xd_batch){XD_ROWS, .rows = xd_max(n, left_rows), .cols = n};
