@@ -10,7 +10,7 @@ target_include_directories(exadet_flags INTERFACE
 target_compile_definitions(exadet_flags INTERFACE _GNU_SOURCE)
 
 if(EXADET_SANITIZE OR CMAKE_BUILD_TYPE STREQUAL Debug)
-  target_compile_definitions(exadet_flags INTERFACE XD_CHECK_RANGES)
+  target_compile_definitions(exadet_flags INTERFACE XD_CHECK_RANGES XD_ROLLED)
 endif()
 
 # Exactness and the error bounds rest on each operation rounding just as it is written.

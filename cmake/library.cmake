@@ -1,12 +1,30 @@
 # libexadet, shared and static, from one set of objects.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS kernels/cpu/*.c host/*.c)
 list(FILTER sources EXCLUDE REGEX "/host/apps/[^/]*/[^/]*$")
+list(FILTER sources EXCLUDE REGEX "/kernels/cpu/(avx|neon)[^/]*$")
+
+# A family of kernels is left out if the compiler is too old for its instructions.
+include(CheckCCompilerFlag)
+function(add_kernels family)
+  string(TOUPPER XD_HAS_${family} has)
+  list(JOIN ARGN " " flags)
+  check_c_compiler_flag("${flags}" ${has})
+  if(${has})
+    set(sources ${sources} ${PROJECT_SOURCE_DIR}/kernels/cpu/${family}.c PARENT_SCOPE)
+    set_source_files_properties(kernels/cpu/${family}.c PROPERTIES COMPILE_OPTIONS "${ARGN}")
+    set_property(SOURCE kernels/cpu/dispatch.c APPEND PROPERTY COMPILE_DEFINITIONS ${has})
+  endif()
+endfunction()
+
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  set_source_files_properties(kernels/cpu/avx2.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
-  set_source_files_properties(kernels/cpu/avx512.c PROPERTIES COMPILE_OPTIONS
-                              "-mfma;-mavx512f;-mavx512vl;-mavx512bw;-mavx512dq")
-else()
-  list(FILTER sources EXCLUDE REGEX "/avx[0-9]+\\.c$")
+  set(avx512 -mfma -mavx512f -mavx512vl -mavx512bw -mavx512dq)
+  add_kernels(avx2 -mavx2 -mfma)
+  add_kernels(avx_vnni -mavx2 -mfma -mavxvnni)
+  add_kernels(avx512 ${avx512})
+  add_kernels(avx512_vnni ${avx512} -mavx512vnni)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  add_kernels(neon -march=armv8-a)
+  add_kernels(neon_dot -march=armv8.2-a+dotprod)
 endif()
 
 # The installed command finds the plug-in from its own folder, so that the prefix can be moved.

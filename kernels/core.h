@@ -15,6 +15,9 @@ enum {
     XD_EXACT_DEPTH = 128,           /* products between reductions; proved in cpu/reduce_impl.h */
     XD_SMALL_ORDER = 128,           /* the most that `invert` and an in-place product take */
     XD_LANES_ORDER = 88,            /* the most that `lane_dets` takes */
+    XD_NARROW_LIMIT = 1 << 15,      /* moduli below it have products on 16-bit operands */
+    XD_BYTE_LIMIT = 129,            /* and those below this, on bytes */
+    XD_LLL_DIMENSION = 128,         /* the most that `lll` takes */
     XD_SWEEP_ROWS = 4,
     XD_SCRATCH_BYTES = 512 << 10,
 };
@@ -71,6 +74,7 @@ typedef struct {
     bool subtract;
     bool b_in_strips; /* b is [cols / strip][rows][strip], the order in which it is read */
     bool modulus_per_row;
+    bool is_reduced; /* all are residues of one modulus, by rows; a short one gets narrow kernels */
     const uint32_t *moduli;
 } xd_product;
 
@@ -93,6 +97,35 @@ typedef struct {
     double sign;
     bool upper; /* entries below the diagonal of c are not needed, and may get anything */
 } xd_real_product;
+
+/* A matrix of short integers, arranged for the right side of an exact product. It is
+ * [cols / narrow_strip][depth / 2][narrow_strip][2] entries of `width` bytes, padded with zeros. */
+typedef struct {
+    char *data;
+    size_t depth, cols; /* the depth is even */
+    size_t width;       /* 1 or 2 */
+} xd_strips;
+
+/* c = sign * a * b over the integers, or c += that. The rows of a have b.depth entries. Exact while
+ * each product of two entries is at most `most` in magnitude, for most <= 2^29, and every sum is
+ * below 2^53. */
+typedef struct {
+    double *c;
+    const int16_t *a;
+    xd_strips b;
+    size_t rows, c_stride, a_stride;
+    uint32_t most;
+    double sign;
+    bool adds;
+} xd_exact_product;
+
+/* A lattice basis in floating point, with the integer combinations that made it. */
+typedef struct {
+    size_t count;
+    size_t width; /* a multiple of 8, and at least `count` */
+    double *
+        *rows; /* each is `width` coordinates and then `width` coefficients, aligned for vectors */
+} xd_basis;
 
 /* One pass over a matrix M of signed digits, which adds `weight` times M right to by_rows and
  * `weight` times left M to by_columns. A vector is two, [0] + 2^12 [1], each in (-2^11, 2^11].
@@ -136,8 +169,30 @@ typedef struct {
     void (*real_product)(const xd_real_product *product, void *scratch);
     void (*sweep)(const xd_sweep *sweep, void *scratch);
 
+    /* Divides each values[i] + addend[i] by an odd p < XD_NARROW_LIMIT. The remainder, in
+     * (-p/2, p/2), goes to digits[i] and the quotient to values[i]. The sums are integers below
+     * 2^52 in magnitude. `addend` may be NULL. */
+    void (*divide)(int16_t *digits, double *values, const int16_t *addend, size_t count,
+                   uint32_t p);
+
+    /* Each column of digits[rows x cols] is a number in base p, from the lowest digit. Carries from
+     * each row to the next, so that all but the last are residues. They start below 2^52. */
+    void (*carry)(double *digits, size_t rows, size_t cols, uint32_t p);
+
+    /* Reduces a basis whose coordinates are lower triangular, and leaves them so. Nothing is
+     * promised of the result but that the coefficients are integers. False if it has broken down.
+     */
+    bool (*lll)(const xd_basis *basis);
+
     /* Runs independent multiply-adds on registers alone, and returns how many. */
     double (*spin)(size_t rounds);
+
+    /* The narrow kernels add up products of short integers in 32 bits. */
+    size_t narrow_rows, narrow_strip; /* the tile that they hold in registers */
+    double narrow_rate;
+    void (*narrow_product)(const xd_product *product, void *scratch); /* for one reduced modulus */
+    void (*exact_product)(const xd_exact_product *product);
+    double (*narrow_spin)(size_t rounds);
 } xd_kernels;
 
 /* Each of `count` terms is at most 1/2 + 2^-13 and carries two roundings; each partial sum is at
@@ -146,6 +201,35 @@ static inline double xd_fraction_error(size_t count)
 {
     return (double)count * ((double)count + 4) * 0x1p-54;
 }
+
+/* An int32 holds this many products of up to `most` each, and a remainder of up to 2^16. */
+static inline size_t xd_narrow_run(uint32_t most)
+{
+    return (INT32_MAX - (1 << 16)) / xd_max(most, 1);
+}
+
+/* A model of the narrow kernels' multiply-adds a second, on products of up to `most`. Ending a run
+ * costs as much as five more products. */
+static inline double xd_narrow_rate(const xd_kernels *kernels, uint32_t most)
+{
+    return kernels->narrow_rate / (1 + 5 / (double)xd_narrow_run(most));
+}
+
+/* Bounds a product of two residues modulo p < XD_NARROW_LIMIT. */
+static inline uint32_t xd_narrow_square(uint32_t p)
+{
+    return (p + 1) / 2 * ((p + 1) / 2);
+}
+
+/* The rate of a product of residues modulo p, by the faster kernel. */
+static inline double xd_product_rate(const xd_kernels *kernels, uint32_t p)
+{
+    double narrow = p < XD_NARROW_LIMIT ? xd_narrow_rate(kernels, xd_narrow_square(p)) : 0;
+    return narrow > kernels->rate ? narrow : kernels->rate;
+}
+
+/* The kernels that this processor can run, from the plainest on. NULL past the end. */
+const xd_kernels *xd_kernels_at(size_t index);
 
 /* The kernels called `name`, or the best for this processor if it is NULL. Returns NULL if there
  * are none of that name that the processor can run. */
@@ -195,6 +279,10 @@ void xd_team_close(xd_core *core);
 /* Runs task(shared, i, ...) for each i < count, in any order, and waits for them all. */
 void xd_parallel(const xd_core *core, size_t count, xd_task *task, void *shared);
 
+/* Runs `task` on this core while another thread, if there is one, runs `aside` alone. That thread
+ * joins in the task's parallel calls once it is done. Both get the index 0. */
+void xd_beside(const xd_core *core, xd_task *task, xd_task *aside, void *shared);
+
 /* The kernels of the same names, spread over the core's threads. Once the core is halted they leave
  * their results as they find them. xd_to_digits returns a rigorous upper bound on the Frobenius
  * norm of x / M. */
@@ -202,6 +290,26 @@ void xd_multiply(const xd_core *core, const xd_product *product);
 void xd_multiply_reals(const xd_core *core, const xd_real_product *product);
 double xd_to_digits(const xd_core *core, xd_block planes, const uint32_t *primes,
                     const int32_t *scales);
+
+void xd_multiply_exactly(const xd_core *core, const xd_exact_product *product);
+
+static inline size_t xd_strips_bytes(const xd_kernels *kernels, xd_strips strips)
+{
+    return xd_round_up(strips.cols, kernels->narrow_strip) * strips.depth * strips.width;
+}
+
+/* The part from a multiple of narrow_strip on. */
+static inline xd_strips xd_some_strips(xd_strips strips, size_t col, size_t cols)
+{
+    strips.data += col * strips.depth * strips.width;
+    strips.cols = cols;
+    return strips;
+}
+
+/* Fills the strips, on one thread. Entry (k, j) is from[k * k_step + j * j_step] for k < depth, and
+ * zero beyond. */
+void xd_pack_strips(const xd_kernels *kernels, xd_strips to, const int16_t *from, size_t depth,
+                    size_t k_step, size_t j_step);
 
 /* `count` products of one shape. From each to the next, the operands move on by these numbers of
  * entries and the modulus by one. */

@@ -16,6 +16,7 @@ typedef enum {
     XD_ROWS,    /* can be cut into ranges of rows: results, left operands, transfers */
     XD_FACTOR,  /* arranged for the right side of a product, and used whole */
     XD_COMPACT, /* square, in `width` bytes an entry, and only for `upload` and `lift` */
+    XD_NARROW,  /* square, in `width` bytes an entry, for `upload_digits` and `lift_block` */
 } xd_layout;
 
 /* `count` planes of rows x cols. Only the device that allocated it may follow `data`. */
@@ -61,6 +62,29 @@ typedef struct {
 
 enum { XD_LIFTING_ORDER = 120000 }; /* 120000 * 2^46 leaves room in an int64 for the carries */
 
+/* The same step on a block of columns, as two matrix products. The prime is below XD_NARROW_LIMIT.
+ * Columns are held as rows of `stride` entries, which is even, with zeros after the order. */
+typedef struct {
+    xd_batch inverse; /* one narrow plane */
+    xd_batch matrix;  /* narrow planes: the digits of A in base p, or A itself if there is one */
+    uint32_t prime;
+    uint32_t largest; /* bounds the magnitudes in those planes, and is at most 2^14 */
+    size_t columns, stride;
+    int16_t *residual; /* on the host: the digits of r, as [planes][columns][stride] */
+    size_t planes;     /* enough for any residual, and no fewer than A has */
+} xd_block_lifting;
+
+enum {
+    XD_MOST_COLUMNS = 48,
+    XD_NARROW_ROWS = 32, /* a narrow batch can be cut at the multiples of this row */
+};
+
+/* What the time of a step depends on. */
+typedef struct {
+    size_t order, columns, planes, width;
+    uint32_t prime, largest;
+} xd_block_shape;
+
 typedef struct xd_device xd_device;
 
 /* Wherever an operation takes moduli, there is one for each plane of its result. */
@@ -104,6 +128,13 @@ typedef struct {
     /* Takes as many steps as fill the digits. */
     void (*lift)(xd_device *device, const xd_lifting *lifting);
 
+    /* The host side is [count][rows][cols]. */
+    void (*upload_digits)(xd_device *device, xd_batch to, const int16_t *from);
+
+    /* Advances the residual, and writes each x to the host, as [steps][columns][stride]. */
+    void (*lift_block)(xd_device *device, const xd_block_lifting *lifting, int16_t *digits,
+                       size_t steps);
+
     exadet_status (*wait)(xd_device *device);
 
     /* Models of the time for one plane of `product` and of `combine`, and for a step of `lift`. */
@@ -111,6 +142,9 @@ typedef struct {
     double (*combine_seconds)(const xd_device *device, size_t digits, size_t entries);
 
     double (*lift_seconds)(const xd_device *device, size_t order, size_t planes, size_t width);
+
+    /* For a step of `lift_block`, on one thread if it is the CPU. NULL if it has no such steps. */
+    double (*lift_block_seconds)(const xd_device *device, xd_block_shape shape);
 
     void (*close)(xd_device *device);
 } xd_device_ops;

@@ -9,19 +9,29 @@
 enum { ENTRY_WORK = 1000 }; /* a few calls of GMP on one limb, in multiply-adds */
 enum { RUN = 1024 };
 
-static void load_cells(const void *cells, size_t width, size_t count, int64_t *restrict values)
+/* One loop for each width, so that each is vectorised. */
+#define COPY_CELLS(to, type, from, from_width)                                                     \
+    do {                                                                                           \
+        const void *cells = from;                                                                  \
+        size_t width = from_width;                                                                 \
+        for (size_t j = 0; width == 1 && j < count; j++)                                           \
+            (to)[j] = (type)((const int8_t *)cells)[j];                                            \
+        for (size_t j = 0; width == 2 && j < count; j++)                                           \
+            (to)[j] = (type)((const int16_t *)cells)[j];                                           \
+        for (size_t j = 0; width == 4 && j < count; j++)                                           \
+            (to)[j] = (type)((const int32_t *)cells)[j];                                           \
+        for (size_t j = 0; width == 8 && j < count; j++)                                           \
+            (to)[j] = (type)((const int64_t *)cells)[j];                                           \
+    } while (0)
+
+static void load_cells(const void *from, size_t from_width, size_t count, int64_t *restrict to)
 {
-    if (width == 1)
-        for (size_t i = 0; i < count; i++)
-            values[i] = (int64_t)((const int8_t *)cells)[i];
-    else if (width == 2)
-        for (size_t i = 0; i < count; i++)
-            values[i] = ((const int16_t *)cells)[i];
-    else if (width == 4)
-        for (size_t i = 0; i < count; i++)
-            values[i] = ((const int32_t *)cells)[i];
-    else
-        memcpy(values, cells, count * sizeof *values);
+    COPY_CELLS(to, int64_t, from, from_width);
+}
+
+static const void *cells_from(const exadet_matrix *matrix, size_t first)
+{
+    return (const char *)matrix->cells + first * matrix->width;
 }
 
 static void store_cells(void *cells, size_t width, size_t count, const int64_t *restrict values)
@@ -39,9 +49,19 @@ static void store_cells(void *cells, size_t width, size_t count, const int64_t *
         memcpy(cells, values, count * sizeof *values);
 }
 
-void xd_get_cells(const exadet_matrix *matrix, size_t first, size_t count, int64_t *cells)
+void xd_get_cells(const exadet_matrix *matrix, size_t first, size_t count, int64_t *restrict to)
 {
-    load_cells((const char *)matrix->cells + first * matrix->width, matrix->width, count, cells);
+    load_cells(cells_from(matrix, first), matrix->width, count, to);
+}
+
+void xd_get_ints(const exadet_matrix *matrix, size_t first, size_t count, int32_t *restrict to)
+{
+    COPY_CELLS(to, int32_t, cells_from(matrix, first), matrix->width);
+}
+
+void xd_get_shorts(const exadet_matrix *matrix, size_t first, size_t count, int16_t *restrict to)
+{
+    COPY_CELLS(to, int16_t, cells_from(matrix, first), matrix->width);
 }
 
 exadet_status xd_matrix_create(exadet_context *context, exadet_matrix **matrix, size_t rows,

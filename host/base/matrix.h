@@ -92,7 +92,11 @@ static inline mpz_srcptr xd_denominator_of(xd_view *view, const exadet_matrix *m
 }
 
 /* Copies out `count` cells from index `first` on. */
-void xd_get_cells(const exadet_matrix *matrix, size_t first, size_t count, int64_t *cells);
+void xd_get_cells(const exadet_matrix *matrix, size_t first, size_t count, int64_t *to);
+
+/* The same for entries that fit the narrower type. */
+void xd_get_ints(const exadet_matrix *matrix, size_t first, size_t count, int32_t *to);
+void xd_get_shorts(const exadet_matrix *matrix, size_t first, size_t count, int16_t *to);
 
 /* A matrix of zeros. The first is the caller's to destroy, and the second its arena's. */
 exadet_status xd_matrix_create(exadet_context *context, exadet_matrix **matrix, size_t rows,

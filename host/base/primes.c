@@ -194,6 +194,16 @@ uint32_t xd_random_prime(xd_job *job)
     return random_prime(&job->random);
 }
 
+uint32_t xd_narrow_prime(xd_job *job, unsigned bits)
+{
+    for (;;) {
+        uint32_t prime =
+            xd_narrow_limit(bits) - (uint32_t)xd_random_below(&job->random, 1U << (bits - 5));
+        if (xd_is_prime(prime) && prime != job->check_prime)
+            return prime;
+    }
+}
+
 /* A long result can use up the primes above 2^23, but never the whole list. */
 uint32_t xd_fresh_prime(xd_job *job, const uint32_t *taken, size_t count)
 {

@@ -41,6 +41,15 @@ static inline bool xd_is_listed_prime(uint64_t x)
 /* Uniform among the primes between 2^23 and 2^24. */
 uint32_t xd_random_prime(xd_job *job);
 
+/* A random prime just below 2^bits, for 13 <= bits <= 15. Those of 13 bits stop short of 8191,
+ * whose residues would end each run of the narrow kernels one product too early. */
+uint32_t xd_narrow_prime(xd_job *job, unsigned bits);
+
+static inline uint32_t xd_narrow_limit(unsigned bits)
+{
+    return (1U << bits) - (1U << (bits - 12));
+}
+
 /* A random prime that is not among `taken`, to check what those have given. */
 uint32_t xd_fresh_prime(xd_job *job, const uint32_t *taken, size_t count);
 

@@ -39,7 +39,16 @@ typedef struct {
     double reconstruction_root_bits; /* the root of the length at which that has doubled */
     double nullvector_steps;         /* a short one needs about so many */
     double column_division_limbs;    /* for each entry, when a certificate divides out a prime */
-    double deflation_lus; /* a characteristic polynomial by deflation, in LU decompositions */
+    double exchange_seconds;         /* for each bit and dimension, in the lattice reduction */
+    double exchange_row_seconds;     /* and again for each dimension */
+    double round_seconds;            /* for each dimension, in a round of it */
+    double round_entry_macs;         /* to carry a digit of the basis */
+    double packing_entry_seconds;    /* for each plane of the matrix or its inverse */
+    double block_start_seconds;
+    double block_margin_steps; /* between the first sign of a solution and its proof */
+    double block_overrun;      /* of the expected steps, before other methods are considered */
+    double quick_null_share;   /* of the steps of a long null vector, to seek a short one */
+    double deflation_lus;      /* a characteristic polynomial by deflation, in LU decompositions */
     double evaluation_term_macs;
     double interpolation_macs;    /* for each pair of points */
     double transform_terms;       /* a transform costs as much as plain powers for so many */
@@ -68,14 +77,18 @@ typedef struct {
     size_t residue_limbs;       /* unless it is longer than this */
     size_t iterative_precision; /* up to here, an approximant basis takes one term at a time */
     size_t cancelling_steps;    /* before column reduction turns to lifting */
-    size_t replaced_bytes; /* up to here a checkpoint is copied to be saved, and not added to */
-    size_t first_prime;    /* the index at which methods start on the list of primes */
+    size_t replaced_bytes;  /* up to here a checkpoint is copied to be saved, and not added to */
+    size_t lifting_columns; /* of a block; 0 lets the model choose */
+    size_t lifting_projections;
+    unsigned lifting_prime_bits;
+    size_t first_prime; /* the index at which methods start on the list of primes */
 
     double planning_seconds;    /* a shorter job gets no more thought */
     double sharing_seconds;     /* and one shorter than this, no more threads */
     double probing_share;       /* of a method's time, for eliminations that may make it needless */
     double tightening_share;    /* of a method's time, for a bound with no sure gain */
     double certificate_caution; /* scales the model of a small determinant's certificate */
+    double block_caution;       /* scales the model of block lifting */
     double generator_caution;   /* scales the model of Berlekamp/Massey by approximants */
     double gpu_load_seconds;    /* the time on the CPU from which `auto` loads CUDA */
     double gpu_use_seconds;     /* and from which it uses a GPU that is open already */

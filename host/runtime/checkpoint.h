@@ -23,6 +23,8 @@ enum {
     XD_SEGMENTS = 11,
     XD_TERMS = 12,
     XD_PRIME_KEY = 13,
+    XD_BLOCK = 14,
+    XD_BLOCK_DIGITS = 15,
 };
 
 /* A record replaces any earlier one with the same key. */

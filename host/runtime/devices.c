@@ -16,8 +16,8 @@ exadet_status xd_open_core(exadet_context *context)
     const xd_kernels *kernels = xd_kernels_find(name && *name ? name : NULL);
     if (!kernels)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
-                       "EXADET_KERNEL is '%.40s', which this processor cannot run; of portable, "
-                       "avx2 and avx512 it goes up to %s",
+                       "EXADET_KERNEL is '%.40s', which this processor cannot run; its kernels go "
+                       "from portable up to %s",
                        name, xd_kernels_find(NULL)->name);
     size_t threads = context->options.threads;
     context->core =

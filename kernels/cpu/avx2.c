@@ -2,4 +2,9 @@
 
 #include "kernels/cpu/table_impl.h"
 
-const xd_kernels xd_avx2_kernels = {.name = "avx2", .rate = 22e9, KERNELS};
+void xd_use_avx2(xd_kernels *table)
+{
+    table->name = "avx2";
+    set_wide_kernels(table, 22e9);
+    set_narrow_kernels(table, 68e9);
+}

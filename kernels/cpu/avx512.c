@@ -2,4 +2,9 @@
 
 #include "kernels/cpu/table_impl.h"
 
-const xd_kernels xd_avx512_kernels = {.name = "avx512", .rate = 45e9, KERNELS};
+void xd_use_avx512(xd_kernels *table)
+{
+    table->name = "avx512";
+    set_wide_kernels(table, 45e9);
+    set_narrow_kernels(table, 95e9);
+}

@@ -36,6 +36,10 @@ static void measure(const xd_device *device, xd_batch *batch)
         xd_cpu_measure_compact(device, batch);
         return;
     }
+    if (batch->layout == XD_NARROW) {
+        xd_cpu_measure_narrow(device, batch);
+        return;
+    }
     size_t multiple = batch->layout == XD_FACTOR ? core_of(device)->kernels->strip : 1;
     size_t cols = xd_round_up(batch->cols, multiple);
     batch->row_bytes = cols * sizeof(int32_t);
@@ -190,10 +194,13 @@ static const xd_device_ops OPERATIONS = {
     .combine = combine,
     .to_digits = to_digits,
     .lift = xd_cpu_lift,
+    .upload_digits = xd_cpu_upload_digits,
+    .lift_block = xd_cpu_lift_block,
     .wait = wait_for_queue,
     .product_seconds = product_seconds,
     .combine_seconds = combine_seconds,
     .lift_seconds = xd_cpu_lift_seconds,
+    .lift_block_seconds = xd_cpu_lift_block_seconds,
     .close = close_device,
 };
 

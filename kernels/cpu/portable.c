@@ -2,4 +2,9 @@
 
 #include "kernels/cpu/table_impl.h"
 
-const xd_kernels xd_portable_kernels = {.name = "portable", .rate = 6e9, KERNELS};
+void xd_use_portable(xd_kernels *table)
+{
+    table->name = "portable";
+    set_wide_kernels(table, 6e9);
+    set_narrow_kernels(table, 5e9);
+}

@@ -26,8 +26,24 @@ bool xd_product_is_in_range(const xd_kernels *kernels, const xd_product *product
     for (size_t i = 0; i < (product->modulus_per_row ? product->c.rows : 1); i++)
         if (product->moduli[i] < 2 || product->moduli[i] >= XD_MODULUS_LIMIT)
             return false;
-    return xd_block_is_within(product->a, XD_RESIDUE_MAX) &&
-           (product->b_in_strips ? strips_are_within(product->b, kernels->strip, XD_RESIDUE_MAX)
-                                 : xd_block_is_within(product->b, XD_RESIDUE_MAX)) &&
-           (!product->addend.data || xd_block_is_within(product->addend, XD_RESIDUE_MAX));
+    int32_t most = product->is_reduced ? (int32_t)(product->moduli[0] + 1) / 2 : XD_RESIDUE_MAX;
+    return xd_block_is_within(product->a, most) &&
+           (product->b_in_strips ? strips_are_within(product->b, kernels->strip, most)
+                                 : xd_block_is_within(product->b, most)) &&
+           (!product->addend.data || xd_block_is_within(product->addend, most));
+}
+
+bool xd_exact_product_is_in_range(const xd_kernels *kernels, const xd_exact_product *product)
+{
+    int64_t a_most = 0, b_most = 0;
+    xd_strips b = product->b;
+    for (size_t i = 0; i < product->rows; i++)
+        for (size_t k = 0; k < b.depth; k++)
+            a_most =
+                (int64_t)xd_max((size_t)a_most, (size_t)abs(product->a[i * product->a_stride + k]));
+    for (size_t at = 0; at < xd_strips_bytes(kernels, b) / b.width; at++)
+        b_most =
+            (int64_t)xd_max((size_t)b_most, (size_t)abs(b.width == 1 ? ((int8_t *)b.data)[at]
+                                                                     : ((int16_t *)b.data)[at]));
+    return b.depth % 2 == 0 && a_most * b_most <= product->most && product->most <= 1 << 29;
 }

@@ -10,6 +10,7 @@
 
 bool xd_block_is_within(xd_block block, int32_t most);
 bool xd_product_is_in_range(const xd_kernels *kernels, const xd_product *product);
+bool xd_exact_product_is_in_range(const xd_kernels *kernels, const xd_exact_product *product);
 
 /* The operands of a halted core may be junk, as earlier kernels have left their results unfinished.
  */

@@ -14,7 +14,11 @@
 #include "kernels/core.h"
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
+#ifdef XD_ROLLED /* for builds that are only tested, and would take minutes to compile */
+#define UNROLL
+#else
 #define UNROLL _Pragma("GCC unroll 16")
+#endif
 #define ROLLED _Pragma("GCC unroll 1") /* leaves a short loop to the vectoriser */
 
 enum { STRIP = TILE_VECTORS * LANES };

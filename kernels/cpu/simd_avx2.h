@@ -60,10 +60,48 @@ static inline shorts shorts_load_bytes(const int8_t *from)
     return (shorts)_mm256_cvtepi8_epi16(_mm_loadu_si128((const __m128i *)from));
 }
 
+static inline ints ints_load_few(const int32_t *from, size_t count)
+{
+    return (ints)_mm256_maskload_epi32(from,
+                                       (__m256i)((ints){0, 1, 2, 3, 4, 5, 6, 7} < (int)count));
+}
+
 static inline ints shorts_multiply(shorts a, shorts b)
 {
     return (ints)_mm256_madd_epi16((__m256i)a, (__m256i)b);
 }
+
+/* 12 sums, 2 vectors of b, 1 pair of a and 1 product fill the 16 registers. */
+enum { NARROW_ROWS = 6, NARROW_VECTORS = 2 };
+
+static inline shorts pairs_arrange(shorts pairs)
+{
+    return pairs;
+}
+
+#ifdef WITH_VNNI
+static inline ints pairs_add(ints sums, shorts b, int32_t a)
+{
+    return (ints)_mm256_dpwssd_avx_epi32((__m256i)sums, (__m256i)b, _mm256_set1_epi32(a));
+}
+
+static inline ints quads_add(ints sums, ints b, int32_t a)
+{
+    return (ints)_mm256_dpbusd_avx_epi32((__m256i)sums, _mm256_set1_epi32(a), (__m256i)b);
+}
+#else
+static inline ints pairs_add(ints sums, shorts b, int32_t a)
+{
+    return (ints)_mm256_add_epi32((__m256i)sums,
+                                  _mm256_madd_epi16((__m256i)b, _mm256_set1_epi32(a)));
+}
+
+/* The first instruction saturates the sum of two products at 16 bits: 2 * 127 * 128 < 2^15. */
+static inline ints quads_add(ints sums, ints b, int32_t a)
+{
+    return pairs_add(sums, (shorts)_mm256_maddubs_epi16(_mm256_set1_epi32(a), (__m256i)b), 0x10001);
+}
+#endif
 
 static inline shorts shorts_interleave(shorts a, shorts b, int upper)
 {

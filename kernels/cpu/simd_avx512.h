@@ -53,10 +53,47 @@ static inline shorts shorts_load_bytes(const int8_t *from)
     return (shorts)_mm512_cvtepi8_epi16(_mm256_loadu_si256((const __m256i *)from));
 }
 
+static inline ints ints_load_few(const int32_t *from, size_t count)
+{
+    return (ints)_mm512_maskz_loadu_epi32((__mmask16)((1U << count) - 1), from);
+}
+
 static inline ints shorts_multiply(shorts a, shorts b)
 {
     return (ints)_mm512_madd_epi16((__m512i)a, (__m512i)b);
 }
+
+/* A wider strip would not fit L1 at a useful depth. */
+enum { NARROW_ROWS = 12, NARROW_VECTORS = 2 };
+
+static inline shorts pairs_arrange(shorts pairs)
+{
+    return pairs;
+}
+
+#ifdef WITH_VNNI
+static inline ints pairs_add(ints sums, shorts b, int32_t a)
+{
+    return (ints)_mm512_dpwssd_epi32((__m512i)sums, (__m512i)b, _mm512_set1_epi32(a));
+}
+
+static inline ints quads_add(ints sums, ints b, int32_t a)
+{
+    return (ints)_mm512_dpbusd_epi32((__m512i)sums, _mm512_set1_epi32(a), (__m512i)b);
+}
+#else
+static inline ints pairs_add(ints sums, shorts b, int32_t a)
+{
+    return (ints)_mm512_add_epi32((__m512i)sums,
+                                  _mm512_madd_epi16((__m512i)b, _mm512_set1_epi32(a)));
+}
+
+/* The first instruction saturates the sum of two products at 16 bits: 2 * 127 * 128 < 2^15. */
+static inline ints quads_add(ints sums, ints b, int32_t a)
+{
+    return pairs_add(sums, (shorts)_mm512_maddubs_epi16(_mm512_set1_epi32(a), (__m512i)b), 0x10001);
+}
+#endif
 
 static inline shorts shorts_interleave(shorts a, shorts b, int upper)
 {

@@ -64,11 +64,46 @@ static inline shorts shorts_load_bytes(const int8_t *from)
     return __builtin_convertvector(bytes, shorts);
 }
 
+/* The first `count` lanes, for count < 2 LANES. The others load as zero. */
+static inline ints ints_load_few(const int32_t *from, size_t count)
+{
+    return (ints){from[0], count > 1 ? from[1] : 0, count > 2 ? from[2] : 0, 0};
+}
+
 /* The products, added in neighbouring pairs. */
 static inline ints shorts_multiply(shorts a, shorts b)
 {
     return (ints){a[0] * b[0] + a[1] * b[1], a[2] * b[2] + a[3] * b[3], a[4] * b[4] + a[5] * b[5],
                   a[6] * b[6] + a[7] * b[7]};
+}
+
+/* The narrow kernels keep NARROW_ROWS x NARROW_VECTORS sums in registers. */
+enum { NARROW_ROWS = 4, NARROW_VECTORS = 2 };
+
+typedef uint32_t wrapping_ints __attribute__((vector_size(16)));
+
+/* Takes a pair of 16 bits for each lane, and arranges them as pairs_add wants them. */
+static inline shorts pairs_arrange(shorts pairs)
+{
+    return pairs;
+}
+
+/* Adds to each lane of `sums` its pair of b times the pair a. */
+static inline ints pairs_add(ints sums, shorts b, int32_t a)
+{
+    ints low = (ints)((wrapping_ints)b << 16) >> 16, high = (ints)b >> 16;
+    return (ints)((wrapping_ints)sums + (wrapping_ints)(low * (int16_t)a) +
+                  (wrapping_ints)(high * (a >> 16)));
+}
+
+/* The same for four signed bytes of b in each lane, and four bytes of a in [0, 127]. */
+static inline ints quads_add(ints sums, ints b, int32_t a)
+{
+    wrapping_ints total = (wrapping_ints)sums;
+    for (int i = 0; i < 4; i++)
+        total +=
+            (wrapping_ints)(((ints)((wrapping_ints)b << (24 - 8 * i)) >> 24) * (a >> 8 * i & 255));
+    return (ints)total;
 }
 
 /* Of each eight, the lower or the upper four of a and of b in turn. */

@@ -26,6 +26,11 @@ static xd_product some_rows(xd_product product, size_t row, size_t rows)
     return product;
 }
 
+static bool is_narrow(const xd_kernels *kernels, const xd_product *product)
+{
+    return product->is_reduced && xd_product_rate(kernels, product->moduli[0]) > kernels->rate;
+}
+
 /* A long product goes in the blocks of rows that the kernel would take, so that it can be halted.
  */
 static void multiply_alone(const xd_core *core, const xd_product *product)
@@ -34,7 +39,8 @@ static void multiply_alone(const xd_core *core, const xd_product *product)
     if (rows <= XD_SMALL_ORDER) {
         XD_REQUIRE_RANGE(core, xd_product_is_in_range(core->kernels, product));
         if (!xd_is_halted(core, rows * row_work))
-            core->kernels->product(product, core->scratch);
+            (is_narrow(core->kernels, product) ? core->kernels->narrow_product
+                                               : core->kernels->product)(product, core->scratch);
         return;
     }
     size_t step =
@@ -104,7 +110,9 @@ void xd_multiply_series(const xd_core *core, const xd_product_series *series)
            series->count * down * across < tasks)
         across++;
     grid.task_rows = xd_round_up(xd_ceil_div(rows, down), core->kernels->tile_rows);
-    grid.task_cols = xd_round_up(xd_ceil_div(cols, across), core->kernels->strip);
+    grid.task_cols = xd_round_up(xd_ceil_div(cols, across), is_narrow(core->kernels, &series->first)
+                                                                ? core->kernels->narrow_strip
+                                                                : core->kernels->strip);
     grid.down = xd_ceil_div(rows, grid.task_rows);
     grid.across = xd_ceil_div(cols, grid.task_cols);
     xd_parallel(core, series->count * grid.down * grid.across, multiply_task, &grid);

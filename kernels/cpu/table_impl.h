@@ -2,19 +2,34 @@
 #ifndef EXADET_TABLE_IMPL_H
 #define EXADET_TABLE_IMPL_H
 
+#include "kernels/cpu/carry_impl.h"
 #include "kernels/cpu/digits_impl.h"
 #include "kernels/cpu/interpolate_impl.h"
 #include "kernels/cpu/invert_impl.h"
 #include "kernels/cpu/lanes_impl.h"
+#include "kernels/cpu/lll_impl.h"
+#include "kernels/cpu/narrow_table_impl.h"
 #include "kernels/cpu/product_impl.h"
 #include "kernels/cpu/real_impl.h"
 #include "kernels/cpu/sweep_impl.h"
-#include "kernels/cpu/tables.h"
 
-#define KERNELS                                                                                    \
-    .lanes = LANES, .tile_rows = TILE_ROWS, .strip = STRIP, .product = product_kernel,             \
-    .invert = invert_kernel, .to_digits = digits_kernel, .lane_dets = lanes_kernel,                \
-    .interpolate = interpolate_kernel, .real_product = real_kernel, .sweep = sweep_kernel,         \
-    .spin = spin_kernel
+static void set_wide_kernels(xd_kernels *table, double rate)
+{
+    table->lanes = LANES;
+    table->tile_rows = TILE_ROWS;
+    table->strip = STRIP;
+    table->rate = rate;
+    table->product = product_kernel;
+    table->invert = invert_kernel;
+    table->to_digits = digits_kernel;
+    table->lane_dets = lanes_kernel;
+    table->interpolate = interpolate_kernel;
+    table->real_product = real_kernel;
+    table->sweep = sweep_kernel;
+    table->divide = divide_kernel;
+    table->carry = carry_kernel;
+    table->lll = lll_kernel;
+    table->spin = spin_kernel;
+}
 
 #endif

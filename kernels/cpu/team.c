@@ -38,17 +38,25 @@ typedef struct xd_team {
     xd_task *task;
     void *shared;
     size_t count;
+    _Atomic(xd_task *) aside; /* until a thread claims it */
+    void *aside_shared;
+    atomic_bool aside_is_done;
     member members[];
 } xd_team;
 
 static bool has_work(xd_team *team)
 {
-    return team->unclaimed > 0 || team->closing;
+    return team->unclaimed > 0 || team->aside || team->closing;
 }
 
 static bool has_finished(xd_team *team)
 {
     return team->unfinished == 0;
+}
+
+static bool has_finished_aside(xd_team *team)
+{
+    return team->aside_is_done;
 }
 
 static bool poll_for(xd_team *team, bool (*ready)(xd_team *))
@@ -84,14 +92,14 @@ static void await_work(xd_team *team)
         sleep_unless(team, has_work, NULL);
 }
 
-static void await_finish(xd_team *team)
+static void await_finish(xd_team *team, bool (*is_done)(xd_team *))
 {
-    for (bool ready = poll_for(team, has_finished); !ready; ready = has_finished(team)) {
+    for (bool ready = poll_for(team, is_done); !ready; ready = is_done(team)) {
         struct timespec deadline;
         clock_gettime(CLOCK_REALTIME, &deadline);
         deadline.tv_sec += (deadline.tv_nsec + NAP_NANOSECONDS) / 1000000000;
         deadline.tv_nsec = (deadline.tv_nsec + NAP_NANOSECONDS) % 1000000000;
-        sleep_unless(team, has_finished, &deadline);
+        sleep_unless(team, is_done, &deadline);
         xd_is_halted(&team->leader, XD_BEAT_WORK);
     }
 }
@@ -119,11 +127,22 @@ static void work(xd_team *team, const xd_core *core)
     }
 }
 
+static void work_aside(xd_team *team, const xd_core *core)
+{
+    xd_task *aside = team->aside ? atomic_exchange(&team->aside, NULL) : NULL;
+    if (!aside)
+        return;
+    aside(team->aside_shared, 0, core);
+    team->aside_is_done = true;
+    wake(team);
+}
+
 static void *serve(void *argument)
 {
     member *self = argument;
     fesetenv(FE_DFL_ENV);
     while (!self->team->closing) {
+        work_aside(self->team, &self->core);
         work(self->team, &self->core);
         await_work(self->team);
     }
@@ -174,7 +193,26 @@ void xd_parallel(const xd_core *core, size_t count, xd_task *task, void *shared)
     team->unclaimed = count;
     wake(team);
     work(team, &team->members[0].core);
-    await_finish(team);
+    await_finish(team, has_finished);
+}
+
+void xd_beside(const xd_core *core, xd_task *task, xd_task *aside, void *shared)
+{
+    xd_team *team = core->team;
+    if (!team) {
+        task(shared, 0, core);
+        aside(shared, 0, core);
+        return;
+    }
+    if (team->process != getpid())
+        start_threads(team);
+    team->aside_shared = shared;
+    team->aside_is_done = false;
+    team->aside = aside;
+    wake(team);
+    task(shared, 0, core);
+    work_aside(team, &team->members[0].core);
+    await_finish(team, has_finished_aside);
 }
 
 xd_core *xd_team_open(const xd_kernels *kernels, size_t threads, xd_watch *watch)

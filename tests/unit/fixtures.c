@@ -1,19 +1,36 @@
 #include "tests/unit/harness.h"
 
+#include "kernels/cpu/tables.h"
 #include <ftw.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
-extern const xd_kernels simulated_avx512_kernels;
+xd_override simulate_avx512, simulate_avx512_vnni, simulate_avx_vnni;
 
 const xd_kernels *kernels_at(size_t index)
 {
-    static const char *const NAMES[] = {"portable", "avx2", "avx512"};
+    size_t real = 0;
+    while (xd_kernels_at(real))
+        real++;
+    if (index < real)
+        return xd_kernels_at(index);
+    index -= real;
+#ifdef __x86_64__
+    static xd_kernels tables[3];
+    if (!tables[0].name) {
+        simulate_avx512(&tables[0]);
+        tables[1] = tables[0];
+        simulate_avx512_vnni(&tables[1]);
+        tables[2] = *xd_kernels_at(real > 1);
+        if (real > 1)
+            simulate_avx_vnni(&tables[2]);
+    }
     for (size_t i = 0; i < 3; i++)
-        if (xd_kernels_find(NAMES[i]) && index-- == 0)
-            return xd_kernels_find(NAMES[i]);
-    return index == 0 && !xd_kernels_find("avx512") ? &simulated_avx512_kernels : NULL;
+        if (!xd_kernels_find(tables[i].name) && index-- == 0)
+            return &tables[i];
+#endif
+    return NULL;
 }
 
 void use_kernels(const xd_kernels *kernels, size_t threads)

@@ -41,7 +41,7 @@ size_t random_between(size_t least, size_t most);
 int32_t random_residue(uint32_t modulus);
 void random_integer(fmpz_t result, size_t bits);
 
-/* Every table of kernels that can run here, the simulated one last. NULL past the end. */
+/* Every table of kernels that can run here, the simulated ones last. NULL past the end. */
 const xd_kernels *kernels_at(size_t index);
 void use_kernels(const xd_kernels *kernels, size_t threads);
 

@@ -162,6 +162,18 @@ static void counted_product(const xd_product *product, void *scratch)
     real->product(product, scratch);
 }
 
+static void counted_narrow_product(const xd_product *product, void *scratch)
+{
+    count_call();
+    real->narrow_product(product, scratch);
+}
+
+static void counted_exact_product(const xd_exact_product *product)
+{
+    count_call();
+    real->exact_product(product);
+}
+
 static void counted_real_product(const xd_real_product *product, void *scratch)
 {
     count_call();
@@ -188,6 +200,8 @@ size_t cancel_at_kernel(size_t call, size_t threads)
         counted = *(real = xd_kernels_find(NULL));
         counted.product = counted_product;
         counted.real_product = counted_real_product;
+        counted.narrow_product = counted_narrow_product;
+        counted.exact_product = counted_exact_product;
         counted.sweep = counted_sweep;
         counted.lane_dets = counted_lane_dets;
         use_kernels(&counted, threads);

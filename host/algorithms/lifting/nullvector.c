@@ -4,9 +4,12 @@
 
 #include <math.h>
 #include <stdatomic.h>
+#include <string.h>
 
+#include "host/algorithms/lifting/block_fraction.h"
 #include "host/algorithms/lifting/dixon.h"
 #include "host/base/matrix.h"
+#include "host/base/transform.h"
 #include "host/runtime/report.h"
 
 typedef struct {
@@ -63,13 +66,13 @@ static exadet_status try_side(const xd_dixon *dixon, const exadet_matrix *matrix
     return EXADET_OK;
 }
 
-exadet_status xd_prove_singular(xd_job *job, const exadet_matrix *matrix, const xd_norms *norms,
-                                const xd_inverse *inverse, double most_steps, bool *found)
+static exadet_status by_sweeps(xd_job *job, const exadet_matrix *matrix, const xd_norms *norms,
+                               const xd_inverse *inverse, double most_seconds, bool *found)
 {
     XD_ARENA(arena, job->context);
     size_t n = matrix->rows;
     exadet_matrix *sides;
-    xd_stage(job, "kernel_vector");
+    double most_steps = most_seconds / xd_dixon_step_seconds(job, n, norms) + 3;
     TRY(xd_new_matrix(&arena, &sides, 2, n));
     for (size_t k = 0; k < n; k++) {
         xd_view view;
@@ -92,4 +95,125 @@ exadet_status xd_prove_singular(xd_job *job, const exadet_matrix *matrix, const 
                          found));
     }
     return EXADET_OK;
+}
+
+/* The rows and the columns of the invertible submatrix come first in these lists. Its inverse has
+ * no line of zeros. */
+static exadet_status list_lines(xd_arena *arena, size_t *lines[2], const xd_inverse *inverse,
+                                size_t n)
+{
+    int32_t *used;
+    TRY(XD_NEW(arena, &used, 2 * n));
+    memset(used, 0, 2 * n * sizeof *used);
+    for (size_t i = 0; i < n; i++) {
+        int32_t any = 0;
+        for (size_t j = 0; j < n; j++) {
+            used[j] |= inverse->entries[i * n + j];
+            any |= inverse->entries[i * n + j];
+        }
+        used[n + i] = any;
+    }
+    for (size_t side = 0; side < 2; side++) {
+        TRY(XD_NEW(arena, &lines[side], n));
+        for (size_t i = 0, first = 0, last = n; i < n; i++)
+            lines[side][used[side * n + i] ? first++ : --last] = i;
+    }
+    return EXADET_OK;
+}
+
+/* The system that writes one more line of the matrix in the lines of the submatrix. On the left
+ * side everything is transposed. */
+static exadet_status new_system(xd_arena *arena, xd_block_system *system,
+                                const exadet_matrix *matrix, const xd_inverse *inverse,
+                                size_t *const lines[2], size_t side)
+{
+    size_t n = matrix->rows, r = inverse->rank, *rows = lines[side], *cols = lines[1 - side];
+    exadet_matrix *minor, *line;
+    xd_inverse *part;
+    if (side) {
+        TRY(xd_new_transpose(arena, &minor, matrix));
+        matrix = minor;
+    }
+    TRY(xd_new_submatrix(arena, &minor, matrix, rows, r, cols, r));
+    TRY(xd_new_submatrix(arena, &line, matrix, rows, r, cols + r, 1));
+    TRY(XD_NEW(arena, &part, 1));
+    *part = (xd_inverse){inverse->prime, r};
+    TRY(XD_NEW(arena, &part->entries, r * r));
+    for (size_t first = 0; first < r; first += 16) /* so that a transpose uses whole cache lines */
+        for (size_t j = 0; j < r; j++)
+            for (size_t i = first; i < xd_min(first + 16, r); i++)
+                part->entries[i * r + j] =
+                    inverse->entries[side ? rows[j] * n + cols[i] : cols[i] * n + rows[j]];
+    system->a = minor;
+    system->b = line;
+    system->inverse = part;
+    return EXADET_OK;
+}
+
+static exadet_status solve_for_side(xd_job *job, xd_block_system system,
+                                    const exadet_matrix *matrix, const xd_inverse *inverse,
+                                    size_t *const lines[2], size_t side, bool *found)
+{
+    XD_ARENA(arena, job->context);
+    size_t r = inverse->rank, *places = lines[1 - side];
+    exadet_matrix *numerators;
+    mpz_ptr vector, denominator;
+    TRY(new_system(&arena, &system, matrix, inverse, lines, side));
+    TRY(xd_new_integers(&arena, &vector, matrix->rows + 1));
+    denominator = &vector[places[r]];
+    TRY(xd_block_solve(job, &arena, &numerators, denominator, &system));
+    if (!numerators)
+        return EXADET_OK;
+    mpz_neg(denominator, denominator);
+    for (size_t i = 0; i < r; i++) {
+        xd_view view;
+        mpz_set(&vector[places[i]], xd_entry(&view, numerators, i, 0));
+    }
+
+    /* The lines of the submatrix are proved already. */
+    exadet_matrix *others;
+    size_t count = matrix->rows - r, *rest = lines[side] + r;
+    TRY(xd_new_submatrix(&arena, &others, matrix, side ? NULL : rest, side ? matrix->rows : count,
+                         side ? rest : NULL, side ? count : matrix->rows));
+    if ((*found = xd_is_solution(job, others, side, vector, NULL)))
+        XD_DETAIL(job, "verified a %s kernel vector of %zu bits", side ? "left" : "right",
+                  mpz_sizeinbase(denominator, 2));
+    return EXADET_OK;
+}
+
+/* A few steps on one column find a short vector on either side. A long one takes a block. */
+static exadet_status by_blocks(xd_job *job, const exadet_matrix *matrix, const xd_norms *norms,
+                               const xd_inverse *inverse, double most_seconds, bool *found)
+{
+    enum { LEAST_STEPS = 12 };
+    XD_ARENA(arena, job->context);
+    size_t *lines[2], r = inverse->rank;
+    xd_block_goal goal = {.order = r,
+                          .entry_bits = norms->entry,
+                          .bits = norms->hadamard * (double)r / (double)matrix->rows,
+                          .side_bits = norms->entry,
+                          .sides = 1,
+                          .prime = inverse->prime};
+    xd_block_system slow = {.norms = norms, .plan = xd_plan_blocks(job, goal)}, quick = slow;
+    goal.columns = 1;
+    quick.plan = xd_plan_blocks(job, goal);
+    slow.most_steps = most_seconds / slow.plan.step_seconds;
+    quick.most_steps = LEAST_STEPS + 3 * norms->entry / quick.plan.prime_bits +
+                       job->tuning->costs.quick_null_share * fmin(slow.plan.steps, slow.most_steps);
+    TRY(list_lines(&arena, lines, inverse, matrix->rows));
+    for (size_t side = 0; side < 2 && !*found; side++)
+        TRY(solve_for_side(job, quick, matrix, inverse, lines, side, found));
+    if (*found || slow.most_steps < LEAST_STEPS)
+        return EXADET_OK;
+    return solve_for_side(job, slow, matrix, inverse, lines, 0, found);
+}
+
+exadet_status xd_prove_singular(xd_job *job, const exadet_matrix *matrix, const xd_norms *norms,
+                                const xd_inverse *inverse, double most_seconds, bool *found)
+{
+    xd_stage(job, "kernel_vector");
+    *found = false;
+    if (inverse->prime >= XD_NARROW_LIMIT)
+        return by_sweeps(job, matrix, norms, inverse, most_seconds, found);
+    return inverse->rank ? by_blocks(job, matrix, norms, inverse, most_seconds, found) : EXADET_OK;
 }

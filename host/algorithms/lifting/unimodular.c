@@ -181,5 +181,5 @@ double xd_unimodular_seconds(const xd_job *job, size_t order, const xd_norms *no
     double steps = log2(norms->hadamard / 24 / primes + 2); /* inverses are mostly shorter */
     double pass = device->ops->product_seconds(device, order, order, order) +
                   4 * device->ops->combine_seconds(device, (size_t)primes, order * order);
-    return primes * (4 * steps * pass + xd_invert_seconds(job, order));
+    return primes * (4 * steps * pass + xd_invert_seconds(job, order, XD_MODULUS_LIMIT));
 }

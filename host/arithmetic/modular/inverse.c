@@ -67,7 +67,7 @@ exadet_status xd_invert(xd_job *job, xd_arena *arena, xd_inverse *inverse,
     TRY(xd_new_block(&scratch, &work.wide, n, 2 * n));
     TRY(XD_NEW(&scratch, &work.columns, n));
     TRY(xd_new_lu(job, &scratch, &lu, n));
-    xd_step(job, xd_invert_seconds(job, n));
+    xd_step(job, xd_invert_seconds(job, n, prime));
     xd_reduce_once(job->core, matrix, prime, work.wide);
     xd_parallel(job->core, tasks, append_identity, &work);
     lu.augmented = n;
@@ -86,10 +86,13 @@ exadet_status xd_invert(xd_job *job, xd_arena *arena, xd_inverse *inverse,
     return EXADET_OK;
 }
 
-double xd_invert_seconds(const xd_job *job, size_t order)
+double xd_invert_seconds(const xd_job *job, size_t order, uint32_t prime)
 {
     const xd_costs *costs = &job->tuning->costs;
     double n = (double)order, threads = n < costs->parallel_order ? 1 : (double)job->core->threads;
-    return n * n * (n + costs->inverse_entry_macs) / job->core->kernels->rate / threads +
+    const xd_kernels *kernels = job->core->kernels;
+    return n * n *
+               (n / xd_product_rate(kernels, prime) + costs->inverse_entry_macs / kernels->rate) /
+               threads +
            n * job->tuning->pivot_seconds;
 }

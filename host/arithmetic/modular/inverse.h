@@ -18,6 +18,6 @@ exadet_status xd_invert(xd_job *job, xd_arena *arena, xd_inverse *inverse,
                         const exadet_matrix *matrix, uint32_t prime);
 
 /* A model of its time, for n^3 multiply-adds. */
-double xd_invert_seconds(const xd_job *job, size_t order);
+double xd_invert_seconds(const xd_job *job, size_t order, uint32_t prime);
 
 #endif

@@ -49,6 +49,7 @@ static void clear_columns(const elimination *work, xd_block others, xd_block piv
     xd_multiply(work->core, &(xd_product){.c = rest,
                                           .addend = rest,
                                           .subtract = true,
+                                          .is_reduced = true,
                                           .a = xd_window(others, 0, col, others.rows, pivots.rows),
                                           .b = columns_from(pivots, col + pivots.rows),
                                           .moduli = &work->prime});
@@ -67,8 +68,10 @@ static bool divide_by_leading_block(const elimination *work, xd_block panel, siz
     if (det == 0)
         return false;
     xd_block rest = columns_from(panel, col + height);
-    xd_multiply(work->core,
-                &(xd_product){.c = rest, .a = inverse, .b = rest, .moduli = &work->prime});
+    xd_multiply(
+        work->core,
+        &(xd_product){
+            .c = rest, .a = inverse, .b = rest, .is_reduced = true, .moduli = &work->prime});
     result->det = xd_mul_mod(result->det, det, work->prime);
     for (size_t j = col; j < col + height; j++)
         result->swaps[j] = j;

@@ -147,20 +147,26 @@ void xd_get_digits(const xd_reducer *reducer, int32_t *to, size_t index)
         int32_t *restrict row = to + i * reducer->stride;
         for (size_t j = 0; reducer->digits && j < cols; j++)
             row[j] = digits_at(reducer, i * reducer->stride + j)[index * reducer->strip];
-        for (size_t j = 0; matrix->width == 1 && j < cols; j++)
-            row[j] = (int32_t)((const int8_t *)matrix->cells)[i * cols + j];
-        for (size_t j = 0; matrix->width == 2 && j < cols; j++)
-            row[j] = ((const int16_t *)matrix->cells)[i * cols + j];
+        if (!reducer->digits)
+            xd_get_ints(matrix, i * cols, cols, row);
     }
+}
+
+/* For a matrix whose cells have at most four bytes. The quotient errs by less than 2^-21 / p. */
+static void reduce_short_row(const exadet_matrix *matrix, size_t row, int32_t *to, uint32_t modulus)
+{
+    double p = modulus, inverse = 1 / p;
+    xd_get_ints(matrix, row * matrix->cols, matrix->cols, to);
+    if (matrix->width <= 2 && modulus >> 8 * matrix->width)
+        return;
+    for (size_t j = 0, cols = matrix->cols; j < cols; j++)
+        to[j] = (int32_t)(to[j] - (to[j] * inverse + 0x1.8p52 - 0x1.8p52) * p);
 }
 
 static void reduce_cells(const xd_reducer *reducer, xd_block plane, uint32_t modulus)
 {
-    xd_get_digits(reducer, plane.data, 0);
-    bool reduced = modulus >> 8 * reducer->matrix->width;
-    for (size_t i = 0; !reduced && i < plane.rows; i++)
-        for (size_t j = 0; j < plane.cols; j++)
-            xd_row(plane, i)[j] = xd_mod(xd_row(plane, i)[j], modulus);
+    for (size_t i = 0; i < plane.rows; i++)
+        reduce_short_row(reducer->matrix, i, xd_row(plane, i), modulus);
 }
 
 /* Two moduli share a division. */
@@ -208,30 +214,27 @@ typedef struct {
     xd_block to;
 } single_reduction;
 
-enum { TASK_ROWS = 32, RUN = 512 };
+enum { TASK_ROWS = 32 };
+
+static void reduce_wide_row(const exadet_matrix *matrix, size_t row, int32_t *to, uint32_t modulus)
+{
+    for (size_t j = 0; j < matrix->cols; j++) {
+        xd_view view;
+        int64_t cell = xd_cell(matrix, row * matrix->cols + j);
+        if (xd_is_pooled(cell))
+            cell = (int64_t)mpz_fdiv_ui(xd_view_cell(&view, matrix, cell), modulus);
+        to[j] = xd_mod(cell, modulus);
+    }
+}
 
 static void reduce_rows(void *shared, size_t index, const xd_core *core)
 {
     (void)core;
     const single_reduction *work = shared;
     const exadet_matrix *matrix = work->matrix;
-    bool reduced = matrix->width <= 2 && work->modulus >> 8 * matrix->width;
     for (size_t i = index * TASK_ROWS; i < xd_min((index + 1) * TASK_ROWS, matrix->rows); i++)
-        for (size_t col = 0; col < matrix->cols; col += RUN) {
-            int64_t cells[RUN];
-            int32_t *to = xd_row(work->to, i) + col;
-            size_t count = xd_min(RUN, matrix->cols - col);
-            xd_get_cells(matrix, i * matrix->cols + col, count, cells);
-            for (size_t j = 0; reduced && j < count; j++)
-                to[j] = (int32_t)cells[j];
-            for (size_t j = 0; !reduced && j < count; j++) {
-                xd_view view;
-                if (xd_is_pooled(cells[j]))
-                    cells[j] =
-                        (int64_t)mpz_fdiv_ui(xd_view_cell(&view, matrix, cells[j]), work->modulus);
-                to[j] = xd_mod(cells[j], work->modulus);
-            }
-        }
+        (matrix->width <= 4 ? reduce_short_row : reduce_wide_row)(matrix, i, xd_row(work->to, i),
+                                                                  work->modulus);
 }
 
 void xd_reduce_once(const xd_core *core, const exadet_matrix *matrix, uint32_t modulus, xd_block to)

@@ -45,7 +45,10 @@ double xd_tighten_bounds_seconds(const xd_job *job, size_t order, const xd_norms
     const xd_costs *costs = &job->tuning->costs;
     double n = (double)order, threads = n < costs->parallel_order ? 1 : (double)job->core->threads;
     double assignment = xd_scales_optimally(order, norms) ? costs->assignment_cube_macs * n : 0;
-    return n * n * ((costs->gram_cube_macs * n + costs->gram_entry_macs) / threads + assignment) /
+    double saved = (1 - job->core->kernels->rate / xd_gram_rate(job, order, norms->entry)) / 2;
+    return n * n *
+               (((costs->gram_cube_macs - saved) * n + costs->gram_entry_macs) / threads +
+                assignment) /
                job->core->kernels->rate +
            costs->gram_seconds;
 }

@@ -34,6 +34,11 @@ typedef struct {
 
 exadet_status xd_new_gram(xd_job *job, xd_arena *arena, xd_gram *gram, const xd_scaling *scaling);
 
+/* gram_exact.c: the same entries with no rounding, by the narrow kernels, for a scaling with
+ * factors. The second is the rate of whichever way is the faster for entries of this length. */
+exadet_status xd_sum_gram_exactly(xd_job *job, const xd_gram *gram, const xd_scaling *scaling);
+double xd_gram_rate(const xd_job *job, size_t order, double entry_bits);
+
 /* Replaces the entries with R for the shift t. False if a pivot is not positive. */
 bool xd_cholesky(const xd_job *job, const xd_gram *gram, double shift);
 

@@ -87,17 +87,22 @@ static exadet_status solve_assignment(xd_job *job, xd_scaling *scaling)
 static exadet_status scale_columns_only(xd_arena *arena, xd_scaling *scaling)
 {
     size_t n = scaling->matrix->rows;
-    int64_t *cells, *restrict seen = memset(scaling->columns, 0, n * sizeof *seen);
+    int16_t *cells;
+    uint16_t *seen;
     TRY(XD_NEW(arena, &cells, n));
+    TRY(XD_NEW(arena, &seen, n));
     TRY(XD_NEW(arena, &scaling->factors, n));
+    memset(seen, 0, n * sizeof *seen);
     for (size_t i = 0; i < n; i++) {
-        xd_get_cells(scaling->matrix, i * n, n, cells);
+        xd_get_shorts(scaling->matrix, i * n, n, cells);
         for (size_t j = 0; j < n; j++)
-            seen[j] |= cells[j] < 0 ? -cells[j] : cells[j];
+            seen[j] |= (uint16_t)(cells[j] < 0 ? -cells[j] : cells[j]);
     }
     for (size_t j = 0; j < n; j++) {
-        seen[j] = (int64_t)xd_cell_bits(scaling->matrix, seen[j]);
-        scaling->factors[j] = 1 / (double)(1 << seen[j]);
+        size_t bits = xd_cell_bits(scaling->matrix, seen[j]);
+        scaling->columns[j] = (int64_t)bits;
+        scaling->factors[j] = 1 / (double)(1 << bits);
+        scaling->entry_bits = xd_max(scaling->entry_bits, bits);
     }
     return EXADET_OK;
 }

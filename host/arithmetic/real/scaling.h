@@ -10,7 +10,8 @@
 typedef struct {
     const exadet_matrix *matrix;
     int64_t *rows, *columns;
-    double *factors; /* 2^-columns[j], if no row is scaled; else NULL */
+    double *factors;   /* 2^-columns[j], if no row is scaled; else NULL */
+    size_t entry_bits; /* with factors: the length of the longest entry */
 } xd_scaling;
 
 /* Rows are scaled by their largest entries or, with `optimal`, by the duals of an assignment, which

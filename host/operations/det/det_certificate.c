@@ -93,13 +93,12 @@ static exadet_status prove_zero(xd_job *job, xd_det_problem *problem, xd_outcome
     XD_ARENA(arena, job->context);
     xd_inverse inverse;
     problem->looks_singular = false;
-    double steps = xd_finishing_seconds(job, problem, 0) / 2 /
-                   xd_dixon_step_seconds(job, problem->order, &problem->norms);
+    double seconds = xd_finishing_seconds(job, problem, 0) / 2;
     xd_stage(job, "inverse");
-    TRY(xd_invert(job, &arena, &inverse, problem->matrix, xd_lifting_prime(job)));
+    TRY(xd_invert(job, &arena, &inverse, problem->matrix, xd_choose_lifting_prime(job, problem)));
     bool is_proved = false;
     if (inverse.rank < problem->order)
-        TRY(xd_prove_singular(job, problem->matrix, &problem->norms, &inverse, steps + 3,
+        TRY(xd_prove_singular(job, problem->matrix, &problem->norms, &inverse, seconds,
                               &is_proved));
     return is_proved ? EXADET_OK : xd_decline(outcome, "there is no short kernel vector");
 }
@@ -131,13 +130,13 @@ double xd_det_certificate_seconds(const xd_job *job, const void *self)
     const xd_det_problem *problem = self;
     size_t n = problem->order;
     if (problem->looks_singular)
-        return 2 * xd_invert_seconds(job, n) +
+        return 2 * xd_invert_seconds(job, n, XD_MODULUS_LIMIT) +
                job->tuning->costs.nullvector_steps * xd_dixon_step_seconds(job, n, &problem->norms);
     if (mpz_sgn(problem->guess) == 0 || xd_bits(problem->guess) > MAX_GUESS_BITS)
         return INFINITY;
-    double factor = xd_invert_seconds(job, n) / 3 + (double)(n * n) *
-                                                        job->tuning->costs.column_division_limbs *
-                                                        job->tuning->limb_seconds;
+    double factor =
+        xd_invert_seconds(job, n, XD_MODULUS_LIMIT) / 3 +
+        (double)(n * n) * job->tuning->costs.column_division_limbs * job->tuning->limb_seconds;
     return (count_factors(problem->guess) * factor +
             xd_unimodular_seconds(job, n, &problem->norms)) *
            job->tuning->certificate_caution;

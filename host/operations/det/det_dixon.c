@@ -15,7 +15,6 @@ enum {
     SMALL_RESIDUE = 1 << 10,
     FIRST_LOOK = 32,  /* the first look for a short fraction comes after 1/32 of the steps */
     LOOK_MARGIN = 40, /* bits by which a fraction must be shorter than chance */
-    GUESS_BITS = 200,
 };
 
 typedef struct {
@@ -37,7 +36,7 @@ static exadet_status look_ahead(xd_job *job, xd_det_problem *problem, solution *
                                      work->lifted.modulus, half, half))
             continue;
         size_t bits = xd_bits(work->denominator);
-        if (bits < GUESS_BITS)
+        if (bits < XD_GUESS_BITS)
             problem->probe = bits / 23 + 3;
         double cost =
             (double)(steps - look) * xd_dixon_step_seconds(job, problem->order, &problem->norms);
@@ -82,10 +81,8 @@ static exadet_status find_divisor(xd_job *job, xd_det_problem *problem, const xd
                                  work.lifted.modulus, top, bottom))
         return XD_FAIL(job->context, EXADET_ERROR_DEVICE,
                        "lifting gave digits that are impossible");
-    XD_DETAIL(job, "lifting: a divisor of %zu bits", xd_bits(work.denominator));
-    if (xd_bits(work.denominator) < GUESS_BITS)
-        problem->probe = 3;
-    xd_residues_set_divisor(&problem->residues, work.denominator);
+    mpz_set(problem->exponent, work.denominator);
+    xd_learn_divisor(job, problem, work.denominator);
     return EXADET_OK;
 }
 
@@ -125,6 +122,8 @@ double xd_det_dixon_seconds(const xd_job *job, const void *self)
 {
     const xd_det_problem *problem = self;
     const xd_costs *costs = &job->tuning->costs;
+    if (problem->lifting == XD_BEGUN_IN_BLOCKS)
+        return INFINITY;
     size_t n = problem->order;
     double bits = problem->residues.shape.bits, planes = problem->norms.entry / XD_LIFTING_BITS;
     double setup =
@@ -134,7 +133,8 @@ double xd_det_dixon_seconds(const xd_job *job, const void *self)
     double reconstruction = bits * costs->reconstruction_bit_limbs *
                             (1 + sqrt(bits) / costs->reconstruction_root_bits) *
                             job->tuning->limb_seconds;
-    return xd_invert_seconds(job, n) + xd_tighten_bounds_seconds(job, n, &problem->norms) + setup +
+    return xd_invert_seconds(job, n, XD_MODULUS_LIMIT) +
+           xd_tighten_bounds_seconds(job, n, &problem->norms) + setup +
            (bits / XD_LIFTING_BITS + 2) * xd_dixon_step_seconds(job, n, &problem->norms) +
            reconstruction;
 }

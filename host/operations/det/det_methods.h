@@ -19,9 +19,13 @@ typedef struct {
     size_t probe;         /* with this many residues a small determinant would show */
     size_t probed;        /* the residues that the guess rests on */
     bool looks_singular;
-    mpz_ptr guess; /* a small determinant that the residues suggest, or 0 */
-    mpz_ptr det;   /* receives the answer */
+    enum { XD_NOT_BEGUN, XD_BEGUN_BY_SWEEPS, XD_BEGUN_IN_BLOCKS } lifting; /* by an earlier run */
+    mpz_ptr exponent; /* a divisor of the largest invariant factor */
+    mpz_ptr guess;    /* a small determinant that the residues suggest, or 0 */
+    mpz_ptr det;      /* receives the answer */
 } xd_det_problem;
+
+enum { XD_GUESS_BITS = 200 }; /* a determinant below this length counts as small */
 
 /* det_problem.c */
 
@@ -29,20 +33,26 @@ exadet_status xd_new_det_problem(xd_job *job, xd_arena *arena, xd_det_problem *p
                                  const exadet_matrix *matrix, const xd_norms *norms, mpz_ptr det);
 exadet_status xd_tighten_det_bounds(xd_job *job, xd_det_problem *problem);
 
+/* Takes what lifting has proved to divide the determinant. */
+void xd_learn_divisor(xd_job *job, xd_det_problem *problem, mpz_srcptr divisor);
+
 /* Looks in the residues for a sign that the determinant is zero or small. */
 exadet_status xd_make_guess(xd_det_problem *problem);
 
 /* Sets the answer from residues that are complete. */
 exadet_status xd_conclude(xd_job *job, const xd_det_problem *problem);
 
-/* The methods, each in the file of its name. xd_det_dixon only learns a divisor, unless the matrix
- * is singular. */
-xd_method_body xd_det_krylov, xd_det_dixon, xd_det_multimodular, xd_det_bareiss, xd_det_certificate,
-    xd_det_in_ring;
-xd_cost_model xd_det_krylov_seconds, xd_det_dixon_seconds, xd_det_multimodular_seconds,
-    xd_det_bareiss_seconds, xd_det_certificate_seconds;
-xd_cost_model xd_det_krylov_bytes, xd_det_dixon_bytes, xd_det_multimodular_bytes,
-    xd_det_bareiss_bytes;
+/* The methods, each in the file of its name. The two that lift only learn a divisor, unless
+ * the matrix is singular. */
+xd_method_body xd_det_krylov, xd_det_dixon, xd_det_block_dixon, xd_det_multimodular, xd_det_bareiss,
+    xd_det_certificate, xd_det_in_ring;
+xd_cost_model xd_det_krylov_seconds, xd_det_dixon_seconds, xd_det_block_dixon_seconds,
+    xd_det_multimodular_seconds, xd_det_bareiss_seconds, xd_det_certificate_seconds;
+xd_cost_model xd_det_krylov_bytes, xd_det_dixon_bytes, xd_det_block_dixon_bytes,
+    xd_det_multimodular_bytes, xd_det_bareiss_bytes;
+
+/* A prime for whichever kind of lifting is the faster. */
+uint32_t xd_choose_lifting_prime(xd_job *job, const xd_det_problem *problem);
 
 /* Eliminates until there are `most` residues, as xd_apply_method does. */
 exadet_status xd_eliminate_primes(xd_job *job, xd_det_problem *problem, size_t most);

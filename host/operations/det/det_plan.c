@@ -11,7 +11,7 @@
 #include "host/runtime/devices.h"
 #include "host/runtime/report.h"
 
-enum { CERTIFICATE, BAREISS, MULTIMODULAR, DIXON, KRYLOV, BERKOWITZ, DIVISION_FREE };
+enum { CERTIFICATE, BAREISS, MULTIMODULAR, DIXON, BLOCK_DIXON, KRYLOV, BERKOWITZ, DIVISION_FREE };
 
 /* Those with quick models come first. */
 static const xd_candidate CANDIDATES[] = {
@@ -33,6 +33,12 @@ static const xd_candidate CANDIDATES[] = {
                .bytes = xd_det_dixon_bytes,
                .place = XD_ON_DEVICES,
                .has_slow_model = true},
+    [BLOCK_DIXON] = {.name = XD_LIFTING,
+                     .run = xd_det_block_dixon,
+                     .seconds = xd_det_block_dixon_seconds,
+                     .bytes = xd_det_block_dixon_bytes,
+                     .place = XD_ON_DEVICES,
+                     .has_slow_model = true},
     [KRYLOV] = {.name = XD_KRYLOV,
                 .run = xd_det_krylov,
                 .seconds = xd_det_krylov_seconds,
@@ -46,7 +52,8 @@ static const xd_candidate CANDIDATES[] = {
 /* When `lifting` is asked for, it finishes by elimination or a certificate. */
 static unsigned spent_by_lifting(const xd_job *job)
 {
-    return 1U << DIXON | (job->options->method == XD_LIFTING ? 1U << KRYLOV | 1U << BAREISS : 0);
+    return 1U << DIXON | 1U << BLOCK_DIXON |
+           (job->options->method == XD_LIFTING ? 1U << KRYLOV | 1U << BAREISS : 0);
 }
 
 double xd_finishing_seconds(const xd_job *job, const xd_det_problem *problem, double saved_bits)
@@ -150,7 +157,7 @@ static void after_lifting(xd_job *job, xd_plan *plan)
 static exadet_status require_memory(xd_job *job, const xd_plan *plan)
 {
     const xd_candidate *needed = NULL;
-    for (size_t i = 0; i < plan->count; i++)
+    for (size_t i = plan->count; i-- > 0;)
         needed = CANDIDATES[i].name == job->options->method ? &CANDIDATES[i] : needed;
     return xd_require_memory(
         job->context,
@@ -201,6 +208,6 @@ exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, m
         xd_keep_answer(job, det);
     }
     if (divisor)
-        mpz_set(divisor, problem.residues.divisor);
+        mpz_set(divisor, problem.exponent);
     return EXADET_OK;
 }

@@ -20,7 +20,9 @@ exadet_status xd_new_det_problem(xd_job *job, xd_arena *arena, xd_det_problem *p
         (xd_det_problem){.matrix = matrix, .order = matrix->rows, .norms = *norms, .det = det};
     /* No minor passes Hadamard's bound, since no row or column is shorter than 1. */
     problem->adjugate_bits = norms->hadamard + log2((double)matrix->rows);
-    TRY(xd_new_integers(arena, &problem->guess, 1));
+    TRY(xd_new_integers(arena, &problem->guess, 2));
+    problem->exponent = problem->guess + 1;
+    mpz_set_ui(problem->exponent, 1);
     return xd_new_residues(job, arena, &problem->residues,
                            (xd_result_shape){.width = 1,
                                              .bits = norms->hadamard,
@@ -44,6 +46,16 @@ exadet_status xd_tighten_det_bounds(xd_job *job, xd_det_problem *problem)
     problem->adjugate_bits = bounds.adjugate;
     xd_keep_bounds(job, problem);
     return EXADET_OK;
+}
+
+/* A short divisor may be all of a small determinant, which a few residues would show. */
+void xd_learn_divisor(xd_job *job, xd_det_problem *problem, mpz_srcptr divisor)
+{
+    size_t bits = mpz_sizeinbase(divisor, 2);
+    XD_DETAIL(job, "lifting: a divisor of %zu bits", bits);
+    if (bits < XD_GUESS_BITS)
+        problem->probe = 3;
+    xd_residues_set_divisor(&problem->residues, divisor);
 }
 
 exadet_status xd_make_guess(xd_det_problem *problem)

@@ -28,10 +28,15 @@ static exadet_status recall_facts(xd_job *job, xd_det_problem *problem, xd_recal
     xd_residues *residues = &problem->residues;
     xd_record bounds = xd_find_record(job, (xd_key){XD_BOUNDS, job->subject});
     xd_record divisor = xd_find_record(job, (xd_key){XD_DIVISOR, job->subject});
-    bool lifting = xd_find_record(job, (xd_key){XD_LIFTED, job->subject}).left;
+    problem->lifting =
+        xd_find_record(job, (xd_key){XD_LIFTED, job->subject}).left  ? XD_BEGUN_BY_SWEEPS
+        : xd_find_record(job, (xd_key){XD_BLOCK, job->subject}).left ? XD_BEGUN_IN_BLOCKS
+                                                                     : XD_NOT_BEGUN;
     bool krylov = xd_find_record(job, (xd_key){XD_DRAW, job->subject}).left;
     *found = (xd_recalled){.has_divisor = divisor.left};
-    found->under_way = krylov ? XD_KRYLOV : lifting && !found->has_divisor ? XD_LIFTING : XD_AUTO;
+    found->under_way = krylov                                    ? XD_KRYLOV
+                       : problem->lifting && !found->has_divisor ? XD_LIFTING
+                                                                 : XD_AUTO;
     if ((problem->tightened = bounds.left)) {
         double bits[2];
         TRY(xd_read_record(&bounds, bits, sizeof bits));

@@ -1,6 +1,7 @@
-/* The candidates for a linear system. A few right-hand sides are lifted one by one. With many,
- * Cramer's rule eliminates once modulo each prime. Bareiss's elimination takes tiny orders with
- * huge entries, and solutions that are beyond the primes. */
+/* The candidates for a linear system. Lifting takes the right-hand sides in blocks, or
+ * one by one if the order is small. With very many, Cramer's rule eliminates once modulo each
+ * prime. Bareiss's elimination takes tiny orders with huge entries, and solutions that are beyond
+ * the primes. */
 #include "host/operations/solve/solve.h"
 
 #include <math.h>
@@ -16,6 +17,7 @@
 typedef struct {
     const exadet_matrix *a, *b;
     xd_norms norms;
+    double side_bits;
     double bits;       /* about those of a numerator */
     double entry_bits; /* for the models */
     xd_arena *arena;
@@ -43,6 +45,32 @@ static double dixon_seconds(const xd_job *job, const void *self)
         !xd_fits(job->context, xd_dixon_bytes(n, &system->norms)))
         return INFINITY;
     return xd_solve_dixon_seconds(job, n, system->b->cols, system->entry_bits);
+}
+
+static xd_block_plan block_plan(const xd_job *job, const problem *system)
+{
+    return xd_plan_block_solve(job, system->a->rows, system->b->cols, system->norms.entry,
+                               system->side_bits);
+}
+
+static exadet_status by_blocks(xd_job *job, void *self, xd_outcome *outcome)
+{
+    const problem *system = self;
+    return xd_solve_block_dixon(job, system->arena, system->numerators, system->denominators,
+                                (xd_block_system){.a = system->a,
+                                                  .b = system->b,
+                                                  .norms = &system->norms,
+                                                  .plan = block_plan(job, system),
+                                                  .most_steps = INFINITY},
+                                outcome);
+}
+
+static double blocks_seconds(const xd_job *job, const void *self)
+{
+    const problem *system = self;
+    xd_block_plan plan = block_plan(job, system);
+    return system->bits <= XD_PRIME_BITS && xd_fits(job->context, plan.bytes) ? plan.seconds
+                                                                              : INFINITY;
 }
 
 static exadet_status by_cramer(xd_job *job, void *self, xd_outcome *outcome)
@@ -100,6 +128,11 @@ static double bareiss_bytes(const xd_job *job, const void *self)
 static const xd_candidate CANDIDATES[] = {
     {.name = XD_ELIMINATION, .run = by_cramer, .seconds = cramer_seconds},
     {.name = XD_LIFTING, .run = by_dixon, .seconds = dixon_seconds, .place = XD_ON_DEVICES},
+    {.name = XD_LIFTING,
+     .run = by_blocks,
+     .seconds = blocks_seconds,
+     .place = XD_ON_DEVICES,
+     .has_slow_model = true},
     {.name = XD_FRACTION_FREE,
      .run = by_bareiss,
      .seconds = bareiss_seconds,
@@ -108,8 +141,12 @@ static const xd_candidate CANDIDATES[] = {
 
 double xd_solve_seconds(const xd_job *job, size_t order, size_t count, double entry_bits)
 {
-    return fmin(xd_solve_dixon_seconds(job, order, count, entry_bits),
-                xd_cramer_seconds(job, order, count, entry_bits));
+    double seconds = fmin(xd_solve_dixon_seconds(job, order, count, entry_bits),
+                          xd_cramer_seconds(job, order, count, entry_bits));
+    return seconds < job->tuning->planning_seconds
+               ? seconds
+               : fmin(seconds,
+                      xd_plan_block_solve(job, order, count, entry_bits, entry_bits).seconds);
 }
 
 exadet_status xd_solve(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
@@ -123,6 +160,7 @@ exadet_status xd_solve(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
     TRY(xd_measure(job->context, &sides, b));
     if (system.norms.hadamard == -INFINITY)
         return EXADET_OK;
+    system.side_bits = sides.entry;
     system.bits = system.norms.hadamard + fmax(sides.column, 0);
 
     /* A wide right-hand side makes as much work as wide entries would. */

@@ -12,6 +12,8 @@ typedef long long __m256i __attribute__((vector_size(32), may_alias));
 typedef int32_t eight_ints __attribute__((vector_size(32)));
 typedef int16_t __m512i __attribute__((vector_size(64), may_alias));
 typedef uint8_t __mmask8;
+typedef uint16_t __mmask16;
+typedef uint32_t sixteen_words __attribute__((vector_size(64)));
 
 static inline __m512d _mm512_set1_pd(double x)
 {
@@ -76,10 +78,58 @@ static inline __m512i _mm512_cvtepi8_epi16(__m256i x)
 
 static inline __m512i _mm512_madd_epi16(__m512i a, __m512i b)
 {
-    int32_t sums __attribute__((vector_size(64))) = {0};
+    sixteen_words sums = {0};
     for (int i = 0; i < 32; i++)
-        sums[i / 2] += a[i] * b[i];
+        sums[i / 2] += (uint32_t)(a[i] * b[i]);
     return (__m512i)sums;
+}
+
+static inline __m512i _mm512_set1_epi32(int x)
+{
+    return (__m512i)((sixteen_words){0} + (uint32_t)x);
+}
+
+static inline __m512i _mm512_add_epi32(__m512i a, __m512i b)
+{
+    return (__m512i)((sixteen_words)a + (sixteen_words)b);
+}
+
+static inline __m512i _mm512_maskz_loadu_epi32(__mmask16 mask, const void *from)
+{
+    sixteen_words x = {0};
+    for (int i = 0; i < 16; i++)
+        if (mask >> i & 1)
+            x[i] = ((const uint32_t *)from)[i];
+    return (__m512i)x;
+}
+
+/* The bytes of a are unsigned, and those of b signed. */
+static inline int byte_product(const __m512i *a, const __m512i *b, int i)
+{
+    return ((const uint8_t *)a)[i] * ((const int8_t *)b)[i];
+}
+
+static inline __m512i _mm512_maddubs_epi16(__m512i a, __m512i b)
+{
+    __m512i result = {0};
+    for (int i = 0; i < 32; i++) {
+        int sum = byte_product(&a, &b, 2 * i) + byte_product(&a, &b, 2 * i + 1);
+        result[i] = (int16_t)(sum > INT16_MAX ? INT16_MAX : sum < INT16_MIN ? INT16_MIN : sum);
+    }
+    return result;
+}
+
+static inline __m512i _mm512_dpwssd_epi32(__m512i sums, __m512i a, __m512i b)
+{
+    return _mm512_add_epi32(sums, _mm512_madd_epi16(a, b));
+}
+
+static inline __m512i _mm512_dpbusd_epi32(__m512i sums, __m512i a, __m512i b)
+{
+    sixteen_words result = (sixteen_words)sums;
+    for (int i = 0; i < 64; i++)
+        result[i / 4] += (uint32_t)byte_product(&a, &b, i);
+    return (__m512i)result;
 }
 
 /* Each 128 bits of the result draw on the same 128 bits of a and b. */

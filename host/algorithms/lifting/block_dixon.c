@@ -1,0 +1,161 @@
+#include "host/algorithms/lifting/block_dixon.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "host/base/matrix.h"
+#include "host/base/random.h"
+#include "host/runtime/devices.h"
+#include "host/runtime/progress.h"
+
+enum { UPLOAD_ROWS = 256, TASK_ROWS = 16 };
+
+/* Some rows of the matrix, or else of its inverse, on their way to the device. */
+typedef struct {
+    const exadet_matrix *matrix;
+    const xd_inverse *inverse;
+    xd_batch part;
+    size_t first;
+    int16_t *digits;
+} upload;
+
+static void expand_rows(void *shared, size_t index, const xd_core *core)
+{
+    const upload *work = shared;
+    size_t n = work->part.cols;
+    for (size_t i = index * TASK_ROWS; i < xd_min((index + 1) * TASK_ROWS, work->part.rows); i++) {
+        int16_t *to = work->digits + i * n;
+        const int32_t *from = work->inverse->entries + (work->first + i) * n;
+        if (xd_is_halted(core, 50 * n * work->part.count))
+            memset(to, 0, n * sizeof *to);
+        else if (work->matrix)
+            xd_expand_row(work->matrix, work->first + i, work->inverse->prime, to, work->part.count,
+                          work->part.rows * n);
+        else
+            for (size_t j = 0; j < n; j++)
+                to[j] = (int16_t)from[j];
+    }
+}
+
+static exadet_status upload_rows(xd_job *job, xd_arena *arena, xd_batch *batch,
+                                 const exadet_matrix *matrix, const xd_inverse *inverse)
+{
+    XD_ARENA(scratch, job->context);
+    xd_device *device = job->devices[0];
+    upload work = {.matrix = matrix, .inverse = inverse};
+    size_t step = xd_max(UPLOAD_ROWS, job->core->threads * XD_NARROW_ROWS);
+    TRY(xd_new_batch(arena, device, batch));
+    TRY(XD_NEW(&scratch, &work.digits, batch->count * xd_min(step, batch->rows) * batch->cols));
+    for (; work.first < batch->rows; work.first += step) {
+        work.part = xd_rows(*batch, work.first, xd_min(step, batch->rows - work.first));
+        xd_parallel(job->core, xd_ceil_div(work.part.rows, TASK_ROWS), expand_rows, &work);
+        TRY(xd_poll(job));
+        device->ops->upload_digits(device, work.part, work.digits);
+    }
+    return EXADET_OK;
+}
+
+exadet_status xd_new_block_dixon(xd_job *job, xd_arena *arena, xd_block_dixon *dixon,
+                                 const exadet_matrix *matrix, const xd_norms *norms,
+                                 const xd_inverse *inverse, xd_block_plan plan)
+{
+    size_t n = matrix->rows;
+    xd_block_shape shape = xd_shape_for(n, norms->entry, inverse->prime);
+    *dixon = (xd_block_dixon){.job = job, .plan = plan, .entry_bits = norms->entry};
+    dixon->lifting = (xd_block_lifting){
+        .inverse = {.layout = XD_NARROW, .count = 1, .rows = n, .cols = n, .width = 2},
+        .matrix = {.layout = XD_NARROW,
+                   .count = shape.planes,
+                   .rows = n,
+                   .cols = n,
+                   .width = shape.width},
+        .prime = inverse->prime,
+        .largest = shape.largest,
+        .columns = plan.columns};
+    TRY(upload_rows(job, arena, &dixon->lifting.inverse, NULL, inverse));
+    return upload_rows(job, arena, &dixon->lifting.matrix, matrix, inverse);
+}
+
+exadet_status xd_start_block(xd_block_dixon *dixon, xd_arena *arena, const exadet_matrix *sides)
+{
+    xd_block_lifting *lifting = &dixon->lifting;
+    size_t n = lifting->matrix.rows, given = sides ? sides->rows : 0;
+    xd_norms norms = {0};
+    if (sides)
+        TRY(xd_measure(dixon->job->context, &norms, sides));
+    dixon->side_bits = fmax(norms.entry, XD_RANDOM_SIDE_BITS);
+    dixon->arena = arena;
+    dixon->x = xd_empty_padic(n, lifting->columns, lifting->prime);
+
+    /* A residual stays below the larger of its start and n max|A|. */
+    lifting->stride = dixon->x.stride;
+    lifting->planes =
+        xd_max(2, xd_padic_length(lifting->prime,
+                                  fmax(dixon->side_bits, dixon->entry_bits + log2((double)n))));
+    TRY(XD_NEW(arena, &lifting->residual, xd_block_residual_bytes(lifting) / sizeof(int16_t)));
+    memset(lifting->residual, 0, xd_block_residual_bytes(lifting));
+    for (size_t j = 0; j < given; j++)
+        xd_expand_row(sides, j, lifting->prime, lifting->residual + j * lifting->stride,
+                      lifting->planes, lifting->columns * lifting->stride);
+    for (size_t j = given; j < lifting->columns; j++)
+        for (size_t i = 0; i < n; i++)
+            lifting->residual[j * lifting->stride + i] =
+                (int16_t)xd_random_nonzero(&dixon->job->random, XD_RANDOM_SIDE_BITS);
+    return EXADET_OK;
+}
+
+typedef struct {
+    xd_block_dixon *dixon;
+    size_t end;
+    xd_task *aside;
+    void *shared;
+    exadet_status status;
+} steps;
+
+static void take_steps(void *self, size_t index, const xd_core *core)
+{
+    (void)index, (void)core;
+    steps *work = self;
+    xd_block_dixon *dixon = work->dixon;
+    xd_device *device = dixon->job->devices[0];
+    size_t first = dixon->x.length;
+    if (first < work->end)
+        device->ops->lift_block(device, &dixon->lifting, xd_padic_plane(&dixon->x, first),
+                                work->end - first);
+    work->status = xd_wait(dixon->job);
+}
+
+static void run_aside(void *self, size_t index, const xd_core *core)
+{
+    const steps *work = self;
+    work->aside(work->shared, index, core);
+}
+
+static exadet_status lift_within_page(xd_block_dixon *dixon, size_t count, xd_task *aside,
+                                      void *shared)
+{
+    xd_job *job = dixon->job;
+    steps work = {.dixon = dixon, .end = dixon->x.length + count, .aside = aside, .shared = shared};
+    TRY(xd_reserve_padic(dixon->arena, &dixon->x, work.end));
+    xd_step(job, (double)count * dixon->plan.step_seconds);
+    if (aside)
+        xd_beside(job->core, take_steps, run_aside, &work);
+    else
+        take_steps(&work, 0, job->core);
+    TRY(work.status);
+    TRY(xd_poll(job));
+    dixon->x.length = work.end;
+    xd_keep_block(dixon);
+    return EXADET_OK;
+}
+
+exadet_status xd_lift_block(xd_block_dixon *dixon, size_t count, xd_task *aside, void *shared)
+{
+    do {
+        size_t part = xd_min(count, XD_PAGE_DIGITS - dixon->x.length % XD_PAGE_DIGITS);
+        TRY(lift_within_page(dixon, part, aside, shared));
+        aside = NULL;
+        count -= part;
+    } while (count > 0);
+    return EXADET_OK;
+}

@@ -1,0 +1,55 @@
+/* Dixon's p-adic solution of A X = V for a block of columns, on the job's first device. */
+#ifndef EXADET_BLOCK_DIXON_H
+#define EXADET_BLOCK_DIXON_H
+
+#include "host/algorithms/lifting/block_plan.h"
+#include "host/arithmetic/integer/padic.h"
+#include "host/arithmetic/modular/inverse.h"
+#include "host/base/norms.h"
+
+typedef struct {
+    xd_job *job;
+    xd_block_plan plan;
+    xd_block_lifting lifting;
+    double entry_bits, side_bits; /* bound A and V */
+    xd_arena *arena;              /* of the digits and the residual */
+    xd_padic x;
+    bool is_kept;
+    size_t kept; /* the first so many digits are saved */
+} xd_block_dixon;
+
+/* The inverse is modulo a narrow prime, and of full rank. */
+exadet_status xd_new_block_dixon(xd_job *job, xd_arena *arena, xd_block_dixon *dixon,
+                                 const exadet_matrix *matrix, const xd_norms *norms,
+                                 const xd_inverse *inverse, xd_block_plan plan);
+
+enum { XD_RANDOM_SIDE_BITS = 7 };
+
+/* Starts again. The first columns of V are the rows of `sides`, which may be NULL, and the others
+ * are random. */
+exadet_status xd_start_block(xd_block_dixon *dixon, xd_arena *arena, const exadet_matrix *sides);
+
+/* Finds `count` more digits, and meanwhile runs `aside` on another thread, unless that is NULL. It
+ * may read the earlier digits. */
+exadet_status xd_lift_block(xd_block_dixon *dixon, size_t count, xd_task *aside, void *shared);
+
+static inline size_t xd_block_residual_bytes(const xd_block_lifting *lifting)
+{
+    return lifting->planes * lifting->columns * lifting->stride * sizeof(int16_t);
+}
+
+/* dixon_saved.c */
+
+/* Takes the digits that an earlier run saved of a block that has just started, and has later ones
+ * kept too. */
+exadet_status xd_recall_block(xd_block_dixon *dixon);
+void xd_keep_block(xd_block_dixon *dixon);
+
+/* Sets the columns and the prime, if an earlier run has begun with some. */
+exadet_status xd_recall_block_goal(const xd_job *job, xd_block_goal *goal);
+
+/* As xd_invert, unless an earlier run has saved the result. */
+exadet_status xd_invert_for_block(xd_job *job, xd_arena *arena, xd_inverse *inverse,
+                                  const exadet_matrix *matrix, uint32_t prime, size_t columns);
+
+#endif

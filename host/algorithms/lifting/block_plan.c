@@ -1,0 +1,118 @@
+#include "host/algorithms/lifting/block_plan.h"
+
+#include <math.h>
+
+#include "host/arithmetic/integer/bareiss.h"
+#include "host/arithmetic/integer/padic.h"
+#include "host/arithmetic/modular/inverse.h"
+#include "host/base/primes.h"
+
+enum {
+    LEAST_PROJECTIONS = 8, /* they miss a factor 2 of the denominator with a chance near 2^-8 */
+    MOST_PLANES = 4096,
+};
+
+xd_block_shape xd_shape_for(size_t order, double entry_bits, uint32_t prime)
+{
+    bool is_whole = entry_bits <= XD_PLANE_BITS;
+    return (xd_block_shape){.order = order,
+                            .planes = is_whole ? 1 : xd_padic_length(prime, entry_bits),
+                            .width = entry_bits <= 7 ? 1 : 2,
+                            .prime = prime,
+                            .largest = is_whole ? 1U << (unsigned)entry_bits : prime / 2};
+}
+
+/* A round takes two digits. Its exchanges move each new bit across half the basis, and its
+ * transform multiplies a basis that has, on average, half its final length. */
+static double reduction_step_seconds(const xd_job *job, const xd_block_plan *plan, double length)
+{
+    const xd_costs *costs = &job->tuning->costs;
+    double m = (double)plan->columns, l = (double)plan->projections, d = m + l;
+    double exchanges =
+        plan->prime_bits * l * m * (costs->exchange_seconds + costs->exchange_row_seconds * d);
+    double transform =
+        length / 2 * d * (d * (d + costs->round_entry_macs) + l * m) / job->core->kernels->rate;
+    return exchanges + (transform + costs->round_seconds * d) / 2;
+}
+
+/* The determinant of Q and, for solutions, their numerators Y adj(Q). */
+static double ending_seconds(const xd_job *job, xd_block_goal goal, const xd_block_plan *plan,
+                             double length, size_t wanted)
+{
+    double m = (double)plan->columns, n = (double)goal.order, k = (double)wanted,
+           threads = (double)job->core->threads;
+    double bits = length * plan->prime_bits, limbs = bits / 64 + 1;
+    double rows = (wanted ? n : 0) + (double)plan->projections;
+    double digits = rows * m * length *
+                    (m * plan->steps / job->core->kernels->narrow_rate +
+                     job->tuning->costs.crt_limbs / 4 * job->tuning->limb_seconds);
+    return xd_bareiss_seconds(job, m * m * (m / 2 + k), m * bits) + digits / threads +
+           xd_bareiss_seconds(job, n * k * m * m / job->tuning->costs.bareiss_products, 3 * bits) /
+               (limbs < XD_SHARED_LIMBS ? threads : 1);
+}
+
+/* Fills in a plan whose sizes are set. The reduction runs on one thread, beside the steps. */
+static void price(const xd_job *job, xd_block_goal goal, xd_block_shape shape, xd_block_plan *plan)
+{
+    const xd_device *device = job->devices[0];
+    const xd_costs *costs = &job->tuning->costs;
+    double m = (double)plan->columns, n = (double)goal.order, threads = (double)job->core->threads;
+    double length = (goal.bits / m + goal.side_bits) / plan->prime_bits + 1;
+    size_t blocks = xd_max(1, xd_ceil_div(goal.sides, plan->columns));
+    shape.columns = plan->columns;
+    plan->steps = length * (1 + m / (double)plan->projections) + (double)shape.planes +
+                  costs->block_margin_steps;
+
+    double lifting = device->ops->lift_block_seconds(device, shape);
+    double reduction = reduction_step_seconds(job, plan, length) +
+                       n * m * (double)plan->projections / job->core->kernels->narrow_rate;
+    bool shares_threads = device == job->context->cpu;
+    plan->step_seconds =
+        fmax(reduction,
+             shares_threads
+                 ? (lifting + reduction) / fmin(threads, 2 + lifting / job->tuning->sharing_seconds)
+                 : lifting);
+    double packing = n * n * (double)(1 + (shape.planes > 1 ? 4 * shape.planes : 1)) *
+                     costs->packing_entry_seconds / threads;
+    plan->seconds =
+        xd_invert_seconds(job, goal.order, shape.prime) + packing +
+        (double)blocks * (plan->steps * plan->step_seconds + costs->block_start_seconds +
+                          ending_seconds(job, goal, plan, length, xd_ceil_div(goal.sides, blocks)));
+    plan->seconds *= job->tuning->block_caution;
+
+    /* The inverse on the host, beside either what it comes from or all that follows. */
+    double side = n + 64, d = m + (double)plan->projections;
+    double held =
+        side * side * (double)(2 + shape.planes * shape.width) +
+        2 * side * (m * (plan->steps + 100) * (goal.sides ? 3 : 1) + 256 * (double)shape.planes) +
+        24 * d * d * (length + 80);
+    plan->bytes = 4 * side * side + fmax(8 * side * side, held);
+}
+
+xd_block_plan xd_plan_blocks(const xd_job *job, xd_block_goal goal)
+{
+    static const size_t COLUMNS[] = {1, 2, 4, 6, 8, 12, 18, 24, 36};
+    const xd_tuning *tuning = job->tuning;
+    xd_block_plan best = {.seconds = INFINITY};
+    size_t columns = goal.columns ? goal.columns : tuning->lifting_columns;
+    unsigned asked_bits =
+        goal.prime ? 32 - (unsigned)__builtin_clz(goal.prime) : tuning->lifting_prime_bits;
+    for (unsigned bits = 13; bits <= 15 && job->devices[0]->ops->lift_block_seconds; bits++) {
+        xd_block_shape shape = xd_shape_for(goal.order, goal.entry_bits, xd_narrow_limit(bits) - 1);
+        if ((asked_bits && bits != asked_bits) || shape.planes > MOST_PLANES)
+            continue;
+        for (size_t i = 0; i < (columns ? 1 : sizeof COLUMNS / sizeof *COLUMNS); i++)
+            for (size_t ratio = 2; ratio <= 4; ratio++) {
+                xd_block_plan plan = {.columns = columns ? columns : COLUMNS[i],
+                                      .prime_bits = bits};
+                plan.projections = tuning->lifting_projections
+                                       ? tuning->lifting_projections
+                                       : xd_max(ratio * plan.columns, LEAST_PROJECTIONS);
+                if (plan.columns + plan.projections > XD_LLL_DIMENSION)
+                    break;
+                price(job, goal, shape, &plan);
+                best = plan.seconds < best.seconds ? plan : best;
+            }
+    }
+    return best;
+}

@@ -1,0 +1,295 @@
+#include "host/arithmetic/lattice/matrix_reconstruction.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "host/arithmetic/lattice/sublattice.h"
+
+enum { CARRY_DIGITS = 5 }; /* into which a sum below 2^52 spreads */
+
+static size_t dimension_of(const xd_lattice *lattice)
+{
+    return lattice->columns + lattice->rows;
+}
+
+static size_t row_stride(const xd_lattice *lattice, const xd_lattice_part *part)
+{
+    return lattice->capacity * part->width;
+}
+
+static double *digits_of(const xd_lattice *lattice, const xd_lattice_part *part, size_t vector)
+{
+    return part->digits + vector * row_stride(lattice, part) + part->first * part->width;
+}
+
+static exadet_status grow_part(xd_arena *arena, const xd_lattice *lattice, xd_lattice_part *part,
+                               size_t capacity)
+{
+    size_t count = dimension_of(lattice), stride = capacity * part->width;
+    double *digits;
+    TRY(XD_NEW(arena, &digits, 2 * count * stride));
+    for (size_t i = 0; part->digits && i < count; i++) {
+        size_t length = i >= lattice->found   ? part->length
+                        : part == &lattice->q ? lattice->lengths[i]
+                                              : 0;
+        for (size_t copy = 0; copy < (i < lattice->found ? 2 : 1); copy++)
+            memcpy(digits + (copy * count + i) * stride, digits_of(lattice, part, i),
+                   length * part->width * sizeof *digits);
+    }
+    *part = (xd_lattice_part){.digits = digits,
+                              .spare = digits + count * stride,
+                              .width = part->width,
+                              .length = part->length};
+    return EXADET_OK;
+}
+
+/* Each round multiplies by a transform below 2^40, and so adds at most four digits. */
+exadet_status xd_reserve_lattice(xd_arena *arena, xd_lattice *lattice, size_t digits,
+                                 size_t expected)
+{
+    size_t needed =
+        xd_max(lattice->q.length, lattice->excess.length) + 4 * digits + 3 * (size_t)CARRY_DIGITS;
+    if (needed <= lattice->capacity)
+        return EXADET_OK;
+    size_t capacity = (needed + xd_max(needed / 2, expected > needed ? expected : 0)) | 1;
+    TRY(grow_part(arena, lattice, &lattice->q, capacity));
+    TRY(grow_part(arena, lattice, &lattice->excess, capacity));
+    lattice->capacity = capacity;
+    return EXADET_OK;
+}
+
+/* The basis starts as the unit vectors. Those of r come first, as they are the first to grow. */
+exadet_status xd_new_lattice(xd_arena *arena, xd_lattice *lattice, size_t columns, size_t rows,
+                             uint32_t prime)
+{
+    size_t count = columns + rows, width = xd_round_up(count, 8);
+    *lattice = (xd_lattice){.columns = columns,
+                            .rows = rows,
+                            .prime = prime,
+                            .round_digits = 2,
+                            .q.width = columns,
+                            .excess.width = rows,
+                            .width = width};
+    TRY(XD_NEW(arena, &lattice->frame, 4 * count * width + count * count + columns * rows + 8));
+    lattice->frame += -(uintptr_t)lattice->frame % 64 / sizeof(double);
+    lattice->next_frame = lattice->frame + 2 * count * width;
+    lattice->transform = lattice->next_frame + 2 * count * width;
+    lattice->term = lattice->transform + count * count;
+    TRY(XD_NEW(arena, &lattice->echelon, xd_sublattice_room(count, rows)));
+    TRY(xd_reserve_lattice(arena, lattice, 0, 0));
+    memset(lattice->frame, 0, 2 * count * width * sizeof(double));
+    lattice->q.length = lattice->excess.length = 1;
+    for (size_t i = 0; i < count; i++) {
+        lattice->frame[i * 2 * width + i] = 1;
+        for (size_t j = 0; j < columns; j++)
+            digits_of(lattice, &lattice->q, i)[j] = i == rows + j;
+        for (size_t j = 0; j < rows; j++)
+            digits_of(lattice, &lattice->excess, i)[j] = -(i == j);
+    }
+    return EXADET_OK;
+}
+
+static void extend(const xd_lattice *lattice, xd_lattice_part *part, size_t length)
+{
+    for (size_t i = lattice->found; length > part->length && i < dimension_of(lattice); i++)
+        memset(digits_of(lattice, part, i) + part->length * part->width, 0,
+               (length - part->length) * part->width * sizeof(double));
+    part->length = xd_max(part->length, length);
+}
+
+/* Carries until every digit is a residue, and drops leading zeros. */
+static void settle(const xd_core *core, const xd_lattice *lattice, xd_lattice_part *part)
+{
+    size_t used = 2 * part->width;
+    extend(lattice, part, part->length + CARRY_DIGITS);
+    for (size_t i = lattice->found; i < dimension_of(lattice); i++) {
+        double *digits = digits_of(lattice, part, i);
+        core->kernels->carry(digits, part->length, part->width, lattice->prime);
+        for (size_t end = part->length * part->width; end > used; end--)
+            used = digits[end - 1] != 0 ? end : used;
+    }
+    part->length = xd_ceil_div(used, part->width);
+}
+
+/* excess += term * q */
+static void add_term(const xd_core *core, xd_lattice *lattice)
+{
+    extend(lattice, &lattice->excess, lattice->q.length);
+    for (size_t i = lattice->found; i < dimension_of(lattice); i++)
+        xd_multiply_reals(core, &(xd_real_product){.c = digits_of(lattice, &lattice->excess, i),
+                                                   .a = digits_of(lattice, &lattice->q, i),
+                                                   .b = lattice->term,
+                                                   .rows = lattice->q.length,
+                                                   .depth = lattice->columns,
+                                                   .cols = lattice->rows,
+                                                   .c_stride = lattice->rows,
+                                                   .a_row = lattice->columns,
+                                                   .a_column = 1,
+                                                   .b_stride = lattice->rows,
+                                                   .sign = 1});
+}
+
+/* The lowest one or two digits of each vector's excess. */
+static void read_excess(const xd_lattice *lattice, size_t digits, int64_t *to)
+{
+    size_t l = lattice->rows;
+    for (size_t i = lattice->found; i < dimension_of(lattice); i++) {
+        const double *from = digits_of(lattice, &lattice->excess, i);
+        for (size_t j = 0; j < l; j++)
+            *to++ = (int64_t)(from[j] + (digits > 1 ? lattice->prime * from[l + j] : 0));
+    }
+}
+
+/* The shortest vector counts as a solution once it has held for a whole round. It leaves the frame,
+ * so that the others are measured at right angles to it. */
+static bool take_solution(xd_lattice *lattice, size_t digits)
+{
+    size_t index = lattice->found, count = dimension_of(lattice) - index,
+           stride = 2 * lattice->width;
+    const double *excess = digits_of(lattice, &lattice->excess, index),
+                 *q = digits_of(lattice, &lattice->q, index);
+    for (size_t at = 0; at < digits * lattice->rows; at++)
+        if (excess[at] != 0)
+            return false;
+    memcpy(lattice->q.spare + (q - lattice->q.digits), q,
+           lattice->q.length * lattice->columns * sizeof *q);
+    lattice->lengths[lattice->found++] = lattice->q.length;
+    for (size_t i = 1; i < count; i++)
+        memcpy(lattice->frame + (i - 1) * stride, lattice->frame + i * stride + 1,
+               (lattice->width - 1) * sizeof(double));
+    for (size_t i = 0; i < count; i++)
+        lattice->frame[i * stride + lattice->width - 1] = 0;
+    return true;
+}
+
+/* Keeps the frame within the range of doubles. A direction that is already far longer than the
+ * first stays the longer when it is cut to FAR times that. */
+static void copy_frame_back(xd_lattice *lattice, const xd_basis *basis)
+{
+    const double FAR = 0x1p80;
+    double scales[XD_LLL_DIMENSION], first = fabs(basis->rows[0][0]);
+    for (size_t j = 0; j < basis->count; j++) {
+        double diagonal = fabs(basis->rows[j][j]) / FAR;
+        scales[j] = 1 / (diagonal > first ? diagonal : first);
+    }
+    for (size_t i = 0; i < basis->count; i++)
+        for (size_t j = 0; j <= i; j++)
+            lattice->frame[i * 2 * basis->width + j] = basis->rows[i][j] * scales[j];
+}
+
+/* Reduces the basis that `transform` makes of the frame, and updates both. False if the transform
+ * grows so large that its products with digits would not be exact. */
+static bool reduce_frame(const xd_core *core, xd_lattice *lattice)
+{
+    size_t count = dimension_of(lattice) - lattice->found, width = lattice->width;
+    double *rows[XD_LLL_DIMENSION], *transform = lattice->transform;
+    xd_basis basis = {count, width, rows};
+    memset(lattice->next_frame, 0, count * 2 * width * sizeof(double));
+    xd_multiply_reals(core, &(xd_real_product){.c = lattice->next_frame,
+                                               .a = transform,
+                                               .b = lattice->frame,
+                                               .rows = count,
+                                               .depth = count,
+                                               .cols = count,
+                                               .c_stride = 2 * width,
+                                               .a_row = count,
+                                               .a_column = 1,
+                                               .b_stride = 2 * width,
+                                               .sign = 1});
+    for (size_t i = 0; i < count; i++) {
+        rows[i] = lattice->next_frame + i * 2 * width;
+        memcpy(rows[i] + width, transform + i * count, count * sizeof *transform);
+    }
+    if (xd_is_halted(core, 100 * count * count * count) || !core->kernels->lll(&basis))
+        return false;
+    copy_frame_back(lattice, &basis);
+    for (size_t i = 0; i < count; i++) {
+        double norm = 0;
+        for (size_t j = 0; j < count; j++)
+            norm += fabs(transform[i * count + j] = rows[i][width + j]);
+        if (!(norm * lattice->prime < 0x1p52))
+            return false;
+    }
+    return true;
+}
+
+static void apply_transform(const xd_core *core, const xd_lattice *lattice, xd_lattice_part *part)
+{
+    size_t count = dimension_of(lattice) - lattice->found, stride = row_stride(lattice, part);
+    double *result = part->spare + lattice->found * stride, *old = part->digits;
+    for (size_t i = 0; i < count; i++)
+        memset(result + i * stride, 0, part->length * part->width * sizeof *result);
+    xd_multiply_reals(core, &(xd_real_product){.c = result,
+                                               .a = lattice->transform,
+                                               .b = digits_of(lattice, part, lattice->found),
+                                               .rows = count,
+                                               .depth = count,
+                                               .cols = part->length * part->width,
+                                               .c_stride = stride,
+                                               .a_row = count,
+                                               .a_column = 1,
+                                               .b_stride = stride,
+                                               .sign = 1});
+    part->digits = part->spare;
+    part->spare = old;
+    part->first = 0;
+}
+
+/* False if the division is not exact, which means that the reduction has lost precision. */
+static bool divide_excess(const xd_core *core, xd_lattice *lattice, size_t digits)
+{
+    xd_lattice_part *excess = &lattice->excess;
+    bool is_exact = true;
+    extend(lattice, excess, digits + 1);
+    for (size_t i = lattice->found; i < dimension_of(lattice); i++) {
+        double *low = digits_of(lattice, excess, i);
+        core->kernels->carry(low, digits + 1, excess->width, lattice->prime);
+        for (size_t at = 0; at < digits * excess->width; at++)
+            is_exact &= low[at] == 0;
+    }
+    excess->first = digits;
+    excess->length -= digits;
+    return is_exact;
+}
+
+/* Raises k by up to `digits`, and returns by how many; 0 if the work has ended. */
+static size_t take_round(const xd_core *core, xd_lattice *lattice, size_t digits)
+{
+    settle(core, lattice, &lattice->excess);
+    while (lattice->found < lattice->columns && take_solution(lattice, digits))
+        ;
+    if (lattice->found == lattice->columns)
+        return 0;
+
+    xd_congruences congruences = {.vectors = dimension_of(lattice) - lattice->found,
+                                  .count = lattice->rows,
+                                  .prime = lattice->prime,
+                                  .room = lattice->echelon};
+    for (;; digits--) { /* modulo p alone it cannot fail */
+        congruences.modulus = digits > 1 ? lattice->prime * lattice->prime : lattice->prime;
+        read_excess(lattice, digits, congruences.room);
+        if (xd_find_sublattice(&congruences, lattice->transform))
+            break;
+    }
+    if ((lattice->has_failed = !reduce_frame(core, lattice)))
+        return 0;
+    apply_transform(core, lattice, &lattice->q);
+    settle(core, lattice, &lattice->q);
+    apply_transform(core, lattice, &lattice->excess);
+    lattice->has_failed = !divide_excess(core, lattice, digits);
+    return lattice->has_failed ? 0 : digits;
+}
+
+void xd_feed_lattice(const xd_core *core, xd_lattice *lattice, const int16_t *low,
+                     const int16_t *high, size_t stride)
+{
+    if (lattice->has_failed || lattice->found == lattice->columns)
+        return;
+    for (size_t j = 0; j < lattice->columns; j++)
+        for (size_t i = 0; i < lattice->rows; i++)
+            lattice->term[j * lattice->rows + i] =
+                low[j * stride + i] + (double)lattice->prime * high[j * stride + i];
+    add_term(core, lattice);
+    for (size_t left = 2, taken = 1; left > 0 && taken > 0; left -= taken)
+        taken = take_round(core, lattice, xd_min(left, lattice->round_digits));
+}

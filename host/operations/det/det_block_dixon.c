@@ -1,0 +1,154 @@
+/* A divisor of det A by block lifting. It is nearly always the product of the m largest invariant
+ * factors, and for most matrices that is the whole determinant. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "host/algorithms/lifting/block_fraction.h"
+#include "host/algorithms/lifting/dixon.h"
+#include "host/algorithms/lifting/nullvector.h"
+#include "host/arithmetic/modular/lu_integer.h"
+#include "host/arithmetic/real/certified.h"
+#include "host/base/primes.h"
+#include "host/operations/det/det_methods.h"
+#include "host/runtime/report.h"
+#include "kernels/scalar.h"
+
+enum {
+    PRIMES_TRIED = 2, /* a determinant may have every short prime as a factor */
+    SMALL_RESIDUE = 1 << 7,
+};
+
+static xd_block_goal goal_for(const xd_job *job, const xd_det_problem *problem)
+{
+    double excess =
+        problem->tightened ? 0 : job->tuning->costs.tightening_row_bits * (double)problem->order;
+    return (xd_block_goal){
+        .order = problem->order,
+        .entry_bits = problem->norms.entry,
+        .bits = fmax(problem->residues.shape.bits - excess, problem->residues.shape.bits / 2),
+        .side_bits = XD_RANDOM_SIDE_BITS};
+}
+
+/* If A^-1 is very large, so are the numerators, and the fraction shows later than the determinant's
+ * length suggests. The search then goes on for a part of the time that another method would take.
+ */
+static double most_steps(const xd_job *job, const xd_det_problem *problem,
+                         const xd_block_plan *plan)
+{
+    xd_det_problem afresh = *problem;
+    afresh.lifting = XD_NOT_BEGUN;
+    double other = fmin(xd_det_dixon_seconds(job, &afresh), xd_finishing_seconds(job, problem, 0));
+    return fmax(job->tuning->costs.block_overrun * plan->steps,
+                fmin(other, 1e9) / 4 / plan->step_seconds);
+}
+
+static exadet_status find_divisor(xd_job *job, xd_det_problem *problem, const xd_inverse *inverse,
+                                  xd_block_plan plan, xd_outcome *outcome)
+{
+    XD_ARENA(arena, job->context);
+    xd_block_dixon dixon;
+    xd_fraction fraction;
+    mpz_ptr divisor;
+    TRY(xd_new_integers(&arena, &divisor, 1));
+
+    /* Lift X = A^-1 V for a random block V, until X = Y Q^-1 shows and is proved. */
+    xd_stage(job, "lifting");
+    XD_DETAIL(job, "lifting: %zu columns and %zu projections modulo %u, about %.0f steps",
+              plan.columns, plan.projections, inverse->prime, plan.steps);
+    TRY(xd_new_block_dixon(job, &arena, &dixon, problem->matrix, &problem->norms, inverse, plan));
+    TRY(xd_start_block(&dixon, &arena, NULL));
+    TRY(xd_recall_block(&dixon));
+    TRY(xd_find_fraction(&dixon, &arena, &fraction, plan.columns, most_steps(job, problem, &plan)));
+    if (!fraction.is_found)
+        return xd_decline(outcome, "no fraction showed in %zu steps", dixon.x.length);
+
+    /* The determinant of Q, in lowest terms, divides det A. */
+    xd_stage(job, "reconstruction");
+    XD_DETAIL(job, "lifting: a fraction is proved after %zu steps", dixon.x.length);
+    TRY(xd_fraction_divisors(job, &fraction, divisor, problem->exponent));
+    xd_learn_divisor(job, problem, divisor);
+    return EXADET_OK;
+}
+
+/* Lifting would gain nothing for a small determinant. One short prime often gives a small residue
+ * by chance, so a second has to agree. */
+static exadet_status looks_small(xd_job *job, const xd_det_problem *problem,
+                                 const xd_inverse *inverse, bool *is_small)
+{
+    int32_t residue;
+    uint32_t prime = xd_narrow_prime(job, 13);
+    *is_small = abs(inverse->det) < SMALL_RESIDUE && job->options->method == XD_AUTO;
+    if (!*is_small)
+        return EXADET_OK;
+    while (prime == inverse->prime)
+        prime = xd_narrow_prime(job, 13);
+    TRY(xd_lu_modulo_prime(job, problem->matrix, prime, NULL, &residue, NULL));
+    *is_small = xd_mod(residue, prime) == inverse->det;
+    return EXADET_OK;
+}
+
+static exadet_status try_prime(xd_job *job, xd_det_problem *problem, uint32_t prime,
+                               xd_block_plan plan, xd_outcome *outcome)
+{
+    XD_ARENA(arena, job->context);
+    xd_inverse inverse;
+    bool is_singular, is_small;
+    xd_stage(job, "inverse");
+    TRY(xd_invert_for_block(job, &arena, &inverse, problem->matrix, prime, plan.columns));
+    if (inverse.rank < problem->order) {
+        TRY(xd_prove_singular(job, problem->matrix, &problem->norms, &inverse, INFINITY,
+                              &is_singular));
+        mpz_set_ui(problem->det, 0);
+        outcome->verdict = XD_ANSWERED;
+        return is_singular ? EXADET_OK : xd_decline(outcome, "its primes were unlucky");
+    }
+    outcome->verdict = XD_LEARNT;
+    xd_residues_add_foreign(&problem->residues, prime, &inverse.det);
+    TRY(looks_small(job, problem, &inverse, &is_small));
+    if (!is_small)
+        return find_divisor(job, problem, &inverse, plan, outcome);
+    problem->probe = 3;
+    return EXADET_OK;
+}
+
+exadet_status xd_det_block_dixon(xd_job *job, void *self, xd_outcome *outcome)
+{
+    xd_det_problem *problem = self;
+    xd_block_goal goal = goal_for(job, problem);
+    TRY(xd_recall_block_goal(job, &goal));
+    xd_block_plan plan = xd_plan_blocks(job, goal);
+    problem->lifting = XD_NOT_BEGUN;
+    if (plan.seconds == INFINITY)
+        return xd_decline(outcome, "the entries are too wide");
+    for (size_t i = 0; i < PRIMES_TRIED; i++) {
+        TRY(try_prime(job, problem,
+                      goal.prime && i == 0 ? goal.prime : xd_narrow_prime(job, plan.prime_bits),
+                      plan, outcome));
+        if (outcome->verdict != XD_DECLINED || problem->residues.foreign)
+            break;
+    }
+    return outcome->verdict == XD_LEARNT && !problem->probe ? xd_tighten_det_bounds(job, problem)
+                                                            : EXADET_OK;
+}
+
+double xd_det_block_dixon_seconds(const xd_job *job, const void *self)
+{
+    const xd_det_problem *problem = self;
+    if (problem->lifting == XD_BEGUN_BY_SWEEPS)
+        return INFINITY;
+    return xd_plan_blocks(job, goal_for(job, problem)).seconds +
+           xd_tighten_bounds_seconds(job, problem->order, &problem->norms);
+}
+
+double xd_det_block_dixon_bytes(const xd_job *job, const void *self)
+{
+    return xd_plan_blocks(job, goal_for(job, self)).bytes;
+}
+
+uint32_t xd_choose_lifting_prime(xd_job *job, const xd_det_problem *problem)
+{
+    xd_block_plan plan = xd_plan_blocks(job, goal_for(job, problem));
+    return xd_det_block_dixon_seconds(job, problem) < xd_det_dixon_seconds(job, problem)
+               ? xd_narrow_prime(job, plan.prime_bits)
+               : xd_lifting_prime(job);
+}

@@ -1,0 +1,110 @@
+/* The reduction of Lenstra, Lenstra and Lovasz, in doubles, on top of a vector layer.
+ *
+ * Row i has its coordinates in the first i + 1 vectors of the Gram-Schmidt frame, and a Givens
+ * rotation restores that after an exchange. An exchange depends only on neighbouring rows, so the
+ * other coordinates of a row are reduced only when they have grown enough to cost precision. */
+#ifndef EXADET_LLL_IMPL_H
+#define EXADET_LLL_IMPL_H
+
+#include <math.h>
+
+#include "kernels/cpu/reduce_impl.h"
+
+static const double LOVASZ = 0.6; /* a weaker basis costs a few bits, and takes fewer exchanges */
+static const double SLACK = 64;   /* the multiples of earlier rows that a row may carry */
+enum { MOST_STEPS = 400 };        /* for each pair of rows; a sound basis takes a few dozen */
+
+typedef struct {
+    double **rows;
+    size_t count, width;
+    vec inverses[XD_LLL_DIMENSION / LANES]; /* of the diagonal */
+} lll_state;
+
+ALWAYS_INLINE double *inverses_of(lll_state *state)
+{
+    return (double *)state->inverses;
+}
+
+ALWAYS_INLINE void reduce_by_row(lll_state *state, double *row, size_t j)
+{
+    double multiple = row[j] * inverses_of(state)[j] + ROUNDER - ROUNDER;
+    if (multiple == 0)
+        return;
+    vec *to = (vec *)row, factor = vec_all(multiple);
+    const vec *from = (const vec *)state->rows[j];
+    for (size_t v = 0; v <= j / LANES; v++)
+        to[v] = vec_fnma(factor, from[v], to[v]);
+    for (size_t v = state->width / LANES; v < 2 * state->width / LANES; v++)
+        to[v] = vec_fnma(factor, from[v], to[v]);
+}
+
+ALWAYS_INLINE void size_reduce(lll_state *state, size_t k)
+{
+    for (size_t j = k; j-- > 0;)
+        reduce_by_row(state, state->rows[k], j);
+}
+
+ALWAYS_INLINE bool is_far_from_reduced(const lll_state *state, size_t k)
+{
+    vec squares = vec_all(0);
+    double total = 0;
+    for (size_t v = 0; v <= k / LANES; v++) {
+        vec multiples = ((const vec *)state->rows[k])[v] * state->inverses[v];
+        squares = vec_fma(multiples, multiples, squares);
+    }
+    UNROLL
+    for (int lane = 0; lane < LANES; lane++)
+        total += squares[lane];
+    return total > SLACK * SLACK;
+}
+
+/* Exchanges the rows k - 1 and k, where `square` is that of the new diagonal entry k - 1. */
+ALWAYS_INLINE void exchange_rows(lll_state *state, size_t k, double square)
+{
+    double *upper = state->rows[k], *lower = state->rows[k - 1];
+    double length = sqrt(square), inverse = length * (1 / square);
+    double c = upper[k - 1] * inverse, s = upper[k] * inverse;
+    state->rows[k - 1] = upper;
+    state->rows[k] = lower;
+    upper[k - 1] = length;
+    upper[k] = 0;
+    lower[k] = s * lower[k - 1];
+    lower[k - 1] *= c;
+    inverses_of(state)[k] *= inverses_of(state)[k - 1] * length;
+    inverses_of(state)[k - 1] = inverse;
+    for (size_t i = k + 1; i < state->count; i++) {
+        double *pair = state->rows[i] + k - 1, x = pair[0], y = pair[1];
+        pair[0] = c * x + s * y;
+        pair[1] = s * x - c * y;
+    }
+}
+
+static bool lll_kernel(const xd_basis *basis)
+{
+    lll_state state = {.rows = basis->rows, .count = basis->count, .width = basis->width};
+    size_t steps = MOST_STEPS * basis->count * basis->count;
+    for (size_t i = 0; i < state.count; i++)
+        inverses_of(&state)[i] = 1 / state.rows[i][i];
+    for (size_t k = 1, reached = 0; k < state.count; steps--) {
+        double *row = state.rows[k], before = state.rows[k - 1][k - 1];
+        if (k > reached)
+            size_reduce(&state, reached = k);
+        reduce_by_row(&state, row, k - 1);
+        double square = row[k - 1] * row[k - 1] + row[k] * row[k];
+        if (steps == 0 || !(square > 0 && square < INFINITY))
+            return false;
+        if (square < LOVASZ * before * before) {
+            exchange_rows(&state, k, square);
+            k -= k > 1;
+            continue;
+        }
+        if (is_far_from_reduced(&state, k))
+            size_reduce(&state, k);
+        k++;
+    }
+    for (size_t k = 1; k < state.count; k++)
+        size_reduce(&state, k);
+    return true;
+}
+
+#endif
