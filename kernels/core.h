@@ -14,10 +14,11 @@ enum {
     XD_RESIDUE_MAX = (1 << 23) - 1, /* (p + 1) / 2 for the largest prime, 2^24 - 3 */
     XD_EXACT_DEPTH = 128,           /* products between reductions; proved in cpu/reduce_impl.h */
     XD_SMALL_ORDER = 128,           /* the most that `invert` and an in-place product take */
+    XD_NARROW_ORDER = 240,          /* the rows that `narrow_product` takes at a time */
     XD_LANES_ORDER = 88,            /* the most that `lane_dets` takes */
     XD_NARROW_LIMIT = 1 << 15,      /* moduli below it have products on 16-bit operands */
     XD_BYTE_LIMIT = 129,            /* and those below this, on bytes */
-    XD_LLL_DIMENSION = 128,         /* the most that `lll` takes */
+    XD_LLL_DIMENSION = 96,          /* the most that `lll` takes */
     XD_SWEEP_ROWS = 4,
     XD_SCRATCH_BYTES = 512 << 10,
 };
@@ -72,11 +73,17 @@ typedef struct {
     xd_block c, a, b;
     xd_block addend; /* none if its data is NULL */
     bool subtract;
-    bool b_in_strips; /* b is [cols / strip][rows][strip], the order in which it is read */
+    bool b_in_strips;  /* b is [cols / strip][rows][strip], the order in which it is read */
+    size_t strip_rows; /* if b is only some rows of those strips: how many they have */
     bool modulus_per_row;
-    bool is_reduced; /* all are residues of one modulus, by rows; a short one gets narrow kernels */
+    bool is_reduced; /* all are residues of one modulus; a short one gets narrow kernels */
     const uint32_t *moduli;
 } xd_product;
+
+static inline size_t xd_strip_rows(const xd_product *product)
+{
+    return product->strip_rows ? product->strip_rows : product->b.rows;
+}
 
 /* A square matrix of up to XD_LANES_ORDER, by rows with no padding: either as words, or as residues
  * whose planes are `step` apart. */
@@ -95,7 +102,8 @@ typedef struct {
     size_t rows, depth, cols;
     size_t c_stride, a_row, a_column, b_stride;
     double sign;
-    bool upper; /* entries below the diagonal of c are not needed, and may get anything */
+    bool overwrites; /* c = a * b; only for `shallow_product` */
+    bool upper;      /* entries below the diagonal of c are not needed, and may get anything */
 } xd_real_product;
 
 /* A matrix of short integers, arranged for the right side of an exact product. It is
@@ -119,12 +127,19 @@ typedef struct {
     bool adds;
 } xd_exact_product;
 
+/* Vectors of integers in base p, each [length][width] from the lowest digit, and `stride` apart. */
+typedef struct {
+    double *digits;
+    size_t vectors, stride, length, width;
+} xd_numbers;
+
 /* A lattice basis in floating point, with the integer combinations that made it. */
 typedef struct {
     size_t count;
     size_t width; /* a multiple of 8, and at least `count` */
     double *
         *rows; /* each is `width` coordinates and then `width` coefficients, aligned for vectors */
+    double strength; /* Lovasz's delta, between 1/4 and 1 */
 } xd_basis;
 
 /* One pass over a matrix M of signed digits, which adds `weight` times M right to by_rows and
@@ -167,6 +182,11 @@ typedef struct {
     void (*interpolate)(int32_t *values, size_t count, uint32_t prime, double *work);
 
     void (*real_product)(const xd_real_product *product, void *scratch);
+
+    /* The same for a depth of at most XD_LLL_DIMENSION, with nothing copied. The sign and a_column
+     * are taken as 1. */
+    void (*shallow_product)(const xd_real_product *product);
+
     void (*sweep)(const xd_sweep *sweep, void *scratch);
 
     /* Divides each values[i] + addend[i] by an odd p < XD_NARROW_LIMIT. The remainder, in
@@ -175,9 +195,9 @@ typedef struct {
     void (*divide)(int16_t *digits, double *values, const int16_t *addend, size_t count,
                    uint32_t p);
 
-    /* Each column of digits[rows x cols] is a number in base p, from the lowest digit. Carries from
-     * each row to the next, so that all but the last are residues. They start below 2^52. */
-    void (*carry)(double *digits, size_t rows, size_t cols, uint32_t p);
+    /* Carries from each digit to the next, so that all but the last are residues. They start below
+     * 2^52. */
+    void (*carry)(const xd_numbers *numbers, uint32_t p);
 
     /* Reduces a basis whose coordinates are lower triangular, and leaves them so. Nothing is
      * promised of the result but that the coefficients are integers. False if it has broken down.
@@ -290,6 +310,27 @@ void xd_multiply(const xd_core *core, const xd_product *product);
 void xd_multiply_reals(const xd_core *core, const xd_real_product *product);
 double xd_to_digits(const xd_core *core, xd_block planes, const uint32_t *primes,
                     const int32_t *scales);
+
+/* Memory for the method of Strassen and Winograd. There may be none. */
+typedef struct {
+    int32_t *data;
+    size_t entries;
+    size_t least_order; /* of a product that is halved, as the harmonic mean of its three sizes */
+} xd_room;
+
+/* A faster product takes longer to repay the additions. */
+static inline size_t xd_winograd_order(const xd_kernels *kernels, xd_room room, uint32_t p)
+{
+    return (size_t)((double)room.least_order * (1 + xd_product_rate(kernels, p) / kernels->rate) /
+                    2);
+}
+
+/* How much room serves for every level; 0 if the product is too small. */
+size_t xd_winograd_entries(size_t rows, size_t depth, size_t cols, size_t least_order);
+
+/* xd_multiply, with seven products in place of eight as far as the room allows. The operands are
+ * reduced, and c overlaps neither a nor b. */
+void xd_multiply_large(const xd_core *core, const xd_product *product, xd_room room);
 
 void xd_multiply_exactly(const xd_core *core, const xd_exact_product *product);
 

@@ -75,7 +75,7 @@ typedef struct {
 } xd_block_lifting;
 
 enum {
-    XD_MOST_COLUMNS = 48,
+    XD_MOST_COLUMNS = 32,
     XD_NARROW_ROWS = 32, /* a narrow batch can be cut at the multiples of this row */
 };
 
@@ -154,6 +154,7 @@ struct xd_device {
     size_t free_bytes;             /* what can still be allocated, as far as the device knows */
     size_t batch_bytes;            /* the working set that keeps it busiest */
     size_t least_batch;            /* results that can share a pass over the digits in `combine` */
+    xd_room room;                  /* host memory that is lent to the CPU for large products */
     char message[XD_MESSAGE_SIZE]; /* the cause of a failure */
 };
 

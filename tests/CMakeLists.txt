@@ -98,6 +98,10 @@ foreach(name small polynomials)
   target_link_libraries(bench_${name} PRIVATE exadet exadet_flags ${FLINT_LIBRARY})
 endforeach()
 
+add_executable(serial_share ${PROJECT_SOURCE_DIR}/bench/serial_share.c)
+target_link_libraries(serial_share PRIVATE exadet_objects)
+target_link_options(serial_share PRIVATE LINKER:--wrap=xd_parallel,--wrap=xd_beside)
+
 # Only so that the compiler and the linters see it in every build.
 add_library(fuzz_target OBJECT fuzz/readers.c)
 target_link_libraries(fuzz_target PRIVATE exadet_flags)

@@ -230,18 +230,21 @@ exadet_status xd_set_entry(exadet_context *context, exadet_matrix *matrix, size_
 
 /* Sets `count` cells from `first` on to entries of one row, in the columns `cols` or else in order.
  */
+/* The entries from index `start` on: those at the offsets `cols`, or else `step` apart. */
 static exadet_status copy_entries(exadet_context *context, exadet_matrix *to, size_t first,
-                                  const exadet_matrix *from, size_t row, const size_t *cols,
-                                  size_t count)
+                                  const exadet_matrix *from, size_t start, size_t step,
+                                  const size_t *cols, size_t count)
 {
     for (size_t col = 0; col < count; col += RUN) {
         int64_t cells[RUN], words[RUN];
         size_t length = xd_min(RUN, count - col);
-        for (size_t j = 0; j < length; j++) {
-            cells[j] = xd_cell(from, row * from->cols + (cols ? cols[col + j] : col + j));
+        if (!cols && step == 1)
+            xd_get_cells(from, start + col, length, cells);
+        for (size_t j = 0; (cols || step > 1) && j < length; j++)
+            cells[j] = xd_cell(from, start + (cols ? cols[col + j] : (col + j) * step));
+        for (size_t j = 0; from->width == 8 && j < length; j++)
             words[j] = xd_is_pooled(cells[j]) ? 0 : cells[j];
-        }
-        TRY(xd_set_values(context, to, first + col, length, words));
+        TRY(xd_set_values(context, to, first + col, length, from->width == 8 ? words : cells));
         for (size_t j = 0; from->pool_used && j < length; j++) {
             xd_view view;
             if (xd_is_pooled(cells[j]))
@@ -257,8 +260,17 @@ exadet_status xd_new_submatrix(xd_arena *arena, exadet_matrix **result, const ex
 {
     TRY(xd_new_matrix(arena, result, row_count, col_count));
     for (size_t i = 0; i < row_count; i++)
-        TRY(copy_entries(arena->context, *result, i * col_count, matrix, rows ? rows[i] : i, cols,
-                         col_count));
+        TRY(copy_entries(arena->context, *result, i * col_count, matrix,
+                         (rows ? rows[i] : i) * matrix->cols, 1, cols, col_count));
+    return EXADET_OK;
+}
+
+exadet_status xd_new_transpose(xd_arena *arena, exadet_matrix **result, const exadet_matrix *matrix)
+{
+    TRY(xd_new_matrix(arena, result, matrix->cols, matrix->rows));
+    for (size_t j = 0; j < matrix->cols; j++)
+        TRY(copy_entries(arena->context, *result, j * matrix->rows, matrix, j, matrix->cols, NULL,
+                         matrix->rows));
     return EXADET_OK;
 }
 
@@ -266,7 +278,8 @@ exadet_status xd_copy_into(exadet_context *context, exadet_matrix *to, size_t ro
                            const exadet_matrix *from)
 {
     for (size_t i = 0; i < from->rows; i++)
-        TRY(copy_entries(context, to, (row + i) * to->cols + col, from, i, NULL, from->cols));
+        TRY(copy_entries(context, to, (row + i) * to->cols + col, from, i * from->cols, 1, NULL,
+                         from->cols));
     return EXADET_OK;
 }
 

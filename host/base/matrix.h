@@ -129,6 +129,9 @@ exadet_status xd_new_submatrix(xd_arena *arena, exadet_matrix **result, const ex
                                const size_t *rows, size_t row_count, const size_t *cols,
                                size_t col_count);
 
+exadet_status xd_new_transpose(xd_arena *arena, exadet_matrix **result,
+                               const exadet_matrix *matrix);
+
 /* Copies a matrix of integers into a larger one, from this row and column on. */
 exadet_status xd_copy_into(exadet_context *context, exadet_matrix *to, size_t row, size_t col,
                            const exadet_matrix *from);

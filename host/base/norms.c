@@ -70,6 +70,23 @@ static double product_bits(const lines *all)
     return all->product_bits + norm_bits((squares){all->product, -INFINITY});
 }
 
+/* For cells of at most two bytes, whose sums of squares are exact in integers. Returns the row's.
+ */
+static uint64_t add_short_row(const int16_t *restrict cells, uint64_t *restrict columns,
+                              size_t count, uint64_t *word_bits)
+{
+    uint64_t sum = 0;
+    int16_t bits = 0;
+    for (size_t j = 0; j < count; j++) {
+        uint32_t square = (uint32_t)(cells[j] * cells[j]);
+        sum += square;
+        columns[j] += square;
+        bits = (int16_t)(bits | (cells[j] ^ cells[j] >> 15));
+    }
+    *word_bits |= (uint64_t)bits;
+    return sum;
+}
+
 exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_matrix *matrix)
 {
     XD_ARENA(arena, context);
@@ -77,8 +94,11 @@ exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_
     squares *columns, all = NONE;
     TRY(XD_NEW(&arena, &columns, 2 * matrix->cols));
     int64_t *cells = (int64_t *)(columns + matrix->cols);
-    for (size_t j = 0; j < matrix->cols; j++)
+    uint64_t *short_columns = (uint64_t *)cells + matrix->cols;
+    for (size_t j = 0; j < matrix->cols; j++) {
         columns[j] = NONE;
+        short_columns[j] = 0;
+    }
 
     lines by_rows = {1, 0, NONE}, by_columns = by_rows;
     uint64_t word_bits = 0;
@@ -86,8 +106,14 @@ exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_
     for (size_t i = 0; i < matrix->rows; i++) {
         squares row = NONE;
         double plain = 0;
-        xd_get_cells(matrix, i * matrix->cols, matrix->cols, cells);
-        for (size_t j = 0; j < matrix->cols; j++) {
+        if (matrix->width <= 2) {
+            xd_get_shorts(matrix, i * matrix->cols, matrix->cols, (int16_t *)cells);
+            plain =
+                (double)add_short_row((int16_t *)cells, short_columns, matrix->cols, &word_bits);
+        } else {
+            xd_get_cells(matrix, i * matrix->cols, matrix->cols, cells);
+        }
+        for (size_t j = 0; matrix->width > 2 && j < matrix->cols; j++) {
             if (xd_is_pooled(cells[j])) {
                 xd_view view;
                 add_pooled(&row, &columns[j], xd_view_cell(&view, matrix, cells[j]));
@@ -103,8 +129,10 @@ exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_
         all = (squares){all.plain + row.plain, add_bits(all.huge_bits, row.huge_bits)};
         add_line(&by_rows, row);
     }
-    for (size_t j = 0; j < matrix->cols; j++)
+    for (size_t j = 0; j < matrix->cols; j++) {
+        columns[j].plain += (double)short_columns[j];
         add_line(&by_columns, columns[j]);
+    }
     double product = fmin(product_bits(&by_rows), product_bits(&by_columns));
     *norms =
         (xd_norms){.entry = (double)xd_max(pooled_bits, xd_cell_bits(matrix, (int64_t)word_bits)),

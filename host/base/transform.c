@@ -5,17 +5,6 @@
 #include "host/base/context.h"
 #include "host/base/matrix.h"
 
-exadet_status xd_new_transpose(xd_arena *arena, exadet_matrix **result, const exadet_matrix *matrix)
-{
-    TRY(xd_new_matrix(arena, result, matrix->cols, matrix->rows));
-    for (size_t at = 0; at < matrix->rows * matrix->cols; at++) {
-        xd_view view;
-        TRY(xd_set_entry(arena->context, *result, at,
-                         xd_entry(&view, matrix, at % matrix->rows, at / matrix->rows)));
-    }
-    return EXADET_OK;
-}
-
 exadet_status xd_new_identity(xd_arena *arena, exadet_matrix **result, size_t order)
 {
     TRY(xd_new_matrix(arena, result, order, order));

@@ -4,8 +4,6 @@
 
 #include "host/base/arena.h"
 
-exadet_status xd_new_transpose(xd_arena *arena, exadet_matrix **result,
-                               const exadet_matrix *matrix);
 exadet_status xd_new_identity(xd_arena *arena, exadet_matrix **result, size_t order);
 
 /* A 1 x count matrix, of zeros if `values` is NULL. It may be longer than any side. */

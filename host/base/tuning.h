@@ -78,6 +78,7 @@ typedef struct {
     size_t iterative_precision; /* up to here, an approximant basis takes one term at a time */
     size_t cancelling_steps;    /* before column reduction turns to lifting */
     size_t replaced_bytes;  /* up to here a checkpoint is copied to be saved, and not added to */
+    size_t winograd_order;  /* from here a product of doubles is halved; later if it is faster */
     size_t lifting_columns; /* of a block; 0 lets the model choose */
     size_t lifting_projections;
     unsigned lifting_prime_bits;

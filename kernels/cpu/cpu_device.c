@@ -130,6 +130,19 @@ static void product(xd_device *device, xd_batch c, xd_batch a, xd_batch b, const
     xd_product first = {.c = plane_of(c, 0), .a = plane_of(a, 0), .b = plane_of(b, 0)};
     first.b_in_strips = true;
     first.moduli = moduli;
+    if (device->room.entries &&
+        xd_winograd_entries(c.rows, a.cols, c.cols, device->room.least_order)) {
+        for (size_t i = 0; i < c.count; i++)
+            xd_multiply_large(core_of(device),
+                              &(xd_product){.c = plane_of(c, i),
+                                            .a = plane_of(a, i),
+                                            .b = plane_of(b, i),
+                                            .b_in_strips = true,
+                                            .is_reduced = true,
+                                            .moduli = moduli + i},
+                              device->room);
+        return;
+    }
     xd_multiply_series(core_of(device), &(xd_product_series){.first = first,
                                                              .count = c.count,
                                                              .c_step = flattened(c).stride,
@@ -213,6 +226,7 @@ xd_device *xd_cpu_device_open(const xd_core *core, size_t memory)
     device->base.free_bytes = memory;
     device->base.batch_bytes = BATCH_BYTES;
     device->base.least_batch = LEAST_BATCH;
+    device->base.room = (xd_room){0};
     device->base.message[0] = 0;
     device->core = core;
     device->failure = EXADET_OK;

@@ -143,6 +143,8 @@ double xd_cpu_lift_block_seconds(const xd_device *device, xd_block_shape shape)
     const double LOADING =
         0.6; /* each tile reads the strip, which costs as much as this many columns */
     const double DIGIT_SECONDS = 1.2e-9, STEP_SECONDS = 1e-6, CACHE_BYTES = 16e6;
+    const double SATURATING_THREADS = 8; /* more get no more from memory */
+    double threads = (double)core_of(device)->threads;
     const xd_kernels *kernels = core_of(device)->kernels;
     double entries = (double)(shape.order * xd_round_up(shape.order, kernels->narrow_strip));
     double columns =
@@ -153,8 +155,9 @@ double xd_cpu_lift_block_seconds(const xd_device *device, xd_block_shape shape)
          (double)shape.planes / xd_narrow_rate(kernels, shape.largest * (shape.prime / 2)));
     double bytes = entries * (double)(2 + shape.planes * shape.width);
     double traffic = bytes / BYTES_PER_SECOND / (bytes > CACHE_BYTES ? 1 : 4);
+    traffic *= threads > SATURATING_THREADS ? threads / SATURATING_THREADS : 1;
     double larger = compute > traffic ? compute : traffic;
-    return (3 * larger + compute + traffic) / 4 +
+    return (7 * larger + compute + traffic) / 8 +
            (double)(shape.order * shape.columns * (shape.planes + 4)) * DIGIT_SECONDS +
            STEP_SECONDS;
 }

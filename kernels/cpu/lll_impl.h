@@ -10,13 +10,13 @@
 
 #include "kernels/cpu/reduce_impl.h"
 
-static const double LOVASZ = 0.6; /* a weaker basis costs a few bits, and takes fewer exchanges */
-static const double SLACK = 64;   /* the multiples of earlier rows that a row may carry */
-enum { MOST_STEPS = 400 };        /* for each pair of rows; a sound basis takes a few dozen */
+static const double SLACK = 32; /* the multiples of earlier rows that a row may carry */
+enum { MOST_STEPS = 400 };      /* for each pair of rows; a sound basis takes a few dozen */
 
 typedef struct {
     double **rows;
     size_t count, width;
+    size_t reduced;                         /* the first so many rows are size-reduced */
     vec inverses[XD_LLL_DIMENSION / LANES]; /* of the diagonal */
 } lll_state;
 
@@ -38,10 +38,12 @@ ALWAYS_INLINE void reduce_by_row(lll_state *state, double *row, size_t j)
         to[v] = vec_fnma(factor, from[v], to[v]);
 }
 
+/* The earlier rows go first, since multiples of rows that are not reduced would compound. */
 ALWAYS_INLINE void size_reduce(lll_state *state, size_t k)
 {
-    for (size_t j = k; j-- > 0;)
-        reduce_by_row(state, state->rows[k], j);
+    for (; state->reduced <= k; state->reduced++)
+        for (size_t j = state->reduced; j-- > 0;)
+            reduce_by_row(state, state->rows[state->reduced], j);
 }
 
 ALWAYS_INLINE bool is_far_from_reduced(const lll_state *state, size_t k)
@@ -64,6 +66,7 @@ ALWAYS_INLINE void exchange_rows(lll_state *state, size_t k, double square)
     double *upper = state->rows[k], *lower = state->rows[k - 1];
     double length = sqrt(square), inverse = length * (1 / square);
     double c = upper[k - 1] * inverse, s = upper[k] * inverse;
+    state->reduced = xd_min(state->reduced, k - 1);
     state->rows[k - 1] = upper;
     state->rows[k] = lower;
     upper[k - 1] = length;
@@ -93,7 +96,7 @@ static bool lll_kernel(const xd_basis *basis)
         double square = row[k - 1] * row[k - 1] + row[k] * row[k];
         if (steps == 0 || !(square > 0 && square < INFINITY))
             return false;
-        if (square < LOVASZ * before * before) {
+        if (square < basis->strength * before * before) {
             exchange_rows(&state, k, square);
             k -= k > 1;
             continue;
@@ -102,8 +105,7 @@ static bool lll_kernel(const xd_basis *basis)
             size_reduce(&state, k);
         k++;
     }
-    for (size_t k = 1; k < state.count; k++)
-        size_reduce(&state, k);
+    size_reduce(&state, state.count - 1);
     return true;
 }
 

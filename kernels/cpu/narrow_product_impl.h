@@ -8,7 +8,7 @@
 #include "kernels/cpu/narrow_tile_impl.h"
 
 enum {
-    NARROW_BLOCK_ROWS = 132,               /* a multiple of every tile's height */
+    NARROW_BLOCK_ROWS = XD_NARROW_ORDER,   /* a multiple of every tile's height */
     NARROW_A_BYTES = 4 * TILE_GROUPS + 64, /* spreads the rows of a tile over the cache sets */
 };
 

@@ -194,8 +194,8 @@ static void multiply_block(const xd_product *product, product_scratch *scratch, 
         job.b_stride = STRIP;
         xd_block source = {0};
         if (product->b_in_strips) {
-            job.b = b.data + col * b.rows + from * STRIP;
-            job.ahead = (const char *)(job.b + b.rows * STRIP);
+            job.b = b.data + col * xd_strip_rows(product) + from * STRIP;
+            job.ahead = (const char *)(job.b + xd_strip_rows(product) * STRIP);
         } else {
             source = xd_window(b, from, col, depth, job.cols);
             if (rows <= TILE_ROWS && job.cols == STRIP) { /* read once, so not worth a copy */

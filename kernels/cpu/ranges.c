@@ -9,10 +9,11 @@ bool xd_block_is_within(xd_block block, int32_t most)
     return !is_outside;
 }
 
-static bool strips_are_within(xd_block b, size_t strip, int32_t most)
+static bool strips_are_within(const xd_product *product, size_t strip, int32_t most)
 {
+    xd_block b = product->b;
     for (size_t col = 0; col < b.cols; col += strip)
-        if (!xd_block_is_within((xd_block){.data = b.data + col * b.rows,
+        if (!xd_block_is_within((xd_block){.data = b.data + col * xd_strip_rows(product),
                                            .rows = b.rows,
                                            .cols = xd_min(strip, b.cols - col),
                                            .stride = strip},
@@ -28,7 +29,7 @@ bool xd_product_is_in_range(const xd_kernels *kernels, const xd_product *product
             return false;
     int32_t most = product->is_reduced ? (int32_t)(product->moduli[0] + 1) / 2 : XD_RESIDUE_MAX;
     return xd_block_is_within(product->a, most) &&
-           (product->b_in_strips ? strips_are_within(product->b, kernels->strip, most)
+           (product->b_in_strips ? strips_are_within(product, kernels->strip, most)
                                  : xd_block_is_within(product->b, most)) &&
            (!product->addend.data || xd_block_is_within(product->addend, most));
 }

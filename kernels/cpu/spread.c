@@ -28,7 +28,18 @@ static xd_product some_rows(xd_product product, size_t row, size_t rows)
 
 static bool is_narrow(const xd_kernels *kernels, const xd_product *product)
 {
-    return product->is_reduced && xd_product_rate(kernels, product->moduli[0]) > kernels->rate;
+    return product->is_reduced && !product->b_in_strips &&
+           xd_product_rate(kernels, product->moduli[0]) > kernels->rate;
+}
+
+static size_t block_rows(const xd_kernels *kernels, const xd_product *product)
+{
+    return is_narrow(kernels, product) ? XD_NARROW_ORDER : XD_SMALL_ORDER;
+}
+
+static size_t tile_rows(const xd_kernels *kernels, const xd_product *product)
+{
+    return is_narrow(kernels, product) ? kernels->narrow_rows : kernels->tile_rows;
 }
 
 /* A long product goes in the blocks of rows that the kernel would take, so that it can be halted.
@@ -36,7 +47,7 @@ static bool is_narrow(const xd_kernels *kernels, const xd_product *product)
 static void multiply_alone(const xd_core *core, const xd_product *product)
 {
     size_t rows = product->c.rows, row_work = product->c.cols * (product->a.cols + ENTRY_WORK);
-    if (rows <= XD_SMALL_ORDER) {
+    if (rows <= XD_SMALL_ORDER || rows <= block_rows(core->kernels, product)) {
         XD_REQUIRE_RANGE(core, xd_product_is_in_range(core->kernels, product));
         if (!xd_is_halted(core, rows * row_work))
             (is_narrow(core->kernels, product) ? core->kernels->narrow_product
@@ -44,7 +55,8 @@ static void multiply_alone(const xd_core *core, const xd_product *product)
         return;
     }
     size_t step =
-        xd_round_up(xd_ceil_div(rows, xd_ceil_div(rows, XD_SMALL_ORDER)), core->kernels->tile_rows);
+        xd_round_up(xd_ceil_div(rows, xd_ceil_div(rows, block_rows(core->kernels, product))),
+                    tile_rows(core->kernels, product));
     for (size_t row = 0; row < rows; row += step) {
         xd_product part = some_rows(*product, row, xd_min(step, rows - row));
         multiply_alone(core, &part);
@@ -66,7 +78,7 @@ static void multiply_task(void *shared, size_t index, const xd_core *core)
     if (part.addend.data)
         part.addend = xd_window(part.addend, 0, col, part.c.rows, cols);
     part.b.cols = cols;
-    part.b.data += (part.b_in_strips ? col * part.b.rows : col) + plane * series->b_step;
+    part.b.data += (part.b_in_strips ? col * xd_strip_rows(&part) : col) + plane * series->b_step;
     part.c.data += plane * series->c_step;
     part.a.data += plane * series->a_step;
     part.moduli += part.modulus_per_row ? 0 : plane;
@@ -104,12 +116,12 @@ void xd_multiply_series(const xd_core *core, const xd_product_series *series)
 
     /* Cuts between blocks of rows cost nothing, and leave a product in place uncut. */
     size_t each = xd_ceil_div(tasks, series->count);
-    size_t down = xd_min(each, xd_ceil_div(rows, XD_SMALL_ORDER));
+    size_t down = xd_min(each, xd_ceil_div(rows, block_rows(core->kernels, &series->first)));
     size_t across = xd_min(xd_ceil_div(each, down), xd_max(1, cols / MIN_TASK_COLS));
     while (series->count * down * across % core->threads != 0 &&
            series->count * down * across < tasks)
         across++;
-    grid.task_rows = xd_round_up(xd_ceil_div(rows, down), core->kernels->tile_rows);
+    grid.task_rows = xd_round_up(xd_ceil_div(rows, down), tile_rows(core->kernels, &series->first));
     grid.task_cols = xd_round_up(xd_ceil_div(cols, across), is_narrow(core->kernels, &series->first)
                                                                 ? core->kernels->narrow_strip
                                                                 : core->kernels->strip);

@@ -11,6 +11,7 @@
 #include "kernels/cpu/narrow_table_impl.h"
 #include "kernels/cpu/product_impl.h"
 #include "kernels/cpu/real_impl.h"
+#include "kernels/cpu/shallow_impl.h"
 #include "kernels/cpu/sweep_impl.h"
 
 static void set_wide_kernels(xd_kernels *table, double rate)
@@ -25,6 +26,7 @@ static void set_wide_kernels(xd_kernels *table, double rate)
     table->lane_dets = lanes_kernel;
     table->interpolate = interpolate_kernel;
     table->real_product = real_kernel;
+    table->shallow_product = shallow_kernel;
     table->sweep = sweep_kernel;
     table->divide = divide_kernel;
     table->carry = carry_kernel;

@@ -362,3 +362,29 @@ TEST(checkpoint, test_version_2_resumes)
 {
     expect_to_resume(2);
 }
+
+/* The file was left in the middle of the steps. A wrong digit in it can do no harm. */
+TEST(checkpoint, test_block_lifting_resumes)
+{
+    const char *path = new_path("checkpoint");
+    content file = content_of(FIXTURES "/version-2/lifting-block.checkpoint");
+    exadet_matrix *matrix;
+    EXPECT_OK(exadet_matrix_read(context, &matrix, FIXTURES "/version-1/matrix.txt"));
+    trial saved = {DET, "berkowitz", "by blocks", new_owned(matrix)};
+    EXPECT_OK(run_trial(context, &saved, &saved.digest));
+    saved.method = "lifting";
+    for (size_t wrong = 0; wrong < 4; wrong++) {
+        uint64_t digest;
+        put_content(path, file);
+        EXPECT_OK(exadet_set_checkpoint(context, path, 1000));
+        take_log();
+        exadet_status status = run_trial(context, &saved, &digest);
+        EXPECT(status == EXADET_OK ? digest == saved.digest
+                                   : wrong && strstr(exadet_message(context), "checkpoint"));
+        const char *log = take_log();
+        EXPECT(strstr(log, "digits are recalled") &&
+               (wrong || strstr(log, "a fraction is proved")));
+        file.data[file.size - 60 - 64 * wrong] ^= 1;
+        seal(file);
+    }
+}

@@ -159,3 +159,13 @@ TEST(det, test_a_determinant_beyond_the_primes)
     expect_det(matrix, NULL);
     EXPECT(strstr(exadet_report_handover(context), "beyond the primes"));
 }
+
+TEST(det, test_every_method_with_halved_products)
+{
+    static const char *const METHODS[] = {"krylov", "lifting", "elimination"};
+    context->tuning.winograd_order = 8;
+    for (size_t i = 0; i < 3; i++) {
+        EXPECT_OK(exadet_set_method(context, METHODS[i]));
+        expect_det(new_uniform(131, 131, 3), NULL);
+    }
+}

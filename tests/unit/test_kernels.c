@@ -290,3 +290,44 @@ TEST(kernels, test_unknown_kernels_are_not_found)
     EXPECT(xd_kernels_find("mmx") == NULL);
     EXPECT(xd_kernels_find(xd_kernels_find(NULL)->name) == xd_kernels_find(NULL));
 }
+
+TEST(kernels, test_products_by_strassen_and_winograd)
+{
+    static const uint32_t PRIMES[] = {16777213, 8179, 127, 2};
+    for (size_t i = 0, k = 0; i < cases(24); i++, k = kernels_at(k + 1) ? k + 1 : 0) {
+        size_t rows = random_between(8, 60), depth = random_between(8, 60),
+               cols = random_between(96, 220), strip = kernels_at(k)->strip;
+        const uint32_t *p = &PRIMES[i % 4];
+        describe_case("%s, %zu x %zu x %zu modulo %u", kernels_at(k)->name, rows, depth, cols, *p);
+        use_kernels(kernels_at(k), 1 + i % 3);
+        xd_product plain = {.c = new_random_block(rows, cols, *p),
+                            .a = new_random_block(rows, depth, *p),
+                            .b = new_random_block(depth, cols, *p),
+                            .subtract = i % 5 < 2,
+                            .moduli = p};
+        xd_product halved = plain;
+        halved.c = new_copy(plain.c);
+        halved.is_reduced = true;
+        if (i % 7 < 4) {
+            plain.addend = plain.c;
+            halved.addend = halved.c;
+        }
+        if ((halved.b_in_strips = i % 3 == 0)) {
+            halved.b.data = new_memory(xd_round_up(cols, strip) * depth, sizeof(int32_t));
+            for (size_t at = 0; at < xd_round_up(cols, strip) * depth; at++) {
+                size_t col = at / (strip * depth) * strip + at % strip;
+                halved.b.data[at] = col < cols ? xd_row(plain.b, at / strip % depth)[col] : 0;
+            }
+        }
+        xd_room room = {.entries = xd_winograd_entries(rows, depth, cols, 1), .least_order = 1};
+        room.data = new_memory(room.entries, sizeof *room.data);
+        room.data[0] = INT32_MAX;
+        xd_multiply(context->core, &plain);
+        xd_multiply_large(context->core, &halved, room);
+        size_t wrong = room.data[0] == INT32_MAX;
+        for (size_t at = 0; at < rows * cols; at++)
+            wrong += !is_residue_of(xd_row(halved.c, at / cols)[at % cols],
+                                    xd_row(plain.c, at / cols)[at % cols], *p);
+        EXPECT(wrong == 0);
+    }
+}

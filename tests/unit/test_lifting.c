@@ -37,6 +37,7 @@ static void use_lifting(void)
     EXPECT_OK(exadet_set_method(context, "lifting"));
     context->tuning.planning_seconds = 0;
     context->tuning.look_ahead_order = 0;
+    context->tuning.block_caution = 1e9; /* blocks have a suite of their own */
     take_log();
 }
 

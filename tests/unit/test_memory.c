@@ -174,7 +174,7 @@ TEST(memory, test_a_cap_changes_the_method)
     exadet_set_progress(context, note_held, NULL);
     EXPECT_OK(exadet_det(context, &dets[0], matrix));
     EXPECT(strcmp(exadet_report_method(context), "lifting") == 0);
-    size_t cap = most_held - 500000;
+    size_t cap = most_held - 1000000;
     most_held = 0;
     exadet_set_memory(context, cap);
     EXPECT_OK(exadet_det(context, &dets[1], matrix));

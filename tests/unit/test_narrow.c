@@ -168,7 +168,8 @@ TEST(narrow, test_division_and_carrying_at_their_limit)
             values[j] = (digits[0][j] = (double)exact[j]) - addend[j];
         }
         kernels_at(i / 20)->divide(remainders, values, addend, COUNT, p);
-        kernels_at(i / 20)->carry(digits[0], 2, COUNT, p);
+        kernels_at(i / 20)->carry(
+            &(xd_numbers){.digits = digits[0], .vectors = 1, .length = 2, .width = COUNT}, p);
         for (size_t j = 0; j < COUNT; j++) {
             EXPECT(remainders[j] == xd_mod(exact[j], p) &&
                    (int64_t)values[j] * p + remainders[j] == exact[j]);
@@ -193,7 +194,8 @@ TEST(narrow, test_lattice_reduction)
             rows[j][j] = rows[j][WIDTH + j] = 1;
             first[j] = rows[j][0] = j ? (double)random_between(0, 1 << 26) : 0x1p26;
         }
-        EXPECT(kernels_at(i / 5)->lll(&(xd_basis){count, WIDTH, rows}));
+        EXPECT(kernels_at(i / 5)->lll(
+            &(xd_basis){.count = count, .width = WIDTH, .rows = rows, .strength = 0.75}));
         for (size_t j = 0; j < count; j++) {
             double sum = 0, squares = 0, claimed = 0;
             for (size_t k = 0; k < count; k++) {

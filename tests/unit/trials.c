@@ -45,6 +45,8 @@ const trial *new_trials(void)
                          {CHARPOLY, "krylov", "plain", plain},
                          {CHARPOLY, "elimination", "plain", plain},
                          {CHARPOLY, "krylov", "repeated", repeated},
+                         {DET, "lifting", "by blocks", plain},
+                         {DET, "lifting", "singular, by blocks", low},
                          {DET, "fraction-free", "small", small},
                          {DET, "division-free", "tiny", new_matrix_from(new_uniform(3, 3, 9))},
                          {SIGN, "auto", "plain", plain},
@@ -53,6 +55,7 @@ const trial *new_trials(void)
                          {RANK, "elimination", "singular", low},
                          {ADJUGATE, "auto", "small", small},
                          {SOLVE, "lifting", "small", small},
+                         {SOLVE, "lifting", "by blocks", small},
                          {SMITH, "auto", "singular", low},
                          {BATCH, "krylov", "tiny", small},
                          {POLYNOMIAL_DET, "kernel", "polynomials", polynomials},
@@ -122,6 +125,9 @@ static exadet_status operate(exadet_context *own, const trial *which, exadet_mat
 
 exadet_status run_trial(exadet_context *own, const trial *which, uint64_t *digest)
 {
+    bool by_blocks = strstr(which->name, "by blocks");
+    own->tuning.block_caution = by_blocks ? 1e-6 : 1e6;
+    own->tuning.planning_seconds = by_blocks ? 0 : xd_default_tuning.planning_seconds;
     exadet_matrix *found = NULL;
     size_t rank = 0;
     mpz_t numbers[2];

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "host/arithmetic/modular/winograd_room.h"
 #include "host/base/primes.h"
 #include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
@@ -91,7 +92,8 @@ exadet_status xd_multiply_powers(xd_job *job, xd_arena *arena, xd_power_product 
 
     XD_ARENA(scratch, job->context);
     xd_power_batches spaces[XD_MAX_DEVICES];
-    bool in_waves = !work->left || xd_power_is_exchanged(job, work); /* a saved one has no factors */
+    bool in_waves =
+        !work->left || xd_power_is_exchanged(job, work); /* a saved one has no factors */
     for (size_t i = 0; i < job->device_count; i++) {
         size_t left_rows = work->left ? work->left->baby_steps.rows : 0;
         spaces[i][XD_POWER_OPERAND] = (xd_batch){XD_ROWS, .rows = xd_max(n, left_rows), .cols = n};
@@ -101,6 +103,7 @@ exadet_status xd_multiply_powers(xd_job *job, xd_arena *arena, xd_power_product 
         TRY(xd_new_batches(job, &scratch, job->devices[i], spaces[i], XD_POWER_BATCHES, 1,
                            in_waves ? 1 : xd_ceil_div(crt->count, job->device_count)));
     }
+    TRY(xd_lend_room(job, &scratch, n));
     TRY((in_waves ? xd_multiply_in_waves : multiply_in_queues)(job, work, spaces, crt));
     xd_rns_seal(job, power);
     xd_rns_seal(job, steps);

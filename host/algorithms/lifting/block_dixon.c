@@ -29,8 +29,8 @@ static void expand_rows(void *shared, size_t index, const xd_core *core)
         if (xd_is_halted(core, 50 * n * work->part.count))
             memset(to, 0, n * sizeof *to);
         else if (work->matrix)
-            xd_expand_row(work->matrix, work->first + i, work->inverse->prime, to, work->part.count,
-                          work->part.rows * n);
+            xd_expand_row(core, work->matrix, work->first + i, work->inverse->prime, to,
+                          work->part.count, work->part.rows * n);
         else
             for (size_t j = 0; j < n; j++)
                 to[j] = (int16_t)from[j];
@@ -95,8 +95,9 @@ exadet_status xd_start_block(xd_block_dixon *dixon, xd_arena *arena, const exade
     TRY(XD_NEW(arena, &lifting->residual, xd_block_residual_bytes(lifting) / sizeof(int16_t)));
     memset(lifting->residual, 0, xd_block_residual_bytes(lifting));
     for (size_t j = 0; j < given; j++)
-        xd_expand_row(sides, j, lifting->prime, lifting->residual + j * lifting->stride,
-                      lifting->planes, lifting->columns * lifting->stride);
+        xd_expand_row(dixon->job->core, sides, j, lifting->prime,
+                      lifting->residual + j * lifting->stride, lifting->planes,
+                      lifting->columns * lifting->stride);
     for (size_t j = given; j < lifting->columns; j++)
         for (size_t i = 0; i < n; i++)
             lifting->residual[j * lifting->stride + i] =

@@ -9,7 +9,8 @@
 
 enum {
     PROJECTION_BITS = 7,
-    MOST_DRAWS = 8, /* a projection misses a prime of the denominator with a chance below 1/8 */
+    MORE_PROJECTIONS = 4, /* after a failure, as the last ones may have missed a small prime */
+    MOST_DRAWS = 6,
 };
 
 /* One projection, and the lattice that its digits go into. */
@@ -28,7 +29,7 @@ static exadet_status draw_projection(search *work)
     xd_job *job = work->dixon->job;
     XD_ARENA(scratch, job->context);
     const xd_padic *x = &work->dixon->x;
-    size_t l = work->dixon->plan.projections;
+    size_t l = work->fraction->projection.rows;
     int16_t *u;
     work->u = (xd_strips){.depth = xd_round_up(x->rows, 2), .cols = l, .width = 2};
     TRY(XD_NEW(&scratch, &u, l * x->rows));
@@ -38,7 +39,6 @@ static exadet_status draw_projection(search *work)
         u[at] = (int16_t)xd_random_nonzero(&job->random, PROJECTION_BITS);
     xd_pack_strips(job->core->kernels, work->u, u, x->rows, 1, x->rows);
     memset(work->carries, 0, x->cols * l * sizeof *work->carries);
-    work->fraction->projection.length = 0;
     return xd_new_lattice(work->arena, &work->lattice, x->cols, l, x->prime);
 }
 
@@ -179,14 +179,16 @@ static exadet_status prove(search *work)
 exadet_status xd_find_fraction(xd_block_dixon *dixon, xd_arena *arena, xd_fraction *fraction,
                                size_t wanted, double most_steps)
 {
-    *fraction = (xd_fraction){
-        .projection = xd_empty_padic(dixon->plan.projections, dixon->x.cols, dixon->x.prime)};
+    fraction->is_found = false;
     for (size_t draw = 0; draw < MOST_DRAWS && !fraction->is_found; draw++) {
         XD_ARENA(scratch, dixon->job->context);
         search work = {.dixon = dixon, .fraction = fraction, .arena = &scratch};
         size_t chosen[XD_MOST_COLUMNS];
+        size_t l = xd_min(dixon->plan.projections + MORE_PROJECTIONS * draw,
+                          XD_LLL_DIMENSION - dixon->x.cols);
+        fraction->projection = xd_empty_padic(l, dixon->x.cols, dixon->x.prime);
         TRY(draw_projection(&work));
-        work.lattice.round_digits = draw < 2 ? 2 : 1; /* one digit at a time takes less precision */
+        work.lattice.strength = fmin(work.lattice.strength + 0.1 * (double)draw, 0.95);
         TRY(lift_and_reduce(&work, wanted, most_steps));
         size_t count = choose_solutions(&work.lattice, wanted, chosen);
         if (count == 0 && !work.lattice.has_failed)

@@ -8,7 +8,7 @@
 #include "host/base/primes.h"
 
 enum {
-    LEAST_PROJECTIONS = 8, /* they miss a factor 2 of the denominator with a chance near 2^-8 */
+    LEAST_PROJECTIONS = 4, /* they miss a factor 2 of the denominator with a chance near 2^-4 */
     MOST_PLANES = 4096,
 };
 
@@ -80,18 +80,18 @@ static void price(const xd_job *job, xd_block_goal goal, xd_block_shape shape, x
                           ending_seconds(job, goal, plan, length, xd_ceil_div(goal.sides, blocks)));
     plan->seconds *= job->tuning->block_caution;
 
-    /* The inverse on the host, beside either what it comes from or all that follows. */
+    /* The inverse stays on the host until the end. */
     double side = n + 64, d = m + (double)plan->projections;
     double held =
         side * side * (double)(2 + shape.planes * shape.width) +
         2 * side * (m * (plan->steps + 100) * (goal.sides ? 3 : 1) + 256 * (double)shape.planes) +
         24 * d * d * (length + 80);
-    plan->bytes = 4 * side * side + fmax(8 * side * side, held);
+    plan->bytes = 4 * side * side + held;
 }
 
 xd_block_plan xd_plan_blocks(const xd_job *job, xd_block_goal goal)
 {
-    static const size_t COLUMNS[] = {1, 2, 4, 6, 8, 12, 18, 24, 36};
+    static const size_t COLUMNS[] = {1, 2, 4, 6, 8, 12, 18, 24};
     const xd_tuning *tuning = job->tuning;
     xd_block_plan best = {.seconds = INFINITY};
     size_t columns = goal.columns ? goal.columns : tuning->lifting_columns;
@@ -105,9 +105,11 @@ xd_block_plan xd_plan_blocks(const xd_job *job, xd_block_goal goal)
             for (size_t ratio = 2; ratio <= 4; ratio++) {
                 xd_block_plan plan = {.columns = columns ? columns : COLUMNS[i],
                                       .prime_bits = bits};
-                plan.projections = tuning->lifting_projections
-                                       ? tuning->lifting_projections
-                                       : xd_max(ratio * plan.columns, LEAST_PROJECTIONS);
+                plan.projections =
+                    tuning->lifting_projections
+                        ? tuning->lifting_projections
+                        : xd_round_up(xd_max(ratio * plan.columns, LEAST_PROJECTIONS),
+                                      job->core->kernels->lanes);
                 if (plan.columns + plan.projections > XD_LLL_DIMENSION)
                     break;
                 price(job, goal, shape, &plan);

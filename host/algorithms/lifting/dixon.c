@@ -162,10 +162,9 @@ double xd_dixon_step_seconds(const xd_job *job, size_t order, const xd_norms *no
     return device->ops->lift_seconds(device, order, planes, width_for(norms->entry));
 }
 
-/* The inverse on the host, beside either what it comes from or the digits and their compact copies.
- */
+/* The inverse on the host, beside the digits and their compact copies. */
 double xd_dixon_bytes(size_t order, const xd_norms *norms)
 {
     double side = (double)xd_round_up(order, 32) + 16, planes = (double)planes_for(norms->entry);
-    return side * (side * (4 + fmax(8, 3 + planes * (double)(4 + width_for(norms->entry)))) + 5000);
+    return side * (side * (4 + 3 + planes * (double)(4 + width_for(norms->entry))) + 5000);
 }

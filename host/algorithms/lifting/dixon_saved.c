@@ -112,6 +112,10 @@ exadet_status xd_recall_block(xd_block_dixon *dixon)
     xd_job *job = dixon->job;
     xd_padic *x = &dixon->x;
     size_t residual_bytes = xd_block_residual_bytes(&dixon->lifting);
+    xd_block_goal begun = {0};
+    TRY(xd_recall_block_goal(job, &begun));
+    if (begun.prime != x->prime || begun.columns != x->cols)
+        return EXADET_OK;
     for (xd_record record;
          (record = xd_find_record(job, (xd_key){XD_BLOCK_DIGITS, job->subject, x->length})).left;) {
         TRY(xd_read_record(&record, dixon->lifting.residual, residual_bytes));
@@ -122,6 +126,8 @@ exadet_status xd_recall_block(xd_block_dixon *dixon)
         TRY(xd_read_record(&record, xd_padic_plane(x, x->length), count * plane_bytes(x)));
         x->length += count;
     }
+    if (x->length)
+        XD_DETAIL(job, "lifting: %zu digits are recalled", x->length);
     dixon->kept = x->length;
     dixon->is_kept = xd_keeps_bulk(job);
     return EXADET_OK;

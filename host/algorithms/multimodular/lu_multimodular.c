@@ -3,6 +3,7 @@
 #include "host/arithmetic/modular/lu.h"
 #include "host/arithmetic/modular/reducer.h"
 #include "host/base/budget.h"
+#include "host/base/primes.h"
 
 enum { CRT_BYTES = 4 };         /* for each bit of the result */
 enum { SMALL_PARTS = 1 << 19 }; /* bytes, for all that does not grow with the square of the order */
@@ -34,6 +35,15 @@ double xd_det_by_lu_seconds(const xd_job *job, size_t order, double entry_bits, 
 {
     double seconds = (double)primes * prime_seconds(job, order, entry_bits);
     return seconds / (double)threads_for(job, seconds);
+}
+
+double xd_narrow_lu_gain(const xd_job *job, size_t order, double entry_bits)
+{
+    const xd_kernels *kernels = job->core->kernels;
+    double n = (double)order, seconds = prime_seconds(job, order, entry_bits);
+    double saved =
+        n * n * n / 3 * (1 / kernels->rate - 1 / xd_product_rate(kernels, xd_narrow_limit(13) - 1));
+    return takes_lanes(job, order) ? 1 : seconds / (seconds - saved);
 }
 
 static double plane_bytes(size_t order, size_t digits)

@@ -9,6 +9,9 @@ extern const xd_modular_method XD_DET_BY_LU;
 /* A model of the time for entries of this mean length. */
 double xd_det_by_lu_seconds(const xd_job *job, size_t order, double entry_bits, size_t primes);
 
+/* How many times as fast a narrow prime is as a long one. */
+double xd_narrow_lu_gain(const xd_job *job, size_t order, double entry_bits);
+
 /* The least memory, for entries and a determinant of at most these lengths. */
 double xd_det_by_lu_bytes(const xd_job *job, const exadet_matrix *matrix, double entry_bits,
                           double det_bits);

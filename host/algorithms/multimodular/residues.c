@@ -67,8 +67,25 @@ exadet_status xd_new_residues(xd_job *job, xd_arena *arena, xd_residues *residue
     return EXADET_OK;
 }
 
+static bool is_of_use(const xd_residues *residues, uint32_t prime)
+{
+    for (size_t i = 0; i < residues->count; i++)
+        if (residues->primes[i] == prime)
+            return false;
+    return prime != residues->job->check_prime && !mpz_divisible_ui_p(residues->divisor, prime);
+}
+
 exadet_status xd_residues_take(xd_residues *residues, uint32_t *primes, size_t count)
 {
+    while (count > 0 && residues->narrow) {
+        uint32_t prime = --residues->narrow;
+        if (prime <= 1 << 12)
+            residues->narrow = 0;
+        if (xd_is_listed_prime(prime) && is_of_use(residues, prime)) {
+            *primes++ = prime;
+            count--;
+        }
+    }
     residues->next += count;
     return xd_get_primes(residues->job, primes, residues->next - count, count);
 }
@@ -161,7 +178,7 @@ void xd_residues_set_divisor(xd_residues *residues, mpz_srcptr divisor)
 size_t xd_residues_needed(const xd_residues *residues)
 {
     double missing = residues->shape.bits + XD_SIGN_BITS - residues->held_bits;
-    return missing > 0 ? (size_t)(missing / 24) + 1 : 0;
+    return missing > 0 ? (size_t)(missing / (residues->narrow ? 13 : 24)) + 1 : 0;
 }
 
 /* A wrong cofactor is within 2^(bits + 2) of the right one, so at most (bits + 2) / 23 primes of

@@ -28,6 +28,7 @@ typedef struct {
     xd_arena *arena;
     xd_result_shape shape; /* its bound may be lowered later */
     size_t next;           /* the first prime on the job's list that no method has taken */
+    uint32_t narrow; /* unless it is 0, the primes below it are taken before those of the list */
     uint32_t *primes, foreign;
     xd_block rows;
     size_t count, capacity;

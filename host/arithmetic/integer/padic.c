@@ -5,7 +5,6 @@
 #include "host/arithmetic/integer/rational_reconstruction.h"
 #include "host/base/matrix.h"
 #include "host/runtime/progress.h"
-#include "kernels/scalar.h"
 
 exadet_status xd_reserve_padic(xd_arena *arena, xd_padic *padic, size_t length)
 {
@@ -90,31 +89,43 @@ size_t xd_padic_length(uint32_t prime, double bits)
     return (size_t)((fmax(bits, 0) + 1.001) / log2(prime)) + 1;
 }
 
-/* GMP divides a long entry by p^4 at a time. */
-void xd_expand_row(const exadet_matrix *matrix, size_t row, uint32_t prime, int16_t *to,
-                   size_t length, size_t step)
+/* Takes the lowest three digits off an entry. `rest` holds a long one, and `word` a short one. */
+static double take_three_digits(mpz_t rest, int64_t *word, int64_t cube)
 {
+    int64_t sign = mpz_sgn(rest), low = *word % cube;
+    *word /= cube;
+    return (double)(sign ? sign * (int64_t)mpz_tdiv_q_ui(rest, rest, (uint64_t)cube) : low);
+}
+
+void xd_expand_row(const xd_core *core, const exadet_matrix *matrix, size_t row, uint32_t prime,
+                   int16_t *to, size_t length, size_t step)
+{
+    enum { AT_ONCE = 64 };
     if (length == 1) {
         xd_get_shorts(matrix, row * matrix->cols, matrix->cols, to);
         return;
     }
-    uint64_t power = (uint64_t)prime * prime * prime * prime;
-    double inverse = 1.0 / prime;
-    mpz_t rest;
-    mpz_init(rest);
-    for (size_t j = 0; j < matrix->cols; j++) {
-        xd_view view;
-        int64_t value = xd_cell(matrix, row * matrix->cols + j), sign = 0;
-        if (xd_cell_bits(matrix, value) > 62) {
-            mpz_set(rest, xd_view_cell(&view, matrix, value));
-            sign = mpz_sgn(rest);
-            value = 0;
+    mpz_t rests[AT_ONCE];
+    for (size_t j = 0; j < AT_ONCE; j++)
+        mpz_init(rests[j]);
+    for (size_t first = 0; first < matrix->cols; first += AT_ONCE) {
+        size_t count = xd_min(AT_ONCE, matrix->cols - first);
+        int64_t words[AT_ONCE];
+        double values[AT_ONCE] = {0};
+        xd_get_cells(matrix, row * matrix->cols + first, count, words);
+        for (size_t j = 0; j < count; j++) {
+            xd_view view;
+            if (!xd_is_pooled(words[j]))
+                continue;
+            mpz_set(rests[j], xd_view_cell(&view, matrix, words[j]));
+            words[j] = 0;
         }
         for (size_t t = 0; t < length; t++) {
-            if (sign && t % 4 == 0)
-                value += sign * (int64_t)mpz_tdiv_q_ui(rest, rest, power);
-            to[t * step + j] = (int16_t)xd_divide(value, prime, inverse, &value);
+            for (size_t j = 0; t % 3 == 0 && j < count; j++)
+                values[j] += take_three_digits(rests[j], &words[j], (int64_t)prime * prime * prime);
+            core->kernels->divide(to + t * step + first, values, NULL, count, prime);
         }
     }
-    mpz_clear(rest);
+    for (size_t j = 0; j < AT_ONCE; j++)
+        mpz_clear(rests[j]);
 }

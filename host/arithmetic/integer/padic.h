@@ -44,8 +44,8 @@ size_t xd_padic_length(uint32_t prime, double bits);
 
 /* Writes `length` digits of each entry of a row. Digit t of entry j goes to to[t * step + j]. With
  * a length of 1 the entries are copied, and need only fit. */
-void xd_expand_row(const exadet_matrix *matrix, size_t row, uint32_t prime, int16_t *to,
-                   size_t length, size_t step);
+void xd_expand_row(const xd_core *core, const exadet_matrix *matrix, size_t row, uint32_t prime,
+                   int16_t *to, size_t length, size_t step);
 
 /* padic_product.c: the digits [first, a.length) of a * b, where b has digits up to p / 2 + 1. The
  * products of digits whose places add up to less than `first` are left out. Those come to less than

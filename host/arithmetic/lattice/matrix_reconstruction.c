@@ -58,7 +58,9 @@ exadet_status xd_reserve_lattice(xd_arena *arena, xd_lattice *lattice, size_t di
     return EXADET_OK;
 }
 
-/* The basis starts as the unit vectors. Those of r come first, as they are the first to grow. */
+/* A weak reduction takes fewer exchanges, but in many dimensions it leaves long transforms.
+ *
+ * The basis starts as the unit vectors. Those of r come first, as they are the first to grow. */
 exadet_status xd_new_lattice(xd_arena *arena, xd_lattice *lattice, size_t columns, size_t rows,
                              uint32_t prime)
 {
@@ -66,16 +68,19 @@ exadet_status xd_new_lattice(xd_arena *arena, xd_lattice *lattice, size_t column
     *lattice = (xd_lattice){.columns = columns,
                             .rows = rows,
                             .prime = prime,
-                            .round_digits = 2,
+
+                            .strength = fmin(0.5 + (double)count / 300, 0.9),
                             .q.width = columns,
                             .excess.width = rows,
                             .width = width};
-    TRY(XD_NEW(arena, &lattice->frame, 4 * count * width + count * count + columns * rows + 8));
+    TRY(XD_NEW(arena, &lattice->frame,
+               4 * count * width + 3 * count * count + (2 * count + columns) * rows + 8));
     lattice->frame += -(uintptr_t)lattice->frame % 64 / sizeof(double);
     lattice->next_frame = lattice->frame + 2 * count * width;
     lattice->transform = lattice->next_frame + 2 * count * width;
-    lattice->term = lattice->transform + count * count;
-    TRY(XD_NEW(arena, &lattice->echelon, xd_sublattice_room(count, rows)));
+    lattice->values = lattice->transform + 3 * count * count;
+    lattice->term = lattice->values + 2 * count * rows;
+    TRY(XD_NEW(arena, &lattice->echelon, rows * rows));
     TRY(xd_reserve_lattice(arena, lattice, 0, 0));
     memset(lattice->frame, 0, 2 * count * width * sizeof(double));
     lattice->q.length = lattice->excess.length = 1;
@@ -97,14 +102,25 @@ static void extend(const xd_lattice *lattice, xd_lattice_part *part, size_t leng
     part->length = xd_max(part->length, length);
 }
 
+static void carry(const xd_core *core, const xd_lattice *lattice, const xd_lattice_part *part,
+                  size_t length)
+{
+    core->kernels->carry(&(xd_numbers){.digits = digits_of(lattice, part, lattice->found),
+                                       .vectors = dimension_of(lattice) - lattice->found,
+                                       .stride = row_stride(lattice, part),
+                                       .length = length,
+                                       .width = part->width},
+                         lattice->prime);
+}
+
 /* Carries until every digit is a residue, and drops leading zeros. */
 static void settle(const xd_core *core, const xd_lattice *lattice, xd_lattice_part *part)
 {
     size_t used = 2 * part->width;
     extend(lattice, part, part->length + CARRY_DIGITS);
+    carry(core, lattice, part, part->length);
     for (size_t i = lattice->found; i < dimension_of(lattice); i++) {
-        double *digits = digits_of(lattice, part, i);
-        core->kernels->carry(digits, part->length, part->width, lattice->prime);
+        const double *digits = digits_of(lattice, part, i);
         for (size_t end = part->length * part->width; end > used; end--)
             used = digits[end - 1] != 0 ? end : used;
     }
@@ -116,39 +132,39 @@ static void add_term(const xd_core *core, xd_lattice *lattice)
 {
     extend(lattice, &lattice->excess, lattice->q.length);
     for (size_t i = lattice->found; i < dimension_of(lattice); i++)
-        xd_multiply_reals(core, &(xd_real_product){.c = digits_of(lattice, &lattice->excess, i),
-                                                   .a = digits_of(lattice, &lattice->q, i),
-                                                   .b = lattice->term,
-                                                   .rows = lattice->q.length,
-                                                   .depth = lattice->columns,
-                                                   .cols = lattice->rows,
-                                                   .c_stride = lattice->rows,
-                                                   .a_row = lattice->columns,
-                                                   .a_column = 1,
-                                                   .b_stride = lattice->rows,
-                                                   .sign = 1});
+        core->kernels->shallow_product(
+            &(xd_real_product){.c = digits_of(lattice, &lattice->excess, i),
+                               .a = digits_of(lattice, &lattice->q, i),
+                               .b = lattice->term,
+                               .rows = lattice->q.length,
+                               .depth = lattice->columns,
+                               .cols = lattice->rows,
+                               .c_stride = lattice->rows,
+                               .a_row = lattice->columns,
+                               .b_stride = lattice->rows});
 }
 
-/* The lowest one or two digits of each vector's excess. */
-static void read_excess(const xd_lattice *lattice, size_t digits, int64_t *to)
+/* The lowest two digits of each vector's excess. */
+static void read_excess(const xd_lattice *lattice)
 {
     size_t l = lattice->rows;
+    double *to = lattice->values;
     for (size_t i = lattice->found; i < dimension_of(lattice); i++) {
         const double *from = digits_of(lattice, &lattice->excess, i);
         for (size_t j = 0; j < l; j++)
-            *to++ = (int64_t)(from[j] + (digits > 1 ? lattice->prime * from[l + j] : 0));
+            *to++ = from[j] + lattice->prime * from[l + j];
     }
 }
 
 /* The shortest vector counts as a solution once it has held for a whole round. It leaves the frame,
  * so that the others are measured at right angles to it. */
-static bool take_solution(xd_lattice *lattice, size_t digits)
+static bool take_solution(xd_lattice *lattice)
 {
     size_t index = lattice->found, count = dimension_of(lattice) - index,
            stride = 2 * lattice->width;
     const double *excess = digits_of(lattice, &lattice->excess, index),
                  *q = digits_of(lattice, &lattice->q, index);
-    for (size_t at = 0; at < digits * lattice->rows; at++)
+    for (size_t at = 0; at < 2 * lattice->rows; at++)
         if (excess[at] != 0)
             return false;
     memcpy(lattice->q.spare + (q - lattice->q.digits), q,
@@ -177,59 +193,82 @@ static void copy_frame_back(xd_lattice *lattice, const xd_basis *basis)
             lattice->frame[i * 2 * basis->width + j] = basis->rows[i][j] * scales[j];
 }
 
-/* Reduces the basis that `transform` makes of the frame, and updates both. False if the transform
- * grows so large that its products with digits would not be exact. */
-static bool reduce_frame(const xd_core *core, xd_lattice *lattice)
+/* c = a * b, for a square a on the vectors that are left. */
+static void transform_rows(const xd_core *core, const xd_lattice *lattice, double *c,
+                           const double *a, const double *b, size_t cols, size_t stride)
+{
+    size_t count = dimension_of(lattice) - lattice->found;
+    core->kernels->shallow_product(&(xd_real_product){.c = c,
+                                                      .a = a,
+                                                      .b = b,
+                                                      .rows = count,
+                                                      .depth = count,
+                                                      .cols = cols,
+                                                      .c_stride = stride,
+                                                      .a_row = count,
+                                                      .b_stride = stride,
+                                                      .overwrites = true});
+}
+
+/* Passes to the sublattice on which the values vanish modulo p, and reduces it. `transform`
+ * receives the new basis in terms of the old. */
+static bool take_digit(const xd_core *core, xd_lattice *lattice, double *transform)
 {
     size_t count = dimension_of(lattice) - lattice->found, width = lattice->width;
-    double *rows[XD_LLL_DIMENSION], *transform = lattice->transform;
-    xd_basis basis = {count, width, rows};
-    memset(lattice->next_frame, 0, count * 2 * width * sizeof(double));
-    xd_multiply_reals(core, &(xd_real_product){.c = lattice->next_frame,
-                                               .a = transform,
-                                               .b = lattice->frame,
-                                               .rows = count,
-                                               .depth = count,
-                                               .cols = count,
-                                               .c_stride = 2 * width,
-                                               .a_row = count,
-                                               .a_column = 1,
-                                               .b_stride = 2 * width,
-                                               .sign = 1});
+    double *rows[XD_LLL_DIMENSION];
+    xd_basis basis = {.count = count, .width = width, .rows = rows, .strength = lattice->strength};
+    xd_find_sublattice(&(xd_congruences){.vectors = count,
+                                         .count = lattice->rows,
+                                         .prime = lattice->prime,
+                                         .values = lattice->values,
+                                         .room = lattice->echelon},
+                       transform);
+    transform_rows(core, lattice, lattice->next_frame, transform, lattice->frame, width, 2 * width);
     for (size_t i = 0; i < count; i++) {
         rows[i] = lattice->next_frame + i * 2 * width;
         memcpy(rows[i] + width, transform + i * count, count * sizeof *transform);
+        memset(rows[i] + width + count, 0, (width - count) * sizeof *transform);
     }
     if (xd_is_halted(core, 100 * count * count * count) || !core->kernels->lll(&basis))
         return false;
     copy_frame_back(lattice, &basis);
+    for (size_t i = 0; i < count; i++)
+        memcpy(transform + i * count, rows[i] + width, count * sizeof *transform);
+    return true;
+}
+
+/* Divides the values by p, in the basis that `transform` has made. */
+static void advance_values(const xd_core *core, xd_lattice *lattice, const double *transform)
+{
+    size_t entries = (dimension_of(lattice) - lattice->found) * lattice->rows;
+    double *products = lattice->values + entries;
+    transform_rows(core, lattice, products, transform, lattice->values, lattice->rows,
+                   lattice->rows);
+    for (size_t at = 0; at < entries; at++)
+        lattice->values[at] = products[at] / lattice->prime;
+}
+
+/* Whether the products of the transform with digits are exact. */
+static bool is_short_enough(const xd_lattice *lattice, const double *transform)
+{
+    size_t count = dimension_of(lattice) - lattice->found;
     for (size_t i = 0; i < count; i++) {
         double norm = 0;
         for (size_t j = 0; j < count; j++)
-            norm += fabs(transform[i * count + j] = rows[i][width + j]);
+            norm += fabs(transform[i * count + j]);
         if (!(norm * lattice->prime < 0x1p52))
             return false;
     }
     return true;
 }
 
-static void apply_transform(const xd_core *core, const xd_lattice *lattice, xd_lattice_part *part)
+static void apply_transform(const xd_core *core, const xd_lattice *lattice, xd_lattice_part *part,
+                            const double *transform)
 {
-    size_t count = dimension_of(lattice) - lattice->found, stride = row_stride(lattice, part);
-    double *result = part->spare + lattice->found * stride, *old = part->digits;
-    for (size_t i = 0; i < count; i++)
-        memset(result + i * stride, 0, part->length * part->width * sizeof *result);
-    xd_multiply_reals(core, &(xd_real_product){.c = result,
-                                               .a = lattice->transform,
-                                               .b = digits_of(lattice, part, lattice->found),
-                                               .rows = count,
-                                               .depth = count,
-                                               .cols = part->length * part->width,
-                                               .c_stride = stride,
-                                               .a_row = count,
-                                               .a_column = 1,
-                                               .b_stride = stride,
-                                               .sign = 1});
+    size_t stride = row_stride(lattice, part);
+    double *old = part->digits;
+    transform_rows(core, lattice, part->spare + lattice->found * stride, transform,
+                   digits_of(lattice, part, lattice->found), part->length * part->width, stride);
     part->digits = part->spare;
     part->spare = old;
     part->first = 0;
@@ -241,9 +280,9 @@ static bool divide_excess(const xd_core *core, xd_lattice *lattice, size_t digit
     xd_lattice_part *excess = &lattice->excess;
     bool is_exact = true;
     extend(lattice, excess, digits + 1);
+    carry(core, lattice, excess, digits + 1);
     for (size_t i = lattice->found; i < dimension_of(lattice); i++) {
-        double *low = digits_of(lattice, excess, i);
-        core->kernels->carry(low, digits + 1, excess->width, lattice->prime);
+        const double *low = digits_of(lattice, excess, i);
         for (size_t at = 0; at < digits * excess->width; at++)
             is_exact &= low[at] == 0;
     }
@@ -252,32 +291,36 @@ static bool divide_excess(const xd_core *core, xd_lattice *lattice, size_t digit
     return is_exact;
 }
 
-/* Raises k by up to `digits`, and returns by how many; 0 if the work has ended. */
-static size_t take_round(const xd_core *core, xd_lattice *lattice, size_t digits)
+static bool apply(const xd_core *core, xd_lattice *lattice, const double *transform, size_t digits)
 {
-    settle(core, lattice, &lattice->excess);
-    while (lattice->found < lattice->columns && take_solution(lattice, digits))
-        ;
-    if (lattice->found == lattice->columns)
-        return 0;
-
-    xd_congruences congruences = {.vectors = dimension_of(lattice) - lattice->found,
-                                  .count = lattice->rows,
-                                  .prime = lattice->prime,
-                                  .room = lattice->echelon};
-    for (;; digits--) { /* modulo p alone it cannot fail */
-        congruences.modulus = digits > 1 ? lattice->prime * lattice->prime : lattice->prime;
-        read_excess(lattice, digits, congruences.room);
-        if (xd_find_sublattice(&congruences, lattice->transform))
-            break;
-    }
-    if ((lattice->has_failed = !reduce_frame(core, lattice)))
-        return 0;
-    apply_transform(core, lattice, &lattice->q);
+    if (!is_short_enough(lattice, transform))
+        return false;
+    apply_transform(core, lattice, &lattice->q, transform);
     settle(core, lattice, &lattice->q);
-    apply_transform(core, lattice, &lattice->excess);
-    lattice->has_failed = !divide_excess(core, lattice, digits);
-    return lattice->has_failed ? 0 : digits;
+    apply_transform(core, lattice, &lattice->excess, transform);
+    return divide_excess(core, lattice, digits);
+}
+
+/* Raises k by two. The reduction takes one digit at a time, but the long integers are multiplied
+ * only once if the transform for both is short enough. False if the reduction has failed. */
+static bool take_round(const xd_core *core, xd_lattice *lattice)
+{
+    size_t count = dimension_of(lattice) - lattice->found;
+    double *first = lattice->transform, *second = first + count * count,
+           *both = second + count * count;
+    read_excess(lattice);
+    if (!take_digit(core, lattice, first))
+        return false;
+    advance_values(core, lattice, first);
+    if (!take_digit(core, lattice, second))
+        return false;
+    transform_rows(core, lattice, both, second, first, count, count);
+    if (is_short_enough(lattice, both))
+        return apply(core, lattice, both, 2);
+    if (!apply(core, lattice, first, 1))
+        return false;
+    settle(core, lattice, &lattice->excess);
+    return apply(core, lattice, second, 1);
 }
 
 void xd_feed_lattice(const xd_core *core, xd_lattice *lattice, const int16_t *low,
@@ -290,6 +333,8 @@ void xd_feed_lattice(const xd_core *core, xd_lattice *lattice, const int16_t *lo
             lattice->term[j * lattice->rows + i] =
                 low[j * stride + i] + (double)lattice->prime * high[j * stride + i];
     add_term(core, lattice);
-    for (size_t left = 2, taken = 1; left > 0 && taken > 0; left -= taken)
-        taken = take_round(core, lattice, xd_min(left, lattice->round_digits));
+    settle(core, lattice, &lattice->excess);
+    while (lattice->found < lattice->columns && take_solution(lattice))
+        ;
+    lattice->has_failed = lattice->found < lattice->columns && !take_round(core, lattice);
 }

@@ -21,8 +21,8 @@ typedef struct {
 typedef struct {
     size_t columns, rows; /* m and l */
     uint32_t prime;
-    size_t round_digits; /* 1 or 2 */
-    size_t found;        /* the first so many vectors are solutions */
+    double strength; /* of the reduction, as in xd_basis */
+    size_t found;    /* the first so many vectors are solutions */
     bool has_failed;
 
     size_t capacity;
@@ -30,8 +30,10 @@ typedef struct {
     size_t lengths[XD_MOST_COLUMNS]; /* of the solutions */
     size_t width;
     double *frame, *next_frame; /* the other vectors in floating point, as xd_basis rows */
-    double *transform, *term;
-    int64_t *echelon;
+    double *transform;          /* of the round in hand, with room for two more */
+    double *values;             /* the lowest digits of the excess, twice */
+    double *term;
+    double *echelon;
 } xd_lattice;
 
 /* For m <= l, m + l <= XD_LLL_DIMENSION and 2^12 < p < XD_NARROW_LIMIT. */

@@ -1,5 +1,6 @@
 #include "host/arithmetic/modular/lu.h"
 
+#include "host/arithmetic/modular/winograd_room.h"
 #include "kernels/scalar.h"
 
 typedef struct {
@@ -13,6 +14,8 @@ exadet_status xd_new_lu(const xd_job *job, xd_arena *arena, xd_lu *lu, size_t co
 {
     *lu = (xd_lu){.base_rows = job->tuning->lu_base_rows};
     TRY(XD_NEW(arena, &lu->swaps, cols));
+    TRY(xd_new_room(job, arena, &lu->room, cols / 2 + 16, cols / 2 + 16, cols / 2 + 16,
+                    XD_MODULUS_LIMIT));
     return xd_new_block(arena, &lu->inverse, lu->base_rows, lu->base_rows);
 }
 
@@ -46,13 +49,15 @@ static void clear_columns(const elimination *work, xd_block others, xd_block piv
     exchange_columns(work, others, col, pivots.rows);
     others.cols = pivots.cols;
     xd_block rest = columns_from(others, col + pivots.rows);
-    xd_multiply(work->core, &(xd_product){.c = rest,
-                                          .addend = rest,
-                                          .subtract = true,
-                                          .is_reduced = true,
-                                          .a = xd_window(others, 0, col, others.rows, pivots.rows),
-                                          .b = columns_from(pivots, col + pivots.rows),
-                                          .moduli = &work->prime});
+    xd_multiply_large(work->core,
+                      &(xd_product){.c = rest,
+                                    .addend = rest,
+                                    .subtract = true,
+                                    .is_reduced = true,
+                                    .a = xd_window(others, 0, col, others.rows, pivots.rows),
+                                    .b = columns_from(pivots, col + pivots.rows),
+                                    .moduli = &work->prime},
+                      work->result->room);
 }
 
 /* Finishes a low panel at once, if its leading block is invertible. */

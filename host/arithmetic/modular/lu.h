@@ -15,6 +15,7 @@ typedef struct {
     size_t base_rows;
     size_t *swaps; /* step i exchanged the columns i and swaps[i] */
     xd_block inverse;
+    xd_room room;
     size_t rank;
     int32_t det; /* if the matrix is square */
 } xd_lu;

@@ -1,6 +1,5 @@
 #include "host/arithmetic/real/gram.h"
 
-#include <math.h>
 #include <string.h>
 
 #include "host/base/matrix.h"
@@ -45,55 +44,4 @@ exadet_status xd_new_gram(xd_job *job, xd_arena *arena, xd_gram *gram, const xd_
     for (size_t i = 0; i < n; i++)
         gram->diagonal[i] = gram->entries[i * stride + i];
     return EXADET_OK;
-}
-
-static bool finish_row(double *row, size_t length)
-{
-    if (!(row[0] > 0x1p-100))
-        return false;
-    double pivot = sqrt(row[0]), scale = 1 / pivot;
-    for (size_t j = 1; j < length; j++) {
-        double entry = row[j] * scale;
-        row[j] = fabs(entry) < 0x1p-200 ? 0 : entry; /* subnormal numbers would be slow */
-    }
-    row[0] = pivot;
-    return true;
-}
-
-/* Factors `count` rows from `first` on, to the end of each. */
-static bool factor_rows(const xd_core *core, const xd_gram *gram, size_t first, size_t count)
-{
-    size_t stride = gram->stride, half = count > 16 ? xd_round_up(count / 2, 8) : count / 2;
-    double *top = gram->entries + first * stride + first;
-    if (xd_is_halted(core, 0))
-        return false;
-    if (count == 1)
-        return finish_row(top, gram->order - first);
-    if (!factor_rows(core, gram, first, half))
-        return false;
-    xd_multiply_reals(core, &(xd_real_product){.c = top + half * stride + half,
-                                               .a = top + half,
-                                               .b = top + half,
-                                               .rows = count - half,
-                                               .depth = half,
-                                               .cols = gram->order - first - half,
-                                               .c_stride = stride,
-                                               .a_row = 1,
-                                               .a_column = stride,
-                                               .b_stride = stride,
-                                               .sign = -1,
-                                               .upper = true});
-    return factor_rows(core, gram, first + half, count - half);
-}
-
-bool xd_cholesky(const xd_job *job, const xd_gram *gram, double shift)
-{
-    if (!(fabs(shift) <= 0.0625))
-        return false;
-    for (size_t i = 0; i < gram->order; i++) {
-        if (gram->diagonal[i] < 0.25)
-            return false;
-        gram->entries[i * gram->stride + i] += shift * gram->diagonal[i];
-    }
-    return factor_rows(job->core, gram, 0, gram->order);
 }

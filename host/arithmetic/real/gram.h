@@ -39,7 +39,7 @@ exadet_status xd_new_gram(xd_job *job, xd_arena *arena, xd_gram *gram, const xd_
 exadet_status xd_sum_gram_exactly(xd_job *job, const xd_gram *gram, const xd_scaling *scaling);
 double xd_gram_rate(const xd_job *job, size_t order, double entry_bits);
 
-/* Replaces the entries with R for the shift t. False if a pivot is not positive. */
+/* cholesky.c: replaces the entries with R for the shift t. False if a pivot is not positive. */
 bool xd_cholesky(const xd_job *job, const xd_gram *gram, double shift);
 
 #endif

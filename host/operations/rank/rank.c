@@ -209,8 +209,11 @@ exadet_status xd_prove_profile(xd_job *job, xd_arena *arena, xd_profile *profile
     xd_report_method(job, XD_ELIMINATION);
     for (size_t draw = 1; !claim.is_proved; draw++) {
         double begun = xd_begin_part(job, 0.1);
-        TRY(xd_find_profile(job, arena, profile, matrix,
-                            claim.witness ? claim.witness : xd_random_prime(job), false));
+        bool is_narrow = draw == 1 && xd_min(matrix->rows, matrix->cols) > job->tuning->lanes_order;
+        uint32_t prime = claim.witness ? claim.witness
+                         : is_narrow   ? xd_narrow_prime(job, 13)
+                                       : xd_random_prime(job);
+        TRY(xd_find_profile(job, arena, profile, matrix, prime, false));
         xd_end_part(job, begun);
         claim.witness = 0;
         if (profile->rank == xd_min(matrix->rows, matrix->cols))

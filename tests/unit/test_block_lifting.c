@@ -1,0 +1,264 @@
+/* Block lifting: its answers at every size of block, its proof, and what happens when it goes
+ * wrong. */
+#include "tests/unit/ops.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "host/algorithms/lifting/block_fraction.h"
+#include "host/api/run.h"
+#include "host/base/primes.h"
+
+static void use_blocks(size_t columns, unsigned prime_bits)
+{
+    describe_case("%zu columns, a prime of %u bits", columns, prime_bits);
+    EXPECT_OK(exadet_set_method(context, "lifting"));
+    context->tuning.planning_seconds = 0;
+    context->tuning.block_caution = 1e-6;
+    context->tuning.lifting_columns = columns;
+    context->tuning.lifting_prime_bits = prime_bits;
+    context->tuning.costs.block_overrun = 50;
+    take_log();
+}
+
+static size_t number_after(const char *log, const char *words)
+{
+    EXPECT(strstr(log, words));
+    return strtoul(strstr(log, words) + strlen(words), NULL, 10);
+}
+
+TEST(blocks, test_every_size_of_block_and_width_of_entry)
+{
+    static const size_t COLUMNS[] = {1, 2, 3, 4, 6, 12, 7};
+    for (size_t i = 0, k = 0; i < cases(42); i++, k = kernels_at(k + 1) ? k + 1 : 0) {
+        size_t n = random_between(20, 70), bits = i < 20 ? i + 1 : random_between(20, 150);
+        fmpz_mat_struct *matrix = new_uniform(n, n, bits);
+        fmpz_set_si(AT(matrix, 0, 0), -1);
+        fmpz_mul_2exp(AT(matrix, 0, 0), AT(matrix, 0, 0), bits);
+        use_kernels(kernels_at(k), 1 + i % 3);
+        use_blocks(COLUMNS[i % 7], 13 + (unsigned)(i % 3));
+        expect_det(matrix, NULL);
+        EXPECT(strstr(take_log(), "a fraction is proved"));
+    }
+}
+
+TEST(blocks, test_blocks_wider_than_the_matrix)
+{
+    for (size_t n = 1; n < 10; n++) {
+        use_blocks(4, 0);
+        expect_det(new_uniform(n, n, 40), NULL);
+    }
+}
+
+/* One column would find one of the factors. */
+TEST(blocks, test_the_divisor_holds_several_invariant_factors)
+{
+    fmpz_mat_struct *matrix = new_zeros(40, 40);
+    fmpz_mat_one(matrix);
+    for (size_t i = 0; i < 3; i++) {
+        fmpz_setbit(AT(matrix, i, i), 127);
+        fmpz_sub_ui(AT(matrix, i, i), AT(matrix, i, i), 2); /* 2^127 - 1 is prime */
+    }
+    scramble(matrix, 200);
+    for (size_t columns = 1; columns <= 4; columns++) {
+        use_blocks(columns, 0);
+        expect_det(matrix, NULL);
+        EXPECT(number_after(take_log(), "a divisor of ") == 127 * xd_min(columns, 3));
+    }
+}
+
+/* The bound is thousands of bits above the answer, whose entries are all short. */
+TEST(blocks, test_it_stops_when_the_answer_shows)
+{
+    enum { ORDER = 128 };
+    fmpz_mat_struct *matrix = new_zeros(ORDER, ORDER);
+    for (size_t at = 0; at < (size_t)ORDER * ORDER; at++)
+        fmpz_set_si(AT(matrix, at / ORDER, at % ORDER),
+                    __builtin_parity((unsigned)(at / ORDER & at % ORDER)) ? -1000003 : 1000003);
+    use_blocks(2, 13);
+    expect_det(matrix, NULL);
+    EXPECT(number_after(take_log(), "proved after ") <= 24);
+}
+
+static const xd_kernels *sound;
+static size_t reductions, corrupted_from, corrupted_count, corruption;
+
+static bool corrupted_lll(const xd_basis *basis)
+{
+    bool is_done = sound->lll(basis);
+    if (reductions++ - corrupted_from >= corrupted_count)
+        return is_done;
+    double *row = basis->rows[0], *coefficients = row + basis->width;
+    if (corruption == 0)
+        coefficients[0] += 1; /* no longer in the lattice */
+    if (corruption == 1)
+        memset(coefficients, 0, basis->count * sizeof *row); /* a solution, but Q is singular */
+    for (size_t j = 0; corruption == 2 && j < basis->count; j++)
+        coefficients[j] *= 1001; /* a sublattice, so that det Q is too large */
+    if (corruption == 3)
+        row[0] = NAN;
+    if (corruption == 4)
+        row[0] *= 0x1p-40;
+    return is_done && corruption != 5;
+}
+
+TEST(blocks, test_a_corrupted_reduction_costs_only_time)
+{
+    static xd_kernels corrupted;
+    size_t noticed = 0;
+    corrupted = *(sound = xd_kernels_find(NULL));
+    corrupted.lll = corrupted_lll;
+    use_kernels(&corrupted, 2);
+    for (size_t i = 0; i < cases(36); i++) {
+        use_blocks(1 + i % 4, 0);
+        reductions = 0;
+        corruption = i % 6;
+        corrupted_from = random_between(0, 8);
+        corrupted_count = i % 12 < 6 || corruption == 2 ? 1 : SIZE_MAX / 2;
+        expect_det(new_uniform(50, 50, 9), NULL);
+        const char *log = take_log();
+        noticed += strstr(log, "failed after") != NULL;
+        EXPECT(reductions > corrupted_from &&
+               (corrupted_count > 1 || corruption == 1 || corruption == 4 ||
+                strstr(log, "a fraction is proved")));
+    }
+    EXPECT(noticed >= cases(15));
+}
+
+static exadet_status test_false_claims(xd_job *job, void *entries)
+{
+    XD_ARENA(own, job->context);
+    exadet_matrix *matrix = new_matrix_from(entries);
+    xd_norms norms;
+    xd_inverse inverse = {0};
+    xd_block_dixon dixon;
+    xd_fraction fraction;
+    mpz_ptr divisors = new_integers(4);
+    TRY(xd_measure(context, &norms, matrix));
+    while (inverse.rank < matrix->rows)
+        TRY(xd_invert(job, &own, &inverse, matrix, xd_narrow_prime(job, 13)));
+    TRY(xd_new_block_dixon(job, &own, &dixon, matrix, &norms, &inverse,
+                           (xd_block_plan){.columns = 3, .projections = 12, .steps = 40}));
+    TRY(xd_start_block(&dixon, &own, NULL));
+    TRY(xd_find_fraction(&dixon, &own, &fraction, 3, 1000));
+    EXPECT(fraction.is_found);
+    TRY(xd_fraction_divisors(job, &fraction, &divisors[0], &divisors[1]));
+
+    /* Any wrong digit of Q is refused. */
+    for (size_t t = 0; t < fraction.q.length; t++) {
+        int16_t *digit = xd_padic_plane(&fraction.q, t) + t % 3 * fraction.q.stride + t / 3 % 3,
+                kept = *digit;
+        *digit = (int16_t)(kept + (kept > 0 ? -1 : 1));
+        TRY(xd_prove_fraction(&dixon, &fraction));
+        EXPECT(!fraction.is_found);
+        *digit = kept;
+    }
+
+    /* So is the right Q, while the modulus is too short to prove it. */
+    size_t length = dixon.x.length;
+    for (dixon.x.length = 0; dixon.x.length <= fraction.q.length; dixon.x.length++) {
+        TRY(xd_prove_fraction(&dixon, &fraction));
+        EXPECT(!fraction.is_found);
+    }
+    dixon.x.length = length;
+
+    /* p Q is a denominator too, and its determinant does not divide that of A. */
+    TRY(xd_reserve_padic(&own, &fraction.q, ++fraction.q.length));
+    for (size_t t = fraction.q.length; t-- > 0;)
+        for (size_t at = 0; at < 9; at++)
+            xd_padic_plane(&fraction.q, t)[at / 3 * fraction.q.stride + at % 3] =
+                (int16_t)(t ? xd_padic_plane(&fraction.q,
+                                             t - 1)[at / 3 * fraction.q.stride + at % 3]
+                            : 0);
+    TRY(xd_prove_fraction(&dixon, &fraction));
+    TRY(xd_fraction_divisors(job, &fraction, &divisors[2], &divisors[3]));
+    EXPECT(fraction.is_found && mpz_sizeinbase(&divisors[0], 2) > 500 &&
+           mpz_cmp(&divisors[0], &divisors[2]) == 0);
+    return EXADET_OK;
+}
+
+TEST(blocks, test_the_proof_refuses_false_claims)
+{
+    EXPECT_OK(xd_run(context, test_false_claims, new_uniform(70, 70, 8)));
+}
+
+TEST(blocks, test_systems_with_any_number_of_sides)
+{
+    for (size_t i = 0; i < cases(40); i++) {
+        size_t n = random_between(1, 45), count = random_between(1, 9);
+        fmpz_mat_struct *a = new_uniform(n, n, random_between(2, 40)),
+                        *b = new_uniform(n, count, i % 5 ? random_between(0, 30) : 900);
+        if (i % 3 == 0) /* a short solution */
+            fmpz_mat_mul(b, a, new_uniform(n, count, 5));
+        for (size_t k = 0; i % 4 == 0 && k < n; k++)
+            fmpz_mul_ui(AT(b, k, 0), AT(b, k, count - 1), i % 8);
+        use_blocks(1 + i % 6, 0);
+        expect_solution(a, b, NULL);
+    }
+}
+
+/* The rows' weights make the numerators of one direction far longer than the others. */
+TEST(blocks, test_solutions_of_uneven_length)
+{
+    enum { ORDER = 60 };
+    fmpz_mat_struct *matrix = new_zeros(ORDER, ORDER);
+    for (size_t i = 0; i < ORDER; i++) {
+        fmpz_set_ui(AT(matrix, i, i), i ? 1 : 1000003);
+        if (i + 1 < ORDER)
+            fmpz_set_si(AT(matrix, i, i + 1), -(1L << 50) + (slong)i);
+    }
+    for (size_t columns = 1; columns <= 6; columns++) {
+        use_blocks(columns, 0);
+        expect_det(matrix, NULL);
+        EXPECT(number_after(take_log(), "a divisor of ") == 20);
+    }
+}
+
+TEST(blocks, test_null_vectors_short_and_long)
+{
+    fmpz_mat_struct *matrix = new_uniform(80, 80, 8);
+    for (size_t i = 0; i < 80; i++)
+        fmpz_sub(AT(matrix, i, 40), AT(matrix, i, 3), AT(matrix, i, 77));
+    use_blocks(4, 0);
+    expect_det(matrix, new_fmpz());
+    EXPECT(strstr(take_log(), "right kernel vector of 1 bits"));
+    fmpz_mat_transpose(matrix, matrix);
+    expect_det(matrix, new_fmpz());
+    EXPECT(strstr(take_log(), "left kernel vector of 1 bits"));
+    for (size_t i = 0; i < cases(30); i++) {
+        size_t n = random_between(3, 50);
+        use_blocks(1 + i % 4, 0);
+        expect_det(new_of_rank(n, i % 2 ? n - 1 : random_between(1, n - 1)), new_fmpz());
+        EXPECT(strstr(take_log(), "kernel vector of") ||
+               strcmp(exadet_report_method(context), "structure") == 0);
+    }
+}
+
+TEST(blocks, test_a_determinant_that_every_narrow_prime_divides)
+{
+    fmpz_mat_struct *matrix = new_uniform(40, 40, 4);
+    for (uint32_t p = xd_narrow_limit(13), i = 0; p > 7900; p--)
+        for (size_t j = 0, row = xd_is_prime(p) ? i++ : 40; row < 40 && j < 40; j++)
+            fmpz_mul_ui(AT(matrix, row, j), AT(matrix, row, j), p);
+    scramble(matrix, 200);
+    use_blocks(2, 13);
+    expect_det(matrix, NULL);
+    EXPECT(strstr(exadet_report_handover(context), "unlucky"));
+}
+
+/* A matrix of signs has the factor 2^(n - 1), which leaves a cofactor for a few narrow primes. */
+TEST(blocks, test_a_cofactor_from_narrow_primes)
+{
+    enum { ORDER = 150 };
+    fmpz_mat_struct *matrix = new_zeros(ORDER, ORDER);
+    for (size_t at = 0; at < (size_t)ORDER * ORDER; at++)
+        fmpz_set_si(AT(matrix, at / ORDER, at % ORDER), random_between(0, 1) ? 1 : -1);
+    static xd_kernels eager;
+    eager = *xd_kernels_find(NULL);
+    eager.narrow_rate = 100 * eager.rate;
+    use_kernels(&eager, 2);
+    use_blocks(2, 13);
+    context->tuning.costs.lu_entry_macs = context->tuning.pivot_seconds = 0;
+    expect_det(matrix, NULL);
+    EXPECT(number_after(take_log(), "elimination: at most ") >= (ORDER - 20) / 13);
+}
