@@ -13,7 +13,7 @@ endef
 
 WITH_TESTS = -DEXADET_TESTS=ON -DEXADET_PYTHON=ON -DPython3_EXECUTABLE=$(VENV)/bin/python
 
-.PHONY: all setup demo install check test bench lint fuzz clean
+.PHONY: all setup demo install check test test-arm bench lint fuzz clean
 
 all:
 	$(call build)
@@ -40,6 +40,9 @@ test:
 	@scripts/python-tools $(VENV) numpy scipy sympy
 	$(call build,$(WITH_TESTS))
 	@cd $(BUILD) && ctest --parallel $(JOBS) --output-on-failure $(CTEST_FLAGS)
+
+test-arm:
+	@scripts/test-arm $(BUILD)/arm
 
 bench:
 	@scripts/install-packages bench

@@ -358,13 +358,15 @@ EXADET_CHECKED exadet_status exadet_list_devices(exadet_context *context,
 EXADET_CHECKED exadet_status exadet_selftest(exadet_context *context);
 
 typedef enum {
-    EXADET_PROBE_PEAK = 0,       /* multiply-adds on registers alone */
-    EXADET_PROBE_SQUARE = 1,     /* the modular product of two square matrices */
-    EXADET_PROBE_THIN = 2,       /* the modular product of a square matrix and 16 vectors */
-    EXADET_PROBE_ELIMINATION = 3 /* determinants modulo primes, at order^3 / 3 each */
+    EXADET_PROBE_PEAK = 0,         /* multiply-adds on registers alone */
+    EXADET_PROBE_SQUARE = 1,       /* the modular product of two square matrices */
+    EXADET_PROBE_THIN = 2,         /* the modular product of a square matrix and 16 vectors */
+    EXADET_PROBE_ELIMINATION = 3,  /* determinants modulo primes, at order^3 / 3 each */
+    EXADET_PROBE_NARROW_PEAK = 4,  /* multiply-adds of 16-bit integers, from the nearest cache */
+    EXADET_PROBE_NARROW_SQUARE = 5 /* the product of two square matrices modulo a 13-bit prime */
 } exadet_probe;
 
-/* Times a kernel at the given order, in multiply-adds a second. The two products run on a GPU if
+/* Times a kernel at the given order, in multiply-adds a second. SQUARE and THIN run on a GPU if
  * the context names one, and all else on the CPU. */
 EXADET_CHECKED exadet_status exadet_throughput(exadet_context *context, double *rate,
                                                exadet_probe probe, size_t order);

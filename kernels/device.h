@@ -13,10 +13,11 @@
 enum { XD_MAX_DEVICES = 16, XD_MESSAGE_SIZE = 512 };
 
 typedef enum {
-    XD_ROWS,    /* can be cut into ranges of rows: results, left operands, transfers */
-    XD_FACTOR,  /* arranged for the right side of a product, and used whole */
-    XD_COMPACT, /* square, in `width` bytes an entry, and only for `upload` and `lift` */
-    XD_NARROW,  /* square, in `width` bytes an entry, for `upload_digits` and `lift_block` */
+    XD_ROWS,       /* can be cut into ranges of rows: results, left operands, transfers */
+    XD_FACTOR,     /* arranged for the right side of a product, and used whole */
+    XD_COMPACT,    /* square, in `width` bytes an entry, and only for `upload` and `lift` */
+    XD_NARROW,     /* square, in `width` bytes an entry, for `upload_digits` and `lift_block` */
+    XD_STEP_SPACE, /* what `lift_block` needs on the device for so many planes of a block */
 } xd_layout;
 
 /* `count` planes of rows x cols. Only the device that allocated it may follow `data`. */
@@ -67,6 +68,7 @@ enum { XD_LIFTING_ORDER = 120000 }; /* 120000 * 2^46 leaves room in an int64 for
 typedef struct {
     xd_batch inverse; /* one narrow plane */
     xd_batch matrix;  /* narrow planes: the digits of A in base p, or A itself if there is one */
+    xd_batch space;   /* for the residual's planes and one more, of columns x order */
     uint32_t prime;
     uint32_t largest; /* bounds the magnitudes in those planes, and is at most 2^14 */
     size_t columns, stride;
@@ -143,7 +145,7 @@ typedef struct {
 
     double (*lift_seconds)(const xd_device *device, size_t order, size_t planes, size_t width);
 
-    /* For a step of `lift_block`, on one thread if it is the CPU. NULL if it has no such steps. */
+    /* For a step of `lift_block`, on one thread if it is the CPU. */
     double (*lift_block_seconds)(const xd_device *device, xd_block_shape shape);
 
     void (*close)(xd_device *device);
@@ -154,6 +156,7 @@ struct xd_device {
     size_t free_bytes;             /* what can still be allocated, as far as the device knows */
     size_t batch_bytes;            /* the working set that keeps it busiest */
     size_t least_batch;            /* results that can share a pass over the digits in `combine` */
+    bool takes_threads;            /* its operations run on those of the host */
     xd_room room;                  /* host memory that is lent to the CPU for large products */
     char message[XD_MESSAGE_SIZE]; /* the cause of a failure */
 };

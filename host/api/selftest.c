@@ -21,6 +21,12 @@ static exadet_status find_det(xd_job *job, xd_method_body *method, const exadet_
     return outcome.verdict == XD_LEARNT ? xd_det_multimodular(job, &problem, &outcome) : EXADET_OK;
 }
 
+static const struct {
+    const char *name;
+    xd_method_body *run;
+} METHODS[] = {
+    {"krylov", xd_det_krylov}, {"lifting", xd_det_dixon}, {"block lifting", xd_det_block_dixon}};
+
 static exadet_status compare_methods(xd_job *job, size_t order, unsigned bits)
 {
     XD_ARENA(arena, job->context);
@@ -29,12 +35,11 @@ static exadet_status compare_methods(xd_job *job, size_t order, unsigned bits)
     TRY(xd_new_integers(&arena, &dets, 2));
     TRY(xd_new_random_matrix(job, &arena, &matrix, order, order, bits));
     TRY(find_det(job, xd_det_multimodular, matrix, &dets[0]));
-    for (int i = 0; i < 2; i++) {
-        TRY(find_det(job, i ? xd_det_dixon : xd_det_krylov, matrix, &dets[1]));
+    for (size_t i = 0; i < sizeof METHODS / sizeof *METHODS; i++) {
+        TRY(find_det(job, METHODS[i].run, matrix, &dets[1]));
         if (mpz_cmp(&dets[0], &dets[1]) != 0)
             return XD_FAIL(job->context, EXADET_ERROR_DEVICE,
-                           "a determinant of order %zu by %s is wrong", order,
-                           i ? "lifting" : "krylov");
+                           "a determinant of order %zu by %s is wrong", order, METHODS[i].name);
     }
     return EXADET_OK;
 }

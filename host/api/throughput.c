@@ -1,6 +1,7 @@
 /* Timing the kernels. */
 #include "host/algorithms/multimodular/lu_multimodular.h"
 #include "host/api/run.h"
+#include "host/arithmetic/modular/reducer.h"
 #include "host/arithmetic/modular/rns_matrix.h"
 #include "host/base/primes.h"
 #include "host/base/random_matrix.h"
@@ -20,13 +21,36 @@ typedef struct {
     size_t count;
     xd_batch batches[4];
     xd_modular_task task;
+    xd_product narrow;
 } probe;
 
 static void spin_task(void *shared, size_t index, const xd_core *core)
 {
-    double work = core->kernels->spin(SPIN_ROUNDS);
+    probe *test = shared;
+    double work = (test->kind == EXADET_PROBE_PEAK ? core->kernels->spin
+                                                   : core->kernels->narrow_spin)(SPIN_ROUNDS);
     if (index == 0)
-        ((probe *)shared)->work = work * (double)((probe *)shared)->count;
+        test->work = work * (double)test->count;
+}
+
+static bool is_peak(exadet_probe kind)
+{
+    return kind == EXADET_PROBE_PEAK || kind == EXADET_PROBE_NARROW_PEAK;
+}
+
+static exadet_status prepare_narrow(xd_job *job, xd_arena *arena, probe *test,
+                                    const exadet_matrix *matrix)
+{
+    xd_product *product = &test->narrow;
+    size_t n = test->order;
+    test->primes[0] = xd_narrow_prime(job, 13);
+    test->work = (double)n * (double)n * (double)n;
+    *product = (xd_product){.is_reduced = true, .moduli = test->primes};
+    TRY(xd_new_block(arena, &product->a, n, n));
+    TRY(xd_new_block(arena, &product->c, n, n));
+    xd_reduce_once(job->core, matrix, test->primes[0], product->a);
+    product->b = product->a;
+    return EXADET_OK;
 }
 
 static exadet_status prepare_product(xd_job *job, xd_arena *arena, probe *test,
@@ -52,12 +76,14 @@ static exadet_status prepare_product(xd_job *job, xd_arena *arena, probe *test,
 static exadet_status prepare(xd_job *job, xd_arena *arena, probe *test)
 {
     test->count = 2 * job->core->threads;
-    if (test->kind == EXADET_PROBE_PEAK)
+    if (is_peak(test->kind))
         return EXADET_OK;
     exadet_matrix *matrix;
     bool products = test->kind != EXADET_PROBE_ELIMINATION;
     TRY(xd_get_primes(job, test->primes, 0, MAX_PRIMES));
     TRY(xd_new_random_matrix(job, arena, &matrix, test->order, test->order, products ? 21 : 7));
+    if (test->kind == EXADET_PROBE_NARROW_SQUARE)
+        return prepare_narrow(job, arena, test, matrix);
     if (products)
         return prepare_product(job, arena, test, matrix);
     double n = (double)test->order;
@@ -69,8 +95,10 @@ static exadet_status prepare(xd_job *job, xd_arena *arena, probe *test)
 static exadet_status trial(xd_job *job, probe *test)
 {
     xd_device *device = job->devices[0];
-    if (test->kind == EXADET_PROBE_PEAK)
+    if (is_peak(test->kind))
         xd_parallel(job->core, test->count, spin_task, test);
+    else if (test->kind == EXADET_PROBE_NARROW_SQUARE)
+        xd_multiply(job->core, &test->narrow);
     else if (test->kind == EXADET_PROBE_ELIMINATION)
         xd_run_task(job, &test->task, test->primes,
                     (xd_block){.data = test->dets, .rows = test->count, .cols = 1, .stride = 1});
@@ -102,9 +130,9 @@ static exadet_status probe_job(xd_job *job, void *arguments)
 exadet_status exadet_throughput(exadet_context *context, double *rate, exadet_probe kind,
                                 size_t order)
 {
-    if ((unsigned)kind > EXADET_PROBE_ELIMINATION)
+    if ((unsigned)kind > EXADET_PROBE_NARROW_SQUARE)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%d is not an exadet_probe", (int)kind);
-    if (order == 0 && kind != EXADET_PROBE_PEAK)
+    if (order == 0 && !is_peak(kind))
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "a probe needs an order of at least 1");
     return xd_run(context, probe_job, &(probe){.kind = kind, .order = order, .rate = rate});
 }

@@ -36,6 +36,10 @@ static void measure(const xd_device *device, xd_batch *batch)
         xd_cpu_measure_compact(device, batch);
         return;
     }
+    if (batch->layout == XD_STEP_SPACE) {
+        batch->row_bytes = batch->plane_bytes = 0;
+        return;
+    }
     if (batch->layout == XD_NARROW) {
         xd_cpu_measure_narrow(device, batch);
         return;
@@ -226,6 +230,7 @@ xd_device *xd_cpu_device_open(const xd_core *core, size_t memory)
     device->base.free_bytes = memory;
     device->base.batch_bytes = BATCH_BYTES;
     device->base.least_batch = LEAST_BATCH;
+    device->base.takes_threads = true;
     device->base.room = (xd_room){0};
     device->base.message[0] = 0;
     device->core = core;

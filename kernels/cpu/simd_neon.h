@@ -3,6 +3,7 @@
 #define EXADET_SIMD_NEON_H
 
 #include <arm_neon.h>
+#include <stddef.h>
 #include <stdint.h>
 
 /* 24 sums leave 8 registers for operands and for the constants of a reduction. */

@@ -87,12 +87,28 @@ static inline xd_cuda_planes gpu_planes(xd_batch batch)
                             .pitch = (uint32_t)(batch.row_bytes / 3)};
 }
 
-/* The operations, by file: transfer.c, product.c, digits.c and gpu_lift.c. */
+/* Modulo 2^64. Newton's iteration doubles the correct bits, and an odd p is its own inverse to 3.
+ */
+static inline uint64_t gpu_inverse_of(uint64_t p)
+{
+    uint64_t inverse = p;
+    for (int i = 0; i < 5; i++)
+        inverse *= 2 - p * inverse;
+    return inverse;
+}
+
+/* The operations, by file: transfer.c, product.c, digits.c, gpu_lift.c and gpu_lift_block.c. */
 void gpu_upload(xd_device *device, xd_batch to, const int32_t *from, const uint32_t *moduli);
 void gpu_download(xd_device *device, int32_t *to, xd_batch from, const uint32_t *moduli);
 void gpu_copy(xd_device *device, xd_batch to, xd_device *owner, xd_batch from);
 void gpu_pack(xd_device *device, xd_batch to, xd_batch from, bool transpose);
 
+/* In cuBLAS's terms: c[m x n] = a[k x m]^T b[k x n], by columns. */
+typedef struct {
+    size_t m, n, k;
+} gemm_shape;
+
+void gpu_gemm(gpu *card, gemm_shape shape, const char *a, const char *b, int32_t *c);
 void gpu_product(xd_device *device, xd_batch c, xd_batch a, xd_batch b, const uint32_t *moduli);
 double gpu_product_seconds(const xd_device *device, size_t rows, size_t depth, size_t cols);
 
@@ -105,7 +121,12 @@ double gpu_combine_seconds(const xd_device *device, size_t digits, size_t entrie
 void gpu_lift(xd_device *device, const xd_lifting *lifting);
 double gpu_lift_seconds(const xd_device *device, size_t order, size_t planes, size_t width);
 
-/* device.c */
+void gpu_upload_digits(xd_device *device, xd_batch to, const int16_t *from);
+void gpu_lift_block(xd_device *device, const xd_block_lifting *lifting, int16_t *digits,
+                    size_t steps);
+double gpu_lift_block_seconds(const xd_device *device, xd_block_shape shape);
+
+/* gpu_device.c */
 extern const xd_device_ops GPU_OPERATIONS;
 
 #endif

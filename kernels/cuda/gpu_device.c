@@ -9,6 +9,13 @@ enum { SLACK_ROWS = 32 }; /* of bytes: a GEMM rounds its sizes up by at most 24 
 static void measure(const xd_device *device, xd_batch *batch)
 {
     (void)device;
+    if (batch->layout == XD_NARROW || batch->layout == XD_STEP_SPACE) {
+        batch->row_bytes = batch->width * xd_round_up(batch->cols, 128);
+        batch->plane_bytes =
+            batch->row_bytes *
+            xd_round_up(batch->rows, batch->layout == XD_NARROW ? XD_NARROW_ROWS : 8);
+        return;
+    }
     bool factor = batch->layout == XD_FACTOR;
     batch->row_bytes = 3 * xd_round_up(factor ? batch->rows : batch->cols, 128);
     batch->plane_bytes = batch->row_bytes * (factor ? batch->cols : batch->rows);
@@ -93,9 +100,12 @@ const xd_device_ops GPU_OPERATIONS = {
     .combine = gpu_combine,
     .to_digits = gpu_to_digits,
     .lift = gpu_lift,
+    .upload_digits = gpu_upload_digits,
+    .lift_block = gpu_lift_block,
     .wait = wait_for_queue,
     .product_seconds = gpu_product_seconds,
     .combine_seconds = gpu_combine_seconds,
     .lift_seconds = gpu_lift_seconds,
+    .lift_block_seconds = gpu_lift_block_seconds,
     .close = close_device,
 };

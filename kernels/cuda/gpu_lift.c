@@ -11,15 +11,6 @@ static void sweep(gpu *card, xd_cuda_arguments arguments, xd_batch vectors, xd_b
                matrix.count * arguments.sides, arguments);
 }
 
-/* Newton's iteration doubles the correct bits, and an odd p is its own inverse to 3. */
-static uint64_t inverse_of(uint64_t p)
-{
-    uint64_t inverse = p;
-    for (int i = 0; i < 5; i++)
-        inverse *= 2 - p * inverse;
-    return inverse;
-}
-
 void gpu_lift(xd_device *device, const xd_lifting *lifting)
 {
     gpu *card = gpu_enter(device);
@@ -33,7 +24,7 @@ void gpu_lift(xd_device *device, const xd_lifting *lifting)
     }
     xd_cuda_arguments arguments = {.moduli = gpu_moduli(card, &lifting->prime, 1)};
     arguments.sums = (unsigned long long *)card->workspace;
-    arguments.inverse = inverse_of(lifting->prime);
+    arguments.inverse = gpu_inverse_of(lifting->prime);
     arguments.cols = (uint32_t)lifting->matrix.cols;
     arguments.count = (uint32_t)lifting->residual.count;
     arguments.digits = (uint32_t)planes;

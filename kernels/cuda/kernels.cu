@@ -302,10 +302,86 @@ KERNEL carry(xd_cuda_arguments a)
     }
 }
 
+HELPER char *narrow_place(xd_cuda_planes planes, uint32_t plane, uint32_t row, uint32_t col,
+                          uint32_t width)
+{
+    return planes.data + plane * planes.plane_bytes + (size_t)width * row * planes.pitch + col;
+}
+
+HELPER int32_t load_short(const char *from, uint32_t pitch)
+{
+    return (int8_t)from[0] + 256 * (int8_t)from[pitch];
+}
+
+HELPER void store_short(char *to, uint32_t pitch, int32_t x, uint32_t width)
+{
+    to[0] = (char)x;
+    if (width > 1)
+        to[pitch] = (char)((x + 128) >> 8);
+}
+
+/* to[rows x pitch] = words[rows x cols], which are int16 here, in `width` bytes. An item is an
+ * entry of `to`. */
+KERNEL split_shorts(xd_cuda_arguments a)
+{
+    uint32_t item = item_index(), row = item / a.to.pitch, col = item % a.to.pitch;
+    if (item >= a.items)
+        return;
+    int32_t x = col < a.cols ? ((const int16_t *)a.words)[(size_t)row * a.words_pitch + col] : 0;
+    store_short(narrow_place(a.to, 0, row, col, a.width), a.to.pitch, x, a.width);
+}
+
+/* The reverse, for two bytes. An item is an entry of `words`. */
+KERNEL join_shorts(xd_cuda_arguments a)
+{
+    uint32_t item = item_index(), row = item / a.words_pitch, col = item % a.words_pitch;
+    if (item < a.items)
+        ((int16_t *)a.words)[item] =
+            (int16_t)(col < a.cols ? load_short(narrow_place(a.to, 0, row, col, 2), a.to.pitch)
+                                   : 0);
+}
+
+/* Row `row` of a matrix times a vector, from the GEMM of their bytes. It is below 2^17 * 2^30. */
+HELPER int64_t join_sums(const xd_cuda_arguments *a, uint32_t plane, uint32_t vector, uint32_t row)
+{
+    const int32_t *sums = a->words + plane * a->words_plane + (size_t)2 * vector * a->words_pitch +
+                          (size_t)a->width * row;
+    int64_t total = sums[0] + 256 * (int64_t)sums[a->words_pitch];
+    return a->width > 1 ? total + 256 * (sums[1] + 256 * (int64_t)sums[a->words_pitch + 1]) : total;
+}
+
+/* to[vectors x cols] = words mod p. An item is an entry. */
+KERNEL block_digit(xd_cuda_arguments a)
+{
+    uint32_t item = item_index(), vector = item / a.cols, row = item % a.cols;
+    if (item < a.items)
+        store_short(narrow_place(a.to, 0, vector, row, 2), a.to.pitch,
+                    reduce(join_sums(&a, 0, vector, row), a.moduli[0]), 2);
+}
+
+/* As `carry`, on narrow planes and with the sums in `words`. */
+KERNEL block_carry(xd_cuda_arguments a)
+{
+    uint32_t item = item_index(), vector = item / a.cols, row = item % a.cols;
+    if (item >= a.items)
+        return;
+    int64_t value = 0;
+    for (uint32_t j = 0; j <= a.count; j++) {
+        if (j < a.count)
+            value += load_short(narrow_place(a.to, j, vector, row, 2), a.to.pitch);
+        if (j < a.digits)
+            value -= join_sums(&a, j, vector, row);
+        int32_t low = reduce(value, a.moduli[0]);
+        value = (int64_t)((uint64_t)(value - low) * a.inverse);
+        if (j > 0)
+            store_short(narrow_place(a.to, j - 1, vector, row, 2), a.to.pitch, low, 2);
+    }
+}
+
 const void *xd_cuda_kernel_address(xd_cuda_kernel kernel)
 {
     static void (*const KERNELS[XD_CUDA_KERNELS])(xd_cuda_arguments) = {
-        split,     join,  copy,  transpose,  recombine, combine,
-        to_digits, clear, sweep, next_digit, carry};
+        split, join,       copy,  transpose,    recombine,   combine,     to_digits,  clear,
+        sweep, next_digit, carry, split_shorts, join_shorts, block_digit, block_carry};
     return (const void *)KERNELS[kernel];
 }

@@ -3,7 +3,8 @@
  * A residue is three signed bytes, x0 + 2^8 x1 + 2^16 x2, which cover -8421504 to 8355711; one
  * above that is held as x - p. Byte t of entry (i, j) of a plane is at (3 i + t) * pitch + j. The
  * pitch is a multiple of 128 and its padding is zero, so a plane is an int8 operand as it stands,
- * and one GEMM makes all nine products of bytes. */
+ * and one GEMM makes all nine products of bytes. A narrow plane is the same with one or two bytes.
+ */
 #ifndef EXADET_CUDA_KERNELS_H
 #define EXADET_CUDA_KERNELS_H
 
@@ -58,6 +59,10 @@ typedef enum {
     XD_CUDA_SWEEP,
     XD_CUDA_DIGIT,
     XD_CUDA_CARRY,
+    XD_CUDA_SPLIT_SHORTS,
+    XD_CUDA_JOIN_SHORTS,
+    XD_CUDA_BLOCK_DIGIT,
+    XD_CUDA_BLOCK_CARRY,
     XD_CUDA_KERNELS
 } xd_cuda_kernel;
 

@@ -10,11 +10,7 @@
 
 enum { MAX_GEMM_SIDE = 65536 };
 
-/* In cuBLAS's terms: c[m x n] = a[k x m]^T b[k x n], by columns. Our factor is its a. */
-typedef struct {
-    size_t m, n, k;
-} gemm_shape;
-
+/* Our factor is cuBLAS's a. */
 static gemm_shape shape_of(size_t rows, size_t pitch, size_t cols)
 {
     return (gemm_shape){xd_round_up(3 * xd_round_up(cols, 4), 16), xd_round_up(3 * rows, 16),
@@ -28,9 +24,21 @@ static bool fits(const gpu *card, gemm_shape shape)
            xd_max(shape.m, shape.n) * shape.k <= INT32_MAX;
 }
 
+static const int32_t ONE = 1, ZERO = 0;
+
+void gpu_gemm(gpu *card, gemm_shape shape, const char *a, const char *b, int32_t *c)
+{
+    int m = (int)shape.m, n = (int)shape.n, k = (int)shape.k;
+    if (!card->failure)
+        gpu_check_blas(card,
+                       cublasGemmEx(card->blas, CUBLAS_OP_T, CUBLAS_OP_N, m, n, k, &ONE, a,
+                                    CUDA_R_8I, k, b, CUDA_R_8I, k, &ZERO, c, CUDA_R_32I, m,
+                                    CUBLAS_COMPUTE_32I, CUBLAS_GEMM_DEFAULT),
+                       "a GEMM");
+}
+
 static void gemm(gpu *card, gemm_shape shape, xd_cuda_planes a, xd_cuda_planes b, size_t count)
 {
-    static const int32_t ONE = 1, ZERO = 0;
     int m = (int)shape.m, n = (int)shape.n, k = (int)shape.k;
     size_t stride = shape.m * shape.n;
     if (count > 1 && !card->refuses_batches && !card->failure) {
@@ -46,14 +54,9 @@ static void gemm(gpu *card, gemm_shape shape, xd_cuda_planes a, xd_cuda_planes b
             return;
         }
     }
-    for (size_t i = 0; i < count && !card->failure; i++)
-        gpu_check_blas(card,
-                       cublasGemmEx(card->blas, CUBLAS_OP_T, CUBLAS_OP_N, m, n, k, &ONE,
-                                    a.data + i * a.plane_bytes, CUDA_R_8I, k,
-                                    b.data + i * b.plane_bytes, CUDA_R_8I, k, &ZERO,
-                                    card->workspace + i * stride, CUDA_R_32I, m, CUBLAS_COMPUTE_32I,
-                                    CUBLAS_GEMM_DEFAULT),
-                       "a GEMM");
+    for (size_t i = 0; i < count; i++)
+        gpu_gemm(card, shape, a.data + i * a.plane_bytes, b.data + i * b.plane_bytes,
+                 card->workspace + i * stride);
 }
 
 /* The columns [col, col + cols) of c, where col is a multiple of 128. */

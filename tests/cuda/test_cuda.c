@@ -136,6 +136,21 @@ TEST(cuda, test_lifting_certificates_and_early_termination)
     finish();
 }
 
+TEST(cuda, test_block_lifting)
+{
+    context->tuning.block_caution = 1e-6;
+    for (size_t i = 0; i < 2; i++) {
+        emulate("cuda", i ? "memory=3e6" : "", 0); /* so that the sums go in several parts */
+        context->tuning.lifting_columns = 12;
+        EXPECT_OK(exadet_set_method(context, "lifting"));
+        expect_det(new_uniform(200, 200, i ? 40 : 8), NULL);
+        EXPECT(strstr(take_log(), "a fraction is proved") && emulator->counts->gemms > 20);
+        expect_solution(new_uniform(40, 40, 20), new_uniform(40, 3, 70), NULL);
+        expect_det(new_of_rank(60, 58), new_fmpz());
+    }
+    finish();
+}
+
 TEST(cuda, test_the_other_operations)
 {
     emulate("cuda", "", 0);
@@ -304,6 +319,10 @@ TEST(cuda_faults, test_a_flipped_bit_in_each_result)
 TEST(cuda_faults, test_lifting_under_faults)
 {
     method = "lifting";
+    context->tuning.block_caution = 1e-6;
+    outcomes in_blocks = sweep("cuda", "memory=3e6,flip=%zu", true, 3);
+    EXPECT(in_blocks.right > 8 && sweep("auto", "memory=3e6,fail_call=%zu", false, 7).warned > 10);
+    context->tuning.block_caution = 1e6;
     outcomes flipped = sweep("cuda", "memory=3e6,flip=%zu", true, 1);
     outcomes failed = sweep("auto", "memory=3e6,fail_call=%zu", false, 2);
     method = "krylov";

@@ -46,6 +46,10 @@ void charge_kernel(const void *kernel, size_t planes, const xd_cuda_arguments *a
         [XD_CUDA_SWEEP] = {4.0 * XD_CUDA_RUN * arguments->width + 64, 8 * XD_CUDA_RUN},
         [XD_CUDA_DIGIT] = {19, REDUCTION},
         [XD_CUDA_CARRY] = {22 * count, count * REDUCTION},
+        [XD_CUDA_SPLIT_SHORTS] = {4, 0},
+        [XD_CUDA_JOIN_SHORTS] = {4, 0},
+        [XD_CUDA_BLOCK_DIGIT] = {18, REDUCTION},
+        [XD_CUDA_BLOCK_CARRY] = {4 * count + 16 * digits, count * REDUCTION},
     };
     counts.launches++;
     counts.launch_seconds += KERNEL_START;

@@ -229,6 +229,84 @@ static void check_lifting(xd_device *device, size_t n, size_t planes, size_t wid
                   count * plane * sizeof *residual) == 0);
 }
 
+static int16_t *new_shorts(size_t count, int32_t most)
+{
+    int16_t *entries = new_memory(count, sizeof *entries);
+    for (size_t i = 0; i < count; i++)
+        entries[i] = (int16_t)(i % 7 == 0   ? most - (most == 128)
+                               : i % 7 == 1 ? -most
+                                            : random_residue(2 * (uint32_t)most - 1));
+    return entries;
+}
+
+static xd_batch new_narrow(xd_device *device, const int16_t *entries, size_t count, size_t n,
+                           size_t width)
+{
+    xd_batch batch = {.layout = XD_NARROW, .count = count, .rows = n, .cols = n, .width = width};
+    EXPECT_OK(xd_new_batch(arena, device, &batch));
+    device->ops->upload_digits(device, batch, entries);
+    return batch;
+}
+
+static int64_t dot(const int16_t *x, const int16_t *y, size_t n)
+{
+    int64_t sum = 0;
+    for (size_t k = 0; k < n; k++)
+        sum += (int64_t)x[k] * y[k];
+    return sum;
+}
+
+static void check_block_lifting(xd_device *device, size_t n, size_t planes, size_t width,
+                                size_t columns, uint32_t p)
+{
+    enum { STEPS = 3 };
+    describe_case("a block of %zu, order %zu, %zu planes of %zu bytes, modulo %u", columns, n,
+                  planes, width, p);
+    size_t count = planes + random_between(0, 2), stride = xd_round_up(n, 2) + 2,
+           plane = columns * stride, wrong = 0;
+    int32_t largest = width == 1 ? 128 : 1 << 14;
+    int16_t *inverse = new_shorts(n * n, (int32_t)p / 2),
+            *matrix = new_shorts(planes * n * n, largest);
+    int16_t *residual = new_shorts(count * plane, (int32_t)p / 2),
+            *digits = new_memory(STEPS * plane, sizeof *digits);
+    for (size_t at = 0; at < count * plane; at++)
+        residual[at] = (int16_t)(at % stride < n ? residual[at] : 0);
+    xd_block_lifting lifting = {.inverse = new_narrow(device, inverse, 1, n, 2),
+                                .matrix = new_narrow(device, matrix, planes, n, width),
+                                .space = {.layout = XD_STEP_SPACE,
+                                          .count = count + 1,
+                                          .rows = columns,
+                                          .cols = n,
+                                          .width = 2},
+                                .prime = p,
+                                .largest = (uint32_t)largest,
+                                .columns = columns,
+                                .stride = stride,
+                                .residual = memcpy(new_memory(count * plane, sizeof *residual),
+                                                   residual, count * plane * sizeof *residual),
+                                .planes = count};
+    EXPECT_OK(xd_new_batch(arena, device, &lifting.space));
+    device->ops->lift_block(device, &lifting, digits, STEPS);
+    EXPECT_OK(device->ops->wait(device));
+
+    for (size_t row = 0; row < STEPS * columns; row++, digits += stride) {
+        int16_t *r = residual + row % columns * stride;
+        for (size_t i = 0; i < stride; i++)
+            wrong += digits[i] != (i < n ? xd_mod(dot(inverse + i * n, r, n), p) : 0);
+        for (size_t i = 0; i < n; i++) {
+            int64_t value = 0;
+            for (size_t j = 0; j <= count; j++) {
+                value += j < count ? r[j * plane + i] : 0;
+                value -= j < planes ? dot(matrix + (j * n + i) * n, digits, n) : 0;
+                if (j > 0)
+                    r[(j - 1) * plane + i] = (int16_t)xd_mod(value, p);
+                value = (value - xd_mod(value, p)) / p;
+            }
+        }
+    }
+    EXPECT(wrong == 0 && memcmp(lifting.residual, residual, count * plane * sizeof *residual) == 0);
+}
+
 static void check_memory_runs_out(xd_device *device)
 {
     xd_batch huge = {XD_ROWS, 1 << 20, 1 << 14, 1 << 14};
@@ -252,6 +330,10 @@ void run_device_suite(xd_job *job)
     for (size_t i = 0; i < cases(12); i++)
         check_lifting(device, i % 5 ? random_between(1, 70) : random_between(200, 300),
                       random_between(1, 5), 1 + i % 3, 1 + i % 2);
+    for (size_t i = 0; i < cases(12); i++)
+        check_block_lifting(device, i % 5 ? random_between(1, 70) : random_between(200, 300),
+                            random_between(1, 4), 1 + i % 2,
+                            random_between(1, i % 4 ? 8 : XD_MOST_COLUMNS), i % 3 ? 8179 : 32749);
     static const size_t BITS[] = {1, 7, 15, 22, 23, 45, 46, 63, 64, 200, 3100, 6200};
     for (size_t i = 0; i < 2 * sizeof BITS / sizeof *BITS; i++)
         check_reduction(job, BITS[i / 2], i % 3 == 2, i % 2 ? XD_FACTOR : XD_ROWS);

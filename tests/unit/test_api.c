@@ -130,7 +130,7 @@ TEST(api, test_report)
 TEST(api, test_probes_give_a_rate)
 {
     double rate = 0;
-    for (exadet_probe probe = EXADET_PROBE_PEAK; probe <= EXADET_PROBE_ELIMINATION; probe++) {
+    for (exadet_probe probe = EXADET_PROBE_PEAK; probe <= EXADET_PROBE_NARROW_SQUARE; probe++) {
         EXPECT_OK(exadet_throughput(context, &rate, probe, 40));
         EXPECT(rate > 0);
         rate = 0;

@@ -93,6 +93,12 @@ exadet_status xd_start_block(xd_block_dixon *dixon, xd_arena *arena, const exade
         xd_max(2, xd_padic_length(lifting->prime,
                                   fmax(dixon->side_bits, dixon->entry_bits + log2((double)n))));
     TRY(XD_NEW(arena, &lifting->residual, xd_block_residual_bytes(lifting) / sizeof(int16_t)));
+    lifting->space = (xd_batch){.layout = XD_STEP_SPACE,
+                                .count = lifting->planes + 1,
+                                .rows = lifting->columns,
+                                .cols = n,
+                                .width = 2};
+    TRY(xd_new_batch(arena, dixon->job->devices[0], &lifting->space));
     memset(lifting->residual, 0, xd_block_residual_bytes(lifting));
     for (size_t j = 0; j < given; j++)
         xd_expand_row(dixon->job->core, sides, j, lifting->prime,

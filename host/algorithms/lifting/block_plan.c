@@ -66,10 +66,9 @@ static void price(const xd_job *job, xd_block_goal goal, xd_block_shape shape, x
     double lifting = device->ops->lift_block_seconds(device, shape);
     double reduction = reduction_step_seconds(job, plan, length) +
                        n * m * (double)plan->projections / job->core->kernels->narrow_rate;
-    bool shares_threads = device == job->context->cpu;
     plan->step_seconds =
         fmax(reduction,
-             shares_threads
+             device->takes_threads
                  ? (lifting + reduction) / fmin(threads, 2 + lifting / job->tuning->sharing_seconds)
                  : lifting);
     double packing = n * n * (double)(1 + (shape.planes > 1 ? 4 * shape.planes : 1)) *
@@ -97,7 +96,7 @@ xd_block_plan xd_plan_blocks(const xd_job *job, xd_block_goal goal)
     size_t columns = goal.columns ? goal.columns : tuning->lifting_columns;
     unsigned asked_bits =
         goal.prime ? 32 - (unsigned)__builtin_clz(goal.prime) : tuning->lifting_prime_bits;
-    for (unsigned bits = 13; bits <= 15 && job->devices[0]->ops->lift_block_seconds; bits++) {
+    for (unsigned bits = 13; bits <= 15; bits++) {
         xd_block_shape shape = xd_shape_for(goal.order, goal.entry_bits, xd_narrow_limit(bits) - 1);
         if ((asked_bits && bits != asked_bits) || shape.planes > MOST_PLANES)
             continue;

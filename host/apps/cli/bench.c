@@ -13,6 +13,8 @@ static const struct {
     [EXADET_PROBE_SQUARE] = {"square", "product, n x n by n x n"},
     [EXADET_PROBE_THIN] = {"thin", "product, n x n by n x 16"},
     [EXADET_PROBE_ELIMINATION] = {"elimination", "elimination"},
+    [EXADET_PROBE_NARROW_PEAK] = {"peak", "16-bit peak"},
+    [EXADET_PROBE_NARROW_SQUARE] = {"square", "16-bit product, n x n"},
 };
 enum { PROBE_COUNT = sizeof PROBES / sizeof *PROBES };
 
@@ -30,9 +32,11 @@ static exit_status bench_kernels(invocation *run)
                      : "Kernels: %s, %zu threads, n = %d\n",
            exadet_report_kernel(run->context), exadet_report_threads(run->context), ORDER);
     for (size_t i = 0; i < PROBE_COUNT; i++) {
-        double share = rates[i] / rates[EXADET_PROBE_PEAK];
+        size_t peak = i < EXADET_PROBE_NARROW_PEAK ? EXADET_PROBE_PEAK : EXADET_PROBE_NARROW_PEAK;
+        double share = rates[i] / rates[peak];
+        const char *before = i != peak ? ", " : i ? "}, \"narrow_kernels\": {" : "";
         if (run->json)
-            printf("%s\"%s\": {\"gmacs\": %.2f, \"of_peak\": %.3f}", i ? ", " : "", PROBES[i].key,
+            printf("%s\"%s\": {\"gmacs\": %.2f, \"of_peak\": %.3f}", before, PROBES[i].key,
                    rates[i] / 1e9, share);
         else
             printf("  %-26s%9.1f GMAC/s%6.0f%%\n", PROBES[i].label, rates[i] / 1e9, 100 * share);

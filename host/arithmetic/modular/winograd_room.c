@@ -26,7 +26,7 @@ static void take_back(void *device)
 exadet_status xd_lend_room(const xd_job *job, xd_arena *arena, size_t order)
 {
     xd_device *device = job->devices[0];
-    if (device != job->context->cpu)
+    if (!device->takes_threads)
         return EXADET_OK;
     TRY(xd_arena_adopt(arena, take_back, device));
     return xd_new_room(job, arena, &device->room, order, order, order, XD_MODULUS_LIMIT);
