@@ -67,12 +67,18 @@ exadet_status xd_new_residues(xd_job *job, xd_arena *arena, xd_residues *residue
     return EXADET_OK;
 }
 
-static bool is_of_use(const xd_residues *residues, uint32_t prime)
+static bool is_held(const xd_residues *residues, uint32_t prime)
 {
     for (size_t i = 0; i < residues->count; i++)
         if (residues->primes[i] == prime)
-            return false;
-    return prime != residues->job->check_prime && !mpz_divisible_ui_p(residues->divisor, prime);
+            return true;
+    return false;
+}
+
+static bool is_of_use(const xd_residues *residues, uint32_t prime)
+{
+    return !is_held(residues, prime) && prime != residues->job->check_prime &&
+           !mpz_divisible_ui_p(residues->divisor, prime);
 }
 
 exadet_status xd_residues_take(xd_residues *residues, uint32_t *primes, size_t count)
@@ -123,7 +129,7 @@ static bool absorb(xd_residues *residues, size_t index)
 static bool store(xd_residues *residues, uint32_t prime, const int32_t *row)
 {
     if (residues->count == residues->capacity || prime == residues->job->check_prime ||
-        prime == residues->foreign)
+        prime == residues->foreign || (prime < XD_NARROW_LIMIT && is_held(residues, prime)))
         return false;
     residues->primes[residues->count] = prime;
     memmove(xd_row(residues->rows, residues->count++), row, residues->shape.width * sizeof *row);
@@ -148,9 +154,8 @@ void xd_residues_skip(xd_residues *residues)
 
 void xd_residues_add_foreign(xd_residues *residues, uint32_t prime, const int32_t *row)
 {
-    for (size_t i = 0; i < residues->count; i++)
-        if (residues->primes[i] == prime)
-            return;
+    if (is_held(residues, prime))
+        return;
     if (!store(residues, prime, row))
         xd_residues_skip(residues);
     residues->foreign = prime;

@@ -61,7 +61,8 @@ exadet_status xd_residues_take(xd_residues *residues, uint32_t *primes, size_t c
 void xd_residues_add(xd_residues *residues, uint32_t prime, const int32_t *row);
 void xd_residues_skip(xd_residues *residues);
 
-/* Adds a prime that is not from the list, at most once. */
+/* Adds a prime that was not taken from the list. Only one of them may be above XD_NARROW_LIMIT, and
+ * it must be the last. */
 void xd_residues_add_foreign(xd_residues *residues, uint32_t prime, const int32_t *row);
 
 /* Adds one from an earlier run, which counts for nothing towards stopping early. */

@@ -9,7 +9,7 @@
 enum {
     LEAST_ORDER = 48,
     MOST_BITS = 14,
-    CHUNK_ROWS = 1024,
+    CHUNK_ROWS = 768, /* twice over, they stay within xd_gram_bytes */
     TASK_COLS = XD_NARROW_ROWS,
     BAND_ROWS = 96, /* a multiple of every tile's height and of every strip's width */
     BAND_COLS = 8 * BAND_ROWS,

@@ -8,6 +8,7 @@
 #include "host/algorithms/lifting/nullvector.h"
 #include "host/arithmetic/modular/lu_integer.h"
 #include "host/arithmetic/real/certified.h"
+#include "host/base/budget.h"
 #include "host/base/primes.h"
 #include "host/operations/det/det_methods.h"
 #include "host/runtime/report.h"
@@ -136,8 +137,10 @@ double xd_det_block_dixon_seconds(const xd_job *job, const void *self)
     const xd_det_problem *problem = self;
     if (problem->lifting == XD_BEGUN_BY_SWEEPS)
         return INFINITY;
-    return xd_plan_blocks(job, goal_for(job, problem)).seconds +
-           xd_tighten_bounds_seconds(job, problem->order, &problem->norms);
+    xd_block_plan plan = xd_plan_blocks(job, goal_for(job, problem));
+    if (problem->lifting == XD_NOT_BEGUN && !xd_fits(job->context, plan.bytes))
+        return INFINITY; /* sweeps may need less */
+    return plan.seconds + xd_tighten_bounds_seconds(job, problem->order, &problem->norms);
 }
 
 double xd_det_block_dixon_bytes(const xd_job *job, const void *self)
