@@ -3,8 +3,8 @@
 #include "kernels/cpu/cpu_device.h"
 
 enum {
-    TASKS_PER_THREAD = 8, /* so that a thread that joins late still gets a share */
-    MIN_TASK_WORK = 300000,
+    TASKS_PER_THREAD = 20, /* so that a thread that joins late still gets a share */
+    MIN_TASK_WORK = 400000,
     MOST_TASK_ROWS = 512,
 };
 

@@ -8,8 +8,16 @@ enum {
     MIN_TASK_WORK = 150000, /* multiply-adds: several times the cost of handing a task over */
     MIN_TASK_COLS = 192,    /* each task converts its rows of a again */
     ENTRY_WORK = 10,        /* loading, reducing and storing an entry of c, in multiply-adds */
+    LONG_TASK_WORK =
+        50000000, /* about a millisecond, which the other threads would wait at the end */
     DIGIT_TASKS = 256,
 };
+
+static size_t tasks_for(const xd_core *core, size_t work)
+{
+    size_t usual = core->threads * TASKS_PER_THREAD;
+    return xd_max(xd_min(usual, work / MIN_TASK_WORK), xd_min(4 * usual, work / LONG_TASK_WORK));
+}
 
 typedef struct {
     const xd_product_series *series;
@@ -99,7 +107,7 @@ void xd_multiply_series(const xd_core *core, const xd_product_series *series)
     if (rows == 0 || cols == 0)
         return;
     size_t work = series->count * rows * cols * (series->first.a.cols + ENTRY_WORK);
-    size_t tasks = xd_min(core->threads * TASKS_PER_THREAD, work / MIN_TASK_WORK);
+    size_t tasks = tasks_for(core, work);
     product_grid grid = {
         .series = series, .task_rows = rows, .task_cols = cols, .down = 1, .across = 1};
     if (core->threads == 1 || tasks <= 1) {
@@ -168,7 +176,7 @@ void xd_multiply_reals(const xd_core *core, const xd_real_product *product)
 {
     size_t rows = product->rows, cols = product->cols;
     size_t work = rows * cols * (product->depth + ENTRY_WORK);
-    size_t tasks = xd_min(core->threads * TASKS_PER_THREAD, work / MIN_TASK_WORK);
+    size_t tasks = tasks_for(core, work);
     if (tasks <= 1) {
         core->kernels->real_product(product, core->scratch);
         return;

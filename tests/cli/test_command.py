@@ -67,7 +67,9 @@ class Reports(Case):
         options = ["--method=krylov", "--seed", 7, "--threads", 3]
         report = self.report("det", "-", *options, stdin=matrix)
         seconds, kernel = report.pop("seconds"), report.pop("kernel")
-        self.assertIn(kernel, ["portable", "avx2", "avx-vnni", "avx512", "avx512-vnni", "neon", "neon-dot"])
+        self.assertIn(
+            kernel, ["portable", "avx2", "avx-vnni", "avx512", "avx512-vnni", "neon", "neon-dot"]
+        )
         self.assertEqual(set(seconds), {"read", "compute", "stages"})
         self.assertLessEqual({"power", "sequence", "berlekamp_massey"}, set(seconds["stages"]))
         expected = {"result": str(oracle_det(as_rows(matrix))), "proved": True, "method": "krylov"}
