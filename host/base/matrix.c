@@ -238,13 +238,12 @@ static exadet_status copy_entries(exadet_context *context, exadet_matrix *to, si
     for (size_t col = 0; col < count; col += RUN) {
         int64_t cells[RUN], words[RUN];
         size_t length = xd_min(RUN, count - col);
-        if (!cols && step == 1)
-            xd_get_cells(from, start + col, length, cells);
-        for (size_t j = 0; (cols || step > 1) && j < length; j++)
+        for (size_t j = 0; j < length; j++)
             cells[j] = xd_cell(from, start + (cols ? cols[col + j] : (col + j) * step));
-        for (size_t j = 0; from->width == 8 && j < length; j++)
+        bool may_be_pooled = from->width == 8;
+        for (size_t j = 0; may_be_pooled && j < length; j++)
             words[j] = xd_is_pooled(cells[j]) ? 0 : cells[j];
-        TRY(xd_set_values(context, to, first + col, length, from->width == 8 ? words : cells));
+        TRY(xd_set_values(context, to, first + col, length, may_be_pooled ? words : cells));
         for (size_t j = 0; from->pool_used && j < length; j++) {
             xd_view view;
             if (xd_is_pooled(cells[j]))

@@ -20,7 +20,7 @@ static void transfer_shorts(gpu *card, xd_batch batch, const int16_t *in, int16_
                             size_t stride)
 {
     size_t step = xd_max(1, card->staging_bytes / 2 / (stride * sizeof *in));
-    for (size_t done = 0; done < batch.count * batch.rows;) {
+    for (size_t done = 0; batch.rows && done < batch.count * batch.rows;) {
         size_t row = done % batch.rows, rows = xd_min(step, batch.rows - row),
                bytes = rows * stride * sizeof *in;
         xd_cuda_arguments arguments = {

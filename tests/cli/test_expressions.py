@@ -13,8 +13,13 @@ def random_expression(rng, depth):
     if depth == 0:
         number = rng.randint(1, 40)
         return rng.choice(
-            [(str(number), {0: number}), (hex(number), {0: number}), ("t", {1: 1})]
-            + [(f"t^-{number}", {-number: 1}), (f"({number}/7)", {0: Fraction(number, 7)})]
+            [
+                (str(number), {0: number}),
+                (hex(number), {0: number}),
+                ("t", {1: 1}),
+                (f"t^-{number}", {-number: 1}),
+                (f"({number}/7)", {0: Fraction(number, 7)}),
+            ]
         )
     (left, a), (right, b) = (random_expression(rng, depth - 1) for _ in range(2))
     operator = rng.choice("+-*^")

@@ -1,5 +1,6 @@
 """What documents, programs and interpreters put around a matrix."""
 
+# ruff: noqa: RUF001 (look-alike characters are what these tests are about)
 import gzip
 import io
 import struct
@@ -23,7 +24,8 @@ class Stripped(Case):
                 r"\begin{bmatrix}1&-2\\30&4\end{bmatrix}",
                 "$$A = \\begin{pmatrix}\n 1 & - 2 \\\\ % top\n 30 & 4 \\\\\n\\end{pmatrix}.$$\n",
                 r"\left(\begin{array}{r|r} 1 & -2 \\[2pt] \hline 30 & 4 \end{array}\right)",
-                r"\[ \det \left[\begin{matrix}\frac{2}{2} & -\frac42\\30 & 2^{2}\end{matrix}\right] \]",
+                r"\[ \det \left[\begin{matrix}\frac{2}{2} & -\frac42\\30 & 2^{2}"
+                r"\end{matrix}\right] \]",
                 r"\pmatrix{ 1&-2\cr 30&4\cr}",
                 r"Let it be \( \begin{vmatrix*}[r] \phantom{-}1 & {-2} \\ 5\cdot6 & \mathbf{4} "
                 r"\end{vmatrix*} \) from now on.",
@@ -43,7 +45,8 @@ class Stripped(Case):
                 "int a[2][2] = {1, -2, 30, 4};",
                 "long[][] m = new long[][] {{1, -2}, {30, 4}};",
                 "m := [][]int{{1, -2}, {30, 4}}",
-                "import numpy as np\nfrom x import y\n\nA = np.array([[1, -2], [30, 4]], dtype=object)",
+                "import numpy as np\nfrom x import y\n\n"
+                "A = np.array([[1, -2], [30, 4]], dtype=object)",
                 "np.array([1, -2, 30, 4]).reshape(2, 2)",
                 "[array([ 1, -2]), array([30,  4])]",
                 "M = matrix {{1, -2}, {30, 4}}",

@@ -26,6 +26,7 @@ static exadet_status raise_from(xd_job *job, xd_arena *arena, xd_power *result,
             TRY(raise_from(job, &scratch, &before, first, smaller, XD_ROWS));
         work.left = smaller > 1 ? &before : first;
         work.right = exponent % 2 ? first : work.left;
+        work.left_rows = smaller * first->baby_steps.rows;
     }
     return xd_multiply_powers(job, arena, &work);
 }
@@ -49,5 +50,6 @@ exadet_status xd_square(xd_job *job, xd_arena *arena, xd_power *result, const xd
                                                   .order = power->power.rows,
                                                   .step_rows = 2 * power->baby_steps.rows,
                                                   .left = power,
+                                                  .left_rows = power->baby_steps.rows,
                                                   .right = power});
 }

@@ -91,12 +91,11 @@ exadet_status xd_multiply_powers(xd_job *job, xd_arena *arena, xd_power_product 
     const xd_crt *crt = power->crt.count > steps->crt.count ? &power->crt : &steps->crt;
 
     XD_ARENA(scratch, job->context);
-    xd_power_batches spaces[XD_MAX_DEVICES];
-    bool in_waves =
-        !work->left || xd_power_is_exchanged(job, work); /* a saved one has no factors */
+    xd_power_batches spaces[XD_MAX_DEVICES] = {0};
+    bool in_waves = xd_power_is_exchanged(job, work);
     for (size_t i = 0; i < job->device_count; i++) {
-        size_t left_rows = work->left ? work->left->baby_steps.rows : 0;
-        spaces[i][XD_POWER_OPERAND] = (xd_batch){XD_ROWS, .rows = xd_max(n, left_rows), .cols = n};
+        spaces[i][XD_POWER_OPERAND] =
+            (xd_batch){XD_ROWS, .rows = xd_max(n, work->left_rows), .cols = n};
         spaces[i][XD_POWER_FACTOR] = (xd_batch){XD_FACTOR, .rows = n, .cols = n};
         spaces[i][XD_POWER_RESULT] = (xd_batch){XD_ROWS, .rows = n, .cols = n};
         spaces[i][XD_POWER_STEPS] = (xd_batch){XD_ROWS, .rows = rows, .cols = n};

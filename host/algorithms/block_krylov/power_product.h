@@ -10,6 +10,7 @@ typedef struct {
     xd_layout layout;
     size_t order, step_rows;      /* of the result */
     const xd_power *left, *right; /* not needed if it is saved */
+    size_t left_rows;             /* the baby steps of the first, or 0 */
     uint64_t planes[2];           /* of the power and of its baby steps, once they are known */
     size_t saved;                 /* the first so many are saved */
 } xd_power_product;

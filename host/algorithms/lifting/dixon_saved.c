@@ -119,7 +119,7 @@ exadet_status xd_recall_block(xd_block_dixon *dixon)
     for (xd_record record;
          (record = xd_find_record(job, (xd_key){XD_BLOCK_DIGITS, job->subject, x->length})).left;) {
         TRY(xd_read_record(&record, dixon->lifting.residual, residual_bytes));
-        size_t count = record.left / plane_bytes(x);
+        size_t count = record.left / xd_max(plane_bytes(x), 1);
         TRY(xd_require_sound(&record, count > 0 && count % 2 == 0 &&
                                           x->length % XD_PAGE_DIGITS + count <= XD_PAGE_DIGITS));
         TRY(xd_reserve_padic(dixon->arena, x, x->length + count));
