@@ -87,7 +87,7 @@ static bool competes(statement later, statement typed)
            (prints_matrix(later) && !only_shows);
 }
 
-exadet_status xd_unwrap_session(xd_reader *reader)
+exadet_status xd_unwrap_transcript(xd_reader *reader)
 {
     enum { MOST_LINES_BEFORE_LABEL = 64 };
     xd_reader start = *reader;

@@ -130,7 +130,7 @@ exadet_status xd_unwrap(xd_reader *reader)
     TRY(xd_unwrap_latex(reader));
     if (reader->wrapping.is_latex)
         return EXADET_OK;
-    TRY(xd_unwrap_session(reader));
+    TRY(xd_unwrap_transcript(reader));
     unwrap_statement(reader);
     TRY(xd_unwrap_object(reader));
     TRY(xd_unwrap_printout(reader));

@@ -22,7 +22,7 @@ const char *xd_after_assignment(const char *at);
 
 /* Each of these leaves a text of another kind as it is. */
 exadet_status xd_unwrap_latex(xd_reader *reader);
-exadet_status xd_unwrap_session(xd_reader *reader);
+exadet_status xd_unwrap_transcript(xd_reader *reader);
 exadet_status xd_unwrap_object(xd_reader *reader);
 exadet_status xd_unwrap_printout(xd_reader *reader);
 

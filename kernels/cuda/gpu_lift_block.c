@@ -57,9 +57,9 @@ static void multiply(gpu *card, xd_cuda_kernel kernel, xd_batch result, xd_batch
                      xd_batch vectors, uint32_t prime)
 {
     gemm_shape shape = {.n = xd_round_up(2 * vectors.rows, 16), .k = narrow_planes(matrix).pitch};
-    size_t step =
-        xd_min(card->workspace_bytes / (matrix.count * matrix.width * shape.n * sizeof(int32_t)),
-               xd_min(MOST_ROWS, INT32_MAX / matrix.row_bytes));
+    size_t step = xd_min(card->workspace_bytes /
+                             xd_max(1, matrix.count * matrix.width * shape.n * sizeof(int32_t)),
+                         xd_min(MOST_ROWS, INT32_MAX / matrix.row_bytes));
     step -= step % 16;
     if (step == 0 || shape.k > XD_CUDA_DEPTH)
         gpu_fail(card, EXADET_ERROR_MEMORY, "lifting",
