@@ -239,6 +239,10 @@ TEST(memory, test_quotas_of_processors)
 
 TEST(memory, test_ranks_divide_the_machine_but_not_the_ulimits)
 {
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+    skip_test("the sanitizer's own memory is above any ulimit");
+    return;
+#endif
     struct rlimit before;
     size_t whole = xd_system_memory(1), limit = whole / 16;
     EXPECT(getrlimit(RLIMIT_DATA, &before) == 0);
