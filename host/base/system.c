@@ -70,7 +70,8 @@ static size_t least_limit(const char *membership, const char *mounts, const char
         if (!group || (!is_unified && !has_controller(line, group, controller)))
             continue;
         /* Each group above has its say. In a container only the top one may be visible. */
-        for (char *end = group + strcspn(group, "\n"); end; end = strrchr(group, '/')) {
+        size_t length = strcspn(group, "\n");
+        for (char *end = group + (length > 1 ? length : 0); end; end = strrchr(group, '/')) {
             *end = 0;
             (void)snprintf(folder, sizeof folder, "%s/%s%s", mounts, is_unified ? "" : controller,
                            group);

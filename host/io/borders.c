@@ -16,12 +16,17 @@ static exadet_log_level level_of_doubt(const exadet_matrix *matrix)
     return matrix->rows == matrix->cols ? EXADET_LOG_AMBIGUITY : EXADET_LOG_WARNING;
 }
 
+static bool is_integer(const xd_builder *builder, size_t index)
+{
+    return index >= builder->filled || !xd_cell(builder->denominators, index);
+}
+
 /* Whether these entries are first, first + 1, and so on. */
 static bool counts_up(const xd_builder *builder, size_t count, size_t step, int64_t first)
 {
     for (size_t i = 0; i < count; i++)
         if (xd_cell(builder->matrix, i * step) != first + (int64_t)i ||
-            (i * step < builder->filled && xd_cell(builder->denominators, i * step)))
+            !is_integer(builder, i * step))
             return false;
     return true;
 }
@@ -79,20 +84,33 @@ static void check_first_column(xd_reader *reader, xd_table_layout *layout, const
                   "or --labels no");
 }
 
-/* Whether the last of `count` entries is the sum of the others, on each of `lines` lines. */
+/* Whether the last of `count` entries is the sum of the others. Integers that fit their cells are
+ * added without GMP, since a sparse table passes on most of its lines. */
+static bool ends_in_sum(xd_builder *builder, size_t first, size_t count, size_t step)
+{
+    size_t last = first + (count - 1) * step;
+    int64_t cells = 0;
+    xd_get_fraction(builder, last, builder->spare);
+    for (size_t at = first; at < last; at += step) {
+        int64_t cell = xd_cell(builder->matrix, at), sum;
+        if (is_integer(builder, at) && !xd_is_pooled(cell) &&
+            !__builtin_add_overflow(cells, cell, &sum)) {
+            cells = sum;
+            continue;
+        }
+        xd_get_fraction(builder, at, builder->value);
+        mpq_sub(builder->spare, builder->spare, builder->value);
+    }
+    return mpq_cmp_si(builder->spare, cells, 1) == 0;
+}
+
+/* From the last line up, because a banded matrix or a Laplacian passes on its first lines. */
 static bool ends_in_sums(xd_builder *builder, size_t lines, size_t line_step, size_t count,
                          size_t step)
 {
-    for (size_t line = 0; line < lines; line++) {
-        xd_get_fraction(builder, line * line_step + (count - 1) * step, builder->spare);
-        for (size_t i = 0; i + 1 < count; i++) {
-            xd_get_fraction(builder, line * line_step + i * step, builder->value);
-            mpq_sub(builder->spare, builder->spare, builder->value);
-        }
-        if (mpq_sgn(builder->spare))
-            return false;
-    }
-    return true;
+    while (lines && ends_in_sum(builder, (lines - 1) * line_step, count, step))
+        lines--;
+    return lines == 0;
 }
 
 static bool names_total(xd_table_cell cell)

@@ -1,5 +1,6 @@
 /* Numbers in text, read exactly. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "host/io/expression.h"
 #include "host/io/unicode.h"
@@ -217,19 +218,31 @@ static bool convert_to_words(xd_reader *reader, const decimal *number)
     return true;
 }
 
+/* A point, or a mark between groups of digits. */
+static bool is_mark(char c)
+{
+    return (c < '0') | (c == '_');
+}
+
 static exadet_status convert_digits(xd_reader *reader, mpz_t value, const char *start,
                                     const char *end, int base)
 {
     XD_ARENA(arena, reader->context);
+    size_t length = (size_t)(end - start), kept = length;
     char *digits;
-    TRY(XD_NEW(&arena, &digits, (size_t)(end - start) + 2));
-    char *to = digits;
-    *to++ = '0';
-    for (const char *at = start; at < end; at++) {
-        *to = *at;
-        to += *at >= '0' && *at != '_';
+    TRY(XD_NEW(&arena, &digits, length + 2));
+    digits[0] = '0';
+    unsigned char has_marks = 0; /* most numbers have none, and this loop runs in vectors */
+    for (size_t i = 0; i < length; i++)
+        has_marks |= is_mark(start[i]);
+    memcpy(digits + 1, start, length);
+    if (has_marks) {
+        kept = 0;
+        for (size_t i = 0; i < length; i++)
+            if (!is_mark(start[i]))
+                digits[++kept] = start[i];
     }
-    *to = 0;
+    digits[kept + 1] = 0;
     mpz_set_str(value, digits, base);
     return EXADET_OK;
 }

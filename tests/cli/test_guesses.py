@@ -1,5 +1,7 @@
 """A guess is said aloud, its option settles it, and a clean file draws no warning."""
 
+from fractions import Fraction
+
 from support import Case
 
 
@@ -34,6 +36,17 @@ class Guesses(Case):
                 self.assert_warns(guessed, option, command, "-", stdin=content)
                 for option, value in settled.items():
                     self.assertEqual(self.output(command, "-", option, stdin=content), f"{value}\n")
+
+    def test_totals_are_exact_at_any_size(self):
+        """The sums cross the limits of a word, and one that is off by a word is no total."""
+        for a, b in [(2**62, 2**62), (2**63 - 1, 5), (-(2**63), -1), (10**30, 7)]:
+            for other in ["3", "1/2"]:
+                with self.subTest(a=a, b=b, other=other):
+                    total = a + b + Fraction(other)
+                    rows = f"{a} {b} {other} {{}}\n0 1 0 1\n0 0 1 1\n"
+                    self.assert_det(rows.format(total), a, "--totals=yes")
+                    wrong = rows.format(total - 2**64)
+                    self.assert_fails(1, "holds totals", "det", "-", "--totals=yes", stdin=wrong)
 
     def test_clean_files_draw_no_warning(self):
         for content, rank in [
