@@ -1,8 +1,6 @@
 /* The borders of a table of numbers may be no entries: a header, an index, or totals. What is
  * nearly sure to be one is dropped, and what may be one is kept. Either way a remark names the
  * option. */
-#include <stdlib.h>
-
 #include "host/base/matrix.h"
 #include "host/io/layout.h"
 #include "host/io/unicode.h"
@@ -21,9 +19,11 @@ static bool is_integer(const xd_builder *builder, size_t index)
     return index >= builder->filled || !xd_cell(builder->denominators, index);
 }
 
-/* Whether these entries are first, first + 1, and so on. */
+/* Whether these entries are first, first + 1, and so on. An index starts at 0, 1 or a year. */
 static bool counts_up(const xd_builder *builder, size_t count, size_t step, int64_t first)
 {
+    if (first < 0 || first > LAST_YEAR)
+        return false;
     for (size_t i = 0; i < count; i++)
         if (xd_cell(builder->matrix, i * step) != first + (int64_t)i ||
             !is_integer(builder, i * step))
@@ -40,8 +40,9 @@ static void check_first_row(xd_reader *reader, xd_table_layout *layout, const ch
     if (layout->header || layout->order || reader->options->header || rows < 2 || cols < 2)
         return;
     bool counts = counts_up(builder, cols, 1, start), is_sheet = layout->separator != ' ';
-    bool are_years = counts && start >= FIRST_YEAR && start <= LAST_YEAR &&
-                     llabs(xd_cell(matrix, cols) - start) > 2 * (long long)cols;
+    int64_t below = xd_cell(matrix, cols), reach = 2 * (int64_t)cols;
+    bool are_years =
+        counts && start >= FIRST_YEAR && (below < start - reach || below > start + reach);
     if (rows == cols + 1 &&
         (are_years || reader->wrapping.has_header || (is_sheet && counts && start == 0))) {
         XD_GUESS(reader, first,
@@ -51,7 +52,7 @@ static void check_first_row(xd_reader *reader, xd_table_layout *layout, const ch
         layout->data = xd_next_line(first);
         return;
     }
-    bool goes_on = xd_cell(matrix, cols) == start + (int64_t)cols;
+    bool goes_on = counts && below == start + (int64_t)cols;
     bool is_index = is_sheet && counts && !goes_on &&
                     (start == 0 ? cols > 2 || rows > 2 : start == 1 && cols >= LONG_RUN);
     if (are_years || is_index || reader->wrapping.has_header)

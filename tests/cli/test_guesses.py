@@ -48,6 +48,16 @@ class Guesses(Case):
                     wrong = rows.format(total - 2**64)
                     self.assert_fails(1, "holds totals", "det", "-", "--totals=yes", stdin=wrong)
 
+    def test_guesses_at_the_limits_of_a_word(self):
+        """Under the sanitizers, this also shows that no guess overflows."""
+        for huge in [2**63 - 1, 2**63, -(2**63) + 2**48, -(2**63)]:
+            with self.subTest(huge=huge):
+                self.assert_det(f"{huge},1\n1,1\n", huge - 1)
+                self.assert_det(f"a,b\n{huge},1\n1,1\n", huge - 1)
+                years = f"2020,2021\n{huge},1\n1,1\n"
+                self.assert_det(years, huge - 1)
+                self.assert_warns(2, "--header", "rank", "-", stdin=years)
+
     def test_clean_files_draw_no_warning(self):
         for content, rank in [
             ("1,2,3\n4,5,6\n7,8,9\n", 2),
