@@ -57,7 +57,7 @@ exadet_status xd_put_fraction(xd_builder *builder, size_t index, mpq_srcptr valu
 static bool get_denominator(const xd_builder *builder, size_t index, mpz_t denominator)
 {
     xd_view view;
-    int64_t cell = index < builder->filled ? xd_cell(builder->denominators, index) : 0;
+    int64_t cell = xd_denominator_cell(builder, index);
     mpz_add_ui(denominator, xd_view_cell(&view, builder->denominators, cell), 1);
     return cell != 0;
 }

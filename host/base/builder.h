@@ -2,7 +2,7 @@
 #ifndef EXADET_BUILDER_H
 #define EXADET_BUILDER_H
 
-#include "host/base/arena.h"
+#include "host/base/matrix.h"
 
 /* Integers can go straight into `matrix`, at places that have held no fraction. */
 typedef struct {
@@ -12,6 +12,12 @@ typedef struct {
     size_t filled;
     mpq_t value, spare; /* for any use between calls */
 } xd_builder;
+
+/* The cell that holds an entry's denominator less 1, so it is 0 for an integer. */
+static inline int64_t xd_denominator_cell(const xd_builder *builder, size_t index)
+{
+    return index < builder->filled ? xd_cell(builder->denominators, index) : 0;
+}
 
 /* The builder must outlive the arena, which destroys an unfinished matrix. */
 exadet_status xd_new_builder(xd_arena *arena, xd_builder *builder);

@@ -14,11 +14,6 @@ static exadet_log_level level_of_doubt(const exadet_matrix *matrix)
     return matrix->rows == matrix->cols ? EXADET_LOG_AMBIGUITY : EXADET_LOG_WARNING;
 }
 
-static bool is_integer(const xd_builder *builder, size_t index)
-{
-    return index >= builder->filled || !xd_cell(builder->denominators, index);
-}
-
 /* Whether these entries are first, first + 1, and so on. An index starts at 0, 1 or a year. */
 static bool counts_up(const xd_builder *builder, size_t count, size_t step, int64_t first)
 {
@@ -26,7 +21,7 @@ static bool counts_up(const xd_builder *builder, size_t count, size_t step, int6
         return false;
     for (size_t i = 0; i < count; i++)
         if (xd_cell(builder->matrix, i * step) != first + (int64_t)i ||
-            !is_integer(builder, i * step))
+            xd_denominator_cell(builder, i * step))
             return false;
     return true;
 }
@@ -52,8 +47,8 @@ static void check_first_row(xd_reader *reader, xd_table_layout *layout, const ch
         layout->data = xd_next_line(first);
         return;
     }
-    bool goes_on = counts && below == start + (int64_t)cols;
-    bool is_index = is_sheet && counts && !goes_on &&
+    bool stops_counting = counts && below != start + (int64_t)cols;
+    bool is_index = is_sheet && stops_counting &&
                     (start == 0 ? cols > 2 || rows > 2 : start == 1 && cols >= LONG_RUN);
     if (are_years || is_index || reader->wrapping.has_header)
         xd_remark(reader, are_years ? EXADET_LOG_WARNING : level_of_doubt(matrix), first,
@@ -94,7 +89,7 @@ static bool ends_in_sum(xd_builder *builder, size_t first, size_t count, size_t 
     xd_get_fraction(builder, last, builder->spare);
     for (size_t at = first; at < last; at += step) {
         int64_t cell = xd_cell(builder->matrix, at), sum;
-        if (is_integer(builder, at) && !xd_is_pooled(cell) &&
+        if (!xd_denominator_cell(builder, at) && !xd_is_pooled(cell) &&
             !__builtin_add_overflow(cells, cell, &sum)) {
             cells = sum;
             continue;

@@ -228,19 +228,20 @@ static exadet_status convert_digits(xd_reader *reader, mpz_t value, const char *
                                     const char *end, int base)
 {
     XD_ARENA(arena, reader->context);
-    size_t length = (size_t)(end - start), kept = length;
+    size_t length = (size_t)(end - start), kept = 0;
     char *digits;
     TRY(XD_NEW(&arena, &digits, length + 2));
     digits[0] = '0';
     unsigned char has_marks = 0; /* most numbers have none, and this loop runs in vectors */
     for (size_t i = 0; i < length; i++)
         has_marks |= is_mark(start[i]);
-    memcpy(digits + 1, start, length);
     if (has_marks) {
-        kept = 0;
         for (size_t i = 0; i < length; i++)
             if (!is_mark(start[i]))
                 digits[++kept] = start[i];
+    } else {
+        memcpy(digits + 1, start, length);
+        kept = length;
     }
     digits[kept + 1] = 0;
     mpz_set_str(value, digits, base);
