@@ -21,6 +21,7 @@ exadet_status xd_context_create(exadet_context **context, size_t memory)
     if (!(*context)->has_system_random)
         (*context)->entropy = (uint64_t)(xd_now() * 1e9) ^ (uint64_t)getpid() << 40;
     (*context)->memory = memory;
+    (*context)->quota = SIZE_MAX;
     mpz_init((*context)->reading.modulus);
     for (size_t i = 0; i < 1 << XD_MINORS_ORDER; i++)
         mpz_init(&(*context)->minors[i]);
@@ -29,7 +30,12 @@ exadet_status xd_context_create(exadet_context **context, size_t memory)
 
 exadet_status exadet_context_create(exadet_context **context)
 {
-    return context ? xd_context_create(context, xd_system_memory(1)) : EXADET_ERROR_ARGUMENT;
+    if (!context)
+        return EXADET_ERROR_ARGUMENT;
+    xd_limits limits = xd_system_limits();
+    TRY(xd_context_create(context, xd_system_memory(limits, 1)));
+    (*context)->quota = limits.processors;
+    return EXADET_OK;
 }
 
 void exadet_context_destroy(exadet_context *context)

@@ -1,5 +1,7 @@
 /* The calls for a determinant and its sign. They skip what api/call.c does, as a tiny matrix takes
  * less time than that would. */
+#include <stdlib.h>
+
 #include "host/api/run.h"
 #include "host/base/matrix.h"
 #include "host/operations/det/det.h"
@@ -29,13 +31,20 @@ static exadet_status det_job(xd_job *job, void *arguments)
                               wanted->matrix, det_of_numerators, arguments);
 }
 
+/* A tiny determinant needs no kernels, and choosing them would take longer than it does. But a slip
+ * in their name is an error for every matrix. */
+static bool has_valid_kernels(exadet_context *context)
+{
+    return context->core || context->report.is_direct || !getenv("EXADET_KERNEL") ||
+           xd_open_core(context) == EXADET_OK;
+}
+
 /* Of a square matrix of numbers, whose denominators it ignores. */
 static inline exadet_status find_det(exadet_context *context, mpz_t det,
                                      const exadet_matrix *matrix)
 {
     if (xd_is_left_to_us(&context->options) && !context->options.checkpoint &&
-        (context->core || xd_open_core(context) == EXADET_OK) &&
-        xd_tiny_det(context, matrix, det)) {
+        has_valid_kernels(context) && xd_tiny_det(context, matrix, det)) {
         xd_report_direct(context);
         return EXADET_OK;
     }

@@ -1,4 +1,5 @@
 /* The calls that read the report. */
+#include "host/runtime/devices.h"
 #include "host/runtime/report.h"
 
 const char *exadet_report_method(const exadet_context *context)
@@ -14,12 +15,15 @@ const char *exadet_report_device(const exadet_context *context)
 
 const char *exadet_report_kernel(const exadet_context *context)
 {
+    if (context->report.is_direct && !context->report.kernel)
+        return xd_kernels_find(NULL)->name;
     return context->report.kernel ? context->report.kernel : "";
 }
 
 size_t exadet_report_threads(const exadet_context *context)
 {
-    return context->report.threads;
+    return context->report.is_direct && !context->core ? xd_threads_wanted(context)
+                                                       : context->report.threads;
 }
 
 uint64_t exadet_report_seed(const exadet_context *context)

@@ -120,6 +120,7 @@ struct exadet_context {
     bool has_system_random; /* without it, only a caller's seed allows early termination */
     size_t memory;          /* what the machine offers, in bytes */
     size_t held;            /* of that, by the call that is running */
+    size_t quota;           /* the processors that the cgroup allows */
     xd_core *core;          /* opened by the first computation */
     xd_device *cpu;         /* during a job */
     xd_watch watch;

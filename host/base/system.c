@@ -13,19 +13,22 @@
 
 #include "kernels/core.h"
 
-#define MEMBERSHIP "/proc/self/cgroup"
-#define MOUNTS "/sys/fs/cgroup"
+/* Reads the start of a file as a string. It is empty if the file cannot be read. */
+static void read_text(char *text, size_t size, const char *path)
+{
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    ssize_t length = file < 0 ? 0 : read(file, text, size - 1);
+    if (file >= 0)
+        close(file);
+    text[length > 0 ? length : 0] = 0;
+}
 
 /* The number that is word `index` of a file. SIZE_MAX if there is none, and for "max" or -1. */
 static size_t number_in(const char *folder, const char *name, int index)
 {
-    char text[PATH_MAX + 32];
-    (void)snprintf(text, sizeof text, "%s/%s", folder, name);
-    FILE *file = fopen(text, "re");
-    if (!file)
-        return SIZE_MAX;
-    char *word = fgets(text, sizeof text, file);
-    (void)fclose(file);
+    char path[PATH_MAX + 32], text[128], *word = text;
+    (void)snprintf(path, sizeof path, "%s/%s", folder, name);
+    read_text(text, sizeof text, path);
     for (; word && index > 0; index--)
         word = strchr(word + 1, ' ');
     char *end = word;
@@ -59,60 +62,70 @@ static bool has_controller(const char *line, const char *group, const char *cont
     return false;
 }
 
+/* A controller is in one hierarchy: that of version 1 which names it, or else the unified one. */
+static const char *find_group(const char *membership, const char *controller, bool *is_unified)
+{
+    const char *unified = NULL;
+    *is_unified = false;
+    for (const char *line = membership, *group; (group = strchr(line, '/'));) {
+        if (has_controller(line, group, controller))
+            return group;
+        unified = strncmp(line, "0::", 3) == 0 ? group : unified;
+        line = group + strcspn(group, "\n");
+        line += *line != 0;
+    }
+    *is_unified = true;
+    return unified;
+}
+
 static size_t least_limit(const char *membership, const char *mounts, const char *controller,
                           limit_reader *limit_of)
 {
+    bool is_unified;
     size_t least = SIZE_MAX;
-    FILE *file = fopen(membership, "re");
-    for (char line[PATH_MAX], folder[PATH_MAX]; file && fgets(line, sizeof line, file);) {
-        bool is_unified = strncmp(line, "0::", 3) == 0;
-        char *group = strchr(line, '/');
-        if (!group || (!is_unified && !has_controller(line, group, controller)))
-            continue;
-        /* Each group above has its say. In a container only the top one may be visible. */
-        size_t length = strcspn(group, "\n");
-        for (char *end = group + (length > 1 ? length : 0); end; end = strrchr(group, '/')) {
-            *end = 0;
-            (void)snprintf(folder, sizeof folder, "%s/%s%s", mounts, is_unified ? "" : controller,
-                           group);
-            least = xd_min(least, limit_of(folder, is_unified));
-        }
+    const char *group = find_group(membership, controller, &is_unified);
+    if (!group)
+        return least;
+    /* Each group above has its say. In a container only the top one may be visible. */
+    size_t length = strcspn(group, "\n");
+    for (const char *end = group + (length > 1 ? length : 0); end;
+         end = memrchr(group, '/', (size_t)(end - group))) {
+        char folder[PATH_MAX];
+        (void)snprintf(folder, sizeof folder, "%s/%s%.*s", mounts, is_unified ? "" : controller,
+                       (int)(end - group), group);
+        least = xd_min(least, limit_of(folder, is_unified));
     }
-    if (file)
-        (void)fclose(file);
     return least;
 }
 
-size_t xd_cgroup_memory(const char *membership, const char *mounts)
+xd_limits xd_cgroup_limits(const char *membership, const char *mounts)
 {
-    return least_limit(membership, mounts, "memory", memory_of_group);
+    char text[4 * PATH_MAX];
+    read_text(text, sizeof text, membership);
+    return (xd_limits){.memory = least_limit(text, mounts, "memory", memory_of_group),
+                       .processors = least_limit(text, mounts, "cpu", processors_of_group)};
 }
 
-size_t xd_cgroup_processors(const char *membership, const char *mounts)
+xd_limits xd_system_limits(void)
 {
-    return least_limit(membership, mounts, "cpu", processors_of_group);
+    return xd_cgroup_limits("/proc/self/cgroup", "/sys/fs/cgroup");
 }
 
-size_t xd_system_quota(void)
-{
-    return xd_cgroup_processors(MEMBERSHIP, MOUNTS);
-}
-
-size_t xd_system_processors(void)
+size_t xd_system_processors(size_t quota)
 {
     cpu_set_t allowed;
     long count = sched_getaffinity(0, sizeof allowed, &allowed) == 0
                      ? CPU_COUNT(&allowed)
                      : sysconf(_SC_NPROCESSORS_ONLN);
-    return count > 1 ? xd_min((size_t)count, xd_system_quota()) : 1;
+    return count > 1 ? xd_min((size_t)count, quota) : 1;
 }
 
-size_t xd_system_memory(size_t sharers)
+size_t xd_system_memory(xd_limits limits, size_t sharers)
 {
     long pages = sysconf(_SC_PHYS_PAGES);
     size_t page = (size_t)sysconf(_SC_PAGESIZE),
            bytes = pages > 0 ? (size_t)pages * page : SIZE_MAX;
-    size_t allowed = xd_cgroup_memory(MEMBERSHIP, MOUNTS) / sharers;
+    size_t allowed = limits.memory / sharers;
     struct rlimit limit;
     if (getrlimit(RLIMIT_DATA, &limit) == 0)
         allowed = xd_min(allowed, limit.rlim_cur);

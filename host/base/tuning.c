@@ -39,6 +39,7 @@ const xd_tuning xd_default_tuning = {
             .lu_entry_macs = 60,
             .inverse_entry_macs = 250,
             .parallel_order = 200,
+            .waking_seconds = 5e-4,
             .lane_cube_macs = 0.9,
             .lane_entry_macs = 12,
             .reduction_entry_macs = 8,
@@ -86,6 +87,8 @@ const xd_tuning xd_default_tuning = {
             .approximant_entry_limbs = 40,
             .approximant_term_limbs = 2000,
             .nullspace_approximants = 1.5,
+            .cofactor_share = 0.6,
+            .krylov_start_seconds = 8e-3,
             .krylov_memory_penalty = 0.05,
         },
 };

@@ -11,6 +11,7 @@ typedef struct {
     double lu_entry_macs; /* for each entry, in the low levels of the recursion */
     double inverse_entry_macs;
     double parallel_order; /* below it, an inverse or a bound runs on one thread */
+    double waking_seconds; /* until idle threads have joined in */
     double lane_cube_macs; /* for each n^3 of a determinant in a vector lane */
     double lane_entry_macs;
     double reduction_entry_macs; /* beside one for each digit */
@@ -58,6 +59,8 @@ typedef struct {
     double approximant_entry_limbs; /* for each term, at the lowest level */
     double approximant_term_limbs;
     double nullspace_approximants; /* for each halving of a polynomial determinant */
+    double cofactor_share;         /* of the work, that lifting leaves if many factors are even */
+    double krylov_start_seconds;   /* mostly the first touch of its many buffers */
     double krylov_memory_penalty;  /* a plan that needs twice the memory must be this much faster */
 } xd_costs;
 

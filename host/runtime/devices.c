@@ -10,6 +10,12 @@
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
+size_t xd_threads_wanted(const exadet_context *context)
+{
+    size_t threads = context->options.threads;
+    return threads ? threads : xd_min(xd_system_processors(context->quota), XD_MAX_THREADS);
+}
+
 exadet_status xd_open_core(exadet_context *context)
 {
     const char *name = getenv("EXADET_KERNEL");
@@ -19,10 +25,7 @@ exadet_status xd_open_core(exadet_context *context)
                        "EXADET_KERNEL is '%.40s', which this processor cannot run; its kernels go "
                        "from portable up to %s",
                        name, xd_kernels_find(NULL)->name);
-    size_t threads = context->options.threads;
-    context->core =
-        xd_team_open(kernels, threads ? threads : xd_min(xd_system_processors(), XD_MAX_THREADS),
-                     &context->watch);
+    context->core = xd_team_open(kernels, xd_threads_wanted(context), &context->watch);
     if (!context->core)
         return xd_out_of_memory(context, XD_SCRATCH_BYTES);
     xd_report_threads(context);

@@ -5,6 +5,8 @@
 #include "host/base/job.h"
 #include "kernels/plugin.h"
 
+size_t xd_threads_wanted(const exadet_context *context);
+
 /* Starts the context's threads, with the best kernels for this processor. */
 exadet_status xd_open_core(exadet_context *context);
 

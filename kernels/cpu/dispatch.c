@@ -22,6 +22,19 @@ static void add_table(xd_override *override)
     override(&tables[table_count++]);
 }
 
+#ifdef XD_HAS_AVX_VNNI
+/* In a virtual machine CPUID takes longer than a small determinant. GCC has asked already. */
+static bool has_avx_vnni(void)
+{
+#ifdef __clang__
+    unsigned features = 0, unused;
+    return __get_cpuid_count(7, 1, &features, &unused, &unused, &unused) && features >> 4 & 1;
+#else
+    return __builtin_cpu_supports("avxvnni");
+#endif
+}
+#endif
+
 #ifdef __x86_64__
 /* The compiler's tests also check that the operating system saves the registers. */
 static void add_own_tables(void)
@@ -31,8 +44,7 @@ static void add_own_tables(void)
         return;
     add_table(xd_use_avx2);
 #ifdef XD_HAS_AVX_VNNI
-    unsigned features = 0, unused;
-    if (__get_cpuid_count(7, 1, &features, &unused, &unused, &unused) && features >> 4 & 1)
+    if (has_avx_vnni())
         add_table(xd_use_avx_vnni);
 #endif
     if (!__builtin_cpu_supports("avx512f") || !__builtin_cpu_supports("avx512vl") ||

@@ -214,10 +214,11 @@ TEST(memory, test_cgroups_of_both_versions)
     new_file("groups/job/step/memory.max", "max\n");
     new_file("groups/memory", NULL);
     new_file("groups/memory/memory.limit_in_bytes", "5000\n");
-    EXPECT(xd_cgroup_memory(new_file("unified", "0::/job/step\n"), mounts) == 7000);
-    EXPECT(xd_cgroup_memory(new_file("old", "5:cpu:/job\n4:memory:/hidden/box\n"), mounts) == 5000);
-    EXPECT(xd_cgroup_memory(new_file("free", "5:cpu:/job\n0::/\n"), mounts) == SIZE_MAX);
-    EXPECT(xd_cgroup_memory(new_path("absent"), mounts) == SIZE_MAX);
+    EXPECT(xd_cgroup_limits(new_file("unified", "0::/job/step\n"), mounts).memory == 7000);
+    EXPECT(xd_cgroup_limits(new_file("old", "5:cpu:/job\n4:memory:/hidden/box\n"), mounts).memory ==
+           5000);
+    EXPECT(xd_cgroup_limits(new_file("free", "5:cpu:/job\n0::/\n"), mounts).memory == SIZE_MAX);
+    EXPECT(xd_cgroup_limits(new_path("absent"), mounts).memory == SIZE_MAX);
 }
 
 TEST(memory, test_quotas_of_processors)
@@ -230,11 +231,11 @@ TEST(memory, test_quotas_of_processors)
     new_file("groups/cpu", NULL);
     new_file("groups/cpu/cpu.cfs_quota_us", "20000\n");
     new_file("groups/cpu/cpu.cfs_period_us", "100000\n");
-    EXPECT(xd_cgroup_processors(new_file("unified", "0::/job/step\n"), mounts) == 3);
-    EXPECT(xd_cgroup_processors(new_file("old", "4:cpu,cpuacct:/box\n"), mounts) == 1);
-    EXPECT(xd_cgroup_processors(new_file("other", "4:cpuset:/box\n"), mounts) == SIZE_MAX);
+    EXPECT(xd_cgroup_limits(new_file("unified", "0::/job/step\n"), mounts).processors == 3);
+    EXPECT(xd_cgroup_limits(new_file("old", "4:cpu,cpuacct:/box\n"), mounts).processors == 1);
+    EXPECT(xd_cgroup_limits(new_file("other", "4:cpuset:/box\n"), mounts).processors == SIZE_MAX);
     new_file("groups/cpu/cpu.cfs_quota_us", "-1\n");
-    EXPECT(xd_cgroup_processors(new_path("old"), mounts) == SIZE_MAX);
+    EXPECT(xd_cgroup_limits(new_path("old"), mounts).processors == SIZE_MAX);
 }
 
 TEST(memory, test_ranks_divide_the_machine_but_not_the_ulimits)
@@ -244,11 +245,13 @@ TEST(memory, test_ranks_divide_the_machine_but_not_the_ulimits)
     return;
 #endif
     struct rlimit before;
-    size_t whole = xd_system_memory(1), limit = whole / 16;
+    size_t whole = xd_system_memory(xd_system_limits(), 1), limit = whole / 16;
     EXPECT(getrlimit(RLIMIT_DATA, &before) == 0);
-    EXPECT(before.rlim_cur != RLIM_INFINITY || xd_system_memory(4) <= whole / 4 + 1);
+    EXPECT(before.rlim_cur != RLIM_INFINITY ||
+           xd_system_memory(xd_system_limits(), 4) <= whole / 4 + 1);
     setrlimit(RLIMIT_DATA, &(struct rlimit){limit, before.rlim_max});
-    size_t alone = xd_system_memory(1), shared = xd_system_memory(4);
+    size_t alone = xd_system_memory(xd_system_limits(), 1),
+           shared = xd_system_memory(xd_system_limits(), 4);
     setrlimit(RLIMIT_DATA, &before);
     EXPECT(alone <= limit && shared == alone);
 }

@@ -7,9 +7,11 @@
 
 #include "host/arithmetic/modular/crt.h"
 #include "host/arithmetic/modular/lu.h"
+#include "host/arithmetic/modular/rank_mod2.h"
 #include "host/arithmetic/modular/reducer.h"
 #include "host/base/norms.h"
 #include "host/base/primes.h"
+#include "tests/unit/dets.h"
 
 TEST(modular, test_the_list_holds_every_prime)
 {
@@ -160,5 +162,22 @@ TEST(modular, test_hadamard_bound_is_tight_and_safe)
         EXPECT(norms.hadamard > 8 * entry + 12 && norms.hadamard < 8 * entry + 12.001);
         EXPECT(norms.frobenius > entry + 3 && norms.row > entry + 1.5 &&
                norms.column > entry + 1.5);
+    }
+}
+
+TEST(modular, test_rank_modulo_two)
+{
+    xd_job *job = new_job();
+    for (size_t i = 0; i < cases(30); i++) {
+        size_t rows = random_between(1, 140), cols = random_between(1, 140), rank;
+        fmpz_mat_struct *matrix = i % 3 ? new_uniform(rows, cols, i % 3 == 1 ? 2 : 70)
+                                        : new_of_rank(rows, random_between(0, rows));
+        nmod_mat_t reduced;
+        nmod_mat_init(reduced, matrix->r, matrix->c, 2);
+        fmpz_mat_get_nmod_mat(reduced, matrix);
+        size_t expected = (size_t)nmod_mat_rank(reduced);
+        nmod_mat_clear(reduced);
+        EXPECT_OK(xd_rank_mod2(job, &rank, new_matrix_from(matrix)));
+        EXPECT(rank == expected);
     }
 }

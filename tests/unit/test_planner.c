@@ -203,3 +203,16 @@ TEST(planner, test_batches)
     EXPECT(exadet_det_batch(context, NULL, 1, 3, EXADET_INT8, "", 9, 3, 1) ==
            EXADET_ERROR_ARGUMENT);
 }
+
+TEST(planner, test_many_even_factors_spare_a_small_matrix_its_lifting)
+{
+    fmpz_mat_struct *signs = new_uniform(100, 100, 8);
+    for (size_t i = 0; i < 10000; i++)
+        fmpz_set_si(AT(signs, i / 100, i % 100), random_between(0, 1) ? 1 : -1);
+    context->tuning.costs.cofactor_share = 1;
+    expect_det(signs, NULL);
+    const char *log = take_log();
+    EXPECT(strstr(log, "99 invariant factors are even") && !strstr(log, "lifting"));
+    expect_det(new_uniform(100, 100, 8), NULL);
+    expect_answered_by("lifting");
+}

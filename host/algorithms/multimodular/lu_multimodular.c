@@ -1,5 +1,7 @@
 #include "host/algorithms/multimodular/lu_multimodular.h"
 
+#include <math.h>
+
 #include "host/arithmetic/modular/lu.h"
 #include "host/arithmetic/modular/reducer.h"
 #include "host/base/budget.h"
@@ -34,7 +36,8 @@ static size_t threads_for(const xd_job *job, double seconds)
 double xd_det_by_lu_seconds(const xd_job *job, size_t order, double entry_bits, size_t primes)
 {
     double seconds = (double)primes * prime_seconds(job, order, entry_bits);
-    return seconds / (double)threads_for(job, seconds);
+    return fmin(seconds,
+                seconds / (double)threads_for(job, seconds) + job->tuning->costs.waking_seconds);
 }
 
 double xd_narrow_lu_gain(const xd_job *job, size_t order, double entry_bits)

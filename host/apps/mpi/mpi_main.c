@@ -39,13 +39,13 @@ static size_t least(size_t value)
 
 /* What this process could use if its launcher had not bound it. Asking for every processor leaves
  * it those of its cpuset. */
-static size_t unbound_processors(const cpu_set_t *own)
+static size_t unbound_processors(const cpu_set_t *own, size_t quota)
 {
     cpu_set_t widest;
     memset(&widest, 0xff, sizeof widest);
     if (sched_setaffinity(0, sizeof widest, &widest) != 0)
         return 1;
-    size_t count = xd_system_processors();
+    size_t count = xd_system_processors(quota);
     sched_setaffinity(0, sizeof *own, own);
     return count;
 }
@@ -67,16 +67,16 @@ static size_t join(exadet_context *context, xd_cluster *cluster)
     MPI_Comm_free(&machine);
     if (!context)
         return 0;
-    size_t sharers = (size_t)neighbours,
-           shared = xd_min((size_t)CPU_COUNT(&all), xd_system_quota());
-    size_t threads = xd_max(1, xd_min(xd_system_processors(), shared / sharers));
+    size_t sharers = (size_t)neighbours, shared = xd_min((size_t)CPU_COUNT(&all), context->quota);
+    size_t threads = xd_max(1, xd_min(xd_system_processors(context->quota), shared / sharers));
     cluster->local_rank = (size_t)local_rank;
     context->cluster = cluster;
-    context->memory = xd_system_memory(sharers);
+    context->memory = xd_system_memory(xd_system_limits(), sharers);
     context->options.threads = threads;
 
     const char *asked = getenv("SLURM_CPUS_PER_TASK");
-    size_t due = xd_max(unbound_processors(&own) / sharers, asked ? strtoul(asked, NULL, 10) : 0);
+    size_t due = xd_max(unbound_processors(&own, context->quota) / sharers,
+                        asked ? strtoul(asked, NULL, 10) : 0);
     return threads <= THREADS_OF_A_CORE && due >= 2 * threads ? due : 0;
 }
 
@@ -85,7 +85,7 @@ static void warn_of_binding(const invocation *run, size_t due)
     if (due && !run->quiet && !run->help && !run->version)
         print_complaint("warning: rank 0 is bound to %zu of the %zu processors that it could use; "
                         "give mpirun --bind-to none, or srun --cpus-per-task",
-                        xd_system_processors(), due);
+                        xd_system_processors(run->context->quota), due);
 }
 
 static exit_status check_arguments(invocation *run, int count, char **arguments)

@@ -16,6 +16,8 @@ typedef struct {
     double adjugate_bits; /* bounds the norm of the adjugate */
     bool tightened;       /* the floating-point bound has been computed */
     bool lifted;          /* lifting has run */
+    bool has_parity;      /* its rank modulo 2 has been computed */
+    bool looks_composite; /* that shows more invariant factors than lifting would find */
     size_t probe;         /* with this many residues a small determinant would show */
     size_t probed;        /* the residues that the guess rests on */
     bool looks_singular;
@@ -32,6 +34,9 @@ enum { XD_GUESS_BITS = 200 }; /* a determinant below this length counts as small
 exadet_status xd_new_det_problem(xd_job *job, xd_arena *arena, xd_det_problem *problem,
                                  const exadet_matrix *matrix, const xd_norms *norms, mpz_ptr det);
 exadet_status xd_tighten_det_bounds(xd_job *job, xd_det_problem *problem);
+
+/* Each invariant factor that is even lowers the rank modulo 2, and gives the divisor a factor 2. */
+exadet_status xd_count_even_factors(xd_job *job, xd_det_problem *problem);
 
 /* Takes what lifting has proved to divide the determinant. */
 void xd_learn_divisor(xd_job *job, xd_det_problem *problem, mpz_srcptr divisor);

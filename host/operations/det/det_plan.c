@@ -13,6 +13,24 @@
 
 enum { CERTIFICATE, BAREISS, MULTIMODULAR, DIXON, BLOCK_DIXON, KRYLOV, BERKOWITZ, DIVISION_FREE };
 
+/* What lifting is expected to leave for elimination. */
+static double cofactor_seconds(const xd_job *job, const xd_det_problem *problem)
+{
+    return problem->looks_composite
+               ? job->tuning->costs.cofactor_share * xd_finishing_seconds(job, problem, 0)
+               : 0;
+}
+
+static double dixon_seconds(const xd_job *job, const void *problem)
+{
+    return xd_det_dixon_seconds(job, problem) + cofactor_seconds(job, problem);
+}
+
+static double block_dixon_seconds(const xd_job *job, const void *problem)
+{
+    return xd_det_block_dixon_seconds(job, problem) + cofactor_seconds(job, problem);
+}
+
 /* Those with quick models come first. */
 static const xd_candidate CANDIDATES[] = {
     [CERTIFICATE] = {.name = XD_CERTIFICATE,
@@ -29,13 +47,13 @@ static const xd_candidate CANDIDATES[] = {
                       .bytes = xd_det_multimodular_bytes},
     [DIXON] = {.name = XD_LIFTING,
                .run = xd_det_dixon,
-               .seconds = xd_det_dixon_seconds,
+               .seconds = dixon_seconds,
                .bytes = xd_det_dixon_bytes,
                .place = XD_ON_DEVICES,
                .has_slow_model = true},
     [BLOCK_DIXON] = {.name = XD_LIFTING,
                      .run = xd_det_block_dixon,
-                     .seconds = xd_det_block_dixon_seconds,
+                     .seconds = block_dixon_seconds,
                      .bytes = xd_det_block_dixon_bytes,
                      .place = XD_ON_DEVICES,
                      .has_slow_model = true},
@@ -97,6 +115,17 @@ static bool tightening_pays(const xd_job *job, const xd_plan *plan)
            plan->seconds * fmax(fmin(share, 0.5) / 2, job->tuning->tightening_share);
 }
 
+/* Lifting is wasted on a matrix with many invariant factors. That matters when it is not much
+ * faster than the method that would then have to follow. */
+static bool parity_matters(const xd_job *job, const xd_plan *plan)
+{
+    const xd_det_problem *problem = plan->problem;
+    return plan->chosen->name == XD_LIFTING && plan->first == XD_AUTO && !plan->resumed &&
+           !problem->has_parity && !xd_on_gpu(job) &&
+           plan->seconds >
+               (1 - job->tuning->costs.cofactor_share) * xd_finishing_seconds(job, problem, 0);
+}
+
 static exadet_status probe(xd_job *job, xd_plan *plan, bool *has_learnt)
 {
     xd_det_problem *problem = plan->problem;
@@ -108,6 +137,8 @@ static exadet_status probe(xd_job *job, xd_plan *plan, bool *has_learnt)
         TRY(xd_eliminate_primes(job, problem, count));
         return xd_make_guess(problem);
     }
+    if (parity_matters(job, plan))
+        return xd_count_even_factors(job, problem);
     if (tightening_pays(job, plan))
         return xd_tighten_det_bounds(job, problem);
     *has_learnt = false;

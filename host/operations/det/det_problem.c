@@ -1,6 +1,7 @@
 #include <math.h>
 
 #include "host/arithmetic/modular/lu_integer.h"
+#include "host/arithmetic/modular/rank_mod2.h"
 #include "host/arithmetic/real/certified.h"
 #include "host/base/budget.h"
 #include "host/base/matrix.h"
@@ -48,6 +49,29 @@ exadet_status xd_tighten_det_bounds(xd_job *job, xd_det_problem *problem)
     return EXADET_OK;
 }
 
+static void add_divisor(xd_det_problem *problem, mpz_srcptr divisor)
+{
+    mpz_lcm(problem->residues.divisor, problem->residues.divisor, divisor);
+    xd_residues_set_divisor(&problem->residues, problem->residues.divisor);
+}
+
+exadet_status xd_count_even_factors(xd_job *job, xd_det_problem *problem)
+{
+    enum { RARE_COUNT = 5 }; /* a random matrix has so many once in ten million times */
+    XD_ARENA(arena, job->context);
+    size_t rank;
+    mpz_ptr power;
+    problem->has_parity = true;
+    TRY(xd_new_integers(&arena, &power, 1));
+    TRY(xd_rank_mod2(job, &rank, problem->matrix));
+    problem->looks_composite = problem->order - rank >= RARE_COUNT;
+    if (problem->looks_composite)
+        XD_DETAIL(job, "%zu invariant factors are even", problem->order - rank);
+    mpz_setbit(power, problem->order - rank);
+    add_divisor(problem, power);
+    return EXADET_OK;
+}
+
 /* A short divisor may be all of a small determinant, which a few residues would show. */
 void xd_learn_divisor(xd_job *job, xd_det_problem *problem, mpz_srcptr divisor)
 {
@@ -55,7 +79,7 @@ void xd_learn_divisor(xd_job *job, xd_det_problem *problem, mpz_srcptr divisor)
     XD_DETAIL(job, "lifting: a divisor of %zu bits", bits);
     if (bits < XD_GUESS_BITS)
         problem->probe = 3;
-    xd_residues_set_divisor(&problem->residues, divisor);
+    add_divisor(problem, divisor);
 }
 
 exadet_status xd_make_guess(xd_det_problem *problem)

@@ -1,0 +1,60 @@
+#include "host/arithmetic/modular/rank_mod2.h"
+
+#include "host/base/matrix.h"
+#include "host/runtime/progress.h"
+
+enum { WORD_BITS = 64 };
+
+static uint64_t odd_entries(const exadet_matrix *matrix, size_t first, size_t count)
+{
+    int64_t cells[WORD_BITS];
+    uint64_t word = 0;
+    xd_get_cells(matrix, first, count, cells);
+    for (size_t j = 0; matrix->pool_used && j < count; j++) {
+        xd_view view;
+        cells[j] = mpz_odd_p(xd_view_cell(&view, matrix, cells[j]));
+    }
+    for (size_t j = 0; j < count; j++)
+        word |= ((uint64_t)cells[j] & 1) << j;
+    return word;
+}
+
+/* Adds rows of the echelon form until the first bit of the row is in a column that has no pivot,
+ * and returns that column. Returns SIZE_MAX if the row becomes zero. */
+static size_t reduce_row(uint64_t *restrict row, size_t words, uint64_t *const *pivot_rows)
+{
+    for (size_t word = 0; word < words; word++)
+        while (row[word]) {
+            size_t col = word * WORD_BITS + (size_t)__builtin_ctzll(row[word]);
+            const uint64_t *restrict pivot_row = pivot_rows[col];
+            if (!pivot_row)
+                return col;
+            for (size_t k = word; k < words; k++)
+                row[k] ^= pivot_row[k];
+        }
+    return SIZE_MAX;
+}
+
+exadet_status xd_rank_mod2(xd_job *job, size_t *rank, const exadet_matrix *matrix)
+{
+    XD_ARENA(arena, job->context);
+    size_t cols = matrix->cols, words = xd_ceil_div(cols, WORD_BITS);
+    uint64_t *bits, **pivot_rows;
+    TRY(XD_NEW(&arena, &bits, matrix->rows * words));
+    TRY(XD_NEW(&arena, &pivot_rows, cols));
+    for (size_t j = 0; j < cols; j++)
+        pivot_rows[j] = NULL;
+    *rank = 0;
+    for (size_t i = 0; i < matrix->rows && !xd_is_halted(job->core, cols * words); i++) {
+        uint64_t *row = bits + *rank * words;
+        for (size_t col = 0; col < cols; col += WORD_BITS)
+            row[col / WORD_BITS] =
+                odd_entries(matrix, i * cols + col, xd_min(WORD_BITS, cols - col));
+        size_t pivot = reduce_row(row, words, pivot_rows);
+        if (pivot < cols) {
+            pivot_rows[pivot] = row;
+            ++*rank;
+        }
+    }
+    return xd_poll(job);
+}
