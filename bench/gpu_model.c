@@ -1,171 +1,225 @@
-/* A MODEL of block Krylov on GPUs: no figure from it is a measurement.
+/* A MODEL of whole determinants on GPUs: no figure from it is a measurement of one.
  *
- * The real planner, powering and sequence code drive the real plug-in over the emulator, which
- * counts each call and skips its arithmetic. tests/emulator/cost.c turns the calls into times. The
- * host is the planner's own model of AVX-512 cores.
+ * exadet_det runs on a uniform 8-bit matrix, over the emulator with the card's arithmetic skipped.
+ * tests/emulator/cost.c prices the card's calls, and the host is this machine's core, so many
+ * times.
  *
- * Usage: gpu_model [CORES [ORDER...]] */
+ * Usage: gpu_model [OPTION...] METHOD ORDER...
+ *   --cores=N  of the host (16)      --card=NAME  only this one      --details  stages and kernels
+ *   --check    sets the host's part beside that of a real determinant on the CPU
+ * gpu_model --kernels lists the instructions a byte that the model assumes. */
 #include "tests/emulator/emulator.h"
 
-#include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-#include "host/algorithms/block_krylov/sequence.h"
+#include "bench/dry_run.h"
+#include "bench/virtual_host.h"
 #include "host/api/run.h"
-#include "host/arithmetic/modular/lu.h"
-#include "host/base/random_matrix.h"
+#include "host/base/random.h"
+#include "host/operations/det/det_methods.h"
 #include "host/runtime/devices.h"
 
-static const double CORE_RATE = 45e9;
+static const char *const CARDS[] = {"t4", "a100", "rtx4090", "h100"};
 
-typedef struct {
-    const char *card;
-    size_t order, cores;
-} scenario;
-
-/* A dry run has no numbers to measure, so the norms are those that a random matrix has. The power
- * and its baby steps are sealed in turn, and the height of the second gives the exponent. */
 static struct {
-    xd_device_ops operations;
-    const xd_device_ops *real;
-    double growth, block;
-    double *norms[2], modulus_bits[2], bits[2];
-    size_t sealed;
-} dry;
+    size_t cores;
+    const char *card, *method;
+    bool has_details, checks;
+} options = {.cores = 16};
 
-static void predict_norm(xd_device *device, xd_batch batch, const uint32_t *primes,
-                         const int32_t *scales, double *norm)
+static double stage_seconds(const exadet_context *context, const char *name)
 {
-    dry.real->to_digits(device, batch, primes, scales, norm);
-    size_t which = dry.sealed++ % 2;
-    dry.norms[which] = norm;
-    dry.modulus_bits[which] = 24 * (double)(batch.count - 1);
-    bool factor = batch.layout == XD_FACTOR;
-    double order = (double)(factor ? batch.rows : batch.cols);
-    double exponent = (double)(factor ? batch.cols : batch.rows) / dry.block;
-    dry.bits[0] = exponent * dry.growth + log2(order) / 2;
-    dry.bits[1] = dry.bits[0] - dry.growth + XD_PROJECTION_BITS + log2(dry.block / 3) / 2;
+    const char *stage;
+    double seconds;
+    for (size_t i = 0; (stage = exadet_report_stage(context, i, &seconds)); i++)
+        if (strcmp(stage, name) == 0)
+            return seconds;
+    return 0;
 }
 
-static exadet_status deliver_norms(xd_device *device)
+static double card_seconds(const emulator_counts *counts)
 {
-    TRY(dry.real->wait(device));
-    for (size_t i = 0; i < 2 && dry.sealed; i++)
-        *dry.norms[i] = exp2(dry.bits[i] - dry.modulus_bits[i]);
-    dry.sealed = 0;
-    return EXADET_OK;
-}
-
-static double device_seconds(void)
-{
-    const emulator_counts *counts = exadet_emulator.counts;
     return counts->gemm_seconds + counts->kernel_seconds + counts->launch_seconds +
            counts->transfer_seconds;
 }
 
-static void print_row(const scenario *what, const xd_krylov_plan *plan, double host, double total)
+static void print_details(const exadet_context *context, const emulator_counts *counts)
 {
-    const emulator_counts *counts = exadet_emulator.counts;
-    double device = device_seconds();
-    printf(
-        "| %zu | %s | %zu, %zu | %.2f s | %.0f%% | %.0f%% | %.1f%% | %.1f%% | %.1f GB | %.1f s | "
-        "%.1f s |\n",
-        what->order, what->card, plan->block, plan->baby_steps, device,
-        100 * counts->gemm_seconds / device, 100 * counts->kernel_seconds / device,
-        100 * counts->launch_seconds / device, 100 * counts->transfer_seconds / device,
-        (double)counts->peak_bytes / 1e9, host, total);
+    const char *stage;
+    double seconds, busy = card_seconds(counts);
+    for (size_t i = 0; (stage = exadet_report_stage(context, i, &seconds)); i++)
+        printf("  stage %-18s %7.3f s\n", stage, seconds);
+    printf("  lattice reduction        %7.3f s\n  the planner expected     %7.3f s\n",
+           host.aside_seconds, exadet_report_expected_seconds(context));
+    printf("  of the card's time: GEMMs %.0f%%, launches %.0f%%, transfers %.0f%%\n",
+           100 * counts->gemm_seconds / busy, 100 * counts->launch_seconds / busy,
+           100 * counts->transfer_seconds / busy);
+    for (size_t k = 0; k < XD_CUDA_KERNELS; k++)
+        if (counts->seconds_of[k] >= busy / 100)
+            printf("  kernel %-17s %5.1f%%\n", exadet_emulator.kernels[k].name,
+                   100 * counts->seconds_of[k] / busy);
 }
 
-static exadet_status rehearse(xd_job *job, const scenario *what)
+typedef struct {
+    const exadet_matrix *matrix;
+    double seconds;
+} estimate;
+
+/* The planner's own figure for lifting on the CPU. */
+static exadet_status estimate_host_alone(xd_job *job, void *arguments)
 {
+    estimate *asked = arguments;
+    xd_det_problem problem;
     XD_ARENA(arena, job->context);
-    exadet_matrix *a, *x;
     xd_norms norms;
-    TRY(xd_new_random_matrix(job, &arena, &a, what->order, what->order, 7));
-    TRY(xd_measure(job->context, &norms, a));
-
-    xd_kernels kernels = *job->core->kernels;
-    kernels.lanes = kernels.tile_rows = 8;
-    kernels.rate = CORE_RATE;
-    size_t primes = (size_t)(norms.hadamard / 24) + 1;
-    xd_job imagined = *job;
-    imagined.core = &(xd_core){&kernels, .threads = what->cores};
-    xd_krylov_plan plan = xd_plan_krylov(&imagined, &norms, (xd_krylov_goal){what->order, primes});
-    if (plan.order != what->order)
-        TRY(xd_new_random_matrix(job, &arena, &a, plan.order, plan.order, 7));
-    TRY(xd_new_random_matrix(job, &arena, &x, plan.block, plan.order, XD_PROJECTION_BITS));
-    dry.growth = norms.frobenius - log2((double)what->order) / 2;
-    dry.block = (double)plan.block;
-
-    xd_power power;
-    job->devices[0]->ops = &dry.operations;
-    TRY(xd_raise(job, &arena, &power, a, x, plan.baby_steps, XD_FACTOR));
-    job->devices[0]->ops = dry.real;
-    double power_seconds = device_seconds();
-
-    xd_sequence sequence;
-    xd_round round;
-    TRY(xd_sequence_open(job, &arena, &sequence, &plan, &power, x, 0, primes));
-    TRY(xd_new_round(&arena, &round, &sequence));
-    size_t closed = sequence.segment_count - 1;
-    size_t shared = sequence.segments[closed].first_step == plan.giant_steps
-                        ? sequence.segments[closed - 1].primes
-                        : primes;
-    while (sequence.primes_taken < shared) {
-        TRY(xd_round_begin(&sequence, &round, shared - sequence.primes_taken));
-        TRY(xd_wait(job));
-    }
-
-    /* The check overlaps the powering, and the sequence's primes overlap the sequence. */
-    double check = xd_lu_seconds(&imagined, what->order) / (double)what->cores;
-    double early = plan.host_seconds * (double)shared / (double)primes;
-    print_row(what, &plan, check + plan.host_seconds,
-              fmax(power_seconds, check) + fmax(device_seconds() - power_seconds, early) +
-                  plan.host_seconds - early);
+    TRY(xd_measure(job->context, &norms, asked->matrix));
+    TRY(xd_new_det_problem(job, &arena, &problem, asked->matrix, &norms, NULL));
+    asked->seconds = xd_det_block_dixon_seconds(job, &problem);
     return EXADET_OK;
 }
 
-static exadet_status model_job(xd_job *job, void *arguments)
+/* CUDA is loaded and the card open before the clock starts. The answer is junk, so it fails its
+ * check, at the very end. `auto` must not then start again on the CPU, so the card is named. */
+static exadet_status run_dry(exadet_context *context, const exadet_matrix *matrix, const char *card,
+                             mpz_t det)
 {
-    const scenario *what = arguments;
     char text[XD_MESSAGE_SIZE];
-    (void)snprintf(text, sizeof text, "dry=1,card=%s", what->card);
+    (void)snprintf(text, sizeof text, "dry=1,card=%s", card);
+    TRY(exadet_set_device(context, "cuda"));
+    TRY(exadet_set_method(context, options.method));
     exadet_emulator.configure(text);
-    if (exadet_cuda_plugin.open(0, &job->devices[0], text) != EXADET_OK)
-        return XD_FAIL(job->context, EXADET_ERROR_DEVICE, "%s", text);
-    dry.real = job->devices[0]->ops;
-    dry.operations = *dry.real;
-    dry.operations.to_digits = predict_norm;
-    dry.operations.wait = deliver_norms;
-    exadet_status status = rehearse(job, what);
-    dry.real->close(job->devices[0]);
+    if (exadet_cuda_plugin.open(0, &context->gpus.devices[0], text) != EXADET_OK)
+        return XD_FAIL(context, EXADET_ERROR_DEVICE, "%s", text);
+    context->gpus.count = 1;
+    dry_run_on(context->gpus.devices[0]);
+    emulator_counts *counts = exadet_emulator.counts;
+    *counts = (emulator_counts){.live = counts->live, .host_clock = counts->host_clock};
+    host.aside_seconds = 0;
+    exadet_status status = exadet_det(context, det, matrix);
+    dry_run_on(NULL);
+    if (counts->violations)
+        return XD_FAIL(context, EXADET_ERROR_DEVICE, "%s", counts->first_violation);
+    return status == EXADET_ERROR_DEVICE && strstr(exadet_message(context), "fails its check")
+               ? EXADET_OK
+               : status;
+}
+
+static void print_host_part(const exadet_context *context, const char *label)
+{
+    printf("  %-9s structure and norms %.3f s, lattice reduction %.3f s, divisor %.3f s\n", label,
+           stage_seconds(context, "structure") + stage_seconds(context, "bound"),
+           host.aside_seconds, stage_seconds(context, "reconstruction"));
+}
+
+/* A real determinant, with the sizes that the card's lifting had. */
+static exadet_status check_host_part(exadet_context *context, const exadet_matrix *matrix,
+                                     mpz_t det)
+{
+    print_host_part(context, "modelled:");
+    TRY(exadet_set_device(context, "cpu"));
+    context->tuning.lifting_columns = last_lifting.columns;
+    context->tuning.lifting_projections = last_lifting.projections;
+    context->tuning.lifting_prime_bits = last_lifting.prime_bits;
+    host.aside_seconds = 0;
+    TRY(exadet_det(context, det, matrix));
+    print_host_part(context, "real:");
+    context->tuning = xd_default_tuning;
+    return EXADET_OK;
+}
+
+static exadet_status print_rows(exadet_context *context, const exadet_matrix *matrix, mpz_t det)
+{
+    estimate alone = {matrix};
+    TRY(exadet_set_device(context, "cpu"));
+    TRY(xd_run(context, estimate_host_alone, &alone));
+    for (size_t i = 0; i < sizeof CARDS / sizeof *CARDS; i++) {
+        if (options.card && strcmp(options.card, CARDS[i]) != 0)
+            continue;
+        exadet_status status = run_dry(context, matrix, CARDS[i], det);
+        const emulator_counts *counts = exadet_emulator.counts;
+        double seconds = exadet_report_seconds(context);
+        printf("| %zu | %s | %s | ", exadet_matrix_rows(matrix), CARDS[i],
+               exadet_report_method(context));
+        if (status == EXADET_ERROR_MEMORY) {
+            printf("%s |\n", exadet_message(context));
+            continue;
+        }
+        TRY(status);
+        printf("%.2f s | %.0f%% | %.1f GB | %.3g s |\n", seconds,
+               100 * card_seconds(counts) / seconds, (double)counts->peak_bytes / 1e9,
+               alone.seconds);
+        if (options.has_details)
+            print_details(context, counts);
+        if (options.checks)
+            TRY(check_host_part(context, matrix, det));
+        (void)fflush(stdout);
+    }
+    return EXADET_OK;
+}
+
+static exadet_status model_order(exadet_context *context, size_t order)
+{
+    exadet_matrix *matrix;
+    uint64_t random = 1, *words = malloc((order * order / 8 + 1) * sizeof *words);
+    for (size_t i = 0; words && i <= order * order / 8; i++)
+        words[i] = xd_random(&random);
+    exadet_status status = exadet_matrix_from_array(context, &matrix, order, order, EXADET_INT8,
+                                                    words, (ptrdiff_t)order, 1);
+    free(words);
+    TRY(status);
+    mpz_t det;
+    mpz_init(det);
+    status = print_rows(context, matrix, det);
+    mpz_clear(det);
+    exadet_matrix_destroy(matrix);
     return status;
+}
+
+static void log_line(void *user, exadet_log_level level, const char *line)
+{
+    (void)user, (void)level;
+    printf("  %s\n", line);
+}
+
+static exadet_status run_model(exadet_context *context, char **arguments)
+{
+    for (; *arguments && strncmp(*arguments, "--", 2) == 0; arguments++) {
+        const char *value = strchr(*arguments, '=');
+        options.cores =
+            strncmp(*arguments, "--cores=", 8) == 0 ? strtoul(value + 1, NULL, 10) : options.cores;
+        options.card = strncmp(*arguments, "--card=", 7) == 0 ? value + 1 : options.card;
+        options.has_details |= strcmp(*arguments, "--details") == 0;
+        options.checks |= strcmp(*arguments, "--check") == 0;
+    }
+    if (!*arguments || !arguments[1])
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
+                       "usage: gpu_model [OPTION...] METHOD ORDER...");
+    options.method = *arguments++;
+    TRY(exadet_set_threads(context, options.cores));
+    exadet_set_seed(context, 1);
+    exadet_set_log(context, options.has_details ? log_line : NULL, NULL);
+    context->memory = (size_t)256 << 30;
+    start_virtual_host();
+    printf("| Order | Card | Method | Job | Card busy | Card's memory | Host alone "
+           "|\n|--:|---|---|--:|--:|--:|--:|\n");
+    for (; *arguments; arguments++)
+        TRY(model_order(context, strtoul(*arguments, NULL, 10)));
+    return EXADET_OK;
 }
 
 int main(int count, char **arguments)
 {
-    static const char *const CARDS[] = {"a100", "rtx4090", "h100"};
-    char *defaults[] = {"", count > 1 ? arguments[1] : "16", "4000", "10000"};
-    if (count < 3) {
-        count = 4;
-        arguments = defaults;
-    }
     exadet_context *context;
+    if (count == 2 && strcmp(arguments[1], "--kernels") == 0) {
+        for (size_t k = 0; k < XD_CUDA_KERNELS; k++)
+            printf("%s %g\n", exadet_emulator.kernels[k].name,
+                   exadet_emulator.kernels[k].instructions_per_byte);
+        return EXIT_SUCCESS;
+    }
     if (exadet_context_create(&context) != EXADET_OK)
         return EXIT_FAILURE;
-    exadet_set_seed(context, 1);
-    printf(
-        "| Order | Card | m, r | Device | GEMMs | Kernels | Launches | Transfers | Memory | Host "
-        "| Job |\n|--:|---|---|--:|--:|--:|--:|--:|--:|--:|--:|\n");
-    exadet_status status = EXADET_OK;
-    for (int i = 0; i < 3 * (count - 2) && status == EXADET_OK; i++) {
-        scenario what = {CARDS[i % 3], strtoul(arguments[2 + i / 3], NULL, 10),
-                         strtoul(arguments[1], NULL, 10)};
-        if (what.order && what.cores)
-            status = xd_run(context, model_job, &what);
-        else
-            status = XD_FAIL(context, EXADET_ERROR_ARGUMENT, "usage: gpu_model [CORES [ORDER...]]");
-    }
+    exadet_status status = run_model(context, arguments + 1);
     if (status != EXADET_OK)
         (void)fprintf(stderr, "gpu_model: %s\n", exadet_message(context));
     exadet_context_destroy(context);

@@ -381,6 +381,9 @@ EXADET_API uint64_t exadet_report_seed(const exadet_context *context);
 EXADET_API int exadet_report_proved(const exadet_context *context);
 EXADET_API double exadet_report_seconds(const exadet_context *context); /* 0 for a tiny matrix */
 
+/* What the cost models expected of the methods that ran; 0 if none of them has a model. */
+EXADET_API double exadet_report_expected_seconds(const exadet_context *context);
+
 /* Why one method handed the matrix over to another, or NULL if none did. */
 EXADET_API const char *exadet_report_handover(const exadet_context *context);
 

@@ -13,20 +13,26 @@
 enum { XD_MAX_DEVICES = 16, XD_MESSAGE_SIZE = 512 };
 
 typedef enum {
-    XD_ROWS,       /* can be cut into ranges of rows: results, left operands, transfers */
+    XD_ROWS,       /* can be cut into rows and columns: results, left operands, transfers */
     XD_FACTOR,     /* arranged for the right side of a product, and used whole */
-    XD_COMPACT,    /* square, in `width` bytes an entry, and only for `upload` and `lift` */
-    XD_NARROW,     /* square, in `width` bytes an entry, for `upload_digits` and `lift_block` */
+    XD_COMPACT,    /* square, in `width` bytes an entry, and only for `upload` and xd_cpu_lift */
+    XD_NARROW,     /* in `width` bytes an entry, for `lift_block` and `add_gram` */
     XD_STEP_SPACE, /* what `lift_block` needs on the device for so many planes of a block */
+    XD_GRAM,       /* the upper triangle of a square matrix of doubles */
+    XD_WORDS,      /* what `berlekamp_massey` needs; see xd_recurrence_space */
 } xd_layout;
 
-/* `count` planes of rows x cols. Only the device that allocated it may follow `data`. */
+/* `count` planes of rows x cols. Only the device that allocated it may follow `data`.
+ *
+ * XD_ROWS planes modulo narrow primes may ask for a width of 2. A device that takes the offer keeps
+ * that width when it measures them, and they are then XD_NARROW planes too. */
 typedef struct {
     xd_layout layout;
     size_t count, rows, cols;
     size_t plane_bytes, row_bytes;
     char *data;
     size_t width;
+    size_t col_bytes;
 } xd_batch;
 
 /* A compact entry of w bytes is from -2^(8 w - 1) to this. */
@@ -49,6 +55,31 @@ static inline xd_batch xd_rows(xd_batch batch, size_t first, size_t rows)
     return batch;
 }
 
+/* A window on columns is for the steps of elimination and for `download`. The other operations take
+ * whole rows. */
+static inline xd_batch xd_columns(xd_batch batch, size_t first, size_t cols)
+{
+    batch.data += first * batch.col_bytes;
+    batch.cols = cols;
+    return batch;
+}
+
+/* The same rows of one plane, or of planes that leave no gap, as `count` planes. */
+static inline xd_batch xd_restack(xd_batch batch, size_t count)
+{
+    batch.rows = batch.count * batch.rows / count;
+    batch.count = count;
+    batch.plane_bytes = batch.rows * batch.row_bytes;
+    return batch;
+}
+
+/* c = a * b, or c -= a * b, on XD_ROWS windows. c and b start at the same column of their batches.
+ * They may be the same rows if nothing is subtracted and there are at most `panel_rows`. */
+typedef struct {
+    xd_batch c, a, b;
+    bool subtract;
+} xd_update;
+
 /* Dixon's lifting for A x = r, and at once for y A = s if there are two sides, as both read the
  * same entries. All digits are in base p and in (-p/2, p/2); p / 2 is a compact entry, p > 2^12,
  * and the order is at most XD_LIFTING_ORDER. One step is
@@ -63,12 +94,21 @@ typedef struct {
 
 enum { XD_LIFTING_ORDER = 120000 }; /* 120000 * 2^46 leaves room in an int64 for the carries */
 
+typedef struct xd_device xd_device;
+
 /* The same step on a block of columns, as two matrix products. The prime is below XD_NARROW_LIMIT.
  * Columns are held as rows of `stride` entries, which is even, with zeros after the order. */
 typedef struct {
+    xd_device *device;
+    size_t row;       /* the first of its rows of the two matrices */
     xd_batch inverse; /* one narrow plane */
     xd_batch matrix;  /* narrow planes: the digits of A in base p, or A itself if there is one */
     xd_batch space;   /* for the residual's planes and one more, of columns x order */
+} xd_lifting_share;
+
+typedef struct {
+    xd_lifting_share shares[XD_MAX_DEVICES]; /* the CPU takes only one */
+    size_t share_count;
     uint32_t prime;
     uint32_t largest; /* bounds the magnitudes in those planes, and is at most 2^14 */
     size_t columns, stride;
@@ -87,7 +127,59 @@ typedef struct {
     uint32_t prime, largest;
 } xd_block_shape;
 
-typedef struct xd_device xd_device;
+/* Block Berlekamp/Massey on 2 * degree terms of block x block. */
+typedef struct {
+    size_t block, degree;
+    bool whole; /* all the generator is wanted, and not just its constant term */
+} xd_recurrence_shape;
+
+static inline xd_batch xd_recurrence_space(xd_recurrence_shape shape)
+{
+    size_t order = shape.block * shape.degree;
+    return (xd_batch){.layout = XD_WORDS,
+                      .rows = 3 * shape.block,
+                      .cols = (shape.whole ? 3 : 2) * order + 2 * shape.block};
+}
+
+/* What the time of an elimination depends on. */
+typedef struct {
+    size_t order, planes, width;
+    bool inverts;
+} xd_elimination_shape;
+
+/* What only a GPU does through this interface. The host has its own code for these, in
+ * host/arithmetic/real and host/algorithms/block_krylov, which runs beside a GPU too. */
+typedef struct {
+    /* to = from[rows x cols], whose rows are `stride` apart and whose cells have 1 or 2 bytes. */
+    void (*upload_cells)(xd_device *device, xd_batch to, const void *from, size_t cell_bytes,
+                         size_t stride);
+
+    void (*clear_gram)(xd_device *device, xd_batch gram);
+
+    /* gram += C C^T with no rounding, for one narrow plane C. The sums stay below 2^53. */
+    void (*add_gram)(xd_device *device, xd_batch gram, xd_batch columns);
+
+    /* gram += S^T S for `count` rows S on the host, in IEEE arithmetic and in any order. */
+    void (*add_real_gram)(xd_device *device, xd_batch gram, const double *rows, size_t count,
+                          size_t stride);
+
+    /* Factors gram + shift * D for its diagonal D. The host receives D and then the diagonal of the
+     * factor, which has a 0 if a pivot was below 2^-100. */
+    void (*cholesky)(xd_device *device, xd_batch gram, double shift, double *diagonals);
+
+    /* A row of `terms` is some consecutive terms, side by side. The rows receive the coefficients
+     * of the monic generator, one after the other: all, or else the lowest and the leading one. The
+     * leading one is zero if a pivot was singular. */
+    void (*berlekamp_massey)(xd_device *device, xd_batch terms, xd_batch space,
+                             xd_recurrence_shape shape, const uint32_t *moduli);
+
+    /* Models of the time. A width of 0 stands for doubles. A block that is too large never ends. */
+    double (*gram_seconds)(const xd_device *device, size_t order, size_t width);
+    double (*recurrence_seconds)(const xd_device *device, xd_recurrence_shape shape, size_t count);
+    double (*elimination_seconds)(const xd_device *device, xd_elimination_shape shape);
+    double (*copy_seconds)(const xd_device *device, const xd_device *owner, double bytes);
+    double (*transfer_seconds)(const xd_device *device, double bytes); /* from or to the host */
+} xd_gpu_ops;
 
 /* Wherever an operation takes moduli, there is one for each plane of its result. */
 typedef struct {
@@ -127,8 +219,21 @@ typedef struct {
     void (*to_digits)(xd_device *device, xd_batch batch, const uint32_t *primes,
                       const int32_t *scales, double *norm);
 
-    /* Takes as many steps as fill the digits. */
-    void (*lift)(xd_device *device, const xd_lifting *lifting);
+    /* Eliminates within a panel of at most `panel_rows` rows, which stays as it is. For each plane
+     * the host receives 1 + rows numbers: the determinant of the block of the pivots, and for each
+     * row the column of its pivot, or -1 if it depends on the rows above. `factor` receives the
+     * inverse of that block. A determinant of 0 asks for a lower panel; one row always serves. */
+    void (*find_pivots)(xd_device *device, int32_t *found, xd_batch factor, xd_batch panel,
+                        const uint32_t *primes);
+
+    /* Exchanges the columns j and swaps[plane * stride + j], for j = first to end - 1 in turn. */
+    void (*exchange_columns)(xd_device *device, xd_batch rows, const size_t *swaps, size_t stride,
+                             size_t first, size_t end);
+
+    /* Copies between windows that do not overlap. With `clears` it leaves zeros behind. */
+    void (*move)(xd_device *device, xd_batch to, xd_batch from, bool clears);
+
+    void (*update)(xd_device *device, const xd_update *update, const uint32_t *moduli);
 
     /* The host side is [count][rows][cols]. */
     void (*upload_digits)(xd_device *device, xd_batch to, const int16_t *from);
@@ -139,11 +244,9 @@ typedef struct {
 
     exadet_status (*wait)(xd_device *device);
 
-    /* Models of the time for one plane of `product` and of `combine`, and for a step of `lift`. */
+    /* Models of the time for one plane of `product` and of `combine`. */
     double (*product_seconds)(const xd_device *device, size_t rows, size_t depth, size_t cols);
     double (*combine_seconds)(const xd_device *device, size_t digits, size_t entries);
-
-    double (*lift_seconds)(const xd_device *device, size_t order, size_t planes, size_t width);
 
     /* For a step of `lift_block`, on one thread if it is the CPU. */
     double (*lift_block_seconds)(const xd_device *device, xd_block_shape shape);
@@ -153,6 +256,9 @@ typedef struct {
 
 struct xd_device {
     const xd_device_ops *ops;
+    const xd_gpu_ops *gpu;         /* NULL for the CPU */
+    size_t panel_rows;             /* the most that `find_pivots` takes */
+    size_t wave;                   /* planes that fill a GPU, where each has one block of threads */
     size_t free_bytes;             /* what can still be allocated, as far as the device knows */
     size_t batch_bytes;            /* the working set that keeps it busiest */
     size_t least_batch;            /* results that can share a pass over the digits in `combine` */
@@ -161,7 +267,32 @@ struct xd_device {
     char message[XD_MESSAGE_SIZE]; /* the cause of a failure */
 };
 
-/* The processors as a device, which finishes each operation at once. NULL if memory is short. */
-xd_device *xd_cpu_device_open(const xd_core *core, size_t memory);
+/* The processors as a device, which finishes each operation at once. */
+typedef struct {
+    xd_device base;
+    const xd_core *core;
+    exadet_status failure;
+} xd_cpu_device;
+
+/* It holds nothing, so a parallel task can make one of its own core. */
+void xd_make_cpu_device(xd_cpu_device *device, const xd_core *core, size_t memory);
+
+/* Host memory as one XD_ROWS plane of that device. */
+static inline xd_batch xd_batch_of(xd_block block)
+{
+    return (xd_batch){.layout = XD_ROWS,
+                      .count = 1,
+                      .rows = block.rows,
+                      .cols = block.cols,
+                      .row_bytes = block.stride * sizeof *block.data,
+                      .data = (char *)block.data,
+                      .width = sizeof *block.data,
+                      .col_bytes = sizeof *block.data};
+}
+
+/* Only the CPU lifts single vectors, as a GPU takes a block in the same time. The first takes as
+ * many steps as fill the digits, and the second is a model of one step. */
+void xd_cpu_lift(xd_device *device, const xd_lifting *lifting);
+double xd_cpu_lift_seconds(const xd_device *device, size_t order, size_t planes, size_t width);
 
 #endif

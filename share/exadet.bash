@@ -20,7 +20,7 @@ _exadet() {
         words=$(_exadet_names "$1" Options)
     elif ((COMP_CWORD == 1)); then
         words=$(_exadet_names "$1" Commands)
-    elif [[ ${COMP_WORDS[1]} == generate || ${COMP_WORDS[1]} == bench ]]; then
+    elif [[ ${COMP_WORDS[1]} == generate || ${COMP_WORDS[1]} == bench || ${COMP_WORDS[1]} == report ]]; then
         words=$(_exadet_names "$1" Families | sed 's/$/:/')
         compopt -o nospace 2>/dev/null
     fi

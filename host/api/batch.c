@@ -1,11 +1,14 @@
-/* Many determinants at once. Each thread takes whole matrices, with a context of its own. */
+/* Many determinants at once. Each thread takes whole matrices, with a context of its own; or GPUs
+ * take whole stacks of them. */
 #include <stdatomic.h>
 
 #include "host/algorithms/multimodular/lu_multimodular.h"
 #include "host/api/run.h"
 #include "host/base/arrays.h"
 #include "host/base/budget.h"
+#include "host/base/matrix.h"
 #include "host/base/random.h"
+#include "host/operations/det/det.h"
 #include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
@@ -33,14 +36,20 @@ typedef struct {
     atomic_bool failed;
 } batch;
 
-static exadet_status find_one(exadet_context *context, const batch *work, size_t index)
+static exadet_status read_one(exadet_context *context, exadet_matrix **matrix, const batch *work,
+                              size_t index)
 {
     ptrdiff_t size = (ptrdiff_t)xd_type_size(work->type);
     const char *data =
         work->order ? work->data + (ptrdiff_t)index * work->matrix_stride * size : NULL;
+    return exadet_matrix_from_array(context, matrix, work->order, work->order, work->type, data,
+                                    work->row_stride, work->column_stride);
+}
+
+static exadet_status find_one(exadet_context *context, const batch *work, size_t index)
+{
     exadet_matrix *matrix;
-    TRY(exadet_matrix_from_array(context, &matrix, work->order, work->order, work->type, data,
-                                 work->row_stride, work->column_stride));
+    TRY(read_one(context, &matrix, work, index));
     if (context->options.seeded)
         exadet_set_seed(context, xd_random(&(uint64_t){work->seed + index}));
     exadet_status status = exadet_det(context, work->dets[index], matrix);
@@ -102,18 +111,66 @@ static exadet_status hire_workers(xd_job *job, xd_arena *arena, batch *work, siz
     return EXADET_OK;
 }
 
+static exadet_status find_stack(xd_job *job, const batch *work, xd_share some)
+{
+    XD_ARENA(arena, job->context);
+    exadet_matrix *stack, *matrix;
+    TRY(xd_new_matrix(&arena, &stack, some.count * work->order, work->order));
+    for (size_t i = 0; i < some.count; i++) {
+        TRY(read_one(job->context, &matrix, work, some.first + i));
+        exadet_status status = xd_require(job->context, matrix, XD_ONLY_INTEGERS, "exadet_det");
+        if (status == EXADET_OK)
+            status = xd_copy_into(job->context, stack, i * work->order, 0, matrix);
+        exadet_matrix_destroy(matrix);
+        TRY(status);
+    }
+    return xd_stack_dets(job, work->dets + some.first, stack);
+}
+
+/* The entries are guessed to have 8 bits. A large matrix is better off with its own plan. */
+static bool takes_stacks(xd_job *job, const batch *work, double cpu_seconds)
+{
+    xd_method method = job->options->method;
+    if (work->order >= job->tuning->batch_order || (method != XD_AUTO && method != XD_ELIMINATION))
+        return false;
+    xd_consider_gpu(job, cpu_seconds);
+    return xd_stack_capacity(job, work->order) > 0 &&
+           (job->options->device.kind == XD_ON_CUDA ||
+            xd_stack_seconds(job, work->order, work->count, work->order / 2 + 1) < cpu_seconds);
+}
+
+static exadet_status find_in_stacks(xd_job *job, const batch *work)
+{
+    size_t step = xd_stack_capacity(job, work->order);
+    xd_report_devices(job);
+    xd_report_method(job, XD_ELIMINATION);
+    xd_expect(job, xd_stack_seconds(job, work->order, work->count, work->order / 2 + 1));
+    for (size_t first = 0; first < work->count; first += step) {
+        size_t count = xd_min(step, work->count - first);
+        xd_step(job, xd_stack_seconds(job, work->order, count, work->order / 2 + 1));
+        TRY(find_stack(job, work, (xd_share){first, count}));
+    }
+    return EXADET_OK;
+}
+
 static exadet_status batch_job(xd_job *job, void *arguments)
 {
     XD_ARENA(arena, job->context);
     batch *work = arguments;
-    bool apart = work->count >= job->core->threads && work->order < job->tuning->batch_order &&
-                 !xd_on_gpu(job);
-    size_t count = apart ? job->core->threads : 1;
+    xd_job on_host = xd_job_on_host(job);
+    double seconds =
+        xd_det_by_lu_seconds(&on_host, work->order, 8, work->count * (work->order / 2 + 1));
+    bool is_stacked = takes_stacks(job, work, seconds),
+         is_named = job->options->device.kind == XD_ON_CUDA;
     xd_stage(job, "batch");
-    xd_report_devices(job);
+    if (is_stacked)
+        return find_in_stacks(job, work);
+    bool apart =
+        work->count >= job->core->threads && work->order < job->tuning->batch_order && !is_named;
+    size_t count = apart ? job->core->threads : 1;
+    xd_report_devices(is_named ? job : &on_host);
     TRY(hire_workers(job, &arena, work, count));
-    xd_step(job,
-            (double)work->count * xd_det_by_lu_seconds(job, work->order, 8, work->order / 2 + 1));
+    xd_step(job, seconds);
     work->seed = job->random;
     work->task_size = apart ? xd_ceil_div(work->count, TASKS_PER_THREAD * count) : work->count;
     xd_parallel(job->core, apart ? xd_ceil_div(work->count, work->task_size) : 1, find_some, work);

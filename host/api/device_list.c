@@ -19,7 +19,7 @@ static exadet_status list_job(xd_job *job, void *arguments)
 
     const xd_plugin *plugin;
     int count;
-    if (xd_load_cuda(job->context, &plugin, &count) != EXADET_OK) {
+    if (xd_load_cuda(job->context, &plugin, &count, &(bool){false}) != EXADET_OK) {
         list->found(list->user, "cuda", 0, job->context->message);
         return EXADET_OK;
     }

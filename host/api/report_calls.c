@@ -41,6 +41,11 @@ double exadet_report_seconds(const exadet_context *context)
     return xd_report_of(context)->seconds;
 }
 
+double exadet_report_expected_seconds(const exadet_context *context)
+{
+    return xd_report_of(context)->expected_seconds;
+}
+
 const char *exadet_report_handover(const exadet_context *context)
 {
     return xd_report_of(context)->handover[0] ? xd_report_of(context)->handover : NULL;

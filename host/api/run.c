@@ -21,7 +21,7 @@ static exadet_status run_once(xd_job *job, xd_device *cpu, xd_job_body *body, vo
     job->device_count = 1;
     job->random_primes = false;
     job->check_prime = 0;
-    job->idle_work = NULL;
+    job->has_left_gpu = false;
     xd_report_start(job);
     TRY(xd_take_named_gpus(job));
 
@@ -36,22 +36,20 @@ static exadet_status run_once(xd_job *job, xd_device *cpu, xd_job_body *body, vo
 static exadet_status run_on_devices(xd_job *job, xd_job_body *body, void *arguments)
 {
     exadet_context *context = job->context;
-    xd_device *cpu = xd_cpu_device_open(job->core, context->memory);
-    if (!cpu)
-        return xd_out_of_memory(context, sizeof *cpu);
-    context->cpu = cpu;
-    exadet_status status = run_once(job, cpu, body, arguments);
-    if (xd_on_gpu(job) && (status == EXADET_ERROR_DEVICE || status == EXADET_ERROR_MEMORY)) {
+    xd_cpu_device cpu;
+    xd_make_cpu_device(&cpu, job->core, context->memory);
+    context->cpu = &cpu.base;
+    exadet_status status = run_once(job, context->cpu, body, arguments);
+    bool has_failed = status == EXADET_ERROR_DEVICE || status == EXADET_ERROR_MEMORY;
+    if (job->has_left_gpu || (xd_on_gpu(job) && has_failed)) {
+        /* A plan that has gone on without its GPU starts again only if its check fails. */
+        bool repeats =
+            job->has_left_gpu ? status == EXADET_ERROR_DEVICE : xd_leave_gpu(job, status);
         xd_close_gpus(context);
-        if (job->options->device.kind == XD_ON_ANY) {
-            xd_log(context, EXADET_LOG_WARNING, "%s; finishing on the CPU", context->message);
-            context->gpus.given_up = status == EXADET_ERROR_DEVICE;
-            job->keeps_to_cpu = true;
-            status = run_once(job, cpu, body, arguments);
-        }
+        if (repeats)
+            status = run_once(job, context->cpu, body, arguments);
     }
     context->cpu = NULL;
-    cpu->ops->close(cpu);
     return status;
 }
 

@@ -88,7 +88,8 @@ static exadet_status prepare(xd_job *job, xd_arena *arena, probe *test)
         return prepare_product(job, arena, test, matrix);
     double n = (double)test->order;
     test->work = (double)test->count * n * n * n / 3;
-    TRY(XD_DET_BY_LU.prepare(job, arena, &test->task, matrix, test->count));
+    xd_job on_host = xd_job_on_host(job);
+    TRY(XD_DET_BY_LU.prepare(&on_host, arena, &test->task, matrix, test->count));
     return xd_open_task(job, arena, &test->task);
 }
 

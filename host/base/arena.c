@@ -67,6 +67,19 @@ exadet_status xd_arena_adopt(xd_arena *arena, void (*release)(void *), void *ite
     return EXADET_OK;
 }
 
+static void release_arena(void *arena)
+{
+    xd_arena_release(arena);
+}
+
+exadet_status xd_new_arena(xd_arena *arena, xd_arena **inner)
+{
+    TRY(XD_NEW(arena, inner, 1));
+    **inner = (xd_arena){arena->context, NULL};
+    on_release(arena, release_arena, *inner);
+    return EXADET_OK;
+}
+
 static void charge_newest(xd_arena *arena, size_t bytes)
 {
     arena->newest->charged += bytes;

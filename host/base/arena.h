@@ -26,6 +26,9 @@ void *xd_arena_take(xd_arena *arena, size_t count, size_t size);
 /* Has release(item) called in its turn; at once if this fails. */
 exadet_status xd_arena_adopt(xd_arena *arena, void (*release)(void *), void *item);
 
+/* An arena within this one, which may be released sooner. */
+exadet_status xd_new_arena(xd_arena *arena, xd_arena **inner);
+
 /* Counts memory that is held elsewhere against the limit, until the arena is released. */
 exadet_status xd_arena_charge(xd_arena *arena, size_t bytes);
 

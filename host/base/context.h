@@ -89,7 +89,7 @@ typedef struct {
     uint64_t seed;
     bool proved;
     bool is_direct; /* the answer came without a job, and the other fields are stale */
-    double seconds;
+    double seconds, expected_seconds;
     size_t stage_count;
     const char *stage_names[XD_MAX_STAGES];
     double stage_seconds[XD_MAX_STAGES];

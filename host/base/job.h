@@ -43,10 +43,9 @@ struct xd_job {
     double stage_started;
 
     bool keeps_to_cpu;
+    bool has_left_gpu; /* after a failure, with results of it that a check has yet to confirm */
     exadet_status (*test_device)(xd_job *job); /* which a GPU must pass before it is used */
     uint32_t check_prime; /* no result may be built from it, so that it can check one */
-    xd_job_body *idle_work;
-    void *idle_arguments;
 };
 
 #define XD_DETAIL(job, ...) xd_log((job)->context, EXADET_LOG_DETAIL, __VA_ARGS__)

@@ -47,6 +47,11 @@ static inline int64_t xd_cell(const exadet_matrix *matrix, size_t index)
     }
 }
 
+static inline void *xd_row_cells(const exadet_matrix *matrix, size_t row)
+{
+    return (char *)matrix->cells + row * matrix->cols * matrix->width;
+}
+
 /* A read-only mpz_t on an entry, which needs no clearing. */
 typedef struct {
     mpz_t value;

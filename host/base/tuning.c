@@ -3,6 +3,7 @@
 /* Set with `exadet bench` and `exadet det --verbose` on uniform matrices of order 10 to 4000. */
 const xd_tuning xd_default_tuning = {
     .lu_base_rows = 16,
+    .gpu_base_rows = 128,
     .reduction_group = 32,
     .reduction_bytes = 4 << 20,
     .sequence_segments = 8,
@@ -28,6 +29,7 @@ const xd_tuning xd_default_tuning = {
     .certificate_caution = 1,
     .block_caution = 1,
     .generator_caution = 1.6,
+    .recurrence_caution = 1,
     .gpu_load_seconds = 2, /* cuBLAS takes 0.3 to 0.7 s to load, and a context as long again */
     .gpu_use_seconds = 0.05,
     .progress_seconds = 0.05,

@@ -66,6 +66,7 @@ typedef struct {
 
 typedef struct {
     size_t lu_base_rows;      /* panels up to this height are finished by one small inverse */
+    size_t gpu_base_rows;     /* the same on a GPU, as far as it allows */
     size_t reduction_group;   /* primes that share one pass over the digits of wide entries */
     size_t reduction_bytes;   /* but their residues should stay in the cache */
     size_t sequence_segments; /* more of them save giant steps, and cost memory */
@@ -94,6 +95,7 @@ typedef struct {
     double certificate_caution; /* scales the model of a small determinant's certificate */
     double block_caution;       /* scales the model of block lifting */
     double generator_caution;   /* scales the model of Berlekamp/Massey by approximants */
+    double recurrence_caution;  /* scales the model of Berlekamp/Massey on a GPU */
     double gpu_load_seconds;    /* the time on the CPU from which `auto` loads CUDA */
     double gpu_use_seconds;     /* and from which it uses a GPU that is open already */
     double progress_seconds;    /* between calls of the progress function */

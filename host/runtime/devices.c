@@ -91,15 +91,14 @@ static exadet_status open_gpus(xd_job *job, const xd_plugin *plugin, int present
     return status;
 }
 
-static exadet_status take_gpus(xd_job *job, bool *present)
+static exadet_status take_gpus(xd_job *job, bool *is_lost)
 {
     exadet_context *context = job->context;
     if (!context->gpus.count) {
         const xd_plugin *plugin;
         int count;
         xd_stage(job, "open_device");
-        TRY(xd_load_cuda(context, &plugin, &count));
-        *present = true;
+        TRY(xd_load_cuda(context, &plugin, &count, is_lost));
         TRY(open_gpus(job, plugin, count));
     }
     job->device_count = context->gpus.count;
@@ -120,13 +119,13 @@ void xd_consider_gpu(xd_job *job, double cpu_seconds)
         context->gpus.given_up ||
         cpu_seconds < (context->gpus.count ? tuning->gpu_use_seconds : tuning->gpu_load_seconds))
         return;
-    bool present = false;
-    if (take_gpus(job, &present) == EXADET_OK)
+    bool is_lost = false;
+    if (take_gpus(job, &is_lost) == EXADET_OK)
         return;
     if (xd_poll(job) != EXADET_OK)
         return;
     context->gpus.given_up = true;
-    xd_log(context, present ? EXADET_LOG_WARNING : EXADET_LOG_DETAIL, "%s; using the CPU",
+    xd_log(context, is_lost ? EXADET_LOG_WARNING : EXADET_LOG_DETAIL, "%s; using the CPU",
            context->message);
 }
 
@@ -143,16 +142,25 @@ void xd_report_devices(const xd_job *job)
     xd_report_device(job, xd_on_gpu(job) ? job->context->gpus.name : "cpu");
 }
 
-exadet_status xd_use_idle_time(xd_job *job)
+void xd_keep_to_cpu(xd_job *job)
 {
-    xd_job_body *work = job->idle_work;
-    const char *stage = job->stage;
-    if (!work || !xd_on_gpu(job))
-        return EXADET_OK;
-    job->idle_work = NULL;
-    exadet_status status = work(job, job->idle_arguments);
-    xd_stage(job, stage);
-    return status;
+    job->devices[0] = job->context->cpu;
+    job->device_count = 1;
+    job->keeps_to_cpu = true;
+}
+
+bool xd_leave_gpu(xd_job *job, exadet_status status)
+{
+    exadet_context *context = job->context;
+    if (!xd_on_gpu(job) || job->options->device.kind != XD_ON_ANY ||
+        (status != EXADET_ERROR_DEVICE && status != EXADET_ERROR_MEMORY))
+        return false;
+    xd_log(context, EXADET_LOG_WARNING, "%s; finishing on the CPU", context->message);
+    context->gpus.given_up = status == EXADET_ERROR_DEVICE;
+    job->has_left_gpu = true;
+    xd_keep_to_cpu(job);
+    xd_report_devices(job);
+    return true;
 }
 
 exadet_status xd_wait(xd_job *job)
@@ -169,7 +177,7 @@ exadet_status xd_wait(xd_job *job)
 exadet_status xd_fail_check(xd_job *job)
 {
     xd_discard_checkpoint(job);
-    if (!xd_on_gpu(job))
+    if (!xd_on_gpu(job) && !job->has_left_gpu)
         return XD_FAIL(job->context, EXADET_ERROR_INPUT,
                        "the result from the checkpoint fails its check");
     return XD_FAIL(job->context, EXADET_ERROR_DEVICE,

@@ -15,8 +15,10 @@ static inline bool xd_on_gpu(const xd_job *job)
     return job->context->cpu && job->devices[0] != job->context->cpu;
 }
 
-/* Finds the CUDA plug-in and counts its cards; the context's message says what is missing. */
-exadet_status xd_load_cuda(exadet_context *context, const xd_plugin **plugin, int *count);
+/* Finds the CUDA plug-in and counts its cards; the context's message says what is missing.
+ * `is_lost` tells whether the machine seems to have a GPU all the same. */
+exadet_status xd_load_cuda(exadet_context *context, const xd_plugin **plugin, int *count,
+                           bool *is_lost);
 
 /* Opens a card and tests it. `description` has XD_MESSAGE_SIZE bytes. */
 exadet_status xd_open_gpu(xd_job *job, const xd_plugin *plugin, int ordinal, xd_device **device,
@@ -29,6 +31,9 @@ exadet_status xd_take_named_gpus(xd_job *job);
  * The job must hold no device memory. */
 void xd_consider_gpu(xd_job *job, double cpu_seconds);
 
+/* Goes back to the CPU for good, where the job holds no device memory. */
+void xd_keep_to_cpu(xd_job *job);
+
 void xd_close_gpus(exadet_context *context);
 
 /* The same job with the CPU as its device, for work that goes on beside the devices' queues. */
@@ -37,9 +42,9 @@ xd_job xd_job_on_host(const xd_job *job);
 /* Notes in the report that the job's devices do the work. */
 void xd_report_devices(const xd_job *job);
 
-/* Does the job's idle work, if any is left and a GPU is busy. Call it when the devices have a long
- * queue. */
-exadet_status xd_use_idle_time(xd_job *job);
+/* Under `auto`, moves the job back to the CPU with a warning if this status is a failure of its
+ * GPU, and tells whether it did. The cards stay open until the job ends. */
+bool xd_leave_gpu(xd_job *job, exadet_status status);
 
 /* Waits for every device, and then polls. */
 exadet_status xd_wait(xd_job *job);

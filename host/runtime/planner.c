@@ -29,6 +29,32 @@ static unsigned bit_of(const xd_plan *plan, const xd_candidate *candidate)
     return 1U << (candidate - plan->candidates);
 }
 
+static double gpu_bytes(const xd_job *job, const xd_plan *plan, const xd_candidate *candidate)
+{
+    return candidate->gpu_bytes && xd_on_gpu(job) ? candidate->gpu_bytes(job, plan->problem) : 0;
+}
+
+static size_t gpu_room(const xd_job *job)
+{
+    size_t room = SIZE_MAX;
+    for (size_t i = 0; xd_on_gpu(job) && i < job->device_count; i++)
+        room = xd_min(room, job->devices[i]->free_bytes);
+    return room;
+}
+
+static exadet_status require_gpu_room(xd_job *job, const xd_plan *plan,
+                                      const xd_candidate *candidate)
+{
+    double bytes = gpu_bytes(job, plan, candidate);
+    if (bytes <= (double)gpu_room(job))
+        return EXADET_OK;
+    return XD_FAIL(job->context, EXADET_ERROR_MEMORY,
+                   "out of memory: %s needs %.0f MiB on %s%s, which has %zu MiB free",
+                   XD_METHOD_NAMES[candidate->name], ceil(bytes / (1 << 20)),
+                   job->device_count > 1 ? "each of " : "", job->context->gpus.name,
+                   gpu_room(job) >> 20);
+}
+
 /* Among those of this name, or all for XD_AUTO. NULL if there is none, or with XD_AUTO if none has
  * a finite time. */
 static const xd_candidate *fastest(const xd_job *job, const xd_plan *plan, xd_method name,
@@ -38,11 +64,13 @@ static const xd_candidate *fastest(const xd_job *job, const xd_plan *plan, xd_me
     *least = INFINITY;
     for (const xd_candidate *each = plan->candidates; each < plan->candidates + plan->count;
          each++) {
+        if (needs_devices && each->place == XD_ON_HOST)
+            continue;
         if (name ? each->name != name
                  : plan->spent & bit_of(plan, each) ||
-                       (needs_devices && each->place == XD_ON_HOST) ||
                        (each->has_slow_model && !needs_devices &&
-                        *least < job->tuning->planning_seconds))
+                        *least < job->tuning->planning_seconds) ||
+                       gpu_bytes(job, plan, each) > (double)gpu_room(job))
             continue;
         double seconds = each->seconds ? each->seconds(job, plan->problem) : INFINITY;
         if (seconds < *least || (name && !best)) {
@@ -65,27 +93,39 @@ double xd_least_seconds(const xd_job *job, const xd_plan *plan)
 static bool choose_once(const xd_job *job, xd_plan *plan)
 {
     xd_method name = plan->resumed ? plan->resumed : plan->spent ? XD_AUTO : plan->first;
+    bool needs_devices = job->options->device.kind == XD_ON_CUDA && !plan->spent && !plan->resumed;
+    if (name && needs_devices && (plan->chosen = fastest(job, plan, name, true, &plan->seconds)) &&
+        plan->seconds < INFINITY)
+        return true;
     if (name && (plan->chosen = fastest(job, plan, name, false, &plan->seconds)))
         return true;
-    if (job->options->device.kind == XD_ON_CUDA && !plan->spent &&
-        (plan->chosen = fastest(job, plan, XD_AUTO, true, &plan->seconds)))
+    if (needs_devices && (plan->chosen = fastest(job, plan, XD_AUTO, true, &plan->seconds)))
         return false;
     if (!(plan->chosen = fastest(job, plan, XD_AUTO, false, &plan->seconds)))
         plan->chosen = last_resort(job, plan);
     return false;
 }
 
-/* A job that is long on the CPU opens a GPU, and the models then give other times. */
+/* A job that is long on the CPU opens a GPU, and the models then give other times. It goes back
+ * before any work if the card is too small for all that would beat the CPU. */
 static void choose(xd_job *job, xd_plan *plan)
 {
-    bool is_named = choose_once(job, plan), could_use_gpu = plan->chosen->place == XD_ON_DEVICES;
-    for (size_t i = 0; !is_named && i < plan->count; i++)
-        could_use_gpu |= plan->candidates[i].place == XD_ON_DEVICES;
+    bool is_named = choose_once(job, plan), could_use_gpu = false;
+    for (const xd_candidate *each = plan->candidates; each < plan->candidates + plan->count; each++)
+        could_use_gpu |=
+            each->place == XD_ON_DEVICES && (!is_named || each->name == plan->chosen->name);
     if (!could_use_gpu || xd_on_gpu(job))
         return;
+    xd_plan on_cpu = *plan;
     xd_consider_gpu(job, plan->seconds);
-    if (xd_on_gpu(job))
-        choose_once(job, plan);
+    if (!xd_on_gpu(job))
+        return;
+    choose_once(job, plan);
+    if (plan->seconds > on_cpu.seconds && require_gpu_room(job, plan, on_cpu.chosen) != EXADET_OK) {
+        xd_log(job->context, EXADET_LOG_WARNING, "%s; using the CPU", job->context->message);
+        xd_keep_to_cpu(job);
+        *plan = on_cpu;
+    }
 }
 
 static exadet_status run_chosen(xd_job *job, xd_plan *plan, xd_outcome *outcome)
@@ -95,6 +135,7 @@ static exadet_status run_chosen(xd_job *job, xd_plan *plan, xd_outcome *outcome)
     if (plan->hooks.before_run)
         TRY(plan->hooks.before_run(job, plan));
     xd_report_method(job, plan->credited);
+    xd_report_expected(job, plan->seconds);
     if (chosen->place == XD_ON_DEVICES)
         xd_report_devices(job);
     TRY(chosen->run(job, plan->problem, outcome));
@@ -109,6 +150,7 @@ static exadet_status try_chosen(xd_job *job, xd_plan *plan, xd_outcome *outcome)
     const xd_candidate *chosen = plan->chosen;
     XD_DETAIL(job, "plan: %s, in about %.2g s", XD_METHOD_NAMES[chosen->name], plan->seconds);
     exadet_status status = xd_require_memory(job->context, xd_candidate_bytes(job, plan, chosen));
+    TRY(require_gpu_room(job, plan, chosen));
     bool may_hand_over = chosen != last_resort(job, plan) && chosen->name != job->options->method;
     if (status == EXADET_OK) {
         status = run_chosen(job, plan, outcome);
@@ -128,11 +170,15 @@ exadet_status xd_follow_plan(xd_job *job, xd_plan *plan)
         bool has_learnt = false;
         choose(job, plan);
         xd_expect(job, plan->seconds);
-        if (plan->hooks.probe)
-            TRY(plan->hooks.probe(job, plan, &has_learnt));
+        exadet_status status =
+            plan->hooks.probe ? plan->hooks.probe(job, plan, &has_learnt) : EXADET_OK;
+        if (status == EXADET_OK && !has_learnt)
+            status = try_chosen(job, plan, &outcome);
+        if (plan->survives_gpu && xd_leave_gpu(job, status))
+            continue;
+        TRY(status);
         if (has_learnt)
             continue;
-        TRY(try_chosen(job, plan, &outcome));
         if (outcome.verdict == XD_ANSWERED)
             return EXADET_OK;
         plan->resumed = XD_AUTO;

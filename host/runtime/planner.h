@@ -21,8 +21,9 @@ typedef double xd_cost_model(const xd_job *job, const void *problem);
 typedef struct {
     xd_method name; /* for --method and the report; candidates may share one */
     xd_method_body *run;
-    xd_cost_model *seconds; /* infinite, or NULL, where it runs only if it is asked for */
-    xd_cost_model *bytes;   /* the least that it needs, or NULL */
+    xd_cost_model *seconds;   /* infinite, or NULL, where it runs only if it is asked for */
+    xd_cost_model *bytes;     /* the least that it needs, or NULL */
+    xd_cost_model *gpu_bytes; /* the same on each card */
     enum {
         XD_ON_HOST,
         XD_ON_DEVICES,
@@ -52,6 +53,8 @@ struct xd_plan {
     xd_plan_hooks hooks;
     xd_method first;   /* runs before any other, unless it is XD_AUTO or no candidate's name */
     xd_method resumed; /* the same for one that an earlier run left unfinished */
+    bool survives_gpu; /* it goes on with what it has learnt if a GPU fails, as it checks the result
+                        */
     unsigned spent;    /* a bit for the place of each candidate that has run, or may not */
 
     const xd_candidate *chosen;

@@ -30,14 +30,15 @@ static bool find_own_folder(char *folder)
     return found;
 }
 
-static exadet_status find_plugin(exadet_context *context, char *path, size_t size)
+static exadet_status find_plugin(exadet_context *context, char *path, size_t size, bool *is_lost)
 {
     const char *named = secure_getenv("EXADET_CUDA_PLUGIN");
+    *is_lost = true;
     if (named && *named) {
         (void)snprintf(path, size, "%s%s", strchr(named, '/') ? "" : "./", named);
         return EXADET_OK;
     }
-    if (!dlopen("libcuda.so.1", RTLD_LAZY))
+    if (!(*is_lost = dlopen("libcuda.so.1", RTLD_LAZY)))
         return XD_FAIL(context, EXADET_ERROR_DEVICE,
                        "there is no NVIDIA driver: libcuda.so.1 is missing");
     char folder[PATH_MAX];
@@ -51,14 +52,20 @@ static exadet_status find_plugin(exadet_context *context, char *path, size_t siz
     (void)snprintf(path, size, PLUGIN_NAME);
     if (dlopen(path, RTLD_NOW | RTLD_LOCAL))
         return EXADET_OK;
+    const char *cause = dlerror();
+    if (cause &&
+        strncmp(cause, PLUGIN_NAME ": cannot open", strlen(PLUGIN_NAME ": cannot open")) != 0)
+        return XD_FAIL(context, EXADET_ERROR_DEVICE, "the CUDA plug-in does not load: %s", cause);
     return XD_FAIL(context, EXADET_ERROR_DEVICE,
-                   PLUGIN_NAME " is missing: it is built only where the CUDA toolkit is found");
+                   "there is an NVIDIA driver, but " PLUGIN_NAME
+                   " is missing: it is built only where the CUDA toolkit is found");
 }
 
-exadet_status xd_load_cuda(exadet_context *context, const xd_plugin **plugin, int *count)
+exadet_status xd_load_cuda(exadet_context *context, const xd_plugin **plugin, int *count,
+                           bool *is_lost)
 {
     char path[2 * PATH_MAX], cause[XD_MESSAGE_SIZE];
-    TRY(find_plugin(context, path, sizeof path));
+    TRY(find_plugin(context, path, sizeof path, is_lost));
     void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
     if (!library)
         return XD_FAIL(context, EXADET_ERROR_DEVICE, "the CUDA plug-in does not load: %s",
@@ -68,7 +75,6 @@ exadet_status xd_load_cuda(exadet_context *context, const xd_plugin **plugin, in
     if (!*plugin || (*plugin)->version != XD_PLUGIN_VERSION)
         return XD_FAIL(context, EXADET_ERROR_DEVICE,
                        "%.500s is not the CUDA plug-in of this release", path);
-    if ((*plugin)->count(count, cause) != EXADET_OK)
-        return XD_FAIL(context, EXADET_ERROR_DEVICE, "%s", cause);
-    return EXADET_OK;
+    *is_lost = (*plugin)->count(count, cause) != EXADET_OK || *count > 0;
+    return *count > 0 ? EXADET_OK : XD_FAIL(context, EXADET_ERROR_DEVICE, "%s", cause);
 }

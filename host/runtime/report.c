@@ -1,5 +1,6 @@
 #include "host/runtime/report.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "host/base/system.h"
@@ -19,6 +20,7 @@ void xd_open_report(exadet_context *context, uint64_t seed)
     report->stage_count = 0;
     report->handover[0] = 0;
     report->seed = seed;
+    report->expected_seconds = 0;
 }
 
 void xd_report_start(xd_job *job)
@@ -43,6 +45,11 @@ const xd_report *xd_report_of(const exadet_context *context)
 void xd_report_method(const xd_job *job, xd_method method)
 {
     job->context->report.method = method;
+}
+
+void xd_report_expected(const xd_job *job, double seconds)
+{
+    job->context->report.expected_seconds += isfinite(seconds) ? seconds : 0;
 }
 
 void xd_report_probable(const xd_job *job)

@@ -18,6 +18,7 @@ static inline void xd_report_direct(exadet_context *context)
 const xd_report *xd_report_of(const exadet_context *context);
 
 void xd_report_method(const xd_job *job, xd_method method);
+void xd_report_expected(const xd_job *job, double seconds); /* of one more part of the job */
 void xd_report_probable(const xd_job *job);
 void xd_report_device(const xd_job *job, const char *name);
 void xd_report_handover(xd_job *job, xd_method method, const char *reason);

@@ -46,6 +46,7 @@ static void measure(const xd_device *device, xd_batch *batch)
     }
     size_t multiple = batch->layout == XD_FACTOR ? core_of(device)->kernels->strip : 1;
     size_t cols = xd_round_up(batch->cols, multiple);
+    batch->width = batch->col_bytes = sizeof(int32_t);
     batch->row_bytes = cols * sizeof(int32_t);
     batch->plane_bytes = xd_padded(batch->rows * cols) * sizeof(int32_t);
 }
@@ -80,9 +81,9 @@ static void upload(xd_device *device, xd_batch to, const int32_t *from, const ui
 
 static void download(xd_device *device, int32_t *to, xd_batch from, const uint32_t *moduli)
 {
-    size_t entries = from.rows * from.cols;
-    for (size_t i = 0; i < from.count && !xd_is_halted(core_of(device), entries); i++)
-        xd_canonical(to + i * entries, plane_of(from, i).data, entries, moduli[i]);
+    for (size_t i = 0; i < from.count && !xd_is_halted(core_of(device), from.rows * from.cols); i++)
+        for (size_t row = 0; row < from.rows; row++, to += from.cols)
+            xd_canonical(to, xd_row(block_of(from, i), row), from.cols, moduli[i]);
 }
 
 static void copy(xd_device *device, xd_batch to, xd_device *owner, xd_batch from)
@@ -176,8 +177,8 @@ static void to_digits(xd_device *device, xd_batch batch, const uint32_t *primes,
 
 static exadet_status wait_for_queue(xd_device *device)
 {
-    exadet_status failure = ((cpu_device *)device)->failure;
-    ((cpu_device *)device)->failure = EXADET_OK;
+    exadet_status failure = ((xd_cpu_device *)device)->failure;
+    ((xd_cpu_device *)device)->failure = EXADET_OK;
     return failure;
 }
 
@@ -196,7 +197,7 @@ static double combine_seconds(const xd_device *device, size_t digits, size_t ent
 
 static void close_device(xd_device *device)
 {
-    free(device);
+    (void)device;
 }
 
 static const xd_device_ops OPERATIONS = {
@@ -210,23 +211,25 @@ static const xd_device_ops OPERATIONS = {
     .product = product,
     .combine = combine,
     .to_digits = to_digits,
-    .lift = xd_cpu_lift,
+    .find_pivots = xd_cpu_find_pivots,
+    .exchange_columns = xd_cpu_exchange_columns,
+    .move = xd_cpu_move,
+    .update = xd_cpu_update,
     .upload_digits = xd_cpu_upload_digits,
     .lift_block = xd_cpu_lift_block,
     .wait = wait_for_queue,
     .product_seconds = product_seconds,
     .combine_seconds = combine_seconds,
-    .lift_seconds = xd_cpu_lift_seconds,
     .lift_block_seconds = xd_cpu_lift_block_seconds,
     .close = close_device,
 };
 
-xd_device *xd_cpu_device_open(const xd_core *core, size_t memory)
+void xd_make_cpu_device(xd_cpu_device *device, const xd_core *core, size_t memory)
 {
-    cpu_device *device = malloc(sizeof *device);
-    if (!device)
-        return NULL;
     device->base.ops = &OPERATIONS;
+    device->base.gpu = NULL;
+    device->base.panel_rows = XD_SMALL_ORDER;
+    device->base.wave = 1;
     device->base.free_bytes = memory;
     device->base.batch_bytes = BATCH_BYTES;
     device->base.least_batch = LEAST_BATCH;
@@ -235,5 +238,4 @@ xd_device *xd_cpu_device_open(const xd_core *core, size_t memory)
     device->base.message[0] = 0;
     device->core = core;
     device->failure = EXADET_OK;
-    return &device->base;
 }

@@ -6,16 +6,27 @@
 
 static const double BYTES_PER_SECOND = 12e9; /* one thread, streaming from memory */
 
-typedef struct {
-    xd_device base;
-    const xd_core *core;
-    exadet_status failure;
-} cpu_device;
-
 static inline const xd_core *core_of(const xd_device *device)
 {
-    return ((const cpu_device *)device)->core;
+    return ((const xd_cpu_device *)device)->core;
 }
+
+/* One plane of an XD_ROWS batch. */
+static inline xd_block block_of(xd_batch batch, size_t plane)
+{
+    return (xd_block){.data = (int32_t *)xd_planes(batch, plane, 1).data,
+                      .rows = batch.rows,
+                      .cols = batch.cols,
+                      .stride = batch.row_bytes / sizeof(int32_t)};
+}
+
+/* cpu_elimination.c */
+void xd_cpu_find_pivots(xd_device *device, int32_t *found, xd_batch factor, xd_batch panel,
+                        const uint32_t *primes);
+void xd_cpu_exchange_columns(xd_device *device, xd_batch rows, const size_t *swaps, size_t stride,
+                             size_t first, size_t end);
+void xd_cpu_move(xd_device *device, xd_batch to, xd_batch from, bool clears);
+void xd_cpu_update(xd_device *device, const xd_update *update, const uint32_t *moduli);
 
 /* cpu_lift_block.c */
 void xd_cpu_measure_narrow(const xd_device *device, xd_batch *batch);
@@ -27,7 +38,5 @@ double xd_cpu_lift_block_seconds(const xd_device *device, xd_block_shape shape);
 /* cpu_lift.c */
 void xd_cpu_measure_compact(const xd_device *device, xd_batch *batch);
 void xd_cpu_upload_compact(xd_device *device, xd_batch to, const int32_t *from);
-void xd_cpu_lift(xd_device *device, const xd_lifting *lifting);
-double xd_cpu_lift_seconds(const xd_device *device, size_t order, size_t planes, size_t width);
 
 #endif

@@ -193,7 +193,7 @@ void xd_cpu_lift(xd_device *device, const xd_lifting *lifting)
     size_t parts = planes + MAX_TURNS * core->threads;
     int64_t *memory = xd_allocate_aligned((2 + planes + parts) * side * sizeof *memory);
     if (!memory) {
-        ((cpu_device *)device)->failure = EXADET_ERROR_MEMORY;
+        ((xd_cpu_device *)device)->failure = EXADET_ERROR_MEMORY;
         (void)snprintf(device->message, XD_MESSAGE_SIZE, "out of memory for lifting");
         return;
     }

@@ -70,7 +70,8 @@ static void take_digits(const step_job *job, size_t index, const xd_core *core, 
                         const int16_t *addend)
 {
     const xd_block_lifting *lifting = job->lifting;
-    size_t row = index * job->task_rows, rows = xd_min(job->task_rows, lifting->matrix.rows - row);
+    size_t row = index * job->task_rows,
+           rows = xd_min(job->task_rows, lifting->shares->matrix.rows - row);
     int16_t zeros[MOST_TASK_ROWS]; /* the lowest digits of r - A x */
     for (size_t j = 0; j < lifting->columns; j++) {
         size_t at = j * lifting->stride + row;
@@ -83,7 +84,7 @@ static void take_digits(const step_job *job, size_t index, const xd_core *core, 
 static void find_digits(void *shared, size_t index, const xd_core *core)
 {
     const step_job *job = shared;
-    xd_exact_product product = product_for(job, index, core, job->lifting->inverse, 0);
+    xd_exact_product product = product_for(job, index, core, job->lifting->shares->inverse, 0);
     product.a = job->lifting->residual;
     product.most = xd_narrow_square(job->lifting->prime);
     product.sign = 1;
@@ -100,8 +101,9 @@ static void update_residual(void *shared, size_t index, const xd_core *core)
     size_t plane_step = lifting->columns * lifting->stride;
     for (size_t plane = 0; plane <= lifting->planes; plane++) {
         int16_t *digits = lifting->residual + plane * plane_step;
-        if (plane < lifting->matrix.count) {
-            xd_exact_product product = product_for(job, index, core, lifting->matrix, plane);
+        if (plane < lifting->shares->matrix.count) {
+            xd_exact_product product =
+                product_for(job, index, core, lifting->shares->matrix, plane);
             product.a = job->digits;
             product.most = lifting->largest * (lifting->prime / 2);
             product.sign = -1;
@@ -117,7 +119,8 @@ static void update_residual(void *shared, size_t index, const xd_core *core)
 
 static void run_tasks(const xd_core *core, step_job *job, size_t planes, xd_task *task)
 {
-    size_t n = job->lifting->matrix.rows, work = n * n * planes * xd_max(job->lifting->columns, 2);
+    size_t n = job->lifting->shares->matrix.rows,
+           work = n * n * planes * xd_max(job->lifting->columns, 2);
     size_t tasks =
         xd_min(core->threads == 1 ? 1 : core->threads * TASKS_PER_THREAD, work / MIN_TASK_WORK + 1);
     job->task_rows = xd_min(MOST_TASK_ROWS, xd_round_up(xd_ceil_div(n, tasks), XD_NARROW_ROWS));
@@ -131,10 +134,10 @@ void xd_cpu_lift_block(xd_device *device, const xd_block_lifting *lifting, int16
     for (size_t step = 0; step < steps; step++) {
         step_job job = {lifting, digits + step * lifting->columns * lifting->stride};
         for (size_t j = 0; j < lifting->columns; j++)
-            for (size_t i = lifting->matrix.rows; i < lifting->stride; i++)
+            for (size_t i = lifting->shares->matrix.rows; i < lifting->stride; i++)
                 job.digits[j * lifting->stride + i] = 0;
         run_tasks(core, &job, 1, find_digits);
-        run_tasks(core, &job, lifting->matrix.count, update_residual);
+        run_tasks(core, &job, lifting->shares->matrix.count, update_residual);
     }
 }
 

@@ -4,23 +4,26 @@
 
 #include "kernels/cuda/gpu.h"
 
-/* Each group of results gets the table's rows interleaved, with zeros for any that it lacks. */
-static int32_t *send_table(gpu *card, const int32_t *table, size_t count, size_t digits,
-                           size_t bytes)
+/* Each group of results gets the table's rows interleaved, with zeros for any that it lacks. One
+ * more column cancels the bias with which the kernel reads the digits. */
+static int32_t *send_table(gpu *card, xd_block table, const uint32_t *moduli, size_t bytes)
 {
     int32_t *staged = memset(gpu_stage(card, bytes), 0, bytes);
-    for (size_t i = 0; i < count; i++)
-        for (size_t j = 0; j < digits; j++)
-            staged[(i / XD_CUDA_GROUP * digits + j) * XD_CUDA_GROUP + i % XD_CUDA_GROUP] =
-                table[i * digits + j];
+    for (size_t i = 0; i < table.rows; i++) {
+        int32_t *to =
+            staged + i / XD_CUDA_GROUP * (table.cols + 1) * XD_CUDA_GROUP + i % XD_CUDA_GROUP;
+        int64_t sum = 0;
+        for (size_t j = 0; j < table.cols; j++)
+            sum += to[j * XD_CUDA_GROUP] = xd_row(table, i)[j];
+        to[table.cols * XD_CUDA_GROUP] = (int32_t)(-sum * XD_CUDA_BIAS % moduli[i]);
+    }
     return gpu_send(card, staged, bytes);
 }
 
-void gpu_combine(xd_device *device, xd_batch to, xd_batch digits, const int32_t *table,
-                 const uint32_t *moduli)
+static void combine_some(gpu *card, xd_batch to, xd_batch digits, xd_block table,
+                         const uint32_t *moduli, bool adds)
 {
-    gpu *card = gpu_enter(device);
-    size_t group_bytes = XD_CUDA_GROUP * digits.count * sizeof *table;
+    size_t group_bytes = XD_CUDA_GROUP * (digits.count + 1) * sizeof *table.data;
     size_t most = XD_CUDA_GROUP * xd_max(1, card->staging_bytes / 4 / group_bytes);
     most = xd_min(most, GPU_MAX_PLANES);
     for (size_t plane = 0; plane < to.count; plane += most) {
@@ -29,15 +32,28 @@ void gpu_combine(xd_device *device, xd_batch to, xd_batch digits, const int32_t 
             break;
         xd_cuda_arguments arguments = {gpu_planes(xd_planes(to, plane, count)), gpu_planes(digits)};
         arguments.moduli = gpu_moduli(card, moduli + plane, count);
-        arguments.words = send_table(card, table + plane * digits.count, count, digits.count,
-                                     groups * group_bytes);
-        arguments.words_plane = XD_CUDA_GROUP * digits.count;
+        arguments.words = send_table(card, xd_window(table, plane, 0, count, digits.count),
+                                     moduli + plane, groups * group_bytes);
+        arguments.words_plane = group_bytes / sizeof *table.data;
         arguments.count = (uint32_t)count;
         arguments.digits = (uint32_t)digits.count;
-        arguments.row_items = arguments.to.pitch / 4;
+        arguments.mode = adds;
+        arguments.row_items = arguments.to.pitch / 8;
         gpu_launch(card, XD_CUDA_COMBINE, (size_t)arguments.to.rows * arguments.row_items, groups,
                    arguments);
     }
+}
+
+void gpu_combine(xd_device *device, xd_batch to, xd_batch digits, const int32_t *table,
+                 const uint32_t *moduli)
+{
+    gpu *card = gpu_enter(device);
+    size_t step =
+        xd_min(XD_CUDA_DEPTH - 1, card->staging_bytes / 4 / XD_CUDA_GROUP / sizeof *table);
+    for (size_t first = 0; first < digits.count; first += step)
+        combine_some(card, to, xd_planes(digits, first, xd_min(step, digits.count - first)),
+                     (xd_block){.data = (int32_t *)table + first, .stride = digits.count}, moduli,
+                     first > 0);
     gpu_leave(card);
 }
 
@@ -52,12 +68,12 @@ void gpu_to_digits(xd_device *device, xd_batch batch, const uint32_t *primes, co
         arguments.moduli = gpu_moduli(card, primes, count);
         arguments.words = gpu_send(card, memcpy(gpu_stage(card, bytes), scales, bytes), bytes);
         if (norm)
-            arguments.squares = gpu_send(card, memset(gpu_stage(card, slots), 0, slots), slots);
+            arguments.reals = gpu_send(card, memset(gpu_stage(card, slots), 0, slots), slots);
         arguments.row_items = arguments.to.pitch / 4;
         gpu_launch(card, XD_CUDA_TO_DIGITS, (size_t)arguments.to.rows * arguments.row_items, 1,
                    arguments);
         if (norm)
-            gpu_receive(card, arguments.squares,
+            gpu_receive(card, arguments.reals,
                         (gpu_delivery){.to = norm,
                                        .from = NULL,
                                        .bytes = slots,
@@ -69,7 +85,7 @@ void gpu_to_digits(xd_device *device, xd_batch batch, const uint32_t *primes, co
 
 double gpu_combine_seconds(const xd_device *device, size_t digits, size_t entries)
 {
-    const double LAUNCH = 1e-6, REDUCTION = 8; /* a plane's share; in multiply-adds */
+    const double LAUNCH = 1e-6, REDUCTION = 12; /* a plane's share; in multiply-adds */
     const gpu *card = (const gpu *)device;
     double bytes = 3 * ((double)digits / XD_CUDA_GROUP + 1);
     return LAUNCH + (double)entries * fmax(bytes / card->bandwidth,

@@ -3,6 +3,7 @@
 #define EXADET_GPU_H
 
 #include <cublas_v2.h>
+#include <cuda.h>
 #include <cuda_runtime_api.h>
 #include <sys/types.h>
 
@@ -12,8 +13,16 @@
 enum {
     GPU_ALIGNMENT = 256,
     GPU_MAX_PLANES = 1024, /* in one launch or GEMM; the limit of both is 65535 */
+    GPU_MAX_SIDE = 65536,  /* of a GEMM */
     GPU_MAX_DELIVERIES = 256,
+    GPU_MAX_CHECKS = 32, /* verdicts between two synchronisations; later checks share the last */
+    GPU_KNOWN_SHAPES = 8192,
+    GPU_GRAM_ROWS = 512, /* in a band of a Gram matrix */
 };
+
+/* Typical figures for the cost models. They vary little from card to card. */
+static const double GPU_LAUNCH_SECONDS = 5e-6, GPU_GEMM_SECONDS = 18e-6, GPU_WAIT_SECONDS = 2e-5;
+static const double GPU_BUS_RATE = 2e10, GPU_STAGING_RATE = 1e10; /* bytes a second */
 
 /* A result that will be in pinned memory once the stream is done. */
 typedef struct {
@@ -23,25 +32,39 @@ typedef struct {
     double entries, error; /* for a norm: the entries summed, and the error of each */
 } gpu_delivery;
 
+/* In cuBLAS's terms: c[m x n] = a[k x m]^T b[k x n], by columns. */
+typedef struct {
+    size_t m, n, k;
+} gemm_shape;
+
 typedef struct {
     xd_device base;
-    int ordinal, callers_device;
+    int ordinal;
     pid_t process;
     exadet_status failure;
     cudaStream_t stream;
     cudaEvent_t event;
     cublasHandle_t blas;
     bool refuses_batches;
-    int multiprocessors;
-    double tensor_rate, integer_rate, bandwidth; /* multiply-adds and bytes a second */
+    uint64_t known_peers; /* a bit for each ordinal for which peer access has been tried */
 
-    char *memory; /* one allocation for these two, and for the workspace of cuBLAS */
+    CUresult (*get_context)(CUcontext *context);
+    CUresult (*set_context)(CUcontext context);
+    CUcontext callers_context;
+    size_t entries; /* calls of gpu_enter that have not left */
+
+    int multiprocessors;
+    double tensor_rate, real_rate, integer_rate; /* multiply-adds a second */
+    double bandwidth;                            /* bytes a second */
+
+    char *memory; /* one allocation for these three, and for the workspace of cuBLAS */
     char *mirror;
     int32_t *workspace;
-    size_t workspace_bytes;
+    unsigned long long *verdicts; /* GPU_MAX_CHECKS, and then the sums of a check; all zero */
+    size_t workspace_bytes, check_depth;
 
     /* Pinned memory, handed out in order and free again after a synchronisation. Tables go from it
-     * to the same offset in `mirror`. */
+     * to the same offset in `mirror`. The verdicts arrive after its end. */
     char *staging;
     size_t staging_bytes, staged;
     gpu_delivery deliveries[GPU_MAX_DELIVERIES];
@@ -51,6 +74,10 @@ typedef struct {
     uint32_t moduli[GPU_MAX_PLANES];
     size_t modulus_count;
     const xd_cuda_modulus *moduli_on_device;
+
+    uint64_t known_shapes[GPU_KNOWN_SHAPES]; /* hashes of those that have been checked */
+    gemm_shape checked[GPU_MAX_CHECKS];      /* whose verdicts have not arrived */
+    size_t check_count;
 } gpu;
 
 /* queue.c. After a failure these do nothing, so that callers need not check each step. */
@@ -58,13 +85,14 @@ void gpu_fail(gpu *card, exadet_status status, const char *what, const char *cau
 bool gpu_check(gpu *card, cudaError_t result, const char *what);
 bool gpu_check_blas(gpu *card, cublasStatus_t result, const char *what);
 
-/* Makes the card current, and gives the caller's back. */
+/* Makes the card current, and gives the caller's context back. */
 gpu *gpu_enter(xd_device *device);
 void gpu_leave(gpu *card);
 
 void gpu_launch(gpu *card, xd_cuda_kernel kernel, size_t items, size_t planes,
                 xd_cuda_arguments arguments);
 void gpu_transfer(gpu *card, void *to, const void *from, size_t bytes, enum cudaMemcpyKind kind);
+void gpu_fill(gpu *card, void *to, int byte, size_t bytes);
 
 /* Synchronises, delivers the results and frees the staging memory. */
 void gpu_drain(gpu *card);
@@ -84,49 +112,81 @@ static inline xd_cuda_planes gpu_planes(xd_batch batch)
     return (xd_cuda_planes){.data = batch.data,
                             .plane_bytes = batch.plane_bytes,
                             .rows = (uint32_t)rows,
-                            .pitch = (uint32_t)(batch.row_bytes / 3)};
+                            .pitch = (uint32_t)(batch.row_bytes / batch.width),
+                            .width = (uint32_t)batch.width};
 }
 
-/* Modulo 2^64. Newton's iteration doubles the correct bits, and an odd p is its own inverse to 3.
- */
-static inline uint64_t gpu_inverse_of(uint64_t p)
-{
-    uint64_t inverse = p;
-    for (int i = 0; i < 5; i++)
-        inverse *= 2 - p * inverse;
-    return inverse;
-}
+/* gemm.c. The sums of `count` products go to c, m x n each. */
+void gpu_gemm(gpu *card, gemm_shape shape, xd_cuda_planes a, xd_cuda_planes b, size_t count,
+              int32_t *c);
+void gpu_unchecked_gemm(gpu *card, gemm_shape shape, xd_cuda_planes a, xd_cuda_planes b,
+                        int32_t *c);
 
-/* The operations, by file: transfer.c, product.c, digits.c, gpu_lift.c and gpu_lift_block.c. */
+/* c += sign * a^T b, as xd_real_product with a_row = 1. */
+void gpu_real_gemm(gpu *card, const xd_real_product *product);
+
+/* A model of a GEMM, and of one pass over its sums. */
+double gpu_gemm_seconds(const gpu *card, gemm_shape shape);
+
+/* transfer.c */
 void gpu_upload(xd_device *device, xd_batch to, const int32_t *from, const uint32_t *moduli);
 void gpu_download(xd_device *device, int32_t *to, xd_batch from, const uint32_t *moduli);
-void gpu_copy(xd_device *device, xd_batch to, xd_device *owner, xd_batch from);
+void gpu_upload_cells(xd_device *device, xd_batch to, const void *from, size_t cell_bytes,
+                      size_t stride);
+void gpu_upload_digits(xd_device *device, xd_batch to, const int16_t *from);
+void gpu_download_digits(xd_device *device, int16_t *to, xd_batch from, size_t stride);
+double gpu_transfer_seconds(const xd_device *device, double bytes);
+
+/* copy.c. The first puts `lead` columns of zeros before the transposes of `count` planes. */
+void gpu_transpose(gpu *card, xd_cuda_planes to, xd_cuda_planes from, size_t lead, size_t count);
 void gpu_pack(xd_device *device, xd_batch to, xd_batch from, bool transpose);
+void gpu_move(xd_device *device, xd_batch to, xd_batch from, bool clears);
+void gpu_copy(xd_device *device, xd_batch to, xd_device *owner, xd_batch from);
+double gpu_copy_seconds(const xd_device *device, const xd_device *owner, double bytes);
 
-/* In cuBLAS's terms: c[m x n] = a[k x m]^T b[k x n], by columns. */
-typedef struct {
-    size_t m, n, k;
-} gemm_shape;
-
-void gpu_gemm(gpu *card, gemm_shape shape, const char *a, const char *b, int32_t *c);
+/* product.c */
 void gpu_product(xd_device *device, xd_batch c, xd_batch a, xd_batch b, const uint32_t *moduli);
 double gpu_product_seconds(const xd_device *device, size_t rows, size_t depth, size_t cols);
 
+/* digits.c */
 void gpu_combine(xd_device *device, xd_batch to, xd_batch digits, const int32_t *table,
                  const uint32_t *moduli);
 void gpu_to_digits(xd_device *device, xd_batch batch, const uint32_t *primes, const int32_t *scales,
                    double *norm);
 double gpu_combine_seconds(const xd_device *device, size_t digits, size_t entries);
 
-void gpu_lift(xd_device *device, const xd_lifting *lifting);
-double gpu_lift_seconds(const xd_device *device, size_t order, size_t planes, size_t width);
+/* gpu_elimination.c */
+void gpu_find_pivots(xd_device *device, int32_t *found, xd_batch factor, xd_batch panel,
+                     const uint32_t *primes);
+void gpu_exchange_columns(xd_device *device, xd_batch rows, const size_t *swaps, size_t stride,
+                          size_t first, size_t end);
+void gpu_update(xd_device *device, const xd_update *update, const uint32_t *moduli);
+double gpu_elimination_seconds(const xd_device *device, xd_elimination_shape shape);
 
-void gpu_upload_digits(xd_device *device, xd_batch to, const int16_t *from);
+/* gpu_lift_block.c */
 void gpu_lift_block(xd_device *device, const xd_block_lifting *lifting, int16_t *digits,
                     size_t steps);
 double gpu_lift_block_seconds(const xd_device *device, xd_block_shape shape);
 
+/* gpu_cholesky.c */
+size_t gpu_gram_bytes(size_t order);
+void gpu_clear_gram(xd_device *device, xd_batch gram);
+void gpu_add_gram(xd_device *device, xd_batch gram, xd_batch columns);
+void gpu_add_real_gram(xd_device *device, xd_batch gram, const double *rows, size_t count,
+                       size_t stride);
+void gpu_cholesky(xd_device *device, xd_batch gram, double shift, double *diagonals);
+double gpu_gram_seconds(const xd_device *device, size_t order, size_t width);
+
+/* gpu_berlekamp_massey.c */
+void gpu_berlekamp_massey(xd_device *device, xd_batch terms, xd_batch space,
+                          xd_recurrence_shape shape, const uint32_t *moduli);
+double gpu_recurrence_seconds(const xd_device *device, xd_recurrence_shape shape, size_t count);
+
+/* rates.c: times a few calls, and sets the card's rates from them. */
+void gpu_measure_rates(gpu *card);
+
 /* gpu_device.c */
 extern const xd_device_ops GPU_OPERATIONS;
+extern const xd_gpu_ops GPU_OWN_OPERATIONS;
 
 #endif

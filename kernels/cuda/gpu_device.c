@@ -1,31 +1,31 @@
-/* Memory on the card, and the table of operations. */
+/* Memory on the card, and the tables of operations. */
 #include <stdlib.h>
 #include <unistd.h>
 
 #include "kernels/cuda/gpu.h"
 
-enum { SLACK_ROWS = 32 }; /* of bytes: a GEMM rounds its sizes up by at most 24 */
+enum { SLACK_LINES = 32 }; /* of bytes: a GEMM rounds its sizes up by at most 24 */
 
 static void measure(const xd_device *device, xd_batch *batch)
 {
     (void)device;
-    if (batch->layout == XD_NARROW || batch->layout == XD_STEP_SPACE) {
-        batch->row_bytes = batch->width * xd_round_up(batch->cols, 128);
-        batch->plane_bytes =
-            batch->row_bytes *
-            xd_round_up(batch->rows, batch->layout == XD_NARROW ? XD_NARROW_ROWS : 8);
-        return;
-    }
-    bool factor = batch->layout == XD_FACTOR;
-    batch->row_bytes = 3 * xd_round_up(factor ? batch->rows : batch->cols, 128);
-    batch->plane_bytes = batch->row_bytes * (factor ? batch->cols : batch->rows);
-    if (batch->layout == XD_COMPACT) /* the transpose, and then the matrix */
-        batch->plane_bytes *= 2;
+    bool is_factor = batch->layout == XD_FACTOR;
+    size_t lines = is_factor ? batch->cols : batch->rows;
+    size_t pitch = xd_round_up(is_factor ? batch->rows : batch->cols, 128);
+    if (batch->layout == XD_WORDS)
+        batch->width = sizeof(int32_t);
+    else if (batch->width == 0)
+        batch->width = 3;
+    batch->col_bytes = 1;
+    batch->row_bytes = batch->width * pitch;
+    batch->plane_bytes =
+        batch->layout == XD_GRAM ? gpu_gram_bytes(batch->rows) : lines * batch->row_bytes;
 }
 
 static size_t bytes_of(xd_batch batch)
 {
-    return batch.count * batch.plane_bytes + SLACK_ROWS * batch.row_bytes / 3 + GPU_ALIGNMENT;
+    return batch.count * batch.plane_bytes + SLACK_LINES * batch.row_bytes / batch.width +
+           GPU_ALIGNMENT;
 }
 
 static exadet_status allocate(xd_device *device, xd_batch *batch)
@@ -99,13 +99,29 @@ const xd_device_ops GPU_OPERATIONS = {
     .product = gpu_product,
     .combine = gpu_combine,
     .to_digits = gpu_to_digits,
-    .lift = gpu_lift,
+    .find_pivots = gpu_find_pivots,
+    .exchange_columns = gpu_exchange_columns,
+    .move = gpu_move,
+    .update = gpu_update,
     .upload_digits = gpu_upload_digits,
     .lift_block = gpu_lift_block,
     .wait = wait_for_queue,
     .product_seconds = gpu_product_seconds,
     .combine_seconds = gpu_combine_seconds,
-    .lift_seconds = gpu_lift_seconds,
     .lift_block_seconds = gpu_lift_block_seconds,
     .close = close_device,
+};
+
+const xd_gpu_ops GPU_OWN_OPERATIONS = {
+    .upload_cells = gpu_upload_cells,
+    .clear_gram = gpu_clear_gram,
+    .add_gram = gpu_add_gram,
+    .add_real_gram = gpu_add_real_gram,
+    .cholesky = gpu_cholesky,
+    .berlekamp_massey = gpu_berlekamp_massey,
+    .gram_seconds = gpu_gram_seconds,
+    .recurrence_seconds = gpu_recurrence_seconds,
+    .elimination_seconds = gpu_elimination_seconds,
+    .copy_seconds = gpu_copy_seconds,
+    .transfer_seconds = gpu_transfer_seconds,
 };

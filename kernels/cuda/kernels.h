@@ -1,10 +1,9 @@
 /* What the host side of the plug-in and its kernels share.
  *
  * A residue is three signed bytes, x0 + 2^8 x1 + 2^16 x2, which cover -8421504 to 8355711; one
- * above that is held as x - p. Byte t of entry (i, j) of a plane is at (3 i + t) * pitch + j. The
- * pitch is a multiple of 128 and its padding is zero, so a plane is an int8 operand as it stands,
- * and one GEMM makes all nine products of bytes. A narrow plane is the same with one or two bytes.
- */
+ * above that is held as x - p. Short entries have one byte or two. With w bytes, byte t of entry
+ * (i, j) of a plane is at (w i + t) * pitch + j. The pitch is a multiple of 128 and its padding is
+ * zero, so a plane is an int8 operand as it stands, and one GEMM makes all products of bytes. */
 #ifndef EXADET_CUDA_KERNELS_H
 #define EXADET_CUDA_KERNELS_H
 
@@ -13,11 +12,17 @@
 
 enum {
     XD_CUDA_TOP = 8355711,
+    XD_CUDA_BIAS = 0x8080, /* makes the two low bytes unsigned */
     XD_CUDA_THREADS = 256,
-    XD_CUDA_GROUP = 8,      /* results that share a pass over the digits in `combine` */
-    XD_CUDA_RUN = 32,       /* rows that a thread of `sweep` adds up */
-    XD_CUDA_SLOTS = 64,     /* partial sums of squares, to spread the atomic additions */
+    XD_CUDA_GROUP = 8,      /* results that share a pass over their operands */
+    XD_CUDA_RUN = 64,       /* rows that a thread adds up, in the check of a GEMM */
+    XD_CUDA_SLOTS = 64,     /* partial sums, to spread the atomic additions */
     XD_CUDA_DEPTH = 129024, /* 129024 * 8421504^2 < 2^63 - 2^25 and 129024 * 128^2 < 2^31 */
+
+    /* Static shared memory has 48 KB, which sets these three. */
+    XD_CUDA_PANEL = 96,      /* rows, in `find_pivots` */
+    XD_CUDA_REAL_PANEL = 32, /* rows, in the Cholesky factorisation */
+    XD_CUDA_BLOCK = 16,      /* the largest block of Berlekamp/Massey */
 };
 
 typedef struct {
@@ -31,40 +36,52 @@ typedef struct {
 typedef struct {
     char *data;
     size_t plane_bytes;
-    uint32_t rows, pitch;
+    uint32_t rows, pitch, width;
 } xd_cuda_planes;
 
 /* Every kernel takes this. The grid's y is the plane, and its x covers `items` threads. */
 typedef struct {
     xd_cuda_planes to, from;
     const xd_cuda_modulus *moduli;
-    int32_t *words; /* plain int32: transfers, GEMM results, or a table */
+    int32_t *words; /* plain integers: transfers, GEMM results, or a table */
     size_t words_plane;
-    uint32_t words_pitch;
-    double *squares;
-    unsigned long long *sums; /* for lifting: [planes][sides][pitch], zero between steps */
-    uint64_t inverse;         /* of the prime, modulo 2^64 */
-    uint32_t items, row_items, cols, count, digits, width, sides;
+    uint32_t words_pitch, word_bytes;
+    double *reals, *diagonal;
+    uint32_t reals_pitch;
+    double shift;
+    unsigned long long *sums, *verdict;
+    uint64_t inverse; /* of the prime, modulo 2^64 */
+    uint64_t seed;
+    uint32_t items, row_items, first, cols, count, digits, mode;
 } xd_cuda_arguments;
 
-typedef enum {
-    XD_CUDA_SPLIT,
-    XD_CUDA_JOIN,
-    XD_CUDA_COPY,
-    XD_CUDA_TRANSPOSE,
-    XD_CUDA_RECOMBINE,
-    XD_CUDA_COMBINE,
-    XD_CUDA_TO_DIGITS,
-    XD_CUDA_CLEAR,
-    XD_CUDA_SWEEP,
-    XD_CUDA_DIGIT,
-    XD_CUDA_CARRY,
-    XD_CUDA_SPLIT_SHORTS,
-    XD_CUDA_JOIN_SHORTS,
-    XD_CUDA_BLOCK_DIGIT,
-    XD_CUDA_BLOCK_CARRY,
-    XD_CUDA_KERNELS
-} xd_cuda_kernel;
+/* Each kernel with the name of its function. */
+#define XD_CUDA_KERNEL_LIST(X)                                                                     \
+    X(SPLIT, split)                                                                                \
+    X(JOIN, join)                                                                                  \
+    X(COPY, copy)                                                                                  \
+    X(TRANSPOSE, transpose)                                                                        \
+    X(MOVE, move)                                                                                  \
+    X(RECOMBINE, recombine)                                                                        \
+    X(UPDATE_LONG, update_long)                                                                    \
+    X(UPDATE_NARROW, update_narrow)                                                                \
+    X(COMBINE, combine)                                                                            \
+    X(TO_DIGITS, to_digits)                                                                        \
+    X(BLOCK_DIGIT, block_digit)                                                                    \
+    X(BLOCK_CARRY, block_carry)                                                                    \
+    X(FIND_PIVOTS, find_pivots)                                                                    \
+    X(EXCHANGE, exchange_columns)                                                                  \
+    X(ADD_SUMS, add_sums)                                                                          \
+    X(SHIFT, shift_diagonal)                                                                       \
+    X(FACTOR_BLOCK, factor_block)                                                                  \
+    X(SUBSTITUTE, substitute)                                                                      \
+    X(RECURRENCE, berlekamp_massey)                                                                \
+    X(WEIGH_BYTES, weigh_bytes)                                                                    \
+    X(WEIGH_SUMS, weigh_sums)                                                                      \
+    X(COMPARE, compare_weights)
+
+#define XD_CUDA_NUMBER(name, function) XD_CUDA_##name,
+typedef enum { XD_CUDA_KERNEL_LIST(XD_CUDA_NUMBER) XD_CUDA_KERNELS } xd_cuda_kernel;
 
 #ifdef __cplusplus
 extern "C"

@@ -1,6 +1,7 @@
 /* Finding and opening cards. */
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "kernels/cuda/gpu.h"
@@ -12,59 +13,72 @@ enum {
     MOST_WORKSPACE = 512 << 20,
     MOST_STAGING = 64 << 20,
     MOST_BLAS_WORKSPACE = 32 << 20,
+    RESIDENT_BLOCKS = 4, /* on a multiprocessor, of the kernels that give each plane one */
 };
 static const size_t BATCH_BYTES = (size_t)4 << 30;
 
 /* CUDA's own state is global, and a child cannot use it once its parent has. */
 static _Atomic pid_t first_user;
 
-static exadet_status count_cards(int *count, char *message)
+/* A machine with no driver or no card has no GPU to lose. Every other failure is worth a warning.
+ */
+static exadet_status explain_absence(cudaError_t result, char *message)
 {
-    pid_t user = 0;
-    const char *cause;
-    *count = 0;
-    if (!atomic_compare_exchange_strong(&first_user, &user, getpid()) && user != getpid()) {
-        cause = "CUDA cannot be used after fork, once the parent has used it";
-    } else {
-        cudaError_t result = cudaGetDeviceCount(count);
-        if (result == cudaSuccess && *count > 0)
-            return EXADET_OK;
+    int driver = 0;
+    if (cudaDriverGetVersion(&driver) != cudaSuccess)
         cudaGetLastError();
-        if (result == cudaSuccess || result == cudaErrorNoDevice)
-            cause = "the NVIDIA driver finds no GPU";
-        else if (result == cudaErrorInsufficientDriver || result == cudaErrorStubLibrary)
-            cause = "the NVIDIA driver is missing, or older than the CUDA toolkit of this build";
-        else
-            cause = cudaGetErrorString(result);
+    bool is_refused = result == cudaErrorInsufficientDriver || result == cudaErrorStubLibrary;
+    if (result == cudaSuccess || result == cudaErrorNoDevice) {
+        (void)snprintf(message, XD_MESSAGE_SIZE, "the NVIDIA driver finds no GPU");
+        return EXADET_OK;
     }
-    (void)snprintf(message, XD_MESSAGE_SIZE, "%s", cause);
+    if (is_refused && (driver == 0 || result == cudaErrorStubLibrary)) {
+        (void)snprintf(message, XD_MESSAGE_SIZE, "the NVIDIA driver is missing");
+        return EXADET_OK;
+    }
+    if (is_refused)
+        (void)snprintf(message, XD_MESSAGE_SIZE,
+                       "the NVIDIA driver is for CUDA %d.%d, and this build needs %d or later",
+                       driver / 1000, driver % 1000 / 10, CUDART_VERSION / 1000);
+    else
+        (void)snprintf(message, XD_MESSAGE_SIZE, "CUDA does not start: %s",
+                       cudaGetErrorString(result));
     return EXADET_ERROR_DEVICE;
 }
 
-/* Only the cost model needs these, so one that the driver withholds gets a typical value. */
-static double attribute(const gpu *card, enum cudaDeviceAttr which, int typical)
+static exadet_status count_cards(int *count, char *message)
 {
-    int value = 0;
-    if (cudaDeviceGetAttribute(&value, which, card->ordinal) != cudaSuccess)
-        cudaGetLastError();
-    return value > 0 ? value : typical;
+    pid_t user = 0;
+    *count = 0;
+    if (!atomic_compare_exchange_strong(&first_user, &user, getpid()) && user != getpid()) {
+        (void)snprintf(message, XD_MESSAGE_SIZE,
+                       "CUDA cannot be used after fork, once the parent has used it");
+        return EXADET_ERROR_DEVICE;
+    }
+    cudaError_t result = cudaGetDeviceCount(count);
+    if (result == cudaSuccess && *count > 0)
+        return EXADET_OK;
+    *count = 0;
+    cudaGetLastError();
+    return explain_absence(result, message);
 }
 
-static void estimate_rates(gpu *card, int capability)
+/* The plug-in does not link the driver, so that it loads where there is none. */
+static void *driver_function(gpu *card, const char *name)
 {
-    const double OF_PEAK = 0.7; /* what large int8 GEMMs are published to reach */
-    double tensor = capability / 10 == 10 ? 8192
-                    : capability == 90    ? 4096
-                    : capability == 80    ? 2048
-                                          : 1024;
-    double cycles = card->multiprocessors * 1e3 * attribute(card, cudaDevAttrClockRate, 1500000);
-    card->tensor_rate = OF_PEAK * tensor * cycles;
-    card->integer_rate = 32 * cycles;
-    card->bandwidth = 2e3 * attribute(card, cudaDevAttrMemoryClockRate, 7000000) *
-                      attribute(card, cudaDevAttrGlobalMemoryBusWidth, 256) / 8;
+    void *function = NULL;
+#if CUDART_VERSION >= 12050
+    cudaError_t result =
+        cudaGetDriverEntryPointByVersion(name, &function, 12000, cudaEnableDefault, NULL);
+#else
+    cudaError_t result = cudaGetDriverEntryPoint(name, &function, cudaEnableDefault, NULL);
+#endif
+    if (gpu_check(card, result, name) && !function)
+        gpu_fail(card, EXADET_ERROR_DEVICE, name, "the driver lacks it");
+    return function;
 }
 
-static void describe(gpu *card, char *message)
+static void identify(gpu *card, char *message)
 {
     struct cudaDeviceProp properties;
     if (!gpu_check(card, cudaGetDeviceProperties(&properties, card->ordinal), "a query"))
@@ -75,34 +89,74 @@ static void describe(gpu *card, char *message)
     if (capability < OLDEST_CAPABILITY)
         gpu_fail(card, EXADET_ERROR_DEVICE, "the check for int8 tensor cores (sm_75)", message);
     card->multiprocessors = properties.multiProcessorCount;
-    estimate_rates(card, capability);
+    card->base.wave = RESIDENT_BLOCKS * (size_t)card->multiprocessors;
 }
 
-/* The buffers take about a tenth of the free memory, and another tenth is left to others. */
+static void describe_further(gpu *card, char *message)
+{
+    int driver = 0, blas = 0;
+    if (gpu_check(card, cudaDriverGetVersion(&driver), "a query"))
+        gpu_check_blas(card, cublasGetVersion(card->blas, &blas), "a query");
+    size_t used = strlen(message);
+    (void)snprintf(
+        message + used, XD_MESSAGE_SIZE - used,
+        "; %.0f TOPS, %.0f GB/s, %.2g TFLOPS in doubles; driver for CUDA %d.%d, built with "
+        "%d.%d, cuBLAS %d.%d.%d",
+        card->tensor_rate * 2e-12, card->bandwidth * 1e-9, card->real_rate * 2e-12, driver / 1000,
+        driver % 1000 / 10, CUDART_VERSION / 1000, CUDART_VERSION % 1000 / 10, blas / 10000,
+        blas / 100 % 100, blas % 100);
+}
+
+/* The buffers take at most a tenth of the free memory, and a twentieth is left to others. */
 static void allocate_buffers(gpu *card)
 {
-    size_t available, total;
+    size_t available, total, verdict_bytes = GPU_MAX_CHECKS * sizeof *card->verdicts;
     if (!gpu_check(card, cudaMemGetInfo(&available, &total), "cudaMemGetInfo"))
         return;
-    size_t share = available / 24 / GPU_ALIGNMENT * GPU_ALIGNMENT;
+    size_t share = available / 32 / GPU_ALIGNMENT * GPU_ALIGNMENT;
     card->workspace_bytes = xd_min(xd_max(share, LEAST_WORKSPACE), MOST_WORKSPACE);
     card->staging_bytes = xd_min(card->workspace_bytes, MOST_STAGING);
+    card->check_depth = xd_round_up(card->staging_bytes / 1024, 128);
     size_t blas_bytes = xd_min(share, MOST_BLAS_WORKSPACE);
-    size_t bytes = card->workspace_bytes + card->staging_bytes + blas_bytes;
-    card->base.free_bytes = (available - xd_min(available, bytes)) / 10 * 9;
+    size_t check_bytes =
+        verdict_bytes + (XD_CUDA_SLOTS + 2 * card->check_depth) * sizeof *card->verdicts;
+    size_t bytes = card->workspace_bytes + card->staging_bytes + blas_bytes + check_bytes;
+    card->base.free_bytes = (available - xd_min(available, bytes)) / 20 * 19;
 
     void *memory = NULL, *staging = NULL;
     if (gpu_check(card, cudaMalloc(&memory, bytes), "allocating the workspace"))
-        gpu_check(card, cudaMallocHost(&staging, card->staging_bytes), "pinning memory");
+        gpu_check(card, cudaMallocHost(&staging, card->staging_bytes + verdict_bytes),
+                  "pinning memory");
     card->memory = memory;
     card->staging = staging;
     if (card->failure)
         return;
     card->workspace = memory;
     card->mirror = card->memory + card->workspace_bytes;
+    card->verdicts = (unsigned long long *)(card->memory + bytes - check_bytes);
+    gpu_fill(card, card->verdicts, 0, check_bytes);
     gpu_check_blas(card,
                    cublasSetWorkspace(card->blas, card->mirror + card->staging_bytes, blas_bytes),
                    "cublasSetWorkspace");
+}
+
+/* Setting the stream discards a workspace, so it comes first. */
+static void start_card(gpu *card, char *message)
+{
+    gpu_enter(&card->base);
+    if (!card->failure &&
+        gpu_check(card, cudaStreamCreateWithFlags(&card->stream, cudaStreamNonBlocking),
+                  "a stream") &&
+        gpu_check(card, cudaEventCreateWithFlags(&card->event, cudaEventDisableTiming),
+                  "an event") &&
+        gpu_check_blas(card, cublasCreate(&card->blas), "cublasCreate") &&
+        gpu_check_blas(card, cublasSetStream(card->blas, card->stream), "cublasSetStream"))
+        allocate_buffers(card);
+    if (!card->failure)
+        gpu_measure_rates(card);
+    if (!card->failure)
+        describe_further(card, message);
+    gpu_leave(card);
 }
 
 static exadet_status open_card(int ordinal, xd_device **device, char *message)
@@ -112,29 +166,28 @@ static exadet_status open_card(int ordinal, xd_device **device, char *message)
         (void)snprintf(message, XD_MESSAGE_SIZE, "out of memory");
         return EXADET_ERROR_MEMORY;
     }
-    card->base =
-        (xd_device){&GPU_OPERATIONS, .batch_bytes = BATCH_BYTES, .least_batch = XD_CUDA_GROUP};
+    card->base = (xd_device){.ops = &GPU_OPERATIONS,
+                             .gpu = &GPU_OWN_OPERATIONS,
+                             .panel_rows = XD_CUDA_PANEL,
+                             .batch_bytes = BATCH_BYTES,
+                             .least_batch = XD_CUDA_GROUP};
     card->ordinal = ordinal;
     card->process = getpid();
-    gpu_enter(&card->base);
-    describe(card, message);
-    /* Setting the stream discards a workspace, so it comes first. */
-    if (!card->failure &&
-        gpu_check(card, cudaStreamCreateWithFlags(&card->stream, cudaStreamNonBlocking),
-                  "a stream") &&
-        gpu_check(card, cudaEventCreateWithFlags(&card->event, cudaEventDisableTiming),
-                  "an event") &&
-        gpu_check_blas(card, cublasCreate(&card->blas), "cublasCreate") &&
-        gpu_check_blas(card, cublasSetStream(card->blas, card->stream), "cublasSetStream"))
-        allocate_buffers(card);
-    gpu_leave(card);
+    identify(card, message);
+    *(void **)&card->get_context = driver_function(card, "cuCtxGetCurrent");
+    *(void **)&card->set_context = driver_function(card, "cuCtxSetCurrent");
+    bool is_started = !card->failure;
+    if (is_started)
+        start_card(card, message);
 
     exadet_status status = card->failure;
     *device = status ? NULL : &card->base;
-    if (status) {
+    if (status)
         (void)snprintf(message, XD_MESSAGE_SIZE, "%s", card->base.message);
+    if (!is_started)
+        free(card);
+    else if (status)
         GPU_OPERATIONS.close(&card->base);
-    }
     return status;
 }
 

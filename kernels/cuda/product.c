@@ -1,14 +1,5 @@
-/* The modular product: an int8 GEMM on the bytes, and `recombine` for its epilogue.
- *
- * The calls keep to the one form that reaches the tensor cores on every architecture: T by N,
- * alpha 1, beta 0, sizes in multiples of 16 and the depth in multiples of 128. A size that is
- * rounded up reads the rows that follow, or the slack of an allocation, and those results are
- * ignored. */
-#include <math.h>
-
+/* The modular product: an int8 GEMM on the bytes, and `recombine` for its epilogue. */
 #include "kernels/cuda/gpu.h"
-
-enum { MAX_GEMM_SIDE = 65536 };
 
 /* Our factor is cuBLAS's a. */
 static gemm_shape shape_of(size_t rows, size_t pitch, size_t cols)
@@ -20,43 +11,8 @@ static gemm_shape shape_of(size_t rows, size_t pitch, size_t cols)
 static bool fits(const gpu *card, gemm_shape shape)
 {
     return shape.m * shape.n * sizeof(int32_t) <= card->workspace_bytes &&
-           xd_max(shape.m, shape.n) <= MAX_GEMM_SIDE &&
+           xd_max(shape.m, shape.n) <= GPU_MAX_SIDE &&
            xd_max(shape.m, shape.n) * shape.k <= INT32_MAX;
-}
-
-static const int32_t ONE = 1, ZERO = 0;
-
-void gpu_gemm(gpu *card, gemm_shape shape, const char *a, const char *b, int32_t *c)
-{
-    int m = (int)shape.m, n = (int)shape.n, k = (int)shape.k;
-    if (!card->failure)
-        gpu_check_blas(card,
-                       cublasGemmEx(card->blas, CUBLAS_OP_T, CUBLAS_OP_N, m, n, k, &ONE, a,
-                                    CUDA_R_8I, k, b, CUDA_R_8I, k, &ZERO, c, CUDA_R_32I, m,
-                                    CUBLAS_COMPUTE_32I, CUBLAS_GEMM_DEFAULT),
-                       "a GEMM");
-}
-
-static void gemm(gpu *card, gemm_shape shape, xd_cuda_planes a, xd_cuda_planes b, size_t count)
-{
-    int m = (int)shape.m, n = (int)shape.n, k = (int)shape.k;
-    size_t stride = shape.m * shape.n;
-    if (count > 1 && !card->refuses_batches && !card->failure) {
-        cublasStatus_t result = cublasGemmStridedBatchedEx(
-            card->blas, CUBLAS_OP_T, CUBLAS_OP_N, m, n, k, &ONE, a.data, CUDA_R_8I, k,
-            (long long)a.plane_bytes, b.data, CUDA_R_8I, k, (long long)b.plane_bytes, &ZERO,
-            card->workspace, CUDA_R_32I, m, (long long)stride, (int)count, CUBLAS_COMPUTE_32I,
-            CUBLAS_GEMM_DEFAULT);
-        /* Some releases of toolkit 13.0 refuse every batch. */
-        card->refuses_batches = result == CUBLAS_STATUS_NOT_SUPPORTED;
-        if (!card->refuses_batches) {
-            gpu_check_blas(card, result, "a batched GEMM");
-            return;
-        }
-    }
-    for (size_t i = 0; i < count; i++)
-        gpu_gemm(card, shape, a.data + i * a.plane_bytes, b.data + i * b.plane_bytes,
-                 card->workspace + i * stride);
 }
 
 /* The columns [col, col + cols) of c, where col is a multiple of 128. */
@@ -70,7 +26,7 @@ static void multiply_tile(gpu *card, xd_batch c, xd_batch a, xd_batch b, size_t 
     xd_cuda_arguments arguments = {.to = gpu_planes(c),
                                    .moduli = gpu_moduli(card, moduli, c.count)};
     factor.data += col * b.row_bytes;
-    gemm(card, shape, factor, gpu_planes(a), c.count);
+    gpu_gemm(card, shape, factor, gpu_planes(a), c.count, card->workspace);
 
     arguments.to.data += col;
     arguments.words = card->workspace;
@@ -116,11 +72,6 @@ void gpu_product(xd_device *device, xd_batch c, xd_batch a, xd_batch b, const ui
 double gpu_product_seconds(const xd_device *device, size_t rows, size_t depth, size_t cols)
 {
     const double LAUNCHES = 1e-6; /* a plane's share of two */
-    const gpu *card = (const gpu *)device;
-    gemm_shape shape = shape_of(rows, xd_round_up(depth, 128), cols);
-    double m = (double)xd_round_up(shape.m, 64), n = (double)xd_round_up(shape.n, 64);
-    double k = (double)shape.k, results = 4 * (double)(shape.m * shape.n);
-    double gemm_seconds = fmax(m * n * k / card->tensor_rate,
-                               ((double)(shape.m + shape.n) * k + results) / card->bandwidth);
-    return gemm_seconds + results / card->bandwidth + LAUNCHES;
+    return gpu_gemm_seconds((const gpu *)device, shape_of(rows, xd_round_up(depth, 128), cols)) +
+           LAUNCHES;
 }

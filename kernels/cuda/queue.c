@@ -30,24 +30,30 @@ bool gpu_check_blas(gpu *card, cublasStatus_t result, const char *what)
     return !card->failure;
 }
 
+/* The caller's context is restored as it is, even if there is none. Going back to its device would
+ * make a context there: on card 0, which may be another process's. */
 gpu *gpu_enter(xd_device *device)
 {
     gpu *card = (gpu *)device;
-    card->callers_device = card->ordinal;
     if (card->process != getpid()) {
         gpu_fail(card, EXADET_ERROR_DEVICE, "use after fork", "only the parent may use CUDA");
         return card;
     }
-    gpu_check(card, cudaGetDevice(&card->callers_device), "cudaGetDevice");
-    if (card->callers_device != card->ordinal)
-        gpu_check(card, cudaSetDevice(card->ordinal), "cudaSetDevice");
+    if (card->entries++ > 0)
+        return card;
+    if (card->get_context(&card->callers_context) != CUDA_SUCCESS) {
+        card->callers_context = NULL;
+        gpu_fail(card, EXADET_ERROR_DEVICE, "cuCtxGetCurrent", "the driver gives an error");
+    }
+    gpu_check(card, cudaSetDevice(card->ordinal), "cudaSetDevice");
     return card;
 }
 
 void gpu_leave(gpu *card)
 {
-    if (card->callers_device != card->ordinal)
-        gpu_check(card, cudaSetDevice(card->callers_device), "cudaSetDevice");
+    if (card->process == getpid() && --card->entries == 0 &&
+        card->set_context(card->callers_context) != CUDA_SUCCESS)
+        gpu_fail(card, EXADET_ERROR_DEVICE, "cuCtxSetCurrent", "the driver gives an error");
 }
 
 void gpu_launch(gpu *card, xd_cuda_kernel kernel, size_t items, size_t planes,
@@ -74,6 +80,26 @@ void gpu_transfer(gpu *card, void *to, const void *from, size_t bytes, enum cuda
         gpu_check(card, cudaMemcpyAsync(to, from, bytes, kind, card->stream), "a transfer");
 }
 
+void gpu_fill(gpu *card, void *to, int byte, size_t bytes)
+{
+    if (!card->failure)
+        gpu_check(card, cudaMemsetAsync(to, byte, bytes, card->stream), "cudaMemsetAsync");
+}
+
+static void read_verdicts(gpu *card, const unsigned long long *verdicts)
+{
+    for (size_t i = 0; i < card->check_count && !card->failure; i++) {
+        if (verdicts[i] == 0)
+            continue;
+        char cause[128];
+        (void)snprintf(cause, sizeof cause, "a GEMM of %zu x %zu x %zu bytes is wrong",
+                       card->checked[i].m, card->checked[i].k, card->checked[i].n);
+        gpu_fail(card, EXADET_ERROR_DEVICE, "the check of a new shape",
+                 i + 1 < GPU_MAX_CHECKS ? cause : "a GEMM is wrong");
+    }
+    card->check_count = 0;
+}
+
 static void deliver_norm(gpu *card, const gpu_delivery *delivery)
 {
     double squares = 0;
@@ -88,8 +114,13 @@ static void deliver_norm(gpu *card, const gpu_delivery *delivery)
 
 void gpu_drain(gpu *card)
 {
+    unsigned long long *verdicts = (unsigned long long *)(card->staging + card->staging_bytes);
+    if (card->check_count)
+        gpu_transfer(card, verdicts, card->verdicts, card->check_count * sizeof *verdicts,
+                     cudaMemcpyDeviceToHost);
     if (!card->failure)
         gpu_check(card, cudaStreamSynchronize(card->stream), "the queue");
+    read_verdicts(card, verdicts);
     for (size_t i = 0; i < card->delivery_count && !card->failure; i++) {
         const gpu_delivery *delivery = &card->deliveries[i];
         if (delivery->entries > 0)

@@ -209,7 +209,7 @@ TEST(cuda, test_three_cards_share_the_primes)
     for (size_t card = 0; card < 3; card++)
         EXPECT(emulator->counts->gemms_on[card] - before.gemms_on[card] >
                (emulator->counts->gemms - before.gemms) / 6);
-    EXPECT(emulator->current_device() == 0);
+    EXPECT(emulator->current_device() == -1 && emulator->counts->staged_copies == 0);
     finish();
 }
 
@@ -217,7 +217,7 @@ TEST(cuda, test_tight_memory_and_refused_batches)
 {
     emulate("cuda", "memory=4e6", 0);
     expect_gpu_det(140, 8, "cuda:0");
-    emulate("cuda:0,1", "devices=2,memory=6e7,hidden=5.1e7", 0);
+    emulate("cuda:0,1", "devices=2,memory=6e7,hidden=5.25e7", 0);
     context->tuning.sequence_segments = 0; /* so that one batch would take every prime */
     exadet_set_block(context, 4);
     exadet_set_baby_steps(context, 8);
@@ -337,7 +337,7 @@ TEST(cuda, test_auto_loads_only_when_it_pays)
     EXPECT(emulator->counts->calls == 0);
     context->tuning.gpu_load_seconds = 0;
     expect_gpu_det(30, 8, "cuda:0");
-    emulate("auto", "count_error=35", 0);
+    emulate("auto", "driver=0", 0);
     expect_gpu_det(30, 8, "cpu");
     finish();
 }

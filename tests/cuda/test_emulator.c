@@ -6,7 +6,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "tests/emulator/internal.h"
+#include "tests/emulator/keywords.h"
 
 enum { DEPTH = 131072, BYTES = 64 * DEPTH };
 
@@ -170,7 +170,7 @@ TEST(emulator, test_streams_are_ordered_only_by_events)
     cudaStream_t reader;
     cudaEvent_t written;
     EXPECT(!cudaStreamCreateWithFlags(&reader, cudaStreamNonBlocking));
-    EXPECT(!cudaEventCreateWithFlags(&written, 0));
+    EXPECT(!cudaEventCreateWithFlags(&written, cudaEventDisableTiming));
     pinned[0] = 0;
     EXPECT(!cudaMemcpyAsync(device, pinned, 1, cudaMemcpyHostToDevice, stream));
     EXPECT(!cudaEventRecord(written, stream));
@@ -216,8 +216,11 @@ static void touch_another_card(void)
 static void run_a_misaligned_kernel(void)
 {
     xd_cuda_planes planes = {pinned + 4, 0, 1, 128};
-    run_thread(xd_cuda_kernel_address(XD_CUDA_COPY), 0, 0, 1, 0,
-               (xd_cuda_arguments){planes, planes, .items = 1});
+    running.block.x = running.block.y = 0;
+    run_block(
+        &(thread_block){.kernel = (void (*)(xd_cuda_arguments))xd_cuda_kernel_address(XD_CUDA_COPY),
+                        .arguments = &(xd_cuda_arguments){planes, planes, .items = 1},
+                        .threads = 1});
 }
 
 static void call_after_fork(void)
@@ -263,7 +266,7 @@ TEST(emulator, test_injected_trouble_and_counts)
     copy_now(pinned, device, 10, cudaMemcpyDeviceToHost);
     EXPECT(pinned[0] == 4 && counts.bytes_up == 100 && counts.bytes_down == 10);
     settings.refuse_batches = 0;
-    EXPECT(!multiply(GOOD) && counts.gemms == 1 && counts.gemm_operations == 2 * 2 * 16 * 16 * 128);
+    EXPECT(!multiply(GOOD) && counts.gemms == 1 && counts.gemm_seconds > 0);
 
     for (size_t error = 999; error > 700; error -= 280) { /* 719 sticks, and 999 does not */
         settings.fail_with = error;
@@ -271,4 +274,142 @@ TEST(emulator, test_injected_trouble_and_counts)
         EXPECT(cudaSetDevice(0) == error);
         EXPECT(cudaSetDevice(0) == (error == 719 ? error : 0));
     }
+}
+
+typedef struct {
+    int32_t words[64];
+} small_memory;
+
+typedef struct {
+    int32_t words[48 * 256 + 1];
+} large_memory;
+
+static int32_t seen[64];
+
+/* Each thread passes its number to its neighbour. `mode` picks a slip to make. */
+enum {
+    SOUND,
+    NO_BARRIER,
+    ONE_WRITES_NOTHING,
+    ONE_LEAVES,
+    TWO_BARRIERS,
+    ALL_WRITE_ONE,
+    PAST_THE_END,
+    TOO_LARGE
+};
+
+static void pass_along(xd_cuda_arguments a)
+{
+    SHARED(small_memory, own);
+    uint32_t i = threadIdx.x;
+    if (a.mode == TOO_LARGE)
+        shared_memory(sizeof(large_memory));
+    if (a.mode != ONE_WRITES_NOTHING || i != 5)
+        SET(own->words[i], (int32_t)i);
+    if (a.mode == ONE_LEAVES && i == 5)
+        return;
+    if (a.mode == TWO_BARRIERS && i == 5) // NOLINT(bugprone-branch-clone): their lines differ
+        __syncthreads();
+    else if (a.mode != NO_BARRIER)
+        __syncthreads();
+    const int32_t *words = own->words;
+    seen[i] = a.mode == NO_BARRIER && i != 0
+                  ? 0
+                  : GET(words[a.mode == PAST_THE_END ? i + 1 : (i + 1) % 64]);
+    __syncthreads();
+    if (a.mode == ALL_WRITE_ONE)
+        SET(own->words[0], 0);
+    else
+        LOWER(own->words[0], -(int32_t)i);
+}
+
+static void pass_along_with(uint32_t mode)
+{
+    EXPECT(!cudaLaunchKernel((const void *)pass_along, (dim3){2, 1, 1}, (dim3){64, 1, 1},
+                             (void *[]){&(xd_cuda_arguments){.mode = mode}}, 0, stream));
+    EXPECT(!cudaStreamSynchronize(stream));
+}
+
+TEST(emulator, test_barriers_and_shared_memory)
+{
+    open_card("");
+    pass_along_with(SOUND);
+    for (int32_t i = 0; i < 64; i++)
+        EXPECT(seen[i] == (i + 1) % 64 && counts.violations == 0);
+    static const char *const RULES[] = {
+        [NO_BARRIER] = "", /* a race, or a read before the write, as the shuffle has it */
+        [ONE_WRITES_NOTHING] = "written before it is read",
+        [ONE_LEAVES] = "the same barrier",
+        [TWO_BARRIERS] = "the same barrier",
+        [ALL_WRITE_ONE] = "do not race",
+        [PAST_THE_END] = "within its bounds",
+        [TOO_LARGE] = "48 KB"};
+    for (uint32_t mode = NO_BARRIER; mode <= TOO_LARGE; mode++) {
+        pass_along_with(mode);
+        expect_violation(true, RULES[mode]);
+    }
+}
+
+/* Thread 0 writes where thread 1 reads, with no barrier between, and in either order. */
+static void read_and_write(xd_cuda_arguments a)
+{
+    (void)a;
+    SHARED(small_memory, own);
+    SET(own->words[threadIdx.x], 0);
+    __syncthreads();
+    if (threadIdx.x == 0)
+        SET(own->words[1], 1);
+    else
+        seen[1] = GET(own->words[1]);
+}
+
+TEST(emulator, test_a_race_in_either_order)
+{
+    open_card("");
+    for (unsigned first = 0; first < 2; first++)
+        for (int parity = 0; parity < 2; parity++) {
+            run_block(
+                &(thread_block){read_and_write, &(xd_cuda_arguments){.mode = 0}, 2, first, 1});
+            expect_violation(true, "do not race");
+        }
+}
+
+static bool multiply_reals(cublasComputeType_t type, cublasOperation_t transb, int k, int lda)
+{
+    static const double ONE = 1;
+    return cublasGemmEx(handle, CUBLAS_OP_N, transb, 4, 4, k, &ONE, device, CUDA_R_64F, lda, device,
+                        CUDA_R_64F, 4, &ONE, device + 1024, CUDA_R_64F, 4, type,
+                        CUBLAS_GEMM_DEFAULT) != CUBLAS_STATUS_SUCCESS;
+}
+
+TEST(emulator, test_rules_for_doubles_timings_and_peers)
+{
+    open_card("devices=2,card=rtx4090");
+    const cublasComputeType_t pedantic = CUBLAS_COMPUTE_64F_PEDANTIC;
+    EXPECT(!multiply_reals(pedantic, CUBLAS_OP_T, 4, 4));
+    expect_violation(multiply_reals(CUBLAS_COMPUTE_64F, CUBLAS_OP_T, 4, 4), "pedantic");
+    expect_violation(multiply_reals(pedantic, CUBLAS_OP_N, 4, 4), "N by T");
+    expect_violation(multiply_reals(pedantic, CUBLAS_OP_T, 0, 4), "no size is zero");
+    expect_violation(multiply_reals(pedantic, CUBLAS_OP_T, 4, 3), "leading dimensions");
+    expect_violation(multiply_reals(pedantic, CUBLAS_OP_T, 4, BYTES), "within allocations");
+    expect_violation(cudaDeviceEnablePeerAccess(1, 0), "only where it is possible");
+    expect_violation(cudaMemsetAsync(device + 1, 0, BYTES, stream), "within");
+    expect_violation(
+        cudaMemcpy3DPeerAsync(&(struct cudaMemcpy3DPeerParms){.extent = {8, 1, 1}}, stream),
+        "pitches");
+
+    cudaEvent_t event;
+    EXPECT(!cudaEventCreateWithFlags(&event, cudaEventDefault) && !cudaEventRecord(event, stream));
+    expect_violation(cudaEventElapsedTime(&(float){0}, event, event),
+                     "complete when they are read");
+    EXPECT(!cudaEventDestroy(event));
+}
+
+TEST(emulator, test_a_card_of_another_process)
+{
+    exadet_emulator.configure("devices=2,taken=1");
+    EXPECT(cudaMemGetInfo(&(size_t){0}, &(size_t){0}) == cudaErrorDevicesUnavailable);
+    EXPECT(!cudaSetDevice(1) && counts.contexts == 2);
+    EXPECT(cudaSetDevice(0) == cudaErrorDevicesUnavailable);
+    exadet_emulator.configure("");
 }

@@ -43,6 +43,14 @@ cublasStatus_t cublasCreate(cublasHandle_t *handle)
     return CUBLAS_STATUS_SUCCESS;
 }
 
+cublasStatus_t cublasGetVersion(cublasHandle_t handle, int *version)
+{
+    (void)handle;
+    CALL;
+    *version = CUBLAS_VERSION;
+    return status_of(injected);
+}
+
 cublasStatus_t cublasDestroy(cublasHandle_t handle)
 {
     CALL;
@@ -138,6 +146,7 @@ static void run_gemm(const void *queued)
         int32_t *c = call->c + i * call->stride_c;
         if (obeys(cannot_overflow(call, a, b, c), "no sum can overflow"))
             multiply(call, a, b, c);
+        c[call->m / 2] ^= call->k == settings.wrong_depth ? 1 << 30 : 0;
     }
     maybe_flip(call->c);
 }
@@ -207,8 +216,8 @@ cublasStatus_t cublasGemmStridedBatchedEx(cublasHandle_t handle, cublasOperation
         return CUBLAS_STATUS_NOT_SUPPORTED;
     }
     counts.gemms_on[handle->card]++;
-    charge_gemm(call.m, call.n, call.k, call.batch);
-    enqueue(handle->stream, (work){run_gemm, HOST, &call, sizeof call});
+    enqueue(handle->stream, (work){run_gemm, HOST, &call, sizeof call,
+                                   charge_gemm(call.m, call.n, call.k, call.batch)});
     return CUBLAS_STATUS_SUCCESS;
 }
 
@@ -219,7 +228,29 @@ cublasStatus_t cublasGemmEx(cublasHandle_t handle, cublasOperation_t transa,
                             cudaDataType Ctype, int ldc, cublasComputeType_t computeType,
                             cublasGemmAlgo_t algo)
 {
-    return cublasGemmStridedBatchedEx(handle, transa, transb, m, n, k, alpha, A, Atype, lda, 16, B,
-                                      Btype, ldb, 16, beta, C, Ctype, ldc, 16, 1, computeType,
-                                      algo);
+    if (Atype != CUDA_R_64F)
+        return cublasGemmStridedBatchedEx(handle, transa, transb, m, n, k, alpha, A, Atype, lda, 16,
+                                          B, Btype, ldb, 16, beta, C, Ctype, ldc, 16, 1,
+                                          computeType, algo);
+    CALL;
+    if (injected)
+        return status_of(injected);
+    REQUIRE(handle->card == current_device && handle->stream,
+            "the handle has a stream, and its card is current", INVALID);
+    REQUIRE(Btype == CUDA_R_64F && Ctype == CUDA_R_64F &&
+                computeType == CUBLAS_COMPUTE_64F_PEDANTIC,
+            "doubles are pedantic, so that they cannot be emulated", INVALID);
+    REQUIRE(transa == CUBLAS_OP_N && transb == CUBLAS_OP_T && *(const double *)beta == 1,
+            "doubles are N by T, and added", INVALID);
+    return queue_real_gemm(handle->stream, (real_gemm){.m = (size_t)m,
+                                                       .n = (size_t)n,
+                                                       .k = (size_t)k,
+                                                       .lda = (size_t)lda,
+                                                       .ldb = (size_t)ldb,
+                                                       .ldc = (size_t)ldc,
+                                                       .a = A,
+                                                       .b = B,
+                                                       .c = C,
+                                                       .alpha = *(const double *)alpha,
+                                                       .card = handle->card});
 }

@@ -1,8 +1,11 @@
-/* Counting, choosing and describing cards. */
+/* Counting, choosing and describing cards; their contexts, and their access to one another. */
 #include <stdio.h>
 #include <string.h>
 
 #include "tests/emulator/internal.h"
+
+static bool peers[MAX_CARDS][MAX_CARDS];
+static char contexts[MAX_CARDS]; /* their addresses stand for them */
 
 static bool exists(int card)
 {
@@ -12,6 +15,8 @@ static bool exists(int card)
 cudaError_t cudaGetDeviceCount(int *count)
 {
     CALL_OR_FAIL;
+    if (settings.driver < CUDART_VERSION / 1000 * 1000)
+        return raise_error(cudaErrorInsufficientDriver);
     if (settings.count_error || settings.devices == 0)
         return raise_error(settings.count_error ? (cudaError_t)settings.count_error
                                                 : cudaErrorNoDevice);
@@ -19,19 +24,92 @@ cudaError_t cudaGetDeviceCount(int *count)
     return cudaSuccess;
 }
 
-cudaError_t cudaGetDevice(int *device)
+cudaError_t cudaDriverGetVersion(int *driverVersion)
 {
     CALL_OR_FAIL;
-    *device = current_device;
+    *driverVersion = (int)settings.driver;
     return cudaSuccess;
 }
 
+cudaError_t use_current_card(void)
+{
+    if (settings.taken >> current_device & 1)
+        return raise_error(cudaErrorDevicesUnavailable);
+    counts.contexts |= (size_t)1 << current_device;
+    has_context = true;
+    return cudaSuccess;
+}
+
+/* It makes a context at once. */
 cudaError_t cudaSetDevice(int device)
 {
     CALL_OR_FAIL;
     REQUIRE(exists(device), "the device exists", cudaErrorInvalidDevice);
     current_device = device;
+    return use_current_card();
+}
+
+static CUresult get_context(CUcontext *context)
+{
+    *context = has_context ? (CUcontext)&contexts[current_device] : NULL;
+    return CUDA_SUCCESS;
+}
+
+/* A thread with no context falls back on card 0. */
+static CUresult set_context(CUcontext context)
+{
+    has_context = context;
+    current_device = context ? (int)((char *)context - contexts) : 0;
+    return CUDA_SUCCESS;
+}
+
+#if CUDART_VERSION >= 12050
+cudaError_t cudaGetDriverEntryPointByVersion(const char *symbol, void **funcPtr,
+                                             unsigned int cudaVersion, unsigned long long flags,
+                                             enum cudaDriverEntryPointQueryResult *driverStatus)
+{
+    (void)cudaVersion;
+#else
+cudaError_t cudaGetDriverEntryPoint(const char *symbol, void **funcPtr, unsigned long long flags,
+                                    enum cudaDriverEntryPointQueryResult *driverStatus)
+{
+#endif
+    (void)flags, (void)driverStatus;
+    CALL_OR_FAIL;
+    *funcPtr = strcmp(symbol, "cuCtxGetCurrent") == 0   ? (void *)get_context
+               : strcmp(symbol, "cuCtxSetCurrent") == 0 ? (void *)set_context
+                                                        : NULL;
     return cudaSuccess;
+}
+
+cudaError_t cudaDeviceCanAccessPeer(int *canAccessPeer, int device, int peerDevice)
+{
+    CALL_OR_FAIL;
+    REQUIRE(exists(device) && exists(peerDevice), "the device exists", cudaErrorInvalidDevice);
+    *canAccessPeer = device != peerDevice && settings.card->link > 0;
+    return cudaSuccess;
+}
+
+cudaError_t cudaDeviceEnablePeerAccess(int peerDevice, unsigned int flags)
+{
+    CALL_OR_FAIL;
+    REQUIRE(exists(peerDevice) && peerDevice != current_device && settings.card->link > 0 &&
+                flags == 0,
+            "peer access is enabled only where it is possible", cudaErrorInvalidDevice);
+    if (peers[current_device][peerDevice])
+        return raise_error(cudaErrorPeerAccessAlreadyEnabled);
+    peers[current_device][peerDevice] = true;
+    return cudaSuccess;
+}
+
+bool has_peer_access(int card, int other)
+{
+    return peers[card][other] && peers[other][card];
+}
+
+void forget_peers(void)
+{
+    memset(peers, 0, sizeof peers);
 }
 
 cudaError_t cudaGetDeviceProperties(struct cudaDeviceProp *prop, int device)
@@ -52,10 +130,7 @@ cudaError_t cudaDeviceGetAttribute(int *value, enum cudaDeviceAttr attr, int dev
 {
     CALL_OR_FAIL;
     REQUIRE(exists(device), "the device exists", cudaErrorInvalidDevice);
-    *value = attr == cudaDevAttrClockRate              ? settings.card->clock_khz
-             : attr == cudaDevAttrMemoryClockRate      ? settings.card->memory_khz
-             : attr == cudaDevAttrGlobalMemoryBusWidth ? settings.card->bus_bits
-                                                       : 0;
+    *value = attr == cudaDevAttrClockRate ? settings.card->clock_khz : 0;
     REQUIRE(*value, "the attribute is emulated", cudaErrorInvalidValue);
     return cudaSuccess;
 }

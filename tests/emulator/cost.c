@@ -1,72 +1,180 @@
-/* A model of a card's time for each call. Nothing overlaps, and no cache helps. */
+/* A model of a card's time for each call. Nothing overlaps on a card, and no cache helps. */
 #include <math.h>
 
 #include "tests/emulator/internal.h"
 
-static const double OF_BANDWIDTH = 0.8; /* what streaming kernels reach */
+static const double OF_PEAK = 0.8;      /* what streaming kernels and GEMMs of doubles reach */
 static const double GEMM_START = 18e-6; /* makes size 1024 run at about 100 TOPS, as published */
 static const double KERNEL_START = 5e-6;
 static const double TRANSFER_START = 10e-6;
-static const double BUS_BYTES = 24e9;    /* PCIe 4, 16 lanes, a second */
-static const double WIDE_PER_CYCLE = 32; /* 32 x 32 -> 64-bit multiply-adds on a multiprocessor */
-static const double REDUCTION = 12;      /* one reduction and its bytes, in those */
+static const double ALLOCATION_START = 1e-4, MAPPING_RATE = 5e11;
+
+/* What a multiprocessor does in a cycle: integer instructions, and 32 x 32 -> 64-bit products. */
+static const double INSTRUCTIONS_PER_CYCLE = 64, WIDE_PER_CYCLE = 32;
+static const double REDUCTION = 100.0 / 4; /* instructions, with the bytes of the result */
+
+/* For kernels that give each plane one block: how many such blocks a multiprocessor holds, what
+ * each can stream, and the cycles of a pivot, with its inverse and its barriers. */
+static const double RESIDENT_BLOCKS = 4, BLOCK_BANDWIDTH = 14e9;
+static const double PANEL_CYCLES = 11000, SMALL_CYCLES = 4500, REAL_CYCLES = 1500;
+
+/* From bench/machine_code.py, rounded up. A test holds them to it. */
+const emulator_kernel KERNEL_FIGURES[XD_CUDA_KERNELS] = {
+    [XD_CUDA_SPLIT] = {"split", 12},
+    [XD_CUDA_JOIN] = {"join", 14},
+    [XD_CUDA_COPY] = {"copy", 1.2},
+    [XD_CUDA_TRANSPOSE] = {"transpose", 3},
+    [XD_CUDA_MOVE] = {"move", 22},
+    [XD_CUDA_RECOMBINE] = {"recombine", 1.8},
+    [XD_CUDA_UPDATE_LONG] = {"update_long", 1.8},
+    [XD_CUDA_UPDATE_NARROW] = {"update_narrow", 3},
+    [XD_CUDA_COMBINE] = {"combine", 3.9},
+    [XD_CUDA_TO_DIGITS] = {"to_digits", 9},
+    [XD_CUDA_BLOCK_DIGIT] = {"block_digit", 7},
+    [XD_CUDA_BLOCK_CARRY] = {"block_carry", 7},
+    [XD_CUDA_FIND_PIVOTS] = {"find_pivots", 10},
+    [XD_CUDA_EXCHANGE] = {"exchange_columns", 8},
+    [XD_CUDA_ADD_SUMS] = {"add_sums", 3},
+    [XD_CUDA_SHIFT] = {"shift_diagonal", 1.2},
+    [XD_CUDA_FACTOR_BLOCK] = {"factor_block", 1.5},
+    [XD_CUDA_SUBSTITUTE] = {"substitute", 3},
+    [XD_CUDA_RECURRENCE] = {"berlekamp_massey", 3.9},
+    [XD_CUDA_WEIGH_BYTES] = {"weigh_bytes", 12},
+    [XD_CUDA_WEIGH_SUMS] = {"weigh_sums", 5},
+    [XD_CUDA_COMPARE] = {"compare_weights", 1},
+};
 
 static double streaming_seconds(double bytes)
 {
-    return bytes / (OF_BANDWIDTH * settings.card->bandwidth);
+    return bytes / (OF_PEAK * settings.card->bandwidth);
 }
 
 /* A tile is at least 64 x 64, however few of its rows are wanted. */
-void charge_gemm(size_t m, size_t n, size_t k, size_t batch)
+static double tiled_operations(size_t m, size_t n, size_t k)
 {
-    double tiles = ceil((double)m / 64) * ceil((double)n / 64) * (double)batch;
-    double bytes = (double)((m + n) * k + 4 * m * n) * (double)batch;
-    counts.gemms++;
-    counts.gemm_operations += 2 * (double)(m * n) * (double)(k * batch);
-    counts.gemm_seconds += fmax(2 * tiles * 64 * 64 * (double)k / (settings.card->tops * 1e12),
-                                streaming_seconds(bytes));
-    counts.launch_seconds += GEMM_START;
+    return 2 * ceil((double)m / 64) * ceil((double)n / 64) * 64 * 64 * (double)k;
 }
 
-void charge_kernel(const void *kernel, size_t planes, const xd_cuda_arguments *arguments)
+static double start_gemm(double seconds)
 {
-    double digits = arguments->digits, count = arguments->count, share = count / (double)planes;
-    const struct {
-        double bytes, multiplications; /* for an item */
-    } COSTS[XD_CUDA_KERNELS] = {
-        [XD_CUDA_SPLIT] = {7, 0},
-        [XD_CUDA_JOIN] = {7, REDUCTION},
-        [XD_CUDA_COPY] = {32, 0},
-        [XD_CUDA_TRANSPOSE] = {384, 0},
-        [XD_CUDA_RECOMBINE] = {156, 4 * (9 + REDUCTION)},
-        [XD_CUDA_COMBINE] = {12 * (digits + share),
-                             4 * (digits * (XD_CUDA_GROUP + 2) + share * REDUCTION)},
-        [XD_CUDA_TO_DIGITS] = {24 * count + 12, 4 * count * (REDUCTION + 8)},
-        [XD_CUDA_CLEAR] = {8, 0},
-        [XD_CUDA_SWEEP] = {4.0 * XD_CUDA_RUN * arguments->width + 64, 8 * XD_CUDA_RUN},
-        [XD_CUDA_DIGIT] = {19, REDUCTION},
-        [XD_CUDA_CARRY] = {22 * count, count * REDUCTION},
-        [XD_CUDA_SPLIT_SHORTS] = {4, 0},
-        [XD_CUDA_JOIN_SHORTS] = {4, 0},
-        [XD_CUDA_BLOCK_DIGIT] = {18, REDUCTION},
+    counts.gemm_seconds += seconds;
+    counts.launch_seconds += GEMM_START;
+    return GEMM_START + seconds;
+}
+
+double charge_gemm(size_t m, size_t n, size_t k, size_t batch)
+{
+    counts.gemms++;
+    return start_gemm((double)batch * fmax(tiled_operations(m, n, k) / (settings.card->tops * 1e12),
+                                           streaming_seconds((double)((m + n) * k + 4 * m * n))));
+}
+
+double charge_real_gemm(size_t m, size_t n, size_t k)
+{
+    counts.real_gemms++;
+    return start_gemm(fmax(tiled_operations(m, n, k) / (OF_PEAK * settings.card->tflops * 1e12),
+                           streaming_seconds(8 * (double)((m + n) * k + 2 * m * n))));
+}
+
+typedef struct {
+    double bytes;             /* for an item, or for a plane if it has a block of its own */
+    double more, wide, reals; /* instructions outside the counted loop; and products of each kind */
+    double cycles;            /* of a block, one after the other */
+} load;
+
+static load load_of(xd_cuda_kernel kernel, size_t planes, const xd_cuda_arguments *a)
+{
+    double digits = a->digits, count = a->count, share = count / (double)planes;
+    double width = a->to.width, rows = a->from.rows;
+    double recurrence = count * count * digits * digits * (a->mode ? 1.5 : 1);
+    const load LOADS[XD_CUDA_KERNELS] = {
+        [XD_CUDA_SPLIT] = {a->word_bytes + width},
+        [XD_CUDA_JOIN] = {a->word_bytes + a->from.width},
+        [XD_CUDA_COPY] = {32},
+        [XD_CUDA_TRANSPOSE] = {128 * width},
+        [XD_CUDA_MOVE] = {3},
+        [XD_CUDA_RECOMBINE] = {156},
+        [XD_CUDA_UPDATE_LONG] = {168},
+        [XD_CUDA_UPDATE_NARROW] = {80},
+        [XD_CUDA_COMBINE] = {24 * (digits + share), 8 * share * REDUCTION,
+                             8 * XD_CUDA_GROUP * digits + 32 * share},
+        [XD_CUDA_TO_DIGITS] = {24 * count + 12},
+        [XD_CUDA_BLOCK_DIGIT] = {18},
         [XD_CUDA_BLOCK_CARRY] = {4 * count + 16 * digits, count * REDUCTION},
+        [XD_CUDA_FIND_PIVOTS] = {2 * width * rows * rows, rows * rows * rows * REDUCTION / 2,
+                                 .cycles = rows * PANEL_CYCLES},
+        [XD_CUDA_EXCHANGE] = {128 * count, .cycles = 1000 * count}, /* a sector for each byte */
+        [XD_CUDA_ADD_SUMS] = {16 + 4 * digits * digits},
+        [XD_CUDA_SHIFT] = {72},
+        [XD_CUDA_FACTOR_BLOCK] = {8 * count * count, .cycles = count * REAL_CYCLES},
+        [XD_CUDA_SUBSTITUTE] = {16 * XD_CUDA_REAL_PANEL,
+                                .reals = XD_CUDA_REAL_PANEL * XD_CUDA_REAL_PANEL / 2.0},
+        [XD_CUDA_RECURRENCE] = {12 * recurrence, recurrence * REDUCTION,
+                                recurrence * (2 * XD_CUDA_GROUP * ceil(count / XD_CUDA_GROUP) + 4),
+                                .cycles = count * digits * SMALL_CYCLES},
+        [XD_CUDA_WEIGH_BYTES] = {4 * XD_CUDA_RUN + 32},
+        [XD_CUDA_WEIGH_SUMS] = {4 * XD_CUDA_RUN + 8},
+        [XD_CUDA_COMPARE] = {40},
     };
+    return LOADS[kernel];
+}
+
+/* A kernel takes the longer of its bytes and its instructions. */
+static double kernel_seconds(xd_cuda_kernel kernel, size_t planes,
+                             const xd_cuda_arguments *arguments)
+{
+    const card_model *card = settings.card;
+    load each = load_of(kernel, planes, arguments);
+    bool is_by_plane = kernel == XD_CUDA_FIND_PIVOTS || kernel == XD_CUDA_FACTOR_BLOCK ||
+                       kernel == XD_CUDA_RECURRENCE;
+    double blocks = (double)planes, items = blocks * (is_by_plane ? 1 : arguments->items);
+    double clock = card->clock_khz * 1e3,
+           busy = is_by_plane ? fmin(blocks, card->multiprocessors) : card->multiprocessors;
+    double instructions = each.bytes * KERNEL_FIGURES[kernel].instructions_per_byte + each.more;
+    double memory =
+        fmax(streaming_seconds(items * each.bytes), is_by_plane ? each.bytes / BLOCK_BANDWIDTH : 0);
+    double issue = items * fmax(instructions / INSTRUCTIONS_PER_CYCLE, each.wide / WIDE_PER_CYCLE) /
+                   (busy * clock);
+    return fmax(fmax(memory, issue), 2 * items * each.reals / (card->tflops * 1e12)) +
+           each.cycles / clock * ceil(blocks / (RESIDENT_BLOCKS * card->multiprocessors));
+}
+
+double charge_kernel(const void *address, size_t planes, const xd_cuda_arguments *arguments)
+{
+    double seconds = 0;
+    for (xd_cuda_kernel kernel = 0; kernel < XD_CUDA_KERNELS; kernel++)
+        if (address == xd_cuda_kernel_address(kernel)) {
+            seconds = kernel_seconds(kernel, planes, arguments);
+            counts.launches_of[kernel]++;
+            counts.seconds_of[kernel] += seconds;
+        }
     counts.launches++;
     counts.launch_seconds += KERNEL_START;
-    for (xd_cuda_kernel which = 0; which < XD_CUDA_KERNELS; which++) {
-        if (kernel != xd_cuda_kernel_address(which))
-            continue;
-        double items = (double)arguments->items * (double)planes;
-        double rate =
-            WIDE_PER_CYCLE * settings.card->multiprocessors * settings.card->clock_khz * 1e3;
-        counts.kernel_bytes += items * COSTS[which].bytes;
-        counts.kernel_seconds += fmax(streaming_seconds(items * COSTS[which].bytes),
-                                      items * COSTS[which].multiplications / rate);
-    }
+    counts.kernel_seconds += seconds;
+    return KERNEL_START + seconds;
 }
 
-void charge_transfer(size_t bytes)
+void charge_allocation(size_t bytes)
 {
+    counts.host_clock += ALLOCATION_START + (double)bytes / MAPPING_RATE;
+}
+
+double charge_fill(size_t bytes)
+{
+    counts.launch_seconds += KERNEL_START;
+    counts.kernel_seconds += streaming_seconds((double)bytes);
+    return KERNEL_START + streaming_seconds((double)bytes);
+}
+
+/* Without peer access, a copy between cards crosses the bus twice. */
+double charge_transfer(size_t bytes, int to, int from)
+{
+    const card_model *card = settings.card;
+    bool is_staged = to != HOST && from != HOST && !has_peer_access(to, from);
+    double rate = to == HOST || from == HOST ? card->bus : is_staged ? card->bus / 2 : card->link;
+    double seconds = TRANSFER_START + (double)bytes / rate;
     counts.transfers++;
-    counts.transfer_seconds += TRANSFER_START + (double)bytes / BUS_BYTES;
+    counts.staged_copies += is_staged;
+    counts.transfer_seconds += seconds;
+    return seconds;
 }

@@ -27,3 +27,8 @@ foreach(model gpu_model cluster_model)
   add_executable(${model} ${PROJECT_SOURCE_DIR}/bench/${model}.c)
   target_link_libraries(${model} PRIVATE exadet_objects emulated_plugin emulator)
 endforeach()
+target_sources(gpu_model PRIVATE ${PROJECT_SOURCE_DIR}/bench/dry_run.c
+               ${PROJECT_SOURCE_DIR}/bench/virtual_host.c)
+foreach(name parallel beside now find_fraction fraction_divisors tighten_bounds raise generator_at)
+  target_link_options(gpu_model PRIVATE LINKER:--wrap=xd_${name})
+endforeach()

@@ -3,6 +3,7 @@
 #define EXADET_EMULATOR_INTERNAL_H
 
 #include <cublas_v2.h>
+#include <cuda.h>
 #include <cuda_runtime_api.h>
 #include <stdbool.h>
 
@@ -13,19 +14,27 @@ enum { MAX_CARDS = 16, HOST = -1 };
 
 typedef struct {
     const char *key, *name;
-    int capability, multiprocessors, clock_khz, memory_khz, bus_bits;
-    double bytes, bandwidth, tops; /* tops: what large GEMMs reach */
+    int capability, multiprocessors, clock_khz;
+    double bytes, bandwidth;
+    double tops, tflops; /* what large int8 GEMMs reach, and the peak in doubles */
+    double bus, link;    /* bytes a second to the host, and to a peer; 0 if there are no peers */
 } card_model;
 
 typedef struct {
     const card_model *card;
     size_t devices, memory, hidden, count_error, launch_error, refuse_batches;
-    size_t fail_call, fail_with, flip, dry;
+    size_t fail_call, fail_with, flip, wrong_depth, dry, driver, taken;
 } emulator_settings;
 
 extern emulator_settings settings;
 extern emulator_counts counts;
 extern _Thread_local int current_device;
+extern _Thread_local bool has_context;
+
+/* cards.c. The first is for each call that needs a context, and makes one if there is none. */
+cudaError_t use_current_card(void);
+bool has_peer_access(int card, int other);
+void forget_peers(void);
 
 /* Opens an API call: takes the lock until the function returns, and sets `injected` to the error
  * that the call must give, if any. */
@@ -62,19 +71,53 @@ typedef struct {
     int other_card; /* whose memory it touches too, or HOST */
     const void *details;
     size_t details_size;
+    double seconds;
 } work;
 
 bool is_stream_of(cudaStream_t stream, int card);
 bool card_is_idle(int card);
 void enqueue(cudaStream_t stream, work item);
 
-/* kernels.c */
-void run_thread(const void *kernel, unsigned block_x, unsigned block_y, unsigned blocks_x,
-                unsigned thread, xd_cuda_arguments arguments);
+/* blocks.c */
+typedef struct {
+    struct {
+        unsigned x, y;
+    } block, thread, grid;
+} thread_position;
 
-/* cost.c */
-void charge_gemm(size_t m, size_t n, size_t k, size_t batch);
-void charge_kernel(const void *kernel, size_t planes, const xd_cuda_arguments *arguments);
-void charge_transfer(size_t bytes);
+extern thread_position running;
+
+/* The threads start in the order first, first + step and so on, modulo their number. */
+typedef struct {
+    void (*kernel)(xd_cuda_arguments arguments);
+    const xd_cuda_arguments *arguments;
+    unsigned threads, first, step;
+} thread_block;
+
+typedef enum { READING, WRITING, ATOMICALLY } access_kind;
+
+void run_block(const thread_block *block);
+void wait_at_barrier(const char *file, int line);
+void *shared_memory(size_t bytes);
+void *touch_shared(const void *place, size_t bytes, access_kind how);
+
+/* real_gemm.c: c[m x n] += alpha a[m x k] b[n x k]^T, by columns. */
+typedef struct {
+    size_t m, n, k, lda, ldb, ldc;
+    const double *a, *b;
+    double *c, alpha;
+    int card;
+} real_gemm;
+
+cublasStatus_t queue_real_gemm(cudaStream_t stream, real_gemm call);
+
+/* cost.c: each counts a call, and returns its time. */
+extern const emulator_kernel KERNEL_FIGURES[XD_CUDA_KERNELS];
+double charge_gemm(size_t m, size_t n, size_t k, size_t batch);
+double charge_real_gemm(size_t m, size_t n, size_t k);
+double charge_kernel(const void *address, size_t planes, const xd_cuda_arguments *arguments);
+void charge_allocation(size_t bytes); /* or its release; either holds up the host */
+double charge_fill(size_t bytes);
+double charge_transfer(size_t bytes, int to, int from);
 
 #endif

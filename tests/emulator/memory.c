@@ -78,6 +78,7 @@ static cudaError_t allocate(void **pointer, size_t bytes, int owner)
     protect(memory, owner == HOST);
     counts.live++;
     counts.allocations++;
+    charge_allocation(bytes);
     *pointer = start;
     return cudaSuccess;
 }
@@ -94,6 +95,7 @@ static cudaError_t release(void *pointer, bool pinned, cudaError_t injected)
         return cudaErrorInvalidValue;
     bool idle =
         obeys(pinned || card_is_idle(memory->owner), "the card is idle when memory is freed");
+    charge_allocation(memory->bytes);
     *link = memory->next;
     munmap(memory->pages - page_size(), memory->page_bytes + 2 * page_size());
     free(memory);
@@ -104,6 +106,8 @@ static cudaError_t release(void *pointer, bool pinned, cudaError_t injected)
 cudaError_t cudaMalloc(void **devPtr, size_t size)
 {
     CALL_OR_FAIL;
+    if (use_current_card())
+        return cudaErrorDevicesUnavailable;
     size_t used = bytes_used(current_device) + size;
     if (used + settings.hidden > settings.memory) {
         counts.refusals++;
@@ -116,7 +120,7 @@ cudaError_t cudaMalloc(void **devPtr, size_t size)
 cudaError_t cudaMallocHost(void **ptr, size_t size)
 {
     CALL_OR_FAIL;
-    return allocate(ptr, size, HOST);
+    return use_current_card() ? cudaErrorDevicesUnavailable : allocate(ptr, size, HOST);
 }
 
 cudaError_t cudaFree(void *devPtr)
@@ -136,5 +140,5 @@ cudaError_t cudaMemGetInfo(size_t *free, size_t *total)
     CALL_OR_FAIL;
     *total = settings.memory;
     *free = settings.memory - bytes_used(current_device);
-    return cudaSuccess;
+    return use_current_card();
 }

@@ -7,17 +7,21 @@
 
 #include "tests/emulator/internal.h"
 
-/* The rates of large GEMMs are published ones, except that of the RTX 4090: 70% of its peak. */
+/* The rates of large GEMMs are published ones for the A100 and the H100, and 70% of the peak for
+ * the others. The rest is from data sheets; the bus and the links get three quarters of theirs. */
 static const card_model CARDS[] = {
-    {"a100", "A100", 80, 108, 1410000, 1593000, 5120, 80e9, 2039e9, 437},
-    {"rtx4090", "RTX 4090", 89, 128, 2520000, 10501000, 384, 24e9, 1008e9, 463},
-    {"h100", "H100", 90, 132, 1830000, 2619000, 5120, 80e9, 3350e9, 1494},
-    {"gtx1080", "GTX 1080", 61, 20, 1733000, 5005000, 256, 8e9, 320e9, 0},
+    {"a100", "A100", 80, 108, 1410000, 80e9, 2039e9, 437, 9.7, 24e9, 225e9},
+    {"t4", "T4", 75, 40, 1590000, 16e9, 320e9, 91, 0.25, 12e9, 12e9},
+    {"rtx4090", "RTX 4090", 89, 128, 2520000, 24e9, 1008e9, 463, 1.3, 24e9, 0},
+    {"h100", "H100", 90, 132, 1830000, 80e9, 3350e9, 1200, 34, 24e9, 340e9},
+    {"gtx1080", "GTX 1080", 61, 20, 1733000, 8e9, 320e9, 0, 0.28, 12e9, 0},
 };
 
 emulator_settings settings;
 emulator_counts counts;
 _Thread_local int current_device;
+_Thread_local bool has_context;
+static void (*before_call)(void);
 static _Thread_local cudaError_t last_error;
 static cudaError_t sticky_error;
 static pid_t first_user;
@@ -43,6 +47,9 @@ static void apply_setting(const char *text)
         {"fail_call", &settings.fail_call},
         {"fail_with", &settings.fail_with},
         {"flip", &settings.flip},
+        {"wrong_depth", &settings.wrong_depth},
+        {"driver", &settings.driver},
+        {"taken", &settings.taken},
         {"dry", &settings.dry},
     };
     const char *value = text + strcspn(text, "=,");
@@ -62,10 +69,13 @@ static void apply_setting(const char *text)
 
 static void configure(const char *text)
 {
-    settings = (emulator_settings){CARDS, .devices = 1, .fail_with = cudaErrorLaunchFailure};
+    settings = (emulator_settings){CARDS, .devices = 1, .fail_with = cudaErrorLaunchFailure,
+                                   .driver = CUDART_VERSION};
     counts = (emulator_counts){.live = counts.live};
     sticky_error = last_error = cudaSuccess;
     current_device = 0;
+    has_context = false;
+    forget_peers();
     for (; text && *text; text += *text == ',') {
         apply_setting(text);
         text += strcspn(text, ",");
@@ -89,10 +99,11 @@ __attribute__((destructor)) static void report_at_exit(void)
 
 static int get_current_device(void)
 {
-    return current_device;
+    return has_context ? current_device : -1;
 }
 
-const emulator_controls exadet_emulator = {configure, &counts, get_current_device};
+const emulator_controls exadet_emulator = {configure, &counts, get_current_device, KERNEL_FIGURES,
+                                           &before_call};
 
 bool obeys(bool condition, const char *rule)
 {
@@ -114,6 +125,8 @@ static bool is_sticky(size_t error)
 cudaError_t begin_call(void)
 {
     pthread_mutex_lock(&lock);
+    if (before_call)
+        before_call();
     first_user = first_user ? first_user : getpid();
     REQUIRE(first_user == getpid(), "no call after fork", cudaErrorInitializationError);
     if (++counts.calls == settings.fail_call) {
@@ -152,6 +165,8 @@ const char *cudaGetErrorString(cudaError_t error)
         return "no kernel image is available for execution on the device";
     case cudaErrorLaunchFailure:
         return "unspecified launch failure";
+    case cudaErrorDevicesUnavailable:
+        return "the device is busy or unavailable";
     default:
         return "emulated error";
     }

@@ -1,8 +1,11 @@
 /* Streams and events. Work runs only when a synchronisation needs it, as late as is legal. */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "tests/emulator/internal.h"
+
+enum { MOST_QUEUED = 1000 }; /* a call blocks the host beyond this */
 
 typedef struct entry {
     struct entry *next;
@@ -10,6 +13,8 @@ typedef struct entry {
     struct CUevent_st {
         cudaStream_t stream;
         size_t position;
+        double moment;
+        bool is_timed;
     } awaited;
     _Alignas(16) char details[];
 } entry;
@@ -19,7 +24,14 @@ struct CUstream_st {
     int card;
     entry *first, **end;
     size_t queued, done;
+    bool is_timed;
+
+    /* By the model: when the work so far will be finished, and when each of the last calls is. */
+    double clock, finishes[MOST_QUEUED];
+    size_t calls;
 };
+
+static const double WAKING_SECONDS = 5e-6;
 
 static cudaStream_t streams;
 
@@ -60,7 +72,10 @@ static entry *append(cudaStream_t stream, work item)
 
 void enqueue(cudaStream_t stream, work item)
 {
-    if (!settings.dry)
+    double *finish = &stream->finishes[stream->calls++ % MOST_QUEUED];
+    counts.host_clock = fmax(counts.host_clock, *finish);
+    *finish = stream->clock = fmax(stream->clock, counts.host_clock) + item.seconds;
+    if (!settings.dry && !stream->is_timed)
         append(stream, item);
 }
 
@@ -88,6 +103,8 @@ cudaError_t cudaStreamCreateWithFlags(cudaStream_t *pStream, unsigned int flags)
     CALL_OR_FAIL;
     REQUIRE(flags == cudaStreamNonBlocking, "a stream ignores the default one",
             cudaErrorInvalidValue);
+    if (use_current_card())
+        return cudaErrorDevicesUnavailable;
     cudaStream_t stream = malloc(sizeof *stream);
     if (!stream)
         abort();
@@ -102,6 +119,8 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream)
     CALL;
     REQUIRE(is_stream(stream), "the stream exists", cudaErrorInvalidResourceHandle);
     counts.synchronisations++;
+    counts.host_clock = fmax(counts.host_clock, stream->clock) + WAKING_SECONDS;
+    stream->is_timed = false;
     advance(stream, stream->queued, injected);
     expose_memory(HOST, HOST);
     return injected;
@@ -124,10 +143,10 @@ cudaError_t cudaStreamDestroy(cudaStream_t stream)
 
 cudaError_t cudaEventCreateWithFlags(cudaEvent_t *event, unsigned int flags)
 {
-    (void)flags;
     CALL_OR_FAIL;
     if (!(*event = calloc(1, sizeof **event)))
         abort();
+    (*event)->is_timed = !(flags & cudaEventDisableTiming);
     counts.live++;
     return cudaSuccess;
 }
@@ -145,7 +164,20 @@ cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream)
     CALL_OR_FAIL;
     REQUIRE(is_stream_of(stream, current_device), "the stream is the current card's own",
             cudaErrorInvalidResourceHandle);
-    *event = (struct CUevent_st){stream, stream->queued};
+    *event = (struct CUevent_st){.stream = stream,
+                                 .position = stream->queued,
+                                 .moment = fmax(stream->clock, counts.host_clock),
+                                 .is_timed = event->is_timed};
+    stream->is_timed |= event->is_timed;
+    return cudaSuccess;
+}
+
+cudaError_t cudaEventElapsedTime(float *ms, cudaEvent_t start, cudaEvent_t end)
+{
+    CALL_OR_FAIL;
+    REQUIRE(start->is_timed && end->is_timed && is_stream(end->stream) && !end->stream->is_timed,
+            "events are timed, and complete when they are read", cudaErrorNotReady);
+    *ms = (float)(1e3 * (end->moment - start->moment));
     return cudaSuccess;
 }
 
@@ -155,6 +187,7 @@ cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned
     CALL_OR_FAIL;
     REQUIRE(is_stream(stream) && event->stream, "an event is recorded before it is awaited",
             cudaErrorInvalidResourceHandle);
+    stream->clock = fmax(stream->clock, event->moment);
     append(stream, (work){0})->awaited = *event;
     return cudaSuccess;
 }

@@ -4,16 +4,18 @@
 #include "tests/emulator/internal.h"
 
 typedef struct {
-    void *to;
-    const void *from;
-    size_t bytes;
-    int to_owner, from_owner;
+    char *to;
+    const char *from; /* NULL to fill with `byte` */
+    size_t bytes;     /* in each line */
+    int to_owner, from_owner, byte;
+    size_t later_lines, to_pitch, from_pitch;
 } copy;
 
-static bool copy_is_sound(const copy *details)
+static bool copy_is_sound(const copy *c)
 {
-    return obeys(is_allocated(details->to, details->bytes, details->to_owner) &&
-                     is_allocated(details->from, details->bytes, details->from_owner),
+    return obeys(is_allocated(c->to, c->later_lines * c->to_pitch + c->bytes, c->to_owner) &&
+                     (!c->from || is_allocated(c->from, c->later_lines * c->from_pitch + c->bytes,
+                                               c->from_owner)),
                  "a copy stays within pinned memory and that of the right card");
 }
 
@@ -22,7 +24,11 @@ static void run_copy(const void *queued)
     const copy *details = queued;
     if (!copy_is_sound(details))
         return;
-    memcpy(details->to, details->from, details->bytes);
+    if (!details->from)
+        memset(details->to, details->byte, details->bytes);
+    for (size_t i = 0; details->from && i <= details->later_lines; i++)
+        memcpy(details->to + i * details->to_pitch, details->from + i * details->from_pitch,
+               details->bytes);
     if (details->to_owner == HOST)
         maybe_flip(details->to);
 }
@@ -33,14 +39,42 @@ static cudaError_t queue_copy(cudaStream_t stream, copy details)
             cudaErrorInvalidResourceHandle);
     if (!copy_is_sound(&details))
         return cudaErrorInvalidValue;
-    counts.bytes_up += details.from_owner == HOST ? (double)details.bytes : 0;
-    counts.bytes_down += details.to_owner == HOST ? (double)details.bytes : 0;
-    charge_transfer(details.bytes);
-    if (settings.dry && details.to_owner == HOST)
-        memset(details.to, 0, details.bytes);
+    size_t bytes = (details.later_lines + 1) * details.bytes;
+    counts.bytes_up += details.from_owner == HOST ? (double)bytes : 0;
+    counts.bytes_down += details.to_owner == HOST ? (double)bytes : 0;
+    if (settings.dry && details.to_owner == HOST) /* enough for the verdicts and the norms */
+        memset(details.to, 0, bytes < 4096 ? bytes : 4096);
     int other = details.from_owner == current_device ? details.to_owner : details.from_owner;
-    enqueue(stream, (work){run_copy, other, &details, sizeof details});
+    double seconds = details.from ? charge_transfer(bytes, details.to_owner, details.from_owner)
+                                  : charge_fill(bytes);
+    enqueue(stream, (work){run_copy, other, &details, sizeof details, seconds});
     return cudaSuccess;
+}
+
+cudaError_t cudaMemsetAsync(void *devPtr, int value, size_t count, cudaStream_t stream)
+{
+    CALL_OR_FAIL;
+    return queue_copy(stream, (copy){.to = devPtr,
+                                     .bytes = count,
+                                     .to_owner = current_device,
+                                     .from_owner = current_device,
+                                     .byte = value});
+}
+
+cudaError_t cudaMemcpy3DPeerAsync(const struct cudaMemcpy3DPeerParms *p, cudaStream_t stream)
+{
+    CALL_OR_FAIL;
+    REQUIRE(p->extent.height && p->extent.depth == 1 && p->extent.width <= p->srcPtr.pitch &&
+                p->extent.width <= p->dstPtr.pitch,
+            "a window is one plane, within its pitches", cudaErrorInvalidValue);
+    return queue_copy(stream, (copy){.to = p->dstPtr.ptr,
+                                     .from = p->srcPtr.ptr,
+                                     .bytes = p->extent.width,
+                                     .to_owner = p->dstDevice,
+                                     .from_owner = p->srcDevice,
+                                     .later_lines = p->extent.height - 1,
+                                     .to_pitch = p->dstPtr.pitch,
+                                     .from_pitch = p->srcPtr.pitch});
 }
 
 cudaError_t cudaMemcpyAsync(void *dst, const void *src, size_t count, enum cudaMemcpyKind kind,
@@ -88,14 +122,16 @@ static void run_launch(const void *queued)
     const launch *details = queued;
     size_t blocks = (size_t)details->grid.x * details->grid.y, threads = details->block.x;
     size_t block_step = shuffling_step(blocks, details->seed), block = details->seed % blocks;
-    size_t thread_step = shuffling_step(threads, details->seed), thread = details->seed % threads;
+    thread_block each = {.kernel = (void (*)(xd_cuda_arguments))details->kernel,
+                         .arguments = &details->arguments,
+                         .threads = details->block.x,
+                         .first = (unsigned)(details->seed % threads),
+                         .step = (unsigned)shuffling_step(threads, details->seed)};
+    running.grid.x = details->grid.x;
     for (size_t i = 0; i < blocks; i++, block = (block + block_step) % blocks) {
-        unsigned x = (unsigned)(block % details->grid.x), y = (unsigned)(block / details->grid.x);
-        for (size_t j = 0; j < threads; j++) {
-            run_thread(details->kernel, x, y, details->grid.x, (unsigned)thread,
-                       details->arguments);
-            thread += thread_step - (thread + thread_step >= threads ? threads : 0);
-        }
+        running.block.x = (unsigned)(block % details->grid.x);
+        running.block.y = (unsigned)(block / details->grid.x);
+        run_block(&each);
     }
 }
 
@@ -113,7 +149,7 @@ cudaError_t cudaLaunchKernel(const void *func, dim3 gridDim, dim3 blockDim, void
     REQUIRE(gridDim.z == 1 && blockDim.y == 1 && blockDim.z == 1 && sharedMem == 0,
             "the launch uses only what is emulated", invalid);
     launch details = {func, gridDim, blockDim, *(xd_cuda_arguments *)args[0], counts.calls};
-    charge_kernel(func, gridDim.y, &details.arguments);
-    enqueue(stream, (work){run_launch, HOST, &details, sizeof details});
+    enqueue(stream, (work){run_launch, HOST, &details, sizeof details,
+                           charge_kernel(func, gridDim.y, &details.arguments)});
     return cudaSuccess;
 }

@@ -205,7 +205,7 @@ static void check_lifting(xd_device *device, size_t n, size_t planes, size_t wid
                           new_batch(device, XD_ROWS, count, sides, n),
                           new_batch(device, XD_ROWS, 1, STEPS * sides, n), P};
     device->ops->upload(device, lifting.residual, residual, NULL);
-    device->ops->lift(device, &lifting);
+    xd_cpu_lift(device, &lifting);
     int32_t *digits = fetch(device, lifting.digits, PRIMES);
 
     size_t wrong = 0;
@@ -271,13 +271,15 @@ static void check_block_lifting(xd_device *device, size_t n, size_t planes, size
             *digits = new_memory(STEPS * plane, sizeof *digits);
     for (size_t at = 0; at < count * plane; at++)
         residual[at] = (int16_t)(at % stride < n ? residual[at] : 0);
-    xd_block_lifting lifting = {.inverse = new_narrow(device, inverse, 1, n, 2),
-                                .matrix = new_narrow(device, matrix, planes, n, width),
-                                .space = {.layout = XD_STEP_SPACE,
-                                          .count = count + 1,
-                                          .rows = columns,
-                                          .cols = n,
-                                          .width = 2},
+    xd_block_lifting lifting = {.shares = {{.device = device,
+                                            .inverse = new_narrow(device, inverse, 1, n, 2),
+                                            .matrix = new_narrow(device, matrix, planes, n, width),
+                                            .space = {.layout = XD_STEP_SPACE,
+                                                      .count = count + 1,
+                                                      .rows = columns,
+                                                      .cols = n,
+                                                      .width = 2}}},
+                                .share_count = 1,
                                 .prime = p,
                                 .largest = (uint32_t)largest,
                                 .columns = columns,
@@ -285,7 +287,7 @@ static void check_block_lifting(xd_device *device, size_t n, size_t planes, size
                                 .residual = memcpy(new_memory(count * plane, sizeof *residual),
                                                    residual, count * plane * sizeof *residual),
                                 .planes = count};
-    EXPECT_OK(xd_new_batch(arena, device, &lifting.space));
+    EXPECT_OK(xd_new_batch(arena, device, &lifting.shares->space));
     device->ops->lift_block(device, &lifting, digits, STEPS);
     EXPECT_OK(device->ops->wait(device));
 
@@ -327,7 +329,7 @@ void run_device_suite(xd_job *job)
         check_product(device, 2, 5, depth, 7, 1);
         check_product(device, 2, 5, 9 * depth, 7, -1);
     }
-    for (size_t i = 0; i < cases(12); i++)
+    for (size_t i = 0; !device->gpu && i < cases(12); i++)
         check_lifting(device, i % 5 ? random_between(1, 70) : random_between(200, 300),
                       random_between(1, 5), 1 + i % 3, 1 + i % 2);
     for (size_t i = 0; i < cases(12); i++)

@@ -27,18 +27,22 @@ static void clear(xd_block block)
         memset(xd_row(block, i), 0, block.cols * sizeof(int32_t));
 }
 
-/* The residuals have served, so their room takes the terms of F_d. */
-static void find_polynomial(const xd_core *core, xd_berlekamp_massey *recurrence, uint32_t prime,
-                            int32_t *result)
+bool xd_result_of_generator(const xd_core *core, xd_berlekamp_massey *recurrence, uint32_t prime,
+                            const int32_t *coefficients, int32_t *result)
 {
     size_t m = recurrence->block, d = recurrence->degree;
     xd_block terms = {
-        .data = recurrence->residuals.data, .rows = d + 1, .cols = m * m, .stride = m * m};
-    for (size_t t = 0; t <= d; t++)
-        for (size_t i = 0; i < m; i++)
-            memcpy(xd_row(terms, t) + i * m,
-                   xd_row(cell(recurrence->generators, m, d % 2, t + 1), i), m * sizeof(int32_t));
-    xd_polynomial_det(core, &recurrence->evaluation, result, m * d + 1, terms, m, prime);
+        .data = (int32_t *)coefficients, .rows = d + 1, .cols = m * m, .stride = m * m};
+    if (recurrence->whole) {
+        if (prime > m * d)
+            xd_polynomial_det(core, &recurrence->evaluation, result, m * d + 1, terms, m, prime);
+        return prime > m * d;
+    }
+    xd_block lowest = {.data = terms.data, .rows = m, .cols = m, .stride = m};
+    int32_t det =
+        core->kernels->invert(cell(recurrence->small, m, 1, 0), lowest, prime, core->scratch);
+    *result = m * d % 2 ? -det : det;
+    return true;
 }
 
 bool xd_run_berlekamp_massey(const xd_core *core, xd_berlekamp_massey *recurrence, uint32_t prime,
@@ -91,14 +95,13 @@ bool xd_run_berlekamp_massey(const xd_core *core, xd_berlekamp_massey *recurrenc
                                         .b = xd_window(f, 0, m, 2 * m, cols),
                                         .moduli = &prime});
     }
-    if (recurrence->whole) {
-        if (prime > m * d)
-            find_polynomial(core, recurrence, prime, result);
-        return prime > m * d;
-    }
-    int32_t det = core->kernels->invert(inverse, cell(f, m, d % 2, 1), prime, core->scratch);
-    *result = m * d % 2 ? -det : det;
-    return true;
+
+    /* The residuals have served, so their room takes the coefficients of F_d. */
+    for (size_t t = 0; t <= (recurrence->whole ? d : 0); t++)
+        for (size_t i = 0; i < m; i++)
+            memcpy(r.data + (t * m + i) * m, xd_row(cell(f, m, d % 2, t + 1), i),
+                   m * sizeof *r.data);
+    return xd_result_of_generator(core, recurrence, prime, r.data, result);
 }
 
 double xd_berlekamp_massey_seconds(const xd_job *job, size_t order, size_t block, bool whole)

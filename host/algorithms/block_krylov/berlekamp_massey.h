@@ -35,6 +35,10 @@ static inline xd_block xd_berlekamp_massey_input(const xd_berlekamp_massey *recu
 bool xd_run_berlekamp_massey(const xd_core *core, xd_berlekamp_massey *recurrence, uint32_t prime,
                              int32_t *result);
 
+/* The same result from the coefficients of F_d, one after the other from the lowest. */
+bool xd_result_of_generator(const xd_core *core, xd_berlekamp_massey *recurrence, uint32_t prime,
+                            const int32_t *coefficients, int32_t *result);
+
 /* A model of one thread's time. */
 double xd_berlekamp_massey_seconds(const xd_job *job, size_t order, size_t block, bool whole);
 

@@ -28,6 +28,11 @@ bool xd_extension_pays(const xd_krylov_plan *plan, double primes)
     return primes < n + n * n / (double)(plan->block * plan->baby_steps);
 }
 
+size_t xd_shared_round(const xd_job *job, const xd_krylov_plan *plan)
+{
+    return plan->gpu_share > 0 ? job->devices[0]->wave * job->device_count : 0;
+}
+
 size_t xd_count_segments(const xd_job *job, size_t giant_steps, double primes)
 {
     size_t segments = xd_min(xd_min(giant_steps, job->tuning->sequence_segments), XD_MAX_SEGMENTS);
@@ -70,6 +75,17 @@ static double network_time(const model *known, double entries)
     return known->ranks > 1 ? entries * sizeof(int32_t) / known->job->tuning->network_rate : 0;
 }
 
+/* Each card takes in the planes of all the others. */
+static double peer_time(const model *known, double bytes)
+{
+    const xd_job *job = known->job;
+    double others = (double)job->device_count - 1;
+    return others > 0 && known->device->gpu
+               ? others * known->device->gpu->copy_seconds(known->device, job->devices[1],
+                                                           bytes / (others + 1))
+               : 0;
+}
+
 /* Adds the cost of A^exponent and its baby steps, and returns how many planes hold them. */
 static double add_power(const model *known, xd_krylov_plan *plan, size_t exponent)
 {
@@ -86,6 +102,8 @@ static double add_power(const model *known, xd_krylov_plan *plan, size_t exponen
     plan->power_seconds += (own + shared / known->ranks) * product_time(known, rows, n, n) +
                            (own + shared) * (combine_time(known, digits, rows * n) +
                                              3 * combine_time(known, 1, rows * n));
+    plan->power_seconds +=
+        peer_time(known, primes * plane_bytes(known, n + exponent * plan->block, n));
     plan->device_bytes = (digits + primes + 5) * plane_bytes(known, n + exponent * plan->block, n);
     return primes + 1;
 }
@@ -97,10 +115,10 @@ static double host_bytes(const model *known, const xd_krylov_plan *plan, double 
     const xd_job *job = known->job;
     double n = (double)plan->order, m = (double)plan->block, threads = (double)job->core->threads;
     double terms = (double)(plan->giant_steps * plan->baby_steps) * m * m * sizeof(int32_t);
-    double round = (2 * threads + 8) * known->ranks;
-    double bytes =
-        n * n * (known->entry_bits < 15 ? 2 : 12 + known->entry_bits / 2) +
-        terms * (stored + 2 * round + threads * ((double)job->tuning->extension_group + 5));
+    double round = (2 * threads + 8 + (double)xd_shared_round(job, plan)) * known->ranks;
+    double bytes = n * n * (known->entry_bits < 15 ? 2 : 12 + known->entry_bits / 2) +
+                   terms * (stored + (plan->gpu_share > 0 ? 2.5 : 2) * round +
+                            threads * ((double)job->tuning->extension_group + 5));
     if (job->context->checkpoint || known->ranks > 1)
         bytes += 2 * plane_bytes(known, plan->order + plan->baby_steps * plan->block, plan->order) +
                  4 * round * terms;
@@ -108,6 +126,43 @@ static double host_bytes(const model *known, const xd_krylov_plan *plan, double 
         return bytes;
     return bytes + 1.1 * plan->device_bytes +
            plane_bytes(known, plan->giant_steps * plan->block, plan->order);
+}
+
+/* The host runs Berlekamp/Massey beside a GPU's giant steps. If the card would then wait for it,
+ * the card takes a share, and the two work on that together after each round of steps. `digits` is
+ * the mean number of stored planes for a term. Returns the time of both stages. */
+static double share_recurrences(const model *known, xd_krylov_plan *plan, double steps_seconds,
+                                double digits)
+{
+    const xd_job *job = known->job;
+    const xd_device *device = known->device;
+    size_t m = plan->block, n = plan->order, wave = xd_min(device->wave, (size_t)known->primes);
+    xd_recurrence_shape shape = {m, n / m, known->whole};
+    xd_batch states = xd_recurrence_space(shape);
+    device->ops->measure(device, &states);
+    double terms = plane_bytes(known, plan->giant_steps, plan->baby_steps * m * m);
+    double bytes = terms * (digits + XD_MAX_SEGMENTS) +
+                   (double)(wave + 64) * (terms + (double)states.plane_bytes);
+    double primes = known->primes / known->ranks, alone = fmax(steps_seconds, plan->host_seconds);
+    double on_gpus = primes * job->tuning->recurrence_caution *
+                     (device->gpu->recurrence_seconds(device, shape, wave) / (double)wave +
+                      device->ops->combine_seconds(device, (size_t)digits, 2 * n * m)) /
+                     (double)job->device_count;
+    double share = plan->host_seconds / (plan->host_seconds + on_gpus);
+    double finishing =
+        known->whole ? xd_polynomial_det_seconds(job, m, n / m, n) / (double)job->core->threads : 0;
+    double together =
+        share * on_gpus +
+        primes * (share * finishing + job->tuning->recurrence_caution *
+                                          device->gpu->transfer_seconds(device, 2 * terms));
+    bool is_faster = steps_seconds + together < alone || job->tuning->recurrence_caution == 0;
+    if (!(is_faster && share > 0) ||
+        plan->device_bytes + bytes + (double)device->batch_bytes > (double)device->free_bytes)
+        return alone;
+    plan->gpu_share = share;
+    plan->host_seconds = together;
+    plan->device_bytes += bytes;
+    return steps_seconds + together;
 }
 
 static xd_krylov_plan cost(const model *known, size_t order, size_t m, size_t r)
@@ -146,7 +201,11 @@ static xd_krylov_plan cost(const model *known, size_t order, size_t m, size_t r)
         (extension / (double)group + xd_berlekamp_massey_seconds(known->job, n, m, known->whole));
     plan.network_seconds +=
         network_time(known, (double)(n * m) * (2 * full_passes + stored * segments / 2));
-    plan.seconds += plan.power_seconds + plan.host_seconds + plan.network_seconds;
+    if (known->device->gpu)
+        plan.seconds = share_recurrences(known, &plan, plan.seconds, stored * share * closed);
+    else
+        plan.seconds += plan.host_seconds;
+    plan.seconds += plan.power_seconds + plan.network_seconds;
     plan.host_bytes = host_bytes(known, &plan, stored);
     return plan;
 }

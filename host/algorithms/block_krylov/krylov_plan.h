@@ -15,6 +15,7 @@ typedef struct {
     size_t giant_steps;                                  /* 2 n / m terms, r at a time */
     double seconds;                                      /* in all */
     double power_seconds, host_seconds, network_seconds; /* of those */
+    double gpu_share;                                    /* of the primes of Berlekamp/Massey */
     double device_bytes;
     double host_bytes; /* with the device's, if that is the CPU */
 } xd_krylov_plan;
@@ -27,6 +28,9 @@ typedef struct {
 
 /* The fastest plan that fits the memory, or else the smallest. */
 xd_krylov_plan xd_plan_krylov(const xd_job *job, const xd_norms *norms, xd_krylov_goal goal);
+
+/* The primes in a round that fills the GPUs with their share; 0 if they have none. */
+size_t xd_shared_round(const xd_job *job, const xd_krylov_plan *plan);
 
 /* For a sequence that needs this many primes. Each segment should keep every rank busy. */
 size_t xd_count_segments(const xd_job *job, size_t giant_steps, double primes);

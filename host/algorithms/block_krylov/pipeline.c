@@ -1,7 +1,7 @@
 #include "host/algorithms/block_krylov/pipeline.h"
 
 #include "host/algorithms/block_krylov/berlekamp_massey_approximant.h"
-#include "host/algorithms/block_krylov/sequence.h"
+#include "host/algorithms/block_krylov/berlekamp_massey_gpu.h"
 #include "host/base/workspaces.h"
 #include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
@@ -20,7 +20,9 @@ typedef struct {
     const xd_round *round;
     size_t first_wanted; /* among the sequence's primes */
     xd_share own;        /* of the round */
-    size_t group, lucky, unlucky, general;
+    xd_share on_gpus;    /* the last of those */
+    xd_gpu_share gpus;
+    size_t group, lucky, unlucky, general, on_gpus_in_all;
     xd_block results; /* for the primes of the round: the result, and whether there is one */
 } pipeline;
 
@@ -28,7 +30,7 @@ static void solve_group(void *shared, size_t index, const xd_core *core)
 {
     const pipeline *work = shared;
     size_t first = work->own.first + index * work->group;
-    size_t count = xd_min(work->group, work->own.count - index * work->group);
+    size_t count = xd_min(work->group, work->on_gpus.first - first);
     workspace *own = xd_workspace(&work->workspaces, core->index);
     xd_round_terms(core, &work->sequence, work->round, first, count, own->terms);
     for (size_t i = 0; i < count && !xd_is_halted(core, 0); i++) {
@@ -40,6 +42,36 @@ static void solve_group(void *shared, size_t index, const xd_core *core)
                                     result) &&
             !xd_is_halted(core, 0);
     }
+}
+
+static void finish_generator(void *shared, size_t index, const xd_core *core)
+{
+    const pipeline *work = shared;
+    size_t at = work->on_gpus.first + index;
+    workspace *own = xd_workspace(&work->workspaces, core->index);
+    const int32_t *generator = xd_generator_at(&work->gpus, index);
+    int32_t *result = xd_row(work->results, at);
+    result[work->consumer->width] =
+        generator &&
+        xd_result_of_generator(core, &own->recurrence, work->round->primes[at], generator,
+                               result) &&
+        !xd_is_halted(core, 0);
+}
+
+static exadet_status run_recurrences(xd_job *job, pipeline *work)
+{
+    size_t theirs = xd_primes_for_gpus(&work->gpus, work->own.count),
+           count = work->own.count - theirs;
+    work->on_gpus = (xd_share){work->own.first + count, theirs};
+    work->group = xd_min(job->tuning->extension_group, count / job->core->threads / 2 + 1);
+    TRY(xd_queue_generators(&work->gpus, work->round, work->on_gpus));
+    xd_parallel(job->core, xd_ceil_div(count, work->group), solve_group, work);
+    if (theirs) {
+        TRY(xd_fetch_generators(&work->gpus, work->round, work->on_gpus));
+        xd_parallel(job->core, theirs, finish_generator, work);
+        work->on_gpus_in_all += theirs;
+    }
+    return xd_poll(job);
 }
 
 static exadet_status solve_generally(xd_job *job, pipeline *work, size_t index)
@@ -64,12 +96,12 @@ static exadet_status solve_primes(xd_job *job, pipeline *work)
     const xd_krylov_plan *plan = &work->sequence.plan;
     size_t count = work->own.count, flag = work->consumer->width;
     double seconds = xd_berlekamp_massey_approximant_seconds(job, plan->order, plan->block);
-    bool for_all = seconds * (double)job->core->threads <
-                   xd_berlekamp_massey_seconds(job, plan->order, plan->block, false);
+    bool for_all = !work->gpus.capacity &&
+                   seconds * (double)job->core->threads <
+                       xd_berlekamp_massey_seconds(job, plan->order, plan->block, false);
     bool rescues = seconds * (double)work->consumer->expected < plan->seconds;
     if (!for_all)
-        xd_parallel(job->core, xd_ceil_div(count, work->group), solve_group, work);
-    TRY(xd_poll(job));
+        TRY(run_recurrences(job, work));
     for (size_t i = work->own.first; i < work->own.first + count; i++)
         if (for_all || (rescues && !xd_row(work->results, i)[flag])) {
             TRY(solve_generally(job, work, i));
@@ -101,12 +133,11 @@ static exadet_status solve_round(xd_job *job, pipeline *work, const xd_round *ro
     size_t count = round->count - known;
     xd_stage(job, "berlekamp_massey");
     xd_step(job, plan->host_seconds * (double)count / (double)xd_max(consumer->expected, 1));
+    xd_share_segments(&work->gpus, round);
     xd_round_end(&work->sequence, round);
     work->round = round;
     work->own = xd_share_of_primes(&work->sequence, count);
     work->own.first += known;
-    work->group =
-        xd_min(job->tuning->extension_group, work->own.count / job->core->threads / 2 + 1);
     for (size_t i = 0; i < round->count; i++)
         xd_row(work->results, i)[consumer->width] = false;
     exadet_status status = solve_primes(job, work);
@@ -132,6 +163,7 @@ static exadet_status prepare(xd_job *job, xd_arena *arena, pipeline *work)
 {
     TRY(xd_new_round(arena, &work->rounds[0], &work->sequence));
     TRY(xd_new_round(arena, &work->rounds[1], &work->sequence));
+    TRY(xd_new_gpu_share(arena, &work->gpus, &work->sequence, work->consumer->width > 1));
     TRY(xd_new_block(arena, &work->results, work->rounds[0].capacity, work->consumer->width + 1));
     return xd_new_workspaces(job, arena, &work->workspaces, job->core->threads,
                              (xd_workspace_kind){sizeof(workspace), open_workspace}, work);
@@ -198,6 +230,8 @@ exadet_status xd_run_pipeline(xd_job *job, const xd_krylov_plan *plan, const xd_
     TRY(prepare(job, &arena, &work));
     TRY(run_rounds(job, &work));
     *is_lucky = work.unlucky <= work.lucky;
+    if (work.on_gpus_in_all)
+        XD_DETAIL(job, "krylov: Berlekamp/Massey on the GPU for %zu primes", work.on_gpus_in_all);
     if (*is_lucky && work.general)
         XD_DETAIL(job, "krylov: approximant bases for %zu primes", work.general);
     if (*is_lucky && work.unlucky)

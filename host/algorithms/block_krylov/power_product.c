@@ -106,8 +106,6 @@ exadet_status xd_multiply_powers(xd_job *job, xd_arena *arena, xd_power_product 
     TRY((in_waves ? xd_multiply_in_waves : multiply_in_queues)(job, work, spaces, crt));
     xd_rns_seal(job, power);
     xd_rns_seal(job, steps);
-    if (work->layout == XD_FACTOR) /* the last step, and the longest */
-        TRY(xd_use_idle_time(job));
     TRY(xd_rns_measure(job, power));
     return xd_rns_measure(job, steps);
 }

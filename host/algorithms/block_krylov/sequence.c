@@ -88,12 +88,14 @@ exadet_status xd_sequence_open(xd_job *job, xd_arena *arena, xd_sequence *sequen
                            job->devices[i]->least_batch, most));
         sequence->round_size += space[XD_GIANT_FACTOR].count;
     }
-    sequence->round_size =
-        xd_round_up(2 * job->core->threads, sequence->round_size) * sequence->machines;
+    size_t least = xd_max(2 * job->core->threads, xd_min(xd_shared_round(job, plan), expected));
+    sequence->round_size = xd_round_up(least, sequence->round_size) * sequence->machines;
     double each = xd_berlekamp_massey_seconds(job, n, plan->block, false);
     size_t on_host = (size_t)fmin((double)(GROUPS_PER_THREAD * job->tuning->extension_group),
                                   xd_longest_round(job) / each + 2);
-    sequence->host_round_size = on_host * job->core->threads * sequence->machines;
+    sequence->host_round_size = plan->gpu_share > 0
+                                    ? sequence->round_size
+                                    : on_host * job->core->threads * sequence->machines;
     return xd_settle_rounds(sequence, arena);
 }
 

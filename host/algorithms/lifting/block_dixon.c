@@ -25,7 +25,6 @@ static void expand_rows(void *shared, size_t index, const xd_core *core)
     size_t n = work->part.cols;
     for (size_t i = index * TASK_ROWS; i < xd_min((index + 1) * TASK_ROWS, work->part.rows); i++) {
         int16_t *to = work->digits + i * n;
-        const int32_t *from = work->inverse->entries + (work->first + i) * n;
         if (xd_is_halted(core, 50 * n * work->part.count))
             memset(to, 0, n * sizeof *to);
         else if (work->matrix)
@@ -33,21 +32,29 @@ static void expand_rows(void *shared, size_t index, const xd_core *core)
                           work->part.count, work->part.rows * n);
         else
             for (size_t j = 0; j < n; j++)
-                to[j] = (int16_t)from[j];
+                to[j] = (int16_t)work->inverse->entries[(work->first + i) * n + j];
     }
 }
 
-static exadet_status upload_rows(xd_job *job, xd_arena *arena, xd_batch *batch,
-                                 const exadet_matrix *matrix, const xd_inverse *inverse)
+/* Makes the batch, and fills it with the rows from `row` on. */
+static exadet_status upload_rows(xd_job *job, xd_arena *arena, const xd_lifting_share *share,
+                                 xd_batch *batch, const exadet_matrix *matrix,
+                                 const xd_inverse *inverse)
 {
     XD_ARENA(scratch, job->context);
-    xd_device *device = job->devices[0];
+    xd_device *device = share->device;
     upload work = {.matrix = matrix, .inverse = inverse};
     size_t step = xd_max(UPLOAD_ROWS, job->core->threads * XD_NARROW_ROWS);
     TRY(xd_new_batch(arena, device, batch));
+    if (device->gpu && matrix && batch->count == 1 && matrix->width <= 2) {
+        device->gpu->upload_cells(device, *batch, xd_row_cells(matrix, share->row), matrix->width,
+                                  matrix->cols);
+        return EXADET_OK;
+    }
     TRY(XD_NEW(&scratch, &work.digits, batch->count * xd_min(step, batch->rows) * batch->cols));
-    for (; work.first < batch->rows; work.first += step) {
-        work.part = xd_rows(*batch, work.first, xd_min(step, batch->rows - work.first));
+    for (size_t row = 0; row < batch->rows; row += step) {
+        work.first = share->row + row;
+        work.part = xd_rows(*batch, row, xd_min(step, batch->rows - row));
         xd_parallel(job->core, xd_ceil_div(work.part.rows, TASK_ROWS), expand_rows, &work);
         TRY(xd_poll(job));
         device->ops->upload_digits(device, work.part, work.digits);
@@ -59,27 +66,43 @@ exadet_status xd_new_block_dixon(xd_job *job, xd_arena *arena, xd_block_dixon *d
                                  const exadet_matrix *matrix, const xd_norms *norms,
                                  const xd_inverse *inverse, xd_block_plan plan)
 {
-    size_t n = matrix->rows;
+    size_t n = matrix->rows, devices = inverse->part_count;
+    if (devices == 0)
+        devices =
+            xd_on_gpu(job)
+                ? xd_max(1, xd_devices_for(job, n, xd_lifting_entry_bytes(norms->entry), NULL))
+                : 1;
+    size_t each = xd_rows_for_each(n, devices);
     xd_block_shape shape = xd_shape_for(n, norms->entry, inverse->prime);
     *dixon = (xd_block_dixon){.job = job, .plan = plan, .entry_bits = norms->entry};
-    dixon->lifting = (xd_block_lifting){
-        .inverse = {.layout = XD_NARROW, .count = 1, .rows = n, .cols = n, .width = 2},
-        .matrix = {.layout = XD_NARROW,
-                   .count = shape.planes,
-                   .rows = n,
-                   .cols = n,
-                   .width = shape.width},
-        .prime = inverse->prime,
-        .largest = shape.largest,
-        .columns = plan.columns};
-    TRY(upload_rows(job, arena, &dixon->lifting.inverse, NULL, inverse));
-    return upload_rows(job, arena, &dixon->lifting.matrix, matrix, inverse);
+    dixon->lifting = (xd_block_lifting){.share_count = devices,
+                                        .prime = inverse->prime,
+                                        .largest = shape.largest,
+                                        .columns = plan.columns};
+    for (size_t i = 0; i < devices; i++) {
+        xd_lifting_share *share = &dixon->lifting.shares[i];
+        xd_batch rows = {.layout = XD_NARROW,
+                         .count = 1,
+                         .rows = xd_min(each, n - i * each),
+                         .cols = n,
+                         .width = 2};
+        *share = (xd_lifting_share){
+            .device = job->devices[i], .row = i * each, .inverse = rows, .matrix = rows};
+        share->matrix.count = shape.planes;
+        share->matrix.width = shape.width;
+        if (inverse->parts)
+            share->inverse = inverse->parts[i].batch;
+        else
+            TRY(upload_rows(job, arena, share, &share->inverse, NULL, inverse));
+        TRY(upload_rows(job, arena, share, &share->matrix, matrix, inverse));
+    }
+    return EXADET_OK;
 }
 
 exadet_status xd_start_block(xd_block_dixon *dixon, xd_arena *arena, const exadet_matrix *sides)
 {
     xd_block_lifting *lifting = &dixon->lifting;
-    size_t n = lifting->matrix.rows, given = sides ? sides->rows : 0;
+    size_t n = lifting->shares->matrix.cols, given = sides ? sides->rows : 0;
     xd_norms norms = {0};
     if (sides)
         TRY(xd_measure(dixon->job->context, &norms, sides));
@@ -93,12 +116,15 @@ exadet_status xd_start_block(xd_block_dixon *dixon, xd_arena *arena, const exade
         xd_max(2, xd_padic_length(lifting->prime,
                                   fmax(dixon->side_bits, dixon->entry_bits + log2((double)n))));
     TRY(XD_NEW(arena, &lifting->residual, xd_block_residual_bytes(lifting) / sizeof(int16_t)));
-    lifting->space = (xd_batch){.layout = XD_STEP_SPACE,
-                                .count = lifting->planes + 1,
-                                .rows = lifting->columns,
-                                .cols = n,
-                                .width = 2};
-    TRY(xd_new_batch(arena, dixon->job->devices[0], &lifting->space));
+    for (xd_lifting_share *share = lifting->shares; share < lifting->shares + lifting->share_count;
+         share++) {
+        share->space = (xd_batch){.layout = XD_STEP_SPACE,
+                                  .count = lifting->planes + 1,
+                                  .rows = lifting->columns,
+                                  .cols = n,
+                                  .width = 2};
+        TRY(xd_new_batch(arena, share->device, &share->space));
+    }
     memset(lifting->residual, 0, xd_block_residual_bytes(lifting));
     for (size_t j = 0; j < given; j++)
         xd_expand_row(dixon->job->core, sides, j, lifting->prime,

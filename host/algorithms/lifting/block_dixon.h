@@ -1,4 +1,5 @@
-/* Dixon's p-adic solution of A X = V for a block of columns, on the job's first device. */
+/* Dixon's p-adic solution of A X = V for a block of columns, on the job's first device, or on all
+ * if they must share the rows. */
 #ifndef EXADET_BLOCK_DIXON_H
 #define EXADET_BLOCK_DIXON_H
 

@@ -89,13 +89,23 @@ static size_t choose_solutions(const xd_lattice *lattice, size_t wanted, size_t 
     return count == wanted || count == lattice->columns ? count : 0;
 }
 
+/* Few, so that the search ends soon after the fraction shows. A GPU takes more, as the residual
+ * travels to it and back each time. */
+static size_t steps_at_once(const xd_block_dixon *dixon, double most_steps)
+{
+    size_t steps = dixon->plan.step_seconds > dixon->job->tuning->sharing_seconds ? 2 : 4;
+    while (dixon->lifting.shares->device->gpu && steps < XD_PAGE_DIGITS &&
+           (double)(64 * steps) < fmin(dixon->plan.steps, most_steps))
+        steps *= 2;
+    return steps;
+}
+
 /* Each digit is taken in while the next ones are being lifted. */
 static exadet_status lift_and_reduce(search *work, size_t wanted, double most_steps)
 {
     xd_block_dixon *dixon = work->dixon;
     xd_padic *projection = &work->fraction->projection;
-    size_t chunk = dixon->plan.step_seconds > dixon->job->tuning->sharing_seconds ? 2 : 4,
-           chosen[XD_MOST_COLUMNS];
+    size_t chunk = steps_at_once(dixon, most_steps), chosen[XD_MOST_COLUMNS];
     size_t expected = (size_t)(fmin(dixon->plan.steps, most_steps) * (double)projection->rows /
                                (double)(projection->rows + projection->cols));
     while (!work->lattice.has_failed && !choose_solutions(&work->lattice, wanted, chosen)) {

@@ -51,6 +51,21 @@ static double ending_seconds(const xd_job *job, xd_block_goal goal, const xd_blo
                (limbs < XD_SHARED_LIMBS ? threads : 1);
 }
 
+/* Cards that share the rows send one another their entries of two blocks. */
+static double gpu_step_seconds(const xd_job *job, xd_block_goal goal, xd_block_shape shape,
+                               xd_block_plan *plan)
+{
+    const xd_device *device = job->devices[0];
+    double n = (double)goal.order, seconds = device->ops->lift_block_seconds(device, shape);
+    double cards = (double)xd_devices_for(job, goal.order, xd_lifting_entry_bytes(goal.entry_bits),
+                                          &plan->gpu_bytes);
+    if (cards <= 1)
+        return seconds;
+    return seconds / cards + 2 * cards * (cards - 1) *
+                                 device->gpu->copy_seconds(device, job->devices[1],
+                                                           2 * n * (double)shape.columns / cards);
+}
+
 /* Fills in a plan whose sizes are set. The reduction runs on one thread, beside the steps. */
 static void price(const xd_job *job, xd_block_goal goal, xd_block_shape shape, xd_block_plan *plan)
 {
@@ -63,7 +78,8 @@ static void price(const xd_job *job, xd_block_goal goal, xd_block_shape shape, x
     plan->steps = length * (1 + m / (double)plan->projections) + (double)shape.planes +
                   costs->block_margin_steps;
 
-    double lifting = device->ops->lift_block_seconds(device, shape);
+    double lifting = device->gpu ? gpu_step_seconds(job, goal, shape, plan)
+                                 : device->ops->lift_block_seconds(device, shape);
     double reduction = reduction_step_seconds(job, plan, length) +
                        n * m * (double)plan->projections / job->core->kernels->narrow_rate;
     plan->step_seconds =
@@ -73,19 +89,22 @@ static void price(const xd_job *job, xd_block_goal goal, xd_block_shape shape, x
                  : lifting);
     double packing = n * n * (double)(1 + (shape.planes > 1 ? 4 * shape.planes : 1)) *
                      costs->packing_entry_seconds / threads;
+    if (device->gpu)
+        packing =
+            (shape.planes > 1 ? packing : 0) +
+            device->gpu->transfer_seconds(device, n * n * (double)(shape.planes * shape.width));
     plan->seconds =
         xd_invert_seconds(job, goal.order, shape.prime) + packing +
         (double)blocks * (plan->steps * plan->step_seconds + costs->block_start_seconds +
                           ending_seconds(job, goal, plan, length, xd_ceil_div(goal.sides, blocks)));
     plan->seconds *= job->tuning->block_caution;
 
-    /* The inverse stays on the host until the end. */
+    /* On the CPU, the inverse is also held in words until the end. */
     double side = n + 64, d = m + (double)plan->projections;
-    double held =
-        side * side * (double)(2 + shape.planes * shape.width) +
+    plan->bytes =
+        (device->gpu ? 0 : side * side * (double)(6 + shape.planes * shape.width)) +
         2 * side * (m * (plan->steps + 100) * (goal.sides ? 3 : 1) + 256 * (double)shape.planes) +
         24 * d * d * (length + 80);
-    plan->bytes = 4 * side * side + held;
 }
 
 xd_block_plan xd_plan_blocks(const xd_job *job, xd_block_goal goal)

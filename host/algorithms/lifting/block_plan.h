@@ -20,7 +20,7 @@ typedef struct {
     double steps;        /* for one block */
     double step_seconds; /* with its share of the reduction */
     double seconds;      /* in all, with the inverse; infinite if block lifting cannot be used */
-    double bytes;
+    double bytes, gpu_bytes; /* on the host, and on each card */
 } xd_block_plan;
 
 enum { XD_PLANE_BITS = 14 }; /* entries up to this length are one plane as they stand */

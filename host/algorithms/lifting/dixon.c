@@ -72,7 +72,7 @@ static exadet_status upload_digits(xd_job *job, const xd_batch *batch, const exa
     expansion work = {.matrix = matrix, .digits = NULL, .planes = batch->count, .prime = prime};
     TRY(XD_NEW(&scratch, &work.digits, batch->count * matrix->rows * matrix->cols));
     xd_parallel(job->core, matrix->rows, expand_row, &work);
-    job->devices[0]->ops->upload(job->devices[0], *batch, work.digits, NULL);
+    job->context->cpu->ops->upload(job->context->cpu, *batch, work.digits, NULL);
     return EXADET_OK;
 }
 
@@ -80,7 +80,7 @@ exadet_status xd_new_dixon(xd_job *job, xd_arena *arena, xd_dixon *dixon,
                            const exadet_matrix *matrix, const xd_norms *norms,
                            const xd_inverse *inverse, xd_dixon_goal goal)
 {
-    xd_device *device = job->devices[0];
+    xd_device *device = job->context->cpu;
     size_t n = matrix->rows, planes = planes_for(norms->entry), count = goal.sides,
            capacity = goal.capacity;
     *dixon = (xd_dixon){.job = job, .order = n, .sides = count, .capacity = capacity};
@@ -116,50 +116,55 @@ exadet_status xd_dixon_restart(xd_dixon *dixon, const exadet_matrix *sides)
     return upload_digits(dixon->job, &dixon->lifting.residual, sides, dixon->lifting.prime);
 }
 
+static exadet_status wait_for_cpu(const xd_dixon *dixon)
+{
+    xd_job on_host = xd_job_on_host(dixon->job);
+    return xd_wait(&on_host);
+}
+
 exadet_status xd_dixon_get_residuals(const xd_dixon *dixon, int32_t *residuals)
 {
-    xd_device *device = dixon->job->devices[0];
+    xd_device *device = dixon->job->context->cpu;
     xd_batch all = dixon->lifting.residual;
     for (size_t j = 0; j < all.count; j++)
         device->ops->download(device, residuals + j * all.rows * all.cols, xd_planes(all, j, 1),
                               &dixon->lifting.prime);
-    return xd_wait(dixon->job);
+    return wait_for_cpu(dixon);
 }
 
 void xd_dixon_set_residuals(xd_dixon *dixon, const int32_t *residuals)
 {
-    xd_device *device = dixon->job->devices[0];
+    xd_device *device = dixon->job->context->cpu;
     dixon->steps = 0;
     device->ops->upload(device, dixon->lifting.residual, residuals, NULL);
 }
 
 exadet_status xd_dixon_lift(xd_dixon *dixon, size_t steps)
 {
-    xd_device *device = dixon->job->devices[0];
+    xd_device *device = dixon->job->context->cpu;
     xd_lifting lifting = dixon->lifting;
     xd_step(dixon->job, (double)(steps - xd_min(steps, dixon->steps)) *
-                            device->ops->lift_seconds(device, dixon->order, lifting.matrix.count,
-                                                      lifting.matrix.width));
+                            xd_cpu_lift_seconds(device, dixon->order, lifting.matrix.count,
+                                                lifting.matrix.width));
     while (dixon->steps < steps) {
         TRY(xd_poll(dixon->job));
         size_t count = xd_min(CHUNK_STEPS, steps - dixon->steps);
         lifting.digits.rows = count * dixon->sides;
-        device->ops->lift(device, &lifting);
+        xd_cpu_lift(device, &lifting);
         device->ops->download(device, dixon->digits + dixon->steps * dixon->sides * dixon->order,
                               lifting.digits, &lifting.prime);
         dixon->steps += count;
     }
-    TRY(xd_use_idle_time(dixon->job));
-    return xd_wait(dixon->job);
+    return wait_for_cpu(dixon);
 }
 
 double xd_dixon_step_seconds(const xd_job *job, size_t order, const xd_norms *norms)
 {
-    const xd_device *device = job->devices[0];
+    const xd_device *device = job->context->cpu;
     size_t planes = planes_for(norms->entry);
     if (order > XD_LIFTING_ORDER || planes > MAX_PLANES)
         return INFINITY;
-    return device->ops->lift_seconds(device, order, planes, width_for(norms->entry));
+    return xd_cpu_lift_seconds(device, order, planes, width_for(norms->entry));
 }
 
 /* The inverse on the host, beside the digits and their compact copies. */

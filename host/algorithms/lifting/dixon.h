@@ -1,4 +1,4 @@
-/* Dixon's p-adic solution of A x = b, and of y A = c, on the job's first device. */
+/* Dixon's p-adic solution of A x = b, and of y A = c, on the CPU. */
 #ifndef EXADET_DIXON_H
 #define EXADET_DIXON_H
 

@@ -34,8 +34,10 @@ static exadet_status invert_once(xd_job *job, xd_arena *arena, xd_inverse *inver
         return xd_read_record(&record, inverse->entries, bytes);
     }
     TRY(xd_invert(job, arena, inverse, matrix, prime));
-    if (inverse->rank == n && xd_keeps_bulk(job))
-        XD_KEEP(job, key, {&inverse->det, sizeof inverse->det}, {inverse->entries, bytes});
+    if (inverse->rank < n || !xd_keeps_bulk(job))
+        return EXADET_OK;
+    TRY(xd_fetch_inverse(job, arena, inverse));
+    XD_KEEP(job, key, {&inverse->det, sizeof inverse->det}, {inverse->entries, bytes});
     return EXADET_OK;
 }
 

@@ -114,6 +114,7 @@ static exadet_status upload_inverse(const certificate *work, const exadet_matrix
     TRY(xd_get_primes(work->job, &prime, index, 1));
     TRY(xd_invert(work->job, &arena, &inverse, matrix, prime));
     *is_unit = inverse.det == 1 || inverse.det == -1;
+    TRY(xd_fetch_inverse(work->job, &arena, &inverse));
     work->device->ops->upload(work->device, work->operand, inverse.entries, &prime);
     work->device->ops->pack(work->device, xd_planes(work->inverses, index, 1), work->operand, true);
     return EXADET_OK;

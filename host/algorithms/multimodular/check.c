@@ -1,37 +1,26 @@
 /* The check of a result modulo a fresh prime. */
 #include "host/algorithms/multimodular/driver.h"
+#include "host/arithmetic/modular/lu_verified.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
-static exadet_status find_reference(xd_job *job, void *self)
-{
-    const xd_residues *residues = self;
-    xd_stage(job, "check");
-    return residues->shape.reference(job, residues->check_row, residues->shape.matrix,
-                                     job->check_prime);
-}
-
 static void end_check(void *self)
 {
     xd_residues *residues = self;
-    residues->job->idle_work = NULL;
     residues->job->check_prime = 0;
-    residues->check_row = NULL;
+    residues->is_checked = false;
 }
 
 exadet_status xd_require_check(xd_residues *residues)
 {
-    xd_job *job = residues->job;
-    if (residues->check_row)
+    if (residues->is_checked)
         return EXADET_OK;
     TRY(xd_arena_adopt(residues->arena, end_check, residues));
-    TRY(XD_NEW(residues->arena, &residues->check_row, residues->shape.width));
-    job->check_prime = xd_fresh_prime(job, residues->primes, residues->count);
-    job->idle_work = find_reference;
-    job->idle_arguments = residues;
+    residues->is_checked = true;
+    residues->job->check_prime = xd_fresh_prime(residues->job, residues->primes, residues->count);
     return EXADET_OK;
 }
 
@@ -45,16 +34,33 @@ static bool agrees(const exadet_matrix *claim, size_t width, const int32_t *row,
     return true;
 }
 
+static exadet_status test_result(const xd_residues *residues, const exadet_matrix *result,
+                                 bool *is_right)
+{
+    xd_job *job = residues->job;
+    XD_ARENA(arena, job->context);
+    const xd_result_shape *shape = &residues->shape;
+    int32_t *row;
+    if (shape->quick_check && xd_can_verify_det(job, shape->matrix->rows))
+        return shape->quick_check(job, is_right, shape->matrix, result, job->check_prime);
+    TRY(XD_NEW(&arena, &row, shape->width));
+    TRY(shape->reference(job, row, shape->matrix, job->check_prime));
+    *is_right = agrees(result, shape->width, row, job->check_prime);
+    return EXADET_OK;
+}
+
 exadet_status xd_check_result(xd_residues *residues, const exadet_matrix *result)
 {
     xd_job *job = residues->job;
-    if (!residues->check_row)
+    bool is_right = false;
+    if (!residues->is_checked)
         return EXADET_OK;
-    if (job->idle_work)
-        TRY(find_reference(job, residues));
-    bool is_right = agrees(result, residues->shape.width, residues->check_row, job->check_prime);
+    xd_stage(job, "check");
+    exadet_status status = test_result(residues, result, &is_right);
+    if (xd_leave_gpu(job, status))
+        status = test_result(residues, result, &is_right);
     end_check(residues);
-    return is_right ? EXADET_OK : xd_fail_check(job);
+    return status != EXADET_OK || is_right ? status : xd_fail_check(job);
 }
 
 exadet_status xd_test_claim(xd_job *job, const xd_modular_method *method,
@@ -68,10 +74,11 @@ exadet_status xd_test_claim(xd_job *job, const xd_modular_method *method,
     xd_stage(job, "check");
     for (size_t i = 0; i < CHECKS; i++)
         primes[i] = xd_fresh_prime(job, primes, i);
-    TRY(method->prepare(job, &arena, &task, matrix, CHECKS));
+    xd_job on_host = xd_job_on_host(job);
+    TRY(method->prepare(&on_host, &arena, &task, matrix, CHECKS));
     TRY(xd_open_task(job, &arena, &task));
     TRY(xd_new_block(&arena, &rows, CHECKS, task.width));
-    xd_run_task(job, &task, primes, rows);
+    TRY(xd_run_task(job, &task, primes, rows));
     *is_right = true;
     for (size_t i = 0; i < CHECKS; i++)
         *is_right &= agrees(claim, task.width, xd_row(rows, i), primes[i]);

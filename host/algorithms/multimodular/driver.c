@@ -11,11 +11,15 @@ enum { MOST_TURNS = 32 }; /* that each thread takes in a round */
 
 static size_t group_of(const xd_modular_task *task)
 {
-    return task->solve_group ? task->group : 1;
+    return task->solve_group || task->solve_on_devices ? task->group : 1;
 }
 
 exadet_status xd_open_task(xd_job *job, xd_arena *arena, xd_modular_task *task)
 {
+    if (task->solve_on_devices) {
+        task->workspaces = (xd_workspaces){.count = 1};
+        return EXADET_OK;
+    }
     return xd_new_workspaces(job, arena, &task->workspaces, task->in_turn ? 1 : job->core->threads,
                              task->workspace, task->shared);
 }
@@ -52,8 +56,8 @@ static void clear_rows(xd_block rows)
 }
 
 /* The last primes are taken in turn by all the threads, if they would leave most of them idle. */
-void xd_run_task(const xd_job *job, const xd_modular_task *task, const uint32_t *primes,
-                 xd_block rows)
+exadet_status xd_run_task(const xd_job *job, const xd_modular_task *task, const uint32_t *primes,
+                          xd_block rows)
 {
     batch work = {task, primes, rows};
     size_t groups = xd_ceil_div(rows.rows, group_of(task)), rest = groups % job->core->threads;
@@ -61,10 +65,19 @@ void xd_run_task(const xd_job *job, const xd_modular_task *task, const uint32_t 
         task->in_turn ? 0
                       : groups - (group_of(task) == 1 && 2 * rest <= job->core->threads ? rest : 0);
     clear_rows(rows);
+    if (task->solve_on_devices) {
+        for (size_t first = 0; first < rows.rows; first += task->group)
+            TRY(task->solve_on_devices(
+                task->shared,
+                xd_window(rows, first, 0, xd_min(task->group, rows.rows - first), rows.cols),
+                primes + first));
+        return EXADET_OK;
+    }
     if (apart)
         xd_parallel(job->core, apart, solve_group, &work);
     for (size_t i = apart; i < groups; i++)
         solve_group(&work, i, job->core);
+    return EXADET_OK;
 }
 
 /* Every rank calls this. Even after a failure, the rows that have results are right. */
@@ -73,7 +86,8 @@ static exadet_status run_round(xd_job *job, const xd_modular_task *task, uint32_
 {
     xd_share own = xd_own_share(job, rows.rows);
     TRY(xd_broadcast(job, primes, rows.rows * sizeof *primes, 0));
-    xd_run_task(job, task, primes + own.first, xd_window(rows, own.first, 0, own.count, rows.cols));
+    TRY(xd_run_task(job, task, primes + own.first,
+                    xd_window(rows, own.first, 0, own.count, rows.cols)));
     TRY(xd_gather(job, rows.data, rows.rows, rows.stride * sizeof *rows.data));
     return xd_poll(job);
 }

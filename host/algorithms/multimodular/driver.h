@@ -23,14 +23,17 @@ typedef struct {
                         const xd_core *core);
     size_t group;
 
+    /* In place of both: the same on the job's devices, from the calling thread. */
+    exadet_status (*solve_on_devices)(void *shared, xd_block rows, const uint32_t *primes);
+
     xd_workspaces workspaces; /* from xd_open_task */
 } xd_modular_task;
 
 exadet_status xd_open_task(xd_job *job, xd_arena *arena, xd_modular_task *task);
 
 /* Fills one of the rows for each prime, on this machine. */
-void xd_run_task(const xd_job *job, const xd_modular_task *task, const uint32_t *primes,
-                 xd_block rows);
+exadet_status xd_run_task(const xd_job *job, const xd_modular_task *task, const uint32_t *primes,
+                          xd_block rows);
 
 /* Runs an open task until the residues determine their result. */
 exadet_status xd_gather_residues(xd_residues *residues, const xd_modular_task *task);

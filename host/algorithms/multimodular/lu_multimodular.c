@@ -6,6 +6,7 @@
 #include "host/arithmetic/modular/reducer.h"
 #include "host/base/budget.h"
 #include "host/base/primes.h"
+#include "host/runtime/devices.h"
 
 enum { CRT_BYTES = 4 };         /* for each bit of the result */
 enum { SMALL_PARTS = 1 << 19 }; /* bytes, for all that does not grow with the square of the order */
@@ -33,11 +34,25 @@ static size_t threads_for(const xd_job *job, double seconds)
     return seconds < job->tuning->sharing_seconds ? 1 : job->core->threads;
 }
 
-double xd_det_by_lu_seconds(const xd_job *job, size_t order, double entry_bits, size_t primes)
+static double host_seconds(const xd_job *job, size_t order, double entry_bits, size_t primes)
 {
     double seconds = (double)primes * prime_seconds(job, order, entry_bits);
     return fmin(seconds,
                 seconds / (double)threads_for(job, seconds) + job->tuning->costs.waking_seconds);
+}
+
+static bool takes_gpus(const xd_job *job, size_t order, double entry_bits, size_t primes)
+{
+    return xd_on_gpu(job) && xd_lu_on_gpus_seconds(job, order, entry_bits, primes) <
+                                 (job->options->device.kind == XD_ON_CUDA
+                                      ? INFINITY
+                                      : host_seconds(job, order, entry_bits, primes));
+}
+
+double xd_det_by_lu_seconds(const xd_job *job, size_t order, double entry_bits, size_t primes)
+{
+    return (takes_gpus(job, order, entry_bits, primes) ? xd_lu_on_gpus_seconds : host_seconds)(
+        job, order, entry_bits, primes);
 }
 
 double xd_narrow_lu_gain(const xd_job *job, size_t order, double entry_bits)
@@ -114,8 +129,8 @@ static void find_dets(void *shared, void *own, xd_block dets, const uint32_t *pr
 }
 
 /* Each thread gets a matrix of its own, if memory allows and there are primes enough. */
-static exadet_status prepare(xd_job *job, xd_arena *arena, xd_modular_task *task,
-                             const exadet_matrix *matrix, size_t primes)
+static exadet_status prepare_on_host(xd_job *job, xd_arena *arena, xd_modular_task *task,
+                                     const exadet_matrix *matrix, size_t primes)
 {
     size_t n = matrix->rows, lanes = job->core->kernels->lanes;
     prepared *work;
@@ -140,6 +155,17 @@ static exadet_status prepare(xd_job *job, xd_arena *arena, xd_modular_task *task
                               .solve_group = find_dets,
                               .group = work->group};
     return EXADET_OK;
+}
+
+static exadet_status prepare(xd_job *job, xd_arena *arena, xd_modular_task *task,
+                             const exadet_matrix *matrix, size_t primes)
+{
+    size_t n = matrix->rows;
+    double bits = matrix->pool_used ? 64 * (double)matrix->pool_used / (double)(n * n) + 1
+                                    : 8 * (double)matrix->width - 1;
+    return takes_gpus(job, n, bits, primes)
+               ? xd_prepare_lu_on_gpus(job, arena, task, matrix, bits, primes)
+               : prepare_on_host(job, arena, task, matrix, primes);
 }
 
 const xd_modular_method XD_DET_BY_LU = {"elimination", prepare};

@@ -6,7 +6,7 @@
 
 extern const xd_modular_method XD_DET_BY_LU;
 
-/* A model of the time for entries of this mean length. */
+/* A model of the time for entries of this mean length, on the GPUs if they would take the work. */
 double xd_det_by_lu_seconds(const xd_job *job, size_t order, double entry_bits, size_t primes);
 
 /* How many times as fast a narrow prime is as a long one. */
@@ -15,5 +15,11 @@ double xd_narrow_lu_gain(const xd_job *job, size_t order, double entry_bits);
 /* The least memory, for entries and a determinant of at most these lengths. */
 double xd_det_by_lu_bytes(const xd_job *job, const exadet_matrix *matrix, double entry_bits,
                           double det_bits);
+
+/* lu_multimodular_gpu.c: the same task on the job's GPUs. Its time is infinite if there are none,
+ * or if they lack the room. Its results need a check. */
+exadet_status xd_prepare_lu_on_gpus(xd_job *job, xd_arena *arena, xd_modular_task *task,
+                                    const exadet_matrix *matrix, double entry_bits, size_t primes);
+double xd_lu_on_gpus_seconds(const xd_job *job, size_t order, double entry_bits, size_t primes);
 
 #endif

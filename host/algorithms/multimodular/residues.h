@@ -10,16 +10,21 @@
 #include "host/base/arena.h"
 #include "host/base/job.h"
 
-/* Finds a result's row modulo one prime, on the CPU and from nothing but the matrix. */
+/* Finds a result's row modulo one prime, from nothing but the matrix, and trusting no GPU. */
 typedef exadet_status xd_reference(xd_job *job, int32_t *row, const exadet_matrix *matrix,
                                    uint32_t prime);
 
+/* Tests a result modulo one prime, with a GPU's help and O(n^2) work on the host. */
+typedef exadet_status xd_quick_check(xd_job *job, bool *is_right, const exadet_matrix *matrix,
+                                     const exadet_matrix *result, uint32_t prime);
+
 typedef struct {
-    size_t width;            /* the number of integers */
-    double bits;             /* none is above 2^bits in magnitude */
-    double unlucky_bits;     /* bounds the product of the primes that a method may reject */
-    bool may_stop_early;     /* if the caller has asked for that */
-    xd_reference *reference; /* for a check, with its matrix; or NULL */
+    size_t width;                /* the number of integers */
+    double bits;                 /* none is above 2^bits in magnitude */
+    double unlucky_bits;         /* bounds the product of the primes that a method may reject */
+    bool may_stop_early;         /* if the caller has asked for that */
+    xd_reference *reference;     /* for a check, with its matrix; or NULL */
+    xd_quick_check *quick_check; /* in its place where a GPU has room; or NULL */
     const exadet_matrix *matrix;
 } xd_result_shape;
 
@@ -38,7 +43,7 @@ typedef struct {
     mpz_ptr cofactor, modulus; /* for early termination: as far as they are known */
     size_t agreeing, test; /* the last so many primes left it alone; and the number of this run */
 
-    int32_t *check_row; /* NULL unless the result is to be checked */
+    bool is_checked;
     bool is_kept;
     xd_subject subject;
     size_t kept, records; /* the first so many rows are saved, in so many records */
@@ -103,7 +108,7 @@ void xd_keep_residues(xd_residues *residues);
  * with the right one modulo the primes that went well, so the check uses a random prime that took
  * no part. */
 
-/* Call before either source is used. The reference's row becomes the job's idle work. */
+/* Call before either source is used. */
 exadet_status xd_require_check(xd_residues *residues);
 
 /* Fails if a check was required, and this row of integers is not the result. */

@@ -1,5 +1,7 @@
-/* exadet bench: the kernels against the processor's peak, and the stages of whole determinants. */
+/* exadet bench and exadet report: the kernels against the processor's peak, and the stages of whole
+ * determinants. */
 #include <string.h>
+#include <sys/utsname.h>
 
 #include "host/apps/cli/cli.h"
 
@@ -28,7 +30,7 @@ static exit_status bench_kernels(invocation *run)
             outcome(run, exadet_throughput(run->context, &rate, turn % PROBE_COUNT, ORDER), NULL));
         *best = rate > *best ? rate : *best;
     }
-    printf(run->json ? "{\"kernel\": \"%s\", \"threads\": %zu, \"order\": %d, \"kernels\": {"
+    printf(run->json ? "\"kernel\": \"%s\", \"threads\": %zu, \"order\": %d, \"kernels\": {"
                      : "Kernels: %s, %zu threads, n = %d\n",
            exadet_report_kernel(run->context), exadet_report_threads(run->context), ORDER);
     for (size_t i = 0; i < PROBE_COUNT; i++) {
@@ -69,9 +71,11 @@ static exit_status bench_gpu(invocation *run, size_t order)
 }
 
 /* The last of a few runs, which has its threads and its device ready. */
-static exit_status time_det(invocation *run, const char *device, const char *family)
+static exit_status time_det(invocation *run, const char *device, const char *method,
+                            const char *family)
 {
     CHECK(outcome(run, exadet_set_device(run->context, device), NULL));
+    CHECK(outcome(run, exadet_set_method(run->context, method), NULL));
     for (int i = 0; i < RUNS && (i == 0 || run->compute_seconds < LONG_RUN); i++) {
         double started = seconds_now();
         CHECK(outcome(run, exadet_det_fraction(run->context, run->result, run->matrix), family));
@@ -80,60 +84,119 @@ static exit_status time_det(invocation *run, const char *device, const char *fam
     return EXIT_DONE;
 }
 
-static exit_status bench_det(invocation *run, const char *family, bool on_gpu)
+/* The time of `auto` on the CPU, which is what a GPU has to beat. */
+typedef struct {
+    double seconds, expected;
+} baseline;
+
+/* With --json it leaves the object open. `cpu` may be NULL. */
+static void print_det(const invocation *run, const char *family, const baseline *cpu)
 {
-    CHECK(generate(run, family));
-    CHECK(time_det(run, "cpu", family));
-    double cpu_seconds = run->compute_seconds;
-    if (on_gpu)
-        CHECK(time_det(run, run->device, family));
-    double total = run->compute_seconds, seconds;
+    double total = run->compute_seconds, expected = exadet_report_expected_seconds(run->context),
+           seconds;
     if (run->json) {
         printf("{\"matrix\": \"%s\", ", family);
         print_json_report(run);
-        if (on_gpu)
-            printf(", \"cpu_seconds\": %.6f, \"ratio_to_cpu\": %.4f", cpu_seconds,
-                   cpu_seconds / total);
-        printf("}");
-        return EXIT_DONE;
+        printf(", \"expected_seconds\": %.6f", expected);
+        if (cpu)
+            printf(
+                ", \"cpu_seconds\": %.6f, \"cpu_expected_seconds\": %.6f, \"ratio_to_cpu\": %.4f",
+                cpu->seconds, cpu->expected, cpu->seconds / total);
+        return;
     }
     printf("\n%s by %s on %s: %.3f s", family, exadet_report_method(run->context),
            exadet_report_device(run->context), total);
-    if (on_gpu)
-        printf(", %.2fx the speed of the CPU (%.3f s)", cpu_seconds / total, cpu_seconds);
+    if (cpu)
+        printf(", %.2fx the speed of the CPU (%.3f s) under auto\n  the model expected %.3f s, and "
+               "%.3f s of the CPU",
+               cpu->seconds / total, cpu->seconds, expected, cpu->expected);
     printf("\n");
     const char *stage;
     for (size_t i = 0; (stage = exadet_report_stage(run->context, i, &seconds)); i++)
         printf("  %-26s%9.3f s%11.0f%%\n", stage, seconds, 100 * seconds / total);
+}
+
+/* `gpu` may be NULL. A GPU also runs `auto`, if the method is another. */
+static exit_status bench_det(invocation *run, const char *family, const char *gpu,
+                             const char *method)
+{
+    CHECK(generate(run, family));
+    CHECK(time_det(run, "cpu", gpu ? "auto" : method, family));
+    baseline cpu = {run->compute_seconds, exadet_report_expected_seconds(run->context)};
+    if (gpu)
+        CHECK(time_det(run, gpu, method, family));
+    print_det(run, family, gpu ? &cpu : NULL);
+    if (gpu && strcmp(method, "auto") != 0) {
+        CHECK(time_det(run, gpu, "auto", family));
+        printf("%s", run->json ? ", \"auto\": " : "");
+        print_det(run, family, &cpu);
+        printf("%s", run->json ? "}" : "");
+    }
+    printf("%s", run->json ? "}" : "");
     return EXIT_DONE;
 }
 
-exit_status run_bench(invocation *run)
+/* A slip in a name fails before any output. The first matrix stays in hand. */
+static exit_status try_families(invocation *run)
 {
-    bool on_gpu = run->device && strncmp(run->device, "cuda", 4) == 0;
-    if (run->operand_count == 0)
-        run->operands[run->operand_count++] = on_gpu ? "uniform:2000:8" : "uniform:1000:8";
-    if (!run->method)
-        CHECK(outcome(run, exadet_set_method(run->context, "krylov"), NULL));
-
-    /* A slip in a name, or a missing GPU, fails before any output. */
     for (size_t i = run->operand_count; i-- > 0;)
         CHECK(generate(run, run->operands[i]));
-    if (on_gpu)
-        CHECK(outcome(run, exadet_throughput(run->context, &(double){0}, EXADET_PROBE_THIN, 1),
-                      NULL));
+    return EXIT_DONE;
+}
 
+static exit_status bench_all(invocation *run, const char *gpu, const char *method)
+{
     CHECK(outcome(run, exadet_set_device(run->context, "cpu"), NULL));
     CHECK(bench_kernels(run));
-    if (on_gpu) {
-        CHECK(outcome(run, exadet_set_device(run->context, run->device), NULL));
+    if (gpu) {
+        CHECK(outcome(run, exadet_set_device(run->context, gpu), NULL));
         CHECK(bench_gpu(run, exadet_matrix_rows(run->matrix)));
     }
     printf("%s", run->json ? ", \"determinants\": [" : "");
     for (size_t i = 0; i < run->operand_count; i++) {
         printf("%s", run->json && i ? ", " : "");
-        CHECK(bench_det(run, run->operands[i], on_gpu));
+        CHECK(bench_det(run, run->operands[i], gpu, method));
+        (void)fflush(stdout);
     }
     printf("%s", run->json ? "]}\n" : "");
     return EXIT_DONE;
+}
+
+static const char *named_gpu(const invocation *run)
+{
+    return run->device && strncmp(run->device, "cuda", 4) == 0 ? run->device : NULL;
+}
+
+exit_status run_bench(invocation *run)
+{
+    const char *gpu = named_gpu(run);
+    if (run->operand_count == 0)
+        run->operands[run->operand_count++] = gpu ? "uniform:2000:8" : "uniform:1000:8";
+    CHECK(try_families(run));
+    if (gpu) /* so does a missing GPU */
+        CHECK(outcome(run, exadet_throughput(run->context, &(double){0}, EXADET_PROBE_THIN, 1),
+                      NULL));
+    printf("%s", run->json ? "{" : "");
+    return bench_all(run, gpu, run->method ? run->method : "krylov");
+}
+
+/* A report is most wanted where no GPU works, so it goes on with the CPU. */
+exit_status run_report(invocation *run)
+{
+    static const char *const FAMILIES[] = {"uniform:4000:8", "uniform:10000:8", "uniform:300:1024"};
+    struct utsname system = {0};
+    char first_gpu[96];
+    for (size_t i = 0, given = run->operand_count; !given && i < sizeof FAMILIES / sizeof *FAMILIES;
+         i++)
+        run->operands[run->operand_count++] = FAMILIES[i];
+    CHECK(try_families(run));
+    uname(&system);
+    printf(run->json ? "{\"version\": \"%s\", \"system\": \"%s %s %s\", \"gmp\": \"%s\", "
+                     : "exadet %s on %s %s %s, with GMP %s\n\n",
+           exadet_version(), system.sysname, system.release, system.machine, gmp_version);
+    CHECK(print_selftests(run, first_gpu, sizeof first_gpu));
+    printf("%s", run->json ? ", " : "\n");
+    const char *gpu = !*first_gpu ? NULL : named_gpu(run) ? run->device : first_gpu;
+    CHECK(bench_all(run, gpu, "auto"));
+    return gpu ? EXIT_DONE : COMPLAIN(EXIT_RESOURCES, "no GPU is usable; the report says why");
 }

@@ -78,7 +78,10 @@ typedef struct command {
 extern const command COMMANDS[]; /* ends with a NULL name */
 
 exit_status run_command(invocation *run);
-runner run_bench, run_devices, run_selftest;
+runner run_bench, run_report, run_devices, run_selftest;
+
+/* Tests and lists every device. `gpu` receives the name of the first card that passes, or "". */
+exit_status print_selftests(invocation *run, char *gpu, size_t size);
 
 /* program.c */
 exit_status open_invocation(invocation *run);

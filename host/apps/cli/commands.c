@@ -266,6 +266,12 @@ const command COMMANDS[] = {
      .summary = "validate the CPU and each GPU",
      .options = TAKES_SEED | TAKES_COMPUTE | TAKES_DEVICE,
      .run = run_selftest},
+    {.name = "report",
+     .operands = "[FAMILY:N[:BITS]...]",
+     .summary = "test and time the GPU, and compare it with the CPU",
+     .most = MAX_OPERANDS,
+     .options = TAKES_SEED | TAKES_COMPUTE | TAKES_DEVICE,
+     .run = run_report},
     {0},
 };
 

@@ -23,9 +23,9 @@ static void keep_device(void *user, const char *name, int usable, const char *de
     list->at[list->count++].usable = usable;
 }
 
-static void print_devices(const invocation *run, const device_list *list, const char *good)
+static void print_entries(const invocation *run, const device_list *list, const char *good)
 {
-    printf("%s", run->json ? "{\"devices\": [" : "");
+    printf("%s", run->json ? "\"devices\": [" : "");
     for (size_t i = 0; i < list->count; i++) {
         if (!run->json) {
             printf("%-8s %-11s %s\n", list->at[i].name,
@@ -37,7 +37,14 @@ static void print_devices(const invocation *run, const device_list *list, const 
         print_json_string(list->at[i].details);
         printf("}");
     }
-    printf("%s", run->json ? "]}\n" : "");
+    printf("%s", run->json ? "]" : "");
+}
+
+static void print_devices(const invocation *run, const device_list *list, const char *good)
+{
+    printf("%s", run->json ? "{" : "");
+    print_entries(run, list, good);
+    printf("%s", run->json ? "}\n" : "");
 }
 
 exit_status run_devices(invocation *run)
@@ -48,7 +55,22 @@ exit_status run_devices(invocation *run)
     return EXIT_DONE;
 }
 
-/* Having no CUDA is no failure unless it was asked for; having a card that does not work is. */
+/* Having no CUDA is no failure; having a card that does not work is. */
+static exit_status test_all(invocation *run, device_list *list, size_t *failures)
+{
+    CHECK(outcome(run, exadet_list_devices(run->context, keep_device, list), NULL));
+    for (size_t i = 0; i < list->count; i++) {
+        if (list->at[i].usable && (exadet_set_device(run->context, list->at[i].name) != EXADET_OK ||
+                                   exadet_selftest(run->context) != EXADET_OK)) {
+            list->at[i].usable = false;
+            (void)snprintf(list->at[i].details, sizeof list->at->details, "%s",
+                           exadet_message(run->context));
+        }
+        *failures += !list->at[i].usable && strcmp(list->at[i].name, "cuda") != 0;
+    }
+    return EXIT_DONE;
+}
+
 exit_status run_selftest(invocation *run)
 {
     device_list list = {0};
@@ -56,21 +78,23 @@ exit_status run_selftest(invocation *run)
     if (run->device && strcmp(run->device, "auto") != 0) {
         CHECK(outcome(run, exadet_selftest(run->context), NULL));
         keep_device(&list, exadet_report_device(run->context), true, "operations and determinants");
-        print_devices(run, &list, "passed:");
-        return EXIT_DONE;
-    }
-    CHECK(outcome(run, exadet_list_devices(run->context, keep_device, &list), NULL));
-    for (size_t i = 0; i < list.count; i++) {
-        if (list.at[i].usable && (exadet_set_device(run->context, list.at[i].name) != EXADET_OK ||
-                                  exadet_selftest(run->context) != EXADET_OK)) {
-            list.at[i].usable = false;
-            (void)snprintf(list.at[i].details, sizeof list.at->details, "%s",
-                           exadet_message(run->context));
-        }
-        failures += !list.at[i].usable && strcmp(list.at[i].name, "cuda") != 0;
+    } else {
+        CHECK(test_all(run, &list, &failures));
     }
     print_devices(run, &list, "passed:");
     return failures ? COMPLAIN(EXIT_RESOURCES, "the self-test failed") : EXIT_DONE;
+}
+
+exit_status print_selftests(invocation *run, char *gpu, size_t size)
+{
+    device_list list = {0};
+    CHECK(test_all(run, &list, &(size_t){0}));
+    print_entries(run, &list, "passed:");
+    *gpu = 0;
+    for (size_t i = list.count; i-- > 1;)
+        if (list.at[i].usable)
+            (void)snprintf(gpu, size, "%s", list.at[i].name);
+    return EXIT_DONE;
 }
 
 void describe_gpu(invocation *run, const char *names, char *details, size_t size)

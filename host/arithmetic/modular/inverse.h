@@ -2,8 +2,7 @@
 #ifndef EXADET_INVERSE_H
 #define EXADET_INVERSE_H
 
-#include "host/base/arena.h"
-#include "host/base/job.h"
+#include "host/arithmetic/modular/elimination.h"
 
 /* If the matrix is singular, `entries` is the inverse of a largest invertible submatrix, in its
  * transposed place among zeros, and a row and a column that it leaves out are named. */
@@ -12,10 +11,23 @@ typedef struct {
     size_t rank, free_row, free_column;
     int32_t det;
     int32_t *entries; /* by rows, in (-p/2, p/2] */
+
+    /* GPUs keep an inverse of full rank modulo a narrow prime, for block lifting. `entries` is then
+     * NULL until it is fetched. */
+    xd_part *parts;
+    size_t part_count;
 } xd_inverse;
 
 exadet_status xd_invert(xd_job *job, xd_arena *arena, xd_inverse *inverse,
                         const exadet_matrix *matrix, uint32_t prime);
+
+exadet_status xd_fetch_inverse(xd_job *job, xd_arena *arena, xd_inverse *inverse);
+
+/* What block lifting holds on a GPU for each entry: the inverse, and the matrix's digits. */
+static inline double xd_lifting_entry_bytes(double entry_bits)
+{
+    return 2 + (entry_bits <= 7 ? 1 : entry_bits <= 14 ? 2 : 2 * (entry_bits / 12 + 2));
+}
 
 /* A model of its time, for n^3 multiply-adds. */
 double xd_invert_seconds(const xd_job *job, size_t order, uint32_t prime);

@@ -1,8 +1,4 @@
-/* Elimination modulo a prime: recursive block LU with column pivoting.
- *
- * Each level factors [A11 A12; A21 A22] as [A11 0; A21 S] [I U; 0 I]. Keeping the identity blocks
- * in U leaves no triangular systems to solve, so all the work is in matrix products, and it is
- * still n^3 / 3 multiply-adds for a square matrix. */
+/* The LU of elimination.h for one block of host memory, which a parallel task can run. */
 #ifndef EXADET_LU_H
 #define EXADET_LU_H
 
@@ -14,7 +10,7 @@ typedef struct {
     bool triangular;  /* and they are square and lower triangular, which saves work */
     size_t base_rows;
     size_t *swaps; /* step i exchanged the columns i and swaps[i] */
-    xd_block inverse;
+    xd_block factor, spare;
     xd_room room;
     size_t rank;
     int32_t det; /* if the matrix is square */

@@ -164,18 +164,11 @@ exadet_status xd_rns_reduce(xd_job *job, const xd_rns_matrix *rns, size_t device
     return EXADET_OK;
 }
 
-static void release_arena(void *arena)
-{
-    xd_arena_release(arena);
-}
-
 exadet_status xd_new_batches(xd_job *job, xd_arena *arena, xd_device *device, xd_batch *batches,
                              size_t count, size_t least, size_t most)
 {
     xd_arena *own;
-    TRY(XD_NEW(arena, &own, 1));
-    *own = (xd_arena){job->context, NULL};
-    TRY(xd_arena_adopt(arena, release_arena, own));
+    TRY(xd_new_arena(arena, &own));
 
     size_t bytes = 1;
     for (size_t i = 0; i < count; i++) {

@@ -17,10 +17,11 @@ typedef struct {
 exadet_status xd_tighten_bounds(xd_job *job, xd_bounds *bounds, const exadet_matrix *matrix,
                                 const xd_norms *norms);
 
-/* A model of its time. */
+/* Models of its time, and of its memory on the host. */
 double xd_tighten_bounds_seconds(const xd_job *job, size_t order, const xd_norms *norms);
+double xd_tighten_bounds_bytes(const xd_job *job, size_t order, const xd_norms *norms);
 
-/* The memory of that, and of the sign. */
+/* The memory of the sign, and of the bounds where the host computes them. */
 static inline double xd_gram_bytes(size_t order)
 {
     return ((double)order + 16) * ((double)xd_min(2 * order, order + 384) + 16) * sizeof(double);

@@ -8,29 +8,66 @@
 #include "host/base/matrix.h"
 #include "host/runtime/progress.h"
 
+static double host_seconds(const xd_job *job, size_t order, const xd_norms *norms)
+{
+    const xd_costs *costs = &job->tuning->costs;
+    double n = (double)order, threads = n < costs->parallel_order ? 1 : (double)job->core->threads;
+    double saved = (1 - job->core->kernels->rate / xd_gram_rate(job, order, norms->entry)) / 2;
+    return n * n * ((costs->gram_cube_macs - saved) * n + costs->gram_entry_macs) / threads /
+               job->core->kernels->rate +
+           costs->gram_seconds;
+}
+
+/* A card that is slow in doubles may lose to the host. One that was named is used all the same
+ * where that costs next to nothing. */
+static bool takes_gpu(const xd_job *job, size_t order, const xd_norms *norms)
+{
+    double allowance = job->options->device.kind == XD_ON_CUDA ? job->tuning->gpu_use_seconds : 0;
+    return xd_gpu_cholesky_seconds(job, order, norms->entry) <
+           host_seconds(job, order, norms) + allowance;
+}
+
+static exadet_status factor_on_host(xd_job *job, xd_diagonals *diagonals, const xd_scaling *scaling,
+                                    double shift)
+{
+    XD_ARENA(arena, job->context);
+    xd_gram gram;
+    TRY(xd_new_gram(job, &arena, &gram, scaling));
+    diagonals->is_factored = xd_cholesky(job, &gram, shift);
+    for (size_t i = 0; diagonals->is_factored && i < gram.order; i++) {
+        diagonals->of_gram[i] = gram.diagonal[i];
+        diagonals->of_factor[i] = gram.entries[i * gram.stride + i];
+    }
+    return xd_poll(job);
+}
+
 exadet_status xd_tighten_bounds(xd_job *job, xd_bounds *bounds, const exadet_matrix *matrix,
                                 const xd_norms *norms)
 {
     XD_ARENA(arena, job->context);
     size_t n = matrix->rows;
     double error = xd_gram_error(n);
+    bool on_gpu = takes_gpu(job, n, norms);
     xd_scaling scaling;
-    xd_gram gram;
+    xd_diagonals diagonals;
     xd_step(job, xd_tighten_bounds_seconds(job, n, norms));
-    TRY(xd_new_scaling(job, &arena, &scaling, matrix, xd_scales_optimally(n, norms)));
-    TRY(xd_new_gram(job, &arena, &gram, &scaling));
-    bool is_factored = xd_cholesky(job, &gram, 2 * error);
-    TRY(xd_poll(job));
-    if (!is_factored)
+    TRY(XD_NEW(&arena, &diagonals.of_gram, 2 * n));
+    diagonals.of_factor = diagonals.of_gram + n;
+    TRY(on_gpu && xd_has_exact_gram(matrix, norms->entry)
+            ? xd_new_unit_scaling(&arena, &scaling, matrix, (size_t)norms->entry)
+            : xd_new_scaling(job, &arena, &scaling, matrix, xd_scales_optimally(n, norms)));
+    TRY((on_gpu ? xd_gpu_cholesky : factor_on_host)(job, &diagonals, &scaling, 2 * error));
+    if (!diagonals.is_factored)
         return EXADET_OK;
 
     int64_t exponents = 0;
     double bits = 0, least_row = INFINITY, least_column = INFINITY;
     for (size_t i = 0; i < n; i++) {
         exponents += scaling.rows[i] + scaling.columns[i];
-        bits += log2(gram.entries[i * gram.stride + i]);
+        bits += log2(diagonals.of_factor[i]);
         least_row = fmin(least_row, (double)scaling.rows[i]);
-        least_column = fmin(least_column, (double)scaling.columns[i] + log2(gram.diagonal[i]) / 2);
+        least_column =
+            fmin(least_column, (double)scaling.columns[i] + log2(diagonals.of_gram[i]) / 2);
     }
     /* The logarithms are below 2^6 and their sums below 2^26, which the margin covers. */
     bits += (double)exponents + (double)n * 0x1p-26 + fabs((double)exponents) * 0x1p-50;
@@ -42,13 +79,15 @@ exadet_status xd_tighten_bounds(xd_job *job, xd_bounds *bounds, const exadet_mat
 
 double xd_tighten_bounds_seconds(const xd_job *job, size_t order, const xd_norms *norms)
 {
-    const xd_costs *costs = &job->tuning->costs;
-    double n = (double)order, threads = n < costs->parallel_order ? 1 : (double)job->core->threads;
-    double assignment = xd_scales_optimally(order, norms) ? costs->assignment_cube_macs * n : 0;
-    double saved = (1 - job->core->kernels->rate / xd_gram_rate(job, order, norms->entry)) / 2;
-    return n * n *
-               (((costs->gram_cube_macs - saved) * n + costs->gram_entry_macs) / threads +
-                assignment) /
-               job->core->kernels->rate +
-           costs->gram_seconds;
+    double n = (double)order;
+    double assignment =
+        xd_scales_optimally(order, norms) ? job->tuning->costs.assignment_cube_macs : 0;
+    return n * n * n * assignment / job->core->kernels->rate +
+           (takes_gpu(job, order, norms) ? xd_gpu_cholesky_seconds(job, order, norms->entry)
+                                         : host_seconds(job, order, norms));
+}
+
+double xd_tighten_bounds_bytes(const xd_job *job, size_t order, const xd_norms *norms)
+{
+    return takes_gpu(job, order, norms) ? 4096 * (double)order : xd_gram_bytes(order);
 }

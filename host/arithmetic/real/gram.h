@@ -42,4 +42,21 @@ double xd_gram_rate(const xd_job *job, size_t order, double entry_bits);
 /* cholesky.c: replaces the entries with R for the shift t. False if a pivot is not positive. */
 bool xd_cholesky(const xd_job *job, const xd_gram *gram, double shift);
 
+/* gram_gpu.c: both steps on the job's first GPU, which returns only the two diagonals.
+ *
+ * With short entries S is the transpose of A, unscaled, since the rows of A are then the operands
+ * of an integer product as they stand. Its sums are exact, D is at least 1, and nothing can
+ * overflow, so the analysis above holds. */
+typedef struct {
+    bool is_factored;
+    double *of_gram, *of_factor; /* the second follows the first */
+} xd_diagonals;
+
+bool xd_has_exact_gram(const exadet_matrix *matrix, double entry_bits);
+exadet_status xd_gpu_cholesky(xd_job *job, xd_diagonals *diagonals, const xd_scaling *scaling,
+                              double shift);
+
+/* Infinite if the job has no GPU with room for it. */
+double xd_gpu_cholesky_seconds(const xd_job *job, size_t order, double entry_bits);
+
 #endif

@@ -131,6 +131,15 @@ exadet_status xd_new_scaling(xd_job *job, xd_arena *arena, xd_scaling *scaling,
     return EXADET_OK;
 }
 
+exadet_status xd_new_unit_scaling(xd_arena *arena, xd_scaling *scaling, const exadet_matrix *matrix,
+                                  size_t entry_bits)
+{
+    *scaling = (xd_scaling){.matrix = matrix, .is_unit = true, .entry_bits = entry_bits};
+    TRY(XD_NEW(arena, &scaling->rows, matrix->rows));
+    scaling->columns = memset(scaling->rows, 0, matrix->rows * sizeof *scaling->rows);
+    return EXADET_OK;
+}
+
 /* 2^exponent, for a normal one. */
 static double power_of_two(int64_t exponent)
 {

@@ -11,7 +11,8 @@ typedef struct {
     const exadet_matrix *matrix;
     int64_t *rows, *columns;
     double *factors;   /* 2^-columns[j], if no row is scaled; else NULL */
-    size_t entry_bits; /* with factors: the length of the longest entry */
+    bool is_unit;      /* nothing is scaled, and the last rule above does not hold */
+    size_t entry_bits; /* with factors or is_unit: the length of the longest entry */
 } xd_scaling;
 
 /* Rows are scaled by their largest entries or, with `optimal`, by the duals of an assignment, which
@@ -19,6 +20,9 @@ typedef struct {
  * row and a column are both far wider than the rest. */
 exadet_status xd_new_scaling(xd_job *job, xd_arena *arena, xd_scaling *scaling,
                              const exadet_matrix *matrix, bool optimal);
+
+exadet_status xd_new_unit_scaling(xd_arena *arena, xd_scaling *scaling, const exadet_matrix *matrix,
+                                  size_t entry_bits);
 
 static inline size_t xd_real_stride(size_t order)
 {

@@ -131,3 +131,8 @@ double xd_charpoly_krylov_bytes(const xd_job *job, const void *self)
 {
     return plan_for(job, self).host_bytes;
 }
+
+double xd_charpoly_krylov_gpu_bytes(const xd_job *job, const void *self)
+{
+    return plan_for(job, self).device_bytes;
+}

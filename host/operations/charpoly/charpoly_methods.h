@@ -23,7 +23,8 @@ exadet_status xd_plan_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **res
 
 /* Block Krylov declines a matrix with more invariant factors than its block has rows. */
 xd_method_body xd_charpoly_krylov, xd_charpoly_deflation;
-xd_cost_model xd_charpoly_krylov_seconds, xd_charpoly_deflation_seconds, xd_charpoly_krylov_bytes;
+xd_cost_model xd_charpoly_krylov_seconds, xd_charpoly_deflation_seconds, xd_charpoly_krylov_bytes,
+    xd_charpoly_krylov_gpu_bytes;
 
 /* charpoly_deflation.c. The prime must exceed the order. */
 extern const xd_modular_method XD_CHARPOLY_BY_DEFLATION;

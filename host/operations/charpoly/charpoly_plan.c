@@ -1,10 +1,13 @@
 /* The candidates for the characteristic polynomial of one diagonal block. */
 #include <math.h>
 
+#include "host/arithmetic/modular/lu_verified.h"
 #include "host/arithmetic/rings/rings.h"
 #include "host/base/budget.h"
 #include "host/base/primes.h"
+#include "host/base/random.h"
 #include "host/operations/charpoly/charpoly_methods.h"
+#include "kernels/scalar.h"
 
 /* Coefficient k is a sum of principal minors, so all are within the product of 1 + each row's norm.
  * That is at most the power of 1 + their root mean square, and at most 2^n times Hadamard's bound.
@@ -14,6 +17,27 @@ static double coefficient_bits(const xd_norms *norms, size_t order)
     double n = (double)order, mean = norms->frobenius - log2(n) / 2;
     double by_mean = n * (mean > 60 ? mean : log2(1 + exp2(mean))) * (1 + 0x1p-40) + 0x1p-10;
     return fmin(by_mean, norms->nonzero_hadamard + n);
+}
+
+/* c(x) = det(x I - A) at random points. A wrong polynomial of degree n is right at no more than n
+ * of them, so there are as many as bring that chance below 2^-30. */
+static exadet_status check_at_points(xd_job *job, bool *is_right, const exadet_matrix *matrix,
+                                     const exadet_matrix *result, uint32_t prime)
+{
+    size_t n = matrix->rows, points = (size_t)ceil(30 / log2(prime / (double)n));
+    *is_right = true;
+    for (size_t i = 0; i < points && *is_right; i++) {
+        int32_t x = xd_mod((int64_t)xd_random_below(&job->random, prime), prime), det, value = 0;
+        TRY(xd_verified_det(job, &det, matrix, prime, -x));
+        for (size_t k = n + 1; k-- > 0;) {
+            xd_view view;
+            value = xd_mod((int64_t)value * x +
+                               (int64_t)mpz_fdiv_ui(xd_entry(&view, result, 0, k), prime),
+                           prime);
+        }
+        *is_right = value == xd_mod(n % 2 ? -det : det, prime);
+    }
+    return EXADET_OK;
 }
 
 static exadet_status by_berkowitz(xd_job *job, void *self, xd_outcome *outcome)
@@ -30,6 +54,7 @@ static const xd_candidate CANDIDATES[] = {
      .run = xd_charpoly_krylov,
      .seconds = xd_charpoly_krylov_seconds,
      .bytes = xd_charpoly_krylov_bytes,
+     .gpu_bytes = xd_charpoly_krylov_gpu_bytes,
      .place = XD_ON_DEVICES},
     {XD_BERKOWITZ, by_berkowitz},
 };
@@ -69,11 +94,13 @@ exadet_status xd_plan_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **res
                              .bits = bits,
                              .unlucky_bits = bits,
                              .reference = xd_charpoly_modulo_prime,
+                             .quick_check = check_at_points,
                              .matrix = matrix};
     xd_plan plan = XD_PLAN(job, CANDIDATES, &problem);
     TRY(xd_require_memory(job->context,
                           xd_residues_bytes(n + 1, bits) + xd_deflater_bytes(job, n)));
     TRY(xd_new_residues(job, &scratch, &problem.residues, shape));
+    plan.survives_gpu = true;
     TRY(resume(job, &problem, &plan));
     TRY(xd_follow_plan(job, &plan));
     return xd_check_result(&problem.residues, *result);

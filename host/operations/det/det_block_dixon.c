@@ -6,11 +6,11 @@
 #include "host/algorithms/lifting/block_fraction.h"
 #include "host/algorithms/lifting/dixon.h"
 #include "host/algorithms/lifting/nullvector.h"
-#include "host/arithmetic/modular/lu_integer.h"
 #include "host/arithmetic/real/certified.h"
 #include "host/base/budget.h"
 #include "host/base/primes.h"
 #include "host/operations/det/det_methods.h"
+#include "host/runtime/devices.h"
 #include "host/runtime/report.h"
 #include "kernels/scalar.h"
 
@@ -77,13 +77,13 @@ static exadet_status looks_small(xd_job *job, const xd_det_problem *problem,
                                  const xd_inverse *inverse, bool *is_small)
 {
     int32_t residue;
-    uint32_t prime = xd_narrow_prime(job, 13);
+    uint32_t prime = xd_on_gpu(job) ? xd_random_prime(job) : xd_narrow_prime(job, 13);
     *is_small = abs(inverse->det) < SMALL_RESIDUE && job->options->method == XD_AUTO;
     if (!*is_small)
         return EXADET_OK;
     while (prime == inverse->prime)
         prime = xd_narrow_prime(job, 13);
-    TRY(xd_lu_modulo_prime(job, problem->matrix, prime, NULL, &residue, NULL));
+    TRY(xd_det_modulo_prime(job, &residue, problem->matrix, prime));
     *is_small = xd_mod(residue, prime) == inverse->det;
     return EXADET_OK;
 }
@@ -146,6 +146,11 @@ double xd_det_block_dixon_seconds(const xd_job *job, const void *self)
 double xd_det_block_dixon_bytes(const xd_job *job, const void *self)
 {
     return xd_plan_blocks(job, goal_for(job, self)).bytes;
+}
+
+double xd_det_block_dixon_gpu_bytes(const xd_job *job, const void *self)
+{
+    return xd_plan_blocks(job, goal_for(job, self)).gpu_bytes;
 }
 
 uint32_t xd_choose_lifting_prime(xd_job *job, const xd_det_problem *problem)

@@ -139,3 +139,8 @@ double xd_det_krylov_bytes(const xd_job *job, const void *self)
     const xd_det_problem *problem = self;
     return plan_for(job, problem).host_bytes;
 }
+
+double xd_det_krylov_gpu_bytes(const xd_job *job, const void *self)
+{
+    return plan_for(job, self).device_bytes;
+}

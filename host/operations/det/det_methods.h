@@ -41,6 +41,10 @@ exadet_status xd_count_even_factors(xd_job *job, xd_det_problem *problem);
 /* Takes what lifting has proved to divide the determinant. */
 void xd_learn_divisor(xd_job *job, xd_det_problem *problem, mpz_srcptr divisor);
 
+/* On a GPU, with a proof, if there is one with room. The prime is then above 2^23. */
+exadet_status xd_det_modulo_prime(xd_job *job, int32_t *det, const exadet_matrix *matrix,
+                                  uint32_t prime);
+
 /* Looks in the residues for a sign that the determinant is zero or small. */
 exadet_status xd_make_guess(xd_det_problem *problem);
 
@@ -55,6 +59,7 @@ xd_cost_model xd_det_krylov_seconds, xd_det_dixon_seconds, xd_det_block_dixon_se
     xd_det_multimodular_seconds, xd_det_bareiss_seconds, xd_det_certificate_seconds;
 xd_cost_model xd_det_krylov_bytes, xd_det_dixon_bytes, xd_det_block_dixon_bytes,
     xd_det_multimodular_bytes, xd_det_bareiss_bytes;
+xd_cost_model xd_det_krylov_gpu_bytes, xd_det_block_dixon_gpu_bytes;
 
 /* A prime for whichever kind of lifting is the faster. */
 uint32_t xd_choose_lifting_prime(xd_job *job, const xd_det_problem *problem);

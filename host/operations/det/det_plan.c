@@ -44,23 +44,25 @@ static const xd_candidate CANDIDATES[] = {
     [MULTIMODULAR] = {.name = XD_ELIMINATION,
                       .run = xd_det_multimodular,
                       .seconds = xd_det_multimodular_seconds,
-                      .bytes = xd_det_multimodular_bytes},
+                      .bytes = xd_det_multimodular_bytes,
+                      .place = XD_ON_DEVICES},
     [DIXON] = {.name = XD_LIFTING,
                .run = xd_det_dixon,
                .seconds = dixon_seconds,
                .bytes = xd_det_dixon_bytes,
-               .place = XD_ON_DEVICES,
                .has_slow_model = true},
     [BLOCK_DIXON] = {.name = XD_LIFTING,
                      .run = xd_det_block_dixon,
                      .seconds = block_dixon_seconds,
                      .bytes = xd_det_block_dixon_bytes,
+                     .gpu_bytes = xd_det_block_dixon_gpu_bytes,
                      .place = XD_ON_DEVICES,
                      .has_slow_model = true},
     [KRYLOV] = {.name = XD_KRYLOV,
                 .run = xd_det_krylov,
                 .seconds = xd_det_krylov_seconds,
                 .bytes = xd_det_krylov_bytes,
+                .gpu_bytes = xd_det_krylov_gpu_bytes,
                 .place = XD_ON_DEVICES,
                 .has_slow_model = true},
     [BERKOWITZ] = {XD_BERKOWITZ, xd_det_in_ring},
@@ -130,6 +132,8 @@ static exadet_status probe(xd_job *job, xd_plan *plan, bool *has_learnt)
 {
     xd_det_problem *problem = plan->problem;
     size_t count = residues_first(job, plan);
+    if (xd_on_gpu(job)) /* any method or probe may take an inverse, a bound or residues from it */
+        TRY(xd_require_check(&problem->residues));
     *has_learnt = true;
     if (count > problem->probed && xd_fits(job->context, xd_det_multimodular_bytes(job, problem)) &&
         problem->residues.shape.bits <= XD_PRIME_BITS) {
@@ -164,9 +168,8 @@ static exadet_status before_run(xd_job *job, xd_plan *plan)
         xd_report_handover(job, XD_LIFTING, "its divisor leaves a large cofactor");
     else if (problem->lifted && (method == XD_ELIMINATION || job->options->method != XD_AUTO))
         plan->credited = xd_report_of(job->context)->method;
-    if (plan->chosen->place == XD_ON_DEVICES && xd_on_gpu(job))
-        return xd_require_check(&problem->residues);
-    if (job->options->device.kind == XD_ON_CUDA && !plan->spent)
+    if (job->options->device.kind == XD_ON_CUDA && !plan->spent &&
+        plan->chosen->place == XD_ON_HOST)
         xd_log(job->context, EXADET_LOG_WARNING, "%s runs on the CPU", XD_METHOD_NAMES[method]);
     return EXADET_OK;
 }
@@ -205,6 +208,7 @@ static exadet_status solve(xd_job *job, xd_det_problem *problem, xd_recalled rec
                                  .probe = probe,
                                  .before_run = before_run,
                                  .after_learning = after_lifting};
+    plan.survives_gpu = true;
     if (lifts_first && plan.first == XD_AUTO)
         plan.first = XD_LIFTING;
     if (recalled.has_divisor && (plan.first == XD_AUTO || plan.first == XD_LIFTING))
@@ -212,7 +216,7 @@ static exadet_status solve(xd_job *job, xd_det_problem *problem, xd_recalled rec
     plan.resumed = plan.first == XD_AUTO ? recalled.under_way : XD_AUTO;
     TRY(require_memory(job, &plan));
     TRY(xd_follow_plan(job, &plan));
-    if (!problem->residues.check_row)
+    if (!problem->residues.is_checked)
         return EXADET_OK;
     TRY(xd_new_list(&arena, &answer, problem->det, 1));
     return xd_check_result(&problem->residues, answer);

@@ -1,6 +1,7 @@
 #include <math.h>
 
 #include "host/arithmetic/modular/lu_integer.h"
+#include "host/arithmetic/modular/lu_verified.h"
 #include "host/arithmetic/modular/rank_mod2.h"
 #include "host/arithmetic/real/certified.h"
 #include "host/base/budget.h"
@@ -8,10 +9,12 @@
 #include "host/operations/det/det_methods.h"
 #include "host/runtime/report.h"
 
-static exadet_status det_modulo_prime(xd_job *job, int32_t *det, const exadet_matrix *matrix,
-                                      uint32_t prime)
+exadet_status xd_det_modulo_prime(xd_job *job, int32_t *det, const exadet_matrix *matrix,
+                                  uint32_t prime)
 {
-    return xd_lu_modulo_prime(job, matrix, prime, NULL, det, NULL);
+    return xd_can_verify_det(job, matrix->rows)
+               ? xd_verified_det(job, det, matrix, prime, 0)
+               : xd_lu_modulo_prime(job, matrix, prime, NULL, det, NULL);
 }
 
 exadet_status xd_new_det_problem(xd_job *job, xd_arena *arena, xd_det_problem *problem,
@@ -28,7 +31,7 @@ exadet_status xd_new_det_problem(xd_job *job, xd_arena *arena, xd_det_problem *p
                            (xd_result_shape){.width = 1,
                                              .bits = norms->hadamard,
                                              .may_stop_early = true,
-                                             .reference = det_modulo_prime,
+                                             .reference = xd_det_modulo_prime,
                                              .matrix = matrix});
 }
 
@@ -38,10 +41,13 @@ exadet_status xd_tighten_det_bounds(xd_job *job, xd_det_problem *problem)
         return EXADET_OK;
     xd_bounds bounds = {problem->residues.shape.bits, problem->adjugate_bits};
     xd_stage(job, "certified_bound");
+    bool fits =
+        xd_fits(job->context, xd_tighten_bounds_bytes(job, problem->order, &problem->norms));
+    if (fits)
+        TRY(xd_tighten_bounds(job, &bounds, problem->matrix, &problem->norms));
     problem->tightened = true;
-    if (!xd_fits(job->context, xd_gram_bytes(problem->order)))
+    if (!fits)
         return EXADET_OK;
-    TRY(xd_tighten_bounds(job, &bounds, problem->matrix, &problem->norms));
     XD_DETAIL(job, "doubles prove |det| <= 2^%.1f", bounds.det);
     problem->residues.shape.bits = fmax(bounds.det, 0);
     problem->adjugate_bits = bounds.adjugate;

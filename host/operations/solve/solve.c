@@ -127,7 +127,7 @@ static double bareiss_bytes(const xd_job *job, const void *self)
 
 static const xd_candidate CANDIDATES[] = {
     {.name = XD_ELIMINATION, .run = by_cramer, .seconds = cramer_seconds},
-    {.name = XD_LIFTING, .run = by_dixon, .seconds = dixon_seconds, .place = XD_ON_DEVICES},
+    {.name = XD_LIFTING, .run = by_dixon, .seconds = dixon_seconds},
     {.name = XD_LIFTING,
      .run = by_blocks,
      .seconds = blocks_seconds,

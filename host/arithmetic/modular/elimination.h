@@ -1,0 +1,101 @@
+/* Elimination modulo primes, on any device: block LU or the inverse, by recursion on the rows.
+ *
+ * Each level of LU factors [A11 A12; A21 A22] as [A11 0; A21 S] [I U; 0 I], in place. Keeping the
+ * identity blocks in U leaves no triangular systems to solve, so all the work is in matrix
+ * products, and it is still n^3 / 3 multiply-adds for a square matrix.
+ *
+ * The inverse is the same recursion on whole rows, in n^3: once a column has a pivot, its place
+ * holds the column of the inverse for that pivot's row. Columns are exchanged to find pivots, and
+ * rows that have none move to the end. */
+#ifndef EXADET_ELIMINATION_H
+#define EXADET_ELIMINATION_H
+
+#include "host/base/arena.h"
+#include "host/base/job.h"
+
+/* What one device holds: some planes of a batch, or some rows of a single plane. */
+typedef struct {
+    xd_device *device;
+    xd_batch batch;
+    size_t plane, row;  /* the first of each */
+    xd_batch factor;    /* base_rows x base_rows, for each plane */
+    xd_batch spare;     /* whole rows: one, or more to take in those of another device */
+    xd_batch multiples; /* for an inverse: the larger half of the rows by as many columns */
+} xd_part;
+
+/* Several planes go in step, so they are square, and a singular one gives only its determinant. */
+typedef struct {
+    const xd_core *core;
+    xd_part *parts;
+    size_t part_count, planes, rows, cols;
+    size_t base_rows;
+    bool inverts;
+    size_t augmented; /* the last this many columns hold no pivots; only on the CPU */
+    bool triangular;  /* and they are square and lower triangular, which saves work */
+    const uint32_t *primes;
+    int32_t *found; /* room for 1 + base_rows numbers for each plane */
+
+    size_t *swaps;   /* [planes][cols]: step i exchanged the columns i and swaps[i] */
+    size_t *origins; /* where each row came from; may be NULL */
+    int32_t *dets;   /* of each plane, if they are square */
+    size_t rank;
+    size_t last_swap; /* no later step exchanged anything */
+    bool has_failed;  /* a device has, and says so when it is next waited for */
+} xd_elimination;
+
+/* With its columns exchanged, the matrix has the reduced echelon form [I U]. LU leaves U in its
+ * place: in the first `rank` rows, from column `rank`. It allocates nothing. */
+void xd_eliminate(xd_elimination *work);
+
+/* How many of these rows the recursion takes first; 0 if they are one panel. */
+size_t xd_upper_rows(const xd_elimination *work, size_t first, size_t count);
+
+void xd_exchange_rows(const xd_elimination *work, size_t i, size_t k, size_t first_col);
+
+/* Those of the rows that a part holds; there may be none. */
+static inline xd_share xd_rows_in(const xd_part *part, xd_share rows)
+{
+    size_t first = xd_max(rows.first, part->row);
+    size_t end = xd_min(rows.first + rows.count, part->row + part->batch.rows);
+    return (xd_share){first, end > first ? end - first : 0};
+}
+
+static inline xd_batch xd_part_window(const xd_part *part, xd_share rows, size_t col, size_t cols)
+{
+    return xd_columns(xd_rows(part->batch, rows.first - part->row, rows.count), col, cols);
+}
+
+/* elimination_parts.c: eliminations of square matrices on the job's devices. */
+
+/* The rows that each of so many devices takes, the last perhaps fewer. */
+size_t xd_rows_for_each(size_t order, size_t devices);
+
+/* One if the first device has room for `entry_bytes` for each entry; all if they have it together;
+ * and otherwise 0. `needed` may be NULL, or receives the bytes on each. */
+size_t xd_devices_for(const xd_job *job, size_t order, double entry_bytes, double *needed);
+
+/* One plane, whose rows so many devices share. The caller has set `rows` and `inverts`. The plane
+ * belongs to `arena`, and all else to `scratch`. */
+exadet_status xd_new_elimination(xd_job *job, xd_arena *arena, xd_arena *scratch,
+                                 xd_elimination *work, size_t width, size_t devices);
+
+/* As many planes as the devices work best with, up to `most`. */
+exadet_status xd_new_eliminations(xd_job *job, xd_arena *arena, xd_elimination *work, size_t order,
+                                  size_t most);
+
+/* Deals `count` planes to the parts, which have room for them. `full` is as it was made. */
+void xd_deal_planes(xd_elimination *work, const xd_elimination *full, size_t count);
+
+/* Fills a part's rows of one of its planes with those of the matrix plus `shift` times I. */
+exadet_status xd_load_plane(xd_job *job, const xd_part *part, size_t plane,
+                            const exadet_matrix *matrix, uint32_t prime, int32_t shift);
+
+/* Reduces the rows of the same matrix from `first` on, as many as `to` has. */
+void xd_reduce_shifted(const xd_core *core, xd_block to, const exadet_matrix *matrix, size_t first,
+                       uint32_t prime, int32_t shift);
+
+/* Fetches a window of a single plane, as [rows.count][cols]. */
+exadet_status xd_fetch_window(xd_job *job, const xd_elimination *work, int32_t *to, xd_share rows,
+                              size_t col, size_t cols);
+
+#endif
