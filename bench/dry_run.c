@@ -6,15 +6,18 @@
 #include "bench/virtual_host.h"
 #include "host/algorithms/block_krylov/berlekamp_massey_gpu.h"
 #include "host/algorithms/lifting/block_fraction.h"
+#include "host/arithmetic/lattice/matrix_reconstruction.h"
 #include "host/arithmetic/real/certified.h"
 #include "host/arithmetic/real/gram.h"
 #include "host/base/matrix.h"
 #include "host/base/random.h"
+#include "host/base/system.h"
 
 enum { POOL = 1 << 20, RUN = 4096, MOST_PENDING = 4096 };
 static const double ENTRY_BITS = 6.2075; /* of the standard deviation of a signed byte */
 
 xd_block_plan last_lifting;
+double lattice_seconds;
 
 static struct {
     const xd_device_ops *real;
@@ -138,7 +141,16 @@ WRAPPED(xd_find_fraction);
 WRAPPED(xd_fraction_divisors);
 WRAPPED(xd_tighten_bounds);
 WRAPPED(xd_raise);
+WRAPPED(xd_feed_lattice);
 WRAPPED(xd_generator_at);
+
+void __wrap_xd_feed_lattice(const xd_core *core, xd_lattice *lattice, const int16_t *low,
+                            const int16_t *high, size_t stride)
+{
+    double started = xd_now();
+    __real_xd_feed_lattice(core, lattice, low, high, stride);
+    lattice_seconds += xd_now() - started;
+}
 
 /* Random digits hold no fraction, so the search ends where one would have shown. */
 exadet_status __wrap_xd_find_fraction(xd_block_dixon *dixon, xd_arena *arena, xd_fraction *fraction,

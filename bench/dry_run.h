@@ -11,7 +11,8 @@
 /* Gives a card that has been opened its stand-ins. NULL ends the dry run. */
 void dry_run_on(xd_device *card);
 
-/* The sizes of the last lifting. */
+/* The sizes of the last lifting, dry or not; and the time in the lattice reduction so far. */
 extern xd_block_plan last_lifting;
+extern double lattice_seconds;
 
 #endif

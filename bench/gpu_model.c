@@ -10,6 +10,7 @@
  * gpu_model --kernels lists the instructions a byte that the model assumes. */
 #include "tests/emulator/emulator.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -51,7 +52,7 @@ static void print_details(const exadet_context *context, const emulator_counts *
     for (size_t i = 0; (stage = exadet_report_stage(context, i, &seconds)); i++)
         printf("  stage %-18s %7.3f s\n", stage, seconds);
     printf("  lattice reduction        %7.3f s\n  the planner expected     %7.3f s\n",
-           host.aside_seconds, exadet_report_expected_seconds(context));
+           lattice_seconds, exadet_report_expected_seconds(context));
     printf("  of the card's time: GEMMs %.0f%%, launches %.0f%%, transfers %.0f%%\n",
            100 * counts->gemm_seconds / busy, 100 * counts->launch_seconds / busy,
            100 * counts->transfer_seconds / busy);
@@ -95,7 +96,7 @@ static exadet_status run_dry(exadet_context *context, const exadet_matrix *matri
     dry_run_on(context->gpus.devices[0]);
     emulator_counts *counts = exadet_emulator.counts;
     *counts = (emulator_counts){.live = counts->live, .host_clock = counts->host_clock};
-    host.aside_seconds = 0;
+    lattice_seconds = 0;
     exadet_status status = exadet_det(context, det, matrix);
     dry_run_on(NULL);
     if (counts->violations)
@@ -105,11 +106,24 @@ static exadet_status run_dry(exadet_context *context, const exadet_matrix *matri
                : status;
 }
 
+/* The host's part is timed, so the job takes the median of three runs. */
+static exadet_status time_job(exadet_context *context, const exadet_matrix *matrix,
+                              const char *card, mpz_t det, double *median)
+{
+    double seconds[3];
+    for (size_t i = 0; i < 3; i++) {
+        TRY(run_dry(context, matrix, card, det));
+        seconds[i] = exadet_report_seconds(context);
+    }
+    *median = fmax(fmin(seconds[0], seconds[1]), fmin(fmax(seconds[0], seconds[1]), seconds[2]));
+    return EXADET_OK;
+}
+
 static void print_host_part(const exadet_context *context, const char *label)
 {
     printf("  %-9s structure and norms %.3f s, lattice reduction %.3f s, divisor %.3f s\n", label,
-           stage_seconds(context, "structure") + stage_seconds(context, "bound"),
-           host.aside_seconds, stage_seconds(context, "reconstruction"));
+           stage_seconds(context, "structure") + stage_seconds(context, "bound"), lattice_seconds,
+           stage_seconds(context, "reconstruction"));
 }
 
 /* A real determinant, with the sizes that the card's lifting had. */
@@ -121,7 +135,7 @@ static exadet_status check_host_part(exadet_context *context, const exadet_matri
     context->tuning.lifting_columns = last_lifting.columns;
     context->tuning.lifting_projections = last_lifting.projections;
     context->tuning.lifting_prime_bits = last_lifting.prime_bits;
-    host.aside_seconds = 0;
+    lattice_seconds = 0;
     TRY(exadet_det(context, det, matrix));
     print_host_part(context, "real:");
     context->tuning = xd_default_tuning;
@@ -136,9 +150,9 @@ static exadet_status print_rows(exadet_context *context, const exadet_matrix *ma
     for (size_t i = 0; i < sizeof CARDS / sizeof *CARDS; i++) {
         if (options.card && strcmp(options.card, CARDS[i]) != 0)
             continue;
-        exadet_status status = run_dry(context, matrix, CARDS[i], det);
+        double seconds = 0;
+        exadet_status status = time_job(context, matrix, CARDS[i], det, &seconds);
         const emulator_counts *counts = exadet_emulator.counts;
-        double seconds = exadet_report_seconds(context);
         printf("| %zu | %s | %s | ", exadet_matrix_rows(matrix), CARDS[i],
                exadet_report_method(context));
         if (status == EXADET_ERROR_MEMORY) {

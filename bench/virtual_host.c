@@ -66,14 +66,14 @@ void __wrap_xd_parallel(const xd_core *core, size_t count, xd_task *task, void *
 
 void __wrap_xd_beside(const xd_core *core, xd_task *task, xd_task *aside, void *shared)
 {
+    xd_core alone = *core;
+    alone.threads = 1;
     double started = __wrap_xd_now();
     task(shared, 0, core);
-    stop_clock();
-    double seconds = time_alone(core, aside, 0, shared);
-    start_clock();
-    host.aside_seconds += seconds;
-    exadet_emulator.counts->host_clock =
-        fmax(exadet_emulator.counts->host_clock, started + seconds);
+    double finished = __wrap_xd_now();
+    exadet_emulator.counts->host_clock = started;
+    aside(shared, 0, &alone);
+    exadet_emulator.counts->host_clock = fmax(finished, __wrap_xd_now());
 }
 // NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
 

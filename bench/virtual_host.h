@@ -10,8 +10,7 @@
 #include <stdbool.h>
 
 typedef struct {
-    bool skips_tasks;     /* the data are junk, so a long parallel call is timed on a sample */
-    double aside_seconds; /* what has run beside other work: the lattice reduction */
+    bool skips_tasks; /* the data are junk, so a long parallel call is timed on a sample */
 } virtual_host;
 
 extern virtual_host host;

@@ -45,6 +45,7 @@ typedef struct {
     double round_seconds;            /* for each dimension, in a round of it */
     double round_entry_macs;         /* to carry a digit of the basis */
     double packing_entry_seconds;    /* for each plane of the matrix or its inverse */
+    double queueing_seconds;         /* of the host, for a step on a GPU */
     double block_start_seconds;
     double block_margin_steps; /* between the first sign of a solution and its proof */
     double block_overrun;      /* of the expected steps, before other methods are considered */
@@ -94,7 +95,7 @@ typedef struct {
     double tightening_share;    /* of a method's time, for a bound with no sure gain */
     double certificate_caution; /* scales the model of a small determinant's certificate */
     double block_caution;       /* scales the model of block lifting */
-    double generator_caution;   /* scales the model of Berlekamp/Massey by approximants */
+    double generator_caution;   /* scales the host's Berlekamp/Massey, against another way */
     double recurrence_caution;  /* scales the model of Berlekamp/Massey on a GPU */
     double gpu_load_seconds;    /* the time on the CPU from which `auto` loads CUDA */
     double gpu_use_seconds;     /* and from which it uses a GPU that is open already */

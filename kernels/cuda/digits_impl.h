@@ -30,8 +30,14 @@ KERNEL combine(xd_cuda_arguments a)
     for (int k = 0; k < 8 * XD_CUDA_GROUP; k++)
         sums[k / 8][k % 8] = __ldg(table + (size_t)a.digits * XD_CUDA_GROUP + k / 8);
     const int4 *weights = (const int4 *)table;
-    _Pragma("unroll 4") for (uint32_t j = 0; j < a.digits;
-                             j++, from += a.from.plane_bytes, weights += 2)
+    uint32_t done = 0;
+    _Pragma("unroll 1") for (; done + 3 <= a.digits; done += 3)
+    {
+        UNROLL
+        for (int k = 0; k < 3; k++, from += a.from.plane_bytes, weights += 2)
+            add_digit(sums, from, a.from.pitch, weights);
+    }
+    _Pragma("unroll 1") for (; done < a.digits; done++, from += a.from.plane_bytes, weights += 2)
         add_digit(sums, from, a.from.pitch, weights);
     UNROLL
     for (uint32_t i = 0; i < XD_CUDA_GROUP; i++) {

@@ -175,7 +175,7 @@ void gpu_update(xd_device *device, const xd_update *update, const uint32_t *modu
  * otherwise over half of them. A panel takes three products, and its pivots come one at a time. */
 double gpu_elimination_seconds(const xd_device *device, xd_elimination_shape shape)
 {
-    const double PIVOT_SECONDS = 6e-6;
+    const double PIVOT_SECONDS = 2e-6;
     const gpu *card = (const gpu *)device;
     double n = (double)shape.order, w = (double)shape.width, planes = (double)shape.planes;
     double panels = ceil(n / XD_CUDA_PANEL), levels = panels > 1 ? log2(panels) + 1 : 0;

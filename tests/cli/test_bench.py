@@ -20,3 +20,8 @@ class Bench(Case):
         self.assertGreater(report["gpu"]["square"]["tops"], 0)
         self.assertEqual(report["determinants"][0]["device"], "cuda:0")
         self.assertGreater(report["determinants"][0]["cpu_seconds"], 0)
+        automatic = report["determinants"][0]["auto"]
+        self.assertEqual(automatic["device"], "cuda:0")
+        self.assertAlmostEqual(
+            automatic["ratio_to_cpu"], automatic["cpu_seconds"] / automatic["seconds"]["compute"], 2
+        )

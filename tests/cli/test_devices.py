@@ -1,10 +1,12 @@
 """--device, devices and selftest: with no GPU, and over the emulator."""
 
 import ctypes
+import re
 import subprocess
+import sys
 import unittest
 
-from support import BUILD, EMULATED, Case, as_rows, emulated, oracle_det, run
+from support import BUILD, EMULATED, ROOT, Case, as_rows, emulated, oracle_det, run
 
 SMALL = "1 -2\n30 4\n"
 
@@ -58,7 +60,9 @@ class Emulated(Case):
 
     def test_rejections_say_why(self):
         for settings, words in [
-            ("count_error=35", "driver is missing"),
+            ("driver=0", "driver is missing"),
+            ("driver=11040", "driver is for CUDA 11.4"),
+            ("taken=1", "busy or unavailable"),
             ("devices=0", "finds no GPU"),
             ("card=gtx1080", "sm_75"),
             ("launch_error=209", "no kernel image"),
@@ -76,15 +80,57 @@ class Emulated(Case):
         )
 
     def test_selftest(self):
-        self.assertRegex(self.output("selftest", env=emulated()), r"cuda:0 +passed: +emulated A100")
-        done = run("selftest", env=emulated("flip=19"))
+        done = run("selftest", env=emulated("wrong_depth=4096"))
         self.assertEqual(done.returncode, 3)
-        self.assertIn("product is wrong", done.stdout)
+        self.assertIn("x 4096 x", done.stdout)
 
-    def test_the_model_meets_its_targets(self):
-        table = subprocess.check_output([BUILD / "tests" / "gpu_model", "16", "10000"], text=True)
-        rows = [line.split(" | ") for line in table.splitlines()[2:]]
-        self.assertEqual(len(rows), 3)
-        for row in rows:
-            gemms, _, launches, transfers, memory = (float(x.strip("% GB")) for x in row[4:9])
-            self.assertTrue(gemms >= 60 and launches + transfers < 5 and memory < 24, row)
+    def test_report(self):
+        report = self.report("report", "uniform:30", env=emulated())
+        self.assertEqual(report["version"], self.output("--version").split()[1])
+        self.assertEqual([device["usable"] for device in report["devices"]], [True, True])
+        self.assertRegex(report["devices"][1]["details"], r"\d+ TOPS.*driver for CUDA .*cuBLAS")
+        (det,) = report["determinants"]
+        self.assertEqual(det["device"], "cuda:0")
+        self.assertTrue(det["expected_seconds"] > 0 and det["ratio_to_cpu"] > 0)
+
+    def test_a_report_says_why_there_is_no_gpu(self):
+        done = run("report", "uniform:30", env=emulated("driver=11040"))
+        self.assertEqual(done.returncode, 3)
+        self.assertRegex(done.stdout, r"(?s)not usable: .* for CUDA 11.4.*uniform:30 by .* on cpu")
+
+
+@unittest.skipUnless(EMULATED.exists(), "there is no CUDA toolkit")
+class Model(Case):
+    """Only what does not depend on this machine's speed."""
+
+    def model(self, *arguments):
+        return subprocess.check_output([BUILD / "tests" / "gpu_model", *arguments], text=True)
+
+    def test_the_assumed_instructions_cover_the_machine_code(self):
+        sys.path.insert(0, str(ROOT / "bench"))
+        import machine_code
+
+        nvdisasm = machine_code.find_nvdisasm()
+        cache = (BUILD / "CMakeCache.txt").read_text()
+        if not nvdisasm:
+            self.skipTest("there is no nvdisasm")
+        nvcc = re.search(r"^CMAKE_CUDA_COMPILER:\w+=(.*)", cache, re.M)[1]
+        counted = machine_code.instructions_per_byte(nvcc, nvdisasm)
+        assumed = dict(line.split() for line in self.model("--kernels").splitlines())
+        self.assertEqual(set(counted), set(assumed))
+        for name, figure in counted.items():
+            self.assertLessEqual(figure, float(assumed[name]), name)
+
+    def test_kernels_that_matter_are_bound_by_memory(self):
+        assumed = dict(line.split() for line in self.model("--kernels").splitlines())
+        shares = re.findall(
+            r"kernel (\w+) +([\d.]+)%", self.model("--card=h100", "--details", "krylov", "5000")
+        )
+        heavy = [name for name, share in shares if float(share) >= 10]
+        self.assertIn("berlekamp_massey", heavy)
+        self.assertTrue(all(float(assumed[name]) < 4 for name in heavy), heavy)
+
+    def test_auto_lifts_in_a_few_bytes_an_entry(self):
+        row = self.model("--card=h100", "auto", "8000").splitlines()[2].split(" | ")
+        self.assertEqual(row[2], "lifting")
+        self.assertLess(float(row[5].split()[0]), 0.65 + 5 * 8000**2 / 1e9)

@@ -1,7 +1,6 @@
 /* The CUDA plug-in: over the emulator, and on a real card if there is one. */
 #include "tests/unit/device_suite.h"
 
-#include <dlfcn.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -11,51 +10,16 @@
 #include "host/runtime/devices.h"
 #include "kernels/cuda/kernels.h"
 #include "kernels/scalar.h"
-#include "tests/emulator/emulator.h"
+#include "tests/cuda/cards.h"
 #include "tests/unit/ops.h"
-
-static const emulator_controls *emulator;
-static const char *method = "krylov";
-
-/* Closes the cards, checks that all was well with them, and sets up the next ones. */
-static void emulate(const char *device, const char *format, size_t value)
-{
-    char settings[128];
-    (void)snprintf(settings, sizeof settings, format, value);
-    setenv("EXADET_CUDA_PLUGIN", EMULATED_PLUGIN, 1);
-    if (!emulator)
-        emulator = dlsym(dlopen(EMULATED_PLUGIN, RTLD_NOW), EMULATOR_SYMBOL);
-    EXPECT(emulator);
-    EXPECT_OK(exadet_set_device(context, device));
-    if (emulator->counts->violations)
-        describe_case("violation: %s", emulator->counts->first_violation);
-    EXPECT(emulator->counts->violations == 0 && emulator->counts->live == 0);
-    emulator->configure(settings);
-    describe_case("%s with %s", device, settings);
-    context->tuning.gpu_load_seconds = context->tuning.gpu_use_seconds = 0;
-    EXPECT_OK(exadet_set_method(context, method));
-    take_log();
-}
-
-static void finish(void)
-{
-    emulate("cpu", "", 0);
-}
 
 static exadet_status suite_job(xd_job *job, void *arguments)
 {
     (void)arguments;
     run_device_suite(job);
+    run_elimination_suite(job);
     xd_arena_release(arena);
     return EXADET_OK;
-}
-
-static void expect_gpu_det(size_t order, size_t bits, const char *device)
-{
-    fmpz_mat_struct *matrix = new_uniform(order, order, bits);
-    expect_det(matrix, NULL);
-    EXPECT(strcmp(exadet_report_device(context), device) == 0);
-    EXPECT(!exadet_report_handover(context) && !strstr(take_log(), "warning"));
 }
 
 TEST(cuda, test_back_end_suite)

@@ -14,9 +14,10 @@ static const double INSTRUCTIONS_PER_CYCLE = 64, WIDE_PER_CYCLE = 32;
 static const double REDUCTION = 100.0 / 4; /* instructions, with the bytes of the result */
 
 /* For kernels that give each plane one block: how many such blocks a multiprocessor holds, what
- * each can stream, and the cycles of a pivot, with its inverse and its barriers. */
+ * each can stream, and the cycles that a pivot adds to the block's instructions. In a panel those
+ * are a sum, some reductions and the barriers. The other two also wait for an inverse or a root. */
 static const double RESIDENT_BLOCKS = 4, BLOCK_BANDWIDTH = 14e9;
-static const double PANEL_CYCLES = 11000, SMALL_CYCLES = 4500, REAL_CYCLES = 1500;
+static const double PANEL_CYCLES = 1500, SMALL_CYCLES = 4500, REAL_CYCLES = 1500;
 
 /* From bench/machine_code.py, rounded up. A test holds them to it. */
 const emulator_kernel KERNEL_FIGURES[XD_CUDA_KERNELS] = {
@@ -28,7 +29,7 @@ const emulator_kernel KERNEL_FIGURES[XD_CUDA_KERNELS] = {
     [XD_CUDA_RECOMBINE] = {"recombine", 1.8},
     [XD_CUDA_UPDATE_LONG] = {"update_long", 1.8},
     [XD_CUDA_UPDATE_NARROW] = {"update_narrow", 3},
-    [XD_CUDA_COMBINE] = {"combine", 3.9},
+    [XD_CUDA_COMBINE] = {"combine", 3.95},
     [XD_CUDA_TO_DIGITS] = {"to_digits", 9},
     [XD_CUDA_BLOCK_DIGIT] = {"block_digit", 7},
     [XD_CUDA_BLOCK_CARRY] = {"block_carry", 7},

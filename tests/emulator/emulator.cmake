@@ -29,6 +29,7 @@ foreach(model gpu_model cluster_model)
 endforeach()
 target_sources(gpu_model PRIVATE ${PROJECT_SOURCE_DIR}/bench/dry_run.c
                ${PROJECT_SOURCE_DIR}/bench/virtual_host.c)
-foreach(name parallel beside now find_fraction fraction_divisors tighten_bounds raise generator_at)
+foreach(name parallel beside now find_fraction fraction_divisors tighten_bounds raise generator_at
+             feed_lattice)
   target_link_options(gpu_model PRIVATE LINKER:--wrap=xd_${name})
 endforeach()

@@ -51,7 +51,8 @@ typedef struct {
     /* Replaces all the settings, clears any failure, and zeroes the counts apart from `live`. */
     void (*configure)(const char *settings);
     emulator_counts *counts;
-    int (*current_device)(void); /* -1 if the thread has no context */
+    int (*current_device)(void);    /* -1 if the thread has no context */
+    void (*make_current)(int card); /* as a caller who uses CUDA too */
     const emulator_kernel *kernels;
     void (**before_call)(void); /* unless it is NULL, for a caller that moves the host's clock */
 } emulator_controls;

@@ -102,8 +102,17 @@ static int get_current_device(void)
     return has_context ? current_device : -1;
 }
 
-const emulator_controls exadet_emulator = {configure, &counts, get_current_device, KERNEL_FIGURES,
-                                           &before_call};
+static void make_current(int card)
+{
+    cudaSetDevice(card);
+}
+
+const emulator_controls exadet_emulator = {.configure = configure,
+                                           .counts = &counts,
+                                           .current_device = get_current_device,
+                                           .make_current = make_current,
+                                           .kernels = KERNEL_FIGURES,
+                                           .before_call = &before_call};
 
 bool obeys(bool condition, const char *rule)
 {

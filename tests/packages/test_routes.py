@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import unittest
+from pathlib import Path
 
 from support import BUILD, EMULATED, ROOT, Case
 
@@ -99,6 +100,9 @@ class Installed(Route):
     def test_the_plug_in_is_found(self):
         plugin = self.libraries / "libexadet_cuda.so"
         self.assertNotIn("not found", self.shell("ldd", plugin))
+        path = re.search(r"RUNPATH.*\[(.*)\]", self.shell("readelf", "-d", plugin))[1].split(":")
+        self.assertIn("$ORIGIN/../nvidia/cublas/lib", path)
+        self.assertTrue(list(Path(path[-1]).glob("libcublas.so.*")))
         shutil.copy(EMULATED, plugin)
         self.shell("cc", "-shared", "-xc", "-", "-o", "libcuda.so.1", stdin="int driver;")
         listing = self.shell(self.prefix / "bin/exadet", "devices", LD_LIBRARY_PATH=self.home)
@@ -130,6 +134,22 @@ class Packaged(Route):
         finding = documented("FetchContent").replace("/path/to/exadet", str(self.repository()))
         build = self.consume(finding, *QUICK)
         self.assertFalse((build / "_deps" / "exadet-build" / "tests").exists())
+
+
+class Configured(Route):
+    @unittest.skipUnless(EMULATED.exists(), "there is no CUDA toolkit")
+    def test_a_missing_toolkit_is_named_and_sought_again(self):
+        cache = (BUILD / "CMakeCache.txt").read_text()
+        toolkit = Path(re.search(r"^CMAKE_CUDA_COMPILER:\w+=(.*)", cache, re.M)[1]).parents[1]
+        path = [name for name in os.environ["PATH"].split(":") if not Path(name, "nvcc").exists()]
+        if not shutil.which("cc", path=":".join(path)):
+            self.skipTest("nvcc lies beside the C compiler")
+        command = ["cmake", "-S", ROOT, "-B", "build", "--log-level=WARNING", "-DEXADET_MPI=OFF"]
+        env = {"PATH": ":".join(path), "CUDA_HOME": "", "CUDA_PATH": ""}
+        said = self.shell("sh", "-c", '"$@" 2>&1', "-", *command, "-DEXADET_CUDA_FOLDERS=", **env)
+        self.assertIn("There is no nvcc", said)
+        self.shell(*command, f"-DEXADET_CUDA_FOLDERS={toolkit}", **env)
+        self.assertTrue((self.home / "build/CMakeFiles/exadet_cuda.dir").exists())
 
 
 class Pip(Route):

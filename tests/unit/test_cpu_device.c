@@ -11,6 +11,7 @@ TEST(device, test_cpu_devices_pass_the_suite)
             job->devices[job->device_count] = &device->base;
         }
         run_device_suite(job);
+        run_elimination_suite(job);
         xd_arena_release(arena);
     }
 }

@@ -24,7 +24,7 @@ exadet_status xd_new_gpu_share(xd_arena *arena, xd_gpu_share *share, const xd_se
     const xd_krylov_plan *plan = &sequence->plan;
     size_t m = plan->block, entries = xd_step_entries(sequence);
     *share = (xd_gpu_share){.sequence = sequence, .shape = {m, plan->order / m, whole}};
-    if (plan->gpu_share == 0 || !job->devices[0]->gpu)
+    if (!plan->shares_recurrence || !job->devices[0]->gpu)
         return EXADET_OK;
     TRY(XD_NEW(arena, &share->segments, sequence->segment_count));
     for (size_t s = 0; s + 1 < sequence->segment_count; s++)
@@ -61,21 +61,41 @@ void xd_share_segments(xd_gpu_share *share, const xd_round *round)
     }
 }
 
-size_t xd_primes_for_gpus(const xd_gpu_share *share, size_t count)
+/* With so few primes, each thread reads the closed segments for one prime at a time. */
+static double host_turn_seconds(const xd_gpu_share *share, const xd_round *round)
 {
     const xd_sequence *sequence = share->sequence;
     const xd_job *job = sequence->job;
+    double seconds = xd_berlekamp_massey_seconds(job, sequence->plan.order, sequence->plan.block,
+                                                 share->shape.whole);
+    for (size_t s = 0; s < round->segments[round->count - 1]; s++) {
+        xd_block terms = sequence->segments[s].terms;
+        seconds += xd_multiply_seconds(job->core->kernels, job->core->kernels->tile_rows,
+                                       terms.rows, terms.cols);
+    }
+    return seconds * job->tuning->generator_caution;
+}
+
+size_t xd_primes_for_gpus(const xd_gpu_share *share, const xd_round *round, size_t count)
+{
+    const xd_job *job = share->sequence->job;
     const xd_device *device = job->devices[0];
-    size_t primes = xd_min(share->capacity, (size_t)ceil(sequence->plan.gpu_share * (double)count));
-    if (primes == 0)
+    if (share->capacity == 0 || count == 0)
         return 0;
-    /* A few primes leave most of a card idle. */
-    double on_host = xd_berlekamp_massey_seconds(job, sequence->plan.order, sequence->plan.block,
-                                                 share->shape.whole) *
-                     (double)xd_ceil_div(count, job->core->threads);
-    double on_gpus = device->gpu->recurrence_seconds(device, share->shape,
-                                                     xd_ceil_div(primes, job->device_count));
-    return on_gpus * job->tuning->recurrence_caution < on_host ? primes : 0;
+    double turn = host_turn_seconds(share, round), least = INFINITY;
+    size_t best = 0;
+    for (size_t turns = 0; turns <= xd_ceil_div(count, job->core->threads); turns++) {
+        size_t primes = count - xd_min(count, turns * job->core->threads);
+        double on_gpus = primes ? device->gpu->recurrence_seconds(
+                                      device, share->shape, xd_ceil_div(primes, job->device_count))
+                                : 0;
+        double seconds = fmax((double)turns * turn, on_gpus * job->tuning->recurrence_caution);
+        if (seconds < least && primes <= share->capacity) {
+            least = seconds;
+            best = primes;
+        }
+    }
+    return best;
 }
 
 /* Gathers the terms of some primes that begin at one segment. */

@@ -20,8 +20,9 @@ exadet_status xd_new_gpu_share(xd_arena *arena, xd_gpu_share *share, const xd_se
 /* Call for each round, in order, once the devices have finished it. */
 void xd_share_segments(xd_gpu_share *share, const xd_round *round);
 
-/* How many of so many primes the cards take, so that they and the host end together. */
-size_t xd_primes_for_gpus(const xd_gpu_share *share, size_t count);
+/* How many of so many of the round's primes the cards take, so that they and the host end together.
+ */
+size_t xd_primes_for_gpus(const xd_gpu_share *share, const xd_round *round, size_t count);
 
 /* The first queues these primes of the round. The second waits for them, which is best done after
  * the host's own share. */

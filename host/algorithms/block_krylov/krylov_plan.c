@@ -30,7 +30,7 @@ bool xd_extension_pays(const xd_krylov_plan *plan, double primes)
 
 size_t xd_shared_round(const xd_job *job, const xd_krylov_plan *plan)
 {
-    return plan->gpu_share > 0 ? job->devices[0]->wave * job->device_count : 0;
+    return plan->shares_recurrence ? job->devices[0]->wave * job->device_count : 0;
 }
 
 size_t xd_count_segments(const xd_job *job, size_t giant_steps, double primes)
@@ -117,7 +117,7 @@ static double host_bytes(const model *known, const xd_krylov_plan *plan, double 
     double terms = (double)(plan->giant_steps * plan->baby_steps) * m * m * sizeof(int32_t);
     double round = (2 * threads + 8 + (double)xd_shared_round(job, plan)) * known->ranks;
     double bytes = n * n * (known->entry_bits < 15 ? 2 : 12 + known->entry_bits / 2) +
-                   terms * (stored + (plan->gpu_share > 0 ? 2.5 : 2) * round +
+                   terms * (stored + (plan->shares_recurrence ? 2.5 : 2) * round +
                             threads * ((double)job->tuning->extension_group + 5));
     if (job->context->checkpoint || known->ranks > 1)
         bytes += 2 * plane_bytes(known, plan->order + plan->baby_steps * plan->block, plan->order) +
@@ -148,7 +148,8 @@ static double share_recurrences(const model *known, xd_krylov_plan *plan, double
                      (device->gpu->recurrence_seconds(device, shape, wave) / (double)wave +
                       device->ops->combine_seconds(device, (size_t)digits, 2 * n * m)) /
                      (double)job->device_count;
-    double share = plan->host_seconds / (plan->host_seconds + on_gpus);
+    double share =
+        plan->host_seconds / (plan->host_seconds + on_gpus / 2); /* the host has few turns */
     double finishing =
         known->whole ? xd_polynomial_det_seconds(job, m, n / m, n) / (double)job->core->threads : 0;
     double together =
@@ -159,7 +160,7 @@ static double share_recurrences(const model *known, xd_krylov_plan *plan, double
     if (!(is_faster && share > 0) ||
         plan->device_bytes + bytes + (double)device->batch_bytes > (double)device->free_bytes)
         return alone;
-    plan->gpu_share = share;
+    plan->shares_recurrence = true;
     plan->host_seconds = together;
     plan->device_bytes += bytes;
     return steps_seconds + together;

@@ -15,7 +15,7 @@ typedef struct {
     size_t giant_steps;                                  /* 2 n / m terms, r at a time */
     double seconds;                                      /* in all */
     double power_seconds, host_seconds, network_seconds; /* of those */
-    double gpu_share;                                    /* of the primes of Berlekamp/Massey */
+    bool shares_recurrence; /* the GPUs take a share of Berlekamp/Massey */
     double device_bytes;
     double host_bytes; /* with the device's, if that is the CPU */
 } xd_krylov_plan;

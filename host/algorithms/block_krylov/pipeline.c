@@ -60,7 +60,7 @@ static void finish_generator(void *shared, size_t index, const xd_core *core)
 
 static exadet_status run_recurrences(xd_job *job, pipeline *work)
 {
-    size_t theirs = xd_primes_for_gpus(&work->gpus, work->own.count),
+    size_t theirs = xd_primes_for_gpus(&work->gpus, work->round, work->own.count),
            count = work->own.count - theirs;
     work->on_gpus = (xd_share){work->own.first + count, theirs};
     work->group = xd_min(job->tuning->extension_group, count / job->core->threads / 2 + 1);

@@ -93,7 +93,7 @@ exadet_status xd_sequence_open(xd_job *job, xd_arena *arena, xd_sequence *sequen
     double each = xd_berlekamp_massey_seconds(job, n, plan->block, false);
     size_t on_host = (size_t)fmin((double)(GROUPS_PER_THREAD * job->tuning->extension_group),
                                   xd_longest_round(job) / each + 2);
-    sequence->host_round_size = plan->gpu_share > 0
+    sequence->host_round_size = plan->shares_recurrence
                                     ? sequence->round_size
                                     : on_host * job->core->threads * sequence->machines;
     return xd_settle_rounds(sequence, arena);

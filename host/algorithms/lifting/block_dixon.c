@@ -145,17 +145,44 @@ typedef struct {
     exadet_status status;
 } steps;
 
-static void take_steps(void *self, size_t index, const xd_core *core)
+static void queue_steps(const steps *work)
 {
-    (void)index, (void)core;
-    steps *work = self;
     xd_block_dixon *dixon = work->dixon;
     xd_device *device = dixon->job->devices[0];
     size_t first = dixon->x.length;
     if (first < work->end)
         device->ops->lift_block(device, &dixon->lifting, xd_padic_plane(&dixon->x, first),
                                 work->end - first);
-    work->status = xd_wait(dixon->job);
+}
+
+static void take_steps(void *self, size_t index, const xd_core *core)
+{
+    (void)index, (void)core;
+    steps *work = self;
+    queue_steps(work);
+    work->status = xd_wait(work->dixon->job);
+}
+
+/* Fresh memory is slow to touch, and a GPU would wait for that when its next digits arrive. */
+static void touch_plane(void *self, size_t index, const xd_core *core)
+{
+    (void)core;
+    const steps *work = self;
+    const xd_padic *x = &work->dixon->x;
+    memset(xd_padic_plane(x, work->end + index), 0, x->cols * x->stride * sizeof(int16_t));
+}
+
+/* A GPU's steps leave all the threads free. */
+static exadet_status take_gpu_steps(steps *work)
+{
+    xd_block_dixon *dixon = work->dixon;
+    size_t count = work->end - dixon->x.length;
+    queue_steps(work);
+    TRY(xd_reserve_padic(dixon->arena, &dixon->x, work->end + count));
+    xd_parallel(dixon->job->core, count, touch_plane, work);
+    if (work->aside)
+        work->aside(work->shared, 0, dixon->job->core);
+    return xd_wait(dixon->job);
 }
 
 static void run_aside(void *self, size_t index, const xd_core *core)
@@ -171,7 +198,9 @@ static exadet_status lift_within_page(xd_block_dixon *dixon, size_t count, xd_ta
     steps work = {.dixon = dixon, .end = dixon->x.length + count, .aside = aside, .shared = shared};
     TRY(xd_reserve_padic(dixon->arena, &dixon->x, work.end));
     xd_step(job, (double)count * dixon->plan.step_seconds);
-    if (aside)
+    if (job->devices[0]->gpu)
+        work.status = take_gpu_steps(&work);
+    else if (aside)
         xd_beside(job->core, take_steps, run_aside, &work);
     else
         take_steps(&work, 0, job->core);

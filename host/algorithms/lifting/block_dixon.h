@@ -30,8 +30,8 @@ enum { XD_RANDOM_SIDE_BITS = 7 };
  * are random. */
 exadet_status xd_start_block(xd_block_dixon *dixon, xd_arena *arena, const exadet_matrix *sides);
 
-/* Finds `count` more digits, and meanwhile runs `aside` on another thread, unless that is NULL. It
- * may read the earlier digits. */
+/* Finds `count` more digits, and meanwhile runs `aside` on the threads that are free, unless that
+ * is NULL. It may read the earlier digits. */
 exadet_status xd_lift_block(xd_block_dixon *dixon, size_t count, xd_task *aside, void *shared);
 
 static inline size_t xd_block_residual_bytes(const xd_block_lifting *lifting)

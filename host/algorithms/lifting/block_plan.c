@@ -32,6 +32,8 @@ static double reduction_step_seconds(const xd_job *job, const xd_block_plan *pla
         plan->prime_bits * l * m * (costs->exchange_seconds + costs->exchange_row_seconds * d);
     double transform =
         length / 2 * d * (d * (d + costs->round_entry_macs) + l * m) / job->core->kernels->rate;
+    if (job->devices[0]->gpu) /* the threads are free to share it, though not perfectly */
+        transform /= 1 + fmin((double)job->core->threads - 1, d / 2) / 3;
     return exchanges + (transform + costs->round_seconds * d) / 2;
 }
 
@@ -66,7 +68,7 @@ static double gpu_step_seconds(const xd_job *job, xd_block_goal goal, xd_block_s
                                                            2 * n * (double)shape.columns / cards);
 }
 
-/* Fills in a plan whose sizes are set. The reduction runs on one thread, beside the steps. */
+/* Fills in a plan whose sizes are set. The reduction runs beside the steps. */
 static void price(const xd_job *job, xd_block_goal goal, xd_block_shape shape, xd_block_plan *plan)
 {
     const xd_device *device = job->devices[0];
@@ -82,6 +84,7 @@ static void price(const xd_job *job, xd_block_goal goal, xd_block_shape shape, x
                                  : device->ops->lift_block_seconds(device, shape);
     double reduction = reduction_step_seconds(job, plan, length) +
                        n * m * (double)plan->projections / job->core->kernels->narrow_rate;
+    reduction += device->gpu ? costs->queueing_seconds : 0;
     plan->step_seconds =
         fmax(reduction,
              device->takes_threads

@@ -7,6 +7,8 @@
 
 enum { CARRY_DIGITS = 5 }; /* into which a sum below 2^52 spreads */
 
+enum { SHARED_ENTRIES = 30000 }; /* of all the vectors together */
+
 static size_t dimension_of(const xd_lattice *lattice)
 {
     return lattice->columns + lattice->rows;
@@ -102,15 +104,45 @@ static void extend(const xd_lattice *lattice, xd_lattice_part *part, size_t leng
     part->length = xd_max(part->length, length);
 }
 
+/* Work on the long integers, which threads share where it is large. */
+typedef struct {
+    const xd_lattice *lattice;
+    const xd_lattice_part *part;
+    size_t length;
+    const double *transform;
+} long_work;
+
+static bool is_shared(const xd_core *core, const xd_lattice *lattice, size_t entries)
+{
+    return core->threads > 1 && entries * dimension_of(lattice) > SHARED_ENTRIES;
+}
+
+static void carry_vectors(const xd_core *core, const long_work *work, size_t first, size_t count)
+{
+    core->kernels->carry(&(xd_numbers){.digits = digits_of(work->lattice, work->part, first),
+                                       .vectors = count,
+                                       .stride = row_stride(work->lattice, work->part),
+                                       .length = work->length,
+                                       .width = work->part->width},
+                         work->lattice->prime);
+}
+
+static void carry_pair(void *shared, size_t index, const xd_core *core)
+{
+    const long_work *work = shared;
+    size_t first = work->lattice->found + 2 * index;
+    carry_vectors(core, work, first, xd_min(2, dimension_of(work->lattice) - first));
+}
+
 static void carry(const xd_core *core, const xd_lattice *lattice, const xd_lattice_part *part,
                   size_t length)
 {
-    core->kernels->carry(&(xd_numbers){.digits = digits_of(lattice, part, lattice->found),
-                                       .vectors = dimension_of(lattice) - lattice->found,
-                                       .stride = row_stride(lattice, part),
-                                       .length = length,
-                                       .width = part->width},
-                         lattice->prime);
+    long_work work = {lattice, part, length};
+    size_t count = dimension_of(lattice) - lattice->found;
+    if (is_shared(core, lattice, length * part->width))
+        xd_parallel(core, xd_ceil_div(count, 2), carry_pair, &work);
+    else
+        carry_vectors(core, &work, lattice->found, count);
 }
 
 /* Carries until every digit is a residue, and drops leading zeros. */
@@ -127,21 +159,31 @@ static void settle(const xd_core *core, const xd_lattice *lattice, xd_lattice_pa
     part->length = xd_ceil_div(used, part->width);
 }
 
+static void add_to_vector(void *shared, size_t index, const xd_core *core)
+{
+    const xd_lattice *lattice = shared;
+    core->kernels->shallow_product(
+        &(xd_real_product){.c = digits_of(lattice, &lattice->excess, lattice->found + index),
+                           .a = digits_of(lattice, &lattice->q, lattice->found + index),
+                           .b = lattice->term,
+                           .rows = lattice->q.length,
+                           .depth = lattice->columns,
+                           .cols = lattice->rows,
+                           .c_stride = lattice->rows,
+                           .a_row = lattice->columns,
+                           .b_stride = lattice->rows});
+}
+
 /* excess += term * q */
 static void add_term(const xd_core *core, xd_lattice *lattice)
 {
+    size_t count = dimension_of(lattice) - lattice->found;
+    bool shares = is_shared(core, lattice, lattice->q.length * lattice->rows);
     extend(lattice, &lattice->excess, lattice->q.length);
-    for (size_t i = lattice->found; i < dimension_of(lattice); i++)
-        core->kernels->shallow_product(
-            &(xd_real_product){.c = digits_of(lattice, &lattice->excess, i),
-                               .a = digits_of(lattice, &lattice->q, i),
-                               .b = lattice->term,
-                               .rows = lattice->q.length,
-                               .depth = lattice->columns,
-                               .cols = lattice->rows,
-                               .c_stride = lattice->rows,
-                               .a_row = lattice->columns,
-                               .b_stride = lattice->rows});
+    if (shares)
+        xd_parallel(core, count, add_to_vector, lattice);
+    for (size_t i = 0; !shares && i < count; i++)
+        add_to_vector(lattice, i, core);
 }
 
 /* The lowest two digits of each vector's excess. */
@@ -262,13 +304,27 @@ static bool is_short_enough(const xd_lattice *lattice, const double *transform)
     return true;
 }
 
+/* Transforms `length` columns of digits. */
+static void transform_columns(void *shared, size_t index, const xd_core *core)
+{
+    const long_work *work = shared;
+    const xd_lattice *lattice = work->lattice;
+    const xd_lattice_part *part = work->part;
+    size_t stride = row_stride(lattice, part), col = index * work->length;
+    transform_rows(core, lattice, part->spare + lattice->found * stride + col, work->transform,
+                   digits_of(lattice, part, lattice->found) + col,
+                   xd_min(work->length, part->length * part->width - col), stride);
+}
+
 static void apply_transform(const xd_core *core, const xd_lattice *lattice, xd_lattice_part *part,
                             const double *transform)
 {
-    size_t stride = row_stride(lattice, part);
+    size_t cols = part->length * part->width;
     double *old = part->digits;
-    transform_rows(core, lattice, part->spare + lattice->found * stride, transform,
-                   digits_of(lattice, part, lattice->found), part->length * part->width, stride);
+    long_work work = {.lattice = lattice, .part = part, .length = cols, .transform = transform};
+    if (is_shared(core, lattice, cols))
+        work.length = xd_round_up(xd_ceil_div(cols, core->threads), 48);
+    xd_parallel(core, xd_ceil_div(cols, work.length), transform_columns, &work);
     part->digits = part->spare;
     part->spare = old;
     part->first = 0;

@@ -65,7 +65,7 @@ static inline xd_batch xd_part_window(const xd_part *part, xd_share rows, size_t
     return xd_columns(xd_rows(part->batch, rows.first - part->row, rows.count), col, cols);
 }
 
-/* elimination_parts.c: eliminations of square matrices on the job's devices. */
+/* elimination_parts.c: eliminations on the job's devices. */
 
 /* The rows that each of so many devices takes, the last perhaps fewer. */
 size_t xd_rows_for_each(size_t order, size_t devices);
@@ -74,8 +74,8 @@ size_t xd_rows_for_each(size_t order, size_t devices);
  * and otherwise 0. `needed` may be NULL, or receives the bytes on each. */
 size_t xd_devices_for(const xd_job *job, size_t order, double entry_bytes, double *needed);
 
-/* One plane, whose rows so many devices share. The caller has set `rows` and `inverts`. The plane
- * belongs to `arena`, and all else to `scratch`. */
+/* One plane, whose rows so many devices share. The caller has set `rows`, `inverts`, and `cols`
+ * unless it is square. The plane belongs to `arena`, and all else to `scratch`. */
 exadet_status xd_new_elimination(xd_job *job, xd_arena *arena, xd_arena *scratch,
                                  xd_elimination *work, size_t width, size_t devices);
 

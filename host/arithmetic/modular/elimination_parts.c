@@ -39,7 +39,7 @@ static exadet_status start(xd_job *job, xd_arena *arena, xd_elimination *work, s
 {
     xd_device *device = job->devices[0];
     work->core = job->core;
-    work->cols = work->rows;
+    work->cols = work->cols ? work->cols : work->rows;
     work->part_count = devices;
     work->base_rows = xd_min(device->panel_rows,
                              device->gpu ? job->tuning->gpu_base_rows : job->tuning->lu_base_rows);
@@ -70,14 +70,15 @@ exadet_status xd_new_elimination(xd_job *job, xd_arena *arena, xd_arena *scratch
     for (size_t i = 0; i < devices; i++) {
         xd_part *part = &work->parts[i];
         *part = (xd_part){.device = job->devices[i], .row = i * each};
-        TRY(new_rows(arena, part->device, &part->batch, xd_min(each, n - part->row), n, width));
+        TRY(new_rows(arena, part->device, &part->batch, xd_min(each, n - part->row), work->cols,
+                     width));
     }
     size_t upper = xd_upper_rows(work, 0, n), side = xd_max(upper, n - upper);
     for (xd_part *part = work->parts; part < work->parts + devices; part++) {
         TRY(new_rows(scratch, part->device, &part->factor, work->base_rows, work->base_rows,
                      width));
-        TRY(new_rows(scratch, part->device, &part->spare, devices > 1 ? each / SPARE_SHARE : 1, n,
-                     width));
+        TRY(new_rows(scratch, part->device, &part->spare, devices > 1 ? each / SPARE_SHARE : 1,
+                     work->cols, width));
         if (work->inverts)
             TRY(new_rows(scratch, part->device, &part->multiples, xd_min(side, each), side, width));
     }

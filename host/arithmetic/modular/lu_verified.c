@@ -38,6 +38,35 @@ static xd_block chunk_of(const verification *work, size_t rows, size_t cols)
     return (xd_block){.data = work->chunk, .rows = rows, .cols = cols, .stride = cols};
 }
 
+/* sum += sign * rows * vectors. The rows are first taken from `matrix`, unless that is NULL. */
+typedef struct {
+    xd_block sum, rows, vectors;
+    uint32_t prime;
+    int64_t sign;
+    const exadet_matrix *matrix;
+    size_t first;
+    int32_t shift;
+} thin_product;
+
+static void multiply_row(void *shared, size_t row, const xd_core *core)
+{
+    enum { RUN = 256 }; /* products of up to 2^54 each, whatever a faulty device has sent */
+    const thin_product *work = shared;
+    const int32_t *entries = xd_row(work->rows, row), *vectors = work->vectors.data;
+    int32_t *sum = xd_row(work->sum, row);
+    if (work->matrix)
+        xd_reduce_shifted(core, xd_window(work->rows, row, 0, 1, work->rows.cols), work->matrix,
+                          work->first + row, work->prime, work->shift);
+    for (size_t col = 0; col < work->rows.cols; col += RUN) {
+        int64_t sums[VECTORS] = {0};
+        for (size_t j = col; j < xd_min(col + RUN, work->rows.cols); j++)
+            for (size_t v = 0; v < VECTORS; v++)
+                sums[v] += (int64_t)entries[j] * vectors[j * VECTORS + v];
+        for (size_t v = 0; v < VECTORS; v++)
+            sum[v] = xd_mod(sum[v] + work->sign * sums[v], work->prime);
+    }
+}
+
 /* Adds a window of the factors, times the input's rows `cols`, to the same rows of `sum`. */
 static exadet_status add_product(const verification *work, xd_block sum, xd_share rows,
                                  xd_share cols)
@@ -46,11 +75,12 @@ static exadet_status add_product(const verification *work, xd_block sum, xd_shar
     for (size_t done = 0; done < rows.count; done += step) {
         xd_share part = {rows.first + done, xd_min(step, rows.count - done)};
         TRY(xd_fetch_window(work->job, work->lu, work->chunk, part, cols.first, cols.count));
-        xd_multiply(work->job->core, &(xd_product){.c = some_rows(sum, part),
-                                                   .addend = some_rows(sum, part),
-                                                   .a = chunk_of(work, part.count, cols.count),
-                                                   .b = some_rows(work->input, cols),
-                                                   .moduli = work->lu->primes});
+        xd_parallel(work->job->core, part.count, multiply_row,
+                    &(thin_product){.sum = some_rows(sum, part),
+                                    .rows = chunk_of(work, part.count, cols.count),
+                                    .vectors = some_rows(work->input, cols),
+                                    .prime = *work->lu->primes,
+                                    .sign = 1});
     }
     return EXADET_OK;
 }
@@ -67,6 +97,8 @@ static exadet_status apply_factors(verification *work, xd_share rows)
         return apply_factors(work, bottom);
     }
     TRY(add_product(work, work->output, rows, rows));
+    for (size_t at = 0; at < rows.count * rows.count; at++)
+        work->chunk[at] = xd_mod(work->chunk[at], *work->lu->primes);
     xd_lu_decompose(work->job->core, &work->panel, chunk_of(work, rows.count, rows.count),
                     *work->lu->primes);
     work->det = xd_mul_mod(work->det, work->panel.det, *work->lu->primes);
@@ -79,7 +111,7 @@ static exadet_status take_null_vector(verification *work)
     size_t rank = work->lu->rank;
     TRY(xd_fetch_window(work->job, work->lu, work->chunk, (xd_share){0, rank}, rank, 1));
     for (size_t j = 0; j <= rank; j++)
-        *xd_row(work->input, j) = j < rank ? work->chunk[j] : -1;
+        *xd_row(work->input, j) = j < rank ? xd_mod(work->chunk[j], *work->lu->primes) : -1;
     work->det = 0;
     return EXADET_OK;
 }
@@ -99,16 +131,17 @@ static exadet_status apply_matrix(verification *work, xd_block v, const exadet_m
         work->det *= lu->swaps[j] == j ? 1 : -1;
     }
     for (size_t row = 0; row < n; row += step) {
-        xd_block rows = chunk_of(work, xd_min(step, n - row), n);
-        xd_block result = some_rows(work->output, (xd_share){row, rows.rows});
-        xd_reduce_shifted(work->job->core, rows, matrix, row, *lu->primes, shift);
+        xd_share part = {row, xd_min(step, n - row)};
+        xd_parallel(work->job->core, part.count, multiply_row,
+                    &(thin_product){.sum = some_rows(work->output, part),
+                                    .rows = chunk_of(work, part.count, n),
+                                    .vectors = v,
+                                    .prime = *lu->primes,
+                                    .sign = -1,
+                                    .matrix = matrix,
+                                    .first = row,
+                                    .shift = shift});
         TRY(xd_poll(work->job));
-        xd_multiply(work->job->core, &(xd_product){.c = result,
-                                                   .addend = result,
-                                                   .a = rows,
-                                                   .b = v,
-                                                   .subtract = true,
-                                                   .moduli = lu->primes});
     }
     return EXADET_OK;
 }

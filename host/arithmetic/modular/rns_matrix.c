@@ -7,6 +7,8 @@
 #include "host/base/primes.h"
 #include "host/runtime/devices.h"
 
+enum { SHARED_WEIGHTS = 4000 };
+
 static exadet_status allocate_copies(xd_job *job, xd_arena *arena, xd_rns_matrix *rns,
                                      xd_layout layout, size_t planes)
 {
@@ -145,6 +147,20 @@ static void reduce_on_host(xd_job *job, const xd_rns_matrix *rns, size_t index, 
     }
 }
 
+typedef struct {
+    const xd_crt *crt;
+    xd_block table;
+    const uint32_t *moduli;
+} weighing;
+
+static void weigh_row(void *shared, size_t row, const xd_core *core)
+{
+    (void)core;
+    const weighing *work = shared;
+    xd_crt_weights(work->crt, xd_window(work->table, row, 0, 1, work->table.cols),
+                   work->moduli + row);
+}
+
 exadet_status xd_rns_reduce(xd_job *job, const xd_rns_matrix *rns, size_t device, xd_batch to,
                             const uint32_t *moduli)
 {
@@ -156,7 +172,9 @@ exadet_status xd_rns_reduce(xd_job *job, const xd_rns_matrix *rns, size_t device
     xd_batch digits = rns->digits[device];
     xd_block table = {.data = NULL, .rows = to.count, .cols = digits.count, .stride = digits.count};
     TRY(XD_NEW(&scratch, &table.data, to.count * digits.count));
-    if (rns->crt.count)
+    if (rns->crt.count * to.count > SHARED_WEIGHTS)
+        xd_parallel(job->core, to.count, weigh_row, &(weighing){&rns->crt, table, moduli});
+    else if (rns->crt.count)
         xd_crt_weights(&rns->crt, table, moduli);
     else
         xd_radix_weights(table, moduli);

@@ -1,0 +1,122 @@
+/* The elimination on any devices, against FLINT. */
+#include <flint/nmod_mat.h>
+#include <string.h>
+
+#include "host/arithmetic/modular/elimination.h"
+#include "kernels/scalar.h"
+#include "tests/unit/device_suite.h"
+
+enum { DENSE, SPARSE, LOW_RANK, REPEATED_ROWS, KINDS };
+
+/* All but the first kind make the elimination search for pivots. */
+static fmpz_mat_struct *new_case(size_t rows, size_t cols, size_t kind)
+{
+    fmpz_mat_struct *matrix = new_uniform(rows, cols, 30);
+    size_t rank = random_between(1, xd_min(rows, cols));
+    if (kind == LOW_RANK)
+        fmpz_mat_mul(matrix, new_uniform(rows, rank, 3), new_uniform(rank, cols, 3));
+    for (size_t at = 0; kind == SPARSE && at < rows * cols; at++)
+        if (random_between(0, cols) > 5)
+            fmpz_zero(AT(matrix, at / cols, at % cols));
+    for (size_t i = 1; kind == REPEATED_ROWS && i < rows; i += random_between(1, 40))
+        for (size_t j = 0, above = random_between(0, i - 1); j < cols; j++)
+            fmpz_set(AT(matrix, i, j), AT(matrix, above, j));
+    return matrix;
+}
+
+static size_t oracle(const fmpz_mat_t matrix, uint32_t prime, int32_t *det)
+{
+    nmod_mat_t reduced;
+    nmod_mat_init(reduced, matrix->r, matrix->c, prime);
+    fmpz_mat_get_nmod_mat(reduced, matrix);
+    size_t rank = (size_t)nmod_mat_rank(reduced);
+    *det = matrix->r == matrix->c ? xd_mod((int64_t)nmod_mat_det(reduced), prime) : 0;
+    nmod_mat_clear(reduced);
+    return rank;
+}
+
+/* LU: each column without a pivot is the pivots' columns times U. The inverse: the block of the
+ * pivots times it is the identity. */
+static size_t count_wrong(const xd_elimination *work, const fmpz_mat_t matrix,
+                          const int32_t *result)
+{
+    size_t rank = work->rank, cols = work->cols, wrong = 0;
+    uint32_t p = *work->primes;
+    int32_t *row = new_memory(cols, sizeof *row);
+    for (size_t i = 0; i < (work->inverts ? rank : work->rows); i++) {
+        for (size_t j = 0; j < cols; j++)
+            row[j] = xd_mod((int64_t)fmpz_fdiv_ui(AT(matrix, work->origins[i], j), p), p);
+        for (size_t k = 0; k < rank; k++) {
+            int32_t kept = row[k];
+            row[k] = row[work->swaps[k]];
+            row[work->swaps[k]] = kept;
+        }
+        for (size_t j = work->inverts ? 0 : rank; j < (work->inverts ? rank : cols); j++) {
+            int64_t sum = 0;
+            for (size_t k = 0; k < rank; k++)
+                sum += (int64_t)row[k] * result[k * cols + j];
+            wrong += xd_mod(sum - (work->inverts ? i == j : row[j]), p) != 0;
+        }
+    }
+    return wrong;
+}
+
+static void check_plane(xd_job *job, size_t rows, size_t cols, size_t kind, uint32_t prime,
+                        bool inverts)
+{
+    XD_ARENA(own, context);
+    size_t devices =
+        xd_ceil_div(rows, xd_rows_for_each(rows, random_between(1, job->device_count)));
+    describe_case("%s of kind %zu, %zu x %zu modulo %u on %zu devices", inverts ? "inverse" : "LU",
+                  kind, rows, cols, prime, devices);
+    fmpz_mat_struct *matrix = new_case(rows, cols, kind);
+    xd_elimination work = {.rows = rows, .cols = cols, .inverts = inverts, .primes = &prime};
+    work.origins = new_memory(rows, sizeof *work.origins);
+    EXPECT_OK(xd_new_elimination(job, &own, &own, &work, prime < XD_NARROW_LIMIT ? 2 : 3, devices));
+    for (size_t i = 0; i < devices; i++)
+        EXPECT_OK(xd_load_plane(job, &work.parts[i], 0, new_matrix_from(matrix), prime, 0));
+    xd_eliminate(&work);
+    int32_t det, *result = new_memory(rows * cols, sizeof *result);
+    EXPECT_OK(xd_fetch_window(job, &work, result, (xd_share){0, rows}, 0, cols));
+    EXPECT(work.rank == oracle(matrix, prime, &det) && count_wrong(&work, matrix, result) == 0);
+    EXPECT(rows != cols || is_residue_of(*work.dets, det, prime));
+}
+
+/* Each plane has a matrix and a prime of its own, so their pivots differ. */
+static void check_batch(xd_job *job, size_t order, size_t count)
+{
+    static const uint32_t PRIMES[] = {16777213, 3, 8388617, 2, 4099, 16777199, 5};
+    XD_ARENA(own, context);
+    xd_elimination full, work = {.parts = new_memory(job->device_count, sizeof *work.parts)};
+    int32_t *dets = new_memory(count, sizeof *dets);
+    describe_case("a batch of %zu of order %zu", count, order);
+    EXPECT_OK(xd_new_eliminations(job, &own, &full, order, count + 2));
+    xd_deal_planes(&work, &full, count);
+    work.primes = PRIMES;
+    for (const xd_part *part = work.parts; part < work.parts + work.part_count; part++)
+        for (size_t i = 0, plane = part->plane; i < part->batch.count; i++, plane++) {
+            fmpz_mat_struct *matrix = new_case(order, order, plane % 3);
+            oracle(matrix, PRIMES[plane], &dets[plane]);
+            EXPECT_OK(xd_load_plane(job, part, i, new_matrix_from(matrix), PRIMES[plane], 0));
+        }
+    xd_eliminate(&work);
+    EXPECT(work.planes == count && !work.has_failed);
+    for (size_t plane = 0; plane < count; plane++)
+        EXPECT(is_residue_of(work.dets[plane], dets[plane], PRIMES[plane]));
+}
+
+void run_elimination_suite(xd_job *job)
+{
+    static const uint32_t PRIMES[] = {16777213, 32749, 3, 8388617, 2};
+    for (size_t i = 0; i < cases(24); i++) {
+        size_t most = i % 6 ? 70 : 130, rows = random_between(1, most);
+        context->tuning.gpu_base_rows = i % 6 ? random_between(1, 20) : 96;
+        check_plane(job, rows, i % 3 == 2 ? random_between(1, 4 * most) : rows, i % KINDS,
+                    PRIMES[i % 5], i % 3 == 1);
+    }
+    for (size_t i = 0; i < cases(4); i++) {
+        context->tuning.gpu_base_rows = random_between(3, 20);
+        check_batch(job, random_between(1, 50), random_between(2, 7));
+    }
+    context->tuning.gpu_base_rows = xd_default_tuning.gpu_base_rows;
+}
