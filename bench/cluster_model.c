@@ -11,7 +11,7 @@
 
 #include "host/algorithms/block_krylov/krylov_plan.h"
 #include "host/api/run.h"
-#include "host/arithmetic/modular/lu.h"
+#include "host/arithmetic/modular/lu_verified.h"
 #include "host/runtime/cluster.h"
 #include "kernels/plugin.h"
 
@@ -23,7 +23,7 @@ static void print_rows(xd_job *job, size_t order)
     xd_norms norms = {7, row + log2(n) / 2, row, row, n * row, n * row};
     /* The check runs on rank 0 alone. So would the bound in doubles, which many ranks do without.
      */
-    double serial = xd_lu_seconds(job, order) / CORES;
+    double serial = xd_verified_det_seconds(job, order);
     printf("| GPUs | m, r | Power | Sequence | Berlekamp/Massey | Network | Check | Sum | "
            "Speed-up |\n|--:|---|--:|--:|--:|--:|--:|--:|--:|\n");
     for (xd_cluster cluster = {.size = 1}; cluster.size <= MOST_RANKS; cluster.size *= 2) {

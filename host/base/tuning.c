@@ -32,6 +32,7 @@ const xd_tuning xd_default_tuning = {
     .recurrence_caution = 1,
     .gpu_load_seconds = 2, /* cuBLAS takes 0.3 to 0.7 s to load, and a context as long again */
     .gpu_use_seconds = 0.05,
+    .gpu_excess_seconds = 0.1,
     .progress_seconds = 0.05,
     .network_rate = 5e9, /* not measured: 100 Gb/s, and copies on either side */
     .pivot_seconds = 2e-7,

@@ -99,6 +99,7 @@ typedef struct {
     double recurrence_caution;  /* scales the model of Berlekamp/Massey on a GPU */
     double gpu_load_seconds;    /* the time on the CPU from which `auto` loads CUDA */
     double gpu_use_seconds;     /* and from which it uses a GPU that is open already */
+    double gpu_excess_seconds;  /* it leaves a GPU that is expected to take this much longer */
     double progress_seconds;    /* between calls of the progress function */
     double network_rate;        /* bytes a second, to every rank at once */
     double pivot_seconds;       /* a modular inverse, and the waits around it */

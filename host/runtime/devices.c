@@ -142,13 +142,6 @@ void xd_report_devices(const xd_job *job)
     xd_report_device(job, xd_on_gpu(job) ? job->context->gpus.name : "cpu");
 }
 
-void xd_keep_to_cpu(xd_job *job)
-{
-    job->devices[0] = job->context->cpu;
-    job->device_count = 1;
-    job->keeps_to_cpu = true;
-}
-
 bool xd_leave_gpu(xd_job *job, exadet_status status)
 {
     exadet_context *context = job->context;
@@ -157,8 +150,8 @@ bool xd_leave_gpu(xd_job *job, exadet_status status)
         return false;
     xd_log(context, EXADET_LOG_WARNING, "%s; finishing on the CPU", context->message);
     context->gpus.given_up = status == EXADET_ERROR_DEVICE;
-    job->has_left_gpu = true;
-    xd_keep_to_cpu(job);
+    *job = xd_job_on_host(job);
+    job->has_left_gpu = job->keeps_to_cpu = true;
     xd_report_devices(job);
     return true;
 }

@@ -31,9 +31,6 @@ exadet_status xd_take_named_gpus(xd_job *job);
  * The job must hold no device memory. */
 void xd_consider_gpu(xd_job *job, double cpu_seconds);
 
-/* Goes back to the CPU for good, where the job holds no device memory. */
-void xd_keep_to_cpu(xd_job *job);
-
 void xd_close_gpus(exadet_context *context);
 
 /* The same job with the CPU as its device, for work that goes on beside the devices' queues. */

@@ -107,7 +107,7 @@ static bool choose_once(const xd_job *job, xd_plan *plan)
 }
 
 /* A job that is long on the CPU opens a GPU, and the models then give other times. It goes back
- * before any work if the card is too small for all that would beat the CPU. */
+ * before any work if the card is too slow, or too small for all that would beat the CPU. */
 static void choose(xd_job *job, xd_plan *plan)
 {
     bool is_named = choose_once(job, plan), could_use_gpu = false;
@@ -121,11 +121,17 @@ static void choose(xd_job *job, xd_plan *plan)
     if (!xd_on_gpu(job))
         return;
     choose_once(job, plan);
-    if (plan->seconds > on_cpu.seconds && require_gpu_room(job, plan, on_cpu.chosen) != EXADET_OK) {
+    bool lacks_room = require_gpu_room(job, plan, on_cpu.chosen) != EXADET_OK;
+    if (plan->seconds <= on_cpu.seconds + (lacks_room ? 0 : job->tuning->gpu_excess_seconds))
+        return;
+    if (lacks_room)
         xd_log(job->context, EXADET_LOG_WARNING, "%s; using the CPU", job->context->message);
-        xd_keep_to_cpu(job);
-        *plan = on_cpu;
-    }
+    else
+        XD_DETAIL(job, "plan: the GPU would take %.2g s, and the CPU %.2g s", plan->seconds,
+                  on_cpu.seconds);
+    *job = xd_job_on_host(job);
+    job->keeps_to_cpu = lacks_room;
+    *plan = on_cpu;
 }
 
 static exadet_status run_chosen(xd_job *job, xd_plan *plan, xd_outcome *outcome)
@@ -154,8 +160,7 @@ static exadet_status try_chosen(xd_job *job, xd_plan *plan, xd_outcome *outcome)
     bool may_hand_over = chosen != last_resort(job, plan) && chosen->name != job->options->method;
     if (status == EXADET_OK) {
         status = run_chosen(job, plan, outcome);
-        /* The models of these methods' memory rest on guesses at how the numbers grow. */
-        may_hand_over = chosen->place == XD_ON_DEVICES && !xd_on_gpu(job);
+        may_hand_over = chosen->may_outgrow && !xd_on_gpu(job);
     }
     TRY(xd_poll(job));
     if (status == XD_ERROR_PRIMES || (status == EXADET_ERROR_MEMORY && may_hand_over))

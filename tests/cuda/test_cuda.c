@@ -68,7 +68,7 @@ TEST(cuda, test_product_at_its_depth_limit)
 TEST(cuda, test_determinants)
 {
     emulate("cuda", "", 0);
-    expect_gpu_det(300, 8, "cuda:0");
+    expect_gpu_det(200, 8, "cuda:0");
     expect_gpu_det(20, 300, "cuda:0");
     for (size_t i = 0; i < cases(12); i++) {
         exadet_set_block(context, random_between(0, 9));

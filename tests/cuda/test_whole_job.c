@@ -85,7 +85,17 @@ TEST(cuda_job, test_cards_share_the_rows_of_a_large_matrix)
 
     emulate_for("auto", "auto", "memory=1.2e6", 0);
     expect_det(matrix, NULL);
-    EXPECT(emulator->counts->launches_of[XD_CUDA_BLOCK_DIGIT] == 0);
+    EXPECT(emulator->counts->launches_of[XD_CUDA_FIND_PIVOTS] == 0);
+    EXPECT(strstr(take_log(), "warning: out of memory: lifting needs"));
+    finish();
+}
+
+TEST(cuda_job, test_auto_leaves_a_card_that_is_slower)
+{
+    emulate_for("auto", "auto", "", 0);
+    context->tuning.gpu_excess_seconds = 0;
+    expect_gpu_det(40, 8, "cpu");
+    EXPECT(emulator->counts->calls > 0 && emulator->counts->launches_of[XD_CUDA_FIND_PIVOTS] == 0);
     finish();
 }
 

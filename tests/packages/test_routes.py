@@ -139,16 +139,13 @@ class Packaged(Route):
 class Configured(Route):
     @unittest.skipUnless(EMULATED.exists(), "there is no CUDA toolkit")
     def test_a_missing_toolkit_is_named_and_sought_again(self):
+        command = [shutil.which("cmake"), "-S", ROOT, "-B", "build", "--log-level=WARNING", "-DEXADET_MPI=OFF"]
+        said = self.shell("sh", "-c", '"$@" 2>&1', "-", *command, CUDACXX=shutil.which("false"))
+        self.assertIn("without its CUDA plug-in", " ".join(said.split()))
+
         cache = (BUILD / "CMakeCache.txt").read_text()
         toolkit = Path(re.search(r"^CMAKE_CUDA_COMPILER:\w+=(.*)", cache, re.M)[1]).parents[1]
-        path = [name for name in os.environ["PATH"].split(":") if not Path(name, "nvcc").exists()]
-        if not shutil.which("cc", path=":".join(path)):
-            self.skipTest("nvcc lies beside the C compiler")
-        command = ["cmake", "-S", ROOT, "-B", "build", "--log-level=WARNING", "-DEXADET_MPI=OFF"]
-        env = {"PATH": ":".join(path), "CUDA_HOME": "", "CUDA_PATH": ""}
-        said = self.shell("sh", "-c", '"$@" 2>&1', "-", *command, "-DEXADET_CUDA_FOLDERS=", **env)
-        self.assertIn("There is no nvcc", said)
-        self.shell(*command, f"-DEXADET_CUDA_FOLDERS={toolkit}", **env)
+        self.shell(*command, PATH=os.defpath, CUDA_HOME=toolkit)
         self.assertTrue((self.home / "build/CMakeFiles/exadet_cuda.dir").exists())
 
 
@@ -172,14 +169,12 @@ print(exadet.det([[5, 5, 6], [7, 7, 5], [4, 4, 9]]), exadet.__version__)"""
         self.assertTrue(list(self.home.glob(f"venv/lib/*/*/exadet-{version}.dist-info")))
         self.assertTrue(list(self.home.glob("venv/lib/*/*/exadet/py.typed")))
 
-    def test_from_a_folder(self):
-        self.pip("install", self.repository())
-        self.assert_works()
-
-    def test_from_a_wheel(self):
+    def test_from_a_folder_by_way_of_a_wheel(self):
         self.pip("wheel", self.repository())
         self.pip("install", "--no-index", *self.home.glob("exadet-*.whl"))
         self.assert_works()
+        metadata = next(self.home.glob("venv/lib/*/*/exadet-*.dist-info/METADATA")).read_text()
+        self.assertRegex(metadata, r"Requires-Dist: nvidia-cublas\b.*extra == .cuda.\n")
 
     def test_from_git(self):
         self.pip("install", f"git+file://{self.repository()}")

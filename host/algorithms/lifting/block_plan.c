@@ -102,10 +102,13 @@ static void price(const xd_job *job, xd_block_goal goal, xd_block_shape shape, x
                           ending_seconds(job, goal, plan, length, xd_ceil_div(goal.sides, blocks)));
     plan->seconds *= job->tuning->block_caution;
 
-    /* On the CPU, the inverse is also held in words until the end. */
+    /* For the CPU or a checkpoint, the host holds the inverse in words until the end. */
     double side = n + 64, d = m + (double)plan->projections;
     plan->bytes =
-        (device->gpu ? 0 : side * side * (double)(6 + shape.planes * shape.width)) +
+        side * side *
+            (double)(!device->gpu               ? 6 + shape.planes * shape.width
+                     : job->context->checkpoint ? 4
+                                                : 0) +
         2 * side * (m * (plan->steps + 100) * (goal.sides ? 3 : 1) + 256 * (double)shape.planes) +
         24 * d * d * (length + 80);
 }

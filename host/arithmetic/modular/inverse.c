@@ -9,7 +9,7 @@
 #include "host/runtime/progress.h"
 #include "kernels/scalar.h"
 
-static const double LONG_ENTRY_BYTES = 3.75; /* on a GPU, with the multiples */
+static const double LONG_ENTRY_BYTES = 4.6; /* on a GPU, with the multiples */
 
 static void exchange_rows(xd_block block, size_t i, size_t k)
 {

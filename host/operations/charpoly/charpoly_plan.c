@@ -52,6 +52,7 @@ static const xd_candidate CANDIDATES[] = {
     {XD_ELIMINATION, xd_charpoly_deflation, xd_charpoly_deflation_seconds},
     {.name = XD_KRYLOV,
      .run = xd_charpoly_krylov,
+     .may_outgrow = true,
      .seconds = xd_charpoly_krylov_seconds,
      .bytes = xd_charpoly_krylov_bytes,
      .gpu_bytes = xd_charpoly_krylov_gpu_bytes,

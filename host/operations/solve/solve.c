@@ -73,6 +73,11 @@ static double blocks_seconds(const xd_job *job, const void *self)
                                                                               : INFINITY;
 }
 
+static double blocks_gpu_bytes(const xd_job *job, const void *self)
+{
+    return block_plan(job, self).gpu_bytes;
+}
+
 static exadet_status by_cramer(xd_job *job, void *self, xd_outcome *outcome)
 {
     (void)outcome;
@@ -127,10 +132,12 @@ static double bareiss_bytes(const xd_job *job, const void *self)
 
 static const xd_candidate CANDIDATES[] = {
     {.name = XD_ELIMINATION, .run = by_cramer, .seconds = cramer_seconds},
-    {.name = XD_LIFTING, .run = by_dixon, .seconds = dixon_seconds},
+    {.name = XD_LIFTING, .run = by_dixon, .seconds = dixon_seconds, .may_outgrow = true},
     {.name = XD_LIFTING,
      .run = by_blocks,
      .seconds = blocks_seconds,
+     .gpu_bytes = blocks_gpu_bytes,
+     .may_outgrow = true,
      .place = XD_ON_DEVICES,
      .has_slow_model = true},
     {.name = XD_FRACTION_FREE,
