@@ -122,7 +122,8 @@ static void choose(xd_job *job, xd_plan *plan)
         return;
     choose_once(job, plan);
     bool lacks_room = require_gpu_room(job, plan, on_cpu.chosen) != EXADET_OK;
-    if (plan->seconds <= on_cpu.seconds + (lacks_room ? 0 : job->tuning->gpu_excess_seconds))
+    if (lacks_room ? plan->chosen->place == XD_ON_DEVICES && plan->seconds < on_cpu.seconds
+                   : plan->seconds < on_cpu.seconds + job->tuning->gpu_excess_seconds)
         return;
     if (lacks_room)
         xd_log(job->context, EXADET_LOG_WARNING, "%s; using the CPU", job->context->message);

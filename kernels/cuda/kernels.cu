@@ -2,9 +2,9 @@
  * a double. They are plain C apart from CUDA's keywords, so the emulator compiles them too. */
 #include "kernels/cuda/berlekamp_massey_impl.h"
 #include "kernels/cuda/cholesky_impl.h"
-#include "kernels/cuda/digits_impl.h"
 #include "kernels/cuda/elimination_impl.h"
 #include "kernels/cuda/epilogue_impl.h"
+#include "kernels/cuda/extension_impl.h"
 #include "kernels/cuda/gemm_check_impl.h"
 #include "kernels/cuda/layout_impl.h"
 #include "kernels/cuda/lift_impl.h"

@@ -196,7 +196,7 @@ TEST(cuda, test_tight_memory_and_refused_batches)
     EXPECT(exadet_det(context, new_integer(), matrix) == EXADET_ERROR_MEMORY);
     emulate("auto", "memory=1.5e6", 0);
     EXPECT_OK(exadet_det(context, new_integer(), matrix));
-    EXPECT(strstr(take_log(), "finishing on the CPU"));
+    EXPECT(strstr(take_log(), "MiB free; using the CPU"));
     finish();
 }
 

@@ -68,10 +68,7 @@ exadet_status xd_new_block_dixon(xd_job *job, xd_arena *arena, xd_block_dixon *d
 {
     size_t n = matrix->rows, devices = inverse->part_count;
     if (devices == 0)
-        devices =
-            xd_on_gpu(job)
-                ? xd_max(1, xd_devices_for(job, n, xd_lifting_entry_bytes(norms->entry), NULL))
-                : 1;
+        devices = xd_max(1, xd_gpus_for(job, n, xd_lifting_entry_bytes(norms->entry), NULL));
     size_t each = xd_rows_for_each(n, devices);
     xd_block_shape shape = xd_shape_for(n, norms->entry, inverse->prime);
     *dixon = (xd_block_dixon){.job = job, .plan = plan, .entry_bits = norms->entry};

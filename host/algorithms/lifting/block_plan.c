@@ -59,8 +59,8 @@ static double gpu_step_seconds(const xd_job *job, xd_block_goal goal, xd_block_s
 {
     const xd_device *device = job->devices[0];
     double n = (double)goal.order, seconds = device->ops->lift_block_seconds(device, shape);
-    double cards = (double)xd_devices_for(job, goal.order, xd_lifting_entry_bytes(goal.entry_bits),
-                                          &plan->gpu_bytes);
+    double cards = (double)xd_gpus_for(job, goal.order, xd_lifting_entry_bytes(goal.entry_bits),
+                                       &plan->gpu_bytes);
     if (cards <= 1)
         return seconds;
     return seconds / cards + 2 * cards * (cards - 1) *

@@ -43,10 +43,9 @@ static double host_seconds(const xd_job *job, size_t order, double entry_bits, s
 
 static bool takes_gpus(const xd_job *job, size_t order, double entry_bits, size_t primes)
 {
-    return xd_on_gpu(job) && xd_lu_on_gpus_seconds(job, order, entry_bits, primes) <
-                                 (job->options->device.kind == XD_ON_CUDA
-                                      ? INFINITY
-                                      : host_seconds(job, order, entry_bits, primes));
+    double seconds = xd_lu_on_gpus_seconds(job, order, entry_bits, primes);
+    return seconds < INFINITY && (job->options->device.kind == XD_ON_CUDA ||
+                                  seconds < host_seconds(job, order, entry_bits, primes));
 }
 
 double xd_det_by_lu_seconds(const xd_job *job, size_t order, double entry_bits, size_t primes)

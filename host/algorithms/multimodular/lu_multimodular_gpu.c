@@ -63,14 +63,13 @@ static exadet_status find_dets(void *shared, xd_block dets, const uint32_t *prim
 static bool holds_digits(const xd_job *job, size_t order, double entry_bits, size_t primes)
 {
     return entry_bits >= SHORT_BITS && primes > 2 &&
-           xd_devices_for(job, order, 2 * ENTRY_BYTES * (entry_bits / XD_DIGIT_BITS + 3), NULL) ==
-               1;
+           xd_gpus_for(job, order, 2 * ENTRY_BYTES * (entry_bits / XD_DIGIT_BITS + 3), NULL) == 1;
 }
 
 exadet_status xd_prepare_lu_on_gpus(xd_job *job, xd_arena *arena, xd_modular_task *task,
                                     const exadet_matrix *matrix, double entry_bits, size_t primes)
 {
-    size_t n = matrix->rows, devices = xd_devices_for(job, n, ENTRY_BYTES, NULL);
+    size_t n = matrix->rows, devices = xd_gpus_for(job, n, ENTRY_BYTES, NULL);
     prepared *work;
     TRY(XD_NEW(arena, &work, 1));
     *work =
@@ -89,7 +88,7 @@ exadet_status xd_prepare_lu_on_gpus(xd_job *job, xd_arena *arena, xd_modular_tas
 
 double xd_lu_on_gpus_seconds(const xd_job *job, size_t order, double entry_bits, size_t primes)
 {
-    size_t devices = xd_on_gpu(job) ? xd_devices_for(job, order, ENTRY_BYTES, NULL) : 0;
+    size_t devices = xd_gpus_for(job, order, ENTRY_BYTES, NULL);
     if (devices == 0)
         return INFINITY;
     const xd_device *device = job->devices[0];

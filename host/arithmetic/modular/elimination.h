@@ -70,9 +70,9 @@ static inline xd_batch xd_part_window(const xd_part *part, xd_share rows, size_t
 /* The rows that each of so many devices takes, the last perhaps fewer. */
 size_t xd_rows_for_each(size_t order, size_t devices);
 
-/* One if the first device has room for `entry_bytes` for each entry; all if they have it together;
- * and otherwise 0. `needed` may be NULL, or receives the bytes on each. */
-size_t xd_devices_for(const xd_job *job, size_t order, double entry_bytes, double *needed);
+/* One if the job's first GPU has room for `entry_bytes` for each entry; all if they have it
+ * together; and otherwise 0. `needed` may be NULL, or receives the bytes on each. */
+size_t xd_gpus_for(const xd_job *job, size_t order, double entry_bytes, double *needed);
 
 /* One plane, whose rows so many devices share. The caller has set `rows`, `inverts`, and `cols`
  * unless it is square. The plane belongs to `arena`, and all else to `scratch`. */

@@ -19,9 +19,11 @@ size_t xd_rows_for_each(size_t order, size_t devices)
 }
 
 /* Beside its rows, each of several devices holds visiting rows and a larger share of multiples. */
-size_t xd_devices_for(const xd_job *job, size_t order, double entry_bytes, double *needed)
+size_t xd_gpus_for(const xd_job *job, size_t order, double entry_bytes, double *needed)
 {
     double pitch = (double)xd_round_up(order, 128);
+    if (!xd_on_gpu(job))
+        return 0;
     for (size_t count = 1;; count = job->device_count) {
         double rows = (double)xd_rows_for_each(order, count) + 2 * XD_NARROW_ROWS;
         double bytes = rows * pitch * (entry_bytes + (count > 1 ? 0.8 : 0)) + SMALL_PARTS;

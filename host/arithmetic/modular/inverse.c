@@ -137,7 +137,7 @@ static exadet_status count_gpus(xd_job *job, size_t *devices, const exadet_matri
         TRY(xd_measure(job->context, &norms, matrix));
     double entry_bytes =
         prime < XD_NARROW_LIMIT ? xd_lifting_entry_bytes(norms.entry) : LONG_ENTRY_BYTES;
-    *devices = xd_devices_for(job, matrix->rows, entry_bytes, NULL);
+    *devices = xd_gpus_for(job, matrix->rows, entry_bytes, NULL);
     return EXADET_OK;
 }
 
@@ -170,9 +170,7 @@ double xd_invert_seconds(const xd_job *job, size_t order, uint32_t prime)
     const xd_costs *costs = &job->tuning->costs;
     double n = (double)order, threads = n < costs->parallel_order ? 1 : (double)job->core->threads;
     bool is_narrow = prime < XD_NARROW_LIMIT;
-    if (xd_on_gpu(job) &&
-        xd_devices_for(job, order, is_narrow ? xd_lifting_entry_bytes(7) : LONG_ENTRY_BYTES,
-                       NULL)) {
+    if (xd_gpus_for(job, order, is_narrow ? xd_lifting_entry_bytes(7) : LONG_ENTRY_BYTES, NULL)) {
         const xd_device *device = job->devices[0];
         xd_elimination_shape shape = {
             .order = order, .planes = 1, .width = is_narrow ? 2 : 3, .inverts = true};

@@ -177,7 +177,7 @@ exadet_status xd_verify_lu(xd_job *job, bool *is_right, int32_t *det, const xd_e
 
 bool xd_can_verify_det(const xd_job *job, size_t order)
 {
-    return xd_on_gpu(job) && xd_devices_for(job, order, ENTRY_BYTES, NULL);
+    return xd_gpus_for(job, order, ENTRY_BYTES, NULL);
 }
 
 exadet_status xd_verified_det(xd_job *job, int32_t *det, const exadet_matrix *matrix,
@@ -188,7 +188,7 @@ exadet_status xd_verified_det(xd_job *job, int32_t *det, const exadet_matrix *ma
     xd_elimination lu = {.rows = n, .primes = &prime};
     bool is_right;
     TRY(xd_new_elimination(job, &arena, &arena, &lu, ENTRY_BYTES,
-                           xd_max(1, xd_devices_for(job, n, ENTRY_BYTES, NULL))));
+                           xd_max(1, xd_gpus_for(job, n, ENTRY_BYTES, NULL))));
     xd_step(job, xd_verified_det_seconds(job, n));
     xd_report_expected(job, xd_verified_det_seconds(job, n));
     for (size_t i = 0; i < lu.part_count; i++)
