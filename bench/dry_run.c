@@ -12,6 +12,7 @@
 #include "host/base/matrix.h"
 #include "host/base/random.h"
 #include "host/base/system.h"
+#include "tests/emulator/emulator.h"
 
 enum { POOL = 1 << 20, RUN = 4096, MOST_PENDING = 4096 };
 static const double ENTRY_BITS = 6.2075; /* of the standard deviation of a signed byte */
@@ -182,14 +183,17 @@ exadet_status __wrap_xd_fraction_divisors(xd_job *job, const xd_fraction *fracti
     return EXADET_OK;
 }
 
-/* On a random matrix, the shift t makes the bound too large by a factor near exp(n sqrt(t)). */
+/* On a random matrix, the shift t makes the bound too large by a factor near exp(n sqrt(t)).
+ * Where the host would take the bound, it is priced by the planner's model. */
 exadet_status __wrap_xd_tighten_bounds(xd_job *job, xd_bounds *bounds, const exadet_matrix *matrix,
                                        const xd_norms *norms)
 {
     size_t n = matrix->rows;
-    host.skips_tasks = dry.real;
-    TRY(__real_xd_tighten_bounds(job, bounds, matrix, norms));
-    host.skips_tasks = false;
+    double seconds = xd_tighten_bounds_seconds(job, n, norms);
+    if (dry.real && seconds < xd_gpu_cholesky_seconds(job, n, norms->entry))
+        exadet_emulator.counts->host_clock += seconds;
+    else
+        TRY(__real_xd_tighten_bounds(job, bounds, matrix, norms));
     if (dry.real)
         bounds->det = det_bits(n) + (double)n * sqrt(2 * xd_gram_error(n)) / log(2);
     return EXADET_OK;

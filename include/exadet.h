@@ -62,7 +62,7 @@ EXADET_CHECKED exadet_status exadet_set_method(exadet_context *context, const ch
 
 /* "auto" (the default) takes a GPU if there is one and the job repays loading it, and finishes on
  * the CPU with a warning if that GPU fails. The others are "cpu", "cuda" for the first GPU that
- * works, and a list such as "cuda:0,1", whose cards share the primes. */
+ * works, and a list such as "cuda:0,1", whose cards share the work. */
 EXADET_CHECKED exadet_status exadet_set_device(exadet_context *context, const char *device);
 
 /* At most 1024. The default, 0, is one for each processor that the process may use, within
