@@ -76,9 +76,9 @@ static void lift_block(xd_device *device, const xd_block_lifting *lifting, int16
 }
 
 static void find_pivots(xd_device *device, int32_t *found, xd_batch factor, xd_batch panel,
-                        const uint32_t *primes)
+                        const uint32_t *moduli, uint32_t root)
 {
-    dry.real->find_pivots(device, found, factor, panel, primes);
+    dry.real->find_pivots(device, found, factor, panel, moduli, root);
     dry.found = found;
     dry.panel = panel;
 }
@@ -174,12 +174,12 @@ exadet_status __wrap_xd_find_fraction(xd_block_dixon *dixon, xd_arena *arena, xd
     return EXADET_OK;
 }
 
-exadet_status __wrap_xd_fraction_divisors(xd_job *job, const xd_fraction *fraction, mpz_t divisor,
-                                          mpz_t exponent)
+exadet_status __wrap_xd_fraction_divisors(xd_job *job, xd_arena *arena, xd_divisors *found,
+                                          const xd_fraction *fraction)
 {
-    TRY(__real_xd_fraction_divisors(job, fraction, divisor, exponent));
+    TRY(__real_xd_fraction_divisors(job, arena, found, fraction));
     if (dry.real)
-        mpz_ui_pow_ui(divisor, 2, (unsigned long)dry.bits[0]);
+        mpz_ui_pow_ui(found->divisor, 2, (unsigned long)dry.bits[0]);
     return EXADET_OK;
 }
 

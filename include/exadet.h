@@ -258,6 +258,18 @@ EXADET_CHECKED exadet_status exadet_rank(exadet_context *context, size_t *rank,
 EXADET_CHECKED exadet_status exadet_smith(exadet_context *context, exadet_matrix **factors,
                                           const exadet_matrix *matrix);
 
+/* The same, with unimodular matrices U and V for which U A V has that diagonal and zeros elsewhere.
+ * `left` or `right` may be NULL. */
+EXADET_CHECKED exadet_status exadet_smith_transforms(exadet_context *context,
+                                                     exadet_matrix **factors, exadet_matrix **left,
+                                                     exadet_matrix **right,
+                                                     const exadet_matrix *matrix);
+
+/* The Hermite form H = U A, in the shape of A: in row echelon form, with positive pivots, and with
+ * the entries above each in [0, pivot). `left` receives the unimodular U, unless it is NULL. */
+EXADET_CHECKED exadet_status exadet_hermite(exadet_context *context, exadet_matrix **form,
+                                            exadet_matrix **left, const exadet_matrix *matrix);
+
 /* Polynomials. A matrix of numbers counts as one of constants, and a prime is below 2^62. ------ */
 
 /* The sum of terms[k] x^k, from `count` matrices of integers of one shape. */

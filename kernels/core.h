@@ -165,9 +165,10 @@ typedef struct {
 
     void (*product)(const xd_product *product, void *scratch);
 
-    /* Inverts a square block modulo a prime and returns its determinant. If that is 0, `inverse`
-     * is left as it was. */
-    int32_t (*invert)(xd_block inverse, xd_block block, uint32_t prime, void *scratch);
+    /* Inverts a square block and returns its determinant; or returns 0 and leaves `inverse` as it
+     * was. The modulus is a prime if `root` is 0, and otherwise a power of that prime. */
+    int32_t (*invert)(xd_block inverse, xd_block block, uint32_t modulus, uint32_t root,
+                      void *scratch);
 
     /* As xd_device_ops.to_digits, with one row of `planes` for each prime and a last one for the
      * correction. Returns the sum of (x / M)^2, each x / M within xd_fraction_error. */

@@ -222,9 +222,12 @@ typedef struct {
     /* Eliminates within a panel of at most `panel_rows` rows, which stays as it is. For each plane
      * the host receives 1 + rows numbers: the determinant of the block of the pivots, and for each
      * row the column of its pivot, or -1 if it depends on the rows above. `factor` receives the
-     * inverse of that block. A determinant of 0 asks for a lower panel; one row always serves. */
+     * inverse of that block. A determinant of 0 asks for a lower panel; one row always serves.
+     *
+     * Unless `root` is 0, the moduli are powers of that prime. Pivots are then units, and a row has
+     * none if it depends on the rows above modulo the prime. */
     void (*find_pivots)(xd_device *device, int32_t *found, xd_batch factor, xd_batch panel,
-                        const uint32_t *primes);
+                        const uint32_t *moduli, uint32_t root);
 
     /* Exchanges the columns j and swaps[plane * stride + j], for j = first to end - 1 in turn. */
     void (*exchange_columns)(xd_device *device, xd_batch rows, const size_t *swaps, size_t stride,

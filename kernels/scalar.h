@@ -2,6 +2,7 @@
 #ifndef EXADET_SCALAR_H
 #define EXADET_SCALAR_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -36,6 +37,12 @@ static inline int32_t xd_divide(int64_t x, int64_t p, double inverse, int64_t *q
     int64_t step = (int64_t)(2 * r > p) - (int64_t)(2 * r <= -p);
     *quotient = q + step;
     return (int32_t)(r - step * p);
+}
+
+/* For a residue modulo a prime, if `root` is 0; or else modulo a power of the prime `root`. */
+static inline bool xd_is_unit(int32_t residue, uint32_t root)
+{
+    return residue != 0 && (root == 0 || residue % (int32_t)root != 0);
 }
 
 /* The inverse of a unit x modulo p, of magnitude at most p/2, by Euclid's algorithm. */

@@ -7,7 +7,6 @@
 #include "host/operations/charpoly/charpoly.h"
 #include "host/operations/det/det.h"
 #include "host/operations/rank/rank.h"
-#include "host/operations/smith/smith.h"
 #include "host/operations/solve/solve.h"
 #include "host/operations/trees/trees.h"
 #include "host/runtime/checkpoint.h"
@@ -202,23 +201,6 @@ exadet_status exadet_rank(exadet_context *context, size_t *rank, const exadet_ma
     *rank = (size_t)xd_cell(result, 0);
     exadet_matrix_destroy(result);
     return EXADET_OK;
-}
-
-static exadet_status smith_body(xd_job *job, xd_arena *arena, const xd_call *call,
-                                exadet_matrix **result)
-{
-    return xd_smith(job, arena, result, call->a);
-}
-
-exadet_status exadet_smith(exadet_context *context, exadet_matrix **factors,
-                           const exadet_matrix *matrix)
-{
-    xd_call call = {.name = "the Smith form",
-                    .body = smith_body,
-                    .a = matrix,
-                    .needs = XD_ONLY_INTEGERS,
-                    .methods = 1U << XD_LIFTING | 1U << XD_ELIMINATION};
-    return xd_call_for_matrix(context, factors, &call);
 }
 
 /* A tree has n - 1 edges, so weights L times as large make the count L^(n-1) times as large. */

@@ -167,3 +167,28 @@ void xd_balance(mpz_t x, mpz_srcptr modulus)
     if (above)
         mpz_sub(x, x, modulus);
 }
+
+exadet_status xd_new_matrix_of(xd_arena *arena, exadet_matrix **result, mpz_srcptr values,
+                               size_t rows, size_t cols)
+{
+    TRY(xd_new_matrix(arena, result, rows, cols));
+    for (size_t at = 0; at < rows * cols; at++)
+        if (mpz_sgn(&values[at]))
+            TRY(xd_set_entry(arena->context, *result, at, &values[at]));
+    return EXADET_OK;
+}
+
+static int compare_numbers(const void *a, const void *b)
+{
+    return (*(const size_t *)a > *(const size_t *)b) - (*(const size_t *)a < *(const size_t *)b);
+}
+
+void xd_complete_list(size_t *list, size_t count, size_t total)
+{
+    qsort(list, count, sizeof *list, compare_numbers);
+    for (size_t number = 0, seen = 0, end = count; end < total; number++)
+        if (seen < count && list[seen] == number)
+            seen++;
+        else
+            list[end++] = number;
+}

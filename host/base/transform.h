@@ -9,6 +9,10 @@ exadet_status xd_new_identity(xd_arena *arena, exadet_matrix **result, size_t or
 /* A 1 x count matrix, of zeros if `values` is NULL. It may be longer than any side. */
 exadet_status xd_new_list(xd_arena *arena, exadet_matrix **result, mpz_srcptr values, size_t count);
 
+/* From integers by rows. */
+exadet_status xd_new_matrix_of(xd_arena *arena, exadet_matrix **result, mpz_srcptr values,
+                               size_t rows, size_t cols);
+
 /* Each integer times `factor`, unless that is NULL, and then in [0, modulus), unless that is. */
 exadet_status xd_new_multiple(xd_arena *arena, exadet_matrix **result, const exadet_matrix *matrix,
                               mpz_srcptr factor, mpz_srcptr modulus);
@@ -30,6 +34,9 @@ exadet_status xd_reduce_fraction(exadet_context *context, mpz_ptr values,
 /* Divides column j of a matrix of integers by denominators[j * step], which is not 0. */
 exadet_status xd_divide_columns(exadet_context *context, exadet_matrix *matrix,
                                 mpz_srcptr denominators, size_t step);
+
+/* Sorts the first `count` numbers of a list, and follows them with the others below `total`. */
+void xd_complete_list(size_t *list, size_t count, size_t total);
 
 /* Replaces x with its residue in (-modulus/2, modulus/2]. */
 void xd_balance(mpz_t x, mpz_srcptr modulus);

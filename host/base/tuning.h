@@ -47,10 +47,14 @@ typedef struct {
     double packing_entry_seconds;    /* for each plane of the matrix or its inverse */
     double queueing_seconds;         /* of the host, for a step on a GPU */
     double block_start_seconds;
-    double block_margin_steps; /* between the first sign of a solution and its proof */
-    double block_overrun;      /* of the expected steps, before other methods are considered */
-    double quick_null_share;   /* of the steps of a long null vector, to seek a short one */
-    double deflation_lus;      /* a characteristic polynomial by deflation, in LU decompositions */
+    double block_margin_steps;   /* between the first sign of a solution and its proof */
+    double block_overrun;        /* of the expected steps, before other methods are considered */
+    double quick_null_share;     /* of the steps of a long null vector, to seek a short one */
+    double local_form_lus;       /* the first level of a local Smith form, in LU decompositions */
+    double local_form_patience;  /* the share of the time to finish that local forms may waste */
+    double wide_elimination_lus; /* for each prime that a wide modulus needs */
+    double howell_entry_limbs;   /* for each entry and limb, outside the large products */
+    double deflation_lus; /* a characteristic polynomial by deflation, in LU decompositions */
     double evaluation_term_macs;
     double interpolation_macs;    /* for each pair of points */
     double transform_terms;       /* a transform costs as much as plain powers for so many */
@@ -78,6 +82,8 @@ typedef struct {
     size_t look_ahead_order;    /* from here lifting looks early for a short fraction */
     size_t batch_order;         /* below this, each thread takes whole matrices of a batch */
     size_t deflation_block;     /* the invariant factors that a round of deflation takes off */
+    size_t howell_panel;        /* the columns between two large products of a Howell form */
+    size_t repeated_columns;    /* of a block, in the search for a repeated invariant factor */
     size_t residue_order;       /* from here, products modulo a wide integer go through primes */
     size_t residue_limbs;       /* unless it is longer than this */
     size_t iterative_precision; /* up to here, an approximant basis takes one term at a time */
@@ -95,6 +101,7 @@ typedef struct {
     double tightening_share;    /* of a method's time, for a bound with no sure gain */
     double certificate_caution; /* scales the model of a small determinant's certificate */
     double block_caution;       /* scales the model of block lifting */
+    double congruence_caution;  /* scales the model of the solutions for a Hermite form */
     double generator_caution;   /* scales the host's Berlekamp/Massey, against another way */
     double recurrence_caution;  /* scales the model of Berlekamp/Massey on a GPU */
     double gpu_load_seconds;    /* the time on the CPU from which `auto` loads CUDA */

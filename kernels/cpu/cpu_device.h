@@ -22,7 +22,7 @@ static inline xd_block block_of(xd_batch batch, size_t plane)
 
 /* cpu_elimination.c */
 void xd_cpu_find_pivots(xd_device *device, int32_t *found, xd_batch factor, xd_batch panel,
-                        const uint32_t *primes);
+                        const uint32_t *moduli, uint32_t root);
 void xd_cpu_exchange_columns(xd_device *device, xd_batch rows, const size_t *swaps, size_t stride,
                              size_t first, size_t end);
 void xd_cpu_move(xd_device *device, xd_batch to, xd_batch from, bool clears);

@@ -2,27 +2,28 @@
 #include <string.h>
 
 #include "kernels/cpu/cpu_device.h"
+#include "kernels/scalar.h"
 
 enum { TASK_ROWS = 32, SHARED_ENTRIES = 30000 };
 
 /* A panel is done at once if its leading block is invertible. Only single rows are searched. */
 void xd_cpu_find_pivots(xd_device *device, int32_t *found, xd_batch factor, xd_batch panel,
-                        const uint32_t *primes)
+                        const uint32_t *moduli, uint32_t root)
 {
     const xd_core *core = core_of(device);
     size_t rows = panel.rows;
     for (size_t plane = 0; plane < panel.count; plane++, found += 1 + rows) {
         xd_block block = block_of(panel, plane);
         size_t col = 0;
-        while (rows == 1 && col < block.cols && block.data[col] == 0)
+        while (rows == 1 && col < block.cols && !xd_is_unit(block.data[col], root))
             col++;
         bool fits = col + rows <= block.cols;
         for (size_t i = 0; i < rows; i++)
             found[1 + i] = fits ? (int32_t)(col + i) : -1;
         found[0] = fits
                        ? core->kernels->invert(xd_window(block_of(factor, plane), 0, 0, rows, rows),
-                                               xd_window(block, 0, col, rows, rows), primes[plane],
-                                               core->scratch)
+                                               xd_window(block, 0, col, rows, rows), moduli[plane],
+                                               root, core->scratch)
                        : rows == 1;
     }
 }

@@ -24,8 +24,9 @@ static inline void swap_doubles(double *a, double *b)
     *b = kept;
 }
 
-/* Reduces column `col` into scratch->factors, and brings a row with a nonzero one to row `col`. */
-static bool find_pivot(invert_scratch *scratch, size_t order, size_t width, size_t col, modulus p)
+/* Reduces column `col` into scratch->factors, and brings a row with a unit to row `col`. */
+static bool find_pivot(invert_scratch *scratch, size_t order, size_t width, size_t col, modulus p,
+                       uint32_t root)
 {
     double *entries = (double *)scratch->rows, *factors = (double *)scratch->factors;
     size_t stride = width * LANES, row = col;
@@ -33,7 +34,7 @@ static bool find_pivot(invert_scratch *scratch, size_t order, size_t width, size
         factors[i] = reduce(entries[i * stride + col], p);
         entries[i * stride + col] = 0;
     }
-    while (row < order && factors[row] == 0)
+    while (row < order && !xd_is_unit((int32_t)factors[row], root))
         row++;
     if (row == order)
         return false;
@@ -46,25 +47,26 @@ static bool find_pivot(invert_scratch *scratch, size_t order, size_t width, size
     return true;
 }
 
-static int32_t invert_kernel(xd_block inverse, xd_block block, uint32_t prime, void *memory)
+static int32_t invert_kernel(xd_block inverse, xd_block block, uint32_t power, uint32_t root,
+                             void *memory)
 {
     invert_scratch *scratch = memory;
     size_t order = block.rows, width = xd_ceil_div(order, LANES), stride = width * LANES;
     vec *rows = scratch->rows;
     double *entries = (double *)rows, det = 1;
     const double *factors = (const double *)scratch->factors;
-    modulus p = modulus_of(prime);
+    modulus p = modulus_of(power);
 
     for (size_t i = 0; i < order; i++)
         for (size_t v = 0; v < width; v++)
             rows[i * width + v] = vec_load_some(xd_row(block, i) + v * LANES, order - v * LANES);
 
     for (size_t col = 0; col < order; col++) {
-        if (!find_pivot(scratch, order, width, col, p))
+        if (!find_pivot(scratch, order, width, col, p, root))
             return 0;
         det = reduce((scratch->pivot_rows[col] == col ? det : -det) * factors[col], p);
         entries[col * stride + col] = 1;
-        vec scale = vec_all(xd_inverse_mod((int32_t)factors[col], prime));
+        vec scale = vec_all(xd_inverse_mod((int32_t)factors[col], power));
         for (size_t v = 0; v < width; v++) {
             vec pivot = vec_reduce(vec_reduce(rows[col * width + v], p) * scale, p);
             for (size_t i = 0; i < order; i++)

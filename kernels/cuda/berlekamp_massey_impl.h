@@ -14,8 +14,7 @@ typedef struct {
 
 typedef struct {
     uint32_t m, stride;
-    const int32_t *before, *now;
-    int32_t *next;
+    int32_t *before, *now, *next;
     xd_cuda_modulus p;
 } recurrence;
 
@@ -128,12 +127,12 @@ HELPER void start_states(const xd_cuda_arguments *a, int32_t *states, uint32_t m
 
 /* As xd_device_ops.berlekamp_massey, on to[rows x cols], for the block `count` and the degree
  * `digits`. With `mode` the whole generator is wanted. */
-KERNEL berlekamp_massey(xd_cuda_arguments a)
+KERNEL_FOR(3) berlekamp_massey(xd_cuda_arguments a)
 {
     SHARED(recurrence_memory, own);
     uint32_t m = a.count, d = a.digits, n = m * d, size = m * a.words_pitch, generator = 2 * n + m;
     int32_t *states = a.words + blockIdx.y * a.words_plane;
-    recurrence r = {m,      a.words_pitch, states + 2 * size,
+    recurrence r = {m,      a.words_pitch, states + size + size,
                     states, states + size, modulus_at(a.moduli, blockIdx.y)};
     start_states(&a, states, m, n);
     for (uint32_t at = threadIdx.x; at < 2 * XD_CUDA_BLOCK * XD_CUDA_BLOCK; at += XD_CUDA_THREADS)
@@ -144,9 +143,10 @@ KERNEL berlekamp_massey(xd_cuda_arguments a)
     for (; k < d && find_weights(own, r, k); k++) {
         advance(own, r, r.now + m, (k + 1) * m, (2 * d - k - 1) * m);
         advance(own, r, r.now - m, generator, generator + (a.mode ? k + 2 : 1) * m);
+        int32_t *oldest = r.before;
         r.before = r.now;
         r.now = r.next;
-        r.next = states + (k + 2) % 3 * size;
+        r.next = oldest;
         __syncthreads();
     }
 

@@ -21,6 +21,11 @@ typedef struct {
     xd_cuda_modulus p;
 } panel_step;
 
+HELPER bool is_unit(const xd_cuda_arguments *a, int32_t residue)
+{
+    return (a->root ? residue % (int32_t)a->root : residue) != 0;
+}
+
 /* The thread's entry of a column of the panel. */
 HELPER int32_t fetch_entry(const xd_cuda_arguments *a, uint32_t col)
 {
@@ -45,7 +50,7 @@ HELPER void transform_column(panel_memory *own, uint32_t rows, panel_step step, 
     __syncthreads();
 }
 
-/* The first column in which the step's row of T times the panel is not zero; or a->cols. */
+/* The first column in which the step's row of T times the panel has a unit; or a->cols. */
 HELPER uint32_t search_row(panel_memory *own, const xd_cuda_arguments *a, panel_step step)
 {
     uint32_t found = a->cols;
@@ -62,7 +67,7 @@ HELPER uint32_t search_row(panel_memory *own, const xd_cuda_arguments *a, panel_
             sum += (int64_t)GET(own->transform[step.row][above]) *
                    load_entry(a->from, blockIdx.y, above, col);
         }
-        if (reduce(sum, step.p) != 0)
+        if (is_unit(a, reduce(sum, step.p)))
             LOWER(own->first_nonzero, col);
         __syncthreads();
         found = GET(own->first_nonzero);
@@ -116,7 +121,7 @@ KERNEL find_pivots(xd_cuda_arguments a)
         uint32_t col = step.rank;
         int32_t next = fetch_entry(&a, col + 1);
         transform_column(own, rows, step, entry);
-        if (GET(own->values[step.row]) == 0 && (col = search_row(own, &a, step)) < a.cols)
+        if (!is_unit(&a, GET(own->values[step.row])) && (col = search_row(own, &a, step)) < a.cols)
             transform_column(own, rows, step, fetch_entry(&a, col));
         if (threadIdx.x == 0)
             found[1 + step.row] = col < a.cols ? (int32_t)col : -1;

@@ -5,6 +5,10 @@
 #include "kernels/cuda/kernels.h"
 
 #define KERNEL static __global__ __launch_bounds__(XD_CUDA_THREADS) void
+
+/* Left to itself, the compiler may spill registers to fit more blocks than this on a
+ * multiprocessor. */
+#define KERNEL_FOR(blocks) static __global__ __launch_bounds__(XD_CUDA_THREADS, blocks) void
 #define HELPER static __device__ __forceinline__
 #define UNROLL _Pragma("unroll")
 

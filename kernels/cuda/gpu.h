@@ -157,7 +157,7 @@ double gpu_combine_seconds(const xd_device *device, size_t digits, size_t entrie
 
 /* gpu_elimination.c */
 void gpu_find_pivots(xd_device *device, int32_t *found, xd_batch factor, xd_batch panel,
-                     const uint32_t *primes);
+                     const uint32_t *moduli, uint32_t root);
 void gpu_exchange_columns(xd_device *device, xd_batch rows, const size_t *swaps, size_t stride,
                           size_t first, size_t end);
 void gpu_update(xd_device *device, const xd_update *update, const uint32_t *moduli);

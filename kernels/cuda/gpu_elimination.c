@@ -11,7 +11,7 @@ static size_t planes_at_once(const gpu *card, size_t bytes)
 }
 
 void gpu_find_pivots(xd_device *device, int32_t *found, xd_batch factor, xd_batch panel,
-                     const uint32_t *primes)
+                     const uint32_t *moduli, uint32_t root)
 {
     gpu *card = gpu_enter(device);
     size_t length = 1 + panel.rows, step = planes_at_once(card, length * sizeof *found);
@@ -22,9 +22,10 @@ void gpu_find_pivots(xd_device *device, int32_t *found, xd_batch factor, xd_batc
         gpu_launch(card, XD_CUDA_FIND_PIVOTS, XD_CUDA_THREADS, count,
                    (xd_cuda_arguments){.to = gpu_planes(xd_planes(factor, plane, count)),
                                        .from = gpu_planes(xd_planes(panel, plane, count)),
-                                       .moduli = gpu_moduli(card, primes + plane, count),
+                                       .moduli = gpu_moduli(card, moduli + plane, count),
                                        .words = card->workspace,
                                        .words_plane = length,
+                                       .root = root,
                                        .cols = (uint32_t)panel.cols});
         gpu_receive(card, card->workspace,
                     (gpu_delivery){.to = found + plane * length, .bytes = bytes});

@@ -52,6 +52,7 @@ typedef struct {
     unsigned long long *sums, *verdict;
     uint64_t inverse; /* of the prime, modulo 2^64 */
     uint64_t seed;
+    uint32_t root; /* the prime of which the moduli are powers, or 0 */
     uint32_t items, row_items, first, cols, count, digits, mode;
 } xd_cuda_arguments;
 

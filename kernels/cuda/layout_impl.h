@@ -63,7 +63,7 @@ HELPER void transpose_bytes(uint32_t *words)
 {
     uint32_t low[2], high[2];
     UNROLL
-    for (int i = 0; i < 2; i++) {
+    for (size_t i = 0; i < 2; i++) {
         low[i] = pick_bytes(words[2 * i], words[2 * i + 1], 0x5140);
         high[i] = pick_bytes(words[2 * i], words[2 * i + 1], 0x7362);
     }

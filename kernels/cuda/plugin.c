@@ -13,7 +13,7 @@ enum {
     MOST_WORKSPACE = 512 << 20,
     MOST_STAGING = 64 << 20,
     MOST_BLAS_WORKSPACE = 32 << 20,
-    RESIDENT_BLOCKS = 4, /* on a multiprocessor, of the kernels that give each plane one */
+    RESIDENT_BLOCKS = 3, /* on a multiprocessor, of the kernels that give each plane one */
 };
 static const size_t BATCH_BYTES = (size_t)4 << 30;
 

@@ -11,7 +11,7 @@
 #include "host/arithmetic/real/certified.h"
 #include "host/runtime/devices.h"
 #include "kernels/scalar.h"
-#include "tests/unit/ops.h"
+#include "tests/unit/forms.h"
 
 /* Panels of 16 rows reach every path, and the emulator is much faster with them. */
 static void emulate_for(const char *name, const char *device, const char *settings, size_t value)
@@ -251,6 +251,23 @@ TEST(cuda_job, test_the_cards_take_berlekamp_massey)
     exadet_set_block(context, 2); /* too small for these, so pivots are singular */
     expect_charpoly(new_repeated(new_uniform(4, 4, 5), 3), NULL);
     expect_det(new_of_rank(14, 9), new_fmpz());
+    finish();
+}
+
+TEST(cuda_job, test_invariant_factors_and_normal_forms)
+{
+    fmpz_mat_struct *factors = new_chain(24, 24, SMALL_STEPS);
+    for (size_t k = 18; k < 24; k++)
+        fmpz_mul_ui(AT(factors, 0, k), AT(factors, 0, k), 6UL * 2147483647);
+    fmpz_mat_struct *matrix = new_with_factors(24, 24, factors);
+    emulate_for("lifting", "cuda", "", 0);
+    context->tuning.lifting_columns = 2;
+    context->tuning.costs.wide_elimination_lus = 1e9;
+    expect_smith(matrix, factors, false);
+    const char *log = take_log();
+    EXPECT(strstr(log, "more columns") && strstr(log, "local forms: 2 divides"));
+    expect_det(matrix, NULL);
+    expect_hermite(matrix, NULL, true);
     finish();
 }
 

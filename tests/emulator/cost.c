@@ -16,7 +16,7 @@ static const double REDUCTION = 100.0 / 4; /* instructions, with the bytes of th
 /* For kernels that give each plane one block: how many such blocks a multiprocessor holds, what
  * each can stream, and the cycles that a pivot adds to the block's instructions. In a panel those
  * are a sum, some reductions and the barriers. The other two also wait for an inverse or a root. */
-static const double RESIDENT_BLOCKS = 4, BLOCK_BANDWIDTH = 14e9;
+static const double RESIDENT_BLOCKS = 3, BLOCK_BANDWIDTH = 14e9;
 static const double PANEL_CYCLES = 1500, SMALL_CYCLES = 4500, REAL_CYCLES = 1500;
 
 /* From bench/machine_code.py, rounded up. A test holds them to it. */

@@ -6,7 +6,7 @@
 
 #undef __launch_bounds__
 #undef __forceinline__
-#define __launch_bounds__(threads)
+#define __launch_bounds__(...)
 #define __forceinline__ inline
 
 #define blockIdx (running.block)

@@ -3,8 +3,10 @@
 #include <string.h>
 
 #include "host/arithmetic/modular/elimination.h"
+#include "host/arithmetic/zmod/local_smith.h"
 #include "kernels/scalar.h"
 #include "tests/unit/device_suite.h"
+#include "tests/unit/forms.h"
 
 enum { DENSE, SPARSE, LOW_RANK, REPEATED_ROWS, KINDS };
 
@@ -105,6 +107,25 @@ static void check_batch(xd_job *job, size_t order, size_t count)
         EXPECT(is_residue_of(work.dets[plane], dets[plane], PRIMES[plane]));
 }
 
+static void check_local_form(xd_job *job, uint32_t prime, size_t rows, size_t cols)
+{
+    size_t count = xd_min(rows, cols), rank = random_between(count / 2, count);
+    xd_local_form form = {prime, random_between(1, xd_most_levels(prime))};
+    fmpz_mat_struct *factors = new_zeros(1, count);
+    size_t multiples[XD_MOST_LEVELS] = {0};
+    describe_case("%zu levels of %u, %zu x %zu", form.levels, prime, rows, cols);
+    for (size_t k = 0; k < rank; k++) {
+        size_t exponent = random_between(0, 1) * random_between(0, form.levels + 1);
+        fmpz_set_ui(AT(factors, 0, k), prime);
+        fmpz_pow_ui(AT(factors, 0, k), AT(factors, 0, k), exponent);
+        for (size_t level = 0; level < xd_min(exponent, form.levels); level++)
+            multiples[level]++;
+    }
+    EXPECT_OK(xd_find_local_form(job, &form, new_matrix_from(new_with_factors(rows, cols, factors)),
+                                 rank));
+    EXPECT(memcmp(form.multiples, multiples, sizeof multiples) == 0);
+}
+
 void run_elimination_suite(xd_job *job)
 {
     static const uint32_t PRIMES[] = {16777213, 32749, 3, 8388617, 2};
@@ -117,6 +138,10 @@ void run_elimination_suite(xd_job *job)
     for (size_t i = 0; i < cases(4); i++) {
         context->tuning.gpu_base_rows = random_between(3, 20);
         check_batch(job, random_between(1, 50), random_between(2, 7));
+    }
+    for (size_t i = 0; i < cases(10); i++) {
+        static const uint32_t ROOTS[] = {2, 3, 2, 127, 4093};
+        check_local_form(job, ROOTS[i % 5], random_between(1, 45), random_between(1, 45));
     }
     context->tuning.gpu_base_rows = xd_default_tuning.gpu_base_rows;
 }

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "host/algorithms/lifting/block_fraction.h"
+#include "host/algorithms/invariants/invariants.h"
 #include "host/api/run.h"
 #include "host/base/primes.h"
 
@@ -133,7 +133,7 @@ static exadet_status test_false_claims(xd_job *job, void *entries)
     xd_inverse inverse = {0};
     xd_block_dixon dixon;
     xd_fraction fraction;
-    mpz_ptr divisors = new_integers(4);
+    xd_divisors first, second;
     TRY(xd_measure(context, &norms, matrix));
     while (inverse.rank < matrix->rows)
         TRY(xd_invert(job, &own, &inverse, matrix, xd_narrow_prime(job, 13)));
@@ -142,7 +142,7 @@ static exadet_status test_false_claims(xd_job *job, void *entries)
     TRY(xd_start_block(&dixon, &own, NULL));
     TRY(xd_find_fraction(&dixon, &own, &fraction, 3, 1000));
     EXPECT(fraction.is_found);
-    TRY(xd_fraction_divisors(job, &fraction, &divisors[0], &divisors[1]));
+    TRY(xd_fraction_divisors(job, &own, &first, &fraction));
 
     /* Any wrong digit of Q is refused. */
     for (size_t t = 0; t < fraction.q.length; t++) {
@@ -171,9 +171,17 @@ static exadet_status test_false_claims(xd_job *job, void *entries)
                                              t - 1)[at / 3 * fraction.q.stride + at % 3]
                             : 0);
     TRY(xd_prove_fraction(&dixon, &fraction));
-    TRY(xd_fraction_divisors(job, &fraction, &divisors[2], &divisors[3]));
-    EXPECT(fraction.is_found && mpz_sizeinbase(&divisors[0], 2) > 500 &&
-           mpz_cmp(&divisors[0], &divisors[2]) == 0);
+    TRY(xd_fraction_divisors(job, &own, &second, &fraction));
+    EXPECT(fraction.is_found && mpz_sizeinbase(first.divisor, 2) > 500 &&
+           mpz_cmp(first.divisor, second.divisor) == 0);
+
+    /* Nor is its Smith form taken for invariant factors. */
+    xd_invariants known;
+    TRY(xd_new_invariants(&own, &known, matrix, matrix->rows));
+    mpz_set_ui(second.exponent, 1);
+    TRY(xd_learn_from_fraction(job, &known, &fraction, &second));
+    xd_multiply_factors(&known, second.exponent);
+    EXPECT(mpz_cmp(second.exponent, first.divisor) == 0);
     return EXADET_OK;
 }
 
@@ -258,6 +266,7 @@ TEST(blocks, test_a_cofactor_from_narrow_primes)
     eager.narrow_rate = 100 * eager.rate;
     use_kernels(&eager, 2);
     use_blocks(2, 13);
+    context->tuning.costs.local_form_lus = INFINITY;
     context->tuning.costs.lu_entry_macs = context->tuning.pivot_seconds = 0;
     expect_det(matrix, NULL);
     EXPECT(number_after(take_log(), "elimination: at most ") >= (ORDER - 20) / 13);

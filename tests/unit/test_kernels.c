@@ -148,7 +148,7 @@ TEST(kernels, test_small_inverse)
             use_kernels(kernels_at(path), 1);
             xd_block block = new_random_block(n, n, i % 5 == 4 ? 2 : p);
             xd_block inverse = new_copy(block), product = new_copy(block);
-            int32_t det = kernels_at(path)->invert(inverse, block, p, context->core->scratch);
+            int32_t det = kernels_at(path)->invert(inverse, block, p, 0, context->core->scratch);
             EXPECT(is_residue_of(det, oracle_det(block, p), p));
             EXPECT((det == 0) == (oracle_det(block, p) == 0));
             check_product((xd_product){product, inverse, block, .moduli = &p});

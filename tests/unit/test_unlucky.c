@@ -56,6 +56,12 @@ TEST(unlucky, test_the_first_primes_divide_the_determinant)
         expect_adjugate(a, NULL);
         expect_rank(a, n);
     }
+
+    /* Modulo those primes the first row is zero, so each row moves up with all its sides. */
+    fmpz_mat_struct *a = new_uniform(6, 6, 8);
+    for (size_t j = 0; j < 6; j++)
+        fmpz_mul(AT(a, 0, j), AT(a, 0, j), new_product_of_primes(3));
+    expect_solution(a, new_uniform(6, 300, 4), NULL);
 }
 
 /* Every prime that can be drawn at random divides the entry, which has 3.7 million digits. */

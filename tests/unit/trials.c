@@ -5,6 +5,7 @@
 
 #include "host/base/polynomials.h"
 #include "host/runtime/identity.h"
+#include "tests/unit/forms.h"
 
 static const char POLYNOMIALS[] = "[x^9 + 2, 3x^4, 1, x; x - 1, x^7, 5, 2; 7, x^2 + x, 2x^8, 0;"
                                   " x^3, 1, 4, x^6 - 3]";
@@ -33,6 +34,8 @@ const trial *new_trials(void)
     const exadet_matrix *plain = new_matrix_from(new_uniform(40, 40, 9)),
                         *small = new_matrix_from(new_uniform(12, 12, 40)),
                         *low = new_matrix_from(new_of_rank(30, 28)),
+                        *composite =
+                            new_matrix_from(new_with_factors(14, 14, new_chain(14, 14, ALL_STEPS))),
                         *repeated = new_matrix_from(unit), *polynomials = new_parsed(POLYNOMIALS);
     const trial all[] = {{DET, "krylov", "plain", plain},
                          {DET, "lifting", "plain", plain},
@@ -57,6 +60,11 @@ const trial *new_trials(void)
                          {SOLVE, "lifting", "small", small},
                          {SOLVE, "lifting", "by blocks", small},
                          {SMITH, "auto", "singular", low},
+                         {SMITH, "lifting", "composite, by blocks", composite},
+                         {SMITH_TRANSFORMS, "auto", "composite and singular",
+                          new_matrix_from(new_with_factors(7, 6, new_chain(6, 5, ALL_STEPS)))},
+                         {HERMITE, "auto", "tall",
+                          new_matrix_from(new_with_factors(9, 7, new_chain(7, 6, ALL_STEPS)))},
                          {BATCH, "krylov", "tiny", small},
                          {POLYNOMIAL_DET, "kernel", "polynomials", polynomials},
                          {POLYNOMIAL_DET, "evaluation", "polynomials", polynomials},
@@ -80,6 +88,17 @@ static exadet_status parse_several(exadet_context *own, exadet_matrix **found)
         TRY(exadet_matrix_parse(own, found, TEXTS[i], strlen(TEXTS[i])));
     }
     return EXADET_OK;
+}
+
+static exadet_status find_transforms(exadet_context *own, exadet_matrix **found,
+                                     const exadet_matrix *a)
+{
+    exadet_matrix *left, *right;
+    exadet_status status = exadet_smith_transforms(own, found, &left, &right, a);
+    EXPECT(!left == (status != EXADET_OK) && !right == !left);
+    exadet_matrix_destroy(left);
+    exadet_matrix_destroy(right);
+    return status;
 }
 
 static exadet_status operate(exadet_context *own, const trial *which, exadet_matrix **found,
@@ -110,6 +129,10 @@ static exadet_status operate(exadet_context *own, const trial *which, exadet_mat
         return exadet_solve(own, found, a, a, NULL);
     case SMITH:
         return exadet_smith(own, found, a);
+    case SMITH_TRANSFORMS:
+        return find_transforms(own, found, a);
+    case HERMITE:
+        return exadet_hermite(own, found, NULL, a);
     case BATCH:
         return exadet_det_batch(own, numbers, 2, 3, EXADET_INT8, STACK, 9, 3, 1);
     case POLYNOMIAL_DET:

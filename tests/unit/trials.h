@@ -14,6 +14,8 @@ typedef enum {
     ADJUGATE,
     SOLVE,
     SMITH,
+    SMITH_TRANSFORMS,
+    HERMITE,
     BATCH,
     POLYNOMIAL_DET,
     APPROXIMANT,

@@ -40,7 +40,7 @@ bool xd_result_of_generator(const xd_core *core, xd_berlekamp_massey *recurrence
     }
     xd_block lowest = {.data = terms.data, .rows = m, .cols = m, .stride = m};
     int32_t det =
-        core->kernels->invert(cell(recurrence->small, m, 1, 0), lowest, prime, core->scratch);
+        core->kernels->invert(cell(recurrence->small, m, 1, 0), lowest, prime, 0, core->scratch);
     *result = m * d % 2 ? -det : det;
     return true;
 }
@@ -65,7 +65,7 @@ bool xd_run_berlekamp_massey(const xd_core *core, xd_berlekamp_massey *recurrenc
         /* beta = R_k[k] / R_(k-1)[k-1];  alpha = (R_k[k+1] - beta R_(k-1)[k]) / R_k[k] */
         xd_multiply(core, &(xd_product){
                               .c = beta, .a = cell(r, m, now, k), .b = inverse, .moduli = &prime});
-        if (core->kernels->invert(inverse, cell(r, m, now, k), prime, core->scratch) == 0 ||
+        if (core->kernels->invert(inverse, cell(r, m, now, k), prime, 0, core->scratch) == 0 ||
             xd_is_halted(core, 0))
             return false;
         xd_multiply(core, &(xd_product){.c = difference,

@@ -60,7 +60,7 @@ exadet_status xd_berlekamp_massey_approximant(xd_job *job, xd_berlekamp_massey *
             xd_row(terms, d - k)[at] =
                 k < q.terms ? xd_mod((int64_t)q.data[k * m * m + at], prime) : 0;
     int32_t lead = core->kernels->invert(
-        spare, (xd_block){.data = xd_row(terms, d), .rows = m, .cols = m, .stride = m}, prime,
+        spare, (xd_block){.data = xd_row(terms, d), .rows = m, .cols = m, .stride = m}, prime, 0,
         core->scratch);
     if (!(*found = lead != 0))
         return EXADET_OK;
@@ -70,7 +70,7 @@ exadet_status xd_berlekamp_massey_approximant(xd_job *job, xd_berlekamp_massey *
         *result = (m * d % 2 ? -1 : 1) *
                   core->kernels->invert(
                       spare, (xd_block){.data = terms.data, .rows = m, .cols = m, .stride = m},
-                      prime, core->scratch);
+                      prime, 0, core->scratch);
     int32_t scale = xd_inverse_mod(lead, prime);
     for (size_t k = 0; k <= (recurrence->whole ? m * d : 0); k++)
         result[k] = xd_mul_mod(result[k], scale, prime);

@@ -11,6 +11,7 @@
 #include "host/arithmetic/integer/bareiss.h"
 #include "host/base/matrix.h"
 #include "host/base/random_matrix.h"
+#include "host/base/transform.h"
 #include "host/runtime/progress.h"
 
 enum { WEIGHT_BITS = 20, SAMPLED_ROWS = 4 };
@@ -22,9 +23,7 @@ exadet_status xd_divide_by_denominator(xd_job *job, xd_arena *arena, exadet_matr
     exadet_matrix *square;
     xd_bareiss form;
     *result = NULL;
-    TRY(xd_new_matrix(&scratch, &square, b->rows, b->rows));
-    for (size_t at = 0; at < b->rows * b->rows; at++)
-        TRY(xd_set_entry(job->context, square, at, &q[at]));
+    TRY(xd_new_matrix_of(&scratch, &square, q, b->rows, b->rows));
     TRY(xd_bareiss_eliminate(job, &scratch, &form, square, b));
     mpz_set(det, form.minor);
     return form.rank < b->rows ? EXADET_OK : xd_bareiss_solution(arena, result, &form);
@@ -81,27 +80,30 @@ static exadet_status bound_index(xd_job *job, mpz_t g, mpz_ptr q, mpz_ptr uy, si
     return EXADET_OK;
 }
 
-exadet_status xd_fraction_divisors(xd_job *job, const xd_fraction *fraction, mpz_t divisor,
-                                   mpz_t exponent)
+exadet_status xd_fraction_divisors(xd_job *job, xd_arena *arena, xd_divisors *found,
+                                   const xd_fraction *fraction)
 {
-    XD_ARENA(arena, job->context);
+    XD_ARENA(scratch, job->context);
     size_t m = fraction->q.rows, l = fraction->projection.rows;
     xd_padic product;
     exadet_matrix *weights, *column;
     mpz_ptr q, uy, det;
-    mpz_set_ui(divisor, 1);
-    mpz_set_ui(exponent, 1);
-    TRY(xd_multiply_padics(job, &arena, &product, &fraction->projection, &fraction->q, 0));
-    TRY(xd_padic_integers(job, &arena, &uy, &product));
-    TRY(xd_padic_integers(job, &arena, &q, &fraction->q));
-    TRY(xd_new_integers(&arena, &det, 3));
-    TRY(xd_new_random_matrix(job, &arena, &weights, m, 1, WEIGHT_BITS));
-    TRY(xd_divide_by_denominator(job, &arena, &column, det, q, weights));
+    TRY(xd_new_integers(arena, &found->divisor, 3));
+    found->exponent = found->divisor + 1;
+    found->excess = found->divisor + 2;
+    for (size_t i = 0; i < 3; i++)
+        mpz_set_ui(found->divisor + i, 1);
+    TRY(xd_multiply_padics(job, &scratch, &product, &fraction->projection, &fraction->q, 0));
+    TRY(xd_padic_integers(job, &scratch, &uy, &product));
+    TRY(xd_padic_integers(job, &scratch, &q, &fraction->q));
+    TRY(xd_new_integers(&scratch, &det, 2));
+    TRY(xd_new_random_matrix(job, &scratch, &weights, m, 1, WEIGHT_BITS));
+    TRY(xd_divide_by_denominator(job, &scratch, &column, det, q, weights));
     if (!column)
         return EXADET_OK;
 
     /* A few rows of U Y give nearly all of s, and what they miss only makes g larger. */
-    mpz_ptr g = det + 1, numerator = det + 2;
+    mpz_ptr g = found->excess, numerator = det + 1;
     mpz_abs(det, det);
     mpz_set(g, det);
     for (size_t i = 0; i < xd_min(l, SAMPLED_ROWS) && mpz_cmp_ui(g, 1) > 0; i++) {
@@ -112,8 +114,8 @@ exadet_status xd_fraction_divisors(xd_job *job, const xd_fraction *fraction, mpz
         }
         mpz_gcd(g, g, numerator);
     }
-    mpz_divexact(exponent, det, g);
+    mpz_divexact(found->exponent, det, g);
     TRY(bound_index(job, g, q, uy, m, l));
-    mpz_divexact(divisor, det, g);
+    mpz_divexact(found->divisor, det, g);
     return EXADET_OK;
 }

@@ -24,10 +24,18 @@ exadet_status xd_find_fraction(xd_block_dixon *dixon, xd_arena *arena, xd_fracti
 /* The proof: sets is_found and y_length for the fraction's Q. */
 exadet_status xd_prove_fraction(const xd_block_dixon *dixon, xd_fraction *fraction);
 
-/* block_divisor.c: two divisors of det A from a fraction with a square Q. The second also divides
- * the largest invariant factor. Both are 1 if Q is singular. */
-exadet_status xd_fraction_divisors(xd_job *job, const xd_fraction *fraction, mpz_t divisor,
-                                   mpz_t exponent);
+/* block_divisor.c */
+
+/* All are 1 if Q is singular. */
+typedef struct {
+    mpz_ptr divisor;  /* of det A */
+    mpz_ptr exponent; /* divides that, and the largest invariant factor */
+    mpz_ptr excess;   /* |det Q| over the divisor; nearly always 1 */
+} xd_divisors;
+
+/* For a fraction with a square Q. */
+exadet_status xd_fraction_divisors(xd_job *job, xd_arena *arena, xd_divisors *found,
+                                   const xd_fraction *fraction);
 
 /* adj(Q) B and det Q, for the square at the top of Q. *result is NULL if that is singular. */
 exadet_status xd_divide_by_denominator(xd_job *job, xd_arena *arena, exadet_matrix **result,

@@ -22,6 +22,7 @@ typedef enum {
     MODULUS,
     ORDER,
     SHIFTS,
+    TRANSFORMS,
     THREADS,
     MEMORY,
     CHECKPOINT,
@@ -120,6 +121,11 @@ static const struct {
                 .value = "S1,S2,...",
                 .group = TAKES_ORDER,
                 .summary = "add these to the degrees in the basis's columns"},
+    [TRANSFORMS] = {.name = "--transforms",
+                    .letter = "",
+                    .value = "",
+                    .group = TAKES_TRANSFORMS,
+                    .summary = "also print the unimodular matrices that give the form"},
     [THREADS] = {.name = "--threads",
                  .letter = "",
                  .value = "N",
@@ -346,6 +352,7 @@ static exit_status apply(invocation *run, option which, const char *value)
         return apply_count(run, which, value);
     if (which == PROBABLE)
         exadet_set_probable(run->context, 1);
+    run->transforms |= which == TRANSFORMS;
     run->json |= which == JSON;
     run->verbose |= which == VERBOSE;
     run->quiet |= which == QUIET;

@@ -29,7 +29,7 @@ typedef struct {
     const struct command *command;
     const char *operands[MAX_OPERANDS];
     size_t operand_count;
-    bool json, verbose, quiet, seeded, help, version;
+    bool json, transforms, verbose, quiet, seeded, help, version;
     bool any_shape; /* of the file that is being read */
     uint64_t seed;
     const char *method, *device, *format, *shifts, *root, *checkpoint;
@@ -38,7 +38,8 @@ typedef struct {
     bool has_order;
     size_t order;
     exadet_matrix *matrix, *second, *found;
-    mpz_t modulus; /* 0 for none */
+    exadet_matrix *left, *right; /* the transforms that were found, or NULL */
+    mpz_t modulus;               /* 0 for none */
     double read_seconds, compute_seconds;
     mpq_t result;
 } invocation;
@@ -55,7 +56,8 @@ enum {
     ANY_SHAPE = 64, /* so a guess at the shape is worth a warning */
     TAKES_ORDER = 128,
     TAKES_CHECKPOINT = 256,
-    TAKES_GRAPH = 512
+    TAKES_GRAPH = 512,
+    TAKES_TRANSFORMS = 1024
 };
 
 typedef exit_status runner(invocation *run);
@@ -121,7 +123,7 @@ void print_verbose_report(const invocation *run);
 double seconds_now(void);
 
 /* results.c: each prints the result as text, or as JSON with the report. */
-void print_number(const invocation *run, bool quoted);
+void print_number(invocation *run, bool quoted);
 exit_status print_list(invocation *run, const exadet_matrix *list);
 void print_polynomial(invocation *run, const exadet_matrix *coefficients, long lowest,
                       const char *variable);

@@ -94,8 +94,18 @@ static exit_status run_rank(invocation *run)
 static exit_status run_smith(invocation *run)
 {
     CHECK(read_operands(run));
-    CHECK(finish(run, exadet_smith(run->context, &run->found, run->matrix)));
+    CHECK(finish(run, exadet_smith_transforms(run->context, &run->found,
+                                              run->transforms ? &run->left : NULL,
+                                              run->transforms ? &run->right : NULL, run->matrix)));
     return print_list(run, run->found);
+}
+
+static exit_status run_hermite(invocation *run)
+{
+    CHECK(read_operands(run));
+    CHECK(finish(run, exadet_hermite(run->context, &run->found, run->transforms ? &run->left : NULL,
+                                     run->matrix)));
+    return print_matrix(run, run->found);
 }
 
 static exit_status run_trees(invocation *run)
@@ -211,8 +221,15 @@ const command COMMANDS[] = {
      .summary = "the invariant factors",
      .least = 1,
      .most = 1,
-     .options = TAKES_MATRIX | ANY_SHAPE,
+     .options = TAKES_MATRIX | ANY_SHAPE | TAKES_TRANSFORMS,
      .run = run_smith},
+    {.name = "hermite",
+     .operands = "FILE",
+     .summary = "the Hermite form",
+     .least = 1,
+     .most = 1,
+     .options = TAKES_MATRIX | ANY_SHAPE | TAKES_TRANSFORMS,
+     .run = run_hermite},
     {.name = "trees",
      .operands = "FILE",
      .summary = "the spanning trees of a graph",

@@ -1,4 +1,5 @@
 /* Matrices for tests and benchmarks, each kind hard for a different method. */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,6 +11,7 @@ static const double MAX_TOTAL_BITS = 6.4e10;
 /* The entries start as zeros: in `words`, or in `integers` if they can be wider than WORD_BITS. */
 typedef struct {
     size_t n, bits;
+    size_t side; /* of a grid */
     int32_t *words;
     mpz_ptr integers;
     int32_t *spare; /* 2 n */
@@ -78,9 +80,9 @@ static const char *scrambled_diagonal(recipe *make, bool counting)
     int32_t *place = make->spare, *row = make->spare + n;
     shuffle(make, place);
     for (size_t k = 0; k < n; k++) {
-        int32_t diagonal = counting ? (int32_t)k + 1 : 1;
+        int32_t pivot = counting ? (int32_t)k + 1 : 1;
         for (size_t j = 0; j < n; j++)
-            row[place[j]] = j < k ? 0 : diagonal * (j == k ? 1 : draw(make, 3) - 1);
+            row[place[j]] = j < k ? 0 : pivot * (j == k ? 1 : draw(make, 3) - 1);
         for (size_t i = k; i < n; i++) {
             int32_t factor = i == k ? 1 : draw(make, 3) - 1;
             int32_t *restrict target = make->words + (size_t)place[i] * n;
@@ -157,6 +159,105 @@ static const char *trefethen(recipe *make)
     return NULL;
 }
 
+static const char *signs(recipe *make)
+{
+    for (size_t at = 0; at < make->n * make->n; at++)
+        make->words[at] = 2 * draw(make, 2) - 1;
+    return NULL;
+}
+
+static int32_t draw_short(recipe *make)
+{
+    return draw(make, 16) - 8;
+}
+
+static const char *skew(recipe *make)
+{
+    size_t n = make->n;
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = 0; j < i; j++) {
+            make->words[i * n + j] = draw_short(make);
+            make->words[i * n + j] -= draw_short(make);
+            make->words[j * n + i] = -make->words[i * n + j];
+        }
+    return NULL;
+}
+
+static const char *kronecker(recipe *make)
+{
+    size_t n = make->n, side = 1;
+    while (side * side < n)
+        side++;
+    if (side * side != n)
+        return "an order that is a square";
+    for (size_t at = 0; at < 2 * n; at++)
+        make->spare[at] = draw_short(make);
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = 0; j < n; j++)
+            make->words[i * n + j] = make->spare[i / side * side + j / side] *
+                                     make->spare[n + i % side * side + j % side];
+    return NULL;
+}
+
+/* The last divisor to be written in a place is the greatest. */
+static const char *gcd(recipe *make)
+{
+    size_t n = make->n;
+    for (size_t divisor = 1; divisor <= n; divisor++)
+        for (size_t i = divisor - 1; i < n; i += divisor)
+            for (size_t j = divisor - 1; j < n; j += divisor)
+                make->words[i * n + j] = (int32_t)divisor;
+    return NULL;
+}
+
+/* The vertex that is left out is the last. */
+static void add_edge(recipe *make, size_t u, size_t v)
+{
+    size_t n = make->n;
+    make->words[u * n + u]++;
+    if (v == n)
+        return;
+    make->words[v * n + v]++;
+    make->words[u * n + v] = make->words[v * n + u] = -1;
+}
+
+static const char *grid(recipe *make)
+{
+    for (size_t u = 0; u < make->n; u++) {
+        if ((u + 1) % make->side)
+            add_edge(make, u, u + 1);
+        if (u + make->side <= make->n)
+            add_edge(make, u, u + make->side);
+    }
+    return NULL;
+}
+
+/* Short entries, with a wide one in each row: in the first column, and `step` further each time. */
+static const char *uneven(recipe *make, size_t step)
+{
+    for (size_t at = 0; at < make->n * make->n; at++) {
+        bool is_wide = at % make->n == at / make->n * step;
+        if (make->words)
+            make->words[at] =
+                is_wide ? (int32_t)gmp_urandomb_ui(make->random, make->bits) : draw_short(make);
+        else if (is_wide)
+            mpz_urandomb(&make->integers[at], make->random, make->bits);
+        else
+            mpz_set_si(&make->integers[at], draw_short(make));
+    }
+    return NULL;
+}
+
+static const char *diagonal(recipe *make)
+{
+    return uneven(make, 1);
+}
+
+static const char *knapsack(recipe *make)
+{
+    return uneven(make, 0);
+}
+
 /* Each one fills the entries, or returns what it needs of the order. */
 static const struct {
     const char *name;
@@ -190,6 +291,31 @@ static const struct {
      .takes_bits = false,
      .fill = trefethen,
      .summary = "primes on the diagonal, and 1 where |i - j| is 2^k"},
+    {.name = "signs",
+     .takes_bits = false,
+     .fill = signs,
+     .summary = "independent entries of 1 and -1"},
+    {.name = "skew",
+     .takes_bits = false,
+     .fill = skew,
+     .summary = "skew-symmetric, with short entries"},
+    {.name = "kronecker",
+     .takes_bits = false,
+     .fill = kronecker,
+     .summary = "a Kronecker product of two random matrices, for a square N"},
+    {.name = "gcd", .takes_bits = false, .fill = gcd, .summary = "gcd(i, j)"},
+    {.name = "grid",
+     .takes_bits = false,
+     .fill = grid,
+     .summary = "the reduced Laplacian of the N x N grid"},
+    {.name = "diagonal",
+     .takes_bits = true,
+     .fill = diagonal,
+     .summary = "short entries around a diagonal of BITS"},
+    {.name = "knapsack",
+     .takes_bits = true,
+     .fill = knapsack,
+     .summary = "short entries beside one column of BITS"},
 };
 enum { FAMILY_COUNT = sizeof FAMILIES / sizeof *FAMILIES };
 
@@ -214,10 +340,18 @@ static exit_status parse(const char *text, size_t *family, recipe *make)
     if (!parse_count(order, (size_t)(rest - order), &make->n) || make->n - 1 >= MAX_ORDER)
         return COMPLAIN(EXIT_USAGE, "'%s' needs an order from 1 to %d, as in %s:100", text,
                         MAX_ORDER, FAMILIES[*family].name);
+    if (FAMILIES[*family].fill == grid) {
+        make->side = make->n;
+        make->n = make->side * make->side - 1;
+        if (make->n - 1 >= MAX_ORDER)
+            return COMPLAIN(EXIT_USAGE, "grid needs a side from 2 to %.0f", sqrt(MAX_ORDER));
+    }
     if (*rest && !FAMILIES[*family].takes_bits)
         return COMPLAIN(EXIT_USAGE, "%s takes no number of bits", FAMILIES[*family].name);
+    bool is_uneven = FAMILIES[*family].fill == diagonal || FAMILIES[*family].fill == knapsack;
+    size_t wide_entries = is_uneven ? 1 : make->n; /* in each row */
     if (*rest && (!parse_count(rest + 1, strlen(rest + 1), &make->bits) || make->bits == 0 ||
-                  (double)make->bits * (double)(make->n * make->n) > MAX_TOTAL_BITS))
+                  (double)make->bits * (double)(make->n * wide_entries) > MAX_TOTAL_BITS))
         return COMPLAIN(EXIT_USAGE,
                         "'%s' needs at least 1 bit for each entry, and at most %g in all", text,
                         MAX_TOTAL_BITS);

@@ -68,5 +68,7 @@ void close_invocation(invocation *run)
     exadet_matrix_destroy(run->matrix);
     exadet_matrix_destroy(run->second);
     exadet_matrix_destroy(run->found);
+    exadet_matrix_destroy(run->left);
+    exadet_matrix_destroy(run->right);
     exadet_context_destroy(run->context);
 }

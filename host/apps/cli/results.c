@@ -37,27 +37,6 @@ static mpq_ptr entry_of(invocation *run, const exadet_matrix *matrix, size_t row
                : NULL;
 }
 
-static void begin_result(const invocation *run)
-{
-    printf("%s", run->json ? "{\"result\": " : "");
-}
-
-static void end_result(const invocation *run)
-{
-    if (run->json) {
-        printf(", ");
-        print_json_report(run);
-    }
-    printf("%s\n", run->json ? "}" : "");
-}
-
-void print_number(const invocation *run, bool quoted)
-{
-    begin_result(run);
-    print_fraction(run->result, quoted && run->json);
-    end_result(run);
-}
-
 static void print_row(invocation *run, const exadet_matrix *matrix, size_t row, size_t count)
 {
     printf("%s", run->json ? "[" : "");
@@ -69,6 +48,67 @@ static void print_row(invocation *run, const exadet_matrix *matrix, size_t row, 
         print_fraction(entry_of(run, matrix, row, j), run->json);
     }
     printf("%s", run->json ? "]" : "");
+}
+
+/* Whether detection could take the first numbers of these rows for sizes. */
+static bool could_be_misread(invocation *run, const exadet_matrix *matrix)
+{
+    size_t rows = exadet_matrix_rows(matrix), cols = exadet_matrix_columns(matrix);
+    if (rows == cols || rows * cols < 2 || (rows == 2 && cols == 1))
+        return false;
+    double first = mpq_get_d(entry_of(run, matrix, 0, 0));
+    double second = mpq_get_d(entry_of(run, matrix, cols == 1, cols > 1));
+    return first * second + 2 == (double)(rows * cols) ||
+           (cols == 3 && mpq_cmp_ui(entry_of(run, matrix, 0, 2), rows - 1, 1) == 0);
+}
+
+static void print_rows(invocation *run, const exadet_matrix *matrix)
+{
+    size_t rows = exadet_matrix_rows(matrix), cols = exadet_matrix_columns(matrix);
+    if (!run->json && rows * cols == 0) {
+        printf("%%%%MatrixMarket matrix array integer general\n%zu %zu", rows, cols);
+        return;
+    }
+    printf("%s", run->json ? "[" : could_be_misread(run, matrix) ? "# rows\n" : "");
+    for (size_t i = 0; i < rows && !ferror(stdout); i++) {
+        printf("%s", i == 0 ? "" : run->json ? ", " : "\n");
+        print_row(run, matrix, i, cols);
+    }
+    printf("%s", run->json ? "]" : "");
+}
+
+static void print_transforms(invocation *run)
+{
+    printf("%s", run->json ? ", \"transforms\": {\"left\": " : "\n\n# left\n");
+    print_rows(run, run->left);
+    if (run->right) {
+        printf("%s", run->json ? ", \"right\": " : "\n\n# right\n");
+        print_rows(run, run->right);
+    }
+    printf("%s", run->json ? "}" : "");
+}
+
+static void begin_result(const invocation *run)
+{
+    printf("%s", run->json ? "{\"result\": " : "");
+}
+
+static void end_result(invocation *run)
+{
+    if (run->left)
+        print_transforms(run);
+    if (run->json) {
+        printf(", ");
+        print_json_report(run);
+    }
+    printf("%s\n", run->json ? "}" : "");
+}
+
+void print_number(invocation *run, bool quoted)
+{
+    begin_result(run);
+    print_fraction(run->result, quoted && run->json);
+    end_result(run);
 }
 
 exit_status print_list(invocation *run, const exadet_matrix *list)
@@ -137,32 +177,10 @@ exit_status print_polynomials(invocation *run, const exadet_matrix *matrix)
     return EXIT_DONE;
 }
 
-/* Whether detection could take the first numbers of these rows for sizes. */
-static bool could_be_misread(invocation *run, const exadet_matrix *matrix)
-{
-    size_t rows = exadet_matrix_rows(matrix), cols = exadet_matrix_columns(matrix);
-    if (rows == cols || rows * cols < 2 || (rows == 2 && cols == 1))
-        return false;
-    double first = mpq_get_d(entry_of(run, matrix, 0, 0));
-    double second = mpq_get_d(entry_of(run, matrix, cols == 1, cols > 1));
-    return first * second + 2 == (double)(rows * cols) ||
-           (cols == 3 && mpq_cmp_ui(entry_of(run, matrix, 0, 2), rows - 1, 1) == 0);
-}
-
 exit_status print_matrix(invocation *run, const exadet_matrix *matrix)
 {
-    size_t rows = exadet_matrix_rows(matrix), cols = exadet_matrix_columns(matrix);
-    if (!run->json && rows * cols == 0) {
-        printf("%%%%MatrixMarket matrix array integer general\n%zu %zu\n", rows, cols);
-        return EXIT_DONE;
-    }
     begin_result(run);
-    printf("%s", run->json ? "[" : could_be_misread(run, matrix) ? "# rows\n" : "");
-    for (size_t i = 0; i < rows && !ferror(stdout); i++) {
-        printf("%s", i == 0 ? "" : run->json ? ", " : "\n");
-        print_row(run, matrix, i, cols);
-    }
-    printf("%s", run->json ? "]" : "");
+    print_rows(run, matrix);
     end_result(run);
     return EXIT_DONE;
 }

@@ -8,7 +8,8 @@ typedef struct {
     const size_t *root; /* or NULL */
     long lowest;        /* power, of a polynomial that is found */
     const int64_t *shifts;
-    exadet_matrix *found; /* or else the result is the number */
+    exadet_matrix *found;        /* or else the result is the number */
+    exadet_matrix *left, *right; /* the transforms, or NULL */
     mpq_t number;
 } request;
 
@@ -41,6 +42,21 @@ static exadet_status smith(exadet_context *context, request *call)
     return exadet_smith(context, &call->found, call->a);
 }
 
+static exadet_status smith_transforms(exadet_context *context, request *call)
+{
+    return exadet_smith_transforms(context, &call->found, &call->left, &call->right, call->a);
+}
+
+static exadet_status hermite(exadet_context *context, request *call)
+{
+    return exadet_hermite(context, &call->found, NULL, call->a);
+}
+
+static exadet_status hermite_transforms(exadet_context *context, request *call)
+{
+    return exadet_hermite(context, &call->found, &call->left, call->a);
+}
+
 static exadet_status trees(exadet_context *context, request *call)
 {
     return exadet_trees_fraction(context, call->number, call->a, call->root);
@@ -69,6 +85,9 @@ static const operation OPERATIONS[] = {
     {.name = "adjugate", .unary = exadet_adjugate},
     {.name = "solve", .binary = exadet_solve},
     {.name = "smith", .run = smith},
+    {.name = "smith_transforms", .run = smith_transforms},
+    {.name = "hermite", .run = hermite},
+    {.name = "hermite_transforms", .run = hermite_transforms},
     {.name = "trees", .run = trees},
     {.name = "mul", .binary = exadet_polynomial_multiply},
     {.name = "approximant", .run = approximant},
@@ -104,6 +123,14 @@ static bool find_row(context_object *self, size_t *row, const exadet_matrix *mat
     return name && succeeded(self, exadet_matrix_vertex(self->context, row, matrix, name));
 }
 
+/* A tuple of the result and its transforms, which it takes over. */
+static PyObject *wrap_with_transforms(const request *call)
+{
+    PyObject *found = wrap_matrix(call->found), *left = wrap_matrix(call->left);
+    return call->right ? Py_BuildValue("NNN", found, left, wrap_matrix(call->right))
+                       : Py_BuildValue("NN", found, left);
+}
+
 /* The shifts are a buffer of int64, which is empty or has one for each row. */
 PyObject *run_operation(PyObject *object, PyObject *arguments)
 {
@@ -133,7 +160,9 @@ PyObject *run_operation(PyObject *object, PyObject *arguments)
     else if ((!call.modulus || integer_from_python(value, modulus)) &&
              (!call.root || find_row(self, &root, call.a, vertex)))
         CALL(self, compute(self->context, row, &call));
-    if (call.found)
+    if (call.left)
+        result = wrap_with_transforms(&call);
+    else if (call.found)
         result = wrap_coefficients(call.found, call.lowest);
     else if (!PyErr_Occurred())
         result = number_to_python(call.number, fraction);

@@ -108,6 +108,7 @@ exadet_status xd_multiply_all(xd_job *job, const xd_products *products)
         .c = {.data = products->c, .rows = rows, .cols = cols, .stride = cols},
         .a = {.data = (int32_t *)products->a, .rows = rows, .cols = depth, .stride = depth},
         .b = {.data = (int32_t *)products->b, .rows = depth, .cols = cols, .stride = cols},
+        .is_reduced = products->are_reduced,
         .moduli = products->moduli};
     xd_multiply_series(job->core, &(xd_product_series){.first = first,
                                                        .count = products->count,

@@ -11,6 +11,7 @@ typedef struct {
     const int32_t *a, *b;
     size_t count, rows, depth, cols;
     const uint32_t *moduli;
+    bool are_reduced; /* the operands are residues, so a short modulus gets the narrow kernels */
 } xd_products;
 
 exadet_status xd_multiply_all(xd_job *job, const xd_products *products);

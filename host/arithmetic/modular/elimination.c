@@ -2,8 +2,10 @@
 
 #include "kernels/scalar.h"
 
+// NOLINTBEGIN(bugprone-macro-parentheses): it declares its first argument
 #define EACH_PART(part, work)                                                                      \
     for (const xd_part *part = (work)->parts; (part) < (work)->parts + (work)->part_count; (part)++)
+// NOLINTEND(bugprone-macro-parentheses)
 
 static const xd_part *part_with(const xd_elimination *work, size_t row)
 {
@@ -13,25 +15,29 @@ static const xd_part *part_with(const xd_elimination *work, size_t row)
     return part;
 }
 
+static void exchange_windows(const xd_part *const parts[2], xd_batch own_row, xd_batch other_row)
+{
+    xd_batch spare = xd_columns(xd_rows(parts[0]->spare, 0, 1), 0, own_row.cols);
+    xd_device *own = parts[0]->device, *other = parts[1]->device;
+    own->ops->move(own, spare, own_row, false);
+    if (parts[0] == parts[1]) {
+        own->ops->move(own, own_row, other_row, false);
+        own->ops->move(own, other_row, spare, false);
+    } else {
+        own->ops->copy(own, own_row, other, other_row);
+        other->ops->copy(other, other_row, own, spare);
+    }
+}
+
+/* With augmented columns, the rows may be longer than the spare one. */
 void xd_exchange_rows(const xd_elimination *work, size_t i, size_t k, size_t first_col)
 {
-    const xd_part *parts[2] = {part_with(work, i), part_with(work, k)};
-    if (i == k)
-        return;
-    if (parts[0] != parts[1])
-        first_col = 0;
-    size_t cols = work->cols - first_col;
-    xd_batch rows[2] = {xd_part_window(parts[0], (xd_share){i, 1}, first_col, cols),
-                        xd_part_window(parts[1], (xd_share){k, 1}, first_col, cols)};
-    xd_batch spare = xd_columns(xd_rows(parts[0]->spare, 0, 1), 0, cols);
-    xd_device *own = parts[0]->device, *other = parts[1]->device;
-    own->ops->move(own, spare, rows[0], false);
-    if (parts[0] == parts[1]) {
-        own->ops->move(own, rows[0], rows[1], false);
-        own->ops->move(own, rows[1], spare, false);
-    } else {
-        own->ops->copy(own, rows[0], other, rows[1]);
-        other->ops->copy(other, rows[1], own, spare);
+    const xd_part *const parts[2] = {part_with(work, i), part_with(work, k)};
+    for (size_t col = parts[0] == parts[1] ? first_col : 0, cols; i != k && col < work->cols;
+         col += cols) {
+        cols = xd_min(parts[0]->spare.cols, work->cols - col);
+        exchange_windows(parts, xd_part_window(parts[0], (xd_share){i, 1}, col, cols),
+                         xd_part_window(parts[1], (xd_share){k, 1}, col, cols));
     }
 }
 
@@ -118,7 +124,7 @@ static bool find_pivots(xd_elimination *work, xd_share panel, size_t col)
         part->device->ops->find_pivots(
             part->device, work->found + part->plane * (1 + panel.count), part->factor,
             xd_part_window(part, panel, col, work->cols - work->augmented - col),
-            work->primes + part->plane);
+            work->primes + part->plane, work->root);
     EACH_PART(part, work)
     if (xd_rows_in(part, panel).count)
         work->has_failed |= part->device->ops->wait(part->device) != EXADET_OK;
@@ -230,4 +236,15 @@ void xd_eliminate(xd_elimination *work)
     work->rank = reduce_rows(work, (xd_share){0, work->rows}, 0, work->cols);
     for (size_t plane = 0; plane < work->planes && work->rank < work->rows; plane++)
         work->dets[plane] = 0;
+}
+
+void xd_order_columns(size_t *columns, size_t count, const size_t *swaps, size_t rank)
+{
+    for (size_t j = 0; j < count; j++)
+        columns[j] = j;
+    for (size_t j = 0; j < rank; j++) {
+        size_t kept = columns[j];
+        columns[j] = columns[swaps[j]];
+        columns[swaps[j]] = kept;
+    }
 }

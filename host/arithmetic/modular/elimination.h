@@ -33,6 +33,8 @@ typedef struct {
     size_t augmented; /* the last this many columns hold no pivots; only on the CPU */
     bool triangular;  /* and they are square and lower triangular, which saves work */
     const uint32_t *primes;
+    uint32_t
+        root; /* unless it is 0, those are powers of this prime, and the rank is that modulo it */
     int32_t *found; /* room for 1 + base_rows numbers for each plane */
 
     size_t *swaps;   /* [planes][cols]: step i exchanged the columns i and swaps[i] */
@@ -46,6 +48,9 @@ typedef struct {
 /* With its columns exchanged, the matrix has the reduced echelon form [I U]. LU leaves U in its
  * place: in the first `rank` rows, from column `rank`. It allocates nothing. */
 void xd_eliminate(xd_elimination *work);
+
+/* The columns in their order after the exchanges: first those with pivots. */
+void xd_order_columns(size_t *columns, size_t count, const size_t *swaps, size_t rank);
 
 /* How many of these rows the recursion takes first; 0 if they are one panel. */
 size_t xd_upper_rows(const xd_elimination *work, size_t first, size_t count);

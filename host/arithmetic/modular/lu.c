@@ -35,6 +35,7 @@ void xd_lu_decompose(const xd_core *core, xd_lu *lu, xd_block matrix, uint32_t p
                            .primes = &prime,
                            .found = found,
                            .swaps = lu->swaps,
+                           .origins = lu->origins,
                            .dets = &lu->det};
     xd_eliminate(&work);
     lu->rank = work.rank;
@@ -42,13 +43,7 @@ void xd_lu_decompose(const xd_core *core, xd_lu *lu, xd_block matrix, uint32_t p
 
 void xd_lu_columns(const xd_lu *lu, size_t *columns, size_t count)
 {
-    for (size_t j = 0; j < count; j++)
-        columns[j] = j;
-    for (size_t j = 0; j < lu->rank; j++) {
-        size_t kept = columns[j];
-        columns[j] = columns[lu->swaps[j]];
-        columns[lu->swaps[j]] = kept;
-    }
+    xd_order_columns(columns, count, lu->swaps, lu->rank);
 }
 
 double xd_lu_seconds(const xd_job *job, size_t order)

@@ -9,14 +9,15 @@ typedef struct {
     size_t augmented; /* the last this many columns hold no pivots */
     bool triangular;  /* and they are square and lower triangular, which saves work */
     size_t base_rows;
-    size_t *swaps; /* step i exchanged the columns i and swaps[i] */
+    size_t *swaps;   /* step i exchanged the columns i and swaps[i] */
+    size_t *origins; /* NULL, or receives where each row came from */
     xd_block factor, spare;
     xd_room room;
     size_t rank;
     int32_t det; /* if the matrix is square */
 } xd_lu;
 
-/* Room to eliminate matrices of up to `cols` columns, one at a time. */
+/* Room to eliminate matrices of up to `cols` columns and any augmented ones, one at a time. */
 exadet_status xd_new_lu(const xd_job *job, xd_arena *arena, xd_lu *lu, size_t cols);
 
 /* Finds the rank and the determinant. With its columns exchanged, the matrix has the reduced

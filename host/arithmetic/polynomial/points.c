@@ -150,6 +150,6 @@ void xd_interpolate(const xd_core *core, const xd_points *points, int32_t *value
                 .points = points, .values = values, .width = width, .first = 0, .inverse = true});
     vandermonde(matrix, xd_mod(sign * (int64_t)points->length, prime), 1,
                 power(points->step, points->length, prime), false, prime);
-    core->kernels->invert(matrix, matrix, prime, core->scratch);
+    core->kernels->invert(matrix, matrix, prime, 0, core->scratch);
     xd_multiply(core, &(xd_product){.c = all, .a = matrix, .b = all, .moduli = &prime});
 }

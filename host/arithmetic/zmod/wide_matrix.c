@@ -53,8 +53,9 @@ exadet_status xd_new_modulus(xd_job *job, xd_arena *arena, xd_modulus *modulus, 
     *modulus = (xd_modulus){job, value, mpz_size(value)};
     TRY(xd_new_integers(arena, &modulus->spare, 2 * job->core->threads));
     /* The tables grow as the square of the length, and longer entries gain nothing from them. */
-    return modulus->limbs <= job->tuning->residue_limbs ? choose_primes(arena, modulus, depth)
-                                                        : EXADET_OK;
+    return modulus->limbs <= job->tuning->residue_limbs && (depth || modulus->limbs == 1)
+               ? choose_primes(arena, modulus, depth)
+               : EXADET_OK;
 }
 
 exadet_status xd_new_wide(xd_arena *arena, xd_wide *block, const xd_modulus *modulus, size_t rows,

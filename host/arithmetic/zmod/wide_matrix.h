@@ -43,7 +43,8 @@ static inline mp_limb_t xd_remainder(unsigned __int128 x, xd_divisor by)
     return xd_min(rest, rest - by.shifted) >> by.shift;
 }
 
-/* `value` is at least 2 and must outlive the result. Sums have at most `depth` products. */
+/* `value` is at least 2 and must outlive the result. Sums have at most `depth` products;
+ * a depth of 0 allows any, and has GMP do all the products. */
 exadet_status xd_new_modulus(xd_job *job, xd_arena *arena, xd_modulus *modulus, mpz_srcptr value,
                              size_t depth);
 

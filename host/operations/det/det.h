@@ -2,14 +2,18 @@
 #ifndef EXADET_DET_H
 #define EXADET_DET_H
 
-#include "host/base/job.h"
+#include "host/algorithms/invariants/invariants.h"
 
 exadet_status xd_det(xd_job *job, const exadet_matrix *matrix, mpz_t det);
 
 /* det_plan.c: by the fastest methods or the one asked for, with no look at the structure. Unless
- * `divisor` is NULL, lifting runs first, and that receives a divisor of the largest invariant
- * factor. */
-exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, mpz_ptr divisor);
+ * `invariants` is NULL, lifting runs first, and that receives what it proves of them. */
+exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det,
+                          xd_invariants *invariants);
+
+/* det_invariants.c: the invariant factors of a nonsingular matrix. */
+exadet_status xd_find_invariants(xd_job *job, xd_arena *arena, xd_invariants *invariants,
+                                 const exadet_matrix *matrix);
 
 /* det_tiny.c: answers without a job. False if the matrix is not tiny. */
 bool xd_tiny_det(exadet_context *context, const exadet_matrix *matrix, mpz_t det);

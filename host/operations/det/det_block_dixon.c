@@ -43,14 +43,21 @@ static double most_steps(const xd_job *job, const xd_det_problem *problem,
                 fmin(other, 1e9) / 4 / plan->step_seconds);
 }
 
+/* What lasts from one part of the method to the next. */
+typedef struct {
+    xd_block_plan plan;
+    xd_arena *arena;
+    xd_det_factors factors;
+} attempt;
+
 static exadet_status find_divisor(xd_job *job, xd_det_problem *problem, const xd_inverse *inverse,
-                                  xd_block_plan plan, xd_outcome *outcome)
+                                  attempt *work, xd_outcome *outcome)
 {
     XD_ARENA(arena, job->context);
     xd_block_dixon dixon;
     xd_fraction fraction;
-    mpz_ptr divisor;
-    TRY(xd_new_integers(&arena, &divisor, 1));
+    xd_divisors divisors;
+    xd_block_plan plan = work->plan;
 
     /* Lift X = A^-1 V for a random block V, until X = Y Q^-1 shows and is proved. */
     xd_stage(job, "lifting");
@@ -66,9 +73,10 @@ static exadet_status find_divisor(xd_job *job, xd_det_problem *problem, const xd
     /* The determinant of Q, in lowest terms, divides det A. */
     xd_stage(job, "reconstruction");
     XD_DETAIL(job, "lifting: a fraction is proved after %zu steps", dixon.x.length);
-    TRY(xd_fraction_divisors(job, &fraction, divisor, problem->exponent));
-    xd_learn_divisor(job, problem, divisor);
-    return EXADET_OK;
+    TRY(xd_fraction_divisors(job, &arena, &divisors, &fraction));
+    xd_learn_divisor(job, problem, divisors.divisor);
+    return xd_follow_large_primes(work->arena, &work->factors, problem, &dixon, &fraction,
+                                  &divisors);
 }
 
 /* Lifting would gain nothing for a small determinant. One short prime often gives a small residue
@@ -88,14 +96,14 @@ static exadet_status looks_small(xd_job *job, const xd_det_problem *problem,
     return EXADET_OK;
 }
 
-static exadet_status try_prime(xd_job *job, xd_det_problem *problem, uint32_t prime,
-                               xd_block_plan plan, xd_outcome *outcome)
+static exadet_status try_prime(xd_job *job, xd_det_problem *problem, uint32_t prime, attempt *work,
+                               xd_outcome *outcome)
 {
     XD_ARENA(arena, job->context);
     xd_inverse inverse;
     bool is_singular, is_small;
     xd_stage(job, "inverse");
-    TRY(xd_invert_for_block(job, &arena, &inverse, problem->matrix, prime, plan.columns));
+    TRY(xd_invert_for_block(job, &arena, &inverse, problem->matrix, prime, work->plan.columns));
     if (inverse.rank < problem->order) {
         TRY(xd_prove_singular(job, problem->matrix, &problem->norms, &inverse, INFINITY,
                               &is_singular));
@@ -107,29 +115,34 @@ static exadet_status try_prime(xd_job *job, xd_det_problem *problem, uint32_t pr
     xd_residues_add_foreign(&problem->residues, prime, &inverse.det);
     TRY(looks_small(job, problem, &inverse, &is_small));
     if (!is_small)
-        return find_divisor(job, problem, &inverse, plan, outcome);
+        return find_divisor(job, problem, &inverse, work, outcome);
     problem->probe = 3;
     return EXADET_OK;
 }
 
 exadet_status xd_det_block_dixon(xd_job *job, void *self, xd_outcome *outcome)
 {
+    XD_ARENA(arena, job->context);
     xd_det_problem *problem = self;
     xd_block_goal goal = goal_for(job, problem);
     TRY(xd_recall_block_goal(job, &goal));
-    xd_block_plan plan = xd_plan_blocks(job, goal);
+    attempt work = {xd_plan_blocks(job, goal), &arena};
     problem->lifting = XD_NOT_BEGUN;
-    if (plan.seconds == INFINITY)
+    if (work.plan.seconds == INFINITY)
         return xd_decline(outcome, "the entries are too wide");
     for (size_t i = 0; i < PRIMES_TRIED; i++) {
         TRY(try_prime(job, problem,
-                      goal.prime && i == 0 ? goal.prime : xd_narrow_prime(job, plan.prime_bits),
-                      plan, outcome));
+                      goal.prime && i == 0 ? goal.prime
+                                           : xd_narrow_prime(job, work.plan.prime_bits),
+                      &work, outcome));
         if (outcome->verdict != XD_DECLINED || problem->residues.foreign)
             break;
     }
-    return outcome->verdict == XD_LEARNT && !problem->probe ? xd_tighten_det_bounds(job, problem)
-                                                            : EXADET_OK;
+    if (outcome->verdict != XD_LEARNT)
+        return EXADET_OK;
+    if (!problem->probe || work.factors.known)
+        TRY(xd_tighten_det_bounds(job, problem));
+    return xd_follow_small_primes(job, &work.factors, problem);
 }
 
 double xd_det_block_dixon_seconds(const xd_job *job, const void *self)

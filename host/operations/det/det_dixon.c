@@ -81,7 +81,8 @@ static exadet_status find_divisor(xd_job *job, xd_det_problem *problem, const xd
                                  work.lifted.modulus, top, bottom))
         return XD_FAIL(job->context, EXADET_ERROR_DEVICE,
                        "lifting gave digits that are impossible");
-    mpz_set(problem->exponent, work.denominator);
+    if (problem->invariants)
+        xd_learn_factors(problem->invariants, 0, 1, work.denominator);
     xd_learn_divisor(job, problem, work.denominator);
     return EXADET_OK;
 }

@@ -3,6 +3,7 @@
 #ifndef EXADET_DET_METHODS_H
 #define EXADET_DET_METHODS_H
 
+#include "host/algorithms/invariants/invariants.h"
 #include "host/algorithms/multimodular/residues.h"
 #include "host/base/norms.h"
 #include "host/runtime/planner.h"
@@ -22,9 +23,9 @@ typedef struct {
     size_t probed;        /* the residues that the guess rests on */
     bool looks_singular;
     enum { XD_NOT_BEGUN, XD_BEGUN_BY_SWEEPS, XD_BEGUN_IN_BLOCKS } lifting; /* by an earlier run */
-    mpz_ptr exponent; /* a divisor of the largest invariant factor */
-    mpz_ptr guess;    /* a small determinant that the residues suggest, or 0 */
-    mpz_ptr det;      /* receives the answer */
+    xd_invariants *invariants; /* NULL, unless the caller wants what is learnt of them */
+    mpz_ptr guess;             /* a small determinant that the residues suggest, or 0 */
+    mpz_ptr det;               /* receives the answer */
 } xd_det_problem;
 
 enum { XD_GUESS_BITS = 200 }; /* a determinant below this length counts as small */
@@ -37,6 +38,8 @@ exadet_status xd_tighten_det_bounds(xd_job *job, xd_det_problem *problem);
 
 /* Each invariant factor that is even lowers the rank modulo 2, and gives the divisor a factor 2. */
 exadet_status xd_count_even_factors(xd_job *job, xd_det_problem *problem);
+
+void xd_add_divisor(xd_det_problem *problem, mpz_srcptr divisor);
 
 /* Takes what lifting has proved to divide the determinant. */
 void xd_learn_divisor(xd_job *job, xd_det_problem *problem, mpz_srcptr divisor);
@@ -70,6 +73,21 @@ exadet_status xd_eliminate_primes(xd_job *job, xd_det_problem *problem, size_t m
 /* det_plan.c: the least time to finish, other than by lifting, if the cofactor had `saved_bits`
  * fewer. */
 double xd_finishing_seconds(const xd_job *job, const xd_det_problem *problem, double saved_bits);
+
+/* det_invariants.c: more of the divisor, for a matrix that has more invariant factors than the
+ * fraction of a block lifting shows. */
+
+typedef struct {
+    xd_invariants own, *known;
+    mpz_ptr shared; /* its primes divide many factors */
+} xd_det_factors;
+
+/* The first needs the lifting, and follows large primes. The second takes the small ones. */
+exadet_status xd_follow_large_primes(xd_arena *arena, xd_det_factors *factors,
+                                     xd_det_problem *problem, const xd_block_dixon *dixon,
+                                     const xd_fraction *fraction, const xd_divisors *divisors);
+exadet_status xd_follow_small_primes(xd_job *job, const xd_det_factors *factors,
+                                     xd_det_problem *problem);
 
 /* det_saved.c */
 

@@ -202,8 +202,7 @@ static exadet_status require_memory(xd_job *job, const xd_plan *plan)
         xd_candidate_bytes(job, plan, needed ? needed : &CANDIDATES[last_resort(job, plan)]));
 }
 
-static exadet_status solve(xd_job *job, xd_det_problem *problem, xd_recalled recalled,
-                           bool lifts_first)
+static exadet_status solve(xd_job *job, xd_det_problem *problem, xd_recalled recalled)
 {
     XD_ARENA(arena, job->context);
     exadet_matrix *answer;
@@ -213,7 +212,7 @@ static exadet_status solve(xd_job *job, xd_det_problem *problem, xd_recalled rec
                                  .before_run = before_run,
                                  .after_learning = after_lifting};
     plan.survives_gpu = true;
-    if (lifts_first && plan.first == XD_AUTO)
+    if (problem->invariants && plan.first == XD_AUTO)
         plan.first = XD_LIFTING;
     if (recalled.has_divisor && (plan.first == XD_AUTO || plan.first == XD_LIFTING))
         note_lifted(job, &plan);
@@ -226,7 +225,8 @@ static exadet_status solve(xd_job *job, xd_det_problem *problem, xd_recalled rec
     return xd_check_result(&problem->residues, answer);
 }
 
-exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, mpz_ptr divisor)
+exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det,
+                          xd_invariants *invariants)
 {
     xd_det_problem problem;
     XD_ARENA(arena, job->context);
@@ -241,12 +241,11 @@ exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, m
         return EXADET_OK;
     }
     TRY(xd_new_det_problem(job, &arena, &problem, matrix, &norms, det));
+    problem.invariants = invariants;
     TRY(xd_recall_problem(job, &problem, &recalled));
     if (!recalled.is_answered) {
-        TRY(solve(job, &problem, recalled, divisor));
+        TRY(solve(job, &problem, recalled));
         xd_keep_answer(job, det);
     }
-    if (divisor)
-        mpz_set(divisor, problem.exponent);
     return EXADET_OK;
 }

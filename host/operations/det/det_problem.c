@@ -24,9 +24,7 @@ exadet_status xd_new_det_problem(xd_job *job, xd_arena *arena, xd_det_problem *p
         (xd_det_problem){.matrix = matrix, .order = matrix->rows, .norms = *norms, .det = det};
     /* No minor passes Hadamard's bound, since no row or column is shorter than 1. */
     problem->adjugate_bits = norms->hadamard + log2((double)matrix->rows);
-    TRY(xd_new_integers(arena, &problem->guess, 2));
-    problem->exponent = problem->guess + 1;
-    mpz_set_ui(problem->exponent, 1);
+    TRY(xd_new_integers(arena, &problem->guess, 1));
     return xd_new_residues(job, arena, &problem->residues,
                            (xd_result_shape){.width = 1,
                                              .bits = norms->hadamard,
@@ -55,7 +53,7 @@ exadet_status xd_tighten_det_bounds(xd_job *job, xd_det_problem *problem)
     return EXADET_OK;
 }
 
-static void add_divisor(xd_det_problem *problem, mpz_srcptr divisor)
+void xd_add_divisor(xd_det_problem *problem, mpz_srcptr divisor)
 {
     mpz_lcm(problem->residues.divisor, problem->residues.divisor, divisor);
     xd_residues_set_divisor(&problem->residues, problem->residues.divisor);
@@ -74,7 +72,7 @@ exadet_status xd_count_even_factors(xd_job *job, xd_det_problem *problem)
     if (problem->looks_composite)
         XD_DETAIL(job, "%zu invariant factors are even", problem->order - rank);
     mpz_setbit(power, problem->order - rank);
-    add_divisor(problem, power);
+    xd_add_divisor(problem, power);
     return EXADET_OK;
 }
 
@@ -85,7 +83,7 @@ void xd_learn_divisor(xd_job *job, xd_det_problem *problem, mpz_srcptr divisor)
     XD_DETAIL(job, "lifting: a divisor of %zu bits", bits);
     if (bits < XD_GUESS_BITS)
         problem->probe = 3;
-    add_divisor(problem, divisor);
+    xd_add_divisor(problem, divisor);
 }
 
 exadet_status xd_make_guess(xd_det_problem *problem)

@@ -15,7 +15,17 @@ typedef struct {
 exadet_status xd_find_profile(xd_job *job, xd_arena *arena, xd_profile *profile,
                               const exadet_matrix *matrix, uint32_t prime, bool shuffled);
 
-/* The same with the rank proved. */
+/* Replaces the columns with the leftmost that are independent modulo a prime, unless the profile's
+ * rows have a lower rank there. */
+exadet_status xd_seek_leftmost(xd_job *job, xd_profile profile, const exadet_matrix *matrix,
+                               uint32_t prime);
+
+/* Takes the gcd of `multiple` with a few random minors whose order is the rank, until it is short.
+ * The product of the invariant factors divides each. */
+exadet_status xd_shorten_by_minors(xd_job *job, mpz_t multiple, const exadet_matrix *matrix,
+                                   size_t rank);
+
+/* As xd_find_profile, with the rank proved. */
 exadet_status xd_prove_profile(xd_job *job, xd_arena *arena, xd_profile *profile,
                                const exadet_matrix *matrix);
 

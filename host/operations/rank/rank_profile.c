@@ -1,9 +1,14 @@
-/* A largest nonsingular submatrix modulo a prime. */
+/* Largest nonsingular submatrices modulo a prime. */
+#include "host/arithmetic/modular/lu.h"
 #include "host/arithmetic/modular/lu_integer.h"
+#include "host/arithmetic/modular/reducer.h"
 #include "host/base/matrix.h"
+#include "host/base/primes.h"
 #include "host/base/random.h"
 #include "host/base/transform.h"
+#include "host/operations/det/det.h"
 #include "host/operations/rank/rank.h"
+#include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
 /* Puts first, in `lines`, a largest independent set of the columns. */
@@ -40,4 +45,49 @@ exadet_status xd_find_profile(xd_job *job, xd_arena *arena, xd_profile *profile,
         return EXADET_OK;
     TRY(xd_new_transpose(&scratch, &transpose, matrix));
     return choose_columns(job, &profile->rank, profile->rows, transpose, prime, shuffled);
+}
+
+/* An elimination passes over each row that depends on those above it. */
+exadet_status xd_seek_leftmost(xd_job *job, xd_profile profile, const exadet_matrix *matrix,
+                               uint32_t prime)
+{
+    XD_ARENA(arena, job->context);
+    exadet_matrix *rows, *transpose;
+    xd_block block;
+    xd_lu lu;
+    TRY(xd_new_submatrix(&arena, &rows, matrix, profile.rows, profile.rank, NULL, matrix->cols));
+    TRY(xd_new_transpose(&arena, &transpose, rows));
+    TRY(xd_new_block(&arena, &block, matrix->cols, profile.rank));
+    TRY(xd_new_lu(job, &arena, &lu, profile.rank));
+    TRY(XD_NEW(&arena, &lu.origins, matrix->cols));
+    xd_reduce_once(job->core, transpose, prime, block);
+    xd_lu_decompose(job->core, &lu, block, prime);
+    TRY(xd_poll(job));
+    for (size_t j = 0; lu.rank == profile.rank && j < matrix->cols; j++)
+        profile.cols[j] = lu.origins[j];
+    return EXADET_OK;
+}
+
+/* A minor that takes little away shows that the factors themselves are long. */
+exadet_status xd_shorten_by_minors(xd_job *job, mpz_t multiple, const exadet_matrix *matrix,
+                                   size_t rank)
+{
+    enum { MOST_MINORS = 3, SHORT_BITS = 23 };
+    size_t before = SIZE_MAX, bits = mpz_sizeinbase(multiple, 2);
+    for (size_t i = 0; i < MOST_MINORS && bits > SHORT_BITS && bits < before - before / 8; i++) {
+        XD_ARENA(arena, job->context);
+        xd_profile profile;
+        exadet_matrix *minor;
+        mpz_ptr det;
+        double begun = xd_begin_part(job, 0.2);
+        TRY(xd_find_profile(job, &arena, &profile, matrix, xd_random_prime(job), true));
+        TRY(xd_new_integers(&arena, &det, 1));
+        TRY(xd_new_submatrix(&arena, &minor, matrix, profile.rows, rank, profile.cols, rank));
+        TRY(xd_det(job, minor, det));
+        xd_end_part(job, begun);
+        mpz_gcd(multiple, multiple, det);
+        before = bits;
+        bits = mpz_sizeinbase(multiple, 2);
+    }
+    return EXADET_OK;
 }

@@ -1,12 +1,24 @@
-/* The Smith form of a matrix of integers. */
+/* The Smith form of a matrix of integers. Results belong to the arena. */
 #ifndef EXADET_SMITH_H
 #define EXADET_SMITH_H
 
-#include "host/base/arena.h"
-#include "host/base/job.h"
+#include "host/algorithms/invariants/invariants.h"
 
-/* The invariant factors, as a row in the arena. */
-exadet_status xd_smith(xd_job *job, xd_arena *arena, exadet_matrix **result,
+/* The nonzero invariant factors. */
+exadet_status xd_smith(xd_job *job, xd_arena *arena, xd_invariants *invariants,
                        const exadet_matrix *matrix);
+
+/* smith_block.c: the same, with no look at the structure. */
+exadet_status xd_smith_of_block(xd_job *job, xd_arena *arena, xd_invariants *invariants,
+                                const exadet_matrix *matrix);
+
+/* smith_transforms.c: unimodular U and V for which U A V is diagonal, with those factors from the
+ * smallest. `factors` has them from the largest. */
+typedef struct {
+    exadet_matrix *left, *right;
+} xd_transforms;
+
+exadet_status xd_smith_transforms(xd_job *job, xd_arena *arena, xd_transforms *found,
+                                  const exadet_matrix *matrix, mpz_srcptr factors);
 
 #endif

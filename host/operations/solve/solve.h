@@ -19,6 +19,10 @@ exadet_status xd_cramer(xd_job *job, xd_arena *arena, exadet_matrix **result,
                         const exadet_matrix *a, const exadet_matrix *b);
 double xd_cramer_seconds(const xd_job *job, size_t order, size_t count, double entry_bits);
 
+/* a^-1 b, where that is known to be integral. `det` is det a, up to its sign. */
+exadet_status xd_solve_integral(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr det);
+
 /* solve_dixon.c: as xd_solve, by lifting each column. It declines if its primes are unlucky. */
 exadet_status xd_solve_dixon(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
                              mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b,

@@ -15,7 +15,7 @@ import operator
 import os
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from . import _core
 from ._inputs import as_plain_array, dimensions, handle_of, is_array
@@ -26,11 +26,13 @@ from ._types import LaurentPolynomial, Matrix, Number, Polynomial, polynomial_of
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+_Rows = list[list[int]]
+
 __version__ = _core.version
 __all__ = [
     "LaurentPolynomial", "Matrix", "Options", "Polynomial", "ReadOptions", "adjugate",
-    "approximant", "charpoly", "det", "mul", "rank", "read", "reduce", "sign", "smith", "solve",
-    "trees",
+    "approximant", "charpoly", "det", "hermite", "mul", "rank", "read", "reduce", "sign", "smith",
+    "solve", "trees",
 ]  # fmt: skip
 
 
@@ -43,7 +45,7 @@ def _run(
     shifts: Sequence[int] = (),
     root: int | str | None = None,
 ) -> Any:
-    """A number, a determinant that is a polynomial, or a list of rows."""
+    """A number, a determinant that is a polynomial, a list of rows, or a tuple of those lists."""
     checkpoint = options.get("checkpoint")
     with context_for(options) as context:
         handles = [handle_of(context, matrix) for matrix in matrices]
@@ -56,6 +58,8 @@ def _run(
         result = context.run(name, a, b, modulus, Fraction, order, array.array("q", shifts), root)
         if isinstance(result, _core.Handle):
             result = (polynomial_of if name == "det" else rows_of)(context, result)
+        elif isinstance(result, tuple):
+            result = tuple(rows_of(context, part) for part in result)
     if checkpoint is not None:
         with contextlib.suppress(FileNotFoundError):
             os.remove(os.path.realpath(checkpoint))
@@ -127,9 +131,36 @@ def solve(a: Any, b: Any, *, mod: int | None = None, **options: Unpack[Options])
     return [row[0] for row in _run("solve", [a, [[entry] for entry in b]], mod, options)]
 
 
-def smith(a: Any, **options: Unpack[Options]) -> list[int]:
-    """The diagonal of the Smith form of a matrix of integers. Each entry divides the next."""
-    return list(_run("smith", [a], None, options)[0])
+@overload
+def smith(a: Any, *, transforms: Literal[False] = ..., **options: Unpack[Options]) -> list[int]: ...
+@overload
+def smith(
+    a: Any, *, transforms: Literal[True], **options: Unpack[Options]
+) -> tuple[list[int], _Rows, _Rows]: ...
+def smith(a: Any, *, transforms: bool = False, **options: Unpack[Options]) -> Any:
+    """The diagonal of the Smith form of a matrix of integers. Each entry divides the next.
+
+    With `transforms` the result is (diagonal, U, V), where U and V are unimodular and U A V has
+    that diagonal.
+    """
+    if not transforms:
+        return list(_run("smith", [a], None, options)[0])
+    factors, left, right = _run("smith_transforms", [a], None, options)
+    return factors[0], left, right
+
+
+@overload
+def hermite(a: Any, *, transforms: Literal[False] = ..., **options: Unpack[Options]) -> _Rows: ...
+@overload
+def hermite(
+    a: Any, *, transforms: Literal[True], **options: Unpack[Options]
+) -> tuple[_Rows, _Rows]: ...
+def hermite(a: Any, *, transforms: bool = False, **options: Unpack[Options]) -> Any:
+    """The rows of the Hermite form H = U A, in the shape of A. With `transforms` it is (H, U).
+
+    H is in row echelon form, with positive pivots and the entries above each in [0, pivot).
+    """
+    return _run("hermite_transforms" if transforms else "hermite", [a], None, options)
 
 
 def trees(adjacency: Any, *, root: int | str | None = None, **options: Unpack[Options]) -> Any:

@@ -1,0 +1,189 @@
+/* Any shape and rank. Let B be a largest nonsingular submatrix in the pivots' columns, which are
+ * the leftmost that are independent. Those columns have the form of B, with the other rows added to
+ * its lattice. Each other column is the same combination of them in H as it is in A. */
+#include "host/operations/hermite/hermite.h"
+
+#include "host/arithmetic/integer/integer_product.h"
+#include "host/arithmetic/zmod/howell.h"
+#include "host/base/matrix.h"
+#include "host/base/primes.h"
+#include "host/base/transform.h"
+#include "host/operations/det/det.h"
+#include "host/operations/hermite/hermite_basis.h"
+#include "host/operations/rank/rank.h"
+#include "host/operations/solve/solve.h"
+#include "host/runtime/devices.h"
+#include "host/runtime/progress.h"
+#include "host/runtime/report.h"
+
+/* The columns without pivots, as combinations of those with. */
+typedef struct {
+    exadet_matrix *numerators;
+    mpz_ptr denominators;
+} combinations;
+
+/* A column that needs a pivot's column to its right takes that one's place. False if none does. */
+static bool move_pivot_left(xd_profile profile, const exadet_matrix *numerators)
+{
+    size_t r = profile.rank;
+    for (size_t j = 0; j < numerators->cols; j++)
+        for (size_t i = r; i-- > 0 && profile.cols[i] > profile.cols[r + j];)
+            if (xd_cell(numerators, i * numerators->cols + j)) {
+                profile.cols[i] = profile.cols[r + j];
+                return true;
+            }
+    return false;
+}
+
+/* A prime nearly always gives the pivots, and the combinations prove them. */
+static exadet_status find_pivots(xd_job *job, xd_arena *arena, combinations *others,
+                                 xd_profile profile, const exadet_matrix *matrix)
+{
+    size_t r = profile.rank, count = matrix->cols - r;
+    xd_arena *own;
+    xd_complete_list(profile.rows, r, matrix->rows);
+    if (count)
+        TRY(xd_seek_leftmost(job, profile, matrix, xd_random_prime(job)));
+    TRY(xd_new_integers(arena, &others->denominators, count));
+    TRY(xd_new_arena(arena, &own));
+    do {
+        XD_ARENA(scratch, job->context);
+        exadet_matrix *minor, *sides;
+        xd_arena_release(own);
+        xd_complete_list(profile.cols, r, matrix->cols);
+        if (count == 0)
+            return xd_new_matrix(own, &others->numerators, r, 0);
+        TRY(xd_new_submatrix(&scratch, &minor, matrix, profile.rows, r, profile.cols, r));
+        TRY(xd_new_submatrix(&scratch, &sides, matrix, profile.rows, r, profile.cols + r, count));
+        TRY(xd_solve(job, own, &others->numerators, others->denominators, minor, sides));
+        if (!others->numerators)
+            return xd_fail_check(job);
+    } while (move_pivot_left(profile, others->numerators));
+    return EXADET_OK;
+}
+
+/* Adds rows to the lattice of a square form. The result holds `modulus` times each unit vector. */
+static exadet_status add_rows(xd_job *job, xd_arena *arena, exadet_matrix **form,
+                              const exadet_matrix *rows, mpz_srcptr modulus)
+{
+    XD_ARENA(scratch, job->context);
+    size_t n = rows->cols;
+    xd_hermite square = {.form = *form, .rank = n};
+    xd_hermite_core split;
+    xd_hermite_basis basis;
+    exadet_matrix *clearing, *cleared, *stack, *core;
+    xd_stage(job, "howell_form");
+    TRY(XD_NEW(&scratch, &square.pivots, n));
+    xd_complete_list(square.pivots, 0, n);
+    TRY(xd_find_core(&scratch, &split, &square));
+    size_t k = n - split.units, *places = split.rows + split.units;
+    TRY(xd_new_multiple(&scratch, &clearing, split.clearing, NULL, modulus));
+    TRY(xd_new_product(job, &scratch, &cleared, rows, clearing));
+    TRY(xd_new_matrix(&scratch, &stack, k + rows->rows, k));
+    TRY(xd_copy_into(job->context, stack, 0, 0, split.core));
+    TRY(xd_copy_into(job->context, stack, k, 0, cleared));
+    TRY(xd_howell_form(job, &scratch, &core, stack, modulus));
+    for (size_t at = 0; at < k * k; at++) {
+        xd_view view;
+        TRY(xd_set_entry(job->context, *form, places[at / k] * n + places[at % k],
+                         xd_entry(&view, core, at / k, at % k)));
+    }
+    TRY(xd_new_hermite_basis(job, &scratch, &basis, n, *form));
+    return xd_store_basis(arena, form, &basis);
+}
+
+/* The form of the pivots' columns, without its rows of zeros. Its largest invariant factor divides
+ * that of B and every other minor, and their gcd is usually tiny. */
+static exadet_status of_pivot_columns(xd_job *job, xd_arena *arena, exadet_matrix **form,
+                                      xd_profile profile, const exadet_matrix *matrix)
+{
+    XD_ARENA(scratch, job->context);
+    size_t r = profile.rank, more = matrix->rows - r;
+    exadet_matrix *minor, *others;
+    xd_invariants invariants;
+    mpz_ptr modulus;
+    TRY(xd_new_submatrix(&scratch, &minor, matrix, profile.rows, r, profile.cols, r));
+    TRY(xd_find_invariants(job, &scratch, &invariants, minor));
+    if (more == 0)
+        return xd_square_hermite(job, arena, form, &invariants);
+    TRY(xd_new_integers(&scratch, &modulus, 1));
+    TRY(xd_new_submatrix(&scratch, &others, matrix, NULL, matrix->rows, profile.cols, r));
+    mpz_set(modulus, invariants.factors);
+    TRY(xd_shorten_by_minors(job, modulus, others, r));
+    if (mpz_cmp_ui(modulus, 1) == 0)
+        return xd_new_identity(arena, form, r);
+    TRY(xd_square_hermite(job, &scratch, form, &invariants));
+    TRY(xd_new_submatrix(&scratch, &others, matrix, profile.rows + r, more, profile.cols, r));
+    return add_rows(job, arena, form, others, modulus);
+}
+
+/* With a unit column for each row outside B, the pivots' columns become a nonsingular matrix. Its
+ * form starts with theirs, and the two give U. */
+static exadet_status with_transform(xd_job *job, xd_arena *arena, exadet_matrix **form,
+                                    exadet_matrix **left, xd_profile profile,
+                                    const exadet_matrix *matrix)
+{
+    XD_ARENA(scratch, job->context);
+    size_t r = profile.rank, m = matrix->rows;
+    exadet_matrix *columns, *square, *whole, *a, *b, *x;
+    xd_invariants invariants;
+    mpz_ptr det;
+    TRY(xd_new_integers(&scratch, &det, 1));
+    TRY(xd_new_submatrix(&scratch, &columns, matrix, NULL, m, profile.cols, r));
+    TRY(xd_new_matrix(&scratch, &square, m, m));
+    TRY(xd_copy_into(job->context, square, 0, 0, columns));
+    for (size_t j = r; j < m; j++)
+        TRY(xd_set_values(job->context, square, profile.rows[j] * m + j, 1, &(int64_t){1}));
+    double begun = xd_begin_part(job, 0.2);
+    TRY(xd_find_invariants(job, &scratch, &invariants, square));
+    TRY(xd_square_hermite(job, &scratch, &whole, &invariants));
+    xd_end_part(job, begun);
+    TRY(xd_new_submatrix(arena, form, whole, NULL, r, NULL, r));
+    xd_multiply_factors(&invariants, det);
+    TRY(xd_new_transpose(&scratch, &a, square));
+    TRY(xd_new_transpose(&scratch, &b, whole));
+    TRY(xd_solve_integral(job, &scratch, &x, a, b, det));
+    return xd_new_transpose(arena, left, x);
+}
+
+static exadet_status fill_in_columns(xd_job *job, exadet_matrix *form, const exadet_matrix *square,
+                                     xd_profile profile, combinations others)
+{
+    XD_ARENA(scratch, job->context);
+    size_t r = profile.rank;
+    exadet_matrix *rest;
+    mpz_ptr entry;
+    TRY(xd_new_integers(&scratch, &entry, 1));
+    TRY(xd_new_product(job, &scratch, &rest, square, others.numerators));
+    for (size_t i = 0; i < r; i++)
+        for (size_t j = i; j < form->cols; j++) {
+            xd_view view;
+            mpz_srcptr value = j < r ? xd_entry(&view, square, i, j) : entry;
+            if (j >= r)
+                mpz_divexact(entry, xd_entry(&view, rest, i, j - r), &others.denominators[j - r]);
+            if (mpz_sgn(value))
+                TRY(xd_set_entry(job->context, form, i * form->cols + profile.cols[j], value));
+        }
+    return EXADET_OK;
+}
+
+exadet_status xd_find_hermite(xd_job *job, xd_arena *arena, xd_hermite *found,
+                              const exadet_matrix *matrix, bool with_left)
+{
+    XD_ARENA(scratch, job->context);
+    xd_profile profile;
+    combinations others;
+    exadet_matrix *square;
+    double begun = xd_begin_part(job, matrix->rows == matrix->cols ? 0.1 : 0.4);
+    TRY(xd_prove_profile(job, arena, &profile, matrix));
+    *found = (xd_hermite){.rank = profile.rank, .pivots = profile.cols};
+    TRY(xd_new_matrix(arena, &found->form, matrix->rows, matrix->cols));
+    if (profile.rank)
+        TRY(find_pivots(job, &scratch, &others, profile, matrix));
+    xd_end_part(job, begun);
+    if (profile.rank == 0)
+        return with_left ? xd_new_identity(arena, &found->left, matrix->rows) : EXADET_OK;
+    TRY(with_left ? with_transform(job, arena, &square, &found->left, profile, matrix)
+                  : of_pivot_columns(job, &scratch, &square, profile, matrix));
+    return fill_in_columns(job, found->form, square, profile, others);
+}

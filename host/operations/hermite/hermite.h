@@ -1,0 +1,32 @@
+/* The Hermite form H = U A: in row echelon form, with positive pivots, and with the entries above
+ * each in [0, pivot). Results belong to the arena. */
+#ifndef EXADET_HERMITE_H
+#define EXADET_HERMITE_H
+
+#include "host/algorithms/invariants/invariants.h"
+
+typedef struct {
+    exadet_matrix *form;  /* H, in the shape of A */
+    exadet_matrix *left;  /* U, if it was asked for */
+    size_t rank, *pivots; /* and the column of each */
+} xd_hermite;
+
+exadet_status xd_find_hermite(xd_job *job, xd_arena *arena, xd_hermite *found,
+                              const exadet_matrix *matrix, bool with_left);
+
+/* hermite_square.c: for a nonsingular matrix whose invariant factors are exact. */
+exadet_status xd_square_hermite(xd_job *job, xd_arena *arena, exadet_matrix **form,
+                                const xd_invariants *invariants);
+
+/* hermite_core.c. Most pivots are 1. Column operations clear the rest of their rows, which leaves
+ * the other rows and columns as a smaller matrix with the same invariant factors above 1. */
+typedef struct {
+    size_t units;
+    size_t *rows, *cols; /* first those of the pivots that are 1, and then the others in order */
+    exadet_matrix *core; /* the form on those others, without its rows of zeros */
+    exadet_matrix *clearing; /* the form times this is the core, among rows of zeros */
+} xd_hermite_core;
+
+exadet_status xd_find_core(xd_arena *arena, xd_hermite_core *split, const xd_hermite *hermite);
+
+#endif

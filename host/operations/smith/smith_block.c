@@ -1,0 +1,100 @@
+/* The invariant factors at any shape and rank, from those of a largest nonsingular submatrix B.
+ *
+ * With its lines exchanged, A is [I; Y] B [I X] for rational X and Y. At a prime that divides none
+ * of their denominators, A has the factors of B. That settles a Laplacian, for one. At any prime,
+ * each factor of A divides that of B and every other minor, which leaves little for elimination. */
+#include "host/base/matrix.h"
+#include "host/base/transform.h"
+#include "host/operations/det/det.h"
+#include "host/operations/rank/rank.h"
+#include "host/operations/smith/smith.h"
+#include "host/operations/solve/solve.h"
+#include "host/runtime/devices.h"
+#include "host/runtime/progress.h"
+
+enum { SHORT_BITS = 40 }; /* below this, elimination is faster than finding X and Y */
+
+/* Makes `multiple` a multiple of the denominators of X. */
+static exadet_status take_denominators(xd_job *job, mpz_t multiple, const exadet_matrix *matrix,
+                                       xd_profile profile)
+{
+    XD_ARENA(arena, job->context);
+    size_t r = profile.rank, count = matrix->cols - r;
+    exadet_matrix *minor, *others, *x;
+    mpz_ptr denominators;
+    if (count == 0)
+        return EXADET_OK;
+    TRY(xd_new_submatrix(&arena, &minor, matrix, profile.rows, r, profile.cols, r));
+    TRY(xd_new_submatrix(&arena, &others, matrix, profile.rows, r, profile.cols + r, count));
+    TRY(xd_new_integers(&arena, &denominators, count + 1));
+    double begun = xd_begin_part(job, 0.4);
+    TRY(xd_solve(job, &arena, &x, denominators, minor, others));
+    xd_end_part(job, begun);
+    if (!x)
+        return xd_fail_check(job);
+    mpz_ptr common = denominators + count;
+    for (size_t j = 0; j < count; j++) {
+        xd_view view;
+        TRY(xd_poll(job));
+        mpz_abs(common, &denominators[j]);
+        for (size_t i = 0; i < r; i++)
+            if (!mpz_divisible_p(xd_entry(&view, x, i, j), common))
+                mpz_gcd(common, common, view.value);
+        mpz_divexact(common, &denominators[j], common);
+        mpz_lcm(multiple, multiple, common);
+    }
+    return EXADET_OK;
+}
+
+/* Learns the factors of B at the primes where they are those of A, and takes those out of the
+ * bound. */
+static exadet_status take_from_minor(xd_job *job, xd_invariants *known, mpz_t bound,
+                                     const xd_invariants *of_minor, xd_profile profile)
+{
+    XD_ARENA(arena, job->context);
+    exadet_matrix *transpose;
+    mpz_ptr denominator;
+    TRY(xd_new_integers(&arena, &denominator, 3));
+    mpz_ptr unsettled = denominator + 1, factor = denominator + 2;
+    mpz_set_ui(denominator, 1);
+    TRY(take_denominators(job, denominator, known->matrix, profile));
+    TRY(xd_new_transpose(&arena, &transpose, known->matrix));
+    TRY(take_denominators(job, denominator, transpose,
+                          (xd_profile){profile.rank, profile.cols, profile.rows}));
+    xd_primary_part(unsettled, bound, denominator);
+    mpz_divexact(bound, bound, unsettled);
+    for (size_t i = 0; i < of_minor->count; i++) {
+        mpz_gcd(factor, &of_minor->factors[i], bound);
+        xd_learn_factors(known, i, 1, factor);
+    }
+    mpz_set(bound, unsettled);
+    return EXADET_OK;
+}
+
+exadet_status xd_smith_of_block(xd_job *job, xd_arena *arena, xd_invariants *invariants,
+                                const exadet_matrix *matrix)
+{
+    XD_ARENA(scratch, job->context);
+    xd_profile profile;
+    xd_invariants of_minor;
+    exadet_matrix *minor;
+    mpz_ptr bound;
+    double begun = xd_begin_part(job, 0.1);
+    TRY(xd_prove_profile(job, &scratch, &profile, matrix));
+    xd_end_part(job, begun);
+    size_t r = profile.rank;
+    if (r == xd_max(matrix->rows, matrix->cols))
+        return xd_find_invariants(job, arena, invariants, matrix);
+
+    TRY(xd_new_invariants(arena, invariants, matrix, r));
+    TRY(xd_new_integers(&scratch, &bound, 1));
+    TRY(xd_new_submatrix(&scratch, &minor, matrix, profile.rows, r, profile.cols, r));
+    begun = xd_begin_part(job, 0.4);
+    TRY(xd_find_invariants(job, &scratch, &of_minor, minor));
+    xd_end_part(job, begun);
+    mpz_set(bound, of_minor.factors);
+    TRY(xd_shorten_by_minors(job, bound, matrix, r));
+    if (mpz_sizeinbase(bound, 2) > SHORT_BITS)
+        TRY(take_from_minor(job, invariants, bound, &of_minor, profile));
+    return xd_settle_primes(job, invariants, 0, bound);
+}

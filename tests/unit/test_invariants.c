@@ -1,0 +1,144 @@
+/* The engine for invariant factors: each of its ways, its proof, and the determinants that it
+ * gives. */
+#include <string.h>
+
+#include "host/algorithms/invariants/invariants.h"
+#include "host/api/run.h"
+#include "host/base/primes.h"
+#include "tests/unit/forms.h"
+
+static void use_blocks(size_t columns)
+{
+    context->tuning.block_caution = 1e-6;
+    context->tuning.planning_seconds = 0;
+    context->tuning.lifting_columns = columns;
+    context->tuning.repeated_columns = 4;
+    context->tuning.costs.local_form_lus = 0.01;
+    EXPECT_OK(exadet_set_method(context, "lifting"));
+}
+
+/* The last `count` factors are base^exponent. */
+static fmpz_mat_struct *new_repeats(size_t order, size_t count, ulong base, ulong exponent)
+{
+    fmpz_mat_struct *factors = new_zeros(1, order);
+    for (size_t k = 0; k < order; k++) {
+        fmpz_set_ui(AT(factors, 0, k), k + count < order ? 1 : base);
+        fmpz_pow_ui(AT(factors, 0, k), AT(factors, 0, k), exponent);
+    }
+    return factors;
+}
+
+/* Returns the log of the determinant. */
+static const char *expect_both(const fmpz_mat_t factors)
+{
+    size_t order = (size_t)factors->c;
+    fmpz_mat_struct *matrix = new_with_factors(order, order, factors);
+    fmpz *det = new_fmpz();
+    fmpz_one(det);
+    for (size_t k = 0; k < order; k++)
+        fmpz_mul(det, det, AT(factors, 0, k));
+    expect_smith(matrix, factors, false);
+    take_log();
+    expect_det(matrix, det);
+    return take_log();
+}
+
+TEST(invariants, test_small_primes_are_eliminated)
+{
+    use_blocks(2);
+    const char *log = expect_both(new_repeats(100, 70, 2 * 2 * 2 * 3 * 1009, 1));
+    EXPECT(strstr(log, "2 divides 70 invariant") && strstr(log, "1009 divides 70 invariant"));
+}
+
+TEST(invariants, test_a_large_factor_is_followed_through_its_repeats)
+{
+    use_blocks(2);
+    context->tuning.costs.wide_elimination_lus = 0;
+    EXPECT(strstr(expect_both(new_repeats(60, 11, 2305843009213693951, 1)),
+                  "elimination modulo 61 bits"));
+    context->tuning.costs.wide_elimination_lus = xd_default_tuning.costs.wide_elimination_lus;
+    const char *log = expect_both(new_repeats(160, 11, 2305843009213693951, 3));
+    describe_case("%s", log);
+    EXPECT(strstr(log, "8 more columns leave a repeated factor of 182 bits"));
+    EXPECT(strstr(log, "16 more columns leave a repeated factor of 0 bits"));
+}
+
+/* One column shows one factor at most, and often misses a small prime of it. The scrambled matrices
+ * are ill-conditioned, so their bounds are loose. */
+TEST(invariants, test_a_block_that_misses_costs_only_time)
+{
+    for (size_t i = 0; i < cases(30); i++) {
+        size_t order = random_between(20, 50);
+        describe_case("case %zu", i);
+        use_blocks(1 + i % 3);
+        expect_both(i % 5 == 0 ? new_repeats(order, random_between(1, order), 2 + i % 2,
+                                             random_between(20, 90))
+                               : new_chain(order, order, i % 2 ? SMALL_STEPS : ALL_STEPS));
+    }
+}
+
+/* Each prime that a block could be lifted by divides the determinant. */
+TEST(invariants, test_multiples_of_the_primes_in_use)
+{
+    fmpz_mat_struct *factors = new_repeats(12, 5, 16777213, 1);
+    use_blocks(2);
+    context->tuning.lifting_prime_bits = 13;
+    for (uint32_t p = 1 << 12; p < 1 << 13; p++)
+        for (size_t k = 10; k < 12 && xd_is_prime(p); k++)
+            fmpz_mul_ui(AT(factors, 0, k), AT(factors, 0, k), p);
+    expect_both(factors);
+}
+
+static exadet_status false_multiples_job(xd_job *job, void *matrix)
+{
+    enum { ORDER = 20, COLUMNS = 3, STEPS = 16 };
+    XD_ARENA(own, context);
+    xd_norms norms;
+    xd_inverse inverse;
+    xd_block_dixon dixon;
+    mpz_ptr multiple = new_integer(), entries;
+    TRY(xd_measure(context, &norms, matrix));
+    TRY(xd_invert(job, &own, &inverse, matrix, 8179));
+    TRY(xd_new_block_dixon(job, &own, &dixon, matrix, &norms, &inverse,
+                           (xd_block_plan){.columns = COLUMNS}));
+    TRY(xd_start_block(&dixon, &own, NULL));
+    TRY(xd_lift_block(&dixon, STEPS, NULL, NULL));
+    for (size_t claim = 0; claim < 4; claim++) {
+        /* The right multiple; a divisor of it; a wrong digit; and one so long that anything would
+         * pass. */
+        mpz_ui_pow_ui(multiple, claim == 3 ? 8179 : 1000003,
+                      claim == 3   ? STEPS
+                      : claim == 1 ? 1
+                                   : 2);
+        TRY(xd_padic_integers(job, &own, &entries, &dixon.x));
+        if (claim == 2)
+            mpz_combit(&entries[ORDER * COLUMNS - 1], 190);
+        EXPECT(xd_prove_multiple(&dixon, entries, multiple) == (claim == 0));
+    }
+    return EXADET_OK;
+}
+
+TEST(invariants, test_the_proof_refuses_a_false_multiple)
+{
+    EXPECT_OK(xd_run(context, false_multiples_job,
+                     new_matrix_from(new_with_factors(20, 20, new_repeats(20, 4, 1000003, 2)))));
+}
+
+static exadet_status false_factor_job(xd_job *job, void *matrix)
+{
+    XD_ARENA(own, context);
+    xd_invariants known;
+    mpz_ptr number = new_integers(2);
+    mpz_set_ui(number, 6);
+    mpz_set_ui(number + 1, 216);
+    TRY(xd_new_invariants(&own, &known, matrix, 6));
+    xd_learn_factors(&known, 0, 4, number);
+    return xd_settle_factors(job, &known, number + 1);
+}
+
+TEST(invariants, test_factors_that_the_determinant_contradicts_are_refused)
+{
+    EXPECT(xd_run(context, false_factor_job,
+                  new_matrix_from(new_with_factors(6, 6, new_repeats(6, 3, 6, 1)))) != EXADET_OK);
+    EXPECT(strstr(exadet_message(context), "fails its check"));
+}
