@@ -179,7 +179,7 @@ static exadet_status test_false_claims(xd_job *job, void *entries)
     xd_invariants known;
     TRY(xd_new_invariants(&own, &known, matrix, matrix->rows));
     mpz_set_ui(second.exponent, 1);
-    TRY(xd_learn_from_fraction(job, &known, &fraction, &second));
+    TRY(xd_learn_from_fraction(job, &known, &fraction, &second, NULL));
     xd_multiply_factors(&known, second.exponent);
     EXPECT(mpz_cmp(second.exponent, first.divisor) == 0);
     return EXADET_OK;

@@ -35,33 +35,47 @@ exadet_status xd_shared_factor(xd_job *job, mpz_t shared, const xd_fraction *fra
     return EXADET_OK;
 }
 
+/* All but the largest divide |det Q| over the exponent. */
+static exadet_status find_all_of_q(xd_job *job, xd_invariants *of_q, const xd_divisors *divisors)
+{
+    mpz_ptr det = of_q->spare, modulus = of_q->spare + 1;
+    size_t last = of_q->rank - 1;
+    mpz_mul(det, divisors->divisor, divisors->excess);
+    mpz_divexact(modulus, det, divisors->exponent);
+    TRY(xd_smith_modulo(job, of_q->factors, last, of_q->matrix, modulus));
+    for (size_t i = 0; i < last; i++)
+        mpz_divexact(det, det, &of_q->factors[i]);
+    mpz_set(&of_q->factors[last], det);
+    return EXADET_OK;
+}
+
 /* The subgroup is Z^m / L, and Q is a basis of L but for the primes of the excess. */
 exadet_status xd_learn_from_fraction(xd_job *job, xd_invariants *known, const xd_fraction *fraction,
-                                     const xd_divisors *divisors)
+                                     const xd_divisors *divisors, mpz_srcptr shared)
 {
     XD_ARENA(arena, job->context);
     size_t m = fraction->q.rows;
     exadet_matrix *square;
     xd_invariants of_q; /* from the smallest */
-    mpz_ptr q, det;
+    mpz_ptr q, part;
     xd_learn_factors(known, 0, 1, divisors->exponent);
     if (mpz_cmp(divisors->exponent, divisors->divisor) == 0)
         return EXADET_OK;
-    TRY(xd_new_integers(&arena, &det, 2));
+    TRY(xd_new_integers(&arena, &part, 2));
     TRY(xd_padic_integers(job, &arena, &q, &fraction->q));
     TRY(xd_new_matrix_of(&arena, &square, q, m, m));
     TRY(xd_new_invariants(&arena, &of_q, square, m));
-    mpz_ptr part = det + 1, largest = &of_q.factors[m - 1];
-    mpz_mul(det, divisors->divisor, divisors->excess);
-    mpz_divexact(part, det, divisors->exponent);
-    TRY(xd_smith_modulo(job, of_q.factors, m - 1, square, part));
-    mpz_set(largest, det);
-    for (size_t i = 0; i + 1 < m; i++)
-        mpz_divexact(largest, largest, &of_q.factors[i]);
+    if (shared) {
+        mpz_mul_ui(part + 1, known->factors, OFTEN_MISSED);
+        xd_primary_part(part, part + 1, shared);
+    }
+    TRY(shared ? xd_smith_modulo(job, of_q.factors, m, square, part)
+               : find_all_of_q(job, &of_q, divisors));
     for (size_t i = 0; i < xd_min(m, known->rank); i++) {
-        xd_primary_part(part, largest - i, divisors->excess);
-        mpz_divexact(largest - i, largest - i, part);
-        xd_learn_factors(known, i, 1, largest - i);
+        mpz_ptr factor = &of_q.factors[m - 1 - i];
+        xd_primary_part(part, factor, divisors->excess);
+        mpz_divexact(factor, factor, part);
+        xd_learn_factors(known, i, 1, factor);
     }
     return EXADET_OK;
 }
@@ -184,11 +198,10 @@ static exadet_status start_search(xd_arena *arena, search *work, const xd_block_
     xd_job *job = dixon->job;
     xd_device *device = job->devices[0];
     xd_block_shape shape = xd_shape_for(known->rank, dixon->entry_bits, dixon->x.prime);
-    *work = (search){.dixon = *dixon, .arena = arena};
-    work->dixon.is_kept = false;
-    work->dixon.lifting.columns = shape.columns = job->tuning->repeated_columns;
-    work->dixon.plan.step_seconds = device->ops->lift_block_seconds(device, shape) /
-                                    (double)(device->takes_threads ? job->core->threads : 1);
+    xd_block_plan plan = {.columns = shape.columns = job->tuning->repeated_columns};
+    plan.step_seconds = device->ops->lift_block_seconds(device, shape) /
+                        (double)(device->takes_threads ? job->core->threads : 1);
+    *work = (search){.dixon = xd_resized_dixon(dixon, plan), .arena = arena};
     TRY(XD_NEW(arena, &work->blocks, xd_ceil_div(known->rank, shape.columns)));
     TRY(xd_new_integers(arena, &work->multiple, 2));
     work->modulus = work->multiple + 1;
@@ -199,6 +212,17 @@ static exadet_status start_search(xd_arena *arena, search *work, const xd_block_
                                                           2 * log2((double)known->rank));
     work->most_steps = work->steps + dixon->x.length; /* the numerators were no longer than that */
     return EXADET_OK;
+}
+
+/* Each power of a small prime may need a pass of its own. */
+static double elimination_seconds(const xd_job *job, size_t order, mpz_srcptr modulus, mpz_t rest)
+{
+    size_t passes = 1;
+    uint32_t prime = 1;
+    mpz_set(rest, modulus);
+    for (size_t exponent; (exponent = xd_remove_next_prime(rest, &prime));)
+        passes += exponent;
+    return sqrt((double)passes) * xd_learn_modulo_seconds(job, order, mpz_sizeinbase(modulus, 2));
 }
 
 /* Each round doubles the columns, until they outnumber the factors or an elimination is faster. */
@@ -212,8 +236,7 @@ exadet_status xd_learn_repeated(const xd_block_dixon *dixon, xd_invariants *know
     TRY(xd_new_integers(&arena, &least, 1));
     TRY(start_search(&arena, &work, dixon, known, shared));
     size_t m = work.dixon.lifting.columns, most_blocks = xd_ceil_div(known->rank, m);
-    double eliminating = xd_learn_modulo_seconds(job, known->rank, mpz_sizeinbase(work.modulus, 2)),
-           spent = 0;
+    double eliminating = elimination_seconds(job, known->rank, work.modulus, least), spent = 0;
     mpz_set(least, shared);
     for (size_t blocks = xd_ceil_div(2 * dixon->x.cols, m);
          mpz_cmp_ui(least, 1) > 0 && work.block_count < most_blocks; blocks *= 2) {

@@ -58,9 +58,10 @@ exadet_status xd_settle_factors(xd_job *job, xd_invariants *known, mpz_srcptr de
 /* The gcd of the entries of Q. Only its primes can divide many more factors than Q shows. */
 exadet_status xd_shared_factor(xd_job *job, mpz_t shared, const xd_fraction *fraction);
 
-/* The largest factors, as the Smith form of Q. */
+/* The largest factors, as the Smith form of Q. Unless `shared` is NULL, it is that of an earlier
+ * fraction, and only its primes are sought. */
 exadet_status xd_learn_from_fraction(xd_job *job, xd_invariants *known, const xd_fraction *fraction,
-                                     const xd_divisors *divisors);
+                                     const xd_divisors *divisors, mpz_srcptr shared);
 
 /* Follows the primes of `shared` through the other factors, as far as that takes less than
  * `most_seconds`. The lifting is the one that gave the largest factors. */

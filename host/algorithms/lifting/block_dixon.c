@@ -131,6 +131,11 @@ exadet_status xd_start_block(xd_block_dixon *dixon, xd_arena *arena, const exade
         for (size_t i = 0; i < n; i++)
             lifting->residual[j * lifting->stride + i] =
                 (int16_t)xd_random_nonzero(&dixon->job->random, XD_RANDOM_SIDE_BITS);
+    dixon->v = NULL;
+    if (!sides) {
+        TRY(XD_NEW(arena, &dixon->v, lifting->columns * lifting->stride));
+        memcpy(dixon->v, lifting->residual, lifting->columns * lifting->stride * sizeof *dixon->v);
+    }
     return EXADET_OK;
 }
 

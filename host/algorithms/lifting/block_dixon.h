@@ -15,6 +15,7 @@ typedef struct {
     double entry_bits, side_bits; /* bound A and V */
     xd_arena *arena;              /* of the digits and the residual */
     xd_padic x;
+    int16_t *v; /* as [columns][stride], if it is all random and was drawn in this run; else NULL */
     bool is_kept;
     size_t kept; /* the first so many digits are saved */
 } xd_block_dixon;
@@ -25,6 +26,16 @@ exadet_status xd_new_block_dixon(xd_job *job, xd_arena *arena, xd_block_dixon *d
                                  const xd_inverse *inverse, xd_block_plan plan);
 
 enum { XD_RANDOM_SIDE_BITS = 7 };
+
+/* The same matrices on the same devices, for blocks of another size. Its digits are not saved. */
+static inline xd_block_dixon xd_resized_dixon(const xd_block_dixon *dixon, xd_block_plan plan)
+{
+    xd_block_dixon resized = *dixon;
+    resized.plan = plan;
+    resized.lifting.columns = plan.columns;
+    resized.is_kept = false;
+    return resized;
+}
 
 /* Starts again. The first columns of V are the rows of `sides`, which may be NULL, and the others
  * are random. */

@@ -27,12 +27,12 @@ typedef struct {
 static exadet_status draw_projection(search *work)
 {
     xd_job *job = work->dixon->job;
-    XD_ARENA(scratch, job->context);
     const xd_padic *x = &work->dixon->x;
     size_t l = work->fraction->projection.rows;
     int16_t *u;
     work->u = (xd_strips){.depth = xd_round_up(x->rows, 2), .cols = l, .width = 2};
-    TRY(XD_NEW(&scratch, &u, l * x->rows));
+    TRY(XD_NEW(work->dixon->arena, &u, l * x->rows));
+    work->fraction->u = u;
     TRY(XD_NEW(work->arena, &work->u.data, xd_strips_bytes(job->core->kernels, work->u)));
     TRY(XD_NEW(work->arena, &work->carries, x->cols * l));
     for (size_t at = 0; at < l * x->rows; at++)

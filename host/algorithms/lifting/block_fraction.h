@@ -11,6 +11,7 @@
 typedef struct {
     bool is_found;
     xd_padic q;          /* m x m; or m x wanted, with zeros below the square */
+    int16_t *u;          /* l x n, by rows */
     xd_padic projection; /* U X, as far as X is known */
     size_t y_length;     /* the entries of Y are at most p^y_length */
 } xd_fraction;
@@ -40,6 +41,21 @@ exadet_status xd_fraction_divisors(xd_job *job, xd_arena *arena, xd_divisors *fo
 /* adj(Q) B and det Q, for the square at the top of Q. *result is NULL if that is singular. */
 exadet_status xd_divide_by_denominator(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                        mpz_t det, mpz_srcptr q, const exadet_matrix *b);
+
+/* block_border.c: a bound on det A for a matrix that is too ill-conditioned for doubles. */
+
+typedef struct {
+    exadet_matrix *u, *v; /* m x n and n x m; NULL if there is no border */
+    double bits;          /* |det(U A^-1 V)| is at least 2^bits */
+} xd_border;
+
+/* Leaves the border as it is, unless this fraction gives a better one. */
+exadet_status xd_find_border(xd_arena *arena, xd_border *border, const xd_block_dixon *dixon,
+                             const xd_fraction *fraction, const xd_divisors *divisors);
+
+/* Lowers *bits, a bound on the logarithm of |det A|, if it can. */
+exadet_status xd_bound_by_border(xd_job *job, double *bits, const exadet_matrix *matrix,
+                                 const xd_border *border);
 
 /* block_solve.c */
 

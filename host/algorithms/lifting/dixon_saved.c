@@ -127,6 +127,7 @@ exadet_status xd_recall_block(xd_block_dixon *dixon)
         TRY(xd_reserve_padic(dixon->arena, x, x->length + count));
         TRY(xd_read_record(&record, xd_padic_plane(x, x->length), count * plane_bytes(x)));
         x->length += count;
+        dixon->v = NULL;
     }
     if (x->length)
         XD_DETAIL(job, "lifting: %zu digits are recalled", x->length);

@@ -46,37 +46,50 @@ static double most_steps(const xd_job *job, const xd_det_problem *problem,
 /* What lasts from one part of the method to the next. */
 typedef struct {
     xd_block_plan plan;
-    xd_arena *arena;
     xd_det_factors factors;
 } attempt;
+
+/* Lifts X = A^-1 V for a random block V, until X = Y Q^-1 shows and is proved. The determinant of
+ * Q, in lowest terms, divides det A. */
+static exadet_status lift_round(xd_block_dixon *dixon, xd_det_problem *problem, attempt *work,
+                                bool is_first, bool *is_found)
+{
+    xd_job *job = dixon->job;
+    XD_ARENA(arena, job->context);
+    const xd_block_plan *plan = &dixon->plan;
+    xd_fraction fraction;
+    xd_stage(job, "lifting");
+    XD_DETAIL(job, "lifting: %zu columns and %zu projections modulo %u, about %.0f steps",
+              plan->columns, plan->projections, dixon->lifting.prime, plan->steps);
+    TRY(xd_start_block(dixon, &arena, NULL));
+    if (is_first)
+        TRY(xd_recall_block(dixon));
+    TRY(xd_find_fraction(dixon, &arena, &fraction, plan->columns, most_steps(job, problem, plan)));
+    if (!(*is_found = fraction.is_found))
+        return EXADET_OK;
+    xd_stage(job, "reconstruction");
+    XD_DETAIL(job, "lifting: a fraction is proved after %zu steps", dixon->x.length);
+    return xd_take_fraction(&work->factors, problem, dixon, &fraction);
+}
 
 static exadet_status find_divisor(xd_job *job, xd_det_problem *problem, const xd_inverse *inverse,
                                   attempt *work, xd_outcome *outcome)
 {
     XD_ARENA(arena, job->context);
     xd_block_dixon dixon;
-    xd_fraction fraction;
-    xd_divisors divisors;
-    xd_block_plan plan = work->plan;
-
-    /* Lift X = A^-1 V for a random block V, until X = Y Q^-1 shows and is proved. */
+    bool is_found;
     xd_stage(job, "lifting");
-    XD_DETAIL(job, "lifting: %zu columns and %zu projections modulo %u, about %.0f steps",
-              plan.columns, plan.projections, inverse->prime, plan.steps);
-    TRY(xd_new_block_dixon(job, &arena, &dixon, problem->matrix, &problem->norms, inverse, plan));
-    TRY(xd_start_block(&dixon, &arena, NULL));
-    TRY(xd_recall_block(&dixon));
-    TRY(xd_find_fraction(&dixon, &arena, &fraction, plan.columns, most_steps(job, problem, &plan)));
-    if (!fraction.is_found)
+    TRY(xd_new_block_dixon(job, &arena, &dixon, problem->matrix, &problem->norms, inverse,
+                           work->plan));
+    TRY(lift_round(&dixon, problem, work, true, &is_found));
+    if (!is_found)
         return xd_decline(outcome, "no fraction showed in %zu steps", dixon.x.length);
-
-    /* The determinant of Q, in lowest terms, divides det A. */
-    xd_stage(job, "reconstruction");
-    XD_DETAIL(job, "lifting: a fraction is proved after %zu steps", dixon.x.length);
-    TRY(xd_fraction_divisors(job, &arena, &divisors, &fraction));
-    xd_learn_divisor(job, problem, divisors.divisor);
-    return xd_follow_large_primes(work->arena, &work->factors, problem, &dixon, &fraction,
-                                  &divisors);
+    for (xd_block_plan wider;
+         is_found && xd_plan_wider_block(&wider, &work->factors, problem, &dixon);) {
+        dixon = xd_resized_dixon(&dixon, wider);
+        TRY(lift_round(&dixon, problem, work, false, &is_found));
+    }
+    return xd_follow_large_primes(&work->factors, problem, &dixon);
 }
 
 /* Lifting would gain nothing for a small determinant. One short prime often gives a small residue
@@ -126,7 +139,7 @@ exadet_status xd_det_block_dixon(xd_job *job, void *self, xd_outcome *outcome)
     xd_det_problem *problem = self;
     xd_block_goal goal = goal_for(job, problem);
     TRY(xd_recall_block_goal(job, &goal));
-    attempt work = {xd_plan_blocks(job, goal), &arena};
+    attempt work = {xd_plan_blocks(job, goal), {&arena}};
     problem->lifting = XD_NOT_BEGUN;
     if (work.plan.seconds == INFINITY)
         return xd_decline(outcome, "the entries are too wide");
@@ -140,8 +153,7 @@ exadet_status xd_det_block_dixon(xd_job *job, void *self, xd_outcome *outcome)
     }
     if (outcome->verdict != XD_LEARNT)
         return EXADET_OK;
-    if (!problem->probe || work.factors.known)
-        TRY(xd_tighten_det_bounds(job, problem));
+    TRY(xd_tighten_after_lifting(job, &work.factors, problem));
     return xd_follow_small_primes(job, &work.factors, problem);
 }
 

@@ -31,30 +31,110 @@ static void find_large_part(mpz_t large, mpz_t rest, mpz_t power, mpz_srcptr sha
     }
 }
 
-exadet_status xd_follow_large_primes(xd_arena *arena, xd_det_factors *factors,
-                                     xd_det_problem *problem, const xd_block_dixon *dixon,
-                                     const xd_fraction *fraction, const xd_divisors *divisors)
+exadet_status xd_take_fraction(xd_det_factors *factors, xd_det_problem *problem,
+                               const xd_block_dixon *dixon, const xd_fraction *fraction)
 {
     xd_job *job = dixon->job;
-    TRY(xd_new_integers(arena, &factors->shared, 4));
-    mpz_ptr shared = factors->shared, large = shared + 1;
+    XD_ARENA(arena, job->context);
+    xd_divisors divisors;
+    TRY(xd_fraction_divisors(job, &arena, &divisors, fraction));
+    xd_learn_divisor(job, problem, divisors.divisor);
+    TRY(xd_find_border(factors->arena, &factors->border, dixon, fraction, &divisors));
+
+    mpz_srcptr earlier = factors->known ? factors->shared : NULL;
+    TRY(xd_new_integers(factors->arena, &factors->shared, 4));
+    mpz_ptr shared = factors->shared, large = factors->large = shared + 1;
     TRY(xd_shared_factor(job, shared, fraction));
-    mpz_gcd(shared, shared, divisors->divisor);
-    factors->known = problem->invariants;
+    mpz_gcd(shared, shared, divisors.divisor);
+    if (!factors->known)
+        factors->known = problem->invariants;
     if (!factors->known && mpz_cmp_ui(shared, 1) == 0)
         return EXADET_OK;
     if (!factors->known)
-        TRY(xd_new_invariants(arena, factors->known = &factors->own, problem->matrix,
+        TRY(xd_new_invariants(factors->arena, factors->known = &factors->own, problem->matrix,
                               problem->order));
-    TRY(xd_learn_from_fraction(job, factors->known, fraction, divisors));
+    TRY(xd_learn_from_fraction(job, factors->known, fraction, &divisors, earlier));
+    take_product(problem, factors->known);
 
     /* The bound shows that a generic matrix has no room for its one large factor again. */
     find_large_part(large, shared + 2, shared + 3, shared);
-    double room = problem->residues.shape.bits + 2 - (double)mpz_sizeinbase(divisors->divisor, 2);
-    if (mpz_cmp_ui(large, 1) > 0 && (double)mpz_sizeinbase(large, 2) < room)
-        TRY(xd_learn_repeated(dixon, factors->known, large,
-                              problem->invariants ? INFINITY
-                                                  : xd_finishing_seconds(job, problem, 0) / 2));
+    if (mpz_sizeinbase(large, 2) + mpz_sizeinbase(divisors.divisor, 2) >
+        (size_t)problem->residues.shape.bits + 2)
+        mpz_set_ui(large, 1);
+    return EXADET_OK;
+}
+
+static xd_local_form form_for(const xd_invariants *known, uint32_t prime)
+{
+    return (xd_local_form){prime,
+                           xd_min(xd_valuation(known->factors, prime), xd_most_levels(prime))};
+}
+
+/* What the primes of `shared` would cost. A large part counts if it is not most of the largest
+ * factor, as following it takes steps for all of that. */
+static double following_seconds(const xd_job *job, const xd_det_factors *factors,
+                                const xd_det_problem *problem, double finishing)
+{
+    double seconds = 0;
+    mpz_ptr rest = factors->shared + 2;
+    if (!factors->known)
+        return 0;
+    mpz_set(rest, factors->shared);
+    for (uint32_t prime = 1; xd_remove_next_prime(rest, &prime);) {
+        xd_local_form form = form_for(factors->known, prime);
+        seconds += xd_local_form_seconds(job, problem->order, &form);
+    }
+    if (mpz_cmp_ui(factors->large, 1) > 0 &&
+        2 * mpz_size(factors->large) < mpz_size(factors->known->factors))
+        seconds += finishing / 4;
+    return fmin(seconds, finishing);
+}
+
+/* Four times the columns leave about half the primes, and double what the border gains. */
+bool xd_plan_wider_block(xd_block_plan *plan, const xd_det_factors *factors,
+                         const xd_det_problem *problem, const xd_block_dixon *dixon)
+{
+    static const size_t COLUMNS[] = {6, 8, 12, 18};
+    const xd_job *job = dixon->job;
+    size_t m = dixon->x.cols;
+    if (job->tuning->lifting_columns || (!factors->border.u && mpz_cmp_ui(factors->shared, 1) == 0))
+        return false;
+    double finishing = xd_finishing_seconds(job, problem, 0), best = 0;
+    double following = following_seconds(job, factors, problem, finishing),
+           border = factors->border.bits;
+    double bit_seconds = finishing / (24 * (double)xd_residues_needed(&problem->residues) + 1);
+    for (size_t i = 0; i < sizeof COLUMNS / sizeof *COLUMNS; i++) {
+        if (COLUMNS[i] < 2 * m)
+            continue;
+        double growth = sqrt((double)COLUMNS[i] / (double)m);
+        size_t bits = mpz_sizeinbase(problem->residues.divisor, 2) +
+                      (COLUMNS[i] - m) * mpz_sizeinbase(factors->shared, 2) / 2;
+        xd_block_plan wider =
+            xd_plan_blocks(job, (xd_block_goal){.order = problem->order,
+                                                .entry_bits = problem->norms.entry,
+                                                .bits = (double)bits + border * growth / 2,
+                                                .side_bits = XD_RANDOM_SIDE_BITS,
+                                                .columns = COLUMNS[i],
+                                                .prime = dixon->x.prime});
+        double gain = following * (1 - 1 / growth) +
+                      fmin(border * (growth - 1) * bit_seconds, finishing / 2) -
+                      wider.steps * wider.step_seconds - job->tuning->costs.block_start_seconds;
+        if (gain > best && xd_fits(job->context, wider.bytes / 2)) {
+            best = gain;
+            *plan = wider;
+        }
+    }
+    return best > 0;
+}
+
+exadet_status xd_follow_large_primes(const xd_det_factors *factors, xd_det_problem *problem,
+                                     const xd_block_dixon *dixon)
+{
+    if (!factors->known || mpz_cmp_ui(factors->large, 1) == 0)
+        return EXADET_OK;
+    TRY(xd_learn_repeated(dixon, factors->known, factors->large,
+                          problem->invariants ? INFINITY
+                                              : xd_finishing_seconds(dixon->job, problem, 0) / 2));
     take_product(problem, factors->known);
     return EXADET_OK;
 }
@@ -70,8 +150,7 @@ exadet_status xd_follow_small_primes(xd_job *job, const xd_det_factors *factors,
     double finishing = xd_finishing_seconds(job, problem, 0), wasted = 0;
     for (uint32_t prime = 1;
          xd_residues_needed(&problem->residues) && xd_remove_next_prime(factors->shared, &prime);) {
-        xd_local_form form = {prime,
-                              xd_min(xd_valuation(known->factors, prime), xd_most_levels(prime))};
+        xd_local_form form = form_for(known, prime);
         if (form.levels == 0)
             continue;
         double seconds = xd_local_form_seconds(job, problem->order, &form), before = finishing;
@@ -84,6 +163,19 @@ exadet_status xd_follow_small_primes(xd_job *job, const xd_det_factors *factors,
         finishing = xd_finishing_seconds(job, problem, 0);
         wasted += fmax(0, seconds - (before - finishing));
     }
+    return EXADET_OK;
+}
+
+exadet_status xd_tighten_after_lifting(xd_job *job, const xd_det_factors *factors,
+                                       xd_det_problem *problem)
+{
+    if (!factors->border.u)
+        return !problem->probe || factors->known ? xd_tighten_det_bounds(job, problem) : EXADET_OK;
+    xd_stage(job, "certified_bound");
+    TRY(xd_bound_by_border(job, &problem->residues.shape.bits, problem->matrix, &factors->border));
+    XD_DETAIL(job, "doubles and the fraction prove |det| <= 2^%.1f", problem->residues.shape.bits);
+    problem->tightened = true;
+    xd_keep_bounds(job, problem);
     return EXADET_OK;
 }
 

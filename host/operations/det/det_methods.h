@@ -78,14 +78,26 @@ double xd_finishing_seconds(const xd_job *job, const xd_det_problem *problem, do
  * fraction of a block lifting shows. */
 
 typedef struct {
-    xd_invariants own, *known;
-    mpz_ptr shared; /* its primes divide many factors */
+    xd_arena *arena;
+    xd_invariants own, *known; /* the second is NULL while the fraction seems to show all */
+    mpz_ptr shared;            /* its primes divide many factors */
+    mpz_ptr large;             /* the part of it that local forms in one word cannot take */
+    xd_border border;
 } xd_det_factors;
 
-/* The first needs the lifting, and follows large primes. The second takes the small ones. */
-exadet_status xd_follow_large_primes(xd_arena *arena, xd_det_factors *factors,
-                                     xd_det_problem *problem, const xd_block_dixon *dixon,
-                                     const xd_fraction *fraction, const xd_divisors *divisors);
+/* Takes the divisor of a proved fraction, and what else it shows. */
+exadet_status xd_take_fraction(xd_det_factors *factors, xd_det_problem *problem,
+                               const xd_block_dixon *dixon, const xd_fraction *fraction);
+
+/* Whether a wider block would repay its time, as it leaves fewer primes to follow. */
+bool xd_plan_wider_block(xd_block_plan *plan, const xd_det_factors *factors,
+                         const xd_det_problem *problem, const xd_block_dixon *dixon);
+
+/* These follow in turn. Only the first needs the lifting. */
+exadet_status xd_follow_large_primes(const xd_det_factors *factors, xd_det_problem *problem,
+                                     const xd_block_dixon *dixon);
+exadet_status xd_tighten_after_lifting(xd_job *job, const xd_det_factors *factors,
+                                       xd_det_problem *problem);
 exadet_status xd_follow_small_primes(xd_job *job, const xd_det_factors *factors,
                                      xd_det_problem *problem);
 
