@@ -23,8 +23,10 @@ HERE = Path(__file__).resolve().parent
 FAMILIES = [
     "uniform:100:8", "uniform:500:8", "uniform:1000:8", "uniform:2000:8", "uniform:500:64",
     "uniform:200:1024", "uniform:40:20000", "smith:1000", "unimodular:1000", "singular:1000",
-    "powers:1009", "paley:1020", "hypercube:1023",
+    "powers:1009", "paley:1020", "hypercube:1023", "signs:1000", "skew:800", "kronecker:900",
+    "gcd:1000",
 ]  # fmt: skip
+OPERATIONS = ["det", "charpoly", "adjugate", "smith", "hermite", "hermite-transforms"]
 MOST_RUNS, ENOUGH_SECONDS = 9, 6.0
 
 
@@ -48,7 +50,8 @@ def time_exadet(options: argparse.Namespace, path: Path, methods: list[str]) -> 
 
     One that takes three times as long as another is stopped, and has no runs.
     """
-    command = [options.exadet, options.operation, path, "--json", f"--threads={options.threads}"]
+    operation = options.operation.replace("-", " --").split()
+    command = [options.exadet, *operation, path, "--json", f"--threads={options.threads}"]
     command += [f"--mod={options.mod}"] if options.mod else []
     timings = {method: Timing(method, []) for method in methods}
     pending = list(timings)
@@ -118,9 +121,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("matrices", nargs="*", default=FAMILIES, help="files or FAMILY:N[:BITS]")
     parser.add_argument("--exadet", default=HERE.parent / "build" / "exadet")
-    parser.add_argument(
-        "--operation", default="det", choices=["det", "charpoly", "adjugate", "smith"]
-    )
+    parser.add_argument("--operation", default="det", choices=OPERATIONS)
     parser.add_argument("--mod", type=int, default=0, help="a prime below 2^64")
     parser.add_argument("--methods", default="auto", help="ours, with commas between")
     parser.add_argument("--peers", default=",".join(PEERS), help="default: %(default)s")

@@ -29,6 +29,10 @@ def timed(compute: Callable[[], object], show: Callable[[Any], object] = str) ->
     return run
 
 
+def as_strings(matrix: Any) -> list[list[str]]:
+    return [list(map(str, row)) for row in matrix.tolist()]
+
+
 def python_flint(rows: Matrix, threads: int, operation: str, modulus: int) -> tuple[str, Run]:
     import flint
 
@@ -37,8 +41,10 @@ def python_flint(rows: Matrix, threads: int, operation: str, modulus: int) -> tu
     runs = {
         "det": timed(a.det),
         "charpoly": timed(a.charpoly, lambda f: [str(c) for c in f.coeffs()]),
-        "adjugate": timed(a.inv, lambda b: [list(map(str, row)) for row in (b * a.det()).tolist()]),
+        "adjugate": timed(a.inv, lambda b: as_strings(b * a.det())),
         "smith": timed(lambda: a.snf(), lambda s: [str(s[i, i]) for i in range(len(rows))]),
+        "hermite": timed(lambda: a.hnf(), as_strings),
+        "hermite-transforms": timed(lambda: a.hnf(transform=True), lambda h: as_strings(h[0])),
     }
     return f"FLINT {flint.__FLINT_VERSION__}", runs[operation]
 

@@ -56,9 +56,8 @@ TEST(invariants, test_a_large_factor_is_followed_through_its_repeats)
     context->tuning.costs.wide_elimination_lus = 0;
     EXPECT(strstr(expect_both(new_repeats(60, 11, 2305843009213693951, 1)),
                   "elimination modulo 61 bits"));
-    context->tuning.costs.wide_elimination_lus = xd_default_tuning.costs.wide_elimination_lus;
+    context->tuning.costs.wide_elimination_lus = 40;
     const char *log = expect_both(new_repeats(160, 11, 2305843009213693951, 3));
-    describe_case("%s", log);
     EXPECT(strstr(log, "8 more columns leave a repeated factor of 182 bits"));
     EXPECT(strstr(log, "16 more columns leave a repeated factor of 0 bits"));
 }

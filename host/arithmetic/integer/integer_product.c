@@ -7,6 +7,7 @@ enum { ROWS_FOR_EACH = 8 }; /* thread, before the rows in hand are stored */
 
 typedef struct {
     const exadet_matrix *a, *b;
+    const exadet_matrix *addend;
     xd_triangle triangle;
     size_t first;
     mpz_ptr rows;
@@ -33,10 +34,13 @@ static void multiply_row(void *shared, size_t index, const xd_core *core)
     const row_work *work = shared;
     size_t cols = work->b->cols;
     mpz_ptr row = work->rows + index * cols;
+    xd_view view;
     for (size_t j = 0; j < cols; j++)
-        mpz_set_ui(&row[j], 0);
+        if (work->addend)
+            mpz_set(&row[j], xd_entry(&view, work->addend, work->first + index, j));
+        else
+            mpz_set_ui(&row[j], 0);
     for (size_t k = 0; k < work->a->cols; k++) {
-        xd_view view;
         mpz_srcptr factor = xd_entry(&view, work->a, work->first + index, k);
         if (mpz_sgn(factor) && !add_multiple(core, row, factor, work->b, k, 0, cols))
             return;
@@ -57,9 +61,10 @@ static void divide_row(void *shared, size_t index, const xd_core *core)
         size_t k = is_upper ? step : n - 1 - step;
         if (mpz_sgn(&row[k]) == 0)
             continue;
-        mpz_divexact(&row[k], &row[k], xd_entry(&view, work->b, k, k));
+        mpz_cdiv_q(&row[k], &row[k], xd_entry(&view, work->b, k, k));
         mpz_neg(&row[k], &row[k]);
-        if (!add_multiple(core, row, &row[k], work->b, k, is_upper ? k + 1 : 0, is_upper ? n : k))
+        if (mpz_sgn(&row[k]) &&
+            !add_multiple(core, row, &row[k], work->b, k, is_upper ? k + 1 : 0, is_upper ? n : k))
             return;
     }
 }
@@ -85,13 +90,14 @@ static exadet_status make_rows(xd_job *job, xd_arena *arena, exadet_matrix **res
 }
 
 exadet_status xd_new_product(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                             const exadet_matrix *a, const exadet_matrix *b)
+                             const exadet_matrix *addend, const exadet_matrix *a,
+                             const exadet_matrix *b)
 {
-    return make_rows(job, arena, result, (row_work){a, b}, multiply_row);
+    return make_rows(job, arena, result, (row_work){a, b, addend}, multiply_row);
 }
 
 exadet_status xd_new_quotient(xd_job *job, xd_arena *arena, exadet_matrix **result,
                               const exadet_matrix *a, const exadet_matrix *t, xd_triangle triangle)
 {
-    return make_rows(job, arena, result, (row_work){a, t, triangle}, divide_row);
+    return make_rows(job, arena, result, (row_work){a, t, .triangle = triangle}, divide_row);
 }

@@ -78,7 +78,7 @@ static exadet_status add_rows(xd_job *job, xd_arena *arena, exadet_matrix **form
     TRY(xd_find_core(&scratch, &split, &square));
     size_t k = n - split.units, *places = split.rows + split.units;
     TRY(xd_new_multiple(&scratch, &clearing, split.clearing, NULL, modulus));
-    TRY(xd_new_product(job, &scratch, &cleared, rows, clearing));
+    TRY(xd_new_product(job, &scratch, &cleared, NULL, rows, clearing));
     TRY(xd_new_matrix(&scratch, &stack, k + rows->rows, k));
     TRY(xd_copy_into(job->context, stack, 0, 0, split.core));
     TRY(xd_copy_into(job->context, stack, k, 0, cleared));
@@ -154,7 +154,7 @@ static exadet_status fill_in_columns(xd_job *job, exadet_matrix *form, const exa
     exadet_matrix *rest;
     mpz_ptr entry;
     TRY(xd_new_integers(&scratch, &entry, 1));
-    TRY(xd_new_product(job, &scratch, &rest, square, others.numerators));
+    TRY(xd_new_product(job, &scratch, &rest, NULL, square, others.numerators));
     for (size_t i = 0; i < r; i++)
         for (size_t j = i; j < form->cols; j++) {
             xd_view view;
