@@ -52,12 +52,17 @@ def busiest_stretch(listing: str) -> Stretch:
         instructions.append(found[1])
         target = re.match(r"BRA.*(\.L_x_\d+)", found[1])
         if target and (first := labels.get(target[1])) is not None:
-            loops.append(Stretch(first, len(instructions), sum(map(bytes_moved, instructions[first:]))))
+            loops.append(
+                Stretch(first, len(instructions), sum(map(bytes_moved, instructions[first:])))
+            )
     loops = [loop for loop in loops if loop.bytes]
     innermost = [
         loop
         for loop in loops
-        if not any(other is not loop and loop.first <= other.first < other.end <= loop.end for other in loops)
+        if not any(
+            other is not loop and loop.first <= other.first < other.end <= loop.end
+            for other in loops
+        )
     ]
     whole = Stretch(0, len(instructions), sum(map(bytes_moved, instructions)))
     return max(innermost, key=lambda loop: loop.bytes, default=whole)
@@ -66,14 +71,18 @@ def busiest_stretch(listing: str) -> Stretch:
 def find_nvdisasm() -> Path | None:
     if found := shutil.which("nvdisasm"):
         return Path(found)
-    return next((path for folder in sys.path for path in Path(folder).glob("nvidia/*/bin/nvdisasm")), None)
+    return next(
+        (path for folder in sys.path for path in Path(folder).glob("nvidia/*/bin/nvdisasm")), None
+    )
 
 
 def instructions_per_byte(nvcc: str, nvdisasm: Path) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         cubin = Path(folder) / "kernels.cubin"
         source = ROOT / "kernels" / "cuda" / "kernels.cu"
-        subprocess.run([nvcc, f"-I{ROOT}", "-arch=sm_90", "-cubin", "-o", cubin, source], check=True)
+        subprocess.run(
+            [nvcc, f"-I{ROOT}", "-arch=sm_90", "-cubin", "-o", cubin, source], check=True
+        )
         text = subprocess.check_output([nvdisasm, "--print-code", cubin], text=True)
     parts = re.split(r"^\.text\._ZL?\d+(\w+)17xd_cuda_arguments:", text, flags=re.M)
     return {name: busiest_stretch(code).ratio for name, code in zip(parts[1::2], parts[2::2])}

@@ -84,6 +84,7 @@ const xd_tuning xd_default_tuning = {
             .block_margin_steps = 8,
             .block_overrun = 1.25,
             .quick_null_share = 0.25,
+            .minors_dets = 4,
             .local_form_lus = 1,
             .local_form_patience = 0.25,
             .wide_elimination_lus = 2.5,

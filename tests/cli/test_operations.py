@@ -1,9 +1,11 @@
 """The commands beside det: their text, their JSON, fractions, and their errors."""
 
 import itertools
+import math
 from fractions import Fraction
 
 from support import Case, as_rows, as_text, run
+from sympy import Matrix, integer_nthroot, totient
 
 SMALL = "1 -2\n30 4\n"
 
@@ -34,6 +36,36 @@ class Operations(Case):
         self.check(["smith"], "[2,0,68; 0,4,36; 0,0,97]", "1 2 388", ["1", "2", "388"])
         self.check(["smith"], "2 4\n4 8\n6 12\n", "2 0", ["2", "0"])
         self.assertIn("read as the sizes", run("rank", "-", stdin="2 2\n1 2\n3 4\n").stderr)
+
+    def test_hermite(self):
+        self.check(["hermite"], SMALL, "1 62\n0 64", [["1", "62"], ["0", "64"]])
+        self.check(["hermite"], "0 -2 4\n0 3 -6\n", "0 1 -2\n0 0 0", [["0", "1", "-2"], ["0"] * 3])
+
+    def test_transforms(self):
+        text = self.output("hermite", "-", "--transforms", stdin=SMALL)
+        self.assertEqual(text, "1 62\n0 64\n\n# left\n-29 1\n-30 1\n")
+        a = [[2, 4, 4], [-6, 6, 12], [10, -4, -16], [4, 8, 8]]
+        report = self.report("smith", "-", "--transforms", stdin=as_text(a))
+        left, right = (Matrix(report["transforms"][side]) for side in ("left", "right"))
+        self.assertEqual(report["result"], ["2", "6", "12"])
+        self.assertEqual(left * Matrix(a) * right, Matrix.diag(2, 6, 12, 0)[:, :3])
+        parts = self.output("smith", "-", "--transforms", stdin=as_text(a)).split("\n\n")
+        self.assertEqual([part.split("\n")[0] for part in parts], ["2 6 12", "# left", "# right"])
+        self.assertIn(self.output("det", "-", stdin=parts[1]), ["1\n", "-1\n"])
+
+    def test_families_with_closed_forms(self):
+        def det(family):
+            return int(self.output("det", self.generated(family)))
+
+        self.assertEqual(det("gcd:300"), math.prod(map(totient, range(1, 301))))
+        self.assertEqual(det("grid:4"), 100352)
+        self.assertEqual(det("signs:200") % 2**199, 0)
+        self.assertEqual(math.isqrt(det("skew:150")) ** 2, det("skew:150"))
+        self.assertTrue(integer_nthroot(abs(det("kronecker:400")), 20)[1])
+        for family, column in [("diagonal:5:90", range(5)), ("knapsack:5:90", [0] * 5)]:
+            rows = as_rows(self.output("generate", family))
+            wide = [j for row in rows for j, entry in enumerate(row) if abs(entry) > 8]
+            self.assertEqual(wide, list(column))
 
     def test_det_modulo(self):
         self.check(["det", "--mod", "2^61-1"], "0 1\n1 0\n", str(2**61 - 2), str(2**61 - 2))
@@ -82,6 +114,8 @@ class Operations(Case):
         path.write_text("1\n2\n")
         for status, words, content, *arguments in [
             (1, "needs integer entries", "1/2", "smith", "-"),
+            (1, "needs integer entries", "1/2", "hermite", "-"),
+            (2, "does not apply to det", SMALL, "det", "-", "--transforms"),
             (1, "not symmetric", "[0,1;2,0]", "trees", "-"),
             (1, "not a Laplacian", "[1,-1;-1,1]", "trees", "-"),
             (1, "not square", "1 2 3", "charpoly", "-"),

@@ -139,7 +139,15 @@ class Packaged(Route):
 class Configured(Route):
     @unittest.skipUnless(EMULATED.exists(), "there is no CUDA toolkit")
     def test_a_missing_toolkit_is_named_and_sought_again(self):
-        command = [shutil.which("cmake"), "-S", ROOT, "-B", "build", "--log-level=WARNING", "-DEXADET_MPI=OFF"]
+        command = [
+            shutil.which("cmake"),
+            "-S",
+            ROOT,
+            "-B",
+            "build",
+            "--log-level=WARNING",
+            "-DEXADET_MPI=OFF",
+        ]
         said = self.shell("sh", "-c", '"$@" 2>&1', "-", *command, CUDACXX=shutil.which("false"))
         self.assertIn("without its CUDA plug-in", " ".join(said.split()))
 

@@ -193,6 +193,20 @@ class Operations(Case):
         self.assertEqual(exadet.trees(numpy.ones((9, 9), bool)), 9**7)
         self.assertRaisesRegex(ValueError, "singular", exadet.solve, [[0]], [1])
 
+    def test_normal_forms(self):
+        rows = [[2, 4, 4, 0], [-6, 6, 12, 0], [10, -4, -16, 0]]
+        form, left = exadet.hermite(rows, transforms=True)
+        self.assertEqual(form, [[2, 4, 4, 0], [0, 6, 0, 0], [0, 0, 12, 0]])
+        self.assertEqual(exadet.hermite(numpy.array(rows)), form)
+        self.assertEqual((numpy.array(left) @ rows).tolist(), form)
+        factors, left, right = exadet.smith(rows, transforms=True)
+        self.assertEqual(factors, [2, 6, 12])
+        self.assertEqual(
+            (numpy.array(left) @ rows @ right).tolist(), (numpy.eye(3, 4) * [2, 6, 12, 0]).tolist()
+        )
+        self.assertEqual([abs(exadet.det(left)), abs(exadet.det(right))], [1, 1])
+        self.assertRaisesRegex(ValueError, "integer entries", exadet.hermite, [[0.5]])
+
     def test_polynomials(self):
         x = Polynomial([0, 1])
         self.assertEqual(exadet.det([[x, 1], [2, x]]), [-2, 0, 1])

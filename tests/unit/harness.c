@@ -2,6 +2,7 @@
 
 #include <CUnit/Basic.h>
 #include <inttypes.h>
+#include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -67,7 +68,8 @@ static uint64_t setting(const char *name)
 
 size_t cases(size_t count)
 {
-    return count * setting("EXADET_TEST_SCALE");
+    const char *scale = getenv("EXADET_TEST_SCALE");
+    return scale ? (size_t)ceil((double)count * strtod(scale, NULL)) : count;
 }
 
 size_t random_between(size_t least, size_t most)

@@ -1,9 +1,11 @@
 /* The engine for invariant factors: each of its ways, its proof, and the determinants that it
  * gives. */
+#include <math.h>
 #include <string.h>
 
 #include "host/algorithms/invariants/invariants.h"
 #include "host/api/run.h"
+#include "host/arithmetic/real/certified.h"
 #include "host/base/primes.h"
 #include "tests/unit/forms.h"
 
@@ -140,4 +142,85 @@ TEST(invariants, test_factors_that_the_determinant_contradicts_are_refused)
     EXPECT(xd_run(context, false_factor_job,
                   new_matrix_from(new_with_factors(6, 6, new_repeats(6, 3, 6, 1)))) != EXADET_OK);
     EXPECT(strstr(exadet_message(context), "fails its check"));
+}
+
+TEST(invariants, test_a_wider_block_follows_where_many_primes_are_shared)
+{
+    enum { ORDER = 120 };
+    fmpz_mat_struct *matrix = new_zeros(ORDER, ORDER);
+    fmpz *factorial = new_fmpz();
+    for (size_t k = 0; k < ORDER; k++)
+        fmpz_set_ui(AT(matrix, k, k), k + 1);
+    scramble(matrix, 1000);
+    fmpz_fac_ui(factorial, ORDER);
+    use_blocks(0);
+    context->tuning.block_caution = 1e-9;
+    context->tuning.pivot_seconds = 1e-3; /* which makes each elimination slow */
+    context->tuning.costs.local_form_lus = 1;
+    expect_det(matrix, factorial);
+    const char *first = strstr(take_log(), "a fraction is proved");
+    EXPECT(first && strstr(first, " columns and "));
+}
+
+typedef struct {
+    const exadet_matrix *matrix;
+    double own, bordered;
+} bounds;
+
+static exadet_status border_job(xd_job *job, void *arguments)
+{
+    XD_ARENA(own, context);
+    bounds *found = arguments;
+    xd_norms norms;
+    xd_inverse inverse;
+    xd_block_dixon dixon;
+    xd_fraction fraction;
+    xd_divisors divisors;
+    xd_border border = {0};
+    TRY(xd_measure(context, &norms, found->matrix));
+    TRY(xd_invert(job, &own, &inverse, found->matrix, 8179));
+    TRY(xd_new_block_dixon(job, &own, &dixon, found->matrix, &norms, &inverse,
+                           (xd_block_plan){.columns = 3, .projections = 12, .steps = 40}));
+    TRY(xd_start_block(&dixon, &own, NULL));
+    TRY(xd_find_fraction(&dixon, &own, &fraction, 3, 1000));
+    EXPECT(fraction.is_found);
+    TRY(xd_fraction_divisors(job, &own, &divisors, &fraction));
+
+    /* A divisor that falls short of det Q would claim too large a gain. So might digits of another
+     * V. */
+    int16_t *v = dixon.v;
+    mpz_set_ui(divisors.excess, 2);
+    TRY(xd_find_border(&own, &border, &dixon, &fraction, &divisors));
+    mpz_set_ui(divisors.excess, 1);
+    dixon.v = NULL;
+    TRY(xd_find_border(&own, &border, &dixon, &fraction, &divisors));
+    EXPECT(!border.u);
+
+    dixon.v = v;
+    TRY(xd_find_border(&own, &border, &dixon, &fraction, &divisors));
+    EXPECT(border.u);
+    xd_bounds plain = {norms.hadamard, INFINITY};
+    TRY(xd_tighten_bounds(job, &plain, found->matrix, &norms));
+    found->own = found->bordered = plain.det;
+    return xd_bound_by_border(job, &found->bordered, found->matrix, &border);
+}
+
+/* Each of three blocks has one singular value near 100^-40, so a border of three makes the bound
+ * tight. */
+TEST(invariants, test_a_border_bounds_an_ill_conditioned_matrix)
+{
+    enum { ORDER = 40 };
+    fmpz_mat_struct *block = new_zeros(ORDER, ORDER);
+    for (size_t k = 0; k < ORDER; k++) {
+        fmpz_set_ui(AT(block, k, k), k ? 1 : 1024);
+        if (k)
+            fmpz_set_si(AT(block, k - 1, k), 100);
+    }
+    for (size_t i = 0; i < cases(4); i++) {
+        fmpz_mat_struct *matrix = new_repeated(block, 3);
+        scramble(matrix, 10 * i);
+        bounds found = {new_matrix_from(matrix)};
+        EXPECT_OK(xd_run(context, border_job, &found));
+        EXPECT(found.bordered >= 30 && found.bordered < 32 && found.own > 600);
+    }
 }

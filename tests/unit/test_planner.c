@@ -1,6 +1,7 @@
 /* What `auto` does: small matrices, structure, changes of plan, early termination, batches. */
 #include "tests/unit/dets.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -101,12 +102,17 @@ TEST(planner, test_contents_come_out)
     EXPECT(bound && strtod(strchr(bound, '^') + 1, NULL) < 227);
 }
 
-TEST(planner, test_many_invariant_factors_go_to_krylov)
+TEST(planner, test_krylov_takes_over_with_what_lifting_has_learnt)
 {
     context->tuning.pivot_seconds = 0;
     fmpz *det = new_fmpz();
     fmpz_mat_struct *matrix = new_planted(600, 7, det);
     scramble(matrix, 6000);
+    expect_det(matrix, det);
+    EXPECT(strstr(take_log(), "local forms: 2 divides"));
+
+    context->tuning.costs.local_form_lus = INFINITY;
+    context->tuning.lifting_columns = 4;
     expect_det(matrix, det);
     EXPECT(strcmp(exadet_report_method(context), "krylov") == 0);
     EXPECT(strstr(exadet_report_handover(context), "lifting"));

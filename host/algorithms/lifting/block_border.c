@@ -16,6 +16,14 @@
  * bits than its determinant needs. For a random matrix the excess is below this. */
 enum { LEAST_EXCESS = 64 };
 
+/* Within 2^-20, for a number that is not 0. */
+static double bits_of(mpz_srcptr x)
+{
+    long exponent;
+    double fraction = mpz_get_d_2exp(&exponent, x);
+    return (double)exponent + log2(fabs(fraction));
+}
+
 /* Entry (i, j) is from[i * row_step + j * col_step]. */
 static exadet_status new_from_shorts(xd_arena *arena, exadet_matrix **matrix, size_t rows,
                                      size_t cols, const int16_t *from, size_t row_step,
@@ -34,20 +42,20 @@ exadet_status xd_find_border(xd_arena *arena, xd_border *border, const xd_block_
     xd_job *job = dixon->job;
     XD_ARENA(scratch, job->context);
     size_t m = fraction->q.rows, n = dixon->x.rows;
-    double det_bits = (double)mpz_sizeinbase(divisors->divisor, 2);
+    double det_bits = bits_of(divisors->divisor);
     double excess = (double)fraction->q.length * log2(dixon->x.prime) - det_bits / (double)m;
     xd_padic product;
-    exadet_matrix *none;
+    exadet_matrix *none; /* right-hand sides; NULL once U Y has proved singular */
     mpz_ptr uy, det;
-    if (!dixon->v || mpz_cmp_ui(divisors->excess, 1) != 0 || det_bits < 2 || excess < LEAST_EXCESS)
+    if (!dixon->v || mpz_cmp_ui(divisors->excess, 1) != 0 || det_bits == 0 || excess < LEAST_EXCESS)
         return EXADET_OK;
     TRY(xd_multiply_padics(job, &scratch, &product, &fraction->projection, &fraction->q, 0));
     TRY(xd_padic_integers(job, &scratch, &uy, &product));
     TRY(xd_new_integers(&scratch, &det, 1));
     TRY(xd_new_matrix(&scratch, &none, m, 0));
     TRY(xd_divide_by_denominator(job, &scratch, &none, det, uy, none));
-    double bits = (double)mpz_sizeinbase(det, 2) - 1 - det_bits;
-    if (!none || bits <= fmax(border->bits, (double)m * LEAST_EXCESS))
+    double bits = none ? bits_of(det) - det_bits - 0x1p-18 : 0;
+    if (bits <= fmax(border->bits, (double)m * LEAST_EXCESS))
         return EXADET_OK;
     border->bits = bits;
     TRY(new_from_shorts(arena, &border->u, m, n, fraction->u, n, 1));

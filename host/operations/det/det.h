@@ -7,7 +7,8 @@
 exadet_status xd_det(xd_job *job, const exadet_matrix *matrix, mpz_t det);
 
 /* det_plan.c: by the fastest methods or the one asked for, with no look at the structure. Unless
- * `invariants` is NULL, lifting runs first, and that receives what it proves of them. */
+ * `invariants` is NULL, lifting runs first if it is not far slower, and that receives what it
+ * proves of them. */
 exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det,
                           xd_invariants *invariants);
 

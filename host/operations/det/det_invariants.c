@@ -4,6 +4,7 @@
 
 #include "host/base/budget.h"
 #include "host/base/matrix.h"
+#include "host/base/random.h"
 #include "host/operations/det/det.h"
 #include "host/operations/det/det_methods.h"
 #include "host/runtime/progress.h"
@@ -179,6 +180,31 @@ exadet_status xd_tighten_after_lifting(xd_job *job, const xd_det_factors *factor
     return EXADET_OK;
 }
 
+/* The product of all factors but the largest divides each minor of order n - 1. */
+static exadet_status learn_from_minors(xd_job *job, xd_invariants *known, mpz_srcptr det)
+{
+    enum { MINORS = 2, SHORT_BITS = 64 };
+    XD_ARENA(arena, job->context);
+    size_t n = known->rank, *rows, *cols;
+    mpz_ptr common;
+    TRY(xd_new_integers(&arena, &common, 2));
+    TRY(XD_NEW(&arena, &rows, n));
+    TRY(XD_NEW(&arena, &cols, n));
+    mpz_abs(common, det);
+    for (size_t i = 0; i < MINORS && mpz_sizeinbase(common, 2) > SHORT_BITS; i++) {
+        exadet_matrix *minor;
+        xd_random_permutation(&job->random, rows, n);
+        xd_random_permutation(&job->random, cols, n);
+        TRY(xd_new_submatrix(&arena, &minor, known->matrix, rows, n - 1, cols, n - 1));
+        TRY(xd_det(job, minor, common + 1));
+        mpz_gcd(common, common, common + 1);
+    }
+    mpz_divexact(common, det, common);
+    mpz_abs(common, common);
+    xd_learn_factors(known, 0, 1, common);
+    return EXADET_OK;
+}
+
 exadet_status xd_find_invariants(xd_job *job, xd_arena *arena, xd_invariants *invariants,
                                  const exadet_matrix *matrix)
 {
@@ -191,5 +217,7 @@ exadet_status xd_find_invariants(xd_job *job, xd_arena *arena, xd_invariants *in
     double begun = xd_begin_part(job, 0.8);
     TRY(xd_plan_det(job, matrix, det, invariants));
     xd_end_part(job, begun);
+    if (invariants->count == 0)
+        TRY(learn_from_minors(job, invariants, det));
     return xd_settle_factors(job, invariants, det);
 }

@@ -202,6 +202,14 @@ static exadet_status require_memory(xd_job *job, const xd_plan *plan)
         xd_candidate_bytes(job, plan, needed ? needed : &CANDIDATES[last_resort(job, plan)]));
 }
 
+/* Without lifting, the invariant factors take a few more determinants and an elimination. */
+static bool lifting_is_affordable(const xd_job *job, const xd_det_problem *problem)
+{
+    return fmin(xd_det_dixon_seconds(job, problem), xd_det_block_dixon_seconds(job, problem)) <
+           job->tuning->costs.minors_dets * xd_finishing_seconds(job, problem, 0) +
+               job->tuning->planning_seconds;
+}
+
 static exadet_status solve(xd_job *job, xd_det_problem *problem, xd_recalled recalled)
 {
     XD_ARENA(arena, job->context);
@@ -212,7 +220,7 @@ static exadet_status solve(xd_job *job, xd_det_problem *problem, xd_recalled rec
                                  .before_run = before_run,
                                  .after_learning = after_lifting};
     plan.survives_gpu = true;
-    if (problem->invariants && plan.first == XD_AUTO)
+    if (problem->invariants && plan.first == XD_AUTO && lifting_is_affordable(job, problem))
         plan.first = XD_LIFTING;
     if (recalled.has_divisor && (plan.first == XD_AUTO || plan.first == XD_LIFTING))
         note_lifted(job, &plan);
