@@ -241,16 +241,47 @@ EXADET_CHECKED exadet_status exadet_trees_fraction(exadet_context *context, mpq_
 EXADET_CHECKED exadet_status exadet_charpoly(exadet_context *context, exadet_matrix **coefficients,
                                              const exadet_matrix *matrix, mpz_srcptr modulus);
 
+/* The same for the minimal polynomial, which is monic. A modulus must be prime. */
+EXADET_CHECKED exadet_status exadet_minpoly(exadet_context *context, exadet_matrix **coefficients,
+                                            const exadet_matrix *matrix, mpz_srcptr modulus);
+
 EXADET_CHECKED exadet_status exadet_adjugate(exadet_context *context, exadet_matrix **adjugate,
                                              const exadet_matrix *matrix, mpz_srcptr modulus);
 
-/* Solves a x = b. A singular matrix is EXADET_ERROR_INPUT. A modulus must be prime. One row
- * with an entry for each row of `a` is taken as a column. */
+/* A singular matrix is EXADET_ERROR_INPUT. So is one whose determinant shares a factor with the
+ * modulus, and the message names that factor. */
+EXADET_CHECKED exadet_status exadet_inverse(exadet_context *context, exadet_matrix **inverse,
+                                            const exadet_matrix *matrix, mpz_srcptr modulus);
+
+/* Solves a x = b, for a matrix that has an inverse. One row with an entry for each row of `a` is
+ * taken as a column. */
 EXADET_CHECKED exadet_status exadet_solve(exadet_context *context, exadet_matrix **solution,
                                           const exadet_matrix *a, const exadet_matrix *b,
                                           mpz_srcptr modulus);
 
-/* Of a matrix of any shape. A modulus must be prime. */
+/* From here to exadet_rank, a matrix has any shape and rank, and a modulus must be prime. A column
+ * is free if it depends on those to its left. */
+
+/* The solution that is zero at the free columns. An inconsistent system is EXADET_ERROR_INPUT. */
+EXADET_CHECKED exadet_status exadet_solve_any(exadet_context *context, exadet_matrix **solution,
+                                              const exadet_matrix *a, const exadet_matrix *b,
+                                              mpz_srcptr modulus);
+
+/* The reduced row echelon form, in the shape of the matrix. */
+EXADET_CHECKED exadet_status exadet_rref(exadet_context *context, exadet_matrix **form,
+                                         const exadet_matrix *matrix, mpz_srcptr modulus);
+
+/* Rows that are a basis of the x with A x = 0. There is one for each free column, and it is zero at
+ * the other free ones. It is a primitive vector of integers, and positive at its own; or 1 there,
+ * modulo a prime. */
+EXADET_CHECKED exadet_status exadet_nullspace(exadet_context *context, exadet_matrix **basis,
+                                              const exadet_matrix *matrix, mpz_srcptr modulus);
+
+/* Rows that are a basis over the integers. On the free columns they are in Hermite form. */
+EXADET_CHECKED exadet_status exadet_nullspace_lattice(exadet_context *context,
+                                                      exadet_matrix **basis,
+                                                      const exadet_matrix *matrix);
+
 EXADET_CHECKED exadet_status exadet_rank(exadet_context *context, size_t *rank,
                                          const exadet_matrix *matrix, mpz_srcptr modulus);
 

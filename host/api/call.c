@@ -66,3 +66,11 @@ exadet_status xd_call_for_integer(exadet_context *context, mpz_t result, const x
     exadet_matrix_destroy(found);
     return EXADET_OK;
 }
+
+exadet_status xd_call_operand(xd_arena *arena, const exadet_matrix **result, mpz_t multiple,
+                              const exadet_matrix *matrix, mpz_srcptr modulus)
+{
+    mpz_set_ui(multiple, 1);
+    return modulus ? xd_as_residues(arena, result, matrix, modulus, false)
+                   : xd_as_integers(arena, result, multiple, matrix);
+}

@@ -26,6 +26,10 @@ typedef struct xd_call {
 exadet_status xd_call_for_matrix(exadet_context *context, exadet_matrix **result,
                                  const xd_call *call);
 
+/* A matrix of integers that is `multiple` times this one; or, with a modulus, congruent to it. */
+exadet_status xd_call_operand(xd_arena *arena, const exadet_matrix **result, mpz_t multiple,
+                              const exadet_matrix *matrix, mpz_srcptr modulus);
+
 /* For a body whose result is 1 x 1. */
 exadet_status xd_call_for_integer(exadet_context *context, mpz_t result, const xd_call *call);
 

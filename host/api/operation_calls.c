@@ -6,8 +6,8 @@
 #include "host/operations/adjugate/adjugate.h"
 #include "host/operations/charpoly/charpoly.h"
 #include "host/operations/det/det.h"
+#include "host/operations/minpoly/minpoly.h"
 #include "host/operations/rank/rank.h"
-#include "host/operations/solve/solve.h"
 #include "host/operations/trees/trees.h"
 #include "host/runtime/checkpoint.h"
 #include "host/runtime/report.h"
@@ -39,22 +39,28 @@ typedef struct {
     exadet_matrix **result;
 } charpoly_request;
 
-/* For L A, the coefficient of x^k is L^(n-k) times as large. */
+/* The roots for L A are L times as large, so the coefficient of x^k is L^(degree - k) times as
+ * large. */
+static exadet_status divide_roots(xd_arena *arena, exadet_matrix *coefficients, mpz_srcptr multiple)
+{
+    size_t degree = coefficients->cols - 1;
+    mpz_ptr powers;
+    TRY(xd_new_integers(arena, &powers, degree + 1));
+    mpz_set_ui(&powers[degree], 1);
+    for (size_t k = degree; k-- > 0;)
+        mpz_mul(&powers[k], &powers[k + 1], multiple);
+    return xd_divide_columns(arena->context, coefficients, powers, 1);
+}
+
 static exadet_status charpoly_of_numbers(xd_job *job, void *arguments)
 {
-    xd_arena *arena = ((charpoly_request *)arguments)->arena;
-    const xd_call *call = ((charpoly_request *)arguments)->call;
-    exadet_matrix **result = ((charpoly_request *)arguments)->result;
-    size_t n = call->a->rows;
+    const charpoly_request *wanted = arguments;
     const exadet_matrix *matrix;
-    mpz_ptr powers;
-    TRY(xd_new_integers(arena, &powers, n + 2));
-    TRY(xd_as_integers(arena, &matrix, &powers[n + 1], call->a));
-    TRY(xd_charpoly(job, arena, result, matrix));
-    mpz_set_ui(&powers[n], 1);
-    for (size_t k = n; k-- > 0;)
-        mpz_mul(&powers[k], &powers[k + 1], &powers[n + 1]);
-    return xd_divide_columns(job->context, *result, powers, 1);
+    mpz_ptr multiple;
+    TRY(xd_new_integers(wanted->arena, &multiple, 1));
+    TRY(xd_as_integers(wanted->arena, &matrix, multiple, wanted->call->a));
+    TRY(xd_charpoly(job, wanted->arena, wanted->result, matrix));
+    return divide_roots(wanted->arena, *wanted->result, multiple);
 }
 
 static exadet_status charpoly_body(xd_job *job, xd_arena *arena, const xd_call *call,
@@ -75,6 +81,29 @@ exadet_status exadet_charpoly(exadet_context *context, exadet_matrix **coefficie
                     .modulus = modulus,
                     .needs = XD_ONLY_SQUARE,
                     .methods = 1U << XD_KRYLOV | 1U << XD_ELIMINATION | 1U << XD_BERKOWITZ};
+    return xd_call_for_matrix(context, coefficients, &call);
+}
+
+static exadet_status minpoly_body(xd_job *job, xd_arena *arena, const xd_call *call,
+                                  exadet_matrix **result)
+{
+    const exadet_matrix *matrix;
+    mpz_ptr multiple;
+    TRY(xd_new_integers(arena, &multiple, 1));
+    TRY(xd_call_operand(arena, &matrix, multiple, call->a, call->modulus));
+    TRY(xd_minpoly(job, arena, result, matrix, call->modulus));
+    return divide_roots(arena, *result, multiple);
+}
+
+exadet_status exadet_minpoly(exadet_context *context, exadet_matrix **coefficients,
+                             const exadet_matrix *matrix, mpz_srcptr modulus)
+{
+    xd_call call = {.name = "minpoly",
+                    .body = minpoly_body,
+                    .a = matrix,
+                    .modulus = modulus,
+                    .needs = XD_ONLY_SQUARE | XD_NEEDS_PRIME,
+                    .methods = 1U << XD_ELIMINATION};
     return xd_call_for_matrix(context, coefficients, &call);
 }
 
@@ -102,70 +131,6 @@ exadet_status exadet_adjugate(exadet_context *context, exadet_matrix **adjugate,
                     .needs = XD_ONLY_SQUARE,
                     .methods = 1U << XD_LIFTING | 1U << XD_ELIMINATION | 1U << XD_BERKOWITZ};
     return xd_call_for_matrix(context, adjugate, &call);
-}
-
-/* *result is NULL if the matrix is singular. */
-static exadet_status solve_system(xd_job *job, xd_arena *arena, const xd_call *call,
-                                  exadet_matrix **result)
-{
-    const exadet_matrix *a, *b;
-    if (call->modulus) {
-        TRY(xd_as_residues(arena, &a, call->a, call->modulus, false));
-        TRY(xd_as_residues(arena, &b, call->b, call->modulus, false));
-        xd_stage(job, "elimination");
-        xd_report_method(job, XD_ELIMINATION);
-        return xd_solve_modulo(job, arena, result, NULL, a, b, call->modulus);
-    }
-    size_t count = call->b->cols;
-    mpz_ptr denominators;
-    TRY(xd_new_integers(arena, &denominators, count + 2));
-    mpz_ptr left = &denominators[count], right = left + 1;
-    TRY(xd_as_integers(arena, &a, left, call->a));
-    TRY(xd_as_integers(arena, &b, right, call->b));
-    TRY(xd_solve(job, arena, result, denominators, a, b));
-    if (!*result)
-        return EXADET_OK;
-    if (call->a->denominators)
-        TRY(xd_new_multiple(arena, result, *result, left, NULL));
-    for (size_t j = 0; j < count; j++)
-        mpz_mul(&denominators[j], &denominators[j], right);
-    return xd_divide_columns(job->context, *result, denominators, 1);
-}
-
-static exadet_status solve_body(xd_job *job, xd_arena *arena, const xd_call *call,
-                                exadet_matrix **result)
-{
-    xd_call upright = *call;
-    exadet_matrix column = *call->b;
-    if (column.rows == 1 && column.cols == call->a->rows) { /* a vector that is written as a row */
-        column.rows = column.cols;
-        column.cols = 1;
-        column.by_columns = !column.by_columns;
-        upright.b = &column;
-    }
-    if (column.rows != call->a->rows)
-        return XD_FAIL(job->context, EXADET_ERROR_INPUT,
-                       "the right-hand side is %zu x %zu, and must have %zu rows", call->b->rows,
-                       call->b->cols, call->a->rows);
-    TRY(solve_system(job, arena, &upright, result));
-    if (*result)
-        return EXADET_OK;
-    return XD_FAIL(job->context, EXADET_ERROR_INPUT,
-                   "the matrix is singular%s, so the system has no unique solution",
-                   call->modulus ? " modulo that prime" : "");
-}
-
-exadet_status exadet_solve(exadet_context *context, exadet_matrix **solution,
-                           const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr modulus)
-{
-    xd_call call = {.name = "solve",
-                    .body = solve_body,
-                    .a = a,
-                    .b = b,
-                    .modulus = modulus,
-                    .needs = XD_ONLY_SQUARE | XD_NEEDS_PRIME | XD_NEEDS_SECOND,
-                    .methods = 1U << XD_LIFTING | 1U << XD_ELIMINATION};
-    return xd_call_for_matrix(context, solution, &call);
 }
 
 /* Scaling a line does not change the rank, so denominators do not count over the rationals. */

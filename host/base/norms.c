@@ -1,6 +1,7 @@
 #include "host/base/norms.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "host/base/context.h"
 #include "host/base/matrix.h"
@@ -142,4 +143,29 @@ exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_
                    .hadamard = by_rows.has_zero || by_columns.has_zero ? -INFINITY : product,
                    .nonzero_hadamard = product};
     return EXADET_OK;
+}
+
+void xd_find_radius(mpz_t radius, const exadet_matrix *matrix, const xd_norms *norms)
+{
+    int64_t largest = norms->entry < 32 ? 1 : INT64_MAX;
+    for (size_t i = 0; norms->entry < 32 && i < matrix->rows; i++) {
+        int64_t sum = 0;
+        for (size_t j = 0; j < matrix->cols; j++)
+            sum += llabs(xd_cell(matrix, i * matrix->cols + j));
+        largest = sum > largest ? sum : largest;
+    }
+    mpz_ui_pow_ui(radius, 2, (size_t)fmax(0, ceil(norms->frobenius)));
+    if (largest < INT64_MAX && mpz_cmp_si(radius, largest) > 0)
+        mpz_set_si(radius, largest);
+}
+
+void xd_majorant(mpz_t sum, const exadet_matrix *list, size_t degree, mpz_srcptr x)
+{
+    mpz_set_ui(sum, 1);
+    for (size_t i = degree; i-- > 0;) {
+        xd_view view;
+        mpz_srcptr coefficient = xd_entry(&view, list, 0, i);
+        mpz_mul(sum, sum, x);
+        (mpz_sgn(coefficient) < 0 ? mpz_sub : mpz_add)(sum, sum, coefficient);
+    }
 }

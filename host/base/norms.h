@@ -15,4 +15,10 @@ typedef struct {
 
 exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_matrix *matrix);
 
+/* An r such that no entry of A^k passes r^k, from the row sums or the Frobenius norm. */
+void xd_find_radius(mpz_t radius, const exadet_matrix *matrix, const xd_norms *norms);
+
+/* The sum of |f_k| x^k for a monic f, whose other coefficients start the list. */
+void xd_majorant(mpz_t sum, const exadet_matrix *list, size_t degree, mpz_srcptr x);
+
 #endif

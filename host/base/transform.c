@@ -192,3 +192,13 @@ void xd_complete_list(size_t *list, size_t count, size_t total)
         else
             list[end++] = number;
 }
+
+void xd_primary_part(mpz_t part, mpz_srcptr x, mpz_srcptr y)
+{
+    mpz_gcd(part, x, y);
+    for (size_t before = 1; mpz_sizeinbase(part, 2) > before;) {
+        before = mpz_sizeinbase(part, 2);
+        mpz_mul(part, part, part);
+        mpz_gcd(part, part, x);
+    }
+}

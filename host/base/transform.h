@@ -38,6 +38,9 @@ exadet_status xd_divide_columns(exadet_context *context, exadet_matrix *matrix,
 /* Sorts the first `count` numbers of a list, and follows them with the others below `total`. */
 void xd_complete_list(size_t *list, size_t count, size_t total);
 
+/* The largest divisor of x > 0 whose primes all divide y. `part` is neither of them. */
+void xd_primary_part(mpz_t part, mpz_srcptr x, mpz_srcptr y);
+
 /* Replaces x with its residue in (-modulus/2, modulus/2]. */
 void xd_balance(mpz_t x, mpz_srcptr modulus);
 

@@ -48,7 +48,7 @@ static const char *expect_both(const fmpz_mat_t factors)
 TEST(invariants, test_small_primes_are_eliminated)
 {
     use_blocks(2);
-    const char *log = expect_both(new_repeats(100, 70, 2 * 2 * 2 * 3 * 1009, 1));
+    const char *log = expect_both(new_repeats(100, 70, 8UL * 3 * 1009, 1));
     EXPECT(strstr(log, "2 divides 70 invariant") && strstr(log, "1009 divides 70 invariant"));
 }
 

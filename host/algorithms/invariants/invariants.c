@@ -41,16 +41,6 @@ void xd_multiply_factors(const xd_invariants *known, mpz_t product)
     }
 }
 
-void xd_primary_part(mpz_t part, mpz_srcptr x, mpz_srcptr y)
-{
-    mpz_gcd(part, x, y);
-    for (size_t before = 1; mpz_sizeinbase(part, 2) > before;) {
-        before = mpz_sizeinbase(part, 2);
-        mpz_mul(part, part, part);
-        mpz_gcd(part, part, x);
-    }
-}
-
 size_t xd_remove_next_prime(mpz_t x, uint32_t *prime)
 {
     uint64_t q = *prime + 1;

@@ -8,6 +8,7 @@
 
 #include "host/algorithms/lifting/block_fraction.h"
 #include "host/arithmetic/zmod/local_smith.h"
+#include "host/base/transform.h"
 
 typedef struct {
     const exadet_matrix *matrix;
@@ -28,9 +29,6 @@ exadet_status xd_new_invariants(xd_arena *arena, xd_invariants *known, const exa
 void xd_learn_factors(xd_invariants *known, size_t first, size_t count, mpz_srcptr divisor);
 
 void xd_multiply_factors(const xd_invariants *known, mpz_t product);
-
-/* The largest divisor of x > 0 whose primes all divide y. `part` is neither of them. */
-void xd_primary_part(mpz_t part, mpz_srcptr x, mpz_srcptr y);
 
 /* Divides the least small prime above *prime out of x, and sets *prime to it. What is left at the
  * end counts too, if it is a prime of one word. Returns its exponent, or 0 if there is none. */

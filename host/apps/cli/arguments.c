@@ -23,6 +23,8 @@ typedef enum {
     ORDER,
     SHIFTS,
     TRANSFORMS,
+    LATTICE,
+    ANY,
     THREADS,
     MEMORY,
     CHECKPOINT,
@@ -126,6 +128,16 @@ static const struct {
                     .value = "",
                     .group = TAKES_TRANSFORMS,
                     .summary = "also print the unimodular matrices that give the form"},
+    [LATTICE] = {.name = "--lattice",
+                 .letter = "",
+                 .value = "",
+                 .group = TAKES_LATTICE,
+                 .summary = "a basis of the nullspace over the integers"},
+    [ANY] = {.name = "--any",
+             .letter = "",
+             .value = "",
+             .group = TAKES_ANY,
+             .summary = "one solution, at any shape and rank"},
     [THREADS] = {.name = "--threads",
                  .letter = "",
                  .value = "N",
@@ -353,6 +365,8 @@ static exit_status apply(invocation *run, option which, const char *value)
     if (which == PROBABLE)
         exadet_set_probable(run->context, 1);
     run->transforms |= which == TRANSFORMS;
+    run->lattice |= which == LATTICE;
+    run->any_solution |= which == ANY;
     run->json |= which == JSON;
     run->verbose |= which == VERBOSE;
     run->quiet |= which == QUIET;

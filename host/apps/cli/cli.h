@@ -29,7 +29,7 @@ typedef struct {
     const struct command *command;
     const char *operands[MAX_OPERANDS];
     size_t operand_count;
-    bool json, transforms, verbose, quiet, seeded, help, version;
+    bool json, transforms, lattice, any_solution, verbose, quiet, seeded, help, version;
     bool any_shape; /* of the file that is being read */
     uint64_t seed;
     const char *method, *device, *format, *shifts, *root, *checkpoint;
@@ -57,7 +57,9 @@ enum {
     TAKES_ORDER = 128,
     TAKES_CHECKPOINT = 256,
     TAKES_GRAPH = 512,
-    TAKES_TRANSFORMS = 1024
+    TAKES_TRANSFORMS = 1024,
+    TAKES_LATTICE = 2048,
+    TAKES_ANY = 4096
 };
 
 typedef exit_status runner(invocation *run);

@@ -19,7 +19,7 @@ static exit_status read_operands(invocation *run)
     for (size_t i = 0; i < run->operand_count; i++) {
         const char *path = run->operands[i];
         exadet_matrix **matrix = i ? &run->second : &run->matrix;
-        run->any_shape = i > 0 || run->command->options & ANY_SHAPE;
+        run->any_shape = i > 0 || run->any_solution || run->command->options & ANY_SHAPE;
         if (i > 0)
             CHECK(outcome(run, exadet_set_read_option(run->context, "columns", NULL), NULL));
         CHECK(outcome(run,
@@ -105,6 +105,26 @@ static exit_status run_hermite(invocation *run)
     CHECK(read_operands(run));
     CHECK(finish(run, exadet_hermite(run->context, &run->found, run->transforms ? &run->left : NULL,
                                      run->matrix)));
+    return print_matrix(run, run->found);
+}
+
+static exit_status run_solve(invocation *run)
+{
+    CHECK(read_operands(run));
+    CHECK(finish(run, (run->any_solution ? exadet_solve_any : exadet_solve)(
+                          run->context, &run->found, run->matrix, run->second, modulus_of(run))));
+    return print_matrix(run, run->found);
+}
+
+static exit_status run_nullspace(invocation *run)
+{
+    if (run->lattice && modulus_of(run))
+        return COMPLAIN(EXIT_USAGE, "--lattice is over the integers, so it takes no --mod");
+    CHECK(read_operands(run));
+    CHECK(finish(run,
+                 run->lattice
+                     ? exadet_nullspace_lattice(run->context, &run->found, run->matrix)
+                     : exadet_nullspace(run->context, &run->found, run->matrix, modulus_of(run))));
     return print_matrix(run, run->found);
 }
 
@@ -200,6 +220,22 @@ const command COMMANDS[] = {
      .options = TAKES_MATRIX | TAKES_MODULUS | TAKES_CHECKPOINT,
      .unary = exadet_charpoly,
      .print = print_in_x},
+    {.name = "minpoly",
+     .operands = "FILE",
+     .summary = "the minimal polynomial",
+     .least = 1,
+     .most = 1,
+     .options = TAKES_MATRIX | TAKES_MODULUS,
+     .unary = exadet_minpoly,
+     .print = print_in_x},
+    {.name = "inverse",
+     .operands = "FILE",
+     .summary = "the inverse",
+     .least = 1,
+     .most = 1,
+     .options = TAKES_MATRIX | TAKES_MODULUS,
+     .unary = exadet_inverse,
+     .print = print_matrix},
     {.name = "adjugate",
      .operands = "FILE",
      .summary = "the adjugate",
@@ -213,8 +249,22 @@ const command COMMANDS[] = {
      .summary = "the X with A X = B",
      .least = 2,
      .most = 2,
-     .options = TAKES_MATRIX | TAKES_MODULUS,
-     .binary = exadet_solve,
+     .options = TAKES_MATRIX | TAKES_MODULUS | TAKES_ANY,
+     .run = run_solve},
+    {.name = "nullspace",
+     .operands = "FILE",
+     .summary = "a basis of the x with A x = 0",
+     .least = 1,
+     .most = 1,
+     .options = TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE | TAKES_LATTICE,
+     .run = run_nullspace},
+    {.name = "rref",
+     .operands = "FILE",
+     .summary = "the reduced row echelon form",
+     .least = 1,
+     .most = 1,
+     .options = TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE,
+     .unary = exadet_rref,
      .print = print_matrix},
     {.name = "smith",
      .operands = "FILE",

@@ -118,6 +118,27 @@ static void free_context(PyObject *object)
     Py_TYPE(object)->tp_free(object);
 }
 
+/* The members of exadet.Report, in order. */
+static PyObject *last_report(PyObject *object, PyObject *unused)
+{
+    (void)unused;
+    const exadet_context *context = ((context_object *)object)->context;
+    PyObject *stages = PyDict_New();
+    const char *name;
+    double seconds;
+    for (size_t i = 0; stages && (name = exadet_report_stage(context, i, &seconds)); i++) {
+        PyObject *value = PyFloat_FromDouble(seconds);
+        if (!value || PyDict_SetItemString(stages, name, value) < 0)
+            Py_CLEAR(stages);
+        Py_XDECREF(value);
+    }
+    return Py_BuildValue("ssNdNzsnK", exadet_report_method(context), exadet_report_device(context),
+                         PyBool_FromLong(exadet_report_proved(context)),
+                         exadet_report_seconds(context), stages, exadet_report_handover(context),
+                         exadet_report_kernel(context), (Py_ssize_t)exadet_report_threads(context),
+                         (unsigned long long)exadet_report_seed(context));
+}
+
 static PyMethodDef METHODS[] = {{"from_buffer", matrix_from_buffer, METH_VARARGS},
                                 {"from_entries", matrix_from_entries, METH_VARARGS},
                                 {"from_terms", matrix_from_terms, METH_VARARGS},
@@ -127,6 +148,7 @@ static PyMethodDef METHODS[] = {{"from_buffer", matrix_from_buffer, METH_VARARGS
                                 {"polynomial", polynomial_of, METH_VARARGS},
                                 {"run", run_operation, METH_VARARGS},
                                 {"run_batch", run_batch, METH_VARARGS},
+                                {"report", last_report, METH_NOARGS},
                                 {0}};
 
 static PyMemberDef MEMBERS[] = {{"progress", T_OBJECT_EX, offsetof(context_object, progress)},

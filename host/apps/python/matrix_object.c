@@ -21,14 +21,25 @@ static PyObject *has_polynomials(PyObject *self, void *closure)
                            EXADET_POLYNOMIALS);
 }
 
+static PyObject *variable_of(PyObject *self, void *closure)
+{
+    (void)closure;
+    const exadet_matrix *matrix = ((matrix_object *)self)->matrix;
+    return PyUnicode_FromString(
+        exadet_matrix_kind(matrix) == EXADET_POLYNOMIALS ? exadet_matrix_variable(matrix) : "x");
+}
+
 static PyObject *lowest_power(PyObject *self, void *closure)
 {
     (void)closure;
     return PyLong_FromLong(((matrix_object *)self)->lowest);
 }
 
-static PyGetSetDef PROPERTIES[] = {
-    {"shape", shape_of}, {"has_polynomials", has_polynomials}, {"lowest_power", lowest_power}, {0}};
+static PyGetSetDef PROPERTIES[] = {{"shape", shape_of},
+                                   {"has_polynomials", has_polynomials},
+                                   {"variable", variable_of},
+                                   {"lowest_power", lowest_power},
+                                   {0}};
 
 PyTypeObject MATRIX_TYPE = {
     .ob_base = PyVarObject_HEAD_INIT(NULL, 0).tp_name = "exadet._core.Handle",

@@ -57,6 +57,11 @@ static exadet_status hermite_transforms(exadet_context *context, request *call)
     return exadet_hermite(context, &call->found, &call->left, call->a);
 }
 
+static exadet_status lattice(exadet_context *context, request *call)
+{
+    return exadet_nullspace_lattice(context, &call->found, call->a);
+}
+
 static exadet_status trees(exadet_context *context, request *call)
 {
     return exadet_trees_fraction(context, call->number, call->a, call->root);
@@ -84,6 +89,12 @@ static const operation OPERATIONS[] = {
     {.name = "charpoly", .unary = exadet_charpoly},
     {.name = "adjugate", .unary = exadet_adjugate},
     {.name = "solve", .binary = exadet_solve},
+    {.name = "solve_any", .binary = exadet_solve_any},
+    {.name = "minpoly", .unary = exadet_minpoly},
+    {.name = "inverse", .unary = exadet_inverse},
+    {.name = "rref", .unary = exadet_rref},
+    {.name = "nullspace", .unary = exadet_nullspace},
+    {.name = "nullspace_lattice", .run = lattice},
     {.name = "smith", .run = smith},
     {.name = "smith_transforms", .run = smith_transforms},
     {.name = "hermite", .run = hermite},

@@ -16,6 +16,7 @@ enum { MOST_DRAWS = 1000 }; /* each takes a prime away with a chance of a third 
 typedef struct {
     mpz_srcptr factors;
     exadet_matrix *c;
+    uint64_t *random; /* of its own, so that the seed does not change the result */
     int64_t *weights;
     xd_wide negated, sum,
         pending; /* the weights; their sum of the columns; and that of the pivots' */
@@ -45,7 +46,7 @@ static exadet_status draw_sum(const xd_howell *work, size_t count)
             sum = xd_live_rows(work, own->sum, 0, 1);
     xd_wide pending = xd_wide_window(own->pending, 0, 0, work->pending, 1);
     for (size_t l = 0; l < count; l++) {
-        own->weights[l] = count == 1 ? 1 : (int64_t)xd_random_below(&modulus->job->random, 3) - 1;
+        own->weights[l] = count == 1 ? 1 : (int64_t)xd_random_below(own->random, 3) - 1;
         mpz_set_si(work->spare + 3, -own->weights[l]);
         xd_wide_set(modulus, xd_wide_at(negated, l, 0), work->spare + 3);
     }
@@ -113,7 +114,7 @@ exadet_status xd_triangular_smith(xd_job *job, xd_arena *arena, exadet_matrix **
     XD_ARENA(scratch, job->context);
     size_t n = a->rows;
     xd_modulus shape = {.limbs = mpz_size(factors)};
-    conditioning own = {.factors = factors};
+    conditioning own = {.factors = factors, .random = &(uint64_t){1}};
     TRY(xd_new_identity(arena, c, n));
     own.c = *c;
     TRY(XD_NEW(&scratch, &own.weights, n));

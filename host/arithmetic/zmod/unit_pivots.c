@@ -5,6 +5,7 @@
 
 #include "host/arithmetic/modular/lu.h"
 #include "host/base/matrix.h"
+#include "host/base/transform.h"
 #include "host/runtime/progress.h"
 
 typedef struct {
@@ -12,7 +13,7 @@ typedef struct {
     xd_wide whole, line; /* `line` is a spare row, and one more entry */
     size_t cols;         /* that may hold pivots */
     xd_units *result;
-    mpz_ptr inverse, nonunit; /* the second is a known factor of the modulus, or 0 */
+    mpz_ptr inverse, trial, nonunit; /* the last is a known factor of the modulus, or 0 */
 } elimination;
 
 static void exchange(mp_limb_t *a, mp_limb_t *b, size_t count)
@@ -28,10 +29,29 @@ static bool invert(const elimination *work, mpz_srcptr entry)
 {
     if (mpz_sgn(entry) == 0 || mpz_divisible_p(entry, work->nonunit))
         return false;
-    if (mpz_invert(work->inverse, entry, work->modulus->value))
+    if (mpz_invert(work->trial, entry, work->modulus->value)) {
+        mpz_swap(work->inverse, work->trial);
         return true;
+    }
     mpz_gcd(work->nonunit, entry, work->modulus->value);
+    if (mpz_cmp(work->result->part, work->modulus->value) == 0)
+        xd_primary_part(work->result->part, work->modulus->value, work->nonunit);
     return false;
+}
+
+/* The place of the unit that was leftmost before any exchange, or work->cols. Leaves its inverse.
+ */
+static size_t find_unit(const elimination *work, size_t row, size_t col)
+{
+    const size_t *columns = work->result->columns;
+    size_t best = work->cols;
+    for (size_t j = col; j < work->cols; j++) {
+        mpz_t view;
+        if ((best == work->cols || columns[j] < columns[best]) &&
+            invert(work, xd_wide_view(view, work->whole, row, j)))
+            best = j;
+    }
+    return best;
 }
 
 static exadet_status reduce_row(const elimination *work, size_t row, size_t col, size_t *rank)
@@ -39,12 +59,10 @@ static exadet_status reduce_row(const elimination *work, size_t row, size_t col,
     xd_wide whole = work->whole;
     xd_units *result = work->result;
     mpz_t view;
-    size_t pivot = col;
-    while (pivot < work->cols && !invert(work, xd_wide_view(view, whole, row, pivot)))
-        pivot++;
+    size_t pivot = find_unit(work, row, col);
     if ((*rank = pivot < work->cols) == 0)
         return EXADET_OK;
-    mpz_mul(result->det, result->det, view);
+    mpz_mul(result->det, result->det, xd_wide_view(view, whole, row, pivot));
     mpz_mod(result->det, result->det, work->modulus->value);
     if (pivot != col) {
         size_t kept = result->columns[col];
@@ -106,10 +124,13 @@ exadet_status xd_eliminate_units(xd_arena *arena, xd_units *result, const xd_mod
     elimination work = {
         .modulus = modulus, .whole = block, .cols = block.cols - augmented, .result = result};
     TRY(XD_NEW(arena, &result->columns, work.cols));
-    TRY(xd_new_integers(arena, &result->det, 3));
+    TRY(xd_new_integers(arena, &result->det, 5));
     TRY(xd_new_wide(arena, &work.line, modulus, 1, block.cols + 1));
     work.inverse = result->det + 1;
     work.nonunit = result->det + 2;
+    work.trial = result->det + 3;
+    result->part = result->det + 4;
+    mpz_set(result->part, modulus->value);
     mpz_set_ui(result->det, 1);
     for (size_t j = 0; j < work.cols; j++)
         result->columns[j] = j;

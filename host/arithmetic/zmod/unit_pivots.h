@@ -5,11 +5,14 @@
 #include "host/arithmetic/zmod/wide_matrix.h"
 
 /* Rows and columns are exchanged so that the block becomes [I U; 0 S], with U and the Schur
- * complement S left in their places. For a prime modulus the pivot columns of S are zero. */
+ * complement S left in their places. For a prime modulus S is zero, and the pivots are in the
+ * leftmost columns that are independent. */
 typedef struct {
     size_t rank;     /* the order of I */
     size_t *columns; /* where each column came from */
     mpz_ptr det;     /* a unit: the determinant of a square block is this times that of S */
+    mpz_ptr part; /* of the modulus, coprime to the rest. It is all only if no prime gives a higher
+                     rank. */
 } xd_units;
 
 /* The last `augmented` columns hold no pivots. */

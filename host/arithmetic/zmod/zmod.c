@@ -8,6 +8,7 @@
 #include "host/arithmetic/zmod/unit_pivots.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
+#include "host/base/transform.h"
 #include "host/runtime/devices.h"
 
 bool xd_is_word_prime(const xd_job *job, mpz_srcptr modulus)
@@ -121,6 +122,43 @@ exadet_status xd_rank_modulo(xd_job *job, size_t *rank, const exadet_matrix *mat
     return EXADET_OK;
 }
 
+/* Solves modulo a part of the modulus and modulo the rest, and joins the two by Chinese
+ * remaindering. */
+static exadet_status solve_in_parts(xd_job *job, xd_arena *arena, exadet_matrix **x, mpz_ptr det,
+                                    const exadet_matrix *a, const exadet_matrix *b,
+                                    mpz_srcptr modulus, mpz_srcptr part)
+{
+    XD_ARENA(scratch, job->context);
+    exadet_matrix *first, *second;
+    mpz_ptr rest;
+    TRY(xd_new_integers(&scratch, &rest, 5));
+    mpz_ptr unit = rest + 1, entry = rest + 2,
+            dets = rest + 3; /* `unit` is 0 modulo the part, and 1 modulo the rest */
+    mpz_divexact(rest, modulus, part);
+    TRY(xd_solve_modulo(job, &scratch, &first, &dets[0], a, b, part));
+    if (first)
+        TRY(xd_solve_modulo(job, &scratch, &second, &dets[1], a, b, rest));
+    if (!first || !second)
+        return EXADET_OK;
+    mpz_invert(unit, part, rest);
+    mpz_mul(unit, unit, part);
+    TRY(xd_new_matrix(arena, x, first->rows, first->cols));
+    for (size_t at = 0, count = first->rows * first->cols; at <= count; at++) {
+        xd_view views[2];
+        mpz_srcptr low = at < count ? xd_view_cell(&views[0], first, xd_cell(first, at)) : &dets[0];
+        mpz_sub(entry, at < count ? xd_view_cell(&views[1], second, xd_cell(second, at)) : &dets[1],
+                low);
+        mpz_mul(entry, entry, unit);
+        mpz_add(entry, entry, low);
+        mpz_mod(entry, entry, modulus);
+        if (at < count)
+            TRY(xd_set_entry(job->context, *x, at, entry));
+    }
+    if (det)
+        mpz_set(det, entry);
+    return EXADET_OK;
+}
+
 exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, exadet_matrix **x, mpz_ptr det,
                               const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr modulus)
 {
@@ -129,6 +167,11 @@ exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, exadet_matrix **x, m
     loaded work;
     xd_units units;
     xd_wide sorted;
+    if (mpz_cmp_ui(modulus, 1) == 0) {
+        if (det)
+            mpz_set_ui(det, 0);
+        return xd_new_matrix(arena, x, n, count);
+    }
     TRY(load(job, &scratch, &work, a, count, modulus));
     xd_wide sides = xd_wide_window(work.block, 0, n, n, count);
     if (b)
@@ -138,7 +181,9 @@ exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, exadet_matrix **x, m
     TRY(xd_eliminate_units(&scratch, &units, &work.modulus, work.block, count));
     *x = NULL;
     if (units.rank < n)
-        return EXADET_OK;
+        return mpz_cmp(units.part, modulus) < 0
+                   ? solve_in_parts(job, arena, x, det, a, b, modulus, units.part)
+                   : EXADET_OK;
 
     TRY(xd_new_wide(&scratch, &sorted, &work.modulus, n, count));
     for (size_t i = 0; i < n; i++)
@@ -147,6 +192,30 @@ exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, exadet_matrix **x, m
     if (det)
         mpz_mod(det, units.det, modulus);
     return xd_wide_store(arena, x, sorted);
+}
+
+exadet_status xd_echelon_modulo(xd_job *job, xd_arena *arena, exadet_matrix **rest, size_t *columns,
+                                const exadet_matrix *matrix, mpz_srcptr prime)
+{
+    XD_ARENA(scratch, job->context);
+    size_t n = matrix->cols, *places;
+    loaded work;
+    xd_units units;
+    TRY(load(job, &scratch, &work, matrix, 0, prime));
+    TRY(xd_eliminate_units(&scratch, &units, &work.modulus, work.block, 0));
+    TRY(XD_NEW(&scratch, &places, n));
+    for (size_t j = 0; j < n; j++)
+        places[columns[j] = units.columns[j]] = j;
+    size_t rank = units.rank;
+    xd_complete_list(columns, rank, n);
+    TRY(xd_new_matrix(arena, rest, rank, n - rank));
+    for (size_t at = 0; at < rank * (n - rank); at++) {
+        mpz_t view;
+        TRY(xd_set_entry(job->context, *rest, at,
+                         xd_wide_view(view, work.block, places[columns[at / (n - rank)]],
+                                      places[columns[rank + at % (n - rank)]])));
+    }
+    return EXADET_OK;
 }
 
 exadet_status xd_smith_modulo(xd_job *job, mpz_ptr factors, size_t count,

@@ -13,9 +13,14 @@ exadet_status xd_rank_modulo(xd_job *job, size_t *rank, const exadet_matrix *mat
                              mpz_srcptr modulus);
 
 /* Solves a x = b, for the identity if b is NULL, and gives det a unless `det` is NULL. *x is NULL
- * if there are not unit pivots enough, which for a prime means that a is singular. */
+ * if that is no unit. */
 exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, exadet_matrix **x, mpz_ptr det,
                               const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr modulus);
+
+/* The reduced row echelon form. `columns` receives those of the pivots and then the others, each in
+ * order, and `rest` the nonzero rows on those others. */
+exadet_status xd_echelon_modulo(xd_job *job, xd_arena *arena, exadet_matrix **rest, size_t *columns,
+                                const exadet_matrix *matrix, mpz_srcptr prime);
 
 /* Multiplies factors[i] by the gcd of M and invariant factor i, for each i < count. */
 exadet_status xd_smith_modulo(xd_job *job, mpz_ptr factors, size_t count,

@@ -6,115 +6,111 @@
 #include "host/base/primes.h"
 #include "host/base/transform.h"
 #include "host/operations/det/det.h"
-#include "host/operations/rank/rank.h"
+#include "host/operations/echelon/echelon.h"
 #include "host/operations/solve/solve.h"
+#include "host/runtime/devices.h"
+#include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
-/* For a nonsingular matrix. */
-typedef struct {
-    const exadet_matrix *matrix;
-    double entry_bits;
-    xd_arena *arena;
-    exadet_matrix **result;
-} problem;
-
-/* The determinant times the inverse, whose columns can be lifted on a GPU. */
-static exadet_status by_solving(xd_job *job, void *self, xd_outcome *outcome)
+/* The determinant times the inverse. A denominator of that need not divide the determinant. */
+static exadet_status of_nonsingular(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                    const exadet_matrix *matrix, mpz_srcptr det)
 {
-    (void)outcome;
-    const problem *wanted = self;
-    const exadet_matrix *matrix = wanted->matrix;
-    xd_arena *arena = wanted->arena;
-    exadet_matrix **result = wanted->result;
+    XD_ARENA(scratch, job->context);
     size_t n = matrix->rows;
-    exadet_matrix *identity;
-    mpz_ptr scales;
-    TRY(xd_new_identity(arena, &identity, n));
-    TRY(xd_new_integers(arena, &scales, n + 1));
-    TRY(xd_det(job, matrix, &scales[n]));
-    TRY(xd_solve(job, arena, result, scales, matrix, identity));
-    if (!*result)
-        return XD_FAIL(job->context, EXADET_ERROR_DEVICE,
-                       "a matrix of full rank was found singular");
+    exadet_matrix *identity, *inverse;
+    mpz_ptr denominators, scales;
+    TRY(xd_new_identity(&scratch, &identity, n));
+    TRY(xd_new_integers(&scratch, &denominators, n));
+    TRY(xd_new_integers(&scratch, &scales, n + 1));
+    TRY(xd_solve(job, arena, &inverse, denominators, matrix, identity));
+    if (!inverse)
+        return xd_fail_check(job);
+    bool is_adjugate = true;
+    mpz_ptr entry = &scales[n];
     for (size_t j = 0; j < n; j++)
-        mpz_divexact(&scales[j], &scales[n], &scales[j]);
+        is_adjugate &= mpz_cmp(&denominators[j], det) == 0;
+    *result = inverse;
+    if (is_adjugate)
+        return EXADET_OK;
+    for (size_t j = 0; j < n; j++) {
+        mpz_gcd(entry, det, &denominators[j]);
+        mpz_divexact(&scales[j], det, entry);
+        mpz_divexact(&denominators[j], &denominators[j], entry);
+    }
+    TRY(xd_new_matrix(arena, result, n, n));
     for (size_t at = 0; at < n * n; at++) {
         xd_view view;
-        mpz_mul(&scales[n], &scales[at % n], xd_entry(&view, *result, at / n, at % n));
-        TRY(xd_set_entry(job->context, *result, at, &scales[n]));
+        if (xd_cell(inverse, at) == 0)
+            continue;
+        mpz_divexact(entry, xd_entry(&view, inverse, at / n, at % n), &denominators[at % n]);
+        mpz_mul(entry, entry, &scales[at % n]);
+        TRY(xd_set_entry(job->context, *result, at, entry));
     }
     return EXADET_OK;
 }
 
-static double solving_seconds(const xd_job *job, const void *self)
+static size_t first_nonzero(const exadet_matrix *row)
 {
-    const problem *wanted = self;
-    return xd_solve_dixon_seconds(job, wanted->matrix->rows, wanted->matrix->rows,
-                                  wanted->entry_bits);
+    size_t j = 0;
+    while (xd_cell(row, j) == 0)
+        j++;
+    return j;
 }
 
-static exadet_status by_cramer(xd_job *job, void *self, xd_outcome *outcome)
-{
-    (void)outcome;
-    const problem *wanted = self;
-    return xd_cramer(job, wanted->arena, wanted->result, wanted->matrix, NULL);
-}
-
-static double cramer_seconds(const xd_job *job, const void *self)
-{
-    const problem *wanted = self;
-    return xd_cramer_seconds(job, wanted->matrix->rows, wanted->matrix->rows, wanted->entry_bits);
-}
-
-static exadet_status by_berkowitz(xd_job *job, void *self, xd_outcome *outcome)
-{
-    (void)outcome;
-    const problem *wanted = self;
-    return xd_integer_ring(job, wanted->arena, wanted->result, XD_RING_ADJUGATE, wanted->matrix,
-                           NULL);
-}
-
-static const xd_candidate CANDIDATES[] = {
-    {XD_ELIMINATION, by_cramer, cramer_seconds},
-    {.name = XD_LIFTING, .run = by_solving, .seconds = solving_seconds, .place = XD_DELEGATES},
-    {XD_BERKOWITZ, by_berkowitz},
-};
-
-static exadet_status of_nonsingular(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                    const exadet_matrix *matrix)
-{
-    xd_norms norms;
-    TRY(xd_measure(job->context, &norms, matrix));
-    problem wanted = {
-        .matrix = matrix, .entry_bits = norms.entry, .arena = arena, .result = result};
-    xd_plan plan = XD_PLAN(job, CANDIDATES, &wanted);
-    if (norms.hadamard > XD_PRIME_BITS && plan.first == XD_AUTO)
-        plan.first = XD_BERKOWITZ;
-    return xd_follow_plan(job, &plan);
-}
-
-/* Adding t to the entry that a largest minor leaves out makes the matrix nonsingular, and the
- * adjugate is linear in t: its value at 0 is the mean of those at 1 and -1. */
-static exadet_status of_corank_one(xd_job *job, exadet_matrix *result, const exadet_matrix *matrix,
-                                   size_t place)
+/* The c for which the adjugate is c x y^T, from one cofactor. */
+static exadet_status find_scale(xd_job *job, mpz_t c, const exadet_matrix *matrix,
+                                const exadet_matrix *x, const exadet_matrix *y, mpz_srcptr prime)
 {
     XD_ARENA(arena, job->context);
+    size_t n = matrix->rows, i = first_nonzero(y), j = first_nonzero(x), *rows, *cols;
+    exadet_matrix *minor;
+    mpz_ptr product;
+    xd_view views[2];
+    TRY(xd_new_integers(&arena, &product, 1));
+    TRY(XD_NEW(&arena, &rows, n));
+    TRY(XD_NEW(&arena, &cols, n));
+    *rows = i, *cols = j;
+    xd_complete_list(rows, 1, n);
+    xd_complete_list(cols, 1, n);
+    TRY(xd_new_submatrix(&arena, &minor, matrix, rows + 1, n - 1, cols + 1, n - 1));
+    TRY(prime ? xd_det_modulo(job, c, minor, prime) : xd_det(job, minor, c));
+    mpz_mul(product, xd_entry(&views[0], x, 0, j), xd_entry(&views[1], y, 0, i));
+    if ((i + j) % 2)
+        mpz_neg(product, product);
+    if (prime)
+        mpz_invert(product, product, prime);
+    (prime ? mpz_mul : mpz_divexact)(c, c, product);
+    return EXADET_OK;
+}
+
+/* A adj(A) = adj(A) A = 0. So at rank n - 1, the adjugate is a multiple of x y^T for the null
+ * vectors on the right and on the left. At a lower rank it is zero. The prime may be NULL. */
+static exadet_status of_singular(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                 const exadet_matrix *matrix, mpz_srcptr prime)
+{
+    XD_ARENA(scratch, job->context);
     size_t n = matrix->rows;
-    exadet_matrix *changed, *parts[2];
-    mpz_ptr entry;
-    xd_view x, y;
-    TRY(xd_new_integers(&arena, &entry, 1));
-    TRY(xd_new_submatrix(&arena, &changed, matrix, NULL, n, NULL, n));
-    for (int i = 0; i < 2; i++) {
-        (i ? mpz_sub_ui : mpz_add_ui)(entry, xd_entry(&x, matrix, place / n, place % n), 1);
-        TRY(xd_set_entry(job->context, changed, place, entry));
-        TRY(of_nonsingular(job, &arena, &parts[i], changed));
-    }
+    exadet_matrix *x, *y, *transpose;
+    xd_profile profile;
+    mpz_ptr c;
+    TRY(xd_new_matrix(arena, result, n, n));
+    TRY(prime ? xd_rank_modulo(job, &profile.rank, matrix, prime)
+              : xd_prove_profile(job, &scratch, &profile, matrix));
+    if (profile.rank + 1 != n)
+        return EXADET_OK;
+    TRY(xd_new_transpose(&scratch, &transpose, matrix));
+    TRY(xd_nullspace(job, &scratch, &x, matrix, prime));
+    TRY(xd_nullspace(job, &scratch, &y, transpose, prime));
+    TRY(xd_new_integers(&scratch, &c, 2));
+    TRY(find_scale(job, c, matrix, x, y, prime));
+    TRY(xd_new_multiple(&scratch, &x, x, c, prime));
     for (size_t at = 0; at < n * n; at++) {
-        mpz_add(entry, xd_entry(&x, parts[0], at / n, at % n),
-                xd_entry(&y, parts[1], at / n, at % n));
-        mpz_divexact_ui(entry, entry, 2);
-        TRY(xd_set_entry(job->context, result, at, entry));
+        xd_view views[2];
+        mpz_mul(c, xd_entry(&views[0], x, 0, at / n), xd_entry(&views[1], y, 0, at % n));
+        if (prime)
+            mpz_mod(c, c, prime);
+        TRY(xd_set_entry(job->context, *result, at, c));
     }
     return EXADET_OK;
 }
@@ -123,18 +119,16 @@ exadet_status xd_adjugate(xd_job *job, xd_arena *arena, exadet_matrix **result,
                           const exadet_matrix *matrix)
 {
     enum { RING_ORDER = 3 };
-    size_t n = matrix->rows;
-    xd_profile profile;
+    mpz_ptr det;
     if (xd_is_ring_method(job->options->method) ||
-        n <= (xd_is_left_to_us(job->options) ? RING_ORDER : 0))
+        matrix->rows <= (xd_is_left_to_us(job->options) ? RING_ORDER : 0))
         return xd_integer_ring(job, arena, result, XD_RING_ADJUGATE, matrix, NULL);
-    TRY(xd_prove_profile(job, arena, &profile, matrix));
-    if (profile.rank == n)
-        return of_nonsingular(job, arena, result, matrix);
-    TRY(xd_new_matrix(arena, result, n, n));
-    if (profile.rank + 1 < n)
-        return EXADET_OK;
-    return of_corank_one(job, *result, matrix, profile.rows[n - 1] * n + profile.cols[n - 1]);
+    TRY(xd_new_integers(arena, &det, 1));
+    double begun = xd_begin_part(job, 0.1);
+    TRY(xd_det(job, matrix, det));
+    xd_end_part(job, begun);
+    return mpz_sgn(det) ? of_nonsingular(job, arena, result, matrix, det)
+                        : of_singular(job, arena, result, matrix, NULL);
 }
 
 exadet_status xd_adjugate_mod(xd_job *job, xd_arena *arena, exadet_matrix **result,
@@ -142,8 +136,9 @@ exadet_status xd_adjugate_mod(xd_job *job, xd_arena *arena, exadet_matrix **resu
 {
     exadet_matrix *found;
     mpz_ptr det;
-    TRY(xd_as_residues(arena, &matrix, matrix, modulus, true));
-    if (xd_is_ring_method(job->options->method) || mpz_cmp_ui(modulus, 1) == 0)
+    bool is_ring = xd_is_ring_method(job->options->method) || mpz_cmp_ui(modulus, 1) == 0;
+    TRY(xd_as_residues(arena, &matrix, matrix, modulus, is_ring));
+    if (is_ring)
         return xd_integer_ring(job, arena, result, XD_RING_ADJUGATE, matrix, modulus);
     TRY(xd_new_integers(arena, &det, 1));
     xd_stage(job, "elimination");
@@ -151,6 +146,9 @@ exadet_status xd_adjugate_mod(xd_job *job, xd_arena *arena, exadet_matrix **resu
     TRY(xd_solve_modulo(job, arena, &found, det, matrix, NULL, modulus));
     if (found)
         return xd_new_multiple(arena, result, found, det, modulus);
+    if (xd_is_prime_modulus(modulus))
+        return of_singular(job, arena, result, matrix, modulus);
+    TRY(xd_as_residues(arena, &matrix, matrix, modulus, true));
     TRY(xd_adjugate(job, arena, &found, matrix));
     return xd_new_multiple(arena, result, found, NULL, modulus);
 }

@@ -3,20 +3,25 @@
 
 #include "host/arithmetic/integer/block_triangular.h"
 #include "host/arithmetic/rings/rings.h"
+#include "host/arithmetic/zmod/krylov_chain.h"
 #include "host/arithmetic/zmod/zmod.h"
+#include "host/base/primes.h"
 #include "host/base/transform.h"
 #include "host/operations/charpoly/charpoly_methods.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
 /* In place, from the top down. */
-static void multiply_by(mpz_ptr product, size_t degree, const exadet_matrix *factor)
+static void multiply_by(mpz_ptr product, size_t degree, const exadet_matrix *factor,
+                        mpz_srcptr prime)
 {
     for (size_t k = degree + factor->cols; k-- > 0;) {
         xd_view view;
         mpz_mul(&product[k], &product[k], xd_entry(&view, factor, 0, 0));
         for (size_t i = k > degree ? k - degree : 1; i < factor->cols && i <= k; i++)
             mpz_addmul(&product[k], &product[k - i], xd_entry(&view, factor, 0, i));
+        if (prime)
+            mpz_mod(&product[k], &product[k], prime);
     }
 }
 
@@ -45,18 +50,44 @@ static exadet_status of_equal_entries(xd_arena *arena, exadet_matrix **result,
     return xd_new_list(arena, result, terms, k + 1);
 }
 
-exadet_status xd_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                          const exadet_matrix *matrix)
+static exadet_status modulo_word(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                 const exadet_matrix *matrix, uint32_t prime)
+{
+    int32_t *row;
+    xd_stage(job, "deflation");
+    xd_report_method(job, XD_ELIMINATION);
+    TRY(XD_NEW(arena, &row, matrix->rows + 1));
+    TRY(xd_charpoly_modulo_prime(job, row, matrix, prime));
+    TRY(xd_new_matrix(arena, result, 1, matrix->rows + 1));
+    for (size_t i = 0; i <= matrix->rows; i++)
+        TRY(xd_set_values(job->context, *result, i, 1,
+                          &(int64_t){(row[i] + (int64_t)prime) % prime}));
+    return EXADET_OK;
+}
+
+static exadet_status of_block(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                              const exadet_matrix *matrix, mpz_srcptr prime)
+{
+    if (!prime)
+        return xd_plan_charpoly(job, arena, result, matrix);
+    if (xd_is_word_prime(job, prime) && mpz_cmp_ui(prime, matrix->rows) > 0)
+        return modulo_word(job, arena, result, matrix, (uint32_t)mpz_get_ui(prime));
+    xd_stage(job, "deflation");
+    xd_report_method(job, XD_ELIMINATION);
+    return xd_charpoly_by_chains(job, arena, result, matrix, prime);
+}
+
+/* Over the integers if the prime is NULL. */
+static exadet_status by_blocks(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                               const exadet_matrix *matrix, mpz_srcptr prime)
 {
     XD_ARENA(scratch, job->context);
     xd_blocks blocks = {.count = 1};
-    if (xd_is_ring_method(job->options->method))
-        return xd_integer_ring(job, arena, result, XD_RING_CHARPOLY, matrix, NULL);
     xd_stage(job, "structure");
     if (xd_is_left_to_us(job->options) && matrix->rows > XD_BERKOWITZ_ORDER)
         TRY(xd_block_triangular_form(&scratch, &blocks, matrix, true));
     if (blocks.count == 1)
-        return xd_plan_charpoly(job, arena, result, matrix);
+        return of_block(job, arena, result, matrix, prime);
 
     mpz_ptr product;
     XD_DETAIL(job, "structure: %zu diagonal blocks", blocks.count);
@@ -78,12 +109,12 @@ exadet_status xd_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                  blocks.rows + first, order));
             double work = xd_work_of_blocks(&blocks, b, 1), begun = xd_begin_part(job, work / left);
             job->block_position = 1 + blocks.rows[first];
-            TRY(xd_plan_charpoly(job, &own, &factor, block));
+            TRY(of_block(job, &own, &factor, block, prime));
             xd_end_part(job, begun);
             left -= work;
         }
         TRY(xd_poll(job));
-        multiply_by(product, degree, factor);
+        multiply_by(product, degree, factor, prime);
         degree += factor->cols - 1;
         method = order > largest ? xd_report_of(job->context)->method : method;
         largest = xd_max(largest, order);
@@ -92,31 +123,26 @@ exadet_status xd_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
     return xd_new_list(arena, result, product, matrix->rows + 1);
 }
 
-static exadet_status modulo_word(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                 const exadet_matrix *matrix, uint32_t prime)
+exadet_status xd_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                          const exadet_matrix *matrix)
 {
-    int32_t *row;
-    xd_stage(job, "deflation");
-    xd_report_method(job, XD_ELIMINATION);
-    TRY(XD_NEW(arena, &row, matrix->rows + 1));
-    TRY(xd_charpoly_modulo_prime(job, row, matrix, prime));
-    TRY(xd_new_matrix(arena, result, 1, matrix->rows + 1));
-    for (size_t i = 0; i <= matrix->rows; i++)
-        TRY(xd_set_values(job->context, *result, i, 1,
-                          &(int64_t){(row[i] + (int64_t)prime) % prime}));
-    return EXADET_OK;
+    return xd_is_ring_method(job->options->method)
+               ? xd_integer_ring(job, arena, result, XD_RING_CHARPOLY, matrix, NULL)
+               : by_blocks(job, arena, result, matrix, NULL);
 }
 
 exadet_status xd_charpoly_mod(xd_job *job, xd_arena *arena, exadet_matrix **result,
                               const exadet_matrix *matrix, mpz_srcptr modulus)
 {
     exadet_matrix *lifted;
-    TRY(xd_as_residues(arena, &matrix, matrix, modulus, true));
-    if (xd_is_ring_method(job->options->method))
+    bool is_direct = job->options->method != XD_KRYLOV && xd_is_prime_modulus(modulus);
+    bool is_ring = xd_is_ring_method(job->options->method);
+    TRY(xd_as_residues(arena, &matrix, matrix, modulus,
+                       is_ring || !is_direct || matrix->pool_used));
+    if (is_ring)
         return xd_integer_ring(job, arena, result, XD_RING_CHARPOLY, matrix, modulus);
-    if (xd_is_word_prime(job, modulus) && mpz_cmp_ui(modulus, matrix->rows) > 0 &&
-        job->options->method != XD_KRYLOV)
-        return modulo_word(job, arena, result, matrix, (uint32_t)mpz_get_ui(modulus));
+    if (is_direct)
+        return by_blocks(job, arena, result, matrix, modulus);
     TRY(xd_charpoly(job, arena, &lifted, matrix));
     return xd_new_multiple(arena, result, lifted, NULL, modulus);
 }

@@ -5,7 +5,6 @@
  * g. Then g f' / f is a polynomial with coefficients within n |g|_1, which is h, and g f' = h f
  * gives f. */
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "host/arithmetic/modular/deflation.h"
@@ -149,33 +148,6 @@ static bool fill_row(void *shared, void *own, int32_t *row, uint32_t prime, cons
     return squarings_to_zero(work, own, work->squarings, prime, core) <= work->squarings;
 }
 
-/* An r such that no entry of A^k passes r^k, from the row sums or the Frobenius norm. */
-static void find_radius(mpz_t radius, const exadet_matrix *matrix, const xd_norms *norms)
-{
-    int64_t largest = norms->entry < 32 ? 1 : INT64_MAX;
-    for (size_t i = 0; norms->entry < 32 && i < matrix->rows; i++) {
-        int64_t sum = 0;
-        for (size_t j = 0; j < matrix->cols; j++)
-            sum += llabs(xd_cell(matrix, i * matrix->cols + j));
-        largest = sum > largest ? sum : largest;
-    }
-    mpz_ui_pow_ui(radius, 2, (size_t)fmax(0, ceil(norms->frobenius)));
-    if (largest < INT64_MAX && mpz_cmp_si(radius, largest) > 0)
-        mpz_set_si(radius, largest);
-}
-
-/* The sum of |g_k| x^k, where `found` holds g without its leading 1, and then h. */
-static void majorant(mpz_t sum, const exadet_matrix *found, mpz_srcptr x)
-{
-    mpz_set_ui(sum, 1);
-    for (size_t i = found->cols / 2; i-- > 0;) {
-        xd_view view;
-        mpz_srcptr coefficient = xd_entry(&view, found, 0, i);
-        mpz_mul(sum, sum, x);
-        (mpz_sgn(coefficient) < 0 ? mpz_sub : mpz_add)(sum, sum, coefficient);
-    }
-}
-
 /* The bits to cover, given bounds on the entries of g(A) and on |g|_1. */
 static double bits_for(const search *work, mpz_srcptr entries, mpz_srcptr norm)
 {
@@ -276,7 +248,7 @@ exadet_status xd_charpoly_by_radical(xd_job *job, xd_arena *arena, exadet_matrix
         return EXADET_OK;
     xd_stage(job, "radical");
     TRY(xd_new_integers(&scratch, &radius, 3));
-    find_radius(radius, matrix, norms);
+    xd_find_radius(radius, matrix, norms);
     TRY(xd_get_primes(job, &prime, 0, 1));
     TRY(xd_open_task(job, &scratch, &task));
     TRY(look_at_first_prime(job, &scratch, &task, prime, radius, rival_seconds, &bits));
@@ -296,8 +268,8 @@ exadet_status xd_charpoly_by_radical(xd_job *job, xd_arena *arena, exadet_matrix
     TRY(xd_residues_to_matrix(&residues, &scratch, &found, 1, task.width));
 
     mpz_ptr entries = radius + 1, norm = radius + 2;
-    majorant(entries, found, radius);
+    xd_majorant(entries, found, work.degree, radius);
     mpz_set_ui(radius, 1);
-    majorant(norm, found, radius);
+    xd_majorant(norm, found, work.degree, radius);
     return bits_for(&work, entries, norm) > bits ? EXADET_OK : expand(arena, result, found, n);
 }

@@ -3,64 +3,18 @@
  * its lattice. Each other column is the same combination of them in H as it is in A. */
 #include "host/operations/hermite/hermite.h"
 
+#include <string.h>
+
+#include "host/arithmetic/integer/hermite_basis.h"
 #include "host/arithmetic/integer/integer_product.h"
 #include "host/arithmetic/zmod/howell.h"
 #include "host/base/matrix.h"
-#include "host/base/primes.h"
 #include "host/base/transform.h"
 #include "host/operations/det/det.h"
-#include "host/operations/hermite/hermite_basis.h"
-#include "host/operations/rank/rank.h"
+#include "host/operations/echelon/echelon.h"
 #include "host/operations/solve/solve.h"
-#include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
-
-/* The columns without pivots, as combinations of those with. */
-typedef struct {
-    exadet_matrix *numerators;
-    mpz_ptr denominators;
-} combinations;
-
-/* A column that needs a pivot's column to its right takes that one's place. False if none does. */
-static bool move_pivot_left(xd_profile profile, const exadet_matrix *numerators)
-{
-    size_t r = profile.rank;
-    for (size_t j = 0; j < numerators->cols; j++)
-        for (size_t i = r; i-- > 0 && profile.cols[i] > profile.cols[r + j];)
-            if (xd_cell(numerators, i * numerators->cols + j)) {
-                profile.cols[i] = profile.cols[r + j];
-                return true;
-            }
-    return false;
-}
-
-/* A prime nearly always gives the pivots, and the combinations prove them. */
-static exadet_status find_pivots(xd_job *job, xd_arena *arena, combinations *others,
-                                 xd_profile profile, const exadet_matrix *matrix)
-{
-    size_t r = profile.rank, count = matrix->cols - r;
-    xd_arena *own;
-    xd_complete_list(profile.rows, r, matrix->rows);
-    if (count)
-        TRY(xd_seek_leftmost(job, profile, matrix, xd_random_prime(job)));
-    TRY(xd_new_integers(arena, &others->denominators, count));
-    TRY(xd_new_arena(arena, &own));
-    do {
-        XD_ARENA(scratch, job->context);
-        exadet_matrix *minor, *sides;
-        xd_arena_release(own);
-        xd_complete_list(profile.cols, r, matrix->cols);
-        if (count == 0)
-            return xd_new_matrix(own, &others->numerators, r, 0);
-        TRY(xd_new_submatrix(&scratch, &minor, matrix, profile.rows, r, profile.cols, r));
-        TRY(xd_new_submatrix(&scratch, &sides, matrix, profile.rows, r, profile.cols + r, count));
-        TRY(xd_solve(job, own, &others->numerators, others->denominators, minor, sides));
-        if (!others->numerators)
-            return xd_fail_check(job);
-    } while (move_pivot_left(profile, others->numerators));
-    return EXADET_OK;
-}
 
 /* Adds rows to the lattice of a square form. The result holds `modulus` times each unit vector. */
 static exadet_status add_rows(xd_job *job, xd_arena *arena, exadet_matrix **form,
@@ -147,20 +101,20 @@ static exadet_status with_transform(xd_job *job, xd_arena *arena, exadet_matrix 
 }
 
 static exadet_status fill_in_columns(xd_job *job, exadet_matrix *form, const exadet_matrix *square,
-                                     xd_profile profile, combinations others)
+                                     xd_profile profile, const xd_echelon *echelon)
 {
     XD_ARENA(scratch, job->context);
     size_t r = profile.rank;
     exadet_matrix *rest;
     mpz_ptr entry;
     TRY(xd_new_integers(&scratch, &entry, 1));
-    TRY(xd_new_product(job, &scratch, &rest, NULL, square, others.numerators));
+    TRY(xd_new_product(job, &scratch, &rest, NULL, square, echelon->numerators));
     for (size_t i = 0; i < r; i++)
         for (size_t j = i; j < form->cols; j++) {
             xd_view view;
             mpz_srcptr value = j < r ? xd_entry(&view, square, i, j) : entry;
             if (j >= r)
-                mpz_divexact(entry, xd_entry(&view, rest, i, j - r), &others.denominators[j - r]);
+                mpz_divexact(entry, xd_entry(&view, rest, i, j - r), &echelon->denominators[j - r]);
             if (mpz_sgn(value))
                 TRY(xd_set_entry(job->context, form, i * form->cols + profile.cols[j], value));
         }
@@ -171,19 +125,19 @@ exadet_status xd_find_hermite(xd_job *job, xd_arena *arena, xd_hermite *found,
                               const exadet_matrix *matrix, bool with_left)
 {
     XD_ARENA(scratch, job->context);
-    xd_profile profile;
-    combinations others;
+    xd_echelon echelon;
     exadet_matrix *square;
     double begun = xd_begin_part(job, matrix->rows == matrix->cols ? 0.1 : 0.4);
-    TRY(xd_prove_profile(job, arena, &profile, matrix));
-    *found = (xd_hermite){.rank = profile.rank, .pivots = profile.cols};
-    TRY(xd_new_matrix(arena, &found->form, matrix->rows, matrix->cols));
-    if (profile.rank)
-        TRY(find_pivots(job, &scratch, &others, profile, matrix));
+    TRY(xd_find_echelon(job, &scratch, &echelon, matrix, NULL));
     xd_end_part(job, begun);
+    xd_profile profile = echelon.profile;
+    *found = (xd_hermite){.rank = profile.rank};
+    TRY(XD_NEW(arena, &found->pivots, profile.rank));
+    memcpy(found->pivots, profile.cols, profile.rank * sizeof *profile.cols);
+    TRY(xd_new_matrix(arena, &found->form, matrix->rows, matrix->cols));
     if (profile.rank == 0)
         return with_left ? xd_new_identity(arena, &found->left, matrix->rows) : EXADET_OK;
     TRY(with_left ? with_transform(job, arena, &square, &found->left, profile, matrix)
                   : of_pivot_columns(job, &scratch, &square, profile, matrix));
-    return fill_in_columns(job, found->form, square, profile, others);
+    return fill_in_columns(job, found->form, square, profile, &echelon);
 }

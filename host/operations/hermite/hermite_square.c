@@ -7,11 +7,11 @@
  * theirs once its index is |det A|. */
 #include <math.h>
 
+#include "host/arithmetic/integer/hermite_basis.h"
 #include "host/arithmetic/zmod/howell.h"
 #include "host/base/matrix.h"
 #include "host/base/random_matrix.h"
 #include "host/operations/hermite/hermite.h"
-#include "host/operations/hermite/hermite_basis.h"
 #include "host/operations/solve/solve.h"
 #include "host/runtime/devices.h"
 #include "host/runtime/progress.h"

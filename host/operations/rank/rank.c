@@ -11,6 +11,7 @@
 #include "host/algorithms/lifting/nullvector.h"
 #include "host/algorithms/multimodular/driver.h"
 #include "host/arithmetic/integer/bareiss.h"
+#include "host/arithmetic/integer/direct_sum.h"
 #include "host/arithmetic/modular/lu.h"
 #include "host/arithmetic/modular/reducer.h"
 #include "host/base/primes.h"
@@ -18,6 +19,10 @@
 #include "host/operations/solve/solve.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
+
+enum {
+    SHORT_WORTH_BITS = 400
+}; /* from such a bound on, a look for short combinations costs little */
 
 typedef struct {
     const exadet_matrix *matrix;
@@ -36,7 +41,7 @@ static double minor_bits(const xd_norms *norms, size_t order)
 }
 
 static exadet_status express_other_columns(xd_job *job, const exadet_matrix *matrix,
-                                           xd_profile profile, bool *is_proved)
+                                           xd_profile profile, bool only_short, bool *is_proved)
 {
     XD_ARENA(arena, job->context);
     size_t r = profile.rank, count = matrix->cols - r;
@@ -46,13 +51,16 @@ static exadet_status express_other_columns(xd_job *job, const exadet_matrix *mat
     TRY(xd_new_submatrix(&arena, &others, matrix, profile.rows, r, profile.cols + r, count));
     TRY(xd_new_integers(&arena, &denominators, count));
     TRY(xd_new_integers(&arena, &vector, r + 1));
-    TRY(xd_solve(job, &arena, &x, denominators, minor, others));
-
     exadet_matrix *below, *corner, *sides;
     TRY(xd_new_submatrix(&arena, &below, matrix, profile.rows + r, matrix->rows - r, profile.cols,
                          r));
     TRY(xd_new_submatrix(&arena, &corner, matrix, profile.rows + r, matrix->rows - r,
                          profile.cols + r, count));
+    if (only_short) {
+        TRY(xd_solve_short(job, &arena, &x, vector, minor, others));
+        return x ? xd_prove_solution(job, is_proved, below, x, vector, corner) : EXADET_OK;
+    }
+    TRY(xd_solve(job, &arena, &x, denominators, minor, others));
     TRY(xd_new_transpose(&arena, &sides, corner));
     *is_proved = x != NULL;
     for (size_t j = 0; *is_proved && j < count; j++) {
@@ -68,18 +76,25 @@ static exadet_status express_other_columns(xd_job *job, const exadet_matrix *mat
     return EXADET_OK;
 }
 
+/* On the side that has fewer of them, or on the other. */
+static exadet_status express_other_lines(xd_job *job, problem *claim, bool on_fewer,
+                                         bool only_short)
+{
+    XD_ARENA(arena, job->context);
+    xd_profile profile = *claim->profile;
+    exadet_matrix *transpose;
+    if ((claim->matrix->cols <= claim->matrix->rows) == on_fewer)
+        return express_other_columns(job, claim->matrix, profile, only_short, &claim->is_proved);
+    TRY(xd_new_transpose(&arena, &transpose, claim->matrix));
+    return express_other_columns(job, transpose,
+                                 (xd_profile){profile.rank, profile.cols, profile.rows}, only_short,
+                                 &claim->is_proved);
+}
+
 static exadet_status by_solving(xd_job *job, void *self, xd_outcome *outcome)
 {
     (void)outcome;
-    XD_ARENA(arena, job->context);
-    problem *claim = self;
-    xd_profile profile = *claim->profile;
-    exadet_matrix *transpose;
-    if (claim->matrix->cols <= claim->matrix->rows)
-        return express_other_columns(job, claim->matrix, profile, &claim->is_proved);
-    TRY(xd_new_transpose(&arena, &transpose, claim->matrix));
-    return express_other_columns(
-        job, transpose, (xd_profile){profile.rank, profile.cols, profile.rows}, &claim->is_proved);
+    return express_other_lines(job, self, true, false);
 }
 
 static double solving_seconds(const xd_job *job, const void *self)
@@ -187,22 +202,34 @@ static const xd_candidate CANDIDATES[] = {
 };
 
 /* Sets is_proved, unless the rank is higher than the profile's. */
-static exadet_status prove_no_higher(xd_job *job, problem *claim, bool is_last_try)
+static exadet_status prove_no_higher(xd_job *job, xd_arena *arena, problem *claim, bool is_last_try)
 {
+    mpz_ptr content;
+    TRY(xd_new_integers(arena, &content, 1));
     size_t r = claim->profile->rank;
     TRY(xd_measure(job->context, &claim->norms, claim->matrix));
     claim->is_proved = claim->norms.frobenius == -INFINITY;
     if (claim->is_proved || (r == 0 && !is_last_try))
         return EXADET_OK;
+    TRY(xd_remove_content(arena, &claim->matrix, content));
+    if (mpz_cmp_ui(content, 1) > 0)
+        TRY(xd_measure(job->context, &claim->norms, claim->matrix));
     claim->bits = minor_bits(&claim->norms, r + 1);
+    for (size_t side = 0;
+         side < 2 && r > 0 && claim->bits > SHORT_WORTH_BITS && xd_is_left_to_us(job->options);
+         side++) {
+        TRY(express_other_lines(job, claim, side == 0, true));
+        if (claim->is_proved)
+            return EXADET_OK;
+    }
     xd_plan plan = XD_PLAN(job, CANDIDATES, claim);
     if (is_last_try || claim->bits > XD_PRIME_BITS)
         plan.first = XD_FRACTION_FREE;
     return xd_follow_plan(job, &plan);
 }
 
-exadet_status xd_prove_profile(xd_job *job, xd_arena *arena, xd_profile *profile,
-                               const exadet_matrix *matrix)
+exadet_status xd_profile_of_block(xd_job *job, xd_arena *arena, xd_profile *profile,
+                                  const exadet_matrix *matrix)
 {
     enum { MOST_DRAWS = 6 }; /* every prime that can be drawn may divide a minor */
     problem claim = {.matrix = matrix, .profile = profile};
@@ -213,12 +240,12 @@ exadet_status xd_prove_profile(xd_job *job, xd_arena *arena, xd_profile *profile
         uint32_t prime = claim.witness ? claim.witness
                          : is_narrow   ? xd_narrow_prime(job, 13)
                                        : xd_random_prime(job);
-        TRY(xd_find_profile(job, arena, profile, matrix, prime, false));
+        TRY(xd_find_profile(job, arena, profile, claim.matrix, prime, false));
         xd_end_part(job, begun);
         claim.witness = 0;
         if (profile->rank == xd_min(matrix->rows, matrix->cols))
             break;
-        TRY(prove_no_higher(job, &claim, draw == MOST_DRAWS));
+        TRY(prove_no_higher(job, arena, &claim, draw == MOST_DRAWS));
     }
     return EXADET_OK;
 }

@@ -25,8 +25,12 @@ exadet_status xd_seek_leftmost(xd_job *job, xd_profile profile, const exadet_mat
 exadet_status xd_shorten_by_minors(xd_job *job, mpz_t multiple, const exadet_matrix *matrix,
                                    size_t rank);
 
-/* As xd_find_profile, with the rank proved. */
+/* rank_structure.c: as xd_find_profile, with the rank proved. */
 exadet_status xd_prove_profile(xd_job *job, xd_arena *arena, xd_profile *profile,
                                const exadet_matrix *matrix);
+
+/* The same, with no look at the structure. */
+exadet_status xd_profile_of_block(xd_job *job, xd_arena *arena, xd_profile *profile,
+                                  const exadet_matrix *matrix);
 
 #endif

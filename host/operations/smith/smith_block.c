@@ -80,7 +80,7 @@ exadet_status xd_smith_of_block(xd_job *job, xd_arena *arena, xd_invariants *inv
     exadet_matrix *minor;
     mpz_ptr bound;
     double begun = xd_begin_part(job, 0.1);
-    TRY(xd_prove_profile(job, &scratch, &profile, matrix));
+    TRY(xd_profile_of_block(job, &scratch, &profile, matrix));
     xd_end_part(job, begun);
     size_t r = profile.rank;
     if (r == xd_max(matrix->rows, matrix->cols))

@@ -78,6 +78,15 @@ static double blocks_gpu_bytes(const xd_job *job, const void *self)
     return block_plan(job, self).gpu_bytes;
 }
 
+static bool is_identity(const exadet_matrix *matrix)
+{
+    size_t n = matrix->rows;
+    for (size_t at = 0; matrix->cols == n && at < n * n; at++)
+        if (xd_cell(matrix, at) != (at % (n + 1) == 0))
+            return false;
+    return matrix->cols == n;
+}
+
 static exadet_status by_cramer(xd_job *job, void *self, xd_outcome *outcome)
 {
     (void)outcome;
@@ -87,7 +96,8 @@ static exadet_status by_cramer(xd_job *job, void *self, xd_outcome *outcome)
     TRY(xd_det(job, system->a, det));
     for (size_t j = 0; j < system->b->cols; j++)
         mpz_set(&system->denominators[j], det);
-    return mpz_sgn(det) ? xd_cramer(job, system->arena, system->numerators, system->a, system->b)
+    return mpz_sgn(det) ? xd_cramer(job, system->arena, system->numerators, system->a,
+                                    is_identity(system->b) ? NULL : system->b)
                         : EXADET_OK;
 }
 
@@ -156,8 +166,8 @@ double xd_solve_seconds(const xd_job *job, size_t order, size_t count, double en
                       xd_plan_block_solve(job, order, count, entry_bits, entry_bits).seconds);
 }
 
-exadet_status xd_solve(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
-                       mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b)
+exadet_status xd_plan_solve(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
+                            mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b)
 {
     problem system = {
         .a = a, .b = b, .arena = arena, .numerators = numerators, .denominators = denominators};

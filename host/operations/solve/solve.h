@@ -5,10 +5,14 @@
 #include "host/algorithms/lifting/block_fraction.h"
 #include "host/runtime/planner.h"
 
-/* Column j of a^-1 b is that of `numerators` over denominators[j]. *numerators is NULL if a is
- * singular. */
+/* solve_structure.c: column j of a^-1 b is that of `numerators` over denominators[j]. *numerators
+ * is NULL if a is singular. */
 exadet_status xd_solve(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
                        mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b);
+
+/* solve.c: the same, with no look at the structure. */
+exadet_status xd_plan_solve(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
+                            mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b);
 
 /* A model of its time. */
 double xd_solve_seconds(const xd_job *job, size_t order, size_t count, double entry_bits);
@@ -22,6 +26,16 @@ double xd_cramer_seconds(const xd_job *job, size_t order, size_t count, double e
 /* a^-1 b, where that is known to be integral. `det` is det a, up to its sign. */
 exadet_status xd_solve_integral(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                 const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr det);
+
+/* solve_short.c: a^-1 b if it is a matrix of short integers, over a short denominator; or else
+ * NULL. It takes about as long as one prime of Cramer's rule. */
+exadet_status xd_solve_short(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
+                             mpz_t denominator, const exadet_matrix *a, const exadet_matrix *b);
+
+/* The proof: whether a x = denominator * b. */
+exadet_status xd_prove_solution(xd_job *job, bool *is_proved, const exadet_matrix *a,
+                                const exadet_matrix *x, mpz_srcptr denominator,
+                                const exadet_matrix *b);
 
 /* solve_dixon.c: as xd_solve, by lifting each column. It declines if its primes are unlucky. */
 exadet_status xd_solve_dixon(xd_job *job, xd_arena *arena, exadet_matrix **numerators,

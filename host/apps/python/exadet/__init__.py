@@ -1,6 +1,6 @@
 """Exact determinants of large dense matrices.
 
-A matrix is a list of rows, a NumPy array, a SciPy sparse matrix, a SymPy matrix, or what `read`
+A matrix is a list of rows, an array, a SciPy sparse matrix, a SymPy matrix, or what `read`
 returns. A float is the exact number that it stores. Every answer is proved, unless `probable=True`.
 
 Each operation takes the keywords of `Options`. Bad input raises ValueError or TypeError, a job that
@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import array
 import contextlib
+import math
 import operator
 import os
 from collections.abc import Sequence
@@ -18,10 +19,19 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from . import _core
-from ._inputs import as_plain_array, dimensions, handle_of, is_array
-from ._options import Options, context_for, whole_number
+from ._inputs import (
+    adjacency_of,
+    as_plain_array,
+    dimensions,
+    is_array,
+    is_graph,
+    operand_of,
+    unwrapped,
+)
+from ._options import Options, Report, context_for, whole_number
+from ._polynomial import Number, Polynomial
 from ._reading import ReadOptions, reading
-from ._types import LaurentPolynomial, Matrix, Number, Polynomial, polynomial_of, rows_of
+from ._types import LaurentPolynomial, Matrix, polynomial_of, rows_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -30,9 +40,9 @@ _Rows = list[list[int]]
 
 __version__ = _core.version
 __all__ = [
-    "LaurentPolynomial", "Matrix", "Options", "Polynomial", "ReadOptions", "adjugate",
-    "approximant", "charpoly", "det", "hermite", "mul", "rank", "read", "reduce", "sign", "smith",
-    "solve", "trees",
+    "LaurentPolynomial", "Matrix", "Options", "Polynomial", "ReadOptions", "Report", "adjugate",
+    "approximant", "charpoly", "det", "hermite", "inverse", "minpoly", "mul", "nullspace", "rank",
+    "read", "reduce", "rref", "sign", "smith", "solve", "trees",
 ]  # fmt: skip
 
 
@@ -48,8 +58,9 @@ def _run(
     """A number, a determinant that is a polynomial, a list of rows, or a tuple of those lists."""
     checkpoint = options.get("checkpoint")
     with context_for(options) as context:
-        handles = [handle_of(context, matrix) for matrix in matrices]
-        a, b = handles[0], handles[-1]
+        operands = [operand_of(context, matrix) for matrix in matrices]
+        (a, variable), (b, other) = operands[0], operands[-1]
+        variable = variable if a.has_polynomials else other
         if checkpoint is not None and (
             name not in ("det", "charpoly") or mod is not None or a.has_polynomials
         ):
@@ -57,9 +68,9 @@ def _run(
         modulus = None if mod is None else operator.index(mod)
         result = context.run(name, a, b, modulus, Fraction, order, array.array("q", shifts), root)
         if isinstance(result, _core.Handle):
-            result = (polynomial_of if name == "det" else rows_of)(context, result)
+            result = (polynomial_of if name == "det" else rows_of)(context, result, variable)
         elif isinstance(result, tuple):
-            result = tuple(rows_of(context, part) for part in result)
+            result = tuple(rows_of(context, part, variable) for part in result)
     if checkpoint is not None:
         with contextlib.suppress(FileNotFoundError):
             os.remove(os.path.realpath(checkpoint))
@@ -69,10 +80,17 @@ def _run(
 def _det_of_each(stack: Any, mod: int | None, options: Options) -> list[Any]:
     if options.get("checkpoint") is not None:
         raise ValueError("a checkpoint is for one matrix, not a stack")
-    if is_array(stack) and stack.dtype.kind in "biu" and mod is None:
-        with context_for(options) as context:
-            return context.run_batch(as_plain_array(stack))
-    return [det(matrix, mod=mod, **options) for matrix in stack]
+    if not (is_array(stack) and stack.dtype.kind in "biu" and mod is None):
+        return [det(matrix, mod=mod, **options) for matrix in stack]
+    *outer, rows, columns = stack.shape
+    with context_for(options) as context:
+        dets: list[Any] = context.run_batch(
+            as_plain_array(stack).reshape(math.prod(outer), rows, columns)
+        )
+    while len(outer) > 1:
+        size = outer.pop()
+        dets = [dets[k * size : (k + 1) * size] for k in range(math.prod(outer))]
+    return dets
 
 
 def read(
@@ -90,12 +108,12 @@ def read(
 def det(a: Any, *, mod: int | None = None, **options: Unpack[Options]) -> Any:
     """The determinant: an int, a Fraction, or for a matrix of polynomials a Polynomial.
 
-    With `mod` it is in [0, mod). A stack of shape (k, n, n) gives a list of k determinants.
+    With `mod` it is in [0, mod). A stack of shape (..., n, n) gives nested lists of determinants.
 
     >>> det([[5, 5, 6], [7, 7, 5], [4, 4, 8]])
     0
     """
-    if dimensions(a) == 3:
+    if dimensions(a := unwrapped(a)) >= 3:
         return _det_of_each(a, mod, options)
     return _run("det", [a], mod, options)
 
@@ -116,19 +134,51 @@ def charpoly(a: Any, *, mod: int | None = None, **options: Unpack[Options]) -> P
     return Polynomial(coefficients if any(coefficients) else [])
 
 
+def minpoly(a: Any, *, mod: int | None = None, **options: Unpack[Options]) -> Polynomial:
+    """The coefficients of the minimal polynomial, from degree 0 up. `mod` must be prime."""
+    return Polynomial(_run("minpoly", [a], mod, options)[0])
+
+
+def inverse(a: Any, *, mod: int | None = None, **options: Unpack[Options]) -> list[list[Number]]:
+    """The rows of the inverse. If there is none, ValueError says why. `mod` need not be prime."""
+    return list(_run("inverse", [a], mod, options))
+
+
+def rref(a: Any, *, mod: int | None = None, **options: Unpack[Options]) -> list[list[Number]]:
+    """The rows of the reduced row echelon form, in the shape of A. `mod` must be prime."""
+    return list(_run("rref", [a], mod, options))
+
+
+def nullspace(
+    a: Any, *, mod: int | None = None, lattice: bool = False, **options: Unpack[Options]
+) -> _Rows:
+    """Rows that are a basis of the x with A x = 0: primitive, and one for each free column.
+
+    With `lattice` they are a basis over the integers. `mod` must be prime.
+    """
+    if lattice and mod is not None:
+        raise ValueError("a lattice is over the integers, so it takes no modulus")
+    return list(_run("nullspace_lattice" if lattice else "nullspace", [a], mod, options))
+
+
 def adjugate(a: Any, *, mod: int | None = None, **options: Unpack[Options]) -> list[list[Number]]:
     """The rows of the adjugate, at any rank."""
     return list(_run("adjugate", [a], mod, options))
 
 
-def solve(a: Any, b: Any, *, mod: int | None = None, **options: Unpack[Options]) -> list[Any]:
+def solve(
+    a: Any, b: Any, *, mod: int | None = None, any: bool = False, **options: Unpack[Options]
+) -> list[Any]:
     """The X with A X = B: its rows, or its entries if `b` is a vector.
 
-    A singular matrix raises ValueError. `mod` must be prime.
+    A matrix with no inverse raises ValueError. With `any` it may have any shape and rank, only an
+    inconsistent system raises that, and `mod` must be prime.
     """
-    if dimensions(b) != 1:
-        return list(_run("solve", [a, b], mod, options))
-    return [row[0] for row in _run("solve", [a, [[entry] for entry in b]], mod, options)]
+    name = "solve_any" if any else "solve"
+    if dimensions(b := unwrapped(b)) != 1:
+        return list(_run(name, [a, b], mod, options))
+    entries = b.tolist() if hasattr(b, "tolist") else b
+    return [row[0] for row in _run(name, [a, [[entry] for entry in entries]], mod, options)]
 
 
 @overload
@@ -163,12 +213,18 @@ def hermite(a: Any, *, transforms: bool = False, **options: Unpack[Options]) -> 
     return _run("hermite_transforms" if transforms else "hermite", [a], None, options)
 
 
-def trees(adjacency: Any, *, root: int | str | None = None, **options: Unpack[Options]) -> Any:
+def trees(adjacency: Any, *, root: Any = None, **options: Unpack[Options]) -> Any:
     """The number of spanning trees of a graph: an int, or with fractional weights a Fraction.
 
     A weight counts as that many edges. With `root`, entry (i, j) is an edge from i to j, and the
     trees lead away from the root. That is the index of a row, or a vertex's name in a file.
+    A NetworkX graph may stand for the matrix, and its root is then a node.
     """
+    if is_graph(adjacency):
+        if root is not None and root not in adjacency:
+            raise ValueError(f"the graph has no node {root!r:.60}")
+        root = None if root is None else list(adjacency).index(root)
+        adjacency = adjacency_of(adjacency)
     return _run("trees", [adjacency], None, options, root=root)
 
 

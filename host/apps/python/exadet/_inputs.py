@@ -1,13 +1,25 @@
-"""From whatever holds a matrix to the library's. NumPy, SciPy and SymPy are never imported here."""
+"""From whatever holds a matrix to the library's. NumPy is imported only for other arrays."""
 
+import contextlib
+import importlib
 import operator
 import sys
 from collections.abc import Iterable, Sequence
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 from ._core import Context, Handle
-from ._types import Matrix, Polynomial
+from ._polynomial import Polynomial
+from ._types import Matrix
+
+DLPACK_CPU, MOST_DIGITS = 1, 10**8
+
+
+class Operand(NamedTuple):
+    handle: Handle
+    variable: str = "x"
 
 
 class _FoundPolynomial(Exception):
@@ -20,6 +32,26 @@ def _is(value: object, module: str, name: str) -> bool:
 
 def is_array(value: object) -> bool:
     return _is(value, "numpy", "ndarray")
+
+
+def unwrapped(value: Any) -> Any:
+    """A NumPy array for another library's array, and a plain SymPy matrix for a DomainMatrix."""
+    if isinstance(value, list | tuple) or is_array(value) or _is(value, "sympy", "MatrixBase"):
+        return value
+    if hasattr(value, "to_Matrix"):
+        return value.to_Matrix()
+    if hasattr(value, "__dlpack_device__") and value.__dlpack_device__()[0] != DLPACK_CPU:
+        raise ValueError("the array is not in the CPU's memory; copy it there first")
+    if _is(value, "pandas", "DataFrame") and len(set(value.dtypes)) > 1:
+        return value.astype(object).to_numpy()  # as one type might round the others
+    for protocol, reader in (("__array__", "asarray"), ("__dlpack__", "from_dlpack")):
+        if hasattr(value, protocol) and not hasattr(value, "toarray"):
+            read = getattr(importlib.import_module("numpy"), reader)
+            if not hasattr(value, "tolist"):
+                return read(value)
+            with contextlib.suppress(TypeError, RuntimeError, BufferError):  # a type it lacks
+                return read(value)
+    return value
 
 
 def _is_line(value: object) -> bool:
@@ -36,7 +68,20 @@ def dimensions(value: Any) -> int:
     return 1 + (dimensions(value[0]) if len(value) else 0)
 
 
+def _parse(text: str) -> Fraction:
+    """Decimal, unlike int, reads any number of digits."""
+    try:
+        parts = [Decimal(part) for part in text.split("/", 1)]
+        if all(abs(part.adjusted()) < MOST_DIGITS for part in parts):
+            return Fraction(parts[0]) / Fraction(parts[1] if parts[1:] else 1)
+    except (InvalidOperation, ValueError, OverflowError, ZeroDivisionError):
+        pass
+    raise ValueError(f"this string is not a rational number: {text!r:.60}")
+
+
 def _ratio(entry: Any) -> tuple[int, int]:
+    if isinstance(entry, str):
+        entry = _parse(entry)
     if hasattr(entry, "denominator"):
         return int(entry.numerator), int(entry.denominator)
     if isinstance(entry, Polynomial) or getattr(entry, "free_symbols", None):
@@ -65,10 +110,15 @@ def _coefficients(entry: Any, symbols: set[Any]) -> Sequence[object]:
     return list(reversed(polynomial.all_coeffs()))
 
 
-def _from_entries(context: Context, entries: Iterable[object], rows: int, columns: int) -> Handle:
+def _variable(entries: Iterable[object], symbols: set[Any]) -> str:
+    names = {entry.variable for entry in entries if isinstance(entry, Polynomial) and entry[1:]}
+    return min(map(str, symbols), default=None) or min(names - {"x"}, default="x")
+
+
+def _from_entries(context: Context, entries: Iterable[object], rows: int, columns: int) -> Operand:
     flat = tuple(entries)
     try:
-        return context.from_entries(flat, rows, columns, _ratio)
+        return Operand(context.from_entries(flat, rows, columns, _ratio))
     except _FoundPolynomial:
         symbols = {symbol for entry in flat for symbol in getattr(entry, "free_symbols", ())}
     lists = [_coefficients(entry, symbols) for entry in flat]
@@ -76,7 +126,8 @@ def _from_entries(context: Context, entries: Iterable[object], rows: int, column
         tuple(_integer(each[k]) if k < len(each) else 0 for each in lists)
         for k in range(max(1, *map(len, lists)))
     ]
-    return context.from_terms(*(context.from_entries(t, rows, columns, _ratio) for t in terms))
+    handle = context.from_terms(*(context.from_entries(t, rows, columns, _ratio) for t in terms))
+    return Operand(handle, _variable(flat, symbols))
 
 
 def _integer(coefficient: Any) -> int:
@@ -92,6 +143,8 @@ def as_plain_array(array: Any) -> Any:
     if _is(array, "numpy.ma", "MaskedArray") and array.mask.any():
         raise ValueError("the array has masked entries")
     array, dtype = numpy.asarray(array), array.dtype
+    if dtype.kind in "UT":
+        return array.astype(object)
     if dtype.kind not in "biufO":
         raise TypeError(f"an array of {dtype} does not hold rational numbers")
     if dtype.kind == "O" or dtype.itemsize > 8:
@@ -102,9 +155,10 @@ def as_plain_array(array: Any) -> Any:
     return array.astype(wanted)
 
 
-def handle_of(context: Context, matrix: Any) -> Handle:
+def operand_of(context: Context, matrix: Any) -> Operand:
     if isinstance(matrix, Matrix):
-        return matrix._handle
+        return Operand(matrix._handle, matrix._handle.variable)
+    matrix = unwrapped(matrix)
     if hasattr(matrix, "shape") and len(matrix.shape) != 2:
         raise ValueError(f"a matrix has two dimensions, and this has {len(matrix.shape)}")
     if hasattr(matrix, "toarray"):
@@ -113,7 +167,7 @@ def handle_of(context: Context, matrix: Any) -> Handle:
         array = as_plain_array(matrix)
         if array.dtype.char in "Og":
             return _from_entries(context, array.flat, *array.shape)
-        return context.from_buffer(array)
+        return Operand(context.from_buffer(array))
 
     rows = matrix.tolist() if hasattr(matrix, "tolist") else matrix
     if not _is_line(rows) or not all(map(_is_line, rows)):
@@ -123,3 +177,19 @@ def handle_of(context: Context, matrix: Any) -> Handle:
         if len(row) != columns:
             raise ValueError(f"row {number} has {len(row)} entries, and row 1 has {columns}")
     return _from_entries(context, chain.from_iterable(rows), len(rows), columns)
+
+
+def is_graph(value: object) -> bool:
+    return _is(value, "networkx", "Graph")
+
+
+def adjacency_of(graph: Any) -> list[list[Any]]:
+    """In the order of its nodes. An edge counts once, or as its `weight`."""
+    places = {node: place for place, node in enumerate(graph)}
+    rows: list[list[Any]] = [[0] * len(places) for _ in places]
+    for u, v, weight in graph.edges(data="weight", default=1):
+        i, j = places[u], places[v]
+        rows[i][j] += weight if isinstance(weight, int) else Fraction(*_ratio(weight))
+        if not graph.is_directed():
+            rows[j][i] = rows[i][j]
+    return rows

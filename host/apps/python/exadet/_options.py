@@ -6,11 +6,28 @@ import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any, TypedDict
 
 from ._core import Context
 
 MOST_IDLE = 4
+
+
+@dataclass(frozen=True)
+class Report:
+    """How an answer was found, as in the command's JSON. Times are in seconds."""
+
+    __module__ = "exadet"
+    method: str
+    device: str
+    proved: bool
+    seconds: float
+    stages: dict[str, float]
+    handover: str | None
+    kernel: str
+    threads: int
+    seed: int
 
 
 class Options(TypedDict, total=False):
@@ -33,6 +50,8 @@ class Options(TypedDict, total=False):
     checkpoint_every: float
     progress: Callable[[str, float], object] | None
     """Called with the stage and the fraction done. An exception from it cancels the call."""
+    report: Callable[[Report], object] | None
+    """Called with the report, once there is an answer."""
 
 
 def whole_number(name: str, value: Any, least: int) -> int:
@@ -57,8 +76,9 @@ def _settings(options: Options) -> tuple[object, ...]:
     for name in ("method", "device"):
         if not isinstance(options.get(name, ""), str):
             raise TypeError(f"{name} takes a string")
-    if options.get("progress") is not None and not callable(options["progress"]):
-        raise TypeError("progress takes a function")
+    for name in ("progress", "report"):
+        if options.get(name) is not None and not callable(options.get(name)):
+            raise TypeError(f"{name} takes a function")
     checkpoint = options.get("checkpoint")
     if checkpoint is None and "checkpoint_every" in options:
         raise ValueError("checkpoint_every needs a checkpoint")
@@ -93,6 +113,8 @@ def context_for(options: Options) -> Iterator[Context]:
     context.progress, context.log = options.get("progress"), lines.append
     try:
         yield context
+        if (report := options.get("report")) is not None:
+            report(Report(*context.report()))
     finally:
         context.progress = None
         _idle[settings] = context

@@ -7,20 +7,7 @@ from typing import Any, overload
 
 from ._core import Context, Handle
 from ._options import context_for
-
-Number = int | Fraction
-
-
-class Polynomial(list[Number]):
-    """The coefficients of a polynomial, from degree 0 up. Zero has none.
-
-    It equals the plain list, and differs in that it can be an entry of a matrix.
-    """
-
-    __module__ = "exadet"
-
-    def __repr__(self) -> str:
-        return f"Polynomial({super().__repr__()})"
+from ._polynomial import Number, Polynomial
 
 
 @dataclass(frozen=True)
@@ -32,22 +19,24 @@ class LaurentPolynomial:
     lowest_power: int
 
 
-def polynomial_of(context: Context, handle: Handle) -> Polynomial | LaurentPolynomial:
+def polynomial_of(
+    context: Context, handle: Handle, variable: str
+) -> Polynomial | LaurentPolynomial:
     coefficients = context.row(handle, 0, Fraction)
     if handle.lowest_power:
         return LaurentPolynomial(tuple(coefficients), handle.lowest_power)
-    return Polynomial(coefficients)
+    return Polynomial(coefficients, variable)
 
 
-def row_of(context: Context, handle: Handle, row: int) -> list[Any]:
+def row_of(context: Context, handle: Handle, row: int, variable: str) -> list[Any]:
     if not handle.has_polynomials:
         return context.row(handle, row, Fraction)
     entries = (context.polynomial(handle, row, column) for column in range(handle.shape[1]))
-    return [polynomial_of(context, entry) for entry in entries]
+    return [polynomial_of(context, entry, variable) for entry in entries]
 
 
-def rows_of(context: Context, handle: Handle) -> list[list[Any]]:
-    return [row_of(context, handle, row) for row in range(handle.shape[0])]
+def rows_of(context: Context, handle: Handle, variable: str) -> list[list[Any]]:
+    return [row_of(context, handle, row, variable) for row in range(handle.shape[0])]
 
 
 class Matrix(Sequence[list[Any]]):
@@ -70,7 +59,7 @@ class Matrix(Sequence[list[Any]]):
     def tolist(self) -> list[list[Any]]:
         """The rows, of int, Fraction or Polynomial."""
         with context_for({}) as context:
-            return rows_of(context, self._handle)
+            return rows_of(context, self._handle, self._handle.variable)
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -84,7 +73,7 @@ class Matrix(Sequence[list[Any]]):
         if isinstance(rows, range):
             return [self[row] for row in rows]
         with context_for({}) as context:
-            return row_of(context, self._handle, rows)
+            return row_of(context, self._handle, rows, self._handle.variable)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Matrix | list):

@@ -1,4 +1,4 @@
-#include "host/operations/hermite/hermite_basis.h"
+#include "host/arithmetic/integer/hermite_basis.h"
 
 #include "host/base/matrix.h"
 #include "host/base/transform.h"

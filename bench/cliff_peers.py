@@ -1,0 +1,90 @@
+"""FLINT's side of each operation of cliffs.py, and how its answer is compared with ours."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import flint
+from matrices import Matrix
+
+Agreement = Callable[[Any, Any, Any, int], bool]  # of our answer, FLINT's, its matrix, the modulus
+
+
+@dataclass
+class Operation:
+    compute: Callable[..., Any]
+    agrees: Agreement
+
+
+def flint_matrix(rows: Matrix, modulus: int) -> Any:
+    if modulus >= 2**64:
+        return flint.fmpz_mod_mat(rows, flint.fmpz_mod_ctx(modulus))
+    return flint.nmod_mat(flint.fmpz_mat(rows), modulus) if modulus else flint.fmpz_mat(rows)
+
+
+def is_same(ours: int | Fraction, theirs: Any) -> bool:
+    if isinstance(theirs, flint.fmpq):
+        return (ours.numerator, ours.denominator) == (int(theirs.p), int(theirs.q))
+    return ours == int(theirs)
+
+
+def are_same(ours: list[Any], theirs: list[Any]) -> bool:
+    return len(ours) == len(theirs) and all(map(is_same, ours, theirs))
+
+
+def same_number(ours: Any, theirs: Any, _: Any, __: int) -> bool:
+    return is_same(ours, theirs)
+
+
+def same_polynomial(ours: Any, theirs: Any, _: Any, __: int) -> bool:
+    return are_same(ours, theirs.coeffs())
+
+
+def same_matrix(ours: Any, theirs: Any, _: Any, __: int) -> bool:
+    if ours is None or theirs is None:
+        return ours is theirs
+    return are_same([entry for row in ours for entry in row], theirs.entries())
+
+
+def same_diagonal(ours: Any, theirs: Any, _: Any, __: int) -> bool:
+    return are_same(ours, [theirs[i, i] for i in range(min(theirs.nrows(), theirs.ncols()))])
+
+
+def same_echelon_form(ours: Any, theirs: Any, a: Any, modulus: int) -> bool:
+    form = theirs[0] if modulus else flint.fmpq_mat(theirs[0]) / theirs[1]
+    return same_matrix(ours, form, a, modulus)
+
+
+def is_null_basis(ours: Any, theirs: Any, a: Any, modulus: int) -> bool:
+    nullity = theirs[1] if hasattr(a, "nullspace") else a.ncols() - theirs[1]
+    if not ours:
+        return bool(nullity == 0)
+    basis = flint_matrix(ours, modulus)
+    product = a * basis.transpose()
+    return len(ours) == nullity == basis.rank() and not any(map(int, product.entries()))
+
+
+def is_adjugate(ours: Any, inverse: Any, a: Any, modulus: int) -> bool:
+    """FLINT has no adjugate, so its inverse is timed. A singular one is checked in its corner."""
+    if inverse is not None:
+        return same_matrix(ours, inverse * a.det(), a, modulus)
+    minor = [[int(entry) for entry in row[1:]] for row in a.tolist()[1:]]
+    product = a * flint_matrix(ours, modulus)
+    corner = flint_matrix(minor, modulus).det()
+    return is_same(ours[0][0], corner) and not any(map(int, product.entries()))
+
+
+OPERATIONS = {
+    "det": Operation(lambda a: a.det(), same_number),
+    "rank": Operation(lambda a: a.rank(), same_number),
+    "charpoly": Operation(lambda a: a.charpoly(), same_polynomial),
+    "minpoly": Operation(lambda a: a.minpoly(), same_polynomial),
+    "inverse": Operation(lambda a: a.inv(), same_matrix),
+    "adjugate": Operation(lambda a: a.inv(), is_adjugate),
+    "solve": Operation(lambda a, b: a.solve(b), same_matrix),
+    "rref": Operation(lambda a: a.rref(), same_echelon_form),
+    "nullspace": Operation(lambda a: getattr(a, "nullspace", a.rref)(), is_null_basis),
+    "smith": Operation(lambda a: a.snf(), same_diagonal),
+    "hermite": Operation(lambda a: a.hnf(), same_matrix),
+}

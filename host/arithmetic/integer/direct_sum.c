@@ -1,0 +1,110 @@
+#include "host/arithmetic/integer/direct_sum.h"
+
+#include "host/base/matrix.h"
+#include "host/base/transform.h"
+#include "host/runtime/progress.h"
+
+/* Lines are numbered with the rows first, and each points towards the first of its summand. */
+static size_t first_line(size_t *parents, size_t line)
+{
+    while (parents[line] != line)
+        line = parents[line] = parents[parents[line]];
+    return line;
+}
+
+/* Returns whether they were apart. */
+static bool join(size_t *parents, size_t line, size_t other)
+{
+    size_t a = first_line(parents, line), b = first_line(parents, other);
+    parents[xd_max(a, b)] = xd_min(a, b);
+    return a != b;
+}
+
+/* Once all the columns are in one summand, a row needs only its first entry. */
+static exadet_status join_lines(xd_job *job, size_t *parents, size_t *count,
+                                const exadet_matrix *matrix)
+{
+    size_t rows = matrix->rows, cols = matrix->cols, joined = 0; /* the first so many columns */
+    for (size_t i = 0; i<rows && * count> 1; i++) {
+        TRY(xd_poll(job));
+        while (joined < cols && first_line(parents, rows + joined) == first_line(parents, rows))
+            joined++;
+        for (size_t j = 0; j < cols; j++)
+            if (xd_cell(matrix, i * cols + j)) {
+                *count -= join(parents, i, rows + j);
+                if (joined == cols)
+                    break;
+            }
+    }
+    return EXADET_OK;
+}
+
+exadet_status xd_find_summands(xd_job *job, xd_arena *arena, xd_direct_sum *sum,
+                               const exadet_matrix *matrix, bool similarity)
+{
+    size_t rows = matrix->rows, total = rows + matrix->cols, *parents, *lines;
+    TRY(XD_NEW(arena, &parents, 3 * total));
+    size_t *numbers = parents + total; /* of the summand that each line is in */
+    lines = numbers + total;
+    xd_complete_list(parents, 0, total);
+    sum->count = total;
+    for (size_t i = 0; similarity && i < rows; i++)
+        sum->count -= join(parents, i, rows + i);
+    TRY(join_lines(job, parents, &sum->count, matrix));
+    TRY(XD_NEW(arena, &sum->parts, sum->count));
+    for (size_t line = 0, count = 0; line < total; line++) {
+        size_t first = first_line(parents, line);
+        if (first == line)
+            sum->parts[numbers[line] = count++] = (xd_summand){0};
+        xd_summand *part = &sum->parts[numbers[line] = numbers[first]];
+        ++*(line < rows ? &part->row_count : &part->col_count);
+    }
+    for (xd_summand *part = sum->parts; part < sum->parts + sum->count; part++) {
+        xd_summand empty = {lines, lines + part->row_count};
+        lines += part->row_count + part->col_count;
+        *part = empty;
+    }
+    for (size_t line = 0; line < total; line++) {
+        xd_summand *part = &sum->parts[numbers[line]];
+        if (line < rows)
+            part->rows[part->row_count++] = line;
+        else
+            part->cols[part->col_count++] = line - rows;
+    }
+    return EXADET_OK;
+}
+
+exadet_status xd_get_summand(xd_arena *arena, const exadet_matrix **block,
+                             const exadet_matrix *matrix, xd_summand part)
+{
+    *block = matrix;
+    if (part.row_count == matrix->rows && part.col_count == matrix->cols)
+        return EXADET_OK;
+    return xd_new_submatrix(arena, (exadet_matrix **)block, matrix, part.rows, part.row_count,
+                            part.cols, part.col_count);
+}
+
+exadet_status xd_remove_content(xd_arena *arena, const exadet_matrix **matrix, mpz_t content)
+{
+    const exadet_matrix *whole = *matrix;
+    size_t entries = whole->rows * whole->cols;
+    exadet_matrix *quotient;
+    xd_view view;
+    mpz_ptr entry;
+    mpz_set_ui(content, 0);
+    for (size_t at = 0; at < entries && mpz_cmp_ui(content, 1) != 0; at++)
+        if (xd_cell(whole, at) &&
+            !mpz_divisible_p(xd_view_cell(&view, whole, xd_cell(whole, at)), content))
+            mpz_gcd(content, content, view.value);
+    if (mpz_cmp_ui(content, 1) <= 0)
+        return EXADET_OK;
+    TRY(xd_new_integers(arena, &entry, 1));
+    TRY(xd_new_matrix(arena, &quotient, whole->rows, whole->cols));
+    for (size_t at = 0; at < entries; at++)
+        if (xd_cell(whole, at)) {
+            mpz_divexact(entry, xd_view_cell(&view, whole, xd_cell(whole, at)), content);
+            TRY(xd_set_entry(arena->context, quotient, at, entry));
+        }
+    *matrix = quotient;
+    return EXADET_OK;
+}

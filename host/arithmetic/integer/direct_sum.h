@@ -1,0 +1,30 @@
+/* A matrix as a direct sum: the blocks whose rows and columns are joined by nonzero entries. */
+#ifndef EXADET_DIRECT_SUM_H
+#define EXADET_DIRECT_SUM_H
+
+#include "host/base/arena.h"
+#include "host/base/job.h"
+
+/* The lines are in order. A line of zeros is a summand with no lines of the other kind. */
+typedef struct {
+    size_t *rows, *cols;
+    size_t row_count, col_count;
+} xd_summand;
+
+typedef struct {
+    xd_summand *parts;
+    size_t count;
+} xd_direct_sum;
+
+/* With `similarity`, row i and column i are in the same summand. */
+exadet_status xd_find_summands(xd_job *job, xd_arena *arena, xd_direct_sum *sum,
+                               const exadet_matrix *matrix, bool similarity);
+
+/* It may be the matrix itself. */
+exadet_status xd_get_summand(xd_arena *arena, const exadet_matrix **block,
+                             const exadet_matrix *matrix, xd_summand part);
+
+/* The gcd of all the entries, and the matrix over it if that is above 1. */
+exadet_status xd_remove_content(xd_arena *arena, const exadet_matrix **matrix, mpz_t content);
+
+#endif

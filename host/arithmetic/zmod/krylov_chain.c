@@ -1,0 +1,219 @@
+#include "host/arithmetic/zmod/krylov_chain.h"
+
+#include <string.h>
+
+#include "host/arithmetic/zmod/unit_pivots.h"
+#include "host/base/matrix.h"
+#include "host/base/random.h"
+#include "host/base/transform.h"
+#include "host/runtime/progress.h"
+
+enum { FIRST_STEPS = 6, GROWTH = 6 };
+
+typedef struct {
+    xd_modulus modulus;
+    xd_wide negated, spare; /* -A, as the products subtract; and room for as much */
+    xd_wide chain;          /* by rows */
+    size_t steps;           /* the length at which the next chain is first looked at */
+    mpz_ptr relation, f;    /* that of the last chain; and the product of all so far */
+    size_t degree;
+    mpz_ptr entry;
+} chains;
+
+static size_t bytes_of(xd_wide block, size_t entries)
+{
+    return entries * block.limbs * sizeof *block.data;
+}
+
+static void copy_entry(xd_wide to, size_t row, size_t col, xd_wide from, size_t from_row,
+                       size_t from_col)
+{
+    for (size_t i = 0; i < to.limbs; i++)
+        xd_wide_at(to, row, col)[i] = xd_wide_at(from, from_row, from_col)[i];
+}
+
+/* A row of the chain, as a column. */
+static xd_wide link_at(const chains *work, size_t index)
+{
+    xd_wide link = xd_wide_window(work->chain, index, 0, work->negated.rows, 1);
+    link.stride = 1;
+    return link;
+}
+
+static exadet_status new_chains(xd_job *job, xd_arena *arena, chains *work,
+                                const exadet_matrix *matrix, mpz_srcptr prime)
+{
+    size_t n = matrix->rows;
+    *work = (chains){.steps = FIRST_STEPS};
+    TRY(xd_new_modulus(job, arena, &work->modulus, prime,
+                       mpz_size(prime) > 1 && n < job->tuning->residue_order ? 0 : n + 1));
+    TRY(xd_new_wide(arena, &work->negated, &work->modulus, n, n));
+    TRY(xd_new_wide(arena, &work->spare, &work->modulus, n, n + 1));
+    TRY(xd_new_wide(arena, &work->chain, &work->modulus, n + 3, n));
+    TRY(xd_new_integers(arena, &work->relation, 2 * n + 3));
+    work->f = work->relation + n + 1;
+    work->entry = work->f + n + 1;
+    mpz_set_ui(work->f, 1);
+    xd_wide_load(&work->modulus, work->negated, matrix);
+    for (mp_limb_t *entry = work->negated.data; entry < xd_wide_at(work->negated, n, 0);
+         entry += work->negated.limbs)
+        if (!mpn_zero_p(entry, (mp_size_t)work->negated.limbs))
+            mpn_sub_n(entry, mpz_limbs_read(prime), entry, (mp_size_t)work->negated.limbs);
+    return EXADET_OK;
+}
+
+/* It is not zero. */
+static void draw_vector(const chains *work, xd_wide vector)
+{
+    for (size_t i = 0; i < vector.rows; i++) {
+        mpz_set_ui(work->entry, i ? xd_random(&work->modulus.job->random) : 1);
+        xd_wide_set(&work->modulus, xd_wide_at(vector, i, 0), work->entry);
+    }
+}
+
+/* Multiplies f by the monic relation, in place from the top down. */
+static exadet_status take_relation(chains *work, size_t length)
+{
+    mpz_set_ui(&work->relation[length], 1);
+    for (size_t k = work->degree + length + 1; k-- > 0;) {
+        mpz_set_ui(work->entry, 0);
+        for (size_t i = k > length ? k - length : 0; i <= xd_min(k, work->degree); i++)
+            mpz_addmul(work->entry, &work->f[i], &work->relation[k - i]);
+        mpz_mod(&work->f[k], work->entry, work->modulus.value);
+    }
+    work->degree += length;
+    return xd_poll(work->modulus.job);
+}
+
+/* Follows the chain from its first link until one depends on those before it, which are *length. */
+static exadet_status follow_chain(chains *work, size_t *length)
+{
+    size_t n = work->negated.rows;
+    for (size_t made = 1, steps = work->steps;; steps *= GROWTH) {
+        XD_ARENA(arena, work->modulus.job->context);
+        xd_units units;
+        steps = 2 * steps > n ? n + 1 : steps;
+        for (; made < steps; made++) {
+            memset(link_at(work, made).data, 0, bytes_of(work->chain, n));
+            TRY(xd_wide_subtract_product(&work->modulus, link_at(work, made), work->negated,
+                                         link_at(work, made - 1)));
+        }
+        xd_wide columns = xd_wide_window(work->spare, 0, 0, n, steps);
+        for (size_t at = 0; at < n * steps; at++)
+            copy_entry(columns, at / steps, at % steps, work->chain, at % steps, at / steps);
+        TRY(xd_eliminate_units(&arena, &units, &work->modulus, columns, 0));
+        if ((*length = units.rank) == steps)
+            continue;
+        size_t place = units.rank;
+        while (place + 1 < steps && units.columns[place] != units.rank)
+            place++;
+        for (size_t i = 0; i < units.rank; i++) {
+            mpz_t view;
+            mpz_neg(&work->relation[xd_min(units.columns[i], n)],
+                    xd_wide_view(view, columns, i, place));
+        }
+        work->steps = units.rank + 1;
+        return take_relation(work, units.rank);
+    }
+}
+
+/* Once the lines are exchanged, the chain spans the columns of [I; U^T]. So A acts on the quotient
+ * as A22 - U^T A12. */
+static exadet_status take_quotient(chains *work, size_t length)
+{
+    XD_ARENA(arena, work->modulus.job->context);
+    size_t n = work->negated.rows, rest = n - length;
+    xd_wide basis = xd_wide_window(work->chain, 0, 0, length, n), a = work->negated;
+    xd_units units;
+    TRY(xd_eliminate_units(&arena, &units, &work->modulus, basis, 0));
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = 0; j < rest; j++)
+            copy_entry(work->spare, i, j, a, units.columns[i], units.columns[length + j]);
+    xd_wide transpose = xd_wide_window(work->spare, length, rest, rest, length);
+    for (size_t at = 0; at < rest * length; at++)
+        copy_entry(transpose, at / length, at % length, basis, at % length, length + at / length);
+    xd_wide quotient = xd_wide_window(work->spare, length, 0, rest, rest);
+    TRY(xd_wide_subtract_product(&work->modulus, quotient, transpose,
+                                 xd_wide_window(work->spare, 0, 0, length, rest)));
+    work->negated = xd_wide_window(a, 0, 0, rest, rest);
+    for (size_t i = 0; i < rest; i++)
+        memcpy(xd_wide_at(a, i, 0), xd_wide_at(quotient, i, 0), bytes_of(a, rest));
+    return EXADET_OK;
+}
+
+/* A chain spans an invariant subspace, on which its relation is the characteristic polynomial. */
+exadet_status xd_charpoly_by_chains(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                    const exadet_matrix *matrix, mpz_srcptr prime)
+{
+    XD_ARENA(scratch, job->context);
+    chains work;
+    TRY(new_chains(job, &scratch, &work, matrix, prime));
+    for (size_t length; work.degree < matrix->rows;) {
+        draw_vector(&work, link_at(&work, 0));
+        TRY(follow_chain(&work, &length));
+        if (work.degree < matrix->rows)
+            TRY(take_quotient(&work, length));
+    }
+    return xd_new_list(arena, result, work.f, work.degree + 1);
+}
+
+static bool is_zero(xd_wide vector)
+{
+    return mpn_zero_p(vector.data, (mp_size_t)(vector.rows * vector.limbs));
+}
+
+/* Makes the first link f(A) v for a random v, by Horner's rule. */
+static exadet_status try_vector(const chains *work)
+{
+    xd_wide sum = link_at(work, 0), v = link_at(work, 1), next = link_at(work, 2);
+    xd_wide coefficient = xd_wide_window(work->spare, 0, 0, 1, 1);
+    draw_vector(work, v);
+    memcpy(sum.data, v.data, bytes_of(v, v.rows));
+    for (size_t k = work->degree; k-- > 0;) {
+        memset(next.data, 0, bytes_of(v, v.rows));
+        mpz_neg(work->entry, &work->f[k]);
+        xd_wide_set(&work->modulus, coefficient.data, work->entry);
+        TRY(xd_wide_subtract_product(&work->modulus, next, v, coefficient));
+        TRY(xd_wide_subtract_product(&work->modulus, next, work->negated, sum));
+        memcpy(sum.data, next.data, bytes_of(v, v.rows));
+    }
+    return EXADET_OK;
+}
+
+/* Makes the first link a column of f(A), and one that is not zero if there is any. */
+static exadet_status find_column(const chains *work)
+{
+    size_t n = work->negated.rows;
+    xd_wide value = xd_wide_window(work->spare, 0, 0, n, n), first = link_at(work, 0);
+    TRY(xd_evaluate_at_matrix(&work->modulus, value, work->f, work->degree, work->negated));
+    memset(first.data, 0, bytes_of(first, n));
+    for (size_t j = 0; j < n && is_zero(first); j++)
+        for (size_t i = 0; i < n; i++)
+            copy_entry(first, i, 0, value, i, j);
+    return EXADET_OK;
+}
+
+/* If f divides the minimal polynomial, so does f times the relation of any f(A) v. It is all of it
+ * once f(A) is zero, or its degree is the order. A small prime often misses a factor, so a vector
+ * is tried first. */
+exadet_status xd_minpoly_by_chains(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                   const exadet_matrix *matrix, mpz_srcptr prime, bool is_proved)
+{
+    XD_ARENA(scratch, job->context);
+    size_t n = matrix->rows, length;
+    chains work;
+    TRY(new_chains(job, &scratch, &work, matrix, prime));
+    draw_vector(&work, link_at(&work, 0));
+    while (n > 0 && !is_zero(link_at(&work, 0))) {
+        TRY(follow_chain(&work, &length));
+        if (work.degree >= n || !is_proved)
+            break;
+        work.steps = 2;
+        bool is_small = mpz_cmp_ui(prime, 64) < 0;
+        if (is_small)
+            TRY(try_vector(&work));
+        if (!is_small || is_zero(link_at(&work, 0)))
+            TRY(find_column(&work));
+    }
+    return xd_new_list(arena, result, work.f, work.degree + 1);
+}

@@ -1,0 +1,73 @@
+/* A polynomial at a matrix, by Paterson and Stockmeyer's scheme: Horner's rule in A^s, with
+ * coefficients that are sums of the lower powers. That takes about 2 sqrt(degree) products. */
+#include <math.h>
+#include <string.h>
+
+#include "host/arithmetic/zmod/krylov_chain.h"
+#include "host/base/budget.h"
+
+static void clear(xd_wide block)
+{
+    memset(block.data, 0, block.rows * block.cols * block.limbs * sizeof *block.data);
+}
+
+/* Row i n + j of the table gets entry (i, j) of I, -A, -A^2 and so on, and `power` gets -A^s. */
+static exadet_status find_powers(const xd_modulus *modulus, xd_wide table, xd_wide *power,
+                                 xd_wide *spare, xd_wide negated)
+{
+    size_t n = negated.rows, limbs = negated.limbs;
+    for (size_t i = 0; i < n; i++)
+        *xd_wide_at(table, i * n + i, 0) = 1;
+    for (size_t k = 1; k <= table.cols; k++) {
+        clear(*spare);
+        if (k == 1)
+            for (size_t i = 0; i < n; i++)
+                memcpy(xd_wide_at(*spare, i, 0), xd_wide_at(negated, i, 0),
+                       n * limbs * sizeof *table.data);
+        else
+            TRY(xd_wide_subtract_product(modulus, *spare, *power, negated));
+        xd_wide kept = *power;
+        *power = *spare;
+        *spare = kept;
+        for (size_t at = 0; k < table.cols && at < n * n; at++)
+            memcpy(xd_wide_at(table, at, k), power->data + at * limbs, limbs * sizeof *table.data);
+    }
+    return EXADET_OK;
+}
+
+exadet_status xd_evaluate_at_matrix(const xd_modulus *modulus, xd_wide value, mpz_srcptr f,
+                                    size_t degree, xd_wide negated)
+{
+    XD_ARENA(arena, modulus->job->context);
+    size_t n = negated.rows, bytes = n * n * negated.limbs * sizeof *value.data;
+    size_t s = xd_min((size_t)sqrt((double)degree) + 1,
+                      xd_max(1, xd_memory_left(modulus->job->context) / 4 / bytes));
+    xd_wide table, power, sum, next, weights;
+    mpz_ptr weight;
+    TRY(xd_new_wide(&arena, &table, modulus, n * n, s));
+    TRY(xd_new_wide(&arena, &power, modulus, n, n));
+    TRY(xd_new_wide(&arena, &sum, modulus, n, n));
+    TRY(xd_new_wide(&arena, &next, modulus, n, n));
+    TRY(xd_new_wide(&arena, &weights, modulus, s, 1));
+    TRY(xd_new_integers(&arena, &weight, 1));
+    TRY(find_powers(modulus, table, &power, &sum, negated));
+    for (size_t chunk = degree / s + 1; chunk-- > 0;) {
+        weights.rows = table.cols = xd_min(s, degree + 1 - chunk * s);
+        for (size_t k = 0; k < weights.rows; k++) {
+            (k ? mpz_set : mpz_neg)(weight, &f[chunk * s + k]);
+            xd_wide_set(modulus, xd_wide_at(weights, k, 0), weight);
+        }
+        clear(next);
+        xd_wide entries = {
+            .data = next.data, .rows = n * n, .cols = 1, .stride = 1, .limbs = next.limbs};
+        TRY(xd_wide_subtract_product(modulus, entries, table, weights));
+        if (chunk < degree / s)
+            TRY(xd_wide_subtract_product(modulus, next, sum, power));
+        xd_wide kept = sum;
+        sum = next;
+        next = kept;
+    }
+    for (size_t i = 0; i < n; i++)
+        memcpy(xd_wide_at(value, i, 0), xd_wide_at(sum, i, 0), bytes / n);
+    return EXADET_OK;
+}

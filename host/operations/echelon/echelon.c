@@ -1,0 +1,146 @@
+/* Over the rationals, the free columns of the form solve a system in a largest nonsingular
+ * submatrix. A prime nearly always gives the pivots, and the solutions prove them: none may need a
+ * pivot to its right. */
+#include "host/operations/echelon/echelon.h"
+
+#include "host/arithmetic/zmod/zmod.h"
+#include "host/base/matrix.h"
+#include "host/base/primes.h"
+#include "host/base/transform.h"
+#include "host/operations/solve/solve.h"
+#include "host/runtime/devices.h"
+#include "host/runtime/progress.h"
+#include "host/runtime/report.h"
+
+/* A column that needs a pivot to its right takes that one's place. False if none does. */
+static bool move_pivot_left(xd_profile profile, const exadet_matrix *numerators)
+{
+    size_t r = profile.rank;
+    for (size_t j = 0; j < numerators->cols; j++)
+        for (size_t i = r; i-- > 0 && profile.cols[i] > profile.cols[r + j];)
+            if (xd_cell(numerators, i * numerators->cols + j)) {
+                profile.cols[i] = profile.cols[r + j];
+                return true;
+            }
+    return false;
+}
+
+/* Leaves out the free columns that lie after the last pivot and before `end`. Returns how many are
+ * left. */
+static size_t skip_columns(xd_profile profile, size_t cols, size_t end)
+{
+    size_t r = profile.rank, count = 0;
+    for (size_t j = r; j < cols; j++)
+        if (profile.cols[j] >= end || (r > 0 && profile.cols[j] < profile.cols[r - 1]))
+            profile.cols[r + count++] = profile.cols[j];
+    return count;
+}
+
+static exadet_status over_rationals(xd_job *job, xd_arena *arena, xd_echelon *form,
+                                    const exadet_matrix *matrix, size_t skipped_end)
+{
+    xd_arena *own;
+    double begun = xd_begin_part(job, 0.3);
+    TRY(xd_prove_profile(job, arena, &form->profile, matrix));
+    xd_end_part(job, begun);
+    xd_profile profile = form->profile;
+    size_t r = profile.rank;
+    xd_complete_list(profile.rows, r, matrix->rows);
+    xd_complete_list(profile.cols, r, matrix->cols);
+    if (r > 0 && profile.cols[r - 1] >= r)
+        TRY(xd_seek_leftmost(job, profile, matrix, xd_random_prime(job)));
+    TRY(xd_new_arena(arena, &own));
+    do {
+        XD_ARENA(scratch, job->context);
+        exadet_matrix *minor, *sides;
+        xd_arena_release(own);
+        xd_complete_list(profile.cols, r, matrix->cols);
+        size_t count = skip_columns(profile, matrix->cols, skipped_end);
+        if (count == 0 || r == 0)
+            return xd_new_matrix(own, &form->numerators, r, count);
+        TRY(xd_new_submatrix(&scratch, &minor, matrix, profile.rows, r, profile.cols, r));
+        TRY(xd_new_submatrix(&scratch, &sides, matrix, profile.rows, r, profile.cols + r, count));
+        TRY(xd_solve(job, own, &form->numerators, form->denominators, minor, sides));
+        if (!form->numerators)
+            return xd_fail_check(job);
+    } while (move_pivot_left(profile, form->numerators));
+    return EXADET_OK;
+}
+
+/* Free columns before `skipped_end` may be missing from the result. */
+static exadet_status find_form(xd_job *job, xd_arena *arena, xd_echelon *form,
+                               const exadet_matrix *matrix, mpz_srcptr prime, size_t skipped_end)
+{
+    *form = (xd_echelon){0};
+    TRY(xd_new_integers(arena, &form->denominators, matrix->cols));
+    for (size_t j = 0; j < matrix->cols; j++)
+        mpz_set_ui(&form->denominators[j], 1);
+    if (!prime)
+        return over_rationals(job, arena, form, matrix, skipped_end);
+    xd_stage(job, "elimination");
+    xd_report_method(job, XD_ELIMINATION);
+    TRY(XD_NEW(arena, &form->profile.cols, matrix->cols));
+    TRY(xd_echelon_modulo(job, arena, &form->numerators, form->profile.cols, matrix, prime));
+    form->profile.rank = form->numerators->rows;
+    return EXADET_OK;
+}
+
+exadet_status xd_find_echelon(xd_job *job, xd_arena *arena, xd_echelon *form,
+                              const exadet_matrix *matrix, mpz_srcptr prime)
+{
+    return find_form(job, arena, form, matrix, prime, 0);
+}
+
+exadet_status xd_rref(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                      const exadet_matrix *matrix, mpz_srcptr prime)
+{
+    XD_ARENA(scratch, job->context);
+    size_t n = matrix->cols;
+    xd_echelon form;
+    mpz_ptr denominators;
+    TRY(xd_find_echelon(job, &scratch, &form, matrix, prime));
+    TRY(xd_new_integers(&scratch, &denominators, n));
+    TRY(xd_new_matrix(arena, result, matrix->rows, n));
+    size_t r = form.profile.rank, *cols = form.profile.cols;
+    for (size_t j = 0; j < n; j++)
+        if (j < r)
+            mpz_set_ui(&denominators[cols[j]], 1);
+        else
+            mpz_swap(&denominators[cols[j]], &form.denominators[j - r]);
+    for (size_t i = 0; i < r; i++) {
+        xd_view view;
+        TRY(xd_set_values(job->context, *result, i * n + cols[i], 1, &(int64_t){1}));
+        for (size_t j = r; j < n; j++)
+            TRY(xd_set_entry(job->context, *result, i * n + cols[j],
+                             xd_entry(&view, form.numerators, i, j - r)));
+    }
+    return xd_divide_columns(job->context, *result, denominators, 1);
+}
+
+/* There is a solution if the form of (a b) has no pivot in b. Its last free columns are then those
+ * of b. */
+exadet_status xd_solve_any(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
+                           mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b,
+                           mpz_srcptr prime)
+{
+    XD_ARENA(scratch, job->context);
+    exadet_matrix *both;
+    xd_echelon form;
+    *numerators = NULL;
+    TRY(xd_new_matrix(&scratch, &both, a->rows, a->cols + b->cols));
+    TRY(xd_copy_into(job->context, both, 0, 0, a));
+    TRY(xd_copy_into(job->context, both, 0, a->cols, b));
+    TRY(find_form(job, &scratch, &form, both, prime, a->cols));
+    size_t r = form.profile.rank, first = form.numerators->cols - b->cols;
+    if (r > 0 && form.profile.cols[r - 1] >= a->cols)
+        return EXADET_OK;
+    TRY(xd_new_matrix(arena, numerators, a->cols, b->cols));
+    for (size_t j = 0; j < b->cols; j++) {
+        xd_view view;
+        mpz_swap(&denominators[j], &form.denominators[first + j]);
+        for (size_t i = 0; i < r; i++)
+            TRY(xd_set_entry(job->context, *numerators, form.profile.cols[i] * b->cols + j,
+                             xd_entry(&view, form.numerators, i, first + j)));
+    }
+    return EXADET_OK;
+}

@@ -1,0 +1,200 @@
+/* No prime gives a higher degree than the true one. So if one gives the order, the answer is the
+ * characteristic polynomial. Otherwise it is put together from the primes that give the highest
+ * degree. */
+#include "host/operations/minpoly/minpoly.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "host/algorithms/multimodular/driver.h"
+#include "host/arithmetic/integer/direct_sum.h"
+#include "host/arithmetic/integer/integer_product.h"
+#include "host/arithmetic/zmod/krylov_chain.h"
+#include "host/base/matrix.h"
+#include "host/base/norms.h"
+#include "host/base/primes.h"
+#include "host/base/transform.h"
+#include "host/operations/charpoly/charpoly.h"
+#include "host/operations/echelon/echelon.h"
+#include "host/runtime/progress.h"
+#include "host/runtime/report.h"
+#include "kernels/scalar.h"
+
+enum { TINY_ORDER = 6 }; /* up to here, the powers themselves are faster than any primes */
+
+typedef struct {
+    xd_job *job;
+    const exadet_matrix *matrix;
+    size_t degree;
+    size_t highest; /* that any prime has given */
+} search;
+
+static exadet_status modulo_word(search *work, xd_arena *arena, exadet_matrix **found,
+                                 uint32_t prime, bool is_proved)
+{
+    mp_limb_t limb = prime;
+    mpz_t view;
+    TRY(xd_minpoly_by_chains(work->job, arena, found, work->matrix, mpz_roinit_n(view, &limb, 1),
+                             is_proved));
+    work->highest = xd_max(work->highest, (*found)->cols - 1);
+    return EXADET_OK;
+}
+
+/* Once a prime has shown a higher degree, the others take no work. */
+static exadet_status fill_rows(void *shared, xd_block rows, const uint32_t *primes)
+{
+    search *work = shared;
+    for (size_t i = 0; i < rows.rows; i++) {
+        XD_ARENA(arena, work->job->context);
+        exadet_matrix *found;
+        memset(xd_row(rows, i), 0, work->degree * sizeof *rows.data);
+        if (work->highest > work->degree)
+            continue;
+        TRY(modulo_word(work, &arena, &found, primes[i], true));
+        for (size_t k = 0; k < xd_min(work->degree, found->cols); k++)
+            xd_row(rows, i)[k] = xd_mod(xd_cell(found, k), primes[i]);
+        if (found->cols <= work->degree)
+            *xd_row(rows, i) = XD_NO_RESULT;
+    }
+    return EXADET_OK;
+}
+
+/* f(A) is zero modulo the primes, and its entries are at most the sum of |f_k| r^k. If that is
+ * below their product, f(A) is zero. No polynomial of lower degree is zero at A modulo a prime, so
+ * none is at all. */
+exadet_status xd_prove_minpoly(xd_job *job, bool *is_proved, const exadet_matrix *matrix,
+                               const exadet_matrix *list, size_t degree, double bits)
+{
+    XD_ARENA(arena, job->context);
+    xd_norms norms;
+    mpz_ptr radius;
+    TRY(xd_new_integers(&arena, &radius, 2));
+    TRY(xd_measure(job->context, &norms, matrix));
+    xd_find_radius(radius, matrix, &norms);
+    xd_majorant(radius + 1, list, degree, radius);
+    *is_proved = (double)mpz_sizeinbase(radius + 1, 2) <= bits;
+    return EXADET_OK;
+}
+
+/* The roots are at most r, so the true polynomial passes that proof with (2 r)^degree. *result is
+ * NULL if the primes were unlucky or too few. */
+static exadet_status by_primes(search *work, xd_arena *arena, exadet_matrix **result)
+{
+    xd_job *job = work->job;
+    xd_residues residues;
+    XD_ARENA(scratch, job->context);
+    xd_norms norms;
+    exadet_matrix *found;
+    mpz_ptr power;
+    bool is_proved;
+    size_t degree = work->degree = work->highest;
+    *result = NULL;
+    TRY(xd_new_integers(&scratch, &power, 1));
+    TRY(xd_measure(job->context, &norms, work->matrix));
+    if ((double)degree * (norms.frobenius + 2) > XD_PRIME_BITS / 2)
+        return EXADET_OK;
+    xd_find_radius(power, work->matrix, &norms);
+    mpz_pow_ui(power, power, degree);
+    double bits = (double)(mpz_sizeinbase(power, 2) + degree);
+    xd_modular_task task = {
+        .width = degree, .shared = work, .group = 1, .solve_on_devices = fill_rows};
+    TRY(xd_new_residues(job, &scratch, &residues, (xd_result_shape){degree, bits, bits + 240}));
+    TRY(xd_open_task(job, &scratch, &task));
+    exadet_status status = xd_gather_residues(&residues, &task);
+    if (status != EXADET_OK || work->highest > degree)
+        return status == XD_ERROR_PRIMES ? EXADET_OK : status;
+    TRY(xd_residues_to_matrix(&residues, &scratch, &found, 1, degree));
+    TRY(xd_prove_minpoly(job, &is_proved, work->matrix, found, degree, bits));
+    if (!is_proved)
+        return EXADET_OK;
+    TRY(xd_new_list(arena, result, NULL, degree + 1));
+    TRY(xd_copy_into(job->context, *result, 0, 0, found));
+    return xd_set_values(job->context, *result, degree, 1, &(int64_t){1});
+}
+
+/* The first relation among I, A, A^2 and so on, each as a column. It needs no luck. */
+static exadet_status by_powers(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                               const exadet_matrix *matrix, size_t least)
+{
+    XD_ARENA(scratch, job->context);
+    size_t n = matrix->rows;
+    exadet_matrix *power, *rows;
+    xd_stage(job, "powers");
+    TRY(xd_new_identity(&scratch, &power, n));
+    TRY(xd_new_matrix(&scratch, &rows, n + 1, n * n));
+    for (size_t degree = 0;; degree++) {
+        XD_ARENA(own, job->context);
+        exadet_matrix line = *power, *columns, *relation;
+        line.rows = 1;
+        line.cols = n * n;
+        TRY(xd_copy_into(job->context, rows, degree, 0, &line));
+        if (degree >= least) {
+            exadet_matrix known = *rows;
+            known.rows = degree + 1;
+            TRY(xd_new_transpose(&own, &columns, &known));
+            TRY(xd_nullspace(job, &own, &relation, columns, NULL));
+            if (relation->rows > 0) /* primitive, and so monic by Gauss's lemma */
+                return xd_new_submatrix(arena, result, relation, NULL, 1, NULL, degree + 1);
+        }
+        TRY(xd_new_product(job, &scratch, &power, NULL, power, matrix));
+    }
+}
+
+static bool are_equal(const exadet_matrix *matrix, xd_summand a, xd_summand b)
+{
+    size_t n = a.row_count;
+    for (size_t at = 0; n == b.row_count && at < n * n; at++) {
+        xd_view x, y;
+        if (mpz_cmp(xd_entry(&x, matrix, a.rows[at / n], a.rows[at % n]),
+                    xd_entry(&y, matrix, b.rows[at / n], b.rows[at % n])) != 0)
+            return false;
+    }
+    return n == b.row_count;
+}
+
+/* A summand that is repeated adds nothing. */
+static exadet_status drop_repeats(xd_job *job, xd_arena *arena, const exadet_matrix **matrix)
+{
+    xd_direct_sum sum;
+    size_t kept = 0, count = 0, *lines;
+    xd_stage(job, "structure");
+    TRY(xd_find_summands(job, arena, &sum, *matrix, true));
+    TRY(XD_NEW(arena, &lines, (*matrix)->rows));
+    for (size_t i = 0; i < sum.count; i++) {
+        size_t other = 0;
+        while (other < kept && !are_equal(*matrix, sum.parts[other], sum.parts[i]))
+            other++;
+        if (other < kept)
+            continue;
+        sum.parts[kept++] = sum.parts[i];
+        memcpy(lines + count, sum.parts[i].rows, sum.parts[i].row_count * sizeof *lines);
+        count += sum.parts[i].row_count;
+    }
+    return xd_get_summand(
+        arena, matrix, *matrix,
+        (xd_summand){.rows = lines, .cols = lines, .row_count = count, .col_count = count});
+}
+
+exadet_status xd_minpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                         const exadet_matrix *matrix, mpz_srcptr prime)
+{
+    XD_ARENA(scratch, job->context);
+    exadet_matrix *guess;
+    TRY(drop_repeats(job, &scratch, &matrix));
+    xd_stage(job, "chains");
+    xd_report_method(job, XD_ELIMINATION);
+    if (prime)
+        return xd_minpoly_by_chains(job, arena, result, matrix, prime, true);
+    search work = {job, matrix};
+    double begun = xd_begin_part(job, 0.05);
+    TRY(modulo_word(&work, &scratch, &guess, xd_random_prime(job), false));
+    xd_end_part(job, begun);
+    for (*result = NULL; !*result;) {
+        if (work.highest == matrix->rows)
+            return xd_charpoly(job, arena, result, matrix);
+        if (matrix->rows <= TINY_ORDER || work.highest == work.degree)
+            return by_powers(job, arena, result, matrix, work.highest);
+        TRY(by_primes(&work, arena, result));
+    }
+    return EXADET_OK;
+}

@@ -1,0 +1,123 @@
+/* What can be had before any arithmetic: the blocks of a direct sum, the content of each, and
+ * solutions that one prime shows. */
+#include <string.h>
+
+#include "host/arithmetic/integer/direct_sum.h"
+#include "host/base/matrix.h"
+#include "host/base/transform.h"
+#include "host/operations/solve/solve.h"
+#include "host/runtime/progress.h"
+#include "host/runtime/report.h"
+
+typedef struct {
+    size_t *sides, count; /* the columns of b that are not zero in its rows */
+    exadet_matrix *numerators;
+    mpz_ptr denominators;
+} solved_part;
+
+static exadet_status solve_block(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
+                                 mpz_ptr denominators, const exadet_matrix *a,
+                                 const exadet_matrix *b)
+{
+    enum { LEAST_SIDES = 6 }; /* with fewer, lifting finds a short solution as soon */
+    XD_ARENA(scratch, job->context);
+    mpz_ptr content;
+    TRY(xd_new_integers(&scratch, &content, 2));
+    mpz_ptr common = content + 1;
+    *numerators = NULL;
+    TRY(xd_remove_content(&scratch, &a, content));
+    if (a->rows == 1) {
+        mpz_set_si(common, xd_cell(a, 0));
+        TRY(xd_new_submatrix(arena, numerators, b, NULL, 1, NULL, b->cols));
+    } else if (b->cols >= LEAST_SIDES && xd_is_left_to_us(job->options)) {
+        TRY(xd_solve_short(job, arena, numerators, common, a, b));
+    }
+    for (size_t j = 0; *numerators && j < b->cols; j++)
+        mpz_set(&denominators[j], common);
+    if (!*numerators)
+        TRY(xd_plan_solve(job, arena, numerators, denominators, a, b));
+    for (size_t j = 0; j < b->cols; j++)
+        mpz_mul(&denominators[j], &denominators[j], content);
+    return EXADET_OK;
+}
+
+static exadet_status solve_part(xd_job *job, xd_arena *arena, solved_part *solved, xd_summand part,
+                                const exadet_matrix *a, const exadet_matrix *b)
+{
+    XD_ARENA(scratch, job->context);
+    const exadet_matrix *block;
+    exadet_matrix *sides;
+    size_t *found;
+    TRY(XD_NEW(&scratch, &found, b->cols));
+    *solved = (solved_part){0};
+    for (size_t j = 0; j < b->cols; j++)
+        for (size_t i = 0; i < part.row_count; i++)
+            if (xd_cell(b, part.rows[i] * b->cols + j)) {
+                found[solved->count++] = j;
+                break;
+            }
+    TRY(XD_NEW(arena, &solved->sides, solved->count));
+    memcpy(solved->sides, found, solved->count * sizeof *found);
+    TRY(xd_new_integers(arena, &solved->denominators, solved->count));
+    TRY(xd_get_summand(&scratch, &block, a, part));
+    TRY(xd_new_submatrix(&scratch, &sides, b, part.rows, part.row_count, found, solved->count));
+    return solve_block(job, arena, &solved->numerators, solved->denominators, block, sides);
+}
+
+static exadet_status join_parts(xd_job *job, exadet_matrix *numerators, mpz_ptr denominators,
+                                xd_direct_sum sum, const solved_part *parts)
+{
+    XD_ARENA(arena, job->context);
+    mpz_ptr scale;
+    TRY(xd_new_integers(&arena, &scale, 2));
+    for (size_t j = 0; j < numerators->cols; j++)
+        mpz_set_ui(&denominators[j], 1);
+    for (const solved_part *part = parts; part < parts + sum.count; part++) {
+        TRY(xd_poll(job));
+        for (size_t k = 0; k < part->count; k++)
+            mpz_lcm(&denominators[part->sides[k]], &denominators[part->sides[k]],
+                    &part->denominators[k]);
+    }
+    for (const solved_part *part = parts; part < parts + sum.count; part++)
+        for (size_t k = 0; k < part->count; k++) {
+            mpz_divexact(scale, &denominators[part->sides[k]], &part->denominators[k]);
+            for (size_t i = 0; i < part->numerators->rows; i++) {
+                xd_view view;
+                mpz_mul(scale + 1, scale, xd_entry(&view, part->numerators, i, k));
+                TRY(xd_set_entry(job->context, numerators,
+                                 sum.parts[part - parts].cols[i] * numerators->cols +
+                                     part->sides[k],
+                                 scale + 1));
+            }
+        }
+    return EXADET_OK;
+}
+
+exadet_status xd_solve(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
+                       mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b)
+{
+    XD_ARENA(scratch, job->context);
+    xd_direct_sum sum;
+    solved_part *parts;
+    if (job->options->method != XD_AUTO || a->rows == 0)
+        return xd_plan_solve(job, arena, numerators, denominators, a, b);
+    *numerators = NULL;
+    xd_stage(job, "structure");
+    xd_report_method(job, XD_STRUCTURE);
+    TRY(xd_find_summands(job, &scratch, &sum, a, false));
+    if (sum.count == 1)
+        return solve_block(job, arena, numerators, denominators, a, b);
+    for (size_t i = 0; i < sum.count; i++)
+        if (sum.parts[i].row_count != sum.parts[i].col_count)
+            return EXADET_OK;
+    TRY(XD_NEW(&scratch, &parts, sum.count));
+    for (size_t i = 0, left = a->rows; i < sum.count; left -= sum.parts[i++].row_count) {
+        double begun = xd_begin_part(job, (double)sum.parts[i].row_count / (double)left);
+        TRY(solve_part(job, &scratch, &parts[i], sum.parts[i], a, b));
+        xd_end_part(job, begun);
+        if (!parts[i].numerators)
+            return EXADET_OK;
+    }
+    TRY(xd_new_matrix(arena, numerators, a->rows, b->cols));
+    return join_parts(job, *numerators, denominators, sum, parts);
+}
