@@ -37,7 +37,7 @@ check:
 
 test:
 	@scripts/install-packages test
-	@scripts/python-tools $(VENV) numpy scipy sympy nvidia-cuda-nvdisasm
+	@scripts/python-tools $(VENV) numpy scipy sympy pandas networkx python-flint nvidia-cuda-nvdisasm
 	$(call build,$(WITH_TESTS))
 	@cd $(BUILD) && ctest --parallel $(JOBS) --output-on-failure $(CTEST_FLAGS)
 

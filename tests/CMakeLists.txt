@@ -78,6 +78,9 @@ if(EXADET_PYTHON AND EXADET_SANITIZE MATCHES address)
   add_python_test(python python test_package LD_PRELOAD=${preloaded} ASAN_OPTIONS=detect_leaks=0)
 elseif(EXADET_PYTHON)
   add_python_test(python python test_package)
+  add_test(NAME python.cliffs COMMAND Python3::Interpreter -B ${PROJECT_SOURCE_DIR}/bench/cliffs.py
+                                      --untimed --cases=400 --most-bits=1e5)
+  set_tests_properties(python.cliffs PROPERTIES ENVIRONMENT "${environment}")
 endif()
 
 # Each example says what it prints.

@@ -37,6 +37,31 @@ class Operations(Case):
         self.check(["smith"], "2 4\n4 8\n6 12\n", "2 0", ["2", "0"])
         self.assertIn("read as the sizes", run("rank", "-", stdin="2 2\n1 2\n3 4\n").stderr)
 
+    def test_minpoly(self):
+        self.check(["minpoly"], "[2,0,0; 0,2,0; 0,0,3]", "x^2 - 5*x + 6", ["6", "-5", "1"])
+        self.check(["minpoly"], "1/2 0\n0 1/2\n", "x - 1/2", ["-1/2", "1"])
+        self.check(["minpoly", "--mod=7"], "1 7\n0 8\n", "x + 6", ["6", "1"])
+        self.check(["minpoly"], "[]", "1", ["1"])
+
+    def test_inverse(self):
+        self.check(["inverse"], "1/2 0\n1 3\n", "2 0\n-2/3 1/3", [["2", "0"], ["-2/3", "1/3"]])
+        self.check(["inverse", "--mod=6"], "2 3\n3 2\n", "2 3\n3 2", [["2", "3"], ["3", "2"]])
+
+    def test_rref_and_nullspace(self):
+        text = "[0, 1/2, 1/3; 0, 3, 2]"
+        self.check(["rref"], text, "0 1 2/3\n0 0 0", [["0", "1", "2/3"], ["0"] * 3])
+        self.check(["rref", "--mod=5"], text, "0 1 4\n0 0 0", [["0", "1", "4"], ["0"] * 3])
+        self.check(["nullspace"], text, "1 0 0\n0 -2 3", [["1", "0", "0"], ["0", "-2", "3"]])
+        self.assertEqual(self.report("nullspace", "-", stdin=SMALL)["result"], [])
+        lattice = self.report("nullspace", "-", "--lattice", stdin="[2, 1, 1]")["result"]
+        self.assertEqual(lattice, [["-1", "1", "1"], ["-1", "0", "2"]])
+
+    def test_any_solution(self):
+        path = self.folder() / "a"
+        path.write_text("[2, 4, 0; 1, 2, 0]")
+        self.check(["solve", "--any", path], "1\n1/2\n", "1/2\n0\n0", [["1/2"], ["0"], ["0"]])
+        self.assert_fails(1, "inconsistent", "solve", "--any", path, "-", stdin="1\n1\n")
+
     def test_hermite(self):
         self.check(["hermite"], SMALL, "1 62\n0 64", [["1", "62"], ["0", "64"]])
         self.check(["hermite"], "0 -2 4\n0 3 -6\n", "0 1 -2\n0 0 0", [["0", "1", "-2"], ["0"] * 3])
@@ -116,6 +141,11 @@ class Operations(Case):
             (1, "needs integer entries", "1/2", "smith", "-"),
             (1, "needs integer entries", "1/2", "hermite", "-"),
             (2, "does not apply to det", SMALL, "det", "-", "--transforms"),
+            (1, "singular, so it has no inverse", "1 2\n2 4\n", "inverse", "-"),
+            (1, "shares the factor 2 with", SMALL, "inverse", "-", "--mod=26"),
+            (1, "shares the factor 4 with", SMALL, "solve", "-", path, "--mod=12"),
+            (2, "prime modulus", SMALL, "solve", "-", path, "--any", "--mod=9"),
+            (2, "takes no --mod", SMALL, "nullspace", "-", "--lattice", "--mod=5"),
             (1, "not symmetric", "[0,1;2,0]", "trees", "-"),
             (1, "not a Laplacian", "[1,-1;-1,1]", "trees", "-"),
             (1, "not square", "1 2 3", "charpoly", "-"),

@@ -14,11 +14,15 @@ from fractions import Fraction
 from types import SimpleNamespace
 
 import exadet
+import flint
+import networkx
 import numpy
+import pandas
 import scipy.sparse
 import sympy
 from exadet import Polynomial
 from support import ROOT, Case, oracle_det
+from sympy.polys.matrices import DomainMatrix
 
 ROWS = [[1, 0, 7], [3, 4, 1], [0, 2, 5]]
 DET = 60
@@ -194,6 +198,85 @@ class Operations(Case):
         self.assertEqual(exadet.smith([[2, 0, 68], [0, 4, 36], [0, 0, 97]]), [1, 2, 388])
         self.assertEqual(exadet.trees(numpy.ones((9, 9), bool)), 9**7)
         self.assertRaisesRegex(ValueError, "singular", exadet.solve, [[0]], [1])
+
+    def test_systems(self):
+        rows = [[2, 4, 1], [1, 2, Fraction(1, 2)], [0, 0, 3]]
+        a = sympy.Matrix(rows)
+        self.assertEqual(exadet.rref(rows), a.rref()[0].tolist())
+        self.assertEqual(exadet.nullspace(rows), [[-2, 1, 0]])
+        self.assertEqual(exadet.nullspace([[2, 1, 1]], lattice=True), [[-1, 1, 1], [-1, 0, 2]])
+        self.assertEqual(exadet.solve(rows, [2, 1, 0], any=True), [1, 0, 0])
+        self.assertEqual(exadet.inverse([[3, 3], [2, 5]], mod=26), [[15, 17], [20, 9]])
+        self.assertEqual(exadet.minpoly(numpy.ones((5, 5))), [0, -5, 1])
+        self.assertRaisesRegex(ValueError, "factor 13", exadet.inverse, [[13]], mod=26)
+        self.assertRaisesRegex(
+            ValueError, "no modulus", exadet.nullspace, rows, lattice=True, mod=5
+        )
+
+    def test_matrices_of_other_libraries(self):
+        array, big = numpy.array([[1, 2], [3, 4]]), 2**60 + 1
+
+        class WithArray:
+            def __array__(self, dtype=None, copy=None):
+                return array
+
+        class WithDLPack:
+            __dlpack__, __dlpack_device__ = array.__dlpack__, array.__dlpack_device__
+
+        for matrix in [
+            WithArray(),
+            WithDLPack(),
+            pandas.DataFrame(array),
+            DomainMatrix.from_Matrix(sympy.Matrix(array)),
+            flint.fmpz_mat(array.tolist()),
+            [["1", " 2.0"], ["6/2", "0.4e1"]],
+            array.astype(str),
+        ]:
+            self.assertEqual(exadet.det(matrix), -2, matrix)
+        self.assertEqual(exadet.det(pandas.DataFrame({"a": [big, 0], "b": [0.5, 1.0]})), big)
+        self.assertEqual(exadet.solve(array, pandas.Series([1, 1], index=["u", "v"])), [-1, 1])
+        self.assertEqual(exadet.det([["1" + "0" * 5000]]), 10**5000)
+        WithDLPack.__dlpack_device__ = lambda _: (2, 0)
+        self.assertRaisesRegex(ValueError, "CPU's memory", exadet.det, WithDLPack())
+
+    def test_stacks_of_any_depth(self):
+        stack = numpy.arange(96).reshape(2, 3, 4, 2, 2) ** 2
+        expected = stack[..., 0, 0] * stack[..., 1, 1] - stack[..., 0, 1] * stack[..., 1, 0]
+        self.assertEqual(exadet.det(stack), expected.tolist())
+        self.assertEqual(exadet.det(stack.tolist()), expected.tolist())
+        self.assertEqual(exadet.det(stack[:, :0]), [[], []])
+
+    def test_networkx_graphs(self):
+        self.assertEqual(exadet.trees(networkx.petersen_graph()), 2000)
+        edges = [("a", "b"), ("b", "a"), ("b", "c", {"weight": 0.25}), ("c", "c")]
+        self.assertEqual(exadet.trees(networkx.MultiGraph(edges)), Fraction(1, 2))
+        directed = networkx.DiGraph([(5, 7), (7, 0), (5, 0)])
+        self.assertEqual([exadet.trees(directed, root=node) for node in (5, 0)], [2, 0])
+        self.assertRaisesRegex(ValueError, "no node 1", exadet.trees, directed, root=1)
+
+    def test_the_report(self):
+        reports = []
+        exadet.det(numpy.eye(50) + 1, method="krylov", seed=5, report=reports.append)
+        (report,) = reports
+        self.assertEqual((report.method, report.proved, report.seed), ("krylov", True, 5))
+        self.assertTrue(report.device and 0 < report.stages["power"] <= report.seconds)
+
+    def test_arithmetic_of_polynomials(self):
+        x, t = Polynomial([0, 1]), sympy.Symbol("t")
+        self.assertEqual(
+            [2 * x, x + x, x * x - 1, 1 - x, x - x], [[0, 2], [0, 2], [-1, 0, 1], [1, -1], []]
+        )
+        self.assertEqual([((x + 1) ** 3)(2), (x * x)(x + 1), sum([x, x])], [27, [1, 2, 1], [0, 2]])
+        plain = [5]
+        self.assertEqual([x + plain, plain + x], [[0, 1, 5], [5, 0, 1]])
+        self.assertEqual([x[1], str(x)], [1, "Polynomial([0, 1])"])
+        twice = x
+        twice += x
+        self.assertEqual((twice, x), ([0, 2], [0, 1]))
+        found = exadet.det(sympy.Matrix([[t, 1], [t, -2 * t]]))
+        self.assertEqual((found.text(), (x - x).text()), ("-2*t^2 - t", "0"))
+        self.assertEqual(exadet.det([[found + Polynomial([3])]]).text(), "-2*t^2 - t + 3")
+        self.assertRaisesRegex(ValueError, "in t, and one in x", lambda: found + x)
 
     def test_normal_forms(self):
         rows = [[2, 4, 4, 0], [-6, 6, 12, 0], [10, -4, -16, 0]]

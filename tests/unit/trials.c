@@ -37,41 +37,46 @@ const trial *new_trials(void)
                         *composite =
                             new_matrix_from(new_with_factors(14, 14, new_chain(14, 14, ALL_STEPS))),
                         *repeated = new_matrix_from(unit), *polynomials = new_parsed(POLYNOMIALS);
-    const trial all[] = {{DET, "krylov", "plain", plain},
-                         {DET, "lifting", "plain", plain},
-                         {DET, "elimination", "large", new_matrix_from(new_uniform(96, 96, 3))},
-                         {DET, "auto", "blocks", new_blocks()},
-                         {DET, "lifting", "singular", low},
-                         {DET, "lifting", "unimodular", new_matrix_from(one)},
-                         {PROBABLE_DET, "krylov", "plain", plain},
-                         {PROBABLE_DET, "elimination", "plain", plain},
-                         {CHARPOLY, "krylov", "plain", plain},
-                         {CHARPOLY, "elimination", "plain", plain},
-                         {CHARPOLY, "krylov", "repeated", repeated},
-                         {DET, "lifting", "by blocks", plain},
-                         {DET, "lifting", "singular, by blocks", low},
-                         {DET, "fraction-free", "small", small},
-                         {DET, "division-free", "tiny", new_matrix_from(new_uniform(3, 3, 9))},
-                         {SIGN, "auto", "plain", plain},
-                         {DET_MOD, "auto", "plain", new_matrix_from(new_uniform(60, 60, 9))},
-                         {RANK, "lifting", "singular", low},
-                         {RANK, "elimination", "singular", low},
-                         {ADJUGATE, "auto", "small", small},
-                         {SOLVE, "lifting", "small", small},
-                         {SOLVE, "lifting", "by blocks", small},
-                         {SMITH, "auto", "singular", low},
-                         {SMITH, "lifting", "composite, by blocks", composite},
-                         {SMITH_TRANSFORMS, "auto", "composite and singular",
-                          new_matrix_from(new_with_factors(7, 6, new_chain(6, 5, ALL_STEPS)))},
-                         {HERMITE, "auto", "tall",
-                          new_matrix_from(new_with_factors(9, 7, new_chain(7, 6, ALL_STEPS)))},
-                         {BATCH, "krylov", "tiny", small},
-                         {POLYNOMIAL_DET, "kernel", "polynomials", polynomials},
-                         {POLYNOMIAL_DET, "evaluation", "polynomials", polynomials},
-                         {APPROXIMANT, "auto", "polynomials", polynomials},
-                         {REDUCE, "lifting", "polynomials", polynomials},
-                         {PARSE, "auto", "text", small},
-                         {0}};
+    const trial all[] = {
+        {DET, "krylov", "plain", plain},
+        {DET, "lifting", "plain", plain},
+        {DET, "elimination", "large", new_matrix_from(new_uniform(96, 96, 3))},
+        {DET, "auto", "blocks", new_blocks()},
+        {DET, "lifting", "singular", low},
+        {DET, "lifting", "unimodular", new_matrix_from(one)},
+        {PROBABLE_DET, "krylov", "plain", plain},
+        {PROBABLE_DET, "elimination", "plain", plain},
+        {CHARPOLY, "krylov", "plain", plain},
+        {CHARPOLY, "elimination", "plain", plain},
+        {CHARPOLY, "krylov", "repeated", repeated},
+        {DET, "lifting", "by blocks", plain},
+        {DET, "lifting", "singular, by blocks", low},
+        {DET, "fraction-free", "small", small},
+        {DET, "division-free", "tiny", new_matrix_from(new_uniform(3, 3, 9))},
+        {SIGN, "auto", "plain", plain},
+        {DET_MOD, "auto", "plain", new_matrix_from(new_uniform(60, 60, 9))},
+        {RANK, "lifting", "singular", low},
+        {RANK, "elimination", "singular", low},
+        {ADJUGATE, "auto", "small", small},
+        {SOLVE, "lifting", "small", small},
+        {SOLVE, "lifting", "by blocks", small},
+        {SMITH, "auto", "singular", low},
+        {SMITH, "lifting", "composite, by blocks", composite},
+        {SMITH_TRANSFORMS, "auto", "composite and singular",
+         new_matrix_from(new_with_factors(7, 6, new_chain(6, 5, ALL_STEPS)))},
+        {HERMITE, "auto", "tall",
+         new_matrix_from(new_with_factors(9, 7, new_chain(7, 6, ALL_STEPS)))},
+        {LATTICE, "auto", "blocks", new_matrix_from(new_repeated(new_of_rank(9, 2), 2))},
+        {MINPOLY, "auto", "derogatory", new_matrix_from(new_of_rank(8, 2))},
+        {INVERSE_MOD, "auto", "unimodular",
+         new_matrix_from(new_with_factors(5, 5, new_chain(5, 5, 1)))},
+        {BATCH, "krylov", "tiny", small},
+        {POLYNOMIAL_DET, "kernel", "polynomials", polynomials},
+        {POLYNOMIAL_DET, "evaluation", "polynomials", polynomials},
+        {APPROXIMANT, "auto", "polynomials", polynomials},
+        {REDUCE, "lifting", "polynomials", polynomials},
+        {PARSE, "auto", "text", small},
+        {0}};
     trial *trials = memcpy(new_memory(1, sizeof all), all, sizeof all);
     for (trial *each = trials; each->method; each++)
         EXPECT_OK(run_trial(context, each, &each->digest));
@@ -133,6 +138,12 @@ static exadet_status operate(exadet_context *own, const trial *which, exadet_mat
         return find_transforms(own, found, a);
     case HERMITE:
         return exadet_hermite(own, found, NULL, a);
+    case LATTICE:
+        return exadet_nullspace_lattice(own, found, a);
+    case MINPOLY:
+        return exadet_minpoly(own, found, a, NULL);
+    case INVERSE_MOD:
+        return exadet_inverse(own, found, a, mpz_roinit_n(wide, &(mp_limb_t){30030}, 1));
     case BATCH:
         return exadet_det_batch(own, numbers, 2, 3, EXADET_INT8, STACK, 9, 3, 1);
     case POLYNOMIAL_DET:

@@ -87,7 +87,7 @@ void xd_wide_set(const xd_modulus *modulus, mp_limb_t *entry, mpz_t value);
 void xd_wide_load(const xd_modulus *modulus, xd_wide to, const exadet_matrix *from);
 exadet_status xd_wide_store(xd_arena *arena, exadet_matrix **to, xd_wide from);
 
-/* c -= a * b. c overlaps neither. */
+/* wide_product.c: c -= a * b. c overlaps neither. */
 exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_wide a, xd_wide b);
 
 /* wide_residues.c: the entries modulo each prime, as [count][rows][cols]; and c -= the integers of

@@ -194,6 +194,25 @@ exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, exadet_matrix **x, m
     return xd_wide_store(arena, x, sorted);
 }
 
+exadet_status xd_multiple_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                 const exadet_matrix *matrix, mpz_srcptr factor, mpz_srcptr modulus)
+{
+    XD_ARENA(scratch, job->context);
+    loaded work;
+    xd_wide negated, product;
+    mpz_ptr weight;
+    TRY(load(job, &scratch, &work, matrix, 0, modulus));
+    TRY(xd_new_wide(&scratch, &negated, &work.modulus, 1, 1));
+    TRY(xd_new_wide(&scratch, &product, &work.modulus, matrix->rows, matrix->cols));
+    TRY(xd_new_integers(&scratch, &weight, 1));
+    mpz_neg(weight, factor);
+    xd_wide_set(&work.modulus, negated.data, weight);
+    for (size_t i = 0; i < matrix->rows; i++)
+        TRY(xd_wide_subtract_product(&work.modulus, xd_wide_window(product, i, 0, 1, matrix->cols),
+                                     negated, xd_wide_window(work.block, i, 0, 1, matrix->cols)));
+    return xd_wide_store(arena, result, product);
+}
+
 exadet_status xd_echelon_modulo(xd_job *job, xd_arena *arena, exadet_matrix **rest, size_t *columns,
                                 const exadet_matrix *matrix, mpz_srcptr prime)
 {

@@ -17,6 +17,10 @@ exadet_status xd_rank_modulo(xd_job *job, size_t *rank, const exadet_matrix *mat
 exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, exadet_matrix **x, mpz_ptr det,
                               const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr modulus);
 
+exadet_status xd_multiple_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                 const exadet_matrix *matrix, mpz_srcptr factor,
+                                 mpz_srcptr modulus);
+
 /* The reduced row echelon form. `columns` receives those of the pivots and then the others, each in
  * order, and `rest` the nonzero rows on those others. */
 exadet_status xd_echelon_modulo(xd_job *job, xd_arena *arena, exadet_matrix **rest, size_t *columns,

@@ -145,7 +145,7 @@ exadet_status xd_adjugate_mod(xd_job *job, xd_arena *arena, exadet_matrix **resu
     xd_report_method(job, XD_ELIMINATION);
     TRY(xd_solve_modulo(job, arena, &found, det, matrix, NULL, modulus));
     if (found)
-        return xd_new_multiple(arena, result, found, det, modulus);
+        return xd_multiple_modulo(job, arena, result, found, det, modulus);
     if (xd_is_prime_modulus(modulus))
         return of_singular(job, arena, result, matrix, modulus);
     TRY(xd_as_residues(arena, &matrix, matrix, modulus, true));

@@ -211,7 +211,8 @@ static exadet_status prove_no_higher(xd_job *job, xd_arena *arena, problem *clai
     claim->is_proved = claim->norms.frobenius == -INFINITY;
     if (claim->is_proved || (r == 0 && !is_last_try))
         return EXADET_OK;
-    TRY(xd_remove_content(arena, &claim->matrix, content));
+    if (r >= XD_CONTENT_ORDER)
+        TRY(xd_remove_content(arena, &claim->matrix, content));
     if (mpz_cmp_ui(content, 1) > 0)
         TRY(xd_measure(job->context, &claim->norms, claim->matrix));
     claim->bits = minor_bits(&claim->norms, r + 1);

@@ -25,7 +25,9 @@ static exadet_status solve_block(xd_job *job, xd_arena *arena, exadet_matrix **n
     TRY(xd_new_integers(&scratch, &content, 2));
     mpz_ptr common = content + 1;
     *numerators = NULL;
-    TRY(xd_remove_content(&scratch, &a, content));
+    mpz_set_ui(content, 1);
+    if (a->rows == 1 || a->rows >= XD_CONTENT_ORDER)
+        TRY(xd_remove_content(&scratch, &a, content));
     if (a->rows == 1) {
         mpz_set_si(common, xd_cell(a, 0));
         TRY(xd_new_submatrix(arena, numerators, b, NULL, 1, NULL, b->cols));

@@ -1,0 +1,195 @@
+/* Products modulo an integer of any size: through word-size primes if they are large, and otherwise
+ * entry by entry. */
+#include "host/arithmetic/modular/batched_product.h"
+#include "host/arithmetic/zmod/wide_matrix.h"
+#include "host/base/budget.h"
+#include "host/runtime/progress.h"
+
+enum { TASK_WORK = 20000, PANEL_BYTES = 256 << 20 };
+
+typedef unsigned __int128 double_limb;
+
+typedef struct {
+    const xd_modulus *modulus;
+    xd_wide c, a, b;
+    size_t task_rows;
+} plain_product;
+
+/* One row of each of c and a, with the zeros at the ends of a left out. */
+typedef struct {
+    mp_limb_t *c;
+    const mp_limb_t *a, *b;
+    size_t depth, cols, stride; /* of b, in limbs */
+} row_product;
+
+static inline mp_limb_t sum_halves(const mp_limb_t *a, const mp_limb_t *b, size_t depth,
+                                   size_t stride)
+{
+    mp_limb_t sum = 0;
+    for (size_t k = 0; k < depth; k++)
+        sum += (mp_limb_t)(uint32_t)a[k] * (uint32_t)b[k * stride];
+    return sum;
+}
+
+static void subtract_words(row_product row, mp_limb_t word)
+{
+    xd_divisor divisor = xd_divisor_of(word);
+    bool is_short = word >> 32 == 0 && (double_limb)row.depth * word * word >> 64 == 0;
+    bool is_long = (double_limb)row.depth * word >> 64;
+    for (size_t j = 0; j < row.cols; j++) {
+        double_limb sum = 0;
+        mp_limb_t carries = 0;
+        if (is_short) /* a stride that is known lets the compiler use vectors */
+            sum = row.stride == 1 ? sum_halves(row.a, row.b + j, row.depth, 1)
+                                  : sum_halves(row.a, row.b + j, row.depth, row.stride);
+        else
+            for (size_t k = 0; k < row.depth; k++)
+                carries += __builtin_add_overflow(
+                    sum, (double_limb)row.a[k] * row.b[k * row.stride + j], &sum);
+        if (is_long)
+            sum = (double_limb)xd_remainder((double_limb)carries << 64 | sum >> 64, divisor) << 64 |
+                  (mp_limb_t)sum;
+        mp_limb_t residue = xd_remainder(sum, divisor);
+        row.c[j] += (-(mp_limb_t)(row.c[j] < residue) & word) - residue;
+    }
+}
+
+/* The three places of a product of two limbs by two are summed apart, each with its own carries. */
+static void subtract_pairs(row_product row, const mp_limb_t *modulus)
+{
+    for (size_t j = 0; j < row.cols; j++) {
+        double_limb sums[3] = {0};
+        mp_limb_t carries[3] = {0}, total[6] = {0}, quotient[5], residue[2], *c = row.c + 2 * j;
+        for (size_t k = 0; k < row.depth; k++) {
+            const mp_limb_t *x = row.a + 2 * k, *y = row.b + k * row.stride + 2 * j;
+            carries[0] += __builtin_add_overflow(sums[0], (double_limb)x[0] * y[0], &sums[0]);
+            carries[1] += __builtin_add_overflow(sums[1], (double_limb)x[0] * y[1], &sums[1]);
+            carries[1] += __builtin_add_overflow(sums[1], (double_limb)x[1] * y[0], &sums[1]);
+            carries[2] += __builtin_add_overflow(sums[2], (double_limb)x[1] * y[1], &sums[2]);
+        }
+        double_limb running = 0;
+        for (size_t place = 0; place < 5; place++) {
+            running += place < 3 ? (mp_limb_t)sums[place] : 0;
+            running += place >= 1 && place < 4 ? sums[place - 1] >> 64 : 0;
+            running += place >= 2 ? carries[place - 2] : 0;
+            total[place] = (mp_limb_t)running;
+            running >>= 64;
+        }
+        if (mpn_zero_p(total, 5))
+            continue;
+        mpn_tdiv_qr(quotient, residue, 0, total, total[4] ? 5 : 4, modulus, 2);
+        if (mpn_sub_n(c, c, residue, 2))
+            mpn_add_n(c, c, modulus, 2);
+    }
+}
+
+static void subtract_longer(row_product row, const xd_modulus *modulus, mpz_t sum)
+{
+    size_t limbs = modulus->limbs;
+    for (size_t j = 0; j < row.cols; j++) {
+        mpz_t x, y;
+        mpz_set(sum, mpz_roinit_n(x, row.c + j * limbs, (mp_size_t)limbs));
+        for (size_t k = 0; k < row.depth; k++)
+            mpz_submul(sum, mpz_roinit_n(x, row.a + k * limbs, (mp_size_t)limbs),
+                       mpz_roinit_n(y, row.b + k * row.stride + j * limbs, (mp_size_t)limbs));
+        xd_wide_set(modulus, row.c + j * limbs, sum);
+    }
+}
+
+/* The entries of a row from its first that is not zero to its last. */
+static xd_share span_of(xd_wide block, size_t row)
+{
+    const mp_limb_t *limbs = xd_wide_at(block, row, 0);
+    size_t first = 0, end = block.cols * block.limbs;
+    while (end > 0 && limbs[end - 1] == 0)
+        end--;
+    while (first < end && limbs[first] == 0)
+        first++;
+    if (block.limbs > 1) {
+        first /= block.limbs;
+        end = xd_ceil_div(end, block.limbs);
+    }
+    return (xd_share){first, end - first};
+}
+
+static void subtract_plainly(void *shared, size_t index, const xd_core *core)
+{
+    const plain_product *work = shared;
+    const xd_modulus *modulus = work->modulus;
+    size_t limbs = modulus->limbs, first = index * work->task_rows,
+           end = xd_min(first + work->task_rows, work->c.rows);
+    if (xd_is_halted(core, 16 * (end - first) * work->c.cols * work->a.cols * limbs * limbs))
+        return;
+    for (size_t i = first; i < end; i++) {
+        xd_share span = span_of(work->a, i);
+        row_product row = {.c = xd_wide_at(work->c, i, 0),
+                           .a = xd_wide_at(work->a, i, span.first),
+                           .b = xd_wide_at(work->b, span.first, 0),
+                           .depth = span.count,
+                           .cols = work->c.cols,
+                           .stride = work->b.stride * limbs};
+        if (span.count == 0)
+            continue;
+        if (limbs == 1)
+            subtract_words(row, mpz_getlimbn(modulus->value, 0));
+        else if (limbs == 2)
+            subtract_pairs(row, mpz_limbs_read(modulus->value));
+        else
+            subtract_longer(row, modulus, &modulus->spare[2 * core->index]);
+    }
+}
+
+static exadet_status subtract_by_primes(const xd_modulus *modulus, xd_wide c, xd_wide a, xd_wide b)
+{
+    XD_ARENA(arena, modulus->job->context);
+    size_t count = modulus->count, depth = a.cols;
+    size_t room = xd_min(PANEL_BYTES, xd_memory_left(modulus->job->context) / 4);
+    size_t step = xd_min(c.rows, xd_max(64, room / (count * (depth + c.cols) * sizeof(int32_t))));
+    int32_t *left, *right, *product;
+    TRY(XD_NEW(&arena, &right,
+               count * (depth * c.cols + step * depth) + (count + 1) * step * c.cols));
+    left = right + count * depth * c.cols;
+    product = left + count * step * depth;
+    TRY(xd_wide_to_residues(modulus, right, b));
+    for (size_t row = 0; row < c.rows; row += step) {
+        size_t rows = xd_min(step, c.rows - row);
+        TRY(xd_wide_to_residues(modulus, left, xd_wide_window(a, row, 0, rows, depth)));
+        TRY(xd_multiply_all(modulus->job, &(xd_products){.c = product,
+                                                         .a = left,
+                                                         .b = right,
+                                                         .count = count,
+                                                         .rows = rows,
+                                                         .depth = depth,
+                                                         .cols = c.cols,
+                                                         .moduli = modulus->primes}));
+        xd_wide_subtract_residues(modulus, xd_wide_window(c, row, 0, rows, c.cols), product);
+    }
+    return xd_poll(modulus->job);
+}
+
+/* The mean length of the rows, without their zeros at either end. */
+static size_t mean_depth(xd_wide a)
+{
+    size_t total = 0;
+    for (size_t i = 0; i < a.rows; i++)
+        total += span_of(a, i).count;
+    return total / a.rows;
+}
+
+exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_wide a, xd_wide b)
+{
+    size_t order = modulus->job->tuning->residue_order;
+    size_t least = modulus->count == 1 ? order / 3 : modulus->limbs == 2 ? 2 * order : order;
+    if (c.rows == 0 || c.cols == 0 || a.cols == 0)
+        return EXADET_OK;
+    if (modulus->count && xd_min(xd_min(c.rows, c.cols), a.cols) >= least &&
+        2 * mean_depth(a) >= least)
+        return subtract_by_primes(modulus, c, a, b);
+    plain_product work = {.modulus = modulus,
+                          .c = c,
+                          .a = a,
+                          .b = b,
+                          .task_rows = TASK_WORK / (c.cols * (a.cols + 8) * c.limbs * c.limbs) + 1};
+    xd_parallel(modulus->job->core, xd_ceil_div(c.rows, work.task_rows), subtract_plainly, &work);
+    return xd_is_halted(modulus->job->core, 0) ? xd_poll(modulus->job) : EXADET_OK;
+}
