@@ -117,8 +117,25 @@ exadet_status xd_as_residues(xd_arena *arena, const exadet_matrix **result,
     return EXADET_OK;
 }
 
-exadet_status xd_divide_columns(exadet_context *context, exadet_matrix *matrix,
-                                mpz_srcptr denominators, size_t step)
+/* What the column and its denominator share; or only all of the denominator or none, unless
+ * `in_full`. */
+static void find_common(mpz_t common, const exadet_matrix *matrix, size_t col,
+                        mpz_srcptr denominator, bool in_full)
+{
+    mpz_abs(common, denominator);
+    for (size_t i = 0; i < matrix->rows && mpz_cmp_ui(common, 1) > 0; i++) {
+        xd_view view;
+        if (mpz_divisible_p(xd_entry(&view, matrix, i, col), common))
+            continue;
+        if (in_full)
+            mpz_gcd(common, common, view.value);
+        else
+            mpz_set_ui(common, 1);
+    }
+}
+
+static exadet_status divide_columns(exadet_context *context, exadet_matrix *matrix,
+                                    mpz_srcptr denominators, size_t step, size_t most_limbs)
 {
     XD_ARENA(arena, context);
     exadet_matrix *lines;
@@ -130,9 +147,7 @@ exadet_status xd_divide_columns(exadet_context *context, exadet_matrix *matrix,
     for (size_t j = 0; j < matrix->cols; j++) {
         xd_view view;
         mpz_srcptr denominator = &denominators[j * step];
-        mpz_abs(common, denominator);
-        for (size_t i = 0; i < matrix->rows && mpz_cmp_ui(common, 1) > 0; i++)
-            mpz_gcd(common, common, xd_entry(&view, matrix, i, j));
+        find_common(common, matrix, j, denominator, mpz_size(denominator) <= most_limbs);
         mpz_mul_si(common, common, mpz_sgn(denominator));
         for (size_t i = 0; i < matrix->rows && mpz_cmp_ui(common, 1) != 0; i++) {
             mpz_divexact(quotient, xd_entry(&view, matrix, i, j), common);
@@ -144,6 +159,22 @@ exadet_status xd_divide_columns(exadet_context *context, exadet_matrix *matrix,
     }
     matrix->by_columns = true;
     return any ? xd_hand_over(context, &matrix->denominators, lines) : EXADET_OK;
+}
+
+/* The gcd of a short column would take longer than finding it did, and each entry is reduced when
+ * it is read. */
+exadet_status xd_divide_columns(exadet_context *context, exadet_matrix *matrix,
+                                mpz_srcptr denominators, size_t step)
+{
+    enum { SHORT_COLUMN = 32, MOST_LIMBS = 8 };
+    return divide_columns(context, matrix, denominators, step,
+                          matrix->rows > 1 && matrix->rows < SHORT_COLUMN ? MOST_LIMBS : SIZE_MAX);
+}
+
+exadet_status xd_reduce_columns(exadet_context *context, exadet_matrix *matrix,
+                                mpz_srcptr denominators)
+{
+    return divide_columns(context, matrix, denominators, 1, SIZE_MAX);
 }
 
 exadet_status xd_hand_over(exadet_context *context, exadet_matrix **result, exadet_matrix *matrix)

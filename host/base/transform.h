@@ -35,6 +35,10 @@ exadet_status xd_reduce_fraction(exadet_context *context, mpz_ptr values,
 exadet_status xd_divide_columns(exadet_context *context, exadet_matrix *matrix,
                                 mpz_srcptr denominators, size_t step);
 
+/* The same with a step of 1, which leaves each column in lowest terms. */
+exadet_status xd_reduce_columns(exadet_context *context, exadet_matrix *matrix,
+                                mpz_srcptr denominators);
+
 /* Sorts the first `count` numbers of a list, and follows them with the others below `total`. */
 void xd_complete_list(size_t *list, size_t count, size_t total);
 

@@ -90,8 +90,9 @@ TEST(running, test_cancelling_while_entries_are_converted)
     exadet_matrix *matrix = new_matrix_from(new_uniform(200, 200, 8)), *found;
     mpz_ptr modulus = new_integer();
     mpz_set_ui(modulus, 101);
+    mpz_mul(modulus, modulus, modulus);
     exadet_set_progress(context, cancel_at_once, &stage);
-    EXPECT(exadet_adjugate(context, &found, matrix, modulus) == EXADET_ERROR_CANCELLED);
+    EXPECT(exadet_charpoly(context, &found, matrix, modulus) == EXADET_ERROR_CANCELLED);
     EXPECT(strcmp(stage, "start") == 0);
 }
 

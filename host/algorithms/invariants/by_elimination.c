@@ -81,7 +81,7 @@ exadet_status xd_settle_primes(xd_job *job, xd_invariants *known, size_t first, 
     mpz_set_ui(unsettled, 1);
     mpz_set_ui(modulus, 1);
     uint32_t prime = 1;
-    for (size_t exponent; (exponent = xd_remove_next_prime(rest, &prime));) {
+    for (size_t exponent; (exponent = xd_remove_next_prime(rest, &prime, known->rank));) {
         xd_local_form form = {prime, xd_min(exponent, xd_most_levels(prime))};
         TRY(xd_learn_local_form(&on_host, known, &form));
         if (form.levels == exponent || form.multiples[form.levels - 1] <= first)
@@ -118,7 +118,7 @@ exadet_status xd_settle_factors(xd_job *job, xd_invariants *known, mpz_srcptr de
         mpz_mul(product, cofactor, &known->factors[1]);
         xd_primary_part(bound, product, cofactor);
         mpz_set(rest, bound);
-        for (uint32_t prime = 1; xd_remove_next_prime(rest, &prime);)
+        for (uint32_t prime = 1; xd_remove_next_prime(rest, &prime, known->rank);)
             if (xd_valuation(det, prime) == 1)
                 mpz_divexact_ui(bound, bound, prime);
         TRY(xd_settle_primes(job, known, 1, bound));

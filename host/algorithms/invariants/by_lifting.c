@@ -220,7 +220,7 @@ static double elimination_seconds(const xd_job *job, size_t order, mpz_srcptr mo
     size_t passes = 1;
     uint32_t prime = 1;
     mpz_set(rest, modulus);
-    for (size_t exponent; (exponent = xd_remove_next_prime(rest, &prime));)
+    for (size_t exponent; (exponent = xd_remove_next_prime(rest, &prime, order));)
         passes += exponent;
     return sqrt((double)passes) * xd_learn_modulo_seconds(job, order, mpz_sizeinbase(modulus, 2));
 }

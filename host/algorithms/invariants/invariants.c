@@ -1,5 +1,7 @@
 #include "host/algorithms/invariants/invariants.h"
 
+#include "host/base/primes.h"
+
 exadet_status xd_new_invariants(xd_arena *arena, xd_invariants *known, const exadet_matrix *matrix,
                                 size_t rank)
 {
@@ -41,14 +43,15 @@ void xd_multiply_factors(const xd_invariants *known, mpz_t product)
     }
 }
 
-size_t xd_remove_next_prime(mpz_t x, uint32_t *prime)
+size_t xd_remove_next_prime(mpz_t x, uint32_t *prime, size_t order)
 {
-    uint64_t q = *prime + 1;
-    for (; q < XD_SMALL_PRIMES && mpz_cmp_ui(x, q * q) >= 0; q++)
+    enum { LEAST_LIMIT = 64, MOST_LIMIT = 1 << 16 };
+    uint64_t q = *prime + 1, limit = xd_min(LEAST_LIMIT + 2 * order * order, MOST_LIMIT);
+    for (; q < limit && mpz_cmp_ui(x, q * q) >= 0; q++)
         if ((q < 6 || (q % 2 && q % 3 && q % 5)) && mpz_divisible_ui_p(x, q))
             break;
-    if (q >= XD_SMALL_PRIMES || mpz_cmp_ui(x, q * q) < 0) {
-        if (mpz_cmp_ui(x, XD_MODULUS_LIMIT) >= 0 || mpz_cmp_ui(x, 1) == 0)
+    if (q >= limit || mpz_cmp_ui(x, q * q) < 0) {
+        if (mpz_cmp_ui(x, XD_MODULUS_LIMIT) >= 0 || !xd_is_prime((uint32_t)mpz_get_ui(x)))
             return 0;
         q = mpz_get_ui(x);
     }

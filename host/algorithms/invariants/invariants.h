@@ -18,8 +18,6 @@ typedef struct {
     mpz_ptr spare;   /* two */
 } xd_invariants;
 
-enum { XD_SMALL_PRIMES = 1 << 16 }; /* those below it are found by trial division */
-
 /* invariants.c */
 
 exadet_status xd_new_invariants(xd_arena *arena, xd_invariants *known, const exadet_matrix *matrix,
@@ -30,9 +28,10 @@ void xd_learn_factors(xd_invariants *known, size_t first, size_t count, mpz_srcp
 
 void xd_multiply_factors(const xd_invariants *known, mpz_t product);
 
-/* Divides the least small prime above *prime out of x, and sets *prime to it. What is left at the
- * end counts too, if it is a prime of one word. Returns its exponent, or 0 if there is none. */
-size_t xd_remove_next_prime(mpz_t x, uint32_t *prime);
+/* Divides the least small prime above *prime out of x, and sets *prime to it. Returns its exponent,
+ * or 0 if there is none. The search goes further for a larger order, whose eliminations are worth
+ * more. */
+size_t xd_remove_next_prime(mpz_t x, uint32_t *prime, size_t order);
 
 size_t xd_valuation(mpz_srcptr x, uint32_t prime);
 

@@ -85,6 +85,17 @@ static exadet_status take_relation(chains *work, size_t length)
     return xd_poll(work->modulus.job);
 }
 
+/* A chain from a unit vector often starts with links that end in zeros. */
+static exadet_status make_link(const chains *work, size_t index)
+{
+    xd_wide a = work->negated, last = link_at(work, index - 1);
+    while (last.rows > 0 && mpn_zero_p(xd_wide_at(last, last.rows - 1, 0), (mp_size_t)last.limbs))
+        last.rows--;
+    memset(link_at(work, index).data, 0, bytes_of(a, a.rows));
+    a.cols = last.rows;
+    return xd_wide_subtract_product(&work->modulus, link_at(work, index), a, last);
+}
+
 /* Follows the chain from its first link until one depends on those before it, which are *length. */
 static exadet_status follow_chain(chains *work, size_t *length)
 {
@@ -93,14 +104,12 @@ static exadet_status follow_chain(chains *work, size_t *length)
         XD_ARENA(arena, work->modulus.job->context);
         xd_units units;
         steps = 2 * steps > n ? n + 1 : steps;
-        for (; made < steps; made++) {
-            memset(link_at(work, made).data, 0, bytes_of(work->chain, n));
-            TRY(xd_wide_subtract_product(&work->modulus, link_at(work, made), work->negated,
-                                         link_at(work, made - 1)));
-        }
+        for (; made < steps; made++)
+            TRY(make_link(work, made));
         xd_wide columns = xd_wide_window(work->spare, 0, 0, n, steps);
-        for (size_t at = 0; at < n * steps; at++)
-            copy_entry(columns, at / steps, at % steps, work->chain, at % steps, at / steps);
+        for (size_t i = 0; i < n; i++)
+            for (size_t j = 0; j < steps; j++)
+                copy_entry(columns, i, j, work->chain, j, i);
         TRY(xd_eliminate_units(&arena, &units, &work->modulus, columns, 0));
         if ((*length = units.rank) == steps)
             continue;
@@ -126,19 +135,21 @@ static exadet_status take_quotient(chains *work, size_t length)
     xd_wide basis = xd_wide_window(work->chain, 0, 0, length, n), a = work->negated;
     xd_units units;
     TRY(xd_eliminate_units(&arena, &units, &work->modulus, basis, 0));
-    for (size_t i = 0; i < n; i++)
+    bool is_in_order = true;
+    for (size_t j = 0; j < n; j++)
+        is_in_order &= units.columns[j] == j;
+    for (size_t i = 0; !is_in_order && i < n; i++)
         for (size_t j = 0; j < rest; j++)
             copy_entry(work->spare, i, j, a, units.columns[i], units.columns[length + j]);
-    xd_wide transpose = xd_wide_window(work->spare, length, rest, rest, length);
-    for (size_t at = 0; at < rest * length; at++)
-        copy_entry(transpose, at / length, at % length, basis, at % length, length + at / length);
-    xd_wide quotient = xd_wide_window(work->spare, length, 0, rest, rest);
-    TRY(xd_wide_subtract_product(&work->modulus, quotient, transpose,
-                                 xd_wide_window(work->spare, 0, 0, length, rest)));
-    work->negated = xd_wide_window(a, 0, 0, rest, rest);
+    for (size_t i = 0; !is_in_order && i < n; i++)
+        memcpy(xd_wide_at(a, i, length), xd_wide_at(work->spare, i, 0), bytes_of(a, rest));
+    xd_wide transpose = xd_wide_window(work->spare, 0, 0, rest, length);
     for (size_t i = 0; i < rest; i++)
-        memcpy(xd_wide_at(a, i, 0), xd_wide_at(quotient, i, 0), bytes_of(a, rest));
-    return EXADET_OK;
+        for (size_t j = 0; j < length; j++)
+            copy_entry(transpose, i, j, basis, j, length + i);
+    work->negated = xd_wide_window(a, length, length, rest, rest);
+    return xd_wide_subtract_product(&work->modulus, work->negated, transpose,
+                                    xd_wide_window(a, 0, length, length, rest));
 }
 
 /* A chain spans an invariant subspace, on which its relation is the characteristic polynomial. */
@@ -149,7 +160,8 @@ exadet_status xd_charpoly_by_chains(xd_job *job, xd_arena *arena, exadet_matrix 
     chains work;
     TRY(new_chains(job, &scratch, &work, matrix, prime));
     for (size_t length; work.degree < matrix->rows;) {
-        draw_vector(&work, link_at(&work, 0));
+        memset(work.chain.data, 0, bytes_of(work.chain, work.negated.rows));
+        *work.chain.data = 1;
         TRY(follow_chain(&work, &length));
         if (work.degree < matrix->rows)
             TRY(take_quotient(&work, length));

@@ -95,12 +95,14 @@ static exadet_status of_singular(xd_job *job, xd_arena *arena, exadet_matrix **r
     xd_profile profile;
     mpz_ptr c;
     TRY(xd_new_matrix(arena, result, n, n));
-    TRY(prime ? xd_rank_modulo(job, &profile.rank, matrix, prime)
-              : xd_prove_profile(job, &scratch, &profile, matrix));
-    if (profile.rank + 1 != n)
+    if (!prime) /* the rank may be far cheaper than a nullspace */
+        TRY(xd_prove_profile(job, &scratch, &profile, matrix));
+    if (!prime && profile.rank + 1 != n)
+        return EXADET_OK;
+    TRY(xd_nullspace(job, &scratch, &x, matrix, prime));
+    if (x->rows != 1)
         return EXADET_OK;
     TRY(xd_new_transpose(&scratch, &transpose, matrix));
-    TRY(xd_nullspace(job, &scratch, &x, matrix, prime));
     TRY(xd_nullspace(job, &scratch, &y, transpose, prime));
     TRY(xd_new_integers(&scratch, &c, 2));
     TRY(find_scale(job, c, matrix, x, y, prime));

@@ -80,6 +80,8 @@ exadet_status xd_charpoly_deflation(xd_job *job, void *self, xd_outcome *outcome
 double xd_charpoly_deflation_seconds(const xd_job *job, const void *self)
 {
     const xd_charpoly_problem *problem = self;
+    double reducing = (double)problem->matrix->pool_used * 2 * job->tuning->limb_seconds;
     return (double)xd_primes_for_each(job, xd_residues_wanted(&problem->residues)) *
-           xd_deflation_seconds(job, problem->matrix->rows) / (double)job->core->threads;
+           (xd_deflation_seconds(job, problem->matrix->rows) + reducing) /
+           (double)job->core->threads;
 }

@@ -1,6 +1,7 @@
 /* The candidates for the characteristic polynomial of one diagonal block. */
 #include <math.h>
 
+#include "host/arithmetic/integer/bareiss.h"
 #include "host/arithmetic/modular/lu_verified.h"
 #include "host/arithmetic/rings/rings.h"
 #include "host/base/budget.h"
@@ -8,6 +9,8 @@
 #include "host/base/random.h"
 #include "host/operations/charpoly/charpoly_methods.h"
 #include "kernels/scalar.h"
+
+enum { MOST_BERKOWITZ_ORDER = 40 };
 
 /* Coefficient k is a sum of principal minors, so all are within the product of 1 + each row's norm.
  * That is at most the power of 1 + their root mean square, and at most 2^n times Hadamard's bound.
@@ -48,6 +51,24 @@ static exadet_status by_berkowitz(xd_job *job, void *self, xd_outcome *outcome)
                            NULL);
 }
 
+/* Its n^4 / 4 products each have one entry of the matrix, and one that is on average n / 3 times as
+ * long. */
+static double berkowitz_seconds(const xd_job *job, const void *self)
+{
+    const xd_charpoly_problem *problem = self;
+    const xd_costs *costs = &job->tuning->costs;
+    double n = (double)problem->matrix->rows, longest = problem->residues.shape.bits;
+    double mean = 8 * (double)xd_matrix_bytes(problem->matrix) / (n * n);
+    double product = (xd_bareiss_seconds(job, 1, 3 * mean) - xd_bareiss_seconds(job, 1, 0)) /
+                     costs->bareiss_products;
+    double threads = mean / 64 < XD_SHARED_LIMBS ? 1 : (double)job->core->threads;
+    double each = (product * threads + job->tuning->limb_seconds) * fmax(longest / 3 / mean, 1);
+    return xd_is_left_to_us(job->options) && n < MOST_BERKOWITZ_ORDER
+               ? n * n * n * n / 4 *
+                     (each + 2 * costs->ring_operation_limbs * job->tuning->limb_seconds)
+               : INFINITY;
+}
+
 static const xd_candidate CANDIDATES[] = {
     {XD_ELIMINATION, xd_charpoly_deflation, xd_charpoly_deflation_seconds},
     {.name = XD_KRYLOV,
@@ -57,7 +78,7 @@ static const xd_candidate CANDIDATES[] = {
      .bytes = xd_charpoly_krylov_bytes,
      .gpu_bytes = xd_charpoly_krylov_gpu_bytes,
      .place = XD_ON_DEVICES},
-    {XD_BERKOWITZ, by_berkowitz},
+    {XD_BERKOWITZ, by_berkowitz, berkowitz_seconds},
 };
 
 /* An earlier run's method goes on. Rows with no draw under way came from deflation. */

@@ -20,12 +20,13 @@ static void take_product(xd_det_problem *problem, const xd_invariants *known)
 }
 
 /* What is left of `shared` without the primes that one word takes to a higher power. */
-static void find_large_part(mpz_t large, mpz_t rest, mpz_t power, mpz_srcptr shared)
+static void find_large_part(mpz_t large, mpz_t rest, mpz_t power, mpz_srcptr shared,
+                            const xd_det_problem *problem)
 {
     uint32_t prime = 1;
     mpz_set(rest, shared);
     mpz_set(large, shared);
-    for (size_t exponent; (exponent = xd_remove_next_prime(rest, &prime));) {
+    for (size_t exponent; (exponent = xd_remove_next_prime(rest, &prime, problem->order));) {
         mpz_ui_pow_ui(power, prime, exponent);
         if (exponent <= xd_most_levels(prime))
             mpz_divexact(large, large, power);
@@ -58,7 +59,7 @@ exadet_status xd_take_fraction(xd_det_factors *factors, xd_det_problem *problem,
     take_product(problem, factors->known);
 
     /* The bound shows that a generic matrix has no room for its one large factor again. */
-    find_large_part(large, shared + 2, shared + 3, shared);
+    find_large_part(large, shared + 2, shared + 3, shared, problem);
     if (mpz_sizeinbase(large, 2) + mpz_sizeinbase(divisors.divisor, 2) >
         (size_t)problem->residues.shape.bits + 2)
         mpz_set_ui(large, 1);
@@ -81,7 +82,7 @@ static double following_seconds(const xd_job *job, const xd_det_factors *factors
     if (!factors->known)
         return 0;
     mpz_set(rest, factors->shared);
-    for (uint32_t prime = 1; xd_remove_next_prime(rest, &prime);) {
+    for (uint32_t prime = 1; xd_remove_next_prime(rest, &prime, problem->order);) {
         xd_local_form form = form_for(factors->known, prime);
         seconds += xd_local_form_seconds(job, problem->order, &form);
     }
@@ -149,8 +150,8 @@ exadet_status xd_follow_small_primes(xd_job *job, const xd_det_factors *factors,
     if (!known || !xd_fits(job->context, xd_local_form_bytes(problem->order)))
         return EXADET_OK;
     double finishing = xd_finishing_seconds(job, problem, 0), wasted = 0;
-    for (uint32_t prime = 1;
-         xd_residues_needed(&problem->residues) && xd_remove_next_prime(factors->shared, &prime);) {
+    for (uint32_t prime = 1; xd_residues_needed(&problem->residues) &&
+                             xd_remove_next_prime(factors->shared, &prime, problem->order);) {
         xd_local_form form = form_for(known, prime);
         if (form.levels == 0)
             continue;

@@ -10,7 +10,7 @@
 /* Brings each column of X to lowest terms, with a positive denominator. */
 static exadet_status reduce_columns(xd_job *job, xd_echelon *form)
 {
-    TRY(xd_divide_columns(job->context, form->numerators, form->denominators, 1));
+    TRY(xd_reduce_columns(job->context, form->numerators, form->denominators));
     for (size_t j = 0; j < form->numerators->cols; j++) {
         xd_view view;
         if (form->numerators->denominators)

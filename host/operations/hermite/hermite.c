@@ -121,8 +121,8 @@ static exadet_status fill_in_columns(xd_job *job, exadet_matrix *form, const exa
     return EXADET_OK;
 }
 
-exadet_status xd_find_hermite(xd_job *job, xd_arena *arena, xd_hermite *found,
-                              const exadet_matrix *matrix, bool with_left)
+exadet_status xd_hermite_of_block(xd_job *job, xd_arena *arena, xd_hermite *found,
+                                  const exadet_matrix *matrix, bool with_left)
 {
     XD_ARENA(scratch, job->context);
     xd_echelon echelon;

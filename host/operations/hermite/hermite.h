@@ -11,8 +11,13 @@ typedef struct {
     size_t rank, *pivots; /* and the column of each */
 } xd_hermite;
 
+/* hermite_structure.c */
 exadet_status xd_find_hermite(xd_job *job, xd_arena *arena, xd_hermite *found,
                               const exadet_matrix *matrix, bool with_left);
+
+/* hermite.c: the same, with no look at the structure. */
+exadet_status xd_hermite_of_block(xd_job *job, xd_arena *arena, xd_hermite *found,
+                                  const exadet_matrix *matrix, bool with_left);
 
 /* hermite_square.c: for a nonsingular matrix whose invariant factors are exact. */
 exadet_status xd_square_hermite(xd_job *job, xd_arena *arena, exadet_matrix **form,

@@ -8,11 +8,14 @@
 
 #include "host/algorithms/lifting/dixon.h"
 #include "host/arithmetic/integer/bareiss.h"
+#include "host/arithmetic/integer/integer_product.h"
 #include "host/base/budget.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/operations/det/det.h"
 #include "host/runtime/report.h"
+
+enum { TINY_ORDER = 12 };
 
 typedef struct {
     const exadet_matrix *a, *b;
@@ -104,9 +107,41 @@ static exadet_status by_cramer(xd_job *job, void *self, xd_outcome *outcome)
 static double cramer_seconds(const xd_job *job, const void *self)
 {
     const problem *system = self;
-    return system->bits > XD_PRIME_BITS ? INFINITY
-                                        : xd_cramer_seconds(job, xd_max(system->a->rows, 1),
-                                                            system->b->cols, system->entry_bits);
+    double bytes = (double)(xd_matrix_bytes(system->a) + xd_matrix_bytes(system->b));
+    return system->bits > XD_PRIME_BITS
+               ? INFINITY
+               : xd_cramer_seconds(job, xd_max(system->a->rows, 1), system->b->cols, system->bits,
+                                   8 * bytes);
+}
+
+/* For right-hand sides that are far longer than the determinant. */
+static exadet_status by_adjugate(xd_job *job, void *self, xd_outcome *outcome)
+{
+    XD_ARENA(scratch, job->context);
+    const problem *system = self;
+    exadet_matrix *identity, *adjugate = NULL;
+    problem inverting = {.a = system->a, .arena = &scratch, .numerators = &adjugate};
+    TRY(xd_new_identity(&scratch, &identity, system->a->rows));
+    TRY(xd_new_integers(&scratch, &inverting.denominators, system->a->rows));
+    inverting.b = identity;
+    TRY(by_cramer(job, &inverting, outcome));
+    for (size_t j = 0; j < system->b->cols; j++)
+        mpz_set(&system->denominators[j], inverting.denominators);
+    return adjugate
+               ? xd_new_product(job, system->arena, system->numerators, NULL, adjugate, system->b)
+               : EXADET_OK;
+}
+
+static double adjugate_seconds(const xd_job *job, const void *self)
+{
+    const problem *system = self;
+    size_t n = system->a->rows;
+    double bits = system->norms.hadamard, products = (double)(n * n * system->b->cols);
+    if (n == 0 || system->side_bits < bits || bits > XD_PRIME_BITS)
+        return INFINITY;
+    return xd_cramer_seconds(job, n, n, bits, 8 * (double)xd_matrix_bytes(system->a)) +
+           products * (bits / 64 + 2) * (system->side_bits / 64 + 8) * job->tuning->limb_seconds /
+               (double)job->core->threads;
 }
 
 static exadet_status by_bareiss(xd_job *job, void *self, xd_outcome *outcome)
@@ -128,7 +163,7 @@ static double bareiss_seconds(const xd_job *job, const void *self)
 {
     const problem *system = self;
     double n = (double)system->a->rows;
-    return is_huge(system)
+    return is_huge(system) || n <= TINY_ORDER
                ? xd_bareiss_seconds(job, n * n * (n / 2 + (double)system->b->cols), system->bits)
                : INFINITY;
 }
@@ -142,6 +177,7 @@ static double bareiss_bytes(const xd_job *job, const void *self)
 
 static const xd_candidate CANDIDATES[] = {
     {.name = XD_ELIMINATION, .run = by_cramer, .seconds = cramer_seconds},
+    {.name = XD_ELIMINATION, .run = by_adjugate, .seconds = adjugate_seconds},
     {.name = XD_LIFTING, .run = by_dixon, .seconds = dixon_seconds, .may_outgrow = true},
     {.name = XD_LIFTING,
      .run = by_blocks,
@@ -158,8 +194,10 @@ static const xd_candidate CANDIDATES[] = {
 
 double xd_solve_seconds(const xd_job *job, size_t order, size_t count, double entry_bits)
 {
-    double seconds = fmin(xd_solve_dixon_seconds(job, order, count, entry_bits),
-                          xd_cramer_seconds(job, order, count, entry_bits));
+    double n = (double)order, bits = n * (entry_bits + log2(n) / 2);
+    double seconds =
+        fmin(xd_solve_dixon_seconds(job, order, count, entry_bits),
+             xd_cramer_seconds(job, order, count, bits, n * (n + (double)count) * entry_bits));
     return seconds < job->tuning->planning_seconds
                ? seconds
                : fmin(seconds,

@@ -21,7 +21,10 @@ double xd_solve_seconds(const xd_job *job, size_t order, size_t count, double en
  */
 exadet_status xd_cramer(xd_job *job, xd_arena *arena, exadet_matrix **result,
                         const exadet_matrix *a, const exadet_matrix *b);
-double xd_cramer_seconds(const xd_job *job, size_t order, size_t count, double entry_bits);
+
+/* For results of so many bits, from inputs of so many in all. */
+double xd_cramer_seconds(const xd_job *job, size_t order, size_t count, double bits,
+                         double input_bits);
 
 /* a^-1 b, where that is known to be integral. `det` is det a, up to its sign. */
 exadet_status xd_solve_integral(xd_job *job, xd_arena *arena, exadet_matrix **result,

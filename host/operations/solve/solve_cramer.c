@@ -118,13 +118,15 @@ exadet_status xd_solve_integral(xd_job *job, xd_arena *arena, exadet_matrix **re
     return xd_divide_columns(job->context, *result, denominators, 1);
 }
 
-double xd_cramer_seconds(const xd_job *job, size_t order, size_t count, double entry_bits)
+/* Chinese remaindering costs more for each prime as there are more of them. */
+double xd_cramer_seconds(const xd_job *job, size_t order, size_t count, double bits,
+                         double input_bits)
 {
-    double n = (double)order, primes = n * (entry_bits + log2(n) / 2) / 24 + 1, k = (double)count;
+    const xd_costs *costs = &job->tuning->costs;
+    double n = (double)order, primes = bits / 24 + 1, k = (double)count;
+    double limbs = n * k * costs->crt_limbs * (0.5 + sqrt(primes) / 16) +
+                   input_bits / costs->reduction_limb_bits / 2;
     double each = xd_lu_seconds(job, order) + n * n * k / job->core->kernels->rate +
-                  n *
-                      (k * job->tuning->costs.crt_limbs +
-                       n * entry_bits / job->tuning->costs.reduction_limb_bits) *
-                      job->tuning->limb_seconds;
+                  limbs * job->tuning->limb_seconds;
     return primes * each / (double)job->core->threads;
 }
