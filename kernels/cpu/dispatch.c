@@ -35,7 +35,7 @@ static bool has_avx_vnni(void)
 }
 #endif
 
-#ifdef __x86_64__
+#ifdef XD_HAS_AVX2
 /* The compiler's tests also check that the operating system saves the registers. */
 static void add_own_tables(void)
 {
@@ -47,6 +47,7 @@ static void add_own_tables(void)
     if (has_avx_vnni())
         add_table(xd_use_avx_vnni);
 #endif
+#ifdef XD_HAS_AVX512
     if (!__builtin_cpu_supports("avx512f") || !__builtin_cpu_supports("avx512vl") ||
         !__builtin_cpu_supports("avx512bw") || !__builtin_cpu_supports("avx512dq"))
         return;
@@ -54,6 +55,7 @@ static void add_own_tables(void)
 #ifdef XD_HAS_AVX512_VNNI
     if (__builtin_cpu_supports("avx512vnni"))
         add_table(xd_use_avx512_vnni);
+#endif
 #endif
 }
 #elif defined(__aarch64__)

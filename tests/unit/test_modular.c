@@ -1,11 +1,12 @@
 /* Primes, Chinese remaindering, reduction, elimination and bounds. */
+#include "kernels/scalar.h"
 #include "tests/unit/harness.h"
 
 #include <flint/nmod_mat.h>
 #include <flint/ulong_extras.h>
 #include <math.h>
 
-#include "host/arithmetic/modular/crt.h"
+#include "host/arithmetic/modular/crt_product.h"
 #include "host/arithmetic/modular/lu.h"
 #include "host/arithmetic/modular/rank_mod2.h"
 #include "host/arithmetic/modular/reducer.h"
@@ -179,5 +180,39 @@ TEST(modular, test_rank_modulo_two)
         nmod_mat_clear(reduced);
         EXPECT_OK(xd_rank_mod2(job, &rank, new_matrix_from(matrix)));
         EXPECT(rank == expected);
+    }
+}
+
+/* At the most primes, and at both ends of the range. */
+TEST(modular, test_chinese_remaindering_by_a_product)
+{
+    static const size_t COUNTS[] = {1, 2, 3, 8, 85, XD_MOST_PRODUCT_PRIMES};
+    xd_job *job = new_job();
+    mpz_ptr values = new_integers(XD_CRT_RUN), found = new_integers(XD_CRT_RUN);
+    fmpz *random = new_fmpz();
+    for (size_t c = 0; c < sizeof COUNTS / sizeof *COUNTS; c++) {
+        size_t count = COUNTS[c], run = c % 2 ? XD_CRT_RUN : random_between(3, XD_CRT_RUN);
+        uint32_t *primes = new_memory(count, sizeof *primes);
+        xd_block residues = new_random_block(count, run, 3);
+        xd_crt crt;
+        xd_crt_product product;
+        describe_case("%zu primes", count);
+        EXPECT_OK(xd_get_primes(job, primes, 0, count));
+        EXPECT_OK(xd_crt_prepare(arena, &crt, primes, count));
+        EXPECT_OK(xd_new_crt_product(job, arena, &product, &crt));
+        for (size_t j = 0; j < run; j++) {
+            random_integer(random, random_between(1, 23 * count - 1));
+            fmpz_get_mpz(&values[j], random);
+            if (j < 3) {
+                mpz_mul_si(&values[j], &crt.products[1], 49 * ((long)j - 1));
+                mpz_tdiv_q_ui(&values[j], &values[j], 100);
+            }
+            for (size_t i = 0; i < count; i++)
+                xd_row(residues, i)[j] =
+                    xd_mod((int64_t)mpz_fdiv_ui(&values[j], primes[i]), primes[i]);
+        }
+        xd_crt_solve_run(job->core, &product, found, residues);
+        for (size_t j = 0; j < run; j++)
+            EXPECT(mpz_cmp(&found[j], &values[j]) == 0);
     }
 }

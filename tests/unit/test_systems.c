@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "host/api/run.h"
+#include "host/base/primes.h"
 #include "host/operations/minpoly/minpoly.h"
 #include "host/operations/solve/solve.h"
 #include "tests/unit/forms.h"
@@ -315,4 +316,26 @@ TEST(systems, test_pivots_that_every_prime_hides)
     fmpz_set_si(AT(form, 0, 0), -1);
     fmpz_set(AT(form, 0, 1), product);
     expect_entries(found, form, NULL);
+}
+
+/* The second matrix is the first modulo the prime that is drawn, so only the proof tells them
+ * apart. */
+TEST(systems, test_a_short_inverse_takes_one_prime)
+{
+    enum { ORDER = 64 };
+    fmpz_mat_struct *hadamard = new_zeros(ORDER, ORDER);
+    for (size_t at = 0; at < (size_t)ORDER * ORDER; at++)
+        fmpz_set_si(AT(hadamard, at / ORDER, at % ORDER),
+                    __builtin_parityl(at / ORDER & at % ORDER) ? -1 : 1);
+    exadet_matrix *found;
+    EXPECT_OK(exadet_inverse(context, &found, new_matrix_from(hadamard), NULL));
+    EXPECT(fmpz_mat_equal(new_scaled(found, &(fmpz){ORDER}), hadamard) &&
+           !strstr(take_log(), "plan:"));
+
+    xd_job *job = new_job();
+    exadet_set_seed(context, job->random = 3);
+    fmpz_add_ui(AT(hadamard, 0, 0), AT(hadamard, 0, 0), xd_random_prime(job));
+    fmpz_mat_struct *identity = new_zeros(ORDER, ORDER);
+    fmpz_mat_one(identity);
+    expect_solution(hadamard, identity, NULL);
 }

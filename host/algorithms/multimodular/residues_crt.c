@@ -1,6 +1,7 @@
 /* From residues to the integers that they determine, by Chinese remaindering. */
 #include "host/algorithms/multimodular/residues.h"
-#include "host/arithmetic/modular/crt.h"
+#include "host/arithmetic/modular/crt_product.h"
+#include "host/base/budget.h"
 #include "host/base/matrix.h"
 #include "host/base/transform.h"
 #include "host/runtime/progress.h"
@@ -34,7 +35,8 @@ typedef struct {
     xd_crt crt;
     size_t first, count;
     mpz_ptr integers;
-    int32_t *columns; /* RUN of them for each thread */
+    int32_t *columns;       /* RUN of them for each thread */
+    xd_crt_product product; /* in their place, for many integers */
 } solving;
 
 static void solve_run(void *shared, size_t index, const xd_core *core)
@@ -49,6 +51,27 @@ static void solve_run(void *shared, size_t index, const xd_core *core)
         xd_crt_solve(&work->crt, &work->integers[start + j], columns + j * primes);
 }
 
+static void multiply_run(void *shared, size_t index, const xd_core *core)
+{
+    const solving *work = shared;
+    size_t primes = work->crt.count, start = index * XD_CRT_RUN;
+    if (!xd_is_halted(core, XD_CRT_RUN * primes * (primes + 100)))
+        xd_crt_solve_run(core, &work->product, work->integers + start,
+                         xd_window(work->residues->rows, 0, work->first + start, primes,
+                                   xd_min(XD_CRT_RUN, work->count - start)));
+}
+
+/* Its table must be repaid, and fit. */
+static bool takes_product(const xd_residues *residues, size_t entries)
+{
+    const xd_job *job = residues->job;
+    double primes = (double)residues->count + 1;
+    return residues->count > 0 && residues->count <= XD_MOST_PRODUCT_PRIMES &&
+           entries >= XD_CRT_RUN / 2 &&
+           xd_fits(job->context,
+                   4 * 10 * primes * (primes + 3 * XD_CRT_RUN * (double)job->core->threads));
+}
+
 exadet_status xd_residues_to_matrix(const xd_residues *residues, xd_arena *arena,
                                     exadet_matrix **result, size_t rows, size_t cols)
 {
@@ -60,10 +83,13 @@ exadet_status xd_residues_to_matrix(const xd_residues *residues, xd_arena *arena
                   : xd_new_matrix(arena, result, rows, cols));
     TRY(xd_crt_prepare(&scratch, &work.crt, residues->primes, residues->count));
     TRY(xd_new_integers(&scratch, &work.integers, xd_min(SOLVED_AT_ONCE, rows * cols)));
-    TRY(XD_NEW(&scratch, &work.columns, job->core->threads * RUN * residues->count));
+    bool is_product = takes_product(residues, rows * cols);
+    TRY(is_product ? xd_new_crt_product(job, &scratch, &work.product, &work.crt)
+                   : XD_NEW(&scratch, &work.columns, job->core->threads * RUN * residues->count));
     for (; work.first < rows * cols; work.first += work.count) {
         work.count = xd_min(SOLVED_AT_ONCE, rows * cols - work.first);
-        xd_parallel(job->core, xd_ceil_div(work.count, RUN), solve_run, &work);
+        xd_parallel(job->core, xd_ceil_div(work.count, is_product ? XD_CRT_RUN : RUN),
+                    is_product ? multiply_run : solve_run, &work);
         TRY(xd_poll(job));
         for (size_t i = 0; i < work.count; i++)
             TRY(xd_set_entry(job->context, *result, work.first + i, &work.integers[i]));

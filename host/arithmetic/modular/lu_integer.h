@@ -2,11 +2,17 @@
 #ifndef EXADET_LU_INTEGER_H
 #define EXADET_LU_INTEGER_H
 
+#include "host/base/arena.h"
 #include "host/base/job.h"
 
 /* Finds the rank, the determinant of a square matrix, and the columns with the pivots
  * first. Any of them may be NULL. */
 exadet_status xd_lu_modulo_prime(xd_job *job, const exadet_matrix *matrix, uint32_t prime,
                                  size_t *rank, int32_t *det, size_t *columns);
+
+/* a^-1 b modulo a prime, in (-p/2, p/2], for the identity if b is NULL. *det is 0 if a is singular,
+ * and x is then not set. */
+exadet_status xd_solve_modulo_prime(xd_job *job, xd_arena *arena, xd_block *x, int32_t *det,
+                                    const exadet_matrix *a, const exadet_matrix *b, uint32_t prime);
 
 #endif

@@ -41,7 +41,7 @@ exadet_status xd_evaluate_at_matrix(const xd_modulus *modulus, xd_wide value, mp
     XD_ARENA(arena, modulus->job->context);
     size_t n = negated.rows, bytes = n * n * negated.limbs * sizeof *value.data;
     size_t s = xd_min((size_t)sqrt((double)degree) + 1,
-                      xd_max(1, xd_memory_left(modulus->job->context) / 4 / bytes));
+                      xd_max(1, xd_memory_left(modulus->job->context) / (4 * bytes + 1)));
     xd_wide table, power, sum, next, weights;
     mpz_ptr weight;
     TRY(xd_new_wide(&arena, &table, modulus, n * n, s));

@@ -87,6 +87,15 @@ void xd_wide_set(const xd_modulus *modulus, mp_limb_t *entry, mpz_t value);
 void xd_wide_load(const xd_modulus *modulus, xd_wide to, const exadet_matrix *from);
 exadet_status xd_wide_store(xd_arena *arena, exadet_matrix **to, xd_wide from);
 
+typedef struct {
+    xd_modulus modulus;
+    xd_wide block;
+} xd_loaded;
+
+/* A matrix with its modulus, and with so many more columns of zeros. */
+exadet_status xd_load_wide(xd_job *job, xd_arena *arena, xd_loaded *to, const exadet_matrix *matrix,
+                           size_t augmented, mpz_srcptr modulus);
+
 /* wide_product.c: c -= a * b. c overlaps neither. */
 exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_wide a, xd_wide b);
 

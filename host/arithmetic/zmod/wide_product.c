@@ -173,7 +173,7 @@ static size_t mean_depth(xd_wide a)
     size_t total = 0;
     for (size_t i = 0; i < a.rows; i++)
         total += span_of(a, i).count;
-    return total / a.rows;
+    return total / xd_max(a.rows, 1);
 }
 
 exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_wide a, xd_wide b)

@@ -12,8 +12,8 @@ exadet_status xd_det_modulo(xd_job *job, mpz_t det, const exadet_matrix *matrix,
 exadet_status xd_rank_modulo(xd_job *job, size_t *rank, const exadet_matrix *matrix,
                              mpz_srcptr modulus);
 
-/* Solves a x = b, for the identity if b is NULL, and gives det a unless `det` is NULL. *x is NULL
- * if that is no unit. */
+/* zmod_systems.c: solves a x = b, for the identity if b is NULL, and gives det a unless `det` is
+ * NULL. *x is NULL if that is no unit. */
 exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, exadet_matrix **x, mpz_ptr det,
                               const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr modulus);
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "host/algorithms/multimodular/driver.h"
+#include "host/arithmetic/modular/crt_product.h"
 #include "host/arithmetic/modular/lu.h"
 #include "host/arithmetic/modular/reducer.h"
 #include "host/base/primes.h"
@@ -124,8 +125,9 @@ double xd_cramer_seconds(const xd_job *job, size_t order, size_t count, double b
 {
     const xd_costs *costs = &job->tuning->costs;
     double n = (double)order, primes = bits / 24 + 1, k = (double)count;
-    double limbs = n * k * costs->crt_limbs * (0.5 + sqrt(primes) / 16) +
-                   input_bits / costs->reduction_limb_bits / 2;
+    double crt = primes <= XD_MOST_PRODUCT_PRIMES && n * k >= XD_CRT_RUN ? 0.15 + primes / 1000
+                                                                         : 0.5 + sqrt(primes) / 16;
+    double limbs = n * k * costs->crt_limbs * crt + input_bits / costs->reduction_limb_bits / 2;
     double each = xd_lu_seconds(job, order) + n * n * k / job->core->kernels->rate +
                   limbs * job->tuning->limb_seconds;
     return primes * each / (double)job->core->threads;

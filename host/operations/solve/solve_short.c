@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "host/arithmetic/integer/integer_product.h"
-#include "host/arithmetic/modular/lu.h"
-#include "host/arithmetic/modular/reducer.h"
+#include "host/arithmetic/modular/lu_integer.h"
+#include "host/base/matrix.h"
 #include "host/base/norms.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
@@ -96,34 +96,25 @@ exadet_status xd_solve_short(xd_job *job, xd_arena *arena, exadet_matrix **numer
                              mpz_t denominator, const exadet_matrix *a, const exadet_matrix *b)
 {
     XD_ARENA(scratch, job->context);
-    size_t n = a->rows, count = b->cols, *columns;
+    size_t n = a->rows, count = b->cols;
     uint32_t prime = xd_random_prime(job);
     exadet_matrix *x;
-    xd_block block;
-    xd_lu lu;
+    xd_block residues;
+    int32_t det;
     int64_t *row;
     bool is_proved;
     *numerators = NULL;
     xd_stage(job, "elimination");
-    TRY(xd_new_block(&scratch, &block, n, n + count));
-    TRY(xd_new_lu(job, &scratch, &lu, n));
-    xd_block sides = xd_window(block, 0, n, n, count);
-    lu.augmented = count;
-    xd_reduce_once(job->core, a, prime, block);
-    xd_reduce_once(job->core, b, prime, sides);
-    xd_lu_decompose(job->core, &lu, block, prime);
-    TRY(xd_poll(job));
-    int32_t common = lu.rank == n ? find_denominator(sides, prime) : 0;
+    TRY(xd_solve_modulo_prime(job, &scratch, &residues, &det, a, b, prime));
+    int32_t common = det ? find_denominator(residues, prime) : 0;
     if (common == 0)
         return EXADET_OK;
-    TRY(XD_NEW(&scratch, &columns, n));
     TRY(XD_NEW(&scratch, &row, count));
     TRY(xd_new_matrix(arena, &x, n, count));
-    xd_lu_columns(&lu, columns, n);
     for (size_t i = 0; i < n; i++) {
         for (size_t j = 0; j < count; j++)
-            row[j] = xd_mul_mod(xd_row(sides, i)[j], common, prime);
-        TRY(xd_set_values(job->context, x, columns[i] * count, count, row));
+            row[j] = xd_mul_mod(xd_row(residues, i)[j], common, prime);
+        TRY(xd_set_values(job->context, x, i * count, count, row));
     }
     mpz_set_si(denominator, common);
     TRY(xd_prove_solution(job, &is_proved, a, x, denominator, b));

@@ -15,11 +15,19 @@ typedef struct {
     mpz_ptr denominators;
 } solved_part;
 
+/* With few sides, lifting finds a short solution as soon; and with few primes, Cramer's rule does.
+ */
+static bool is_worth_a_look(const xd_job *job, const exadet_matrix *a, const exadet_matrix *b)
+{
+    enum { LEAST_SIDES = 6, LEAST_ROW_BYTES = 32 };
+    return b->cols >= LEAST_SIDES && a->cols * a->width >= LEAST_ROW_BYTES &&
+           xd_is_left_to_us(job->options);
+}
+
 static exadet_status solve_block(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
                                  mpz_ptr denominators, const exadet_matrix *a,
                                  const exadet_matrix *b)
 {
-    enum { LEAST_SIDES = 6 }; /* with fewer, lifting finds a short solution as soon */
     XD_ARENA(scratch, job->context);
     mpz_ptr content;
     TRY(xd_new_integers(&scratch, &content, 2));
@@ -31,7 +39,7 @@ static exadet_status solve_block(xd_job *job, xd_arena *arena, exadet_matrix **n
     if (a->rows == 1) {
         mpz_set_si(common, xd_cell(a, 0));
         TRY(xd_new_submatrix(arena, numerators, b, NULL, 1, NULL, b->cols));
-    } else if (b->cols >= LEAST_SIDES && xd_is_left_to_us(job->options)) {
+    } else if (is_worth_a_look(job, a, b)) {
         TRY(xd_solve_short(job, arena, numerators, common, a, b));
     }
     for (size_t j = 0; *numerators && j < b->cols; j++)
