@@ -7,8 +7,9 @@ function(add_simulated family)
   add_library(simulated_${family} OBJECT ${PROJECT_SOURCE_DIR}/kernels/cpu/${family}.c)
   target_link_libraries(simulated_${family} PRIVATE exadet_flags)
   target_compile_definitions(simulated_${family} PRIVATE xd_use_${family}=simulate_${family})
-  target_compile_options(simulated_${family} PRIVATE -O1 -Wno-psabi -fno-sanitize=thread -DXD_ROLLED
-                         ${ARGN})
+  target_compile_options(simulated_${family} PRIVATE -O1 -Wno-psabi -DXD_ROLLED ${ARGN})
+  # These two sanitizers would take minutes to compile here. They see the same source on AVX2.
+  target_compile_options(simulated_${family} PRIVATE -fno-sanitize=thread,undefined)
   set_target_properties(simulated_${family} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
   set(simulated ${simulated} simulated_${family} PARENT_SCOPE)
 endfunction()

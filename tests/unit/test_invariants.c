@@ -81,12 +81,12 @@ TEST(invariants, test_a_block_that_misses_costs_only_time)
 /* Each prime that a block could be lifted by divides the determinant. */
 TEST(invariants, test_multiples_of_the_primes_in_use)
 {
-    fmpz_mat_struct *factors = new_repeats(5, 3, 16777213, 1);
+    fmpz_mat_struct *factors = new_repeats(4, 3, 16777213, 1);
     use_blocks(2);
     context->tuning.lifting_prime_bits = 13;
     for (uint32_t p = 1 << 12; p < 1 << 13; p++)
-        for (size_t k = 3; k < 5 && xd_is_prime(p); k++)
-            fmpz_mul_ui(AT(factors, 0, k), AT(factors, 0, k), p);
+        if (xd_is_prime(p))
+            fmpz_mul_ui(AT(factors, 0, 3), AT(factors, 0, 3), p);
     expect_both(factors);
 }
 

@@ -40,8 +40,8 @@ exadet_status xd_evaluate_at_matrix(const xd_modulus *modulus, xd_wide value, mp
 {
     XD_ARENA(arena, modulus->job->context);
     size_t n = negated.rows, bytes = n * n * negated.limbs * sizeof *value.data;
-    size_t s = xd_min((size_t)sqrt((double)degree) + 1,
-                      xd_max(1, xd_memory_left(modulus->job->context) / (4 * bytes + 1)));
+    size_t most = xd_memory_left(modulus->job->context) / (4 * bytes + 1);
+    size_t s = 1 + xd_min((size_t)sqrt((double)degree), most);
     xd_wide table, power, sum, next, weights;
     mpz_ptr weight;
     TRY(xd_new_wide(&arena, &table, modulus, n * n, s));
@@ -68,6 +68,7 @@ exadet_status xd_evaluate_at_matrix(const xd_modulus *modulus, xd_wide value, mp
         next = kept;
     }
     for (size_t i = 0; i < n; i++)
-        memcpy(xd_wide_at(value, i, 0), xd_wide_at(sum, i, 0), bytes / n);
+        memcpy(xd_wide_at(value, i, 0), xd_wide_at(sum, i, 0),
+               n * value.limbs * sizeof *value.data);
     return EXADET_OK;
 }
