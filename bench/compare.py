@@ -26,7 +26,10 @@ FAMILIES = [
     "powers:1009", "paley:1020", "hypercube:1023", "signs:1000", "skew:800", "kronecker:900",
     "gcd:1000",
 ]  # fmt: skip
-OPERATIONS = ["det", "charpoly", "adjugate", "smith", "hermite", "hermite-transforms"]
+OPERATIONS = [
+    "det", "charpoly", "minpoly", "inverse", "adjugate", "rref", "nullspace", "smith", "hermite",
+    "hermite-transforms",
+]  # fmt: skip
 MOST_RUNS, ENOUGH_SECONDS = 9, 6.0
 
 

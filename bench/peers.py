@@ -7,6 +7,7 @@ then one JSON object for each run, until it is stopped.
 import ctypes
 import ctypes.util
 import json
+import math
 import subprocess
 import sys
 import time
@@ -33,6 +34,16 @@ def as_strings(matrix: Any) -> list[list[str]]:
     return [list(map(str, row)) for row in matrix.tolist()]
 
 
+def primitive_columns(basis: Any, count: int) -> list[list[str]]:
+    """Each ends with a positive entry, as ours do."""
+    found = []
+    for column in basis.transpose().tolist()[:count]:
+        entries = list(map(int, column))
+        divisor = math.gcd(*entries) * (1 if next(filter(None, entries[::-1])) > 0 else -1)
+        found.append([str(entry // divisor) for entry in entries])
+    return found
+
+
 def python_flint(rows: Matrix, threads: int, operation: str, modulus: int) -> tuple[str, Run]:
     import flint
 
@@ -41,6 +52,12 @@ def python_flint(rows: Matrix, threads: int, operation: str, modulus: int) -> tu
     runs = {
         "det": timed(a.det),
         "charpoly": timed(a.charpoly, lambda f: [str(c) for c in f.coeffs()]),
+        "minpoly": timed(a.minpoly, lambda f: [str(c) for c in f.coeffs()]),
+        "inverse": timed(a.inv, as_strings),
+        "rref": timed(
+            a.rref, lambda r: as_strings(r[0] if modulus else flint.fmpq_mat(r[0]) / r[1])
+        ),
+        "nullspace": timed(lambda: a.nullspace(), lambda found: primitive_columns(*found)),
         "adjugate": timed(a.inv, lambda b: as_strings(b * a.det())),
         "smith": timed(lambda: a.snf(), lambda s: [str(s[i, i]) for i in range(len(rows))]),
         "hermite": timed(lambda: a.hnf(), as_strings),
@@ -75,6 +92,7 @@ def pari(rows: Matrix, threads: int, operation: str, modulus: int) -> tuple[str,
     calls = {
         "det": ("matdet(a)", "Str(d)"),
         "charpoly": ("charpoly(a)", "[Str(c) | c <- Vecrev(d)]"),
+        "inverse": ("a^-1", "[[Str(c) | c <- d[i,]] | i <- [1..#d]]"),
         "smith": ("matsnf(a)", "[Str(c) | c <- Vecrev(d)]"),
     }
     if operation not in calls or modulus:
