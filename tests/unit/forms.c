@@ -43,7 +43,7 @@ static fmpz_mat_struct *new_unimodular(exadet_matrix *found, size_t order, size_
     return matrix;
 }
 
-static fmpz_mat_struct *new_product(const fmpz_mat_t a, const fmpz_mat_t b)
+fmpz_mat_struct *new_product(const fmpz_mat_t a, const fmpz_mat_t b)
 {
     fmpz_mat_struct *product = new_zeros((size_t)a->r, (size_t)b->c);
     fmpz_mat_mul(product, a, b);

@@ -12,6 +12,8 @@ enum { SMALL_STEPS = 9, ALL_STEPS = 14 };
 /* A scrambled matrix with those invariant factors. */
 fmpz_mat_struct *new_with_factors(size_t rows, size_t cols, const fmpz_mat_t factors);
 
+fmpz_mat_struct *new_product(const fmpz_mat_t a, const fmpz_mat_t b);
+
 /* Each returns the length of the longest entry of the transforms, if it is asked to verify them. */
 size_t expect_smith(const fmpz_mat_t matrix, const fmpz_mat_t factors, bool with_transforms);
 

@@ -19,13 +19,6 @@ static mpz_ptr new_word(ulong value)
     return word;
 }
 
-static fmpz_mat_struct *new_product(const fmpz_mat_t a, const fmpz_mat_t b)
-{
-    fmpz_mat_struct *product = new_zeros((size_t)a->r, (size_t)b->c);
-    fmpz_mat_mul(product, a, b);
-    return product;
-}
-
 /* The entries times `scale`, which must clear their denominators. Destroys `found`. */
 static fmpz_mat_struct *new_scaled(exadet_matrix *found, const fmpz_t scale)
 {
