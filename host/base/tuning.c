@@ -99,7 +99,7 @@ const xd_tuning xd_default_tuning = {
             .approximant_entry_limbs = 40,
             .approximant_term_limbs = 2000,
             .nullspace_approximants = 1.5,
-            .cofactor_share = 0.6,
+            .cofactor_share = 0.78,
             .krylov_start_seconds = 8e-3,
             .krylov_memory_penalty = 0.05,
         },

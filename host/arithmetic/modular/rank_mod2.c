@@ -1,14 +1,28 @@
 #include "host/arithmetic/modular/rank_mod2.h"
 
+#include <string.h>
+
 #include "host/base/matrix.h"
 #include "host/runtime/progress.h"
 
 enum { WORD_BITS = 64 };
 
+/* The bits come in an order of their own, which is the same for each row and so keeps the rank. */
+static uint64_t odd_bytes(const int8_t *cells, size_t count)
+{
+    uint64_t groups[8] = {0}, word = 0;
+    memcpy(groups, cells, count);
+    for (size_t i = 0; i < 8; i++)
+        word |= (groups[i] & 0x0101010101010101) << i;
+    return word;
+}
+
 static uint64_t odd_entries(const exadet_matrix *matrix, size_t first, size_t count)
 {
     int64_t cells[WORD_BITS];
     uint64_t word = 0;
+    if (matrix->width == 1)
+        return odd_bytes((const int8_t *)matrix->cells + first, count);
     xd_get_cells(matrix, first, count, cells);
     for (size_t j = 0; matrix->pool_used && j < count; j++) {
         xd_view view;
@@ -41,8 +55,8 @@ exadet_status xd_rank_mod2(xd_job *job, size_t *rank, const exadet_matrix *matri
     size_t cols = matrix->cols, words = xd_ceil_div(cols, WORD_BITS);
     uint64_t *bits, **pivot_rows;
     TRY(XD_NEW(&arena, &bits, matrix->rows * words));
-    TRY(XD_NEW(&arena, &pivot_rows, cols));
-    for (size_t j = 0; j < cols; j++)
+    TRY(XD_NEW(&arena, &pivot_rows, words * WORD_BITS));
+    for (size_t j = 0; j < words * WORD_BITS; j++)
         pivot_rows[j] = NULL;
     *rank = 0;
     for (size_t i = 0; i < matrix->rows && !xd_is_halted(job->core, cols * words); i++) {
@@ -51,7 +65,7 @@ exadet_status xd_rank_mod2(xd_job *job, size_t *rank, const exadet_matrix *matri
             row[col / WORD_BITS] =
                 odd_entries(matrix, i * cols + col, xd_min(WORD_BITS, cols - col));
         size_t pivot = reduce_row(row, words, pivot_rows);
-        if (pivot < cols) {
+        if (pivot != SIZE_MAX) {
             pivot_rows[pivot] = row;
             ++*rank;
         }
