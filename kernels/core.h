@@ -85,6 +85,13 @@ static inline size_t xd_strip_rows(const xd_product *product)
     return product->strip_rows ? product->strip_rows : product->b.rows;
 }
 
+/* c -= a * b for one row of c and of a, on residues in [0, M) that are held in words. */
+typedef struct {
+    uint64_t *c;
+    const uint64_t *a, *b;
+    size_t depth, cols, stride; /* of b, in words */
+} xd_word_row;
+
 /* A square matrix of up to XD_LANES_ORDER, by rows with no padding: either as words, or as residues
  * whose planes are `step` apart. */
 typedef struct {
@@ -164,6 +171,10 @@ typedef struct {
     double rate;             /* typical multiply-adds a second on one core, for cost models */
 
     void (*product)(const xd_product *product, void *scratch);
+
+    /* For M from 2 to 2^32 - 1, and its reciprocal. Returns how many of the first columns it has
+     * done, which leaves less than a vector of them. */
+    size_t (*half_words)(const xd_word_row *row, uint32_t modulus, double inverse);
 
     /* Inverts a square block and returns its determinant; or returns 0 and leaves `inverse` as it
      * was. The modulus is a prime if `root` is 0, and otherwise a power of that prime. */

@@ -47,7 +47,9 @@ static exadet_status solve_system(xd_job *job, xd_arena *arena, const xd_call *c
     if (call->modulus && !any) {
         xd_stage(job, "elimination");
         xd_report_method(job, XD_ELIMINATION);
-        TRY(xd_solve_modulo(job, arena, result, NULL, a, b, call->modulus));
+        xd_modular_solution found;
+        TRY(xd_solve_modulo(job, arena, &found, a, b, call->modulus));
+        *result = found.x;
         return *result ? EXADET_OK : refuse_modulo(job, a, call->modulus, consequence);
     }
     TRY(any ? xd_solve_any(job, arena, result, denominators, a, b, call->modulus)

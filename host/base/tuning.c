@@ -31,6 +31,7 @@ const xd_tuning xd_default_tuning = {
     .certificate_caution = 1,
     .block_caution = 1,
     .congruence_caution = 1,
+    .classical_caution = 1,
     .generator_caution = 1.6,
     .recurrence_caution = 1,
     .gpu_load_seconds = 2, /* cuBLAS takes 0.3 to 0.7 s to load, and a context as long again */

@@ -103,6 +103,7 @@ typedef struct {
     double certificate_caution; /* scales the model of a small determinant's certificate */
     double block_caution;       /* scales the model of block lifting */
     double congruence_caution;  /* scales the model of the solutions for a Hermite form */
+    double classical_caution;   /* scales the model of the classical Hermite form */
     double generator_caution;   /* scales the host's Berlekamp/Massey, against another way */
     double recurrence_caution;  /* scales the model of Berlekamp/Massey on a GPU */
     double gpu_load_seconds;    /* the time on the CPU from which `auto` loads CUDA */

@@ -4,6 +4,7 @@
 
 #include "kernels/cpu/carry_impl.h"
 #include "kernels/cpu/digits_impl.h"
+#include "kernels/cpu/half_words_impl.h"
 #include "kernels/cpu/interpolate_impl.h"
 #include "kernels/cpu/invert_impl.h"
 #include "kernels/cpu/lanes_impl.h"
@@ -21,6 +22,7 @@ static void set_wide_kernels(xd_kernels *table, double rate)
     table->strip = STRIP;
     table->rate = rate;
     table->product = product_kernel;
+    table->half_words = half_words_kernel;
     table->invert = invert_kernel;
     table->to_digits = digits_kernel;
     table->lane_dets = lanes_kernel;

@@ -12,6 +12,7 @@ static void vary_routes(size_t i)
     context->tuning.block_caution = i % 7 < 3 ? 1e-6 : 1;
     context->tuning.planning_seconds = i % 7 < 3 ? 0 : xd_default_tuning.planning_seconds;
     context->tuning.congruence_caution = CAUTIONS[i % 11 % 3];
+    context->tuning.classical_caution = i % 3 ? 1e9 : 0;
     context->tuning.howell_panel = random_between(1, 9);
     context->tuning.residue_order = i % 13 < 4 ? 3 : xd_default_tuning.residue_order;
     context->tuning.repeated_columns = random_between(1, 5);

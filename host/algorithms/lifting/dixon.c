@@ -173,3 +173,12 @@ double xd_dixon_bytes(size_t order, const xd_norms *norms)
     double side = (double)xd_round_up(order, 32) + 16, planes = (double)planes_for(norms->entry);
     return side * (side * (4 + 3 + planes * (double)(4 + width_for(norms->entry))) + 5000);
 }
+
+double xd_dixon_setup_seconds(const xd_job *job, size_t order, const xd_norms *norms)
+{
+    const xd_costs *costs = &job->tuning->costs;
+    double planes = norms->entry / XD_LIFTING_BITS;
+    return (double)(order * order) * (1 + planes) *
+           (planes > 2 ? costs->dixon_wide_digit_limbs + planes : costs->dixon_digit_limbs) *
+           job->tuning->limb_seconds;
+}

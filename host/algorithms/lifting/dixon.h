@@ -49,6 +49,7 @@ exadet_status xd_dixon_vector(const xd_dixon *dixon, mpz_ptr numerators, mpz_t d
                               size_t side, bool *found);
 
 /* A model of the time of a step; infinite if the matrix is too large or its entries too wide. */
+double xd_dixon_setup_seconds(const xd_job *job, size_t order, const xd_norms *norms);
 double xd_dixon_step_seconds(const xd_job *job, size_t order, const xd_norms *norms);
 
 /* And of the memory, without the digits that it finds. */

@@ -1,6 +1,8 @@
 #include "host/arithmetic/integer/bareiss.h"
 
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
 #include "host/base/matrix.h"
 #include "host/runtime/progress.h"
@@ -42,23 +44,39 @@ static void exchange(xd_bareiss *form, size_t *lines, size_t other)
     form->sign *= other == k ? 1 : -1;
 }
 
-/* Brings a nonzero entry from the first `cols` columns to the diagonal. False if none is left. */
+/* The limbs that are left in each row, and then in each of the first `cols` columns. */
+static void weigh_lines(const xd_bareiss *form, size_t cols)
+{
+    size_t *of_rows = form->weights, *of_cols = of_rows + form->row_count;
+    memset(of_rows, 0, (form->row_count + cols) * sizeof *of_rows);
+    for (size_t row = form->rank; row < form->row_count; row++)
+        for (size_t col = form->rank; col < cols; col++) {
+            of_rows[row] += mpz_size(at(form, row, col));
+            of_cols[col] += mpz_size(at(form, row, col));
+        }
+}
+
+/* Brings a nonzero entry from the first `cols` columns to the diagonal: the one whose lines are the
+ * shortest, so that a long entry spreads late. False if none is left. */
 static bool raise_pivot(xd_bareiss *form, size_t cols)
 {
-    size_t k = form->rank;
-    for (size_t col = k; col < cols; col++)
-        for (size_t row = k; row < form->row_count; row++) {
-            if (mpz_sgn(at(form, row, col)) == 0)
-                continue;
-            for (size_t j = k; j < form->col_count; j++)
-                mpz_swap(at(form, k, j), at(form, row, j));
-            for (size_t i = 0; i < form->row_count; i++)
-                mpz_swap(at(form, i, k), at(form, i, col));
-            exchange(form, form->rows, row);
-            exchange(form, form->cols, col);
-            return true;
+    size_t k = form->rank, least = SIZE_MAX, best_row = k, best_col = k;
+    weigh_lines(form, cols);
+    for (size_t row = k; row < form->row_count; row++)
+        for (size_t col = k; col < cols; col++) {
+            size_t weight = form->weights[row] + form->weights[form->row_count + col];
+            if (weight < least && mpz_sgn(at(form, row, col)))
+                least = weight, best_row = row, best_col = col;
         }
-    return false;
+    if (least == SIZE_MAX)
+        return false;
+    for (size_t j = k; j < form->col_count; j++)
+        mpz_swap(at(form, k, j), at(form, best_row, j));
+    for (size_t i = 0; i < form->row_count; i++)
+        mpz_swap(at(form, i, k), at(form, i, best_col));
+    exchange(form, form->rows, best_row);
+    exchange(form, form->cols, best_col);
+    return true;
 }
 
 static exadet_status load(xd_arena *arena, xd_bareiss *form, const exadet_matrix *a,
@@ -69,6 +87,7 @@ static exadet_status load(xd_arena *arena, xd_bareiss *form, const exadet_matrix
     TRY(xd_new_integers(arena, &form->minor, 1));
     TRY(XD_NEW(arena, &form->rows, a->rows));
     TRY(XD_NEW(arena, &form->cols, a->cols));
+    TRY(XD_NEW(arena, &form->weights, a->rows + a->cols));
     for (size_t j = 0; j < a->cols; j++)
         form->cols[j] = j;
     for (size_t i = 0; i < a->rows; i++) {
@@ -104,7 +123,6 @@ exadet_status xd_bareiss_eliminate(xd_job *job, xd_arena *arena, xd_bareiss *for
     return xd_poll(job);
 }
 
-/* A nonsingular matrix has a pivot in each column in turn, so its columns were not exchanged. */
 exadet_status xd_bareiss_solution(xd_arena *arena, exadet_matrix **result, const xd_bareiss *form)
 {
     size_t n = form->row_count, count = form->col_count - n;
@@ -113,22 +131,80 @@ exadet_status xd_bareiss_solution(xd_arena *arena, exadet_matrix **result, const
         for (size_t j = 0; j < count; j++) {
             mpz_t entry = {*at(form, i, n + j)};
             entry->_mp_size *= form->sign;
-            TRY(xd_set_entry(arena->context, *result, i * count + j, entry));
+            TRY(xd_set_entry(arena->context, *result, form->cols[i] * count + j, entry));
         }
     return EXADET_OK;
+}
+
+double xd_product_seconds(const xd_job *job, double bits, double other_bits)
+{
+    const xd_costs *costs = &job->tuning->costs;
+    double limbs = fmin(bits, other_bits) / 64 + 1;
+    double balanced = limbs < costs->toom_limbs
+                          ? limbs * limbs
+                          : fmin(costs->toom_scale * pow(limbs, costs->toom_exponent),
+                                 costs->fft_scale * limbs * log2(limbs));
+    return balanced * (fmax(bits, other_bits) / 64 + 1) / limbs * job->tuning->limb_seconds;
+}
+
+static double update_seconds(const xd_job *job, double pivot_bits, double entry_bits)
+{
+    const xd_costs *costs = &job->tuning->costs;
+    return (costs->bareiss_products * xd_product_seconds(job, pivot_bits, entry_bits) +
+            costs->bareiss_update_limbs * job->tuning->limb_seconds) /
+           (pivot_bits / 64 + 1 < XD_SHARED_LIMBS ? 1 : (double)job->core->threads);
 }
 
 /* The products in an update have about a third of the largest minor's length. */
 double xd_bareiss_seconds(const xd_job *job, double updates, double bits)
 {
-    const xd_costs *costs = &job->tuning->costs;
-    double limbs = bits / 64 / 3 + 1;
-    double product = limbs < costs->toom_limbs
-                         ? limbs * limbs
-                         : fmin(costs->toom_scale * pow(limbs, costs->toom_exponent),
-                                costs->fft_scale * limbs * log2(limbs));
-    return updates * (costs->bareiss_products * product + costs->bareiss_update_limbs) *
-           job->tuning->limb_seconds / (limbs < XD_SHARED_LIMBS ? 1 : (double)job->core->threads);
+    return updates * update_seconds(job, bits / 3, bits / 3);
+}
+
+static int compare_lengths(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* A minor is as long as the longest entries of its lines together, and short lines come first. */
+static double seconds_by_lines(const xd_job *job, double *lengths, size_t count, size_t across,
+                               xd_bareiss_goal goal)
+{
+    double later = 0, minor = 0, seconds = 0;
+    qsort(lengths, count, sizeof *lengths, compare_lengths);
+    for (size_t k = 0; k < count; k++)
+        later += lengths[k];
+    for (size_t k = 0; k < goal.rank; k++) {
+        double pivot = minor + lengths[k] + log2((double)k + 1) / 2,
+               below = (double)(count - k - 1);
+        double right = (double)(across - k - 1), others = (double)(count - 1);
+        later -= lengths[k];
+        seconds += below * right * update_seconds(job, pivot, minor + later / fmax(below, 1));
+        if (goal.sides)
+            seconds +=
+                (double)k * right * update_seconds(job, pivot, minor) +
+                others * (double)goal.sides * update_seconds(job, pivot, minor + goal.side_bits);
+        minor = pivot;
+    }
+    return seconds;
+}
+
+double xd_bareiss_matrix_seconds(const xd_job *job, const exadet_matrix *a, xd_bareiss_goal goal)
+{
+    enum { MOST_LINES = 256 };
+    double rows[MOST_LINES], cols[MOST_LINES];
+    if (xd_max(a->rows, a->cols) > MOST_LINES)
+        return INFINITY;
+    memset(rows, 0, a->rows * sizeof *rows);
+    memset(cols, 0, a->cols * sizeof *cols);
+    for (size_t i = 0; i < a->rows; i++)
+        for (size_t j = 0; j < a->cols; j++) {
+            double bits = (double)xd_cell_bits(a, xd_cell(a, i * a->cols + j));
+            rows[i] = bits > rows[i] ? bits : rows[i];
+            cols[j] = bits > cols[j] ? bits : cols[j];
+        }
+    return fmin(seconds_by_lines(job, rows, a->rows, a->cols, goal),
+                seconds_by_lines(job, cols, a->cols, a->rows, goal));
 }
 
 double xd_bareiss_bytes(const xd_job *job, double entries, double bits)

@@ -16,6 +16,7 @@ typedef struct {
     int sign; /* of the exchanges of lines */
     size_t row_count, col_count;
     mpz_ptr entries;
+    size_t *weights;
 } xd_bareiss;
 
 /* Eliminates A. With B, which may be NULL, it works on (A B) and clears above the pivots too. */
@@ -27,6 +28,16 @@ exadet_status xd_bareiss_solution(xd_arena *arena, exadet_matrix **result, const
 
 /* A model of the time for so many updates of an entry, when the largest minor has `bits`. */
 double xd_bareiss_seconds(const xd_job *job, double updates, double bits);
+
+/* The same for a whole matrix, which sees how uneven it is. Infinite for a large one. */
+typedef struct {
+    size_t rank, sides;
+    double side_bits;
+} xd_bareiss_goal;
+double xd_bareiss_matrix_seconds(const xd_job *job, const exadet_matrix *a, xd_bareiss_goal goal);
+
+/* A model of one product in GMP. */
+double xd_product_seconds(const xd_job *job, double bits, double other_bits);
 
 /* The minors and the room for a product. GMP cannot refuse, so this is all that guards it. */
 double xd_bareiss_bytes(const xd_job *job, double entries, double bits);

@@ -34,6 +34,7 @@ static exadet_status find_lift(xd_field *field, const xd_modulus **lift, double 
                             .value = field->constants.value,
                             .limbs = 1,
                             .spare = field->constants.spare,
+                            .divisor = field->constants.divisor,
                             .count = count};
     TRY(XD_NEW(field->arena, &modulus->primes, count));
     memcpy(modulus->primes, primes, count * sizeof *primes);

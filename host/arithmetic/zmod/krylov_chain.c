@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "host/arithmetic/integer/monic_product.h"
 #include "host/arithmetic/zmod/unit_pivots.h"
 #include "host/base/matrix.h"
 #include "host/base/random.h"
@@ -12,11 +13,12 @@ enum { FIRST_STEPS = 6, GROWTH = 6 };
 
 typedef struct {
     xd_modulus modulus;
-    xd_wide negated, spare; /* -A, as the products subtract; and room for as much */
-    xd_wide chain;          /* by rows */
-    size_t steps;           /* the length at which the next chain is first looked at */
-    mpz_ptr relation, f;    /* that of the last chain; and the product of all so far */
-    size_t degree;
+    xd_wide negated, spare;   /* -A, as the products subtract; and room for as much */
+    xd_wide chain;            /* by rows */
+    size_t steps;             /* the length at which the next chain is first looked at */
+    xd_share *spans;          /* of the rows of A */
+    mpz_ptr relation;         /* that of the last chain */
+    xd_monic_product product; /* of all so far, which is called f */
     mpz_ptr entry;
 } chains;
 
@@ -50,10 +52,10 @@ static exadet_status new_chains(xd_job *job, xd_arena *arena, chains *work,
     TRY(xd_new_wide(arena, &work->negated, &work->modulus, n, n));
     TRY(xd_new_wide(arena, &work->spare, &work->modulus, n, n + 1));
     TRY(xd_new_wide(arena, &work->chain, &work->modulus, n + 3, n));
-    TRY(xd_new_integers(arena, &work->relation, 2 * n + 3));
-    work->f = work->relation + n + 1;
-    work->entry = work->f + n + 1;
-    mpz_set_ui(work->f, 1);
+    TRY(XD_NEW(arena, &work->spans, n));
+    TRY(xd_new_integers(arena, &work->relation, n + 2));
+    TRY(xd_new_monic_product(arena, &work->product, n, prime));
+    work->entry = work->relation + n + 1;
     xd_wide_load(&work->modulus, work->negated, matrix);
     for (mp_limb_t *entry = work->negated.data; entry < xd_wide_at(work->negated, n, 0);
          entry += work->negated.limbs)
@@ -71,18 +73,18 @@ static void draw_vector(const chains *work, xd_wide vector)
     }
 }
 
-/* Multiplies f by the monic relation, in place from the top down. */
 static exadet_status take_relation(chains *work, size_t length)
 {
     mpz_set_ui(&work->relation[length], 1);
-    for (size_t k = work->degree + length + 1; k-- > 0;) {
-        mpz_set_ui(work->entry, 0);
-        for (size_t i = k > length ? k - length : 0; i <= xd_min(k, work->degree); i++)
-            mpz_addmul(work->entry, &work->f[i], &work->relation[k - i]);
-        mpz_mod(&work->f[k], work->entry, work->modulus.value);
-    }
-    work->degree += length;
-    return xd_poll(work->modulus.job);
+    TRY(xd_poll(work->modulus.job)); /* junk might pass the order */
+    xd_multiply_monic(&work->product, (xd_monic){work->relation, length});
+    return EXADET_OK;
+}
+
+static exadet_status store_product(xd_arena *arena, exadet_matrix **result, chains *work)
+{
+    xd_monic f = xd_monic_value(&work->product);
+    return xd_new_list(arena, result, f.terms, f.degree + 1);
 }
 
 /* A chain from a unit vector often starts with links that end in zeros. */
@@ -96,6 +98,14 @@ static exadet_status make_link(const chains *work, size_t index)
     return xd_wide_subtract_product(&work->modulus, link_at(work, index), a, last);
 }
 
+/* They spare a band matrix the search for its zeros at each link. */
+static void note_spans(chains *work)
+{
+    for (size_t i = 0; i < work->negated.rows; i++)
+        work->spans[i] = xd_wide_span(work->negated, i);
+    work->negated.spans = work->spans;
+}
+
 /* Follows the chain from its first link until one depends on those before it, which are *length. */
 static exadet_status follow_chain(chains *work, size_t *length)
 {
@@ -104,13 +114,15 @@ static exadet_status follow_chain(chains *work, size_t *length)
         XD_ARENA(arena, work->modulus.job->context);
         xd_units units;
         steps = 2 * steps > n ? n + 1 : steps;
+        if (steps > FIRST_STEPS && !work->negated.spans)
+            note_spans(work);
         for (; made < steps; made++)
             TRY(make_link(work, made));
         xd_wide columns = xd_wide_window(work->spare, 0, 0, n, steps);
         for (size_t i = 0; i < n; i++)
             for (size_t j = 0; j < steps; j++)
                 copy_entry(columns, i, j, work->chain, j, i);
-        TRY(xd_eliminate_units(&arena, &units, &work->modulus, columns, 0));
+        TRY(xd_eliminate_units(&arena, &units, &work->modulus, columns));
         if ((*length = units.rank) == steps)
             continue;
         size_t place = units.rank;
@@ -134,7 +146,7 @@ static exadet_status take_quotient(chains *work, size_t length)
     size_t n = work->negated.rows, rest = n - length;
     xd_wide basis = xd_wide_window(work->chain, 0, 0, length, n), a = work->negated;
     xd_units units;
-    TRY(xd_eliminate_units(&arena, &units, &work->modulus, basis, 0));
+    TRY(xd_eliminate_units(&arena, &units, &work->modulus, basis));
     bool is_in_order = true;
     for (size_t j = 0; j < n; j++)
         is_in_order &= units.columns[j] == j;
@@ -159,14 +171,14 @@ exadet_status xd_charpoly_by_chains(xd_job *job, xd_arena *arena, exadet_matrix 
     XD_ARENA(scratch, job->context);
     chains work;
     TRY(new_chains(job, &scratch, &work, matrix, prime));
-    for (size_t length; work.degree < matrix->rows;) {
+    for (size_t length; xd_monic_degree(&work.product) < matrix->rows;) {
         memset(work.chain.data, 0, bytes_of(work.chain, work.negated.rows));
         *work.chain.data = 1;
         TRY(follow_chain(&work, &length));
-        if (work.degree < matrix->rows)
+        if (xd_monic_degree(&work.product) < matrix->rows)
             TRY(take_quotient(&work, length));
     }
-    return xd_new_list(arena, result, work.f, work.degree + 1);
+    return store_product(arena, result, &work);
 }
 
 static bool is_zero(xd_wide vector)
@@ -175,17 +187,19 @@ static bool is_zero(xd_wide vector)
 }
 
 /* Makes the first link f(A) v for a random v, by Horner's rule. */
-static exadet_status try_vector(const chains *work)
+static exadet_status try_vector(chains *work)
 {
+    xd_monic f = xd_monic_value(&work->product);
     xd_wide sum = link_at(work, 0), v = link_at(work, 1), next = link_at(work, 2);
     xd_wide coefficient = xd_wide_window(work->spare, 0, 0, 1, 1);
     draw_vector(work, v);
     memcpy(sum.data, v.data, bytes_of(v, v.rows));
-    for (size_t k = work->degree; k-- > 0;) {
+    for (size_t k = f.degree; k-- > 0;) {
         memset(next.data, 0, bytes_of(v, v.rows));
-        mpz_neg(work->entry, &work->f[k]);
+        mpz_neg(work->entry, &f.terms[k]);
         xd_wide_set(&work->modulus, coefficient.data, work->entry);
-        TRY(xd_wide_subtract_product(&work->modulus, next, v, coefficient));
+        TRY(xd_wide_subtract_product(&work->modulus, xd_wide_window(work->chain, 2, 0, 1, v.rows),
+                                     coefficient, xd_wide_window(work->chain, 1, 0, 1, v.rows)));
         TRY(xd_wide_subtract_product(&work->modulus, next, work->negated, sum));
         memcpy(sum.data, next.data, bytes_of(v, v.rows));
     }
@@ -193,11 +207,12 @@ static exadet_status try_vector(const chains *work)
 }
 
 /* Makes the first link a column of f(A), and one that is not zero if there is any. */
-static exadet_status find_column(const chains *work)
+static exadet_status find_column(chains *work)
 {
+    xd_monic f = xd_monic_value(&work->product);
     size_t n = work->negated.rows;
     xd_wide value = xd_wide_window(work->spare, 0, 0, n, n), first = link_at(work, 0);
-    TRY(xd_evaluate_at_matrix(&work->modulus, value, work->f, work->degree, work->negated));
+    TRY(xd_evaluate_at_matrix(&work->modulus, value, f.terms, f.degree, work->negated));
     memset(first.data, 0, bytes_of(first, n));
     for (size_t j = 0; j < n && is_zero(first); j++)
         for (size_t i = 0; i < n; i++)
@@ -218,7 +233,7 @@ exadet_status xd_minpoly_by_chains(xd_job *job, xd_arena *arena, exadet_matrix *
     draw_vector(&work, link_at(&work, 0));
     while (n > 0 && !is_zero(link_at(&work, 0))) {
         TRY(follow_chain(&work, &length));
-        if (work.degree >= n || !is_proved)
+        if (xd_monic_degree(&work.product) >= n || !is_proved)
             break;
         work.steps = 2;
         bool is_small = mpz_cmp_ui(prime, 64) < 0;
@@ -227,5 +242,5 @@ exadet_status xd_minpoly_by_chains(xd_job *job, xd_arena *arena, exadet_matrix *
         if (!is_small || is_zero(link_at(&work, 0)))
             TRY(find_column(&work));
     }
-    return xd_new_list(arena, result, work.f, work.degree + 1);
+    return store_product(arena, result, &work);
 }

@@ -12,6 +12,7 @@ typedef struct {
     const xd_modulus *modulus;
     xd_wide whole, line; /* `line` is a spare row, and one more entry */
     size_t cols;         /* that may hold pivots */
+    size_t misses_left;  /* it gives up when so many more rows have had no pivot */
     xd_units *result;
     mpz_ptr inverse, trial, nonunit; /* the last is a known factor of the modulus, or 0 */
 } elimination;
@@ -54,14 +55,16 @@ static size_t find_unit(const elimination *work, size_t row, size_t col)
     return best;
 }
 
-static exadet_status reduce_row(const elimination *work, size_t row, size_t col, size_t *rank)
+static exadet_status reduce_row(elimination *work, size_t row, size_t col, size_t *rank)
 {
     xd_wide whole = work->whole;
     xd_units *result = work->result;
     mpz_t view;
     size_t pivot = find_unit(work, row, col);
-    if ((*rank = pivot < work->cols) == 0)
+    if ((*rank = pivot < work->cols) == 0) {
+        work->misses_left--;
         return EXADET_OK;
+    }
     mpz_mul(result->det, result->det, xd_wide_view(view, whole, row, pivot));
     mpz_mod(result->det, result->det, work->modulus->value);
     if (pivot != col) {
@@ -88,18 +91,18 @@ static exadet_status clear_columns(const elimination *work, size_t row, size_t r
                                    size_t col, size_t count)
 {
     xd_wide whole = work->whole;
-    size_t rest = whole.cols - col - count;
+    size_t rest = work->misses_left ? whole.cols - col - count : 0;
     return xd_wide_subtract_product(work->modulus,
                                     xd_wide_window(whole, row, col + count, rows, rest),
                                     xd_wide_window(whole, row, col, rows, count),
                                     xd_wide_window(whole, pivots, col + count, count, rest));
 }
 
-static exadet_status reduce_panel(const elimination *work, size_t row, size_t rows, size_t col,
+static exadet_status reduce_panel(elimination *work, size_t row, size_t rows, size_t col,
                                   size_t *rank)
 {
     *rank = 0;
-    if (rows == 0 || col == work->cols)
+    if (rows == 0 || col == work->cols || work->misses_left == 0)
         return EXADET_OK;
     if (rows == 1)
         return reduce_row(work, row, col, rank);
@@ -118,11 +121,14 @@ static exadet_status reduce_panel(const elimination *work, size_t row, size_t ro
     return EXADET_OK;
 }
 
-exadet_status xd_eliminate_units(xd_arena *arena, xd_units *result, const xd_modulus *modulus,
-                                 xd_wide block, size_t augmented)
+static exadet_status eliminate(xd_arena *arena, xd_units *result, const xd_modulus *modulus,
+                               xd_wide block, bool is_system)
 {
-    elimination work = {
-        .modulus = modulus, .whole = block, .cols = block.cols - augmented, .result = result};
+    elimination work = {.modulus = modulus,
+                        .whole = block,
+                        .cols = is_system ? block.rows : block.cols,
+                        .misses_left = is_system ? 2 : SIZE_MAX,
+                        .result = result};
     TRY(XD_NEW(arena, &result->columns, work.cols));
     TRY(xd_new_integers(arena, &result->det, 5));
     TRY(xd_new_wide(arena, &work.line, modulus, 1, block.cols + 1));
@@ -137,7 +143,22 @@ exadet_status xd_eliminate_units(xd_arena *arena, xd_units *result, const xd_mod
     xd_step(modulus->job, (double)xd_max(modulus->count, 1) *
                               xd_lu_seconds(modulus->job, xd_min(block.rows, work.cols)) /
                               (double)modulus->job->core->threads);
-    return reduce_panel(&work, 0, block.rows, 0, &result->rank);
+    TRY(reduce_panel(&work, 0, block.rows, 0, &result->rank));
+    if (work.misses_left == 0)
+        result->rank = block.rows - 2;
+    return EXADET_OK;
+}
+
+exadet_status xd_eliminate_units(xd_arena *arena, xd_units *result, const xd_modulus *modulus,
+                                 xd_wide block)
+{
+    return eliminate(arena, result, modulus, block, false);
+}
+
+exadet_status xd_solve_by_units(xd_arena *arena, xd_units *result, const xd_modulus *modulus,
+                                xd_wide block)
+{
+    return eliminate(arena, result, modulus, block, true);
 }
 
 bool xd_find_factor(mpz_t factor, const xd_modulus *modulus, xd_wide block)

@@ -15,9 +15,13 @@ typedef struct {
                      rank. */
 } xd_units;
 
-/* The last `augmented` columns hold no pivots. */
 exadet_status xd_eliminate_units(xd_arena *arena, xd_units *result, const xd_modulus *modulus,
-                                 xd_wide block, size_t augmented);
+                                 xd_wide block);
+
+/* The same for a square block with more columns beside it. It gives up at the second row that has
+ * no pivot: `rank` is then 2 less than the order, and only that and `part` mean anything. */
+exadet_status xd_solve_by_units(xd_arena *arena, xd_units *result, const xd_modulus *modulus,
+                                xd_wide block);
 
 static inline xd_wide xd_schur_complement(xd_wide block, size_t rank)
 {

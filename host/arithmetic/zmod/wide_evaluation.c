@@ -11,14 +11,14 @@ static void clear(xd_wide block)
     memset(block.data, 0, block.rows * block.cols * block.limbs * sizeof *block.data);
 }
 
-/* Row i n + j of the table gets entry (i, j) of I, -A, -A^2 and so on, and `power` gets -A^s. */
+/* The rows of the table get the entries of I, -A, -A^2 and so on, and `power` gets -A^s. */
 static exadet_status find_powers(const xd_modulus *modulus, xd_wide table, xd_wide *power,
                                  xd_wide *spare, xd_wide negated)
 {
     size_t n = negated.rows, limbs = negated.limbs;
     for (size_t i = 0; i < n; i++)
-        *xd_wide_at(table, i * n + i, 0) = 1;
-    for (size_t k = 1; k <= table.cols; k++) {
+        *xd_wide_at(table, 0, i * n + i) = 1;
+    for (size_t k = 1; k <= table.rows; k++) {
         clear(*spare);
         if (k == 1)
             for (size_t i = 0; i < n; i++)
@@ -29,8 +29,8 @@ static exadet_status find_powers(const xd_modulus *modulus, xd_wide table, xd_wi
         xd_wide kept = *power;
         *power = *spare;
         *spare = kept;
-        for (size_t at = 0; k < table.cols && at < n * n; at++)
-            memcpy(xd_wide_at(table, at, k), power->data + at * limbs, limbs * sizeof *table.data);
+        if (k < table.rows)
+            memcpy(xd_wide_at(table, k, 0), power->data, n * n * limbs * sizeof *table.data);
     }
     return EXADET_OK;
 }
@@ -44,23 +44,23 @@ exadet_status xd_evaluate_at_matrix(const xd_modulus *modulus, xd_wide value, mp
     size_t s = 1 + xd_min((size_t)sqrt((double)degree), most);
     xd_wide table, power, sum, next, weights;
     mpz_ptr weight;
-    TRY(xd_new_wide(&arena, &table, modulus, n * n, s));
+    TRY(xd_new_wide(&arena, &table, modulus, s, n * n));
     TRY(xd_new_wide(&arena, &power, modulus, n, n));
     TRY(xd_new_wide(&arena, &sum, modulus, n, n));
     TRY(xd_new_wide(&arena, &next, modulus, n, n));
-    TRY(xd_new_wide(&arena, &weights, modulus, s, 1));
+    TRY(xd_new_wide(&arena, &weights, modulus, 1, s));
     TRY(xd_new_integers(&arena, &weight, 1));
     TRY(find_powers(modulus, table, &power, &sum, negated));
     for (size_t chunk = degree / s + 1; chunk-- > 0;) {
-        weights.rows = table.cols = xd_min(s, degree + 1 - chunk * s);
-        for (size_t k = 0; k < weights.rows; k++) {
+        weights.cols = table.rows = xd_min(s, degree + 1 - chunk * s);
+        for (size_t k = 0; k < weights.cols; k++) {
             (k ? mpz_set : mpz_neg)(weight, &f[chunk * s + k]);
-            xd_wide_set(modulus, xd_wide_at(weights, k, 0), weight);
+            xd_wide_set(modulus, xd_wide_at(weights, 0, k), weight);
         }
         clear(next);
         xd_wide entries = {
-            .data = next.data, .rows = n * n, .cols = 1, .stride = 1, .limbs = next.limbs};
-        TRY(xd_wide_subtract_product(modulus, entries, table, weights));
+            .data = next.data, .rows = 1, .cols = n * n, .stride = n * n, .limbs = next.limbs};
+        TRY(xd_wide_subtract_product(modulus, entries, weights, table));
         if (chunk < degree / s)
             TRY(xd_wide_subtract_product(modulus, next, sum, power));
         xd_wide kept = sum;

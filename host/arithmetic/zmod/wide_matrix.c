@@ -46,6 +46,8 @@ exadet_status xd_new_modulus(xd_job *job, xd_arena *arena, xd_modulus *modulus, 
                              size_t depth)
 {
     *modulus = (xd_modulus){job, value, mpz_size(value)};
+    if (modulus->limbs == 1)
+        modulus->divisor = xd_divisor_of(mpz_get_ui(value));
     TRY(xd_new_integers(arena, &modulus->spare, 2 * job->core->threads));
     /* The tables grow as the square of the length, and longer entries gain nothing from them. */
     return modulus->limbs <= job->tuning->residue_limbs && (depth || modulus->limbs == 1)
@@ -77,20 +79,35 @@ typedef struct {
     const exadet_matrix *matrix;
 } row_job;
 
+static void load_words(mp_limb_t *to, const row_job *work, size_t row)
+{
+    mp_limb_t word = mpz_getlimbn(work->modulus->value, 0);
+    xd_divisor divisor = work->modulus->divisor;
+    xd_get_cells(work->matrix, row * work->c.cols, work->c.cols, (int64_t *)to);
+    for (mp_limb_t *end = to + work->c.cols; to < end; to++) {
+        mp_limb_t sign = -(*to >> 63), residue = (*to ^ sign) - sign;
+        if (residue >= word)
+            residue = xd_remainder(residue, divisor);
+        *to = (residue ^ sign) - sign + (word & sign & -(mp_limb_t)(residue != 0));
+    }
+}
+
 static void load_row(void *shared, size_t row, const xd_core *core)
 {
     const row_job *work = shared;
-    mp_limb_t word = mpz_getlimbn(work->modulus->value, 0);
+    if (work->c.limbs == 1 && !work->matrix->pool_used) {
+        load_words(xd_wide_at(work->c, row, 0), work, row);
+        return;
+    }
     for (size_t j = 0; j < work->c.cols; j++) {
         int64_t cell = xd_cell(work->matrix, row * work->c.cols + j);
-        if (work->c.limbs == 1 && !xd_is_pooled(cell)) {
-            mp_limb_t residue = (mp_limb_t)(cell < 0 ? -cell : cell);
-            residue = residue < word ? residue : residue % word;
-            *xd_wide_at(work->c, row, j) = cell < 0 && residue ? word - residue : residue;
-            continue;
-        }
         xd_view view;
         mpz_ptr value = &work->modulus->spare[2 * core->index];
+        if (work->c.limbs == 1) {
+            *xd_wide_at(work->c, row, j) = mpz_fdiv_ui(xd_view_cell(&view, work->matrix, cell),
+                                                       mpz_get_ui(work->modulus->value));
+            continue;
+        }
         mpz_set(value, xd_view_cell(&view, work->matrix, cell));
         xd_wide_set(work->modulus, xd_wide_at(work->c, row, j), value);
     }
@@ -98,7 +115,13 @@ static void load_row(void *shared, size_t row, const xd_core *core)
 
 void xd_wide_load(const xd_modulus *modulus, xd_wide to, const exadet_matrix *from)
 {
-    xd_parallel(modulus->job->core, to.rows, load_row, &(row_job){modulus, to, from});
+    enum { SHARED_BYTES = 1 << 18 };
+    row_job work = {modulus, to, from};
+    bool is_shared = xd_matrix_bytes(from) > SHARED_BYTES;
+    if (is_shared)
+        xd_parallel(modulus->job->core, to.rows, load_row, &work);
+    for (size_t i = 0; !is_shared && i < to.rows; i++)
+        load_row(&work, i, modulus->job->core);
 }
 
 exadet_status xd_wide_store(xd_arena *arena, exadet_matrix **to, xd_wide from)

@@ -6,20 +6,6 @@
 #include "host/arithmetic/modular/crt.h"
 #include "host/base/job.h"
 
-typedef struct {
-    xd_job *job;
-    mpz_srcptr value;
-    size_t limbs;
-    mpz_ptr spare; /* two for each thread */
-
-    /* Enough primes for a sum of products. A modulus below 2^24 is its own. */
-    size_t count;
-    uint32_t *primes;
-    xd_crt crt;
-    xd_block weights;  /* of the digits of an entry, modulo each prime */
-    mpz_ptr cofactors; /* those of the Chinese remainder formula, modulo M */
-} xd_modulus;
-
 /* A modulus of one limb, ready for Moller and Granlund's division, which needs only products. */
 typedef struct {
     mp_limb_t shifted, inverse;
@@ -43,6 +29,21 @@ static inline mp_limb_t xd_remainder(unsigned __int128 x, xd_divisor by)
     return xd_min(rest, rest - by.shifted) >> by.shift;
 }
 
+typedef struct {
+    xd_job *job;
+    mpz_srcptr value;
+    size_t limbs;
+    mpz_ptr spare;      /* two for each thread */
+    xd_divisor divisor; /* if it has one limb */
+
+    /* Enough primes for a sum of products. A modulus below 2^24 is its own. */
+    size_t count;
+    uint32_t *primes;
+    xd_crt crt;
+    xd_block weights;  /* of the digits of an entry, modulo each prime */
+    mpz_ptr cofactors; /* those of the Chinese remainder formula, modulo M */
+} xd_modulus;
+
 /* `value` is at least 2 and must outlive the result. Sums have at most `depth` products;
  * a depth of 0 allows any, and has GMP do all the products. */
 exadet_status xd_new_modulus(xd_job *job, xd_arena *arena, xd_modulus *modulus, mpz_srcptr value,
@@ -54,6 +55,7 @@ exadet_status xd_prepare_conversions(xd_arena *arena, xd_modulus *modulus);
 typedef struct {
     mp_limb_t *data;
     size_t rows, cols, stride, limbs; /* the stride counts entries */
+    const xd_share *spans; /* NULL, or xd_wide_span of each row, for a block that is used often */
 } xd_wide;
 
 static inline mp_limb_t *xd_wide_at(xd_wide block, size_t row, size_t col)
@@ -96,7 +98,10 @@ typedef struct {
 exadet_status xd_load_wide(xd_job *job, xd_arena *arena, xd_loaded *to, const exadet_matrix *matrix,
                            size_t augmented, mpz_srcptr modulus);
 
-/* wide_product.c: c -= a * b. c overlaps neither. */
+/* wide_product.c: the entries of a row from its first that is not zero to its last. */
+xd_share xd_wide_span(xd_wide block, size_t row);
+
+/* c -= a * b. c overlaps neither. */
 exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_wide a, xd_wide b);
 
 /* wide_residues.c: the entries modulo each prime, as [count][rows][cols]; and c -= the integers of

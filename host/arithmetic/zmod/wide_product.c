@@ -5,7 +5,7 @@
 #include "host/base/budget.h"
 #include "host/runtime/progress.h"
 
-enum { TASK_WORK = 20000, PANEL_BYTES = 256 << 20 };
+enum { TASK_WORK = 20000, VECTOR_GAIN = 4, PANEL_BYTES = 256 << 20 };
 
 typedef unsigned __int128 double_limb;
 
@@ -15,37 +15,30 @@ typedef struct {
     size_t task_rows;
 } plain_product;
 
-/* One row of each of c and a, with the zeros at the ends of a left out. */
-typedef struct {
-    mp_limb_t *c;
-    const mp_limb_t *a, *b;
-    size_t depth, cols, stride; /* of b, in limbs */
-} row_product;
-
-static inline mp_limb_t sum_halves(const mp_limb_t *a, const mp_limb_t *b, size_t depth,
-                                   size_t stride)
+/* Two sums at once, so that neither waits for its own carries. */
+static inline double_limb short_sum(xd_word_row row, size_t col)
 {
-    mp_limb_t sum = 0;
-    for (size_t k = 0; k < depth; k++)
-        sum += (mp_limb_t)(uint32_t)a[k] * (uint32_t)b[k * stride];
-    return sum;
+    double_limb sums[2] = {0};
+    const mp_limb_t *b = row.b + col;
+    size_t k = 0;
+    for (; k + 2 <= row.depth; k += 2, b += 2 * row.stride) {
+        sums[0] += (double_limb)row.a[k] * b[0];
+        sums[1] += (double_limb)row.a[k + 1] * b[row.stride];
+    }
+    return sums[0] + sums[1] + (k < row.depth ? (double_limb)row.a[k] * *b : 0);
 }
 
-static void subtract_words(row_product row, mp_limb_t word)
+static void subtract_words(xd_word_row row, size_t first, mp_limb_t word, xd_divisor divisor)
 {
-    xd_divisor divisor = xd_divisor_of(word);
-    bool is_short = word >> 32 == 0 && (double_limb)row.depth * word * word >> 64 == 0;
     bool is_long = (double_limb)row.depth * word >> 64;
-    for (size_t j = 0; j < row.cols; j++) {
+    for (size_t j = first; j < row.cols; j++) {
         double_limb sum = 0;
         mp_limb_t carries = 0;
-        if (is_short) /* a stride that is known lets the compiler use vectors */
-            sum = row.stride == 1 ? sum_halves(row.a, row.b + j, row.depth, 1)
-                                  : sum_halves(row.a, row.b + j, row.depth, row.stride);
-        else
-            for (size_t k = 0; k < row.depth; k++)
-                carries += __builtin_add_overflow(
-                    sum, (double_limb)row.a[k] * row.b[k * row.stride + j], &sum);
+        for (size_t k = 0; is_long && k < row.depth; k++)
+            carries += __builtin_add_overflow(
+                sum, (double_limb)row.a[k] * row.b[k * row.stride + j], &sum);
+        if (!is_long)
+            sum = short_sum(row, j);
         if (is_long)
             sum = (double_limb)xd_remainder((double_limb)carries << 64 | sum >> 64, divisor) << 64 |
                   (mp_limb_t)sum;
@@ -55,7 +48,7 @@ static void subtract_words(row_product row, mp_limb_t word)
 }
 
 /* The three places of a product of two limbs by two are summed apart, each with its own carries. */
-static void subtract_pairs(row_product row, const mp_limb_t *modulus)
+static void subtract_pairs(xd_word_row row, const mp_limb_t *modulus)
 {
     for (size_t j = 0; j < row.cols; j++) {
         double_limb sums[3] = {0};
@@ -83,7 +76,7 @@ static void subtract_pairs(row_product row, const mp_limb_t *modulus)
     }
 }
 
-static void subtract_longer(row_product row, const xd_modulus *modulus, mpz_t sum)
+static void subtract_longer(xd_word_row row, const xd_modulus *modulus, mpz_t sum)
 {
     size_t limbs = modulus->limbs;
     for (size_t j = 0; j < row.cols; j++) {
@@ -96,9 +89,12 @@ static void subtract_longer(row_product row, const xd_modulus *modulus, mpz_t su
     }
 }
 
-/* The entries of a row from its first that is not zero to its last. */
-static xd_share span_of(xd_wide block, size_t row)
+xd_share xd_wide_span(xd_wide block, size_t row)
 {
+    if (block.spans) {
+        size_t first = xd_min(block.spans[row].first, block.cols);
+        return (xd_share){first, xd_min(block.spans[row].count, block.cols - first)};
+    }
     const mp_limb_t *limbs = xd_wide_at(block, row, 0);
     size_t first = 0, end = block.cols * block.limbs;
     while (end > 0 && limbs[end - 1] == 0)
@@ -118,11 +114,13 @@ static void subtract_plainly(void *shared, size_t index, const xd_core *core)
     const xd_modulus *modulus = work->modulus;
     size_t limbs = modulus->limbs, first = index * work->task_rows,
            end = xd_min(first + work->task_rows, work->c.rows);
+    mp_limb_t word = mpz_getlimbn(modulus->value, 0);
+    double inverse = 1 / (double)word;
     if (xd_is_halted(core, 16 * (end - first) * work->c.cols * work->a.cols * limbs * limbs))
         return;
     for (size_t i = first; i < end; i++) {
-        xd_share span = span_of(work->a, i);
-        row_product row = {.c = xd_wide_at(work->c, i, 0),
+        xd_share span = xd_wide_span(work->a, i);
+        xd_word_row row = {.c = xd_wide_at(work->c, i, 0),
                            .a = xd_wide_at(work->a, i, span.first),
                            .b = xd_wide_at(work->b, span.first, 0),
                            .depth = span.count,
@@ -131,7 +129,9 @@ static void subtract_plainly(void *shared, size_t index, const xd_core *core)
         if (span.count == 0)
             continue;
         if (limbs == 1)
-            subtract_words(row, mpz_getlimbn(modulus->value, 0));
+            subtract_words(
+                row, word >> 32 ? 0 : core->kernels->half_words(&row, (uint32_t)word, inverse),
+                word, modulus->divisor);
         else if (limbs == 2)
             subtract_pairs(row, mpz_limbs_read(modulus->value));
         else
@@ -172,15 +172,31 @@ static size_t mean_depth(xd_wide a)
 {
     size_t total = 0;
     for (size_t i = 0; i < a.rows; i++)
-        total += span_of(a, i).count;
+        total += xd_wide_span(a, i).count;
     return total / xd_max(a.rows, 1);
+}
+
+/* The columns of b up to its last that is not zero. */
+static size_t used_columns(xd_wide b)
+{
+    size_t used = 0;
+    for (size_t k = b.rows; k-- > 0 && used < b.cols;)
+        if (!mpn_zero_p(xd_wide_at(b, k, used), (mp_size_t)((b.cols - used) * b.limbs))) {
+            xd_share span = xd_wide_span(xd_wide_window(b, k, used, 1, b.cols - used), 0);
+            used += span.first + span.count;
+        }
+    return used;
 }
 
 exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_wide a, xd_wide b)
 {
     size_t order = modulus->job->tuning->residue_order;
-    size_t least = modulus->count == 1 ? order / 3 : modulus->limbs == 2 ? 2 * order : order;
-    if (c.rows == 0 || c.cols == 0 || a.cols == 0)
+    size_t gain = mpz_cmp_ui(modulus->value, UINT32_MAX) <= 0 ? VECTOR_GAIN : 1;
+    size_t least = modulus->count == 1               ? order
+                   : modulus->limbs == 2 || gain > 1 ? 2 * order
+                                                     : order;
+    c.cols = b.cols = used_columns(b);
+    if (c.rows == 0 || c.cols == 0)
         return EXADET_OK;
     if (modulus->count && xd_min(xd_min(c.rows, c.cols), a.cols) >= least &&
         2 * mean_depth(a) >= least)
@@ -189,7 +205,8 @@ exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_
                           .c = c,
                           .a = a,
                           .b = b,
-                          .task_rows = TASK_WORK / (c.cols * (a.cols + 8) * c.limbs * c.limbs) + 1};
+                          .task_rows =
+                              gain * TASK_WORK / (c.cols * (a.cols + 8) * c.limbs * c.limbs) + 1};
     xd_parallel(modulus->job->core, xd_ceil_div(c.rows, work.task_rows), subtract_plainly, &work);
     return xd_is_halted(modulus->job->core, 0) ? xd_poll(modulus->job) : EXADET_OK;
 }

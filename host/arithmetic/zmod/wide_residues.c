@@ -100,7 +100,7 @@ static void subtract_words(const xd_modulus *modulus, xd_block digits, walker at
         *at.entry = xd_min(sum, sum - word);
     }
     unsigned __int128 offset = (unsigned __int128)word << 27;
-    xd_divisor divisor = xd_divisor_of(word);
+    xd_divisor divisor = modulus->divisor;
     for (size_t i = 0; modulus->cofactors && i < digits.rows; i++)
         offset -= (unsigned __int128)cofactors[i] << 23;
     for (size_t j = 0; modulus->cofactors && j < digits.cols; j++, advance(&at, block)) {

@@ -12,9 +12,16 @@ exadet_status xd_det_modulo(xd_job *job, mpz_t det, const exadet_matrix *matrix,
 exadet_status xd_rank_modulo(xd_job *job, size_t *rank, const exadet_matrix *matrix,
                              mpz_srcptr modulus);
 
-/* zmod_systems.c: solves a x = b, for the identity if b is NULL, and gives det a unless `det` is
- * NULL. *x is NULL if that is no unit. */
-exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, exadet_matrix **x, mpz_ptr det,
+/* zmod_systems.c */
+
+typedef struct {
+    exadet_matrix *x;  /* NULL if det a is no unit */
+    mpz_ptr det;       /* if it is one */
+    bool has_low_rank; /* modulo a prime, it was seen to be 2 or more below the order */
+} xd_modular_solution;
+
+/* Solves a x = b, for the identity if b is NULL. */
+exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, xd_modular_solution *found,
                               const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr modulus);
 
 exadet_status xd_multiple_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,

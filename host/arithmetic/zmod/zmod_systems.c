@@ -7,67 +7,66 @@
 #include "host/base/matrix.h"
 #include "host/base/transform.h"
 
-static exadet_status solve_in_words(xd_job *job, xd_arena *arena, exadet_matrix **x, mpz_ptr det,
+static exadet_status solve_in_words(xd_job *job, xd_arena *arena, xd_modular_solution *found,
                                     const exadet_matrix *a, const exadet_matrix *b, uint32_t prime)
 {
     XD_ARENA(scratch, job->context);
     xd_block residues;
     int32_t residue;
     int64_t *row;
-    *x = NULL;
     TRY(xd_solve_modulo_prime(job, &scratch, &residues, &residue, a, b, prime));
     if (residue == 0)
         return EXADET_OK;
-    if (det)
-        mpz_set_si(det, residue + (residue < 0 ? (int64_t)prime : 0));
+    mpz_set_si(found->det, residue + (residue < 0 ? (int64_t)prime : 0));
     TRY(XD_NEW(&scratch, &row, residues.cols));
-    TRY(xd_new_matrix(arena, x, residues.rows, residues.cols));
+    TRY(xd_new_matrix(arena, &found->x, residues.rows, residues.cols));
     for (size_t i = 0; i < residues.rows; i++) {
         for (size_t j = 0; j < residues.cols; j++)
             row[j] = xd_row(residues, i)[j] + (xd_row(residues, i)[j] < 0 ? (int64_t)prime : 0);
-        TRY(xd_set_values(job->context, *x, i * residues.cols, residues.cols, row));
+        TRY(xd_set_values(job->context, found->x, i * residues.cols, residues.cols, row));
     }
     return EXADET_OK;
 }
 
 /* Solves modulo a part of the modulus and modulo the rest, and joins the two by Chinese
  * remaindering. */
-static exadet_status solve_in_parts(xd_job *job, xd_arena *arena, exadet_matrix **x, mpz_ptr det,
+static exadet_status solve_in_parts(xd_job *job, xd_arena *arena, xd_modular_solution *found,
                                     const exadet_matrix *a, const exadet_matrix *b,
                                     mpz_srcptr modulus, mpz_srcptr part)
 {
     XD_ARENA(scratch, job->context);
-    exadet_matrix *first, *second;
+    xd_modular_solution first, second;
     mpz_ptr rest;
-    TRY(xd_new_integers(&scratch, &rest, 5));
-    mpz_ptr unit = rest + 1, entry = rest + 2,
-            dets = rest + 3; /* `unit` is 0 modulo the part, and 1 modulo the rest */
+    TRY(xd_new_integers(&scratch, &rest, 3));
+    mpz_ptr unit = rest + 1,
+            entry = rest + 2; /* `unit` is 0 modulo the part, and 1 modulo the rest */
     mpz_divexact(rest, modulus, part);
-    TRY(xd_solve_modulo(job, &scratch, &first, &dets[0], a, b, part));
-    if (first)
-        TRY(xd_solve_modulo(job, &scratch, &second, &dets[1], a, b, rest));
-    if (!first || !second)
+    TRY(xd_solve_modulo(job, &scratch, &first, a, b, part));
+    if (first.x)
+        TRY(xd_solve_modulo(job, &scratch, &second, a, b, rest));
+    if (!first.x || !second.x)
         return EXADET_OK;
     mpz_invert(unit, part, rest);
     mpz_mul(unit, unit, part);
-    TRY(xd_new_matrix(arena, x, first->rows, first->cols));
-    for (size_t at = 0, count = first->rows * first->cols; at <= count; at++) {
+    TRY(xd_new_matrix(arena, &found->x, first.x->rows, first.x->cols));
+    for (size_t at = 0, count = first.x->rows * first.x->cols; at <= count; at++) {
         xd_view views[2];
-        mpz_srcptr low = at < count ? xd_view_cell(&views[0], first, xd_cell(first, at)) : &dets[0];
-        mpz_sub(entry, at < count ? xd_view_cell(&views[1], second, xd_cell(second, at)) : &dets[1],
+        mpz_srcptr low =
+            at < count ? xd_view_cell(&views[0], first.x, xd_cell(first.x, at)) : first.det;
+        mpz_sub(entry,
+                at < count ? xd_view_cell(&views[1], second.x, xd_cell(second.x, at)) : second.det,
                 low);
         mpz_mul(entry, entry, unit);
         mpz_add(entry, entry, low);
         mpz_mod(entry, entry, modulus);
         if (at < count)
-            TRY(xd_set_entry(job->context, *x, at, entry));
+            TRY(xd_set_entry(job->context, found->x, at, entry));
     }
-    if (det)
-        mpz_set(det, entry);
+    mpz_set(found->det, entry);
     return EXADET_OK;
 }
 
-exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, exadet_matrix **x, mpz_ptr det,
+exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, xd_modular_solution *found,
                               const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr modulus)
 {
     XD_ARENA(scratch, job->context);
@@ -75,33 +74,31 @@ exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, exadet_matrix **x, m
     xd_loaded work;
     xd_units units;
     xd_wide sorted;
-    if (mpz_cmp_ui(modulus, 1) == 0) {
-        if (det)
-            mpz_set_ui(det, 0);
-        return xd_new_matrix(arena, x, n, count);
-    }
+    *found = (xd_modular_solution){0};
+    TRY(xd_new_integers(arena, &found->det, 1));
+    if (mpz_cmp_ui(modulus, 1) == 0)
+        return xd_new_matrix(arena, &found->x, n, count);
     if (xd_is_word_prime(job, modulus))
-        return solve_in_words(job, arena, x, det, a, b, (uint32_t)mpz_get_ui(modulus));
+        return solve_in_words(job, arena, found, a, b, (uint32_t)mpz_get_ui(modulus));
     TRY(xd_load_wide(job, &scratch, &work, a, count, modulus));
     xd_wide sides = xd_wide_window(work.block, 0, n, n, count);
     if (b)
         xd_wide_load(&work.modulus, sides, b);
     for (size_t i = 0; !b && i < n; i++)
         *xd_wide_at(sides, i, i) = 1;
-    TRY(xd_eliminate_units(&scratch, &units, &work.modulus, work.block, count));
-    *x = NULL;
+    TRY(xd_solve_by_units(&scratch, &units, &work.modulus, work.block));
+    found->has_low_rank = units.rank + 1 < n;
     if (units.rank < n)
         return mpz_cmp(units.part, modulus) < 0
-                   ? solve_in_parts(job, arena, x, det, a, b, modulus, units.part)
+                   ? solve_in_parts(job, arena, found, a, b, modulus, units.part)
                    : EXADET_OK;
 
     TRY(xd_new_wide(&scratch, &sorted, &work.modulus, n, count));
     for (size_t i = 0; i < n; i++)
         memcpy(xd_wide_at(sorted, units.columns[i], 0), xd_wide_at(sides, i, 0),
                count * sides.limbs * sizeof(mp_limb_t));
-    if (det)
-        mpz_mod(det, units.det, modulus);
-    return xd_wide_store(arena, x, sorted);
+    mpz_mod(found->det, units.det, modulus);
+    return xd_wide_store(arena, &found->x, sorted);
 }
 
 exadet_status xd_multiple_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,
@@ -131,18 +128,18 @@ exadet_status xd_echelon_modulo(xd_job *job, xd_arena *arena, exadet_matrix **re
     xd_loaded work;
     xd_units units;
     TRY(xd_load_wide(job, &scratch, &work, matrix, 0, prime));
-    TRY(xd_eliminate_units(&scratch, &units, &work.modulus, work.block, 0));
+    TRY(xd_eliminate_units(&scratch, &units, &work.modulus, work.block));
     TRY(XD_NEW(&scratch, &places, n));
     for (size_t j = 0; j < n; j++)
         places[columns[j] = units.columns[j]] = j;
     size_t rank = units.rank;
     xd_complete_list(columns, rank, n);
-    TRY(xd_new_matrix(arena, rest, rank, n - rank));
-    for (size_t at = 0; at < rank * (n - rank); at++) {
-        mpz_t view;
-        TRY(xd_set_entry(job->context, *rest, at,
-                         xd_wide_view(view, work.block, places[columns[at / (n - rank)]],
-                                      places[columns[rank + at % (n - rank)]])));
-    }
-    return EXADET_OK;
+    xd_wide sorted;
+    TRY(xd_new_wide(&scratch, &sorted, &work.modulus, rank, n - rank));
+    for (size_t i = 0; i < rank; i++)
+        for (size_t j = rank; j < n; j++)
+            for (size_t k = 0; k < sorted.limbs; k++)
+                xd_wide_at(sorted, i, j - rank)[k] =
+                    xd_wide_at(work.block, places[columns[i]], places[columns[j]])[k];
+    return xd_wide_store(arena, rest, sorted);
 }

@@ -92,12 +92,14 @@ static exadet_status of_singular(xd_job *job, xd_arena *arena, exadet_matrix **r
     XD_ARENA(scratch, job->context);
     size_t n = matrix->rows;
     exadet_matrix *x, *y, *transpose;
-    xd_profile profile;
+    xd_profile profile = {.rank = n - 1};
     mpz_ptr c;
     TRY(xd_new_matrix(arena, result, n, n));
     if (!prime) /* the rank may be far cheaper than a nullspace */
         TRY(xd_prove_profile(job, &scratch, &profile, matrix));
-    if (!prime && profile.rank + 1 != n)
+    else if (xd_is_word_prime(job, prime))
+        TRY(xd_rank_modulo(job, &profile.rank, matrix, prime));
+    if (profile.rank + 1 != n)
         return EXADET_OK;
     TRY(xd_nullspace(job, &scratch, &x, matrix, prime));
     if (x->rows != 1)
@@ -137,18 +139,20 @@ exadet_status xd_adjugate_mod(xd_job *job, xd_arena *arena, exadet_matrix **resu
                               const exadet_matrix *matrix, mpz_srcptr modulus)
 {
     exadet_matrix *found;
-    mpz_ptr det;
+    xd_modular_solution inverse;
     bool is_ring = xd_is_ring_method(job->options->method) || mpz_cmp_ui(modulus, 1) == 0;
     TRY(xd_as_residues(arena, &matrix, matrix, modulus, is_ring));
     if (is_ring)
         return xd_integer_ring(job, arena, result, XD_RING_ADJUGATE, matrix, modulus);
-    TRY(xd_new_integers(arena, &det, 1));
     xd_stage(job, "elimination");
     xd_report_method(job, XD_ELIMINATION);
-    TRY(xd_solve_modulo(job, arena, &found, det, matrix, NULL, modulus));
-    if (found)
-        return xd_multiple_modulo(job, arena, result, found, det, modulus);
-    if (xd_is_prime_modulus(modulus))
+    TRY(xd_solve_modulo(job, arena, &inverse, matrix, NULL, modulus));
+    if (inverse.x)
+        return xd_multiple_modulo(job, arena, result, inverse.x, inverse.det, modulus);
+    bool is_prime = xd_is_prime_modulus(modulus);
+    if (is_prime && inverse.has_low_rank)
+        return xd_new_matrix(arena, result, matrix->rows, matrix->rows);
+    if (is_prime)
         return of_singular(job, arena, result, matrix, modulus);
     TRY(xd_as_residues(arena, &matrix, matrix, modulus, true));
     TRY(xd_adjugate(job, arena, &found, matrix));

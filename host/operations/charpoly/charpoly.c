@@ -2,6 +2,7 @@
 #include "host/operations/charpoly/charpoly.h"
 
 #include "host/arithmetic/integer/block_triangular.h"
+#include "host/arithmetic/integer/monic_product.h"
 #include "host/arithmetic/rings/rings.h"
 #include "host/arithmetic/zmod/krylov_chain.h"
 #include "host/arithmetic/zmod/zmod.h"
@@ -11,18 +12,17 @@
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
-/* In place, from the top down. */
-static void multiply_by(mpz_ptr product, size_t degree, const exadet_matrix *factor,
-                        mpz_srcptr prime)
+static exadet_status multiply_by(xd_arena *arena, xd_monic_product *product,
+                                 const exadet_matrix *list)
 {
-    for (size_t k = degree + factor->cols; k-- > 0;) {
+    xd_monic factor = {.degree = list->cols - 1};
+    TRY(xd_new_integers(arena, &factor.terms, list->cols));
+    for (size_t i = 0; i < list->cols; i++) {
         xd_view view;
-        mpz_mul(&product[k], &product[k], xd_entry(&view, factor, 0, 0));
-        for (size_t i = k > degree ? k - degree : 1; i < factor->cols && i <= k; i++)
-            mpz_addmul(&product[k], &product[k - i], xd_entry(&view, factor, 0, i));
-        if (prime)
-            mpz_mod(&product[k], &product[k], prime);
+        mpz_set(&factor.terms[i], xd_entry(&view, list, 0, i));
     }
+    xd_multiply_monic(product, factor);
+    return EXADET_OK;
 }
 
 /* The blocks of order 1 that equal block `first` are taken together, as (x - a)^k by the binomial
@@ -89,14 +89,13 @@ static exadet_status by_blocks(xd_job *job, xd_arena *arena, exadet_matrix **res
     if (blocks.count == 1)
         return of_block(job, arena, result, matrix, prime);
 
-    mpz_ptr product;
+    xd_monic_product product;
     XD_DETAIL(job, "structure: %zu diagonal blocks", blocks.count);
-    TRY(xd_new_integers(&scratch, &product, matrix->rows + 1));
-    mpz_set_ui(product, 1);
+    TRY(xd_new_monic_product(&scratch, &product, matrix->rows, prime));
     xd_method method = XD_AUTO;
     double left = xd_work_of_blocks(&blocks, 0, blocks.count);
     xd_report_method(job, XD_BERKOWITZ);
-    for (size_t b = 0, degree = 0, largest = 0; b < blocks.count; b++) {
+    for (size_t b = 0, largest = 0; b < blocks.count; b++) {
         XD_ARENA(own, job->context);
         size_t first = blocks.starts[b], order = blocks.starts[b + 1] - first;
         exadet_matrix *block, *factor;
@@ -114,13 +113,12 @@ static exadet_status by_blocks(xd_job *job, xd_arena *arena, exadet_matrix **res
             left -= work;
         }
         TRY(xd_poll(job));
-        multiply_by(product, degree, factor, prime);
-        degree += factor->cols - 1;
+        TRY(multiply_by(&own, &product, factor));
         method = order > largest ? xd_report_of(job->context)->method : method;
         largest = xd_max(largest, order);
     }
     xd_report_method(job, method);
-    return xd_new_list(arena, result, product, matrix->rows + 1);
+    return xd_new_list(arena, result, xd_monic_value(&product).terms, matrix->rows + 1);
 }
 
 exadet_status xd_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,

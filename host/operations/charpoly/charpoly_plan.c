@@ -59,10 +59,7 @@ static double berkowitz_seconds(const xd_job *job, const void *self)
     const xd_costs *costs = &job->tuning->costs;
     double n = (double)problem->matrix->rows, longest = problem->residues.shape.bits;
     double mean = 8 * (double)xd_matrix_bytes(problem->matrix) / (n * n);
-    double product = (xd_bareiss_seconds(job, 1, 3 * mean) - xd_bareiss_seconds(job, 1, 0)) /
-                     costs->bareiss_products;
-    double threads = mean / 64 < XD_SHARED_LIMBS ? 1 : (double)job->core->threads;
-    double each = (product * threads + job->tuning->limb_seconds) * fmax(longest / 3 / mean, 1);
+    double each = xd_product_seconds(job, mean, mean) * fmax(longest / 3 / mean, 1);
     return xd_is_left_to_us(job->options) && n < MOST_BERKOWITZ_ORDER
                ? n * n * n * n / 4 *
                      (each + 2 * costs->ring_operation_limbs * job->tuning->limb_seconds)

@@ -1,4 +1,6 @@
 /* det A with no primes: by expansion into minors, by Bareiss's elimination, or with no division. */
+#include <math.h>
+
 #include "host/arithmetic/integer/bareiss.h"
 #include "host/arithmetic/integer/minors.h"
 #include "host/arithmetic/rings/rings.h"
@@ -33,9 +35,12 @@ double xd_det_bareiss_seconds(const xd_job *job, const void *self)
 {
     const xd_det_problem *problem = self;
     double n = (double)problem->order;
-    return xd_bareiss_seconds(
-        job, n * n * n / 3 * (n <= EXPANDED_ORDER ? job->tuning->costs.minors_share : 1),
-        problem->norms.hadamard);
+    double seconds = xd_bareiss_seconds(job, n * n * n / 3, problem->norms.hadamard);
+    if (problem->matrix->pool_used)
+        seconds =
+            fmin(seconds, xd_bareiss_matrix_seconds(job, problem->matrix,
+                                                    (xd_bareiss_goal){.rank = problem->order}));
+    return seconds * (n <= EXPANDED_ORDER ? job->tuning->costs.minors_share : 1);
 }
 
 double xd_det_bareiss_bytes(const xd_job *job, const void *self)

@@ -126,16 +126,13 @@ double xd_det_dixon_seconds(const xd_job *job, const void *self)
     if (problem->lifting == XD_BEGUN_IN_BLOCKS)
         return INFINITY;
     size_t n = problem->order;
-    double bits = problem->residues.shape.bits, planes = problem->norms.entry / XD_LIFTING_BITS;
-    double setup =
-        (double)(n * n) * (1 + planes) *
-        (planes > 2 ? costs->dixon_wide_digit_limbs + planes : costs->dixon_digit_limbs) *
-        job->tuning->limb_seconds;
+    double bits = problem->residues.shape.bits;
     double reconstruction = bits * costs->reconstruction_bit_limbs *
                             (1 + sqrt(bits) / costs->reconstruction_root_bits) *
                             job->tuning->limb_seconds;
     return xd_invert_seconds(job, n, XD_MODULUS_LIMIT) +
-           xd_tighten_bounds_seconds(job, n, &problem->norms) + setup +
+           xd_tighten_bounds_seconds(job, n, &problem->norms) +
+           xd_dixon_setup_seconds(job, n, &problem->norms) +
            (bits / XD_LIFTING_BITS + 2) * xd_dixon_step_seconds(job, n, &problem->norms) +
            reconstruction;
 }

@@ -36,13 +36,10 @@ static size_t skip_columns(xd_profile profile, size_t cols, size_t end)
     return count;
 }
 
-static exadet_status over_rationals(xd_job *job, xd_arena *arena, xd_echelon *form,
-                                    const exadet_matrix *matrix, size_t skipped_end)
+static exadet_status from_profile(xd_job *job, xd_arena *arena, xd_echelon *form,
+                                  const exadet_matrix *matrix, size_t skipped_end)
 {
     xd_arena *own;
-    double begun = xd_begin_part(job, 0.3);
-    TRY(xd_prove_profile(job, arena, &form->profile, matrix));
-    xd_end_part(job, begun);
     xd_profile profile = form->profile;
     size_t r = profile.rank;
     xd_complete_list(profile.rows, r, matrix->rows);
@@ -65,6 +62,30 @@ static exadet_status over_rationals(xd_job *job, xd_arena *arena, xd_echelon *fo
             return xd_fail_check(job);
     } while (move_pivot_left(profile, form->numerators));
     return EXADET_OK;
+}
+
+/* At a small order, a check of the free columns is the cheapest proof of the rank. */
+static exadet_status over_rationals(xd_job *job, xd_arena *arena, xd_echelon *form,
+                                    const exadet_matrix *matrix, size_t skipped_end)
+{
+    enum { SMALL_ORDER = 32 };
+    if (xd_max(matrix->rows, matrix->cols) <= SMALL_ORDER && skipped_end == 0 &&
+        xd_is_left_to_us(job->options)) {
+        bool is_proved;
+        TRY(xd_find_profile(job, arena, &form->profile, matrix, xd_random_prime(job), false));
+        xd_report_method(job, XD_ELIMINATION);
+        TRY(from_profile(job, arena, form, matrix, 0));
+        TRY(xd_prove_rank_by_columns(job, &is_proved, matrix, form->profile, form->numerators,
+                                     form->denominators));
+        if (is_proved)
+            return EXADET_OK;
+        for (size_t j = 0; j < matrix->cols; j++)
+            mpz_set_ui(&form->denominators[j], 1);
+    }
+    double begun = xd_begin_part(job, 0.3);
+    TRY(xd_prove_profile(job, arena, &form->profile, matrix));
+    xd_end_part(job, begun);
+    return from_profile(job, arena, form, matrix, skipped_end);
 }
 
 /* Free columns before `skipped_end` may be missing from the result. */

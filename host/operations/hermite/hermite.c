@@ -55,6 +55,7 @@ static exadet_status of_pivot_columns(xd_job *job, xd_arena *arena, exadet_matri
     size_t r = profile.rank, more = matrix->rows - r;
     exadet_matrix *minor, *others;
     xd_invariants invariants;
+    xd_norms norms;
     mpz_ptr modulus;
     TRY(xd_new_submatrix(&scratch, &minor, matrix, profile.rows, r, profile.cols, r));
     TRY(xd_find_invariants(job, &scratch, &invariants, minor));
@@ -66,6 +67,12 @@ static exadet_status of_pivot_columns(xd_job *job, xd_arena *arena, exadet_matri
     TRY(xd_shorten_by_minors(job, modulus, others, r));
     if (mpz_cmp_ui(modulus, 1) == 0)
         return xd_new_identity(arena, form, r);
+    TRY(xd_measure(job->context, &norms, minor));
+    if (xd_howell_seconds(job, matrix->rows, r, mpz_sizeinbase(modulus, 2)) <
+        job->tuning->congruence_caution * xd_solve_seconds(job, r, 1, norms.entry)) {
+        xd_stage(job, "howell_form");
+        return xd_howell_form(job, arena, form, others, modulus);
+    }
     TRY(xd_square_hermite(job, &scratch, form, &invariants));
     TRY(xd_new_submatrix(&scratch, &others, matrix, profile.rows + r, more, profile.cols, r));
     return add_rows(job, arena, form, others, modulus);

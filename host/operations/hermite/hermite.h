@@ -19,6 +19,11 @@ exadet_status xd_find_hermite(xd_job *job, xd_arena *arena, xd_hermite *found,
 exadet_status xd_hermite_of_block(xd_job *job, xd_arena *arena, xd_hermite *found,
                                   const exadet_matrix *matrix, bool with_left);
 
+/* hermite_classical.c: the same with no transform, for small orders. */
+exadet_status xd_classical_hermite(xd_job *job, xd_arena *arena, xd_hermite *found,
+                                   const exadet_matrix *matrix);
+bool xd_classical_hermite_pays(const xd_job *job, const exadet_matrix *matrix);
+
 /* hermite_square.c: for a nonsingular matrix whose invariant factors are exact. */
 exadet_status xd_square_hermite(xd_job *job, xd_arena *arena, exadet_matrix **form,
                                 const xd_invariants *invariants);

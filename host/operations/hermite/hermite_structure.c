@@ -37,7 +37,9 @@ static exadet_status of_summand(xd_job *job, xd_arena *arena, xd_hermite *found,
         return of_row(arena, found, block);
     TRY(xd_new_integers(&scratch, &content, 1));
     TRY(xd_remove_content(&scratch, &block, content));
-    TRY(xd_hermite_of_block(job, arena, found, block, with_left));
+    TRY(!with_left && xd_is_left_to_us(job->options) && xd_classical_hermite_pays(job, block)
+            ? xd_classical_hermite(job, arena, found, block)
+            : xd_hermite_of_block(job, arena, found, block, with_left));
     return mpz_cmp_ui(content, 1) > 0
                ? xd_new_multiple(arena, &found->form, found->form, content, NULL)
                : EXADET_OK;

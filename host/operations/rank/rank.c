@@ -40,40 +40,51 @@ static double minor_bits(const xd_norms *norms, size_t order)
     return fmin((double)order * line, norms->nonzero_hadamard);
 }
 
-static exadet_status express_other_columns(xd_job *job, const exadet_matrix *matrix,
-                                           xd_profile profile, bool only_short, bool *is_proved)
+exadet_status xd_prove_rank_by_columns(xd_job *job, bool *is_proved, const exadet_matrix *matrix,
+                                       xd_profile profile, const exadet_matrix *x,
+                                       mpz_srcptr denominators)
 {
     XD_ARENA(arena, job->context);
-    size_t r = profile.rank, count = matrix->cols - r;
-    exadet_matrix *minor, *others, *x;
-    mpz_ptr denominators, vector;
-    TRY(xd_new_submatrix(&arena, &minor, matrix, profile.rows, r, profile.cols, r));
-    TRY(xd_new_submatrix(&arena, &others, matrix, profile.rows, r, profile.cols + r, count));
-    TRY(xd_new_integers(&arena, &denominators, count));
+    size_t r = profile.rank, more = matrix->rows - r;
+    exadet_matrix *below;
+    mpz_ptr vector;
     TRY(xd_new_integers(&arena, &vector, r + 1));
-    exadet_matrix *below, *corner, *sides;
-    TRY(xd_new_submatrix(&arena, &below, matrix, profile.rows + r, matrix->rows - r, profile.cols,
-                         r));
-    TRY(xd_new_submatrix(&arena, &corner, matrix, profile.rows + r, matrix->rows - r,
-                         profile.cols + r, count));
-    if (only_short) {
-        TRY(xd_solve_short(job, &arena, &x, vector, minor, others));
-        return x ? xd_prove_solution(job, is_proved, below, x, vector, corner) : EXADET_OK;
-    }
-    TRY(xd_solve(job, &arena, &x, denominators, minor, others));
-    TRY(xd_new_transpose(&arena, &sides, corner));
-    *is_proved = x != NULL;
-    for (size_t j = 0; *is_proved && j < count; j++) {
+    TRY(xd_new_submatrix(&arena, &below, matrix, profile.rows + r, more, profile.cols, r));
+    *is_proved = true;
+    for (size_t j = 0; *is_proved && j < x->cols; j++) {
         XD_ARENA(own, job->context);
-        exadet_matrix *side;
+        exadet_matrix *column, *side;
         xd_view view;
-        TRY(xd_new_submatrix(&own, &side, sides, &j, 1, NULL, sides->cols));
+        TRY(xd_new_submatrix(&own, &column, matrix, profile.rows + r, more, profile.cols + r + j,
+                             1));
+        TRY(xd_new_transpose(&own, &side, column));
         for (size_t i = 0; i < r; i++)
             mpz_set(&vector[i], xd_entry(&view, x, i, j));
         mpz_set(&vector[r], &denominators[j]);
         *is_proved = xd_is_solution(job, below, 0, vector, side);
     }
     return EXADET_OK;
+}
+
+static exadet_status express_other_columns(xd_job *job, const exadet_matrix *matrix,
+                                           xd_profile profile, bool only_short, bool *is_proved)
+{
+    XD_ARENA(arena, job->context);
+    size_t r = profile.rank, count = matrix->cols - r, more = matrix->rows - r;
+    exadet_matrix *minor, *others, *x, *below, *corner;
+    mpz_ptr denominators;
+    TRY(xd_new_submatrix(&arena, &minor, matrix, profile.rows, r, profile.cols, r));
+    TRY(xd_new_submatrix(&arena, &others, matrix, profile.rows, r, profile.cols + r, count));
+    TRY(xd_new_integers(&arena, &denominators, count));
+    TRY(only_short ? xd_solve_short(job, &arena, &x, denominators, minor, others)
+                   : xd_solve(job, &arena, &x, denominators, minor, others));
+    if (!x)
+        return EXADET_OK;
+    if (!only_short)
+        return xd_prove_rank_by_columns(job, is_proved, matrix, profile, x, denominators);
+    TRY(xd_new_submatrix(&arena, &below, matrix, profile.rows + r, more, profile.cols, r));
+    TRY(xd_new_submatrix(&arena, &corner, matrix, profile.rows + r, more, profile.cols + r, count));
+    return xd_prove_solution(job, is_proved, below, x, denominators, corner);
 }
 
 /* On the side that has fewer of them, or on the other. */
@@ -180,10 +191,10 @@ static exadet_status by_bareiss(xd_job *job, void *self, xd_outcome *outcome)
 static double bareiss_seconds(const xd_job *job, const void *self)
 {
     const problem *claim = self;
-    double updates =
-        (double)(claim->matrix->rows * claim->matrix->cols) * (double)claim->profile->rank;
-    return claim->bits > 64 * XD_SHARED_LIMBS ? xd_bareiss_seconds(job, updates, claim->bits)
-                                              : INFINITY;
+    return claim->matrix->pool_used
+               ? xd_bareiss_matrix_seconds(job, claim->matrix,
+                                           (xd_bareiss_goal){.rank = claim->profile->rank})
+               : INFINITY;
 }
 
 static double bareiss_bytes(const xd_job *job, const void *self)

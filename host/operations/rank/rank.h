@@ -25,6 +25,12 @@ exadet_status xd_seek_leftmost(xd_job *job, xd_profile profile, const exadet_mat
 exadet_status xd_shorten_by_minors(xd_job *job, mpz_t multiple, const exadet_matrix *matrix,
                                    size_t rank);
 
+/* Column j of x, over denominators[j], gives the j-th other column from the profile's, on the
+ * profile's rows. The rank is no higher if it does so on the other rows too. */
+exadet_status xd_prove_rank_by_columns(xd_job *job, bool *is_proved, const exadet_matrix *matrix,
+                                       xd_profile profile, const exadet_matrix *x,
+                                       mpz_srcptr denominators);
+
 /* rank_structure.c: as xd_find_profile, with the rank proved. */
 exadet_status xd_prove_profile(xd_job *job, xd_arena *arena, xd_profile *profile,
                                const exadet_matrix *matrix);

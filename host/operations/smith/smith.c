@@ -13,7 +13,8 @@ static void insert_factor(xd_invariants *known, mpz_t x)
     mpz_ptr common = known->spare;
     mpz_set_ui(&known->factors[known->rank++], 1);
     for (size_t place = 0; mpz_cmp_ui(x, 1) > 0; known->count = xd_max(known->count, ++place)) {
-        for (size_t end = known->count; place < end;) {
+        /* The first factor may be very long, and its gcd tells as much as a trial would. */
+        for (size_t end = place ? known->count : 0; place < end;) {
             size_t middle = (place + end) / 2;
             if (mpz_divisible_p(&known->factors[middle], x))
                 place = middle + 1;

@@ -163,8 +163,11 @@ static double bareiss_seconds(const xd_job *job, const void *self)
 {
     const problem *system = self;
     double n = (double)system->a->rows;
-    return is_huge(system) || n <= TINY_ORDER
-               ? xd_bareiss_seconds(job, n * n * (n / 2 + (double)system->b->cols), system->bits)
+    xd_bareiss_goal goal = {system->a->rows, system->b->cols, system->side_bits};
+    if (is_huge(system))
+        return xd_bareiss_matrix_seconds(job, system->a, goal);
+    return n <= TINY_ORDER
+               ? xd_bareiss_seconds(job, n * n * (n / 2 + (double)goal.sides), system->bits)
                : INFINITY;
 }
 

@@ -83,6 +83,7 @@ double xd_solve_dixon_seconds(const xd_job *job, size_t order, size_t count, dou
     double recovery = n * limbs * (n + costs->recovery_root_limbs * sqrt(limbs)) *
                       job->tuning->limb_seconds / (double)job->core->threads;
     return xd_invert_seconds(job, order, XD_MODULUS_LIMIT) +
+           xd_dixon_setup_seconds(job, order, &(xd_norms){entry_bits}) +
            (double)count * (costs->dixon_overshoot * bits / XD_LIFTING_BITS *
                                 xd_dixon_step_seconds(job, order, &(xd_norms){entry_bits}) +
                             recovery + costs->dixon_column_seconds);

@@ -31,7 +31,7 @@ from ._inputs import (
 from ._options import Options, Report, context_for, whole_number
 from ._polynomial import Number, Polynomial
 from ._reading import ReadOptions, reading
-from ._types import LaurentPolynomial, Matrix, polynomial_of, rows_of
+from ._types import LaurentPolynomial, Matrix, polynomial_of, reduced_fraction, rows_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -66,7 +66,8 @@ def _run(
         ):
             raise ValueError("a checkpoint is for det and charpoly, of numbers and with no modulus")
         modulus = None if mod is None else operator.index(mod)
-        result = context.run(name, a, b, modulus, Fraction, order, array.array("q", shifts), root)
+        packed = array.array("q", shifts)
+        result = context.run(name, a, b, modulus, reduced_fraction, order, packed, root)
         if isinstance(result, _core.Handle):
             result = (polynomial_of if name == "det" else rows_of)(context, result, variable)
         elif isinstance(result, tuple):

@@ -2,6 +2,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
+_Ratio = Callable[[int, int], Fraction]
+
 version: str
 
 class Handle:
@@ -30,7 +32,7 @@ class Context:
     def from_terms(self, *terms: Handle) -> Handle: ...
     def from_file(self, path: bytes, format: str, /) -> Handle: ...
     def set_read_option(self, name: str, value: str | None, /) -> None: ...
-    def row(self, matrix: Handle, row: int, fraction: type[Fraction], /) -> list[Any]: ...
+    def row(self, matrix: Handle, row: int, fraction: _Ratio, /) -> list[Any]: ...
     def polynomial(self, matrix: Handle, row: int, column: int, /) -> Handle: ...
     def run(
         self,
@@ -38,7 +40,7 @@ class Context:
         a: Handle,
         b: Handle,
         modulus: int | None,
-        fraction: type[Fraction],
+        fraction: _Ratio,
         order: int,
         shifts: object,
         root: int | str | None,

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, overload
+from numbers import Rational
+from typing import Any, cast, overload
 
 from ._core import Context, Handle
 from ._options import context_for
@@ -19,10 +20,25 @@ class LaurentPolynomial:
     lowest_power: int
 
 
+@Rational.register
+@dataclass(slots=True)
+class _LowestTerms:
+    numerator: int
+    denominator: int
+
+
+def reduced_fraction(numerator: int, denominator: int) -> Fraction:
+    """For integers with no common factor. Fraction would seek one in quadratic time, unless it is
+    given them as a Rational."""
+    if denominator.bit_length() < 256:
+        return Fraction(numerator, denominator)
+    return Fraction(cast(Rational, _LowestTerms(numerator, denominator)))
+
+
 def polynomial_of(
     context: Context, handle: Handle, variable: str
 ) -> Polynomial | LaurentPolynomial:
-    coefficients = context.row(handle, 0, Fraction)
+    coefficients = context.row(handle, 0, reduced_fraction)
     if handle.lowest_power:
         return LaurentPolynomial(tuple(coefficients), handle.lowest_power)
     return Polynomial(coefficients, variable)
@@ -30,7 +46,7 @@ def polynomial_of(
 
 def row_of(context: Context, handle: Handle, row: int, variable: str) -> list[Any]:
     if not handle.has_polynomials:
-        return context.row(handle, row, Fraction)
+        return context.row(handle, row, reduced_fraction)
     entries = (context.polynomial(handle, row, column) for column in range(handle.shape[1]))
     return [polynomial_of(context, entry, variable) for entry in entries]
 

@@ -1,0 +1,100 @@
+/* A row times a matrix modulo M < 2^32, on entries that are held in whole words.
+ *
+ * Entries of the row are cut into halves of 16 bits, so a product is below 2^48, and a residue and
+ * 15 products add up to less than 2^52. A short modulus needs no cut. */
+#ifndef EXADET_HALF_WORDS_IMPL_H
+#define EXADET_HALF_WORDS_IMPL_H
+
+#include "kernels/cpu/reduce_impl.h"
+
+enum { HALF_RUN = 15, WORD_VECTORS = 4 };
+
+typedef uint64_t longs __attribute__((vector_size(sizeof(vec))));
+typedef uint64_t loose_longs __attribute__((vector_size(sizeof(vec)), aligned(8), may_alias));
+
+/* An integer below 2^52 is the mantissa of itself plus 2^52. */
+ALWAYS_INLINE vec vec_of_words(longs x)
+{
+    return (vec)(x | (longs)vec_all(0x1p52)) - vec_all(0x1p52);
+}
+
+ALWAYS_INLINE longs words_at(const uint64_t *from)
+{
+    return *(const loose_longs *)from;
+}
+
+/* The residue of high 2^16 + low + more in [0, M), for |more| < 2^40. */
+ALWAYS_INLINE longs join_halves(vec high, vec low, vec more, modulus m, bool is_cut)
+{
+    if (is_cut)
+        more = vec_fma(vec_reduce(high, m), vec_all(0x1p16), more);
+    vec x = vec_reduce(low + more, m);
+    x += (vec)((longs)(x < 0) & (longs)vec_all(m.value));
+    return (longs)(x + vec_all(0x1p52)) ^ (longs)vec_all(0x1p52);
+}
+
+ALWAYS_INLINE void subtract_strip(const xd_word_row *row, modulus m, size_t col, size_t vectors,
+                                  bool is_cut)
+{
+    vec low[WORD_VECTORS] = {0}, high[WORD_VECTORS] = {0};
+    for (size_t k = 0, run = 0; k < row->depth; k++) {
+        int64_t entry = (int64_t)row->a[k];
+        vec a_low = vec_all((double)(is_cut ? entry & 0xffff : entry));
+        vec a_high = vec_all((double)(entry >> 16));
+        bool ends_run = is_cut && ++run == HALF_RUN;
+        run = ends_run ? 0 : run;
+        UNROLL
+        for (size_t v = 0; v < vectors; v++) {
+            vec b = vec_of_words(words_at(row->b + k * row->stride + col + v * LANES));
+            low[v] = vec_fnma(a_low, b, low[v]);
+            high[v] = is_cut ? vec_fnma(a_high, b, high[v]) : high[v];
+            if (ends_run)
+                low[v] = vec_reduce(low[v], m), high[v] = vec_reduce(high[v], m);
+        }
+    }
+    UNROLL
+    for (size_t v = 0; v < vectors; v++) {
+        uint64_t *c = row->c + col + v * LANES;
+        *(loose_longs *)c = join_halves(high[v], low[v], vec_of_words(words_at(c)), m, is_cut);
+    }
+}
+
+ALWAYS_INLINE size_t subtract_strips(const xd_word_row *row, modulus m, bool is_cut)
+{
+    size_t col = 0;
+    for (; col + WORD_VECTORS * (size_t)LANES <= row->cols; col += WORD_VECTORS * (size_t)LANES)
+        subtract_strip(row, m, col, WORD_VECTORS, is_cut);
+    for (; col + LANES <= row->cols; col += LANES)
+        subtract_strip(row, m, col, 1, is_cut);
+    return col;
+}
+
+/* For one column whose entries are adjacent. Here it is the products that are cut, into
+ * halves of 32 bits, and fewer than 2^19 of those add up to less than 2^51. */
+static void subtract_dot(const xd_word_row *row, modulus m, bool is_cut)
+{
+    uint64_t low = 0, high = 0;
+    for (size_t k = 0; !is_cut && k < row->depth; k++)
+        low += (uint64_t)(uint32_t)row->a[k] * (uint32_t)row->b[k];
+    for (size_t k = 0; is_cut && k < row->depth; k++) {
+        uint64_t product = (uint64_t)(uint32_t)row->a[k] * (uint32_t)row->b[k];
+        low += (uint32_t)product;
+        high += product >> 32;
+    }
+    vec shifted = vec_reduce(vec_all((double)(int64_t)high), m) * vec_all(-0x1p16);
+    *row->c = join_halves(shifted, vec_all(-(double)(int64_t)low),
+                          vec_all((double)(int64_t)*row->c), m, is_cut)[0];
+}
+
+static size_t half_words_kernel(const xd_word_row *row, uint32_t value, double inverse)
+{
+    modulus m = {value, inverse};
+    bool is_cut = (double)row->depth * m.value * m.value >= 0x1p51;
+    if (row->cols == 1 && row->stride == 1 && row->depth < 1 << 19) {
+        subtract_dot(row, m, is_cut);
+        return 1;
+    }
+    return is_cut ? subtract_strips(row, m, true) : subtract_strips(row, m, false);
+}
+
+#endif
