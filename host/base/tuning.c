@@ -53,6 +53,7 @@ const xd_tuning xd_default_tuning = {
             .reduction_call_entries = 10,
             .reduction_limb_bits = 16,
             .crt_limbs = 80,
+            .cramer_prime_limbs = 2500,
             .toom_limbs = 32,
             .toom_scale = 5,
             .toom_exponent = 1.55,

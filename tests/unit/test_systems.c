@@ -7,6 +7,7 @@
 #include "host/api/run.h"
 #include "host/base/primes.h"
 #include "host/operations/minpoly/minpoly.h"
+#include "host/operations/rank/rank.h"
 #include "host/operations/solve/solve.h"
 #include "tests/unit/forms.h"
 
@@ -284,6 +285,18 @@ static exadet_status false_claims_job(xd_job *job, void *unused)
         TRY(xd_prove_solution(job, &is_proved, new_matrix_from(matrix), new_matrix_from(x),
                               new_word(3), new_matrix_from(b)));
         EXPECT(is_proved == (i < 4));
+    }
+
+    /* The second column of (2 3; 4 x) is 3/2 of the first only if x is 6. */
+    for (slong x = 6; x <= 7; x++) {
+        fmpz_mat_struct *matrix = new_zeros(2, 2), *three = new_zeros(1, 1);
+        for (size_t at = 0; at < 4; at++)
+            fmpz_set_si(AT(matrix, at / 2, at % 2), at < 3 ? (slong)at + 2 : x);
+        fmpz_set_si(AT(three, 0, 0), 3);
+        TRY(xd_prove_rank_by_columns(job, &is_proved, new_matrix_from(matrix),
+                                     (xd_profile){1, (size_t[]){0, 1}, (size_t[]){0, 1}},
+                                     new_matrix_from(three), new_word(2)));
+        EXPECT(is_proved == (x == 6));
     }
     return EXADET_OK;
 }

@@ -83,28 +83,3 @@ exadet_status xd_get_summand(xd_arena *arena, const exadet_matrix **block,
     return xd_new_submatrix(arena, (exadet_matrix **)block, matrix, part.rows, part.row_count,
                             part.cols, part.col_count);
 }
-
-exadet_status xd_remove_content(xd_arena *arena, const exadet_matrix **matrix, mpz_t content)
-{
-    const exadet_matrix *whole = *matrix;
-    size_t entries = whole->rows * whole->cols;
-    exadet_matrix *quotient;
-    xd_view view;
-    mpz_ptr entry;
-    mpz_set_ui(content, 0);
-    for (size_t at = 0; at < entries && mpz_cmp_ui(content, 1) != 0; at++)
-        if (xd_cell(whole, at) &&
-            !mpz_divisible_p(xd_view_cell(&view, whole, xd_cell(whole, at)), content))
-            mpz_gcd(content, content, view.value);
-    if (mpz_cmp_ui(content, 1) <= 0)
-        return EXADET_OK;
-    TRY(xd_new_integers(arena, &entry, 1));
-    TRY(xd_new_matrix(arena, &quotient, whole->rows, whole->cols));
-    for (size_t at = 0; at < entries; at++)
-        if (xd_cell(whole, at)) {
-            mpz_divexact(entry, xd_view_cell(&view, whole, xd_cell(whole, at)), content);
-            TRY(xd_set_entry(arena->context, quotient, at, entry));
-        }
-    *matrix = quotient;
-    return EXADET_OK;
-}

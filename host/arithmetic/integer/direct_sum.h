@@ -24,9 +24,4 @@ exadet_status xd_find_summands(xd_job *job, xd_arena *arena, xd_direct_sum *sum,
 exadet_status xd_get_summand(xd_arena *arena, const exadet_matrix **block,
                              const exadet_matrix *matrix, xd_summand part);
 
-enum { XD_CONTENT_ORDER = 7 }; /* below this, an elimination takes no longer than a few gcds */
-
-/* The gcd of all the entries, and the matrix over it if that is above 1. */
-exadet_status xd_remove_content(xd_arena *arena, const exadet_matrix **matrix, mpz_t content);
-
 #endif

@@ -113,19 +113,49 @@ void xd_crt_solve(const xd_crt *crt, mpz_t result, const int32_t *residues)
     mpz_clear(below);
 }
 
+enum { GROUP = 8 }; /* independent chains of products, to hide their latency */
+
+typedef struct {
+    double q[GROUP], inverse[GROUP];
+} moduli_group;
+
+/* For a product below 2^48. */
+static inline double residue_in(const moduli_group *group, size_t i, double x)
+{
+    return x - (x * group->inverse[i] + 0x1.8p52 - 0x1.8p52) * group->q[i];
+}
+
+/* Products from each end avoid a division, so a modulus may be one of the primes. */
+static void find_weights(const xd_crt *crt, xd_block rows, const moduli_group *group)
+{
+    double before[GROUP], after[GROUP];
+    for (size_t i = 0; i < GROUP; i++)
+        before[i] = after[i] = 1;
+    for (size_t j = 0; j < crt->count; j++) {
+        for (size_t i = 0; i < rows.rows; i++)
+            xd_row(rows, i)[j] = (int32_t)before[i];
+        for (size_t i = 0; i < GROUP; i++)
+            before[i] = residue_in(group, i, before[i] * crt->primes[j]);
+    }
+    for (size_t i = 0; i < rows.rows; i++)
+        xd_row(rows, i)[crt->count] = -(int32_t)before[i];
+    for (size_t j = crt->count; j-- > 0;) {
+        for (size_t i = 0; i < rows.rows; i++)
+            xd_row(rows, i)[j] = (int32_t)residue_in(group, i, xd_row(rows, i)[j] * after[i]);
+        for (size_t i = 0; i < GROUP; i++)
+            after[i] = residue_in(group, i, after[i] * crt->primes[j]);
+    }
+}
+
 void xd_crt_weights(const xd_crt *crt, xd_block table, const uint32_t *moduli)
 {
-    /* Products from each end avoid a division, so a modulus may be one of the primes. */
-    for (size_t i = 0; i < table.rows; i++) {
-        int32_t *row = xd_row(table, i), after = 1;
-        uint32_t q = moduli[i];
-        row[0] = 1;
-        for (size_t j = 0; j < crt->count; j++)
-            row[j + 1] = xd_mul_mod(row[j], (int32_t)crt->primes[j], q);
-        row[crt->count] = -row[crt->count];
-        for (size_t j = crt->count; j-- > 0;) {
-            row[j] = xd_mul_mod(row[j], after, q);
-            after = xd_mul_mod(after, (int32_t)crt->primes[j], q);
+    for (size_t first = 0; first < table.rows; first += GROUP) {
+        size_t count = xd_min(GROUP, table.rows - first);
+        moduli_group group;
+        for (size_t i = 0; i < GROUP; i++) {
+            group.q[i] = moduli[first + xd_min(i, count - 1)];
+            group.inverse[i] = 1 / group.q[i];
         }
+        find_weights(crt, xd_window(table, first, 0, count, table.cols), &group);
     }
 }

@@ -208,22 +208,41 @@ void xd_reduce(const xd_core *core, const xd_reducer *reducer, xd_reduced to,
         reduce_outlier(reducer, to.planes, moduli, reducer->outliers[i]);
 }
 
+enum { TASK_ROWS = 32, SHORT_LIMBS = 16 }; /* GMP takes long to start a division */
+
 typedef struct {
     const exadet_matrix *matrix;
     uint32_t modulus;
     xd_block to;
+    uint32_t weights[2 * SHORT_LIMBS]; /* of the halves of limbs */
 } single_reduction;
 
-enum { TASK_ROWS = 32 };
-
-static void reduce_wide_row(const exadet_matrix *matrix, size_t row, int32_t *to, uint32_t modulus)
+/* Congruent to the entry. The sum is below 2 SHORT_LIMBS 2^32 2^24 = 2^61. */
+static int64_t fold_limbs(const single_reduction *work, mpz_srcptr entry)
 {
+    if (mpz_size(entry) > SHORT_LIMBS)
+        return (int64_t)mpz_fdiv_ui(entry, work->modulus);
+    uint64_t sum = 0;
+    for (size_t i = 0; i < mpz_size(entry); i++) {
+        mp_limb_t limb = mpz_getlimbn(entry, (mp_size_t)i);
+        sum += (limb & UINT32_MAX) * work->weights[2 * i] + (limb >> 32) * work->weights[2 * i + 1];
+    }
+    return (int64_t)sum * mpz_sgn(entry);
+}
+
+static void reduce_wide_row(const single_reduction *work, size_t row)
+{
+    const exadet_matrix *matrix = work->matrix;
+    double inverse = 1.0 / work->modulus;
+    bool is_long = work->modulus > 1 << 16; /* so the quotient is short */
     for (size_t j = 0; j < matrix->cols; j++) {
         xd_view view;
         int64_t cell = xd_cell(matrix, row * matrix->cols + j);
         if (xd_is_pooled(cell))
-            cell = (int64_t)mpz_fdiv_ui(xd_view_cell(&view, matrix, cell), modulus);
-        to[j] = xd_mod(cell, modulus);
+            cell = fold_limbs(work, xd_view_cell(&view, matrix, cell));
+        xd_row(work->to, row)[j] = is_long && cell < 1L << 62 && cell > -(1L << 62)
+                                       ? xd_divide(cell, work->modulus, inverse, &(int64_t){0})
+                                       : xd_mod(cell, work->modulus);
     }
 }
 
@@ -233,12 +252,16 @@ static void reduce_rows(void *shared, size_t index, const xd_core *core)
     const single_reduction *work = shared;
     const exadet_matrix *matrix = work->matrix;
     for (size_t i = index * TASK_ROWS; i < xd_min((index + 1) * TASK_ROWS, matrix->rows); i++)
-        (matrix->width <= 4 ? reduce_short_row : reduce_wide_row)(matrix, i, xd_row(work->to, i),
-                                                                  work->modulus);
+        if (matrix->width <= 4)
+            reduce_short_row(matrix, i, xd_row(work->to, i), work->modulus);
+        else
+            reduce_wide_row(work, i);
 }
 
 void xd_reduce_once(const xd_core *core, const exadet_matrix *matrix, uint32_t modulus, xd_block to)
 {
-    xd_parallel(core, xd_ceil_div(matrix->rows, TASK_ROWS), reduce_rows,
-                &(single_reduction){matrix, modulus, to});
+    single_reduction work = {.matrix = matrix, .modulus = modulus, .to = to, .weights = {1}};
+    for (size_t i = 1; matrix->pool_used && i < 2 * (size_t)SHORT_LIMBS; i++)
+        work.weights[i] = (uint32_t)(((uint64_t)work.weights[i - 1] << 32) % modulus);
+    xd_parallel(core, xd_ceil_div(matrix->rows, TASK_ROWS), reduce_rows, &work);
 }

@@ -138,6 +138,13 @@ static exadet_status follow_chain(chains *work, size_t *length)
     }
 }
 
+static void exchange_lines(xd_wide a, size_t i, size_t j)
+{
+    xd_exchange_limbs(xd_wide_at(a, i, 0), xd_wide_at(a, j, 0), a.cols * a.limbs);
+    for (size_t k = 0; k < a.rows; k++)
+        xd_exchange_limbs(xd_wide_at(a, k, i), xd_wide_at(a, k, j), a.limbs);
+}
+
 /* Once the lines are exchanged, the chain spans the columns of [I; U^T]. So A acts on the quotient
  * as A22 - U^T A12. */
 static exadet_status take_quotient(chains *work, size_t length)
@@ -147,14 +154,13 @@ static exadet_status take_quotient(chains *work, size_t length)
     xd_wide basis = xd_wide_window(work->chain, 0, 0, length, n), a = work->negated;
     xd_units units;
     TRY(xd_eliminate_units(&arena, &units, &work->modulus, basis));
-    bool is_in_order = true;
-    for (size_t j = 0; j < n; j++)
-        is_in_order &= units.columns[j] == j;
-    for (size_t i = 0; !is_in_order && i < n; i++)
-        for (size_t j = 0; j < rest; j++)
-            copy_entry(work->spare, i, j, a, units.columns[i], units.columns[length + j]);
-    for (size_t i = 0; !is_in_order && i < n; i++)
-        memcpy(xd_wide_at(a, i, length), xd_wide_at(work->spare, i, 0), bytes_of(a, rest));
+    for (size_t i = 0; i < n; i++) {
+        size_t place = units.columns[i]; /* to which the exchanges so far have moved that line */
+        while (place < i)
+            place = units.columns[place];
+        if (place != i)
+            exchange_lines(a, i, place);
+    }
     xd_wide transpose = xd_wide_window(work->spare, 0, 0, rest, length);
     for (size_t i = 0; i < rest; i++)
         for (size_t j = 0; j < length; j++)

@@ -17,15 +17,6 @@ typedef struct {
     mpz_ptr inverse, trial, nonunit; /* the last is a known factor of the modulus, or 0 */
 } elimination;
 
-static void exchange(mp_limb_t *a, mp_limb_t *b, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        mp_limb_t kept = a[i];
-        a[i] = b[i];
-        b[i] = kept;
-    }
-}
-
 static bool invert(const elimination *work, mpz_srcptr entry)
 {
     if (mpz_sgn(entry) == 0 || mpz_divisible_p(entry, work->nonunit))
@@ -73,7 +64,7 @@ static exadet_status reduce_row(elimination *work, size_t row, size_t col, size_
         result->columns[pivot] = kept;
         mpz_neg(result->det, result->det);
         for (size_t i = 0; i < whole.rows; i++)
-            exchange(xd_wide_at(whole, i, col), xd_wide_at(whole, i, pivot), whole.limbs);
+            xd_exchange_limbs(xd_wide_at(whole, i, col), xd_wide_at(whole, i, pivot), whole.limbs);
     }
 
     /* The row less (1 - inverse) times itself. */
@@ -113,9 +104,9 @@ static exadet_status reduce_panel(elimination *work, size_t row, size_t rows, si
     TRY(clear_columns(work, row, half, row + half, col + upper, lower));
     *rank = upper + lower;
     for (size_t i = 0; upper < half && i < lower; i++) {
-        exchange(xd_wide_at(work->whole, row + upper + i, col + *rank),
-                 xd_wide_at(work->whole, row + half + i, col + *rank),
-                 (work->whole.cols - col - *rank) * work->whole.limbs);
+        xd_exchange_limbs(xd_wide_at(work->whole, row + upper + i, col + *rank),
+                          xd_wide_at(work->whole, row + half + i, col + *rank),
+                          (work->whole.cols - col - *rank) * work->whole.limbs);
         mpz_neg(work->result->det, work->result->det);
     }
     return EXADET_OK;

@@ -78,6 +78,15 @@ static inline mpz_srcptr xd_wide_view(mpz_t view, xd_wide block, size_t row, siz
     return mpz_roinit_n(view, xd_wide_at(block, row, col), (mp_size_t)block.limbs);
 }
 
+static inline void xd_exchange_limbs(mp_limb_t *a, mp_limb_t *b, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        mp_limb_t kept = a[i];
+        a[i] = b[i];
+        b[i] = kept;
+    }
+}
+
 /* A block of zeros. */
 exadet_status xd_new_wide(xd_arena *arena, xd_wide *block, const xd_modulus *modulus, size_t rows,
                           size_t cols);

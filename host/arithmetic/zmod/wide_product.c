@@ -39,6 +39,8 @@ static void subtract_words(xd_word_row row, size_t first, mp_limb_t word, xd_div
                 sum, (double_limb)row.a[k] * row.b[k * row.stride + j], &sum);
         if (!is_long)
             sum = short_sum(row, j);
+        if (sum == 0 && carries == 0)
+            continue;
         if (is_long)
             sum = (double_limb)xd_remainder((double_limb)carries << 64 | sum >> 64, divisor) << 64 |
                   (mp_limb_t)sum;

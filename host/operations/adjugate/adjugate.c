@@ -1,5 +1,6 @@
 #include "host/operations/adjugate/adjugate.h"
 
+#include "host/arithmetic/integer/bareiss.h"
 #include "host/arithmetic/rings/rings.h"
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/base/matrix.h"
@@ -119,11 +120,45 @@ static exadet_status of_singular(xd_job *job, xd_arena *arena, exadet_matrix **r
     return EXADET_OK;
 }
 
+typedef struct {
+    const exadet_matrix *matrix;
+    mpz_ptr entries;
+} cofactors;
+
+/* With the other lines taken cyclically, a cofactor of order 2 has no sign. */
+static void find_cofactor(void *shared, size_t at, const xd_core *core)
+{
+    (void)core;
+    const cofactors *work = shared;
+    size_t i = (at + 1) % 3, k = (at + 2) % 3, j = (at / 3 + 1) % 3, l = (at / 3 + 2) % 3;
+    xd_view x, y;
+    mpz_mul(&work->entries[at], xd_entry(&x, work->matrix, i, j), xd_entry(&y, work->matrix, k, l));
+    mpz_submul(&work->entries[at], xd_entry(&x, work->matrix, i, l),
+               xd_entry(&y, work->matrix, k, j));
+}
+
+static exadet_status of_order_three(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                    const exadet_matrix *matrix)
+{
+    cofactors work = {.matrix = matrix};
+    bool is_shared = matrix->pool_used > 9 * (size_t)XD_SHARED_LIMBS;
+    xd_stage(job, "fraction-free");
+    xd_report_method(job, XD_FRACTION_FREE);
+    TRY(xd_new_integers(arena, &work.entries, 9));
+    if (is_shared)
+        xd_parallel(job->core, 9, find_cofactor, &work);
+    for (size_t at = 0; !is_shared && at < 9; at++)
+        find_cofactor(&work, at, job->core);
+    return xd_new_matrix_of(arena, result, work.entries, 3, 3);
+}
+
 exadet_status xd_adjugate(xd_job *job, xd_arena *arena, exadet_matrix **result,
                           const exadet_matrix *matrix)
 {
-    enum { RING_ORDER = 3 };
+    enum { RING_ORDER = 2 };
     mpz_ptr det;
+    if (matrix->rows == 3 && xd_is_left_to_us(job->options))
+        return of_order_three(job, arena, result, matrix);
     if (xd_is_ring_method(job->options->method) ||
         matrix->rows <= (xd_is_left_to_us(job->options) ? RING_ORDER : 0))
         return xd_integer_ring(job, arena, result, XD_RING_ADJUGATE, matrix, NULL);

@@ -2,6 +2,7 @@
 #include "host/operations/charpoly/charpoly.h"
 
 #include "host/arithmetic/integer/block_triangular.h"
+#include "host/arithmetic/integer/contents.h"
 #include "host/arithmetic/integer/monic_product.h"
 #include "host/arithmetic/rings/rings.h"
 #include "host/arithmetic/zmod/krylov_chain.h"
@@ -65,11 +66,40 @@ static exadet_status modulo_word(xd_job *job, xd_arena *arena, exadet_matrix **r
     return EXADET_OK;
 }
 
+exadet_status xd_multiply_roots(xd_arena *arena, exadet_matrix *coefficients, mpz_srcptr factor)
+{
+    mpz_ptr power;
+    TRY(xd_new_integers(arena, &power, 2));
+    mpz_set(power, factor);
+    for (size_t k = coefficients->cols - 1; mpz_cmp_ui(factor, 1) > 0 && k-- > 0;
+         mpz_mul(power, power, factor)) {
+        xd_view view;
+        mpz_mul(power + 1, power, xd_entry(&view, coefficients, 0, k));
+        TRY(xd_set_entry(arena->context, coefficients, k, power + 1));
+    }
+    return EXADET_OK;
+}
+
+/* A checkpoint's records are about the block with its content. */
+static exadet_status over_integers(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                   const exadet_matrix *matrix)
+{
+    XD_ARENA(scratch, job->context);
+    mpz_ptr content;
+    if (matrix->rows < XD_CONTENT_ORDER || !xd_is_left_to_us(job->options) ||
+        job->context->checkpoint)
+        return xd_plan_charpoly(job, arena, result, matrix);
+    TRY(xd_new_integers(&scratch, &content, 1));
+    TRY(xd_remove_content(&scratch, &matrix, content));
+    TRY(xd_plan_charpoly(job, arena, result, matrix));
+    return xd_multiply_roots(&scratch, *result, content);
+}
+
 static exadet_status of_block(xd_job *job, xd_arena *arena, exadet_matrix **result,
                               const exadet_matrix *matrix, mpz_srcptr prime)
 {
     if (!prime)
-        return xd_plan_charpoly(job, arena, result, matrix);
+        return over_integers(job, arena, result, matrix);
     if (xd_is_word_prime(job, prime) && mpz_cmp_ui(prime, matrix->rows) > 0)
         return modulo_word(job, arena, result, matrix, (uint32_t)mpz_get_ui(prime));
     xd_stage(job, "deflation");

@@ -14,4 +14,7 @@ exadet_status xd_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
 exadet_status xd_charpoly_mod(xd_job *job, xd_arena *arena, exadet_matrix **result,
                               const exadet_matrix *matrix, mpz_srcptr modulus);
 
+/* Changes the monic polynomial of A into that of factor * A, if the factor is above 1. */
+exadet_status xd_multiply_roots(xd_arena *arena, exadet_matrix *coefficients, mpz_srcptr factor);
+
 #endif

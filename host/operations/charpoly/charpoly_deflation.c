@@ -1,7 +1,12 @@
 /* Characteristic polynomials modulo primes by deflation, which suits any matrix. */
+#include <math.h>
+
 #include "host/arithmetic/modular/deflation.h"
 #include "host/base/budget.h"
+#include "host/base/primes.h"
 #include "host/operations/charpoly/charpoly_methods.h"
+#include "host/operations/rank/rank.h"
+#include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
 
 typedef struct {
@@ -59,6 +64,30 @@ exadet_status xd_charpoly_modulo_prime(xd_job *job, int32_t *row, const exadet_m
     return xd_poll(job);
 }
 
+/* A coefficient is a sum of fewer than 2^n principal minors, and those past the rank are zero. With
+ * a checkpoint the bound is left alone, as the proof of a rank would add records of its own. */
+static exadet_status bound_by_rank(xd_job *job, xd_charpoly_problem *problem)
+{
+    enum { LEAST_PRIMES = 16 };
+    XD_ARENA(arena, job->context);
+    xd_profile profile;
+    xd_result_shape *shape = &problem->residues.shape;
+    double n = (double)problem->matrix->rows,
+           line = fmin(problem->norms.row, problem->norms.column);
+    if (!xd_is_left_to_us(job->options) || job->context->checkpoint || xd_on_gpu(job) ||
+        xd_residues_wanted(&problem->residues) < LEAST_PRIMES)
+        return EXADET_OK;
+    TRY(xd_find_profile(job, &arena, &profile, problem->matrix, xd_random_prime(job), false));
+    if (n + (double)profile.rank * line > 0.75 * shape->bits)
+        return EXADET_OK;
+    double begun = xd_begin_part(job, 0.1);
+    TRY(xd_prove_profile(job, &arena, &profile, problem->matrix));
+    xd_end_part(job, begun);
+    XD_DETAIL(job, "deflation: the rank is %zu", profile.rank);
+    shape->bits = fmin(shape->bits, n + (double)profile.rank * line);
+    return EXADET_OK;
+}
+
 /* A matrix with few distinct eigenvalues needs far fewer primes, so that is tried first. */
 exadet_status xd_charpoly_deflation(xd_job *job, void *self, xd_outcome *outcome)
 {
@@ -72,6 +101,7 @@ exadet_status xd_charpoly_deflation(xd_job *job, void *self, xd_outcome *outcome
                                    &problem->norms, seconds));
     if (*problem->result)
         return EXADET_OK;
+    TRY(bound_by_rank(job, problem));
     TRY(xd_apply_method(residues, &XD_CHARPOLY_BY_DEFLATION, SIZE_MAX, 0));
     return xd_residues_to_matrix(residues, problem->arena, problem->result, 1,
                                  residues->shape.width);

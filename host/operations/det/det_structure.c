@@ -1,6 +1,7 @@
 /* What can be had before any arithmetic: diagonal blocks, and the contents of rows and columns. */
 #include "host/algorithms/multimodular/lu_multimodular.h"
 #include "host/arithmetic/integer/block_triangular.h"
+#include "host/arithmetic/integer/contents.h"
 #include "host/base/budget.h"
 #include "host/base/matrix.h"
 #include "host/operations/det/det.h"
@@ -8,60 +9,20 @@
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
-/* Stops at the first 1, which nearly always comes within three entries. */
-static void find_content(mpz_t content, const exadet_matrix *matrix, size_t first, size_t step)
-{
-    mpz_set_ui(content, 0);
-    for (size_t k = 0; k < matrix->rows && mpz_cmp_ui(content, 1) != 0; k++) {
-        xd_view view;
-        int64_t cell = xd_cell(matrix, first + k * step);
-        if (cell)
-            mpz_gcd(content, content, xd_view_cell(&view, matrix, cell));
-    }
-}
-
 /* Contents only save time, so their two copies must leave room for an elimination. */
-static exadet_status copy_if_it_fits(xd_job *job, xd_arena *arena, exadet_matrix **copy,
-                                     const exadet_matrix *matrix)
+static exadet_status remove_contents(xd_job *job, xd_arena *arena, const exadet_matrix **matrix,
+                                     mpz_t factor)
 {
     xd_norms norms;
-    TRY(xd_measure(job->context, &norms, matrix));
-    if (!xd_fits(job->context,
-                 2 * (double)xd_matrix_bytes(matrix) +
-                     xd_det_by_lu_bytes(job, matrix, norms.entry, norms.nonzero_hadamard)))
+    xd_stage(job, "structure");
+    if (!xd_has_line_content(*matrix, XD_OF_ROWS | XD_OF_COLUMNS))
         return EXADET_OK;
-    return xd_new_submatrix(arena, copy, matrix, NULL, matrix->rows, NULL, matrix->rows);
-}
-
-/* Divides the rows, or the columns, by their contents, and multiplies `factor` by them. The matrix
- * is copied into *own before its first change. */
-static exadet_status remove_contents(xd_job *job, xd_arena *arena, const exadet_matrix **matrix,
-                                     exadet_matrix **own, bool by_columns, mpz_t factor)
-{
-    size_t n = (*matrix)->rows, step = by_columns ? n : 1;
-    mpz_ptr content;
-    TRY(xd_new_integers(arena, &content, 2));
-    mpz_ptr quotient = content + 1;
-    for (size_t line = 0; line < n; line++) {
-        size_t first = by_columns ? line : line * n;
-        find_content(content, *matrix, first, step);
-        if (mpz_cmp_ui(content, 1) <= 0)
-            continue;
-        if (!*own)
-            TRY(copy_if_it_fits(job, arena, own, *matrix));
-        if (!*own)
-            break;
-        *matrix = *own;
-        mpz_mul(factor, factor, content);
-        for (size_t at = first; at < first + n * step; at += step) {
-            xd_view view;
-            if (xd_cell(*own, at) == 0)
-                continue;
-            mpz_divexact(quotient, xd_view_cell(&view, *own, xd_cell(*own, at)), content);
-            TRY(xd_set_entry(arena->context, *own, at, quotient));
-        }
-    }
-    return EXADET_OK;
+    TRY(xd_measure(job->context, &norms, *matrix));
+    if (!xd_fits(job->context,
+                 2 * (double)xd_matrix_bytes(*matrix) +
+                     xd_det_by_lu_bytes(job, *matrix, norms.entry, norms.nonzero_hadamard)))
+        return EXADET_OK;
+    return xd_remove_line_contents(arena, matrix, XD_OF_ROWS | XD_OF_COLUMNS, factor);
 }
 
 /* Small matrices of small entries are done before a search would be. */
@@ -73,17 +34,11 @@ static bool is_worth_a_search(const xd_job *job, const exadet_matrix *matrix)
 static exadet_status multiply_by_block(xd_job *job, const exadet_matrix *matrix, mpz_t det)
 {
     XD_ARENA(arena, job->context);
-    exadet_matrix *own = NULL;
     mpz_ptr part;
     TRY(xd_new_integers(&arena, &part, 1));
-    if (is_worth_a_search(job, matrix)) {
-        xd_stage(job, "structure");
-        TRY(remove_contents(job, &arena, &matrix, &own, false, det));
-        TRY(remove_contents(job, &arena, &matrix, &own, true, det));
-    }
-    if (own) /* a copy has cells no wider than its entries need */
-        TRY(xd_new_submatrix(&arena, &own, matrix, NULL, matrix->rows, NULL, matrix->rows));
-    TRY(xd_plan_det(job, own ? own : matrix, part, NULL));
+    if (is_worth_a_search(job, matrix))
+        TRY(remove_contents(job, &arena, &matrix, det));
+    TRY(xd_plan_det(job, matrix, part, NULL));
     mpz_mul(det, det, part);
     return EXADET_OK;
 }

@@ -3,6 +3,7 @@
  * pivot to its right. */
 #include "host/operations/echelon/echelon.h"
 
+#include "host/arithmetic/integer/contents.h"
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
@@ -69,6 +70,8 @@ static exadet_status over_rationals(xd_job *job, xd_arena *arena, xd_echelon *fo
                                     const exadet_matrix *matrix, size_t skipped_end)
 {
     enum { SMALL_ORDER = 32 };
+    if (matrix->rows >= XD_CONTENT_ORDER && xd_has_line_content(matrix, XD_OF_ROWS))
+        TRY(xd_remove_line_contents(arena, &matrix, XD_OF_ROWS, NULL));
     if (xd_max(matrix->rows, matrix->cols) <= SMALL_ORDER && skipped_end == 0 &&
         xd_is_left_to_us(job->options)) {
         bool is_proved;

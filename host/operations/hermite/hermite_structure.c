@@ -1,5 +1,6 @@
 /* The form of a direct sum has the rows of its blocks' forms, in the order of their pivots. A
  * block's content multiplies its form. */
+#include "host/arithmetic/integer/contents.h"
 #include "host/arithmetic/integer/direct_sum.h"
 #include "host/base/matrix.h"
 #include "host/operations/hermite/hermite.h"

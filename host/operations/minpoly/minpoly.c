@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "host/algorithms/multimodular/driver.h"
+#include "host/arithmetic/integer/contents.h"
 #include "host/arithmetic/integer/direct_sum.h"
 #include "host/arithmetic/integer/integer_product.h"
 #include "host/arithmetic/zmod/krylov_chain.h"
@@ -175,16 +176,11 @@ static exadet_status drop_repeats(xd_job *job, xd_arena *arena, const exadet_mat
         (xd_summand){.rows = lines, .cols = lines, .row_count = count, .col_count = count});
 }
 
-exadet_status xd_minpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                         const exadet_matrix *matrix, mpz_srcptr prime)
+static exadet_status over_integers(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                   const exadet_matrix *matrix)
 {
     XD_ARENA(scratch, job->context);
     exadet_matrix *guess;
-    TRY(drop_repeats(job, &scratch, &matrix));
-    xd_stage(job, "chains");
-    xd_report_method(job, XD_ELIMINATION);
-    if (prime)
-        return xd_minpoly_by_chains(job, arena, result, matrix, prime, true);
     search work = {job, matrix};
     double begun = xd_begin_part(job, 0.05);
     TRY(modulo_word(&work, &scratch, &guess, xd_random_prime(job), false));
@@ -197,4 +193,21 @@ exadet_status xd_minpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
         TRY(by_primes(&work, arena, result));
     }
     return EXADET_OK;
+}
+
+exadet_status xd_minpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                         const exadet_matrix *matrix, mpz_srcptr prime)
+{
+    XD_ARENA(scratch, job->context);
+    mpz_ptr content;
+    TRY(drop_repeats(job, &scratch, &matrix));
+    xd_stage(job, "chains");
+    xd_report_method(job, XD_ELIMINATION);
+    if (prime)
+        return xd_minpoly_by_chains(job, arena, result, matrix, prime, true);
+    TRY(xd_new_integers(&scratch, &content, 1));
+    if (matrix->rows >= XD_CONTENT_ORDER)
+        TRY(xd_remove_content(&scratch, &matrix, content));
+    TRY(over_integers(job, arena, result, matrix));
+    return xd_multiply_roots(&scratch, *result, content);
 }

@@ -11,7 +11,7 @@
 #include "host/algorithms/lifting/nullvector.h"
 #include "host/algorithms/multimodular/driver.h"
 #include "host/arithmetic/integer/bareiss.h"
-#include "host/arithmetic/integer/direct_sum.h"
+#include "host/arithmetic/integer/contents.h"
 #include "host/arithmetic/modular/lu.h"
 #include "host/arithmetic/modular/reducer.h"
 #include "host/base/primes.h"
@@ -215,17 +215,15 @@ static const xd_candidate CANDIDATES[] = {
 /* Sets is_proved, unless the rank is higher than the profile's. */
 static exadet_status prove_no_higher(xd_job *job, xd_arena *arena, problem *claim, bool is_last_try)
 {
-    mpz_ptr content;
-    TRY(xd_new_integers(arena, &content, 1));
     size_t r = claim->profile->rank;
     TRY(xd_measure(job->context, &claim->norms, claim->matrix));
     claim->is_proved = claim->norms.frobenius == -INFINITY;
     if (claim->is_proved || (r == 0 && !is_last_try))
         return EXADET_OK;
-    if (r >= XD_CONTENT_ORDER)
-        TRY(xd_remove_content(arena, &claim->matrix, content));
-    if (mpz_cmp_ui(content, 1) > 0)
+    if (r >= XD_CONTENT_ORDER && xd_has_line_content(claim->matrix, XD_OF_ROWS | XD_OF_COLUMNS)) {
+        TRY(xd_remove_line_contents(arena, &claim->matrix, XD_OF_ROWS | XD_OF_COLUMNS, NULL));
         TRY(xd_measure(job->context, &claim->norms, claim->matrix));
+    }
     claim->bits = minor_bits(&claim->norms, r + 1);
     for (size_t side = 0;
          side < 2 && r > 0 && claim->bits > SHORT_WORTH_BITS && xd_is_left_to_us(job->options);

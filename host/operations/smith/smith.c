@@ -1,6 +1,7 @@
 /* What can be had before any arithmetic: the blocks of a direct sum, and the content of each. */
 #include "host/operations/smith/smith.h"
 
+#include "host/arithmetic/integer/contents.h"
 #include "host/arithmetic/integer/direct_sum.h"
 #include "host/base/matrix.h"
 #include "host/runtime/progress.h"

@@ -2,6 +2,7 @@
  * solutions that one prime shows. */
 #include <string.h>
 
+#include "host/arithmetic/integer/contents.h"
 #include "host/arithmetic/integer/direct_sum.h"
 #include "host/base/matrix.h"
 #include "host/base/transform.h"
