@@ -55,8 +55,8 @@ EXADET_API const char *exadet_message(const exadet_context *context);
 
 /* Options. They change the time that an answer takes, never a proved answer. ------------------ */
 
-/* "auto" (the default), "krylov", "lifting", "elimination", "fraction-free", "berkowitz" or
- * "division-free"; for polynomials, "kernel" or "evaluation". An operation refuses a method that
+/* "auto" (the default), "krylov", "lifting", "elimination", "sparse", "fraction-free", "berkowitz"
+ * or "division-free"; for polynomials, "kernel" or "evaluation". An operation refuses a method that
  * does not apply to it. */
 EXADET_CHECKED exadet_status exadet_set_method(exadet_context *context, const char *method);
 
@@ -161,6 +161,12 @@ EXADET_CHECKED exadet_status exadet_matrix_from_array(exadet_context *context,
                                                       size_t columns, exadet_type type,
                                                       const void *data, ptrdiff_t row_stride,
                                                       ptrdiff_t column_stride);
+
+/* A sparse matrix. Element k of `values` is added at row row_indices[k] and column
+ * column_indices[k], which count from 0. The triples may come in any order. */
+EXADET_CHECKED exadet_status exadet_matrix_from_triples(
+    exadet_context *context, exadet_matrix **matrix, size_t rows, size_t columns, size_t count,
+    const size_t *row_indices, const size_t *column_indices, exadet_type type, const void *values);
 
 /* These read a file, a stream, or bytes in memory. `name` stands for the stream in messages. */
 EXADET_CHECKED exadet_status exadet_matrix_read(exadet_context *context, exadet_matrix **matrix,

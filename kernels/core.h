@@ -8,6 +8,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "kernels/fronts.h"
+
 /* Limits that correctness depends on. */
 enum {
     XD_MODULUS_LIMIT = 1 << 24,
@@ -188,6 +190,11 @@ typedef struct {
     /* The determinants modulo `count` primes, at most one for each lane. */
     void (*lane_dets)(int32_t *dets, const xd_lane_input *input, const uint32_t *primes,
                       size_t count, void *scratch);
+
+    /* The two steps of a front. A pivot that is zero in some lane leaves the numerator zero there,
+     * and any residues elsewhere. */
+    void (*assemble_front)(const xd_front_lanes *lanes, const xd_front *front);
+    void (*eliminate_front)(xd_front_lanes *lanes, const xd_front *front, void *scratch);
 
     /* Replaces the values of a polynomial at 0, 1, ... with its coefficients, for count <= prime.
      * `work` has room for 2 (count + lanes). */

@@ -3,6 +3,7 @@
 #include "host/api/run.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
+#include "host/base/sparse.h"
 #include "host/base/transform.h"
 #include "host/runtime/progress.h"
 
@@ -21,7 +22,12 @@ static exadet_status call_job(xd_job *job, void *arguments)
     job->options = &options;
     xd_charge_input(job, wanted->call->a);
     xd_charge_input(job, wanted->call->b);
-    exadet_status status = wanted->call->body(job, &arena, wanted->call, &result);
+    xd_call call = *wanted->call;
+    exadet_status status = xd_as_dense(&arena, &call.b, call.b);
+    if (status == EXADET_OK && !(call.needs & XD_TAKES_SPARSE))
+        status = xd_as_dense(&arena, &call.a, call.a);
+    if (status == EXADET_OK)
+        status = call.body(job, &arena, &call, &result);
     job->options = &job->context->options;
     TRY(status);
     TRY(xd_poll(job));

@@ -10,7 +10,8 @@ enum {
     XD_NEEDS_MODULUS = 16,
     XD_NEEDS_PRIME = 32, /* if there is a modulus */
     XD_NEEDS_SECOND = 64,
-    XD_MAY_GUESS = 128, /* early termination applies; other operations are always proved */
+    XD_MAY_GUESS = 128,    /* early termination applies; other operations are always proved */
+    XD_TAKES_SPARSE = 256, /* for `a`; otherwise the body gets it dense */
 };
 
 typedef struct xd_call {

@@ -53,7 +53,7 @@ static exadet_status call_for_form(exadet_context *context, exadet_matrix **resu
                                    destinations wanted)
 {
     exadet_matrix **transforms[] = {wanted.left, wanted.right};
-    call.needs = XD_ONLY_INTEGERS;
+    call.needs |= XD_ONLY_INTEGERS;
     call.methods = 1U << XD_LIFTING | 1U << XD_ELIMINATION;
     call.extra = &wanted;
     for (size_t i = 0; i < 2; i++)
@@ -72,7 +72,9 @@ exadet_status exadet_smith_transforms(exadet_context *context, exadet_matrix **f
                                       exadet_matrix **left, exadet_matrix **right,
                                       const exadet_matrix *matrix)
 {
-    return call_for_form(context, factors, (xd_call){"the Smith form", smith_body, matrix},
+    return call_for_form(context, factors,
+                         (xd_call){"the Smith form", smith_body, matrix,
+                                   .needs = left || right ? 0 : XD_TAKES_SPARSE},
                          (destinations){left, right});
 }
 

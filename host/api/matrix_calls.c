@@ -3,13 +3,19 @@
 #include "host/base/polynomials.h"
 #include "host/base/transform.h"
 
+static exadet_status require_type(exadet_context *context, exadet_type type)
+{
+    return xd_type_size(type)
+               ? EXADET_OK
+               : XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%d is not an exadet_type", (int)type);
+}
+
 exadet_status exadet_matrix_from_array(exadet_context *context, exadet_matrix **matrix, size_t rows,
                                        size_t columns, exadet_type type, const void *data,
                                        ptrdiff_t row_stride, ptrdiff_t column_stride)
 {
     *matrix = NULL;
-    if (!xd_type_size(type))
-        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%d is not an exadet_type", (int)type);
+    TRY(require_type(context, type));
     if (!data && rows && columns)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the array is NULL");
     xd_builder builder;
@@ -18,6 +24,23 @@ exadet_status exadet_matrix_from_array(exadet_context *context, exadet_matrix **
     TRY(xd_matrix_create(context, &builder.matrix, rows, columns));
     if (data)
         TRY(xd_copy_array(&builder, type, data, row_stride, column_stride));
+    return xd_finish_matrix(&builder, matrix);
+}
+
+exadet_status exadet_matrix_from_triples(exadet_context *context, exadet_matrix **matrix,
+                                         size_t rows, size_t columns, size_t count,
+                                         const size_t *row_indices, const size_t *column_indices,
+                                         exadet_type type, const void *values)
+{
+    *matrix = NULL;
+    TRY(require_type(context, type));
+    if (count && (!row_indices || !column_indices || !values))
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "an array of the triples is NULL");
+    xd_builder builder;
+    XD_ARENA(arena, context);
+    TRY(xd_new_builder(&arena, &builder));
+    TRY(xd_begin_list(&builder, rows, columns));
+    TRY(xd_copy_triples(&builder, count, row_indices, column_indices, type, values));
     return xd_finish_matrix(&builder, matrix);
 }
 
@@ -53,7 +76,7 @@ exadet_status exadet_matrix_entry(exadet_context *context, mpz_t entry, const ex
     xd_view view;
     TRY(xd_require(context, matrix, XD_ONLY_INTEGERS, "exadet_matrix_entry"));
     TRY(require_place(context, matrix, row, column));
-    mpz_set(entry, xd_entry(&view, matrix, row, column));
+    mpz_set(entry, xd_find_entry_at(&view, matrix, row, column));
     return EXADET_OK;
 }
 
@@ -63,7 +86,7 @@ exadet_status exadet_matrix_fraction(exadet_context *context, mpq_t entry,
     xd_view view;
     TRY(xd_require(context, matrix, 0, "exadet_matrix_fraction"));
     TRY(require_place(context, matrix, row, column));
-    mpq_set_z(entry, xd_entry(&view, matrix, row, column));
+    mpq_set_z(entry, xd_find_entry_at(&view, matrix, row, column));
     if (matrix->denominators) {
         mpq_set_den(entry,
                     xd_entry(&view, matrix->denominators, matrix->by_columns ? column : row, 0));
@@ -93,7 +116,7 @@ exadet_status exadet_matrix_from_terms(exadet_context *context, exadet_matrix **
             xd_view view;
             TRY(xd_set_entry(context, made->polynomials->coefficients,
                              xd_start_of(made->polynomials, at) + k,
-                             xd_coefficient(&view, terms[k], at, 0)));
+                             xd_find_entry_at(&view, terms[k], at / made->cols, at % made->cols)));
         }
         TRY(xd_end_polynomial(context, made->polynomials, at, count));
     }
@@ -116,9 +139,13 @@ exadet_status exadet_matrix_laurent(exadet_context *context, exadet_matrix **coe
     TRY(xd_require(context, matrix, XD_ANY_POLYNOMIALS | XD_ANY_POWERS, "exadet_matrix_laurent"));
     TRY(require_place(context, matrix, row, column));
     size_t at = row * matrix->cols + column;
-    TRY(xd_new_list(&arena, &list, NULL, xd_terms_of(matrix, at)));
-    for (size_t k = 0; k < list->cols; k++)
-        TRY(xd_set_entry(context, list, k, xd_coefficient(&view, matrix, at, k)));
+    size_t terms =
+        matrix->starts ? xd_find_cell(matrix, row, column) != 0 : xd_terms_of(matrix, at);
+    TRY(xd_new_list(&arena, &list, NULL, terms));
+    for (size_t k = 0; k < terms; k++)
+        TRY(xd_set_entry(context, list, k,
+                         matrix->starts ? xd_find_entry_at(&view, matrix, row, column)
+                                        : xd_coefficient(&view, matrix, at, k)));
     long power = xd_power_of_row(matrix, row);
     TRY(xd_as_laurent(&arena, &list, &power, xd_denominator_of(&view, matrix, at)));
     *lowest = power;

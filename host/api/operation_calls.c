@@ -1,6 +1,5 @@
 /* The public calls: each checks its input, brings it to integers, and scales the result back. */
 #include "host/api/call.h"
-#include "host/arithmetic/zmod/zmod.h"
 #include "host/base/matrix.h"
 #include "host/base/transform.h"
 #include "host/operations/adjugate/adjugate.h"
@@ -10,7 +9,6 @@
 #include "host/operations/rank/rank.h"
 #include "host/operations/trees/trees.h"
 #include "host/runtime/checkpoint.h"
-#include "host/runtime/report.h"
 
 static exadet_status det_mod_body(xd_job *job, xd_arena *arena, const xd_call *call,
                                   exadet_matrix **result)
@@ -28,7 +26,7 @@ exadet_status exadet_det_mod(exadet_context *context, mpz_t det, const exadet_ma
                     .body = det_mod_body,
                     .a = matrix,
                     .modulus = modulus,
-                    .needs = XD_ONLY_SQUARE | XD_NEEDS_MODULUS,
+                    .needs = XD_ONLY_SQUARE | XD_NEEDS_MODULUS | XD_TAKES_SPARSE,
                     .methods = ~0U};
     return xd_call_for_integer(context, det, &call);
 }
@@ -137,18 +135,13 @@ exadet_status exadet_adjugate(exadet_context *context, exadet_matrix **adjugate,
 static exadet_status rank_body(xd_job *job, xd_arena *arena, const xd_call *call,
                                exadet_matrix **result)
 {
-    xd_profile profile;
-    if (call->modulus) {
-        const exadet_matrix *matrix;
-        TRY(xd_as_residues(arena, &matrix, call->a, call->modulus, false));
-        xd_stage(job, "elimination");
-        xd_report_method(job, XD_ELIMINATION);
-        TRY(xd_rank_modulo(job, &profile.rank, matrix, call->modulus));
-    } else {
-        TRY(xd_prove_profile(job, arena, &profile, call->a));
-    }
+    const exadet_matrix *matrix = call->a;
+    size_t rank;
+    if (call->modulus)
+        TRY(xd_as_residues(arena, &matrix, matrix, call->modulus, false));
+    TRY(xd_rank(job, &rank, matrix, call->modulus));
     TRY(xd_new_matrix(arena, result, 1, 1));
-    return xd_set_values(job->context, *result, 0, 1, &(int64_t){(int64_t)profile.rank});
+    return xd_set_values(job->context, *result, 0, 1, &(int64_t){(int64_t)rank});
 }
 
 exadet_status exadet_rank(exadet_context *context, size_t *rank, const exadet_matrix *matrix,
@@ -160,8 +153,8 @@ exadet_status exadet_rank(exadet_context *context, size_t *rank, const exadet_ma
                     .a = matrix,
                     .b = NULL,
                     .modulus = modulus,
-                    .needs = XD_NEEDS_PRIME,
-                    .methods = 1U << XD_LIFTING | 1U << XD_ELIMINATION};
+                    .needs = XD_NEEDS_PRIME | XD_TAKES_SPARSE,
+                    .methods = 1U << XD_LIFTING | 1U << XD_ELIMINATION | 1U << XD_SPARSE};
     TRY(xd_call_for_matrix(context, &result, &call));
     *rank = (size_t)xd_cell(result, 0);
     exadet_matrix_destroy(result);
@@ -188,7 +181,7 @@ static xd_call trees_call(const exadet_matrix *adjacency, unsigned needs, const 
     return (xd_call){.name = "counting trees",
                      .body = trees_body,
                      .a = adjacency,
-                     .needs = XD_ONLY_SQUARE | XD_MAY_GUESS | needs,
+                     .needs = XD_ONLY_SQUARE | XD_MAY_GUESS | XD_TAKES_SPARSE | needs,
                      .methods = ~0U,
                      .extra = root};
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "host/algorithms/multimodular/lu_multimodular.h"
+#include "host/algorithms/sparse/multifrontal.h"
 #include "host/api/run.h"
 #include "host/base/primes.h"
 #include "host/operations/charpoly/charpoly_methods.h"
@@ -11,7 +12,8 @@
 #include "host/runtime/devices.h"
 
 /* Those that a leader can assign, beside block Krylov. */
-static const xd_modular_method *const METHODS[] = {&XD_DET_BY_LU, &XD_CHARPOLY_BY_DEFLATION};
+static const xd_modular_method *const METHODS[] = {&XD_DET_BY_LU, &XD_DET_BY_FRONTS,
+                                                   &XD_CHARPOLY_BY_DEFLATION};
 
 typedef struct {
     xd_assignment assignment;

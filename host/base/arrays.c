@@ -117,3 +117,19 @@ exadet_status xd_copy_array(xd_builder *builder, exadet_type type, const void *d
                            column_stride * size}));
     return EXADET_OK;
 }
+
+exadet_status xd_copy_triples(xd_builder *builder, size_t count, const size_t *rows,
+                              const size_t *cols, exadet_type type, const void *values)
+{
+    const exadet_matrix *matrix = builder->matrix;
+    for (size_t i = 0; i < count; i++) {
+        if (rows[i] >= matrix->rows || cols[i] >= matrix->cols)
+            return XD_FAIL(builder->context, EXADET_ERROR_INPUT,
+                           "triple %zu is at (%zu, %zu), outside a %zu x %zu matrix", i, rows[i],
+                           cols[i], matrix->rows, matrix->cols);
+        TRY(xd_list_place(builder, rows[i], cols[i]));
+    }
+    TRY(xd_set_zeros(builder->context, builder->matrix, 0, count));
+    return count ? copy_run(builder, 0, count, (run){type, values, (ptrdiff_t)xd_type_size(type)})
+                 : EXADET_OK;
+}

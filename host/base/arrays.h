@@ -10,4 +10,8 @@ size_t xd_type_size(exadet_type type);
 exadet_status xd_copy_array(xd_builder *builder, exadet_type type, const void *data,
                             ptrdiff_t row_stride, ptrdiff_t column_stride);
 
+/* Fills the builder's list, which is empty, as exadet_matrix_from_triples does. */
+exadet_status xd_copy_triples(xd_builder *builder, size_t count, const size_t *rows,
+                              const size_t *cols, exadet_type type, const void *values);
+
 #endif

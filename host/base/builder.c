@@ -1,16 +1,18 @@
 #include "host/base/builder.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "host/base/budget.h"
-#include "host/base/matrix.h"
+#include "host/base/transform.h"
 
 static void close_builder(void *item)
 {
     xd_builder *builder = item;
     exadet_matrix_destroy(builder->matrix);
     exadet_matrix_destroy(builder->denominators);
+    free(builder->places);
     mpq_clears(builder->value, builder->spare, NULL);
 }
 
@@ -71,14 +73,26 @@ void xd_get_fraction(const xd_builder *builder, size_t index, mpq_ptr value)
         mpq_canonicalize(value);
 }
 
+/* Where the entry with this index stands. */
+static xd_place place_of(const xd_builder *builder, size_t index)
+{
+    size_t cols = builder->matrix->cols;
+    return builder->places ? builder->places[index]
+                           : (xd_place){(uint32_t)(index / cols), (uint32_t)(index % cols)};
+}
+
+static size_t line_of(const xd_builder *builder, size_t index, bool by_columns)
+{
+    return by_columns ? place_of(builder, index).col : place_of(builder, index).row;
+}
+
 exadet_status xd_put_float(xd_builder *builder, size_t index, bool negative, unsigned exponent,
                            unsigned exponent_bits, uint64_t mantissa, unsigned mantissa_bits)
 {
-    size_t cols = builder->matrix->cols;
     if (exponent == (1U << exponent_bits) - 1)
         return XD_FAIL(builder->context, EXADET_ERROR_INPUT,
-                       "the entry in row %zu, column %zu is NaN or infinity", index / cols + 1,
-                       index % cols + 1);
+                       "the entry in row %zu, column %zu is NaN or infinity",
+                       line_of(builder, index, false) + 1, line_of(builder, index, true) + 1);
     if (mantissa_bits < 64 && exponent)
         mantissa |= (uint64_t)1 << mantissa_bits;
     if (mantissa == 0)
@@ -155,6 +169,8 @@ void xd_reset_builder(xd_builder *builder)
 {
     exadet_matrix_destroy(builder->matrix);
     builder->matrix = NULL;
+    free(builder->places);
+    builder->places = NULL;
     builder->filled = 0;
 }
 
@@ -164,24 +180,40 @@ typedef struct {
     double bits, widened;
 } clearing;
 
-/* Gives up on a way that would not fit in memory. */
-static void find_multiples(xd_builder *builder, clearing *way, bool by_columns)
+static exadet_status count_in_lines(xd_arena *arena, size_t **counts, const xd_builder *list,
+                                    bool by_columns)
+{
+    size_t lines = by_columns ? list->matrix->cols : list->matrix->rows;
+    TRY(XD_NEW(arena, counts, lines));
+    memset(*counts, 0, lines * sizeof **counts);
+    for (size_t at = 0; at < list->listed; at++)
+        (*counts)[line_of(list, at, by_columns)]++;
+    return EXADET_OK;
+}
+
+/* Gives up on a way that would not fit in memory. `counts` has the entries in each line of a list.
+ */
+static void find_multiples(xd_builder *builder, clearing *way, bool by_columns,
+                           const size_t *counts)
 {
     size_t cols = builder->matrix->cols, lines = by_columns ? cols : builder->matrix->rows;
     double length = (double)(by_columns ? builder->matrix->rows : cols);
+    double bytes = 0;
     mpz_ptr denominator = mpq_denref(builder->value);
     for (size_t line = 0; line < lines; line++)
         mpz_set_ui(&way->multiples[line], 1);
     for (size_t at = 0; cols && at < builder->filled; at++) {
-        mpz_ptr multiple = &way->multiples[by_columns ? at % cols : at / cols];
+        mpz_ptr multiple = &way->multiples[line_of(builder, at, by_columns)];
         if (xd_cell(builder->denominators, at) == 0 || !get_denominator(builder, at, denominator) ||
             mpz_divisible_p(multiple, denominator))
             continue;
         way->widened += mpz_cmp_ui(multiple, 1) == 0 ? length : 0;
-        way->bits -= (double)mpz_sizeinbase(multiple, 2);
+        double before = (double)mpz_sizeinbase(multiple, 2);
         mpz_lcm(multiple, multiple, denominator);
-        way->bits += (double)mpz_sizeinbase(multiple, 2);
-        if (way->bits * length / 8 > (double)xd_memory_limit(builder->context) / 4) {
+        double added = (double)mpz_sizeinbase(multiple, 2) - before;
+        way->bits += added;
+        bytes += added / 8 * (counts ? (double)counts[line_of(builder, at, by_columns)] : length);
+        if (bytes > (double)xd_memory_limit(builder->context) / 4) {
             way->bits = INFINITY;
             return;
         }
@@ -193,14 +225,13 @@ static exadet_status scale_entries(xd_builder *builder, exadet_matrix *scaled, c
 {
     const exadet_matrix *matrix = builder->matrix;
     mpz_ptr factor = mpq_denref(builder->value);
-    for (size_t at = 0; at < matrix->rows * matrix->cols; at++) {
+    for (size_t at = 0; at < xd_cell_count(matrix); at++) {
         xd_view view;
         int64_t cell = xd_cell(matrix, at);
         if (cell == 0)
             continue;
         get_denominator(builder, at, factor);
-        mpz_divexact(factor, &way->multiples[by_columns ? at % matrix->cols : at / matrix->cols],
-                     factor);
+        mpz_divexact(factor, &way->multiples[line_of(builder, at, by_columns)], factor);
         mpz_mul(factor, factor, xd_view_cell(&view, matrix, cell));
         TRY(xd_set_entry(builder->context, scaled, at, factor));
     }
@@ -219,7 +250,10 @@ static exadet_status clear_denominators(xd_builder *builder)
     clearing ways[2] = {0};
     for (int by_columns = 0; by_columns < 2; by_columns++) {
         TRY(xd_new_integers(&arena, &ways[by_columns].multiples, by_columns ? cols : rows));
-        find_multiples(builder, &ways[by_columns], by_columns);
+        size_t *counts = NULL;
+        if (builder->places)
+            TRY(count_in_lines(&arena, &counts, builder, by_columns));
+        find_multiples(builder, &ways[by_columns], by_columns, counts);
     }
     if (ways[0].widened == 0 && ways[0].bits == 0)
         return EXADET_OK;
@@ -230,8 +264,9 @@ static exadet_status clear_denominators(xd_builder *builder)
         return XD_FAIL(builder->context, EXADET_ERROR_INPUT,
                        "over common denominators the matrix does not fit in memory");
 
-    exadet_matrix *scaled;
-    TRY(xd_matrix_create(builder->context, &scaled, rows, cols));
+    exadet_matrix *zeros, *scaled;
+    TRY(xd_new_zeros_like(&arena, &zeros, builder->matrix));
+    TRY(xd_hand_over(builder->context, &scaled, zeros));
     exadet_status status = scale_entries(builder, scaled, &ways[by_columns], by_columns);
     scaled->vertex_names = builder->matrix->vertex_names;
     builder->matrix->vertex_names = NULL;
@@ -242,6 +277,12 @@ static exadet_status clear_denominators(xd_builder *builder)
 
 exadet_status xd_finish_matrix(xd_builder *builder, exadet_matrix **matrix)
 {
+    if (builder->places) {
+        TRY(xd_merge_list(builder));
+        exadet_matrix *list = builder->matrix;
+        TRY(xd_add_pattern(builder->context, list, list->rows, list->cols, builder->listed));
+        xd_set_pattern(list, builder->places, NULL, builder->listed);
+    }
     if (builder->filled)
         TRY(clear_denominators(builder));
     *matrix = builder->matrix;

@@ -2,7 +2,7 @@
 #ifndef EXADET_BUILDER_H
 #define EXADET_BUILDER_H
 
-#include "host/base/matrix.h"
+#include "host/base/sparse.h"
 
 /* Integers can go straight into `matrix`, at places that have held no fraction. */
 typedef struct {
@@ -10,6 +10,8 @@ typedef struct {
     exadet_matrix *matrix;
     exadet_matrix *denominators; /* each less 1, for the first `filled` entries; the rest are 1 */
     size_t filled;
+    xd_place *places; /* NULL, unless the cells are a list of entries at these places */
+    size_t listed, room;
     mpq_t value, spare; /* for any use between calls */
 } xd_builder;
 
@@ -40,6 +42,19 @@ exadet_status xd_transpose_built(xd_builder *builder);
 
 /* Drops the matrix, so that another can be begun. */
 void xd_reset_builder(xd_builder *builder);
+
+/* builder_list.c: a sparse matrix, from entries in any order. Those at the same place add up. */
+
+exadet_status xd_begin_list(xd_builder *builder, size_t rows, size_t cols);
+
+/* Adds a place, whose entry is then put at the index `listed` - 1. */
+exadet_status xd_list_place(xd_builder *builder, size_t row, size_t col);
+
+/* Sorts the list, adds up the entries at each place, and drops zeros. */
+exadet_status xd_merge_list(xd_builder *builder);
+
+/* The index of a place among the first `count`, which are merged; or SIZE_MAX. */
+size_t xd_find_listed(const xd_builder *builder, size_t count, xd_place place);
 
 /* Clears the denominators by rows or by columns, whichever adds fewer bits, and hands the matrix
  * over. */

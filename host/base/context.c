@@ -16,6 +16,7 @@ const char *const XD_METHOD_NAMES[XD_METHODS] = {
     [XD_APPROXIMANT] = "approximant",
     [XD_CERTIFICATE] = "certificate",
     [XD_ELIMINATION] = "elimination",
+    [XD_SPARSE] = "sparse",
     [XD_FRACTION_FREE] = "fraction-free",
 };
 

@@ -23,6 +23,7 @@ typedef enum {
     XD_KRYLOV,
     XD_LIFTING,
     XD_ELIMINATION,
+    XD_SPARSE,
     XD_FRACTION_FREE,
     XD_BERKOWITZ,
     XD_DIVISION_FREE,

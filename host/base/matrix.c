@@ -64,14 +64,20 @@ void xd_get_shorts(const exadet_matrix *matrix, size_t first, size_t count, int1
     COPY_CELLS(to, int16_t, cells_from(matrix, first), matrix->width);
 }
 
+exadet_status xd_require_sides(exadet_context *context, size_t rows, size_t cols)
+{
+    if (rows <= XD_MAX_SIDE && cols <= XD_MAX_SIDE)
+        return EXADET_OK;
+    return XD_FAIL(context, EXADET_ERROR_INPUT,
+                   "a %zu x %zu matrix is past the limit of %d rows or columns", rows, cols,
+                   XD_MAX_SIDE);
+}
+
 exadet_status xd_matrix_create(exadet_context *context, exadet_matrix **matrix, size_t rows,
                                size_t cols)
 {
     *matrix = NULL;
-    if (rows > XD_MAX_SIDE || cols > XD_MAX_SIDE)
-        return XD_FAIL(context, EXADET_ERROR_INPUT,
-                       "a %zu x %zu matrix is past the limit of %d rows or columns", rows, cols,
-                       XD_MAX_SIDE);
+    TRY(xd_require_sides(context, rows, cols));
     size_t count = rows * cols;
     TRY(xd_require_memory(context, (double)count));
     exadet_matrix *made = malloc(sizeof *made);
@@ -95,9 +101,14 @@ static void destroy_item(void *matrix)
 exadet_status xd_new_matrix(xd_arena *arena, exadet_matrix **matrix, size_t rows, size_t cols)
 {
     TRY(xd_matrix_create(arena->context, matrix, rows, cols));
-    (*matrix)->account = &arena->context->held;
-    arena->context->held += xd_matrix_bytes(*matrix);
-    return xd_arena_adopt(arena, destroy_item, *matrix);
+    return xd_adopt_matrix(arena, *matrix);
+}
+
+exadet_status xd_adopt_matrix(xd_arena *arena, exadet_matrix *matrix)
+{
+    matrix->account = &arena->context->held;
+    arena->context->held += xd_matrix_bytes(matrix);
+    return xd_arena_adopt(arena, destroy_item, matrix);
 }
 
 void exadet_matrix_destroy(exadet_matrix *matrix)
@@ -109,12 +120,13 @@ void exadet_matrix_destroy(exadet_matrix *matrix)
     exadet_matrix_destroy(matrix->denominators);
     xd_destroy_polynomials(matrix->polynomials);
     free(matrix->vertex_names);
+    free(matrix->starts);
     free(matrix->cells);
     free(matrix->pool);
     free(matrix);
 }
 
-/* Takes one of the matrix's two blocks from `before` bytes to `after`. NULL if memory is short. */
+/* Takes one of the matrix's blocks from `before` bytes to `after`. NULL if memory is short. */
 static void *enlarge(exadet_context *context, exadet_matrix *matrix, void *block, size_t before,
                      size_t after)
 {
@@ -166,11 +178,43 @@ static exadet_status reserve_pool(exadet_context *context, exadet_matrix *matrix
     return EXADET_OK;
 }
 
-exadet_status xd_new_matrix_like(xd_arena *arena, exadet_matrix **matrix,
-                                 const exadet_matrix *shape)
+exadet_status xd_add_pattern(exadet_context *context, exadet_matrix *matrix, size_t rows,
+                             size_t cols, size_t count)
 {
-    TRY(xd_new_matrix(arena, matrix, shape->rows, shape->cols));
-    TRY(reserve(arena->context, *matrix, shape->rows * shape->cols, shape->width));
+    size_t bytes = (rows + 1) * sizeof *matrix->starts + count * sizeof *matrix->columns;
+    if (!(matrix->starts = enlarge(context, matrix, NULL, 0, bytes)))
+        return EXADET_ERROR_MEMORY;
+    matrix->columns = (uint32_t *)(matrix->starts + rows + 1);
+    matrix->pattern_bytes = bytes;
+    matrix->rows = rows;
+    matrix->cols = cols;
+    return EXADET_OK;
+}
+
+exadet_status xd_new_sparse(xd_arena *arena, exadet_matrix **matrix, size_t rows, size_t cols,
+                            size_t count)
+{
+    TRY(xd_new_matrix(arena, matrix, 0, 0));
+    TRY(xd_set_zeros(arena->context, *matrix, 0, count));
+    return xd_add_pattern(arena->context, *matrix, rows, cols, count);
+}
+
+exadet_status xd_new_zeros_like(xd_arena *arena, exadet_matrix **matrix, const exadet_matrix *model)
+{
+    if (!model->starts)
+        return xd_new_matrix(arena, matrix, model->rows, model->cols);
+    TRY(xd_new_sparse(arena, matrix, model->rows, model->cols, xd_cell_count(model)));
+    memcpy((*matrix)->starts, model->starts, model->pattern_bytes);
+    return EXADET_OK;
+}
+
+exadet_status xd_new_matrix_like(xd_arena *arena, exadet_matrix **matrix,
+                                 const exadet_matrix *shape, size_t count)
+{
+    TRY(shape->starts ? xd_new_sparse(arena, matrix, shape->rows, shape->cols, count)
+                      : xd_new_matrix(arena, matrix, shape->rows, shape->cols));
+    TRY(reserve(arena->context, *matrix, count, shape->width));
+    (*matrix)->fixed_pivots = shape->fixed_pivots;
     (*matrix)->pool_used = shape->pool_used;
     return reserve_pool(arena->context, *matrix, shape->pool_used);
 }
@@ -228,8 +272,19 @@ exadet_status xd_set_entry(exadet_context *context, exadet_matrix *matrix, size_
     return xd_set_values(context, matrix, index, 1, &(int64_t){mpz_get_si(value)});
 }
 
-/* Sets `count` cells from `first` on to entries of one row, in the columns `cols` or else in order.
- */
+exadet_status xd_copy_cell(exadet_context *context, exadet_matrix *to, size_t index,
+                           const exadet_matrix *from, int64_t cell)
+{
+    xd_view view;
+    if (xd_is_pooled(cell))
+        return set_pooled(context, to, index, xd_view_cell(&view, from, cell));
+    if (to->width == 1 && cell == (int8_t)cell && index < to->capacity) {
+        ((int8_t *)to->cells)[index] = (int8_t)cell;
+        return EXADET_OK;
+    }
+    return xd_set_values(context, to, index, 1, &cell);
+}
+
 /* The entries from index `start` on: those at the offsets `cols`, or else `step` apart. */
 static exadet_status copy_entries(exadet_context *context, exadet_matrix *to, size_t first,
                                   const exadet_matrix *from, size_t start, size_t step,

@@ -1,4 +1,4 @@
-/* Integer matrices, dense and by rows.
+/* Integer matrices, by rows. They are dense, unless a function says that it takes sparse ones.
  *
  * Each entry has a cell of 1, 2, 4 or 8 bytes, the fewest that the matrix needs. A cell holds its
  * entry, except that the lowest 2^48 values of int64 are offsets into a pool of limbs. So the
@@ -19,6 +19,13 @@ struct exadet_matrix {
     mp_limb_t *pool; /* for each large entry, its signed size and then its limbs */
     size_t pool_used, pool_capacity;
     size_t *account; /* what counts its bytes, while an arena owns it */
+
+    /* A sparse matrix has cells only for some entries: those of row i are from starts[i] to before
+     * starts[i + 1], in rising `columns`. Some may be zero. Both are NULL if it is dense. */
+    size_t *starts;
+    uint32_t *columns;
+    size_t pattern_bytes;
+    size_t fixed_pivots; /* if it is ordered for elimination: how many to take from the diagonal */
 
     /* For fractions: a column with the denominator of each row, or of each column. Else NULL. */
     exadet_matrix *denominators;
@@ -46,6 +53,28 @@ static inline int64_t xd_cell(const exadet_matrix *matrix, size_t index)
         return ((const int64_t *)matrix->cells)[index];
     }
 }
+
+/* These three serve both kinds of storage. */
+
+static inline size_t xd_row_start(const exadet_matrix *matrix, size_t row)
+{
+    return matrix->starts ? matrix->starts[row] : row * matrix->cols;
+}
+
+static inline size_t xd_column_of(const exadet_matrix *matrix, size_t row, size_t index)
+{
+    return matrix->starts ? matrix->columns[index] : index - row * matrix->cols;
+}
+
+static inline size_t xd_cell_count(const exadet_matrix *matrix)
+{
+    return xd_row_start(matrix, matrix->rows);
+}
+
+/* Visits the cells of a row, in either kind of storage. */
+#define XD_EACH_CELL(at, matrix, row)                                                              \
+    for (size_t at = xd_row_start(matrix, row), at##_end = xd_row_start(matrix, (row) + 1);        \
+         (at) < at##_end; (at)++)
 
 static inline void *xd_row_cells(const exadet_matrix *matrix, size_t row)
 {
@@ -108,14 +137,30 @@ exadet_status xd_matrix_create(exadet_context *context, exadet_matrix **matrix, 
                                size_t cols);
 exadet_status xd_new_matrix(xd_arena *arena, exadet_matrix **matrix, size_t rows, size_t cols);
 
-/* One with room for the cells and the pool of `shape`, which the caller copies in. */
-exadet_status xd_new_matrix_like(xd_arena *arena, exadet_matrix **matrix,
-                                 const exadet_matrix *shape);
+/* Makes a caller's matrix the arena's. */
+exadet_status xd_adopt_matrix(xd_arena *arena, exadet_matrix *matrix);
 
-/* Of its cells and its pool. */
+/* Sparse, with `count` cells of zero, whose starts and columns the caller fills in. */
+exadet_status xd_new_sparse(xd_arena *arena, exadet_matrix **matrix, size_t rows, size_t cols,
+                            size_t count);
+
+/* Gives a list of cells the room for such a pattern. */
+exadet_status xd_add_pattern(exadet_context *context, exadet_matrix *matrix, size_t rows,
+                             size_t cols, size_t count);
+
+/* Zeros, in the shape and the pattern of another matrix. */
+exadet_status xd_new_zeros_like(xd_arena *arena, exadet_matrix **matrix,
+                                const exadet_matrix *model);
+
+/* One with room for `count` cells, the pattern and the pool of `shape`, which the caller copies in.
+ * Its pointers are not followed. */
+exadet_status xd_new_matrix_like(xd_arena *arena, exadet_matrix **matrix,
+                                 const exadet_matrix *shape, size_t count);
+
 static inline size_t xd_matrix_bytes(const exadet_matrix *matrix)
 {
-    return matrix->capacity * matrix->width + matrix->pool_capacity * sizeof *matrix->pool;
+    return matrix->capacity * matrix->width + matrix->pool_capacity * sizeof *matrix->pool +
+           matrix->pattern_bytes;
 }
 
 /* These widen the cells as needed. An index past the end makes room, for a reader that learns the
@@ -129,6 +174,10 @@ exadet_status xd_set_zeros(exadet_context *context, exadet_matrix *matrix, size_
 exadet_status xd_set_entry(exadet_context *context, exadet_matrix *matrix, size_t index,
                            mpz_srcptr value);
 
+/* Sets a cell to one of another matrix. */
+exadet_status xd_copy_cell(exadet_context *context, exadet_matrix *to, size_t index,
+                           const exadet_matrix *from, int64_t cell);
+
 /* The entries in these rows and columns, in this order. NULL stands for the first so many. */
 exadet_status xd_new_submatrix(xd_arena *arena, exadet_matrix **result, const exadet_matrix *matrix,
                                const size_t *rows, size_t row_count, const size_t *cols,
@@ -140,6 +189,8 @@ exadet_status xd_new_transpose(xd_arena *arena, exadet_matrix **result,
 /* Copies a matrix of integers into a larger one, from this row and column on. */
 exadet_status xd_copy_into(exadet_context *context, exadet_matrix *to, size_t row, size_t col,
                            const exadet_matrix *from);
+
+exadet_status xd_require_sides(exadet_context *context, size_t rows, size_t cols);
 
 /* Refuses a matrix that `operation` cannot use. */
 enum { XD_ONLY_SQUARE = 1, XD_ONLY_INTEGERS = 2, XD_ANY_POLYNOMIALS = 4, XD_ANY_POWERS = 8 };

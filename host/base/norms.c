@@ -107,23 +107,26 @@ exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_
     for (size_t i = 0; i < matrix->rows; i++) {
         squares row = NONE;
         double plain = 0;
-        if (matrix->width <= 2) {
+        size_t first = xd_row_start(matrix, i), count = xd_row_start(matrix, i + 1) - first;
+        bool is_short = matrix->width <= 2 && !matrix->starts;
+        if (is_short) {
             xd_get_shorts(matrix, i * matrix->cols, matrix->cols, (int16_t *)cells);
             plain =
                 (double)add_short_row((int16_t *)cells, short_columns, matrix->cols, &word_bits);
         } else {
-            xd_get_cells(matrix, i * matrix->cols, matrix->cols, cells);
+            xd_get_cells(matrix, first, count, cells);
         }
-        for (size_t j = 0; matrix->width > 2 && j < matrix->cols; j++) {
+        for (size_t j = 0; !is_short && j < count; j++) {
+            squares *column = &columns[matrix->starts ? matrix->columns[first + j] : j];
             if (xd_is_pooled(cells[j])) {
                 xd_view view;
-                add_pooled(&row, &columns[j], xd_view_cell(&view, matrix, cells[j]));
+                add_pooled(&row, column, xd_view_cell(&view, matrix, cells[j]));
                 pooled_bits = xd_max(pooled_bits, xd_cell_bits(matrix, cells[j]));
                 continue;
             }
             double square = (double)cells[j] * (double)cells[j];
             plain += square;
-            columns[j].plain += square;
+            column->plain += square;
             word_bits |= (uint64_t)(cells[j] < 0 ? ~cells[j] : cells[j]);
         }
         row.plain += plain;

@@ -13,6 +13,7 @@ typedef struct {
     double nonzero_hadamard; /* the same without lines of zeros, which bounds every minor */
 } xd_norms;
 
+/* The matrix may be sparse. */
 exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_matrix *matrix);
 
 /* An r such that no entry of A^k passes r^k, from the row sums or the Frobenius norm. */

@@ -36,16 +36,17 @@ static exadet_status scale(xd_arena *arena, exadet_matrix **result, const exadet
 {
     mpz_ptr entry;
     TRY(xd_new_integers(arena, &entry, 1));
-    TRY(xd_new_matrix(arena, result, matrix->rows, matrix->cols));
+    TRY(xd_new_zeros_like(arena, result, matrix));
     for (size_t i = 0; i < matrix->rows; i++)
-        for (size_t j = 0; j < matrix->cols; j++) {
+        XD_EACH_CELL (at, matrix, i) {
             xd_view view;
-            mpz_set(entry, xd_entry(&view, matrix, i, j));
+            size_t j = xd_column_of(matrix, i, at);
+            mpz_set(entry, xd_view_cell(&view, matrix, xd_cell(matrix, at)));
             if (how.factors)
                 mpz_mul(entry, entry, &how.factors[i * how.row_step + j * how.column_step]);
             if (how.modulus)
                 mpz_mod(entry, entry, how.modulus);
-            TRY(xd_set_entry(arena->context, *result, i * matrix->cols + j, entry));
+            TRY(xd_set_entry(arena->context, *result, at, entry));
         }
     return EXADET_OK;
 }
@@ -106,13 +107,15 @@ exadet_status xd_as_residues(xd_arena *arena, const exadet_matrix **result,
     mpz_ptr entry;
     exadet_matrix *residues;
     TRY(xd_new_integers(arena, &entry, 3));
-    TRY(xd_new_matrix(arena, &residues, matrix->rows, matrix->cols));
-    for (size_t at = 0; at < matrix->rows * matrix->cols; at++) {
-        xd_view view;
-        mpz_set(entry, xd_view_cell(&view, matrix, xd_cell(matrix, at)));
-        TRY(xd_reduce_fraction(arena->context, entry, matrix, at, modulus));
-        TRY(xd_set_entry(arena->context, residues, at, entry));
-    }
+    TRY(xd_new_zeros_like(arena, &residues, matrix));
+    for (size_t i = 0; i < matrix->rows; i++)
+        XD_EACH_CELL (at, matrix, i) {
+            xd_view view;
+            mpz_set(entry, xd_view_cell(&view, matrix, xd_cell(matrix, at)));
+            TRY(xd_reduce_fraction(arena->context, entry, matrix,
+                                   i * matrix->cols + xd_column_of(matrix, i, at), modulus));
+            TRY(xd_set_entry(arena->context, residues, at, entry));
+        }
     *result = residues;
     return EXADET_OK;
 }

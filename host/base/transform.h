@@ -13,6 +13,8 @@ exadet_status xd_new_list(xd_arena *arena, exadet_matrix **result, mpz_srcptr va
 exadet_status xd_new_matrix_of(xd_arena *arena, exadet_matrix **result, mpz_srcptr values,
                                size_t rows, size_t cols);
 
+/* The next three keep a sparse matrix sparse. */
+
 /* Each integer times `factor`, unless that is NULL, and then in [0, modulus), unless that is. */
 exadet_status xd_new_multiple(xd_arena *arena, exadet_matrix **result, const exadet_matrix *matrix,
                               mpz_srcptr factor, mpz_srcptr modulus);

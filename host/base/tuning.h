@@ -67,8 +67,17 @@ typedef struct {
     double approximant_term_limbs;
     double nullspace_approximants; /* for each halving of a polynomial determinant */
     double cofactor_share;         /* of the work, that lifting leaves if many factors are even */
-    double krylov_start_seconds;   /* mostly the first touch of its many buffers */
-    double krylov_memory_penalty;  /* a plan that needs twice the memory must be this much faster */
+    double ordering_entry_seconds; /* to order and analyse a sparse matrix */
+    double sparse_update_macs;     /* for an entry that a pivot of Markowitz's updates */
+    double exact_rest_lus;         /* a proved rank or Smith form of what unit pivots leave */
+    double front_macs;             /* for a front in a vector lane, whatever its size */
+    double front_entry_macs;       /* to assemble it */
+    double front_pivot_macs;
+    double front_update_macs;
+    double front_limb_macs;       /* to reduce its wide entries */
+    double dense_front_macs;      /* to start on it with the dense kernels */
+    double krylov_start_seconds;  /* mostly the first touch of its many buffers */
+    double krylov_memory_penalty; /* a plan that needs twice the memory must be this much faster */
 } xd_costs;
 
 typedef struct {
@@ -81,6 +90,8 @@ typedef struct {
     size_t krylov_draws;      /* before the matrix goes to another method */
     size_t lanes_order;       /* up to here, each vector lane takes a prime */
     size_t structure_order; /* from here blocks and contents are sought; earlier for wide entries */
+    size_t sparse_order;    /* from here the sparse methods are considered, */
+    size_t sparse_ratio;    /* if at most one entry in so many is not zero */
     size_t look_ahead_order;    /* from here lifting looks early for a short fraction */
     size_t batch_order;         /* below this, each thread takes whole matrices of a batch */
     size_t deflation_block;     /* the invariant factors that a round of deflation takes off */
@@ -97,10 +108,12 @@ typedef struct {
     unsigned lifting_prime_bits;
     size_t first_prime; /* the index at which methods start on the list of primes */
 
-    double planning_seconds;    /* a shorter job gets no more thought */
-    double sharing_seconds;     /* and one shorter than this, no more threads */
-    double probing_share;       /* of a method's time, for eliminations that may make it needless */
-    double tightening_share;    /* of a method's time, for a bound with no sure gain */
+    double planning_seconds; /* a shorter job gets no more thought */
+    double sharing_seconds;  /* and one shorter than this, no more threads */
+    double probing_share;    /* of a method's time, for eliminations that may make it needless */
+    double tightening_share; /* of a method's time, for a bound with no sure gain */
+    double ordering_share;   /* of a dense method's time, for a sparse order that may not beat it */
+    double exact_front_caution; /* scales the model of fronts over the integers */
     double certificate_caution; /* scales the model of a small determinant's certificate */
     double block_caution;       /* scales the model of block lifting */
     double congruence_caution;  /* scales the model of the solutions for a Hermite form */

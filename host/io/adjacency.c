@@ -42,37 +42,35 @@ typedef struct {
     size_t joined, mirrored, unequal; /* the last two are listed both ways */
 } pair_counts;
 
-/* Loads the weights from i to j and back into the builder's two numbers, unless both are 0. */
-static bool load_pair(xd_builder *builder, size_t i, size_t j)
+/* The index of the edge that leads the other way, among the first `count`; or SIZE_MAX. */
+static size_t find_reverse(const xd_builder *builder, size_t count, size_t edge)
 {
-    size_t n = builder->matrix->rows;
-    if (!xd_cell(builder->matrix, i * n + j) && !xd_cell(builder->matrix, j * n + i))
-        return false;
-    xd_get_fraction(builder, i * n + j, builder->value);
-    xd_get_fraction(builder, j * n + i, builder->spare);
-    return true;
+    xd_place place = builder->places[edge];
+    return xd_find_listed(builder, count, (xd_place){place.col, place.row});
 }
 
 static pair_counts count_pairs(xd_builder *builder)
 {
     pair_counts counts = {0};
-    for (size_t i = 0; i < builder->matrix->rows; i++)
-        for (size_t j = 0; j < i; j++) {
-            if (!load_pair(builder, i, j))
-                continue;
-            counts.joined++;
-            if (mpq_sgn(builder->value) && mpq_sgn(builder->spare))
-                ++*(mpq_equal(builder->value, builder->spare) ? &counts.mirrored : &counts.unequal);
-        }
+    for (size_t edge = 0; edge < builder->listed; edge++) {
+        size_t reverse = find_reverse(builder, builder->listed, edge);
+        counts.joined += reverse > edge;
+        if (reverse >= edge)
+            continue;
+        xd_get_fraction(builder, edge, builder->value);
+        xd_get_fraction(builder, reverse, builder->spare);
+        ++*(mpq_equal(builder->value, builder->spare) ? &counts.mirrored : &counts.unequal);
+    }
     return counts;
 }
 
 exadet_status xd_close_edges(xd_reader *reader, const char *first_line)
 {
     xd_builder *builder = reader->builder;
-    size_t n = builder->matrix->rows, choice = reader->options->both_ways;
+    size_t choice = reader->options->both_ways;
     if (reader->options->directed == XD_YES)
         return EXADET_OK;
+    TRY(xd_merge_list(builder));
     pair_counts counts = count_pairs(builder);
     bool counts_once = choice ? choice == XD_YES : counts.mirrored == counts.joined;
     if (counts_once && counts.unequal)
@@ -81,14 +79,14 @@ exadet_status xd_close_edges(xd_reader *reader, const char *first_line)
         XD_WARN(reader, first_line, "%s; give --both-ways yes or --both-ways no",
                 counts_once ? "each edge is listed both ways, and is counted once"
                             : "some edges are listed both ways, and those are counted twice");
-    for (size_t i = 0; i < n; i++)
-        for (size_t j = 0; j < i; j++) {
-            if (!load_pair(builder, i, j))
-                continue;
-            if (!counts_once || !mpq_equal(builder->value, builder->spare))
-                mpq_add(builder->value, builder->value, builder->spare);
-            TRY(xd_put_fraction(builder, i * n + j, builder->value));
-            TRY(xd_put_fraction(builder, j * n + i, builder->value));
-        }
+    for (size_t edge = 0, count = builder->listed; edge < count; edge++) {
+        xd_place place = builder->places[edge];
+        if (place.row == place.col ||
+            (counts_once && find_reverse(builder, count, edge) != SIZE_MAX))
+            continue;
+        xd_get_fraction(builder, edge, builder->value);
+        TRY(xd_list_place(builder, place.col, place.row));
+        TRY(xd_put_fraction(builder, builder->listed - 1, builder->value));
+    }
     return EXADET_OK;
 }

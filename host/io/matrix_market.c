@@ -135,7 +135,7 @@ exadet_status xd_read_matrix_market(xd_reader *reader)
         return XD_REFUSE(reader, reader->at, "a symmetric matrix must be square, not %zu x %zu",
                          rows, cols);
 
-    TRY(xd_begin_matrix(reader, rows, cols, declared));
+    TRY((kind.storage == ARRAY ? xd_begin_matrix : xd_begin_triples)(reader, rows, cols, declared));
     TRY((kind.storage == ARRAY ? read_array : read_coordinates)(reader, kind, declared));
     xd_warn_if_cut(reader);
     return xd_end_entries(reader, declared);

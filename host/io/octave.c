@@ -59,7 +59,7 @@ typedef enum { BY_ROWS, BY_COLUMNS, DIAGONAL, SPARSE } order;
 static exadet_status read_entries(xd_reader *reader, order kind, size_t rows, size_t cols,
                                   size_t count)
 {
-    TRY(xd_begin_matrix(reader, rows, cols, count));
+    TRY((kind >= DIAGONAL ? xd_begin_triples : xd_begin_matrix)(reader, rows, cols, count));
     for (size_t done = 0; done < count; done++) {
         size_t row = done, col = done;
         TRY(xd_find_entry(reader, done, count));

@@ -196,16 +196,37 @@ static exadet_status check_sides(const xd_reader *reader, size_t rows, size_t co
                           XD_MAX_SIDE);
 }
 
+static exadet_status check_declared(const xd_reader *reader, size_t declared)
+{
+    if (declared <= reader->bytes->size)
+        return EXADET_OK;
+    return XD_REFUSE(reader, reader->at, "the file ends early: it is too short for its %zu entries",
+                     declared);
+}
+
 exadet_status xd_begin_matrix(xd_reader *reader, size_t rows, size_t cols, size_t declared)
 {
     TRY(check_sides(reader, rows, cols));
     if (rows * cols > reader->context->memory / sizeof(int32_t))
         return XD_REFUSE(reader, reader->at,
                          "a %zu x %zu matrix is past the limit that memory sets", rows, cols);
-    if (declared > reader->bytes->size)
-        return XD_REFUSE(reader, reader->at,
-                         "the file ends early: it is too short for its %zu entries", declared);
+    TRY(check_declared(reader, declared));
     return xd_matrix_create(reader->context, &reader->builder->matrix, rows, cols);
+}
+
+exadet_status xd_begin_edges(xd_reader *reader, size_t vertices)
+{
+    TRY(check_sides(reader, vertices, vertices));
+    return xd_begin_list(reader->builder, vertices, vertices);
+}
+
+exadet_status xd_begin_triples(xd_reader *reader, size_t rows, size_t cols, size_t declared)
+{
+    TRY(check_sides(reader, rows, cols));
+    if (rows * cols <= reader->bytes->size)
+        return xd_begin_matrix(reader, rows, cols, declared);
+    TRY(check_declared(reader, declared));
+    return xd_begin_list(reader->builder, rows, cols);
 }
 
 exadet_status xd_set_shape(xd_reader *reader, size_t rows, size_t cols)
@@ -253,7 +274,11 @@ exadet_status xd_put(xd_reader *reader, size_t index)
 exadet_status xd_add(xd_reader *reader, size_t row, size_t col, bool negated)
 {
     xd_builder *builder = reader->builder;
-    size_t index = row * builder->matrix->cols + col;
+    size_t index = builder->places ? builder->listed : row * builder->matrix->cols + col;
+    if (builder->places) {
+        TRY(xd_list_place(builder, row, col));
+        TRY(xd_set_zeros(reader->context, builder->matrix, index, 1));
+    }
     if (reader->is_small && xd_cell(builder->matrix, index) == 0)
         return xd_put_words(builder, index, negated ? -reader->numerator : reader->numerator,
                             reader->denominator);

@@ -36,7 +36,7 @@ exadet_status xd_read_sms(xd_reader *reader)
     xd_find_content(reader);
     TRY(xd_read_count(reader, &rows, "the number of rows"));
     TRY(xd_read_count(reader, &cols, "the number of columns"));
-    TRY(xd_begin_matrix(reader, rows, cols, 0));
+    TRY(xd_begin_triples(reader, rows, cols, 0));
     reader->at = strchrnul(reader->at, '\n');
 
     while (xd_find_content(reader)) {

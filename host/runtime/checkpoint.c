@@ -236,6 +236,12 @@ void xd_discard_checkpoint(xd_job *job)
     keep_prime_key(job);
 }
 
+bool xd_has_dense_checkpoint(const xd_job *job)
+{
+    return job->context->checkpoint &&
+           job->context->checkpoint->store.header.version == XD_DENSE_VERSION;
+}
+
 void xd_set_subject(xd_job *job, const exadet_matrix *matrix)
 {
     const xd_checkpoint *checkpoint = job->context->checkpoint;
@@ -244,7 +250,10 @@ void xd_set_subject(xd_job *job, const exadet_matrix *matrix)
     uint64_t identity[2] = {checkpoint->store.header.identity[0]}, old[2] = {0};
     exadet_matrix numerators = *matrix;
     numerators.denominators = NULL;
-    if (matrix->cells != checkpoint->matrix->cells || checkpoint->matrix->denominators)
+    if (matrix->starts)
+        xd_identify_by_nonzeros(identity, &numerators);
+    else if (matrix->cells != checkpoint->matrix->cells || checkpoint->matrix->denominators ||
+             !xd_has_dense_checkpoint(job))
         xd_identify(identity, &numerators);
     if (checkpoint->store.header.has_version_1_records)
         xd_identify_as_version_1(old, &numerators);
@@ -279,7 +288,7 @@ exadet_status xd_with_checkpoint(xd_job *job, xd_operation operation, const exad
     if (!job->options->checkpoint)
         return body(job, arguments);
     if (method != XD_AUTO && method != XD_KRYLOV && method != XD_LIFTING &&
-        method != XD_ELIMINATION)
+        method != XD_ELIMINATION && method != XD_SPARSE)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the method '%s' keeps no checkpoint",
                        XD_METHOD_NAMES[method]);
 

@@ -38,6 +38,9 @@ typedef struct {
 exadet_status xd_with_checkpoint(xd_job *job, xd_operation operation, const exadet_matrix *matrix,
                                  xd_job_body *body, void *arguments);
 
+/* Whether one is open whose format has no place for the blocks of a sparse matrix. */
+bool xd_has_dense_checkpoint(const xd_job *job);
+
 /* Makes the job's subject this matrix: the whole one, or the block at job->block_position. */
 void xd_set_subject(xd_job *job, const exadet_matrix *matrix);
 

@@ -10,13 +10,14 @@
 #include <unistd.h>
 #include <zlib.h>
 
+#include "host/base/sparse.h"
 #include "host/runtime/identity.h"
 #include "host/runtime/progress.h"
 
 #define MAGIC "\211exadet\n"
 #define SPARE_SUFFIX ".exadet-tmp"
 
-enum { VERSION = 2, CHUNK = 1 << 16 };
+enum { SPARSE_RATIO = 8, CHUNK = 1 << 16 };
 
 _Static_assert(sizeof(xd_store_header) == 64, "the header has no padding");
 
@@ -83,11 +84,13 @@ static exadet_status match_matrix(xd_store *store, const exadet_matrix *matrix)
 {
     xd_store_header *header = &store->header;
     uint64_t identity[2];
-    (header->version == 1 ? xd_identify_as_version_1 : xd_identify)(identity, matrix);
+    (header->version == 1                  ? xd_identify_as_version_1
+     : header->version == XD_DENSE_VERSION ? xd_identify
+                                           : xd_identify_by_nonzeros)(identity, matrix);
     if (memcmp(header->identity, identity, sizeof identity) != 0)
         return refuse(store, "is for another matrix");
     if (header->version == 1) {
-        header->version = VERSION;
+        header->version = XD_DENSE_VERSION;
         header->has_version_1_records = true;
         xd_identify(header->identity, matrix);
     }
@@ -109,7 +112,7 @@ static exadet_status verify(xd_job *job, xd_store *store, uint32_t operation,
                        store->name);
     if (header->header_crc != crc_of(0, header, sizeof *header - sizeof header->header_crc))
         return xd_store_is_damaged(store);
-    if (header->version < 1 || header->version > VERSION)
+    if (header->version < 1 || header->version > XD_SPARSE_VERSION)
         return refuse(store, "is in the format of a later release");
     if (size < header->length || (size > header->length && !header->is_appending))
         return xd_store_is_damaged(store);
@@ -180,10 +183,12 @@ exadet_status xd_open_store(xd_job *job, xd_arena *arena, xd_store *store, const
     /* Another run may have made its first save since the name was found to be free. */
     if ((store->claim = spare) < 0 || access(store->path, F_OK) == 0)
         return refuse(store, "is in use by another run");
-    store->header =
-        (xd_store_header){.version = VERSION, operation, .length = sizeof store->header};
+    bool is_sparse = matrix->rows > 0 && xd_is_mostly_zeros(matrix, SPARSE_RATIO);
+    store->header = (xd_store_header){.version = is_sparse ? XD_SPARSE_VERSION : XD_DENSE_VERSION,
+                                      operation,
+                                      .length = sizeof store->header};
     memcpy(store->header.magic, MAGIC, sizeof store->header.magic);
-    xd_identify(store->header.identity, matrix);
+    (is_sparse ? xd_identify_by_nonzeros : xd_identify)(store->header.identity, matrix);
     return EXADET_OK;
 }
 

@@ -16,6 +16,9 @@ typedef struct {
     uint32_t has_version_1_records, header_crc;
 } xd_store_header;
 
+/* The second is for a matrix that is mostly zeros, and has a hash of the other entries. */
+enum { XD_DENSE_VERSION = 2, XD_SPARSE_VERSION = 3 };
+
 typedef struct {
     exadet_context *context;
     const char *name; /* as the caller gave it */

@@ -74,12 +74,16 @@ exadet_status xd_broadcast(xd_job *job, void *data, size_t bytes, size_t root)
 exadet_status xd_agree_on_matrix(xd_job *job, xd_arena *arena, const exadet_matrix **matrix)
 {
     exadet_matrix shape = xd_mpi_rank(job) ? (exadet_matrix){0} : **matrix, *copy = &shape;
+    size_t count = xd_cell_count(&shape);
     TRY(XD_AGREE(job, &shape));
+    TRY(XD_AGREE(job, &count));
     if (xd_mpi_rank(job)) {
-        TRY(xd_new_matrix_like(arena, &copy, &shape));
+        TRY(xd_new_matrix_like(arena, &copy, &shape, count));
         *matrix = copy;
     }
-    TRY(xd_broadcast(job, copy->cells, shape.rows * shape.cols * shape.width, 0));
+    if (shape.starts)
+        TRY(xd_broadcast(job, copy->starts, shape.pattern_bytes, 0));
+    TRY(xd_broadcast(job, copy->cells, count * shape.width, 0));
     return xd_broadcast(job, copy->pool, shape.pool_used * sizeof *shape.pool, 0);
 }
 

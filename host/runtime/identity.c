@@ -3,9 +3,31 @@
 #include <string.h>
 
 #include "host/base/blake2b.h"
-#include "host/base/matrix.h"
+#include "host/base/sparse.h"
 
 enum { RUN = 256 };
+
+/* The cells of a run of entries, with the zeros that a sparse matrix leaves out. */
+static void get_run(const exadet_matrix *matrix, size_t first, size_t length, int64_t *cells)
+{
+    if (!matrix->starts) {
+        xd_get_cells(matrix, first, length, cells);
+        return;
+    }
+    memset(cells, 0, length * sizeof *cells);
+    for (size_t row = first / matrix->cols; row * matrix->cols < first + length; row++)
+        XD_EACH_CELL (at, matrix, row) {
+            size_t place = row * matrix->cols + matrix->columns[at] - first;
+            if (place < length)
+                cells[place] = xd_cell(matrix, at);
+        }
+}
+
+static void hash_integer(xd_blake2b *hash, mpz_srcptr entry)
+{
+    xd_blake2b_add(hash, &(uint64_t){2 * mpz_size(entry) + (mpz_sgn(entry) < 0)}, 8);
+    xd_blake2b_add(hash, mpz_limbs_read(entry), mpz_size(entry) * sizeof(mp_limb_t));
+}
 
 /* A run of entries is one byte, the least width that holds them, and then the entries in that
  * width. A long entry stands there as the lowest int64, and its size and limbs follow the run. */
@@ -14,7 +36,7 @@ static void hash_run(xd_blake2b *hash, const exadet_matrix *matrix, size_t first
     int64_t cells[RUN];
     uint8_t bytes[1 + sizeof cells];
     uint64_t bits = 0;
-    xd_get_cells(matrix, first, length, cells);
+    get_run(matrix, first, length, cells);
     for (size_t j = 0; j < length; j++)
         bits |= (uint64_t)cells[j] ^ (uint64_t)cells[j] << 1;
     size_t width = bytes[0] = bits >> 32 ? 8 : bits >> 16 ? 4 : bits >> 8 ? 2 : 1;
@@ -26,9 +48,7 @@ static void hash_run(xd_blake2b *hash, const exadet_matrix *matrix, size_t first
         if (!xd_is_pooled(cells[j]))
             continue;
         xd_view view;
-        mpz_srcptr entry = xd_view_cell(&view, matrix, cells[j]);
-        xd_blake2b_add(hash, &(uint64_t){2 * mpz_size(entry) + (mpz_sgn(entry) < 0)}, 8);
-        xd_blake2b_add(hash, mpz_limbs_read(entry), mpz_size(entry) * sizeof(mp_limb_t));
+        hash_integer(hash, xd_view_cell(&view, matrix, cells[j]));
     }
 }
 
@@ -42,6 +62,27 @@ void xd_identify(uint64_t identity[2], const exadet_matrix *matrix)
         xd_blake2b_add(&hash, shape, sizeof shape);
         for (size_t first = 0; first < count; first += RUN)
             hash_run(&hash, part, first, xd_min(RUN, count - first));
+    }
+    xd_blake2b_end(&hash, identity);
+}
+
+/* Each is its row and its column in one word, and then its size and limbs. */
+void xd_identify_by_nonzeros(uint64_t identity[2], const exadet_matrix *matrix)
+{
+    xd_blake2b hash;
+    xd_blake2b_begin(&hash, 2 * sizeof *identity);
+    for (const exadet_matrix *part = matrix; part; part = part->denominators) {
+        uint64_t shape[4] = {UINT64_MAX, part->rows, part->cols,
+                             part->denominators && part->by_columns};
+        xd_blake2b_add(&hash, shape, sizeof shape);
+        for (size_t i = 0; i < part->rows; i++)
+            XD_EACH_CELL (at, part, i) {
+                xd_view view;
+                if (xd_cell(part, at) == 0)
+                    continue;
+                xd_blake2b_add(&hash, &(uint64_t){i << 32 | xd_column_of(part, i, at)}, 8);
+                hash_integer(&hash, xd_view_cell(&view, part, xd_cell(part, at)));
+            }
     }
     xd_blake2b_end(&hash, identity);
 }
@@ -65,7 +106,7 @@ static void absorb_entries(uint64_t identity[2], const exadet_matrix *matrix)
         int64_t cells[RUN];
         unsigned __int128 sum = 0;
         size_t length = xd_min(RUN, count - first);
-        xd_get_cells(matrix, first, length, cells);
+        get_run(matrix, first, length, cells);
         for (size_t j = 0; matrix->pool_used && j < length; j++) {
             if (!xd_is_pooled(cells[j]))
                 continue;

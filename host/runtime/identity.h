@@ -20,6 +20,9 @@ static inline xd_subject xd_subtopic(xd_subject subject, uint64_t word)
 /* BLAKE2b of the shape and the values. It does not depend on how the values are held. */
 void xd_identify(uint64_t identity[2], const exadet_matrix *matrix);
 
+/* Another such hash, whose time follows the cells that are stored. */
+void xd_identify_by_nonzeros(uint64_t identity[2], const exadet_matrix *matrix);
+
 /* The hash of format version 1, for reading such files. It is linear in short entries, so it is
  * easy to find two matrices that collide. */
 void xd_identify_as_version_1(uint64_t identity[2], const exadet_matrix *matrix);

@@ -4,6 +4,7 @@
 
 #include "kernels/cpu/carry_impl.h"
 #include "kernels/cpu/digits_impl.h"
+#include "kernels/cpu/front_impl.h"
 #include "kernels/cpu/half_words_impl.h"
 #include "kernels/cpu/interpolate_impl.h"
 #include "kernels/cpu/invert_impl.h"
@@ -26,6 +27,8 @@ static void set_wide_kernels(xd_kernels *table, double rate)
     table->invert = invert_kernel;
     table->to_digits = digits_kernel;
     table->lane_dets = lanes_kernel;
+    table->assemble_front = assemble_kernel;
+    table->eliminate_front = front_kernel;
     table->interpolate = interpolate_kernel;
     table->real_product = real_kernel;
     table->shallow_product = shallow_kernel;

@@ -56,6 +56,7 @@ class Cluster(Case):
             (3, "det", "smith:130", "--method=krylov", "--probable", "--threads=2"),
             (4, "det", "paley:108", "--method=krylov", "--block=1"),
             (3, "det", "uniform:100:300", "--method=elimination"),
+            (3, "det", "grid:40", "--method=sparse"),
             (4, "det", "smith:200", "--method=lifting"),
             (2, "charpoly", "uniform:101", "--method=krylov"),
             (3, "charpoly", "uniform:60:20", "--method=elimination"),

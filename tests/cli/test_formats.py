@@ -280,20 +280,21 @@ class Refused(Case):
 
         if run("--version", preexec_fn=limit).returncode:
             self.skipTest("the sanitizers need more address space")
+        long_numbers = [10**1500 + i for i in range(1499)]
         for content, words in [
             ("1e999999999", "limit of 100000"),
             ("1e99999 " * 10**5, "exponents add up"),
             ("[" * 10**6, "nesting"),
             ("Mat(" * 10**5, "nesting"),
-            (GENERAL + "30000 30000 0\n", "limit that memory sets"),
+            (MARKET + "array real general\n30000 30000\n", "limit that memory sets"),
             ("2000000 2 M\n0 0 0\n", "limit of 1048576"),
             (MARKET + "array real general\n9000 9000\n1\n", "too short"),
             (npy("<i8", (10**6, 10**6), b""), "ends early"),
             (gzip.compress(b" " * 10**7) * 200, "past the limit"),
             (
                 GENERAL
-                + "3000 3000 3000\n"
-                + "".join(f"{i} {i} 1e-5000\n" for i in range(1, 3001)),
+                + "1500 1500 2999\n1 1 1\n"
+                + "".join(f"{i} 1 1/{k}\n1 {i} 1/{k}\n" for i, k in enumerate(long_numbers, 2)),
                 "does not fit",
             ),
         ]:

@@ -246,6 +246,18 @@ class Operations(Case):
         self.assertEqual(exadet.det(stack.tolist()), expected.tolist())
         self.assertEqual(exadet.det(stack[:, :0]), [[], []])
 
+    def test_sparse_matrices_stay_sparse(self):
+        n, small = 30_000, {"memory": 200 << 20}
+        path = scipy.sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(n, n))
+        self.assertEqual(exadet.det(path, **small), n + 1)
+        self.assertEqual(exadet.rank(path.tocsc().astype("int8"), **small), n)
+        self.assertEqual(exadet.trees(networkx.cycle_graph(n), **small), n)
+        self.assertRaisesRegex(MemoryError, "with its zeros", exadet.charpoly, path, **small)
+        twice = scipy.sparse.coo_array(([True, True, True], ([0, 0, 1], [0, 0, 1])))
+        self.assertEqual(exadet.det(twice), 1)
+        self.assertEqual(exadet.det(twice.astype("longdouble").tocsr()[1:, 1:] / 4), Fraction(1, 4))
+        self.assertEqual(exadet.rank(scipy.sparse.csr_array((3, 5))), 0)
+
     def test_networkx_graphs(self):
         self.assertEqual(exadet.trees(networkx.petersen_graph()), 2000)
         edges = [("a", "b"), ("b", "a"), ("b", "c", {"weight": 0.25}), ("c", "c")]

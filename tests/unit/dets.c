@@ -60,3 +60,47 @@ fmpz_mat_struct *new_of_rank(size_t order, size_t rank)
     fmpz_mat_mul(matrix, new_uniform(order, rank, 5), new_uniform(rank, order, 5));
     return matrix;
 }
+
+fmpz_mat_struct *new_grid(size_t height, size_t width, size_t bits)
+{
+    size_t n = height * width;
+    fmpz_mat_struct *matrix = new_zeros(n, n);
+    for (size_t u = 0; u < n; u++)
+        for (size_t v = 0; v < n; v++) {
+            size_t high = xd_max(u, v), gap = high - xd_min(u, v);
+            bool is_edge = gap == width || (gap == 1 && high % width);
+            if (bits && (is_edge || u == v))
+                random_integer(AT(matrix, u, v), bits);
+            if (!bits && is_edge) {
+                fmpz_set_si(AT(matrix, u, v), -1);
+                fmpz_add_ui(AT(matrix, u, u), AT(matrix, u, u), 1);
+            }
+        }
+    return matrix;
+}
+
+exadet_matrix *new_sparse_from(const fmpz_mat_t entries)
+{
+    size_t m = (size_t)entries->r, n = (size_t)entries->c, count = 0, room = 2;
+    for (size_t at = 0; at < m * n; at++)
+        room += fmpz_is_zero(AT(entries, at / n, at % n)) ? 0 : 2;
+    size_t *rows = new_memory(2 * room, sizeof *rows), *cols = rows + room;
+    mpz_ptr values = new_integers(room);
+    for (size_t at = 0; at < m * n; at++) {
+        const fmpz *entry = AT(entries, at / n, at % n);
+        size_t parts = at == 0 ? 2 : fmpz_is_zero(entry) ? 0 : 1 + (at % 5 == 0);
+        for (size_t part = 0; part < parts; part++, count++) {
+            size_t place = random_between(0, count);
+            rows[count] = rows[place], cols[count] = cols[place];
+            mpz_swap(&values[count], &values[place]);
+            rows[place] = at / n, cols[place] = at % n;
+            fmpz_get_mpz(&values[place], entry);
+            mpz_mul_si(&values[place], &values[place], part == 0);
+            (part ? mpz_add_ui : mpz_sub_ui)(&values[place], &values[place], 7 * (parts - 1));
+        }
+    }
+    exadet_matrix *matrix;
+    EXPECT_OK(
+        exadet_matrix_from_triples(context, &matrix, m, n, count, rows, cols, EXADET_MPZ, values));
+    return new_owned(matrix);
+}

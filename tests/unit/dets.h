@@ -20,4 +20,10 @@ fmpz_mat_struct *new_of_rank(size_t order, size_t rank);
 /* `count` copies of a block along the diagonal. */
 fmpz_mat_struct *new_repeated(const fmpz_mat_t block, size_t count);
 
+/* Random entries on the pattern of a grid's Laplacian; or, for 0 bits, that Laplacian. */
+fmpz_mat_struct *new_grid(size_t height, size_t width, size_t bits);
+
+/* From triples, in a random order and with some entries in two parts. */
+exadet_matrix *new_sparse_from(const fmpz_mat_t entries);
+
 #endif

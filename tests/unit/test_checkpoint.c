@@ -149,12 +149,12 @@ TEST(checkpoint, test_other_files_are_refused_and_left_alone)
     expect_refusal(&(trial){CHARPOLY, "auto", "", lifting->matrix}, path, good,
                    "another operation");
     expect_refusal(&(trial){PROBABLE_DET, "auto", "", lifting->matrix}, path, good, "probable");
-    ((xd_store_header *)good.data)->version++;
+    ((xd_store_header *)good.data)->version += 2;
     seal(good);
     expect_refusal(lifting, path, good, "later release");
 
     /* An append that was cut short is no damage. */
-    ((xd_store_header *)good.data)->version--;
+    ((xd_store_header *)good.data)->version -= 2;
     ((xd_store_header *)good.data)->is_appending = true;
     seal(good);
     put_content(path, (content){good.data, good.size + 100});
@@ -386,5 +386,31 @@ TEST(checkpoint, test_block_lifting_resumes)
                (wrong || strstr(log, "a fraction is proved")));
         file.data[file.size - 60 - 64 * wrong] ^= 1;
         seal(file);
+    }
+}
+
+/* Each file is of a whole run on the Laplacian of a grid, with 1 added to its first entry. The
+ * older two hold the answer of a dense method, which is taken. */
+TEST(checkpoint, test_a_sparse_matrix_resumes_in_every_version)
+{
+    const char *path = new_path("checkpoint");
+    fmpz_mat_struct *grid = new_grid(20, 20, 0);
+    mpz_ptr det = new_integer(), expected = new_integer();
+    fmpz_add_ui(AT(grid, 0, 0), AT(grid, 0, 0), 1);
+    const exadet_matrix *held[] = {new_matrix_from(grid), new_sparse_from(grid)};
+    EXPECT_OK(exadet_det(context, expected, held[0]));
+    context->tuning.ordering_share = 1e9;
+    for (int i = 0; i < 6; i++) {
+        char name[4096];
+        (void)snprintf(name, sizeof name, FIXTURES "/version-%d/grid.checkpoint", 1 + i / 2);
+        describe_case("%s", name);
+        put_content(path, content_of(name));
+        EXPECT_OK(exadet_set_checkpoint(context, path, 1000));
+        take_log();
+        EXPECT_OK(exadet_det(context, det, held[i % 2]));
+        const char *log = take_log();
+        EXPECT(mpz_cmp(det, expected) == 0 && strstr(log, "resuming") && !strstr(log, "warning"));
+        EXPECT(i < 4 ? !strstr(log, "plan:")
+                     : strstr(log, "sparse: at most 0 more primes") != NULL);
     }
 }

@@ -36,6 +36,7 @@ const trial *new_trials(void)
                         *low = new_matrix_from(new_of_rank(30, 28)),
                         *composite =
                             new_matrix_from(new_with_factors(14, 14, new_chain(14, 14, ALL_STEPS))),
+                        *grid = new_sparse_from(new_grid(12, 12, 9)),
                         *repeated = new_matrix_from(unit), *polynomials = new_parsed(POLYNOMIALS);
     const trial all[] = {
         {DET, "krylov", "plain", plain},
@@ -51,12 +52,15 @@ const trial *new_trials(void)
         {CHARPOLY, "krylov", "repeated", repeated},
         {DET, "lifting", "by blocks", plain},
         {DET, "lifting", "singular, by blocks", low},
+        {DET, "sparse", "grid", grid},
         {DET, "fraction-free", "small", small},
         {DET, "division-free", "tiny", new_matrix_from(new_uniform(3, 3, 9))},
         {SIGN, "auto", "plain", plain},
         {DET_MOD, "auto", "plain", new_matrix_from(new_uniform(60, 60, 9))},
         {RANK, "lifting", "singular", low},
         {RANK, "elimination", "singular", low},
+        {RANK, "sparse", "singular", low},
+        {SMITH, "auto", "grid", grid},
         {ADJUGATE, "auto", "small", small},
         {SOLVE, "lifting", "small", small},
         {SOLVE, "lifting", "by blocks", small},
@@ -87,8 +91,9 @@ static exadet_status parse_several(exadet_context *own, exadet_matrix **found)
 {
     static const char *const TEXTS[] = {
         "a,b\n1/3,0.5\n7,123456789012345678901234567890\n", POLYNOMIALS,
-        "%%MatrixMarket matrix coordinate integer symmetric\n2 2 2\n1 1 400\n2 1 -70000\n"};
-    for (size_t i = 0; i < 3; i++) {
+        "%%MatrixMarket matrix coordinate integer symmetric\n2 2 2\n1 1 400\n2 1 -70000\n",
+        "90 90 M\n7 1 1/3\n2 5 -70000\n7 1 1e30\n0 0 0\n", "p edge 40 2\ne 1 2\ne 9 2\n"};
+    for (size_t i = 0; i < sizeof TEXTS / sizeof *TEXTS; i++) {
         exadet_matrix_destroy(*found);
         TRY(exadet_matrix_parse(own, found, TEXTS[i], strlen(TEXTS[i])));
     }

@@ -51,8 +51,8 @@ static const struct {
                 .value = "NAME",
                 .group = TAKES_METHOD,
                 .summary =
-                    "auto (the default), krylov, lifting, elimination, fraction-free, berkowitz, "
-                    "division-free, kernel, evaluation"},
+                    "auto (the default), krylov, lifting, elimination, sparse, fraction-free, "
+                    "berkowitz, division-free, kernel, evaluation"},
     [DEVICE] = {.name = "--device",
                 .letter = "",
                 .value = "NAME",

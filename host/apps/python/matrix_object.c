@@ -83,18 +83,58 @@ bool type_of_buffer(const Py_buffer *view, int dimensions, exadet_type *type, pt
     return true;
 }
 
+/* Where some numbers go: by rows, or else each to the place that it has in two lists. */
+typedef struct {
+    Py_ssize_t rows, columns, count;
+    const char *lists[2]; /* of size_t, or NULL */
+} layout;
+
+/* `places` is None, or the two lists as bytes. */
+static bool read_places(layout *shape, PyObject *places)
+{
+    Py_ssize_t sizes[2], needed = shape->count * (Py_ssize_t)sizeof(size_t);
+    if (places != Py_None &&
+        !PyArg_ParseTuple(places, "y#y#", &shape->lists[0], &sizes[0], &shape->lists[1], &sizes[1]))
+        return false;
+    if (places == Py_None ? shape->count == shape->rows * shape->columns
+                          : sizes[0] == needed && sizes[1] == needed)
+        return true;
+    PyErr_Format(PyExc_ValueError, "the entries do not fit %zd x %zd", shape->rows, shape->columns);
+    return false;
+}
+
+static exadet_matrix *from_layout(context_object *self, const layout *shape, exadet_type type,
+                                  const void *data)
+{
+    exadet_matrix *matrix = NULL;
+    size_t rows = (size_t)shape->rows, columns = (size_t)shape->columns;
+    CALL(self, shape->lists[0] ? exadet_matrix_from_triples(
+                                     self->context, &matrix, rows, columns, (size_t)shape->count,
+                                     (const size_t *)shape->lists[0],
+                                     (const size_t *)shape->lists[1], type, data)
+                               : exadet_matrix_from_array(self->context, &matrix, rows, columns,
+                                                          type, data, shape->columns, 1));
+    return matrix;
+}
+
+/* With a shape and places, the array lists the entries of a sparse matrix. */
 PyObject *matrix_from_buffer(PyObject *object, PyObject *arguments)
 {
     context_object *self = (context_object *)object;
-    PyObject *array;
+    PyObject *array, *places = NULL;
     Py_buffer view;
     exadet_type type;
     ptrdiff_t strides[2];
+    layout shape = {0};
     exadet_matrix *matrix = NULL;
-    if (!PyArg_ParseTuple(arguments, "O", &array) ||
-        PyObject_GetBuffer(array, &view, PyBUF_RECORDS_RO) != 0)
+    if (!PyArg_ParseTuple(arguments, "O|nnO", &array, &shape.rows, &shape.columns, &places) ||
+        PyObject_GetBuffer(array, &view,
+                           places ? PyBUF_C_CONTIGUOUS | PyBUF_FORMAT : PyBUF_RECORDS_RO) != 0)
         return NULL;
-    if (type_of_buffer(&view, 2, &type, strides))
+    shape.count = view.len / view.itemsize;
+    if (places && type_of_buffer(&view, 1, &type, strides) && read_places(&shape, places))
+        matrix = from_layout(self, &shape, type, view.buf);
+    if (!places && type_of_buffer(&view, 2, &type, strides))
         CALL(self, exadet_matrix_from_array(self->context, &matrix, (size_t)view.shape[0],
                                             (size_t)view.shape[1], type, view.buf, strides[0],
                                             strides[1]));
@@ -128,43 +168,39 @@ static bool number_from_python(mpq_t to, PyObject *from, PyObject *ratio)
     return is_read;
 }
 
-static exadet_matrix *from_numbers(context_object *self, PyObject *entries, Py_ssize_t rows,
-                                   Py_ssize_t columns, PyObject *ratio)
+static exadet_matrix *from_numbers(context_object *self, PyObject *entries, const layout *shape,
+                                   PyObject *ratio)
 {
-    exadet_matrix *matrix = NULL;
-    mpq_ptr numbers = PyMem_Calloc((size_t)(rows * columns), sizeof *numbers);
+    mpq_ptr numbers = PyMem_Calloc((size_t)shape->count, sizeof *numbers);
     Py_ssize_t count = 0;
     bool is_read = numbers || PyErr_NoMemory();
-    for (; is_read && count < rows * columns; count++) {
+    for (; is_read && count < shape->count; count++) {
         mpq_init(&numbers[count]);
         is_read = number_from_python(&numbers[count], PyTuple_GET_ITEM(entries, count), ratio);
     }
-    if (is_read)
-        CALL(self, exadet_matrix_from_array(self->context, &matrix, (size_t)rows, (size_t)columns,
-                                            EXADET_MPQ, numbers, columns, 1));
+    exadet_matrix *matrix = is_read ? from_layout(self, shape, EXADET_MPQ, numbers) : NULL;
     while (count > 0)
         mpq_clear(&numbers[--count]);
     PyMem_Free(numbers);
     return matrix;
 }
 
-/* The entries come by rows, in one tuple. `ratio` gives the two parts of one that is no int. */
+/* The entries come in one tuple. `ratio` gives the two parts of one that is no int. */
 PyObject *matrix_from_entries(PyObject *object, PyObject *arguments)
 {
     context_object *self = (context_object *)object;
-    PyObject *entries, *ratio;
-    Py_ssize_t rows, columns;
-    exadet_matrix *matrix = NULL;
-    if (!PyArg_ParseTuple(arguments, "O!nnO", &PyTuple_Type, &entries, &rows, &columns, &ratio))
+    PyObject *entries, *ratio, *places = Py_None;
+    layout shape = {0};
+    if (!PyArg_ParseTuple(arguments, "O!nnO|O", &PyTuple_Type, &entries, &shape.rows,
+                          &shape.columns, &ratio, &places))
         return NULL;
-    if (PyTuple_GET_SIZE(entries) != rows * columns)
-        return PyErr_Format(PyExc_ValueError, "the entries do not fill %zd x %zd", rows, columns);
-    int64_t *words = PyMem_Malloc((size_t)(rows * columns) * sizeof *words);
-    if (words && gather_words(words, entries))
-        CALL(self, exadet_matrix_from_array(self->context, &matrix, (size_t)rows, (size_t)columns,
-                                            EXADET_INT64, words, columns, 1));
-    else
-        matrix = from_numbers(self, entries, rows, columns, ratio);
+    shape.count = PyTuple_GET_SIZE(entries);
+    if (!read_places(&shape, places))
+        return NULL;
+    int64_t *words = PyMem_Malloc((size_t)shape.count * sizeof *words);
+    exadet_matrix *matrix = words && gather_words(words, entries)
+                                ? from_layout(self, &shape, EXADET_INT64, words)
+                                : from_numbers(self, entries, &shape, ratio);
     PyMem_Free(words);
     return wrap_matrix(matrix);
 }

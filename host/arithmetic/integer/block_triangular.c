@@ -1,15 +1,17 @@
 /* A perfect matching puts nonzero entries on the diagonal, and the blocks are then the strongly
- * connected components (Tarjan). Rows are sets of bits, so dense ones cost little. */
+ * connected components (Tarjan). The rows of a dense matrix become sets of bits, so they cost
+ * little. */
 #include "host/arithmetic/integer/block_triangular.h"
 
 #include <string.h>
 
 #include "host/base/context.h"
-#include "host/base/matrix.h"
+#include "host/base/sparse.h"
 
 static const size_t NONE = SIZE_MAX;
 
 typedef struct {
+    const exadet_matrix *sparse; /* in place of the pattern, or NULL */
     size_t order, words;
     uint64_t *pattern, *free_cols, *unseen;
     size_t *col_of, *row_of; /* the matching */
@@ -39,38 +41,65 @@ static exadet_status has_zeros_enough(xd_arena *arena, const exadet_matrix *matr
     return EXADET_OK;
 }
 
-/* The first column from `from` on that the row has, among those in `mask` if there is one. */
-static size_t next_column(const graph *g, size_t row, const uint64_t *mask, size_t from)
+static bool is_in(const uint64_t *set, size_t member)
 {
-    for (size_t word = from / 64; word < g->words; word++) {
+    return set[member / 64] >> member % 64 & 1;
+}
+
+static void flip(uint64_t *set, size_t member)
+{
+    set[member / 64] ^= (uint64_t)1 << member % 64;
+}
+
+/* The row's next column, among those in `mask` if there is one. The cursor starts at 0. */
+static size_t next_column(const graph *g, size_t row, const uint64_t *mask, size_t *cursor)
+{
+    for (const exadet_matrix *a = g->sparse; a;) {
+        size_t at = a->starts[row] + (*cursor)++;
+        if (at >= a->starts[row + 1])
+            return NONE;
+        if (xd_cell(a, at) && (!mask || is_in(mask, a->columns[at])))
+            return a->columns[at];
+    }
+    for (size_t from = *cursor, word = from / 64; word < g->words; word++) {
         uint64_t bits = g->pattern[row * g->words + word] & (mask ? mask[word] : UINT64_MAX);
         bits &= word == from / 64 ? UINT64_MAX << from % 64 : UINT64_MAX;
-        if (bits)
-            return 64 * word + (size_t)__builtin_ctzll(bits);
+        if (bits) {
+            *cursor = 64 * word + (size_t)__builtin_ctzll(bits) + 1;
+            return *cursor - 1;
+        }
     }
     return NONE;
+}
+
+/* Gives a free column to a row, and each row on the way to it the column of the next. */
+static void augment(const graph *g, size_t start, size_t row, size_t col)
+{
+    flip(g->free_cols, col);
+    for (;; row = g->parent[row]) {
+        size_t released = g->col_of[row];
+        g->col_of[row] = col;
+        g->row_of[col] = row;
+        if (row == start)
+            return;
+        col = released;
+    }
 }
 
 /* Matches one more row along a shortest augmenting path. */
 static bool match_row(const graph *g, size_t start)
 {
-    memset(g->unseen, 0xff, g->words * sizeof *g->unseen);
     g->queue[0] = start;
     for (size_t head = 0, tail = 1; head < tail; head++) {
-        size_t row = g->queue[head], col = next_column(g, row, g->free_cols, 0);
+        size_t row = g->queue[head], col = next_column(g, row, g->free_cols, &(size_t){0});
         if (col != NONE) {
-            g->free_cols[col / 64] ^= (uint64_t)1 << col % 64;
-            for (;; row = g->parent[row]) {
-                size_t released = g->col_of[row];
-                g->col_of[row] = col;
-                g->row_of[col] = row;
-                if (row == start)
-                    return true;
-                col = released;
-            }
+            for (size_t i = 1; i < tail; i++)
+                flip(g->unseen, g->col_of[g->queue[i]]);
+            augment(g, start, row, col);
+            return true;
         }
-        for (col = 0; (col = next_column(g, row, g->unseen, col)) != NONE; col++) {
-            g->unseen[col / 64] ^= (uint64_t)1 << col % 64;
+        for (size_t cursor = 0; (col = next_column(g, row, g->unseen, &cursor)) != NONE;) {
+            flip(g->unseen, col);
             g->parent[g->row_of[col]] = row;
             g->queue[tail++] = g->row_of[col];
         }
@@ -89,10 +118,9 @@ static void find_components(const graph *g, xd_blocks *blocks, size_t root, size
             g->cursor[row] = 0;
             g->queue[depth++] = row;
         }
-        size_t col = next_column(g, row, NULL, g->cursor[row]);
+        size_t col = next_column(g, row, NULL, &g->cursor[row]);
         if (col != NONE) {
             size_t other = g->row_of[col];
-            g->cursor[row] = col + 1;
             g->low[row] = xd_min(g->low[row], g->index[other]);
             if (g->index[other] == NONE) {
                 g->parent[other] = row;
@@ -115,25 +143,14 @@ static void find_components(const graph *g, xd_blocks *blocks, size_t root, size
     }
 }
 
-/* Sorts the permutation. */
-static int sign_of(size_t *permutation, size_t count)
-{
-    int sign = 1;
-    for (size_t i = 0; i < count; i++)
-        for (size_t j; (j = permutation[i]) != i; sign = -sign) {
-            permutation[i] = permutation[j];
-            permutation[j] = j;
-        }
-    return sign;
-}
-
 static exadet_status new_graph(xd_arena *arena, graph *g, const exadet_matrix *matrix)
 {
     size_t n = matrix->rows, words = xd_ceil_div(n, 64), *lists;
     uint64_t *sets;
-    TRY(XD_NEW(arena, &sets, (n + 2) * words));
+    TRY(XD_NEW(arena, &sets, ((matrix->starts ? 0 : n) + 2) * words));
     TRY(XD_NEW(arena, &lists, 7 * n));
-    *g = (graph){.order = n,
+    *g = (graph){.sparse = matrix->starts ? matrix : NULL,
+                 .order = n,
                  .words = words,
                  .pattern = sets + 2 * words,
                  .free_cols = sets,
@@ -146,8 +163,8 @@ static exadet_status new_graph(xd_arena *arena, graph *g, const exadet_matrix *m
                  .low = lists + 5 * n,
                  .cursor = lists + 6 * n};
     memset(lists, 0xff, 7 * n * sizeof *lists);
-    memset(g->free_cols, 0xff, words * sizeof *sets);
-    for (size_t i = 0; i < n * words; i++) {
+    memset(g->free_cols, 0xff, 2 * words * sizeof *sets);
+    for (size_t i = 0; !matrix->starts && i < n * words; i++) {
         int64_t cells[64];
         uint64_t bits = 0;
         size_t col = i % words * 64, count = xd_min(64, n - col);
@@ -159,22 +176,49 @@ static exadet_status new_graph(xd_arena *arena, graph *g, const exadet_matrix *m
     return EXADET_OK;
 }
 
+/* A sparse matrix keeps what it has on its diagonal, for the sake of symmetry. */
+static void match_diagonal(const graph *g, bool all)
+{
+    for (size_t row = 0; row < g->order; row++)
+        if (all || (g->sparse && xd_find_cell(g->sparse, row, row)))
+            augment(g, row, row, row);
+}
+
+/* The columns that a failed search has seen lead to no free one, so they stay seen. */
+exadet_status xd_match_columns(xd_arena *arena, size_t **places, const exadet_matrix *matrix)
+{
+    graph g;
+    TRY(new_graph(arena, &g, matrix));
+    match_diagonal(&g, false);
+    for (size_t row = 0; row < g.order; row++)
+        if (g.col_of[row] == NONE)
+            match_row(&g, row);
+    for (size_t row = 0, col = 0; row < g.order; row++) {
+        while (g.col_of[row] == NONE && g.row_of[col] != NONE)
+            col++;
+        if (g.col_of[row] == NONE)
+            augment(&g, row, row, col);
+    }
+    *places = g.row_of;
+    return EXADET_OK;
+}
+
 exadet_status xd_block_triangular_form(xd_arena *arena, xd_blocks *blocks,
                                        const exadet_matrix *matrix, bool similarity)
 {
     XD_ARENA(scratch, arena->context);
     size_t n = matrix->rows, visited = 0;
-    bool may_split;
+    bool may_split = true;
     graph g;
     *blocks = (xd_blocks){.count = 1, .sign = 1};
-    TRY(has_zeros_enough(&scratch, matrix, &may_split));
+    if (!matrix->starts)
+        TRY(has_zeros_enough(&scratch, matrix, &may_split));
     if (!may_split)
         return EXADET_OK;
     TRY(new_graph(&scratch, &g, matrix));
+    match_diagonal(&g, similarity);
     for (size_t row = 0; row < n; row++)
-        if (similarity) {
-            g.row_of[row] = g.col_of[row] = row;
-        } else if (!match_row(&g, row)) {
+        if (g.col_of[row] == NONE && !match_row(&g, row)) {
             blocks->sign = 0;
             return EXADET_OK;
         }
@@ -186,8 +230,17 @@ exadet_status xd_block_triangular_form(xd_arena *arena, xd_blocks *blocks,
     for (size_t row = 0; row < n; row++)
         if (g.index[row] == NONE)
             find_components(&g, blocks, row, &visited);
-    blocks->sign = blocks->count > 1 ? sign_of(g.col_of, n) : 1;
+    blocks->sign = blocks->count > 1 || matrix->starts ? xd_permutation_sign(g.col_of, n) : 1;
     return EXADET_OK;
+}
+
+size_t xd_largest_block(const xd_blocks *blocks)
+{
+    size_t largest = 0, *starts = blocks->starts;
+    for (size_t b = 1; b < blocks->count; b++)
+        if (starts[b + 1] - starts[b] > starts[largest + 1] - starts[largest])
+            largest = b;
+    return largest;
 }
 
 double xd_work_of_blocks(const xd_blocks *blocks, size_t first, size_t count)

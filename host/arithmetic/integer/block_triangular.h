@@ -11,10 +11,16 @@ typedef struct {
     int sign; /* 0 if every term of the determinant has a zero */
 } xd_blocks;
 
-/* The lists are set only if there is more than one block. For a `similarity`, rows and columns are
- * in the same order, and the diagonal counts as nonzero. */
+/* The lists are set only if there is more than one block, or the matrix is sparse. For a
+ * `similarity`, rows and columns are in the same order, and the diagonal counts as nonzero. */
 exadet_status xd_block_triangular_form(xd_arena *arena, xd_blocks *blocks,
                                        const exadet_matrix *matrix, bool similarity);
+
+/* A place for each column of a square matrix, which leaves the fewest zeros on its diagonal. */
+exadet_status xd_match_columns(xd_arena *arena, size_t **places, const exadet_matrix *matrix);
+
+/* The first of those with the largest order. */
+size_t xd_largest_block(const xd_blocks *blocks);
 
 /* The sum of the cubes of the orders, for `count` blocks from `first` on. */
 double xd_work_of_blocks(const xd_blocks *blocks, size_t first, size_t count);

@@ -6,7 +6,7 @@
 exadet_status xd_remove_content(xd_arena *arena, const exadet_matrix **matrix, mpz_t content)
 {
     const exadet_matrix *whole = *matrix;
-    size_t entries = whole->rows * whole->cols;
+    size_t entries = xd_cell_count(whole);
     exadet_matrix *quotient;
     xd_view view;
     mpz_ptr entry;
@@ -18,7 +18,7 @@ exadet_status xd_remove_content(xd_arena *arena, const exadet_matrix **matrix, m
     if (mpz_cmp_ui(content, 1) <= 0)
         return EXADET_OK;
     TRY(xd_new_integers(arena, &entry, 1));
-    TRY(xd_new_matrix(arena, &quotient, whole->rows, whole->cols));
+    TRY(xd_new_zeros_like(arena, &quotient, whole));
     for (size_t at = 0; at < entries; at++)
         if (xd_cell(whole, at)) {
             mpz_divexact(entry, xd_view_cell(&view, whole, xd_cell(whole, at)), content);

@@ -6,7 +6,7 @@
 
 enum { XD_CONTENT_ORDER = 7 }; /* below this, an elimination takes no longer than a few gcds */
 
-/* The gcd of all the entries, and the matrix over it if that is above 1. */
+/* The gcd of all the entries, and the matrix over it if that is above 1. It may be sparse. */
 exadet_status xd_remove_content(xd_arena *arena, const exadet_matrix **matrix, mpz_t content);
 
 enum { XD_OF_ROWS = 1, XD_OF_COLUMNS = 2 };

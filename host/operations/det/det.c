@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "host/algorithms/sparse/sparse_modular.h"
+#include "host/algorithms/sparse/sparse_plan.h"
 #include "host/arithmetic/real/certified.h"
 #include "host/arithmetic/rings/rings.h"
 #include "host/arithmetic/zmod/zmod.h"
@@ -12,20 +14,35 @@
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
+enum { SPARSE_SIGN_ORDER = 8000 }; /* from here, dense floating point takes many seconds */
+
+exadet_status xd_dense_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
+{
+    XD_ARENA(arena, job->context);
+    bool answered = false, is_ours = matrix->rows > 0 && xd_is_left_to_us(job->options);
+    TRY(xd_as_dense(&arena, &matrix, matrix));
+    if (is_ours)
+        TRY(xd_small_det(job, matrix, det, &answered));
+    if (answered)
+        return EXADET_OK;
+    return is_ours ? xd_structured_det(job, matrix, det) : xd_plan_det(job, matrix, det, NULL);
+}
+
 exadet_status xd_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
 {
     if (job->options->method == XD_KERNEL || job->options->method == XD_EVALUATION)
         return XD_FAIL(job->context, EXADET_ERROR_ARGUMENT, "the method '%s' is for polynomials",
                        XD_METHOD_NAMES[job->options->method]);
-    bool answered = false, is_ours = matrix->rows > 0 && xd_is_left_to_us(job->options);
-    if (is_ours)
+    bool answered = false;
+    if (matrix->rows > 0 && !matrix->starts && xd_is_left_to_us(job->options))
         TRY(xd_small_det(job, matrix, det, &answered));
     if (answered)
         return EXADET_OK;
     XD_ARENA(arena, job->context);
     mpz_ptr found;
     TRY(xd_new_integers(&arena, &found, 1));
-    TRY(is_ours ? xd_structured_det(job, matrix, found) : xd_plan_det(job, matrix, found, NULL));
+    TRY((xd_suits_sparse(job, matrix) && !xd_resumes_densely(job) ? xd_sparse_det : xd_dense_det)(
+        job, matrix, found));
     TRY(xd_poll(job));
     mpz_swap(det, found);
     return EXADET_OK;
@@ -40,9 +57,15 @@ exadet_status xd_sign(xd_job *job, int *sign, const exadet_matrix *matrix)
     xd_stage(job, "floating_point");
     xd_report_method(job, XD_FLOATING_POINT);
     TRY(xd_measure(job->context, &norms, matrix));
+    double dense_bytes = matrix->starts ? (double)(matrix->rows * matrix->cols * matrix->width) : 0;
     if (job->options->method == XD_AUTO && matrix->rows > 0 && norms.hadamard > -INFINITY &&
-        xd_fits(job->context, xd_gram_bytes(matrix->rows)))
-        TRY(xd_certify_sign(job, &found, matrix, &norms));
+        xd_fits(job->context, xd_gram_bytes(matrix->rows) + dense_bytes) &&
+        (matrix->rows < SPARSE_SIGN_ORDER || !xd_suits_sparse(job, matrix))) {
+        XD_ARENA(scratch, job->context);
+        const exadet_matrix *dense;
+        TRY(xd_as_dense(&scratch, &dense, matrix));
+        TRY(xd_certify_sign(job, &found, dense, &norms));
+    }
     TRY(xd_poll(job));
     if (found == 0) {
         TRY(xd_new_integers(&arena, &det, 1));
@@ -53,11 +76,30 @@ exadet_status xd_sign(xd_job *job, int *sign, const exadet_matrix *matrix)
     return EXADET_OK;
 }
 
+/* The sparse elimination takes a modulus of one word. Under a longer one, the integers are the
+ * faster way if the entries are short, and the only way if a dense matrix would not fit. */
+static bool needs_integers(const xd_job *job, const exadet_matrix *matrix)
+{
+    return job->options->method == XD_SPARSE || !matrix->pool_used ||
+           !xd_fits(job->context, 64 * (double)(matrix->rows * matrix->cols));
+}
+
 exadet_status xd_det_mod(xd_job *job, mpz_t det, const exadet_matrix *matrix, mpz_srcptr modulus)
 {
     XD_ARENA(arena, job->context);
+    bool is_sparse = xd_suits_sparse(job, matrix);
+    if (is_sparse && xd_is_markowitz_modulus(modulus)) {
+        TRY(xd_as_residues(&arena, &matrix, matrix, modulus, false));
+        xd_stage(job, "sparse");
+        xd_report_method(job, XD_SPARSE);
+        return xd_sparse_det_modulo(job, det, matrix, mpz_get_ui(modulus));
+    }
     bool is_direct = job->options->method == XD_AUTO || job->options->method == XD_ELIMINATION;
-    TRY(xd_as_residues(&arena, &matrix, matrix, modulus, !is_direct));
+    TRY(xd_as_residues(&arena, &matrix, matrix, modulus, is_sparse || !is_direct));
+    if (is_sparse && needs_integers(job, matrix))
+        is_direct = false;
+    else
+        TRY(xd_as_dense(&arena, &matrix, matrix));
     if (xd_is_ring_method(job->options->method))
         return xd_integer_ring_det(job, det, matrix, modulus);
     xd_stage(job, "elimination");

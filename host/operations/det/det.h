@@ -4,6 +4,7 @@
 
 #include "host/algorithms/invariants/invariants.h"
 
+/* This, the sign and xd_det_mod take sparse matrices too. */
 exadet_status xd_det(xd_job *job, const exadet_matrix *matrix, mpz_t det);
 
 /* det_plan.c: by the fastest methods or the one asked for, with no look at the structure. Unless

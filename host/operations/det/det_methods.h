@@ -109,6 +109,9 @@ typedef struct {
     xd_method under_way;
 } xd_recalled;
 
+/* Whether the checkpoint is in a format of the dense methods, which then go on with it. */
+bool xd_resumes_densely(const xd_job *job);
+
 /* Makes the matrix the job's subject, and takes what an earlier run saved of it. */
 exadet_status xd_recall_problem(xd_job *job, xd_det_problem *problem, xd_recalled *found);
 void xd_keep_bounds(xd_job *job, const xd_det_problem *problem);
@@ -117,6 +120,20 @@ void xd_keep_answer(xd_job *job, mpz_srcptr det);
 
 /* det_structure.c: splits the matrix into blocks and takes out contents, before it plans. */
 exadet_status xd_structured_det(xd_job *job, const exadet_matrix *matrix, mpz_t det);
+
+/* det.c: by a dense method, for a matrix that is held in either way. */
+exadet_status xd_dense_det(xd_job *job, const exadet_matrix *matrix, mpz_t det);
+
+/* det_plan.c: a model of that, from the order and the norms alone. Infinite if it would not fit. */
+exadet_status xd_dense_det_seconds(xd_job *job, double *seconds, const exadet_matrix *matrix,
+                                   const xd_norms *norms);
+
+/* det_sparse_blocks.c: the same by the sparse method, for each block on which it is the fastest. */
+exadet_status xd_sparse_det(xd_job *job, const exadet_matrix *matrix, mpz_t det);
+
+/* det_sparse.c: for a sparse block with no zero on its diagonal. */
+exadet_status xd_try_sparse_det(xd_job *job, mpz_t det, bool *is_answered,
+                                const exadet_matrix *matrix);
 
 /* det_small.c: answers for a small matrix of words, with no allocation, if the matrix is one. */
 exadet_status xd_small_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, bool *answered);

@@ -233,6 +233,22 @@ static exadet_status solve(xd_job *job, xd_det_problem *problem, xd_recalled rec
     return xd_check_result(&problem->residues, answer);
 }
 
+exadet_status xd_dense_det_seconds(xd_job *job, double *seconds, const exadet_matrix *matrix,
+                                   const xd_norms *norms)
+{
+    xd_det_problem problem;
+    XD_ARENA(arena, job->context);
+    exadet_matrix shape = {.rows = matrix->rows, .cols = matrix->cols, .width = 1};
+    *seconds = INFINITY;
+    if (!xd_fits(job->context,
+                 (double)(matrix->rows * matrix->cols * (matrix->width + sizeof(int32_t)))))
+        return EXADET_OK;
+    TRY(xd_new_det_problem(job, &arena, &problem, &shape, norms, NULL));
+    xd_plan plan = XD_PLAN(job, CANDIDATES, &problem);
+    *seconds = xd_least_seconds(job, &plan);
+    return EXADET_OK;
+}
+
 exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det,
                           xd_invariants *invariants)
 {

@@ -99,3 +99,8 @@ exadet_status xd_recall_problem(xd_job *job, xd_det_problem *problem, xd_recalle
     TRY(recall_answer(job, problem, &found->is_answered));
     return found->is_answered ? EXADET_OK : recall_facts(job, problem, found);
 }
+
+bool xd_resumes_densely(const xd_job *job)
+{
+    return xd_has_dense_checkpoint(job) && job->options->method != XD_SPARSE;
+}

@@ -72,12 +72,9 @@ exadet_status xd_structured_det(xd_job *job, const exadet_matrix *matrix, mpz_t 
         return blocks.sign ? multiply_by_block(job, matrix, det) : EXADET_OK;
 
     /* The largest goes last: a zero may spare it, and the report is then about it. */
-    size_t largest = 0, *starts = blocks.starts;
+    size_t largest = xd_largest_block(&blocks), *starts = blocks.starts;
     mpz_ptr spare;
     TRY(xd_new_integers(&arena, &spare, 1));
-    for (size_t b = 1; b < blocks.count; b++)
-        if (starts[b + 1] - starts[b] > starts[largest + 1] - starts[largest])
-            largest = b;
     XD_DETAIL(job, "structure: %zu diagonal blocks, the largest of order %zu", blocks.count,
               starts[largest + 1] - starts[largest]);
     double left = xd_work_of_blocks(&blocks, 0, blocks.count);

@@ -5,6 +5,9 @@
 #include "host/base/arena.h"
 #include "host/base/job.h"
 
+/* rank_sparse.c: of a matrix that is held in either way. The prime may be NULL. */
+exadet_status xd_rank(xd_job *job, size_t *rank, const exadet_matrix *matrix, mpz_srcptr prime);
+
 /* Rows and columns in a sequence that starts with those of a nonsingular submatrix. */
 typedef struct {
     size_t rank, *rows, *cols;

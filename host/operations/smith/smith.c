@@ -1,6 +1,9 @@
-/* What can be had before any arithmetic: the blocks of a direct sum, and the content of each. */
+/* What can be had before any long arithmetic: the unit pivots of a sparse matrix, the blocks of a
+ * direct sum, and the content of each. */
 #include "host/operations/smith/smith.h"
 
+#include "host/algorithms/sparse/markowitz.h"
+#include "host/algorithms/sparse/sparse_plan.h"
 #include "host/arithmetic/integer/contents.h"
 #include "host/arithmetic/integer/direct_sum.h"
 #include "host/base/matrix.h"
@@ -29,14 +32,15 @@ static void insert_factor(xd_invariants *known, mpz_t x)
     }
 }
 
-static exadet_status add_summand(xd_job *job, xd_invariants *known, xd_summand part)
+static exadet_status add_summand(xd_job *job, xd_invariants *known, const exadet_matrix *matrix,
+                                 xd_summand part)
 {
     XD_ARENA(arena, job->context);
     const exadet_matrix *block;
     xd_invariants own;
     mpz_ptr content;
     TRY(xd_new_integers(&arena, &content, 1));
-    TRY(xd_get_summand(&arena, &block, known->matrix, part));
+    TRY(xd_get_summand(&arena, &block, matrix, part));
     TRY(xd_remove_content(&arena, &block, content));
     if (block->rows == 1 || block->cols == 1) {
         insert_factor(known, content);
@@ -55,17 +59,26 @@ exadet_status xd_smith(xd_job *job, xd_arena *arena, xd_invariants *invariants,
 {
     XD_ARENA(scratch, job->context);
     xd_direct_sum sum;
-    xd_stage(job, "structure");
-    xd_report_method(job, XD_STRUCTURE);
+    xd_markowitz units = {0};
     TRY(xd_new_invariants(arena, invariants, matrix, xd_min(matrix->rows, matrix->cols)));
+    if (xd_suits_sparse(job, matrix)) {
+        xd_stage(job, "sparse");
+        TRY(xd_eliminate_sparsely(job, &scratch, &units, matrix, 0,
+                                  job->tuning->costs.exact_rest_lus));
+        matrix = units.rest;
+    }
+    xd_stage(job, "structure");
+    xd_report_method(job, units.pivots ? XD_SPARSE : XD_STRUCTURE);
+    TRY(xd_as_dense(&scratch, &matrix, matrix));
     invariants->rank = 0;
     TRY(xd_find_summands(job, &scratch, &sum, matrix, false));
     for (size_t i = 0, left = matrix->rows; i < sum.count; left -= sum.parts[i++].row_count) {
         if (sum.parts[i].row_count == 0 || sum.parts[i].col_count == 0)
             continue;
         double begun = xd_begin_part(job, (double)sum.parts[i].row_count / (double)left);
-        TRY(add_summand(job, invariants, sum.parts[i]));
+        TRY(add_summand(job, invariants, matrix, sum.parts[i]));
         xd_end_part(job, begun);
     }
+    invariants->rank += units.pivots;
     return EXADET_OK;
 }

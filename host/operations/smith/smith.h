@@ -4,7 +4,7 @@
 
 #include "host/algorithms/invariants/invariants.h"
 
-/* The nonzero invariant factors. */
+/* The nonzero invariant factors. The matrix may be sparse. */
 exadet_status xd_smith(xd_job *job, xd_arena *arena, xd_invariants *invariants,
                        const exadet_matrix *matrix);
 

@@ -3,6 +3,7 @@ from fractions import Fraction
 from typing import Any
 
 _Ratio = Callable[[int, int], Fraction]
+_Places = tuple[bytes, bytes]
 
 version: str
 
@@ -20,13 +21,16 @@ class Context:
     progress: Callable[[str, float], object] | None
     log: Callable[[str], object] | None
     def __init__(self, *settings: object) -> None: ...
-    def from_buffer(self, array: object, /) -> Handle: ...
+    def from_buffer(
+        self, array: object, rows: int = 0, columns: int = 0, places: _Places = ..., /
+    ) -> Handle: ...
     def from_entries(
         self,
         entries: tuple[object, ...],
         rows: int,
         columns: int,
         ratio: Callable[[Any], tuple[int, int]],
+        places: _Places = ...,
         /,
     ) -> Handle: ...
     def from_terms(self, *terms: Handle) -> Handle: ...

@@ -1,5 +1,6 @@
 """From whatever holds a matrix to the library's. NumPy is imported only for other arrays."""
 
+import array as arrays
 import contextlib
 import importlib
 import operator
@@ -20,6 +21,14 @@ DLPACK_CPU, MOST_DIGITS = 1, 10**8
 class Operand(NamedTuple):
     handle: Handle
     variable: str = "x"
+
+
+class Triples(NamedTuple):
+    """A sparse matrix: its values, and the rows and the columns of those as bytes of size_t."""
+
+    values: Any
+    shape: tuple[int, int]
+    places: tuple[bytes, bytes]
 
 
 class _FoundPolynomial(Exception):
@@ -155,12 +164,34 @@ def as_plain_array(array: Any) -> Any:
     return array.astype(wanted)
 
 
+def _triples_of(sparse: Any) -> Triples:
+    """SciPy adds up repeated entries, in the matrix's own type."""
+    listed = sparse.tocoo(copy=True)
+    listed.sum_duplicates()
+    places = listed.row.astype("uint64").tobytes(), listed.col.astype("uint64").tobytes()
+    return Triples(as_plain_array(listed.data.copy()), listed.shape, places)
+
+
+def _from_triples(context: Context, triples: Triples) -> Handle:
+    values, shape, places = triples
+    if is_array(values) and values.dtype.char not in "Og":
+        return context.from_buffer(values, *shape, places)
+    try:
+        return context.from_entries(tuple(values), *shape, _ratio, places)
+    except _FoundPolynomial:
+        raise ValueError("a weight or a sparse matrix's entry is a polynomial") from None
+
+
 def operand_of(context: Context, matrix: Any) -> Operand:
     if isinstance(matrix, Matrix):
         return Operand(matrix._handle, matrix._handle.variable)
     matrix = unwrapped(matrix)
     if hasattr(matrix, "shape") and len(matrix.shape) != 2:
         raise ValueError(f"a matrix has two dimensions, and this has {len(matrix.shape)}")
+    if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(matrix):
+        matrix = _triples_of(matrix)
+    if isinstance(matrix, Triples):
+        return Operand(_from_triples(context, matrix))
     if hasattr(matrix, "toarray"):
         matrix = matrix.toarray()
     if is_array(matrix):
@@ -183,13 +214,11 @@ def is_graph(value: object) -> bool:
     return _is(value, "networkx", "Graph")
 
 
-def adjacency_of(graph: Any) -> list[list[Any]]:
+def adjacency_of(graph: Any) -> Triples:
     """In the order of its nodes. An edge counts once, or as its `weight`."""
     places = {node: place for place, node in enumerate(graph)}
-    rows: list[list[Any]] = [[0] * len(places) for _ in places]
-    for u, v, weight in graph.edges(data="weight", default=1):
-        i, j = places[u], places[v]
-        rows[i][j] += weight if isinstance(weight, int) else Fraction(*_ratio(weight))
-        if not graph.is_directed():
-            rows[j][i] = rows[i][j]
-    return rows
+    edges = [(places[u], places[v], w) for u, v, w in graph.edges(data="weight", default=1)]
+    if not graph.is_directed():
+        edges += [(j, i, weight) for i, j, weight in edges if i != j]
+    rows, columns = (arrays.array("Q", [edge[k] for edge in edges]).tobytes() for k in (0, 1))
+    return Triples([edge[2] for edge in edges], (len(places), len(places)), (rows, columns))

@@ -1,0 +1,34 @@
+/* Gaussian elimination on an active matrix, one pivot at a time: modulo 2 <= M < 2^63, or for a
+ * modulus of 0 on integers that the caller keeps from overflowing. */
+#ifndef EXADET_PIVOT_STEP_H
+#define EXADET_PIVOT_STEP_H
+
+#include "host/algorithms/sparse/active_matrix.h"
+#include "host/base/job.h"
+
+/* An entry of the pivot's row, over the pivot. */
+typedef struct {
+    int64_t value;
+    uint64_t quotient;    /* of value 2^64 by the modulus, for Shoup's product */
+    uint32_t col, met_by; /* 1 + the last row that had an entry in this column */
+} xd_term;
+
+typedef struct {
+    xd_active_matrix active;
+    uint64_t modulus;
+    int64_t product; /* of the pivots */
+    xd_term *terms;  /* of the last one */
+    size_t term_count;
+    uint32_t *term_of; /* for each line: 1 + the place of its term, or 0 */
+    mpz_ptr spare;     /* an integer, and then the modulus */
+} xd_pivot_steps;
+
+/* It must outlive the arena. */
+exadet_status xd_begin_pivot_steps(xd_arena *arena, xd_pivot_steps *work,
+                                   const exadet_matrix *matrix, uint64_t modulus);
+
+/* The entry on these two lines is a unit. They are left empty, and the others hold the Schur
+ * complement. */
+exadet_status xd_take_pivot(xd_job *job, xd_pivot_steps *work, xd_place pivot);
+
+#endif

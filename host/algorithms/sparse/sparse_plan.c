@@ -1,0 +1,138 @@
+#include "host/algorithms/sparse/sparse_plan.h"
+
+#include <math.h>
+
+#include "host/algorithms/sparse/multifrontal.h"
+#include "host/base/primes.h"
+#include "host/runtime/progress.h"
+#include "host/runtime/report.h"
+
+bool xd_suits_sparse(const xd_job *job, const exadet_matrix *matrix)
+{
+    if (job->options->method == XD_SPARSE)
+        return true;
+    return xd_is_left_to_us(job->options) &&
+           xd_min(matrix->rows, matrix->cols) >= job->tuning->sparse_order &&
+           xd_is_mostly_zeros(matrix, job->tuning->sparse_ratio);
+}
+
+/* The time for one multiply-add in each prime's elimination. */
+static double mac_seconds(const xd_job *job, xd_sparse_goal goal)
+{
+    size_t lanes = job->core->kernels->lanes, threads = job->core->threads;
+    size_t primes = xd_primes_for_each(job, (size_t)(fmax(goal.bits, 0) / 24) + 1);
+    return (double)(xd_ceil_div(primes, lanes * threads) * lanes + lanes) /
+           job->core->kernels->rate;
+}
+
+static double ordering_seconds(const xd_job *job, const exadet_matrix *matrix)
+{
+    return job->tuning->costs.ordering_entry_seconds *
+           (double)(xd_cell_count(matrix) + 2 * matrix->rows);
+}
+
+/* Takes an ordered matrix as the plan, if it beats the plan so far. */
+static exadet_status consider(xd_job *job, xd_sparse_plan *plan, exadet_matrix *ordered,
+                              xd_sparse_goal goal, const char *name)
+{
+    XD_ARENA(arena, job->context);
+    xd_elimination_tree tree;
+    xd_grouping grouping;
+    double each = mac_seconds(job, goal), exact = INFINITY;
+    TRY(xd_new_elimination_tree(job, &arena, &tree, ordered,
+                                goal.most_seconds / fmin(each, job->tuning->limb_seconds)));
+    if (!tree.borders)
+        return EXADET_OK;
+    TRY(xd_group_nodes(job, &arena, &grouping, &tree, true));
+    double macs = grouping.macs + job->tuning->costs.front_limb_macs * (double)ordered->pool_used;
+    double modular = goal.bits > XD_PRIME_BITS ? INFINITY : each * macs;
+    TRY(xd_exact_fronts_seconds(job, &exact, &tree, goal.bits));
+    exact *= job->tuning->exact_front_caution;
+    XD_DETAIL(
+        job,
+        "sparse: by %s the largest front has order %zu; %.2g s by primes, or %.2g s by integers",
+        name, grouping.largest, modular, exact);
+    double seconds = fmin(modular, exact) + ordering_seconds(job, ordered);
+    if (seconds < plan->seconds || (!plan->ordered && goal.most_seconds == INFINITY))
+        *plan = (xd_sparse_plan){ordered, seconds, exact < modular};
+    return EXADET_OK;
+}
+
+static exadet_status consider_order(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
+                                    const exadet_matrix *matrix, const size_t *order, size_t fixed,
+                                    xd_sparse_goal goal, const char *name)
+{
+    XD_ARENA(scratch, arena->context);
+    size_t n = matrix->rows, *places;
+    exadet_matrix *ordered;
+    TRY(xd_invert_permutation(&scratch, &places, order, n));
+    TRY(xd_new_selection(
+        arena, &ordered, matrix,
+        (xd_selection){.rows = order, .places = places, .row_count = n, .col_count = n}));
+    ordered->fixed_pivots = fixed;
+    return consider(job, plan, ordered, goal, name);
+}
+
+/* No order is sought that would take a large share of the time that it might save. */
+static exadet_status plan_by_pattern(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
+                                     const exadet_matrix *matrix, xd_sparse_goal goal)
+{
+    XD_ARENA(scratch, job->context);
+    double ordering = ordering_seconds(job, matrix) / job->tuning->ordering_share;
+    xd_graph graph;
+    size_t *order;
+    bool is_found;
+    *plan = (xd_sparse_plan){.seconds = goal.most_seconds};
+    if (ordering > goal.most_seconds)
+        return EXADET_OK;
+    xd_stage(job, "ordering");
+    TRY(xd_new_graph(&scratch, &graph, matrix));
+    TRY(XD_NEW(&scratch, &order, matrix->rows));
+    TRY(xd_minimum_degree(job, order, &is_found, &graph,
+                          2 * goal.most_seconds / mac_seconds(job, goal)));
+    if (!is_found)
+        return EXADET_OK;
+    TRY(consider_order(job, arena, plan, matrix, order, matrix->rows - 1, goal, "minimum degree"));
+    if (2 * ordering > plan->seconds)
+        return EXADET_OK;
+    TRY(xd_nested_dissection(job, order, &graph));
+    goal.most_seconds = fmin(goal.most_seconds, plan->seconds);
+    return consider_order(job, arena, plan, matrix, order, matrix->rows - 1, goal,
+                          "nested dissection");
+}
+
+exadet_status xd_plan_sparse(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
+                             const exadet_matrix *matrix, xd_sparse_goal goal)
+{
+    XD_ARENA(scratch, job->context);
+    size_t *order, fixed;
+    bool are_sound = false;
+    TRY(plan_by_pattern(job, arena, plan, matrix, goal));
+    /* A dense front pivots within itself, so this test says nothing for the integers. */
+    if (plan->ordered && !plan->is_exact)
+        TRY(xd_try_pivots(job, &are_sound, plan->ordered));
+    if (are_sound || !plan->ordered)
+        return EXADET_OK;
+    matrix = plan->ordered;
+    TRY(XD_NEW(&scratch, &order, matrix->rows));
+    TRY(xd_delay_pivots(job, order, &fixed, matrix, xd_random_prime(job)));
+    size_t kept = 0;
+    while (kept < fixed && order[kept] == kept)
+        kept++;
+    if (kept == matrix->fixed_pivots)
+        return EXADET_OK;
+    *plan = (xd_sparse_plan){.seconds = goal.most_seconds};
+    return consider_order(job, arena, plan, matrix, order, fixed, goal,
+                          "delaying pivots that cancel,");
+}
+
+void xd_begin_sparse_plan(xd_job *job, const xd_sparse_plan *plan)
+{
+    XD_DETAIL(job, "plan: sparse, in about %.2g s", plan->seconds);
+    xd_stage(job, "sparse");
+    xd_report_method(job, XD_SPARSE);
+    xd_report_expected(job, plan->seconds);
+    xd_expect(job, plan->seconds);
+    if (plan->is_exact)
+        xd_step(job, plan->seconds);
+}

@@ -1,0 +1,30 @@
+/* Choosing the order of a sparse elimination, and counting its work before any is done. */
+#ifndef EXADET_SPARSE_PLAN_H
+#define EXADET_SPARSE_PLAN_H
+
+#include "host/base/job.h"
+#include "host/base/sparse.h"
+
+typedef struct {
+    double bits;         /* of the primes that are needed */
+    double most_seconds; /* the time of the best other method */
+} xd_sparse_goal;
+
+typedef struct {
+    exadet_matrix
+        *ordered; /* square, with the same determinant and rank; NULL if it would take too long */
+    double seconds;
+    bool is_exact; /* the integers are faster than primes */
+} xd_sparse_plan;
+
+/* Whether a matrix, held in either way, is one for the sparse methods to look at. */
+bool xd_suits_sparse(const xd_job *job, const exadet_matrix *matrix);
+
+/* For a square matrix with few zeros on its diagonal. No pivot that the plan needs is zero. */
+exadet_status xd_plan_sparse(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
+                             const exadet_matrix *matrix, xd_sparse_goal goal);
+
+/* Tells the report and the progress that it is about to run. */
+void xd_begin_sparse_plan(xd_job *job, const xd_sparse_plan *plan);
+
+#endif

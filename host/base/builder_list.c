@@ -1,0 +1,97 @@
+#include <stdlib.h>
+
+#include "host/base/budget.h"
+#include "host/base/builder.h"
+
+static exadet_status make_room(xd_builder *builder, size_t room)
+{
+    double bytes = (double)room * sizeof *builder->places;
+    TRY(xd_require_memory(builder->context, bytes));
+    xd_place *places = realloc(builder->places, room * sizeof *places);
+    if (!places)
+        return xd_out_of_memory(builder->context, bytes);
+    builder->places = places;
+    builder->room = room;
+    return EXADET_OK;
+}
+
+exadet_status xd_begin_list(xd_builder *builder, size_t rows, size_t cols)
+{
+    enum { FIRST_ROOM = 64 };
+    TRY(xd_require_sides(builder->context, rows, cols));
+    TRY(xd_matrix_create(builder->context, &builder->matrix, 0, 0));
+    builder->matrix->rows = rows;
+    builder->matrix->cols = cols;
+    builder->listed = 0;
+    return make_room(builder, FIRST_ROOM);
+}
+
+exadet_status xd_list_place(xd_builder *builder, size_t row, size_t col)
+{
+    if (builder->listed == builder->room)
+        TRY(make_room(builder, 2 * builder->room));
+    builder->places[builder->listed++] = (xd_place){(uint32_t)row, (uint32_t)col};
+    return EXADET_OK;
+}
+
+static uint64_t key_of(xd_place place)
+{
+    return (uint64_t)place.row << 32 | place.col;
+}
+
+/* Adds the sum of the entries with these indices to another list, unless it is zero. */
+static exadet_status add_sum(xd_builder *to, const xd_builder *from, const size_t *indices,
+                             size_t count)
+{
+    xd_place place = from->places[*indices];
+    int64_t cell = xd_cell(from->matrix, *indices);
+    bool is_plain = count == 1 && xd_denominator_cell(from, *indices) == 0;
+    if (!is_plain)
+        mpq_set_ui(to->value, 0, 1);
+    for (size_t i = 0; !is_plain && i < count; i++) {
+        xd_get_fraction(from, indices[i], to->spare);
+        mpq_add(to->value, to->value, to->spare);
+    }
+    if (is_plain ? cell == 0 : mpq_sgn(to->value) == 0)
+        return EXADET_OK;
+    TRY(xd_list_place(to, place.row, place.col));
+    return is_plain ? xd_copy_cell(to->context, to->matrix, to->listed - 1, from->matrix, cell)
+                    : xd_put_fraction(to, to->listed - 1, to->value);
+}
+
+exadet_status xd_merge_list(xd_builder *builder)
+{
+    xd_builder merged;
+    XD_ARENA(arena, builder->context);
+    size_t rows = builder->matrix->rows, cols = builder->matrix->cols, count = builder->listed,
+           *order;
+    const xd_place *places = builder->places;
+    TRY(xd_sort_places(&arena, &order, places, count, rows, cols));
+    TRY(xd_new_builder(&arena, &merged));
+    TRY(xd_begin_list(&merged, rows, cols));
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && key_of(places[order[end]]) == key_of(places[order[first]]))
+            end++;
+        TRY(add_sum(&merged, builder, order + first, end - first));
+    }
+    merged.matrix->vertex_names = builder->matrix->vertex_names;
+    builder->matrix->vertex_names = NULL;
+    xd_builder unmerged = *builder;
+    *builder = merged;
+    merged = unmerged; /* NOLINT(clang-analyzer-deadcode.DeadStores): the arena destroys it */
+    return EXADET_OK;
+}
+
+size_t xd_find_listed(const xd_builder *builder, size_t count, xd_place place)
+{
+    for (size_t low = 0, high = count; low < high;) {
+        size_t middle = (low + high) / 2;
+        if (key_of(builder->places[middle]) == key_of(place))
+            return middle;
+        if (key_of(builder->places[middle]) < key_of(place))
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return SIZE_MAX;
+}

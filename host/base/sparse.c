@@ -1,0 +1,218 @@
+#include "host/base/sparse.h"
+
+#include <string.h>
+
+#include "host/base/budget.h"
+#include "host/base/transform.h"
+
+static bool are_sorted(const xd_place *places, size_t count)
+{
+    for (size_t i = 1; i < count; i++)
+        if (places[i].row < places[i - 1].row ||
+            (places[i].row == places[i - 1].row && places[i].col < places[i - 1].col))
+            return false;
+    return true;
+}
+
+/* A stable counting sort of the indices in `from`. */
+static void sort_by_line(size_t *to, const size_t *from, const xd_place *places, size_t count,
+                         bool by_rows, size_t *next, size_t lines)
+{
+    memset(next, 0, (lines + 1) * sizeof *next);
+    for (size_t i = 0; i < count; i++)
+        next[(by_rows ? places[i].row : places[i].col) + 1]++;
+    for (size_t line = 0; line < lines; line++)
+        next[line + 1] += next[line];
+    for (size_t i = 0; i < count; i++)
+        to[next[by_rows ? places[from[i]].row : places[from[i]].col]++] = from[i];
+}
+
+exadet_status xd_sort_places(xd_arena *arena, size_t **order, const xd_place *places, size_t count,
+                             size_t rows, size_t cols)
+{
+    XD_ARENA(scratch, arena->context);
+    size_t *by_columns, *next;
+    TRY(XD_NEW(arena, order, count));
+    for (size_t i = 0; i < count; i++)
+        (*order)[i] = i;
+    if (are_sorted(places, count))
+        return EXADET_OK;
+    TRY(XD_NEW(&scratch, &by_columns, count));
+    TRY(XD_NEW(&scratch, &next, xd_max(rows, cols) + 1));
+    sort_by_line(by_columns, *order, places, count, false, next, cols);
+    sort_by_line(*order, by_columns, places, count, true, next, rows);
+    return EXADET_OK;
+}
+
+void xd_set_pattern(exadet_matrix *matrix, const xd_place *places, const size_t *order,
+                    size_t count)
+{
+    size_t row = 0;
+    for (size_t at = 0; at < count; at++) {
+        xd_place place = places[order ? order[at] : at];
+        while (row <= place.row)
+            matrix->starts[row++] = at;
+        matrix->columns[at] = place.col;
+    }
+    while (row <= matrix->rows)
+        matrix->starts[row++] = count;
+}
+
+int64_t xd_find_cell(const exadet_matrix *matrix, size_t row, size_t col)
+{
+    if (!matrix->starts)
+        return xd_cell(matrix, row * matrix->cols + col);
+    for (size_t low = matrix->starts[row], high = matrix->starts[row + 1]; low < high;) {
+        size_t middle = (low + high) / 2;
+        if (matrix->columns[middle] == col)
+            return xd_cell(matrix, middle);
+        if (matrix->columns[middle] < col)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return 0;
+}
+
+enum { RUN = 256 };
+
+/* The first cell from `at` on that is not zero, or `end`. */
+static size_t skip_zeros(const exadet_matrix *matrix, size_t at, size_t end)
+{
+    const size_t step = 32 / matrix->width;
+    for (uint64_t words[4]; at + step <= end; at += step) {
+        memcpy(words, (const char *)matrix->cells + at * matrix->width, sizeof words);
+        if (words[0] | words[1] | words[2] | words[3])
+            break;
+    }
+    while (at < end && xd_cell(matrix, at) == 0)
+        at++;
+    return at;
+}
+
+bool xd_is_mostly_zeros(const exadet_matrix *matrix, size_t ratio)
+{
+    size_t allowed = matrix->rows * matrix->cols / ratio, count = xd_cell_count(matrix), found = 0;
+    for (size_t first = 0; count > allowed && first < count && found <= allowed; first += RUN) {
+        int64_t cells[RUN];
+        size_t end = xd_min(first + RUN, count), start = skip_zeros(matrix, first, end);
+        xd_get_cells(matrix, start, end - start, cells);
+        for (size_t j = 0; j < end - start; j++)
+            found += ((uint64_t)cells[j] | -(uint64_t)cells[j]) >> 63;
+    }
+    return found <= allowed;
+}
+
+bool xd_is_symmetric(const exadet_matrix *matrix)
+{
+    if (matrix->rows != matrix->cols)
+        return false;
+    for (size_t i = 0; i < matrix->rows; i++)
+        XD_EACH_CELL (at, matrix, i) {
+            xd_view x, y;
+            int64_t cell = xd_cell(matrix, at),
+                    mirror = xd_find_cell(matrix, xd_column_of(matrix, i, at), i);
+            if (cell != mirror &&
+                mpz_cmp(xd_view_cell(&x, matrix, cell), xd_view_cell(&y, matrix, mirror)) != 0)
+                return false;
+        }
+    return true;
+}
+
+exadet_status xd_as_dense(xd_arena *arena, const exadet_matrix **result,
+                          const exadet_matrix *matrix)
+{
+    exadet_context *context = arena->context;
+    exadet_matrix *dense, *lines;
+    *result = matrix;
+    if (!matrix || !matrix->starts)
+        return EXADET_OK;
+    double bytes = (double)(matrix->rows * matrix->cols * matrix->width);
+    if (xd_require_memory(context, bytes) != EXADET_OK)
+        return XD_FAIL(context, EXADET_ERROR_MEMORY,
+                       "%.400s, just to hold the %zu x %zu matrix with its zeros", context->message,
+                       matrix->rows, matrix->cols);
+    TRY(xd_new_matrix(arena, &dense, matrix->rows, matrix->cols));
+    for (size_t i = 0; i < matrix->rows; i++)
+        XD_EACH_CELL (at, matrix, i)
+            TRY(xd_copy_cell(context, dense, i * matrix->cols + matrix->columns[at], matrix,
+                             xd_cell(matrix, at)));
+    *result = dense;
+    if (!matrix->denominators)
+        return EXADET_OK;
+    dense->by_columns = matrix->by_columns;
+    TRY(xd_new_submatrix(arena, &lines, matrix->denominators, NULL, matrix->denominators->rows,
+                         NULL, 1));
+    return xd_hand_over(context, &dense->denominators, lines);
+}
+
+exadet_status xd_as_sparse(xd_arena *arena, const exadet_matrix **result,
+                           const exadet_matrix *matrix)
+{
+    *result = matrix;
+    return matrix->starts ? EXADET_OK
+                          : xd_new_selection(arena, (exadet_matrix **)result, matrix,
+                                             (xd_selection){.row_count = matrix->rows,
+                                                            .col_count = matrix->cols});
+}
+
+/* Counts the entries that are selected, and lists them unless `places` is NULL. */
+static size_t select_cells(const exadet_matrix *matrix, xd_selection lines, xd_place *places,
+                           int64_t *cells)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < lines.row_count; i++) {
+        size_t row = lines.rows ? lines.rows[i] : i, end = xd_row_start(matrix, row + 1);
+        for (size_t at = xd_row_start(matrix, row); (at = skip_zeros(matrix, at, end)) < end;
+             at++) {
+            size_t col = xd_column_of(matrix, row, at);
+            col = (lines.places ? lines.places[col] : col) - lines.first_place;
+            if (col >= lines.col_count)
+                continue;
+            if (places) {
+                places[count] = (xd_place){(uint32_t)i, (uint32_t)col};
+                cells[count] = xd_cell(matrix, at);
+            }
+            count++;
+        }
+    }
+    return count;
+}
+
+exadet_status xd_new_selection(xd_arena *arena, exadet_matrix **result, const exadet_matrix *matrix,
+                               xd_selection lines)
+{
+    XD_ARENA(scratch, arena->context);
+    size_t count = select_cells(matrix, lines, NULL, NULL), *order;
+    xd_place *places;
+    int64_t *cells;
+    TRY(XD_NEW(&scratch, &places, count));
+    TRY(XD_NEW(&scratch, &cells, count));
+    select_cells(matrix, lines, places, cells);
+    TRY(xd_sort_places(&scratch, &order, places, count, lines.row_count, lines.col_count));
+    TRY(xd_new_sparse(arena, result, lines.row_count, lines.col_count, count));
+    xd_set_pattern(*result, places, order, count);
+    for (size_t at = 0; at < count; at++)
+        TRY(xd_copy_cell(arena->context, *result, at, matrix, cells[order[at]]));
+    return EXADET_OK;
+}
+
+exadet_status xd_invert_permutation(xd_arena *arena, size_t **places, const size_t *list,
+                                    size_t count)
+{
+    TRY(XD_NEW(arena, places, count));
+    for (size_t i = 0; i < count; i++)
+        (*places)[list[i]] = i;
+    return EXADET_OK;
+}
+
+int xd_permutation_sign(size_t *permutation, size_t count)
+{
+    int sign = 1;
+    for (size_t i = 0; i < count; i++)
+        for (size_t j; (j = permutation[i]) != i; sign = -sign) {
+            permutation[i] = permutation[j];
+            permutation[j] = j;
+        }
+    return sign;
+}

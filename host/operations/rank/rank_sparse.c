@@ -1,0 +1,118 @@
+/* The rank of a matrix that may be sparse. Pivots of 1 and -1 are exact, and go first. One prime
+ * then proves a full rank, and the fronts prove any other. */
+#include <math.h>
+
+#include "host/algorithms/sparse/multifrontal.h"
+#include "host/algorithms/sparse/sparse_modular.h"
+#include "host/algorithms/sparse/sparse_plan.h"
+#include "host/arithmetic/integer/block_triangular.h"
+#include "host/arithmetic/zmod/zmod.h"
+#include "host/base/budget.h"
+#include "host/base/primes.h"
+#include "host/operations/rank/rank.h"
+#include "host/operations/solve/solve.h"
+#include "host/runtime/report.h"
+
+static exadet_status dense_rank(xd_job *job, size_t *rank, const exadet_matrix *matrix,
+                                mpz_srcptr prime)
+{
+    XD_ARENA(arena, job->context);
+    xd_profile profile;
+    TRY(xd_as_dense(&arena, &matrix, matrix));
+    if (prime) {
+        xd_stage(job, "elimination");
+        xd_report_method(job, XD_ELIMINATION);
+        return xd_rank_modulo(job, rank, matrix, prime);
+    }
+    TRY(xd_prove_profile(job, &arena, &profile, matrix));
+    *rank = profile.rank;
+    return EXADET_OK;
+}
+
+/* On a Laplacian or its like, other pivots would only spoil the symmetry. */
+static bool suits_diagonal_pivots(const exadet_matrix *matrix)
+{
+    for (size_t i = 0; i < matrix->rows; i++)
+        if (matrix->rows != matrix->cols || !xd_find_cell(matrix, i, i))
+            return false;
+    return xd_is_symmetric(matrix);
+}
+
+static double dense_seconds(const xd_job *job, const exadet_matrix *matrix, size_t rank,
+                            double entry_bits)
+{
+    double entries = (double)(matrix->rows * matrix->cols);
+    if (job->options->method == XD_SPARSE ||
+        !xd_fits(job->context, 4 * entries * (double)(matrix->width + 2)))
+        return INFINITY;
+    return entries * (double)rank / job->core->kernels->rate +
+           xd_solve_seconds(job, rank, xd_min(matrix->rows, matrix->cols) - rank, entry_bits);
+}
+
+/* The matrix in the corner of a square one, with its columns exchanged to fill the diagonal. */
+static exadet_status new_matched_square(xd_arena *arena, exadet_matrix **square,
+                                        const exadet_matrix *matrix)
+{
+    XD_ARENA(scratch, arena->context);
+    exadet_matrix padded = *matrix;
+    size_t n = padded.rows = padded.cols = xd_max(matrix->rows, matrix->cols), *places;
+    TRY(XD_NEW(&scratch, &padded.starts, n + 1));
+    for (size_t i = 0; i <= n; i++)
+        padded.starts[i] = matrix->starts[xd_min(i, matrix->rows)];
+    TRY(xd_match_columns(&scratch, &places, &padded));
+    return xd_new_selection(arena, square, &padded,
+                            (xd_selection){.places = places, .row_count = n, .col_count = n});
+}
+
+/* For a sparse matrix whose minors are at most 2^bits. */
+static exadet_status by_fronts(xd_job *job, size_t *rank, const exadet_matrix *matrix, double bits)
+{
+    XD_ARENA(arena, job->context);
+    size_t most = xd_min(matrix->rows, matrix->cols);
+    exadet_matrix *square;
+    xd_sparse_plan plan;
+    xd_norms norms;
+    mpz_ptr det;
+    TRY(xd_sparse_rank_modulo(job, rank, matrix, xd_random_prime(job)));
+    if (*rank == most)
+        return EXADET_OK;
+    TRY(xd_measure(job->context, &norms, matrix));
+    xd_sparse_goal goal = {fmin(bits, norms.nonzero_hadamard),
+                           dense_seconds(job, matrix, xd_max(*rank, 1), norms.entry)};
+    TRY(new_matched_square(&arena, &square, matrix));
+    TRY(xd_plan_sparse(job, &arena, &plan, square, goal));
+    if (!plan.ordered)
+        return dense_rank(job, rank, matrix, NULL);
+    TRY(xd_new_integers(&arena, &det, 1));
+    xd_begin_sparse_plan(job, &plan);
+    return plan.is_exact ? xd_exact_fronts(job, det, rank, plan.ordered)
+                         : xd_rank_by_fronts(job, rank, plan.ordered, most, goal.bits);
+}
+
+exadet_status xd_rank(xd_job *job, size_t *rank, const exadet_matrix *matrix, mpz_srcptr prime)
+{
+    XD_ARENA(arena, job->context);
+    xd_markowitz units = {0};
+    xd_norms norms;
+    if (!xd_suits_sparse(job, matrix))
+        return dense_rank(job, rank, matrix, prime);
+    xd_stage(job, "sparse");
+    xd_report_method(job, XD_SPARSE);
+    if (prime && xd_is_markowitz_modulus(prime))
+        return xd_sparse_rank_modulo(job, rank, matrix, mpz_get_ui(prime));
+    TRY(xd_as_sparse(&arena, &matrix, matrix));
+    TRY(xd_measure(job->context, &norms,
+                   matrix)); /* a minor of what units leave is one of these too */
+    if (prime || !suits_diagonal_pivots(matrix)) {
+        TRY(xd_eliminate_sparsely(job, &arena, &units, matrix, 0,
+                                  job->tuning->costs.exact_rest_lus));
+        matrix = units.rest;
+    }
+    TRY(!prime && xd_suits_sparse(job, matrix)
+            ? by_fronts(job, rank, matrix, norms.nonzero_hadamard)
+            : dense_rank(job, rank, matrix, prime));
+    if (units.pivots > *rank || job->options->method == XD_SPARSE)
+        xd_report_method(job, XD_SPARSE);
+    *rank += units.pivots;
+    return EXADET_OK;
+}
