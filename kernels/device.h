@@ -15,7 +15,7 @@ enum { XD_MAX_DEVICES = 16, XD_MESSAGE_SIZE = 512 };
 typedef enum {
     XD_ROWS,       /* can be cut into rows and columns: results, left operands, transfers */
     XD_FACTOR,     /* arranged for the right side of a product, and used whole */
-    XD_COMPACT,    /* square, in `width` bytes an entry, and only for `upload` and xd_cpu_lift */
+    XD_COMPACT,    /* square, in `width` bytes an entry, and only for `upload` and the sweeps */
     XD_NARROW,     /* in `width` bytes an entry, for `lift_block` and `add_gram` */
     XD_STEP_SPACE, /* what `lift_block` needs on the device for so many planes of a block */
     XD_GRAM,       /* the upper triangle of a square matrix of doubles */
@@ -297,5 +297,11 @@ static inline xd_batch xd_batch_of(xd_block block)
  * many steps as fill the digits, and the second is a model of one step. */
 void xd_cpu_lift(xd_device *device, const xd_lifting *lifting);
 double xd_cpu_lift_seconds(const xd_device *device, size_t order, size_t planes, size_t width);
+
+/* One compact plane of the CPU times a vector of compact entries, on one thread; and, with two
+ * sides, the next vector times the plane. `sums` is aligned, and has three rows of plane.row_bytes:
+ * the two results, and room to work in. */
+void xd_sweep_plane(const xd_core *core, int64_t *sums, xd_batch plane, const int32_t *vectors,
+                    size_t sides);
 
 #endif

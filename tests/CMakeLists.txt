@@ -98,7 +98,7 @@ foreach(example ${examples})
 endforeach()
 target_link_libraries(example_flint PRIVATE ${FLINT_LIBRARY})
 
-foreach(name small polynomials)
+foreach(name small polynomials sparse)
   add_executable(bench_${name} ${PROJECT_SOURCE_DIR}/bench/${name}.c)
   target_link_libraries(bench_${name} PRIVATE exadet exadet_flags ${FLINT_LIBRARY})
 endforeach()

@@ -103,7 +103,7 @@ exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_
 
     lines by_rows = {1, 0, NONE}, by_columns = by_rows;
     uint64_t word_bits = 0;
-    size_t pooled_bits = 0;
+    size_t pooled_bits = 0, long_entries = 0;
     for (size_t i = 0; i < matrix->rows; i++) {
         squares row = NONE;
         double plain = 0;
@@ -118,6 +118,7 @@ exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_
         }
         for (size_t j = 0; !is_short && j < count; j++) {
             squares *column = &columns[matrix->starts ? matrix->columns[first + j] : j];
+            long_entries += !xd_is_short_entry(cells[j]);
             if (xd_is_pooled(cells[j])) {
                 xd_view view;
                 add_pooled(&row, column, xd_view_cell(&view, matrix, cells[j]));
@@ -144,7 +145,8 @@ exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_
                    .row = norm_bits(by_rows.largest),
                    .column = norm_bits(by_columns.largest),
                    .hadamard = by_rows.has_zero || by_columns.has_zero ? -INFINITY : product,
-                   .nonzero_hadamard = product};
+                   .nonzero_hadamard = product,
+                   .long_entries = long_entries};
     return EXADET_OK;
 }
 

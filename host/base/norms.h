@@ -3,7 +3,14 @@
 #ifndef EXADET_NORMS_H
 #define EXADET_NORMS_H
 
+#include <stdbool.h>
+
 #include "exadet.h"
+
+static inline bool xd_is_short_entry(int64_t cell)
+{
+    return cell >= -(1 << 14) && cell <= 1 << 14;
+}
 
 typedef struct {
     double entry; /* a whole number: each entry is at least -2^entry and below 2^entry */
@@ -11,6 +18,7 @@ typedef struct {
     double row, column;      /* the largest Euclidean norm of each */
     double hadamard;         /* the smaller product of norms, by rows or by columns */
     double nonzero_hadamard; /* the same without lines of zeros, which bounds every minor */
+    size_t long_entries;     /* those that are not short, if the cells have more than two bytes */
 } xd_norms;
 
 /* The matrix may be sparse. */

@@ -36,6 +36,12 @@ typedef struct {
     double dixon_wide_digit_limbs;
     double dixon_overshoot; /* as solve looks for its answer only now and then */
     double dixon_column_seconds;
+    double wide_byte_macs;  /* for each byte that a step of wide lifting sweeps */
+    double wide_entry_macs; /* and for each residue of its vectors */
+    double wide_step_seconds;
+    double wide_recovery_products; /* for an entry of its solution */
+    double cache_bytes;            /* beyond which its planes come from memory, */
+    double memory_rate;            /* at so many bytes a second for each thread */
     double recovery_root_limbs; /* for an entry of a solution, times the power 3/2 of its limbs */
     double reconstruction_bit_limbs;
     double reconstruction_root_bits; /* the root of the length at which that has doubled */
@@ -70,8 +76,10 @@ typedef struct {
     double ordering_entry_seconds; /* to order and analyse a sparse matrix */
     double sparse_update_macs;     /* for an entry that a pivot of Markowitz's updates */
     double exact_rest_lus;         /* a proved rank or Smith form of what unit pivots leave */
-    double front_macs;             /* for a front in a vector lane, whatever its size */
-    double front_entry_macs;       /* to assemble it */
+    double sparse_entry_updates; /* the least that they make for each entry of the matrix, with its
+                                    loading */
+    double front_macs;           /* for a front in a vector lane, whatever its size */
+    double front_entry_macs;     /* to assemble it */
     double front_pivot_macs;
     double front_update_macs;
     double front_limb_macs;       /* to reduce its wide entries */
@@ -92,6 +100,7 @@ typedef struct {
     size_t structure_order; /* from here blocks and contents are sought; earlier for wide entries */
     size_t sparse_order;    /* from here the sparse methods are considered, */
     size_t sparse_ratio;    /* if at most one entry in so many is not zero */
+    size_t wide_lifting_bits;   /* from here, lifting in a base of many primes is considered */
     size_t look_ahead_order;    /* from here lifting looks early for a short fraction */
     size_t batch_order;         /* below this, each thread takes whole matrices of a batch */
     size_t deflation_block;     /* the invariant factors that a round of deflation takes off */
@@ -116,6 +125,9 @@ typedef struct {
     double exact_front_caution; /* scales the model of fronts over the integers */
     double certificate_caution; /* scales the model of a small determinant's certificate */
     double block_caution;       /* scales the model of block lifting */
+    double wide_caution;        /* scales the model of wide lifting */
+    double jacobi_caution;      /* scales the model of lifting over the reals */
+    double wide_lines_caution;  /* scales the model of taking wide lines apart */
     double congruence_caution;  /* scales the model of the solutions for a Hermite form */
     double classical_caution;   /* scales the model of the classical Hermite form */
     double generator_caution;   /* scales the host's Berlekamp/Massey, against another way */

@@ -125,13 +125,9 @@ static void sweep_part(void *shared, size_t index, const xd_core *core)
     }
 }
 
-/* Leaves the sums of each plane in by_rows, and in the by_columns of its first part. */
-static void sweep(sweeper *work, xd_batch matrix, const int32_t *vectors)
+static void cut_vectors(const sweeper *work, const int32_t *vectors)
 {
     size_t side = work->side, n = work->order;
-    size_t bytes = matrix.count * matrix.plane_bytes, threads = work->core->threads;
-    size_t turns = threads > 1 ? xd_min(MAX_TURNS, bytes / threads / TURN_BYTES + 1) : 1;
-    size_t tasks = xd_min(turns * threads, bytes / MIN_TASK_BYTES);
     for (size_t s = 0; s < work->sides; s++) {
         int16_t *restrict low = work->halves + 2 * s * side, *restrict high = low + side;
         for (size_t j = 0; j < n; j++) {
@@ -139,6 +135,33 @@ static void sweep(sweeper *work, xd_batch matrix, const int32_t *vectors)
             low[j] = (int16_t)(((vectors[s * n + j] + 2047) & 4095) - 2047);
         }
     }
+}
+
+void xd_sweep_plane(const xd_core *core, int64_t *sums, xd_batch plane, const int32_t *vectors,
+                    size_t sides)
+{
+    size_t side = plane.row_bytes;
+    sweeper work = {.core = core,
+                    .order = plane.rows,
+                    .side = side,
+                    .sides = sides,
+                    .matrix = plane,
+                    .parts = 1,
+                    .halves = memset(sums + 2 * side, 0, side * sizeof *sums),
+                    .by_rows = sums,
+                    .by_columns = sums + side};
+    cut_vectors(&work, vectors);
+    sweep_part(&work, 0, core);
+}
+
+/* Leaves the sums of each plane in by_rows, and in the by_columns of its first part. */
+static void sweep(sweeper *work, xd_batch matrix, const int32_t *vectors)
+{
+    size_t side = work->side, n = work->order;
+    size_t bytes = matrix.count * matrix.plane_bytes, threads = work->core->threads;
+    size_t turns = threads > 1 ? xd_min(MAX_TURNS, bytes / threads / TURN_BYTES + 1) : 1;
+    size_t tasks = xd_min(turns * threads, bytes / MIN_TASK_BYTES);
+    cut_vectors(work, vectors);
     work->matrix = matrix;
     work->parts = xd_max(1, xd_ceil_div(tasks, matrix.count));
     while (tasks > 1 && threads > 1 && matrix.count * work->parts < 4 * threads &&

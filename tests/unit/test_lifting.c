@@ -27,8 +27,10 @@ TEST(lifting, test_reconstruction_with_no_bit_to_spare)
         mpz_ptr x = new_integer(), y = new_integer(), m = new_integer();
         fmpz_get_mpz(x, residue);
         fmpz_get_mpz(m, modulus);
-        EXPECT(!xd_reconstruct_rational(new_integer(), y, x, m, top, fmpz_bits(q) - 1));
-        EXPECT(xd_reconstruct_rational(x, y, x, m, top, bottom) && equals(x, p) && equals(y, q));
+        EXPECT(!xd_reconstruct_rational(new_job()->core, new_integer(), y, x, m, top,
+                                        fmpz_bits(q) - 1));
+        EXPECT(xd_reconstruct_rational(new_job()->core, x, y, x, m, top, bottom) && equals(x, p) &&
+               equals(y, q));
     }
 }
 

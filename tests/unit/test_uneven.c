@@ -1,6 +1,7 @@
 /* Every operation on matrices whose entries differ widely in length, against FLINT. */
 #include <string.h>
 
+#include "host/algorithms/lifting/jacobi_lifting.h"
 #include "tests/unit/forms.h"
 
 /* Short entries with one long entry, a long line, a long diagonal, or long contents. */
@@ -42,4 +43,112 @@ TEST(uneven, test_a_low_rank_lowers_the_bound_of_a_charpoly)
     take_log();
     expect_charpoly(new_product(new_uniform(24, 9, 60), new_uniform(9, 24, 60)), NULL);
     EXPECT(strstr(take_log(), "the rank is 9"));
+}
+
+/* It makes the other ways to lift look slow. */
+static void prefer_wide_lifting(void)
+{
+    context->tuning.wide_caution = 1e-9;
+    context->tuning.wide_lifting_bits = 1;
+    context->tuning.planning_seconds = context->tuning.costs.reconstruction_bit_limbs = 0;
+    context->tuning.costs.gram_seconds = context->tuning.costs.gram_entry_macs = 0;
+    context->tuning.jacobi_caution = 1e9;
+    EXPECT_OK(exadet_set_method(context, "lifting"));
+}
+
+TEST(uneven, test_lifting_in_a_base_of_many_primes)
+{
+    prefer_wide_lifting();
+    for (size_t path = 0; kernels_at(path); path++)
+        for (size_t i = 0; i < cases(8); i++) {
+            size_t n = random_between(i % 2 ? 17 : 4, 37), bits = random_between(20, 250);
+            fmpz_mat_struct *matrix =
+                i % 2 ? new_uneven(i / 2, n, n, bits) : new_uniform(n, n, bits);
+            fmpz_set_si(AT(matrix, 1, 2), i % 4 == 1 ? -(1 << 14) : 3);
+            use_kernels(kernels_at(path), 1 + i % 3);
+            take_log();
+            expect_det(matrix, NULL);
+            EXPECT(strstr(take_log(), "in a base of"));
+            if (path > 1)
+                continue;
+            expect_solution(matrix, new_uniform(n, 2, i % 3 ? 4 : 400), NULL);
+            EXPECT(strstr(take_log(), "for each column"));
+        }
+    expect_det(new_product(new_uniform(9, 8, 80), new_uniform(8, 9, 80)), NULL);
+    EXPECT(strstr(take_log(), "singular modulo"));
+}
+
+/* Entries at the ends of their range make the residuals and the sums as long as they get. */
+TEST(uneven, test_wide_lifting_of_extreme_entries)
+{
+    enum { ORDER = 16 };
+    prefer_wide_lifting();
+    for (ulong bits = 80; bits < 104; bits++) {
+        fmpz_mat_struct *matrix = new_uniform(ORDER, ORDER, 3);
+        fmpz *top = new_fmpz();
+        fmpz_setbit(top, bits);
+        fmpz_sub_ui(top, top, 9);
+        for (size_t at = 0; at < (size_t)ORDER * ORDER; at++)
+            fmpz_add(AT(matrix, at / ORDER, at % ORDER), AT(matrix, at / ORDER, at % ORDER), top);
+        describe_case("%lu bits", bits);
+        expect_det(matrix, NULL);
+        expect_solution(matrix, new_uniform(ORDER, 1, bits), NULL);
+    }
+}
+
+/* The wide entries lie on a shifted diagonal. Short ones of 14 bits need the shorter digits. */
+TEST(uneven, test_lifting_over_the_reals)
+{
+    context->tuning.jacobi_caution = context->tuning.costs.reconstruction_bit_limbs = 0;
+    EXPECT_OK(exadet_set_method(context, "lifting"));
+    for (size_t i = 0; i < cases(24); i++) {
+        size_t n = i == 1 ? 136 : random_between(2, 40), shift = random_between(0, n - 1);
+        fmpz_mat_struct *matrix = new_uniform(n, n, i % 2 ? 14 : 3);
+        for (size_t row = 0; row < n; row++) {
+            fmpz *wide = AT(matrix, row, (row + shift) % n);
+            for (size_t j = 0; i == 1 && j < n; j++)
+                fmpz_set_si(AT(matrix, row, j), (1 << 14) - (slong)random_between(0, 99));
+            random_integer(wide, i % 3 ? 80 : 2);
+            fmpz_setbit(wide, 82 + 7 * i);
+            if (fmpz_bits(wide) < 82)
+                fmpz_mul_2exp(wide, wide, 90 + 7 * i);
+        }
+        describe_case("case %zu, order %zu", i, n);
+        use_kernels(i % 2 ? xd_kernels_find(NULL) : kernels_at(0), 1 + i % 3);
+        take_log();
+        expect_det(matrix, NULL);
+        EXPECT(strstr(take_log(), "over the reals"));
+    }
+}
+
+/* Only the first has one wide entry in each row and column, far above the others. */
+TEST(uneven, test_false_dominance_is_refused)
+{
+    static const char *const TEXTS[] = {"[1 2^90; 2^80 3]", "[1 2^90; 3 2^80]",
+                                        "[2^90 2^90; 1 2^80]", "[1 2^90; 2^50 3]", "[1 2^90; 1 3]"};
+    for (size_t i = 0; i < 5; i++) {
+        exadet_matrix *matrix;
+        xd_dominant_entries found;
+        EXPECT_OK(exadet_matrix_parse(context, &matrix, TEXTS[i], strlen(TEXTS[i])));
+        EXPECT_OK(xd_find_dominant_entries(arena, &found, new_owned(matrix)));
+        EXPECT(found.gain == (i ? 0 : 77));
+    }
+}
+
+TEST(uneven, test_wide_lines_are_taken_apart)
+{
+    context->tuning.wide_lines_caution = context->tuning.planning_seconds = 0;
+    for (size_t i = 0; i < cases(24); i++) {
+        size_t n = random_between(12, 30);
+        fmpz_mat_struct *matrix = new_uneven(i % 3, n, n, 500);
+        for (size_t j = 0; i % 4 == 0 && j < n; j++) {
+            random_integer(i % 3 == 2 ? AT(matrix, j, 0) : AT(matrix, 0, j), 200);
+            if (i % 8 == 0)
+                fmpz_set(i % 3 == 2 ? AT(matrix, j, 1) : AT(matrix, 1, j),
+                         i % 3 == 2 ? AT(matrix, j, 2) : AT(matrix, 2, j));
+        }
+        take_log();
+        expect_det(matrix, NULL);
+        EXPECT(strstr(take_log(), "taken apart"));
+    }
 }

@@ -26,6 +26,13 @@ static exadet_matrix *new_blocks(void)
     return new_matrix_from(matrix);
 }
 
+static exadet_matrix *new_wide_line(void)
+{
+    fmpz_mat_struct *matrix = new_uniform(12, 12, 4);
+    fmpz_setbit(AT(matrix, 3, 4), 900);
+    return new_matrix_from(matrix);
+}
+
 const trial *new_trials(void)
 {
     fmpz_mat_struct *unit = new_repeated(new_uniform(2, 2, 3), 20), *one = new_zeros(36, 36);
@@ -55,6 +62,10 @@ const trial *new_trials(void)
         {DET, "sparse", "grid", grid},
         {DET, "fraction-free", "small", small},
         {DET, "division-free", "tiny", new_matrix_from(new_uniform(3, 3, 9))},
+        {DET, "lifting", "in a wide base", small},
+        {DET, "lifting", "over the reals", new_parsed("[2^90 1 2; 3 2^95 4; 5 6 -2^99]")},
+        {DET, "auto", "a wide line", new_wide_line()},
+        {SOLVE, "lifting", "in a wide base", new_matrix_from(new_uniform(3, 3, 70))},
         {SIGN, "auto", "plain", plain},
         {DET_MOD, "auto", "plain", new_matrix_from(new_uniform(60, 60, 9))},
         {RANK, "lifting", "singular", low},
@@ -166,7 +177,11 @@ exadet_status run_trial(exadet_context *own, const trial *which, uint64_t *diges
 {
     bool by_blocks = strstr(which->name, "by blocks");
     own->tuning.block_caution = by_blocks ? 1e-6 : 1e6;
-    own->tuning.planning_seconds = by_blocks ? 0 : xd_default_tuning.planning_seconds;
+    bool is_wide = strstr(which->name, "wide");
+    own->tuning.wide_caution = own->tuning.wide_lines_caution = is_wide ? 1e-9 : 1e6;
+    own->tuning.wide_lifting_bits = 30;
+    own->tuning.jacobi_caution = 0;
+    own->tuning.planning_seconds = by_blocks || is_wide ? 0 : xd_default_tuning.planning_seconds;
     exadet_matrix *found = NULL;
     size_t rank = 0;
     mpz_t numbers[2];

@@ -114,14 +114,15 @@ exadet_status xd_dixon_vector(const xd_dixon *dixon, mpz_ptr numerators, mpz_t d
     size_t half = (xd_bits(modulus) - MARGIN_BITS) / 2;
 
     TRY(project(dixon, value, side, weights));
-    *found = xd_reconstruct_rational(value, denominator, value, modulus, half, half);
+    *found = xd_reconstruct_rational(job->core, value, denominator, value, modulus, half, half);
     if (*found)
         xd_parallel(job->core, n, recover_entry, &work);
     TRY(xd_poll(job));
     for (size_t j = 0; j < n && *found; j++) {
         if (xd_bits(&numerators[j]) <= half)
             continue;
-        *found = xd_reconstruct_rational(value, factor, &numerators[j], modulus, half, half);
+        *found =
+            xd_reconstruct_rational(job->core, value, factor, &numerators[j], modulus, half, half);
         mpz_mul(denominator, denominator, factor);
         *found = *found && xd_bits(denominator) <= half;
         for (size_t i = 0; i < n && *found; i++) {

@@ -16,6 +16,16 @@ bool xd_suits_sparse(const xd_job *job, const exadet_matrix *matrix)
            xd_is_mostly_zeros(matrix, job->tuning->sparse_ratio);
 }
 
+bool xd_suits_sparse_lu(const xd_job *job, const exadet_matrix *matrix)
+{
+    const xd_costs *costs = &job->tuning->costs;
+    double dense_entry_macs = (double)xd_min(matrix->rows, matrix->cols) / 3 + costs->lu_entry_macs;
+    size_t ratio =
+        (size_t)(costs->sparse_entry_updates * costs->sparse_update_macs / dense_entry_macs) + 1;
+    return xd_suits_sparse(job, matrix) &&
+           (job->options->method == XD_SPARSE || xd_is_mostly_zeros(matrix, ratio));
+}
+
 /* The time for one multiply-add in each prime's elimination. */
 static double mac_seconds(const xd_job *job, xd_sparse_goal goal)
 {

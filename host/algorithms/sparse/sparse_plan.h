@@ -20,6 +20,10 @@ typedef struct {
 /* Whether a matrix, held in either way, is one for the sparse methods to look at. */
 bool xd_suits_sparse(const xd_job *job, const exadet_matrix *matrix);
 
+/* The same for work that a dense method does in about one LU decomposition, which is harder to
+ * beat. */
+bool xd_suits_sparse_lu(const xd_job *job, const exadet_matrix *matrix);
+
 /* For a square matrix with few zeros on its diagonal. No pivot that the plan needs is zero. */
 exadet_status xd_plan_sparse(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
                              const exadet_matrix *matrix, xd_sparse_goal goal);

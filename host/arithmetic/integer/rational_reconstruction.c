@@ -2,27 +2,29 @@
 
 #include "host/base/context.h"
 
-enum { WORD_STEP = 27, GUARD_BITS = 32, LEAF = 64 };
+enum { WORD_STEP = 27, GUARD_BITS = 32, LEAF = 64, SHARED_LIMBS = 40 };
 
 /* Two rows of a matrix, on which Euclid's algorithm acts. Column 0 holds the remainders, a >= b >=
  * 0, and the others follow along. Any unimodular step keeps the lattice of the rows, so a quotient
  * that is wrong in its last digit does no harm. */
 typedef struct {
-    mpz_t top[3], bottom[3], spare[2];
+    mpz_t top[3], bottom[3], spare[6];
     size_t cols;
+    const xd_core *core;
 } pair;
 
-static void open_pair(pair *rows, size_t cols)
+static void open_pair(pair *rows, size_t cols, const xd_core *core)
 {
     rows->cols = cols;
-    mpz_inits(rows->top[0], rows->top[1], rows->top[2], rows->bottom[0], rows->bottom[1],
-              rows->bottom[2], rows->spare[0], rows->spare[1], NULL);
+    rows->core = core;
+    for (size_t j = 0; j < 3; j++)
+        mpz_inits(rows->top[j], rows->bottom[j], rows->spare[2 * j], rows->spare[2 * j + 1], NULL);
 }
 
 static void close_pair(pair *rows)
 {
-    mpz_clears(rows->top[0], rows->top[1], rows->top[2], rows->bottom[0], rows->bottom[1],
-               rows->bottom[2], rows->spare[0], rows->spare[1], NULL);
+    for (size_t j = 0; j < 3; j++)
+        mpz_clears(rows->top[j], rows->bottom[j], rows->spare[2 * j], rows->spare[2 * j + 1], NULL);
 }
 
 static void exchange(pair *rows)
@@ -39,16 +41,32 @@ static void divide_once(pair *rows)
     exchange(rows);
 }
 
+typedef struct {
+    pair *rows;
+    mpz_srcptr factors[2][2];
+} transformation;
+
+static void combine_rows(void *shared, size_t index, const xd_core *core)
+{
+    (void)core;
+    const transformation *work = shared;
+    mpz_ptr sum = work->rows->spare[index];
+    mpz_mul(sum, work->rows->top[index / 2], work->factors[index % 2][0]);
+    mpz_addmul(sum, work->rows->bottom[index / 2], work->factors[index % 2][1]);
+}
+
 /* Multiplies the rows by [a b; c d], and puts the remainders back in order. */
 static void transform(pair *rows, mpz_srcptr a, mpz_srcptr b, mpz_srcptr c, mpz_srcptr d)
 {
+    transformation work = {rows, {{a, b}, {c, d}}};
+    bool is_shared = mpz_size(d) >= SHARED_LIMBS;
+    if (is_shared)
+        xd_parallel(rows->core, 2 * rows->cols, combine_rows, &work);
+    for (size_t i = 0; !is_shared && i < 2 * rows->cols; i++)
+        combine_rows(&work, i, rows->core);
     for (size_t j = 0; j < rows->cols; j++) {
-        mpz_mul(rows->spare[0], rows->top[j], a);
-        mpz_addmul(rows->spare[0], rows->bottom[j], b);
-        mpz_mul(rows->spare[1], rows->top[j], c);
-        mpz_addmul(rows->spare[1], rows->bottom[j], d);
-        mpz_swap(rows->top[j], rows->spare[0]);
-        mpz_swap(rows->bottom[j], rows->spare[1]);
+        mpz_swap(rows->top[j], rows->spare[2 * j]);
+        mpz_swap(rows->bottom[j], rows->spare[2 * j + 1]);
     }
     for (size_t j = rows->cols; j-- > 0;) {
         if (mpz_sgn(rows->top[0]) < 0)
@@ -100,7 +118,7 @@ static void shrink(pair *rows, size_t target)
             shrink_by_words(rows, bits, step);
         } else {
             pair leading;
-            open_pair(&leading, 3);
+            open_pair(&leading, 3, rows->core);
             mpz_tdiv_q_2exp(leading.top[0], rows->top[0], bits - 2 * step - GUARD_BITS);
             mpz_tdiv_q_2exp(leading.bottom[0], rows->bottom[0], bits - 2 * step - GUARD_BITS);
             mpz_set_ui(leading.top[1], 1);
@@ -112,26 +130,39 @@ static void shrink(pair *rows, size_t target)
     }
 }
 
-bool xd_reconstruct_rational(mpz_t numerator, mpz_t denominator, mpz_srcptr residue,
-                             mpz_srcptr modulus, size_t numerator_bits, size_t denominator_bits)
+bool xd_find_convergent(const xd_core *core, mpz_t remainder, mpz_t denominator, mpz_srcptr residue,
+                        mpz_srcptr modulus, size_t remainder_bits, size_t denominator_bits)
 {
     pair rows;
-    open_pair(&rows, 2);
+    open_pair(&rows, 2, core);
     mpz_set(rows.top[0], modulus);
     mpz_mod(rows.bottom[0], residue, modulus);
     mpz_set_ui(rows.bottom[1], 1);
-    shrink(&rows, numerator_bits + GUARD_BITS);
-    while (xd_bits(rows.bottom[0]) > numerator_bits)
+    shrink(&rows, remainder_bits + GUARD_BITS);
+    while (xd_bits(rows.bottom[0]) > remainder_bits)
         divide_once(&rows);
 
     bool found = mpz_sgn(rows.bottom[1]) && xd_bits(rows.bottom[1]) <= denominator_bits;
     if (found) {
-        mpz_gcd(rows.spare[0], rows.bottom[0], rows.bottom[1]);
-        found = mpz_cmp_ui(rows.spare[0], 1) == 0;
-        mpz_mul_si(numerator, rows.bottom[0], mpz_sgn(rows.bottom[1]));
+        mpz_mul_si(remainder, rows.bottom[0], mpz_sgn(rows.bottom[1]));
         mpz_abs(denominator, rows.bottom[1]);
     }
     close_pair(&rows);
+    return found;
+}
+
+bool xd_reconstruct_rational(const xd_core *core, mpz_t numerator, mpz_t denominator,
+                             mpz_srcptr residue, mpz_srcptr modulus, size_t numerator_bits,
+                             size_t denominator_bits)
+{
+    if (!xd_find_convergent(core, numerator, denominator, residue, modulus, numerator_bits,
+                            denominator_bits))
+        return false;
+    mpz_t common;
+    mpz_init(common);
+    mpz_gcd(common, numerator, denominator);
+    bool found = mpz_cmp_ui(common, 1) == 0;
+    mpz_clear(common);
     return found;
 }
 

@@ -8,8 +8,15 @@
  * the first below 2^numerator_bits and the second below 2^denominator_bits. If the modulus is at
  * least 2^(numerator_bits + denominator_bits + 1), there is at most one, and it is found. The time
  * is quasi-linear. */
-bool xd_reconstruct_rational(mpz_t numerator, mpz_t denominator, mpz_srcptr residue,
-                             mpz_srcptr modulus, size_t numerator_bits, size_t denominator_bits);
+bool xd_reconstruct_rational(const xd_core *core, mpz_t numerator, mpz_t denominator,
+                             mpz_srcptr residue, mpz_srcptr modulus, size_t numerator_bits,
+                             size_t denominator_bits);
+
+/* The same without the test for lowest terms. It finds a vector of a basis of the lattice of the
+ * (r, d) with r = d residue mod modulus. Under that condition on the modulus, any vector within the
+ * bounds is a multiple of it. */
+bool xd_find_convergent(const xd_core *core, mpz_t remainder, mpz_t denominator, mpz_srcptr residue,
+                        mpz_srcptr modulus, size_t remainder_bits, size_t denominator_bits);
 
 typedef struct {
     uint32_t base;

@@ -87,7 +87,7 @@ static bool needs_integers(const xd_job *job, const exadet_matrix *matrix)
 exadet_status xd_det_mod(xd_job *job, mpz_t det, const exadet_matrix *matrix, mpz_srcptr modulus)
 {
     XD_ARENA(arena, job->context);
-    bool is_sparse = xd_suits_sparse(job, matrix);
+    bool is_sparse = xd_suits_sparse_lu(job, matrix);
     if (is_sparse && xd_is_markowitz_modulus(modulus)) {
         TRY(xd_as_residues(&arena, &matrix, matrix, modulus, false));
         xd_stage(job, "sparse");

@@ -32,8 +32,8 @@ static exadet_status look_ahead(xd_job *job, xd_det_problem *problem, solution *
             continue;
         TRY(xd_lift_bilinear(&work->lifted, look));
         size_t half = (xd_bits(work->lifted.modulus) - LOOK_MARGIN) / 2;
-        if (!xd_reconstruct_rational(work->numerator, work->denominator, work->lifted.value,
-                                     work->lifted.modulus, half, half))
+        if (!xd_reconstruct_rational(job->core, work->numerator, work->denominator,
+                                     work->lifted.value, work->lifted.modulus, half, half))
             continue;
         size_t bits = xd_bits(work->denominator);
         if (bits < XD_GUESS_BITS)
@@ -49,6 +49,50 @@ static exadet_status look_ahead(xd_job *job, xd_det_problem *problem, solution *
     return EXADET_OK;
 }
 
+/* These bound c adj(A) b and det A. Modulo more than twice their product, no other fraction is as
+ * short. */
+size_t xd_numerator_bits(const xd_det_problem *problem)
+{
+    return (size_t)fmax(0,
+                        problem->adjugate_bits + 2 * XD_SIDE_BITS + log2((double)problem->order)) +
+           2;
+}
+
+size_t xd_denominator_bits(const xd_det_problem *problem)
+{
+    return (size_t)problem->residues.shape.bits + 2;
+}
+
+void xd_learn_largest_factor(xd_job *job, xd_det_problem *problem, mpz_srcptr denominator)
+{
+    if (problem->invariants)
+        xd_learn_factors(problem->invariants, 0, 1, denominator);
+    xd_learn_divisor(job, problem, denominator);
+}
+
+exadet_status xd_learn_denominator(xd_job *job, xd_det_problem *problem, mpz_srcptr value,
+                                   mpz_srcptr modulus)
+{
+    XD_ARENA(arena, job->context);
+    mpz_ptr numerator;
+    TRY(xd_new_integers(&arena, &numerator, 2));
+    mpz_ptr denominator = numerator + 1;
+    xd_stage(job, "reconstruction");
+    if (!xd_reconstruct_rational(job->core, numerator, denominator, value, modulus,
+                                 xd_numerator_bits(problem), xd_denominator_bits(problem)))
+        return XD_FAIL(job->context, EXADET_ERROR_DEVICE,
+                       "lifting gave digits that are impossible");
+    xd_learn_largest_factor(job, problem, denominator);
+    return EXADET_OK;
+}
+
+double xd_reconstruction_seconds(const xd_job *job, double bits)
+{
+    const xd_costs *costs = &job->tuning->costs;
+    return bits * costs->reconstruction_bit_limbs *
+           (1 + sqrt(bits) / costs->reconstruction_root_bits) * job->tuning->limb_seconds;
+}
+
 static exadet_status find_divisor(xd_job *job, xd_det_problem *problem, const xd_inverse *inverse)
 {
     XD_ARENA(arena, job->context);
@@ -57,15 +101,10 @@ static exadet_status find_divisor(xd_job *job, xd_det_problem *problem, const xd
     TRY(xd_new_integers(&arena, &work.numerator, 2));
     work.denominator = work.numerator + 1;
 
-    /* Bound c adj(A) b / det A. With so many digits, no other fraction is as short. */
     TRY(xd_tighten_det_bounds(job, problem));
-    size_t top =
-        (size_t)fmax(0, problem->adjugate_bits + 2 * XD_SIDE_BITS + log2((double)problem->order)) +
-        2;
-    size_t bottom = (size_t)problem->residues.shape.bits + 2;
-    size_t steps = (size_t)((double)(top + bottom + 2) / 2 / log2(inverse->prime)) + 1;
+    size_t bits = xd_numerator_bits(problem) + xd_denominator_bits(problem) + 2;
+    size_t steps = (size_t)((double)bits / 2 / log2(inverse->prime)) + 1;
 
-    /* Lift it p-adically. */
     xd_stage(job, "lifting");
     XD_DETAIL(job, "lifting: %zu steps on each side", steps);
     TRY(xd_new_bilinear(job, &arena, &work.lifted, problem->matrix, &problem->norms, inverse));
@@ -74,17 +113,7 @@ static exadet_status find_divisor(xd_job *job, xd_det_problem *problem, const xd
     if (is_futile)
         return EXADET_OK;
     TRY(xd_lift_bilinear(&work.lifted, steps));
-
-    /* Reconstruct the fraction. Its denominator divides det A. */
-    xd_stage(job, "reconstruction");
-    if (!xd_reconstruct_rational(work.numerator, work.denominator, work.lifted.value,
-                                 work.lifted.modulus, top, bottom))
-        return XD_FAIL(job->context, EXADET_ERROR_DEVICE,
-                       "lifting gave digits that are impossible");
-    if (problem->invariants)
-        xd_learn_factors(problem->invariants, 0, 1, work.denominator);
-    xd_learn_divisor(job, problem, work.denominator);
-    return EXADET_OK;
+    return xd_learn_denominator(job, problem, work.lifted.value, work.lifted.modulus);
 }
 
 /* A small residue suggests a small determinant, for which lifting would gain nothing. */
@@ -122,19 +151,15 @@ exadet_status xd_det_dixon(xd_job *job, void *self, xd_outcome *outcome)
 double xd_det_dixon_seconds(const xd_job *job, const void *self)
 {
     const xd_det_problem *problem = self;
-    const xd_costs *costs = &job->tuning->costs;
     if (problem->lifting == XD_BEGUN_IN_BLOCKS)
         return INFINITY;
     size_t n = problem->order;
     double bits = problem->residues.shape.bits;
-    double reconstruction = bits * costs->reconstruction_bit_limbs *
-                            (1 + sqrt(bits) / costs->reconstruction_root_bits) *
-                            job->tuning->limb_seconds;
     return xd_invert_seconds(job, n, XD_MODULUS_LIMIT) +
            xd_tighten_bounds_seconds(job, n, &problem->norms) +
            xd_dixon_setup_seconds(job, n, &problem->norms) +
            (bits / XD_LIFTING_BITS + 2) * xd_dixon_step_seconds(job, n, &problem->norms) +
-           reconstruction;
+           xd_reconstruction_seconds(job, bits);
 }
 
 double xd_det_dixon_bytes(const xd_job *job, const void *self)

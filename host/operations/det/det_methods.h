@@ -54,15 +54,25 @@ exadet_status xd_make_guess(xd_det_problem *problem);
 /* Sets the answer from residues that are complete. */
 exadet_status xd_conclude(xd_job *job, const xd_det_problem *problem);
 
-/* The methods, each in the file of its name. The two that lift only learn a divisor, unless
+/* The methods, each in the file of its name. The four that lift only learn a divisor, unless
  * the matrix is singular. */
-xd_method_body xd_det_krylov, xd_det_dixon, xd_det_block_dixon, xd_det_multimodular, xd_det_bareiss,
-    xd_det_certificate, xd_det_in_ring;
+xd_method_body xd_det_krylov, xd_det_dixon, xd_det_block_dixon, xd_det_wide_dixon, xd_det_jacobi,
+    xd_det_multimodular, xd_det_bareiss, xd_det_certificate, xd_det_in_ring;
 xd_cost_model xd_det_krylov_seconds, xd_det_dixon_seconds, xd_det_block_dixon_seconds,
-    xd_det_multimodular_seconds, xd_det_bareiss_seconds, xd_det_certificate_seconds;
+    xd_det_wide_dixon_seconds, xd_det_jacobi_seconds, xd_det_multimodular_seconds,
+    xd_det_bareiss_seconds, xd_det_certificate_seconds;
 xd_cost_model xd_det_krylov_bytes, xd_det_dixon_bytes, xd_det_block_dixon_bytes,
     xd_det_multimodular_bytes, xd_det_bareiss_bytes;
 xd_cost_model xd_det_krylov_gpu_bytes, xd_det_block_dixon_gpu_bytes;
+
+/* det_dixon.c: the fraction c A^-1 b, from its value modulo a number of more than these bits
+ * together. Its denominator divides det A. */
+size_t xd_numerator_bits(const xd_det_problem *problem);
+size_t xd_denominator_bits(const xd_det_problem *problem);
+exadet_status xd_learn_denominator(xd_job *job, xd_det_problem *problem, mpz_srcptr value,
+                                   mpz_srcptr modulus);
+void xd_learn_largest_factor(xd_job *job, xd_det_problem *problem, mpz_srcptr denominator);
+double xd_reconstruction_seconds(const xd_job *job, double bits);
 
 /* A prime for whichever kind of lifting is the faster. */
 uint32_t xd_choose_lifting_prime(xd_job *job, const xd_det_problem *problem);
@@ -112,6 +122,10 @@ typedef struct {
 /* Whether the checkpoint is in a format of the dense methods, which then go on with it. */
 bool xd_resumes_densely(const xd_job *job);
 
+/* For a lifting that keeps no steps: whether it would end within a checkpoint's interval, and no
+ * other is under way. */
+bool xd_may_lift_unsaved(const xd_job *job, const xd_det_problem *problem, double seconds);
+
 /* Makes the matrix the job's subject, and takes what an earlier run saved of it. */
 exadet_status xd_recall_problem(xd_job *job, xd_det_problem *problem, xd_recalled *found);
 void xd_keep_bounds(xd_job *job, const xd_det_problem *problem);
@@ -133,6 +147,11 @@ exadet_status xd_sparse_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
 
 /* det_sparse.c: for a sparse block with no zero on its diagonal. */
 exadet_status xd_try_sparse_det(xd_job *job, mpz_t det, bool *is_answered,
+                                const exadet_matrix *matrix);
+
+/* det_wide_lines.c: answers if a few rows or columns are so wide that it is faster to take them
+ * apart. */
+exadet_status xd_try_wide_lines(xd_job *job, mpz_t det, bool *is_answered,
                                 const exadet_matrix *matrix);
 
 /* det_small.c: answers for a small matrix of words, with no allocation, if the matrix is one. */

@@ -11,7 +11,18 @@
 #include "host/runtime/devices.h"
 #include "host/runtime/report.h"
 
-enum { CERTIFICATE, BAREISS, MULTIMODULAR, DIXON, BLOCK_DIXON, KRYLOV, BERKOWITZ, DIVISION_FREE };
+enum {
+    CERTIFICATE,
+    BAREISS,
+    MULTIMODULAR,
+    DIXON,
+    BLOCK_DIXON,
+    WIDE_DIXON,
+    JACOBI,
+    KRYLOV,
+    BERKOWITZ,
+    DIVISION_FREE
+};
 
 /* What lifting is expected to leave for elimination. */
 static double cofactor_seconds(const xd_job *job, const xd_det_problem *problem)
@@ -29,6 +40,11 @@ static double dixon_seconds(const xd_job *job, const void *problem)
 static double block_dixon_seconds(const xd_job *job, const void *problem)
 {
     return xd_det_block_dixon_seconds(job, problem) + cofactor_seconds(job, problem);
+}
+
+static double wide_dixon_seconds(const xd_job *job, const void *problem)
+{
+    return xd_det_wide_dixon_seconds(job, problem) + cofactor_seconds(job, problem);
 }
 
 /* Those with quick models come first. */
@@ -61,6 +77,15 @@ static const xd_candidate CANDIDATES[] = {
                      .gpu_bytes = xd_det_block_dixon_gpu_bytes,
                      .place = XD_ON_DEVICES,
                      .has_slow_model = true},
+    [WIDE_DIXON] = {.name = XD_LIFTING,
+                    .run = xd_det_wide_dixon,
+                    .may_outgrow = true,
+                    .seconds = wide_dixon_seconds,
+                    .has_slow_model = true},
+    [JACOBI] = {.name = XD_LIFTING,
+                .run = xd_det_jacobi,
+                .may_outgrow = true,
+                .seconds = xd_det_jacobi_seconds},
     [KRYLOV] = {.name = XD_KRYLOV,
                 .run = xd_det_krylov,
                 .may_outgrow = true,
@@ -76,7 +101,7 @@ static const xd_candidate CANDIDATES[] = {
 /* When `lifting` is asked for, it finishes by elimination or a certificate. */
 static unsigned spent_by_lifting(const xd_job *job)
 {
-    return 1U << DIXON | 1U << BLOCK_DIXON |
+    return 1U << DIXON | 1U << BLOCK_DIXON | 1U << WIDE_DIXON | 1U << JACOBI |
            (job->options->method == XD_LIFTING ? 1U << KRYLOV | 1U << BAREISS : 0);
 }
 
@@ -205,9 +230,11 @@ static exadet_status require_memory(xd_job *job, const xd_plan *plan)
 /* Without lifting, the invariant factors take a few more determinants and an elimination. */
 static bool lifting_is_affordable(const xd_job *job, const xd_det_problem *problem)
 {
-    return fmin(xd_det_dixon_seconds(job, problem), xd_det_block_dixon_seconds(job, problem)) <
-           job->tuning->costs.minors_dets * xd_finishing_seconds(job, problem, 0) +
-               job->tuning->planning_seconds;
+    double least = INFINITY;
+    for (size_t i = DIXON; i <= JACOBI; i++)
+        least = fmin(least, CANDIDATES[i].seconds(job, problem));
+    return least < job->tuning->costs.minors_dets * xd_finishing_seconds(job, problem, 0) +
+                       job->tuning->planning_seconds;
 }
 
 static exadet_status solve(xd_job *job, xd_det_problem *problem, xd_recalled recalled)

@@ -104,3 +104,9 @@ bool xd_resumes_densely(const xd_job *job)
 {
     return xd_has_dense_checkpoint(job) && job->options->method != XD_SPARSE;
 }
+
+bool xd_may_lift_unsaved(const xd_job *job, const xd_det_problem *problem, double seconds)
+{
+    return seconds < (job->context->checkpoint ? job->options->checkpoint_seconds : INFINITY) &&
+           !problem->lifting;
+}

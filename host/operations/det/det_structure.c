@@ -1,4 +1,4 @@
-/* What can be had before any arithmetic: diagonal blocks, and the contents of rows and columns. */
+/* What can be had before any arithmetic: diagonal blocks, contents, and wide lines. */
 #include "host/algorithms/multimodular/lu_multimodular.h"
 #include "host/arithmetic/integer/block_triangular.h"
 #include "host/arithmetic/integer/contents.h"
@@ -36,9 +36,13 @@ static exadet_status multiply_by_block(xd_job *job, const exadet_matrix *matrix,
     XD_ARENA(arena, job->context);
     mpz_ptr part;
     TRY(xd_new_integers(&arena, &part, 1));
-    if (is_worth_a_search(job, matrix))
+    bool is_answered = false;
+    if (is_worth_a_search(job, matrix)) {
         TRY(remove_contents(job, &arena, &matrix, det));
-    TRY(xd_plan_det(job, matrix, part, NULL));
+        TRY(xd_try_wide_lines(job, part, &is_answered, matrix));
+    }
+    if (!is_answered)
+        TRY(xd_plan_det(job, matrix, part, NULL));
     mpz_mul(det, det, part);
     return EXADET_OK;
 }

@@ -94,7 +94,7 @@ exadet_status xd_rank(xd_job *job, size_t *rank, const exadet_matrix *matrix, mp
     XD_ARENA(arena, job->context);
     xd_markowitz units = {0};
     xd_norms norms;
-    if (!xd_suits_sparse(job, matrix))
+    if (!xd_suits_sparse_lu(job, matrix))
         return dense_rank(job, rank, matrix, prime);
     xd_stage(job, "sparse");
     xd_report_method(job, XD_SPARSE);

@@ -50,6 +50,20 @@ static double dixon_seconds(const xd_job *job, const void *self)
     return xd_solve_dixon_seconds(job, n, system->b->cols, system->entry_bits);
 }
 
+static exadet_status by_wide_dixon(xd_job *job, void *self, xd_outcome *outcome)
+{
+    const problem *system = self;
+    return xd_solve_wide_dixon(job, system->arena, system->numerators, system->denominators,
+                               system->a, system->b, &system->norms, system->side_bits, outcome);
+}
+
+static double wide_dixon_seconds(const xd_job *job, const void *self)
+{
+    const problem *system = self;
+    return xd_solve_wide_dixon_seconds(job, system->a->rows, system->b->cols, &system->norms,
+                                       system->side_bits);
+}
+
 static xd_block_plan block_plan(const xd_job *job, const problem *system)
 {
     return xd_plan_block_solve(job, system->a->rows, system->b->cols, system->norms.entry,
@@ -188,6 +202,11 @@ static const xd_candidate CANDIDATES[] = {
      .gpu_bytes = blocks_gpu_bytes,
      .may_outgrow = true,
      .place = XD_ON_DEVICES,
+     .has_slow_model = true},
+    {.name = XD_LIFTING,
+     .run = by_wide_dixon,
+     .seconds = wide_dixon_seconds,
+     .may_outgrow = true,
      .has_slow_model = true},
     {.name = XD_FRACTION_FREE,
      .run = by_bareiss,

@@ -46,6 +46,14 @@ exadet_status xd_solve_dixon(xd_job *job, xd_arena *arena, exadet_matrix **numer
                              const xd_norms *norms, xd_outcome *outcome);
 double xd_solve_dixon_seconds(const xd_job *job, size_t order, size_t count, double entry_bits);
 
+/* solve_wide_dixon.c: the same for wide entries. Those of b are below 2^side_bits. */
+exadet_status xd_solve_wide_dixon(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
+                                  mpz_ptr denominators, const exadet_matrix *a,
+                                  const exadet_matrix *b, const xd_norms *norms, double side_bits,
+                                  xd_outcome *outcome);
+double xd_solve_wide_dixon_seconds(const xd_job *job, size_t order, size_t count,
+                                   const xd_norms *norms, double side_bits);
+
 /* solve_block_dixon.c: the same, by lifting blocks of columns. */
 exadet_status xd_solve_block_dixon(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
                                    mpz_ptr denominators, xd_block_system system,

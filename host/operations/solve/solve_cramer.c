@@ -1,10 +1,9 @@
 /* Cramer's rule: one LU modulo each prime serves all the right-hand sides. */
 #include <math.h>
-#include <string.h>
 
 #include "host/algorithms/multimodular/driver.h"
 #include "host/arithmetic/modular/crt_product.h"
-#include "host/arithmetic/modular/lu.h"
+#include "host/arithmetic/modular/lu_integer.h"
 #include "host/arithmetic/modular/reducer.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
@@ -16,40 +15,21 @@ typedef struct {
     bool is_integral; /* so the solution itself is wanted, and not its multiple by det a */
 } linear_system;
 
-typedef struct {
-    xd_block block;
-    xd_lu lu;
-    size_t *columns;
-} workspace;
-
 static exadet_status open_workspace(xd_job *job, xd_arena *arena, void *shared, void *space)
 {
     const linear_system *work = shared;
-    workspace *own = space;
-    size_t n = work->a->rows, count = work->b ? work->b->cols : n;
-    TRY(xd_new_block(arena, &own->block, n, n + count));
-    TRY(xd_new_lu(job, arena, &own->lu, n));
-    own->lu.augmented = count;
-    own->lu.triangular = !work->b;
-    return XD_NEW(arena, &own->columns, n);
+    return xd_new_solver(job, arena, space, work->a->rows, work->b);
 }
 
 static bool solve_modulo_prime(void *shared, void *space, int32_t *row, uint32_t prime,
                                const xd_core *core)
 {
     const linear_system *work = shared;
-    workspace *own = space;
-    size_t n = work->a->rows, count = own->lu.augmented;
-    xd_block sides = xd_window(own->block, 0, n, n, count);
+    xd_solver *own = space;
+    size_t n = work->a->rows, count = own->sides.cols;
     xd_reduce_once(core, work->a, prime, own->block);
-    if (work->b)
-        xd_reduce_once(core, work->b, prime, sides);
-    for (size_t i = 0; !work->b && i < n; i++)
-        ((int32_t *)memset(xd_row(sides, i), 0, n * sizeof(int32_t)))[i] = 1;
-    xd_lu_decompose(core, &own->lu, own->block, prime);
-    if (own->lu.rank < n)
+    if (!xd_run_solver(core, own, prime))
         return false;
-    xd_lu_columns(&own->lu, own->columns, n);
     own->lu.det = work->is_integral ? 1 : own->lu.det;
     xd_block det = {.data = &own->lu.det, .rows = 1, .cols = 1, .stride = 1};
     for (size_t i = 0; i < n; i++)
@@ -58,7 +38,7 @@ static bool solve_modulo_prime(void *shared, void *space, int32_t *row, uint32_t
                                               .cols = count,
                                               .stride = count},
                                         .a = det,
-                                        .b = xd_window(sides, i, 0, 1, count),
+                                        .b = xd_window(own->sides, i, 0, 1, count),
                                         .moduli = &prime});
     return true;
 }
@@ -88,7 +68,7 @@ static exadet_status gather(xd_job *job, xd_arena *arena, exadet_matrix **result
     xd_stage(job, "elimination");
     xd_modular_task task = {.width = shape.width,
                             .shared = &system,
-                            .workspace = {sizeof(workspace), open_workspace},
+                            .workspace = {sizeof(xd_solver), open_workspace},
                             .solve = solve_modulo_prime};
     TRY(xd_new_residues(job, &scratch, &residues, shape));
     TRY(xd_open_task(job, &scratch, &task));

@@ -1,0 +1,137 @@
+/* A determinant is linear in each column, so a few wide ones need not lengthen all the work.
+ *
+ * Let B be A with short random columns in place of the wide ones W. Then B^-1 A differs from the
+ * identity only in those columns, so det A = det B det(Y^T W), where Y^T is their rows of B^-1. */
+#include <math.h>
+#include <string.h>
+
+#include "host/arithmetic/integer/bareiss.h"
+#include "host/arithmetic/integer/integer_product.h"
+#include "host/base/budget.h"
+#include "host/base/matrix.h"
+#include "host/base/random.h"
+#include "host/base/transform.h"
+#include "host/operations/det/det.h"
+#include "host/operations/det/det_methods.h"
+#include "host/operations/solve/solve.h"
+#include "host/runtime/progress.h"
+
+enum { LEAST_SHARE = 4, RANDOM_BITS = 6, WORD_BITS = 40 }; /* at most one line in so many is wide */
+
+/* The matrix is taken by rows or by columns, whichever has fewer that are wide. */
+typedef struct {
+    size_t count, *lines;
+    exadet_matrix *short_rows; /* B^T */
+    exadet_matrix *wide_rows;  /* W^T */
+} parts;
+
+/* It may stop once there are too many. */
+static exadet_status find_wide_lines(xd_arena *arena, parts *found, bool *by_columns,
+                                     const exadet_matrix *matrix)
+{
+    size_t n = matrix->rows, counts[2] = {0};
+    bool *is_wide;
+    TRY(XD_NEW(arena, &is_wide, 2 * n));
+    TRY(XD_NEW(arena, &found->lines, n));
+    memset(is_wide, 0, 2 * n);
+    for (size_t i = 0; i < n && xd_min(counts[0], counts[1]) * LEAST_SHARE <= n; i++)
+        for (size_t j = 0; j < n; j++)
+            if (xd_cell_bits(matrix, xd_cell(matrix, i * n + j)) > WORD_BITS) {
+                counts[0] += !is_wide[i];
+                counts[1] += !is_wide[n + j];
+                is_wide[i] = is_wide[n + j] = true;
+            }
+    *by_columns = counts[1] < counts[0];
+    found->count = 0;
+    for (size_t line = 0; line < n; line++)
+        if (is_wide[*by_columns * n + line])
+            found->lines[found->count++] = line;
+    return EXADET_OK;
+}
+
+static exadet_status take_apart(xd_job *job, xd_arena *arena, parts *found,
+                                const exadet_matrix *matrix, bool by_columns)
+{
+    XD_ARENA(scratch, job->context);
+    size_t n = matrix->rows;
+    exadet_matrix *rows;
+    TRY(by_columns ? xd_new_transpose(&scratch, &rows, matrix)
+                   : xd_new_submatrix(&scratch, &rows, matrix, NULL, n, NULL, n));
+    TRY(xd_new_submatrix(arena, &found->wide_rows, rows, found->lines, found->count, NULL, n));
+    for (size_t at = 0; at < found->count * n; at++)
+        TRY(xd_set_values(job->context, rows, found->lines[at / n] * n + at % n, 1,
+                          &(int64_t){xd_random_nonzero(&job->random, RANDOM_BITS)}));
+    return xd_new_submatrix(arena, &found->short_rows, rows, NULL, n, NULL, n);
+}
+
+static exadet_status seconds_apart(xd_job *job, double *seconds, const parts *found,
+                                   double entry_bits)
+{
+    xd_norms rest;
+    size_t order = found->short_rows->rows;
+    double apart, k = (double)found->count, n = (double)order;
+    TRY(xd_measure(job->context, &rest, found->short_rows));
+    TRY(xd_dense_det_seconds(job, &apart, found->short_rows, &rest));
+    apart += xd_solve_seconds(job, order, found->count, rest.entry) +
+             k * k * n * xd_product_seconds(job, entry_bits, rest.nonzero_hadamard) +
+             xd_bareiss_seconds(job, k * k * k / 3, k * (entry_bits + rest.nonzero_hadamard));
+    *seconds = apart * job->tuning->wide_lines_caution;
+    return EXADET_OK;
+}
+
+/* Sets *is_answered, unless B is singular. Its determinant comes last, so the report is about that.
+ */
+static exadet_status join_parts(xd_job *job, mpz_t det, bool *is_answered, const parts *found)
+{
+    XD_ARENA(arena, job->context);
+    size_t n = found->short_rows->rows, k = found->count;
+    exadet_matrix *units, *y, *small;
+    mpz_ptr denominators;
+    TRY(xd_new_integers(&arena, &denominators, k + 1));
+    TRY(xd_new_matrix(&arena, &units, n, k));
+    for (size_t j = 0; j < k; j++)
+        TRY(xd_set_values(job->context, units, found->lines[j] * k + j, 1, &(int64_t){1}));
+    double begun = xd_begin_part(job, 0.6);
+    TRY(xd_solve(job, &arena, &y, denominators, found->short_rows, units));
+    if (y) {
+        TRY(xd_new_product(job, &arena, &small, NULL, found->wide_rows, y));
+        TRY(xd_det(job, small, &denominators[k]));
+    }
+    xd_end_part(job, begun);
+    if (!(*is_answered = y))
+        return EXADET_OK;
+    TRY(xd_det(job, found->short_rows, det));
+    mpz_mul(det, det, &denominators[k]);
+    for (size_t j = 0; j < k; j++)
+        mpz_divexact(det, det, &denominators[j]);
+    return EXADET_OK;
+}
+
+/* A checkpoint has no place for the parts. */
+exadet_status xd_try_wide_lines(xd_job *job, mpz_t det, bool *is_answered,
+                                const exadet_matrix *matrix)
+{
+    XD_ARENA(arena, job->context);
+    parts found;
+    xd_norms norms;
+    double direct, apart;
+    bool by_columns;
+    *is_answered = false;
+    if (!matrix->pool_used || job->context->checkpoint ||
+        !xd_fits(job->context, 8 * (double)xd_matrix_bytes(matrix)))
+        return EXADET_OK;
+    TRY(find_wide_lines(&arena, &found, &by_columns, matrix));
+    if (found.count == 0 || found.count * LEAST_SHARE > matrix->rows)
+        return EXADET_OK;
+    TRY(xd_measure(job->context, &norms, matrix));
+    TRY(xd_dense_det_seconds(job, &direct, matrix, &norms));
+    if (direct < 2 * job->tuning->planning_seconds)
+        return EXADET_OK;
+    TRY(take_apart(job, &arena, &found, matrix, by_columns));
+    TRY(seconds_apart(job, &apart, &found, norms.entry));
+    if (apart >= direct)
+        return EXADET_OK;
+    XD_DETAIL(job, "structure: %zu wide %s are taken apart", found.count,
+              by_columns ? "columns" : "rows");
+    return join_parts(job, det, is_answered, &found);
+}
