@@ -29,7 +29,7 @@ static exadet_matrix *new_blocks(void)
 static exadet_matrix *new_wide_line(void)
 {
     fmpz_mat_struct *matrix = new_uniform(12, 12, 4);
-    fmpz_setbit(AT(matrix, 3, 4), 900);
+    random_integer(AT(matrix, 3, 4), 900);
     return new_matrix_from(matrix);
 }
 

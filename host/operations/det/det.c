@@ -20,8 +20,9 @@ exadet_status xd_dense_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
 {
     XD_ARENA(arena, job->context);
     bool answered = false, is_ours = matrix->rows > 0 && xd_is_left_to_us(job->options);
+    bool was_sparse = matrix->starts; /* xd_det has tried any other */
     TRY(xd_as_dense(&arena, &matrix, matrix));
-    if (is_ours)
+    if (is_ours && was_sparse)
         TRY(xd_small_det(job, matrix, det, &answered));
     if (answered)
         return EXADET_OK;

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "host/algorithms/lifting/solve_by_lifting.h"
 #include "host/arithmetic/integer/bareiss.h"
 #include "host/arithmetic/integer/integer_product.h"
 #include "host/base/budget.h"
@@ -13,7 +14,6 @@
 #include "host/base/transform.h"
 #include "host/operations/det/det.h"
 #include "host/operations/det/det_methods.h"
-#include "host/operations/solve/solve.h"
 #include "host/runtime/progress.h"
 
 enum { LEAST_SHARE = 4, RANDOM_BITS = 6, WORD_BITS = 40 }; /* at most one line in so many is wide */
@@ -23,6 +23,8 @@ typedef struct {
     size_t count, *lines;
     exadet_matrix *short_rows; /* B^T */
     exadet_matrix *wide_rows;  /* W^T */
+    xd_norms norms;            /* of B */
+    xd_block_plan blocks;      /* for Y; of infinite time if one column at a time is faster */
 } parts;
 
 /* It may stop once there are too many. */
@@ -64,35 +66,58 @@ static exadet_status take_apart(xd_job *job, xd_arena *arena, parts *found,
     return xd_new_submatrix(arena, &found->short_rows, rows, NULL, n, NULL, n);
 }
 
-static exadet_status seconds_apart(xd_job *job, double *seconds, const parts *found,
-                                   double entry_bits)
+static exadet_status seconds_apart(xd_job *job, double *seconds, parts *found, double entry_bits)
 {
-    xd_norms rest;
     size_t order = found->short_rows->rows;
     double apart, k = (double)found->count, n = (double)order;
-    TRY(xd_measure(job->context, &rest, found->short_rows));
-    TRY(xd_dense_det_seconds(job, &apart, found->short_rows, &rest));
-    apart += xd_solve_seconds(job, order, found->count, rest.entry) +
-             k * k * n * xd_product_seconds(job, entry_bits, rest.nonzero_hadamard) +
-             xd_bareiss_seconds(job, k * k * k / 3, k * (entry_bits + rest.nonzero_hadamard));
+    TRY(xd_measure(job->context, &found->norms, found->short_rows));
+    TRY(xd_dense_det_seconds(job, &apart, found->short_rows, &found->norms));
+    double minor_bits = found->norms.nonzero_hadamard,
+           singly = xd_solve_dixon_seconds(job, order, found->count, found->norms.entry);
+    found->blocks = xd_plan_block_solve(job, order, found->count, found->norms.entry, 1);
+    if (singly < found->blocks.seconds || !xd_fits(job->context, found->blocks.bytes))
+        found->blocks.seconds = INFINITY;
+    apart += fmin(singly, found->blocks.seconds) +
+             k * k * n * xd_product_seconds(job, entry_bits, minor_bits) +
+             xd_bareiss_seconds(job, k * k * k / 3, k * (entry_bits + minor_bits));
     *seconds = apart * job->tuning->wide_lines_caution;
     return EXADET_OK;
 }
 
-/* Sets *is_answered, unless B is singular. Its determinant comes last, so the report is about that.
+/* *y is NULL if B is singular, or the primes were unlucky. */
+static exadet_status find_rows(xd_job *job, xd_arena *arena, exadet_matrix **y,
+                               mpz_ptr denominators, const parts *found)
+{
+    size_t n = found->short_rows->rows, k = found->count;
+    exadet_matrix *units;
+    xd_outcome outcome;
+    TRY(xd_new_matrix(arena, &units, n, k));
+    for (size_t j = 0; j < k; j++)
+        TRY(xd_set_values(job->context, units, found->lines[j] * k + j, 1, &(int64_t){1}));
+    if (found->blocks.seconds == INFINITY)
+        return xd_solve_dixon(job, arena, y, denominators, found->short_rows, units, &found->norms,
+                              &outcome);
+    return xd_solve_block_dixon(job, arena, y, denominators,
+                                (xd_block_system){.a = found->short_rows,
+                                                  .b = units,
+                                                  .norms = &found->norms,
+                                                  .plan = found->blocks,
+                                                  .most_steps = INFINITY},
+                                &outcome);
+}
+
+/* Sets *is_answered, unless Y is not found. B's determinant comes last, so the report is about
+ * that.
  */
 static exadet_status join_parts(xd_job *job, mpz_t det, bool *is_answered, const parts *found)
 {
     XD_ARENA(arena, job->context);
-    size_t n = found->short_rows->rows, k = found->count;
-    exadet_matrix *units, *y, *small;
+    size_t k = found->count;
+    exadet_matrix *y, *small;
     mpz_ptr denominators;
     TRY(xd_new_integers(&arena, &denominators, k + 1));
-    TRY(xd_new_matrix(&arena, &units, n, k));
-    for (size_t j = 0; j < k; j++)
-        TRY(xd_set_values(job->context, units, found->lines[j] * k + j, 1, &(int64_t){1}));
     double begun = xd_begin_part(job, 0.6);
-    TRY(xd_solve(job, &arena, &y, denominators, found->short_rows, units));
+    TRY(find_rows(job, &arena, &y, denominators, found));
     if (y) {
         TRY(xd_new_product(job, &arena, &small, NULL, found->wide_rows, y));
         TRY(xd_det(job, small, &denominators[k]));

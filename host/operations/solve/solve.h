@@ -2,8 +2,7 @@
 #ifndef EXADET_SOLVE_H
 #define EXADET_SOLVE_H
 
-#include "host/algorithms/lifting/block_fraction.h"
-#include "host/runtime/planner.h"
+#include "host/algorithms/lifting/solve_by_lifting.h"
 
 /* solve_structure.c: column j of a^-1 b is that of `numerators` over denominators[j]. *numerators
  * is NULL if a is singular. */
@@ -40,25 +39,13 @@ exadet_status xd_prove_solution(xd_job *job, bool *is_proved, const exadet_matri
                                 const exadet_matrix *x, mpz_srcptr denominator,
                                 const exadet_matrix *b);
 
-/* solve_dixon.c: as xd_solve, by lifting each column. It declines if its primes are unlucky. */
-exadet_status xd_solve_dixon(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
-                             mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b,
-                             const xd_norms *norms, xd_outcome *outcome);
-double xd_solve_dixon_seconds(const xd_job *job, size_t order, size_t count, double entry_bits);
-
-/* solve_wide_dixon.c: the same for wide entries. Those of b are below 2^side_bits. */
+/* solve_wide_dixon.c: as xd_solve, by the lifting for wide entries. Those of b are below
+ * 2^side_bits. */
 exadet_status xd_solve_wide_dixon(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
                                   mpz_ptr denominators, const exadet_matrix *a,
                                   const exadet_matrix *b, const xd_norms *norms, double side_bits,
                                   xd_outcome *outcome);
 double xd_solve_wide_dixon_seconds(const xd_job *job, size_t order, size_t count,
                                    const xd_norms *norms, double side_bits);
-
-/* solve_block_dixon.c: the same, by lifting blocks of columns. */
-exadet_status xd_solve_block_dixon(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
-                                   mpz_ptr denominators, xd_block_system system,
-                                   xd_outcome *outcome);
-xd_block_plan xd_plan_block_solve(const xd_job *job, size_t order, size_t count, double entry_bits,
-                                  double side_bits);
 
 #endif

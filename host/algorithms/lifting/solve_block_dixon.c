@@ -2,9 +2,9 @@
 #include <math.h>
 
 #include "host/algorithms/lifting/nullvector.h"
+#include "host/algorithms/lifting/solve_by_lifting.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
-#include "host/operations/solve/solve.h"
 #include "host/runtime/report.h"
 
 enum { PRIMES_TRIED = 2 }; /* a determinant may have every short prime as a factor */

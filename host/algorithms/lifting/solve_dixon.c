@@ -3,9 +3,9 @@
 
 #include "host/algorithms/lifting/dixon.h"
 #include "host/algorithms/lifting/nullvector.h"
+#include "host/algorithms/lifting/solve_by_lifting.h"
 #include "host/base/matrix.h"
 #include "host/base/transform.h"
-#include "host/operations/solve/solve.h"
 #include "host/runtime/report.h"
 
 enum { PRIMES_TRIED = 4 };
