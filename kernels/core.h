@@ -94,6 +94,11 @@ typedef struct {
     size_t depth, cols, stride; /* of b, in words */
 } xd_word_row;
 
+typedef struct {
+    uint64_t value; /* at least 2 */
+    double inverse;
+} xd_word_modulus;
+
 /* A square matrix of up to XD_LANES_ORDER, by rows with no padding: either as words, or as residues
  * whose planes are `step` apart. */
 typedef struct {
@@ -174,9 +179,9 @@ typedef struct {
 
     void (*product)(const xd_product *product, void *scratch);
 
-    /* For M from 2 to 2^32 - 1, and its reciprocal. Returns how many of the first columns it has
-     * done, which leaves less than a vector of them. */
-    size_t (*half_words)(const xd_word_row *row, uint32_t modulus, double inverse);
+    /* Returns how many of the first columns it has done. It leaves those that scalars do as fast.
+     */
+    size_t (*word_row)(const xd_word_row *row, const xd_word_modulus *modulus);
 
     /* Inverts a square block and returns its determinant; or returns 0 and leaves `inverse` as it
      * was. The modulus is a prime if `root` is 0, and otherwise a power of that prime. */

@@ -18,7 +18,7 @@ typedef struct {
     double reduction_call_entries;
     double reduction_limb_bits; /* bits of an entry that GMP reduces in the time of one limb */
     double crt_limbs;           /* for each residue */
-    double cramer_prime_limbs;  /* on one thread, for each prime of Cramer's rule */
+    double serial_prime_limbs;  /* on one thread, for each prime of a result with many entries */
     double toom_limbs;          /* from here GMP multiplies faster than by the schoolbook */
     double toom_scale;
     double toom_exponent;

@@ -5,7 +5,6 @@
 #include "kernels/cpu/carry_impl.h"
 #include "kernels/cpu/digits_impl.h"
 #include "kernels/cpu/front_impl.h"
-#include "kernels/cpu/half_words_impl.h"
 #include "kernels/cpu/interpolate_impl.h"
 #include "kernels/cpu/invert_impl.h"
 #include "kernels/cpu/lanes_impl.h"
@@ -15,6 +14,7 @@
 #include "kernels/cpu/real_impl.h"
 #include "kernels/cpu/shallow_impl.h"
 #include "kernels/cpu/sweep_impl.h"
+#include "kernels/cpu/word_row_impl.h"
 
 static void set_wide_kernels(xd_kernels *table, double rate)
 {
@@ -23,7 +23,7 @@ static void set_wide_kernels(xd_kernels *table, double rate)
     table->strip = STRIP;
     table->rate = rate;
     table->product = product_kernel;
-    table->half_words = half_words_kernel;
+    table->word_row = word_row_kernel;
     table->invert = invert_kernel;
     table->to_digits = digits_kernel;
     table->lane_dets = lanes_kernel;

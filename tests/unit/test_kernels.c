@@ -67,13 +67,25 @@ TEST(kernels, test_products_of_every_shape)
 
 /* Every third case has entries at the top of their range, and a depth at the end of a run or of the
  * sums that need no cut. */
-TEST(kernels, test_rows_of_half_words)
+TEST(kernels, test_rows_of_words)
 {
-    static const uint32_t WORDS[] = {2, 3, 65521, 16777213, 1U << 31, UINT32_MAX, UINT32_MAX - 4};
+    static const uint64_t WORDS[] = {2,
+                                     3,
+                                     65521,
+                                     16777213,
+                                     1U << 31,
+                                     UINT32_MAX,
+                                     UINT32_MAX - 4,
+                                     1UL << 32,
+                                     (1UL << 61) - 1,
+                                     INT64_MAX,
+                                     UINT64_MAX};
     for (size_t path = 0; kernels_at(path); path++)
-        for (size_t i = 0; i < cases(210); i++) {
-            uint64_t m = WORDS[i % 7];
-            size_t depth = i % 3 ? random_between(0, 70) : i % 2 ? random_between(7, 9) : 45;
+        for (size_t i = 0; i < cases(330); i++) {
+            uint64_t m = WORDS[i % 11];
+            size_t depth = i % 3   ? random_between(0, i % 4 ? 70 : 4)
+                           : i % 2 ? random_between(7, 9)
+                                   : 45;
             size_t cols = i % 5 ? random_between(1, 45) : 1, count = (depth + 2) * cols + depth;
             uint64_t *c = new_memory(count, sizeof *c), *before = c + cols, *a = before + cols,
                      *b = a + depth;
@@ -83,11 +95,13 @@ TEST(kernels, test_rows_of_half_words)
             memcpy(before, c, cols * sizeof *c);
             xd_word_row row = {
                 .c = c, .a = a, .b = b, .depth = depth, .cols = cols, .stride = cols};
-            size_t done = kernels_at(path)->half_words(&row, (uint32_t)m, 1 / (double)m);
-            EXPECT(cols - done < kernels_at(path)->lanes);
+            size_t done = kernels_at(path)->word_row(&row, &(xd_word_modulus){m, 1 / (double)m});
+            EXPECT((m >> 32 && done == 0) || cols - done < kernels_at(path)->lanes);
             for (size_t j = 0; j < cols; j++) {
                 for (size_t k = 0; j < done && k < depth; k++)
-                    before[j] = (before[j] + m - a[k] * b[k * cols + j] % m) % m;
+                    before[j] =
+                        (uint64_t)((before[j] + (unsigned __int128)a[k] * (m - b[k * cols + j])) %
+                                   m);
                 EXPECT(c[j] == before[j]);
             }
         }

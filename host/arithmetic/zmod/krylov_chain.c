@@ -170,6 +170,23 @@ static exadet_status take_quotient(chains *work, size_t length)
                                     xd_wide_window(a, 0, length, length, rest));
 }
 
+/* After the first chain, a matrix of low rank leaves one such column after another. */
+static bool starts_with_eigenvector(xd_wide a)
+{
+    for (size_t i = 1; i < a.rows; i++)
+        if (!mpn_zero_p(xd_wide_at(a, i, 0), (mp_size_t)a.limbs))
+            return false;
+    return true;
+}
+
+static exadet_status take_eigenvalue(chains *work)
+{
+    mpz_t view;
+    mpz_set(work->relation, xd_wide_view(view, work->negated, 0, 0));
+    work->negated = xd_schur_complement(work->negated, 1);
+    return take_relation(work, 1);
+}
+
 /* A chain spans an invariant subspace, on which its relation is the characteristic polynomial. */
 exadet_status xd_charpoly_by_chains(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                     const exadet_matrix *matrix, mpz_srcptr prime)
@@ -178,6 +195,10 @@ exadet_status xd_charpoly_by_chains(xd_job *job, xd_arena *arena, exadet_matrix 
     chains work;
     TRY(new_chains(job, &scratch, &work, matrix, prime));
     for (size_t length; xd_monic_degree(&work.product) < matrix->rows;) {
+        if (starts_with_eigenvector(work.negated)) {
+            TRY(take_eigenvalue(&work));
+            continue;
+        }
         memset(work.chain.data, 0, bytes_of(work.chain, work.negated.rows));
         *work.chain.data = 1;
         TRY(follow_chain(&work, &length));

@@ -117,7 +117,7 @@ static void subtract_plainly(void *shared, size_t index, const xd_core *core)
     size_t limbs = modulus->limbs, first = index * work->task_rows,
            end = xd_min(first + work->task_rows, work->c.rows);
     mp_limb_t word = mpz_getlimbn(modulus->value, 0);
-    double inverse = 1 / (double)word;
+    xd_word_modulus by = {word, 1 / (double)word};
     if (xd_is_halted(core, 16 * (end - first) * work->c.cols * work->a.cols * limbs * limbs))
         return;
     for (size_t i = first; i < end; i++) {
@@ -131,9 +131,7 @@ static void subtract_plainly(void *shared, size_t index, const xd_core *core)
         if (span.count == 0)
             continue;
         if (limbs == 1)
-            subtract_words(
-                row, word >> 32 ? 0 : core->kernels->half_words(&row, (uint32_t)word, inverse),
-                word, modulus->divisor);
+            subtract_words(row, core->kernels->word_row(&row, &by), word, modulus->divisor);
         else if (limbs == 2)
             subtract_pairs(row, mpz_limbs_read(modulus->value));
         else

@@ -66,12 +66,29 @@ static double berkowitz_seconds(const xd_job *job, const void *self)
                : INFINITY;
 }
 
+/* What any method with primes spends on one thread, which counts at a small order. */
+static double serial_seconds(const xd_job *job, const xd_charpoly_problem *problem)
+{
+    return (double)xd_residues_wanted(&problem->residues) * job->tuning->costs.serial_prime_limbs *
+           job->tuning->limb_seconds;
+}
+
+static double deflation_seconds(const xd_job *job, const void *problem)
+{
+    return xd_charpoly_deflation_seconds(job, problem) + serial_seconds(job, problem);
+}
+
+static double krylov_seconds(const xd_job *job, const void *problem)
+{
+    return xd_charpoly_krylov_seconds(job, problem) + serial_seconds(job, problem);
+}
+
 static const xd_candidate CANDIDATES[] = {
-    {XD_ELIMINATION, xd_charpoly_deflation, xd_charpoly_deflation_seconds},
+    {XD_ELIMINATION, xd_charpoly_deflation, deflation_seconds},
     {.name = XD_KRYLOV,
      .run = xd_charpoly_krylov,
      .may_outgrow = true,
-     .seconds = xd_charpoly_krylov_seconds,
+     .seconds = krylov_seconds,
      .bytes = xd_charpoly_krylov_bytes,
      .gpu_bytes = xd_charpoly_krylov_gpu_bytes,
      .place = XD_ON_DEVICES},

@@ -176,6 +176,30 @@ static exadet_status drop_repeats(xd_job *job, xd_arena *arena, const exadet_mat
         (xd_summand){.rows = lines, .cols = lines, .row_count = count, .col_count = count});
 }
 
+/* At rank r the eigenvalue 0 has n - r Jordan blocks, so the answer divides the characteristic
+ * polynomial over x^(n - r - 1). It is all of that if a prime has given the degree r + 1. */
+static exadet_status by_rank(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                             const exadet_matrix *matrix, size_t degree)
+{
+    XD_ARENA(scratch, job->context);
+    size_t n = matrix->rows, *places;
+    exadet_matrix *whole;
+    xd_profile profile;
+    TRY(xd_find_profile(job, &scratch, &profile, matrix, xd_random_prime(job), false));
+    if (profile.rank + 1 != degree)
+        return EXADET_OK;
+    double begun = xd_begin_part(job, 0.2);
+    TRY(xd_prove_profile(job, &scratch, &profile, matrix));
+    xd_end_part(job, begun);
+    if (profile.rank + 1 != degree)
+        return EXADET_OK;
+    TRY(xd_charpoly(job, &scratch, &whole, matrix));
+    TRY(XD_NEW(&scratch, &places, degree + 1));
+    for (size_t k = 0; k <= degree; k++)
+        places[k] = n - degree + k;
+    return xd_new_submatrix(arena, result, whole, NULL, 1, places, degree + 1);
+}
+
 static exadet_status over_integers(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                    const exadet_matrix *matrix)
 {
@@ -185,7 +209,10 @@ static exadet_status over_integers(xd_job *job, xd_arena *arena, exadet_matrix *
     double begun = xd_begin_part(job, 0.05);
     TRY(modulo_word(&work, &scratch, &guess, xd_random_prime(job), false));
     xd_end_part(job, begun);
-    for (*result = NULL; !*result;) {
+    *result = NULL;
+    if (work.highest < matrix->rows && 4 * work.highest > matrix->rows)
+        TRY(by_rank(job, arena, result, matrix, work.highest));
+    while (!*result) {
         if (work.highest == matrix->rows)
             return xd_charpoly(job, arena, result, matrix);
         if (matrix->rows <= TINY_ORDER || work.highest == work.degree)

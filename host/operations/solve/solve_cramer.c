@@ -111,5 +111,5 @@ double xd_cramer_seconds(const xd_job *job, size_t order, size_t count, double b
     double each = xd_lu_seconds(job, order) + n * n * k / job->core->kernels->rate +
                   limbs * job->tuning->limb_seconds;
     return primes * (each / (double)job->core->threads +
-                     costs->cramer_prime_limbs * job->tuning->limb_seconds);
+                     costs->serial_prime_limbs * job->tuning->limb_seconds);
 }

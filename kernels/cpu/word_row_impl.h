@@ -1,13 +1,13 @@
-/* A row times a matrix modulo M < 2^32, on entries that are held in whole words.
+/* A row times a matrix, modulo an integer of one word.
  *
- * Entries of the row are cut into halves of 16 bits, so a product is below 2^48, and a residue and
- * 15 products add up to less than 2^52. A short modulus needs no cut. */
-#ifndef EXADET_HALF_WORDS_IMPL_H
-#define EXADET_HALF_WORDS_IMPL_H
+ * Below 2^32, entries of the row are cut into halves of 16 bits. A product is then below 2^48, and
+ * a residue and 15 products add up to less than 2^52. A short modulus needs no cut. */
+#ifndef EXADET_WORD_ROW_IMPL_H
+#define EXADET_WORD_ROW_IMPL_H
 
 #include "kernels/cpu/reduce_impl.h"
 
-enum { HALF_RUN = 15, WORD_VECTORS = 4 };
+enum { HALF_RUN = 15, LONG_RUN = 32, WORD_VECTORS = 4 };
 
 typedef uint64_t longs __attribute__((vector_size(sizeof(vec))));
 typedef uint64_t loose_longs __attribute__((vector_size(sizeof(vec)), aligned(8), may_alias));
@@ -86,9 +86,76 @@ static void subtract_dot(const xd_word_row *row, modulus m, bool is_cut)
                           vec_all((double)(int64_t)*row->c), m, is_cut)[0];
 }
 
-static size_t half_words_kernel(const xd_word_row *row, uint32_t value, double inverse)
+/* Up to 2^63, entries of the matrix are cut into halves of 32 bits, and each of the row comes with
+ * its multiple by 2^32. A sum is then found modulo 2^64, and its quotient by M in doubles. With at
+ * most LONG_RUN terms that is below 2^38 and errs by less than 2^-8, so the remainder is below M in
+ * magnitude. */
+typedef struct {
+    uint64_t words[2];
+    double quotients[2];
+} long_factor;
+
+ALWAYS_INLINE void subtract_long_strip(xd_word_row row, const long_factor *factors, uint64_t value,
+                                       size_t col, size_t vectors)
 {
-    modulus m = {value, inverse};
+    longs sums[2] = {0};
+    vec quotients[2][2] = {0};
+    for (size_t k = 0; k < row.depth; k++) {
+        UNROLL
+        for (size_t v = 0; v < vectors; v++) {
+            longs b = words_at(row.b + k * row.stride + col + v * LANES), low = b & UINT32_MAX,
+                  high = b >> 32;
+            sums[v] += low * factors[k].words[0] + high * factors[k].words[1];
+            quotients[v][0] =
+                vec_fma(vec_of_words(low), vec_all(factors[k].quotients[0]), quotients[v][0]);
+            quotients[v][1] =
+                vec_fma(vec_of_words(high), vec_all(factors[k].quotients[1]), quotients[v][1]);
+        }
+    }
+    UNROLL
+    for (size_t v = 0; v < vectors; v++) {
+        longs quotient =
+            (longs)(quotients[v][0] + quotients[v][1] + vec_all(0x1p52)) ^ (longs)vec_all(0x1p52);
+        longs rest = sums[v] - quotient * value;
+        rest = words_at(row.c + col + v * LANES) - (rest + (-(rest >> 63) & value));
+        *(loose_longs *)(row.c + col + v * LANES) = rest + (-(rest >> 63) & value);
+    }
+}
+
+static size_t subtract_long_strips(xd_word_row row, const xd_word_modulus *m)
+{
+    long_factor factors[LONG_RUN];
+    size_t cols = row.cols - row.cols % LANES;
+    for (size_t left = row.depth; left > 0;
+         left -= row.depth, row.a += row.depth, row.b += row.depth * row.stride) {
+        row.depth = xd_min(left, LONG_RUN);
+        for (size_t k = 0; k < row.depth; k++) {
+            uint64_t a = row.a[k],
+                     shifted = (a << 32) -
+                               (uint64_t)(int64_t)((double)(int64_t)a * m->inverse * 0x1p32 + 0.5) *
+                                   m->value;
+            shifted += -(shifted >> 63) & m->value;
+            factors[k] = (long_factor){
+                {a, shifted},
+                {(double)(int64_t)a * m->inverse, (double)(int64_t)shifted * m->inverse}};
+        }
+        size_t col = 0;
+        for (; col + 2 * (size_t)LANES <= cols; col += 2 * (size_t)LANES)
+            subtract_long_strip(row, factors, m->value, col, 2);
+        if (col < cols)
+            subtract_long_strip(row, factors, m->value, col, 1);
+    }
+    return cols;
+}
+
+static size_t word_row_kernel(const xd_word_row *row, const xd_word_modulus *by)
+{
+    /* With few lanes, vectors gain only where the reductions are most of the work. */
+    if (by->value >> 32)
+        return by->value >> 63 || row->cols < 2 * (size_t)LANES || (LANES < 8 && row->depth > LANES)
+                   ? 0
+                   : subtract_long_strips(*row, by);
+    modulus m = {(double)(int64_t)by->value, by->inverse};
     bool is_cut = (double)row->depth * m.value * m.value >= 0x1p51;
     if (row->cols == 1 && row->stride == 1 && row->depth < 1 << 19) {
         subtract_dot(row, m, is_cut);
