@@ -170,7 +170,8 @@ static size_t select_cells(const exadet_matrix *matrix, xd_selection lines, xd_p
             if (col >= lines.col_count)
                 continue;
             if (places) {
-                places[count] = (xd_place){(uint32_t)i, (uint32_t)col};
+                places[count] = lines.transposes ? (xd_place){(uint32_t)col, (uint32_t)i}
+                                                 : (xd_place){(uint32_t)i, (uint32_t)col};
                 cells[count] = xd_cell(matrix, at);
             }
             count++;
@@ -184,13 +185,15 @@ exadet_status xd_new_selection(xd_arena *arena, exadet_matrix **result, const ex
 {
     XD_ARENA(scratch, arena->context);
     size_t count = select_cells(matrix, lines, NULL, NULL), *order;
+    size_t rows = lines.transposes ? lines.col_count : lines.row_count,
+           cols = lines.row_count + lines.col_count - rows;
     xd_place *places;
     int64_t *cells;
     TRY(XD_NEW(&scratch, &places, count));
     TRY(XD_NEW(&scratch, &cells, count));
     select_cells(matrix, lines, places, cells);
-    TRY(xd_sort_places(&scratch, &order, places, count, lines.row_count, lines.col_count));
-    TRY(xd_new_sparse(arena, result, lines.row_count, lines.col_count, count));
+    TRY(xd_sort_places(&scratch, &order, places, count, rows, cols));
+    TRY(xd_new_sparse(arena, result, rows, cols, count));
     xd_set_pattern(*result, places, order, count);
     for (size_t at = 0; at < count; at++)
         TRY(xd_copy_cell(arena->context, *result, at, matrix, cells[order[at]]));

@@ -45,10 +45,19 @@ typedef struct {
     const size_t *rows, *places;
     size_t row_count, col_count;
     size_t first_place; /* is taken from each of the places, which drops the lower ones too */
+    bool transposes;    /* the result, last of all */
 } xd_selection;
 
 exadet_status xd_new_selection(xd_arena *arena, exadet_matrix **result, const exadet_matrix *matrix,
                                xd_selection lines);
+
+static inline exadet_status xd_new_sparse_transpose(xd_arena *arena, exadet_matrix **result,
+                                                    const exadet_matrix *matrix)
+{
+    return xd_new_selection(
+        arena, result, matrix,
+        (xd_selection){.row_count = matrix->rows, .col_count = matrix->cols, .transposes = true});
+}
 
 /* places[list[i]] = i. */
 exadet_status xd_invert_permutation(xd_arena *arena, size_t **places, const size_t *list,

@@ -182,6 +182,27 @@ TEST(sparse, test_a_rank_that_the_first_primes_hide)
     EXPECT(rank == 25);
 }
 
+/* The incidence matrix of a graph with two components, with its lines scaled so that no entry is a
+ * unit. */
+TEST(sparse, test_the_rank_of_a_long_matrix)
+{
+    enum { VERTICES = 40, EDGES = 108 };
+    fmpz_mat_struct *tall = new_zeros(EDGES, VERTICES), *wide = new_zeros(VERTICES, EDGES);
+    for (size_t edge = 0; edge < EDGES; edge++) {
+        size_t u = edge % VERTICES, v = (u + 2 + edge / VERTICES * 2) % VERTICES;
+        fmpz_set_si(AT(tall, edge, u), (slong)((2 + u % 5) * (1 + edge % 3)));
+        fmpz_set_si(AT(tall, edge, v), -(slong)((2 + v % 5) * (1 + edge % 3)));
+    }
+    fmpz_mat_transpose(wide, tall);
+    for (size_t i = 0; i < 4; i++) {
+        size_t rank;
+        context->tuning.exact_front_caution = i % 2 ? 0 : INFINITY;
+        EXPECT_OK(exadet_set_method(context, "sparse"));
+        EXPECT_OK(exadet_rank(context, &rank, new_sparse_from(i < 2 ? tall : wide), NULL));
+        EXPECT(rank == VERTICES - 2);
+    }
+}
+
 TEST(sparse, test_smith_forms)
 {
     for (size_t i = 0; i < cases(80); i++) {
@@ -201,6 +222,8 @@ TEST(sparse, test_smith_forms)
             for (size_t j = 0; step % 2 == 0 && j < rows; j++)
                 fmpz_add(AT(matrix, j, from), AT(matrix, j, from), AT(matrix, j, to));
         }
+        fmpz_mat_scalar_mul_ui(matrix, matrix, i % 5 ? 1 : 6);
+        fmpz_mat_scalar_mul_ui(factors, factors, i % 5 ? 1 : 6);
         exadet_matrix *found;
         describe_case("case %zu", i);
         vary_routes();

@@ -17,8 +17,9 @@ exadet_status xd_try_pivots(xd_job *job, bool *are_sound, const exadet_matrix *m
 exadet_status xd_rank_by_fronts(xd_job *job, size_t *rank, const exadet_matrix *matrix, size_t most,
                                 double bits);
 
-/* multifrontal_exact.c: both over the integers. No fixed pivot is zero. */
-exadet_status xd_exact_fronts(xd_job *job, mpz_t det, size_t *rank, const exadet_matrix *matrix);
+/* multifrontal_exact.c: both over the integers. *is_found is false if a fixed pivot is zero. */
+exadet_status xd_exact_fronts(xd_job *job, mpz_t det, size_t *rank, bool *is_found,
+                              const exadet_matrix *matrix);
 
 /* A model of its time, for a determinant of so many bits. */
 exadet_status xd_exact_fronts_seconds(xd_job *job, double *seconds, const xd_elimination_tree *tree,

@@ -108,23 +108,28 @@ static exadet_status finish_root(xd_job *job, mpz_t det, size_t *rank, const eli
     return EXADET_OK;
 }
 
-exadet_status xd_exact_fronts(xd_job *job, mpz_t det, size_t *rank, const exadet_matrix *matrix)
+exadet_status xd_exact_fronts(xd_job *job, mpz_t det, size_t *rank, bool *is_found,
+                              const exadet_matrix *matrix)
 {
     XD_ARENA(arena, job->context);
     elimination work;
     TRY(xd_new_assembly_tree(job, &arena, &work.assembly, matrix, false));
     TRY(xd_new_integers(&arena, &work.items, work.assembly.items));
     TRY(xd_new_integers(&arena, &work.products, job->core->threads));
+    *is_found = false;
     const xd_front *root = work.assembly.fronts + work.assembly.count - 1;
     for (const xd_front *front = work.assembly.fronts; front <= root; front++) {
         work.own = work.items + front->offset;
         assemble(&work, front);
         for (work.pivot = front->size; front < root && work.pivot-- > front->border;) {
+            if (mpz_sgn(entry_at(&work, work.pivot, work.pivot)) == 0)
+                return EXADET_OK;
             eliminate_pivot(&work, job->core);
             TRY(xd_poll(job));
         }
     }
     TRY(finish_root(job, det, rank, &work, root->size));
+    *is_found = true;
     *rank += matrix->fixed_pivots;
     return EXADET_OK;
 }

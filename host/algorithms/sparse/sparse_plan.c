@@ -4,6 +4,7 @@
 
 #include "host/algorithms/sparse/multifrontal.h"
 #include "host/base/primes.h"
+#include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
@@ -111,32 +112,31 @@ static exadet_status plan_by_pattern(xd_job *job, xd_arena *arena, xd_sparse_pla
                           "nested dissection");
 }
 
-exadet_status xd_plan_sparse(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
-                             const exadet_matrix *matrix, xd_sparse_goal goal)
+static exadet_status delay_pivots(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
+                                  xd_sparse_goal goal)
 {
     XD_ARENA(scratch, job->context);
+    const exadet_matrix *matrix = plan->ordered;
     size_t *order, fixed;
-    bool are_sound = false;
-    TRY(plan_by_pattern(job, arena, plan, matrix, goal));
-    /* A dense front pivots within itself, so this test says nothing for the integers. */
-    if (plan->ordered && !plan->is_exact)
-        TRY(xd_try_pivots(job, &are_sound, plan->ordered));
-    if (are_sound || !plan->ordered)
-        return EXADET_OK;
-    matrix = plan->ordered;
+    xd_stage(job, "ordering");
+    *plan = (xd_sparse_plan){.seconds = goal.most_seconds};
     TRY(XD_NEW(&scratch, &order, matrix->rows));
     TRY(xd_delay_pivots(job, order, &fixed, matrix, xd_random_prime(job)));
-    size_t kept = 0;
-    while (kept < fixed && order[kept] == kept)
-        kept++;
-    if (kept == matrix->fixed_pivots)
-        return EXADET_OK;
-    *plan = (xd_sparse_plan){.seconds = goal.most_seconds};
     return consider_order(job, arena, plan, matrix, order, fixed, goal,
                           "delaying pivots that cancel,");
 }
 
-void xd_begin_sparse_plan(xd_job *job, const xd_sparse_plan *plan)
+exadet_status xd_plan_sparse(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
+                             const exadet_matrix *matrix, xd_sparse_goal goal)
+{
+    bool are_sound = true;
+    TRY(plan_by_pattern(job, arena, plan, matrix, goal));
+    if (plan->ordered && !plan->is_exact)
+        TRY(xd_try_pivots(job, &are_sound, plan->ordered));
+    return are_sound ? EXADET_OK : delay_pivots(job, arena, plan, goal);
+}
+
+static void announce(xd_job *job, const xd_sparse_plan *plan)
 {
     XD_DETAIL(job, "plan: sparse, in about %.2g s", plan->seconds);
     if (job->options->device.kind == XD_ON_CUDA)
@@ -147,4 +147,21 @@ void xd_begin_sparse_plan(xd_job *job, const xd_sparse_plan *plan)
     xd_expect(job, plan->seconds);
     if (plan->is_exact)
         xd_step(job, plan->seconds);
+}
+
+exadet_status xd_begin_sparse_plan(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
+                                   xd_sparse_goal goal, mpz_t det, size_t *rank)
+{
+    for (bool is_mended = false; plan->ordered; is_mended = true) {
+        bool is_found = false;
+        announce(job, plan);
+        if (plan->is_exact)
+            TRY(xd_exact_fronts(job, det, rank, &is_found, plan->ordered));
+        if (is_found || !plan->is_exact)
+            break;
+        if (is_mended)
+            return xd_fail_check(job);
+        TRY(delay_pivots(job, arena, plan, goal));
+    }
+    return EXADET_OK;
 }

@@ -24,11 +24,13 @@ bool xd_suits_sparse(const xd_job *job, const exadet_matrix *matrix);
  * beat. */
 bool xd_suits_sparse_lu(const xd_job *job, const exadet_matrix *matrix);
 
-/* For a square matrix with few zeros on its diagonal. No pivot that the plan needs is zero. */
+/* For a square matrix with few zeros on its diagonal. */
 exadet_status xd_plan_sparse(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
                              const exadet_matrix *matrix, xd_sparse_goal goal);
 
-/* Tells the report and the progress that it is about to run. */
-void xd_begin_sparse_plan(xd_job *job, const xd_sparse_plan *plan);
+/* Finds the determinant and the rank if the plan is exact. A pivot that cancels may change the
+ * plan, so the caller then looks at it again: one that is not exact is ready for the primes. */
+exadet_status xd_begin_sparse_plan(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
+                                   xd_sparse_goal goal, mpz_t det, size_t *rank);
 
 #endif

@@ -85,9 +85,9 @@ static exadet_status try_fronts(xd_job *job, sparse_problem *problem)
     TRY(beats_dense(job, &problem->is_answered, problem, &plan));
     if (!problem->is_answered)
         return EXADET_OK;
-    xd_begin_sparse_plan(job, &plan);
-    return plan.is_exact ? xd_exact_fronts(job, problem->det, &(size_t){0}, plan.ordered)
-                         : by_primes(job, problem, &plan);
+    TRY(xd_begin_sparse_plan(job, &arena, &plan, problem->goal, problem->det, &(size_t){0}));
+    problem->is_answered = plan.ordered;
+    return plan.ordered && !plan.is_exact ? by_primes(job, problem, &plan) : EXADET_OK;
 }
 
 exadet_status xd_try_sparse_det(xd_job *job, mpz_t det, bool *is_answered,

@@ -6,6 +6,8 @@
 #include "host/algorithms/sparse/sparse_modular.h"
 #include "host/algorithms/sparse/sparse_plan.h"
 #include "host/arithmetic/integer/block_triangular.h"
+#include "host/arithmetic/integer/contents.h"
+#include "host/arithmetic/integer/sparse_gram.h"
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/base/budget.h"
 #include "host/base/primes.h"
@@ -64,6 +66,18 @@ static exadet_status new_matched_square(xd_arena *arena, exadet_matrix **square,
                             (xd_selection){.places = places, .row_count = n, .col_count = n});
 }
 
+/* The lines that pad a matrix to a square would all go to the dense root. The Gram matrix has the
+ * same rank over the rationals, and needs none. */
+static bool suits_gram(const xd_job *job, const exadet_matrix *matrix)
+{
+    enum { PRODUCT_BYTES = 64 };
+    double padding = fabs((double)matrix->rows - (double)matrix->cols);
+    if (padding == 0)
+        return false;
+    double products = xd_gram_products(matrix);
+    return products < padding * padding && xd_fits(job->context, products * PRODUCT_BYTES);
+}
+
 /* For a sparse matrix whose minors are at most 2^bits. */
 static exadet_status by_fronts(xd_job *job, size_t *rank, const exadet_matrix *matrix, double bits)
 {
@@ -76,23 +90,31 @@ static exadet_status by_fronts(xd_job *job, size_t *rank, const exadet_matrix *m
     TRY(xd_sparse_rank_modulo(job, rank, matrix, xd_random_prime(job)));
     if (*rank == most)
         return EXADET_OK;
+    if (matrix->rows < matrix->cols)
+        TRY(xd_new_sparse_transpose(&arena, (exadet_matrix **)&matrix, matrix));
     TRY(xd_measure(job->context, &norms, matrix));
     xd_sparse_goal goal = {fmin(bits, norms.nonzero_hadamard),
                            dense_seconds(job, matrix, xd_max(*rank, 1), norms.entry)};
-    TRY(new_matched_square(&arena, &square, matrix));
+    if (suits_gram(job, matrix)) {
+        TRY(xd_new_sparse_gram(&arena, &square, matrix));
+        TRY(xd_measure(job->context, &norms, square));
+        goal.bits = norms.nonzero_hadamard;
+    } else {
+        TRY(new_matched_square(&arena, &square, matrix));
+    }
     TRY(xd_plan_sparse(job, &arena, &plan, square, goal));
+    TRY(xd_new_integers(&arena, &det, 1));
+    TRY(xd_begin_sparse_plan(job, &arena, &plan, goal, det, rank));
     if (!plan.ordered)
         return dense_rank(job, rank, matrix, NULL);
-    TRY(xd_new_integers(&arena, &det, 1));
-    xd_begin_sparse_plan(job, &plan);
-    return plan.is_exact ? xd_exact_fronts(job, det, rank, plan.ordered)
-                         : xd_rank_by_fronts(job, rank, plan.ordered, most, goal.bits);
+    return plan.is_exact ? EXADET_OK : xd_rank_by_fronts(job, rank, plan.ordered, most, goal.bits);
 }
 
 exadet_status xd_rank(xd_job *job, size_t *rank, const exadet_matrix *matrix, mpz_srcptr prime)
 {
     XD_ARENA(arena, job->context);
     xd_markowitz units = {0};
+    mpz_ptr content;
     xd_norms norms;
     if (!xd_suits_sparse_lu(job, matrix))
         return dense_rank(job, rank, matrix, prime);
@@ -101,6 +123,9 @@ exadet_status xd_rank(xd_job *job, size_t *rank, const exadet_matrix *matrix, mp
     if (prime && xd_is_markowitz_modulus(prime))
         return xd_sparse_rank_modulo(job, rank, matrix, mpz_get_ui(prime));
     TRY(xd_as_sparse(&arena, &matrix, matrix));
+    TRY(xd_new_integers(&arena, &content, 1));
+    if (!prime)
+        TRY(xd_remove_content(&arena, &matrix, content));
     TRY(xd_measure(job->context, &norms,
                    matrix)); /* a minor of what units leave is one of these too */
     if (prime || !suits_diagonal_pivots(matrix)) {

@@ -60,9 +60,12 @@ exadet_status xd_smith(xd_job *job, xd_arena *arena, xd_invariants *invariants,
     XD_ARENA(scratch, job->context);
     xd_direct_sum sum;
     xd_markowitz units = {0};
+    mpz_ptr content;
+    TRY(xd_new_integers(&scratch, &content, 1));
     TRY(xd_new_invariants(arena, invariants, matrix, xd_min(matrix->rows, matrix->cols)));
     if (xd_suits_sparse(job, matrix)) {
         xd_stage(job, "sparse");
+        TRY(xd_remove_content(&scratch, &matrix, content));
         TRY(xd_eliminate_sparsely(job, &scratch, &units, matrix, 0,
                                   job->tuning->costs.exact_rest_lus));
         matrix = units.rest;
@@ -80,5 +83,7 @@ exadet_status xd_smith(xd_job *job, xd_arena *arena, xd_invariants *invariants,
         xd_end_part(job, begun);
     }
     invariants->rank += units.pivots;
+    for (size_t i = 0; mpz_cmp_ui(content, 1) > 0 && i < invariants->rank; invariants->count = ++i)
+        mpz_mul(&invariants->factors[i], &invariants->factors[i], content);
     return EXADET_OK;
 }
