@@ -3,7 +3,7 @@ cmake_minimum_required(VERSION 3.18)
 file(STRINGS include/exadet.h version REGEX "^#define EXADET_VERSION ")
 string(REGEX MATCH "[0-9.]+" version "${version}")
 project(exadet VERSION ${version} LANGUAGES C
-        DESCRIPTION "Exact determinants of large dense matrices")
+        DESCRIPTION "Exact determinants of large matrices")
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" is_top_level)
 
 option(EXADET_CUDA "Build the CUDA plug-in, if nvcc is found" ON)

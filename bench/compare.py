@@ -24,7 +24,7 @@ FAMILIES = [
     "uniform:100:8", "uniform:500:8", "uniform:1000:8", "uniform:2000:8", "uniform:500:64",
     "uniform:200:1024", "uniform:40:20000", "smith:1000", "unimodular:1000", "singular:1000",
     "powers:1009", "paley:1020", "hypercube:1023", "signs:1000", "skew:800", "kronecker:900",
-    "gcd:1000",
+    "gcd:1000", "diagonal:300:1000", "knapsack:500:5000", "grid:45",
 ]  # fmt: skip
 OPERATIONS = [
     "det", "charpoly", "minpoly", "inverse", "adjugate", "rref", "nullspace", "smith", "hermite",

@@ -1,4 +1,4 @@
-/* exadet: exact determinants of large dense matrices.
+/* exadet: exact determinants of large matrices.
  *
  * A context holds options, threads and the report of its last computation; use it from one thread
  * at a time. A matrix never changes once it is made, and any number of contexts may share it.

@@ -59,7 +59,9 @@ class Sparse(Case):
     def test_many_blocks_with_fractions(self):
         n = 30_000
         triples = [(i, n - 1 - i, "0.5" if i % 2 else 6) for i in range(n)] + [(0, 0, 9)]
-        self.assertEqual(self.output("det", "-", SMALL, stdin=market(n, n, triples)), f"{3 ** (n // 2)}\n")
+        self.assertEqual(
+            self.output("det", "-", SMALL, stdin=market(n, n, triples)), f"{3 ** (n // 2)}\n"
+        )
 
     def test_the_homology_of_a_klein_bottle(self):
         side, edges, triples = 80, {}, []

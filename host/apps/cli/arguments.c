@@ -207,7 +207,7 @@ static void print_entry(int indent, const char *summary)
 void print_help(void)
 {
     printf("Usage: exadet COMMAND [OPTIONS]\n"
-           "Exact determinants of large dense matrices.\n\nCommands:\n");
+           "Exact determinants of large matrices.\n\nCommands:\n");
     for (const command *each = COMMANDS; each->name; each++)
         print_entry(printf("  %s %s", each->name, each->operands), each->summary);
     printf("\nOptions:\n");

@@ -1,4 +1,4 @@
-"""Exact determinants of large dense matrices.
+"""Exact determinants of large matrices.
 
 A matrix is a list of rows, an array, a SciPy sparse matrix, a SymPy matrix, or what `read`
 returns. A float is the exact number that it stores. Every answer is proved, unless `probable=True`.
