@@ -72,6 +72,7 @@ exadet_status xd_merge_list(xd_builder *builder)
     for (size_t first = 0, end = 0; first < count; first = end) {
         while (end < count && key_of(places[order[end]]) == key_of(places[order[first]]))
             end++;
+        /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the arena destroys the list */
         TRY(add_sum(&merged, builder, order + first, end - first));
     }
     merged.matrix->vertex_names = builder->matrix->vertex_names;

@@ -179,7 +179,8 @@ double xd_unimodular_seconds(const xd_job *job, size_t order, const xd_norms *no
 {
     const xd_device *device = job->devices[0];
     double primes = ceil((modulus_bits(order, norms) + 1) / 24);
-    double steps = log2(norms->hadamard / 24 / primes + 2); /* inverses are mostly shorter */
+    /* Three quarters of the steps that the bound allows, as inverses are mostly far shorter. */
+    double steps = 0.75 * log2(norms->hadamard / 24 / primes + 2);
     double pass = device->ops->product_seconds(device, order, order, order) +
                   4 * device->ops->combine_seconds(device, (size_t)primes, order * order);
     return primes * (4 * steps * pass + xd_invert_seconds(job, order, XD_MODULUS_LIMIT));

@@ -223,12 +223,13 @@ exadet_status xd_minimum_degree(xd_job *job, size_t *order, bool *is_found, cons
 {
     XD_ARENA(arena, job->context);
     quotient_graph g;
-    double macs = 0;
+    double macs = 0, pending = 0; /* the last clique is dense, and is still to be eliminated */
     TRY(load(&arena, &g, order, graph));
-    while (g.left > 0 && macs <= most_macs) {
+    while (g.left > 0 && macs + pending <= most_macs) {
         uint32_t p = xd_take_least(&g.by_degree);
         eliminate(&g, p);
         double clique = g.nodes[p].weight;
+        pending = clique * clique * clique / 6;
         for (uint32_t v = p; v != XD_NO_ITEM; v = g.nodes[v].next_member) {
             *order++ = v;
             macs += clique * clique / 2;

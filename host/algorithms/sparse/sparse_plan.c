@@ -99,12 +99,15 @@ static exadet_status plan_by_pattern(xd_job *job, xd_arena *arena, xd_sparse_pla
     xd_stage(job, "ordering");
     TRY(xd_new_graph(&scratch, &graph, matrix));
     TRY(XD_NEW(&scratch, &order, matrix->rows));
+    /* Dissection takes twice as long. It seldom turns a loss to a dense method into a win, and then
+     * only a loss by under a half. */
+    bool may_rescue = 6 * ordering < goal.most_seconds;
     TRY(xd_minimum_degree(job, order, &is_found, &graph,
-                          2 * goal.most_seconds / mac_seconds(job, goal)));
+                          (may_rescue ? 2 : 1) * goal.most_seconds / mac_seconds(job, goal)));
     if (!is_found)
         return EXADET_OK;
     TRY(consider_order(job, arena, plan, matrix, order, matrix->rows - 1, goal, "minimum degree"));
-    if (2 * ordering > plan->seconds)
+    if (plan->ordered ? 2 * ordering > plan->seconds : !may_rescue)
         return EXADET_OK;
     TRY(xd_nested_dissection(job, order, &graph));
     goal.most_seconds = fmin(goal.most_seconds, plan->seconds);

@@ -92,7 +92,7 @@ typedef struct {
 /* `places` is None, or the two lists as bytes. */
 static bool read_places(layout *shape, PyObject *places)
 {
-    Py_ssize_t sizes[2], needed = shape->count * (Py_ssize_t)sizeof(size_t);
+    Py_ssize_t sizes[2] = {0, 0}, needed = shape->count * (Py_ssize_t)sizeof(size_t);
     if (places != Py_None &&
         !PyArg_ParseTuple(places, "y#y#", &shape->lists[0], &sizes[0], &shape->lists[1], &sizes[1]))
         return false;

@@ -16,7 +16,7 @@
 
 enum { SPARSE_SIGN_ORDER = 8000 }; /* from here, dense floating point takes many seconds */
 
-exadet_status xd_dense_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
+exadet_status xd_dense_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, bool may_split)
 {
     XD_ARENA(arena, job->context);
     bool answered = false, is_ours = matrix->rows > 0 && xd_is_left_to_us(job->options);
@@ -26,7 +26,8 @@ exadet_status xd_dense_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
         TRY(xd_small_det(job, matrix, det, &answered));
     if (answered)
         return EXADET_OK;
-    return is_ours ? xd_structured_det(job, matrix, det) : xd_plan_det(job, matrix, det, NULL);
+    return is_ours ? xd_structured_det(job, matrix, det, may_split)
+                   : xd_plan_det(job, matrix, det, NULL);
 }
 
 exadet_status xd_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
@@ -42,8 +43,9 @@ exadet_status xd_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
     XD_ARENA(arena, job->context);
     mpz_ptr found;
     TRY(xd_new_integers(&arena, &found, 1));
-    TRY((xd_suits_sparse(job, matrix) && !xd_resumes_densely(job) ? xd_sparse_det : xd_dense_det)(
-        job, matrix, found));
+    TRY(xd_suits_sparse(job, matrix) && !xd_resumes_densely(job)
+            ? xd_sparse_det(job, matrix, found)
+            : xd_dense_det(job, matrix, found, true));
     TRY(xd_poll(job));
     mpz_swap(det, found);
     return EXADET_OK;

@@ -132,11 +132,13 @@ void xd_keep_bounds(xd_job *job, const xd_det_problem *problem);
 void xd_keep_divisor(xd_job *job, const xd_det_problem *problem);
 void xd_keep_answer(xd_job *job, mpz_srcptr det);
 
-/* det_structure.c: splits the matrix into blocks and takes out contents, before it plans. */
-exadet_status xd_structured_det(xd_job *job, const exadet_matrix *matrix, mpz_t det);
+/* det_structure.c: splits the matrix into blocks and takes out contents, before it plans.
+ * `may_split` is false for what is known to be one block. */
+exadet_status xd_structured_det(xd_job *job, const exadet_matrix *matrix, mpz_t det,
+                                bool may_split);
 
 /* det.c: by a dense method, for a matrix that is held in either way. */
-exadet_status xd_dense_det(xd_job *job, const exadet_matrix *matrix, mpz_t det);
+exadet_status xd_dense_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, bool may_split);
 
 /* det_plan.c: a model of that, from the order and the norms alone. Infinite if it would not fit. */
 exadet_status xd_dense_det_seconds(xd_job *job, double *seconds, const exadet_matrix *matrix,

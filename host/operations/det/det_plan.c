@@ -136,12 +136,15 @@ static bool tightening_pays(const xd_job *job, const xd_plan *plan)
 {
     const xd_det_problem *problem = plan->problem;
     xd_method method = plan->chosen->name;
+    /* A determinant that looks small has a loose bound, and a tighter one may leave few primes. */
+    bool looks_small = method == XD_CERTIFICATE && !problem->looks_singular;
     if (problem->tightened || plan->seconds < job->tuning->planning_seconds ||
-        (method != XD_KRYLOV && method != XD_ELIMINATION) ||
+        (method != XD_KRYLOV && method != XD_ELIMINATION && !looks_small) ||
         (method == XD_ELIMINATION && problem->residues.shape.may_stop_early))
         return false;
-    double share = job->tuning->costs.tightening_row_bits * (double)problem->order /
-                   (problem->residues.shape.bits + 1);
+    double share = looks_small ? 1
+                               : job->tuning->costs.tightening_row_bits * (double)problem->order /
+                                     (problem->residues.shape.bits + 1);
     return xd_tighten_bounds_seconds(job, problem->order, &problem->norms) <
            plan->seconds * fmax(fmin(share, 0.5) / 2, job->tuning->tightening_share);
 }

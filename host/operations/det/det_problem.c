@@ -68,10 +68,12 @@ exadet_status xd_count_even_factors(xd_job *job, xd_det_problem *problem)
     problem->has_parity = true;
     TRY(xd_new_integers(&arena, &power, 1));
     TRY(xd_rank_mod2(job, &rank, problem->matrix));
-    problem->looks_composite = problem->order - rank >= RARE_COUNT;
+    /* A Kronecker product repeats a factor sqrt(n) times. Fewer leave only a short cofactor. */
+    size_t count = problem->order - rank;
+    problem->looks_composite = count >= RARE_COUNT && count * count >= problem->order;
     if (problem->looks_composite)
-        XD_DETAIL(job, "%zu invariant factors are even", problem->order - rank);
-    mpz_setbit(power, problem->order - rank);
+        XD_DETAIL(job, "%zu invariant factors are even", count);
+    mpz_setbit(power, count);
     xd_add_divisor(problem, power);
     return EXADET_OK;
 }

@@ -42,7 +42,7 @@ static exadet_status det_of_block(xd_job *job, mpz_t det, const exadet_matrix *b
     }
     if (!is_answered)
         TRY(try_block(job, det, &is_answered, block));
-    return is_answered ? EXADET_OK : xd_dense_det(job, block, det);
+    return is_answered ? EXADET_OK : xd_dense_det(job, block, det, false);
 }
 
 /* Factor number `count` joins a product that is kept as a binary counter, so that the operands of
@@ -131,5 +131,5 @@ exadet_status xd_sparse_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
         return EXADET_OK;
     }
     xd_arena_release(&arena);
-    return xd_dense_det(job, matrix, det);
+    return xd_dense_det(job, matrix, det, false);
 }

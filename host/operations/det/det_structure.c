@@ -62,12 +62,12 @@ static exadet_status multiply_by_part(xd_job *job, const exadet_matrix *matrix,
     return EXADET_OK;
 }
 
-exadet_status xd_structured_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
+exadet_status xd_structured_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, bool may_split)
 {
     XD_ARENA(arena, job->context);
     xd_blocks blocks = {.count = 1, .sign = 1};
     xd_report_method(job, XD_STRUCTURE);
-    if (is_worth_a_search(job, matrix) || (matrix->pool_used && matrix->rows > 1)) {
+    if (may_split && (is_worth_a_search(job, matrix) || (matrix->pool_used && matrix->rows > 1))) {
         xd_stage(job, "structure");
         TRY(xd_block_triangular_form(&arena, &blocks, matrix, false));
     }
