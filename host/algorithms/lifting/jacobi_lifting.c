@@ -37,8 +37,8 @@ exadet_status xd_find_dominant_entries(xd_arena *arena, xd_dominant_entries *fou
             return EXADET_OK;
         is_taken[found->pivots[i]] = true;
         gain = xd_min(gain, bits - lost);
-        found->digit_bits =
-            sum >> 21 ? 16 : found->digit_bits; /* a row's products then add up to below 2^53 */
+        if (sum >> 21) /* so that a row's products add up to below 2^53 */
+            found->digit_bits = 16;
     }
     found->gain = gain;
     return EXADET_OK;

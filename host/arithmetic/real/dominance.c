@@ -36,8 +36,8 @@ exadet_status xd_dominance_bound(exadet_context *context, double *bits, const ex
             is_dominant[0] &= (margins[i] -= llabs(cell)) >= 0;
             is_dominant[1] &= (margins[n + j] -= llabs(cell)) >= 0;
         }
+    /* The margin is for the rounding of up to 2^20 logarithms and sums. */
     if ((is_dominant[0] || is_dominant[1]) && (!has_positive || xd_is_symmetric(matrix)))
-        *bits =
-            sum * (1 + 0x1p-28) + 0x1p-26; /* for the rounding of up to 2^20 logarithms and sums */
+        *bits = sum * (1 + 0x1p-28) + 0x1p-26;
     return EXADET_OK;
 }

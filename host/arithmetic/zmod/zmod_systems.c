@@ -38,8 +38,8 @@ static exadet_status solve_in_parts(xd_job *job, xd_arena *arena, xd_modular_sol
     xd_modular_solution first, second;
     mpz_ptr rest;
     TRY(xd_new_integers(&scratch, &rest, 3));
-    mpz_ptr unit = rest + 1,
-            entry = rest + 2; /* `unit` is 0 modulo the part, and 1 modulo the rest */
+    /* `unit` is 0 modulo the part, and 1 modulo the rest. */
+    mpz_ptr unit = rest + 1, entry = rest + 2;
     mpz_divexact(rest, modulus, part);
     TRY(xd_solve_modulo(job, &scratch, &first, a, b, part));
     if (first.x)

@@ -1,5 +1,4 @@
-/* The block triangular form of a sparse matrix. Each block goes to the fronts or to a dense method.
- */
+/* Splits a sparse matrix into diagonal blocks, each for the fronts or for a dense method. */
 #include <math.h>
 
 #include "host/algorithms/sparse/sparse_plan.h"

@@ -106,9 +106,7 @@ static exadet_status find_rows(xd_job *job, xd_arena *arena, exadet_matrix **y,
                                 &outcome);
 }
 
-/* Sets *is_answered, unless Y is not found. B's determinant comes last, so the report is about
- * that.
- */
+/* Sets *is_answered, unless Y is not found. B's determinant comes last, for the report. */
 static exadet_status join_parts(xd_job *job, mpz_t det, bool *is_answered, const parts *found)
 {
     XD_ARENA(arena, job->context);

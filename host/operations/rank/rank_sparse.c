@@ -126,8 +126,8 @@ exadet_status xd_rank(xd_job *job, size_t *rank, const exadet_matrix *matrix, mp
     TRY(xd_new_integers(&arena, &content, 1));
     if (!prime)
         TRY(xd_remove_content(&arena, &matrix, content));
-    TRY(xd_measure(job->context, &norms,
-                   matrix)); /* a minor of what units leave is one of these too */
+    /* Each minor of what the units leave is a minor of this matrix too. */
+    TRY(xd_measure(job->context, &norms, matrix));
     if (prime || !suits_diagonal_pivots(matrix)) {
         TRY(xd_eliminate_sparsely(job, &arena, &units, matrix, 0,
                                   job->tuning->costs.exact_rest_lus));

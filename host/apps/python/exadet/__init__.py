@@ -15,7 +15,6 @@ import math
 import operator
 import os
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from . import _core
