@@ -52,6 +52,9 @@ endif()
 if(EXADET_SANITIZE MATCHES fuzzer)
   add_executable(fuzz_readers tests/fuzz/readers.c)
   target_link_libraries(fuzz_readers PRIVATE exadet_objects -fsanitize=fuzzer)
+  # The readers never call these layers, which would take most of the time to compile.
+  file(GLOB_RECURSE unread CONFIGURE_DEPENDS host/operations/*.c host/algorithms/*.c kernels/cpu/portable.c)
+  set_property(SOURCE ${unread} APPEND PROPERTY COMPILE_OPTIONS -O0 -g0 -fno-sanitize=all)
 endif()
 
 if(EXADET_TESTS)

@@ -10,6 +10,9 @@ function(add_simulated family)
   target_compile_options(simulated_${family} PRIVATE -O1 -Wno-psabi -DXD_ROLLED ${ARGN})
   # These two sanitizers would take minutes to compile here. They see the same source on AVX2.
   target_compile_options(simulated_${family} PRIVATE -fno-sanitize=thread,undefined)
+  if(CMAKE_C_COMPILER_ID STREQUAL GNU) # checks by calls compile twice as fast as those in line
+    target_compile_options(simulated_${family} PRIVATE --param=asan-instrumentation-with-call-threshold=0)
+  endif()
   set_target_properties(simulated_${family} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
   set(simulated ${simulated} simulated_${family} PARENT_SCOPE)
 endfunction()
