@@ -16,6 +16,7 @@ const xd_tuning xd_default_tuning = {
     .wide_lifting_bits = 62,
     .look_ahead_order = 200,
     .batch_order = 400,
+    .minors_first_rank = 48,
     .deflation_block = 24,
     .howell_panel = 32,
     .repeated_columns = 18,

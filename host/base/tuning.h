@@ -103,6 +103,7 @@ typedef struct {
     size_t wide_lifting_bits;   /* from here, lifting in a base of many primes is considered */
     size_t look_ahead_order;    /* from here lifting looks early for a short fraction */
     size_t batch_order;         /* below this, each thread takes whole matrices of a batch */
+    size_t minors_first_rank;   /* up to here, a Smith form tries a gcd of minors first */
     size_t deflation_block;     /* the invariant factors that a round of deflation takes off */
     size_t howell_panel;        /* the columns between two large products of a Howell form */
     size_t repeated_columns;    /* of a block, in the search for a repeated invariant factor */

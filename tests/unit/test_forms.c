@@ -16,6 +16,7 @@ static void vary_routes(size_t i)
     context->tuning.howell_panel = random_between(1, 9);
     context->tuning.residue_order = i % 13 < 4 ? 3 : xd_default_tuning.residue_order;
     context->tuning.repeated_columns = random_between(1, 5);
+    context->tuning.minors_first_rank = i % 17 < 8 ? 0 : xd_default_tuning.minors_first_rank;
 }
 
 TEST(forms, test_planted_smith_forms)

@@ -61,6 +61,14 @@ size_t xd_remove_next_prime(mpz_t x, uint32_t *prime, size_t order)
     return mpz_remove(x, x, mpz_roinit_n(view, &limb, 1));
 }
 
+bool xd_shorten_by_primes(mpz_t x, size_t bits, size_t order)
+{
+    for (uint32_t prime = 1; mpz_sizeinbase(x, 2) > bits;)
+        if (!xd_remove_next_prime(x, &prime, order))
+            return false;
+    return true;
+}
+
 size_t xd_valuation(mpz_srcptr x, uint32_t prime)
 {
     mp_limb_t limb = prime;

@@ -33,6 +33,9 @@ void xd_multiply_factors(const xd_invariants *known, mpz_t product);
  * more. */
 size_t xd_remove_next_prime(mpz_t x, uint32_t *prime, size_t order);
 
+/* Divides those primes out of x until it has at most so many bits, and returns whether it has. */
+bool xd_shorten_by_primes(mpz_t x, size_t bits, size_t order);
+
 size_t xd_valuation(mpz_srcptr x, uint32_t prime);
 
 /* by_elimination.c: each finds the factors' gcds with a modulus. */

@@ -192,11 +192,8 @@ static exadet_status learn_from_minors(xd_job *job, xd_invariants *known, mpz_sr
     TRY(XD_NEW(&arena, &rows, n));
     TRY(XD_NEW(&arena, &cols, n));
     mpz_abs(common, det);
-    for (uint32_t prime = 1;
-         n > job->tuning->lanes_order && xd_remove_next_prime(common, &prime, n);)
-        ;
-    if (mpz_sizeinbase(common, 2) <= SHORT_BITS) /* local forms then take less than a minor */
-        return EXADET_OK;
+    if (n > job->tuning->lanes_order && xd_shorten_by_primes(common, SHORT_BITS, n))
+        return EXADET_OK; /* local forms then take less than a minor */
     mpz_abs(common, det);
     for (size_t i = 0; i < MINORS && mpz_sizeinbase(common, 2) > SHORT_BITS; i++) {
         exadet_matrix *minor;

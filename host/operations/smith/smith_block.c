@@ -71,6 +71,23 @@ static exadet_status take_from_minor(xd_job *job, xd_invariants *known, mpz_t bo
     return EXADET_OK;
 }
 
+/* Makes `bound` a gcd of minors. It is enough if the small primes leave little of it. */
+static exadet_status bound_by_minors(xd_job *job, mpz_t bound, bool *is_enough,
+                                     const exadet_matrix *matrix, const exadet_matrix *minor)
+{
+    XD_ARENA(arena, job->context);
+    mpz_ptr rest;
+    TRY(xd_new_integers(&arena, &rest, 1));
+    double begun = xd_begin_part(job, 0.2);
+    TRY(xd_det(job, minor, bound));
+    xd_end_part(job, begun);
+    mpz_abs(bound, bound);
+    TRY(xd_shorten_by_minors(job, bound, matrix, minor->rows));
+    mpz_set(rest, bound);
+    *is_enough = xd_shorten_by_primes(rest, SHORT_BITS, minor->rows);
+    return EXADET_OK;
+}
+
 exadet_status xd_smith_of_block(xd_job *job, xd_arena *arena, xd_invariants *invariants,
                                 const exadet_matrix *matrix)
 {
@@ -89,11 +106,20 @@ exadet_status xd_smith_of_block(xd_job *job, xd_arena *arena, xd_invariants *inv
     TRY(xd_new_invariants(arena, invariants, matrix, r));
     TRY(xd_new_integers(&scratch, &bound, 1));
     TRY(xd_new_submatrix(&scratch, &minor, matrix, profile.rows, r, profile.cols, r));
+
+    /* At a small rank, a determinant costs far less than its factors, so minors come first. */
+    bool is_small = r <= job->tuning->minors_first_rank, is_enough = false;
+    if (is_small)
+        TRY(bound_by_minors(job, bound, &is_enough, matrix, minor));
+    if (is_enough)
+        return xd_settle_primes(job, invariants, 0, bound);
+
     begun = xd_begin_part(job, 0.4);
     TRY(xd_find_invariants(job, &scratch, &of_minor, minor));
     xd_end_part(job, begun);
-    mpz_set(bound, of_minor.factors);
-    TRY(xd_shorten_by_minors(job, bound, matrix, r));
+    mpz_gcd(bound, bound, of_minor.factors); /* a bound that is not set yet is 0 */
+    if (!is_small)
+        TRY(xd_shorten_by_minors(job, bound, matrix, r));
     if (mpz_sizeinbase(bound, 2) > SHORT_BITS)
         TRY(take_from_minor(job, invariants, bound, &of_minor, profile));
     return xd_settle_primes(job, invariants, 0, bound);
