@@ -323,6 +323,16 @@ void xd_team_close(xd_core *core);
 /* Runs task(shared, i, ...) for each i < count, in any order, and waits for them all. */
 void xd_parallel(const xd_core *core, size_t count, xd_task *task, void *shared);
 
+/* The same, but on this thread alone where the tasks are too short to repay waking the others. */
+static inline void xd_parallel_if(bool is_shared, const xd_core *core, size_t count, xd_task *task,
+                                  void *shared)
+{
+    if (is_shared)
+        xd_parallel(core, count, task, shared);
+    for (size_t i = 0; !is_shared && i < count; i++)
+        task(shared, i, core);
+}
+
 /* Runs `task` on this core while another thread, if there is one, runs `aside` alone. That thread
  * joins in the task's parallel calls once it is done. Both get the index 0. */
 void xd_beside(const xd_core *core, xd_task *task, xd_task *aside, void *shared);

@@ -28,12 +28,25 @@ static inline int32_t xd_mul_mod(int32_t a, int32_t b, uint32_t p)
     return xd_mod((int64_t)a * b, p);
 }
 
+/* The nearest integer, for |x| < 2^51. Unlike rint, this vectorises on every target. */
+static inline double xd_nearest(double x)
+{
+    return x + 0x1.8p52 - 0x1.8p52;
+}
+
+/* A residue of the integer x, where `inverse` is 1.0 / p and |x| + p < 2^53. Its magnitude passes
+ * p/2 only by p times the error of the quotient. */
+static inline double xd_near_residue(double x, double p, double inverse)
+{
+    return x - xd_nearest(x * inverse) * p;
+}
+
 /* x = quotient * p + remainder with the remainder in (-p/2, p/2], for |x / p| < 2^51. It multiplies
  * by `inverse`, 1.0 / p, which errs by less than one and is several times faster than a division.
  */
 static inline int32_t xd_divide(int64_t x, int64_t p, double inverse, int64_t *quotient)
 {
-    int64_t q = (int64_t)((double)x * inverse + 0x1.8p52 - 0x1.8p52), r = x - q * p;
+    int64_t q = (int64_t)xd_nearest((double)x * inverse), r = x - q * p;
     int64_t step = (int64_t)(2 * r > p) - (int64_t)(2 * r <= -p);
     *quotient = q + step;
     return (int32_t)(r - step * p);

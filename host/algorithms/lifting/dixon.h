@@ -48,7 +48,8 @@ exadet_status xd_dixon_bilinear_part(const xd_dixon *dixon, mpz_t result, const 
 exadet_status xd_dixon_vector(const xd_dixon *dixon, mpz_ptr numerators, mpz_t denominator,
                               size_t side, bool *found);
 
-/* A model of the time of a step; infinite if the matrix is too large or its entries too wide. */
+/* Models of the time before the first step, and of a step. The second is infinite if the matrix is
+ * too large or its entries too wide. */
 double xd_dixon_setup_seconds(const xd_job *job, size_t order, const xd_norms *norms);
 double xd_dixon_step_seconds(const xd_job *job, size_t order, const xd_norms *norms);
 

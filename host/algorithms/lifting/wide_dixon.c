@@ -39,7 +39,7 @@ static void reduce_sums(int32_t *restrict to, const int64_t *sums, size_t count,
         double x = (int32_t)(sum & 0xfffffff) * weight +
                    (int32_t)(sum >> 28 & 0xfffffff) * high_weight +
                    ((int32_t)(sum >> 32) >> 24) * top_weight;
-        to[j] = (int32_t)(x - (x * inverse + 0x1.8p52 - 0x1.8p52) * p);
+        to[j] = (int32_t)xd_near_residue(x, p, inverse);
     }
 }
 

@@ -82,10 +82,7 @@ static void eliminate_pivot(elimination *work, const xd_core *core)
 {
     size_t k = work->pivot;
     bool is_shared = mpz_size(work->own + XD_SCALE_ITEM) >= XD_SHARED_LIMBS;
-    if (is_shared && k > 0)
-        xd_parallel(core, k * k, update_entry, work);
-    for (size_t i = 0; !is_shared && i < k * k; i++)
-        update_entry(work, i, core);
+    xd_parallel_if(is_shared, core, k * k, update_entry, work);
     mpz_swap(work->own + XD_SCALE_ITEM, entry_at(work, k, k));
 }
 

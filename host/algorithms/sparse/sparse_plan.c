@@ -49,7 +49,7 @@ static exadet_status consider(xd_job *job, xd_sparse_plan *plan, exadet_matrix *
     XD_ARENA(arena, job->context);
     xd_elimination_tree tree;
     xd_grouping grouping;
-    double each = mac_seconds(job, goal), exact = INFINITY;
+    double each = mac_seconds(job, goal), exact;
     TRY(xd_new_elimination_tree(job, &arena, &tree, ordered,
                                 goal.most_seconds / fmin(each, job->tuning->limb_seconds)));
     if (!tree.borders)

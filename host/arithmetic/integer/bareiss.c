@@ -112,10 +112,7 @@ exadet_status xd_bareiss_eliminate(xd_job *job, xd_arena *arena, xd_bareiss *for
         work.first_row = b ? 0 : k + 1;
         size_t count = (form->row_count - work.first_row) * (form->col_count - k - 1);
         bool is_shared = mpz_size(at(form, k, k)) >= XD_SHARED_LIMBS;
-        if (is_shared)
-            xd_parallel(job->core, count, update_entry, &work);
-        for (size_t i = 0; !is_shared && i < count; i++)
-            update_entry(&work, i, job->core);
+        xd_parallel_if(is_shared, job->core, count, update_entry, &work);
     }
     mpz_set_si(form->minor, form->sign);
     if (form->rank)

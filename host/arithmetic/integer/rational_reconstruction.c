@@ -60,10 +60,7 @@ static void transform(pair *rows, mpz_srcptr a, mpz_srcptr b, mpz_srcptr c, mpz_
 {
     transformation work = {rows, {{a, b}, {c, d}}};
     bool is_shared = mpz_size(d) >= SHARED_LIMBS;
-    if (is_shared)
-        xd_parallel(rows->core, 2 * rows->cols, combine_rows, &work);
-    for (size_t i = 0; !is_shared && i < 2 * rows->cols; i++)
-        combine_rows(&work, i, rows->core);
+    xd_parallel_if(is_shared, rows->core, 2 * rows->cols, combine_rows, &work);
     for (size_t j = 0; j < rows->cols; j++) {
         mpz_swap(rows->top[j], rows->spare[2 * j]);
         mpz_swap(rows->bottom[j], rows->spare[2 * j + 1]);

@@ -180,10 +180,7 @@ static void add_term(const xd_core *core, xd_lattice *lattice)
     size_t count = dimension_of(lattice) - lattice->found;
     bool shares = is_shared(core, lattice, lattice->q.length * lattice->rows);
     extend(lattice, &lattice->excess, lattice->q.length);
-    if (shares)
-        xd_parallel(core, count, add_to_vector, lattice);
-    for (size_t i = 0; !shares && i < count; i++)
-        add_to_vector(lattice, i, core);
+    xd_parallel_if(shares, core, count, add_to_vector, lattice);
 }
 
 /* The lowest two digits of each vector's excess. */

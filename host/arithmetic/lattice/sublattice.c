@@ -19,7 +19,7 @@ typedef struct {
 /* Zero for a multiple of the prime, and otherwise about half of it at most. */
 static double reduce(const echelon *form, double x)
 {
-    return x - (x * form->inverse + 0x1.8p52 - 0x1.8p52) * form->prime;
+    return xd_near_residue(x, form->prime, form->inverse);
 }
 
 static void clear_pivots(const echelon *form, double *row)

@@ -122,7 +122,7 @@ typedef struct {
 /* For a product below 2^48. */
 static inline double residue_in(const moduli_group *group, size_t i, double x)
 {
-    return x - (x * group->inverse[i] + 0x1.8p52 - 0x1.8p52) * group->q[i];
+    return xd_near_residue(x, group->q[i], group->inverse[i]);
 }
 
 /* Products from each end avoid a division, so a modulus may be one of the primes. */

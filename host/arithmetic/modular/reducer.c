@@ -131,10 +131,8 @@ void xd_radix_weights(xd_block table, const uint32_t *moduli)
         for (size_t j = 0; j < table.cols; j++) {
             for (size_t i = 0; i < count; i++)
                 xd_row(table, first + i)[j] = (int32_t)weights[i];
-            for (size_t i = 0; i < GROUP; i++) {
-                double x = weights[i] * (2 * HALF_DIGIT);
-                weights[i] = x - (x * inverse[i] + 0x1.8p52 - 0x1.8p52) * p[i];
-            }
+            for (size_t i = 0; i < GROUP; i++)
+                weights[i] = xd_near_residue(weights[i] * (2 * HALF_DIGIT), p[i], inverse[i]);
         }
     }
 }
@@ -160,7 +158,7 @@ static void reduce_short_row(const exadet_matrix *matrix, size_t row, int32_t *t
     if (matrix->width <= 2 && modulus >> 8 * matrix->width)
         return;
     for (size_t j = 0, cols = matrix->cols; j < cols; j++)
-        to[j] = (int32_t)(to[j] - (to[j] * inverse + 0x1.8p52 - 0x1.8p52) * p);
+        to[j] = (int32_t)xd_near_residue(to[j], p, inverse);
 }
 
 static void reduce_cells(const xd_reducer *reducer, xd_block plane, uint32_t modulus)

@@ -11,6 +11,7 @@
 #include "host/base/matrix.h"
 #include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
+#include "kernels/scalar.h"
 
 enum { TASK_ROWS = 16 };
 
@@ -96,8 +97,7 @@ static void divide_rows(void *shared, size_t index, const xd_core *core)
     double inverse = 1.0 / own->prime;
     int32_t *restrict d = own->d.data;
     for (size_t at = index * TASK_ROWS * cols; at < end; at++)
-        d[at] = (int32_t)((d[at] - (own->product ? own->product[at] : 0)) * inverse + 0x1.8p52 -
-                          0x1.8p52);
+        d[at] = (int32_t)xd_nearest((d[at] - (own->product ? own->product[at] : 0)) * inverse);
 }
 
 /* The Schur complement over the prime. It borrows its cells from the arena. */

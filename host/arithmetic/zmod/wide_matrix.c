@@ -118,10 +118,7 @@ void xd_wide_load(const xd_modulus *modulus, xd_wide to, const exadet_matrix *fr
     enum { SHARED_BYTES = 1 << 18 };
     row_job work = {modulus, to, from};
     bool is_shared = xd_matrix_bytes(from) > SHARED_BYTES;
-    if (is_shared)
-        xd_parallel(modulus->job->core, to.rows, load_row, &work);
-    for (size_t i = 0; !is_shared && i < to.rows; i++)
-        load_row(&work, i, modulus->job->core);
+    xd_parallel_if(is_shared, modulus->job->core, to.rows, load_row, &work);
 }
 
 exadet_status xd_wide_store(xd_arena *arena, exadet_matrix **to, xd_wide from)

@@ -145,10 +145,7 @@ static exadet_status of_order_three(xd_job *job, xd_arena *arena, exadet_matrix 
     xd_stage(job, "fraction-free");
     xd_report_method(job, XD_FRACTION_FREE);
     TRY(xd_new_integers(arena, &work.entries, 9));
-    if (is_shared)
-        xd_parallel(job->core, 9, find_cofactor, &work);
-    for (size_t at = 0; !is_shared && at < 9; at++)
-        find_cofactor(&work, at, job->core);
+    xd_parallel_if(is_shared, job->core, 9, find_cofactor, &work);
     return xd_new_matrix_of(arena, result, work.entries, 3, 3);
 }
 

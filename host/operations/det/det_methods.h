@@ -144,7 +144,8 @@ exadet_status xd_dense_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, 
 exadet_status xd_dense_det_seconds(xd_job *job, double *seconds, const exadet_matrix *matrix,
                                    const xd_norms *norms);
 
-/* det_sparse_blocks.c: the same by the sparse method, for each block on which it is the fastest. */
+/* det_sparse_blocks.c: the determinant, by the sparse method on each block where that is the
+ * fastest. */
 exadet_status xd_sparse_det(xd_job *job, const exadet_matrix *matrix, mpz_t det);
 
 /* det_sparse.c: for a sparse block with no zero on its diagonal. */
