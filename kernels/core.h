@@ -17,7 +17,7 @@ enum {
     XD_EXACT_DEPTH = 128,           /* products between reductions; proved in cpu/reduce_impl.h */
     XD_SMALL_ORDER = 128,           /* the most that `invert` and an in-place product take */
     XD_NARROW_ORDER = 240,          /* the rows that `narrow_product` takes at a time */
-    XD_LANES_ORDER = 88,            /* the most that `lane_dets` takes */
+    XD_LANES_ORDER = 88,            /* the most that `lane_dets` and `lane_charpolys` take */
     XD_NARROW_LIMIT = 1 << 15,      /* moduli below it have products on 16-bit operands */
     XD_BYTE_LIMIT = 129,            /* and those below this, on bytes */
     XD_LLL_DIMENSION = 96,          /* the most that `lll` takes */
@@ -195,6 +195,10 @@ typedef struct {
     /* The determinants modulo `count` primes, at most one for each lane. */
     void (*lane_dets)(int32_t *dets, const xd_lane_input *input, const uint32_t *primes,
                       size_t count, void *scratch);
+
+    /* The same for the characteristic polynomial: a row for each prime, from degree 0 up. */
+    void (*lane_charpolys)(xd_block rows, const xd_lane_input *input, const uint32_t *primes,
+                           void *scratch);
 
     /* The two steps of a front. A pivot that is zero in some lane leaves the numerator zero there,
      * and any residues elsewhere. */

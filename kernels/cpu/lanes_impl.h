@@ -102,11 +102,12 @@ static void load_words(const lane_matrix *m, const int64_t *words)
     }
 }
 
-static void lanes_kernel(int32_t *dets, const xd_lane_input *input, const uint32_t *primes,
-                         size_t count, void *scratch)
+/* Spare lanes repeat the last prime. */
+ALWAYS_INLINE lane_matrix load_lanes(const xd_lane_input *input, const uint32_t *primes,
+                                     size_t count, void *scratch)
 {
-    size_t order = input->order;
-    lane_matrix m = {.p = vec_all(1), .inverse = vec_all(1), .entries = scratch, .order = order};
+    lane_matrix m = {
+        .p = vec_all(1), .inverse = vec_all(1), .entries = scratch, .order = input->order};
     for (size_t lane = 0; lane < LANES; lane++)
         m.p[lane] = primes[xd_min(lane, count - 1)];
     m.inverse /= m.p;
@@ -114,7 +115,14 @@ static void lanes_kernel(int32_t *dets, const xd_lane_input *input, const uint32
         load_words(&m, input->words);
     else
         load_residues(&m, input, count);
+    return m;
+}
 
+static void lanes_kernel(int32_t *dets, const xd_lane_input *input, const uint32_t *primes,
+                         size_t count, void *scratch)
+{
+    size_t order = input->order;
+    lane_matrix m = load_lanes(input, primes, count, scratch);
     for (size_t k = 0; k + 1 < order;) {
         mend_pivot(&m, k);
         single_step(&m, k, k + 1, k + 2, order);

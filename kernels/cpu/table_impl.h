@@ -7,6 +7,7 @@
 #include "kernels/cpu/front_impl.h"
 #include "kernels/cpu/interpolate_impl.h"
 #include "kernels/cpu/invert_impl.h"
+#include "kernels/cpu/lane_charpoly_impl.h"
 #include "kernels/cpu/lanes_impl.h"
 #include "kernels/cpu/lll_impl.h"
 #include "kernels/cpu/narrow_table_impl.h"
@@ -27,6 +28,7 @@ static void set_wide_kernels(xd_kernels *table, double rate)
     table->invert = invert_kernel;
     table->to_digits = digits_kernel;
     table->lane_dets = lanes_kernel;
+    table->lane_charpolys = lane_charpoly_kernel;
     table->assemble_front = assemble_kernel;
     table->eliminate_front = front_kernel;
     table->interpolate = interpolate_kernel;

@@ -227,6 +227,41 @@ TEST(kernels, test_determinants_in_lanes)
         }
 }
 
+/* Both sides have degree n, so n + 1 points compare them. The first case has the longest sums, of
+ * the largest residues, and takes one point. */
+TEST(kernels, test_characteristic_polynomials_in_lanes)
+{
+    for (size_t path = 0; kernels_at(path); path++)
+        for (size_t i = 0; i < cases(40); i++) {
+            size_t n = i ? random_between(1, 14) : XD_LANES_ORDER;
+            size_t count = i ? random_between(1, kernels_at(path)->lanes) : 1;
+            describe_case("%s, order %zu", kernels_at(path)->name, n);
+            use_kernels(kernels_at(path), 1);
+            uint32_t primes[8];
+            int32_t *planes = new_memory(count * n * n, sizeof *planes);
+            xd_block rows = {new_memory(count * (n + 1), sizeof *planes), count, n + 1, n + 1};
+            for (size_t j = 0; j < count * n * n; j++) {
+                uint32_t p = primes[j / n / n] =
+                    i ? MODULI[(i + j / n / n) % PRIME_COUNT] : 16777213;
+                planes[j] = i ? random_residue(p) : (int32_t)(p / 2 - random_between(0, 3));
+            }
+            kernels_at(path)->lane_charpolys(rows, &(xd_lane_input){n, NULL, planes, n * n}, primes,
+                                             context->core->scratch);
+            for (size_t k = 0; k < count; k++) {
+                int32_t *a = planes + k * n * n;
+                for (int64_t x = 1; x <= (i ? (int64_t)n + 1 : 1); x++) {
+                    int64_t value = 0;
+                    for (size_t j = 0; j < n; j++)
+                        a[j * (n + 1)] = xd_mod(a[j * (n + 1)] - 1, primes[k]);
+                    for (size_t j = n + 1; j-- > 0;)
+                        value = xd_mod(value * x + xd_row(rows, k)[j], primes[k]);
+                    EXPECT(is_residue_of((int32_t)(n % 2 ? -value : value),
+                                         oracle_det((xd_block){a, n, n, n}, primes[k]), primes[k]));
+                }
+            }
+        }
+}
+
 static double *small_reals(size_t count)
 {
     double *values = new_memory(count, sizeof *values);

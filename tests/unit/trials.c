@@ -253,6 +253,13 @@ static void counted_lane_dets(int32_t *dets, const xd_lane_input *input, const u
     real->lane_dets(dets, input, primes, count, scratch);
 }
 
+static void counted_lane_charpolys(xd_block rows, const xd_lane_input *input,
+                                   const uint32_t *primes, void *scratch)
+{
+    count_call();
+    real->lane_charpolys(rows, input, primes, scratch);
+}
+
 size_t cancel_at_kernel(size_t call, size_t threads)
 {
     static xd_kernels counted;
@@ -264,6 +271,7 @@ size_t cancel_at_kernel(size_t call, size_t threads)
         counted.exact_product = counted_exact_product;
         counted.sweep = counted_sweep;
         counted.lane_dets = counted_lane_dets;
+        counted.lane_charpolys = counted_lane_charpolys;
         use_kernels(&counted, threads);
     }
     fatal_call = call;

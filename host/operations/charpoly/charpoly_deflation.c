@@ -1,4 +1,5 @@
-/* Characteristic polynomials modulo primes by deflation, which suits any matrix. */
+/* Characteristic polynomials modulo primes by deflation, which suits any matrix. A small one
+ * goes to the vector lanes instead. */
 #include <math.h>
 
 #include "host/arithmetic/modular/deflation.h"
@@ -37,10 +38,20 @@ double xd_deflater_bytes(const xd_job *job, size_t order)
     return xd_deflation_bytes(job, order) + (double)(order * xd_padded(order)) * sizeof(int32_t);
 }
 
+/* For one prime on one thread. */
+static double prime_seconds(const xd_job *job, const exadet_matrix *matrix)
+{
+    if (xd_suits_charpoly_lanes(job, matrix))
+        return xd_charpoly_lane_seconds(job, matrix);
+    return xd_deflation_seconds(job, matrix->rows) +
+           (double)matrix->pool_used * 2 * job->tuning->limb_seconds;
+}
+
 static exadet_status prepare(xd_job *job, xd_arena *arena, xd_modular_task *task,
                              const exadet_matrix *matrix, size_t primes)
 {
-    (void)arena, (void)primes;
+    if (xd_suits_charpoly_lanes(job, matrix))
+        return xd_prepare_charpoly_lanes(job, arena, task, matrix, primes);
     *task =
         (xd_modular_task){.width = matrix->rows + 1,
                           .shared = (void *)matrix,
@@ -110,8 +121,6 @@ exadet_status xd_charpoly_deflation(xd_job *job, void *self, xd_outcome *outcome
 double xd_charpoly_deflation_seconds(const xd_job *job, const void *self)
 {
     const xd_charpoly_problem *problem = self;
-    double reducing = (double)problem->matrix->pool_used * 2 * job->tuning->limb_seconds;
     return (double)xd_primes_for_each(job, xd_residues_wanted(&problem->residues)) *
-           (xd_deflation_seconds(job, problem->matrix->rows) + reducing) /
-           (double)job->core->threads;
+           prime_seconds(job, problem->matrix) / (double)job->core->threads;
 }

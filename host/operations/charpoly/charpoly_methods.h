@@ -31,6 +31,12 @@ extern const xd_modular_method XD_CHARPOLY_BY_DEFLATION;
 xd_reference xd_charpoly_modulo_prime;
 double xd_deflater_bytes(const xd_job *job, size_t order); /* the least that it needs */
 
+/* charpoly_lanes.c: the task for a small order, and a model of one thread's time for a prime. */
+bool xd_suits_charpoly_lanes(const xd_job *job, const exadet_matrix *matrix);
+exadet_status xd_prepare_charpoly_lanes(xd_job *job, xd_arena *arena, xd_modular_task *task,
+                                        const exadet_matrix *matrix, size_t primes);
+double xd_charpoly_lane_seconds(const xd_job *job, const exadet_matrix *matrix);
+
 /* charpoly_radical.c: leaves *result NULL unless it expects to take one thread less than
  * `rival_seconds`, and succeeds. */
 exadet_status xd_charpoly_by_radical(xd_job *job, xd_arena *arena, exadet_matrix **result,
