@@ -78,6 +78,7 @@ TEST(ops, test_charpoly_by_every_method)
         EXPECT_OK(exadet_set_method(context, METHODS[i % 5]));
         exadet_set_block(context, i % 5 == 4 ? random_between(1, 9) : 0);
         context->tuning.deflation_block = random_between(1, 8);
+        context->tuning.charpoly_lanes_order = i % 2 ? 0 : XD_LANES_ORDER;
         expect_charpoly(new_square(i, i % 5 == 3 ? 14 : 50), i % 4 ? NULL : new_modulus(i / 4));
     }
 }
@@ -136,6 +137,21 @@ TEST(ops, test_adjugate_at_every_rank)
         describe_case("case %zu", i);
         EXPECT_OK(exadet_set_method(context, METHODS[i % 5]));
         expect_adjugate(new_square(i, 11), i % 4 ? NULL : new_modulus(i / 4));
+    }
+}
+
+/* Small primes often lower the rank further, and move the row that has no pivot. */
+TEST(ops, test_singular_adjugate_modulo_a_prime)
+{
+    for (size_t i = 0; i < cases(180); i++) {
+        size_t order = random_between(1, i % 5 ? 8 : 36), lost = xd_min(order, i % 4 ? 1 : 2);
+        describe_case("case %zu, order %zu", i, order);
+        fmpz_mat_struct *matrix = new_of_rank(order, order - lost);
+        if (i % 7 == 0) {
+            matrix = new_uniform(order, order, 8);
+            _fmpz_vec_zero(matrix->rows[random_between(0, order - 1)], (slong)order);
+        }
+        expect_adjugate(matrix, new_modulus(1 + i % 9));
     }
 }
 

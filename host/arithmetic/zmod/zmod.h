@@ -15,9 +15,11 @@ exadet_status xd_rank_modulo(xd_job *job, size_t *rank, const exadet_matrix *mat
 /* zmod_systems.c */
 
 typedef struct {
-    exadet_matrix *x;  /* NULL if det a is no unit */
-    mpz_ptr det;       /* if it is one */
-    bool has_low_rank; /* modulo a prime, it was seen to be 2 or more below the order */
+    exadet_matrix *x; /* NULL if det a is no unit */
+    mpz_ptr det;      /* if it is one */
+
+    /* If b is NULL and the rank modulo a prime is one below the order: a row each. Else NULL. */
+    exadet_matrix *right_null, *left_null;
 } xd_modular_solution;
 
 /* Solves a x = b, for the identity if b is NULL. */
@@ -27,6 +29,11 @@ exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, xd_modular_solution 
 exadet_status xd_multiple_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                  const exadet_matrix *matrix, mpz_srcptr factor,
                                  mpz_srcptr modulus);
+
+/* x^T y, for two rows. */
+exadet_status xd_outer_product_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                      const exadet_matrix *x, const exadet_matrix *y,
+                                      mpz_srcptr modulus);
 
 /* The reduced row echelon form. `columns` receives those of the pivots and then the others, each in
  * order, and `rest` the nonzero rows on those others. */

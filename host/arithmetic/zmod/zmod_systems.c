@@ -2,30 +2,78 @@
 #include <string.h>
 
 #include "host/arithmetic/modular/lu_integer.h"
+#include "host/arithmetic/modular/reducer.h"
 #include "host/arithmetic/zmod/unit_pivots.h"
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/base/matrix.h"
+#include "host/base/primes.h"
 #include "host/base/transform.h"
+#include "host/runtime/progress.h"
+
+/* Elimination has turned (A I) into [I u E; 0 0 y], with the columns of A exchanged. So y A = 0,
+ * and A (u; -1) = 0. `last` holds u, and has room for one more entry. */
+static exadet_status set_right_null(xd_arena *arena, xd_modular_solution *found, mpz_ptr last,
+                                    const size_t *columns, size_t n)
+{
+    TRY(xd_new_matrix(arena, &found->right_null, 1, n));
+    mpz_set_si(&last[n - 1], -1);
+    for (size_t i = 0; i < n; i++)
+        TRY(xd_set_entry(arena->context, found->right_null, columns[i], &last[i]));
+    return EXADET_OK;
+}
+
+/* Sets a row of a matrix to residues in [0, prime). */
+static exadet_status store_row(xd_job *job, exadet_matrix *to, size_t row, const int32_t *from,
+                               int64_t *spare, uint32_t prime)
+{
+    for (size_t j = 0; j < to->cols; j++)
+        spare[j] = from[j] + (from[j] < 0 ? (int64_t)prime : 0);
+    return xd_set_values(job->context, to, row * to->cols, to->cols, spare);
+}
 
 static exadet_status solve_in_words(xd_job *job, xd_arena *arena, xd_modular_solution *found,
                                     const exadet_matrix *a, const exadet_matrix *b, uint32_t prime)
 {
     XD_ARENA(scratch, job->context);
-    xd_block residues;
-    int32_t residue;
-    int64_t *row;
-    TRY(xd_solve_modulo_prime(job, &scratch, &residues, &residue, a, b, prime));
-    if (residue == 0)
-        return EXADET_OK;
-    mpz_set_si(found->det, residue + (residue < 0 ? (int64_t)prime : 0));
-    TRY(XD_NEW(&scratch, &row, residues.cols));
-    TRY(xd_new_matrix(arena, &found->x, residues.rows, residues.cols));
-    for (size_t i = 0; i < residues.rows; i++) {
-        for (size_t j = 0; j < residues.cols; j++)
-            row[j] = xd_row(residues, i)[j] + (xd_row(residues, i)[j] < 0 ? (int64_t)prime : 0);
-        TRY(xd_set_values(job->context, found->x, i * residues.cols, residues.cols, row));
+    size_t n = a->rows;
+    xd_solver solver;
+    int64_t *spare;
+    mpz_ptr last;
+    TRY(xd_new_solver(job, &scratch, &solver, n, b));
+    TRY(XD_NEW(&scratch, &spare, solver.sides.cols));
+    xd_reduce_once(job->core, a, prime, solver.block);
+    bool is_solved = xd_run_solver(job->core, &solver, prime);
+    TRY(xd_poll(job));
+    if (is_solved) {
+        mpz_set_si(found->det, solver.lu.det + (solver.lu.det < 0 ? (int64_t)prime : 0));
+        TRY(xd_new_matrix(arena, &found->x, n, solver.sides.cols));
+        for (size_t i = 0; i < n; i++)
+            TRY(store_row(job, found->x, solver.columns[i], xd_row(solver.sides, i), spare, prime));
     }
-    return EXADET_OK;
+    if (b || solver.lu.rank + 1 != n)
+        return EXADET_OK;
+    TRY(xd_new_matrix(arena, &found->left_null, 1, n));
+    TRY(store_row(job, found->left_null, 0, xd_row(solver.sides, n - 1), spare, prime));
+    TRY(xd_new_integers(&scratch, &last, n));
+    for (size_t i = 0; i < n; i++)
+        mpz_set_si(&last[i], xd_row(solver.block, i)[n - 1]);
+    xd_lu_columns(&solver.lu, solver.columns, n);
+    return set_right_null(arena, found, last, solver.columns, n);
+}
+
+static exadet_status take_null_vectors(xd_arena *arena, xd_modular_solution *found, xd_wide block,
+                                       const size_t *columns)
+{
+    XD_ARENA(scratch, arena->context);
+    size_t n = block.rows;
+    mpz_ptr last;
+    TRY(xd_wide_store(arena, &found->left_null, xd_wide_window(block, n - 1, n, 1, n)));
+    TRY(xd_new_integers(&scratch, &last, n));
+    for (size_t i = 0; i < n; i++) {
+        mpz_t view;
+        mpz_set(&last[i], xd_wide_view(view, block, i, n - 1));
+    }
+    return set_right_null(arena, found, last, columns, n);
 }
 
 /* Solves modulo a part of the modulus and modulo the rest, and joins the two by Chinese
@@ -87,7 +135,8 @@ exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, xd_modular_solution 
     for (size_t i = 0; !b && i < n; i++)
         *xd_wide_at(sides, i, i) = 1;
     TRY(xd_solve_by_units(&scratch, &units, &work.modulus, work.block));
-    found->has_low_rank = units.rank + 1 < n;
+    if (!b && units.rank + 1 == n && xd_is_prime_modulus(modulus))
+        return take_null_vectors(arena, found, work.block, units.columns);
     if (units.rank < n)
         return mpz_cmp(units.part, modulus) < 0
                    ? solve_in_parts(job, arena, found, a, b, modulus, units.part)
@@ -117,6 +166,27 @@ exadet_status xd_multiple_modulo(xd_job *job, xd_arena *arena, exadet_matrix **r
     for (size_t i = 0; i < matrix->rows; i++)
         TRY(xd_wide_subtract_product(&work.modulus, xd_wide_window(product, i, 0, 1, matrix->cols),
                                      negated, xd_wide_window(work.block, i, 0, 1, matrix->cols)));
+    return xd_wide_store(arena, result, product);
+}
+
+exadet_status xd_outer_product_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                      const exadet_matrix *x, const exadet_matrix *y,
+                                      mpz_srcptr modulus)
+{
+    XD_ARENA(scratch, job->context);
+    xd_loaded row;
+    xd_wide column, product;
+    mpz_ptr entry;
+    TRY(xd_load_wide(job, &scratch, &row, y, 0, modulus));
+    TRY(xd_new_wide(&scratch, &column, &row.modulus, x->cols, 1));
+    TRY(xd_new_wide(&scratch, &product, &row.modulus, x->cols, y->cols));
+    TRY(xd_new_integers(&scratch, &entry, 1));
+    for (size_t i = 0; i < x->cols; i++) {
+        xd_view view;
+        mpz_neg(entry, xd_entry(&view, x, 0, i));
+        xd_wide_set(&row.modulus, xd_wide_at(column, i, 0), entry);
+    }
+    TRY(xd_wide_subtract_product(&row.modulus, product, column, row.block));
     return xd_wide_store(arena, result, product);
 }
 

@@ -86,38 +86,43 @@ static exadet_status find_scale(xd_job *job, mpz_t c, const exadet_matrix *matri
 }
 
 /* A adj(A) = adj(A) A = 0. So at rank n - 1, the adjugate is a multiple of x y^T for the null
- * vectors on the right and on the left. At a lower rank it is zero. The prime may be NULL. */
+ * vectors on the right and on the left. The prime may be NULL. */
+static exadet_status from_null_vectors(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                       const exadet_matrix *matrix, exadet_matrix *x,
+                                       const exadet_matrix *y, mpz_srcptr prime)
+{
+    XD_ARENA(scratch, job->context);
+    size_t n = matrix->rows;
+    mpz_ptr c;
+    TRY(xd_new_integers(&scratch, &c, 1));
+    TRY(find_scale(job, c, matrix, x, y, prime));
+    TRY(xd_new_multiple(&scratch, &x, x, c, prime));
+    if (prime)
+        return xd_outer_product_modulo(job, arena, result, x, y, prime);
+    TRY(xd_new_matrix(arena, result, n, n));
+    for (size_t at = 0; at < n * n; at++) {
+        xd_view views[2];
+        mpz_mul(c, xd_entry(&views[0], x, 0, at / n), xd_entry(&views[1], y, 0, at % n));
+        TRY(xd_set_entry(job->context, *result, at, c));
+    }
+    return EXADET_OK;
+}
+
+/* Below rank n - 1 the adjugate is zero, and the rank may be far cheaper than a nullspace. */
 static exadet_status of_singular(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                 const exadet_matrix *matrix, mpz_srcptr prime)
+                                 const exadet_matrix *matrix)
 {
     XD_ARENA(scratch, job->context);
     size_t n = matrix->rows;
     exadet_matrix *x, *y, *transpose;
-    xd_profile profile = {.rank = n - 1};
-    mpz_ptr c;
-    TRY(xd_new_matrix(arena, result, n, n));
-    if (!prime) /* the rank may be far cheaper than a nullspace */
-        TRY(xd_prove_profile(job, &scratch, &profile, matrix));
-    else if (xd_is_word_prime(job, prime))
-        TRY(xd_rank_modulo(job, &profile.rank, matrix, prime));
+    xd_profile profile;
+    TRY(xd_prove_profile(job, &scratch, &profile, matrix));
     if (profile.rank + 1 != n)
-        return EXADET_OK;
-    TRY(xd_nullspace(job, &scratch, &x, matrix, prime));
-    if (x->rows != 1)
-        return EXADET_OK;
+        return xd_new_matrix(arena, result, n, n);
+    TRY(xd_nullspace(job, &scratch, &x, matrix, NULL));
     TRY(xd_new_transpose(&scratch, &transpose, matrix));
-    TRY(xd_nullspace(job, &scratch, &y, transpose, prime));
-    TRY(xd_new_integers(&scratch, &c, 2));
-    TRY(find_scale(job, c, matrix, x, y, prime));
-    TRY(xd_new_multiple(&scratch, &x, x, c, prime));
-    for (size_t at = 0; at < n * n; at++) {
-        xd_view views[2];
-        mpz_mul(c, xd_entry(&views[0], x, 0, at / n), xd_entry(&views[1], y, 0, at % n));
-        if (prime)
-            mpz_mod(c, c, prime);
-        TRY(xd_set_entry(job->context, *result, at, c));
-    }
-    return EXADET_OK;
+    TRY(xd_nullspace(job, &scratch, &y, transpose, NULL));
+    return from_null_vectors(job, arena, result, matrix, x, y, NULL);
 }
 
 typedef struct {
@@ -164,7 +169,7 @@ exadet_status xd_adjugate(xd_job *job, xd_arena *arena, exadet_matrix **result,
     TRY(xd_det(job, matrix, det));
     xd_end_part(job, begun);
     return mpz_sgn(det) ? of_nonsingular(job, arena, result, matrix, det)
-                        : of_singular(job, arena, result, matrix, NULL);
+                        : of_singular(job, arena, result, matrix);
 }
 
 exadet_status xd_adjugate_mod(xd_job *job, xd_arena *arena, exadet_matrix **result,
@@ -181,11 +186,11 @@ exadet_status xd_adjugate_mod(xd_job *job, xd_arena *arena, exadet_matrix **resu
     TRY(xd_solve_modulo(job, arena, &inverse, matrix, NULL, modulus));
     if (inverse.x)
         return xd_multiple_modulo(job, arena, result, inverse.x, inverse.det, modulus);
-    bool is_prime = xd_is_prime_modulus(modulus);
-    if (is_prime && inverse.has_low_rank)
+    if (inverse.right_null)
+        return from_null_vectors(job, arena, result, matrix, inverse.right_null, inverse.left_null,
+                                 modulus);
+    if (xd_is_prime_modulus(modulus))
         return xd_new_matrix(arena, result, matrix->rows, matrix->rows);
-    if (is_prime)
-        return of_singular(job, arena, result, matrix, modulus);
     TRY(xd_as_residues(arena, &matrix, matrix, modulus, true));
     TRY(xd_adjugate(job, arena, &found, matrix));
     return xd_new_multiple(arena, result, found, NULL, modulus);
