@@ -52,7 +52,7 @@ static exadet_status of_pivot_columns(xd_job *job, xd_arena *arena, exadet_matri
                                       xd_profile profile, const exadet_matrix *matrix)
 {
     XD_ARENA(scratch, job->context);
-    size_t r = profile.rank, more = matrix->rows - r;
+    size_t r = profile.rank, more = matrix->rows - r, *cols;
     exadet_matrix *minor, *others;
     xd_invariants invariants;
     xd_norms norms;
@@ -64,7 +64,9 @@ static exadet_status of_pivot_columns(xd_job *job, xd_arena *arena, exadet_matri
     TRY(xd_new_integers(&scratch, &modulus, 1));
     TRY(xd_new_submatrix(&scratch, &others, matrix, NULL, matrix->rows, profile.cols, r));
     mpz_set(modulus, invariants.factors);
-    TRY(xd_shorten_by_minors(job, modulus, others, r));
+    TRY(XD_NEW(&scratch, &cols, r));
+    xd_complete_list(cols, 0, r);
+    TRY(xd_shorten_by_minors(job, modulus, others, (xd_profile){r, profile.rows, cols}));
     if (mpz_cmp_ui(modulus, 1) == 0)
         return xd_new_identity(arena, form, r);
     TRY(xd_measure(job->context, &norms, minor));

@@ -24,9 +24,9 @@ exadet_status xd_seek_leftmost(xd_job *job, xd_profile profile, const exadet_mat
                                uint32_t prime);
 
 /* Takes the gcd of `multiple` with a few random minors whose order is the rank, until it is short.
- * The product of the invariant factors divides each. */
+ * The product of the invariant factors divides each. The caller has used the minor `first`. */
 exadet_status xd_shorten_by_minors(xd_job *job, mpz_t multiple, const exadet_matrix *matrix,
-                                   size_t rank);
+                                   xd_profile first);
 
 /* Column j of x, over denominators[j], gives the j-th other column from the profile's, on the
  * profile's rows. The rank is no higher if it does so on the other rows too. */

@@ -68,19 +68,46 @@ exadet_status xd_seek_leftmost(xd_job *job, xd_profile profile, const exadet_mat
     return EXADET_OK;
 }
 
+/* A name for the lines of a minor, in whatever order. A clash only costs another draw. */
+static uint64_t name_of(xd_profile profile)
+{
+    uint64_t name = 0;
+    for (size_t k = 0; k < profile.rank; k++)
+        name += xd_random(&(uint64_t){2 * profile.rows[k]}) +
+                xd_random(&(uint64_t){2 * profile.cols[k] + 1});
+    return name;
+}
+
+/* A matrix that is nearly square has few minors, so one that was taken already is drawn again. */
+static exadet_status draw_minor(xd_job *job, xd_arena *arena, xd_profile *profile,
+                                const exadet_matrix *matrix, uint64_t *names, size_t taken)
+{
+    enum { MOST_DRAWS = 4 };
+    bool is_new = false;
+    for (size_t draw = 0; draw < MOST_DRAWS && !is_new; draw++) {
+        TRY(xd_find_profile(job, arena, profile, matrix, xd_random_prime(job), true));
+        names[taken] = name_of(*profile);
+        is_new = true;
+        for (size_t i = 0; i < taken; i++)
+            is_new &= names[i] != names[taken];
+    }
+    return EXADET_OK;
+}
+
 /* A minor that takes little away shows that the factors themselves are long. */
 exadet_status xd_shorten_by_minors(xd_job *job, mpz_t multiple, const exadet_matrix *matrix,
-                                   size_t rank)
+                                   xd_profile first)
 {
     enum { MOST_MINORS = 3, SHORT_BITS = 23 };
-    size_t before = SIZE_MAX, bits = mpz_sizeinbase(multiple, 2);
+    size_t before = SIZE_MAX, bits = mpz_sizeinbase(multiple, 2), rank = first.rank;
+    uint64_t names[1 + MOST_MINORS] = {name_of(first)};
     for (size_t i = 0; i < MOST_MINORS && bits > SHORT_BITS && bits < before - before / 8; i++) {
         XD_ARENA(arena, job->context);
         xd_profile profile;
         exadet_matrix *minor;
         mpz_ptr det;
         double begun = xd_begin_part(job, 0.2);
-        TRY(xd_find_profile(job, &arena, &profile, matrix, xd_random_prime(job), true));
+        TRY(draw_minor(job, &arena, &profile, matrix, names, 1 + i));
         TRY(xd_new_integers(&arena, &det, 1));
         TRY(xd_new_submatrix(&arena, &minor, matrix, profile.rows, rank, profile.cols, rank));
         TRY(xd_det(job, minor, det));

@@ -73,7 +73,8 @@ static exadet_status take_from_minor(xd_job *job, xd_invariants *known, mpz_t bo
 
 /* Makes `bound` a gcd of minors. It is enough if the small primes leave little of it. */
 static exadet_status bound_by_minors(xd_job *job, mpz_t bound, bool *is_enough,
-                                     const exadet_matrix *matrix, const exadet_matrix *minor)
+                                     const exadet_matrix *matrix, const exadet_matrix *minor,
+                                     xd_profile profile)
 {
     XD_ARENA(arena, job->context);
     mpz_ptr rest;
@@ -82,7 +83,7 @@ static exadet_status bound_by_minors(xd_job *job, mpz_t bound, bool *is_enough,
     TRY(xd_det(job, minor, bound));
     xd_end_part(job, begun);
     mpz_abs(bound, bound);
-    TRY(xd_shorten_by_minors(job, bound, matrix, minor->rows));
+    TRY(xd_shorten_by_minors(job, bound, matrix, profile));
     mpz_set(rest, bound);
     *is_enough = xd_shorten_by_primes(rest, SHORT_BITS, minor->rows);
     return EXADET_OK;
@@ -110,7 +111,7 @@ exadet_status xd_smith_of_block(xd_job *job, xd_arena *arena, xd_invariants *inv
     /* At a small rank, a determinant costs far less than its factors, so minors come first. */
     bool is_small = r <= job->tuning->minors_first_rank, is_enough = false;
     if (is_small)
-        TRY(bound_by_minors(job, bound, &is_enough, matrix, minor));
+        TRY(bound_by_minors(job, bound, &is_enough, matrix, minor, profile));
     if (is_enough)
         return xd_settle_primes(job, invariants, 0, bound);
 
@@ -119,7 +120,7 @@ exadet_status xd_smith_of_block(xd_job *job, xd_arena *arena, xd_invariants *inv
     xd_end_part(job, begun);
     mpz_gcd(bound, bound, of_minor.factors); /* a bound that is not set yet is 0 */
     if (!is_small)
-        TRY(xd_shorten_by_minors(job, bound, matrix, r));
+        TRY(xd_shorten_by_minors(job, bound, matrix, profile));
     if (mpz_sizeinbase(bound, 2) > SHORT_BITS)
         TRY(take_from_minor(job, invariants, bound, &of_minor, profile));
     return xd_settle_primes(job, invariants, 0, bound);
