@@ -261,6 +261,32 @@ TEST(systems, test_minimal_polynomials)
     }
 }
 
+/* Modulo 2 and 3 the first chain often misses a few factors, and with repeated blocks many. */
+TEST(systems, test_minimal_polynomials_over_tiny_fields)
+{
+    for (size_t i = 0; i < cases(120); i++) {
+        size_t n = random_between(2, i % 3 ? 20 : 8);
+        ulong prime = 2 + i % 2;
+        describe_case("case %zu", i);
+        fmpz_mat_struct *matrix = new_repeated(new_uniform(n, n, 4), i % 3 ? 1 : 3);
+        exadet_matrix *found;
+        fmpz_add_ui(AT(matrix, 0, matrix->c - 1), AT(matrix, 0, matrix->c - 1), 1);
+        EXPECT_OK(exadet_minpoly(context, &found, new_matrix_from(matrix), new_word(prime)));
+        expect_entries(found, new_minpoly(matrix, prime), new_word(prime));
+    }
+}
+
+/* The prime that looks for a free column must not hide one. */
+TEST(systems, test_tall_echelon_forms_with_long_entries)
+{
+    for (size_t rank = 6; rank <= 8; rank++) {
+        fmpz_mat_struct *matrix = new_product(new_uniform(9, rank, 90), new_uniform(rank, 8, 90));
+        exadet_matrix *found;
+        EXPECT_OK(exadet_nullspace(context, &found, new_matrix_from(matrix), NULL));
+        EXPECT(exadet_matrix_rows(new_owned(found)) == 8 - rank);
+    }
+}
+
 static exadet_status false_claims_job(xd_job *job, void *unused)
 {
     (void)unused;

@@ -19,6 +19,7 @@ typedef struct {
 exadet_status xd_new_monic_product(xd_arena *arena, xd_monic_product *product, size_t degree,
                                    mpz_srcptr modulus);
 
+/* Modulo M, it reduces the terms of the factor. */
 void xd_multiply_monic(xd_monic_product *product, xd_monic factor);
 
 /* The product so far. Modulo M, its terms are in [0, M). */

@@ -10,6 +10,7 @@
 #include "host/runtime/progress.h"
 
 enum { FIRST_STEPS = 6, GROWTH = 6 };
+enum { MOST_UNITS = 5 }; /* f(A) on more vectors than this takes longer than f(A) itself */
 
 typedef struct {
     xd_modulus modulus;
@@ -213,13 +214,12 @@ static bool is_zero(xd_wide vector)
     return mpn_zero_p(vector.data, (mp_size_t)(vector.rows * vector.limbs));
 }
 
-/* Makes the first link f(A) v for a random v, by Horner's rule. */
-static exadet_status try_vector(chains *work)
+/* Makes the first link f(A) v, where v is the second, by Horner's rule. */
+static exadet_status apply_product(chains *work)
 {
     xd_monic f = xd_monic_value(&work->product);
     xd_wide sum = link_at(work, 0), v = link_at(work, 1), next = link_at(work, 2);
     xd_wide coefficient = xd_wide_window(work->spare, 0, 0, 1, 1);
-    draw_vector(work, v);
     memcpy(sum.data, v.data, bytes_of(v, v.rows));
     for (size_t k = f.degree; k-- > 0;) {
         memset(next.data, 0, bytes_of(v, v.rows));
@@ -247,27 +247,58 @@ static exadet_status find_column(chains *work)
     return EXADET_OK;
 }
 
+/* f(A) is zero on the span of the first chain, which has this length. The unit vectors off its
+ * pivots complete it to a basis, so f(A) is zero once it is on each of those. */
+static exadet_status finish_by_units(chains *work, size_t length)
+{
+    XD_ARENA(arena, work->modulus.job->context);
+    size_t n = work->negated.rows;
+    xd_units units;
+    TRY(xd_eliminate_units(&arena, &units, &work->modulus,
+                           xd_wide_window(work->chain, 0, 0, length, n)));
+    for (size_t k = units.rank; k < n && xd_monic_degree(&work->product) < n; k++) {
+        memset(link_at(work, 1).data, 0, bytes_of(work->chain, n));
+        *xd_wide_at(link_at(work, 1), units.columns[k], 0) = 1;
+        TRY(apply_product(work));
+        work->steps = 2;
+        if (!is_zero(link_at(work, 0)))
+            TRY(follow_chain(work, &length));
+    }
+    return EXADET_OK;
+}
+
+/* A small prime often misses a factor, so a vector is tried before the whole of f(A). */
+static exadet_status finish_by_columns(chains *work)
+{
+    bool is_small = mpz_cmp_ui(work->modulus.value, 64) < 0;
+    for (size_t length; xd_monic_degree(&work->product) < work->negated.rows;) {
+        if (is_small) {
+            draw_vector(work, link_at(work, 1));
+            TRY(apply_product(work));
+        }
+        if (!is_small || is_zero(link_at(work, 0)))
+            TRY(find_column(work));
+        if (is_zero(link_at(work, 0)))
+            break;
+        work->steps = 2;
+        TRY(follow_chain(work, &length));
+    }
+    return EXADET_OK;
+}
+
 /* If f divides the minimal polynomial, so does f times the relation of any f(A) v. It is all of it
- * once f(A) is zero, or its degree is the order. A small prime often misses a factor, so a vector
- * is tried first. */
+ * once f(A) is zero, or its degree is the order. */
 exadet_status xd_minpoly_by_chains(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                    const exadet_matrix *matrix, mpz_srcptr prime, bool is_proved)
 {
     XD_ARENA(scratch, job->context);
-    size_t n = matrix->rows, length;
+    size_t n = matrix->rows, length = 0;
     chains work;
     TRY(new_chains(job, &scratch, &work, matrix, prime));
     draw_vector(&work, link_at(&work, 0));
-    while (n > 0 && !is_zero(link_at(&work, 0))) {
+    if (n > 0)
         TRY(follow_chain(&work, &length));
-        if (xd_monic_degree(&work.product) >= n || !is_proved)
-            break;
-        work.steps = 2;
-        bool is_small = mpz_cmp_ui(prime, 64) < 0;
-        if (is_small)
-            TRY(try_vector(&work));
-        if (!is_small || is_zero(link_at(&work, 0)))
-            TRY(find_column(&work));
-    }
+    if (is_proved && length < n)
+        TRY(n - length <= MOST_UNITS ? finish_by_units(&work, length) : finish_by_columns(&work));
     return store_product(arena, result, &work);
 }

@@ -70,6 +70,15 @@ static exadet_status over_rationals(xd_job *job, xd_arena *arena, xd_echelon *fo
                                     const exadet_matrix *matrix, size_t skipped_end)
 {
     enum { SMALL_ORDER = 32 };
+
+    /* With long entries, one prime shows that no column is free sooner than gcds find contents. */
+    if (matrix->rows >= xd_max(matrix->cols, XD_CONTENT_ORDER) &&
+        matrix->pool_used > matrix->rows * matrix->cols && xd_is_left_to_us(job->options)) {
+        TRY(xd_find_profile(job, arena, &form->profile, matrix, xd_random_prime(job), false));
+        xd_report_method(job, XD_ELIMINATION);
+        if (form->profile.rank == matrix->cols)
+            return from_profile(job, arena, form, matrix, skipped_end);
+    }
     if (matrix->rows >= XD_CONTENT_ORDER && xd_has_line_content(matrix, XD_OF_ROWS))
         TRY(xd_remove_line_contents(arena, &matrix, XD_OF_ROWS, NULL));
     if (xd_max(matrix->rows, matrix->cols) <= SMALL_ORDER && skipped_end == 0 &&
