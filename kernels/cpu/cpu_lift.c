@@ -191,16 +191,31 @@ static int32_t *row_of(xd_batch batch, size_t plane, size_t row)
     return (int32_t *)xd_rows(xd_planes(batch, plane, 1), row, 1).data;
 }
 
-/* One side's r = (r - A x) / p, a plane at a time. */
+static bool are_zero(const int64_t *values, size_t count)
+{
+    for (size_t j = 0; j < count; j++)
+        if (values[j])
+            return false;
+    return true;
+}
+
+/* One side's r = (r - A x) / p, a plane at a time. Above those of A the carries soon end, and the
+ * other planes of a long right-hand side only move down. */
 static void carry(const sweeper *work, const xd_lifting *lifting, size_t side, int64_t *carries)
 {
     size_t planes = lifting->residual.count, n = work->order;
     double inverse = 1.0 / lifting->prime;
+    bool is_settled = false;
     memset(carries, 0, n * sizeof *carries);
     for (size_t plane = 0; plane < planes; plane++) {
         int32_t *digits = row_of(lifting->residual, plane, side);
         int32_t *lower = row_of(lifting->residual, plane ? plane - 1 : 0, side);
         const int64_t *sums = plane < lifting->matrix.count ? sums_of(work, plane, side) : NULL;
+        is_settled = is_settled || (plane > lifting->matrix.count && are_zero(carries, n));
+        if (is_settled) {
+            memcpy(lower, digits, n * sizeof *lower);
+            continue;
+        }
         for (size_t j = 0; j < n; j++)
             lower[j] = xd_divide(carries[j] + digits[j] - (sums ? sums[j] : 0), lifting->prime,
                                  inverse, &carries[j]);

@@ -205,6 +205,23 @@ TEST(blocks, test_systems_with_any_number_of_sides)
     }
 }
 
+/* The numerators are then far longer than the denominator, which must not stop the proof. Lifting
+ * one column at a time carries the same sides down through its planes. */
+TEST(blocks, test_long_right_hand_sides)
+{
+    for (size_t i = 0; i < cases(8); i++) {
+        size_t order = random_between(20, 40);
+        fmpz_mat_struct *a = new_uniform(order, order, 4);
+        fmpz_mat_struct *b = new_uniform(order, 1 + i % 2, random_between(500, 2000));
+        use_blocks(1 + i % 3, 0);
+        expect_solution(a, b, NULL);
+        expect_answered_by("lifting");
+        context->tuning.block_caution = INFINITY;
+        expect_solution(a, b, NULL);
+        expect_answered_by("lifting");
+    }
+}
+
 /* The rows' weights make the numerators of one direction far longer than the others. */
 TEST(blocks, test_solutions_of_uneven_length)
 {

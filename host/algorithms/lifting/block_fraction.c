@@ -144,6 +144,12 @@ static size_t zeros_needed(const xd_block_dixon *dixon)
                                                fmax(dixon->entry_bits, PROJECTION_BITS) + 1);
 }
 
+/* How many digits of X make the modulus exceed 2 |V Q|. */
+static size_t digits_needed(const xd_block_dixon *dixon, const xd_padic *q)
+{
+    return q->length + xd_padic_length(q->prime, dixon->side_bits + log2((double)dixon->x.cols));
+}
+
 /* Let M = p^k for the k digits of X, and let Y be X Q modulo M, balanced. Since A X = V modulo M,
  * also A Y = V Q modulo M. If each side is below M / 2 in magnitude, they are equal over the
  * integers.
@@ -160,8 +166,7 @@ exadet_status xd_prove_fraction(const xd_block_dixon *dixon, xd_fraction *fracti
            guard = xd_padic_length(x->prime, log2((double)(x->cols * q->length))) + 1;
     xd_padic top;
     fraction->is_found = false;
-    if (x->length <= zeros ||
-        x->length < q->length + xd_padic_length(x->prime, dixon->side_bits + log2((double)x->cols)))
+    if (x->length <= zeros || x->length < digits_needed(dixon, q))
         return EXADET_OK;
     fraction->y_length = x->length - zeros;
     TRY(xd_multiply_padics(dixon->job, &arena, &top, x, q,
@@ -170,13 +175,16 @@ exadet_status xd_prove_fraction(const xd_block_dixon *dixon, xd_fraction *fracti
     return EXADET_OK;
 }
 
-/* A solution that has shown is shorter than the modulus, so the proof needs few more digits. */
+/* A solution that has shown is shorter than the modulus, so the proof needs few more digits,
+ * unless V is long. */
 static exadet_status prove(search *work)
 {
     xd_block_dixon *dixon = work->dixon;
     TRY(xd_prove_fraction(dixon, work->fraction));
     if (!work->fraction->is_found) {
-        TRY(xd_lift_block(dixon, xd_round_up(zeros_needed(dixon) + 2, 2), NULL, NULL));
+        size_t end = xd_max(dixon->x.length + zeros_needed(dixon) + 2,
+                            digits_needed(dixon, &work->fraction->q));
+        TRY(xd_lift_block(dixon, xd_round_up(end - dixon->x.length, 2), NULL, NULL));
         TRY(xd_prove_fraction(dixon, work->fraction));
     }
     work->end = dixon->x.length;

@@ -142,27 +142,38 @@ static void find_cofactor(void *shared, size_t at, const xd_core *core)
                xd_entry(&y, work->matrix, k, j));
 }
 
-static exadet_status of_order_three(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                    const exadet_matrix *matrix)
+/* At order 2 it is one entry, from the other row and the other column. */
+static void copy_cofactor(void *shared, size_t at, const xd_core *core)
 {
+    (void)core;
+    const cofactors *work = shared;
+    xd_view view;
+    (at % 3 ? mpz_neg : mpz_set)(&work->entries[at],
+                                 xd_entry(&view, work->matrix, 1 - at % 2, 1 - at / 2));
+}
+
+/* For the orders 2 and 3. */
+static exadet_status by_cofactors(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                  const exadet_matrix *matrix)
+{
+    size_t n = matrix->rows;
     cofactors work = {.matrix = matrix};
-    bool is_shared = matrix->pool_used > 9 * (size_t)XD_SHARED_LIMBS;
+    bool is_shared = n == 3 && matrix->pool_used > 9 * (size_t)XD_SHARED_LIMBS;
     xd_stage(job, "fraction-free");
     xd_report_method(job, XD_FRACTION_FREE);
-    TRY(xd_new_integers(arena, &work.entries, 9));
-    xd_parallel_if(is_shared, job->core, 9, find_cofactor, &work);
-    return xd_new_matrix_of(arena, result, work.entries, 3, 3);
+    TRY(xd_new_integers(arena, &work.entries, n * n));
+    xd_parallel_if(is_shared, job->core, n * n, n == 3 ? find_cofactor : copy_cofactor, &work);
+    return xd_new_matrix_of(arena, result, work.entries, n, n);
 }
 
 exadet_status xd_adjugate(xd_job *job, xd_arena *arena, exadet_matrix **result,
                           const exadet_matrix *matrix)
 {
-    enum { RING_ORDER = 2 };
     mpz_ptr det;
-    if (matrix->rows == 3 && xd_is_left_to_us(job->options))
-        return of_order_three(job, arena, result, matrix);
+    if ((matrix->rows == 2 || matrix->rows == 3) && xd_is_left_to_us(job->options))
+        return by_cofactors(job, arena, result, matrix);
     if (xd_is_ring_method(job->options->method) ||
-        matrix->rows <= (xd_is_left_to_us(job->options) ? RING_ORDER : 0))
+        matrix->rows <= (xd_is_left_to_us(job->options) ? 1 : 0))
         return xd_integer_ring(job, arena, result, XD_RING_ADJUGATE, matrix, NULL);
     TRY(xd_new_integers(arena, &det, 1));
     double begun = xd_begin_part(job, 0.1);
