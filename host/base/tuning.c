@@ -99,6 +99,7 @@ const xd_tuning xd_default_tuning = {
             .round_entry_macs = 40,
             .packing_entry_seconds = 1e-9,
             .queueing_seconds = 8e-5,
+            .residual_digit_macs = 24,
             .block_start_seconds = 1e-4,
             .block_margin_steps = 8,
             .block_overrun = 1.25,

@@ -54,6 +54,7 @@ typedef struct {
     double round_entry_macs;         /* to carry a digit of the basis */
     double packing_entry_seconds;    /* for each plane of the matrix or its inverse */
     double queueing_seconds;         /* of the host, for a step on a GPU */
+    double residual_digit_macs;      /* to carry a digit of a long residual */
     double block_start_seconds;
     double block_margin_steps;   /* between the first sign of a solution and its proof */
     double block_overrun;        /* of the expected steps, before other methods are considered */

@@ -77,11 +77,17 @@ static void price(const xd_job *job, xd_block_goal goal, xd_block_shape shape, x
     double length = (goal.bits / m + goal.side_bits) / plan->prime_bits + 1;
     size_t blocks = xd_max(1, xd_ceil_div(goal.sides, plan->columns));
     shape.columns = plan->columns;
+
+    /* Each step carries the digits by which the sides exceed the entries, and the proof needs as
+     * many more steps. */
+    double long_digits = floor(fmax(goal.side_bits - goal.entry_bits, 0) / plan->prime_bits);
     plan->steps = length * (1 + m / (double)plan->projections) + (double)shape.planes +
-                  costs->block_margin_steps;
+                  long_digits + costs->block_margin_steps;
 
     double lifting = device->gpu ? gpu_step_seconds(job, goal, shape, plan)
                                  : device->ops->lift_block_seconds(device, shape);
+    if (!device->gpu)
+        lifting += n * m * long_digits * costs->residual_digit_macs / job->core->kernels->rate;
     double reduction = reduction_step_seconds(job, plan, length) +
                        n * m * (double)plan->projections / job->core->kernels->narrow_rate;
     reduction += device->gpu ? costs->queueing_seconds : 0;
