@@ -75,6 +75,21 @@ def is_adjugate(ours: Any, inverse: Any, a: Any, modulus: int) -> bool:
     return is_same(ours[0][0], corner) and not any(map(int, product.entries()))
 
 
+def nullspace(a: Any) -> Any:
+    """Our vectors are primitive, so FLINT's are divided by their contents too."""
+    if not hasattr(a, "nullspace"):
+        return a.rref()
+    basis, nullity = a.nullspace()
+    for j in range(nullity if isinstance(a, flint.fmpz_mat) else 0):
+        content = flint.fmpz(0)
+        for i in range(basis.nrows()):
+            if content != 1:
+                content = content.gcd(basis[i, j])
+        for i in range(basis.nrows() if content != 1 else 0):
+            basis[i, j] //= content
+    return basis, nullity
+
+
 OPERATIONS = {
     "det": Operation(lambda a: a.det(), same_number),
     "rank": Operation(lambda a: a.rank(), same_number),
@@ -84,7 +99,7 @@ OPERATIONS = {
     "adjugate": Operation(lambda a: a.inv(), is_adjugate),
     "solve": Operation(lambda a, b: a.solve(b), same_matrix),
     "rref": Operation(lambda a: a.rref(), same_echelon_form),
-    "nullspace": Operation(lambda a: getattr(a, "nullspace", a.rref)(), is_null_basis),
+    "nullspace": Operation(nullspace, is_null_basis),
     "smith": Operation(lambda a: a.snf(), same_diagonal),
     "hermite": Operation(lambda a: a.hnf(), same_matrix),
 }

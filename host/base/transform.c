@@ -111,6 +111,8 @@ exadet_status xd_as_residues(xd_arena *arena, const exadet_matrix **result,
     for (size_t i = 0; i < matrix->rows; i++)
         XD_EACH_CELL (at, matrix, i) {
             xd_view view;
+            if (xd_cell(matrix, at) == 0)
+                continue;
             mpz_set(entry, xd_view_cell(&view, matrix, xd_cell(matrix, at)));
             TRY(xd_reduce_fraction(arena->context, entry, matrix,
                                    i * matrix->cols + xd_column_of(matrix, i, at), modulus));

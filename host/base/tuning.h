@@ -63,8 +63,11 @@ typedef struct {
     double local_form_lus;       /* the first level of a local Smith form, in LU decompositions */
     double local_form_patience;  /* the share of the time to finish that local forms may waste */
     double wide_elimination_lus; /* for each prime that a wide modulus needs */
-    double howell_entry_limbs;   /* for each entry and limb, outside the large products */
-    double deflation_lus; /* a characteristic polynomial by deflation, in LU decompositions */
+    double wide_row_terms;       /* modulo a wide integer: the terms that ending a sum is worth, */
+    double
+        wide_product_share; /* and the time of a term in a large product over that in a thin one */
+    double howell_entry_limbs; /* for each entry and limb, outside the large products */
+    double deflation_lus;      /* a characteristic polynomial by deflation, in LU decompositions */
     double evaluation_term_macs;
     double interpolation_macs;    /* for each pair of points */
     double transform_terms;       /* a transform costs as much as plain powers for so many */
@@ -126,6 +129,7 @@ typedef struct {
     double probing_share;    /* of a method's time, for eliminations that may make it needless */
     double tightening_share; /* of a method's time, for a bound with no sure gain */
     double ordering_share;   /* of a dense method's time, for a sparse order that may not beat it */
+    double dense_caution; /* scales a dense method's model, which counts on few invariant factors */
     double exact_front_caution; /* scales the model of fronts over the integers */
     double certificate_caution; /* scales the model of a small determinant's certificate */
     double block_caution;       /* scales the model of block lifting */

@@ -242,8 +242,10 @@ TEST(blocks, test_solutions_of_uneven_length)
 TEST(blocks, test_null_vectors_short_and_long)
 {
     fmpz_mat_struct *matrix = new_uniform(80, 80, 8);
-    for (size_t i = 0; i < 80; i++)
-        fmpz_sub(AT(matrix, i, 40), AT(matrix, i, 3), AT(matrix, i, 77));
+    for (size_t i = 0; i < 80; i++) { /* one prime does not show a vector with such a factor */
+        fmpz_neg(AT(matrix, i, 40), AT(matrix, i, 77));
+        fmpz_addmul_ui(AT(matrix, i, 40), AT(matrix, i, 3), 67);
+    }
     use_blocks(4, 0);
     expect_det(matrix, new_fmpz());
     EXPECT(strstr(take_log(), "right kernel vector of 1 bits"));
@@ -254,7 +256,7 @@ TEST(blocks, test_null_vectors_short_and_long)
         size_t n = random_between(3, 50);
         use_blocks(1 + i % 4, 0);
         expect_det(new_of_rank(n, i % 2 ? n - 1 : random_between(1, n - 1)), new_fmpz());
-        EXPECT(strstr(take_log(), "kernel vector of") ||
+        EXPECT(strstr(take_log(), "kernel vector") ||
                strcmp(exadet_report_method(context), "structure") == 0);
     }
 }

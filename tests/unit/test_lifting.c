@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "host/algorithms/lifting/dixon.h"
+#include "host/algorithms/lifting/nullvector.h"
 #include "host/algorithms/lifting/unimodular.h"
 #include "host/api/run.h"
 
@@ -62,13 +63,53 @@ TEST(lifting, test_the_shorter_kernel_vector_is_found)
 {
     use_lifting();
     fmpz_mat_struct *matrix = new_uniform(80, 80, 8);
-    for (size_t i = 0; i < 80; i++)
-        fmpz_sub(AT(matrix, i, 40), AT(matrix, i, 3), AT(matrix, i, 77));
+    for (size_t i = 0; i < 80; i++) { /* one prime does not show a vector with such a factor */
+        fmpz_neg(AT(matrix, i, 40), AT(matrix, i, 77));
+        fmpz_addmul_ui(AT(matrix, i, 40), AT(matrix, i, 3), 3001);
+    }
     expect_det(matrix, new_fmpz());
     EXPECT(strstr(take_log(), "right kernel vector after 3 steps"));
     fmpz_mat_transpose(matrix, matrix);
     expect_det(matrix, new_fmpz());
     EXPECT(strstr(take_log(), "left kernel vector after 3 steps"));
+}
+
+TEST(lifting, test_one_prime_shows_a_very_short_kernel_vector)
+{
+    for (size_t side = 0; side < 2; side++) {
+        fmpz_mat_struct *matrix = new_uniform(40, 40, 300);
+        for (size_t i = 0; i < 40; i++) {
+            fmpz_sub(AT(matrix, i, 20), AT(matrix, i, 3), AT(matrix, i, 37));
+            fmpz_mul_ui(AT(matrix, i, 3), AT(matrix, i, 3), 5);
+        }
+        if (side)
+            fmpz_mat_transpose(matrix, matrix);
+        expect_det(matrix, new_fmpz());
+        EXPECT(strstr(take_log(), side ? "left kernel vector from one prime"
+                                       : "right kernel vector from one prime"));
+    }
+}
+
+/* Two columns are equal only modulo the prime. */
+TEST(lifting, test_a_false_kernel_vector_is_refused)
+{
+    XD_ARENA(own, context);
+    xd_job *job = new_job();
+    xd_cpu_device cpu;
+    xd_make_cpu_device(&cpu, job->core, SIZE_MAX);
+    job->devices[job->device_count++] = context->cpu = &cpu.base;
+    uint32_t prime = xd_lifting_prime(job);
+    fmpz_mat_struct *entries = new_uniform(9, 9, 8);
+    for (size_t i = 0; i < 9; i++)
+        fmpz_add_ui(AT(entries, i, 4), AT(entries, i, 7), i * i * prime);
+    const exadet_matrix *matrix = new_matrix_from(entries);
+    xd_inverse inverse;
+    xd_norms norms;
+    bool is_singular;
+    EXPECT_OK(xd_measure(context, &norms, matrix));
+    EXPECT_OK(xd_invert(job, &own, &inverse, matrix, prime));
+    EXPECT_OK(xd_prove_singular(job, matrix, &norms, &inverse, INFINITY, &is_singular));
+    EXPECT(inverse.rank == 8 && !is_singular);
 }
 
 TEST(lifting, test_long_kernel_vectors_at_any_rank)

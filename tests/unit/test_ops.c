@@ -130,6 +130,45 @@ TEST(ops, test_charpoly_survives_an_unlucky_prime)
     }
 }
 
+/* The orders pass a word of bits, and several panels of a chain. Bands have their lines exchanged.
+ */
+TEST(ops, test_charpoly_modulo_small_primes)
+{
+    for (size_t i = 0; i < cases(36); i++) {
+        size_t n = i < 3 ? 63 + i : random_between(30, 80);
+        fmpz_mat_struct *matrix = i % 4 == 3
+                                      ? new_similar(new_repeated(new_uniform(n / 3, n / 3, 2), 3))
+                                      : new_uniform(n, n, i % 7 ? 2 : 70);
+        for (size_t at = 0; i % 4 == 1 && at < n * n; at++)
+            if (at / n + 3 - at % n > 6)
+                fmpz_zero(AT(matrix, at / n, at % n));
+        describe_case("case %zu, order %zu", i, n);
+        expect_charpoly(matrix, new_modulus(i < 3 || i % 3 == 0 ? 1
+                                            : i % 3 == 1        ? 2
+                                                                : 7 + i / 3 % 3));
+    }
+}
+
+/* Some blocks are singular modulo the smaller numbers. */
+TEST(ops, test_direct_sums_modulo_anything)
+{
+    enum { ORDER = 36 };
+    for (size_t i = 0; i < cases(36); i++) {
+        size_t side = i % 2 ? 1 : 3 * (1 + i / 2 % 4), shift = random_between(0, ORDER - 1);
+        fmpz_mat_struct *matrix = new_zeros(ORDER, ORDER);
+        for (size_t at = 0; at < (size_t)ORDER * ORDER; at++)
+            if (at / ORDER / side == at % ORDER / side)
+                fmpz_set_ui(AT(matrix, at / ORDER * 5 % ORDER, (at + shift) % ORDER),
+                            random_between(1, 400));
+        for (size_t j = 0; i % 3 == 0 && j < ORDER; j++)
+            fmpz_mul_ui(AT(matrix, shift, j), AT(matrix, shift, j), 101UL * 8388593);
+        describe_case("case %zu", i);
+        expect_adjugate(matrix, new_modulus(3 + i / 3 % 10));
+        if (i % 3)
+            expect_solution(matrix, new_uniform(ORDER, 2, 9), new_modulus(6 + i % 4));
+    }
+}
+
 TEST(ops, test_adjugate_at_every_rank)
 {
     static const char *const METHODS[] = {"auto", "lifting", "elimination", "berkowitz", "auto"};

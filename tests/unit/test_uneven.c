@@ -38,6 +38,25 @@ TEST(uneven, test_small_uneven_matrices)
     }
 }
 
+TEST(uneven, test_charpolys_with_huge_entries)
+{
+    expect_charpoly(new_uniform(3, 3, 5000), NULL);
+    expect_answered_by("fraction-free");
+    expect_charpoly(new_uneven(0, 12, 12, 50000), NULL);
+    expect_answered_by("berkowitz");
+}
+
+TEST(uneven, test_long_blocks_and_sides_of_zeros)
+{
+    fmpz_mat_struct *sides = new_uniform(6, 3, 9),
+                    *blocks = new_repeated(new_uniform(2, 2, 2500), 3);
+    for (size_t i = 0; i < 6; i++)
+        fmpz_zero(AT(sides, i, 1));
+    fmpz_add_ui(AT(blocks, 0, 0), AT(blocks, 0, 0), 1);
+    expect_solution(blocks, sides, NULL);
+    expect_solution(new_uniform(6, 6, 90), sides, NULL);
+}
+
 TEST(uneven, test_a_low_rank_lowers_the_bound_of_a_charpoly)
 {
     take_log();

@@ -139,7 +139,7 @@ TEST(unlucky, test_bareiss_at_any_shape_and_rank)
         exadet_matrix *found, *copy;
         fmpz_mat_struct *expected = new_zeros(rows, 2);
         fmpz_mat_mul(expected, new_adjugate(a), b);
-        EXPECT_OK(xd_bareiss_solution(arena, &found, &form));
+        EXPECT_OK(xd_bareiss_solution(new_job(), arena, &found, &form));
         EXPECT_OK(xd_hand_over(context, &copy, found));
         expect_entries(copy, expected, NULL);
     }

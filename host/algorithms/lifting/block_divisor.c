@@ -26,7 +26,7 @@ exadet_status xd_divide_by_denominator(xd_job *job, xd_arena *arena, exadet_matr
     TRY(xd_new_matrix_of(&scratch, &square, q, b->rows, b->rows));
     TRY(xd_bareiss_eliminate(job, &scratch, &form, square, b));
     mpz_set(det, form.minor);
-    return form.rank < b->rows ? EXADET_OK : xd_bareiss_solution(arena, result, &form);
+    return form.rank < b->rows ? EXADET_OK : xd_bareiss_solution(job, arena, result, &form);
 }
 
 /* Adds a row, which is used up, to the lattice of an upper triangular basis. That holds g times

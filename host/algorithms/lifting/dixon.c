@@ -4,6 +4,7 @@
 
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
+#include "host/base/random.h"
 #include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
 #include "kernels/scalar.h"
@@ -12,11 +13,11 @@ enum { CHUNK_STEPS = 64, MAX_PLANES = 4096 };
 
 uint32_t xd_lifting_prime(xd_job *job)
 {
+    uint32_t least = (uint32_t)exp2(XD_LIFTING_BITS) + 1, end = 2 * (uint32_t)xd_compact_limit(3);
     for (;;) {
-        uint32_t prime = xd_random_prime(job);
-        if (log2(prime) > XD_LIFTING_BITS && (int32_t)prime / 2 <= xd_compact_limit(3) &&
-            prime != job->check_prime)
-            return prime;
+        uint32_t odd = (least + (uint32_t)xd_random_below(&job->random, end - least)) | 1;
+        if (xd_is_prime(odd) && odd != job->check_prime)
+            return odd;
     }
 }
 

@@ -8,9 +8,12 @@
 
 #include "host/algorithms/lifting/block_fraction.h"
 #include "host/algorithms/lifting/dixon.h"
+#include "host/arithmetic/modular/short_fraction.h"
 #include "host/base/matrix.h"
 #include "host/base/transform.h"
+#include "host/runtime/progress.h"
 #include "host/runtime/report.h"
+#include "kernels/scalar.h"
 
 typedef struct {
     const exadet_matrix *matrix, *target;
@@ -46,6 +49,41 @@ bool xd_is_solution(const xd_job *job, const exadet_matrix *matrix, size_t side,
         .matrix = matrix, .target = target, .side = side, .vector = vector, .wrong = false};
     xd_parallel(job->core, side ? matrix->cols : matrix->rows, verify_line, &work);
     return !work.wrong;
+}
+
+/* Repeated lines and their like show in the first digit, which needs no preparation. */
+static exadet_status by_first_digit(xd_job *job, const exadet_matrix *matrix,
+                                    const xd_inverse *inverse, size_t side, bool *found)
+{
+    XD_ARENA(arena, job->context);
+    size_t n = matrix->rows;
+    xd_block whole = {.data = inverse->entries, .rows = n, .cols = n, .stride = n};
+    xd_block line = {.rows = side ? 1 : n, .cols = side ? n : 1, .stride = side ? n : 1};
+    xd_block digit = line;
+    mpz_ptr vector;
+    TRY(XD_NEW(&arena, &line.data, 2 * n));
+    digit.data = line.data + n;
+    for (size_t k = 0; k < n; k++) {
+        xd_view view;
+        xd_entry(&view, matrix, side ? inverse->free_row : k, side ? k : inverse->free_column);
+        line.data[k] = xd_mod((int64_t)mpz_fdiv_ui(view.value, inverse->prime), inverse->prime);
+    }
+    xd_multiply(job->core, &(xd_product){.c = digit,
+                                         .a = side ? line : whole,
+                                         .b = side ? whole : line,
+                                         .moduli = &inverse->prime});
+    TRY(xd_poll(job));
+    int32_t denominator = xd_clear_short_fractions(digit, inverse->prime);
+    if (denominator == 0)
+        return EXADET_OK;
+    digit.data[side ? inverse->free_row : inverse->free_column] = -denominator;
+    TRY(xd_new_integers(&arena, &vector, n));
+    for (size_t k = 0; k < n; k++)
+        if (digit.data[k])
+            mpz_set_si(&vector[k], digit.data[k]);
+    if ((*found = xd_is_solution(job, matrix, side, vector, NULL)))
+        XD_DETAIL(job, "verified a %s kernel vector from one prime", side ? "left" : "right");
+    return EXADET_OK;
 }
 
 static exadet_status try_side(const xd_dixon *dixon, const exadet_matrix *matrix, size_t side,
@@ -213,6 +251,10 @@ exadet_status xd_prove_singular(xd_job *job, const exadet_matrix *matrix, const 
 {
     xd_stage(job, "kernel_vector");
     *found = false;
+    for (size_t side = 0; side < 2 && !*found; side++)
+        TRY(by_first_digit(job, matrix, inverse, side, found));
+    if (*found)
+        return EXADET_OK;
     if (inverse->prime >= XD_NARROW_LIMIT)
         return by_sweeps(job, matrix, norms, inverse, most_seconds, found);
     return inverse->rank ? by_blocks(job, matrix, norms, inverse, most_seconds, found) : EXADET_OK;

@@ -36,7 +36,8 @@ static size_t threads_for(const xd_job *job, double seconds)
 
 static double host_seconds(const xd_job *job, size_t order, double entry_bits, size_t primes)
 {
-    double seconds = (double)primes * prime_seconds(job, order, entry_bits);
+    size_t at_once = takes_lanes(job, order) ? job->core->kernels->lanes : 1;
+    double seconds = (double)xd_round_up(primes, at_once) * prime_seconds(job, order, entry_bits);
     return fmin(seconds,
                 seconds / (double)threads_for(job, seconds) + job->tuning->costs.waking_seconds);
 }

@@ -94,6 +94,9 @@ exadet_status xd_residues_to_integer(const xd_residues *residues, mpz_t result, 
 exadet_status xd_residues_to_matrix(const xd_residues *residues, xd_arena *arena,
                                     exadet_matrix **result, size_t rows, size_t cols);
 
+/* A model of its time, for so many integers. */
+double xd_crt_seconds(const xd_job *job, size_t count, double primes);
+
 /* residues_saved.c */
 
 /* Takes the rows that an earlier run saved for the job's subject, and has later ones kept too. The

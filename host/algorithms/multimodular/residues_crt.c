@@ -1,4 +1,6 @@
 /* From residues to the integers that they determine, by Chinese remaindering. */
+#include <math.h>
+
 #include "host/algorithms/multimodular/residues.h"
 #include "host/arithmetic/modular/crt_product.h"
 #include "host/base/budget.h"
@@ -95,4 +97,13 @@ exadet_status xd_residues_to_matrix(const xd_residues *residues, xd_arena *arena
             TRY(xd_set_entry(job->context, *result, work.first + i, &work.integers[i]));
     }
     return EXADET_OK;
+}
+
+/* A residue costs more as there are more primes. */
+double xd_crt_seconds(const xd_job *job, size_t count, double primes)
+{
+    double each = primes <= XD_MOST_PRODUCT_PRIMES && count >= XD_CRT_RUN ? 0.15 + primes / 1000
+                                                                          : 0.5 + sqrt(primes) / 16;
+    return (double)count * primes * each * job->tuning->costs.crt_limbs *
+           job->tuning->limb_seconds / (double)job->core->threads;
 }

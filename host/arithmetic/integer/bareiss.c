@@ -14,7 +14,6 @@ static mpz_ptr at(const xd_bareiss *form, size_t row, size_t col)
 
 typedef struct {
     const xd_bareiss *form;
-    size_t first_row;
     mpz_ptr products; /* one for each thread */
 } step;
 
@@ -23,10 +22,10 @@ static void update_entry(void *shared, size_t index, const xd_core *core)
     const step *work = shared;
     const xd_bareiss *form = work->form;
     size_t k = form->rank, width = form->col_count - k - 1;
-    size_t i = work->first_row + index / width, j = k + 1 + index % width;
+    size_t i = k + 1 + index / width, j = k + 1 + index % width;
     mpz_ptr product = &work->products[core->index];
     size_t limbs = mpz_size(at(form, k, k)) + 8;
-    if (i == k || xd_is_halted(core, 64 * limbs * limbs))
+    if (xd_is_halted(core, 64 * limbs * limbs))
         return;
     mpz_mul(product, at(form, i, j), at(form, k, k));
     mpz_submul(product, at(form, i, k), at(form, k, j));
@@ -109,8 +108,7 @@ exadet_status xd_bareiss_eliminate(xd_job *job, xd_arena *arena, xd_bareiss *for
     TRY(xd_new_integers(arena, &work.products, job->core->threads));
     for (; !xd_is_halted(job->core, 0) && raise_pivot(form, a->cols); form->rank++) {
         size_t k = form->rank;
-        work.first_row = b ? 0 : k + 1;
-        size_t count = (form->row_count - work.first_row) * (form->col_count - k - 1);
+        size_t count = (form->row_count - k - 1) * (form->col_count - k - 1);
         bool is_shared = mpz_size(at(form, k, k)) >= XD_SHARED_LIMBS;
         xd_parallel_if(is_shared, job->core, count, update_entry, &work);
     }
@@ -120,9 +118,38 @@ exadet_status xd_bareiss_eliminate(xd_job *job, xd_arena *arena, xd_bareiss *for
     return xd_poll(job);
 }
 
-exadet_status xd_bareiss_solution(xd_arena *arena, exadet_matrix **result, const xd_bareiss *form)
+/* The solution times the last pivot is a matrix of minors, so each division is exact. */
+typedef struct {
+    const xd_bareiss *form;
+    size_t row; /* the next to be solved */
+} substitution;
+
+/* Takes the row below out of an entry of the sides, and finishes one in the row in hand. */
+static void substitute_entry(void *shared, size_t index, const xd_core *core)
+{
+    const substitution *work = shared;
+    const xd_bareiss *form = work->form;
+    size_t n = form->row_count, count = form->col_count - n, known = work->row + 1;
+    size_t i = work->row - index / count, j = n + index % count;
+    size_t limbs = mpz_size(form->minor) + 8;
+    if (xd_is_halted(core, 64 * limbs * limbs))
+        return;
+    if (known == n - 1)
+        mpz_mul(at(form, i, j), at(form, i, j), at(form, known, known));
+    mpz_submul(at(form, i, j), at(form, i, known), at(form, known, j));
+    if (i == work->row)
+        mpz_divexact(at(form, i, j), at(form, i, j), at(form, i, i));
+}
+
+exadet_status xd_bareiss_solution(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                  const xd_bareiss *form)
 {
     size_t n = form->row_count, count = form->col_count - n;
+    bool is_shared = mpz_size(form->minor) >= 2 * (size_t)XD_SHARED_LIMBS;
+    for (size_t left = n; left-- > 1;)
+        xd_parallel_if(is_shared, job->core, left * count, substitute_entry,
+                       &(substitution){form, left - 1});
+    TRY(xd_poll(job));
     TRY(xd_new_matrix(arena, result, n, count));
     for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < count; j++) {
@@ -171,19 +198,37 @@ static double seconds_by_lines(const xd_job *job, double *lengths, size_t count,
     qsort(lengths, count, sizeof *lengths, compare_lengths);
     for (size_t k = 0; k < count; k++)
         later += lengths[k];
+    double whole = later;
     for (size_t k = 0; k < goal.rank; k++) {
         double pivot = minor + lengths[k] + log2((double)k + 1) / 2,
                below = (double)(count - k - 1);
-        double right = (double)(across - k - 1), others = (double)(count - 1);
+        double right = (double)(across - k - 1);
         later -= lengths[k];
         seconds += below * right * update_seconds(job, pivot, minor + later / fmax(below, 1));
         if (goal.sides)
-            seconds +=
-                (double)k * right * update_seconds(job, pivot, minor) +
-                others * (double)goal.sides * update_seconds(job, pivot, minor + goal.side_bits);
+            seconds += below * (double)goal.sides *
+                       (update_seconds(job, pivot, minor + goal.side_bits) +
+                        update_seconds(job, pivot, whole + goal.side_bits) /
+                            job->tuning->costs.bareiss_products);
         minor = pivot;
     }
     return seconds;
+}
+
+/* The share of the entries that lie between the first and the last of a row that are not zero.
+ * Those outside mostly stay zero, and cost nothing. */
+static double envelope_share(const exadet_matrix *a)
+{
+    size_t inside = 0;
+    for (size_t i = 0; i < a->rows; i++) {
+        size_t first = i * a->cols, end = first + a->cols;
+        while (first < end && xd_cell(a, first) == 0)
+            first++;
+        while (first < end && xd_cell(a, end - 1) == 0)
+            end--;
+        inside += end - first;
+    }
+    return (double)(inside + 1) / (double)(a->rows * a->cols + 1);
 }
 
 double xd_bareiss_matrix_seconds(const xd_job *job, const exadet_matrix *a, xd_bareiss_goal goal)
@@ -200,8 +245,8 @@ double xd_bareiss_matrix_seconds(const xd_job *job, const exadet_matrix *a, xd_b
             rows[i] = bits > rows[i] ? bits : rows[i];
             cols[j] = bits > cols[j] ? bits : cols[j];
         }
-    return fmin(seconds_by_lines(job, rows, a->rows, a->cols, goal),
-                seconds_by_lines(job, cols, a->cols, a->rows, goal));
+    return envelope_share(a) * fmin(seconds_by_lines(job, rows, a->rows, a->cols, goal),
+                                    seconds_by_lines(job, cols, a->cols, a->rows, goal));
 }
 
 double xd_bareiss_bytes(const xd_job *job, double entries, double bits)

@@ -19,12 +19,13 @@ typedef struct {
     size_t *weights;
 } xd_bareiss;
 
-/* Eliminates A. With B, which may be NULL, it works on (A B) and clears above the pivots too. */
+/* Eliminates A. With B, which may be NULL, it works on (A B). */
 exadet_status xd_bareiss_eliminate(xd_job *job, xd_arena *arena, xd_bareiss *form,
                                    const exadet_matrix *a, const exadet_matrix *b);
 
-/* adj(A) B, from the form of (A B) for a nonsingular A. */
-exadet_status xd_bareiss_solution(xd_arena *arena, exadet_matrix **result, const xd_bareiss *form);
+/* adj(A) B, from the form of (A B) for a nonsingular A. It uses up the form. */
+exadet_status xd_bareiss_solution(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                  const xd_bareiss *form);
 
 /* A model of the time for so many updates of an entry, when the largest minor has `bits`. */
 double xd_bareiss_seconds(const xd_job *job, double updates, double bits);

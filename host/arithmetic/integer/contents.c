@@ -54,13 +54,24 @@ static bool find_content(mpz_t content, const exadet_matrix *matrix, line which)
     return mpz_cmp_ui(content, 1) > 0;
 }
 
+static bool starts_long(const exadet_matrix *matrix, line which)
+{
+    return which.first < which.end && xd_is_pooled(xd_cell(matrix, which.first));
+}
+
+/* At a small order, long gcds in every line would be a good part of the job. Contents that matter
+ * are in many lines, so a few of each kind are enough to look at. */
 bool xd_has_line_content(const exadet_matrix *matrix, unsigned lines)
 {
+    size_t most_long = 2 + matrix->rows * matrix->cols / 256, long_lines[2] = {0};
     bool found = false;
     mpz_t content;
     mpz_init(content);
-    for (size_t i = 0; i < matrix->rows + matrix->cols && !found; i++)
-        found = find_content(content, matrix, line_at(matrix, i, lines));
+    for (size_t i = 0; i < matrix->rows + matrix->cols && !found; i++) {
+        line which = line_at(matrix, i, lines);
+        if (!starts_long(matrix, which) || long_lines[i < matrix->rows]++ < most_long)
+            found = find_content(content, matrix, which);
+    }
     mpz_clear(content);
     return found;
 }

@@ -11,6 +11,7 @@ exadet_status xd_remove_content(xd_arena *arena, const exadet_matrix **matrix, m
 
 enum { XD_OF_ROWS = 1, XD_OF_COLUMNS = 2 };
 
+/* Whether to call the next function. It may overlook a few lines of long entries. */
 bool xd_has_line_content(const exadet_matrix *matrix, unsigned lines);
 
 /* Divides the rows and then the columns by their contents, as `lines` asks, in a copy. Multiplies

@@ -54,6 +54,15 @@ static void two_by_two(mpz_t minor, const exadet_matrix *matrix, size_t left, si
     mpz_submul(minor, x.value, y.value);
 }
 
+/* With the other lines taken cyclically, it needs no sign. */
+void xd_cofactor_of_three(mpz_t cofactor, const exadet_matrix *matrix, size_t row, size_t col)
+{
+    size_t i = (row + 1) % 3, k = (row + 2) % 3, j = (col + 1) % 3, l = (col + 2) % 3;
+    xd_view x, y;
+    mpz_mul(cofactor, xd_entry(&x, matrix, i, j), xd_entry(&y, matrix, k, l));
+    mpz_submul(cofactor, xd_entry(&x, matrix, i, l), xd_entry(&y, matrix, k, j));
+}
+
 static void expand(mpz_t minor, const exadet_matrix *matrix, mpz_srcptr minors, size_t row,
                    unsigned set)
 {

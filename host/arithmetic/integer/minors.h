@@ -19,6 +19,9 @@ static inline void xd_set_wide(mpz_t to, __int128 value)
     to->_mp_size = value < 0 ? -size : size;
 }
 
+/* The signed minor without this row and column, in a matrix of order 3. */
+void xd_cofactor_of_three(mpz_t cofactor, const exadet_matrix *matrix, size_t row, size_t col);
+
 /* `minors` is an initialised integer for each set of columns, 2^order in all. With a core, the
  * products are spread over its threads. */
 void xd_expand_minors(const xd_core *core, const exadet_matrix *matrix, mpz_ptr minors, mpz_t det);

@@ -6,11 +6,6 @@
 #include "host/arithmetic/zmod/krylov_chain.h"
 #include "host/base/budget.h"
 
-static void clear(xd_wide block)
-{
-    memset(block.data, 0, block.rows * block.cols * block.limbs * sizeof *block.data);
-}
-
 /* The rows of the table get the entries of I, -A, -A^2 and so on, and `power` gets -A^s. */
 static exadet_status find_powers(const xd_modulus *modulus, xd_wide table, xd_wide *power,
                                  xd_wide *spare, xd_wide negated)
@@ -19,11 +14,9 @@ static exadet_status find_powers(const xd_modulus *modulus, xd_wide table, xd_wi
     for (size_t i = 0; i < n; i++)
         *xd_wide_at(table, 0, i * n + i) = 1;
     for (size_t k = 1; k <= table.rows; k++) {
-        clear(*spare);
+        xd_wide_clear(*spare);
         if (k == 1)
-            for (size_t i = 0; i < n; i++)
-                memcpy(xd_wide_at(*spare, i, 0), xd_wide_at(negated, i, 0),
-                       n * limbs * sizeof *table.data);
+            xd_wide_copy(*spare, negated);
         else
             TRY(xd_wide_subtract_product(modulus, *spare, *power, negated));
         xd_wide kept = *power;
@@ -57,7 +50,7 @@ exadet_status xd_evaluate_at_matrix(const xd_modulus *modulus, xd_wide value, mp
             (k ? mpz_set : mpz_neg)(weight, &f[chunk * s + k]);
             xd_wide_set(modulus, xd_wide_at(weights, 0, k), weight);
         }
-        clear(next);
+        xd_wide_clear(next);
         xd_wide entries = {
             .data = next.data, .rows = 1, .cols = n * n, .stride = n * n, .limbs = next.limbs};
         TRY(xd_wide_subtract_product(modulus, entries, weights, table));
@@ -67,8 +60,6 @@ exadet_status xd_evaluate_at_matrix(const xd_modulus *modulus, xd_wide value, mp
         sum = next;
         next = kept;
     }
-    for (size_t i = 0; i < n; i++)
-        memcpy(xd_wide_at(value, i, 0), xd_wide_at(sum, i, 0),
-               n * value.limbs * sizeof *value.data);
+    xd_wide_copy(value, sum);
     return EXADET_OK;
 }

@@ -55,14 +55,36 @@ exadet_status xd_new_modulus(xd_job *job, xd_arena *arena, xd_modulus *modulus, 
                : EXADET_OK;
 }
 
-exadet_status xd_new_wide(xd_arena *arena, xd_wide *block, const xd_modulus *modulus, size_t rows,
-                          size_t cols)
+exadet_status xd_allocate_wide(xd_arena *arena, xd_wide *block, const xd_modulus *modulus,
+                               size_t rows, size_t cols)
 {
     *block = (xd_wide){
         .data = NULL, .rows = rows, .cols = cols, .stride = cols, .limbs = modulus->limbs};
-    TRY(XD_NEW(arena, &block->data, rows * cols * block->limbs));
+    return XD_NEW(arena, &block->data, rows * cols * block->limbs);
+}
+
+exadet_status xd_new_wide(xd_arena *arena, xd_wide *block, const xd_modulus *modulus, size_t rows,
+                          size_t cols)
+{
+    TRY(xd_allocate_wide(arena, block, modulus, rows, cols));
     memset(block->data, 0, rows * cols * block->limbs * sizeof *block->data);
     return EXADET_OK;
+}
+
+void xd_wide_clear(xd_wide block)
+{
+    for (size_t i = 0; i < block.rows; i++)
+        memset(xd_wide_at(block, i, 0), 0, block.cols * block.limbs * sizeof *block.data);
+}
+
+void xd_wide_copy(xd_wide to, xd_wide from)
+{
+    for (size_t i = 0; i < to.rows; i++) {
+        mp_limb_t *restrict row = xd_wide_at(to, i, 0);
+        const mp_limb_t *other = xd_wide_at(from, i, 0);
+        for (size_t k = 0; k < to.cols * to.limbs; k++)
+            row[k] = other[k];
+    }
 }
 
 void xd_wide_set(const xd_modulus *modulus, mp_limb_t *entry, mpz_t value)
@@ -83,13 +105,26 @@ static void load_words(mp_limb_t *to, const row_job *work, size_t row)
 {
     mp_limb_t word = mpz_getlimbn(work->modulus->value, 0);
     xd_divisor divisor = work->modulus->divisor;
+    bool is_short = word < 128; /* a test of each entry would then be hard to predict */
     xd_get_cells(work->matrix, row * work->c.cols, work->c.cols, (int64_t *)to);
     for (mp_limb_t *end = to + work->c.cols; to < end; to++) {
         mp_limb_t sign = -(*to >> 63), residue = (*to ^ sign) - sign;
-        if (residue >= word)
+        if (is_short || residue >= word)
             residue = xd_remainder(residue, divisor);
         *to = (residue ^ sign) - sign + (word & sign & -(mp_limb_t)(residue != 0));
     }
+}
+
+/* GMP first inverts the modulus, which takes as long as these few limbs do. */
+static mp_limb_t word_residue(const xd_modulus *modulus, mpz_srcptr x)
+{
+    enum { FEW_LIMBS = 4 };
+    mp_limb_t word = mpz_getlimbn(modulus->value, 0), rest = 0;
+    if (mpz_size(x) > FEW_LIMBS)
+        return mpz_fdiv_ui(x, word);
+    for (mp_size_t i = (mp_size_t)mpz_size(x); i-- > 0;)
+        rest = xd_remainder((unsigned __int128)rest << 64 | mpz_getlimbn(x, i), modulus->divisor);
+    return rest && mpz_sgn(x) < 0 ? word - rest : rest;
 }
 
 static void load_row(void *shared, size_t row, const xd_core *core)
@@ -104,8 +139,8 @@ static void load_row(void *shared, size_t row, const xd_core *core)
         xd_view view;
         mpz_ptr value = &work->modulus->spare[2 * core->index];
         if (work->c.limbs == 1) {
-            *xd_wide_at(work->c, row, j) = mpz_fdiv_ui(xd_view_cell(&view, work->matrix, cell),
-                                                       mpz_get_ui(work->modulus->value));
+            *xd_wide_at(work->c, row, j) =
+                word_residue(work->modulus, xd_view_cell(&view, work->matrix, cell));
             continue;
         }
         mpz_set(value, xd_view_cell(&view, work->matrix, cell));

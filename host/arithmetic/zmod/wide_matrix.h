@@ -55,7 +55,10 @@ exadet_status xd_prepare_conversions(xd_arena *arena, xd_modulus *modulus);
 typedef struct {
     mp_limb_t *data;
     size_t rows, cols, stride, limbs; /* the stride counts entries */
-    const xd_share *spans; /* NULL, or xd_wide_span of each row, for a block that is used often */
+
+    /* NULL; or, for a block that is used often, a span that holds all but zeros of each row. */
+    const xd_share *spans;
+    size_t first_column; /* of the block, as the spans count */
 } xd_wide;
 
 static inline mp_limb_t *xd_wide_at(xd_wide block, size_t row, size_t col)
@@ -73,6 +76,13 @@ static inline xd_wide xd_wide_window(xd_wide block, size_t row, size_t col, size
                      .limbs = block.limbs};
 }
 
+/* The entries of a single row, as a column. */
+static inline xd_wide xd_wide_column(xd_wide row)
+{
+    return (xd_wide){
+        .data = row.data, .rows = row.cols, .cols = 1, .stride = 1, .limbs = row.limbs};
+}
+
 static inline mpz_srcptr xd_wide_view(mpz_t view, xd_wide block, size_t row, size_t col)
 {
     return mpz_roinit_n(view, xd_wide_at(block, row, col), (mp_size_t)block.limbs);
@@ -87,9 +97,14 @@ static inline void xd_exchange_limbs(mp_limb_t *a, mp_limb_t *b, size_t count)
     }
 }
 
-/* A block of zeros. */
+/* A block that is not initialised, and one of zeros. */
+exadet_status xd_allocate_wide(xd_arena *arena, xd_wide *block, const xd_modulus *modulus,
+                               size_t rows, size_t cols);
 exadet_status xd_new_wide(xd_arena *arena, xd_wide *block, const xd_modulus *modulus, size_t rows,
                           size_t cols);
+
+void xd_wide_clear(xd_wide block);
+void xd_wide_copy(xd_wide to, xd_wide from);
 
 /* Sets an entry to the residue of `value`, which it overwrites. */
 void xd_wide_set(const xd_modulus *modulus, mp_limb_t *entry, mpz_t value);
@@ -109,6 +124,10 @@ exadet_status xd_load_wide(xd_job *job, xd_arena *arena, xd_loaded *to, const ex
 
 /* wide_product.c: the entries of a row from its first that is not zero to its last. */
 xd_share xd_wide_span(xd_wide block, size_t row);
+size_t xd_wide_mean_span(xd_wide block);
+
+/* Replaces a row x with x U^-1, where U is upper triangular with ones on its diagonal. */
+void xd_wide_substitute(const xd_modulus *modulus, xd_wide x, xd_wide u);
 
 /* c -= a * b. c overlaps neither. */
 exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_wide a, xd_wide b);

@@ -28,17 +28,29 @@ static inline double_limb short_sum(xd_word_row row, size_t col)
     return sums[0] + sums[1] + (k < row.depth ? (double_limb)row.a[k] * *b : 0);
 }
 
+/* The sum for a column, less 2^128 times its carries. A run of products has none. */
+static inline double_limb long_sum(mp_limb_t *carries, xd_word_row row, size_t col, size_t run)
+{
+    double_limb sum = 0;
+    for (size_t k = 0; k < row.depth; k += run) {
+        xd_word_row part = {.a = row.a + k,
+                            .b = row.b + k * row.stride,
+                            .depth = xd_min(run, row.depth - k),
+                            .stride = row.stride};
+        *carries += __builtin_add_overflow(sum, short_sum(part, col), &sum);
+    }
+    return sum;
+}
+
 static void subtract_words(xd_word_row row, size_t first, mp_limb_t word, xd_divisor divisor)
 {
     bool is_long = (double_limb)row.depth * word >> 64;
+    size_t run = (size_t)1 << xd_min(2 * (size_t)divisor.shift, 32);
     for (size_t j = first; j < row.cols; j++) {
-        double_limb sum = 0;
         mp_limb_t carries = 0;
-        for (size_t k = 0; is_long && k < row.depth; k++)
-            carries += __builtin_add_overflow(
-                sum, (double_limb)row.a[k] * row.b[k * row.stride + j], &sum);
-        if (!is_long)
-            sum = short_sum(row, j);
+        double_limb sum = !is_long   ? short_sum(row, j)
+                          : run == 1 ? long_sum(&carries, row, j, 1)
+                                     : long_sum(&carries, row, j, run);
         if (sum == 0 && carries == 0)
             continue;
         if (is_long)
@@ -94,8 +106,11 @@ static void subtract_longer(xd_word_row row, const xd_modulus *modulus, mpz_t su
 xd_share xd_wide_span(xd_wide block, size_t row)
 {
     if (block.spans) {
-        size_t first = xd_min(block.spans[row].first, block.cols);
-        return (xd_share){first, xd_min(block.spans[row].count, block.cols - first)};
+        xd_share span = block.spans[row];
+        size_t start = block.first_column, stop = start + block.cols;
+        size_t first = xd_min(xd_max(span.first, start), stop);
+        return (xd_share){first - start,
+                          xd_min(xd_max(span.first + span.count, first), stop) - first};
     }
     const mp_limb_t *limbs = xd_wide_at(block, row, 0);
     size_t first = 0, end = block.cols * block.limbs;
@@ -110,33 +125,52 @@ xd_share xd_wide_span(xd_wide block, size_t row)
     return (xd_share){first, end - first};
 }
 
+/* c -= a * b, for one row of c and of a. The vector kernel needs `by`, which may be NULL. */
+static inline void subtract_row(const xd_modulus *modulus, const xd_word_modulus *by,
+                                const xd_core *core, xd_word_row row)
+{
+    if (modulus->limbs == 1)
+        subtract_words(row, by ? core->kernels->word_row(&row, by) : 0,
+                       mpz_getlimbn(modulus->value, 0), modulus->divisor);
+    else if (modulus->limbs == 2)
+        subtract_pairs(row, mpz_limbs_read(modulus->value));
+    else
+        subtract_longer(row, modulus, &modulus->spare[2 * core->index]);
+}
+
 static void subtract_plainly(void *shared, size_t index, const xd_core *core)
 {
     const plain_product *work = shared;
-    const xd_modulus *modulus = work->modulus;
-    size_t limbs = modulus->limbs, first = index * work->task_rows,
+    size_t limbs = work->modulus->limbs, first = index * work->task_rows,
            end = xd_min(first + work->task_rows, work->c.rows);
-    mp_limb_t word = mpz_getlimbn(modulus->value, 0);
+    mp_limb_t word = mpz_getlimbn(work->modulus->value, 0);
     xd_word_modulus by = {word, 1 / (double)word};
     if (xd_is_halted(core, 16 * (end - first) * work->c.cols * work->a.cols * limbs * limbs))
         return;
     for (size_t i = first; i < end; i++) {
         xd_share span = xd_wide_span(work->a, i);
-        xd_word_row row = {.c = xd_wide_at(work->c, i, 0),
-                           .a = xd_wide_at(work->a, i, span.first),
-                           .b = xd_wide_at(work->b, span.first, 0),
-                           .depth = span.count,
-                           .cols = work->c.cols,
-                           .stride = work->b.stride * limbs};
-        if (span.count == 0)
-            continue;
-        if (limbs == 1)
-            subtract_words(row, core->kernels->word_row(&row, &by), word, modulus->divisor);
-        else if (limbs == 2)
-            subtract_pairs(row, mpz_limbs_read(modulus->value));
-        else
-            subtract_longer(row, modulus, &modulus->spare[2 * core->index]);
+        if (span.count > 0)
+            subtract_row(work->modulus, &by, core,
+                         (xd_word_row){.c = xd_wide_at(work->c, i, 0),
+                                       .a = xd_wide_at(work->a, i, span.first),
+                                       .b = xd_wide_at(work->b, span.first, 0),
+                                       .depth = span.count,
+                                       .cols = work->c.cols,
+                                       .stride = work->b.stride * limbs});
     }
+}
+
+void xd_wide_substitute(const xd_modulus *modulus, xd_wide x, xd_wide u)
+{
+    xd_share span = xd_wide_span(x, 0);
+    for (size_t j = span.first + 1; span.count > 0 && j < x.cols; j++)
+        subtract_row(modulus, NULL, modulus->job->core,
+                     (xd_word_row){.c = xd_wide_at(x, 0, j),
+                                   .a = xd_wide_at(x, 0, span.first),
+                                   .b = xd_wide_at(u, span.first, j),
+                                   .depth = j - span.first,
+                                   .cols = 1,
+                                   .stride = u.stride * u.limbs});
 }
 
 static exadet_status subtract_by_primes(const xd_modulus *modulus, xd_wide c, xd_wide a, xd_wide b)
@@ -167,8 +201,7 @@ static exadet_status subtract_by_primes(const xd_modulus *modulus, xd_wide c, xd
     return xd_poll(modulus->job);
 }
 
-/* The mean length of the rows, without their zeros at either end. */
-static size_t mean_depth(xd_wide a)
+size_t xd_wide_mean_span(xd_wide a)
 {
     size_t total = 0;
     for (size_t i = 0; i < a.rows; i++)
@@ -199,7 +232,7 @@ exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_
     if (c.rows == 0 || c.cols == 0)
         return EXADET_OK;
     if (modulus->count && xd_min(xd_min(c.rows, c.cols), a.cols) >= least &&
-        2 * mean_depth(a) >= least)
+        2 * xd_wide_mean_span(a) >= least)
         return subtract_by_primes(modulus, c, a, b);
     plain_product work = {.modulus = modulus,
                           .c = c,

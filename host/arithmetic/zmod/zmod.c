@@ -70,6 +70,19 @@ static exadet_status det_of_rest(xd_job *job, xd_arena *arena, mpz_t det, const 
     return EXADET_OK;
 }
 
+/* It ends as soon as the rows are seen to be dependent. */
+static exadet_status det_modulo_prime(xd_job *job, mpz_t det, const exadet_matrix *matrix,
+                                      mpz_srcptr prime)
+{
+    XD_ARENA(arena, job->context);
+    xd_loaded work;
+    xd_units units;
+    TRY(xd_load_wide(job, &arena, &work, matrix, 0, prime));
+    TRY(xd_solve_by_units(&arena, &units, &work.modulus, work.block));
+    mpz_mul_ui(det, units.det, units.rank == matrix->rows);
+    return EXADET_OK;
+}
+
 exadet_status xd_det_modulo(xd_job *job, mpz_t det, const exadet_matrix *matrix, mpz_srcptr modulus)
 {
     XD_ARENA(arena, job->context);
@@ -78,6 +91,8 @@ exadet_status xd_det_modulo(xd_job *job, mpz_t det, const exadet_matrix *matrix,
         int32_t residue;
         TRY(xd_lu_modulo_prime(job, matrix, (uint32_t)mpz_get_ui(modulus), NULL, &residue, NULL));
         mpz_set_si(det, residue);
+    } else if (mpz_size(modulus) == 1 && xd_is_prime_modulus(modulus)) {
+        TRY(det_modulo_prime(job, det, matrix, modulus));
     } else if (mpz_cmp_ui(modulus, 1) > 0) {
         residual left;
         TRY(take_units(job, &arena, &left, matrix, modulus));

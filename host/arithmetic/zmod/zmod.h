@@ -12,8 +12,6 @@ exadet_status xd_det_modulo(xd_job *job, mpz_t det, const exadet_matrix *matrix,
 exadet_status xd_rank_modulo(xd_job *job, size_t *rank, const exadet_matrix *matrix,
                              mpz_srcptr modulus);
 
-/* zmod_systems.c */
-
 typedef struct {
     exadet_matrix *x; /* NULL if det a is no unit */
     mpz_ptr det;      /* if it is one */
@@ -22,9 +20,14 @@ typedef struct {
     exadet_matrix *right_null, *left_null;
 } xd_modular_solution;
 
-/* Solves a x = b, for the identity if b is NULL. */
+/* zmod_structure.c: solves a x = b, for the identity if b is NULL. */
 exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, xd_modular_solution *found,
                               const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr modulus);
+
+/* zmod_systems.c: the same, with no look at the structure. */
+exadet_status xd_solve_block_modulo(xd_job *job, xd_arena *arena, xd_modular_solution *found,
+                                    const exadet_matrix *a, const exadet_matrix *b,
+                                    mpz_srcptr modulus);
 
 exadet_status xd_multiple_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                  const exadet_matrix *matrix, mpz_srcptr factor,

@@ -89,9 +89,9 @@ static exadet_status solve_in_parts(xd_job *job, xd_arena *arena, xd_modular_sol
     /* `unit` is 0 modulo the part, and 1 modulo the rest. */
     mpz_ptr unit = rest + 1, entry = rest + 2;
     mpz_divexact(rest, modulus, part);
-    TRY(xd_solve_modulo(job, &scratch, &first, a, b, part));
+    TRY(xd_solve_block_modulo(job, &scratch, &first, a, b, part));
     if (first.x)
-        TRY(xd_solve_modulo(job, &scratch, &second, a, b, rest));
+        TRY(xd_solve_block_modulo(job, &scratch, &second, a, b, rest));
     if (!first.x || !second.x)
         return EXADET_OK;
     mpz_invert(unit, part, rest);
@@ -114,8 +114,9 @@ static exadet_status solve_in_parts(xd_job *job, xd_arena *arena, xd_modular_sol
     return EXADET_OK;
 }
 
-exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, xd_modular_solution *found,
-                              const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr modulus)
+exadet_status xd_solve_block_modulo(xd_job *job, xd_arena *arena, xd_modular_solution *found,
+                                    const exadet_matrix *a, const exadet_matrix *b,
+                                    mpz_srcptr modulus)
 {
     XD_ARENA(scratch, job->context);
     size_t n = a->rows, count = b ? b->cols : n;

@@ -1,6 +1,7 @@
 #include "host/operations/adjugate/adjugate.h"
 
 #include "host/arithmetic/integer/bareiss.h"
+#include "host/arithmetic/integer/minors.h"
 #include "host/arithmetic/rings/rings.h"
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/base/matrix.h"
@@ -130,16 +131,11 @@ typedef struct {
     mpz_ptr entries;
 } cofactors;
 
-/* With the other lines taken cyclically, a cofactor of order 2 has no sign. */
 static void find_cofactor(void *shared, size_t at, const xd_core *core)
 {
     (void)core;
     const cofactors *work = shared;
-    size_t i = (at + 1) % 3, k = (at + 2) % 3, j = (at / 3 + 1) % 3, l = (at / 3 + 2) % 3;
-    xd_view x, y;
-    mpz_mul(&work->entries[at], xd_entry(&x, work->matrix, i, j), xd_entry(&y, work->matrix, k, l));
-    mpz_submul(&work->entries[at], xd_entry(&x, work->matrix, i, l),
-               xd_entry(&y, work->matrix, k, j));
+    xd_cofactor_of_three(&work->entries[at], work->matrix, at % 3, at / 3);
 }
 
 /* At order 2 it is one entry, from the other row and the other column. */

@@ -4,6 +4,7 @@
 #include "host/arithmetic/integer/block_triangular.h"
 #include "host/arithmetic/integer/contents.h"
 #include "host/arithmetic/integer/monic_product.h"
+#include "host/arithmetic/modular/charpoly_mod2.h"
 #include "host/arithmetic/rings/rings.h"
 #include "host/arithmetic/zmod/krylov_chain.h"
 #include "host/arithmetic/zmod/zmod.h"
@@ -104,6 +105,8 @@ static exadet_status of_block(xd_job *job, xd_arena *arena, exadet_matrix **resu
         return modulo_word(job, arena, result, matrix, (uint32_t)mpz_get_ui(prime));
     xd_stage(job, "deflation");
     xd_report_method(job, XD_ELIMINATION);
+    if (mpz_cmp_ui(prime, 2) == 0)
+        return xd_charpoly_mod2(job, arena, result, matrix);
     return xd_charpoly_by_chains(job, arena, result, matrix, prime);
 }
 
@@ -165,8 +168,7 @@ exadet_status xd_charpoly_mod(xd_job *job, xd_arena *arena, exadet_matrix **resu
     exadet_matrix *lifted;
     bool is_direct = job->options->method != XD_KRYLOV && xd_is_prime_modulus(modulus);
     bool is_ring = xd_is_ring_method(job->options->method);
-    TRY(xd_as_residues(arena, &matrix, matrix, modulus,
-                       is_ring || !is_direct || matrix->pool_used));
+    TRY(xd_as_residues(arena, &matrix, matrix, modulus, is_ring || !is_direct));
     if (is_ring)
         return xd_integer_ring(job, arena, result, XD_RING_CHARPOLY, matrix, modulus);
     if (is_direct)

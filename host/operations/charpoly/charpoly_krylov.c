@@ -66,9 +66,10 @@ static exadet_status attempt(xd_job *job, xd_charpoly_problem *problem, const xd
     return EXADET_OK;
 }
 
-/* A block of m rows cannot span the space if the powers of A repeat within n / m steps. */
-static exadet_status probe_degree(xd_job *job, const exadet_matrix *matrix, size_t block,
-                                  bool *may_span)
+/* A block of m rows cannot span the space if the powers of A repeat within n / m steps, or if the
+ * nullity of A is above m. */
+static exadet_status probe_span(xd_job *job, const exadet_matrix *matrix, size_t block,
+                                bool *may_span)
 {
     XD_ARENA(arena, job->context);
     size_t n = matrix->rows, steps = xd_min(n / block, LONGEST_PROBE);
@@ -88,6 +89,10 @@ static exadet_status probe_degree(xd_job *job, const exadet_matrix *matrix, size
                                              .moduli = &prime});
     xd_lu_decompose(job->core, &lu, chain, prime);
     *may_span = lu.rank == steps;
+    if (*may_span && !xd_on_gpu(job)) {
+        xd_lu_decompose(job->core, &lu, a, prime);
+        *may_span = lu.rank + block >= n;
+    }
     return EXADET_OK;
 }
 
@@ -111,9 +116,10 @@ exadet_status xd_charpoly_krylov(xd_job *job, void *self, xd_outcome *outcome)
         TRY(xd_require_check(residues));
     for (size_t draw = 0; draw < (problem->matrix->rows < 100 ? KRYLOV_DRAWS : 1) && !is_lucky;
          draw++) {
-        TRY(probe_degree(job, problem->matrix, plan.block, &is_lucky));
-        if (is_lucky)
-            TRY(attempt(job, problem, &plan, &is_lucky));
+        TRY(probe_span(job, problem->matrix, plan.block, &is_lucky));
+        if (!is_lucky)
+            break;
+        TRY(attempt(job, problem, &plan, &is_lucky));
     }
     if (xd_residues_wanted(residues))
         return xd_decline(outcome, "there are more invariant factors than its block size");

@@ -22,9 +22,9 @@ exadet_status xd_plan_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **res
                                const exadet_matrix *matrix);
 
 /* Block Krylov declines a matrix with more invariant factors than its block has rows. */
-xd_method_body xd_charpoly_krylov, xd_charpoly_deflation;
-xd_cost_model xd_charpoly_krylov_seconds, xd_charpoly_deflation_seconds, xd_charpoly_krylov_bytes,
-    xd_charpoly_krylov_gpu_bytes;
+xd_method_body xd_charpoly_krylov, xd_charpoly_deflation, xd_charpoly_berkowitz;
+xd_cost_model xd_charpoly_krylov_seconds, xd_charpoly_deflation_seconds,
+    xd_charpoly_berkowitz_seconds, xd_charpoly_krylov_bytes, xd_charpoly_krylov_gpu_bytes;
 
 /* charpoly_deflation.c. The prime must exceed the order. */
 extern const xd_modular_method XD_CHARPOLY_BY_DEFLATION;
@@ -36,6 +36,10 @@ bool xd_suits_charpoly_lanes(const xd_job *job, const exadet_matrix *matrix);
 exadet_status xd_prepare_charpoly_lanes(xd_job *job, xd_arena *arena, xd_modular_task *task,
                                         const exadet_matrix *matrix, size_t primes);
 double xd_charpoly_lane_seconds(const xd_job *job, const exadet_matrix *matrix);
+
+/* charpoly_cofactors.c: for order 3. */
+exadet_status xd_charpoly_by_cofactors(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                       const exadet_matrix *matrix);
 
 /* charpoly_radical.c: leaves *result NULL unless it expects to take one thread less than
  * `rival_seconds`, and succeeds. */

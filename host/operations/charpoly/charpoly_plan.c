@@ -3,14 +3,11 @@
 
 #include "host/arithmetic/integer/bareiss.h"
 #include "host/arithmetic/modular/lu_verified.h"
-#include "host/arithmetic/rings/rings.h"
 #include "host/base/budget.h"
 #include "host/base/primes.h"
 #include "host/base/random.h"
 #include "host/operations/charpoly/charpoly_methods.h"
 #include "kernels/scalar.h"
-
-enum { MOST_BERKOWITZ_ORDER = 40 };
 
 /* Coefficient k is a sum of principal minors, so all are within the product of 1 + each row's norm.
  * That is at most the power of 1 + their root mean square, and at most 2^n times Hadamard's bound.
@@ -43,44 +40,22 @@ static exadet_status check_at_points(xd_job *job, bool *is_right, const exadet_m
     return EXADET_OK;
 }
 
-static exadet_status by_berkowitz(xd_job *job, void *self, xd_outcome *outcome)
+/* What any method with primes spends beside its residues, which counts at a small order. */
+static double joining_seconds(const xd_job *job, const xd_charpoly_problem *problem)
 {
-    (void)outcome;
-    const xd_charpoly_problem *problem = self;
-    return xd_integer_ring(job, problem->arena, problem->result, XD_RING_CHARPOLY, problem->matrix,
-                           NULL);
-}
-
-/* Its n^4 / 4 products each have one entry of the matrix, and one that is on average n / 3 times as
- * long. */
-static double berkowitz_seconds(const xd_job *job, const void *self)
-{
-    const xd_charpoly_problem *problem = self;
-    const xd_costs *costs = &job->tuning->costs;
-    double n = (double)problem->matrix->rows, longest = problem->residues.shape.bits;
-    double mean = 8 * (double)xd_matrix_bytes(problem->matrix) / (n * n);
-    double each = xd_product_seconds(job, mean, mean) * fmax(longest / 3 / mean, 1);
-    return xd_is_left_to_us(job->options) && n < MOST_BERKOWITZ_ORDER
-               ? n * n * n * n / 4 *
-                     (each + 2 * costs->ring_operation_limbs * job->tuning->limb_seconds)
-               : INFINITY;
-}
-
-/* What any method with primes spends on one thread, which counts at a small order. */
-static double serial_seconds(const xd_job *job, const xd_charpoly_problem *problem)
-{
-    return (double)xd_residues_wanted(&problem->residues) * job->tuning->costs.serial_prime_limbs *
-           job->tuning->limb_seconds;
+    double primes = (double)xd_residues_wanted(&problem->residues);
+    return primes * job->tuning->costs.serial_prime_limbs * job->tuning->limb_seconds +
+           xd_crt_seconds(job, problem->residues.shape.width, primes);
 }
 
 static double deflation_seconds(const xd_job *job, const void *problem)
 {
-    return xd_charpoly_deflation_seconds(job, problem) + serial_seconds(job, problem);
+    return xd_charpoly_deflation_seconds(job, problem) + joining_seconds(job, problem);
 }
 
 static double krylov_seconds(const xd_job *job, const void *problem)
 {
-    return xd_charpoly_krylov_seconds(job, problem) + serial_seconds(job, problem);
+    return xd_charpoly_krylov_seconds(job, problem) + joining_seconds(job, problem);
 }
 
 static const xd_candidate CANDIDATES[] = {
@@ -92,7 +67,7 @@ static const xd_candidate CANDIDATES[] = {
      .bytes = xd_charpoly_krylov_bytes,
      .gpu_bytes = xd_charpoly_krylov_gpu_bytes,
      .place = XD_ON_DEVICES},
-    {XD_BERKOWITZ, by_berkowitz, berkowitz_seconds},
+    {XD_BERKOWITZ, xd_charpoly_berkowitz, xd_charpoly_berkowitz_seconds},
 };
 
 /* An earlier run's method goes on. Rows with no draw under way came from deflation. */
@@ -119,12 +94,14 @@ exadet_status xd_plan_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **res
         .arena = arena,
         .result = result};
     XD_ARENA(scratch, job->context);
+    if (n == 3 && matrix->pool_used > 9 * (size_t)XD_SHARED_LIMBS && xd_is_left_to_us(job->options))
+        return xd_charpoly_by_cofactors(job, arena, result, matrix);
     if (n <= (xd_is_left_to_us(job->options) ? XD_BERKOWITZ_ORDER : 0))
-        return by_berkowitz(job, &problem, NULL);
+        return xd_charpoly_berkowitz(job, &problem, NULL);
     TRY(xd_measure(job->context, &problem.norms, matrix));
     double bits = coefficient_bits(&problem.norms, n);
     if (bits > XD_PRIME_BITS)
-        return by_berkowitz(job, &problem, NULL);
+        return xd_charpoly_berkowitz(job, &problem, NULL);
 
     xd_result_shape shape = {.width = n + 1,
                              .bits = bits,

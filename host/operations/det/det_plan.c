@@ -230,14 +230,15 @@ static exadet_status require_memory(xd_job *job, const xd_plan *plan)
         xd_candidate_bytes(job, plan, needed ? needed : &CANDIDATES[last_resort(job, plan)]));
 }
 
-/* Without lifting, the invariant factors take a few more determinants and an elimination. */
+/* Without lifting, the invariant factors take a few more determinants and an elimination. For
+ * short entries, that has a start which the models do not count. */
 static bool lifting_is_affordable(const xd_job *job, const xd_det_problem *problem)
 {
     double least = INFINITY;
     for (size_t i = DIXON; i <= JACOBI; i++)
         least = fmin(least, CANDIDATES[i].seconds(job, problem));
-    return least < job->tuning->costs.minors_dets * xd_finishing_seconds(job, problem, 0) +
-                       job->tuning->planning_seconds;
+    double slack = problem->matrix->pool_used ? 0 : job->tuning->planning_seconds;
+    return least < job->tuning->costs.minors_dets * xd_finishing_seconds(job, problem, 0) + slack;
 }
 
 static exadet_status solve(xd_job *job, xd_det_problem *problem, xd_recalled recalled)

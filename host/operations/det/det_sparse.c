@@ -62,6 +62,13 @@ static exadet_status by_primes(xd_job *job, sparse_problem *problem, const xd_sp
     return xd_check_result(&residues, answer);
 }
 
+static exadet_status weigh_dense(xd_job *job, sparse_problem *problem)
+{
+    TRY(xd_dense_det_seconds(job, &problem->goal.most_seconds, problem->matrix, &problem->norms));
+    problem->goal.most_seconds *= job->tuning->dense_caution;
+    return EXADET_OK;
+}
+
 /* A job that is long on the CPU may open a GPU, which only the dense methods use. */
 static exadet_status beats_dense(xd_job *job, bool *beats, sparse_problem *problem,
                                  const xd_sparse_plan *plan)
@@ -71,8 +78,7 @@ static exadet_status beats_dense(xd_job *job, bool *beats, sparse_problem *probl
         return EXADET_OK;
     xd_consider_gpu(job, plan->seconds);
     if (xd_on_gpu(job))
-        TRY(xd_dense_det_seconds(job, &problem->goal.most_seconds, problem->matrix,
-                                 &problem->norms));
+        TRY(weigh_dense(job, problem));
     *beats = plan->seconds < problem->goal.most_seconds;
     return EXADET_OK;
 }
@@ -102,7 +108,7 @@ exadet_status xd_try_sparse_det(xd_job *job, mpz_t det, bool *is_answered,
     XD_DETAIL(job, "order %zu with %zu entries, |det| <= 2^%.1f", matrix->rows,
               xd_cell_count(matrix), problem.goal.bits);
     if (!is_forced)
-        TRY(xd_dense_det_seconds(job, &problem.goal.most_seconds, matrix, &problem.norms));
+        TRY(weigh_dense(job, &problem));
     exadet_status status = try_fronts(job, &problem);
     *is_answered = problem.is_answered;
     if ((status != XD_ERROR_PRIMES && status != EXADET_ERROR_MEMORY) ||

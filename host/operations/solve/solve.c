@@ -170,7 +170,7 @@ static exadet_status by_bareiss(xd_job *job, void *self, xd_outcome *outcome)
         mpz_set(&system->denominators[j], form.minor);
     return form.rank < system->a->rows
                ? EXADET_OK
-               : xd_bareiss_solution(system->arena, system->numerators, &form);
+               : xd_bareiss_solution(job, system->arena, system->numerators, &form);
 }
 
 static double bareiss_seconds(const xd_job *job, const void *self)
@@ -181,7 +181,7 @@ static double bareiss_seconds(const xd_job *job, const void *self)
     if (is_huge(system))
         return xd_bareiss_matrix_seconds(job, system->a, goal);
     return n <= TINY_ORDER
-               ? xd_bareiss_seconds(job, n * n * (n / 2 + (double)goal.sides), system->bits)
+               ? xd_bareiss_seconds(job, n * n * (n / 3 + (double)goal.sides), system->bits)
                : INFINITY;
 }
 

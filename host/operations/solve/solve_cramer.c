@@ -2,7 +2,6 @@
 #include <math.h>
 
 #include "host/algorithms/multimodular/driver.h"
-#include "host/arithmetic/modular/crt_product.h"
 #include "host/arithmetic/modular/lu_integer.h"
 #include "host/arithmetic/modular/reducer.h"
 #include "host/base/primes.h"
@@ -99,17 +98,15 @@ exadet_status xd_solve_integral(xd_job *job, xd_arena *arena, exadet_matrix **re
     return xd_divide_columns(job->context, *result, denominators, 1);
 }
 
-/* Chinese remaindering costs more for each prime as there are more of them. */
 double xd_cramer_seconds(const xd_job *job, size_t order, size_t count, double bits,
                          double input_bits)
 {
     const xd_costs *costs = &job->tuning->costs;
     double n = (double)order, primes = bits / 24 + 1, k = (double)count;
-    double crt = primes <= XD_MOST_PRODUCT_PRIMES && n * k >= XD_CRT_RUN ? 0.15 + primes / 1000
-                                                                         : 0.5 + sqrt(primes) / 16;
-    double limbs = n * k * costs->crt_limbs * crt + input_bits / costs->reduction_limb_bits / 2;
+    double limbs = input_bits / costs->reduction_limb_bits / 2;
     double each = xd_lu_seconds(job, order) + n * n * k / job->core->kernels->rate +
                   limbs * job->tuning->limb_seconds;
     return primes * (each / (double)job->core->threads +
-                     costs->serial_prime_limbs * job->tuning->limb_seconds);
+                     costs->serial_prime_limbs * job->tuning->limb_seconds) +
+           xd_crt_seconds(job, order * count, primes);
 }

@@ -1,10 +1,10 @@
 /* Repeated lines, Hadamard matrices and many others have solutions far below any bound. One prime
  * shows such a solution, and a product proves it. */
 #include <math.h>
-#include <stdlib.h>
 
 #include "host/arithmetic/integer/integer_product.h"
 #include "host/arithmetic/modular/lu_integer.h"
+#include "host/arithmetic/modular/short_fraction.h"
 #include "host/base/matrix.h"
 #include "host/base/norms.h"
 #include "host/base/primes.h"
@@ -12,32 +12,6 @@
 #include "host/operations/solve/solve.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
-#include "kernels/scalar.h"
-
-enum { SHORT = 1 << 11 }; /* twice its square is below the prime, so such a fraction is unique */
-
-/* The least d below SHORT for which d x is short, by Euclid's algorithm; or 0. */
-static int32_t denominator_of(int32_t x, uint32_t prime)
-{
-    int32_t a = (int32_t)prime, b = abs(x), before = 0, d = 1;
-    while (b >= SHORT) {
-        int32_t quotient = a / b, remainder = a % b, next = before + quotient * d;
-        a = b, b = remainder, before = d, d = next;
-    }
-    return d < SHORT ? d : 0;
-}
-
-/* Returns 0 if there is no short one. */
-static int32_t find_denominator(xd_block x, uint32_t prime)
-{
-    int32_t common = 1;
-    for (size_t at = 0; at < x.rows * x.cols && common > 0; at++) {
-        common *=
-            denominator_of(xd_mul_mod(xd_row(x, at / x.cols)[at % x.cols], common, prime), prime);
-        common = common < SHORT ? common : 0;
-    }
-    return common;
-}
 
 /* Where the sums fit a double, they are exact in it. */
 static exadet_status prove_in_doubles(xd_job *job, bool *is_proved, const exadet_matrix *a,
@@ -106,14 +80,14 @@ exadet_status xd_solve_short(xd_job *job, xd_arena *arena, exadet_matrix **numer
     *numerators = NULL;
     xd_stage(job, "elimination");
     TRY(xd_solve_modulo_prime(job, &scratch, &residues, &det, a, b, prime));
-    int32_t common = det ? find_denominator(residues, prime) : 0;
+    int32_t common = det ? xd_clear_short_fractions(residues, prime) : 0;
     if (common == 0)
         return EXADET_OK;
     TRY(XD_NEW(&scratch, &row, count));
     TRY(xd_new_matrix(arena, &x, n, count));
     for (size_t i = 0; i < n; i++) {
         for (size_t j = 0; j < count; j++)
-            row[j] = xd_mul_mod(xd_row(residues, i)[j], common, prime);
+            row[j] = xd_row(residues, i)[j];
         TRY(xd_set_values(job->context, x, i * count, count, row));
     }
     mpz_set_si(denominator, common);

@@ -1,5 +1,5 @@
-/* What can be had before any arithmetic: the blocks of a direct sum, the content of each, and
- * solutions that one prime shows. */
+/* What can be had before any arithmetic: the blocks of a direct sum, the content of each, sides
+ * that are zero, and solutions that one prime shows. */
 #include <string.h>
 
 #include "host/arithmetic/integer/contents.h"
@@ -75,6 +75,17 @@ static exadet_status solve_part(xd_job *job, xd_arena *arena, solved_part *solve
     return solve_block(job, arena, &solved->numerators, solved->denominators, block, sides);
 }
 
+/* A gcd of long numbers takes many times as long as their product. With a few parts, the product is
+ * not much longer than the least multiple can be. */
+static void take_multiple(mpz_t multiple, mpz_srcptr x, size_t parts)
+{
+    enum { FEW_PARTS = 8, LONG_LIMBS = 64 };
+    if (parts > FEW_PARTS || mpz_size(x) < LONG_LIMBS)
+        mpz_lcm(multiple, multiple, x);
+    else if (!mpz_divisible_p(multiple, x))
+        mpz_mul(multiple, multiple, x);
+}
+
 static exadet_status join_parts(xd_job *job, exadet_matrix *numerators, mpz_ptr denominators,
                                 xd_direct_sum sum, const solved_part *parts)
 {
@@ -86,8 +97,7 @@ static exadet_status join_parts(xd_job *job, exadet_matrix *numerators, mpz_ptr 
     for (const solved_part *part = parts; part < parts + sum.count; part++) {
         TRY(xd_poll(job));
         for (size_t k = 0; k < part->count; k++)
-            mpz_lcm(&denominators[part->sides[k]], &denominators[part->sides[k]],
-                    &part->denominators[k]);
+            take_multiple(&denominators[part->sides[k]], &part->denominators[k], sum.count);
     }
     for (const solved_part *part = parts; part < parts + sum.count; part++)
         for (size_t k = 0; k < part->count; k++) {
@@ -104,6 +114,18 @@ static exadet_status join_parts(xd_job *job, exadet_matrix *numerators, mpz_ptr 
     return EXADET_OK;
 }
 
+static bool has_zero_column(const exadet_matrix *matrix)
+{
+    for (size_t j = 0; j < matrix->cols; j++) {
+        size_t i = 0;
+        while (i < matrix->rows && xd_cell(matrix, i * matrix->cols + j) == 0)
+            i++;
+        if (i == matrix->rows)
+            return true;
+    }
+    return false;
+}
+
 exadet_status xd_solve(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
                        mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b)
 {
@@ -116,7 +138,7 @@ exadet_status xd_solve(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
     xd_stage(job, "structure");
     xd_report_method(job, XD_STRUCTURE);
     TRY(xd_find_summands(job, &scratch, &sum, a, false));
-    if (sum.count == 1)
+    if (sum.count == 1 && !has_zero_column(b))
         return solve_block(job, arena, numerators, denominators, a, b);
     for (size_t i = 0; i < sum.count; i++)
         if (sum.parts[i].row_count != sum.parts[i].col_count)
