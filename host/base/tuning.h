@@ -79,6 +79,7 @@ typedef struct {
     double nullspace_approximants; /* for each halving of a polynomial determinant */
     double cofactor_share;         /* of the work, that lifting leaves if many factors are even */
     double ordering_entry_seconds; /* to order and analyse a sparse matrix */
+    double ordering_row_entries;   /* with more in a row, an order is less likely to repay that */
     double sparse_update_macs;     /* for an entry that a pivot of Markowitz's updates */
     double exact_rest_lus;         /* a proved rank or Smith form of what unit pivots leave */
     double sparse_entry_updates; /* the least that they make for each entry of the matrix, with its

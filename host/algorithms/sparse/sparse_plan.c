@@ -94,7 +94,9 @@ static exadet_status plan_by_pattern(xd_job *job, xd_arena *arena, xd_sparse_pla
     size_t *order;
     bool is_found;
     *plan = (xd_sparse_plan){.seconds = goal.most_seconds};
-    if (ordering > goal.most_seconds)
+    double doubt = (double)xd_cell_count(matrix) / (double)matrix->rows /
+                   job->tuning->costs.ordering_row_entries;
+    if (ordering * fmin(doubt, 2) > goal.most_seconds)
         return EXADET_OK;
     xd_stage(job, "ordering");
     TRY(xd_new_graph(&scratch, &graph, matrix));

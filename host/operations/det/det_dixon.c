@@ -159,7 +159,7 @@ double xd_det_dixon_seconds(const xd_job *job, const void *self)
            xd_tighten_bounds_seconds(job, n, &problem->norms) +
            xd_dixon_setup_seconds(job, n, &problem->norms) +
            (bits / XD_LIFTING_BITS + 2) * xd_dixon_step_seconds(job, n, &problem->norms) +
-           xd_reconstruction_seconds(job, bits);
+           xd_reconstruction_seconds(job, bits) + job->tuning->costs.dixon_column_seconds;
 }
 
 double xd_det_dixon_bytes(const xd_job *job, const void *self)
