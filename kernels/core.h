@@ -9,6 +9,7 @@
 #include <stdint.h>
 
 #include "kernels/fronts.h"
+#include "kernels/recorded_rows.h"
 
 /* Limits that correctness depends on. */
 enum {
@@ -204,6 +205,12 @@ typedef struct {
      * and any residues elsewhere. */
     void (*assemble_front)(const xd_front_lanes *lanes, const xd_front *front);
     void (*eliminate_front)(xd_front_lanes *lanes, const xd_front *front, void *scratch);
+
+    /* The two steps of a recorded LU: a row of U, and the inverses of some rows' pivots. A pivot of
+     * zero has the same effect as in a front. */
+    void (*eliminate_row)(const xd_front_lanes *lanes, const xd_recorded_row *rows, size_t index);
+    void (*invert_pivots)(xd_front_lanes *lanes, const xd_recorded_row *rows, const uint32_t *list,
+                          size_t count);
 
     /* Replaces the values of a polynomial at 0, 1, ... with its coefficients, for count <= prime.
      * `work` has room for 2 (count + lanes). */

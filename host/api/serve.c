@@ -5,6 +5,7 @@
 
 #include "host/algorithms/multimodular/lu_multimodular.h"
 #include "host/algorithms/sparse/multifrontal.h"
+#include "host/algorithms/sparse/replay.h"
 #include "host/api/run.h"
 #include "host/base/primes.h"
 #include "host/operations/charpoly/charpoly_methods.h"
@@ -13,7 +14,7 @@
 
 /* Those that a leader can assign, beside block Krylov. */
 static const xd_modular_method *const METHODS[] = {&XD_DET_BY_LU, &XD_DET_BY_FRONTS,
-                                                   &XD_CHARPOLY_BY_DEFLATION};
+                                                   &XD_DET_BY_REPLAY, &XD_CHARPOLY_BY_DEFLATION};
 
 typedef struct {
     xd_assignment assignment;

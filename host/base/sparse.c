@@ -1,5 +1,6 @@
 #include "host/base/sparse.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "host/base/budget.h"
@@ -207,6 +208,17 @@ exadet_status xd_invert_permutation(xd_arena *arena, size_t **places, const size
     for (size_t i = 0; i < count; i++)
         (*places)[list[i]] = i;
     return EXADET_OK;
+}
+
+static int compare_lines(const void *a, const void *b)
+{
+    return (*(const uint32_t *)a > *(const uint32_t *)b) -
+           (*(const uint32_t *)a < *(const uint32_t *)b);
+}
+
+void xd_sort_lines(uint32_t *lines, size_t count)
+{
+    qsort(lines, count, sizeof *lines, compare_lines);
 }
 
 int xd_permutation_sign(size_t *permutation, size_t count)

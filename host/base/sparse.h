@@ -63,6 +63,9 @@ static inline exadet_status xd_new_sparse_transpose(xd_arena *arena, exadet_matr
 exadet_status xd_invert_permutation(xd_arena *arena, size_t **places, const size_t *list,
                                     size_t count);
 
+/* Sorts the numbers of some lines. */
+void xd_sort_lines(uint32_t *lines, size_t count);
+
 /* It sorts the permutation. */
 int xd_permutation_sign(size_t *permutation, size_t count);
 

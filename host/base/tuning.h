@@ -84,12 +84,17 @@ typedef struct {
     double exact_rest_lus;         /* a proved rank or Smith form of what unit pivots leave */
     double sparse_entry_updates; /* the least that they make for each entry of the matrix, with its
                                     loading */
-    double front_macs;           /* for a front in a vector lane, whatever its size */
-    double front_entry_macs;     /* to assemble it */
+    double markowitz_bits;   /* one such elimination takes as long as the lanes do for so many */
+    double null_vector_bits; /* and so does each null vector from it */
+    double front_macs;       /* for a front in a vector lane, whatever its size */
+    double front_entry_macs; /* to assemble it */
     double front_pivot_macs;
     double front_update_macs;
     double front_limb_macs;       /* to reduce its wide entries */
     double dense_front_macs;      /* to start on it with the dense kernels */
+    double replay_update_macs;    /* for an entry that a recorded pivot updates, in a vector lane */
+    double replay_entry_macs;     /* for an entry of L or U there */
+    double replay_level_macs;     /* for the inverse that the pivots of a level share */
     double krylov_start_seconds;  /* mostly the first touch of its many buffers */
     double krylov_memory_penalty; /* a plan that needs twice the memory must be this much faster */
 } xd_costs;
@@ -131,6 +136,7 @@ typedef struct {
     double tightening_share; /* of a method's time, for a bound with no sure gain */
     double ordering_share;   /* of a dense method's time, for a sparse order that may not beat it */
     double dense_caution; /* scales a dense method's model, which counts on few invariant factors */
+    double replay_caution;      /* scales the model of a recorded elimination */
     double exact_front_caution; /* scales the model of fronts over the integers */
     double certificate_caution; /* scales the model of a small determinant's certificate */
     double block_caution;       /* scales the model of block lifting */

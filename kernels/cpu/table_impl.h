@@ -13,6 +13,7 @@
 #include "kernels/cpu/narrow_table_impl.h"
 #include "kernels/cpu/product_impl.h"
 #include "kernels/cpu/real_impl.h"
+#include "kernels/cpu/replay_impl.h"
 #include "kernels/cpu/shallow_impl.h"
 #include "kernels/cpu/sweep_impl.h"
 #include "kernels/cpu/word_row_impl.h"
@@ -31,6 +32,8 @@ static void set_wide_kernels(xd_kernels *table, double rate)
     table->lane_charpolys = lane_charpoly_kernel;
     table->assemble_front = assemble_kernel;
     table->eliminate_front = front_kernel;
+    table->eliminate_row = row_kernel;
+    table->invert_pivots = pivots_kernel;
     table->interpolate = interpolate_kernel;
     table->real_product = real_kernel;
     table->shallow_product = shallow_kernel;

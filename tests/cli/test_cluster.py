@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import random
 import shutil
 import signal
 import subprocess
@@ -66,6 +67,18 @@ class Cluster(Case):
                 matrix = self.generated(family)
                 found = finish((ranks, operation, matrix, "--quiet", *options))
                 self.assertEqual(found, (0, self.output(operation, matrix), ""))
+
+    def test_ranks_share_a_recorded_elimination(self):
+        n, rng = 2000, random.Random(1)
+        places = [(i, j) for i in range(n) for j in (i, (i + 1) % n, rng.randrange(n))]
+        triples = "".join(f"{i + 1} {j + 1} {rng.randint(1, 99)}\n" for i, j in places)
+        matrix = self.folder() / "directed.sms"
+        matrix.write_text(f"{n} {n} M\n{triples}0 0 0\n")
+        status, output, errors = finish((3, "det", matrix, "--json", "--method=sparse"))
+        self.assertEqual((status, errors), (0, ""))
+        report = json.loads(output)
+        self.assertIn("replay", report["seconds"]["stages"])
+        self.assertEqual(report["result"], self.report("det", matrix, "--method=lifting")["result"])
 
     @unittest.skipUnless(len(os.sched_getaffinity(0)) > 1, "there is one processor")
     def test_a_rank_that_is_left_one_processor_warns(self):

@@ -63,6 +63,13 @@ class Sparse(Case):
             self.output("det", "-", SMALL, stdin=market(n, n, triples)), f"{3 ** (n // 2)}\n"
         )
 
+    def test_a_direct_sum_stays_sparse(self):
+        n = 30_000
+        text = market(n, n, [(i, n - 1 - i, 4 if i % 3 else 6) for i in range(n)])
+        factors = ["2"] * (n // 3) + ["4"] * (n // 3) + ["12"] * (n // 3)
+        self.assertEqual(self.output("smith", "-", SMALL, stdin=text).split(), factors)
+        self.assertEqual(self.output("rank", "-", "--mod=2^127-1", SMALL, stdin=text), f"{n}\n")
+
     def test_the_homology_of_a_klein_bottle(self):
         side, edges, triples = 80, {}, []
 

@@ -104,3 +104,25 @@ exadet_matrix *new_sparse_from(const fmpz_mat_t entries)
         exadet_matrix_from_triples(context, &matrix, m, n, count, rows, cols, EXADET_MPZ, values));
     return new_owned(matrix);
 }
+
+bool has_stage(const char *name)
+{
+    const char *stage;
+    double seconds;
+    for (size_t i = 0; (stage = exadet_report_stage(context, i, &seconds)); i++)
+        if (strcmp(stage, name) == 0)
+            return true;
+    return false;
+}
+
+fmpz_mat_struct *new_directed(size_t n, size_t bits)
+{
+    fmpz_mat_struct *matrix = new_zeros(n, n);
+    for (size_t i = 0; i < n; i++)
+        for (size_t k = 0; k < 3; k++) {
+            fmpz *entry = AT(matrix, i, k < 2 ? (i + k) % n : random_between(0, n - 1));
+            while (fmpz_is_zero(entry))
+                random_integer(entry, bits);
+        }
+    return matrix;
+}

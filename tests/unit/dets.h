@@ -11,6 +11,9 @@ void expect_det_by_every_method(const fmpz_mat_t matrix, const fmpz_t expected);
 /* That this method gave the last answer, with no handover. */
 void expect_answered_by(const char *method);
 
+/* Whether the last report lists this stage. */
+bool has_stage(const char *name);
+
 /* A scrambled diagonal matrix, whose determinant goes to `det`. */
 fmpz_mat_struct *new_planted(size_t order, size_t bits, fmpz_t det);
 
@@ -22,6 +25,9 @@ fmpz_mat_struct *new_repeated(const fmpz_mat_t block, size_t count);
 
 /* Random entries on the pattern of a grid's Laplacian; or, for 0 bits, that Laplacian. */
 fmpz_mat_struct *new_grid(size_t height, size_t width, size_t bits);
+
+/* A diagonal, a cycle through all the lines, and one more entry in each row. */
+fmpz_mat_struct *new_directed(size_t n, size_t bits);
 
 /* From triples, in a random order and with some entries in two parts. */
 exadet_matrix *new_sparse_from(const fmpz_mat_t entries);

@@ -93,16 +93,6 @@ TEST(ops, test_charpoly_reports_its_route)
     EXPECT(strstr(exadet_report_handover(context), "invariant factors"));
 }
 
-static bool has_stage(const char *name)
-{
-    const char *stage;
-    double seconds;
-    for (size_t i = 0; (stage = exadet_report_stage(context, i, &seconds)); i++)
-        if (strcmp(stage, name) == 0)
-            return true;
-    return false;
-}
-
 TEST(ops, test_charpoly_with_few_eigenvalues)
 {
     EXPECT_OK(exadet_set_method(context, "elimination"));

@@ -2,10 +2,16 @@
 #include <math.h>
 #include <string.h>
 
+#include "host/algorithms/sparse/lane_pass.h"
+#include "host/algorithms/sparse/multifrontal.h"
+#include "host/algorithms/sparse/replay.h"
+#include "host/algorithms/sparse/sparse_nullvectors.h"
 #include "host/arithmetic/real/dominance.h"
+#include "host/base/primes.h"
 #include "tests/unit/forms.h"
 
-/* Small matrices then reach both kinds of front, the integers, and every pivot of Markowitz's. */
+/* Small matrices then reach both kinds of front, the integers, a replay, and every pivot of
+ * Markowitz's. */
 static void vary_routes(void)
 {
     xd_tuning *tuning = &context->tuning;
@@ -13,6 +19,8 @@ static void vary_routes(void)
     tuning->sparse_order = tuning->sparse_ratio = 2;
     tuning->exact_front_caution = random_between(0, 3) ? INFINITY : 0;
     tuning->ordering_share = 1e9;
+    tuning->replay_caution = random_between(0, 1) ? 1e-9 : 1e9;
+    tuning->costs.markowitz_bits = random_between(0, 1) ? 0 : INFINITY;
     tuning->costs.front_update_macs = random_between(0, 3) ? 0.01 : 1e4;
     tuning->costs.front_macs = random_between(0, 1) ? 300 : 0;
     tuning->costs.sparse_update_macs = random_between(0, 2) ? 0 : 20;
@@ -59,6 +67,145 @@ TEST(sparse, test_determinants_on_every_path)
             vary_routes();
             expect_sparse_det(i % 5 ? new_sparse_from(matrix) : new_matrix_from(matrix), det);
         }
+}
+
+static void prefer_replay(void)
+{
+    context->tuning.ordering_share = 1e9;
+    context->tuning.replay_caution = 1e-9;
+    context->tuning.costs.sparse_update_macs = 0;
+    context->tuning.costs.markowitz_bits = INFINITY;
+    EXPECT_OK(exadet_set_method(context, "sparse"));
+}
+
+TEST(sparse, test_a_recorded_elimination_is_replayed)
+{
+    prefer_replay();
+    for (size_t path = 0; kernels_at(path); path++)
+        for (size_t i = 0; i < cases(12); i++) {
+            size_t n = random_between(20, 60);
+            fmpz_mat_struct *matrix = new_directed(n, i % 3 ? 2 + 7 * (i % 2) : 70);
+            describe_case("case %zu, order %zu", i, n);
+            for (size_t j = 0; i % 4 == 0 && j < n; j++) /* the first primes are then unlucky */
+                fmpz_mul_ui(AT(matrix, j, j), AT(matrix, j, j), 16777213UL * 16777199);
+            use_kernels(kernels_at(path), 1 + i % 2);
+            expect_det(matrix, NULL);
+            EXPECT(has_stage("replay"));
+        }
+}
+
+/* The last row gets more products than a sum may have, all as large as they can be modulo the first
+ * prime and all of one sign. The pivots are 1. */
+TEST(sparse, test_a_replayed_row_at_the_depth_limit)
+{
+    enum { ORDER = 300, PRIME = 16777213 };
+    fmpz_mat_struct *arrow = new_zeros(ORDER, ORDER);
+    fmpz *expected = new_fmpz();
+    fmpz_mat_one(arrow);
+    for (size_t k = 0; k + 1 < ORDER; k++) {
+        fmpz_set_si(AT(arrow, k, ORDER - 1), PRIME / 2 - (slong)random_between(0, 9));
+        fmpz_set_si(AT(arrow, ORDER - 1, k), PRIME / 2 - (slong)random_between(0, 9));
+        fmpz_submul(expected, AT(arrow, k, ORDER - 1), AT(arrow, ORDER - 1, k));
+    }
+    fmpz_add_ui(expected, expected, 1);
+    exadet_matrix *ordered = new_sparse_from(arrow);
+    ordered->fixed_pivots = ORDER - 1;
+    for (size_t path = 0; kernels_at(path); path++) {
+        XD_ARENA(own, context);
+        use_kernels(kernels_at(path), 1);
+        xd_job *job = new_job();
+        xd_modular_task task;
+        xd_block det = new_random_block(1, 1, PRIME);
+        EXPECT_OK(XD_DET_BY_REPLAY.prepare(job, &own, &task, ordered, 1));
+        EXPECT_OK(xd_open_task(job, &own, &task));
+        EXPECT_OK(xd_run_task(job, &task, &(uint32_t){PRIME}, det));
+        EXPECT(is_residue_of(*det.data, fmpz_get_si(expected), PRIME));
+    }
+}
+
+/* Modulo the power of 2, a recorded pivot is soon no unit. */
+TEST(sparse, test_long_moduli)
+{
+    mpz_ptr prime = new_integer(), power = new_integer();
+    mpz_setbit(power, 127);
+    mpz_sub_ui(prime, power, 1);
+    context->tuning.costs.markowitz_bits = context->tuning.costs.sparse_update_macs = 0;
+    for (size_t i = 0; i < cases(24); i++) {
+        size_t n = random_between(8, 40), rank, dense_rank;
+        fmpz_mat_struct *matrix = new_directed(n, i % 2 ? 3 : 200);
+        describe_case("case %zu, order %zu", i, n);
+        for (size_t j = 0; i % 3 == 0 && j < n; j++) { /* two rows are congruent */
+            fmpz_set_mpz(AT(matrix, 0, j), prime);
+            fmpz_add_ui(AT(matrix, 0, j), AT(matrix, 0, j), 3);
+            fmpz_mul(AT(matrix, 0, j), AT(matrix, 0, j), AT(matrix, 1, j));
+        }
+        EXPECT_OK(exadet_set_method(context, "sparse"));
+        expect_det_mod(matrix, prime);
+        expect_det_mod(matrix, power);
+        EXPECT_OK(exadet_rank(context, &rank, new_sparse_from(matrix), prime));
+        EXPECT_OK(exadet_set_method(context, "elimination"));
+        EXPECT_OK(exadet_rank(context, &dense_rank, new_sparse_from(matrix), prime));
+        EXPECT(rank == dense_rank && (i % 3 || rank < n));
+    }
+}
+
+/* Entries of the long rows come and go, and cancel often modulo a small prime. */
+TEST(sparse, test_long_rows_under_short_pivots)
+{
+    enum { ORDER = 260, HUBS = 2 };
+    context->tuning.costs.sparse_update_macs = 0;
+    for (size_t i = 0; i < cases(8); i++) {
+        fmpz_mat_struct *matrix = new_zeros(ORDER, ORDER);
+        mpz_ptr modulus = new_integer();
+        for (size_t at = 0; at < (size_t)ORDER * ORDER; at++) {
+            size_t row = at / ORDER, col = at % ORDER;
+            if (row < HUBS ? random_between(0, 3) : col == row || col + 1 == row || col == i % 2)
+                fmpz_set_si(AT(matrix, row, col), random_between(0, 1) ? 1 : -1);
+        }
+        mpz_set_ui(modulus, i % 4 < 2 ? 5 : 1000003);
+        EXPECT_OK(exadet_set_method(context, "sparse"));
+        expect_det_mod(matrix, modulus);
+    }
+}
+
+/* Only the columns of the directed Laplacian add up to zero. */
+TEST(sparse, test_short_null_vectors_prove_a_rank)
+{
+    fmpz_mat_struct *directed = new_directed(50, 8);
+    for (size_t j = 0; j < 50; j++) {
+        fmpz *diagonal = AT(directed, j, j);
+        fmpz_zero(diagonal);
+        for (size_t i = 0; i < 50; i++)
+            if (i != j) {
+                fmpz_abs(AT(directed, i, j), AT(directed, i, j));
+                fmpz_sub(diagonal, diagonal, AT(directed, i, j));
+            }
+    }
+    xd_rank_bounds rank;
+    EXPECT_OK(xd_bound_sparse_rank(new_job(), &rank, new_sparse_from(directed), 1, true));
+    EXPECT(rank.least == 49 && rank.most == 49);
+    const exadet_matrix *grids = new_sparse_from(new_repeated(new_grid(4, 5, 0), 3));
+    EXPECT_OK(xd_bound_sparse_rank(new_job(), &rank, grids, 3, true));
+    EXPECT(rank.least == 57 && rank.most == 57);
+    EXPECT_OK(xd_bound_sparse_rank(new_job(), &rank, grids, 1, false));
+    EXPECT(rank.least == 57 && rank.most == 59);
+
+    context->tuning.costs.markowitz_bits = 0;
+    context->tuning.exact_front_caution = INFINITY;
+    EXPECT_OK(exadet_set_method(context, "sparse"));
+    expect_det(new_grid(9, 9, 0), new_fmpz());
+    EXPECT(has_stage("kernel_vector") && !has_stage("crt"));
+}
+
+/* The vector of ones is a null vector only modulo the prime that is drawn. */
+TEST(sparse, test_a_false_null_vector_is_refused)
+{
+    xd_job *job = new_job(), ahead = *job;
+    fmpz_mat_struct *grid = new_grid(5, 5, 0);
+    xd_rank_bounds rank;
+    fmpz_add_ui(AT(grid, 7, 7), AT(grid, 7, 7), xd_random_prime(&ahead));
+    EXPECT_OK(xd_bound_sparse_rank(job, &rank, new_sparse_from(grid), 9, true));
+    EXPECT(rank.least == 24 && rank.most == 25);
 }
 
 /* Its one front has several panels and two chunks. */
@@ -176,22 +323,24 @@ TEST(sparse, test_a_rank_that_the_first_primes_hide)
     fmpz_mat_struct *matrix = new_repeated(new_grid(3, 3, 0), 3);
     size_t rank;
     fmpz_add_ui(AT(matrix, 0, 0), AT(matrix, 0, 0), 16777213UL * 16777199);
-    context->tuning.exact_front_caution = INFINITY;
+    exadet_matrix *ordered = new_sparse_from(matrix);
+    EXPECT_OK(xd_rank_in_lanes(new_job(), &rank, &XD_DET_BY_FRONTS, ordered, 27, 100));
+    EXPECT(rank == 25);
     EXPECT_OK(exadet_set_method(context, "sparse"));
-    EXPECT_OK(exadet_rank(context, &rank, new_sparse_from(matrix), NULL));
+    EXPECT_OK(exadet_rank(context, &rank, ordered, NULL));
     EXPECT(rank == 25);
 }
 
 /* The incidence matrix of a graph with two components, with its lines scaled so that no entry is a
- * unit. */
+ * unit and no null vector is short. */
 TEST(sparse, test_the_rank_of_a_long_matrix)
 {
     enum { VERTICES = 40, EDGES = 108 };
     fmpz_mat_struct *tall = new_zeros(EDGES, VERTICES), *wide = new_zeros(VERTICES, EDGES);
     for (size_t edge = 0; edge < EDGES; edge++) {
         size_t u = edge % VERTICES, v = (u + 2 + edge / VERTICES * 2) % VERTICES;
-        fmpz_set_si(AT(tall, edge, u), (slong)((2 + u % 5) * (1 + edge % 3)));
-        fmpz_set_si(AT(tall, edge, v), -(slong)((2 + v % 5) * (1 + edge % 3)));
+        fmpz_set_si(AT(tall, edge, u), (slong)((5000 + u) * (1 + edge % 3)));
+        fmpz_set_si(AT(tall, edge, v), -(slong)((5000 + v) * (1 + edge % 3)));
     }
     fmpz_mat_transpose(wide, tall);
     for (size_t i = 0; i < 4; i++) {

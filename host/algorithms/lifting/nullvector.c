@@ -25,16 +25,21 @@ typedef struct {
 static void verify_line(void *shared, size_t line, const xd_core *core)
 {
     verification *work = shared;
-    size_t length = work->side ? work->matrix->rows : work->matrix->cols;
+    const exadet_matrix *matrix = work->matrix;
+    size_t length = work->side ? matrix->rows : matrix->cols;
     xd_view view;
     mpz_t sum;
     mpz_init(sum);
-    if (xd_is_halted(core, 16 * length * (mpz_size(work->vector) + 8)))
+    size_t first = work->side ? line : xd_row_start(matrix, line),
+           step = work->side ? matrix->cols : 1;
+    size_t count = work->side ? length : xd_row_start(matrix, line + 1) - first;
+    if (xd_is_halted(core, 16 * count * (mpz_size(work->vector) + 8)))
         work->wrong = true;
-    for (size_t k = 0; k < length && !work->wrong; k++)
-        if (mpz_sgn(&work->vector[k]))
-            mpz_addmul(sum, &work->vector[k],
-                       xd_entry(&view, work->matrix, work->side ? k : line, work->side ? line : k));
+    for (size_t k = 0; k < count && !work->wrong; k++) {
+        mpz_srcptr factor = &work->vector[matrix->starts ? matrix->columns[first + k] : k];
+        if (mpz_sgn(factor))
+            mpz_addmul(sum, factor, xd_view_cell(&view, matrix, xd_cell(matrix, first + k * step)));
+    }
     if (work->target)
         mpz_submul(sum, &work->vector[length], xd_entry(&view, work->target, 0, line));
     if (mpz_sgn(sum))

@@ -5,7 +5,7 @@
 #include "host/base/norms.h"
 
 /* Whether A v, or v A for side 1, is exactly d times the row `target`, where d follows the entries
- * of v. A target of NULL is zero. */
+ * of v. A target of NULL is zero. For side 0, the matrix may be sparse. */
 bool xd_is_solution(const xd_job *job, const exadet_matrix *matrix, size_t side, mpz_srcptr vector,
                     const exadet_matrix *target);
 

@@ -9,8 +9,33 @@ static size_t bytes_of(const xd_active_matrix *active, size_t line, size_t room)
     return room * (sizeof(uint32_t) + (line < active->rows ? sizeof(int64_t) : 0));
 }
 
+void xd_drop_index(xd_active_matrix *active, xd_line *row)
+{
+    if (!row->index)
+        return;
+    active->context->held -= xd_index_bytes(row->index->bits);
+    free(row->index);
+    row->index = NULL;
+}
+
+exadet_status xd_index_row(xd_active_matrix *active, xd_line *row, size_t more)
+{
+    if (row->index && 2 * (row->index->used + more) <= (size_t)1 << row->index->bits)
+        return EXADET_OK;
+    xd_drop_index(active, row);
+    uint32_t bits = 64 - (uint32_t)__builtin_clzll(3 * (row->length + more));
+    TRY(xd_require_memory(active->context, (double)xd_index_bytes(bits)));
+    if (!(row->index = calloc(1, xd_index_bytes(bits))))
+        return xd_out_of_memory(active->context, (double)xd_index_bytes(bits));
+    active->context->held += xd_index_bytes(bits);
+    row->index->bits = bits;
+    for (uint32_t at = 0; at < row->length; at++)
+        xd_index_place(row->index, row->others[at], at);
+    return EXADET_OK;
+}
+
 /* A row's values and its list are one block. */
-void xd_free_line(xd_active_matrix *active, size_t line)
+static void free_entries(xd_active_matrix *active, size_t line)
 {
     xd_line *own = &active->lines[line];
     active->context->held -= bytes_of(active, line, own->room);
@@ -18,6 +43,12 @@ void xd_free_line(xd_active_matrix *active, size_t line)
     own->others = NULL;
     own->values = NULL;
     own->length = own->room = 0;
+}
+
+void xd_free_line(xd_active_matrix *active, size_t line)
+{
+    xd_drop_index(active, &active->lines[line]);
+    free_entries(active, line);
 }
 
 static exadet_status make_room(xd_active_matrix *active, size_t line)
@@ -36,7 +67,7 @@ static exadet_status make_room(xd_active_matrix *active, size_t line)
         larger.others[at] = own->others[at];
     for (size_t at = 0; larger.values && at < own->length; at++)
         larger.values[at] = own->values[at];
-    xd_free_line(active, line);
+    free_entries(active, line);
     *own = larger;
     return EXADET_OK;
 }
@@ -50,6 +81,8 @@ exadet_status xd_insert_entry(xd_active_matrix *active, uint32_t row, uint32_t c
             TRY(make_room(active, ends[side]));
         if (side == 0)
             line->values[line->length] = value;
+        if (line->index)
+            xd_index_place(line->index, col, line->length);
         line->others[line->length++] = ends[!side];
         active->live[side] += line->count++ == 0;
     }

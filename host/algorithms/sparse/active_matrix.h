@@ -3,6 +3,7 @@
 #define EXADET_ACTIVE_MATRIX_H
 
 #include "host/algorithms/sparse/buckets.h"
+#include "host/algorithms/sparse/row_index.h"
 #include "host/base/sparse.h"
 
 /* A row lists its entries, in any order. A column lists the rows that have had an entry in it, some
@@ -10,6 +11,7 @@
 typedef struct {
     uint32_t *others;
     int64_t *values;
+    xd_row_index *index; /* of a row, or NULL */
     uint32_t length, room;
     uint32_t count; /* of its entries now */
     bool is_pivotal;
@@ -34,15 +36,28 @@ exadet_status xd_insert_entry(xd_active_matrix *active, uint32_t row, uint32_t c
 /* The place of a column in a row's list, or its length. */
 static inline uint32_t xd_find_in_row(const xd_line *row, uint32_t col)
 {
+    if (row->index) {
+        uint32_t slot = *xd_slot_of(row->index, row->others, col);
+        return slot ? slot - 1 : row->length;
+    }
     uint32_t at = 0;
     while (at < row->length && row->others[at] != col)
         at++;
     return at;
 }
 
+/* Gives a row an index, unless it has one with room for so many more entries. */
+exadet_status xd_index_row(xd_active_matrix *active, xd_line *row, size_t more);
+void xd_drop_index(xd_active_matrix *active, xd_line *row);
+
 /* The last entry takes its place. */
 static inline void xd_remove_entry(xd_active_matrix *active, xd_line *row, uint32_t at)
 {
+    if (row->index) {
+        uint32_t *gone = xd_slot_of(row->index, row->others, row->others[at]);
+        *xd_slot_of(row->index, row->others, row->others[row->length - 1]) = at + 1;
+        *gone = XD_GONE;
+    }
     active->live[1] -= --active->lines[row->others[at]].count == 0;
     active->live[0] -= (row->count = --row->length) == 0;
     row->others[at] = row->others[row->length];

@@ -6,8 +6,8 @@
 #include "host/algorithms/sparse/assembly_tree.h"
 
 #include <math.h>
-#include <stdlib.h>
 
+#include "host/algorithms/sparse/lane_pass.h"
 #include "host/base/transform.h"
 #include "host/runtime/progress.h"
 
@@ -61,12 +61,6 @@ static void create_fronts(const xd_job *job, const construction *work)
     }
 }
 
-static int compare_numbers(const void *a, const void *b)
-{
-    return (*(const uint32_t *)a > *(const uint32_t *)b) -
-           (*(const uint32_t *)a < *(const uint32_t *)b);
-}
-
 static void add_to_border(construction *work, size_t index, uint32_t number)
 {
     if (number < work->first_pivot[index] && work->marks[number] != index + 1) {
@@ -90,7 +84,7 @@ static void list_variables(construction *work, size_t index)
         for (size_t at = graph->starts[v]; at < graph->starts[v + 1]; at++)
             add_to_border(work, index, work->numbers[graph->neighbours[at]]);
     }
-    qsort(border, front->border, sizeof *border, compare_numbers);
+    xd_sort_lines(border, front->border);
     for (uint32_t place = 0; place < front->border; place++)
         work->local[border[place]] = place;
     front->places = border;
@@ -106,12 +100,9 @@ static exadet_status add_entry(xd_job *job, construction *work, size_t v, size_t
     exadet_matrix *wide = work->assembly->wide;
     int64_t cell = side ? xd_find_cell(matrix, u, v) : xd_find_cell(matrix, v, u);
     size_t place = xd_triangle_size(work->local[work->numbers[v]]) + work->local[work->numbers[u]];
-    bool is_wide = cell != (int32_t)cell;
-    if (cell)
-        *work->next_entry++ =
-            (xd_front_entry){(place * work->tree.sides + side) & INT32_MAX, is_wide,
-                             (int32_t)(is_wide ? (int64_t)wide->cols : cell)};
-    return is_wide ? xd_copy_cell(job->context, wide, wide->cols++, matrix, cell) : EXADET_OK;
+    return cell ? xd_set_front_entry(job->context, work->next_entry++,
+                                     place * work->tree.sides + side, wide, matrix, cell)
+                : EXADET_OK;
 }
 
 /* An entry belongs to the front that is the first to eliminate its row or its column. */

@@ -1,5 +1,6 @@
 #include "host/algorithms/sparse/markowitz.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "host/algorithms/sparse/pivot_step.h"
@@ -135,22 +136,40 @@ static exadet_status take_no_pivots(xd_arena *arena, xd_markowitz *result,
                             (xd_selection){.row_count = matrix->rows, .col_count = matrix->cols});
 }
 
-exadet_status xd_eliminate_sparsely(xd_job *job, xd_arena *arena, xd_markowitz *result,
-                                    const exadet_matrix *matrix, uint64_t modulus, double dense_lus)
+static exadet_status keep_row(xd_arena *arena, xd_pivot_row *row, const xd_pivot_steps *steps)
 {
+    TRY(XD_NEW(arena, &row->terms, row->count = steps->term_count));
+    for (size_t j = 0; j < row->count; j++) {
+        row->terms[j].col = steps->terms[j].col - (uint32_t)steps->active.rows;
+        row->terms[j].residue = (uint32_t)steps->terms[j].value;
+    }
+    return EXADET_OK;
+}
+
+exadet_status xd_eliminate_sparsely(xd_job *job, xd_arena *arena, xd_markowitz *result,
+                                    const exadet_matrix *matrix, xd_markowitz_goal goal)
+{
+    uint64_t modulus = goal.modulus;
+    double updates_left = goal.most_updates > 0 ? goal.most_updates : INFINITY;
     elimination work;
     XD_ARENA(scratch, job->context);
     xd_norms norms;
     *result = (xd_markowitz){.product = 1, .sign = 1};
     TRY(XD_NEW(arena, &result->rows, matrix->rows));
     TRY(XD_NEW(arena, &result->cols, matrix->cols));
+    TRY(XD_NEW(arena, &result->upper, goal.keeps_rows ? matrix->cols : 0));
     TRY(xd_measure(job->context, &norms, matrix));
     if (!modulus && norms.entry > MOST_BITS)
         return take_no_pivots(arena, result, matrix);
     TRY(xd_begin_pivot_steps(&scratch, &work.steps, matrix, modulus));
     work.is_prime = modulus && xd_is_prime_modulus(work.steps.spare + 1);
-    for (candidate pivot; is_worth_taking(job, &work, pivot = choose_pivot(&work), dense_lus);) {
+    for (candidate pivot;
+         updates_left > 0 &&
+         is_worth_taking(job, &work, pivot = choose_pivot(&work), goal.dense_lus);) {
         TRY(xd_take_pivot(job, &work.steps, (xd_place){pivot.row, pivot.col}));
+        if (goal.keeps_rows)
+            TRY(keep_row(arena, &result->upper[result->pivots], &work.steps));
+        updates_left -= (double)pivot.cost;
         result->rows[result->pivots] = pivot.row;
         result->cols[result->pivots++] = pivot.col - matrix->rows;
     }

@@ -7,6 +7,14 @@
 #include "host/base/job.h"
 #include "host/base/sparse.h"
 
+/* The row of a pivot, without the pivot and over it. */
+typedef struct {
+    struct {
+        uint32_t col, residue;
+    } * terms;
+    size_t count;
+} xd_pivot_row;
+
 /* With its lines exchanged, the matrix is equivalent to the direct sum of the pivots, the rest, and
  * zeros. */
 typedef struct {
@@ -16,6 +24,7 @@ typedef struct {
     exadet_matrix *rest; /* sparse */
     int64_t product;     /* of the pivots */
     int sign;            /* of the exchanges */
+    xd_pivot_row *upper; /* for each pivot, if they are kept */
 } xd_markowitz;
 
 static inline bool xd_is_markowitz_modulus(mpz_srcptr modulus)
@@ -23,11 +32,16 @@ static inline bool xd_is_markowitz_modulus(mpz_srcptr modulus)
     return mpz_fits_slong_p(modulus) && mpz_cmp_ui(modulus, 1) > 0;
 }
 
-/* Modulo 2 <= M < 2^63; or for a modulus of 0 over the integers, where the pivots are 1 and -1 and
- * keep the entries short. The matrix may be dense. `dense_lus` is what the rest will cost, in LU
- * decompositions modulo a word-size prime. */
+typedef struct {
+    uint64_t modulus; /* 2 <= M < 2^63; or 0 for the integers, where the pivots are 1 and -1 and
+                         keep the entries short */
+    double dense_lus; /* what the rest will cost, in LU decompositions modulo a word-size prime */
+    double most_updates; /* of entries, after which it stops; 0 for no limit */
+    bool keeps_rows;     /* only for a modulus below 2^32 */
+} xd_markowitz_goal;
+
+/* The matrix may be dense. */
 exadet_status xd_eliminate_sparsely(xd_job *job, xd_arena *arena, xd_markowitz *result,
-                                    const exadet_matrix *matrix, uint64_t modulus,
-                                    double dense_lus);
+                                    const exadet_matrix *matrix, xd_markowitz_goal goal);
 
 #endif

@@ -20,7 +20,19 @@ exadet_status xd_new_graph(xd_arena *arena, xd_graph *graph, const exadet_matrix
 exadet_status xd_minimum_degree(xd_job *job, size_t *order, bool *is_found, const xd_graph *graph,
                                 double most_macs);
 
+/* level_orders.c */
 exadet_status xd_nested_dissection(xd_job *job, size_t *order, const xd_graph *graph);
+
+/* This suits a band. `macs` is about the least work that a symmetric elimination then takes. */
+exadet_status xd_reverse_cuthill_mckee(xd_arena *arena, size_t *order, double *macs,
+                                       const xd_graph *graph);
+
+/* markowitz_order.c: the matrix with the pivots of Markowitz's method modulo a random prime on its
+ * diagonal, so that no fixed one is zero. The determinant stays the same. The last two arguments
+ * are as in xd_markowitz_goal. */
+exadet_status xd_markowitz_order(xd_job *job, xd_arena *arena, exadet_matrix **ordered,
+                                 const exadet_matrix *matrix, double dense_lus,
+                                 double most_updates);
 
 /* delayed_pivots.c: mends the order that a matrix is in, so that none of the first *fixed pivots is
  * zero. At least one variable is left after them. */

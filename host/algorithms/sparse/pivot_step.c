@@ -4,6 +4,8 @@
 
 typedef unsigned __int128 double_word;
 
+enum { LOOKUP_ENTRIES = 16 }; /* reading so many takes as long as one search in an index */
+
 exadet_status xd_begin_pivot_steps(xd_arena *arena, xd_pivot_steps *work,
                                    const exadet_matrix *matrix, uint64_t modulus)
 {
@@ -63,10 +65,35 @@ static int64_t take_row(xd_pivot_steps *work, xd_place pivot)
     return value;
 }
 
+/* For a row that is far longer than the pivot's. */
+static exadet_status clear_by_index(xd_pivot_steps *work, uint32_t index, uint32_t col)
+{
+    xd_line *row = &work->active.lines[index];
+    TRY(xd_index_row(&work->active, row, work->term_count));
+    uint32_t at = xd_find_in_row(row, col);
+    if (at == row->length)
+        return EXADET_OK;
+    int64_t factor = row->values[at];
+    xd_remove_entry(&work->active, row, at);
+    for (const xd_term *by = work->terms; by < work->terms + work->term_count; by++) {
+        bool is_new = (at = xd_find_in_row(row, by->col)) == row->length;
+        int64_t value = subtract_term(work->modulus, is_new ? 0 : row->values[at], factor, by);
+        if (is_new && value)
+            TRY(xd_insert_entry(&work->active, index, by->col, value));
+        else if (!is_new && (row->values[at] = value) == 0)
+            xd_remove_entry(&work->active, row, at);
+    }
+    xd_relist(&work->active, index);
+    return EXADET_OK;
+}
+
 static exadet_status clear_entry(xd_pivot_steps *work, uint32_t index, uint32_t col)
 {
     xd_line *row = &work->active.lines[index];
     uint64_t modulus = work->modulus;
+    if (row->length > LOOKUP_ENTRIES * (work->term_count + 8))
+        return clear_by_index(work, index, col);
+    xd_drop_index(&work->active, row);
     uint32_t place = xd_find_in_row(row, col), met = 0;
     if (place == row->length)
         return EXADET_OK;

@@ -1,45 +1,96 @@
 #include "host/algorithms/sparse/sparse_modular.h"
 
+#include <math.h>
+
+#include "host/algorithms/sparse/ordering.h"
+#include "host/algorithms/sparse/replay.h"
+#include "host/arithmetic/integer/direct_sum.h"
 #include "host/arithmetic/zmod/zmod.h"
+#include "host/base/norms.h"
 
 /* A longer modulus goes through primes that cover its square. */
-static double dense_lus(const xd_job *job, uint64_t modulus)
+static double dense_lus(const xd_job *job, mpz_srcptr modulus)
 {
-    double bits = 64 - __builtin_clzll(modulus);
-    return modulus < XD_MODULUS_LIMIT
+    double bits = (double)mpz_sizeinbase(modulus, 2);
+    return mpz_cmp_ui(modulus, XD_MODULUS_LIMIT) < 0
                ? 1
                : job->tuning->costs.wide_elimination_lus * (2 * bits + 12) / 24;
 }
 
-exadet_status xd_sparse_det_modulo(xd_job *job, mpz_t det, const exadet_matrix *matrix,
-                                   uint64_t modulus)
+/* The matrix is equivalent to the direct sum of some pivots, the rest, and zeros. */
+typedef struct {
+    size_t pivots;
+    mpz_ptr product;     /* of the pivots, with the sign of the exchanges */
+    exadet_matrix *rest; /* sparse; NULL if a recorded pivot is no unit */
+} reduction;
+
+static exadet_status take_pivots(xd_job *job, xd_arena *arena, reduction *found,
+                                 const exadet_matrix *matrix, mpz_srcptr modulus)
 {
-    XD_ARENA(arena, job->context);
-    xd_markowitz found;
-    const exadet_matrix *rest;
-    mpz_t view;
-    mpz_roinit_n(view, &modulus, 1);
-    TRY(xd_eliminate_sparsely(job, &arena, &found, matrix, modulus, dense_lus(job, modulus)));
-    mpz_set_ui(det, 0);
-    if (found.pivots + xd_min(found.rest->rows, found.rest->cols) < matrix->rows)
-        return EXADET_OK;
-    TRY(xd_as_dense(&arena, &rest, found.rest));
-    TRY(xd_det_modulo(job, det, rest, view));
-    mpz_mul_si(det, det, found.sign * found.product);
-    mpz_mod(det, det, view);
+    XD_ARENA(scratch, job->context);
+    xd_markowitz steps;
+    exadet_matrix *ordered;
+    double limbs = (double)mpz_size(modulus);
+    TRY(xd_new_integers(arena, &found->product, 1));
+    if (!xd_is_markowitz_modulus(modulus)) {
+        TRY(xd_markowitz_order(job, &scratch, &ordered, matrix,
+                               dense_lus(job, modulus) / (1 + limbs * limbs), INFINITY));
+        found->pivots = ordered->fixed_pivots;
+        return xd_replay_modulo(job, arena, &found->rest, found->product, ordered, modulus);
+    }
+    TRY(xd_eliminate_sparsely(
+        job, arena, &steps, matrix,
+        (xd_markowitz_goal){.modulus = mpz_get_ui(modulus), .dense_lus = dense_lus(job, modulus)}));
+    found->pivots = steps.pivots;
+    found->rest = steps.rest;
+    mpz_set_si(found->product, steps.sign * steps.product);
     return EXADET_OK;
 }
 
-exadet_status xd_sparse_rank_modulo(xd_job *job, size_t *rank, const exadet_matrix *matrix,
-                                    uint64_t prime)
+exadet_status xd_sparse_det_modulo(xd_job *job, mpz_t det, bool *is_answered,
+                                   const exadet_matrix *matrix, mpz_srcptr modulus)
 {
-    XD_ARENA(scratch, job->context);
+    XD_ARENA(arena, job->context);
+    reduction found;
     const exadet_matrix *rest;
-    mpz_t view;
-    xd_markowitz found;
-    TRY(xd_eliminate_sparsely(job, &scratch, &found, matrix, prime, dense_lus(job, prime)));
-    TRY(xd_as_dense(&scratch, &rest, found.rest));
-    TRY(xd_rank_modulo(job, rank, rest, mpz_roinit_n(view, &prime, 1)));
-    *rank += found.pivots;
+    xd_norms norms;
+    TRY(take_pivots(job, &arena, &found, matrix, modulus));
+    if (!(*is_answered = found.rest))
+        return EXADET_OK;
+    TRY(xd_measure(job->context, &norms, found.rest));
+    if (found.pivots + xd_min(found.rest->rows, found.rest->cols) < matrix->rows ||
+        norms.hadamard == -INFINITY) {
+        mpz_set_ui(det, 0);
+        return EXADET_OK;
+    }
+    TRY(xd_as_dense(&arena, &rest, found.rest));
+    TRY(xd_det_modulo(job, det, rest, modulus));
+    mpz_mul(det, det, found.product);
+    mpz_mod(det, det, modulus);
+    return EXADET_OK;
+}
+
+exadet_status xd_sparse_rank_modulo(xd_job *job, size_t *rank, bool *is_answered,
+                                    const exadet_matrix *matrix, mpz_srcptr prime)
+{
+    XD_ARENA(arena, job->context);
+    reduction found;
+    xd_direct_sum sum;
+    TRY(take_pivots(job, &arena, &found, matrix, prime));
+    if (!(*is_answered = found.rest))
+        return EXADET_OK;
+    *rank = found.pivots;
+    TRY(xd_find_summands(job, &arena, &sum, found.rest, false));
+    for (const xd_summand *part = sum.parts; part < sum.parts + sum.count; part++) {
+        XD_ARENA(own, job->context);
+        const exadet_matrix *block;
+        size_t more;
+        if (part->row_count == 0 || part->col_count == 0)
+            continue;
+        TRY(xd_get_summand(&own, &block, found.rest, *part));
+        TRY(xd_as_dense(&own, &block, block));
+        TRY(xd_rank_modulo(job, &more, block, prime));
+        *rank += more;
+    }
     return EXADET_OK;
 }

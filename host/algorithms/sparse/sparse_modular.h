@@ -1,15 +1,16 @@
-/* Determinants and ranks modulo 2 <= M < 2^63: Markowitz's pivots, and then a dense elimination.
- * The matrix may be held in either way. */
+/* Determinants and ranks of sparse matrices modulo M >= 2: sparse pivots, and then the dense
+ * kernels on the rest. The matrix may be held in either way.
+ *
+ * They always answer under a modulus for Markowitz's method. A longer one takes the pivots that
+ * were chosen modulo another prime, and gets no answer if one of those is no unit. */
 #ifndef EXADET_SPARSE_MODULAR_H
 #define EXADET_SPARSE_MODULAR_H
 
 #include "host/algorithms/sparse/markowitz.h"
 
-/* In [0, M). */
-exadet_status xd_sparse_det_modulo(xd_job *job, mpz_t det, const exadet_matrix *matrix,
-                                   uint64_t modulus);
-
-exadet_status xd_sparse_rank_modulo(xd_job *job, size_t *rank, const exadet_matrix *matrix,
-                                    uint64_t prime);
+exadet_status xd_sparse_det_modulo(xd_job *job, mpz_t det, bool *is_answered,
+                                   const exadet_matrix *matrix, mpz_srcptr modulus);
+exadet_status xd_sparse_rank_modulo(xd_job *job, size_t *rank, bool *is_answered,
+                                    const exadet_matrix *matrix, mpz_srcptr prime);
 
 #endif

@@ -2,7 +2,9 @@
 
 #include <math.h>
 
+#include "host/algorithms/sparse/lane_pass.h"
 #include "host/algorithms/sparse/multifrontal.h"
+#include "host/algorithms/sparse/replay.h"
 #include "host/base/primes.h"
 #include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
@@ -65,7 +67,7 @@ static exadet_status consider(xd_job *job, xd_sparse_plan *plan, exadet_matrix *
         name, grouping.largest, modular, exact);
     double seconds = fmin(modular, exact) + ordering_seconds(job, ordered);
     if (seconds < plan->seconds || (!plan->ordered && goal.most_seconds == INFINITY))
-        *plan = (xd_sparse_plan){ordered, seconds, exact < modular};
+        *plan = (xd_sparse_plan){ordered, seconds, exact < modular ? NULL : &XD_DET_BY_FRONTS};
     return EXADET_OK;
 }
 
@@ -84,18 +86,67 @@ static exadet_status consider_order(xd_job *job, xd_arena *arena, xd_sparse_plan
     return consider(job, plan, ordered, goal, name);
 }
 
-/* No order is sought that would take a large share of the time that it might save. */
-static exadet_status plan_by_pattern(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
+/* The fronts work on the pattern of A + A^T, which may have far more fill than that of A. */
+static exadet_status consider_replay(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
                                      const exadet_matrix *matrix, xd_sparse_goal goal)
 {
     XD_ARENA(scratch, job->context);
+    const xd_tuning *tuning = job->tuning;
+    exadet_matrix *ordered;
+    xd_lu_pattern pattern;
+    double each = mac_seconds(job, goal);
+    double choosing = tuning->costs.sparse_update_macs / job->core->kernels->rate;
+    double replaying = tuning->costs.replay_update_macs * each;
+    TRY(xd_markowitz_order(job, arena, &ordered, matrix,
+                           tuning->costs.sparse_update_macs * each / (replaying + choosing),
+                           tuning->ordering_share / 3 * plan->seconds / choosing));
+    TRY(xd_new_lu_pattern(job, &scratch, &pattern, ordered,
+                          plan->seconds / (replaying * tuning->replay_caution)));
+    if (!pattern.rows)
+        return EXADET_OK;
+    double seconds = each * xd_replay_macs(job, &pattern) * tuning->replay_caution;
+    XD_DETAIL(job, "sparse: by Markowitz's pivots the root has order %zu; %.2g s by primes",
+              pattern.order - pattern.fixed, seconds);
+    if (seconds < plan->seconds)
+        *plan = (xd_sparse_plan){ordered, seconds, &XD_DET_BY_REPLAY};
+    return EXADET_OK;
+}
+
+static bool is_far_from_symmetric(const xd_graph *graph, const exadet_matrix *matrix)
+{
+    size_t off_diagonal = xd_cell_count(matrix) - xd_min(xd_cell_count(matrix), graph->order);
+    return 4 * graph->starts[graph->order] > 5 * off_diagonal;
+}
+
+static exadet_status consider_levels(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
+                                     const exadet_matrix *matrix, const xd_graph *graph,
+                                     xd_sparse_goal goal)
+{
+    XD_ARENA(scratch, job->context);
+    size_t n = matrix->rows, *order;
+    double macs;
+    TRY(XD_NEW(&scratch, &order, n));
+    TRY(xd_reverse_cuthill_mckee(&scratch, order, &macs, graph));
+    goal.most_seconds = fmin(goal.most_seconds, plan->seconds);
+    if (2 * macs * mac_seconds(job, goal) < plan->seconds)
+        TRY(consider_order(job, arena, plan, matrix, order, n - 1, goal, "reverse Cuthill-McKee"));
+    TRY(xd_nested_dissection(job, order, graph));
+    goal.most_seconds = fmin(goal.most_seconds, plan->seconds);
+    return consider_order(job, arena, plan, matrix, order, n - 1, goal, "nested dissection");
+}
+
+/* No order is sought that would take a large share of the time that it might save. */
+static exadet_status choose_order(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
+                                  const exadet_matrix *matrix, xd_sparse_goal goal)
+{
+    XD_ARENA(scratch, job->context);
     double ordering = ordering_seconds(job, matrix) / job->tuning->ordering_share;
+    double doubt = (double)xd_cell_count(matrix) / (double)matrix->rows /
+                   job->tuning->costs.ordering_row_entries;
     xd_graph graph;
     size_t *order;
     bool is_found;
     *plan = (xd_sparse_plan){.seconds = goal.most_seconds};
-    double doubt = (double)xd_cell_count(matrix) / (double)matrix->rows /
-                   job->tuning->costs.ordering_row_entries;
     if (ordering * fmin(doubt, 2) > goal.most_seconds)
         return EXADET_OK;
     xd_stage(job, "ordering");
@@ -106,15 +157,15 @@ static exadet_status plan_by_pattern(xd_job *job, xd_arena *arena, xd_sparse_pla
     bool may_rescue = 6 * ordering < goal.most_seconds;
     TRY(xd_minimum_degree(job, order, &is_found, &graph,
                           (may_rescue ? 2 : 1) * goal.most_seconds / mac_seconds(job, goal)));
-    if (!is_found)
+    if (is_found)
+        TRY(consider_order(job, arena, plan, matrix, order, matrix->rows - 1, goal,
+                           "minimum degree"));
+    if (3 * ordering < plan->seconds && goal.bits <= XD_PRIME_BITS &&
+        is_far_from_symmetric(&graph, matrix))
+        TRY(consider_replay(job, arena, plan, matrix, goal));
+    if (!is_found || (plan->ordered ? 2 * ordering > plan->seconds : !may_rescue))
         return EXADET_OK;
-    TRY(consider_order(job, arena, plan, matrix, order, matrix->rows - 1, goal, "minimum degree"));
-    if (plan->ordered ? 2 * ordering > plan->seconds : !may_rescue)
-        return EXADET_OK;
-    TRY(xd_nested_dissection(job, order, &graph));
-    goal.most_seconds = fmin(goal.most_seconds, plan->seconds);
-    return consider_order(job, arena, plan, matrix, order, matrix->rows - 1, goal,
-                          "nested dissection");
+    return consider_levels(job, arena, plan, matrix, &graph, goal);
 }
 
 static exadet_status delay_pivots(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
@@ -134,11 +185,16 @@ static exadet_status delay_pivots(xd_job *job, xd_arena *arena, xd_sparse_plan *
 exadet_status xd_plan_sparse(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
                              const exadet_matrix *matrix, xd_sparse_goal goal)
 {
-    bool are_sound = true;
-    TRY(plan_by_pattern(job, arena, plan, matrix, goal));
-    if (plan->ordered && !plan->is_exact)
-        TRY(xd_try_pivots(job, &are_sound, plan->ordered));
-    return are_sound ? EXADET_OK : delay_pivots(job, arena, plan, goal);
+    xd_pivot_trial trial = {.are_sound = true};
+    TRY(choose_order(job, arena, plan, matrix, goal));
+    if (plan->method)
+        TRY(xd_try_pivots(job, &trial, plan->method, plan->ordered));
+    if (!trial.are_sound)
+        TRY(delay_pivots(job, arena, plan, goal));
+    if (!trial.are_sound && plan->method)
+        TRY(xd_try_pivots(job, &trial, plan->method, plan->ordered));
+    plan->looks_singular = trial.looks_singular;
+    return EXADET_OK;
 }
 
 static void announce(xd_job *job, const xd_sparse_plan *plan)
@@ -150,7 +206,7 @@ static void announce(xd_job *job, const xd_sparse_plan *plan)
     xd_report_method(job, XD_SPARSE);
     xd_report_expected(job, plan->seconds);
     xd_expect(job, plan->seconds);
-    if (plan->is_exact)
+    if (!plan->method)
         xd_step(job, plan->seconds);
 }
 
@@ -160,9 +216,9 @@ exadet_status xd_begin_sparse_plan(xd_job *job, xd_arena *arena, xd_sparse_plan 
     for (bool is_mended = false; plan->ordered; is_mended = true) {
         bool is_found = false;
         announce(job, plan);
-        if (plan->is_exact)
+        if (!plan->method)
             TRY(xd_exact_fronts(job, det, rank, &is_found, plan->ordered));
-        if (is_found || !plan->is_exact)
+        if (is_found || plan->method)
             break;
         if (is_mended)
             return xd_fail_check(job);

@@ -2,7 +2,7 @@
 #ifndef EXADET_SPARSE_PLAN_H
 #define EXADET_SPARSE_PLAN_H
 
-#include "host/base/job.h"
+#include "host/algorithms/multimodular/driver.h"
 #include "host/base/sparse.h"
 
 typedef struct {
@@ -14,7 +14,8 @@ typedef struct {
     exadet_matrix
         *ordered; /* square, with the same determinant and rank; NULL if it would take too long */
     double seconds;
-    bool is_exact; /* the integers are faster than primes */
+    const xd_modular_method *method; /* for the primes; NULL if the integers are faster */
+    bool looks_singular;             /* modulo the primes that its pivots were tried with */
 } xd_sparse_plan;
 
 /* Whether a matrix, held in either way, is one for the sparse methods to look at. */
@@ -28,8 +29,9 @@ bool xd_suits_sparse_lu(const xd_job *job, const exadet_matrix *matrix);
 exadet_status xd_plan_sparse(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
                              const exadet_matrix *matrix, xd_sparse_goal goal);
 
-/* Finds the determinant and the rank if the plan is exact. A pivot that cancels may change the
- * plan, so the caller then looks at it again: one that is not exact is ready for the primes. */
+/* Finds the determinant and the rank if the plan is for the integers. A pivot that cancels may
+ * change the plan, so the caller then looks at it again: one with a method is ready for the primes.
+ */
 exadet_status xd_begin_sparse_plan(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
                                    xd_sparse_goal goal, mpz_t det, size_t *rank);
 

@@ -1,6 +1,6 @@
 #include "host/arithmetic/integer/direct_sum.h"
 
-#include "host/base/matrix.h"
+#include "host/base/sparse.h"
 #include "host/base/transform.h"
 #include "host/runtime/progress.h"
 
@@ -25,13 +25,13 @@ static exadet_status join_lines(xd_job *job, size_t *parents, size_t *count,
                                 const exadet_matrix *matrix)
 {
     size_t rows = matrix->rows, cols = matrix->cols, joined = 0; /* the first so many columns */
-    for (size_t i = 0; i<rows && * count> 1; i++) {
+    for (size_t i = 0; *count > 1 && i < rows; i++) {
         TRY(xd_poll(job));
         while (joined < cols && first_line(parents, rows + joined) == first_line(parents, rows))
             joined++;
-        for (size_t j = 0; j < cols; j++)
-            if (xd_cell(matrix, i * cols + j)) {
-                *count -= join(parents, i, rows + j);
+        XD_EACH_CELL (at, matrix, i)
+            if (xd_cell(matrix, at)) {
+                *count -= join(parents, i, rows + xd_column_of(matrix, i, at));
                 if (joined == cols)
                     break;
             }
@@ -44,7 +44,8 @@ exadet_status xd_find_summands(xd_job *job, xd_arena *arena, xd_direct_sum *sum,
 {
     size_t rows = matrix->rows, total = rows + matrix->cols, *parents, *lines;
     TRY(XD_NEW(arena, &parents, 3 * total));
-    size_t *numbers = parents + total; /* of the summand that each line is in */
+    size_t *numbers =
+        parents + total; /* of each line's summand; in the end, a column's place there */
     lines = numbers + total;
     xd_complete_list(parents, 0, total);
     sum->count = total;
@@ -60,7 +61,8 @@ exadet_status xd_find_summands(xd_job *job, xd_arena *arena, xd_direct_sum *sum,
         ++*(line < rows ? &part->row_count : &part->col_count);
     }
     for (xd_summand *part = sum->parts; part < sum->parts + sum->count; part++) {
-        xd_summand empty = {lines, lines + part->row_count};
+        xd_summand empty = {
+            .rows = lines, .cols = lines + part->row_count, .places = numbers + rows};
         lines += part->row_count + part->col_count;
         *part = empty;
     }
@@ -69,7 +71,7 @@ exadet_status xd_find_summands(xd_job *job, xd_arena *arena, xd_direct_sum *sum,
         if (line < rows)
             part->rows[part->row_count++] = line;
         else
-            part->cols[part->col_count++] = line - rows;
+            part->cols[numbers[line] = part->col_count++] = line - rows;
     }
     return EXADET_OK;
 }
@@ -80,6 +82,12 @@ exadet_status xd_get_summand(xd_arena *arena, const exadet_matrix **block,
     *block = matrix;
     if (part.row_count == matrix->rows && part.col_count == matrix->cols)
         return EXADET_OK;
+    if (matrix->starts)
+        return xd_new_selection(arena, (exadet_matrix **)block, matrix,
+                                (xd_selection){.rows = part.rows,
+                                               .places = part.places,
+                                               .row_count = part.row_count,
+                                               .col_count = part.col_count});
     return xd_new_submatrix(arena, (exadet_matrix **)block, matrix, part.rows, part.row_count,
                             part.cols, part.col_count);
 }

@@ -9,6 +9,7 @@
 typedef struct {
     size_t *rows, *cols;
     size_t row_count, col_count;
+    const size_t *places; /* of each column of the matrix, among those of its summand */
 } xd_summand;
 
 typedef struct {
@@ -16,11 +17,11 @@ typedef struct {
     size_t count;
 } xd_direct_sum;
 
-/* With `similarity`, row i and column i are in the same summand. */
+/* The matrix may be sparse. With `similarity`, row i and column i are in the same summand. */
 exadet_status xd_find_summands(xd_job *job, xd_arena *arena, xd_direct_sum *sum,
                                const exadet_matrix *matrix, bool similarity);
 
-/* It may be the matrix itself. */
+/* It is held as the matrix is, and may be the matrix itself. */
 exadet_status xd_get_summand(xd_arena *arena, const exadet_matrix **block,
                              const exadet_matrix *matrix, xd_summand part);
 

@@ -79,8 +79,26 @@ exadet_status xd_sign(xd_job *job, int *sign, const exadet_matrix *matrix)
     return EXADET_OK;
 }
 
-/* The sparse elimination takes a modulus of one word. Under a longer one, the integers are the
- * faster way if the entries are short, and the only way if a dense matrix would not fit. */
+/* A recorded elimination modulo a long number takes as long as the lanes do for a determinant of
+ * some thousands of bits. */
+static exadet_status try_sparsely(xd_job *job, mpz_t det, bool *is_answered,
+                                  const exadet_matrix *matrix, mpz_srcptr modulus)
+{
+    xd_norms norms;
+    double limbs = (double)mpz_size(modulus);
+    if (!xd_is_markowitz_modulus(modulus)) {
+        TRY(xd_measure(job->context, &norms, matrix));
+        if (mpz_cmp_ui(modulus, 1) == 0 ||
+            norms.hadamard < job->tuning->costs.markowitz_bits * (1 + limbs * limbs))
+            return EXADET_OK;
+    }
+    xd_stage(job, "sparse");
+    xd_report_method(job, XD_SPARSE);
+    return xd_sparse_det_modulo(job, det, is_answered, matrix, modulus);
+}
+
+/* Where that gives no answer, the integers are the faster way if the entries are short, and the
+ * only way if a dense matrix would not fit. */
 static bool needs_integers(const xd_job *job, const exadet_matrix *matrix)
 {
     return job->options->method == XD_SPARSE || !matrix->pool_used ||
@@ -90,15 +108,14 @@ static bool needs_integers(const xd_job *job, const exadet_matrix *matrix)
 exadet_status xd_det_mod(xd_job *job, mpz_t det, const exadet_matrix *matrix, mpz_srcptr modulus)
 {
     XD_ARENA(arena, job->context);
-    bool is_sparse = xd_suits_sparse_lu(job, matrix);
-    if (is_sparse && xd_is_markowitz_modulus(modulus)) {
-        TRY(xd_as_residues(&arena, &matrix, matrix, modulus, false));
-        xd_stage(job, "sparse");
-        xd_report_method(job, XD_SPARSE);
-        return xd_sparse_det_modulo(job, det, matrix, mpz_get_ui(modulus));
-    }
+    bool is_sparse = xd_suits_sparse_lu(job, matrix), is_answered = false;
     bool is_direct = job->options->method == XD_AUTO || job->options->method == XD_ELIMINATION;
-    TRY(xd_as_residues(&arena, &matrix, matrix, modulus, is_sparse || !is_direct));
+    TRY(xd_as_residues(&arena, &matrix, matrix, modulus,
+                       is_sparse ? !xd_is_markowitz_modulus(modulus) : !is_direct));
+    if (is_sparse)
+        TRY(try_sparsely(job, det, &is_answered, matrix, modulus));
+    if (is_answered)
+        return EXADET_OK;
     if (is_sparse && needs_integers(job, matrix))
         is_direct = false;
     else

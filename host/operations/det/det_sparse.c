@@ -1,8 +1,9 @@
-/* The determinant of one irreducible sparse block, by fronts, unless a dense method is faster. */
+/* The determinant of one irreducible sparse block, by a sparse elimination, unless a dense method
+ * is faster. */
 #include <math.h>
 
-#include "host/algorithms/sparse/multifrontal.h"
 #include "host/algorithms/sparse/sparse_modular.h"
+#include "host/algorithms/sparse/sparse_nullvectors.h"
 #include "host/algorithms/sparse/sparse_plan.h"
 #include "host/arithmetic/real/dominance.h"
 #include "host/base/transform.h"
@@ -19,15 +20,16 @@ typedef struct {
     bool is_answered;
 } sparse_problem;
 
-/* For a check, by a method that shares nothing with the fronts. */
+/* For a check, by a method that shares nothing with the lanes. */
 static exadet_status reference_det(xd_job *job, int32_t *row, const exadet_matrix *matrix,
                                    uint32_t prime)
 {
     XD_ARENA(arena, job->context);
     xd_job on_host = xd_job_on_host(job);
     mpz_ptr det;
-    TRY(xd_new_integers(&arena, &det, 1));
-    TRY(xd_sparse_det_modulo(&on_host, det, matrix, prime));
+    TRY(xd_new_integers(&arena, &det, 2));
+    mpz_set_ui(det + 1, prime);
+    TRY(xd_sparse_det_modulo(&on_host, det, &(bool){0}, matrix, det + 1));
     *row = (int32_t)mpz_get_si(det);
     return EXADET_OK;
 }
@@ -52,7 +54,7 @@ static exadet_status by_primes(xd_job *job, sparse_problem *problem, const xd_sp
     XD_DETAIL(job, "sparse: at most %zu more primes", primes);
     xd_expect(job, plan->seconds * (double)primes / (double)all);
     residues.shape.matrix = plan->ordered;
-    TRY(xd_apply_method(&residues, &XD_DET_BY_FRONTS, SIZE_MAX, plan->seconds / (double)all));
+    TRY(xd_apply_method(&residues, plan->method, SIZE_MAX, plan->seconds / (double)all));
     residues.shape.matrix = problem->matrix;
     xd_stage(job, "crt");
     TRY(xd_residues_to_integer(&residues, problem->det, NULL));
@@ -83,7 +85,7 @@ static exadet_status beats_dense(xd_job *job, bool *beats, sparse_problem *probl
     return EXADET_OK;
 }
 
-static exadet_status try_fronts(xd_job *job, sparse_problem *problem)
+static exadet_status try_sparsely(xd_job *job, sparse_problem *problem)
 {
     XD_ARENA(arena, job->context);
     xd_sparse_plan plan;
@@ -91,9 +93,18 @@ static exadet_status try_fronts(xd_job *job, sparse_problem *problem)
     TRY(beats_dense(job, &problem->is_answered, problem, &plan));
     if (!problem->is_answered)
         return EXADET_OK;
+    if (plan.looks_singular && problem->goal.bits > job->tuning->costs.markowitz_bits) {
+        xd_rank_bounds rank;
+        xd_stage(job, "kernel_vector");
+        xd_report_method(job, XD_SPARSE);
+        TRY(xd_bound_sparse_rank(job, &rank, problem->matrix, 1, false));
+        mpz_set_ui(problem->det, 0);
+        if (rank.most < problem->matrix->rows)
+            return EXADET_OK;
+    }
     TRY(xd_begin_sparse_plan(job, &arena, &plan, problem->goal, problem->det, &(size_t){0}));
     problem->is_answered = plan.ordered;
-    return plan.ordered && !plan.is_exact ? by_primes(job, problem, &plan) : EXADET_OK;
+    return plan.method ? by_primes(job, problem, &plan) : EXADET_OK;
 }
 
 exadet_status xd_try_sparse_det(xd_job *job, mpz_t det, bool *is_answered,
@@ -109,7 +120,7 @@ exadet_status xd_try_sparse_det(xd_job *job, mpz_t det, bool *is_answered,
               xd_cell_count(matrix), problem.goal.bits);
     if (!is_forced)
         TRY(weigh_dense(job, &problem));
-    exadet_status status = try_fronts(job, &problem);
+    exadet_status status = try_sparsely(job, &problem);
     *is_answered = problem.is_answered;
     if ((status != XD_ERROR_PRIMES && status != EXADET_ERROR_MEMORY) ||
         problem.goal.most_seconds == INFINITY)

@@ -1,16 +1,18 @@
 /* The rank of a matrix that may be sparse. Pivots of 1 and -1 are exact, and go first. One prime
- * then proves a full rank, and the fronts prove any other. */
+ * then proves a full rank, or one with short null vectors. Any other takes primes in the lanes. */
 #include <math.h>
 
-#include "host/algorithms/sparse/multifrontal.h"
+#include "host/algorithms/sparse/lane_pass.h"
 #include "host/algorithms/sparse/sparse_modular.h"
+#include "host/algorithms/sparse/sparse_nullvectors.h"
 #include "host/algorithms/sparse/sparse_plan.h"
 #include "host/arithmetic/integer/block_triangular.h"
 #include "host/arithmetic/integer/contents.h"
+#include "host/arithmetic/integer/direct_sum.h"
 #include "host/arithmetic/integer/sparse_gram.h"
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/base/budget.h"
-#include "host/base/primes.h"
+#include "host/base/transform.h"
 #include "host/operations/rank/rank.h"
 #include "host/operations/solve/solve.h"
 #include "host/runtime/report.h"
@@ -79,22 +81,23 @@ static bool suits_gram(const xd_job *job, const exadet_matrix *matrix)
 }
 
 /* For a sparse matrix whose minors are at most 2^bits. */
-static exadet_status by_fronts(xd_job *job, size_t *rank, const exadet_matrix *matrix, double bits)
+static exadet_status of_summand(xd_job *job, size_t *rank, const exadet_matrix *matrix, double bits)
 {
     XD_ARENA(arena, job->context);
-    size_t most = xd_min(matrix->rows, matrix->cols);
     exadet_matrix *square;
     xd_sparse_plan plan;
     xd_norms norms;
     mpz_ptr det;
-    TRY(xd_sparse_rank_modulo(job, rank, matrix, xd_random_prime(job)));
-    if (*rank == most)
-        return EXADET_OK;
+    xd_rank_bounds bounds;
     if (matrix->rows < matrix->cols)
         TRY(xd_new_sparse_transpose(&arena, (exadet_matrix **)&matrix, matrix));
     TRY(xd_measure(job->context, &norms, matrix));
-    xd_sparse_goal goal = {fmin(bits, norms.nonzero_hadamard),
-                           dense_seconds(job, matrix, xd_max(*rank, 1), norms.entry)};
+    bits = fmin(bits, norms.nonzero_hadamard);
+    TRY(xd_bound_sparse_rank(job, &bounds, matrix,
+                             1 + (size_t)(bits / job->tuning->costs.null_vector_bits), true));
+    if ((*rank = bounds.least) == bounds.most)
+        return EXADET_OK;
+    xd_sparse_goal goal = {bits, dense_seconds(job, matrix, xd_max(*rank, 1), norms.entry)};
     if (suits_gram(job, matrix)) {
         TRY(xd_new_sparse_gram(&arena, &square, matrix));
         TRY(xd_measure(job->context, &norms, square));
@@ -107,7 +110,30 @@ static exadet_status by_fronts(xd_job *job, size_t *rank, const exadet_matrix *m
     TRY(xd_begin_sparse_plan(job, &arena, &plan, goal, det, rank));
     if (!plan.ordered)
         return dense_rank(job, rank, matrix, NULL);
-    return plan.is_exact ? EXADET_OK : xd_rank_by_fronts(job, rank, plan.ordered, most, goal.bits);
+    return plan.method
+               ? xd_rank_in_lanes(job, rank, plan.method, plan.ordered, bounds.most, goal.bits)
+               : EXADET_OK;
+}
+
+static exadet_status by_summands(xd_job *job, size_t *rank, const exadet_matrix *matrix,
+                                 mpz_srcptr prime, double bits)
+{
+    XD_ARENA(arena, job->context);
+    xd_direct_sum sum;
+    TRY(xd_find_summands(job, &arena, &sum, matrix, false));
+    *rank = 0;
+    for (const xd_summand *part = sum.parts; part < sum.parts + sum.count; part++) {
+        XD_ARENA(own, job->context);
+        const exadet_matrix *block;
+        size_t more = xd_min(part->row_count, part->col_count);
+        if (more > (prime ? 0 : 1)) {
+            TRY(xd_get_summand(&own, &block, matrix, *part));
+            TRY(!prime && xd_suits_sparse(job, block) ? of_summand(job, &more, block, bits)
+                                                      : dense_rank(job, &more, block, prime));
+        }
+        *rank += more;
+    }
+    return EXADET_OK;
 }
 
 exadet_status xd_rank(xd_job *job, size_t *rank, const exadet_matrix *matrix, mpz_srcptr prime)
@@ -120,8 +146,13 @@ exadet_status xd_rank(xd_job *job, size_t *rank, const exadet_matrix *matrix, mp
         return dense_rank(job, rank, matrix, prime);
     xd_stage(job, "sparse");
     xd_report_method(job, XD_SPARSE);
-    if (prime && xd_is_markowitz_modulus(prime))
-        return xd_sparse_rank_modulo(job, rank, matrix, mpz_get_ui(prime));
+    bool is_answered = false;
+    if (prime) {
+        TRY(xd_as_residues(&arena, &matrix, matrix, prime, !xd_is_markowitz_modulus(prime)));
+        TRY(xd_sparse_rank_modulo(job, rank, &is_answered, matrix, prime));
+    }
+    if (is_answered)
+        return EXADET_OK;
     TRY(xd_as_sparse(&arena, &matrix, matrix));
     TRY(xd_new_integers(&arena, &content, 1));
     if (!prime)
@@ -129,13 +160,12 @@ exadet_status xd_rank(xd_job *job, size_t *rank, const exadet_matrix *matrix, mp
     /* Each minor of what the units leave is a minor of this matrix too. */
     TRY(xd_measure(job->context, &norms, matrix));
     if (prime || !suits_diagonal_pivots(matrix)) {
-        TRY(xd_eliminate_sparsely(job, &arena, &units, matrix, 0,
-                                  job->tuning->costs.exact_rest_lus));
+        TRY(xd_eliminate_sparsely(
+            job, &arena, &units, matrix,
+            (xd_markowitz_goal){.dense_lus = job->tuning->costs.exact_rest_lus}));
         matrix = units.rest;
     }
-    TRY(!prime && xd_suits_sparse(job, matrix)
-            ? by_fronts(job, rank, matrix, norms.nonzero_hadamard)
-            : dense_rank(job, rank, matrix, prime));
+    TRY(by_summands(job, rank, matrix, prime, norms.nonzero_hadamard));
     if (units.pivots > *rank || job->options->method == XD_SPARSE)
         xd_report_method(job, XD_SPARSE);
     *rank += units.pivots;

@@ -46,6 +46,7 @@ static exadet_status add_summand(xd_job *job, xd_invariants *known, const exadet
         insert_factor(known, content);
         return EXADET_OK;
     }
+    TRY(xd_as_dense(&arena, &block, block));
     TRY(xd_smith_of_block(job, &arena, &own, block));
     for (mpz_ptr factor = own.factors; factor < own.factors + own.rank; factor++) {
         mpz_mul(factor, factor, content);
@@ -66,13 +67,13 @@ exadet_status xd_smith(xd_job *job, xd_arena *arena, xd_invariants *invariants,
     if (xd_suits_sparse(job, matrix)) {
         xd_stage(job, "sparse");
         TRY(xd_remove_content(&scratch, &matrix, content));
-        TRY(xd_eliminate_sparsely(job, &scratch, &units, matrix, 0,
-                                  job->tuning->costs.exact_rest_lus));
+        TRY(xd_eliminate_sparsely(
+            job, &scratch, &units, matrix,
+            (xd_markowitz_goal){.dense_lus = job->tuning->costs.exact_rest_lus}));
         matrix = units.rest;
     }
     xd_stage(job, "structure");
     xd_report_method(job, units.pivots ? XD_SPARSE : XD_STRUCTURE);
-    TRY(xd_as_dense(&scratch, &matrix, matrix));
     invariants->rank = 0;
     TRY(xd_find_summands(job, &scratch, &sum, matrix, false));
     for (size_t i = 0, left = matrix->rows; i < sum.count; left -= sum.parts[i++].row_count) {

@@ -1,4 +1,6 @@
-/* George and Liu's nested dissection: a level of a breadth-first search separates the levels before
+/* Orders from the levels of a breadth-first search. Cuthill and McKee take them in turn.
+ *
+ * In George and Liu's nested dissection, one level separates the levels before
  * it from those after it, and is eliminated after both. It suits grids, and it gives a band a tree
  * of low height. Each part is a range of the order, within which the vertices are exchanged. */
 #include "host/algorithms/sparse/ordering.h"
@@ -42,6 +44,14 @@ static size_t search(dissection *work, size_t first, size_t end)
     return work->levels[work->level_count] = tail;
 }
 
+/* The same, from a vertex far out, which gives more levels and smaller ones. */
+static size_t search_from_afar(dissection *work, size_t first, size_t end)
+{
+    end = search(work, first, end);
+    exchange(work, first, end - 1);
+    return search(work, first, end);
+}
+
 /* The level that is the smallest beside the two sides that it leaves. */
 static size_t choose_level(const dissection *work)
 {
@@ -74,11 +84,9 @@ static void add_part(dissection *work, size_t first, size_t end)
 
 static void split(dissection *work, size_t first, size_t end)
 {
-    size_t reached = search(work, first, end);
+    size_t reached = search_from_afar(work, first, end);
     add_part(work, reached, end);
     end = reached;
-    exchange(work, first, end - 1); /* a search from far out has more levels, and smaller ones */
-    search(work, first, end);
     if (work->level_count < 3)
         return;
     size_t level = choose_level(work), start = work->levels[level], stop = work->levels[level + 1];
@@ -91,6 +99,35 @@ static void split(dissection *work, size_t first, size_t end)
     add_part(work, start, end - (stop - start));
 }
 
+static exadet_status begin(xd_arena *arena, dissection *work, size_t *order, const xd_graph *graph)
+{
+    size_t n = graph->order;
+    *work = (dissection){.graph = graph, .order = order};
+    for (size_t v = 0; v < n; v++)
+        order[v] = v;
+    TRY(xd_invert_permutation(arena, &work->places, order, n));
+    return XD_NEW(arena, &work->levels, n + 1);
+}
+
+exadet_status xd_reverse_cuthill_mckee(xd_arena *arena, size_t *order, double *macs,
+                                       const xd_graph *graph)
+{
+    size_t n = graph->order;
+    dissection work;
+    TRY(begin(arena, &work, order, graph));
+    *macs = 0;
+    for (size_t first = 0; first < n;) {
+        first = search_from_afar(&work, first, n);
+        for (size_t level = 0; level < work.level_count; level++) {
+            double width = (double)(work.levels[level + 1] - work.levels[level]);
+            *macs += width * width * width / 2;
+        }
+    }
+    for (size_t place = 0; place < n / 2; place++)
+        exchange(&work, place, n - 1 - place);
+    return EXADET_OK;
+}
+
 exadet_status xd_nested_dissection(xd_job *job, size_t *order, const xd_graph *graph)
 {
     enum {
@@ -98,11 +135,8 @@ exadet_status xd_nested_dissection(xd_job *job, size_t *order, const xd_graph *g
     }; /* even splits take fewer, so by then this is no order for the graph */
     XD_ARENA(arena, job->context);
     size_t n = graph->order;
-    dissection work = {.graph = graph, .order = order};
-    for (size_t v = 0; v < n; v++)
-        order[v] = v;
-    TRY(xd_invert_permutation(&arena, &work.places, order, n));
-    TRY(XD_NEW(&arena, &work.levels, n + 1));
+    dissection work;
+    TRY(begin(&arena, &work, order, graph));
     TRY(XD_NEW(&arena, &work.parts, n / 3 + 1));
     add_part(&work, 0, n);
     while (work.part_count > 0 && work.visits < MOST_PASSES * (graph->starts[n] + n)) {
