@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "host/base/context.h"
 #include "host/base/matrix.h"
@@ -88,6 +89,55 @@ static uint64_t add_short_row(const int16_t *restrict cells, uint64_t *restrict 
     return sum;
 }
 
+/* Makes each shift the mean length of its column's pooled entries, if those are most of the ones
+ * that are not zero; and otherwise 0. `counts` has room for two numbers a column. Returns their
+ * sum. */
+static double find_shifts(int64_t *shifts, int64_t *counts, const exadet_matrix *matrix)
+{
+    size_t n = matrix->cols;
+    double sum = 0;
+    memset(shifts, 0, n * sizeof *shifts);
+    memset(counts, 0, 2 * n * sizeof *counts);
+    for (size_t i = 0; i < matrix->rows; i++)
+        XD_EACH_CELL (at, matrix, i) {
+            size_t j = xd_column_of(matrix, i, at);
+            int64_t cell = xd_cell(matrix, at);
+            counts[2 * j + xd_is_pooled(cell)] += cell != 0;
+            shifts[j] += xd_is_pooled(cell) ? (int64_t)xd_cell_bits(matrix, cell) : 0;
+        }
+    for (size_t j = 0; j < n; j++) {
+        shifts[j] = counts[2 * j + 1] > counts[2 * j] ? shifts[j] / counts[2 * j + 1] : 0;
+        sum += (double)shifts[j];
+    }
+    return sum;
+}
+
+/* A wide row and a wide column together would make each line long. So the wide columns are divided
+ * by powers of 2 first. Those powers, and the norms of the rows that are then above 1, bound every
+ * minor. */
+static exadet_status bound_with_shifts(xd_arena *arena, double *bits, const exadet_matrix *matrix)
+{
+    int64_t *shifts;
+    TRY(XD_NEW(arena, &shifts, 3 * matrix->cols));
+    double sum = find_shifts(shifts, shifts + matrix->cols, matrix);
+    if (sum == 0)
+        return EXADET_OK;
+    for (size_t i = 0; i < matrix->rows; i++) {
+        squares row = {0, -INFINITY};
+        XD_EACH_CELL (at, matrix, i) {
+            int64_t cell = xd_cell(matrix, at), shift = shifts[xd_column_of(matrix, i, at)];
+            if (shift == 0 && !xd_is_pooled(cell))
+                row.plain += (double)cell * (double)cell;
+            else if (cell)
+                row.huge_bits = add_bits(row.huge_bits,
+                                         2 * (double)((int64_t)xd_cell_bits(matrix, cell) - shift));
+        }
+        sum += fmax(norm_bits(row), 0);
+    }
+    *bits = fmin(*bits, sum * (1 + 0x1p-28));
+    return EXADET_OK;
+}
+
 exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_matrix *matrix)
 {
     XD_ARENA(arena, context);
@@ -103,7 +153,7 @@ exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_
 
     lines by_rows = {1, 0, NONE}, by_columns = by_rows;
     uint64_t word_bits = 0;
-    size_t pooled_bits = 0, long_entries = 0;
+    size_t pooled = 0, pooled_bits = 0, long_entries = 0;
     for (size_t i = 0; i < matrix->rows; i++) {
         squares row = NONE;
         double plain = 0;
@@ -121,6 +171,7 @@ exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_
             long_entries += !xd_is_short_entry(cells[j]);
             if (xd_is_pooled(cells[j])) {
                 xd_view view;
+                pooled++;
                 add_pooled(&row, column, xd_view_cell(&view, matrix, cells[j]));
                 pooled_bits = xd_max(pooled_bits, xd_cell_bits(matrix, cells[j]));
                 continue;
@@ -139,6 +190,8 @@ exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_
         add_line(&by_columns, columns[j]);
     }
     double product = fmin(product_bits(&by_rows), product_bits(&by_columns));
+    if (2 * pooled <= xd_cell_count(matrix) && pooled >= matrix->rows && matrix->rows > 2)
+        TRY(bound_with_shifts(&arena, &product, matrix));
     *norms =
         (xd_norms){.entry = (double)xd_max(pooled_bits, xd_cell_bits(matrix, (int64_t)word_bits)),
                    .frobenius = norm_bits(all),

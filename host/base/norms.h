@@ -15,8 +15,9 @@ static inline bool xd_is_short_entry(int64_t cell)
 typedef struct {
     double entry; /* a whole number: each entry is at least -2^entry and below 2^entry */
     double frobenius;
-    double row, column;      /* the largest Euclidean norm of each */
-    double hadamard;         /* the smaller product of norms, by rows or by columns */
+    double row, column; /* the largest Euclidean norm of each */
+    double hadamard;    /* the least product of norms: by rows, by columns, or by rows with wide
+                           columns scaled */
     double nonzero_hadamard; /* the same without lines of zeros, which bounds every minor */
     size_t long_entries;     /* those that are not short, if the cells have more than two bytes */
 } xd_norms;

@@ -169,5 +169,41 @@ TEST(uneven, test_wide_lines_are_taken_apart)
         take_log();
         expect_det(matrix, NULL);
         EXPECT(strstr(take_log(), "taken apart"));
+        expect_solution(matrix, new_uniform(n, 1 + i % 3, i % 5 ? 6 : 300), NULL);
+        EXPECT(strstr(take_log(), "taken apart"));
+    }
+}
+
+/* The short rows are independent, and the wide one is a combination of them. */
+TEST(uneven, test_a_wide_line_that_makes_a_system_singular)
+{
+    fmpz_mat_struct *matrix = new_uniform(12, 12, 5);
+    exadet_matrix *found;
+    for (size_t j = 0; j < 12; j++)
+        fmpz_mul_2exp(AT(matrix, 4, j), AT(matrix, 7, j), 300);
+    context->tuning.wide_lines_caution = context->tuning.planning_seconds = 0;
+    EXPECT(exadet_solve(context, &found, new_matrix_from(matrix),
+                        new_matrix_from(new_uniform(12, 1, 5)), NULL) == EXADET_ERROR_INPUT);
+    EXPECT(strstr(exadet_message(context), "singular") && strstr(take_log(), "taken apart"));
+}
+
+/* Some of the wide column's entries are short, or zero. The bound also covers a minor. */
+TEST(uneven, test_the_bound_of_a_wide_row_and_column)
+{
+    enum { BITS = 900 };
+    for (size_t i = 0; i < cases(30); i++) {
+        size_t n = random_between(8, 14);
+        fmpz_mat_struct *matrix = new_uneven(2, n, n, BITS), *adjugate;
+        fmpz *det = new_fmpz();
+        xd_norms norms;
+        for (size_t j = 0; j < n; j++)
+            random_integer(AT(matrix, i % n, j), j == i % 5 ? i % 3 : BITS);
+        fmpz_mat_det(det, matrix);
+        adjugate = new_adjugate(matrix);
+        EXPECT_OK(
+            xd_measure(context, &norms, i % 2 ? new_matrix_from(matrix) : new_sparse_from(matrix)));
+        EXPECT((double)fmpz_bits(det) - 1 <= norms.hadamard && norms.hadamard < 2.3 * BITS);
+        EXPECT((double)labs(fmpz_mat_max_bits(adjugate)) - 1 <= norms.nonzero_hadamard);
+        expect_solution(matrix, new_uniform(n, 1, 4), NULL);
     }
 }

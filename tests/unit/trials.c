@@ -60,17 +60,20 @@ const trial *new_trials(void)
         {DET, "lifting", "by blocks", plain},
         {DET, "lifting", "singular, by blocks", low},
         {DET, "sparse", "grid", grid},
+        {DET, "sparse", "directed", new_sparse_from(new_directed(50, 40))},
         {DET, "fraction-free", "small", small},
         {DET, "division-free", "tiny", new_matrix_from(new_uniform(3, 3, 9))},
         {DET, "lifting", "in a wide base", small},
         {DET, "lifting", "over the reals", new_parsed("[2^90 1 2; 3 2^95 4; 5 6 -2^99]")},
         {DET, "auto", "a wide line", new_wide_line()},
         {SOLVE, "lifting", "in a wide base", new_matrix_from(new_uniform(3, 3, 70))},
+        {SOLVE, "auto", "a wide line", new_wide_line()},
         {SIGN, "auto", "plain", plain},
         {DET_MOD, "auto", "plain", new_matrix_from(new_uniform(60, 60, 9))},
         {RANK, "lifting", "singular", low},
         {RANK, "elimination", "singular", low},
         {RANK, "sparse", "singular", low},
+        {RANK, "sparse", "Laplacian", new_sparse_from(new_grid(5, 5, 0))},
         {SMITH, "auto", "grid", grid},
         {ADJUGATE, "auto", "small", small},
         {SOLVE, "lifting", "small", small},
@@ -178,9 +181,13 @@ exadet_status run_trial(exadet_context *own, const trial *which, uint64_t *diges
     bool by_blocks = strstr(which->name, "by blocks");
     own->tuning.block_caution = by_blocks ? 1e-6 : 1e6;
     bool is_wide = strstr(which->name, "wide");
-    own->tuning.wide_caution = own->tuning.wide_lines_caution = is_wide ? 1e-9 : 1e6;
+    own->tuning.wide_caution = is_wide ? 1e-9 : 1e6;
+    own->tuning.wide_lines_caution = is_wide ? 1e-12 : 1e6;
     own->tuning.wide_lifting_bits = 30;
     own->tuning.jacobi_caution = 0;
+    own->tuning.replay_caution = 1e-9;
+    own->tuning.ordering_share =
+        strstr(which->name, "directed") ? 1e9 : xd_default_tuning.ordering_share;
     own->tuning.planning_seconds = by_blocks || is_wide ? 0 : xd_default_tuning.planning_seconds;
     exadet_matrix *found = NULL;
     size_t rank = 0;

@@ -3,11 +3,11 @@
  * Let B be A with short random columns in place of the wide ones W. Then B^-1 A differs from the
  * identity only in those columns, so det A = det B det(Y^T W), where Y^T is their rows of B^-1. */
 #include <math.h>
-#include <string.h>
 
 #include "host/algorithms/lifting/solve_by_lifting.h"
 #include "host/arithmetic/integer/bareiss.h"
 #include "host/arithmetic/integer/integer_product.h"
+#include "host/arithmetic/integer/wide_lines.h"
 #include "host/base/budget.h"
 #include "host/base/matrix.h"
 #include "host/base/random.h"
@@ -16,7 +16,7 @@
 #include "host/operations/det/det_methods.h"
 #include "host/runtime/progress.h"
 
-enum { LEAST_SHARE = 4, RANDOM_BITS = 6, WORD_BITS = 40 }; /* at most one line in so many is wide */
+enum { RANDOM_BITS = 6 };
 
 /* The matrix is taken by rows or by columns, whichever has fewer that are wide. */
 typedef struct {
@@ -26,30 +26,6 @@ typedef struct {
     xd_norms norms;            /* of B */
     xd_block_plan blocks;      /* for Y; of infinite time if one column at a time is faster */
 } parts;
-
-/* It may stop once there are too many. */
-static exadet_status find_wide_lines(xd_arena *arena, parts *found, bool *by_columns,
-                                     const exadet_matrix *matrix)
-{
-    size_t n = matrix->rows, counts[2] = {0};
-    bool *is_wide;
-    TRY(XD_NEW(arena, &is_wide, 2 * n));
-    TRY(XD_NEW(arena, &found->lines, n));
-    memset(is_wide, 0, 2 * n);
-    for (size_t i = 0; i < n && xd_min(counts[0], counts[1]) * LEAST_SHARE <= n; i++)
-        for (size_t j = 0; j < n; j++)
-            if (xd_cell_bits(matrix, xd_cell(matrix, i * n + j)) > WORD_BITS) {
-                counts[0] += !is_wide[i];
-                counts[1] += !is_wide[n + j];
-                is_wide[i] = is_wide[n + j] = true;
-            }
-    *by_columns = counts[1] < counts[0];
-    found->count = 0;
-    for (size_t line = 0; line < n; line++)
-        if (is_wide[*by_columns * n + line])
-            found->lines[found->count++] = line;
-    return EXADET_OK;
-}
 
 static exadet_status take_apart(xd_job *job, xd_arena *arena, parts *found,
                                 const exadet_matrix *matrix, bool by_columns)
@@ -138,23 +114,24 @@ exadet_status xd_try_wide_lines(xd_job *job, mpz_t det, bool *is_answered,
     parts found;
     xd_norms norms;
     double direct, apart;
-    bool by_columns;
+    xd_wide_lines wide;
     *is_answered = false;
     if (!matrix->pool_used || job->context->checkpoint ||
         !xd_fits(job->context, 8 * (double)xd_matrix_bytes(matrix)))
         return EXADET_OK;
-    TRY(find_wide_lines(&arena, &found, &by_columns, matrix));
-    if (found.count == 0 || found.count * LEAST_SHARE > matrix->rows)
+    TRY(xd_find_wide_lines(&arena, &wide, matrix));
+    if (wide.count == 0)
         return EXADET_OK;
+    found = (parts){wide.count, wide.lines};
     TRY(xd_measure(job->context, &norms, matrix));
     TRY(xd_dense_det_seconds(job, &direct, matrix, &norms));
     if (direct < 2 * job->tuning->planning_seconds)
         return EXADET_OK;
-    TRY(take_apart(job, &arena, &found, matrix, by_columns));
+    TRY(take_apart(job, &arena, &found, matrix, wide.are_columns));
     TRY(seconds_apart(job, &apart, &found, norms.entry));
     if (apart >= direct)
         return EXADET_OK;
     XD_DETAIL(job, "structure: %zu wide %s are taken apart", found.count,
-              by_columns ? "columns" : "rows");
+              wide.are_columns ? "columns" : "rows");
     return join_parts(job, det, is_answered, &found);
 }

@@ -20,6 +20,7 @@ enum { TINY_ORDER = 12 };
 typedef struct {
     const exadet_matrix *a, *b;
     xd_norms norms;
+    xd_wide_lines wide;
     double side_bits;
     double bits;       /* about those of a numerator */
     double entry_bits; /* for the models */
@@ -62,6 +63,20 @@ static double wide_dixon_seconds(const xd_job *job, const void *self)
     const problem *system = self;
     return xd_solve_wide_dixon_seconds(job, system->a->rows, system->b->cols, &system->norms,
                                        system->side_bits);
+}
+
+static exadet_status by_wide_lines(xd_job *job, void *self, xd_outcome *outcome)
+{
+    const problem *system = self;
+    return xd_solve_wide_lines(job, system->arena, system->numerators, system->denominators,
+                               system->a, system->b, system->wide, outcome);
+}
+
+static double wide_lines_seconds(const xd_job *job, const void *self)
+{
+    const problem *system = self;
+    return xd_solve_wide_lines_seconds(job, system->a->rows, system->b->cols, system->wide,
+                                       system->norms.entry, system->side_bits);
 }
 
 static xd_block_plan block_plan(const xd_job *job, const problem *system)
@@ -208,6 +223,12 @@ static const xd_candidate CANDIDATES[] = {
      .seconds = wide_dixon_seconds,
      .may_outgrow = true,
      .has_slow_model = true},
+    {.name = XD_STRUCTURE,
+     .run = by_wide_lines,
+     .seconds = wide_lines_seconds,
+     .may_outgrow = true,
+     .place = XD_DELEGATES,
+     .has_slow_model = true},
     {.name = XD_FRACTION_FREE,
      .run = by_bareiss,
      .seconds = bareiss_seconds,
@@ -231,12 +252,14 @@ exadet_status xd_plan_solve(xd_job *job, xd_arena *arena, exadet_matrix **numera
 {
     problem system = {
         .a = a, .b = b, .arena = arena, .numerators = numerators, .denominators = denominators};
+    XD_ARENA(scratch, job->context);
     xd_norms sides;
     *numerators = NULL;
     TRY(xd_measure(job->context, &system.norms, a));
     TRY(xd_measure(job->context, &sides, b));
     if (system.norms.hadamard == -INFINITY)
         return EXADET_OK;
+    TRY(xd_find_wide_lines(&scratch, &system.wide, a));
     system.side_bits = sides.entry;
     system.bits = system.norms.hadamard + fmax(sides.column, 0);
 

@@ -3,6 +3,7 @@
 #define EXADET_SOLVE_H
 
 #include "host/algorithms/lifting/solve_by_lifting.h"
+#include "host/arithmetic/integer/wide_lines.h"
 
 /* solve_structure.c: column j of a^-1 b is that of `numerators` over denominators[j]. *numerators
  * is NULL if a is singular. */
@@ -47,5 +48,12 @@ exadet_status xd_solve_wide_dixon(xd_job *job, xd_arena *arena, exadet_matrix **
                                   xd_outcome *outcome);
 double xd_solve_wide_dixon_seconds(const xd_job *job, size_t order, size_t count,
                                    const xd_norms *norms, double side_bits);
+
+/* solve_wide_lines.c: as xd_solve, for a matrix with a few wide lines. */
+exadet_status xd_solve_wide_lines(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
+                                  mpz_ptr denominators, const exadet_matrix *a,
+                                  const exadet_matrix *b, xd_wide_lines wide, xd_outcome *outcome);
+double xd_solve_wide_lines_seconds(const xd_job *job, size_t order, size_t count,
+                                   xd_wide_lines wide, double entry_bits, double side_bits);
 
 #endif
