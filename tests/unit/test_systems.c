@@ -266,7 +266,7 @@ TEST(systems, test_minimal_polynomials_over_tiny_fields)
 {
     for (size_t i = 0; i < cases(120); i++) {
         size_t n = random_between(2, i % 3 ? 20 : 8);
-        ulong prime = 2 + i % 2;
+        ulong prime = i % 5 < 2 ? 2 : 3;
         describe_case("case %zu", i);
         fmpz_mat_struct *matrix = new_repeated(new_uniform(n, n, 4), i % 3 ? 1 : 3);
         exadet_matrix *found;
@@ -274,6 +274,32 @@ TEST(systems, test_minimal_polynomials_over_tiny_fields)
         fmpz_add_ui(AT(matrix, 0, matrix->c - 1), AT(matrix, 0, matrix->c - 1), 1);
         EXPECT_OK(exadet_minpoly(context, &found, new_matrix_from(matrix), new_word(prime)));
         expect_entries(found, new_minpoly(matrix, prime), new_word(prime));
+    }
+}
+
+/* A companion matrix beside many zeros has too many chains for the route on bits, and one
+ * beside its own copy has few. */
+TEST(systems, test_minimal_polynomials_past_a_word_of_bits)
+{
+    enum { SIDE = 150 };
+    fmpz_mat_struct *f = new_zeros(1, SIDE + 1), *companion = new_zeros(SIDE, SIDE);
+    for (size_t k = 0; k <= SIDE; k++) /* x divides it */
+        fmpz_set_ui(AT(f, 0, k), k == SIDE || (k > 0 && random_between(0, 1)));
+    for (size_t k = 0; k < SIDE; k++) {
+        fmpz_set(AT(companion, SIDE - 1, k), AT(f, 0, k));
+        if (k > 0)
+            fmpz_one(AT(companion, k - 1, k));
+    }
+    for (size_t is_copied = 0; is_copied < 2; is_copied++) {
+        fmpz_mat_struct *matrix = new_repeated(companion, 2);
+        exadet_matrix *found;
+        for (size_t at = 0; at < (size_t)SIDE * SIDE;
+             at++) { /* even entries keep it in one piece */
+            fmpz *entry = AT(matrix, SIDE + at / SIDE, SIDE + at % SIDE);
+            fmpz_set_ui(entry, is_copied && !fmpz_is_zero(entry) ? 3 : 2);
+        }
+        EXPECT_OK(exadet_minpoly(context, &found, new_matrix_from(matrix), new_word(2)));
+        expect_entries(found, f, new_word(2));
     }
 }
 

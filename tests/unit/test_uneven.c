@@ -46,6 +46,25 @@ TEST(uneven, test_charpolys_with_huge_entries)
     expect_answered_by("berkowitz");
 }
 
+/* Neighbours share a long factor, and all share short ones. */
+TEST(uneven, test_the_smith_form_of_a_long_diagonal)
+{
+    enum { ORDER = 9 };
+    for (size_t threads = 1; threads <= 4; threads++) {
+        fmpz_mat_struct *matrix = new_zeros(ORDER, ORDER), *form = new_zeros(ORDER, ORDER),
+                        *factors = new_zeros(1, ORDER), *parts = new_uniform(1, ORDER + 1, 900);
+        for (size_t i = 0; i < ORDER; i++) {
+            fmpz_mul(AT(matrix, i, i), AT(parts, 0, i), AT(parts, 0, i + 1));
+            fmpz_mul_ui(AT(matrix, i, i), AT(matrix, i, i), random_between(1, 72));
+        }
+        fmpz_mat_snf(form, matrix);
+        for (size_t i = 0; i < ORDER; i++)
+            fmpz_abs(AT(factors, 0, i), AT(form, i, i));
+        use_kernels(xd_kernels_find(NULL), threads);
+        expect_smith(matrix, factors, false);
+    }
+}
+
 TEST(uneven, test_long_blocks_and_sides_of_zeros)
 {
     fmpz_mat_struct *sides = new_uniform(6, 3, 9),

@@ -4,7 +4,7 @@
 #include "host/arithmetic/integer/block_triangular.h"
 #include "host/arithmetic/integer/contents.h"
 #include "host/arithmetic/integer/monic_product.h"
-#include "host/arithmetic/modular/charpoly_mod2.h"
+#include "host/arithmetic/modular/chains_mod2.h"
 #include "host/arithmetic/rings/rings.h"
 #include "host/arithmetic/zmod/krylov_chain.h"
 #include "host/arithmetic/zmod/zmod.h"

@@ -130,9 +130,7 @@ double xd_det_certificate_seconds(const xd_job *job, const void *self)
     const xd_det_problem *problem = self;
     size_t n = problem->order;
     if (problem->looks_singular)
-        return 2 * xd_invert_seconds(job, n, XD_MODULUS_LIMIT) +
-               xd_dixon_setup_seconds(job, n, &problem->norms) +
-               job->tuning->costs.nullvector_steps * xd_dixon_step_seconds(job, n, &problem->norms);
+        return 2 * xd_invert_seconds(job, n, XD_MODULUS_LIMIT);
     if (mpz_sgn(problem->guess) == 0 || xd_bits(problem->guess) > MAX_GUESS_BITS)
         return INFINITY;
     double factor =

@@ -10,6 +10,7 @@
 #include "host/arithmetic/integer/contents.h"
 #include "host/arithmetic/integer/direct_sum.h"
 #include "host/arithmetic/integer/integer_product.h"
+#include "host/arithmetic/modular/chains_mod2.h"
 #include "host/arithmetic/zmod/krylov_chain.h"
 #include "host/base/matrix.h"
 #include "host/base/norms.h"
@@ -230,8 +231,11 @@ exadet_status xd_minpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
     TRY(drop_repeats(job, &scratch, &matrix));
     xd_stage(job, "chains");
     xd_report_method(job, XD_ELIMINATION);
+    *result = NULL;
+    if (prime && mpz_cmp_ui(prime, 2) == 0)
+        TRY(xd_minpoly_mod2(job, arena, result, matrix));
     if (prime)
-        return xd_minpoly_by_chains(job, arena, result, matrix, prime, true);
+        return *result ? EXADET_OK : xd_minpoly_by_chains(job, arena, result, matrix, prime, true);
     TRY(xd_new_integers(&scratch, &content, 1));
     if (matrix->rows >= XD_CONTENT_ORDER)
         TRY(xd_remove_content(&scratch, &matrix, content));

@@ -10,28 +10,6 @@
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
-/* Adds one more diagonal entry, which is used up. A pair of entries gives way to their lcm and gcd,
- * and the factors that it divides stay as they are. */
-static void insert_factor(xd_invariants *known, mpz_t x)
-{
-    mpz_ptr common = known->spare;
-    mpz_set_ui(&known->factors[known->rank++], 1);
-    for (size_t place = 0; mpz_cmp_ui(x, 1) > 0; known->count = xd_max(known->count, ++place)) {
-        /* The first factor may be very long, and its gcd tells as much as a trial would. */
-        for (size_t end = place ? known->count : 0; place < end;) {
-            size_t middle = (place + end) / 2;
-            if (mpz_divisible_p(&known->factors[middle], x))
-                place = middle + 1;
-            else
-                end = middle;
-        }
-        mpz_gcd(common, x, &known->factors[place]);
-        mpz_divexact(x, x, common);
-        mpz_mul(&known->factors[place], &known->factors[place], x);
-        mpz_swap(x, common);
-    }
-}
-
 static exadet_status add_summand(xd_job *job, xd_invariants *known, const exadet_matrix *matrix,
                                  xd_summand part)
 {
@@ -42,24 +20,52 @@ static exadet_status add_summand(xd_job *job, xd_invariants *known, const exadet
     TRY(xd_new_integers(&arena, &content, 1));
     TRY(xd_get_summand(&arena, &block, matrix, part));
     TRY(xd_remove_content(&arena, &block, content));
-    if (block->rows == 1 || block->cols == 1) {
-        insert_factor(known, content);
-        return EXADET_OK;
-    }
     TRY(xd_as_dense(&arena, &block, block));
     TRY(xd_smith_of_block(job, &arena, &own, block));
     for (mpz_ptr factor = own.factors; factor < own.factors + own.rank; factor++) {
         mpz_mul(factor, factor, content);
-        insert_factor(known, factor);
+        xd_insert_factor(known, factor, factor);
     }
     return EXADET_OK;
+}
+
+/* The factor of a summand with one row or one column. */
+static void find_line_content(mpz_t content, const exadet_matrix *matrix, xd_summand part)
+{
+    mpz_set_ui(content, 0);
+    for (size_t i = 0; i < part.row_count; i++)
+        for (size_t j = 0; j < part.col_count && mpz_cmp_ui(content, 1) != 0; j++) {
+            xd_view view;
+            mpz_gcd(content, content, xd_find_entry_at(&view, matrix, part.rows[i], part.cols[j]));
+        }
+}
+
+static exadet_status add_summands(xd_job *job, xd_invariants *known, const exadet_matrix *matrix)
+{
+    XD_ARENA(arena, job->context);
+    xd_direct_sum sum;
+    mpz_ptr entries;
+    size_t count = 0, left = matrix->rows;
+    TRY(xd_find_summands(job, &arena, &sum, matrix, false));
+    TRY(xd_new_integers(&arena, &entries, xd_min(sum.count, left)));
+    for (const xd_summand *part = sum.parts; part < sum.parts + sum.count;
+         left -= part++->row_count) {
+        size_t side = xd_min(part->row_count, part->col_count);
+        if (side == 1)
+            find_line_content(&entries[count++], matrix, *part);
+        if (side <= 1)
+            continue;
+        double begun = xd_begin_part(job, (double)part->row_count / (double)left);
+        TRY(add_summand(job, known, matrix, *part));
+        xd_end_part(job, begun);
+    }
+    return xd_insert_diagonal(job, known, entries, count);
 }
 
 exadet_status xd_smith(xd_job *job, xd_arena *arena, xd_invariants *invariants,
                        const exadet_matrix *matrix)
 {
     XD_ARENA(scratch, job->context);
-    xd_direct_sum sum;
     xd_markowitz units = {0};
     mpz_ptr content;
     TRY(xd_new_integers(&scratch, &content, 1));
@@ -75,14 +81,7 @@ exadet_status xd_smith(xd_job *job, xd_arena *arena, xd_invariants *invariants,
     xd_stage(job, "structure");
     xd_report_method(job, units.pivots ? XD_SPARSE : XD_STRUCTURE);
     invariants->rank = 0;
-    TRY(xd_find_summands(job, &scratch, &sum, matrix, false));
-    for (size_t i = 0, left = matrix->rows; i < sum.count; left -= sum.parts[i++].row_count) {
-        if (sum.parts[i].row_count == 0 || sum.parts[i].col_count == 0)
-            continue;
-        double begun = xd_begin_part(job, (double)sum.parts[i].row_count / (double)left);
-        TRY(add_summand(job, invariants, matrix, sum.parts[i]));
-        xd_end_part(job, begun);
-    }
+    TRY(add_summands(job, invariants, matrix));
     invariants->rank += units.pivots;
     for (size_t i = 0; mpz_cmp_ui(content, 1) > 0 && i < invariants->rank; invariants->count = ++i)
         mpz_mul(&invariants->factors[i], &invariants->factors[i], content);

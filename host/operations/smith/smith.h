@@ -21,4 +21,11 @@ typedef struct {
 exadet_status xd_smith_transforms(xd_job *job, xd_arena *arena, xd_transforms *found,
                                   const exadet_matrix *matrix, mpz_srcptr factors);
 
+/* smith_diagonal.c: adds a diagonal entry x > 0, which is used up. `part` divides x, and is a
+ * multiple of its gcd with the first factor; it may be x. */
+void xd_insert_factor(xd_invariants *known, mpz_t x, mpz_srcptr part);
+
+/* The same for a list of them. */
+exadet_status xd_insert_diagonal(xd_job *job, xd_invariants *known, mpz_ptr entries, size_t count);
+
 #endif
