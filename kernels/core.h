@@ -344,6 +344,8 @@ static inline void xd_parallel_if(bool is_shared, const xd_core *core, size_t co
         task(shared, i, core);
 }
 
+enum { XD_SHARED_WORDS = 10000 }; /* one pass over fewer is too short for that */
+
 /* Runs `task` on this core while another thread, if there is one, runs `aside` alone. That thread
  * joins in the task's parallel calls once it is done. Both get the index 0. */
 void xd_beside(const xd_core *core, xd_task *task, xd_task *aside, void *shared);

@@ -71,6 +71,12 @@ static inline size_t xd_cell_count(const exadet_matrix *matrix)
     return xd_row_start(matrix, matrix->rows);
 }
 
+/* The cells and the limbs, as a measure of one pass over the matrix. */
+static inline size_t xd_word_count(const exadet_matrix *matrix)
+{
+    return xd_cell_count(matrix) + matrix->pool_used;
+}
+
 /* Visits the cells of a row, in either kind of storage. */
 #define XD_EACH_CELL(at, matrix, row)                                                              \
     for (size_t at = xd_row_start(matrix, row), at##_end = xd_row_start(matrix, (row) + 1);        \

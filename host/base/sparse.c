@@ -75,33 +75,53 @@ int64_t xd_find_cell(const exadet_matrix *matrix, size_t row, size_t col)
     return 0;
 }
 
-enum { RUN = 256 };
+enum { RUN = 1024 };
 
-/* The first cell from `at` on that is not zero, or `end`. */
-static size_t skip_zeros(const exadet_matrix *matrix, size_t at, size_t end)
+/* The first cell from `at` on that is not zero, or `end`. The bytes are little-endian. */
+static inline size_t skip_zeros(const exadet_matrix *matrix, size_t at, size_t end)
 {
-    const size_t step = 32 / matrix->width;
-    for (uint64_t words[4]; at + step <= end; at += step) {
-        memcpy(words, (const char *)matrix->cells + at * matrix->width, sizeof words);
-        if (words[0] | words[1] | words[2] | words[3])
-            break;
+    const char *cells = matrix->cells;
+    int shift = __builtin_ctzll(matrix->width);
+    size_t byte = at << shift;
+    for (uint64_t word; byte + sizeof word <= end << shift; byte += sizeof word) {
+        memcpy(&word, cells + byte, sizeof word);
+        if (word)
+            return (byte + (size_t)__builtin_ctzll(word) / 8) >> shift;
     }
-    while (at < end && xd_cell(matrix, at) == 0)
+    for (at = byte >> shift; at < end && xd_cell(matrix, at) == 0;)
         at++;
     return at;
 }
 
+/* Among up to RUN cells. Short ones are counted in short numbers, which vectors hold more of. */
+static size_t count_run(const exadet_matrix *matrix, size_t first, size_t count)
+{
+    int16_t shorts[RUN];
+    uint16_t found = 0;
+    if (matrix->width > 2) {
+        for (size_t j = 0; j < count; j++)
+            found = (uint16_t)(found + (xd_cell(matrix, first + j) != 0));
+        return found;
+    }
+    xd_get_shorts(matrix, first, count, shorts);
+    for (size_t j = 0; j < count; j++)
+        found = (uint16_t)(found + (shorts[j] != 0));
+    return found;
+}
+
+/* The cells in a range that are not zero. It may stop once they are more than `most`. */
+static size_t count_nonzeros(const exadet_matrix *matrix, size_t first, size_t end, size_t most)
+{
+    size_t found = 0;
+    for (; first < end && found <= most; first += RUN)
+        found += count_run(matrix, first, xd_min(RUN, end - first));
+    return found;
+}
+
 bool xd_is_mostly_zeros(const exadet_matrix *matrix, size_t ratio)
 {
-    size_t allowed = matrix->rows * matrix->cols / ratio, count = xd_cell_count(matrix), found = 0;
-    for (size_t first = 0; count > allowed && first < count && found <= allowed; first += RUN) {
-        int64_t cells[RUN];
-        size_t end = xd_min(first + RUN, count), start = skip_zeros(matrix, first, end);
-        xd_get_cells(matrix, start, end - start, cells);
-        for (size_t j = 0; j < end - start; j++)
-            found += ((uint64_t)cells[j] | -(uint64_t)cells[j]) >> 63;
-    }
-    return found <= allowed;
+    size_t allowed = matrix->rows * matrix->cols / ratio, count = xd_cell_count(matrix);
+    return count <= allowed || count_nonzeros(matrix, 0, count, allowed) <= allowed;
 }
 
 bool xd_is_symmetric(const exadet_matrix *matrix)
@@ -133,7 +153,11 @@ exadet_status xd_as_dense(xd_arena *arena, const exadet_matrix **result,
         return XD_FAIL(context, EXADET_ERROR_MEMORY,
                        "%.400s, just to hold the %zu x %zu matrix with its zeros", context->message,
                        matrix->rows, matrix->cols);
-    TRY(xd_new_matrix(arena, &dense, matrix->rows, matrix->cols));
+    TRY(xd_new_matrix(arena, &dense, 0, 0));
+    dense->width = matrix->width; /* so that no cell has to be widened */
+    TRY(xd_set_zeros(context, dense, 0, matrix->rows * matrix->cols));
+    dense->rows = matrix->rows;
+    dense->cols = matrix->cols;
     for (size_t i = 0; i < matrix->rows; i++)
         XD_EACH_CELL (at, matrix, i)
             TRY(xd_copy_cell(context, dense, i * matrix->cols + matrix->columns[at], matrix,
@@ -157,25 +181,36 @@ exadet_status xd_as_sparse(xd_arena *arena, const exadet_matrix **result,
                                                             .col_count = matrix->cols});
 }
 
-/* Counts the entries that are selected, and lists them unless `places` is NULL. */
+/* The most entries that the rows may give. A dense matrix has those counted that are not zero. */
+static size_t most_selected(const exadet_matrix *matrix, xd_selection lines)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < lines.row_count; i++) {
+        size_t row = lines.rows ? lines.rows[i] : i;
+        size_t at = xd_row_start(matrix, row), end = xd_row_start(matrix, row + 1);
+        count += matrix->starts ? end - at : count_nonzeros(matrix, at, end, SIZE_MAX);
+    }
+    return count;
+}
+
+/* Lists the entries that are selected, and returns how many. Each is written before it is judged,
+ * as a branch would be hard to predict. */
 static size_t select_cells(const exadet_matrix *matrix, xd_selection lines, xd_place *places,
                            int64_t *cells)
 {
     size_t count = 0;
-    for (size_t i = 0; i < lines.row_count; i++) {
+    for (uint32_t i = 0; i < lines.row_count; i++) {
         size_t row = lines.rows ? lines.rows[i] : i, end = xd_row_start(matrix, row + 1);
-        for (size_t at = xd_row_start(matrix, row); (at = skip_zeros(matrix, at, end)) < end;
-             at++) {
+        for (size_t at = xd_row_start(matrix, row); at < end; at++) {
+            if ((!matrix->starts || xd_cell(matrix, at) == 0) &&
+                (at = skip_zeros(matrix, at, end)) == end)
+                break;
             size_t col = xd_column_of(matrix, row, at);
             col = (lines.places ? lines.places[col] : col) - lines.first_place;
-            if (col >= lines.col_count)
-                continue;
-            if (places) {
-                places[count] = lines.transposes ? (xd_place){(uint32_t)col, (uint32_t)i}
-                                                 : (xd_place){(uint32_t)i, (uint32_t)col};
-                cells[count] = xd_cell(matrix, at);
-            }
-            count++;
+            places[count] =
+                lines.transposes ? (xd_place){(uint32_t)col, i} : (xd_place){i, (uint32_t)col};
+            cells[count] = xd_cell(matrix, at);
+            count += col < lines.col_count;
         }
     }
     return count;
@@ -185,14 +220,14 @@ exadet_status xd_new_selection(xd_arena *arena, exadet_matrix **result, const ex
                                xd_selection lines)
 {
     XD_ARENA(scratch, arena->context);
-    size_t count = select_cells(matrix, lines, NULL, NULL), *order;
+    size_t most = most_selected(matrix, lines), *order;
     size_t rows = lines.transposes ? lines.col_count : lines.row_count,
            cols = lines.row_count + lines.col_count - rows;
     xd_place *places;
     int64_t *cells;
-    TRY(XD_NEW(&scratch, &places, count));
-    TRY(XD_NEW(&scratch, &cells, count));
-    select_cells(matrix, lines, places, cells);
+    TRY(XD_NEW(&scratch, &places, most));
+    TRY(XD_NEW(&scratch, &cells, most));
+    size_t count = select_cells(matrix, lines, places, cells);
     TRY(xd_sort_places(&scratch, &order, places, count, rows, cols));
     TRY(xd_new_sparse(arena, result, rows, cols, count));
     xd_set_pattern(*result, places, order, count);

@@ -222,8 +222,9 @@ exadet_status xd_begin_edges(xd_reader *reader, size_t vertices)
 
 exadet_status xd_begin_triples(xd_reader *reader, size_t rows, size_t cols, size_t declared)
 {
+    enum { SMALL_CELLS = 4096 };
     TRY(check_sides(reader, rows, cols));
-    if (rows * cols <= 4 * reader->bytes->size)
+    if (rows * cols <= reader->bytes->size + SMALL_CELLS)
         return xd_begin_matrix(reader, rows, cols, declared);
     TRY(check_declared(reader, declared));
     return xd_begin_list(reader->builder, rows, cols);

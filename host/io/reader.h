@@ -164,9 +164,9 @@ exadet_status xd_read_position(xd_reader *reader, size_t *row, size_t *col);
 /* Starts a matrix of zeros. `declared` entries must follow, so a short file is refused first. */
 exadet_status xd_begin_matrix(xd_reader *reader, size_t rows, size_t cols, size_t declared);
 
-/* For entries that come with their places, through xd_add. The matrix is sparse, unless it has at
- * most four entries for each byte of the file, when a list would take as much room. That of a graph
- * is always sparse. */
+/* For entries that come with their places, through xd_add. The matrix is sparse, unless it is
+ * tiny, or the file has a byte for each entry; few such matrices have zeros enough for a sparse
+ * method. That of a graph is always sparse. */
 exadet_status xd_begin_triples(xd_reader *reader, size_t rows, size_t cols, size_t declared);
 exadet_status xd_begin_edges(xd_reader *reader, size_t vertices);
 

@@ -89,8 +89,9 @@ static void pack_rows(void *shared, size_t index, const xd_core *core)
 
 void xd_cpu_upload_compact(xd_device *device, xd_batch to, const int32_t *from)
 {
-    xd_parallel(core_of(device), to.count * xd_ceil_div(to.rows, XD_SWEEP_ROWS), pack_rows,
-                &(upload_job){to, from});
+    xd_parallel_if(to.count * to.rows * to.rows > XD_SHARED_WORDS, core_of(device),
+                   to.count * xd_ceil_div(to.rows, XD_SWEEP_ROWS), pack_rows,
+                   &(upload_job){to, from});
 }
 
 /* Each plane is swept in `parts` ranges of rows, and each of those has column sums of its own. */
@@ -167,10 +168,7 @@ static void sweep(sweeper *work, xd_batch matrix, const int32_t *vectors)
     while (tasks > 1 && threads > 1 && matrix.count * work->parts < 4 * threads &&
            matrix.count * work->parts % xd_min(tasks, threads))
         work->parts++;
-    if (tasks > 1)
-        xd_parallel(work->core, matrix.count * work->parts, sweep_part, work);
-    for (size_t i = 0; tasks <= 1 && i < matrix.count; i++)
-        sweep_part(work, i, work->core);
+    xd_parallel_if(tasks > 1, work->core, matrix.count * work->parts, sweep_part, work);
 
     for (size_t i = 0; work->sides > 1 && i < matrix.count * work->parts; i++) {
         int64_t *restrict total = work->by_columns + (i - i % work->parts) * side;

@@ -72,7 +72,8 @@ static exadet_status upload_digits(xd_job *job, const xd_batch *batch, const exa
     XD_ARENA(scratch, job->context);
     expansion work = {.matrix = matrix, .digits = NULL, .planes = batch->count, .prime = prime};
     TRY(XD_NEW(&scratch, &work.digits, batch->count * matrix->rows * matrix->cols));
-    xd_parallel(job->core, matrix->rows, expand_row, &work);
+    xd_parallel_if(batch->count * xd_word_count(matrix) > XD_SHARED_WORDS, job->core, matrix->rows,
+                   expand_row, &work);
     job->context->cpu->ops->upload(job->context->cpu, *batch, work.digits, NULL);
     return EXADET_OK;
 }

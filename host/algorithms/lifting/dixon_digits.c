@@ -35,10 +35,8 @@ static exadet_status project(const xd_dixon *dixon, mpz_t result, size_t side,
     projection work = {.dixon = dixon, .side = side, .weights = weights, .sums = NULL};
     TRY(XD_NEW(&arena, &work.sums, dixon->steps));
     size_t tasks = xd_ceil_div(dixon->steps, TASK_STEPS);
-    bool is_short = dixon->steps * dixon->order < SHARED_DIGITS;
-    xd_parallel(dixon->job->core, is_short ? 0 : tasks, project_steps, &work);
-    for (size_t i = 0; is_short && i < tasks; i++)
-        project_steps(&work, i, dixon->job->core);
+    xd_parallel_if(dixon->steps * dixon->order >= SHARED_DIGITS, dixon->job->core, tasks,
+                   project_steps, &work);
     xd_assemble(&dixon->radix, result, work.sums, dixon->steps);
     return EXADET_OK;
 }
@@ -116,7 +114,8 @@ exadet_status xd_dixon_vector(const xd_dixon *dixon, mpz_ptr numerators, mpz_t d
     TRY(project(dixon, value, side, weights));
     *found = xd_reconstruct_rational(job->core, value, denominator, value, modulus, half, half);
     if (*found)
-        xd_parallel(job->core, n, recover_entry, &work);
+        xd_parallel_if(n * dixon->steps * dixon->steps > XD_SHARED_WORDS, job->core, n,
+                       recover_entry, &work);
     TRY(xd_poll(job));
     for (size_t j = 0; j < n && *found; j++) {
         if (xd_bits(&numerators[j]) <= half)

@@ -52,7 +52,11 @@ bool xd_is_solution(const xd_job *job, const exadet_matrix *matrix, size_t side,
 {
     verification work = {
         .matrix = matrix, .target = target, .side = side, .vector = vector, .wrong = false};
-    xd_parallel(job->core, side ? matrix->cols : matrix->rows, verify_line, &work);
+    size_t limbs = 1;
+    for (size_t k = 0; k < (side ? matrix->rows : matrix->cols); k++)
+        limbs = xd_max(limbs, mpz_size(&vector[k]));
+    xd_parallel_if(limbs * xd_word_count(matrix) > XD_SHARED_WORDS, job->core,
+                   side ? matrix->cols : matrix->rows, verify_line, &work);
     return !work.wrong;
 }
 

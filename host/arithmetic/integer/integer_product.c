@@ -74,12 +74,14 @@ static exadet_status make_rows(xd_job *job, xd_arena *arena, exadet_matrix **res
 {
     XD_ARENA(scratch, job->context);
     size_t rows = work.a->rows, cols = work.b->cols, step = ROWS_FOR_EACH * job->core->threads;
+    bool is_shared = (double)xd_word_count(work.a) * (double)xd_word_count(work.b) >
+                     XD_SHARED_WORDS * (double)work.a->cols;
     exadet_matrix *made;
     TRY(xd_new_matrix(arena, &made, rows, cols));
     TRY(xd_new_integers(&scratch, &work.rows, xd_min(step, rows) * cols));
     for (; work.first < rows; work.first += step) {
         size_t count = xd_min(step, rows - work.first);
-        xd_parallel(job->core, count, task, &work);
+        xd_parallel_if(is_shared, job->core, count, task, &work);
         TRY(xd_poll(job));
         for (size_t at = 0; at < count * cols; at++)
             if (mpz_sgn(&work.rows[at]))

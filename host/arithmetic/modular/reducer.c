@@ -95,10 +95,8 @@ exadet_status xd_reducer_prepare(xd_job *job, xd_arena *arena, xd_reducer *reduc
     size_t plane = xd_round_up(matrix->rows * stride, reducer->strip);
     TRY(XD_NEW(arena, &reducer->digits, plane * reducer->digit_count));
     TRY(XD_NEW(arena, &reducer->outliers, reducer->outlier_count));
-    if (plane * reducer->digit_count > SHARED_DIGITS)
-        xd_parallel(job->core, matrix->rows, cut_row, reducer);
-    for (size_t i = 0; plane * reducer->digit_count <= SHARED_DIGITS && i < matrix->rows; i++)
-        cut_row(reducer, i, job->core);
+    xd_parallel_if(plane * reducer->digit_count > SHARED_DIGITS, job->core, matrix->rows, cut_row,
+                   reducer);
     for (size_t i = 0, found = 0; found < reducer->outlier_count; i++)
         if (digits_needed(matrix, xd_cell(matrix, i)) > reducer->digit_count)
             reducer->outliers[found++] = i;
@@ -261,5 +259,6 @@ void xd_reduce_once(const xd_core *core, const exadet_matrix *matrix, uint32_t m
     single_reduction work = {.matrix = matrix, .modulus = modulus, .to = to, .weights = {1}};
     for (size_t i = 1; matrix->pool_used && i < 2 * (size_t)SHORT_LIMBS; i++)
         work.weights[i] = (uint32_t)(((uint64_t)work.weights[i - 1] << 32) % modulus);
-    xd_parallel(core, xd_ceil_div(matrix->rows, TASK_ROWS), reduce_rows, &work);
+    xd_parallel_if(xd_word_count(matrix) > XD_SHARED_WORDS, core,
+                   xd_ceil_div(matrix->rows, TASK_ROWS), reduce_rows, &work);
 }

@@ -145,6 +145,16 @@ static bool find_rank(void *shared, void *space, int32_t *row, uint32_t prime, c
     return true;
 }
 
+static double primes_seconds(const xd_job *job, const void *self)
+{
+    const problem *claim = self;
+    double entries = (double)(claim->matrix->rows * claim->matrix->cols);
+    return (claim->bits / 24 + 1) * entries *
+           ((double)claim->profile->rank / 2 + job->tuning->costs.lu_entry_macs +
+            claim->norms.entry) /
+           job->core->kernels->rate / (double)job->core->threads;
+}
+
 static exadet_status by_primes(xd_job *job, void *self, xd_outcome *outcome)
 {
     (void)outcome;
@@ -154,6 +164,7 @@ static exadet_status by_primes(xd_job *job, void *self, xd_outcome *outcome)
     xd_modular_task task = {.width = 1,
                             .shared = claim,
                             .workspace = {sizeof(workspace), open_workspace},
+                            .in_turn = primes_seconds(job, claim) < job->tuning->sharing_seconds,
                             .solve = find_rank};
     xd_stage(job, "elimination");
     TRY(xd_new_residues(job, &arena, &residues, (xd_result_shape){1, claim->bits}));
@@ -161,16 +172,6 @@ static exadet_status by_primes(xd_job *job, void *self, xd_outcome *outcome)
     TRY(xd_gather_residues(&residues, &task));
     claim->is_proved = !claim->witness;
     return EXADET_OK;
-}
-
-static double primes_seconds(const xd_job *job, const void *self)
-{
-    const problem *claim = self;
-    double entries = (double)(claim->matrix->rows * claim->matrix->cols);
-    return (claim->bits / 24 + 1) * entries *
-           ((double)claim->profile->rank / 2 + job->tuning->costs.lu_entry_macs +
-            claim->norms.entry) /
-           job->core->kernels->rate / (double)job->core->threads;
 }
 
 static exadet_status by_bareiss(xd_job *job, void *self, xd_outcome *outcome)
