@@ -1,5 +1,6 @@
 /* Times large sparse determinants, and checks them: the spanning trees of grids by their closed
- * form modulo a prime, and a tridiagonal matrix by its recurrence in GMP, which is timed too.
+ * form modulo a prime, a tridiagonal matrix by its recurrence in GMP, and a random pattern by dense
+ * lifting. The last two checks are timed too.
  *
  *     build/tests/bench_sparse [SIDE...]
  */
@@ -11,7 +12,7 @@
 
 #include "exadet.h"
 
-enum { TRIDIAGONAL_ORDER = 100000, MOST_SIDE = 1000 };
+enum { TRIDIAGONAL_ORDER = 100000, RANDOM_ORDER = 3000, MOST_SIDE = 1000 };
 
 typedef struct {
     size_t order, count, *rows, *cols;
@@ -43,21 +44,35 @@ static long add(triples *list, size_t row, size_t col, long value)
     return list->values[list->count++] = (int16_t)value;
 }
 
-/* Frees the triples, and prints a row of the table but for its end. */
-static void run(exadet_context *context, mpz_t result, triples list, const char *name,
-                bool is_graph)
+/* Of 8 bits. A zero would split a band. */
+static long random_entry(gmp_randstate_t random)
+{
+    long entry = 0;
+    while (entry == 0)
+        entry = (long)gmp_urandomb_ui(random, 8) - 128;
+    return entry;
+}
+
+static void compute(exadet_context *context, mpz_t result, triples list, bool is_graph)
 {
     exadet_matrix *matrix;
-    struct rusage usage;
     require(exadet_matrix_from_triples(context, &matrix, list.order, list.order, list.count,
                                        list.rows, list.cols, EXADET_INT16,
                                        list.values) == EXADET_OK &&
                 (is_graph ? exadet_trees : exadet_det)(context, result, matrix) == EXADET_OK,
             exadet_message(context));
+    exadet_matrix_destroy(matrix);
+}
+
+/* Frees the triples, and prints a row of the table but for its end. */
+static void run(exadet_context *context, mpz_t result, triples list, const char *name,
+                bool is_graph)
+{
+    struct rusage usage;
+    compute(context, result, list, is_graph);
     getrusage(RUSAGE_SELF, &usage);
     printf("| %s | %zu | `%s` | %.2g | %ld |", name, list.order, exadet_report_method(context),
            exadet_report_seconds(context), usage.ru_maxrss / 1000);
-    exadet_matrix_destroy(matrix);
     free(list.rows);
     free(list.cols);
     free(list.values);
@@ -105,10 +120,9 @@ static void time_tridiagonal(exadet_context *context, mpz_t det)
     mpz_init_set_ui(last, 1);
     clock_t started = clock();
     for (size_t i = 0; i < TRIDIAGONAL_ORDER; i++) {
-        long entries[3]; /* none is zero, which would split the matrix */
+        long entries[3];
         for (size_t k = 0; k < 3; k++)
-            while ((entries[k] = (long)gmp_urandomb_ui(random, 8) - 128) == 0)
-                ;
+            entries[k] = random_entry(random);
         long diagonal = add(&list, i, i, entries[0]);
         mpz_mul_si(before, before,
                    i ? -add(&list, i, i - 1, entries[1]) * add(&list, i - 1, i, entries[2]) : 0);
@@ -123,17 +137,41 @@ static void time_tridiagonal(exadet_context *context, mpz_t det)
     gmp_randclear(random);
 }
 
+/* Each row has its diagonal entry, and two more anywhere. */
+static void time_random_pattern(exadet_context *context, mpz_t det)
+{
+    triples list = new_triples(RANDOM_ORDER);
+    gmp_randstate_t random;
+    mpz_t lifted;
+    gmp_randinit_default(random);
+    mpz_init(lifted);
+    for (size_t at = 0; at < 3 * (size_t)RANDOM_ORDER; at++) {
+        size_t col = at % 3 ? gmp_urandomm_ui(random, RANDOM_ORDER) : at / 3;
+        add(&list, at / 3, col, random_entry(random));
+    }
+    require(exadet_set_method(context, "lifting") == EXADET_OK, exadet_message(context));
+    compute(context, lifted, list, false);
+    double seconds = exadet_report_seconds(context);
+    require(exadet_set_method(context, "auto") == EXADET_OK, exadet_message(context));
+    run(context, det, list, "`det`, three random entries a row", false);
+    printf(" %.2g |\n", seconds);
+    require(mpz_cmp(det, lifted) == 0, "the determinant differs from that by lifting");
+    mpz_clear(lifted);
+    gmp_randclear(random);
+}
+
 int main(int count, char **arguments)
 {
     exadet_context *context;
     mpz_t result;
     require(exadet_context_create(&context) == EXADET_OK, "out of memory");
     mpz_init(result);
-    printf("| Work | Order | Method | Seconds | Peak MB so far | Recurrence "
+    printf("| Work | Order | Method | Seconds | Peak MB so far | Check "
            "|\n|---|--:|---|--:|--:|--:|\n");
     for (int i = 1; i < count; i++)
         time_grid(context, result, strtoul(arguments[i], NULL, 10));
     time_tridiagonal(context, result);
+    time_random_pattern(context, result);
     mpz_clear(result);
     exadet_context_destroy(context);
     return 0;

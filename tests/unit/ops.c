@@ -54,6 +54,13 @@ fmpz_mat_struct *new_adjugate(const fmpz_mat_t matrix)
 {
     size_t n = (size_t)matrix->r;
     fmpz_mat_struct *adjugate = new_zeros(n, n), *copy = new_zeros(n, n);
+    fmpz *det = new_fmpz(), *denominator = new_fmpz();
+    if (n > 20 && fmpz_mat_inv(adjugate, denominator, matrix)) {
+        fmpz_mat_det(det, matrix);
+        fmpz_mat_scalar_mul_fmpz(adjugate, adjugate, det);
+        fmpz_mat_scalar_divexact_fmpz(adjugate, adjugate, denominator);
+        return adjugate;
+    }
     for (size_t at = 0; at < n * n; at++) {
         fmpz_mat_set(copy, matrix);
         for (size_t k = 0; k < n; k++)

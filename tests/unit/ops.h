@@ -12,7 +12,7 @@ void expect_charpoly(const fmpz_mat_t matrix, mpz_srcptr modulus);
 void expect_adjugate(const fmpz_mat_t matrix, mpz_srcptr modulus);
 void expect_solution(const fmpz_mat_t a, const fmpz_mat_t b, mpz_srcptr modulus);
 
-/* The signed minors, one by one. */
+/* The signed minors, one by one; or for a large matrix, from its inverse if it has one. */
 fmpz_mat_struct *new_adjugate(const fmpz_mat_t matrix);
 
 #endif

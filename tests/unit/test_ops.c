@@ -151,9 +151,10 @@ TEST(ops, test_direct_sums_modulo_anything)
                 fmpz_set_ui(AT(matrix, at / ORDER * 5 % ORDER, (at + shift) % ORDER),
                             random_between(1, 400));
         for (size_t j = 0; i % 3 == 0 && j < ORDER; j++)
-            fmpz_mul_ui(AT(matrix, shift, j), AT(matrix, shift, j), 101UL * 8388593);
+            fmpz_mul_ui(AT(matrix, shift, j), AT(matrix, shift, j), 101UL * 8388593 * 16777259);
         describe_case("case %zu", i);
-        expect_adjugate(matrix, new_modulus(3 + i / 3 % 10));
+        expect_adjugate(matrix,
+                        new_modulus(i % 3 ? 3 + i % 10 : (size_t[]){6, 3, 6, 4, 6}[i / 3 % 5]));
         if (i % 3)
             expect_solution(matrix, new_uniform(ORDER, 2, 9), new_modulus(6 + i % 4));
     }

@@ -16,7 +16,8 @@ typedef struct {
     exadet_matrix *x; /* NULL if det a is no unit */
     mpz_ptr det;      /* if it is one */
 
-    /* If b is NULL and the rank modulo a prime is one below the order: a row each. Else NULL. */
+    /* If b is NULL and the rank modulo a prime is one below the order: a row each. Else NULL.
+     * Unless `det` is then 0, the adjugate is that times right_null^T left_null. */
     exadet_matrix *right_null, *left_null;
 } xd_modular_solution;
 

@@ -32,9 +32,9 @@ static exadet_status add_block(xd_job *job, xd_arena *arena, xd_modular_solution
     if (b)
         TRY(xd_new_submatrix(&scratch, &sides, b, part.rows, part.row_count, NULL, b->cols));
     TRY(xd_solve_block_modulo(job, &scratch, &own, block, sides, modulus));
+    mpz_mul(found->det, found->det, own.det);
+    mpz_mod(found->det, found->det, modulus);
     if (own.x) {
-        mpz_mul(found->det, found->det, own.det);
-        mpz_mod(found->det, found->det, modulus);
         return found->x ? scatter(job->context, found->x, part.cols, b ? NULL : part.rows, own.x)
                         : EXADET_OK;
     }

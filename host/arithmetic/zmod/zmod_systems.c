@@ -136,8 +136,11 @@ exadet_status xd_solve_block_modulo(xd_job *job, xd_arena *arena, xd_modular_sol
     for (size_t i = 0; !b && i < n; i++)
         *xd_wide_at(sides, i, i) = 1;
     TRY(xd_solve_by_units(&scratch, &units, &work.modulus, work.block));
-    if (!b && units.rank + 1 == n && xd_is_prime_modulus(modulus))
+    if (!b && units.rank + 1 == n && xd_is_prime_modulus(modulus)) {
+        /* The pivots give the cofactor at the free lines, where the vectors have -1 and 1. */
+        mpz_neg(found->det, units.det);
         return take_null_vectors(arena, found, work.block, units.columns);
+    }
     if (units.rank < n)
         return mpz_cmp(units.part, modulus) < 0
                    ? solve_in_parts(job, arena, found, a, b, modulus, units.part)

@@ -1,6 +1,7 @@
 #include "host/operations/adjugate/adjugate.h"
 
 #include "host/arithmetic/integer/bareiss.h"
+#include "host/arithmetic/integer/integer_product.h"
 #include "host/arithmetic/integer/minors.h"
 #include "host/arithmetic/rings/rings.h"
 #include "host/arithmetic/zmod/zmod.h"
@@ -87,26 +88,29 @@ static exadet_status find_scale(xd_job *job, mpz_t c, const exadet_matrix *matri
 }
 
 /* A adj(A) = adj(A) A = 0. So at rank n - 1, the adjugate is a multiple of x y^T for the null
- * vectors on the right and on the left. The prime may be NULL. */
+ * vectors on the right and on the left. */
 static exadet_status from_null_vectors(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                        const exadet_matrix *matrix, exadet_matrix *x,
-                                       const exadet_matrix *y, mpz_srcptr prime)
+                                       const exadet_matrix *y)
 {
     XD_ARENA(scratch, job->context);
-    size_t n = matrix->rows;
     mpz_ptr c;
     TRY(xd_new_integers(&scratch, &c, 1));
-    TRY(find_scale(job, c, matrix, x, y, prime));
-    TRY(xd_new_multiple(&scratch, &x, x, c, prime));
-    if (prime)
-        return xd_outer_product_modulo(job, arena, result, x, y, prime);
-    TRY(xd_new_matrix(arena, result, n, n));
-    for (size_t at = 0; at < n * n; at++) {
-        xd_view views[2];
-        mpz_mul(c, xd_entry(&views[0], x, 0, at / n), xd_entry(&views[1], y, 0, at % n));
-        TRY(xd_set_entry(job->context, *result, at, c));
-    }
-    return EXADET_OK;
+    TRY(find_scale(job, c, matrix, x, y, NULL));
+    TRY(xd_new_multiple(&scratch, &x, x, c, NULL));
+    TRY(xd_new_transpose(&scratch, &x, x));
+    return xd_new_product(job, arena, result, NULL, x, y);
+}
+
+static exadet_status from_null_vectors_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                              const exadet_matrix *matrix,
+                                              xd_modular_solution found, mpz_srcptr prime)
+{
+    exadet_matrix *x;
+    if (mpz_sgn(found.det) == 0)
+        TRY(find_scale(job, found.det, matrix, found.right_null, found.left_null, prime));
+    TRY(xd_new_multiple(arena, &x, found.right_null, found.det, prime));
+    return xd_outer_product_modulo(job, arena, result, x, found.left_null, prime);
 }
 
 /* Below rank n - 1 the adjugate is zero, and the rank may be far cheaper than a nullspace. */
@@ -123,7 +127,7 @@ static exadet_status of_singular(xd_job *job, xd_arena *arena, exadet_matrix **r
     TRY(xd_nullspace(job, &scratch, &x, matrix, NULL));
     TRY(xd_new_transpose(&scratch, &transpose, matrix));
     TRY(xd_nullspace(job, &scratch, &y, transpose, NULL));
-    return from_null_vectors(job, arena, result, matrix, x, y, NULL);
+    return from_null_vectors(job, arena, result, matrix, x, y);
 }
 
 typedef struct {
@@ -194,8 +198,7 @@ exadet_status xd_adjugate_mod(xd_job *job, xd_arena *arena, exadet_matrix **resu
     if (inverse.x)
         return xd_multiple_modulo(job, arena, result, inverse.x, inverse.det, modulus);
     if (inverse.right_null)
-        return from_null_vectors(job, arena, result, matrix, inverse.right_null, inverse.left_null,
-                                 modulus);
+        return from_null_vectors_modulo(job, arena, result, matrix, inverse, modulus);
     if (xd_is_prime_modulus(modulus))
         return xd_new_matrix(arena, result, matrix->rows, matrix->rows);
     TRY(xd_as_residues(arena, &matrix, matrix, modulus, true));
