@@ -63,9 +63,8 @@ typedef struct {
     double local_form_lus;       /* the first level of a local Smith form, in LU decompositions */
     double local_form_patience;  /* the share of the time to finish that local forms may waste */
     double wide_elimination_lus; /* for each prime that a wide modulus needs */
-    double wide_row_terms;       /* modulo a wide integer: the terms that ending a sum is worth, */
-    double
-        wide_product_share; /* and the time of a term in a large product over that in a thin one */
+    double wide_row_terms; /* modulo a wide integer, ending a sum takes as long as so many terms */
+    double wide_product_share; /* a term of a large product, over one of a thin product */
     double howell_entry_limbs; /* for each entry and limb, outside the large products */
     double deflation_lus;      /* a characteristic polynomial by deflation, in LU decompositions */
     double evaluation_term_macs;
@@ -84,15 +83,16 @@ typedef struct {
     double exact_rest_lus;         /* a proved rank or Smith form of what unit pivots leave */
     double sparse_entry_updates; /* the least that they make for each entry of the matrix, with its
                                     loading */
-    double markowitz_bits;   /* one such elimination takes as long as the lanes do for so many */
-    double null_vector_bits; /* and so does each null vector from it */
-    double front_macs;       /* for a front in a vector lane, whatever its size */
-    double front_entry_macs; /* to assemble it */
+    double markowitz_bits;       /* the lanes find so many in the time of one such elimination, */
+    double null_vector_bits;     /* and so many in that of each null vector from it */
+    double front_macs;           /* for a front in a vector lane, whatever its size */
+    double front_entry_macs;     /* to assemble it */
     double front_pivot_macs;
     double front_update_macs;
     double front_limb_macs;       /* to reduce its wide entries */
     double dense_front_macs;      /* to start on it with the dense kernels */
     double replay_update_macs;    /* for an entry that a recorded pivot updates, in a vector lane */
+    double replay_late_macs;      /* the same for the last pivots, whose long rows miss the cache */
     double replay_entry_macs;     /* for an entry of L or U there */
     double replay_level_macs;     /* for the inverse that the pivots of a level share */
     double krylov_start_seconds;  /* mostly the first touch of its many buffers */
@@ -135,6 +135,7 @@ typedef struct {
     double probing_share;    /* of a method's time, for eliminations that may make it needless */
     double tightening_share; /* of a method's time, for a bound with no sure gain */
     double ordering_share;   /* of a dense method's time, for a sparse order that may not beat it */
+    double markowitz_updates; /* the most for such an order, as each may add an entry */
     double dense_caution; /* scales a dense method's model, which counts on few invariant factors */
     double replay_caution;      /* scales the model of a recorded elimination */
     double exact_front_caution; /* scales the model of fronts over the integers */

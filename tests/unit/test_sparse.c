@@ -4,6 +4,7 @@
 
 #include "host/algorithms/sparse/lane_pass.h"
 #include "host/algorithms/sparse/multifrontal.h"
+#include "host/algorithms/sparse/ordering.h"
 #include "host/algorithms/sparse/replay.h"
 #include "host/algorithms/sparse/sparse_nullvectors.h"
 #include "host/arithmetic/real/dominance.h"
@@ -121,6 +122,34 @@ TEST(sparse, test_a_replayed_row_at_the_depth_limit)
         EXPECT_OK(xd_run_task(job, &task, &(uint32_t){PRIME}, det));
         EXPECT(is_residue_of(*det.data, fmpz_get_si(expected), PRIME));
     }
+}
+
+static double recorded_updates(const fmpz_mat_t matrix)
+{
+    XD_ARENA(own, context);
+    xd_job *job = new_job();
+    exadet_matrix *ordered;
+    xd_lu_pattern pattern;
+    EXPECT_OK(xd_markowitz_order(job, &own, &ordered, new_sparse_from(matrix), 10, INFINITY));
+    EXPECT_OK(xd_new_lu_pattern(job, &own, &pattern, ordered, INFINITY));
+    return pattern.updates;
+}
+
+/* Each row of the first half comes again in the second, with one more entry. So the others cancel.
+ */
+TEST(sparse, test_entries_that_cancel_add_no_fill_to_a_replay)
+{
+    enum { HALF = 200, ORDER = 2 * HALF };
+    fmpz_mat_struct *matrix = new_directed(ORDER, 8);
+    for (size_t i = 0; i < HALF; i++) {
+        _fmpz_vec_set(AT(matrix, HALF + i, 0), AT(matrix, i, 0), ORDER);
+        fmpz_set_ui(AT(matrix, HALF + i, HALF + i), 999);
+    }
+    double with_cancelling = recorded_updates(matrix);
+    for (size_t i = 0; i < ORDER; i++)
+        for (size_t j = 0; j < ORDER; j++)
+            fmpz_mul_ui(AT(matrix, i, j), AT(matrix, i, j), random_between(1, 1 << 20));
+    EXPECT(with_cancelling <= 1.5 * recorded_updates(matrix));
 }
 
 /* Modulo the power of 2, a recorded pivot is soon no unit. */

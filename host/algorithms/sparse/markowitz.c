@@ -29,7 +29,9 @@ static bool is_unit(const elimination *work, int64_t value)
 {
     if (!work->steps.modulus)
         return value == 1 || value == -1;
-    return work->is_prime || mpn_gcd_1(&(mp_limb_t){(mp_limb_t)value}, 1, work->steps.modulus) == 1;
+    if (work->is_prime)
+        return value != 0;
+    return mpn_gcd_1(&(mp_limb_t){(mp_limb_t)value}, 1, work->steps.modulus) == 1;
 }
 
 static bool keeps_entries_short(const elimination *work, candidate pivot)
@@ -118,6 +120,8 @@ static exadet_status store_rest(xd_arena *arena, xd_markowitz *result, const eli
     size_t m = active->rows, n = active->line_count - m, *places;
     TRY(complete_list(&scratch, result->rows, &result->sign, result->pivots, active->lines, m));
     TRY(complete_list(&scratch, result->cols, &result->sign, result->pivots, active->lines + m, n));
+    if (work->steps.keeps_zeros)
+        return EXADET_OK;
     TRY(XD_NEW(&scratch, &places, n));
     for (size_t j = result->pivots; j < n; j++)
         places[result->cols[j]] = j - result->pivots;
@@ -140,8 +144,9 @@ static exadet_status keep_row(xd_arena *arena, xd_pivot_row *row, const xd_pivot
 {
     TRY(XD_NEW(arena, &row->terms, row->count = steps->term_count));
     for (size_t j = 0; j < row->count; j++) {
-        row->terms[j].col = steps->terms[j].col - (uint32_t)steps->active.rows;
-        row->terms[j].residue = (uint32_t)steps->terms[j].value;
+        const xd_term *term = &steps->terms[j];
+        row->terms[j] =
+            (xd_pivot_term){term->col - (uint32_t)steps->active.rows, (uint32_t)term->value};
     }
     return EXADET_OK;
 }
@@ -162,6 +167,7 @@ exadet_status xd_eliminate_sparsely(xd_job *job, xd_arena *arena, xd_markowitz *
     if (!modulus && norms.entry > MOST_BITS)
         return take_no_pivots(arena, result, matrix);
     TRY(xd_begin_pivot_steps(&scratch, &work.steps, matrix, modulus));
+    work.steps.keeps_zeros = goal.only_orders;
     work.is_prime = modulus && xd_is_prime_modulus(work.steps.spare + 1);
     for (candidate pivot;
          updates_left > 0 &&
@@ -175,7 +181,7 @@ exadet_status xd_eliminate_sparsely(xd_job *job, xd_arena *arena, xd_markowitz *
     }
     result->product = work.steps.product;
     TRY(store_rest(arena, result, &work));
-    XD_DETAIL(job, "sparse: %zu pivots leave %zu x %zu, with %zu entries", result->pivots,
-              result->rest->rows, result->rest->cols, xd_cell_count(result->rest));
+    XD_DETAIL(job, "sparse: %zu pivots leave %zu x %zu", result->pivots, work.steps.active.live[0],
+              work.steps.active.live[1]);
     return EXADET_OK;
 }

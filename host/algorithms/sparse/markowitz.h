@@ -7,11 +7,13 @@
 #include "host/base/job.h"
 #include "host/base/sparse.h"
 
-/* The row of a pivot, without the pivot and over it. */
 typedef struct {
-    struct {
-        uint32_t col, residue;
-    } * terms;
+    uint32_t col, residue;
+} xd_pivot_term;
+
+/* The other entries in the row of a pivot, each divided by it. */
+typedef struct {
+    xd_pivot_term *terms;
     size_t count;
 } xd_pivot_row;
 
@@ -19,8 +21,7 @@ typedef struct {
  * zeros. */
 typedef struct {
     size_t pivots;
-    size_t *rows,
-        *cols; /* those of the pivots in turn, those of the rest, and then the empty ones */
+    size_t *rows, *cols; /* of the pivots in turn, of the rest, and then the empty ones */
     exadet_matrix *rest; /* sparse */
     int64_t product;     /* of the pivots */
     int sign;            /* of the exchanges */
@@ -33,14 +34,15 @@ static inline bool xd_is_markowitz_modulus(mpz_srcptr modulus)
 }
 
 typedef struct {
-    uint64_t modulus; /* 2 <= M < 2^63; or 0 for the integers, where the pivots are 1 and -1 and
-                         keep the entries short */
+    uint64_t modulus; /* 2 <= M < 2^63, or 0 for the integers */
     double dense_lus; /* what the rest will cost, in LU decompositions modulo a word-size prime */
     double most_updates; /* of entries, after which it stops; 0 for no limit */
     bool keeps_rows;     /* only for a modulus below 2^32 */
+    bool only_orders; /* modulo a prime: there is no rest, and entries that cancel count as fill */
 } xd_markowitz_goal;
 
-/* The matrix may be dense. */
+/* The matrix may be dense. Over the integers the pivots are 1 and -1, and keep the entries short.
+ */
 exadet_status xd_eliminate_sparsely(xd_job *job, xd_arena *arena, xd_markowitz *result,
                                     const exadet_matrix *matrix, xd_markowitz_goal goal);
 

@@ -45,6 +45,11 @@ static inline int64_t subtract_term(uint64_t modulus, int64_t x, int64_t factor,
     return (int64_t)xd_min(difference, difference + modulus);
 }
 
+static inline bool is_kept(const xd_pivot_steps *work, int64_t value)
+{
+    return value || work->keeps_zeros;
+}
+
 /* Takes the pivot's row out of the matrix as terms, and returns the pivot. */
 static int64_t take_row(xd_pivot_steps *work, xd_place pivot)
 {
@@ -78,9 +83,9 @@ static exadet_status clear_by_index(xd_pivot_steps *work, uint32_t index, uint32
     for (const xd_term *by = work->terms; by < work->terms + work->term_count; by++) {
         bool is_new = (at = xd_find_in_row(row, by->col)) == row->length;
         int64_t value = subtract_term(work->modulus, is_new ? 0 : row->values[at], factor, by);
-        if (is_new && value)
+        if (is_new && is_kept(work, value))
             TRY(xd_insert_entry(&work->active, index, by->col, value));
-        else if (!is_new && (row->values[at] = value) == 0)
+        else if (!is_new && !is_kept(work, row->values[at] = value))
             xd_remove_entry(&work->active, row, at);
     }
     xd_relist(&work->active, index);
@@ -105,14 +110,14 @@ static exadet_status clear_entry(xd_pivot_steps *work, uint32_t index, uint32_t 
         xd_term *by = &work->terms[work->term_of[row->others[at]] - 1];
         by->met_by = index + 1;
         met++;
-        if ((row->values[at] = subtract_term(modulus, row->values[at], factor, by)) == 0)
+        if (!is_kept(work, row->values[at] = subtract_term(modulus, row->values[at], factor, by)))
             xd_remove_entry(&work->active, row, at);
     }
     for (const xd_term *by = work->terms; met < work->term_count; by++) {
         if (by->met_by == index + 1)
             continue;
         int64_t fill = subtract_term(modulus, 0, factor, by);
-        if (fill)
+        if (is_kept(work, fill))
             TRY(xd_insert_entry(&work->active, index, by->col, fill));
         met++;
     }

@@ -16,8 +16,9 @@ typedef struct {
 typedef struct {
     xd_active_matrix active;
     uint64_t modulus;
-    int64_t product; /* of the pivots */
-    xd_term *terms;  /* of the last one */
+    bool keeps_zeros; /* an entry that cancels stays in the pattern */
+    int64_t product;  /* of the pivots */
+    xd_term *terms;   /* of the last one */
     size_t term_count;
     uint32_t *term_of; /* for each line: 1 + the place of its term, or 0 */
     mpz_ptr spare;     /* an integer, and then the modulus */

@@ -43,7 +43,7 @@ static bool reach_root(xd_lane_pass *pass, const void *steps)
     for (size_t i = 0; i < size; i++) {
         const xd_recorded_row *row = &pattern->rows[pattern->fixed + i];
         const double *items = pass->lanes.items + row->offset * width;
-        if (!xd_pass_goes_on(pass, 8 * (row->lower_count + 1) * size))
+        if (!xd_pass_goes_on(pass, 8 * size * (row->lower_count + 1)))
             return false;
         pass->core->kernels->eliminate_row(&pass->lanes, pattern->rows, pattern->fixed + i);
         for (size_t lane = 0; lane < pass->count; lane++) {

@@ -58,7 +58,7 @@ static void find_vector(xd_block x, const echelon *form, size_t place)
         xd_pivot_row row = form->sparse.upper[k];
         __int128 sum = 0;
         for (size_t j = 0; j < row.count; j++)
-            sum -= (int64_t)row.terms[j].residue * x.data[row.terms[j].col];
+            sum -= (__int128)row.terms[j].residue * x.data[row.terms[j].col];
         x.data[form->sparse.cols[k]] = xd_mod((int64_t)(sum % form->prime), form->prime);
     }
 }

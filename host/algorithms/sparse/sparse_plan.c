@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "host/algorithms/sparse/assembly_tree.h"
 #include "host/algorithms/sparse/lane_pass.h"
 #include "host/algorithms/sparse/multifrontal.h"
 #include "host/algorithms/sparse/replay.h"
@@ -97,9 +98,13 @@ static exadet_status consider_replay(xd_job *job, xd_arena *arena, xd_sparse_pla
     double each = mac_seconds(job, goal);
     double choosing = tuning->costs.sparse_update_macs / job->core->kernels->rate;
     double replaying = tuning->costs.replay_update_macs * each;
+    double late_update = tuning->costs.replay_late_macs * each + choosing;
+    double patience = tuning->ordering_share / 3 * plan->seconds;
     TRY(xd_markowitz_order(job, arena, &ordered, matrix,
-                           tuning->costs.sparse_update_macs * each / (replaying + choosing),
-                           tuning->ordering_share / 3 * plan->seconds / choosing));
+                           tuning->costs.sparse_update_macs * each / late_update,
+                           fmin(patience / choosing, tuning->markowitz_updates)));
+    if (ordered->rows - ordered->fixed_pivots > XD_MOST_FRONT_SIZE)
+        return EXADET_OK;
     TRY(xd_new_lu_pattern(job, &scratch, &pattern, ordered,
                           plan->seconds / (replaying * tuning->replay_caution)));
     if (!pattern.rows)

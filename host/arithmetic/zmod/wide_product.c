@@ -201,12 +201,12 @@ static exadet_status subtract_by_primes(const xd_modulus *modulus, xd_wide c, xd
     return xd_poll(modulus->job);
 }
 
-size_t xd_wide_mean_span(xd_wide a)
+size_t xd_wide_mean_span(xd_wide block)
 {
     size_t total = 0;
-    for (size_t i = 0; i < a.rows; i++)
-        total += xd_wide_span(a, i).count;
-    return total / xd_max(a.rows, 1);
+    for (size_t i = 0; i < block.rows; i++)
+        total += xd_wide_span(block, i).count;
+    return total / xd_max(block.rows, 1);
 }
 
 /* The columns of b up to its last that is not zero. */

@@ -186,7 +186,7 @@ exadet_status xd_adjugate(xd_job *job, xd_arena *arena, exadet_matrix **result,
 exadet_status xd_adjugate_mod(xd_job *job, xd_arena *arena, exadet_matrix **result,
                               const exadet_matrix *matrix, mpz_srcptr modulus)
 {
-    exadet_matrix *found;
+    exadet_matrix *found = NULL;
     xd_modular_solution inverse;
     bool is_ring = xd_is_ring_method(job->options->method) || mpz_cmp_ui(modulus, 1) == 0;
     TRY(xd_as_residues(arena, &matrix, matrix, modulus, is_ring));

@@ -79,8 +79,7 @@ exadet_status xd_sign(xd_job *job, int *sign, const exadet_matrix *matrix)
     return EXADET_OK;
 }
 
-/* A recorded elimination modulo a long number takes as long as the lanes do for a determinant of
- * some thousands of bits. */
+/* Under a long modulus, a short determinant is found faster over the integers. */
 static exadet_status try_sparsely(xd_job *job, mpz_t det, bool *is_answered,
                                   const exadet_matrix *matrix, mpz_srcptr modulus)
 {
@@ -97,8 +96,8 @@ static exadet_status try_sparsely(xd_job *job, mpz_t det, bool *is_answered,
     return xd_sparse_det_modulo(job, det, is_answered, matrix, modulus);
 }
 
-/* Where that gives no answer, the integers are the faster way if the entries are short, and the
- * only way if a dense matrix would not fit. */
+/* Where a sparse matrix gets no answer from that, the integers are the faster way if the entries
+ * are short, and the only way if a dense matrix would not fit. */
 static bool needs_integers(const xd_job *job, const exadet_matrix *matrix)
 {
     return job->options->method == XD_SPARSE || !matrix->pool_used ||
