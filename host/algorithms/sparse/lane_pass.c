@@ -181,7 +181,8 @@ exadet_status xd_try_pivots(xd_job *job, xd_pivot_trial *trial, const xd_modular
         unlucky += results.data[i] == XD_NO_RESULT;
         zeros += results.data[i] == 0;
     }
-    *trial = (xd_pivot_trial){unlucky<TRIES, zeros> 0 && unlucky + zeros == TRIES};
+    *trial = (xd_pivot_trial){.are_sound = unlucky<TRIES, .looks_singular = zeros> 0 &&
+                                           unlucky + zeros == TRIES};
     return xd_poll(job);
 }
 

@@ -4,6 +4,7 @@
  * it from those after it, and is eliminated after both. It suits grids, and it gives a band a tree
  * of low height. Each part is a range of the order, within which the vertices are exchanged. */
 #include "host/algorithms/sparse/ordering.h"
+#include "host/base/transform.h"
 #include "host/runtime/progress.h"
 
 typedef struct {
@@ -103,8 +104,7 @@ static exadet_status begin(xd_arena *arena, dissection *work, size_t *order, con
 {
     size_t n = graph->order;
     *work = (dissection){.graph = graph, .order = order};
-    for (size_t v = 0; v < n; v++)
-        order[v] = v;
+    xd_complete_list(order, 0, n);
     TRY(xd_invert_permutation(arena, &work->places, order, n));
     return XD_NEW(arena, &work->levels, n + 1);
 }

@@ -7,13 +7,11 @@
 #include "host/base/transform.h"
 
 enum { LEAST_SHARE = 4 }; /* at most one line in so many is wide */
-enum {
-    WIDE_RATIO = 4,
-    SHORT_BITS = 40
-}; /* a wide entry is so much longer than most, and than this */
 
-/* The median length on a broken diagonal, where each line has one entry; to within a factor of 2.
- */
+/* A wide entry is WIDE_RATIO times as long as most, and longer than SHORT_BITS. */
+enum { WIDE_RATIO = 4, SHORT_BITS = 40 };
+
+/* The median length, within a factor of 2, on a broken diagonal. Each line has one entry there. */
 static size_t usual_bits(const exadet_matrix *matrix)
 {
     size_t n = matrix->rows;
