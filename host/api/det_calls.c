@@ -43,7 +43,7 @@ static bool has_valid_kernels(exadet_context *context)
 static inline exadet_status find_det(exadet_context *context, mpz_t det,
                                      const exadet_matrix *matrix)
 {
-    if (xd_is_left_to_us(&context->options) && !context->options.checkpoint && !matrix->starts &&
+    if (xd_is_left_to_us(&context->options) && !context->options.checkpoint &&
         has_valid_kernels(context) && xd_tiny_det(context, matrix, det)) {
         xd_report_direct(context);
         return EXADET_OK;

@@ -50,6 +50,10 @@ exadet_status xd_begin_list(xd_builder *builder, size_t rows, size_t cols);
 /* Adds a place, whose entry is then put at the index `listed` - 1. */
 exadet_status xd_list_place(xd_builder *builder, size_t row, size_t col);
 
+/* Adds some places with their integers. */
+exadet_status xd_list_values(xd_builder *builder, const xd_place *places, const int64_t *values,
+                             size_t count);
+
 /* Sorts the list, adds up the entries at each place, and drops zeros. */
 exadet_status xd_merge_list(xd_builder *builder);
 

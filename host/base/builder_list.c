@@ -1,4 +1,5 @@
 #include <stdlib.h>
+#include <string.h>
 
 #include "host/base/budget.h"
 #include "host/base/builder.h"
@@ -10,6 +11,7 @@ static exadet_status make_room(xd_builder *builder, size_t room)
     xd_place *places = realloc(builder->places, room * sizeof *places);
     if (!places)
         return xd_out_of_memory(builder->context, bytes);
+    xd_advise_huge_pages(places, room * sizeof *places);
     builder->places = places;
     builder->room = room;
     return EXADET_OK;
@@ -32,6 +34,17 @@ exadet_status xd_list_place(xd_builder *builder, size_t row, size_t col)
         TRY(make_room(builder, 2 * builder->room));
     builder->places[builder->listed++] = (xd_place){(uint32_t)row, (uint32_t)col};
     return EXADET_OK;
+}
+
+exadet_status xd_list_values(xd_builder *builder, const xd_place *places, const int64_t *values,
+                             size_t count)
+{
+    size_t first = builder->listed;
+    if (first + count > builder->room)
+        TRY(make_room(builder, xd_max(2 * builder->room, first + count)));
+    memcpy(builder->places + first, places, count * sizeof *places);
+    builder->listed += count;
+    return xd_set_values(builder->context, builder->matrix, first, count, values);
 }
 
 static uint64_t key_of(xd_place place)
@@ -59,6 +72,36 @@ static exadet_status add_sum(xd_builder *to, const xd_builder *from, const size_
                     : xd_put_fraction(to, to->listed - 1, to->value);
 }
 
+/* Copies a run of entries that need no arithmetic: each is a word, and alone at its place. It stops
+ * at any other, and moves *first past what it has taken. */
+static exadet_status copy_plain_run(xd_builder *to, const xd_builder *from, const size_t *order,
+                                    size_t *first)
+{
+    enum { RUN = 256 };
+    xd_place places[RUN];
+    int64_t values[RUN];
+    size_t held = 0, at = *first;
+    for (; at < from->listed && held < RUN; at++) {
+        places[held] = from->places[order[at]];
+        values[held] = xd_cell(from->matrix, order[at]);
+        if (xd_is_pooled(values[held]) || xd_denominator_cell(from, order[at]) != 0 ||
+            (at + 1 < from->listed && key_of(from->places[order[at + 1]]) == key_of(places[held])))
+            break;
+        held += values[held] != 0;
+    }
+    *first = at;
+    return held ? xd_list_values(to, places, values, held) : EXADET_OK;
+}
+
+static bool is_merged(const xd_builder *builder)
+{
+    for (size_t at = 0; at < builder->listed; at++)
+        if (xd_cell(builder->matrix, at) == 0 ||
+            (at > 0 && key_of(builder->places[at - 1]) >= key_of(builder->places[at])))
+            return false;
+    return true;
+}
+
 exadet_status xd_merge_list(xd_builder *builder)
 {
     xd_builder merged;
@@ -66,14 +109,20 @@ exadet_status xd_merge_list(xd_builder *builder)
     size_t rows = builder->matrix->rows, cols = builder->matrix->cols, count = builder->listed,
            *order;
     const xd_place *places = builder->places;
+    if (is_merged(builder))
+        return EXADET_OK;
     TRY(xd_sort_places(&arena, &order, places, count, rows, cols));
     TRY(xd_new_builder(&arena, &merged));
     TRY(xd_begin_list(&merged, rows, cols));
-    for (size_t first = 0, end = 0; first < count; first = end) {
-        while (end < count && key_of(places[order[end]]) == key_of(places[order[first]]))
+    TRY(make_room(&merged, count));
+    for (size_t first = 0, end; first < count; first = end) {
+        TRY(copy_plain_run(&merged, builder, order, &first));
+        for (end = first;
+             end < count && key_of(places[order[end]]) == key_of(places[order[first]]);)
             end++;
-        /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the arena destroys the list */
-        TRY(add_sum(&merged, builder, order + first, end - first));
+        if (end > first)
+            /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): the arena destroys the list */
+            TRY(add_sum(&merged, builder, order + first, end - first));
     }
     merged.matrix->vertex_names = builder->matrix->vertex_names;
     builder->matrix->vertex_names = NULL;

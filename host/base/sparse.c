@@ -6,16 +6,19 @@
 #include "host/base/budget.h"
 #include "host/base/transform.h"
 
-static bool are_sorted(const xd_place *places, size_t count)
+/* Whether the columns of each row come in order, as they do in a list by rows or by columns. */
+static bool have_rising_columns(const xd_place *places, size_t count, size_t *last, size_t rows)
 {
-    for (size_t i = 1; i < count; i++)
-        if (places[i].row < places[i - 1].row ||
-            (places[i].row == places[i - 1].row && places[i].col < places[i - 1].col))
+    memset(last, 0, rows * sizeof *last);
+    for (size_t i = 0; i < count; i++) {
+        if (places[i].col < last[places[i].row])
             return false;
+        last[places[i].row] = places[i].col;
+    }
     return true;
 }
 
-/* A stable counting sort of the indices in `from`. */
+/* A stable counting sort of the indices in `from`, or of 0, 1, ... if that is NULL. */
 static void sort_by_line(size_t *to, const size_t *from, const xd_place *places, size_t count,
                          bool by_rows, size_t *next, size_t lines)
 {
@@ -24,23 +27,23 @@ static void sort_by_line(size_t *to, const size_t *from, const xd_place *places,
         next[(by_rows ? places[i].row : places[i].col) + 1]++;
     for (size_t line = 0; line < lines; line++)
         next[line + 1] += next[line];
-    for (size_t i = 0; i < count; i++)
-        to[next[by_rows ? places[from[i]].row : places[from[i]].col]++] = from[i];
+    for (size_t i = 0; i < count; i++) {
+        size_t index = from ? from[i] : i;
+        to[next[by_rows ? places[index].row : places[index].col]++] = index;
+    }
 }
 
 exadet_status xd_sort_places(xd_arena *arena, size_t **order, const xd_place *places, size_t count,
                              size_t rows, size_t cols)
 {
     XD_ARENA(scratch, arena->context);
-    size_t *by_columns, *next;
+    size_t *by_columns = NULL, *next;
     TRY(XD_NEW(arena, order, count));
-    for (size_t i = 0; i < count; i++)
-        (*order)[i] = i;
-    if (are_sorted(places, count))
-        return EXADET_OK;
-    TRY(XD_NEW(&scratch, &by_columns, count));
     TRY(XD_NEW(&scratch, &next, xd_max(rows, cols) + 1));
-    sort_by_line(by_columns, *order, places, count, false, next, cols);
+    if (!have_rising_columns(places, count, next, rows)) {
+        TRY(XD_NEW(&scratch, &by_columns, count));
+        sort_by_line(by_columns, NULL, places, count, false, next, cols);
+    }
     sort_by_line(*order, by_columns, places, count, true, next, rows);
     return EXADET_OK;
 }
@@ -140,6 +143,35 @@ bool xd_is_symmetric(const exadet_matrix *matrix)
     return true;
 }
 
+/* One loop for each width, with none of its tests inside. */
+#define SPREAD_ROW(type)                                                                           \
+    for (size_t at = first; at < end; at++)                                                        \
+    ((type *)row)[columns[at]] = ((const type *)cells)[at]
+
+void xd_spread_cells(exadet_matrix *dense, const exadet_matrix *sparse)
+{
+    const uint32_t *columns = sparse->columns;
+    const void *cells = sparse->cells;
+    size_t width = sparse->width, bytes = sparse->cols * width;
+    for (size_t i = 0; i < sparse->rows; i++) {
+        size_t first = sparse->starts[i], end = sparse->starts[i + 1];
+        void *row = xd_row_cells(dense, i);
+        if (end - first == sparse->cols) {
+            memcpy(row, (const char *)cells + first * width, bytes);
+            continue;
+        }
+        memset(row, 0, bytes);
+        if (width == 1)
+            SPREAD_ROW(int8_t);
+        else if (width == 2)
+            SPREAD_ROW(int16_t);
+        else if (width == 4)
+            SPREAD_ROW(int32_t);
+        else
+            SPREAD_ROW(int64_t);
+    }
+}
+
 exadet_status xd_as_dense(xd_arena *arena, const exadet_matrix **result,
                           const exadet_matrix *matrix)
 {
@@ -153,15 +185,13 @@ exadet_status xd_as_dense(xd_arena *arena, const exadet_matrix **result,
         return XD_FAIL(context, EXADET_ERROR_MEMORY,
                        "%.400s, just to hold the %zu x %zu matrix with its zeros", context->message,
                        matrix->rows, matrix->cols);
-    TRY(xd_new_matrix(arena, &dense, 0, 0));
-    dense->width = matrix->width; /* so that no cell has to be widened */
-    TRY(xd_set_zeros(context, dense, 0, matrix->rows * matrix->cols));
+    exadet_matrix cells = {.width = matrix->width, .pool_used = matrix->pool_used};
+    TRY(xd_new_matrix_like(arena, &dense, &cells, matrix->rows * matrix->cols));
     dense->rows = matrix->rows;
     dense->cols = matrix->cols;
-    for (size_t i = 0; i < matrix->rows; i++)
-        XD_EACH_CELL (at, matrix, i)
-            TRY(xd_copy_cell(context, dense, i * matrix->cols + matrix->columns[at], matrix,
-                             xd_cell(matrix, at)));
+    xd_spread_cells(dense, matrix);
+    if (matrix->pool_used)
+        memcpy(dense->pool, matrix->pool, matrix->pool_used * sizeof *matrix->pool);
     *result = dense;
     if (!matrix->denominators)
         return EXADET_OK;

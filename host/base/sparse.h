@@ -16,6 +16,10 @@ exadet_status xd_sort_places(xd_arena *arena, size_t **order, const xd_place *pl
 void xd_set_pattern(exadet_matrix *matrix, const xd_place *places, const size_t *order,
                     size_t count);
 
+/* Sets all the cells of a dense matrix of the same shape and width. The pool is the caller's task.
+ */
+void xd_spread_cells(exadet_matrix *dense, const exadet_matrix *sparse);
+
 /* The functions below take either kind of storage. */
 
 /* The cell of an entry, or 0 if it has none. */

@@ -89,6 +89,60 @@ exadet_status xd_read_integers(xd_reader *reader, size_t *count, char separator,
     return EXADET_OK;
 }
 
+/* Moves past spaces and a short integer, if a space or the end of the line follows that. */
+static inline bool take_short(const char **at, int64_t *value)
+{
+    while (**at == ' ')
+        ++*at;
+    size_t length = parse_short(*at, value);
+    *at += length;
+    return length && (**at == ' ' || **at == '\n');
+}
+
+/* The end of a line that is a valid triple, or else NULL: the full reader then has the last word.
+ */
+static inline const char *parse_triple(const char *at, const exadet_matrix *matrix,
+                                       xd_triple_kind kind, xd_place *place, int64_t *value)
+{
+    int64_t row, col;
+    *value = 1;
+    if (!take_short(&at, &row) || !take_short(&at, &col) ||
+        (kind.has_value && !take_short(&at, value)))
+        return NULL;
+    while (*at == ' ')
+        at++;
+    *place = (xd_place){(uint32_t)(row - 1), (uint32_t)(col - 1)};
+    bool is_valid = place->row < matrix->rows && place->col < matrix->cols &&
+                    (kind.mirror_sign >= 0 || row != col);
+    return is_valid && *at == '\n' ? at : NULL;
+}
+
+exadet_status xd_read_short_triples(xd_reader *reader, xd_triple_kind kind, size_t *done,
+                                    size_t most)
+{
+    for (size_t held = RUN; held >= RUN;) {
+        xd_place places[RUN + 1];
+        int64_t values[RUN + 1];
+        for (held = 0; held < RUN && *done < most; ++*done) {
+            const char *end =
+                parse_triple(reader->at + (*reader->at == '\n'), reader->builder->matrix, kind,
+                             &places[held], &values[held]);
+            if (!end)
+                break;
+            reader->at = end;
+            xd_place place = places[held++];
+            if (kind.mirror_sign && place.row != place.col) {
+                places[held] = (xd_place){place.col, place.row};
+                values[held] = kind.mirror_sign * values[held - 1];
+                held++;
+            }
+        }
+        if (held)
+            TRY(xd_list_values(reader->builder, places, values, held));
+    }
+    return EXADET_OK;
+}
+
 /* Whole lines. It is read as far as `at`. */
 typedef struct {
     const char *at, *end;

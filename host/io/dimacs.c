@@ -48,7 +48,7 @@ exadet_status xd_read_dimacs(xd_reader *reader)
     TRY(xd_read_count(reader, &vertices, "the number of vertices"));
     TRY(xd_read_count(reader, &declared, "the number of edges"));
     TRY(xd_end_line(reader, "the sizes"));
-    TRY(xd_begin_edges(reader, vertices));
+    TRY(xd_begin_triples(reader, vertices, vertices, 0));
     for (; find_statement(reader); done++) {
         size_t from, to;
         if (!take_mark(reader, 'e'))

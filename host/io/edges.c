@@ -163,7 +163,7 @@ exadet_status xd_read_edge_list(xd_reader *reader, xd_edge_list list)
     xd_sort_vertices(&set);
     TRY(xd_check_spellings(reader, &set));
     vertices = xd_max(vertices, set.count);
-    TRY(xd_begin_edges(reader, vertices));
+    TRY(xd_begin_triples(reader, vertices, vertices, 0));
     TRY(add_edges(reader, &list, &set));
     TRY(xd_close_edges(reader, list.first));
     return xd_name_vertices(reader, set.names, set.count);

@@ -159,7 +159,8 @@ exadet_status xd_end_line(xd_reader *reader, const char *what)
 
 exadet_status xd_read_count(xd_reader *reader, size_t *count, const char *what)
 {
-    if (xd_line_is_over(reader))
+    xd_skip_blanks(reader);
+    if (!xd_is_digit(*reader->at) && xd_line_is_over(reader))
         return XD_REFUSE(reader, reader->at, "%s is missing", what);
     const char *start = reader->at;
     for (*count = 0; xd_is_digit(*reader->at); reader->at++) {
@@ -167,7 +168,7 @@ exadet_status xd_read_count(xd_reader *reader, size_t *count, const char *what)
             return XD_REFUSE(reader, start, "%s is too large: %s", what, xd_quote_word(start).text);
         *count = 10 * *count + (size_t)(*reader->at - '0');
     }
-    if (reader->at == start || !strchr(XD_SPACES, *reader->at))
+    if (reader->at == start || (*reader->at != ' ' && !strchr(XD_SPACES, *reader->at)))
         return XD_REFUSE(reader, start, "%s must be a whole number, not %s", what,
                          xd_quote_word(start).text);
     return EXADET_OK;
@@ -214,18 +215,9 @@ exadet_status xd_begin_matrix(xd_reader *reader, size_t rows, size_t cols, size_
     return xd_matrix_create(reader->context, &reader->builder->matrix, rows, cols);
 }
 
-exadet_status xd_begin_edges(xd_reader *reader, size_t vertices)
-{
-    TRY(check_sides(reader, vertices, vertices));
-    return xd_begin_list(reader->builder, vertices, vertices);
-}
-
 exadet_status xd_begin_triples(xd_reader *reader, size_t rows, size_t cols, size_t declared)
 {
-    enum { SMALL_CELLS = 4096 };
     TRY(check_sides(reader, rows, cols));
-    if (rows * cols <= reader->bytes->size + SMALL_CELLS)
-        return xd_begin_matrix(reader, rows, cols, declared);
     TRY(check_declared(reader, declared));
     return xd_begin_list(reader->builder, rows, cols);
 }
@@ -276,14 +268,11 @@ exadet_status xd_add(xd_reader *reader, size_t row, size_t col, bool negated)
 {
     xd_builder *builder = reader->builder;
     size_t index = builder->places ? builder->listed : row * builder->matrix->cols + col;
-    if (builder->places) {
+    if (builder->places)
         TRY(xd_list_place(builder, row, col));
-        TRY(xd_set_zeros(reader->context, builder->matrix, index, 1));
-    }
-    if (reader->is_small && xd_cell(builder->matrix, index) == 0)
+    if (reader->is_small)
         return xd_put_words(builder, index, negated ? -reader->numerator : reader->numerator,
                             reader->denominator);
-    xd_get_fraction(builder, index, builder->spare);
-    (negated ? mpq_sub : mpq_add)(builder->spare, builder->spare, xd_last_number(reader));
+    (negated ? mpq_neg : mpq_set)(builder->spare, builder->value);
     return xd_put_fraction(builder, index, builder->spare);
 }

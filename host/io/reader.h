@@ -164,11 +164,8 @@ exadet_status xd_read_position(xd_reader *reader, size_t *row, size_t *col);
 /* Starts a matrix of zeros. `declared` entries must follow, so a short file is refused first. */
 exadet_status xd_begin_matrix(xd_reader *reader, size_t rows, size_t cols, size_t declared);
 
-/* For entries that come with their places, through xd_add. The matrix is sparse, unless it is
- * tiny, or the file has a byte for each entry; few such matrices have zeros enough for a sparse
- * method. That of a graph is always sparse. */
+/* The same for a sparse matrix, whose entries come with their places, through xd_add. */
 exadet_status xd_begin_triples(xd_reader *reader, size_t rows, size_t cols, size_t declared);
-exadet_status xd_begin_edges(xd_reader *reader, size_t vertices);
 
 /* For a format that learns its shape last: it begins with 0 x 0, and ends with this. */
 exadet_status xd_set_shape(xd_reader *reader, size_t rows, size_t cols);
@@ -179,7 +176,7 @@ exadet_status xd_end_row(xd_reader *reader, size_t *rows, size_t *cols, size_t c
 /* Refuses a row that has reached `count` entries, if that is too many. */
 exadet_status xd_check_row_length(const xd_reader *reader, size_t count);
 
-/* Sets an entry to the last number, or adds that number or its negative to it. */
+/* Sets an entry to the last number, or to its negative. In a list, those at one place add up. */
 exadet_status xd_put(xd_reader *reader, size_t index);
 exadet_status xd_add(xd_reader *reader, size_t row, size_t col, bool negated);
 
@@ -209,6 +206,18 @@ bool xd_is_name(const char *start, size_t length);
  * any spaces between them. It stops at the start of another kind of entry, or else just after the
  * last. */
 exadet_status xd_read_integers(xd_reader *reader, size_t *count, char separator, bool *after_entry);
+
+/* What each line of a list holds besides its two indices, and what it stands for. */
+typedef struct {
+    bool has_value;  /* else the entry is 1 */
+    int mirror_sign; /* of the entry across the diagonal, or 0 if there is none */
+} xd_triple_kind;
+
+/* Adds lines to a list for as long as they hold only short integers that are valid, and up to
+ * `most` in all. It starts and stops between lines, and adds the lines that it has read to *done.
+ */
+exadet_status xd_read_short_triples(xd_reader *reader, xd_triple_kind kind, size_t *done,
+                                    size_t most);
 
 /* wrappers.c: blanks out what programs and documents put around a matrix, and notes what it told.
  */

@@ -39,7 +39,10 @@ exadet_status xd_read_sms(xd_reader *reader)
     TRY(xd_begin_triples(reader, rows, cols, 0));
     reader->at = strchrnul(reader->at, '\n');
 
-    while (xd_find_content(reader)) {
+    for (size_t done = 0;;) {
+        TRY(xd_read_short_triples(reader, (xd_triple_kind){.has_value = true}, &done, SIZE_MAX));
+        if (!xd_find_content(reader))
+            return XD_REFUSE(reader, reader->at, "the file ends early, without the closing 0 0 0");
         if (at_terminator(reader)) {
             xd_find_content(reader);
             return xd_end_line(reader, "the closing 0 0 0");
@@ -50,5 +53,4 @@ exadet_status xd_read_sms(xd_reader *reader)
         TRY(xd_add(reader, row, col, false));
         TRY(xd_end_line(reader, "the entry"));
     }
-    return XD_REFUSE(reader, reader->at, "the file ends early, without the closing 0 0 0");
 }

@@ -17,7 +17,7 @@ exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det,
 exadet_status xd_find_invariants(xd_job *job, xd_arena *arena, xd_invariants *invariants,
                                  const exadet_matrix *matrix);
 
-/* det_tiny.c: answers without a job. False if the matrix is not tiny. */
+/* det_tiny.c: answers without a job. False if the matrix, dense or sparse, is not tiny. */
 bool xd_tiny_det(exadet_context *context, const exadet_matrix *matrix, mpz_t det);
 
 exadet_status xd_sign(xd_job *job, int *sign, const exadet_matrix *matrix);

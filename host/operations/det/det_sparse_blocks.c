@@ -32,13 +32,7 @@ static exadet_status try_block(xd_job *job, mpz_t det, bool *is_answered,
 
 static exadet_status det_of_block(xd_job *job, mpz_t det, const exadet_matrix *block)
 {
-    XD_ARENA(arena, job->context);
-    const exadet_matrix *dense;
-    bool is_answered = false;
-    if (block->rows <= TINY_ORDER) {
-        TRY(xd_as_dense(&arena, &dense, block));
-        is_answered = xd_tiny_det(job->context, dense, det);
-    }
+    bool is_answered = block->rows <= TINY_ORDER && xd_tiny_det(job->context, block, det);
     if (!is_answered)
         TRY(try_block(job, det, &is_answered, block));
     return is_answered ? EXADET_OK : xd_dense_det(job, block, det, false);

@@ -1,6 +1,7 @@
 /* Tiny determinants, which take less time than starting a job would. They use no floating point and
  * only the context's own integers. */
 #include "host/arithmetic/integer/minors.h"
+#include "host/base/sparse.h"
 #include "host/operations/det/det.h"
 
 enum { WORD_ORDER = 14, REST_ORDER = 6, MAX_POOL = 2000 };
@@ -106,7 +107,7 @@ static __attribute__((noinline)) bool det_of_words(exadet_context *context,
            eliminate_words(context, entries[0], entries[1], n, det);
 }
 
-bool xd_tiny_det(exadet_context *context, const exadet_matrix *matrix, mpz_t det)
+static inline bool of_dense(exadet_context *context, const exadet_matrix *matrix, mpz_t det)
 {
     size_t n = matrix->rows;
     if (n == 2 && !matrix->pool_used) {
@@ -121,4 +122,26 @@ bool xd_tiny_det(exadet_context *context, const exadet_matrix *matrix, mpz_t det
         return false;
     xd_expand_minors(NULL, matrix, context->minors, det);
     return true;
+}
+
+static __attribute__((noinline)) bool of_sparse(exadet_context *context,
+                                                const exadet_matrix *matrix, mpz_t det)
+{
+    union {
+        int8_t bytes[WORD_ORDER * WORD_ORDER];
+        int16_t shorts[WORD_ORDER * WORD_ORDER];
+        int32_t ints[WORD_ORDER * WORD_ORDER];
+        int64_t words[WORD_ORDER * WORD_ORDER];
+    } cells;
+    exadet_matrix dense = *matrix;
+    dense.starts = NULL;
+    dense.cells = &cells;
+    xd_spread_cells(&dense, matrix);
+    return of_dense(context, &dense, det);
+}
+
+bool xd_tiny_det(exadet_context *context, const exadet_matrix *matrix, mpz_t det)
+{
+    return matrix->starts ? matrix->rows <= WORD_ORDER && of_sparse(context, matrix, det)
+                          : of_dense(context, matrix, det);
 }
