@@ -234,8 +234,27 @@ static exadet_status set_pooled(exadet_context *context, exadet_matrix *matrix, 
     return EXADET_OK;
 }
 
-exadet_status xd_set_values(exadet_context *context, exadet_matrix *matrix, size_t first,
-                            size_t count, const int64_t *values)
+/* False if the matrix would have to grow or widen. */
+static inline bool store_word(exadet_matrix *matrix, size_t index, int64_t value)
+{
+    if (index >= matrix->capacity)
+        return false;
+    if (matrix->width == 1 && value == (int8_t)value)
+        ((int8_t *)matrix->cells)[index] = (int8_t)value;
+    else if (matrix->width == 2 && value == (int16_t)value)
+        ((int16_t *)matrix->cells)[index] = (int16_t)value;
+    else if (matrix->width == 4 && value == (int32_t)value)
+        ((int32_t *)matrix->cells)[index] = (int32_t)value;
+    else if (matrix->width == 8 && !xd_is_pooled(value))
+        ((int64_t *)matrix->cells)[index] = value;
+    else
+        return false;
+    return true;
+}
+
+static __attribute__((noinline)) exadet_status set_run(exadet_context *context,
+                                                       exadet_matrix *matrix, size_t first,
+                                                       size_t count, const int64_t *values)
 {
     uint64_t bits = 0;
     for (size_t i = 0; i < count; i++)
@@ -252,6 +271,14 @@ exadet_status xd_set_values(exadet_context *context, exadet_matrix *matrix, size
         TRY(set_pooled(context, matrix, first + i, value));
     }
     return EXADET_OK;
+}
+
+exadet_status xd_set_values(exadet_context *context, exadet_matrix *matrix, size_t first,
+                            size_t count, const int64_t *values)
+{
+    if (count == 1 && store_word(matrix, first, *values))
+        return EXADET_OK;
+    return set_run(context, matrix, first, count, values);
 }
 
 exadet_status xd_set_zeros(exadet_context *context, exadet_matrix *matrix, size_t first,
@@ -278,10 +305,6 @@ exadet_status xd_copy_cell(exadet_context *context, exadet_matrix *to, size_t in
     xd_view view;
     if (xd_is_pooled(cell))
         return set_pooled(context, to, index, xd_view_cell(&view, from, cell));
-    if (to->width == 1 && cell == (int8_t)cell && index < to->capacity) {
-        ((int8_t *)to->cells)[index] = (int8_t)cell;
-        return EXADET_OK;
-    }
     return xd_set_values(context, to, index, 1, &cell);
 }
 

@@ -14,7 +14,8 @@ typedef struct {
     double waking_seconds; /* until idle threads have joined in */
     double lane_cube_macs; /* for each n^3 of a determinant in a vector lane */
     double lane_entry_macs;
-    double lane_charpoly_macs;   /* for each n^4 of a characteristic polynomial there */
+    double small_content_bits; /* the least that is worth dividing out of a matrix for the lanes */
+    double lane_charpoly_macs; /* for each n^4 of a characteristic polynomial there */
     double reduction_entry_macs; /* beside one for each digit */
     double reduction_call_entries;
     double reduction_limb_bits; /* bits of an entry that GMP reduces in the time of one limb */

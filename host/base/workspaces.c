@@ -5,7 +5,7 @@ exadet_status xd_new_workspaces(xd_job *job, xd_arena *arena, xd_workspaces *wor
 {
     *workspaces = (xd_workspaces){.size = kind.size, .count = count};
     TRY(XD_NEW(arena, &workspaces->all, count * kind.size));
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; kind.open && i < count; i++)
         TRY(kind.open(job, arena, shared, xd_workspace(workspaces, i)));
     return EXADET_OK;
 }

@@ -6,7 +6,7 @@
 #include "host/base/job.h"
 
 typedef struct {
-    size_t size; /* of the structure that `open` fills in */
+    size_t size; /* of the structure that `open` fills in; 0 and NULL if no memory is needed */
     exadet_status (*open)(xd_job *job, xd_arena *arena, void *shared, void *workspace);
 } xd_workspace_kind;
 

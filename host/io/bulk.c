@@ -102,7 +102,7 @@ static inline bool take_short(const char **at, int64_t *value)
 /* The end of a line that is a valid triple, or else NULL: the full reader then has the last word.
  */
 static inline const char *parse_triple(const char *at, const exadet_matrix *matrix,
-                                       xd_triple_kind kind, xd_place *place, int64_t *value)
+                                       xd_triple_lines kind, xd_place *place, int64_t *value)
 {
     int64_t row, col;
     *value = 1;
@@ -117,16 +117,16 @@ static inline const char *parse_triple(const char *at, const exadet_matrix *matr
     return is_valid && *at == '\n' ? at : NULL;
 }
 
-exadet_status xd_read_short_triples(xd_reader *reader, xd_triple_kind kind, size_t *done,
-                                    size_t most)
+static exadet_status read_short_triples(xd_reader *reader, xd_triple_lines *lines)
 {
-    for (size_t held = RUN; held >= RUN;) {
-        xd_place places[RUN + 1];
-        int64_t values[RUN + 1];
-        for (held = 0; held < RUN && *done < most; ++*done) {
-            const char *end =
-                parse_triple(reader->at + (*reader->at == '\n'), reader->builder->matrix, kind,
-                             &places[held], &values[held]);
+    enum { TRIPLES = 128 };
+    xd_triple_lines kind = *lines;
+    for (size_t held = TRIPLES; held >= TRIPLES;) {
+        xd_place places[TRIPLES + 1];
+        int64_t values[TRIPLES + 1];
+        for (held = 0; held < TRIPLES && lines->done < kind.most; lines->done++) {
+            const char *end = parse_triple(reader->at + 1, reader->builder->matrix, kind,
+                                           &places[held], &values[held]);
             if (!end)
                 break;
             reader->at = end;
@@ -140,6 +140,17 @@ exadet_status xd_read_short_triples(xd_reader *reader, xd_triple_kind kind, size
         if (held)
             TRY(xd_list_values(reader->builder, places, values, held));
     }
+    return EXADET_OK;
+}
+
+exadet_status xd_read_short_triples(xd_reader *reader, xd_triple_lines *lines)
+{
+    enum { PAUSE = 32 };
+    size_t before = lines->done;
+    if (before < lines->next_try || *reader->at != '\n')
+        return EXADET_OK;
+    TRY(read_short_triples(reader, lines));
+    lines->next_try = lines->done == before ? before + PAUSE : 0;
     return EXADET_OK;
 }
 

@@ -83,19 +83,19 @@ static exadet_status read_value(xd_reader *reader, banner kind, size_t row, size
 
 static exadet_status read_coordinates(xd_reader *reader, banner kind, size_t declared)
 {
-    xd_triple_kind lines = {kind.field != PATTERN,
-                            kind.symmetry == SKEW ? -1 : kind.symmetry != GENERAL};
-    for (size_t done = 0; done < declared; done++) {
+    xd_triple_lines lines = {.has_value = kind.field != PATTERN,
+                             .mirror_sign = kind.symmetry == SKEW ? -1 : kind.symmetry != GENERAL,
+                             .most = declared};
+    for (;; lines.done++) {
         size_t row, col;
-        TRY(xd_read_short_triples(reader, lines, &done, declared));
-        if (done == declared)
-            break;
-        TRY(xd_find_entry(reader, done, declared));
+        TRY(xd_read_short_triples(reader, &lines));
+        if (lines.done == declared)
+            return EXADET_OK;
+        TRY(xd_find_entry(reader, lines.done, declared));
         TRY(xd_read_position(reader, &row, &col));
         TRY(read_value(reader, kind, row, col));
         TRY(xd_end_line(reader, "the entry"));
     }
-    return EXADET_OK;
 }
 
 static exadet_status read_array(xd_reader *reader, banner kind, size_t declared)

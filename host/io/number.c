@@ -229,8 +229,9 @@ static exadet_status convert_digits(xd_reader *reader, mpz_t value, const char *
 {
     XD_ARENA(arena, reader->context);
     size_t length = (size_t)(end - start), kept = 0;
-    char *digits;
-    TRY(XD_NEW(&arena, &digits, length + 2));
+    char few[256], *digits = few;
+    if (length + 2 > sizeof few)
+        TRY(XD_NEW(&arena, &digits, length + 2));
     digits[0] = '0';
     unsigned char has_marks = 0; /* most numbers have none, and this loop runs in vectors */
     for (size_t i = 0; i < length; i++)
@@ -251,12 +252,13 @@ static exadet_status convert_digits(xd_reader *reader, mpz_t value, const char *
 static exadet_status convert(xd_reader *reader, const decimal *number, mpq_t value)
 {
     TRY(convert_digits(reader, mpq_numref(value), number->digits, number->end, 10));
-    mpz_ui_pow_ui(mpq_denref(value), 10, (unsigned long)labs(number->exponent));
-    if (number->exponent > 0) {
+    if (number->exponent)
+        mpz_ui_pow_ui(mpq_denref(value), 10, (unsigned long)labs(number->exponent));
+    if (number->exponent > 0)
         mpz_mul(mpq_numref(value), mpq_numref(value), mpq_denref(value));
+    if (number->exponent >= 0)
         mpz_set_ui(mpq_denref(value), 1);
-    }
-    if (number->exponent < 0)
+    else
         mpq_canonicalize(value);
     return EXADET_OK;
 }

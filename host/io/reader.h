@@ -207,17 +207,17 @@ bool xd_is_name(const char *start, size_t length);
  * last. */
 exadet_status xd_read_integers(xd_reader *reader, size_t *count, char separator, bool *after_entry);
 
-/* What each line of a list holds besides its two indices, and what it stands for. */
+/* The lines of a list of triples, and how far they have been read. */
 typedef struct {
     bool has_value;  /* else the entry is 1 */
     int mirror_sign; /* of the entry across the diagonal, or 0 if there is none */
-} xd_triple_kind;
+    size_t done, most;
+    size_t next_try; /* after a line that was not short, the next few are not looked at */
+} xd_triple_lines;
 
-/* Adds lines to a list for as long as they hold only short integers that are valid, and up to
- * `most` in all. It starts and stops between lines, and adds the lines that it has read to *done.
- */
-exadet_status xd_read_short_triples(xd_reader *reader, xd_triple_kind kind, size_t *done,
-                                    size_t most);
+/* Adds lines to a list for as long as they are valid and hold only short integers. It starts and
+ * stops at the end of a line. */
+exadet_status xd_read_short_triples(xd_reader *reader, xd_triple_lines *lines);
 
 /* wrappers.c: blanks out what programs and documents put around a matrix, and notes what it told.
  */

@@ -39,8 +39,8 @@ exadet_status xd_read_sms(xd_reader *reader)
     TRY(xd_begin_triples(reader, rows, cols, 0));
     reader->at = strchrnul(reader->at, '\n');
 
-    for (size_t done = 0;;) {
-        TRY(xd_read_short_triples(reader, (xd_triple_kind){.has_value = true}, &done, SIZE_MAX));
+    for (xd_triple_lines lines = {.has_value = true, .most = SIZE_MAX};; lines.done++) {
+        TRY(xd_read_short_triples(reader, &lines));
         if (!xd_find_content(reader))
             return XD_REFUSE(reader, reader->at, "the file ends early, without the closing 0 0 0");
         if (at_terminator(reader)) {

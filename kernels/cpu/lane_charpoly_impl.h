@@ -3,7 +3,8 @@
 #ifndef EXADET_LANE_CHARPOLY_IMPL_H
 #define EXADET_LANE_CHARPOLY_IMPL_H
 
-#include "kernels/cpu/lanes_impl.h"
+#include "kernels/cpu/lane_matrix_impl.h"
+#include "kernels/scalar.h"
 
 _Static_assert(sizeof(vec[XD_LANES_ORDER + 4][XD_LANES_ORDER + 1]) <= XD_SCRATCH_BYTES,
                "the matrix and four vectors must fit");
@@ -19,7 +20,7 @@ static void multiply_corner(const lane_matrix *m, vec *restrict to, const vec *v
         vec sums[ROWS];
         UNROLL
         for (size_t i = 0; i < ROWS; i++) {
-            rows[i] = m->entries + xd_min(first + i, k) * m->order;
+            rows[i] = lane_row(m, xd_min(first + i, k));
             sums[i] = vec_all(0);
         }
         for (size_t j = 0; j < k; j++) {
@@ -40,7 +41,7 @@ static void extend_polynomial(const lane_matrix *m, vec *f, size_t k)
 {
     vec *series = f + m->order + 1, *v = series + m->order + 1, *next = v + m->order + 1;
     for (size_t i = 0; i <= k; i++)
-        v[i] = m->entries[i * m->order + k];
+        v[i] = lane_row(m, i)[k];
     series[0] = v[k];
     for (size_t j = 1; j <= k; j++) {
         vec *used = v;
@@ -63,7 +64,7 @@ static void lane_charpoly_kernel(xd_block rows, const xd_lane_input *input, cons
 {
     size_t n = input->order;
     lane_matrix m = load_lanes(input, primes, rows.rows, scratch);
-    vec *f = m.entries + n * n;
+    vec *f = lane_row(&m, n);
     f[0] = vec_all(1);
     for (size_t k = 0; k < n; k++)
         extend_polynomial(&m, f, k);

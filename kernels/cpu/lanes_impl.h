@@ -1,148 +1,183 @@
-/* Small determinants with a prime in each lane, on top of a vector layer.
+/* Small determinants with a prime in each lane, by Crout's elimination on blocks of four.
  *
- * Rows are multiplied by the pivot, not divided, so no step waits for a modular inverse and one at
- * the end is enough. Two steps are taken at once, which halves the reductions. */
+ * An entry is brought up to date only once, by a sum of products with one reduction at its end.
+ * Let [P R; X S] be what is left, with P of order 4. Then X stays below P, P^-1 R replaces R, and
+ * S is owed their product. The determinant is det P times that of S - X P^-1 R. */
 #ifndef EXADET_LANES_IMPL_H
 #define EXADET_LANES_IMPL_H
 
-#include "kernels/cpu/reduce_impl.h"
-#include "kernels/scalar.h"
+#include <string.h>
 
-_Static_assert(sizeof(vec[XD_LANES_ORDER][XD_LANES_ORDER]) <= XD_SCRATCH_BYTES, "it must fit");
+#include "kernels/cpu/lane_steps_impl.h"
 
-typedef struct {
-    vec p, inverse, *entries;
-    size_t order;
-} lane_matrix;
+enum {
+    PIVOT_BLOCK = 4,
+    LANE_TILE_COLS = TILE_ROWS / 2, /* the sums of a tile fill half the registers */
+    STEPS_ORDER = 15,               /* up to here, single steps are faster */
+};
 
-ALWAYS_INLINE vec lane_product(const lane_matrix *m, vec a, vec b)
+_Static_assert(sizeof(vec[XD_LANES_ORDER][(XD_LANES_ORDER | 1) + PIVOT_BLOCK]) <= XD_SCRATCH_BYTES,
+               "the matrix and a copy of four columns must fit");
+_Static_assert(XD_LANES_ORDER <= XD_EXACT_DEPTH, "each sum must be exact");
+
+/* Takes what the first k pivots are owed from one tile. At an edge it repeats the last line. */
+ALWAYS_INLINE void update_lane_tile(const lane_matrix *m, size_t k, size_t row, size_t col)
 {
-    return vec_reduce_by(a * b, m->p, m->inverse);
-}
-
-ALWAYS_INLINE bool has_zero(vec x)
-{
-    bool found = false;
-    for (int lane = 0; lane < LANES; lane++)
-        found |= x[lane] == 0;
-    return found;
-}
-
-/* Adds a later row to row k in the lanes where the pivot is zero, which keeps the determinant. A
- * pivot that stays zero makes it zero. */
-static void mend_pivot(const lane_matrix *m, size_t k)
-{
-    vec *row = m->entries + k * m->order;
-    for (size_t i = k + 1; i < m->order && has_zero(row[k]); i++) {
-        const vec *other = m->entries + i * m->order;
-        vec chosen = vec_all(0);
-        bool any = false;
-        for (int lane = 0; lane < LANES; lane++)
-            if (row[k][lane] == 0 && other[k][lane] != 0)
-                chosen[lane] = any = true;
-        for (size_t j = k; any && j < m->order; j++)
-            row[j] = vec_reduce_by(vec_fma(chosen, other[j], row[j]), m->p, m->inverse);
-    }
-}
-
-/* Step k on the rows [first, end) and the columns from k + 1 to before `stop`. */
-ALWAYS_INLINE void single_step(const lane_matrix *m, size_t k, size_t first, size_t end,
-                               size_t stop)
-{
-    const vec *pivots = m->entries + k * m->order;
-    for (size_t i = first; i < end; i++) {
-        vec *row = m->entries + i * m->order;
-        for (size_t j = k + 1; j < stop; j++)
-            row[j] =
-                vec_reduce_by(vec_fnma(row[k], pivots[j], row[j] * pivots[k]), m->p, m->inverse);
-    }
-}
-
-/* Steps k and k + 1 on the rows below both, once row k + 1 has had step k. */
-ALWAYS_INLINE void double_step(const lane_matrix *m, size_t k)
-{
-    size_t n = m->order;
-    const vec *upper = m->entries + k * n, *lower = upper + n;
-    vec both = lane_product(m, upper[k], lower[k + 1]), p = m->p, inverse = m->inverse;
-    single_step(m, k, k + 2, n, k + 2);
-    for (size_t i = k + 2; i < n; i++) {
-        vec *row = m->entries + i * n;
-        vec first = lane_product(m, row[k], lower[k + 1]), second = row[k + 1];
-        for (size_t j = k + 2; j < n; j++)
-            row[j] = vec_reduce_by(
-                vec_fnma(second, lower[j], vec_fnma(first, upper[j], row[j] * both)), p, inverse);
-    }
-}
-
-static void load_residues(const lane_matrix *m, const xd_lane_input *input, size_t count)
-{
-    const int32_t *planes[LANES];
-    for (size_t lane = 0; lane < LANES; lane++)
-        planes[lane] = input->residues + xd_min(lane, count - 1) * input->step;
-    for (size_t i = 0; i < m->order * m->order; i++) {
-        int32_t gathered[LANES];
+    vec *rows[PIVOT_BLOCK], sums[PIVOT_BLOCK][LANE_TILE_COLS];
+    size_t cols[LANE_TILE_COLS];
+    UNROLL
+    for (size_t j = 0; j < LANE_TILE_COLS; j++)
+        cols[j] = xd_min(col + j, m->order - 1);
+    UNROLL
+    for (size_t i = 0; i < PIVOT_BLOCK; i++) {
+        rows[i] = lane_row(m, xd_min(row + i, m->order - 1));
         UNROLL
-        for (size_t lane = 0; lane < LANES; lane++)
-            gathered[lane] = planes[lane][i];
-        m->entries[i] = vec_load_ints(gathered);
+        for (size_t j = 0; j < LANE_TILE_COLS; j++)
+            sums[i][j] = rows[i][cols[j]];
+    }
+    const vec *upper = m->entries;
+    for (size_t t = 0; t < k; t++, upper += m->stride) {
+        UNROLL
+        for (size_t i = 0; i < PIVOT_BLOCK; i++) {
+            UNROLL
+            for (size_t j = 0; j < LANE_TILE_COLS; j++)
+                sums[i][j] = vec_fnma(rows[i][t], upper[cols[j]], sums[i][j]);
+        }
+    }
+    UNROLL
+    for (size_t i = 0; i < PIVOT_BLOCK; i++) {
+        UNROLL
+        for (size_t j = 0; j < LANE_TILE_COLS; j++)
+            rows[i][cols[j]] = lane_reduce(m, sums[i][j]);
     }
 }
 
-/* A residue times 2^29, plus 29 more bits, is still exact. */
-static void load_words(const lane_matrix *m, const int64_t *words)
+/* The same for the rows from k to before `end`, on the columns from `first` to before `stop`. */
+static void update_lanes(const lane_matrix *matrix, size_t k, size_t end, size_t first, size_t stop)
 {
-    vec p = m->p, inverse = m->inverse, *entries = m->entries;
-    for (size_t i = 0, count = m->order * m->order; i < count; i++) {
-        int64_t word = words[i];
-        vec x = vec_all((double)word);
-        if (word != (int32_t)word)
-            x = vec_fma(vec_reduce_by(vec_all((double)(word >> 29)), p, inverse), vec_all(0x1p29),
-                        vec_all((double)(word & ((1 << 29) - 1))));
-        entries[i] = vec_reduce_by(x, p, inverse);
+    lane_matrix m = *matrix; /* no store can change a copy */
+    for (size_t row = k; k > 0 && row < end; row += PIVOT_BLOCK)
+        for (size_t col = first; col < stop; col += LANE_TILE_COLS)
+            update_lane_tile(&m, k, row, col);
+}
+
+/* The adjugate of the block at (k, k), from the minors of its upper and its lower two rows. Returns
+ * its determinant. */
+static vec adjugate_of_block(const lane_matrix *m, size_t k, vec adjugate[PIVOT_BLOCK][PIVOT_BLOCK])
+{
+    vec det = vec_all(0);
+    UNROLL
+    for (size_t half = 0; half < PIVOT_BLOCK; half += 2) {
+        const vec *upper = lane_row(m, k + 2 - half) + k, *lower = upper + m->stride;
+        vec minors[PIVOT_BLOCK][PIVOT_BLOCK];
+        UNROLL
+        for (size_t a = 0; a < PIVOT_BLOCK; a++) {
+            UNROLL
+            for (size_t b = a + 1; b < PIVOT_BLOCK; b++)
+                minors[a][b] = lane_reduce(m, vec_fnma(upper[b], lower[a], upper[a] * lower[b]));
+        }
+        UNROLL
+        for (size_t at = 0; at < 2 * (size_t)PIVOT_BLOCK; at++) {
+            size_t i = half + at % 2, j = at / 2, a = j < 1, b = 1 + (j < 2), c = 2 + (j < 3);
+            const vec *other = lane_row(m, k + (i ^ 1)) + k;
+            vec minor = vec_fma(other[c], minors[a][b],
+                                vec_fnma(other[b], minors[a][c], other[a] * minors[b][c]));
+            adjugate[j][i] = lane_reduce(m, (i + j) % 2 ? -minor : minor);
+        }
+    }
+    for (size_t j = 0; j < PIVOT_BLOCK; j++)
+        det = vec_fma(lane_row(m, k)[k + j], adjugate[j][0], det);
+    return lane_reduce(m, det);
+}
+
+/* Makes the block at (k, k) invertible in each lane that allows it. Single steps on a copy of its
+ * columns show which rows to add. What a row is owed is linear in it, so whole rows can be added.
+ */
+static void mend_block(const lane_matrix *m, size_t k)
+{
+    lane_matrix copy = *m;
+    copy.entries = lane_row(m, m->order);
+    copy.order = m->order - k;
+    copy.stride = PIVOT_BLOCK;
+    for (size_t i = 0; i < copy.order; i++)
+        memcpy(lane_row(&copy, i), lane_row(m, k + i) + k, sizeof(vec[PIVOT_BLOCK]));
+    for (size_t s = 0; s < PIVOT_BLOCK; s++) {
+        vec chosen, *pivot = lane_row(&copy, s) + s;
+        for (size_t i = s + 1; i < copy.order && has_zero(*pivot); i++)
+            if (choose_lanes(&chosen, *pivot, lane_row(&copy, i)[s])) {
+                add_lane_row(&copy, s, i, chosen, s, PIVOT_BLOCK);
+                add_lane_row(m, k + s, k + i, chosen, 0, m->order);
+            }
+        single_step(&copy, s, s + 1, copy.order, PIVOT_BLOCK);
     }
 }
 
-/* Spare lanes repeat the last prime. */
-ALWAYS_INLINE lane_matrix load_lanes(const xd_lane_input *input, const uint32_t *primes,
-                                     size_t count, void *scratch)
+/* Multiplies the four rows from k on, to the right of their block, by the adjugate times a scale.
+ */
+static void scale_rows(const lane_matrix *matrix, size_t k, vec adjugate[PIVOT_BLOCK][PIVOT_BLOCK],
+                       vec scale)
 {
-    lane_matrix m = {
-        .p = vec_all(1), .inverse = vec_all(1), .entries = scratch, .order = input->order};
-    for (size_t lane = 0; lane < LANES; lane++)
-        m.p[lane] = primes[xd_min(lane, count - 1)];
-    m.inverse /= m.p;
-    if (input->words)
-        load_words(&m, input->words);
-    else
-        load_residues(&m, input, count);
-    return m;
+    lane_matrix m = *matrix;
+    vec inverse[PIVOT_BLOCK][PIVOT_BLOCK], column[PIVOT_BLOCK];
+    for (size_t i = 0; i < PIVOT_BLOCK; i++)
+        for (size_t t = 0; t < PIVOT_BLOCK; t++)
+            inverse[i][t] = lane_product(&m, adjugate[i][t], scale);
+    for (size_t j = k + PIVOT_BLOCK; j < m.order; j++) {
+        UNROLL
+        for (size_t t = 0; t < PIVOT_BLOCK; t++)
+            column[t] = lane_row(&m, k + t)[j];
+        UNROLL
+        for (size_t i = 0; i < PIVOT_BLOCK; i++) {
+            vec sum = inverse[i][0] * column[0];
+            UNROLL
+            for (size_t t = 1; t < PIVOT_BLOCK; t++)
+                sum = vec_fma(inverse[i][t], column[t], sum);
+            lane_row(&m, k + i)[j] = lane_reduce(&m, sum);
+        }
+    }
+}
+
+/* Takes the pivots from k to k + 3, and returns the determinant of their block. */
+static vec eliminate_block(const lane_matrix *m, size_t k)
+{
+    vec adjugate[PIVOT_BLOCK][PIVOT_BLOCK];
+    update_lanes(m, k, m->order, k, k + PIVOT_BLOCK);
+    vec det = adjugate_of_block(m, k, adjugate);
+    if (has_zero(det)) {
+        mend_block(m, k);
+        det = adjugate_of_block(m, k, adjugate);
+    }
+    vec scale = lane_inverse(m, det);
+    update_lanes(m, k, k + PIVOT_BLOCK, k + PIVOT_BLOCK, m->order);
+    scale_rows(m, k, adjugate, scale);
+    return det;
+}
+
+static bool is_all_zero(vec x)
+{
+    bool is_zero = true;
+    for (int lane = 0; lane < LANES; lane++)
+        is_zero &= x[lane] == 0;
+    return is_zero;
 }
 
 static void lanes_kernel(int32_t *dets, const xd_lane_input *input, const uint32_t *primes,
                          size_t count, void *scratch)
 {
-    size_t order = input->order;
     lane_matrix m = load_lanes(input, primes, count, scratch);
-    for (size_t k = 0; k + 1 < order;) {
-        mend_pivot(&m, k);
-        single_step(&m, k, k + 1, k + 2, order);
-        bool paired = !has_zero(m.entries[(k + 1) * (order + 1)]);
-        if (paired)
-            double_step(&m, k);
-        else
-            single_step(&m, k, k + 2, order, order);
-        k += 1 + paired;
+    vec factor = vec_all(1);
+    size_t k = 0;
+    for (; m.order - k > STEPS_ORDER; k += PIVOT_BLOCK) {
+        factor = lane_product(&m, factor, eliminate_block(&m, k));
+        if (is_all_zero(factor)) {
+            memset(dets, 0, count * sizeof *dets);
+            return;
+        }
     }
-
-    /* Row k was multiplied by each pivot before it. */
-    vec pivots = vec_all(1), excess = pivots;
-    for (size_t k = 0; k < order; k++) {
-        excess = lane_product(&m, excess, pivots);
-        pivots = lane_product(&m, pivots, m.entries[k * (order + 1)]);
-    }
-    for (size_t lane = 0; lane < count; lane++)
-        dets[lane] = xd_mul_mod((int32_t)pivots[lane],
-                                xd_inverse_mod((int32_t)excess[lane], primes[lane]), primes[lane]);
+    update_lanes(&m, k, m.order, k, m.order);
+    m.entries = lane_row(&m, k) + k;
+    m.order -= k;
+    det_by_steps(dets, m, factor, count);
 }
 
 #endif

@@ -203,7 +203,7 @@ TEST(kernels, test_determinants_in_lanes)
 {
     for (size_t path = 0; kernels_at(path); path++)
         for (size_t i = 0; i < cases(120); i++) {
-            size_t n = i ? random_between(1, 14) : XD_LANES_ORDER;
+            size_t n = i ? random_between(1, i % 2 ? 14 : 34) : XD_LANES_ORDER;
             size_t count = random_between(1, kernels_at(path)->lanes), shift = i % 3 ? 62 : i % 40;
             describe_case("%s, order %zu", kernels_at(path)->name, n);
             use_kernels(kernels_at(path), 1);
@@ -212,6 +212,9 @@ TEST(kernels, test_determinants_in_lanes)
             int64_t *words = new_memory(n * n, sizeof *words);
             for (size_t j = 0; j < n * n; j++)
                 words[j] = (int64_t)random_between(0, SIZE_MAX - 1) >> shift;
+            for (size_t j = 0; i % 4 == 2 && j < n * n;
+                 j++) /* most blocks of pivots are singular */
+                words[j] = j % n == (n + 5 - j / n) % n ? 1 : random_between(0, 9) ? 0 : words[j];
             for (size_t j = 0; j < count * n * n; j++) {
                 primes[j / n / n] = MODULI[(i + j / n / n) % PRIME_COUNT];
                 planes[j] = xd_mod(words[j % (n * n)], primes[j / n / n]);

@@ -25,6 +25,8 @@ static double prime_seconds(const xd_job *job, size_t order, double entry_bits)
                        (entry_bits / XD_DIGIT_BITS + costs->reduction_entry_macs) / rate;
     if (!takes_lanes(job, order))
         return reduction + xd_lu_seconds(job, order);
+    if (entry_bits < 64)
+        reduction = 0;
     return reduction + n * n * (costs->lane_cube_macs * n + costs->lane_entry_macs) / rate +
            2 * job->tuning->pivot_seconds;
 }
@@ -128,6 +130,41 @@ static void find_dets(void *shared, void *own, xd_block dets, const uint32_t *pr
     }
 }
 
+typedef struct {
+    size_t order;
+    int64_t words[];
+} word_matrix;
+
+static void find_dets_of_words(void *shared, void *own, xd_block dets, const uint32_t *primes,
+                               const xd_core *core)
+{
+    (void)own;
+    const word_matrix *matrix = shared;
+    size_t n = matrix->order;
+    if (!xd_is_halted(core, dets.rows * n * n * n))
+        core->kernels->lane_dets(dets.data, &(xd_lane_input){n, matrix->words}, primes, dets.rows,
+                                 core->scratch);
+}
+
+/* The lanes reduce words as they load them, so no thread needs memory of its own. */
+static exadet_status prepare_words(xd_job *job, xd_arena *arena, xd_modular_task *task,
+                                   const exadet_matrix *matrix, size_t primes)
+{
+    size_t n = matrix->rows, lanes = job->core->kernels->lanes;
+    word_matrix *work = xd_arena_take(arena, n * n + 1, sizeof(int64_t));
+    if (!work)
+        return EXADET_ERROR_MEMORY;
+    work->order = n;
+    xd_get_cells(matrix, 0, n * n, work->words);
+    double seconds = (double)xd_round_up(primes, lanes) * prime_seconds(job, n, 0);
+    *task = (xd_modular_task){.width = 1,
+                              .shared = work,
+                              .in_turn = threads_for(job, seconds) == 1,
+                              .solve_group = find_dets_of_words,
+                              .group = lanes};
+    return EXADET_OK;
+}
+
 /* Each thread gets a matrix of its own, if memory allows and there are primes enough. */
 static exadet_status prepare_on_host(xd_job *job, xd_arena *arena, xd_modular_task *task,
                                      const exadet_matrix *matrix, size_t primes)
@@ -163,9 +200,10 @@ static exadet_status prepare(xd_job *job, xd_arena *arena, xd_modular_task *task
     size_t n = matrix->rows;
     double bits = matrix->pool_used ? 64 * (double)matrix->pool_used / (double)(n * n) + 1
                                     : 8 * (double)matrix->width - 1;
-    return takes_gpus(job, n, bits, primes)
-               ? xd_prepare_lu_on_gpus(job, arena, task, matrix, bits, primes)
-               : prepare_on_host(job, arena, task, matrix, primes);
+    if (takes_gpus(job, n, bits, primes))
+        return xd_prepare_lu_on_gpus(job, arena, task, matrix, bits, primes);
+    bool has_words = takes_lanes(job, n) && !matrix->pool_used;
+    return (has_words ? prepare_words : prepare_on_host)(job, arena, task, matrix, primes);
 }
 
 const xd_modular_method XD_DET_BY_LU = {"elimination", prepare};

@@ -18,29 +18,6 @@ typedef struct {
     size_t *queue, *parent, *index, *low, *cursor;
 } graph;
 
-/* A matrix splits only if some k rows share n - k zero columns. */
-static exadet_status has_zeros_enough(xd_arena *arena, const exadet_matrix *matrix, bool *enough)
-{
-    size_t n = matrix->rows;
-    int64_t *cells, most_in_row = 0, most_in_column = 0;
-    TRY(XD_NEW(arena, &cells, 2 * n));
-    int64_t *restrict in_columns = memset(cells + n, 0, n * sizeof *cells);
-    for (size_t i = 0; i < n; i++) {
-        int64_t in_row = 0;
-        xd_get_cells(matrix, i * n, n, cells);
-        for (size_t j = 0; j < n; j++) {
-            int64_t is_zero = (int64_t)((((uint64_t)cells[j] - 1) & ~(uint64_t)cells[j]) >> 63);
-            in_row += is_zero;
-            in_columns[j] += is_zero;
-        }
-        most_in_row = in_row > most_in_row ? in_row : most_in_row;
-    }
-    for (size_t j = 0; j < n; j++)
-        most_in_column = in_columns[j] > most_in_column ? in_columns[j] : most_in_column;
-    *enough = (size_t)(most_in_row + most_in_column) >= n;
-    return EXADET_OK;
-}
-
 static bool is_in(const uint64_t *set, size_t member)
 {
     return set[member / 64] >> member % 64 & 1;
@@ -143,6 +120,56 @@ static void find_components(const graph *g, xd_blocks *blocks, size_t root, size
     }
 }
 
+/* Whether each row leads to the first column and back, which takes a few words for each row. It
+ * may say no wrongly, as the way there is sought in only a few sweeps. */
+static bool is_plainly_connected(const graph *g)
+{
+    enum { SWEEPS = 3 };
+    size_t n = g->order, tail = 1, count = 1;
+    uint64_t *leading = g->free_cols;
+    memset(leading, 0, g->words * sizeof *leading);
+    flip(leading, 0);
+    for (size_t sweep = 0; sweep < SWEEPS && count < n; sweep++)
+        for (size_t col = 0; col < n; col++)
+            if (!is_in(leading, col) &&
+                next_column(g, g->row_of[col], leading, &(size_t){0}) != NONE) {
+                flip(leading, col);
+                count++;
+            }
+    g->queue[0] = 0;
+    flip(g->unseen, 0);
+    for (size_t head = 0; count == n && head < tail && tail < n; head++)
+        for (size_t cursor = 0, col;
+             (col = next_column(g, g->row_of[g->queue[head]], g->unseen, &cursor)) != NONE;) {
+            flip(g->unseen, col);
+            g->queue[tail++] = col;
+        }
+    return count == n && tail == n;
+}
+
+/* Which of up to 64 cells are not zero. The product gathers the lowest bits of eight bytes. */
+static uint64_t nonzero_bits(const exadet_matrix *matrix, size_t first, size_t count)
+{
+    uint8_t flags[64] = {0};
+    uint64_t bits = 0;
+    const void *cells = (const char *)matrix->cells + first * matrix->width;
+    size_t width = matrix->width;
+    for (size_t j = 0; width == 1 && j < count; j++)
+        flags[j] = ((const int8_t *)cells)[j] != 0;
+    for (size_t j = 0; width == 2 && j < count; j++)
+        flags[j] = ((const int16_t *)cells)[j] != 0;
+    for (size_t j = 0; width == 4 && j < count; j++)
+        flags[j] = ((const int32_t *)cells)[j] != 0;
+    for (size_t j = 0; width == 8 && j < count; j++)
+        flags[j] = ((const int64_t *)cells)[j] != 0;
+    for (size_t j = 0; j < 64; j += 8) {
+        uint64_t eight;
+        memcpy(&eight, flags + j, sizeof eight);
+        bits |= eight * 0x0102040810204080 >> 56 << j;
+    }
+    return bits;
+}
+
 static exadet_status new_graph(xd_arena *arena, graph *g, const exadet_matrix *matrix)
 {
     size_t n = matrix->rows, words = xd_ceil_div(n, 64), *lists;
@@ -164,15 +191,10 @@ static exadet_status new_graph(xd_arena *arena, graph *g, const exadet_matrix *m
                  .cursor = lists + 6 * n};
     memset(lists, 0xff, 7 * n * sizeof *lists);
     memset(g->free_cols, 0xff, 2 * words * sizeof *sets);
-    for (size_t i = 0; !matrix->starts && i < n * words; i++) {
-        int64_t cells[64];
-        uint64_t bits = 0;
-        size_t col = i % words * 64, count = xd_min(64, n - col);
-        xd_get_cells(matrix, i / words * n + col, count, cells);
-        for (size_t j = 0; j < count; j++)
-            bits |= (uint64_t)(cells[j] != 0) << j;
-        g->pattern[i] = bits;
-    }
+    for (size_t i = 0; !matrix->starts && i < n; i++)
+        for (size_t col = 0; col < n; col += 64)
+            g->pattern[i * words + col / 64] =
+                nonzero_bits(matrix, i * n + col, xd_min(64, n - col));
     return EXADET_OK;
 }
 
@@ -208,13 +230,8 @@ exadet_status xd_block_triangular_form(xd_arena *arena, xd_blocks *blocks,
 {
     XD_ARENA(scratch, arena->context);
     size_t n = matrix->rows, visited = 0;
-    bool may_split = true;
     graph g;
     *blocks = (xd_blocks){.count = 1, .sign = 1};
-    if (!matrix->starts)
-        TRY(has_zeros_enough(&scratch, matrix, &may_split));
-    if (!may_split)
-        return EXADET_OK;
     TRY(new_graph(&scratch, &g, matrix));
     match_diagonal(&g, similarity);
     for (size_t row = 0; row < n; row++)
@@ -222,6 +239,8 @@ exadet_status xd_block_triangular_form(xd_arena *arena, xd_blocks *blocks,
             blocks->sign = 0;
             return EXADET_OK;
         }
+    if (!matrix->starts && n > 0 && is_plainly_connected(&g))
+        return EXADET_OK;
 
     TRY(XD_NEW(arena, &blocks->starts, n + 1));
     TRY(XD_NEW(arena, &blocks->rows, n));

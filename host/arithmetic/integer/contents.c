@@ -59,21 +59,27 @@ static bool starts_long(const exadet_matrix *matrix, line which)
     return which.first < which.end && xd_is_pooled(xd_cell(matrix, which.first));
 }
 
-/* At a small order, long gcds in every line would be a good part of the job. Contents that matter
- * are in many lines, so a few of each kind are enough to look at. */
-bool xd_has_line_content(const exadet_matrix *matrix, unsigned lines)
+/* At a small order, a gcd in every line would be a good part of the job. Contents that matter are
+ * long or in many lines, so it is enough to look at some short lines and the first few long ones.
+ */
+bool xd_has_line_content(const exadet_matrix *matrix, unsigned lines, double least_bits)
 {
-    size_t most_long = 2 + matrix->rows * matrix->cols / 256, long_lines[2] = {0};
-    bool found = false;
+    size_t most = 2 + matrix->rows * matrix->cols / 256, long_lines[2] = {0};
+    size_t step = least_bits > 0 ? xd_ceil_div(matrix->rows, most) | 1 : 1;
+    double bits = 0;
     mpz_t content;
     mpz_init(content);
-    for (size_t i = 0; i < matrix->rows + matrix->cols && !found; i++) {
+    for (size_t i = 0, next = step / 2; i < matrix->rows + matrix->cols && bits <= least_bits;
+         i++) {
         line which = line_at(matrix, i, lines);
-        if (!starts_long(matrix, which) || long_lines[i < matrix->rows]++ < most_long)
-            found = find_content(content, matrix, which);
+        bool is_long = starts_long(matrix, which), is_sampled = i == next;
+        next += is_sampled ? step : 0;
+        if ((is_long ? long_lines[i < matrix->rows]++ < most : is_sampled) &&
+            find_content(content, matrix, which))
+            bits += (double)((mpz_sizeinbase(content, 2) - 1) * step);
     }
     mpz_clear(content);
-    return found;
+    return bits > least_bits;
 }
 
 exadet_status xd_remove_line_contents(xd_arena *arena, const exadet_matrix **matrix, unsigned lines,

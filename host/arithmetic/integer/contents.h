@@ -11,8 +11,9 @@ exadet_status xd_remove_content(xd_arena *arena, const exadet_matrix **matrix, m
 
 enum { XD_OF_ROWS = 1, XD_OF_COLUMNS = 2 };
 
-/* Whether to call the next function. It may overlook a few lines of long entries. */
-bool xd_has_line_content(const exadet_matrix *matrix, unsigned lines);
+/* Whether the contents seem to have more than `least_bits` in all. It may overlook a few lines of
+ * long entries, and for a positive `least_bits` a few of any kind. */
+bool xd_has_line_content(const exadet_matrix *matrix, unsigned lines, double least_bits);
 
 /* Divides the rows and then the columns by their contents, as `lines` asks, in a copy. Multiplies
  * `product` by them, unless it is NULL. */

@@ -19,13 +19,8 @@ enum { SPARSE_SIGN_ORDER = 8000 }; /* from here, dense floating point takes many
 exadet_status xd_dense_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, bool may_split)
 {
     XD_ARENA(arena, job->context);
-    bool answered = false, is_ours = matrix->rows > 0 && xd_is_left_to_us(job->options);
-    bool was_sparse = matrix->starts; /* xd_det has tried any other */
+    bool is_ours = matrix->rows > 0 && xd_is_left_to_us(job->options);
     TRY(xd_as_dense(&arena, &matrix, matrix));
-    if (is_ours && was_sparse)
-        TRY(xd_small_det(job, matrix, det, &answered));
-    if (answered)
-        return EXADET_OK;
     return is_ours ? xd_structured_det(job, matrix, det, may_split)
                    : xd_plan_det(job, matrix, det, NULL);
 }
@@ -36,7 +31,7 @@ exadet_status xd_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
         return XD_FAIL(job->context, EXADET_ERROR_ARGUMENT, "the method '%s' is for polynomials",
                        XD_METHOD_NAMES[job->options->method]);
     bool answered = false;
-    if (matrix->rows > 0 && !matrix->starts && xd_is_left_to_us(job->options))
+    if (matrix->rows > 0 && xd_is_left_to_us(job->options))
         TRY(xd_small_det(job, matrix, det, &answered));
     if (answered)
         return EXADET_OK;

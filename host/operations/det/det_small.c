@@ -1,6 +1,8 @@
 /* Small matrices of words, with the primes in the vector lanes. It is the elimination method on the
  * stack alone, since at these sizes allocation and planning would take longer than the arithmetic.
  */
+#include <string.h>
+
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/operations/det/det_methods.h"
@@ -8,6 +10,19 @@
 #include "kernels/scalar.h"
 
 enum { MAX_ORDER = 32 };
+
+static void get_words(const exadet_matrix *matrix, int64_t *words)
+{
+    size_t n = matrix->rows;
+    if (!matrix->starts) {
+        xd_get_cells(matrix, 0, n * n, words);
+        return;
+    }
+    memset(words, 0, n * n * sizeof *words);
+    for (size_t i = 0; i < n; i++)
+        XD_EACH_CELL (at, matrix, i)
+            words[i * n + matrix->columns[at]] = xd_cell(matrix, at);
+}
 
 /* By Hadamard's bound, squared. The margins exceed the rounding, and the first primes exceed
  * 2^24 (1 - 2^-14). */
@@ -66,7 +81,7 @@ exadet_status xd_small_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, 
     int64_t words[MAX_ORDER * MAX_ORDER];
     if (n > MAX_ORDER || matrix->pool_used)
         return EXADET_OK;
-    xd_get_cells(matrix, 0, n * n, words);
+    get_words(matrix, words);
     size_t count = count_primes(words, n);
     if (count > XD_WORDS_PRIMES)
         return EXADET_OK;

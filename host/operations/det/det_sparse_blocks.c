@@ -35,6 +35,8 @@ static exadet_status det_of_block(xd_job *job, mpz_t det, const exadet_matrix *b
     bool is_answered = block->rows <= TINY_ORDER && xd_tiny_det(job->context, block, det);
     if (!is_answered)
         TRY(try_block(job, det, &is_answered, block));
+    if (!is_answered && xd_is_left_to_us(job->options))
+        TRY(xd_small_det(job, block, det, &is_answered));
     return is_answered ? EXADET_OK : xd_dense_det(job, block, det, false);
 }
 

@@ -15,7 +15,10 @@ static exadet_status remove_contents(xd_job *job, xd_arena *arena, const exadet_
 {
     xd_norms norms;
     xd_stage(job, "structure");
-    if (!xd_has_line_content(*matrix, XD_OF_ROWS | XD_OF_COLUMNS))
+    /* The lanes take several primes at once, so short contents would spare them nothing. */
+    bool is_small = (*matrix)->rows <= job->tuning->lanes_order;
+    if (!xd_has_line_content(*matrix, XD_OF_ROWS | XD_OF_COLUMNS,
+                             is_small ? job->tuning->costs.small_content_bits : 0))
         return EXADET_OK;
     TRY(xd_measure(job->context, &norms, *matrix));
     if (!xd_fits(job->context,

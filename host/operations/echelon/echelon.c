@@ -79,7 +79,7 @@ static exadet_status over_rationals(xd_job *job, xd_arena *arena, xd_echelon *fo
         if (form->profile.rank == matrix->cols)
             return from_profile(job, arena, form, matrix, skipped_end);
     }
-    if (matrix->rows >= XD_CONTENT_ORDER && xd_has_line_content(matrix, XD_OF_ROWS))
+    if (matrix->rows >= XD_CONTENT_ORDER && xd_has_line_content(matrix, XD_OF_ROWS, 0))
         TRY(xd_remove_line_contents(arena, &matrix, XD_OF_ROWS, NULL));
     if (xd_max(matrix->rows, matrix->cols) <= SMALL_ORDER && skipped_end == 0 &&
         xd_is_left_to_us(job->options)) {

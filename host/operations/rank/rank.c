@@ -221,7 +221,8 @@ static exadet_status prove_no_higher(xd_job *job, xd_arena *arena, problem *clai
     claim->is_proved = claim->norms.frobenius == -INFINITY;
     if (claim->is_proved || (r == 0 && !is_last_try))
         return EXADET_OK;
-    if (r >= XD_CONTENT_ORDER && xd_has_line_content(claim->matrix, XD_OF_ROWS | XD_OF_COLUMNS)) {
+    if (r >= XD_CONTENT_ORDER &&
+        xd_has_line_content(claim->matrix, XD_OF_ROWS | XD_OF_COLUMNS, 0)) {
         TRY(xd_remove_line_contents(arena, &claim->matrix, XD_OF_ROWS | XD_OF_COLUMNS, NULL));
         TRY(xd_measure(job->context, &claim->norms, claim->matrix));
     }
