@@ -128,6 +128,12 @@ static exadet_status try_polynomials(xd_reader reader, xd_format_reader *read, e
     return status;
 }
 
+/* Plain rows of them are no polynomials, unless the caller has named a variable. */
+static bool has_only_integers(const xd_reader *reader)
+{
+    return !reader->options->variable[0] && !reader->at[strspn(reader->at, XD_DIGITS " \n-")];
+}
+
 static exadet_status read_entries(xd_reader *reader, format *found)
 {
     const xd_read_options *options = reader->options;
@@ -147,7 +153,7 @@ static exadet_status read_entries(xd_reader *reader, format *found)
     bool is_settled =
         (options->header == XD_YES || options->labels == XD_YES || options->columns[0]) &&
         !options->variable[0];
-    if (!may_be_polynomials ||
+    if (!may_be_polynomials || (status != EXADET_OK && has_only_integers(&start)) ||
         (status == EXADET_OK ? !reader->skipped_names || is_settled : status != EXADET_ERROR_INPUT))
         return status;
     return try_polynomials(start, *found == BRACKETS ? xd_read_brackets : xd_read_rows, status,

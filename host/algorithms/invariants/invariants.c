@@ -43,10 +43,17 @@ void xd_multiply_factors(const xd_invariants *known, mpz_t product)
     }
 }
 
+/* The trial divisions take about as long as one elimination of that order. */
+static uint64_t trial_limit(size_t order)
+{
+    enum { LEAST = 64, MODERATE = 1 << 11, MOST = 1 << 16 };
+    return xd_min(xd_min(LEAST + 2 * order * order, MODERATE + order * order * order / MODERATE),
+                  MOST);
+}
+
 size_t xd_remove_next_prime(mpz_t x, uint32_t *prime, size_t order)
 {
-    enum { LEAST_LIMIT = 64, MOST_LIMIT = 1 << 16 };
-    uint64_t q = *prime + 1, limit = xd_min(LEAST_LIMIT + 2 * order * order, MOST_LIMIT);
+    uint64_t q = *prime + 1, limit = trial_limit(order);
     for (; q < limit && mpz_cmp_ui(x, q * q) >= 0; q++)
         if ((q < 6 || (q % 2 && q % 3 && q % 5)) && mpz_divisible_ui_p(x, q))
             break;

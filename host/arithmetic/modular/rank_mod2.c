@@ -17,12 +17,22 @@ static uint64_t odd_bytes(const int8_t *cells, size_t count)
     return word;
 }
 
+static uint64_t odd_shorts(const int16_t *cells, size_t count)
+{
+    int8_t bytes[WORD_BITS];
+    for (size_t j = 0; j < count; j++)
+        bytes[j] = (int8_t)(cells[j] & 1);
+    return odd_bytes(bytes, count);
+}
+
 static uint64_t odd_entries(const exadet_matrix *matrix, size_t first, size_t count)
 {
     int64_t cells[WORD_BITS];
     uint64_t word = 0;
     if (matrix->width == 1)
         return odd_bytes((const int8_t *)matrix->cells + first, count);
+    if (matrix->width == 2)
+        return odd_shorts((const int16_t *)matrix->cells + first, count);
     xd_get_cells(matrix, first, count, cells);
     for (size_t j = 0; matrix->pool_used && j < count; j++) {
         xd_view view;
@@ -33,18 +43,26 @@ static uint64_t odd_entries(const exadet_matrix *matrix, size_t first, size_t co
     return word;
 }
 
+typedef struct {
+    const uint64_t *words; /* NULL if its column has no pivot */
+    uint64_t first;        /* the word with the pivot, on which the next step waits */
+} pivot_row;
+
 /* Adds rows of the echelon form until the first bit of the row is in a column that has no pivot,
  * and returns that column. Returns SIZE_MAX if the row becomes zero. */
-static size_t reduce_row(uint64_t *restrict row, size_t words, uint64_t *const *pivot_rows)
+static size_t reduce_row(uint64_t *restrict row, size_t words, const pivot_row *pivots)
 {
-    for (size_t word = 0; word < words; word++)
-        while (row[word]) {
-            size_t col = word * WORD_BITS + (size_t)__builtin_ctzll(row[word]);
-            const uint64_t *restrict pivot_row = pivot_rows[col];
-            if (!pivot_row)
-                return col;
-            for (size_t k = word; k < words; k++)
-                row[k] ^= pivot_row[k];
+    for (size_t word = 0; word < words; word++, pivots += WORD_BITS)
+        for (uint64_t bits = row[word]; bits;) {
+            const pivot_row *pivot = &pivots[__builtin_ctzll(bits)];
+            const uint64_t *restrict rest = pivot->words;
+            if (!rest) {
+                row[word] = bits;
+                return word * WORD_BITS + (size_t)__builtin_ctzll(bits);
+            }
+            bits ^= pivot->first;
+            for (size_t k = word + 1; k < words; k++)
+                row[k] ^= rest[k];
         }
     return SIZE_MAX;
 }
@@ -53,11 +71,12 @@ exadet_status xd_rank_mod2(xd_job *job, size_t *rank, const exadet_matrix *matri
 {
     XD_ARENA(arena, job->context);
     size_t cols = matrix->cols, words = xd_ceil_div(cols, WORD_BITS);
-    uint64_t *bits, **pivot_rows;
+    uint64_t *bits;
+    pivot_row *pivot_rows;
     TRY(XD_NEW(&arena, &bits, matrix->rows * words));
     TRY(XD_NEW(&arena, &pivot_rows, words * WORD_BITS));
     for (size_t j = 0; j < words * WORD_BITS; j++)
-        pivot_rows[j] = NULL;
+        pivot_rows[j].words = NULL;
     *rank = 0;
     for (size_t i = 0; i < matrix->rows && !xd_is_halted(job->core, cols * words); i++) {
         uint64_t *row = bits + *rank * words;
@@ -66,7 +85,7 @@ exadet_status xd_rank_mod2(xd_job *job, size_t *rank, const exadet_matrix *matri
                 odd_entries(matrix, i * cols + col, xd_min(WORD_BITS, cols - col));
         size_t pivot = reduce_row(row, words, pivot_rows);
         if (pivot != SIZE_MAX) {
-            pivot_rows[pivot] = row;
+            pivot_rows[pivot] = (pivot_row){row, row[pivot / WORD_BITS]};
             ++*rank;
         }
     }

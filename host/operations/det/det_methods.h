@@ -155,7 +155,7 @@ exadet_status xd_try_sparse_det(xd_job *job, mpz_t det, bool *is_answered,
 /* det_wide_lines.c: answers if a few rows or columns are so wide that it is faster to take them
  * apart. */
 exadet_status xd_try_wide_lines(xd_job *job, mpz_t det, bool *is_answered,
-                                const exadet_matrix *matrix);
+                                const exadet_matrix *matrix, const xd_norms *norms);
 
 /* det_small.c: answers for a small matrix of words, with no allocation, if the matrix is one. */
 exadet_status xd_small_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, bool *answered);

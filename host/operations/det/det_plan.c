@@ -1,5 +1,6 @@
 /* The candidates for a determinant, and what is worth learning before one of them runs. */
 #include <math.h>
+#include <stdlib.h>
 
 #include "host/arithmetic/real/certified.h"
 #include "host/base/budget.h"
@@ -136,7 +137,7 @@ static bool tightening_pays(const xd_job *job, const xd_plan *plan)
     const xd_det_problem *problem = plan->problem;
     xd_method method = plan->chosen->name;
     /* A determinant that looks small has a loose bound, and a tighter one may leave few primes. */
-    bool looks_small = method == XD_CERTIFICATE && !problem->looks_singular;
+    bool looks_small = (method == XD_CERTIFICATE || problem->probe) && !problem->looks_singular;
     if (problem->tightened || plan->seconds < job->tuning->planning_seconds ||
         (method != XD_KRYLOV && method != XD_ELIMINATION && !looks_small) ||
         (method == XD_ELIMINATION && problem->residues.shape.may_stop_early))
@@ -159,10 +160,27 @@ static bool parity_matters(const xd_job *job, const xd_plan *plan)
                (1 - job->tuning->costs.cofactor_share) * xd_finishing_seconds(job, problem, 0);
 }
 
+/* The lanes take as long to prepare for two primes as for all. So before they start, one plain
+ * elimination tells whether the determinant may be small, and sets *count to 0 if it is not. */
+static exadet_status screen_for_lanes(xd_job *job, const xd_plan *plan, size_t *count)
+{
+    enum { SMALL_RESIDUE = 1 << 16 };
+    const xd_det_problem *problem = plan->problem;
+    int32_t residue;
+    if (*count == 0 || plan->spent || problem->probed || plan->chosen->name != XD_ELIMINATION ||
+        problem->order > job->tuning->lanes_order || xd_on_gpu(job))
+        return EXADET_OK;
+    uint32_t prime = xd_random_prime(job);
+    TRY(xd_det_modulo_prime(job, &residue, problem->matrix, prime));
+    *count = abs(residue) < SMALL_RESIDUE ? *count : 0;
+    return EXADET_OK;
+}
+
 static exadet_status probe(xd_job *job, xd_plan *plan, bool *has_learnt)
 {
     xd_det_problem *problem = plan->problem;
     size_t count = residues_first(job, plan);
+    TRY(screen_for_lanes(job, plan, &count));
     if (xd_on_gpu(job)) /* any method or probe may take an inverse, a bound or residues from it */
         TRY(xd_require_check(&problem->residues));
     *has_learnt = true;
@@ -282,12 +300,18 @@ exadet_status xd_dense_det_seconds(xd_job *job, double *seconds, const exadet_ma
 exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det,
                           xd_invariants *invariants)
 {
-    xd_det_problem problem;
-    XD_ARENA(arena, job->context);
     xd_norms norms;
-    xd_recalled recalled;
     xd_stage(job, "bound");
     TRY(xd_measure(job->context, &norms, matrix));
+    return xd_plan_measured_det(job, matrix, norms, det, invariants);
+}
+
+exadet_status xd_plan_measured_det(xd_job *job, const exadet_matrix *matrix, xd_norms norms,
+                                   mpz_t det, xd_invariants *invariants)
+{
+    xd_det_problem problem;
+    XD_ARENA(arena, job->context);
+    xd_recalled recalled;
     XD_DETAIL(job, "order %zu, |det| <= 2^%.1f", matrix->rows, norms.hadamard);
     if (matrix->rows == 0 || norms.hadamard == -INFINITY) {
         xd_report_method(job, XD_STRUCTURE);

@@ -39,13 +39,16 @@ static exadet_status multiply_by_block(xd_job *job, const exadet_matrix *matrix,
     XD_ARENA(arena, job->context);
     mpz_ptr part;
     TRY(xd_new_integers(&arena, &part, 1));
-    bool is_answered = false;
-    if (is_worth_a_search(job, matrix)) {
+    xd_norms norms;
+    bool is_answered = false, searches = is_worth_a_search(job, matrix);
+    if (searches)
         TRY(remove_contents(job, &arena, &matrix, det));
-        TRY(xd_try_wide_lines(job, part, &is_answered, matrix));
-    }
+    xd_stage(job, "bound");
+    TRY(xd_measure(job->context, &norms, matrix));
+    if (searches)
+        TRY(xd_try_wide_lines(job, part, &is_answered, matrix, &norms));
     if (!is_answered)
-        TRY(xd_plan_det(job, matrix, part, NULL));
+        TRY(xd_plan_measured_det(job, matrix, norms, part, NULL));
     mpz_mul(det, det, part);
     return EXADET_OK;
 }

@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "host/algorithms/lifting/solve_by_lifting.h"
+#include "host/algorithms/multimodular/lu_multimodular.h"
 #include "host/arithmetic/integer/bareiss.h"
 #include "host/arithmetic/integer/integer_product.h"
 #include "host/arithmetic/integer/wide_lines.h"
@@ -108,27 +109,29 @@ static exadet_status join_parts(xd_job *job, mpz_t det, bool *is_answered, const
 
 /* A checkpoint has no place for the parts. */
 exadet_status xd_try_wide_lines(xd_job *job, mpz_t det, bool *is_answered,
-                                const exadet_matrix *matrix)
+                                const exadet_matrix *matrix, const xd_norms *norms)
 {
     XD_ARENA(arena, job->context);
     parts found;
-    xd_norms norms;
     double direct, apart;
     xd_wide_lines wide;
     *is_answered = false;
     if (!matrix->pool_used || job->context->checkpoint ||
         !xd_fits(job->context, 8 * (double)xd_matrix_bytes(matrix)))
         return EXADET_OK;
+    double n = (double)matrix->rows, bits = fmax(norms->hadamard, 0);
+    if (xd_det_by_lu_seconds(job, matrix->rows, bits / n, (size_t)(bits / 24) + 1) <
+        job->tuning->planning_seconds)
+        return EXADET_OK;
     TRY(xd_find_wide_lines(&arena, &wide, matrix));
     if (wide.count == 0)
         return EXADET_OK;
     found = (parts){wide.count, wide.lines};
-    TRY(xd_measure(job->context, &norms, matrix));
-    TRY(xd_dense_det_seconds(job, &direct, matrix, &norms));
+    TRY(xd_dense_det_seconds(job, &direct, matrix, norms));
     if (direct < 2 * job->tuning->planning_seconds)
         return EXADET_OK;
     TRY(take_apart(job, &arena, &found, matrix, wide.are_columns));
-    TRY(seconds_apart(job, &apart, &found, norms.entry));
+    TRY(seconds_apart(job, &apart, &found, norms->entry));
     if (apart >= direct)
         return EXADET_OK;
     XD_DETAIL(job, "structure: %zu wide %s are taken apart", found.count,
