@@ -4,7 +4,6 @@
 
 #include "host/algorithms/sparse/ordering.h"
 #include "host/algorithms/sparse/replay.h"
-#include "host/arithmetic/integer/direct_sum.h"
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/base/norms.h"
 
@@ -70,27 +69,13 @@ exadet_status xd_sparse_det_modulo(xd_job *job, mpz_t det, bool *is_answered,
     return EXADET_OK;
 }
 
-exadet_status xd_sparse_rank_modulo(xd_job *job, size_t *rank, bool *is_answered,
-                                    const exadet_matrix *matrix, mpz_srcptr prime)
+exadet_status xd_take_sparse_pivots(xd_job *job, xd_arena *arena, size_t *pivots,
+                                    exadet_matrix **rest, const exadet_matrix *matrix,
+                                    mpz_srcptr prime)
 {
-    XD_ARENA(arena, job->context);
     reduction found;
-    xd_direct_sum sum;
-    TRY(take_pivots(job, &arena, &found, matrix, prime));
-    if (!(*is_answered = found.rest))
-        return EXADET_OK;
-    *rank = found.pivots;
-    TRY(xd_find_summands(job, &arena, &sum, found.rest, false));
-    for (const xd_summand *part = sum.parts; part < sum.parts + sum.count; part++) {
-        XD_ARENA(own, job->context);
-        const exadet_matrix *block;
-        size_t more;
-        if (part->row_count == 0 || part->col_count == 0)
-            continue;
-        TRY(xd_get_summand(&own, &block, found.rest, *part));
-        TRY(xd_as_dense(&own, &block, block));
-        TRY(xd_rank_modulo(job, &more, block, prime));
-        *rank += more;
-    }
+    TRY(take_pivots(job, arena, &found, matrix, prime));
+    *pivots = found.pivots;
+    *rest = found.rest;
     return EXADET_OK;
 }

@@ -10,7 +10,10 @@
 
 exadet_status xd_sparse_det_modulo(xd_job *job, mpz_t det, bool *is_answered,
                                    const exadet_matrix *matrix, mpz_srcptr modulus);
-exadet_status xd_sparse_rank_modulo(xd_job *job, size_t *rank, bool *is_answered,
-                                    const exadet_matrix *matrix, mpz_srcptr prime);
+
+/* The rank is the number of pivots plus that of the sparse rest, which is NULL for no answer. */
+exadet_status xd_take_sparse_pivots(xd_job *job, xd_arena *arena, size_t *pivots,
+                                    exadet_matrix **rest, const exadet_matrix *matrix,
+                                    mpz_srcptr prime);
 
 #endif

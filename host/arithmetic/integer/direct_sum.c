@@ -44,8 +44,8 @@ exadet_status xd_find_summands(xd_job *job, xd_arena *arena, xd_direct_sum *sum,
 {
     size_t rows = matrix->rows, total = rows + matrix->cols, *parents, *lines;
     TRY(XD_NEW(arena, &parents, 3 * total));
-    size_t *numbers =
-        parents + total; /* of each line's summand; in the end, a column's place there */
+    /* The number of each line's summand; in the end, a column's place in its summand. */
+    size_t *numbers = parents + total;
     lines = numbers + total;
     xd_complete_list(parents, 0, total);
     sum->count = total;

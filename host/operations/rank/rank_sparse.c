@@ -136,38 +136,48 @@ static exadet_status by_summands(xd_job *job, size_t *rank, const exadet_matrix 
     return EXADET_OK;
 }
 
+/* Takes pivots of 1 and -1, and bounds the minors of the rest: each is one of the matrix too. */
+static exadet_status take_units(xd_job *job, xd_arena *arena, size_t *pivots,
+                                const exadet_matrix **matrix, double *bits, bool is_modular)
+{
+    xd_markowitz units;
+    mpz_ptr content;
+    xd_norms norms;
+    TRY(xd_as_sparse(arena, matrix, *matrix));
+    TRY(xd_new_integers(arena, &content, 1));
+    if (!is_modular)
+        TRY(xd_remove_content(arena, matrix, content));
+    TRY(xd_measure(job->context, &norms, *matrix));
+    *bits = norms.nonzero_hadamard;
+    *pivots = 0;
+    if (!is_modular && suits_diagonal_pivots(*matrix))
+        return EXADET_OK;
+    TRY(xd_eliminate_sparsely(job, arena, &units, *matrix,
+                              (xd_markowitz_goal){.dense_lus = job->tuning->costs.exact_rest_lus}));
+    *pivots = units.pivots;
+    *matrix = units.rest;
+    return EXADET_OK;
+}
+
 exadet_status xd_rank(xd_job *job, size_t *rank, const exadet_matrix *matrix, mpz_srcptr prime)
 {
     XD_ARENA(arena, job->context);
-    xd_markowitz units = {0};
-    mpz_ptr content;
-    xd_norms norms;
+    exadet_matrix *rest = NULL;
+    size_t pivots;
+    double bits = 0;
     if (!xd_suits_sparse_lu(job, matrix))
         return dense_rank(job, rank, matrix, prime);
     xd_stage(job, "sparse");
     xd_report_method(job, XD_SPARSE);
-    bool is_answered = false;
     if (prime) {
         TRY(xd_as_residues(&arena, &matrix, matrix, prime, !xd_is_markowitz_modulus(prime)));
-        TRY(xd_sparse_rank_modulo(job, rank, &is_answered, matrix, prime));
+        TRY(xd_take_sparse_pivots(job, &arena, &pivots, &rest, matrix, prime));
     }
-    if (is_answered)
-        return EXADET_OK;
-    TRY(xd_as_sparse(&arena, &matrix, matrix));
-    TRY(xd_new_integers(&arena, &content, 1));
-    if (!prime)
-        TRY(xd_remove_content(&arena, &matrix, content));
-    /* Each minor of what the units leave is a minor of this matrix too. */
-    TRY(xd_measure(job->context, &norms, matrix));
-    if (prime || !suits_diagonal_pivots(matrix)) {
-        TRY(xd_eliminate_sparsely(
-            job, &arena, &units, matrix,
-            (xd_markowitz_goal){.dense_lus = job->tuning->costs.exact_rest_lus}));
-        matrix = units.rest;
-    }
-    TRY(by_summands(job, rank, matrix, prime, norms.nonzero_hadamard));
-    if (units.pivots > *rank || job->options->method == XD_SPARSE)
+    if (!rest)
+        TRY(take_units(job, &arena, &pivots, &matrix, &bits, prime));
+    TRY(by_summands(job, rank, rest ? rest : matrix, prime, bits));
+    if (rest || pivots > *rank || job->options->method == XD_SPARSE)
         xd_report_method(job, XD_SPARSE);
-    *rank += units.pivots;
+    *rank += pivots;
     return EXADET_OK;
 }

@@ -2,9 +2,7 @@
 #include "host/operations/smith/smith.h"
 #include "host/runtime/progress.h"
 
-/* A pair of entries gives way to their lcm and gcd, and the factors that x divides stay as they
- * are.
- */
+/* A pair of entries gives way to their lcm and gcd. The factors that x divides do not change. */
 void xd_insert_factor(xd_invariants *known, mpz_t x, mpz_srcptr part)
 {
     mpz_ptr common = known->spare;
