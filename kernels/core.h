@@ -415,4 +415,8 @@ double xd_multiply_seconds(const xd_kernels *kernels, size_t rows, size_t depth,
 void *xd_allocate_aligned(size_t bytes);
 void xd_advise_huge_pages(void *memory, size_t bytes);
 
+/* Has each thread fault in huge pages of its own, which spoils their contents. Threads that began
+ * to fill fresh memory side by side would all wait for the same page. */
+void xd_fault_in(const xd_core *core, void *memory, size_t bytes);
+
 #endif

@@ -57,6 +57,8 @@ static exadet_status allocate(xd_device *device, xd_batch *batch)
     batch->data = bytes <= device->free_bytes ? xd_allocate_aligned(bytes) : NULL;
     if (!batch->data)
         return EXADET_ERROR_MEMORY;
+    if (batch->layout == XD_NARROW)
+        xd_fault_in(core_of(device), batch->data, bytes);
     device->free_bytes -= bytes;
     return EXADET_OK;
 }

@@ -3,7 +3,7 @@
 #include "kernels/cpu/cpu_device.h"
 
 enum {
-    TASKS_PER_THREAD = 20, /* so that a thread that joins late still gets a share */
+    TASKS_PER_THREAD = 32, /* so that a thread that joins late still gets a share */
     MIN_TASK_WORK = 400000,
     MOST_TASK_ROWS = 512,
 };

@@ -22,3 +22,15 @@ void *xd_allocate_aligned(size_t bytes)
     xd_advise_huge_pages(memory, bytes);
     return memory;
 }
+
+static void touch_page(void *memory, size_t index, const xd_core *core)
+{
+    (void)core;
+    ((volatile char *)memory)[index * HUGE_PAGE] = 0;
+}
+
+void xd_fault_in(const xd_core *core, void *memory, size_t bytes)
+{
+    if (core->threads > 1 && bytes > HUGE_PAGE)
+        xd_parallel(core, xd_ceil_div(bytes, HUGE_PAGE), touch_page, memory);
+}

@@ -7,7 +7,9 @@ enum {
     TASKS_PER_THREAD = 8,   /* evens out threads that run at different speeds */
     MIN_TASK_WORK = 150000, /* multiply-adds: several times the cost of handing a task over */
     MIN_TASK_COLS = 192,    /* each task converts its rows of a again */
-    ENTRY_WORK = 10,        /* loading, reducing and storing an entry of c, in multiply-adds */
+    LAST_TASK_COLS = 96,    /* so only the last few of a product are this narrow */
+    MOST_ROUNDS = 8,
+    ENTRY_WORK = 10, /* loading, reducing and storing an entry of c, in multiply-adds */
     LONG_TASK_WORK =
         50000000, /* about a millisecond, which the other threads would wait at the end */
     DIGIT_TASKS = 256,
@@ -19,9 +21,13 @@ static size_t tasks_for(const xd_core *core, size_t work)
     return xd_max(xd_min(usual, work / MIN_TASK_WORK), xd_min(4 * usual, work / LONG_TASK_WORK));
 }
 
+/* The strips of c, numbered along each block of rows of each plane, and shared out in rounds. Each
+ * round but the last takes half of what is left. So the tasks are few, which spares converting rows
+ * of a again, and yet the threads end together. */
 typedef struct {
     const xd_product_series *series;
-    size_t task_rows, task_cols, down, across, task_planes;
+    size_t block_rows, strip, down, across;
+    size_t rounds, parts; /* tasks in a round */
 } product_grid;
 
 static xd_product some_rows(xd_product product, size_t row, size_t rows)
@@ -71,17 +77,11 @@ static void multiply_alone(const xd_core *core, const xd_product *product)
     }
 }
 
-static void multiply_task(void *shared, size_t index, const xd_core *core)
+static void multiply_window(const xd_core *core, const xd_product_series *series, size_t plane,
+                            size_t row, size_t rows, size_t col, size_t cols)
 {
-    const product_grid *grid = shared;
-    const xd_product_series *series = grid->series;
-    size_t plane = index / (grid->down * grid->across);
-    size_t row = index / grid->across % grid->down * grid->task_rows;
-    size_t col = index % grid->across * grid->task_cols;
-
-    xd_product part =
-        some_rows(series->first, row, xd_min(grid->task_rows, series->first.c.rows - row));
-    size_t cols = xd_min(grid->task_cols, part.c.cols - col);
+    xd_product part = some_rows(series->first, row, xd_min(rows, series->first.c.rows - row));
+    cols = xd_min(cols, part.c.cols - col);
     part.c = xd_window(part.c, 0, col, part.c.rows, cols);
     if (part.addend.data)
         part.addend = xd_window(part.addend, 0, col, part.c.rows, cols);
@@ -93,49 +93,54 @@ static void multiply_task(void *shared, size_t index, const xd_core *core)
     multiply_alone(core, &part);
 }
 
-static void multiply_planes(void *shared, size_t index, const xd_core *core)
+static size_t first_strip(const product_grid *grid, size_t task)
+{
+    size_t all = grid->series->count * grid->down * grid->across;
+    size_t round = xd_min(task / grid->parts, grid->rounds - 1), left = all >> round;
+    size_t taken = round + 1 < grid->rounds ? left - left / 2 : left;
+    return all - left + taken * (task - round * grid->parts) / grid->parts;
+}
+
+static void multiply_task(void *shared, size_t index, const xd_core *core)
 {
     const product_grid *grid = shared;
-    for (size_t i = index * grid->task_planes;
-         i < xd_min((index + 1) * grid->task_planes, grid->series->count); i++)
-        multiply_task(shared, i, core);
+    for (size_t at = first_strip(grid, index), end = first_strip(grid, index + 1), count; at < end;
+         at += count) {
+        size_t block = at / grid->across, strip = at % grid->across;
+        count = xd_min(end - at, grid->across - strip);
+        multiply_window(core, grid->series, block / grid->down,
+                        block % grid->down * grid->block_rows, grid->block_rows,
+                        strip * grid->strip, count * grid->strip);
+    }
 }
 
 void xd_multiply_series(const xd_core *core, const xd_product_series *series)
 {
-    size_t rows = series->first.c.rows, cols = series->first.c.cols;
+    const xd_kernels *kernels = core->kernels;
+    const xd_product *first = &series->first;
+    size_t rows = first->c.rows, cols = first->c.cols;
     if (rows == 0 || cols == 0)
         return;
-    size_t work = series->count * rows * cols * (series->first.a.cols + ENTRY_WORK);
-    size_t tasks = tasks_for(core, work);
-    product_grid grid = {
-        .series = series, .task_rows = rows, .task_cols = cols, .down = 1, .across = 1};
-    if (core->threads == 1 || tasks <= 1) {
+    size_t most_tasks = series->count * rows * cols * (first->a.cols + ENTRY_WORK) / MIN_TASK_WORK;
+    if (core->threads == 1 || most_tasks <= 1) {
         for (size_t plane = 0; plane < series->count; plane++)
-            multiply_task(&grid, plane, core);
-        return;
-    }
-
-    if (series->count > tasks * TASKS_PER_THREAD) {
-        grid.task_planes = series->count / tasks;
-        xd_parallel(core, xd_ceil_div(series->count, grid.task_planes), multiply_planes, &grid);
+            multiply_window(core, series, plane, 0, rows, 0, cols);
         return;
     }
 
     /* Cuts between blocks of rows cost nothing, and leave a product in place uncut. */
-    size_t each = xd_ceil_div(tasks, series->count);
-    size_t down = xd_min(each, xd_ceil_div(rows, block_rows(core->kernels, &series->first)));
-    size_t across = xd_min(xd_ceil_div(each, down), xd_max(1, cols / MIN_TASK_COLS));
-    while (series->count * down * across % core->threads != 0 &&
-           series->count * down * across < tasks)
-        across++;
-    grid.task_rows = xd_round_up(xd_ceil_div(rows, down), tile_rows(core->kernels, &series->first));
-    grid.task_cols = xd_round_up(xd_ceil_div(cols, across), is_narrow(core->kernels, &series->first)
-                                                                ? core->kernels->narrow_strip
-                                                                : core->kernels->strip);
-    grid.down = xd_ceil_div(rows, grid.task_rows);
-    grid.across = xd_ceil_div(cols, grid.task_cols);
-    xd_parallel(core, series->count * grid.down * grid.across, multiply_task, &grid);
+    product_grid grid = {.series = series, .rounds = 1};
+    grid.block_rows = xd_round_up(xd_ceil_div(rows, xd_ceil_div(rows, block_rows(kernels, first))),
+                                  tile_rows(kernels, first));
+    grid.strip = is_narrow(kernels, first) ? kernels->narrow_strip : kernels->strip;
+    grid.down = xd_ceil_div(rows, grid.block_rows);
+    grid.across = xd_ceil_div(cols, grid.strip);
+    size_t blocks = series->count * grid.down;
+    grid.parts = xd_min(xd_min(core->threads, most_tasks), blocks * grid.across);
+    most_tasks = xd_min(most_tasks, blocks * xd_ceil_div(cols, LAST_TASK_COLS));
+    while (grid.parts << grid.rounds <= most_tasks && grid.rounds < MOST_ROUNDS)
+        grid.rounds++;
+    xd_parallel(core, grid.rounds * grid.parts, multiply_task, &grid);
 }
 
 void xd_multiply(const xd_core *core, const xd_product *product)

@@ -7,7 +7,8 @@
 
 typedef void xd_override(xd_kernels *table);
 
-xd_override xd_use_portable, xd_use_avx2, xd_use_avx_vnni, xd_use_avx512, xd_use_avx512_vnni,
-    xd_use_neon, xd_use_neon_dot;
+/* Cold code is kept together, so that a start does not fault in a page of each family. */
+__attribute__((cold)) xd_override xd_use_portable, xd_use_avx2, xd_use_avx_vnni, xd_use_avx512,
+    xd_use_avx512_vnni, xd_use_neon, xd_use_neon_dot;
 
 #endif

@@ -11,6 +11,8 @@
 
 static const double LONG_ENTRY_BYTES = 4.6; /* on a GPU, with the multiples */
 
+enum { RUN = 2048, SHARED_ORDER = 1000 };
+
 static void exchange_rows(xd_block block, size_t i, size_t k)
 {
     int32_t *upper = xd_row(block, i), *lower = xd_row(block, k);
@@ -18,6 +20,22 @@ static void exchange_rows(xd_block block, size_t i, size_t k)
         int32_t kept = upper[j];
         upper[j] = lower[j];
         lower[j] = kept;
+    }
+}
+
+typedef struct {
+    xd_block block;
+    uint32_t prime;
+} residue_rows;
+
+static void make_canonical(void *shared, size_t row, const xd_core *core)
+{
+    const residue_rows *work = shared;
+    int32_t *entries = xd_row(work->block, row);
+    for (size_t j = 0; j < work->block.cols; j += RUN) {
+        size_t count = xd_min(RUN, work->block.cols - j);
+        xd_canonical(core->scratch, entries + j, count, work->prime);
+        memcpy(entries + j, core->scratch, count * sizeof *entries);
     }
 }
 
@@ -31,11 +49,11 @@ static exadet_status put_in_order(xd_job *job, xd_inverse *inverse, const xd_eli
     xd_block result = {.data = eliminated.data, .rows = n, .cols = n, .stride = n};
     int32_t *spare;
     TRY(XD_NEW(&arena, &spare, n));
+    xd_parallel_if(rank >= SHARED_ORDER, job->core, rank, make_canonical,
+                   &(residue_rows){xd_window(eliminated, 0, 0, rank, rank), inverse->prime});
     for (size_t i = 0; i < rank; i++) {
         int32_t *row = xd_row(result, i);
-        xd_canonical(spare, xd_row(eliminated, i), rank, inverse->prime);
-        if (rank == n)
-            memcpy(row, spare, n * sizeof *row);
+        memmove(rank == n ? row : spare, xd_row(eliminated, i), rank * sizeof *row);
         for (size_t j = 0; rank < n && j < n; j++)
             row[work->origins[j]] = j < rank ? spare[j] : 0;
     }
@@ -92,6 +110,7 @@ static exadet_status invert_on_host(xd_job *job, xd_arena *arena, xd_inverse *in
                            .found = found,
                            .dets = &det};
     TRY(XD_NEW(&scratch, &work.swaps, n));
+    xd_fault_in(job->core, block.data, n * block.stride * sizeof *block.data);
     xd_reduce_once(job->core, matrix, inverse->prime, block);
     TRY(eliminate(job, &scratch, inverse, &work));
     return put_in_order(job, inverse, &work, block);
