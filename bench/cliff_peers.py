@@ -65,8 +65,18 @@ def is_null_basis(ours: Any, theirs: Any, a: Any, modulus: int) -> bool:
     return len(ours) == nullity == basis.rank() and not any(map(int, product.entries()))
 
 
+def inverse_or_rank(a: Any) -> Any:
+    """FLINT has no adjugate, so the least that one needs is timed: the inverse; or, if there is
+    none, the rank, which says whether the adjugate is zero."""
+    try:
+        return a.inv()
+    except ZeroDivisionError:
+        a.rank()
+        return None
+
+
 def is_adjugate(ours: Any, inverse: Any, a: Any, modulus: int) -> bool:
-    """FLINT has no adjugate, so its inverse is timed. A singular one is checked in its corner."""
+    """That of a singular matrix is checked by its product with the matrix, and in its corner."""
     if inverse is not None:
         return same_matrix(ours, inverse * a.det(), a, modulus)
     minor = [[int(entry) for entry in row[1:]] for row in a.tolist()[1:]]
@@ -96,7 +106,7 @@ OPERATIONS = {
     "charpoly": Operation(lambda a: a.charpoly(), same_polynomial),
     "minpoly": Operation(lambda a: a.minpoly(), same_polynomial),
     "inverse": Operation(lambda a: a.inv(), same_matrix),
-    "adjugate": Operation(lambda a: a.inv(), is_adjugate),
+    "adjugate": Operation(inverse_or_rank, is_adjugate),
     "solve": Operation(lambda a, b: a.solve(b), same_matrix),
     "rref": Operation(lambda a: a.rref(), same_echelon_form),
     "nullspace": Operation(nullspace, is_null_basis),
