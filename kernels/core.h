@@ -18,7 +18,7 @@ enum {
     XD_EXACT_DEPTH = 128,           /* products between reductions; proved in cpu/reduce_impl.h */
     XD_SMALL_ORDER = 128,           /* the most that `invert` and an in-place product take */
     XD_NARROW_ORDER = 240,          /* the rows that `narrow_product` takes at a time */
-    XD_LANES_ORDER = 88,            /* the most that `lane_dets` and `lane_charpolys` take */
+    XD_LANES_ORDER = 88,            /* the most pivots of a matrix with a prime in each lane */
     XD_NARROW_LIMIT = 1 << 15,      /* moduli below it have products on 16-bit operands */
     XD_BYTE_LIMIT = 129,            /* and those below this, on bytes */
     XD_LLL_DIMENSION = 96,          /* the most that `lll` takes */
@@ -100,14 +100,27 @@ typedef struct {
     double inverse;
 } xd_word_modulus;
 
-/* A square matrix of up to XD_LANES_ORDER, by rows with no padding: either as words, or as residues
- * whose planes are `step` apart. */
+/* A small matrix, by rows with no padding: either as words, or as residues whose planes are `step`
+ * apart. */
 typedef struct {
-    size_t order;
+    size_t rows, cols;
     const int64_t *words;
     const int32_t *residues;
     size_t step;
 } xd_lane_input;
+
+/* a x = b for a square matrix a. A side with neither words nor residues is the identity. */
+typedef struct {
+    xd_lane_input a, b;
+    bool is_scaled; /* x is wanted times det a */
+} xd_lane_system;
+
+/* Whether the scratch memory holds a matrix with so many pivots, at 64 bytes an entry. It gets up
+ * to three more lines, an odd stride, and four spare columns. */
+static inline bool xd_fits_lanes(size_t order, size_t rows, size_t cols)
+{
+    return order <= XD_LANES_ORDER && (rows + 3) * (cols + 8) <= XD_SCRATCH_BYTES / 64;
+}
 
 /* c += sign * a * b in doubles, where entry (i, k) of a is a[i * a_row + k * a_column]. Each entry
  * of c gets the usual rounding error of a sum of products, in an unspecified order. */
@@ -193,13 +206,23 @@ typedef struct {
      * correction. Returns the sum of (x / M)^2, each x / M within xd_fraction_error. */
     double (*to_digits)(xd_block planes, const uint32_t *primes, const int32_t *scales);
 
-    /* The determinants modulo `count` primes, at most one for each lane. */
+    /* The determinants modulo `count` primes, at most one for each lane, up to XD_LANES_ORDER. */
     void (*lane_dets)(int32_t *dets, const xd_lane_input *input, const uint32_t *primes,
                       size_t count, void *scratch);
 
     /* The same for the characteristic polynomial: a row for each prime, from degree 0 up. */
     void (*lane_charpolys)(xd_block rows, const xd_lane_input *input, const uint32_t *primes,
                            void *scratch);
+
+    /* The same for a system, if (a b) passes xd_fits_lanes: a row for each prime gets all of x.
+     * That is junk where the determinant is zero. */
+    void (*lane_solutions)(xd_block rows, int32_t *dets, const xd_lane_system *system,
+                           const uint32_t *primes, void *scratch);
+
+    /* The same for any matrix that passes it. A verdict is -1 if the leading minor of this order
+     * is zero, 0 if the rank is that order, and 1 if the rank is higher. */
+    void (*lane_ranks)(xd_block verdicts, const xd_lane_input *input, size_t order,
+                       const uint32_t *primes, void *scratch);
 
     /* The two steps of a front. A pivot that is zero in some lane leaves the numerator zero there,
      * and any residues elsewhere. */

@@ -13,9 +13,9 @@ typedef struct {
     double parallel_order; /* below it, an inverse or a bound runs on one thread */
     double waking_seconds; /* until idle threads have joined in */
     double lane_cube_macs; /* for each n^3 of a determinant in a vector lane */
-    double lane_entry_macs;
+    double lane_entry_macs, lane_pivot_macs;
     double small_content_bits; /* the least that is worth dividing out of a matrix for the lanes */
-    double lane_charpoly_macs; /* for each n^4 of a characteristic polynomial there */
+    double lane_charpoly_macs; /* for each n^3 of a characteristic polynomial there */
     double reduction_entry_macs; /* beside one for each digit */
     double reduction_call_entries;
     double reduction_limb_bits; /* bits of an entry that GMP reduces in the time of one limb */
@@ -101,15 +101,14 @@ typedef struct {
 } xd_costs;
 
 typedef struct {
-    size_t lu_base_rows;         /* panels up to this height are finished by one small inverse */
-    size_t gpu_base_rows;        /* the same on a GPU, as far as it allows */
-    size_t reduction_group;      /* primes that share one pass over the digits of wide entries */
-    size_t reduction_bytes;      /* but their residues should stay in the cache */
-    size_t sequence_segments;    /* more of them save giant steps, and cost memory */
-    size_t extension_group;      /* primes that share one pass over the stored sequence */
-    size_t krylov_draws;         /* before the matrix goes to another method */
-    size_t lanes_order;          /* up to here, each vector lane takes a prime */
-    size_t charpoly_lanes_order; /* and up to here for a characteristic polynomial too */
+    size_t lu_base_rows;      /* panels up to this height are finished by one small inverse */
+    size_t gpu_base_rows;     /* the same on a GPU, as far as it allows */
+    size_t reduction_group;   /* primes that share one pass over the digits of wide entries */
+    size_t reduction_bytes;   /* but their residues should stay in the cache */
+    size_t sequence_segments; /* more of them save giant steps, and cost memory */
+    size_t extension_group;   /* primes that share one pass over the stored sequence */
+    size_t krylov_draws;      /* before the matrix goes to another method */
+    size_t lanes_order;       /* up to here, each vector lane takes a prime */
     size_t structure_order; /* from here blocks and contents are sought; earlier for wide entries */
     size_t sparse_order;    /* from here the sparse methods are considered, */
     size_t sparse_ratio;    /* if at most one entry in so many is not zero */

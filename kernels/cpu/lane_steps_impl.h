@@ -8,32 +8,6 @@
 #include "kernels/cpu/lane_matrix_impl.h"
 #include "kernels/scalar.h"
 
-ALWAYS_INLINE bool has_zero(vec x)
-{
-    bool found = false;
-    for (int lane = 0; lane < LANES; lane++)
-        found |= x[lane] == 0;
-    return found;
-}
-
-/* Sets 1 in the lanes where the pivot is zero and the other entry is not. False if there is none.
- */
-ALWAYS_INLINE bool choose_lanes(vec *chosen, vec pivot, vec other)
-{
-    __typeof__(pivot == other) mask = (pivot == vec_all(0)) & (other != vec_all(0));
-    *chosen = (vec)(mask & (__typeof__(mask))vec_all(1));
-    return has_zero(*chosen - vec_all(1));
-}
-
-/* Adds one row to another in the chosen lanes, on the columns from `first` to before `stop`. */
-static void add_lane_row(const lane_matrix *m, size_t to, size_t from, vec chosen, size_t first,
-                         size_t stop)
-{
-    vec *row = lane_row(m, to), *other = lane_row(m, from);
-    for (size_t j = first; j < stop; j++)
-        row[j] = lane_reduce(m, vec_fma(chosen, other[j], row[j]));
-}
-
 /* Adds later rows to row k in the lanes where the pivot is zero, which keeps the determinant. A
  * pivot that stays zero makes it zero. */
 static void mend_pivot(const lane_matrix *m, size_t k)

@@ -20,23 +20,25 @@ _Static_assert(sizeof(vec[XD_LANES_ORDER][(XD_LANES_ORDER | 1) + PIVOT_BLOCK]) <
                "the matrix and a copy of four columns must fit");
 _Static_assert(XD_LANES_ORDER <= XD_EXACT_DEPTH, "each sum must be exact");
 
-/* Takes what the first k pivots are owed from one tile. At an edge it repeats the last line. */
-ALWAYS_INLINE void update_lane_tile(const lane_matrix *m, size_t k, size_t row, size_t col)
+/* Takes what the pivots from `first` to before `end` are owed from one tile. At an edge it repeats
+ * the last line. */
+ALWAYS_INLINE void update_lane_tile(const lane_matrix *m, size_t first, size_t end, size_t row,
+                                    size_t col)
 {
     vec *rows[PIVOT_BLOCK], sums[PIVOT_BLOCK][LANE_TILE_COLS];
     size_t cols[LANE_TILE_COLS];
     UNROLL
     for (size_t j = 0; j < LANE_TILE_COLS; j++)
-        cols[j] = xd_min(col + j, m->order - 1);
+        cols[j] = xd_min(col + j, m->cols - 1);
     UNROLL
     for (size_t i = 0; i < PIVOT_BLOCK; i++) {
-        rows[i] = lane_row(m, xd_min(row + i, m->order - 1));
+        rows[i] = lane_row(m, xd_min(row + i, m->rows - 1));
         UNROLL
         for (size_t j = 0; j < LANE_TILE_COLS; j++)
             sums[i][j] = rows[i][cols[j]];
     }
-    const vec *upper = m->entries;
-    for (size_t t = 0; t < k; t++, upper += m->stride) {
+    const vec *upper = lane_row(m, first);
+    for (size_t t = first; t < end; t++, upper += m->stride) {
         UNROLL
         for (size_t i = 0; i < PIVOT_BLOCK; i++) {
             UNROLL
@@ -52,13 +54,14 @@ ALWAYS_INLINE void update_lane_tile(const lane_matrix *m, size_t k, size_t row, 
     }
 }
 
-/* The same for the rows from k to before `end`, on the columns from `first` to before `stop`. */
+/* The same for the first k pivots and the rows from k to before `end`, on the columns from `first`
+ * to before `stop`. */
 static void update_lanes(const lane_matrix *matrix, size_t k, size_t end, size_t first, size_t stop)
 {
     lane_matrix m = *matrix; /* no store can change a copy */
     for (size_t row = k; k > 0 && row < end; row += PIVOT_BLOCK)
         for (size_t col = first; col < stop; col += LANE_TILE_COLS)
-            update_lane_tile(&m, k, row, col);
+            update_lane_tile(&m, 0, k, row, col);
 }
 
 /* The adjugate of the block at (k, k), from the minors of its upper and its lower two rows. Returns
@@ -96,7 +99,7 @@ static vec adjugate_of_block(const lane_matrix *m, size_t k, vec adjugate[PIVOT_
 static void mend_block(const lane_matrix *m, size_t k)
 {
     lane_matrix copy = *m;
-    copy.entries = lane_row(m, m->order);
+    copy.entries = lane_row(m, m->rows);
     copy.order = m->order - k;
     copy.stride = PIVOT_BLOCK;
     for (size_t i = 0; i < copy.order; i++)
@@ -106,7 +109,7 @@ static void mend_block(const lane_matrix *m, size_t k)
         for (size_t i = s + 1; i < copy.order && has_zero(*pivot); i++)
             if (choose_lanes(&chosen, *pivot, lane_row(&copy, i)[s])) {
                 add_lane_row(&copy, s, i, chosen, s, PIVOT_BLOCK);
-                add_lane_row(m, k + s, k + i, chosen, 0, m->order);
+                add_lane_row(m, k + s, k + i, chosen, 0, m->cols);
             }
         single_step(&copy, s, s + 1, copy.order, PIVOT_BLOCK);
     }
@@ -122,7 +125,7 @@ static void scale_rows(const lane_matrix *matrix, size_t k, vec adjugate[PIVOT_B
     for (size_t i = 0; i < PIVOT_BLOCK; i++)
         for (size_t t = 0; t < PIVOT_BLOCK; t++)
             inverse[i][t] = lane_product(&m, adjugate[i][t], scale);
-    for (size_t j = k + PIVOT_BLOCK; j < m.order; j++) {
+    for (size_t j = k + PIVOT_BLOCK; j < m.cols; j++) {
         UNROLL
         for (size_t t = 0; t < PIVOT_BLOCK; t++)
             column[t] = lane_row(&m, k + t)[j];
@@ -141,14 +144,14 @@ static void scale_rows(const lane_matrix *matrix, size_t k, vec adjugate[PIVOT_B
 static vec eliminate_block(const lane_matrix *m, size_t k)
 {
     vec adjugate[PIVOT_BLOCK][PIVOT_BLOCK];
-    update_lanes(m, k, m->order, k, k + PIVOT_BLOCK);
+    update_lanes(m, k, m->rows, k, k + PIVOT_BLOCK);
     vec det = adjugate_of_block(m, k, adjugate);
     if (has_zero(det)) {
         mend_block(m, k);
         det = adjugate_of_block(m, k, adjugate);
     }
     vec scale = lane_inverse(m, det);
-    update_lanes(m, k, k + PIVOT_BLOCK, k + PIVOT_BLOCK, m->order);
+    update_lanes(m, k, k + PIVOT_BLOCK, k + PIVOT_BLOCK, m->cols);
     scale_rows(m, k, adjugate, scale);
     return det;
 }

@@ -8,6 +8,7 @@
 #include "kernels/cpu/interpolate_impl.h"
 #include "kernels/cpu/invert_impl.h"
 #include "kernels/cpu/lane_charpoly_impl.h"
+#include "kernels/cpu/lane_systems_impl.h"
 #include "kernels/cpu/lanes_impl.h"
 #include "kernels/cpu/lll_impl.h"
 #include "kernels/cpu/narrow_table_impl.h"
@@ -30,6 +31,8 @@ static void set_wide_kernels(xd_kernels *table, double rate)
     table->to_digits = digits_kernel;
     table->lane_dets = lanes_kernel;
     table->lane_charpolys = lane_charpoly_kernel;
+    table->lane_solutions = lane_solution_kernel;
+    table->lane_ranks = lane_rank_kernel;
     table->assemble_front = assemble_kernel;
     table->eliminate_front = front_kernel;
     table->eliminate_row = row_kernel;

@@ -377,6 +377,30 @@ class RoundTrips(Case):
                         gzip.compress(content) if seed % 3 == 0 else content, oracle_det(rows)
                     )
 
+    def test_long_lists_of_triples(self):
+        """Runs of short lines are read in bulk, between lines that need the full reader."""
+        kinds = [("integer", "general", 0), ("pattern", "general", 0), ("pattern", "symmetric", 1)]
+        kinds += [("integer", "symmetric", 1), ("integer", "skew-symmetric", -1)]
+        for seed, (field, symmetry, mirror) in enumerate(2 * kinds):
+            rng, n = random.Random(seed), 12
+            rows, lines = [[0] * n for _ in range(n)], []
+            for _ in range(3000):
+                i, j = sorted(rng.choices(range(n), k=2) if mirror >= 0 else rng.sample(range(n), 2))
+                i, j = (j, i) if mirror or rng.random() < 0.5 else (i, j)
+                is_odd = rng.random() < 0.002
+                value = rng.choice([10**30, -(2**63), 0]) if is_odd else rng.randint(-99, 99)
+                value = 1 if field == "pattern" else value
+                rows[i][j] += value
+                rows[j][i] += mirror * value * (i != j)
+                words = [i + 1, j + 1] + [value] * (field != "pattern")
+                lines.append(("\t" if is_odd else " ").join(map(str, words)) + "\n")
+            head = f"{MARKET}coordinate {field} {symmetry}\n{n} {n} {len(lines)}\n"
+            with self.subTest(seed=seed):
+                self.assert_det(head + "".join(lines), oracle_det(rows), "--quiet")
+                wrong = rng.randrange(len(lines))
+                lines[wrong] = f"{n + 1} {lines[wrong].split(maxsplit=1)[1]}"
+                self.assert_refused(head + "".join(lines), wrong + 3, "out of range")
+
     def test_numpy_reads_what_we_write_and_we_read_its_files(self):
         try:
             import numpy

@@ -78,7 +78,7 @@ TEST(ops, test_charpoly_by_every_method)
         EXPECT_OK(exadet_set_method(context, METHODS[i % 5]));
         exadet_set_block(context, i % 5 == 4 ? random_between(1, 9) : 0);
         context->tuning.deflation_block = random_between(1, 8);
-        context->tuning.charpoly_lanes_order = i % 2 ? 0 : XD_LANES_ORDER;
+        context->tuning.lanes_order = i % 2 ? 0 : XD_LANES_ORDER;
         expect_charpoly(new_square(i, i % 5 == 3 ? 14 : 50), i % 4 ? NULL : new_modulus(i / 4));
     }
 }

@@ -350,6 +350,16 @@ TEST(sparse, test_triples)
            EXADET_ERROR_ARGUMENT);
 }
 
+TEST(sparse, test_a_file_of_triples_stays_sparse_however_full)
+{
+    static const char TEXT[] = "2 2 M\n1 1 3\n1 2 5\n2 1 7\n2 2 11\n0 0 0\n";
+    exadet_matrix *matrix;
+    mpz_ptr det = new_integer();
+    EXPECT_OK(exadet_matrix_parse(context, &matrix, TEXT, strlen(TEXT)));
+    EXPECT(new_owned(matrix)->starts);
+    EXPECT(exadet_det(context, det, matrix) == EXADET_OK && mpz_cmp_si(det, -2) == 0);
+}
+
 TEST(sparse, test_the_planner_counts_the_fill)
 {
     enum { ORDER = 1500, DEGREE = 6 };

@@ -7,6 +7,7 @@
 #include "host/arithmetic/integer/bareiss.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
+#include "host/operations/rank/rank.h"
 
 static const char *const METHODS[] = {"auto", "lifting", "elimination"};
 
@@ -108,6 +109,29 @@ TEST(unlucky, test_rank_stops_at_a_prime_that_shows_more)
         calls[is_unlucky] = cancel_at_kernel(0, 1);
     }
     EXPECT(calls[1] > 2 * calls[0] && calls[1] < 10 * calls[0]);
+}
+
+/* The claim is that the rank is 2. The first primes divide the leading minor; and where the claim
+ * is false, they divide the determinant too. */
+TEST(unlucky, test_primes_refuse_a_rank_that_is_too_low)
+{
+    size_t lines[] = {0, 1, 2};
+    for (size_t i = 0; i < 8; i++) {
+        bool is_false = i % 2;
+        fmpz_mat_struct *a = new_zeros(3, 3);
+        fmpz_set(AT(a, 0, 0), new_product_of_primes(i & 2 ? 20 : 1));
+        for (size_t j = 0; j < 3; j++) {
+            fmpz_set_ui(AT(a, 1, j), j + 1);
+            fmpz_add(AT(a, 2, j), AT(a, 0, j), AT(a, 1, j));
+        }
+        fmpz_addmul_ui(AT(a, 2, 2), new_product_of_primes(30), is_false);
+        context->tuning.lanes_order = i & 4 ? 0 : XD_LANES_ORDER;
+        uint32_t witness;
+        EXPECT_OK(xd_prove_rank_by_primes(new_job(), &witness, new_matrix_from(a),
+                                          (xd_profile){2, lines, lines}, 24 * 50 + 5));
+        EXPECT((witness != 0) == is_false);
+        EXPECT(!is_false || fmpz_fdiv_ui(new_product_of_primes(30), witness) != 0);
+    }
 }
 
 TEST(unlucky, test_a_fresh_prime_when_those_above_2_to_the_23_are_taken)

@@ -57,6 +57,7 @@ const trial *new_trials(void)
         {CHARPOLY, "krylov", "plain", plain},
         {CHARPOLY, "elimination", "plain", plain},
         {CHARPOLY, "krylov", "repeated", repeated},
+        {CHARPOLY, "elimination", "in lanes", plain},
         {DET, "lifting", "by blocks", plain},
         {DET, "lifting", "singular, by blocks", low},
         {DET, "sparse", "grid", grid},
@@ -184,6 +185,8 @@ exadet_status run_trial(exadet_context *own, const trial *which, uint64_t *diges
     own->tuning.wide_caution = is_wide ? 1e-9 : 1e6;
     own->tuning.wide_lines_caution = is_wide ? 1e-12 : 1e6;
     own->tuning.wide_lifting_bits = 30;
+    bool deflates = which->kind == CHARPOLY && !strstr(which->name, "lanes");
+    own->tuning.lanes_order = deflates ? 0 : xd_default_tuning.lanes_order;
     own->tuning.jacobi_caution = 0;
     own->tuning.replay_caution = 1e-9;
     own->tuning.ordering_share =
@@ -267,6 +270,20 @@ static void counted_lane_charpolys(xd_block rows, const xd_lane_input *input,
     real->lane_charpolys(rows, input, primes, scratch);
 }
 
+static void counted_lane_solutions(xd_block rows, int32_t *dets, const xd_lane_system *system,
+                                   const uint32_t *primes, void *scratch)
+{
+    count_call();
+    real->lane_solutions(rows, dets, system, primes, scratch);
+}
+
+static void counted_lane_ranks(xd_block verdicts, const xd_lane_input *input, size_t order,
+                               const uint32_t *primes, void *scratch)
+{
+    count_call();
+    real->lane_ranks(verdicts, input, order, primes, scratch);
+}
+
 size_t cancel_at_kernel(size_t call, size_t threads)
 {
     static xd_kernels counted;
@@ -279,6 +296,8 @@ size_t cancel_at_kernel(size_t call, size_t threads)
         counted.sweep = counted_sweep;
         counted.lane_dets = counted_lane_dets;
         counted.lane_charpolys = counted_lane_charpolys;
+        counted.lane_solutions = counted_lane_solutions;
+        counted.lane_ranks = counted_lane_ranks;
         use_kernels(&counted, threads);
     }
     fatal_call = call;

@@ -117,11 +117,11 @@ static void find_dets(void *shared, void *own, xd_block dets, const uint32_t *pr
     xd_reduce(core, &work->reducer, space->reduced, primes, count);
     if (xd_is_halted(core, 0))
         return;
-    for (size_t i = 0; work->in_lanes && i < count; i += lanes)
-        core->kernels->lane_dets(
-            dets.data + i,
-            &(xd_lane_input){.order = n, .residues = xd_row(planes, i), .step = planes.stride},
-            primes + i, xd_min(lanes, count - i), core->scratch);
+    for (size_t i = 0; work->in_lanes && i < count; i += lanes) {
+        xd_lane_input input = xd_reduced_lanes(&work->reducer, space->reduced, i);
+        core->kernels->lane_dets(dets.data + i, &input, primes + i, xd_min(lanes, count - i),
+                                 core->scratch);
+    }
     for (size_t i = 0; !work->in_lanes && i < count; i++) {
         xd_lu_decompose(core, &space->lu, xd_reduced_plane(&work->reducer, space->reduced, i),
                         primes[i]);
@@ -142,8 +142,8 @@ static void find_dets_of_words(void *shared, void *own, xd_block dets, const uin
     const word_matrix *matrix = shared;
     size_t n = matrix->order;
     if (!xd_is_halted(core, dets.rows * n * n * n))
-        core->kernels->lane_dets(dets.data, &(xd_lane_input){n, matrix->words}, primes, dets.rows,
-                                 core->scratch);
+        core->kernels->lane_dets(dets.data, &(xd_lane_input){n, n, matrix->words}, primes,
+                                 dets.rows, core->scratch);
 }
 
 /* The lanes reduce words as they load them, so no thread needs memory of its own. */

@@ -69,7 +69,7 @@ static bool takes_product(const xd_residues *residues, size_t entries)
     const xd_job *job = residues->job;
     double primes = (double)residues->count + 1;
     return residues->count > 0 && residues->count <= XD_MOST_PRODUCT_PRIMES &&
-           entries >= XD_CRT_RUN / 2 &&
+           entries >= XD_CRT_RUN / 2 + residues->count / 8 &&
            xd_fits(job->context,
                    4 * 10 * primes * (primes + 3 * XD_CRT_RUN * (double)job->core->threads));
 }

@@ -76,27 +76,45 @@ exadet_status xd_crt_prepare(xd_arena *arena, xd_crt *crt, const uint32_t *prime
     return EXADET_OK;
 }
 
+static mp_limb_t digit_at(const xd_crt *crt, size_t i, const int32_t *residues)
+{
+    int32_t digit = xd_mul_mod(residues[i], crt->scales[i], crt->primes[i]);
+    return (uint32_t)digit + (digit < 0 ? crt->primes[i] : 0);
+}
+
+/* Two primes share a word. It is below 2^49, so a step adds at most one limb to either number. */
+static void add_up_leaf(const xd_crt *crt, node at, mpz_t result, const int32_t *residues)
+{
+    mp_limb_t sum[LEAF / 2 + 2] = {0}, product[LEAF / 2 + 2] = {1};
+    mp_size_t size = 1;
+    for (size_t i = at.first, end = at.first + at.count; i < end; i += 2) {
+        mp_limb_t modulus = crt->primes[i], digit = digit_at(crt, i, residues);
+        if (i + 1 < end) {
+            digit = digit * crt->primes[i + 1] + digit_at(crt, i + 1, residues) * modulus;
+            modulus *= crt->primes[i + 1];
+        }
+        sum[size] = mpn_mul_1(sum, sum, size, modulus);
+        sum[size] += mpn_addmul_1(sum, product, size, digit);
+        product[size] = mpn_mul_1(product, product, size, modulus);
+        size += (sum[size] | product[size]) != 0;
+    }
+    mpz_t view;
+    mpz_set(result, mpz_roinit_n(view, sum, size));
+}
+
 /* The sum over the node of d_i times its other primes. */
 static void add_up(const xd_crt *crt, node at, mpz_t sum, const int32_t *residues)
 {
+    if (at.count <= LEAF) {
+        add_up_leaf(crt, at, sum, residues);
+        return;
+    }
     mpz_t part;
     mpz_init(part);
-    if (at.count > LEAF) {
-        add_up(crt, left_of(at), sum, residues);
-        add_up(crt, right_of(at), part, residues);
-        mpz_mul(sum, sum, product_of(crt, right_of(at)));
-        mpz_addmul(sum, part, product_of(crt, left_of(at)));
-    } else {
-        mpz_set_ui(sum, 0);
-        mpz_set_ui(part, 1);
-        for (size_t i = at.first; i < at.first + at.count; i++) {
-            uint32_t p = crt->primes[i];
-            int32_t digit = xd_mul_mod(residues[i], crt->scales[i], p);
-            mpz_mul_ui(sum, sum, p);
-            mpz_addmul_ui(sum, part, (uint32_t)digit + (digit < 0 ? p : 0));
-            mpz_mul_ui(part, part, p);
-        }
-    }
+    add_up(crt, left_of(at), sum, residues);
+    add_up(crt, right_of(at), part, residues);
+    mpz_mul(sum, sum, product_of(crt, right_of(at)));
+    mpz_addmul(sum, part, product_of(crt, left_of(at)));
     mpz_clear(part);
 }
 

@@ -7,13 +7,22 @@
 
 enum { DIGIT_BITS = 20, DIGIT_MASK = (1 << DIGIT_BITS) - 1 };
 
-static void write_digits(double *digits, size_t length, mpz_srcptr x, double sign)
+/* Sixteen digits fill five limbs. */
+static void write_digits(double *digits, size_t length, mpz_srcptr x, int32_t sign)
 {
-    for (size_t k = 0, bit = 0; k < length; k++, bit += DIGIT_BITS) {
-        mp_size_t limb = (mp_size_t)(bit / 64);
-        unsigned __int128 pair =
-            (unsigned __int128)mpz_getlimbn(x, limb + 1) << 64 | mpz_getlimbn(x, limb);
-        digits[k] = sign * (double)(uint32_t)(pair >> bit % 64 & DIGIT_MASK);
+    enum { GROUP = 16, GROUP_LIMBS = GROUP * DIGIT_BITS / 64 };
+    for (size_t first = 0; first < length; first += GROUP) {
+        mp_limb_t limbs[GROUP_LIMBS + 1] = {0};
+        double group[GROUP];
+        for (size_t i = 0; i < GROUP_LIMBS; i++)
+            limbs[i] = mpz_getlimbn(x, (mp_size_t)(first / GROUP * GROUP_LIMBS + i));
+#pragma GCC unroll 16
+        for (size_t k = 0; k < GROUP; k++) {
+            size_t limb = k * DIGIT_BITS / 64, shift = k * DIGIT_BITS % 64;
+            mp_limb_t bits = limbs[limb] >> shift | limbs[limb + 1] << 1 << (63 - shift);
+            group[k] = sign * (int32_t)(bits & DIGIT_MASK);
+        }
+        memcpy(digits + first, group, xd_min(GROUP, length - first) * sizeof *group);
     }
 }
 

@@ -20,7 +20,8 @@ void xd_dets_of_rows(const xd_core *core, xd_lu *lu, int32_t *dets, xd_block mat
     size_t lanes = core->kernels->lanes;
     for (size_t i = 0; order <= LANES_ORDER && i < matrices.rows; i += lanes)
         core->kernels->lane_dets(dets + i,
-                                 &(xd_lane_input){.order = order,
+                                 &(xd_lane_input){.rows = order,
+                                                  .cols = order,
                                                   .words = NULL,
                                                   .residues = xd_row(matrices, i),
                                                   .step = matrices.stride},

@@ -47,6 +47,16 @@ static inline xd_block xd_reduced_plane(const xd_reducer *reducer, xd_reduced re
                       .stride = reducer->stride};
 }
 
+/* The planes from `first` on, of a reducer whose rows have no padding. */
+static inline xd_lane_input xd_reduced_lanes(const xd_reducer *reducer, xd_reduced reduced,
+                                             size_t first)
+{
+    return (xd_lane_input){.rows = reducer->matrix->rows,
+                           .cols = reducer->matrix->cols,
+                           .residues = xd_row(reduced.planes, first),
+                           .step = reduced.planes.stride};
+}
+
 /* For one modulus, with no preparation. */
 void xd_reduce_once(const xd_core *core, const exadet_matrix *matrix, uint32_t modulus,
                     xd_block to);

@@ -1,7 +1,6 @@
 /* Characteristic polynomials of a small matrix modulo primes, with a prime in each vector lane. */
-#include "host/algorithms/multimodular/lu_multimodular.h"
+#include "host/algorithms/multimodular/lanes.h"
 #include "host/arithmetic/modular/reducer.h"
-#include "host/base/budget.h"
 #include "host/operations/charpoly/charpoly_methods.h"
 
 static exadet_status open_workspace(xd_job *job, xd_arena *arena, void *reducer, void *reduced)
@@ -15,10 +14,9 @@ static void fill_rows(void *shared, void *own, xd_block rows, const uint32_t *pr
     const xd_reducer *reducer = shared;
     const xd_reduced *reduced = own;
     size_t n = reducer->matrix->rows;
-    xd_lane_input input = {
-        .order = n, .residues = reduced->planes.data, .step = reduced->planes.stride};
+    xd_lane_input input = xd_reduced_lanes(reducer, *reduced, 0);
     xd_reduce(core, reducer, *reduced, primes, rows.rows);
-    if (!xd_is_halted(core, rows.rows * n * n * n * n / 4))
+    if (!xd_is_halted(core, rows.rows * n * n * n))
         core->kernels->lane_charpolys(rows, &input, primes, core->scratch);
 }
 
@@ -38,19 +36,14 @@ exadet_status xd_prepare_charpoly_lanes(xd_job *job, xd_arena *arena, xd_modular
     return EXADET_OK;
 }
 
-/* The matrix is held as it is for a determinant in the lanes. */
 bool xd_suits_charpoly_lanes(const xd_job *job, const exadet_matrix *matrix)
 {
-    double bits = 8 * (double)xd_matrix_bytes(matrix), threads = (double)job->core->threads;
-    return matrix->rows <= xd_min(job->tuning->charpoly_lanes_order, XD_LANES_ORDER) &&
-           xd_fits(job->context, threads * xd_det_by_lu_bytes(job, matrix, bits, 0));
+    return xd_suits_lanes(job, xd_lane_shape_of(matrix, matrix->rows));
 }
 
 double xd_charpoly_lane_seconds(const xd_job *job, const exadet_matrix *matrix)
 {
-    const xd_costs *costs = &job->tuning->costs;
-    double n = (double)matrix->rows, bits = 8 * (double)xd_matrix_bytes(matrix);
-    return (n * n * (costs->lane_charpoly_macs * n * (n + 8) + costs->lane_entry_macs) +
-            bits / XD_DIGIT_BITS) /
-           job->core->kernels->rate;
+    double n = (double)matrix->rows;
+    return xd_lane_seconds(job, xd_lane_shape_of(matrix, matrix->rows),
+                           job->tuning->costs.lane_charpoly_macs * n * n * n);
 }

@@ -66,7 +66,8 @@ static const xd_candidate CANDIDATES[] = {
      .seconds = krylov_seconds,
      .bytes = xd_charpoly_krylov_bytes,
      .gpu_bytes = xd_charpoly_krylov_gpu_bytes,
-     .place = XD_ON_DEVICES},
+     .place = XD_ON_DEVICES,
+     .has_slow_model = true},
     {XD_BERKOWITZ, xd_charpoly_berkowitz, xd_charpoly_berkowitz_seconds},
 };
 

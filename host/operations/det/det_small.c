@@ -91,7 +91,7 @@ exadet_status xd_small_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, 
     job->random_primes = false;
     TRY(xd_get_primes(job, primes, 0, count));
     for (size_t i = 0; i < count; i += lanes)
-        job->core->kernels->lane_dets(residues + i, &(xd_lane_input){n, words}, primes + i,
+        job->core->kernels->lane_dets(residues + i, &(xd_lane_input){n, n, words}, primes + i,
                                       xd_min(lanes, count - i), job->core->scratch);
     combine(det, residues, primes, count, job->context->garner);
     xd_report_method(job, XD_ELIMINATION);

@@ -5,15 +5,12 @@
 #include "host/operations/rank/rank.h"
 
 #include <math.h>
-#include <stdatomic.h>
 #include <string.h>
 
 #include "host/algorithms/lifting/nullvector.h"
-#include "host/algorithms/multimodular/driver.h"
 #include "host/arithmetic/integer/bareiss.h"
 #include "host/arithmetic/integer/contents.h"
-#include "host/arithmetic/modular/lu.h"
-#include "host/arithmetic/modular/reducer.h"
+#include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
 #include "host/operations/solve/solve.h"
@@ -30,7 +27,7 @@ typedef struct {
     xd_norms norms;
     double bits; /* bounds the minors of the next order */
     bool is_proved;
-    _Atomic uint32_t witness; /* a prime that has shown a higher rank, or 0 */
+    uint32_t witness; /* a prime that has shown a higher rank, or 0 */
 } problem;
 
 /* Bounds the minors of this order. */
@@ -116,60 +113,17 @@ static double solving_seconds(const xd_job *job, const void *self)
                             claim->norms.entry);
 }
 
-typedef struct {
-    xd_block block;
-    xd_lu lu;
-} workspace;
-
-static exadet_status open_workspace(xd_job *job, xd_arena *arena, void *shared, void *space)
-{
-    const exadet_matrix *matrix = ((const problem *)shared)->matrix;
-    workspace *own = space;
-    TRY(xd_new_block(arena, &own->block, matrix->rows, matrix->cols));
-    return xd_new_lu(job, arena, &own->lu, matrix->cols);
-}
-
-/* The result is any minor of the next order, which is 0. Once there is a witness against that, the
- * other primes take no work. */
-static bool find_rank(void *shared, void *space, int32_t *row, uint32_t prime, const xd_core *core)
-{
-    problem *claim = shared;
-    workspace *own = space;
-    *row = 0;
-    if (claim->witness)
-        return true;
-    xd_reduce_once(core, claim->matrix, prime, own->block);
-    xd_lu_decompose(core, &own->lu, own->block, prime);
-    if (own->lu.rank > claim->profile->rank)
-        claim->witness = prime;
-    return true;
-}
-
 static double primes_seconds(const xd_job *job, const void *self)
 {
     const problem *claim = self;
-    double entries = (double)(claim->matrix->rows * claim->matrix->cols);
-    return (claim->bits / 24 + 1) * entries *
-           ((double)claim->profile->rank / 2 + job->tuning->costs.lu_entry_macs +
-            claim->norms.entry) /
-           job->core->kernels->rate / (double)job->core->threads;
+    return xd_rank_by_primes_seconds(job, claim->matrix, claim->profile->rank, claim->bits);
 }
 
 static exadet_status by_primes(xd_job *job, void *self, xd_outcome *outcome)
 {
     (void)outcome;
-    xd_residues residues;
-    XD_ARENA(arena, job->context);
     problem *claim = self;
-    xd_modular_task task = {.width = 1,
-                            .shared = claim,
-                            .workspace = {sizeof(workspace), open_workspace},
-                            .in_turn = primes_seconds(job, claim) < job->tuning->sharing_seconds,
-                            .solve = find_rank};
-    xd_stage(job, "elimination");
-    TRY(xd_new_residues(job, &arena, &residues, (xd_result_shape){1, claim->bits}));
-    TRY(xd_open_task(job, &arena, &task));
-    TRY(xd_gather_residues(&residues, &task));
+    TRY(xd_prove_rank_by_primes(job, &claim->witness, claim->matrix, *claim->profile, claim->bits));
     claim->is_proved = !claim->witness;
     return EXADET_OK;
 }

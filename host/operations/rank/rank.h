@@ -34,6 +34,13 @@ exadet_status xd_prove_rank_by_columns(xd_job *job, bool *is_proved, const exade
                                        xd_profile profile, const exadet_matrix *x,
                                        mpz_srcptr denominators);
 
+/* rank_multimodular.c: for a matrix whose minors of the next order are within 2^bits. Sets a prime
+ * that gives a higher rank than the profile's; or 0, which proves that the rank is no higher. */
+exadet_status xd_prove_rank_by_primes(xd_job *job, uint32_t *witness, const exadet_matrix *matrix,
+                                      xd_profile profile, double bits);
+double xd_rank_by_primes_seconds(const xd_job *job, const exadet_matrix *matrix, size_t rank,
+                                 double bits);
+
 /* rank_structure.c: as xd_find_profile, with the rank proved. */
 exadet_status xd_prove_profile(xd_job *job, xd_arena *arena, xd_profile *profile,
                                const exadet_matrix *matrix);

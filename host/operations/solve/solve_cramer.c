@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "host/algorithms/multimodular/driver.h"
+#include "host/algorithms/multimodular/lanes.h"
 #include "host/arithmetic/modular/lu_integer.h"
 #include "host/arithmetic/modular/reducer.h"
 #include "host/base/primes.h"
@@ -11,7 +12,8 @@
 
 typedef struct {
     const exadet_matrix *a, *b;
-    bool is_integral; /* so the solution itself is wanted, and not its multiple by det a */
+    bool is_integral;      /* so the solution itself is wanted, and not its multiple by det a */
+    xd_reducer of_a, of_b; /* for the lanes */
 } linear_system;
 
 static exadet_status open_workspace(xd_job *job, xd_arena *arena, void *shared, void *space)
@@ -42,6 +44,81 @@ static bool solve_modulo_prime(void *shared, void *space, int32_t *row, uint32_t
     return true;
 }
 
+typedef struct {
+    xd_reduced a, b;
+    int32_t *dets;
+} lane_workspace;
+
+static exadet_status open_lanes(xd_job *job, xd_arena *arena, void *shared, void *space)
+{
+    const linear_system *work = shared;
+    lane_workspace *own = space;
+    size_t lanes = job->core->kernels->lanes;
+    TRY(XD_NEW(arena, &own->dets, lanes));
+    TRY(xd_new_reduced(arena, &own->a, &work->of_a, lanes));
+    return work->b ? xd_new_reduced(arena, &own->b, &work->of_b, lanes) : EXADET_OK;
+}
+
+static void solve_in_lanes(void *shared, void *space, xd_block rows, const uint32_t *primes,
+                           const xd_core *core)
+{
+    const linear_system *work = shared;
+    const lane_workspace *own = space;
+    size_t n = work->a->rows;
+    xd_lane_system system = {xd_reduced_lanes(&work->of_a, own->a, 0), {n, n}, !work->is_integral};
+    xd_reduce(core, &work->of_a, own->a, primes, rows.rows);
+    if (work->b) {
+        xd_reduce(core, &work->of_b, own->b, primes, rows.rows);
+        system.b = xd_reduced_lanes(&work->of_b, own->b, 0);
+    }
+    if (xd_is_halted(core, rows.rows * n * n * (n + system.b.cols)))
+        return;
+    core->kernels->lane_solutions(rows, own->dets, &system, primes, core->scratch);
+    for (size_t i = 0; i < rows.rows; i++)
+        if (own->dets[i] == 0)
+            *xd_row(rows, i) = XD_NO_RESULT;
+}
+
+static xd_lane_shape lane_shape(size_t order, size_t count, double input_bits)
+{
+    return (xd_lane_shape){
+        .order = order, .rows = order, .cols = order + count, .bits = input_bits};
+}
+
+/* For one prime on one thread. */
+static double prime_seconds(const xd_job *job, xd_lane_shape shape)
+{
+    const xd_costs *costs = &job->tuning->costs;
+    double n = (double)shape.order, count = (double)(shape.cols - shape.order);
+    if (xd_suits_lanes(job, shape))
+        return xd_lane_seconds(job, shape,
+                               costs->lane_cube_macs * n * n * (n + 3 * count) +
+                                   costs->lane_entry_macs * n * count);
+    return xd_lu_seconds(job, shape.order) + n * n * count / job->core->kernels->rate +
+           shape.bits / costs->reduction_limb_bits / 2 * job->tuning->limb_seconds;
+}
+
+static exadet_status prepare(xd_job *job, xd_arena *arena, xd_modular_task *task,
+                             linear_system *system, size_t primes)
+{
+    const exadet_matrix *a = system->a, *b = system->b;
+    size_t n = a->rows, count = b ? b->cols : n;
+    xd_lane_shape shape =
+        lane_shape(n, count, 8 * (double)(xd_matrix_bytes(a) + (b ? xd_matrix_bytes(b) : 0)));
+    *task = (xd_modular_task){.width = n * count,
+                              .shared = system,
+                              .workspace = {sizeof(xd_solver), open_workspace},
+                              .solve = solve_modulo_prime};
+    if (count == 0 || !xd_suits_lanes(job, shape))
+        return EXADET_OK;
+    task->workspace = (xd_workspace_kind){sizeof(lane_workspace), open_lanes};
+    task->in_turn = (double)primes * prime_seconds(job, shape) < job->tuning->sharing_seconds;
+    task->solve_group = solve_in_lanes;
+    task->group = job->core->kernels->lanes;
+    TRY(xd_reducer_prepare(job, arena, &system->of_a, a, n));
+    return b ? xd_reducer_prepare(job, arena, &system->of_b, b, count) : EXADET_OK;
+}
+
 /* No minor passes Hadamard's bound, and an entry of adj(a) b is n of them times a column of b. The
  * unlucky primes are those that divide det a. */
 static exadet_status shape_for(xd_job *job, xd_result_shape *shape, const exadet_matrix *a,
@@ -65,11 +142,9 @@ static exadet_status gather(xd_job *job, xd_arena *arena, exadet_matrix **result
     XD_ARENA(scratch, job->context);
     size_t n = system.a->rows, count = system.b ? system.b->cols : n;
     xd_stage(job, "elimination");
-    xd_modular_task task = {.width = shape.width,
-                            .shared = &system,
-                            .workspace = {sizeof(xd_solver), open_workspace},
-                            .solve = solve_modulo_prime};
+    xd_modular_task task;
     TRY(xd_new_residues(job, &scratch, &residues, shape));
+    TRY(prepare(job, &scratch, &task, &system, xd_residues_wanted(&residues)));
     TRY(xd_open_task(job, &scratch, &task));
     TRY(xd_gather_residues(&residues, &task));
     return xd_residues_to_matrix(&residues, arena, result, n, count);
@@ -102,10 +177,7 @@ double xd_cramer_seconds(const xd_job *job, size_t order, size_t count, double b
                          double input_bits)
 {
     const xd_costs *costs = &job->tuning->costs;
-    double n = (double)order, primes = bits / 24 + 1, k = (double)count;
-    double limbs = input_bits / costs->reduction_limb_bits / 2;
-    double each = xd_lu_seconds(job, order) + n * n * k / job->core->kernels->rate +
-                  limbs * job->tuning->limb_seconds;
+    double primes = bits / 24 + 1, each = prime_seconds(job, lane_shape(order, count, input_bits));
     return primes * (each / (double)job->core->threads +
                      costs->serial_prime_limbs * job->tuning->limb_seconds) +
            xd_crt_seconds(job, order * count, primes);
