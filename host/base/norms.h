@@ -3,6 +3,8 @@
 #ifndef EXADET_NORMS_H
 #define EXADET_NORMS_H
 
+#include <math.h>
+
 #include <stdbool.h>
 
 #include "exadet.h"
@@ -24,6 +26,13 @@ typedef struct {
 
 /* The matrix may be sparse. */
 exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_matrix *matrix);
+
+/* The width of even entries that would give minors of this order the same length. A few wide
+ * entries or lines cost a system little more than that. */
+static inline double xd_even_entry_bits(const xd_norms *norms, size_t order)
+{
+    return fmin(norms->entry, ceil(norms->nonzero_hadamard / (double)order) + 1);
+}
 
 /* An r such that no entry of A^k passes r^k, from the row sums or the Frobenius norm. */
 void xd_find_radius(mpz_t radius, const exadet_matrix *matrix, const xd_norms *norms);

@@ -7,6 +7,7 @@
 enum {
     HALF_DIGIT = 1 << (XD_DIGIT_BITS - 1),
     CLASSES = 64,
+    CHAINED_POWERS = 17,
     SHARED_DIGITS = 50000,
     OUTLIER_DIGIT_COST = 5,  /* GMP's time for a digit, in digits of the product */
     OUTLIER_FIXED_COST = 200 /* and for a call */
@@ -115,9 +116,22 @@ exadet_status xd_new_reduced(xd_arena *arena, xd_reduced *reduced, const xd_redu
     return xd_new_block(arena, &reduced->table, count, reducer->digit_count);
 }
 
+/* Each pass nearly doubles the known powers, and its products are independent. */
+static void extend_powers(int32_t *powers, size_t known, size_t count, double p)
+{
+    for (double inverse = 1 / p; known < count; known = 2 * known - 1) {
+        const int32_t *restrict from = powers + 1;
+        int32_t *restrict to = powers + known;
+        double last = powers[known - 1];
+        for (size_t j = 0, end = xd_min(known - 1, count - known); j < end; j++)
+            to[j] = (int32_t)xd_near_residue(from[j] * last, p, inverse);
+    }
+}
+
 void xd_radix_weights(xd_block table, const uint32_t *moduli)
 {
     enum { GROUP = 8 }; /* independent chains of products, to hide their latency */
+    size_t chained = xd_min(table.cols, CHAINED_POWERS);
     for (size_t first = 0; first < table.rows; first += GROUP) {
         size_t count = xd_min(GROUP, table.rows - first);
         double p[GROUP], inverse[GROUP], weights[GROUP];
@@ -126,12 +140,14 @@ void xd_radix_weights(xd_block table, const uint32_t *moduli)
             inverse[i] = 1 / p[i];
             weights[i] = 1;
         }
-        for (size_t j = 0; j < table.cols; j++) {
+        for (size_t j = 0; j < chained; j++) {
             for (size_t i = 0; i < count; i++)
                 xd_row(table, first + i)[j] = (int32_t)weights[i];
             for (size_t i = 0; i < GROUP; i++)
                 weights[i] = xd_near_residue(weights[i] * (2 * HALF_DIGIT), p[i], inverse[i]);
         }
+        for (size_t i = 0; i < count; i++)
+            extend_powers(xd_row(table, first + i), chained, table.cols, p[i]);
     }
 }
 

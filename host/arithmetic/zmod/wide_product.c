@@ -195,7 +195,8 @@ static exadet_status subtract_by_primes(const xd_modulus *modulus, xd_wide c, xd
                                                          .rows = rows,
                                                          .depth = depth,
                                                          .cols = c.cols,
-                                                         .moduli = modulus->primes}));
+                                                         .moduli = modulus->primes,
+                                                         .are_reduced = !modulus->cofactors}));
         xd_wide_subtract_residues(modulus, xd_wide_window(c, row, 0, rows, c.cols), product);
     }
     return xd_poll(modulus->job);

@@ -115,14 +115,12 @@ static exadet_status from_null_vectors_modulo(xd_job *job, xd_arena *arena, exad
 
 /* Below rank n - 1 the adjugate is zero, and the rank may be far cheaper than a nullspace. */
 static exadet_status of_singular(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                 const exadet_matrix *matrix)
+                                 const exadet_matrix *matrix, size_t rank)
 {
     XD_ARENA(scratch, job->context);
     size_t n = matrix->rows;
     exadet_matrix *x, *y, *transpose;
-    xd_profile profile;
-    TRY(xd_prove_profile(job, &scratch, &profile, matrix));
-    if (profile.rank + 1 != n)
+    if (rank + 1 != n)
         return xd_new_matrix(arena, result, n, n);
     TRY(xd_nullspace(job, &scratch, &x, matrix, NULL));
     TRY(xd_new_transpose(&scratch, &transpose, matrix));
@@ -177,10 +175,21 @@ exadet_status xd_adjugate(xd_job *job, xd_arena *arena, exadet_matrix **result,
         return xd_integer_ring(job, arena, result, XD_RING_ADJUGATE, matrix, NULL);
     TRY(xd_new_integers(arena, &det, 1));
     double begun = xd_begin_part(job, 0.1);
-    TRY(xd_det(job, matrix, det));
+
+    /* With wide entries, a full rank costs next to nothing, and a lower one saves the determinant.
+     */
+    bool is_rank_first = matrix->pool_used;
+    xd_profile profile = {.rank = matrix->rows};
+    if (is_rank_first)
+        TRY(xd_prove_profile(job, arena, &profile, matrix));
+    if (profile.rank == matrix->rows)
+        TRY(xd_det(job, matrix, det));
     xd_end_part(job, begun);
-    return mpz_sgn(det) ? of_nonsingular(job, arena, result, matrix, det)
-                        : of_singular(job, arena, result, matrix);
+    if (mpz_sgn(det))
+        return of_nonsingular(job, arena, result, matrix, det);
+    if (!is_rank_first)
+        TRY(xd_prove_profile(job, arena, &profile, matrix));
+    return of_singular(job, arena, result, matrix, profile.rank);
 }
 
 exadet_status xd_adjugate_mod(xd_job *job, xd_arena *arena, exadet_matrix **result,

@@ -151,11 +151,12 @@ bool xd_classical_hermite_pays(const xd_job *job, const exadet_matrix *matrix)
 {
     enum { SIDES = 4, TALL_FACTOR = 3 };
     const xd_tuning *tuning = job->tuning;
-    size_t order = xd_min(matrix->rows, matrix->cols), bits = 0;
+    size_t order = xd_min(matrix->rows, matrix->cols);
+    xd_norms norms;
     double seconds = xd_bareiss_matrix_seconds(job, matrix, (xd_bareiss_goal){.rank = order}) *
                      tuning->classical_caution * (matrix->rows > order ? TALL_FACTOR : 1);
-    for (size_t at = 0; seconds < INFINITY && at < matrix->rows * matrix->cols; at++)
-        bits = xd_max(bits, xd_cell_bits(matrix, xd_cell(matrix, at)));
-    return seconds < INFINITY && seconds < xd_solve_seconds(job, order, SIDES, (double)bits) +
-                                               tuning->planning_seconds / 2;
+    if (seconds == INFINITY || xd_measure(job->context, &norms, matrix) != EXADET_OK)
+        return false;
+    return seconds < xd_solve_seconds(job, order, SIDES, xd_even_entry_bits(&norms, order)) +
+                         tuning->planning_seconds / 2;
 }

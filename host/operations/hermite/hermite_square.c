@@ -46,8 +46,9 @@ static exadet_status choose_modulus(xd_job *job, mpz_t modulus, size_t *solution
         mpz_set_ui(part, 1);
         if (count < known->count)
             xd_primary_part(part, known->factors, &known->factors[count]);
-        double seconds = seconds_for(job, known, norms.entry, count, part) *
-                         (count ? job->tuning->congruence_caution : 1);
+        double seconds =
+            seconds_for(job, known, xd_even_entry_bits(&norms, known->rank), count, part) *
+            (count ? job->tuning->congruence_caution : 1);
         if (seconds < least) {
             least = seconds;
             *solutions = count + SPARE_SOLUTIONS;

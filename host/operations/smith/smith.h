@@ -8,7 +8,7 @@
 exadet_status xd_smith(xd_job *job, xd_arena *arena, xd_invariants *invariants,
                        const exadet_matrix *matrix);
 
-/* smith_block.c: the same, with no look at the structure. */
+/* smith_block.c: the same for entries whose gcd is 1, with no look at the structure. */
 exadet_status xd_smith_of_block(xd_job *job, xd_arena *arena, xd_invariants *invariants,
                                 const exadet_matrix *matrix);
 

@@ -89,6 +89,21 @@ static exadet_status bound_by_minors(xd_job *job, mpz_t bound, bool *is_enough,
     return EXADET_OK;
 }
 
+/* The least factor is the gcd of the entries, which is 1. At order 2 the other is |det A|. */
+static exadet_status from_det(xd_job *job, xd_arena *arena, xd_invariants *known,
+                              const exadet_matrix *matrix, size_t rank)
+{
+    mpz_ptr det;
+    TRY(xd_new_invariants(arena, known, matrix, rank));
+    if (rank < 2)
+        return EXADET_OK;
+    TRY(xd_new_integers(arena, &det, 1));
+    TRY(xd_det(job, matrix, det));
+    mpz_abs(det, det);
+    xd_learn_factors(known, 0, 1, det);
+    return EXADET_OK;
+}
+
 exadet_status xd_smith_of_block(xd_job *job, xd_arena *arena, xd_invariants *invariants,
                                 const exadet_matrix *matrix)
 {
@@ -101,6 +116,8 @@ exadet_status xd_smith_of_block(xd_job *job, xd_arena *arena, xd_invariants *inv
     TRY(xd_profile_of_block(job, &scratch, &profile, matrix));
     xd_end_part(job, begun);
     size_t r = profile.rank;
+    if (r == 1 || (matrix->rows == 2 && matrix->cols == 2))
+        return from_det(job, arena, invariants, matrix, r);
     if (r == xd_max(matrix->rows, matrix->cols))
         return xd_find_invariants(job, arena, invariants, matrix);
 
