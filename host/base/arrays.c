@@ -66,7 +66,8 @@ static exadet_status copy_element(xd_builder *builder, size_t index, exadet_type
             return XD_FAIL(builder->context, EXADET_ERROR_INPUT, "an entry has the denominator 0");
         mpz_set(mpq_numref(builder->value), mpq_numref((mpq_srcptr)element));
         mpz_set(mpq_denref(builder->value), mpq_denref((mpq_srcptr)element));
-        mpq_canonicalize(builder->value);
+        if (mpz_cmp_ui(mpq_denref(builder->value), 1) != 0)
+            mpq_canonicalize(builder->value);
         return xd_put_fraction(builder, index, builder->value);
     case EXADET_FLOAT:
         memcpy(&half, element, sizeof half);

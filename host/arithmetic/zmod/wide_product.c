@@ -42,10 +42,37 @@ static inline double_limb long_sum(mp_limb_t *carries, xd_word_row row, size_t c
     return sum;
 }
 
+/* Several columns share each load of the row, and their reductions overlap. The depth is at most a
+ * run. Returns the first column that is left. */
+static size_t subtract_groups(xd_word_row row, size_t col, mp_limb_t word, xd_divisor divisor)
+{
+    enum { GROUP = 3 };
+    bool is_long = (double_limb)row.depth * word >> 64;
+    for (; col + GROUP <= row.cols; col += GROUP) {
+        double_limb sums[GROUP] = {0};
+        const mp_limb_t *b = row.b + col;
+        for (const mp_limb_t *a = row.a, *end = a + row.depth; a < end; a++, b += row.stride)
+#pragma GCC unroll 3
+            for (size_t j = 0; j < GROUP; j++)
+                sums[j] += (double_limb)*a * b[j];
+#pragma GCC unroll 3
+        for (size_t j = 0; j < GROUP; j++) {
+            mp_limb_t high = (mp_limb_t)(sums[j] >> 64), *c = row.c + col + j;
+            if (is_long)
+                high = xd_remainder(high, divisor);
+            mp_limb_t residue = xd_remainder((double_limb)high << 64 | (mp_limb_t)sums[j], divisor);
+            *c += (-(mp_limb_t)(*c < residue) & word) - residue;
+        }
+    }
+    return col;
+}
+
 static void subtract_words(xd_word_row row, size_t first, mp_limb_t word, xd_divisor divisor)
 {
     bool is_long = (double_limb)row.depth * word >> 64;
     size_t run = (size_t)1 << xd_min(2 * (size_t)divisor.shift, 32);
+    if (row.depth <= run)
+        first = subtract_groups(row, first, word, divisor);
     for (size_t j = first; j < row.cols; j++) {
         mp_limb_t carries = 0;
         double_limb sum = !is_long   ? short_sum(row, j)
