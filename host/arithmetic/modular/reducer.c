@@ -235,10 +235,10 @@ static int64_t fold_limbs(const single_reduction *work, mpz_srcptr entry)
     if (mpz_size(entry) > SHORT_LIMBS)
         return (int64_t)mpz_fdiv_ui(entry, work->modulus);
     uint64_t sum = 0;
-    for (size_t i = 0; i < mpz_size(entry); i++) {
-        mp_limb_t limb = mpz_getlimbn(entry, (mp_size_t)i);
-        sum += (limb & UINT32_MAX) * work->weights[2 * i] + (limb >> 32) * work->weights[2 * i + 1];
-    }
+    const uint32_t *weights = work->weights;
+    for (const mp_limb_t *limb = entry->_mp_d, *end = limb + mpz_size(entry); limb < end;
+         limb++, weights += 2)
+        sum += (*limb & UINT32_MAX) * weights[0] + (*limb >> 32) * weights[1];
     return (int64_t)sum * mpz_sgn(entry);
 }
 

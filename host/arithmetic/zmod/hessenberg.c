@@ -180,3 +180,39 @@ exadet_status xd_take_quotient(xd_chain *chain)
     return xd_wide_subtract_product(&chain->modulus, chain->negated, transpose,
                                     xd_wide_window(a, 0, length, length, rest));
 }
+
+/* Reducing a column of -A leaves its part off the chain, and minus the polynomial of the rest. */
+static exadet_status find_image(xd_chain *chain, xd_wide image, size_t col)
+{
+    size_t n = chain->negated.rows, length = chain->length;
+    xd_wide_clear(chain->next);
+    xd_wide_copy(xd_wide_column(xd_chain_start(chain)),
+                 xd_wide_window(chain->negated, 0, col, n, 1));
+    TRY(reduce_next(chain));
+    xd_wide_copy(xd_wide_window(image, 0, length, 1, n - length),
+                 next_part(chain, LINK, length, n));
+    *xd_wide_at(chain->next, FACTOR, 0) = 1;
+    return divide_into(chain, xd_wide_window(image, 0, 0, 1, length),
+                       next_part(chain, POLYNOMIAL, 0, length));
+}
+
+exadet_status xd_take_chain_basis(xd_chain *chain, xd_wide images)
+{
+    size_t n = chain->negated.rows, last = chain->length - 1;
+    xd_wide_clear(images);
+    for (size_t k = 0; k <= last; k++)
+        xd_wide_set(&chain->modulus, xd_wide_at(images, 0, k), &chain->relation[k]);
+    for (size_t i = 1; i < images.rows; i++)
+        TRY(find_image(chain, xd_wide_window(images, i, 0, 1, n), last + i));
+
+    chain->negated.spans = NULL;
+    xd_complete_list(chain->origins, 0, n);
+    xd_wide_clear(chain->negated);
+    mpz_set_si(chain->spare, -1);
+    for (size_t k = 0; k < last; k++)
+        xd_wide_set(&chain->modulus, xd_wide_at(chain->negated, k + 1, k), chain->spare);
+    for (size_t i = 0; i < images.rows; i++)
+        xd_wide_copy(xd_wide_window(chain->negated, 0, last + i, n, 1),
+                     xd_wide_column(xd_wide_window(images, i, 0, 1, n)));
+    return EXADET_OK;
+}

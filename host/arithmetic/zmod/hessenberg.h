@@ -35,4 +35,9 @@ exadet_status xd_follow_chain(xd_chain *chain);
 /* The last chain spans an invariant subspace. Replaces A with its action on the quotient. */
 exadet_status xd_take_quotient(xd_chain *chain);
 
+/* Replaces A with the similar matrix whose basis is the last chain, v, A v and so on, and then the
+ * unit vectors off its pivots. A takes most of that basis one place on. Sets the rows of `images`
+ * to -A times the others: the last of the chain, and the unit vectors. */
+exadet_status xd_take_chain_basis(xd_chain *chain, xd_wide images);
+
 #endif

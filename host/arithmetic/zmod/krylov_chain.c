@@ -3,7 +3,6 @@
 #include "host/arithmetic/zmod/krylov_chain.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "host/arithmetic/integer/monic_product.h"
 #include "host/arithmetic/zmod/hessenberg.h"
@@ -109,87 +108,107 @@ static bool starts_with_zero(const xd_chain *chain)
     return xd_wide_span(xd_chain_start(chain), 0).count == 0;
 }
 
-/* Sets `sum` to f(A) v by Horner's rule. The columns of v are the unit vectors at these places; or,
- * with no places, v is the first of the vectors. `next` is spare. */
-static exadet_status apply_product(chains *work, xd_wide sum, xd_wide next, const size_t *places)
+/* Starts the next chain with f(A) v, where v is the first of the vectors, by Horner's rule. */
+static exadet_status apply_product(chains *work)
 {
     const xd_chain *chain = &work->chain;
     xd_monic f = xd_monic_value(&work->product);
-    xd_wide coefficient = xd_wide_window(work->vectors, 2, 0, 1, 1), v = vector_at(work, 0);
-    xd_wide_clear(sum);
-    for (size_t k = f.degree + 1; k-- > 0;) {
+    xd_wide sum = xd_chain_start(chain), v = vector_at(work, 0), next = vector_at(work, 1);
+    xd_wide coefficient = xd_wide_window(work->vectors, 2, 0, 1, 1);
+    xd_wide_copy(sum, v);
+    for (size_t k = f.degree; k-- > 0;) {
         xd_wide_clear(next);
-        (places ? mpz_set : mpz_neg)(chain->spare, &f.terms[k]);
+        mpz_neg(chain->spare, &f.terms[k]);
         xd_wide_set(&chain->modulus, coefficient.data, chain->spare);
-        for (size_t j = 0; places && j < next.cols; j++)
-            xd_wide_copy(xd_wide_window(next, places[j], j, 1, 1), coefficient);
-        if (!places)
-            TRY(xd_wide_subtract_product(&chain->modulus, vector_at(work, 1), coefficient, v));
-        TRY(xd_wide_subtract_product(&chain->modulus, next, chain->negated, sum));
+        TRY(xd_wide_subtract_product(&chain->modulus, next, coefficient, v));
+        TRY(xd_wide_subtract_product(&chain->modulus, xd_wide_column(next), chain->negated,
+                                     xd_wide_column(sum)));
         xd_wide_copy(sum, next);
     }
     return EXADET_OK;
 }
 
-/* Whether Horner's rule on so many vectors is faster than f(A). Both are counted for one row of A.
- */
-static bool vectors_are_faster(const xd_chain *chain, size_t count)
-{
-    const xd_costs *costs = &chain->modulus.job->tuning->costs;
-    double n = (double)chain->negated.rows, degree = n - (double)count;
-    double each = degree * ((double)xd_wide_mean_span(chain->negated) + costs->wide_row_terms);
-    return (double)count * each <
-           2 * sqrt(degree) * n * (costs->wide_product_share * n + costs->wide_row_terms);
-}
-
-/* Starts the next chain with a column of f(A), and with one that is not zero if there is any. Only
- * the columns of these lines of the given matrix can matter. */
-static exadet_status find_column(chains *work, const size_t *lines, size_t count)
+/* Starts it with a column of f(A), and with one that is not zero if there is any. */
+static exadet_status find_column(chains *work)
 {
     const xd_chain *chain = &work->chain;
-    XD_ARENA(arena, chain->modulus.job->context);
     xd_monic f = xd_monic_value(&work->product);
-    xd_wide value = chain->links, start = xd_chain_start(chain), next;
-    if (vectors_are_faster(chain, count)) {
-        size_t *places;
-        TRY(XD_NEW(&arena, &places, count));
-        for (size_t j = 0; j < count; j++)
-            for (places[j] = 0; chain->origins[places[j]] != lines[j];)
-                places[j]++;
-        TRY(xd_allocate_wide(&arena, &value, &chain->modulus, value.rows, count));
-        TRY(xd_allocate_wide(&arena, &next, &chain->modulus, value.rows, count));
-        TRY(apply_product(work, value, next, places));
-    } else {
-        TRY(xd_evaluate_at_matrix(&chain->modulus, value, f.terms, f.degree, chain->negated));
-    }
+    xd_wide value = chain->links, start = xd_chain_start(chain);
+    TRY(xd_evaluate_at_matrix(&chain->modulus, value, f.terms, f.degree, chain->negated));
     xd_wide_clear(start);
     for (size_t j = 0; j < value.cols && starts_with_zero(chain); j++)
         xd_wide_copy(xd_wide_column(start), xd_wide_window(value, 0, j, value.rows, 1));
     return EXADET_OK;
 }
 
-/* f(A) is zero on the span of the first chain. The unit vectors off its pivots complete that to a
- * basis, so f(A) is zero once it is on each of those. A small prime often misses a factor, so one
- * random vector is tried before them all. */
-static exadet_status finish_chains(chains *work)
+/* Starts the next chain with f(A) times a unit vector, by Horner's rule in the basis of the first
+ * chain. There a step is a shift, and a combination of the few images. */
+static exadet_status apply_to_unit(chains *work, xd_wide images, size_t unit)
 {
     const xd_chain *chain = &work->chain;
+    xd_monic f = xd_monic_value(&work->product);
+    size_t n = images.cols, shifted = n - images.rows;
+    xd_wide sum = vector_at(work, 0), next = vector_at(work, 1);
+    set_unit_vector(sum, unit);
+    for (size_t k = f.degree; k-- > 0;) {
+        xd_wide_clear(next);
+        xd_wide_copy(xd_wide_window(next, 0, 1, 1, shifted), sum);
+        xd_wide_set(&chain->modulus, xd_wide_at(next, 0, unit), &f.terms[k]);
+        TRY(xd_wide_subtract_product(&chain->modulus, next,
+                                     xd_wide_window(sum, 0, shifted, 1, images.rows), images));
+        xd_wide kept = sum;
+        sum = next;
+        next = kept;
+    }
+    for (size_t j = 0; j < n; j++)
+        xd_wide_copy(xd_wide_window(xd_chain_start(chain), 0, j, 1, 1),
+                     xd_wide_window(sum, 0, chain->origins[j], 1, 1));
+    return EXADET_OK;
+}
+
+/* f(A) is zero on the span of the first chain. The unit vectors off its pivots complete that to a
+ * basis, so f(A) is zero once it is on each of those. */
+static exadet_status finish_by_units(chains *work)
+{
+    xd_chain *chain = &work->chain;
     XD_ARENA(arena, chain->modulus.job->context);
-    size_t n = chain->negated.rows, count = n - chain->length, *lines;
-    bool is_small = mpz_cmp_ui(chain->modulus.value, 64) < 0 && count > 1;
-    TRY(XD_NEW(&arena, &lines, count));
-    memcpy(lines, chain->origins + chain->length, count * sizeof *lines);
-    while (chain->length > 0 && xd_monic_degree(&work->product) < n) {
-        if (is_small) {
-            draw_vector(chain, vector_at(work, 0));
-            TRY(apply_product(work, xd_wide_column(xd_chain_start(chain)),
-                              xd_wide_column(vector_at(work, 1)), NULL));
-        }
-        if (!is_small || starts_with_zero(chain))
-            TRY(find_column(work, lines, count));
+    size_t n = chain->negated.rows, length = chain->length;
+    xd_wide images;
+    TRY(xd_allocate_wide(&arena, &images, &chain->modulus, n - length + 1, n));
+    TRY(xd_take_chain_basis(chain, images));
+    for (size_t unit = length; unit < n && xd_monic_degree(&work->product) < n; unit++) {
+        TRY(apply_to_unit(work, images, unit));
         TRY(add_chain(work));
     }
     return EXADET_OK;
+}
+
+/* A small prime often misses a factor, so a vector is tried before the whole of f(A). */
+static exadet_status finish_by_columns(chains *work)
+{
+    const xd_chain *chain = &work->chain;
+    bool is_small = mpz_cmp_ui(chain->modulus.value, 64) < 0;
+    while (chain->length > 0 && xd_monic_degree(&work->product) < chain->negated.rows) {
+        if (is_small) {
+            draw_vector(chain, vector_at(work, 0));
+            TRY(apply_product(work));
+        }
+        if (!is_small || starts_with_zero(chain))
+            TRY(find_column(work));
+        TRY(add_chain(work));
+    }
+    return EXADET_OK;
+}
+
+/* Whether Horner's rule on each of those vectors is faster than f(A). Both are counted for one row
+ * of A. */
+static bool units_are_faster(const xd_chain *chain)
+{
+    const xd_costs *costs = &chain->modulus.job->tuning->costs;
+    double n = (double)chain->negated.rows, degree = (double)chain->length;
+    double each = n + degree * (n - degree + costs->wide_row_terms / 4);
+    return (n - degree) * each <
+           2 * sqrt(degree) * n * (costs->wide_product_share * n + costs->wide_row_terms);
 }
 
 /* If f divides the minimal polynomial, so does f times the relation of any f(A) v. It is all of it
@@ -203,6 +222,6 @@ exadet_status xd_minpoly_by_chains(xd_job *job, xd_arena *arena, exadet_matrix *
     draw_vector(&work.chain, xd_chain_start(&work.chain));
     TRY(add_chain(&work));
     if (is_proved && work.chain.length < matrix->rows)
-        TRY(finish_chains(&work));
+        TRY(units_are_faster(&work.chain) ? finish_by_units(&work) : finish_by_columns(&work));
     return store_product(arena, result, &work);
 }

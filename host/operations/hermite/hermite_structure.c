@@ -36,9 +36,12 @@ static exadet_status of_summand(xd_job *job, xd_arena *arena, xd_hermite *found,
     TRY(xd_get_summand(&scratch, &block, matrix, part));
     if (part.row_count == 1)
         return of_row(arena, found, block);
+    bool is_free = !with_left && xd_is_left_to_us(job->options);
+    if (is_free && xd_classical_hermite_pays(job, block)) /* its own gcds find the content */
+        return xd_classical_hermite(job, arena, found, block);
     TRY(xd_new_integers(&scratch, &content, 1));
     TRY(xd_remove_content(&scratch, &block, content));
-    TRY(!with_left && xd_is_left_to_us(job->options) && xd_classical_hermite_pays(job, block)
+    TRY(is_free && mpz_cmp_ui(content, 1) > 0 && xd_classical_hermite_pays(job, block)
             ? xd_classical_hermite(job, arena, found, block)
             : xd_hermite_of_block(job, arena, found, block, with_left));
     return mpz_cmp_ui(content, 1) > 0
