@@ -8,6 +8,8 @@
 #include "host/base/transform.h"
 #include "host/runtime/progress.h"
 
+typedef enum { COMPLEMENT, ECHELON_FORM, SOLUTION } goal;
+
 typedef struct {
     const xd_modulus *modulus;
     xd_wide whole, line; /* `line` is a spare row, and one more entry */
@@ -89,8 +91,9 @@ static exadet_status clear_columns(const elimination *work, size_t row, size_t r
                                     xd_wide_window(whole, pivots, col + count, count, rest));
 }
 
+/* Pivots that are to clear no other row need not be cleared out of each other's rows. */
 static exadet_status reduce_panel(elimination *work, size_t row, size_t rows, size_t col,
-                                  size_t *rank)
+                                  bool is_used, size_t *rank)
 {
     *rank = 0;
     if (rows == 0 || col == work->cols || work->misses_left == 0)
@@ -98,10 +101,12 @@ static exadet_status reduce_panel(elimination *work, size_t row, size_t rows, si
     if (rows == 1)
         return reduce_row(work, row, col, rank);
     size_t half = rows / 2, upper, lower;
-    TRY(reduce_panel(work, row, half, col, &upper));
+    TRY(reduce_panel(work, row, half, col, true, &upper));
     TRY(clear_columns(work, row + half, rows - half, row, col, upper));
-    TRY(reduce_panel(work, row + half, rows - half, col + upper, &lower));
-    TRY(clear_columns(work, row, half, row + half, col + upper, lower));
+    is_used |= upper < half;
+    TRY(reduce_panel(work, row + half, rows - half, col + upper, is_used, &lower));
+    if (is_used)
+        TRY(clear_columns(work, row, half, row + half, col + upper, lower));
     *rank = upper + lower;
     for (size_t i = 0; upper < half && i < lower; i++) {
         xd_exchange_limbs(xd_wide_at(work->whole, row + upper + i, col + *rank),
@@ -113,8 +118,9 @@ static exadet_status reduce_panel(elimination *work, size_t row, size_t rows, si
 }
 
 static exadet_status eliminate(xd_arena *arena, xd_units *result, const xd_modulus *modulus,
-                               xd_wide block, bool is_system)
+                               xd_wide block, goal wanted)
 {
+    bool is_system = wanted == SOLUTION;
     elimination work = {.modulus = modulus,
                         .whole = block,
                         .cols = is_system ? block.rows : block.cols,
@@ -134,7 +140,7 @@ static exadet_status eliminate(xd_arena *arena, xd_units *result, const xd_modul
     xd_step(modulus->job, (double)xd_max(modulus->count, 1) *
                               xd_lu_seconds(modulus->job, xd_min(block.rows, work.cols)) /
                               (double)modulus->job->core->threads);
-    TRY(reduce_panel(&work, 0, block.rows, 0, &result->rank));
+    TRY(reduce_panel(&work, 0, block.rows, 0, wanted != COMPLEMENT, &result->rank));
     if (work.misses_left == 0)
         result->rank = block.rows - 2;
     return EXADET_OK;
@@ -143,13 +149,19 @@ static exadet_status eliminate(xd_arena *arena, xd_units *result, const xd_modul
 exadet_status xd_eliminate_units(xd_arena *arena, xd_units *result, const xd_modulus *modulus,
                                  xd_wide block)
 {
-    return eliminate(arena, result, modulus, block, false);
+    return eliminate(arena, result, modulus, block, ECHELON_FORM);
+}
+
+exadet_status xd_complement_units(xd_arena *arena, xd_units *result, const xd_modulus *modulus,
+                                  xd_wide block)
+{
+    return eliminate(arena, result, modulus, block, COMPLEMENT);
 }
 
 exadet_status xd_solve_by_units(xd_arena *arena, xd_units *result, const xd_modulus *modulus,
                                 xd_wide block)
 {
-    return eliminate(arena, result, modulus, block, true);
+    return eliminate(arena, result, modulus, block, SOLUTION);
 }
 
 bool xd_find_factor(mpz_t factor, const xd_modulus *modulus, xd_wide block)

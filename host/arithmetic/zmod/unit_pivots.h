@@ -18,8 +18,13 @@ typedef struct {
 exadet_status xd_eliminate_units(xd_arena *arena, xd_units *result, const xd_modulus *modulus,
                                  xd_wide block);
 
-/* The same for a square block with more columns beside it. It gives up at the second row that has
- * no pivot: `rank` is then 2 less than the order, and only that and `part` mean anything. */
+/* The same, where only S is wanted. The pivots' rows are left with junk. */
+exadet_status xd_complement_units(xd_arena *arena, xd_units *result, const xd_modulus *modulus,
+                                  xd_wide block);
+
+/* The whole elimination for a square block with more columns beside it. It gives up at the second
+ * row that has no pivot: `rank` is then 2 less than the order, and only that and `part` mean
+ * anything. */
 exadet_status xd_solve_by_units(xd_arena *arena, xd_units *result, const xd_modulus *modulus,
                                 xd_wide block);
 

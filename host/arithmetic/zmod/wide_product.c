@@ -249,13 +249,22 @@ static size_t used_columns(xd_wide b)
     return used;
 }
 
-exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_wide a, xd_wide b)
+/* From this order on, a product goes through the primes. A long word has a fast plain product, with
+ * which they compete only by filling wide vectors. */
+static size_t least_for_primes(const xd_modulus *modulus, bool has_vectors)
 {
     size_t order = modulus->job->tuning->residue_order;
+    if (modulus->count == 1 || modulus->limbs > 2)
+        return order;
+    return modulus->limbs == 2 || has_vectors
+               ? 2 * order
+               : 2 * order * modulus->count / modulus->job->core->kernels->lanes;
+}
+
+exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_wide a, xd_wide b)
+{
     size_t gain = mpz_cmp_ui(modulus->value, UINT32_MAX) <= 0 ? VECTOR_GAIN : 1;
-    size_t least = modulus->count == 1               ? order
-                   : modulus->limbs == 2 || gain > 1 ? 2 * order
-                                                     : order;
+    size_t least = least_for_primes(modulus, gain > 1);
     c.cols = b.cols = used_columns(b);
     if (c.rows == 0 || c.cols == 0)
         return EXADET_OK;

@@ -34,7 +34,7 @@ static exadet_status take_units(xd_job *job, xd_arena *arena, residual *left,
     mpz_set_ui(left->det, 1);
     TRY(xd_load_wide(job, &scratch, &work, matrix, 0, modulus));
     for (xd_units units = {.rank = 1}; units.rank > 0;) { /* a reduced row may have gained a unit */
-        TRY(xd_eliminate_units(&scratch, &units, &work.modulus, work.block));
+        TRY(xd_complement_units(&scratch, &units, &work.modulus, work.block));
         mpz_mul(left->det, left->det, units.det);
         left->rank += units.rank;
         if (units.rank == xd_min(work.block.rows, work.block.cols))
@@ -113,7 +113,7 @@ exadet_status xd_rank_modulo(xd_job *job, size_t *rank, const exadet_matrix *mat
     xd_loaded work;
     xd_units units;
     TRY(xd_load_wide(job, &arena, &work, matrix, 0, modulus));
-    TRY(xd_eliminate_units(&arena, &units, &work.modulus, work.block));
+    TRY(xd_complement_units(&arena, &units, &work.modulus, work.block));
     *rank = units.rank;
     return EXADET_OK;
 }
