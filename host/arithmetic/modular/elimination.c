@@ -215,8 +215,12 @@ static size_t reduce_rows(xd_elimination *work, xd_share rows, size_t col, size_
     xd_share top = {rows.first, half}, bottom = {rows.first + half, rows.count - half};
     size_t top_end = end - (work->triangular ? bottom.count : 0);
     top.count = reduce_rows(work, top, col, top_end);
+    if (work->wants_only_det && top.count < half)
+        return top.count;
     clear_columns(work, bottom, top, col, top_end);
     bottom.count = reduce_rows(work, bottom, col + top.count, end);
+    if (work->wants_only_det && bottom.count < rows.count - half)
+        return top.count;
     clear_columns(work, top, bottom, col + top.count, end);
 
     size_t rank = top.count + bottom.count;

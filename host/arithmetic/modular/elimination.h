@@ -30,8 +30,9 @@ typedef struct {
     size_t part_count, planes, rows, cols;
     size_t base_rows;
     bool inverts;
-    size_t augmented; /* the last this many columns hold no pivots; only on the CPU */
-    bool triangular;  /* and they are square and lower triangular, which saves work */
+    bool wants_only_det; /* so it stops at a row with no pivot, and the rank may be too low */
+    size_t augmented;    /* the last this many columns hold no pivots; only on the CPU */
+    bool triangular;     /* and they are square and lower triangular, which saves work */
     const uint32_t *primes;
     uint32_t
         root; /* unless it is 0, those are powers of this prime, and the rank is that modulo it */

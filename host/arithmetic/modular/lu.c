@@ -30,6 +30,7 @@ void xd_lu_decompose(const xd_core *core, xd_lu *lu, xd_block matrix, uint32_t p
                            .rows = matrix.rows,
                            .cols = matrix.cols,
                            .base_rows = lu->base_rows,
+                           .wants_only_det = lu->wants_only_det,
                            .augmented = lu->augmented,
                            .triangular = lu->triangular,
                            .primes = &prime,

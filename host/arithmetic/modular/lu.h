@@ -6,8 +6,9 @@
 #include "host/base/job.h"
 
 typedef struct {
-    size_t augmented; /* the last this many columns hold no pivots */
-    bool triangular;  /* and they are square and lower triangular, which saves work */
+    size_t augmented;    /* the last this many columns hold no pivots */
+    bool triangular;     /* and they are square and lower triangular, which saves work */
+    bool wants_only_det; /* so a singular matrix is given up early, with too low a rank */
     size_t base_rows;
     size_t *swaps;   /* step i exchanged the columns i and swaps[i] */
     size_t *origins; /* NULL, or receives where each row came from */

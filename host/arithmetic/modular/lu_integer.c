@@ -16,6 +16,7 @@ exadet_status xd_lu_modulo_prime(xd_job *job, const exadet_matrix *matrix, uint3
     TRY(xd_new_lu(job, &arena, &lu, matrix->cols));
     xd_step(job,
             xd_lu_seconds(job, xd_min(matrix->rows, matrix->cols)) / (double)job->core->threads);
+    lu.wants_only_det = !rank && !columns;
     xd_reduce_once(job->core, matrix, prime, block);
     xd_lu_decompose(job->core, &lu, block, prime);
     TRY(xd_poll(job));

@@ -7,9 +7,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "host/algorithms/lifting/nullvector.h"
 #include "host/arithmetic/integer/bareiss.h"
 #include "host/arithmetic/integer/contents.h"
+#include "host/arithmetic/integer/integer_product.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
@@ -37,29 +37,40 @@ static double minor_bits(const xd_norms *norms, size_t order)
     return fmin((double)order * line, norms->nonzero_hadamard);
 }
 
+/* The rows are counted in the profile's sequence. */
+static exadet_status check_rows(xd_job *job, bool *is_proved, const exadet_matrix *matrix,
+                                xd_profile profile, xd_share rows, const exadet_matrix *x,
+                                mpz_srcptr denominators)
+{
+    XD_ARENA(arena, job->context);
+    size_t r = profile.rank;
+    exadet_matrix *below, *product;
+    mpz_ptr side;
+    TRY(xd_new_integers(&arena, &side, 1));
+    TRY(xd_new_submatrix(&arena, &below, matrix, profile.rows + rows.first, rows.count,
+                         profile.cols, r));
+    TRY(xd_new_product(job, &arena, &product, NULL, below, x));
+    for (size_t i = 0; i < rows.count; i++)
+        for (size_t j = 0; *is_proved && j < x->cols; j++) {
+            xd_view view;
+            mpz_mul(side,
+                    xd_entry(&view, matrix, profile.rows[rows.first + i], profile.cols[r + j]),
+                    &denominators[j]);
+            *is_proved = mpz_cmp(side, xd_entry(&view, product, i, j)) == 0;
+        }
+    return xd_poll(job);
+}
+
+/* The rows are taken in runs, so that a product needs about as much memory as x. */
 exadet_status xd_prove_rank_by_columns(xd_job *job, bool *is_proved, const exadet_matrix *matrix,
                                        xd_profile profile, const exadet_matrix *x,
                                        mpz_srcptr denominators)
 {
-    XD_ARENA(arena, job->context);
-    size_t r = profile.rank, more = matrix->rows - r;
-    exadet_matrix *below;
-    mpz_ptr vector;
-    TRY(xd_new_integers(&arena, &vector, r + 1));
-    TRY(xd_new_submatrix(&arena, &below, matrix, profile.rows + r, more, profile.cols, r));
+    size_t run = 2 * profile.rank + 16;
     *is_proved = true;
-    for (size_t j = 0; *is_proved && j < x->cols; j++) {
-        XD_ARENA(own, job->context);
-        exadet_matrix *column, *side;
-        xd_view view;
-        TRY(xd_new_submatrix(&own, &column, matrix, profile.rows + r, more, profile.cols + r + j,
-                             1));
-        TRY(xd_new_transpose(&own, &side, column));
-        for (size_t i = 0; i < r; i++)
-            mpz_set(&vector[i], xd_entry(&view, x, i, j));
-        mpz_set(&vector[r], &denominators[j]);
-        *is_proved = xd_is_solution(job, below, 0, vector, side);
-    }
+    for (size_t first = profile.rank; *is_proved && first < matrix->rows; first += run)
+        TRY(check_rows(job, is_proved, matrix, profile,
+                       (xd_share){first, xd_min(run, matrix->rows - first)}, x, denominators));
     return EXADET_OK;
 }
 
@@ -105,12 +116,17 @@ static exadet_status by_solving(xd_job *job, void *self, xd_outcome *outcome)
     return express_other_lines(job, self, true, false);
 }
 
+/* The check multiplies the other rows by the solutions, with a call of GMP for each term. */
 static double solving_seconds(const xd_job *job, const void *self)
 {
+    enum { CALL_LIMBS = 16 };
     const problem *claim = self;
+    const exadet_matrix *matrix = claim->matrix;
     size_t r = claim->profile->rank;
-    return xd_solve_seconds(job, r, xd_min(claim->matrix->rows, claim->matrix->cols) - r,
-                            claim->norms.entry);
+    double terms = (double)(r * (matrix->rows - r)) * (double)(matrix->cols - r);
+    double limbs = CALL_LIMBS + claim->bits / 64 * sqrt(ceil(claim->norms.entry / 64));
+    return xd_solve_seconds(job, r, xd_min(matrix->rows, matrix->cols) - r, claim->norms.entry) +
+           terms * limbs * job->tuning->limb_seconds / (double)job->core->threads;
 }
 
 static double primes_seconds(const xd_job *job, const void *self)
