@@ -51,10 +51,11 @@ static size_t subtract_groups(xd_word_row row, size_t col, mp_limb_t word, xd_di
     for (; col + GROUP <= row.cols; col += GROUP) {
         double_limb sums[GROUP] = {0};
         const mp_limb_t *b = row.b + col;
-        for (const mp_limb_t *a = row.a, *end = a + row.depth; a < end; a++, b += row.stride)
+        for (const mp_limb_t *a = row.a, *end = a + row.depth; a < end; a++, b += row.stride) {
 #pragma GCC unroll 3
             for (size_t j = 0; j < GROUP; j++)
                 sums[j] += (double_limb)*a * b[j];
+        }
 #pragma GCC unroll 3
         for (size_t j = 0; j < GROUP; j++) {
             mp_limb_t high = (mp_limb_t)(sums[j] >> 64), *c = row.c + col + j;
