@@ -3,6 +3,7 @@
 #include "host/arithmetic/modular/batched_product.h"
 #include "host/arithmetic/zmod/wide_matrix.h"
 #include "host/base/budget.h"
+#include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
 
 enum { TASK_WORK = 20000, VECTOR_GAIN = 4, PANEL_BYTES = 256 << 20 };
@@ -251,14 +252,16 @@ static size_t used_columns(xd_wide b)
 }
 
 /* From this order on, a product goes through the primes. A long word has a fast plain product, with
- * which they compete only by filling wide vectors. */
+ * which they compete only on a GPU, or by filling wide vectors. */
 static size_t least_for_primes(const xd_modulus *modulus, bool has_vectors)
 {
     size_t order = modulus->job->tuning->residue_order;
     if (modulus->count == 1 || modulus->limbs > 2)
         return order;
-    return modulus->limbs == 2 || has_vectors
-               ? 2 * order
+    if (modulus->limbs == 2 || has_vectors)
+        return 2 * order;
+    return xd_on_gpu(modulus->job)
+               ? order
                : 2 * order * modulus->count / modulus->job->core->kernels->lanes;
 }
 
