@@ -385,7 +385,9 @@ class RoundTrips(Case):
             rng, n = random.Random(seed), 12
             rows, lines = [[0] * n for _ in range(n)], []
             for _ in range(3000):
-                i, j = sorted(rng.choices(range(n), k=2) if mirror >= 0 else rng.sample(range(n), 2))
+                i, j = sorted(
+                    rng.choices(range(n), k=2) if mirror >= 0 else rng.sample(range(n), 2)
+                )
                 i, j = (j, i) if mirror or rng.random() < 0.5 else (i, j)
                 is_odd = rng.random() < 0.002
                 value = rng.choice([10**30, -(2**63), 0]) if is_odd else rng.randint(-99, 99)
