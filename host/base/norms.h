@@ -4,7 +4,6 @@
 #define EXADET_NORMS_H
 
 #include <math.h>
-
 #include <stdbool.h>
 
 #include "exadet.h"

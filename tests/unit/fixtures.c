@@ -1,6 +1,7 @@
 #include "tests/unit/harness.h"
 
 #include "kernels/cpu/tables.h"
+#include <flint/nmod_mat.h>
 #include <ftw.h>
 #include <limits.h>
 #include <stdlib.h>
@@ -211,6 +212,19 @@ bool equals(mpz_srcptr value, const fmpz_t expected)
     bool same = fmpz_equal(converted, expected);
     fmpz_clear(converted);
     return same;
+}
+
+int64_t oracle_block_det(xd_block block, uint32_t p)
+{
+    nmod_mat_t matrix;
+    nmod_mat_init(matrix, (slong)block.rows, (slong)block.cols, p);
+    for (size_t i = 0; i < block.rows; i++)
+        for (size_t j = 0; j < block.cols; j++)
+            nmod_mat_entry(matrix, (slong)i, (slong)j) =
+                (ulong)(xd_row(block, i)[j] + (int64_t)p) % p;
+    int64_t det = (int64_t)nmod_mat_det(matrix);
+    nmod_mat_clear(matrix);
+    return det;
 }
 
 bool is_residue_of(int32_t residue, int64_t value, uint32_t modulus)

@@ -71,6 +71,9 @@ void scramble(fmpz_mat_t matrix, size_t steps);
 bool equals(mpz_srcptr value, const fmpz_t expected);
 bool is_residue_of(int32_t residue, int64_t value, uint32_t modulus);
 
+/* FLINT's determinant of a square block of residues, in [0, p). */
+int64_t oracle_block_det(xd_block block, uint32_t p);
+
 /* The lines that the context has logged since the last call. */
 const char *take_log(void);
 

@@ -167,19 +167,6 @@ TEST(kernels, test_product_in_place)
         }
 }
 
-static int64_t oracle_det(xd_block block, uint32_t p)
-{
-    nmod_mat_t matrix;
-    nmod_mat_init(matrix, (slong)block.rows, (slong)block.cols, p);
-    for (size_t i = 0; i < block.rows; i++)
-        for (size_t j = 0; j < block.cols; j++)
-            nmod_mat_entry(matrix, (slong)i, (slong)j) =
-                (ulong)(xd_row(block, i)[j] + (int64_t)p) % p;
-    int64_t det = (int64_t)nmod_mat_det(matrix);
-    nmod_mat_clear(matrix);
-    return det;
-}
-
 TEST(kernels, test_small_inverse)
 {
     for (size_t path = 0; kernels_at(path); path++)
@@ -191,8 +178,8 @@ TEST(kernels, test_small_inverse)
             xd_block block = new_random_block(n, n, i % 5 == 4 ? 2 : p);
             xd_block inverse = new_copy(block), product = new_copy(block);
             int32_t det = kernels_at(path)->invert(inverse, block, p, 0, context->core->scratch);
-            EXPECT(is_residue_of(det, oracle_det(block, p), p));
-            EXPECT((det == 0) == (oracle_det(block, p) == 0));
+            EXPECT(is_residue_of(det, oracle_block_det(block, p), p));
+            EXPECT((det == 0) == (oracle_block_det(block, p) == 0));
             check_product((xd_product){product, inverse, block, .moduli = &p});
             for (size_t j = 0; det != 0 && j < n * n; j++)
                 EXPECT(is_residue_of(xd_row(product, j / n)[j % n], j / n == j % n, p));

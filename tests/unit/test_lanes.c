@@ -62,11 +62,11 @@ static void init_oracle(nmod_mat_t matrix, xd_lane_input input, size_t rows, siz
 
 static int64_t oracle_minor(xd_lane_input input, size_t order, uint32_t p)
 {
-    nmod_mat_t matrix;
-    init_oracle(matrix, input, order, order, p);
-    int64_t det = (int64_t)nmod_mat_det(matrix);
-    nmod_mat_clear(matrix);
-    return det;
+    xd_block minor = new_random_block(order, order, 2);
+    for (size_t i = 0; i < order; i++)
+        for (size_t j = 0; j < order; j++)
+            xd_row(minor, i)[j] = (int32_t)(input.words[i * input.cols + j] % (int64_t)p);
+    return oracle_block_det(minor, p);
 }
 
 TEST(lanes, test_determinants)

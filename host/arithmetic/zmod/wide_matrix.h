@@ -124,7 +124,6 @@ exadet_status xd_load_wide(xd_job *job, xd_arena *arena, xd_loaded *to, const ex
 
 /* wide_product.c: the entries of a row from its first that is not zero to its last. */
 xd_share xd_wide_span(xd_wide block, size_t row);
-size_t xd_wide_mean_span(xd_wide block);
 
 /* Replaces a row x with x U^-1, where U is upper triangular with ones on its diagonal. */
 void xd_wide_substitute(const xd_modulus *modulus, xd_wide x, xd_wide u);

@@ -43,6 +43,17 @@ static inline double_limb long_sum(mp_limb_t *carries, xd_word_row row, size_t c
     return sum;
 }
 
+/* c -= sum + 2^128 carries. Unless it is long, that is below 2^64 times the word. */
+static inline void subtract_sum(mp_limb_t *c, double_limb sum, mp_limb_t carries, bool is_long,
+                                mp_limb_t word, xd_divisor divisor)
+{
+    if (is_long)
+        sum = (double_limb)xd_remainder((double_limb)carries << 64 | sum >> 64, divisor) << 64 |
+              (mp_limb_t)sum;
+    mp_limb_t residue = xd_remainder(sum, divisor);
+    *c += (-(mp_limb_t)(*c < residue) & word) - residue;
+}
+
 /* Several columns share each load of the row, and their reductions overlap. The depth is at most a
  * run. Returns the first column that is left. */
 static size_t subtract_groups(xd_word_row row, size_t col, mp_limb_t word, xd_divisor divisor)
@@ -58,13 +69,8 @@ static size_t subtract_groups(xd_word_row row, size_t col, mp_limb_t word, xd_di
                 sums[j] += (double_limb)*a * b[j];
         }
 #pragma GCC unroll 3
-        for (size_t j = 0; j < GROUP; j++) {
-            mp_limb_t high = (mp_limb_t)(sums[j] >> 64), *c = row.c + col + j;
-            if (is_long)
-                high = xd_remainder(high, divisor);
-            mp_limb_t residue = xd_remainder((double_limb)high << 64 | (mp_limb_t)sums[j], divisor);
-            *c += (-(mp_limb_t)(*c < residue) & word) - residue;
-        }
+        for (size_t j = 0; j < GROUP; j++)
+            subtract_sum(row.c + col + j, sums[j], 0, is_long, word, divisor);
     }
     return col;
 }
@@ -80,13 +86,8 @@ static void subtract_words(xd_word_row row, size_t first, mp_limb_t word, xd_div
         double_limb sum = !is_long   ? short_sum(row, j)
                           : run == 1 ? long_sum(&carries, row, j, 1)
                                      : long_sum(&carries, row, j, run);
-        if (sum == 0 && carries == 0)
-            continue;
-        if (is_long)
-            sum = (double_limb)xd_remainder((double_limb)carries << 64 | sum >> 64, divisor) << 64 |
-                  (mp_limb_t)sum;
-        mp_limb_t residue = xd_remainder(sum, divisor);
-        row.c[j] += (-(mp_limb_t)(row.c[j] < residue) & word) - residue;
+        if (sum != 0 || carries != 0)
+            subtract_sum(row.c + j, sum, carries, is_long, word, divisor);
     }
 }
 
@@ -231,7 +232,7 @@ static exadet_status subtract_by_primes(const xd_modulus *modulus, xd_wide c, xd
     return xd_poll(modulus->job);
 }
 
-size_t xd_wide_mean_span(xd_wide block)
+static size_t mean_span(xd_wide block)
 {
     size_t total = 0;
     for (size_t i = 0; i < block.rows; i++)
@@ -273,7 +274,7 @@ exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_
     if (c.rows == 0 || c.cols == 0)
         return EXADET_OK;
     if (modulus->count && xd_min(xd_min(c.rows, c.cols), a.cols) >= least &&
-        2 * xd_wide_mean_span(a) >= least)
+        2 * mean_span(a) >= least)
         return subtract_by_primes(modulus, c, a, b);
     plain_product work = {.modulus = modulus,
                           .c = c,
