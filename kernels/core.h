@@ -249,7 +249,7 @@ typedef struct {
 
     /* Divides each values[i] + addend[i] by an odd p < XD_NARROW_LIMIT. The remainder, in
      * (-p/2, p/2), goes to digits[i] and the quotient to values[i]. The sums are integers below
-     * 2^52 in magnitude. `addend` may be NULL. */
+     * 2^52 in magnitude. `addend` may be NULL, or the same array as `digits`. */
     void (*divide)(int16_t *digits, double *values, const int16_t *addend, size_t count,
                    uint32_t p);
 

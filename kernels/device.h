@@ -106,9 +106,21 @@ typedef struct {
     xd_batch space;   /* for the residual's planes and one more, of columns x order */
 } xd_lifting_share;
 
+/* The CPU also takes the inverse as the four blocks [B11 B12; B21 B22] of a factored one. The
+ * share's inverse is then the left two, whose width is a multiple of XD_NARROW_ROWS, and
+ *     y = B11 r1,    x2 = B22 (r2 - B21 y),    x1 = y - B12 x2    modulo p.
+ * Last, the entries i and swaps[i] of x are exchanged, from i = last_swap - 1 down. */
+typedef struct {
+    xd_batch right; /* one narrow plane; it has no columns if the inverse is whole */
+    const size_t *swaps;
+    size_t last_swap;
+    int16_t *spare; /* [columns][stride], with zeros after the order */
+} xd_inverse_factors;
+
 typedef struct {
     xd_lifting_share shares[XD_MAX_DEVICES]; /* the CPU takes only one */
     size_t share_count;
+    xd_inverse_factors factors;
     uint32_t prime;
     uint32_t largest; /* bounds the magnitudes in those planes, and is at most 2^14 */
     size_t columns, stride;
@@ -125,6 +137,7 @@ enum {
 typedef struct {
     size_t order, columns, planes, width;
     uint32_t prime, largest;
+    bool is_factored; /* the inverse is */
 } xd_block_shape;
 
 /* Block Berlekamp/Massey on 2 * degree terms of block x block. */

@@ -39,6 +39,7 @@ const xd_tuning xd_default_tuning = {
     .exact_front_caution = 1,
     .certificate_caution = 1,
     .block_caution = 1,
+    .factored_caution = 1,
     .wide_caution = 1,
     .jacobi_caution = 1,
     .wide_lines_caution = 1,

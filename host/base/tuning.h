@@ -141,6 +141,7 @@ typedef struct {
     double exact_front_caution; /* scales the model of fronts over the integers */
     double certificate_caution; /* scales the model of a small determinant's certificate */
     double block_caution;       /* scales the model of block lifting */
+    double factored_caution;    /* scales that with a factored inverse, against a whole one */
     double wide_caution;        /* scales the model of wide lifting */
     double jacobi_caution;      /* scales the model of lifting over the reals */
     double wide_lines_caution;  /* scales the model of taking wide lines apart */

@@ -27,8 +27,8 @@ ALWAYS_INLINE vec divide_exactly(vec x, int32_t *digits, modulus p)
     return quotient;
 }
 
-ALWAYS_INLINE void divide_run(int16_t *restrict digits, double *restrict values,
-                              const int16_t *restrict addend, size_t count, modulus p)
+ALWAYS_INLINE void divide_run(int16_t *digits, double *restrict values, const int16_t *addend,
+                              size_t count, modulus p)
 {
     int32_t wide[DIVIDED_AT_ONCE + LANES];
     size_t j = 0;

@@ -46,65 +46,69 @@ void xd_cpu_upload_digits(xd_device *device, xd_batch to, const int16_t *from)
                 &(upload_job){to, from});
 }
 
+/* One pass over some rows of the matrix or of the inverse, which multiplies them by `vectors`. */
 typedef struct {
     const xd_block_lifting *lifting;
-    int16_t *digits;
+    xd_batch rows;
+    const int16_t *vectors;
+    const int16_t *minuend; /* if there is one, a product with the inverse is taken from it */
+    int16_t *digits;        /* receive the result of that product */
     size_t task_rows;
-} step_job;
+} pass;
+
+static size_t rows_of_task(const pass *job, size_t index)
+{
+    return xd_min(job->task_rows, job->rows.rows - index * job->task_rows);
+}
 
 /* The product for one task, whose sums are in its scratch. */
-static xd_exact_product product_for(const step_job *job, size_t index, const xd_core *core,
-                                    xd_batch batch, size_t plane)
+static xd_exact_product product_for(const pass *job, size_t index, const xd_core *core,
+                                    size_t plane)
 {
-    size_t row = index * job->task_rows;
     return (xd_exact_product){
         .c = core->scratch,
-        .b = strips_of(batch, plane, row, xd_min(job->task_rows, batch.rows - row)),
+        .a = job->vectors,
+        .b = strips_of(job->rows, plane, index * job->task_rows, rows_of_task(job, index)),
         .rows = job->lifting->columns,
         .c_stride = job->task_rows,
         .a_stride = job->lifting->stride};
 }
 
 /* Adds the addend, if there is one, to the sums, and takes their lowest digits off. */
-static void take_digits(const step_job *job, size_t index, const xd_core *core, int16_t *digits,
+static void take_digits(const pass *job, size_t index, const xd_core *core, int16_t *digits,
                         const int16_t *addend)
 {
     const xd_block_lifting *lifting = job->lifting;
-    size_t row = index * job->task_rows,
-           rows = xd_min(job->task_rows, lifting->shares->matrix.rows - row);
     int16_t zeros[MOST_TASK_ROWS]; /* the lowest digits of r - A x */
     for (size_t j = 0; j < lifting->columns; j++) {
-        size_t at = j * lifting->stride + row;
-        core->kernels->divide(digits ? digits + at : zeros,
-                              (double *)core->scratch + j * job->task_rows,
-                              addend ? addend + at : NULL, rows, lifting->prime);
+        size_t at = j * lifting->stride + index * job->task_rows;
+        core->kernels->divide(
+            digits ? digits + at : zeros, (double *)core->scratch + j * job->task_rows,
+            addend ? addend + at : NULL, rows_of_task(job, index), lifting->prime);
     }
 }
 
-static void find_digits(void *shared, size_t index, const xd_core *core)
+static void multiply_by_inverse(void *shared, size_t index, const xd_core *core)
 {
-    const step_job *job = shared;
-    xd_exact_product product = product_for(job, index, core, job->lifting->shares->inverse, 0);
-    product.a = job->lifting->residual;
+    const pass *job = shared;
+    xd_exact_product product = product_for(job, index, core, 0);
     product.most = xd_narrow_square(job->lifting->prime);
-    product.sign = 1;
+    product.sign = job->minuend ? -1 : 1;
     xd_multiply_exactly(core, &product);
     if (!xd_is_halted(core, 0))
-        take_digits(job, index, core, job->digits, NULL);
+        take_digits(job, index, core, job->digits, job->minuend);
 }
 
 /* The sums carry from each plane to the next, and the digits move down by one. */
 static void update_residual(void *shared, size_t index, const xd_core *core)
 {
-    const step_job *job = shared;
+    const pass *job = shared;
     const xd_block_lifting *lifting = job->lifting;
     size_t plane_step = lifting->columns * lifting->stride;
     for (size_t plane = 0; plane <= lifting->planes; plane++) {
         int16_t *digits = lifting->residual + plane * plane_step;
-        if (plane < lifting->shares->matrix.count) {
-            xd_exact_product product =
-                product_for(job, index, core, lifting->shares->matrix, plane);
-            product.a = job->digits;
+        if (plane < job->rows.count) {
+            xd_exact_product product = product_for(job, index, core, plane);
             product.most = lifting->largest * (lifting->prime / 2);
             product.sign = -1;
             product.adds = plane > 0;
@@ -117,27 +121,59 @@ static void update_residual(void *shared, size_t index, const xd_core *core)
     }
 }
 
-static void run_tasks(const xd_core *core, step_job *job, size_t planes, xd_task *task)
+static void run_pass(const xd_core *core, pass *job, xd_task *task)
 {
-    size_t n = job->lifting->shares->matrix.rows,
-           work = n * n * planes * xd_max(job->lifting->columns, 2);
+    size_t rows = job->rows.rows;
+    size_t work = rows * job->rows.cols * job->rows.count * xd_max(job->lifting->columns, 2);
     size_t tasks =
         xd_min(core->threads == 1 ? 1 : core->threads * TASKS_PER_THREAD, work / MIN_TASK_WORK + 1);
-    job->task_rows = xd_min(MOST_TASK_ROWS, xd_round_up(xd_ceil_div(n, tasks), XD_NARROW_ROWS));
-    xd_parallel(core, xd_ceil_div(n, job->task_rows), task, job);
+    job->task_rows = xd_min(MOST_TASK_ROWS, xd_round_up(xd_ceil_div(rows, tasks), XD_NARROW_ROWS));
+    xd_parallel(core, xd_ceil_div(rows, job->task_rows), task, job);
+}
+
+/* to = block * vectors, or minuend - block * vectors, modulo p. */
+static void apply_block(const xd_core *core, const xd_block_lifting *lifting, int16_t *to,
+                        const int16_t *minuend, xd_batch block, const int16_t *vectors)
+{
+    pass job = {
+        .lifting = lifting, .rows = block, .vectors = vectors, .minuend = minuend, .digits = to};
+    run_pass(core, &job, multiply_by_inverse);
+}
+
+static void apply_factors(const xd_core *core, const xd_block_lifting *lifting, int16_t *x)
+{
+    const xd_inverse_factors *factors = &lifting->factors;
+    const int16_t *r = lifting->residual;
+    xd_batch left = lifting->shares->inverse, right = factors->right;
+    size_t top = left.cols, bottom = right.cols;
+    apply_block(core, lifting, x, NULL, xd_rows(left, 0, top), r);
+    apply_block(core, lifting, factors->spare + top, r + top, xd_rows(left, top, bottom), x);
+    apply_block(core, lifting, x + top, NULL, xd_rows(right, top, bottom), factors->spare + top);
+    apply_block(core, lifting, x, x, xd_rows(right, 0, top), x + top);
+    for (size_t i = factors->last_swap; i-- > 0;)
+        for (size_t j = 0; factors->swaps[i] != i && j < lifting->columns; j++) {
+            int16_t *column = x + j * lifting->stride, kept = column[i];
+            column[i] = column[factors->swaps[i]];
+            column[factors->swaps[i]] = kept;
+        }
 }
 
 void xd_cpu_lift_block(xd_device *device, const xd_block_lifting *lifting, int16_t *digits,
                        size_t steps)
 {
     const xd_core *core = core_of(device);
+    const xd_lifting_share *share = lifting->shares;
     for (size_t step = 0; step < steps; step++) {
-        step_job job = {lifting, digits + step * lifting->columns * lifting->stride};
+        int16_t *x = digits + step * lifting->columns * lifting->stride;
         for (size_t j = 0; j < lifting->columns; j++)
-            for (size_t i = lifting->shares->matrix.rows; i < lifting->stride; i++)
-                job.digits[j * lifting->stride + i] = 0;
-        run_tasks(core, &job, 1, find_digits);
-        run_tasks(core, &job, lifting->shares->matrix.count, update_residual);
+            for (size_t i = share->matrix.rows; i < lifting->stride; i++)
+                x[j * lifting->stride + i] = 0;
+        if (lifting->factors.right.cols)
+            apply_factors(core, lifting, x);
+        else
+            apply_block(core, lifting, x, NULL, share->inverse, lifting->residual);
+        run_pass(core, &(pass){.lifting = lifting, .rows = share->matrix, .vectors = x},
+                 update_residual);
     }
 }
 
@@ -146,6 +182,7 @@ double xd_cpu_lift_block_seconds(const xd_device *device, xd_block_shape shape)
     const double LOADING =
         0.6; /* each tile reads the strip, which costs as much as this many columns */
     const double DIGIT_SECONDS = 1.2e-9, STEP_SECONDS = 1e-6, CACHE_BYTES = 16e6;
+    const double PASS_SECONDS = 6e-6; /* that a thread waits for the others at the end of a pass */
     const double SATURATING_THREADS = 8; /* more get no more from memory */
     double threads = (double)core_of(device)->threads;
     const xd_kernels *kernels = core_of(device)->kernels;
@@ -160,7 +197,8 @@ double xd_cpu_lift_block_seconds(const xd_device *device, xd_block_shape shape)
     double traffic = bytes / BYTES_PER_SECOND / (bytes > CACHE_BYTES ? 1 : 4);
     traffic *= threads > SATURATING_THREADS ? threads / SATURATING_THREADS : 1;
     double larger = compute > traffic ? compute : traffic;
-    return (7 * larger + compute + traffic) / 8 +
-           (double)(shape.order * shape.columns * (shape.planes + 4)) * DIGIT_SECONDS +
-           STEP_SECONDS;
+    double digits = (double)(shape.order * shape.columns) * DIGIT_SECONDS;
+    double factors = digits + 3 * (threads > 1 ? threads * PASS_SECONDS : STEP_SECONDS / 2);
+    return (7 * larger + compute + traffic) / 8 + (shape.is_factored ? factors : 0) +
+           (double)(shape.planes + 4) * digits + STEP_SECONDS;
 }

@@ -20,6 +20,12 @@ ALWAYS_INLINE void store_exact_row(double *c, const int32_t *low, const int32_t 
     }
 }
 
+/* Each tile fetches an equal part of the next strip, so a very low one would wait for memory. */
+static inline size_t next_height(size_t rows_left)
+{
+    return 3 * rows_left == 4 * (size_t)NARROW_ROWS ? rows_left / 2 : rows_left;
+}
+
 ALWAYS_INLINE void multiply_exactly(const xd_exact_product *product, operand_kind kind)
 {
     const size_t group_bytes = (size_t)NARROW_STRIP * (kind == OF_SHORTS ? 4 : 2);
@@ -41,7 +47,8 @@ ALWAYS_INLINE void multiply_exactly(const xd_exact_product *product, operand_kin
                     for (size_t at = 0; at < NARROW_STRIP; at += 8)
                         __builtin_prefetch(c + i * product->c_stride + at + 7);
                 job.a = (const char *)product->a + row * a_stride + 4 * from;
-                rows = sum_tile(&sums, &job, a_stride, product->rows - row, kind, true);
+                rows =
+                    sum_tile(&sums, &job, a_stride, next_height(product->rows - row), kind, true);
                 job.ahead += job.groups * job.ahead_step;
                 for (size_t i = 0; i < rows; i++)
                     store_exact_row(c + i * product->c_stride, (const int32_t *)sums.low[i],

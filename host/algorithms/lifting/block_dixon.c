@@ -15,9 +15,15 @@ typedef struct {
     const exadet_matrix *matrix;
     const xd_inverse *inverse;
     xd_batch part;
-    size_t first;
+    size_t first, col;
     int16_t *digits;
 } upload;
+
+static void shorten(int16_t *to, const int32_t *from, size_t count)
+{
+    for (size_t j = 0; j < count; j++)
+        to[j] = (int16_t)from[j];
+}
 
 static void expand_rows(void *shared, size_t index, const xd_core *core)
 {
@@ -31,19 +37,19 @@ static void expand_rows(void *shared, size_t index, const xd_core *core)
             xd_expand_row(core, work->matrix, work->first + i, work->inverse->prime, to,
                           work->part.count, work->part.rows * n);
         else
-            for (size_t j = 0; j < n; j++)
-                to[j] = (int16_t)work->inverse->entries[(work->first + i) * n + j];
+            shorten(to,
+                    work->inverse->entries + (work->first + i) * work->inverse->rank + work->col,
+                    n);
     }
 }
 
-/* Makes the batch, and fills it with the rows from `row` on. */
+/* Makes the batch, and fills it with the share's rows of what `work` names. */
 static exadet_status upload_rows(xd_job *job, xd_arena *arena, const xd_lifting_share *share,
-                                 xd_batch *batch, const exadet_matrix *matrix,
-                                 const xd_inverse *inverse)
+                                 xd_batch *batch, upload work)
 {
     XD_ARENA(scratch, job->context);
     xd_device *device = share->device;
-    upload work = {.matrix = matrix, .inverse = inverse};
+    const exadet_matrix *matrix = work.matrix;
     size_t step = xd_max(UPLOAD_ROWS, job->core->threads * XD_NARROW_ROWS);
     TRY(xd_new_batch(arena, device, batch));
     if (device->gpu && matrix && batch->count == 1 && matrix->width <= 2) {
@@ -60,6 +66,19 @@ static exadet_status upload_rows(xd_job *job, xd_arena *arena, const xd_lifting_
         device->ops->upload_digits(device, work.part, work.digits);
     }
     return EXADET_OK;
+}
+
+static exadet_status upload_inverse(xd_job *job, xd_arena *arena, xd_lifting_share *share,
+                                    xd_inverse_factors *factors, const xd_inverse *inverse)
+{
+    if (inverse->split) {
+        *factors = (xd_inverse_factors){share->inverse, inverse->swaps, inverse->last_swap};
+        factors->right.cols -= inverse->split;
+        share->inverse.cols = inverse->split;
+        TRY(upload_rows(job, arena, share, &factors->right,
+                        (upload){.inverse = inverse, .col = inverse->split}));
+    }
+    return upload_rows(job, arena, share, &share->inverse, (upload){.inverse = inverse});
 }
 
 exadet_status xd_new_block_dixon(xd_job *job, xd_arena *arena, xd_block_dixon *dixon,
@@ -90,8 +109,8 @@ exadet_status xd_new_block_dixon(xd_job *job, xd_arena *arena, xd_block_dixon *d
         if (inverse->parts)
             share->inverse = inverse->parts[i].batch;
         else
-            TRY(upload_rows(job, arena, share, &share->inverse, NULL, inverse));
-        TRY(upload_rows(job, arena, share, &share->matrix, matrix, inverse));
+            TRY(upload_inverse(job, arena, share, &dixon->lifting.factors, inverse));
+        TRY(upload_rows(job, arena, share, &share->matrix, (upload){matrix, inverse}));
     }
     return EXADET_OK;
 }
@@ -121,6 +140,11 @@ exadet_status xd_start_block(xd_block_dixon *dixon, xd_arena *arena, const exade
                                   .cols = n,
                                   .width = 2};
         TRY(xd_new_batch(arena, share->device, &share->space));
+    }
+    if (lifting->factors.right.cols) {
+        size_t entries = lifting->columns * lifting->stride;
+        TRY(XD_NEW(arena, &lifting->factors.spare, entries));
+        memset(lifting->factors.spare, 0, entries * sizeof *lifting->factors.spare);
     }
     memset(lifting->residual, 0, xd_block_residual_bytes(lifting));
     for (size_t j = 0; j < given; j++)

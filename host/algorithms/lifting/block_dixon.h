@@ -60,8 +60,10 @@ void xd_keep_block(xd_block_dixon *dixon);
 /* Sets the columns and the prime, if an earlier run has begun with some. */
 exadet_status xd_recall_block_goal(const xd_job *job, xd_block_goal *goal);
 
-/* As xd_invert, unless an earlier run has saved the result. */
+/* The inverse that the plan asks for, unless an earlier run has saved one. An inverse that is to be
+ * saved is whole, so that any device can go on with it. */
 exadet_status xd_invert_for_block(xd_job *job, xd_arena *arena, xd_inverse *inverse,
-                                  const exadet_matrix *matrix, uint32_t prime, size_t columns);
+                                  const exadet_matrix *matrix, uint32_t prime,
+                                  const xd_block_plan *plan);
 
 #endif

@@ -77,6 +77,7 @@ static void price(const xd_job *job, xd_block_goal goal, xd_block_shape shape, x
     double length = (goal.bits / m + goal.side_bits) / plan->prime_bits + 1;
     size_t blocks = xd_max(1, xd_ceil_div(goal.sides, plan->columns));
     shape.columns = plan->columns;
+    shape.is_factored = plan->is_factored;
 
     /* Each step carries the digits by which the sides exceed the entries, and the proof needs as
      * many more steps. */
@@ -103,7 +104,9 @@ static void price(const xd_job *job, xd_block_goal goal, xd_block_shape shape, x
             (shape.planes > 1 ? packing : 0) +
             device->gpu->transfer_seconds(device, n * n * (double)(shape.planes * shape.width));
     plan->seconds =
-        xd_invert_seconds(job, goal.order, shape.prime) + packing +
+        (plan->is_factored ? xd_factor_inverse_seconds : xd_invert_seconds)(job, goal.order,
+                                                                            shape.prime) +
+        packing +
         (double)blocks * (plan->steps * plan->step_seconds + costs->block_start_seconds +
                           ending_seconds(job, goal, plan, length, xd_ceil_div(goal.sides, blocks)));
     plan->seconds *= job->tuning->block_caution;
@@ -117,6 +120,15 @@ static void price(const xd_job *job, xd_block_goal goal, xd_block_shape shape, x
                                                 : 0) +
         2 * side * (m * (plan->steps + 100) * (goal.sides ? 3 : 1) + 256 * (double)shape.planes) +
         24 * d * d * (length + 80);
+}
+
+static xd_block_plan choose_inverse(const xd_job *job, xd_block_goal goal, xd_block_plan whole)
+{
+    xd_block_plan factored = whole;
+    factored.is_factored = true;
+    uint32_t prime = xd_narrow_limit(whole.prime_bits) - 1;
+    price(job, goal, xd_shape_for(goal.order, goal.entry_bits, prime), &factored);
+    return job->tuning->factored_caution * factored.seconds < whole.seconds ? factored : whole;
 }
 
 xd_block_plan xd_plan_blocks(const xd_job *job, xd_block_goal goal)
@@ -146,5 +158,5 @@ xd_block_plan xd_plan_blocks(const xd_job *job, xd_block_goal goal)
                 best = plan.seconds < best.seconds ? plan : best;
             }
     }
-    return best;
+    return best.seconds == INFINITY ? best : choose_inverse(job, goal, best);
 }

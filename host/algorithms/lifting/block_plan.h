@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     size_t columns, projections; /* m and l */
     unsigned prime_bits;
+    bool is_factored;    /* the inverse: that halves its time, but a step has more passes */
     double steps;        /* for one block */
     double step_seconds; /* with its share of the reduction */
     double seconds;      /* in all, with the inverse; infinite if block lifting cannot be used */

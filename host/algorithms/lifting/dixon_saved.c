@@ -22,7 +22,7 @@ static exadet_status recall_head(const xd_job *job, xd_record *record, lifted_he
 }
 
 static exadet_status invert_once(xd_job *job, xd_arena *arena, xd_inverse *inverse,
-                                 const exadet_matrix *matrix, uint32_t prime)
+                                 const exadet_matrix *matrix, uint32_t prime, bool may_factor)
 {
     size_t n = matrix->rows, bytes = n * n * sizeof *inverse->entries;
     xd_key key = {XD_INVERSE, job->subject, prime};
@@ -33,6 +33,8 @@ static exadet_status invert_once(xd_job *job, xd_arena *arena, xd_inverse *inver
         TRY(xd_read_record(&record, &inverse->det, sizeof inverse->det));
         return xd_read_record(&record, inverse->entries, bytes);
     }
+    if (may_factor && !xd_keeps_bulk(job))
+        return xd_factor_inverse(job, arena, inverse, matrix, prime);
     TRY(xd_invert(job, arena, inverse, matrix, prime));
     if (inverse->rank < n || !xd_keeps_bulk(job))
         return EXADET_OK;
@@ -48,7 +50,7 @@ exadet_status xd_invert_for_bilinear(xd_job *job, xd_arena *arena, xd_inverse *i
     lifted_head head;
     TRY(recall_head(job, &record, &head));
     TRY(invert_once(job, arena, inverse, matrix,
-                    head.prime ? (uint32_t)head.prime : xd_lifting_prime(job)));
+                    head.prime ? (uint32_t)head.prime : xd_lifting_prime(job), false));
     if (inverse->rank == matrix->rows && !head.prime)
         XD_KEEP(job, ((xd_key){XD_LIFTED, job->subject}),
                 {&(lifted_head){inverse->prime}, sizeof head});
@@ -94,12 +96,13 @@ exadet_status xd_recall_block_goal(const xd_job *job, xd_block_goal *goal)
 }
 
 exadet_status xd_invert_for_block(xd_job *job, xd_arena *arena, xd_inverse *inverse,
-                                  const exadet_matrix *matrix, uint32_t prime, size_t columns)
+                                  const exadet_matrix *matrix, uint32_t prime,
+                                  const xd_block_plan *plan)
 {
     xd_key key = {XD_BLOCK, job->subject};
-    TRY(invert_once(job, arena, inverse, matrix, prime));
+    TRY(invert_once(job, arena, inverse, matrix, prime, plan->is_factored));
     if (inverse->rank == matrix->rows && xd_keeps_bulk(job) && !xd_find_record(job, key).left)
-        XD_KEEP(job, key, {&(block_head){prime, columns}, sizeof(block_head)});
+        XD_KEEP(job, key, {&(block_head){prime, plan->columns}, sizeof(block_head)});
     return EXADET_OK;
 }
 

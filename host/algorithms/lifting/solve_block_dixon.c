@@ -19,8 +19,8 @@ exadet_status xd_solve_block_dixon(xd_job *job, xd_arena *arena, exadet_matrix *
         XD_ARENA(scratch, job->context);
         xd_inverse inverse;
         xd_stage(job, "inverse");
-        TRY(xd_invert(job, &scratch, &inverse, system.a,
-                      xd_narrow_prime(job, system.plan.prime_bits)));
+        TRY((system.plan.is_factored ? xd_factor_inverse : xd_invert)(
+            job, &scratch, &inverse, system.a, xd_narrow_prime(job, system.plan.prime_bits)));
         if (inverse.rank == system.a->rows) {
             xd_stage(job, "lifting");
             XD_DETAIL(job, "lifting: %zu columns and %zu projections modulo %u",

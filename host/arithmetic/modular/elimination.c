@@ -98,7 +98,7 @@ static void subtract_rows(const xd_elimination *work, const xd_part *part, xd_ba
 static void clear_columns(const xd_elimination *work, xd_share others, xd_share pivots, size_t col,
                           size_t end)
 {
-    size_t first = work->inverts ? 0 : col + pivots.count;
+    size_t first = work->inverts ? work->first_col : col + pivots.count;
     exchange_columns(work, others, col, pivots.count);
     EACH_PART(part, work)
     {
@@ -106,7 +106,7 @@ static void clear_columns(const xd_elimination *work, xd_share others, xd_share 
         if (own.count == 0 || pivots.count == 0 || first == end)
             continue;
         xd_batch multiples = xd_part_window(part, own, col, pivots.count);
-        if (work->inverts) {
+        if (col >= first) { /* the result takes their place */
             xd_batch moved = xd_columns(xd_rows(part->multiples, 0, own.count), 0, pivots.count);
             part->device->ops->move(part->device, moved, multiples, true);
             multiples = moved;
@@ -169,7 +169,7 @@ static size_t divide_panel(xd_elimination *work, xd_share panel, size_t col, siz
         rank = record_pivots(work, plane, panel, col);
     panel.count = rank;
     exchange_columns(work, panel, col, rank);
-    size_t first = work->inverts ? 0 : col + rank;
+    size_t first = work->inverts ? work->first_col : col + rank;
     EACH_PART(part, work)
     {
         if (xd_rows_in(part, panel).count == 0 || first == end)
@@ -200,6 +200,17 @@ size_t xd_upper_rows(const xd_elimination *work, size_t first, size_t count)
     return upper || count <= base ? upper : xd_max(1, (count / 2 + base / 2) / base) * base;
 }
 
+/* `top` and `bottom` are the rows with pivots in the two halves. Returns how many those are. */
+static size_t join_halves(xd_elimination *work, xd_share top, xd_share bottom, size_t col,
+                          size_t end)
+{
+    size_t rank = top.count + bottom.count, gap = top.first + top.count;
+    clear_columns(work, top, bottom, col + top.count, end);
+    for (size_t i = 0; gap < bottom.first && i < bottom.count; i++)
+        raise_row(work, gap + i, bottom.first + i, col + rank);
+    return rank;
+}
+
 /* Finds pivots for these rows in the columns from `col` on, and returns how many. Their rows end up
  * first. */
 static size_t reduce_rows(xd_elimination *work, xd_share rows, size_t col, size_t end)
@@ -221,12 +232,37 @@ static size_t reduce_rows(xd_elimination *work, xd_share rows, size_t col, size_
     bottom.count = reduce_rows(work, bottom, col + top.count, end);
     if (work->wants_only_det && bottom.count < rows.count - half)
         return top.count;
-    clear_columns(work, top, bottom, col + top.count, end);
+    return join_halves(work, top, bottom, col, end);
+}
 
-    size_t rank = top.count + bottom.count;
-    for (size_t i = 0; top.count < half && i < bottom.count; i++)
-        raise_row(work, top.first + top.count + i, bottom.first + i, col + rank);
-    return rank;
+/* Replaces A21 with -S^-1 A21 A11^-1, as a whole inverse would have done by now. */
+static void finish_lower_left(const xd_elimination *work, xd_share top, xd_share bottom)
+{
+    const xd_part *part = work->parts;
+    xd_device *device = part->device;
+    xd_batch block = xd_part_window(part, bottom, 0, top.count);
+    xd_batch moved = xd_columns(xd_rows(part->multiples, 0, bottom.count), 0, top.count);
+    xd_batch lower_inverse = xd_part_window(part, bottom, top.count, bottom.count);
+    device->ops->move(device, moved, block, true);
+    subtract_rows(work, part, block, moved, top, 0);
+    device->ops->move(device, moved, block, false);
+    device->ops->update(device, &(xd_update){block, lower_inverse, moved}, work->primes);
+}
+
+static size_t factor_inverse(xd_elimination *work)
+{
+    xd_share top = {0, work->split}, bottom = {work->split, work->rows - work->split};
+    work->first_col = top.count = reduce_rows(work, top, 0, work->cols);
+    clear_columns(work, bottom, top, 0, work->cols);
+    bottom.count = reduce_rows(work, bottom, top.count, work->cols);
+    work->first_col = 0;
+    if (top.count + bottom.count == work->rows) {
+        exchange_columns(work, top, top.count, bottom.count);
+        return work->rows;
+    }
+    if (top.count && bottom.count)
+        finish_lower_left(work, top, bottom);
+    return join_halves(work, top, bottom, 0, work->cols);
 }
 
 void xd_eliminate(xd_elimination *work)
@@ -237,7 +273,8 @@ void xd_eliminate(xd_elimination *work)
         work->dets[plane] = 1;
     for (size_t i = 0; work->origins && i < work->rows; i++)
         work->origins[i] = i;
-    work->rank = reduce_rows(work, (xd_share){0, work->rows}, 0, work->cols);
+    work->rank = work->split ? factor_inverse(work)
+                             : reduce_rows(work, (xd_share){0, work->rows}, 0, work->cols);
     for (size_t plane = 0; plane < work->planes && work->rank < work->rows; plane++)
         work->dets[plane] = 0;
 }

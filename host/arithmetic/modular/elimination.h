@@ -6,7 +6,10 @@
  *
  * The inverse is the same recursion on whole rows, in n^3: once a column has a pivot, its place
  * holds the column of the inverse for that pivot's row. Columns are exchanged to find pivots, and
- * rows that have none move to the end. */
+ * rows that have none move to the end.
+ *
+ * A factored inverse takes half as long. It is [A11^-1 U; A21 S^-1], for the top level of LU, and
+ * multiplying a vector by A^-1 takes one product with each of those four blocks. */
 #ifndef EXADET_ELIMINATION_H
 #define EXADET_ELIMINATION_H
 
@@ -30,6 +33,7 @@ typedef struct {
     size_t part_count, planes, rows, cols;
     size_t base_rows;
     bool inverts;
+    size_t split;        /* unless 0: the order of A11, for a factored inverse on one device */
     bool wants_only_det; /* so it stops at a row with no pivot, and the rank may be too low */
     size_t augmented;    /* the last this many columns hold no pivots; only on the CPU */
     bool triangular;     /* and they are square and lower triangular, which saves work */
@@ -42,12 +46,14 @@ typedef struct {
     size_t *origins; /* where each row came from; may be NULL */
     int32_t *dets;   /* of each plane, if they are square */
     size_t rank;
+    size_t first_col; /* an inverse leaves the columns before this one as they are */
     size_t last_swap; /* no later step exchanged anything */
     bool has_failed;  /* a device has, and says so when it is next waited for */
 } xd_elimination;
 
 /* With its columns exchanged, the matrix has the reduced echelon form [I U]. LU leaves U in its
- * place: in the first `rank` rows, from column `rank`. It allocates nothing. */
+ * place: in the first `rank` rows, from column `rank`. A singular matrix gets a whole inverse
+ * even if a factored one was asked for. It allocates nothing. */
 void xd_eliminate(xd_elimination *work);
 
 /* The columns in their order after the exchanges: first those with pivots. */

@@ -61,7 +61,7 @@ static exadet_status put_in_order(xd_job *job, xd_inverse *inverse, const xd_eli
     inverse->entries = result.data;
     inverse->free_row = work->origins[n - 1];
     inverse->free_column = rank;
-    for (size_t i = rank; i-- > 0;) {
+    for (size_t i = inverse->split ? 0 : rank; i-- > 0;) {
         exchange_rows(result, i, work->swaps[i]);
         inverse->free_column = inverse->free_column == work->swaps[i] ? i : inverse->free_column;
     }
@@ -83,7 +83,8 @@ static exadet_status invert_on_host(xd_job *job, xd_arena *arena, xd_inverse *in
                                     const exadet_matrix *matrix)
 {
     XD_ARENA(scratch, job->context);
-    size_t n = matrix->rows, base = job->tuning->lu_base_rows, side = n / 2 + base;
+    size_t n = matrix->rows, base = job->tuning->lu_base_rows,
+           side = n / 2 + xd_max(base, XD_NARROW_ROWS / 2);
     xd_block block, factor, spare, multiples;
     xd_cpu_device cpu;
     int32_t found[1 + XD_SMALL_ORDER], det;
@@ -106,13 +107,17 @@ static exadet_status invert_on_host(xd_job *job, xd_arena *arena, xd_inverse *in
                            .cols = n,
                            .base_rows = base,
                            .inverts = true,
+                           .split = inverse->split,
                            .primes = &inverse->prime,
                            .found = found,
                            .dets = &det};
-    TRY(XD_NEW(&scratch, &work.swaps, n));
+    TRY(XD_NEW(arena, &work.swaps, n));
     xd_fault_in(job->core, block.data, n * block.stride * sizeof *block.data);
     xd_reduce_once(job->core, matrix, inverse->prime, block);
     TRY(eliminate(job, &scratch, inverse, &work));
+    inverse->split = work.rank == n ? work.split : 0;
+    inverse->swaps = work.swaps;
+    inverse->last_swap = work.last_swap;
     return put_in_order(job, inverse, &work, block);
 }
 
@@ -171,6 +176,19 @@ exadet_status xd_invert(xd_job *job, xd_arena *arena, xd_inverse *inverse,
                    : invert_on_host(job, arena, inverse, matrix);
 }
 
+/* The split is the place nearest to the middle where a narrow batch can be cut. */
+exadet_status xd_factor_inverse(xd_job *job, xd_arena *arena, xd_inverse *inverse,
+                                const exadet_matrix *matrix, uint32_t prime)
+{
+    size_t n = matrix->rows;
+    if (xd_on_gpu(job) || n <= XD_NARROW_ROWS)
+        return xd_invert(job, arena, inverse, matrix, prime);
+    size_t split = (n + XD_NARROW_ROWS) / 2 / XD_NARROW_ROWS * XD_NARROW_ROWS;
+    *inverse = (xd_inverse){.prime = prime, .split = split};
+    xd_step(job, xd_factor_inverse_seconds(job, n, prime));
+    return invert_on_host(job, arena, inverse, matrix);
+}
+
 exadet_status xd_fetch_inverse(xd_job *job, xd_arena *arena, xd_inverse *inverse)
 {
     size_t n = inverse->rank;
@@ -184,21 +202,32 @@ exadet_status xd_fetch_inverse(xd_job *job, xd_arena *arena, xd_inverse *inverse
                            inverse->entries, (xd_share){0, n}, 0, n);
 }
 
-double xd_invert_seconds(const xd_job *job, size_t order, uint32_t prime)
+/* For `share` times n^3 multiply-adds. */
+static double host_seconds(const xd_job *job, size_t order, uint32_t prime, double share)
 {
     const xd_costs *costs = &job->tuning->costs;
-    double n = (double)order, threads = n < costs->parallel_order ? 1 : (double)job->core->threads;
-    bool is_narrow = prime < XD_NARROW_LIMIT;
-    if (xd_gpus_for(job, order, is_narrow ? xd_lifting_entry_bytes(7) : LONG_ENTRY_BYTES, NULL)) {
-        const xd_device *device = job->devices[0];
-        xd_elimination_shape shape = {
-            .order = order, .planes = 1, .width = is_narrow ? 2 : 3, .inverts = true};
-        return device->gpu->elimination_seconds(device, shape) +
-               device->gpu->transfer_seconds(device, n * n * (is_narrow ? 1 : 5));
-    }
     const xd_kernels *kernels = job->core->kernels;
-    return n * n *
-               (n / xd_product_rate(kernels, prime) + costs->inverse_entry_macs / kernels->rate) /
-               threads +
-           n * job->tuning->pivot_seconds;
+    double n = (double)order, threads = n < costs->parallel_order ? 1 : (double)job->core->threads;
+    double entry = n / xd_product_rate(kernels, prime) + costs->inverse_entry_macs / kernels->rate;
+    return share * n * n * entry / threads + n * job->tuning->pivot_seconds;
+}
+
+double xd_invert_seconds(const xd_job *job, size_t order, uint32_t prime)
+{
+    bool is_narrow = prime < XD_NARROW_LIMIT;
+    if (!xd_gpus_for(job, order, is_narrow ? xd_lifting_entry_bytes(7) : LONG_ENTRY_BYTES, NULL))
+        return host_seconds(job, order, prime, 1);
+    const xd_device *device = job->devices[0];
+    double entries = (double)order * (double)order;
+    xd_elimination_shape shape = {
+        .order = order, .planes = 1, .width = is_narrow ? 2 : 3, .inverts = true};
+    return device->gpu->elimination_seconds(device, shape) +
+           device->gpu->transfer_seconds(device, entries * (is_narrow ? 1 : 5));
+}
+
+double xd_factor_inverse_seconds(const xd_job *job, size_t order, uint32_t prime)
+{
+    const double SHARE = 0.55; /* half the products, but more than half of the other work */
+    return xd_on_gpu(job) ? xd_invert_seconds(job, order, prime)
+                          : host_seconds(job, order, prime, SHARE);
 }

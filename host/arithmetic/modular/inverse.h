@@ -12,6 +12,11 @@ typedef struct {
     int32_t det;
     int32_t *entries; /* by rows, in (-p/2, p/2] */
 
+    /* Unless `split` is 0, the entries are a factored inverse; see elimination.h. It is that of the
+     * matrix with the columns i and swaps[i] exchanged, for each i < last_swap in turn. */
+    size_t split, last_swap;
+    size_t *swaps;
+
     /* GPUs keep an inverse of full rank modulo a narrow prime, for block lifting. `entries` is then
      * NULL until it is fetched. */
     xd_part *parts;
@@ -20,6 +25,10 @@ typedef struct {
 
 exadet_status xd_invert(xd_job *job, xd_arena *arena, xd_inverse *inverse,
                         const exadet_matrix *matrix, uint32_t prime);
+
+/* The same, but on the CPU a matrix of full rank gets a factored inverse. */
+exadet_status xd_factor_inverse(xd_job *job, xd_arena *arena, xd_inverse *inverse,
+                                const exadet_matrix *matrix, uint32_t prime);
 
 exadet_status xd_fetch_inverse(xd_job *job, xd_arena *arena, xd_inverse *inverse);
 
@@ -31,5 +40,6 @@ static inline double xd_lifting_entry_bytes(double entry_bits)
 
 /* A model of its time, for n^3 multiply-adds. */
 double xd_invert_seconds(const xd_job *job, size_t order, uint32_t prime);
+double xd_factor_inverse_seconds(const xd_job *job, size_t order, uint32_t prime);
 
 #endif

@@ -116,7 +116,7 @@ static exadet_status try_prime(xd_job *job, xd_det_problem *problem, uint32_t pr
     xd_inverse inverse;
     bool is_singular, is_small;
     xd_stage(job, "inverse");
-    TRY(xd_invert_for_block(job, &arena, &inverse, problem->matrix, prime, work->plan.columns));
+    TRY(xd_invert_for_block(job, &arena, &inverse, problem->matrix, prime, &work->plan));
     if (inverse.rank < problem->order) {
         TRY(xd_prove_singular(job, problem->matrix, &problem->norms, &inverse, INFINITY,
                               &is_singular));
