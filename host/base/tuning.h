@@ -47,7 +47,9 @@ typedef struct {
     double recovery_root_limbs; /* for an entry of a solution, times the power 3/2 of its limbs */
     double reconstruction_bit_limbs;
     double reconstruction_root_bits; /* the root of the length at which that has doubled */
+    double null_vector_liftings;     /* a long one takes as long as so many for a determinant */
     double nullvector_steps;         /* a short one needs about so many */
+    double screening_seconds;        /* beside the elimination that may show one */
     double column_division_limbs;    /* for each entry, when a certificate divides out a prime */
     double exchange_seconds;         /* for each bit and dimension, in the lattice reduction */
     double exchange_row_seconds;     /* and again for each dimension */

@@ -5,6 +5,7 @@
 
 #include "host/algorithms/lifting/dixon.h"
 #include "host/algorithms/lifting/nullvector.h"
+#include "host/algorithms/lifting/short_nullvector.h"
 #include "host/algorithms/lifting/unimodular.h"
 #include "host/api/run.h"
 
@@ -90,6 +91,28 @@ TEST(lifting, test_one_prime_shows_a_very_short_kernel_vector)
     }
 }
 
+/* A matrix in the lanes is screened by one elimination, and needs no inverse. */
+TEST(lifting, test_a_small_matrix_is_screened_for_a_null_vector)
+{
+    context->tuning.costs.dixon_column_seconds = 1;
+    context->tuning.block_caution = context->tuning.wide_caution = INFINITY;
+    context->tuning.probing_share = 10;
+    for (size_t i = 0; i < cases(12); i++) {
+        size_t n = random_between(36, 70), copies = i % 3 ? 1 : n / 3;
+        fmpz_mat_struct *matrix = new_uniform(n, n, i % 4 < 2 ? 30 : 100);
+        fmpz_zero(AT(matrix, 0, 0));
+        for (size_t at = 0; at < n * copies; at++)
+            fmpz_add(AT(matrix, at % n, 2 + 2 * (at / n)), AT(matrix, at % n, 1),
+                     AT(matrix, at % n, 3 + 2 * (at / n)));
+        if (i % 2)
+            fmpz_mat_transpose(matrix, matrix);
+        expect_det(matrix, new_fmpz());
+        EXPECT(strstr(take_log(), i % 2 ? "left kernel vector from one prime"
+                                        : "right kernel vector from one prime"));
+        EXPECT(!has_stage("inverse"));
+    }
+}
+
 /* Two columns are equal only modulo the prime. */
 TEST(lifting, test_a_false_kernel_vector_is_refused)
 {
@@ -110,6 +133,12 @@ TEST(lifting, test_a_false_kernel_vector_is_refused)
     EXPECT_OK(xd_invert(job, &own, &inverse, matrix, prime));
     EXPECT_OK(xd_prove_singular(job, matrix, &norms, &inverse, INFINITY, &is_singular));
     EXPECT(inverse.rank == 8 && !is_singular);
+    for (size_t side = 0; side < 2; side++) {
+        xd_screening found;
+        EXPECT_OK(xd_short_null_by_lu(job, &found, new_matrix_from(entries), prime));
+        EXPECT(found.rank == 8 && found.det == 0 && !found.has_null_vector);
+        fmpz_mat_transpose(entries, entries);
+    }
 }
 
 TEST(lifting, test_long_kernel_vectors_at_any_rank)

@@ -8,12 +8,11 @@
 
 #include "host/algorithms/lifting/block_fraction.h"
 #include "host/algorithms/lifting/dixon.h"
-#include "host/arithmetic/modular/short_fraction.h"
+#include "host/algorithms/lifting/short_nullvector.h"
 #include "host/base/matrix.h"
 #include "host/base/transform.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
-#include "kernels/scalar.h"
 
 typedef struct {
     const exadet_matrix *matrix, *target;
@@ -58,41 +57,6 @@ bool xd_is_solution(const xd_job *job, const exadet_matrix *matrix, size_t side,
     xd_parallel_if(limbs * xd_word_count(matrix) > XD_SHARED_WORDS, job->core,
                    side ? matrix->cols : matrix->rows, verify_line, &work);
     return !work.wrong;
-}
-
-/* Repeated lines and their like show in the first digit, which needs no preparation. */
-static exadet_status by_first_digit(xd_job *job, const exadet_matrix *matrix,
-                                    const xd_inverse *inverse, size_t side, bool *found)
-{
-    XD_ARENA(arena, job->context);
-    size_t n = matrix->rows;
-    xd_block whole = {.data = inverse->entries, .rows = n, .cols = n, .stride = n};
-    xd_block line = {.rows = side ? 1 : n, .cols = side ? n : 1, .stride = side ? n : 1};
-    xd_block digit = line;
-    mpz_ptr vector;
-    TRY(XD_NEW(&arena, &line.data, 2 * n));
-    digit.data = line.data + n;
-    for (size_t k = 0; k < n; k++) {
-        xd_view view;
-        xd_entry(&view, matrix, side ? inverse->free_row : k, side ? k : inverse->free_column);
-        line.data[k] = xd_mod((int64_t)mpz_fdiv_ui(view.value, inverse->prime), inverse->prime);
-    }
-    xd_multiply(job->core, &(xd_product){.c = digit,
-                                         .a = side ? line : whole,
-                                         .b = side ? whole : line,
-                                         .moduli = &inverse->prime});
-    TRY(xd_poll(job));
-    int32_t denominator = xd_clear_short_fractions(digit, inverse->prime);
-    if (denominator == 0)
-        return EXADET_OK;
-    digit.data[side ? inverse->free_row : inverse->free_column] = -denominator;
-    TRY(xd_new_integers(&arena, &vector, n));
-    for (size_t k = 0; k < n; k++)
-        if (digit.data[k])
-            mpz_set_si(&vector[k], digit.data[k]);
-    if ((*found = xd_is_solution(job, matrix, side, vector, NULL)))
-        XD_DETAIL(job, "verified a %s kernel vector from one prime", side ? "left" : "right");
-    return EXADET_OK;
 }
 
 static exadet_status try_side(const xd_dixon *dixon, const exadet_matrix *matrix, size_t side,
@@ -262,9 +226,7 @@ exadet_status xd_prove_singular(xd_job *job, const exadet_matrix *matrix, const 
                                 const xd_inverse *inverse, double most_seconds, bool *found)
 {
     xd_stage(job, "kernel_vector");
-    *found = false;
-    for (size_t side = 0; side < 2 && !*found; side++)
-        TRY(by_first_digit(job, matrix, inverse, side, found));
+    TRY(xd_short_null_by_inverse(job, found, matrix, inverse));
     if (*found)
         return EXADET_OK;
     if (inverse->prime >= XD_NARROW_LIMIT)

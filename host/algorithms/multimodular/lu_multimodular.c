@@ -101,8 +101,11 @@ static exadet_status open_workspace(xd_job *job, xd_arena *arena, void *shared, 
     const prepared *work = shared;
     workspace *space = own;
     TRY(xd_new_reduced(arena, &space->reduced, &work->reducer, work->group));
-    return work->in_lanes ? EXADET_OK
-                          : xd_new_lu(job, arena, &space->lu, work->reducer.matrix->rows);
+    if (work->in_lanes)
+        return EXADET_OK;
+    TRY(xd_new_lu(job, arena, &space->lu, work->reducer.matrix->rows));
+    space->lu.wants_only_det = true;
+    return EXADET_OK;
 }
 
 static void find_dets(void *shared, void *own, xd_block dets, const uint32_t *primes,

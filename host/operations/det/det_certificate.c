@@ -87,19 +87,37 @@ static exadet_status prove_small(xd_job *job, const xd_det_problem *problem, xd_
     return xd_prove_unimodular(job, matrix, outcome);
 }
 
-/* A null vector may be long, so the search gets half the time that the primes would take. */
+/* A null vector is as long as a minor of that rank, at most. Lifting it takes twice the steps of a
+ * determinant of that length. An elimination also ends sooner at a lower rank. */
+double xd_null_search_seconds(const xd_job *job, const xd_det_problem *problem, size_t rank)
+{
+    const xd_costs *costs = &job->tuning->costs;
+    double share = (double)rank / (double)problem->order;
+    xd_det_problem other = *problem;
+    other.looks_singular = false;
+    double finishing = xd_finishing_seconds(job, &other, 0) * (1 + share * share * share) / 2;
+    double lifting =
+        fmin(xd_det_dixon_seconds(job, problem), xd_det_block_dixon_seconds(job, problem));
+    double start =
+        xd_invert_seconds(job, problem->order, XD_MODULUS_LIMIT) + costs->block_start_seconds;
+    if (start + costs->null_vector_liftings * share * sqrt(share) * lifting < finishing)
+        return INFINITY;
+    return fmax(job->tuning->probing_share * finishing - start, 0);
+}
+
 static exadet_status prove_zero(xd_job *job, xd_det_problem *problem, xd_outcome *outcome)
 {
     XD_ARENA(arena, job->context);
     xd_inverse inverse;
     problem->looks_singular = false;
-    double seconds = xd_finishing_seconds(job, problem, 0) / 2;
+    if (problem->has_null_vector)
+        return EXADET_OK;
     xd_stage(job, "inverse");
     TRY(xd_invert(job, &arena, &inverse, problem->matrix, xd_choose_lifting_prime(job, problem)));
     bool is_proved = false;
     if (inverse.rank < problem->order)
-        TRY(xd_prove_singular(job, problem->matrix, &problem->norms, &inverse, seconds,
-                              &is_proved));
+        TRY(xd_prove_singular(job, problem->matrix, &problem->norms, &inverse,
+                              xd_null_search_seconds(job, problem, inverse.rank), &is_proved));
     return is_proved ? EXADET_OK : xd_decline(outcome, "there is no short kernel vector");
 }
 
@@ -130,7 +148,7 @@ double xd_det_certificate_seconds(const xd_job *job, const void *self)
     const xd_det_problem *problem = self;
     size_t n = problem->order;
     if (problem->looks_singular)
-        return 2 * xd_invert_seconds(job, n, XD_MODULUS_LIMIT);
+        return problem->has_null_vector ? 0 : 2 * xd_invert_seconds(job, n, XD_MODULUS_LIMIT);
     if (mpz_sgn(problem->guess) == 0 || xd_bits(problem->guess) > MAX_GUESS_BITS)
         return INFINITY;
     double factor =

@@ -16,12 +16,14 @@ typedef struct {
     xd_residues residues; /* with the bound, and a divisor */
     double adjugate_bits; /* bounds the norm of the adjugate */
     bool tightened;       /* the floating-point bound has been computed */
+    bool screened;        /* one elimination has looked for a zero or small determinant */
     bool lifted;          /* lifting has run */
     bool has_parity;      /* its rank modulo 2 has been computed */
     bool looks_composite; /* that shows more invariant factors than lifting would find */
     size_t probe;         /* with this many residues a small determinant would show */
     size_t probed;        /* the residues that the guess rests on */
-    bool looks_singular;
+    bool looks_singular;  /* and a null vector is worth a search */
+    bool has_null_vector; /* one has been verified */
     enum { XD_NOT_BEGUN, XD_BEGUN_BY_SWEEPS, XD_BEGUN_IN_BLOCKS } lifting; /* by an earlier run */
     xd_invariants *invariants; /* NULL, unless the caller wants what is learnt of them */
     mpz_ptr guess;             /* a small determinant that the residues suggest, or 0 */
@@ -74,10 +76,15 @@ exadet_status xd_learn_denominator(xd_job *job, xd_det_problem *problem, mpz_src
 void xd_learn_largest_factor(xd_job *job, xd_det_problem *problem, mpz_srcptr denominator);
 double xd_reconstruction_seconds(const xd_job *job, double bits);
 
-/* A prime for whichever kind of lifting is the faster. */
+/* det_certificate.c: how long to search for a null vector, at this rank modulo a prime. It is
+ * infinite if any such vector should show before the primes would end, and 0 if not even a short
+ * one would repay the search. */
+double xd_null_search_seconds(const xd_job *job, const xd_det_problem *problem, size_t rank);
+
+/* det_block_dixon.c: a prime for whichever kind of lifting is the faster. */
 uint32_t xd_choose_lifting_prime(xd_job *job, const xd_det_problem *problem);
 
-/* Eliminates until there are `most` residues, as xd_apply_method does. */
+/* det_multimodular.c: eliminates until there are `most` residues, as xd_apply_method does. */
 exadet_status xd_eliminate_primes(xd_job *job, xd_det_problem *problem, size_t most);
 
 /* det_plan.c: the least time to finish, other than by lifting, if the cofactor had `saved_bits`

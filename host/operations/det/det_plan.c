@@ -2,6 +2,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "host/algorithms/lifting/short_nullvector.h"
+#include "host/arithmetic/modular/lu.h"
 #include "host/arithmetic/real/certified.h"
 #include "host/base/budget.h"
 #include "host/base/matrix.h"
@@ -114,6 +116,13 @@ double xd_finishing_seconds(const xd_job *job, const xd_det_problem *problem, do
     return xd_least_seconds(job, &plan);
 }
 
+static bool eliminates_in_lanes(const xd_job *job, const xd_plan *plan)
+{
+    const xd_det_problem *problem = plan->problem;
+    return plan->chosen->name == XD_ELIMINATION && problem->order <= job->tuning->lanes_order &&
+           !xd_on_gpu(job);
+}
+
 /* How many residues to get before a long method starts. Two show a zero or tiny determinant, and
  * where early termination is allowed a share of the method's time may end the job. */
 static size_t residues_first(const xd_job *job, const xd_plan *plan)
@@ -129,7 +138,9 @@ static size_t residues_first(const xd_job *job, const xd_plan *plan)
                         xd_det_multimodular_seconds(job, problem);
     if (early && method == XD_KRYLOV)
         return xd_max(problem->probe, (size_t)affordable);
-    return affordable < 1 ? 0 : xd_max(problem->probe, problem->lifted ? 0 : 2);
+    return affordable < 1
+               ? 0
+               : xd_max(problem->probe, problem->lifted || eliminates_in_lanes(job, plan) ? 0 : 2);
 }
 
 static bool tightening_pays(const xd_job *job, const xd_plan *plan)
@@ -160,27 +171,43 @@ static bool parity_matters(const xd_job *job, const xd_plan *plan)
                (1 - job->tuning->costs.cofactor_share) * xd_finishing_seconds(job, problem, 0);
 }
 
-/* The lanes take as long to prepare for two primes as for all. So before they start, one plain
- * elimination tells whether the determinant may be small, and sets *count to 0 if it is not. */
-static exadet_status screen_for_lanes(xd_job *job, const xd_plan *plan, size_t *count)
+/* The lanes take as long to prepare for two primes as for all. So one plain elimination takes the
+ * place of the first residues. */
+static bool screening_pays(const xd_job *job, const xd_plan *plan)
+{
+    const xd_det_problem *problem = plan->problem;
+    return eliminates_in_lanes(job, plan) && (job->options->method == XD_AUTO || plan->spent) &&
+           !problem->lifted && !problem->screened &&
+           job->tuning->probing_share * plan->seconds >
+               xd_lu_seconds(job, problem->order) + job->tuning->costs.screening_seconds;
+}
+
+/* More residues follow only if the determinant may be small. */
+static exadet_status screen(xd_job *job, xd_det_problem *problem)
 {
     enum { SMALL_RESIDUE = 1 << 16 };
-    const xd_det_problem *problem = plan->problem;
-    int32_t residue;
-    if (*count == 0 || plan->spent || problem->probed || plan->chosen->name != XD_ELIMINATION ||
-        problem->order > job->tuning->lanes_order || xd_on_gpu(job))
-        return EXADET_OK;
-    uint32_t prime = xd_random_prime(job);
-    TRY(xd_det_modulo_prime(job, &residue, problem->matrix, prime));
-    *count = abs(residue) < SMALL_RESIDUE ? *count : 0;
+    xd_screening found;
+    xd_stage(job, "elimination");
+    TRY(xd_short_null_by_lu(job, &found, problem->matrix, XD_MODULUS_LIMIT - 3));
+    problem->screened = true;
+    problem->has_null_vector = found.has_null_vector;
+    if (found.rank < problem->order)
+        problem->looks_singular =
+            found.has_null_vector || xd_null_search_seconds(job, problem, found.rank) > 0;
+    else if (abs(found.det) < SMALL_RESIDUE)
+        problem->probe = 2;
     return EXADET_OK;
 }
 
 static exadet_status probe(xd_job *job, xd_plan *plan, bool *has_learnt)
 {
     xd_det_problem *problem = plan->problem;
+    if (screening_pays(job, plan)) {
+        TRY(screen(job, problem));
+        if ((*has_learnt = problem->looks_singular))
+            return EXADET_OK;
+    }
     size_t count = residues_first(job, plan);
-    TRY(screen_for_lanes(job, plan, &count));
     if (xd_on_gpu(job)) /* any method or probe may take an inverse, a bound or residues from it */
         TRY(xd_require_check(&problem->residues));
     *has_learnt = true;
