@@ -33,13 +33,6 @@ typedef struct {
     size_t ahead_step;
 } tile_job;
 
-/* Keeps a compiler from regrouping the sums, for which there are too few registers. */
-#ifdef __AVX2__
-#define PIN(sum) __asm__("" : "+v"(sum))
-#else
-#define PIN(sum) ((void)0)
-#endif
-
 ALWAYS_INLINE void add_group(ints sums[NARROW_ROWS][NARROW_VECTORS], const char *a, size_t a_stride,
                              const char *b, size_t rows, operand_kind kind)
 {

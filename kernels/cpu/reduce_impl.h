@@ -21,6 +21,13 @@
 #endif
 #define ROLLED _Pragma("GCC unroll 1") /* leaves a short loop to the vectoriser */
 
+/* Keeps a compiler from regrouping the sums, for which there are too few registers. */
+#ifdef __AVX2__
+#define PIN(sum) __asm__("" : "+v"(sum))
+#else
+#define PIN(sum) ((void)0)
+#endif
+
 enum { STRIP = TILE_VECTORS * LANES };
 
 /* For doubles at any address. */

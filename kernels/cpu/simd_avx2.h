@@ -52,6 +52,13 @@ static inline void vec_store_few(int32_t *to, vec x, size_t count)
         to[2] = _mm_extract_epi32(ints, 2);
 }
 
+typedef uint64_t longs __attribute__((vector_size(32)));
+
+static inline longs longs_multiply_low(longs x, uint64_t factor)
+{
+    return (longs)_mm256_mul_epu32((__m256i)x, _mm256_set1_epi64x((long long)factor));
+}
+
 typedef int16_t shorts __attribute__((vector_size(32), may_alias));
 typedef int32_t ints __attribute__((vector_size(32), may_alias));
 

@@ -45,6 +45,13 @@ static inline void vec_store_few(int32_t *to, vec x, size_t count)
     _mm256_mask_storeu_epi32(to, (__mmask8)((1U << count) - 1), _mm512_cvttpd_epi32(x));
 }
 
+typedef uint64_t longs __attribute__((vector_size(64)));
+
+static inline longs longs_multiply_low(longs x, uint64_t factor)
+{
+    return (longs)_mm512_mul_epu32((__m512i)x, _mm512_set1_epi64((long long)factor));
+}
+
 typedef int16_t shorts __attribute__((vector_size(64), may_alias));
 typedef int32_t ints __attribute__((vector_size(64), may_alias));
 

@@ -48,6 +48,13 @@ static inline void vec_store_few(int32_t *to, vec x, size_t count)
     to[0] = (int32_t)x[0];
 }
 
+typedef uint64_t longs __attribute__((vector_size(16)));
+
+static inline longs longs_multiply_low(longs x, uint64_t factor)
+{
+    return (longs)vmull_n_u32(vmovn_u64((uint64x2_t)x), (uint32_t)factor);
+}
+
 typedef int16_t shorts __attribute__((vector_size(16), may_alias));
 typedef int32_t ints __attribute__((vector_size(16), may_alias));
 

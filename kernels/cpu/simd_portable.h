@@ -53,6 +53,15 @@ static inline void vec_store_few(int32_t *to, vec x, size_t count)
     to[0] = (int32_t)x[0];
 }
 
+/* The same registers as LANES words. */
+typedef uint64_t longs __attribute__((vector_size(16)));
+
+/* The lower 32 bits of each word times a factor below 2^32. */
+static inline longs longs_multiply_low(longs x, uint64_t factor)
+{
+    return (x & UINT32_MAX) * factor;
+}
+
 /* The same registers as 4 LANES integers of 16 bits, or half as many of 32. */
 typedef int16_t shorts __attribute__((vector_size(16), may_alias));
 typedef int32_t ints __attribute__((vector_size(16), may_alias));

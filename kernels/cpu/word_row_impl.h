@@ -7,9 +7,8 @@
 
 #include "kernels/cpu/reduce_impl.h"
 
-enum { HALF_RUN = 15, LONG_RUN = 32, WORD_VECTORS = 4 };
+enum { HALF_RUN = 15, WORD_VECTORS = 4, LONG_RUN = 128, LONG_VECTORS = 3, PIECES = 3 };
 
-typedef uint64_t longs __attribute__((vector_size(sizeof(vec))));
 typedef uint64_t loose_longs __attribute__((vector_size(sizeof(vec)), aligned(8), may_alias));
 
 /* An integer below 2^52 is the mantissa of itself plus 2^52. */
@@ -86,64 +85,99 @@ static void subtract_dot(const xd_word_row *row, modulus m, bool is_cut)
                           vec_all((double)(int64_t)*row->c), m, is_cut)[0];
 }
 
-/* Up to 2^63, entries of the matrix are cut into halves of 32 bits, and each of the row comes with
- * its multiple by 2^32. A sum is then found modulo 2^64, and its quotient by M in doubles. With at
- * most LONG_RUN terms that is below 2^38 and errs by less than 2^-8, so the remainder is below M in
+/* Up to 2^63, entries of the matrix are cut into halves of 32 bits. Each of the row comes with its
+ * multiple by 2^32 modulo M, and both are cut into three pieces of w <= 21 bits. The products of
+ * each piece add up to less than 2^(w + 40) in a run, and the three sums give the whole modulo
+ * 2^64.
+ *
+ * Its quotient by M is below 2^40. Doubles find that from the three sums without their lowest w -
+ * 11 bits. As M >= 2^(3 w - 3), they err by less than 2^-6, so the remainder is below M in
  * magnitude. */
 typedef struct {
-    uint64_t words[2];
-    double quotients[2];
-} long_factor;
+    uint64_t value;
+    unsigned piece_bits, dropped_bits;
+    double weights[PIECES]; /* of the three sums in the quotient */
+    uint64_t pieces[LONG_RUN][2][PIECES];
+} long_factors;
 
-ALWAYS_INLINE void subtract_long_strip(xd_word_row row, const long_factor *factors, uint64_t value,
-                                       size_t col, size_t vectors)
+ALWAYS_INLINE longs subtract_sums(longs c, const longs sums[PIECES], const long_factors *by)
 {
-    longs sums[2] = {0};
-    vec quotients[2][2] = {0};
+    longs whole = {0};
+    vec quotient = vec_all(0);
+    UNROLL
+    for (unsigned i = 0; i < PIECES; i++) {
+        whole += sums[i] << i * by->piece_bits;
+        quotient =
+            vec_fma(vec_of_words(sums[i] >> by->dropped_bits), vec_all(by->weights[i]), quotient);
+    }
+    longs nearest = (longs)(quotient + vec_all(0x1p52)) ^ (longs)vec_all(0x1p52);
+    longs rest = whole - nearest * by->value;
+    rest = c - (rest + (-(rest >> 63) & by->value));
+    return rest + (-(rest >> 63) & by->value);
+}
+
+ALWAYS_INLINE void subtract_long_strip(xd_word_row row, const long_factors *by, size_t col,
+                                       size_t vectors)
+{
+    longs sums[LONG_VECTORS][PIECES] = {0}, b[LONG_VECTORS];
     for (size_t k = 0; k < row.depth; k++) {
         UNROLL
-        for (size_t v = 0; v < vectors; v++) {
-            longs b = words_at(row.b + k * row.stride + col + v * LANES), low = b & UINT32_MAX,
-                  high = b >> 32;
-            sums[v] += low * factors[k].words[0] + high * factors[k].words[1];
-            quotients[v][0] =
-                vec_fma(vec_of_words(low), vec_all(factors[k].quotients[0]), quotients[v][0]);
-            quotients[v][1] =
-                vec_fma(vec_of_words(high), vec_all(factors[k].quotients[1]), quotients[v][1]);
+        for (size_t half = 0; half < 2; half++) {
+            UNROLL
+            for (size_t v = 0; v < vectors; v++)
+                b[v] = half ? b[v] >> 32 : words_at(row.b + k * row.stride + col + v * LANES);
+            UNROLL
+            for (size_t i = 0; i < PIECES; i++) {
+                UNROLL
+                for (size_t v = 0; v < vectors; v++) {
+                    sums[v][i] += longs_multiply_low(b[v], by->pieces[k][half][i]);
+                    PIN(sums[v][i]);
+                }
+            }
         }
     }
     UNROLL
     for (size_t v = 0; v < vectors; v++) {
-        longs quotient =
-            (longs)(quotients[v][0] + quotients[v][1] + vec_all(0x1p52)) ^ (longs)vec_all(0x1p52);
-        longs rest = sums[v] - quotient * value;
-        rest = words_at(row.c + col + v * LANES) - (rest + (-(rest >> 63) & value));
-        *(loose_longs *)(row.c + col + v * LANES) = rest + (-(rest >> 63) & value);
+        uint64_t *c = row.c + col + v * LANES;
+        *(loose_longs *)c = subtract_sums(words_at(c), sums[v], by);
+    }
+}
+
+ALWAYS_INLINE void cut_factors(long_factors *by, xd_word_row row, const xd_word_modulus *m)
+{
+    const unsigned bits = by->piece_bits;
+    const uint64_t mask = ((uint64_t)1 << bits) - 1, value = m->value;
+    const double scale = m->inverse * 0x1p32;
+    for (size_t k = 0; k < row.depth; k++) {
+        uint64_t a = row.a[k], quotient = (uint64_t)(int64_t)((double)(int64_t)a * scale + 0.5);
+        uint64_t shifted = (a << 32) - quotient * value;
+        shifted += -(shifted >> 63) & value;
+        UNROLL
+        for (unsigned i = 0; i < PIECES; i++, a >>= bits, shifted >>= bits) {
+            by->pieces[k][0][i] = a & mask;
+            by->pieces[k][1][i] = shifted & mask;
+        }
     }
 }
 
 static size_t subtract_long_strips(xd_word_row row, const xd_word_modulus *m)
 {
-    long_factor factors[LONG_RUN];
-    size_t cols = row.cols - row.cols % LANES;
+    long_factors by;
+    by.value = m->value;
+    by.piece_bits = (64 - (unsigned)__builtin_clzll(m->value) + PIECES - 1) / PIECES;
+    by.dropped_bits = by.piece_bits - 11;
+    for (unsigned i = 0; i < PIECES; i++)
+        by.weights[i] = (double)((int64_t)1 << (by.dropped_bits + i * by.piece_bits)) * m->inverse;
+    size_t cols = row.cols - row.cols % LANES, strip = LONG_VECTORS * (size_t)LANES;
     for (size_t left = row.depth; left > 0;
          left -= row.depth, row.a += row.depth, row.b += row.depth * row.stride) {
         row.depth = xd_min(left, LONG_RUN);
-        for (size_t k = 0; k < row.depth; k++) {
-            uint64_t a = row.a[k],
-                     shifted = (a << 32) -
-                               (uint64_t)(int64_t)((double)(int64_t)a * m->inverse * 0x1p32 + 0.5) *
-                                   m->value;
-            shifted += -(shifted >> 63) & m->value;
-            factors[k] = (long_factor){
-                {a, shifted},
-                {(double)(int64_t)a * m->inverse, (double)(int64_t)shifted * m->inverse}};
-        }
+        cut_factors(&by, row, m);
         size_t col = 0;
-        for (; col + 2 * (size_t)LANES <= cols; col += 2 * (size_t)LANES)
-            subtract_long_strip(row, factors, m->value, col, 2);
-        if (col < cols)
-            subtract_long_strip(row, factors, m->value, col, 1);
+        for (; col + strip <= cols; col += strip)
+            subtract_long_strip(row, &by, col, LONG_VECTORS);
+        for (; col < cols; col += LANES)
+            subtract_long_strip(row, &by, col, 1);
     }
     return cols;
 }
@@ -152,7 +186,7 @@ static size_t word_row_kernel(const xd_word_row *row, const xd_word_modulus *by)
 {
     /* With few lanes, vectors gain only where the reductions are most of the work. */
     if (by->value >> 32)
-        return by->value >> 63 || row->cols < 2 * (size_t)LANES || (LANES < 8 && row->depth > LANES)
+        return by->value >> 63 || row->cols < 2 * (size_t)LANES || (LANES < 4 && row->depth > LANES)
                    ? 0
                    : subtract_long_strips(*row, by);
     modulus m = {(double)(int64_t)by->value, by->inverse};

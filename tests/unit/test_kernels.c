@@ -81,11 +81,12 @@ TEST(kernels, test_rows_of_words)
                                      INT64_MAX,
                                      UINT64_MAX};
     for (size_t path = 0; kernels_at(path); path++)
-        for (size_t i = 0; i < cases(330); i++) {
-            uint64_t m = WORDS[i % 11];
+        for (size_t i = 0; i < cases(510); i++) {
+            uint64_t power = 1UL << random_between(32, 62);
+            uint64_t m = i % 17 < 11 ? WORDS[i % 17] : i % 2 ? power + 1 : 2 * power - 1;
             size_t depth = i % 3   ? random_between(0, i % 4 ? 70 : 4)
                            : i % 2 ? random_between(7, 9)
-                                   : 45;
+                                   : random_between(127, 130);
             size_t cols = i % 5 ? random_between(1, 45) : 1, count = (depth + 2) * cols + depth;
             uint64_t *c = new_memory(count, sizeof *c), *before = c + cols, *a = before + cols,
                      *b = a + depth;

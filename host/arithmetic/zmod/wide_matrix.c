@@ -101,6 +101,12 @@ typedef struct {
     const exadet_matrix *matrix;
 } row_job;
 
+/* Negates the residue if `sign` is all ones, with no branch. */
+static inline mp_limb_t with_sign(mp_limb_t residue, mp_limb_t sign, mp_limb_t word)
+{
+    return (residue ^ sign) - sign + (word & sign & -(mp_limb_t)(residue != 0));
+}
+
 static void load_words(mp_limb_t *to, const row_job *work, size_t row)
 {
     mp_limb_t word = mpz_getlimbn(work->modulus->value, 0);
@@ -111,7 +117,7 @@ static void load_words(mp_limb_t *to, const row_job *work, size_t row)
         mp_limb_t sign = -(*to >> 63), residue = (*to ^ sign) - sign;
         if (is_short || residue >= word)
             residue = xd_remainder(residue, divisor);
-        *to = (residue ^ sign) - sign + (word & sign & -(mp_limb_t)(residue != 0));
+        *to = with_sign(residue, sign, word);
     }
 }
 
@@ -122,9 +128,13 @@ static mp_limb_t word_residue(const xd_modulus *modulus, mpz_srcptr x)
     mp_limb_t word = mpz_getlimbn(modulus->value, 0), rest = 0;
     if (mpz_size(x) > FEW_LIMBS)
         return mpz_fdiv_ui(x, word);
-    for (mp_size_t i = (mp_size_t)mpz_size(x); i-- > 0;)
-        rest = xd_remainder((unsigned __int128)rest << 64 | mpz_getlimbn(x, i), modulus->divisor);
-    return rest && mpz_sgn(x) < 0 ? word - rest : rest;
+    mp_size_t left = (mp_size_t)mpz_size(x);
+    if (left > 1 && mpz_getlimbn(x, left - 1) < word)
+        rest = mpz_getlimbn(x, --left);
+    while (left-- > 0)
+        rest =
+            xd_remainder((unsigned __int128)rest << 64 | mpz_getlimbn(x, left), modulus->divisor);
+    return with_sign(rest, -(mp_limb_t)(mpz_sgn(x) < 0), word);
 }
 
 static void load_row(void *shared, size_t row, const xd_core *core)

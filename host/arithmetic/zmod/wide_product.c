@@ -253,7 +253,8 @@ static size_t used_columns(xd_wide b)
 }
 
 /* From this order on, a product goes through the primes. A long word has a fast plain product, with
- * which they compete only on a GPU, or by filling wide vectors. */
+ * which they compete only on a GPU, or by filling wide vectors. Four lanes suit the plain one best.
+ */
 static size_t least_for_primes(const xd_modulus *modulus, bool has_vectors)
 {
     size_t order = modulus->job->tuning->residue_order;
@@ -261,9 +262,8 @@ static size_t least_for_primes(const xd_modulus *modulus, bool has_vectors)
         return order;
     if (modulus->limbs == 2 || has_vectors)
         return 2 * order;
-    return xd_on_gpu(modulus->job)
-               ? order
-               : 2 * order * modulus->count / modulus->job->core->kernels->lanes;
+    size_t lanes = modulus->job->core->kernels->lanes;
+    return xd_on_gpu(modulus->job) ? order : (lanes == 4 ? 5 : 2) * order * modulus->count / lanes;
 }
 
 exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_wide a, xd_wide b)

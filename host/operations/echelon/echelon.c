@@ -124,6 +124,33 @@ exadet_status xd_find_echelon(xd_job *job, xd_arena *arena, xd_echelon *form,
     return find_form(job, arena, form, matrix, prime, 0);
 }
 
+static exadet_status write_long_rows(xd_job *job, exadet_matrix *result, const xd_echelon *form)
+{
+    size_t n = result->cols, r = form->profile.rank, *cols = form->profile.cols;
+    for (size_t i = 0; i < r; i++) {
+        xd_view view;
+        TRY(xd_set_values(job->context, result, i * n + cols[i], 1, &(int64_t){1}));
+        for (size_t j = r; j < n; j++)
+            TRY(xd_set_entry(job->context, result, i * n + cols[j],
+                             xd_entry(&view, form->numerators, i, j - r)));
+    }
+    return EXADET_OK;
+}
+
+static exadet_status write_short_rows(xd_job *job, exadet_matrix *result, const xd_echelon *form)
+{
+    XD_ARENA(arena, job->context);
+    size_t n = result->cols, r = form->profile.rank, *cols = form->profile.cols;
+    int64_t *row;
+    TRY(XD_NEW(&arena, &row, n));
+    for (size_t i = 0; i < r; i++) {
+        for (size_t j = 0; j < n; j++)
+            row[cols[j]] = j < r ? j == i : xd_cell(form->numerators, i * (n - r) + j - r);
+        TRY(xd_set_values(job->context, result, i * n, n, row));
+    }
+    return EXADET_OK;
+}
+
 exadet_status xd_rref(xd_job *job, xd_arena *arena, exadet_matrix **result,
                       const exadet_matrix *matrix, mpz_srcptr prime)
 {
@@ -140,13 +167,7 @@ exadet_status xd_rref(xd_job *job, xd_arena *arena, exadet_matrix **result,
             mpz_set_ui(&denominators[cols[j]], 1);
         else
             mpz_swap(&denominators[cols[j]], &form.denominators[j - r]);
-    for (size_t i = 0; i < r; i++) {
-        xd_view view;
-        TRY(xd_set_values(job->context, *result, i * n + cols[i], 1, &(int64_t){1}));
-        for (size_t j = r; j < n; j++)
-            TRY(xd_set_entry(job->context, *result, i * n + cols[j],
-                             xd_entry(&view, form.numerators, i, j - r)));
-    }
+    TRY((form.numerators->pool_used ? write_long_rows : write_short_rows)(job, *result, &form));
     return xd_divide_columns(job->context, *result, denominators, 1);
 }
 

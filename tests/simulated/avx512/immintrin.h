@@ -14,6 +14,7 @@ typedef int16_t __m512i __attribute__((vector_size(64), may_alias));
 typedef uint8_t __mmask8;
 typedef uint16_t __mmask16;
 typedef uint32_t sixteen_words __attribute__((vector_size(64)));
+typedef uint64_t eight_longs __attribute__((vector_size(64)));
 
 static inline __m512d _mm512_set1_pd(double x)
 {
@@ -87,6 +88,16 @@ static inline __m512i _mm512_madd_epi16(__m512i a, __m512i b)
 static inline __m512i _mm512_set1_epi32(int x)
 {
     return (__m512i)((sixteen_words){0} + (uint32_t)x);
+}
+
+static inline __m512i _mm512_set1_epi64(long long x)
+{
+    return (__m512i)((eight_longs){0} + (uint64_t)x);
+}
+
+static inline __m512i _mm512_mul_epu32(__m512i a, __m512i b)
+{
+    return (__m512i)(((eight_longs)a & UINT32_MAX) * ((eight_longs)b & UINT32_MAX));
 }
 
 static inline __m512i _mm512_add_epi32(__m512i a, __m512i b)
