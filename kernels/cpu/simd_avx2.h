@@ -54,9 +54,9 @@ static inline void vec_store_few(int32_t *to, vec x, size_t count)
 
 typedef uint64_t longs __attribute__((vector_size(32)));
 
-static inline longs longs_multiply_low(longs x, uint64_t factor)
+static inline longs longs_multiply_low(longs a, longs b)
 {
-    return (longs)_mm256_mul_epu32((__m256i)x, _mm256_set1_epi64x((long long)factor));
+    return (longs)_mm256_mul_epu32((__m256i)a, (__m256i)b);
 }
 
 typedef int16_t shorts __attribute__((vector_size(32), may_alias));

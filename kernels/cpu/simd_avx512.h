@@ -47,9 +47,9 @@ static inline void vec_store_few(int32_t *to, vec x, size_t count)
 
 typedef uint64_t longs __attribute__((vector_size(64)));
 
-static inline longs longs_multiply_low(longs x, uint64_t factor)
+static inline longs longs_multiply_low(longs a, longs b)
 {
-    return (longs)_mm512_mul_epu32((__m512i)x, _mm512_set1_epi64((long long)factor));
+    return (longs)_mm512_mul_epu32((__m512i)a, (__m512i)b);
 }
 
 typedef int16_t shorts __attribute__((vector_size(64), may_alias));

@@ -50,9 +50,9 @@ static inline void vec_store_few(int32_t *to, vec x, size_t count)
 
 typedef uint64_t longs __attribute__((vector_size(16)));
 
-static inline longs longs_multiply_low(longs x, uint64_t factor)
+static inline longs longs_multiply_low(longs a, longs b)
 {
-    return (longs)vmull_n_u32(vmovn_u64((uint64x2_t)x), (uint32_t)factor);
+    return (longs)vmull_u32(vmovn_u64((uint64x2_t)a), vmovn_u64((uint64x2_t)b));
 }
 
 typedef int16_t shorts __attribute__((vector_size(16), may_alias));

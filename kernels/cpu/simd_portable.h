@@ -56,10 +56,10 @@ static inline void vec_store_few(int32_t *to, vec x, size_t count)
 /* The same registers as LANES words. */
 typedef uint64_t longs __attribute__((vector_size(16)));
 
-/* The lower 32 bits of each word times a factor below 2^32. */
-static inline longs longs_multiply_low(longs x, uint64_t factor)
+/* The products of the words' lower 32 bits. */
+static inline longs longs_multiply_low(longs a, longs b)
 {
-    return (x & UINT32_MAX) * factor;
+    return (a & UINT32_MAX) * (b & UINT32_MAX);
 }
 
 /* The same registers as 4 LANES integers of 16 bits, or half as many of 32. */

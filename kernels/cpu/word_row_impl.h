@@ -1,13 +1,13 @@
 /* A row times a matrix, modulo an integer of one word.
  *
  * Below 2^32, entries of the row are cut into halves of 16 bits. A product is then below 2^48, and
- * a residue and 15 products add up to less than 2^52. A short modulus needs no cut. */
+ * HALF_DEPTH of them add up to less than 2^63. There is no cut if the whole sum is below 2^51. */
 #ifndef EXADET_WORD_ROW_IMPL_H
 #define EXADET_WORD_ROW_IMPL_H
 
 #include "kernels/cpu/reduce_impl.h"
 
-enum { HALF_RUN = 15, WORD_VECTORS = 4, LONG_RUN = 128, LONG_VECTORS = 3, PIECES = 3 };
+enum { HALF_DEPTH = 1 << 15, WORD_VECTORS = 4, LONG_RUN = 128, LONG_VECTORS = 3, PIECES = 3 };
 
 typedef uint64_t loose_longs __attribute__((vector_size(sizeof(vec)), aligned(8), may_alias));
 
@@ -17,44 +17,50 @@ ALWAYS_INLINE vec vec_of_words(longs x)
     return (vec)(x | (longs)vec_all(0x1p52)) - vec_all(0x1p52);
 }
 
+ALWAYS_INLINE longs words_all(uint64_t x)
+{
+    return (longs){0} + x;
+}
+
 ALWAYS_INLINE longs words_at(const uint64_t *from)
 {
     return *(const loose_longs *)from;
 }
 
-/* The residue of high 2^16 + low + more in [0, M), for |more| < 2^40. */
-ALWAYS_INLINE longs join_halves(vec high, vec low, vec more, modulus m, bool is_cut)
+/* c - 2^16 high - low, in [0, M). Where entries are cut, the sums are first carried into three
+ * places of 2^32, 2^16 and 1, so that each is exact in a double. */
+ALWAYS_INLINE longs subtract_halves(longs c, longs high, longs low, modulus m, bool is_cut)
 {
-    if (is_cut)
-        more = vec_fma(vec_reduce(high, m), vec_all(0x1p16), more);
-    vec x = vec_reduce(low + more, m);
+    vec sum = vec_of_words(is_cut ? low & 0xffff : low);
+    if (is_cut) {
+        high += low >> 16;
+        vec top = vec_reduce(vec_of_words(high >> 16), m);
+        vec middle = vec_reduce(vec_fma(top, vec_all(0x1p16), vec_of_words(high & 0xffff)), m);
+        sum = vec_fma(middle, vec_all(0x1p16), sum);
+    }
+    vec x = vec_reduce(vec_of_words(c) - sum, m);
     x += (vec)((longs)(x < 0) & (longs)vec_all(m.value));
     return (longs)(x + vec_all(0x1p52)) ^ (longs)vec_all(0x1p52);
 }
 
-ALWAYS_INLINE void subtract_strip(const xd_word_row *row, modulus m, size_t col, size_t vectors,
+ALWAYS_INLINE void subtract_strip(xd_word_row row, modulus m, size_t col, size_t vectors,
                                   bool is_cut)
 {
-    vec low[WORD_VECTORS] = {0}, high[WORD_VECTORS] = {0};
-    for (size_t k = 0, run = 0; k < row->depth; k++) {
-        int64_t entry = (int64_t)row->a[k];
-        vec a_low = vec_all((double)(is_cut ? entry & 0xffff : entry));
-        vec a_high = vec_all((double)(entry >> 16));
-        bool ends_run = is_cut && ++run == HALF_RUN;
-        run = ends_run ? 0 : run;
+    longs low[WORD_VECTORS] = {0}, high[WORD_VECTORS] = {0};
+    for (size_t k = 0; k < row.depth; k++) {
+        longs a_low = words_all(is_cut ? row.a[k] & 0xffff : row.a[k]);
+        longs a_high = words_all(row.a[k] >> 16);
         UNROLL
         for (size_t v = 0; v < vectors; v++) {
-            vec b = vec_of_words(words_at(row->b + k * row->stride + col + v * LANES));
-            low[v] = vec_fnma(a_low, b, low[v]);
-            high[v] = is_cut ? vec_fnma(a_high, b, high[v]) : high[v];
-            if (ends_run)
-                low[v] = vec_reduce(low[v], m), high[v] = vec_reduce(high[v], m);
+            longs b = words_at(row.b + k * row.stride + col + v * LANES);
+            low[v] += longs_multiply_low(b, a_low);
+            high[v] += is_cut ? longs_multiply_low(b, a_high) : words_all(0);
         }
     }
     UNROLL
     for (size_t v = 0; v < vectors; v++) {
-        uint64_t *c = row->c + col + v * LANES;
-        *(loose_longs *)c = join_halves(high[v], low[v], vec_of_words(words_at(c)), m, is_cut);
+        uint64_t *c = row.c + col + v * LANES;
+        *(loose_longs *)c = subtract_halves(words_at(c), high[v], low[v], m, is_cut);
     }
 }
 
@@ -62,27 +68,33 @@ ALWAYS_INLINE size_t subtract_strips(const xd_word_row *row, modulus m, bool is_
 {
     size_t col = 0;
     for (; col + WORD_VECTORS * (size_t)LANES <= row->cols; col += WORD_VECTORS * (size_t)LANES)
-        subtract_strip(row, m, col, WORD_VECTORS, is_cut);
+        subtract_strip(*row, m, col, WORD_VECTORS, is_cut);
     for (; col + LANES <= row->cols; col += LANES)
-        subtract_strip(row, m, col, 1, is_cut);
+        subtract_strip(*row, m, col, 1, is_cut);
     return col;
 }
 
-/* For one column whose entries are adjacent. Here it is the products that are cut, into
- * halves of 32 bits, and fewer than 2^19 of those add up to less than 2^51. */
-static void subtract_dot(const xd_word_row *row, modulus m, bool is_cut)
+/* For one column whose entries are adjacent. Here it is the products that are cut. */
+ALWAYS_INLINE void subtract_dot(xd_word_row row, modulus m, bool is_cut)
 {
+    longs lows = {0}, highs = {0};
     uint64_t low = 0, high = 0;
-    for (size_t k = 0; !is_cut && k < row->depth; k++)
-        low += (uint64_t)(uint32_t)row->a[k] * (uint32_t)row->b[k];
-    for (size_t k = 0; is_cut && k < row->depth; k++) {
-        uint64_t product = (uint64_t)(uint32_t)row->a[k] * (uint32_t)row->b[k];
-        low += (uint32_t)product;
-        high += product >> 32;
+    size_t k = 0;
+    for (; k + LANES <= row.depth; k += LANES) {
+        longs products = longs_multiply_low(words_at(row.a + k), words_at(row.b + k));
+        lows += is_cut ? products & 0xffff : products;
+        highs += is_cut ? products >> 16 : words_all(0);
     }
-    vec shifted = vec_reduce(vec_all((double)(int64_t)high), m) * vec_all(-0x1p16);
-    *row->c = join_halves(shifted, vec_all(-(double)(int64_t)low),
-                          vec_all((double)(int64_t)*row->c), m, is_cut)[0];
+    for (; k < row.depth; k++) {
+        uint64_t product = row.a[k] * row.b[k];
+        low += is_cut ? product & 0xffff : product;
+        high += product >> 16;
+    }
+    for (size_t lane = 0; lane < LANES; lane++) {
+        low += lows[lane];
+        high += highs[lane];
+    }
+    *row.c = subtract_halves(words_all(*row.c), words_all(high), words_all(low), m, is_cut)[0];
 }
 
 /* Up to 2^63, entries of the matrix are cut into halves of 32 bits. Each of the row comes with its
@@ -130,7 +142,7 @@ ALWAYS_INLINE void subtract_long_strip(xd_word_row row, const long_factors *by, 
             for (size_t i = 0; i < PIECES; i++) {
                 UNROLL
                 for (size_t v = 0; v < vectors; v++) {
-                    sums[v][i] += longs_multiply_low(b[v], by->pieces[k][half][i]);
+                    sums[v][i] += longs_multiply_low(b[v], words_all(by->pieces[k][half][i]));
                     PIN(sums[v][i]);
                 }
             }
@@ -191,8 +203,10 @@ static size_t word_row_kernel(const xd_word_row *row, const xd_word_modulus *by)
                    : subtract_long_strips(*row, by);
     modulus m = {(double)(int64_t)by->value, by->inverse};
     bool is_cut = (double)row->depth * m.value * m.value >= 0x1p51;
-    if (row->cols == 1 && row->stride == 1 && row->depth < 1 << 19) {
-        subtract_dot(row, m, is_cut);
+    if (is_cut && row->depth > HALF_DEPTH)
+        return 0;
+    if (row->cols == 1 && row->stride == 1) {
+        is_cut ? subtract_dot(*row, m, true) : subtract_dot(*row, m, false);
         return 1;
     }
     return is_cut ? subtract_strips(row, m, true) : subtract_strips(row, m, false);

@@ -5,11 +5,11 @@
 #include "host/operations/rank/rank.h"
 
 #include <math.h>
+#include <stdatomic.h>
 #include <string.h>
 
 #include "host/arithmetic/integer/bareiss.h"
 #include "host/arithmetic/integer/contents.h"
-#include "host/arithmetic/integer/integer_product.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
@@ -18,8 +18,9 @@
 #include "host/runtime/report.h"
 
 enum {
-    SHORT_WORTH_BITS = 400
-}; /* from such a bound on, a look for short combinations costs little */
+    SHORT_WORTH_BITS = 400, /* from such a bound on, a look for short combinations costs little */
+    SUM_SPACING = 8,        /* keeps the threads' integers in separate cache lines */
+};
 
 typedef struct {
     const exadet_matrix *matrix;
@@ -37,41 +38,51 @@ static double minor_bits(const xd_norms *norms, size_t order)
     return fmin((double)order * line, norms->nonzero_hadamard);
 }
 
-/* The rows are counted in the profile's sequence. */
-static exadet_status check_rows(xd_job *job, bool *is_proved, const exadet_matrix *matrix,
-                                xd_profile profile, xd_share rows, const exadet_matrix *x,
-                                mpz_srcptr denominators)
+typedef struct {
+    const exadet_matrix *matrix, *x;
+    xd_profile profile;
+    mpz_srcptr denominators;
+    mpz_ptr sums; /* one for each thread */
+    atomic_bool is_wrong;
+} column_check;
+
+/* One entry outside the lines of the minor. Neighbouring tasks share a column of x. */
+static void check_entry(void *shared, size_t index, const xd_core *core)
 {
-    XD_ARENA(arena, job->context);
-    size_t r = profile.rank;
-    exadet_matrix *below, *product;
-    mpz_ptr side;
-    TRY(xd_new_integers(&arena, &side, 1));
-    TRY(xd_new_submatrix(&arena, &below, matrix, profile.rows + rows.first, rows.count,
-                         profile.cols, r));
-    TRY(xd_new_product(job, &arena, &product, NULL, below, x));
-    for (size_t i = 0; i < rows.count; i++)
-        for (size_t j = 0; *is_proved && j < x->cols; j++) {
-            xd_view view;
-            mpz_mul(side,
-                    xd_entry(&view, matrix, profile.rows[rows.first + i], profile.cols[r + j]),
-                    &denominators[j]);
-            *is_proved = mpz_cmp(side, xd_entry(&view, product, i, j)) == 0;
-        }
-    return xd_poll(job);
+    column_check *work = shared;
+    xd_profile profile = work->profile;
+    size_t r = profile.rank, more = work->matrix->rows - r;
+    size_t row = profile.rows[r + index % more], j = index / more;
+    mpz_ptr sum = &work->sums[core->index * SUM_SPACING];
+    xd_view entry, weight;
+    if (work->is_wrong)
+        return;
+    mpz_mul(sum, xd_entry(&entry, work->matrix, row, profile.cols[r + j]), &work->denominators[j]);
+    for (size_t k = 0; k < r; k++) {
+        xd_entry(&entry, work->matrix, row, profile.cols[k]);
+        xd_entry(&weight, work->x, k, j);
+        if (xd_is_halted(core, 16 * (mpz_size(entry.value) + 8) * (mpz_size(weight.value) + 1)))
+            return;
+        mpz_submul(sum, entry.value, weight.value);
+    }
+    if (mpz_sgn(sum))
+        work->is_wrong = true;
 }
 
-/* The rows are taken in runs, so that a product needs about as much memory as x. */
 exadet_status xd_prove_rank_by_columns(xd_job *job, bool *is_proved, const exadet_matrix *matrix,
                                        xd_profile profile, const exadet_matrix *x,
                                        mpz_srcptr denominators)
 {
-    size_t run = 2 * profile.rank + 16;
-    *is_proved = true;
-    for (size_t first = profile.rank; *is_proved && first < matrix->rows; first += run)
-        TRY(check_rows(job, is_proved, matrix, profile,
-                       (xd_share){first, xd_min(run, matrix->rows - first)}, x, denominators));
-    return EXADET_OK;
+    XD_ARENA(arena, job->context);
+    column_check work = {
+        .matrix = matrix, .x = x, .profile = profile, .denominators = denominators};
+    size_t more = matrix->rows - profile.rank;
+    double entry_words = (double)xd_word_count(matrix) / (double)(matrix->rows * matrix->cols + 1);
+    bool is_shared = (double)(more * xd_word_count(x)) * entry_words > XD_SHARED_WORDS;
+    TRY(xd_new_integers(&arena, &work.sums, job->core->threads * SUM_SPACING));
+    xd_parallel_if(is_shared, job->core, more * x->cols, check_entry, &work);
+    *is_proved = !work.is_wrong;
+    return xd_poll(job);
 }
 
 static exadet_status express_other_columns(xd_job *job, const exadet_matrix *matrix,

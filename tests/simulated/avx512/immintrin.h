@@ -90,11 +90,6 @@ static inline __m512i _mm512_set1_epi32(int x)
     return (__m512i)((sixteen_words){0} + (uint32_t)x);
 }
 
-static inline __m512i _mm512_set1_epi64(long long x)
-{
-    return (__m512i)((eight_longs){0} + (uint64_t)x);
-}
-
 static inline __m512i _mm512_mul_epu32(__m512i a, __m512i b)
 {
     return (__m512i)(((eight_longs)a & UINT32_MAX) * ((eight_longs)b & UINT32_MAX));
