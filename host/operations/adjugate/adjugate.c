@@ -1,8 +1,6 @@
 #include "host/operations/adjugate/adjugate.h"
 
-#include "host/arithmetic/integer/bareiss.h"
 #include "host/arithmetic/integer/integer_product.h"
-#include "host/arithmetic/integer/minors.h"
 #include "host/arithmetic/rings/rings.h"
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/base/matrix.h"
@@ -128,48 +126,15 @@ static exadet_status of_singular(xd_job *job, xd_arena *arena, exadet_matrix **r
     return from_null_vectors(job, arena, result, matrix, x, y);
 }
 
-typedef struct {
-    const exadet_matrix *matrix;
-    mpz_ptr entries;
-} cofactors;
-
-static void find_cofactor(void *shared, size_t at, const xd_core *core)
-{
-    (void)core;
-    const cofactors *work = shared;
-    xd_cofactor_of_three(&work->entries[at], work->matrix, at % 3, at / 3);
-}
-
-/* At order 2 it is one entry, from the other row and the other column. */
-static void copy_cofactor(void *shared, size_t at, const xd_core *core)
-{
-    (void)core;
-    const cofactors *work = shared;
-    xd_view view;
-    (at % 3 ? mpz_neg : mpz_set)(&work->entries[at],
-                                 xd_entry(&view, work->matrix, 1 - at % 2, 1 - at / 2));
-}
-
-/* For the orders 2 and 3. */
-static exadet_status by_cofactors(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                  const exadet_matrix *matrix)
-{
-    size_t n = matrix->rows;
-    cofactors work = {.matrix = matrix};
-    bool is_shared = n == 3 && matrix->pool_used > 9 * (size_t)XD_SHARED_LIMBS;
-    xd_stage(job, "fraction-free");
-    xd_report_method(job, XD_FRACTION_FREE);
-    TRY(xd_new_integers(arena, &work.entries, n * n));
-    xd_parallel_if(is_shared, job->core, n * n, n == 3 ? find_cofactor : copy_cofactor, &work);
-    return xd_new_matrix_of(arena, result, work.entries, n, n);
-}
-
 exadet_status xd_adjugate(xd_job *job, xd_arena *arena, exadet_matrix **result,
                           const exadet_matrix *matrix)
 {
     mpz_ptr det;
-    if ((matrix->rows == 2 || matrix->rows == 3) && xd_is_left_to_us(job->options))
-        return by_cofactors(job, arena, result, matrix);
+    if ((matrix->rows == 2 || matrix->rows == 3) && xd_is_left_to_us(job->options)) {
+        xd_stage(job, "fraction-free");
+        xd_report_method(job, XD_FRACTION_FREE);
+        return xd_adjugate_by_cofactors(job, arena, result, matrix);
+    }
     if (xd_is_ring_method(job->options->method) ||
         matrix->rows <= (xd_is_left_to_us(job->options) ? 1 : 0))
         return xd_integer_ring(job, arena, result, XD_RING_ADJUGATE, matrix, NULL);

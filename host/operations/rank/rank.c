@@ -135,9 +135,10 @@ static double solving_seconds(const xd_job *job, const void *self)
     const exadet_matrix *matrix = claim->matrix;
     size_t r = claim->profile->rank;
     double terms = (double)(r * (matrix->rows - r)) * (double)(matrix->cols - r);
-    double limbs = CALL_LIMBS + claim->bits / 64 * sqrt(ceil(claim->norms.entry / 64));
+    double term = CALL_LIMBS * job->tuning->limb_seconds +
+                  xd_product_seconds(job, claim->bits, claim->norms.entry);
     return xd_solve_seconds(job, r, xd_min(matrix->rows, matrix->cols) - r, claim->norms.entry) +
-           terms * limbs * job->tuning->limb_seconds / (double)job->core->threads;
+           terms * term / (double)job->core->threads;
 }
 
 static double primes_seconds(const xd_job *job, const void *self)

@@ -78,18 +78,19 @@ static uint64_t name_of(xd_profile profile)
     return name;
 }
 
-/* A matrix that is nearly square has few minors, so one that was taken already is drawn again. */
-static exadet_status draw_minor(xd_job *job, xd_arena *arena, xd_profile *profile,
+/* A matrix that is nearly square has few minors, so one that was taken already is drawn again.
+ * *is_new is false if they all were. */
+static exadet_status draw_minor(xd_job *job, xd_arena *arena, xd_profile *profile, bool *is_new,
                                 const exadet_matrix *matrix, uint64_t *names, size_t taken)
 {
     enum { MOST_DRAWS = 4 };
-    bool is_new = false;
-    for (size_t draw = 0; draw < MOST_DRAWS && !is_new; draw++) {
+    *is_new = false;
+    for (size_t draw = 0; draw < MOST_DRAWS && !*is_new; draw++) {
         TRY(xd_find_profile(job, arena, profile, matrix, xd_random_prime(job), true));
         names[taken] = name_of(*profile);
-        is_new = true;
+        *is_new = true;
         for (size_t i = 0; i < taken; i++)
-            is_new &= names[i] != names[taken];
+            *is_new &= names[i] != names[taken];
     }
     return EXADET_OK;
 }
@@ -106,8 +107,11 @@ exadet_status xd_shorten_by_minors(xd_job *job, mpz_t multiple, const exadet_mat
         xd_profile profile;
         exadet_matrix *minor;
         mpz_ptr det;
+        bool is_new;
+        TRY(draw_minor(job, &arena, &profile, &is_new, matrix, names, 1 + i));
+        if (!is_new)
+            continue;
         double begun = xd_begin_part(job, 0.2);
-        TRY(draw_minor(job, &arena, &profile, matrix, names, 1 + i));
         TRY(xd_new_integers(&arena, &det, 1));
         TRY(xd_new_submatrix(&arena, &minor, matrix, profile.rows, rank, profile.cols, rank));
         TRY(xd_det(job, minor, det));

@@ -7,6 +7,7 @@
 #include "host/arithmetic/integer/contents.h"
 #include "host/arithmetic/integer/direct_sum.h"
 #include "host/base/matrix.h"
+#include "host/base/sparse.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
@@ -72,6 +73,7 @@ exadet_status xd_smith(xd_job *job, xd_arena *arena, xd_invariants *invariants,
     TRY(xd_new_invariants(arena, invariants, matrix, xd_min(matrix->rows, matrix->cols)));
     if (xd_suits_sparse(job, matrix)) {
         xd_stage(job, "sparse");
+        TRY(xd_as_sparse(&scratch, &matrix, matrix));
         TRY(xd_remove_content(&scratch, &matrix, content));
         TRY(xd_eliminate_sparsely(
             job, &scratch, &units, matrix,

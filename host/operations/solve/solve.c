@@ -180,6 +180,9 @@ static exadet_status by_bareiss(xd_job *job, void *self, xd_outcome *outcome)
     const problem *system = self;
     xd_bareiss form;
     xd_stage(job, "fraction-free");
+    if (system->a->rows == 2 || system->a->rows == 3)
+        return xd_solve_by_cofactors(job, system->arena, system->numerators, system->denominators,
+                                     system->a, system->b);
     TRY(xd_bareiss_eliminate(job, &scratch, &form, system->a, system->b));
     for (size_t j = 0; j < system->b->cols; j++)
         mpz_set(&system->denominators[j], form.minor);

@@ -30,6 +30,14 @@ double xd_cramer_seconds(const xd_job *job, size_t order, size_t count, double b
 exadet_status xd_solve_integral(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                 const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr det);
 
+/* solve_cofactors.c: for the orders 2 and 3. The second is as xd_solve, but it leaves *numerators
+ * as it is if a is singular. */
+exadet_status xd_adjugate_by_cofactors(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                       const exadet_matrix *a);
+exadet_status xd_solve_by_cofactors(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
+                                    mpz_ptr denominators, const exadet_matrix *a,
+                                    const exadet_matrix *b);
+
 /* solve_short.c: a^-1 b if it is a matrix of short integers, over a short denominator; or else
  * NULL. It takes about as long as one prime of Cramer's rule. */
 exadet_status xd_solve_short(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
