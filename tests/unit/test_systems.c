@@ -174,7 +174,6 @@ TEST(systems, test_any_solution)
 
 TEST(systems, test_tiny_systems_by_cofactors)
 {
-    EXPECT_OK(exadet_set_method(context, "fraction-free"));
     for (size_t i = 0; i < cases(24); i++) {
         size_t n = 2 + i % 2, bits = i % 4 < 2 ? random_between(2, 70) : 20000;
         fmpz_mat_struct *a = i % 6 < 4 ? new_uniform(n, n, bits) : new_of_rank(n, n - 1);

@@ -76,6 +76,20 @@ TEST(uneven, test_long_blocks_and_sides_of_zeros)
     expect_solution(new_uniform(6, 6, 90), sides, NULL);
 }
 
+/* A long row leaves all the powers to its column, and other rows take half of them. */
+TEST(uneven, test_berkowitz_on_long_integers)
+{
+    context->tuning.costs.serial_prime_limbs = 1e12;
+    for (size_t i = 0; i < cases(18); i++) {
+        size_t n = 4 + i % 6;
+        fmpz_mat_struct *matrix = new_uniform(n, n, i % 3 ? random_between(1, 90) : 3000);
+        for (size_t j = 0, row = random_between(0, n - 1); i % 2 && j < n; j++)
+            random_integer(AT(matrix, row, j), 8000);
+        expect_charpoly(matrix, NULL);
+        expect_answered_by("berkowitz");
+    }
+}
+
 TEST(uneven, test_a_low_rank_lowers_the_bound_of_a_charpoly)
 {
     take_log();

@@ -4,10 +4,12 @@
 #include <math.h>
 
 #include "host/arithmetic/integer/bareiss.h"
+#include "host/arithmetic/integer/berkowitz_integer.h"
 #include "host/arithmetic/rings/rings.h"
 #include "host/base/matrix.h"
 #include "host/base/transform.h"
 #include "host/operations/charpoly/charpoly_methods.h"
+#include "host/runtime/report.h"
 
 enum { MOST_ORDER = 64 };
 
@@ -57,6 +59,11 @@ exadet_status xd_charpoly_berkowitz(xd_job *job, void *self, xd_outcome *outcome
     const xd_charpoly_problem *problem = self;
     const exadet_matrix *matrix = problem->matrix;
     size_t n = matrix->rows;
+    if (!xd_is_left_to_us(job->options))
+        return xd_integer_ring(job, problem->arena, problem->result, XD_RING_CHARPOLY, matrix,
+                               NULL);
+    xd_stage(job, "berkowitz");
+    xd_report_method(job, XD_BERKOWITZ);
     if (matrix->pool_used && n <= MOST_ORDER) {
         ordering order = order_lines(matrix);
         exadet_matrix *sorted;
@@ -65,7 +72,7 @@ exadet_status xd_charpoly_berkowitz(xd_job *job, void *self, xd_outcome *outcome
             TRY(xd_new_transpose(&scratch, &sorted, sorted));
         matrix = sorted;
     }
-    return xd_integer_ring(job, problem->arena, problem->result, XD_RING_CHARPOLY, matrix, NULL);
+    return xd_berkowitz_of_integers(job, problem->arena, problem->result, matrix);
 }
 
 /* Line k takes k products of the block before it with a vector, which grows by that block's length
@@ -82,11 +89,15 @@ double xd_charpoly_berkowitz_seconds(const xd_job *job, const void *self)
         size_t line = order.lines[i];
         double row = (double)longest_in(matrix, line, order.is_transposed, order.lines, i + 1);
         double column = (double)longest_in(matrix, line, !order.is_transposed, order.lines, i);
-        double k = (double)i, vector = column + k / 2 * block;
-        seconds += k * k * k * (xd_product_seconds(job, block, vector) + call) +
-                   k * k * xd_product_seconds(job, row, vector) +
-                   k * k / 2 * xd_product_seconds(job, row + vector, coefficient / 3);
-        block = fmax(block, fmax(row, column));
+        double k = (double)i, other = fmax(block, column);
+        double share = xd_row_takes_powers(row, other) ? 0.5 : 1; /* of the powers, on the right */
+        double vector = column + share * k / 2 * block, left = row + (1 - share) * k / 2 * block;
+        seconds +=
+            (k * k * k * (xd_product_seconds(job, block, vector) + call) +
+             k * k * xd_product_seconds(job, left, vector) +
+             k * k / 2 * xd_product_seconds(job, left + vector, coefficient / 3)) /
+            (k * fmax(row, other) / 64 < 2 * XD_SHARED_LIMBS ? 1 : (double)job->core->threads);
+        block = fmax(row, other);
         coefficient += fmax(row, column);
     }
     return seconds;
