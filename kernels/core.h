@@ -353,6 +353,7 @@ typedef void xd_task(void *shared, size_t index, const xd_core *core);
  * short. If threads cannot be started, the work is done by those that could. */
 xd_core *xd_team_open(const xd_kernels *kernels, size_t threads, xd_watch *watch);
 void xd_team_close(xd_core *core);
+bool xd_team_has_started(const xd_core *core);
 
 /* Runs task(shared, i, ...) for each i < count, in any order, and waits for them all. */
 void xd_parallel(const xd_core *core, size_t count, xd_task *task, void *shared);

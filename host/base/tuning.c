@@ -60,6 +60,7 @@ const xd_tuning xd_default_tuning = {
             .inverse_entry_macs = 250,
             .parallel_order = 200,
             .waking_seconds = 1e-4,
+            .starting_seconds = 6e-4,
             .lane_cube_macs = 0.38,
             .lane_entry_macs = 14,
             .lane_pivot_macs = 300,

@@ -10,9 +10,10 @@
 typedef struct {
     double lu_entry_macs; /* for each entry, in the low levels of the recursion */
     double inverse_entry_macs;
-    double parallel_order; /* below it, an inverse or a bound runs on one thread */
-    double waking_seconds; /* until idle threads have joined in */
-    double lane_cube_macs; /* for each n^3 of a determinant in a vector lane */
+    double parallel_order;   /* below it, an inverse or a bound runs on one thread */
+    double waking_seconds;   /* until idle threads have joined in */
+    double starting_seconds; /* the same for new ones, which may first share a processor */
+    double lane_cube_macs;   /* for each n^3 of a determinant in a vector lane */
     double lane_entry_macs, lane_pivot_macs;
     double small_content_bits; /* the least that is worth dividing out of a matrix for the lanes */
     double lane_charpoly_macs; /* for each n^3 of a characteristic polynomial there */

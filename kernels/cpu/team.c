@@ -242,6 +242,11 @@ xd_core *xd_team_open(const xd_kernels *kernels, size_t threads, xd_watch *watch
     return &team->leader;
 }
 
+bool xd_team_has_started(const xd_core *core)
+{
+    return core->team && core->team->process != 0;
+}
+
 void xd_team_close(xd_core *core)
 {
     if (!core)

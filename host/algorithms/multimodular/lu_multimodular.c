@@ -40,8 +40,9 @@ static double host_seconds(const xd_job *job, size_t order, double entry_bits, s
 {
     size_t at_once = takes_lanes(job, order) ? job->core->kernels->lanes : 1;
     double seconds = (double)xd_round_up(primes, at_once) * prime_seconds(job, order, entry_bits);
-    return fmin(seconds,
-                seconds / (double)threads_for(job, seconds) + job->tuning->costs.waking_seconds);
+    const xd_costs *costs = &job->tuning->costs;
+    double start = xd_team_has_started(job->core) ? costs->waking_seconds : costs->starting_seconds;
+    return fmin(seconds, seconds / (double)threads_for(job, seconds) + start);
 }
 
 static bool takes_gpus(const xd_job *job, size_t order, double entry_bits, size_t primes)
