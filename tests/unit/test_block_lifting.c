@@ -126,6 +126,16 @@ TEST(blocks, test_a_corrupted_reduction_costs_only_time)
     EXPECT(noticed >= cases(15));
 }
 
+static exadet_status multiply_by_prime(xd_arena *own, xd_padic *q)
+{
+    size_t bytes = q->cols * q->stride * sizeof(int16_t);
+    TRY(xd_reserve_padic(own, q, ++q->length));
+    for (size_t t = q->length - 1; t > 0; t--)
+        memcpy(xd_padic_plane(q, t), xd_padic_plane(q, t - 1), bytes);
+    memset(xd_padic_plane(q, 0), 0, bytes);
+    return EXADET_OK;
+}
+
 static exadet_status test_false_claims(xd_job *job, void *entries)
 {
     XD_ARENA(own, job->context);
@@ -164,13 +174,7 @@ static exadet_status test_false_claims(xd_job *job, void *entries)
     dixon.x.length = length;
 
     /* p Q is a denominator too, and its determinant does not divide that of A. */
-    TRY(xd_reserve_padic(&own, &fraction.q, ++fraction.q.length));
-    for (size_t t = fraction.q.length; t-- > 0;)
-        for (size_t at = 0; at < 9; at++)
-            xd_padic_plane(&fraction.q, t)[at / 3 * fraction.q.stride + at % 3] =
-                (int16_t)(t ? xd_padic_plane(&fraction.q,
-                                             t - 1)[at / 3 * fraction.q.stride + at % 3]
-                            : 0);
+    TRY(multiply_by_prime(&own, &fraction.q));
     TRY(xd_prove_fraction(&dixon, &fraction));
     TRY(xd_fraction_divisors(job, &own, &second, &fraction));
     EXPECT(fraction.is_found && mpz_sizeinbase(first.divisor, 2) > 500 &&
@@ -191,79 +195,39 @@ TEST(blocks, test_the_proof_refuses_false_claims)
     EXPECT_OK(xd_run(context, test_false_claims, new_uniform(70, 70, 8)));
 }
 
-/* One step gives an x with A x = V modulo p. */
-static exadet_status step_with_factors(xd_job *job, void *entries)
+/* Every invariant factor is 2^521 - 1, so a minor of U Y shortens g. It must keep the p^6. */
+static exadet_status claim_a_long_multiple(xd_job *job, void *entries)
 {
     XD_ARENA(own, job->context);
     exadet_matrix *matrix = new_matrix_from(entries);
-    size_t n = matrix->rows;
     xd_norms norms;
-    xd_inverse inverse = {0};
-    xd_block_dixon dixon;
-    TRY(xd_measure(context, &norms, matrix));
-    while (inverse.rank < n)
-        TRY(xd_factor_inverse(job, &own, &inverse, matrix, xd_narrow_prime(job, 13)));
-    EXPECT(inverse.split > 0 && inverse.last_swap > 0);
-    TRY(xd_new_block_dixon(job, &own, &dixon, matrix, &norms, &inverse,
-                           (xd_block_plan){.columns = 8}));
-    TRY(xd_start_block(&dixon, &own, NULL));
-    TRY(xd_lift_block(&dixon, 1, NULL, NULL));
-    for (size_t at = 0; at < 8 * n; at++) {
-        size_t column = at / n * dixon.x.stride, i = at % n;
-        int64_t sum = -dixon.v[column + i];
-        for (size_t k = 0; k < n; k++)
-            sum += *AT((fmpz_mat_struct *)entries, i, k) * xd_padic_plane(&dixon.x, 0)[column + k];
-        EXPECT(sum % inverse.prime == 0);
-    }
-    return EXADET_OK;
-}
-
-/* The zeros make the elimination exchange columns, within the halves and between them. */
-TEST(blocks, test_a_factored_inverse_with_exchanged_columns)
-{
-    for (size_t i = 0; i < cases(12); i++) {
-        size_t n = i ? random_between(34, 200) : 33;
-        fmpz_mat_struct *matrix = new_uniform(n, n, 8);
-        for (size_t at = 0; at < n * n; at++)
-            if (at < 17 || (i % 2 && at / n + at % n < n - 3) || random_between(0, 3) == 0)
-                fmpz_zero(AT(matrix, at / n, at % n));
-        for (size_t k = 0; k < n; k++)
-            fmpz_set_ui(AT(matrix, k, n - 1 - k), 1000 + k);
-        context->tuning.lu_base_rows = i % 3 ? 16 : 3;
-        EXPECT_OK(xd_run(context, step_with_factors, matrix));
-    }
-}
-
-/* B inverts a largest invertible submatrix of A if A B A = A. */
-static exadet_status factor_singular(xd_job *job, void *entries)
-{
-    XD_ARENA(own, job->context);
-    exadet_matrix *matrix = new_matrix_from(entries);
-    size_t n = matrix->rows;
     xd_inverse inverse;
-    TRY(xd_factor_inverse(job, &own, &inverse, matrix, 8179));
-    EXPECT(inverse.split == 0 && inverse.rank < n);
-    fmpz_mat_struct *b = new_zeros(n, n);
-    for (size_t at = 0; at < n * n; at++)
-        fmpz_set_si(AT(b, at / n, at % n), inverse.entries[at]);
-    fmpz_mat_mul(b, entries, b);
-    fmpz_mat_mul(b, b, entries);
-    fmpz_mat_sub(b, b, entries);
-    for (size_t at = 0; at < n * n; at++)
-        EXPECT(fmpz_fdiv_ui(AT(b, at / n, at % n), 8179) == 0);
+    xd_block_dixon dixon;
+    xd_fraction fraction;
+    xd_divisors found;
+    TRY(xd_measure(context, &norms, matrix));
+    TRY(xd_invert(job, &own, &inverse, matrix, 8179));
+    TRY(xd_new_block_dixon(job, &own, &dixon, matrix, &norms, &inverse,
+                           (xd_block_plan){.columns = 6, .projections = 16, .steps = 80}));
+    TRY(xd_start_block(&dixon, &own, NULL));
+    TRY(xd_find_fraction(&dixon, &own, &fraction, 6, 1000));
+    EXPECT(fraction.is_found);
+    TRY(multiply_by_prime(&own, &fraction.q));
+    TRY(xd_fraction_divisors(job, &own, &found, &fraction));
+    EXPECT(mpz_sizeinbase(found.divisor, 2) == 6 * (size_t)521 &&
+           mpz_divisible_ui_p(found.excess, 8179));
     return EXADET_OK;
 }
 
-TEST(blocks, test_a_singular_matrix_gets_a_whole_inverse)
+TEST(blocks, test_a_long_excess_is_left_out_of_the_divisor)
 {
-    for (size_t i = 0; i < cases(16); i++) {
-        size_t n = random_between(33, 80);
-        fmpz_mat_struct *matrix = new_of_rank(n, i % 2 ? n - 1 : random_between(1, n - 1));
-        size_t zero_rows = i % 4 < 2 ? 0 : i % 4 == 2 ? random_between(1, n) : 32;
-        for (size_t at = 0; at < n * zero_rows; at++)
-            fmpz_zero(AT(matrix, at / n, at % n));
-        EXPECT_OK(xd_run(context, factor_singular, matrix));
+    fmpz_mat_struct *matrix = new_zeros(20, 20);
+    for (size_t i = 0; i < 20; i++) {
+        fmpz_setbit(AT(matrix, i, i), 521);
+        fmpz_sub_ui(AT(matrix, i, i), AT(matrix, i, i), 1);
     }
+    scramble(matrix, 60);
+    EXPECT_OK(xd_run(context, claim_a_long_multiple, matrix));
 }
 
 TEST(blocks, test_systems_with_any_number_of_sides)

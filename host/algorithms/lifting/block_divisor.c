@@ -15,6 +15,7 @@
 #include "host/runtime/progress.h"
 
 enum { WEIGHT_BITS = 20, SAMPLED_ROWS = 4 };
+enum { LONG_ENTRIES = 2 }; /* g is long if it has the length of so many entries of Q */
 
 exadet_status xd_divide_by_denominator(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                        mpz_t det, mpz_srcptr q, const exadet_matrix *b)
@@ -80,6 +81,21 @@ static exadet_status bound_index(xd_job *job, mpz_t g, mpz_ptr q, mpz_ptr uy, si
     return EXADET_OK;
 }
 
+/* det T also divides the determinant of the first m rows of U Y. Where g is long, that minor takes
+ * far less time than the lattice would, and leaves it a short modulus. */
+static exadet_status shorten_by_minor(xd_job *job, mpz_t g, mpz_srcptr uy, size_t m)
+{
+    XD_ARENA(arena, job->context);
+    exadet_matrix *none; /* right-hand sides; NULL once those rows have proved singular */
+    mpz_ptr minor;
+    TRY(xd_new_integers(&arena, &minor, 1));
+    TRY(xd_new_matrix(&arena, &none, m, 0));
+    TRY(xd_divide_by_denominator(job, &arena, &none, minor, uy, none));
+    if (none)
+        mpz_gcd(g, g, minor);
+    return EXADET_OK;
+}
+
 exadet_status xd_fraction_divisors(xd_job *job, xd_arena *arena, xd_divisors *found,
                                    const xd_fraction *fraction)
 {
@@ -115,6 +131,8 @@ exadet_status xd_fraction_divisors(xd_job *job, xd_arena *arena, xd_divisors *fo
         mpz_gcd(g, g, numerator);
     }
     mpz_divexact(found->exponent, det, g);
+    if (l >= m && m * mpz_size(g) > LONG_ENTRIES * mpz_size(det))
+        TRY(shorten_by_minor(job, g, uy, m));
     TRY(bound_index(job, g, q, uy, m, l));
     mpz_divexact(found->divisor, det, g);
     return EXADET_OK;
