@@ -1,6 +1,5 @@
 /* Largest nonsingular submatrices modulo a prime. */
 #include "host/arithmetic/modular/lu.h"
-#include "host/arithmetic/modular/lu_integer.h"
 #include "host/arithmetic/modular/reducer.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
@@ -11,40 +10,47 @@
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
-/* Puts first, in `lines`, a largest independent set of the columns. */
-static exadet_status choose_columns(xd_job *job, size_t *rank, size_t *lines,
-                                    const exadet_matrix *matrix, uint32_t prime, bool shuffled)
+/* The rows and the columns of an elimination's pivots. */
+static exadet_status find_pivots(xd_job *job, xd_profile *profile, const exadet_matrix *matrix,
+                                 uint32_t prime)
 {
-    if (!shuffled)
-        return xd_lu_modulo_prime(job, matrix, prime, rank, NULL, lines);
     XD_ARENA(arena, job->context);
-    exadet_matrix *mixed;
-    size_t *permutation;
-    TRY(XD_NEW(&arena, &permutation, matrix->cols));
-    xd_random_permutation(&job->random, permutation, matrix->cols);
-    TRY(xd_new_submatrix(&arena, &mixed, matrix, NULL, matrix->rows, permutation, matrix->cols));
-    TRY(xd_lu_modulo_prime(job, mixed, prime, rank, NULL, lines));
-    for (size_t j = 0; j < matrix->cols; j++)
-        lines[j] = permutation[lines[j]];
-    return EXADET_OK;
+    xd_block block;
+    xd_lu lu;
+    TRY(xd_new_block(&arena, &block, matrix->rows, matrix->cols));
+    TRY(xd_new_lu(job, &arena, &lu, matrix->cols));
+    lu.origins = profile->rows;
+    xd_step(job,
+            xd_lu_seconds(job, xd_min(matrix->rows, matrix->cols)) / (double)job->core->threads);
+    xd_reduce_once(job->core, matrix, prime, block);
+    xd_lu_decompose(job->core, &lu, block, prime);
+    profile->rank = lu.rank;
+    xd_lu_columns(&lu, profile->cols, matrix->cols);
+    return xd_poll(job);
 }
 
-/* The submatrix on any independent rows and columns, as many as the rank, is nonsingular. */
 exadet_status xd_find_profile(xd_job *job, xd_arena *arena, xd_profile *profile,
                               const exadet_matrix *matrix, uint32_t prime, bool shuffled)
 {
     XD_ARENA(scratch, job->context);
-    exadet_matrix *transpose;
+    exadet_matrix *mixed;
+    size_t m = matrix->rows, n = matrix->cols, *rows, *cols;
     xd_stage(job, "elimination");
-    TRY(XD_NEW(arena, &profile->rows, matrix->rows));
-    TRY(XD_NEW(arena, &profile->cols, matrix->cols));
-    TRY(choose_columns(job, &profile->rank, profile->cols, matrix, prime, shuffled));
-    for (size_t i = 0; i < matrix->rows; i++)
-        profile->rows[i] = i;
-    if (profile->rank == matrix->rows)
-        return EXADET_OK;
-    TRY(xd_new_transpose(&scratch, &transpose, matrix));
-    return choose_columns(job, &profile->rank, profile->rows, transpose, prime, shuffled);
+    TRY(XD_NEW(arena, &profile->rows, m));
+    TRY(XD_NEW(arena, &profile->cols, n));
+    if (!shuffled)
+        return find_pivots(job, profile, matrix, prime);
+    TRY(XD_NEW(&scratch, &rows, m));
+    TRY(XD_NEW(&scratch, &cols, n));
+    xd_random_permutation(&job->random, rows, m);
+    xd_random_permutation(&job->random, cols, n);
+    TRY(xd_new_submatrix(&scratch, &mixed, matrix, rows, m, cols, n));
+    TRY(find_pivots(job, profile, mixed, prime));
+    for (size_t i = 0; i < m; i++)
+        profile->rows[i] = rows[profile->rows[i]];
+    for (size_t j = 0; j < n; j++)
+        profile->cols[j] = cols[profile->cols[j]];
+    return EXADET_OK;
 }
 
 /* An elimination passes over each row that depends on those above it. */
