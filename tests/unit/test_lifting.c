@@ -152,6 +152,24 @@ TEST(lifting, test_long_kernel_vectors_at_any_rank)
     }
 }
 
+/* No second lifting and no certificate may search again. */
+TEST(lifting, test_a_long_kernel_vector_is_left_to_the_primes)
+{
+    context->tuning.planning_seconds = 0;
+    context->tuning.costs.null_vector_liftings = 1e12;
+    context->tuning.probing_share = 1e-3;
+    for (size_t by_blocks = 0; by_blocks < 2; by_blocks++) {
+        context->tuning.block_caution = by_blocks ? 1e-3 : INFINITY;
+        context->tuning.lanes_order = 0;
+        take_log();
+        expect_det(new_of_rank(100, 99), new_fmpz());
+        expect_answered_by("elimination");
+        const char *first = strstr(take_log(), "plan: lifting");
+        EXPECT(first && !strstr(first + 1, "plan: lifting") && !strstr(first, "plan: certificate"));
+        EXPECT(strstr(exadet_report_handover(context), "no short kernel vector"));
+    }
+}
+
 TEST(lifting, test_a_prime_that_divides_the_determinant)
 {
     use_lifting();

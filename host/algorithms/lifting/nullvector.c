@@ -83,9 +83,9 @@ static exadet_status by_sweeps(xd_job *job, const exadet_matrix *matrix, const x
     XD_ARENA(arena, job->context);
     size_t n = matrix->rows;
     exadet_matrix *sides;
-    double step = xd_dixon_step_seconds(job, n, norms), most_steps = most_seconds / step + 3;
-    if (xd_dixon_setup_seconds(job, n, norms) + job->tuning->costs.nullvector_steps * step >
-        2 * most_seconds)
+    double most_steps = (most_seconds - xd_dixon_setup_seconds(job, n, norms)) /
+                        xd_dixon_step_seconds(job, n, norms);
+    if (!(most_steps >= job->tuning->costs.nullvector_steps))
         return EXADET_OK;
     TRY(xd_new_matrix(&arena, &sides, 2, n));
     for (size_t k = 0; k < n; k++) {

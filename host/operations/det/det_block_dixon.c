@@ -5,7 +5,6 @@
 
 #include "host/algorithms/lifting/block_fraction.h"
 #include "host/algorithms/lifting/dixon.h"
-#include "host/algorithms/lifting/nullvector.h"
 #include "host/arithmetic/real/certified.h"
 #include "host/base/budget.h"
 #include "host/base/primes.h"
@@ -114,15 +113,17 @@ static exadet_status try_prime(xd_job *job, xd_det_problem *problem, uint32_t pr
 {
     XD_ARENA(arena, job->context);
     xd_inverse inverse;
-    bool is_singular, is_small;
+    bool is_small;
     xd_stage(job, "inverse");
     TRY(xd_invert_for_block(job, &arena, &inverse, problem->matrix, prime, &work->plan));
     if (inverse.rank < problem->order) {
-        TRY(xd_prove_singular(job, problem->matrix, &problem->norms, &inverse, INFINITY,
-                              &is_singular));
+        TRY(xd_seek_null_vector(job, problem, &inverse));
+        if (problem->lacks_null_vector)
+            return xd_decline(outcome, XD_NO_SHORT_VECTOR);
         mpz_set_ui(problem->det, 0);
         outcome->verdict = XD_ANSWERED;
-        return is_singular ? EXADET_OK : xd_decline(outcome, "its primes were unlucky");
+        return problem->has_null_vector ? EXADET_OK
+                                        : xd_decline(outcome, "its primes were unlucky");
     }
     outcome->verdict = XD_LEARNT;
     xd_residues_add_foreign(&problem->residues, prime, &inverse.det);
@@ -148,7 +149,8 @@ exadet_status xd_det_block_dixon(xd_job *job, void *self, xd_outcome *outcome)
                       goal.prime && i == 0 ? goal.prime
                                            : xd_narrow_prime(job, work.plan.prime_bits),
                       &work, outcome));
-        if (outcome->verdict != XD_DECLINED || problem->residues.foreign)
+        if (outcome->verdict != XD_DECLINED || problem->residues.foreign ||
+            problem->lacks_null_vector)
             break;
     }
     if (outcome->verdict != XD_LEARNT)

@@ -105,6 +105,16 @@ double xd_null_search_seconds(const xd_job *job, const xd_det_problem *problem, 
     return fmax(job->tuning->probing_share * finishing - start, 0);
 }
 
+exadet_status xd_seek_null_vector(xd_job *job, xd_det_problem *problem, const xd_inverse *inverse)
+{
+    bool is_asked = job->options->method == XD_LIFTING || problem->invariants;
+    double seconds = is_asked ? INFINITY : xd_null_search_seconds(job, problem, inverse->rank);
+    TRY(xd_prove_singular(job, problem->matrix, &problem->norms, inverse, seconds,
+                          &problem->has_null_vector));
+    problem->lacks_null_vector = !problem->has_null_vector && seconds < INFINITY;
+    return EXADET_OK;
+}
+
 static exadet_status prove_zero(xd_job *job, xd_det_problem *problem, xd_outcome *outcome)
 {
     XD_ARENA(arena, job->context);
@@ -114,11 +124,9 @@ static exadet_status prove_zero(xd_job *job, xd_det_problem *problem, xd_outcome
         return EXADET_OK;
     xd_stage(job, "inverse");
     TRY(xd_invert(job, &arena, &inverse, problem->matrix, xd_choose_lifting_prime(job, problem)));
-    bool is_proved = false;
     if (inverse.rank < problem->order)
-        TRY(xd_prove_singular(job, problem->matrix, &problem->norms, &inverse,
-                              xd_null_search_seconds(job, problem, inverse.rank), &is_proved));
-    return is_proved ? EXADET_OK : xd_decline(outcome, "there is no short kernel vector");
+        TRY(xd_seek_null_vector(job, problem, &inverse));
+    return problem->has_null_vector ? EXADET_OK : xd_decline(outcome, XD_NO_SHORT_VECTOR);
 }
 
 exadet_status xd_det_certificate(xd_job *job, void *self, xd_outcome *outcome)

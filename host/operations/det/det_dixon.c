@@ -5,7 +5,6 @@
 #include <stdlib.h>
 
 #include "host/algorithms/lifting/dixon_bilinear.h"
-#include "host/algorithms/lifting/nullvector.h"
 #include "host/arithmetic/real/certified.h"
 #include "host/operations/det/det_methods.h"
 #include "host/runtime/report.h"
@@ -129,10 +128,9 @@ static exadet_status learn_from(xd_job *job, xd_det_problem *problem, const xd_i
 exadet_status xd_det_dixon(xd_job *job, void *self, xd_outcome *outcome)
 {
     xd_det_problem *problem = self;
-    bool is_singular = false;
     if (xd_dixon_step_seconds(job, problem->order, &problem->norms) == INFINITY)
         return xd_decline(outcome, "the entries are too wide");
-    for (size_t i = 0; i < PRIMES_TRIED && !is_singular; i++) {
+    for (size_t i = 0; i < PRIMES_TRIED && !problem->has_null_vector; i++) {
         XD_ARENA(arena, job->context);
         xd_inverse inverse;
         xd_stage(job, "inverse");
@@ -141,11 +139,13 @@ exadet_status xd_det_dixon(xd_job *job, void *self, xd_outcome *outcome)
             outcome->verdict = XD_LEARNT;
             return learn_from(job, problem, &inverse);
         }
-        TRY(xd_prove_singular(job, problem->matrix, &problem->norms, &inverse, INFINITY,
-                              &is_singular));
+        TRY(xd_seek_null_vector(job, problem, &inverse));
+        if (problem->lacks_null_vector)
+            return xd_decline(outcome, XD_NO_SHORT_VECTOR);
     }
     mpz_set_ui(problem->det, 0);
-    return is_singular ? EXADET_OK : xd_decline(outcome, "%d primes were unlucky", PRIMES_TRIED);
+    return problem->has_null_vector ? EXADET_OK
+                                    : xd_decline(outcome, "%d primes were unlucky", PRIMES_TRIED);
 }
 
 double xd_det_dixon_seconds(const xd_job *job, const void *self)

@@ -13,22 +13,25 @@ typedef struct {
     const exadet_matrix *matrix;
     size_t order;
     xd_norms norms;
-    xd_residues residues; /* with the bound, and a divisor */
-    double adjugate_bits; /* bounds the norm of the adjugate */
-    bool tightened;       /* the floating-point bound has been computed */
-    bool screened;        /* one elimination has looked for a zero or small determinant */
-    bool lifted;          /* lifting has run */
-    bool has_parity;      /* its rank modulo 2 has been computed */
-    bool looks_composite; /* that shows more invariant factors than lifting would find */
-    size_t probe;         /* with this many residues a small determinant would show */
-    size_t probed;        /* the residues that the guess rests on */
-    bool looks_singular;  /* and a null vector is worth a search */
-    bool has_null_vector; /* one has been verified */
+    xd_residues residues;   /* with the bound, and a divisor */
+    double adjugate_bits;   /* bounds the norm of the adjugate */
+    bool tightened;         /* the floating-point bound has been computed */
+    bool screened;          /* one elimination has looked for a zero or small determinant */
+    bool lifted;            /* lifting has run */
+    bool has_parity;        /* its rank modulo 2 has been computed */
+    bool looks_composite;   /* that shows more invariant factors than lifting would find */
+    size_t probe;           /* with this many residues a small determinant would show */
+    size_t probed;          /* the residues that the guess rests on */
+    bool looks_singular;    /* and a null vector is worth a search */
+    bool lacks_null_vector; /* a search has found none in the time that it was worth */
+    bool has_null_vector;   /* one has been verified */
     enum { XD_NOT_BEGUN, XD_BEGUN_BY_SWEEPS, XD_BEGUN_IN_BLOCKS } lifting; /* by an earlier run */
     xd_invariants *invariants; /* NULL, unless the caller wants what is learnt of them */
     mpz_ptr guess;             /* a small determinant that the residues suggest, or 0 */
     mpz_ptr det;               /* receives the answer */
 } xd_det_problem;
+
+#define XD_NO_SHORT_VECTOR "there is no short kernel vector"
 
 enum { XD_GUESS_BITS = 200 }; /* a determinant below this length counts as small */
 
@@ -80,6 +83,10 @@ double xd_reconstruction_seconds(const xd_job *job, double bits);
  * infinite if any such vector should show before the primes would end, and 0 if not even a short
  * one would repay the search. */
 double xd_null_search_seconds(const xd_job *job, const xd_det_problem *problem, size_t rank);
+
+/* Searches for so long, unless the caller has asked for lifting, and notes the result in the
+ * problem. */
+exadet_status xd_seek_null_vector(xd_job *job, xd_det_problem *problem, const xd_inverse *inverse);
 
 /* det_block_dixon.c: a prime for whichever kind of lifting is the faster. */
 uint32_t xd_choose_lifting_prime(xd_job *job, const xd_det_problem *problem);

@@ -27,9 +27,12 @@ enum {
     DIVISION_FREE
 };
 
-/* What lifting is expected to leave for elimination. */
+/* What lifting is expected to leave for elimination. It gains nothing on a matrix that seems to be
+ * singular with only long null vectors. */
 static double cofactor_seconds(const xd_job *job, const xd_det_problem *problem)
 {
+    if (problem->lacks_null_vector)
+        return INFINITY;
     return problem->looks_composite
                ? job->tuning->costs.cofactor_share * xd_finishing_seconds(job, problem, 0)
                : 0;
@@ -177,7 +180,7 @@ static bool screening_pays(const xd_job *job, const xd_plan *plan)
 {
     const xd_det_problem *problem = plan->problem;
     return eliminates_in_lanes(job, plan) && (job->options->method == XD_AUTO || plan->spent) &&
-           !problem->lifted && !problem->screened &&
+           !problem->lifted && !problem->screened && !problem->lacks_null_vector &&
            job->tuning->probing_share * plan->seconds >
                xd_lu_seconds(job, problem->order) + job->tuning->costs.screening_seconds;
 }

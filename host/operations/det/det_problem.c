@@ -93,7 +93,8 @@ exadet_status xd_make_guess(xd_det_problem *problem)
     enum { SPARE_BITS = 20 };
     double spare;
     TRY(xd_residues_to_integer(&problem->residues, problem->guess, &spare));
-    problem->looks_singular = spare > SPARE_BITS && mpz_sgn(problem->guess) == 0;
+    problem->looks_singular =
+        spare > SPARE_BITS && mpz_sgn(problem->guess) == 0 && !problem->lacks_null_vector;
     if (spare <= SPARE_BITS)
         mpz_set_ui(problem->guess, 0);
     return EXADET_OK;
