@@ -163,7 +163,7 @@ TEST(lifting, test_a_long_kernel_vector_is_left_to_the_primes)
         context->tuning.lanes_order = 0;
         take_log();
         expect_det(new_of_rank(100, 99), new_fmpz());
-        expect_answered_by("elimination");
+        EXPECT(strcmp(exadet_report_method(context), "elimination") == 0);
         const char *first = strstr(take_log(), "plan: lifting");
         EXPECT(first && !strstr(first + 1, "plan: lifting") && !strstr(first, "plan: certificate"));
         EXPECT(strstr(exadet_report_handover(context), "no short kernel vector"));
