@@ -32,14 +32,13 @@ typedef struct {
     xd_part *parts;
     size_t part_count, planes, rows, cols;
     size_t base_rows;
+    size_t split;     /* unless 0: the order of A11, for a factored inverse on one device */
+    size_t augmented; /* the last this many columns hold no pivots; only on the CPU */
+    bool triangular;  /* and they are square and lower triangular, which saves work */
     bool inverts;
-    size_t split;        /* unless 0: the order of A11, for a factored inverse on one device */
     bool wants_only_det; /* so it stops at a row with no pivot, and the rank may be too low */
-    size_t augmented;    /* the last this many columns hold no pivots; only on the CPU */
-    bool triangular;     /* and they are square and lower triangular, which saves work */
+    uint32_t root; /* unless 0, `primes` holds powers of this prime, and the rank is modulo it */
     const uint32_t *primes;
-    uint32_t
-        root; /* unless it is 0, those are powers of this prime, and the rank is that modulo it */
     int32_t *found; /* room for 1 + base_rows numbers for each plane */
 
     size_t *swaps;   /* [planes][cols]: step i exchanged the columns i and swaps[i] */
