@@ -84,8 +84,8 @@ double xd_reconstruction_seconds(const xd_job *job, double bits);
  * one would repay the search. */
 double xd_null_search_seconds(const xd_job *job, const xd_det_problem *problem, size_t rank);
 
-/* Searches for so long, unless the caller has asked for lifting, and notes the result in the
- * problem. */
+/* Searches for that long, or with no limit if the caller wants lifting or the invariant factors.
+ * It sets has_null_vector on success, and lacks_null_vector if a limited search fails. */
 exadet_status xd_seek_null_vector(xd_job *job, xd_det_problem *problem, const xd_inverse *inverse);
 
 /* det_block_dixon.c: a prime for whichever kind of lifting is the faster. */
