@@ -149,6 +149,20 @@ static void *serve(void *argument)
     return NULL;
 }
 
+/* The scheduler may queue a new thread behind its busy creator for milliseconds, while another
+ * processor idles. To forbid it the creator's processor for a moment moves it to another. */
+static void move_away(pthread_t thread)
+{
+    int own = sched_getcpu();
+    cpu_set_t allowed;
+    if (own < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0)
+        return;
+    cpu_set_t others = allowed;
+    CPU_CLR((size_t)own, &others);
+    if (pthread_setaffinity_np(thread, sizeof others, &others) == 0)
+        (void)pthread_setaffinity_np(thread, sizeof allowed, &allowed);
+}
+
 static void start_threads(xd_team *team)
 {
     team->process = getpid();
@@ -170,6 +184,7 @@ static void start_threads(xd_team *team)
             next->core.scratch = xd_allocate_aligned(XD_SCRATCH_BYTES);
         if (!next->core.scratch || pthread_create(&next->thread, &attributes, serve, next) != 0)
             break;
+        move_away(next->thread);
         team->started++;
     }
     pthread_attr_destroy(&attributes);
