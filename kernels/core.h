@@ -370,6 +370,13 @@ static inline void xd_parallel_if(bool is_shared, const xd_core *core, size_t co
 
 enum { XD_SHARED_WORDS = 10000 }; /* one pass over fewer is too short for that */
 
+typedef void xd_range_task(void *shared, size_t first, size_t count, const xd_core *core);
+
+/* Covers the items below count < 2^32 with ranges of at most `longest`, on at most `most_threads`
+ * threads. Each thread goes up through a share of its own, and then helps the others. */
+void xd_parallel_ranges(const xd_core *core, size_t count, size_t longest, size_t most_threads,
+                        xd_range_task *task, void *shared);
+
 /* Runs `task` on this core while another thread, if there is one, runs `aside` alone. That thread
  * joins in the task's parallel calls once it is done. Both get the index 0. */
 void xd_beside(const xd_core *core, xd_task *task, xd_task *aside, void *shared);

@@ -3,8 +3,7 @@
 #include "kernels/cpu/cpu_device.h"
 
 enum {
-    TASKS_PER_THREAD = 32, /* so that a thread that joins late still gets a share */
-    MIN_TASK_WORK = 400000,
+    MIN_THREAD_WORK = 400000,
     MOST_TASK_ROWS = 512,
 };
 
@@ -53,62 +52,73 @@ typedef struct {
     const int16_t *vectors;
     const int16_t *minuend; /* if there is one, a product with the inverse is taken from it */
     int16_t *digits;        /* receive the result of that product */
-    size_t task_rows;
 } pass;
 
-static size_t rows_of_task(const pass *job, size_t index)
+typedef struct {
+    size_t first, count;
+} task_rows;
+
+/* The items of a pass are groups of XD_NARROW_ROWS rows. */
+static task_rows rows_of_range(const pass *job, size_t first, size_t count)
 {
-    return xd_min(job->task_rows, job->rows.rows - index * job->task_rows);
+    size_t row = first * XD_NARROW_ROWS;
+    return (task_rows){row, xd_min(count * XD_NARROW_ROWS, job->rows.rows - row)};
+}
+
+static size_t sums_stride(task_rows rows)
+{
+    return xd_round_up(rows.count, XD_NARROW_ROWS);
 }
 
 /* The product for one task, whose sums are in its scratch. */
-static xd_exact_product product_for(const pass *job, size_t index, const xd_core *core,
+static xd_exact_product product_for(const pass *job, task_rows rows, const xd_core *core,
                                     size_t plane)
 {
-    return (xd_exact_product){
-        .c = core->scratch,
-        .a = job->vectors,
-        .b = strips_of(job->rows, plane, index * job->task_rows, rows_of_task(job, index)),
-        .rows = job->lifting->columns,
-        .c_stride = job->task_rows,
-        .a_stride = job->lifting->stride};
+    return (xd_exact_product){.c = core->scratch,
+                              .a = job->vectors,
+                              .b = strips_of(job->rows, plane, rows.first, rows.count),
+                              .rows = job->lifting->columns,
+                              .c_stride = sums_stride(rows),
+                              .a_stride = job->lifting->stride};
 }
 
 /* Adds the addend, if there is one, to the sums, and takes their lowest digits off. */
-static void take_digits(const pass *job, size_t index, const xd_core *core, int16_t *digits,
+static void take_digits(const pass *job, task_rows rows, const xd_core *core, int16_t *digits,
                         const int16_t *addend)
 {
     const xd_block_lifting *lifting = job->lifting;
     int16_t zeros[MOST_TASK_ROWS]; /* the lowest digits of r - A x */
     for (size_t j = 0; j < lifting->columns; j++) {
-        size_t at = j * lifting->stride + index * job->task_rows;
-        core->kernels->divide(
-            digits ? digits + at : zeros, (double *)core->scratch + j * job->task_rows,
-            addend ? addend + at : NULL, rows_of_task(job, index), lifting->prime);
+        size_t at = j * lifting->stride + rows.first;
+        core->kernels->divide(digits ? digits + at : zeros,
+                              (double *)core->scratch + j * sums_stride(rows),
+                              addend ? addend + at : NULL, rows.count, lifting->prime);
     }
 }
 
-static void multiply_by_inverse(void *shared, size_t index, const xd_core *core)
+static void multiply_by_inverse(void *shared, size_t first, size_t count, const xd_core *core)
 {
     const pass *job = shared;
-    xd_exact_product product = product_for(job, index, core, 0);
+    task_rows rows = rows_of_range(job, first, count);
+    xd_exact_product product = product_for(job, rows, core, 0);
     product.most = xd_narrow_square(job->lifting->prime);
     product.sign = job->minuend ? -1 : 1;
     xd_multiply_exactly(core, &product);
     if (!xd_is_halted(core, 0))
-        take_digits(job, index, core, job->digits, job->minuend);
+        take_digits(job, rows, core, job->digits, job->minuend);
 }
 
 /* The sums carry from each plane to the next, and the digits move down by one. */
-static void update_residual(void *shared, size_t index, const xd_core *core)
+static void update_residual(void *shared, size_t first, size_t count, const xd_core *core)
 {
     const pass *job = shared;
+    task_rows rows = rows_of_range(job, first, count);
     const xd_block_lifting *lifting = job->lifting;
     size_t plane_step = lifting->columns * lifting->stride;
     for (size_t plane = 0; plane <= lifting->planes; plane++) {
         int16_t *digits = lifting->residual + plane * plane_step;
         if (plane < job->rows.count) {
-            xd_exact_product product = product_for(job, index, core, plane);
+            xd_exact_product product = product_for(job, rows, core, plane);
             product.most = lifting->largest * (lifting->prime / 2);
             product.sign = -1;
             product.adds = plane > 0;
@@ -116,19 +126,17 @@ static void update_residual(void *shared, size_t index, const xd_core *core)
         }
         if (xd_is_halted(core, 0))
             return;
-        take_digits(job, index, core, plane ? digits - plane_step : NULL,
+        take_digits(job, rows, core, plane ? digits - plane_step : NULL,
                     plane < lifting->planes ? digits : NULL);
     }
 }
 
-static void run_pass(const xd_core *core, pass *job, xd_task *task)
+static void run_pass(const xd_core *core, pass *job, xd_range_task *task)
 {
     size_t rows = job->rows.rows;
     size_t work = rows * job->rows.cols * job->rows.count * xd_max(job->lifting->columns, 2);
-    size_t tasks =
-        xd_min(core->threads == 1 ? 1 : core->threads * TASKS_PER_THREAD, work / MIN_TASK_WORK + 1);
-    job->task_rows = xd_min(MOST_TASK_ROWS, xd_round_up(xd_ceil_div(rows, tasks), XD_NARROW_ROWS));
-    xd_parallel(core, xd_ceil_div(rows, job->task_rows), task, job);
+    xd_parallel_ranges(core, xd_ceil_div(rows, XD_NARROW_ROWS), MOST_TASK_ROWS / XD_NARROW_ROWS,
+                       work / MIN_THREAD_WORK + 1, task, job);
 }
 
 /* to = block * vectors, or minuend - block * vectors, modulo p. */

@@ -7,8 +7,8 @@ enum {
     TASKS_PER_THREAD = 8,   /* evens out threads that run at different speeds */
     MIN_TASK_WORK = 150000, /* multiply-adds: several times the cost of handing a task over */
     MIN_TASK_COLS = 192,    /* each task converts its rows of a again */
-    LAST_TASK_COLS = 96,    /* so only the last few of a product are this narrow */
-    MOST_ROUNDS = 8,
+    LEAST_PIECE_COLS = 96,  /* so only the last few of a product are this narrow */
+    LEAST_BAND_COLS = 768,
     ENTRY_WORK = 10, /* loading, reducing and storing an entry of c, in multiply-adds */
     LONG_TASK_WORK =
         50000000, /* about a millisecond, which the other threads would wait at the end */
@@ -21,13 +21,13 @@ static size_t tasks_for(const xd_core *core, size_t work)
     return xd_max(xd_min(usual, work / MIN_TASK_WORK), xd_min(4 * usual, work / LONG_TASK_WORK));
 }
 
-/* The strips of c, numbered along each block of rows of each plane, and shared out in rounds. Each
- * round but the last takes half of what is left. So the tasks are few, which spares converting rows
- * of a again, and yet the threads end together. */
+/* Each plane of c is cut into bands of columns, each band into blocks of rows, and each block into
+ * pieces, which are numbered in that order. A thread's share is then whole planes, or else a band.
+ * So through the many products of an elimination it keeps to columns that are in its own cache. */
 typedef struct {
     const xd_product_series *series;
-    size_t block_rows, strip, down, across;
-    size_t rounds, parts; /* tasks in a round */
+    size_t block_rows, piece_cols;
+    size_t bands, down, across; /* in a plane; blocks in a band; pieces in a block */
 } product_grid;
 
 static xd_product some_rows(xd_product product, size_t row, size_t rows)
@@ -93,24 +93,18 @@ static void multiply_window(const xd_core *core, const xd_product_series *series
     multiply_alone(core, &part);
 }
 
-static size_t first_strip(const product_grid *grid, size_t task)
-{
-    size_t all = grid->series->count * grid->down * grid->across;
-    size_t round = xd_min(task / grid->parts, grid->rounds - 1), left = all >> round;
-    size_t taken = round + 1 < grid->rounds ? left - left / 2 : left;
-    return all - left + taken * (task - round * grid->parts) / grid->parts;
-}
-
-static void multiply_task(void *shared, size_t index, const xd_core *core)
+/* Neighbouring pieces go together, which spares converting their rows of a again. */
+static void multiply_pieces(void *shared, size_t first, size_t count, const xd_core *core)
 {
     const product_grid *grid = shared;
-    for (size_t at = first_strip(grid, index), end = first_strip(grid, index + 1), count; at < end;
-         at += count) {
-        size_t block = at / grid->across, strip = at % grid->across;
-        count = xd_min(end - at, grid->across - strip);
-        multiply_window(core, grid->series, block / grid->down,
-                        block % grid->down * grid->block_rows, grid->block_rows,
-                        strip * grid->strip, count * grid->strip);
+    for (size_t at = first, pieces; at < first + count; at += pieces) {
+        size_t block = at / grid->across, band = block / grid->down, piece = at % grid->across;
+        size_t col = (band % grid->bands * grid->across + piece) * grid->piece_cols;
+        pieces = xd_min(first + count - at, grid->across - piece);
+        if (col < grid->series->first.c.cols)
+            multiply_window(core, grid->series, band / grid->bands,
+                            block % grid->down * grid->block_rows, grid->block_rows, col,
+                            pieces * grid->piece_cols);
     }
 }
 
@@ -129,18 +123,19 @@ void xd_multiply_series(const xd_core *core, const xd_product_series *series)
     }
 
     /* Cuts between blocks of rows cost nothing, and leave a product in place uncut. */
-    product_grid grid = {.series = series, .rounds = 1};
+    product_grid grid = {.series = series};
     grid.block_rows = xd_round_up(xd_ceil_div(rows, xd_ceil_div(rows, block_rows(kernels, first))),
                                   tile_rows(kernels, first));
-    grid.strip = is_narrow(kernels, first) ? kernels->narrow_strip : kernels->strip;
     grid.down = xd_ceil_div(rows, grid.block_rows);
-    grid.across = xd_ceil_div(cols, grid.strip);
-    size_t blocks = series->count * grid.down;
-    grid.parts = xd_min(xd_min(core->threads, most_tasks), blocks * grid.across);
-    most_tasks = xd_min(most_tasks, blocks * xd_ceil_div(cols, LAST_TASK_COLS));
-    while (grid.parts << grid.rounds <= most_tasks && grid.rounds < MOST_ROUNDS)
-        grid.rounds++;
-    xd_parallel(core, grid.rounds * grid.parts, multiply_task, &grid);
+    grid.bands = series->count == 1 && cols >= core->threads * LEAST_BAND_COLS ? core->threads : 1;
+
+    size_t blocks = series->count * grid.bands * grid.down, width = xd_ceil_div(cols, grid.bands);
+    size_t pieces = xd_min(most_tasks, xd_max(core->threads, blocks * (width / LEAST_PIECE_COLS)));
+    grid.piece_cols =
+        xd_round_up(xd_ceil_div(width, xd_max(1, xd_ceil_div(pieces, blocks))),
+                    is_narrow(kernels, first) ? kernels->narrow_strip : kernels->strip);
+    grid.across = xd_ceil_div(width, grid.piece_cols);
+    xd_parallel_ranges(core, blocks * grid.across, grid.across, most_tasks, multiply_pieces, &grid);
 }
 
 void xd_multiply(const xd_core *core, const xd_product *product)

@@ -2,6 +2,7 @@
 #include "tests/unit/harness.h"
 
 #include <flint/nmod_mat.h>
+#include <sched.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -285,6 +286,45 @@ TEST(kernels, test_team_runs_each_task_once)
     for (size_t i = 0; i < 1000; i++)
         EXPECT(counts->runs[i] == 1000 - xd_max(i, 1));
     EXPECT(counts->clashes == 0);
+}
+
+static void count_range(void *shared, size_t first, size_t count, const xd_core *core)
+{
+    tally *counts = shared;
+    counts->clashes += count == 0 || count > 5;
+    for (size_t i = first; i < first + count; i++)
+        count_run(shared, i, &(xd_core){.index = core->index, .threads = 1});
+}
+
+TEST(kernels, test_ranges_cover_each_item_once)
+{
+    use_kernels(kernels_at(0), 7);
+    tally *counts = new_memory(1, sizeof *counts);
+    for (size_t count = 0; count <= 1000; count++)
+        xd_parallel_ranges(context->core, count, 1 + count % 5, count % 11, count_range, counts);
+    for (size_t i = 0; i < 1000; i++)
+        EXPECT(counts->runs[i] == 1000 - i);
+    EXPECT(counts->clashes == 0);
+}
+
+/* Each of the two tasks waits for the other, so they run on different threads. */
+static void note_processors(void *shared, size_t index, const xd_core *core)
+{
+    (void)index;
+    tally *counts = shared;
+    cpu_set_t allowed;
+    counts->clashes += sched_getaffinity(0, sizeof allowed, &allowed) != 0;
+    counts->runs[core->index] = (size_t)CPU_COUNT(&allowed);
+    while (counts->runs[1 - core->index] == 0)
+        sched_yield();
+}
+
+TEST(kernels, test_threads_may_use_all_the_callers_processors)
+{
+    use_kernels(kernels_at(0), 2);
+    tally *counts = new_memory(1, sizeof *counts);
+    xd_parallel(context->core, 2, note_processors, counts);
+    EXPECT(counts->clashes == 0 && counts->runs[0] == counts->runs[1]);
 }
 
 TEST(kernels, test_unknown_kernels_are_not_found)

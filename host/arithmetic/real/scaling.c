@@ -5,6 +5,8 @@
 #include "host/base/matrix.h"
 #include "host/runtime/progress.h"
 
+enum { TASK_ROWS = 32, RUN = 512 };
+
 static const int64_t ZERO_BITS = -((int64_t)1 << 40); /* below any sum of real exponents */
 
 static int64_t larger(int64_t a, int64_t b)
@@ -83,21 +85,34 @@ static exadet_status solve_assignment(xd_job *job, xd_scaling *scaling)
     return EXADET_OK;
 }
 
-/* Entries of 16 bits cannot be scaled badly enough to matter. */
-static exadet_status scale_columns_only(xd_arena *arena, xd_scaling *scaling)
+typedef struct {
+    const exadet_matrix *matrix;
+    uint16_t *seen; /* for each column, the bits that are set in the magnitude of any entry */
+} column_bits;
+
+static void gather_bits(void *shared, size_t index, const xd_core *core)
 {
-    size_t n = scaling->matrix->rows;
-    int16_t *cells;
-    uint16_t *seen;
-    TRY(XD_NEW(arena, &cells, n));
-    TRY(XD_NEW(arena, &seen, n));
-    TRY(XD_NEW(arena, &scaling->factors, n));
-    memset(seen, 0, n * sizeof *seen);
+    (void)core;
+    const column_bits *work = shared;
+    size_t n = work->matrix->rows, col = index * RUN, count = xd_min(RUN, n - col);
+    int16_t cells[RUN];
+    uint16_t seen[RUN] = {0};
     for (size_t i = 0; i < n; i++) {
-        xd_get_shorts(scaling->matrix, i * n, n, cells);
-        for (size_t j = 0; j < n; j++)
+        xd_get_shorts(work->matrix, i * n + col, count, cells);
+        for (size_t j = 0; j < count; j++)
             seen[j] |= (uint16_t)(cells[j] < 0 ? -cells[j] : cells[j]);
     }
+    memcpy(work->seen + col, seen, count * sizeof *seen);
+}
+
+/* Entries of 16 bits cannot be scaled badly enough to matter. */
+static exadet_status scale_columns_only(xd_job *job, xd_arena *arena, xd_scaling *scaling)
+{
+    size_t n = scaling->matrix->rows;
+    uint16_t *seen;
+    TRY(XD_NEW(arena, &seen, n));
+    TRY(XD_NEW(arena, &scaling->factors, n));
+    xd_parallel(job->core, xd_ceil_div(n, RUN), gather_bits, &(column_bits){scaling->matrix, seen});
     for (size_t j = 0; j < n; j++) {
         size_t bits = xd_cell_bits(scaling->matrix, seen[j]);
         scaling->columns[j] = (int64_t)bits;
@@ -116,7 +131,7 @@ exadet_status xd_new_scaling(xd_job *job, xd_arena *arena, xd_scaling *scaling,
     TRY(XD_NEW(arena, &scaling->columns, n));
     memset(scaling->rows, 0, n * sizeof *scaling->rows);
     if (matrix->width <= 2)
-        return scale_columns_only(arena, scaling);
+        return scale_columns_only(job, arena, scaling);
 
     for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < n; j++)
@@ -167,8 +182,6 @@ typedef struct {
     double *to;
     size_t first, count;
 } conversion;
-
-enum { TASK_ROWS = 32, RUN = 512 };
 
 static void convert_rows(void *shared, size_t index, const xd_core *core)
 {
