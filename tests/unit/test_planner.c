@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/arithmetic/integer/contents.h"
+
 #include "host/algorithms/multimodular/residues.h"
 
 TEST(planner, test_small_orders_at_every_width)
@@ -100,6 +102,34 @@ TEST(planner, test_contents_come_out)
     /* Entries of 3 bits give Hadamard's bound at most 40 log2(8 sqrt(40)) = 227 bits. */
     const char *bound = strstr(take_log(), "order 40, |det| <= 2^");
     EXPECT(bound && strtod(strchr(bound, '^') + 1, NULL) < 227);
+}
+
+/* Lines of words and of long entries, with contents of both kinds. Some may be zero. */
+TEST(planner, test_line_contents_leave_primitive_lines)
+{
+    for (size_t i = 0; i < cases(100); i++) {
+        XD_ARENA(own, context);
+        size_t n = random_between(2, 9);
+        describe_case("case %zu", i);
+        fmpz_mat_struct *matrix = new_uniform(n, n, i % 2 ? 3 : 70);
+        fmpz *factor = new_fmpz();
+        for (size_t line = 0; line < 2 * n; line++) {
+            random_integer(factor, random_between(1, i % 3 ? 5 : 66));
+            for (size_t k = 0; k < n && (!fmpz_is_zero(factor) || i % 5 == 0); k++) {
+                fmpz *entry = line < n ? AT(matrix, line, k) : AT(matrix, k, line - n);
+                fmpz_mul(entry, entry, factor);
+            }
+        }
+        const exadet_matrix *rest = new_matrix_from(matrix);
+        mpz_ptr product = new_integer(), det = new_integer();
+        mpz_set_ui(product, 1);
+        EXPECT_OK(xd_remove_line_contents(&own, &rest, XD_OF_ROWS | XD_OF_COLUMNS, product));
+        EXPECT(!xd_has_line_content(rest, XD_OF_ROWS | XD_OF_COLUMNS, 0));
+        EXPECT_OK(exadet_det(context, det, rest));
+        mpz_mul(det, det, product);
+        fmpz_mat_det(factor, matrix);
+        EXPECT(equals(det, factor));
+    }
 }
 
 TEST(planner, test_krylov_takes_over_with_what_lifting_has_learnt)

@@ -41,16 +41,39 @@ static line line_at(const exadet_matrix *matrix, size_t number, unsigned lines)
     return (line){number - m, n, lines & XD_OF_COLUMNS ? m * n : 0};
 }
 
-/* Stops at the first 1, which nearly always comes within three entries. True if it is above 1. */
-static bool find_content(mpz_t content, const exadet_matrix *matrix, line which)
+static bool is_word(mpz_srcptr x)
 {
+    return mpz_size(x) == 1 && mpz_getlimbn(x, 0) <= INT64_MAX;
+}
+
+/* Whether a word is a multiple of the content times the divisor, which divides it. */
+static bool is_multiple(int64_t cell, mpz_srcptr content, mpz_srcptr divisor)
+{
+    return !xd_is_pooled(cell) && is_word(content) &&
+           (divisor ? cell / (int64_t)mpz_get_ui(divisor) : cell) % (int64_t)mpz_get_ui(content) ==
+               0;
+}
+
+/* Stops at the first 1, which nearly always comes within three entries. True if it is above 1.
+ * Unless `divisors` is NULL, each entry is first divided by the next of them. */
+static bool find_content(mpz_t content, const exadet_matrix *matrix, line which,
+                         mpz_srcptr divisors)
+{
+    mpz_t quotient;
+    mpz_init(quotient);
     mpz_set_ui(content, 0);
-    for (size_t at = which.first; at < which.end && mpz_cmp_ui(content, 1) != 0; at += which.step) {
+    for (size_t at = which.first, k = 0; at < which.end && mpz_cmp_ui(content, 1) != 0;
+         at += which.step, k++) {
         xd_view view;
         int64_t cell = xd_cell(matrix, at);
-        if (cell)
-            mpz_gcd(content, content, xd_view_cell(&view, matrix, cell));
+        if (cell == 0 || is_multiple(cell, content, divisors ? &divisors[k] : NULL))
+            continue;
+        mpz_srcptr entry = xd_view_cell(&view, matrix, cell);
+        if (divisors)
+            mpz_divexact(quotient, entry, &divisors[k]);
+        mpz_gcd(content, content, divisors ? quotient : entry);
     }
+    mpz_clear(quotient);
     return mpz_cmp_ui(content, 1) > 0;
 }
 
@@ -75,37 +98,68 @@ bool xd_has_line_content(const exadet_matrix *matrix, unsigned lines, double lea
         bool is_long = starts_long(matrix, which), is_sampled = i == next;
         next += is_sampled ? step : 0;
         if ((is_long ? long_lines[i < matrix->rows]++ < most : is_sampled) &&
-            find_content(content, matrix, which))
+            find_content(content, matrix, which, NULL))
             bits += (double)((mpz_sizeinbase(content, 2) - 1) * step);
     }
     mpz_clear(content);
     return bits > least_bits;
 }
 
+/* Both contents divide an entry, so those of a word that is not zero are words. `words` has room
+ * for a row, and then the contents of the columns as far as they are words. */
+static exadet_status divide_row(exadet_context *context, exadet_matrix *to,
+                                const exadet_matrix *from, size_t row, mpz_ptr contents,
+                                int64_t *words)
+{
+    size_t m = from->rows, n = from->cols;
+    int64_t own = mpz_get_si(&contents[row]);
+    mpz_ptr quotient = &contents[m + n];
+    xd_get_cells(from, row * n, n, words);
+    for (size_t j = 0; j < n; j++)
+        if (xd_is_pooled(words[j]))
+            words[j] = 0;
+        else if ((own != 1 || words[n + j] != 1) && words[j])
+            words[j] /= own * words[n + j];
+    TRY(xd_set_values(context, to, row * n, n, words));
+    for (size_t j = 0; from->pool_used && j < n; j++) {
+        xd_view view;
+        int64_t cell = xd_cell(from, row * n + j);
+        if (!xd_is_pooled(cell))
+            continue;
+        mpz_srcptr entry = xd_view_cell(&view, from, cell);
+        for (size_t k = 0; k < 2; k++) {
+            mpz_srcptr content = &contents[k ? m + j : row];
+            if (mpz_cmp_ui(content, 1) != 0) {
+                mpz_divexact(quotient, entry, content);
+                entry = quotient;
+            }
+        }
+        TRY(xd_set_entry(context, to, row * n + j, entry));
+    }
+    return EXADET_OK;
+}
+
 exadet_status xd_remove_line_contents(xd_arena *arena, const exadet_matrix **matrix, unsigned lines,
                                       mpz_ptr product)
 {
     XD_ARENA(scratch, arena->context);
-    size_t m = (*matrix)->rows, n = (*matrix)->cols;
-    exadet_matrix *own;
-    mpz_ptr content;
-    TRY(xd_new_integers(&scratch, &content, 2));
-    TRY(xd_new_submatrix(&scratch, &own, *matrix, NULL, m, NULL, n));
-    mpz_ptr quotient = content + 1;
-    for (size_t i = 0; i < m + n; i++) {
-        line which = line_at(own, i, lines);
-        if (!find_content(content, own, which))
-            continue;
-        if (product)
-            mpz_mul(product, product, content);
-        for (size_t at = which.first; at < which.end; at += which.step) {
-            xd_view view;
-            if (xd_cell(own, at) == 0)
-                continue;
-            mpz_divexact(quotient, xd_view_cell(&view, own, xd_cell(own, at)), content);
-            TRY(xd_set_entry(arena->context, own, at, quotient));
-        }
-    }
-    /* A second copy has cells no wider than its entries need. */
-    return xd_new_submatrix(arena, (exadet_matrix **)matrix, own, NULL, m, NULL, n);
+    const exadet_matrix *whole = *matrix;
+    size_t m = whole->rows, n = whole->cols;
+    exadet_matrix *quotient;
+    mpz_ptr contents;
+    int64_t *words;
+    TRY(xd_new_integers(&scratch, &contents, m + n + 1));
+    TRY(XD_NEW(&scratch, &words, 2 * n));
+    for (size_t i = 0; i < m + n; i++)
+        if (!find_content(&contents[i], whole, line_at(whole, i, lines), i < m ? NULL : contents))
+            mpz_set_ui(&contents[i], 1);
+        else if (product)
+            mpz_mul(product, product, &contents[i]);
+    for (size_t j = 0; j < n; j++)
+        words[n + j] = mpz_get_si(&contents[m + j]);
+    TRY(xd_new_matrix(arena, &quotient, m, n));
+    for (size_t i = 0; i < m; i++)
+        TRY(divide_row(arena->context, quotient, whole, i, contents, words));
+    *matrix = quotient;
+    return EXADET_OK;
 }

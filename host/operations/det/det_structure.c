@@ -2,23 +2,58 @@
 #include "host/algorithms/multimodular/lu_multimodular.h"
 #include "host/arithmetic/integer/block_triangular.h"
 #include "host/arithmetic/integer/contents.h"
+#include "host/arithmetic/modular/lu_integer.h"
 #include "host/base/budget.h"
 #include "host/base/matrix.h"
+#include "host/base/primes.h"
 #include "host/operations/det/det.h"
 #include "host/operations/det/det_methods.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
-/* Contents only save time, so their two copies must leave room for an elimination. */
+enum { TOP_ROWS = 12 };
+
+/* A matrix of a very low rank often has contents by chance, and is done sooner than a copy of it.
+ */
+static exadet_status has_dependent_top(xd_job *job, bool *is_dependent, const exadet_matrix *matrix)
+{
+    XD_ARENA(arena, job->context);
+    size_t rows = xd_min(TOP_ROWS, matrix->rows), rank;
+    exadet_matrix *top;
+    TRY(xd_new_submatrix(&arena, &top, matrix, NULL, rows, NULL, matrix->cols));
+    TRY(xd_lu_modulo_prime(job, top, xd_random_prime(job), &rank, NULL, NULL));
+    *is_dependent = rank < rows;
+    return EXADET_OK;
+}
+
+/* The lanes take several primes at once, so short contents would spare them nothing. Otherwise the
+ * primes that the contents would take must outweigh a copy of the matrix. But a checkpoint is about
+ * the matrix that is left, so for one the choice must not depend on a model or on chance. */
+static exadet_status contents_pay(xd_job *job, bool *pays, const exadet_matrix *matrix)
+{
+    const xd_costs *costs = &job->tuning->costs;
+    bool is_small = matrix->rows <= job->tuning->lanes_order, is_dependent = false;
+    bool is_modelled = !is_small && !job->context->checkpoint;
+    double bits = is_small ? costs->small_content_bits : 0;
+    if (is_modelled)
+        bits = 24 * floor((double)xd_word_count(matrix) * costs->content_word_limbs *
+                          job->tuning->limb_seconds / xd_lu_seconds(job, matrix->rows));
+    *pays = xd_has_line_content(matrix, XD_OF_ROWS | XD_OF_COLUMNS, bits);
+    if (*pays && is_modelled)
+        TRY(has_dependent_top(job, &is_dependent, matrix));
+    *pays &= !is_dependent;
+    return EXADET_OK;
+}
+
+/* Contents only save time, so their copy must leave ample room for an elimination. */
 static exadet_status remove_contents(xd_job *job, xd_arena *arena, const exadet_matrix **matrix,
                                      mpz_t factor)
 {
     xd_norms norms;
+    bool pays;
     xd_stage(job, "structure");
-    /* The lanes take several primes at once, so short contents would spare them nothing. */
-    bool is_small = (*matrix)->rows <= job->tuning->lanes_order;
-    if (!xd_has_line_content(*matrix, XD_OF_ROWS | XD_OF_COLUMNS,
-                             is_small ? job->tuning->costs.small_content_bits : 0))
+    TRY(contents_pay(job, &pays, *matrix));
+    if (!pays)
         return EXADET_OK;
     TRY(xd_measure(job->context, &norms, *matrix));
     if (!xd_fits(job->context,
