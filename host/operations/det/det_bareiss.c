@@ -8,7 +8,10 @@
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
-enum { EXPANDED_ORDER = 6 }; /* up to here, expansion by minors has less to multiply */
+enum {
+    EXPANDED_ORDER = 6, /* up to here, expansion by minors has less to multiply */
+    SCANNED_ORDER = 12, /* beyond it, only uneven entries can make this method the fastest */
+};
 
 exadet_status xd_det_bareiss(xd_job *job, void *self, xd_outcome *outcome)
 {
@@ -36,7 +39,9 @@ double xd_det_bareiss_seconds(const xd_job *job, const void *self)
     const xd_det_problem *problem = self;
     double n = (double)problem->order;
     double seconds = xd_bareiss_seconds(job, n * n * n / 3, problem->norms.hadamard);
-    if (problem->matrix->pool_used)
+    bool is_full = n > SCANNED_ORDER && (double)problem->norms.long_entries > 0.9 * n * n &&
+                   problem->norms.hadamard > 0.8 * n * problem->norms.entry;
+    if (problem->matrix->pool_used && !is_full)
         seconds =
             fmin(seconds, xd_bareiss_matrix_seconds(job, problem->matrix,
                                                     (xd_bareiss_goal){.rank = problem->order}));

@@ -120,8 +120,9 @@ exadet_status xd_try_wide_lines(xd_job *job, mpz_t det, bool *is_answered,
         !xd_fits(job->context, 8 * (double)xd_matrix_bytes(matrix)))
         return EXADET_OK;
     double n = (double)matrix->rows, bits = fmax(norms->hadamard, 0);
-    if (xd_det_by_lu_seconds(job, matrix->rows, bits / n, (size_t)(bits / 24) + 1) <
-        job->tuning->planning_seconds)
+    bool is_even = bits > 0.75 * n * norms->entry; /* so most lines are wide */
+    if (is_even || xd_det_by_lu_seconds(job, matrix->rows, bits / n, (size_t)(bits / 24) + 1) <
+                       job->tuning->planning_seconds)
         return EXADET_OK;
     TRY(xd_find_wide_lines(&arena, &wide, matrix));
     if (wide.count == 0)
