@@ -16,6 +16,7 @@ typedef struct {
     double lane_cube_macs;   /* for each n^3 of a determinant in a vector lane */
     double lane_entry_macs, lane_pivot_macs;
     double small_content_bits; /* the least that is worth dividing out of a matrix for the lanes */
+    double content_word_limbs; /* to divide them out, for each word of a larger matrix */
     double lane_charpoly_macs; /* for each n^3 of a characteristic polynomial there */
     double reduction_entry_macs; /* beside one for each digit */
     double reduction_call_entries;
@@ -49,16 +50,19 @@ typedef struct {
     double reconstruction_bit_limbs;
     double reconstruction_root_bits; /* the root of the length at which that has doubled */
     double null_vector_liftings;     /* a long one takes as long as so many for a determinant */
-    double nullvector_steps;         /* a short one needs about so many */
-    double screening_seconds;        /* beside the elimination that may show one */
-    double column_division_limbs;    /* for each entry, when a certificate divides out a prime */
-    double exchange_seconds;         /* for each bit and dimension, in the lattice reduction */
-    double exchange_row_seconds;     /* and again for each dimension */
-    double round_seconds;            /* for each dimension, in a round of it */
-    double round_entry_macs;         /* to carry a digit of the basis */
-    double packing_entry_seconds;    /* for each plane of the matrix or its inverse */
-    double queueing_seconds;         /* of the host, for a step on a GPU */
-    double residual_digit_macs;      /* to carry a digit of a long residual */
+    double null_search_share; /* of the time of the primes, for those that seek a null vector on one
+                                 side */
+    double null_look_share;   /* of the time of the primes, for one look for a null vector */
+    double nullvector_steps;  /* a short one needs about so many */
+    double screening_seconds; /* beside the elimination that may show one */
+    double column_division_limbs; /* for each entry, when a certificate divides out a prime */
+    double exchange_seconds;      /* for each bit and dimension, in the lattice reduction */
+    double exchange_row_seconds;  /* and again for each dimension */
+    double round_seconds;         /* for each dimension, in a round of it */
+    double round_entry_macs;      /* to carry a digit of the basis */
+    double packing_entry_seconds; /* for each plane of the matrix or its inverse */
+    double queueing_seconds;      /* of the host, for a step on a GPU */
+    double residual_digit_macs;   /* to carry a digit of a long residual */
     double block_start_seconds;
     double block_margin_steps;   /* between the first sign of a solution and its proof */
     double block_overrun;        /* of the expected steps, before other methods are considered */
@@ -147,6 +151,7 @@ typedef struct {
     double factored_caution;    /* scales that with a factored inverse, against a whole one */
     double wide_caution;        /* scales the model of wide lifting */
     double jacobi_caution;      /* scales the model of lifting over the reals */
+    double circuits_caution;    /* scales the model of a proof of zero by primes */
     double wide_lines_caution;  /* scales the model of taking wide lines apart */
     double congruence_caution;  /* scales the model of the solutions for a Hermite form */
     double classical_caution;   /* scales the model of the classical Hermite form */

@@ -66,7 +66,14 @@ static vec lane_inverse(const lane_matrix *m, vec x)
     return power;
 }
 
-static void load_residues(const lane_matrix *m, vec *row, xd_lane_input input, size_t count)
+/* `is_selection` is a constant at each call. */
+ALWAYS_INLINE size_t place_of(xd_lane_input input, size_t i, size_t j, bool is_selection)
+{
+    return is_selection ? i * input.row_step + input.offsets[j] : i * input.cols + j;
+}
+
+ALWAYS_INLINE void load_residues(const lane_matrix *m, vec *row, xd_lane_input input, size_t count,
+                                 bool is_selection)
 {
     const int32_t *planes[LANES];
     for (size_t lane = 0; lane < LANES; lane++)
@@ -76,18 +83,19 @@ static void load_residues(const lane_matrix *m, vec *row, xd_lane_input input, s
             int32_t gathered[LANES];
             UNROLL
             for (size_t lane = 0; lane < LANES; lane++)
-                gathered[lane] = planes[lane][i * input.cols + j];
+                gathered[lane] = planes[lane][place_of(input, i, j, is_selection)];
             row[j] = vec_load_ints(gathered);
         }
 }
 
 /* A residue times 2^29, plus 29 more bits, is still exact. */
-static void load_words(const lane_matrix *m, vec *row, xd_lane_input input)
+ALWAYS_INLINE void load_words(const lane_matrix *m, vec *row, xd_lane_input input,
+                              bool is_selection)
 {
     vec p = m->p, inverse = m->inverse;
     for (size_t i = 0, stride = m->stride; i < input.rows; i++, row += stride)
         for (size_t j = 0; j < input.cols; j++) {
-            int64_t word = input.words[i * input.cols + j];
+            int64_t word = input.words[place_of(input, i, j, is_selection)];
             vec x = vec_all((double)word);
             if (word != (int32_t)word)
                 x = vec_fma(vec_reduce_by(vec_all((double)(word >> 29)), p, inverse),
@@ -97,13 +105,16 @@ static void load_words(const lane_matrix *m, vec *row, xd_lane_input input)
 }
 
 /* Fills the part of the matrix that starts at `corner`. */
-ALWAYS_INLINE void load_part(const lane_matrix *m, vec *corner, const xd_lane_input *input,
-                             size_t count)
+static void load_part(const lane_matrix *m, vec *corner, const xd_lane_input *input, size_t count)
 {
-    if (input->words)
-        load_words(m, corner, *input);
+    if (input->words && input->offsets)
+        load_words(m, corner, *input, true);
+    else if (input->words)
+        load_words(m, corner, *input, false);
+    else if (input->offsets)
+        load_residues(m, corner, *input, count, true);
     else
-        load_residues(m, corner, *input, count);
+        load_residues(m, corner, *input, count, false);
 }
 
 /* Spare lanes repeat the last prime. An odd stride spreads a column over the sets of the cache. */

@@ -75,6 +75,11 @@ static void lane_rank_kernel(xd_block verdicts, const xd_lane_input *input, size
             squares = vec_fma(lane_row(&m, i)[j], lane_row(&m, i)[j], squares);
     for (size_t lane = 0; lane < verdicts.rows; lane++)
         *xd_row(verdicts, lane) = det[lane] == 0 ? -1 : squares[lane] > 0;
+    if (verdicts.cols == 1)
+        return;
+    substitute_lanes(&m);
+    for (size_t i = 0; i < order; i++)
+        store_lanes(verdicts, 1 + i, lane_row(&m, padding + i)[m.order]);
 }
 
 #endif

@@ -100,7 +100,7 @@ static void mend_block(const lane_matrix *m, size_t k)
 {
     lane_matrix copy = *m;
     copy.entries = lane_row(m, m->rows);
-    copy.order = m->order - k;
+    copy.order = m->rows - k;
     copy.stride = PIVOT_BLOCK;
     for (size_t i = 0; i < copy.order; i++)
         memcpy(lane_row(&copy, i), lane_row(m, k + i) + k, sizeof(vec[PIVOT_BLOCK]));

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "host/base/primes.h"
+
 void expect_det(const fmpz_mat_t matrix, const fmpz_t expected)
 {
     fmpz *oracle = new_fmpz();
@@ -125,4 +127,27 @@ fmpz_mat_struct *new_directed(size_t n, size_t bits)
                 random_integer(entry, bits);
         }
     return matrix;
+}
+
+static void multiply_primes(fmpz_t product, const uint32_t *primes, size_t count)
+{
+    if (count == 1) {
+        fmpz_set_ui(product, *primes);
+        return;
+    }
+    fmpz_t other;
+    fmpz_init(other);
+    multiply_primes(product, primes, count / 2);
+    multiply_primes(other, primes + count / 2, count - count / 2);
+    fmpz_mul(product, product, other);
+    fmpz_clear(other);
+}
+
+fmpz *new_product_of_primes(size_t count)
+{
+    uint32_t *primes = new_memory(count, sizeof *primes);
+    fmpz *product = new_fmpz();
+    EXPECT_OK(xd_get_primes(new_job(), primes, 0, count));
+    multiply_primes(product, primes, count);
+    return product;
 }

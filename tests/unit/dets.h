@@ -20,6 +20,9 @@ fmpz_mat_struct *new_planted(size_t order, size_t bits, fmpz_t det);
 /* The product of an order x rank and a rank x order matrix. */
 fmpz_mat_struct *new_of_rank(size_t order, size_t rank);
 
+/* Of the first so many on the list. */
+fmpz *new_product_of_primes(size_t count);
+
 /* `count` copies of a block along the diagonal. */
 fmpz_mat_struct *new_repeated(const fmpz_mat_t block, size_t count);
 

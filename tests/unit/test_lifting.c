@@ -135,7 +135,7 @@ TEST(lifting, test_a_false_kernel_vector_is_refused)
     EXPECT(inverse.rank == 8 && !is_singular);
     for (size_t side = 0; side < 2; side++) {
         xd_screening found;
-        EXPECT_OK(xd_short_null_by_lu(job, &found, new_matrix_from(entries), prime));
+        EXPECT_OK(xd_short_null_by_lu(job, &own, &found, new_matrix_from(entries), prime));
         EXPECT(found.rank == 8 && found.det == 0 && !found.has_null_vector);
         fmpz_mat_transpose(entries, entries);
     }
@@ -147,7 +147,8 @@ TEST(lifting, test_long_kernel_vectors_at_any_rank)
     for (size_t i = 0; i < cases(30); i++) {
         size_t n = random_between(3, 50);
         expect_det(new_of_rank(n, i % 2 ? n - 1 : random_between(2, n - 1)), new_fmpz());
-        EXPECT(strstr(take_log(), "kernel vector") ||
+        const char *log = take_log();
+        EXPECT(strstr(log, "kernel vector") || strstr(log, "a power of the prime") ||
                strcmp(exadet_report_method(context), "structure") == 0);
     }
 }
@@ -158,11 +159,12 @@ TEST(lifting, test_a_long_kernel_vector_is_left_to_the_primes)
     context->tuning.planning_seconds = 0;
     context->tuning.costs.null_vector_liftings = 1e12;
     context->tuning.probing_share = 1e-3;
+    context->tuning.circuits_caution = INFINITY;
     for (size_t by_blocks = 0; by_blocks < 2; by_blocks++) {
         context->tuning.block_caution = by_blocks ? 1e-3 : INFINITY;
         context->tuning.lanes_order = 0;
         take_log();
-        expect_det(new_of_rank(100, 99), new_fmpz());
+        expect_det(new_of_rank(100, 98), new_fmpz());
         EXPECT(strcmp(exadet_report_method(context), "elimination") == 0);
         const char *first = strstr(take_log(), "plan: lifting");
         EXPECT(first && !strstr(first + 1, "plan: lifting") && !strstr(first, "plan: certificate"));

@@ -1,4 +1,5 @@
 /* Valid input that defeats the primes: multiples of those in use, and entries beyond them all. */
+#include "tests/unit/dets.h"
 #include "tests/unit/ops.h"
 #include "tests/unit/trials.h"
 
@@ -10,30 +11,6 @@
 #include "host/operations/rank/rank.h"
 
 static const char *const METHODS[] = {"auto", "lifting", "elimination"};
-
-static void multiply_primes(fmpz_t product, const uint32_t *primes, size_t count)
-{
-    if (count == 1) {
-        fmpz_set_ui(product, *primes);
-        return;
-    }
-    fmpz_t other;
-    fmpz_init(other);
-    multiply_primes(product, primes, count / 2);
-    multiply_primes(other, primes + count / 2, count - count / 2);
-    fmpz_mul(product, product, other);
-    fmpz_clear(other);
-}
-
-/* Of the first so many on the list. */
-static fmpz *new_product_of_primes(size_t count)
-{
-    uint32_t *primes = new_memory(count, sizeof *primes);
-    fmpz *product = new_fmpz();
-    EXPECT_OK(xd_get_primes(new_job(), primes, 0, count));
-    multiply_primes(product, primes, count);
-    return product;
-}
 
 static void expect_rank(const fmpz_mat_t matrix, size_t expected)
 {

@@ -103,8 +103,8 @@ exadet_status xd_dixon_vector(const xd_dixon *dixon, mpz_ptr numerators, mpz_t d
         .dixon = dixon, .side = side, .numerators = numerators, .denominator = denominator};
     TRY(XD_NEW(&arena, &weights, n));
     TRY(XD_NEW(&arena, &work.columns, job->core->threads * dixon->steps));
-    TRY(xd_new_integers(&arena, &integers, 3));
-    mpz_ptr modulus = integers, value = integers + 1, factor = integers + 2;
+    TRY(xd_new_integers(&arena, &integers, 2));
+    mpz_ptr modulus = integers, value = integers + 1;
     for (size_t j = 0; j < n; j++)
         weights[j] = xd_random_nonzero(&job->random, 6);
     mpz_ui_pow_ui(modulus, dixon->lifting.prime, dixon->steps);
@@ -117,17 +117,7 @@ exadet_status xd_dixon_vector(const xd_dixon *dixon, mpz_ptr numerators, mpz_t d
         xd_parallel_if(n * dixon->steps * dixon->steps > XD_SHARED_WORDS, job->core, n,
                        recover_entry, &work);
     TRY(xd_poll(job));
-    for (size_t j = 0; j < n && *found; j++) {
-        if (xd_bits(&numerators[j]) <= half)
-            continue;
-        *found =
-            xd_reconstruct_rational(job->core, value, factor, &numerators[j], modulus, half, half);
-        mpz_mul(denominator, denominator, factor);
-        *found = *found && xd_bits(denominator) <= half;
-        for (size_t i = 0; i < n && *found; i++) {
-            mpz_mul(&numerators[i], &numerators[i], factor);
-            xd_balance(&numerators[i], modulus);
-        }
-    }
+    *found =
+        *found && xd_complete_denominator(job->core, numerators, n, denominator, modulus, half);
     return EXADET_OK;
 }

@@ -7,8 +7,7 @@
 #include <string.h>
 
 #include "host/algorithms/lifting/block_fraction.h"
-#include "host/algorithms/lifting/dixon.h"
-#include "host/algorithms/lifting/short_nullvector.h"
+#include "host/algorithms/lifting/dixon_bilinear.h"
 #include "host/base/matrix.h"
 #include "host/base/transform.h"
 #include "host/runtime/progress.h"
@@ -77,6 +76,37 @@ static exadet_status try_side(const xd_dixon *dixon, const exadet_matrix *matrix
     return EXADET_OK;
 }
 
+/* Let B be the invertible submatrix, of order n - 1, and let b, c and d be the rest of the matrix.
+ * Then det A is det B times d - c B^-1 b, but for the sign. If that difference is zero modulo p^(2
+ * k) after k steps, then so is det A; and beyond Hadamard's bound, det A is zero. */
+static exadet_status try_valuation(const xd_dixon *dixon, const int32_t *first_residuals,
+                                   mpz_srcptr corner, double det_bits, bool *found)
+{
+    XD_ARENA(arena, dixon->job->context);
+    int32_t *residuals;
+    mpz_ptr difference;
+    TRY(XD_NEW(&arena, &residuals, xd_residual_bytes(dixon) / sizeof *residuals));
+    TRY(xd_new_integers(&arena, &difference, 2));
+    mpz_ptr modulus = difference + 1;
+    TRY(xd_dixon_get_residuals(dixon, residuals));
+    TRY(xd_dixon_bilinear_part(dixon, difference, first_residuals, residuals));
+    mpz_sub(difference, difference, corner);
+    mpz_ui_pow_ui(modulus, dixon->lifting.prime, 2 * dixon->steps);
+    *found = (double)(xd_bits(modulus) - 1) > det_bits && mpz_divisible_p(difference, modulus);
+    if (*found)
+        XD_DETAIL(dixon->job,
+                  "after %zu steps, a power of the prime beyond the bound divides the determinant",
+                  dixon->steps);
+    return EXADET_OK;
+}
+
+/* Each part of each fraction is a minor, or a sum of n of them with small weights. */
+static double sweeps_needed(size_t order, const xd_norms *norms, size_t rank)
+{
+    return (rank + 1 == order ? norms->hadamard / 2 + 1 : 2 * norms->hadamard + 80) /
+           XD_LIFTING_BITS;
+}
+
 static exadet_status by_sweeps(xd_job *job, const exadet_matrix *matrix, const xd_norms *norms,
                                const xd_inverse *inverse, double most_seconds, bool *found)
 {
@@ -95,15 +125,22 @@ static exadet_status by_sweeps(xd_job *job, const exadet_matrix *matrix, const x
                          xd_entry(&view, matrix, inverse->free_row, k)));
     }
 
-    /* Each part of each fraction is a minor, or a sum of n of them with small weights. */
-    size_t most = (size_t)fmin(most_steps, (2 * norms->hadamard + 80) / XD_LIFTING_BITS) + 1;
+    size_t most = (size_t)fmin(most_steps, sweeps_needed(n, norms, inverse->rank)) + 1;
+    bool has_valuation = inverse->rank + 1 == n;
+    int32_t *first_residuals;
     xd_dixon dixon;
+    xd_view corner;
     TRY(xd_new_dixon(job, &arena, &dixon, matrix, norms, inverse,
                      (xd_dixon_goal){2, norms->entry, most}));
     TRY(xd_dixon_restart(&dixon, sides));
-    *found = false;
+    TRY(XD_NEW(&arena, &first_residuals, xd_residual_bytes(&dixon) / sizeof *first_residuals));
+    TRY(xd_dixon_get_residuals(&dixon, first_residuals));
     for (size_t steps = 3; !*found && dixon.steps < most; steps += steps / 2 + 1) {
         TRY(xd_dixon_lift(&dixon, xd_min(steps, most)));
+        if (has_valuation && dixon.steps == most)
+            TRY(try_valuation(&dixon, first_residuals,
+                              xd_entry(&corner, matrix, inverse->free_row, inverse->free_column),
+                              norms->hadamard, found));
         for (size_t side = 0; side < 2 && !*found; side++)
             TRY(try_side(&dixon, matrix, side, side ? inverse->free_row : inverse->free_column,
                          found));
@@ -226,9 +263,7 @@ exadet_status xd_prove_singular(xd_job *job, const exadet_matrix *matrix, const 
                                 const xd_inverse *inverse, double most_seconds, bool *found)
 {
     xd_stage(job, "kernel_vector");
-    TRY(xd_short_null_by_inverse(job, found, matrix, inverse));
-    if (*found)
-        return EXADET_OK;
+    *found = false;
     if (inverse->prime >= XD_NARROW_LIMIT)
         return by_sweeps(job, matrix, norms, inverse, most_seconds, found);
     return inverse->rank ? by_blocks(job, matrix, norms, inverse, most_seconds, found) : EXADET_OK;

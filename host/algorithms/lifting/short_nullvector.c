@@ -7,7 +7,6 @@
 #include "host/arithmetic/modular/reducer.h"
 #include "host/arithmetic/modular/short_fraction.h"
 #include "host/base/matrix.h"
-#include "host/base/transform.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 #include "kernels/scalar.h"
@@ -20,12 +19,29 @@ typedef struct {
     uint32_t prime;
 } dependency;
 
-static exadet_status verify(xd_job *job, bool *found, const exadet_matrix *matrix, dependency line)
+static exadet_status new_circuits(xd_arena *arena, xd_screening *result, size_t order)
+{
+    TRY(XD_NEW(arena, &result->circuits[0].lines, 2 * order));
+    result->circuits[1].lines = result->circuits[0].lines + order;
+    return EXADET_OK;
+}
+
+static void note_circuit(xd_circuit *circuit, dependency line, size_t order)
+{
+    for (size_t k = 0; k < order; k++)
+        if (line.weights[k] && k != line.free_line)
+            circuit->lines[circuit->count++] = k;
+    circuit->lines[circuit->count++] = line.free_line;
+}
+
+static exadet_status verify(xd_job *job, xd_screening *result, const exadet_matrix *matrix,
+                            dependency line)
 {
     XD_ARENA(arena, job->context);
     size_t n = matrix->rows;
     mpz_ptr vector;
     TRY(xd_poll(job));
+    note_circuit(&result->circuits[line.side], line, n);
     int32_t denominator = xd_clear_short_fractions(
         (xd_block){.data = line.weights, .rows = 1, .cols = n, .stride = n}, line.prime);
     if (denominator == 0)
@@ -35,12 +51,12 @@ static exadet_status verify(xd_job *job, bool *found, const exadet_matrix *matri
     for (size_t k = 0; k < n; k++)
         if (line.weights[k])
             mpz_set_si(&vector[k], line.weights[k]);
-    if ((*found = xd_is_solution(job, matrix, line.side, vector, NULL)))
+    if ((result->has_null_vector = xd_is_solution(job, matrix, line.side, vector, NULL)))
         XD_DETAIL(job, "verified a %s kernel vector from one prime", line.side ? "left" : "right");
     return EXADET_OK;
 }
 
-static exadet_status try_inverse(xd_job *job, bool *found, const exadet_matrix *matrix,
+static exadet_status try_inverse(xd_job *job, xd_screening *result, const exadet_matrix *matrix,
                                  const xd_inverse *inverse, size_t side)
 {
     XD_ARENA(arena, job->context);
@@ -59,19 +75,20 @@ static exadet_status try_inverse(xd_job *job, bool *found, const exadet_matrix *
                                          .a = side ? line : whole,
                                          .b = side ? whole : line,
                                          .moduli = &inverse->prime});
-    return verify(job, found, matrix,
+    return verify(job, result, matrix,
                   (dependency){.side = side,
                                .free_line = free_line,
                                .weights = weights.data,
                                .prime = inverse->prime});
 }
 
-exadet_status xd_short_null_by_inverse(xd_job *job, bool *found, const exadet_matrix *matrix,
-                                       const xd_inverse *inverse)
+exadet_status xd_short_null_by_inverse(xd_job *job, xd_arena *arena, xd_screening *result,
+                                       const exadet_matrix *matrix, const xd_inverse *inverse)
 {
-    *found = false;
-    for (size_t side = 0; side < 2 && !*found; side++)
-        TRY(try_inverse(job, found, matrix, inverse, side));
+    *result = (xd_screening){.rank = inverse->rank};
+    TRY(new_circuits(arena, result, matrix->rows));
+    for (size_t side = 0; side < 2 && !result->has_null_vector; side++)
+        TRY(try_inverse(job, result, matrix, inverse, side));
     return EXADET_OK;
 }
 
@@ -83,20 +100,24 @@ typedef struct {
     uint32_t prime;
 } echelon_form;
 
-static exadet_status eliminate(xd_job *job, xd_arena *arena, echelon_form *form,
-                               const exadet_matrix *matrix)
+static exadet_status new_form(xd_job *job, xd_arena *arena, echelon_form *form, size_t rows,
+                              size_t cols)
 {
-    TRY(xd_new_block(arena, &form->block, matrix->rows, matrix->cols));
-    TRY(xd_new_lu(job, arena, &form->lu, matrix->cols));
-    TRY(XD_NEW(arena, &form->columns, matrix->cols));
-    xd_reduce_once(job->core, matrix, form->prime, form->block);
+    TRY(xd_new_block(arena, &form->block, rows, cols));
+    TRY(xd_new_lu(job, arena, &form->lu, cols));
+    return XD_NEW(arena, &form->columns, cols);
+}
+
+static exadet_status eliminate(xd_job *job, echelon_form *form)
+{
     xd_lu_decompose(job->core, &form->lu, form->block, form->prime);
-    xd_lu_columns(&form->lu, form->columns, matrix->cols);
+    xd_lu_columns(&form->lu, form->columns, form->block.cols);
     return xd_poll(job);
 }
 
-static exadet_status try_first_free_column(xd_job *job, bool *found, const exadet_matrix *matrix,
-                                           const echelon_form *form, size_t side)
+static exadet_status try_first_free_column(xd_job *job, xd_screening *result,
+                                           const exadet_matrix *matrix, const echelon_form *form,
+                                           size_t side)
 {
     XD_ARENA(arena, job->context);
     size_t n = matrix->rows, rank = form->lu.rank;
@@ -105,26 +126,31 @@ static exadet_status try_first_free_column(xd_job *job, bool *found, const exade
     memset(line.weights, 0, n * sizeof *line.weights);
     for (size_t i = 0; i < rank; i++)
         line.weights[form->columns[i]] = xd_row(form->block, i)[rank];
-    return verify(job, found, matrix, line);
+    return verify(job, result, matrix, line);
 }
 
 /* The first rank + 1 rows depend on one another, and the columns with pivots show how. */
-exadet_status xd_short_null_by_lu(xd_job *job, xd_screening *result, const exadet_matrix *matrix,
-                                  uint32_t prime)
+exadet_status xd_short_null_by_lu(xd_job *job, xd_arena *arena, xd_screening *result,
+                                  const exadet_matrix *matrix, uint32_t prime)
 {
-    XD_ARENA(arena, job->context);
+    XD_ARENA(scratch, job->context);
     echelon_form right = {.prime = prime}, left = {.prime = prime};
-    exadet_matrix *part, *transpose;
-    TRY(eliminate(job, &arena, &right, matrix));
+    TRY(new_form(job, &scratch, &right, matrix->rows, matrix->cols));
+    xd_reduce_once(job->core, matrix, prime, right.block);
+    TRY(eliminate(job, &right));
     size_t rank = right.lu.rank;
     *result = (xd_screening){.rank = rank, .det = right.lu.det};
     if (rank == matrix->rows || rank == 0)
         return EXADET_OK;
-    TRY(try_first_free_column(job, &result->has_null_vector, matrix, &right, 0));
+    TRY(new_circuits(arena, result, matrix->rows));
+    TRY(try_first_free_column(job, result, matrix, &right, 0));
     if (result->has_null_vector)
         return EXADET_OK;
-    TRY(xd_new_submatrix(&arena, &part, matrix, NULL, rank + 1, right.columns, rank));
-    TRY(xd_new_transpose(&arena, &transpose, part));
-    TRY(eliminate(job, &arena, &left, transpose));
-    return try_first_free_column(job, &result->has_null_vector, matrix, &left, 1);
+    TRY(new_form(job, &scratch, &left, rank, rank + 1));
+    xd_reduce_once(job->core, matrix, prime, right.block);
+    for (size_t i = 0; i <= rank; i++)
+        for (size_t j = 0; j < rank; j++)
+            xd_row(left.block, j)[i] = xd_row(right.block, i)[right.columns[j]];
+    TRY(eliminate(job, &left));
+    return try_first_free_column(job, result, matrix, &left, 1);
 }

@@ -5,18 +5,26 @@
 
 #include "host/arithmetic/modular/inverse.h"
 
-/* From an inverse of a lower rank than the order, on either side. */
-exadet_status xd_short_null_by_inverse(xd_job *job, bool *found, const exadet_matrix *matrix,
-                                       const xd_inverse *inverse);
-
+/* Lines that are dependent, though no fewer of them are. The last is the sum of the others with
+ * weights that are not zero. */
 typedef struct {
-    size_t rank; /* modulo the prime, as is the determinant */
+    size_t count, *lines;
+} xd_circuit;
+
+/* All but the last member hold modulo the prime. */
+typedef struct {
+    size_t rank;
     int32_t det;
+    xd_circuit circuits[2]; /* of columns and of rows, if there is a rank but no null vector */
     bool has_null_vector;
 } xd_screening;
 
+/* From an inverse of a lower rank than the order, on either side. */
+exadet_status xd_short_null_by_inverse(xd_job *job, xd_arena *arena, xd_screening *result,
+                                       const exadet_matrix *matrix, const xd_inverse *inverse);
+
 /* From one elimination. Only a matrix that is singular modulo the prime may need a second. */
-exadet_status xd_short_null_by_lu(xd_job *job, xd_screening *result, const exadet_matrix *matrix,
-                                  uint32_t prime);
+exadet_status xd_short_null_by_lu(xd_job *job, xd_arena *arena, xd_screening *result,
+                                  const exadet_matrix *matrix, uint32_t prime);
 
 #endif

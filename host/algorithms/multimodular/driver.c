@@ -14,6 +14,11 @@ static size_t group_of(const xd_modular_task *task)
     return task->solve_group || task->solve_on_devices ? task->group : 1;
 }
 
+static bool is_futile(const xd_modular_task *task)
+{
+    return task->witness && *task->witness;
+}
+
 exadet_status xd_open_task(xd_job *job, xd_arena *arena, xd_modular_task *task)
 {
     if (task->solve_on_devices) {
@@ -37,7 +42,7 @@ static void solve_group(void *shared, size_t index, const xd_core *core)
     size_t first = index * group_of(task), count = xd_min(group_of(task), work->rows.rows - first);
     xd_block rows = xd_window(work->rows, first, 0, count, work->rows.cols);
     void *workspace = xd_workspace(&task->workspaces, core->index);
-    if (xd_is_halted(core, 0))
+    if (xd_is_halted(core, 0) || is_futile(task))
         return;
     if (task->solve_group) {
         task->solve_group(task->shared, workspace, rows, work->primes + first, core);
@@ -133,16 +138,16 @@ static size_t wanted_up_to(const xd_residues *residues, size_t most)
 
 /* A round is short enough for its rows to be saved in time. Without a model, a short first round
  * times the next. */
-static exadet_status lead_rounds(xd_residues *residues, const xd_modular_task *task, size_t most,
-                                 double model)
+exadet_status xd_gather_some_residues(xd_residues *residues, const xd_modular_task *task,
+                                      size_t most, double prime_seconds)
 {
     xd_job *job = residues->job;
     size_t turn = xd_mpi_size(job) * task->workspaces.count * group_of(task);
-    double each = model, last = (double)(residues->next + 2 * residues->capacity) +
-                                residues->shape.unlucky_bits / 12;
+    double each = prime_seconds, last = (double)(residues->next + 2 * residues->capacity) +
+                                        residues->shape.unlucky_bits / 12;
     bool is_watched = job->options->progress || job->context->checkpoint;
     TRY(xd_require_primes(residues));
-    for (size_t wanted; (wanted = wanted_up_to(residues, most));) {
+    for (size_t wanted; !is_futile(task) && (wanted = wanted_up_to(residues, most));) {
         double turns = each > 0 ? fmin(MOST_TURNS, xd_longest_round(job) / each / (double)turn + 1)
                        : is_watched ? 1
                                     : MOST_TURNS;
@@ -150,20 +155,20 @@ static exadet_status lead_rounds(xd_residues *residues, const xd_modular_task *t
             xd_min(xd_min(wanted, (size_t)turns * turn), residues->capacity - residues->count);
         if (count == 0 || (double)residues->next > last)
             return XD_FAIL(job->context, XD_ERROR_PRIMES, "too many primes were unlucky");
-        if (each > 0 && model == 0)
+        if (each > 0 && prime_seconds == 0)
             xd_expect(job, each * (double)wanted);
         if (each > 0)
             xd_step(job, each * (double)count);
-        double started = model > 0 ? 0 : xd_now();
+        double started = prime_seconds > 0 ? 0 : xd_now();
         TRY(lead_round(residues, task, count));
-        each = model > 0 ? model : (xd_now() - started + 1e-9) / (double)count;
+        each = prime_seconds > 0 ? prime_seconds : (xd_now() - started + 1e-9) / (double)count;
     }
     return EXADET_OK;
 }
 
 exadet_status xd_gather_residues(xd_residues *residues, const xd_modular_task *task)
 {
-    return lead_rounds(residues, task, SIZE_MAX, 0);
+    return xd_gather_some_residues(residues, task, SIZE_MAX, 0);
 }
 
 typedef struct {
@@ -184,8 +189,9 @@ static exadet_status apply_on_rank(xd_job *job, void *arguments)
     TRY(asked->method->prepare(job, &arena, &task, matrix,
                                xd_ceil_div(asked->expected, xd_mpi_size(job))));
     TRY(xd_open_task(job, &arena, &task));
-    return asked->residues ? lead_rounds(asked->residues, &task, asked->most, asked->prime_seconds)
-                           : follow_rounds(job, &task);
+    return asked->residues
+               ? xd_gather_some_residues(asked->residues, &task, asked->most, asked->prime_seconds)
+               : follow_rounds(job, &task);
 }
 
 exadet_status xd_apply_method(xd_residues *residues, const xd_modular_method *method, size_t most,

@@ -26,6 +26,10 @@ typedef struct {
     /* In place of both: the same on the job's devices, from the calling thread. */
     exadet_status (*solve_on_devices)(void *shared, xd_block rows, const uint32_t *primes);
 
+    /* NULL, or where the task names a prime which shows that it is futile. The driver then stops.
+     */
+    const _Atomic uint32_t *witness;
+
     xd_workspaces workspaces; /* from xd_open_task */
 } xd_modular_task;
 
@@ -37,6 +41,10 @@ exadet_status xd_run_task(const xd_job *job, const xd_modular_task *task, const 
 
 /* Runs an open task until the residues determine their result. */
 exadet_status xd_gather_residues(xd_residues *residues, const xd_modular_task *task);
+
+/* The same, with the last two arguments of xd_apply_method. */
+exadet_status xd_gather_some_residues(xd_residues *residues, const xd_modular_task *task,
+                                      size_t most, double prime_seconds);
 
 /* A task that any machine can make from the matrix alone, so that all can share its primes. To be
  * shared, a method is also listed in api/serve.c. */

@@ -1,6 +1,7 @@
 #include "host/arithmetic/integer/rational_reconstruction.h"
 
 #include "host/base/context.h"
+#include "host/base/transform.h"
 
 enum { WORD_STEP = 27, GUARD_BITS = 32, LEAF = 64, SHARED_LIMBS = 40 };
 
@@ -161,6 +162,28 @@ bool xd_reconstruct_rational(const xd_core *core, mpz_t numerator, mpz_t denomin
     bool found = mpz_cmp_ui(common, 1) == 0;
     mpz_clear(common);
     return found;
+}
+
+bool xd_complete_denominator(const xd_core *core, mpz_ptr numerators, size_t count,
+                             mpz_t denominator, mpz_srcptr modulus, size_t bits)
+{
+    bool fits = true;
+    mpz_t numerator, factor;
+    mpz_inits(numerator, factor, NULL);
+    for (size_t j = 0; j < count && fits; j++) {
+        if (xd_bits(&numerators[j]) <= bits)
+            continue;
+        fits =
+            xd_reconstruct_rational(core, numerator, factor, &numerators[j], modulus, bits, bits);
+        mpz_mul(denominator, denominator, factor);
+        fits = fits && xd_bits(denominator) <= bits;
+        for (size_t i = 0; i < count && fits; i++) {
+            mpz_mul(&numerators[i], &numerators[i], factor);
+            xd_balance(&numerators[i], modulus);
+        }
+    }
+    mpz_clears(numerator, factor, NULL);
+    return fits;
 }
 
 exadet_status xd_new_radix(xd_arena *arena, xd_radix *radix, uint32_t base, size_t most)

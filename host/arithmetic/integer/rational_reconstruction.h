@@ -18,6 +18,11 @@ bool xd_reconstruct_rational(const xd_core *core, mpz_t numerator, mpz_t denomin
 bool xd_find_convergent(const xd_core *core, mpz_t remainder, mpz_t denominator, mpz_srcptr residue,
                         mpz_srcptr modulus, size_t remainder_bits, size_t denominator_bits);
 
+/* The numerators are fractions times a denominator, balanced modulo `modulus`. This brings in the
+ * factors that the denominator lacks. False unless all then fit so many bits. */
+bool xd_complete_denominator(const xd_core *core, mpz_ptr numerators, size_t count,
+                             mpz_t denominator, mpz_srcptr modulus, size_t bits);
+
 typedef struct {
     uint32_t base;
     mpz_ptr powers; /* base^(leaf 2^i) */

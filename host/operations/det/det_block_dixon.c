@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 #include "host/algorithms/lifting/block_fraction.h"
-#include "host/algorithms/lifting/dixon.h"
 #include "host/arithmetic/real/certified.h"
 #include "host/base/budget.h"
 #include "host/base/primes.h"
@@ -122,8 +121,7 @@ static exadet_status try_prime(xd_job *job, xd_det_problem *problem, uint32_t pr
             return xd_decline(outcome, XD_NO_SHORT_VECTOR);
         mpz_set_ui(problem->det, 0);
         outcome->verdict = XD_ANSWERED;
-        return problem->has_null_vector ? EXADET_OK
-                                        : xd_decline(outcome, "its primes were unlucky");
+        return problem->is_singular ? EXADET_OK : xd_decline(outcome, "its primes were unlucky");
     }
     outcome->verdict = XD_LEARNT;
     xd_residues_add_foreign(&problem->residues, prime, &inverse.det);
@@ -180,10 +178,7 @@ double xd_det_block_dixon_gpu_bytes(const xd_job *job, const void *self)
     return xd_plan_blocks(job, goal_for(job, self)).gpu_bytes;
 }
 
-uint32_t xd_choose_lifting_prime(xd_job *job, const xd_det_problem *problem)
+uint32_t xd_det_block_prime(xd_job *job, const xd_det_problem *problem)
 {
-    xd_block_plan plan = xd_plan_blocks(job, goal_for(job, problem));
-    return xd_det_block_dixon_seconds(job, problem) < xd_det_dixon_seconds(job, problem)
-               ? xd_narrow_prime(job, plan.prime_bits)
-               : xd_lifting_prime(job);
+    return xd_narrow_prime(job, xd_plan_blocks(job, goal_for(job, problem)).prime_bits);
 }

@@ -1,10 +1,9 @@
-/* Proving a determinant that the residues suggest: zero by a null vector, and a small one by
+/* Proving a determinant that the residues suggest: zero as det_singular.c does, and a small one by
  * dividing its primes out of the matrix and proving what is left unimodular. */
 #include <math.h>
 
-#include "host/algorithms/lifting/dixon.h"
-#include "host/algorithms/lifting/nullvector.h"
 #include "host/algorithms/lifting/unimodular.h"
+#include "host/arithmetic/integer/rational_reconstruction.h"
 #include "host/arithmetic/modular/lu.h"
 #include "host/arithmetic/modular/reducer.h"
 #include "host/operations/det/det_methods.h"
@@ -87,52 +86,10 @@ static exadet_status prove_small(xd_job *job, const xd_det_problem *problem, xd_
     return xd_prove_unimodular(job, matrix, outcome);
 }
 
-/* A null vector is as long as a minor of that rank, at most. Lifting it takes twice the steps of a
- * determinant of that length. An elimination also ends sooner at a lower rank. */
-double xd_null_search_seconds(const xd_job *job, const xd_det_problem *problem, size_t rank)
-{
-    const xd_costs *costs = &job->tuning->costs;
-    double share = (double)rank / (double)problem->order;
-    xd_det_problem other = *problem;
-    other.looks_singular = false;
-    double finishing = xd_finishing_seconds(job, &other, 0) * (1 + share * share * share) / 2;
-    double lifting =
-        fmin(xd_det_dixon_seconds(job, problem), xd_det_block_dixon_seconds(job, problem));
-    double start =
-        xd_invert_seconds(job, problem->order, XD_MODULUS_LIMIT) + costs->block_start_seconds;
-    if (start + costs->null_vector_liftings * share * sqrt(share) * lifting < finishing)
-        return INFINITY;
-    return fmax(job->tuning->probing_share * finishing - start, 0);
-}
-
-exadet_status xd_seek_null_vector(xd_job *job, xd_det_problem *problem, const xd_inverse *inverse)
-{
-    bool is_asked = job->options->method == XD_LIFTING || problem->invariants;
-    double seconds = is_asked ? INFINITY : xd_null_search_seconds(job, problem, inverse->rank);
-    TRY(xd_prove_singular(job, problem->matrix, &problem->norms, inverse, seconds,
-                          &problem->has_null_vector));
-    problem->lacks_null_vector = !problem->has_null_vector && seconds < INFINITY;
-    return EXADET_OK;
-}
-
-static exadet_status prove_zero(xd_job *job, xd_det_problem *problem, xd_outcome *outcome)
-{
-    XD_ARENA(arena, job->context);
-    xd_inverse inverse;
-    problem->looks_singular = false;
-    if (problem->has_null_vector)
-        return EXADET_OK;
-    xd_stage(job, "inverse");
-    TRY(xd_invert(job, &arena, &inverse, problem->matrix, xd_choose_lifting_prime(job, problem)));
-    if (inverse.rank < problem->order)
-        TRY(xd_seek_null_vector(job, problem, &inverse));
-    return problem->has_null_vector ? EXADET_OK : xd_decline(outcome, XD_NO_SHORT_VECTOR);
-}
-
 exadet_status xd_det_certificate(xd_job *job, void *self, xd_outcome *outcome)
 {
     xd_det_problem *problem = self;
-    TRY(problem->looks_singular ? prove_zero(job, problem, outcome)
+    TRY(problem->looks_singular ? xd_prove_zero(job, problem, outcome)
                                 : prove_small(job, problem, outcome));
     mpz_set(problem->det, problem->guess);
     return EXADET_OK;
@@ -156,7 +113,7 @@ double xd_det_certificate_seconds(const xd_job *job, const void *self)
     const xd_det_problem *problem = self;
     size_t n = problem->order;
     if (problem->looks_singular)
-        return problem->has_null_vector ? 0 : 2 * xd_invert_seconds(job, n, XD_MODULUS_LIMIT);
+        return problem->screened ? 0 : 2 * xd_invert_seconds(job, n, XD_MODULUS_LIMIT);
     if (mpz_sgn(problem->guess) == 0 || xd_bits(problem->guess) > MAX_GUESS_BITS)
         return INFINITY;
     double factor =

@@ -130,7 +130,7 @@ exadet_status xd_det_dixon(xd_job *job, void *self, xd_outcome *outcome)
     xd_det_problem *problem = self;
     if (xd_dixon_step_seconds(job, problem->order, &problem->norms) == INFINITY)
         return xd_decline(outcome, "the entries are too wide");
-    for (size_t i = 0; i < PRIMES_TRIED && !problem->has_null_vector; i++) {
+    for (size_t i = 0; i < PRIMES_TRIED && !problem->is_singular; i++) {
         XD_ARENA(arena, job->context);
         xd_inverse inverse;
         xd_stage(job, "inverse");
@@ -144,8 +144,8 @@ exadet_status xd_det_dixon(xd_job *job, void *self, xd_outcome *outcome)
             return xd_decline(outcome, XD_NO_SHORT_VECTOR);
     }
     mpz_set_ui(problem->det, 0);
-    return problem->has_null_vector ? EXADET_OK
-                                    : xd_decline(outcome, "%d primes were unlucky", PRIMES_TRIED);
+    return problem->is_singular ? EXADET_OK
+                                : xd_decline(outcome, "%d primes were unlucky", PRIMES_TRIED);
 }
 
 double xd_det_dixon_seconds(const xd_job *job, const void *self)

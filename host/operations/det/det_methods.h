@@ -4,6 +4,7 @@
 #define EXADET_DET_METHODS_H
 
 #include "host/algorithms/invariants/invariants.h"
+#include "host/algorithms/lifting/short_nullvector.h"
 #include "host/algorithms/multimodular/residues.h"
 #include "host/base/norms.h"
 #include "host/runtime/planner.h"
@@ -24,7 +25,8 @@ typedef struct {
     size_t probed;          /* the residues that the guess rests on */
     bool looks_singular;    /* and a null vector is worth a search */
     bool lacks_null_vector; /* a search has found none in the time that it was worth */
-    bool has_null_vector;   /* one has been verified */
+    bool is_singular;       /* as has been proved */
+    xd_screening screening; /* by the last elimination that looked for a null vector */
     enum { XD_NOT_BEGUN, XD_BEGUN_BY_SWEEPS, XD_BEGUN_IN_BLOCKS } lifting; /* by an earlier run */
     xd_invariants *invariants; /* NULL, unless the caller wants what is learnt of them */
     mpz_ptr guess;             /* a small determinant that the residues suggest, or 0 */
@@ -79,17 +81,21 @@ exadet_status xd_learn_denominator(xd_job *job, xd_det_problem *problem, mpz_src
 void xd_learn_largest_factor(xd_job *job, xd_det_problem *problem, mpz_srcptr denominator);
 double xd_reconstruction_seconds(const xd_job *job, double bits);
 
-/* det_certificate.c: how long to search for a null vector, at this rank modulo a prime. It is
- * infinite if any such vector should show before the primes would end, and 0 if not even a short
- * one would repay the search. */
-double xd_null_search_seconds(const xd_job *job, const xd_det_problem *problem, size_t rank);
-
-/* Searches for that long, or with no limit if the caller wants lifting or the invariant factors.
- * It sets has_null_vector on success, and lacks_null_vector if a limited search fails. */
+/* det_singular.c: from an inverse of a lower rank than the order, by lifting or by primes. It sets
+ * is_singular on success, and lacks_null_vector if what is left is for another method. It sets
+ * neither if the prime was unlucky. */
 exadet_status xd_seek_null_vector(xd_job *job, xd_det_problem *problem, const xd_inverse *inverse);
 
-/* det_block_dixon.c: a prime for whichever kind of lifting is the faster. */
-uint32_t xd_choose_lifting_prime(xd_job *job, const xd_det_problem *problem);
+/* The same for a matrix that looks singular. It answers or declines. */
+exadet_status xd_prove_zero(xd_job *job, xd_det_problem *problem, xd_outcome *outcome);
+
+/* det_circuits.c: tests the screening's circuits until it can set is_singular, or a prime refutes
+ * one, or the residues are complete. */
+exadet_status xd_test_circuits(xd_job *job, xd_det_problem *problem, bool *is_refuted);
+double xd_det_circuits_seconds(const xd_job *job, const xd_det_problem *problem);
+
+/* det_block_dixon.c: a random prime of the length that its plan asks for. */
+uint32_t xd_det_block_prime(xd_job *job, const xd_det_problem *problem);
 
 /* det_multimodular.c: eliminates until there are `most` residues, as xd_apply_method does. */
 exadet_status xd_eliminate_primes(xd_job *job, xd_det_problem *problem, size_t most);

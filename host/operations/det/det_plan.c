@@ -2,7 +2,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "host/algorithms/lifting/short_nullvector.h"
 #include "host/arithmetic/modular/lu.h"
 #include "host/arithmetic/real/certified.h"
 #include "host/base/budget.h"
@@ -175,29 +174,33 @@ static bool parity_matters(const xd_job *job, const xd_plan *plan)
 }
 
 /* The lanes take as long to prepare for two primes as for all. So one plain elimination takes the
- * place of the first residues. */
+ * place of the first residues. Wide lifting, too, has done much by the time of its first inverse.
+ */
 static bool screening_pays(const xd_job *job, const xd_plan *plan)
 {
     const xd_det_problem *problem = plan->problem;
-    return eliminates_in_lanes(job, plan) && (job->options->method == XD_AUTO || plan->spent) &&
-           !problem->lifted && !problem->screened && !problem->lacks_null_vector &&
-           job->tuning->probing_share * plan->seconds >
-               xd_lu_seconds(job, problem->order) + job->tuning->costs.screening_seconds;
+    const xd_tuning *tuning = job->tuning;
+    double share = eliminates_in_lanes(job, plan)            ? tuning->probing_share
+                   : plan->chosen == &CANDIDATES[WIDE_DIXON] ? tuning->probing_share / 4
+                                                             : 0;
+    return (job->options->method == XD_AUTO || plan->spent) && !problem->lifted &&
+           !problem->screened && !problem->lacks_null_vector &&
+           share * plan->seconds >
+               xd_lu_seconds(job, problem->order) + tuning->costs.screening_seconds;
 }
 
 /* More residues follow only if the determinant may be small. */
 static exadet_status screen(xd_job *job, xd_det_problem *problem)
 {
     enum { SMALL_RESIDUE = 1 << 16 };
-    xd_screening found;
+    xd_screening *found = &problem->screening;
     xd_stage(job, "elimination");
-    TRY(xd_short_null_by_lu(job, &found, problem->matrix, XD_MODULUS_LIMIT - 3));
+    TRY(xd_short_null_by_lu(job, problem->residues.arena, found, problem->matrix,
+                            XD_MODULUS_LIMIT - 3));
     problem->screened = true;
-    problem->has_null_vector = found.has_null_vector;
-    if (found.rank < problem->order)
-        problem->looks_singular =
-            found.has_null_vector || xd_null_search_seconds(job, problem, found.rank) > 0;
-    else if (abs(found.det) < SMALL_RESIDUE)
+    problem->is_singular = found->has_null_vector;
+    problem->looks_singular = found->rank < problem->order;
+    if (!problem->looks_singular && abs(found->det) < SMALL_RESIDUE)
         problem->probe = 2;
     return EXADET_OK;
 }

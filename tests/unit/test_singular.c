@@ -1,0 +1,150 @@
+/* The proofs of a zero determinant that need no short null vector, and their choice. */
+#include "tests/unit/dets.h"
+
+#include <string.h>
+
+#include "host/algorithms/lifting/dixon.h"
+#include "host/algorithms/lifting/nullvector.h"
+
+/* Odd cases take no lanes. They find the matrix singular by an inverse, and not by screening. */
+static void use_circuits(size_t index)
+{
+    use_kernels(kernels_at(index % 3) ? kernels_at(index % 3) : kernels_at(0), 1 + index / 2 % 3);
+    context->tuning.planning_seconds = 0;
+    context->tuning.sharing_seconds = index % 5 ? 0 : 1;
+    context->tuning.probing_share = 1e3;
+    context->tuning.circuits_caution = 1e-6;
+    context->tuning.costs.null_look_share = 1e3;
+    context->tuning.costs.null_search_share = 1e3;
+    context->tuning.lanes_order = index % 2 ? 0 : XD_LANES_ORDER;
+    context->tuning.block_caution = context->tuning.wide_caution = INFINITY;
+    take_log();
+}
+
+/* Column `count` becomes a sum of those before it. Zeros in the first rows spoil the pivots. */
+static fmpz_mat_struct *new_dependent(size_t n, size_t bits, size_t count, size_t weight_bits)
+{
+    fmpz_mat_struct *matrix = new_uniform(n, n, bits),
+                    *weights = new_uniform(1, count, weight_bits);
+    for (size_t i = 0; i < n; i++) {
+        fmpz_zero(AT(matrix, i, count));
+        for (size_t j = 0; j < count; j++) {
+            if (i < 6 && j + 1 < count - 2 * i)
+                fmpz_zero(AT(matrix, i, j));
+            fmpz_addmul(AT(matrix, i, count), AT(matrix, i, j), AT(weights, 0, j));
+        }
+    }
+    return matrix;
+}
+
+TEST(singular, test_primes_find_a_vector_on_either_side)
+{
+    for (size_t i = 0; i < cases(24); i++) {
+        size_t n = random_between(40, 50), count = i % 3 ? n - 1 : n / 2, side = i / 4 % 2;
+        describe_case("case %zu, of order %zu", i, n);
+        use_circuits(i);
+        fmpz_mat_struct *matrix = new_dependent(n, i % 4 < 2 ? 30 : 150, count, 20);
+        for (size_t at = 0; at < n; at++) /* this gives the weights a denominator */
+            fmpz_addmul_ui(AT(matrix, at, 1), AT(matrix, at, count), 3);
+        if (side)
+            fmpz_mat_transpose(matrix, matrix);
+        expect_det(matrix, new_fmpz());
+        const char *found =
+            strstr(take_log(), side ? "left kernel vector from" : "right kernel vector from");
+        EXPECT(found && !strstr(found, "one prime"));
+    }
+}
+
+TEST(singular, test_primes_prove_a_circuit_with_long_weights)
+{
+    for (size_t i = 0; i < cases(24); i++) {
+        size_t n = random_between(40, 50), rank = i % 3 ? random_between(8, n / 2) : n - 1;
+        describe_case("case %zu, of order %zu and rank %zu", i, n, rank);
+        use_circuits(i);
+        context->tuning.costs.null_search_share = i / 4 % 2 ? 0 : 0.05;
+        fmpz_mat_struct *matrix = new_zeros(n, n);
+        size_t bits = i % 4 < 2 ? 12 : 70;
+        fmpz_mat_mul(matrix, new_uniform(n, rank, bits), new_uniform(rank, n, bits));
+        expect_det(matrix, new_fmpz());
+        const char *log = take_log();
+        EXPECT(exadet_report_proved(context) && !strstr(log, "kernel vector"));
+        EXPECT(rank == n - 1 || strstr(log, "are dependent"));
+        EXPECT(!has_stage("crt"));
+    }
+}
+
+/* The first primes all see a circuit with short weights. In every other case its minors are barely
+ * longer than the product of those primes. */
+TEST(singular, test_a_false_circuit_is_refuted)
+{
+    for (size_t i = 0; i < cases(16); i++) {
+        size_t n = 40, count = i % 4 == 1 ? n - 1 : 20, primes = random_between(9, 40);
+        describe_case("case %zu, with %zu primes", i, primes);
+        use_circuits(2 * i);
+        fmpz_mat_struct *matrix = new_dependent(n, 24, count, 20);
+        if (i % 2 == 0) {
+            matrix = new_uniform(n, n, 100);
+            for (size_t at = 0; at < n; at++) {
+                fmpz_set_ui(AT(matrix, at, 0), 1);
+                fmpz_set_ui(AT(matrix, at, count), 100003);
+            }
+        }
+        fmpz_add(AT(matrix, 1, count), AT(matrix, 1, count), new_product_of_primes(primes));
+        context->tuning.wide_lines_caution = INFINITY;
+        context->tuning.costs.dixon_column_seconds = 1;
+        context->tuning.jacobi_caution = INFINITY;
+        if (i / 4 % 2)
+            fmpz_mat_transpose(matrix, matrix);
+        expect_det(matrix, NULL);
+        EXPECT(strstr(take_log(), "a prime shows that the lines are independent"));
+    }
+}
+
+static bool sweeps_prove_singular(const fmpz_mat_t entries, uint32_t prime)
+{
+    XD_ARENA(own, context);
+    xd_job *job = new_job();
+    xd_cpu_device cpu;
+    xd_make_cpu_device(&cpu, job->core, SIZE_MAX);
+    job->devices[job->device_count++] = context->cpu = &cpu.base;
+    const exadet_matrix *matrix = new_matrix_from(entries);
+    xd_inverse inverse;
+    xd_norms norms;
+    bool is_singular;
+    EXPECT_OK(xd_measure(context, &norms, matrix));
+    EXPECT_OK(xd_invert(job, &own, &inverse, matrix, prime));
+    EXPECT(inverse.rank + 1 == matrix->rows);
+    EXPECT_OK(xd_prove_singular(job, matrix, &norms, &inverse, INFINITY, &is_singular));
+    return is_singular;
+}
+
+/* The null vectors of a skew-symmetric matrix are half as long as Hadamard's bound. */
+TEST(singular, test_a_power_of_the_prime_proves_zero)
+{
+    for (size_t i = 0; i < cases(20); i++) {
+        size_t n = 2 * random_between(6, 20) + 1;
+        describe_case("case %zu, of order %zu", i, n);
+        fmpz_mat_struct *matrix = new_uniform(n, n, random_between(10, 90)),
+                        *other = new_zeros(n, n);
+        fmpz_mat_transpose(other, matrix);
+        fmpz_mat_sub(matrix, matrix, other);
+        take_log();
+        EXPECT(sweeps_prove_singular(matrix, xd_lifting_prime(new_job())));
+        EXPECT(strstr(take_log(), "a power of the prime"));
+    }
+}
+
+/* The determinant is a power of the prime, and within a bit of Hadamard's bound. */
+TEST(singular, test_a_power_of_the_prime_within_the_bound_proves_nothing)
+{
+    uint32_t prime = xd_lifting_prime(new_job());
+    for (ulong exponent = 1; exponent < 40; exponent++) {
+        describe_case("the exponent %lu", exponent);
+        fmpz_mat_struct *matrix = new_zeros(3, 3);
+        fmpz_mat_one(matrix);
+        fmpz_set_ui(AT(matrix, exponent % 3, exponent % 3), prime);
+        fmpz_pow_ui(AT(matrix, exponent % 3, exponent % 3), AT(matrix, exponent % 3, exponent % 3),
+                    exponent);
+        EXPECT(!sweeps_prove_singular(matrix, prime));
+    }
+}
