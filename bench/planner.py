@@ -67,7 +67,7 @@ def time_methods(rows: Matrix, threads: int, bits: int) -> dict[str, float]:
     """The least time of each. They take turns, and one that is far behind drops out."""
     n = len(rows)
     best = dict.fromkeys(["auto", *FORCED], math.inf)
-    hopeless = {"fraction-free": n > 40, "elimination": n**4 * (bits + 8) > 1e11}
+    hopeless = {"fraction-free": n > 40, "elimination": n**4 * (bits + 8) > 2e12}
     running = [method for method in best if not hopeless.get(method)]
     answers, spent = set(), 0.0
     for run in range(MOST_RUNS):

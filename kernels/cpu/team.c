@@ -18,6 +18,7 @@ enum {
     SPINS = 200,  /* a few microseconds */
     POLLS = 1000, /* about half a millisecond of yielding before a thread sleeps */
     STACK_BYTES = 2 << 20,
+    SETTLING_NANOSECONDS = 400000,
     NAP_NANOSECONDS = 20000000, /* between the beats of a leader that waits */
 };
 
@@ -29,8 +30,9 @@ typedef struct {
 
 typedef struct xd_team {
     xd_core leader;
-    pid_t process;  /* where the threads were started, or 0 */
-    size_t started; /* members 1 to `started` have a thread; member 0 is the caller */
+    pid_t process;      /* where the threads were started, or 0 */
+    size_t started;     /* members 1 to `started` have a thread; member 0 is the caller */
+    int64_t spreads_at; /* when the caller is to move them off its processor, or 0 */
     pthread_mutex_t lock;
     pthread_cond_t changed;
     atomic_size_t sleepers, unclaimed, unfinished;
@@ -113,11 +115,39 @@ static void wake(xd_team *team)
     pthread_mutex_unlock(&team->lock);
 }
 
+static int64_t nanoseconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (int64_t)now.tv_sec * 1000000000 + now.tv_nsec;
+}
+
+/* The scheduler may queue a new thread behind its busy creator for milliseconds, while another
+ * processor idles. To forbid it the creator's processor for a moment moves it to another. That
+ * takes time too, so a very short job is spared it. */
+static void spread_threads(xd_team *team)
+{
+    if (team->spreads_at == 0 || nanoseconds() < team->spreads_at)
+        return;
+    team->spreads_at = 0;
+    int own = sched_getcpu();
+    cpu_set_t allowed;
+    if (own < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0)
+        return;
+    cpu_set_t others = allowed;
+    CPU_CLR((size_t)own, &others);
+    for (size_t i = 1; i <= team->started; i++)
+        if (pthread_setaffinity_np(team->members[i].thread, sizeof others, &others) == 0)
+            (void)pthread_setaffinity_np(team->members[i].thread, sizeof allowed, &allowed);
+}
+
 /* The task's fields are read only after a claim, which keeps the call that set them waiting. */
 static void work(xd_team *team, const xd_core *core)
 {
     size_t left = team->unclaimed;
     while (left > 0) {
+        if (core->index == 0)
+            spread_threads(team);
         if (!atomic_compare_exchange_weak(&team->unclaimed, &left, left - 1))
             continue;
         team->task(team->shared, team->count - left, core);
@@ -149,20 +179,6 @@ static void *serve(void *argument)
     return NULL;
 }
 
-/* The scheduler may queue a new thread behind its busy creator for milliseconds, while another
- * processor idles. To forbid it the creator's processor for a moment moves it to another. */
-static void move_away(pthread_t thread)
-{
-    int own = sched_getcpu();
-    cpu_set_t allowed;
-    if (own < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0)
-        return;
-    cpu_set_t others = allowed;
-    CPU_CLR((size_t)own, &others);
-    if (pthread_setaffinity_np(thread, sizeof others, &others) == 0)
-        (void)pthread_setaffinity_np(thread, sizeof allowed, &allowed);
-}
-
 static void start_threads(xd_team *team)
 {
     team->process = getpid();
@@ -184,9 +200,9 @@ static void start_threads(xd_team *team)
             next->core.scratch = xd_allocate_aligned(XD_SCRATCH_BYTES);
         if (!next->core.scratch || pthread_create(&next->thread, &attributes, serve, next) != 0)
             break;
-        move_away(next->thread);
         team->started++;
     }
+    team->spreads_at = nanoseconds() + SETTLING_NANOSECONDS;
     pthread_attr_destroy(&attributes);
     pthread_sigmask(SIG_SETMASK, &previous, NULL);
 }

@@ -6,6 +6,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 #include "kernels/scalar.h"
 
@@ -323,6 +324,11 @@ TEST(kernels, test_threads_may_use_all_the_callers_processors)
 {
     use_kernels(kernels_at(0), 2);
     tally *counts = new_memory(1, sizeof *counts);
+    tally *earlier = new_memory(1, sizeof *earlier);
+    for (size_t i = 0; i < 2; i++) { /* the second call moves the threads */
+        xd_parallel(context->core, 2, count_run, earlier);
+        nanosleep(&(struct timespec){.tv_nsec = 2000000}, NULL);
+    }
     xd_parallel(context->core, 2, note_processors, counts);
     EXPECT(counts->clashes == 0 && counts->runs[0] == counts->runs[1]);
 }
