@@ -66,7 +66,7 @@ typedef struct {
     double block_start_seconds;
     double block_margin_steps;   /* between the first sign of a solution and its proof */
     double block_overrun;        /* of the expected steps, before other methods are considered */
-    double quick_null_share;     /* of the steps of a long null vector, to seek a short one */
+    double quick_null_share;     /* of the time of a long null vector, to seek a short one */
     double minors_dets;          /* the invariant factors with no lifting, in determinants */
     double local_form_lus;       /* the first level of a local Smith form, in LU decompositions */
     double local_form_patience;  /* the share of the time to finish that local forms may waste */

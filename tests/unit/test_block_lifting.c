@@ -289,17 +289,22 @@ TEST(blocks, test_null_vectors_short_and_long)
     }
     use_blocks(4, 0);
     expect_det(matrix, new_fmpz());
-    EXPECT(strstr(take_log(), "right kernel vector of 1 bits"));
+    EXPECT(strstr(take_log(), "right kernel vector after"));
     fmpz_mat_transpose(matrix, matrix);
     expect_det(matrix, new_fmpz());
-    EXPECT(strstr(take_log(), "left kernel vector of 1 bits"));
-    for (size_t i = 0; i < cases(30); i++) {
+    EXPECT(strstr(take_log(), "left kernel vector after"));
+    size_t by_blocks = 0;
+    for (size_t i = 0; i < 10 + cases(20); i++) {
         size_t n = random_between(3, 50);
         use_blocks(1 + i % 4, 0);
+        context->tuning.costs.quick_null_share = 0;
         expect_det(new_of_rank(n, i % 2 ? n - 1 : random_between(1, n - 1)), new_fmpz());
-        EXPECT(strstr(take_log(), "kernel vector") ||
+        const char *log = take_log();
+        by_blocks += strstr(log, "right kernel vector of") != NULL;
+        EXPECT(strstr(log, "kernel vector") || strstr(log, "a power of the prime") ||
                strcmp(exadet_report_method(context), "structure") == 0);
     }
+    EXPECT(by_blocks > 0);
 }
 
 TEST(blocks, test_a_determinant_that_every_narrow_prime_divides)

@@ -5,6 +5,7 @@
 
 #include "host/algorithms/lifting/dixon.h"
 #include "host/algorithms/lifting/nullvector.h"
+#include "host/base/primes.h"
 
 /* Odd cases take no lanes. They find the matrix singular by an inverse, and not by screening. */
 static void use_circuits(size_t index)
@@ -124,12 +125,15 @@ TEST(singular, test_a_power_of_the_prime_proves_zero)
     for (size_t i = 0; i < cases(20); i++) {
         size_t n = 2 * random_between(6, 20) + 1;
         describe_case("case %zu, of order %zu", i, n);
-        fmpz_mat_struct *matrix = new_uniform(n, n, random_between(10, 90)),
+        fmpz_mat_struct *matrix = new_uniform(n, n, random_between(4, 90)),
                         *other = new_zeros(n, n);
         fmpz_mat_transpose(other, matrix);
         fmpz_mat_sub(matrix, matrix, other);
         take_log();
-        EXPECT(sweeps_prove_singular(matrix, xd_lifting_prime(new_job())));
+        context->tuning.costs.quick_null_share = 1e9;
+        EXPECT(sweeps_prove_singular(matrix, i % 2
+                                                 ? xd_narrow_prime(new_job(), 13 + (unsigned)i % 3)
+                                                 : xd_lifting_prime(new_job())));
         EXPECT(strstr(take_log(), "a power of the prime"));
     }
 }

@@ -21,9 +21,14 @@ uint32_t xd_lifting_prime(xd_job *job)
     }
 }
 
+static size_t digits_for(double bits, double digit_bits)
+{
+    return (size_t)((fmax(bits, 0) + 1) / digit_bits) + 1;
+}
+
 static size_t planes_for(double bits)
 {
-    return (size_t)((fmax(bits, 0) + 1) / XD_LIFTING_BITS) + 1;
+    return digits_for(bits, XD_LIFTING_BITS);
 }
 
 typedef struct {
@@ -83,21 +88,25 @@ exadet_status xd_new_dixon(xd_job *job, xd_arena *arena, xd_dixon *dixon,
                            const xd_inverse *inverse, xd_dixon_goal goal)
 {
     xd_device *device = job->context->cpu;
-    size_t n = matrix->rows, planes = planes_for(norms->entry), count = goal.sides,
+    bool is_narrow = inverse->prime < XD_NARROW_LIMIT;
+    double digit_bits = xd_digit_bits(inverse->prime);
+    size_t n = matrix->rows, planes = digits_for(norms->entry, digit_bits), count = goal.sides,
            capacity = goal.capacity;
     *dixon = (xd_dixon){.job = job, .order = n, .sides = count, .capacity = capacity};
 
     /* A residual stays below the larger of its start and n max|A|. */
     xd_lifting *lifting = &dixon->lifting;
     *lifting = (xd_lifting){
-        .inverse = {.layout = XD_COMPACT, .count = 1, .rows = n, .cols = n, .width = 3},
+        .inverse =
+            {.layout = XD_COMPACT, .count = 1, .rows = n, .cols = n, .width = is_narrow ? 2 : 3},
         .matrix = {.layout = XD_COMPACT,
                    .count = planes,
                    .rows = n,
                    .cols = n,
-                   .width = width_for(norms->entry)},
+                   .width = xd_min(width_for(norms->entry), is_narrow ? 2 : 3)},
         .residual = {.layout = XD_ROWS,
-                     .count = xd_max(planes + 1, planes_for(goal.entry_bits + 1)),
+                     .count = xd_max(planes + 1 + is_narrow,
+                                     digits_for(goal.entry_bits + 1, digit_bits)),
                      .rows = count,
                      .cols = n},
         .digits = {.layout = XD_ROWS, .count = 1, .rows = CHUNK_STEPS * count, .cols = n},

@@ -10,6 +10,12 @@
 uint32_t xd_lifting_prime(xd_job *job);
 static const double XD_LIFTING_BITS = 23.8;
 
+/* A narrow prime serves too, though each step then gains less. */
+static inline double xd_digit_bits(uint32_t prime)
+{
+    return prime < XD_NARROW_LIMIT ? log2(prime) : XD_LIFTING_BITS;
+}
+
 typedef struct {
     xd_job *job;
     xd_lifting lifting;

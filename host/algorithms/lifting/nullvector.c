@@ -13,6 +13,8 @@
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
+enum { FIRST_STEPS = 3 };
+
 typedef struct {
     const exadet_matrix *matrix, *target;
     size_t side;
@@ -101,21 +103,26 @@ static exadet_status try_valuation(const xd_dixon *dixon, const int32_t *first_r
 }
 
 /* Each part of each fraction is a minor, or a sum of n of them with small weights. */
-static double sweeps_needed(size_t order, const xd_norms *norms, size_t rank)
+static double sweeps_needed(size_t order, const xd_norms *norms, const xd_inverse *inverse)
 {
-    return (rank + 1 == order ? norms->hadamard / 2 + 1 : 2 * norms->hadamard + 80) /
-           XD_LIFTING_BITS;
+    double bits = inverse->rank + 1 == order ? norms->hadamard / 2 + 1 : 2 * norms->hadamard + 80;
+    return fmax(bits / xd_digit_bits(inverse->prime), FIRST_STEPS);
+}
+
+static double sweeps_within(const xd_job *job, size_t order, const xd_norms *norms, double seconds)
+{
+    return (seconds - xd_dixon_setup_seconds(job, order, norms)) /
+           xd_dixon_step_seconds(job, order, norms);
 }
 
 static exadet_status by_sweeps(xd_job *job, const exadet_matrix *matrix, const xd_norms *norms,
-                               const xd_inverse *inverse, double most_seconds, bool *found)
+                               const xd_inverse *inverse, double most_steps, bool *found)
 {
     XD_ARENA(arena, job->context);
     size_t n = matrix->rows;
     exadet_matrix *sides;
-    double most_steps = (most_seconds - xd_dixon_setup_seconds(job, n, norms)) /
-                        xd_dixon_step_seconds(job, n, norms);
-    if (!(most_steps >= job->tuning->costs.nullvector_steps))
+    if (xd_dixon_step_seconds(job, n, norms) == INFINITY ||
+        most_steps < job->tuning->costs.nullvector_steps)
         return EXADET_OK;
     TRY(xd_new_matrix(&arena, &sides, 2, n));
     for (size_t k = 0; k < n; k++) {
@@ -125,7 +132,7 @@ static exadet_status by_sweeps(xd_job *job, const exadet_matrix *matrix, const x
                          xd_entry(&view, matrix, inverse->free_row, k)));
     }
 
-    size_t most = (size_t)fmin(most_steps, sweeps_needed(n, norms, inverse->rank)) + 1;
+    size_t most = (size_t)fmin(most_steps, sweeps_needed(n, norms, inverse)) + 1;
     bool has_valuation = inverse->rank + 1 == n;
     int32_t *first_residuals;
     xd_dixon dixon;
@@ -135,7 +142,7 @@ static exadet_status by_sweeps(xd_job *job, const exadet_matrix *matrix, const x
     TRY(xd_dixon_restart(&dixon, sides));
     TRY(XD_NEW(&arena, &first_residuals, xd_residual_bytes(&dixon) / sizeof *first_residuals));
     TRY(xd_dixon_get_residuals(&dixon, first_residuals));
-    for (size_t steps = 3; !*found && dixon.steps < most; steps += steps / 2 + 1) {
+    for (size_t steps = FIRST_STEPS; !*found && dixon.steps < most; steps += steps / 2 + 1) {
         TRY(xd_dixon_lift(&dixon, xd_min(steps, most)));
         if (has_valuation && dixon.steps == most)
             TRY(try_valuation(&dixon, first_residuals,
@@ -172,99 +179,86 @@ static exadet_status list_lines(xd_arena *arena, size_t *lines[2], const xd_inve
     return EXADET_OK;
 }
 
-/* The system that writes one more line of the matrix in the lines of the submatrix. On the left
- * side everything is transposed. */
+/* The system that writes one more column of the matrix in the columns of the submatrix. */
 static exadet_status new_system(xd_arena *arena, xd_block_system *system,
                                 const exadet_matrix *matrix, const xd_inverse *inverse,
-                                size_t *const lines[2], size_t side)
+                                const size_t *rows, const size_t *cols)
 {
-    size_t n = matrix->rows, r = inverse->rank, *rows = lines[side], *cols = lines[1 - side];
-    exadet_matrix *minor, *line;
+    size_t n = matrix->rows, r = inverse->rank;
+    exadet_matrix *minor, *column;
     xd_inverse *part;
-    if (side) {
-        TRY(xd_new_transpose(arena, &minor, matrix));
-        matrix = minor;
-    }
     TRY(xd_new_submatrix(arena, &minor, matrix, rows, r, cols, r));
-    TRY(xd_new_submatrix(arena, &line, matrix, rows, r, cols + r, 1));
+    TRY(xd_new_submatrix(arena, &column, matrix, rows, r, cols + r, 1));
     TRY(XD_NEW(arena, &part, 1));
     *part = (xd_inverse){inverse->prime, r};
     TRY(XD_NEW(arena, &part->entries, r * r));
-    for (size_t first = 0; first < r; first += 16) /* so that a transpose uses whole cache lines */
+    for (size_t i = 0; i < r; i++)
         for (size_t j = 0; j < r; j++)
-            for (size_t i = first; i < xd_min(first + 16, r); i++)
-                part->entries[i * r + j] =
-                    inverse->entries[side ? rows[j] * n + cols[i] : cols[i] * n + rows[j]];
+            part->entries[i * r + j] = inverse->entries[cols[i] * n + rows[j]];
     system->a = minor;
-    system->b = line;
+    system->b = column;
     system->inverse = part;
     return EXADET_OK;
 }
 
-static exadet_status solve_for_side(xd_job *job, xd_block_system system,
-                                    const exadet_matrix *matrix, const xd_inverse *inverse,
-                                    size_t *const lines[2], size_t side, bool *found)
+static exadet_status by_blocks(xd_job *job, xd_block_system system, const exadet_matrix *matrix,
+                               const xd_inverse *inverse, bool *found)
 {
     XD_ARENA(arena, job->context);
-    size_t r = inverse->rank, *places = lines[1 - side];
-    exadet_matrix *numerators;
-    mpz_ptr vector, denominator;
-    TRY(new_system(&arena, &system, matrix, inverse, lines, side));
-    TRY(xd_new_integers(&arena, &vector, matrix->rows + 1));
-    denominator = &vector[places[r]];
+    size_t n = matrix->rows, r = inverse->rank, *lines[2];
+    exadet_matrix *numerators, *others;
+    mpz_ptr vector;
+    TRY(list_lines(&arena, lines, inverse, n));
+    const size_t *rows = lines[0], *cols = lines[1];
+    TRY(new_system(&arena, &system, matrix, inverse, rows, cols));
+    TRY(xd_new_integers(&arena, &vector, n + 1));
+    mpz_ptr denominator = &vector[cols[r]];
     TRY(xd_block_solve(job, &arena, &numerators, denominator, &system));
     if (!numerators)
         return EXADET_OK;
     mpz_neg(denominator, denominator);
     for (size_t i = 0; i < r; i++) {
         xd_view view;
-        mpz_set(&vector[places[i]], xd_entry(&view, numerators, i, 0));
+        mpz_set(&vector[cols[i]], xd_entry(&view, numerators, i, 0));
     }
 
-    /* The lines of the submatrix are proved already. */
-    exadet_matrix *others;
-    size_t count = matrix->rows - r, *rest = lines[side] + r;
-    TRY(xd_new_submatrix(&arena, &others, matrix, side ? NULL : rest, side ? matrix->rows : count,
-                         side ? rest : NULL, side ? count : matrix->rows));
-    if ((*found = xd_is_solution(job, others, side, vector, NULL)))
-        XD_DETAIL(job, "verified a %s kernel vector of %zu bits", side ? "left" : "right",
+    /* The rows of the submatrix are proved already. */
+    TRY(xd_new_submatrix(&arena, &others, matrix, rows + r, n - r, NULL, n));
+    if ((*found = xd_is_solution(job, others, 0, vector, NULL)))
+        XD_DETAIL(job, "verified a right kernel vector of %zu bits",
                   mpz_sizeinbase(denominator, 2));
     return EXADET_OK;
 }
 
-/* A few steps on one column find a short vector on either side. A long one takes a block. */
-static exadet_status by_blocks(xd_job *job, const exadet_matrix *matrix, const xd_norms *norms,
-                               const xd_inverse *inverse, double most_seconds, bool *found)
-{
-    enum { LEAST_STEPS = 12 };
-    XD_ARENA(arena, job->context);
-    size_t *lines[2], r = inverse->rank;
-    xd_block_goal goal = {.order = r,
-                          .entry_bits = norms->entry,
-                          .bits = norms->hadamard * (double)r / (double)matrix->rows,
-                          .side_bits = norms->entry,
-                          .sides = 1,
-                          .prime = inverse->prime};
-    xd_block_system slow = {.norms = norms, .plan = xd_plan_blocks(job, goal)}, quick = slow;
-    goal.columns = 1;
-    quick.plan = xd_plan_blocks(job, goal);
-    slow.most_steps = most_seconds / slow.plan.step_seconds;
-    quick.most_steps = LEAST_STEPS + 3 * norms->entry / quick.plan.prime_bits +
-                       job->tuning->costs.quick_null_share * fmin(slow.plan.steps, slow.most_steps);
-    TRY(list_lines(&arena, lines, inverse, matrix->rows));
-    for (size_t side = 0; side < 2 && !*found; side++)
-        TRY(solve_for_side(job, quick, matrix, inverse, lines, side, found));
-    if (*found || slow.most_steps < LEAST_STEPS)
-        return EXADET_OK;
-    return solve_for_side(job, slow, matrix, inverse, lines, 0, found);
-}
-
+/* With a narrow prime, a few sweeps find a short vector on either side. A long one takes a block.
+ */
 exadet_status xd_prove_singular(xd_job *job, const exadet_matrix *matrix, const xd_norms *norms,
                                 const xd_inverse *inverse, double most_seconds, bool *found)
 {
+    enum { LEAST_STEPS = 12 };
+    size_t n = matrix->rows, r = inverse->rank;
     xd_stage(job, "kernel_vector");
     *found = false;
     if (inverse->prime >= XD_NARROW_LIMIT)
-        return by_sweeps(job, matrix, norms, inverse, most_seconds, found);
-    return inverse->rank ? by_blocks(job, matrix, norms, inverse, most_seconds, found) : EXADET_OK;
+        return by_sweeps(job, matrix, norms, inverse, sweeps_within(job, n, norms, most_seconds),
+                         found);
+    if (r == 0)
+        return EXADET_OK;
+    xd_block_goal goal = {.order = r,
+                          .entry_bits = norms->entry,
+                          .bits = norms->hadamard * (double)r / (double)n,
+                          .side_bits = norms->entry,
+                          .sides = 1,
+                          .prime = inverse->prime};
+    xd_block_system system = {.norms = norms, .plan = xd_plan_blocks(job, goal)};
+    system.most_steps = most_seconds / system.plan.step_seconds;
+    double seconds = job->tuning->costs.quick_null_share *
+                     fmin(system.plan.steps * system.plan.step_seconds, most_seconds);
+    TRY(by_sweeps(job, matrix, norms, inverse,
+                  LEAST_STEPS + 3 * norms->entry / system.plan.prime_bits +
+                      seconds / xd_dixon_step_seconds(job, n, norms),
+                  found));
+    return *found || system.most_steps < LEAST_STEPS
+               ? EXADET_OK
+               : by_blocks(job, system, matrix, inverse, found);
 }
