@@ -74,7 +74,9 @@ def time_methods(rows: Matrix, threads: int, bits: int) -> dict[str, float]:
         for method in running:
             reports: list[exadet.Report] = []
             answers.add(
-                exadet.det(rows, method=method, threads=threads, seed=run + 1, report=reports.append)
+                exadet.det(
+                    rows, method=method, threads=threads, seed=run + 1, report=reports.append
+                )
             )
             best[method] = min(best[method], reports[0].seconds)
             spent += reports[0].seconds
@@ -105,7 +107,9 @@ def main() -> None:
             if outcomes[-1].ratio > options.above:
                 print(outcomes[-1], flush=True)
     for name, is_long in ("over", True), ("under", False):
-        ratios = [each.ratio for each in outcomes if (each.seconds["auto"] > LONG_SECONDS) == is_long]
+        ratios = [
+            each.ratio for each in outcomes if (each.seconds["auto"] > LONG_SECONDS) == is_long
+        ]
         print(
             f"{len(ratios)} cases {name} a millisecond: {sum(ratio > TARGET for ratio in ratios)} "
             f"above {TARGET}, and the worst is {max(ratios, default=0):.2f}"

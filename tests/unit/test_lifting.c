@@ -4,8 +4,6 @@
 #include <string.h>
 
 #include "host/algorithms/lifting/dixon.h"
-#include "host/algorithms/lifting/nullvector.h"
-#include "host/algorithms/lifting/short_nullvector.h"
 #include "host/algorithms/lifting/unimodular.h"
 #include "host/api/run.h"
 
@@ -110,34 +108,6 @@ TEST(lifting, test_a_small_matrix_is_screened_for_a_null_vector)
         EXPECT(strstr(take_log(), i % 2 ? "left kernel vector from one prime"
                                         : "right kernel vector from one prime"));
         EXPECT(!has_stage("inverse"));
-    }
-}
-
-/* Two columns are equal only modulo the prime. */
-TEST(lifting, test_a_false_kernel_vector_is_refused)
-{
-    XD_ARENA(own, context);
-    xd_job *job = new_job();
-    xd_cpu_device cpu;
-    xd_make_cpu_device(&cpu, job->core, SIZE_MAX);
-    job->devices[job->device_count++] = context->cpu = &cpu.base;
-    uint32_t prime = xd_lifting_prime(job);
-    fmpz_mat_struct *entries = new_uniform(9, 9, 8);
-    for (size_t i = 0; i < 9; i++)
-        fmpz_add_ui(AT(entries, i, 4), AT(entries, i, 7), i * i * prime);
-    const exadet_matrix *matrix = new_matrix_from(entries);
-    xd_inverse inverse;
-    xd_norms norms;
-    bool is_singular;
-    EXPECT_OK(xd_measure(context, &norms, matrix));
-    EXPECT_OK(xd_invert(job, &own, &inverse, matrix, prime));
-    EXPECT_OK(xd_prove_singular(job, matrix, &norms, &inverse, INFINITY, &is_singular));
-    EXPECT(inverse.rank == 8 && !is_singular);
-    for (size_t side = 0; side < 2; side++) {
-        xd_screening found;
-        EXPECT_OK(xd_short_null_by_lu(job, &own, &found, new_matrix_from(entries), prime));
-        EXPECT(found.rank == 8 && found.det == 0 && !found.has_null_vector);
-        fmpz_mat_transpose(entries, entries);
     }
 }
 

@@ -1,10 +1,11 @@
-/* The proofs of a zero determinant that need no short null vector, and their choice. */
+/* The proofs of a zero determinant, by primes and by lifting. */
 #include "tests/unit/dets.h"
 
 #include <string.h>
 
 #include "host/algorithms/lifting/dixon.h"
 #include "host/algorithms/lifting/nullvector.h"
+#include "host/algorithms/lifting/short_nullvector.h"
 #include "host/base/primes.h"
 
 /* Odd cases take no lanes. They find the matrix singular by an inverse, and not by screening. */
@@ -117,6 +118,24 @@ static bool sweeps_prove_singular(const fmpz_mat_t entries, uint32_t prime)
     EXPECT(inverse.rank + 1 == matrix->rows);
     EXPECT_OK(xd_prove_singular(job, matrix, &norms, &inverse, INFINITY, &is_singular));
     return is_singular;
+}
+
+/* Two columns are equal only modulo the prime. */
+TEST(singular, test_a_false_null_vector_is_refused)
+{
+    XD_ARENA(own, context);
+    uint32_t prime = xd_lifting_prime(new_job());
+    fmpz_mat_struct *entries = new_uniform(9, 9, 8);
+    for (size_t i = 0; i < 9; i++)
+        fmpz_add_ui(AT(entries, i, 4), AT(entries, i, 7), i * i * prime);
+    for (size_t side = 0; side < 2; side++) {
+        xd_screening found;
+        EXPECT_OK(xd_short_null_by_lu(new_job(), &own, &found, new_matrix_from(entries), prime));
+        EXPECT(found.rank == 8 && found.det == 0 && !found.has_null_vector);
+        EXPECT(found.circuits[side].count == 2 && found.circuits[!side].count == 9);
+        EXPECT(!sweeps_prove_singular(entries, prime));
+        fmpz_mat_transpose(entries, entries);
+    }
 }
 
 /* The null vectors of a skew-symmetric matrix are half as long as Hadamard's bound. */

@@ -1,5 +1,7 @@
 #include "host/arithmetic/integer/contents.h"
 
+#include <stdlib.h>
+
 #include "host/base/context.h"
 #include "host/base/matrix.h"
 
@@ -41,23 +43,16 @@ static line line_at(const exadet_matrix *matrix, size_t number, unsigned lines)
     return (line){number - m, n, lines & XD_OF_COLUMNS ? m * n : 0};
 }
 
-static bool is_word(mpz_srcptr x)
+/* Whether a word is a multiple of the content times a divisor of that word. */
+static bool is_multiple(int64_t word, mpz_srcptr content, uint64_t divisor)
 {
-    return mpz_size(x) == 1 && mpz_getlimbn(x, 0) <= INT64_MAX;
-}
-
-/* Whether a word is a multiple of the content times the divisor, which divides it. */
-static bool is_multiple(int64_t cell, mpz_srcptr content, mpz_srcptr divisor)
-{
-    return !xd_is_pooled(cell) && is_word(content) &&
-           (divisor ? cell / (int64_t)mpz_get_ui(divisor) : cell) % (int64_t)mpz_get_ui(content) ==
-               0;
+    return mpz_size(content) == 1 && (uint64_t)llabs(word) / divisor % mpz_get_ui(content) == 0;
 }
 
 /* Stops at the first 1, which nearly always comes within three entries. True if it is above 1.
- * Unless `divisors` is NULL, each entry is first divided by the next of them. */
+ * The first `divided` entries are taken over their divisors. */
 static bool find_content(mpz_t content, const exadet_matrix *matrix, line which,
-                         mpz_srcptr divisors)
+                         mpz_srcptr divisors, size_t divided)
 {
     mpz_t quotient;
     mpz_init(quotient);
@@ -66,12 +61,13 @@ static bool find_content(mpz_t content, const exadet_matrix *matrix, line which,
          at += which.step, k++) {
         xd_view view;
         int64_t cell = xd_cell(matrix, at);
-        if (cell == 0 || is_multiple(cell, content, divisors ? &divisors[k] : NULL))
+        if (cell == 0 || (!xd_is_pooled(cell) &&
+                          is_multiple(cell, content, k < divided ? mpz_get_ui(&divisors[k]) : 1)))
             continue;
         mpz_srcptr entry = xd_view_cell(&view, matrix, cell);
-        if (divisors)
+        if (k < divided)
             mpz_divexact(quotient, entry, &divisors[k]);
-        mpz_gcd(content, content, divisors ? quotient : entry);
+        mpz_gcd(content, content, k < divided ? quotient : entry);
     }
     mpz_clear(quotient);
     return mpz_cmp_ui(content, 1) > 0;
@@ -98,7 +94,7 @@ bool xd_has_line_content(const exadet_matrix *matrix, unsigned lines, double lea
         bool is_long = starts_long(matrix, which), is_sampled = i == next;
         next += is_sampled ? step : 0;
         if ((is_long ? long_lines[i < matrix->rows]++ < most : is_sampled) &&
-            find_content(content, matrix, which, NULL))
+            find_content(content, matrix, which, NULL, 0))
             bits += (double)((mpz_sizeinbase(content, 2) - 1) * step);
     }
     mpz_clear(content);
@@ -151,7 +147,7 @@ exadet_status xd_remove_line_contents(xd_arena *arena, const exadet_matrix **mat
     TRY(xd_new_integers(&scratch, &contents, m + n + 1));
     TRY(XD_NEW(&scratch, &words, 2 * n));
     for (size_t i = 0; i < m + n; i++)
-        if (!find_content(&contents[i], whole, line_at(whole, i, lines), i < m ? NULL : contents))
+        if (!find_content(&contents[i], whole, line_at(whole, i, lines), contents, i < m ? 0 : m))
             mpz_set_ui(&contents[i], 1);
         else if (product)
             mpz_mul(product, product, &contents[i]);

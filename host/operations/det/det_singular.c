@@ -43,24 +43,38 @@ static exadet_status invert(xd_job *job, xd_arena *arena, xd_inverse *inverse,
                      in_blocks ? xd_det_block_prime(job, problem) : xd_lifting_prime(job));
 }
 
-/* A GPU or a cluster may finish long before either way would. Lifting then gets a share of that
- * time. `inverse` may be NULL. */
-static exadet_status prove_after_screening(xd_job *job, xd_det_problem *problem,
-                                           const xd_inverse *inverse, bool must_lift)
+/* `inverse` may be NULL. */
+static exadet_status lift(xd_job *job, xd_det_problem *problem, const xd_inverse *inverse,
+                          bool in_blocks, double seconds)
 {
     XD_ARENA(arena, job->context);
     xd_inverse own;
-    bool is_refuted;
+    if (!inverse) {
+        TRY(invert(job, &arena, &own, problem, in_blocks));
+        inverse = &own;
+    }
+    if (inverse->rank == problem->order)
+        return EXADET_OK;
+    return xd_prove_singular(job, problem->matrix, &problem->norms, inverse, seconds,
+                             &problem->is_singular);
+}
+
+/* A GPU or a cluster may finish long before either way would. Lifting then gets only a share of
+ * that time. `inverse` may be NULL. */
+static exadet_status prove_after_screening(xd_job *job, xd_det_problem *problem,
+                                           const xd_inverse *inverse, bool must_lift)
+{
     double start = inverse ? 0 : xd_invert_seconds(job, problem->order, XD_MODULUS_LIMIT);
     bool in_blocks =
         inverse ? inverse->prime < XD_NARROW_LIMIT
                 : lifting_seconds(job, problem, true) < lifting_seconds(job, problem, false);
     double lifting = start + lifting_seconds(job, problem, in_blocks);
-    double general = general_seconds(job, problem),
-           circuits = xd_det_circuits_seconds(job, problem);
+    double general = general_seconds(job, problem);
+    double circuits = xd_det_circuits_seconds(job, problem);
     XD_DETAIL(job, "plan: rank %zu; a proof takes up to %.2g s by lifting, and %.2g s by primes",
               problem->screening.rank, lifting, circuits);
     if (!must_lift && circuits < fmin(lifting, 2 * general)) {
+        bool is_refuted;
         TRY(xd_test_circuits(job, problem, &is_refuted));
         problem->lacks_null_vector = !problem->is_singular && !is_refuted;
         return EXADET_OK;
@@ -68,13 +82,8 @@ static exadet_status prove_after_screening(xd_job *job, xd_det_problem *problem,
     double seconds = must_lift || problem->invariants || lifting < general
                          ? INFINITY
                          : job->tuning->probing_share * general - start;
-    if (seconds > 0 && !inverse) {
-        TRY(invert(job, &arena, &own, problem, in_blocks));
-        inverse = &own;
-    }
-    if (seconds > 0 && inverse->rank < problem->order)
-        TRY(xd_prove_singular(job, problem->matrix, &problem->norms, inverse, seconds,
-                              &problem->is_singular));
+    if (seconds > 0)
+        TRY(lift(job, problem, inverse, in_blocks, seconds));
     problem->lacks_null_vector = !problem->is_singular && seconds < INFINITY;
     return EXADET_OK;
 }
