@@ -42,7 +42,8 @@ typedef struct {
     double dixon_column_seconds;
     double wide_byte_macs;  /* for each byte that a step of wide lifting sweeps */
     double wide_entry_macs; /* and for each residue of its vectors */
-    double wide_step_seconds;
+    double wide_step_seconds, jacobi_step_seconds;
+    double wide_meeting_seconds;   /* more, where threads share the step */
     double wide_recovery_products; /* for an entry of its solution */
     double cache_bytes;            /* beyond which its planes come from memory, */
     double memory_rate;            /* at so many bytes a second for each thread */

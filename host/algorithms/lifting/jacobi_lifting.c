@@ -173,5 +173,5 @@ double xd_jacobi_seconds(const xd_job *job, size_t order, const xd_norms *norms,
                  costs->bareiss_update_limbs * job->tuning->limb_seconds;
     return bits / gain *
            (n * row / (double)xd_min(job->core->threads, xd_ceil_div(order, TASK_ROWS)) +
-            costs->wide_step_seconds);
+            costs->jacobi_step_seconds);
 }

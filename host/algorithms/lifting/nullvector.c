@@ -230,7 +230,8 @@ static exadet_status by_blocks(xd_job *job, xd_block_system system, const exadet
     return EXADET_OK;
 }
 
-/* With a narrow prime, a few sweeps find a short vector on either side. A long one takes a block.
+/* With a narrow prime, a few sweeps find a short vector on either side. A long one takes a block,
+ * which reads only the invertible submatrix.
  */
 exadet_status xd_prove_singular(xd_job *job, const exadet_matrix *matrix, const xd_norms *norms,
                                 const xd_inverse *inverse, double most_seconds, bool *found)
@@ -252,12 +253,15 @@ exadet_status xd_prove_singular(xd_job *job, const exadet_matrix *matrix, const 
                           .prime = inverse->prime};
     xd_block_system system = {.norms = norms, .plan = xd_plan_blocks(job, goal)};
     system.most_steps = most_seconds / system.plan.step_seconds;
-    double seconds = job->tuning->costs.quick_null_share *
-                     fmin(system.plan.steps * system.plan.step_seconds, most_seconds);
-    TRY(by_sweeps(job, matrix, norms, inverse,
-                  LEAST_STEPS + 3 * norms->entry / system.plan.prime_bits +
-                      seconds / xd_dixon_step_seconds(job, n, norms),
-                  found));
+    double long_seconds = system.plan.steps * system.plan.step_seconds;
+    double steps = LEAST_STEPS + 3 * norms->entry / system.plan.prime_bits;
+    bool block_is_cheaper = 3 * r < 2 * n && steps > sweeps_within(job, n, norms, long_seconds / 2);
+    if (!block_is_cheaper)
+        TRY(by_sweeps(job, matrix, norms, inverse,
+                      steps + job->tuning->costs.quick_null_share *
+                                  fmin(long_seconds, most_seconds) /
+                                  xd_dixon_step_seconds(job, n, norms),
+                      found));
     return *found || system.most_steps < LEAST_STEPS
                ? EXADET_OK
                : by_blocks(job, system, matrix, inverse, found);

@@ -25,7 +25,7 @@ static xd_wide_plan with_base(const xd_job *job, xd_wide_goal goal, xd_wide_plan
     plan.steps = (size_t)(goal.bits / (k * XD_LIFTING_BITS)) + 2;
     plan.step_seconds =
         fmax(macs / rate, held > costs->cache_bytes ? held / costs->memory_rate / threads : 0) +
-        costs->wide_step_seconds;
+        (threads > 1 ? costs->wide_meeting_seconds : 0) + costs->wide_step_seconds;
     double setup = k * n * n * (n + costs->inverse_entry_macs) +
                    (k + rest) * (long_entries * goal.norms->entry / 23 + 40 * (k + rest)) +
                    held * 20;

@@ -88,8 +88,9 @@ exadet_status xd_learn_denominator(xd_job *job, xd_det_problem *problem, mpz_src
 double xd_reconstruction_seconds(const xd_job *job, double bits)
 {
     const xd_costs *costs = &job->tuning->costs;
+    double turns = job->core->threads > 1 ? 1 : 2; /* two threads share the long products */
     return bits * costs->reconstruction_bit_limbs *
-           (1 + sqrt(bits) / costs->reconstruction_root_bits) * job->tuning->limb_seconds;
+           (1 + turns * sqrt(bits) / costs->reconstruction_root_bits) * job->tuning->limb_seconds;
 }
 
 static exadet_status find_divisor(xd_job *job, xd_det_problem *problem, const xd_inverse *inverse)
