@@ -43,6 +43,7 @@ const xd_tuning xd_default_tuning = {
     .wide_caution = 1,
     .jacobi_caution = 1,
     .circuits_caution = 1,
+    .corank_caution = 1,
     .wide_lines_caution = 1,
     .congruence_caution = 1,
     .classical_caution = 1,

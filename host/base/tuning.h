@@ -152,7 +152,8 @@ typedef struct {
     double factored_caution;    /* scales that with a factored inverse, against a whole one */
     double wide_caution;        /* scales the model of wide lifting */
     double jacobi_caution;      /* scales the model of lifting over the reals */
-    double circuits_caution;    /* scales the model of a proof of zero by primes */
+    double circuits_caution;    /* scales the model of a proof of zero by a circuit */
+    double corank_caution;      /* scales the model of a proof of zero by the corank */
     double wide_lines_caution;  /* scales the model of taking wide lines apart */
     double congruence_caution;  /* scales the model of the solutions for a Hermite form */
     double classical_caution;   /* scales the model of the classical Hermite form */

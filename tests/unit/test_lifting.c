@@ -129,7 +129,7 @@ TEST(lifting, test_a_long_kernel_vector_is_left_to_the_primes)
     context->tuning.planning_seconds = 0;
     context->tuning.costs.null_vector_liftings = 1e12;
     context->tuning.probing_share = 1e-3;
-    context->tuning.circuits_caution = INFINITY;
+    context->tuning.circuits_caution = context->tuning.corank_caution = INFINITY;
     for (size_t by_blocks = 0; by_blocks < 2; by_blocks++) {
         context->tuning.block_caution = by_blocks ? 1e-3 : INFINITY;
         context->tuning.lanes_order = 0;

@@ -7,6 +7,7 @@
 #include "host/algorithms/lifting/nullvector.h"
 #include "host/algorithms/lifting/short_nullvector.h"
 #include "host/base/primes.h"
+#include "host/operations/det/det_methods.h"
 
 /* Odd cases take no lanes. They find the matrix singular by an inverse, and not by screening. */
 static void use_circuits(size_t index)
@@ -16,6 +17,7 @@ static void use_circuits(size_t index)
     context->tuning.sharing_seconds = index % 5 ? 0 : 1;
     context->tuning.probing_share = 1e3;
     context->tuning.circuits_caution = 1e-6;
+    context->tuning.corank_caution = INFINITY;
     context->tuning.costs.null_look_share = 1e3;
     context->tuning.costs.null_search_share = 1e3;
     context->tuning.lanes_order = index % 2 ? 0 : XD_LANES_ORDER;
@@ -99,6 +101,69 @@ TEST(singular, test_a_false_circuit_is_refuted)
             fmpz_mat_transpose(matrix, matrix);
         expect_det(matrix, NULL);
         EXPECT(strstr(take_log(), "a prime shows that the lines are independent"));
+    }
+}
+
+/* The first two columns depend on each other with long weights, so the pivots are elsewhere. */
+TEST(singular, test_the_corank_proves_zero)
+{
+    for (size_t i = 0; i < cases(24); i++) {
+        size_t n = random_between(40, 50), rank = random_between(8, i % 3 ? n / 2 : n - 2);
+        describe_case("case %zu, of order %zu and rank %zu", i, n, rank);
+        use_circuits(i);
+        context->tuning.circuits_caution = i / 4 % 2 ? 1 : INFINITY;
+        context->tuning.corank_caution = 1e-6;
+        size_t bits = i % 4 < 2 ? 20 : 70;
+        fmpz_mat_struct *matrix = new_zeros(n, n), *right = new_uniform(rank, n, bits);
+        for (size_t at = 0; at < rank; at++)
+            fmpz_mul_ui(AT(right, at, 1), AT(right, at, 0), 1000003);
+        fmpz_mat_mul(matrix, new_uniform(n, rank, bits), right);
+        for (size_t at = 0; at < n; at++) /* no column may have a content */
+            fmpz_addmul_ui(AT(matrix, at, 1), AT(matrix, at, 2), 777767);
+        expect_det(matrix, new_fmpz());
+        EXPECT(exadet_report_proved(context) && strstr(take_log(), "modulo the primes proves"));
+    }
+}
+
+TEST(singular, test_the_corank_modulo_one_prime_proves_zero)
+{
+    for (size_t i = 0; i < cases(8); i++) {
+        size_t n = random_between(60, 70), rank = random_between(8, 16);
+        describe_case("case %zu, of order %zu and rank %zu", i, n, rank);
+        use_circuits(i);
+        fmpz_mat_struct *matrix = new_zeros(n, n);
+        fmpz_mat_mul(matrix, new_uniform(n, rank, 5), new_uniform(rank, n, 5));
+        expect_det(matrix, new_fmpz());
+        EXPECT(exadet_report_proved(context) && strstr(take_log(), "modulo one prime proves"));
+    }
+}
+
+/* A diagonal of ones and of one product of the first primes. Those primes all see a low rank, and
+ * their powers multiply to Hadamard's bound exactly. */
+TEST(singular, test_a_false_corank_is_refuted)
+{
+    for (size_t i = 0; i < cases(40); i++) {
+        XD_ARENA(own, context);
+        size_t n = 12, rank = random_between(6, n - 2), primes = 1 + i / 2;
+        describe_case("case %zu, of rank %zu modulo %zu primes", i, rank, primes);
+        use_circuits(i);
+        context->tuning.corank_caution = 1;
+        fmpz_mat_struct *entries = new_zeros(n, n);
+        fmpz_mat_one(entries);
+        for (size_t at = 0; at < n - rank; at++)
+            fmpz_set(AT(entries, at, at), new_product_of_primes(primes));
+        xd_job *job = new_job();
+        const exadet_matrix *matrix = new_matrix_from(entries);
+        xd_det_problem problem;
+        xd_norms norms;
+        bool is_refuted;
+        EXPECT_OK(xd_measure(context, &norms, matrix));
+        EXPECT_OK(xd_new_det_problem(job, &own, &problem, matrix, &norms, NULL));
+        EXPECT_OK(xd_short_null_by_lu(job, &own, &problem.screening, matrix,
+                                      (uint32_t)fmpz_get_ui(new_product_of_primes(1))));
+        EXPECT(problem.screening.rank == rank && !xd_is_zero_by_corank(job, &problem));
+        EXPECT_OK(xd_test_corank(job, &problem, &is_refuted));
+        EXPECT(is_refuted && !problem.is_singular);
     }
 }
 

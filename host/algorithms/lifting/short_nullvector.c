@@ -19,10 +19,11 @@ typedef struct {
     uint32_t prime;
 } dependency;
 
-static exadet_status new_circuits(xd_arena *arena, xd_screening *result, size_t order)
+static exadet_status new_lists(xd_arena *arena, xd_screening *result, size_t order)
 {
-    TRY(XD_NEW(arena, &result->circuits[0].lines, 2 * order));
-    result->circuits[1].lines = result->circuits[0].lines + order;
+    TRY(XD_NEW(arena, &result->columns, 3 * order));
+    result->circuits[0].lines = result->columns + order;
+    result->circuits[1].lines = result->columns + 2 * order;
     return EXADET_OK;
 }
 
@@ -82,13 +83,27 @@ static exadet_status try_inverse(xd_job *job, xd_screening *result, const exadet
                                .prime = inverse->prime});
 }
 
+/* The columns of the invertible submatrix are the rows of its inverse that are not zero. */
+static void list_columns(size_t *columns, const xd_inverse *inverse, size_t n)
+{
+    for (size_t i = 0, first = 0, last = n; i < n; i++) {
+        const int32_t *row = inverse->entries + i * n;
+        size_t zeros = 0;
+        while (zeros < n && row[zeros] == 0)
+            zeros++;
+        columns[zeros < n ? first++ : --last] = i;
+    }
+}
+
 exadet_status xd_short_null_by_inverse(xd_job *job, xd_arena *arena, xd_screening *result,
                                        const exadet_matrix *matrix, const xd_inverse *inverse)
 {
-    *result = (xd_screening){.rank = inverse->rank};
-    TRY(new_circuits(arena, result, matrix->rows));
+    *result = (xd_screening){.prime = inverse->prime, .rank = inverse->rank};
+    TRY(new_lists(arena, result, matrix->rows));
     for (size_t side = 0; side < 2 && !result->has_null_vector; side++)
         TRY(try_inverse(job, result, matrix, inverse, side));
+    if (!result->has_null_vector)
+        list_columns(result->columns, inverse, matrix->rows);
     return EXADET_OK;
 }
 
@@ -139,10 +154,11 @@ exadet_status xd_short_null_by_lu(xd_job *job, xd_arena *arena, xd_screening *re
     xd_reduce_once(job->core, matrix, prime, right.block);
     TRY(eliminate(job, &right));
     size_t rank = right.lu.rank;
-    *result = (xd_screening){.rank = rank, .det = right.lu.det};
+    *result = (xd_screening){.prime = prime, .rank = rank, .det = right.lu.det};
     if (rank == matrix->rows || rank == 0)
         return EXADET_OK;
-    TRY(new_circuits(arena, result, matrix->rows));
+    TRY(new_lists(arena, result, matrix->rows));
+    memcpy(result->columns, right.columns, matrix->cols * sizeof *right.columns);
     TRY(try_first_free_column(job, result, matrix, &right, 0));
     if (result->has_null_vector)
         return EXADET_OK;

@@ -11,11 +11,14 @@ typedef struct {
     size_t count, *lines;
 } xd_circuit;
 
-/* All but the last member hold modulo the prime. */
+/* All but the last member hold modulo the prime. The columns and the circuits are set if the rank
+ * is neither 0 nor full, and no null vector is found. */
 typedef struct {
+    uint32_t prime;
     size_t rank;
     int32_t det;
-    xd_circuit circuits[2]; /* of columns and of rows, if there is a rank but no null vector */
+    size_t *columns;        /* all of them, starting with `rank` independent ones */
+    xd_circuit circuits[2]; /* of columns and of rows */
     bool has_null_vector;
 } xd_screening;
 

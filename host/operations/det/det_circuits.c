@@ -72,11 +72,11 @@ double xd_det_circuits_seconds(const xd_job *job, const xd_det_problem *problem)
 
 /* A vector is sought from the primes of a share of the time. They are also so few that a look for
  * it costs next to nothing, and that finding all its entries would still save time. */
-static size_t primes_to_look_at(const xd_job *job, const xd_det_problem *problem, size_t side)
+static size_t primes_to_look_at(const xd_job *job, const xd_det_problem *problem, size_t side,
+                                double seconds)
 {
     const xd_costs *costs = &job->tuning->costs;
     xd_eliminations shape = shape_of(job, problem, side);
-    double seconds = xd_det_circuits_seconds(job, problem) / job->tuning->circuits_caution;
     size_t count = (size_t)(costs->null_search_share * seconds * (double)job->core->threads /
                             xd_elimination_prime_seconds(job, shape));
     count = xd_min(count, primes_for(problem, side) / 2);
@@ -88,10 +88,10 @@ static size_t primes_to_look_at(const xd_job *job, const xd_det_problem *problem
 }
 
 static exadet_status new_search(xd_job *job, xd_arena *arena, search *work, size_t side,
-                                const xd_det_problem *problem)
+                                const xd_det_problem *problem, double seconds)
 {
     xd_circuit circuit = problem->screening.circuits[side];
-    size_t kept = primes_to_look_at(job, problem, side);
+    size_t kept = primes_to_look_at(job, problem, side, seconds);
     *work =
         (search){.claim = {.rank = circuit.count - 1, .side = side, .lines = circuit.lines},
                  .bits = problem->norms.nonzero_hadamard,
@@ -208,19 +208,27 @@ static size_t next_count(const search *work)
     return room < 2 * count ? room : count;
 }
 
-exadet_status xd_test_circuits(xd_job *job, xd_det_problem *problem, bool *is_refuted)
+exadet_status xd_test_circuits(xd_job *job, xd_det_problem *problem, double other_seconds,
+                               bool *is_refuted)
 {
     XD_ARENA(arena, job->context);
     search sides[2];
-    xd_stage(job, "elimination");
-    xd_expect(job, xd_det_circuits_seconds(job, problem));
-    for (size_t side = 0; side < 2; side++)
-        TRY(new_search(job, &arena, &sides[side], side, problem));
+    double own_seconds = xd_det_circuits_seconds(job, problem);
+    double seconds = fmin(own_seconds, other_seconds);
     *is_refuted = false;
+    if (own_seconds == INFINITY)
+        return EXADET_OK;
+    xd_stage(job, "elimination");
+    xd_expect(job, seconds);
+    for (size_t side = 0; side < 2; side++)
+        TRY(new_search(job, &arena, &sides[side], side, problem,
+                       seconds / job->tuning->circuits_caution));
     while (!problem->is_singular && !*is_refuted && xd_residues_wanted(&problem->residues)) {
         size_t side = next_side(sides, problem);
         search *work = &sides[side];
         bool looks = is_looking(work);
+        if (!looks && other_seconds < own_seconds)
+            break;
         TRY(open_test(job, &arena, sides, side, problem));
         TRY(take_round(job, work, problem, next_count(work)));
         if ((*is_refuted = work->test->witness != 0))

@@ -90,9 +90,16 @@ exadet_status xd_seek_null_vector(xd_job *job, xd_det_problem *problem, const xd
 exadet_status xd_prove_zero(xd_job *job, xd_det_problem *problem, xd_outcome *outcome);
 
 /* det_circuits.c: tests the screening's circuits until it can set is_singular, or a prime refutes
- * one, or the residues are complete. */
-exadet_status xd_test_circuits(xd_job *job, xd_det_problem *problem, bool *is_refuted);
+ * one, or the residues are complete. If another proof takes less time, it only looks for a null
+ * vector, for a share of that time. */
+exadet_status xd_test_circuits(xd_job *job, xd_det_problem *problem, double other_seconds,
+                               bool *is_refuted);
 double xd_det_circuits_seconds(const xd_job *job, const xd_det_problem *problem);
+
+/* det_corank.c: tests the screening's rank in the same way. Its own prime may be enough. */
+bool xd_is_zero_by_corank(const xd_job *job, const xd_det_problem *problem);
+exadet_status xd_test_corank(xd_job *job, xd_det_problem *problem, bool *is_refuted);
+double xd_det_corank_seconds(const xd_job *job, const xd_det_problem *problem);
 
 /* det_block_dixon.c: a random prime of the length that its plan asks for. */
 uint32_t xd_det_block_prime(xd_job *job, const xd_det_problem *problem);

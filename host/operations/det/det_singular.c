@@ -59,26 +59,36 @@ static exadet_status lift(xd_job *job, xd_det_problem *problem, const xd_inverse
                              &problem->is_singular);
 }
 
+static exadet_status prove_by_primes(xd_job *job, xd_det_problem *problem, double corank_seconds)
+{
+    bool is_refuted;
+    TRY(xd_test_circuits(job, problem, corank_seconds, &is_refuted));
+    if (!problem->is_singular && !is_refuted && corank_seconds < INFINITY &&
+        xd_residues_wanted(&problem->residues))
+        TRY(xd_test_corank(job, problem, &is_refuted));
+    problem->lacks_null_vector = !problem->is_singular && !is_refuted;
+    return EXADET_OK;
+}
+
 /* A GPU or a cluster may finish long before either way would. Lifting then gets only a share of
  * that time. `inverse` may be NULL. */
 static exadet_status prove_after_screening(xd_job *job, xd_det_problem *problem,
                                            const xd_inverse *inverse, bool must_lift)
 {
+    if ((problem->is_singular = !must_lift && xd_is_zero_by_corank(job, problem)))
+        return EXADET_OK;
     double start = inverse ? 0 : xd_invert_seconds(job, problem->order, XD_MODULUS_LIMIT);
     bool in_blocks =
         inverse ? inverse->prime < XD_NARROW_LIMIT
                 : lifting_seconds(job, problem, true) < lifting_seconds(job, problem, false);
     double lifting = start + lifting_seconds(job, problem, in_blocks);
     double general = general_seconds(job, problem);
-    double circuits = xd_det_circuits_seconds(job, problem);
+    double corank = xd_det_corank_seconds(job, problem);
+    double primes = fmin(corank, xd_det_circuits_seconds(job, problem));
     XD_DETAIL(job, "plan: rank %zu; a proof takes up to %.2g s by lifting, and %.2g s by primes",
-              problem->screening.rank, lifting, circuits);
-    if (!must_lift && circuits < fmin(lifting, 2 * general)) {
-        bool is_refuted;
-        TRY(xd_test_circuits(job, problem, &is_refuted));
-        problem->lacks_null_vector = !problem->is_singular && !is_refuted;
-        return EXADET_OK;
-    }
+              problem->screening.rank, lifting, primes);
+    if (!must_lift && primes < fmin(lifting, 2 * general))
+        return prove_by_primes(job, problem, corank);
     double seconds = must_lift || problem->invariants || lifting < general
                          ? INFINITY
                          : job->tuning->probing_share * general - start;

@@ -24,6 +24,20 @@ static void get_words(const exadet_matrix *matrix, int64_t *words)
             words[i * n + matrix->columns[at]] = xd_cell(matrix, at);
 }
 
+static bool has_zero_line(const int64_t *words, size_t n)
+{
+    for (size_t i = 0; i < n; i++) {
+        size_t across = 0, down = 0;
+        while (across < n && words[i * n + across] == 0)
+            across++;
+        while (down < n && words[down * n + i] == 0)
+            down++;
+        if (across == n || down == n)
+            return true;
+    }
+    return false;
+}
+
 /* By Hadamard's bound, squared. The margins exceed the rounding, and the first primes exceed
  * 2^24 (1 - 2^-14). */
 static size_t count_primes(const int64_t *words, size_t n)
@@ -82,7 +96,7 @@ exadet_status xd_small_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, 
     if (n > MAX_ORDER || matrix->pool_used)
         return EXADET_OK;
     get_words(matrix, words);
-    size_t count = count_primes(words, n);
+    size_t count = has_zero_line(words, n) ? 0 : count_primes(words, n);
     if (count > XD_WORDS_PRIMES)
         return EXADET_OK;
 
