@@ -18,7 +18,7 @@ from cliff_cases import uniform
 from matrices import Matrix
 
 FORCED = ["lifting", "elimination", "fraction-free"]
-KINDS = ["dense", "repeated", "combined", "halfway", "corank-1", "half-rank", "rank-3", "skew"]
+KINDS = "dense repeated combined halfway corank-1 high-rank half-rank rank-3 skew".split()
 ORDERS = [5, 13, 21, 33, 47, 67, 85, 101, 151, 251, 501]
 WIDTHS = [2, 8, 30, 64, 200, 1000, 5000]
 LONG_SECONDS, ENOUGH_SECONDS, LEAST_RUNS, MOST_RUNS, TARGET = 1e-3, 0.1, 3, 15, 1.3
@@ -31,7 +31,13 @@ def product(left: Matrix, right: Matrix) -> Matrix:
 
 def matrix_of(rng: random.Random, kind: str, n: int, bits: int) -> Matrix:
     """A skew-symmetric matrix is singular if its order is odd."""
-    ranks = {"corank-1": n - 1, "halfway": n - 1, "half-rank": n // 2, "rank-3": 3}
+    ranks = {
+        "corank-1": n - 1,
+        "halfway": n - 1,
+        "high-rank": n - 2 - n // 16,
+        "half-rank": n // 2,
+        "rank-3": 3,
+    }
     if kind in ranks:
         rank, half = ranks[kind], (bits + 1) // 2
         left, right = uniform(rng, n, rank, half), uniform(rng, rank, n, half)

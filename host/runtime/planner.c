@@ -70,6 +70,7 @@ static const xd_candidate *fastest(const xd_job *job, const xd_plan *plan, xd_me
                  : plan->spent & bit_of(plan, each) ||
                        (each->has_slow_model && !needs_devices &&
                         *least < job->tuning->planning_seconds) ||
+                       (each->start_seconds && *least <= each->start_seconds(job, plan->problem)) ||
                        gpu_bytes(job, plan, each) > (double)gpu_room(job))
             continue;
         double seconds = each->seconds ? each->seconds(job, plan->problem) : INFINITY;

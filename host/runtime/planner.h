@@ -21,9 +21,10 @@ typedef double xd_cost_model(const xd_job *job, const void *problem);
 typedef struct {
     xd_method name; /* for --method and the report; candidates may share one */
     xd_method_body *run;
-    xd_cost_model *seconds;   /* infinite, or NULL, where it runs only if it is asked for */
-    xd_cost_model *bytes;     /* the least that it needs, or NULL */
-    xd_cost_model *gpu_bytes; /* the same on each card */
+    xd_cost_model *seconds;       /* infinite, or NULL, where it runs only if it is asked for */
+    xd_cost_model *start_seconds; /* NULL, or a part of that time which is quick to find */
+    xd_cost_model *bytes;         /* the least that it needs, or NULL */
+    xd_cost_model *gpu_bytes;     /* the same on each card */
     enum {
         XD_ON_HOST,
         XD_ON_DEVICES,

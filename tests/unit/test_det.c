@@ -74,6 +74,21 @@ TEST(det, test_zeros_and_ones)
     }
 }
 
+/* An entry at either end of the line makes the matrix regular again. */
+TEST(det, test_one_line_of_zeros)
+{
+    for (size_t i = 0; i < cases(40); i++) {
+        size_t order = random_between(5, 34), line = random_between(0, order - 1);
+        fmpz_mat_struct *matrix = new_uniform(order, order, 8);
+        for (size_t at = 0; at < order; at++)
+            fmpz_zero(i % 2 ? AT(matrix, at, line) : AT(matrix, line, at));
+        expect_det(matrix, new_fmpz());
+        size_t kept = i / 2 % 2 ? 0 : order - 1;
+        fmpz_one(i % 2 ? AT(matrix, kept, line) : AT(matrix, line, kept));
+        expect_det(matrix, NULL);
+    }
+}
+
 TEST(det, test_permutations)
 {
     for (size_t i = 0; i < cases(20); i++) {

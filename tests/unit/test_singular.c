@@ -144,7 +144,7 @@ TEST(singular, test_a_false_corank_is_refuted)
 {
     for (size_t i = 0; i < cases(40); i++) {
         XD_ARENA(own, context);
-        size_t n = 12, rank = random_between(6, n - 2), primes = 1 + i / 2;
+        size_t n = 12, rank = random_between(2, n - 2), primes = 1 + i / 2;
         describe_case("case %zu, of rank %zu modulo %zu primes", i, rank, primes);
         use_circuits(i);
         context->tuning.corank_caution = 1;

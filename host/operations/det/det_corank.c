@@ -25,10 +25,31 @@ bool xd_is_zero_by_corank(const xd_job *job, const xd_det_problem *problem)
 }
 
 /* A prime takes time in proportion to m, and m / (m - r) of them are needed. Their product is least
- * at m = 2 r. */
+ * at m = 2 r, and grows slowly from there. So most of the columns are not worth a copy. */
 static size_t columns_for(const xd_det_problem *problem)
 {
-    return xd_min(problem->order, 2 * problem->screening.rank);
+    size_t rank = problem->screening.rank;
+    return 3 * rank > problem->order ? problem->order : 2 * rank;
+}
+
+/* `bits` bounds its largest minors. The lanes need the independent columns first. */
+static exadet_status select_columns(xd_job *job, xd_arena *arena, const exadet_matrix **part,
+                                    double *bits, const xd_det_problem *problem)
+{
+    size_t n = problem->order, rank = problem->screening.rank, cols = columns_for(problem);
+    exadet_matrix *copy;
+    xd_norms norms;
+    *part = problem->matrix;
+    *bits = problem->residues.shape.bits;
+    if (cols == n && !xd_rank_test_shape(job, problem->matrix, rank, cols).in_lanes)
+        return EXADET_OK;
+    TRY(xd_new_submatrix(arena, &copy, problem->matrix, NULL, n, problem->screening.columns, cols));
+    *part = copy;
+    if (cols < n) {
+        TRY(xd_measure(job->context, &norms, copy));
+        *bits = norms.nonzero_hadamard;
+    }
+    return EXADET_OK;
 }
 
 /* The primes that are still needed, if each adds its bits `corank` times. */
@@ -68,15 +89,12 @@ exadet_status xd_test_corank(xd_job *job, xd_det_problem *problem, bool *is_refu
     xd_residues *residues = &problem->residues;
     xd_rank_claim claim = {.rank = problem->screening.rank};
     size_t cols = columns_for(problem), corank = cols - claim.rank;
-    exadet_matrix *part;
-    xd_norms norms;
+    const exadet_matrix *part;
+    double bound;
     xd_rank_test test;
     xd_stage(job, "elimination");
     xd_expect(job, xd_det_corank_seconds(job, problem));
-    TRY(xd_new_submatrix(&arena, &part, problem->matrix, NULL, problem->order,
-                         problem->screening.columns, cols));
-    TRY(xd_measure(job->context, &norms, part));
-    double bound = norms.nonzero_hadamard;
+    TRY(select_columns(job, &arena, &part, &bound, problem));
     double held_bits = (double)corank * xd_prime_bits(problem->screening.prime);
     TRY(xd_new_rank_test(job, &arena, &test, part, &claim, primes_for(bound - held_bits, corank)));
     while (held_bits <= bound && !test.witness && xd_residues_wanted(residues)) {

@@ -125,13 +125,15 @@ exadet_status xd_det_krylov(xd_job *job, void *self, xd_outcome *outcome)
     return xd_conclude(job, problem);
 }
 
+double xd_det_krylov_start_seconds(const xd_job *job, const void *self)
+{
+    (void)self;
+    return job->tuning->costs.krylov_start_seconds;
+}
+
 double xd_det_krylov_seconds(const xd_job *job, const void *self)
 {
-    const xd_det_problem *problem = self;
-    double start = job->tuning->costs.krylov_start_seconds;
-    if (xd_is_left_to_us(job->options) && xd_det_multimodular_seconds(job, problem) < start)
-        return start; /* it cannot win, and its plan would take a good part of such a job */
-    return start + plan_for(job, problem).seconds;
+    return xd_det_krylov_start_seconds(job, self) + plan_for(job, self).seconds;
 }
 
 double xd_det_krylov_bytes(const xd_job *job, const void *self)

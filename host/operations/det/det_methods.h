@@ -65,9 +65,9 @@ exadet_status xd_conclude(xd_job *job, const xd_det_problem *problem);
  * the matrix is singular. */
 xd_method_body xd_det_krylov, xd_det_dixon, xd_det_block_dixon, xd_det_wide_dixon, xd_det_jacobi,
     xd_det_multimodular, xd_det_bareiss, xd_det_certificate, xd_det_in_ring;
-xd_cost_model xd_det_krylov_seconds, xd_det_dixon_seconds, xd_det_block_dixon_seconds,
-    xd_det_wide_dixon_seconds, xd_det_jacobi_seconds, xd_det_multimodular_seconds,
-    xd_det_bareiss_seconds, xd_det_certificate_seconds;
+xd_cost_model xd_det_krylov_start_seconds, xd_det_krylov_seconds, xd_det_dixon_seconds,
+    xd_det_block_dixon_seconds, xd_det_wide_dixon_seconds, xd_det_jacobi_seconds,
+    xd_det_multimodular_seconds, xd_det_bareiss_seconds, xd_det_certificate_seconds;
 xd_cost_model xd_det_krylov_bytes, xd_det_dixon_bytes, xd_det_block_dixon_bytes,
     xd_det_multimodular_bytes, xd_det_bareiss_bytes;
 xd_cost_model xd_det_krylov_gpu_bytes, xd_det_block_dixon_gpu_bytes;

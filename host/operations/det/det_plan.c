@@ -94,6 +94,7 @@ static const xd_candidate CANDIDATES[] = {
                 .run = xd_det_krylov,
                 .may_outgrow = true,
                 .seconds = xd_det_krylov_seconds,
+                .start_seconds = xd_det_krylov_start_seconds,
                 .bytes = xd_det_krylov_bytes,
                 .gpu_bytes = xd_det_krylov_gpu_bytes,
                 .place = XD_ON_DEVICES,
