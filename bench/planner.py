@@ -18,7 +18,17 @@ from cliff_cases import uniform
 from matrices import Matrix
 
 FORCED = ["lifting", "elimination", "fraction-free"]
-KINDS = "dense repeated combined halfway corank-1 high-rank half-rank rank-3 skew".split()
+KINDS = [
+    "dense",
+    "repeated",
+    "combined",
+    "halfway",
+    "corank-1",
+    "high-rank",
+    "half-rank",
+    "rank-3",
+    "skew",
+]
 ORDERS = [5, 13, 21, 33, 47, 67, 85, 101, 151, 251, 501]
 WIDTHS = [2, 8, 30, 64, 200, 1000, 5000]
 LONG_SECONDS, ENOUGH_SECONDS, LEAST_RUNS, MOST_RUNS, TARGET = 1e-3, 0.1, 3, 15, 1.3
