@@ -95,7 +95,8 @@ static exadet_status run_dry(exadet_context *context, const exadet_matrix *matri
     context->gpus.count = 1;
     dry_run_on(context->gpus.devices[0]);
     emulator_counts *counts = exadet_emulator.counts;
-    *counts = (emulator_counts){.live = counts->live, .host_clock = counts->host_clock};
+    *counts = (emulator_counts){
+        .live = counts->live, .bytes = counts->bytes, .host_clock = counts->host_clock};
     lattice_seconds = 0;
     exadet_status status = exadet_det(context, det, matrix);
     dry_run_on(NULL);

@@ -65,6 +65,15 @@ EXADET_CHECKED exadet_status exadet_set_method(exadet_context *context, const ch
  * works, and a list such as "cuda:0,1", whose cards share the work. */
 EXADET_CHECKED exadet_status exadet_set_device(exadet_context *context, const char *device);
 
+/* Allocating on a GPU can stall all other work there, so a context keeps what its calls release,
+ * and uses it again. This caps what it keeps on each card after a call, beside buffers of up to 0.6
+ * GiB. The default is EXADET_GPU_POOL, and 0 turns the pool off. */
+#define EXADET_GPU_POOL ((size_t)1 << 30)
+EXADET_API void exadet_set_gpu_pool(exadet_context *context, size_t bytes);
+
+/* Frees the pool and the buffers. The next call that wants a GPU opens it again. */
+EXADET_API void exadet_release_gpus(exadet_context *context);
+
 /* At most 1024. The default, 0, is one for each processor that the process may use, within
  * the quota of its cgroup. */
 EXADET_CHECKED exadet_status exadet_set_threads(exadet_context *context, size_t threads);

@@ -151,7 +151,7 @@ static inline xd_batch xd_recurrence_space(xd_recurrence_shape shape)
     size_t order = shape.block * shape.degree;
     return (xd_batch){.layout = XD_WORDS,
                       .rows = 3 * shape.block,
-                      .cols = (shape.whole ? 3 : 2) * order + 2 * shape.block};
+                      .cols = (shape.whole ? 3 : 2) * order + 2 * shape.block + 1};
 }
 
 /* What the time of an elimination depends on. */
@@ -163,6 +163,12 @@ typedef struct {
 /* What only a GPU does through this interface. The host has its own code for these, in
  * host/arithmetic/real and host/algorithms/block_krylov, which runs beside a GPU too. */
 typedef struct {
+    /* Other programs share the card, so each job starts by finding what is free. Memory that is
+     * released goes to a pool, of which the end of a job keeps `pool_bytes`. With 0 there is no
+     * pool, and each batch is an allocation of its own, as a sanitizer needs. */
+    void (*begin_job)(xd_device *device, size_t pool_bytes);
+    exadet_status (*end_job)(xd_device *device);
+
     /* to = from[rows x cols], whose rows are `stride` apart and whose cells have 1 or 2 bytes. */
     void (*upload_cells)(xd_device *device, xd_batch to, const void *from, size_t cell_bytes,
                          size_t stride);
@@ -278,6 +284,7 @@ struct xd_device {
     size_t free_bytes;             /* what can still be allocated, as far as the device knows */
     size_t batch_bytes;            /* the working set that keeps it busiest */
     size_t least_batch;            /* results that can share a pass over the digits in `combine` */
+    bool has_worked;               /* a GPU has run a kernel since `begin_job` */
     bool takes_threads;            /* its operations run on those of the host */
     xd_room room;                  /* host memory that is lent to the CPU for large products */
     char message[XD_MESSAGE_SIZE]; /* the cause of a failure */

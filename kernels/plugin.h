@@ -5,14 +5,14 @@
 #include "kernels/device.h"
 
 /* Raise it with any change to this file or to device.h. */
-enum { XD_PLUGIN_VERSION = 6 };
+enum { XD_PLUGIN_VERSION = 7 };
 
 /* A `message` has XD_MESSAGE_SIZE bytes, and receives the cause of a failure. */
 typedef struct {
     int version;
     /* It succeeds with a count of 0, and a message, if the machine just has no GPU. */
     exadet_status (*count)(int *devices, char *message);
-    /* On success the message describes the device. */
+    /* On success the message describes the device. A card that is full is EXADET_ERROR_MEMORY. */
     exadet_status (*open)(int ordinal, xd_device **device, char *message);
 } xd_plugin;
 

@@ -47,6 +47,11 @@ list(REMOVE_DUPLICATES suites)
 foreach(suite ${suites})
   add_test(NAME unit.${suite} COMMAND unit ${suite})
   set_tests_properties(unit.${suite} PROPERTIES SKIP_RETURN_CODE 77)
+  if(suite MATCHES "^cuda") # the same on a real card, which one suite at a time may have
+    add_test(NAME card.${suite} COMMAND unit ${suite})
+    set_tests_properties(card.${suite} PROPERTIES SKIP_RETURN_CODE 77 RUN_SERIAL ON
+                         ENVIRONMENT EXADET_TEST_PLUGIN=$<TARGET_FILE:exadet_cuda>)
+  endif()
 endforeach()
 
 set(environment EXADET_BUILD=${PROJECT_BINARY_DIR}

@@ -87,6 +87,27 @@ static void destroy_context(void *context)
     exadet_context_destroy(context);
 }
 
+typedef struct {
+    exadet_context *owner, *borrower;
+} loan;
+
+static void take_gpus_back(void *item)
+{
+    const loan *cards = item;
+    cards->owner->gpus = cards->borrower->gpus;
+    cards->borrower->gpus.count = 0;
+}
+
+/* A worker that opened the cards again would have buffers and a pool of its own on each. */
+static exadet_status lend_gpus(xd_arena *arena, exadet_context *borrower)
+{
+    loan *cards;
+    TRY(XD_NEW(arena, &cards, 1));
+    *cards = (loan){arena->context, borrower};
+    borrower->gpus = arena->context->gpus;
+    return xd_arena_adopt(arena, take_gpus_back, cards);
+}
+
 /* A few large matrices are better done in turn, each on all the threads and on any GPU. */
 static exadet_status hire_workers(xd_job *job, xd_arena *arena, batch *work, size_t count)
 {
@@ -101,9 +122,11 @@ static exadet_status hire_workers(xd_job *job, xd_arena *arena, batch *work, siz
         context->options.progress = NULL;
         context->options.checkpoint = NULL;
         context->options.threads = job->core->threads / count;
-        context->options.untimed = true;
+        context->options.is_in_batch = true;
         if (count > 1)
             context->options.device.kind = XD_ON_CPU;
+        else
+            TRY(lend_gpus(arena, context));
         context->tuning = *job->tuning;
         context->options.memory = xd_memory_left(job->context) / count + 1;
         work->workers[i] = (struct worker){.context = context};
@@ -168,7 +191,6 @@ static exadet_status batch_job(xd_job *job, void *arguments)
     bool apart =
         work->count >= job->core->threads && work->order < job->tuning->batch_order && !is_named;
     size_t count = apart ? job->core->threads : 1;
-    xd_report_devices(is_named ? job : &on_host);
     TRY(hire_workers(job, &arena, work, count));
     xd_step(job, seconds);
     work->seed = job->random;
@@ -180,6 +202,8 @@ static exadet_status batch_job(xd_job *job, void *arguments)
         const struct worker *worker = &work->workers[i];
         if (worker->status != EXADET_OK)
             return XD_FAIL(job->context, worker->status, "%s", worker->context->message);
+        if (xd_gpus_have_worked(worker->context))
+            xd_report_device(job, worker->context->gpus.name);
         if (worker->unproved)
             xd_report_probable(job);
         if (worker->method != XD_AUTO)

@@ -21,6 +21,7 @@ exadet_status xd_context_create(exadet_context **context, size_t memory)
     if (!(*context)->has_system_random)
         (*context)->entropy = (uint64_t)(xd_now() * 1e9) ^ (uint64_t)getpid() << 40;
     (*context)->memory = memory;
+    (*context)->options.gpu_pool = EXADET_GPU_POOL;
     (*context)->quota = SIZE_MAX;
     mpz_init((*context)->reading.modulus);
     for (size_t i = 0; i < 1 << XD_MINORS_ORDER; i++)
@@ -52,6 +53,11 @@ void exadet_context_destroy(exadet_context *context)
     for (size_t i = 0; i < 1 << XD_MINORS_ORDER; i++)
         mpz_clear(&context->minors[i]);
     free(context);
+}
+
+void exadet_release_gpus(exadet_context *context)
+{
+    xd_close_gpus(context);
 }
 
 const char *exadet_message(const exadet_context *context)

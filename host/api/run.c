@@ -49,6 +49,7 @@ static exadet_status run_on_devices(xd_job *job, xd_job_body *body, void *argume
         if (repeats)
             status = run_once(job, context->cpu, body, arguments);
     }
+    xd_return_gpus(job, status == EXADET_OK);
     context->cpu = NULL;
     return status;
 }

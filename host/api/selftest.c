@@ -1,5 +1,5 @@
 /* Validating a device: its operations, and then whole determinants against the CPU's elimination.
- * Between them they run every kernel of a GPU. */
+ * Between them they run every kernel that a GPU uses. */
 #include <math.h>
 
 #include "host/api/device_test.h"
@@ -96,7 +96,7 @@ static exadet_status selftest_job(xd_job *job, void *arguments)
     job->tuning = &tuning;
     exadet_status status = compare_methods(job, 61, 30);
     if (status == EXADET_OK)
-        status = compare_methods(job, 200, 7);
+        status = compare_methods(job, 270, 7);
     job->tuning = &job->context->tuning;
     return status;
 }

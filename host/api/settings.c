@@ -51,6 +51,11 @@ void exadet_set_memory(exadet_context *context, size_t bytes)
     context->options.memory = bytes;
 }
 
+void exadet_set_gpu_pool(exadet_context *context, size_t bytes)
+{
+    context->options.gpu_pool = bytes;
+}
+
 void exadet_set_log(exadet_context *context, exadet_log_function *log, void *user)
 {
     context->options.log = log;

@@ -65,9 +65,9 @@ typedef struct {
 typedef struct {
     xd_method method;
     xd_device_choice device;
-    size_t threads, block, baby_steps, memory;
+    size_t threads, block, baby_steps, memory, gpu_pool;
     bool seeded, probable;
-    bool untimed; /* in a batch, whose stages are shorter than a look at the clock */
+    bool is_in_batch; /* so its stages are too short to time, and its cards are the batch's */
     uint64_t seed;
     exadet_log_function *log;
     exadet_progress_function *progress;
@@ -89,7 +89,8 @@ typedef struct {
     char device[XD_DEVICE_NAME_SIZE];
     uint64_t seed;
     bool proved;
-    bool is_direct; /* the answer came without a job, and the other fields are stale */
+    bool has_warned; /* that the work runs on the CPU, though a GPU was named */
+    bool is_direct;  /* the answer came without a job, and the other fields are stale */
     double seconds, expected_seconds;
     size_t stage_count;
     const char *stage_names[XD_MAX_STAGES];
@@ -133,6 +134,7 @@ struct exadet_context {
         size_t count;
         char name[XD_DEVICE_NAME_SIZE];
         bool given_up; /* `auto` found none, or one failed */
+        bool is_taken; /* by the job that is running */
     } gpus;
     xd_prime_list primes, random_primes;
     uint8_t *drawn; /* a bit for each odd number from 2^23 on: whether it is in `random_primes` */

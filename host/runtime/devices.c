@@ -34,6 +34,7 @@ exadet_status xd_open_core(exadet_context *context)
 
 void xd_close_gpus(exadet_context *context)
 {
+    context->gpus.is_taken = false;
     while (context->gpus.count) {
         xd_device *device = context->gpus.devices[--context->gpus.count];
         device->ops->close(device);
@@ -43,18 +44,20 @@ void xd_close_gpus(exadet_context *context)
 exadet_status xd_open_gpu(xd_job *job, const xd_plugin *plugin, int ordinal, xd_device **device,
                           char *description)
 {
-    if (plugin->open(ordinal, device, description) != EXADET_OK)
-        return XD_FAIL(job->context, EXADET_ERROR_DEVICE, "%s", description);
+    exadet_status status = plugin->open(ordinal, device, description);
+    if (status != EXADET_OK)
+        return XD_FAIL(job->context, status, "%s", description);
+    (*device)->gpu->begin_job(*device, job->options->gpu_pool);
     xd_job test = *job;
     test.devices[0] = *device;
     test.device_count = 1;
-    exadet_status status = job->test_device(&test);
+    status = job->test_device(&test);
     if (status == EXADET_OK)
         return EXADET_OK;
     (*device)->ops->close(*device);
     (void)snprintf(description, XD_MESSAGE_SIZE, "%.450s", job->context->message);
-    return XD_FAIL(job->context, EXADET_ERROR_DEVICE, "cuda:%d fails its self-test: %s", ordinal,
-                   description);
+    return XD_FAIL(job->context, status == EXADET_ERROR_MEMORY ? status : EXADET_ERROR_DEVICE,
+                   "cuda:%d fails its self-test: %s", ordinal, description);
 }
 
 static exadet_status add_gpu(xd_job *job, const xd_plugin *plugin, int ordinal, int present)
@@ -101,9 +104,39 @@ static exadet_status take_gpus(xd_job *job, bool *is_lost)
         TRY(xd_load_cuda(context, &plugin, &count, is_lost));
         TRY(open_gpus(job, plugin, count));
     }
+    for (size_t i = 0; i < context->gpus.count && !context->gpus.is_taken; i++)
+        context->gpus.devices[i]->gpu->begin_job(context->gpus.devices[i], job->options->gpu_pool);
+    context->gpus.is_taken = true;
     job->device_count = context->gpus.count;
     memcpy(job->devices, context->gpus.devices, sizeof job->devices);
     return EXADET_OK;
+}
+
+bool xd_gpus_have_worked(const exadet_context *context)
+{
+    bool have_worked = false;
+    for (size_t i = 0; i < context->gpus.count; i++)
+        have_worked |= context->gpus.devices[i]->has_worked;
+    return context->gpus.is_taken && have_worked;
+}
+
+/* A method may be able to use the cards and still leave them idle, so they have the last word. */
+void xd_return_gpus(xd_job *job, bool has_succeeded)
+{
+    exadet_context *context = job->context;
+    xd_method method = xd_report_of(context)->method;
+    if (!context->gpus.is_taken || job->options->is_in_batch)
+        return;
+    if (has_succeeded && method != XD_AUTO && !xd_gpus_have_worked(context)) {
+        xd_report_device(job, "cpu");
+        xd_warn_of_cpu(job, method);
+    }
+    bool are_sound = true;
+    for (size_t i = 0; i < context->gpus.count; i++)
+        are_sound &= context->gpus.devices[i]->gpu->end_job(context->gpus.devices[i]) == EXADET_OK;
+    context->gpus.is_taken = false;
+    if (!are_sound)
+        xd_close_gpus(context);
 }
 
 exadet_status xd_take_named_gpus(xd_job *job)
@@ -120,11 +153,12 @@ void xd_consider_gpu(xd_job *job, double cpu_seconds)
         cpu_seconds < (context->gpus.count ? tuning->gpu_use_seconds : tuning->gpu_load_seconds))
         return;
     bool is_lost = false;
-    if (take_gpus(job, &is_lost) == EXADET_OK)
+    exadet_status status = take_gpus(job, &is_lost);
+    if (status == EXADET_OK || xd_poll(job) != EXADET_OK)
         return;
-    if (xd_poll(job) != EXADET_OK)
-        return;
-    context->gpus.given_up = true;
+    /* A card that another program has filled may be free for the next job. */
+    job->keeps_to_cpu = true;
+    context->gpus.given_up = status != EXADET_ERROR_MEMORY;
     xd_log(context, is_lost ? EXADET_LOG_WARNING : EXADET_LOG_DETAIL, "%s; using the CPU",
            context->message);
 }

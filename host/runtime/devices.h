@@ -31,6 +31,12 @@ exadet_status xd_take_named_gpus(xd_job *job);
  * The job must hold no device memory. */
 void xd_consider_gpu(xd_job *job, double cpu_seconds);
 
+/* Whether the running job has had a card run a kernel. */
+bool xd_gpus_have_worked(const exadet_context *context);
+
+/* Ends the job's use of the cards, and corrects its report if they did nothing. */
+void xd_return_gpus(xd_job *job, bool has_succeeded);
+
 void xd_close_gpus(exadet_context *context);
 
 /* The same job with the CPU as its device, for work that goes on beside the devices' queues. */

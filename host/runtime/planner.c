@@ -146,6 +146,8 @@ static exadet_status run_chosen(xd_job *job, xd_plan *plan, xd_outcome *outcome)
     xd_report_expected(job, plan->seconds);
     if (chosen->place == XD_ON_DEVICES)
         xd_report_devices(job);
+    else if (chosen->place == XD_ON_HOST && !plan->spent && !xd_gpus_have_worked(job->context))
+        xd_warn_of_cpu(job, chosen->name);
     TRY(chosen->run(job, plan->problem, outcome));
     if (chosen->place != XD_DELEGATES)
         xd_report_method(job, plan->credited);

@@ -16,7 +16,7 @@ void xd_open_report(exadet_context *context, uint64_t seed)
 {
     xd_report *report = &context->report;
     report->method = XD_AUTO;
-    report->is_direct = report->proved = false;
+    report->is_direct = report->proved = report->has_warned = false;
     report->stage_count = 0;
     report->handover[0] = 0;
     report->seed = seed;
@@ -62,6 +62,15 @@ void xd_report_device(const xd_job *job, const char *name)
     memcpy(job->context->report.device, name, strlen(name) + 1);
 }
 
+void xd_warn_of_cpu(const xd_job *job, xd_method method)
+{
+    xd_report *report = &job->context->report;
+    if (job->options->device.kind != XD_ON_CUDA || report->has_warned)
+        return;
+    report->has_warned = true;
+    xd_log(job->context, EXADET_LOG_WARNING, "%s runs on the CPU", XD_METHOD_NAMES[method]);
+}
+
 void xd_report_handover(xd_job *job, xd_method method, const char *reason)
 {
     char *note = job->context->report.handover;
@@ -74,7 +83,7 @@ void xd_report_handover(xd_job *job, xd_method method, const char *reason)
 void xd_stage(xd_job *job, const char *name)
 {
     xd_report *report = &job->context->report;
-    if (job->options->untimed)
+    if (job->options->is_in_batch)
         return;
     double now = xd_now();
     if (job->stage) {

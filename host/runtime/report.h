@@ -23,6 +23,9 @@ void xd_report_probable(const xd_job *job);
 void xd_report_device(const xd_job *job, const char *name);
 void xd_report_handover(xd_job *job, xd_method method, const char *reason);
 
+/* Tells a caller who named a GPU that this method does not use it, once in a job. */
+void xd_warn_of_cpu(const xd_job *job, xd_method method);
+
 /* Charges the time from now on to the stage `name`, a string literal. */
 void xd_stage(xd_job *job, const char *name);
 

@@ -2,7 +2,8 @@
  * host/algorithms/block_krylov/berlekamp_massey.h.
  *
  * A state is m rows of plain words: the residual R in 2 n columns, m columns of zeros, and then the
- * generator F. Three states take turns as the last one, the present one and the next. */
+ * generator F. Three states take turns as the last one, the present one and the next. The
+ * last word of the first row is in none of them, and keeps the steps done between launches. */
 #include "kernels/cuda/entries_impl.h"
 
 typedef struct {
@@ -23,13 +24,13 @@ typedef struct {
 /* After m steps from tableau 0, the inverse is on the right of this one. */
 #define INVERSE(own, m, row, col) (own)->tableau[(m) % 2][row][(m) + (col)]
 
-/* Inverts the block of the present state at `col`. False if it is singular. */
-HELPER bool invert_block(recurrence_memory *own, recurrence r, uint32_t col)
+/* Inverts a block of a state. False if it is singular. */
+HELPER bool invert_block(recurrence_memory *own, recurrence r, const int32_t *block)
 {
     uint32_t m = r.m;
     for (uint32_t at = threadIdx.x; at < 2 * m * m; at += XD_CUDA_THREADS) {
         uint32_t i = at / (2 * m), j = at % (2 * m);
-        SET(own->tableau[0][i][j], j < m ? r.now[i * r.stride + col + j] : j - m == i);
+        SET(own->tableau[0][i][j], j < m ? block[i * r.stride + j] : j - m == i);
     }
     __syncthreads();
     for (uint32_t k = 0; k < m; k++) {
@@ -69,7 +70,7 @@ HELPER bool find_weights(recurrence_memory *own, recurrence r, uint32_t k)
             sum += (int64_t)GET(WEIGHT(own, i, m + l)) * r.before[l * r.stride + col + j];
         SET(own->difference[i][j], reduce(sum, r.p));
     }
-    if (!invert_block(own, r, col))
+    if (!invert_block(own, r, r.now + col))
         return false;
     sum = 0;
     for (uint32_t l = 0; l < m && i < m; l++)
@@ -125,36 +126,62 @@ HELPER void start_states(const xd_cuda_arguments *a, int32_t *states, uint32_t m
     }
 }
 
-/* As xd_device_ops.berlekamp_massey, on to[rows x cols], for the block `count` and the degree
- * `digits`. With `mode` the whole generator is wanted. */
+HELPER int32_t *state_of(const xd_cuda_arguments *a, uint32_t step)
+{
+    return a->words + blockIdx.y * a->words_plane + (size_t)(step % 3 * a->count * a->words_pitch);
+}
+
+HELPER int32_t *steps_done(const xd_cuda_arguments *a)
+{
+    return state_of(a, 0) + a->words_pitch - 1;
+}
+
+HELPER recurrence recurrence_at(const xd_cuda_arguments *a, uint32_t step)
+{
+    recurrence r = {a->count,          a->words_pitch,        state_of(a, step + 2),
+                    state_of(a, step), state_of(a, step + 1), modulus_at(a->moduli, blockIdx.y)};
+    return r;
+}
+
+/* The generator after `steps` steps. Its leading coefficient is zero unless those are all. */
+HELPER void store_generator(const xd_cuda_arguments *a, uint32_t steps)
+{
+    uint32_t m = a->count, d = a->digits, leading = a->mode ? d : 1;
+    const int32_t *generator = state_of(a, steps) + (size_t)(2 * d + 1) * m;
+    for (uint32_t at = threadIdx.x; at < (leading + 1) * m * m; at += XD_CUDA_THREADS) {
+        uint32_t term = at / (m * m), i = at / m % m, j = at % m;
+        store_entry(a->to, blockIdx.y, at / a->cols, at % a->cols,
+                    term < leading ? generator[i * a->words_pitch + term * m + j]
+                                   : steps == d && i == j);
+    }
+}
+
+/* The steps from `first` to `end` of xd_gpu_ops.berlekamp_massey, on to[rows x cols], for the block
+ * `count` and the degree `digits`. With `mode` the whole generator is wanted. */
 KERNEL_FOR(3) berlekamp_massey(xd_cuda_arguments a)
 {
     SHARED(recurrence_memory, own);
-    uint32_t m = a.count, d = a.digits, n = m * d, size = m * a.words_pitch, generator = 2 * n + m;
-    int32_t *states = a.words + blockIdx.y * a.words_plane;
-    recurrence r = {m,      a.words_pitch, states + size + size,
-                    states, states + size, modulus_at(a.moduli, blockIdx.y)};
-    start_states(&a, states, m, n);
+    uint32_t m = a.count, d = a.digits, generator = (2 * d + 1) * m, k = a.first;
+    if (k == 0)
+        start_states(&a, state_of(&a, 0), m, m * d);
     for (uint32_t at = threadIdx.x; at < 2 * XD_CUDA_BLOCK * XD_CUDA_BLOCK; at += XD_CUDA_THREADS)
         SET(WEIGHT(own, at % XD_CUDA_BLOCK, at / XD_CUDA_BLOCK), 0);
-    __syncthreads();
 
-    uint32_t k = 0;
-    for (; k < d && find_weights(own, r, k); k++) {
+    /* Shared memory does not outlast a launch, so the last pivot is inverted again. */
+    bool is_sound = k == 0 || (*steps_done(&a) == (int32_t)k &&
+                               invert_block(own, recurrence_at(&a, k),
+                                            state_of(&a, k - 1) + (size_t)(k - 1) * m));
+    __syncthreads();
+    for (; is_sound && k < a.end; k++) {
+        recurrence r = recurrence_at(&a, k);
+        if (!find_weights(own, r, k))
+            break;
         advance(own, r, r.now + m, (k + 1) * m, (2 * d - k - 1) * m);
         advance(own, r, r.now - m, generator, generator + (a.mode ? k + 2 : 1) * m);
-        int32_t *oldest = r.before;
-        r.before = r.now;
-        r.now = r.next;
-        r.next = oldest;
+        if (threadIdx.x == 0)
+            *steps_done(&a) = (int32_t)k + 1;
         __syncthreads();
     }
-
-    uint32_t leading = a.mode ? d : 1;
-    for (uint32_t at = threadIdx.x; at < (leading + 1) * m * m; at += XD_CUDA_THREADS) {
-        uint32_t term = at / (m * m), i = at / m % m, j = at % m;
-        store_entry(a.to, blockIdx.y, at / a.cols, at % a.cols,
-                    term < leading ? r.now[i * r.stride + generator + term * m + j]
-                                   : k == d && i == j);
-    }
+    if (a.end == d)
+        store_generator(&a, k);
 }

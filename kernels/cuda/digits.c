@@ -25,7 +25,9 @@ static void combine_some(gpu *card, xd_batch to, xd_batch digits, xd_block table
 {
     size_t group_bytes = XD_CUDA_GROUP * (digits.count + 1) * sizeof *table.data;
     size_t most = XD_CUDA_GROUP * xd_max(1, card->staging_bytes / 4 / group_bytes);
-    most = xd_min(most, GPU_MAX_PLANES);
+    double seconds = gpu_combine_seconds(&card->base, digits.count, to.plane_bytes / to.width);
+    most = xd_round_up(gpu_parts_in_launch(card, seconds, xd_min(most, GPU_MAX_PLANES)),
+                       XD_CUDA_GROUP);
     for (size_t plane = 0; plane < to.count; plane += most) {
         size_t count = xd_min(most, to.count - plane), groups = xd_ceil_div(count, XD_CUDA_GROUP);
         if (!gpu_reserve(card, groups * group_bytes, count))

@@ -4,13 +4,19 @@
  * computes of T times the panel only the columns that it needs. An inverse would hold up each step,
  * so the other rows are multiplied by the pivot instead, and all are divided at the end. A row that
  * has not had its turn has the product of the pivots so far on the diagonal, which is not stored.
- */
+ *
+ * A row's pivot is its first unit, once the rows above have been taken out of it. That is never
+ * before its lead, the first unit that it had at the start: a row above is taken out only where
+ * this one has a unit at the other's pivot, and the other has no unit before that. So the whole
+ * card finds the leads, and the block tries each row's first column from there that is no pivot
+ * yet. */
 #include "kernels/cuda/entries_impl.h"
 
 typedef struct {
     int32_t transform[XD_CUDA_PANEL][XD_CUDA_PANEL + 1]; /* an odd stride avoids bank conflicts */
     int32_t column[XD_CUDA_PANEL], values[XD_CUDA_PANEL];
     uint32_t pivot_rows[XD_CUDA_PANEL];
+    uint32_t starts[XD_CUDA_PANEL + 1]; /* each row has no unit before this column */
     uint32_t first_nonzero;
 } panel_memory;
 
@@ -19,11 +25,47 @@ typedef struct {
     uint32_t row, rank;
     int32_t scale; /* the product of the pivots so far */
     xd_cuda_modulus p;
+    uint32_t lowest, highest; /* of the pivots' columns */
+    uint32_t windows;         /* that have been searched in vain */
 } panel_step;
 
 HELPER bool is_unit(const xd_cuda_arguments *a, int32_t residue)
 {
     return (a->root ? residue % (int32_t)a->root : residue) != 0;
+}
+
+/* leads[row][k] = the first unit in stretch k of that row of from[rows x cols], or else `cols`. A
+ * block takes one stretch, and a row has `row_items` of them. */
+KERNEL find_leads(xd_cuda_arguments a)
+{
+    SHARED(uint32_t, least);
+    uint32_t row = blockIdx.x / a.row_items, lead = a.cols;
+    uint32_t first = blockIdx.x % a.row_items * XD_CUDA_STRETCH + threadIdx.x;
+    if (threadIdx.x == 0)
+        SET(*least, lead);
+    UNROLL
+    for (uint32_t k = XD_CUDA_STRETCH / XD_CUDA_THREADS; k > 0; k--) {
+        uint32_t col = first + (k - 1) * XD_CUDA_THREADS;
+        if (col < a.cols && is_unit(&a, load_entry(a.from, blockIdx.y, row, col)))
+            lead = col;
+    }
+    __syncthreads();
+    if (lead < a.cols)
+        LOWER(*least, lead);
+    __syncthreads();
+    if (threadIdx.x == 0)
+        a.leads[blockIdx.y * gridDim.x + blockIdx.x] = GET(*least);
+}
+
+/* The lead of the thread's row, or 0 if they have not been sought. */
+HELPER uint32_t own_lead(const xd_cuda_arguments *a)
+{
+    uint32_t lead = a->row_items ? a->cols : 0, line = blockIdx.y * a->from.rows + threadIdx.x;
+    for (uint32_t k = 0; k < a->row_items && threadIdx.x < a->from.rows; k++) {
+        uint32_t found = __ldg(a->leads + (size_t)line * a->row_items + k);
+        lead = found < lead ? found : lead;
+    }
+    return lead;
 }
 
 /* The thread's entry of a column of the panel. */
@@ -50,30 +92,47 @@ HELPER void transform_column(panel_memory *own, uint32_t rows, panel_step step, 
     __syncthreads();
 }
 
-/* The first column in which the step's row of T times the panel has a unit; or a->cols. */
-HELPER uint32_t search_row(panel_memory *own, const xd_cuda_arguments *a, panel_step step)
+HELPER bool is_out_of_windows(panel_step step)
 {
-    uint32_t found = a->cols;
+    return step.windows > XD_CUDA_WINDOWS && step.row > 0;
+}
+
+/* The first column from `first` on in which the step's row of T times the panel has a unit. It is
+ * a->cols if there is none, or if the windows run out. */
+HELPER uint32_t search_row(panel_memory *own, const xd_cuda_arguments *a, panel_step *step,
+                           uint32_t first)
+{
     if (threadIdx.x == 0)
-        SET(own->first_nonzero, found);
+        SET(own->first_nonzero, a->cols);
     __syncthreads();
-    for (uint32_t first = 0; first < a->cols && found == a->cols; first += XD_CUDA_THREADS) {
+    for (; !is_out_of_windows(*step); first += XD_CUDA_THREADS, step->windows++) {
         uint32_t col = first + threadIdx.x;
         int64_t sum = col < a->cols
-                          ? (int64_t)step.scale * load_entry(a->from, blockIdx.y, step.row, col)
+                          ? (int64_t)step->scale * load_entry(a->from, blockIdx.y, step->row, col)
                           : 0;
-        for (uint32_t k = 0; k < step.rank && col < a->cols; k++) {
+        for (uint32_t k = 0; k < step->rank && col < a->cols; k++) {
             uint32_t above = GET(own->pivot_rows[k]);
-            sum += (int64_t)GET(own->transform[step.row][above]) *
+            sum += (int64_t)GET(own->transform[step->row][above]) *
                    load_entry(a->from, blockIdx.y, above, col);
         }
-        if (is_unit(a, reduce(sum, step.p)))
+        if (is_unit(a, reduce(sum, step->p)))
             LOWER(own->first_nonzero, col);
         __syncthreads();
-        found = GET(own->first_nonzero);
+        uint32_t found = GET(own->first_nonzero);
         __syncthreads();
+        if (found < a->cols || first + XD_CUDA_THREADS >= a->cols)
+            return found;
     }
-    return found;
+    return a->cols;
+}
+
+/* Records a pivot's column, and returns where the rows that started there start now. That is past
+ * all the pivots if their columns have no gap. */
+HELPER uint32_t take_column(panel_step *step, uint32_t col)
+{
+    step->lowest = col < step->lowest ? col : step->lowest;
+    step->highest = col > step->highest ? col : step->highest;
+    return 1 + (step->highest - step->lowest == step->rank ? step->highest : col);
 }
 
 /* Each other row of T becomes the pivot times itself, less its value times the step's row. */
@@ -106,26 +165,44 @@ HELPER void store_factor(panel_memory *own, const xd_cuda_arguments *a, panel_st
     }
 }
 
-/* As xd_device_ops.find_pivots, for the panel from[rows x cols]. The factor goes to `to`, and the
- * list to `words`. */
+/* As xd_device_ops.find_pivots, for the panel from[rows x cols] and its `leads`. The factor goes to
+ * `to`, and the list to `words`. Where rows cancel over long stretches, it asks for a lower panel:
+ * the whole card then takes the upper rows out of the lower ones, and finds their leads again. */
 KERNEL find_pivots(xd_cuda_arguments a)
 {
     SHARED(panel_memory, own);
-    panel_step step = {0, 0, 1, modulus_at(a.moduli, blockIdx.y)};
-    uint32_t rows = a.from.rows;
+    panel_step step = {0, 0, 1, modulus_at(a.moduli, blockIdx.y), a.cols, 0, 0};
+    uint32_t rows = a.from.rows, start = own_lead(&a);
     int32_t *found = a.words + blockIdx.y * a.words_plane;
-    int32_t divisor = 1,
-            scales = 1; /* the product of the pivots from this thread's on; and of the scales */
-    for (int32_t entry = fetch_entry(&a, 0); step.row < rows; step.row++) {
-        /* The diagonal nearly always serves, so its next column is fetched ahead. */
-        uint32_t col = step.rank;
-        int32_t next = fetch_entry(&a, col + 1);
+    int32_t divisor = 1; /* the product of the pivots from this thread's on */
+    int32_t scales = 1;  /* the product of the scales */
+    if (threadIdx.x == 0)
+        SET(own->starts[0], start);
+    __syncthreads();
+    uint32_t next = GET(own->starts[0]);
+    for (int32_t entry = fetch_entry(&a, next); step.row < rows; step.row++) {
+        uint32_t col = next;
+        if (threadIdx.x == step.row + 1)
+            SET(own->starts[threadIdx.x], start);
         transform_column(own, rows, step, entry);
-        if (!is_unit(&a, GET(own->values[step.row])) && (col = search_row(own, &a, step)) < a.cols)
+        if (col < a.cols && !is_unit(&a, GET(own->values[step.row])) &&
+            (col = search_row(own, &a, &step, col)) < a.cols)
             transform_column(own, rows, step, fetch_entry(&a, col));
+        if (is_out_of_windows(step)) {
+            if (threadIdx.x == 0)
+                found[0] = 0;
+            return;
+        }
         if (threadIdx.x == 0)
             found[1 + step.row] = col < a.cols ? (int32_t)col : -1;
-        if (col >= a.cols) {
+
+        /* The next row's column is fetched ahead, so that it arrives during the arithmetic. */
+        uint32_t past = col < a.cols ? take_column(&step, col) : col;
+        next = GET(own->starts[step.row + 1]);
+        next = next == col ? past : next;
+        start = start == col ? past : start;
+        entry = fetch_entry(&a, next);
+        if (col == a.cols) {
             if (threadIdx.x < rows)
                 SET(own->transform[threadIdx.x][step.row], 0);
             continue;
@@ -140,7 +217,6 @@ KERNEL find_pivots(xd_cuda_arguments a)
             scales = reduce((int64_t)scales * step.scale, step.p);
         step.scale = reduce((int64_t)step.scale * pivot, step.p);
         step.rank++;
-        entry = next;
     }
     if (threadIdx.x == XD_CUDA_THREADS - 1)
         found[0] = reduce((int64_t)step.scale * invert(scales, step.p), step.p);

@@ -57,6 +57,7 @@ static void queue_check(gpu *card, gemm_shape shape, xd_cuda_planes a, xd_cuda_p
     }
 }
 
+/* Checks one product of a call that made `count`. Our own kernel gives 0 for that. */
 static void check_if_new(gpu *card, gemm_shape shape, xd_cuda_planes a, xd_cuda_planes b,
                          size_t count, int32_t *c)
 {
@@ -65,9 +66,7 @@ static void check_if_new(gpu *card, gemm_shape shape, xd_cuda_planes a, xd_cuda_
     if (*known == hash)
         return;
     *known = hash;
-    a.data += (count - 1) * a.plane_bytes;
-    b.data += (count - 1) * b.plane_bytes;
-    queue_check(card, shape, a, b, c + (count - 1) * shape.m * shape.n, hash);
+    queue_check(card, shape, a, b, c, hash);
 }
 
 void gpu_unchecked_gemm(gpu *card, gemm_shape shape, xd_cuda_planes a, xd_cuda_planes b, int32_t *c)
@@ -81,29 +80,100 @@ void gpu_unchecked_gemm(gpu *card, gemm_shape shape, xd_cuda_planes a, xd_cuda_p
                        "a GEMM");
 }
 
+/* False if cuBLAS refuses it, as some releases of toolkit 13.0 refuse every batch. */
+static bool try_batch(gpu *card, gemm_shape shape, xd_cuda_planes a, xd_cuda_planes b, size_t count,
+                      int32_t *c, size_t c_stride)
+{
+    int m = (int)shape.m, n = (int)shape.n, k = (int)shape.k;
+    if (card->failure)
+        return true;
+    cublasStatus_t result = cublasGemmStridedBatchedEx(
+        card->blas, CUBLAS_OP_T, CUBLAS_OP_N, m, n, k, &ONE, a.data, CUDA_R_8I, (int)a.pitch,
+        (long long)a.plane_bytes, b.data, CUDA_R_8I, (int)b.pitch, (long long)b.plane_bytes, &ZERO,
+        c, CUDA_R_32I, m, (long long)c_stride, (int)count, CUBLAS_COMPUTE_32I, CUBLAS_GEMM_DEFAULT);
+    card->refuses_batches = result == CUBLAS_STATUS_NOT_SUPPORTED;
+    if (!card->refuses_batches)
+        gpu_check_blas(card, result, "a batched GEMM");
+    return !card->refuses_batches;
+}
+
+void gpu_probe_batches(gpu *card)
+{
+    const gemm_shape shape = {16, 16, 128};
+    xd_cuda_planes operand = {.data = card->mirror, .plane_bytes = shape.m * shape.k, .pitch = 128};
+    try_batch(card, shape, operand, operand, 2, card->workspace, shape.m * shape.n);
+}
+
+static xd_cuda_planes plane_of(xd_cuda_planes planes, size_t plane)
+{
+    planes.data += plane * planes.plane_bytes;
+    return planes;
+}
+
+/* An operand that was rounded up reaches into the next plane, and RTX 50 cards read out of bounds
+ * when the operands of a batch overlap. So a batch takes only every second plane, or every third
+ * and so on, and further batches take those between. False if cuBLAS refuses. */
+static bool multiply_in_batches(gpu *card, gemm_shape shape, xd_cuda_planes a, xd_cuda_planes b,
+                                size_t count, int32_t *c)
+{
+    size_t sums = shape.m * shape.n, gap = xd_max(xd_ceil_div(shape.m * a.pitch, a.plane_bytes),
+                                                  xd_ceil_div(shape.n * b.pitch, b.plane_bytes));
+    for (size_t first = 0; first < xd_min(gap, count); first++) {
+        xd_cuda_planes left = plane_of(a, first), right = plane_of(b, first);
+        size_t members = xd_ceil_div(count - first, gap), last = first + (members - 1) * gap;
+        left.plane_bytes *= gap;
+        right.plane_bytes *= gap;
+        if (members == 1)
+            gpu_unchecked_gemm(card, shape, left, right, c + first * sums);
+        else if (!try_batch(card, shape, left, right, members, c + first * sums, gap * sums))
+            return false;
+        check_if_new(card, shape, plane_of(a, last), plane_of(b, last), members, c + last * sums);
+    }
+    return true;
+}
+
+/* A warp of our kernel makes 64 x 32 sums. It is assumed to reach half the peak of `dp4a`. */
+static double own_kernel_seconds(const gpu *card, gemm_shape shape)
+{
+    double sums = (double)(xd_round_up(shape.m, 64) * xd_round_up(shape.n, 32));
+    return sums * (double)shape.k / (4 * card->integer_rate);
+}
+
+static void multiply_by_own_kernel(gpu *card, gemm_shape shape, xd_cuda_planes a, xd_cuda_planes b,
+                                   size_t count, int32_t *c)
+{
+    size_t across = xd_ceil_div(shape.m, 64), sums = shape.m * shape.n, last = count - 1;
+    a.width = b.width = 1;
+    a.rows = (uint32_t)shape.m;
+    b.rows = (uint32_t)shape.n;
+    gpu_launch(card, XD_CUDA_MULTIPLY, 32 * across * xd_ceil_div(shape.n, 32), count,
+               (xd_cuda_arguments){.to = a,
+                                   .from = b,
+                                   .words = c,
+                                   .words_plane = sums,
+                                   .row_items = (uint32_t)across,
+                                   .cols = (uint32_t)shape.k});
+    check_if_new(card, shape, plane_of(a, last), plane_of(b, last), 0, c + last * sums);
+}
+
 void gpu_gemm(gpu *card, gemm_shape shape, xd_cuda_planes a, xd_cuda_planes b, size_t count,
               int32_t *c)
 {
-    int m = (int)shape.m, n = (int)shape.n, k = (int)shape.k;
-    size_t stride = shape.m * shape.n;
-    if (count > 1 && !card->refuses_batches && !card->failure) {
-        cublasStatus_t result = cublasGemmStridedBatchedEx(
-            card->blas, CUBLAS_OP_T, CUBLAS_OP_N, m, n, k, &ONE, a.data, CUDA_R_8I, (int)a.pitch,
-            (long long)a.plane_bytes, b.data, CUDA_R_8I, (int)b.pitch, (long long)b.plane_bytes,
-            &ZERO, c, CUDA_R_32I, m, (long long)stride, (int)count, CUBLAS_COMPUTE_32I,
-            CUBLAS_GEMM_DEFAULT);
-        /* Some releases of toolkit 13.0 refuse every batch. */
-        card->refuses_batches = result == CUBLAS_STATUS_NOT_SUPPORTED;
-        if (!card->refuses_batches) {
-            gpu_check_blas(card, result, "a batched GEMM");
-            check_if_new(card, shape, a, b, count, c);
-            return;
-        }
+    if (count > 1 && !card->refuses_batches && multiply_in_batches(card, shape, a, b, count, c))
+        return;
+    if (count > 1 && own_kernel_seconds(card, shape) < GPU_GEMM_SECONDS) {
+        multiply_by_own_kernel(card, shape, a, b, count, c);
+        return;
     }
-    for (size_t i = 0; i < count; i++, a.data += a.plane_bytes, b.data += b.plane_bytes) {
-        gpu_unchecked_gemm(card, shape, a, b, c + i * stride);
-        check_if_new(card, shape, a, b, 1, c + i * stride);
+    for (size_t i = 0; i < count; i++, c += shape.m * shape.n) {
+        gpu_unchecked_gemm(card, shape, plane_of(a, i), plane_of(b, i), c);
+        check_if_new(card, shape, plane_of(a, i), plane_of(b, i), 1, c);
     }
+}
+
+double gpu_refusal_seconds(const gpu *card, gemm_shape shape)
+{
+    return card->refuses_batches ? fmin(own_kernel_seconds(card, shape), GPU_GEMM_SECONDS) : 0;
 }
 
 /* The pedantic type promises standard arithmetic. With the default one, environment variables can
@@ -129,5 +199,5 @@ double gpu_gemm_seconds(const gpu *card, gemm_shape shape)
     double k = (double)shape.k, results = 4 * (double)(shape.m * shape.n);
     return fmax(m * n * k / card->tensor_rate,
                 ((double)(shape.m + shape.n) * k + results) / card->bandwidth) +
-           results / card->bandwidth;
+           results / card->bandwidth + gpu_refusal_seconds(card, shape);
 }

@@ -24,6 +24,9 @@ enum {
 static const double GPU_LAUNCH_SECONDS = 5e-6, GPU_GEMM_SECONDS = 18e-6, GPU_WAIT_SECONDS = 2e-5;
 static const double GPU_BUS_RATE = 2e10, GPU_STAGING_RATE = 1e10; /* bytes a second */
 
+/* A desktop's watchdog ends a launch after about two seconds, and the context with it. */
+static const double GPU_LONGEST_LAUNCH = 0.1;
+
 /* A result that will be in pinned memory once the stream is done. */
 typedef struct {
     void *to;
@@ -36,6 +39,14 @@ typedef struct {
 typedef struct {
     size_t m, n, k;
 } gemm_shape;
+
+/* The memory of batches. See pool.c. */
+typedef struct {
+    struct gpu_slab *slabs; /* the last that was used comes first */
+    size_t kept_bytes;      /* of idle slabs, at most; 0 turns the pool off */
+    size_t outside_bytes;   /* free on the card, beside the slabs */
+    size_t margin_bytes;    /* of those, left to other programs and to cuBLAS */
+} gpu_pool;
 
 typedef struct {
     xd_device base;
@@ -51,12 +62,16 @@ typedef struct {
     CUresult (*get_context)(CUcontext *context);
     CUresult (*set_context)(CUcontext context);
     CUcontext callers_context;
+    enum cudaStreamCaptureMode callers_mode;
+    bool is_exempt; /* from the caller's captures, so that mode must be restored */
     size_t entries; /* calls of gpu_enter that have not left */
 
     int multiprocessors;
     double tensor_rate, real_rate, integer_rate; /* multiply-adds a second */
     double bandwidth;                            /* bytes a second */
+    double longest_launch;                       /* seconds, by the models */
 
+    gpu_pool pool;
     char *memory; /* one allocation for these three, and for the workspace of cuBLAS */
     char *mirror;
     int32_t *workspace;
@@ -91,6 +106,10 @@ void gpu_leave(gpu *card);
 
 void gpu_launch(gpu *card, xd_cuda_kernel kernel, size_t items, size_t planes,
                 xd_cuda_arguments arguments);
+
+/* How many parts of this length one launch may take: from 1 to `most`. */
+size_t gpu_parts_in_launch(const gpu *card, double seconds, size_t most);
+
 void gpu_transfer(gpu *card, void *to, const void *from, size_t bytes, enum cudaMemcpyKind kind);
 void gpu_fill(gpu *card, void *to, int byte, size_t bytes);
 
@@ -116,17 +135,31 @@ static inline xd_cuda_planes gpu_planes(xd_batch batch)
                             .width = (uint32_t)batch.width};
 }
 
+/* pool.c. The first reads how much is free on the card. The second gives NULL if too little is. */
+void gpu_survey_memory(gpu *card);
+char *gpu_take_memory(gpu *card, size_t bytes);
+void gpu_return_memory(gpu *card, const char *data, size_t bytes);
+void gpu_trim_pool(gpu *card, size_t kept_bytes);
+
+/* buffers.c. The first makes them, or makes them larger if much memory has come free. */
+void gpu_fit_buffers(gpu *card);
+void gpu_free_buffers(gpu *card);
+
 /* gemm.c. The sums of `count` products go to c, m x n each. */
 void gpu_gemm(gpu *card, gemm_shape shape, xd_cuda_planes a, xd_cuda_planes b, size_t count,
               int32_t *c);
 void gpu_unchecked_gemm(gpu *card, gemm_shape shape, xd_cuda_planes a, xd_cuda_planes b,
                         int32_t *c);
 
+/* Finds out whether cuBLAS refuses batches, so that the models know before any job is planned. */
+void gpu_probe_batches(gpu *card);
+
 /* c += sign * a^T b, as xd_real_product with a_row = 1. */
 void gpu_real_gemm(gpu *card, const xd_real_product *product);
 
-/* A model of a GEMM, and of one pass over its sums. */
+/* Models of one GEMM of a batch: with a pass over its sums, and what a refusal adds to that. */
 double gpu_gemm_seconds(const gpu *card, gemm_shape shape);
+double gpu_refusal_seconds(const gpu *card, gemm_shape shape);
 
 /* transfer.c */
 void gpu_upload(xd_device *device, xd_batch to, const int32_t *from, const uint32_t *moduli);

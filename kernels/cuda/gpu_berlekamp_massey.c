@@ -1,4 +1,4 @@
-/* Block Berlekamp/Massey on the card: one launch for a batch of primes. */
+/* Block Berlekamp/Massey on the card: each launch takes some steps for a batch of primes. */
 #include <math.h>
 
 #include "kernels/cuda/gpu.h"
@@ -13,8 +13,7 @@ void gpu_berlekamp_massey(xd_device *device, xd_batch terms, xd_batch space,
         size_t count = xd_min(GPU_MAX_PLANES, terms.count - plane);
         if (!gpu_reserve(card, 0, count))
             break;
-        gpu_launch(card, XD_CUDA_RECURRENCE, XD_CUDA_THREADS, count,
-                   (xd_cuda_arguments){.to = gpu_planes(xd_planes(terms, plane, count)),
+        xd_cuda_arguments arguments = {.to = gpu_planes(xd_planes(terms, plane, count)),
                                        .moduli = gpu_moduli(card, moduli + plane, count),
                                        .words = (int32_t *)xd_planes(space, plane, count).data,
                                        .words_plane = space.plane_bytes / sizeof(int32_t),
@@ -22,7 +21,14 @@ void gpu_berlekamp_massey(xd_device *device, xd_batch terms, xd_batch space,
                                        .cols = (uint32_t)terms.cols,
                                        .count = (uint32_t)shape.block,
                                        .digits = (uint32_t)shape.degree,
-                                       .mode = shape.whole});
+                                       .mode = shape.whole};
+        /* The first step is the longest, at twice the mean. */
+        double longest = 2 * gpu_recurrence_seconds(device, shape, count) / (double)shape.degree;
+        size_t steps = gpu_parts_in_launch(card, longest, shape.degree);
+        for (; arguments.first < shape.degree; arguments.first = arguments.end) {
+            arguments.end = (uint32_t)xd_min(arguments.first + steps, shape.degree);
+            gpu_launch(card, XD_CUDA_RECURRENCE, XD_CUDA_THREADS, count, arguments);
+        }
     }
     gpu_leave(card);
 }

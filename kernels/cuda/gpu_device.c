@@ -1,4 +1,4 @@
-/* Memory on the card, and the tables of operations. */
+/* Batches on the card, the life of a job there, and the tables of operations. */
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -24,37 +24,49 @@ static void measure(const xd_device *device, xd_batch *batch)
 
 static size_t bytes_of(xd_batch batch)
 {
-    return batch.count * batch.plane_bytes + SLACK_LINES * batch.row_bytes / batch.width +
-           GPU_ALIGNMENT;
+    size_t slack = SLACK_LINES * batch.row_bytes / batch.width + 1;
+    return xd_round_up(batch.count * batch.plane_bytes + slack, GPU_ALIGNMENT);
 }
 
 static exadet_status allocate(xd_device *device, xd_batch *batch)
 {
     gpu *card = gpu_enter(device);
-    void *data = NULL;
-    cudaError_t result = card->failure ? cudaSuccess : cudaMalloc(&data, bytes_of(*batch));
-    if (result == cudaErrorMemoryAllocation)
-        cudaGetLastError();
-    else
-        gpu_check(card, result, "cudaMalloc");
+    char *data = card->failure ? NULL : gpu_take_memory(card, bytes_of(*batch));
     gpu_leave(card);
-    if (result != cudaSuccess || !data)
+    if (!data)
         return card->failure ? card->failure : EXADET_ERROR_MEMORY;
     batch->data = data;
-    device->free_bytes -= xd_min(device->free_bytes, bytes_of(*batch));
     return EXADET_OK;
 }
 
 static void release(xd_device *device, xd_batch batch)
 {
     gpu *card = gpu_enter(device);
-    if (card->process != getpid())
-        return;
     card->delivery_count = 0;
-    gpu_check(card, cudaStreamSynchronize(card->stream), "the queue");
-    gpu_check(card, cudaFree(batch.data), "cudaFree");
-    device->free_bytes += bytes_of(batch);
+    if (card->process == getpid())
+        gpu_return_memory(card, batch.data, bytes_of(batch));
     gpu_leave(card);
+}
+
+static void begin_job(xd_device *device, size_t pool_bytes)
+{
+    gpu *card = gpu_enter(device);
+    card->pool.kept_bytes = pool_bytes;
+    gpu_fit_buffers(card);
+    device->has_worked = false;
+    gpu_leave(card);
+}
+
+/* A job that was cancelled may have left work on the card. */
+static exadet_status end_job(xd_device *device)
+{
+    gpu *card = gpu_enter(device);
+    card->delivery_count = 0;
+    gpu_drain(card);
+    if (card->process == getpid())
+        gpu_trim_pool(card, card->pool.kept_bytes);
+    gpu_leave(card);
+    return card->failure;
 }
 
 static exadet_status wait_for_queue(xd_device *device)
@@ -74,10 +86,8 @@ static void close_device(xd_device *device)
             cudaStreamSynchronize(card->stream);
         if (card->blas)
             cublasDestroy(card->blas);
-        if (card->memory)
-            cudaFree(card->memory);
-        if (card->staging)
-            cudaFreeHost(card->staging);
+        gpu_trim_pool(card, 0);
+        gpu_free_buffers(card);
         if (card->event)
             cudaEventDestroy(card->event);
         if (card->stream)
@@ -113,6 +123,8 @@ const xd_device_ops GPU_OPERATIONS = {
 };
 
 const xd_gpu_ops GPU_OWN_OPERATIONS = {
+    .begin_job = begin_job,
+    .end_job = end_job,
     .upload_cells = gpu_upload_cells,
     .clear_gram = gpu_clear_gram,
     .add_gram = gpu_add_gram,

@@ -10,23 +10,29 @@ static size_t planes_at_once(const gpu *card, size_t bytes)
                   xd_max(1, card->staging_bytes / 2 / (bytes + sizeof(xd_cuda_modulus))));
 }
 
+/* One window of the search covers a short row, so its lead is not sought. */
 void gpu_find_pivots(xd_device *device, int32_t *found, xd_batch factor, xd_batch panel,
                      const uint32_t *moduli, uint32_t root)
 {
     gpu *card = gpu_enter(device);
-    size_t length = 1 + panel.rows, step = planes_at_once(card, length * sizeof *found);
+    size_t stretches = panel.cols > XD_CUDA_THREADS ? xd_ceil_div(panel.cols, XD_CUDA_STRETCH) : 0;
+    size_t length = 1 + panel.rows, leads = panel.rows * stretches;
+    size_t step = planes_at_once(card, (length + leads) * sizeof *found);
     for (size_t plane = 0; plane < panel.count; plane += step) {
         size_t count = xd_min(step, panel.count - plane), bytes = count * length * sizeof *found;
         if (!gpu_reserve(card, bytes, count))
             break;
-        gpu_launch(card, XD_CUDA_FIND_PIVOTS, XD_CUDA_THREADS, count,
-                   (xd_cuda_arguments){.to = gpu_planes(xd_planes(factor, plane, count)),
+        xd_cuda_arguments arguments = {.to = gpu_planes(xd_planes(factor, plane, count)),
                                        .from = gpu_planes(xd_planes(panel, plane, count)),
                                        .moduli = gpu_moduli(card, moduli + plane, count),
                                        .words = card->workspace,
                                        .words_plane = length,
+                                       .leads = (uint32_t *)card->workspace + count * length,
                                        .root = root,
-                                       .cols = (uint32_t)panel.cols});
+                                       .row_items = (uint32_t)stretches,
+                                       .cols = (uint32_t)panel.cols};
+        gpu_launch(card, XD_CUDA_FIND_LEADS, leads * XD_CUDA_THREADS, count, arguments);
+        gpu_launch(card, XD_CUDA_FIND_PIVOTS, XD_CUDA_THREADS, count, arguments);
         gpu_receive(card, card->workspace,
                     (gpu_delivery){.to = found + plane * length, .bytes = bytes});
     }
@@ -57,11 +63,13 @@ static void exchange_some(gpu *card, xd_batch rows, const size_t *swaps, size_t 
 void gpu_exchange_columns(xd_device *device, xd_batch rows, const size_t *swaps, size_t stride,
                           size_t first, size_t end)
 {
-    enum { MOST_SWAPS = 1024 };
+    enum { MOST_SWAPS = 1024, SWAP_BYTES = 128 }; /* a sector is read and written for each byte */
     gpu *card = gpu_enter(device);
     for (size_t count; first < end; first += count) {
         count = xd_min(MOST_SWAPS, end - first);
-        size_t step = planes_at_once(card, count * sizeof(int32_t));
+        double bytes = (double)(count * rows.rows * rows.width) * SWAP_BYTES;
+        size_t step = gpu_parts_in_launch(card, bytes / card->bandwidth,
+                                          planes_at_once(card, count * sizeof(int32_t)));
         for (size_t plane = 0; plane < rows.count; plane += step)
             exchange_some(card, xd_planes(rows, plane, xd_min(step, rows.count - plane)),
                           swaps + plane * stride, stride, first, count);
@@ -172,6 +180,19 @@ void gpu_update(xd_device *device, const xd_update *update, const uint32_t *modu
     gpu_leave(card);
 }
 
+/* What a plane of a batch loses to cuBLAS's refusal, summed over the levels of the recursion. */
+static double refusal_seconds(const gpu *card, xd_elimination_shape shape)
+{
+    double seconds = 0;
+    tiling tile = {.cols = shape.inverts ? shape.order : shape.order / 2, .width = shape.width};
+    for (size_t rows = XD_CUDA_PANEL / 2; shape.planes > 1 && rows < shape.order; rows *= 2) {
+        tile.rows = tile.depth = xd_min(xd_max(rows, XD_CUDA_PANEL), shape.order);
+        seconds +=
+            (double)xd_ceil_div(shape.order, tile.rows) * gpu_refusal_seconds(card, shape_of(tile));
+    }
+    return seconds;
+}
+
 /* Each level of the recursion passes once over the rows: over all their columns for an inverse, and
  * otherwise over half of them. A panel takes three products, and its pivots come one at a time. */
 double gpu_elimination_seconds(const xd_device *device, xd_elimination_shape shape)
@@ -183,6 +204,7 @@ double gpu_elimination_seconds(const xd_device *device, xd_elimination_shape sha
     double products = w * w * n * n * n / (shape.inverts ? 1 : 3) / card->tensor_rate;
     double passes = levels * n * n * w * (8 * w + 5) / (shape.inverts ? 1 : 2) / card->bandwidth;
     double pivots = n * PIVOT_SECONDS * ceil(planes / (double)device->wave);
-    return planes * (products + passes) + pivots +
-           panels * (GPU_WAIT_SECONDS + 3 * (GPU_GEMM_SECONDS + 6 * GPU_LAUNCH_SECONDS));
+    return planes * (products + passes + refusal_seconds(card, shape)) + pivots +
+           panels * (GPU_WAIT_SECONDS + GPU_LAUNCH_SECONDS +
+                     3 * (GPU_GEMM_SECONDS + 6 * GPU_LAUNCH_SECONDS));
 }

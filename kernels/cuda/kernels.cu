@@ -6,6 +6,7 @@
 #include "kernels/cuda/epilogue_impl.h"
 #include "kernels/cuda/extension_impl.h"
 #include "kernels/cuda/gemm_check_impl.h"
+#include "kernels/cuda/gemm_impl.h"
 #include "kernels/cuda/layout_impl.h"
 #include "kernels/cuda/lift_impl.h"
 

@@ -19,6 +19,10 @@ enum {
     XD_CUDA_SLOTS = 64,     /* partial sums, to spread the atomic additions */
     XD_CUDA_DEPTH = 129024, /* 129024 * 8421504^2 < 2^63 - 2^25 and 129024 * 128^2 < 2^31 */
 
+    XD_CUDA_STRETCH = 2048, /* columns of a row that a block reads, in `find_leads` */
+    XD_CUDA_WINDOWS = 32,   /* the most that `find_pivots` searches in vain, for a whole panel */
+    XD_CUDA_TILE = 8,       /* the side of the sums that a thread makes, in `multiply_bytes` */
+
     /* Static shared memory has 48 KB, which sets these three. */
     XD_CUDA_PANEL = 96,      /* rows, in `find_pivots` */
     XD_CUDA_REAL_PANEL = 32, /* rows, in the Cholesky factorisation */
@@ -46,6 +50,7 @@ typedef struct {
     int32_t *words; /* plain integers: transfers, GEMM results, or a table */
     size_t words_plane;
     uint32_t words_pitch, word_bytes;
+    uint32_t *leads;
     double *reals, *diagonal;
     uint32_t reals_pitch;
     double shift;
@@ -53,7 +58,7 @@ typedef struct {
     uint64_t inverse; /* of the prime, modulo 2^64 */
     uint64_t seed;
     uint32_t root; /* the prime of which the moduli are powers, or 0 */
-    uint32_t items, row_items, first, cols, count, digits, mode;
+    uint32_t items, row_items, first, end, cols, count, digits, mode;
 } xd_cuda_arguments;
 
 /* Each kernel with the name of its function. */
@@ -63,6 +68,7 @@ typedef struct {
     X(COPY, copy)                                                                                  \
     X(TRANSPOSE, transpose)                                                                        \
     X(MOVE, move)                                                                                  \
+    X(MULTIPLY, multiply_bytes)                                                                    \
     X(RECOMBINE, recombine)                                                                        \
     X(UPDATE_LONG, update_long)                                                                    \
     X(UPDATE_NARROW, update_narrow)                                                                \
@@ -70,6 +76,7 @@ typedef struct {
     X(TO_DIGITS, to_digits)                                                                        \
     X(BLOCK_DIGIT, block_digit)                                                                    \
     X(BLOCK_CARRY, block_carry)                                                                    \
+    X(FIND_LEADS, find_leads)                                                                      \
     X(FIND_PIVOTS, find_pivots)                                                                    \
     X(EXCHANGE, exchange_columns)                                                                  \
     X(ADD_SUMS, add_sums)                                                                          \

@@ -9,10 +9,6 @@
 
 enum {
     OLDEST_CAPABILITY = 75,
-    LEAST_WORKSPACE = 128 << 10,
-    MOST_WORKSPACE = 512 << 20,
-    MOST_STAGING = 64 << 20,
-    MOST_BLAS_WORKSPACE = 32 << 20,
     RESIDENT_BLOCKS = 3, /* on a multiprocessor, of the kernels that give each plane one */
 };
 static const size_t BATCH_BYTES = (size_t)4 << 30;
@@ -107,39 +103,6 @@ static void describe_further(gpu *card, char *message)
         blas / 100 % 100, blas % 100);
 }
 
-/* The buffers take at most a tenth of the free memory, and a twentieth is left to others. */
-static void allocate_buffers(gpu *card)
-{
-    size_t available, total, verdict_bytes = GPU_MAX_CHECKS * sizeof *card->verdicts;
-    if (!gpu_check(card, cudaMemGetInfo(&available, &total), "cudaMemGetInfo"))
-        return;
-    size_t share = available / 32 / GPU_ALIGNMENT * GPU_ALIGNMENT;
-    card->workspace_bytes = xd_min(xd_max(share, LEAST_WORKSPACE), MOST_WORKSPACE);
-    card->staging_bytes = xd_min(card->workspace_bytes, MOST_STAGING);
-    card->check_depth = xd_round_up(card->staging_bytes / 1024, 128);
-    size_t blas_bytes = xd_min(share, MOST_BLAS_WORKSPACE);
-    size_t check_bytes =
-        verdict_bytes + (XD_CUDA_SLOTS + 2 * card->check_depth) * sizeof *card->verdicts;
-    size_t bytes = card->workspace_bytes + card->staging_bytes + blas_bytes + check_bytes;
-    card->base.free_bytes = (available - xd_min(available, bytes)) / 20 * 19;
-
-    void *memory = NULL, *staging = NULL;
-    if (gpu_check(card, cudaMalloc(&memory, bytes), "allocating the workspace"))
-        gpu_check(card, cudaMallocHost(&staging, card->staging_bytes + verdict_bytes),
-                  "pinning memory");
-    card->memory = memory;
-    card->staging = staging;
-    if (card->failure)
-        return;
-    card->workspace = memory;
-    card->mirror = card->memory + card->workspace_bytes;
-    card->verdicts = (unsigned long long *)(card->memory + bytes - check_bytes);
-    gpu_fill(card, card->verdicts, 0, check_bytes);
-    gpu_check_blas(card,
-                   cublasSetWorkspace(card->blas, card->mirror + card->staging_bytes, blas_bytes),
-                   "cublasSetWorkspace");
-}
-
 /* Setting the stream discards a workspace, so it comes first. */
 static void start_card(gpu *card, char *message)
 {
@@ -151,9 +114,7 @@ static void start_card(gpu *card, char *message)
                   "an event") &&
         gpu_check_blas(card, cublasCreate(&card->blas), "cublasCreate") &&
         gpu_check_blas(card, cublasSetStream(card->blas, card->stream), "cublasSetStream"))
-        allocate_buffers(card);
-    if (!card->failure)
-        gpu_measure_rates(card);
+        gpu_fit_buffers(card);
     if (!card->failure)
         describe_further(card, message);
     gpu_leave(card);
@@ -172,6 +133,7 @@ static exadet_status open_card(int ordinal, xd_device **device, char *message)
                              .batch_bytes = BATCH_BYTES,
                              .least_batch = XD_CUDA_GROUP};
     card->ordinal = ordinal;
+    card->longest_launch = GPU_LONGEST_LAUNCH;
     card->process = getpid();
     identify(card, message);
     *(void **)&card->get_context = driver_function(card, "cuCtxGetCurrent");

@@ -17,7 +17,9 @@ void gpu_fail(gpu *card, exadet_status status, const char *what, const char *cau
 bool gpu_check(gpu *card, cudaError_t result, const char *what)
 {
     if (result != cudaSuccess) {
-        gpu_fail(card, EXADET_ERROR_DEVICE, what, cudaGetErrorString(result));
+        gpu_fail(card,
+                 result == cudaErrorMemoryAllocation ? EXADET_ERROR_MEMORY : EXADET_ERROR_DEVICE,
+                 what, cudaGetErrorString(result));
         cudaGetLastError();
     }
     return !card->failure;
@@ -26,12 +28,18 @@ bool gpu_check(gpu *card, cudaError_t result, const char *what)
 bool gpu_check_blas(gpu *card, cublasStatus_t result, const char *what)
 {
     if (result != CUBLAS_STATUS_SUCCESS)
-        gpu_fail(card, EXADET_ERROR_DEVICE, what, cublasGetStatusString(result));
+        gpu_fail(card,
+                 result == CUBLAS_STATUS_ALLOC_FAILED ? EXADET_ERROR_MEMORY : EXADET_ERROR_DEVICE,
+                 what, cublasGetStatusString(result));
     return !card->failure;
 }
 
 /* The caller's context is restored as it is, even if there is none. Going back to its device would
- * make a context there: on card 0, which may be another process's. */
+ * make a context there: on card 0, which may be another process's.
+ *
+ * While any thread captures a graph, CUDA's default mode forbids all the others to allocate or to
+ * wait. Our stream is never part of a capture, so this thread is exempt for as long as it is here.
+ */
 gpu *gpu_enter(xd_device *device)
 {
     gpu *card = (gpu *)device;
@@ -46,13 +54,21 @@ gpu *gpu_enter(xd_device *device)
         gpu_fail(card, EXADET_ERROR_DEVICE, "cuCtxGetCurrent", "the driver gives an error");
     }
     gpu_check(card, cudaSetDevice(card->ordinal), "cudaSetDevice");
+    card->callers_mode = cudaStreamCaptureModeRelaxed;
+    card->is_exempt = cudaThreadExchangeStreamCaptureMode(&card->callers_mode) == cudaSuccess;
+    if (!card->is_exempt)
+        gpu_check(card, cudaGetLastError(), "cudaThreadExchangeStreamCaptureMode");
     return card;
 }
 
 void gpu_leave(gpu *card)
 {
-    if (card->process == getpid() && --card->entries == 0 &&
-        card->set_context(card->callers_context) != CUDA_SUCCESS)
+    if (card->process != getpid() || --card->entries > 0)
+        return;
+    if (card->is_exempt)
+        gpu_check(card, cudaThreadExchangeStreamCaptureMode(&card->callers_mode),
+                  "cudaThreadExchangeStreamCaptureMode");
+    if (card->set_context(card->callers_context) != CUDA_SUCCESS)
         gpu_fail(card, EXADET_ERROR_DEVICE, "cuCtxSetCurrent", "the driver gives an error");
 }
 
@@ -67,11 +83,17 @@ void gpu_launch(gpu *card, xd_cuda_kernel kernel, size_t items, size_t planes,
     if (kernel == XD_CUDA_TO_DIGITS)
         blocks = xd_min(blocks, 8 * (size_t)card->multiprocessors);
     arguments.items = (uint32_t)items;
+    card->base.has_worked = true;
     dim3 grid = {(unsigned)blocks, (unsigned)planes, 1}, block = {XD_CUDA_THREADS, 1, 1};
     gpu_check(card,
               cudaLaunchKernel(xd_cuda_kernel_address(kernel), grid, block, (void *[]){&arguments},
                                0, card->stream),
               "a kernel launch");
+}
+
+size_t gpu_parts_in_launch(const gpu *card, double seconds, size_t most)
+{
+    return (size_t)fmax(1, fmin(card->longest_launch / seconds, (double)most));
 }
 
 void gpu_transfer(gpu *card, void *to, const void *from, size_t bytes, enum cudaMemcpyKind kind)
@@ -114,7 +136,8 @@ static void deliver_norm(gpu *card, const gpu_delivery *delivery)
 
 void gpu_drain(gpu *card)
 {
-    unsigned long long *verdicts = (unsigned long long *)(card->staging + card->staging_bytes);
+    unsigned long long *verdicts =
+        card->failure ? NULL : (unsigned long long *)(card->staging + card->staging_bytes);
     if (card->check_count)
         gpu_transfer(card, verdicts, card->verdicts, card->check_count * sizeof *verdicts,
                      cudaMemcpyDeviceToHost);

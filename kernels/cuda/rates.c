@@ -78,6 +78,7 @@ void gpu_measure_rates(gpu *card)
     card->integer_rate = 1e3 * WIDE_PRODUCTS * card->multiprocessors *
                          (kilohertz > 0 ? kilohertz : TYPICAL_KILOHERTZ);
 
+    gpu_probe_batches(card);
     cudaEvent_t events[2] = {NULL, NULL};
     for (int i = 0; i < 2; i++)
         gpu_check(card, cudaEventCreateWithFlags(&events[i], cudaEventDefault), "an event");

@@ -61,8 +61,8 @@ static cublasStatus_t multiply(product p)
 {
     return cublasGemmStridedBatchedEx(
         handle, p.transa, CUBLAS_OP_N, p.m, p.n, p.k, &p.alpha, device + p.offset, p.type, p.lda,
-        p.stride, device, CUDA_R_8I, p.k, p.stride, &p.beta, device + BYTES / 2, CUDA_R_32I, p.m,
-        p.result_stride, p.batch, CUBLAS_COMPUTE_32I, CUBLAS_GEMM_DEFAULT);
+        p.stride, device + p.offset, CUDA_R_8I, p.k, p.stride, &p.beta, device + BYTES / 2,
+        CUDA_R_32I, p.m, p.result_stride, p.batch, CUBLAS_COMPUTE_32I, CUBLAS_GEMM_DEFAULT);
 }
 
 #define EXPECT_REFUSED(field, value, words)                                                        \
@@ -90,6 +90,8 @@ TEST(emulator, test_gemm_rules)
     EXPECT_REFUSED(batch, 65536, "at most 65535");
     EXPECT_REFUSED(stride, 0, "no stride is zero");
     EXPECT_REFUSED(lda, 1 << 27, "below 2^31");
+    EXPECT_REFUSED(stride, 2032, "shorter than its padded operand");
+    EXPECT_REFUSED(lda, 256, "shorter than its padded operand");
     EXPECT_REFUSED(result_stride, 16, "overlap");
     EXPECT_REFUSED(offset, BYTES - 4080, "within allocations");
     cudaSetDevice(1);
@@ -295,6 +297,7 @@ enum {
     TWO_BARRIERS,
     ALL_WRITE_ONE,
     PAST_THE_END,
+    ONE_BARRIER_MORE,
     TOO_LARGE
 };
 
@@ -317,6 +320,8 @@ static void pass_along(xd_cuda_arguments a)
                   ? 0
                   : GET(words[a.mode == PAST_THE_END ? i + 1 : (i + 1) % 64]);
     __syncthreads();
+    if (a.mode == ONE_BARRIER_MORE)
+        __syncthreads();
     if (a.mode == ALL_WRITE_ONE)
         SET(own->words[0], 0);
     else
@@ -343,6 +348,7 @@ TEST(emulator, test_barriers_and_shared_memory)
         [TWO_BARRIERS] = "the same barrier",
         [ALL_WRITE_ONE] = "do not race",
         [PAST_THE_END] = "within its bounds",
+        [ONE_BARRIER_MORE] = "no more barriers than the model allows",
         [TOO_LARGE] = "48 KB"};
     for (uint32_t mode = NO_BARRIER; mode <= TOO_LARGE; mode++) {
         pass_along_with(mode);
@@ -412,4 +418,42 @@ TEST(emulator, test_a_card_of_another_process)
     EXPECT(!cudaSetDevice(1) && counts.contexts == 2);
     EXPECT(cudaSetDevice(0) == cudaErrorDevicesUnavailable);
     exadet_emulator.configure("");
+}
+
+TEST(emulator, test_a_batch_that_is_taken_apart)
+{
+    open_card("");
+    product single = GOOD;
+    for (single.batch = 1; single.offset < (size_t)16 * 2048; single.offset += 2048)
+        EXPECT(multiply(single) == CUBLAS_STATUS_SUCCESS);
+    expect_violation(multiply(single) != CUBLAS_STATUS_SUCCESS, "go in one launch");
+}
+
+TEST(emulator, test_the_callers_work_and_captures)
+{
+    open_card("");
+    void *memory;
+    EXPECT(!cudaMalloc(&memory, 16));
+    exadet_emulator.adjust("busy=1");
+    expect_violation(cudaMalloc(&(void *){0}, 16), "the caller has work queued");
+    expect_violation(cudaFree(memory), "the caller has work queued");
+    exadet_emulator.adjust("busy=0,capturing=1");
+    expect_violation(cudaMalloc(&memory, 16), "during a capture");
+    expect_violation(cudaStreamSynchronize(stream), "during a capture");
+    enum cudaStreamCaptureMode mode = cudaStreamCaptureModeRelaxed;
+    EXPECT(!cudaThreadExchangeStreamCaptureMode(&mode) && mode == cudaStreamCaptureModeGlobal);
+    EXPECT(!cudaMalloc(&memory, 16) && !cudaFree(memory) && counts.violations == 0);
+}
+
+/* The recurrence of order 32000 for 100 primes, in one launch; and then any GEMM at all. */
+TEST(emulator, test_the_watchdog)
+{
+    open_card("card=t4");
+    xd_cuda_arguments whole = {.count = 16, .digits = 2000, .end = 2000, .items = XD_CUDA_THREADS};
+    EXPECT(!cudaLaunchKernel(xd_cuda_kernel_address(XD_CUDA_RECURRENCE), (dim3){1, 100, 1},
+                             (dim3){XD_CUDA_THREADS, 1, 1}, (void *[]){&whole}, 0, stream));
+    expect_violation(cudaStreamSynchronize(stream) == cudaErrorLaunchTimeout, "watchdog");
+    exadet_emulator.configure("watchdog=1e-6");
+    EXPECT(multiply(GOOD) == CUBLAS_STATUS_SUCCESS);
+    expect_violation(cudaStreamSynchronize(stream) == cudaErrorLaunchTimeout, "watchdog");
 }

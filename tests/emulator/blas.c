@@ -7,6 +7,9 @@ struct cublasContext {
     int card;
     cudaStream_t stream;
     bool has_workspace;
+    size_t run, last_work; /* small GEMMs of one size in a row, and that size */
+    const void *last_a, *last_b;
+    size_t launches; /* of kernels, when that run began */
 };
 
 typedef struct {
@@ -171,7 +174,26 @@ static cublasStatus_t check_sizes(const gemm *call)
             "each matrix is below 2^31 elements", INVALID);
     REQUIRE(call->batch == 1 || call->stride_c >= call->n * call->ldc, "results do not overlap",
             INVALID);
+    REQUIRE(call->batch == 1 ||
+                (call->stride_a >= call->m * call->lda && call->stride_b >= call->n * call->ldb),
+            "no stride is shorter than its padded operand", INVALID);
     return operands_are_allocated(call) ? CUBLAS_STATUS_SUCCESS : INVALID;
+}
+
+/* A batch that is taken apart: the start of each call costs many times its arithmetic. */
+static bool is_loop_of_small_gemms(cublasHandle_t handle, const gemm *call)
+{
+    enum { LONGEST_RUN = 16, SMALL_MACS = 1 << 24 };
+    size_t macs = call->m * call->n * call->k;
+    bool goes_on = call->batch == 1 && macs < SMALL_MACS && macs == handle->last_work &&
+                   call->a != handle->last_a && call->b != handle->last_b &&
+                   counts.launches == handle->launches;
+    handle->run = goes_on ? handle->run + 1 : 1;
+    handle->last_work = macs;
+    handle->last_a = call->a;
+    handle->last_b = call->b;
+    handle->launches = counts.launches;
+    return handle->run > LONGEST_RUN;
 }
 
 cublasStatus_t cublasGemmStridedBatchedEx(cublasHandle_t handle, cublasOperation_t transa,
@@ -215,9 +237,11 @@ cublasStatus_t cublasGemmStridedBatchedEx(cublasHandle_t handle, cublasOperation
         counts.refusals++;
         return CUBLAS_STATUS_NOT_SUPPORTED;
     }
+    REQUIRE(!is_loop_of_small_gemms(handle, &call), "many small GEMMs go in one launch", INVALID);
     counts.gemms_on[handle->card]++;
-    enqueue(handle->stream, (work){run_gemm, HOST, &call, sizeof call,
-                                   charge_gemm(call.m, call.n, call.k, call.batch)});
+    double seconds = charge_gemm(call.m, call.n, call.k, call.batch);
+    if (escapes_watchdog(seconds))
+        enqueue(handle->stream, (work){run_gemm, HOST, &call, sizeof call, seconds});
     return CUBLAS_STATUS_SUCCESS;
 }
 

@@ -106,7 +106,7 @@ void wait_at_barrier(const char *file, int line)
 }
 
 /* The threads go on after a violation, so that their fibres are free for the next block. */
-void run_block(const thread_block *block)
+size_t run_block(const thread_block *block)
 {
     state.block = block;
     state.begun = 0;
@@ -122,7 +122,7 @@ void run_block(const thread_block *block)
             together += fibres[i].file == fibres->file && fibres[i].line == fibres->line;
         }
         if (waiting == 0)
-            return;
+            return state.phase - state.first_phase;
         obeys(waiting == block->threads && together == waiting,
               "all threads reach the same barrier");
         state.phase++;

@@ -26,6 +26,7 @@ const emulator_kernel KERNEL_FIGURES[XD_CUDA_KERNELS] = {
     [XD_CUDA_COPY] = {"copy", 1.2},
     [XD_CUDA_TRANSPOSE] = {"transpose", 3},
     [XD_CUDA_MOVE] = {"move", 22},
+    [XD_CUDA_MULTIPLY] = {"multiply_bytes", 1.5},
     [XD_CUDA_RECOMBINE] = {"recombine", 1.8},
     [XD_CUDA_UPDATE_LONG] = {"update_long", 1.8},
     [XD_CUDA_UPDATE_NARROW] = {"update_narrow", 3},
@@ -33,6 +34,7 @@ const emulator_kernel KERNEL_FIGURES[XD_CUDA_KERNELS] = {
     [XD_CUDA_TO_DIGITS] = {"to_digits", 9},
     [XD_CUDA_BLOCK_DIGIT] = {"block_digit", 7},
     [XD_CUDA_BLOCK_CARRY] = {"block_carry", 7},
+    [XD_CUDA_FIND_LEADS] = {"find_leads", 20},
     [XD_CUDA_FIND_PIVOTS] = {"find_pivots", 10},
     [XD_CUDA_EXCHANGE] = {"exchange_columns", 8},
     [XD_CUDA_ADD_SUMS] = {"add_sums", 3},
@@ -87,13 +89,18 @@ static load load_of(xd_cuda_kernel kernel, size_t planes, const xd_cuda_argument
 {
     double digits = a->digits, count = a->count, share = count / (double)planes;
     double width = a->to.width, rows = a->from.rows;
-    double recurrence = count * count * digits * digits * (a->mode ? 1.5 : 1);
+    double steps = (double)a->end - a->first, middle = (a->first + a->end) / 2.0;
+    double recurrence = count * count * steps * (2 * (digits - middle) + (a->mode ? middle : 0));
+    double tile = XD_CUDA_TILE * XD_CUDA_TILE;
     const load LOADS[XD_CUDA_KERNELS] = {
         [XD_CUDA_SPLIT] = {a->word_bytes + width},
         [XD_CUDA_JOIN] = {a->word_bytes + a->from.width},
         [XD_CUDA_COPY] = {32},
         [XD_CUDA_TRANSPOSE] = {128 * width},
         [XD_CUDA_MOVE] = {3},
+        /* The cache serves the operands that threads share, and `dp4a` reaches half its peak. */
+        [XD_CUDA_MULTIPLY] = {4 * tile + ((double)a->to.rows + rows) * a->cols / a->items,
+                              .wide = tile * a->cols / 4},
         [XD_CUDA_RECOMBINE] = {156},
         [XD_CUDA_UPDATE_LONG] = {168},
         [XD_CUDA_UPDATE_NARROW] = {80},
@@ -102,6 +109,7 @@ static load load_of(xd_cuda_kernel kernel, size_t planes, const xd_cuda_argument
         [XD_CUDA_TO_DIGITS] = {24 * count + 12},
         [XD_CUDA_BLOCK_DIGIT] = {18},
         [XD_CUDA_BLOCK_CARRY] = {4 * count + 16 * digits, count * REDUCTION},
+        [XD_CUDA_FIND_LEADS] = {width * XD_CUDA_STRETCH / XD_CUDA_THREADS},
         [XD_CUDA_FIND_PIVOTS] = {2 * width * rows * rows, rows * rows * rows * REDUCTION / 2,
                                  .cycles = rows * PANEL_CYCLES},
         [XD_CUDA_EXCHANGE] = {128 * count, .cycles = 1000 * count}, /* a sector for each byte */
@@ -112,7 +120,7 @@ static load load_of(xd_cuda_kernel kernel, size_t planes, const xd_cuda_argument
                                 .reals = XD_CUDA_REAL_PANEL * XD_CUDA_REAL_PANEL / 2.0},
         [XD_CUDA_RECURRENCE] = {12 * recurrence, recurrence * REDUCTION,
                                 recurrence * (2 * XD_CUDA_GROUP * ceil(count / XD_CUDA_GROUP) + 4),
-                                .cycles = count * digits * SMALL_CYCLES},
+                                .cycles = count * (steps + (a->first > 0)) * SMALL_CYCLES},
         [XD_CUDA_WEIGH_BYTES] = {4 * XD_CUDA_RUN + 32},
         [XD_CUDA_WEIGH_SUMS] = {4 * XD_CUDA_RUN + 8},
         [XD_CUDA_COMPARE] = {40},
@@ -138,6 +146,19 @@ static double kernel_seconds(xd_cuda_kernel kernel, size_t planes,
                    (busy * clock);
     return fmax(fmax(memory, issue), 2 * items * each.reals / (card->tflops * 1e12)) +
            each.cycles / clock * ceil(blocks / (RESIDENT_BLOCKS * card->multiprocessors));
+}
+
+/* Between two barriers a block takes a step of bounded length, which nothing else can share. The
+ * model prices those steps from the arguments, so their number may not depend on the matrix's
+ * width. */
+size_t most_barriers(const void *address, const xd_cuda_arguments *arguments)
+{
+    size_t count = arguments->count;
+    if (address == xd_cuda_kernel_address(XD_CUDA_FIND_PIVOTS))
+        return 7 * (size_t)arguments->from.rows + 2 * (size_t)XD_CUDA_WINDOWS + 4;
+    if (address == xd_cuda_kernel_address(XD_CUDA_RECURRENCE))
+        return (arguments->end - arguments->first + 1) * (count + 4);
+    return 2 * count + 2;
 }
 
 double charge_kernel(const void *address, size_t planes, const xd_cuda_arguments *arguments)

@@ -19,8 +19,7 @@ set_target_properties(emulator emulated_plugin PROPERTIES C_VISIBILITY_PRESET hi
 file(GLOB cuda_tests CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/cuda/*.c)
 target_sources(unit PRIVATE ${cuda_tests})
 target_link_libraries(unit PRIVATE emulator)
-target_compile_definitions(unit PRIVATE EMULATED_PLUGIN="$<TARGET_FILE:exadet_cuda_emulated>"
-                           REAL_PLUGIN="$<TARGET_FILE:exadet_cuda>")
+target_compile_definitions(unit PRIVATE EMULATED_PLUGIN="$<TARGET_FILE:exadet_cuda_emulated>")
 add_dependencies(unit exadet_cuda exadet_cuda_emulated)
 
 foreach(model gpu_model cluster_model)

@@ -11,6 +11,9 @@
  *   count_error=E     cudaGetDeviceCount gives E   launch_error=E every launch gives E
  *   driver=V          the driver's CUDA version    taken=MASK     cards of other processes
  *   refuse_batches=1  batched GEMMs are not supported
+ *   watchdog=SECONDS  the longest launch, by the model (0.5); a longer one is the sticky error 702
+ *   busy=1            the caller has work on the card, which allocating or freeing would stall
+ *   capturing=1       another thread captures a graph, in CUDA's default mode
  *   fail_call=K       call K fails                 fail_with=E    with this error (719)
  *   flip=K            a bit flips in the K-th result of a GEMM or a download
  *   wrong_depth=K     every integer GEMM of depth K is wrong
@@ -28,9 +31,10 @@ typedef struct {
     char first_violation[256];
     size_t live; /* allocations, streams, events and handles */
     size_t allocations, refusals, synchronisations, launches, gemms, real_gemms, transfers;
-    size_t staged_copies; /* between cards, with no peer access */
-    size_t contexts;      /* a bit for each card on which the process has made one */
-    size_t peak_bytes;
+    size_t staged_copies;     /* between cards, with no peer access */
+    size_t contexts;          /* a bit for each card on which the process has made one */
+    size_t peak_bytes, bytes; /* on a card at most, and on all of them now */
+    size_t barriers;          /* that blocks have passed */
     size_t gemms_on[16], launches_of[XD_CUDA_KERNELS];
     double bytes_up, bytes_down;
 
@@ -48,8 +52,10 @@ typedef struct {
 } emulator_kernel;
 
 typedef struct {
-    /* Replaces all the settings, clears any failure, and zeroes the counts apart from `live`. */
+    /* Replaces all the settings, clears any failure, and zeroes the counts apart from `live` and
+     * `bytes`. */
     void (*configure)(const char *settings);
+    void (*adjust)(const char *settings); /* changes just these */
     emulator_counts *counts;
     int (*current_device)(void);    /* -1 if the thread has no context */
     void (*make_current)(int card); /* as a caller who uses CUDA too */

@@ -23,7 +23,8 @@ typedef struct {
 typedef struct {
     const card_model *card;
     size_t devices, memory, hidden, count_error, launch_error, refuse_batches;
-    size_t fail_call, fail_with, flip, wrong_depth, dry, driver, taken;
+    size_t fail_call, fail_with, flip, wrong_depth, dry, driver, taken, busy, capturing;
+    double watchdog;
 } emulator_settings;
 
 extern emulator_settings settings;
@@ -58,6 +59,13 @@ bool obeys(bool condition, const char *rule);
         if (!obeys(condition, rule))                                                               \
             return error;                                                                          \
     } while (0)
+
+/* False after a violation: if the call allocates, frees or waits during another thread's capture.
+ */
+bool spares_capture(void);
+
+/* False after a violation: if a launch of this length would wake the watchdog. */
+bool escapes_watchdog(double seconds);
 
 void maybe_flip(void *result);
 
@@ -96,7 +104,7 @@ typedef struct {
 
 typedef enum { READING, WRITING, ATOMICALLY } access_kind;
 
-void run_block(const thread_block *block);
+size_t run_block(const thread_block *block); /* returns how many barriers it passed */
 void wait_at_barrier(const char *file, int line);
 void *shared_memory(size_t bytes);
 void *touch_shared(const void *place, size_t bytes, access_kind how);
@@ -111,8 +119,9 @@ typedef struct {
 
 cublasStatus_t queue_real_gemm(cudaStream_t stream, real_gemm call);
 
-/* cost.c: each counts a call, and returns its time. */
+/* cost.c. Each `charge` counts a call, and returns its time. */
 extern const emulator_kernel KERNEL_FIGURES[XD_CUDA_KERNELS];
+size_t most_barriers(const void *address, const xd_cuda_arguments *arguments); /* of a block */
 double charge_gemm(size_t m, size_t n, size_t k, size_t batch);
 double charge_real_gemm(size_t m, size_t n, size_t k);
 double charge_kernel(const void *address, size_t planes, const xd_cuda_arguments *arguments);

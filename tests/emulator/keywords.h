@@ -18,6 +18,13 @@ static inline uint64_t __umul64hi(uint64_t a, uint64_t b)
     return (uint64_t)((unsigned __int128)a * b >> 64);
 }
 
+static inline int32_t __dp4a(int32_t x, int32_t y, int32_t sum)
+{
+    for (int shift = 0; shift < 32; shift += 8)
+        sum += (int8_t)(x >> shift) * (int8_t)(y >> shift);
+    return sum;
+}
+
 #define __ldg(pointer) (*(pointer))
 #define atomicAdd(sum, term) (*(sum) += (term))
 #define __syncthreads() wait_at_barrier(__FILE__, __LINE__)

@@ -56,8 +56,16 @@ void expose_memory(int card, int other_card)
             protect(each, each->owner == card || each->owner == other_card);
 }
 
+static bool spares_caller(void)
+{
+    return spares_capture() &&
+           obeys(!settings.busy, "nothing is allocated or freed while the caller has work queued");
+}
+
 static cudaError_t allocate(void **pointer, size_t bytes, int owner)
 {
+    if (!spares_caller())
+        return raise_error(cudaErrorStreamCaptureUnsupported);
     REQUIRE(bytes > 0, "an allocation is not empty", cudaErrorInvalidValue);
     size_t page = page_size(), page_bytes = (bytes + page - 1) / page * page;
     char *pages = mmap(NULL, page_bytes + 2 * page, PROT_NONE,
@@ -78,6 +86,7 @@ static cudaError_t allocate(void **pointer, size_t bytes, int owner)
     protect(memory, owner == HOST);
     counts.live++;
     counts.allocations++;
+    counts.bytes += owner == HOST ? 0 : bytes;
     charge_allocation(bytes);
     *pointer = start;
     return cudaSuccess;
@@ -94,7 +103,9 @@ static cudaError_t release(void *pointer, bool pinned, cudaError_t injected)
         !memory)
         return cudaErrorInvalidValue;
     bool idle =
-        obeys(pinned || card_is_idle(memory->owner), "the card is idle when memory is freed");
+        obeys(pinned || card_is_idle(memory->owner), "the card is idle when memory is freed") &&
+        spares_caller();
+    counts.bytes -= pinned ? 0 : memory->bytes;
     charge_allocation(memory->bytes);
     *link = memory->next;
     munmap(memory->pages - page_size(), memory->page_bytes + 2 * page_size());

@@ -34,7 +34,8 @@ cublasStatus_t queue_real_gemm(cudaStream_t stream, real_gemm call)
             "leading dimensions cover the sizes", invalid);
     if (!operands_are_allocated(&call))
         return invalid;
-    enqueue(stream, (work){run_real_gemm, HOST, &call, sizeof call,
-                           charge_real_gemm(call.m, call.n, call.k)});
+    double seconds = charge_real_gemm(call.m, call.n, call.k);
+    if (escapes_watchdog(seconds))
+        enqueue(stream, (work){run_real_gemm, HOST, &call, sizeof call, seconds});
     return CUBLAS_STATUS_SUCCESS;
 }

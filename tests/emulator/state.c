@@ -23,6 +23,7 @@ _Thread_local int current_device;
 _Thread_local bool has_context;
 static void (*before_call)(void);
 static _Thread_local cudaError_t last_error;
+static _Thread_local enum cudaStreamCaptureMode capture_mode;
 static cudaError_t sticky_error;
 static pid_t first_user;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -50,9 +51,15 @@ static void apply_setting(const char *text)
         {"wrong_depth", &settings.wrong_depth},
         {"driver", &settings.driver},
         {"taken", &settings.taken},
+        {"busy", &settings.busy},
+        {"capturing", &settings.capturing},
         {"dry", &settings.dry},
     };
     const char *value = text + strcspn(text, "=,");
+    if (*value == '=' && is_named(text, "watchdog", "=")) {
+        settings.watchdog = strtod(value + 1, NULL);
+        return;
+    }
     for (size_t i = 0; *value == '=' && i < sizeof NUMBERS / sizeof *NUMBERS; i++)
         if (is_named(text, NUMBERS[i].name, "=")) {
             *NUMBERS[i].value = (size_t)strtod(value + 1, NULL);
@@ -67,19 +74,25 @@ static void apply_setting(const char *text)
     abort();
 }
 
-static void configure(const char *text)
+static void adjust(const char *text)
 {
-    settings = (emulator_settings){CARDS, .devices = 1, .fail_with = cudaErrorLaunchFailure,
-                                   .driver = CUDART_VERSION};
-    counts = (emulator_counts){.live = counts.live};
-    sticky_error = last_error = cudaSuccess;
-    current_device = 0;
-    has_context = false;
-    forget_peers();
     for (; text && *text; text += *text == ',') {
         apply_setting(text);
         text += strcspn(text, ",");
     }
+}
+
+static void configure(const char *text)
+{
+    settings = (emulator_settings){CARDS, .devices = 1, .fail_with = cudaErrorLaunchFailure,
+                                   .driver = CUDART_VERSION, .watchdog = 0.5};
+    counts = (emulator_counts){.live = counts.live, .bytes = counts.bytes};
+    capture_mode = cudaStreamCaptureModeGlobal;
+    sticky_error = last_error = cudaSuccess;
+    current_device = 0;
+    has_context = false;
+    forget_peers();
+    adjust(text);
     if (!settings.memory)
         settings.memory = (size_t)settings.card->bytes;
 }
@@ -108,6 +121,7 @@ static void make_current(int card)
 }
 
 const emulator_controls exadet_emulator = {.configure = configure,
+                                           .adjust = adjust,
                                            .counts = &counts,
                                            .current_device = get_current_device,
                                            .make_current = make_current,
@@ -150,6 +164,28 @@ void end_call(const cudaError_t *injected)
 {
     (void)injected;
     pthread_mutex_unlock(&lock);
+}
+
+/* It only swaps a setting of the thread, so it cannot fail. */
+cudaError_t cudaThreadExchangeStreamCaptureMode(enum cudaStreamCaptureMode *mode)
+{
+    enum cudaStreamCaptureMode before = capture_mode;
+    capture_mode = *mode;
+    *mode = before;
+    return cudaSuccess;
+}
+
+bool spares_capture(void)
+{
+    return obeys(!settings.capturing || capture_mode != cudaStreamCaptureModeGlobal,
+                 "a thread in the default mode neither allocates nor waits during a capture");
+}
+
+bool escapes_watchdog(double seconds)
+{
+    bool is_short = obeys(seconds <= settings.watchdog, "a launch ends before the watchdog's time");
+    sticky_error = is_short ? sticky_error : cudaErrorLaunchTimeout;
+    return is_short;
 }
 
 void maybe_flip(void *result)

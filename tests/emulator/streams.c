@@ -118,6 +118,8 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream)
 {
     CALL;
     REQUIRE(is_stream(stream), "the stream exists", cudaErrorInvalidResourceHandle);
+    if (!spares_capture())
+        return raise_error(cudaErrorStreamCaptureUnsupported);
     counts.synchronisations++;
     counts.host_clock = fmax(counts.host_clock, stream->clock) + WAKING_SECONDS;
     stream->is_timed = false;

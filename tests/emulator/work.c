@@ -127,11 +127,14 @@ static void run_launch(const void *queued)
                          .threads = details->block.x,
                          .first = (unsigned)(details->seed % threads),
                          .step = (unsigned)shuffling_step(threads, details->seed)};
+    size_t most = most_barriers(details->kernel, &details->arguments);
     running.grid.x = details->grid.x;
     for (size_t i = 0; i < blocks; i++, block = (block + block_step) % blocks) {
         running.block.x = (unsigned)(block % details->grid.x);
         running.block.y = (unsigned)(block / details->grid.x);
-        run_block(&each);
+        size_t barriers = run_block(&each);
+        counts.barriers += barriers;
+        obeys(barriers <= most, "a block passes no more barriers than the model allows");
     }
 }
 
@@ -149,7 +152,8 @@ cudaError_t cudaLaunchKernel(const void *func, dim3 gridDim, dim3 blockDim, void
     REQUIRE(gridDim.z == 1 && blockDim.y == 1 && blockDim.z == 1 && sharedMem == 0,
             "the launch uses only what is emulated", invalid);
     launch details = {func, gridDim, blockDim, *(xd_cuda_arguments *)args[0], counts.calls};
-    enqueue(stream, (work){run_launch, HOST, &details, sizeof details,
-                           charge_kernel(func, gridDim.y, &details.arguments)});
+    double seconds = charge_kernel(func, gridDim.y, &details.arguments);
+    if (escapes_watchdog(seconds))
+        enqueue(stream, (work){run_launch, HOST, &details, sizeof details, seconds});
     return cudaSuccess;
 }

@@ -63,15 +63,15 @@ static size_t count_wrong(const xd_elimination *work, const fmpz_mat_t matrix,
     return wrong;
 }
 
-static void check_plane(xd_job *job, size_t rows, size_t cols, size_t kind, uint32_t prime,
+static void check_plane(xd_job *job, const fmpz_mat_t matrix, size_t kind, uint32_t prime,
                         bool inverts)
 {
     XD_ARENA(own, context);
+    size_t rows = (size_t)matrix->r, cols = (size_t)matrix->c;
     size_t devices =
         xd_ceil_div(rows, xd_rows_for_each(rows, random_between(1, job->device_count)));
     describe_case("%s of kind %zu, %zu x %zu modulo %u on %zu devices", inverts ? "inverse" : "LU",
                   kind, rows, cols, prime, devices);
-    fmpz_mat_struct *matrix = new_case(rows, cols, kind);
     xd_elimination work = {.rows = rows, .cols = cols, .inverts = inverts, .primes = &prime};
     work.origins = new_memory(rows, sizeof *work.origins);
     EXPECT_OK(xd_new_elimination(job, &own, &own, &work, prime < XD_NARROW_LIMIT ? 2 : 3, devices));
@@ -132,8 +132,8 @@ void run_elimination_suite(xd_job *job)
     for (size_t i = 0; i < cases(24); i++) {
         size_t most = i % 6 ? 70 : 130, rows = random_between(1, most);
         context->tuning.gpu_base_rows = i % 6 ? random_between(1, 20) : 96;
-        check_plane(job, rows, i % 3 == 2 ? random_between(1, 4 * most) : rows, i % KINDS,
-                    PRIMES[i % 5], i % 3 == 1);
+        size_t cols = i % 3 == 2 ? random_between(1, 4 * most) : rows;
+        check_plane(job, new_case(rows, cols, i % KINDS), i % KINDS, PRIMES[i % 5], i % 3 == 1);
     }
     for (size_t i = 0; i < cases(4); i++) {
         context->tuning.gpu_base_rows = random_between(3, 20);
@@ -144,4 +144,20 @@ void run_elimination_suite(xd_job *job)
         check_local_form(job, ROOTS[i % 5], random_between(1, 45), random_between(1, 45));
     }
     context->tuning.gpu_base_rows = xd_default_tuning.gpu_base_rows;
+}
+
+/* Each row starts anywhere. Some are zero, and some repeat one above as far as a random column. */
+void run_long_rows_suite(xd_job *job, size_t rows)
+{
+    static const uint32_t PRIMES[] = {16777213, 2, 32749, 3};
+    for (size_t i = 0; i < cases(6); i++) {
+        size_t cols = random_between(257, i % 2 ? 2500 : 12000);
+        fmpz_mat_struct *matrix = new_uniform(rows, cols, 20);
+        for (size_t row = 0; row < rows; row++) {
+            size_t end = random_between(0, cols + cols / 8), above = random_between(0, 2 * row);
+            for (size_t j = 0; j < xd_min(end, cols); j++)
+                fmpz_set(AT(matrix, row, j), above < row ? AT(matrix, above, j) : &(fmpz){0});
+        }
+        check_plane(job, matrix, KINDS, PRIMES[i % 4], false);
+    }
 }

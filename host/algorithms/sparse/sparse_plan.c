@@ -205,8 +205,7 @@ exadet_status xd_plan_sparse(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
 static void announce(xd_job *job, const xd_sparse_plan *plan)
 {
     XD_DETAIL(job, "plan: sparse, in about %.2g s", plan->seconds);
-    if (job->options->device.kind == XD_ON_CUDA)
-        xd_log(job->context, EXADET_LOG_WARNING, "sparse runs on the CPU");
+    xd_warn_of_cpu(job, XD_SPARSE);
     xd_stage(job, "sparse");
     xd_report_method(job, XD_SPARSE);
     xd_report_expected(job, plan->seconds);

@@ -27,6 +27,7 @@ typedef enum {
     ANY,
     THREADS,
     MEMORY,
+    GPU_POOL,
     CHECKPOINT,
     CHECKPOINT_EVERY,
     SEED,
@@ -148,6 +149,11 @@ static const struct {
                 .value = "SIZE",
                 .group = TAKES_COMPUTE,
                 .summary = "use at most this much, as in 500M or 4G"},
+    [GPU_POOL] = {.name = "--gpu-pool",
+                  .letter = "",
+                  .value = "SIZE",
+                  .group = TAKES_DEVICE,
+                  .summary = "idle memory to keep on a GPU; 1G by default"},
     [CHECKPOINT] = {.name = "--checkpoint",
                     .letter = "",
                     .value = "FILE",
@@ -273,7 +279,7 @@ static const char *parse_decimal(const char *text, double *value)
     return end > text && (size_t)(end - text) <= strspn(text, "0123456789.") ? end : NULL;
 }
 
-static exit_status apply_memory(invocation *run, const char *value)
+static exit_status apply_size(invocation *run, option which, const char *value)
 {
     static const char UNITS[] = "KMGT";
     double bytes;
@@ -283,8 +289,14 @@ static exit_status apply_memory(invocation *run, const char *value)
         bytes *= (double)(1024ULL << 10 * (unit - UNITS));
         rest += rest[1] == 'i' ? 2 : 1;
     }
-    if (!rest || (*rest && strcasecmp(rest, "B") != 0) || bytes < 1 || bytes > 0x1p62)
-        return COMPLAIN(EXIT_USAGE, "--memory takes a size such as 500M or 4G, not '%s'", value);
+    if (!rest || (*rest && strcasecmp(rest, "B") != 0) || bytes < (which == MEMORY) ||
+        bytes > 0x1p62)
+        return COMPLAIN(EXIT_USAGE, "%s takes a size such as 500M or 4G, not '%s'",
+                        OPTIONS[which].name, value);
+    if (which == GPU_POOL) {
+        exadet_set_gpu_pool(run->context, (size_t)bytes);
+        return EXIT_DONE;
+    }
     exadet_set_memory(run->context, (size_t)bytes);
 #ifdef M_MMAP_THRESHOLD
     mallopt(M_MMAP_THRESHOLD, 1 << 18); /* or freed blocks would stay with the process */
@@ -348,8 +360,8 @@ static exit_status apply(invocation *run, option which, const char *value)
     }
     if (which == MODULUS)
         return apply_modulus(run, value);
-    if (which == MEMORY)
-        return apply_memory(run, value);
+    if (which == MEMORY || which == GPU_POOL)
+        return apply_size(run, which, value);
     if (which == CHECKPOINT || which == CHECKPOINT_EVERY)
         return apply_checkpoint(run, which, value);
     if (which == SHIFTS) {

@@ -72,12 +72,13 @@ bool succeeded(const context_object *self, exadet_status status)
 static bool configure(context_object *self, PyObject *arguments)
 {
     const char *method, *device, *checkpoint;
-    unsigned long long threads, seed, block, baby_steps, memory;
+    unsigned long long threads, seed, block, baby_steps, memory, gpu_pool;
     int is_seeded, probable;
     double seconds;
     Py_ssize_t length;
-    if (!PyArg_ParseTuple(arguments, "ssKpKpKKKz#d", &method, &device, &threads, &is_seeded, &seed,
-                          &probable, &block, &baby_steps, &memory, &checkpoint, &length, &seconds))
+    if (!PyArg_ParseTuple(arguments, "ssKpKpKKKKz#d", &method, &device, &threads, &is_seeded, &seed,
+                          &probable, &block, &baby_steps, &memory, &gpu_pool, &checkpoint, &length,
+                          &seconds))
         return false;
     if (is_seeded)
         exadet_set_seed(self->context, seed);
@@ -85,6 +86,7 @@ static bool configure(context_object *self, PyObject *arguments)
     exadet_set_block(self->context, block);
     exadet_set_baby_steps(self->context, baby_steps);
     exadet_set_memory(self->context, memory);
+    exadet_set_gpu_pool(self->context, gpu_pool);
     exadet_set_progress(self->context, on_progress, self);
     exadet_set_log(self->context, on_log, self);
     return succeeded(self, exadet_set_method(self->context, method)) &&

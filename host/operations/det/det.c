@@ -61,6 +61,7 @@ exadet_status xd_sign(xd_job *job, int *sign, const exadet_matrix *matrix)
         (matrix->rows < SPARSE_SIGN_ORDER || !xd_suits_sparse(job, matrix))) {
         XD_ARENA(scratch, job->context);
         const exadet_matrix *dense;
+        xd_warn_of_cpu(job, XD_FLOATING_POINT);
         TRY(xd_as_dense(&scratch, &dense, matrix));
         TRY(xd_certify_sign(job, &found, dense, &norms));
     }

@@ -251,9 +251,6 @@ static exadet_status before_run(xd_job *job, xd_plan *plan)
         xd_report_handover(job, XD_LIFTING, "its divisor leaves a large cofactor");
     else if (problem->lifted && (method == XD_ELIMINATION || job->options->method != XD_AUTO))
         plan->credited = xd_report_of(job->context)->method;
-    if (job->options->device.kind == XD_ON_CUDA && !plan->spent &&
-        plan->chosen->place == XD_ON_HOST)
-        xd_log(job->context, EXADET_LOG_WARNING, "%s runs on the CPU", XD_METHOD_NAMES[method]);
     return EXADET_OK;
 }
 

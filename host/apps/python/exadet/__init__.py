@@ -27,7 +27,7 @@ from ._inputs import (
     operand_of,
     unwrapped,
 )
-from ._options import Options, Report, context_for, whole_number
+from ._options import Options, Report, context_for, release_gpus, whole_number
 from ._polynomial import Number, Polynomial
 from ._reading import ReadOptions, reading
 from ._types import LaurentPolynomial, Matrix, polynomial_of, reduced_fraction, rows_of
@@ -41,7 +41,7 @@ __version__ = _core.version
 __all__ = [
     "LaurentPolynomial", "Matrix", "Options", "Polynomial", "ReadOptions", "Report", "adjugate",
     "approximant", "charpoly", "det", "hermite", "inverse", "minpoly", "mul", "nullspace", "rank",
-    "read", "reduce", "rref", "sign", "smith", "solve", "trees",
+    "read", "reduce", "release_gpus", "rref", "sign", "smith", "solve", "trees",
 ]  # fmt: skip
 
 

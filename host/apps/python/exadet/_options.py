@@ -12,6 +12,7 @@ from typing import Any, TypedDict
 from ._core import Context
 
 MOST_IDLE = 4
+GPU_POOL = "1G"
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ class Options(TypedDict, total=False):
     baby_steps: int | None
     memory: int | str | None
     """A cap, in bytes or as in "4G"."""
+    gpu_pool: int | str | None
+    """The idle memory to keep on a GPU after the call, in the same form. The default is "1G"."""
     checkpoint: str | os.PathLike[str] | None
     """A file that det and charpoly save to and resume from. Success removes it."""
     checkpoint_every: float
@@ -61,13 +64,13 @@ def whole_number(name: str, value: Any, least: int) -> int:
     return operator.index(value or 0)
 
 
-def _bytes_in(size: int | str | None) -> int:
-    if not isinstance(size, str):
-        return whole_number("memory", size, 1)
-    match = re.fullmatch(r"(\d+\.?\d*|\.\d+)(?:([KMGT])I?)?B?", size.upper())
-    if not match:
-        raise ValueError(f"memory takes a size such as '500M' or '4G', not {size!r}")
-    return _bytes_in(int(float(match[1]) * 1024 ** " KMGT".index(match[2] or " ")))
+def _bytes_in(name: str, size: int | str | None, least: int) -> int:
+    if isinstance(size, str):
+        match = re.fullmatch(r"(\d+\.?\d*|\.\d+)(?:([KMGT])I?)?B?", size.upper())
+        if not match:
+            raise ValueError(f"{name} takes a size such as '500M' or '4G', not {size!r}")
+        size = int(float(match[1]) * 1024 ** " KMGT".index(match[2] or " "))
+    return whole_number(name, size, least)
 
 
 def _settings(options: Options) -> tuple[object, ...]:
@@ -93,7 +96,8 @@ def _settings(options: Options) -> tuple[object, ...]:
         bool(options.get("probable")),
         whole_number("block", options.get("block"), 1),
         whole_number("baby_steps", options.get("baby_steps"), 1),
-        _bytes_in(options.get("memory")),
+        _bytes_in("memory", options.get("memory"), 1),
+        _bytes_in("gpu_pool", GPU_POOL if (pool := options.get("gpu_pool")) is None else pool, 0),
         None if checkpoint is None else os.fsencode(checkpoint),
         options.get("checkpoint_every", 300),
     )
@@ -103,6 +107,11 @@ def _settings(options: Options) -> tuple[object, ...]:
 # here, which makes calls from other threads and from callbacks safe.
 _idle: dict[tuple[object, ...], Context] = {}
 _DEFAULTS = _settings({})
+
+
+def release_gpus() -> None:
+    """Frees all the GPU memory that finished calls have kept. A later call opens its card again."""
+    _idle.clear()
 
 
 @contextmanager
