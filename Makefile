@@ -13,7 +13,7 @@ endef
 
 WITH_TESTS = -DEXADET_TESTS=ON -DEXADET_PYTHON=ON -DPython3_EXECUTABLE=$(VENV)/bin/python
 
-.PHONY: all setup demo install check test test-arm bench lint fuzz clean
+.PHONY: all setup demo install check test test-arm gpu-kit bench lint fuzz clean
 
 all:
 	$(call build)
@@ -43,6 +43,16 @@ test:
 
 test-arm:
 	@scripts/test-arm $(BUILD)/arm
+
+gpu-kit:
+	@scripts/install-packages kit
+	@cmake -S . -B $(BUILD) --log-level=WARNING $(CMAKE_FLAGS) -DEXADET_TESTS=ON
+	@grep -q exadet_cuda_emulated $(BUILD)/CMakeFiles/TargetDirectories.txt || \
+		{ echo "The GPU kit needs nvcc and cuBLAS." >&2; exit 1; }
+	@cmake --build $(BUILD) --parallel $(JOBS) --target gpu_kit
+	@rm -rf $(BUILD)/gpu-kit
+	@cmake --install $(BUILD) --component gpu-kit --prefix $(BUILD)/gpu-kit >/dev/null
+	@echo "Copy $(BUILD)/gpu-kit to a machine with a GPU, and there run: bash gpu-kit/run.sh first"
 
 bench:
 	@scripts/install-packages bench

@@ -18,7 +18,8 @@ enum { POOL = 1 << 20, RUN = 4096, MOST_PENDING = 4096 };
 static const double ENTRY_BITS = 6.2075; /* of the standard deviation of a signed byte */
 
 xd_block_plan last_lifting;
-double lattice_seconds;
+double lattice_seconds, lattice_scale = 1;
+size_t hollow_order;
 
 static struct {
     const xd_device_ops *real;
@@ -100,6 +101,13 @@ static void to_digits(xd_device *device, xd_batch batch, const uint32_t *primes,
     dry.bits[1] = dry.bits[0] - growth + XD_PROJECTION_BITS + log2(dry.block / 3) / 2;
 }
 
+/* For a row of the last panel, whose columns start at its diagonal. */
+static int32_t pivot_of(size_t row)
+{
+    bool is_in_corner = hollow_order && hollow_order - dry.panel.cols + row < hollow_order / 4;
+    return (int32_t)(row + (is_in_corner ? hollow_order / 2 : 0));
+}
+
 static exadet_status wait_and_fill(xd_device *device)
 {
     TRY(dry.real->wait(device));
@@ -108,7 +116,7 @@ static exadet_status wait_and_fill(xd_device *device)
         fill_randomly(dry.pending[i].to, dry.pending[i].count, dry.pending[i].size);
     for (size_t at = 0, length = 1 + dry.panel.rows; dry.found && at < dry.panel.count * length;
          at++)
-        dry.found[at] = at % length ? (int32_t)(at % length) - 1 : 1009;
+        dry.found[at] = at % length ? pivot_of(at % length - 1) : 1009;
     for (size_t i = 0; i < 2 && dry.sealed; i++)
         *dry.norms[i] = exp2(dry.bits[i] - dry.modulus_bits[i]);
     dry.pending_count = dry.sealed = 0;
@@ -150,7 +158,9 @@ void __wrap_xd_feed_lattice(const xd_core *core, xd_lattice *lattice, const int1
 {
     double started = xd_now();
     __real_xd_feed_lattice(core, lattice, low, high, stride);
-    lattice_seconds += xd_now() - started;
+    double seconds = xd_now() - started, scaled = dry.real ? lattice_scale * seconds : seconds;
+    exadet_emulator.counts->host_clock += scaled - seconds;
+    lattice_seconds += scaled;
 }
 
 /* Random digits hold no fraction, so the search ends where one would have shown. */

@@ -6,7 +6,10 @@
  *
  * Usage: gpu_model [OPTION...] METHOD ORDER...
  *   --cores=N  of the host (16)      --card=NAME  only this one      --details  stages and kernels
- *   --check    sets the host's part beside that of a real determinant on the CPU
+ *   --hollow   with a zero corner    --no-pool    so that the card's memory is the least that
+ * serves
+ *   --calibrate  first times the lattice reduction in a real determinant of the first order, on the
+ *                CPU, and then scales it to that
  * gpu_model --kernels lists the instructions a byte that the model assumes. */
 #include "tests/emulator/emulator.h"
 
@@ -23,10 +26,13 @@
 
 static const char *const CARDS[] = {"t4", "a100", "rtx4090", "h100"};
 
+/* An estimate, for the driver, a context and cuBLAS. `exadet bench` measures it on a card. */
+static const char START_OF_CUDA[] = "1.5 to 3 s more";
+
 static struct {
     size_t cores;
     const char *card, *method;
-    bool has_details, checks;
+    bool has_details, calibrates, is_hollow;
 } options = {.cores = 16};
 
 static double stage_seconds(const exadet_context *context, const char *name)
@@ -122,25 +128,34 @@ static exadet_status time_job(exadet_context *context, const exadet_matrix *matr
 
 static void print_host_part(const exadet_context *context, const char *label)
 {
-    printf("  %-9s structure and norms %.3f s, lattice reduction %.3f s, divisor %.3f s\n", label,
+    printf("%-14s structure and norms %.3f s, lattice reduction %.3f s, divisor %.3f s\n", label,
            stage_seconds(context, "structure") + stage_seconds(context, "bound"), lattice_seconds,
            stage_seconds(context, "reconstruction"));
 }
 
-/* A real determinant, with the sizes that the card's lifting had. */
-static exadet_status check_host_part(exadet_context *context, const exadet_matrix *matrix,
-                                     mpz_t det)
+/* The real determinant has the sizes of the card's lifting. */
+static exadet_status calibrate(exadet_context *context, const exadet_matrix *matrix, mpz_t det)
 {
-    print_host_part(context, "modelled:");
+    TRY(time_job(context, matrix, options.card ? options.card : "h100", det, &(double){0}));
+    print_host_part(context, "Random digits:");
+    double modelled = lattice_seconds;
     TRY(exadet_set_device(context, "cpu"));
     context->tuning.lifting_columns = last_lifting.columns;
     context->tuning.lifting_projections = last_lifting.projections;
     context->tuning.lifting_prime_bits = last_lifting.prime_bits;
     lattice_seconds = 0;
     TRY(exadet_det(context, det, matrix));
-    print_host_part(context, "real:");
+    print_host_part(context, "A real job:");
     context->tuning = xd_default_tuning;
+    lattice_scale = modelled > 0 ? lattice_seconds / modelled : 1;
     return EXADET_OK;
+}
+
+static void print_heading(void)
+{
+    printf(
+        "| Order | Card | Method | Job | Card busy | Card's memory | Lattice step | Host alone |\n"
+        "|--:|---|---|--:|--:|--:|--:|--:|\n");
 }
 
 static exadet_status print_rows(exadet_context *context, const exadet_matrix *matrix, mpz_t det)
@@ -161,19 +176,17 @@ static exadet_status print_rows(exadet_context *context, const exadet_matrix *ma
             continue;
         }
         TRY(status);
-        printf("%.2f s | %.0f%% | %.1f GB | %.3g s |\n", seconds,
+        printf("%.2f s | %.0f%% | %.1f GB | %.2f s | %.3g s |\n", seconds,
                100 * card_seconds(counts) / seconds, (double)counts->peak_bytes / 1e9,
-               alone.seconds);
+               lattice_seconds, alone.seconds);
         if (options.has_details)
             print_details(context, counts);
-        if (options.checks)
-            TRY(check_host_part(context, matrix, det));
         (void)fflush(stdout);
     }
     return EXADET_OK;
 }
 
-static exadet_status model_order(exadet_context *context, size_t order)
+static exadet_status model_order(exadet_context *context, size_t order, bool is_first)
 {
     exadet_matrix *matrix;
     uint64_t random = 1, *words = malloc((order * order / 8 + 1) * sizeof *words);
@@ -185,7 +198,13 @@ static exadet_status model_order(exadet_context *context, size_t order)
     TRY(status);
     mpz_t det;
     mpz_init(det);
-    status = print_rows(context, matrix, det);
+    hollow_order = options.is_hollow ? order : 0;
+    if (is_first && options.calibrates)
+        status = calibrate(context, matrix, det);
+    if (is_first)
+        print_heading();
+    if (status == EXADET_OK)
+        status = print_rows(context, matrix, det);
     mpz_clear(det);
     exadet_matrix_destroy(matrix);
     return status;
@@ -205,7 +224,10 @@ static exadet_status run_model(exadet_context *context, char **arguments)
             strncmp(*arguments, "--cores=", 8) == 0 ? strtoul(value + 1, NULL, 10) : options.cores;
         options.card = strncmp(*arguments, "--card=", 7) == 0 ? value + 1 : options.card;
         options.has_details |= strcmp(*arguments, "--details") == 0;
-        options.checks |= strcmp(*arguments, "--check") == 0;
+        options.calibrates |= strcmp(*arguments, "--calibrate") == 0;
+        options.is_hollow |= strcmp(*arguments, "--hollow") == 0;
+        if (strcmp(*arguments, "--no-pool") == 0)
+            exadet_set_gpu_pool(context, 0);
     }
     if (!*arguments || !arguments[1])
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
@@ -216,10 +238,9 @@ static exadet_status run_model(exadet_context *context, char **arguments)
     exadet_set_log(context, options.has_details ? log_line : NULL, NULL);
     context->memory = (size_t)256 << 30;
     start_virtual_host();
-    printf("| Order | Card | Method | Job | Card busy | Card's memory | Host alone "
-           "|\n|--:|---|---|--:|--:|--:|--:|\n");
-    for (; *arguments; arguments++)
-        TRY(model_order(context, strtoul(*arguments, NULL, 10)));
+    for (char **order = arguments; *order; order++)
+        TRY(model_order(context, strtoul(*order, NULL, 10), order == arguments));
+    printf("| Any | Any | Starting CUDA, once in a process | %s | | | | |\n", START_OF_CUDA);
     return EXADET_OK;
 }
 

@@ -68,8 +68,9 @@ set(run_path $ORIGIN/../nvidia/cu${CUDAToolkit_VERSION_MAJOR}/lib $ORIGIN/../nvi
 set_target_properties(exadet_cuda PROPERTIES INSTALL_RPATH "${run_path};${cublas_folder}"
                       BUILD_WITH_INSTALL_RPATH ON)
 
-# A spill or a stack frame would put a memory-bound kernel's registers in memory too.
-set(flags --threads=0 -Xptxas=--warn-on-spills,--warn-on-local-memory-usage)
+# A spill or a stack frame would put a memory-bound kernel's registers in memory too. The lines are for
+# NVIDIA's sanitizer and profiler, and do not change the code.
+set(flags --threads=0 -lineinfo -Xptxas=--warn-on-spills,--warn-on-local-memory-usage)
 if(EXADET_WERROR)
   list(APPEND flags --Werror=all-warnings -Xptxas=--warning-as-error)
 endif()

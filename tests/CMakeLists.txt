@@ -32,6 +32,7 @@ target_link_options(unit PRIVATE
 
 if(TARGET exadet_cuda)
   include(emulator/emulator.cmake)
+  include(${PROJECT_SOURCE_DIR}/bench/gpu-kit/kit.cmake)
   list(APPEND sources ${cuda_tests})
 else()
   add_test(NAME unit.cuda COMMAND ${CMAKE_COMMAND} -E echo "SKIPPED: there is no CUDA toolkit")
@@ -63,7 +64,7 @@ function(add_python_test name folder what)
   add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest -v ${what}
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment};${ARGN}"
-                       SKIP_REGULAR_EXPRESSION "Ran 0 tests.*skipped")
+                       SKIP_REGULAR_EXPRESSION "Ran 0 tests.*skipped;there is no GPU")
 endfunction()
 
 file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
@@ -72,10 +73,15 @@ foreach(script ${scripts})
   string(REPLACE test_ cli. name ${module})
   add_python_test(${name} cli ${module})
 endforeach()
+if(TARGET exadet_cuda)
+  add_python_test(card.commands cli "-k;on_a_card" EXADET_TEST_PLUGIN=$<TARGET_FILE:exadet_cuda>)
+  set_tests_properties(card.commands PROPERTIES RUN_SERIAL ON)
+endif()
 foreach(route Installed Packaged Configured Pip)
   string(TOLOWER packages.${route} name)
   add_python_test(${name} packages test_routes.${route})
 endforeach()
+add_python_test(packages.kit packages test_kit)
 
 # The interpreter is not built with the sanitizers, and keeps memory to its end.
 if(EXADET_PYTHON AND EXADET_SANITIZE MATCHES address)

@@ -1,5 +1,6 @@
 """Running the command, and an oracle that shares nothing with it."""
 
+import functools
 import json
 import os
 import subprocess
@@ -61,6 +62,26 @@ def wait_for_growth(process, path, by=0):
 
 def emulated(settings=""):
     return {"EXADET_CUDA_PLUGIN": str(EMULATED), "EXADET_EMULATOR": settings}
+
+
+@functools.cache
+def usable_cards(plugin):
+    devices = json.loads(run("devices", "--json", env={"EXADET_CUDA_PLUGIN": plugin}).stdout)
+    return sum(device["usable"] for device in devices["devices"][1:])
+
+
+def cards(count=1):
+    """The environment for so many cards: those of EXADET_TEST_PLUGIN, or else emulated ones."""
+    plugin = os.environ.get("EXADET_TEST_PLUGIN")
+    if not (usable_cards(plugin) >= count if plugin else EMULATED.exists()):
+        raise unittest.SkipTest(
+            "it needs more cards"
+            if count > 1
+            else "there is no GPU"
+            if plugin
+            else "there is no CUDA toolkit"
+        )
+    return {"EXADET_CUDA_PLUGIN": plugin} if plugin else emulated(f"devices={count}")
 
 
 def oracle_det(rows):

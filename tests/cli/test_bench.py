@@ -1,27 +1,36 @@
-import unittest
-
-from support import EMULATED, Case, emulated
+from support import Case, cards
 
 
 class Bench(Case):
-    def test_json_has_the_kernels_and_the_stages(self):
-        report = self.report("bench", "uniform:40", "smith:30")
+    def test_auto_leads_with_krylov_beside_it(self):
+        report = self.report("bench", "uniform:120", "smith:30")
         self.assertEqual(list(report["kernels"]), ["peak", "square", "thin", "elimination"])
         self.assertEqual(list(report["narrow_kernels"]), ["peak", "square"])
         for group in "kernels", "narrow_kernels":
             self.assertTrue(all(kernel["gmacs"] > 0 for kernel in report[group].values()))
-        self.assertEqual([d["matrix"] for d in report["determinants"]], ["uniform:40", "smith:30"])
-        self.assertIn("power", report["determinants"][0]["seconds"]["stages"])
+        self.assertEqual([d["matrix"] for d in report["determinants"]], ["uniform:120", "smith:30"])
+        det = report["determinants"][0]
+        plain = self.report("det", self.generated("uniform:120"))
+        self.assertEqual(det["method"], plain["method"])
+        self.assertIn("power", det["krylov"]["seconds"]["stages"])
+        self.assertTrue(det["cold_seconds"] > 0 and det["start_seconds"] == 0)
 
-    @unittest.skipUnless(EMULATED.exists(), "there is no CUDA toolkit")
-    def test_gpu_figures_name_their_device(self):
-        report = self.report("bench", "uniform:40", "--device=cuda", env=emulated())
-        self.assertIn("emulated", report["gpu"]["details"])
-        self.assertGreater(report["gpu"]["square"]["tops"], 0)
-        self.assertEqual(report["determinants"][0]["device"], "cuda:0")
-        self.assertGreater(report["determinants"][0]["cpu_seconds"], 0)
-        automatic = report["determinants"][0]["auto"]
-        self.assertEqual(automatic["device"], "cuda:0")
-        self.assertAlmostEqual(
-            automatic["ratio_to_cpu"], automatic["cpu_seconds"] / automatic["seconds"]["compute"], 2
+    def test_a_named_method_leads(self):
+        text = self.output("bench", "hollow:40", "--method=fraction-free")
+        self.assertRegex(
+            text, r"\Ahollow:40 by fraction-free on cpu: [\d.]+ s warm, [\d.]+ s cold\n"
         )
+        self.assertIn("\nFor comparison, --method auto on cpu: ", text)
+
+    def test_figures_on_a_card(self):
+        report = self.report("bench", "uniform:40", "--device=cuda", env=cards())
+        self.assertIn("TOPS", report["gpu"]["details"])
+        self.assertGreater(report["gpu"]["square"]["tops"], 0)
+        (det,) = report["determinants"]
+        self.assertTrue(det["cold_seconds"] > det["start_seconds"] > 0)
+        for timed in det, det["krylov"]:
+            self.assertEqual(timed["device"], "cuda:0")
+            self.assertNotIn("open_device", timed["seconds"]["stages"])
+            self.assertAlmostEqual(
+                timed["ratio_to_cpu"], timed["cpu_seconds"] / timed["seconds"]["compute"], 2
+            )

@@ -9,7 +9,7 @@ import signal
 import subprocess
 import unittest
 
-from support import BUILD, EMULATED, Case, emulated, wait_for_growth
+from support import BUILD, EMULATED, Case, cards, emulated, wait_for_growth
 
 PROGRAM = BUILD / "exadet-mpi"
 LAUNCHER = [
@@ -99,15 +99,16 @@ class Cluster(Case):
             3, "rank 2: out of memory", (2, *command), (2, *command, "--memory=1M")
         )
 
-    @unittest.skipUnless(EMULATED.exists(), "there is no CUDA toolkit")
-    def test_each_rank_takes_its_own_gpu(self):
+    def test_each_rank_works_on_a_card_of_its_own(self):
         group = (2, "det", self.generated("smith:67"), "--method=krylov", "--device=cuda:0,1")
-        status, output, errors = finish(
-            (*group, "--baby-steps=6", "--json"), env=emulated("devices=2")
-        )
+        status, output, errors = finish((*group, "--baby-steps=6", "--json"), env=cards(2))
         self.assertEqual((status, errors), (0, ""))
         report = json.loads(output)
         self.assertEqual((report["result"], report["device"]), (str(math.factorial(67)), "cuda:0"))
+
+    @unittest.skipUnless(EMULATED.exists(), "there is no CUDA toolkit")
+    def test_a_rank_whose_gpu_is_missing(self):
+        group = (2, "det", self.generated("smith:67"), "--method=krylov", "--device=cuda:0,1")
         self.assert_one_message(3, "rank 1: there is no cuda:1", group, env=emulated("devices=1"))
 
     def test_a_checkpoint_moves_between_numbers_of_ranks(self):

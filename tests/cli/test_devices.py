@@ -6,7 +6,7 @@ import subprocess
 import sys
 import unittest
 
-from support import BUILD, EMULATED, ROOT, Case, as_rows, emulated, oracle_det, run
+from support import BUILD, EMULATED, ROOT, Case, as_rows, cards, emulated, oracle_det, run
 
 SMALL = "1 -2\n30 4\n"
 
@@ -40,24 +40,42 @@ class Absent(Case):
             self.assertIn("driver is missing", listing)
 
 
+class Cards(Case):
+    def test_det_on_a_card_and_on_two(self):
+        matrix = self.output("generate", "hollow:30")
+        for count, device, pool in (1, "cuda:0", "0"), (2, "cuda:1,0", "2G"):
+            options = ["--device", device, "--gpu-pool", pool]
+            report = self.report("det", "-", *options, stdin=matrix, env=cards(count))
+            self.assertEqual(report["result"], str(oracle_det(as_rows(matrix))))
+            self.assertEqual(report["device"], device)
+            self.assertIn("check", report["seconds"]["stages"])
+
+    def test_work_that_is_not_on_a_card_says_so(self):
+        for method, matrix, *arguments in [
+            ("fraction-free", SMALL, "det", "--method=fraction-free"),
+            ("sparse", SMALL, "det", "--method=sparse"),
+            ("floating-point", SMALL, "sign"),
+            ("elimination", SMALL, "rank"),
+            ("elimination", self.output("generate", "uniform:20"), "charpoly", "--mod=65521"),
+            ("evaluation", "[x, 1; 2, x]", "det"),
+        ]:
+            done = run(*arguments, "-", "--device=cuda", stdin=matrix, env=cards())
+            self.assertEqual(done.stdout, self.output(*arguments, "-", stdin=matrix))
+            self.assertEqual(done.stderr, f"exadet: warning: {method} runs on the CPU\n")
+
+    def test_a_report_on_a_card(self):
+        report = self.report("report", "uniform:30", env=cards())
+        self.assertEqual(report["version"], self.output("--version").split()[1])
+        self.assertTrue(all(device["usable"] for device in report["devices"]))
+        self.assertRegex(report["devices"][1]["details"], r"\d+ TOPS.*driver for CUDA .*cuBLAS")
+        (det,) = report["determinants"]
+        self.assertEqual(det["device"], "cuda:0")
+        self.assertTrue(det["expected_seconds"] > 0 and det["ratio_to_cpu"] > 0)
+        self.assertTrue(det["cold_seconds"] > det["start_seconds"] > 0)
+
+
 @unittest.skipUnless(EMULATED.exists(), "there is no CUDA toolkit")
 class Emulated(Case):
-    def test_det(self):
-        matrix = self.output("generate", "uniform:30")
-        report = self.report(
-            "det", "-", "--device=cuda:1,0", stdin=matrix, env=emulated("devices=2")
-        )
-        self.assertEqual(report["result"], str(oracle_det(as_rows(matrix))))
-        self.assertEqual(report["device"], "cuda:1,0")
-        self.assertIn("check", report["seconds"]["stages"])
-
-    def test_a_method_of_the_host_says_so(self):
-        done = run(
-            "det", "-", "--device=cuda", "--method=fraction-free", stdin=SMALL, env=emulated()
-        )
-        self.assertEqual(done.stdout, "64\n")
-        self.assertIn("warning: fraction-free runs on the CPU", done.stderr)
-
     def test_rejections_say_why(self):
         for settings, words in [
             ("driver=0", "driver is missing"),
@@ -83,15 +101,6 @@ class Emulated(Case):
         done = run("selftest", env=emulated("wrong_depth=4096"))
         self.assertEqual(done.returncode, 3)
         self.assertIn("x 4096 x", done.stdout)
-
-    def test_report(self):
-        report = self.report("report", "uniform:30", env=emulated())
-        self.assertEqual(report["version"], self.output("--version").split()[1])
-        self.assertEqual([device["usable"] for device in report["devices"]], [True, True])
-        self.assertRegex(report["devices"][1]["details"], r"\d+ TOPS.*driver for CUDA .*cuBLAS")
-        (det,) = report["determinants"]
-        self.assertEqual(det["device"], "cuda:0")
-        self.assertTrue(det["expected_seconds"] > 0 and det["ratio_to_cpu"] > 0)
 
     def test_a_report_says_why_there_is_no_gpu(self):
         done = run("report", "uniform:30", env=emulated("driver=11040"))
@@ -131,6 +140,13 @@ class Model(Case):
         self.assertTrue(all(float(assumed[name]) < 4 for name in heavy), heavy)
 
     def test_auto_lifts_in_a_few_bytes_an_entry(self):
-        row = self.model("--card=h100", "auto", "8000").splitlines()[2].split(" | ")
+        row = self.model("--card=h100", "--no-pool", "auto", "8000").splitlines()[2].split(" | ")
         self.assertEqual(row[2], "lifting")
         self.assertLess(float(row[5].split()[0]), 0.65 + 5 * 8000**2 / 1e9)
+
+    def test_a_zero_corner_is_in_the_model(self):
+        details = [
+            self.model("--card=h100", "--details", *kind, "auto", "4000")
+            for kind in ([], ["--hollow"])
+        ]
+        self.assertEqual(["exchange_columns" in text for text in details], [False, True])

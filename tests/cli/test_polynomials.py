@@ -2,7 +2,7 @@
 
 import unittest
 
-from support import EMULATED, Case, emulated, run
+from support import Case, cards, run
 
 
 class Reading(Case):
@@ -78,15 +78,14 @@ class Commands(Case):
         self.assertIn('[[["4", "1", "1"], ["0", "0", "1"]], [["3"], ', self.multiply("--json"))
         self.assert_det(self.multiply(), "2*t^4 + 2*t^3", "--mod=5")
 
-    @unittest.skipUnless(EMULATED.exists(), "there is no CUDA toolkit")
-    def test_products_run_on_a_gpu(self):
-        self.assertEqual(self.multiply("--device=cuda", env=emulated()), self.multiply())
-        self.assertIn('"cuda:0"', self.multiply("--device=cuda", "--json", env=emulated()))
+    def test_products_run_on_a_card(self):
+        self.assertEqual(self.multiply("--device=cuda", env=cards()), self.multiply())
+        self.assertIn('"cuda:0"', self.multiply("--device=cuda", "--json", env=cards()))
         matrix = "[x^9, 1, x; 2, x^3, 1; 1, x, 5]"
         for command in ["det"], ["reduce", "--method=lifting"], ["approximant", "--order=40"]:
             arguments = [*command, "-", "--mod=2^61-1"]
             self.assertEqual(
-                self.output(*arguments, "--device=cuda", stdin=matrix, env=emulated()),
+                self.output(*arguments, "--device=cuda", "-q", stdin=matrix, env=cards()),
                 self.output(*arguments, stdin=matrix),
             )
 

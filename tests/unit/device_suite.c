@@ -316,31 +316,38 @@ static void check_memory_runs_out(xd_device *device)
     EXPECT_OK(device->ops->wait(device));
 }
 
+/* Each check starts with an empty arena, as the emulator slows down with each batch that it holds.
+ */
+#define CHECK(call) ((call), xd_arena_release(arena))
+
 void run_device_suite(xd_job *job)
 {
     xd_device *device = job->devices[0];
+    xd_arena *outer = arena;
+    EXPECT_OK(xd_new_arena(outer, &arena));
     check_memory_runs_out(device);
     for (size_t i = 0; i < cases(24); i++) {
         size_t most = i % 8 ? 40 : 150;
-        check_product(device, random_between(1, MODULUS_COUNT), random_between(1, most),
-                      random_between(1, 2 * most), random_between(1, 2 * most), 0);
+        CHECK(check_product(device, random_between(1, MODULUS_COUNT), random_between(1, most),
+                            random_between(1, 2 * most), random_between(1, 2 * most), 0));
     }
     for (size_t depth = 127; depth <= 129; depth++) {
-        check_product(device, 2, 5, depth, 7, 1);
-        check_product(device, 2, 5, 9 * depth, 7, -1);
+        CHECK(check_product(device, 2, 5, depth, 7, 1));
+        CHECK(check_product(device, 2, 5, 9 * depth, 7, -1));
     }
     for (size_t i = 0; !device->gpu && i < cases(12); i++)
-        check_lifting(device, i % 5 ? random_between(1, 70) : random_between(200, 300),
-                      random_between(1, 5), 1 + i % 3, 1 + i % 2);
+        CHECK(check_lifting(device, i % 5 ? random_between(1, 70) : random_between(200, 300),
+                            random_between(1, 5), 1 + i % 3, 1 + i % 2));
     for (size_t i = 0; i < cases(12); i++)
-        check_block_lifting(device, i % 5 ? random_between(1, 70) : random_between(200, 300),
-                            random_between(1, 4), 1 + i % 2,
-                            random_between(1, i % 4 ? 8 : XD_MOST_COLUMNS), i % 3 ? 8179 : 32749);
+        CHECK(check_block_lifting(
+            device, i % 5 ? random_between(1, 70) : random_between(200, 300), random_between(1, 4),
+            1 + i % 2, random_between(1, i % 4 ? 8 : XD_MOST_COLUMNS), i % 3 ? 8179 : 32749));
     static const size_t BITS[] = {1, 7, 15, 22, 23, 45, 46, 63, 64, 200, 3100, 6200};
     for (size_t i = 0; i < 2 * sizeof BITS / sizeof *BITS; i++)
-        check_reduction(job, BITS[i / 2], i % 3 == 2, i % 2 ? XD_FACTOR : XD_ROWS);
+        CHECK(check_reduction(job, BITS[i / 2], i % 3 == 2, i % 2 ? XD_FACTOR : XD_ROWS));
     static const size_t PRIMES[] = {1, 2, 5, 127, 128, 300};
     for (size_t i = 0; i < 2 * sizeof PRIMES / sizeof *PRIMES; i++)
-        check_extension(job, PRIMES[i / 2], i % 3 ? 0 : PRIMES[i / 2] * 10,
-                        i % 2 ? XD_FACTOR : XD_ROWS);
+        CHECK(check_extension(job, PRIMES[i / 2], i % 3 ? 0 : PRIMES[i / 2] * 10,
+                              i % 2 ? XD_FACTOR : XD_ROWS));
+    arena = outer;
 }

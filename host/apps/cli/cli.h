@@ -87,6 +87,17 @@ runner run_bench, run_report, run_devices, run_selftest;
 /* Tests and lists every device. `gpu` receives the name of the first card that passes, or "". */
 exit_status print_selftests(invocation *run, char *gpu, size_t size);
 
+/* bench_kernels.c */
+exit_status bench_kernels(invocation *run);
+exit_status bench_gpu(invocation *run, size_t order);
+
+/* bench_cold.c. The seconds are 0 if the run failed. */
+typedef struct {
+    double seconds, start_seconds; /* the second are part of the first, and CUDA's */
+} cold_run;
+
+cold_run time_cold(invocation *run, const char *family, const char *device, const char *method);
+
 /* program.c */
 exit_status open_invocation(invocation *run);
 exit_status execute(invocation *run);
@@ -122,6 +133,7 @@ void print_log(void *run, exadet_log_level level, const char *line);
 void print_json_string(const char *text);
 void print_json_report(const invocation *run); /* the members after "result" */
 void print_verbose_report(const invocation *run);
+double stage_seconds(const exadet_context *context, const char *name); /* 0 if it has none */
 double seconds_now(void);
 
 /* results.c: each prints the result as text, or as JSON with the report. */

@@ -72,6 +72,19 @@ static const char *singular(recipe *make)
     return NULL;
 }
 
+static const char *hollow(recipe *make)
+{
+    uniform(make);
+    for (size_t i = 0; i < make->n / 4; i++)
+        for (size_t at = i * make->n; at < i * make->n + make->n / 2; at++) {
+            if (make->words)
+                make->words[at] = 0;
+            else
+                mpz_set_ui(&make->integers[at], 0);
+        }
+    return NULL;
+}
+
 /* L D U with unit triangular L and U over {-1, 0, 1}, its rows and columns shuffled alike. It is
  * summed one rank at a time, and no sum passes n^2 / 2. */
 static const char *scrambled_diagonal(recipe *make, bool counting)
@@ -273,6 +286,10 @@ static const struct {
      .takes_bits = true,
      .fill = singular,
      .summary = "the same, with one column made of three others"},
+    {.name = "hollow",
+     .takes_bits = true,
+     .fill = hollow,
+     .summary = "uniform, with zeros in N / 4 rows of the first N / 2 columns"},
     {.name = "smith",
      .takes_bits = false,
      .fill = smith,

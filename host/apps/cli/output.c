@@ -1,6 +1,7 @@
 /* Results go to standard output, where main checks for failure once; all else to standard error. */
 #include <inttypes.h>
 #include <stdarg.h>
+#include <string.h>
 #include <time.h>
 
 #include "host/apps/cli/cli.h"
@@ -86,6 +87,16 @@ void print_verbose_report(const invocation *run)
     double seconds;
     for (size_t i = 0; (stage = exadet_report_stage(context, i, &seconds)); i++)
         print_complaint("  %-18s%9.3f s", stage, seconds);
+}
+
+double stage_seconds(const exadet_context *context, const char *name)
+{
+    const char *stage;
+    double seconds;
+    for (size_t i = 0; (stage = exadet_report_stage(context, i, &seconds)); i++)
+        if (strcmp(stage, name) == 0)
+            return seconds;
+    return 0;
 }
 
 double seconds_now(void)
