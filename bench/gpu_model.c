@@ -133,22 +133,26 @@ static void print_host_part(const exadet_context *context, const char *label)
            stage_seconds(context, "reconstruction"));
 }
 
-/* The real determinant has the sizes of the card's lifting. */
+/* Both runs have the sizes of the card's lifting, and one core: beside the CPU's own lifting, the
+ * reduction gets no more. */
 static exadet_status calibrate(exadet_context *context, const exadet_matrix *matrix, mpz_t det)
 {
-    TRY(time_job(context, matrix, options.card ? options.card : "h100", det, &(double){0}));
-    print_host_part(context, "Random digits:");
-    double modelled = lattice_seconds;
-    TRY(exadet_set_device(context, "cpu"));
+    const char *card = options.card ? options.card : "h100";
+    TRY(run_dry(context, matrix, card, det));
     context->tuning.lifting_columns = last_lifting.columns;
     context->tuning.lifting_projections = last_lifting.projections;
     context->tuning.lifting_prime_bits = last_lifting.prime_bits;
+    TRY(exadet_set_threads(context, 1));
+    TRY(run_dry(context, matrix, card, det));
+    print_host_part(context, "Random digits:");
+    double modelled = lattice_seconds;
+    TRY(exadet_set_device(context, "cpu"));
     lattice_seconds = 0;
     TRY(exadet_det(context, det, matrix));
     print_host_part(context, "A real job:");
     context->tuning = xd_default_tuning;
     lattice_scale = modelled > 0 ? lattice_seconds / modelled : 1;
-    return EXADET_OK;
+    return exadet_set_threads(context, options.cores);
 }
 
 static void print_heading(void)

@@ -9,7 +9,7 @@ install(FILES include/exadet.h TYPE INCLUDE)
 install(FILES share/exadet.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES share/exadet.bash RENAME exadet
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
-install(FILES README.md TYPE DOC)
+install(FILES README.md CHANGELOG.md TYPE DOC)
 install(DIRECTORY docs examples TYPE DOC)
 if(TARGET exadet_cuda)
   install(TARGETS exadet_cuda DESTINATION ${CMAKE_INSTALL_LIBDIR})

@@ -12,13 +12,15 @@ target_link_libraries(probe_emulated PRIVATE emulator)
 set(programs kit_exadet unit write_matrix probe probe_emulated)
 add_custom_target(gpu_kit DEPENDS ${programs} exadet_cuda exadet_cuda_emulated)
 
-# An RPATH, unlike a RUNPATH, also serves the libraries that those libraries need. The plug-in has a
-# RUNPATH of its own, so what it needs of C++ is loaded with the program.
+# An RPATH, unlike a RUNPATH, also serves the libraries that those libraries need. The plug-in and cuBLAS
+# have a RUNPATH of their own, so what they need of C++ is loaded with the program.
 foreach(program ${programs})
   target_link_options(${program} PRIVATE LINKER:--disable-new-dtags)
   set_target_properties(${program} PROPERTIES INSTALL_RPATH $ORIGIN/../lib/carried)
 endforeach()
-target_link_options(kit_exadet PRIVATE LINKER:--push-state,--no-as-needed,-lstdc++,-lgcc_s,--pop-state)
+foreach(program kit_exadet probe)
+  target_link_options(${program} PRIVATE LINKER:--push-state,--no-as-needed,-lstdc++,-lgcc_s,--pop-state)
+endforeach()
 
 set(in_kit COMPONENT gpu-kit EXCLUDE_FROM_ALL)
 install(TARGETS ${programs} DESTINATION bin ${in_kit})

@@ -84,7 +84,7 @@ class Emulated(Case):
             ("devices=0", "finds no GPU"),
             ("card=gtx1080", "sm_75"),
             ("launch_error=209", "no kernel image"),
-            ("flip=1", "fails its self-test"),
+            ("flip=2", "fails its self-test"),
             ("memory=1e5", "out of memory"),
         ]:
             with self.subTest(settings=settings):

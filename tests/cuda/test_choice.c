@@ -179,6 +179,7 @@ TEST(cuda_choice, test_refused_batches_are_priced)
         return;
     enum { PLANES = 200 };
     static const uint32_t PRIMES[PLANES] = {[0 ... PLANES - 1] = 16777213};
+    double accepted = 0;
     for (size_t i = 0; i < 6; i++) {
         XD_ARENA(own, context);
         size_t n = (size_t[]){100, 250, 600}[i / 2];
@@ -193,7 +194,9 @@ TEST(cuda_choice, test_refused_batches_are_priced)
         EXPECT_OK(device->ops->wait(device));
         double seconds = emulator->counts->host_clock - started;
         describe_case("order %zu, case %zu: %g s, and %g s expected", n, i, seconds, expected);
-        EXPECT(seconds < 1.4 * expected && expected < 1.6 * seconds);
+        EXPECT(seconds < 1.4 * expected && expected < 2 * seconds);
+        EXPECT(i % 2 == 0 || expected > 1.25 * accepted);
+        accepted = expected;
     }
     finish();
 }

@@ -4,9 +4,12 @@ import doctest
 import inspect
 import math
 import multiprocessing
+import os
 import pickle
 import random
 import signal
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
@@ -21,7 +24,7 @@ import pandas
 import scipy.sparse
 import sympy
 from exadet import Polynomial
-from support import ROOT, Case, oracle_det
+from support import ROOT, Case, cards, oracle_det
 from sympy.polys.matrices import DomainMatrix
 
 ROWS = [[1, 0, 7], [3, 4, 1], [0, 2, 5]]
@@ -368,3 +371,15 @@ class Living(Case):
             with multiprocessing.get_context(start).Pool(2) as pool:
                 self.assertEqual(pool.map(exadet.det, matrices), expected)
                 self.assertEqual(pool.apply(exadet.charpoly, [[[2]]]), Polynomial([-2, 1]))
+
+    def test_memory_is_kept_and_released_on_a_card(self):
+        script = """import exadet
+for pool in "64M", 0:
+    for releases in False, True, False:
+        stages = []
+        det = exadet.det([[1, -2], [30, 4]], device="cuda", gpu_pool=pool, report=stages.append)
+        print(det, stages[0].device, "open_device" in stages[0].stages)
+        if releases:
+            exadet.release_gpus()"""
+        said = subprocess.check_output([sys.executable, "-c", script], env=os.environ | cards())
+        self.assertEqual(said.decode(), "64 cuda:0 True\n64 cuda:0 False\n64 cuda:0 True\n" * 2)
