@@ -1,7 +1,6 @@
 # find_package(exadet) gives exadet::exadet and exadet::exadet_static.
 include(CMakeFindDependencyMacro)
 find_dependency(Threads)
-find_package(ZLIB QUIET) # only the static library needs it
 
 include(${CMAKE_CURRENT_LIST_DIR}/gmp.cmake)
 if(NOT TARGET GMP::GMP)

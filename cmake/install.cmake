@@ -40,7 +40,7 @@ set(CPACK_PACKAGE_DESCRIPTION "A command and a C library for proved determinants
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION math)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "libc6 (>= ${libc}), libgmp10, zlib1g")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "libc6 (>= ${libc}), libgmp10, zlib1g, libarchive13, libutf8proc2 | libutf8proc3, libsodium23")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libgmp-dev)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_BINARY_DIR}/triggers)
 file(WRITE ${PROJECT_BINARY_DIR}/triggers "activate-noawait ldconfig\n")

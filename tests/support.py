@@ -145,3 +145,10 @@ class Case(unittest.TestCase):
         self.assertEqual((done.returncode, done.stdout), (0, f"{expected}\n"), done.stderr)
         self.assertRegex(done.stderr, r"\Aexadet: warning: [^\n]+\n\Z")
         self.assertIn(words, done.stderr)
+
+    def assert_needs(self, settled, *arguments, stdin):
+        """The file is refused with the name of an option, and each in `settled` gives its answer."""
+        with self.subTest(content=stdin):
+            self.assert_fails(1, next(iter(settled)).split("=")[0], *arguments, stdin=stdin)
+            for option, value in settled.items():
+                self.assertEqual(self.output(*arguments, option, stdin=stdin), f"{value}\n")

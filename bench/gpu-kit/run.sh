@@ -5,23 +5,29 @@
 #   profile   benchmarks of the other methods, and ncu
 #   rebuild   builds lib/libexadet_cuda.so again from src/, after a change there; it needs nvcc
 #   emulated  put it first: the other phases then use the emulator, at small orders
-# A step that fails does not stop the rest, unless there is no card. All of it ends within
+# A step that fails does not stop the rest, unless it is rebuild, or first finds no card. All of it ends within
 # KIT_SECONDS (560). The folder OUT (kit-results) gets summary.txt and logs.tar.gz. KIT_CUBLAS names
 # the folder of cuBLAS, if it is in none of the usual places.
 # shellcheck disable=SC2317 # the phases are called by name
 kit=$(dirname "$(realpath "$0")")
 phases=("${@:-first}")
-for phase in "${phases[@]}"; do
-    [[ $phase =~ ^(emulated|first|sanitize|profile|rebuild)$ ]] && continue
+[ "$*" = emulated ] && phases+=(first)
+known='(first|sanitize|profile|rebuild)'
+if ! [[ ${phases[*]} =~ ^(emulated\ )?$known(\ $known)*$ && ${KIT_SECONDS:-1} =~ ^[1-9][0-9]*$ ]]; then
     sed -n '2,10s/^# //p' "$0" >&2
     exit 2
-done
+fi
+if [ -n "$KIT_CUBLAS" ] && [ ! -d "$KIT_CUBLAS" ]; then
+    echo "KIT_CUBLAS names $KIT_CUBLAS, which is no folder" >&2
+    exit 2
+fi
 
 out=${OUT:-$PWD/kit-results} budget=${KIT_SECONDS:-560} failures=0
 scratch=$(mktemp -d) || exit
 trap 'rm -rf "$scratch"' EXIT
 logs=$scratch/logs exadet=$kit/bin/exadet unit=$kit/bin/unit
 mkdir -p "$out" "$logs" || exit
+tar -xzf "$out/logs.tar.gz" -C "$scratch" 2>/dev/null # an earlier run's logs stay, unless a step is run again
 chmod +x "$kit"/bin/* 2>/dev/null # some ways to copy a folder lose that
 
 probe=("$kit/bin/probe")
@@ -41,6 +47,7 @@ done
 export LD_LIBRARY_PATH=${LD_LIBRARY_PATH:+$LD_LIBRARY_PATH:}/usr/local/nvidia/lib64
 
 say() { echo "$@" | tee -a "$out/summary.txt"; }
+say "==== $(date -u '+%F %T') UTC: ${phases[*]}; $cublas is $([ -e "$folder/$cublas" ] && echo "in $folder" || echo "left to the loader")"
 
 end() {
     say "$failures steps failed or did not run, in $SECONDS s"
@@ -110,12 +117,13 @@ sanitize() {
     local selftest=("$exadet" selftest --device cuda --gpu-pool 0)
     local small=(env EXADET_TEST_ORDER=0 EXADET_TEST_SCALE=0.3)
     local rare=(test_back_end_suite test_pivots_in_long_rows test_long_launches_are_cut)
+    command -v compute-sanitizer >/dev/null || { step sanitize 1 0 compute-sanitizer; return; }
     step memcheck 120 3 "${tool[@]}" --leak-check full "${selftest[@]}"
-    step racecheck 120 3 "${tool[@]}" --tool racecheck "${ours[@]}" "${selftest[@]}"
-    step synccheck 60 3 "${tool[@]}" --tool synccheck "${ours[@]}" "${selftest[@]}"
     # One test asks for more memory than there is, so a call that fails is no error here.
-    step memcheck_suites 200 6 "${small[@]}" "${tool[@]}" --report-api-errors no \
-        "$unit" "${rare[@]}" cuda_job cuda_answers
+    tool=("${small[@]}" "${tool[@]}" --report-api-errors no)
+    step racecheck 150 3 "${tool[@]}" --tool racecheck "${ours[@]}" "$unit" "${rare[@]}"
+    step synccheck 60 3 "${tool[@]}" --tool synccheck "${ours[@]}" "$unit" "${rare[@]}"
+    step memcheck_suites 200 6 "${tool[@]}" "$unit" "${rare[@]}" cuda_job cuda_answers
 }
 
 # Adds up ncu's list of launches by kernel. Its fields are all quoted.
@@ -145,7 +153,7 @@ rebuild() {
     local flags=(-O3 -D_GNU_SOURCE "-I$kit/src" "-I$kit/src/include" -lineinfo "-arch=${ARCH:-native}"
         "-Xcompiler=-fPIC,-fvisibility=hidden" "-Xlinker=--exclude-libs,ALL")
     step rebuild 120 0 nvcc -shared "${flags[@]}" "$kit"/src/kernels/cuda/*.c{,u} "-L$folder" \
-        "-l:$cublas" -o "$kit/lib/libexadet_cuda.so"
+        "-l:$cublas" -o "$kit/lib/libexadet_cuda.so" || end
 }
 
 for phase in "${phases[@]}"; do

@@ -2,7 +2,6 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "host/base/matrix.h"
 #include "host/io/graph.h"
@@ -67,12 +66,12 @@ exadet_status exadet_matrix_vertex(exadet_context *context, size_t *row,
     if (!matrix || !name)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the matrix or the name is NULL");
     const char *each = matrix->vertex_names;
-    for (size_t i = 0; each && *name && i < matrix->rows; i++, each += strlen(each) + 1)
-        if (strcmp(each, name) == 0 ||
-            (context->reading.names == XD_ANY_CASE && strcasecmp(each, name) == 0)) {
-            *row = i;
+    for (*row = 0; each && *name && *row < matrix->rows; ++*row, each += strlen(each) + 1) {
+        bool is_same;
+        TRY(xd_match_spellings(context, each, name, &is_same));
+        if (is_same)
             return EXADET_OK;
-        }
+    }
     size_t number =
         xd_is_whole_number((xd_table_cell){name, strlen(name)}) ? strtoul(name, NULL, 10) : 0;
     if (each)

@@ -1,4 +1,5 @@
-/* The options that settle what reading would otherwise guess. */
+/* The options that settle a file that has more than one reading. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "host/io/reader.h"
@@ -10,10 +11,13 @@ enum {
     TOTALS,
     DIRECTED,
     BOTH_WAYS,
+    ROUNDED,
     DECIMAL,
     NAMES,
     COLUMNS,
     VARIABLE,
+    ENCODING,
+    SHAPE,
     MODULUS,
     OPTION_COUNT
 };
@@ -28,17 +32,29 @@ static exadet_status set_text(exadet_context *context, char *text, size_t size, 
     return EXADET_OK;
 }
 
+static exadet_status set_shape(exadet_context *context, const char *value)
+{
+    bool is_square = strcmp(value, "square") == 0;
+    if (!is_square && strcmp(value, "any") != 0 && value[strspn(value, XD_DIGITS)])
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
+                       "the shape must be any, square or a number of rows, not %s",
+                       xd_quote_word(value).text);
+    context->reading.shape = is_square ? XD_SQUARE : strtoul(value, NULL, 10);
+    return EXADET_OK;
+}
+
 exadet_status exadet_set_read_option(exadet_context *context, const char *name, const char *value)
 {
-    static const char *const OPTIONS[] = {"header",  "labels", "totals",  "directed", "both-ways",
-                                          "decimal", "names",  "columns", "variable", "mod"};
+    static const char *const OPTIONS[] = {"header",   "labels",  "totals", "directed", "both-ways",
+                                          "rounded",  "decimal", "names",  "columns",  "variable",
+                                          "encoding", "shape",   "mod"};
     static const char *const ANSWERS[] = {"auto", "yes", "no"},
                              *const SIGNS[] = {"auto", "comma", "point"},
                              *const MATCHES[] = {"auto", "exact", "any-case"};
     xd_read_options *options = &context->reading;
     size_t which, *const choices[] = {&options->header,   &options->labels,    &options->totals,
-                                      &options->directed, &options->both_ways, &options->decimal,
-                                      &options->names};
+                                      &options->directed, &options->both_ways, &options->rounded,
+                                      &options->decimal,  &options->names};
     TRY(xd_choose(context, &which, name, OPTIONS, OPTION_COUNT, "option of reading"));
     if (which < COLUMNS) {
         char kind[32];
@@ -57,6 +73,10 @@ exadet_status exadet_set_read_option(exadet_context *context, const char *name, 
                        xd_quote_word(value).text);
     if (which == VARIABLE)
         return set_text(context, options->variable, sizeof options->variable, name, value);
+    if (which == ENCODING)
+        return set_text(context, options->encoding, sizeof options->encoding, name, value);
+    if (which == SHAPE)
+        return set_shape(context, value);
     if (value[strspn(value, XD_DIGITS)])
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the modulus must be in decimal, not %s",
                        xd_quote_word(value).text);

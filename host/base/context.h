@@ -52,14 +52,16 @@ enum { XD_DEVICE_NAME_SIZE = 8 + 5 * XD_MAX_DEVICES };
 
 enum { XD_VARIABLE_SIZE = 32, XD_COLUMNS_SIZE = 1024 };
 
-/* How files are read. Each choice is XD_GUESSED, or else the first or second of its two values. */
-enum { XD_GUESSED, XD_YES, XD_NO };
+/* How files are read. Each choice is XD_UNSAID, or else the first or second of its two values. */
+enum { XD_UNSAID, XD_YES, XD_NO };
+#define XD_SQUARE SIZE_MAX
 enum { XD_DECIMAL_COMMA = 1, XD_DECIMAL_POINT };
 enum { XD_EXACT_NAMES = 1, XD_ANY_CASE };
 typedef struct {
-    size_t format, header, labels, totals, decimal, directed, both_ways, names;
-    char columns[XD_COLUMNS_SIZE], variable[XD_VARIABLE_SIZE]; /* empty if they are to be guessed */
-    mpz_t modulus;                                             /* 0 for none */
+    size_t format, header, labels, totals, decimal, directed, both_ways, names, rounded;
+    size_t shape; /* that the caller can use: XD_UNSAID for any, XD_SQUARE, or a number of rows */
+    char columns[XD_COLUMNS_SIZE], variable[XD_VARIABLE_SIZE], encoding[64]; /* or empty */
+    mpz_t modulus;                                                           /* 0 for none */
 } xd_read_options;
 
 typedef struct {

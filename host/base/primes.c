@@ -1,10 +1,10 @@
 #include "host/base/primes.h"
 
 #include <math.h>
+#include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "host/base/blake2b.h"
 #include "host/base/random.h"
 
 enum { ROOT = 1 << 12, SEGMENT = 1 << 14, HALF = XD_MODULUS_LIMIT / 2 };
@@ -70,11 +70,9 @@ static uint32_t next_random_prime(xd_job *job)
         return random_prime(&job->prime_random);
     for (;;) {
         uint32_t words[16];
-        xd_blake2b hash;
-        xd_blake2b_begin(&hash, sizeof words);
-        xd_blake2b_add(&hash, key, sizeof job->prime_seed.key);
-        xd_blake2b_add(&hash, &(uint64_t){job->prime_random++}, sizeof(uint64_t));
-        xd_blake2b_end(&hash, words);
+        uint64_t input[] = {key[0], key[1], key[2], key[3], job->prime_random++};
+        crypto_generichash_blake2b((uint8_t *)words, sizeof words, (const uint8_t *)input,
+                                   sizeof input, NULL, 0);
         for (size_t i = 0; i < 16; i++)
             if (xd_is_prime(odd_candidate(words[i])))
                 return odd_candidate(words[i]);

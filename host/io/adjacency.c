@@ -18,6 +18,30 @@ exadet_status xd_name_vertices(xd_reader *reader, const xd_table_cell *names, si
     return EXADET_OK;
 }
 
+/* A column that is headed by the label of another row would join the wrong vertices. */
+static exadet_status check_order(xd_reader line, const xd_table_layout *layout,
+                                 const xd_table_cell *labels, size_t count)
+{
+    XD_ARENA(arena, line.context);
+    xd_vertex_set set = {&arena};
+    xd_table_cell heading;
+    size_t known = 0, in_place = 0;
+    for (size_t i = 0; i < count; i++)
+        TRY(xd_add_vertex(&line, &set, labels[i]));
+    line.at = layout->header;
+    if (xd_count_cells(line, layout->separator, count) > count)
+        xd_next_cell(&line, layout->separator, &heading);
+    for (size_t j = 0; j < count && xd_next_cell(&line, layout->separator, &heading); j++) {
+        known += xd_find_vertex(&set, heading) != SIZE_MAX;
+        in_place += xd_same_cell(heading, labels[j]);
+    }
+    if (known < count || in_place == count)
+        return EXADET_OK;
+    return XD_REFUSE(
+        &line, layout->header,
+        "the header and the labels name the vertices in different orders; sort them alike");
+}
+
 /* By the labels of the rows, or else by the header. */
 exadet_status xd_name_vertices_by_table(xd_reader *reader, const xd_table_layout *layout)
 {
@@ -34,12 +58,16 @@ exadet_status xd_name_vertices_by_table(xd_reader *reader, const xd_table_layout
         line.at = layout->has_labels ? xd_next_line(names[count].start) : line.at;
         count++;
     }
-    return count == rows ? xd_name_vertices(reader, names, count) : EXADET_OK;
+    if (count < rows)
+        return EXADET_OK;
+    TRY(xd_name_vertices(reader, names, count));
+    return layout->has_labels && layout->header ? check_order(*reader, layout, names, count)
+                                                : EXADET_OK;
 }
 
-/* Of the pairs of vertices that an edge joins. */
+/* Of the edges that are listed both ways: with the same weight, and with another. */
 typedef struct {
-    size_t joined, mirrored, unequal; /* the last two are listed both ways */
+    size_t mirrored, unequal;
 } pair_counts;
 
 /* The index of the edge that leads the other way, among the first `count`; or SIZE_MAX. */
@@ -54,7 +82,6 @@ static pair_counts count_pairs(xd_builder *builder)
     pair_counts counts = {0};
     for (size_t edge = 0; edge < builder->listed; edge++) {
         size_t reverse = find_reverse(builder, builder->listed, edge);
-        counts.joined += reverse > edge;
         if (reverse >= edge)
             continue;
         xd_get_fraction(builder, edge, builder->value);
@@ -72,13 +99,13 @@ exadet_status xd_close_edges(xd_reader *reader, const char *first_line)
         return EXADET_OK;
     TRY(xd_merge_list(builder));
     pair_counts counts = count_pairs(builder);
-    bool counts_once = choice ? choice == XD_YES : counts.mirrored == counts.joined;
+    bool counts_once = choice == XD_YES;
     if (counts_once && counts.unequal)
         return XD_REFUSE(reader, NULL, "an edge is listed both ways with different weights");
-    if (!choice && counts.mirrored)
-        XD_WARN(reader, first_line, "%s; give --both-ways yes or --both-ways no",
-                counts_once ? "each edge is listed both ways, and is counted once"
-                            : "some edges are listed both ways, and those are counted twice");
+    if (!choice && counts.mirrored + counts.unequal)
+        return XD_REFUSE(reader, first_line,
+                         "an edge that is listed both ways may be one edge, or two; give "
+                         "--both-ways yes or --both-ways no");
     for (size_t edge = 0, count = builder->listed; edge < count; edge++) {
         xd_place place = builder->places[edge];
         if (place.row == place.col ||

@@ -1,83 +1,71 @@
-/* The borders of a table of numbers may be no entries: a header, an index, or totals. What is
- * nearly sure to be one is dropped, and what may be one is kept. Either way a remark names the
- * option. */
+/* A few tables of numbers have a second reading, in which a border is no entries: a header, an
+ * index or totals. If the caller can use only one reading, that is taken. If several, the file is
+ * refused.
+ */
 #include "host/base/matrix.h"
 #include "host/io/layout.h"
 #include "host/io/unicode.h"
 
-enum { FIRST_YEAR = 1800, LAST_YEAR = 2200 };
-enum { LONG_RUN = 6 }; /* matrices often start 1, 2, 3, but seldom count this far */
+/* What another reading leaves out. */
+typedef struct {
+    const char *cause; /* NULL if there is no such reading */
+    size_t rows, cols;
+    bool is_usual; /* else it is never taken unasked */
+} doubt;
 
-/* Those who need a square have no other reading of a square table. */
-static exadet_log_level level_of_doubt(const exadet_matrix *matrix)
-{
-    return matrix->rows == matrix->cols ? EXADET_LOG_AMBIGUITY : EXADET_LOG_WARNING;
-}
+enum { HEADER, LABELS, TOTALS, DOUBTS };
 
-/* Whether these entries are first, first + 1, and so on. An index starts at 0, 1 or a year. */
-static bool counts_up(const xd_builder *builder, size_t count, size_t step, int64_t first)
+/* Whether these entries are whole numbers that rise: by 1 if that is `strict`. */
+static bool rises(const xd_builder *builder, size_t first, size_t count, size_t step, bool strict)
 {
-    if (first < 0 || first > LAST_YEAR)
-        return false;
-    for (size_t i = 0; i < count; i++)
-        if (xd_cell(builder->matrix, i * step) != first + (int64_t)i ||
-            xd_denominator_cell(builder, i * step))
+    for (size_t i = 0, at = first; i < count; i++, at += step) {
+        int64_t cell = xd_cell(builder->matrix, at),
+                before = i ? xd_cell(builder->matrix, at - step) : -1;
+        if (xd_denominator_cell(builder, at) || cell <= before ||
+            (strict && i && cell - 1 != before))
             return false;
+    }
     return true;
 }
 
-static void check_first_row(xd_reader *reader, xd_table_layout *layout, const char *first)
+static doubt doubt_header(const xd_reader *reader, const xd_table_layout *layout)
 {
-    xd_builder *builder = reader->builder;
-    const exadet_matrix *matrix = builder->matrix;
-    size_t rows = matrix->rows, cols = matrix->cols;
-    int64_t start = xd_cell(matrix, 0);
-    if (layout->header || layout->order || reader->options->header || rows < 2 || cols < 2)
-        return;
-    bool counts = counts_up(builder, cols, 1, start), is_sheet = layout->separator != ' ';
-    int64_t below = xd_cell(matrix, cols), reach = 2 * (int64_t)cols;
-    bool are_years =
-        counts && start >= FIRST_YEAR && (below < start - reach || below > start + reach);
-    if (rows == cols + 1 &&
-        (are_years || reader->wrapping.has_header || (is_sheet && counts && start == 0))) {
-        XD_GUESS(reader, first,
-                 "the first row is read as a header; give --header yes or --header no");
-        xd_crop(builder, 1, 0, rows - 1, cols);
-        layout->header = first;
-        layout->data = xd_next_line(first);
-        return;
-    }
-    bool stops_counting = counts && below != start + (int64_t)cols;
-    bool is_index = is_sheet && stops_counting &&
-                    (start == 0 ? cols > 2 || rows > 2 : start == 1 && cols >= LONG_RUN);
-    if (are_years || is_index || reader->wrapping.has_header)
-        xd_remark(reader, are_years ? EXADET_LOG_WARNING : level_of_doubt(matrix), first,
-                  "the first row is read as entries, and may be a header; give --header yes or "
-                  "--header no");
+    const exadet_matrix *matrix = reader->builder->matrix;
+    if (layout->header || layout->order || reader->options->header || matrix->rows < 2)
+        return (doubt){0};
+    bool is_pandas = layout->separator != ' ' && matrix->cols > 1 && xd_cell(matrix, 0) == 0 &&
+                     rises(reader->builder, 0, matrix->cols, 1, true);
+    if (!is_pandas && !reader->wrapping.has_header)
+        return (doubt){0};
+    return (doubt){"the first row may be a header, or entries; give --header yes or --header no", 1,
+                   0, true};
 }
 
-static void check_first_column(xd_reader *reader, xd_table_layout *layout, const char *first)
+/* Under a heading such as "id", under a word beside numbers, or under no heading while the other
+ * columns have one. */
+static doubt doubt_labels(const xd_reader *reader, const xd_table_layout *layout)
 {
-    xd_builder *builder = reader->builder;
-    const exadet_matrix *matrix = builder->matrix;
-    size_t rows = matrix->rows, cols = matrix->cols;
-    int64_t start = xd_cell(matrix, 0);
-    bool are_years = start >= FIRST_YEAR && start <= LAST_YEAR;
-    if (layout->has_labels || layout->order || reader->options->labels || cols < 2 ||
-        (start != 0 && start != 1 && !are_years) || !counts_up(builder, rows, cols, start))
-        return;
-    if (layout->header && cols == rows + 1 && (rows > 1 || !are_years)) {
-        XD_GUESS(reader, first,
-                 "the first column is read as row labels; give --labels yes or --labels no");
-        xd_crop(builder, 0, 1, rows, cols - 1);
-        layout->has_labels = true;
-        return;
-    }
-    size_t least = layout->header || are_years || (start == 0 && cols == rows + 1) ? 3 : LONG_RUN;
-    if (rows >= least && (layout->header || layout->separator != ' '))
-        xd_remark(reader, level_of_doubt(matrix), first,
-                  "the first column is read as entries, and may be row labels; give --labels yes "
-                  "or --labels no");
+    const xd_builder *builder = reader->builder;
+    size_t rows = builder->matrix->rows, cols = builder->matrix->cols;
+    xd_reader line = *reader;
+    xd_table_cell corner, next = {"a", 1};
+    if (!(line.at = layout->header) || layout->has_labels || reader->options->labels ||
+        reader->options->columns[0] || cols < 2)
+        return (doubt){0};
+    size_t headings = xd_count_cells(line, layout->separator, cols);
+    xd_next_cell(&line, layout->separator, &corner);
+    xd_next_cell(&line, layout->separator, &next);
+    bool is_named =
+        headings == cols && (xd_is_index_name(corner) ||
+                             (xd_is_name(corner.start, corner.length) && xd_is_whole_number(next) &&
+                              rises(builder, 0, rows, cols, true)));
+    bool is_unnamed = headings + 1 == cols && headings > 1 && xd_cell(builder->matrix, 0) <= 1 &&
+                      rises(builder, 0, rows, cols, true);
+    if (!is_named && !is_unnamed)
+        return (doubt){0};
+    return (doubt){
+        "the first column may be row labels, or entries; give --labels yes or --labels no", 0, 1,
+        is_named && rises(builder, 0, rows, cols, false)};
 }
 
 /* Whether the last of `count` entries is the sum of the others. Integers that fit their cells are
@@ -101,10 +89,10 @@ static bool ends_in_sum(xd_builder *builder, size_t first, size_t count, size_t 
 }
 
 /* From the last line up, because a banded matrix or a Laplacian passes on its first lines. */
-static bool ends_in_sums(xd_builder *builder, size_t lines, size_t line_step, size_t count,
-                         size_t step)
+static bool ends_in_sums(xd_builder *builder, size_t first, size_t lines, size_t line_step,
+                         size_t count, size_t step)
 {
-    while (lines && ends_in_sum(builder, (lines - 1) * line_step, count, step))
+    while (lines && count > 1 && ends_in_sum(builder, first + (lines - 1) * line_step, count, step))
         lines--;
     return lines == 0;
 }
@@ -138,48 +126,81 @@ static xd_table_cell last_label(xd_reader line, const xd_table_layout *layout)
     return last;
 }
 
-exadet_status xd_check_totals(xd_reader *reader, const xd_table_layout *layout)
+exadet_status xd_drop_totals(xd_reader *reader, const xd_table_layout *layout)
 {
-    const char *first = layout->data + strspn(layout->data, XD_SPACES);
     xd_builder *builder = reader->builder;
-    size_t rows = builder->matrix->rows, cols = builder->matrix->cols,
-           choice = reader->options->totals;
-    if (choice == XD_NO)
-        return EXADET_OK;
-    bool names_column = cols > 1 && names_total(last_heading(*reader, layout));
-    bool names_row = rows > 1 && names_total(last_label(*reader, layout));
-    bool is_named = names_column || names_row;
-    bool has_column =
-        cols > 1 && (names_column || !is_named) && ends_in_sums(builder, rows, cols, cols, 1);
-    bool has_row =
-        rows > 1 && (names_row || !is_named) && ends_in_sums(builder, cols, 1, rows, cols);
-    if (choice == XD_YES && !is_named && !has_row && !has_column)
-        return XD_REFUSE(reader, first, "neither the last row nor the last column holds totals");
-    if (choice == XD_YES) {
-        xd_crop(builder, 0, 0, rows - (has_row || names_row), cols - (has_column || names_column));
-    } else if (is_named && has_row == names_row && has_column == names_column) {
-        XD_WARN(reader, first, "the totals are left out; give --totals yes or --totals no");
-        xd_crop(builder, 0, 0, rows - has_row, cols - has_column);
-    } else if (is_named ||
-               (has_row && has_column && xd_cell(builder->matrix, rows * cols - 1) &&
-                xd_min(rows, cols) > (layout->header || layout->has_labels ? 2U : 3U))) {
-        XD_WARN(reader, first,
-                "the last row and column are read as entries, and may be totals; give --totals yes "
-                "or --totals no");
+    size_t rows = builder->matrix->rows, cols = builder->matrix->cols;
+    bool has_column = cols > 1 && names_total(last_heading(*reader, layout));
+    bool has_row = rows > 1 && names_total(last_label(*reader, layout));
+    if (!has_column && !has_row) {
+        has_column = ends_in_sums(builder, 0, rows, cols, cols, 1);
+        has_row = ends_in_sums(builder, 0, cols, 1, rows, cols);
     }
+    if (!has_row && !has_column)
+        return XD_REFUSE(reader, layout->data + strspn(layout->data, XD_SPACES),
+                         "neither the last row nor the last column holds totals");
+    xd_crop(builder, 0, 0, rows - has_row, cols - has_column);
     return EXADET_OK;
+}
+
+/* A column of ids, which `skipped` counts, is no part of a sum. */
+static doubt doubt_totals(xd_reader *reader, const xd_table_layout *layout, size_t skipped)
+{
+    xd_builder *builder = reader->builder;
+    size_t rows = builder->matrix->rows, cols = builder->matrix->cols;
+    if (reader->options->totals || reader->options->columns[0])
+        return (doubt){0};
+    bool has_column = names_total(last_heading(*reader, layout)) &&
+                      ends_in_sums(builder, skipped, rows, cols, cols - skipped, 1);
+    bool has_row =
+        names_total(last_label(*reader, layout)) && ends_in_sums(builder, 0, cols, 1, rows, cols);
+    if (!has_row && !has_column)
+        return (doubt){0};
+    return (doubt){"the sums may be totals, or entries; give --totals yes or --totals no", has_row,
+                   has_column, true};
+}
+
+/* A reading is a set of the doubts, by bits. This is the shape that it leaves, or none. */
+static bool fits(const xd_reader *reader, const doubt *doubts, unsigned reading, doubt *left)
+{
+    const exadet_matrix *matrix = reader->builder->matrix;
+    *left = (doubt){NULL, matrix->rows, matrix->cols, true};
+    for (unsigned i = 0; i < DOUBTS; i++) {
+        if (!(reading >> i & 1))
+            continue;
+        if (!doubts[i].cause)
+            return false;
+        *left = (doubt){doubts[i].cause, left->rows - doubts[i].rows, left->cols - doubts[i].cols,
+                        left->is_usual && doubts[i].is_usual};
+    }
+    return xd_can_use(reader, left->rows, left->cols);
 }
 
 exadet_status xd_check_borders(xd_reader *reader, xd_table_layout *layout)
 {
     const char *first = layout->data + strspn(layout->data, XD_SPACES);
-    check_first_row(reader, layout, first);
-    if (!reader->options->columns[0]) {
-        check_first_column(reader, layout, first);
-        TRY(xd_check_totals(reader, layout));
+    if (reader->options->totals == XD_YES && !reader->options->columns[0])
+        TRY(xd_drop_totals(reader, layout));
+    doubt doubts[DOUBTS] = {doubt_header(reader, layout), doubt_labels(reader, layout)}, left, each;
+    doubts[TOTALS] = doubt_totals(reader, layout, doubts[LABELS].cols);
+    unsigned taken = 0, count = 0;
+    for (unsigned reading = 0; reading < 1 << DOUBTS; reading++) {
+        if (!fits(reader, doubts, reading, &each))
+            continue;
+        if (count++ || !each.is_usual)
+            return XD_REFUSE(reader, first, "%s", doubts[__builtin_ctz(reading ^ taken)].cause);
+        taken = reading;
+        left = each;
     }
-    if (layout->doubt && !reader->options->columns[0])
-        xd_remark(reader, level_of_doubt(reader->builder->matrix), layout->header, "%s",
-                  layout->doubt);
+    if (!taken)
+        return EXADET_OK;
+    xd_log(reader->context, EXADET_LOG_AMBIGUITY,
+           "only one reading has the shape that is needed: %s", left.cause);
+    xd_crop(reader->builder, taken >> HEADER & 1, taken >> LABELS & 1, left.rows, left.cols);
+    layout->has_labels |= taken >> LABELS & 1;
+    if (taken >> HEADER & 1) {
+        layout->header = first;
+        layout->data = xd_next_line(first);
+    }
     return EXADET_OK;
 }

@@ -50,7 +50,7 @@ static bool parenthesis_opens_list(const char *at)
 
 bool xd_opens_list(const xd_reader *reader, const char *at)
 {
-    if (reader->wrapping.is_latex)
+    if (reader->wrapping.language == XD_LATEX)
         return *at == '[';
     return *at == '(' ? parenthesis_opens_list(at) : xd_closer_of(*after_list_mark(at));
 }
@@ -119,14 +119,14 @@ static bool skip_gap(xd_reader *reader, bool literal)
 
 static bool starts_no_entry(const xd_reader *reader)
 {
-    return strchr(reader->wrapping.is_latex ? "[]});" : "[{]});", *reader->at);
+    return strchr(reader->wrapping.language == XD_LATEX ? "[]});" : "[{]});", *reader->at);
 }
 
 /* Reads entries up to the closer or, in a literal, to the end of a row. Commas or blanks separate
  * them, but not both: [1 -2, 3] means different things to PARI and to MATLAB. */
 static exadet_status read_entries(xd_reader *reader, xd_grid *found, char closer, bool literal)
 {
-    char separator = reader->wrapping.is_latex ? ',' : 0;
+    char separator = reader->wrapping.language == XD_LATEX ? ',' : 0;
     size_t first = found->count;
     for (skip_gap(reader, literal); *reader->at != closer && !(literal && *reader->at == ';');) {
         bool after_entry = false;
@@ -162,22 +162,29 @@ static char open_list(xd_reader *reader, char *outer)
 {
     const char *bracket = after_list_mark(reader->at);
     bool is_call = bracket > reader->at && *bracket == '(';
-    reader->in_r |= xd_starts_with(reader->at, "c(");
+    if (xd_starts_with(reader->at, "c("))
+        reader->wrapping.language = XD_R;
     *outer = is_call && bracket[1] == '[' ? ')' : 0;
     reader->at = bracket + (*outer ? 2 : 1);
     return xd_closer_of(reader->at[-1]);
 }
 
 /* Rows in brackets of their own, with or without a comma or a semicolon between them. */
-static exadet_status read_rows(xd_reader *reader, xd_grid *found)
+static exadet_status read_rows(xd_reader *reader, xd_grid *found, bool is_nested)
 {
     while (xd_find_content(reader) && xd_closer_of(*after_list_mark(reader->at))) {
+        const char *start = reader->at;
         char outer, closer = open_list(reader, &outer);
         TRY(read_entries(reader, found, closer, false));
         TRY(xd_end_row(reader, &found->rows, &found->cols, found->count));
         reader->at++;
         if (outer)
             TRY(xd_expect_character(reader, outer));
+        if (is_nested && *start == '[' && *xd_after_blanks(reader->at) == '[' &&
+            memchr(start, ',', (size_t)(reader->at - start)))
+            return XD_REFUSE(reader, reader->at,
+                             "lists side by side are columns in Julia, and one row in MATLAB; "
+                             "put a comma between them if they are rows");
         xd_find_content(reader);
         reader->at += *reader->at == ',' || *reader->at == ';';
     }
@@ -217,9 +224,9 @@ exadet_status xd_read_lists(xd_reader *reader, xd_grid *found)
     xd_find_content(&inside);
     bool has_rows = xd_opens_list(&inside, inside.at);
     if (!has_rows && has_sibling(*reader))
-        return read_rows(reader, found);
+        return read_rows(reader, found, false);
     *reader = inside;
-    TRY(has_rows ? read_rows(reader, found) : xd_read_literal_rows(reader, found, closer));
+    TRY(has_rows ? read_rows(reader, found, true) : xd_read_literal_rows(reader, found, closer));
     TRY(xd_expect_character(reader, closer));
     return outer ? xd_expect_character(reader, outer) : EXADET_OK;
 }

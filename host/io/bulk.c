@@ -75,6 +75,12 @@ exadet_status xd_read_integers(xd_reader *reader, size_t *count, char separator,
         *count += held;
     } while (held == RUN && !*after_entry && *count - first <= XD_MAX_SIDE);
 
+    for (const char *at = start; reader->in_brackets && at < reader->at; at++)
+        if (*at == '0' && !xd_is_digit(at[-1]) && xd_is_digit(at[1]) && xd_is_octal(reader, at)) {
+            reader->at = at;
+            return xd_read_number(reader); /* which refuses it */
+        }
+
     /* The last integer may be the start of an expression, as in 1 + 2^10. */
     const char *end = reader->at;
     while (*count > first && xd_is_blank(end[-1]))

@@ -7,19 +7,18 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
-#include <zlib.h>
 
 #include "host/base/budget.h"
 #include "host/runtime/devices.h"
 
-enum { CHUNK = 1 << 16, SLICE = 2 << 20, ZLIB_MOST = 1 << 30 };
+enum { SLICE = 2 << 20 };
 
 static void free_bytes(void *item)
 {
     free(((xd_bytes *)item)->data);
 }
 
-static exadet_status make_room(exadet_context *context, xd_bytes *bytes, size_t more)
+exadet_status xd_make_room(exadet_context *context, xd_bytes *bytes, size_t more)
 {
     if (bytes->data && bytes->capacity - bytes->size >= more)
         return EXADET_OK;
@@ -61,7 +60,7 @@ static exadet_status read_most(exadet_context *context, xd_bytes *bytes, FILE *s
     slices work = {
         .bytes = bytes, .file = fileno(stream), .start = ftello(stream), .is_short = false};
     size_t left = work.start >= 0 && work.start < size ? (size_t)(size - work.start) : 0;
-    TRY(make_room(context, bytes, left + CHUNK));
+    TRY(xd_make_room(context, bytes, left + XD_CHUNK));
     if (left < (size_t)2 * SLICE || (!context->core && xd_open_core(context) != EXADET_OK))
         return EXADET_OK;
     xd_parallel(context->core, left / SLICE, read_slice, &work);
@@ -85,7 +84,7 @@ static exadet_status read_all(exadet_context *context, xd_bytes *bytes, FILE *st
     if (fstat(fileno(stream), &file) == 0 && S_ISREG(file.st_mode))
         TRY(read_most(context, bytes, stream, file.st_size));
     do {
-        TRY(make_room(context, bytes, CHUNK));
+        TRY(xd_make_room(context, bytes, XD_CHUNK));
         bytes->size += fread(bytes->data + bytes->size, 1, bytes->capacity - bytes->size, stream);
         if (ferror(stream) && errno == EINTR) {
             clearerr(stream);
@@ -97,61 +96,22 @@ static exadet_status read_all(exadet_context *context, xd_bytes *bytes, FILE *st
     return EXADET_OK;
 }
 
-static bool is_gzip(const void *data, size_t size)
+exadet_status xd_convert_bytes(exadet_context *context, xd_bytes *bytes, xd_converter *convert,
+                               void *state)
 {
-    return size >= 2 && memcmp(data, "\x1f\x8b", 2) == 0;
-}
-
-/* A tape or a block device fills the last block with zeros. */
-static bool is_padding(const unsigned char *data, size_t size)
-{
-    return size == 0 || (*data == 0 && memcmp(data, data + 1, size - 1) == 0);
-}
-
-static void end_inflation(void *stream)
-{
-    inflateEnd(stream);
-}
-
-static exadet_status inflate_all(exadet_context *context, xd_bytes *bytes)
-{
-    xd_bytes packed = *bytes;
-    z_stream stream = {.next_in = (Bytef *)packed.data};
-    bytes->data = NULL;
-    bytes->size = bytes->capacity = 0;
-    XD_ARENA(arena, context);
-    TRY(xd_arena_adopt(&arena, free_bytes, &packed));
-    if (inflateInit2(&stream, 16 + MAX_WBITS) != Z_OK)
-        return xd_out_of_memory(context, 1 << MAX_WBITS);
-    TRY(xd_arena_adopt(&arena, end_inflation, &stream));
-
-    for (size_t left = packed.size;;) {
-        TRY(make_room(context, bytes, CHUNK));
-        stream.avail_in = (uInt)xd_min(left, ZLIB_MOST);
-        stream.next_out = (Bytef *)bytes->data + bytes->size;
-        stream.avail_out = (uInt)xd_min(bytes->capacity - bytes->size, ZLIB_MOST);
-        int result = inflate(&stream, Z_NO_FLUSH);
-        bytes->size = (size_t)((char *)stream.next_out - bytes->data);
-        left = packed.size - (size_t)((char *)stream.next_in - packed.data);
-        if (result == Z_STREAM_END && is_padding(stream.next_in, left))
-            return EXADET_OK;
-        if (result == Z_STREAM_END && is_gzip(stream.next_in, left))
-            result = inflateReset(&stream);
-        if (result == Z_MEM_ERROR)
-            return xd_out_of_memory(context, 1 << MAX_WBITS);
-        if (result != Z_OK)
-            return XD_FAIL(context, EXADET_ERROR_INPUT, "%s: the gzip stream %s", bytes->name,
-                           result == Z_BUF_ERROR ? "ends early" : "is damaged");
-    }
+    xd_bytes old = *bytes;
+    *bytes = (xd_bytes){.name = old.name};
+    exadet_status status = convert(context, bytes, &old, state);
+    free(old.data);
+    if (status == EXADET_OK)
+        memset(bytes->data + bytes->size, 0, XD_PADDING);
+    return status;
 }
 
 static exadet_status unpack(exadet_context *context, xd_bytes *bytes)
 {
-    if (is_gzip(bytes->data, bytes->size))
-        TRY(inflate_all(context, bytes));
-    TRY(xd_untar(context, bytes));
     memset(bytes->data + bytes->size, 0, XD_PADDING);
-    return EXADET_OK;
+    return xd_unpack(context, bytes);
 }
 
 exadet_status xd_load(xd_arena *arena, xd_bytes *bytes, FILE *stream, const char *name)
@@ -167,7 +127,7 @@ exadet_status xd_load_copy(xd_arena *arena, xd_bytes *bytes, const void *content
 {
     *bytes = (xd_bytes){.name = name};
     TRY(xd_arena_adopt(arena, free_bytes, bytes));
-    TRY(make_room(arena->context, bytes, size));
+    TRY(xd_make_room(arena->context, bytes, size));
     if ((bytes->size = size))
         memcpy(bytes->data, content, size);
     return unpack(arena->context, bytes);

@@ -239,7 +239,9 @@ static exadet_status raise_term(xd_calculator *calculator, xd_monomial *term, do
                                 unsigned long exponent)
 {
     mpz_ptr above = mpq_numref(term->coefficient), below = mpq_denref(term->coefficient);
-    TRY(pay(calculator, 1, size * (bits_of(above) + bits_of(below))));
+    double bits = size * (bits_of(above) + bits_of(below));
+    TRY(pay(calculator, 1,
+            bits < FILE_BUDGET ? bits : INFINITY)); /* no allowance lifts the limit */
     term->power *= (long)exponent;
     mpz_pow_ui(above, above, exponent);
     mpz_pow_ui(below, below, exponent);

@@ -28,16 +28,24 @@ bool xd_is_signs(xd_reader reader)
     return true;
 }
 
-/* Lines of digits that are all as long. */
+/* Lines of digits that are all as long, perhaps below a line with their sizes. */
 typedef struct {
+    const char *first;
     size_t rows, width; /* 0 if the text is anything else */
-    bool are_bits, has_leading_zero;
+    bool is_sized, are_bits, has_leading_zero;
 } digit_lines;
 
 static digit_lines survey(xd_reader reader)
 {
-    digit_lines found = {.are_bits = true};
-    for (skip_titles(&reader); xd_find_content(&reader); found.rows++) {
+    size_t sizes[2] = {0};
+    skip_titles(&reader);
+    digit_lines found = {.is_sized = xd_take_sizes(&reader, sizes, 2), .are_bits = true};
+    xd_reader below = reader;
+    bool has_order = !found.is_sized && *reader.at != '0' && xd_take_sizes(&below, sizes, 1) &&
+                     xd_find_content(&below) &&
+                     strspn(below.at, XD_DIGITS) > strspn(reader.at, XD_DIGITS);
+    reader.at = has_order ? below.at : reader.at;
+    for (found.first = reader.at; xd_find_content(&reader); found.rows++) {
         size_t width = strspn(reader.at, XD_DIGITS);
         found.are_bits &= strspn(reader.at, "01") == width;
         found.has_leading_zero |= *reader.at == '0';
@@ -47,22 +55,17 @@ static digit_lines survey(xd_reader reader)
             return (digit_lines){0};
         found.width = width;
     }
-    return found;
+    bool agrees = found.rows == sizes[0] && found.width == sizes[!has_order];
+    return agrees || !(found.is_sized || has_order) ? found : (digit_lines){0};
 }
 
-/* They could also be one column of numbers. Those seldom start with a zero. */
+/* With no sizes they could also be one column of numbers, though those seldom start with a zero. */
 bool xd_is_digits(xd_reader reader)
 {
     digit_lines found = survey(reader);
-    if (found.rows < 2 || (!found.has_leading_zero && (!found.are_bits || found.width < 3)))
-        return false;
-    bool is_square = found.rows == found.width && found.width > 2;
-    bool is_taken = found.are_bits && (found.has_leading_zero || (is_square && found.width > 3));
-    xd_find_content(&reader);
-    xd_remark(&reader, is_taken && is_square ? EXADET_LOG_AMBIGUITY : EXADET_LOG_WARNING, reader.at,
-              "each line is read as %s; give --format digits or --format rows",
-              is_taken ? "a row of bits" : "one number, not as a row of digits");
-    return is_taken;
+    if (found.is_sized)
+        return found.rows > 0;
+    return found.rows > 1 && (found.has_leading_zero || (found.are_bits && found.width > 2));
 }
 
 static exadet_status read_characters(xd_reader *reader, bool are_signs)
@@ -93,5 +96,13 @@ exadet_status xd_read_signs(xd_reader *reader)
 
 exadet_status xd_read_digits(xd_reader *reader)
 {
+    digit_lines found = survey(*reader);
+    reader->at = found.rows ? found.first : reader->at;
+    bool is_sure = found.is_sized || (found.are_bits && found.has_leading_zero) ||
+                   (found.are_bits && !xd_can_use(reader, found.rows, 1));
+    if (reader->is_detecting && !is_sure && xd_find_content(reader))
+        return XD_REFUSE(reader, reader->at,
+                         "each line may be a row of digits, or one number; give --format digits or "
+                         "--format rows");
     return read_characters(reader, false);
 }

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "host/base/matrix.h"
-#include "host/base/primes.h"
 #include "host/io/brackets.h"
 #include "host/io/expression.h"
 #include "host/io/unicode.h"
@@ -13,10 +12,11 @@ enum { MAX_CALLS = 8, MAX_PREAMBLE = 8 };
 
 #define CONSTRUCTORS                                                                               \
     "matrix mat array asarray tensor immutablematrix mutabledensematrix immutabledensematrix "     \
-    "fmpz_mat fmpq_mat vector dataframe rbind cbind structure matrixform det matdet determinant "
+    "fmpz_mat fmpq_mat vector dataframe rbind cbind structure matrixform det "                     \
+    "matdet determinant "
 #define TYPES                                                                                      \
     "zz qq bigint rational int int8 int16 int32 int64 int128 uint64 long short double float "      \
-    "float64 any bool biginteger matrix array dmatrix "
+    "float64 any bool biginteger matrix mutablematrix array dmatrix "
 
 /* What the constructors say of the shape. A size that is not given is 0. */
 typedef struct {
@@ -86,11 +86,8 @@ static exadet_status take_ring(xd_reader *reader)
         inside.at += length + 1;
         inside.polynomials = NULL;
         TRY(xd_read_number(&inside));
-        mpq_srcptr modulus = xd_last_number(&inside);
-        if (xd_match_name(start, "gf finitefield ") && !xd_is_prime_modulus(mpq_numref(modulus)))
-            return XD_REFUSE(reader, start, "%s is not a field of prime order",
-                             xd_quote_text(start, (size_t)(xd_after_brackets(start) - start)).text);
-        TRY(xd_require_modulus(reader, start, modulus));
+        TRY(xd_require_modulus(reader, start, xd_last_number(&inside),
+                               xd_match_name(start, "gf finitefield ")));
         reader->at = inside.at;
         return xd_expect_character(reader, ')');
     }
@@ -161,6 +158,8 @@ static bool take_keyword(xd_reader *reader, shape *given)
         given->by_rows = (*ahead.at | 32) == 't';
         ahead.at += length;
     } else {
+        if (xd_match_name(name, "dtype "))
+            reader->wrapping.type = ahead.at + (*ahead.at == '"' || *ahead.at == '\'');
         ahead.at += strspn(ahead.at, XD_NAME_CHARACTERS "'\":");
         ahead.at = *ahead.at == '(' ? xd_after_brackets(ahead.at) : ahead.at;
     }
@@ -193,9 +192,15 @@ static exadet_status open_constructors(xd_reader *reader, shape *given)
     for (;;) {
         if (xd_match_name(reader->at, "gf zmod "))
             TRY(take_ring(reader));
-        const char *name = reader->at = after_type(reader->at);
+        const char *start = reader->at, *name = reader->at = after_type(start);
+        if (name > start && xd_match_name(start, "int8 int16 int32 int64 uint64 int bool "))
+            reader->wrapping.type = start;
+        if (name > start && xd_starts_with(start, "Rational"))
+            reader->wrapping.language = XD_JULIA;
         size_t length = xd_is_letter(*name) ? strspn(name, XD_NAME_CHARACTERS) : 0;
         bool is_known = xd_match_name(name, CONSTRUCTORS);
+        if (xd_match_name(name, "array asarray tensor ") && (*name != 'A' || length > 5))
+            reader->wrapping.language = XD_PYTHON_OR_C;
         if (!length || (name[length] != '(' && !(is_known && name[length] == '[')) ||
             xd_is_conversion(name) || xd_starts_with(name, "c("))
             return EXADET_OK;
@@ -224,7 +229,7 @@ static exadet_status close_constructors(xd_reader *reader, shape *given)
             xd_take(reader, ",");
             xd_find_content(reader);
         } while (take_keyword(reader, given) ||
-                 (reader->in_r && take_positional_size(reader, given, ",)")));
+                 (reader->wrapping.language == XD_R && take_positional_size(reader, given, ",)")));
         TRY(xd_expect_character(reader, given->closers[--given->calls]));
     }
     xd_reader ahead = *reader;
@@ -271,17 +276,67 @@ static exadet_status apply_shape(xd_reader *reader, xd_grid found, shape given)
     return is_transposed ? xd_transpose_built(reader->builder) : EXADET_OK;
 }
 
+/* A stated type must hold each entry as it is written. */
+static exadet_status check_type(xd_reader *reader)
+{
+    xd_builder *builder = reader->builder;
+    const char *type = reader->wrapping.type;
+    size_t length = strspn(type, XD_NAME_CHARACTERS);
+    const char *dot = memrchr(type, '.', length), *name = dot ? dot + 1 : type;
+    size_t letters = strcspn(name, XD_DIGITS "_ ,)['\"");
+    size_t bits = xd_is_digit(name[letters]) ? strtoul(name + letters, NULL, 10) : 64;
+    bool is_bool = xd_is_one_of(name, letters, "bool "),
+         is_unsigned = is_bool || (*name | 32) == 'u';
+    bool is_float = xd_is_one_of(name, letters, "float double ");
+    bool is_known =
+        is_bool || is_float || xd_is_one_of(name, letters, "int uint long short unsigned ");
+    if (xd_is_one_of(name, letters, "object "))
+        return EXADET_OK;
+    for (size_t at = 0; is_known && at < builder->matrix->rows * builder->matrix->cols; at++) {
+        xd_get_fraction(builder, at, builder->value);
+        mpz_ptr above = mpq_numref(builder->value);
+        if (mpz_cmp_ui(mpq_denref(builder->value), 1) != 0) {
+            is_known = is_float && bits == 64; /* whose decimals are taken as they stand */
+            continue;
+        }
+        is_known = !is_unsigned || mpz_sgn(above) >= 0;
+        if (mpz_sgn(above) < 0)
+            mpz_com(above, above);
+        size_t most = is_bool      ? 1
+                      : !is_float  ? bits - !is_unsigned
+                      : bits == 64 ? 53
+                      : bits == 32 ? 24
+                                   : 11;
+        is_known &= mpz_sizeinbase(above, 2) <= most;
+    }
+    if (is_known)
+        return EXADET_OK;
+    return XD_REFUSE(
+        reader, NULL,
+        "the type %s may change the entries; write them as it stores them, or leave it out",
+        xd_quote_text(type, length).text);
+}
+
+/* Only Julia has // among entries with blanks or semicolons between them. */
+static bool is_julia_literal(const char *at)
+{
+    const char *semicolon = strchr(at, ';');
+    return semicolon ? strchr(semicolon, ']') != NULL : !strchr(at, ',') && strchr(at, ' ');
+}
+
 exadet_status xd_read_brackets(xd_reader *reader)
 {
     shape given = {.rows = reader->wrapping.rows,
                    .cols = reader->wrapping.cols,
-                   .has_sizes = reader->wrapping.rows};
+                   .has_sizes = reader->wrapping.rows || reader->wrapping.cols};
     reader->delimiters = XD_SPACES ",;]})\"'";
-    reader->spacing = reader->wrapping.is_latex ? XD_BLANKS_JOIN : XD_BLANKS_SEPARATE;
+    reader->spacing = reader->wrapping.language == XD_LATEX ? XD_BLANKS_JOIN : XD_BLANKS_SEPARATE;
     reader->in_brackets = true;
     skip_preamble(reader);
     TRY(xd_begin_matrix(reader, 0, 0, 0));
     TRY(open_constructors(reader, &given));
+    if (!reader->wrapping.language && (reader->wrapping.is_literal || is_julia_literal(reader->at)))
+        reader->wrapping.language = XD_JULIA;
     xd_grid found = {.is_flat = given.calls || given.has_sizes};
     TRY(reader->wrapping.is_literal         ? xd_read_literal_rows(reader, &found, 0)
         : xd_opens_list(reader, reader->at) ? xd_read_lists(reader, &found)
@@ -293,6 +348,12 @@ exadet_status xd_read_brackets(xd_reader *reader)
     }
     while (xd_find_content(reader) && strchr(";:$", *reader->at))
         reader->at++;
+    if (*reader->at && strchr("%/*^+-@.'&", *reader->at))
+        return XD_REFUSE(reader, reader->at,
+                         "the operation %s after the matrix is not carried out; write its result%s",
+                         xd_quote_text(reader->at, strcspn(reader->at, "\n")).text,
+                         *reader->at == '%' ? ", or give --mod" : "");
     TRY(xd_end_line(reader, "the matrix"));
-    return apply_shape(reader, found, given);
+    TRY(apply_shape(reader, found, given));
+    return reader->wrapping.type ? check_type(reader) : EXADET_OK;
 }

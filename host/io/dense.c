@@ -26,35 +26,48 @@ static size_t count_words(xd_reader *reader, size_t most, bool in_line)
 static bool peek_size(xd_reader *reader, size_t *size)
 {
     xd_find_content(reader);
-    size_t digits = strspn(reader->at, "0123456789");
+    size_t digits = strspn(reader->at, XD_DIGITS);
     *size = digits < 10 ? strtoul(reader->at, NULL, 10) : 0;
     reader->at += digits;
     return digits > 0 && digits < 10 && strchr(XD_SPACES, *reader->at);
 }
 
-/* A square table is never taken for this format. */
+/* FLINT puts one space between the sizes, and two after them. */
+static bool is_spaced_like_flint(const char *at)
+{
+    at += strspn(at, XD_DIGITS);
+    return *at == ' ' && xd_is_digit(at[1]) &&
+           xd_starts_with(at + 1 + strspn(at + 1, XD_DIGITS), "  ");
+}
+
+/* Several lines of one length are a table, whatever their first numbers are. */
+static bool is_rectangle(xd_reader reader, size_t width)
+{
+    size_t lines = 0;
+    for (; xd_find_content(&reader); lines++)
+        if (count_words(&reader, width + 1, true) != width)
+            return false;
+    return lines > 1;
+}
+
 bool xd_is_dense(xd_reader reader)
 {
     size_t rows, cols;
     xd_find_content(&reader);
-    xd_reader lines = reader;
+    xd_reader top = reader, line = reader;
     if (!peek_size(&reader, &rows) || !peek_size(&reader, &cols))
         return false;
-    xd_reader rest = reader;
-    if (memchr(lines.at, '\n', (size_t)(reader.at - lines.at)) && !xd_find_content(&rest))
-        return false; /* a column of two, with a zero in it */
-    bool spaced_like_flint = strncmp(reader.at, "  ", 2) == 0;
-    xd_reader below = {.at = strchrnul(lines.at, '\n')};
-    size_t second = xd_find_content(&below) ? count_words(&below, XD_MAX_SIDE + 1, true) : 0;
-    size_t first = count_words(&lines, second + 3, true);
-    if (second == first && first * first == rows * cols + 2)
+    size_t first = count_words(&line, SIZE_MAX, true);
+    size_t second = xd_find_content(&line) ? count_words(&line, XD_MAX_SIDE + 1, true) : 0;
+    bool is_flint = first > 2 && is_spaced_like_flint(top.at);
+    if ((second && first > 2 && !is_flint) || (first == second && is_rectangle(top, first)))
         return false;
-    if (first == 2 && second == cols && cols > 2 && rows > 0)
+    if ((first == 2 && second == cols && cols > 2 && rows > 0) ||
+        (is_flint && !second && rows == cols))
         return true; /* even if it is cut short */
-    if (second == 0 && spaced_like_flint && rows == cols)
-        return true;
     return rows * cols <= reader.bytes->size &&
-           count_words(&reader, rows * cols + 1, false) == rows * cols;
+           count_words(&reader, rows * cols + 1, false) == rows * cols &&
+           (second || is_flint || xd_can_use(&reader, rows, cols));
 }
 
 exadet_status xd_read_dense(xd_reader *reader)
@@ -65,6 +78,15 @@ exadet_status xd_read_dense(xd_reader *reader)
     TRY(xd_read_count(reader, &rows, "the number of rows"));
     xd_find_content(reader);
     TRY(xd_read_count(reader, &cols, "the number of columns"));
+    xd_reader below = *reader;
+    below.at = strchrnul(start, '\n');
+    if (reader->is_detecting && !xd_find_content(&below) && !is_spaced_like_flint(start) &&
+        xd_can_use(reader, 1, rows * cols + 2))
+        return XD_REFUSE(
+            reader, start,
+            "this line may be one row, or the sizes and entries of a %zu x %zu matrix; "
+            "give --format rows or --format dense",
+            rows, cols);
     TRY(xd_begin_matrix(reader, rows, cols, rows * cols));
     size_t done = 0;
     while (done < rows * cols) {
@@ -78,10 +100,5 @@ exadet_status xd_read_dense(xd_reader *reader)
     }
     if (done > rows * cols)
         reader->at--;
-    TRY(xd_end_entries(reader, rows * cols));
-    if ((cols == 2 || rows != cols) && reader->is_guessing)
-        XD_GUESS(
-            reader, start,
-            "the first two numbers are read as the sizes; give --format dense or --format rows");
-    return EXADET_OK;
+    return xd_end_entries(reader, rows * cols);
 }

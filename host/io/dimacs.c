@@ -1,5 +1,6 @@
 /* Graphs in the formats of the DIMACS and PACE challenges: comments that start with c, a line
- * "p edge VERTICES EDGES", and then "e u v" or "a u v weight" with vertices counted from 1. */
+ * "p edge VERTICES EDGES", and then "e u v" or "a u v weight" with vertices counted from 1. An
+ * arc, which has the a, leads one way. */
 #include "host/io/graph.h"
 #include "host/io/unicode.h"
 
@@ -41,7 +42,7 @@ bool xd_is_dimacs(xd_reader reader)
 
 exadet_status xd_read_dimacs(xd_reader *reader)
 {
-    size_t vertices, declared, done = 0;
+    size_t vertices, declared, done = 0, arcs = 0;
     if (!take_problem(reader))
         return XD_REFUSE(reader, reader->at, "the line 'p edge VERTICES EDGES' is missing");
     const char *problem = reader->at;
@@ -51,8 +52,7 @@ exadet_status xd_read_dimacs(xd_reader *reader)
     TRY(xd_begin_triples(reader, vertices, vertices, 0));
     for (; find_statement(reader); done++) {
         size_t from, to;
-        if (!take_mark(reader, 'e'))
-            take_mark(reader, 'a');
+        arcs += !take_mark(reader, 'e') && take_mark(reader, 'a');
         TRY(xd_read_position(reader, &from, &to));
         reader->is_small = true;
         reader->numerator = reader->denominator = 1;
@@ -61,16 +61,15 @@ exadet_status xd_read_dimacs(xd_reader *reader)
         TRY(xd_add(reader, from, to, false));
         TRY(xd_end_line(reader, "the edge"));
     }
-    /* Some published files count each edge at both of its ends, or list it at both. */
-    if (done < declared && 2 * done != declared)
-        return XD_REFUSE(reader, reader->at, "the file ends early, after %zu of %zu edges", done,
-                         declared);
-    if (done > declared && done != 2 * declared)
-        return XD_REFUSE(reader, reader->at, "there are more edges than the %zu declared",
-                         declared);
     if (done < declared)
-        XD_WARN(reader, problem,
-                "only half of the %zu declared edges follow; if none is missing, correct this line",
-                declared);
-    return xd_close_edges(reader, problem);
+        return XD_REFUSE(
+            reader, reader->at, "the file ends early, after %zu of %zu edges%s", done, declared,
+            2 * done == declared ? "; if the line 'p' counts each edge twice, correct it" : "");
+    if (done > declared && !(done == 2 * declared && reader->options->both_ways == XD_YES))
+        return XD_REFUSE(
+            reader, reader->at, "there are more edges than the %zu declared%s", declared,
+            done == 2 * declared ? "; give --both-ways yes if each is listed twice" : "");
+    if (arcs && arcs < done)
+        return XD_REFUSE(reader, problem, "arcs and edges are mixed");
+    return arcs && !reader->options->both_ways ? EXADET_OK : xd_close_edges(reader, problem);
 }

@@ -1,7 +1,5 @@
 /* Which columns of an edge list hold the two vertices and the weight, and whether its first record
- * is a header. Where the file leaves a choice, a warning says what was taken. */
-#include <stdlib.h>
-
+ * is a header. The file says so, or the caller does. */
 #include "host/io/graph.h"
 
 #define SOURCES                                                                                    \
@@ -11,28 +9,19 @@
     "target to dst dest destination end head node2 node_2 vertex2 v v2 n2 j target_id to_id "      \
     "tonodeid node_b sink "
 #define WEIGHTS "weight weights w wt value count multiplicity conductance capacity "
-#define OTHERS                                                                                     \
-    "year date time timestamp month day id edge_id index key type label group class category "     \
-    "color colour "
-
-enum { SAMPLE = 4096 }; /* records from which the columns are judged */
+#define NO_WEIGHTS "year date time timestamp id edge_id index key type label color colour "
 
 /* Of the records after the first, unless that is the only one. */
 typedef struct {
-    size_t filled, names;
-    bool is_constant, is_whole, counts_up;
-    uint64_t least, most;
+    size_t filled, names, fractions, amounts;
+    bool varies;
     xd_table_cell first;
 } column;
 
 typedef struct {
     xd_edge_record head;
-    column columns[XD_MOST_EDGE_CELLS];
-    size_t records;
-    size_t loops[2];   /* equal cells in columns 0 and 1, and in columns 1 and 2 */
-    size_t successors; /* records such as "4 5" */
-    bool repeats_head; /* some record starts with the first one's two cells */
-} sample;
+    column columns[XD_MOST_EDGE_CELLS + 1];
+} survey;
 
 static bool is_name(xd_table_cell cell)
 {
@@ -44,49 +33,38 @@ static bool is_word(xd_table_cell cell, const char *words)
     return cell.length && xd_is_one_of(cell.start, cell.length, words);
 }
 
-static uint64_t value_of(xd_table_cell cell)
+/* A number that is not whole is no vertex, key or year. */
+static bool is_fraction(xd_table_cell cell)
 {
-    return xd_is_whole_number(cell) ? strtoull(cell.start, NULL, 10) : UINT64_MAX;
+    size_t point = strspn(cell.start, XD_DIGITS);
+    return point < cell.length && strchr(".,/", cell.start[point]) &&
+           point + 1 + strspn(cell.start + point + 1, "0") < cell.length &&
+           strspn(cell.start, XD_DIGITS ".,/") >= cell.length;
 }
 
-static void add_to_column(column *seen, xd_table_cell cell)
+/* From 1 to 999, so no year, time or first key of a multigraph. */
+static bool is_amount(xd_table_cell cell)
 {
-    uint64_t value = value_of(cell);
-    if (cell.length == 0)
-        return;
-    if (seen->filled == 0)
-        *seen = (column){.is_constant = true,
-                         .is_whole = true,
-                         .counts_up = true,
-                         .least = value,
-                         .first = cell};
-    seen->names += is_name(cell);
-    seen->is_constant &= xd_same_cell(cell, seen->first);
-    seen->is_whole &= xd_is_whole_number(cell);
-    seen->counts_up &= seen->is_whole && value == value_of(seen->first) + seen->filled;
-    seen->filled++;
-    seen->least = xd_min(seen->least, value);
-    seen->most = xd_max(seen->most, value);
+    return xd_is_digit(*cell.start) && *cell.start != '0' && strspn(cell.start, XD_DIGITS) < 4;
 }
 
-static void take_sample(sample *taken, xd_reader reader, const xd_edge_list *list)
+static void take_survey(survey *taken, xd_reader reader, const xd_edge_list *list)
 {
-    *taken = (sample){0};
+    *taken = (survey){0};
     reader.at = list->first;
     xd_next_record(&reader, list, &taken->head);
     reader.at = list->records > 1 ? reader.at : list->first;
-    for (xd_edge_record record = {0};
-         taken->records < SAMPLE && xd_next_record(&reader, list, &record); taken->records++) {
-        const xd_table_cell *cells = record.cells;
-        for (size_t j = 0; j < xd_min(record.count, XD_MOST_EDGE_CELLS); j++)
-            add_to_column(&taken->columns[j], cells[j]);
-        for (size_t j = 0; j < 2 && j + 1 < record.count; j++)
-            taken->loops[j] += xd_same_cell(cells[j], cells[j + 1]);
-        taken->successors += value_of(cells[0]) + 1 == value_of(cells[1]);
-        taken->repeats_head |= record.count > 1 && taken->head.count > 1 &&
-                               xd_same_cell(cells[0], taken->head.cells[0]) &&
-                               xd_same_cell(cells[1], taken->head.cells[1]);
-    }
+    for (xd_edge_record record = {0}; xd_next_record(&reader, list, &record);)
+        for (size_t j = 0; j < xd_min(record.count, XD_MOST_EDGE_CELLS); j++) {
+            column *seen = &taken->columns[j];
+            xd_table_cell cell = record.cells[j];
+            if (cell.length && !seen->filled++)
+                seen->first = cell;
+            seen->varies |= cell.length && !xd_same_cell(cell, seen->first);
+            seen->names += is_name(cell);
+            seen->fractions += is_fraction(cell);
+            seen->amounts += is_amount(cell);
+        }
 }
 
 static size_t find_heading(const xd_edge_record *head, const char *words)
@@ -97,175 +75,129 @@ static size_t find_heading(const xd_edge_record *head, const char *words)
     return j;
 }
 
-/* Whether a later record has one of the first one's cells `from` and `to` in either of those
- * columns. */
-static bool head_recurs(xd_reader reader, const xd_edge_list *list, size_t from, size_t to)
-{
-    xd_edge_record head = {0}, record = {0};
-    reader.at = list->first;
-    xd_next_record(&reader, list, &head);
-    while (xd_next_record(&reader, list, &record))
-        for (size_t i = 0; i < 4; i++) {
-            xd_table_cell cell = record.cells[i / 2 ? to : from],
-                          heading = head.cells[i % 2 ? to : from];
-            if (cell.length && xd_same_cell(cell, heading))
-                return true;
-        }
-    return false;
-}
-
 bool xd_has_edge_header(xd_reader reader, const xd_edge_list *list)
 {
     xd_edge_record head = {0};
     reader.at = list->first;
     if (list->is_list || !xd_next_record(&reader, list, &head))
         return false;
-    size_t source = find_heading(&head, SOURCES), target = find_heading(&head, TARGETS);
-    return source != XD_NO_COLUMN && target != XD_NO_COLUMN && head.cells[source].length > 1 &&
-           !head_recurs(reader, list, source, target);
+    size_t ends[] = {find_heading(&head, SOURCES), find_heading(&head, TARGETS)};
+    if (ends[0] == XD_NO_COLUMN || ends[1] == XD_NO_COLUMN)
+        return false;
+    for (xd_edge_record record = {0}; xd_next_record(&reader, list, &record);)
+        for (size_t i = 0; i < 4; i++) /* a word that is also a vertex is no heading */
+            if (xd_same_cell(record.cells[ends[i / 2]], head.cells[ends[i % 2]]))
+                return false;
+    return true;
 }
 
-/* As R and pandas leave no heading above the names of the rows. */
-static bool lacks_corner(const sample *taken, const xd_edge_list *list)
+/* pandas numbers the columns that have no name: 0, 1, and so on. */
+static bool is_numbered(const xd_edge_record *head)
 {
-    return taken->head.count + 1 == list->fewest && taken->head.count > 1 &&
-           taken->columns[0].counts_up;
+    size_t corner = head->cells[0].length == 0, j = corner;
+    while (j < xd_min(head->count, 10) && head->cells[j].length == 1 &&
+           *head->cells[j].start == (char)('0' + j - corner))
+        j++;
+    return j == head->count && j > corner + 1;
 }
 
-/* pandas numbers the columns that have no name. */
-static bool is_numbered_header(const sample *taken, const xd_edge_list *list)
-{
-    bool has_corner = taken->head.cells[0].length == 0;
-    for (size_t j = has_corner; j < xd_min(taken->head.count, XD_MOST_EDGE_CELLS); j++)
-        if (value_of(taken->head.cells[j]) != j - has_corner)
-            return false;
-    return (list->separator != ' ' && taken->head.count == list->most) || lacks_corner(taken, list);
-}
-
-/* A first line whose names never recur would be an edge apart from all the others. */
-static bool guess_header(xd_reader reader, const xd_edge_list *list, const sample *taken)
+/* An empty or a missing corner proves a header, and so does a cell of another kind than those
+ * below. */
+static exadet_status find_header(const xd_reader *reader, xd_edge_list *list, const survey *taken)
 {
     const xd_edge_record *head = &taken->head;
     const column *columns = taken->columns;
-    size_t names = 0, above_numbers = 0;
-    if (xd_has_edge_header(reader, list))
-        return true;
-    if (list->is_list || list->records < 2 || head->attributes)
-        return false;
-    if (head->count > 2 && head->cells[0].length == 0)
-        return true;
-    if (is_numbered_header(taken, list)) {
-        if (lacks_corner(taken, list))
-            return true;
-        if (taken->repeats_head)
-            XD_WARN(&reader, head->line,
-                    "the first line is read as a header; give --header yes or --header no");
-        return taken->repeats_head || columns[0].names + columns[1].names == 2 * taken->records;
-    }
-    for (size_t j = 0; j < xd_min(head->count, XD_MOST_EDGE_CELLS); j++) {
-        names += is_name(head->cells[j]);
-        above_numbers += is_name(head->cells[j]) && columns[j].filled && !columns[j].names;
-    }
-    if (names < 2 || !is_name(head->cells[0]) || !is_name(head->cells[1]))
-        return false;
-    bool recurs = head_recurs(reader, list, 0, 1);
-    bool is_known = is_word(head->cells[0], SOURCES) && is_word(head->cells[1], TARGETS);
-    if (!recurs && (above_numbers || is_known))
-        return true;
-    if (recurs ? !is_known || head->cells[0].length < 3 : list->records < 3)
-        return false;
-    bool is_header = !recurs && (head->cells[0].length > 2 || head->cells[1].length > 2);
-    XD_WARN(&reader, head->line, "the first line is read as %s; give --header yes or --header no",
-            is_header ? "a header" : "an edge");
-    return is_header;
+    list->has_header = reader->options->header ? reader->options->header == XD_YES
+                                               : xd_has_edge_header(*reader, list);
+    if (reader->options->header || list->is_list || list->records < 2 || head->attributes)
+        return EXADET_OK;
+    bool are_words = is_name(head->cells[0]) && is_name(head->cells[1]);
+    list->has_header |=
+        (head->count > 2 && head->cells[0].length == 0) ||
+        (are_words && !columns[0].names && !columns[1].names) ||
+        (are_words && is_name(head->cells[2]) && columns[2].filled && !columns[2].names) ||
+        (is_numbered(head) && (head->count + 1 == list->fewest ||
+                               columns[0].names + columns[1].names == 2 * (list->records - 1)));
+    if (list->has_header || list->separator == ' ' || !is_numbered(head))
+        return EXADET_OK;
+    return XD_REFUSE(
+        reader, head->line,
+        "the first line may be a header, or an edge; give --header yes or --header no");
 }
 
-static void say_columns(const xd_reader *reader, const xd_edge_list *list, const char *doubt)
-{
-    char weight[40] = "no weights";
-    if (list->weight != XD_NO_COLUMN)
-        (void)snprintf(weight, sizeof weight, "column %zu as weights", list->weight + 1);
-    XD_WARN(reader, list->first,
-            "columns %zu and %zu are read as vertices, with %s%s; give --columns to choose",
-            list->ends[0] + 1, list->ends[1] + 1, weight, doubt);
-}
-
-/* Years, or seconds since 1970. */
-static bool looks_like_times(const column *seen)
-{
-    return seen->is_whole &&
-           ((seen->least >= 1800 && seen->most <= 2200) ||
-            (seen->least >= 500000000 && seen->most <= 2200000000 && !seen->is_constant));
-}
-
-static void choose_by_header(const xd_reader *reader, xd_edge_list *list, const sample *taken)
+static exadet_status choose_by_header(const xd_reader *reader, xd_edge_list *list,
+                                      const survey *taken)
 {
     const xd_edge_record *head = &taken->head;
     size_t shift = head->count + 1 == list->fewest; /* R has no heading above its row names */
-    size_t source = find_heading(head, SOURCES), target = find_heading(head, TARGETS), choices = 0;
+    size_t source = find_heading(head, SOURCES), target = find_heading(head, TARGETS);
     bool is_named = source != XD_NO_COLUMN && target != XD_NO_COLUMN;
-    bool has_index = head->count > 2 && (head->cells[0].length == 0 ||
-                                         is_word(head->cells[0], "id index edge edge_id no nr ") ||
-                                         xd_starts_with(head->cells[0].start, "Unnamed: "));
+    bool has_index =
+        head->count > 2 && (head->cells[0].length == 0 || xd_is_index_name(head->cells[0]) ||
+                            xd_starts_with(head->cells[0].start, "Unnamed: "));
+    size_t weight = find_heading(head, "weight ");
+    weight = weight == XD_NO_COLUMN ? find_heading(head, WEIGHTS) : weight;
     list->ends[0] = xd_min(shift + (is_named ? source : has_index), XD_NO_COLUMN);
     list->ends[1] = xd_min(shift + (is_named ? target : has_index + 1U), XD_NO_COLUMN);
-    size_t weight = find_heading(head, "weight "), candidate = XD_NO_COLUMN;
-    weight = weight == XD_NO_COLUMN ? find_heading(head, WEIGHTS) : weight;
-    for (size_t j = has_index + shift; j < xd_min(list->most, XD_NO_COLUMN); j++)
-        if (j != list->ends[0] && j != list->ends[1] &&
-            taken->columns[j].filled > taken->columns[j].names) {
-            candidate = j;
-            choices++;
-        }
-    if (weight != XD_NO_COLUMN) {
-        list->weight = xd_min(weight + shift, XD_NO_COLUMN);
-        list->needs_weights = taken->columns[xd_min(list->weight, XD_NO_COLUMN - 1)].filled > 0;
-    } else if (choices == 1 && candidate > list->ends[1] &&
-               !is_word(head->cells[candidate - shift], OTHERS) &&
-               !looks_like_times(&taken->columns[candidate])) {
-        list->weight = candidate;
+    list->weight = xd_min(shift + weight, XD_NO_COLUMN);
+    for (size_t j = has_index + shift; j < xd_min(list->most, XD_NO_COLUMN); j++) {
+        const column *seen = &taken->columns[j];
+        xd_table_cell heading = head->cells[j - shift];
+        if (is_word(seen->first, "directed ") && reader->options->directed != XD_YES)
+            return XD_REFUSE(
+                reader, seen->first.start,
+                "the edges are directed; give --root, or --columns to count them as undirected");
+        bool is_idle =
+            !seen->filled || is_word(heading, NO_WEIGHTS) ||
+            (is_named && (seen->names == seen->filled ||
+                          (weight != XD_NO_COLUMN && is_word(head->cells[weight], "weight "))));
+        if (j != list->ends[0] && j != list->ends[1] && j != list->weight && !is_idle)
+            return XD_REFUSE(reader, head->line,
+                             "the column %s may be weights, or not; name the vertices and any "
+                             "weight with --columns",
+                             xd_quote_text(heading.start, heading.length).text);
     }
-    bool has_rival = !is_named && list->most > 2 + has_index + shift + (weight != XD_NO_COLUMN);
-    if ((weight == XD_NO_COLUMN && choices) || has_rival)
-        say_columns(reader, list, "");
+    list->weight = taken->columns[list->weight].filled ? list->weight : XD_NO_COLUMN;
+    return EXADET_OK;
 }
 
-/* A first column that counts the records, beside two that would make a graph with no loop. */
-static bool may_start_with_ids(const sample *taken)
+/* With no headings, a third column is a weight if the format is named, if a first line counts the
+ * vertices and edges, or if it can be nothing else: it has a fraction, or amounts beside names. */
+static exadet_status choose_by_content(const xd_reader *reader, xd_edge_list *list,
+                                       const survey *taken)
 {
     const column *columns = taken->columns;
-    return taken->records >= 3 && columns[0].counts_up &&
-           value_of(taken->head.cells[0]) + 1 == columns[0].least && columns[1].is_whole &&
-           columns[2].is_whole && !columns[2].is_constant && taken->loops[1] == 0 &&
-           xd_max(columns[1].most, columns[2].most) <= columns[0].most + 1 &&
-           (taken->loops[0] || taken->successors + 1 < taken->records);
-}
-
-static void choose_by_content(const xd_reader *reader, xd_edge_list *list, const sample *taken)
-{
-    const column *columns = taken->columns;
-    if (list->most < 3 && taken->head.count < 3)
-        return;
-    bool has_arrows = columns[1].is_constant && is_word(columns[1].first, "-- -> <-> - => → ");
-    bool has_marks =
-        columns[0].is_constant && is_word(columns[0].first, "e edge ") && !columns[1].names;
-    bool has_ids = !columns[0].names && columns[1].names && columns[2].names;
-    list->ends[0] = has_marks || has_ids;
-    list->ends[1] = has_marks || has_ids || has_arrows ? 2 : 1;
-    const column *next = &columns[list->ends[1] + 1];
-    size_t width = xd_max(list->most, taken->head.count);
-    if (width > list->ends[1] + 1 && (!next->filled || next->names < next->filled))
-        list->weight = list->ends[1] + 1;
-    if (list->weight != XD_NO_COLUMN && next->filled && looks_like_times(next))
-        say_columns(reader, list, ", though those look like dates");
-    else if (list->ends[0] || width > list->ends[1] + 1 + (list->weight != XD_NO_COLUMN))
-        say_columns(reader, list, "");
-    else if (width == 3 && may_start_with_ids(taken))
-        say_columns(reader, list, ", though the first may number the edges");
+    const xd_edge_record *head = &taken->head;
+    size_t width = xd_max(list->most, list->has_header ? 0 : head->count);
+    bool has_arrows =
+        width > 2 && !columns[1].varies &&
+        is_word(columns[1].first, reader->options->directed == XD_YES ? "-> => → " : "-- <-> - ");
+    list->ends[1] += has_arrows;
+    const column *third = &columns[2 + has_arrows];
+    if (width <= 2U + has_arrows)
+        return EXADET_OK;
+    bool is_counted =
+        !list->is_list && head->count < list->fewest && xd_is_whole_number(head->cells[0]);
+    bool are_amounts =
+        columns[0].names && columns[list->ends[1]].names && third->amounts == third->filled;
+    list->weight = 2 + has_arrows;
+    if (width == 3U + has_arrows &&
+        (!reader->is_detecting ||
+         (third->names < third->filled && (is_counted || are_amounts || third->fractions ||
+                                           is_fraction(head->cells[list->weight])))))
+        return EXADET_OK;
+    if (third->names && !list->is_list)
+        return XD_REFUSE(reader, list->first,
+                         "there are more than two words on a line; put commas between names with "
+                         "spaces in them, or name the vertices and any weight with --columns");
+    return XD_REFUSE(
+        reader, list->first,
+        "this is no square adjacency matrix, and no heading says what its columns are; "
+        "give --columns 1,2,3 for edges with weights, or --columns 1,2 for none");
 }
 
 static exadet_status choose_by_option(const xd_reader *reader, xd_edge_list *list,
-                                      const sample *taken)
+                                      const survey *taken)
 {
     XD_ARENA(arena, reader->context);
     xd_table_layout layout = {.separator = list->separator,
@@ -284,20 +216,16 @@ static exadet_status choose_by_option(const xd_reader *reader, xd_edge_list *lis
 
 exadet_status xd_choose_edge_columns(xd_reader reader, xd_edge_list *list)
 {
-    sample taken;
-    take_sample(&taken, reader, list);
+    survey taken;
+    take_survey(&taken, reader, list);
     list->ends[0] = 0;
     list->ends[1] = 1;
     list->weight = XD_NO_COLUMN;
-    list->has_header = reader.options->header ? reader.options->header == XD_YES
-                                              : guess_header(reader, list, &taken);
+    TRY(find_header(&reader, list, &taken));
     if (reader.options->columns[0])
         return choose_by_option(&reader, list, &taken);
-    bool has_headings = !xd_is_whole_number(taken.head.cells[0]) ||
-                        (lacks_corner(&taken, list) && is_numbered_header(&taken, list));
-    if (list->has_header && taken.head.count + 1 >= list->fewest && has_headings)
-        choose_by_header(&reader, list, &taken);
-    else
-        choose_by_content(&reader, list, &taken);
-    return EXADET_OK;
+    bool has_headings = list->has_header && taken.head.count + 1 >= list->fewest &&
+                        (!xd_is_whole_number(taken.head.cells[0]) ||
+                         (is_numbered(&taken.head) && taken.head.count < list->fewest));
+    return (has_headings ? choose_by_header : choose_by_content)(&reader, list, &taken);
 }

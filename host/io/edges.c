@@ -4,20 +4,6 @@
 
 #include "host/io/graph.h"
 
-/* 007, 7 and 7.0 are one vertex. */
-static xd_table_cell vertex_of(const xd_reader *reader, xd_table_cell name)
-{
-    if (reader->options->names == XD_EXACT_NAMES || name.length == 0)
-        return name;
-    while (name.length > 1 && name.start[0] == '0' && xd_is_digit(name.start[1]))
-        name = (xd_table_cell){name.start + 1, name.length - 1};
-    size_t digits = xd_is_digit(*name.start) ? strspn(name.start, XD_DIGITS) : 0;
-    if (digits && digits < name.length && name.start[digits] == '.' &&
-        digits + 1 + strspn(name.start + digits + 1, "0") >= name.length)
-        name.length = digits;
-    return name;
-}
-
 static exadet_status read_number_at(xd_reader *reader, const char *start, const char *end)
 {
     reader->at = start;
@@ -47,9 +33,9 @@ static exadet_status read_attributes(xd_reader *reader, const char *start)
         key[6 + strspn(key + 6, "'\"")] == ':')
         return read_number_at(reader, xd_after_blanks(strchr(key, ':') + 1), NULL);
     if (strcspn(start, XD_DIGITS "}") < length && !reader->options->columns[0])
-        XD_WARN(reader, start,
-                "no attribute is named 'weight', so the edge has weight 1; give --columns 1,2 to "
-                "say so");
+        return XD_REFUSE(
+            reader, start,
+            "no attribute is named 'weight'; rename one, or give --columns 1,2 for no weights");
     return EXADET_OK;
 }
 
@@ -68,16 +54,15 @@ static exadet_status read_weight(xd_reader reader, xd_reader *result, const xd_e
         TRY(read_number_at(&reader, xd_after_blanks(cell.start), cell.start + cell.length));
     else if (record->attributes)
         TRY(read_attributes(&reader, record->attributes));
-    else if (list->needs_weights)
-        return XD_REFUSE(&reader, record->line, "the weight of this edge is missing");
-    else if (list->weight != XD_NO_COLUMN && list->most > list->weight &&
-             !reader.options->columns[0])
-        XD_WARN(&reader, record->line,
-                "this edge has no weight, and is given 1; give --columns to say so");
+    else if (list->weight != XD_NO_COLUMN && !reader.options->columns[0])
+        return XD_REFUSE(
+            &reader, record->line,
+            "the weight of this edge is missing; name the columns with --columns if it is 1");
     if (cell.length && list->separator == ';' && !reader.options->decimal && may_be_thousands(cell))
-        XD_WARN(&reader, record->line,
-                "%s is read as a decimal; give --decimal comma or --decimal point",
-                xd_quote_text(cell.start, cell.length).text);
+        return XD_REFUSE(&reader, record->line,
+                         "%s may be a decimal, or have a thousands separator; give --decimal comma "
+                         "or --decimal point",
+                         xd_quote_text(cell.start, cell.length).text);
     reader.at = result->at;
     *result = reader;
     return EXADET_OK;
@@ -93,7 +78,7 @@ static exadet_status collect_vertices(xd_reader reader, const xd_edge_list *list
                                  xd_quote_word(record.line).text);
             if (record.cells[list->ends[i]].length == 0)
                 return XD_REFUSE(&reader, record.line, "an edge needs two vertices");
-            TRY(xd_add_vertex(&reader, set, vertex_of(&reader, record.cells[list->ends[i]])));
+            TRY(xd_add_vertex(&reader, set, record.cells[list->ends[i]]));
         }
     if (list->is_list)
         reader.at += *reader.at && strchr(")]}", *reader.at);
@@ -104,69 +89,86 @@ static exadet_status collect_vertices(xd_reader reader, const xd_edge_list *list
     return xd_end_line(&reader, "the edges");
 }
 
-/* The number of vertices if the first record gives that and the number of edges, or else 0. `set`
- * has the vertices of the other records. */
-static size_t count_on_first_line(const xd_reader *reader, const xd_edge_list *list,
-                                  const xd_edge_record *head, const xd_vertex_set *set)
+/* What a first record that is no header may be. `set` has the vertices of the other records. */
+typedef enum { AN_EDGE, COUNTS, EDGE_OR_COUNTS, EDGE_OR_HEADER } first_record;
+
+static first_record judge_first(const xd_reader *reader, const xd_edge_list *list,
+                                const xd_edge_record *head, const xd_vertex_set *set)
 {
-    if (list->is_list || head->count > 2 || head->attributes ||
-        !xd_is_whole_number(head->cells[0]) || reader->options->header == XD_NO)
-        return 0;
+    if (list->is_list || head->attributes || reader->options->header == XD_NO || list->records < 2)
+        return AN_EDGE;
+    bool recurs[2];
+    for (size_t i = 0; i < 2; i++)
+        recurs[i] = xd_find_vertex(set, head->cells[list->ends[i]]) != SIZE_MAX;
+    bool is_apart = !recurs[0] && !recurs[1];
+    if (!xd_is_whole_number(head->cells[0]) ||
+        (head->count > 1 && !xd_is_whole_number(head->cells[1])))
+        return is_apart && reader->options->names != XD_ANY_CASE &&
+                       !xd_is_digit(*head->cells[0].start)
+                   ? EDGE_OR_HEADER
+                   : AN_EDGE;
     size_t vertices = strtoul(head->cells[0].start, NULL, 10), edges = list->records - 1;
-    if (head->count == 1)
-        return vertices == edges && vertices != set->count ? set->count
-               : vertices >= set->count                    ? vertices
-                                                           : 0;
-    if (!xd_is_whole_number(head->cells[1]) || strtoul(head->cells[1].start, NULL, 10) != edges ||
-        vertices < set->count || edges < 2)
-        return 0;
-    bool has_first = xd_find_vertex(set, head->cells[0]) != SIZE_MAX,
-         has_second = xd_find_vertex(set, head->cells[1]) != SIZE_MAX;
-    bool is_exact = vertices == set->count;
-    if (list->has_header || list->fewest > 2 || (!has_first && !has_second) ||
-        (is_exact && (!has_second || vertices == edges)))
-        return vertices;
-    if (vertices <= set->count + 2)
-        XD_WARN(reader, head->line,
-                "the first line is read as %s; give --header yes or --header no",
-                is_exact && edges > 2 ? "the numbers of vertices and edges"
-                                      : "an edge, not as the numbers of vertices and edges");
-    return is_exact && edges > 2 ? vertices : 0;
+    if (head->count == 1) /* the number of vertices, or of edges */
+        return vertices == edges && vertices > set->count    ? EDGE_OR_COUNTS
+               : vertices == edges || vertices >= set->count ? COUNTS
+                                                             : AN_EDGE;
+    size_t declared = strtoul(head->cells[1].start, NULL, 10), greatest = 0;
+    for (size_t i = 0; i < set->count; i++)
+        greatest = xd_max(greatest, strtoul(set->names[i].start, NULL, 10));
+    if (head->count > 2 || vertices < xd_max(set->count, greatest))
+        return AN_EDGE;
+    if (declared != edges) /* the file may have been cut */
+        return is_apart || (!recurs[1] && vertices == set->count && declared > edges)
+                   ? EDGE_OR_COUNTS
+                   : AN_EDGE;
+    /* As an edge it would only add a leaf, which leaves the number of trees as it is. */
+    bool adds_leaf = !recurs[1] && vertices == set->count && reader->is_graph &&
+                     reader->options->directed != XD_YES;
+    return list->has_header || list->fewest > 2 || adds_leaf || (is_apart && vertices == set->count)
+               ? COUNTS
+               : EDGE_OR_COUNTS;
 }
 
-static exadet_status add_edges(xd_reader *reader, const xd_edge_list *list,
-                               const xd_vertex_set *set)
+/* Leaves the cursor at the first edge, the spellings of all vertices in `set`, and in *stated their
+ * number if the file gives it. */
+static exadet_status find_vertices(xd_reader *reader, xd_edge_list *list, xd_vertex_set *set,
+                                   size_t *stated)
 {
-    for (xd_edge_record record = {0}; xd_next_record(reader, list, &record);) {
-        TRY(read_weight(*reader, reader, list, &record));
-        TRY(xd_add(reader, xd_find_vertex(set, vertex_of(reader, record.cells[list->ends[0]])),
-                   xd_find_vertex(set, vertex_of(reader, record.cells[list->ends[1]])), false));
-    }
-    return EXADET_OK;
+    xd_edge_record head = {0};
+    reader->at = list->first;
+    if (!xd_next_record(reader, list, &head) || (list->has_header && list->records == 1))
+        return XD_REFUSE(reader, reader->at, "the file is empty: it holds no edge");
+    TRY(collect_vertices(*reader, list, set));
+    first_record kind = judge_first(reader, list, &head, set);
+    size_t count = kind == COUNTS ? strtoul(head.cells[0].start, NULL, 10) : 0;
+    *stated = xd_max(*stated, count);
+    if (kind == COUNTS || list->has_header)
+        return EXADET_OK;
+    if (kind != AN_EDGE)
+        return XD_REFUSE(reader, head.line,
+                         "the first line may be %s, or an edge; give --header yes or --header no",
+                         kind == EDGE_OR_HEADER ? "a header" : "the numbers of vertices and edges");
+    reader->at = list->first;
+    return collect_vertices(*reader, list, set);
 }
 
 exadet_status xd_read_edge_list(xd_reader *reader, xd_edge_list list)
 {
     XD_ARENA(arena, reader->context);
-    xd_vertex_set set = {.arena = &arena, .ignores_case = reader->options->names == XD_ANY_CASE};
-    xd_edge_record head = {0};
+    xd_vertex_set spellings = {&arena}, vertices = {&arena};
+    size_t *places, order = reader->wrapping.vertices;
     TRY(xd_choose_edge_columns(*reader, &list));
-    reader->at = list.first;
-    if (!xd_next_record(reader, &list, &head) || (list.has_header && list.records == 1))
-        return XD_REFUSE(reader, reader->at, "the file is empty: it holds no edge");
-    TRY(collect_vertices(*reader, &list, &set));
-    size_t vertices = count_on_first_line(reader, &list, &head, &set);
-    if (!vertices && !list.has_header) {
-        reader->at = list.first;
-        TRY(collect_vertices(*reader, &list, &set));
+    TRY(find_vertices(reader, &list, &spellings, &order));
+    TRY(xd_merge_spellings(reader, &spellings, &vertices, &places));
+    order = xd_max(order, vertices.count);
+    TRY(xd_begin_triples(reader, order, order, 0));
+    for (xd_edge_record record = {0}; xd_next_record(reader, &list, &record);) {
+        TRY(read_weight(*reader, reader, &list, &record));
+        TRY(xd_add(reader, places[xd_find_vertex(&spellings, record.cells[list.ends[0]])],
+                   places[xd_find_vertex(&spellings, record.cells[list.ends[1]])], false));
     }
-    xd_sort_vertices(&set);
-    TRY(xd_check_spellings(reader, &set));
-    vertices = xd_max(vertices, set.count);
-    TRY(xd_begin_triples(reader, vertices, vertices, 0));
-    TRY(add_edges(reader, &list, &set));
     TRY(xd_close_edges(reader, list.first));
-    return xd_name_vertices(reader, set.names, set.count);
+    return xd_name_vertices(reader, vertices.names, vertices.count);
 }
 
 exadet_status xd_read_edges(xd_reader *reader)

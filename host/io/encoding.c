@@ -1,57 +1,46 @@
 /* From any encoding and line ends to one kind of text, with the same line numbers. */
-#include <stdlib.h>
-#include <string.h>
+#include <errno.h>
+#include <iconv.h>
 
 #include "host/io/reader.h"
 #include "host/io/unicode.h"
 
-static uint32_t unit_at(const xd_bytes *bytes, size_t at, size_t unit, bool big_endian)
+static exadet_status transcode(exadet_context *context, xd_bytes *to, const xd_bytes *from,
+                               void *converter)
 {
-    uint32_t code = 0;
-    for (size_t i = 0; i < unit; i++)
-        code = code << 8 | (unsigned char)bytes->data[at + (big_endian ? i : unit - 1 - i)];
-    return code;
-}
-
-/* Code units of 2 or 4 bytes become UTF-8. */
-static exadet_status transcode(exadet_context *context, xd_bytes *bytes, size_t unit,
-                               bool big_endian)
-{
-    if (bytes->size % unit)
-        return XD_FAIL(context, EXADET_ERROR_INPUT, "%s: the UTF-%zu text ends early", bytes->name,
-                       8 * unit);
-    size_t capacity = bytes->size / unit * (unit == 2 ? 3 : 4), size = 0;
-    char *text = malloc(capacity + XD_PADDING);
-    if (!text)
-        return xd_out_of_memory(context, (double)capacity);
-    for (size_t at = 0; at < bytes->size; at += unit) {
-        uint32_t code = unit_at(bytes, at, unit, big_endian);
-        if (unit == 2 && code >> 10 == 0xd800 >> 10 &&
-            unit_at(bytes, at + 2, 2, big_endian) >> 10 == 0xdc00 >> 10)
-            code =
-                0x10000 + ((code & 1023) << 10 | (unit_at(bytes, at += 2, 2, big_endian) & 1023));
-        size += xd_encode_utf8(text + size, code > 0x10ffff ? 0xfffd : code);
-    }
-    memset(text + size, 0, XD_PADDING);
-    free(bytes->data);
-    bytes->data = text;
-    bytes->size = size;
-    bytes->capacity = capacity;
+    char *in = from->data;
+    size_t left = from->size;
+    do {
+        TRY(xd_make_room(context, to, xd_max(left / 2, XD_CHUNK)));
+        char *out = to->data + to->size;
+        size_t room = to->capacity - to->size;
+        if (iconv(converter, &in, &left, &out, &room) == (size_t)-1 && errno != E2BIG)
+            return XD_FAIL(context, EXADET_ERROR_INPUT, "%s: the text %s at byte %zu", to->name,
+                           errno == EINVAL ? "ends early" : "is not valid in its encoding",
+                           from->size - left + 1);
+        to->size = to->capacity - room;
+    } while (left);
     return EXADET_OK;
 }
 
-/* By the byte-order mark, or else by the zeros beside the first two characters. */
-static exadet_status decode_wide_units(exadet_context *context, xd_bytes *bytes)
+/* UTF-8 needs no conversion, and nor do labels in an 8-bit encoding. */
+static exadet_status make_utf8(exadet_context *context, xd_bytes *bytes)
 {
-    const char *c = bytes->data;
-    bool has_four = bytes->size >= 4;
-    if (has_four && (memcmp(c, "\xff\xfe\0\0", 4) == 0 || memcmp(c, "\0\0\xfe\xff", 4) == 0))
-        return transcode(context, bytes, 4, !c[0]);
-    if (memcmp(c, "\xff\xfe", 2) == 0 || (has_four && c[0] && !c[1] && c[2] && !c[3]))
-        return transcode(context, bytes, 2, false);
-    if (memcmp(c, "\xfe\xff", 2) == 0 || (has_four && !c[0] && c[1] && !c[2] && c[3]))
-        return transcode(context, bytes, 2, true);
-    return EXADET_OK;
+    const char *data = bytes->data, *name = context->reading.encoding;
+    if (bytes->size >= 4 && (!memcmp(data, "\xff\xfe\0\0", 4) || !memcmp(data, "\0\0\xfe\xff", 4)))
+        name = "UTF-32";
+    else if (!memcmp(data, "\xff\xfe", 2) || !memcmp(data, "\xfe\xff", 2))
+        name = "UTF-16";
+    else if (!*name || !memcmp(data, "\xef\xbb\xbf", 3))
+        return EXADET_OK;
+    iconv_t converter = iconv_open("UTF-8", name);
+    if ((intptr_t)converter == -1)
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
+                       "the encoding %s is not known; iconv --list names those that are",
+                       xd_quote_word(name).text);
+    exadet_status status = xd_convert_bytes(context, bytes, transcode, converter);
+    iconv_close(converter);
+    return status;
 }
 
 /* The plain form of a character, which is never longer; or NULL if it stays. */
@@ -86,15 +75,19 @@ static const char *replacement_for(uint32_t code)
     }
 }
 
-/* The dashes and the hard space of Windows' code pages. Other code pages use these bytes within
- * letters, so they count only after a plain character and before a plain number or name. */
-static const char *replacement_for_byte(const char *at, char before)
+/* The same for the character at `at`, where its neighbours matter. A hard space inside 1 200 stays,
+ * to be refused, unless --decimal allows groups. A byte 0x96 or 0x97 that starts a number is no
+ * UTF-8 and no part of a label: it is the dash that Windows puts for a minus. */
+static const char *replacement_at(const exadet_context *context, const char *at, char before)
 {
-    if ((signed char)before < 0)
-        return NULL;
-    if (*at == '\x96' || *at == '\x97')
-        return (signed char)at[1] > 0 ? "-" : NULL;
-    return *at == '\xa0' ? " " : NULL;
+    uint32_t code;
+    size_t length = xd_decode_utf8(at, &code);
+    if (!length)
+        return code - 0x96 < 2 && strchr(XD_SPACES ",;\"([{", before) && xd_is_digit(at[1]) ? "-"
+                                                                                            : NULL;
+    if (xd_is_hard_space(code) && xd_is_digit(before) && xd_is_group(at + length))
+        return context->reading.decimal ? "" : NULL;
+    return replacement_for(code);
 }
 
 static bool is_plain(char c)
@@ -122,7 +115,7 @@ static size_t plain_prefix(const char *text, size_t size)
     return at;
 }
 
-static void normalise(xd_bytes *bytes)
+static void normalise(const exadet_context *context, xd_bytes *bytes)
 {
     char *to = bytes->data;
     const char *from = to, *end = from + bytes->size;
@@ -137,9 +130,7 @@ static void normalise(xd_bytes *bytes)
         }
         uint32_t code;
         size_t length = xd_decode_utf8(from, &code);
-        const char *plain = length
-                                ? replacement_for(code)
-                                : replacement_for_byte(from, (char)(to > bytes->data ? to[-1] : 0));
+        const char *plain = replacement_at(context, from, (char)(to > bytes->data ? to[-1] : 0));
         const char *next = from + xd_max(length, 1) + (code == '\r' && from[1] == '\n');
         for (const char *at = plain ? plain : from; plain ? *at : at < next;)
             *to++ = *at++;
@@ -215,13 +206,15 @@ static void join_lines(xd_bytes *bytes)
 
 exadet_status xd_decode(exadet_context *context, xd_bytes *bytes)
 {
-    bool binary = memchr(bytes->data, 0, bytes->size);
     TRY(xd_refuse_foreign_bytes(context, bytes));
-    TRY(decode_wide_units(context, bytes));
-    if (binary && memchr(bytes->data, 0, bytes->size))
-        return XD_FAIL(context, EXADET_ERROR_INPUT, "%s: this is not a text file, nor a .npy file",
-                       bytes->name);
-    normalise(bytes);
+    TRY(make_utf8(context, bytes));
+    if (memchr(bytes->data, 0, bytes->size))
+        return XD_FAIL(
+            context, EXADET_ERROR_INPUT,
+            "%s: this is not a text file, nor a .npy file; for UTF-16 with no byte-order "
+            "mark, give --encoding utf-16le",
+            bytes->name);
+    normalise(context, bytes);
     join_lines(bytes);
     return EXADET_OK;
 }

@@ -10,6 +10,7 @@
 #include "host/io/expression.h"
 
 #include "host/base/polynomials.h"
+#include "host/base/primes.h"
 #include "host/io/calculator.h"
 #include "host/io/unicode.h"
 
@@ -131,13 +132,16 @@ bool xd_is_conversion(const char *at)
     return conversion_at(at, &at) != NO_CONVERSION;
 }
 
-exadet_status xd_require_modulus(const xd_reader *reader, const char *where, mpq_srcptr modulus)
+exadet_status xd_require_modulus(const xd_reader *reader, const char *where, mpq_srcptr modulus,
+                                 bool is_field)
 {
     char digits[48];
-    if (mpq_sgn(modulus) > 0 && mpq_cmp_z(modulus, reader->options->modulus) == 0)
-        return EXADET_OK;
     if (gmp_snprintf(digits, sizeof digits, "%Qd", modulus) >= (int)sizeof digits)
         memcpy(digits + sizeof digits - 4, "...", 4);
+    if (is_field && !xd_is_prime_modulus(mpq_numref(modulus)))
+        return XD_REFUSE(reader, where, "GF(%s) is not a field of prime order", digits);
+    if (mpq_sgn(modulus) > 0 && mpq_cmp_z(modulus, reader->options->modulus) == 0)
+        return EXADET_OK;
     return XD_REFUSE(reader, where, "the entries are integers modulo %s, so they need --mod %s",
                      digits, digits);
 }
@@ -173,7 +177,7 @@ static exadet_status parse_conversion(parser *p, conversion kind, const char *br
     xd_get_constant(values, kind == TO_RESIDUE ? second : first, value);
     if (kind == TO_RESIDUE) {
         values->count = second;
-        return xd_require_modulus(p->reader, p->start, value);
+        return xd_require_modulus(p->reader, p->start, value, false);
     }
     if (kind == TO_INTEGER && mpz_cmp_ui(mpq_denref(value), 1) != 0)
         return XD_REFUSE(p->reader, p->start, "%s would be rounded; write the integer",
@@ -203,24 +207,16 @@ static exadet_status parse_frac(parser *p)
     return xd_divide_terms(p->values, first, second);
 }
 
-/* C, R and old Python write an L after an integer. It could also be a variable, which it is taken
- * for if this reading fails. */
+/* C, Java, R and old Python write an L after an integer. Elsewhere it could be a variable. */
 static void take_suffix(parser *p)
 {
     xd_reader *reader = p->reader;
     size_t length = xd_name_length(reader->at);
-    bool is_settled = reader->in_r || strcmp(reader->options->variable, "none") == 0;
-    if (reader->polynomials || (reader->options->variable[0] && !is_settled) ||
-        !strchr(reader->delimiters, reader->at[length]) ||
-        (reader->at[0] == 'l' && length == 1 && !is_settled) ||
-        !xd_is_one_of(reader->at, length, is_settled ? "l ll ul ull u n f " : "l ll ul ull "))
-        return;
-    if (!is_settled)
-        XD_WARN(reader, p->start,
-                "the suffix %s is read as the mark of an integer; give --variable %.*s or "
-                "--variable none",
-                xd_quote_text(reader->at, length).text, (int)length, reader->at);
-    reader->at += length;
+    bool is_settled = reader->wrapping.language == XD_R || reader->wrapping.type ||
+                      strcmp(reader->options->variable, "none") == 0;
+    if (is_settled && !reader->polynomials && strchr(reader->delimiters, reader->at[length]) &&
+        xd_is_one_of(reader->at, length, "l ll ul ull u n f "))
+        reader->at += length;
 }
 
 static exadet_status parse_number(parser *p)
@@ -271,7 +267,8 @@ static exadet_status parse_atom(parser *p)
     if (++p->operands > MAX_OPERANDS)
         return XD_REFUSE_SIZE(p->reader, p->start, "%s is past the limit of %d operands",
                               entry_so_far(p).text, MAX_OPERANDS);
-    if (first == '(' || (first == '{' && (p->in_exponent || p->reader->wrapping.is_latex)))
+    if (first == '(' ||
+        (first == '{' && (p->in_exponent || p->reader->wrapping.language == XD_LATEX)))
         return parse_brackets(p);
     return xd_is_digit(first) || first == '.' || first == ',' ? parse_number(p) : parse_name(p);
 }
@@ -304,7 +301,14 @@ static exadet_status parse_power(parser *p)
                               entry_so_far(p).text, MAX_DEPTH);
     TRY(parse_atom(p));
     size_t second = p->values->count;
+    const char *base_end = p->reader->at;
     bool is_raised = take_operator(p, "^ ** "), was_in_exponent = p->in_exponent;
+    if (is_raised && p->reader->wrapping.language == XD_PYTHON_OR_C &&
+        xd_is_constant(p->values, first) &&
+        memchr(base_end, '^', (size_t)(p->reader->at - base_end)))
+        return XD_REFUSE(
+            p->reader, p->start,
+            "in this language ^ is the exclusive or; write the number, or ** for a power");
     if (is_raised) {
         note_polynomial(p, first);
         p->in_exponent = true;
@@ -356,7 +360,12 @@ static exadet_status parse_product(parser *p)
     TRY(parse_signed(p));
     for (bool has_divided = false;;) {
         size_t second = values->count;
+        bool is_doubled = xd_starts_with(xd_after_blanks(p->reader->at), "//");
         bool divides = take_operator(p, "// / ");
+        if (divides && is_doubled && p->reader->in_brackets &&
+            p->reader->wrapping.language != XD_JULIA)
+            return XD_REFUSE(p->reader, p->start,
+                             "// is a fraction in Julia, and rounds down in Python; write one /");
         bool is_written = divides || take_operator(p, "* · ⋅ × \\cdot \\times ");
         if (!is_written && !take_juxtaposition(p, first))
             return EXADET_OK;
@@ -364,9 +373,11 @@ static exadet_status parse_product(parser *p)
         /* f(2) is a call, and 1.23(4) has an uncertainty. */
         if (!is_written && xd_is_constant(values, second) && p->reader->at[-1] == ')')
             return explain(p);
-        if (!is_written && has_divided && !p->reader->wrapping.is_latex)
-            XD_WARN(p->reader, p->start, "in %s the last factor multiplies; write a * to say so",
-                    entry_so_far(p).text);
+        if (!is_written && has_divided && p->reader->wrapping.language != XD_LATEX)
+            return XD_REFUSE_POLYNOMIAL(
+                p->reader, p->start,
+                "in %s the last factor may multiply or divide; write a * or brackets",
+                entry_so_far(p).text);
         if (is_written && p->reader->polynomials) {
             note_polynomial(p, first);
             note_polynomial(p, second);
@@ -424,12 +435,16 @@ static exadet_status check_lookalikes(const parser *p)
                          !memchr(start + 2, '.', length - xd_min(length, 2));
     if (is_whole && !is_near_power &&
         (minuses || (blanks && reader->spacing != XD_BLANKS_JOIN && reader->is_plain)))
-        XD_WARN(reader, p->start, "%s is read as one number; put it in brackets to say so",
-                entry_so_far(p).text);
+        return XD_REFUSE(
+            reader, p->start,
+            "%s may be a range or several entries; put it in brackets if it is one number",
+            entry_so_far(p).text);
     if (*p->start == '(' && p->operands == 2 && xd_is_digit(start[1]) &&
         start + length + 1 == reader->at)
-        XD_WARN(reader, p->start, "%s is read as positive; write a sign to settle that",
-                entry_so_far(p).text);
+        return XD_REFUSE(
+            reader, p->start,
+            "%s is negative in accounts, and positive in algebra; write it with its sign",
+            entry_so_far(p).text);
     return EXADET_OK;
 }
 

@@ -38,10 +38,23 @@ static inline bool xd_may_go_on(const xd_reader *reader, const char *end)
     return next == '*' || next == '/' || next == '^' || next == '\\' || (signed char)next < 0;
 }
 
-/* Refuses the ring Z/M, which the text at `where` names, unless M is the caller's modulus. */
-exadet_status xd_require_modulus(const xd_reader *reader, const char *where, mpq_srcptr modulus);
+/* Whether the digits at `at` could be in C or old Python, where 010 is 8. */
+static inline bool xd_is_octal(const xd_reader *reader, const char *at)
+{
+    return reader->in_brackets && *at == '0' && strspn(at + strspn(at, "0"), XD_DIGITS) > 1 &&
+           (!reader->wrapping.language || reader->wrapping.language == XD_PYTHON_OR_C);
+}
+
+/* Refuses the ring Z/M or the field of order M, which the text at `where` names, unless M is the
+ * caller's modulus. */
+exadet_status xd_require_modulus(const xd_reader *reader, const char *where, mpq_srcptr modulus,
+                                 bool is_field);
 
 /* variable.c */
+
+/* Refuses text that is a polynomial, but not one that can be used. */
+#define XD_REFUSE_POLYNOMIAL(reader, ...)                                                          \
+    ((reader)->polynomials->is_evident = true, XD_REFUSE(reader, __VA_ARGS__))
 
 /* Counts a use of the name at the cursor as the variable, and moves past it. */
 exadet_status xd_use_variable(xd_reader *reader, size_t length);

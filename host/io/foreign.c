@@ -13,16 +13,13 @@ static const struct {
     size_t size;
     const char *advice;
 } BINARY[] = {
-    {BYTES("PK\3\4"),
-     "a spreadsheet or another zip archive; export the sheet as CSV, or unzip a .npz"},
     {BYTES("\xd0\xcf\x11\xe0"), "an Excel spreadsheet; export the sheet as CSV"},
     {BYTES("MATLAB 5.0 MAT-file"), "a MATLAB .mat file; export it with writematrix(A, 'a.csv')"},
     {BYTES("MATLAB 7.3 MAT-file"), "a MATLAB .mat file; export it with writematrix(A, 'a.csv')"},
     {BYTES("\x89HDF"), "an HDF5 or .mat file; export the matrix as CSV or .npy"},
     {BYTES("Octave-1-"), "a binary Octave file; export it with save -text"},
-    {BYTES("\xfd\x37zXZ"), "compressed by xz; pipe it through unxz"},
-    {BYTES("\x28\xb5\x2f\xfd"), "compressed by zstd; pipe it through unzstd"},
-    {BYTES("\x1f\x8b"), "compressed twice; pipe it through gunzip"},
+    {BYTES("\x1f\x8b"), "packed twice; unpack it once"},
+    {BYTES("PK\3\4"), "packed twice; unpack it once"},
     {BYTES("7z\xbc\xaf"), "a 7z archive; extract the matrix"},
     {BYTES("PAR1\x15"), "a Parquet file; export it as CSV"},
     {BYTES("X\n\0\0"), "an R data file; export it with write.csv"},
@@ -30,6 +27,16 @@ static const struct {
     {BYTES("\x80\x04\x95"), "a pickle, which is not safe to load; save the matrix as text or .npy"},
     {BYTES("\x80\x05\x95"), "a pickle, which is not safe to load; save the matrix as text or .npy"},
     {BYTES("%PDF-"), "a PDF document; copy the matrix into a text file"},
+};
+
+/* Program text, by a phrase that may stand anywhere near its start. */
+static const char *const PHRASES[][2] = {
+    {" stored elements", "SciPy's printout of a sparse matrix; use scipy.sparse.save_npz"},
+    {"GF([", "an array of the package galois; save np.array(A), and give --mod"},
+    {"*Z(", "a matrix of GAP over a finite field; print List(A, IntVecFFE), and give --mod"},
+    {"[ Z(", "a matrix of GAP over a finite field; print List(A, IntVecFFE), and give --mod"},
+    {">|<", "Maple's notation by columns; print convert(A, listlist)"},
+    {"> | <", "Maple's notation by columns; print convert(A, listlist)"},
 };
 
 static exadet_status refuse(exadet_context *context, const xd_bytes *bytes, const char *advice)
@@ -43,10 +50,6 @@ exadet_status xd_refuse_foreign_bytes(exadet_context *context, const xd_bytes *b
     for (size_t i = 0; i < sizeof BINARY / sizeof *BINARY; i++)
         if (bytes->size >= BINARY[i].size && memcmp(data, BINARY[i].magic, BINARY[i].size) == 0)
             return refuse(context, bytes, BINARY[i].advice);
-    /* The digit is the level of compression. */
-    if (memcmp(data, "BZh", 3) == 0 && xd_is_digit(data[3]) &&
-        (memcmp(data + 4, "1AY&SY", 6) == 0 || data[4] == '\x17'))
-        return refuse(context, bytes, "compressed by bzip2; pipe it through bunzip2");
     return EXADET_OK;
 }
 
@@ -80,6 +83,9 @@ static const char *advice_on_text(const char *head)
     size_t length = xd_name_length(head);
     const char *next = head + length + strspn(head + length, XD_SPACES);
     bool is_graph = xd_is_one_of(head, length, "graph digraph strict ");
+    for (size_t i = 0; i < sizeof PHRASES / sizeof *PHRASES; i++)
+        if (strstr(head, PHRASES[i][0]))
+            return PHRASES[i][1];
     if (*head == '<')
         return advice_on_markup(head);
     if ((is_graph && *next == '[' && strstr(next, "node")) ||
@@ -101,7 +107,7 @@ exadet_status xd_refuse_foreign_text(exadet_context *context, const xd_bytes *by
 {
     char head[HEAD_SIZE + XD_PADDING] = "";
     memcpy(head, bytes->data, xd_min(HEAD_SIZE, bytes->size));
-    xd_reader reader = {.at = head};
+    xd_reader reader = {.bytes = &(xd_bytes){.data = head}, .at = head};
     xd_find_content(&reader);
     const char *advice = advice_on_text(reader.at);
     return advice ? refuse(context, bytes, advice) : EXADET_OK;

@@ -24,52 +24,56 @@ static bool has_loops(const exadet_matrix *matrix)
     return false;
 }
 
-/* Three edges are seldom loops, or of weight 0. */
-static bool has_odd_edges(const exadet_matrix *matrix)
+/* Whether row v lists neighbours that each list v, counting from `base`. */
+static bool are_neighbours(const exadet_matrix *matrix, int64_t base)
 {
-    for (size_t at = 0; matrix->rows == 3 && at < 9; at += 3)
-        if (xd_cell(matrix, at) == xd_cell(matrix, at + 1) || xd_cell(matrix, at + 2) == 0)
-            return true;
-    return false;
+    for (size_t at = 0; at < 2 * matrix->rows; at++) {
+        uint64_t other = (uint64_t)xd_cell(matrix, at) - (uint64_t)base;
+        int64_t own = (int64_t)(at / 2) + base;
+        if (other >= matrix->rows || other == at / 2 ||
+            (xd_cell(matrix, 2 * other) != own && xd_cell(matrix, 2 * other + 1) != own))
+            return false;
+    }
+    return true;
 }
 
-/* A square of two or three columns could be either. *is_sure is whether the other makes no sense.
- */
-static bool is_adjacency(xd_reader *reader, const xd_edge_list *list, bool *is_sure)
+/* For a table that has been read as numbers. One of two or three columns may be edges as well. */
+static exadet_status judge_table(xd_reader *reader, const xd_edge_list *list, bool *is_matrix)
 {
     const exadet_matrix *matrix = reader->builder->matrix;
-    bool is_directed = reader->options->directed == XD_YES,
-         symmetric = is_symmetric(reader->builder);
-    *is_sure = true;
-    if (!has_loops(matrix) && (symmetric || matrix->rows == 3))
-        return true;
-    if (symmetric && matrix->rows == 3)
-        return true;
-    if (list->is_list && *list->first != '(' && (symmetric || is_directed)) {
-        *is_sure = matrix->rows == 3 && !is_directed;
-        return true;
-    }
-    *is_sure = !has_odd_edges(matrix) && (has_loops(matrix) || !is_directed);
-    return false;
+    size_t n = matrix->rows;
+    bool are_tuples = list->is_list && *list->first == '(',
+         is_directed = reader->options->directed == XD_YES;
+    *is_matrix = n == matrix->cols;
+    if (list->is_list && !are_tuples && n > 3 && matrix->cols == 2 &&
+        (are_neighbours(matrix, 0) || are_neighbours(matrix, 1)))
+        return XD_REFUSE(reader, list->first,
+                         "these may be edges, or each vertex's neighbours; give --format edges, or "
+                         "list the edges");
+    if (!*is_matrix || n < 2 || n > 3 ||
+        (matrix->vertex_names && list->most > n && !has_loops(matrix)))
+        return EXADET_OK;
+    bool symmetric = is_symmetric(reader->builder);
+    if ((*is_matrix = !has_loops(matrix) && (n == 3 || (symmetric && !is_directed))))
+        return EXADET_OK;
+    if ((!symmetric && !is_directed) || (are_tuples && n == 2))
+        return EXADET_OK;
+    return XD_REFUSE(
+        reader, list->first,
+        "this may be an adjacency matrix, or a list of edges; give --format %s or --format edges",
+        list->is_list ? "brackets" : "csv");
 }
 
-/* A wide table that is nearly square, or starts with bits, is likelier a faulty matrix. */
-static bool may_be_edges(xd_reader reader, const xd_edge_list *list)
+/* A wide table of numbers that cannot be read is likelier a faulty matrix than edges. */
+static bool may_be_edges(xd_reader reader, const xd_edge_list *list, exadet_status status)
 {
-    enum { FEW = 8 };
-    if (list->most < 2 || list->most > XD_MOST_EDGE_CELLS)
-        return false;
-    if (list->most <= 3 || reader.options->columns[0])
-        return true;
     xd_edge_record record = {0};
-    bool are_bits = true, are_names = false;
     reader.at = list->first;
-    for (size_t i = 0; i < FEW && xd_next_record(&reader, list, &record); i++) {
-        xd_table_cell cell = record.cells[1];
-        are_bits &= i == 0 || (cell.length == 1 && strchr("01", *cell.start));
-        are_names = xd_is_name(cell.start, cell.length);
-    }
-    return are_names || (!are_bits && list->records > list->most + 1);
+    for (int i = 0; i < 2; i++)
+        xd_next_record(&reader, list, &record);
+    return list->most >= 2 && list->most <= XD_MOST_EDGE_CELLS &&
+           (status == EXADET_OK || list->most <= 3 || reader.options->columns[0] ||
+            xd_is_name(record.cells[1].start, record.cells[1].length));
 }
 
 /* The second row may show at once that this is no edge list, which saves a pass over all of them.
@@ -96,31 +100,20 @@ exadet_status xd_read_matrix_or_edges(xd_reader *reader, xd_format_reader *read,
     xd_edge_list list = xd_survey_edges(start);
     if (read == xd_read_brackets && !list.is_list)
         return read(reader);
-    bool is_sure = true;
-    if (!xd_has_edge_header(start, &list)) {
+    if (!xd_has_edge_header(start, &list) && !reader->wrapping.is_edges) {
         exadet_status status = read(reader);
+        bool is_matrix = false;
         const exadet_matrix *matrix = reader->builder->matrix;
-        if (status == EXADET_ERROR_MEMORY || !may_be_edges(start, &list))
+        bool is_misnamed = status != EXADET_OK && matrix && matrix->vertex_names;
+        if (status == EXADET_ERROR_MEMORY || is_misnamed || !may_be_edges(start, &list, status))
             return status;
-        if (status == EXADET_OK && matrix->rows == matrix->cols &&
-            (matrix->rows < 2 || matrix->rows > 3 ||
-             (matrix->vertex_names && list.most > matrix->cols && !has_loops(matrix)) ||
-             is_adjacency(reader, &list, &is_sure))) {
-            if (!is_sure)
-                XD_WARN(reader, list.first,
-                        "this is read as an adjacency matrix; give --format brackets or --format "
-                        "edges");
+        if (status == EXADET_OK)
+            TRY(judge_table(reader, &list, &is_matrix));
+        if (is_matrix)
             return EXADET_OK;
-        }
     }
-    is_sure |= list.records > 3;
     xd_reset_builder(reader->builder);
-    *reader->remarks = (xd_remarks){0};
     *reader = start;
     *is_edges = true;
-    if (!is_sure)
-        XD_WARN(reader, list.first,
-                "this is read as an edge list, and may be a matrix; give --format edges or "
-                "--format rows");
     return xd_read_edge_list(reader, list);
 }

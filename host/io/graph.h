@@ -7,7 +7,6 @@
 /* vertices.c: a set of names, which point into the text. It starts as zeros but for the arena. */
 typedef struct {
     xd_arena *arena;
-    bool ignores_case;
     xd_table_cell *names;
     size_t count;
     uint32_t *slots; /* a hash table of the names' places, each plus 1 */
@@ -18,11 +17,13 @@ typedef struct {
 size_t xd_find_vertex(const xd_vertex_set *set, xd_table_cell name);
 exadet_status xd_add_vertex(const xd_reader *reader, xd_vertex_set *set, xd_table_cell name);
 
-/* Shorter names come first, so that numbers are in their order. */
-void xd_sort_vertices(xd_vertex_set *set);
+/* Makes the vertices of all the spellings, in sorted order, and finds the place of each among them.
+ * Spellings that differ only in case or in zeros are one vertex, or two, as the caller says. */
+exadet_status xd_merge_spellings(const xd_reader *reader, const xd_vertex_set *spellings,
+                                 xd_vertex_set *vertices, size_t **places);
 
-/* Warns of names that differ only in case, or in how an accent is encoded. */
-exadet_status xd_check_spellings(const xd_reader *reader, const xd_vertex_set *set);
+/* Whether two spellings are one vertex under these options. */
+exadet_status xd_match_spellings(exadet_context *context, const char *a, const char *b, bool *same);
 
 /* adjacency.c */
 
@@ -49,7 +50,7 @@ typedef struct {
     const char *first;            /* record */
     size_t records, fewest, most; /* cells in a record, after the first if there are several */
     size_t ends[2], weight;       /* columns */
-    bool has_header, needs_weights;
+    bool has_header;
 } xd_edge_list;
 
 /* records.c. This finds the separator, and counts the records and their cells. */
@@ -58,7 +59,7 @@ xd_edge_list xd_survey_edges(xd_reader reader);
 /* The record starts as zeros, and is then used again for each. */
 bool xd_next_record(xd_reader *reader, const xd_edge_list *list, xd_edge_record *record);
 
-/* Decides on the header and the columns, and says so where there was a choice. */
+/* Decides on the header and the columns, or refuses where the file leaves a choice. */
 exadet_status xd_choose_edge_columns(xd_reader reader, xd_edge_list *list);
 
 /* Whether the first record names the columns as edge lists do: source and target, say. */
@@ -69,10 +70,5 @@ exadet_status xd_read_edge_list(xd_reader *reader, xd_edge_list list);
 
 /* graph.c: reads a table or lists in brackets by `read`, or else as an edge list. */
 exadet_status xd_read_matrix_or_edges(xd_reader *reader, xd_format_reader *read, bool *is_edges);
-
-static inline bool xd_is_whole_number(xd_table_cell cell)
-{
-    return cell.length > 0 && cell.length < 19 && strspn(cell.start, XD_DIGITS) >= cell.length;
-}
 
 #endif

@@ -164,6 +164,6 @@ exadet_status xd_unwrap_latex(xd_reader *reader)
     xd_blank_out(reader, closing, reader->bytes->data + reader->bytes->size);
     first[-1] = '[';
     *closing = ']';
-    reader->wrapping.is_latex = true;
+    reader->wrapping.language = XD_LATEX;
     return EXADET_OK;
 }

@@ -1,4 +1,4 @@
-/* The cells of a table's lines, and what the first lines say of the rest. */
+/* The cells of a table's lines, and what the first lines prove of the rest. */
 #ifndef EXADET_LAYOUT_H
 #define EXADET_LAYOUT_H
 
@@ -11,13 +11,12 @@ typedef struct {
 } xd_table_cell;
 
 typedef struct {
-    char separator;   /* a comma, a semicolon, a tab if there are any, or else a space */
-    const char *data; /* the first line of entries */
-    bool has_labels;  /* each row starts with one */
-    const char
-        *header;       /* or NULL; row labels below it may be numbers, which show only at the end */
-    const char *doubt; /* about a header or labels that could be entries, or NULL */
-    size_t order;      /* if a line of its own gave it; else 0 */
+    char separator;     /* a comma, a semicolon, a tab if there are any, or else a space */
+    const char *data;   /* the first line of entries */
+    const char *header; /* or NULL */
+    bool has_labels;    /* each row starts with one */
+    bool has_corner;    /* the header leaves room for labels, which may then be numbers */
+    size_t order;       /* if a line of its own gave it; else 0 */
 } xd_table_layout;
 
 /* The cell at the cursor, which moves past its separator. False at the end of the line. */
@@ -31,13 +30,13 @@ bool xd_find_row(xd_reader *reader);
 exadet_status xd_read_bulk(xd_reader *reader, char separator, size_t cols, size_t *rows,
                            size_t *count);
 
-/* Without `guessing`, it finds only the separator and follows the options. */
-xd_table_layout xd_find_layout(xd_reader reader, bool guessing);
+/* Unless the table `may_have_borders`, it finds only the separator and follows the options. */
+xd_table_layout xd_find_layout(xd_reader reader, bool may_have_borders);
 
 /* Counts a line's cells up to the last that is not empty, and stops past `most`. */
 size_t xd_count_cells(xd_reader line, char separator, size_t most);
 
-/* Whether this heads a column of row labels, as "id" and "Unnamed: 0" do. */
+/* Whether this is the usual heading of a column that numbers the rows. */
 bool xd_is_index_name(xd_table_cell cell);
 
 static inline bool xd_same_cell(xd_table_cell a, xd_table_cell b)
@@ -45,13 +44,20 @@ static inline bool xd_same_cell(xd_table_cell a, xd_table_cell b)
     return a.length == b.length && memcmp(a.start, b.start, a.length) == 0;
 }
 
+static inline bool xd_is_whole_number(xd_table_cell cell)
+{
+    return cell.length > 0 && cell.length < 19 && strspn(cell.start, XD_DIGITS) >= cell.length;
+}
+
 /* columns.c: the places, from 0 up, of the columns that the option names among `width`. */
 exadet_status xd_choose_columns(xd_arena *arena, const xd_reader *reader,
                                 const xd_table_layout *layout, size_t width, size_t **chosen,
                                 size_t *count);
 
-/* borders.c: drops or points out a first row, a first column or totals that may not be entries. */
+/* borders.c: settles or refuses a first row, a first column or totals that may not be entries. */
 exadet_status xd_check_borders(xd_reader *reader, xd_table_layout *layout);
-exadet_status xd_check_totals(xd_reader *reader, const xd_table_layout *layout);
+
+/* Drops the totals that the caller has announced. */
+exadet_status xd_drop_totals(xd_reader *reader, const xd_table_layout *layout);
 
 #endif

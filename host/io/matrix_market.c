@@ -1,4 +1,5 @@
 /* Matrix Market: a banner, the sizes, and then entries by position or column after column. */
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -120,6 +121,44 @@ static size_t count_words(xd_reader reader)
     return count;
 }
 
+static int compare_keys(const void *left, const void *right)
+{
+    const uint64_t *a = left, *b = right;
+    return (*a > *b) - (*a < *b);
+}
+
+/* Each entry off the diagonal is listed beside its mirror image, and before it. A writer that gives
+ * both triangles means each entry once, and the specification means their sum. */
+static exadet_status check_one_triangle(xd_reader *reader)
+{
+    const xd_builder *builder = reader->builder;
+    size_t sides[2] = {0}, count = 0;
+    for (size_t i = 0; i < builder->listed; i++)
+        if (builder->places[i].row != builder->places[i].col) {
+            sides[builder->places[i].row < builder->places[i].col]++;
+            i++;
+        }
+    if (!sides[0] || !sides[1])
+        return EXADET_OK;
+    XD_ARENA(arena, reader->context);
+    uint64_t *keys; /* the pair of indices, and then a bit for the triangle */
+    TRY(XD_NEW(&arena, &keys, sides[0] + sides[1]));
+    for (size_t i = 0; i < builder->listed; i++) {
+        size_t row = builder->places[i].row, col = builder->places[i].col;
+        if (row != col) {
+            keys[count++] = xd_min(row, col) << 32 | xd_max(row, col) << 1 | (row < col);
+            i++;
+        }
+    }
+    qsort(keys, count, sizeof *keys, compare_keys);
+    for (size_t i = 1; i < count; i++)
+        if ((keys[i] ^ keys[i - 1]) == 1)
+            return XD_REFUSE(reader, NULL,
+                             "this symmetric matrix lists entries in both triangles; keep one "
+                             "triangle, or write 'general' in the banner");
+    return EXADET_OK;
+}
+
 exadet_status xd_read_matrix_market(xd_reader *reader)
 {
     banner kind = {0};
@@ -142,6 +181,7 @@ exadet_status xd_read_matrix_market(xd_reader *reader)
 
     TRY((kind.storage == ARRAY ? xd_begin_matrix : xd_begin_triples)(reader, rows, cols, declared));
     TRY((kind.storage == ARRAY ? read_array : read_coordinates)(reader, kind, declared));
-    xd_warn_if_cut(reader);
+    if (kind.storage == COORDINATE && kind.symmetry != GENERAL)
+        TRY(check_one_triangle(reader));
     return xd_end_entries(reader, declared);
 }

@@ -60,6 +60,14 @@ static bool is_complex(const xd_reader *reader, const char *start, size_t length
     return strchr("ijI", *unit) && unit > start && strchr(XD_DIGITS ".*", unit[-1]);
 }
 
+/* As in 3-Apr and Apr-03. */
+static bool is_date(const char *start, size_t length)
+{
+    const char *dash = memchr(start, '-', length);
+    const char *month = xd_is_digit(*start) && dash ? dash + 1 : start;
+    return dash && xd_is_one_of(month, xd_name_length(month), XD_MONTHS);
+}
+
 /* The first character that is neither ASCII nor a letter, or 0. */
 static uint32_t find_foreign_sign(const char *start, size_t length)
 {
@@ -82,6 +90,14 @@ exadet_status xd_explain_entry(const xd_reader *reader, const char *start)
     if (xd_starts_with(start, "...") ||
         (*start == '\\' && memmem(start, xd_min(length, 6), "dots", 4)))
         cause = "stands for entries that a shortened printout left out";
+    else if (memchr(start, '%', length) || *xd_after_blanks(start + length) == '%')
+        cause = "stands for a percentage or a remainder; write the number itself";
+    else if (is_date(start, length))
+        cause = "looks like a date, which a spreadsheet may have made of a fraction or a range";
+    else if (xd_is_hard_space(sign))
+        cause = "has a space between groups of digits; give --decimal comma or --decimal point";
+    else if (*start == '*' && length == 1)
+        cause = "follows a scale factor; multiply it in";
     else if (is_not_finite(start, length))
         cause = "is NaN, infinity or a missing value";
     else if (is_complex(reader, start, length))
@@ -91,6 +107,8 @@ exadet_status xd_explain_entry(const xd_reader *reader, const char *start)
     else if (sign >= 0xff01 && sign <= 0xff5e)
         return XD_REFUSE(reader, start, "%s has the fullwidth character U+%04X; type '%c' instead",
                          entry.text, sign, (char)(sign - 0xfee0));
+    else if (!xd_decode_utf8(start, &(uint32_t){0}))
+        cause = "is not UTF-8; give --encoding";
     else if (sign)
         return XD_REFUSE(reader, start, "%s is not a number: it has the character U+%04X",
                          entry.text, sign);
@@ -264,7 +282,7 @@ static exadet_status convert(xd_reader *reader, const decimal *number, mpq_t val
 }
 
 /* A bare power of ten, as in 1e18, is how a person writes one. */
-static void warn_of_rounding(xd_reader *reader, const char *start, const decimal *written)
+static exadet_status check_rounding(xd_reader *reader, const char *start, const decimal *written)
 {
     mpq_srcptr value = reader->builder->value;
     bool huge = reader->is_small ? reader->numerator / reader->denominator > (int64_t)1 << 53
@@ -275,12 +293,14 @@ static void warn_of_rounding(xd_reader *reader, const char *start, const decimal
         written->exponent > 0 &&
         written->end - written->digits > (written->end[1] == '+' ? PRINTED_DIGITS : TYPED_DIGITS) &&
         *written->digits != '0';
-    if ((!huge || is_typed) && !cut)
-        return;
-    XD_WARN(reader, start, "%s %s, so it may have been rounded; it is read as written",
-            xd_quote_text(start, (size_t)(reader->at - start)).text,
-            cut ? "has fewer digits than the integer that it stands for"
-                : "is a floating-point number above 2^53");
+    if (((!huge || is_typed) && !cut) || reader->options->rounded == XD_YES)
+        return EXADET_OK;
+    return XD_REFUSE(
+        reader, start,
+        "%s %s, so it may have been rounded; give --rounded yes to take it as it stands",
+        xd_quote_text(start, (size_t)(reader->at - start)).text,
+        cut ? "has fewer digits than the integer that it stands for"
+            : "is a floating-point number above 2^53");
 }
 
 /* 0x1F, 0o17 and 0b101. */
@@ -314,7 +334,10 @@ static inline exadet_status read_decimal(xd_reader *reader, const char *start, b
     if (!reader->is_small)
         TRY(convert(reader, &number, reader->builder->value));
     if (number.is_float)
-        warn_of_rounding(reader, start, &written);
+        return check_rounding(reader, start, &written);
+    if (*number.digits == '0' && xd_is_octal(reader, number.digits))
+        return XD_REFUSE(reader, start, "%s is octal in some languages; leave out its leading zero",
+                         xd_quote_text(number.digits, (size_t)(number.end - number.digits)).text);
     return EXADET_OK;
 }
 

@@ -75,16 +75,26 @@ static bool prints_matrix(statement typed)
            end + strspn(end, XD_SPACES) < typed.end;
 }
 
-/* Whether a later statement may change the matrix that was typed, or show another. */
-static bool competes(statement later, statement typed)
+/* Whether a later statement only shows the matrix, or asks what exadet can be asked of it. Any
+ * other may change the matrix or its ring, or make a second one. */
+static bool only_asks(statement later, const char *name)
 {
-    size_t length = xd_name_length(later.input);
-    bool is_same_name =
-        length == xd_name_length(typed.input) && memcmp(later.input, typed.input, length) == 0;
-    bool only_shows = strchr("\n;", *xd_after_blanks(later.input + length)) ||
-                      xd_is_one_of(later.input, length, "print pprint display show disp ");
-    return has_literal(later) || (is_same_name && xd_after_assignment(later.input) > later.input) ||
-           (prints_matrix(later) && !only_shows);
+    const char *at = xd_after_assignment(later.input);
+    size_t own = xd_name_length(name);
+    if (at > later.input && xd_name_length(later.input) == own && !memcmp(later.input, name, own))
+        return false;
+    for (size_t length;
+         *(at += strspn(at, XD_SPACES "()[].;:%_")) && *at != '#' && at < later.output;
+         at += length) {
+        length = xd_name_length(at);
+        if ((length != own || !own || memcmp(at, name, own) != 0) &&
+            !xd_is_one_of(
+                at, length,
+                "print pprint display show disp matrixform det matdet determinant determinantmat "
+                "rank matrank matrixrank rankmat matrix_rank charpoly np linalg "))
+            return false;
+    }
+    return true;
 }
 
 exadet_status xd_unwrap_transcript(xd_reader *reader)
@@ -100,16 +110,22 @@ exadet_status xd_unwrap_transcript(xd_reader *reader)
         }
         return EXADET_OK;
     }
+    if (xd_starts_with(start.at, "julia>") || xd_starts_with(start.at, ">>>"))
+        reader->wrapping.language = *start.at == 'j' ? XD_JULIA : XD_PYTHON_OR_C;
     statement typed = {0}, printed = {0}, each = {.end = start.at};
     while (*each.end) {
         each = take_statement(reader, each.end);
-        if (typed.input ? competes(each, typed) : printed.input && prints_matrix(each))
+        const char *name = typed.input ? typed.input : printed.input;
+        const char *value = xd_after_assignment(each.input);
+        bool sets_number =
+            value > each.input && xd_is_digit(*xd_after_blanks(value)) && !prints_matrix(each);
+        if (name ? !only_asks(each, name) : sets_number)
             return XD_REFUSE(
                 reader, each.input,
-                "this statement changes the matrix or gives a second one; keep only the matrix");
-        if (!typed.input && has_literal(each))
+                "this statement may change the matrix or give a second one; keep only the matrix");
+        if (!name && has_literal(each))
             typed = each;
-        else if (prints_matrix(each))
+        else if (!name && prints_matrix(each))
             printed = each;
     }
     if (!typed.input && !printed.input)

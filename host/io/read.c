@@ -15,6 +15,7 @@ typedef enum {
     NPY,
     MATRIX_MARKET,
     SMS,
+    ALIST,
     OCTAVE,
     DIMACS,
     GRAPH6,
@@ -38,6 +39,7 @@ static const struct {
     [NPY] = {"npy", xd_is_npy, xd_read_npy},
     [MATRIX_MARKET] = {"matrix-market", xd_is_matrix_market, xd_read_matrix_market},
     [SMS] = {"sms", xd_is_sms, xd_read_sms},
+    [ALIST] = {"alist", xd_is_alist, xd_read_alist},
     [OCTAVE] = {"octave", xd_is_octave, xd_read_octave},
     [DIMACS] = {"dimacs", xd_is_dimacs, xd_read_dimacs},
     [GRAPH6] = {"graph6", xd_is_graph6, xd_read_graph6},
@@ -70,7 +72,7 @@ static format first_match(const xd_reader *reader, format first, format last)
 static exadet_status prepare(xd_reader *reader, format *found)
 {
     const xd_read_options *options = reader->options;
-    if (reader->is_guessing && xd_is_npy(*reader))
+    if (reader->is_detecting && xd_is_npy(*reader))
         *found = NPY;
     if (*found != NPY)
         TRY(xd_decode(reader->context, reader->bytes));
@@ -83,6 +85,7 @@ static exadet_status prepare(xd_reader *reader, format *found)
         return EXADET_OK;
     }
     TRY(xd_refuse_foreign_text(reader->context, reader->bytes));
+    TRY(xd_check_notes(reader));
     if ((*found = first_match(reader, MATRIX_MARKET, BRACKETS)) < BRACKETS)
         return EXADET_OK;
     TRY(xd_unwrap(reader));
@@ -95,33 +98,38 @@ static exadet_status prepare(xd_reader *reader, format *found)
     return EXADET_OK;
 }
 
-/* A second reading, of text that has failed as numbers or has names among them. It stands if it
- * succeeds, unless the names are better explained as a frame around a square of numbers. */
+/* A second reading, of text that has failed as numbers or has names among them. Where both succeed,
+ * the one that the caller can use is taken. */
 static exadet_status try_polynomials(xd_reader reader, xd_format_reader *read, exadet_status status,
                                      const char *failed_at)
 {
     xd_builder second, *first = reader.builder;
     XD_ARENA(arena, reader.context);
-    xd_remarks remarks = {0}, *kept = reader.remarks;
-    xd_polynomial_text text = {status == EXADET_OK && first->matrix->rows == first->matrix->cols &&
-                               !reader.options->variable[0]};
+    xd_polynomial_text text = {status == EXADET_OK && !reader.options->variable[0]};
     char message[sizeof reader.context->message];
     memcpy(message, reader.context->message, sizeof message);
     TRY(xd_new_builder(&arena, &second));
     reader.builder = &second;
-    reader.remarks = &remarks;
     exadet_status again = xd_read_polynomials(&reader, read, &text);
-    if (again == EXADET_OK &&
-        (!text.is_optional || (second.matrix->rows == second.matrix->cols && text.uses > 1))) {
+    if (again == EXADET_OK && text.is_optional) {
+        if (!xd_can_use(&reader, second.matrix->rows, second.matrix->cols))
+            return EXADET_OK;
+        if (xd_can_use(&reader, first->matrix->rows, first->matrix->cols))
+            return XD_REFUSE(
+                &reader, text.first,
+                "%s may be a variable, or part of a header or a label; give --variable "
+                "%.*s or --variable none",
+                xd_quote_text(text.first, text.length).text, (int)text.length, text.first);
+    }
+    if (again == EXADET_OK) {
         xd_reset_builder(first);
         first->matrix = second.matrix;
         second.matrix = NULL;
-        *kept = remarks;
         return EXADET_OK;
     }
     bool got_further = text.other || (text.first && reader.at > failed_at);
     bool is_shown =
-        text.is_evident || remarks.is_past_a_limit || (read == xd_read_brackets && got_further);
+        text.is_evident || *reader.is_past_a_limit || (read == xd_read_brackets && got_further);
     if (again == EXADET_ERROR_MEMORY || (status != EXADET_OK && is_shown))
         return again;
     memcpy(reader.context->message, message, sizeof message);
@@ -146,9 +154,9 @@ static exadet_status read_entries(xd_reader *reader, format *found)
                          FORMATS[*found].name);
     exadet_status status =
         may_be_edges ? xd_read_matrix_or_edges(reader, read, &is_edges) : read(reader);
-    bool may_be_polynomials =
-        !reader->is_graph && (*found == CSV || *found == ROWS || *found == BRACKETS) &&
-        !reader->remarks->is_past_a_limit && strcmp(options->variable, "none") != 0;
+    bool may_be_polynomials = !reader->is_graph &&
+                              (*found == CSV || *found == ROWS || *found == BRACKETS) &&
+                              !*reader->is_past_a_limit && strcmp(options->variable, "none") != 0;
     *found = is_edges ? EDGES : *found == CSV && reader->is_plain ? ROWS : *found;
     bool is_settled =
         (options->header == XD_YES || options->labels == XD_YES || options->columns[0]) &&
@@ -179,16 +187,16 @@ exadet_status xd_read_matrix(exadet_context *context, exadet_matrix **matrix, xd
     TRY(xd_arena_charge(&arena, bytes->size));
     TRY(xd_new_builder(&arena, &builder));
     TRY(xd_new_calculator(&arena, &calculator));
-    xd_remarks remarks = {0};
+    bool is_past_a_limit = false;
     format found = (format)context->reading.format;
     xd_reader reader = {.context = context,
                         .options = &context->reading,
                         .bytes = bytes,
                         .builder = &builder,
-                        .remarks = &remarks,
+                        .is_past_a_limit = &is_past_a_limit,
                         .calculator = &calculator,
                         .is_graph = found == GRAPH,
-                        .is_guessing = found < NPY,
+                        .is_detecting = found < NPY,
                         .delimiters = XD_SPACES};
     TRY(prepare(&reader, &found));
     TRY(read_entries(&reader, &found));
@@ -197,8 +205,6 @@ exadet_status xd_read_matrix(exadet_context *context, exadet_matrix **matrix, xd
     if (status == EXADET_ERROR_INPUT)
         return XD_REFUSE(&reader, NULL, "%.400s", context->message);
     TRY(status);
-    for (size_t i = 0; i < remarks.count; i++)
-        xd_log(context, remarks.kept[i].level, "%s", remarks.kept[i].text);
     xd_log(context, EXADET_LOG_DETAIL, "read a %zu x %zu matrix of %s in the format '%s'",
            (*matrix)->rows, (*matrix)->cols, KINDS[exadet_matrix_kind(*matrix)],
            FORMATS[found].name);

@@ -1,18 +1,21 @@
 #include "host/io/reader.h"
 
 #include <stdarg.h>
+#include <stdlib.h>
 #include <strings.h>
 
 #include "host/base/matrix.h"
 #include "host/io/unicode.h"
 
-static void describe(const xd_reader *reader, char *text, size_t size, const char *where,
-                     const char *format, va_list arguments)
+void xd_set_text_message(const xd_reader *reader, const char *where, const char *format, ...)
 {
     char cause[XD_MESSAGE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
     (void)vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
     if (!where) {
-        (void)snprintf(text, size, "%.400s: %s", reader->bytes->name, cause);
+        xd_set_message(reader->context, "%.400s: %s", reader->bytes->name, cause);
         return;
     }
     const char *start = reader->bytes->data;
@@ -21,37 +24,7 @@ static void describe(const xd_reader *reader, char *text, size_t size, const cha
         where--; /* the end of the text belongs to its last line */
     for (const char *at = start; at < where; at++)
         line += (*at == '\n') | (*at == XD_FOLD);
-    (void)snprintf(text, size, "%.400s:%zu: %s", reader->bytes->name, line, cause);
-}
-
-void xd_set_text_message(const xd_reader *reader, const char *where, const char *format, ...)
-{
-    char text[sizeof reader->context->message];
-    va_list arguments;
-    va_start(arguments, format);
-    describe(reader, text, sizeof text, where, format, arguments);
-    va_end(arguments);
-    xd_set_message(reader->context, "%s", text);
-}
-
-void xd_remark(const xd_reader *reader, exadet_log_level level, const char *where,
-               const char *format, ...)
-{
-    xd_remarks *remarks = reader->remarks;
-    size_t i = 0;
-    while (i < remarks->count && remarks->kept[i].kind != format)
-        i++;
-    if (i < remarks->count || i == XD_MOST_REMARKS)
-        return;
-    remarks->kept[remarks->count++].kind = format;
-    remarks->kept[i].level = level;
-    va_list arguments;
-    va_start(arguments, format);
-    describe(reader, remarks->kept[i].text, sizeof remarks->kept[i].text, where, format, arguments);
-    va_end(arguments);
-    for (char *at = remarks->kept[i].text; *at; at++) /* as in a message, for the file's name */
-        if ((unsigned char)*at < ' ' || *at == 0x7f)
-            *at = '?';
+    xd_set_message(reader->context, "%.400s:%zu: %s", reader->bytes->name, line, cause);
 }
 
 xd_quote xd_quote_text(const char *start, size_t length)
@@ -107,12 +80,27 @@ static bool is_spreadsheet_error(const char *at)
            (length >= 3 && (at[length + 1] == '!' || at[length + 1] == '?'));
 }
 
+/* After a value, % and // may be operators or a percent sign. Only words make them a comment, and
+ * not even those after a call, as in array(...) % prime. */
+static bool starts_comment(const xd_reader *reader, const char *mark)
+{
+    const char *before = mark;
+    while (before > reader->bytes->data && xd_is_blank(before[-1]))
+        before--;
+    if (before == reader->bytes->data || strchr("\n,;[{(=", before[-1]))
+        return true;
+    for (const char *at = mark; before[-1] != ')' && *at && *at != '\n'; at++)
+        if (xd_name_length(at) > 1)
+            return true;
+    return false;
+}
+
 bool xd_line_is_over(xd_reader *reader)
 {
     xd_skip_blanks(reader);
     const char *at = reader->at;
-    if ((*at == '#' && !is_spreadsheet_error(at)) || *at == '%' ||
-        ((*at == '/' || *at == '`') && at[1] == *at))
+    if ((*at == '#' && !is_spreadsheet_error(at)) || (*at == '`' && at[1] == '`') ||
+        ((*at == '%' || (*at == '/' && at[1] == '/')) && starts_comment(reader, at)))
         reader->at = strchrnul(reader->at, '\n');
     return *reader->at == '\n' || !*reader->at;
 }
@@ -140,15 +128,6 @@ exadet_status xd_end_entries(xd_reader *reader, size_t declared)
     return XD_REFUSE(reader, reader->at, "there are more entries than the %zu declared", declared);
 }
 
-void xd_warn_if_cut(const xd_reader *reader)
-{
-    const xd_bytes *bytes = reader->bytes;
-    if (bytes->size && bytes->data[bytes->size - 1] != '\n')
-        XD_WARN(
-            reader, bytes->data + bytes->size,
-            "the file ends inside its last line, so it may have been cut; if not, end that line");
-}
-
 exadet_status xd_end_line(xd_reader *reader, const char *what)
 {
     if (xd_line_is_over(reader))
@@ -172,6 +151,23 @@ exadet_status xd_read_count(xd_reader *reader, size_t *count, const char *what)
         return XD_REFUSE(reader, start, "%s must be a whole number, not %s", what,
                          xd_quote_word(start).text);
     return EXADET_OK;
+}
+
+bool xd_take_sizes(xd_reader *reader, size_t *sizes, size_t count)
+{
+    xd_reader ahead = *reader;
+    xd_find_content(&ahead);
+    for (size_t i = 0; i < count; i++) {
+        size_t digits = strspn(ahead.at = xd_after_blanks(ahead.at), XD_DIGITS);
+        if (digits == 0 || digits > 9)
+            return false;
+        sizes[i] = strtoul(ahead.at, NULL, 10);
+        ahead.at += digits;
+    }
+    if (!xd_line_is_over(&ahead))
+        return false;
+    reader->at = ahead.at;
+    return true;
 }
 
 exadet_status xd_read_position(xd_reader *reader, size_t *row, size_t *col)

@@ -12,26 +12,17 @@ enum { XD_FOLD = '\f' }; /* a blank that counts as a line: where two lines were 
 #define XD_BLANKS " \t\f"
 #define XD_SPACES " \t\f\n"
 #define XD_DIGITS "0123456789"
-
-/* What is logged if a reading succeeds: the first remark of each kind. */
-enum { XD_MOST_REMARKS = 6 };
-typedef struct {
-    size_t count;
-    struct {
-        const char *kind; /* its format */
-        exadet_log_level level;
-        char text[2 * XD_MESSAGE_SIZE];
-    } kept[XD_MOST_REMARKS];
-    bool is_past_a_limit; /* so no other reading is worth its time */
-} xd_remarks;
+#define XD_MONTHS "jan feb mar apr may jun jul aug sep oct nov dec "
 
 /* What the wrappers around a matrix have told of it. */
 typedef struct {
-    bool is_bare;      /* it has no header, labels or totals */
-    bool has_header;   /* as Markdown's first row is one */
-    bool is_literal;   /* rows end in semicolons, with no brackets around them all */
-    bool is_latex;     /* so braces are brackets */
-    size_t rows, cols; /* 0 unless they were stated */
+    bool is_bare;    /* it has no header, labels or totals */
+    bool has_header; /* as Markdown's first row is one */
+    bool is_literal; /* rows end in semicolons, with no brackets around them all */
+    bool is_edges;   /* it is called so */
+    enum { XD_UNKNOWN_LANGUAGE, XD_LATEX, XD_JULIA, XD_R, XD_PYTHON_OR_C } language;
+    const char *type;            /* of the entries, as in dtype=int8; or NULL */
+    size_t rows, cols, vertices; /* 0 unless they were stated */
 } xd_wrapping;
 
 /* What a blank means between the parts of an entry. */
@@ -46,18 +37,17 @@ typedef struct {
     const xd_read_options *options;
     xd_bytes *bytes;
     xd_builder *builder;
-    xd_remarks *remarks;
+    bool *is_past_a_limit; /* so no other reading is worth its time */
     struct xd_calculator *calculator;
     struct xd_polynomial_text *polynomials; /* NULL while entries are numbers */
     xd_wrapping wrapping;
     bool is_graph;
-    bool is_guessing; /* the format, which was not named */
+    bool is_detecting; /* the format, which was not named */
 
     const char *at;
     const char *delimiters; /* what may follow a number */
     xd_spacing spacing;
     bool in_brackets;
-    bool in_r;  /* where 4L is an integer */
     char point; /* a second character that stands for the decimal point, or 0 */
 
     /* The number that was read last: in these words, or else in builder->value. */
@@ -78,14 +68,15 @@ void xd_set_text_message(const xd_reader *reader, const char *where, const char 
 
 /* The same for a limit on sizes. */
 #define XD_REFUSE_SIZE(reader, ...)                                                                \
-    ((reader)->remarks->is_past_a_limit = true, XD_REFUSE(reader, __VA_ARGS__))
+    (*(reader)->is_past_a_limit = true, XD_REFUSE(reader, __VA_ARGS__))
 
-/* Keeps a remark in the same form. A guess is a warning only to those who take any shape, as the
- * other reading is not square. */
-void xd_remark(const xd_reader *reader, exadet_log_level level, const char *where,
-               const char *format, ...) PRINTF_LIKE(4);
-#define XD_WARN(reader, ...) xd_remark(reader, EXADET_LOG_WARNING, __VA_ARGS__)
-#define XD_GUESS(reader, ...) xd_remark(reader, EXADET_LOG_AMBIGUITY, __VA_ARGS__)
+/* Whether the caller can use a matrix of this shape. A vector may be written as a row. */
+static inline bool xd_can_use(const xd_reader *reader, size_t rows, size_t cols)
+{
+    size_t shape = reader->options->shape;
+    return shape == XD_SQUARE ? rows == cols
+                              : !shape || rows == shape || (rows == 1 && cols == shape);
+}
 
 /* Text that is shortened and safe to print. */
 typedef struct {
@@ -108,6 +99,17 @@ static inline bool xd_is_letter(char c)
 static inline bool xd_is_blank(char c)
 {
     return c == ' ' || c == '\t' || c == XD_FOLD;
+}
+
+/* The spaces that typesetters put between the groups of digits in 1 200. */
+static inline bool xd_is_hard_space(uint32_t code)
+{
+    return code == 0xa0 || code == 0x2009 || code == 0x202f;
+}
+
+static inline bool xd_is_group(const char *at)
+{
+    return strspn(at, XD_DIGITS) == 3;
 }
 
 static inline void xd_skip_blanks(xd_reader *reader)
@@ -149,14 +151,14 @@ bool xd_find_content(xd_reader *reader);
 exadet_status xd_find_entry(xd_reader *reader, size_t done, size_t declared);
 exadet_status xd_end_entries(xd_reader *reader, size_t declared);
 
-/* For a format that a program writes, in which every line has its end. */
-void xd_warn_if_cut(const xd_reader *reader);
-
 /* Refuses anything more on the line; `what` was on it. */
 exadet_status xd_end_line(xd_reader *reader, const char *what);
 
 /* Reads a size or an index from the current line. */
 exadet_status xd_read_count(xd_reader *reader, size_t *count, const char *what);
+
+/* Moves past the next line with content, if that is just `count` sizes. */
+bool xd_take_sizes(xd_reader *reader, size_t *sizes, size_t count);
 
 /* Reads a line's two indices, counted from 1, and returns them counted from 0. */
 exadet_status xd_read_position(xd_reader *reader, size_t *row, size_t *col);
@@ -223,14 +225,17 @@ exadet_status xd_read_short_triples(xd_reader *reader, xd_triple_lines *lines);
  */
 exadet_status xd_unwrap(xd_reader *reader);
 
+/* notes.c: refuses a title or a comment that changes what the entries mean. */
+exadet_status xd_check_notes(xd_reader *reader);
+
 /* The formats. Each test looks ahead from the start, on a copy of the reader. */
 typedef bool xd_format_test(xd_reader reader);
 typedef exadet_status xd_format_reader(xd_reader *reader);
-xd_format_test xd_is_npy, xd_is_matrix_market, xd_is_sms, xd_is_octave, xd_is_brackets, xd_is_signs,
-    xd_is_digits, xd_is_dense, xd_is_dimacs, xd_is_graph6;
-xd_format_reader xd_read_npy, xd_read_matrix_market, xd_read_sms, xd_read_octave, xd_read_brackets,
-    xd_read_signs, xd_read_digits, xd_read_dense, xd_read_table, xd_read_rows, xd_read_edges,
-    xd_read_dimacs, xd_read_graph6;
+xd_format_test xd_is_npy, xd_is_matrix_market, xd_is_sms, xd_is_alist, xd_is_octave, xd_is_brackets,
+    xd_is_signs, xd_is_digits, xd_is_dense, xd_is_dimacs, xd_is_graph6;
+xd_format_reader xd_read_npy, xd_read_matrix_market, xd_read_sms, xd_read_alist, xd_read_octave,
+    xd_read_brackets, xd_read_signs, xd_read_digits, xd_read_dense, xd_read_table, xd_read_rows,
+    xd_read_edges, xd_read_dimacs, xd_read_graph6;
 
 /* Whether the rest of a line has only the characters of graph6 and its relatives. */
 bool xd_is_graph6_line(const char *at);

@@ -14,7 +14,7 @@ bool xd_is_sms(xd_reader reader)
         reader.at += digits;
         xd_skip_blanks(&reader);
     }
-    return *reader.at && strchr("MIRPmirp", *reader.at++) && xd_line_is_over(&reader);
+    return *reader.at && strchr("MIRPQmirpq", *reader.at++) && xd_line_is_over(&reader);
 }
 
 /* Moves past "0 0 0" if that is the line. */

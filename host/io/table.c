@@ -12,6 +12,7 @@ typedef struct {
     const char *with_dot, *with_comma; /* the first number with each kind of point */
     size_t grouped;                    /* numbers such as 1.234 and 1,234 */
     bool has_other_points;
+    uint64_t tabs;                       /* their pattern in the first row */
     size_t *chosen, chosen_count, width; /* the columns to take, unless that is all of them */
     const char **starts;                 /* of a row's cells, for those */
 } table;
@@ -56,23 +57,42 @@ static exadet_status check_grouping(xd_reader *reader, const table *sheet)
     const char *first = sheet->with_dot ? sheet->with_dot : sheet->with_comma;
     char separator = sheet->layout.separator;
     if (sheet->with_comma && separator == ';' && sheet->rows == 1 && !sheet->layout.header)
-        XD_WARN(
-            reader, first,
-            "this is read as one row with decimal commas; give --decimal comma or --decimal point");
-    if (!first || !sheet->grouped || sheet->has_other_points ||
-        (sheet->grouped == sheet->count && sheet->with_dot))
-        return EXADET_OK;
-    xd_quote number = xd_quote_text(first, strcspn(first, XD_SPACES ";\""));
-    if (separator == ';' && sheet->with_dot)
         return XD_REFUSE(reader, first,
-                         "%s is ambiguous: give --decimal point, or --decimal comma if points "
-                         "separate thousands",
-                         number.text);
-    if (separator == '\t' || sheet->with_comma)
-        XD_WARN(reader, first,
-                "%s is read as having a decimal %s; give --decimal comma or --decimal point",
-                number.text, sheet->with_dot ? "point" : "comma");
-    return EXADET_OK;
+                         "this may be one row with decimal commas, or rows that end in semicolons; "
+                         "give --decimal comma or --decimal point");
+    if (!sheet->grouped || sheet->has_other_points ||
+        (sheet->with_dot &&
+         (sheet->grouped == sheet->count || separator == ' ' || separator == ',')))
+        return EXADET_OK;
+    return XD_REFUSE(reader, first,
+                     "%s may be a decimal, or have a thousands separator; give --decimal comma or "
+                     "--decimal point",
+                     xd_quote_text(first, strcspn(first, XD_SPACES ";\"")).text);
+}
+
+/* Between tabs, or any other separators, "1 200" is one cell. */
+static exadet_status check_groups_of_digits(const xd_reader *reader, const char *at)
+{
+    if (at[0] != ' ' || !xd_is_digit(at[-1]) || !xd_is_group(at + 1))
+        return EXADET_OK;
+    return XD_REFUSE(reader, at,
+                     "a space before %s may separate thousands, or two entries; remove it, or use "
+                     "one kind of separator",
+                     xd_quote_text(at + 1, 3).text);
+}
+
+static exadet_status skip_label(xd_reader *reader, const table *sheet)
+{
+    xd_table_cell label = {""};
+    xd_next_cell(reader, sheet->layout.separator, &label);
+    if (sheet->layout.has_corner || reader->options->labels || label.quoted || !label.length ||
+        xd_is_name(label.start, label.length) ||
+        strspn(label.start, XD_DIGITS "+-./") < label.length)
+        return EXADET_OK;
+    return XD_REFUSE(
+        reader, label.start,
+        "this row starts with a number, and others with a label; give --labels yes if %s is one",
+        xd_quote_text(label.start, label.length).text);
 }
 
 static exadet_status read_cell(xd_reader *reader, table *sheet)
@@ -135,7 +155,7 @@ static exadet_status read_row(xd_reader *reader, table *sheet)
     if (sheet->chosen)
         return read_chosen_cells(reader, sheet);
     if (sheet->layout.has_labels)
-        xd_next_cell(reader, separator, &(xd_table_cell){0});
+        TRY(skip_label(reader, sheet));
     while (!row_is_over(reader)) {
         bool after_entry = false;
         xd_skip_blanks(reader);
@@ -146,8 +166,12 @@ static exadet_status read_row(xd_reader *reader, table *sheet)
         TRY(xd_check_row_length(reader, sheet->count - sheet->rows * sheet->cols));
         if (row_is_over(reader))
             break;
+        if (separator != ' ')
+            TRY(check_groups_of_digits(reader, reader->at));
         bool spaced = xd_is_blank(*reader->at);
         xd_skip_blanks(reader);
+        if (*reader->at == '%')
+            return xd_explain_entry(reader, reader->at);
         if (is_strict(sheet) ? *reader->at != separator : !spaced)
             return XD_REFUSE(reader, reader->at,
                              "unexpected %s where '%c' should separate the cells",
@@ -164,6 +188,19 @@ static bool has_empty_cell(const xd_reader *reader, const char *start, const cha
     return separator != ' ' && end > start &&
            (end[-1] == separator || (start > reader->bytes->data && start[-1] == separator) ||
             (separator == '\t' && memmem(start, (size_t)(end - start), "\t\t", 2)));
+}
+
+/* Several tabs may only align the cells. But if rows have as many tabs, in different runs, each tab
+ * ends a cell. The result is a hash of the runs, with the count of tabs in its low half. */
+static uint64_t pattern_of_tabs(const xd_reader *reader, const char *at, const char *end)
+{
+    uint32_t tabs = 0, runs = 0;
+    while (at > reader->bytes->data && at[-1] == '\t')
+        at--;
+    for (const char *start = at; at < end; at++)
+        if (*at == '\t')
+            runs = 31 * runs + ++tabs * (at == start || at[-1] == '\t' || at + 1 == end);
+    return (uint64_t)runs << 32 | tabs;
 }
 
 static exadet_status choose_columns(xd_arena *arena, xd_reader line, table *sheet)
@@ -205,6 +242,13 @@ static exadet_status read_rows(xd_reader *reader, table *sheet)
         if (sheet->rows &&
             (length < sheet->cols ? gap == start : length > sheet->cols && sheet->rows == 1 && gap))
             return XD_REFUSE(reader, gap, "there is an empty cell, or the rows are ragged");
+        uint64_t tabs = separator == '\t' ? pattern_of_tabs(reader, start, reader->at) : 0;
+        sheet->tabs = sheet->rows ? sheet->tabs : tabs;
+        if (tabs != sheet->tabs && (uint32_t)tabs == (uint32_t)sheet->tabs && !sheet->chosen &&
+            reader->is_detecting)
+            return XD_REFUSE(
+                reader, start,
+                "there is an empty cell; give --format rows if tabs only align the entries");
         TRY(xd_end_row(reader, &sheet->rows, &sheet->cols, sheet->count));
     }
     if (sheet->count == 0)
@@ -235,28 +279,48 @@ exadet_status xd_read_rows(xd_reader *reader)
     table sheet = {xd_find_layout(*reader, false)};
     TRY(read_rows(reader, &sheet));
     return reader->options->totals == XD_YES && !reader->polynomials
-               ? xd_check_totals(reader, &sheet.layout)
+               ? xd_drop_totals(reader, &sheet.layout)
                : EXADET_OK;
 }
 
-/* "rows columns count", and then that many lines of "row column value". */
+/* "rows columns count", and then that many lines of "row column value", counted from 0 or 1. */
 static bool are_triples(const exadet_matrix *matrix)
 {
-    if (matrix->cols != 3 || matrix->rows < 2 || xd_cell(matrix, 2) != (int64_t)matrix->rows - 1)
+    if (matrix->cols != 3 || xd_cell(matrix, 2) != (int64_t)matrix->rows - 1)
         return false;
     for (size_t at = 3; at < 3 * matrix->rows; at++)
         if (at % 3 < 2 &&
-            (xd_cell(matrix, at) < 1 || xd_cell(matrix, at) > xd_cell(matrix, at % 3)))
+            (xd_cell(matrix, at) < 0 || xd_cell(matrix, at) > xd_cell(matrix, at % 3)))
             return false;
-    return matrix->rows != 3 ||
-           (xd_cell(matrix, 0) == xd_cell(matrix, 1) &&
-            (xd_cell(matrix, 3) != xd_cell(matrix, 6) || xd_cell(matrix, 4) != xd_cell(matrix, 7)));
+    return true;
+}
+
+/* Sizes on a first line are never dropped from a rectangle of numbers. They are pointed out if the
+ * caller cannot use that rectangle, or if so many rows agree with them that it is no chance. */
+static exadet_status check_for_sizes(const xd_reader *reader, const xd_table_layout *layout)
+{
+    enum { FEW_ROWS = 6 };
+    const exadet_matrix *matrix = reader->builder->matrix;
+    const char *first = layout->data + strspn(layout->data, XD_SPACES);
+    bool fits = xd_can_use(reader, matrix->rows, matrix->cols);
+    if (layout->header || layout->has_labels || layout->order || reader->options->columns[0] ||
+        matrix->rows < 2)
+        return EXADET_OK;
+    if ((!fits || (matrix->rows > FEW_ROWS && reader->is_detecting)) && are_triples(matrix))
+        return XD_REFUSE(reader, first,
+                         "these may be triples with no banner, or one triangle of them; add a "
+                         "%%%%MatrixMarket line, or give --format rows");
+    if (!fits && matrix->rows == 3 && matrix->cols == 2 && xd_cell(matrix, 0) == 2 &&
+        xd_cell(matrix, 1) == 2)
+        return XD_REFUSE(
+            reader, first,
+            "a 3 x 2 table is not square; if its first line is the sizes, give --format dense");
+    return EXADET_OK;
 }
 
 exadet_status xd_read_table(xd_reader *reader)
 {
     table sheet = {xd_find_layout(*reader, true)};
-    const xd_builder *builder = reader->builder;
     xd_reader top = *reader;
     xd_find_row(&top);
     reader->skipped_names = sheet.layout.has_labels || sheet.layout.data > top.at;
@@ -265,15 +329,5 @@ exadet_status xd_read_table(xd_reader *reader)
     TRY(xd_check_borders(reader, &sheet.layout));
     if (reader->is_graph)
         TRY(xd_name_vertices_by_table(reader, &sheet.layout));
-    if (sheet.layout.has_labels || sheet.layout.order || reader->options->columns[0] ||
-        !are_triples(builder->matrix))
-        return EXADET_OK;
-    const char *first = sheet.layout.data + strspn(sheet.layout.data, XD_SPACES);
-    if (builder->matrix->rows != 3)
-        return XD_REFUSE(reader, first,
-                         "these are triples with no banner, and may be one triangle of a "
-                         "symmetric matrix; add a %%%%MatrixMarket line");
-    XD_WARN(reader, first,
-            "this is read as a 3 x 3 matrix, not as triples with no banner; give --format rows");
-    return EXADET_OK;
+    return check_for_sizes(reader, &sheet.layout);
 }

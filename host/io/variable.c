@@ -9,18 +9,14 @@
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda lamda lam mu nu xi pi rho "   \
     "sigma tau phi chi psi omega "
 
-/* Refuses text that is a polynomial, but not one that can be used. */
-#define REFUSE_POLYNOMIAL(reader, ...)                                                             \
-    ((reader)->polynomials->is_evident = true, XD_REFUSE(reader, __VA_ARGS__))
-
 exadet_status xd_use_variable(xd_reader *reader, size_t length)
 {
     xd_polynomial_text *text = reader->polynomials;
     const char *name = reader->at, *named = reader->options->variable;
     bool is_known = text->first && length == text->length && memcmp(name, text->first, length) == 0;
     if (*named && (strlen(named) != length || memcmp(name, named, length) != 0))
-        return REFUSE_POLYNOMIAL(reader, name, "%s is not the variable %s",
-                                 xd_quote_text(name, length).text, xd_quote_word(named).text);
+        return XD_REFUSE_POLYNOMIAL(reader, name, "%s is not the variable %s",
+                                    xd_quote_text(name, length).text, xd_quote_word(named).text);
     if (!*named && !is_known && xd_is_one_of(name, length, "i j im ") && *name != 'I')
         return XD_REFUSE(reader, name,
                          "%s makes the entry complex, and entries must be real; give --variable "
@@ -57,7 +53,7 @@ exadet_status xd_read_polynomial(xd_reader *reader, size_t index)
     exadet_status status = xd_add_polynomial(
         entries, lowest, value->count ? (size_t)(terms[value->count - 1].power - lowest) + 1 : 0);
     if (status == EXADET_ERROR_INPUT)
-        return REFUSE_POLYNOMIAL(reader, reader->at, "%.400s", reader->context->message);
+        return XD_REFUSE_POLYNOMIAL(reader, reader->at, "%.400s", reader->context->message);
     TRY(status);
     for (size_t i = 0; i < value->count; i++)
         TRY(xd_put_fraction(&entries->coefficients, start + (size_t)(terms[i].power - lowest),
@@ -66,8 +62,9 @@ exadet_status xd_read_polynomial(xd_reader *reader, size_t index)
 }
 
 /* What else the name may be, or NULL if it is plainly a variable. */
-static const char *doubt_about(const xd_polynomial_text *text)
+static const char *doubt_about(const xd_reader *reader)
 {
+    const xd_polynomial_text *text = reader->polynomials;
     static const char *const LOOKALIKES[] = {"O", "o", "О", "о", "Ο", "ο", "l", "З"};
     const char *name = text->first;
     uint32_t code;
@@ -79,12 +76,14 @@ static const char *doubt_about(const xd_polynomial_text *text)
         if (is_letter_and_digits && xd_starts_with(name, LOOKALIKES[i]) &&
             (!text->is_evident || code == 'O'))
             return "a digit that was mistyped";
-    if (text->is_evident)
+    if (text->is_evident && (reader->in_brackets || is_one_letter))
         return NULL;
-    if (text->suffixes == text->uses && xd_is_one_of(name, text->length, "n f u k m g b d "))
+    if (text->suffixes == text->uses &&
+        xd_is_one_of(name, text->length, "n f u k m g b d l ll ul ull "))
         return "a suffix or a unit";
     bool has_index = memchr(name, '_', text->length) || (is_letter_and_digits && !text->suffixes);
-    if (is_one_letter || xd_is_one_of(name, text->length, GREEK) || (has_index && text->uses > 1))
+    if (is_one_letter || xd_is_one_of(name, text->length, GREEK) ||
+        (has_index && (text->uses > 1 || text->is_evident)))
         return NULL;
     return "a stray word";
 }
@@ -103,15 +102,17 @@ static exadet_status check_variable(xd_reader *reader)
                          "there are several variables, %s and %s; polynomials may have only one",
                          name.text, xd_quote_text(text->other, xd_name_length(text->other)).text);
     if (text->length == 1 && *text->first == text->exponent_letter)
-        return REFUSE_POLYNOMIAL(reader, text->first,
-                                 "%s is both the variable and the mark of an exponent; write 2*%c",
-                                 name.text, *text->first);
-    const char *doubt = reader->options->variable[0] ? NULL : doubt_about(text);
-    if (doubt)
-        XD_WARN(reader, text->first,
-                "%s is read as a variable, and may be %s; give --variable %.*s or --variable none",
-                name.text, doubt, (int)text->length, text->first);
-    return EXADET_OK;
+        return XD_REFUSE_POLYNOMIAL(
+            reader, text->first, "%s is both the variable and the mark of an exponent; write 2*%c",
+            name.text, *text->first);
+    const char *doubt = reader->options->variable[0] ? NULL : doubt_about(reader);
+    if (!doubt)
+        return EXADET_OK;
+    bool is_suffix = text->suffixes == text->uses;
+    text->is_evident = !xd_is_one_of(text->first, text->length, XD_MONTHS); /* else it is a date */
+    return XD_REFUSE(reader, text->first, "%s may be a variable, or %s; give --variable %.*s%s",
+                     name.text, doubt, (int)text->length, text->first,
+                     is_suffix ? " or --variable none" : " if it is one");
 }
 
 exadet_status xd_read_polynomials(xd_reader *reader, xd_format_reader *read,
@@ -126,6 +127,6 @@ exadet_status xd_read_polynomials(xd_reader *reader, xd_format_reader *read,
     memcpy(variable, text->first, text->length);
     exadet_status status = xd_finish_polynomials(&text->entries, reader->builder->matrix, variable);
     if (status == EXADET_ERROR_INPUT)
-        return REFUSE_POLYNOMIAL(reader, NULL, "%.400s", reader->context->message);
+        return XD_REFUSE_POLYNOMIAL(reader, NULL, "%.400s", reader->context->message);
     return status;
 }

@@ -5,36 +5,15 @@
 #include "host/io/graph.h"
 #include "host/io/unicode.h"
 
-/* A byte that is not UTF-8 counts as a character. */
-static uint32_t next_character(const char **at, bool ignores_case)
-{
-    uint32_t code = (unsigned char)**at;
-    if (ignores_case && xd_decode_utf8(*at, &code)) {
-        *at += xd_decode_utf8(*at, &code);
-        return xd_lower_case(code >= 0xff01 && code <= 0xff5e ? code - 0xfee0
-                                                              : code); /* fullwidth */
-    }
-    return (unsigned char)*(*at)++;
-}
-
-static bool are_same(xd_table_cell a, xd_table_cell b, bool ignores_case)
-{
-    const char *x = a.start, *y = b.start;
-    while (x < a.start + a.length && y < b.start + b.length)
-        if (next_character(&x, ignores_case) != next_character(&y, ignores_case))
-            return false;
-    return x >= a.start + a.length && y >= b.start + b.length;
-}
-
 /* The slot that holds the name, or the empty one where it belongs. */
 static uint32_t *slot_of(const xd_vertex_set *set, xd_table_cell name)
 {
     uint64_t hash = 0;
-    for (const char *at = name.start; at < name.start + name.length;)
-        hash = (hash + next_character(&at, set->ignores_case)) * 0x9e3779b97f4a7c15;
+    for (size_t i = 0; i < name.length; i++)
+        hash = (hash + (unsigned char)name.start[i]) * 0x9e3779b97f4a7c15;
     for (size_t i = hash >> 32;; i++) {
         uint32_t *slot = &set->slots[i & (set->slot_count - 1)];
-        if (!*slot || are_same(set->names[*slot - 1], name, set->ignores_case))
+        if (!*slot || xd_same_cell(set->names[*slot - 1], name))
             return slot;
     }
 }
@@ -56,7 +35,7 @@ exadet_status xd_add_vertex(const xd_reader *reader, xd_vertex_set *set, xd_tabl
     if (xd_find_vertex(set, name) != SIZE_MAX)
         return EXADET_OK;
     if (set->count == XD_MAX_SIDE)
-        return XD_REFUSE_SIZE(reader, name.start, "the graph is past the limit of %d vertices",
+        return XD_REFUSE_SIZE(reader, NULL, "the graph is past the limit of %d vertices",
                               XD_MAX_SIDE);
     if (2 * set->count == set->slot_count) {
         const xd_table_cell *names = set->names;
@@ -72,6 +51,7 @@ exadet_status xd_add_vertex(const xd_reader *reader, xd_vertex_set *set, xd_tabl
     return EXADET_OK;
 }
 
+/* Shorter names come first, so that numbers are in their order. */
 static int compare_names(const void *left, const void *right)
 {
     const xd_table_cell *a = left, *b = right;
@@ -79,72 +59,78 @@ static int compare_names(const void *left, const void *right)
                                   : memcmp(a->start, b->start, a->length);
 }
 
-void xd_sort_vertices(xd_vertex_set *set)
+/* 007 and 7.0 become 7. */
+static xd_table_cell without_zeros(xd_table_cell name)
 {
-    if (set->count == 0)
-        return;
-    qsort(set->names, set->count, sizeof *set->names, compare_names);
-    fill_slots(set);
+    while (name.length > 1 && name.start[0] == '0' && xd_is_digit(name.start[1]))
+        name = (xd_table_cell){name.start + 1, name.length - 1};
+    size_t digits = strspn(name.start, XD_DIGITS);
+    if (digits && digits < name.length && name.start[digits] == '.' &&
+        digits + 1 + strspn(name.start + digits + 1, "0") >= name.length)
+        name.length = digits;
+    return name;
 }
 
-static bool has_separate_accent(const char *at, const char *end)
+/* Writes the name at *room, and moves that past it. With `folds`, neither case nor zeros count. */
+static xd_table_cell normal_form(char **room, xd_table_cell name, bool folds)
 {
-    uint32_t code;
-    return at < end && xd_decode_utf8(at, &code) && xd_is_combining(code);
+    name = folds ? without_zeros(name) : name;
+    xd_table_cell form = {*room, xd_normalise_name(*room, name.start, name.length, folds)};
+    *room += form.length;
+    return form;
 }
 
-/* Whether `whole` has an accented letter wherever `split` has a letter and separate accents. */
-static bool may_compose_to(xd_table_cell split, xd_table_cell whole)
+exadet_status xd_match_spellings(exadet_context *context, const char *a, const char *b, bool *same)
 {
-    const char *x = split.start, *x_end = x + split.length, *y = whole.start,
-               *y_end = y + whole.length;
-    while (x < x_end && y < y_end) {
-        uint32_t base = next_character(&x, true), letter = next_character(&y, true);
-        bool is_accented = has_separate_accent(x, x_end);
-        while (has_separate_accent(x, x_end))
-            next_character(&x, true);
-        if (is_accented ? letter < 0xc0 || letter == base : letter != base)
-            return false;
-    }
-    return x >= x_end && y >= y_end;
-}
-
-static void check_accents(const xd_reader *reader, const xd_vertex_set *set)
-{
-    enum { MOST_TRIED = 256 }; /* as each is compared with every name */
-    for (size_t i = 0, tried = 0; i < set->count && tried < MOST_TRIED; i++) {
-        xd_table_cell name = set->names[i];
-        const char *at = name.start, *end = at + name.length;
-        while (at < end && !has_separate_accent(at, end))
-            at++;
-        tried += at < end;
-        for (size_t j = 0; at < end && j < set->count; j++)
-            if (may_compose_to(name, set->names[j]))
-                XD_WARN(reader, name.start,
-                        "%s and %s are read as two vertices, as their accents are encoded "
-                        "differently; respell one, or give --names exact",
-                        xd_quote_text(name.start, name.length).text,
-                        xd_quote_text(set->names[j].start, set->names[j].length).text);
-    }
-}
-
-exadet_status xd_check_spellings(const xd_reader *reader, const xd_vertex_set *set)
-{
-    XD_ARENA(arena, reader->context);
-    xd_vertex_set folded = {.arena = &arena, .ignores_case = true};
-    if (reader->options->names == XD_EXACT_NAMES)
+    XD_ARENA(arena, context);
+    xd_table_cell x = {a, strlen(a)}, y = {b, strlen(b)};
+    char *room;
+    if ((*same = xd_same_cell(x, y)) || context->reading.names == XD_EXACT_NAMES)
         return EXADET_OK;
-    check_accents(reader, set);
-    for (size_t i = 0; i < set->count; i++) {
-        xd_table_cell name = set->names[i];
-        name.length -= name.length > 2 && name.start[name.length - 1] == '.';
-        size_t twin = xd_find_vertex(&folded, name);
-        if (twin != SIZE_MAX && name.length > 1) /* A and a are often meant as two */
-            XD_WARN(reader, name.start,
-                    "%s and %s are read as two vertices; give --names exact or --names any-case",
-                    xd_quote_text(folded.names[twin].start, folded.names[twin].length).text,
-                    xd_quote_text(name.start, set->names[i].length).text);
-        TRY(xd_add_vertex(reader, &folded, name));
+    TRY(XD_NEW(&arena, &room, XD_NAME_GROWTH * (x.length + y.length) + 1));
+    bool folds = context->reading.names == XD_ANY_CASE;
+    x = normal_form(&room, without_zeros(x), folds);
+    *same = xd_same_cell(x, normal_form(&room, without_zeros(y), folds));
+    return EXADET_OK;
+}
+
+exadet_status xd_merge_spellings(const xd_reader *reader, const xd_vertex_set *spellings,
+                                 xd_vertex_set *vertices, size_t **places)
+{
+    size_t choice = reader->options->names, bytes = 1;
+    xd_vertex_set keys = {vertices->arena};
+    xd_table_cell *firsts; /* the first spelling of each key */
+    char *room;
+    for (size_t i = 0; i < spellings->count; i++)
+        bytes += spellings->names[i].length * 3 * XD_NAME_GROWTH;
+    TRY(XD_NEW(keys.arena, &room, bytes));
+    TRY(XD_NEW(keys.arena, &firsts, spellings->count));
+    TRY(XD_NEW(keys.arena, places, spellings->count));
+    for (size_t i = 0; i < spellings->count; i++) {
+        xd_table_cell name = spellings->names[i];
+        xd_table_cell key = choice == XD_EXACT_NAMES ? name : normal_form(&room, name, true);
+        size_t place = (*places)[i] = xd_min(xd_find_vertex(&keys, key), keys.count);
+        if (place == keys.count) {
+            firsts[place] = name;
+            TRY(xd_add_vertex(reader, &keys, key));
+            TRY(xd_add_vertex(reader, vertices,
+                              choice == XD_EXACT_NAMES ? name : without_zeros(name)));
+            continue;
+        }
+        xd_table_cell first = normal_form(&room, firsts[place], false);
+        bool is_same = xd_same_cell(first, normal_form(&room, name, false));
+        room -= room - first.start;
+        if (!choice && !is_same)
+            return XD_REFUSE(
+                reader, name.start,
+                "%s and %s may be one vertex, or two; give --names any-case or --names exact",
+                xd_quote_text(firsts[place].start, firsts[place].length).text,
+                xd_quote_text(name.start, name.length).text);
     }
+    memcpy(firsts, vertices->names, vertices->count * sizeof *firsts);
+    qsort(vertices->names, vertices->count, sizeof *vertices->names, compare_names);
+    fill_slots(vertices);
+    for (size_t i = 0; i < spellings->count; i++)
+        (*places)[i] = xd_find_vertex(vertices, firsts[(*places)[i]]);
     return EXADET_OK;
 }

@@ -78,7 +78,7 @@ static void note_declared_sizes(xd_reader *reader, const char *start, const char
 }
 
 /* A table's title may have the same look, so a bracket or a frame must follow. */
-static void unwrap_statement(xd_reader *reader)
+static exadet_status unwrap_statement(xd_reader *reader)
 {
     xd_reader ahead = *reader;
     ahead.at = first_word(ahead);
@@ -88,11 +88,28 @@ static void unwrap_statement(xd_reader *reader)
         ahead.at = first_word(ahead);
     }
     const char *declaration = ahead.at, *value = ahead.at = xd_after_assignment(ahead.at);
-    if (value == start || !xd_find_content(&ahead) ||
-        (!xd_is_brackets(ahead) && *ahead.at != '|' && !xd_starts_with(ahead.at, "⎡")))
-        return;
+    if (value == start || !xd_find_content(&ahead))
+        return EXADET_OK;
+    size_t name = xd_name_length(ahead.at);
+    if (!xd_is_brackets(ahead) && name && value[-1] == '=' &&
+        (ahead.at[name] == '[' || ahead.at[name] == '{'))
+        return XD_REFUSE(
+            reader, ahead.at,
+            "the ring or constructor %s is not known; keep only the brackets, and give any --mod",
+            xd_quote_text(ahead.at, name).text);
+    if (!xd_is_brackets(ahead) && *ahead.at != '|' && !xd_starts_with(ahead.at, "⎡"))
+        return EXADET_OK;
     note_declared_sizes(reader, declaration, value);
+    for (const char *at = start; at < value; at += xd_max(1, xd_name_length(at))) {
+        size_t length = xd_name_length(at);
+        if (xd_is_one_of(at, length, "int long short int64_t ") && *ahead.at == '{')
+            reader->wrapping.type = "int";
+        if (reader->wrapping.type || xd_is_one_of(at, length, "numpy sympy "))
+            reader->wrapping.language = XD_PYTHON_OR_C;
+        reader->wrapping.is_edges |= xd_is_one_of(at, length, "edges ");
+    }
     xd_blank_out(reader, start, value);
+    return EXADET_OK;
 }
 
 /* One line such as "4 1; 2 3". With commas alone, as in "4,1;2,3", it may be two decimals. */
@@ -124,15 +141,38 @@ static void unwrap_margin(xd_reader *reader)
         xd_blank_out(reader, line.at, line.at + margin);
 }
 
+/* The bar of an augmented matrix, as in "2 1 | 7". A table with bars has one between all its cells.
+ */
+static void unwrap_augmented(xd_reader *reader)
+{
+    xd_reader line = *reader;
+    xd_find_content(&line);
+    const char *start = line.at, *bar = start + strcspn(start, "|\n"), *last = bar;
+    bool in_brackets = *start == '[';
+    if (*bar != '|' || (!in_brackets && (bar == start || xd_name_length(start) > 2 ||
+                                         bar[1 + strcspn(bar + 1, "|\n")] == '|')))
+        return;
+    while (xd_is_blank(last[-1]))
+        last--;
+    const char *comma = memchr(start, ',', (size_t)(bar - start));
+    bool has_commas =
+        comma && (in_brackets || comma[1] == ' ' || comma + 1 + strcspn(comma + 1, ",|") < bar);
+    if (!has_commas && !in_brackets && start + strcspn(start, XD_BLANKS) >= last)
+        return;
+    for (char *at = xd_writable(reader, bar); (at = strchr(at, '|'));)
+        *at = has_commas ? ',' : ' ';
+}
+
 exadet_status xd_unwrap(xd_reader *reader)
 {
     reader->at = first_word(*reader);
     TRY(xd_unwrap_latex(reader));
-    if (reader->wrapping.is_latex)
+    if (reader->wrapping.language == XD_LATEX)
         return EXADET_OK;
     TRY(xd_unwrap_transcript(reader));
-    unwrap_statement(reader);
+    TRY(unwrap_statement(reader));
     TRY(xd_unwrap_object(reader));
+    unwrap_augmented(reader);
     TRY(xd_unwrap_printout(reader));
     unwrap_margin(reader);
     reader->wrapping.is_literal = is_bare_literal(*reader);

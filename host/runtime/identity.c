@@ -1,11 +1,24 @@
 #include "host/runtime/identity.h"
 
+#include <sodium.h>
 #include <string.h>
 
-#include "host/base/blake2b.h"
 #include "host/base/sparse.h"
 
-enum { RUN = 256 };
+enum { RUN = 256, DIGEST_SIZE = 16 };
+
+typedef crypto_generichash_blake2b_state blake2b;
+
+static void begin_hash(blake2b *hash)
+{
+    (void)!sodium_init(); /* it picks the fastest code, and any gives the same hash */
+    crypto_generichash_blake2b_init(hash, NULL, 0, DIGEST_SIZE);
+}
+
+static void add_bytes(blake2b *hash, const void *data, size_t size)
+{
+    crypto_generichash_blake2b_update(hash, data, size);
+}
 
 /* The cells of a run of entries, with the zeros that a sparse matrix leaves out. */
 static void get_run(const exadet_matrix *matrix, size_t first, size_t length, int64_t *cells)
@@ -23,15 +36,15 @@ static void get_run(const exadet_matrix *matrix, size_t first, size_t length, in
         }
 }
 
-static void hash_integer(xd_blake2b *hash, mpz_srcptr entry)
+static void hash_integer(blake2b *hash, mpz_srcptr entry)
 {
-    xd_blake2b_add(hash, &(uint64_t){2 * mpz_size(entry) + (mpz_sgn(entry) < 0)}, 8);
-    xd_blake2b_add(hash, mpz_limbs_read(entry), mpz_size(entry) * sizeof(mp_limb_t));
+    add_bytes(hash, &(uint64_t){2 * mpz_size(entry) + (mpz_sgn(entry) < 0)}, 8);
+    add_bytes(hash, mpz_limbs_read(entry), mpz_size(entry) * sizeof(mp_limb_t));
 }
 
 /* A run of entries is one byte, the least width that holds them, and then the entries in that
  * width. A long entry stands there as the lowest int64, and its size and limbs follow the run. */
-static void hash_run(xd_blake2b *hash, const exadet_matrix *matrix, size_t first, size_t length)
+static void hash_run(blake2b *hash, const exadet_matrix *matrix, size_t first, size_t length)
 {
     int64_t cells[RUN];
     uint8_t bytes[1 + sizeof cells];
@@ -43,7 +56,7 @@ static void hash_run(xd_blake2b *hash, const exadet_matrix *matrix, size_t first
     for (size_t j = 0; j < length; j++)
         memcpy(bytes + 1 + j * width, xd_is_pooled(cells[j]) ? &(int64_t){INT64_MIN} : &cells[j],
                sizeof *cells);
-    xd_blake2b_add(hash, bytes, 1 + length * width);
+    add_bytes(hash, bytes, 1 + length * width);
     for (size_t j = 0; width == 8 && j < length; j++) {
         if (!xd_is_pooled(cells[j]))
             continue;
@@ -54,37 +67,37 @@ static void hash_run(xd_blake2b *hash, const exadet_matrix *matrix, size_t first
 
 void xd_identify(uint64_t identity[2], const exadet_matrix *matrix)
 {
-    xd_blake2b hash;
-    xd_blake2b_begin(&hash, 2 * sizeof *identity);
+    blake2b hash;
+    begin_hash(&hash);
     for (const exadet_matrix *part = matrix; part; part = part->denominators) {
         uint64_t shape[3] = {part->rows, part->cols, part->denominators && part->by_columns};
         size_t count = part->rows * part->cols;
-        xd_blake2b_add(&hash, shape, sizeof shape);
+        add_bytes(&hash, shape, sizeof shape);
         for (size_t first = 0; first < count; first += RUN)
             hash_run(&hash, part, first, xd_min(RUN, count - first));
     }
-    xd_blake2b_end(&hash, identity);
+    crypto_generichash_blake2b_final(&hash, (uint8_t *)identity, DIGEST_SIZE);
 }
 
 /* Each is its row and its column in one word, and then its size and limbs. */
 void xd_identify_by_nonzeros(uint64_t identity[2], const exadet_matrix *matrix)
 {
-    xd_blake2b hash;
-    xd_blake2b_begin(&hash, 2 * sizeof *identity);
+    blake2b hash;
+    begin_hash(&hash);
     for (const exadet_matrix *part = matrix; part; part = part->denominators) {
         uint64_t shape[4] = {UINT64_MAX, part->rows, part->cols,
                              part->denominators && part->by_columns};
-        xd_blake2b_add(&hash, shape, sizeof shape);
+        add_bytes(&hash, shape, sizeof shape);
         for (size_t i = 0; i < part->rows; i++)
             XD_EACH_CELL (at, part, i) {
                 xd_view view;
                 if (xd_cell(part, at) == 0)
                     continue;
-                xd_blake2b_add(&hash, &(uint64_t){i << 32 | xd_column_of(part, i, at)}, 8);
+                add_bytes(&hash, &(uint64_t){i << 32 | xd_column_of(part, i, at)}, 8);
                 hash_integer(&hash, xd_view_cell(&view, part, xd_cell(part, at)));
             }
     }
-    xd_blake2b_end(&hash, identity);
+    crypto_generichash_blake2b_final(&hash, (uint8_t *)identity, DIGEST_SIZE);
 }
 
 static void absorb(uint64_t identity[2], uint64_t word)

@@ -45,8 +45,7 @@ void gpu_free_buffers(gpu *card)
     card->memory = card->staging = NULL;
 }
 
-/* The rates are timed in the workspace, and a small one understates them, so they are timed again.
- */
+/* A small workspace understates the rates that are timed in it, so they are timed again. */
 void gpu_fit_buffers(gpu *card)
 {
     gpu_survey_memory(card);

@@ -95,12 +95,15 @@ static gpu_slab *reuse_slab(gpu *card, size_t bytes)
     return slab;
 }
 
+/* Idle slabs go before the margin does, as cuBLAS needs that to load its code. */
 char *gpu_take_memory(gpu *card, size_t bytes)
 {
     gpu_slab *slab = card->failure ? NULL : reuse_slab(card, bytes);
     if (!slab) {
+        size_t rounded = xd_max(bytes, least_slab(card));
         gpu_trim_pool(card, card->pool.kept_bytes);
-        slab = new_slab(card, xd_max(bytes, least_slab(card)));
+        if (rounded + card->pool.margin_bytes <= card->pool.outside_bytes)
+            slab = new_slab(card, rounded);
     }
     if (!slab) {
         gpu_trim_pool(card, 0);

@@ -38,8 +38,7 @@ bool gpu_check_blas(gpu *card, cublasStatus_t result, const char *what)
  * make a context there: on card 0, which may be another process's.
  *
  * While any thread captures a graph, CUDA's default mode forbids all the others to allocate or to
- * wait. Our stream is never part of a capture, so this thread is exempt for as long as it is here.
- */
+ * wait. Our stream is never part of a capture, so this thread is exempt while it is here. */
 gpu *gpu_enter(xd_device *device)
 {
     gpu *card = (gpu *)device;

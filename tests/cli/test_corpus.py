@@ -43,3 +43,12 @@ class Corpus(Case):
     def test_trefethen_matrix_from_its_definition(self):
         matrix = self.output("generate", "trefethen:500")
         self.assert_det(matrix, self.answers["trefethen_500.sms"]["det"])
+
+    def test_small_files_as_people_bring_them(self):
+        inputs = CORPUS.parent / "inputs"
+        for name, sample in json.loads((inputs / "answers.json").read_text()).items():
+            with self.subTest(name=name):
+                arguments = sample["command"].replace("NEW", str(self.folder() / "new")).split()
+                done = run(*arguments, cwd=inputs)
+                if done.returncode != 1 or "or" not in sample:
+                    self.assertEqual((done.stdout, done.stderr), (f"{sample.get('value')}\n", ""))

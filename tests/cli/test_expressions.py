@@ -45,7 +45,6 @@ class Expressions(Case):
             ("2^3^2", 512),
             ("1e9+1", 10**9 + 1),
             ("(-3)", -3),
-            ("1//2", Fraction(1, 2)),
             ("3*10^2", 300),
             ("1_000", 1000),
             ("True", 1),
@@ -58,6 +57,8 @@ class Expressions(Case):
                     self.assert_det(form.format(entry), value)
         self.assert_det("[[1e9 + 1, 0], [0, 2 * (3 - 1)]]", 4 * (10**9 + 1))
         self.assert_det("[1 -2; 3 - 1 4]", 8)
+        for content in ["1//2 0\n0 4\n", "[1//2 0; 0 4]", "julia> [[1//2, 0], [0, 4]]"]:
+            self.assert_det(content, 2)
 
     def test_polynomials(self):
         for content, text in [

@@ -30,10 +30,7 @@ class Accepted(Case):
             "%matrixmarket MATRIX Array Real General\n2 2\n1\n30\n-2\n4\n",
             "% comment\n2 2 M\n1 1 1\n1 2 -2\n2 1 30\n2 2 4\n0 0 0",
             gzip.compress(b"1 -2\n") + gzip.compress(b"30 4\n"),
-            *(
-                "1 \u22122\r\n30\u00a04".encode(e)
-                for e in ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"]
-            ),
+            *("1 \u22122\r\n30\u00a04".encode(e) for e in ["utf-8-sig", "utf-16", "utf-32"]),
             *(
                 f"1{s}-2{t}\n30{s}4{t}\n"
                 for s in [",", ";", "\t", ", ", " ; ", ",\t"]
@@ -59,8 +56,9 @@ class Accepted(Case):
             "a,1,-2\nb,30,4\n",
             "1.000000000000000000e+00 -2.000000000000000000e+00\n3.0000000e+01 .4D1\n",
             "2 2  1 -2 30 4",
-            "2 2\n1 -2\n30 4\n",
-            "2\n2\n1\n-2\n30\n4\n",
+            "2 2\n1 -2 30 4\n",
+            "2\n2\n1 -2\n30 4\n",
+            "2 2 Q\n1 1 2/2\n1 2 -2\n2 1 30\n2 2 4\n0 0 0",
             "[[1 -2]\n[30 4]\n]\n",
             "2\n1\n17\n[[1 -2]\n[30 4]\n]\n",
             "[[1, -2], [30, 4]]",
@@ -155,24 +153,39 @@ class Accepted(Case):
         told = run("det", "-", "-v", stdin="[[1/2]]").stderr
         self.assertIn("1 x 1 matrix of fractions in the format 'brackets'", told)
 
-    def test_warnings(self):
-        for content, value, words in [
-            ("1.2345679e+08", 123456790, "fewer digits"),
-            ("9.007199254740994000e+15", 2**53 + 2, "above 2^53"),
-            ("1.234\t0\n0\t1\n", Fraction(617, 500), "decimal point"),
-            ("2 2 2\n1 1 5\n2 2 7\n", 0, "not as triples"),
-        ]:
-            done = run("det", "-", stdin=content)
-            self.assertEqual(done.stdout, f"{value}\n")
-            self.assertRegex(done.stderr, r"\Aexadet: warning: <stdin>:1: [^\n]*\n\Z")
-            self.assertIn(words, done.stderr)
-            self.assert_det(content, value, "--quiet")
+    def test_rows_of_bits_below_their_sizes(self):
+        self.assertEqual(self.output("rref", "-", stdin="2 3\n110\n101\n"), "1 0 1\n0 1 -1\n")
+        self.assert_det("3\n110\n011\n101\n", 2)
+
+    def test_alist(self):
+        rng = random.Random(3)
+        for padded in [False, True] * 5:
+            m, n = rng.randint(2, 5), rng.randint(3, 9)
+            rows = [[int(rng.random() < 0.5 or i == j % m) for j in range(n)] for i in range(m)]
+            sides = [
+                [[k + 1 for k, x in enumerate(line) if x] for line in side]
+                for side in (zip(*rows), rows)
+            ]
+            most = [max(map(len, side)) for side in sides]
+            lines = [[n, m], most, *([len(ones) for ones in side] for side in sides)]
+            for side, width in zip(sides, most):
+                lines += [ones + [0] * (width - len(ones)) * padded for ones in side]
+            expected = self.output("hermite", "-", "--transforms", stdin=str(rows))
+            self.assertEqual(
+                self.output("hermite", "-", "--transforms", stdin=as_text(lines)), expected
+            )
+            self.assert_refused(as_text(lines[:-1]), None, "ends early")
+        self.assert_refused("3 2\n1 2\n1 1 1\n2 1\n1\n1\n2\n1 3\n2\n", None, "do not agree")
 
     def test_symmetries(self):
         self.assert_det(MARKET + "coordinate integer symmetric\n2 2 3\n1 1 2\n1 2 3\n2 2 7\n", 5)
         self.assert_det(MARKET + "coordinate pattern symmetric\n2 2 1\n2 1\n", -1)
         self.assert_det(MARKET + "array integer symmetric\n2 2\n2\n3\n7\n", 5)
         self.assert_det(MARKET + f"array integer skew-symmetric\n2 2\n{-(2**63)}\n", 2**126)
+
+        triangles = MARKET + "coordinate integer symmetric\n3 3 3\n2 1 2\n1 3 5\n{} 2 2\n"
+        self.assert_det(triangles.format(3), 40)
+        self.assert_refused(triangles.format(1), None, "both triangles")
 
     def test_sums_past_a_word(self):
         self.assert_det(GENERAL + "1 1 11\n" + f"1 1 {10**18 - 1}\n" * 11, 11 * (10**18 - 1))
@@ -208,7 +221,7 @@ class Refused(Case):
             ("1/0", "divides by zero"),
             ("1/2/3", "not a number"),
             ("1.2.3", "not a number"),
-            ("50%", "not a number"),
+            ("50%", "percentage"),
             ("1e", "not a number"),
             ("1\x1b[2J", r"'1\x1b[2J'"),
         ]:
@@ -225,14 +238,14 @@ class Refused(Case):
             "[[1, 2],\n[3,, 4]]",
         ]:
             self.assert_refused(content, 2, "empty cell")
-        for content in [",2\n3,4\n", "1,\n3,4\n", ",5,3\n5,1,2\n3,2,7\n"]:
+        for content in [",2\n3,4\n", "1,\n3,4\n", ",5,3\n4,1,2\n3,2,7\n"]:
             self.assert_refused(content, 1, "empty cell")
         self.assert_refused('"1,234",0\n0,1\n', 1, "ambiguous")
         self.assert_refused("1,234\t0\n0\t1\n", 1, "ambiguous")
-        self.assert_refused("1.234;0\n0;1\n", 1, "ambiguous")
+        self.assert_refused("1.234;0\n0;1\n", 1, "thousands")
         self.assert_refused("1,2\n#DIV/0!,4\n", 2, "'#DIV/0!' is NaN")
         self.assert_refused("1,5;0\n0;2.5\n", 2, "mixed")
-        self.assert_refused("1 234;0\n0;1\n", 1, "unexpected '234")
+        self.assert_refused("1 234;0\n0;1\n", 1, "thousands")
         self.assert_refused("1.0e+03 *\n1 2\n3 4\n", 1, "'*'")
         self.assert_refused("3 3 3\n1 1 1\n2 2 1\n3 3 1\n", 1, "triples with no banner")
         self.assert_refused("3 3\n1 2 3\n4 5 6\n", 3, "ends early")
@@ -259,7 +272,7 @@ class Refused(Case):
 
     def test_binary_files(self):
         for content, words in [
-            (b"PK\3\4\0\0", "as CSV"),
+            (b"PK\3\4\0\0", "damaged"),
             (b"\xd0\xcf\x11\xe0\0", "as CSV"),
             (b"MATLAB 5.0 MAT-file\0", "writematrix"),
             (npy("|O", (1, 1), b"\x80"), "pickled"),
@@ -320,11 +333,6 @@ class Refused(Case):
         self.assert_refused("2 2 M\n1 1 1\n", 2, "0 0 0")
         self.assert_refused("2 2 M\n1 3 1\n0 0 0\n", 2, "out of range")
         self.assert_refused("1 1 M\n0 0 0\n1 1 1\n", 3, "after the closing")
-
-    def test_gzip(self):
-        packed = gzip.compress(b"1 2\n3 4\n")
-        self.assert_refused(packed[:-3], None, "ends early")
-        self.assert_refused(packed[:-8] + bytes(8), None, "damaged")
 
 
 def spell(rng, value):

@@ -5,7 +5,7 @@ import math
 import random
 from fractions import Fraction
 
-from support import Case
+from support import Case, oracle_det, run
 
 # A square with one diagonal has 8 spanning trees.
 EDGES = [(1, 2), (2, 3), (3, 4), (4, 1), (1, 3)]
@@ -19,6 +19,52 @@ def lines(form, edges=EDGES):
     )
 
 
+def adjacency(n, edges, weights):
+    matrix = [[0] * n for _ in range(n)]
+    for (u, v), weight in zip(edges, weights):
+        matrix[u][v] = matrix[v][u] = weight
+    return matrix
+
+
+def layouts(n, edges, weights, base):
+    """Each text, and whether it has the weights."""
+
+    def listed(form):
+        return "".join(
+            form.format(
+                u=u + base, v=v + base, a="abcdef"[u], b="abcdef"[v], w=w, k=k, i=u + 1, j=v + 1
+            )
+            + "\n"
+            for k, ((u, v), w) in enumerate(zip(edges, weights))
+        )
+
+    for form in [
+        "{u} {v}",
+        "{u},{v}",
+        "{a}\t{b}",
+        "({u}, {v})",
+        "{u} {v} {{}}",
+        "{u} {v}\n{v} {u}",
+    ]:
+        yield listed(form), False
+    yield from [
+        ("source,target\n" + listed("{u},{v}"), False),
+        ("0,1\n" + listed("{u},{v}"), False),
+    ]
+    yield ",from,to\n" + listed("{k},{u},{v}"), False
+    yield f"{n} {len(edges)}\n" + listed("{u} {v}"), False
+    yield f"p edge {n} {len(edges)}\n" + listed("e {i} {j}"), False
+    yield str([[u + base, v + base] for u, v in edges]), False
+    yield listed("{u} {v} {w}"), True
+    yield "from,to,weight\n" + listed("{a},{b},{w}"), True
+    yield f"{n} {len(edges)}\n" + listed("{u} {v} {w}"), True
+    matrix = adjacency(n, edges, weights)
+    yield from [
+        (str(matrix), True),
+        *(("\n".join(s.join(map(str, row)) for row in matrix), True) for s in " ,"),
+    ]
+
+
 class Graphs(Case):
     def assert_trees(self, content, count, *options):
         with self.subTest(content=content, options=options):
@@ -29,7 +75,9 @@ class Graphs(Case):
             lines("{u} {v}"),
             lines("{a},{b}"),
             lines("{u} -- {v}"),
-            lines("{u}.0,0{v}"),
+            lines("{u}.0,{v}.0"),
+            "from,to,year\n" + lines("{u},{v},1999"),
+            lines("{a},{b}").replace("Graz", "Köln", 1).replace("Graz", "Ko\u0308ln"),
             lines("{u} {v} {{'color': 'red'}}"),
             "first,second\n" + lines("{u},{v}"),
             "origin\tdestination\n" + lines("{a}\t{b}"),
@@ -58,36 +106,70 @@ class Graphs(Case):
         ]:
             self.assert_trees(content, 8)
 
-    def test_guesses_and_their_options(self):
+    def test_two_readings_and_the_answer_of_each(self):
         both = lines("{u} {v}") + lines("{v} {u}")
-        for content, guessed, settled in [
-            (both, 8, {"--both-ways=yes": 8, "--both-ways=no": 64}),
-            (lines("{u} {v}") + "3 1\n", 12, {"--both-ways=yes": 8, "--both-ways=no": 12}),
-            ("here,there\n" + lines("{a},{b}"), 8, {"--header=yes": 8}),
-            ("0,1\n0,1\n1,2\n2,0\n", 3, {"--header=yes": 3, "--header=no": 5}),
-            ("3 2\n1 2\n1 3\n", 3, {"--header=yes": 1, "--header=no": 3}),
-            ("from,to,year\n" + lines("{u},{v},1999"), 8, {"--columns=from,to": 8}),
-            ("from,to,km\n" + lines("{u},{v},2"), 64, {"--columns=1,2": 8, "--columns=1,2,km": 64}),
-            (lines("{u} {v} 2000"), 8 * 2000**3, {"--columns=1,2": 8}),
-            (lines("{u} {v} 2 99") * 2, 512, {"--columns=1,2": 64, "--columns=1-3": 512}),
-            (lines("{k},{a},{b}"), 8, {"--columns=2,3": 8}),
-            (lines("e {u} {v}"), 8, {"--columns=2,3": 8}),
-            ("0,1,2\n1,2,3\n2,3,1\n3,3,4\n", 6, {"--columns=2,3": 3}),
-            ("a b\nb c 2\n", 2, {"--columns=1-3": 2, "--columns=1,2": 1}),
-            ("Graz,Lyon\nlyon,Pisa\nPisa,Graz\n", 1, {"--names=any-case": 3, "--names=exact": 1}),
-            ("a,Graz\nGraz.,b\nb,a\n", 1, {"--names=exact": 1}),
-            ("a;b;1.500\n", "3/2", {"--decimal=point": "3/2", "--decimal=comma": 1500}),
-            ("a,Köln\nKo\u0308ln,b\nb,a\n", 1, {"--names=exact": 1}),
-            ("1 1 7\n1 2 3\n2 3 5\n", 15, {"--format=edges": 15}),
+        for content, settled in [
+            (both, {"--both-ways=yes": 8, "--both-ways=no": 64}),
+            (lines("{u} {v}") + "3 1\n", {"--both-ways=yes": 8, "--both-ways=no": 12}),
+            ("here,there\n" + lines("{a},{b}"), {"--header=yes": 8}),
+            ("0,1\n0,1\n1,2\n2,0\n", {"--header=yes": 3, "--header=no": 5}),
+            ("3 2\n1 2\n1 3\n", {"--header=yes": 1, "--header=no": 3}),
+            ("4 6\n0 1\n1 2\n2 3\n", {"--header=yes": 1}),
+            ("from,to,km\n" + lines("{u},{v},2"), {"--columns=1,2": 8, "--columns=1,2,km": 64}),
+            ("from,to,type\n" + lines("{u},{v},Directed"), {"--columns=1,2": 8}),
+            (lines("{u} {v} 2"), {"--columns=1,2": 8, "--columns=1,2,3": 64, "--format=edges": 64}),
+            (lines("{a},{b},1999"), {"--columns=1,2": 8}),
+            (lines("{u} {v} 2 99") * 2, {"--columns=1,2": 64, "--columns=1-3": 512}),
+            (lines("{k},{a},{b}"), {"--columns=2,3": 8}),
+            (lines("e {u} {v}"), {"--columns=2,3": 8}),
+            (lines("{u} {v} {{'cost': 3}}"), {"--columns=1,2": 8}),
+            ("a b\nb c 2\n", {"--columns=1-3": 2, "--columns=1,2": 1}),
+            ("Graz,Lyon\nlyon,Pisa\nPisa,Graz\n", {"--names=any-case": 3, "--names=exact": 1}),
+            ("Việt,a\na,b\nb,VIỆT\n", {"--names=any-case": 3, "--names=exact": 1}),
+            ("Οδός,a\na,b\nb,ΟΔΌΣ\n", {"--names=any-case": 3, "--names=exact": 1}),
+            ("7 8\n8 9\n9 07\n", {"--names=any-case": 3, "--names=exact": 1}),
+            ("a;b;1.500\n", {"--decimal=point": "3/2", "--decimal=comma": 1500}),
+            ("1 2 3\n2 3 4\n3 4 7\n", {"--format=edges": 84, "--format=csv": 26}),
         ]:
-            with self.subTest(content=content):
-                option = next(iter(settled)).split("=")[0]
-                self.assert_warns(guessed, option, "trees", "-", stdin=content)
-                for option, value in settled.items():
-                    self.assert_trees(content, value, option)
+            self.assert_needs(settled, "trees", "-", stdin=content)
+
+    def test_a_root_is_matched_as_the_names_are(self):
+        self.assert_trees("from,to\nΟδός,a\n", 1, "--root=ΟΔΌΣ", "--names=any-case")
+        self.assert_trees("1.0 2.0\n2.0 3.0\n3.0 4.0\n", 1, "--root=1")
+
+    def test_arcs_lead_one_way(self):
+        self.assert_det("p sp 2 2\na 1 2 3\na 2 1 5\n", -15)
+
+    def test_random_graphs_in_each_layout_are_counted_or_refused(self):
+        rng, counted = random.Random(2), 0
+        for _ in range(60):
+            n, base = rng.randint(2, 6), rng.randint(0, 1)
+            pairs = list(itertools.combinations(range(n), 2))
+            edges = [rng.sample(pair, 2) for pair in rng.sample(pairs, rng.randint(1, len(pairs)))]
+            used = sorted({v for edge in edges for v in edge})
+            edges, n = [(used.index(u), used.index(v)) for u, v in edges], len(used)
+            weights = [rng.randint(1, 4) for _ in edges]
+            for content, is_weighted in layouts(n, edges, weights, base):
+                matrix = adjacency(n, edges, weights if is_weighted else [1] * len(edges))
+                minor = [
+                    [sum(matrix[i]) * (i == j) - matrix[i][j] for j in range(1, n)]
+                    for i in range(1, n)
+                ]
+                with self.subTest(content=content):
+                    done = run("trees", "-", stdin=content)
+                    self.assertIn(
+                        (done.returncode, done.stdout), [(1, ""), (0, f"{oracle_det(minor)}\n")]
+                    )
+                    counted += not done.returncode
+        self.assertGreater(counted, 600)
 
     def test_a_disconnected_graph_draws_a_warning(self):
-        for content in ["1 2\n3 4\n", "p edge 3 1\ne 1 2\n", "9 3\n0 1\n1 2\n2 0\n", "[0,0;0,0]"]:
+        for content in [
+            "1 2\n3 4\n",
+            "p edge 3 1\ne 1 2\n",
+            "9 3\n0 1 1\n1 2 1\n2 0 1\n",
+            "[0,0;0,0]",
+        ]:
             self.assert_warns(0, "disconnected", "trees", "-", stdin=content)
 
     def test_weights(self):
@@ -114,22 +196,26 @@ class Graphs(Case):
             rows = "".join(
                 " ".join(str(weights.get((u, v), 0)) for v in names) + "\n" for u in names
             )
-            self.assert_trees(edges, total, "--root", root)
+            self.assert_trees(edges, total, "--root", root, "--format=edges")
             self.assert_trees(rows, total, "--root", seed % 4 + 1)
 
     def test_refusals(self):
         for content, words, *options in [
             ("0 1 1\n1 0 1\n0 1 0\n", "not symmetric"),
             ("from,to,weight\na,b,2\nb,c,\n", "<stdin>:3: the weight of this edge is missing"),
-            ("a b 1\nb c 2\nc d x\n", "<stdin>:3: 'x' is not a number"),
+            ("a b 1\nb c 2\nc d x\n", "<stdin>:3: 'x' is not a number", "--format=edges"),
             ("a b\nb c\nd\n", "<stdin>:3: an edge needs two"),
-            ("0 1 1 0\n1 0 1 1\n1 1 0 1\n0 1 1 0\n1 1 1 1\n0 0 1 1\n", "not square"),
+            ("0 1 1 0\n1 0 1 1\n1 1 0 1\n0 1 1 0\n1 1 1 1\n0 0 1 1\n", "no square"),
+            ("[[1, 3], [0, 2], [1, 3], [0, 2]]", "neighbours"),
+            (",b,a\na,1,0\nb,0,1\n", "different orders"),
+            ("p edge 3 4\ne 1 2\ne 2 3\n", "ends early"),
+            ("Old Mill Quay {}\nQuay Old Gate {}\n", "names with spaces"),
             ("source,target\n", "holds no edge"),
             ("p edge 3 3\ne 1 2\n", "ends early"),
             ("p edge 3 1\ne 1 4\n", "out of range"),
             ("C|\nC~\n", "second graph"),
             ("a b\n", "no vertex 'c'", "--root=c"),
-            ("a b 1\nb a 2\n", "different weights", "--both-ways=yes"),
+            ("a b 1\nb a 2\n", "different weights", "--both-ways=yes", "--format=edges"),
         ]:
             with self.subTest(content=content):
                 self.assert_fails(1, words, "trees", "-", *options, stdin=content)

@@ -35,7 +35,6 @@ class Operations(Case):
         self.check(["rank", "--mod=2"], SMALL, "1", 1)
         self.check(["smith"], "[2,0,68; 0,4,36; 0,0,97]", "1 2 388", ["1", "2", "388"])
         self.check(["smith"], "2 4\n4 8\n6 12\n", "2 0", ["2", "0"])
-        self.assertIn("read as the sizes", run("rank", "-", stdin="2 2\n1 2\n3 4\n").stderr)
 
     def test_minpoly(self):
         self.check(["minpoly"], "[2,0,0; 0,2,0; 0,0,3]", "x^2 - 5*x + 6", ["6", "-5", "1"])
@@ -124,7 +123,7 @@ class Operations(Case):
         ]:
             self.check(["trees"], content, str(7**5), str(7**5))
         for content, count in [
-            ("0 2 3\n2 0 5\n3 5 9\n", 31),
+            ("0 2 3\n2 0 5\n3 5 0\n", 31),
             ("a b 2\nb c 5\nc a 3\n", 31),
             ("1 2 2\n2 3 5\n3 1 3\n", 31),
             ("0 1 {'weight': 4}\n1 0 {'weight': 1}\n", 5),

@@ -34,10 +34,8 @@ class Reading(Case):
         self.assert_det("x\n5\n", 5)
         self.assert_det(",a+b,a*b\nr,1,-2\ns,30,4\n", 64)
 
-    def test_a_lone_word_draws_a_warning(self):
-        done = run("det", "-", stdin="1,2\n3,oops\n")
-        self.assertEqual(done.stdout, "oops - 6\n")
-        self.assertIn("'oops' is read as a variable", done.stderr)
+    def test_a_lone_word_needs_to_be_named(self):
+        self.assert_needs({"--variable=oops": "oops - 6"}, "det", "-", stdin="1,2\n3,oops\n")
 
     def test_refusals(self):
         for content, words in [

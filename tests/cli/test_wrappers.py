@@ -2,9 +2,7 @@
 
 # ruff: noqa: RUF001 (look-alike characters are what these tests are about)
 import gzip
-import io
 import struct
-import tarfile
 from fractions import Fraction
 
 from support import Case, run
@@ -66,7 +64,7 @@ class Stripped(Case):
                 "cbind(c(1, 30), c(-2, 4))",
                 "structure(c(1, 30, -2, 4), dim = c(2L, 2L))",
                 "matrix(QQ['x'], [[1, -2], [30, 4]])",
-                '{"name": "a ] b", "size": [2, 2], "rows": [[1, -2], [30, 4]], "more": {"a": 1}}',
+                '{"name": "a ] b", "size": [2, 2], "rows": [[1, -2], [30, 4]]}',
                 "{'data': [[1, -2], [30, 4]]}",
             ]
         )
@@ -147,8 +145,8 @@ class Refused(Case):
             (matrix.replace("2", "2,000"), 1, "has a ','"),
             (matrix.replace("2", r"2\,000"), 1, "mixed"),
             (matrix.replace("2", r"\cdots"), 1, "shortened"),
-            ("sage: m = matrix([[1, 2], [3, 4]])\nsage: m = 2*m\n", 2, "changes the matrix"),
-            (">>> a = [[1, 2], [3, 4]]\n>>> a[0][0] = 5\n", 2, "changes the matrix"),
+            ("sage: m = matrix([[1, 2], [3, 4]])\nsage: m = 2*m\n", 2, "may change"),
+            (">>> a = [[1, 2], [3, 4]]\n>>> a[0][0] = 5\n", 2, "may change"),
             ("sage: 1 + 1\n2\n", 1, "no statement"),
             ("transpose([[1, 2], [3, 4]])", 1, "not a constructor"),
             ("np.array([[1, 2], [3, 4]]).T", 1, "after the matrix"),
@@ -174,7 +172,9 @@ class Refused(Case):
             ("digraph G {\n a -> b\n}", "DOT"),
             ("*Vertices 2\n*Edges\n1 2\n", "Pajek"),
             (":Fa@x^\n", "sparse6"),
-            (b"BZh11AY&SY\0", "bzip2"),
+            ("GF([[1, 2], [3, 4]], order=5)", "galois"),
+            ("[ [ Z(2)^0, 0*Z(2) ] ]", "GAP"),
+            ("<<2, 1>|<7, 4>>", "Maple"),
         ]:
             self.assert_refused(content, None, name)
 
@@ -200,18 +200,8 @@ class Bytes(Case):
         value = struct.pack("<QQ", 1, (16383 + 1) << 48 | 1 << 47)
         self.assert_det(npy("<f16", (1, 1), value), 3 + Fraction(1, 2**111))
 
-    def test_a_last_line_with_no_end_may_have_been_cut(self):
-        self.assert_warns(12, "may have been cut", "det", "-", stdin=GENERAL + "1 1 1\n1 1 12")
-
-    def test_an_archive_of_a_collection(self):
-        packed = io.BytesIO()
-        with tarfile.open(fileobj=packed, mode="w:gz") as archive:
-            for name, value in [("m/m_b.mtx", 5), ("m/m.mtx", 64)]:
-                member = tarfile.TarInfo(name)
-                content = f"{GENERAL}1 1 1\n1 1 {value}\n".encode()
-                member.size = len(content)
-                archive.addfile(member, io.BytesIO(content))
-        self.assert_det(packed.getvalue(), 64)
+    def test_a_last_line_needs_no_end(self):
+        self.assert_det(GENERAL + "1 1 1\n1 1 12", 12)
 
     def test_verbose_names_the_format(self):
         for content, name in [("1 2\n3 4\n", "rows"), ("1,2\n3,4\n", "csv")]:

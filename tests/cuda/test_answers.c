@@ -95,7 +95,8 @@ static void expect_same_entries(const exadet_matrix *a, const exadet_matrix *b)
 static void compare_with_cpu(const trial *trials, size_t count)
 {
     for (const trial *each = trials; each < trials + count; each++) {
-        size_t order = sized(20, each->order);
+        size_t order =
+            sized(each->modulus ? 140 : 50, each->order); /* small ones stay on the host */
         open_cards(1, each->method);
         describe_case("%s by %s, order %zu, %zu bits, modulus %lu", each->name, each->method, order,
                       each->bits, each->modulus);
@@ -106,8 +107,7 @@ static void compare_with_cpu(const trial *trials, size_t count)
             mpz_set_ui(modulus, each->modulus);
         EXPECT_OK(each->run(context, &ours, matrix, modulus));
         new_owned(ours);
-        EXPECT(strcmp(exadet_report_device(context), "cpu") != 0 ||
-               strstr(take_log(), "runs on the CPU"));
+        EXPECT(strcmp(exadet_report_device(context), "cpu") != 0);
         EXPECT_OK(each->run(new_cpu_context(), &cpus, matrix, modulus));
         expect_same_entries(ours, new_owned(cpus));
         xd_arena_release(arena);

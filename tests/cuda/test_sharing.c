@@ -18,23 +18,40 @@ TEST(cuda_sharing, test_memory_that_comes_free_is_used)
 {
     if (lacks_card())
         return;
-    XD_ARENA(other, context);
+    xd_arena *other; /* within the test's arena, which is released after a failure too */
+    EXPECT_OK(xd_new_arena(arena, &other));
     size_t order = sized(140, 2000);
     emulate("krylov", "cuda", "memory=2e8", 0);
     exadet_set_gpu_pool(context, EXADET_GPU_POOL);
-    hold_memory(&other, emulator ? little_memory() : 2 * little_memory());
+    hold_memory(other, emulator ? little_memory() : 2 * little_memory());
     expect_gpu_det(order, 8);
     size_t workspace = card_at(0)->workspace_bytes, room = card_at(0)->base.free_bytes;
     EXPECT(room < 2 * little_memory());
 
-    xd_arena_release(&other);
+    xd_arena_release(other);
     expect_gpu_det(20, 8);
     EXPECT(card_at(0)->workspace_bytes > 2 * workspace && card_at(0)->base.free_bytes > 2 * room);
 
-    hold_memory(&other, little_memory());
+    hold_memory(other, little_memory());
     expect_gpu_det(20, 8);
     EXPECT(card_at(0)->pool.outside_bytes <= 2 * little_memory());
-    xd_arena_release(&other);
+    xd_arena_release(other);
+    finish();
+}
+
+TEST(cuda_sharing, test_idle_memory_goes_before_the_margin)
+{
+    if (lacks_emulator())
+        return;
+    emulate("krylov", "cuda", "memory=4e7", 0);
+    exadet_set_gpu_pool(context, EXADET_GPU_POOL);
+    expect_gpu_det(20, 8);
+    gpu *card = card_at(0);
+    size_t margin = card->pool.margin_bytes;
+    for (size_t order = 60; order < 200; order += 25) {
+        expect_gpu_det(order, 8);
+        EXPECT(card->pool.outside_bytes >= margin / 2);
+    }
     finish();
 }
 

@@ -120,12 +120,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static const char *const FORCED[] = {"rows",  "csv",    "dense",  "brackets", "matrix-market",
                                          "sms",   "npy",    "octave", "signs",    "digits",
-                                         "edges", "dimacs", "graph6"};
+                                         "edges", "dimacs", "graph6", "alist"};
     static const char *const OPTIONS[][2] = {
-        {"header", "yes"},   {"header", "no"},    {"labels", "yes"},    {"totals", "yes"},
-        {"columns", "2,1"},  {"columns", "a,2-"}, {"decimal", "comma"}, {"decimal", "point"},
-        {"variable", "x"},   {"mod", "7"},        {"both-ways", "yes"}, {"names", "any-case"},
-        {"directed", "yes"}, {"variable", "none"}};
+        {"header", "yes"},   {"header", "no"},       {"labels", "yes"},    {"totals", "yes"},
+        {"columns", "2,1"},  {"columns", "a,2-"},    {"decimal", "comma"}, {"decimal", "point"},
+        {"variable", "x"},   {"mod", "7"},           {"both-ways", "yes"}, {"names", "any-case"},
+        {"directed", "yes"}, {"variable", "none"},   {"shape", "square"},  {"shape", "2"},
+        {"rounded", "yes"},  {"encoding", "cp1252"}, {"names", "exact"}};
     static exadet_context *context;
     require(context || exadet_context_create(&context) == EXADET_OK);
     exadet_set_log(context, check_remark, NULL);

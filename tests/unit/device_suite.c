@@ -316,8 +316,7 @@ static void check_memory_runs_out(xd_device *device)
     EXPECT_OK(device->ops->wait(device));
 }
 
-/* Each check starts with an empty arena, as the emulator slows down with each batch that it holds.
- */
+/* Each check starts with an empty arena, as the emulator slows down with each batch in it. */
 #define CHECK(call) ((call), xd_arena_release(arena))
 
 void run_device_suite(xd_job *job)

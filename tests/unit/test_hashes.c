@@ -1,34 +1,9 @@
-/* BLAKE2b, the identity of a matrix, and the primes that follow from a key. */
+/* The identity of a matrix, and the primes that follow from a key. */
 #include "tests/unit/dets.h"
 
 #include <string.h>
 
-#include "host/base/blake2b.h"
 #include "host/runtime/identity.h"
-
-/* The last word of each digest, from Python's hashlib. */
-TEST(hashes, test_blake2b_in_any_pieces)
-{
-    static const struct {
-        size_t size;
-        uint64_t last;
-    } KNOWN[] = {{0, 0xcee29bfe1a706fd5},   {3, 0xcc73dc2d71df6e68},   {127, 0x9102339540a5540a},
-                 {128, 0x7dc2ebb5f57f15ea}, {129, 0xbfc3d400975711c7}, {256, 0x6ee90997360d4e2c},
-                 {1000, 0xf9c5c90435c272c8}};
-    uint8_t data[1000];
-    for (size_t i = 0; i < sizeof data; i++)
-        data[i] = (uint8_t)(i * 7 % 251);
-    for (size_t i = 0; i < sizeof KNOWN / sizeof *KNOWN; i++) {
-        uint64_t digest[8];
-        size_t cut = random_between(0, KNOWN[i].size);
-        xd_blake2b hash;
-        xd_blake2b_begin(&hash, sizeof digest);
-        xd_blake2b_add(&hash, data, cut);
-        xd_blake2b_add(&hash, data + cut, KNOWN[i].size - cut);
-        xd_blake2b_end(&hash, digest);
-        EXPECT(digest[7] == KNOWN[i].last);
-    }
-}
 
 static void identify(uint64_t identity[2], const char *text)
 {

@@ -30,7 +30,6 @@ typedef struct {
     const char *operands[MAX_OPERANDS];
     size_t operand_count;
     bool json, transforms, lattice, any_solution, verbose, quiet, seeded, help, version;
-    bool any_shape; /* of the file that is being read */
     uint64_t seed;
     const char *method, *device, *format, *shifts, *root, *checkpoint;
     double checkpoint_seconds;
@@ -53,7 +52,7 @@ enum {
     TAKES_FILE = 16,
     TAKES_MATRIX = 31,
     TAKES_MODULUS = 32,
-    ANY_SHAPE = 64, /* so a guess at the shape is worth a warning */
+    ANY_SHAPE = 64, /* and not only a square matrix */
     TAKES_ORDER = 128,
     TAKES_CHECKPOINT = 256,
     TAKES_GRAPH = 512,

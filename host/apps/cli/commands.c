@@ -9,6 +9,19 @@ static const char *input_name(const char *path)
     return strcmp(path, "-") == 0 ? "<stdin>" : path;
 }
 
+/* A file with two readings is read if the command can use only one of them. */
+static exit_status announce_shape(invocation *run, size_t operand)
+{
+    char shape[24] = "square";
+    if (operand > 0)
+        (void)snprintf(shape, sizeof shape, "%zu",
+                       (strcmp(run->command->name, "mul") == 0 ? exadet_matrix_columns
+                                                               : exadet_matrix_rows)(run->matrix));
+    bool takes_any = operand == 0 && (run->any_solution || run->command->options & ANY_SHAPE);
+    return outcome(run, exadet_set_read_option(run->context, "shape", takes_any ? "any" : shape),
+                   NULL);
+}
+
 /* Reads the operands, and starts the clock of the computation. */
 static exit_status read_operands(invocation *run)
 {
@@ -19,7 +32,7 @@ static exit_status read_operands(invocation *run)
     for (size_t i = 0; i < run->operand_count; i++) {
         const char *path = run->operands[i];
         exadet_matrix **matrix = i ? &run->second : &run->matrix;
-        run->any_shape = i > 0 || run->any_solution || run->command->options & ANY_SHAPE;
+        CHECK(announce_shape(run, i));
         if (i > 0)
             CHECK(outcome(run, exadet_set_read_option(run->context, "columns", NULL), NULL));
         CHECK(outcome(run,

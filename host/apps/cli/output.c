@@ -39,8 +39,7 @@ exit_status outcome(const invocation *run, exadet_status status, const char *inp
 void print_log(void *run, exadet_log_level level, const char *line)
 {
     const invocation *options = run;
-    if (!options->quiet &&
-        (level == EXADET_LOG_WARNING || (level == EXADET_LOG_AMBIGUITY && options->any_shape)))
+    if (!options->quiet && level == EXADET_LOG_WARNING)
         print_complaint("warning: %s", line);
     else if (options->verbose)
         print_complaint("%s", line);

@@ -1,4 +1,6 @@
 /* Numbers, lists, polynomials and matrices on standard output. */
+#include <string.h>
+
 #include "host/apps/cli/cli.h"
 
 static void print_integer(mpz_srcptr value)
@@ -50,16 +52,25 @@ static void print_row(invocation *run, const exadet_matrix *matrix, size_t row, 
     printf("%s", run->json ? "]" : "");
 }
 
-/* Whether detection could take the first numbers of these rows for sizes. */
+/* Whether these rows have a second reading: one line as sizes and entries, a column as rows of
+ * bits, or three columns as triples. */
 static bool could_be_misread(invocation *run, const exadet_matrix *matrix)
 {
     size_t rows = exadet_matrix_rows(matrix), cols = exadet_matrix_columns(matrix);
-    if (rows == cols || rows * cols < 2 || (rows == 2 && cols == 1))
+    if (rows * cols < 2)
         return false;
     double first = mpq_get_d(entry_of(run, matrix, 0, 0));
-    double second = mpq_get_d(entry_of(run, matrix, cols == 1, cols > 1));
-    return first * second + 2 == (double)(rows * cols) ||
-           (cols == 3 && mpq_cmp_ui(entry_of(run, matrix, 0, 2), rows - 1, 1) == 0);
+    if (rows == 1)
+        return first * mpq_get_d(entry_of(run, matrix, 0, 1)) + 2 == (double)cols;
+    if (cols == 3)
+        return rows > 6 && mpq_cmp_ui(entry_of(run, matrix, 0, 2), rows - 1, 1) == 0;
+    bool are_bits = cols == 1;
+    for (size_t i = 1; are_bits && i < rows; i++) {
+        char digits[20];
+        gmp_snprintf(digits, sizeof digits, "%Qd", entry_of(run, matrix, i, 0));
+        are_bits = strlen(digits) > 2 && !digits[strspn(digits, "01")];
+    }
+    return are_bits;
 }
 
 static void print_rows(invocation *run, const exadet_matrix *matrix)

@@ -106,6 +106,7 @@ def _settings(options: Options) -> tuple[object, ...]:
 # A context holds threads, primes and open GPUs, so the last few are kept. One that is in use is not
 # here, which makes calls from other threads and from callbacks safe.
 _idle: dict[tuple[object, ...], Context] = {}
+_with_card: set[tuple[object, ...]] = set()
 _DEFAULTS = _settings({})
 
 
@@ -126,8 +127,13 @@ def context_for(options: Options) -> Iterator[Context]:
             report(Report(*context.report()))
     finally:
         context.progress = None
+        if context.report()[1] != "cpu":  # the cap is for all pools together
+            for other in _with_card - {settings}:
+                _idle.pop(other, None)
+            _with_card.intersection_update({settings})
+            _with_card.add(settings)
         _idle[settings] = context
         for oldest in list(_idle)[:-MOST_IDLE]:
             _idle.pop(oldest, None)
-        for line in lines:
+        for line in dict.fromkeys(lines):
             warnings.warn(line, RuntimeWarning, stacklevel=4)
