@@ -38,7 +38,7 @@ def same_number(ours: Any, theirs: Any, _: Any, __: int) -> bool:
 
 
 def same_polynomial(ours: Any, theirs: Any, _: Any, __: int) -> bool:
-    return are_same(ours, theirs.coeffs())
+    return are_same(ours.coefficients, theirs.coeffs())
 
 
 def same_matrix(ours: Any, theirs: Any, _: Any, __: int) -> bool:

@@ -33,6 +33,7 @@ set_source_files_properties(host/runtime/plugin_loader.c PROPERTIES COMPILE_DEFI
                             BIN_TO_LIB="${bin_to_lib}")
 
 add_library(exadet_objects OBJECT ${sources})
+list(REMOVE_ITEM plumbing archive) # which is loaded on demand
 set(libraries ${plumbing} Threads::Threads m ${CMAKE_DL_LIBS})
 target_link_libraries(exadet_objects PUBLIC exadet_flags GMP::GMP ${libraries})
 set_target_properties(exadet_objects PROPERTIES POSITION_INDEPENDENT_CODE ON

@@ -15,7 +15,7 @@
 
 #include <gmp.h>
 
-#define EXADET_VERSION "0.1.0"
+#define EXADET_VERSION "0.2.0"
 
 #if defined(__GNUC__)
 #define EXADET_API __attribute__((visibility("default")))
@@ -92,14 +92,16 @@ EXADET_API void exadet_set_block(exadet_context *context, size_t block);
 EXADET_API void exadet_set_baby_steps(exadet_context *context, size_t baby_steps);
 
 /* The format of files: "auto" (the default) detects it from the content. The others are "rows",
- * "csv", "dense", "brackets", "matrix-market", "sms", "npy", "octave", "signs" and "digits"; and
- * "edges", "dimacs" and "graph6", which give an adjacency matrix. "graph" is "auto" with those
- * three among the formats. */
+ * "csv", "dense", "brackets", "matrix-market", "sms", "alist", "npy", "octave", "signs" and
+ * "digits"; and "edges", "dimacs" and "graph6", which give an adjacency matrix. "graph" is "auto"
+ * with those three among the formats. */
 EXADET_CHECKED exadet_status exadet_set_format(exadet_context *context, const char *format);
 
-/* Settles what reading would otherwise guess. A value of NULL or "auto" is the default. Warnings
- * name each of these as the command does, with "--" before it.
- *   "header", "labels", "totals"  "yes" or "no": whether a table has them
+/* Settles a file that has two readings, which is otherwise refused. A value of NULL or "auto" is
+ * the default. Messages name each of these as the command does, with "--" before it. "shape"
+ * "square", or a number of rows: of two readings, the one that has it is taken "rounded"    "yes"
+ * to take a number such as 1.234568e+18 as it stands "encoding"   a name that iconv knows, for text
+ * with no byte-order mark "header", "labels", "totals"  "yes" or "no": whether a table has them
  *   "columns"    those to take, by name or counted from 1, as in "2-4,7" or "from,to,cost"
  *   "decimal"    "comma" or "point"
  *   "variable"   its name, or "none"
@@ -113,7 +115,7 @@ EXADET_CHECKED exadet_status exadet_set_read_option(exadet_context *context, con
 typedef enum {
     EXADET_LOG_WARNING = 0,
     EXADET_LOG_DETAIL = 1,
-    EXADET_LOG_AMBIGUITY = 2 /* a file could also be read as a matrix that is not square */
+    EXADET_LOG_AMBIGUITY = 2 /* a detail: the option "shape" chose between two readings */
 } exadet_log_level;
 typedef void exadet_log_function(void *user, exadet_log_level level, const char *line);
 
@@ -131,8 +133,8 @@ typedef int exadet_progress_function(void *user, const char *stage, double fract
 EXADET_API void exadet_set_progress(exadet_context *context, exadet_progress_function *progress,
                                     void *user);
 
-/* Ends the computation that is running, if one is, with EXADET_ERROR_CANCELLED. This call alone may
- * come from another thread, or from a signal handler. */
+/* Ends the computation that is running, or else the next to start, with EXADET_ERROR_CANCELLED.
+ * This call alone may come from another thread, or from a signal handler. */
 EXADET_API void exadet_cancel(exadet_context *context);
 
 /* Caps the memory of a call, its matrices included. A computation that cannot fit is
@@ -141,8 +143,8 @@ EXADET_API void exadet_set_memory(exadet_context *context, size_t bytes);
 
 /* exadet_det, exadet_det_fraction, and exadet_charpoly with no modulus resume from this file if it
  * exists. They save to it at this interval, and when they are cancelled or fail. A file that is
- * damaged or for other work is EXADET_ERROR_INPUT. Remove it once the result is safe. A path of
- * NULL, the default, keeps none. */
+ * damaged or for other work is EXADET_ERROR_INPUT. Remove it once the result is safe. While one is
+ * set, every other operation is EXADET_ERROR_ARGUMENT. A path of NULL, the default, keeps none. */
 EXADET_CHECKED exadet_status exadet_set_checkpoint(exadet_context *context, const char *path,
                                                    double seconds);
 

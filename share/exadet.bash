@@ -12,7 +12,7 @@ _exadet() {
     local word=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]} words=""
     [[ $word == = ]] && word=""
     [[ $previous == = ]] && previous=${COMP_WORDS[COMP_CWORD - 2]}
-    if [[ $previous =~ ^--(method|format|header|labels|totals|decimal|both-ways|names)$ ]]; then
+    if [[ $previous =~ ^--(method|format|header|labels|totals|decimal|rounded|both-ways|names)$ ]]; then
         words=$(_exadet_choices "$1" "$previous")
     elif [[ $previous == --device ]]; then
         words="auto cpu cuda"

@@ -120,7 +120,6 @@ static exadet_status hire_workers(xd_job *job, xd_arena *arena, batch *work, siz
         context->options = *job->options;
         context->options.log = NULL;
         context->options.progress = NULL;
-        context->options.checkpoint = NULL;
         context->options.threads = job->core->threads / count;
         context->options.is_in_batch = true;
         if (count > 1)
@@ -220,6 +219,7 @@ exadet_status exadet_det_batch(exadet_context *context, mpz_t *dets, size_t coun
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%d is not an exadet_type", (int)type);
     if (count && (!dets || (order && !data)))
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "an array is NULL");
+    TRY(xd_refuse_checkpoint(context, "a batch"));
     return xd_run(context, batch_job,
                   &(batch){.dets = dets,
                            .count = count,

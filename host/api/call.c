@@ -1,6 +1,7 @@
 #include "host/api/call.h"
 
 #include "host/api/run.h"
+#include "host/base/budget.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/base/sparse.h"
@@ -18,10 +19,10 @@ static exadet_status call_job(xd_job *job, void *arguments)
     const invocation *wanted = arguments;
     xd_options options = job->context->options;
     exadet_matrix *result;
+    TRY(xd_charge_input(job, wanted->call->a, wanted->call->modulus));
+    TRY(xd_charge_input(job, wanted->call->b, NULL));
     options.probable = options.probable && wanted->call->needs & XD_MAY_GUESS;
     job->options = &options;
-    xd_charge_input(job, wanted->call->a);
-    xd_charge_input(job, wanted->call->b);
     xd_call call = *wanted->call;
     exadet_status status = xd_as_dense(&arena, &call.b, call.b);
     if (status == EXADET_OK && !(call.needs & XD_TAKES_SPARSE))
@@ -42,6 +43,7 @@ static exadet_status check_modulus(exadet_context *context, const xd_call *call)
                    : EXADET_OK;
     if (mpz_sgn(call->modulus) <= 0)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the modulus must be at least 1");
+    TRY(xd_try_gmp_room(context, mpz_size(call->modulus)));
     if (call->needs & XD_NEEDS_PRIME && !xd_is_prime_modulus(call->modulus))
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
                        "%s needs a prime modulus, and this one is not prime", call->name);
@@ -53,6 +55,8 @@ exadet_status xd_call_for_matrix(exadet_context *context, exadet_matrix **result
 {
     xd_method method = context->options.method;
     *result = NULL;
+    if (!(call->needs & XD_MAY_SAVE) || call->modulus)
+        TRY(xd_refuse_checkpoint(context, call->name));
     TRY(check_modulus(context, call));
     if (method != XD_AUTO && !(call->methods >> method & 1))
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the method '%s' does not apply to %s",

@@ -12,6 +12,7 @@ enum {
     XD_NEEDS_SECOND = 64,
     XD_MAY_GUESS = 128,    /* early termination applies; other operations are always proved */
     XD_TAKES_SPARSE = 256, /* for `a`; otherwise the body gets it dense */
+    XD_MAY_SAVE = 512,     /* to a checkpoint, if there is no modulus */
 };
 
 typedef struct xd_call {

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "host/api/run.h"
+#include "host/base/budget.h"
 #include "host/base/matrix.h"
 #include "host/operations/det/det.h"
 #include "host/runtime/checkpoint.h"
@@ -26,7 +27,7 @@ static exadet_status det_of_numerators(xd_job *job, void *arguments)
 static exadet_status det_job(xd_job *job, void *arguments)
 {
     const request *wanted = arguments;
-    xd_charge_input(job, wanted->matrix);
+    TRY(xd_charge_input(job, wanted->matrix, NULL));
     return xd_with_checkpoint(job, job->options->probable ? XD_OF_PROBABLE_DET : XD_OF_DET,
                               wanted->matrix, det_of_numerators, arguments);
 }
@@ -44,7 +45,9 @@ static inline exadet_status find_det(exadet_context *context, mpz_t det,
                                      const exadet_matrix *matrix)
 {
     if (xd_is_left_to_us(&context->options) && !context->options.checkpoint &&
-        has_valid_kernels(context) && xd_tiny_det(context, matrix, det)) {
+        matrix->pool_used < XD_LONG_LIMBS &&
+        !__atomic_load_n(&context->watch.halted, __ATOMIC_RELAXED) && has_valid_kernels(context) &&
+        xd_tiny_det(context, matrix, det)) {
         xd_report_direct(context);
         return EXADET_OK;
     }
@@ -71,12 +74,13 @@ exadet_status exadet_det_fraction(exadet_context *context, mpq_t det, const exad
 static exadet_status sign_job(xd_job *job, void *arguments)
 {
     const request *wanted = arguments;
-    xd_charge_input(job, wanted->matrix);
+    TRY(xd_charge_input(job, wanted->matrix, NULL));
     return xd_sign(job, wanted->sign, wanted->matrix);
 }
 
 exadet_status exadet_sign(exadet_context *context, int *sign, const exadet_matrix *matrix)
 {
     TRY(xd_require(context, matrix, XD_ONLY_SQUARE, "the sign"));
+    TRY(xd_refuse_checkpoint(context, "the sign"));
     return xd_run(context, sign_job, &(request){matrix, NULL, sign});
 }

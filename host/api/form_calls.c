@@ -1,5 +1,6 @@
 /* The public calls for the Smith and Hermite forms. */
 #include "host/api/call.h"
+#include "host/base/budget.h"
 #include "host/base/matrix.h"
 #include "host/base/transform.h"
 #include "host/operations/hermite/hermite.h"
@@ -19,6 +20,13 @@ static exadet_status hand_over(xd_job *job, exadet_matrix **to, exadet_matrix *m
     return xd_hand_over(job->context, to, matrix);
 }
 
+/* A transform is square, whatever the shape of the matrix, and takes at least a byte an entry. */
+static exadet_status require_transforms(xd_job *job, size_t left_order, size_t right_order)
+{
+    return xd_require_memory(job->context,
+                             (double)(left_order * left_order + right_order * right_order));
+}
+
 static exadet_status smith_body(xd_job *job, xd_arena *arena, const xd_call *call,
                                 exadet_matrix **result)
 {
@@ -26,6 +34,8 @@ static exadet_status smith_body(xd_job *job, xd_arena *arena, const xd_call *cal
     xd_invariants invariants;
     xd_transforms transforms;
     bool has_transforms = wanted->left || wanted->right;
+    if (has_transforms)
+        TRY(require_transforms(job, call->a->rows, call->a->cols));
     double begun = xd_begin_part(job, has_transforms ? 0.1 : 1);
     TRY(xd_smith(job, arena, &invariants, call->a));
     xd_end_part(job, begun);
@@ -44,6 +54,8 @@ static exadet_status hermite_body(xd_job *job, xd_arena *arena, const xd_call *c
 {
     const destinations *wanted = call->extra;
     xd_hermite found;
+    if (wanted->left)
+        TRY(require_transforms(job, call->a->rows, 0));
     TRY(xd_find_hermite(job, arena, &found, call->a, wanted->left));
     *result = found.form;
     return hand_over(job, wanted->left, found.left);

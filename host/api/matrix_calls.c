@@ -1,5 +1,6 @@
 /* The calls that make a matrix from a caller's data, and that read its entries. */
 #include "host/base/arrays.h"
+#include "host/base/budget.h"
 #include "host/base/polynomials.h"
 #include "host/base/transform.h"
 
@@ -83,13 +84,17 @@ exadet_status exadet_matrix_entry(exadet_context *context, mpz_t entry, const ex
 exadet_status exadet_matrix_fraction(exadet_context *context, mpq_t entry,
                                      const exadet_matrix *matrix, size_t row, size_t column)
 {
-    xd_view view;
+    xd_view view, other;
     TRY(xd_require(context, matrix, 0, "exadet_matrix_fraction"));
     TRY(require_place(context, matrix, row, column));
-    mpq_set_z(entry, xd_find_entry_at(&view, matrix, row, column));
-    if (matrix->denominators) {
-        mpq_set_den(entry,
-                    xd_entry(&view, matrix->denominators, matrix->by_columns ? column : row, 0));
+    mpz_srcptr above = xd_find_entry_at(&view, matrix, row, column);
+    mpz_srcptr below = matrix->denominators ? xd_entry(&other, matrix->denominators,
+                                                       matrix->by_columns ? column : row, 0)
+                                            : NULL;
+    TRY(xd_try_gmp_room(context, mpz_size(above) + (below ? mpz_size(below) : 0)));
+    mpq_set_z(entry, above);
+    if (below) {
+        mpq_set_den(entry, below);
         mpq_canonicalize(entry);
     }
     return EXADET_OK;

@@ -77,7 +77,7 @@ exadet_status exadet_charpoly(exadet_context *context, exadet_matrix **coefficie
                     .body = charpoly_body,
                     .a = matrix,
                     .modulus = modulus,
-                    .needs = XD_ONLY_SQUARE,
+                    .needs = XD_ONLY_SQUARE | XD_MAY_SAVE,
                     .methods = 1U << XD_KRYLOV | 1U << XD_ELIMINATION | 1U << XD_BERKOWITZ};
     return xd_call_for_matrix(context, coefficients, &call);
 }

@@ -20,6 +20,7 @@ static exadet_status call_ring(exadet_context *context, xd_ring_call call)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
                        "the method '%s' does not apply to this operation over a ring",
                        XD_METHOD_NAMES[method]);
+    TRY(xd_refuse_checkpoint(context, "an operation over a ring"));
     return xd_run(context, xd_run_in_ring, &call);
 }
 

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "host/api/device_test.h"
+#include "host/base/budget.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/base/random.h"
@@ -23,12 +24,15 @@ static exadet_status run_once(xd_job *job, xd_device *cpu, xd_job_body *body, vo
     job->check_prime = 0;
     job->has_left_gpu = false;
     xd_report_start(job);
+    if (!job->context->cluster && __atomic_load_n(&job->context->watch.halted, __ATOMIC_RELAXED))
+        return xd_poll(job); /* ranks must notice it together, which they do in the body */
     TRY(xd_take_named_gpus(job));
 
-    size_t held = job->context->held;
+    size_t held = job->context->held, memory = job->context->memory;
     job->context->held += PROGRAM_BYTES + job->core->threads * XD_SCRATCH_BYTES;
     exadet_status status = body(job, arguments);
     job->context->held = held;
+    job->context->memory = memory;
     /* After a cancellation, any other failure came of junk. */
     return status != EXADET_OK && xd_poll(job) != EXADET_OK ? EXADET_ERROR_CANCELLED : status;
 }
@@ -97,7 +101,45 @@ exadet_status xd_run(exadet_context *context, xd_job_body *body, void *arguments
     return status == XD_ERROR_PRIMES ? EXADET_ERROR_INPUT : status;
 }
 
-void xd_charge_input(xd_job *job, const exadet_matrix *matrix)
+/* GMP aborts if it cannot allocate, as under ulimit -v, so room for its long numbers is set aside.
+ * A result is no longer than a long entry from each row, and a product or a gcd takes several times
+ * its length. Elimination without fractions keeps such a number in every place. */
+static exadet_status reserve_for_gmp(xd_job *job, const exadet_matrix *matrix, mpz_srcptr modulus)
+{
+    size_t longest = 0, lines = xd_min(matrix->rows, matrix->cols);
+    size_t modulus_limbs = modulus ? mpz_size(modulus) : 0;
+    for (size_t at = 0; matrix->pool_used >= XD_LONG_LIMBS && at < xd_cell_count(matrix); at++) {
+        xd_view view;
+        longest = xd_max(longest, mpz_size(xd_view_cell(&view, matrix, xd_cell(matrix, at))));
+    }
+    double limbs = (double)(xd_min(matrix->pool_used, lines * longest) + modulus_limbs);
+    if (xd_max(longest, modulus_limbs) < XD_LONG_LIMBS || !xd_has_address_limit())
+        return EXADET_OK;
+    exadet_context *context = job->context;
+    double bytes =
+        sizeof(mp_limb_t) * (limbs * (double)(XD_GMP_COPIES * job->core->threads) +
+                             (double)(2 * xd_min(lines * lines, 64) * (longest + modulus_limbs)));
+    /* The caller may have mapped more since the context was made. */
+    context->memory = xd_min(context->memory, xd_system_memory(xd_system_limits(), 1));
+    TRY(xd_require_memory(context, bytes));
+    context->held += (size_t)bytes;
+    return EXADET_OK;
+}
+
+exadet_status xd_charge_input(xd_job *job, const exadet_matrix *matrix, mpz_srcptr modulus)
 {
     job->context->held += matrix ? xd_matrix_bytes(matrix) : 0;
+    for (; matrix; matrix = matrix->denominators, modulus = NULL)
+        TRY(reserve_for_gmp(job, matrix, modulus));
+    return EXADET_OK;
+}
+
+exadet_status xd_refuse_checkpoint(exadet_context *context, const char *operation)
+{
+    if (!context->options.checkpoint)
+        return EXADET_OK;
+    return XD_FAIL(
+        context, EXADET_ERROR_ARGUMENT,
+        "%s keeps no checkpoint: only det and charpoly do, of numbers and with no modulus",
+        operation);
 }

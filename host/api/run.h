@@ -12,6 +12,9 @@ exadet_status xd_context_create(exadet_context **context, size_t memory);
 exadet_status xd_run(exadet_context *context, xd_job_body *body, void *arguments);
 
 /* Counts a matrix that the job was given against its memory, until it ends. It may be NULL. */
-void xd_charge_input(xd_job *job, const exadet_matrix *matrix);
+exadet_status xd_charge_input(xd_job *job, const exadet_matrix *matrix, mpz_srcptr modulus);
+
+/* For an operation that could not honour a checkpoint. */
+exadet_status xd_refuse_checkpoint(exadet_context *context, const char *operation);
 
 #endif

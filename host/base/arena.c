@@ -108,9 +108,14 @@ static void clear_integers(void *item)
 
 exadet_status xd_new_integers(xd_arena *arena, mpz_ptr *integers, size_t count)
 {
+    enum { LEAST_BLOCK = 32 }; /* that malloc gives for an integer's limbs */
+    double bytes = (double)count * (sizeof(mpz_t) + LEAST_BLOCK);
+    if (bytes >= PETTY_BYTES)
+        TRY(xd_require_memory(arena->context, bytes));
     integer_array *array = xd_arena_take(arena, count + 1, sizeof(mpz_t));
     if (!array)
         return EXADET_ERROR_MEMORY;
+    charge_newest(arena, count * LEAST_BLOCK);
     array->count = count;
     for (size_t i = 0; i < count; i++)
         mpz_init(&array->values[i]);

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "host/base/budget.h"
 #include "host/base/context.h"
 #include "host/base/matrix.h"
 
@@ -64,6 +65,8 @@ static exadet_status copy_element(xd_builder *builder, size_t index, exadet_type
     case EXADET_MPQ:
         if (mpz_sgn(mpq_denref((mpq_srcptr)element)) == 0)
             return XD_FAIL(builder->context, EXADET_ERROR_INPUT, "an entry has the denominator 0");
+        TRY(xd_try_gmp_room(builder->context, mpz_size(mpq_numref((mpq_srcptr)element)) +
+                                                  mpz_size(mpq_denref((mpq_srcptr)element))));
         mpz_set(mpq_numref(builder->value), mpq_numref((mpq_srcptr)element));
         mpz_set(mpq_denref(builder->value), mpq_denref((mpq_srcptr)element));
         if (mpz_cmp_ui(mpq_denref(builder->value), 1) != 0)

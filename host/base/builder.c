@@ -209,7 +209,11 @@ static void find_multiples(xd_builder *builder, clearing *way, bool by_columns,
             continue;
         way->widened += mpz_cmp_ui(multiple, 1) == 0 ? length : 0;
         double before = (double)mpz_sizeinbase(multiple, 2);
-        mpz_lcm(multiple, multiple, denominator);
+        if (xd_try_gmp_room(builder->context, mpz_size(multiple) + mpz_size(denominator)) ==
+            EXADET_OK)
+            mpz_lcm(multiple, multiple, denominator);
+        else
+            bytes = INFINITY;
         double added = (double)mpz_sizeinbase(multiple, 2) - before;
         way->bits += added;
         bytes += added / 8 * (counts ? (double)counts[line_of(builder, at, by_columns)] : length);
@@ -230,6 +234,9 @@ static exadet_status scale_entries(xd_builder *builder, exadet_matrix *scaled, c
         int64_t cell = xd_cell(matrix, at);
         if (cell == 0)
             continue;
+        TRY(xd_try_gmp_room(builder->context,
+                            mpz_size(&way->multiples[line_of(builder, at, by_columns)]) +
+                                mpz_size(xd_view_cell(&view, matrix, cell))));
         get_denominator(builder, at, factor);
         mpz_divexact(factor, &way->multiples[line_of(builder, at, by_columns)], factor);
         mpz_mul(factor, factor, xd_view_cell(&view, matrix, cell));
@@ -261,7 +268,7 @@ static exadet_status clear_denominators(xd_builder *builder)
     bool close = ways[0].bits < 1.2 * ways[1].bits && ways[1].bits < 1.2 * ways[0].bits;
     bool by_columns = close ? ways[1].widened < ways[0].widened : ways[1].bits < ways[0].bits;
     if (ways[by_columns].bits == INFINITY)
-        return XD_FAIL(builder->context, EXADET_ERROR_INPUT,
+        return XD_FAIL(builder->context, EXADET_ERROR_MEMORY,
                        "over common denominators the matrix does not fit in memory");
 
     exadet_matrix *zeros, *scaled;

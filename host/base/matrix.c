@@ -366,13 +366,8 @@ exadet_status xd_require(exadet_context *context, const exadet_matrix *matrix, u
     if (!matrix)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the matrix is NULL");
     if (needs & XD_ONLY_SQUARE && matrix->rows != matrix->cols)
-        return XD_FAIL(
-            context, EXADET_ERROR_INPUT, "the matrix is not square: it is %zu x %zu%s",
-            matrix->rows, matrix->cols,
-            matrix->cols == 3 && matrix->rows > 4 ? "; triples need a Matrix Market banner"
-            : matrix->cols > 1 && matrix->rows == matrix->cols + 1 ? "; is its first row a header?"
-            : matrix->rows > 1 && matrix->cols == matrix->rows + 1 ? "; is its first column labels?"
-                                                                   : "");
+        return XD_FAIL(context, EXADET_ERROR_INPUT, "the matrix is not square: it is %zu x %zu",
+                       matrix->rows, matrix->cols);
     if (matrix->polynomials && !(needs & XD_ANY_POLYNOMIALS))
         return XD_FAIL(context, EXADET_ERROR_INPUT,
                        "%s needs numbers, and the matrix has polynomials in '%s'", operation,

@@ -138,6 +138,13 @@ size_t xd_system_memory(xd_limits limits, size_t sharers)
     return xd_min(bytes / sharers, allowed - allowed / 16);
 }
 
+bool xd_has_address_limit(void)
+{
+    struct rlimit data, all;
+    return (getrlimit(RLIMIT_DATA, &data) == 0 && data.rlim_cur != RLIM_INFINITY) ||
+           (getrlimit(RLIMIT_AS, &all) == 0 && all.rlim_cur != RLIM_INFINITY);
+}
+
 bool xd_system_random(void *bytes, size_t size)
 {
     if (getrandom(bytes, size, GRND_NONBLOCK) == (ssize_t)size)

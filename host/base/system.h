@@ -31,4 +31,7 @@ bool xd_system_random(void *bytes, size_t size);
 /* Seconds on a clock that never goes back. */
 double xd_now(void);
 
+/* Whether a ulimit can make an allocation fail. */
+bool xd_has_address_limit(void);
+
 #endif

@@ -2,6 +2,8 @@
  * damaged file would become another matrix. So zlib inflates that first. */
 #include <archive.h>
 #include <archive_entry.h>
+#include <dlfcn.h>
+#include <pthread.h>
 #include <zlib.h>
 
 #include "host/io/reader.h"
@@ -55,6 +57,33 @@ static exadet_status gunzip(exadet_context *context, xd_bytes *bytes)
     return status;
 }
 
+/* libarchive brings ICU along, which would triple the time of every small job and take 36 MB of
+ * address space. So it is loaded when the first binary file comes. */
+// clang-format off
+#define CALLS(X) \
+    X(entry_filetype) X(entry_pathname) X(error_string) \
+    X(filter_code) X(format) X(read_data) \
+    X(read_free) X(read_new) X(read_next_header) \
+    X(read_open_memory) X(read_support_filter_bzip2) X(read_support_filter_xz) \
+    X(read_support_filter_zstd) X(read_support_format_raw) X(read_support_format_tar) \
+    X(read_support_format_zip)
+// clang-format on
+#define DECLARE(name) __typeof__(archive_##name) *(name);
+#define FIND(name)                                                                                 \
+    library.is_loaded &= !!(*(void **)&library.name = dlsym(handle, "archive_" #name));
+static struct {
+    bool is_loaded;
+    CALLS(DECLARE)
+} library;
+
+static void load_library(void)
+{
+    void *handle = dlopen("libarchive.so.13", RTLD_NOW);
+    if (!(library.is_loaded = handle))
+        return;
+    CALLS(FIND)
+}
+
 typedef struct {
     struct archive *archive;
     struct archive_entry *entry;
@@ -63,7 +92,7 @@ typedef struct {
 
 static exadet_status refuse_damage(exadet_context *context, const xd_bytes *to, const cursor *at)
 {
-    const char *cause = archive_error_string(at->archive);
+    const char *cause = library.error_string(at->archive);
     return REFUSE("the archive or compressed stream is damaged, or ends early: %.200s",
                   cause ? cause : "it cannot be read");
 }
@@ -99,7 +128,7 @@ static exadet_status append_member(exadet_context *context, xd_bytes *to, const 
     member->start = to->size;
     for (la_ssize_t got = 1; got; to->size += (size_t)got) {
         TRY(xd_make_room(context, to, XD_CHUNK));
-        if ((got = archive_read_data(at->archive, to->data + to->size, XD_CHUNK)) < 0)
+        if ((got = library.read_data(at->archive, to->data + to->size, XD_CHUNK)) < 0)
             return refuse_damage(context, to, at);
     }
     member->size = to->size - member->start;
@@ -114,10 +143,10 @@ static exadet_status extract(exadet_context *context, xd_bytes *to, const xd_byt
     const char *first = to->members[0].name;
     size_t files = 0, companions = 0, arrays = 0;
     for (; at->result == ARCHIVE_OK || at->result == ARCHIVE_WARN;
-         at->result = archive_read_next_header(at->archive, &at->entry)) {
-        const char *path = archive_entry_pathname(at->entry);
+         at->result = library.read_next_header(at->archive, &at->entry)) {
+        const char *path = library.entry_pathname(at->entry);
         path = path ? path : "?"; /* the locale cannot spell it */
-        if (archive_entry_filetype(at->entry) != AE_IFREG || is_idle(path))
+        if (library.entry_filetype(at->entry) != AE_IFREG || is_idle(path))
             continue;
         if (xd_is_one_of(path, strlen(path), "[content_types].xml xl/workbook.xml content.xml "))
             return REFUSE("this is %s", "a spreadsheet or a document; export the sheet as CSV");
@@ -137,7 +166,7 @@ static exadet_status extract(exadet_context *context, xd_bytes *to, const xd_byt
     if (files > to->member_count && !is_collection)
         return REFUSE("the archive holds several files, such as %s; extract the one to read",
                       xd_quote_text(first, strlen(first)).text);
-    if (archive_format(at->archive) != ARCHIVE_FORMAT_RAW && to->member_count == 1)
+    if (library.format(at->archive) != ARCHIVE_FORMAT_RAW && to->member_count == 1)
         xd_log(context, EXADET_LOG_DETAIL, "took %s from the archive",
                xd_quote_text(first, strlen(first)).text);
     return EXADET_OK;
@@ -147,23 +176,32 @@ exadet_status xd_unpack(exadet_context *context, xd_bytes *bytes)
 {
     if (is_gzip(bytes->data, bytes->size))
         TRY(gunzip(context, bytes));
-    if (bytes->size == 0 || xd_is_npy((xd_reader){.bytes = bytes}))
+    size_t text = 0; /* the first block of anything packed has a control character */
+    while (text < xd_min(bytes->size, 512) && (unsigned char)bytes->data[text] >= '\t')
+        text++;
+    if (text == xd_min(bytes->size, 512) || xd_is_npy((xd_reader){.bytes = bytes}))
         return EXADET_OK;
-    cursor at = {archive_read_new()};
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    if (pthread_once(&once, load_library) != 0 || !library.is_loaded)
+        return XD_FAIL(
+            context, EXADET_ERROR_INPUT,
+            "%s: this is not plain text, and libarchive.so.13 cannot be loaded to unpack it",
+            bytes->name);
+    cursor at = {library.read_new()};
     if (!at.archive)
         return xd_out_of_memory(context, XD_CHUNK);
-    archive_read_support_filter_bzip2(at.archive);
-    archive_read_support_filter_xz(at.archive);
-    archive_read_support_filter_zstd(at.archive);
-    archive_read_support_format_tar(at.archive);
-    archive_read_support_format_zip(at.archive);
-    archive_read_support_format_raw(at.archive);
-    at.result = archive_read_open_memory(at.archive, bytes->data, bytes->size);
+    library.read_support_filter_bzip2(at.archive);
+    library.read_support_filter_xz(at.archive);
+    library.read_support_filter_zstd(at.archive);
+    library.read_support_format_tar(at.archive);
+    library.read_support_format_zip(at.archive);
+    library.read_support_format_raw(at.archive);
+    at.result = library.read_open_memory(at.archive, bytes->data, bytes->size);
     if (at.result == ARCHIVE_OK)
-        at.result = archive_read_next_header(at.archive, &at.entry);
-    bool is_plain = archive_format(at.archive) == ARCHIVE_FORMAT_RAW &&
-                    archive_filter_code(at.archive, 0) == ARCHIVE_FILTER_NONE;
+        at.result = library.read_next_header(at.archive, &at.entry);
+    bool is_plain = library.format(at.archive) == ARCHIVE_FORMAT_RAW &&
+                    library.filter_code(at.archive, 0) == ARCHIVE_FILTER_NONE;
     exadet_status status = is_plain ? EXADET_OK : xd_convert_bytes(context, bytes, extract, &at);
-    archive_read_free(at.archive);
+    library.read_free(at.archive);
     return status;
 }

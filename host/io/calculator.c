@@ -67,7 +67,7 @@ static exadet_status pay(xd_calculator *calculator, double count, double bits)
     calculator->entry_cost +=
         count * ((fmin(bits, SHORT_BITS) + CALL_BITS) / 32 + fmax(0, bits - SHORT_BITS));
     if (calculator->file_cost + excess_cost(calculator) <= FILE_BUDGET)
-        return EXADET_OK;
+        return xd_try_gmp_room(calculator->reader->context, (size_t)(bits / 64));
     return XD_REFUSE_SIZE(calculator->reader, calculator->start,
                           "%s takes the file's powers and products past the limit of 2^25 bits",
                           entry_of(calculator).text);

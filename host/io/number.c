@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/base/budget.h"
 #include "host/io/expression.h"
 #include "host/io/unicode.h"
 
@@ -248,6 +249,7 @@ static exadet_status convert_digits(xd_reader *reader, mpz_t value, const char *
     XD_ARENA(arena, reader->context);
     size_t length = (size_t)(end - start), kept = 0;
     char few[256], *digits = few;
+    TRY(xd_try_gmp_room(reader->context, length / 16));
     if (length + 2 > sizeof few)
         TRY(XD_NEW(&arena, &digits, length + 2));
     digits[0] = '0';

@@ -329,5 +329,13 @@ exadet_status xd_read_table(xd_reader *reader)
     TRY(xd_check_borders(reader, &sheet.layout));
     if (reader->is_graph)
         TRY(xd_name_vertices_by_table(reader, &sheet.layout));
-    return check_for_sizes(reader, &sheet.layout);
+    TRY(check_for_sizes(reader, &sheet.layout));
+    size_t rows = reader->builder->matrix->rows, cols = reader->builder->matrix->cols;
+    bool has_more_rows = rows == cols + 1 && !sheet.layout.header;
+    if (reader->options->shape != XD_SQUARE || reader->is_graph || xd_min(rows, cols) < 2 ||
+        (!has_more_rows && (cols != rows + 1 || sheet.layout.has_labels)))
+        return EXADET_OK;
+    return XD_REFUSE(reader, NULL, "the matrix is not square: it is %zu x %zu; give %s", rows, cols,
+                     has_more_rows ? "--header yes if its first row is a header"
+                                   : "--labels yes if its first column is labels");
 }

@@ -58,7 +58,6 @@ void xd_begin_progress(exadet_context *context)
     context->progress = (xd_progress){.stage = "start", .ceiling = 1, .pace = 1};
     context->watch.beat = beat;
     context->watch.self = context;
-    __atomic_store_n(&context->watch.halted, false, __ATOMIC_RELAXED);
 }
 
 void xd_show_stage(exadet_context *context, const char *stage)
@@ -73,6 +72,7 @@ void xd_end_progress(exadet_context *context, bool succeeded)
     context->watch.beat = NULL;
     if (succeeded && context->options.progress)
         call_back(context, 1);
+    __atomic_store_n(&context->watch.halted, false, __ATOMIC_RELAXED);
 }
 
 static void end_step(xd_progress *progress)

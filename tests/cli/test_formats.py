@@ -312,7 +312,8 @@ class Refused(Case):
             ),
         ]:
             with self.subTest(words=words):
-                self.assert_fails(1, words, "det", "-", stdin=content, preexec_fn=limit)
+                status = 3 if words == "does not fit" else 1
+                self.assert_fails(status, words, "det", "-", stdin=content, preexec_fn=limit)
 
     def test_matrix_market(self):
         self.assert_refused(MARKET + "coordinate complex general\n", 1, "complex")

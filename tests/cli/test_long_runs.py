@@ -121,6 +121,13 @@ class Limits(LongRun):
         command = ["det", self.generated("uniform:1500"), "--method=krylov", "--threads=1"]
         self.assert_fails(3, "needs at least", *command, preexec_fn=limit)
 
+    def test_what_cannot_fit_is_refused_before_the_work(self):
+        wide = "2 " + "3 " * (10**6 - 1)
+        self.assert_fails(3, "needs at least", "rref", "-", "--memory=64M", stdin=wide)
+        for command, sizes in [("smith", "0 1048576"), ("hermite", "1048576 0")]:
+            empty = f"{sizes} M\n0 0 0\n"
+            self.assert_fails(3, "needs at least 10485", command, "-", "--transforms", stdin=empty)
+
     def test_threads_follow_the_affinity(self):
         one = {min(os.sched_getaffinity(0))}
         report = self.report(
@@ -130,6 +137,18 @@ class Limits(LongRun):
 
 
 class Checkpoints(LongRun):
+    def test_a_closed_stream_does_not_lend_its_number_to_the_checkpoint(self):
+        matrix, saved = self.generated("uniform:60"), self.folder() / "saved"
+        command = ["det", matrix, "--method=krylov", "--checkpoint", saved, "--checkpoint-every=0"]
+
+        def close_both():  # the result cannot be written, so the checkpoint stays
+            os.close(1)
+            os.close(2)
+
+        self.assertEqual(run(*command, "-v", preexec_fn=close_both).returncode, 1)
+        self.assertNotIn(b"exadet: ", saved.read_bytes())
+        self.assertEqual(self.output(*command), self.output("det", matrix))
+
     def test_killed_again_and_again(self):
         draw = random.Random(1)
         for operation, family, method in [

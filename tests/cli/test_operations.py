@@ -125,9 +125,9 @@ class Operations(Case):
         for content, count in [
             ("0 2 3\n2 0 5\n3 5 0\n", 31),
             ("a b 2\nb c 5\nc a 3\n", 31),
-            ("1 2 2\n2 3 5\n3 1 3\n", 31),
-            ("0 1 {'weight': 4}\n1 0 {'weight': 1}\n", 5),
-            ("1 2\n2 3\n", 1),
+            ("3 3\n1 2 2\n2 3 5\n3 1 3\n", 31),
+            ("0 1 {'weight': 4}\n0 1 {'weight': 1}\n", 5),
+            ("2 1\n2 3\n", 1),
             ("0 7\n7 0\n", 7),
             ("0", 1),
         ]:

@@ -123,7 +123,10 @@ class Packaged(Route):
         self.shell("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", self.home)
         package, root = next(self.home.glob("exadet_*.deb")), self.home / "root"
         depends = self.shell("dpkg-deb", "--field", package, "Depends")
-        self.assertEqual(re.findall(r"[a-z]\w+", depends), ["libc6", "libgmp10", "zlib1g"])
+        self.assertEqual(
+            re.findall(r"(?:^|, )([a-z]\w+)", depends),
+            ["libc6", "libgmp10", "zlib1g", "libarchive13", "libutf8proc2", "libsodium23"],
+        )
         self.shell("dpkg", "--dry-run", "--force-not-root", "--install", package)
         self.shell("dpkg-deb", "--extract", package, root)
         for path in ["usr/bin/exadet", next(root.rglob("libexadet.so.0"))]:

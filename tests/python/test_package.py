@@ -85,7 +85,9 @@ class Inputs(Case):
             self.assert_same(exadet.det(matrix), Fraction(1, 266716800000))
         self.assertEqual(exadet.det(sympy.Matrix([[0.25]])), Fraction(1, 4))
         t = sympy.Symbol("t")
-        self.assertEqual(exadet.det(sympy.Matrix([[t**2, 1], [1, 2 * (t + 1)]])), [-1, 0, 2, 2])
+        self.assertEqual(
+            exadet.det(sympy.Matrix([[t**2, 1], [1, 2 * (t + 1)]])), Polynomial([-1, 0, 2, 2], "t")
+        )
 
     def test_stacks(self):
         stack = numpy.random.default_rng(1).integers(-9, 9, (30, 4, 4))
@@ -113,9 +115,13 @@ class Inputs(Case):
         path.write_text("a b\nb c\nc a\n")
         self.assertEqual(exadet.trees(exadet.read(str(path), format="graph")), 3)
         path.write_text("[x^2, 0]")
-        self.assertEqual(exadet.read(path).tolist(), [[[0, 0, 1], []]])
+        self.assertEqual(exadet.read(path).tolist(), [[Polynomial([0, 0, 1]), 0]])
         path.write_text("1.234568e+18\n")
-        self.assertWarnsRegex(RuntimeWarning, "rounded", exadet.read, path)
+        self.assertRaisesRegex(ValueError, "give rounded=True to take", exadet.read, path)
+        self.assertEqual(exadet.read(path, rounded=True), [[1234568 * 10**12]])
+        path.write_text("0,1\n5,2\n3,4\n")
+        self.assertRaisesRegex(ValueError, "give header=True or header=False", exadet.read, path)
+        self.assertEqual(exadet.det(exadet.read(path, shape="square")), 14)
         path.write_text("1 2\n3\n")
         self.assertRaisesRegex(ValueError, "matrix.csv:2: ", exadet.read, path)
         self.assertRaises(FileNotFoundError, exadet.read, path.with_name("absent"))
@@ -142,8 +148,8 @@ class Inputs(Case):
         path = self.folder() / "matrix"
         path.write_text("[t^-1, 2; 1, t^-1 + 1]")
         matrix = exadet.read(path)
-        self.assertEqual(exadet.det(matrix), exadet.LaurentPolynomial((1, 1, -2), -2))
-        self.assertEqual(matrix[0], [exadet.LaurentPolynomial((1,), -1), [2]])
+        self.assertEqual(exadet.det(matrix), Polynomial([1, 1, -2], "t", -2))
+        self.assertEqual(matrix[0], [Polynomial([1], "t", -1), 2])
 
     def test_refusals(self):
         x, y = sympy.symbols("x y")
@@ -156,10 +162,10 @@ class Inputs(Case):
             (ValueError, "not square: they are 2 x 3", numpy.ones((1, 2, 3), int), {}),
             (ValueError, "masked", numpy.ma.array([[1]], mask=True), {}),
             (ValueError, "one variable", sympy.Matrix([[x * y]]), {}),
-            (ValueError, "one variable", sympy.Matrix([[1 / x + x]]), {}),
-            (ValueError, "not an integer", sympy.Matrix([[x / 2]]), {}),
+            (ValueError, "one variable", sympy.Matrix([[1 / (x + 1)]]), {}),
+            (ValueError, "several variables", [[x, 1], [1, Polynomial([0, 1], "t")]], {}),
             (TypeError, "not a rational", sympy.Matrix([[sympy.sqrt(2)]]), {}),
-            (ValueError, "not a rational", [["one"]], {}),
+            (ValueError, "a stray word$", [["one"]], {}),
             (ValueError, "not a rational", [["1/0"]], {}),
             (ValueError, "not a rational", [["1e9999999999"]], {}),
             (TypeError, "not a rational", [[1j]], {}),
@@ -189,8 +195,8 @@ class Operations(Case):
         a = sympy.Matrix(rows)
         self.assertEqual(exadet.sign(rows), sympy.sign(a.det()))
         self.assertEqual(exadet.det(rows, mod=10**30), a.det() % 10**30)
-        self.assertEqual(exadet.charpoly(rows)[::-1], a.charpoly().all_coeffs())
-        self.assertEqual(exadet.charpoly(rows, mod=1), [])
+        self.assertEqual(sympy.Poly(exadet.charpoly(rows)).all_coeffs(), a.charpoly().all_coeffs())
+        self.assertEqual(exadet.charpoly(rows, mod=1), 0)
         self.assertEqual(exadet.adjugate(rows), a.adjugate().tolist())
         self.assertEqual(a * sympy.Matrix(exadet.solve(rows, sides)), sympy.Matrix(sides))
         self.assertEqual(
@@ -210,7 +216,7 @@ class Operations(Case):
         self.assertEqual(exadet.nullspace([[2, 1, 1]], lattice=True), [[-1, 1, 1], [-1, 0, 2]])
         self.assertEqual(exadet.solve(rows, [2, 1, 0], any=True), [1, 0, 0])
         self.assertEqual(exadet.inverse([[3, 3], [2, 5]], mod=26), [[15, 17], [20, 9]])
-        self.assertEqual(exadet.minpoly(numpy.ones((5, 5))), [0, -5, 1])
+        self.assertEqual(exadet.minpoly(numpy.ones((5, 5))).coefficients, (0, -5, 1))
         self.assertRaisesRegex(ValueError, "factor 13", exadet.inverse, [[13]], mod=26)
         self.assertRaisesRegex(
             ValueError, "no modulus", exadet.nullspace, rows, lattice=True, mod=5
@@ -276,22 +282,70 @@ class Operations(Case):
         self.assertEqual((report.method, report.proved, report.seed), ("krylov", True, 5))
         self.assertTrue(report.device and 0 < report.stages["power"] <= report.seconds)
 
-    def test_arithmetic_of_polynomials(self):
-        x, t = Polynomial([0, 1]), sympy.Symbol("t")
+    def test_a_polynomial_is_a_value(self):
+        x, t = Polynomial([0, 1]), Polynomial([0, 1], "t")
         self.assertEqual(
-            [2 * x, x + x, x * x - 1, 1 - x, x - x], [[0, 2], [0, 2], [-1, 0, 1], [1, -1], []]
+            [(x * x - 1).coefficients, (1 - x).degree, x - x, x / x], [(-1, 0, 1), 1, 0, 1]
         )
-        self.assertEqual([((x + 1) ** 3)(2), (x * x)(x + 1), sum([x, x])], [27, [1, 2, 1], [0, 2]])
-        plain = [5]
-        self.assertEqual([x + plain, plain + x], [[0, 1, 5], [5, 0, 1]])
-        self.assertEqual([x[1], str(x)], [1, "Polynomial([0, 1])"])
-        twice = x
-        twice += x
-        self.assertEqual((twice, x), ([0, 2], [0, 1]))
-        found = exadet.det(sympy.Matrix([[t, 1], [t, -2 * t]]))
-        self.assertEqual((found.text(), (x - x).text()), ("-2*t^2 - t", "0"))
-        self.assertEqual(exadet.det([[found + Polynomial([3])]]).text(), "-2*t^2 - t + 3")
-        self.assertRaisesRegex(ValueError, "in t, and one in x", lambda: found + x)
+        self.assertEqual(
+            [((x + 1) ** 3)(2), (x * x)(x + 1), (1 / x + 1)(2)], [27, x**2 + 2 * x + 1, 1.5]
+        )
+        self.assertEqual(len({x, t, x + 0, x - x + 3, t - t + 3, 3}), 3)
+        self.assertEqual(
+            [str(t**-2 / 2 - t), repr(1 / t)],
+            ["-t + 1/2*t^-2", "Polynomial([1], 't', lowest_power=-1)"],
+        )
+        self.assertEqual(pickle.loads(pickle.dumps(1 / t)), 1 / t)
+        self.assertRaisesRegex(ValueError, "in t, and one in x", lambda: t + x)
+        self.assertRaises(ValueError, lambda: 1 / (x + 1))
+        self.assertRaises(AttributeError, setattr, x, "variable", "t")
+        for misuse in (len, list, numpy.roots):
+            self.assertRaises(TypeError, misuse, x)
+        self.assertEqual(exadet.det(numpy.array([[x, x + 1], [x + 2, x]])), -3 * x - 2)
+        self.assertEqual((t / 2 + 1 / t).to_sympy(), sympy.sympify("t/2 + 1/t"))
+        self.assertEqual((x * x - 2).to_flint(), flint.fmpz_poly([-2, 0, 1]))
+        self.assertEqual((x / 2).to_flint(), flint.fmpq_poly([0, 1], 2))
+
+    def test_what_the_command_takes(self):
+        t, symbol = Polynomial([0, 1], "t"), sympy.Symbol("t")
+        for matrix in [
+            [[t / 2, 1], [2, 1 / t - 10**40 * t]],
+            sympy.Matrix([[symbol / 2, 1], [2, 1 / symbol - 10**40 * symbol]]),
+            [["t/2", 1], ["2^1", "1/t - 10^40*t"]],
+            "Matrix([[t/2, 1], [2, 1/t - 10^40*t]])",
+        ]:
+            self.assertEqual(exadet.det(matrix), -(10**40) * t * t / 2 - Fraction(3, 2))
+            self.assertEqual(exadet.Matrix(matrix)[0], [t / 2, 1])
+        self.assertEqual(exadet.inverse(exadet.Matrix([[1, 2], [3, "2^2"]]))[0], [-2, 1])
+        for name in ["e", "lambda", "x'", "I", "true"]:
+            other = Polynomial([0, 1], name)
+            self.assertEqual(exadet.det([[14 * other, 1], [1, other]]), 14 * other**2 - 1)
+        self.assertRaisesRegex(
+            ValueError, "negative powers of 't'", exadet.reduce, [[1 / t]], mod=5
+        )
+        self.assertRaisesRegex(ValueError, "needs root=$", exadet.trees, [[0, 1], [0, 0]])
+        self.assertRaisesRegex(ValueError, "it is 3 x 2$", exadet.det, numpy.ones((3, 2)))
+
+    def test_a_stated_ring_is_honoured(self):
+        rows, field = [[1, 2], [4, 1]], sympy.GF(7)
+        over_field = DomainMatrix.from_list(rows, field)
+        for matrix in [
+            over_field,
+            flint.nmod_mat(rows, 7),
+            flint.fmpz_mod_mat(rows, flint.fmpz_mod_ctx(7)),
+            [[flint.nmod(x, 7) for x in row] for row in rows],
+            [[field(x) for x in row] for row in rows],
+            pickle.loads(pickle.dumps(exadet.Matrix(over_field))),
+        ]:
+            with self.subTest(matrix=type(matrix)):
+                self.assertEqual((exadet.rank(matrix), exadet.det(matrix, mod=7)), (1, 0))
+                self.assertEqual(exadet.solve([[3, 0], [0, 1]], matrix), [[5, 3], [4, 1]])
+                self.assertRaisesRegex(ValueError, "moduli, 5 and 7", exadet.rank, matrix, mod=5)
+                self.assertRaisesRegex(ValueError, "modulo 7", exadet.smith, matrix)
+        x, symbol = Polynomial([0, 1]), sympy.Symbol("x")
+        with_symbol = DomainMatrix.from_Matrix(sympy.Matrix([[4 * symbol, 0], [0, 2]]))
+        self.assertEqual(exadet.det(with_symbol.convert_to(field[symbol])), x)
+        self.assertEqual(exadet.det([[flint.nmod_poly([0, 4], 7), 0], [0, 2]]), x)
 
     def test_normal_forms(self):
         rows = [[2, 4, 4, 0], [-6, 6, 12, 0], [10, -4, -16, 0]]
@@ -309,12 +363,11 @@ class Operations(Case):
 
     def test_polynomials(self):
         x = Polynomial([0, 1])
-        self.assertEqual(exadet.det([[x, 1], [2, x]]), [-2, 0, 1])
-        self.assertEqual(exadet.mul([[x, 1]], [[x], [-1]], mod=7), [[[6, 0, 1]]])
-        basis = exadet.approximant([[Polynomial([1, 1])], [1]], order=3, mod=7, shifts=[9, 0])
-        self.assertEqual(basis, [[[1], [6, 6]], [[], [0, 0, 0, 1]]])
-        reduced = exadet.reduce([[1, Polynomial([0, 0, 0, 1])], [0, x]], mod=2)
-        self.assertEqual(reduced, [[[1], []], [[], x]])
+        self.assertEqual(exadet.det([[x, 1], [2, x]]), x**2 - 2)
+        self.assertEqual(exadet.mul([[x, 1]], [[x], [-1]], mod=7), [[x**2 + 6]])
+        basis = exadet.approximant([[x + 1], [1]], order=3, mod=7, shifts=[9, 0])
+        self.assertEqual(basis, [[1, 6 * x + 6], [0, x**3]])
+        self.assertEqual(exadet.reduce([[1, x**3], [0, x]], mod=2), [[1, 0], [0, x]])
         with self.assertRaisesRegex(ValueError, "a shift for each row"):
             exadet.approximant([[x]], order=1, mod=7, shifts=[1, 2])
 
@@ -371,6 +424,24 @@ class Living(Case):
             with multiprocessing.get_context(start).Pool(2) as pool:
                 self.assertEqual(pool.map(exadet.det, matrices), expected)
                 self.assertEqual(pool.apply(exadet.charpoly, [[[2]]]), Polynomial([-2, 1]))
+
+    def test_gmp_does_not_abort_under_a_limit(self):
+        script = """import exadet, resource
+from fractions import Fraction
+huge, outcomes = 3 ** 3_000_000, set()
+jobs = [([[huge, 1], [2, 3]], None), ([[Fraction(1, huge)]], None), ([[2, 1], [3, 5]], huge)]
+for megabytes in 1, 2, 3, 5, 8, 13, 400:
+    for rows, mod in jobs:
+        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (used + (megabytes << 20), -1))
+        try:
+            outcomes.add(bool(exadet.det(rows, mod=mod)))
+        except MemoryError:
+            outcomes.add(False)
+print(sorted(outcomes))"""
+        self.assertEqual(
+            subprocess.check_output([sys.executable, "-c", script]), b"[False, True]\n"
+        )
 
     def test_memory_is_kept_and_released_on_a_card(self):
         script = """import exadet

@@ -142,8 +142,36 @@ TEST(running, test_cancelling_from_another_thread)
     exadet_status status = exadet_det(context, new_integer(), matrix);
     pthread_join(thread, NULL);
     EXPECT(status == EXADET_ERROR_CANCELLED && strstr(exadet_message(context), "cancelled"));
-    exadet_cancel(context); /* with nothing to cancel */
     expect_det_by_every_method(new_uniform(20, 20, 8), NULL);
+}
+
+TEST(running, test_a_cancellation_just_before_a_call_ends_that_call_alone)
+{
+    for (size_t order = 1; order < 100; order *= 4) {
+        fmpz_mat_struct *entries = new_uniform(order, order, 8);
+        exadet_matrix *matrix = new_matrix_from(entries);
+        exadet_cancel(context);
+        EXPECT(exadet_det(context, new_integer(), matrix) == EXADET_ERROR_CANCELLED);
+        exadet_cancel(context);
+        EXPECT(exadet_rank(context, &(size_t){0}, matrix, NULL) == EXADET_ERROR_CANCELLED);
+        expect_det(entries, NULL);
+    }
+}
+
+TEST(running, test_a_checkpoint_is_never_ignored)
+{
+    exadet_matrix *matrix = new_matrix_from(new_uniform(3, 3, 8)), *result;
+    mpz_ptr modulus = new_integer();
+    mpz_set_ui(modulus, 7);
+    EXPECT_OK(exadet_set_checkpoint(context, "never made", 1));
+    exadet_status statuses[] = {exadet_sign(context, &(int){0}, matrix),
+                                exadet_rank(context, &(size_t){0}, matrix, NULL),
+                                exadet_det_mod(context, new_integer(), matrix, modulus),
+                                exadet_charpoly(context, &result, matrix, modulus),
+                                exadet_det_batch(context, NULL, 0, 0, EXADET_INT8, NULL, 0, 0, 0)};
+    for (size_t i = 0; i < sizeof statuses / sizeof *statuses; i++)
+        EXPECT(statuses[i] == EXADET_ERROR_ARGUMENT);
+    EXPECT(strstr(exadet_message(context), "keeps no checkpoint"));
 }
 
 static bool passes_all(exadet_context *own, const trial *trials)

@@ -5,7 +5,10 @@
 
 #include <string.h>
 
+#include "host/algorithms/multimodular/residues.h"
 #include "host/arithmetic/integer/bareiss.h"
+#include "host/arithmetic/zmod/krylov_chain.h"
+#include "host/arithmetic/zmod/zmod.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
 #include "host/operations/rank/rank.h"
@@ -161,5 +164,54 @@ TEST(unlucky, test_strong_pseudoprimes_are_no_moduli)
         ulong word = random_between(0, SIZE_MAX - 1) >> random_between(0, 63);
         mpz_set_ui(x, word);
         EXPECT(xd_is_prime_modulus(x) == n_is_prime(word));
+    }
+}
+
+TEST(unlucky, test_no_prime_from_elsewhere_is_counted_twice)
+{
+    xd_job *job = new_job();
+    xd_residues residues;
+    uint32_t primes[4];
+    EXPECT_OK(xd_new_residues(job, arena, &residues, (xd_result_shape){.width = 1, .bits = 500}));
+    EXPECT_OK(xd_residues_take(&residues, primes, 4));
+    for (size_t i = 1; i < 4; i++)
+        xd_residues_add_foreign(&residues, primes[i], &(int32_t){5});
+    for (size_t i = 0; i < 4; i++)
+        xd_residues_add(&residues, primes[i], &(int32_t){5});
+    EXPECT(residues.count == 4 && residues.held_bits < 4 * 24);
+}
+
+/* The modulus is p q, and is handed to code for primes as if it had passed a test. */
+TEST(unlucky, test_a_false_prime_is_caught_at_a_pivot)
+{
+    fmpz *p = new_product_of_primes(3), *modulus = new_product_of_primes(6);
+    mpz_ptr m = new_integer();
+    fmpz_get_mpz(m, modulus);
+    fmpz_mat_struct *a = new_zeros(4, 4);
+    for (slong i = 0; i < 4; i++)
+        fmpz_set(AT(a, i, (i + 1) % 4), p);
+    exadet_matrix *found, *matrix = new_matrix_from(a);
+    EXPECT(xd_charpoly_by_chains(new_job(), arena, &found, matrix, m) == EXADET_ERROR_ARGUMENT);
+
+    /* No entry is a unit, and yet the minors do not vanish. */
+    bool vanish;
+    EXPECT_OK(xd_minors_vanish(new_job(), &vanish, matrix, 2, m));
+    EXPECT(!vanish);
+    expect_adjugate(a, modulus);
+}
+
+TEST(unlucky, test_adjugates_of_each_rank_modulo_long_numbers)
+{
+    for (size_t i = 0; i < cases(60); i++) {
+        size_t n = random_between(1, 9), rank = n - random_between(0, xd_min(n, 2));
+        fmpz *modulus = new_product_of_primes(random_between(1, 4));
+        if (i % 2)
+            fmpz_nextprime(modulus, modulus, 1);
+        fmpz_mat_struct *a = new_zeros(n, n);
+        for (size_t k = 0; k < rank; k++)
+            fmpz_set(AT(a, k, k),
+                     i % 3 || k ? AT(new_uniform(1, 1, 9), 0, 0) : new_product_of_primes(1));
+        scramble(a, random_between(0, 2 * n));
+        expect_adjugate(a, modulus);
     }
 }

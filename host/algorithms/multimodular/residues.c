@@ -67,9 +67,10 @@ exadet_status xd_new_residues(xd_job *job, xd_arena *arena, xd_residues *residue
     return EXADET_OK;
 }
 
-static bool is_held(const xd_residues *residues, uint32_t prime)
+/* Among the first `count`. */
+static bool is_held(const xd_residues *residues, size_t count, uint32_t prime)
 {
-    for (size_t i = 0; i < residues->count; i++)
+    for (size_t i = 0; i < count; i++)
         if (residues->primes[i] == prime)
             return true;
     return false;
@@ -77,7 +78,7 @@ static bool is_held(const xd_residues *residues, uint32_t prime)
 
 static bool is_of_use(const xd_residues *residues, uint32_t prime)
 {
-    return !is_held(residues, prime) && prime != residues->job->check_prime &&
+    return !is_held(residues, residues->count, prime) && prime != residues->job->check_prime &&
            !mpz_divisible_ui_p(residues->divisor, prime);
 }
 
@@ -128,8 +129,10 @@ static bool absorb(xd_residues *residues, size_t index)
 
 static bool store(xd_residues *residues, uint32_t prime, const int32_t *row)
 {
+    /* The list has no prime twice, so one from it can only repeat one that came from elsewhere. */
+    size_t suspects = prime < XD_NARROW_LIMIT ? residues->count : residues->foreign_end;
     if (residues->count == residues->capacity || prime == residues->job->check_prime ||
-        prime == residues->foreign || (prime < XD_NARROW_LIMIT && is_held(residues, prime)))
+        is_held(residues, suspects, prime))
         return false;
     residues->primes[residues->count] = prime;
     memmove(xd_row(residues->rows, residues->count++), row, residues->shape.width * sizeof *row);
@@ -154,10 +157,11 @@ void xd_residues_skip(xd_residues *residues)
 
 void xd_residues_add_foreign(xd_residues *residues, uint32_t prime, const int32_t *row)
 {
-    if (is_held(residues, prime))
+    if (is_held(residues, residues->count, prime))
         return;
     if (!store(residues, prime, row))
         xd_residues_skip(residues);
+    residues->foreign_end = residues->count;
     residues->foreign = prime;
 }
 

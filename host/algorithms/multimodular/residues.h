@@ -34,7 +34,8 @@ typedef struct {
     xd_result_shape shape; /* its bound may be lowered later */
     size_t next;           /* the first prime on the job's list that no method has taken */
     uint32_t narrow; /* unless it is 0, the primes below it are taken before those of the list */
-    uint32_t *primes, foreign;
+    uint32_t *primes, foreign; /* the last that was not from the list */
+    size_t foreign_end;        /* all such are among the first so many */
     xd_block rows;
     size_t count, capacity;
     mpz_ptr divisor;  /* of the result, proved */
@@ -66,8 +67,7 @@ exadet_status xd_residues_take(xd_residues *residues, uint32_t *primes, size_t c
 void xd_residues_add(xd_residues *residues, uint32_t prime, const int32_t *row);
 void xd_residues_skip(xd_residues *residues);
 
-/* Adds a prime that was not taken from the list. Only one of them may be above XD_NARROW_LIMIT, and
- * it must be the last. */
+/* Adds a prime that was not taken from the list. No prime is counted twice. */
 void xd_residues_add_foreign(xd_residues *residues, uint32_t prime, const int32_t *row);
 
 /* Adds one from an earlier run, which counts for nothing towards stopping early. */

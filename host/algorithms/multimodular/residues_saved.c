@@ -95,7 +95,8 @@ exadet_status xd_recall_residues(xd_residues *residues)
         }
         TRY((residues->shape.width == 1 ? recall_batch : recall_row)(residues, record, seen));
     }
-    residues->kept = residues->count;
+    residues->kept = residues->foreign_end =
+        residues->count; /* a record names only one foreign prime */
     return EXADET_OK;
 }
 

@@ -1,5 +1,6 @@
 /* A run of the command, from its start to its end. */
 #include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -47,9 +48,19 @@ exit_status execute(invocation *run)
     return EXIT_DONE;
 }
 
+/* The next file to be opened would take the number of a closed stream, and get what is meant for
+ * that. In its place goes one that fails as a closed stream does, being open the wrong way. */
+static void fill_closed_streams(void)
+{
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+        if (fcntl(stream, F_GETFD) < 0)
+            (void)open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+}
+
 exit_status open_invocation(invocation *run)
 {
     *run = (invocation){.checkpoint_seconds = DEFAULT_CHECKPOINT_SECONDS};
+    fill_closed_streams();
     catch_signals();
     mp_set_memory_functions(allocate_or_exit, reallocate_or_exit, NULL);
     mpq_init(run->result);

@@ -143,7 +143,7 @@ static PyObject *last_report(PyObject *object, PyObject *unused)
 
 static PyMethodDef METHODS[] = {{"from_buffer", matrix_from_buffer, METH_VARARGS},
                                 {"from_entries", matrix_from_entries, METH_VARARGS},
-                                {"from_terms", matrix_from_terms, METH_VARARGS},
+                                {"from_text", matrix_from_text, METH_VARARGS},
                                 {"from_file", matrix_from_file, METH_VARARGS},
                                 {"set_read_option", set_read_option, METH_VARARGS},
                                 {"row", row_of, METH_VARARGS},

@@ -14,14 +14,18 @@ bool integer_from_python(mpz_t to, PyObject *from)
     Py_ssize_t limbs = bits ? PyLong_AsSsize_t(bits) / 64 + 1 : 0;
     PyObject *bytes =
         bits ? PyObject_CallMethod(magnitude, "to_bytes", "ns", 8 * limbs, "little") : NULL;
-    if (bytes) {
+    /* GMP would abort if it could not allocate, so that is tried here. */
+    void *room = bytes ? PyMem_RawMalloc(8 * (size_t)limbs) : NULL;
+    bool has_room = room || (bytes && PyErr_NoMemory());
+    PyMem_RawFree(room);
+    if (has_room)
         mpz_import(to, (size_t)limbs, -1, 8, -1, 0, PyBytes_AS_STRING(bytes));
-        mpz_mul_si(to, to, sign);
-    }
+    if (has_room && sign < 0)
+        mpz_neg(to, to);
     Py_XDECREF(bytes);
     Py_XDECREF(bits);
     Py_XDECREF(magnitude);
-    return bytes != NULL;
+    return has_room;
 }
 
 PyObject *integer_to_python(mpz_srcptr from)

@@ -205,18 +205,16 @@ PyObject *matrix_from_entries(PyObject *object, PyObject *arguments)
     return wrap_matrix(matrix);
 }
 
-/* The arguments are the terms. */
-PyObject *matrix_from_terms(PyObject *object, PyObject *arguments)
+PyObject *matrix_from_text(PyObject *object, PyObject *arguments)
 {
     context_object *self = (context_object *)object;
-    size_t count = (size_t)PyTuple_GET_SIZE(arguments), taken = 0;
-    exadet_matrix *matrix = NULL, **terms = PyMem_Calloc(count, sizeof *terms);
-    if (!terms)
-        return PyErr_NoMemory();
-    for (; taken < count && Py_IS_TYPE(PyTuple_GET_ITEM(arguments, taken), &MATRIX_TYPE); taken++)
-        terms[taken] = ((matrix_object *)PyTuple_GET_ITEM(arguments, taken))->matrix;
-    CALL(self, exadet_matrix_from_terms(self->context, &matrix, terms, count));
-    PyMem_Free(terms);
+    const char *text;
+    Py_ssize_t size;
+    exadet_matrix *matrix = NULL;
+    if (!PyArg_ParseTuple(arguments, "s#", &text, &size) ||
+        !succeeded(self, exadet_set_format(self->context, "brackets")))
+        return NULL;
+    CALL(self, exadet_matrix_parse(self->context, &matrix, text, (size_t)size));
     return wrap_matrix(matrix);
 }
 

@@ -83,13 +83,17 @@ static void exchange_lines(xd_chain *chain, size_t i, size_t j)
         exchange_spans(chain->spans, a.rows, i, j);
 }
 
-/* Makes the factor -1 over an entry of a row of `next`. */
-static void invert_entry(const xd_chain *chain, size_t row, size_t col)
+/* Makes the factor -1 over an entry of a row of `next`. These are the only divisions, so a chain
+ * that meets only units is right in any ring. */
+static exadet_status invert_entry(const xd_chain *chain, size_t row, size_t col)
 {
     mpz_t view;
-    mpz_invert(chain->spare, xd_wide_view(view, chain->next, row, col), chain->modulus.value);
+    if (!mpz_invert(chain->spare, xd_wide_view(view, chain->next, row, col), chain->modulus.value))
+        return XD_FAIL(chain->modulus.job->context, EXADET_ERROR_ARGUMENT,
+                       "the modulus is not prime");
     mpz_sub(chain->spare, chain->modulus.value, chain->spare);
     xd_wide_set(&chain->modulus, xd_wide_at(chain->next, FACTOR, 0), chain->spare);
+    return EXADET_OK;
 }
 
 static exadet_status divide_into(const xd_chain *chain, xd_wide to, xd_wide from)
@@ -102,7 +106,7 @@ static exadet_status divide_into(const xd_chain *chain, xd_wide to, xd_wide from
 static exadet_status add_link(xd_chain *chain)
 {
     size_t n = chain->negated.rows, k = chain->length++;
-    invert_entry(chain, LINK, k);
+    TRY(invert_entry(chain, LINK, k));
     xd_wide_clear(xd_wide_window(chain->links, k, 0, 1, k));
     TRY(divide_into(chain, xd_wide_window(chain->links, k, k, 1, n - k),
                     next_part(chain, LINK, k, n)));
@@ -136,8 +140,8 @@ static exadet_status take_relation(xd_chain *chain)
 {
     size_t terms = chain->length + 1;
     xd_wide monic = next_part(chain, LINK, 0, terms);
-    TRY(xd_poll(chain->modulus.job)); /* junk might have no inverse */
-    invert_entry(chain, POLYNOMIAL, chain->length);
+    TRY(xd_poll(chain->modulus.job));
+    TRY(invert_entry(chain, POLYNOMIAL, chain->length));
     TRY(divide_into(chain, monic, next_part(chain, POLYNOMIAL, 0, terms)));
     for (size_t k = 0; k < terms; k++) {
         mpz_t view;

@@ -12,11 +12,15 @@ exadet_status xd_det_modulo(xd_job *job, mpz_t det, const exadet_matrix *matrix,
 exadet_status xd_rank_modulo(xd_job *job, size_t *rank, const exadet_matrix *matrix,
                              mpz_srcptr modulus);
 
+/* Whether at most `most` unit pivots leave nothing but zeros, so that all larger minors vanish. */
+exadet_status xd_minors_vanish(xd_job *job, bool *vanish, const exadet_matrix *matrix, size_t most,
+                               mpz_srcptr modulus);
+
 typedef struct {
     exadet_matrix *x; /* NULL if det a is no unit */
     mpz_ptr det;      /* if it is one */
 
-    /* If b is NULL and the rank modulo a prime is one below the order: a row each. Else NULL.
+    /* If b is NULL, and n - 1 unit pivots leave nothing but a zero: a row each. Else NULL.
      * Unless `det` is then 0, the adjugate is that times right_null^T left_null. */
     exadet_matrix *right_null, *left_null;
 } xd_modular_solution;

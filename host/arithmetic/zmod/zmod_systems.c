@@ -136,8 +136,11 @@ exadet_status xd_solve_block_modulo(xd_job *job, xd_arena *arena, xd_modular_sol
     for (size_t i = 0; !b && i < n; i++)
         *xd_wide_at(sides, i, i) = 1;
     TRY(xd_solve_by_units(&scratch, &units, &work.modulus, work.block));
-    if (!b && units.rank + 1 == n && xd_is_prime_modulus(modulus)) {
-        /* The pivots give the cofactor at the free lines, where the vectors have -1 and 1. */
+    if (!b && units.rank + 1 == n &&
+        !xd_wide_span(xd_schur_complement(xd_wide_window(work.block, 0, 0, n, n), n - 1), 0)
+             .count) {
+        /* Units have brought the matrix to diag(1, ..., 1, 0), whose adjugate is known in any ring.
+         * The pivots give the cofactor at the free lines, where the vectors have -1 and 1. */
         mpz_neg(found->det, units.det);
         return take_null_vectors(arena, found, work.block, units.columns);
     }
@@ -152,6 +155,21 @@ exadet_status xd_solve_block_modulo(xd_job *job, xd_arena *arena, xd_modular_sol
                count * sides.limbs * sizeof(mp_limb_t));
     mpz_mod(found->det, units.det, modulus);
     return xd_wide_store(arena, &found->x, sorted);
+}
+
+exadet_status xd_minors_vanish(xd_job *job, bool *vanish, const exadet_matrix *matrix, size_t most,
+                               mpz_srcptr modulus)
+{
+    XD_ARENA(arena, job->context);
+    xd_loaded work;
+    xd_units units;
+    TRY(xd_load_wide(job, &arena, &work, matrix, 0, modulus));
+    TRY(xd_complement_units(&arena, &units, &work.modulus, work.block));
+    xd_wide rest = xd_schur_complement(work.block, units.rank);
+    *vanish = units.rank <= most;
+    for (size_t i = 0; *vanish && i < rest.rows; i++)
+        *vanish = !xd_wide_span(rest, i).count;
+    return EXADET_OK;
 }
 
 exadet_status xd_multiple_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,

@@ -171,9 +171,16 @@ exadet_status xd_adjugate_mod(xd_job *job, xd_arena *arena, exadet_matrix **resu
     TRY(xd_solve_modulo(job, arena, &inverse, matrix, NULL, modulus));
     if (inverse.x)
         return xd_multiple_modulo(job, arena, result, inverse.x, inverse.det, modulus);
+    /* Conclusions from diagonal blocks need a field, and only a word is known for sure to be prime.
+     */
+    bool is_field = mpz_size(modulus) == 1 && xd_is_prime_modulus(modulus), is_zero = is_field;
+    if (!is_field && inverse.right_null && mpz_sgn(inverse.det) == 0)
+        TRY(xd_solve_block_modulo(job, arena, &inverse, matrix, NULL, modulus));
     if (inverse.right_null)
         return from_null_vectors_modulo(job, arena, result, matrix, inverse, modulus);
-    if (xd_is_prime_modulus(modulus))
+    if (!is_field && matrix->rows > 1)
+        TRY(xd_minors_vanish(job, &is_zero, matrix, matrix->rows - 2, modulus));
+    if (is_zero)
         return xd_new_matrix(arena, result, matrix->rows, matrix->rows);
     TRY(xd_as_residues(arena, &matrix, matrix, modulus, true));
     TRY(xd_adjugate(job, arena, &found, matrix));

@@ -171,8 +171,12 @@ exadet_status xd_charpoly_mod(xd_job *job, xd_arena *arena, exadet_matrix **resu
     TRY(xd_as_residues(arena, &matrix, matrix, modulus, is_ring || !is_direct));
     if (is_ring)
         return xd_integer_ring(job, arena, result, XD_RING_CHARPOLY, matrix, modulus);
-    if (is_direct)
-        return by_blocks(job, arena, result, matrix, modulus);
+    if (is_direct) { /* a composite that passed for a prime is refused at a pivot that is no unit */
+        exadet_status status = by_blocks(job, arena, result, matrix, modulus);
+        if (status != EXADET_ERROR_ARGUMENT)
+            return status;
+        TRY(xd_as_residues(arena, &matrix, matrix, modulus, true));
+    }
     TRY(xd_charpoly(job, arena, &lifted, matrix));
     return xd_new_multiple(arena, result, lifted, NULL, modulus);
 }

@@ -18,28 +18,33 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from . import _core
+from ._entries import stated_modulus
 from ._inputs import (
+    Operand,
     adjacency_of,
     as_plain_array,
     dimensions,
     is_array,
     is_graph,
+    only_one,
     operand_of,
     unwrapped,
 )
+from ._matrix import Matrix
 from ._options import Options, Report, context_for, release_gpus, whole_number
 from ._polynomial import Number, Polynomial
 from ._reading import ReadOptions, reading
-from ._types import LaurentPolynomial, Matrix, polynomial_of, reduced_fraction, rows_of
+from ._results import polynomial_of, reduced_fraction, rows_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 _Rows = list[list[int]]
+_OVER_INTEGERS = ("sign", "smith", "hermite", "trees", "nullspace_lattice")
 
 __version__ = _core.version
 __all__ = [
-    "LaurentPolynomial", "Matrix", "Options", "Polynomial", "ReadOptions", "Report", "adjugate",
+    "Matrix", "Options", "Polynomial", "ReadOptions", "Report", "adjugate",
     "approximant", "charpoly", "det", "hermite", "inverse", "minpoly", "mul", "nullspace", "rank",
     "read", "reduce", "release_gpus", "rref", "sign", "smith", "solve", "trees",
 ]  # fmt: skip
@@ -58,15 +63,21 @@ def _run(
     checkpoint = options.get("checkpoint")
     with context_for(options) as context:
         operands = [operand_of(context, matrix) for matrix in matrices]
-        (a, variable), (b, other) = operands[0], operands[-1]
+        (a, variable, first), (b, other, second) = operands[0], operands[-1]
+        if a.has_polynomials and b.has_polynomials:
+            only_one([variable, other], "variables")
         variable = variable if a.has_polynomials else other
+        mod = None if mod is None else operator.index(mod)
+        if first or second:
+            mod = only_one([mod, first, second], "moduli")
+        if mod and name.startswith(_OVER_INTEGERS):
+            raise ValueError(f"this operation is over the integers, and the matrix is modulo {mod}")
         if checkpoint is not None and (
             name not in ("det", "charpoly") or mod is not None or a.has_polynomials
         ):
             raise ValueError("a checkpoint is for det and charpoly, of numbers and with no modulus")
-        modulus = None if mod is None else operator.index(mod)
         packed = array.array("q", shifts)
-        result = context.run(name, a, b, modulus, reduced_fraction, order, packed, root)
+        result = context.run(name, a, b, mod, reduced_fraction, order, packed, root)
         if isinstance(result, _core.Handle):
             result = (polynomial_of if name == "det" else rows_of)(context, result, variable)
         elif isinstance(result, tuple):
@@ -80,7 +91,7 @@ def _run(
 def _det_of_each(stack: Any, mod: int | None, options: Options) -> list[Any]:
     if options.get("checkpoint") is not None:
         raise ValueError("a checkpoint is for one matrix, not a stack")
-    if not (is_array(stack) and stack.dtype.kind in "biu" and mod is None):
+    if not (is_array(stack) and stack.dtype.kind in "biu" and mod is None) or stated_modulus(stack):
         return [det(matrix, mod=mod, **options) for matrix in stack]
     *outer, rows, columns = stack.shape
     with context_for(options) as context:
@@ -98,11 +109,13 @@ def read(
 ) -> Matrix:
     """The matrix in a file, in any format that the command reads.
 
-    For `trees`, `format="graph"` takes edge lists too. The keywords of `ReadOptions` settle what
-    would otherwise be guessed.
+    For `trees`, `format="graph"` takes edge lists too. A file with two readings raises
+    ValueError, which names the keyword of `ReadOptions` that settles it. Operations on the result
+    use its `mod`.
     """
     with context_for({}) as context, reading(context, options):
-        return Matrix(context.from_file(os.fsencode(path), format))
+        handle = context.from_file(os.fsencode(path), format)
+    return Matrix(Operand(handle, handle.variable, options.get("mod")))
 
 
 def det(a: Any, *, mod: int | None = None, **options: Unpack[Options]) -> Any:
@@ -129,13 +142,12 @@ def rank(a: Any, *, mod: int | None = None, **options: Unpack[Options]) -> int:
 
 
 def charpoly(a: Any, *, mod: int | None = None, **options: Unpack[Options]) -> Polynomial:
-    """The coefficients of det(x I - A), from degree 0 up."""
-    coefficients = _run("charpoly", [a], mod, options)[0]
-    return Polynomial(coefficients if any(coefficients) else [])
+    """The characteristic polynomial det(x I - A)."""
+    return Polynomial(_run("charpoly", [a], mod, options)[0])
 
 
 def minpoly(a: Any, *, mod: int | None = None, **options: Unpack[Options]) -> Polynomial:
-    """The coefficients of the minimal polynomial, from degree 0 up. `mod` must be prime."""
+    """The minimal polynomial. `mod` must be prime."""
     return Polynomial(_run("minpoly", [a], mod, options)[0])
 
 

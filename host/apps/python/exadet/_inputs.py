@@ -3,24 +3,29 @@
 import array as arrays
 import contextlib
 import importlib
-import operator
+import re
 import sys
 from collections.abc import Iterable, Sequence
-from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from itertools import chain
 from typing import Any, NamedTuple
 
 from ._core import Context, Handle
+from ._entries import Entries, FoundPolynomial, is_a, stated_modulus
 from ._polynomial import Polynomial
-from ._types import Matrix
+from ._reading import reading
+from ._results import row_of
 
-DLPACK_CPU, MOST_DIGITS = 1, 10**8
+DLPACK_CPU = 1
+
+# The library names the variable in its messages, but takes fewer names than SymPy does.
+PLAIN_NAME = re.compile(r"(?!(?i:true|false|auto|none)$)[a-zA-Z\u03b1-\u03c9][a-zA-Z0-9_]{0,29}")
 
 
 class Operand(NamedTuple):
     handle: Handle
     variable: str = "x"
+    modulus: int | None = None  # that the matrix itself states
 
 
 class Triples(NamedTuple):
@@ -31,27 +36,19 @@ class Triples(NamedTuple):
     places: tuple[bytes, bytes]
 
 
-class _FoundPolynomial(Exception):
-    pass
-
-
-def _is(value: object, module: str, name: str) -> bool:
-    return isinstance(value, getattr(sys.modules.get(module), name, ()))
-
-
 def is_array(value: object) -> bool:
-    return _is(value, "numpy", "ndarray")
+    return is_a(value, "numpy", "ndarray")
 
 
 def unwrapped(value: Any) -> Any:
-    """A NumPy array for another library's array, and a plain SymPy matrix for a DomainMatrix."""
-    if isinstance(value, list | tuple) or is_array(value) or _is(value, "sympy", "MatrixBase"):
+    """A NumPy array for another library's array."""
+    if isinstance(value, list | tuple) or is_array(value) or is_a(value, "sympy", "MatrixBase"):
         return value
-    if hasattr(value, "to_Matrix"):
-        return value.to_Matrix()
+    if hasattr(value, "to_Matrix"):  # a DomainMatrix, whose ring is still needed
+        return value
     if hasattr(value, "__dlpack_device__") and value.__dlpack_device__()[0] != DLPACK_CPU:
         raise ValueError("the array is not in the CPU's memory; copy it there first")
-    if _is(value, "pandas", "DataFrame") and len(set(value.dtypes)) > 1:
+    if is_a(value, "pandas", "DataFrame") and len(set(value.dtypes)) > 1:
         return value.astype(object).to_numpy()  # as one type might round the others
     for protocol, reader in (("__array__", "asarray"), ("__dlpack__", "from_dlpack")):
         if hasattr(value, protocol) and not hasattr(value, "toarray"):
@@ -64,9 +61,7 @@ def unwrapped(value: Any) -> Any:
 
 
 def _is_line(value: object) -> bool:
-    return is_array(value) or (
-        isinstance(value, Sequence) and not isinstance(value, str | bytes | Polynomial)
-    )
+    return is_array(value) or (isinstance(value, Sequence) and not isinstance(value, str | bytes))
 
 
 def dimensions(value: Any) -> int:
@@ -77,79 +72,68 @@ def dimensions(value: Any) -> int:
     return 1 + (dimensions(value[0]) if len(value) else 0)
 
 
-def _parse(text: str) -> Fraction:
-    """Decimal, unlike int, reads any number of digits."""
+def only_one(values: Iterable[Any], kind: str) -> Any:
+    """The value that is not None, if there is one."""
+    distinct = sorted({value for value in values if value is not None})
+    if len(distinct) > 1:
+        raise ValueError(f"there are several {kind}, {distinct[0]!s:.60} and {distinct[1]!s:.60}")
+    return distinct[0] if distinct else None
+
+
+def _from_text(context: Context, text: str, variable: str | None = None) -> Handle:
     try:
-        parts = [Decimal(part) for part in text.split("/", 1)]
-        if all(abs(part.adjusted()) < MOST_DIGITS for part in parts):
-            return Fraction(parts[0]) / Fraction(parts[1] if parts[1:] else 1)
-    except (InvalidOperation, ValueError, OverflowError, ZeroDivisionError):
-        pass
-    raise ValueError(f"this string is not a rational number: {text!r:.60}")
+        with reading(context, {"variable": variable}):
+            return context.from_text(text)
+    except ValueError as error:
+        cause = re.split(
+            r"; give |, so they need |, (?:or|and) give ", str(error).split(": ", 1)[-1]
+        )[0]
+        raise ValueError(cause.replace("the file", "the text")) from None
 
 
-def _ratio(entry: Any) -> tuple[int, int]:
-    if isinstance(entry, str):
-        entry = _parse(entry)
-    if hasattr(entry, "denominator"):
-        return int(entry.numerator), int(entry.denominator)
-    if isinstance(entry, Polynomial) or getattr(entry, "free_symbols", None):
-        raise _FoundPolynomial
-    if _is(entry, "sympy", "Float"):
-        return _ratio(sys.modules["sympy"].Rational(entry))
-    if _is(entry, "numpy", "bool_") or hasattr(entry, "__index__"):
-        return int(entry), 1
-    if not hasattr(entry, "as_integer_ratio"):
-        raise TypeError(f"this {type(entry).__name__} is not a rational number: {entry!r:.60}")
-    try:
-        numerator, denominator = entry.as_integer_ratio()
-    except (ValueError, OverflowError):
-        raise ValueError("an entry is NaN or infinity") from None
-    return int(numerator), int(denominator)
-
-
-def _coefficients(entry: Any, symbols: set[Any]) -> Sequence[object]:
-    if isinstance(entry, Polynomial):
+def _evaluated(context: Context, entry: Any) -> Any:
+    """A string is whatever the command makes of it."""
+    if not isinstance(entry, str):
         return entry
-    if not getattr(entry, "free_symbols", None):
-        return [entry]
-    polynomial = entry.as_poly(*symbols) if len(symbols) == 1 else None
-    if polynomial is None:
-        raise ValueError(f"the entries are not polynomials in one variable: {entry!r:.60}")
-    return list(reversed(polynomial.all_coeffs()))
+    with contextlib.suppress(FoundPolynomial):
+        return Entries().number(entry)
+    handle = _from_text(context, f"[[{entry}, 0]]")
+    if handle.shape != (1, 2):
+        raise ValueError(f"this string is not one entry: {entry!r:.60}")
+    return row_of(context, handle, 0, handle.variable)[0]
 
 
-def _variable(entries: Iterable[object], symbols: set[Any]) -> str:
-    names = {entry.variable for entry in entries if isinstance(entry, Polynomial) and entry[1:]}
-    return min(map(str, symbols), default=None) or min(names - {"x"}, default="x")
+def _written(polynomial: Polynomial, name: str) -> str:
+    """In hexadecimal, which takes linear time."""
+    terms = (f"{c.numerator:#x}/{c.denominator:#x}*{name}^{k}" for k, c in polynomial.terms())
+    return "+".join(terms) or f"0*{name}"
 
 
 def _from_entries(context: Context, entries: Iterable[object], rows: int, columns: int) -> Operand:
-    flat = tuple(entries)
-    try:
-        return Operand(context.from_entries(flat, rows, columns, _ratio))
-    except _FoundPolynomial:
-        symbols = {symbol for entry in flat for symbol in getattr(entry, "free_symbols", ())}
-    lists = [_coefficients(entry, symbols) for entry in flat]
-    terms = [
-        tuple(_integer(each[k]) if k < len(each) else 0 for each in lists)
-        for k in range(max(1, *map(len, lists)))
-    ]
-    handle = context.from_terms(*(context.from_entries(t, rows, columns, _ratio) for t in terms))
-    return Operand(handle, _variable(flat, symbols))
-
-
-def _integer(coefficient: Any) -> int:
-    try:
-        return operator.index(coefficient)
-    except TypeError:
-        raise ValueError(f"a coefficient is not an integer: {coefficient!r:.60}") from None
+    flat, converter = tuple(entries), Entries()
+    with contextlib.suppress(FoundPolynomial):
+        handle = context.from_entries(flat, rows, columns, converter.ratio)
+        return Operand(
+            handle, "x", only_one(converter.moduli, "moduli") if converter.moduli else None
+        )
+    flat = tuple(_evaluated(context, entry) for entry in flat)
+    if all(isinstance(entry, int | float | Fraction) for entry in flat):
+        return _from_entries(context, flat, rows, columns)
+    each = [converter.polynomial(entry) for entry in flat]
+    variable = (
+        only_one((p.variable for p in each if any(k for k, _ in p.terms())), "variables") or "x"
+    )
+    name = variable if PLAIN_NAME.fullmatch(variable) else "x"
+    cells = [_written(polynomial, name) for polynomial in each]
+    lines = (",".join(cells[i * columns : (i + 1) * columns]) for i in range(rows))
+    handle = _from_text(context, "[[" + "],[".join(lines) + "]]", name)
+    return Operand(handle, variable, only_one(converter.moduli, "moduli"))
 
 
 def as_plain_array(array: Any) -> Any:
     """One whose memory the library can read in place, or else one of objects."""
     numpy = sys.modules["numpy"]
-    if _is(array, "numpy.ma", "MaskedArray") and array.mask.any():
+    if is_a(array, "numpy.ma", "MaskedArray") and array.mask.any():
         raise ValueError("the array has masked entries")
     array, dtype = numpy.asarray(array), array.dtype
     if dtype.kind in "UT":
@@ -177,15 +161,26 @@ def _from_triples(context: Context, triples: Triples) -> Handle:
     if is_array(values) and values.dtype.char not in "Og":
         return context.from_buffer(values, *shape, places)
     try:
-        return context.from_entries(tuple(values), *shape, _ratio, places)
-    except _FoundPolynomial:
+        return context.from_entries(tuple(values), *shape, Entries().ratio, places)
+    except FoundPolynomial:
         raise ValueError("a weight or a sparse matrix's entry is a polynomial") from None
 
 
 def operand_of(context: Context, matrix: Any) -> Operand:
-    if isinstance(matrix, Matrix):
-        return Operand(matrix._handle, matrix._handle.variable)
-    matrix = unwrapped(matrix)
+    if type(matrix) is list:
+        return _converted(context, matrix)
+    if isinstance(operand := getattr(matrix, "_operand", matrix), Operand):
+        return operand
+    if isinstance(matrix, str) and "[" in matrix:
+        handle = _from_text(context, matrix)
+        return Operand(handle, handle.variable)
+    modulus = stated_modulus(matrix)
+    plain = matrix.to_Matrix() if hasattr(matrix, "to_Matrix") else unwrapped(matrix)
+    operand = _converted(context, plain)
+    return operand._replace(modulus=modulus) if modulus else operand
+
+
+def _converted(context: Context, matrix: Any) -> Operand:
     if hasattr(matrix, "shape") and len(matrix.shape) != 2:
         raise ValueError(f"a matrix has two dimensions, and this has {len(matrix.shape)}")
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(matrix):
@@ -211,7 +206,7 @@ def operand_of(context: Context, matrix: Any) -> Operand:
 
 
 def is_graph(value: object) -> bool:
-    return _is(value, "networkx", "Graph")
+    return is_a(value, "networkx", "Graph")
 
 
 def adjacency_of(graph: Any) -> Triples:

@@ -13,6 +13,7 @@ from ._core import Context
 
 MOST_IDLE = 4
 GPU_POOL = "1G"
+OPTION = re.compile(r"(?<= )--([a-z-]+)(?: (?!(?:if|to|does|must|names)\b)(\w+(?:[,-]\w+)*))?")
 
 
 @dataclass(frozen=True)
@@ -115,16 +116,31 @@ def release_gpus() -> None:
     _idle.clear()
 
 
+def _as_keyword(option: re.Match[str]) -> str:
+    """The library's messages name options as the command does."""
+    name, value = option[1].replace("-", "_"), option[2] or ""
+    words = {"yes": "True", "no": "False", "": ""}
+    return f"{name}={words.get(value, value if value.isdigit() else repr(value))}"
+
+
 @contextmanager
 def context_for(options: Options) -> Iterator[Context]:
     settings = _settings(options) if options else _DEFAULTS
     context = _idle.pop(settings, None) or Context(*settings)
     lines: list[str] = []
+    is_kept = True
     context.progress, context.log = options.get("progress"), lines.append
     try:
         yield context
         if (report := options.get("report")) is not None:
             report(Report(*context.report()))
+    except ValueError as error:
+        if OPTION.search(str(error)):
+            error.args = (OPTION.sub(_as_keyword, str(error)),)
+        raise
+    except MemoryError:
+        is_kept = False  # its limit is that of the time when it was made
+        raise
     finally:
         context.progress = None
         if context.report()[1] != "cpu":  # the cap is for all pools together
@@ -132,7 +148,8 @@ def context_for(options: Options) -> Iterator[Context]:
                 _idle.pop(other, None)
             _with_card.intersection_update({settings})
             _with_card.add(settings)
-        _idle[settings] = context
+        if is_kept:
+            _idle[settings] = context
         for oldest in list(_idle)[:-MOST_IDLE]:
             _idle.pop(oldest, None)
         for line in dict.fromkeys(lines):

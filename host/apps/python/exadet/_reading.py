@@ -10,7 +10,7 @@ from ._core import Context
 
 
 class ReadOptions(TypedDict, total=False):
-    """Each settles a guess, as the command's option of that name does. None leaves it open."""
+    """Each settles what a file leaves open, as the command's option of that name does."""
 
     header: bool | None
     labels: bool | None
@@ -28,6 +28,11 @@ class ReadOptions(TypedDict, total=False):
     both_ways: bool | None
     names: str | None
     """How the names of vertices are matched: "exact" or "any-case"."""
+    rounded: bool | None
+    """Whether to take a number such as 1.234568e+18 as it stands."""
+    encoding: str | None
+    shape: str | int | None
+    """ "square", or a number of rows. Of two readings, the one that has this shape is taken."""
 
 
 def _as_text(value: Any) -> str | None:
