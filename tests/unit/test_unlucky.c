@@ -197,7 +197,7 @@ TEST(unlucky, test_a_false_prime_is_caught_at_a_pivot)
     bool vanish;
     EXPECT_OK(xd_minors_vanish(new_job(), &vanish, matrix, 2, m));
     EXPECT(!vanish);
-    expect_adjugate(a, modulus);
+    expect_adjugate(a, m);
 }
 
 TEST(unlucky, test_adjugates_of_each_rank_modulo_long_numbers)
@@ -212,6 +212,8 @@ TEST(unlucky, test_adjugates_of_each_rank_modulo_long_numbers)
             fmpz_set(AT(a, k, k),
                      i % 3 || k ? AT(new_uniform(1, 1, 9), 0, 0) : new_product_of_primes(1));
         scramble(a, random_between(0, 2 * n));
-        expect_adjugate(a, modulus);
+        mpz_ptr m = new_integer();
+        fmpz_get_mpz(m, modulus);
+        expect_adjugate(a, m);
     }
 }
