@@ -17,7 +17,7 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
                "words are read with their low byte first");
 
 /* An integer of up to 7 characters, with no branch on its sign or length. Returns its length, or 0
- * if there is none. The character after it is not checked. */
+ * if there is none or it has a leading zero, as octal does. What follows is not checked. */
 static inline size_t parse_short(const char *at, int64_t *value)
 {
     const uint64_t EACH = 0x0101010101010101;
@@ -27,6 +27,8 @@ static inline size_t parse_short(const char *at, int64_t *value)
     word ^= '0' * EACH ^ negative * ('-' ^ '0');
     uint64_t others = ((word + 0x76 * EACH) | word) & 0x80 * EACH;
     size_t length = (size_t)__builtin_ctzll(others | (uint64_t)1 << 63) / 8;
+    if (!(word >> 8 * negative & 255) & (length > negative + 1))
+        return 0;
     word = word << 8 << (56 - 8 * length);
     word = (word * (1 + (10 << 8)) >> 8) & 0x00ff00ff00ff00ff;
     word = (word * (1 + (100 << 16)) >> 16) & 0x0000ffff0000ffff;
@@ -74,12 +76,6 @@ exadet_status xd_read_integers(xd_reader *reader, size_t *count, char separator,
             TRY(xd_set_values(reader->context, reader->builder->matrix, *count, held, values));
         *count += held;
     } while (held == RUN && !*after_entry && *count - first <= XD_MAX_SIDE);
-
-    for (const char *at = start; reader->in_brackets && at < reader->at; at++)
-        if (*at == '0' && !xd_is_digit(at[-1]) && xd_is_digit(at[1]) && xd_is_octal(reader, at)) {
-            reader->at = at;
-            return xd_read_number(reader); /* which refuses it */
-        }
 
     /* The last integer may be the start of an expression, as in 1 + 2^10. */
     const char *end = reader->at;

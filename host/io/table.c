@@ -242,10 +242,12 @@ static exadet_status read_rows(xd_reader *reader, table *sheet)
         if (sheet->rows &&
             (length < sheet->cols ? gap == start : length > sheet->cols && sheet->rows == 1 && gap))
             return XD_REFUSE(reader, gap, "there is an empty cell, or the rows are ragged");
-        uint64_t tabs = separator == '\t' ? pattern_of_tabs(reader, start, reader->at) : 0;
+        uint64_t tabs = separator == '\t' && (!sheet->rows || sheet->tabs >> 32)
+                            ? pattern_of_tabs(reader, start, reader->at)
+                            : 0;
         sheet->tabs = sheet->rows ? sheet->tabs : tabs;
-        if (tabs != sheet->tabs && (uint32_t)tabs == (uint32_t)sheet->tabs && !sheet->chosen &&
-            reader->is_detecting)
+        if (tabs && tabs != sheet->tabs && (uint32_t)tabs == (uint32_t)sheet->tabs &&
+            !sheet->chosen && reader->is_detecting)
             return XD_REFUSE(
                 reader, start,
                 "there is an empty cell; give --format rows if tabs only align the entries");
