@@ -147,7 +147,7 @@ class Case(unittest.TestCase):
         self.assertIn(words, done.stderr)
 
     def assert_needs(self, settled, *arguments, stdin):
-        """The file is refused with the name of an option, and each in `settled` gives its answer."""
+        """The refusal names an option, and each in `settled` gives its answer."""
         with self.subTest(content=stdin):
             self.assert_fails(1, next(iter(settled)).split("=")[0], *arguments, stdin=stdin)
             for option, value in settled.items():

@@ -96,7 +96,7 @@ exadet_status xd_run(exadet_context *context, xd_job_body *body, void *arguments
     exadet_status status = run_on_devices(&job, body, arguments);
     xd_stage(&job, NULL);
     xd_close_report(context, job.stage_started - started, status == EXADET_OK);
-    xd_end_progress(context, status == EXADET_OK);
+    xd_end_progress(context, status);
     fesetenv(&callers);
     return status == XD_ERROR_PRIMES ? EXADET_ERROR_INPUT : status;
 }

@@ -112,6 +112,7 @@ typedef struct {
     double expected, left, step;
     double pace; /* real seconds for each of those */
     double shown, shown_at, step_started;
+    bool has_asked_to_stop; /* of the caller's function */
 } xd_progress;
 
 struct exadet_context {

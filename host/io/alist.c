@@ -2,6 +2,7 @@
  * greatest weight of each; every column's weight; every row's; and then the ones of each column and
  * of each row, counted from 1. Zeros pad those lists. */
 #include "host/base/matrix.h"
+#include "host/base/random.h"
 #include "host/io/layout.h"
 
 /* A table of numbers has lines of one length, which these have only for a 2 x 2 matrix. */
@@ -29,7 +30,7 @@ static exadet_status read_lists(xd_reader *reader, xd_reader weights, size_t lis
                                 bool of_rows)
 {
     xd_builder *builder = reader->builder;
-    size_t total = 0;
+    size_t total = 0, sum = 0; /* of hashes of the places that are named */
     for (size_t i = 0, weight; i < lists; i++) {
         TRY(read_next(&weights, &weight, "a weight"));
         for (size_t index; weight; weight -= index > 0) {
@@ -40,12 +41,14 @@ static exadet_status read_lists(xd_reader *reader, xd_reader weights, size_t lis
             xd_place place = {(uint32_t)i, (uint32_t)(index - 1)};
             if (index && !of_rows)
                 TRY(xd_list_values(builder, &(xd_place){place.col, place.row}, &(int64_t){1}, 1));
-            else if (index && xd_find_listed(builder, builder->listed, place) == SIZE_MAX)
-                total = SIZE_MAX / 2;
+            else if (index)
+                sum += xd_random(&(uint64_t){xd_find_listed(builder, builder->listed, place)});
         }
     }
     TRY(xd_merge_list(builder));
-    if (total != builder->listed)
+    for (size_t k = 0; of_rows && k < builder->listed; k++)
+        sum -= xd_random(&(uint64_t){k});
+    if (total != builder->listed || sum)
         return XD_REFUSE(reader, reader->at, "the lists of the alist file do not agree");
     return EXADET_OK;
 }

@@ -61,7 +61,7 @@ static exadet_status gunzip(exadet_context *context, xd_bytes *bytes)
  * address space. So it is loaded when the first binary file comes. */
 // clang-format off
 #define CALLS(X) \
-    X(entry_filetype) X(entry_pathname) X(error_string) \
+    X(entry_filetype) X(entry_pathname) X(entry_size) X(filter_bytes) X(error_string) \
     X(filter_code) X(format) X(read_data) \
     X(read_free) X(read_new) X(read_next_header) \
     X(read_open_memory) X(read_support_filter_bzip2) X(read_support_filter_xz) \
@@ -138,14 +138,16 @@ static exadet_status append_member(exadet_context *context, xd_bytes *to, const 
 static exadet_status extract(exadet_context *context, xd_bytes *to, const xd_bytes *from,
                              void *state)
 {
-    (void)from;
     cursor *at = state;
     const char *first = to->members[0].name;
+    double declared = 0; /* with the members that are skipped, as they too are unpacked */
     size_t files = 0, companions = 0, arrays = 0;
     for (; at->result == ARCHIVE_OK || at->result == ARCHIVE_WARN;
          at->result = library.read_next_header(at->archive, &at->entry)) {
         const char *path = library.entry_pathname(at->entry);
         path = path ? path : "?"; /* the locale cannot spell it */
+        if ((declared += (double)library.entry_size(at->entry)) > (double)context->memory / 3)
+            return xd_make_room(context, to, context->memory / 3 + 1); /* which refuses it */
         if (library.entry_filetype(at->entry) != AE_IFREG || is_idle(path))
             continue;
         if (xd_is_one_of(path, strlen(path), "[content_types].xml xl/workbook.xml content.xml "))
@@ -158,7 +160,10 @@ static exadet_status extract(exadet_context *context, xd_bytes *to, const xd_byt
         if (!to->member_count || (arrays == files && files <= XD_MOST_MEMBERS))
             TRY(append_member(context, to, at, path));
     }
-    if (at->result != ARCHIVE_EOF)
+    size_t used = xd_min((size_t)library.filter_bytes(at->archive, -1), from->size);
+    if (at->result != ARCHIVE_EOF ||
+        (library.format(at->archive) == ARCHIVE_FORMAT_RAW &&
+         !is_padding((const unsigned char *)from->data + used, from->size - used)))
         return refuse_damage(context, to, at);
     if (files == 0)
         return REFUSE("the archive holds %s", "no matrix");

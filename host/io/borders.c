@@ -10,7 +10,8 @@
 typedef struct {
     const char *cause; /* NULL if there is no such reading */
     size_t rows, cols;
-    bool is_usual; /* else it is never taken unasked */
+    bool is_usual;  /* else it is never taken unasked */
+    bool is_likely; /* so the other reading is never taken unasked */
 } doubt;
 
 enum { HEADER, LABELS, TOTALS, DOUBTS };
@@ -33,12 +34,13 @@ static doubt doubt_header(const xd_reader *reader, const xd_table_layout *layout
     const exadet_matrix *matrix = reader->builder->matrix;
     if (layout->header || layout->order || reader->options->header || matrix->rows < 2)
         return (doubt){0};
-    bool is_pandas = layout->separator != ' ' && matrix->cols > 1 && xd_cell(matrix, 0) == 0 &&
-                     rises(reader->builder, 0, matrix->cols, 1, true);
-    if (!is_pandas && !reader->wrapping.has_header)
+    bool counts = matrix->cols > 1 && rises(reader->builder, 0, matrix->cols, 1, true);
+    bool is_pandas = counts && layout->separator != ' ' && xd_cell(matrix, 0) == 0;
+    bool are_years = counts && layout->has_labels && xd_cell(matrix, 0) >= 1000;
+    if (!is_pandas && !are_years && !reader->wrapping.has_header)
         return (doubt){0};
     return (doubt){"the first row may be a header, or entries; give --header yes or --header no", 1,
-                   0, true};
+                   0, true, are_years};
 }
 
 /* Under a heading such as "id", under a word beside numbers, or under no heading while the other
@@ -181,7 +183,8 @@ exadet_status xd_check_borders(xd_reader *reader, xd_table_layout *layout)
     const char *first = layout->data + strspn(layout->data, XD_SPACES);
     if (reader->options->totals == XD_YES && !reader->options->columns[0])
         TRY(xd_drop_totals(reader, layout));
-    doubt doubts[DOUBTS] = {doubt_header(reader, layout), doubt_labels(reader, layout)}, left, each;
+    doubt doubts[DOUBTS] = {doubt_header(reader, layout), doubt_labels(reader, layout)};
+    doubt left = {0}, each;
     doubts[TOTALS] = doubt_totals(reader, layout, doubts[LABELS].cols);
     unsigned taken = 0, count = 0;
     for (unsigned reading = 0; reading < 1 << DOUBTS; reading++) {
@@ -192,6 +195,8 @@ exadet_status xd_check_borders(xd_reader *reader, xd_table_layout *layout)
         taken = reading;
         left = each;
     }
+    if (doubts[HEADER].is_likely && !(taken >> HEADER & 1))
+        return XD_REFUSE(reader, first, "%s", doubts[HEADER].cause);
     if (!taken)
         return EXADET_OK;
     xd_log(reader->context, EXADET_LOG_AMBIGUITY,

@@ -267,7 +267,7 @@ static exadet_status apply_shape(xd_reader *reader, xd_grid found, shape given)
         rows = is_transposed ? given.cols : given.rows;
         cols = is_transposed ? given.rows : given.cols;
     }
-    if (rows * cols != found.count || (found.rows > 1 && found.rows != rows))
+    if (rows * cols != found.count || (found.rows > 1 && (found.rows != rows || given.by_rows)))
         return XD_REFUSE(reader, reader->at,
                          "the entries do not fill the sizes that the constructor is given");
     TRY(xd_set_shape(reader, rows, cols));
@@ -284,7 +284,9 @@ static exadet_status check_type(xd_reader *reader)
     size_t length = strspn(type, XD_NAME_CHARACTERS);
     const char *dot = memrchr(type, '.', length), *name = dot ? dot + 1 : type;
     size_t letters = strcspn(name, XD_DIGITS "_ ,)['\"");
-    size_t bits = xd_is_digit(name[letters]) ? strtoul(name + letters, NULL, 10) : 64;
+    size_t bits = xd_is_digit(name[letters])              ? strtoul(name + letters, NULL, 10)
+                  : xd_is_one_of(name, letters, "short ") ? 16
+                                                          : 64;
     bool is_bool = xd_is_one_of(name, letters, "bool "),
          is_unsigned = is_bool || (*name | 32) == 'u';
     bool is_float = xd_is_one_of(name, letters, "float double ");

@@ -60,7 +60,8 @@ bool xd_is_dense(xd_reader reader)
     size_t first = count_words(&line, SIZE_MAX, true);
     size_t second = xd_find_content(&line) ? count_words(&line, XD_MAX_SIDE + 1, true) : 0;
     bool is_flint = first > 2 && is_spaced_like_flint(top.at);
-    if ((second && first > 2 && !is_flint) || (first == second && is_rectangle(top, first)))
+    if ((second && first > 2 && !is_flint) || (first == 1 && second != 1) ||
+        (first == second && is_rectangle(top, first)))
         return false;
     if ((first == 2 && second == cols && cols > 2 && rows > 0) ||
         (is_flint && !second && rows == cols))

@@ -13,7 +13,7 @@
 
 /* Of the records after the first, unless that is the only one. */
 typedef struct {
-    size_t filled, names, fractions, amounts;
+    size_t filled, names, fractions, amounts, arcs;
     bool varies;
     xd_table_cell first;
 } column;
@@ -63,6 +63,7 @@ static void take_survey(survey *taken, xd_reader reader, const xd_edge_list *lis
             seen->varies |= cell.length && !xd_same_cell(cell, seen->first);
             seen->names += is_name(cell);
             seen->fractions += is_fraction(cell);
+            seen->arcs += is_word(cell, "directed ");
             seen->amounts += is_amount(cell);
         }
 }
@@ -114,11 +115,15 @@ static exadet_status find_header(const xd_reader *reader, xd_edge_list *list, co
     bool are_words = is_name(head->cells[0]) && is_name(head->cells[1]);
     list->has_header |=
         (head->count > 2 && head->cells[0].length == 0) ||
-        (are_words && !columns[0].names && !columns[1].names) ||
+        (are_words && !columns[1].names &&
+         (!columns[0].names || head->count + 1 == list->fewest)) ||
         (are_words && is_name(head->cells[2]) && columns[2].filled && !columns[2].names) ||
         (is_numbered(head) && (head->count + 1 == list->fewest ||
                                columns[0].names + columns[1].names == 2 * (list->records - 1)));
-    if (list->has_header || list->separator == ' ' || !is_numbered(head))
+    bool is_pandas = list->separator != ' ' && is_numbered(head) && *reader->bytes->data != '#';
+    bool is_repeated = head->cells[0].length > 1 && is_word(head->cells[0], SOURCES) &&
+                       is_word(head->cells[1], TARGETS);
+    if (list->has_header || (!is_pandas && !is_repeated))
         return EXADET_OK;
     return XD_REFUSE(
         reader, head->line,
@@ -143,7 +148,7 @@ static exadet_status choose_by_header(const xd_reader *reader, xd_edge_list *lis
     for (size_t j = has_index + shift; j < xd_min(list->most, XD_NO_COLUMN); j++) {
         const column *seen = &taken->columns[j];
         xd_table_cell heading = head->cells[j - shift];
-        if (is_word(seen->first, "directed ") && reader->options->directed != XD_YES)
+        if (seen->arcs && reader->options->directed != XD_YES)
             return XD_REFUSE(
                 reader, seen->first.start,
                 "the edges are directed; give --root, or --columns to count them as undirected");
@@ -186,10 +191,12 @@ static exadet_status choose_by_content(const xd_reader *reader, xd_edge_list *li
          (third->names < third->filled && (is_counted || are_amounts || third->fractions ||
                                            is_fraction(head->cells[list->weight])))))
         return EXADET_OK;
-    if (third->names && !list->is_list)
+    if (third->names && list->separator == ' ' && !list->is_list)
         return XD_REFUSE(reader, list->first,
                          "there are more than two words on a line; put commas between names with "
                          "spaces in them, or name the vertices and any weight with --columns");
+    if (list->fewest + 1 < list->most || list->fewest < 2)
+        return XD_REFUSE(reader, list->first, "lists of neighbours are not read; list the edges");
     return XD_REFUSE(
         reader, list->first,
         "this is no square adjacency matrix, and no heading says what its columns are; "

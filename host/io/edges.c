@@ -103,10 +103,7 @@ static first_record judge_first(const xd_reader *reader, const xd_edge_list *lis
     bool is_apart = !recurs[0] && !recurs[1];
     if (!xd_is_whole_number(head->cells[0]) ||
         (head->count > 1 && !xd_is_whole_number(head->cells[1])))
-        return is_apart && reader->options->names != XD_ANY_CASE &&
-                       !xd_is_digit(*head->cells[0].start)
-                   ? EDGE_OR_HEADER
-                   : AN_EDGE;
+        return is_apart && !xd_is_digit(*head->cells[0].start) ? EDGE_OR_HEADER : AN_EDGE;
     size_t vertices = strtoul(head->cells[0].start, NULL, 10), edges = list->records - 1;
     if (head->count == 1) /* the number of vertices, or of edges */
         return vertices == edges && vertices > set->count    ? EDGE_OR_COUNTS
@@ -157,6 +154,9 @@ exadet_status xd_read_edge_list(xd_reader *reader, xd_edge_list list)
     XD_ARENA(arena, reader->context);
     xd_vertex_set spellings = {&arena}, vertices = {&arena};
     size_t *places, order = reader->wrapping.vertices;
+    if (reader->wrapping.rows && reader->wrapping.rows != list.records)
+        return XD_REFUSE(reader, list.first, "there are %zu edges, and not the %zu declared",
+                         list.records, reader->wrapping.rows);
     TRY(xd_choose_edge_columns(*reader, &list));
     TRY(find_vertices(reader, &list, &spellings, &order));
     TRY(xd_merge_spellings(reader, &spellings, &vertices, &places));

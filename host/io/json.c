@@ -114,17 +114,20 @@ exadet_status xd_unwrap_object(xd_reader *reader)
                              xd_quote_text(each.key, each.length).text);
         if (is_result || (is_list_of_lists(each.value) && !is_called(each, "columns cols ")))
             matrix = each;
-        else if (!is_report && unknown == EXADET_OK)
+        else if ((!is_report || is_called(each, "mod modulus ")) && unknown == EXADET_OK)
             unknown = honour(reader, each);
     } while (*each.end == ',' && read_member(&each, each.end));
     if (!*each.end)
         return XD_REFUSE(reader, each.end, "the file ends early, without the closing '}'");
+    const char *end = each.end + strspn(each.end, XD_SPACES ",");
+    if (*end != '}')
+        return XD_REFUSE(reader, end, "unexpected %s among the members of the object",
+                         xd_quote_word(end).text);
     if (!matrix.key)
         return XD_REFUSE(reader, start.at, "no member of this JSON object is a list of rows");
     TRY(unknown);
     reader->wrapping.is_edges = is_called(matrix, "edges links ");
-    const char *end = strchrnul(each.end, '}');
     xd_blank_out(reader, start.at, matrix.value);
-    xd_blank_out(reader, matrix.end, end + (*end != 0));
+    xd_blank_out(reader, matrix.end, end + 1);
     return EXADET_OK;
 }

@@ -159,16 +159,15 @@ static size_t indent_of(const xd_reader *reader, line_summary line)
 static bool has_empty_corner(const xd_reader *reader, char separator, line_summary line,
                              line_summary below)
 {
+    size_t indent = indent_of(reader, line), other = indent_of(reader, below);
+    if (separator == ' ' && indent >= other + below.first.length && line.cells &&
+        line.end - line.start + (ptrdiff_t)indent == below.end - below.start + (ptrdiff_t)other)
+        return true;
     if (line.cells == below.cells)
         return line.cells > 1 &&
                (!line.first.length || xd_starts_with(line.first.start, "Unnamed: "));
-    size_t indent = indent_of(reader, line), other = indent_of(reader, below);
-    if (line.cells + 1 != below.cells || indent <= other)
-        return false;
-    return separator == '\t' ? line.start[-1] == '\t'
-                             : indent >= other + below.first.length &&
-                                   line.end - line.start + (ptrdiff_t)indent ==
-                                       below.end - below.start + (ptrdiff_t)other;
+    return line.cells + 1 == below.cells && indent > other && separator == '\t' &&
+           line.start[-1] == '\t';
 }
 
 /* Numbers beside a corner that is empty or a word are a header if the first column is like them, or
@@ -197,7 +196,9 @@ static bool is_text(line_summary line, line_summary below, line_summary last)
     if (line.names == 0 || (line.numbers >= last.cells && (last.cells > 1 || line.names > 1)))
         return false;
     if (line.names == 1 && line.is_labelled && last.is_labelled && line.cells > 1)
-        return line.cells != last.cells && below.names > 1;
+        return line.cells != last.cells &&
+               (below.names > 1 ||
+                (line.first.length > 2 && *line.first.start != *below.first.start));
     return 2 * line.names > line.cells - (line.first.length == 0) ||
            (line.is_labelled && line.cells != last.cells);
 }
@@ -248,7 +249,11 @@ static void find_borders(xd_table_layout *layout, xd_reader reader, xd_reader la
         if ((!is_numbers && (is_faulty_row || !is_text(line, below, last))) ||
             (reader.options->header == XD_NO && (line.cells == last.cells || is_numbers)))
             break;
-        bool is_header = line.cells == last.cells || line.cells + 1 == last.cells;
+        bool is_header =
+            line.cells == last.cells || line.cells + 1 == last.cells || is_corner_empty;
+        layout->has_wide_corner =
+            is_corner_empty && (separator == ' ' ? line.cells + 1 < last.cells
+                                                 : !line.first.length && !line.second.length);
         layout->header = is_header ? reader.at : NULL;
         layout->has_corner =
             is_header && (is_corner_empty || (is_numbers && line.cells < last.cells));

@@ -11,12 +11,13 @@ typedef struct {
 } xd_table_cell;
 
 typedef struct {
-    char separator;     /* a comma, a semicolon, a tab if there are any, or else a space */
-    const char *data;   /* the first line of entries */
-    const char *header; /* or NULL */
-    bool has_labels;    /* each row starts with one */
-    bool has_corner;    /* the header leaves room for labels, which may then be numbers */
-    size_t order;       /* if a line of its own gave it; else 0 */
+    char separator;       /* a comma, a semicolon, a tab if there are any, or else a space */
+    const char *data;     /* the first line of entries */
+    const char *header;   /* or NULL */
+    bool has_labels;      /* each row starts with one */
+    bool has_corner;      /* the header leaves room for labels, which may then be numbers */
+    bool has_wide_corner; /* of several columns */
+    size_t order;         /* if a line of its own gave it; else 0 */
 } xd_table_layout;
 
 /* The cell at the cursor, which moves past its separator. False at the end of the line. */

@@ -268,9 +268,15 @@ static exadet_status read_sparse(xd_reader *reader)
         TRY(xd_list_place(reader->builder, place[is_csc], place[!is_csc]));
         TRY(name_file(reader, put_element(reader->builder, at, &values, at)));
     }
-    return is_sound
-               ? EXADET_OK
-               : REFUSE(reader, "the indices of the sparse matrix do not agree with its shape");
+    if (!is_sound)
+        return REFUSE(reader, "the indices of the sparse matrix do not agree with its shape");
+    size_t nonzero = 0; /* SciPy adds repeated bytes as bytes, which is not their sum */
+    for (size_t at = 0; values.size == 1 && at < count; at++)
+        nonzero += values.data[at] != 0;
+    TRY(xd_merge_list(reader->builder));
+    if (nonzero > reader->builder->listed)
+        return REFUSE(reader, "the sparse matrix repeats entries; call sum_duplicates() first");
+    return EXADET_OK;
 }
 
 exadet_status xd_read_npy(xd_reader *reader)

@@ -24,12 +24,12 @@ static bool is_not_finite(const char *start, size_t length)
            (length > 3 && *start == '#' && strchr("!?", start[length - 1]));
 }
 
-/* A number behind a dash of some code page, or in the digits of another script. */
+/* A number behind a symbol or a dash of some code page, or in the digits of another script. */
 static bool is_foreign_number(const char *start, size_t length)
 {
     uint32_t code;
     size_t size = xd_decode_utf8(start, &code);
-    if (size && (code < 0x80 || xd_is_alphabetic(code)))
+    if (size && (code < 0x80 ? !strchr("$<>~=", *start) : xd_is_alphabetic(code)))
         return false;
     size = xd_max(size, 1);
     return (code >= 0xff10 && code <= 0xff19) || (code >= 0x660 && code <= 0x669) ||

@@ -61,7 +61,7 @@ static bool has_literal(statement typed)
     const char *value = xd_after_assignment(typed.input), *list = value;
     while (list < typed.output && *list != '[' && *list != '{' && !xd_starts_with(list, "c("))
         list++;
-    return list + strcspn(list, XD_DIGITS ",") < typed.output;
+    return list < typed.output && list + strcspn(list, XD_DIGITS ",") < typed.output;
 }
 
 /* More than the one line of a number, such as the determinant. */
@@ -71,7 +71,7 @@ static bool prints_matrix(statement typed)
     if ((at += strspn(at, XD_SPACES)) >= typed.end)
         return false;
     const char *end = strchrnul(at, '\n');
-    return (at + strcspn(at, "[{") < end && !xd_starts_with(at, "[1] ")) ||
+    return (at + strcspn(at, "[{\n") < end && !xd_starts_with(at, "[1] ")) ||
            end + strspn(end, XD_SPACES) < typed.end;
 }
 
@@ -97,6 +97,16 @@ static bool only_asks(statement later, const char *name)
     return true;
 }
 
+/* Whether a statement before the matrix gives a name a number, or a ring of residues. */
+static bool may_set_variable(statement earlier)
+{
+    const char *value = xd_after_blanks(xd_after_assignment(earlier.input));
+    return value > earlier.input && !prints_matrix(earlier) &&
+           (strchr(XD_DIGITS "-", *value) ||
+            (xd_is_one_of(value, xd_name_length(value), "gf zmod finitefield polynomialring ") &&
+             value[strcspn(value, XD_DIGITS "\n")] != '\n'));
+}
+
 exadet_status xd_unwrap_transcript(xd_reader *reader)
 {
     enum { MOST_LINES_BEFORE_LABEL = 64 };
@@ -116,10 +126,7 @@ exadet_status xd_unwrap_transcript(xd_reader *reader)
     while (*each.end) {
         each = take_statement(reader, each.end);
         const char *name = typed.input ? typed.input : printed.input;
-        const char *value = xd_after_assignment(each.input);
-        bool sets_number =
-            value > each.input && xd_is_digit(*xd_after_blanks(value)) && !prints_matrix(each);
-        if (name ? !only_asks(each, name) : sets_number)
+        if (name ? !only_asks(each, name) : may_set_variable(each))
             return XD_REFUSE(
                 reader, each.input,
                 "this statement may change the matrix or give a second one; keep only the matrix");

@@ -89,10 +89,13 @@ static bool starts_comment(const xd_reader *reader, const char *mark)
         before--;
     if (before == reader->bytes->data || strchr("\n,;[{(=", before[-1]))
         return true;
-    for (const char *at = mark; before[-1] != ')' && *at && *at != '\n'; at++)
-        if (xd_name_length(at) > 1)
-            return true;
-    return false;
+    const char *word = xd_after_blanks(mark + 1 + (*mark == '/')),
+               *end = word + strcspn(word, "#\n");
+    if (before[-1] == ')' || xd_is_one_of(word, strcspn(word, XD_SPACES), "mod modulus prime "))
+        return false;
+    while (word < end && xd_name_length(word) < 2)
+        word++;
+    return word < end;
 }
 
 bool xd_line_is_over(xd_reader *reader)

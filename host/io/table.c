@@ -60,7 +60,7 @@ static exadet_status check_grouping(xd_reader *reader, const table *sheet)
         return XD_REFUSE(reader, first,
                          "this may be one row with decimal commas, or rows that end in semicolons; "
                          "give --decimal comma or --decimal point");
-    if (!sheet->grouped || sheet->has_other_points ||
+    if (!first || !sheet->grouped || sheet->has_other_points ||
         (sheet->with_dot &&
          (sheet->grouped == sheet->count || separator == ' ' || separator == ',')))
         return EXADET_OK;
@@ -320,13 +320,34 @@ static exadet_status check_for_sizes(const xd_reader *reader, const xd_table_lay
     return EXADET_OK;
 }
 
+/* Among labelled rows, "% male,1,2" may be one of them. */
+static exadet_status check_comments(xd_reader line, const xd_table_layout *layout, size_t cols)
+{
+    for (; layout->has_labels && layout->separator != ' ' && *line.at;
+         line.at = xd_next_line(line.at)) {
+        xd_reader rest = line;
+        rest.at += strcspn(rest.at, (char[]){layout->separator, '\n', 0});
+        if ((*line.at == '#' || *line.at == '%') && *rest.at == layout->separator &&
+            strchr(XD_DIGITS "-", *++rest.at) &&
+            xd_count_cells(rest, layout->separator, cols) == cols)
+            return XD_REFUSE(
+                &line, line.at,
+                "this may be a comment, or a row; put its label in quotes, or remove it");
+    }
+    return EXADET_OK;
+}
+
 exadet_status xd_read_table(xd_reader *reader)
 {
     table sheet = {xd_find_layout(*reader, true)};
-    xd_reader top = *reader;
+    xd_reader start = *reader, top = start;
     xd_find_row(&top);
     reader->skipped_names = sheet.layout.has_labels || sheet.layout.data > top.at;
+    if (sheet.layout.has_wide_corner && !reader->options->columns[0])
+        return XD_REFUSE(reader, sheet.layout.header,
+                         "the labels take several columns; name the others with --columns");
     TRY(read_rows(reader, &sheet));
+    TRY(check_comments(start, &sheet.layout, sheet.cols));
     TRY(check_grouping(reader, &sheet));
     TRY(xd_check_borders(reader, &sheet.layout));
     if (reader->is_graph)

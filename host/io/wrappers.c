@@ -102,8 +102,9 @@ static exadet_status unwrap_statement(xd_reader *reader)
     note_declared_sizes(reader, declaration, value);
     for (const char *at = start; at < value; at += xd_max(1, xd_name_length(at))) {
         size_t length = xd_name_length(at);
-        if (xd_is_one_of(at, length, "int long short int64_t ") && *ahead.at == '{')
-            reader->wrapping.type = "int";
+        if (xd_is_one_of(at, length, "int long short unsigned int64_t ") && *ahead.at == '{' &&
+            !reader->wrapping.type)
+            reader->wrapping.type = *at == 's' ? "short" : *at == 'u' ? "unsigned" : "int";
         if (reader->wrapping.type || xd_is_one_of(at, length, "numpy sympy "))
             reader->wrapping.language = XD_PYTHON_OR_C;
         reader->wrapping.is_edges |= xd_is_one_of(at, length, "edges ");

@@ -27,8 +27,10 @@ static void call_back(exadet_context *context, double fraction)
     fenv_t ours;
     fegetenv(&ours);
     if (context->options.progress(context->options.progress_user, context->progress.stage,
-                                  fraction))
+                                  fraction)) {
+        context->progress.has_asked_to_stop = true;
         __atomic_store_n(&context->watch.halted, true, __ATOMIC_RELAXED);
+    }
     fesetenv(&ours);
 }
 
@@ -67,12 +69,14 @@ void xd_show_stage(exadet_context *context, const char *stage)
         show(context, xd_now());
 }
 
-void xd_end_progress(exadet_context *context, bool succeeded)
+/* A cancellation from outside that came too late for this call is left for the next. */
+void xd_end_progress(exadet_context *context, exadet_status status)
 {
     context->watch.beat = NULL;
-    if (succeeded && context->options.progress)
+    if (status == EXADET_OK && context->options.progress)
         call_back(context, 1);
-    __atomic_store_n(&context->watch.halted, false, __ATOMIC_RELAXED);
+    if (status == EXADET_ERROR_CANCELLED || context->progress.has_asked_to_stop)
+        __atomic_store_n(&context->watch.halted, false, __ATOMIC_RELAXED);
 }
 
 static void end_step(xd_progress *progress)

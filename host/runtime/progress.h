@@ -26,6 +26,6 @@ double xd_longest_round(const xd_job *job);
 /* For the start and the end of a job, and for its report. */
 void xd_begin_progress(exadet_context *context);
 void xd_show_stage(exadet_context *context, const char *stage);
-void xd_end_progress(exadet_context *context, bool succeeded);
+void xd_end_progress(exadet_context *context, exadet_status status);
 
 #endif

@@ -80,6 +80,7 @@ class Archives(Case):
         self.assert_refused(stored.replace(b"30 4", b"31 4"), None, "damaged")
         for packed in [gzip.compress(TEXT), bz2.compress(TEXT), lzma.compress(TEXT), zstd(TEXT)]:
             self.assert_refused(packed[:-3], None, "ends early")
+        self.assert_refused(bz2.compress(TEXT) + bz2.compress(TEXT)[:8], None, "ends early")
         self.assert_refused(tar({"a": TEXT})[:516], None, "ends early")
 
     def test_the_limit_holds_for_each(self):

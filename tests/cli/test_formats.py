@@ -175,7 +175,8 @@ class Accepted(Case):
                 self.output("hermite", "-", "--transforms", stdin=as_text(lines)), expected
             )
             self.assert_refused(as_text(lines[:-1]), None, "ends early")
-        self.assert_refused("3 2\n1 2\n1 1 1\n2 1\n1\n1\n2\n1 3\n2\n", None, "do not agree")
+        for rows in ["1 3\n2\n", "1 1\n3\n"]:
+            self.assert_refused("3 2\n1 2\n1 1 1\n2 1\n1\n1\n2\n" + rows, None, "do not agree")
 
     def test_symmetries(self):
         self.assert_det(MARKET + "coordinate integer symmetric\n2 2 3\n1 1 2\n1 2 3\n2 2 7\n", 5)

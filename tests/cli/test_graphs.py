@@ -1,5 +1,6 @@
 """Files of graphs, through the count of their spanning trees."""
 
+# ruff: noqa: RUF001 (Greek names are what some of these tests are about)
 import itertools
 import math
 import random
@@ -82,6 +83,8 @@ class Graphs(Case):
             "first,second\n" + lines("{u},{v}"),
             "origin\tdestination\n" + lines("{a}\t{b}"),
             "Roads of 2020\nsep=;\nfrom;to\n" + lines("{a};{b}"),
+            "# FromNodeId\tToNodeId\n" + lines("{u}\t{v}", [(u - 1, v - 1) for u, v in EDGES]),
+            "     [,1] [,2]\n" + lines("[{k},]    {u}    {v}"),
             "u v\n" + lines("{u} {v}"),
             "0,1\n" + lines("{a},{b}"),
             ",0,1\n" + lines("{k},{u},{v}"),
@@ -207,6 +210,7 @@ class Graphs(Case):
             ("a b\nb c\nd\n", "<stdin>:3: an edge needs two"),
             ("0 1 1 0\n1 0 1 1\n1 1 0 1\n0 1 1 0\n1 1 1 1\n0 0 1 1\n", "no square"),
             ("[[1, 3], [0, 2], [1, 3], [0, 2]]", "neighbours"),
+            ("0 1 3\n1 2\n2 3\n3\n", "neighbours"),
             (",b,a\na,1,0\nb,0,1\n", "different orders"),
             ("p edge 3 4\ne 1 2\ne 2 3\n", "ends early"),
             ("Old Mill Quay {}\nQuay Old Gate {}\n", "names with spaces"),

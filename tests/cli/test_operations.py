@@ -4,7 +4,7 @@ import itertools
 import math
 from fractions import Fraction
 
-from support import Case, as_rows, as_text, run
+from support import Case, as_rows, as_text
 from sympy import Matrix, integer_nthroot, totient
 
 SMALL = "1 -2\n30 4\n"

@@ -1,8 +1,6 @@
 """Polynomial entries: reading them, the commands on them, and their errors."""
 
-import unittest
-
-from support import Case, cards, run
+from support import Case, cards
 
 
 class Reading(Case):

@@ -15,6 +15,11 @@ class Readings(Case):
             ("rank", "| 5 | 7 |\n|-|-|\n| 2 | 2 |\n", {"--header=yes": 1, "--header=no": 2}),
             ("rank", "id,a,b\n7,1,1\n9,2,2\n", {"--labels=yes": 1, "--labels=no": 2}),
             ("det", "id,a,b\n9,1,1\n7,2,5\n", {"--labels=yes": 3}),
+            ("det", "Town,2021,2022\nA,1,2\n", {"--header=no": 2020}),
+            ("det", "       a  b\nRow 1  1  2\nRow 2  3  4\n", {"--columns=3-": -2}),
+            ("det", ",,a,b\nr,1,1,2\ns,2,3,4\n", {"--columns=3-": -2}),
+            ("det", "# over F_7\n5 1\n1 3\n", {"--mod=7": 0}),
+            ("det", "[[9]]  # mod 7\n", {"--mod=7": 2}),
             ("det", "x y\n1 1 3\n2 -1 0\n", {"--labels=yes": 3}),
             (
                 "det",
@@ -50,6 +55,9 @@ class Readings(Case):
             "id,a,b\n10,1,-2\n20,30,4\n",
             "id,a,b,total\n1,1,-2,-1\n2,30,4,34\n",
             "2 2 1 -2 30 4",
+            "Town,2021,2022\nA,1,-2\nB,30,4\n",
+            "   unit price  qty\n0           1   -2\n1          30    4\n",
+            "Table 1\nr1 1 -2\nr2 30 4\n",
         ]:
             self.assert_det(content, 64)
         self.assert_det("0,1\n30,4\n", -30)
@@ -87,6 +95,15 @@ class Readings(Case):
             ("Scale factor: 10\n1 2\n3 4\n", "scale factor"),
             ("% GF(4)\n1 2\n3 4\n", "prime order"),
             ("A = 1 2\n3 4\n5 6\n", "'A'"),
+            ("4\n2 -1 0\n4 3 7\n1 5 -6\n", "ragged"),
+            ("[[1, 2], [3, 4]] % 3 # reduce", "after the matrix"),
+            ("[[1, 2], [3, 4]] % MOD", "after the matrix"),
+            ("name,a,b\n% male,1,2\nage,3,4\nsize,6,8\n", "comment, or a row"),
+            ("$5,$7\n1,2\n2,4\n", "'$5'"),
+            ("sage: P.<x> = GF(7)[]\nsage: matrix([[x]])\n", "may change"),
+            ("# scale factor 1/1000\n1 2\n3 4\n", "scale factor"),
+            ('{"rows": [[1]], scale: 2}', "among the members"),
+            ("short a[1][1] = {{40000}};", "type 'short'"),
             ("r 1 2 3\ns 4 5\nt 6 7\n", "ragged"),
             ("r,1,2,3\n4,5,6,7\nt,8,9,1\n", "--labels"),
             ("B = R[2 4; 6 10]", "'R' is not known"),
@@ -108,6 +125,7 @@ class Readings(Case):
             "long[][] a = {{1L, -2L}, {30L, 4L}};",
             "m = mutableMatrix{{1,-2},{30,4}}",
             "[1 -2; 030 4]",
+            "Scale 2,mod 3\n1,-2\n30,4\n",
             '"7","8"\n1,-2\n30,4\n',
         ]:
             self.assert_det(content, 64)
@@ -176,7 +194,7 @@ class Readings(Case):
 
 
 def table(rows, separator, header, labels):
-    """`header` and `labels` are None, "text" or "numbers". Labels that are numbers need a header."""
+    """`header` and `labels` are each None, "text" or "numbers"."""
     lines = [[str(x) for x in row] for row in rows]
     if labels:
         lines = [[f"r{i}" if labels == "text" else str(i), *line] for i, line in enumerate(lines)]

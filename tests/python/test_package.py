@@ -335,6 +335,7 @@ class Operations(Case):
             flint.fmpz_mod_mat(rows, flint.fmpz_mod_ctx(7)),
             [[flint.nmod(x, 7) for x in row] for row in rows],
             [[field(x) for x in row] for row in rows],
+            f"matrix(GF(7), {rows})",
             pickle.loads(pickle.dumps(exadet.Matrix(over_field))),
         ]:
             with self.subTest(matrix=type(matrix)):

@@ -6,7 +6,6 @@ import importlib
 import re
 import sys
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -20,6 +19,7 @@ DLPACK_CPU = 1
 
 # The library names the variable in its messages, but takes fewer names than SymPy does.
 PLAIN_NAME = re.compile(r"(?!(?i:true|false|auto|none)$)[a-zA-Z\u03b1-\u03c9][a-zA-Z0-9_]{0,29}")
+RING = re.compile(r"\b(?:GF|FiniteField|Zmod|Integers|IntegerModRing)\((\d{1,4000})\)")
 
 
 class Operand(NamedTuple):
@@ -97,8 +97,8 @@ def _evaluated(context: Context, entry: Any) -> Any:
         return entry
     with contextlib.suppress(FoundPolynomial):
         return Entries().number(entry)
-    handle = _from_text(context, f"[[{entry}, 0]]")
-    if handle.shape != (1, 2):
+    handle = _from_text(context, f'[["{entry}"]]')
+    if handle.shape != (1, 1):
         raise ValueError(f"this string is not one entry: {entry!r:.60}")
     return row_of(context, handle, 0, handle.variable)[0]
 
@@ -116,9 +116,8 @@ def _from_entries(context: Context, entries: Iterable[object], rows: int, column
         return Operand(
             handle, "x", only_one(converter.moduli, "moduli") if converter.moduli else None
         )
-    flat = tuple(_evaluated(context, entry) for entry in flat)
-    if all(isinstance(entry, int | float | Fraction) for entry in flat):
-        return _from_entries(context, flat, rows, columns)
+    if any(isinstance(entry, str) for entry in flat):
+        return _from_entries(context, (_evaluated(context, entry) for entry in flat), rows, columns)
     each = [converter.polynomial(entry) for entry in flat]
     variable = (
         only_one((p.variable for p in each if any(k for k, _ in p.terms())), "variables") or "x"
@@ -172,8 +171,11 @@ def operand_of(context: Context, matrix: Any) -> Operand:
     if isinstance(operand := getattr(matrix, "_operand", matrix), Operand):
         return operand
     if isinstance(matrix, str) and "[" in matrix:
-        handle = _from_text(context, matrix)
-        return Operand(handle, handle.variable)
+        ring = RING.search(matrix)
+        modulus = int(ring[1]) if ring else None
+        with reading(context, {"mod": modulus}):
+            handle = _from_text(context, matrix)
+        return Operand(handle, handle.variable, modulus)
     modulus = stated_modulus(matrix)
     plain = matrix.to_Matrix() if hasattr(matrix, "to_Matrix") else unwrapped(matrix)
     operand = _converted(context, plain)

@@ -96,6 +96,8 @@ class Polynomial:
 
     def __call__(self, value: Any) -> Any:
         result: Any = 0
+        if isinstance(value, numbers.Rational):
+            value = _number(value)  # NumPy's integers would overflow
         for coefficient in reversed(self.coefficients):
             result = result * value + coefficient
         if not self.lowest_power:
