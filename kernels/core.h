@@ -107,11 +107,6 @@ typedef struct {
     const int64_t *words;
     const int32_t *residues;
     size_t step;
-
-    /* Unless `offsets` is NULL, it is part of a larger matrix: entry (i, j) is at i * row_step +
-     * offsets[j]. */
-    const size_t *offsets;
-    size_t row_step;
 } xd_lane_input;
 
 /* a x = b for a square matrix a. A side with neither words nor residues is the identity. */
@@ -225,11 +220,9 @@ typedef struct {
                            const uint32_t *primes, void *scratch);
 
     /* The same for any matrix that passes it. A verdict is -1 if the first `order` columns are
-     * dependent, 0 if the rank is that order, and 1 if the rank is higher. Where the rows have
-     * room, a verdict of 0 is followed by the weights that write the next column in the first ones.
-     */
-    void (*lane_ranks)(xd_block verdicts, const xd_lane_input *input, size_t order,
-                       const uint32_t *primes, void *scratch);
+     * dependent, 0 if the rank is that order, and 1 if the rank is higher. */
+    void (*lane_ranks)(int32_t *verdicts, const xd_lane_input *input, size_t order,
+                       const uint32_t *primes, size_t count, void *scratch);
 
     /* The two steps of a front. A pivot that is zero in some lane leaves the numerator zero there,
      * and any residues elsewhere. */

@@ -85,7 +85,7 @@ static exadet_status selftest_job(xd_job *job, void *arguments)
 {
     (void)arguments;
     xd_tuning tuning = *job->tuning;
-    tuning.recurrence_caution = 0; /* so that a GPU takes Berlekamp/Massey */
+    tuning.forced |= XD_ROUTE(GENERATOR_ON_GPU);
     xd_report_devices(job);
     for (size_t i = 0; i < job->device_count; i++) {
         xd_job single = *job;

@@ -3,6 +3,9 @@
 #include <stdarg.h>
 #include <string.h>
 
+#define NAME_OF(constant, name) name,
+const char *const XD_ROUTE_NAMES[] = {XD_EACH_ROUTE(NAME_OF)};
+
 const char *const XD_METHOD_NAMES[XD_METHODS] = {
     [XD_AUTO] = "auto",
     [XD_KRYLOV] = "krylov",

@@ -90,6 +90,7 @@ typedef struct {
     size_t threads;
     char device[XD_DEVICE_NAME_SIZE];
     uint64_t seed;
+    xd_routes routes; /* that were taken */
     bool proved;
     bool has_warned; /* that the work runs on the CPU, though a GPU was named */
     bool is_direct;  /* the answer came without a job, and the other fields are stale */

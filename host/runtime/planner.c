@@ -73,7 +73,9 @@ static const xd_candidate *fastest(const xd_job *job, const xd_plan *plan, xd_me
                        (each->start_seconds && *least <= each->start_seconds(job, plan->problem)) ||
                        gpu_bytes(job, plan, each) > (double)gpu_room(job))
             continue;
-        double seconds = each->seconds ? each->seconds(job, plan->problem) : INFINITY;
+        double seconds = each->seconds
+                             ? xd_route_seconds(job, each->route, each->seconds(job, plan->problem))
+                             : INFINITY;
         if (seconds < *least || (name && !best)) {
             *least = seconds;
             best = each;
@@ -142,6 +144,7 @@ static exadet_status run_chosen(xd_job *job, xd_plan *plan, xd_outcome *outcome)
     plan->credited = chosen->name;
     if (plan->hooks.before_run)
         TRY(plan->hooks.before_run(job, plan));
+    xd_take_route(job, chosen->route);
     xd_report_method(job, plan->credited);
     xd_report_expected(job, plan->seconds);
     if (chosen->place == XD_ON_DEVICES)

@@ -19,6 +19,7 @@ typedef exadet_status xd_method_body(xd_job *job, void *problem, xd_outcome *out
 typedef double xd_cost_model(const xd_job *job, const void *problem);
 
 typedef struct {
+    xd_route route;
     xd_method name; /* for --method and the report; candidates may share one */
     xd_method_body *run;
     xd_cost_model *seconds;       /* infinite, or NULL, where it runs only if it is asked for */

@@ -17,6 +17,7 @@ void xd_open_report(exadet_context *context, uint64_t seed)
     xd_report *report = &context->report;
     report->method = XD_AUTO;
     report->is_direct = report->proved = report->has_warned = false;
+    report->routes = 0;
     report->stage_count = 0;
     report->handover[0] = 0;
     report->seed = seed;

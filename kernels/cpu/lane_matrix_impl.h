@@ -66,14 +66,7 @@ static vec lane_inverse(const lane_matrix *m, vec x)
     return power;
 }
 
-/* `is_selection` is a constant at each call. */
-ALWAYS_INLINE size_t place_of(xd_lane_input input, size_t i, size_t j, bool is_selection)
-{
-    return is_selection ? i * input.row_step + input.offsets[j] : i * input.cols + j;
-}
-
-ALWAYS_INLINE void load_residues(const lane_matrix *m, vec *row, xd_lane_input input, size_t count,
-                                 bool is_selection)
+ALWAYS_INLINE void load_residues(const lane_matrix *m, vec *row, xd_lane_input input, size_t count)
 {
     const int32_t *planes[LANES];
     for (size_t lane = 0; lane < LANES; lane++)
@@ -83,19 +76,18 @@ ALWAYS_INLINE void load_residues(const lane_matrix *m, vec *row, xd_lane_input i
             int32_t gathered[LANES];
             UNROLL
             for (size_t lane = 0; lane < LANES; lane++)
-                gathered[lane] = planes[lane][place_of(input, i, j, is_selection)];
+                gathered[lane] = planes[lane][i * input.cols + j];
             row[j] = vec_load_ints(gathered);
         }
 }
 
 /* A residue times 2^29, plus 29 more bits, is still exact. */
-ALWAYS_INLINE void load_words(const lane_matrix *m, vec *row, xd_lane_input input,
-                              bool is_selection)
+ALWAYS_INLINE void load_words(const lane_matrix *m, vec *row, xd_lane_input input)
 {
     vec p = m->p, inverse = m->inverse;
     for (size_t i = 0, stride = m->stride; i < input.rows; i++, row += stride)
         for (size_t j = 0; j < input.cols; j++) {
-            int64_t word = input.words[place_of(input, i, j, is_selection)];
+            int64_t word = input.words[i * input.cols + j];
             vec x = vec_all((double)word);
             if (word != (int32_t)word)
                 x = vec_fma(vec_reduce_by(vec_all((double)(word >> 29)), p, inverse),
@@ -107,14 +99,10 @@ ALWAYS_INLINE void load_words(const lane_matrix *m, vec *row, xd_lane_input inpu
 /* Fills the part of the matrix that starts at `corner`. */
 static void load_part(const lane_matrix *m, vec *corner, const xd_lane_input *input, size_t count)
 {
-    if (input->words && input->offsets)
-        load_words(m, corner, *input, true);
-    else if (input->words)
-        load_words(m, corner, *input, false);
-    else if (input->offsets)
-        load_residues(m, corner, *input, count, true);
+    if (input->words)
+        load_words(m, corner, *input);
     else
-        load_residues(m, corner, *input, count, false);
+        load_residues(m, corner, *input, count);
 }
 
 /* Spare lanes repeat the last prime. An odd stride spreads a column over the sets of the cache. */

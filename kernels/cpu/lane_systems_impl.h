@@ -61,25 +61,19 @@ static void lane_solution_kernel(xd_block rows, int32_t *dets, const xd_lane_sys
 }
 
 /* The rank is higher where the Schur complement is not zero. */
-static void lane_rank_kernel(xd_block verdicts, const xd_lane_input *input, size_t order,
-                             const uint32_t *primes, void *scratch)
+static void lane_rank_kernel(int32_t *verdicts, const xd_lane_input *input, size_t order,
+                             const uint32_t *primes, size_t count, void *scratch)
 {
     size_t padding = padding_for(order);
-    lane_matrix m =
-        new_lanes(padding + input->rows, padding + input->cols, primes, verdicts.rows, scratch);
-    load_part(&m, pad_lanes(&m, order), input, verdicts.rows);
+    lane_matrix m = new_lanes(padding + input->rows, padding + input->cols, primes, count, scratch);
+    load_part(&m, pad_lanes(&m, order), input, count);
     vec det = eliminate_lanes(&m), squares = vec_all(0);
     update_lanes(&m, m.order, m.rows, m.order, m.cols);
     for (size_t i = m.order; i < m.rows; i++)
         for (size_t j = m.order; j < m.cols; j++)
             squares = vec_fma(lane_row(&m, i)[j], lane_row(&m, i)[j], squares);
-    for (size_t lane = 0; lane < verdicts.rows; lane++)
-        *xd_row(verdicts, lane) = det[lane] == 0 ? -1 : squares[lane] > 0;
-    if (verdicts.cols == 1)
-        return;
-    substitute_lanes(&m);
-    for (size_t i = 0; i < order; i++)
-        store_lanes(verdicts, 1 + i, lane_row(&m, padding + i)[m.order]);
+    for (size_t lane = 0; lane < count; lane++)
+        verdicts[lane] = det[lane] == 0 ? -1 : squares[lane] > 0;
 }
 
 #endif

@@ -147,7 +147,7 @@ TEST(cuda_choice, test_cards_share_the_rows_of_a_large_matrix)
     EXPECT(strstr(take_log(), "a fraction is proved"));
 
     emulate("auto", "auto", "memory=1.2e6", 0);
-    context->tuning.block_caution = 0.1;
+    force_routes(XD_ROUTE(BLOCK_DIXON));
     expect_det(matrix, NULL);
     EXPECT(emulator->counts->launches_of[XD_CUDA_FIND_PIVOTS] == 0);
     EXPECT(strstr(take_log(), "warning: out of memory: lifting needs"));

@@ -164,7 +164,8 @@ TEST(cuda, test_lifting_certificates_and_early_termination)
     fmpz *det = new_fmpz();
     fmpz_mat_struct *unimodular = new_planted(210, 1, det);
     scramble(unimodular, 8000);
-    context->tuning.certificate_caution = context->tuning.planning_seconds = 0;
+    force_routes(XD_ROUTE(CERTIFICATE));
+    context->tuning.planning_seconds = 0;
     expect_det(unimodular, det);
     EXPECT(strstr(take_log(), "high-order lifting reached zero"));
     EXPECT_OK(exadet_set_method(context, "krylov"));
@@ -177,7 +178,7 @@ TEST(cuda, test_block_lifting)
 {
     if (lacks_card())
         return;
-    context->tuning.block_caution = 1e-6;
+    force_routes(XD_ROUTE(BLOCK_DIXON));
     for (size_t i = 0; i < 2; i++) {
         open_cards_with(1, "lifting", i ? 3e6 : 0); /* so that the sums go in several parts */
         context->tuning.lifting_columns = 12;

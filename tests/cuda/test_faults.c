@@ -119,11 +119,11 @@ TEST(cuda_faults, test_lifting_under_faults)
 {
     if (lacks_emulator())
         return;
-    context->tuning.block_caution = 1e-6;
+    force_routes(XD_ROUTE(BLOCK_DIXON));
     outcomes in_blocks = sweep("lifting", "cuda", "memory=3e6,flip=%zu", true, 3);
     EXPECT(in_blocks.right > 8 &&
            sweep("lifting", "auto", "memory=3e6,fail_call=%zu", false, 7).warned > 10);
-    context->tuning.block_caution = 1e6;
+    disable_routes(XD_ROUTE(BLOCK_DIXON));
     outcomes flipped = sweep("lifting", "cuda", "memory=3e6,flip=%zu", true, 1);
     outcomes failed = sweep("lifting", "auto", "memory=3e6,fail_call=%zu", false, 2);
     EXPECT(flipped.failed > 8 && failed.warned > 50);
@@ -183,7 +183,7 @@ TEST(cuda_faults, test_a_late_failure_keeps_the_divisor)
     if (lacks_emulator())
         return;
     fmpz_mat_struct *matrix = new_uniform(90, 90, 7);
-    context->tuning.block_caution = 1e-6;
+    force_routes(XD_ROUTE(BLOCK_DIXON));
     exadet_set_seed(context, 5);
     emulate("lifting", "auto", "", 0);
     expect_det(matrix, NULL);

@@ -187,7 +187,7 @@ TEST(cuda_sharing, test_long_launches_are_cut)
         size_t block = 1 + 3 * i, order = sized(9 * block + 2, 300 * block);
         open_cards(1, "krylov");
         card_at(0)->longest_launch = 3e-5 * (double)i;
-        context->tuning.recurrence_caution = 0;
+        force_routes(XD_ROUTE(GENERATOR_ON_GPU));
         exadet_set_block(context, block);
         expect_right_det(new_uniform(order, order, 5));
         EXPECT_EMULATED(emulator->counts->launches_of[XD_CUDA_RECURRENCE] >= 3);

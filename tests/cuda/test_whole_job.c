@@ -158,7 +158,7 @@ TEST(cuda_job, test_the_cards_take_berlekamp_massey)
     static const size_t BLOCKS[] = {1, 3, 8, 12, 16};
     for (size_t i = 0; i < sizeof BLOCKS / sizeof *BLOCKS; i++) {
         open_cards(1 + i % 2, "krylov");
-        context->tuning.recurrence_caution = 0;
+        force_routes(XD_ROUTE(GENERATOR_ON_GPU));
         exadet_set_block(context, BLOCKS[i]);
         exadet_set_baby_steps(context, 1 + i % 3);
         size_t order = sized(3, 60) * BLOCKS[i] + 7;

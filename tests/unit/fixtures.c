@@ -232,3 +232,20 @@ bool is_residue_of(int32_t residue, int64_t value, uint32_t modulus)
     int32_t most = (int32_t)(modulus + 1) / 2;
     return (value - residue) % modulus == 0 && residue <= most && residue >= -most;
 }
+
+void force_routes(xd_routes routes)
+{
+    context->tuning.forced |= routes;
+    context->tuning.disabled &= ~routes;
+}
+
+void disable_routes(xd_routes routes)
+{
+    context->tuning.disabled |= routes;
+    context->tuning.forced &= ~routes;
+}
+
+bool took(xd_routes routes)
+{
+    return context->report.routes & routes;
+}

@@ -45,6 +45,13 @@ void random_integer(fmpz_t result, size_t bits);
 const xd_kernels *kernels_at(size_t index);
 void use_kernels(const xd_kernels *kernels, size_t threads);
 
+/* Each of these overrides what the other has said of the same routes. */
+void force_routes(xd_routes routes);
+void disable_routes(xd_routes routes);
+
+/* Whether the last call took any of these routes. */
+bool took(xd_routes routes);
+
 /* A job on the context's kernels, with no device. */
 xd_job *new_job(void);
 

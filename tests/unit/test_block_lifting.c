@@ -14,7 +14,7 @@ static void use_blocks(size_t columns, unsigned prime_bits)
     describe_case("%zu columns, a prime of %u bits", columns, prime_bits);
     EXPECT_OK(exadet_set_method(context, "lifting"));
     context->tuning.planning_seconds = 0;
-    context->tuning.block_caution = 1e-6;
+    force_routes(XD_ROUTE(BLOCK_DIXON));
     context->tuning.lifting_columns = columns;
     context->tuning.lifting_prime_bits = prime_bits;
     context->tuning.costs.block_overrun = 50;
@@ -37,7 +37,7 @@ TEST(blocks, test_every_size_of_block_and_width_of_entry)
         fmpz_mul_2exp(AT(matrix, 0, 0), AT(matrix, 0, 0), bits);
         use_kernels(kernels_at(k), 1 + i % 3);
         use_blocks(COLUMNS[i % 7], 13 + (unsigned)(i % 3));
-        context->tuning.factored_caution = i % 4 < 2 ? 0 : INFINITY;
+        (i % 4 < 2 ? force_routes : disable_routes)(XD_ROUTE(FACTORED_INVERSE));
         expect_det(matrix, NULL);
         EXPECT(strstr(take_log(), "a fraction is proved"));
     }
@@ -241,7 +241,7 @@ TEST(blocks, test_systems_with_any_number_of_sides)
         for (size_t k = 0; i % 4 == 0 && k < n; k++)
             fmpz_mul_ui(AT(b, k, 0), AT(b, k, count - 1), i % 8);
         use_blocks(1 + i % 6, 0);
-        context->tuning.factored_caution = i % 2 ? 0 : INFINITY;
+        (i % 2 ? force_routes : disable_routes)(XD_ROUTE(FACTORED_INVERSE));
         expect_solution(a, b, NULL);
     }
 }
@@ -257,7 +257,7 @@ TEST(blocks, test_long_right_hand_sides)
         use_blocks(1 + i % 3, 0);
         expect_solution(a, b, NULL);
         expect_answered_by("lifting");
-        context->tuning.block_caution = INFINITY;
+        disable_routes(XD_ROUTE(BLOCK_DIXON));
         expect_solution(a, b, NULL);
         expect_answered_by("lifting");
     }

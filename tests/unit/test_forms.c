@@ -7,12 +7,13 @@
 static void vary_routes(size_t i)
 {
     static const char *const METHODS[] = {"auto", "lifting", "auto", "elimination", "auto"};
-    static const double CAUTIONS[] = {1, 1e9, 1e-9};
     EXPECT_OK(exadet_set_method(context, METHODS[i % 5]));
-    context->tuning.block_caution = i % 7 < 3 ? 1e-6 : 1;
+    context->tuning.forced = i % 7 < 3 ? XD_ROUTE(BLOCK_DIXON) : 0;
     context->tuning.planning_seconds = i % 7 < 3 ? 0 : xd_default_tuning.planning_seconds;
-    context->tuning.congruence_caution = CAUTIONS[i % 11 % 3];
-    context->tuning.classical_caution = i % 3 ? 1e9 : 0;
+    context->tuning.disabled = 0;
+    if (i % 11 % 3 != 1)
+        (i % 11 % 3 ? disable_routes : force_routes)(XD_ROUTE(CONGRUENCES));
+    (i % 3 ? disable_routes : force_routes)(XD_ROUTE(CLASSICAL_HERMITE));
     context->tuning.howell_panel = random_between(1, 9);
     context->tuning.residue_order = i % 13 < 4 ? 3 : xd_default_tuning.residue_order;
     context->tuning.repeated_columns = random_between(1, 5);

@@ -11,7 +11,7 @@
 
 static void use_blocks(size_t columns)
 {
-    context->tuning.block_caution = 1e-6;
+    force_routes(XD_ROUTE(BLOCK_DIXON));
     context->tuning.planning_seconds = 0;
     context->tuning.lifting_columns = columns;
     context->tuning.repeated_columns = 4;
@@ -154,7 +154,7 @@ TEST(invariants, test_a_wider_block_follows_where_many_primes_are_shared)
     scramble(matrix, 1000);
     fmpz_fac_ui(factorial, ORDER);
     use_blocks(0);
-    context->tuning.block_caution = 1e-9;
+    force_routes(XD_ROUTE(BLOCK_DIXON));
     context->tuning.pivot_seconds = 1e-3; /* which makes each elimination slow */
     context->tuning.costs.local_form_lus = 1;
     expect_det(matrix, factorial);

@@ -187,36 +187,6 @@ static int32_t oracle_verdict(xd_lane_input words, size_t order, uint32_t p)
     return are_dependent ? -1 : is_higher;
 }
 
-static bool writes_next_column(const int32_t *weights, xd_lane_input words, size_t order, int64_t p)
-{
-    for (const int64_t *row = words.words; row < words.words + words.rows * words.cols;
-         row += words.cols) {
-        int64_t sum = -(row[order] % p);
-        for (size_t j = 0; j < order; j++)
-            sum += row[j] % p * weights[j];
-        if (sum % p)
-            return false;
-    }
-    return true;
-}
-
-/* The same matrix, as a selection from its transpose. */
-static xd_lane_input as_selection(xd_lane_input input, const lanes *on, bool as_words)
-{
-    int64_t *words = new_memory(input.rows * input.cols, sizeof *words);
-    size_t *offsets = new_memory(input.cols, sizeof *offsets);
-    for (size_t j = 0; j < input.cols; j++) {
-        offsets[j] = (input.cols - 1 - j) * input.rows;
-        for (size_t i = 0; i < input.rows; i++)
-            words[offsets[j] + i] = input.words[i * input.cols + j];
-    }
-    input.words = words;
-    input = as_words ? input : as_residues(input, on);
-    input.offsets = offsets;
-    input.row_step = 1;
-    return input;
-}
-
 /* The later rows repeat the first ones. In every other case one entry then changes, by 1 or by 6,
  * which the two smallest primes do not see. */
 TEST(lanes, test_ranks)
@@ -235,15 +205,13 @@ TEST(lanes, test_ranks)
                                               : entries[j - order * cols];
             if (random_between(0, 1))
                 entries[random_between(order * cols, rows * cols - 1)] += i % 2 ? 1 : 6;
-            xd_lane_input input =
-                i % 3 ? as_selection(words, &on, i % 3 == 1) : as_residues(words, &on);
-            xd_block verdicts = new_random_block(on.count, i % 5 ? 1 + order : 1, 2);
-            on.kernels->lane_ranks(verdicts, &input, order, on.primes, context->core->scratch);
+            xd_lane_input input = i % 3 ? words : as_residues(words, &on);
+            int32_t verdicts[XD_MOST_LANES];
+            on.kernels->lane_ranks(verdicts, &input, order, on.primes, on.count,
+                                   context->core->scratch);
             for (size_t k = 0; k < on.count; k++) {
                 int32_t expected = oracle_verdict(words, order, on.primes[k]);
-                EXPECT(*xd_row(verdicts, k) == expected);
-                EXPECT(expected != 0 || verdicts.cols == 1 ||
-                       writes_next_column(xd_row(verdicts, k) + 1, words, order, on.primes[k]));
+                EXPECT(verdicts[k] == expected);
                 seen[expected + 1]++;
             }
         }

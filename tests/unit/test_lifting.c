@@ -39,7 +39,7 @@ static void use_lifting(void)
     EXPECT_OK(exadet_set_method(context, "lifting"));
     context->tuning.planning_seconds = 0;
     context->tuning.look_ahead_order = 0;
-    context->tuning.block_caution = 1e9; /* blocks have a suite of their own */
+    disable_routes(XD_ROUTE(BLOCK_DIXON)); /* blocks have a suite of their own */
     take_log();
 }
 
@@ -93,7 +93,7 @@ TEST(lifting, test_one_prime_shows_a_very_short_kernel_vector)
 TEST(lifting, test_a_small_matrix_is_screened_for_a_null_vector)
 {
     context->tuning.costs.dixon_column_seconds = 1;
-    context->tuning.block_caution = context->tuning.wide_caution = INFINITY;
+    disable_routes(XD_ROUTE(BLOCK_DIXON) | XD_ROUTE(WIDE_DIXON));
     context->tuning.probing_share = 10;
     for (size_t i = 0; i < cases(12); i++) {
         size_t n = random_between(36, 70), copies = i % 3 ? 1 : n / 3;
@@ -129,9 +129,9 @@ TEST(lifting, test_a_long_kernel_vector_is_left_to_the_primes)
     context->tuning.planning_seconds = 0;
     context->tuning.costs.null_vector_liftings = 1e12;
     context->tuning.probing_share = 1e-3;
-    context->tuning.circuits_caution = context->tuning.corank_caution = INFINITY;
+    disable_routes(XD_ROUTE(CORANK));
     for (size_t by_blocks = 0; by_blocks < 2; by_blocks++) {
-        context->tuning.block_caution = by_blocks ? 1e-3 : INFINITY;
+        (by_blocks ? force_routes : disable_routes)(XD_ROUTE(BLOCK_DIXON));
         context->tuning.lanes_order = 0;
         take_log();
         expect_det(new_of_rank(100, 98), new_fmpz());
@@ -172,7 +172,7 @@ TEST(lifting, test_small_determinants_are_certified)
     size_t certified = 0;
     static const slong FACTORS[] = {-1, 2, 2, 9, 16777213, -4093, 12};
     use_lifting();
-    context->tuning.certificate_caution = 0;
+    force_routes(XD_ROUTE(CERTIFICATE));
     for (size_t i = 0; i < cases(14); i++) {
         expect_det(with_diagonal(random_between(60, 70), FACTORS, i % 8), NULL);
         certified += strstr(take_log(), "high-order lifting reached zero") != NULL;

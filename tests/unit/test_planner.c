@@ -159,7 +159,7 @@ TEST(planner, test_any_route_gives_the_answer)
         context->tuning.look_ahead_order = 0;
         context->tuning.lanes_order = i % 2 ? 0 : 88;
         context->tuning.pivot_seconds = random_between(0, 1) ? 1e-4 : 0;
-        context->tuning.certificate_caution = (double)random_between(0, 1);
+        context->tuning.forced = random_between(0, 1) ? 0 : XD_ROUTE(CERTIFICATE);
         exadet_set_probable(context, (int)random_between(0, 1));
         exadet_set_seed(context, i);
         EXPECT_OK(exadet_set_method(context, METHODS[i % 5]));

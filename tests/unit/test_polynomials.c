@@ -139,7 +139,7 @@ TEST(polynomials, test_kernels_hand_over_when_uneven)
 
 TEST(polynomials, test_krylov_by_approximants)
 {
-    context->tuning.generator_caution = 0;
+    force_routes(XD_ROUTE(GENERATOR_BY_BASIS));
     EXPECT_OK(exadet_set_method(context, "krylov"));
     for (size_t block = 1; block < 6; block++) {
         fmpz_mat_struct *matrix = new_uniform(20 + block, 20 + block, 6);

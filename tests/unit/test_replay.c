@@ -8,7 +8,7 @@
 static void prefer_replay(void)
 {
     context->tuning.ordering_share = 1e9;
-    context->tuning.replay_caution = 1e-9;
+    force_routes(XD_ROUTE(REPLAY));
     context->tuning.costs.sparse_update_macs = 0;
     context->tuning.costs.markowitz_bits = INFINITY;
     EXPECT_OK(exadet_set_method(context, "sparse"));

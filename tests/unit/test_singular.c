@@ -10,18 +10,15 @@
 #include "host/operations/det/det_methods.h"
 
 /* Odd cases take no lanes. They find the matrix singular by an inverse, and not by screening. */
-static void use_circuits(size_t index)
+static void use_primes(size_t index)
 {
     use_kernels(kernels_at(index % 3) ? kernels_at(index % 3) : kernels_at(0), 1 + index / 2 % 3);
     context->tuning.planning_seconds = 0;
     context->tuning.sharing_seconds = index % 5 ? 0 : 1;
     context->tuning.probing_share = 1e3;
-    context->tuning.circuits_caution = 1e-6;
-    context->tuning.corank_caution = INFINITY;
-    context->tuning.costs.null_look_share = 1e3;
-    context->tuning.costs.null_search_share = 1e3;
+    force_routes(XD_ROUTE(CORANK));
     context->tuning.lanes_order = index % 2 ? 0 : XD_LANES_ORDER;
-    context->tuning.block_caution = context->tuning.wide_caution = INFINITY;
+    disable_routes(XD_ROUTE(BLOCK_DIXON) | XD_ROUTE(WIDE_DIXON));
     take_log();
 }
 
@@ -41,50 +38,29 @@ static fmpz_mat_struct *new_dependent(size_t n, size_t bits, size_t count, size_
     return matrix;
 }
 
-TEST(singular, test_primes_find_a_vector_on_either_side)
+TEST(singular, test_a_vector_is_found_on_either_side)
 {
     for (size_t i = 0; i < cases(24); i++) {
         size_t n = random_between(40, 50), count = i % 3 ? n - 1 : n / 2, side = i / 4 % 2;
         describe_case("case %zu, of order %zu", i, n);
-        use_circuits(i);
+        use_primes(i);
         fmpz_mat_struct *matrix = new_dependent(n, i % 4 < 2 ? 30 : 150, count, 20);
         for (size_t at = 0; at < n; at++) /* this gives the weights a denominator */
             fmpz_addmul_ui(AT(matrix, at, 1), AT(matrix, at, count), 3);
         if (side)
             fmpz_mat_transpose(matrix, matrix);
         expect_det(matrix, new_fmpz());
-        const char *found =
-            strstr(take_log(), side ? "left kernel vector from" : "right kernel vector from");
-        EXPECT(found && !strstr(found, "one prime"));
+        EXPECT(exadet_report_proved(context));
     }
 }
 
-TEST(singular, test_primes_prove_a_circuit_with_long_weights)
-{
-    for (size_t i = 0; i < cases(24); i++) {
-        size_t n = random_between(40, 50), rank = i % 3 ? random_between(8, n / 2) : n - 1;
-        describe_case("case %zu, of order %zu and rank %zu", i, n, rank);
-        use_circuits(i);
-        context->tuning.costs.null_search_share = i / 4 % 2 ? 0 : 0.05;
-        fmpz_mat_struct *matrix = new_zeros(n, n);
-        size_t bits = i % 4 < 2 ? 12 : 70;
-        fmpz_mat_mul(matrix, new_uniform(n, rank, bits), new_uniform(rank, n, bits));
-        expect_det(matrix, new_fmpz());
-        const char *log = take_log();
-        EXPECT(exadet_report_proved(context) && !strstr(log, "kernel vector"));
-        EXPECT(rank == n - 1 || strstr(log, "are dependent"));
-        EXPECT(!has_stage("crt"));
-    }
-}
-
-/* The first primes all see a circuit with short weights. In every other case its minors are barely
- * longer than the product of those primes. */
-TEST(singular, test_a_false_circuit_is_refuted)
+/* The first primes all see a null vector with short weights. */
+TEST(singular, test_a_dependence_modulo_the_first_primes_is_not_believed)
 {
     for (size_t i = 0; i < cases(16); i++) {
         size_t n = 40, count = i % 4 == 1 ? n - 1 : 20, primes = random_between(9, 40);
         describe_case("case %zu, with %zu primes", i, primes);
-        use_circuits(2 * i);
+        use_primes(2 * i);
         fmpz_mat_struct *matrix = new_dependent(n, 24, count, 20);
         if (i % 2 == 0) {
             matrix = new_uniform(n, n, 100);
@@ -94,13 +70,10 @@ TEST(singular, test_a_false_circuit_is_refuted)
             }
         }
         fmpz_add(AT(matrix, 1, count), AT(matrix, 1, count), new_product_of_primes(primes));
-        context->tuning.wide_lines_caution = INFINITY;
-        context->tuning.costs.dixon_column_seconds = 1;
-        context->tuning.jacobi_caution = INFINITY;
+        disable_routes(XD_ROUTE(WIDE_LINES));
         if (i / 4 % 2)
             fmpz_mat_transpose(matrix, matrix);
         expect_det(matrix, NULL);
-        EXPECT(strstr(take_log(), "a prime shows that the lines are independent"));
     }
 }
 
@@ -110,9 +83,7 @@ TEST(singular, test_the_corank_proves_zero)
     for (size_t i = 0; i < cases(24); i++) {
         size_t n = random_between(40, 50), rank = random_between(8, i % 3 ? n / 2 : n - 2);
         describe_case("case %zu, of order %zu and rank %zu", i, n, rank);
-        use_circuits(i);
-        context->tuning.circuits_caution = i / 4 % 2 ? 1 : INFINITY;
-        context->tuning.corank_caution = 1e-6;
+        use_primes(i);
         size_t bits = i % 4 < 2 ? 20 : 70;
         fmpz_mat_struct *matrix = new_zeros(n, n), *right = new_uniform(rank, n, bits);
         for (size_t at = 0; at < rank; at++)
@@ -121,7 +92,7 @@ TEST(singular, test_the_corank_proves_zero)
         for (size_t at = 0; at < n; at++) /* no column may have a content */
             fmpz_addmul_ui(AT(matrix, at, 1), AT(matrix, at, 2), 777767);
         expect_det(matrix, new_fmpz());
-        EXPECT(exadet_report_proved(context) && strstr(take_log(), "modulo the primes proves"));
+        EXPECT(exadet_report_proved(context) && took(XD_ROUTE(CORANK)));
     }
 }
 
@@ -130,7 +101,7 @@ TEST(singular, test_the_corank_modulo_one_prime_proves_zero)
     for (size_t i = 0; i < cases(8); i++) {
         size_t n = random_between(60, 70), rank = random_between(8, 16);
         describe_case("case %zu, of order %zu and rank %zu", i, n, rank);
-        use_circuits(i);
+        use_primes(i);
         fmpz_mat_struct *matrix = new_zeros(n, n);
         fmpz_mat_mul(matrix, new_uniform(n, rank, 5), new_uniform(rank, n, 5));
         expect_det(matrix, new_fmpz());
@@ -146,8 +117,7 @@ TEST(singular, test_a_false_corank_is_refuted)
         XD_ARENA(own, context);
         size_t n = 12, rank = random_between(2, n - 2), primes = 1 + i / 2;
         describe_case("case %zu, of rank %zu modulo %zu primes", i, rank, primes);
-        use_circuits(i);
-        context->tuning.corank_caution = 1;
+        use_primes(i);
         fmpz_mat_struct *entries = new_zeros(n, n);
         fmpz_mat_one(entries);
         for (size_t at = 0; at < n - rank; at++)
@@ -197,7 +167,6 @@ TEST(singular, test_a_false_null_vector_is_refused)
         xd_screening found;
         EXPECT_OK(xd_short_null_by_lu(new_job(), &own, &found, new_matrix_from(entries), prime));
         EXPECT(found.rank == 8 && found.det == 0 && !found.has_null_vector);
-        EXPECT(found.circuits[side].count == 2 && found.circuits[!side].count == 9);
         EXPECT(!sweeps_prove_singular(entries, prime));
         fmpz_mat_transpose(entries, entries);
     }

@@ -16,9 +16,9 @@ static void vary_routes(void)
     xd_tuning *tuning = &context->tuning;
     *tuning = xd_default_tuning;
     tuning->sparse_order = tuning->sparse_ratio = 2;
-    tuning->exact_front_caution = random_between(0, 3) ? INFINITY : 0;
+    (random_between(0, 3) ? disable_routes : force_routes)(XD_ROUTE(EXACT_FRONTS));
     tuning->ordering_share = 1e9;
-    tuning->replay_caution = random_between(0, 1) ? 1e-9 : 1e9;
+    (random_between(0, 1) ? force_routes : disable_routes)(XD_ROUTE(REPLAY));
     tuning->costs.markowitz_bits = random_between(0, 1) ? 0 : INFINITY;
     tuning->costs.front_update_macs = random_between(0, 3) ? 0.01 : 1e4;
     tuning->costs.front_macs = random_between(0, 1) ? 300 : 0;
@@ -110,7 +110,7 @@ TEST(sparse, test_short_null_vectors_prove_a_rank)
     EXPECT(rank.least == 57 && rank.most == 59);
 
     context->tuning.costs.markowitz_bits = 0;
-    context->tuning.exact_front_caution = INFINITY;
+    disable_routes(XD_ROUTE(EXACT_FRONTS));
     EXPECT_OK(exadet_set_method(context, "sparse"));
     expect_det(new_grid(9, 9, 0), new_fmpz());
     EXPECT(has_stage("kernel_vector") && !has_stage("crt"));
@@ -161,7 +161,7 @@ TEST(sparse, test_hubs)
     }
     for (size_t is_exact = 0; is_exact < 2; is_exact++) {
         mpz_ptr count = new_integer();
-        context->tuning.exact_front_caution = is_exact ? 0 : INFINITY;
+        (is_exact ? force_routes : disable_routes)(XD_ROUTE(EXACT_FRONTS));
         context->tuning.costs.front_macs = 0;
         EXPECT_OK(exadet_set_method(context, "sparse"));
         fmpz_set_ui(expected, 3);
@@ -180,7 +180,7 @@ TEST(sparse, test_pivots_that_vanish_modulo_some_primes)
     fmpz_mat_struct *matrix = new_grid(6, 7, 5);
     for (size_t i = 0; i < 42; i++)
         fmpz_set_ui(AT(matrix, i, i), 16777213UL * 16777199);
-    context->tuning.exact_front_caution = INFINITY;
+    disable_routes(XD_ROUTE(EXACT_FRONTS));
     context->tuning.costs.front_update_macs = 0.01;
     EXPECT_OK(exadet_set_method(context, "sparse"));
     expect_det(matrix, NULL);
@@ -264,7 +264,7 @@ TEST(sparse, test_the_rank_of_a_long_matrix)
     fmpz_mat_transpose(wide, tall);
     for (size_t i = 0; i < 4; i++) {
         size_t rank;
-        context->tuning.exact_front_caution = i % 2 ? 0 : INFINITY;
+        (i % 2 ? force_routes : disable_routes)(XD_ROUTE(EXACT_FRONTS));
         EXPECT_OK(exadet_set_method(context, "sparse"));
         EXPECT_OK(exadet_rank(context, &rank, new_sparse_from(i < 2 ? tall : wide), NULL));
         EXPECT(rank == VERTICES - 2);

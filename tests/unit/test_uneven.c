@@ -1,7 +1,8 @@
 /* Every operation on matrices whose entries differ widely in length, against FLINT. */
 #include <string.h>
 
-#include "host/algorithms/lifting/jacobi_lifting.h"
+#include "host/base/norms.h"
+
 #include "tests/unit/forms.h"
 
 /* Short entries with one long entry, a long line, a long diagonal, or long contents. */
@@ -100,11 +101,10 @@ TEST(uneven, test_a_low_rank_lowers_the_bound_of_a_charpoly)
 /* It makes the other ways to lift look slow. */
 static void prefer_wide_lifting(void)
 {
-    context->tuning.wide_caution = 1e-9;
+    force_routes(XD_ROUTE(WIDE_DIXON));
     context->tuning.wide_lifting_bits = 1;
     context->tuning.planning_seconds = context->tuning.costs.reconstruction_bit_limbs = 0;
     context->tuning.costs.gram_seconds = context->tuning.costs.gram_entry_macs = 0;
-    context->tuning.jacobi_caution = 1e9;
     EXPECT_OK(exadet_set_method(context, "lifting"));
 }
 
@@ -148,48 +148,10 @@ TEST(uneven, test_wide_lifting_of_extreme_entries)
     }
 }
 
-/* The wide entries lie on a shifted diagonal. Short ones of 14 bits need the shorter digits. */
-TEST(uneven, test_lifting_over_the_reals)
-{
-    context->tuning.jacobi_caution = context->tuning.costs.reconstruction_bit_limbs = 0;
-    EXPECT_OK(exadet_set_method(context, "lifting"));
-    for (size_t i = 0; i < cases(24); i++) {
-        size_t n = i == 1 ? 136 : random_between(2, 40), shift = random_between(0, n - 1);
-        fmpz_mat_struct *matrix = new_uniform(n, n, i % 2 ? 14 : 3);
-        for (size_t row = 0; row < n; row++) {
-            fmpz *wide = AT(matrix, row, (row + shift) % n);
-            for (size_t j = 0; i == 1 && j < n; j++)
-                fmpz_set_si(AT(matrix, row, j), (1 << 14) - (slong)random_between(0, 99));
-            random_integer(wide, i % 3 ? 80 : 2);
-            fmpz_setbit(wide, 82 + 7 * i);
-            if (fmpz_bits(wide) < 82)
-                fmpz_mul_2exp(wide, wide, 90 + 7 * i);
-        }
-        describe_case("case %zu, order %zu", i, n);
-        use_kernels(i % 2 ? xd_kernels_find(NULL) : kernels_at(0), 1 + i % 3);
-        take_log();
-        expect_det(matrix, NULL);
-        EXPECT(strstr(take_log(), "over the reals"));
-    }
-}
-
-/* Only the first has one wide entry in each row and column, far above the others. */
-TEST(uneven, test_false_dominance_is_refused)
-{
-    static const char *const TEXTS[] = {"[1 2^90; 2^80 3]", "[1 2^90; 3 2^80]",
-                                        "[2^90 2^90; 1 2^80]", "[1 2^90; 2^50 3]", "[1 2^90; 1 3]"};
-    for (size_t i = 0; i < 5; i++) {
-        exadet_matrix *matrix;
-        xd_dominant_entries found;
-        EXPECT_OK(exadet_matrix_parse(context, &matrix, TEXTS[i], strlen(TEXTS[i])));
-        EXPECT_OK(xd_find_dominant_entries(arena, &found, new_owned(matrix)));
-        EXPECT(found.gain == (i ? 0 : 77));
-    }
-}
-
 TEST(uneven, test_wide_lines_are_taken_apart)
 {
-    context->tuning.wide_lines_caution = context->tuning.planning_seconds = 0;
+    force_routes(XD_ROUTE(WIDE_LINES));
+    context->tuning.planning_seconds = 0;
     for (size_t i = 0; i < cases(24); i++) {
         size_t n = random_between(12, 30);
         fmpz_mat_struct *matrix = new_uneven(i % 3, n, n, 500);
@@ -214,7 +176,8 @@ TEST(uneven, test_a_wide_line_that_makes_a_system_singular)
     exadet_matrix *found;
     for (size_t j = 0; j < 12; j++)
         fmpz_mul_2exp(AT(matrix, 4, j), AT(matrix, 7, j), 300);
-    context->tuning.wide_lines_caution = context->tuning.planning_seconds = 0;
+    force_routes(XD_ROUTE(WIDE_LINES));
+    context->tuning.planning_seconds = 0;
     EXPECT(exadet_solve(context, &found, new_matrix_from(matrix),
                         new_matrix_from(new_uniform(12, 1, 5)), NULL) == EXADET_ERROR_INPUT);
     EXPECT(strstr(exadet_message(context), "singular") && strstr(take_log(), "taken apart"));

@@ -65,7 +65,6 @@ const trial *new_trials(void)
         {DET, "fraction-free", "small", small},
         {DET, "division-free", "tiny", new_matrix_from(new_uniform(3, 3, 9))},
         {DET, "lifting", "in a wide base", small},
-        {DET, "lifting", "over the reals", new_parsed("[2^90 1 2; 3 2^95 4; 5 6 -2^99]")},
         {DET, "auto", "a wide line", new_wide_line()},
         {SOLVE, "lifting", "in a wide base", new_matrix_from(new_uniform(3, 3, 70))},
         {SOLVE, "auto", "a wide line", new_wide_line()},
@@ -180,15 +179,14 @@ static exadet_status operate(exadet_context *own, const trial *which, exadet_mat
 exadet_status run_trial(exadet_context *own, const trial *which, uint64_t *digest)
 {
     bool by_blocks = strstr(which->name, "by blocks");
-    own->tuning.block_caution = by_blocks ? 1e-6 : 1e6;
     bool is_wide = strstr(which->name, "wide");
-    own->tuning.wide_caution = is_wide ? 1e-9 : 1e6;
-    own->tuning.wide_lines_caution = is_wide ? 1e-12 : 1e6;
+    xd_routes wide = XD_ROUTE(WIDE_DIXON) | XD_ROUTE(WIDE_LINES);
+    own->tuning.forced =
+        (by_blocks ? XD_ROUTE(BLOCK_DIXON) : 0) | (is_wide ? wide : 0) | XD_ROUTE(REPLAY);
+    own->tuning.disabled = (XD_ROUTE(BLOCK_DIXON) | wide) & ~own->tuning.forced;
     own->tuning.wide_lifting_bits = 30;
     bool deflates = which->kind == CHARPOLY && !strstr(which->name, "lanes");
     own->tuning.lanes_order = deflates ? 0 : xd_default_tuning.lanes_order;
-    own->tuning.jacobi_caution = 0;
-    own->tuning.replay_caution = 1e-9;
     own->tuning.ordering_share =
         strstr(which->name, "directed") ? 1e9 : xd_default_tuning.ordering_share;
     own->tuning.planning_seconds = by_blocks || is_wide ? 0 : xd_default_tuning.planning_seconds;
@@ -277,11 +275,11 @@ static void counted_lane_solutions(xd_block rows, int32_t *dets, const xd_lane_s
     real->lane_solutions(rows, dets, system, primes, scratch);
 }
 
-static void counted_lane_ranks(xd_block verdicts, const xd_lane_input *input, size_t order,
-                               const uint32_t *primes, void *scratch)
+static void counted_lane_ranks(int32_t *verdicts, const xd_lane_input *input, size_t order,
+                               const uint32_t *primes, size_t count, void *scratch)
 {
     count_call();
-    real->lane_ranks(verdicts, input, order, primes, scratch);
+    real->lane_ranks(verdicts, input, order, primes, count, scratch);
 }
 
 size_t cancel_at_kernel(size_t call, size_t threads)

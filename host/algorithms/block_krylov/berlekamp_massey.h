@@ -10,6 +10,9 @@
 
 #include "host/arithmetic/modular/evaluation.h"
 
+/* On the host, finding a generator takes so many times what its products alone would. */
+#define XD_GENERATOR_MARGIN 1.6
+
 typedef struct {
     size_t block, degree;
     xd_block residuals; /* R_k and R_(k-1), one above the other; they trade places at each step */

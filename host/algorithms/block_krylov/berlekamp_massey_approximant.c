@@ -80,6 +80,7 @@ exadet_status xd_berlekamp_massey_approximant(xd_job *job, xd_berlekamp_massey *
 double xd_berlekamp_massey_approximant_seconds(const xd_job *job, size_t order, size_t block)
 {
     enum { LIFTS = 3 }; /* few primes have the roots of unity */
-    return job->tuning->generator_caution *
-           xd_approximant_seconds(job, 2 * block, 2 * order / block, LIFTS);
+    return xd_route_seconds(job, XD_BY_GENERATOR_BY_BASIS,
+                            XD_GENERATOR_MARGIN *
+                                xd_approximant_seconds(job, 2 * block, 2 * order / block, LIFTS));
 }

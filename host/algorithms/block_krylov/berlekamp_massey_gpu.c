@@ -73,7 +73,7 @@ static double host_turn_seconds(const xd_gpu_share *share, const xd_round *round
         seconds += xd_multiply_seconds(job->core->kernels, job->core->kernels->tile_rows,
                                        terms.rows, terms.cols);
     }
-    return seconds * job->tuning->generator_caution;
+    return seconds * XD_GENERATOR_MARGIN;
 }
 
 size_t xd_primes_for_gpus(const xd_gpu_share *share, const xd_round *round, size_t count)
@@ -89,7 +89,8 @@ size_t xd_primes_for_gpus(const xd_gpu_share *share, const xd_round *round, size
         double on_gpus = primes ? device->gpu->recurrence_seconds(
                                       device, share->shape, xd_ceil_div(primes, job->device_count))
                                 : 0;
-        double seconds = fmax((double)turns * turn, on_gpus * job->tuning->recurrence_caution);
+        double seconds = fmax((double)turns * turn,
+                              primes ? xd_route_seconds(job, XD_BY_GENERATOR_ON_GPU, on_gpus) : 0);
         if (seconds < least && primes <= share->capacity) {
             least = seconds;
             best = primes;

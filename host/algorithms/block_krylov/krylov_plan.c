@@ -6,6 +6,9 @@
 #include "host/base/budget.h"
 #include "host/runtime/cluster.h"
 
+/* A plan that needs twice the memory must be faster by this share. */
+static const double KRYLOV_MEMORY_PENALTY = 0.05;
+
 static const size_t BLOCKS[] = {2, 4, 8, 12, 16, 24, 32, 48, 64};
 static const size_t BABY_STEPS[] = {1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128};
 
@@ -144,7 +147,7 @@ static double share_recurrences(const model *known, xd_krylov_plan *plan, double
     double bytes = terms * (digits + XD_MAX_SEGMENTS) +
                    (double)(wave + 64) * (terms + (double)states.plane_bytes);
     double primes = known->primes / known->ranks, alone = fmax(steps_seconds, plan->host_seconds);
-    double on_gpus = primes * job->tuning->recurrence_caution *
+    double on_gpus = xd_route_seconds(job, XD_BY_GENERATOR_ON_GPU, primes) *
                      (device->gpu->recurrence_seconds(device, shape, wave) / (double)wave +
                       device->ops->combine_seconds(device, (size_t)digits, 2 * n * m)) /
                      (double)job->device_count;
@@ -152,11 +155,10 @@ static double share_recurrences(const model *known, xd_krylov_plan *plan, double
         plan->host_seconds / (plan->host_seconds + on_gpus / 2); /* the host has few turns */
     double finishing =
         known->whole ? xd_polynomial_det_seconds(job, m, n / m, n) / (double)job->core->threads : 0;
-    double together =
-        share * on_gpus +
-        primes * (share * finishing + job->tuning->recurrence_caution *
-                                          device->gpu->transfer_seconds(device, 2 * terms));
-    bool is_faster = steps_seconds + together < alone || job->tuning->recurrence_caution == 0;
+    double together = share * on_gpus + primes * (share * finishing +
+                                                  device->gpu->transfer_seconds(device, 2 * terms));
+    bool is_faster =
+        steps_seconds + together < alone || job->tuning->forced & XD_ROUTE(GENERATOR_ON_GPU);
     if (!(is_faster && share > 0) ||
         plan->device_bytes + bytes + (double)device->batch_bytes > (double)device->free_bytes)
         return alone;
@@ -218,8 +220,7 @@ static double badness(const model *known, const xd_krylov_plan *plan)
                          plan->host_bytes / ((double)xd_memory_left(context) + 1));
     if (excess > 1)
         return 1e30 * excess;
-    return plan->seconds * (1 + known->job->tuning->costs.krylov_memory_penalty *
-                                    log2(1 + plan->device_bytes / 1e9));
+    return plan->seconds * (1 + KRYLOV_MEMORY_PENALTY * log2(1 + plan->device_bytes / 1e9));
 }
 
 xd_krylov_plan xd_plan_krylov(const xd_job *job, const xd_norms *norms, xd_krylov_goal goal)

@@ -7,6 +7,25 @@
 #include "host/arithmetic/modular/inverse.h"
 #include "host/base/primes.h"
 
+/* The lattice reduction takes this long for each bit and dimension, and this much more for each
+ * further dimension. */
+static const double EXCHANGE_SECONDS = 2.5e-8;
+static const double EXCHANGE_ROW_SECONDS = 1.5e-9;
+
+/* One of its rounds takes this long for each dimension, and so many multiply-adds for each digit of
+ * the basis. */
+static const double ROUND_SECONDS = 3e-7;
+static const double ROUND_ENTRY_MACS = 40;
+
+/* The host takes this long to queue a step on a GPU. */
+static const double QUEUEING_SECONDS = 8e-5;
+
+/* Carrying a digit of a long residual costs so many multiply-adds. */
+static const double RESIDUAL_DIGIT_MACS = 24;
+
+/* So many steps pass between the first sign of a solution and its proof. */
+static const double BLOCK_MARGIN_STEPS = 8;
+
 enum {
     LEAST_PROJECTIONS = 4, /* they miss a factor 2 of the denominator with a chance near 2^-4 */
     MOST_PLANES = 4096,
@@ -26,15 +45,13 @@ xd_block_shape xd_shape_for(size_t order, double entry_bits, uint32_t prime)
  * transform multiplies a basis that has, on average, half its final length. */
 static double reduction_step_seconds(const xd_job *job, const xd_block_plan *plan, double length)
 {
-    const xd_costs *costs = &job->tuning->costs;
     double m = (double)plan->columns, l = (double)plan->projections, d = m + l;
-    double exchanges =
-        plan->prime_bits * l * m * (costs->exchange_seconds + costs->exchange_row_seconds * d);
+    double exchanges = plan->prime_bits * l * m * (EXCHANGE_SECONDS + EXCHANGE_ROW_SECONDS * d);
     double transform =
-        length / 2 * d * (d * (d + costs->round_entry_macs) + l * m) / job->core->kernels->rate;
+        length / 2 * d * (d * (d + ROUND_ENTRY_MACS) + l * m) / job->core->kernels->rate;
     if (job->devices[0]->gpu) /* the threads are free to share it, though not perfectly */
         transform /= 1 + fmin((double)job->core->threads - 1, d / 2) / 3;
-    return exchanges + (transform + costs->round_seconds * d) / 2;
+    return exchanges + (transform + ROUND_SECONDS * d) / 2;
 }
 
 /* The determinant of Q and, for solutions, their numerators Y adj(Q). */
@@ -83,15 +100,15 @@ static void price(const xd_job *job, xd_block_goal goal, xd_block_shape shape, x
      * many more steps. */
     double long_digits = floor(fmax(goal.side_bits - goal.entry_bits, 0) / plan->prime_bits);
     plan->steps = length * (1 + m / (double)plan->projections) + (double)shape.planes +
-                  long_digits + costs->block_margin_steps;
+                  long_digits + BLOCK_MARGIN_STEPS;
 
     double lifting = device->gpu ? gpu_step_seconds(job, goal, shape, plan)
                                  : device->ops->lift_block_seconds(device, shape);
     if (!device->gpu)
-        lifting += n * m * long_digits * costs->residual_digit_macs / job->core->kernels->rate;
+        lifting += n * m * long_digits * RESIDUAL_DIGIT_MACS / job->core->kernels->rate;
     double reduction = reduction_step_seconds(job, plan, length) +
                        n * m * (double)plan->projections / job->core->kernels->narrow_rate;
-    reduction += device->gpu ? costs->queueing_seconds : 0;
+    reduction += device->gpu ? QUEUEING_SECONDS : 0;
     plan->step_seconds =
         fmax(reduction,
              device->takes_threads
@@ -109,7 +126,7 @@ static void price(const xd_job *job, xd_block_goal goal, xd_block_shape shape, x
         packing +
         (double)blocks * (plan->steps * plan->step_seconds + costs->block_start_seconds +
                           ending_seconds(job, goal, plan, length, xd_ceil_div(goal.sides, blocks)));
-    plan->seconds *= job->tuning->block_caution;
+    plan->seconds = xd_route_seconds(job, XD_BY_BLOCK_DIXON, plan->seconds);
 
     /* For the CPU or a checkpoint, the host holds the inverse in words until the end. */
     double side = n + 64, d = m + (double)plan->projections;
@@ -128,7 +145,9 @@ static xd_block_plan choose_inverse(const xd_job *job, xd_block_goal goal, xd_bl
     factored.is_factored = true;
     uint32_t prime = xd_narrow_limit(whole.prime_bits) - 1;
     price(job, goal, xd_shape_for(goal.order, goal.entry_bits, prime), &factored);
-    return job->tuning->factored_caution * factored.seconds < whole.seconds ? factored : whole;
+    return xd_route_seconds(job, XD_BY_FACTORED_INVERSE, factored.seconds) < whole.seconds
+               ? factored
+               : whole;
 }
 
 xd_block_plan xd_plan_blocks(const xd_job *job, xd_block_goal goal)

@@ -9,6 +9,11 @@
 #include "host/runtime/progress.h"
 #include "kernels/scalar.h"
 
+/* Cutting a digit from a short entry costs so many products of limbs, and cutting one from a wide
+ * entry so many. */
+static const double DIXON_DIGIT_LIMBS = 3;
+static const double DIXON_WIDE_DIGIT_LIMBS = 40;
+
 enum { CHUNK_STEPS = 64, MAX_PLANES = 4096 };
 
 uint32_t xd_lifting_prime(xd_job *job)
@@ -187,9 +192,8 @@ double xd_dixon_bytes(size_t order, const xd_norms *norms)
 
 double xd_dixon_setup_seconds(const xd_job *job, size_t order, const xd_norms *norms)
 {
-    const xd_costs *costs = &job->tuning->costs;
     double planes = norms->entry / XD_LIFTING_BITS;
     return (double)(order * order) * (1 + planes) *
-           (planes > 2 ? costs->dixon_wide_digit_limbs + planes : costs->dixon_digit_limbs) *
+           (planes > 2 ? DIXON_WIDE_DIGIT_LIMBS + planes : DIXON_DIGIT_LIMBS) *
            job->tuning->limb_seconds;
 }

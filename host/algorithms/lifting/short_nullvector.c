@@ -19,22 +19,6 @@ typedef struct {
     uint32_t prime;
 } dependency;
 
-static exadet_status new_lists(xd_arena *arena, xd_screening *result, size_t order)
-{
-    TRY(XD_NEW(arena, &result->columns, 3 * order));
-    result->circuits[0].lines = result->columns + order;
-    result->circuits[1].lines = result->columns + 2 * order;
-    return EXADET_OK;
-}
-
-static void note_circuit(xd_circuit *circuit, dependency line, size_t order)
-{
-    for (size_t k = 0; k < order; k++)
-        if (line.weights[k] && k != line.free_line)
-            circuit->lines[circuit->count++] = k;
-    circuit->lines[circuit->count++] = line.free_line;
-}
-
 static exadet_status verify(xd_job *job, xd_screening *result, const exadet_matrix *matrix,
                             dependency line)
 {
@@ -42,7 +26,6 @@ static exadet_status verify(xd_job *job, xd_screening *result, const exadet_matr
     size_t n = matrix->rows;
     mpz_ptr vector;
     TRY(xd_poll(job));
-    note_circuit(&result->circuits[line.side], line, n);
     int32_t denominator = xd_clear_short_fractions(
         (xd_block){.data = line.weights, .rows = 1, .cols = n, .stride = n}, line.prime);
     if (denominator == 0)
@@ -99,7 +82,7 @@ exadet_status xd_short_null_by_inverse(xd_job *job, xd_arena *arena, xd_screenin
                                        const exadet_matrix *matrix, const xd_inverse *inverse)
 {
     *result = (xd_screening){.prime = inverse->prime, .rank = inverse->rank};
-    TRY(new_lists(arena, result, matrix->rows));
+    TRY(XD_NEW(arena, &result->columns, matrix->rows));
     for (size_t side = 0; side < 2 && !result->has_null_vector; side++)
         TRY(try_inverse(job, result, matrix, inverse, side));
     if (!result->has_null_vector)
@@ -157,7 +140,7 @@ exadet_status xd_short_null_by_lu(xd_job *job, xd_arena *arena, xd_screening *re
     *result = (xd_screening){.prime = prime, .rank = rank, .det = right.lu.det};
     if (rank == matrix->rows || rank == 0)
         return EXADET_OK;
-    TRY(new_lists(arena, result, matrix->rows));
+    TRY(XD_NEW(arena, &result->columns, matrix->rows));
     memcpy(result->columns, right.columns, matrix->cols * sizeof *right.columns);
     TRY(try_first_free_column(job, result, matrix, &right, 0));
     if (result->has_null_vector)

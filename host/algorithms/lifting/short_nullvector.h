@@ -5,20 +5,13 @@
 
 #include "host/arithmetic/modular/inverse.h"
 
-/* Lines that are dependent, though no fewer of them are. The last is the sum of the others with
- * weights that are not zero. */
-typedef struct {
-    size_t count, *lines;
-} xd_circuit;
-
-/* All but the last member hold modulo the prime. The columns and the circuits are set if the rank
- * is neither 0 nor full, and no null vector is found. */
+/* All but the last member hold modulo the prime. The columns are set if the rank is neither 0 nor
+ * full, and no null vector is found. */
 typedef struct {
     uint32_t prime;
     size_t rank;
     int32_t det;
-    size_t *columns;        /* all of them, starting with `rank` independent ones */
-    xd_circuit circuits[2]; /* of columns and of rows */
+    size_t *columns; /* all of them, starting with `rank` independent ones */
     bool has_null_vector;
 } xd_screening;
 

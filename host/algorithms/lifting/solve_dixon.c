@@ -8,6 +8,12 @@
 #include "host/base/transform.h"
 #include "host/runtime/report.h"
 
+/* The lifting looks for its answer only now and then, so it runs this much longer. */
+static const double DIXON_OVERSHOOT = 1.4;
+
+/* Recovering an entry costs so many products of limbs, times its length to the power 3/2. */
+static const double RECOVERY_ROOT_LIMBS = 96;
+
 enum { PRIMES_TRIED = 4 };
 
 static exadet_status lift_column(xd_dixon *dixon, mpz_ptr vector, const exadet_matrix *a,
@@ -80,11 +86,11 @@ double xd_solve_dixon_seconds(const xd_job *job, size_t order, size_t count, dou
 {
     const xd_costs *costs = &job->tuning->costs;
     double n = (double)order, bits = n * (entry_bits + log2(n) / 2), limbs = bits / 64 + 8;
-    double recovery = n * limbs * (n + costs->recovery_root_limbs * sqrt(limbs)) *
+    double recovery = n * limbs * (n + RECOVERY_ROOT_LIMBS * sqrt(limbs)) *
                       job->tuning->limb_seconds / (double)job->core->threads;
     return xd_invert_seconds(job, order, XD_MODULUS_LIMIT) +
            xd_dixon_setup_seconds(job, order, &(xd_norms){entry_bits}) +
-           (double)count * (costs->dixon_overshoot * bits / XD_LIFTING_BITS *
+           (double)count * (DIXON_OVERSHOOT * bits / XD_LIFTING_BITS *
                                 xd_dixon_step_seconds(job, order, &(xd_norms){entry_bits}) +
                             recovery + costs->dixon_column_seconds);
 }

@@ -4,6 +4,14 @@
 #include "host/algorithms/lifting/dixon.h"
 #include "host/algorithms/lifting/wide_dixon.h"
 
+/* The multiply-adds for each byte that a step sweeps, and for each residue of its vectors. */
+static const double WIDE_BYTE_MACS = 1.2;
+static const double WIDE_ENTRY_MACS = 120;
+
+/* A step takes at least this long, and this much longer if threads share it. */
+static const double WIDE_STEP_SECONDS = 1e-6;
+static const double WIDE_MEETING_SECONDS = 1.5e-5;
+
 enum { MOST_PRIMES = 4096, UNEVEN_RATIO = 16 };
 
 static xd_wide_plan with_base(const xd_job *job, xd_wide_goal goal, xd_wide_plan plan,
@@ -19,13 +27,14 @@ static xd_wide_plan with_base(const xd_job *job, xd_wide_goal goal, xd_wide_plan
     double swept = entries * (3 * k + rest * (plan.is_uneven ? 1.5 : 3)),
            held = plan.is_uneven ? 3 * k * entries + 4 * rest * long_entries : swept;
     double pointwise = (k + rest) * n + (plan.is_uneven ? rest * long_entries / 4 : 0);
-    double macs = swept * costs->wide_byte_macs * (1 + sides) / 3 +
-                  sides * (pointwise * costs->wide_entry_macs + 2 * n * (k + 16) * (rest + 16));
+    double macs = swept * WIDE_BYTE_MACS * (1 + sides) / 3 +
+                  sides * (pointwise * WIDE_ENTRY_MACS + 2 * n * (k + 16) * (rest + 16));
     plan.base_primes = base_primes;
     plan.steps = (size_t)(goal.bits / (k * XD_LIFTING_BITS)) + 2;
     plan.step_seconds =
-        fmax(macs / rate, held > costs->cache_bytes ? held / costs->memory_rate / threads : 0) +
-        (threads > 1 ? costs->wide_meeting_seconds : 0) + costs->wide_step_seconds;
+        fmax(macs / rate,
+             held > job->tuning->cache_bytes ? held / job->tuning->memory_rate / threads : 0) +
+        (threads > 1 ? WIDE_MEETING_SECONDS : 0) + WIDE_STEP_SECONDS;
     double setup = k * n * n * (n + costs->inverse_entry_macs) +
                    (k + rest) * (long_entries * goal.norms->entry / 23 + 40 * (k + rest)) +
                    held * 20;
@@ -57,6 +66,6 @@ xd_wide_plan xd_plan_wide_dixon(const xd_job *job, xd_wide_goal goal)
         xd_wide_plan plan = with_base(job, goal, best, k);
         best = plan.seconds < best.seconds ? plan : best;
     }
-    best.seconds *= job->tuning->wide_caution;
+    best.seconds = xd_route_seconds(job, XD_BY_WIDE_DIXON, best.seconds);
     return best;
 }

@@ -5,6 +5,12 @@
 #include "host/arithmetic/modular/reducer.h"
 #include "host/base/budget.h"
 
+/* Idle threads join in after this time. */
+static const double WAKING_SECONDS = 1e-4;
+
+/* New threads take longer, as they may first share a processor. */
+static const double STARTING_SECONDS = 3.5e-4;
+
 double xd_stored_bits(const exadet_matrix *matrix)
 {
     return matrix->pool_used
@@ -40,9 +46,8 @@ static size_t threads_for(const xd_job *job, double seconds)
 
 double xd_eliminations_seconds(const xd_job *job, xd_eliminations shape, size_t primes)
 {
-    const xd_costs *costs = &job->tuning->costs;
     double seconds = serial_seconds(job, shape, primes);
-    double start = xd_team_has_started(job->core) ? costs->waking_seconds : costs->starting_seconds;
+    double start = xd_team_has_started(job->core) ? WAKING_SECONDS : STARTING_SECONDS;
     return fmin(seconds, seconds / (double)threads_for(job, seconds) + start);
 }
 
@@ -63,7 +68,6 @@ typedef struct {
 typedef struct {
     xd_reduced reduced;
     xd_lu lu;
-    xd_block spare;
 } workspace;
 
 static exadet_status open_workspace(xd_job *job, xd_arena *arena, void *shared, void *own)
@@ -73,9 +77,6 @@ static exadet_status open_workspace(xd_job *job, xd_arena *arena, void *shared, 
     TRY(xd_new_reduced(arena, &space->reduced, &work->reducer, work->group));
     if (work->shape.in_lanes)
         return EXADET_OK;
-    space->spare = (xd_block){0};
-    if (work->user.spare_cols)
-        TRY(xd_new_block(arena, &space->spare, work->shape.rows, work->user.spare_cols));
     return xd_new_lu(job, arena, &space->lu, work->shape.cols);
 }
 
@@ -102,8 +103,7 @@ static void eliminate_group(void *shared, void *own, xd_block rows, const uint32
                         primes + i, core);
     }
     for (size_t i = 0; !work->shape.in_lanes && i < count; i++) {
-        xd_lu_room room = {&space->lu, xd_reduced_plane(&work->reducer, space->reduced, i),
-                           space->spare};
+        xd_lu_room room = {&space->lu, xd_reduced_plane(&work->reducer, space->reduced, i)};
         user->run_lu(user->owner, xd_row(rows, i), room, primes[i], core);
     }
 }

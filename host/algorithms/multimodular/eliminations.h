@@ -16,12 +16,10 @@ typedef struct {
 typedef struct {
     xd_lu *lu;
     xd_block plane; /* the matrix modulo the prime */
-    xd_block spare; /* with as many rows, and the columns that the user has asked for */
 } xd_lu_room;
 
 typedef struct {
     void *owner;
-    size_t spare_cols;
 
     /* One of these fills the rows, for several primes in the lanes or else for one. */
     void (*run_lanes)(void *owner, xd_block rows, const xd_lane_input *input,

@@ -3,6 +3,9 @@
 #include "host/arithmetic/modular/reducer.h"
 #include "host/base/budget.h"
 
+/* A pivot in a vector lane costs so many multiply-adds. */
+static const double LANE_PIVOT_MACS = 300;
+
 xd_lane_shape xd_lane_shape_of(const exadet_matrix *matrix, size_t order)
 {
     return (xd_lane_shape){.order = order,
@@ -27,7 +30,7 @@ double xd_lane_seconds(const xd_job *job, xd_lane_shape shape, double macs)
     double entries = (double)(shape.rows * shape.cols);
     double reduction = (entries + costs->reduction_call_entries) *
                        (shape.bits / entries / XD_DIGIT_BITS + costs->reduction_entry_macs);
-    double pivots = (double)shape.order * costs->lane_pivot_macs;
+    double pivots = (double)shape.order * LANE_PIVOT_MACS;
     return (macs + reduction + pivots + entries * costs->lane_entry_macs) /
            job->core->kernels->rate;
 }

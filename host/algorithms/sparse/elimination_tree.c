@@ -6,6 +6,13 @@
 #include "host/algorithms/sparse/assembly_tree.h"
 #include "host/runtime/progress.h"
 
+/* The multiply-adds to assemble an entry of a front, and those for each of its pivots. */
+static const double FRONT_ENTRY_MACS = 14;
+static const double FRONT_PIVOT_MACS = 200;
+
+/* The multiply-adds to start on a front with the dense kernels. */
+static const double DENSE_FRONT_MACS = 3000;
+
 /* `ancestors` shortens the paths to the roots of the subtrees so far. */
 static void find_parents(const xd_elimination_tree *tree, uint32_t *ancestors)
 {
@@ -86,10 +93,9 @@ double xd_front_macs(const xd_job *job, size_t pivots, size_t border, size_t sid
 {
     const xd_costs *costs = &job->tuning->costs;
     double k = (double)pivots, b = (double)border, f = k + b, updates = (f * f * f - b * b * b) / 3;
-    double assembly = costs->front_macs + costs->front_entry_macs * f * (f + 1) / 2 * (double)sides;
-    double in_lanes =
-        costs->front_pivot_macs * k + costs->front_update_macs * updates / 2 * (double)sides;
-    double dense = updates + 2 * costs->lu_entry_macs * f * f + costs->dense_front_macs;
+    double assembly = costs->front_macs + FRONT_ENTRY_MACS * f * (f + 1) / 2 * (double)sides;
+    double in_lanes = FRONT_PIVOT_MACS * k + costs->front_update_macs * updates / 2 * (double)sides;
+    double dense = updates + 2 * costs->lu_entry_macs * f * f + DENSE_FRONT_MACS;
     *is_dense = is_root || dense < in_lanes;
     return assembly + (*is_dense ? dense : in_lanes);
 }

@@ -8,6 +8,12 @@
 #include "host/algorithms/sparse/lane_pass.h"
 #include "host/base/transform.h"
 
+/* The multiply-adds for an entry of L or U, in a vector lane. */
+static const double REPLAY_ENTRY_MACS = 25;
+
+/* Those for the inverse that the pivots of a level share. */
+static const double REPLAY_LEVEL_MACS = 4000;
+
 typedef struct {
     xd_lu_pattern pattern;
     uint32_t *by_level; /* the fixed rows */
@@ -126,8 +132,7 @@ double xd_replay_macs(const xd_job *job, const xd_lu_pattern *pattern)
     const xd_costs *costs = &job->tuning->costs;
     double root = (double)(pattern->order - pattern->fixed);
     return costs->replay_update_macs * pattern->updates +
-           costs->replay_entry_macs *
-               (double)(pattern->lower + pattern->upper + 2 * pattern->order) +
-           costs->replay_level_macs * (double)pattern->level_count +
+           REPLAY_ENTRY_MACS * (double)(pattern->lower + pattern->upper + 2 * pattern->order) +
+           REPLAY_LEVEL_MACS * (double)pattern->level_count +
            root * root * (root / 3 + 2 * costs->lu_entry_macs);
 }

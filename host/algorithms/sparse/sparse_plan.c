@@ -11,6 +11,24 @@
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
+/* The most updates to spend on an order of pivots, as each may add an entry. */
+static const double MARKOWITZ_UPDATES = 3e7;
+
+/* Ordering and analysing the matrix takes this long for each entry. */
+static const double ORDERING_ENTRY_SECONDS = 1e-7;
+
+/* With more entries than this in a row, an order is less likely to repay that. */
+static const double ORDERING_ROW_ENTRIES = 8;
+
+/* Markowitz's pivots make at least so many updates for each entry, with its loading. */
+static const double SPARSE_ENTRY_UPDATES = 60;
+
+/* The multiply-adds to reduce one limb of a wide entry. */
+static const double FRONT_LIMB_MACS = 8;
+
+/* The multiply-adds for an update by the last pivots, whose long rows miss the cache. */
+static const double REPLAY_LATE_MACS = 60;
+
 bool xd_suits_sparse(const xd_job *job, const exadet_matrix *matrix)
 {
     if (job->options->method == XD_SPARSE)
@@ -25,7 +43,7 @@ bool xd_suits_sparse_lu(const xd_job *job, const exadet_matrix *matrix)
     const xd_costs *costs = &job->tuning->costs;
     double dense_entry_macs = (double)xd_min(matrix->rows, matrix->cols) / 3 + costs->lu_entry_macs;
     size_t ratio =
-        (size_t)(costs->sparse_entry_updates * costs->sparse_update_macs / dense_entry_macs) + 1;
+        (size_t)(SPARSE_ENTRY_UPDATES * costs->sparse_update_macs / dense_entry_macs) + 1;
     return xd_suits_sparse(job, matrix) &&
            (job->options->method == XD_SPARSE || xd_is_mostly_zeros(matrix, ratio));
 }
@@ -39,10 +57,9 @@ static double mac_seconds(const xd_job *job, xd_sparse_goal goal)
            job->core->kernels->rate;
 }
 
-static double ordering_seconds(const xd_job *job, const exadet_matrix *matrix)
+static double ordering_seconds(const exadet_matrix *matrix)
 {
-    return job->tuning->costs.ordering_entry_seconds *
-           (double)(xd_cell_count(matrix) + 2 * matrix->rows);
+    return ORDERING_ENTRY_SECONDS * (double)(xd_cell_count(matrix) + 2 * matrix->rows);
 }
 
 /* Takes an ordered matrix as the plan, if it beats the plan so far. */
@@ -58,15 +75,15 @@ static exadet_status consider(xd_job *job, xd_sparse_plan *plan, exadet_matrix *
     if (!tree.borders)
         return EXADET_OK;
     TRY(xd_group_nodes(job, &arena, &grouping, &tree, true));
-    double macs = grouping.macs + job->tuning->costs.front_limb_macs * (double)ordered->pool_used;
+    double macs = grouping.macs + FRONT_LIMB_MACS * (double)ordered->pool_used;
     double modular = goal.bits > XD_PRIME_BITS ? INFINITY : each * macs;
     TRY(xd_exact_fronts_seconds(job, &exact, &tree, goal.bits));
-    exact *= job->tuning->exact_front_caution;
+    exact = xd_route_seconds(job, XD_BY_EXACT_FRONTS, exact);
     XD_DETAIL(
         job,
         "sparse: by %s the largest front has order %zu; %.2g s by primes, or %.2g s by integers",
         name, grouping.largest, modular, exact);
-    double seconds = fmin(modular, exact) + ordering_seconds(job, ordered);
+    double seconds = fmin(modular, exact) + ordering_seconds(ordered);
     if (seconds < plan->seconds || (!plan->ordered && goal.most_seconds == INFINITY))
         *plan = (xd_sparse_plan){ordered, seconds, exact < modular ? NULL : &XD_DET_BY_FRONTS};
     return EXADET_OK;
@@ -98,18 +115,18 @@ static exadet_status consider_replay(xd_job *job, xd_arena *arena, xd_sparse_pla
     double each = mac_seconds(job, goal);
     double choosing = tuning->costs.sparse_update_macs / job->core->kernels->rate;
     double replaying = tuning->costs.replay_update_macs * each;
-    double late_update = tuning->costs.replay_late_macs * each + choosing;
+    double late_update = REPLAY_LATE_MACS * each + choosing;
     double patience = tuning->ordering_share / 3 * plan->seconds;
     TRY(xd_markowitz_order(job, arena, &ordered, matrix,
                            tuning->costs.sparse_update_macs * each / late_update,
-                           fmin(patience / choosing, tuning->markowitz_updates)));
+                           fmin(patience / choosing, MARKOWITZ_UPDATES)));
     if (ordered->rows - ordered->fixed_pivots > XD_MOST_FRONT_SIZE)
         return EXADET_OK;
     TRY(xd_new_lu_pattern(job, &scratch, &pattern, ordered,
-                          plan->seconds / (replaying * tuning->replay_caution)));
+                          plan->seconds / xd_route_seconds(job, XD_BY_REPLAY, replaying)));
     if (!pattern.rows)
         return EXADET_OK;
-    double seconds = each * xd_replay_macs(job, &pattern) * tuning->replay_caution;
+    double seconds = xd_route_seconds(job, XD_BY_REPLAY, each * xd_replay_macs(job, &pattern));
     XD_DETAIL(job, "sparse: by Markowitz's pivots the root has order %zu; %.2g s by primes",
               pattern.order - pattern.fixed, seconds);
     if (seconds < plan->seconds)
@@ -145,9 +162,8 @@ static exadet_status choose_order(xd_job *job, xd_arena *arena, xd_sparse_plan *
                                   const exadet_matrix *matrix, xd_sparse_goal goal)
 {
     XD_ARENA(scratch, job->context);
-    double ordering = ordering_seconds(job, matrix) / job->tuning->ordering_share;
-    double doubt = (double)xd_cell_count(matrix) / (double)matrix->rows /
-                   job->tuning->costs.ordering_row_entries;
+    double ordering = ordering_seconds(matrix) / job->tuning->ordering_share;
+    double doubt = (double)xd_cell_count(matrix) / (double)matrix->rows / ORDERING_ROW_ENTRIES;
     xd_graph graph;
     size_t *order;
     bool is_found;

@@ -7,6 +7,19 @@
 #include "host/base/matrix.h"
 #include "host/runtime/progress.h"
 
+/* From this length, GMP multiplies faster than by the schoolbook method. */
+static const double TOOM_LIMBS = 32;
+
+/* It then takes this many products of limbs, times a power of the length, and this is the power. */
+static const double TOOM_SCALE = 5;
+static const double TOOM_EXPONENT = 1.55;
+
+/* The scale of its time for the longest operands, which it multiplies by FFT. */
+static const double FFT_SCALE = 25;
+
+/* The calls in one update of an entry cost as much as so many products of limbs. */
+static const double BAREISS_UPDATE_LIMBS = 120;
+
 static mpz_ptr at(const xd_bareiss *form, size_t row, size_t col)
 {
     return &form->entries[row * form->col_count + col];
@@ -162,12 +175,10 @@ exadet_status xd_bareiss_solution(xd_job *job, xd_arena *arena, exadet_matrix **
 
 double xd_product_seconds(const xd_job *job, double bits, double other_bits)
 {
-    const xd_costs *costs = &job->tuning->costs;
     double limbs = fmin(bits, other_bits) / 64 + 1;
-    double balanced = limbs < costs->toom_limbs
-                          ? limbs * limbs
-                          : fmin(costs->toom_scale * pow(limbs, costs->toom_exponent),
-                                 costs->fft_scale * limbs * log2(limbs));
+    double balanced = limbs < TOOM_LIMBS ? limbs * limbs
+                                         : fmin(TOOM_SCALE * pow(limbs, TOOM_EXPONENT),
+                                                FFT_SCALE * limbs * log2(limbs));
     return balanced * (fmax(bits, other_bits) / 64 + 1) / limbs * job->tuning->limb_seconds;
 }
 
@@ -175,7 +186,7 @@ static double update_seconds(const xd_job *job, double pivot_bits, double entry_
 {
     const xd_costs *costs = &job->tuning->costs;
     return (costs->bareiss_products * xd_product_seconds(job, pivot_bits, entry_bits) +
-            costs->bareiss_update_limbs * job->tuning->limb_seconds) /
+            BAREISS_UPDATE_LIMBS * job->tuning->limb_seconds) /
            (pivot_bits / 64 + 1 < XD_SHARED_LIMBS ? 1 : (double)job->core->threads);
 }
 

@@ -128,8 +128,10 @@ static void shrink(pair *rows, size_t target)
     }
 }
 
-bool xd_find_convergent(const xd_core *core, mpz_t remainder, mpz_t denominator, mpz_srcptr residue,
-                        mpz_srcptr modulus, size_t remainder_bits, size_t denominator_bits)
+/* The first remainder of Euclid's algorithm that is short enough, with its cofactor. */
+static bool find_convergent(const xd_core *core, mpz_t remainder, mpz_t denominator,
+                            mpz_srcptr residue, mpz_srcptr modulus, size_t remainder_bits,
+                            size_t denominator_bits)
 {
     pair rows;
     open_pair(&rows, 2, core);
@@ -153,8 +155,8 @@ bool xd_reconstruct_rational(const xd_core *core, mpz_t numerator, mpz_t denomin
                              mpz_srcptr residue, mpz_srcptr modulus, size_t numerator_bits,
                              size_t denominator_bits)
 {
-    if (!xd_find_convergent(core, numerator, denominator, residue, modulus, numerator_bits,
-                            denominator_bits))
+    if (!find_convergent(core, numerator, denominator, residue, modulus, numerator_bits,
+                         denominator_bits))
         return false;
     mpz_t common;
     mpz_init(common);

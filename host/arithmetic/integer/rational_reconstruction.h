@@ -12,12 +12,6 @@ bool xd_reconstruct_rational(const xd_core *core, mpz_t numerator, mpz_t denomin
                              mpz_srcptr residue, mpz_srcptr modulus, size_t numerator_bits,
                              size_t denominator_bits);
 
-/* The same without the test for lowest terms. It finds a vector of a basis of the lattice of the
- * (r, d) with r = d residue mod modulus. Under that condition on the modulus, any vector within the
- * bounds is a multiple of it. */
-bool xd_find_convergent(const xd_core *core, mpz_t remainder, mpz_t denominator, mpz_srcptr residue,
-                        mpz_srcptr modulus, size_t remainder_bits, size_t denominator_bits);
-
 /* The numerators are fractions times a denominator, balanced modulo `modulus`. This brings in the
  * factors that the denominator lacks. False unless all then fit so many bits. */
 bool xd_complete_denominator(const xd_core *core, mpz_ptr numerators, size_t count,

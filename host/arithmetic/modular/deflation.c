@@ -5,6 +5,9 @@
 #include "host/base/random.h"
 #include "kernels/scalar.h"
 
+/* A characteristic polynomial takes as long as so many LU decompositions. */
+static const double DEFLATION_LUS = 6.5;
+
 /* The most rows of chains: a single one then always ends. */
 static size_t capacity_for(size_t order, size_t block)
 {
@@ -164,6 +167,6 @@ double xd_deflation_bytes(const xd_job *job, size_t order)
 double xd_deflation_seconds(const xd_job *job, size_t order)
 {
     size_t block = xd_max(1, xd_min(job->tuning->deflation_block, order / 8));
-    return job->tuning->costs.deflation_lus * xd_lu_seconds(job, order) +
+    return DEFLATION_LUS * xd_lu_seconds(job, order) +
            xd_polynomial_det_seconds(job, block, order / block, order);
 }

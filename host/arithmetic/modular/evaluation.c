@@ -2,6 +2,9 @@
 
 #include "kernels/scalar.h"
 
+/* The multiply-adds for each term of the matrix at one point. */
+static const double EVALUATION_TERM_MACS = 40;
+
 enum { POINTS = 64, LANES_ORDER = 56, MOST_LANES = 8 };
 
 exadet_status xd_new_evaluation(const xd_job *job, xd_arena *arena, xd_evaluation *room,
@@ -67,7 +70,7 @@ double xd_polynomial_det_seconds(const xd_job *job, size_t order, size_t terms, 
                                job->core->kernels->rate +
                            job->tuning->pivot_seconds / 2
                      : xd_lu_seconds(job, order);
-    return points * (det + ((m * m + costs->evaluation_term_macs) * (double)terms +
+    return points * (det + ((m * m + EVALUATION_TERM_MACS) * (double)terms +
                             costs->interpolation_macs * points) /
                                job->core->kernels->rate);
 }

@@ -4,6 +4,12 @@
 
 #include "kernels/scalar.h"
 
+/* So many primes share one pass over the digits of wide entries. */
+static const size_t REDUCTION_GROUP = 32;
+
+/* The residues of such a group should stay in a cache of this size. */
+static const size_t REDUCTION_BYTES = 4 << 20;
+
 enum {
     HALF_DIGIT = 1 << (XD_DIGIT_BITS - 1),
     CLASSES = 64,
@@ -103,8 +109,8 @@ exadet_status xd_reducer_prepare(xd_job *job, xd_arena *arena, xd_reducer *reduc
             reducer->outliers[found++] = i;
 
     /* Beyond the cache, the results may take as much room as the digits do. */
-    size_t fit = job->tuning->reduction_bytes / (sizeof(int32_t) * xd_max(plane, 1));
-    size_t group = xd_min(job->tuning->reduction_group, xd_max(fit, reducer->digit_count));
+    size_t fit = REDUCTION_BYTES / (sizeof(int32_t) * xd_max(plane, 1));
+    size_t group = xd_min(REDUCTION_GROUP, xd_max(fit, reducer->digit_count));
     reducer->group = group > kernels->tile_rows ? group - group % kernels->tile_rows : group;
     return EXADET_OK;
 }

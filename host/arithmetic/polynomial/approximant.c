@@ -5,6 +5,19 @@
 
 #include "host/arithmetic/polynomial/leading_rows.h"
 
+/* The multiply-adds for each n^3 and term, at each level of the recursion, and those for each
+ * entry. */
+static const double APPROXIMANT_CUBE_MACS = 1.3;
+static const double APPROXIMANT_ENTRY_MACS = 300;
+
+/* Each level also costs so many products of limbs. */
+static const double APPROXIMANT_LEVEL_LIMBS = 500;
+
+/* At the lowest level, a term costs so many of those for each entry, and so many whatever the
+ * order. */
+static const double APPROXIMANT_ENTRY_LIMBS = 40;
+static const double APPROXIMANT_TERM_LIMBS = 2000;
+
 /* A row holds the terms of its residual that are still to be cancelled, and then its own. */
 typedef struct {
     xd_wide rows;
@@ -74,14 +87,12 @@ exadet_status xd_approximant(xd_field *field, xd_arena *arena, xd_poly *basis, i
 
 double xd_approximant_seconds(const xd_job *job, size_t rows, size_t precision, size_t lifts)
 {
-    const xd_costs *costs = &job->tuning->costs;
     double m = (double)rows, limb = job->tuning->limb_seconds;
     double levels = fmax(0, log2((double)precision / (double)job->tuning->iterative_precision));
-    double level = m * m * (costs->approximant_cube_macs * m + costs->approximant_entry_macs) /
-                       job->core->kernels->rate +
-                   costs->approximant_level_limbs * limb;
+    double level =
+        m * m * (APPROXIMANT_CUBE_MACS * m + APPROXIMANT_ENTRY_MACS) / job->core->kernels->rate +
+        APPROXIMANT_LEVEL_LIMBS * limb;
     return (double)precision *
-           ((m * m * (m / 4 + costs->approximant_entry_limbs) + costs->approximant_term_limbs) *
-                limb +
+           ((m * m * (m / 4 + APPROXIMANT_ENTRY_LIMBS) + APPROXIMANT_TERM_LIMBS) * limb +
             levels * level * (double)lifts / sqrt((double)job->core->threads));
 }

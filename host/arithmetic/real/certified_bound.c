@@ -8,12 +8,18 @@
 #include "host/base/matrix.h"
 #include "host/runtime/progress.h"
 
+/* The multiply-adds for each n^3 of the certified bound. */
+static const double GRAM_CUBE_MACS = 0.8;
+
+/* The same for the optimal scaling. */
+static const double ASSIGNMENT_CUBE_MACS = 10;
+
 static double host_seconds(const xd_job *job, size_t order, const xd_norms *norms)
 {
     const xd_costs *costs = &job->tuning->costs;
     double n = (double)order, threads = n < costs->parallel_order ? 1 : (double)job->core->threads;
     double saved = (1 - job->core->kernels->rate / xd_gram_rate(job, order, norms->entry)) / 2;
-    return n * n * ((costs->gram_cube_macs - saved) * n + costs->gram_entry_macs) / threads /
+    return n * n * ((GRAM_CUBE_MACS - saved) * n + costs->gram_entry_macs) / threads /
                job->core->kernels->rate +
            costs->gram_seconds;
 }
@@ -80,8 +86,7 @@ exadet_status xd_tighten_bounds(xd_job *job, xd_bounds *bounds, const exadet_mat
 double xd_tighten_bounds_seconds(const xd_job *job, size_t order, const xd_norms *norms)
 {
     double n = (double)order;
-    double assignment =
-        xd_scales_optimally(order, norms) ? job->tuning->costs.assignment_cube_macs : 0;
+    double assignment = xd_scales_optimally(order, norms) ? ASSIGNMENT_CUBE_MACS : 0;
     return n * n * n * assignment / job->core->kernels->rate +
            (takes_gpu(job, order, norms) ? xd_gpu_cholesky_seconds(job, order, norms->entry)
                                          : host_seconds(job, order, norms));

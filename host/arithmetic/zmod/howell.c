@@ -8,6 +8,9 @@
 #include "host/base/matrix.h"
 #include "host/runtime/progress.h"
 
+/* Outside the large products, each limb of an entry costs so many products of limbs. */
+static const double HOWELL_ENTRY_LIMBS = 300;
+
 static xd_wide rest_of(const xd_howell *work, xd_wide block, size_t row)
 {
     return xd_wide_window(block, row, work->col + 1, 1, work->cols - work->col - 1);
@@ -201,7 +204,6 @@ double xd_howell_seconds(const xd_job *job, size_t rows, size_t cols, size_t bit
     double limbs = (double)xd_ceil_div(bits, 64), panel = (double)job->tuning->howell_panel;
     double each = bits <= 24 ? 0.02 : bits <= 64 ? 0.1 : limbs * (1 + limbs / 16) / 3;
     double within = bits <= 64 ? 0.3 : 5 + limbs * limbs / 8;
-    return (double)(rows * cols) * (within + (double)cols / 2 / panel * each) *
-           job->tuning->costs.howell_entry_limbs * job->tuning->limb_seconds /
-           (double)job->core->threads;
+    return (double)(rows * cols) * (within + (double)cols / 2 / panel * each) * HOWELL_ENTRY_LIMBS *
+           job->tuning->limb_seconds / (double)job->core->threads;
 }

@@ -12,6 +12,9 @@
 #include "host/base/transform.h"
 #include "host/runtime/progress.h"
 
+/* Modulo a wide integer, reducing a sum takes as long as so many of its terms. */
+static const double WIDE_ROW_TERMS = 40;
+
 typedef struct {
     xd_chain chain;
     xd_monic_product product; /* of the relations so far, which is called f */
@@ -206,9 +209,9 @@ static bool units_are_faster(const xd_chain *chain)
 {
     const xd_costs *costs = &chain->modulus.job->tuning->costs;
     double n = (double)chain->negated.rows, degree = (double)chain->length;
-    double each = n + degree * (n - degree + costs->wide_row_terms / 4);
+    double each = n + degree * (n - degree + WIDE_ROW_TERMS / 4);
     return (n - degree) * each <
-           2 * sqrt(degree) * n * (costs->wide_product_share * n + costs->wide_row_terms);
+           2 * sqrt(degree) * n * (costs->wide_product_share * n + WIDE_ROW_TERMS);
 }
 
 /* If f divides the minimal polynomial, so does f times the relation of any f(A) v. It is all of it

@@ -6,6 +6,9 @@
 #include "host/arithmetic/modular/reducer.h"
 #include "host/base/primes.h"
 
+/* Modulo a longer integer than this, products do not go through primes. */
+static const size_t RESIDUE_LIMBS = 400;
+
 static exadet_status choose_primes(xd_arena *arena, xd_modulus *modulus, size_t depth)
 {
     xd_job *job = modulus->job;
@@ -50,7 +53,7 @@ exadet_status xd_new_modulus(xd_job *job, xd_arena *arena, xd_modulus *modulus, 
         modulus->divisor = xd_divisor_of(mpz_get_ui(value));
     TRY(xd_new_integers(arena, &modulus->spare, 2 * job->core->threads));
     /* The tables grow as the square of the length, and longer entries gain nothing from them. */
-    return modulus->limbs <= job->tuning->residue_limbs && (depth || modulus->limbs == 1)
+    return modulus->limbs <= RESIDUE_LIMBS && (depth || modulus->limbs == 1)
                ? choose_primes(arena, modulus, depth)
                : EXADET_OK;
 }

@@ -3,6 +3,9 @@
 #include "host/arithmetic/modular/reducer.h"
 #include "host/operations/charpoly/charpoly_methods.h"
 
+/* The multiply-adds for each n^3, in a vector lane. */
+static const double LANE_CHARPOLY_MACS = 2.5;
+
 static exadet_status open_workspace(xd_job *job, xd_arena *arena, void *reducer, void *reduced)
 {
     return xd_new_reduced(arena, reduced, reducer, job->core->kernels->lanes);
@@ -45,5 +48,5 @@ double xd_charpoly_lane_seconds(const xd_job *job, const exadet_matrix *matrix)
 {
     double n = (double)matrix->rows;
     return xd_lane_seconds(job, xd_lane_shape_of(matrix, matrix->rows),
-                           job->tuning->costs.lane_charpoly_macs * n * n * n);
+                           LANE_CHARPOLY_MACS * n * n * n);
 }

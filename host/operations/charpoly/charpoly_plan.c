@@ -59,8 +59,12 @@ static double krylov_seconds(const xd_job *job, const void *problem)
 }
 
 static const xd_candidate CANDIDATES[] = {
-    {XD_ELIMINATION, xd_charpoly_deflation, deflation_seconds},
-    {.name = XD_KRYLOV,
+    {.route = XD_BY_DEFLATION,
+     .name = XD_ELIMINATION,
+     .run = xd_charpoly_deflation,
+     .seconds = deflation_seconds},
+    {.route = XD_BY_KRYLOV,
+     .name = XD_KRYLOV,
      .run = xd_charpoly_krylov,
      .may_outgrow = true,
      .seconds = krylov_seconds,
@@ -68,7 +72,10 @@ static const xd_candidate CANDIDATES[] = {
      .gpu_bytes = xd_charpoly_krylov_gpu_bytes,
      .place = XD_ON_DEVICES,
      .has_slow_model = true},
-    {XD_BERKOWITZ, xd_charpoly_berkowitz, xd_charpoly_berkowitz_seconds},
+    {.route = XD_BY_BERKOWITZ,
+     .name = XD_BERKOWITZ,
+     .run = xd_charpoly_berkowitz,
+     .seconds = xd_charpoly_berkowitz_seconds},
 };
 
 /* An earlier run's method goes on. Rows with no draw under way came from deflation. */

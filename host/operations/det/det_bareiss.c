@@ -8,6 +8,9 @@
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
+/* Expansion by minors takes this share of the time of Bareiss's elimination. */
+static const double MINORS_SHARE = 0.4;
+
 enum {
     EXPANDED_ORDER = 6, /* up to here, expansion by minors has less to multiply */
     SCANNED_ORDER = 12, /* beyond it, only uneven entries can make this method the fastest */
@@ -45,7 +48,7 @@ double xd_det_bareiss_seconds(const xd_job *job, const void *self)
         seconds =
             fmin(seconds, xd_bareiss_matrix_seconds(job, problem->matrix,
                                                     (xd_bareiss_goal){.rank = problem->order}));
-    return seconds * (n <= EXPANDED_ORDER ? job->tuning->costs.minors_share : 1);
+    return seconds * (n <= EXPANDED_ORDER ? MINORS_SHARE : 1);
 }
 
 double xd_det_bareiss_bytes(const xd_job *job, const void *self)

@@ -10,6 +10,9 @@
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
+/* Dividing out a prime costs so many products of limbs for each entry. */
+static const double COLUMN_DIVISION_LIMBS = 20;
+
 enum { TRIAL_LIMIT = 1 << 12, MAX_GUESS_BITS = 256 };
 
 /* The least prime factor of x > 1, or 0 if trial division cannot show one below 2^24. */
@@ -116,10 +119,7 @@ double xd_det_certificate_seconds(const xd_job *job, const void *self)
         return problem->screened ? 0 : 2 * xd_invert_seconds(job, n, XD_MODULUS_LIMIT);
     if (mpz_sgn(problem->guess) == 0 || xd_bits(problem->guess) > MAX_GUESS_BITS)
         return INFINITY;
-    double factor =
-        xd_invert_seconds(job, n, XD_MODULUS_LIMIT) / 3 +
-        (double)(n * n) * job->tuning->costs.column_division_limbs * job->tuning->limb_seconds;
-    return (count_factors(problem->guess) * factor +
-            xd_unimodular_seconds(job, n, &problem->norms)) *
-           job->tuning->certificate_caution;
+    double factor = xd_invert_seconds(job, n, XD_MODULUS_LIMIT) / 3 +
+                    (double)(n * n) * COLUMN_DIVISION_LIMBS * job->tuning->limb_seconds;
+    return count_factors(problem->guess) * factor + xd_unimodular_seconds(job, n, &problem->norms);
 }

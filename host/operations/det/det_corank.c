@@ -69,7 +69,7 @@ double xd_det_corank_seconds(const xd_job *job, const xd_det_problem *problem)
     xd_eliminations shape = xd_rank_test_shape(job, problem->matrix, rank, cols);
     shape.entries = n * cols;
     size_t primes = primes_for(problem->norms.hadamard * (double)cols / (double)n, cols - rank);
-    return xd_eliminations_seconds(job, shape, primes) * job->tuning->corank_caution;
+    return xd_route_seconds(job, XD_BY_CORANK, xd_eliminations_seconds(job, shape, primes));
 }
 
 /* The screening's prime has counted already, though it may be on the list too. */
@@ -87,16 +87,17 @@ exadet_status xd_test_corank(xd_job *job, xd_det_problem *problem, bool *is_refu
 {
     XD_ARENA(arena, job->context);
     xd_residues *residues = &problem->residues;
-    xd_rank_claim claim = {.rank = problem->screening.rank};
-    size_t cols = columns_for(problem), corank = cols - claim.rank;
+    size_t rank = problem->screening.rank;
+    size_t cols = columns_for(problem), corank = cols - rank;
     const exadet_matrix *part;
     double bound;
     xd_rank_test test;
+    xd_take_route(job, XD_BY_CORANK);
     xd_stage(job, "elimination");
     xd_expect(job, xd_det_corank_seconds(job, problem));
     TRY(select_columns(job, &arena, &part, &bound, problem));
     double held_bits = (double)corank * xd_prime_bits(problem->screening.prime);
-    TRY(xd_new_rank_test(job, &arena, &test, part, &claim, primes_for(bound - held_bits, corank)));
+    TRY(xd_new_rank_test(job, &arena, &test, part, rank, primes_for(bound - held_bits, corank)));
     while (held_bits <= bound && !test.witness && xd_residues_wanted(residues)) {
         size_t first = residues->count;
         TRY(xd_test_rank(&test, residues, primes_for(bound - held_bits, corank)));

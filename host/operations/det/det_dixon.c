@@ -9,6 +9,9 @@
 #include "host/operations/det/det_methods.h"
 #include "host/runtime/report.h"
 
+/* The cost of each bit has doubled when the length is the square of this. */
+static const double RECONSTRUCTION_ROOT_BITS = 200;
+
 enum {
     PRIMES_TRIED = 4, /* each divides the determinant or a minor with negligible probability */
     SMALL_RESIDUE = 1 << 10,
@@ -90,7 +93,7 @@ double xd_reconstruction_seconds(const xd_job *job, double bits)
     const xd_costs *costs = &job->tuning->costs;
     double turns = job->core->threads > 1 ? 1 : 2; /* two threads share the long products */
     return bits * costs->reconstruction_bit_limbs *
-           (1 + turns * sqrt(bits) / costs->reconstruction_root_bits) * job->tuning->limb_seconds;
+           (1 + turns * sqrt(bits) / RECONSTRUCTION_ROOT_BITS) * job->tuning->limb_seconds;
 }
 
 static exadet_status find_divisor(xd_job *job, xd_det_problem *problem, const xd_inverse *inverse)

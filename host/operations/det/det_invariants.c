@@ -10,6 +10,9 @@
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
+/* Local forms that gain nothing may waste this share of the time to finish. */
+static const double LOCAL_FORM_PATIENCE = 0.25;
+
 static void take_product(xd_det_problem *problem, const xd_invariants *known)
 {
     mpz_ptr product = known->spare + 1;
@@ -157,7 +160,7 @@ exadet_status xd_follow_small_primes(xd_job *job, const xd_det_factors *factors,
             continue;
         double seconds = xd_local_form_seconds(job, problem->order, &form), before = finishing;
         if (!problem->invariants &&
-            (seconds > finishing || wasted > job->tuning->costs.local_form_patience * finishing))
+            (seconds > finishing || wasted > LOCAL_FORM_PATIENCE * finishing))
             break;
         xd_stage(job, "local_forms");
         TRY(xd_learn_local_form(job, known, &form));

@@ -9,6 +9,12 @@
 #include "host/runtime/report.h"
 #include "kernels/scalar.h"
 
+/* After so many unlucky draws, the matrix goes to another method. */
+static const size_t KRYLOV_DRAWS = 7;
+
+/* The time before any step, which is mostly the first touch of the buffers. */
+static const double KRYLOV_START_SECONDS = 8e-3;
+
 static const int32_t *divide_out(const void *multiplier, uint32_t prime, int32_t *det)
 {
     int32_t residue = (int32_t)mpz_fdiv_ui(multiplier, prime);
@@ -108,7 +114,7 @@ exadet_status xd_det_krylov(xd_job *job, void *self, xd_outcome *outcome)
     xd_det_problem *problem = self;
     TRY(xd_require_primes(&problem->residues));
     for (size_t draws = 0; xd_residues_wanted(&problem->residues);) {
-        if (draws == job->tuning->krylov_draws)
+        if (draws == KRYLOV_DRAWS)
             return xd_decline(outcome, "%zu draws were unlucky", draws);
         bool is_lucky;
         TRY(attempt(job, problem, draws, &is_lucky));
@@ -127,8 +133,9 @@ exadet_status xd_det_krylov(xd_job *job, void *self, xd_outcome *outcome)
 
 double xd_det_krylov_start_seconds(const xd_job *job, const void *self)
 {
+    (void)job;
     (void)self;
-    return job->tuning->costs.krylov_start_seconds;
+    return KRYLOV_START_SECONDS;
 }
 
 double xd_det_krylov_seconds(const xd_job *job, const void *self)

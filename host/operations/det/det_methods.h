@@ -61,13 +61,13 @@ exadet_status xd_make_guess(xd_det_problem *problem);
 /* Sets the answer from residues that are complete. */
 exadet_status xd_conclude(xd_job *job, const xd_det_problem *problem);
 
-/* The methods, each in the file of its name. The four that lift only learn a divisor, unless
+/* The methods, each in the file of its name. The three that lift only learn a divisor, unless
  * the matrix is singular. */
-xd_method_body xd_det_krylov, xd_det_dixon, xd_det_block_dixon, xd_det_wide_dixon, xd_det_jacobi,
+xd_method_body xd_det_krylov, xd_det_dixon, xd_det_block_dixon, xd_det_wide_dixon,
     xd_det_multimodular, xd_det_bareiss, xd_det_certificate, xd_det_in_ring;
 xd_cost_model xd_det_krylov_start_seconds, xd_det_krylov_seconds, xd_det_dixon_seconds,
-    xd_det_block_dixon_seconds, xd_det_wide_dixon_seconds, xd_det_jacobi_seconds,
-    xd_det_multimodular_seconds, xd_det_bareiss_seconds, xd_det_certificate_seconds;
+    xd_det_block_dixon_seconds, xd_det_wide_dixon_seconds, xd_det_multimodular_seconds,
+    xd_det_bareiss_seconds, xd_det_certificate_seconds;
 xd_cost_model xd_det_krylov_bytes, xd_det_dixon_bytes, xd_det_block_dixon_bytes,
     xd_det_multimodular_bytes, xd_det_bareiss_bytes;
 xd_cost_model xd_det_krylov_gpu_bytes, xd_det_block_dixon_gpu_bytes;
@@ -89,14 +89,8 @@ exadet_status xd_seek_null_vector(xd_job *job, xd_det_problem *problem, const xd
 /* The same for a matrix that looks singular. It answers or declines. */
 exadet_status xd_prove_zero(xd_job *job, xd_det_problem *problem, xd_outcome *outcome);
 
-/* det_circuits.c: tests the screening's circuits until it can set is_singular, or a prime refutes
- * one, or the residues are complete. If another proof takes less time, it only looks for a null
- * vector, for a share of that time. */
-exadet_status xd_test_circuits(xd_job *job, xd_det_problem *problem, double other_seconds,
-                               bool *is_refuted);
-double xd_det_circuits_seconds(const xd_job *job, const xd_det_problem *problem);
-
-/* det_corank.c: tests the screening's rank in the same way. Its own prime may be enough. */
+/* det_corank.c: tests the screening's rank until it can set is_singular, or a prime refutes it, or
+ * the residues are complete. The screening's own prime may be enough. */
 bool xd_is_zero_by_corank(const xd_job *job, const xd_det_problem *problem);
 exadet_status xd_test_corank(xd_job *job, xd_det_problem *problem, bool *is_refuted);
 double xd_det_corank_seconds(const xd_job *job, const xd_det_problem *problem);

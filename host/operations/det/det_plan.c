@@ -13,6 +13,15 @@
 #include "host/runtime/devices.h"
 #include "host/runtime/report.h"
 
+/* A bound with no sure gain may take this share of the method's time. */
+static const double TIGHTENING_SHARE = 0.02;
+
+/* The search for a short null vector takes this long, beside its elimination. */
+static const double SCREENING_SECONDS = 1e-5;
+
+/* With no lifting, the invariant factors take as long as so many determinants. */
+static const double MINORS_DETS = 2.5;
+
 enum {
     CERTIFICATE,
     BAREISS,
@@ -20,7 +29,6 @@ enum {
     DIXON,
     BLOCK_DIXON,
     WIDE_DIXON,
-    JACOBI,
     KRYLOV,
     BERKOWITZ,
     DIVISION_FREE
@@ -54,26 +62,31 @@ static double wide_dixon_seconds(const xd_job *job, const void *problem)
 
 /* Those with quick models come first. */
 static const xd_candidate CANDIDATES[] = {
-    [CERTIFICATE] = {.name = XD_CERTIFICATE,
+    [CERTIFICATE] = {.route = XD_BY_CERTIFICATE,
+                     .name = XD_CERTIFICATE,
                      .run = xd_det_certificate,
                      .may_outgrow = true,
                      .seconds = xd_det_certificate_seconds,
                      .place = XD_ON_DEVICES},
-    [BAREISS] = {.name = XD_FRACTION_FREE,
+    [BAREISS] = {.route = XD_BY_BAREISS,
+                 .name = XD_FRACTION_FREE,
                  .run = xd_det_bareiss,
                  .seconds = xd_det_bareiss_seconds,
                  .bytes = xd_det_bareiss_bytes},
-    [MULTIMODULAR] = {.name = XD_ELIMINATION,
+    [MULTIMODULAR] = {.route = XD_BY_MULTIMODULAR,
+                      .name = XD_ELIMINATION,
                       .run = xd_det_multimodular,
                       .seconds = xd_det_multimodular_seconds,
                       .bytes = xd_det_multimodular_bytes,
                       .place = XD_ON_DEVICES},
-    [DIXON] = {.name = XD_LIFTING,
+    [DIXON] = {.route = XD_BY_SWEEPS,
+               .name = XD_LIFTING,
                .run = xd_det_dixon,
                .may_outgrow = true,
                .seconds = dixon_seconds,
                .bytes = xd_det_dixon_bytes},
-    [BLOCK_DIXON] = {.name = XD_LIFTING,
+    [BLOCK_DIXON] = {.route = XD_BY_BLOCK_DIXON,
+                     .name = XD_LIFTING,
                      .run = xd_det_block_dixon,
                      .may_outgrow = true,
                      .seconds = block_dixon_seconds,
@@ -81,16 +94,14 @@ static const xd_candidate CANDIDATES[] = {
                      .gpu_bytes = xd_det_block_dixon_gpu_bytes,
                      .place = XD_ON_DEVICES,
                      .has_slow_model = true},
-    [WIDE_DIXON] = {.name = XD_LIFTING,
+    [WIDE_DIXON] = {.route = XD_BY_WIDE_DIXON,
+                    .name = XD_LIFTING,
                     .run = xd_det_wide_dixon,
                     .may_outgrow = true,
                     .seconds = wide_dixon_seconds,
                     .has_slow_model = true},
-    [JACOBI] = {.name = XD_LIFTING,
-                .run = xd_det_jacobi,
-                .may_outgrow = true,
-                .seconds = xd_det_jacobi_seconds},
-    [KRYLOV] = {.name = XD_KRYLOV,
+    [KRYLOV] = {.route = XD_BY_KRYLOV,
+                .name = XD_KRYLOV,
                 .run = xd_det_krylov,
                 .may_outgrow = true,
                 .seconds = xd_det_krylov_seconds,
@@ -99,14 +110,16 @@ static const xd_candidate CANDIDATES[] = {
                 .gpu_bytes = xd_det_krylov_gpu_bytes,
                 .place = XD_ON_DEVICES,
                 .has_slow_model = true},
-    [BERKOWITZ] = {XD_BERKOWITZ, xd_det_in_ring},
-    [DIVISION_FREE] = {XD_DIVISION_FREE, xd_det_in_ring},
+    [BERKOWITZ] = {.route = XD_BY_BERKOWITZ, .name = XD_BERKOWITZ, .run = xd_det_in_ring},
+    [DIVISION_FREE] = {.route = XD_BY_DIVISION_FREE,
+                       .name = XD_DIVISION_FREE,
+                       .run = xd_det_in_ring},
 };
 
 /* When `lifting` is asked for, it finishes by elimination or a certificate. */
 static unsigned spent_by_lifting(const xd_job *job)
 {
-    return 1U << DIXON | 1U << BLOCK_DIXON | 1U << WIDE_DIXON | 1U << JACOBI |
+    return 1U << DIXON | 1U << BLOCK_DIXON | 1U << WIDE_DIXON |
            (job->options->method == XD_LIFTING ? 1U << KRYLOV | 1U << BAREISS : 0);
 }
 
@@ -160,7 +173,7 @@ static bool tightening_pays(const xd_job *job, const xd_plan *plan)
                                : job->tuning->costs.tightening_row_bits * (double)problem->order /
                                      (problem->residues.shape.bits + 1);
     return xd_tighten_bounds_seconds(job, problem->order, &problem->norms) <
-           plan->seconds * fmax(fmin(share, 0.5) / 2, job->tuning->tightening_share);
+           plan->seconds * fmax(fmin(share, 0.5) / 2, TIGHTENING_SHARE);
 }
 
 /* Lifting is wasted on a matrix with many invariant factors. That matters when it is not much
@@ -186,8 +199,7 @@ static bool screening_pays(const xd_job *job, const xd_plan *plan)
                                                              : 0;
     return (job->options->method == XD_AUTO || plan->spent) && !problem->lifted &&
            !problem->screened && !problem->lacks_null_vector &&
-           share * plan->seconds >
-               xd_lu_seconds(job, problem->order) + tuning->costs.screening_seconds;
+           share * plan->seconds > xd_lu_seconds(job, problem->order) + SCREENING_SECONDS;
 }
 
 /* More residues follow only if the determinant may be small. */
@@ -283,10 +295,10 @@ static exadet_status require_memory(xd_job *job, const xd_plan *plan)
 static bool lifting_is_affordable(const xd_job *job, const xd_det_problem *problem)
 {
     double least = INFINITY;
-    for (size_t i = DIXON; i <= JACOBI; i++)
+    for (size_t i = DIXON; i <= WIDE_DIXON; i++)
         least = fmin(least, CANDIDATES[i].seconds(job, problem));
     double slack = problem->matrix->pool_used ? 0 : job->tuning->planning_seconds;
-    return least < job->tuning->costs.minors_dets * xd_finishing_seconds(job, problem, 0) + slack;
+    return least < MINORS_DETS * xd_finishing_seconds(job, problem, 0) + slack;
 }
 
 static exadet_status solve(xd_job *job, xd_det_problem *problem, xd_recalled recalled)

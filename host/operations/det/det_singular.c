@@ -1,7 +1,7 @@
 /* The proof that a determinant is zero, once a prime suggests it.
  *
- * The length of a null vector is not known beforehand. Lifting and the primes each end early on a
- * short one, so the choice between them goes by their times for a long one. */
+ * The length of a null vector is not known beforehand. Lifting ends early on a short one, and
+ * is weighed against the corank by its time for a long one. */
 #include <math.h>
 
 #include "host/algorithms/lifting/dixon.h"
@@ -55,17 +55,15 @@ static exadet_status lift(xd_job *job, xd_det_problem *problem, const xd_inverse
     }
     if (inverse->rank == problem->order)
         return EXADET_OK;
+    xd_take_route(job, XD_BY_NULL_VECTOR);
     return xd_prove_singular(job, problem->matrix, &problem->norms, inverse, seconds,
                              &problem->is_singular);
 }
 
-static exadet_status prove_by_primes(xd_job *job, xd_det_problem *problem, double corank_seconds)
+static exadet_status prove_by_primes(xd_job *job, xd_det_problem *problem)
 {
     bool is_refuted;
-    TRY(xd_test_circuits(job, problem, corank_seconds, &is_refuted));
-    if (!problem->is_singular && !is_refuted && corank_seconds < INFINITY &&
-        xd_residues_wanted(&problem->residues))
-        TRY(xd_test_corank(job, problem, &is_refuted));
+    TRY(xd_test_corank(job, problem, &is_refuted));
     problem->lacks_null_vector = !problem->is_singular && !is_refuted;
     return EXADET_OK;
 }
@@ -83,12 +81,11 @@ static exadet_status prove_after_screening(xd_job *job, xd_det_problem *problem,
                 : lifting_seconds(job, problem, true) < lifting_seconds(job, problem, false);
     double lifting = start + lifting_seconds(job, problem, in_blocks);
     double general = general_seconds(job, problem);
-    double corank = xd_det_corank_seconds(job, problem);
-    double primes = fmin(corank, xd_det_circuits_seconds(job, problem));
+    double primes = xd_det_corank_seconds(job, problem);
     XD_DETAIL(job, "plan: rank %zu; a proof takes up to %.2g s by lifting, and %.2g s by primes",
               problem->screening.rank, lifting, primes);
     if (!must_lift && primes < fmin(lifting, 2 * general))
-        return prove_by_primes(job, problem, corank);
+        return prove_by_primes(job, problem);
     double seconds = must_lift || problem->invariants || lifting < general
                          ? INFINITY
                          : job->tuning->probing_share * general - start;

@@ -12,6 +12,8 @@
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
+static const double DENSE_MARGIN = 1.25; /* as the dense models count on few invariant factors */
+
 typedef struct {
     const exadet_matrix *matrix;
     xd_norms norms;
@@ -67,7 +69,7 @@ static exadet_status by_primes(xd_job *job, sparse_problem *problem, const xd_sp
 static exadet_status weigh_dense(xd_job *job, sparse_problem *problem)
 {
     TRY(xd_dense_det_seconds(job, &problem->goal.most_seconds, problem->matrix, &problem->norms));
-    problem->goal.most_seconds *= job->tuning->dense_caution;
+    problem->goal.most_seconds *= DENSE_MARGIN;
     return EXADET_OK;
 }
 

@@ -11,6 +11,12 @@
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
+/* Shorter contents spare the lanes no work. */
+static const double SMALL_CONTENT_BITS = 200;
+
+/* Dividing out contents costs so many products of limbs for each word of the matrix. */
+static const double CONTENT_WORD_LIMBS = 25;
+
 enum { TOP_ROWS = 12 };
 
 /* A matrix of a very low rank often has contents by chance, and is done sooner than a copy of it.
@@ -31,12 +37,11 @@ static exadet_status has_dependent_top(xd_job *job, bool *is_dependent, const ex
  * the matrix that is left, so for one the choice must not depend on a model or on chance. */
 static exadet_status contents_pay(xd_job *job, bool *pays, const exadet_matrix *matrix)
 {
-    const xd_costs *costs = &job->tuning->costs;
     bool is_small = matrix->rows <= job->tuning->lanes_order, is_dependent = false;
     bool is_modelled = !is_small && !job->context->checkpoint;
-    double bits = is_small ? costs->small_content_bits : 0;
+    double bits = is_small ? SMALL_CONTENT_BITS : 0;
     if (is_modelled)
-        bits = 24 * floor((double)xd_word_count(matrix) * costs->content_word_limbs *
+        bits = 24 * floor((double)xd_word_count(matrix) * CONTENT_WORD_LIMBS *
                           job->tuning->limb_seconds / xd_lu_seconds(job, matrix->rows));
     *pays = xd_has_line_content(matrix, XD_OF_ROWS | XD_OF_COLUMNS, bits);
     if (*pays && is_modelled)

@@ -57,7 +57,7 @@ static exadet_status seconds_apart(xd_job *job, double *seconds, parts *found, d
     apart += fmin(singly, found->blocks.seconds) +
              k * k * n * xd_product_seconds(job, entry_bits, minor_bits) +
              xd_bareiss_seconds(job, k * k * k / 3, k * (entry_bits + minor_bits));
-    *seconds = apart * job->tuning->wide_lines_caution;
+    *seconds = xd_route_seconds(job, XD_BY_WIDE_LINES, apart);
     return EXADET_OK;
 }
 

@@ -71,8 +71,8 @@ static exadet_status of_pivot_columns(xd_job *job, xd_arena *arena, exadet_matri
         return xd_new_identity(arena, form, r);
     TRY(xd_measure(job->context, &norms, minor));
     if (xd_howell_seconds(job, matrix->rows, r, mpz_sizeinbase(modulus, 2)) <
-        job->tuning->congruence_caution *
-            xd_solve_seconds(job, r, 1, xd_even_entry_bits(&norms, r))) {
+        xd_route_seconds(job, XD_BY_CONGRUENCES,
+                         xd_solve_seconds(job, r, 1, xd_even_entry_bits(&norms, r)))) {
         xd_stage(job, "howell_form");
         return xd_howell_form(job, arena, form, others, modulus);
     }

@@ -154,7 +154,8 @@ bool xd_classical_hermite_pays(const xd_job *job, const exadet_matrix *matrix)
     size_t order = xd_min(matrix->rows, matrix->cols);
     xd_norms norms;
     double seconds = xd_bareiss_matrix_seconds(job, matrix, (xd_bareiss_goal){.rank = order}) *
-                     tuning->classical_caution * (matrix->rows > order ? TALL_FACTOR : 1);
+                     (matrix->rows > order ? TALL_FACTOR : 1);
+    seconds = xd_route_seconds(job, XD_BY_CLASSICAL_HERMITE, seconds);
     if (seconds == INFINITY || xd_measure(job->context, &norms, matrix) != EXADET_OK)
         return false;
     return seconds < xd_solve_seconds(job, order, SIDES, xd_even_entry_bits(&norms, order)) +

@@ -47,8 +47,8 @@ static exadet_status choose_modulus(xd_job *job, mpz_t modulus, size_t *solution
         if (count < known->count)
             xd_primary_part(part, known->factors, &known->factors[count]);
         double seconds =
-            seconds_for(job, known, xd_even_entry_bits(&norms, known->rank), count, part) *
-            (count ? job->tuning->congruence_caution : 1);
+            seconds_for(job, known, xd_even_entry_bits(&norms, known->rank), count, part);
+        seconds = count ? xd_route_seconds(job, XD_BY_CONGRUENCES, seconds) : seconds;
         if (seconds < least) {
             least = seconds;
             *solutions = count + SPARE_SOLUTIONS;

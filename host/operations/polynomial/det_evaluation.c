@@ -6,6 +6,9 @@
 #include "host/arithmetic/modular/reducer.h"
 #include "host/arithmetic/polynomial/points.h"
 
+/* A transform costs as much as plain powers do for so many terms. */
+static const double TRANSFORM_TERMS = 80;
+
 enum { COSETS = 80, RUN = 32 }; /* without roots, the points are 0, 1, 2, ... in runs */
 
 struct xd_evaluator {
@@ -142,7 +145,7 @@ const int32_t *xd_det_by_values(xd_evaluator *work, uint32_t prime)
 
 double xd_values_seconds(const xd_job *job, const xd_degrees *degrees, bool has_roots)
 {
-    size_t transform_terms = (size_t)job->tuning->costs.transform_terms;
+    size_t transform_terms = (size_t)TRANSFORM_TERMS;
     size_t n = degrees->matrix->rows;
     double count = (double)degrees->count, threads = (double)job->core->threads;
     double each =

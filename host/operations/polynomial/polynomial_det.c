@@ -15,6 +15,9 @@
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
+/* Each halving of the matrix takes as long as so many approximant bases. */
+static const double NULLSPACE_APPROXIMANTS = 1.5;
+
 enum { PLAIN_POINTS = 1024 }; /* for more, it pays to take only primes that have roots of unity */
 
 /* On the unit circle no entry passes the sum of its coefficients' magnitudes, and no coefficient of
@@ -163,17 +166,27 @@ static double nullspace_seconds(const xd_job *job, const void *self)
     size_t lifts = wanted->has_roots ? 1 : mpz_sizeinbase(wanted->field, 2) / 12 + 1;
     double seconds = 0;
     for (size_t n = degrees->matrix->rows; n > 2; n = (n + 1) / 2)
-        seconds += job->tuning->costs.nullspace_approximants *
+        seconds += NULLSPACE_APPROXIMANTS *
                    xd_approximant_seconds(
                        job, n, xd_max(degrees->most_terms, 2 * degrees->count / n), lifts);
     return seconds;
 }
 
 static const xd_candidate CANDIDATES[] = {
-    {XD_EVALUATION, modulo_word, word_seconds},
-    {XD_EVALUATION, by_primes, primes_seconds},
-    {.name = XD_KERNEL, .run = by_nullspaces, .seconds = nullspace_seconds, .place = XD_DELEGATES},
-    {XD_EVALUATION, by_substitution, substitution_seconds},
+    {.route = XD_BY_WORD_EVALUATION,
+     .name = XD_EVALUATION,
+     .run = modulo_word,
+     .seconds = word_seconds},
+    {.route = XD_BY_EVALUATION, .name = XD_EVALUATION, .run = by_primes, .seconds = primes_seconds},
+    {.route = XD_BY_NULLSPACES,
+     .name = XD_KERNEL,
+     .run = by_nullspaces,
+     .seconds = nullspace_seconds,
+     .place = XD_DELEGATES},
+    {.route = XD_BY_SUBSTITUTION,
+     .name = XD_EVALUATION,
+     .run = by_substitution,
+     .seconds = substitution_seconds},
 };
 
 /* A step of the whole expected time lets the progress follow the clock. */

@@ -187,9 +187,17 @@ static double bareiss_bytes(const xd_job *job, const void *self)
 }
 
 static const xd_candidate CANDIDATES[] = {
-    {.name = XD_LIFTING, .run = by_solving, .seconds = solving_seconds, .place = XD_DELEGATES},
-    {.name = XD_ELIMINATION, .run = by_primes, .seconds = primes_seconds},
-    {.name = XD_FRACTION_FREE,
+    {.route = XD_BY_SOLVING,
+     .name = XD_LIFTING,
+     .run = by_solving,
+     .seconds = solving_seconds,
+     .place = XD_DELEGATES},
+    {.route = XD_BY_MULTIMODULAR,
+     .name = XD_ELIMINATION,
+     .run = by_primes,
+     .seconds = primes_seconds},
+    {.route = XD_BY_BAREISS,
+     .name = XD_FRACTION_FREE,
      .run = by_bareiss,
      .seconds = bareiss_seconds,
      .bytes = bareiss_bytes},

@@ -23,7 +23,6 @@ exadet_status xd_prove_rank_by_primes(xd_job *job, uint32_t *witness, const exad
 {
     xd_residues residues;
     XD_ARENA(arena, job->context);
-    xd_rank_claim claim = {.rank = profile.rank};
     xd_rank_test test;
     exadet_matrix *sorted;
     xd_stage(job, "elimination");
@@ -34,7 +33,7 @@ exadet_status xd_prove_rank_by_primes(xd_job *job, uint32_t *witness, const exad
     }
     TRY(xd_new_residues(job, &arena, &residues,
                         (xd_result_shape){.width = 1, .bits = bits, .unlucky_bits = bits}));
-    TRY(xd_new_rank_test(job, &arena, &test, matrix, &claim, xd_residues_needed(&residues)));
+    TRY(xd_new_rank_test(job, &arena, &test, matrix, profile.rank, xd_residues_needed(&residues)));
     TRY(xd_gather_residues(&residues, &test.task));
     *witness = test.witness;
     return EXADET_OK;

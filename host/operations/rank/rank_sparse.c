@@ -17,6 +17,9 @@
 #include "host/operations/solve/solve.h"
 #include "host/runtime/report.h"
 
+/* The lanes find so many bits of a result in the time of one null vector. */
+static const double NULL_VECTOR_BITS = 300;
+
 static exadet_status dense_rank(xd_job *job, size_t *rank, const exadet_matrix *matrix,
                                 mpz_srcptr prime)
 {
@@ -93,8 +96,7 @@ static exadet_status of_summand(xd_job *job, size_t *rank, const exadet_matrix *
         TRY(xd_new_sparse_transpose(&arena, (exadet_matrix **)&matrix, matrix));
     TRY(xd_measure(job->context, &norms, matrix));
     bits = fmin(bits, norms.nonzero_hadamard);
-    TRY(xd_bound_sparse_rank(job, &bounds, matrix,
-                             1 + (size_t)(bits / job->tuning->costs.null_vector_bits), true));
+    TRY(xd_bound_sparse_rank(job, &bounds, matrix, 1 + (size_t)(bits / NULL_VECTOR_BITS), true));
     if ((*rank = bounds.least) == bounds.most)
         return EXADET_OK;
     xd_sparse_goal goal = {bits, dense_seconds(job, matrix, xd_max(*rank, 1), norms.entry)};

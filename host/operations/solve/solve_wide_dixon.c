@@ -10,6 +10,9 @@
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
+/* Recovering an entry of the solution takes so many long products. */
+static const double WIDE_RECOVERY_PRODUCTS = 8;
+
 /* A numerator is the product of a column of b and n minors, each within Hadamard's bound. */
 static xd_wide_goal goal_for(size_t order, size_t count, const xd_norms *norms, double side_bits)
 {
@@ -69,9 +72,7 @@ double xd_solve_wide_dixon_seconds(const xd_job *job, size_t order, size_t count
     xd_wide_plan plan = xd_plan_wide_dixon(job, goal);
     if (plan.seconds == INFINITY || !xd_fits(job->context, plan.bytes))
         return INFINITY;
-    double each =
-        job->tuning->costs.wide_recovery_products * xd_product_seconds(job, goal.bits, goal.bits) +
-        goal.bits / 24 * job->tuning->costs.crt_limbs * job->tuning->limb_seconds;
-    return plan.seconds + job->tuning->wide_caution * (double)((order + 4) * count) * each /
-                              (double)job->core->threads;
+    double each = WIDE_RECOVERY_PRODUCTS * xd_product_seconds(job, goal.bits, goal.bits) +
+                  goal.bits / 24 * job->tuning->costs.crt_limbs * job->tuning->limb_seconds;
+    return plan.seconds + (double)((order + 4) * count) * each / (double)job->core->threads;
 }

@@ -169,7 +169,6 @@ double xd_solve_wide_lines_seconds(const xd_job *job, size_t order, size_t count
                          : xd_plan_block_solve(job, order, sides, bits, longest).seconds;
     double joining =
         n * (double)count * (k + 4) * xd_product_seconds(job, minor + longest, k * row);
-    return job->tuning->wide_lines_caution *
-           (solving + joining + n * k * (double)sides * xd_product_seconds(job, minor, entry_bits) +
-            xd_solve_seconds(job, wide.count, count, row));
+    return solving + joining + n * k * (double)sides * xd_product_seconds(job, minor, entry_bits) +
+           xd_solve_seconds(job, wide.count, count, row);
 }
