@@ -58,7 +58,18 @@ bench:
 	@scripts/install-packages bench
 	@scripts/python-tools $(VENV) python-flint
 	$(call build)
+	@$(MAKE) -s -j $(JOBS) $(DRIVERS)
 	@$(VENV)/bin/python -B bench/compare.py --exadet $(BUILD)/exadet $(ARGS)
+
+DRIVERS = $(patsubst bench/%.cpp,$(BUILD)/%,$(wildcard bench/drivers/*.cpp))
+FLAGS_fflas = $$(pkg-config --cflags --libs fflas-ffpack)
+FLAGS_linbox = $$(pkg-config --cflags --libs linbox) -liml
+FLAGS_m4ri = -lm4ri
+FLAGS_iml = -liml
+
+$(BUILD)/drivers/%: bench/drivers/%.cpp bench/drivers/peer.h
+	@mkdir -p $(@D)
+	$(CXX) -O2 -march=native -w $< -o $@ -lopenblas $(FLAGS_$*) -lgmpxx -lgmp
 
 lint:
 	@scripts/install-packages test lint

@@ -1,4 +1,4 @@
-"""Runs exadet beside FLINT and PARI, checks that the answers agree, and prints the ratios.
+"""Runs exadet beside its peers, checks that the answers agree, and prints the ratios.
 
 A ratio is the median time of the fastest peer over ours. Reading is left out on both sides.
 """
@@ -17,20 +17,33 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import matrices
 from peers import PEERS
 
 HERE = Path(__file__).resolve().parent
-FAMILIES = [
-    "uniform:100:8", "uniform:500:8", "uniform:1000:8", "uniform:2000:8", "uniform:500:64",
-    "uniform:200:1024", "uniform:40:20000", "smith:1000", "unimodular:1000", "singular:1000",
-    "powers:1009", "paley:1020", "hypercube:1023", "signs:1000", "skew:800", "kronecker:900",
-    "gcd:1000", "diagonal:300:1000", "knapsack:500:5000", "grid:45",
+# The tables of docs/performance.md. A job is an operation, a modulus or 0, and a matrix.
+DETERMINANTS = [
+    "uniform:100:8", "uniform:500:8", "uniform:1000:8", "uniform:500:64", "uniform:100:1024",
+    "knapsack:300:3000", "unimodular:500", "singular:1000", "paley:500", "smith:500", "grid:25",
+]  # fmt: skip
+TABLES = [
+    [("det", 0, matrix) for matrix in DETERMINANTS],
+    [
+        ("solve", 0, "uniform:1000:8"), ("inverse", 0, "uniform:150:8"),
+        ("charpoly", 0, "uniform:300:8"), ("minpoly", 0, "uniform:200:8"),
+        ("hermite", 0, "uniform:300:8"), ("smith", 0, "uniform:300:8"),
+    ],
+    [
+        ("rank", 2, "uniform:3000:8"), ("det", 251, "uniform:2000:8"),
+        ("det", 8388593, "uniform:2000:8"), ("det", 2**61 - 1, "uniform:2000:8"),
+        ("charpoly", 251, "uniform:1000:8"),
+    ],
 ]  # fmt: skip
 OPERATIONS = [
     "det", "charpoly", "minpoly", "inverse", "adjugate", "rref", "nullspace", "smith", "hermite",
-    "hermite-transforms",
+    "hermite-transforms", "rank", "solve",
 ]  # fmt: skip
-MOST_RUNS, ENOUGH_SECONDS = 9, 6.0
+MOST_RUNS, ENOUGH_SECONDS = 9, 2.0
 
 
 @dataclass
@@ -55,6 +68,10 @@ def time_exadet(options: argparse.Namespace, path: Path, methods: list[str]) -> 
     """
     operation = options.operation.replace("-", " --").split()
     command = [options.exadet, *operation, path, "--json", f"--threads={options.threads}"]
+    side = None
+    if options.operation == "solve":  # for the right-hand side 1, 2, 3 and so on, as the peers have
+        command.append("-")
+        side = "".join(f"{i + 1}\n" for i in range(len(matrices.read(path)))).encode()
     command += [f"--mod={options.mod}"] if options.mod else []
     timings = {method: Timing(method, []) for method in methods}
     pending = list(timings)
@@ -65,13 +82,16 @@ def time_exadet(options: argparse.Namespace, path: Path, methods: list[str]) -> 
             with contextlib.suppress(subprocess.TimeoutExpired):
                 output = subprocess.check_output(
                     [*command, f"--method={method}"],
+                    input=side,
                     timeout=None if timing.runs else min([options.patience, *limits]),
                 )
                 report = json.loads(output)
                 timing.runs.append(report["seconds"]["compute"])
                 timing.answer = report["result"]
                 if report["method"] != method:
-                    timing.label = f"{method} ({report['method']})"
+                    timing.label = (
+                        report["method"] if method == "auto" else f"{method} ({report['method']})"
+                    )
         pending = [name for name in pending if timings[name].runs and not timings[name].is_enough]
     return timings
 
@@ -114,15 +134,18 @@ def compare(options: argparse.Namespace, name: str, path: Path) -> None:
 
     best = min(peers, key=lambda timing: timing.seconds, default=None)
     peer = f"{best.label} | {best.seconds:.3g}" if best else "none finished | -"
+    job = options.operation + (f" --mod {options.mod}" if options.mod else "")
     for timing in timings:
         seconds = f"{timing.seconds:.3g}" if timing.runs else "stopped"
-        ratio = f"{best.seconds / timing.seconds:.1f}x" if best and timing.runs else "-"
-        print(f"| `{name}` | {timing.label} | {seconds} | {peer} | {ratio} |", flush=True)
+        ratio = (
+            f"{float(f'{best.seconds / timing.seconds:.2g}'):g}" if best and timing.runs else "-"
+        )
+        print(f"| `{job}` | `{name}` | {timing.label} | {seconds} | {peer} | {ratio} |", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("matrices", nargs="*", default=FAMILIES, help="files or FAMILY:N[:BITS]")
+    parser.add_argument("matrices", nargs="*", help="files or FAMILY:N[:BITS]")
     parser.add_argument("--exadet", default=HERE.parent / "build" / "exadet")
     parser.add_argument("--operation", default="det", choices=OPERATIONS)
     parser.add_argument("--mod", type=int, default=0, help="a prime below 2^64")
@@ -133,16 +156,21 @@ def main() -> None:
     parser.add_argument("--patience", type=float, default=600, help="seconds for one run")
     options = parser.parse_args()
 
-    print("| Matrix | Method | Seconds | Fastest peer | Seconds | Ratio |")
-    print("|---|---|--:|---|--:|--:|", flush=True)
-    for name in options.matrices:
-        if Path(name).exists():
-            compare(options, Path(name).name, Path(name))
-            continue
-        with tempfile.NamedTemporaryFile() as file:
-            command = [options.exadet, "generate", name, f"--seed={options.seed}"]
-            subprocess.run(command, stdout=file, check=True)
-            compare(options, name, Path(file.name))
+    os.environ["EXADET_DRIVERS"] = str(Path(options.exadet).parent / "drivers")
+    given = [(options.operation, options.mod, name) for name in options.matrices]
+    if not given and (options.operation != "det" or options.mod):
+        parser.error("--operation and --mod need a matrix")
+    for table in [given] if given else TABLES:
+        print("\n| Operation | Matrix | Method | Seconds | Fastest peer | Seconds | Ratio |")
+        print("|---|---|---|--:|---|--:|--:|", flush=True)
+        for options.operation, options.mod, name in table:
+            if Path(name).exists():
+                compare(options, Path(name).name, Path(name))
+                continue
+            with tempfile.NamedTemporaryFile() as file:
+                command = [options.exadet, "generate", name, f"--seed={options.seed}"]
+                subprocess.run(command, stdout=file, check=True)
+                compare(options, name, Path(file.name))
 
 
 if __name__ == "__main__":

@@ -8,10 +8,12 @@ import ctypes
 import ctypes.util
 import json
 import math
+import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,7 @@ import matrices
 from matrices import Matrix
 
 Run = Callable[[], tuple[float, object]]  # the seconds, and the answer as exadet's JSON has it
+Peer = Callable[[Matrix, int, str, int], tuple[str, Run]]
 
 
 def timed(compute: Callable[[], object], show: Callable[[Any], object] = str) -> Run:
@@ -49,8 +52,12 @@ def python_flint(rows: Matrix, threads: int, operation: str, modulus: int) -> tu
 
     flint.ctx.threads = threads
     a: Any = flint.nmod_mat(rows, modulus) if modulus else flint.fmpz_mat(rows)
+    side: Any = flint.fmpz_mat([[i + 1] for i in range(len(rows))])
+    side = flint.nmod_mat(side, modulus) if modulus else side
     runs = {
         "det": timed(a.det),
+        "rank": timed(a.rank, int),
+        "solve": timed(lambda: a.solve(side), as_strings),
         "charpoly": timed(a.charpoly, lambda f: [str(c) for c in f.coeffs()]),
         "minpoly": timed(a.minpoly, lambda f: [str(c) for c in f.coeffs()]),
         "inverse": timed(a.inv, as_strings),
@@ -116,7 +123,50 @@ def pari(rows: Matrix, threads: int, operation: str, modulus: int) -> tuple[str,
     return "PARI " + ask(f'a = Mat([{literal}]); print(strjoin(version()[1..3], "."))'), run
 
 
-PEERS = {"python-flint": python_flint, "flint": system_flint, "pari": pari}
+def driver(name: str, can_do: Callable[[str, int], bool]) -> Peer:
+    """A peer that a program of bench/drivers calls. EXADET_DRIVERS is their folder."""
+
+    def start(rows: Matrix, threads: int, operation: str, modulus: int) -> tuple[str, Run]:
+        if not can_do(operation, modulus):
+            raise NotImplementedError
+        # A stated type of core would keep OpenBLAS from its best kernels.
+        settings = {key: value for key, value in os.environ.items() if "OPENBLAS" not in key}
+        settings["OMP_NUM_THREADS"] = settings["OPENBLAS_NUM_THREADS"] = str(threads)
+        program = subprocess.Popen(
+            [Path(os.environ["EXADET_DRIVERS"]) / name, operation, str(modulus)],
+            stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=settings,
+        )  # fmt: skip
+        assert program.stdin and program.stdout
+        lines = program.stdout
+        with program.stdin as entries:
+            for row in [[len(rows), len(rows[0])], *rows]:
+                print(" ".join(map(str, row)), file=entries)
+
+        def run() -> tuple[float, object]:
+            if not (line := lines.readline()):
+                sys.exit(f"{name} gave no answer")
+            seconds, first, *rest = line.split()
+            if operation == "solve":
+                return float(seconds), [[str(Fraction(int(x), int(first)))] for x in rest]
+            answers = {"det": first, "rank": int(first), "charpoly": [first, *rest]}
+            return float(seconds), answers[operation]
+
+        return lines.readline().strip(), run
+
+    return start
+
+
+PEERS: dict[str, Peer] = {
+    "m4ri": driver("m4ri", lambda operation, p: operation == "rank" and p == 2),
+    "fflas": driver(
+        "fflas", lambda operation, p: operation in ("det", "rank", "charpoly") and 2 < p < 2**26
+    ),
+    "iml": driver("iml", lambda operation, p: operation == "solve" and not p),
+    "python-flint": python_flint,
+    "linbox": driver("linbox", lambda operation, p: operation == "det" and not p),
+    "flint": system_flint,
+    "pari": pari,
+}
 
 
 def main() -> None:

@@ -56,9 +56,12 @@ EXADET_API const char *exadet_message(const exadet_context *context);
 /* Options. They change the time that an answer takes, never a proved answer. ------------------ */
 
 /* "auto" (the default), "krylov", "lifting", "elimination", "sparse", "fraction-free", "berkowitz"
- * or "division-free"; for polynomials, "kernel" or "evaluation". An operation refuses a method that
- * does not apply to it. */
+ * or "division-free"; for polynomials, "kernel" or "evaluation". */
 EXADET_CHECKED exadet_status exadet_set_method(exadet_context *context, const char *method);
+
+/* An operation that cannot use the method or the checkpoint goes on without it, and says so in a
+ * warning and in exadet_report_handover. Nonzero makes that EXADET_ERROR_ARGUMENT. */
+EXADET_API void exadet_set_strict(exadet_context *context, int strict);
 
 /* "auto" (the default) takes a GPU if there is one and the job repays loading it, and finishes on
  * the CPU with a warning if that GPU fails. The others are "cpu", "cuda" for the first GPU that
@@ -80,6 +83,7 @@ EXADET_CHECKED exadet_status exadet_set_threads(exadet_context *context, size_t 
 
 /* Makes random choices repeatable. By default each computation draws a seed of its own. */
 EXADET_API void exadet_set_seed(exadet_context *context, uint64_t seed);
+EXADET_API void exadet_unset_seed(exadet_context *context);
 
 /* Nonzero allows early termination. An answer may then be wrong, with a probability below 2^-64 for
  * any matrix that does not depend on the seed, and the report says that it is not proved. With no
@@ -143,8 +147,8 @@ EXADET_API void exadet_set_memory(exadet_context *context, size_t bytes);
 
 /* exadet_det, exadet_det_fraction, and exadet_charpoly with no modulus resume from this file if it
  * exists. They save to it at this interval, and when they are cancelled or fail. A file that is
- * damaged or for other work is EXADET_ERROR_INPUT. Remove it once the result is safe. While one is
- * set, every other operation is EXADET_ERROR_ARGUMENT. A path of NULL, the default, keeps none. */
+ * damaged or for other work is EXADET_ERROR_INPUT. Remove it once the result is safe. A path of
+ * NULL, the default, keeps none. */
 EXADET_CHECKED exadet_status exadet_set_checkpoint(exadet_context *context, const char *path,
                                                    double seconds);
 
@@ -444,7 +448,11 @@ EXADET_API double exadet_report_seconds(const exadet_context *context); /* 0 for
 /* What the cost models expected of the methods that ran; 0 if none of them has a model. */
 EXADET_API double exadet_report_expected_seconds(const exadet_context *context);
 
-/* Why one method handed the matrix over to another, or NULL if none did. */
+/* The name of route `index` among those that were taken, or NULL past the last. Routes are finer
+ * than methods, and may change from one release to the next. */
+EXADET_API const char *exadet_report_route(const exadet_context *context, size_t index);
+
+/* Why a method handed the matrix over to another, or an option went unused. Otherwise NULL. */
 EXADET_API const char *exadet_report_handover(const exadet_context *context);
 
 /* The name of stage `index` and its time, or NULL past the last stage. */

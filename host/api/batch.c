@@ -219,14 +219,13 @@ exadet_status exadet_det_batch(exadet_context *context, mpz_t *dets, size_t coun
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%d is not an exadet_type", (int)type);
     if (count && (!dets || (order && !data)))
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "an array is NULL");
-    TRY(xd_refuse_checkpoint(context, "a batch"));
-    return xd_run(context, batch_job,
-                  &(batch){.dets = dets,
-                           .count = count,
-                           .order = order,
-                           .type = type,
-                           .data = data,
-                           .matrix_stride = matrix_stride,
-                           .row_stride = row_stride,
-                           .column_stride = column_stride});
+    return xd_run_operation(context, (xd_terms){"a batch", XD_DET_METHODS}, batch_job,
+                            &(batch){.dets = dets,
+                                     .count = count,
+                                     .order = order,
+                                     .type = type,
+                                     .data = data,
+                                     .matrix_stride = matrix_stride,
+                                     .row_stride = row_stride,
+                                     .column_stride = column_stride});
 }

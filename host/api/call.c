@@ -53,18 +53,13 @@ static exadet_status check_modulus(exadet_context *context, const xd_call *call)
 exadet_status xd_call_for_matrix(exadet_context *context, exadet_matrix **result,
                                  const xd_call *call)
 {
-    xd_method method = context->options.method;
     *result = NULL;
-    if (!(call->needs & XD_MAY_SAVE) || call->modulus)
-        TRY(xd_refuse_checkpoint(context, call->name));
     TRY(check_modulus(context, call));
-    if (method != XD_AUTO && !(call->methods >> method & 1))
-        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the method '%s' does not apply to %s",
-                       XD_METHOD_NAMES[method], call->name);
     TRY(xd_require(context, call->a, call->needs, call->name));
     if (call->needs & XD_NEEDS_SECOND)
         TRY(xd_require(context, call->b, call->needs & ~(unsigned)XD_ONLY_SQUARE, call->name));
-    return xd_run(context, call_job, &(invocation){call, result});
+    xd_terms terms = {call->name, call->methods, call->needs & XD_MAY_SAVE && !call->modulus};
+    return xd_run_operation(context, terms, call_job, &(invocation){call, result});
 }
 
 exadet_status xd_call_for_integer(exadet_context *context, mpz_t result, const xd_call *call)

@@ -15,6 +15,9 @@ enum {
     XD_MAY_SAVE = 512,     /* to a checkpoint, if there is no modulus */
 };
 
+/* Those of the tables for a system and for a rank, on which most operations rest. */
+enum { XD_SOLVING_METHODS = 1U << XD_LIFTING | 1U << XD_ELIMINATION | 1U << XD_FRACTION_FREE };
+
 typedef struct xd_call {
     const char *name;
     exadet_status (*body)(xd_job *job, xd_arena *arena, const struct xd_call *call,

@@ -19,8 +19,7 @@ typedef struct {
 static exadet_status det_of_numerators(xd_job *job, void *arguments)
 {
     const request *wanted = arguments;
-    exadet_matrix numerators = *wanted->matrix;
-    numerators.denominators = NULL;
+    exadet_matrix numerators = xd_numerators(wanted->matrix);
     return xd_det(job, &numerators, wanted->det);
 }
 
@@ -51,12 +50,14 @@ static inline exadet_status find_det(exadet_context *context, mpz_t det,
         xd_report_direct(context);
         return EXADET_OK;
     }
-    return xd_run(context, det_job, &(request){matrix, det, NULL});
+    return xd_run_operation(context, (xd_terms){"det of numbers", XD_DET_METHODS, true}, det_job,
+                            &(request){matrix, det, NULL});
 }
 
 exadet_status exadet_det(exadet_context *context, mpz_t det, const exadet_matrix *matrix)
 {
-    if (!matrix || matrix->rows != matrix->cols || matrix->denominators || matrix->polynomials)
+    if (!matrix || matrix->rows != matrix->cols || xd_has_fractions(matrix) ||
+        xd_has_variables(matrix))
         return xd_require(context, matrix, XD_ONLY_SQUARE | XD_ONLY_INTEGERS, "exadet_det");
     return find_det(context, det, matrix);
 }
@@ -81,6 +82,6 @@ static exadet_status sign_job(xd_job *job, void *arguments)
 exadet_status exadet_sign(exadet_context *context, int *sign, const exadet_matrix *matrix)
 {
     TRY(xd_require(context, matrix, XD_ONLY_SQUARE, "the sign"));
-    TRY(xd_refuse_checkpoint(context, "the sign"));
-    return xd_run(context, sign_job, &(request){matrix, NULL, sign});
+    return xd_run_operation(context, (xd_terms){"the sign", XD_DET_METHODS}, sign_job,
+                            &(request){matrix, NULL, sign});
 }

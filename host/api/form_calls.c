@@ -66,7 +66,7 @@ static exadet_status call_for_form(exadet_context *context, exadet_matrix **resu
 {
     exadet_matrix **transforms[] = {wanted.left, wanted.right};
     call.needs |= XD_ONLY_INTEGERS;
-    call.methods = 1U << XD_LIFTING | 1U << XD_ELIMINATION;
+    call.methods |= XD_SOLVING_METHODS | 1U << XD_KRYLOV;
     call.extra = &wanted;
     for (size_t i = 0; i < 2; i++)
         if (transforms[i])
@@ -86,7 +86,8 @@ exadet_status exadet_smith_transforms(exadet_context *context, exadet_matrix **f
 {
     return call_for_form(context, factors,
                          (xd_call){"the Smith form", smith_body, matrix,
-                                   .needs = left || right ? 0 : XD_TAKES_SPARSE},
+                                   .needs = left || right ? 0 : XD_TAKES_SPARSE,
+                                   .methods = left || right ? 0 : 1U << XD_SPARSE},
                          (destinations){left, right});
 }
 

@@ -57,9 +57,9 @@ size_t exadet_matrix_columns(const exadet_matrix *matrix)
 
 exadet_kind exadet_matrix_kind(const exadet_matrix *matrix)
 {
-    return matrix->polynomials    ? EXADET_POLYNOMIALS
-           : matrix->denominators ? EXADET_FRACTIONS
-                                  : EXADET_INTEGERS;
+    return xd_has_variables(matrix)   ? EXADET_POLYNOMIALS
+           : xd_has_fractions(matrix) ? EXADET_FRACTIONS
+                                      : EXADET_INTEGERS;
 }
 
 static exadet_status require_place(exadet_context *context, const exadet_matrix *matrix, size_t row,
@@ -88,9 +88,9 @@ exadet_status exadet_matrix_fraction(exadet_context *context, mpq_t entry,
     TRY(xd_require(context, matrix, 0, "exadet_matrix_fraction"));
     TRY(require_place(context, matrix, row, column));
     mpz_srcptr above = xd_find_entry_at(&view, matrix, row, column);
-    mpz_srcptr below = matrix->denominators ? xd_entry(&other, matrix->denominators,
-                                                       matrix->by_columns ? column : row, 0)
-                                            : NULL;
+    mpz_srcptr below = xd_has_fractions(matrix) ? xd_entry(&other, matrix->denominators,
+                                                           matrix->by_columns ? column : row, 0)
+                                                : NULL;
     TRY(xd_try_gmp_room(context, mpz_size(above) + (below ? mpz_size(below) : 0)));
     mpq_set_z(entry, above);
     if (below) {
@@ -130,7 +130,7 @@ exadet_status exadet_matrix_from_terms(exadet_context *context, exadet_matrix **
 
 const char *exadet_matrix_variable(const exadet_matrix *matrix)
 {
-    return matrix->polynomials ? matrix->polynomials->variable : "x";
+    return xd_has_variables(matrix) ? matrix->polynomials->variable : "x";
 }
 
 exadet_status exadet_matrix_laurent(exadet_context *context, exadet_matrix **coefficients,
@@ -145,12 +145,12 @@ exadet_status exadet_matrix_laurent(exadet_context *context, exadet_matrix **coe
     TRY(require_place(context, matrix, row, column));
     size_t at = row * matrix->cols + column;
     size_t terms =
-        matrix->starts ? xd_find_cell(matrix, row, column) != 0 : xd_terms_of(matrix, at);
+        xd_is_sparse(matrix) ? xd_find_cell(matrix, row, column) != 0 : xd_terms_of(matrix, at);
     TRY(xd_new_list(&arena, &list, NULL, terms));
     for (size_t k = 0; k < terms; k++)
         TRY(xd_set_entry(context, list, k,
-                         matrix->starts ? xd_find_entry_at(&view, matrix, row, column)
-                                        : xd_coefficient(&view, matrix, at, k)));
+                         xd_is_sparse(matrix) ? xd_find_entry_at(&view, matrix, row, column)
+                                              : xd_coefficient(&view, matrix, at, k)));
     long power = xd_power_of_row(matrix, row);
     TRY(xd_as_laurent(&arena, &list, &power, xd_denominator_of(&view, matrix, at)));
     *lowest = power;

@@ -1,5 +1,6 @@
 /* The public calls: each checks its input, brings it to integers, and scales the result back. */
 #include "host/api/call.h"
+#include "host/api/run.h"
 #include "host/base/matrix.h"
 #include "host/base/transform.h"
 #include "host/operations/adjugate/adjugate.h"
@@ -27,7 +28,7 @@ exadet_status exadet_det_mod(exadet_context *context, mpz_t det, const exadet_ma
                     .a = matrix,
                     .modulus = modulus,
                     .needs = XD_ONLY_SQUARE | XD_NEEDS_MODULUS | XD_TAKES_SPARSE,
-                    .methods = ~0U};
+                    .methods = XD_DET_METHODS};
     return xd_call_for_integer(context, det, &call);
 }
 
@@ -101,7 +102,8 @@ exadet_status exadet_minpoly(exadet_context *context, exadet_matrix **coefficien
                     .a = matrix,
                     .modulus = modulus,
                     .needs = XD_ONLY_SQUARE | XD_NEEDS_PRIME,
-                    .methods = 1U << XD_ELIMINATION};
+                    .methods = 1U << XD_ELIMINATION |
+                               (modulus ? 0 : 1U << XD_KRYLOV | 1U << XD_BERKOWITZ)};
     return xd_call_for_matrix(context, coefficients, &call);
 }
 
@@ -127,7 +129,7 @@ exadet_status exadet_adjugate(exadet_context *context, exadet_matrix **adjugate,
                     .a = matrix,
                     .modulus = modulus,
                     .needs = XD_ONLY_SQUARE,
-                    .methods = 1U << XD_LIFTING | 1U << XD_ELIMINATION | 1U << XD_BERKOWITZ};
+                    .methods = XD_SOLVING_METHODS | 1U << XD_BERKOWITZ};
     return xd_call_for_matrix(context, adjugate, &call);
 }
 
@@ -154,7 +156,7 @@ exadet_status exadet_rank(exadet_context *context, size_t *rank, const exadet_ma
                     .b = NULL,
                     .modulus = modulus,
                     .needs = XD_NEEDS_PRIME | XD_TAKES_SPARSE,
-                    .methods = 1U << XD_LIFTING | 1U << XD_ELIMINATION | 1U << XD_SPARSE};
+                    .methods = XD_SOLVING_METHODS | 1U << XD_SPARSE};
     TRY(xd_call_for_matrix(context, &result, &call));
     *rank = (size_t)xd_cell(result, 0);
     exadet_matrix_destroy(result);
@@ -182,7 +184,7 @@ static xd_call trees_call(const exadet_matrix *adjacency, unsigned needs, const 
                      .body = trees_body,
                      .a = adjacency,
                      .needs = XD_ONLY_SQUARE | XD_MAY_GUESS | XD_TAKES_SPARSE | needs,
-                     .methods = ~0U,
+                     .methods = XD_DET_METHODS,
                      .extra = root};
 }
 

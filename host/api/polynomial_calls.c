@@ -14,7 +14,7 @@ enum { OVER_FIELD = XD_ANY_POLYNOMIALS | XD_NEEDS_MODULUS | XD_NEEDS_PRIME };
 
 static exadet_status load(xd_field *field, xd_poly *poly, const exadet_matrix *matrix)
 {
-    if (matrix->denominators)
+    if (xd_has_fractions(matrix))
         TRY(xd_balance_coefficients(field->arena, &matrix, matrix, field->constants.value));
     return xd_poly_load(field, field->arena, poly, matrix);
 }
@@ -26,7 +26,7 @@ static exadet_status open_field(xd_job *job, xd_arena *arena, xd_field *field, x
     if (mpz_sizeinbase(call->modulus, 2) > XD_FIELD_BITS)
         return XD_FAIL(job->context, EXADET_ERROR_ARGUMENT, "%s needs a prime below 2^%d",
                        call->name, XD_FIELD_BITS);
-    if (b && b->polynomials && call->a->polynomials &&
+    if (b && xd_has_variables(b) && xd_has_variables(call->a) &&
         strcmp(exadet_matrix_variable(call->a), exadet_matrix_variable(b)) != 0)
         return XD_FAIL(job->context, EXADET_ERROR_INPUT,
                        "the matrices have different variables, '%s' and '%s'",
@@ -99,7 +99,7 @@ static exadet_status multiply_body(xd_job *job, xd_arena *arena, const xd_call *
     xd_stage(job, "evaluation");
     xd_report_method(job, XD_EVALUATION);
     TRY(xd_poly_multiply(&field, arena, &c, a, b, 0, SIZE_MAX));
-    return xd_poly_store(arena, result, c, call->a->polynomials ? call->a : call->b);
+    return xd_poly_store(arena, result, c, xd_has_variables(call->a) ? call->a : call->b);
 }
 
 exadet_status exadet_polynomial_multiply(exadet_context *context, exadet_matrix **product,

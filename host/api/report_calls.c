@@ -60,3 +60,11 @@ const char *exadet_report_stage(const exadet_context *context, size_t index, dou
         *seconds = report->stage_seconds[index];
     return report->stage_names[index];
 }
+
+const char *exadet_report_route(const exadet_context *context, size_t index)
+{
+    for (size_t route = 0; route < XD_ROUTE_COUNT; route++)
+        if (xd_report_of(context)->routes >> route & 1 && index-- == 0)
+            return XD_ROUTE_NAMES[route];
+    return NULL;
+}

@@ -6,7 +6,6 @@
 static exadet_status call_ring(exadet_context *context, xd_ring_call call)
 {
     const exadet_ring *ring = call.ring;
-    xd_method method = context->options.method;
     if (!ring || !ring->element_size || !ring->set_integer || !ring->add || !ring->subtract ||
         !ring->multiply)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
@@ -15,13 +14,10 @@ static exadet_status call_ring(exadet_context *context, xd_ring_call call)
         (!call.result && (call.order || call.operation != XD_RING_ADJUGATE)))
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
                        "an array is NULL, or the order is past the limit");
-    if (method != XD_AUTO && method != XD_BERKOWITZ &&
-        (method != XD_DIVISION_FREE || call.operation != XD_RING_DET))
-        return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
-                       "the method '%s' does not apply to this operation over a ring",
-                       XD_METHOD_NAMES[method]);
-    TRY(xd_refuse_checkpoint(context, "an operation over a ring"));
-    return xd_run(context, xd_run_in_ring, &call);
+    unsigned methods =
+        1U << XD_BERKOWITZ | (call.operation == XD_RING_DET ? 1U << XD_DIVISION_FREE : 0);
+    return xd_run_operation(context, (xd_terms){"this operation over a ring", methods},
+                            xd_run_in_ring, &call);
 }
 
 exadet_status exadet_ring_det(exadet_context *context, void *det, const exadet_ring *ring,

@@ -134,12 +134,30 @@ exadet_status xd_charge_input(xd_job *job, const exadet_matrix *matrix, mpz_srcp
     return EXADET_OK;
 }
 
-exadet_status xd_refuse_checkpoint(exadet_context *context, const char *operation)
+exadet_status xd_run_operation(exadet_context *context, xd_terms terms, xd_job_body *body,
+                               void *arguments)
 {
-    if (!context->options.checkpoint)
-        return EXADET_OK;
-    return XD_FAIL(
-        context, EXADET_ERROR_ARGUMENT,
-        "%s keeps no checkpoint: only det and charpoly do, of numbers and with no modulus",
-        operation);
+    xd_options *options = &context->options;
+    xd_method method = options->method;
+    char *checkpoint = options->checkpoint, notes[2][120] = {"", ""};
+    if (method != XD_AUTO && !(terms.methods >> method & 1))
+        (void)snprintf(notes[0], sizeof *notes, "the method '%s' does not apply to %s",
+                       XD_METHOD_NAMES[method], terms.name);
+    if (checkpoint && !terms.saves)
+        (void)snprintf(notes[1], sizeof *notes, "%s keeps no checkpoint", terms.name);
+    for (size_t i = 0; i < 2; i++) {
+        if (*notes[i] && options->is_strict)
+            return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%s", notes[i]);
+        if (*notes[i])
+            xd_log(context, EXADET_LOG_WARNING, "%s", notes[i]);
+    }
+    options->method = *notes[0] ? XD_AUTO : method;
+    options->checkpoint = *notes[1] ? NULL : checkpoint;
+    exadet_status status = xd_run(context, body, arguments);
+    options->method = method;
+    options->checkpoint = checkpoint;
+    for (size_t i = 0; i < 2; i++)
+        if (*notes[i])
+            xd_report_note(context, notes[i]);
+    return status;
 }

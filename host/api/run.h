@@ -14,7 +14,18 @@ exadet_status xd_run(exadet_context *context, xd_job_body *body, void *arguments
 /* Counts a matrix that the job was given against its memory, until it ends. It may be NULL. */
 exadet_status xd_charge_input(xd_job *job, const exadet_matrix *matrix, mpz_srcptr modulus);
 
-/* For an operation that could not honour a checkpoint. */
-exadet_status xd_refuse_checkpoint(exadet_context *context, const char *operation);
+/* What an operation can make use of. */
+typedef struct {
+    const char *name;
+    unsigned methods; /* a bit for each that can be asked for */
+    bool saves;       /* to a checkpoint */
+} xd_terms;
+
+/* xd_run for a public operation. A method or a checkpoint that it cannot use is set aside, with a
+ * warning and a note in the report; or refused, if the context is strict. */
+exadet_status xd_run_operation(exadet_context *context, xd_terms terms, xd_job_body *body,
+                               void *arguments);
+
+enum { XD_DET_METHODS = (1U << XD_KERNEL) - 1 }; /* all but those for polynomials */
 
 #endif

@@ -31,6 +31,17 @@ void exadet_set_seed(exadet_context *context, uint64_t seed)
     context->options.seed = seed;
 }
 
+void exadet_unset_seed(exadet_context *context)
+{
+    context->options.seeded = false;
+    context->options.seed = 0;
+}
+
+void exadet_set_strict(exadet_context *context, int strict)
+{
+    context->options.is_strict = strict;
+}
+
 void exadet_set_probable(exadet_context *context, int probable)
 {
     context->options.probable = probable;

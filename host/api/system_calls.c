@@ -9,8 +9,6 @@
 #include "host/operations/solve/solve.h"
 #include "host/runtime/report.h"
 
-enum { METHODS = 1U << XD_LIFTING | 1U << XD_ELIMINATION };
-
 static exadet_status refuse_modulo(xd_job *job, const exadet_matrix *matrix, mpz_srcptr modulus,
                                    const char *consequence)
 {
@@ -92,7 +90,7 @@ exadet_status exadet_solve(exadet_context *context, exadet_matrix **solution,
                     .b = b,
                     .modulus = modulus,
                     .needs = XD_ONLY_SQUARE | XD_NEEDS_SECOND,
-                    .methods = METHODS};
+                    .methods = XD_SOLVING_METHODS};
     return xd_call_for_matrix(context, solution, &call);
 }
 
@@ -105,7 +103,7 @@ exadet_status exadet_solve_any(exadet_context *context, exadet_matrix **solution
                     .b = b,
                     .modulus = modulus,
                     .needs = XD_NEEDS_PRIME | XD_NEEDS_SECOND,
-                    .methods = METHODS};
+                    .methods = XD_SOLVING_METHODS};
     return xd_call_for_matrix(context, solution, &call);
 }
 
@@ -123,7 +121,7 @@ exadet_status exadet_inverse(exadet_context *context, exadet_matrix **inverse,
                     .a = matrix,
                     .modulus = modulus,
                     .needs = XD_ONLY_SQUARE,
-                    .methods = METHODS};
+                    .methods = XD_SOLVING_METHODS};
     return xd_call_for_matrix(context, inverse, &call);
 }
 
@@ -140,7 +138,7 @@ static exadet_status row_space_body(xd_job *job, xd_arena *arena, const xd_call 
     const exadet_matrix *matrix;
     mpz_ptr multiple;
     if (!call->modulus && !numerators.by_columns)
-        numerators.denominators = NULL;
+        numerators = xd_numerators(call->a);
     TRY(xd_new_integers(arena, &multiple, 1));
     TRY(xd_call_operand(arena, &matrix, multiple, &numerators, call->modulus));
     return (*operation)(job, arena, result, matrix, call->modulus);
@@ -151,7 +149,7 @@ static exadet_status call_on_row_space(exadet_context *context, exadet_matrix **
 {
     call.body = row_space_body;
     call.needs = XD_NEEDS_PRIME;
-    call.methods = METHODS;
+    call.methods = XD_SOLVING_METHODS;
     call.extra = &operation;
     return xd_call_for_matrix(context, result, &call);
 }

@@ -242,10 +242,8 @@ static exadet_status scale_entries(xd_builder *builder, exadet_matrix *scaled, c
         mpz_mul(factor, factor, xd_view_cell(&view, matrix, cell));
         TRY(xd_set_entry(builder->context, scaled, at, factor));
     }
-    size_t lines = by_columns ? matrix->cols : matrix->rows;
-    scaled->by_columns = by_columns;
-    TRY(xd_matrix_create(builder->context, &scaled->denominators, lines, 1));
-    for (size_t line = 0; line < lines; line++)
+    TRY(xd_add_denominators(builder->context, scaled, by_columns));
+    for (size_t line = 0; line < scaled->denominators->rows; line++)
         TRY(xd_set_entry(builder->context, scaled->denominators, line, &way->multiples[line]));
     return EXADET_OK;
 }

@@ -68,7 +68,7 @@ typedef struct {
     xd_method method;
     xd_device_choice device;
     size_t threads, block, baby_steps, memory, gpu_pool;
-    bool seeded, probable;
+    bool seeded, probable, is_strict;
     bool is_in_batch; /* so its stages are too short to time, and its cards are the batch's */
     uint64_t seed;
     exadet_log_function *log;

@@ -48,18 +48,18 @@ struct xd_job {
     uint32_t check_prime; /* no result may be built from it, so that it can check one */
 };
 
+static inline bool xd_is_disabled(const xd_job *job, xd_route route)
+{
+    return job->tuning->disabled >> route & 1;
+}
+
 /* The time by which a route is weighed against others: that of its model, unless a test has
  * disabled or forced it. The plans of a forced route still compare among themselves. */
 static inline double xd_route_seconds(const xd_job *job, xd_route route, double modelled)
 {
-    if (job->tuning->disabled >> route & 1)
+    if (xd_is_disabled(job, route))
         return __builtin_inf();
     return job->tuning->forced >> route & 1 ? 1e-9 * modelled : modelled;
-}
-
-static inline void xd_take_route(const xd_job *job, xd_route route)
-{
-    job->context->report.routes |= (xd_routes)1 << route;
 }
 
 #define XD_DETAIL(job, ...) xd_log((job)->context, EXADET_LOG_DETAIL, __VA_ARGS__)

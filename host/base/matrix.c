@@ -184,6 +184,7 @@ exadet_status xd_add_pattern(exadet_context *context, exadet_matrix *matrix, siz
     size_t bytes = (rows + 1) * sizeof *matrix->starts + count * sizeof *matrix->columns;
     if (!(matrix->starts = enlarge(context, matrix, NULL, 0, bytes)))
         return EXADET_ERROR_MEMORY;
+    matrix->storage = XD_SPARSE_ROWS;
     matrix->columns = (uint32_t *)(matrix->starts + rows + 1);
     matrix->pattern_bytes = bytes;
     matrix->rows = rows;
@@ -201,7 +202,7 @@ exadet_status xd_new_sparse(xd_arena *arena, exadet_matrix **matrix, size_t rows
 
 exadet_status xd_new_zeros_like(xd_arena *arena, exadet_matrix **matrix, const exadet_matrix *model)
 {
-    if (!model->starts)
+    if (!xd_is_sparse(model))
         return xd_new_matrix(arena, matrix, model->rows, model->cols);
     TRY(xd_new_sparse(arena, matrix, model->rows, model->cols, xd_cell_count(model)));
     memcpy((*matrix)->starts, model->starts, model->pattern_bytes);
@@ -211,8 +212,8 @@ exadet_status xd_new_zeros_like(xd_arena *arena, exadet_matrix **matrix, const e
 exadet_status xd_new_matrix_like(xd_arena *arena, exadet_matrix **matrix,
                                  const exadet_matrix *shape, size_t count)
 {
-    TRY(shape->starts ? xd_new_sparse(arena, matrix, shape->rows, shape->cols, count)
-                      : xd_new_matrix(arena, matrix, shape->rows, shape->cols));
+    TRY(xd_is_sparse(shape) ? xd_new_sparse(arena, matrix, shape->rows, shape->cols, count)
+                            : xd_new_matrix(arena, matrix, shape->rows, shape->cols));
     TRY(reserve(arena->context, *matrix, count, shape->width));
     (*matrix)->fixed_pivots = shape->fixed_pivots;
     (*matrix)->pool_used = shape->pool_used;
@@ -368,22 +369,31 @@ exadet_status xd_require(exadet_context *context, const exadet_matrix *matrix, u
     if (needs & XD_ONLY_SQUARE && matrix->rows != matrix->cols)
         return XD_FAIL(context, EXADET_ERROR_INPUT, "the matrix is not square: it is %zu x %zu",
                        matrix->rows, matrix->cols);
-    if (matrix->polynomials && !(needs & XD_ANY_POLYNOMIALS))
+    if (xd_has_variables(matrix) && !(needs & XD_ANY_POLYNOMIALS))
         return XD_FAIL(context, EXADET_ERROR_INPUT,
                        "%s needs numbers, and the matrix has polynomials in '%s'", operation,
                        matrix->polynomials->variable);
-    if (matrix->polynomials && matrix->polynomials->lowest && !(needs & XD_ANY_POWERS))
+    if (xd_has_variables(matrix) && matrix->polynomials->lowest && !(needs & XD_ANY_POWERS))
         return XD_FAIL(context, EXADET_ERROR_INPUT, "%s cannot take the negative powers of '%s'",
                        operation, matrix->polynomials->variable);
-    if (needs & XD_ONLY_INTEGERS && matrix->denominators)
+    if (needs & XD_ONLY_INTEGERS && xd_has_fractions(matrix))
         return XD_FAIL(context, EXADET_ERROR_INPUT,
                        "%s needs integer entries, and the matrix has fractions", operation);
     return EXADET_OK;
 }
 
+exadet_status xd_add_denominators(exadet_context *context, exadet_matrix *matrix, bool by_columns)
+{
+    TRY(xd_matrix_create(context, &matrix->denominators, by_columns ? matrix->cols : matrix->rows,
+                         1));
+    matrix->domain.scalars = XD_RATIONALS;
+    matrix->by_columns = by_columns;
+    return EXADET_OK;
+}
+
 void xd_multiply_denominators(mpz_t product, const exadet_matrix *matrix)
 {
-    for (size_t i = 0; matrix->denominators && i < matrix->denominators->rows; i++) {
+    for (size_t i = 0; xd_has_fractions(matrix) && i < matrix->denominators->rows; i++) {
         xd_view view;
         mpz_mul(product, product, xd_entry(&view, matrix->denominators, i, 0));
     }

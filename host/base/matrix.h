@@ -1,4 +1,4 @@
-/* Integer matrices, by rows. They are dense, unless a function says that it takes sparse ones.
+/* Matrices, by rows. A function takes dense matrices of integers, unless it says otherwise.
  *
  * Each entry has a cell of 1, 2, 4 or 8 bytes, the fewest that the matrix needs. A cell holds its
  * entry, except that the lowest 2^48 values of int64 are offsets into a pool of limbs. So the
@@ -12,28 +12,62 @@ _Static_assert(GMP_NUMB_BITS == 64 && sizeof(long) == 8, "exadet needs a 64-bit 
 
 enum { XD_MAX_SIDE = 1 << 20 }; /* rows or columns; error bounds count on it */
 
+/* What the entries are: scalars, or polynomials over them in so many variables. */
+typedef struct {
+    enum { XD_INTEGERS, XD_RATIONALS } scalars;
+    unsigned variables;
+} xd_domain;
+
+typedef enum { XD_DENSE_ROWS, XD_SPARSE_ROWS } xd_storage;
+
 struct exadet_matrix {
     size_t rows, cols;
+    xd_domain domain;
+    xd_storage storage;
     size_t width, capacity; /* bytes in a cell, and cells allocated */
     void *cells;
     mp_limb_t *pool; /* for each large entry, its signed size and then its limbs */
     size_t pool_used, pool_capacity;
     size_t *account; /* what counts its bytes, while an arena owns it */
 
-    /* A sparse matrix has cells only for some entries: those of row i are from starts[i] to before
-     * starts[i + 1], in rising `columns`. Some may be zero. Both are NULL if it is dense. */
+    /* XD_SPARSE_ROWS has cells only for some entries: those of row i are from starts[i] to before
+     * starts[i + 1], in rising `columns`. Some may be zero. */
     size_t *starts;
     uint32_t *columns;
     size_t pattern_bytes;
     size_t fixed_pivots; /* if it is ordered for elimination: how many to take from the diagonal */
 
-    /* For fractions: a column with the denominator of each row, or of each column. Else NULL. */
+    /* XD_RATIONALS: a column with the denominator of each row, or of each column. */
     exadet_matrix *denominators;
     bool by_columns;
 
-    struct xd_polynomials *polynomials; /* if the entries are those; the cells are then zero */
+    struct xd_polynomials *polynomials; /* with variables; the cells are then zero */
     char *vertex_names;                 /* if a graph's file gave them: a string for each row */
 };
+
+static inline bool xd_is_sparse(const exadet_matrix *matrix)
+{
+    return matrix->storage == XD_SPARSE_ROWS;
+}
+
+static inline bool xd_has_fractions(const exadet_matrix *matrix)
+{
+    return matrix->domain.scalars == XD_RATIONALS;
+}
+
+static inline bool xd_has_variables(const exadet_matrix *matrix)
+{
+    return matrix->domain.variables > 0;
+}
+
+/* A view that shares the matrix's cells. */
+static inline exadet_matrix xd_numerators(const exadet_matrix *matrix)
+{
+    exadet_matrix view = *matrix;
+    view.domain.scalars = XD_INTEGERS;
+    view.denominators = NULL;
+    return view;
+}
 
 static inline bool xd_is_pooled(int64_t cell)
 {
@@ -58,12 +92,12 @@ static inline int64_t xd_cell(const exadet_matrix *matrix, size_t index)
 
 static inline size_t xd_row_start(const exadet_matrix *matrix, size_t row)
 {
-    return matrix->starts ? matrix->starts[row] : row * matrix->cols;
+    return xd_is_sparse(matrix) ? matrix->starts[row] : row * matrix->cols;
 }
 
 static inline size_t xd_column_of(const exadet_matrix *matrix, size_t row, size_t index)
 {
-    return matrix->starts ? matrix->columns[index] : index - row * matrix->cols;
+    return xd_is_sparse(matrix) ? matrix->columns[index] : index - row * matrix->cols;
 }
 
 static inline size_t xd_cell_count(const exadet_matrix *matrix)
@@ -125,7 +159,7 @@ static inline mpz_srcptr xd_entry(xd_view *view, const exadet_matrix *matrix, si
 /* The denominator of the line that holds entry number `at`, or NULL if there are none. */
 static inline mpz_srcptr xd_denominator_of(xd_view *view, const exadet_matrix *matrix, size_t at)
 {
-    if (!matrix->denominators)
+    if (!xd_has_fractions(matrix))
         return NULL;
     return xd_entry(view, matrix->denominators,
                     matrix->by_columns ? at % matrix->cols : at / matrix->cols, 0);
@@ -202,6 +236,9 @@ exadet_status xd_require_sides(exadet_context *context, size_t rows, size_t cols
 enum { XD_ONLY_SQUARE = 1, XD_ONLY_INTEGERS = 2, XD_ANY_POLYNOMIALS = 4, XD_ANY_POWERS = 8 };
 exadet_status xd_require(exadet_context *context, const exadet_matrix *matrix, unsigned needs,
                          const char *operation);
+
+/* Makes a matrix rational, with a denominator of zero for the caller to set on each line. */
+exadet_status xd_add_denominators(exadet_context *context, exadet_matrix *matrix, bool by_columns);
 
 /* Multiplies `product` by all the denominators. */
 void xd_multiply_denominators(mpz_t product, const exadet_matrix *matrix);

@@ -158,7 +158,7 @@ exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_
         squares row = NONE;
         double plain = 0;
         size_t first = xd_row_start(matrix, i), count = xd_row_start(matrix, i + 1) - first;
-        bool is_short = matrix->width <= 2 && !matrix->starts;
+        bool is_short = matrix->width <= 2 && !xd_is_sparse(matrix);
         if (is_short) {
             xd_get_shorts(matrix, i * matrix->cols, matrix->cols, (int16_t *)cells);
             plain =
@@ -167,7 +167,7 @@ exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_
             xd_get_cells(matrix, first, count, cells);
         }
         for (size_t j = 0; !is_short && j < count; j++) {
-            squares *column = &columns[matrix->starts ? matrix->columns[first + j] : j];
+            squares *column = &columns[xd_is_sparse(matrix) ? matrix->columns[first + j] : j];
             long_entries += !xd_is_short_entry(cells[j]);
             if (xd_is_pooled(cells[j])) {
                 xd_view view;

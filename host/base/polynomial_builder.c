@@ -93,14 +93,15 @@ exadet_status xd_finish_polynomials(xd_polynomial_builder *builder, exadet_matri
     TRY(xd_new_integers(&arena, &multiple, 1));
     xd_polynomials *entries = matrix->polynomials = holder->polynomials;
     holder->polynomials = NULL;
+    matrix->domain.variables = 1;
     if (builder->coefficients.filled)
-        TRY(xd_matrix_create(context, &matrix->denominators, matrix->rows, 1));
+        TRY(xd_add_denominators(context, matrix, false));
     if (builder->has_negative_powers)
         TRY(xd_matrix_create(context, &entries->lowest, matrix->rows, 1));
     for (size_t row = 0; row < matrix->rows; row++) {
         int64_t lowest;
         TRY(measure_row(builder, row * matrix->cols, matrix->cols, multiple, &lowest));
-        if (matrix->denominators)
+        if (xd_has_fractions(matrix))
             TRY(xd_set_entry(context, matrix->denominators, row, multiple));
         if (entries->lowest)
             TRY(xd_set_values(context, entries->lowest, row, 1, &lowest));

@@ -29,6 +29,7 @@ exadet_status xd_new_polynomials(xd_arena *arena, exadet_matrix **matrix, size_t
     xd_polynomials *entries = (*matrix)->polynomials = calloc(1, sizeof *entries);
     if (!entries)
         return xd_out_of_memory(arena->context, sizeof *entries);
+    (*matrix)->domain.variables = 1;
     (void)snprintf(entries->variable, sizeof entries->variable, "%s", variable);
     TRY(xd_matrix_create(arena->context, &entries->coefficients, 0, 0));
     return xd_matrix_create(arena->context, &entries->ends, 0, 0);
@@ -68,7 +69,7 @@ exadet_status xd_balance_coefficients(xd_arena *arena, const exadet_matrix **res
         for (size_t k = 0; k < terms; k++) {
             xd_view view;
             mpz_srcptr term = xd_coefficient(&view, matrix, at, k);
-            if (word && mpz_size(term) <= 1 && !matrix->denominators) {
+            if (word && mpz_size(term) <= 1 && !xd_has_fractions(matrix)) {
                 int64_t residue = (int64_t)(mpz_getlimbn(term, 0) % (uint64_t)word);
                 words[k] = mpz_sgn(term) * (residue - (residue > word / 2 ? word : 0));
                 continue;

@@ -7,6 +7,7 @@
 
 #define XD_EACH_ROUTE(X)                                                                           \
     X(BLOCKS, "diagonal blocks")                                                                   \
+    X(CONTENTS, "contents apart")                                                                  \
     X(WIDE_LINES, "wide lines apart")                                                              \
     X(TINY, "closed form")                                                                         \
     X(LANES, "primes in lanes")                                                                    \
@@ -16,6 +17,9 @@
     X(DEFLATION, "deflation")                                                                      \
     X(SWEEPS, "Dixon by sweeps")                                                                   \
     X(BLOCK_DIXON, "Dixon in blocks")                                                              \
+    X(FRACTION, "matrix fraction")                                                                 \
+    X(BORDER, "more columns for repeated factors")                                                 \
+    X(LOCAL_FORMS, "local Smith forms")                                                            \
     X(FACTORED_INVERSE, "inverse in factors")                                                      \
     X(WIDE_DIXON, "Dixon in a wide base")                                                          \
     X(SOLVING, "rank by solving")                                                                  \
@@ -29,14 +33,29 @@
     X(PARITY, "rank modulo 2")                                                                     \
     X(TIGHTENING, "certified bound")                                                               \
     X(NULL_VECTOR, "zero by a null vector")                                                        \
+    X(SHORT_NULL_VECTOR, "null vector from one prime")                                             \
+    X(LEFT_NULL_VECTOR, "null vector on the left")                                                 \
+    X(BLOCK_NULL_VECTOR, "null vector by block lifting")                                           \
+    X(PRIME_POWER, "zero by a power of one prime")                                                 \
     X(CORANK, "zero by the corank")                                                                \
     X(CERTIFICATE, "certificate")                                                                  \
+    X(UNIMODULAR, "high-order lifting")                                                            \
+    X(RESUMING, "checkpoint resumed")                                                              \
     X(SPARSE, "sparse elimination")                                                                \
+    X(MARKOWITZ, "Markowitz pivots")                                                               \
+    X(DELAYED_PIVOTS, "delayed pivots")                                                            \
     X(FRONTS, "fronts by primes")                                                                  \
     X(EXACT_FRONTS, "fronts over the integers")                                                    \
     X(REPLAY, "replay of pivots")                                                                  \
     X(CLASSICAL_HERMITE, "classical Hermite form")                                                 \
     X(CONGRUENCES, "Hermite form by congruences")                                                  \
+    X(HOWELL, "elimination modulo a multiple")                                                     \
+    X(INVARIANTS, "factors from the determinant")                                                  \
+    X(MINOR, "factors from a largest minor")                                                       \
+    X(CHAINS, "Krylov chains")                                                                     \
+    X(FULL_DEGREE, "characteristic polynomial")                                                    \
+    X(RANK, "degree by the rank")                                                                  \
+    X(POWERS, "relation among powers")                                                             \
     X(WORD_EVALUATION, "evaluation modulo a word")                                                 \
     X(EVALUATION, "evaluation by primes")                                                          \
     X(NULLSPACES, "polynomial nullspaces")                                                         \
@@ -49,6 +68,7 @@ extern const char *const XD_ROUTE_NAMES[XD_ROUTE_COUNT];
 
 /* A set of routes, as in XD_ROUTE(SWEEPS) | XD_ROUTE(KRYLOV). */
 typedef uint64_t xd_routes;
+_Static_assert(XD_ROUTE_COUNT <= 64, "a set of routes is one word");
 #define XD_ROUTE(constant) ((xd_routes)1 << XD_BY_##constant)
 
 #endif

@@ -64,7 +64,7 @@ void xd_set_pattern(exadet_matrix *matrix, const xd_place *places, const size_t 
 
 int64_t xd_find_cell(const exadet_matrix *matrix, size_t row, size_t col)
 {
-    if (!matrix->starts)
+    if (!xd_is_sparse(matrix))
         return xd_cell(matrix, row * matrix->cols + col);
     for (size_t low = matrix->starts[row], high = matrix->starts[row + 1]; low < high;) {
         size_t middle = (low + high) / 2;
@@ -176,9 +176,9 @@ exadet_status xd_as_dense(xd_arena *arena, const exadet_matrix **result,
                           const exadet_matrix *matrix)
 {
     exadet_context *context = arena->context;
-    exadet_matrix *dense, *lines;
+    exadet_matrix *dense;
     *result = matrix;
-    if (!matrix || !matrix->starts)
+    if (!matrix || !xd_is_sparse(matrix))
         return EXADET_OK;
     double bytes = (double)(matrix->rows * matrix->cols * matrix->width);
     if (xd_require_memory(context, bytes) != EXADET_OK)
@@ -193,22 +193,20 @@ exadet_status xd_as_dense(xd_arena *arena, const exadet_matrix **result,
     if (matrix->pool_used)
         memcpy(dense->pool, matrix->pool, matrix->pool_used * sizeof *matrix->pool);
     *result = dense;
-    if (!matrix->denominators)
+    if (!xd_has_fractions(matrix))
         return EXADET_OK;
-    dense->by_columns = matrix->by_columns;
-    TRY(xd_new_submatrix(arena, &lines, matrix->denominators, NULL, matrix->denominators->rows,
-                         NULL, 1));
-    return xd_hand_over(context, &dense->denominators, lines);
+    TRY(xd_add_denominators(context, dense, matrix->by_columns));
+    return xd_copy_into(context, dense->denominators, 0, 0, matrix->denominators);
 }
 
 exadet_status xd_as_sparse(xd_arena *arena, const exadet_matrix **result,
                            const exadet_matrix *matrix)
 {
     *result = matrix;
-    return matrix->starts ? EXADET_OK
-                          : xd_new_selection(arena, (exadet_matrix **)result, matrix,
-                                             (xd_selection){.row_count = matrix->rows,
-                                                            .col_count = matrix->cols});
+    return xd_is_sparse(matrix) ? EXADET_OK
+                                : xd_new_selection(arena, (exadet_matrix **)result, matrix,
+                                                   (xd_selection){.row_count = matrix->rows,
+                                                                  .col_count = matrix->cols});
 }
 
 /* The most entries that the rows may give. A dense matrix has those counted that are not zero. */
@@ -218,7 +216,7 @@ static size_t most_selected(const exadet_matrix *matrix, xd_selection lines)
     for (size_t i = 0; i < lines.row_count; i++) {
         size_t row = lines.rows ? lines.rows[i] : i;
         size_t at = xd_row_start(matrix, row), end = xd_row_start(matrix, row + 1);
-        count += matrix->starts ? end - at : count_nonzeros(matrix, at, end, SIZE_MAX);
+        count += xd_is_sparse(matrix) ? end - at : count_nonzeros(matrix, at, end, SIZE_MAX);
     }
     return count;
 }
@@ -232,7 +230,7 @@ static size_t select_cells(const exadet_matrix *matrix, xd_selection lines, xd_p
     for (uint32_t i = 0; i < lines.row_count; i++) {
         size_t row = lines.rows ? lines.rows[i] : i, end = xd_row_start(matrix, row + 1);
         for (size_t at = xd_row_start(matrix, row); at < end; at++) {
-            if ((!matrix->starts || xd_cell(matrix, at) == 0) &&
+            if ((!xd_is_sparse(matrix) || xd_cell(matrix, at) == 0) &&
                 (at = skip_zeros(matrix, at, end)) == end)
                 break;
             size_t col = xd_column_of(matrix, row, at);

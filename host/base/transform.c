@@ -81,7 +81,7 @@ exadet_status xd_reduce_fraction(exadet_context *context, mpz_ptr values,
 {
     mpz_ptr entry = values, denominator = values + 1, common = values + 2;
     xd_view view;
-    if (matrix->denominators && mpz_cmp_ui(modulus, 1) > 0) {
+    if (xd_has_fractions(matrix) && mpz_cmp_ui(modulus, 1) > 0) {
         mpz_set(denominator, xd_denominator_of(&view, matrix, at));
         mpz_gcd(common, entry, denominator);
         mpz_divexact(entry, entry, common);
@@ -162,8 +162,10 @@ static exadet_status divide_columns(exadet_context *context, exadet_matrix *matr
         any |= mpz_cmp_ui(quotient, 1) != 0;
         TRY(xd_set_entry(context, lines, j, quotient));
     }
-    matrix->by_columns = true;
-    return any ? xd_hand_over(context, &matrix->denominators, lines) : EXADET_OK;
+    if (!any)
+        return EXADET_OK;
+    TRY(xd_add_denominators(context, matrix, true));
+    return xd_copy_into(context, matrix->denominators, 0, 0, lines);
 }
 
 /* The gcd of a short column would take longer than finding it did, and each entry is reduced when

@@ -248,11 +248,10 @@ void xd_set_subject(xd_job *job, const exadet_matrix *matrix)
     if (!checkpoint)
         return;
     uint64_t identity[2] = {checkpoint->store.header.identity[0]}, old[2] = {0};
-    exadet_matrix numerators = *matrix;
-    numerators.denominators = NULL;
-    if (matrix->starts)
+    exadet_matrix numerators = xd_numerators(matrix);
+    if (xd_is_sparse(matrix))
         xd_identify_by_nonzeros(identity, &numerators);
-    else if (matrix->cells != checkpoint->matrix->cells || checkpoint->matrix->denominators ||
+    else if (matrix->cells != checkpoint->matrix->cells || xd_has_fractions(checkpoint->matrix) ||
              !xd_has_dense_checkpoint(job))
         xd_identify(identity, &numerators);
     if (checkpoint->store.header.has_version_1_records)
@@ -303,8 +302,10 @@ exadet_status xd_with_checkpoint(xd_job *job, xd_operation operation, const exad
     checkpoint->pending_capacity = xd_min(MOST_PENDING, xd_memory_limit(context) / PENDING_SHARE);
     TRY(XD_NEW(&arena, &checkpoint->pending, checkpoint->pending_capacity));
     TRY(list_records(checkpoint));
-    if (checkpoint->store.file >= 0)
+    if (checkpoint->store.file >= 0) {
+        xd_take_route(job, XD_BY_RESUMING);
         XD_DETAIL(job, "resuming from %zu records", checkpoint->used);
+    }
 
     context->checkpoint = checkpoint;
     exadet_status status = run_resumed(job, body, arguments);

@@ -81,7 +81,7 @@ exadet_status xd_agree_on_matrix(xd_job *job, xd_arena *arena, const exadet_matr
         TRY(xd_new_matrix_like(arena, &copy, &shape, count));
         *matrix = copy;
     }
-    if (shape.starts)
+    if (xd_is_sparse(&shape))
         TRY(xd_broadcast(job, copy->starts, shape.pattern_bytes, 0));
     TRY(xd_broadcast(job, copy->cells, count * shape.width, 0));
     return xd_broadcast(job, copy->pool, shape.pool_used * sizeof *shape.pool, 0);

@@ -23,7 +23,7 @@ static void add_bytes(blake2b *hash, const void *data, size_t size)
 /* The cells of a run of entries, with the zeros that a sparse matrix leaves out. */
 static void get_run(const exadet_matrix *matrix, size_t first, size_t length, int64_t *cells)
 {
-    if (!matrix->starts) {
+    if (!xd_is_sparse(matrix)) {
         xd_get_cells(matrix, first, length, cells);
         return;
     }
@@ -70,7 +70,7 @@ void xd_identify(uint64_t identity[2], const exadet_matrix *matrix)
     blake2b hash;
     begin_hash(&hash);
     for (const exadet_matrix *part = matrix; part; part = part->denominators) {
-        uint64_t shape[3] = {part->rows, part->cols, part->denominators && part->by_columns};
+        uint64_t shape[3] = {part->rows, part->cols, xd_has_fractions(part) && part->by_columns};
         size_t count = part->rows * part->cols;
         add_bytes(&hash, shape, sizeof shape);
         for (size_t first = 0; first < count; first += RUN)
@@ -86,7 +86,7 @@ void xd_identify_by_nonzeros(uint64_t identity[2], const exadet_matrix *matrix)
     begin_hash(&hash);
     for (const exadet_matrix *part = matrix; part; part = part->denominators) {
         uint64_t shape[4] = {UINT64_MAX, part->rows, part->cols,
-                             part->denominators && part->by_columns};
+                             xd_has_fractions(part) && part->by_columns};
         add_bytes(&hash, shape, sizeof shape);
         for (size_t i = 0; i < part->rows; i++)
             XD_EACH_CELL (at, part, i) {
@@ -141,6 +141,6 @@ void xd_identify_as_version_1(uint64_t identity[2], const exadet_matrix *matrix)
 {
     identity[0] = identity[1] = 0;
     absorb_entries(identity, matrix);
-    if (matrix->denominators)
+    if (xd_has_fractions(matrix))
         absorb_entries(identity, matrix->denominators);
 }

@@ -18,15 +18,23 @@ exadet_status xd_decline(xd_outcome *outcome, const char *format, ...)
     return EXADET_OK;
 }
 
-static const xd_candidate *last_resort(const xd_job *job, const xd_plan *plan)
+const xd_candidate *xd_row_of(const xd_plan *plan, xd_route route)
 {
-    return &plan->candidates[plan->hooks.last_resort ? plan->hooks.last_resort(job, plan)
-                                                     : plan->count - 1];
+    const xd_candidate *row = plan->candidates;
+    while (row->route != route)
+        row++;
+    return row;
 }
 
-static unsigned bit_of(const xd_plan *plan, const xd_candidate *candidate)
+static const xd_candidate *last_resort(const xd_job *job, const xd_plan *plan)
 {
-    return 1U << (candidate - plan->candidates);
+    return plan->hooks.last_resort ? xd_row_of(plan, plan->hooks.last_resort(job, plan))
+                                   : &plan->candidates[plan->count - 1];
+}
+
+static xd_routes bit_of(const xd_candidate *candidate)
+{
+    return (xd_routes)1 << candidate->route;
 }
 
 static double gpu_bytes(const xd_job *job, const xd_plan *plan, const xd_candidate *candidate)
@@ -64,10 +72,10 @@ static const xd_candidate *fastest(const xd_job *job, const xd_plan *plan, xd_me
     *least = INFINITY;
     for (const xd_candidate *each = plan->candidates; each < plan->candidates + plan->count;
          each++) {
-        if (needs_devices && each->place == XD_ON_HOST)
+        if (!each->run || (needs_devices && each->place == XD_ON_HOST))
             continue;
         if (name ? each->name != name
-                 : plan->spent & bit_of(plan, each) ||
+                 : plan->spent & bit_of(each) ||
                        (each->has_slow_model && !needs_devices &&
                         *least < job->tuning->planning_seconds) ||
                        (each->start_seconds && *least <= each->start_seconds(job, plan->problem)) ||
@@ -146,7 +154,8 @@ static exadet_status run_chosen(xd_job *job, xd_plan *plan, xd_outcome *outcome)
         TRY(plan->hooks.before_run(job, plan));
     xd_take_route(job, chosen->route);
     xd_report_method(job, plan->credited);
-    xd_report_expected(job, plan->seconds);
+    if (chosen->place != XD_DELEGATES)
+        xd_report_expected(job, plan->seconds);
     if (chosen->place == XD_ON_DEVICES)
         xd_report_devices(job);
     else if (chosen->place == XD_ON_HOST && !plan->spent && !xd_gpus_have_worked(job->context))
@@ -175,32 +184,64 @@ static exadet_status try_chosen(xd_job *job, xd_plan *plan, xd_outcome *outcome)
     return status;
 }
 
+exadet_status xd_take_shortcuts(xd_job *job, const xd_plan *plan, bool *is_answered)
+{
+    *is_answered = false;
+    for (const xd_candidate *each = plan->candidates;
+         each < plan->candidates + plan->count && !*is_answered; each++) {
+        bool is_last = each + 1 == plan->candidates + plan->count;
+        if (each->shortcut && (is_last || !xd_is_disabled(job, each->route)))
+            TRY(each->shortcut(job, plan->problem, is_answered));
+        if (*is_answered)
+            xd_take_route(job, each->route);
+    }
+    return EXADET_OK;
+}
+
+static const xd_candidate *next_probe(const xd_job *job, const xd_plan *plan)
+{
+    for (const xd_candidate *each = plan->candidates; each < plan->candidates + plan->count;
+         each++) {
+        double worth = each->probe && !(plan->probed & bit_of(each)) ? each->worth(job, plan) : 0;
+        if (worth > 0 &&
+            xd_route_seconds(job, each->route, each->seconds(job, plan->problem)) < worth)
+            return each;
+    }
+    return NULL;
+}
+
+static exadet_status run_probe(xd_job *job, xd_plan *plan, const xd_candidate *probe)
+{
+    xd_take_route(job, probe->route);
+    TRY(probe->probe(job, plan));
+    plan->probed |= probe->repeats ? 0 : bit_of(probe);
+    return EXADET_OK;
+}
+
 exadet_status xd_follow_plan(xd_job *job, xd_plan *plan)
 {
     for (;;) {
         xd_outcome outcome = {XD_ANSWERED};
-        bool has_learnt = false;
         choose(job, plan);
         xd_expect(job, plan->seconds);
+        const xd_candidate *probe = next_probe(job, plan);
         exadet_status status =
-            plan->hooks.probe ? plan->hooks.probe(job, plan, &has_learnt) : EXADET_OK;
-        if (status == EXADET_OK && !has_learnt)
-            status = try_chosen(job, plan, &outcome);
+            probe ? run_probe(job, plan, probe) : try_chosen(job, plan, &outcome);
         if (plan->survives_gpu && xd_leave_gpu(job, status))
             continue;
         TRY(status);
-        if (has_learnt)
+        if (probe)
             continue;
         if (outcome.verdict == XD_ANSWERED)
             return EXADET_OK;
         plan->resumed = XD_AUTO;
-        plan->spent |= bit_of(plan, plan->chosen);
+        plan->spent |= bit_of(plan->chosen);
         if (outcome.verdict == XD_DECLINED)
             xd_report_handover(job, plan->chosen->name, outcome.reason);
         else if (plan->hooks.after_learning)
             plan->hooks.after_learning(job, plan);
         if (plan->chosen == last_resort(job, plan))
             return XD_FAIL(job->context, EXADET_ERROR_INPUT, "%s", outcome.reason);
-        plan->spent &= ~bit_of(plan, last_resort(job, plan));
+        plan->spent &= ~bit_of(last_resort(job, plan));
     }
 }

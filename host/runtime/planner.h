@@ -1,5 +1,11 @@
-/* The one way to choose among methods. Each candidate states its time and its memory. The planner
- * runs the fastest, and chooses again whenever one declines or has only learnt something. */
+/* Each operation lists its routes in one table, and the planner follows it. A row is of one of
+ * three kinds:
+ *
+ * - A shortcut knows at once whether it applies. These are tried first, in the table's order.
+ * - A method has a model of its time. The fastest runs, and if it declines or only learns
+ *   something, the planner chooses again.
+ * - A probe learns something that may change that choice. It runs before the chosen method if it
+ *   takes less time than it is worth. */
 #ifndef EXADET_PLANNER_H
 #define EXADET_PLANNER_H
 
@@ -18,8 +24,21 @@ exadet_status xd_decline(xd_outcome *outcome, const char *format, ...) PRINTF_LI
 typedef exadet_status xd_method_body(xd_job *job, void *problem, xd_outcome *outcome);
 typedef double xd_cost_model(const xd_job *job, const void *problem);
 
+/* One that does not answer may still leave a simpler problem. */
+typedef exadet_status xd_shortcut(xd_job *job, void *problem, bool *is_answered);
+
+typedef struct xd_plan xd_plan;
+typedef exadet_status xd_probe(xd_job *job, const xd_plan *plan);
+typedef double xd_worth_model(const xd_job *job, const xd_plan *plan); /* in seconds */
+
 typedef struct {
     xd_route route;
+    xd_shortcut *shortcut;
+
+    xd_probe *probe; /* it has `seconds` too */
+    xd_worth_model *worth;
+    bool repeats; /* otherwise it runs once at most */
+
     xd_method name; /* for --method and the report; candidates may share one */
     xd_method_body *run;
     xd_cost_model *seconds;       /* infinite, or NULL, where it runs only if it is asked for */
@@ -35,15 +54,10 @@ typedef struct {
     bool has_slow_model; /* which is not worth evaluating for a very short job */
 } xd_candidate;
 
-typedef struct xd_plan xd_plan;
-
 /* What an operation may add. Any of these may be NULL. */
 typedef struct {
-    /* The place of the candidate that can always answer. Without this, that is the last. */
-    size_t (*last_resort)(const xd_job *job, const xd_plan *plan);
-
-    /* Learns what is cheap beside the chosen method, and tells whether to choose again. */
-    exadet_status (*probe)(xd_job *job, xd_plan *plan, bool *has_learnt);
+    /* The method that can always answer. Without this, that is the last row. */
+    xd_route (*last_resort)(const xd_job *job, const xd_plan *plan);
 
     exadet_status (*before_run)(xd_job *job, xd_plan *plan);
     void (*after_learning)(xd_job *job, xd_plan *plan);
@@ -58,7 +72,8 @@ struct xd_plan {
     xd_method resumed; /* the same for one that an earlier run left unfinished */
     bool survives_gpu; /* it goes on with what it has learnt if a GPU fails, as it checks the result
                         */
-    unsigned spent;    /* a bit for the place of each candidate that has run, or may not */
+    xd_routes probed;  /* the probes that have run */
+    xd_routes spent;   /* the methods that have run, or may not */
 
     const xd_candidate *chosen;
     double seconds;     /* that it is expected to take */
@@ -72,8 +87,15 @@ struct xd_plan {
                .problem = (problem_),                                                              \
                .first = (job)->options->method})
 
-/* Runs methods until one has answered. */
+/* Tries the shortcuts until one answers. An operation then measures what its models need.
+ * One in the last row must answer, and no mask disables it. */
+exadet_status xd_take_shortcuts(xd_job *job, const xd_plan *plan, bool *is_answered);
+
+/* Runs probes and methods until one has answered. */
 exadet_status xd_follow_plan(xd_job *job, xd_plan *plan);
+
+/* A table has each route once. */
+const xd_candidate *xd_row_of(const xd_plan *plan, xd_route route);
 
 /* The time of the fastest candidate that is not spent. */
 double xd_least_seconds(const xd_job *job, const xd_plan *plan);

@@ -128,3 +128,8 @@ double xd_longest_round(const xd_job *job)
 {
     return job->context->checkpoint ? job->options->checkpoint_seconds / 4 : INFINITY;
 }
+
+bool xd_may_go_unsaved(const xd_job *job, double seconds)
+{
+    return seconds < (job->context->checkpoint ? job->options->checkpoint_seconds : INFINITY);
+}

@@ -23,6 +23,9 @@ void xd_end_part(xd_job *job, double begun);
 /* The longest that work should go on before its results are kept. */
 double xd_longest_round(const xd_job *job);
 
+/* Whether work that keeps nothing would end within a checkpoint's interval, if there is one. */
+bool xd_may_go_unsaved(const xd_job *job, double seconds);
+
 /* For the start and the end of a job, and for its report. */
 void xd_begin_progress(exadet_context *context);
 void xd_show_stage(exadet_context *context, const char *stage);

@@ -39,13 +39,19 @@ void xd_close_report(exadet_context *context, double seconds, bool succeeded)
 
 const xd_report *xd_report_of(const exadet_context *context)
 {
-    static const xd_report DIRECT = {.method = XD_FRACTION_FREE, .device = "cpu", .proved = true};
+    static const xd_report DIRECT = {
+        .method = XD_FRACTION_FREE, .routes = XD_ROUTE(TINY), .device = "cpu", .proved = true};
     return context->report.is_direct ? &DIRECT : &context->report;
 }
 
 void xd_report_method(const xd_job *job, xd_method method)
 {
     job->context->report.method = method;
+}
+
+void xd_take_route(const xd_job *job, xd_route route)
+{
+    job->context->report.routes |= (xd_routes)1 << route;
 }
 
 void xd_report_expected(const xd_job *job, double seconds)
@@ -72,12 +78,18 @@ void xd_warn_of_cpu(const xd_job *job, xd_method method)
     xd_log(job->context, EXADET_LOG_WARNING, "%s runs on the CPU", XD_METHOD_NAMES[method]);
 }
 
+void xd_report_note(exadet_context *context, const char *text)
+{
+    char *notes = context->report.handover;
+    size_t used = strlen(notes);
+    (void)snprintf(notes + used, XD_MESSAGE_SIZE - used, "%s%s", used ? "; " : "", text);
+}
+
 void xd_report_handover(xd_job *job, xd_method method, const char *reason)
 {
-    char *note = job->context->report.handover;
-    size_t used = strlen(note);
-    (void)snprintf(note + used, XD_MESSAGE_SIZE - used, "%s%s: %.200s", used ? "; " : "",
-                   XD_METHOD_NAMES[method], reason);
+    char text[240];
+    (void)snprintf(text, sizeof text, "%s: %.200s", XD_METHOD_NAMES[method], reason);
+    xd_report_note(job->context, text);
     XD_DETAIL(job, "%s hands over: %s", XD_METHOD_NAMES[method], reason);
 }
 

@@ -18,10 +18,12 @@ static inline void xd_report_direct(exadet_context *context)
 const xd_report *xd_report_of(const exadet_context *context);
 
 void xd_report_method(const xd_job *job, xd_method method);
+void xd_take_route(const xd_job *job, xd_route route);
 void xd_report_expected(const xd_job *job, double seconds); /* of one more part of the job */
 void xd_report_probable(const xd_job *job);
 void xd_report_device(const xd_job *job, const char *name);
 void xd_report_handover(xd_job *job, xd_method method, const char *reason);
+void xd_report_note(exadet_context *context, const char *text); /* among the handovers */
 
 /* Tells a caller who named a GPU that this method does not use it, once in a job. */
 void xd_warn_of_cpu(const xd_job *job, xd_method method);

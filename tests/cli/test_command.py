@@ -70,6 +70,7 @@ class Reports(Case):
         self.assertIn(
             kernel, ["portable", "avx2", "avx-vnni", "avx512", "avx512-vnni", "neon", "neon-dot"]
         )
+        self.assertIn("block Krylov", report.pop("routes"))
         self.assertEqual(set(seconds), {"read", "compute", "stages"})
         self.assertLessEqual({"power", "sequence", "berlekamp_massey"}, set(seconds["stages"]))
         expected = {"result": str(oracle_det(as_rows(matrix))), "proved": True, "method": "krylov"}
@@ -92,7 +93,7 @@ class Reports(Case):
         for matrix, sign, method in [
             (SMALL, "1", "floating-point"),
             ("0 1\n1 0\n", "-1", "floating-point"),
-            ("5 5 6\n7 7 5\n4 4 8\n", "0", "elimination"),
+            ("5 5 6\n7 7 5\n4 4 8\n", "0", "fraction-free"),
         ]:
             report = self.report("sign", "-", stdin=matrix)
             self.assertEqual((report["result"], report["method"]), (sign, method))

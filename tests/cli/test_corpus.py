@@ -29,7 +29,7 @@ class Corpus(Case):
 
     def test_a_matrix_that_falls_apart(self):
         done = run("det", CORPUS / "mat1916.sms.gz", "--verbose")
-        self.assertIn("31 diagonal blocks, the largest of order 378", done.stderr)
+        self.assertIn("31 diagonal blocks, the largest 378 x 378", done.stderr)
 
     def test_published_forms(self):
         for name, answer in self.answers.items():

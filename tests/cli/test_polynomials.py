@@ -113,7 +113,7 @@ class Commands(Case):
             (2, "not prime", "[x^2]", "reduce", "-", "--mod=6"),
             (2, "below 2^62", "[x^2]", "reduce", "-", "--mod=2^89-1"),
             (2, "needs a prime", "[x^2]", "det", "-", "--method=kernel"),
-            (2, "is for polynomials", "[2]", "det", "-", "--method=kernel"),
+            (2, "does not apply to det of numbers", "[2]", "det", "-", "--method=kernel"),
             (2, "needs --order", "[x^2]", "approximant", "-", "--mod=5"),
             (2, "past the limit", "[x^2]", "approximant", "-", "--mod=5", "--order=9999999"),
             (2, "each of the 1", "[1]", "approximant", "-", "--mod=5", "--order=1", "--shifts=1,2"),

@@ -144,7 +144,7 @@ TEST(cuda_choice, test_cards_share_the_rows_of_a_large_matrix)
     expect_det(matrix, NULL);
     const emulator_counts *counts = emulator->counts;
     EXPECT(counts->gemms_on[2] > counts->gemms / 10 && counts->staged_copies == 0);
-    EXPECT(strstr(take_log(), "a fraction is proved"));
+    EXPECT(took(XD_ROUTE(FRACTION)));
 
     emulate("auto", "auto", "memory=1.2e6", 0);
     force_routes(XD_ROUTE(BLOCK_DIXON));

@@ -167,7 +167,7 @@ TEST(cuda, test_lifting_certificates_and_early_termination)
     force_routes(XD_ROUTE(CERTIFICATE));
     context->tuning.planning_seconds = 0;
     expect_det(unimodular, det);
-    EXPECT(strstr(take_log(), "high-order lifting reached zero"));
+    EXPECT(took(XD_ROUTE(UNIMODULAR)));
     EXPECT_OK(exadet_set_method(context, "krylov"));
     exadet_set_probable(context, 1);
     expect_det(new_planted(70, 12, det), det);
@@ -184,7 +184,7 @@ TEST(cuda, test_block_lifting)
         context->tuning.lifting_columns = 12;
         size_t order = sized(200, i ? 1000 : 3000);
         expect_right_det(new_uniform(order, order, i ? 40 : 8));
-        EXPECT(strstr(take_log(), "a fraction is proved"));
+        EXPECT(took(XD_ROUTE(FRACTION)));
         EXPECT_EMULATED(emulator->counts->gemms > 20);
         expect_solution(new_uniform(40, 40, 20), new_uniform(40, 3, 70), NULL);
         expect_det(new_of_rank(60, 58), new_fmpz());

@@ -192,8 +192,7 @@ TEST(cuda_sharing, test_long_launches_are_cut)
         expect_right_det(new_uniform(order, order, 5));
         EXPECT_EMULATED(emulator->counts->launches_of[XD_CUDA_RECURRENCE] >= 3);
         expect_charpoly(new_uniform(5 * block, 5 * block, 6), NULL);
-        EXPECT(strstr(take_log(), "Berlekamp/Massey on the GPU") &&
-               !exadet_report_handover(context));
+        EXPECT(took(XD_ROUTE(GENERATOR_ON_GPU)) && !exadet_report_handover(context));
     }
     card_at(0)->longest_launch = 0;
     exadet_set_block(context, 2); /* too small for this, so a pivot is singular midway */

@@ -163,10 +163,9 @@ TEST(cuda_job, test_the_cards_take_berlekamp_massey)
         exadet_set_baby_steps(context, 1 + i % 3);
         size_t order = sized(3, 60) * BLOCKS[i] + 7;
         expect_right_det(new_uniform(order, order, 12));
-        EXPECT(strstr(take_log(), "Berlekamp/Massey on the GPU"));
+        EXPECT(took(XD_ROUTE(GENERATOR_ON_GPU)));
         expect_charpoly(new_uniform(2 * BLOCKS[i] + 5, 2 * BLOCKS[i] + 5, 6), NULL);
-        EXPECT(strstr(take_log(), "Berlekamp/Massey on the GPU") &&
-               !exadet_report_handover(context));
+        EXPECT(took(XD_ROUTE(GENERATOR_ON_GPU)) && !exadet_report_handover(context));
     }
     exadet_set_block(context, 2); /* too small for these, so pivots are singular */
     expect_charpoly(new_repeated(new_uniform(4, 4, 5), 3), NULL);
@@ -186,8 +185,7 @@ TEST(cuda_job, test_invariant_factors_and_normal_forms)
     context->tuning.lifting_columns = 2;
     context->tuning.costs.wide_elimination_lus = 1e9;
     expect_smith(matrix, factors, false);
-    const char *log = take_log();
-    EXPECT(strstr(log, "more columns") && strstr(log, "local forms: 2 divides"));
+    EXPECT(took(XD_ROUTE(BORDER)) && took(XD_ROUTE(LOCAL_FORMS)));
     expect_det(matrix, NULL);
     expect_hermite(matrix, NULL, true);
     finish();

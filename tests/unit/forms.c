@@ -31,7 +31,7 @@ static fmpz_mat_struct *new_unimodular(exadet_matrix *found, size_t order, size_
     fmpz_mat_struct *matrix = new_zeros(order, order);
     fmpz *det = new_fmpz();
     new_owned(found);
-    EXPECT(found->rows == order && found->cols == order && !found->denominators);
+    EXPECT(found->rows == order && found->cols == order && !xd_has_fractions(found));
     for (size_t at = 0; at < order * order; at++) {
         xd_view view;
         fmpz_set_mpz(AT(matrix, at / order, at % order),

@@ -39,7 +39,7 @@ TEST(blocks, test_every_size_of_block_and_width_of_entry)
         use_blocks(COLUMNS[i % 7], 13 + (unsigned)(i % 3));
         (i % 4 < 2 ? force_routes : disable_routes)(XD_ROUTE(FACTORED_INVERSE));
         expect_det(matrix, NULL);
-        EXPECT(strstr(take_log(), "a fraction is proved"));
+        EXPECT(took(XD_ROUTE(FRACTION)));
     }
 }
 
@@ -119,9 +119,8 @@ TEST(blocks, test_a_corrupted_reduction_costs_only_time)
         expect_det(new_uniform(50, 50, 9), NULL);
         const char *log = take_log();
         noticed += strstr(log, "failed after") != NULL;
-        EXPECT(reductions > corrupted_from &&
-               (corrupted_count > 1 || corruption == 1 || corruption == 4 ||
-                strstr(log, "a fraction is proved")));
+        EXPECT(reductions > corrupted_from && (corrupted_count > 1 || corruption == 1 ||
+                                               corruption == 4 || took(XD_ROUTE(FRACTION))));
     }
     EXPECT(noticed >= cases(15));
 }
@@ -289,19 +288,20 @@ TEST(blocks, test_null_vectors_short_and_long)
     }
     use_blocks(4, 0);
     expect_det(matrix, new_fmpz());
-    EXPECT(strstr(take_log(), "right kernel vector after"));
+    EXPECT(took(XD_ROUTE(NULL_VECTOR)) &&
+           !took(XD_ROUTE(LEFT_NULL_VECTOR) | XD_ROUTE(SHORT_NULL_VECTOR) |
+                 XD_ROUTE(BLOCK_NULL_VECTOR)));
     fmpz_mat_transpose(matrix, matrix);
     expect_det(matrix, new_fmpz());
-    EXPECT(strstr(take_log(), "left kernel vector after"));
+    EXPECT(took(XD_ROUTE(LEFT_NULL_VECTOR)) && !took(XD_ROUTE(SHORT_NULL_VECTOR)));
     size_t by_blocks = 0;
     for (size_t i = 0; i < 10 + cases(20); i++) {
         size_t n = random_between(3, 50);
         use_blocks(1 + i % 4, 0);
         context->tuning.costs.quick_null_share = 0;
         expect_det(new_of_rank(n, i % 2 ? n - 1 : random_between(1, n - 1)), new_fmpz());
-        const char *log = take_log();
-        by_blocks += strstr(log, "right kernel vector of") != NULL;
-        EXPECT(strstr(log, "kernel vector") || strstr(log, "a power of the prime") ||
+        by_blocks += took(XD_ROUTE(BLOCK_NULL_VECTOR));
+        EXPECT(took(XD_ROUTE(NULL_VECTOR)) || took(XD_ROUTE(PRIME_POWER)) ||
                strcmp(exadet_report_method(context), "structure") == 0);
     }
     EXPECT(by_blocks > 0);

@@ -159,7 +159,7 @@ TEST(checkpoint, test_other_files_are_refused_and_left_alone)
     seal(good);
     put_content(path, (content){good.data, good.size + 100});
     calls_of(lifting, 1);
-    EXPECT(strstr(take_log(), "resuming"));
+    EXPECT(took(XD_ROUTE(RESUMING)));
 }
 
 TEST(checkpoint, test_a_wrong_residue_never_becomes_an_answer)
@@ -227,7 +227,7 @@ TEST(checkpoint, test_blocks_whose_old_hashes_collide)
     const char *path = new_path("checkpoint");
     for (size_t i = 0; i < sizeof SAVED / sizeof *SAVED; i++) {
         char name[4096];
-        trial saved = {SAVED[i].kind, "berkowitz", "", new_two_blocks()};
+        trial saved = {SAVED[i].kind, "berkowitz", "with records", new_two_blocks()};
         describe_case("file %zu", i);
         EXPECT_OK(exadet_set_checkpoint(context, NULL, 0));
         EXPECT_OK(run_trial(context, &saved, &saved.digest));
@@ -337,7 +337,7 @@ static void expect_to_resume(int version)
         bool is_shorter = calls_of(&saved, 1) < afresh;
         const char *log = take_log();
         EXPECT(is_shorter || strstr(log, "at most 5 more primes")); /* of 13, which share a call */
-        EXPECT(strstr(log, "resuming") && !strstr(log, "unlucky") && !strstr(log, "warning"));
+        EXPECT(took(XD_ROUTE(RESUMING)) && !strstr(log, "unlucky") && !strstr(log, "warning"));
 
         /* It also resumes once newer records have been added to it. */
         put_content(path, content_of(name));
@@ -382,8 +382,7 @@ TEST(checkpoint, test_block_lifting_resumes)
         EXPECT(status == EXADET_OK ? digest == saved.digest
                                    : wrong && strstr(exadet_message(context), "checkpoint"));
         const char *log = take_log();
-        EXPECT(strstr(log, "digits are recalled") &&
-               (wrong || strstr(log, "a fraction is proved")));
+        EXPECT(strstr(log, "digits are recalled") && (wrong || took(XD_ROUTE(FRACTION))));
         file.data[file.size - 60 - 64 * wrong] ^= 1;
         seal(file);
     }
@@ -409,7 +408,7 @@ TEST(checkpoint, test_a_sparse_matrix_resumes_in_every_version)
         take_log();
         EXPECT_OK(exadet_det(context, det, held[i % 2]));
         const char *log = take_log();
-        EXPECT(mpz_cmp(det, expected) == 0 && strstr(log, "resuming") && !strstr(log, "warning"));
+        EXPECT(mpz_cmp(det, expected) == 0 && took(XD_ROUTE(RESUMING)) && !strstr(log, "warning"));
         EXPECT(i < 4 ? !strstr(log, "plan:")
                      : strstr(log, "sparse: at most 0 more primes") != NULL);
     }

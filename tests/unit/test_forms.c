@@ -135,7 +135,7 @@ TEST(forms, test_a_laplacian_needs_no_wide_elimination)
         fmpz_set(AT(factors, 0, k), AT(known, 0, k));
     take_log();
     expect_smith(laplacian, factors, false);
-    EXPECT(!strstr(take_log(), "elimination modulo"));
+    EXPECT(!took(XD_ROUTE(HOWELL)));
 }
 
 /* The bound is the length of the determinant, with half as much again. */

@@ -54,7 +54,7 @@ TEST(lifting, test_every_width_of_entry)
         fmpz_mul_2exp(AT(matrix, 0, 0), AT(matrix, 0, 0), bits);
         expect_det(matrix, NULL);
         expect_answered_by("lifting");
-        EXPECT(strstr(take_log(), "lifting: a divisor of"));
+        EXPECT(strcmp(exadet_report_method(context), "lifting") == 0);
     }
 }
 
@@ -67,10 +67,12 @@ TEST(lifting, test_the_shorter_kernel_vector_is_found)
         fmpz_addmul_ui(AT(matrix, i, 40), AT(matrix, i, 3), 3001);
     }
     expect_det(matrix, new_fmpz());
-    EXPECT(strstr(take_log(), "right kernel vector after 3 steps"));
+    EXPECT(took(XD_ROUTE(NULL_VECTOR)) &&
+           !took(XD_ROUTE(LEFT_NULL_VECTOR) | XD_ROUTE(SHORT_NULL_VECTOR) |
+                 XD_ROUTE(BLOCK_NULL_VECTOR)));
     fmpz_mat_transpose(matrix, matrix);
     expect_det(matrix, new_fmpz());
-    EXPECT(strstr(take_log(), "left kernel vector after 3 steps"));
+    EXPECT(took(XD_ROUTE(LEFT_NULL_VECTOR)) && !took(XD_ROUTE(SHORT_NULL_VECTOR)));
 }
 
 TEST(lifting, test_one_prime_shows_a_very_short_kernel_vector)
@@ -84,8 +86,7 @@ TEST(lifting, test_one_prime_shows_a_very_short_kernel_vector)
         if (side)
             fmpz_mat_transpose(matrix, matrix);
         expect_det(matrix, new_fmpz());
-        EXPECT(strstr(take_log(), side ? "left kernel vector from one prime"
-                                       : "right kernel vector from one prime"));
+        EXPECT(took(XD_ROUTE(SHORT_NULL_VECTOR)) && took(XD_ROUTE(LEFT_NULL_VECTOR)) == side);
     }
 }
 
@@ -105,8 +106,7 @@ TEST(lifting, test_a_small_matrix_is_screened_for_a_null_vector)
         if (i % 2)
             fmpz_mat_transpose(matrix, matrix);
         expect_det(matrix, new_fmpz());
-        EXPECT(strstr(take_log(), i % 2 ? "left kernel vector from one prime"
-                                        : "right kernel vector from one prime"));
+        EXPECT(took(XD_ROUTE(SHORT_NULL_VECTOR)) && took(XD_ROUTE(LEFT_NULL_VECTOR)) == i % 2);
         EXPECT(!has_stage("inverse"));
     }
 }
@@ -117,8 +117,7 @@ TEST(lifting, test_long_kernel_vectors_at_any_rank)
     for (size_t i = 0; i < cases(30); i++) {
         size_t n = random_between(3, 50);
         expect_det(new_of_rank(n, i % 2 ? n - 1 : random_between(2, n - 1)), new_fmpz());
-        const char *log = take_log();
-        EXPECT(strstr(log, "kernel vector") || strstr(log, "a power of the prime") ||
+        EXPECT(took(XD_ROUTE(NULL_VECTOR)) || took(XD_ROUTE(PRIME_POWER)) ||
                strcmp(exadet_report_method(context), "structure") == 0);
     }
 }
@@ -136,9 +135,8 @@ TEST(lifting, test_a_long_kernel_vector_is_left_to_the_primes)
         take_log();
         expect_det(new_of_rank(100, 98), new_fmpz());
         EXPECT(strcmp(exadet_report_method(context), "elimination") == 0);
-        const char *first = strstr(take_log(), "plan: lifting");
-        EXPECT(first && !strstr(first + 1, "plan: lifting") && !strstr(first, "plan: certificate"));
-        EXPECT(strstr(exadet_report_handover(context), "no short kernel vector"));
+        const char *first = strstr(exadet_report_handover(context), "no short kernel vector");
+        EXPECT(first && !strstr(first + 1, "no short kernel vector"));
     }
 }
 
@@ -175,7 +173,7 @@ TEST(lifting, test_small_determinants_are_certified)
     force_routes(XD_ROUTE(CERTIFICATE));
     for (size_t i = 0; i < cases(14); i++) {
         expect_det(with_diagonal(random_between(60, 70), FACTORS, i % 8), NULL);
-        certified += strstr(take_log(), "high-order lifting reached zero") != NULL;
+        certified += took(XD_ROUTE(UNIMODULAR));
     }
     EXPECT(certified >= cases(10)); /* doubles may bound the rest closely enough */
 }

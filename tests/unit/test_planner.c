@@ -1,4 +1,5 @@
 /* What `auto` does: small matrices, structure, changes of plan, early termination, batches. */
+#include "host/arithmetic/integer/splitter.h"
 #include "tests/unit/dets.h"
 
 #include <math.h>
@@ -67,9 +68,10 @@ TEST(planner, test_hidden_blocks_are_found)
         }
         shuffle_lines(matrix);
         expect_det(matrix, NULL);
-        char words[64];
-        (void)snprintf(words, sizeof words, "structure: %zu diagonal blocks", blocks);
-        EXPECT(strstr(take_log(), words));
+        xd_split split;
+        EXPECT_OK(
+            xd_split_matrix(new_job(), arena, &split, new_matrix_from(matrix), XD_TRIANGULAR));
+        EXPECT(took(XD_ROUTE(BLOCKS)) && split.count == blocks);
     }
 }
 
@@ -139,7 +141,7 @@ TEST(planner, test_krylov_takes_over_with_what_lifting_has_learnt)
     fmpz_mat_struct *matrix = new_planted(600, 7, det);
     scramble(matrix, 6000);
     expect_det(matrix, det);
-    EXPECT(strstr(take_log(), "local forms: 2 divides"));
+    EXPECT(took(XD_ROUTE(LOCAL_FORMS)));
 
     context->tuning.costs.local_form_lus = INFINITY;
     context->tuning.lifting_columns = 4;
@@ -247,8 +249,7 @@ TEST(planner, test_many_even_factors_spare_a_small_matrix_its_lifting)
         fmpz_set_si(AT(signs, i / 100, i % 100), random_between(0, 1) ? 1 : -1);
     context->tuning.costs.cofactor_share = 1;
     expect_det(signs, NULL);
-    const char *log = take_log();
-    EXPECT(strstr(log, "99 invariant factors are even") && !strstr(log, "lifting"));
+    EXPECT(took(XD_ROUTE(PARITY)) && !took(XD_ROUTE(SWEEPS) | XD_ROUTE(BLOCK_DIXON)));
     expect_det(new_uniform(100, 100, 8), NULL);
     expect_answered_by("lifting");
 }

@@ -146,7 +146,7 @@ TEST(polynomials, test_krylov_by_approximants)
         exadet_set_block(context, block);
         expect_det(matrix, NULL);
         expect_answered_by("krylov");
-        EXPECT(strstr(take_log(), "approximant bases"));
+        EXPECT(took(XD_ROUTE(GENERATOR_BY_BASIS)));
         expect_charpoly(matrix, NULL);
         expect_answered_by("krylov");
         expect_charpoly(new_repeated(new_uniform(2, 2, 3), 9), NULL);

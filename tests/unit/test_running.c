@@ -158,20 +158,49 @@ TEST(running, test_a_cancellation_just_before_a_call_ends_that_call_alone)
     }
 }
 
-TEST(running, test_a_checkpoint_is_never_ignored)
+static exadet_status call_without_checkpoint(size_t which, const exadet_matrix *matrix)
 {
-    exadet_matrix *matrix = new_matrix_from(new_uniform(3, 3, 8)), *result;
     mpz_ptr modulus = new_integer();
     mpz_set_ui(modulus, 7);
-    EXPECT_OK(exadet_set_checkpoint(context, "never made", 1));
-    exadet_status statuses[] = {exadet_sign(context, &(int){0}, matrix),
-                                exadet_rank(context, &(size_t){0}, matrix, NULL),
-                                exadet_det_mod(context, new_integer(), matrix, modulus),
-                                exadet_charpoly(context, &result, matrix, modulus),
-                                exadet_det_batch(context, NULL, 0, 0, EXADET_INT8, NULL, 0, 0, 0)};
-    for (size_t i = 0; i < sizeof statuses / sizeof *statuses; i++)
-        EXPECT(statuses[i] == EXADET_ERROR_ARGUMENT);
-    EXPECT(strstr(exadet_message(context), "keeps no checkpoint"));
+    switch (which) {
+    case 0:
+        return exadet_sign(context, &(int){0}, matrix);
+    case 1:
+        return exadet_rank(context, &(size_t){0}, matrix, NULL);
+    case 2:
+        return exadet_det_mod(context, new_integer(), matrix, modulus);
+    default:
+        return exadet_det_batch(context, NULL, 0, 0, EXADET_INT8, NULL, 0, 0, 0);
+    }
+}
+
+TEST(running, test_an_option_that_does_not_apply_is_reported_or_refused)
+{
+    exadet_matrix *matrix = new_matrix_from(new_uniform(3, 3, 8));
+    for (size_t i = 0; i < 8; i++) {
+        const char *note = i < 4 ? "keeps no checkpoint" : "'kernel' does not apply";
+        EXPECT_OK(exadet_set_checkpoint(context, i < 4 ? "never made" : NULL, 1));
+        EXPECT_OK(exadet_set_method(context, i < 4 ? "auto" : "kernel"));
+        exadet_set_strict(context, 0);
+        EXPECT_OK(call_without_checkpoint(i % 4, matrix));
+        EXPECT(strstr(exadet_report_handover(context), note));
+        exadet_set_strict(context, 1);
+        EXPECT(call_without_checkpoint(i % 4, matrix) == EXADET_ERROR_ARGUMENT);
+        EXPECT(strstr(exadet_message(context), note));
+    }
+}
+
+TEST(running, test_a_seed_can_be_unset)
+{
+    exadet_matrix *matrix = new_matrix_from(new_uniform(30, 30, 8));
+    exadet_set_seed(context, 5);
+    EXPECT_OK(exadet_det(context, new_integer(), matrix));
+    EXPECT(exadet_report_seed(context) == 5);
+    exadet_unset_seed(context);
+    EXPECT_OK(exadet_det(context, new_integer(), matrix));
+    uint64_t first = exadet_report_seed(context);
+    EXPECT_OK(exadet_det(context, new_integer(), matrix));
+    EXPECT(first != 5 && exadet_report_seed(context) != first);
 }
 
 static bool passes_all(exadet_context *own, const trial *trials)

@@ -105,7 +105,7 @@ TEST(singular, test_the_corank_modulo_one_prime_proves_zero)
         fmpz_mat_struct *matrix = new_zeros(n, n);
         fmpz_mat_mul(matrix, new_uniform(n, rank, 5), new_uniform(rank, n, 5));
         expect_det(matrix, new_fmpz());
-        EXPECT(exadet_report_proved(context) && strstr(take_log(), "modulo one prime proves"));
+        EXPECT(exadet_report_proved(context) && took(XD_ROUTE(CORANK)));
     }
 }
 
@@ -126,14 +126,15 @@ TEST(singular, test_a_false_corank_is_refuted)
         const exadet_matrix *matrix = new_matrix_from(entries);
         xd_det_problem problem;
         xd_norms norms;
-        bool is_refuted;
+        xd_outcome outcome = {XD_ANSWERED};
         EXPECT_OK(xd_measure(context, &norms, matrix));
-        EXPECT_OK(xd_new_det_problem(job, &own, &problem, matrix, &norms, NULL));
+        EXPECT_OK(xd_new_det_problem(job, &own, &problem, matrix, &norms, new_integer()));
         EXPECT_OK(xd_short_null_by_lu(job, &own, &problem.screening, matrix,
                                       (uint32_t)fmpz_get_ui(new_product_of_primes(1))));
-        EXPECT(problem.screening.rank == rank && !xd_is_zero_by_corank(job, &problem));
-        EXPECT_OK(xd_test_corank(job, &problem, &is_refuted));
-        EXPECT(is_refuted && !problem.is_singular);
+        EXPECT(problem.screening.rank == rank);
+        EXPECT_OK(xd_det_corank(job, &problem, &outcome));
+        EXPECT(outcome.verdict == XD_DECLINED && !problem.is_singular &&
+               !problem.lacks_null_vector);
     }
 }
 
@@ -187,7 +188,7 @@ TEST(singular, test_a_power_of_the_prime_proves_zero)
         EXPECT(sweeps_prove_singular(matrix, i % 2
                                                  ? xd_narrow_prime(new_job(), 13 + (unsigned)i % 3)
                                                  : xd_lifting_prime(new_job())));
-        EXPECT(strstr(take_log(), "a power of the prime"));
+        EXPECT(took(XD_ROUTE(PRIME_POWER)));
     }
 }
 

@@ -184,7 +184,7 @@ TEST(sparse, test_pivots_that_vanish_modulo_some_primes)
     context->tuning.costs.front_update_macs = 0.01;
     EXPECT_OK(exadet_set_method(context, "sparse"));
     expect_det(matrix, NULL);
-    EXPECT(!strstr(take_log(), "delaying"));
+    EXPECT(!took(XD_ROUTE(DELAYED_PIVOTS)));
 }
 
 TEST(sparse, test_pivots_that_cancel_exactly)
@@ -196,7 +196,7 @@ TEST(sparse, test_pivots_that_cancel_exactly)
     EXPECT_OK(exadet_set_method(context, "sparse"));
     context->tuning.costs.front_update_macs = 0.01;
     expect_det(ones, &(fmpz){-1}); /* the leading minors are 1, 0, -1, -1, 0, 1, and so on */
-    EXPECT(strstr(take_log(), "delaying"));
+    EXPECT(took(XD_ROUTE(DELAYED_PIVOTS)));
 }
 
 TEST(sparse, test_ranks_and_moduli)
@@ -299,7 +299,7 @@ TEST(sparse, test_smith_forms)
         EXPECT_OK(exadet_smith(context, &found, new_sparse_from(matrix)));
         expect_entries(found, factors, NULL);
     }
-    EXPECT(strstr(take_log(), "pivots leave"));
+    EXPECT(took(XD_ROUTE(MARKOWITZ)));
 }
 
 /* The last two have determinants above the product of their diagonals. */

@@ -120,14 +120,14 @@ TEST(uneven, test_lifting_in_a_base_of_many_primes)
             use_kernels(kernels_at(path), 1 + i % 3);
             take_log();
             expect_det(matrix, NULL);
-            EXPECT(strstr(take_log(), "in a base of"));
+            EXPECT(took(XD_ROUTE(WIDE_DIXON)));
             if (path > 1)
                 continue;
             expect_solution(matrix, new_uniform(n, 2, i % 3 ? 4 : 400), NULL);
-            EXPECT(strstr(take_log(), "for each column"));
+            EXPECT(took(XD_ROUTE(WIDE_DIXON)));
         }
     expect_det(new_product(new_uniform(9, 8, 80), new_uniform(8, 9, 80)), NULL);
-    EXPECT(strstr(take_log(), "singular modulo"));
+    EXPECT(strstr(exadet_report_handover(context), "singular modulo"));
 }
 
 /* Entries at the ends of their range make the residuals and the sums as long as they get. */
@@ -163,9 +163,9 @@ TEST(uneven, test_wide_lines_are_taken_apart)
         }
         take_log();
         expect_det(matrix, NULL);
-        EXPECT(strstr(take_log(), "taken apart"));
+        EXPECT(took(XD_ROUTE(WIDE_LINES)));
         expect_solution(matrix, new_uniform(n, 1 + i % 3, i % 5 ? 6 : 300), NULL);
-        EXPECT(strstr(take_log(), "taken apart"));
+        EXPECT(took(XD_ROUTE(WIDE_LINES)));
     }
 }
 
@@ -180,7 +180,7 @@ TEST(uneven, test_a_wide_line_that_makes_a_system_singular)
     context->tuning.planning_seconds = 0;
     EXPECT(exadet_solve(context, &found, new_matrix_from(matrix),
                         new_matrix_from(new_uniform(12, 1, 5)), NULL) == EXADET_ERROR_INPUT);
-    EXPECT(strstr(exadet_message(context), "singular") && strstr(take_log(), "taken apart"));
+    EXPECT(strstr(exadet_message(context), "singular") && took(XD_ROUTE(WIDE_LINES)));
 }
 
 /* Some of the wide column's entries are short, or zero. The bound also covers a minor. */

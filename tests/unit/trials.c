@@ -184,6 +184,8 @@ exadet_status run_trial(exadet_context *own, const trial *which, uint64_t *diges
     own->tuning.forced =
         (by_blocks ? XD_ROUTE(BLOCK_DIXON) : 0) | (is_wide ? wide : 0) | XD_ROUTE(REPLAY);
     own->tuning.disabled = (XD_ROUTE(BLOCK_DIXON) | wide) & ~own->tuning.forced;
+    if (strstr(which->name, "with records")) /* small blocks would be answered without them */
+        own->tuning.disabled |= XD_ROUTE(LANES);
     own->tuning.wide_lifting_bits = 30;
     bool deflates = which->kind == CHARPOLY && !strstr(which->name, "lanes");
     own->tuning.lanes_order = deflates ? 0 : xd_default_tuning.lanes_order;

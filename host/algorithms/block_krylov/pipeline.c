@@ -231,9 +231,9 @@ exadet_status xd_run_pipeline(xd_job *job, const xd_krylov_plan *plan, const xd_
     TRY(run_rounds(job, &work));
     *is_lucky = work.unlucky <= work.lucky;
     if (work.on_gpus_in_all)
-        XD_DETAIL(job, "krylov: Berlekamp/Massey on the GPU for %zu primes", work.on_gpus_in_all);
+        xd_take_route(job, XD_BY_GENERATOR_ON_GPU);
     if (*is_lucky && work.general)
-        XD_DETAIL(job, "krylov: approximant bases for %zu primes", work.general);
+        xd_take_route(job, XD_BY_GENERATOR_BY_BASIS);
     if (*is_lucky && work.unlucky)
         XD_DETAIL(job, "krylov: replaced %zu unlucky primes", work.unlucky);
     return EXADET_OK;

@@ -171,6 +171,7 @@ static exadet_status learn_from_blocks(const search *work, xd_invariants *known,
         mpz_divexact(least, work->modulus, &gcds.factors[i]);
         xd_learn_factors(known, i, 1, least);
     }
+    xd_take_route(job, XD_BY_BORDER);
     XD_DETAIL(job, "lifting: %zu more columns leave a repeated factor of %zu bits", gcds.rank,
               mpz_sizeinbase(least, 2) - 1);
     return EXADET_OK;

@@ -9,11 +9,6 @@
 enum { LEAST_SEGMENT = 8, MOST_SEGMENT = 512 };
 static const double SEGMENT_SECONDS = 0.1;
 
-size_t xd_residual_bytes(const xd_dixon *dixon)
-{
-    return dixon->lifting.residual.count * 2 * dixon->order * sizeof(int32_t);
-}
-
 exadet_status xd_new_bilinear(xd_job *job, xd_arena *arena, xd_bilinear *work,
                               const exadet_matrix *matrix, const xd_norms *norms,
                               const xd_inverse *inverse)

@@ -21,7 +21,10 @@ exadet_status xd_new_bilinear(xd_job *job, xd_arena *arena, xd_bilinear *work,
 /* Goes on until there have been this many steps. */
 exadet_status xd_lift_bilinear(xd_bilinear *work, size_t steps);
 
-size_t xd_residual_bytes(const xd_dixon *dixon);
+static inline size_t xd_residual_bytes(const xd_dixon *dixon)
+{
+    return dixon->lifting.residual.count * 2 * dixon->order * sizeof(int32_t);
+}
 
 /* dixon_saved.c */
 

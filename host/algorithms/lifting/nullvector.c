@@ -8,57 +8,13 @@
 
 #include "host/algorithms/lifting/block_fraction.h"
 #include "host/algorithms/lifting/dixon_bilinear.h"
+#include "host/arithmetic/integer/solution_check.h"
 #include "host/base/matrix.h"
 #include "host/base/transform.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
 enum { FIRST_STEPS = 3 };
-
-typedef struct {
-    const exadet_matrix *matrix, *target;
-    size_t side;
-    mpz_srcptr vector;
-    atomic_bool wrong;
-} verification;
-
-static void verify_line(void *shared, size_t line, const xd_core *core)
-{
-    verification *work = shared;
-    const exadet_matrix *matrix = work->matrix;
-    size_t length = work->side ? matrix->rows : matrix->cols;
-    xd_view view;
-    mpz_t sum;
-    mpz_init(sum);
-    size_t first = work->side ? line : xd_row_start(matrix, line),
-           step = work->side ? matrix->cols : 1;
-    size_t count = work->side ? length : xd_row_start(matrix, line + 1) - first;
-    if (xd_is_halted(core, 16 * count * (mpz_size(work->vector) + 8)))
-        work->wrong = true;
-    for (size_t k = 0; k < count && !work->wrong; k++) {
-        mpz_srcptr factor = &work->vector[matrix->starts ? matrix->columns[first + k] : k];
-        if (mpz_sgn(factor))
-            mpz_addmul(sum, factor, xd_view_cell(&view, matrix, xd_cell(matrix, first + k * step)));
-    }
-    if (work->target)
-        mpz_submul(sum, &work->vector[length], xd_entry(&view, work->target, 0, line));
-    if (mpz_sgn(sum))
-        work->wrong = true;
-    mpz_clear(sum);
-}
-
-bool xd_is_solution(const xd_job *job, const exadet_matrix *matrix, size_t side, mpz_srcptr vector,
-                    const exadet_matrix *target)
-{
-    verification work = {
-        .matrix = matrix, .target = target, .side = side, .vector = vector, .wrong = false};
-    size_t limbs = 1;
-    for (size_t k = 0; k < (side ? matrix->rows : matrix->cols); k++)
-        limbs = xd_max(limbs, mpz_size(&vector[k]));
-    xd_parallel_if(limbs * xd_word_count(matrix) > XD_SHARED_WORDS, job->core,
-                   side ? matrix->cols : matrix->rows, verify_line, &work);
-    return !work.wrong;
-}
 
 static exadet_status try_side(const xd_dixon *dixon, const exadet_matrix *matrix, size_t side,
                               size_t free_line, bool *found)
@@ -72,9 +28,11 @@ static exadet_status try_side(const xd_dixon *dixon, const exadet_matrix *matrix
         return EXADET_OK;
     mpz_neg(&vector[free_line], &vector[n]);
     *found = mpz_sgn(&vector[free_line]) && xd_is_solution(dixon->job, matrix, side, vector, NULL);
-    if (*found)
+    if (*found) {
+        xd_take_route(dixon->job, side ? XD_BY_LEFT_NULL_VECTOR : XD_BY_NULL_VECTOR);
         XD_DETAIL(dixon->job, "verified a %s kernel vector after %zu steps",
                   side ? "left" : "right", dixon->steps);
+    }
     return EXADET_OK;
 }
 
@@ -95,10 +53,12 @@ static exadet_status try_valuation(const xd_dixon *dixon, const int32_t *first_r
     mpz_sub(difference, difference, corner);
     mpz_ui_pow_ui(modulus, dixon->lifting.prime, 2 * dixon->steps);
     *found = (double)(xd_bits(modulus) - 1) > det_bits && mpz_divisible_p(difference, modulus);
-    if (*found)
+    if (*found) {
+        xd_take_route(dixon->job, XD_BY_PRIME_POWER);
         XD_DETAIL(dixon->job,
                   "after %zu steps, a power of the prime beyond the bound divides the determinant",
                   dixon->steps);
+    }
     return EXADET_OK;
 }
 
@@ -224,9 +184,11 @@ static exadet_status by_blocks(xd_job *job, xd_block_system system, const exadet
 
     /* The rows of the submatrix are proved already. */
     TRY(xd_new_submatrix(&arena, &others, matrix, rows + r, n - r, NULL, n));
-    if ((*found = xd_is_solution(job, others, 0, vector, NULL)))
+    if ((*found = xd_is_solution(job, others, 0, vector, NULL))) {
+        xd_take_route(job, XD_BY_BLOCK_NULL_VECTOR);
         XD_DETAIL(job, "verified a right kernel vector of %zu bits",
                   mpz_sizeinbase(denominator, 2));
+    }
     return EXADET_OK;
 }
 

@@ -4,11 +4,6 @@
 #include "host/arithmetic/modular/inverse.h"
 #include "host/base/norms.h"
 
-/* Whether A v, or v A for side 1, is exactly d times the row `target`, where d follows the entries
- * of v. A target of NULL is zero. For side 0, the matrix may be sparse. */
-bool xd_is_solution(const xd_job *job, const exadet_matrix *matrix, size_t side, mpz_srcptr vector,
-                    const exadet_matrix *target);
-
 /* Proves a matrix singular by a nonzero integer vector that it maps to zero, on whichever side one
  * turns up first; or at rank n - 1 by a power of the prime. `inverse` has a lower rank than the
  * order. *found is false if there is no proof within about `most_seconds`, or if the rank over the

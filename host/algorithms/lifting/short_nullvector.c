@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "host/algorithms/lifting/nullvector.h"
+#include "host/arithmetic/integer/solution_check.h"
 #include "host/arithmetic/modular/lu.h"
 #include "host/arithmetic/modular/reducer.h"
 #include "host/arithmetic/modular/short_fraction.h"
@@ -35,8 +35,12 @@ static exadet_status verify(xd_job *job, xd_screening *result, const exadet_matr
     for (size_t k = 0; k < n; k++)
         if (line.weights[k])
             mpz_set_si(&vector[k], line.weights[k]);
-    if ((result->has_null_vector = xd_is_solution(job, matrix, line.side, vector, NULL)))
+    if ((result->has_null_vector = xd_is_solution(job, matrix, line.side, vector, NULL))) {
+        xd_take_route(job, XD_BY_SHORT_NULL_VECTOR);
+        if (line.side)
+            xd_take_route(job, XD_BY_LEFT_NULL_VECTOR);
         XD_DETAIL(job, "verified a %s kernel vector from one prime", line.side ? "left" : "right");
+    }
     return EXADET_OK;
 }
 

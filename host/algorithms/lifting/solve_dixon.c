@@ -4,6 +4,7 @@
 #include "host/algorithms/lifting/dixon.h"
 #include "host/algorithms/lifting/nullvector.h"
 #include "host/algorithms/lifting/solve_by_lifting.h"
+#include "host/arithmetic/integer/solution_check.h"
 #include "host/base/matrix.h"
 #include "host/base/transform.h"
 #include "host/runtime/report.h"

@@ -14,6 +14,7 @@
 #include "host/base/primes.h"
 #include "host/base/transform.h"
 #include "host/runtime/devices.h"
+#include "host/runtime/report.h"
 #include "kernels/scalar.h"
 
 typedef struct {
@@ -165,6 +166,7 @@ exadet_status xd_prove_unimodular(xd_job *job, const exadet_matrix *matrix, xd_o
         xd_arena_release(step % 2 ? &even : &odd);
         TRY(test_zero(&work, next, &zero));
         if (zero) {
+            xd_take_route(job, XD_BY_UNIMODULAR);
             XD_DETAIL(job, "high-order lifting reached zero after %zu steps", step);
             return EXADET_OK;
         }

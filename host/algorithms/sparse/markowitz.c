@@ -7,6 +7,7 @@
 #include "host/base/budget.h"
 #include "host/base/norms.h"
 #include "host/base/primes.h"
+#include "host/runtime/report.h"
 
 enum { LINES_SEARCHED = 3, DENSE_ENTRY_BYTES = 24 };
 
@@ -181,6 +182,7 @@ exadet_status xd_eliminate_sparsely(xd_job *job, xd_arena *arena, xd_markowitz *
     }
     result->product = work.steps.product;
     TRY(store_rest(arena, result, &work));
+    xd_take_route(job, XD_BY_MARKOWITZ);
     XD_DETAIL(job, "sparse: %zu pivots leave %zu x %zu", result->pivots, work.steps.active.live[0],
               work.steps.active.live[1]);
     return EXADET_OK;

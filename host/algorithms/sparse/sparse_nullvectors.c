@@ -5,8 +5,8 @@
 
 #include <string.h>
 
-#include "host/algorithms/lifting/nullvector.h"
 #include "host/algorithms/sparse/markowitz.h"
+#include "host/arithmetic/integer/solution_check.h"
 #include "host/arithmetic/modular/lu.h"
 #include "host/arithmetic/modular/reducer.h"
 #include "host/arithmetic/modular/short_fraction.h"

@@ -199,6 +199,7 @@ static exadet_status delay_pivots(xd_job *job, xd_arena *arena, xd_sparse_plan *
     *plan = (xd_sparse_plan){.seconds = goal.most_seconds};
     TRY(XD_NEW(&scratch, &order, matrix->rows));
     TRY(xd_delay_pivots(job, order, &fixed, matrix, xd_random_prime(job)));
+    xd_take_route(job, XD_BY_DELAYED_PIVOTS);
     return consider_order(job, arena, plan, matrix, order, fixed, goal,
                           "delaying pivots that cancel,");
 }
@@ -223,6 +224,9 @@ static void announce(xd_job *job, const xd_sparse_plan *plan)
     XD_DETAIL(job, "plan: sparse, in about %.2g s", plan->seconds);
     xd_warn_of_cpu(job, XD_SPARSE);
     xd_stage(job, "sparse");
+    xd_take_route(job, !plan->method                       ? XD_BY_EXACT_FRONTS
+                       : plan->method == &XD_DET_BY_REPLAY ? XD_BY_REPLAY
+                                                           : XD_BY_FRONTS);
     xd_report_method(job, XD_SPARSE);
     xd_report_expected(job, plan->seconds);
     xd_expect(job, plan->seconds);

@@ -65,7 +65,10 @@ void print_json_report(const invocation *run)
         print_json_string(exadet_report_handover(context));
     else
         printf("null");
-    printf(", \"seconds\": {\"read\": %.6f, \"compute\": %.7f, \"stages\": {", run->read_seconds,
+    printf(", \"routes\": [");
+    for (size_t i = 0; exadet_report_route(context, i); i++)
+        printf("%s\"%s\"", i ? ", " : "", exadet_report_route(context, i));
+    printf("], \"seconds\": {\"read\": %.6f, \"compute\": %.7f, \"stages\": {", run->read_seconds,
            run->compute_seconds);
     const char *stage;
     double seconds;

@@ -65,9 +65,10 @@ exit_status open_invocation(invocation *run)
     mp_set_memory_functions(allocate_or_exit, reallocate_or_exit, NULL);
     mpq_init(run->result);
     mpz_init(run->modulus);
-    return exadet_context_create(&run->context) == EXADET_OK
-               ? EXIT_DONE
-               : COMPLAIN(EXIT_RESOURCES, "out of memory");
+    if (exadet_context_create(&run->context) != EXADET_OK)
+        return COMPLAIN(EXIT_RESOURCES, "out of memory");
+    exadet_set_strict(run->context, 1);
+    return EXIT_DONE;
 }
 
 void close_invocation(invocation *run)

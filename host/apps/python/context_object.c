@@ -82,6 +82,9 @@ static bool configure(context_object *self, PyObject *arguments)
         return false;
     if (is_seeded)
         exadet_set_seed(self->context, seed);
+    else
+        exadet_unset_seed(self->context);
+    exadet_set_strict(self->context, 1);
     exadet_set_probable(self->context, probable);
     exadet_set_block(self->context, block);
     exadet_set_baby_steps(self->context, baby_steps);

@@ -174,9 +174,9 @@ static exadet_status new_graph(xd_arena *arena, graph *g, const exadet_matrix *m
 {
     size_t n = matrix->rows, words = xd_ceil_div(n, 64), *lists;
     uint64_t *sets;
-    TRY(XD_NEW(arena, &sets, ((matrix->starts ? 0 : n) + 2) * words));
+    TRY(XD_NEW(arena, &sets, ((xd_is_sparse(matrix) ? 0 : n) + 2) * words));
     TRY(XD_NEW(arena, &lists, 7 * n));
-    *g = (graph){.sparse = matrix->starts ? matrix : NULL,
+    *g = (graph){.sparse = xd_is_sparse(matrix) ? matrix : NULL,
                  .order = n,
                  .words = words,
                  .pattern = sets + 2 * words,
@@ -191,7 +191,7 @@ static exadet_status new_graph(xd_arena *arena, graph *g, const exadet_matrix *m
                  .cursor = lists + 6 * n};
     memset(lists, 0xff, 7 * n * sizeof *lists);
     memset(g->free_cols, 0xff, 2 * words * sizeof *sets);
-    for (size_t i = 0; !matrix->starts && i < n; i++)
+    for (size_t i = 0; !xd_is_sparse(matrix) && i < n; i++)
         for (size_t col = 0; col < n; col += 64)
             g->pattern[i * words + col / 64] =
                 nonzero_bits(matrix, i * n + col, xd_min(64, n - col));
@@ -239,7 +239,7 @@ exadet_status xd_block_triangular_form(xd_arena *arena, xd_blocks *blocks,
             blocks->sign = 0;
             return EXADET_OK;
         }
-    if (!matrix->starts && n > 0 && is_plainly_connected(&g))
+    if (!xd_is_sparse(matrix) && n > 0 && is_plainly_connected(&g))
         return EXADET_OK;
 
     TRY(XD_NEW(arena, &blocks->starts, n + 1));
@@ -249,25 +249,6 @@ exadet_status xd_block_triangular_form(xd_arena *arena, xd_blocks *blocks,
     for (size_t row = 0; row < n; row++)
         if (g.index[row] == NONE)
             find_components(&g, blocks, row, &visited);
-    blocks->sign = blocks->count > 1 || matrix->starts ? xd_permutation_sign(g.col_of, n) : 1;
+    blocks->sign = blocks->count > 1 || xd_is_sparse(matrix) ? xd_permutation_sign(g.col_of, n) : 1;
     return EXADET_OK;
-}
-
-size_t xd_largest_block(const xd_blocks *blocks)
-{
-    size_t largest = 0, *starts = blocks->starts;
-    for (size_t b = 1; b < blocks->count; b++)
-        if (starts[b + 1] - starts[b] > starts[largest + 1] - starts[largest])
-            largest = b;
-    return largest;
-}
-
-double xd_work_of_blocks(const xd_blocks *blocks, size_t first, size_t count)
-{
-    double work = 0;
-    for (size_t b = first; b < first + count; b++) {
-        double order = (double)(blocks->starts[b + 1] - blocks->starts[b]);
-        work += order * order * order;
-    }
-    return work;
 }

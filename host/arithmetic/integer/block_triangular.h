@@ -19,10 +19,4 @@ exadet_status xd_block_triangular_form(xd_arena *arena, xd_blocks *blocks,
 /* A place for each column of a square matrix, which leaves the fewest zeros on its diagonal. */
 exadet_status xd_match_columns(xd_arena *arena, size_t **places, const exadet_matrix *matrix);
 
-/* The first of those with the largest order. */
-size_t xd_largest_block(const xd_blocks *blocks);
-
-/* The sum of the cubes of the orders, for `count` blocks from `first` on. */
-double xd_work_of_blocks(const xd_blocks *blocks, size_t first, size_t count);
-
 #endif

@@ -7,6 +7,7 @@
 #include "host/base/norms.h"
 #include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
+#include "host/runtime/report.h"
 #include "kernels/scalar.h"
 
 static const double LONG_ENTRY_BYTES = 4.6; /* on a GPU, with the multiples */
@@ -183,6 +184,7 @@ exadet_status xd_factor_inverse(xd_job *job, xd_arena *arena, xd_inverse *invers
     size_t n = matrix->rows;
     if (xd_on_gpu(job) || n <= XD_NARROW_ROWS)
         return xd_invert(job, arena, inverse, matrix, prime);
+    xd_take_route(job, XD_BY_FACTORED_INVERSE);
     size_t split = (n + XD_NARROW_ROWS) / 2 / XD_NARROW_ROWS * XD_NARROW_ROWS;
     *inverse = (xd_inverse){.prime = prime, .split = split};
     xd_step(job, xd_factor_inverse_seconds(job, n, prime));

@@ -1,9 +1,9 @@
 /* The characteristic polynomial is the product of those of the diagonal blocks. */
 #include "host/operations/charpoly/charpoly.h"
 
-#include "host/arithmetic/integer/block_triangular.h"
 #include "host/arithmetic/integer/contents.h"
 #include "host/arithmetic/integer/monic_product.h"
+#include "host/arithmetic/integer/splitter.h"
 #include "host/arithmetic/modular/chains_mod2.h"
 #include "host/arithmetic/rings/rings.h"
 #include "host/arithmetic/zmod/krylov_chain.h"
@@ -27,19 +27,17 @@ static exadet_status multiply_by(xd_arena *arena, xd_monic_product *product,
     return EXADET_OK;
 }
 
-/* The blocks of order 1 that equal block `first` are taken together, as (x - a)^k by the binomial
- * theorem. Their rows in the list become SIZE_MAX. */
+/* The blocks of order 1 that equal this one are taken together, as (x - a)^k by the binomial
+ * theorem. They are left with no rows. */
 static exadet_status of_equal_entries(xd_arena *arena, exadet_matrix **result,
-                                      const exadet_matrix *matrix, xd_blocks *blocks, size_t first)
+                                      const exadet_matrix *matrix, const xd_split *split,
+                                      const xd_split_part *part)
 {
-    size_t row = blocks->rows[blocks->starts[first]], k = 0;
-    int64_t cell = xd_cell(matrix, row * (matrix->cols + 1));
-    for (size_t b = first; b < blocks->count; b++) {
-        size_t *other = &blocks->rows[blocks->starts[b]];
-        if (blocks->starts[b + 1] - blocks->starts[b] == 1 && *other != SIZE_MAX &&
-            xd_cell(matrix, *other * (matrix->cols + 1)) == cell)
-            *other = SIZE_MAX, k++;
-    }
+    size_t k = 0;
+    int64_t cell = xd_cell(matrix, *part->rows * (matrix->cols + 1));
+    for (xd_split_part *other = split->parts; other < split->parts + split->count; other++)
+        if (other->row_count == 1 && xd_cell(matrix, *other->rows * (matrix->cols + 1)) == cell)
+            other->row_count = 0, k++;
     mpz_ptr terms;
     xd_view view;
     TRY(xd_new_integers(arena, &terms, k + 1));
@@ -57,6 +55,7 @@ static exadet_status modulo_word(xd_job *job, xd_arena *arena, exadet_matrix **r
 {
     int32_t *row;
     xd_stage(job, "deflation");
+    xd_take_route(job, XD_BY_DEFLATION);
     xd_report_method(job, XD_ELIMINATION);
     TRY(XD_NEW(arena, &row, matrix->rows + 1));
     TRY(xd_charpoly_modulo_prime(job, row, matrix, prime));
@@ -105,9 +104,35 @@ static exadet_status of_block(xd_job *job, xd_arena *arena, exadet_matrix **resu
         return modulo_word(job, arena, result, matrix, (uint32_t)mpz_get_ui(prime));
     xd_stage(job, "deflation");
     xd_report_method(job, XD_ELIMINATION);
+    xd_take_route(job, XD_BY_CHAINS);
     if (mpz_cmp_ui(prime, 2) == 0)
         return xd_charpoly_mod2(job, arena, result, matrix);
     return xd_charpoly_by_chains(job, arena, result, matrix, prime);
+}
+
+typedef struct {
+    const exadet_matrix *matrix;
+    mpz_srcptr prime;
+    xd_split split;
+    xd_monic_product product;
+} factors;
+
+static exadet_status multiply_by_part(xd_job *job, void *shared, const xd_split_part *part)
+{
+    XD_ARENA(arena, job->context);
+    factors *work = shared;
+    const exadet_matrix *block;
+    exadet_matrix *factor;
+    if (part->row_count == 0)
+        return EXADET_OK;
+    if (part->row_count == 1) {
+        TRY(of_equal_entries(&arena, &factor, work->matrix, &work->split, part));
+    } else {
+        TRY(xd_get_part(&arena, &block, work->matrix, part));
+        TRY(of_block(job, &arena, &factor, block, work->prime));
+    }
+    TRY(xd_poll(job));
+    return multiply_by(&arena, &work->product, factor);
 }
 
 /* Over the integers if the prime is NULL. */
@@ -115,43 +140,16 @@ static exadet_status by_blocks(xd_job *job, xd_arena *arena, exadet_matrix **res
                                const exadet_matrix *matrix, mpz_srcptr prime)
 {
     XD_ARENA(scratch, job->context);
-    xd_blocks blocks = {.count = 1};
+    factors work = {matrix, prime, {.count = 1}};
     xd_stage(job, "structure");
     if (xd_is_left_to_us(job->options) && matrix->rows > XD_BERKOWITZ_ORDER)
-        TRY(xd_block_triangular_form(&scratch, &blocks, matrix, true));
-    if (blocks.count == 1)
+        TRY(xd_split_matrix(job, &scratch, &work.split, matrix, XD_TRIANGULAR | XD_SIMILAR));
+    if (work.split.count == 1)
         return of_block(job, arena, result, matrix, prime);
-
-    xd_monic_product product;
-    XD_DETAIL(job, "structure: %zu diagonal blocks", blocks.count);
-    TRY(xd_new_monic_product(&scratch, &product, matrix->rows, prime));
-    xd_method method = XD_AUTO;
-    double left = xd_work_of_blocks(&blocks, 0, blocks.count);
-    xd_report_method(job, XD_BERKOWITZ);
-    for (size_t b = 0, largest = 0; b < blocks.count; b++) {
-        XD_ARENA(own, job->context);
-        size_t first = blocks.starts[b], order = blocks.starts[b + 1] - first;
-        exadet_matrix *block, *factor;
-        if (blocks.rows[first] == SIZE_MAX)
-            continue;
-        if (order == 1) {
-            TRY(of_equal_entries(&own, &factor, matrix, &blocks, b));
-        } else {
-            TRY(xd_new_submatrix(&own, &block, matrix, blocks.rows + first, order,
-                                 blocks.rows + first, order));
-            double work = xd_work_of_blocks(&blocks, b, 1), begun = xd_begin_part(job, work / left);
-            job->block_position = 1 + blocks.rows[first];
-            TRY(of_block(job, &own, &factor, block, prime));
-            xd_end_part(job, begun);
-            left -= work;
-        }
-        TRY(xd_poll(job));
-        TRY(multiply_by(&own, &product, factor));
-        method = order > largest ? xd_report_of(job->context)->method : method;
-        largest = xd_max(largest, order);
-    }
-    xd_report_method(job, method);
-    return xd_new_list(arena, result, xd_monic_value(&product).terms, matrix->rows + 1);
+    xd_report_method(job, XD_STRUCTURE);
+    TRY(xd_new_monic_product(&scratch, &work.product, matrix->rows, prime));
+    TRY(xd_visit_parts(job, &work.split, multiply_by_part, &work));
+    return xd_new_list(arena, result, xd_monic_value(&work.product).terms, matrix->rows + 1);
 }
 
 exadet_status xd_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,

@@ -58,7 +58,20 @@ static double krylov_seconds(const xd_job *job, const void *problem)
     return xd_charpoly_krylov_seconds(job, problem) + joining_seconds(job, problem);
 }
 
+static exadet_status by_closed_form(xd_job *job, void *self, bool *is_answered)
+{
+    xd_charpoly_problem *problem = self;
+    const exadet_matrix *matrix = problem->matrix;
+    *is_answered = matrix->rows <= (xd_is_left_to_us(job->options) ? XD_BERKOWITZ_ORDER : 0);
+    if (!*is_answered)
+        return EXADET_OK;
+    if (matrix->rows == 3 && matrix->pool_used > 9 * (size_t)XD_SHARED_LIMBS)
+        return xd_charpoly_by_cofactors(job, problem->arena, problem->result, matrix);
+    return xd_charpoly_berkowitz(job, problem, NULL);
+}
+
 static const xd_candidate CANDIDATES[] = {
+    {.route = XD_BY_TINY, .shortcut = by_closed_form},
     {.route = XD_BY_DEFLATION,
      .name = XD_ELIMINATION,
      .run = xd_charpoly_deflation,
@@ -102,10 +115,11 @@ exadet_status xd_plan_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **res
         .arena = arena,
         .result = result};
     XD_ARENA(scratch, job->context);
-    if (n == 3 && matrix->pool_used > 9 * (size_t)XD_SHARED_LIMBS && xd_is_left_to_us(job->options))
-        return xd_charpoly_by_cofactors(job, arena, result, matrix);
-    if (n <= (xd_is_left_to_us(job->options) ? XD_BERKOWITZ_ORDER : 0))
-        return xd_charpoly_berkowitz(job, &problem, NULL);
+    xd_plan plan = XD_PLAN(job, CANDIDATES, &problem);
+    bool is_answered;
+    TRY(xd_take_shortcuts(job, &plan, &is_answered));
+    if (is_answered)
+        return EXADET_OK;
     TRY(xd_measure(job->context, &problem.norms, matrix));
     double bits = coefficient_bits(&problem.norms, n);
     if (bits > XD_PRIME_BITS)
@@ -117,7 +131,6 @@ exadet_status xd_plan_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **res
                              .reference = xd_charpoly_modulo_prime,
                              .quick_check = check_at_points,
                              .matrix = matrix};
-    xd_plan plan = XD_PLAN(job, CANDIDATES, &problem);
     TRY(xd_require_memory(job->context,
                           xd_residues_bytes(n + 1, bits) + xd_deflater_bytes(job, n)));
     TRY(xd_new_residues(job, &scratch, &problem.residues, shape));

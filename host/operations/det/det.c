@@ -16,31 +16,12 @@
 
 enum { SPARSE_SIGN_ORDER = 8000 }; /* from here, dense floating point takes many seconds */
 
-exadet_status xd_dense_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, bool may_split)
-{
-    XD_ARENA(arena, job->context);
-    bool is_ours = matrix->rows > 0 && xd_is_left_to_us(job->options);
-    TRY(xd_as_dense(&arena, &matrix, matrix));
-    return is_ours ? xd_structured_det(job, matrix, det, may_split)
-                   : xd_plan_det(job, matrix, det, NULL);
-}
-
 exadet_status xd_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
 {
-    if (job->options->method == XD_KERNEL || job->options->method == XD_EVALUATION)
-        return XD_FAIL(job->context, EXADET_ERROR_ARGUMENT, "the method '%s' is for polynomials",
-                       XD_METHOD_NAMES[job->options->method]);
-    bool answered = false;
-    if (matrix->rows > 0 && xd_is_left_to_us(job->options))
-        TRY(xd_small_det(job, matrix, det, &answered));
-    if (answered)
-        return EXADET_OK;
     XD_ARENA(arena, job->context);
     mpz_ptr found;
     TRY(xd_new_integers(&arena, &found, 1));
-    TRY(xd_suits_sparse(job, matrix) && !xd_resumes_densely(job)
-            ? xd_sparse_det(job, matrix, found)
-            : xd_dense_det(job, matrix, found, true));
+    TRY(xd_route_det(job, matrix, found, XD_WHOLE));
     TRY(xd_poll(job));
     mpz_swap(det, found);
     return EXADET_OK;
@@ -55,7 +36,8 @@ exadet_status xd_sign(xd_job *job, int *sign, const exadet_matrix *matrix)
     xd_stage(job, "floating_point");
     xd_report_method(job, XD_FLOATING_POINT);
     TRY(xd_measure(job->context, &norms, matrix));
-    double dense_bytes = matrix->starts ? (double)(matrix->rows * matrix->cols * matrix->width) : 0;
+    double dense_bytes =
+        xd_is_sparse(matrix) ? (double)(matrix->rows * matrix->cols * matrix->width) : 0;
     if (job->options->method == XD_AUTO && matrix->rows > 0 && norms.hadamard > -INFINITY &&
         xd_fits(job->context, xd_gram_bytes(matrix->rows) + dense_bytes) &&
         (matrix->rows < SPARSE_SIGN_ORDER || !xd_suits_sparse(job, matrix))) {
@@ -88,6 +70,7 @@ static exadet_status try_sparsely(xd_job *job, mpz_t det, bool *is_answered,
             return EXADET_OK;
     }
     xd_stage(job, "sparse");
+    xd_take_route(job, XD_BY_SPARSE);
     xd_report_method(job, XD_SPARSE);
     return xd_sparse_det_modulo(job, det, is_answered, matrix, modulus);
 }

@@ -12,8 +12,6 @@ exadet_status xd_det(xd_job *job, const exadet_matrix *matrix, mpz_t det);
  * proves of them. */
 exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det,
                           xd_invariants *invariants);
-exadet_status xd_plan_measured_det(xd_job *job, const exadet_matrix *matrix, xd_norms norms,
-                                   mpz_t det, xd_invariants *invariants);
 
 /* det_invariants.c: the invariant factors of a nonsingular matrix. */
 exadet_status xd_find_invariants(xd_job *job, xd_arena *arena, xd_invariants *invariants,

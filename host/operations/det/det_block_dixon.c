@@ -66,6 +66,7 @@ static exadet_status lift_round(xd_block_dixon *dixon, xd_det_problem *problem, 
     if (!(*is_found = fraction.is_found))
         return EXADET_OK;
     xd_stage(job, "reconstruction");
+    xd_take_route(job, XD_BY_FRACTION);
     XD_DETAIL(job, "lifting: a fraction is proved after %zu steps", dixon->x.length);
     return xd_take_fraction(&work->factors, problem, dixon, &fraction);
 }

@@ -1,5 +1,5 @@
-/* Proving a determinant that the residues suggest: zero as det_singular.c does, and a small one by
- * dividing its primes out of the matrix and proving what is left unimodular. */
+/* Proving a small determinant that the residues suggest, by dividing its primes out of the matrix
+ * and proving what is left unimodular. */
 #include <math.h>
 
 #include "host/algorithms/lifting/unimodular.h"
@@ -92,8 +92,7 @@ static exadet_status prove_small(xd_job *job, const xd_det_problem *problem, xd_
 exadet_status xd_det_certificate(xd_job *job, void *self, xd_outcome *outcome)
 {
     xd_det_problem *problem = self;
-    TRY(problem->looks_singular ? xd_prove_zero(job, problem, outcome)
-                                : prove_small(job, problem, outcome));
+    TRY(prove_small(job, problem, outcome));
     mpz_set(problem->det, problem->guess);
     return EXADET_OK;
 }
@@ -115,8 +114,6 @@ double xd_det_certificate_seconds(const xd_job *job, const void *self)
 {
     const xd_det_problem *problem = self;
     size_t n = problem->order;
-    if (problem->looks_singular)
-        return problem->screened ? 0 : 2 * xd_invert_seconds(job, n, XD_MODULUS_LIMIT);
     if (mpz_sgn(problem->guess) == 0 || xd_bits(problem->guess) > MAX_GUESS_BITS)
         return INFINITY;
     double factor = xd_invert_seconds(job, n, XD_MODULUS_LIMIT) / 3 +

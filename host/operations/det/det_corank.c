@@ -11,17 +11,13 @@
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/operations/det/det_methods.h"
-#include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
-bool xd_is_zero_by_corank(const xd_job *job, const xd_det_problem *problem)
+static bool is_one_prime_enough(const xd_det_problem *problem)
 {
     const xd_screening *found = &problem->screening;
-    size_t corank = problem->order - found->rank;
-    bool is_zero = (double)corank * xd_prime_bits(found->prime) > problem->residues.shape.bits;
-    if (is_zero)
-        XD_DETAIL(job, "a corank of %zu modulo one prime proves the determinant zero", corank);
-    return is_zero;
+    return (double)(problem->order - found->rank) * xd_prime_bits(found->prime) >
+           problem->residues.shape.bits;
 }
 
 /* A prime takes time in proportion to m, and m / (m - r) of them are needed. Their product is least
@@ -58,8 +54,13 @@ static size_t primes_for(double bits, size_t corank)
     return (size_t)(fmax(bits, 0) / 23.9 / (double)corank) + 1;
 }
 
-double xd_det_corank_seconds(const xd_job *job, const xd_det_problem *problem)
+double xd_det_corank_seconds(const xd_job *job, const void *self)
 {
+    const xd_det_problem *problem = self;
+    if (!xd_has_low_rank(problem))
+        return INFINITY;
+    if (is_one_prime_enough(problem))
+        return 0;
     size_t n = problem->order, rank = problem->screening.rank, cols = columns_for(problem);
     double bytes =
         (double)xd_matrix_bytes(problem->matrix) + 4 * xd_det_multimodular_bytes(job, problem);
@@ -69,7 +70,7 @@ double xd_det_corank_seconds(const xd_job *job, const xd_det_problem *problem)
     xd_eliminations shape = xd_rank_test_shape(job, problem->matrix, rank, cols);
     shape.entries = n * cols;
     size_t primes = primes_for(problem->norms.hadamard * (double)cols / (double)n, cols - rank);
-    return xd_route_seconds(job, XD_BY_CORANK, xd_eliminations_seconds(job, shape, primes));
+    return xd_eliminations_seconds(job, shape, primes);
 }
 
 /* The screening's prime has counted already, though it may be on the list too. */
@@ -83,7 +84,9 @@ static double bits_since(const xd_det_problem *problem, size_t first)
     return bits;
 }
 
-exadet_status xd_test_corank(xd_job *job, xd_det_problem *problem, bool *is_refuted)
+/* Goes on until it can set is_singular, or a prime refutes the rank, or the residues are complete.
+ */
+static exadet_status test_corank(xd_job *job, xd_det_problem *problem, bool *is_refuted)
 {
     XD_ARENA(arena, job->context);
     xd_residues *residues = &problem->residues;
@@ -92,9 +95,7 @@ exadet_status xd_test_corank(xd_job *job, xd_det_problem *problem, bool *is_refu
     const exadet_matrix *part;
     double bound;
     xd_rank_test test;
-    xd_take_route(job, XD_BY_CORANK);
     xd_stage(job, "elimination");
-    xd_expect(job, xd_det_corank_seconds(job, problem));
     TRY(select_columns(job, &arena, &part, &bound, problem));
     double held_bits = (double)corank * xd_prime_bits(problem->screening.prime);
     TRY(xd_new_rank_test(job, &arena, &test, part, rank, primes_for(bound - held_bits, corank)));
@@ -108,7 +109,20 @@ exadet_status xd_test_corank(xd_job *job, xd_det_problem *problem, bool *is_refu
     if (problem->is_singular)
         XD_DETAIL(job, "a corank of %zu modulo the primes proves that %zu columns are dependent",
                   corank, cols);
-    else if (*is_refuted)
-        XD_DETAIL(job, "a prime shows that the rank is higher");
     return EXADET_OK;
+}
+
+exadet_status xd_det_corank(xd_job *job, void *self, xd_outcome *outcome)
+{
+    xd_det_problem *problem = self;
+    bool is_refuted = false;
+    if (!(problem->is_singular = is_one_prime_enough(problem)))
+        TRY(test_corank(job, problem, &is_refuted));
+    mpz_set_ui(problem->det, 0);
+    if (problem->is_singular)
+        return EXADET_OK;
+    problem->looks_singular = false;
+    problem->lacks_null_vector = !is_refuted;
+    return xd_decline(outcome, is_refuted ? "a prime shows that the rank is higher"
+                                          : "the residues were complete first");
 }

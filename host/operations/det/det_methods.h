@@ -1,5 +1,4 @@
-/* The methods for a determinant. Each one answers or declines, and leaves what it has learnt in the
- * problem. */
+/* The routes to a determinant, which det_plan.c lists, and the problem that they share. */
 #ifndef EXADET_DET_METHODS_H
 #define EXADET_DET_METHODS_H
 
@@ -9,28 +8,31 @@
 #include "host/base/norms.h"
 #include "host/runtime/planner.h"
 
-/* A square matrix with no zero row or column, and what is known of it. */
 typedef struct {
-    const exadet_matrix *matrix;
+    const exadet_matrix *matrix; /* square; a shortcut may put a simpler one in its place */
+    mpz_ptr det;                 /* receives the answer */
+    mpz_ptr factor;              /* NULL, or what the first matrix has beside this one's */
+    xd_arena *arena;             /* for those */
+    enum { XD_WHOLE, XD_SPARSE_BLOCK, XD_DENSE_BLOCK } extent; /* the blocks do not split further */
+
+    /* The rest is for the methods, which get a dense matrix with no zero row or column. */
     size_t order;
     xd_norms norms;
     xd_residues residues;   /* with the bound, and a divisor */
     double adjugate_bits;   /* bounds the norm of the adjugate */
     bool tightened;         /* the floating-point bound has been computed */
-    bool screened;          /* one elimination has looked for a zero or small determinant */
-    bool lifted;            /* lifting has run */
-    bool has_parity;        /* its rank modulo 2 has been computed */
-    bool looks_composite;   /* that shows more invariant factors than lifting would find */
+    bool lifted;            /* a lifting route has run */
+    bool has_divisor;       /* and has lifted, not only inverted */
+    bool looks_composite;   /* its rank modulo 2 shows more factors than lifting would find */
     size_t probe;           /* with this many residues a small determinant would show */
     size_t probed;          /* the residues that the guess rests on */
-    bool looks_singular;    /* and a null vector is worth a search */
+    bool looks_singular;    /* modulo some prime, and no other has shown otherwise */
     bool lacks_null_vector; /* a search has found none in the time that it was worth */
     bool is_singular;       /* as has been proved */
     xd_screening screening; /* by the last elimination that looked for a null vector */
     enum { XD_NOT_BEGUN, XD_BEGUN_BY_SWEEPS, XD_BEGUN_IN_BLOCKS } lifting; /* by an earlier run */
     xd_invariants *invariants; /* NULL, unless the caller wants what is learnt of them */
     mpz_ptr guess;             /* a small determinant that the residues suggest, or 0 */
-    mpz_ptr det;               /* receives the answer */
 } xd_det_problem;
 
 #define XD_NO_SHORT_VECTOR "there is no short kernel vector"
@@ -41,6 +43,14 @@ enum { XD_GUESS_BITS = 200 }; /* a determinant below this length counts as small
 
 exadet_status xd_new_det_problem(xd_job *job, xd_arena *arena, xd_det_problem *problem,
                                  const exadet_matrix *matrix, const xd_norms *norms, mpz_ptr det);
+
+/* Whether the last elimination that looked for a null vector found a rank below the order. */
+static inline bool xd_has_low_rank(const xd_det_problem *problem)
+{
+    return problem->looks_singular && problem->screening.prime &&
+           problem->screening.rank < problem->order;
+}
+
 exadet_status xd_tighten_det_bounds(xd_job *job, xd_det_problem *problem);
 
 /* Each invariant factor that is even lowers the rank modulo 2, and gives the divisor a factor 2. */
@@ -60,6 +70,11 @@ exadet_status xd_make_guess(xd_det_problem *problem);
 
 /* Sets the answer from residues that are complete. */
 exadet_status xd_conclude(xd_job *job, const xd_det_problem *problem);
+
+/* The shortcuts. det_structure.c has those for blocks and contents, det_sparse_blocks.c the sparse
+ * one, and the others have files of their names. */
+xd_shortcut xd_det_tiny, xd_det_small, xd_det_sparsely, xd_det_by_blocks, xd_det_contents,
+    xd_det_wide_lines;
 
 /* The methods, each in the file of its name. The three that lift only learn a divisor, unless
  * the matrix is singular. */
@@ -81,19 +96,22 @@ exadet_status xd_learn_denominator(xd_job *job, xd_det_problem *problem, mpz_src
 void xd_learn_largest_factor(xd_job *job, xd_det_problem *problem, mpz_srcptr denominator);
 double xd_reconstruction_seconds(const xd_job *job, double bits);
 
-/* det_singular.c: from an inverse of a lower rank than the order, by lifting or by primes. It sets
- * is_singular on success, and lacks_null_vector if what is left is for another method. It sets
- * neither if the prime was unlucky. */
+/* det_singular.c: for a lifting whose inverse has a lower rank than the order. It sets is_singular
+ * on success, and lacks_null_vector if what is left is for another method. It sets neither if the
+ * prime was unlucky. */
 exadet_status xd_seek_null_vector(xd_job *job, xd_det_problem *problem, const xd_inverse *inverse);
 
-/* The same for a matrix that looks singular. It answers or declines. */
-exadet_status xd_prove_zero(xd_job *job, xd_det_problem *problem, xd_outcome *outcome);
+/* The two proofs of zero, in det_singular.c and det_corank.c. */
+xd_method_body xd_det_null_vector, xd_det_corank;
+xd_cost_model xd_det_null_vector_seconds, xd_det_corank_seconds;
 
-/* det_corank.c: tests the screening's rank until it can set is_singular, or a prime refutes it, or
- * the residues are complete. The screening's own prime may be enough. */
-bool xd_is_zero_by_corank(const xd_job *job, const xd_det_problem *problem);
-exadet_status xd_test_corank(xd_job *job, xd_det_problem *problem, bool *is_refuted);
-double xd_det_corank_seconds(const xd_job *job, const xd_det_problem *problem);
+/* det_probes.c */
+xd_probe xd_screen_det, xd_take_first_residues, xd_probe_parity, xd_probe_bound;
+xd_worth_model xd_screening_worth, xd_first_residues_worth, xd_parity_worth, xd_bound_worth;
+xd_cost_model xd_screening_seconds, xd_first_residue_seconds, xd_parity_seconds, xd_bound_seconds;
+
+/* Any route may take an inverse, a bound or residues from a GPU, and the answer is then checked. */
+exadet_status xd_distrust_gpu(xd_job *job, xd_det_problem *problem);
 
 /* det_block_dixon.c: a random prime of the length that its plan asks for. */
 uint32_t xd_det_block_prime(xd_job *job, const xd_det_problem *problem);
@@ -153,32 +171,16 @@ void xd_keep_bounds(xd_job *job, const xd_det_problem *problem);
 void xd_keep_divisor(xd_job *job, const xd_det_problem *problem);
 void xd_keep_answer(xd_job *job, mpz_srcptr det);
 
-/* det_structure.c: splits the matrix into blocks and takes out contents, before it plans.
- * `may_split` is false for what is known to be one block. */
-exadet_status xd_structured_det(xd_job *job, const exadet_matrix *matrix, mpz_t det,
-                                bool may_split);
+/* det_plan.c: by the whole table, for a matrix that is held in either way. */
+exadet_status xd_route_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, unsigned extent);
 
-/* det.c: by a dense method, for a matrix that is held in either way. */
-exadet_status xd_dense_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, bool may_split);
-
-/* det_plan.c: a model of that, from the order and the norms alone. Infinite if it would not fit. */
+/* det_plan.c: the time of the dense methods, from the order and the norms alone. Infinite if
+ * they would not fit. */
 exadet_status xd_dense_det_seconds(xd_job *job, double *seconds, const exadet_matrix *matrix,
                                    const xd_norms *norms);
-
-/* det_sparse_blocks.c: the determinant, by the sparse method on each block where that is the
- * fastest. */
-exadet_status xd_sparse_det(xd_job *job, const exadet_matrix *matrix, mpz_t det);
 
 /* det_sparse.c: for a sparse block with no zero on its diagonal. */
 exadet_status xd_try_sparse_det(xd_job *job, mpz_t det, bool *is_answered,
                                 const exadet_matrix *matrix);
-
-/* det_wide_lines.c: answers if a few rows or columns are so wide that it is faster to take them
- * apart. */
-exadet_status xd_try_wide_lines(xd_job *job, mpz_t det, bool *is_answered,
-                                const exadet_matrix *matrix, const xd_norms *norms);
-
-/* det_small.c: answers for a small matrix of words, with no allocation, if the matrix is one. */
-exadet_status xd_small_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, bool *answered);
 
 #endif

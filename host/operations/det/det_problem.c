@@ -7,6 +7,7 @@
 #include "host/base/budget.h"
 #include "host/base/matrix.h"
 #include "host/operations/det/det_methods.h"
+#include "host/runtime/devices.h"
 #include "host/runtime/report.h"
 
 exadet_status xd_det_modulo_prime(xd_job *job, int32_t *det, const exadet_matrix *matrix,
@@ -31,6 +32,11 @@ exadet_status xd_new_det_problem(xd_job *job, xd_arena *arena, xd_det_problem *p
                                              .may_stop_early = true,
                                              .reference = xd_det_modulo_prime,
                                              .matrix = matrix});
+}
+
+exadet_status xd_distrust_gpu(xd_job *job, xd_det_problem *problem)
+{
+    return xd_on_gpu(job) ? xd_require_check(&problem->residues) : EXADET_OK;
 }
 
 exadet_status xd_tighten_det_bounds(xd_job *job, xd_det_problem *problem)
@@ -65,7 +71,6 @@ exadet_status xd_count_even_factors(xd_job *job, xd_det_problem *problem)
     XD_ARENA(arena, job->context);
     size_t rank;
     mpz_ptr power;
-    problem->has_parity = true;
     TRY(xd_new_integers(&arena, &power, 1));
     TRY(xd_rank_mod2(job, &rank, problem->matrix));
     /* A Kronecker product repeats a factor sqrt(n) times. Fewer leave only a short cofactor. */
@@ -83,6 +88,7 @@ void xd_learn_divisor(xd_job *job, xd_det_problem *problem, mpz_srcptr divisor)
 {
     size_t bits = mpz_sizeinbase(divisor, 2);
     XD_DETAIL(job, "lifting: a divisor of %zu bits", bits);
+    problem->has_divisor = true;
     if (bits < XD_GUESS_BITS)
         problem->probe = 3;
     xd_add_divisor(problem, divisor);
@@ -93,8 +99,7 @@ exadet_status xd_make_guess(xd_det_problem *problem)
     enum { SPARE_BITS = 20 };
     double spare;
     TRY(xd_residues_to_integer(&problem->residues, problem->guess, &spare));
-    problem->looks_singular =
-        spare > SPARE_BITS && mpz_sgn(problem->guess) == 0 && !problem->lacks_null_vector;
+    problem->looks_singular = spare > SPARE_BITS && mpz_sgn(problem->guess) == 0;
     if (spare <= SPARE_BITS)
         mpz_set_ui(problem->guess, 0);
     return EXADET_OK;

@@ -1,7 +1,7 @@
-/* The proof that a determinant is zero, once a prime suggests it.
+/* det A = 0 by a null vector, once a prime suggests it.
  *
- * The length of a null vector is not known beforehand. Lifting ends early on a short one, and
- * is weighed against the corank by its time for a long one. */
+ * The length of the vector is not known beforehand, and lifting ends early on a short one. So where
+ * another route would be faster for a long one, lifting still gets a share of that route's time. */
 #include <math.h>
 
 #include "host/algorithms/lifting/dixon.h"
@@ -26,105 +26,72 @@ static double lifting_seconds(const xd_job *job, const xd_det_problem *problem, 
            2 * xd_reconstruction_seconds(job, steps * XD_LIFTING_BITS / 2);
 }
 
-/* The time of a method that is for any matrix. An elimination ends sooner at a lower rank. */
-static double general_seconds(const xd_job *job, const xd_det_problem *problem)
+static bool lifts_in_blocks(const xd_job *job, const xd_det_problem *problem)
 {
-    double share = (double)problem->screening.rank / (double)problem->order;
-    xd_det_problem other = *problem;
-    other.looks_singular = false;
-    return xd_finishing_seconds(job, &other, 0) * (1 + share * share * share) / 2;
+    if (xd_has_low_rank(problem))
+        return lifting_seconds(job, problem, true) < lifting_seconds(job, problem, false);
+    return xd_det_block_dixon_seconds(job, problem) < xd_det_dixon_seconds(job, problem);
 }
 
-static exadet_status invert(xd_job *job, xd_arena *arena, xd_inverse *inverse,
-                            const xd_det_problem *problem, bool in_blocks)
+/* The time that lifting may take: infinite if it is the fastest way even for a long vector. */
+static double allowance(const xd_job *job, const xd_det_problem *problem, double seconds)
 {
-    xd_stage(job, "inverse");
-    return xd_invert(job, arena, inverse, problem->matrix,
-                     in_blocks ? xd_det_block_prime(job, problem) : xd_lifting_prime(job));
+    double others = xd_finishing_seconds(job, problem, 0);
+    bool must_lift = problem->invariants || job->options->method == XD_LIFTING;
+    return must_lift || xd_route_seconds(job, XD_BY_NULL_VECTOR, seconds) < others
+               ? INFINITY
+               : job->tuning->probing_share * others;
 }
 
-/* `inverse` may be NULL. */
-static exadet_status lift(xd_job *job, xd_det_problem *problem, const xd_inverse *inverse,
-                          bool in_blocks, double seconds)
+double xd_det_null_vector_seconds(const xd_job *job, const void *self)
 {
-    XD_ARENA(arena, job->context);
-    xd_inverse own;
-    if (!inverse) {
-        TRY(invert(job, &arena, &own, problem, in_blocks));
-        inverse = &own;
-    }
-    if (inverse->rank == problem->order)
-        return EXADET_OK;
-    xd_take_route(job, XD_BY_NULL_VECTOR);
-    return xd_prove_singular(job, problem->matrix, &problem->norms, inverse, seconds,
-                             &problem->is_singular);
-}
-
-static exadet_status prove_by_primes(xd_job *job, xd_det_problem *problem)
-{
-    bool is_refuted;
-    TRY(xd_test_corank(job, problem, &is_refuted));
-    problem->lacks_null_vector = !problem->is_singular && !is_refuted;
-    return EXADET_OK;
-}
-
-/* A GPU or a cluster may finish long before either way would. Lifting then gets only a share of
- * that time. `inverse` may be NULL. */
-static exadet_status prove_after_screening(xd_job *job, xd_det_problem *problem,
-                                           const xd_inverse *inverse, bool must_lift)
-{
-    if ((problem->is_singular = !must_lift && xd_is_zero_by_corank(job, problem)))
-        return EXADET_OK;
-    double start = inverse ? 0 : xd_invert_seconds(job, problem->order, XD_MODULUS_LIMIT);
-    bool in_blocks =
-        inverse ? inverse->prime < XD_NARROW_LIMIT
-                : lifting_seconds(job, problem, true) < lifting_seconds(job, problem, false);
-    double lifting = start + lifting_seconds(job, problem, in_blocks);
-    double general = general_seconds(job, problem);
-    double primes = xd_det_corank_seconds(job, problem);
-    XD_DETAIL(job, "plan: rank %zu; a proof takes up to %.2g s by lifting, and %.2g s by primes",
-              problem->screening.rank, lifting, primes);
-    if (!must_lift && primes < fmin(lifting, 2 * general))
-        return prove_by_primes(job, problem);
-    double seconds = must_lift || problem->invariants || lifting < general
-                         ? INFINITY
-                         : job->tuning->probing_share * general - start;
-    if (seconds > 0)
-        TRY(lift(job, problem, inverse, in_blocks, seconds));
-    problem->lacks_null_vector = !problem->is_singular && seconds < INFINITY;
-    return EXADET_OK;
-}
-
-static exadet_status prove_from_inverse(xd_job *job, xd_det_problem *problem,
-                                        const xd_inverse *inverse, bool must_lift)
-{
-    xd_stage(job, "kernel_vector");
-    TRY(xd_short_null_by_inverse(job, problem->residues.arena, &problem->screening, problem->matrix,
-                                 inverse));
-    problem->is_singular = problem->screening.has_null_vector;
-    return problem->is_singular ? EXADET_OK
-                                : prove_after_screening(job, problem, inverse, must_lift);
+    const xd_det_problem *problem = self;
+    if (problem->is_singular)
+        return 0;
+    if (!problem->looks_singular || problem->lacks_null_vector)
+        return INFINITY;
+    double start = xd_invert_seconds(job, problem->order, XD_MODULUS_LIMIT);
+    if (!xd_has_low_rank(problem))
+        return 2 * start; /* the inverse will show the rank */
+    double whole = start + lifting_seconds(job, problem, lifts_in_blocks(job, problem));
+    double allowed = allowance(job, problem, whole);
+    return allowed > start ? fmin(whole, allowed) : INFINITY;
 }
 
 exadet_status xd_seek_null_vector(xd_job *job, xd_det_problem *problem, const xd_inverse *inverse)
 {
-    return prove_from_inverse(job, problem, inverse, job->options->method == XD_LIFTING);
+    xd_stage(job, "kernel_vector");
+    TRY(xd_short_null_by_inverse(job, problem->residues.arena, &problem->screening, problem->matrix,
+                                 inverse));
+    problem->looks_singular = true;
+    if (!(problem->is_singular = problem->screening.has_null_vector)) {
+        double seconds = allowance(job, problem,
+                                   lifting_seconds(job, problem, inverse->prime < XD_NARROW_LIMIT));
+        if (seconds > 0 && !xd_is_disabled(job, XD_BY_NULL_VECTOR))
+            TRY(xd_prove_singular(job, problem->matrix, &problem->norms, inverse, seconds,
+                                  &problem->is_singular));
+        problem->looks_singular = problem->lacks_null_vector =
+            !problem->is_singular && seconds < INFINITY;
+    }
+    if (problem->is_singular)
+        xd_take_route(job, XD_BY_NULL_VECTOR);
+    return EXADET_OK;
 }
 
-exadet_status xd_prove_zero(xd_job *job, xd_det_problem *problem, xd_outcome *outcome)
+exadet_status xd_det_null_vector(xd_job *job, void *self, xd_outcome *outcome)
 {
     XD_ARENA(arena, job->context);
+    xd_det_problem *problem = self;
     xd_inverse inverse;
-    problem->looks_singular = false;
-    if (problem->screened && problem->screening.rank < problem->order) {
-        if (!problem->is_singular)
-            TRY(prove_after_screening(job, problem, NULL, false));
-    } else {
-        bool in_blocks =
-            xd_det_block_dixon_seconds(job, problem) < xd_det_dixon_seconds(job, problem);
-        TRY(invert(job, &arena, &inverse, problem, in_blocks));
+    if (!problem->is_singular) {
+        xd_stage(job, "inverse");
+        TRY(xd_invert(job, &arena, &inverse, problem->matrix,
+                      lifts_in_blocks(job, problem) ? xd_det_block_prime(job, problem)
+                                                    : xd_lifting_prime(job)));
+        problem->looks_singular = false;
         if (inverse.rank < problem->order)
-            TRY(prove_from_inverse(job, problem, &inverse, false));
+            TRY(xd_seek_null_vector(job, problem, &inverse));
     }
+    mpz_set_ui(problem->det, 0);
     return problem->is_singular ? EXADET_OK : xd_decline(outcome, XD_NO_SHORT_VECTOR);
 }

@@ -14,7 +14,7 @@ enum { MAX_ORDER = 32 };
 static void get_words(const exadet_matrix *matrix, int64_t *words)
 {
     size_t n = matrix->rows;
-    if (!matrix->starts) {
+    if (!xd_is_sparse(matrix)) {
         xd_get_cells(matrix, 0, n * n, words);
         return;
     }
@@ -89,11 +89,13 @@ static void combine(mpz_t det, int32_t *residues, const uint32_t *primes, size_t
     }
 }
 
-exadet_status xd_small_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, bool *answered)
+exadet_status xd_det_small(xd_job *job, void *self, bool *is_answered)
 {
+    const xd_det_problem *problem = self;
+    const exadet_matrix *matrix = problem->matrix;
     size_t n = matrix->rows, lanes = job->core->kernels->lanes;
     int64_t words[MAX_ORDER * MAX_ORDER];
-    if (n > MAX_ORDER || matrix->pool_used)
+    if (n == 0 || n > MAX_ORDER || matrix->pool_used || !xd_is_left_to_us(job->options))
         return EXADET_OK;
     get_words(matrix, words);
     size_t count = has_zero_line(words, n) ? 0 : count_primes(words, n);
@@ -107,8 +109,8 @@ exadet_status xd_small_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, 
     for (size_t i = 0; i < count; i += lanes)
         job->core->kernels->lane_dets(residues + i, &(xd_lane_input){n, n, words}, primes + i,
                                       xd_min(lanes, count - i), job->core->scratch);
-    combine(det, residues, primes, count, job->context->garner);
+    combine(problem->det, residues, primes, count, job->context->garner);
     xd_report_method(job, XD_ELIMINATION);
-    *answered = true;
+    *is_answered = true;
     return EXADET_OK;
 }

@@ -1,15 +1,12 @@
 /* Splits a sparse matrix into diagonal blocks, each for the fronts or for a dense method. */
-#include <math.h>
-
 #include "host/algorithms/sparse/sparse_plan.h"
-#include "host/arithmetic/integer/block_triangular.h"
 #include "host/arithmetic/integer/contents.h"
+#include "host/arithmetic/integer/splitter.h"
 #include "host/operations/det/det.h"
 #include "host/operations/det/det_methods.h"
-#include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
-enum { TINY_ORDER = 6, LEVELS = 22 };
+enum { LEVELS = 22 };
 
 /* Sets *is_answered, unless the block is for a dense method. Its content divides each row. */
 static exadet_status try_block(xd_job *job, mpz_t det, bool *is_answered,
@@ -30,16 +27,6 @@ static exadet_status try_block(xd_job *job, mpz_t det, bool *is_answered,
     return EXADET_OK;
 }
 
-static exadet_status det_of_block(xd_job *job, mpz_t det, const exadet_matrix *block)
-{
-    bool is_answered = block->rows <= TINY_ORDER && xd_tiny_det(job->context, block, det);
-    if (!is_answered)
-        TRY(try_block(job, det, &is_answered, block));
-    if (!is_answered && xd_is_left_to_us(job->options))
-        TRY(xd_small_det(job, block, det, &is_answered));
-    return is_answered ? EXADET_OK : xd_dense_det(job, block, det, false);
-}
-
 /* Factor number `count` joins a product that is kept as a binary counter, so that the operands of
  * each multiplication are about as long. */
 static void add_factor(mpz_ptr levels, size_t count, mpz_t factor)
@@ -51,80 +38,77 @@ static void add_factor(mpz_ptr levels, size_t count, mpz_t factor)
     mpz_swap(levels, factor);
 }
 
-static xd_selection lines_of(const xd_blocks *blocks, const size_t *places, size_t block)
-{
-    size_t first = blocks->starts[block], order = blocks->starts[block + 1] - first;
-    return (xd_selection){.rows = blocks->rows + first,
-                          .places = places,
-                          .row_count = order,
-                          .col_count = order,
-                          .first_place = first};
-}
+typedef struct {
+    const exadet_matrix *matrix;
+    xd_split *split;
+    mpz_ptr factor, levels;
+    size_t count;
+} product;
 
-/* The largest goes last: a zero may spare it, and the report is then about it. */
-static exadet_status multiply_blocks(xd_job *job, mpz_t det, const exadet_matrix *matrix,
-                                     const xd_blocks *blocks, const size_t *places)
+static exadet_status multiply_by_part(xd_job *job, void *shared, const xd_split_part *part)
 {
     XD_ARENA(arena, job->context);
-    size_t largest = xd_largest_block(blocks);
-    mpz_ptr levels;
-    double left = xd_work_of_blocks(blocks, 0, blocks->count);
-    XD_DETAIL(job, "structure: %zu diagonal blocks, the largest of order %zu", blocks->count,
-              lines_of(blocks, places, largest).row_count);
-    TRY(xd_new_integers(&arena, &levels, LEVELS));
-    for (size_t level = 0; level < LEVELS; level++)
-        mpz_set_ui(&levels[level], 1);
-    for (size_t done = 0; done < blocks->count; done++) {
-        XD_ARENA(own, job->context);
-        size_t index = (largest + 1 + done) % blocks->count;
-        exadet_matrix *block;
-        double work = xd_work_of_blocks(blocks, index, 1), begun = xd_begin_part(job, work / left);
-        TRY(xd_new_selection(&own, &block, matrix, lines_of(blocks, places, index)));
-        job->block_position = 1 + blocks->rows[blocks->starts[index]];
-        TRY(det_of_block(job, det, block));
-        xd_end_part(job, begun);
-        if (mpz_sgn(det) == 0)
-            return EXADET_OK;
-        left = fmax(left - work, 1);
-        add_factor(levels, done, det);
-        if (xd_is_halted(job->core, 10000))
-            return xd_poll(job);
-    }
-    mpz_set_si(det, blocks->sign);
-    for (size_t level = 0; level < LEVELS; level++)
-        mpz_mul(det, det, &levels[level]);
+    product *work = shared;
+    const exadet_matrix *block;
+    TRY(xd_get_part(&arena, &block, work->matrix, part));
+    TRY(xd_route_det(job, block, work->factor, XD_SPARSE_BLOCK));
+    work->split->is_settled = mpz_sgn(work->factor) == 0;
+    add_factor(work->levels, work->count++, work->factor);
     return EXADET_OK;
 }
 
-exadet_status xd_sparse_det(xd_job *job, const exadet_matrix *matrix, mpz_t det)
+static exadet_status multiply_parts(xd_job *job, mpz_t det, const exadet_matrix *matrix,
+                                    xd_split *split)
+{
+    XD_ARENA(arena, job->context);
+    product work = {matrix, split, det};
+    TRY(xd_new_integers(&arena, &work.levels, LEVELS));
+    for (size_t level = 0; level < LEVELS; level++)
+        mpz_set_ui(&work.levels[level], 1);
+    TRY(xd_visit_parts(job, split, multiply_by_part, &work));
+    mpz_set_si(det, split->sign);
+    for (size_t level = 0; level < LEVELS; level++)
+        mpz_mul(det, det, &work.levels[level]);
+    return EXADET_OK;
+}
+
+static exadet_status split_sparsely(xd_job *job, xd_det_problem *problem, bool *is_answered)
 {
     XD_ARENA(arena, job->context);
     const exadet_matrix *sparse;
     exadet_matrix *matched;
-    xd_blocks blocks;
-    size_t n = matrix->rows, *places;
-    bool is_answered;
+    xd_split split;
+    size_t n = problem->matrix->rows, *places;
     xd_stage(job, "structure");
     xd_report_method(job, job->options->method == XD_SPARSE ? XD_SPARSE : XD_STRUCTURE);
-    TRY(xd_as_sparse(&arena, &sparse, matrix));
-    TRY(xd_block_triangular_form(&arena, &blocks, sparse, false));
-    mpz_set_si(det, blocks.sign);
-    if (blocks.sign == 0 || n == 0)
+    TRY(xd_as_sparse(&arena, &sparse, problem->matrix));
+    TRY(xd_split_matrix(job, &arena, &split, sparse, XD_TRIANGULAR));
+    mpz_set_si(problem->det, split.sign);
+    *is_answered = true;
+    if (split.sign == 0 || n == 0)
         return EXADET_OK;
-    TRY(xd_invert_permutation(&arena, &places, blocks.cols, n));
-    if (blocks.count > 1)
-        return multiply_blocks(job, det, sparse, &blocks, places);
+    if (split.count > 1)
+        return multiply_parts(job, problem->det, sparse, &split);
 
     /* The rows keep their order, which often follows a mesh and breaks ties well. */
+    TRY(XD_NEW(&arena, &places, n));
     for (size_t k = 0; k < n; k++)
-        places[blocks.cols[k]] = blocks.rows[k];
+        places[split.parts->cols[k]] = split.parts->rows[k];
     TRY(xd_new_selection(&arena, &matched, sparse,
                          (xd_selection){.places = places, .row_count = n, .col_count = n}));
-    TRY(try_block(job, det, &is_answered, matched));
-    if (is_answered) {
-        mpz_mul_si(det, det, blocks.sign);
-        return EXADET_OK;
-    }
-    xd_arena_release(&arena);
-    return xd_dense_det(job, matrix, det, false);
+    TRY(try_block(job, problem->det, is_answered, matched));
+    mpz_mul_si(problem->det, problem->det, split.sign);
+    problem->extent = XD_DENSE_BLOCK;
+    return EXADET_OK;
+}
+
+exadet_status xd_det_sparsely(xd_job *job, void *self, bool *is_answered)
+{
+    xd_det_problem *problem = self;
+    if (problem->extent == XD_SPARSE_BLOCK)
+        return try_block(job, problem->det, is_answered, problem->matrix);
+    if (problem->extent == XD_WHOLE && xd_suits_sparse(job, problem->matrix) &&
+        !xd_resumes_densely(job))
+        return split_sparsely(job, problem, is_answered);
+    return EXADET_OK;
 }

@@ -1,14 +1,14 @@
-/* What can be had before any arithmetic: diagonal blocks, contents, and wide lines. */
+/* What can be had before any arithmetic: the diagonal blocks of a dense matrix, and contents. */
 #include "host/algorithms/multimodular/lu_multimodular.h"
-#include "host/arithmetic/integer/block_triangular.h"
 #include "host/arithmetic/integer/contents.h"
+#include "host/arithmetic/integer/splitter.h"
 #include "host/arithmetic/modular/lu_integer.h"
 #include "host/base/budget.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
+#include "host/base/sparse.h"
 #include "host/operations/det/det.h"
 #include "host/operations/det/det_methods.h"
-#include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
 /* Shorter contents spare the lanes no work. */
@@ -65,75 +65,64 @@ static exadet_status remove_contents(xd_job *job, xd_arena *arena, const exadet_
                  2 * (double)xd_matrix_bytes(*matrix) +
                      xd_det_by_lu_bytes(job, *matrix, norms.entry, norms.nonzero_hadamard)))
         return EXADET_OK;
+    xd_take_route(job, XD_BY_CONTENTS);
     return xd_remove_line_contents(arena, matrix, XD_OF_ROWS | XD_OF_COLUMNS, factor);
 }
 
 /* Small matrices of small entries are done before a search would be. */
 static bool is_worth_a_search(const xd_job *job, const exadet_matrix *matrix)
 {
-    return matrix->rows >= job->tuning->structure_order / (matrix->pool_used ? 3 : 1);
+    return xd_is_left_to_us(job->options) && matrix->rows > 0 &&
+           matrix->rows >= job->tuning->structure_order / (matrix->pool_used ? 3 : 1);
 }
 
-static exadet_status multiply_by_block(xd_job *job, const exadet_matrix *matrix, mpz_t det)
+exadet_status xd_det_contents(xd_job *job, void *self, bool *is_answered)
+{
+    xd_det_problem *problem = self;
+    *is_answered = false;
+    if (!is_worth_a_search(job, problem->matrix))
+        return EXADET_OK;
+    TRY(xd_as_dense(problem->arena, &problem->matrix, problem->matrix));
+    TRY(xd_new_integers(problem->arena, &problem->factor, 1));
+    mpz_set_ui(problem->factor, 1);
+    return remove_contents(job, problem->arena, &problem->matrix, problem->factor);
+}
+
+typedef struct {
+    const xd_det_problem *whole;
+    xd_split split;
+    mpz_ptr factor;
+} product;
+
+static exadet_status multiply_by_part(xd_job *job, void *shared, const xd_split_part *part)
 {
     XD_ARENA(arena, job->context);
-    mpz_ptr part;
-    TRY(xd_new_integers(&arena, &part, 1));
-    xd_norms norms;
-    bool is_answered = false, searches = is_worth_a_search(job, matrix);
-    if (searches)
-        TRY(remove_contents(job, &arena, &matrix, det));
-    xd_stage(job, "bound");
-    TRY(xd_measure(job->context, &norms, matrix));
-    if (searches)
-        TRY(xd_try_wide_lines(job, part, &is_answered, matrix, &norms));
-    if (!is_answered)
-        TRY(xd_plan_measured_det(job, matrix, norms, part, NULL));
-    mpz_mul(det, det, part);
+    product *work = shared;
+    const exadet_matrix *block;
+    TRY(xd_get_part(&arena, &block, work->whole->matrix, part));
+    TRY(xd_route_det(job, block, work->factor, XD_DENSE_BLOCK));
+    mpz_mul(work->whole->det, work->whole->det, work->factor);
+    work->split.is_settled = mpz_sgn(work->factor) == 0;
     return EXADET_OK;
 }
 
-static exadet_status multiply_by_part(xd_job *job, const exadet_matrix *matrix,
-                                      const xd_blocks *blocks, size_t block, mpz_t det, mpz_t spare)
+exadet_status xd_det_by_blocks(xd_job *job, void *self, bool *is_answered)
 {
+    xd_det_problem *problem = self;
+    product work = {problem};
+    bool is_long = problem->matrix->pool_used && problem->matrix->rows > 1;
+    if (problem->extent != XD_WHOLE || !xd_is_left_to_us(job->options) ||
+        !(is_long || is_worth_a_search(job, problem->matrix)))
+        return EXADET_OK;
+    TRY(xd_as_dense(problem->arena, &problem->matrix, problem->matrix));
     XD_ARENA(arena, job->context);
-    size_t first = blocks->starts[block], order = blocks->starts[block + 1] - first;
-    exadet_matrix *part;
-    TRY(xd_new_submatrix(&arena, &part, matrix, blocks->rows + first, order, blocks->cols + first,
-                         order));
-    job->block_position = 1 + blocks->rows[first];
-    if (!xd_tiny_det(job->context, part, spare))
-        return multiply_by_block(job, part, det);
-    mpz_mul(det, det, spare);
-    return EXADET_OK;
-}
-
-exadet_status xd_structured_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, bool may_split)
-{
-    XD_ARENA(arena, job->context);
-    xd_blocks blocks = {.count = 1, .sign = 1};
+    xd_stage(job, "structure");
     xd_report_method(job, XD_STRUCTURE);
-    if (may_split && (is_worth_a_search(job, matrix) || (matrix->pool_used && matrix->rows > 1))) {
-        xd_stage(job, "structure");
-        TRY(xd_block_triangular_form(&arena, &blocks, matrix, false));
-    }
-    mpz_set_si(det, blocks.sign);
-    if (blocks.count == 1)
-        return blocks.sign ? multiply_by_block(job, matrix, det) : EXADET_OK;
-
-    /* The largest goes last: a zero may spare it, and the report is then about it. */
-    size_t largest = xd_largest_block(&blocks), *starts = blocks.starts;
-    mpz_ptr spare;
-    TRY(xd_new_integers(&arena, &spare, 1));
-    XD_DETAIL(job, "structure: %zu diagonal blocks, the largest of order %zu", blocks.count,
-              starts[largest + 1] - starts[largest]);
-    double left = xd_work_of_blocks(&blocks, 0, blocks.count);
-    for (size_t b = 1; b <= blocks.count && mpz_sgn(det); b++) {
-        size_t block = (largest + b) % blocks.count;
-        double work = xd_work_of_blocks(&blocks, block, 1), begun = xd_begin_part(job, work / left);
-        TRY(multiply_by_part(job, matrix, &blocks, block, det, spare));
-        xd_end_part(job, begun);
-        left -= work;
-    }
-    return EXADET_OK;
+    TRY(xd_split_matrix(job, &arena, &work.split, problem->matrix, XD_TRIANGULAR));
+    mpz_set_si(problem->det, work.split.sign);
+    *is_answered = work.split.count > 1 || work.split.sign == 0;
+    if (work.split.count == 1)
+        return EXADET_OK;
+    TRY(xd_new_integers(&arena, &work.factor, 1));
+    return xd_visit_parts(job, &work.split, multiply_by_part, &work);
 }

@@ -3,6 +3,8 @@
 #include "host/arithmetic/integer/minors.h"
 #include "host/base/sparse.h"
 #include "host/operations/det/det.h"
+#include "host/operations/det/det_methods.h"
+#include "host/runtime/report.h"
 
 enum { WORD_ORDER = 14, REST_ORDER = 6, MAX_POOL = 2000 };
 
@@ -134,7 +136,7 @@ static __attribute__((noinline)) bool of_sparse(exadet_context *context,
         int64_t words[WORD_ORDER * WORD_ORDER];
     } cells;
     exadet_matrix dense = *matrix;
-    dense.starts = NULL;
+    dense.storage = XD_DENSE_ROWS;
     dense.cells = &cells;
     xd_spread_cells(&dense, matrix);
     return of_dense(context, &dense, det);
@@ -142,6 +144,18 @@ static __attribute__((noinline)) bool of_sparse(exadet_context *context,
 
 bool xd_tiny_det(exadet_context *context, const exadet_matrix *matrix, mpz_t det)
 {
-    return matrix->starts ? matrix->rows <= WORD_ORDER && of_sparse(context, matrix, det)
-                          : of_dense(context, matrix, det);
+    return xd_is_sparse(matrix) ? matrix->rows <= WORD_ORDER && of_sparse(context, matrix, det)
+                                : of_dense(context, matrix, det);
+}
+
+/* The many blocks of a sparse matrix take it under any method. */
+exadet_status xd_det_tiny(xd_job *job, void *self, bool *is_answered)
+{
+    const xd_det_problem *problem = self;
+    *is_answered = (xd_is_left_to_us(job->options) || problem->extent == XD_SPARSE_BLOCK) &&
+                   problem->matrix->rows > 0 &&
+                   xd_tiny_det(job->context, problem->matrix, problem->det);
+    if (*is_answered && problem->extent == XD_WHOLE)
+        xd_report_method(job, XD_FRACTION_FREE);
+    return EXADET_OK;
 }

@@ -12,10 +12,12 @@
 #include "host/base/budget.h"
 #include "host/base/matrix.h"
 #include "host/base/random.h"
+#include "host/base/sparse.h"
 #include "host/base/transform.h"
 #include "host/operations/det/det.h"
 #include "host/operations/det/det_methods.h"
 #include "host/runtime/progress.h"
+#include "host/runtime/report.h"
 
 enum { RANDOM_BITS = 6 };
 
@@ -107,18 +109,14 @@ static exadet_status join_parts(xd_job *job, mpz_t det, bool *is_answered, const
     return EXADET_OK;
 }
 
-/* A checkpoint has no place for the parts. */
-exadet_status xd_try_wide_lines(xd_job *job, mpz_t det, bool *is_answered,
-                                const exadet_matrix *matrix, const xd_norms *norms)
+/* A checkpoint has no place for the parts, so they must be done within its interval. */
+static exadet_status try_apart(xd_job *job, mpz_t det, bool *is_answered,
+                               const exadet_matrix *matrix, const xd_norms *norms)
 {
     XD_ARENA(arena, job->context);
     parts found;
     double direct, apart;
     xd_wide_lines wide;
-    *is_answered = false;
-    if (!matrix->pool_used || job->context->checkpoint ||
-        !xd_fits(job->context, 8 * (double)xd_matrix_bytes(matrix)))
-        return EXADET_OK;
     double n = (double)matrix->rows, bits = fmax(norms->hadamard, 0);
     bool is_even = bits > 0.75 * n * norms->entry; /* so most lines are wide */
     if (is_even || xd_det_by_lu_seconds(job, matrix->rows, bits / n, (size_t)(bits / 24) + 1) <
@@ -133,9 +131,28 @@ exadet_status xd_try_wide_lines(xd_job *job, mpz_t det, bool *is_answered,
         return EXADET_OK;
     TRY(take_apart(job, &arena, &found, matrix, wide.are_columns));
     TRY(seconds_apart(job, &apart, &found, norms->entry));
-    if (apart >= direct)
+    if (apart >= direct || !xd_may_go_unsaved(job, apart))
         return EXADET_OK;
+    xd_take_route(job, XD_BY_WIDE_LINES);
     XD_DETAIL(job, "structure: %zu wide %s are taken apart", found.count,
               wide.are_columns ? "columns" : "rows");
-    return join_parts(job, det, is_answered, &found);
+    struct xd_checkpoint *checkpoint = job->context->checkpoint;
+    job->context->checkpoint = NULL;
+    exadet_status status = join_parts(job, det, is_answered, &found);
+    job->context->checkpoint = checkpoint;
+    return status;
+}
+
+exadet_status xd_det_wide_lines(xd_job *job, void *self, bool *is_answered)
+{
+    xd_det_problem *problem = self;
+    xd_norms norms;
+    if (!xd_is_left_to_us(job->options) || !problem->matrix->pool_used ||
+        problem->matrix->rows < job->tuning->structure_order / 3)
+        return EXADET_OK;
+    TRY(xd_as_dense(problem->arena, &problem->matrix, problem->matrix));
+    if (!xd_fits(job->context, 8 * (double)xd_matrix_bytes(problem->matrix)))
+        return EXADET_OK;
+    TRY(xd_measure(job->context, &norms, problem->matrix));
+    return try_apart(job, problem->det, is_answered, problem->matrix, &norms);
 }

@@ -15,7 +15,7 @@ static exadet_status reduce_columns(xd_job *job, xd_echelon *form)
     TRY(xd_reduce_columns(job->context, form->numerators, form->denominators));
     for (size_t j = 0; j < form->numerators->cols; j++) {
         xd_view view;
-        if (form->numerators->denominators)
+        if (xd_has_fractions(form->numerators))
             mpz_set(&form->denominators[j], xd_denominator_of(&view, form->numerators, j));
         else
             mpz_set_ui(&form->denominators[j], 1);

@@ -15,14 +15,17 @@ typedef struct {
 exadet_status xd_find_hermite(xd_job *job, xd_arena *arena, xd_hermite *found,
                               const exadet_matrix *matrix, bool with_left);
 
-/* hermite.c: the same, with no look at the structure. */
+/* hermite_plan.c: the same, with no look at the structure. */
+exadet_status xd_plan_hermite(xd_job *job, xd_arena *arena, xd_hermite *found,
+                              const exadet_matrix *matrix, bool with_left);
+
+/* hermite.c: its route by congruences. */
 exadet_status xd_hermite_of_block(xd_job *job, xd_arena *arena, xd_hermite *found,
                                   const exadet_matrix *matrix, bool with_left);
 
-/* hermite_classical.c: the same with no transform, for small orders. */
+/* hermite_classical.c: its route for small orders, with no transform. */
 exadet_status xd_classical_hermite(xd_job *job, xd_arena *arena, xd_hermite *found,
                                    const exadet_matrix *matrix);
-bool xd_classical_hermite_pays(const xd_job *job, const exadet_matrix *matrix);
 
 /* hermite_square.c: for a nonsingular matrix whose invariant factors are exact. */
 exadet_status xd_square_hermite(xd_job *job, xd_arena *arena, exadet_matrix **form,

@@ -1,13 +1,10 @@
 /* The Hermite form as Kannan and Bachem find it: the rows join one at a time, and the form is
  * reduced after each, so its entries stay as short as minors. Short rows come first, and a long
  * entry then meets only short ones. */
-#include <math.h>
 #include <stdlib.h>
 
-#include "host/arithmetic/integer/bareiss.h"
 #include "host/base/matrix.h"
 #include "host/operations/hermite/hermite.h"
-#include "host/operations/solve/solve.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
@@ -143,21 +140,4 @@ exadet_status xd_classical_hermite(xd_job *job, xd_arena *arena, xd_hermite *fou
             found->pivots[found->rank++] = col;
     }
     return EXADET_OK;
-}
-
-/* The other way takes about as long as solving for a few sides. Rows beyond the columns cost this
- * one a long gcd each, where the other reduces them modulo a short number. */
-bool xd_classical_hermite_pays(const xd_job *job, const exadet_matrix *matrix)
-{
-    enum { SIDES = 4, TALL_FACTOR = 3 };
-    const xd_tuning *tuning = job->tuning;
-    size_t order = xd_min(matrix->rows, matrix->cols);
-    xd_norms norms;
-    double seconds = xd_bareiss_matrix_seconds(job, matrix, (xd_bareiss_goal){.rank = order}) *
-                     (matrix->rows > order ? TALL_FACTOR : 1);
-    seconds = xd_route_seconds(job, XD_BY_CLASSICAL_HERMITE, seconds);
-    if (seconds == INFINITY || xd_measure(job->context, &norms, matrix) != EXADET_OK)
-        return false;
-    return seconds < xd_solve_seconds(job, order, SIDES, xd_even_entry_bits(&norms, order)) +
-                         tuning->planning_seconds / 2;
 }

@@ -99,6 +99,7 @@ static exadet_status start_basis(xd_job *job, xd_arena *arena, xd_hermite_basis 
     exadet_matrix *form = NULL;
     if (mpz_cmp_ui(modulus, 1) > 0) {
         xd_stage(job, "howell_form");
+        xd_take_route(job, XD_BY_HOWELL);
         XD_DETAIL(job, "hermite: elimination modulo %zu bits", mpz_sizeinbase(modulus, 2));
         TRY(xd_howell_form(job, &scratch, &form, matrix, modulus));
     }

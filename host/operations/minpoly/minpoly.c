@@ -8,8 +8,8 @@
 
 #include "host/algorithms/multimodular/driver.h"
 #include "host/arithmetic/integer/contents.h"
-#include "host/arithmetic/integer/direct_sum.h"
 #include "host/arithmetic/integer/integer_product.h"
+#include "host/arithmetic/integer/splitter.h"
 #include "host/arithmetic/modular/chains_mod2.h"
 #include "host/arithmetic/zmod/krylov_chain.h"
 #include "host/base/matrix.h"
@@ -18,6 +18,7 @@
 #include "host/base/transform.h"
 #include "host/operations/charpoly/charpoly.h"
 #include "host/operations/echelon/echelon.h"
+#include "host/runtime/planner.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 #include "kernels/scalar.h"
@@ -27,6 +28,8 @@ enum { TINY_ORDER = 6 }; /* up to here, the powers themselves are faster than an
 typedef struct {
     xd_job *job;
     const exadet_matrix *matrix;
+    xd_arena *arena;
+    exadet_matrix **result; /* NULL until it is found */
     size_t degree;
     size_t highest; /* that any prime has given */
 } search;
@@ -142,7 +145,7 @@ static exadet_status by_powers(xd_job *job, xd_arena *arena, exadet_matrix **res
     }
 }
 
-static bool are_equal(const exadet_matrix *matrix, xd_summand a, xd_summand b)
+static bool are_equal(const exadet_matrix *matrix, xd_split_part a, xd_split_part b)
 {
     size_t n = a.row_count;
     for (size_t at = 0; n == b.row_count && at < n * n; at++) {
@@ -157,10 +160,10 @@ static bool are_equal(const exadet_matrix *matrix, xd_summand a, xd_summand b)
 /* A summand that is repeated adds nothing. */
 static exadet_status drop_repeats(xd_job *job, xd_arena *arena, const exadet_matrix **matrix)
 {
-    xd_direct_sum sum;
+    xd_split sum;
     size_t kept = 0, count = 0, *lines;
     xd_stage(job, "structure");
-    TRY(xd_find_summands(job, arena, &sum, *matrix, true));
+    TRY(xd_split_matrix(job, arena, &sum, *matrix, XD_DIRECT_SUM | XD_SIMILAR));
     TRY(XD_NEW(arena, &lines, (*matrix)->rows));
     for (size_t i = 0; i < sum.count; i++) {
         size_t other = 0;
@@ -172,9 +175,9 @@ static exadet_status drop_repeats(xd_job *job, xd_arena *arena, const exadet_mat
         memcpy(lines + count, sum.parts[i].rows, sum.parts[i].row_count * sizeof *lines);
         count += sum.parts[i].row_count;
     }
-    return xd_get_summand(
+    return xd_get_part(
         arena, matrix, *matrix,
-        (xd_summand){.rows = lines, .cols = lines, .row_count = count, .col_count = count});
+        &(xd_split_part){.rows = lines, .cols = lines, .row_count = count, .col_count = count});
 }
 
 /* At rank r the eigenvalue 0 has n - r Jordan blocks, so the answer divides the characteristic
@@ -201,26 +204,61 @@ static exadet_status by_rank(xd_job *job, xd_arena *arena, exadet_matrix **resul
     return xd_new_submatrix(arena, result, whole, NULL, 1, places, degree + 1);
 }
 
+static exadet_status try_rank(xd_job *job, void *self, bool *is_answered)
+{
+    const search *work = self;
+    if (work->highest < work->matrix->rows && 4 * work->highest > work->matrix->rows)
+        TRY(by_rank(job, work->arena, work->result, work->matrix, work->highest));
+    *is_answered = *work->result;
+    return EXADET_OK;
+}
+
+/* They start again whenever one shows a higher degree. */
+static exadet_status try_primes(xd_job *job, void *self, bool *is_answered)
+{
+    (void)job;
+    search *work = self;
+    size_t n = work->matrix->rows;
+    while (!*work->result && n > TINY_ORDER && work->highest < n && work->highest != work->degree)
+        TRY(by_primes(work, work->arena, work->result));
+    *is_answered = *work->result;
+    return EXADET_OK;
+}
+
+static exadet_status try_charpoly(xd_job *job, void *self, bool *is_answered)
+{
+    const search *work = self;
+    *is_answered = work->highest == work->matrix->rows;
+    return *is_answered ? xd_charpoly(job, work->arena, work->result, work->matrix) : EXADET_OK;
+}
+
+static exadet_status take_powers(xd_job *job, void *self, bool *is_answered)
+{
+    const search *work = self;
+    *is_answered = true;
+    return by_powers(job, work->arena, work->result, work->matrix, work->highest);
+}
+
+/* The degree modulo a prime decides. */
+static const xd_candidate ROUTES[] = {
+    {.route = XD_BY_RANK, .shortcut = try_rank},
+    {.route = XD_BY_CHAINS, .shortcut = try_primes},
+    {.route = XD_BY_FULL_DEGREE, .shortcut = try_charpoly},
+    {.route = XD_BY_POWERS, .shortcut = take_powers},
+};
+
 static exadet_status over_integers(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                    const exadet_matrix *matrix)
 {
     XD_ARENA(scratch, job->context);
     exadet_matrix *guess;
-    search work = {job, matrix};
+    search work = {job, matrix, arena, result};
+    xd_plan plan = XD_PLAN(job, ROUTES, &work);
     double begun = xd_begin_part(job, 0.05);
     TRY(modulo_word(&work, &scratch, &guess, xd_random_prime(job), false));
     xd_end_part(job, begun);
     *result = NULL;
-    if (work.highest < matrix->rows && 4 * work.highest > matrix->rows)
-        TRY(by_rank(job, arena, result, matrix, work.highest));
-    while (!*result) {
-        if (work.highest == matrix->rows)
-            return xd_charpoly(job, arena, result, matrix);
-        if (matrix->rows <= TINY_ORDER || work.highest == work.degree)
-            return by_powers(job, arena, result, matrix, work.highest);
-        TRY(by_primes(&work, arena, result));
-    }
-    return EXADET_OK;
+    return xd_take_shortcuts(job, &plan, &(bool){false});
 }
 
 exadet_status xd_minpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,

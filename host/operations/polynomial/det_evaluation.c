@@ -76,7 +76,8 @@ static void load_terms(xd_evaluator *work, uint32_t prime)
     for (size_t at = 0, outlier = 0; at < work->bulk.cols; at++) {
         size_t terms = xd_useful_terms(work->degrees, at), col = at;
         const int32_t *from =
-            work->residues.data + (matrix->polynomials ? xd_start_of(matrix->polynomials, at) : at);
+            work->residues.data +
+            (xd_has_variables(matrix) ? xd_start_of(matrix->polynomials, at) : at);
         xd_block to = terms > work->bulk.rows ? work->outliers : work->bulk;
         if (terms > work->bulk.rows)
             work->places[col = outlier++] = at;

@@ -5,11 +5,11 @@
 #include "host/operations/rank/rank.h"
 
 #include <math.h>
-#include <stdatomic.h>
 #include <string.h>
 
 #include "host/arithmetic/integer/bareiss.h"
 #include "host/arithmetic/integer/contents.h"
+#include "host/arithmetic/integer/solution_check.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
@@ -19,7 +19,6 @@
 
 enum {
     SHORT_WORTH_BITS = 400, /* from such a bound on, a look for short combinations costs little */
-    SUM_SPACING = 8,        /* keeps the threads' integers in separate cache lines */
 };
 
 typedef struct {
@@ -38,50 +37,30 @@ static double minor_bits(const xd_norms *norms, size_t order)
     return fmin((double)order * line, norms->nonzero_hadamard);
 }
 
-typedef struct {
-    const exadet_matrix *matrix, *x;
-    xd_profile profile;
-    mpz_srcptr denominators;
-    mpz_ptr sums; /* one for each thread */
-    atomic_bool is_wrong;
-} column_check;
-
-/* One entry outside the lines of the minor. Neighbouring tasks share a column of x. */
-static void check_entry(void *shared, size_t index, const xd_core *core)
-{
-    column_check *work = shared;
-    xd_profile profile = work->profile;
-    size_t r = profile.rank, more = work->matrix->rows - r;
-    size_t row = profile.rows[r + index % more], j = index / more;
-    mpz_ptr sum = &work->sums[core->index * SUM_SPACING];
-    xd_view entry, weight;
-    if (work->is_wrong)
-        return;
-    mpz_mul(sum, xd_entry(&entry, work->matrix, row, profile.cols[r + j]), &work->denominators[j]);
-    for (size_t k = 0; k < r; k++) {
-        xd_entry(&entry, work->matrix, row, profile.cols[k]);
-        xd_entry(&weight, work->x, k, j);
-        if (xd_is_halted(core, 16 * (mpz_size(entry.value) + 8) * (mpz_size(weight.value) + 1)))
-            return;
-        mpz_submul(sum, entry.value, weight.value);
-    }
-    if (mpz_sgn(sum))
-        work->is_wrong = true;
-}
-
 exadet_status xd_prove_rank_by_columns(xd_job *job, bool *is_proved, const exadet_matrix *matrix,
                                        xd_profile profile, const exadet_matrix *x,
                                        mpz_srcptr denominators)
 {
     XD_ARENA(arena, job->context);
-    column_check work = {
-        .matrix = matrix, .x = x, .profile = profile, .denominators = denominators};
-    size_t more = matrix->rows - profile.rank;
-    double entry_words = (double)xd_word_count(matrix) / (double)(matrix->rows * matrix->cols + 1);
-    bool is_shared = (double)(more * xd_word_count(x)) * entry_words > XD_SHARED_WORDS;
-    TRY(xd_new_integers(&arena, &work.sums, job->core->threads * SUM_SPACING));
-    xd_parallel_if(is_shared, job->core, more * x->cols, check_entry, &work);
-    *is_proved = !work.is_wrong;
+    size_t r = profile.rank, more = matrix->rows - r;
+    exadet_matrix *below;
+    mpz_ptr vector;
+    TRY(xd_new_submatrix(&arena, &below, matrix, profile.rows + r, more, profile.cols, r));
+    TRY(xd_new_integers(&arena, &vector, r + 1));
+    *is_proved = true;
+    for (size_t j = 0; j < x->cols && *is_proved; j++) {
+        XD_ARENA(own, job->context);
+        exadet_matrix *target;
+        xd_view view;
+        TRY(xd_new_submatrix(&own, &target, matrix, profile.rows + r, more, profile.cols + r + j,
+                             1));
+        target->rows = 1;
+        target->cols = more;
+        for (size_t k = 0; k < r; k++)
+            mpz_set(&vector[k], xd_entry(&view, x, k, j));
+        mpz_set(&vector[r], &denominators[j]);
+        *is_proved = xd_is_solution(job, below, 0, vector, target);
+    }
     return xd_poll(job);
 }
 
@@ -235,6 +214,7 @@ exadet_status xd_profile_of_block(xd_job *job, xd_arena *arena, xd_profile *prof
 {
     enum { MOST_DRAWS = 6 }; /* every prime that can be drawn may divide a minor */
     problem claim = {.matrix = matrix, .profile = profile};
+    xd_take_route(job, XD_BY_SCREENING);
     xd_report_method(job, XD_ELIMINATION);
     for (size_t draw = 1; !claim.is_proved; draw++) {
         double begun = xd_begin_part(job, 0.1);

@@ -8,8 +8,8 @@
 #include "host/algorithms/sparse/sparse_plan.h"
 #include "host/arithmetic/integer/block_triangular.h"
 #include "host/arithmetic/integer/contents.h"
-#include "host/arithmetic/integer/direct_sum.h"
 #include "host/arithmetic/integer/sparse_gram.h"
+#include "host/arithmetic/integer/splitter.h"
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/base/budget.h"
 #include "host/base/transform.h"
@@ -117,25 +117,37 @@ static exadet_status of_summand(xd_job *job, size_t *rank, const exadet_matrix *
                : EXADET_OK;
 }
 
+typedef struct {
+    const exadet_matrix *matrix;
+    mpz_srcptr prime;
+    double bits;
+    size_t *rank;
+} ranks;
+
+static exadet_status add_part(xd_job *job, void *shared, const xd_split_part *part)
+{
+    XD_ARENA(arena, job->context);
+    const ranks *work = shared;
+    const exadet_matrix *block;
+    size_t more = xd_min(part->row_count, part->col_count);
+    if (more > (work->prime ? 0 : 1)) {
+        TRY(xd_get_part(&arena, &block, work->matrix, part));
+        TRY(!work->prime && xd_suits_sparse(job, block)
+                ? of_summand(job, &more, block, work->bits)
+                : dense_rank(job, &more, block, work->prime));
+    }
+    *work->rank += more;
+    return EXADET_OK;
+}
+
 static exadet_status by_summands(xd_job *job, size_t *rank, const exadet_matrix *matrix,
                                  mpz_srcptr prime, double bits)
 {
     XD_ARENA(arena, job->context);
-    xd_direct_sum sum;
-    TRY(xd_find_summands(job, &arena, &sum, matrix, false));
+    xd_split sum;
+    TRY(xd_split_matrix(job, &arena, &sum, matrix, XD_DIRECT_SUM));
     *rank = 0;
-    for (const xd_summand *part = sum.parts; part < sum.parts + sum.count; part++) {
-        XD_ARENA(own, job->context);
-        const exadet_matrix *block;
-        size_t more = xd_min(part->row_count, part->col_count);
-        if (more > (prime ? 0 : 1)) {
-            TRY(xd_get_summand(&own, &block, matrix, *part));
-            TRY(!prime && xd_suits_sparse(job, block) ? of_summand(job, &more, block, bits)
-                                                      : dense_rank(job, &more, block, prime));
-        }
-        *rank += more;
-    }
-    return EXADET_OK;
+    return xd_visit_parts(job, &sum, add_part, &(ranks){matrix, prime, bits, rank});
 }
 
 /* Takes pivots of 1 and -1, and bounds the minors of the rest: each is one of the matrix too. */
@@ -170,6 +182,7 @@ exadet_status xd_rank(xd_job *job, size_t *rank, const exadet_matrix *matrix, mp
     if (!xd_suits_sparse_lu(job, matrix))
         return dense_rank(job, rank, matrix, prime);
     xd_stage(job, "sparse");
+    xd_take_route(job, XD_BY_SPARSE);
     xd_report_method(job, XD_SPARSE);
     if (prime) {
         TRY(xd_as_residues(&arena, &matrix, matrix, prime, !xd_is_markowitz_modulus(prime)));

@@ -5,21 +5,20 @@
 #include "host/algorithms/sparse/markowitz.h"
 #include "host/algorithms/sparse/sparse_plan.h"
 #include "host/arithmetic/integer/contents.h"
-#include "host/arithmetic/integer/direct_sum.h"
+#include "host/arithmetic/integer/splitter.h"
 #include "host/base/matrix.h"
 #include "host/base/sparse.h"
-#include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
 static exadet_status add_summand(xd_job *job, xd_invariants *known, const exadet_matrix *matrix,
-                                 xd_summand part)
+                                 const xd_split_part *part)
 {
     XD_ARENA(arena, job->context);
     const exadet_matrix *block;
     xd_invariants own;
     mpz_ptr content;
     TRY(xd_new_integers(&arena, &content, 1));
-    TRY(xd_get_summand(&arena, &block, matrix, part));
+    TRY(xd_get_part(&arena, &block, matrix, part));
     TRY(xd_remove_content(&arena, &block, content));
     TRY(xd_as_dense(&arena, &block, block));
     TRY(xd_smith_of_block(job, &arena, &own, block));
@@ -31,36 +30,42 @@ static exadet_status add_summand(xd_job *job, xd_invariants *known, const exadet
 }
 
 /* The factor of a summand with one row or one column. */
-static void find_line_content(mpz_t content, const exadet_matrix *matrix, xd_summand part)
+static void find_line_content(mpz_t content, const exadet_matrix *matrix, const xd_split_part *part)
 {
     mpz_set_ui(content, 0);
-    for (size_t i = 0; i < part.row_count; i++)
-        for (size_t j = 0; j < part.col_count && mpz_cmp_ui(content, 1) != 0; j++) {
+    for (size_t i = 0; i < part->row_count; i++)
+        for (size_t j = 0; j < part->col_count && mpz_cmp_ui(content, 1) != 0; j++) {
             xd_view view;
-            mpz_gcd(content, content, xd_find_entry_at(&view, matrix, part.rows[i], part.cols[j]));
+            mpz_gcd(content, content,
+                    xd_find_entry_at(&view, matrix, part->rows[i], part->cols[j]));
         }
+}
+
+typedef struct {
+    const exadet_matrix *matrix;
+    xd_invariants *known;
+    mpz_ptr entries; /* of the parts with one line, which are quicker to insert together */
+    size_t count;
+} summands;
+
+static exadet_status add_part(xd_job *job, void *shared, const xd_split_part *part)
+{
+    summands *work = shared;
+    size_t side = xd_min(part->row_count, part->col_count);
+    if (side == 1)
+        find_line_content(&work->entries[work->count++], work->matrix, part);
+    return side > 1 ? add_summand(job, work->known, work->matrix, part) : EXADET_OK;
 }
 
 static exadet_status add_summands(xd_job *job, xd_invariants *known, const exadet_matrix *matrix)
 {
     XD_ARENA(arena, job->context);
-    xd_direct_sum sum;
-    mpz_ptr entries;
-    size_t count = 0, left = matrix->rows;
-    TRY(xd_find_summands(job, &arena, &sum, matrix, false));
-    TRY(xd_new_integers(&arena, &entries, xd_min(sum.count, left)));
-    for (const xd_summand *part = sum.parts; part < sum.parts + sum.count;
-         left -= part++->row_count) {
-        size_t side = xd_min(part->row_count, part->col_count);
-        if (side == 1)
-            find_line_content(&entries[count++], matrix, *part);
-        if (side <= 1)
-            continue;
-        double begun = xd_begin_part(job, (double)part->row_count / (double)left);
-        TRY(add_summand(job, known, matrix, *part));
-        xd_end_part(job, begun);
-    }
-    return xd_insert_diagonal(job, known, entries, count);
+    xd_split sum;
+    summands work = {matrix, known};
+    TRY(xd_split_matrix(job, &arena, &sum, matrix, XD_DIRECT_SUM));
+    TRY(xd_new_integers(&arena, &work.entries, xd_min(sum.count, matrix->rows)));
+    TRY(xd_visit_parts(job, &sum, add_part, &work));
+    return xd_insert_diagonal(job, known, work.entries, work.count);
 }
 
 exadet_status xd_smith(xd_job *job, xd_arena *arena, xd_invariants *invariants,
@@ -73,6 +78,7 @@ exadet_status xd_smith(xd_job *job, xd_arena *arena, xd_invariants *invariants,
     TRY(xd_new_invariants(arena, invariants, matrix, xd_min(matrix->rows, matrix->cols)));
     if (xd_suits_sparse(job, matrix)) {
         xd_stage(job, "sparse");
+        xd_take_route(job, XD_BY_SPARSE);
         TRY(xd_as_sparse(&scratch, &matrix, matrix));
         TRY(xd_remove_content(&scratch, &matrix, content));
         TRY(xd_eliminate_sparsely(

@@ -10,6 +10,7 @@
 #include "host/operations/smith/smith.h"
 #include "host/operations/solve/solve.h"
 #include "host/runtime/devices.h"
+#include "host/runtime/planner.h"
 #include "host/runtime/progress.h"
 
 enum { SHORT_BITS = 40 }; /* below this, elimination is faster than finding X and Y */
@@ -89,39 +90,52 @@ static exadet_status bound_by_minors(xd_job *job, mpz_t bound, bool *is_enough,
     return EXADET_OK;
 }
 
+typedef struct {
+    const exadet_matrix *matrix;
+    xd_arena *arena;
+    xd_invariants *invariants;
+    xd_profile profile;
+} problem;
+
 /* The least factor is the gcd of the entries, which is 1. At order 2 the other is |det A|. */
-static exadet_status from_det(xd_job *job, xd_arena *arena, xd_invariants *known,
-                              const exadet_matrix *matrix, size_t rank)
+static exadet_status by_closed_form(xd_job *job, void *self, bool *is_answered)
 {
+    const problem *work = self;
+    const exadet_matrix *matrix = work->matrix;
     mpz_ptr det;
-    TRY(xd_new_invariants(arena, known, matrix, rank));
-    if (rank < 2)
+    *is_answered = work->profile.rank == 1 || (matrix->rows == 2 && matrix->cols == 2);
+    if (!*is_answered)
         return EXADET_OK;
-    TRY(xd_new_integers(arena, &det, 1));
+    TRY(xd_new_invariants(work->arena, work->invariants, matrix, work->profile.rank));
+    if (work->profile.rank < 2)
+        return EXADET_OK;
+    TRY(xd_new_integers(work->arena, &det, 1));
     TRY(xd_det(job, matrix, det));
     mpz_abs(det, det);
-    xd_learn_factors(known, 0, 1, det);
+    xd_learn_factors(work->invariants, 0, 1, det);
     return EXADET_OK;
 }
 
-exadet_status xd_smith_of_block(xd_job *job, xd_arena *arena, xd_invariants *invariants,
-                                const exadet_matrix *matrix)
+static exadet_status from_det(xd_job *job, void *self, bool *is_answered)
+{
+    const problem *work = self;
+    *is_answered = work->profile.rank == xd_max(work->matrix->rows, work->matrix->cols);
+    return *is_answered ? xd_find_invariants(job, work->arena, work->invariants, work->matrix)
+                        : EXADET_OK;
+}
+
+static exadet_status from_minor(xd_job *job, void *self, bool *is_answered)
 {
     XD_ARENA(scratch, job->context);
-    xd_profile profile;
-    xd_invariants of_minor;
+    const problem *work = self;
+    const exadet_matrix *matrix = work->matrix;
+    xd_invariants *invariants = work->invariants, of_minor;
+    xd_profile profile = work->profile;
+    size_t r = profile.rank;
     exadet_matrix *minor;
     mpz_ptr bound;
-    double begun = xd_begin_part(job, 0.1);
-    TRY(xd_profile_of_block(job, &scratch, &profile, matrix));
-    xd_end_part(job, begun);
-    size_t r = profile.rank;
-    if (r == 1 || (matrix->rows == 2 && matrix->cols == 2))
-        return from_det(job, arena, invariants, matrix, r);
-    if (r == xd_max(matrix->rows, matrix->cols))
-        return xd_find_invariants(job, arena, invariants, matrix);
-
-    TRY(xd_new_invariants(arena, invariants, matrix, r));
+    *is_answered = true;
+    TRY(xd_new_invariants(work->arena, invariants, matrix, r));
     TRY(xd_new_integers(&scratch, &bound, 1));
     TRY(xd_new_submatrix(&scratch, &minor, matrix, profile.rows, r, profile.cols, r));
 
@@ -132,7 +146,7 @@ exadet_status xd_smith_of_block(xd_job *job, xd_arena *arena, xd_invariants *inv
     if (is_enough)
         return xd_settle_primes(job, invariants, 0, bound);
 
-    begun = xd_begin_part(job, 0.4);
+    double begun = xd_begin_part(job, 0.4);
     TRY(xd_find_invariants(job, &scratch, &of_minor, minor));
     xd_end_part(job, begun);
     mpz_gcd(bound, bound, of_minor.factors); /* a bound that is not set yet is 0 */
@@ -141,4 +155,23 @@ exadet_status xd_smith_of_block(xd_job *job, xd_arena *arena, xd_invariants *inv
     if (mpz_sizeinbase(bound, 2) > SHORT_BITS)
         TRY(take_from_minor(job, invariants, bound, &of_minor, profile));
     return xd_settle_primes(job, invariants, 0, bound);
+}
+
+/* The rank decides. The determinants and the systems that these need have tables of their own. */
+static const xd_candidate ROUTES[] = {
+    {.route = XD_BY_TINY, .shortcut = by_closed_form},
+    {.route = XD_BY_INVARIANTS, .shortcut = from_det},
+    {.route = XD_BY_MINOR, .shortcut = from_minor},
+};
+
+exadet_status xd_smith_of_block(xd_job *job, xd_arena *arena, xd_invariants *invariants,
+                                const exadet_matrix *matrix)
+{
+    XD_ARENA(scratch, job->context);
+    problem work = {matrix, arena, invariants};
+    xd_plan plan = XD_PLAN(job, ROUTES, &work);
+    double begun = xd_begin_part(job, 0.1);
+    TRY(xd_profile_of_block(job, &scratch, &work.profile, matrix));
+    xd_end_part(job, begun);
+    return xd_take_shortcuts(job, &plan, &(bool){false});
 }

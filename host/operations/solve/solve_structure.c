@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "host/arithmetic/integer/contents.h"
-#include "host/arithmetic/integer/direct_sum.h"
+#include "host/arithmetic/integer/splitter.h"
 #include "host/base/matrix.h"
 #include "host/base/transform.h"
 #include "host/operations/solve/solve.h"
@@ -52,27 +52,39 @@ static exadet_status solve_block(xd_job *job, xd_arena *arena, exadet_matrix **n
     return EXADET_OK;
 }
 
-static exadet_status solve_part(xd_job *job, xd_arena *arena, solved_part *solved, xd_summand part,
-                                const exadet_matrix *a, const exadet_matrix *b)
+typedef struct {
+    xd_arena *arena;
+    const exadet_matrix *a, *b;
+    xd_split sum;
+    solved_part *solved; /* one for each part */
+} summands;
+
+static exadet_status solve_part(xd_job *job, void *shared, const xd_split_part *part)
 {
     XD_ARENA(scratch, job->context);
+    summands *work = shared;
+    xd_arena *arena = work->arena;
+    const exadet_matrix *b = work->b;
+    solved_part *solved = &work->solved[part - work->sum.parts];
     const exadet_matrix *block;
     exadet_matrix *sides;
     size_t *found;
     TRY(XD_NEW(&scratch, &found, b->cols));
     *solved = (solved_part){0};
     for (size_t j = 0; j < b->cols; j++)
-        for (size_t i = 0; i < part.row_count; i++)
-            if (xd_cell(b, part.rows[i] * b->cols + j)) {
+        for (size_t i = 0; i < part->row_count; i++)
+            if (xd_cell(b, part->rows[i] * b->cols + j)) {
                 found[solved->count++] = j;
                 break;
             }
     TRY(XD_NEW(arena, &solved->sides, solved->count));
     memcpy(solved->sides, found, solved->count * sizeof *found);
     TRY(xd_new_integers(arena, &solved->denominators, solved->count));
-    TRY(xd_get_summand(&scratch, &block, a, part));
-    TRY(xd_new_submatrix(&scratch, &sides, b, part.rows, part.row_count, found, solved->count));
-    return solve_block(job, arena, &solved->numerators, solved->denominators, block, sides);
+    TRY(xd_get_part(&scratch, &block, work->a, part));
+    TRY(xd_new_submatrix(&scratch, &sides, b, part->rows, part->row_count, found, solved->count));
+    TRY(solve_block(job, arena, &solved->numerators, solved->denominators, block, sides));
+    work->sum.is_settled = !solved->numerators; /* as singular */
+    return EXADET_OK;
 }
 
 /* A gcd of long numbers takes many times as long as their product. With a few parts, the product is
@@ -87,7 +99,7 @@ static void take_multiple(mpz_t multiple, mpz_srcptr x, size_t parts)
 }
 
 static exadet_status join_parts(xd_job *job, exadet_matrix *numerators, mpz_ptr denominators,
-                                xd_direct_sum sum, const solved_part *parts)
+                                xd_split sum, const solved_part *parts)
 {
     XD_ARENA(arena, job->context);
     mpz_ptr scale;
@@ -130,27 +142,21 @@ exadet_status xd_solve(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
                        mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b)
 {
     XD_ARENA(scratch, job->context);
-    xd_direct_sum sum;
-    solved_part *parts;
+    summands work = {&scratch, a, b};
     if (job->options->method != XD_AUTO || a->rows == 0)
         return xd_plan_solve(job, arena, numerators, denominators, a, b);
     *numerators = NULL;
     xd_stage(job, "structure");
     xd_report_method(job, XD_STRUCTURE);
-    TRY(xd_find_summands(job, &scratch, &sum, a, false));
-    if (sum.count == 1 && !has_zero_column(b))
+    TRY(xd_split_matrix(job, &scratch, &work.sum, a, XD_DIRECT_SUM));
+    if (work.sum.count == 1 && !has_zero_column(b))
         return solve_block(job, arena, numerators, denominators, a, b);
-    for (size_t i = 0; i < sum.count; i++)
-        if (sum.parts[i].row_count != sum.parts[i].col_count)
-            return EXADET_OK;
-    TRY(XD_NEW(&scratch, &parts, sum.count));
-    for (size_t i = 0, left = a->rows; i < sum.count; left -= sum.parts[i++].row_count) {
-        double begun = xd_begin_part(job, (double)sum.parts[i].row_count / (double)left);
-        TRY(solve_part(job, &scratch, &parts[i], sum.parts[i], a, b));
-        xd_end_part(job, begun);
-        if (!parts[i].numerators)
-            return EXADET_OK;
-    }
+    if (!xd_has_square_parts(&work.sum))
+        return EXADET_OK;
+    TRY(XD_NEW(&scratch, &work.solved, work.sum.count));
+    TRY(xd_visit_parts(job, &work.sum, solve_part, &work));
+    if (work.sum.is_settled)
+        return EXADET_OK;
     TRY(xd_new_matrix(arena, numerators, a->rows, b->cols));
-    return join_parts(job, *numerators, denominators, sum, parts);
+    return join_parts(job, *numerators, denominators, work.sum, work.solved);
 }

@@ -70,8 +70,8 @@ static exadet_status build_laplacian(xd_arena *arena, xd_builder *builder,
 {
     size_t n = adjacency->rows;
     mpz_ptr degrees;
-    TRY(adjacency->starts ? xd_begin_list(builder, n - 1, n - 1)
-                          : xd_matrix_create(arena->context, &builder->matrix, n - 1, n - 1));
+    TRY(xd_is_sparse(adjacency) ? xd_begin_list(builder, n - 1, n - 1)
+                                : xd_matrix_create(arena->context, &builder->matrix, n - 1, n - 1));
     TRY(xd_new_integers(arena, &degrees, n + 1));
     mpz_ptr negated = &degrees[n];
     for (size_t i = 0; i < n; i++)
