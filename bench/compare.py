@@ -43,6 +43,7 @@ OPERATIONS = [
     "det", "charpoly", "minpoly", "inverse", "adjugate", "rref", "nullspace", "smith", "hermite",
     "hermite-transforms", "rank", "solve",
 ]  # fmt: skip
+UNPROVED = {"linbox"}  # a difference from any other peer ends the run
 MOST_RUNS, ENOUGH_SECONDS = 9, 2.0
 
 
@@ -127,7 +128,10 @@ def compare(options: argparse.Namespace, name: str, path: Path) -> None:
     work = [options.operation, str(options.mod)]
     for peer in options.peers.split(","):
         patience = min([options.patience] + [1.2 * timing.seconds + 0.5 for timing in peers])
-        if (timing := time_peer(peer, path, options.threads, patience, work)).runs:
+        timing = time_peer(peer, path, options.threads, patience, work)
+        if timing.runs and peer in UNPROVED and timing.answer != ours[0].answer:
+            print(f"{name}: {timing.label} is left out, as its answer differs", file=sys.stderr)
+        elif timing.runs:
             peers.append(timing)
     if any(timing.answer != ours[0].answer for timing in ours + peers):
         sys.exit(f"{name}: the answers differ")

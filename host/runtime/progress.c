@@ -133,3 +133,12 @@ bool xd_may_go_unsaved(const xd_job *job, double seconds)
 {
     return seconds < (job->context->checkpoint ? job->options->checkpoint_seconds : INFINITY);
 }
+
+exadet_status xd_run_unsaved(xd_job *job, xd_job_body *body, void *arguments)
+{
+    struct xd_checkpoint *checkpoint = job->context->checkpoint;
+    job->context->checkpoint = NULL;
+    exadet_status status = body(job, arguments);
+    job->context->checkpoint = checkpoint;
+    return status;
+}

@@ -26,6 +26,9 @@ double xd_longest_round(const xd_job *job);
 /* Whether work that keeps nothing would end within a checkpoint's interval, if there is one. */
 bool xd_may_go_unsaved(const xd_job *job, double seconds);
 
+/* Runs such work as if there were no checkpoint. */
+exadet_status xd_run_unsaved(xd_job *job, xd_job_body *body, void *arguments);
+
 /* For the start and the end of a job, and for its report. */
 void xd_begin_progress(exadet_context *context);
 void xd_show_stage(exadet_context *context, const char *stage);

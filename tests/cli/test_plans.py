@@ -4,7 +4,7 @@ changing a line of the table."""
 
 import json
 
-from support import Case, run
+from support import Case, as_rows, as_text, oracle_det, run
 
 MACHINE = {"EXADET_KERNEL": "avx2"}
 OPTIONS = ["--json", "--threads=2", "--seed=1", "--device=cpu"]
@@ -57,6 +57,13 @@ class Plans(Case):
                 saving = self.report_on("det", matrix, "--checkpoint", path)
                 self.assertEqual(saving["result"], plain["result"])
                 self.assertEqual(saving["routes"], plain["routes"])
+
+    def test_a_checkpoint_leaves_charpoly_its_content(self):
+        rows = as_rows(self.output("generate", "uniform:40"))
+        matrix = as_text([[entry << 100 for entry in row] for row in rows])
+        saving = self.report_on("charpoly", matrix, "--checkpoint", self.folder() / "saved")
+        self.assertIn("contents apart", saving["routes"])
+        self.assertEqual(saving["result"][0], str(oracle_det(rows) << 100 * 40))
 
     def test_a_reported_method_can_be_asked_for(self):
         never_asked = {"structure", "certificate", "floating-point"}

@@ -5,6 +5,7 @@
 #include "host/arithmetic/integer/monic_product.h"
 #include "host/arithmetic/integer/splitter.h"
 #include "host/arithmetic/modular/chains_mod2.h"
+#include "host/arithmetic/modular/deflation.h"
 #include "host/arithmetic/rings/rings.h"
 #include "host/arithmetic/zmod/krylov_chain.h"
 #include "host/arithmetic/zmod/zmod.h"
@@ -80,18 +81,41 @@ exadet_status xd_multiply_roots(xd_arena *arena, exadet_matrix *coefficients, mp
     return EXADET_OK;
 }
 
-/* A checkpoint's records are about the block with its content. */
+typedef struct {
+    xd_arena *arena;
+    exadet_matrix **result;
+    const exadet_matrix *matrix;
+} primitive_block;
+
+static exadet_status plan_primitive(xd_job *job, void *self)
+{
+    const primitive_block *block = self;
+    return xd_plan_charpoly(job, block->arena, block->result, block->matrix);
+}
+
+/* A checkpoint's records are about the block with its content, so the work without it is unsaved.
+ * That takes no longer than a deflation for each prime of Hadamard's bound. */
 static exadet_status over_integers(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                    const exadet_matrix *matrix)
 {
     XD_ARENA(scratch, job->context);
+    primitive_block block = {arena, result, matrix};
+    xd_norms norms;
     mpz_ptr content;
-    if (matrix->rows < XD_CONTENT_ORDER || !xd_is_left_to_us(job->options) ||
-        job->context->checkpoint)
+    if (matrix->rows < XD_CONTENT_ORDER || !xd_is_left_to_us(job->options))
         return xd_plan_charpoly(job, arena, result, matrix);
     TRY(xd_new_integers(&scratch, &content, 1));
-    TRY(xd_remove_content(&scratch, &matrix, content));
-    TRY(xd_plan_charpoly(job, arena, result, matrix));
+    TRY(xd_remove_content(&scratch, &block.matrix, content));
+    if (mpz_cmp_ui(content, 1) <= 0)
+        return xd_plan_charpoly(job, arena, result, matrix);
+    TRY(xd_measure(job->context, &norms, block.matrix));
+    double primes = (norms.nonzero_hadamard + (double)matrix->rows) / 24;
+    if (!xd_may_go_unsaved(job, primes * xd_deflation_seconds(job, matrix->rows))) {
+        xd_arena_release(&scratch);
+        return xd_plan_charpoly(job, arena, result, matrix);
+    }
+    xd_take_route(job, XD_BY_CONTENTS);
+    TRY(xd_run_unsaved(job, plan_primitive, &block));
     return xd_multiply_roots(&scratch, *result, content);
 }
 

@@ -77,15 +77,16 @@ exadet_status xd_charpoly_modulo_prime(xd_job *job, int32_t *row, const exadet_m
 
 /* A coefficient is a sum of fewer than 2^n principal minors, and those past the rank are zero. With
  * a checkpoint the bound is left alone, as the proof of a rank would add records of its own. */
-static exadet_status bound_by_rank(xd_job *job, xd_charpoly_problem *problem)
+static exadet_status bound_by_rank(xd_job *job, void *self)
 {
+    xd_charpoly_problem *problem = self;
     enum { LEAST_PRIMES = 16 };
     XD_ARENA(arena, job->context);
     xd_profile profile;
     xd_result_shape *shape = &problem->residues.shape;
     double n = (double)problem->matrix->rows,
            line = fmin(problem->norms.row, problem->norms.column);
-    if (!xd_is_left_to_us(job->options) || job->context->checkpoint || xd_on_gpu(job) ||
+    if (!xd_is_left_to_us(job->options) || xd_on_gpu(job) ||
         xd_residues_wanted(&problem->residues) < LEAST_PRIMES)
         return EXADET_OK;
     TRY(xd_find_profile(job, &arena, &profile, problem->matrix, xd_random_prime(job), false));
@@ -112,7 +113,8 @@ exadet_status xd_charpoly_deflation(xd_job *job, void *self, xd_outcome *outcome
                                    &problem->norms, seconds));
     if (*problem->result)
         return EXADET_OK;
-    TRY(bound_by_rank(job, problem));
+    if (xd_may_go_unsaved(job, seconds / 10)) /* the proof of a rank takes about a tenth */
+        TRY(xd_run_unsaved(job, bound_by_rank, problem));
     TRY(xd_apply_method(residues, &XD_CHARPOLY_BY_DEFLATION, SIZE_MAX, 0));
     return xd_residues_to_matrix(residues, problem->arena, problem->result, 1,
                                  residues->shape.width);

@@ -28,6 +28,8 @@ typedef struct {
     exadet_matrix *wide_rows;  /* W^T */
     xd_norms norms;            /* of B */
     xd_block_plan blocks;      /* for Y; of infinite time if one column at a time is faster */
+    mpz_ptr det;
+    bool *is_answered;
 } parts;
 
 static exadet_status take_apart(xd_job *job, xd_arena *arena, parts *found,
@@ -86,8 +88,10 @@ static exadet_status find_rows(xd_job *job, xd_arena *arena, exadet_matrix **y,
 }
 
 /* Sets *is_answered, unless Y is not found. B's determinant comes last, for the report. */
-static exadet_status join_parts(xd_job *job, mpz_t det, bool *is_answered, const parts *found)
+static exadet_status join_parts(xd_job *job, void *self)
 {
+    const parts *found = self;
+    mpz_ptr det = found->det;
     XD_ARENA(arena, job->context);
     size_t k = found->count;
     exadet_matrix *y, *small;
@@ -100,7 +104,7 @@ static exadet_status join_parts(xd_job *job, mpz_t det, bool *is_answered, const
         TRY(xd_det(job, small, &denominators[k]));
     }
     xd_end_part(job, begun);
-    if (!(*is_answered = y))
+    if (!(*found->is_answered = y))
         return EXADET_OK;
     TRY(xd_det(job, found->short_rows, det));
     mpz_mul(det, det, &denominators[k]);
@@ -136,11 +140,9 @@ static exadet_status try_apart(xd_job *job, mpz_t det, bool *is_answered,
     xd_take_route(job, XD_BY_WIDE_LINES);
     XD_DETAIL(job, "structure: %zu wide %s are taken apart", found.count,
               wide.are_columns ? "columns" : "rows");
-    struct xd_checkpoint *checkpoint = job->context->checkpoint;
-    job->context->checkpoint = NULL;
-    exadet_status status = join_parts(job, det, is_answered, &found);
-    job->context->checkpoint = checkpoint;
-    return status;
+    found.det = det;
+    found.is_answered = is_answered;
+    return xd_run_unsaved(job, join_parts, &found);
 }
 
 exadet_status xd_det_wide_lines(xd_job *job, void *self, bool *is_answered)
