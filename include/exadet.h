@@ -123,7 +123,8 @@ typedef enum {
 } exadet_log_level;
 typedef void exadet_log_function(void *user, exadet_log_level level, const char *line);
 
-/* Has `log` called, on the calling thread, with warnings and with details of the plan. */
+/* Has `log` called, on the calling thread, with warnings and with details of the plan. It may not
+ * use the context. */
 EXADET_API void exadet_set_log(exadet_context *context, exadet_log_function *log, void *user);
 
 /* Long runs ----------------------------------------------------------------------------------- */

@@ -139,12 +139,15 @@ exadet_status xd_run_operation(exadet_context *context, xd_terms terms, xd_job_b
 {
     xd_options *options = &context->options;
     xd_method method = options->method;
-    char *checkpoint = options->checkpoint, notes[2][120] = {"", ""};
+    char *checkpoint = options->checkpoint, notes[2][160] = {"", ""};
     if (method != XD_AUTO && !(terms.methods >> method & 1))
         (void)snprintf(notes[0], sizeof *notes, "the method '%s' does not apply to %s",
                        XD_METHOD_NAMES[method], terms.name);
     if (checkpoint && !terms.saves)
-        (void)snprintf(notes[1], sizeof *notes, "%s keeps no checkpoint", terms.name);
+        (void)snprintf(
+            notes[1], sizeof *notes,
+            "%s keeps no checkpoint here: only det and charpoly do, of numbers and with no modulus",
+            terms.name);
     for (size_t i = 0; i < 2; i++) {
         if (*notes[i] && options->is_strict)
             return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%s", notes[i]);
@@ -159,5 +162,12 @@ exadet_status xd_run_operation(exadet_context *context, xd_terms terms, xd_job_b
     for (size_t i = 0; i < 2; i++)
         if (*notes[i])
             xd_report_note(context, notes[i]);
+    const xd_report *report = xd_report_of(context);
+    if (status == EXADET_OK && method != XD_AUTO && report->method != method &&
+        !*report->handover) {
+        (void)snprintf(notes[0], sizeof *notes, "%s: this matrix was answered by another method",
+                       XD_METHOD_NAMES[method]);
+        xd_report_note(context, notes[0]);
+    }
     return status;
 }

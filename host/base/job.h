@@ -41,6 +41,7 @@ struct xd_job {
     size_t early_tests;    /* each takes a share of the error that is allowed */
     const char *stage;
     double stage_started;
+    double unsaved_seconds; /* of work that a checkpoint will never hold */
 
     bool keeps_to_cpu;
     bool has_left_gpu; /* after a failure, with results of it that a check has yet to confirm */

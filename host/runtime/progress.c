@@ -131,14 +131,17 @@ double xd_longest_round(const xd_job *job)
 
 bool xd_may_go_unsaved(const xd_job *job, double seconds)
 {
-    return seconds < (job->context->checkpoint ? job->options->checkpoint_seconds : INFINITY);
+    return !job->context->checkpoint ||
+           job->unsaved_seconds + seconds < job->options->checkpoint_seconds;
 }
 
 exadet_status xd_run_unsaved(xd_job *job, xd_job_body *body, void *arguments)
 {
     struct xd_checkpoint *checkpoint = job->context->checkpoint;
+    double started = xd_now();
     job->context->checkpoint = NULL;
     exadet_status status = body(job, arguments);
     job->context->checkpoint = checkpoint;
+    job->unsaved_seconds += checkpoint ? xd_now() - started : 0;
     return status;
 }

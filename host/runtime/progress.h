@@ -23,7 +23,8 @@ void xd_end_part(xd_job *job, double begun);
 /* The longest that work should go on before its results are kept. */
 double xd_longest_round(const xd_job *job);
 
-/* Whether work that keeps nothing would end within a checkpoint's interval, if there is one. */
+/* Whether all of the job's work that keeps nothing, with this, would stay within a checkpoint's
+ * interval, if there is one. */
 bool xd_may_go_unsaved(const xd_job *job, double seconds);
 
 /* Runs such work as if there were no checkpoint. */

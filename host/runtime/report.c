@@ -46,7 +46,9 @@ const xd_report *xd_report_of(const exadet_context *context)
 
 void xd_report_method(const xd_job *job, xd_method method)
 {
-    job->context->report.method = method;
+    /* A trivial part of a job does not take the credit from a method that has worked on another. */
+    if (method != XD_STRUCTURE || job->context->report.expected_seconds == 0)
+        job->context->report.method = method;
 }
 
 void xd_take_route(const xd_job *job, xd_route route)
@@ -82,7 +84,8 @@ void xd_report_note(exadet_context *context, const char *text)
 {
     char *notes = context->report.handover;
     size_t used = strlen(notes);
-    (void)snprintf(notes + used, XD_MESSAGE_SIZE - used, "%s%s", used ? "; " : "", text);
+    if (!strstr(notes, text)) /* as an operation may call another many times */
+        (void)snprintf(notes + used, XD_MESSAGE_SIZE - used, "%s%s", used ? "; " : "", text);
 }
 
 void xd_report_handover(xd_job *job, xd_method method, const char *reason)

@@ -60,10 +60,19 @@ class Plans(Case):
 
     def test_a_checkpoint_leaves_charpoly_its_content(self):
         rows = as_rows(self.output("generate", "uniform:40"))
-        matrix = as_text([[entry << 100 for entry in row] for row in rows])
+        matrix = as_text([[entry * 2**100 for entry in row] for row in rows])
         saving = self.report_on("charpoly", matrix, "--checkpoint", self.folder() / "saved")
         self.assertIn("contents apart", saving["routes"])
-        self.assertEqual(saving["result"][0], str(oracle_det(rows) << 100 * 40))
+        self.assertEqual(saving["result"][0], str(oracle_det(rows) * 2 ** (100 * 40)))
+
+    def test_a_named_method_answers_or_the_report_says_once_why_not(self):
+        matrix = self.output("generate", "uniform:12")
+        for command in ["rank", "inverse --mod=7", "hermite --transforms", "smith --transforms"]:
+            for method in ["lifting", "fraction-free"]:
+                with self.subTest(command=command, method=method):
+                    report = self.report_on(command, matrix, "--method", method)
+                    notes = (report["handover"] or "").count(f"{method}: ")
+                    self.assertEqual(notes, report["method"] != method)
 
     def test_a_reported_method_can_be_asked_for(self):
         never_asked = {"structure", "certificate", "floating-point"}

@@ -1,4 +1,8 @@
 /* Saving and resuming. */
+#include "host/api/run.h"
+#include "host/base/system.h"
+#include "host/runtime/checkpoint.h"
+#include "host/runtime/progress.h"
 #include "tests/unit/ops.h"
 #include "tests/unit/trials.h"
 
@@ -412,4 +416,32 @@ TEST(checkpoint, test_a_sparse_matrix_resumes_in_every_version)
         EXPECT(i < 4 ? !strstr(log, "plan:")
                      : strstr(log, "sparse: at most 0 more primes") != NULL);
     }
+}
+
+static exadet_status outlast_the_interval(xd_job *job, void *unused)
+{
+    (void)unused;
+    for (double end = xd_now() + 2 * job->options->checkpoint_seconds; xd_now() < end;)
+        EXPECT(!job->context->checkpoint);
+    return EXADET_OK;
+}
+
+static exadet_status spend_the_interval(xd_job *job, void *unused)
+{
+    EXPECT(xd_may_go_unsaved(job, 1e-4) && !xd_may_go_unsaved(job, 1));
+    EXPECT_OK(xd_run_unsaved(job, outlast_the_interval, unused));
+    EXPECT(job->context->checkpoint && !xd_may_go_unsaved(job, 1e-4));
+    return EXADET_OK;
+}
+
+static exadet_status spend_under_a_checkpoint(xd_job *job, void *matrix)
+{
+    return xd_with_checkpoint(job, XD_OF_DET, matrix, spend_the_interval, NULL);
+}
+
+/* Otherwise a matrix of many short blocks would never save anything. */
+TEST(checkpoint, test_unsaved_work_has_one_interval_in_all)
+{
+    EXPECT_OK(exadet_set_checkpoint(context, new_path("checkpoint"), 1e-3));
+    EXPECT_OK(xd_run(context, spend_under_a_checkpoint, new_matrix_from(new_uniform(3, 3, 8))));
 }

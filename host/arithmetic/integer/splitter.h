@@ -28,7 +28,7 @@ typedef struct {
     xd_split_part *parts; /* may be NULL for a dense matrix that is one triangular block */
     size_t count;
     int sign; /* if triangular: det = sign * the product of the parts'; 0 if no term is nonzero */
-    bool is_settled; /* a visitor sets it if the other parts no longer matter */
+    bool is_settled; /* a visitor sets it so that no more parts are visited */
 } xd_split;
 
 /* The matrix may be sparse. */

@@ -94,7 +94,7 @@ static exadet_status plan_primitive(xd_job *job, void *self)
 }
 
 /* A checkpoint's records are about the block with its content, so the work without it is unsaved.
- * That takes no longer than a deflation for each prime of Hadamard's bound. */
+ * Its time is estimated as that of deflation, which can do any matrix. */
 static exadet_status over_integers(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                    const exadet_matrix *matrix)
 {
@@ -110,7 +110,9 @@ static exadet_status over_integers(xd_job *job, xd_arena *arena, exadet_matrix *
         return xd_plan_charpoly(job, arena, result, matrix);
     TRY(xd_measure(job->context, &norms, block.matrix));
     double primes = (norms.nonzero_hadamard + (double)matrix->rows) / 24;
-    if (!xd_may_go_unsaved(job, primes * xd_deflation_seconds(job, matrix->rows))) {
+    double each = xd_deflation_seconds(job, matrix->rows) +
+                  2 * (double)matrix->pool_used * job->tuning->limb_seconds;
+    if (!xd_may_go_unsaved(job, primes * each + xd_crt_seconds(job, matrix->rows + 1, primes))) {
         xd_arena_release(&scratch);
         return xd_plan_charpoly(job, arena, result, matrix);
     }

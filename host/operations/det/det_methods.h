@@ -11,8 +11,8 @@
 typedef struct {
     const exadet_matrix *matrix; /* square; a shortcut may put a simpler one in its place */
     mpz_ptr det;                 /* receives the answer */
-    mpz_ptr factor;              /* NULL, or what the first matrix has beside this one's */
-    xd_arena *arena;             /* for those */
+    mpz_ptr factor;              /* NULL, or det(original) = factor * det(matrix) */
+    xd_arena *arena;             /* owns the factor and any replacement matrix */
     enum { XD_WHOLE, XD_SPARSE_BLOCK, XD_DENSE_BLOCK } extent; /* the blocks do not split further */
 
     /* The rest is for the methods, which get a dense matrix with no zero row or column. */
@@ -22,7 +22,7 @@ typedef struct {
     double adjugate_bits;   /* bounds the norm of the adjugate */
     bool tightened;         /* the floating-point bound has been computed */
     bool lifted;            /* a lifting route has run */
-    bool has_divisor;       /* and has lifted, not only inverted */
+    bool has_divisor;       /* one has proved a divisor, and not stopped at its inverse */
     bool looks_composite;   /* its rank modulo 2 shows more factors than lifting would find */
     size_t probe;           /* with this many residues a small determinant would show */
     size_t probed;          /* the residues that the guess rests on */
@@ -35,7 +35,7 @@ typedef struct {
     mpz_ptr guess;             /* a small determinant that the residues suggest, or 0 */
 } xd_det_problem;
 
-#define XD_NO_SHORT_VECTOR "there is no short kernel vector"
+#define XD_NO_SHORT_VECTOR "the matrix looks singular, but has no short kernel vector"
 
 enum { XD_GUESS_BITS = 200 }; /* a determinant below this length counts as small */
 
@@ -71,12 +71,12 @@ exadet_status xd_make_guess(xd_det_problem *problem);
 /* Sets the answer from residues that are complete. */
 exadet_status xd_conclude(xd_job *job, const xd_det_problem *problem);
 
-/* The shortcuts. det_structure.c has those for blocks and contents, det_sparse_blocks.c the sparse
- * one, and the others have files of their names. */
+/* The shortcuts, in det_tiny.c, det_small.c, det_sparse_blocks.c, det_structure.c and
+ * det_wide_lines.c. */
 xd_shortcut xd_det_tiny, xd_det_small, xd_det_sparsely, xd_det_by_blocks, xd_det_contents,
     xd_det_wide_lines;
 
-/* The methods, each in the file of its name. The three that lift only learn a divisor, unless
+/* The methods. The three that lift only learn a divisor, unless
  * the matrix is singular. */
 xd_method_body xd_det_krylov, xd_det_dixon, xd_det_block_dixon, xd_det_wide_dixon,
     xd_det_multimodular, xd_det_bareiss, xd_det_certificate, xd_det_in_ring;

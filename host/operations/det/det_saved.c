@@ -7,7 +7,6 @@
 #include "host/base/transform.h"
 #include "host/operations/det/det_methods.h"
 #include "host/runtime/checkpoint.h"
-#include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
 void xd_keep_bounds(xd_job *job, const xd_det_problem *problem)
@@ -108,5 +107,6 @@ bool xd_resumes_densely(const xd_job *job)
 
 bool xd_may_lift_unsaved(const xd_job *job, const xd_det_problem *problem, double seconds)
 {
-    return xd_may_go_unsaved(job, seconds) && !problem->lifting;
+    return seconds < (job->context->checkpoint ? job->options->checkpoint_seconds : INFINITY) &&
+           !problem->lifting;
 }

@@ -70,6 +70,8 @@ exadet_status xd_seek_null_vector(xd_job *job, xd_det_problem *problem, const xd
         if (seconds > 0 && !xd_is_disabled(job, XD_BY_NULL_VECTOR))
             TRY(xd_prove_singular(job, problem->matrix, &problem->norms, inverse, seconds,
                                   &problem->is_singular));
+        /* A search that ran out of time leaves its rank to the corank. Any other failure shows that
+         * the prime was unlucky. */
         problem->looks_singular = problem->lacks_null_vector =
             !problem->is_singular && seconds < INFINITY;
     }

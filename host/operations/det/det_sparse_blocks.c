@@ -8,7 +8,7 @@
 
 enum { LEVELS = 22 };
 
-/* Sets *is_answered, unless the block is for a dense method. Its content divides each row. */
+/* Sets *is_answered, unless the block is for a dense method. A content c gives a factor c^n. */
 static exadet_status try_block(xd_job *job, mpz_t det, bool *is_answered,
                                const exadet_matrix *block)
 {

@@ -113,7 +113,7 @@ static exadet_status join_parts(xd_job *job, void *self)
     return EXADET_OK;
 }
 
-/* A checkpoint has no place for the parts, so they must be done within its interval. */
+/* A checkpoint has no place for the parts, so they count against its interval. */
 static exadet_status try_apart(xd_job *job, mpz_t det, bool *is_answered,
                                const exadet_matrix *matrix, const xd_norms *norms)
 {

@@ -46,8 +46,8 @@ static exadet_status by_sign(xd_job *job, void *self, bool *is_answered)
 static exadet_status classically(xd_job *job, void *self, xd_outcome *outcome)
 {
     const problem *work = self;
-    return work->with_left ? xd_decline(outcome, "it finds no transform")
-                           : xd_classical_hermite(job, work->arena, work->found, work->matrix);
+    (void)outcome;
+    return xd_classical_hermite(job, work->arena, work->found, work->matrix);
 }
 
 /* Rows beyond the columns cost a long gcd each, where congruences reduce them modulo a short
@@ -101,6 +101,8 @@ exadet_status xd_plan_hermite(xd_job *job, xd_arena *arena, xd_hermite *found,
     TRY(xd_take_shortcuts(job, &plan, &is_answered));
     if (is_answered)
         return EXADET_OK;
+    if (with_left) /* which only congruences find; a named method still reaches their steps */
+        plan.first = XD_LIFTING;
     TRY(xd_measure(job->context, &work.norms, matrix));
     return xd_follow_plan(job, &plan);
 }

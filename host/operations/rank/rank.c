@@ -54,7 +54,7 @@ exadet_status xd_prove_rank_by_columns(xd_job *job, bool *is_proved, const exade
         xd_view view;
         TRY(xd_new_submatrix(&own, &target, matrix, profile.rows + r, more, profile.cols + r + j,
                              1));
-        target->rows = 1;
+        target->rows = 1; /* a column has the same cells as a row */
         target->cols = more;
         for (size_t k = 0; k < r; k++)
             mpz_set(&vector[k], xd_entry(&view, x, k, j));
