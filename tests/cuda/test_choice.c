@@ -148,6 +148,7 @@ TEST(cuda_choice, test_cards_share_the_rows_of_a_large_matrix)
 
     emulate("auto", "auto", "memory=1.2e6", 0);
     force_routes(XD_ROUTE(BLOCK_DIXON));
+    disable_routes(XD_ROUTE(BLOCKS)); /* a small block would fit the card */
     expect_det(matrix, NULL);
     EXPECT(emulator->counts->launches_of[XD_CUDA_FIND_PIVOTS] == 0);
     EXPECT(strstr(take_log(), "warning: out of memory: lifting needs"));
