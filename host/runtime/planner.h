@@ -31,6 +31,7 @@ typedef struct xd_plan xd_plan;
 typedef exadet_status xd_probe(xd_job *job, const xd_plan *plan);
 typedef double xd_worth_model(const xd_job *job, const xd_plan *plan); /* in seconds */
 
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): in the order in which tables are read
 typedef struct {
     xd_route route;
     xd_shortcut *shortcut;
