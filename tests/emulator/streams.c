@@ -79,13 +79,15 @@ void enqueue(cudaStream_t stream, work item)
         append(stream, item);
 }
 
-/* After a failure the work is dropped. */
+/* After a failure the work is dropped, but not that of another card, which would never learn of it.
+ */
 static void advance(cudaStream_t stream, size_t position, bool failed)
 {
     while (stream->done < position && stream->first) {
         entry *next = stream->first;
         if (next->awaited.stream && is_stream(next->awaited.stream))
-            advance(next->awaited.stream, next->awaited.position, failed);
+            advance(next->awaited.stream, next->awaited.position,
+                    failed && next->awaited.stream->card == stream->card);
         if (next->item.run && !failed) {
             expose_memory(stream->card, next->item.other_card);
             next->item.run(next->details);
