@@ -11,6 +11,7 @@ import signal
 import subprocess
 import sys
 import threading
+import unittest
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from fractions import Fraction
@@ -24,7 +25,7 @@ import pandas
 import scipy.sparse
 import sympy
 from exadet import Polynomial
-from support import ROOT, Case, cards, oracle_det
+from support import ROOT, SANITIZED, Case, cards, oracle_det
 from sympy.polys.matrices import DomainMatrix
 
 ROWS = [[1, 0, 7], [3, 4, 1], [0, 2, 5]]
@@ -426,6 +427,7 @@ class Living(Case):
                 self.assertEqual(pool.map(exadet.det, matrices), expected)
                 self.assertEqual(pool.apply(exadet.charpoly, [[[2]]]), Polynomial([-2, 1]))
 
+    @unittest.skipIf(SANITIZED, "the sanitizers need memory of their own")
     def test_gmp_does_not_abort_under_a_limit(self):
         script = """import exadet, resource
 from fractions import Fraction
