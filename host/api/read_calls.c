@@ -66,11 +66,13 @@ exadet_status exadet_matrix_vertex(exadet_context *context, size_t *row,
     if (!matrix || !name)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the matrix or the name is NULL");
     const char *each = matrix->vertex_names;
-    for (*row = 0; each && *name && *row < matrix->rows; ++*row, each += strlen(each) + 1) {
+    for (size_t i = 0; each && *name && i < matrix->rows; i++, each += strlen(each) + 1) {
         bool is_same;
         TRY(xd_match_spellings(context, each, name, &is_same));
-        if (is_same)
+        if (is_same) {
+            *row = i;
             return EXADET_OK;
+        }
     }
     size_t number =
         xd_is_whole_number((xd_table_cell){name, strlen(name)}) ? strtoul(name, NULL, 10) : 0;

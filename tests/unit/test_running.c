@@ -190,6 +190,19 @@ TEST(running, test_an_option_that_does_not_apply_is_reported_or_refused)
     }
 }
 
+TEST(running, test_an_unknown_vertex_leaves_the_row_as_it_was)
+{
+    static const char EDGES[] = "source,target\nann,bob\nbob,eve\n";
+    exadet_matrix *graph;
+    size_t row = 77;
+    EXPECT_OK(exadet_set_format(context, "edges"));
+    EXPECT_OK(exadet_matrix_parse(context, &graph, EDGES, sizeof EDGES - 1));
+    EXPECT(exadet_matrix_vertex(context, &row, new_owned(graph), "joe") == EXADET_ERROR_INPUT);
+    EXPECT(row == 77);
+    EXPECT_OK(exadet_matrix_vertex(context, &row, graph, "eve"));
+    EXPECT(row == 2);
+}
+
 TEST(running, test_a_seed_can_be_unset)
 {
     exadet_matrix *matrix = new_matrix_from(new_uniform(30, 30, 8));
