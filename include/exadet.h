@@ -102,10 +102,12 @@ EXADET_API void exadet_set_baby_steps(exadet_context *context, size_t baby_steps
 EXADET_CHECKED exadet_status exadet_set_format(exadet_context *context, const char *format);
 
 /* Settles a file that has two readings, which is otherwise refused. A value of NULL or "auto" is
- * the default. Messages name each of these as the command does, with "--" before it. "shape"
- * "square", or a number of rows: of two readings, the one that has it is taken "rounded"    "yes"
- * to take a number such as 1.234568e+18 as it stands "encoding"   a name that iconv knows, for text
- * with no byte-order mark "header", "labels", "totals"  "yes" or "no": whether a table has them
+ * the default. Messages name each of these as the command does, with "--" before it.
+ *
+ *   "shape"      "square", or a number of rows: of two readings, the one that has it is taken
+ *   "rounded"    "yes" to take a number such as 1.234568e+18 as it stands
+ *   "encoding"   a name that iconv knows, for text with no byte-order mark
+ *   "header", "labels", "totals"  "yes" or "no": whether a table has them
  *   "columns"    those to take, by name or counted from 1, as in "2-4,7" or "from,to,cost"
  *   "decimal"    "comma" or "point"
  *   "variable"   its name, or "none"
