@@ -94,7 +94,7 @@ exadet_status xd_solve_modulo(xd_job *job, xd_arena *arena, xd_modular_solution 
         TRY(XD_NEW(&scratch, &cols, n));
         join_small_parts(&sum, rows, cols);
     }
-    if (sum.count <= 1 || !xd_has_square_parts(&sum))
+    if (!rows || sum.count == 1)
         return xd_solve_block_modulo(job, arena, found, a, b, modulus);
     *found = (xd_modular_solution){0};
     TRY(xd_new_integers(arena, &found->det, 1));

@@ -5,7 +5,6 @@
 #include "host/arithmetic/integer/monic_product.h"
 #include "host/arithmetic/integer/splitter.h"
 #include "host/arithmetic/modular/chains_mod2.h"
-#include "host/arithmetic/modular/deflation.h"
 #include "host/arithmetic/rings/rings.h"
 #include "host/arithmetic/zmod/krylov_chain.h"
 #include "host/arithmetic/zmod/zmod.h"
@@ -110,8 +109,7 @@ static exadet_status over_integers(xd_job *job, xd_arena *arena, exadet_matrix *
         return xd_plan_charpoly(job, arena, result, matrix);
     TRY(xd_measure(job->context, &norms, block.matrix));
     double primes = (norms.nonzero_hadamard + (double)matrix->rows) / 24;
-    double each = xd_deflation_seconds(job, matrix->rows) +
-                  2 * (double)matrix->pool_used * job->tuning->limb_seconds;
+    double each = xd_charpoly_prime_seconds(job, matrix);
     if (!xd_may_go_unsaved(job, primes * each + xd_crt_seconds(job, matrix->rows + 1, primes))) {
         xd_arena_release(&scratch);
         return xd_plan_charpoly(job, arena, result, matrix);

@@ -38,8 +38,7 @@ double xd_deflater_bytes(const xd_job *job, size_t order)
     return xd_deflation_bytes(job, order) + (double)(order * xd_padded(order)) * sizeof(int32_t);
 }
 
-/* For one prime on one thread. */
-static double prime_seconds(const xd_job *job, const exadet_matrix *matrix)
+double xd_charpoly_prime_seconds(const xd_job *job, const exadet_matrix *matrix)
 {
     if (xd_suits_charpoly_lanes(job, matrix))
         return xd_charpoly_lane_seconds(job, matrix);
@@ -75,8 +74,8 @@ exadet_status xd_charpoly_modulo_prime(xd_job *job, int32_t *row, const exadet_m
     return xd_poll(job);
 }
 
-/* A coefficient is a sum of fewer than 2^n principal minors, and those past the rank are zero. With
- * a checkpoint the bound is left alone, as the proof of a rank would add records of its own. */
+/* A coefficient is a sum of fewer than 2^n principal minors, and those past the rank are zero. It
+ * runs unsaved, as the proof of a rank would add records of its own to a checkpoint. */
 static exadet_status bound_by_rank(xd_job *job, void *self)
 {
     xd_charpoly_problem *problem = self;
@@ -124,5 +123,5 @@ double xd_charpoly_deflation_seconds(const xd_job *job, const void *self)
 {
     const xd_charpoly_problem *problem = self;
     return (double)xd_primes_for_each(job, xd_residues_wanted(&problem->residues)) *
-           prime_seconds(job, problem->matrix) / (double)job->core->threads;
+           xd_charpoly_prime_seconds(job, problem->matrix) / (double)job->core->threads;
 }

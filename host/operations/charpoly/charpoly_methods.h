@@ -26,6 +26,9 @@ xd_method_body xd_charpoly_krylov, xd_charpoly_deflation, xd_charpoly_berkowitz;
 xd_cost_model xd_charpoly_krylov_seconds, xd_charpoly_deflation_seconds,
     xd_charpoly_berkowitz_seconds, xd_charpoly_krylov_bytes, xd_charpoly_krylov_gpu_bytes;
 
+/* charpoly_deflation.c: the time for one prime on one thread. */
+double xd_charpoly_prime_seconds(const xd_job *job, const exadet_matrix *matrix);
+
 /* charpoly_deflation.c. The prime must exceed the order. */
 extern const xd_modular_method XD_CHARPOLY_BY_DEFLATION;
 xd_reference xd_charpoly_modulo_prime;

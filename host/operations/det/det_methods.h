@@ -5,6 +5,7 @@
 #include "host/algorithms/invariants/invariants.h"
 #include "host/algorithms/lifting/short_nullvector.h"
 #include "host/algorithms/multimodular/residues.h"
+#include "host/arithmetic/integer/splitter.h"
 #include "host/base/norms.h"
 #include "host/runtime/planner.h"
 
@@ -170,6 +171,9 @@ exadet_status xd_recall_problem(xd_job *job, xd_det_problem *problem, xd_recalle
 void xd_keep_bounds(xd_job *job, const xd_det_problem *problem);
 void xd_keep_divisor(xd_job *job, const xd_det_problem *problem);
 void xd_keep_answer(xd_job *job, mpz_srcptr det);
+
+/* det_structure.c: the product over a triangular split, whose parts are held as the matrix is. */
+exadet_status xd_det_of_parts(xd_job *job, mpz_t det, const exadet_matrix *matrix, xd_split *split);
 
 /* det_plan.c: by the whole table, for a matrix that is held in either way. */
 exadet_status xd_route_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, unsigned extent);

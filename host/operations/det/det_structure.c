@@ -1,4 +1,4 @@
-/* What can be had before any arithmetic: the diagonal blocks of a dense matrix, and contents. */
+/* What can be had before any arithmetic: diagonal blocks, and contents. */
 #include "host/algorithms/multimodular/lu_multimodular.h"
 #include "host/arithmetic/integer/contents.h"
 #include "host/arithmetic/integer/splitter.h"
@@ -17,7 +17,7 @@ static const double SMALL_CONTENT_BITS = 200;
 /* Dividing out contents costs so many products of limbs for each word of the matrix. */
 static const double CONTENT_WORD_LIMBS = 25;
 
-enum { TOP_ROWS = 12 };
+enum { TOP_ROWS = 12, LEVELS = 22 };
 
 /* A matrix of a very low rank often has contents by chance, and is done sooner than a copy of it.
  */
@@ -88,10 +88,22 @@ exadet_status xd_det_contents(xd_job *job, void *self, bool *is_answered)
     return remove_contents(job, problem->arena, &problem->matrix, problem->factor);
 }
 
+/* Factor number `count` joins a product that is kept as a binary counter, so that the operands of
+ * each multiplication are about as long. */
+static void add_factor(mpz_ptr levels, size_t count, mpz_t factor)
+{
+    for (; count % 2; count /= 2, levels++) {
+        mpz_mul(factor, factor, levels);
+        mpz_set_ui(levels, 1);
+    }
+    mpz_swap(levels, factor);
+}
+
 typedef struct {
-    const xd_det_problem *whole;
-    xd_split split;
-    mpz_ptr factor;
+    const exadet_matrix *matrix;
+    xd_split *split;
+    mpz_ptr factor, levels;
+    size_t count;
 } product;
 
 static exadet_status multiply_by_part(xd_job *job, void *shared, const xd_split_part *part)
@@ -99,17 +111,32 @@ static exadet_status multiply_by_part(xd_job *job, void *shared, const xd_split_
     XD_ARENA(arena, job->context);
     product *work = shared;
     const exadet_matrix *block;
-    TRY(xd_get_part(&arena, &block, work->whole->matrix, part));
-    TRY(xd_route_det(job, block, work->factor, XD_DENSE_BLOCK));
-    mpz_mul(work->whole->det, work->whole->det, work->factor);
-    work->split.is_settled = mpz_sgn(work->factor) == 0;
+    TRY(xd_get_part(&arena, &block, work->matrix, part));
+    TRY(xd_route_det(job, block, work->factor,
+                     xd_is_sparse(block) ? XD_SPARSE_BLOCK : XD_DENSE_BLOCK));
+    work->split->is_settled = mpz_sgn(work->factor) == 0;
+    add_factor(work->levels, work->count++, work->factor);
+    return EXADET_OK;
+}
+
+exadet_status xd_det_of_parts(xd_job *job, mpz_t det, const exadet_matrix *matrix, xd_split *split)
+{
+    XD_ARENA(arena, job->context);
+    product work = {matrix, split, det};
+    TRY(xd_new_integers(&arena, &work.levels, LEVELS));
+    for (size_t level = 0; level < LEVELS; level++)
+        mpz_set_ui(&work.levels[level], 1);
+    TRY(xd_visit_parts(job, split, multiply_by_part, &work));
+    mpz_set_si(det, split->sign);
+    for (size_t level = 0; level < LEVELS; level++)
+        mpz_mul(det, det, &work.levels[level]);
     return EXADET_OK;
 }
 
 exadet_status xd_det_by_blocks(xd_job *job, void *self, bool *is_answered)
 {
     xd_det_problem *problem = self;
-    product work = {problem};
+    xd_split split;
     bool is_long = problem->matrix->pool_used && problem->matrix->rows > 1;
     if (problem->extent != XD_WHOLE || !xd_is_left_to_us(job->options) ||
         !(is_long || is_worth_a_search(job, problem->matrix)))
@@ -118,11 +145,9 @@ exadet_status xd_det_by_blocks(xd_job *job, void *self, bool *is_answered)
     XD_ARENA(arena, job->context);
     xd_stage(job, "structure");
     xd_report_method(job, XD_STRUCTURE);
-    TRY(xd_split_matrix(job, &arena, &work.split, problem->matrix, XD_TRIANGULAR));
-    mpz_set_si(problem->det, work.split.sign);
-    *is_answered = work.split.count > 1 || work.split.sign == 0;
-    if (work.split.count == 1)
-        return EXADET_OK;
-    TRY(xd_new_integers(&arena, &work.factor, 1));
-    return xd_visit_parts(job, &work.split, multiply_by_part, &work);
+    TRY(xd_split_matrix(job, &arena, &split, problem->matrix, XD_TRIANGULAR));
+    mpz_set_si(problem->det, split.sign);
+    *is_answered = split.count > 1 || split.sign == 0;
+    return split.count > 1 ? xd_det_of_parts(job, problem->det, problem->matrix, &split)
+                           : EXADET_OK;
 }
