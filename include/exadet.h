@@ -53,6 +53,21 @@ EXADET_API void exadet_context_destroy(exadet_context *context); /* accepts NULL
 /* One line on the last failure, valid until the next call with this context. */
 EXADET_API const char *exadet_message(const exadet_context *context);
 
+/* What a program may want to act on, beside the status. Later releases may name more. */
+typedef enum {
+    EXADET_CAUSE_OTHER = 0, /* the status and the message say all that is known */
+    EXADET_CAUSE_NOT_SQUARE = 1,
+    EXADET_CAUSE_SHAPE = 2,        /* the shapes of the operands, or of a result, do not agree */
+    EXADET_CAUSE_SINGULAR = 3,     /* no inverse, over the rationals or modulo the modulus */
+    EXADET_CAUSE_INCONSISTENT = 4, /* the system has no solution */
+    EXADET_CAUSE_NOT_PRIME = 5,    /* the operation needs a prime modulus */
+    EXADET_CAUSE_DENOMINATOR = 6,  /* that of an entry shares a factor with the modulus */
+    EXADET_CAUSE_ENTRIES = 7,      /* fractions or polynomials, which the operation does not take */
+    EXADET_CAUSE_OVERFLOW = 8      /* a result does not fit the type of its view */
+} exadet_cause;
+
+EXADET_API exadet_cause exadet_last_cause(const exadet_context *context);
+
 /* Options. They change the time that an answer takes, never a proved answer. ------------------ */
 
 /* "auto" (the default), "krylov", "lifting", "elimination", "sparse", "fraction-free", "berkowitz"
@@ -213,6 +228,27 @@ EXADET_CHECKED exadet_status exadet_matrix_fraction(exadet_context *context, mpq
                                                     const exadet_matrix *matrix, size_t row,
                                                     size_t column);
 
+/* Matrices in the caller's memory. Entry (i, j) of matrix k is element
+ * k * matrix_stride + i * row_stride + j * column_stride of `data`. */
+typedef struct {
+    void *data;
+    exadet_type type;
+    size_t rows, columns;
+    ptrdiff_t row_stride, column_stride, matrix_stride;
+} exadet_view;
+
+/* The view of a C array [count][rows][columns]. Change its strides for any other layout. */
+EXADET_API exadet_view exadet_view_of(const void *data, exadet_type type, size_t rows,
+                                      size_t columns);
+
+/* Copies all the entries into a view of the same shape, whose mpz_t or mpq_t are initialised.
+ * Unless `denominator` is NULL, that receives their least common one, and the view their
+ * numerators. A value that the type cannot hold is EXADET_CAUSE_OVERFLOW, and nothing is then
+ * written. A float counts as holding the integers up to 2^24 in magnitude, and a double those up to
+ * 2^53. */
+EXADET_CHECKED exadet_status exadet_matrix_export(exadet_context *context, exadet_view to,
+                                                  mpz_ptr denominator, const exadet_matrix *matrix);
+
 /* The row, from 0 up, of the vertex that a graph's file calls `name`. If the file names no vertex,
  * `name` is the number of a row, counted from 1. */
 EXADET_CHECKED exadet_status exadet_matrix_vertex(exadet_context *context, size_t *row,
@@ -260,6 +296,16 @@ EXADET_CHECKED exadet_status exadet_trees_fraction(exadet_context *context, mpq_
 
 /* In the calls below a modulus of NULL means none. A matrix that is returned is the caller's to
  * destroy, and is NULL after a failure. */
+
+/* The product of two matrices of numbers, or else as exadet_polynomial_multiply. */
+EXADET_CHECKED exadet_status exadet_mul(exadet_context *context, exadet_matrix **product,
+                                        const exadet_matrix *a, const exadet_matrix *b,
+                                        mpz_srcptr modulus);
+
+/* A negative exponent needs an inverse, and otherwise fails as exadet_inverse does. */
+EXADET_CHECKED exadet_status exadet_power(exadet_context *context, exadet_matrix **power,
+                                          const exadet_matrix *matrix, mpz_srcptr exponent,
+                                          mpz_srcptr modulus);
 
 /* The coefficients of det(x I - A), from degree 0 up, as one row. */
 EXADET_CHECKED exadet_status exadet_charpoly(exadet_context *context, exadet_matrix **coefficients,
@@ -324,6 +370,68 @@ EXADET_CHECKED exadet_status exadet_smith_transforms(exadet_context *context,
  * the entries above each in [0, pivot). `left` receives the unimodular U, unless it is NULL. */
 EXADET_CHECKED exadet_status exadet_hermite(exadet_context *context, exadet_matrix **form,
                                             exadet_matrix **left, const exadet_matrix *matrix);
+
+/* From buffers to buffers ----------------------------------------------------------------------
+ *
+ * Each call does as its namesake above, for `count` matrices. A modulus of 0 means none. Operands
+ * may hold any values, and one with a matrix_stride of 0 serves for all. Results are written as by
+ * exadet_matrix_export, and residues are in [0, modulus).
+ *
+ * A result may be the very same view as an operand, and must not overlap one otherwise. After a
+ * failure, the message names the first matrix that failed, and any other results may have been set.
+ */
+
+EXADET_CHECKED exadet_status exadet_view_mul(exadet_context *context, exadet_view product,
+                                             exadet_view a, exadet_view b, uint64_t modulus,
+                                             size_t count);
+EXADET_CHECKED exadet_status exadet_view_power(exadet_context *context, exadet_view power,
+                                               exadet_view a, int64_t exponent, uint64_t modulus,
+                                               size_t count);
+EXADET_CHECKED exadet_status exadet_view_inverse(exadet_context *context, exadet_view inverse,
+                                                 exadet_view a, uint64_t modulus, size_t count);
+EXADET_CHECKED exadet_status exadet_view_solve(exadet_context *context, exadet_view solution,
+                                               exadet_view a, exadet_view b, uint64_t modulus,
+                                               size_t count);
+
+/* A determinant is 1 x 1, and a characteristic polynomial is 1 x (order + 1). */
+EXADET_CHECKED exadet_status exadet_view_det(exadet_context *context, exadet_view det,
+                                             exadet_view a, uint64_t modulus, size_t count);
+EXADET_CHECKED exadet_status exadet_view_charpoly(exadet_context *context, exadet_view coefficients,
+                                                  exadet_view a, uint64_t modulus, size_t count);
+
+/* These set `count` sizes. Those of exadet_view_rref may be NULL. */
+EXADET_CHECKED exadet_status exadet_view_rank(exadet_context *context, size_t *ranks, exadet_view a,
+                                              uint64_t modulus, size_t count);
+EXADET_CHECKED exadet_status exadet_view_rref(exadet_context *context, exadet_view form,
+                                              size_t *ranks, exadet_view a, uint64_t modulus,
+                                              size_t count);
+
+/* These write only the first `nullity` rows, or the first degree + 1 columns of one row. A view
+ * with too few is EXADET_CAUSE_SHAPE, and the size is set all the same. */
+EXADET_CHECKED exadet_status exadet_view_nullspace(exadet_context *context, exadet_view basis,
+                                                   size_t *nullities, exadet_view a,
+                                                   uint64_t modulus, size_t count);
+EXADET_CHECKED exadet_status exadet_view_minpoly(exadet_context *context, exadet_view coefficients,
+                                                 size_t *degrees, exadet_view a, uint64_t modulus,
+                                                 size_t count);
+
+/* One matrix and many right-hand sides -------------------------------------------------------- */
+
+/* It never changes, so contexts may share it. It needs neither its matrix nor its context. */
+typedef struct exadet_solver exadet_solver;
+
+/* Factors a square matrix, over the rationals if the modulus is NULL. One with no inverse fails as
+ * in exadet_inverse, and *solver is then NULL. */
+EXADET_CHECKED exadet_status exadet_solver_create(exadet_context *context, exadet_solver **solver,
+                                                  const exadet_matrix *matrix, mpz_srcptr modulus);
+EXADET_API void exadet_solver_destroy(exadet_solver *solver); /* accepts NULL */
+
+/* As exadet_solve, and as exadet_view_solve for one matrix. */
+EXADET_CHECKED exadet_status exadet_solver_solve(exadet_context *context, exadet_matrix **solution,
+                                                 const exadet_solver *solver,
+                                                 const exadet_matrix *b);
+EXADET_CHECKED exadet_status exadet_solver_solve_view(exadet_context *context, exadet_view solution,
+                                                      const exadet_solver *solver, exadet_view b);
 
 /* Polynomials. A matrix of numbers counts as one of constants, and a prime is below 2^62. ------ */
 

@@ -10,6 +10,7 @@
 
 #include "kernels/fronts.h"
 #include "kernels/recorded_rows.h"
+#include "kernels/word_moduli.h"
 
 /* Limits that correctness depends on. */
 enum {
@@ -71,7 +72,10 @@ static inline xd_block xd_window(xd_block block, size_t row, size_t col, size_t 
 
 /* c = addend + a * b or addend - a * b, reduced. Operands are at most XD_RESIDUE_MAX in magnitude.
  * c may be the addend. It may also lie within the rows of b, column on column, if c has at most
- * XD_SMALL_ORDER rows and b twice as many. */
+ * XD_SMALL_ORDER rows and b twice as many.
+ *
+ * A long modulus, up to XD_MOST_INT_MODULUS, needs reduced operands and no strips. In place, b then
+ * has at most XD_SMALL_ORDER rows. */
 typedef struct {
     xd_block c, a, b;
     xd_block addend; /* none if its data is NULL */
@@ -83,22 +87,15 @@ typedef struct {
     const uint32_t *moduli;
 } xd_product;
 
+static inline bool xd_is_long_modulus(uint32_t modulus)
+{
+    return modulus / 2 + modulus % 2 > XD_RESIDUE_MAX;
+}
+
 static inline size_t xd_strip_rows(const xd_product *product)
 {
     return product->strip_rows ? product->strip_rows : product->b.rows;
 }
-
-/* c -= a * b for one row of c and of a, on residues in [0, M) that are held in words. */
-typedef struct {
-    uint64_t *c;
-    const uint64_t *a, *b;
-    size_t depth, cols, stride; /* of b, in words */
-} xd_word_row;
-
-typedef struct {
-    uint64_t value; /* at least 2 */
-    double inverse;
-} xd_word_modulus;
 
 /* A small matrix, by rows with no padding: either as words, or as residues whose planes are `step`
  * apart. */
@@ -196,6 +193,23 @@ typedef struct {
     /* Returns how many of the first columns it has done. It leaves those that scalars do as fast.
      */
     size_t (*word_row)(const xd_word_row *row, const xd_word_modulus *modulus);
+
+    void (*word_product)(const xd_word_product *product, void *scratch);
+    void (*bit_product)(const xd_bit_product *product, void *scratch);
+
+    /* to -= factor * from, modulo any modulus of `product`. `to` may start with any int32. */
+    void (*subtract_multiple)(int32_t *to, const int32_t *from, size_t count, int32_t factor,
+                              uint32_t modulus);
+
+    /* With a matrix of a stack in each lane: c = a * b; c = a^exponent, for one of at least 1; and
+     * the coefficients of the characteristic polynomial of a, from degree 0 up. */
+    void (*stack_product)(const xd_stack *stack, void *scratch);
+    void (*stack_power)(const xd_stack *stack, uint64_t exponent, void *scratch);
+    void (*stack_charpoly)(const xd_stack *stack, void *scratch);
+
+    /* c = a^-1 b, for the identity if b is NULL, and the determinants. Where a pivot is no unit,
+     * the determinant is given as 0 and c is junk. */
+    void (*stack_solve)(const xd_stack *stack, int32_t *dets, void *scratch);
 
     /* Inverts a square block and returns its determinant; or returns 0 and leaves `inverse` as it
      * was. The modulus is a prime if `root` is 0, and otherwise a power of that prime. */
@@ -388,6 +402,10 @@ void xd_multiply(const xd_core *core, const xd_product *product);
 void xd_multiply_reals(const xd_core *core, const xd_real_product *product);
 double xd_to_digits(const xd_core *core, xd_block planes, const uint32_t *primes,
                     const int32_t *scales);
+
+/* word_products.c: the same for the kernels on words and on bits. */
+void xd_multiply_words(const xd_core *core, const xd_word_product *product);
+void xd_multiply_bits(const xd_core *core, const xd_bit_product *product);
 
 /* Memory for the method of Strassen and Winograd. There may be none. */
 typedef struct {

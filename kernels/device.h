@@ -10,7 +10,7 @@
 #include "exadet.h"
 #include "kernels/core.h"
 
-enum { XD_MAX_DEVICES = 16, XD_MESSAGE_SIZE = 512 };
+enum { XD_MAX_DEVICES = 16, XD_MESSAGE_SIZE = 512, XD_NO_UNIT = -2 };
 
 typedef enum {
     XD_ROWS,       /* can be cut into rows and columns: results, left operands, transfers */
@@ -32,7 +32,8 @@ typedef struct {
     size_t plane_bytes, row_bytes;
     char *data;
     size_t width;
-    size_t col_bytes;
+    size_t col_bytes; /* 0 for rows of bits, whose windows all start at the same word */
+    size_t first_col; /* of a window */
 } xd_batch;
 
 /* A compact entry of w bytes is from -2^(8 w - 1) to this. */
@@ -60,6 +61,7 @@ static inline xd_batch xd_rows(xd_batch batch, size_t first, size_t rows)
 static inline xd_batch xd_columns(xd_batch batch, size_t first, size_t cols)
 {
     batch.data += first * batch.col_bytes;
+    batch.first_col += first;
     batch.cols = cols;
     return batch;
 }
@@ -244,7 +246,8 @@ typedef struct {
      * inverse of that block. A determinant of 0 asks for a lower panel; one row always serves.
      *
      * Unless `root` is 0, the moduli are powers of that prime. Pivots are then units, and a row has
-     * none if it depends on the rows above modulo the prime. */
+     * none if it depends on the rows above modulo the prime. A device with a modulus of its own
+     * gives XD_NO_UNIT for a single row that has no unit and is not zero. */
     void (*find_pivots)(xd_device *device, int32_t *found, xd_batch factor, xd_batch panel,
                         const uint32_t *moduli, uint32_t root);
 

@@ -74,4 +74,66 @@ static inline int32_t xd_inverse_mod(int32_t x, uint32_t p)
     return factor;
 }
 
+/* A modulus of one word, ready for Moller and Granlund's division, which needs only products. */
+typedef struct {
+    uint64_t shifted, inverse;
+    int shift;
+} xd_divisor;
+
+static inline xd_divisor xd_divisor_of(uint64_t word)
+{
+    int shift = __builtin_clzll(word);
+    uint64_t shifted = word << shift | (uint64_t)1 << 63; /* the bit is set: the word is not 0 */
+    return (xd_divisor){shifted, (uint64_t)(~(unsigned __int128)0 / shifted), shift};
+}
+
+/* As xd_remainder, for a number that has been shifted as the divisor was. */
+static inline uint64_t xd_shifted_remainder(unsigned __int128 x, xd_divisor by)
+{
+    unsigned __int128 estimate = (x >> 64) * by.inverse + x;
+    uint64_t rest = (uint64_t)x - ((uint64_t)(estimate >> 64) + 1) * by.shifted;
+    rest += -(uint64_t)(rest > (uint64_t)estimate) & by.shifted;
+    return (rest < by.shifted ? rest : rest - by.shifted) >> by.shift;
+}
+
+/* For x below 2^64 times the modulus. */
+static inline uint64_t xd_remainder(unsigned __int128 x, xd_divisor by)
+{
+    return xd_shifted_remainder(x << (by.shift & 63), by);
+}
+
+/* The functions on words take and give residues in [0, modulus). */
+static inline uint64_t xd_word_times(uint64_t a, uint64_t b, xd_divisor by)
+{
+    return xd_shifted_remainder((unsigned __int128)(a << by.shift) * b, by);
+}
+
+static inline uint64_t xd_word_minus(uint64_t a, uint64_t b, uint64_t modulus)
+{
+    return a - b + (-(uint64_t)(a < b) & modulus);
+}
+
+/* 0 if x is no unit. The cofactors of Euclid's algorithm alternate in sign. */
+static inline uint64_t xd_word_inverse(uint64_t x, uint64_t modulus)
+{
+    uint64_t before = 0, factor = 1;
+    bool is_negative = false;
+    for (uint64_t above = modulus; x > 1; is_negative = !is_negative) {
+        uint64_t remainder = above % x, next = before + above / x * factor;
+        above = x, x = remainder, before = factor, factor = next;
+    }
+    return x == 0 ? 0 : is_negative ? modulus - factor : factor;
+}
+
+/* To and from the signed residues, for a modulus below 2^32. */
+static inline int32_t xd_balanced(uint64_t x, uint32_t modulus)
+{
+    return (int32_t)((uint32_t)x - ((uint32_t)x > modulus / 2 ? modulus : 0));
+}
+
+static inline uint32_t xd_unsigned(int32_t x, uint32_t modulus)
+{
+    return (uint32_t)x + (x < 0 ? modulus : 0);
+}
+
 #endif

@@ -35,6 +35,31 @@ static exadet_status call_job(xd_job *job, void *arguments)
     return xd_hand_over(job->context, wanted->result, result);
 }
 
+exadet_status xd_refuse_composite(exadet_context *context, const char *operation)
+{
+    return XD_FAIL_WITH(context, EXADET_CAUSE_NOT_PRIME, EXADET_ERROR_ARGUMENT,
+                        "%s needs a prime modulus, and this one is not prime", operation);
+}
+
+exadet_status xd_require_product(exadet_context *context, size_t a_rows, size_t a_cols,
+                                 size_t b_rows, size_t b_cols)
+{
+    if (a_cols == b_rows)
+        return EXADET_OK;
+    return XD_FAIL_WITH(context, EXADET_CAUSE_SHAPE, EXADET_ERROR_INPUT,
+                        "a %zu x %zu matrix cannot be multiplied by a %zu x %zu one", a_rows,
+                        a_cols, b_rows, b_cols);
+}
+
+exadet_status xd_require_sides_of(exadet_context *context, size_t order, size_t rows, size_t cols)
+{
+    if (rows == order)
+        return EXADET_OK;
+    return XD_FAIL_WITH(context, EXADET_CAUSE_SHAPE, EXADET_ERROR_INPUT,
+                        "the right-hand side is %zu x %zu, and must have %zu rows", rows, cols,
+                        order);
+}
+
 static exadet_status check_modulus(exadet_context *context, const xd_call *call)
 {
     if (!call->modulus)
@@ -45,8 +70,7 @@ static exadet_status check_modulus(exadet_context *context, const xd_call *call)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the modulus must be at least 1");
     TRY(xd_try_gmp_room(context, mpz_size(call->modulus)));
     if (call->needs & XD_NEEDS_PRIME && !xd_is_prime_modulus(call->modulus))
-        return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
-                       "%s needs a prime modulus, and this one is not prime", call->name);
+        return xd_refuse_composite(context, call->name);
     return EXADET_OK;
 }
 

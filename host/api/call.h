@@ -2,8 +2,7 @@
 #ifndef EXADET_CALL_H
 #define EXADET_CALL_H
 
-#include "host/base/arena.h"
-#include "host/base/job.h"
+#include "host/arithmetic/modular/inverse.h"
 
 /* Beside the needs of xd_require. */
 enum {
@@ -34,6 +33,31 @@ exadet_status xd_call_for_matrix(exadet_context *context, exadet_matrix **result
 /* A matrix of integers that is `multiple` times this one; or, with a modulus, congruent to it. */
 exadet_status xd_call_operand(xd_arena *arena, const exadet_matrix **result, mpz_t multiple,
                               const exadet_matrix *matrix, mpz_srcptr modulus);
+
+/* These refuse shapes that do not agree, and a modulus that is no prime. */
+exadet_status xd_require_product(exadet_context *context, size_t a_rows, size_t a_cols,
+                                 size_t b_rows, size_t b_cols);
+exadet_status xd_require_sides_of(exadet_context *context, size_t order, size_t rows, size_t cols);
+exadet_status xd_refuse_composite(exadet_context *context, const char *operation);
+
+/* system_calls.c */
+
+/* A view of right-hand sides for so many equations. A vector may be written as a row. */
+exadet_status xd_as_sides(exadet_context *context, exadet_matrix *sides, const exadet_matrix *b,
+                          size_t equations);
+
+/* a^-1 b for the call's matrix and modulus. A b of NULL is the identity. */
+exadet_status xd_solve_call(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                            const xd_call *call, const exadet_matrix *b);
+
+/* The same for integers over a denominator. `inverse` is NULL, or from xd_prepare_solving. */
+exadet_status xd_solve_fractions(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                 const exadet_matrix *a, mpz_srcptr denominator,
+                                 const exadet_matrix *b, const xd_inverse *inverse);
+
+/* Fails with EXADET_CAUSE_SINGULAR. Only a composite modulus needs the matrix. */
+exadet_status xd_refuse_singular(xd_job *job, const exadet_matrix *matrix, mpz_srcptr modulus,
+                                 bool has_sides);
 
 /* For a body whose result is 1 x 1. */
 exadet_status xd_call_for_integer(exadet_context *context, mpz_t result, const xd_call *call);

@@ -64,3 +64,8 @@ const char *exadet_message(const exadet_context *context)
 {
     return context ? context->message : "there is no context";
 }
+
+exadet_cause exadet_last_cause(const exadet_context *context)
+{
+    return context ? context->cause : EXADET_CAUSE_OTHER;
+}

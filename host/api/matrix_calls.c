@@ -4,19 +4,12 @@
 #include "host/base/polynomials.h"
 #include "host/base/transform.h"
 
-static exadet_status require_type(exadet_context *context, exadet_type type)
-{
-    return xd_type_size(type)
-               ? EXADET_OK
-               : XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%d is not an exadet_type", (int)type);
-}
-
 exadet_status exadet_matrix_from_array(exadet_context *context, exadet_matrix **matrix, size_t rows,
                                        size_t columns, exadet_type type, const void *data,
                                        ptrdiff_t row_stride, ptrdiff_t column_stride)
 {
     *matrix = NULL;
-    TRY(require_type(context, type));
+    TRY(xd_require_type(context, type));
     if (!data && rows && columns)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the array is NULL");
     xd_builder builder;
@@ -34,7 +27,7 @@ exadet_status exadet_matrix_from_triples(exadet_context *context, exadet_matrix 
                                          exadet_type type, const void *values)
 {
     *matrix = NULL;
-    TRY(require_type(context, type));
+    TRY(xd_require_type(context, type));
     if (count && (!row_indices || !column_indices || !values))
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "an array of the triples is NULL");
     xd_builder builder;
@@ -100,6 +93,15 @@ exadet_status exadet_matrix_fraction(exadet_context *context, mpq_t entry,
     return EXADET_OK;
 }
 
+exadet_status exadet_matrix_export(exadet_context *context, exadet_view to, mpz_ptr denominator,
+                                   const exadet_matrix *matrix)
+{
+    TRY(xd_require(context, matrix, 0, "exadet_matrix_export"));
+    TRY(xd_require_view(context, &to, 1, true, "the result"));
+    TRY(xd_require_shape(context, &to, matrix->rows, matrix->cols));
+    return xd_export(context, &to, denominator, matrix);
+}
+
 exadet_status exadet_matrix_from_terms(exadet_context *context, exadet_matrix **matrix,
                                        exadet_matrix *const *terms, size_t count)
 {
@@ -112,8 +114,8 @@ exadet_status exadet_matrix_from_terms(exadet_context *context, exadet_matrix **
     for (size_t k = 0; k < count; k++) {
         TRY(xd_require(context, terms[k], XD_ONLY_INTEGERS, "exadet_matrix_from_terms"));
         if (terms[k]->rows != terms[0]->rows || terms[k]->cols != terms[0]->cols)
-            return XD_FAIL(context, EXADET_ERROR_INPUT, "term %zu has another shape than term 0",
-                           k);
+            return XD_FAIL_WITH(context, EXADET_CAUSE_SHAPE, EXADET_ERROR_INPUT,
+                                "term %zu has another shape than term 0", k);
     }
     TRY(xd_new_polynomials(&arena, &made, terms[0]->rows, terms[0]->cols, "x"));
     for (size_t at = 0; at < made->rows * made->cols; at++) {

@@ -88,10 +88,8 @@ static exadet_status multiply_body(xd_job *job, xd_arena *arena, const xd_call *
 {
     xd_field field;
     xd_poly a, b, c;
-    if (call->a->cols != call->b->rows)
-        return XD_FAIL(job->context, EXADET_ERROR_INPUT,
-                       "a %zu x %zu matrix cannot be multiplied by a %zu x %zu one", call->a->rows,
-                       call->a->cols, call->b->rows, call->b->cols);
+    TRY(xd_require_product(job->context, call->a->rows, call->a->cols, call->b->rows,
+                           call->b->cols));
     TRY(open_field(job, arena, &field, &a, call));
     TRY(load(&field, &b, call->b));
     xd_consider_gpu(job, (double)(a.terms + b.terms) / (double)job->core->threads *
@@ -106,7 +104,7 @@ exadet_status exadet_polynomial_multiply(exadet_context *context, exadet_matrix 
                                          const exadet_matrix *a, const exadet_matrix *b,
                                          mpz_srcptr prime)
 {
-    xd_call call = {.name = "mul",
+    xd_call call = {.name = "mul of polynomials",
                     .body = multiply_body,
                     .a = a,
                     .b = b,
@@ -210,8 +208,8 @@ static exadet_status reduce_body(xd_job *job, xd_arena *arena, const xd_call *ca
     bool is_singular;
     TRY(xd_row_reduce(&field, arena, &a, a, &is_singular));
     if (is_singular)
-        return XD_FAIL(
-            job->context, EXADET_ERROR_INPUT,
+        return XD_FAIL_WITH(
+            job->context, EXADET_CAUSE_SINGULAR, EXADET_ERROR_INPUT,
             "the matrix is singular modulo that prime, and reduce needs a nonsingular one");
     TRY(xd_poly_transpose(arena, &a, a));
     return xd_poly_store(arena, result, a, call->a);

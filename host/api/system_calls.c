@@ -9,76 +9,118 @@
 #include "host/operations/solve/solve.h"
 #include "host/runtime/report.h"
 
-static exadet_status refuse_modulo(xd_job *job, const exadet_matrix *matrix, mpz_srcptr modulus,
-                                   const char *consequence)
+exadet_status xd_refuse_singular(xd_job *job, const exadet_matrix *matrix, mpz_srcptr modulus,
+                                 bool has_sides)
 {
     XD_ARENA(arena, job->context);
+    const char *consequence = has_sides ? "the system has no unique solution" : "it has no inverse";
     char digits[64];
     mpz_ptr common;
+    if (!modulus || xd_is_prime_modulus(modulus))
+        return XD_FAIL_WITH(job->context, EXADET_CAUSE_SINGULAR, EXADET_ERROR_INPUT,
+                            "the matrix is singular%s, so %s", modulus ? " modulo that prime" : "",
+                            consequence);
     TRY(xd_new_integers(&arena, &common, 1));
-    if (xd_is_prime_modulus(modulus))
-        return XD_FAIL(job->context, EXADET_ERROR_INPUT,
-                       "the matrix is singular modulo that prime, so %s", consequence);
     TRY(xd_det_modulo(job, common, matrix, modulus));
     mpz_gcd(common, common, modulus);
     if (gmp_snprintf(digits, sizeof digits, "the factor %Zd", common) >= (int)sizeof digits)
         (void)snprintf(digits, sizeof digits, "a factor of %zu bits", mpz_sizeinbase(common, 2));
-    return XD_FAIL(job->context, EXADET_ERROR_INPUT,
-                   "the determinant shares %s with the modulus, so %s", digits, consequence);
+    return XD_FAIL_WITH(job->context, EXADET_CAUSE_SINGULAR, EXADET_ERROR_INPUT,
+                        "the determinant shares %s with the modulus, so %s", digits, consequence);
 }
 
-/* `b` may be NULL for the identity. */
-static exadet_status solve_system(xd_job *job, xd_arena *arena, const xd_call *call,
-                                  const exadet_matrix *b, bool any, exadet_matrix **result)
+static void begin_elimination(xd_job *job)
 {
-    const exadet_matrix *a;
-    size_t count = b ? b->cols : call->a->rows;
-    mpz_ptr denominators;
-    TRY(xd_new_integers(arena, &denominators, count + 2));
-    mpz_ptr left = &denominators[count], right = left + 1;
-    const char *consequence = b ? "the system has no unique solution" : "it has no inverse";
-    TRY(xd_call_operand(arena, &a, left, call->a, call->modulus));
-    if (!b && !call->modulus)
-        TRY(xd_new_identity(arena, (exadet_matrix **)&b, count));
-    if (b)
-        TRY(xd_call_operand(arena, &b, right, b, call->modulus));
-    if (call->modulus && !any) {
-        xd_stage(job, "elimination");
-        xd_report_method(job, XD_ELIMINATION);
-        xd_modular_solution found;
-        TRY(xd_solve_modulo(job, arena, &found, a, b, call->modulus));
-        *result = found.x;
-        return *result ? EXADET_OK : refuse_modulo(job, a, call->modulus, consequence);
-    }
-    TRY(any ? xd_solve_any(job, arena, result, denominators, a, b, call->modulus)
-            : xd_solve(job, arena, result, denominators, a, b));
-    if (!*result && any)
-        return XD_FAIL(job->context, EXADET_ERROR_INPUT,
-                       "the system is inconsistent, so it has no solution");
-    if (!*result)
-        return XD_FAIL(job->context, EXADET_ERROR_INPUT, "the matrix is singular, so %s",
-                       consequence);
+    xd_stage(job, "elimination");
+    xd_take_route(job, XD_BY_RESIDUES);
+    xd_report_method(job, XD_ELIMINATION);
+}
+
+/* The solution of the system of integers, for a matrix that was `left` times too large and sides
+ * that were `right` times. */
+static exadet_status scale_back(xd_arena *arena, exadet_matrix **result, mpz_ptr denominators,
+                                mpz_srcptr left, mpz_srcptr right)
+{
     if (mpz_cmp_ui(left, 1) != 0)
         TRY(xd_new_multiple(arena, result, *result, left, NULL));
-    for (size_t j = 0; j < count; j++)
+    for (size_t j = 0; j < (*result)->cols; j++)
         mpz_mul(&denominators[j], &denominators[j], right);
-    return xd_divide_columns(job->context, *result, denominators, 1);
+    return xd_divide_columns(arena->context, *result, denominators, 1);
+}
+
+exadet_status xd_solve_fractions(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                 const exadet_matrix *a, mpz_srcptr denominator,
+                                 const exadet_matrix *b, const xd_inverse *inverse)
+{
+    bool has_sides = b;
+    mpz_ptr right;
+    if (!has_sides)
+        TRY(xd_new_identity(arena, (exadet_matrix **)&b, a->rows));
+    TRY(xd_new_integers(arena, &right, 1 + b->cols));
+    TRY(xd_as_integers(arena, &b, right, b));
+    TRY(inverse ? xd_plan_solve(job, arena, result, right + 1, a, b, inverse)
+                : xd_solve(job, arena, result, right + 1, a, b));
+    return *result ? scale_back(arena, result, right + 1, denominator, right)
+                   : xd_refuse_singular(job, NULL, NULL, has_sides);
+}
+
+exadet_status xd_solve_call(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                            const xd_call *call, const exadet_matrix *b)
+{
+    const exadet_matrix *a;
+    mpz_ptr multiple;
+    xd_modular_solution found;
+    TRY(xd_new_integers(arena, &multiple, 1));
+    TRY(xd_call_operand(arena, &a, multiple, call->a, call->modulus));
+    if (!call->modulus)
+        return xd_solve_fractions(job, arena, result, a, multiple, b, NULL);
+    if (b)
+        TRY(xd_as_residues(arena, &b, b, call->modulus, false));
+    begin_elimination(job);
+    TRY(xd_solve_modulo(job, arena, &found, a, b, call->modulus));
+    *result = found.x;
+    return *result ? EXADET_OK : xd_refuse_singular(job, a, call->modulus, b);
+}
+
+exadet_status xd_as_sides(exadet_context *context, exadet_matrix *sides, const exadet_matrix *b,
+                          size_t equations)
+{
+    *sides = *b;
+    if (b->rows != 1 || b->cols != equations)
+        return xd_require_sides_of(context, equations, b->rows, b->cols);
+    sides->rows = b->cols;
+    sides->cols = 1;
+    sides->by_columns = !b->by_columns;
+    return EXADET_OK;
 }
 
 static exadet_status solve_body(xd_job *job, xd_arena *arena, const xd_call *call,
                                 exadet_matrix **result)
 {
-    exadet_matrix column = *call->b;
-    if (column.rows == 1 && column.cols == call->a->rows) { /* a vector that is written as a row */
-        column.rows = column.cols;
-        column.cols = 1;
-        column.by_columns = !column.by_columns;
-    }
-    if (column.rows != call->a->rows)
-        return XD_FAIL(job->context, EXADET_ERROR_INPUT,
-                       "the right-hand side is %zu x %zu, and must have %zu rows", call->b->rows,
-                       call->b->cols, call->a->rows);
-    return solve_system(job, arena, call, &column, !(call->needs & XD_ONLY_SQUARE), result);
+    exadet_matrix sides;
+    TRY(xd_as_sides(job->context, &sides, call->b, call->a->rows));
+    return xd_solve_call(job, arena, result, call, &sides);
+}
+
+static exadet_status solve_any_body(xd_job *job, xd_arena *arena, const xd_call *call,
+                                    exadet_matrix **result)
+{
+    exadet_matrix sides;
+    const exadet_matrix *a, *b;
+    mpz_ptr multiples;
+    TRY(xd_as_sides(job->context, &sides, call->b, call->a->rows));
+    TRY(xd_new_integers(arena, &multiples, 2 + sides.cols));
+    TRY(xd_call_operand(arena, &a, multiples, call->a, call->modulus));
+    TRY(xd_call_operand(arena, &b, multiples + 1, &sides, call->modulus));
+    if (call->modulus)
+        begin_elimination(job);
+    TRY(call->modulus ? xd_solve_any_modulo(job, arena, result, a, b, call->modulus)
+                      : xd_solve_any(job, arena, result, multiples + 2, a, b));
+    if (!*result)
+        return XD_FAIL_WITH(job->context, EXADET_CAUSE_INCONSISTENT, EXADET_ERROR_INPUT,
+                            "the system is inconsistent, so it has no solution");
+    return call->modulus ? EXADET_OK
+                         : scale_back(arena, result, multiples + 2, multiples, multiples + 1);
 }
 
 exadet_status exadet_solve(exadet_context *context, exadet_matrix **solution,
@@ -98,7 +140,7 @@ exadet_status exadet_solve_any(exadet_context *context, exadet_matrix **solution
                                const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr modulus)
 {
     xd_call call = {.name = "solving at any rank",
-                    .body = solve_body,
+                    .body = solve_any_body,
                     .a = a,
                     .b = b,
                     .modulus = modulus,
@@ -110,7 +152,7 @@ exadet_status exadet_solve_any(exadet_context *context, exadet_matrix **solution
 static exadet_status inverse_body(xd_job *job, xd_arena *arena, const xd_call *call,
                                   exadet_matrix **result)
 {
-    return solve_system(job, arena, call, NULL, false, result);
+    return xd_solve_call(job, arena, result, call, NULL);
 }
 
 exadet_status exadet_inverse(exadet_context *context, exadet_matrix **inverse,
@@ -125,15 +167,18 @@ exadet_status exadet_inverse(exadet_context *context, exadet_matrix **inverse,
     return xd_call_for_matrix(context, inverse, &call);
 }
 
-typedef exadet_status of_row_space(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                   const exadet_matrix *matrix, mpz_srcptr prime);
+typedef struct {
+    exadet_status (*over_rationals)(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                    const exadet_matrix *matrix);
+    xd_field_operation *modulo_prime;
+} of_row_space;
 
 /* Scaling a row does not change the row space, so over the rationals its denominator does not
  * count. */
 static exadet_status row_space_body(xd_job *job, xd_arena *arena, const xd_call *call,
                                     exadet_matrix **result)
 {
-    of_row_space *const *operation = call->extra;
+    const of_row_space *operation = call->extra;
     exadet_matrix numerators = *call->a;
     const exadet_matrix *matrix;
     mpz_ptr multiple;
@@ -141,11 +186,14 @@ static exadet_status row_space_body(xd_job *job, xd_arena *arena, const xd_call 
         numerators = xd_numerators(call->a);
     TRY(xd_new_integers(arena, &multiple, 1));
     TRY(xd_call_operand(arena, &matrix, multiple, &numerators, call->modulus));
-    return (*operation)(job, arena, result, matrix, call->modulus);
+    if (!call->modulus)
+        return operation->over_rationals(job, arena, result, matrix);
+    begin_elimination(job);
+    return operation->modulo_prime(job, arena, result, matrix, call->modulus);
 }
 
 static exadet_status call_on_row_space(exadet_context *context, exadet_matrix **result,
-                                       xd_call call, of_row_space *operation)
+                                       xd_call call, of_row_space operation)
 {
     call.body = row_space_body;
     call.needs = XD_NEEDS_PRIME;
@@ -158,25 +206,20 @@ exadet_status exadet_rref(exadet_context *context, exadet_matrix **form,
                           const exadet_matrix *matrix, mpz_srcptr modulus)
 {
     return call_on_row_space(context, form, (xd_call){"rref", .a = matrix, .modulus = modulus},
-                             xd_rref);
+                             (of_row_space){xd_rref, xd_rref_modulo});
 }
 
 exadet_status exadet_nullspace(exadet_context *context, exadet_matrix **basis,
                                const exadet_matrix *matrix, mpz_srcptr modulus)
 {
     return call_on_row_space(context, basis,
-                             (xd_call){"nullspace", .a = matrix, .modulus = modulus}, xd_nullspace);
-}
-
-static exadet_status lattice(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                             const exadet_matrix *matrix, mpz_srcptr prime)
-{
-    (void)prime;
-    return xd_nullspace_lattice(job, arena, result, matrix);
+                             (xd_call){"nullspace", .a = matrix, .modulus = modulus},
+                             (of_row_space){xd_nullspace, xd_nullspace_modulo});
 }
 
 exadet_status exadet_nullspace_lattice(exadet_context *context, exadet_matrix **basis,
                                        const exadet_matrix *matrix)
 {
-    return call_on_row_space(context, basis, (xd_call){"nullspace", .a = matrix}, lattice);
+    return call_on_row_space(context, basis, (xd_call){"nullspace", .a = matrix},
+                             (of_row_space){xd_nullspace_lattice});
 }

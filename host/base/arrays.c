@@ -1,4 +1,3 @@
-/* Matrices from the caller's arrays, and their entries back. */
 #include "host/base/arrays.h"
 
 #include <string.h>
@@ -6,52 +5,6 @@
 #include "host/base/budget.h"
 #include "host/base/context.h"
 #include "host/base/matrix.h"
-
-size_t xd_type_size(exadet_type type)
-{
-    static const size_t SIZES[] = {
-        [EXADET_INT8] = 1,   [EXADET_INT16] = 2,           [EXADET_INT32] = 4,
-        [EXADET_INT64] = 8,  [EXADET_UINT8] = 1,           [EXADET_UINT16] = 2,
-        [EXADET_UINT32] = 4, [EXADET_UINT64] = 8,          [EXADET_FLOAT] = 4,
-        [EXADET_DOUBLE] = 8, [EXADET_MPZ] = sizeof(mpz_t), [EXADET_MPQ] = sizeof(mpq_t),
-    };
-    return (unsigned)type < sizeof SIZES / sizeof *SIZES ? SIZES[type] : 0;
-}
-
-/* Elements `step` bytes apart. */
-typedef struct {
-    exadet_type type;
-    const char *data;
-    ptrdiff_t step;
-} run;
-
-#define GATHER(element)                                                                            \
-    for (size_t j = 0; j < count; j++)                                                             \
-        values[j] = (int64_t) * (const element *)(from.data + (ptrdiff_t)j * from.step);           \
-    return true
-
-/* False for a type whose values need more than an int64. */
-static bool gather(int64_t *restrict values, size_t count, run from)
-{
-    switch (from.type) {
-    case EXADET_INT8:
-        GATHER(int8_t);
-    case EXADET_INT16:
-        GATHER(int16_t);
-    case EXADET_INT32:
-        GATHER(int32_t);
-    case EXADET_INT64:
-        GATHER(int64_t);
-    case EXADET_UINT8:
-        GATHER(uint8_t);
-    case EXADET_UINT16:
-        GATHER(uint16_t);
-    case EXADET_UINT32:
-        GATHER(uint32_t);
-    default:
-        return false;
-    }
-}
 
 /* Floats are taken apart as integers, so the caller's flush-to-zero flags play no part. */
 static exadet_status copy_element(xd_builder *builder, size_t index, exadet_type type,
@@ -85,7 +38,7 @@ static exadet_status copy_element(xd_builder *builder, size_t index, exadet_type
     }
 }
 
-static exadet_status copy_run(xd_builder *builder, size_t first, size_t length, run from)
+static exadet_status copy_run(xd_builder *builder, size_t first, size_t length, xd_elements from)
 {
     enum { PIECE = 512 };
     if (from.type == EXADET_INT8 && from.step == 1) {
@@ -95,9 +48,11 @@ static exadet_status copy_run(xd_builder *builder, size_t first, size_t length, 
     for (size_t done = 0; done < length; done += PIECE) {
         int64_t values[PIECE];
         size_t count = xd_min(PIECE, length - done);
-        run piece = {from.type, from.data + (ptrdiff_t)done * from.step, from.step};
+        xd_elements piece = {from.type, from.data + (ptrdiff_t)done * from.step, from.step};
         bool as_is = from.type == EXADET_INT64 && from.step == sizeof(int64_t);
-        if (as_is || gather(values, count, piece)) {
+        if (xd_is_word_type(from.type) && from.type != EXADET_UINT64) {
+            if (!as_is)
+                xd_gather_words(values, count, piece);
             TRY(xd_set_values(builder->context, builder->matrix, first + done, count,
                               as_is ? (const int64_t *)piece.data : values));
             continue;
@@ -117,8 +72,8 @@ exadet_status xd_copy_array(xd_builder *builder, exadet_type type, const void *d
     size_t step = row_stride == (ptrdiff_t)cols * column_stride ? rows : 1; /* rows in a run */
     for (size_t i = 0; i < rows && cols; i += step)
         TRY(copy_run(builder, i * cols, step * cols,
-                     (run){type, (const char *)data + (ptrdiff_t)i * row_stride * size,
-                           column_stride * size}));
+                     (xd_elements){type, (char *)data + (ptrdiff_t)i * row_stride * size,
+                                   column_stride * size}));
     return EXADET_OK;
 }
 
@@ -134,6 +89,7 @@ exadet_status xd_copy_triples(xd_builder *builder, size_t count, const size_t *r
         TRY(xd_list_place(builder, rows[i], cols[i]));
     }
     TRY(xd_set_zeros(builder->context, builder->matrix, 0, count));
-    return count ? copy_run(builder, 0, count, (run){type, values, (ptrdiff_t)xd_type_size(type)})
+    return count ? copy_run(builder, 0, count,
+                            (xd_elements){type, (char *)values, (ptrdiff_t)xd_type_size(type)})
                  : EXADET_OK;
 }

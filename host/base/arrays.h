@@ -1,10 +1,9 @@
+/* Matrices from the caller's arrays. */
 #ifndef EXADET_ARRAYS_H
 #define EXADET_ARRAYS_H
 
 #include "host/base/builder.h"
-
-/* The size of an element, or 0 if that is no type. */
-size_t xd_type_size(exadet_type type);
+#include "host/base/views.h"
 
 /* Fills the builder's matrix, which is all zeros, as exadet_matrix_from_array does. */
 exadet_status xd_copy_array(xd_builder *builder, exadet_type type, const void *data,

@@ -17,6 +17,7 @@ const char *const XD_METHOD_NAMES[XD_METHODS] = {
     [XD_STRUCTURE] = "structure",
     [XD_FLOATING_POINT] = "floating-point",
     [XD_APPROXIMANT] = "approximant",
+    [XD_PRODUCT] = "product",
     [XD_CERTIFICATE] = "certificate",
     [XD_ELIMINATION] = "elimination",
     [XD_SPARSE] = "sparse",
@@ -31,6 +32,7 @@ void xd_set_message(exadet_context *context, const char *format, ...)
     (void)vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
     memcpy(context->message, text, strlen(text) + 1);
+    context->cause = EXADET_CAUSE_OTHER;
     /* A file's name or an option's value must not break the line or drive a terminal. */
     for (char *at = context->message; *at; at++)
         if ((unsigned char)*at < ' ' || *at == 0x7f)

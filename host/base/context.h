@@ -33,6 +33,7 @@ typedef enum {
     XD_STRUCTURE,
     XD_FLOATING_POINT,
     XD_APPROXIMANT,
+    XD_PRODUCT,
     XD_METHODS
 } xd_method;
 
@@ -92,8 +93,9 @@ typedef struct {
     uint64_t seed;
     xd_routes routes; /* that were taken */
     bool proved;
-    bool has_warned; /* that the work runs on the CPU, though a GPU was named */
-    bool is_direct;  /* the answer came without a job, and the other fields are stale */
+    bool has_guessed; /* in any call so far */
+    bool has_warned;  /* that the work runs on the CPU, though a GPU was named */
+    bool is_direct;   /* the answer came without a job, and the other fields are stale */
     double seconds, expected_seconds;
     size_t stage_count;
     const char *stage_names[XD_MAX_STAGES];
@@ -122,6 +124,7 @@ struct exadet_context {
     xd_tuning tuning;
     xd_report report;
     char message[2 * XD_MESSAGE_SIZE];
+    exadet_cause cause;
     uint64_t entropy;       /* the source of seeds that the caller leaves open */
     bool has_system_random; /* without it, only a caller's seed allows early termination */
     size_t memory;          /* what the machine offers, in bytes */
@@ -140,6 +143,7 @@ struct exadet_context {
         bool given_up; /* `auto` found none, or one failed */
         bool is_taken; /* by the job that is running */
     } gpus;
+    uint64_t known_prime; /* the last modulus that was found to be one, or 0 */
     xd_prime_list primes, random_primes;
     uint8_t *drawn; /* a bit for each odd number from 2^23 on: whether it is in `random_primes` */
     int32_t garner[XD_WORDS_PRIMES]; /* 1 / (the primes before it) modulo each, or 0 until needed */
@@ -150,6 +154,10 @@ void xd_set_message(exadet_context *context, const char *format, ...) PRINTF_LIK
 
 /* Keeps the message and gives the status. It is a macro so that analysers see which one. */
 #define XD_FAIL(context, status, ...) (xd_set_message(context, __VA_ARGS__), (status))
+
+/* The same for a failure whose cause has a name. */
+#define XD_FAIL_WITH(context, cause_, status, ...)                                                 \
+    (xd_set_message(context, __VA_ARGS__), (context)->cause = (cause_), (status))
 
 static inline exadet_status xd_out_of_memory(exadet_context *context, double bytes)
 {

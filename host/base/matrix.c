@@ -73,24 +73,38 @@ exadet_status xd_require_sides(exadet_context *context, size_t rows, size_t cols
                    XD_MAX_SIDE);
 }
 
-exadet_status xd_matrix_create(exadet_context *context, exadet_matrix **matrix, size_t rows,
-                               size_t cols)
+static exadet_status create(exadet_context *context, exadet_matrix **matrix, size_t rows,
+                            size_t cols, size_t width)
 {
     *matrix = NULL;
     TRY(xd_require_sides(context, rows, cols));
     size_t count = rows * cols;
-    TRY(xd_require_memory(context, (double)count));
+    TRY(xd_require_memory(context, (double)(count * width)));
     exadet_matrix *made = malloc(sizeof *made);
-    void *cells = calloc(count + 1, 1);
+    void *cells = calloc(count + 1, width);
     if (!made || !cells) {
         free(made);
         free(cells);
-        return xd_out_of_memory(context, (double)count);
+        return xd_out_of_memory(context, (double)(count * width));
     }
-    *made =
-        (exadet_matrix){.rows = rows, .cols = cols, .width = 1, .capacity = count, .cells = cells};
+    *made = (exadet_matrix){
+        .rows = rows, .cols = cols, .width = width, .capacity = count, .cells = cells};
     *matrix = made;
     return EXADET_OK;
+}
+
+exadet_status xd_matrix_create(exadet_context *context, exadet_matrix **matrix, size_t rows,
+                               size_t cols)
+{
+    return create(context, matrix, rows, cols, 1);
+}
+
+exadet_status xd_new_cells(xd_arena *arena, exadet_matrix **matrix, size_t rows, size_t cols,
+                           size_t width)
+{
+    TRY(create(arena->context, matrix, rows, cols, width));
+    xd_advise_huge_pages((*matrix)->cells, rows * cols * width);
+    return xd_adopt_matrix(arena, *matrix);
 }
 
 static void destroy_item(void *matrix)
@@ -367,18 +381,20 @@ exadet_status xd_require(exadet_context *context, const exadet_matrix *matrix, u
     if (!matrix)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the matrix is NULL");
     if (needs & XD_ONLY_SQUARE && matrix->rows != matrix->cols)
-        return XD_FAIL(context, EXADET_ERROR_INPUT, "the matrix is not square: it is %zu x %zu",
-                       matrix->rows, matrix->cols);
+        return XD_FAIL_WITH(context, EXADET_CAUSE_NOT_SQUARE, EXADET_ERROR_INPUT,
+                            "the matrix is not square: it is %zu x %zu", matrix->rows,
+                            matrix->cols);
     if (xd_has_variables(matrix) && !(needs & XD_ANY_POLYNOMIALS))
-        return XD_FAIL(context, EXADET_ERROR_INPUT,
-                       "%s needs numbers, and the matrix has polynomials in '%s'", operation,
-                       matrix->polynomials->variable);
+        return XD_FAIL_WITH(context, EXADET_CAUSE_ENTRIES, EXADET_ERROR_INPUT,
+                            "%s needs numbers, and the matrix has polynomials in '%s'", operation,
+                            matrix->polynomials->variable);
     if (xd_has_variables(matrix) && matrix->polynomials->lowest && !(needs & XD_ANY_POWERS))
-        return XD_FAIL(context, EXADET_ERROR_INPUT, "%s cannot take the negative powers of '%s'",
-                       operation, matrix->polynomials->variable);
+        return XD_FAIL_WITH(context, EXADET_CAUSE_ENTRIES, EXADET_ERROR_INPUT,
+                            "%s cannot take the negative powers of '%s'", operation,
+                            matrix->polynomials->variable);
     if (needs & XD_ONLY_INTEGERS && xd_has_fractions(matrix))
-        return XD_FAIL(context, EXADET_ERROR_INPUT,
-                       "%s needs integer entries, and the matrix has fractions", operation);
+        return XD_FAIL_WITH(context, EXADET_CAUSE_ENTRIES, EXADET_ERROR_INPUT,
+                            "%s needs integer entries, and the matrix has fractions", operation);
     return EXADET_OK;
 }
 

@@ -177,6 +177,10 @@ exadet_status xd_matrix_create(exadet_context *context, exadet_matrix **matrix, 
                                size_t cols);
 exadet_status xd_new_matrix(xd_arena *arena, exadet_matrix **matrix, size_t rows, size_t cols);
 
+/* Zeros in cells of this width, for a caller that will fill them all in itself. */
+exadet_status xd_new_cells(xd_arena *arena, exadet_matrix **matrix, size_t rows, size_t cols,
+                           size_t width);
+
 /* Makes a caller's matrix the arena's. */
 exadet_status xd_adopt_matrix(xd_arena *arena, exadet_matrix *matrix);
 

@@ -53,6 +53,14 @@
     X(INVARIANTS, "factors from the determinant")                                                  \
     X(MINOR, "factors from a largest minor")                                                       \
     X(CHAINS, "Krylov chains")                                                                     \
+    X(RESIDUES, "dense residues")                                                                  \
+    X(STACK_LANES, "matrices in lanes")                                                            \
+    X(OVER_INTEGERS, "over the integers")                                                          \
+    X(DOUBLES, "floating point")                                                                   \
+    X(CLASSICAL_PRODUCT, "classical product")                                                      \
+    X(PRODUCT_BY_PRIMES, "multimodular product")                                                   \
+    X(SHORT_SOLUTION, "solution from one prime")                                                   \
+    X(INVERSE, "product with the inverse")                                                         \
     X(FULL_DEGREE, "characteristic polynomial")                                                    \
     X(RANK, "degree by the rank")                                                                  \
     X(POWERS, "relation among powers")                                                             \

@@ -76,6 +76,33 @@ exadet_status xd_as_integers(xd_arena *arena, const exadet_matrix **result, mpz_
                  (scaling){factors, !matrix->by_columns, matrix->by_columns});
 }
 
+exadet_status xd_cancel_common(xd_arena *arena, const exadet_matrix **matrix, mpz_t denominator)
+{
+    const exadet_matrix *whole = *matrix;
+    size_t count = whole->rows * whole->cols;
+    exadet_matrix *quotient;
+    mpz_ptr common;
+    xd_view view;
+    if (mpz_cmp_ui(denominator, 1) == 0)
+        return EXADET_OK;
+    TRY(xd_new_integers(arena, &common, 2));
+    mpz_set(common, denominator);
+    for (size_t at = 0; at < count; at++) {
+        if (!mpz_divisible_p(xd_view_cell(&view, whole, xd_cell(whole, at)), common))
+            mpz_gcd(common, common, view.value);
+        if (mpz_cmp_ui(common, 1) == 0)
+            return EXADET_OK;
+    }
+    TRY(xd_new_zeros_like(arena, &quotient, whole));
+    for (size_t at = 0; at < count; at++) {
+        mpz_divexact(common + 1, xd_view_cell(&view, whole, xd_cell(whole, at)), common);
+        TRY(xd_set_entry(arena->context, quotient, at, common + 1));
+    }
+    mpz_divexact(denominator, denominator, common);
+    *matrix = quotient;
+    return EXADET_OK;
+}
+
 exadet_status xd_reduce_fraction(exadet_context *context, mpz_ptr values,
                                  const exadet_matrix *matrix, size_t at, mpz_srcptr modulus)
 {
@@ -87,8 +114,8 @@ exadet_status xd_reduce_fraction(exadet_context *context, mpz_ptr values,
         mpz_divexact(entry, entry, common);
         mpz_divexact(denominator, denominator, common);
         if (!mpz_invert(denominator, denominator, modulus))
-            return XD_FAIL(
-                context, EXADET_ERROR_INPUT,
+            return XD_FAIL_WITH(
+                context, EXADET_CAUSE_DENOMINATOR, EXADET_ERROR_INPUT,
                 "the denominator in row %zu, column %zu shares a factor with the modulus",
                 at / matrix->cols + 1, at % matrix->cols + 1);
         mpz_mul(entry, entry, denominator);

@@ -23,6 +23,9 @@ exadet_status xd_new_multiple(xd_arena *arena, exadet_matrix **result, const exa
 exadet_status xd_as_integers(xd_arena *arena, const exadet_matrix **result, mpz_t multiple,
                              const exadet_matrix *matrix);
 
+/* Divides a dense matrix of integers, and its positive denominator, by all that they share. */
+exadet_status xd_cancel_common(xd_arena *arena, const exadet_matrix **matrix, mpz_t denominator);
+
 /* One that is congruent to it, which may be itself. With `shortest`, no entry is above half the
  * modulus. Refuses a denominator that is no unit. */
 exadet_status xd_as_residues(xd_arena *arena, const exadet_matrix **result,

@@ -67,7 +67,6 @@ const xd_tuning xd_default_tuning = {
             .quick_null_share = 0.25,
             .local_form_lus = 1,
             .wide_elimination_lus = 2.5,
-            .wide_product_share = 0.15,
             .interpolation_macs = 4,
             .cofactor_share = 0.78,
             .sparse_update_macs = 300,

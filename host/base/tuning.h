@@ -37,8 +37,7 @@ typedef struct {
     double local_form_lus;        /* the first level of a local Smith form, in LU decompositions */
     double wide_elimination_lus;  /* an elimination modulo a wide integer, for each prime that it
                                      needs */
-    double wide_product_share; /* a term of a large product modulo one, over a term of a thin one */
-    double interpolation_macs; /* for each pair of points */
+    double interpolation_macs;    /* for each pair of points */
     double cofactor_share; /* of the work, that lifting leaves if many invariant factors are even */
     double sparse_update_macs; /* for an entry that one of Markowitz's pivots updates */
     double exact_rest_lus;     /* a proved rank or Smith form of what unit pivots leave */
@@ -52,6 +51,7 @@ typedef struct {
     /* For tests. A disabled route never runs, and a forced one runs wherever it can. */
     xd_routes disabled, forced;
     size_t lifting_columns, lifting_projections; /* of a block; 0 lets the model choose */
+    size_t chain_rows;                           /* of a Krylov elimination; likewise */
     unsigned lifting_prime_bits;
 
     /* Rates of the machine. That of multiply-adds is in each table of kernels, and a GPU times its

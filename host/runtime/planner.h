@@ -92,6 +92,10 @@ struct xd_plan {
  * One in the last row must answer, and no mask disables it. */
 exadet_status xd_take_shortcuts(xd_job *job, const xd_plan *plan, bool *is_answered);
 
+/* For a table that has only shortcuts. */
+#define XD_TAKE_FIRST(job, table, problem)                                                         \
+    xd_take_shortcuts(job, &XD_PLAN(job, table, problem), &(bool){false})
+
 /* Runs probes and methods until one has answered. */
 exadet_status xd_follow_plan(xd_job *job, xd_plan *plan);
 

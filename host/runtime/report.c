@@ -17,7 +17,7 @@ void xd_open_report(exadet_context *context, uint64_t seed)
     xd_report *report = &context->report;
     report->method = XD_AUTO;
     report->is_direct = report->proved = report->has_warned = false;
-    report->routes = 0;
+    report->routes = context->options.is_in_batch ? report->routes : 0;
     report->stage_count = 0;
     report->handover[0] = 0;
     report->seed = seed;
@@ -64,11 +64,22 @@ void xd_report_expected(const xd_job *job, double seconds)
 void xd_report_probable(const xd_job *job)
 {
     job->context->report.proved = false;
+    job->context->report.has_guessed = true;
 }
 
 void xd_report_device(const xd_job *job, const char *name)
 {
     memcpy(job->context->report.device, name, strlen(name) + 1);
+}
+
+void xd_report_worker(const xd_job *job, const exadet_context *worker)
+{
+    const xd_report *last = xd_report_of(worker);
+    job->context->report.routes |= worker->report.routes | last->routes;
+    if (worker->report.has_guessed)
+        xd_report_probable(job);
+    if (last->method != XD_AUTO)
+        xd_report_method(job, last->method);
 }
 
 void xd_warn_of_cpu(const xd_job *job, xd_method method)

@@ -25,6 +25,9 @@ void xd_report_device(const xd_job *job, const char *name);
 void xd_report_handover(xd_job *job, xd_method method, const char *reason);
 void xd_report_note(exadet_context *context, const char *text); /* among the handovers */
 
+/* Adds what a context has done for part of a stack. Its report covers all its calls. */
+void xd_report_worker(const xd_job *job, const exadet_context *worker);
+
 /* Tells a caller who named a GPU that this method does not use it, once in a job. */
 void xd_warn_of_cpu(const xd_job *job, xd_method method);
 

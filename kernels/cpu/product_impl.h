@@ -1,7 +1,12 @@
 /* The modular product, on top of a vector layer.
  *
  * A block of a is converted to doubles and stays in L2. A strip of b stays in L1 as int32, which
- * halves the traffic when b is large and a has few rows. A tile of c stays in registers. */
+ * halves the traffic when b is large and a has few rows. A tile of c stays in registers.
+ *
+ * A modulus of up to 26 bits only needs its reductions sooner. Beyond that, b is cut into halves of
+ * at most 2^15, and a b = a b0 + (2^16 a mod p) b1 is one product of twice the depth. Either way
+ * `run` products, a carried residue and the p by which a reduction may overshoot stay below 2^53.
+ */
 #ifndef EXADET_PRODUCT_IMPL_H
 #define EXADET_PRODUCT_IMPL_H
 
@@ -15,6 +20,7 @@ enum {
     A_STRIDE = BLOCK_DEPTH + 8, /* spreads the rows of a tile over the cache sets */
     LINE_INTS = 16,
     NEAR_ENTRIES = 128 << 10,
+    LEAST_CUT_MODULUS = 1 << 26,
 };
 
 static const int32_t ZEROS[STRIP];
@@ -34,6 +40,7 @@ typedef struct {
     int32_t *c;
     const modulus *moduli;
     size_t rows, depth, cols;
+    size_t run; /* of products between reductions */
     size_t b_stride, addend_stride, c_stride;
     const char *ahead; /* fetched during the work, `ahead_step` bytes for each row of b */
     size_t ahead_step;
@@ -41,8 +48,8 @@ typedef struct {
     size_t fetch_rows; /* of a row-major b, for each tile */
 } strip_job;
 
-ALWAYS_INLINE void accumulate(vec sums[TILE_ROWS][TILE_VECTORS], const double *a, const int32_t *b,
-                              int vectors)
+ALWAYS_INLINE void accumulate(vec sums[TILE_ROWS][TILE_VECTORS], const double *a, size_t a_stride,
+                              const int32_t *b, int vectors)
 {
     vec row[TILE_VECTORS];
     UNROLL
@@ -50,7 +57,7 @@ ALWAYS_INLINE void accumulate(vec sums[TILE_ROWS][TILE_VECTORS], const double *a
         row[v] = vec_load_ints(b + (size_t)v * LANES);
     UNROLL
     for (size_t i = 0; i < TILE_ROWS; i++) {
-        vec entry = vec_all(a[i * A_STRIDE]);
+        vec entry = vec_all(a[i * a_stride]);
         UNROLL
         for (int v = 0; v < vectors; v++)
             sums[i][v] = vec_fma(entry, row[v], sums[i][v]);
@@ -83,10 +90,10 @@ ALWAYS_INLINE void multiply_tile(const strip_job *job, size_t row, int vectors, 
     const size_t b_stride = job->b_stride, ahead_step = job->ahead_step;
     const char *ahead = job->ahead + row / TILE_ROWS * job->depth * ahead_step;
     do {
-        const double *stop = a + xd_min((size_t)(end - a), XD_EXACT_DEPTH);
+        const double *stop = a + xd_min((size_t)(end - a), job->run);
         for (; a < stop; a++, b += b_stride, ahead += ahead_step) {
             __builtin_prefetch(ahead, 0, 2);
-            accumulate(sums, a, b, vectors);
+            accumulate(sums, a, A_STRIDE, b, vectors);
         }
         UNROLL
         for (size_t i = 0; i < TILE_ROWS; i++) {
@@ -173,12 +180,43 @@ static void copy_strip(int32_t *to, xd_block from)
             vec_store_ints(to + k * STRIP + j, vec_load_some(xd_row(from, k) + j, from.cols - j));
 }
 
+/* Follows each converted row with its multiple by 2^16. */
+static void shift_block(double *a, size_t rows, size_t depth, modulus p)
+{
+    for (size_t i = 0; i < xd_round_up(rows, TILE_ROWS); i++, a += A_STRIDE)
+        for (size_t k = 0; k < depth; k += LANES)
+            *(loose_vec *)(a + depth + k) = vec_reduce(*(vec *)(a + k) * 0x1p16, p);
+}
+
+/* Leaves the lower halves in their place, and the upper ones after them. */
+static void cut_strip(int32_t *restrict low, int32_t *restrict high, size_t count)
+{
+    for (size_t at = 0; at < count; at++) {
+        high[at] = (low[at] >> 16) + (low[at] >> 15 & 1);
+        low[at] = (int16_t)low[at];
+    }
+}
+
+static size_t run_for(uint32_t p)
+{
+    uint64_t half = p / 2 + p % 2;
+    return !xd_is_long_modulus(p)
+               ? XD_EXACT_DEPTH
+               : ((1ULL << 53) - 3 * half) / (half * (p < LEAST_CUT_MODULUS ? half : 1 << 15));
+}
+
 /* The part of the product that comes from one converted block of a, at (row, from). */
 static void multiply_block(const xd_product *product, product_scratch *scratch, size_t row,
                            size_t rows, size_t from, size_t depth)
 {
     xd_block b = product->b, c = product->c, addend = from ? c : product->addend;
     strip_job job = {.a = scratch->a, .moduli = scratch->moduli, .rows = rows, .depth = depth};
+    bool is_cut = product->moduli[0] >= LEAST_CUT_MODULUS;
+    job.run = run_for(product->moduli[0]);
+    if (is_cut) {
+        shift_block(scratch->a, rows, depth, scratch->moduli[0]);
+        job.depth *= 2;
+    }
     job.addend_stride = addend.data ? addend.stride : 0;
     job.distant = (c.rows + b.rows) * c.cols > NEAR_ENTRIES;
     job.fetch_rows = xd_ceil_div(depth, xd_ceil_div(rows, TILE_ROWS));
@@ -198,13 +236,15 @@ static void multiply_block(const xd_product *product, product_scratch *scratch, 
             job.ahead = (const char *)(job.b + xd_strip_rows(product) * STRIP);
         } else {
             source = xd_window(b, from, col, depth, job.cols);
-            if (rows <= TILE_ROWS && job.cols == STRIP) { /* read once, so not worth a copy */
+            if (rows <= TILE_ROWS && job.cols == STRIP && !is_cut) { /* it is read once */
                 job.b = source.data;
                 job.b_stride = source.stride;
             } else {
                 copy_strip(scratch->b, source);
                 job.b = scratch->b;
             }
+            if (is_cut)
+                cut_strip(scratch->b, scratch->b + depth * STRIP, depth * STRIP);
         }
         if (job.cols == STRIP)
             multiply_tiles(&job, source, TILE_VECTORS, STRIP);
@@ -220,7 +260,8 @@ static void product_kernel(const xd_product *product, void *memory)
     if (height == 0 || product->c.cols == 0)
         return;
     size_t row_step = xd_round_up(xd_ceil_div(height, xd_ceil_div(height, BLOCK_ROWS)), TILE_ROWS);
-    size_t blocks = xd_max(1, xd_ceil_div(length, BLOCK_DEPTH));
+    size_t most_depth = product->moduli[0] < LEAST_CUT_MODULUS ? BLOCK_DEPTH : BLOCK_DEPTH / 2;
+    size_t blocks = xd_max(1, xd_ceil_div(length, most_depth));
     size_t depth_step = xd_round_up(xd_ceil_div(length, blocks), LANES);
 
     for (size_t row = 0; row < height; row += row_step) {
@@ -240,6 +281,29 @@ static void product_kernel(const xd_product *product, void *memory)
             from += depth;
         } while (from < length);
     }
+}
+
+/* A long factor goes in halves of at most 2^15, so that each product is below 2^46. */
+ALWAYS_INLINE void subtract_halves_of(int32_t *to, const int32_t *from, size_t count, double high,
+                                      double low, modulus p, bool is_cut)
+{
+    for (size_t j = 0; j < count; j += LANES) {
+        vec y = vec_load_some(from + j, count - j);
+        vec x = vec_fnma(y, vec_all(low), vec_load_some(to + j, count - j));
+        if (is_cut)
+            x = vec_fnma(vec_reduce(y * high, p), vec_all(0x1p16), x);
+        vec_store_some(to + j, vec_reduce(x, p), count - j);
+    }
+}
+
+static void multiple_kernel(int32_t *to, const int32_t *from, size_t count, int32_t factor,
+                            uint32_t word)
+{
+    double low = (int16_t)factor, high = (factor - low) * 0x1p-16;
+    if (word < LEAST_CUT_MODULUS || high == 0)
+        subtract_halves_of(to, from, count, 0, factor, modulus_of(word), false);
+    else
+        subtract_halves_of(to, from, count, high, low, modulus_of(word), true);
 }
 
 static double spin_kernel(size_t rounds)

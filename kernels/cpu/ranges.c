@@ -25,9 +25,10 @@ static bool strips_are_within(const xd_product *product, size_t strip, int32_t m
 bool xd_product_is_in_range(const xd_kernels *kernels, const xd_product *product)
 {
     for (size_t i = 0; i < (product->modulus_per_row ? product->c.rows : 1); i++)
-        if (product->moduli[i] < 2 || product->moduli[i] >= XD_MODULUS_LIMIT)
+        if (product->moduli[i] < 2 ||
+            product->moduli[i] > (product->is_reduced ? XD_MOST_INT_MODULUS : XD_MODULUS_LIMIT - 1))
             return false;
-    int32_t most = product->is_reduced ? (int32_t)(product->moduli[0] + 1) / 2 : XD_RESIDUE_MAX;
+    int32_t most = product->is_reduced ? (int32_t)((product->moduli[0] + 1) / 2) : XD_RESIDUE_MAX;
     return xd_block_is_within(product->a, most) &&
            (product->b_in_strips ? strips_are_within(product, kernels->strip, most)
                                  : xd_block_is_within(product->b, most)) &&

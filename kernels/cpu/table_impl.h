@@ -2,6 +2,7 @@
 #ifndef EXADET_TABLE_IMPL_H
 #define EXADET_TABLE_IMPL_H
 
+#include "kernels/cpu/bit_product_impl.h"
 #include "kernels/cpu/carry_impl.h"
 #include "kernels/cpu/digits_impl.h"
 #include "kernels/cpu/front_impl.h"
@@ -16,7 +17,9 @@
 #include "kernels/cpu/real_impl.h"
 #include "kernels/cpu/replay_impl.h"
 #include "kernels/cpu/shallow_impl.h"
+#include "kernels/cpu/stack_impl.h"
 #include "kernels/cpu/sweep_impl.h"
+#include "kernels/cpu/word_product_impl.h"
 #include "kernels/cpu/word_row_impl.h"
 
 static void set_wide_kernels(xd_kernels *table, double rate)
@@ -27,6 +30,13 @@ static void set_wide_kernels(xd_kernels *table, double rate)
     table->rate = rate;
     table->product = product_kernel;
     table->word_row = word_row_kernel;
+    table->word_product = word_product_kernel;
+    table->bit_product = bit_product_kernel;
+    table->subtract_multiple = multiple_kernel;
+    table->stack_product = stack_product_kernel;
+    table->stack_power = stack_power_kernel;
+    table->stack_charpoly = stack_charpoly_kernel;
+    table->stack_solve = stack_solve_kernel;
     table->invert = invert_kernel;
     table->to_digits = digits_kernel;
     table->lane_dets = lanes_kernel;

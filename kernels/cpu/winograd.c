@@ -7,23 +7,27 @@ enum { TASK_ENTRIES = 1 << 16, LEAST_COLS = 48 }; /* two of the widest strips */
 typedef struct {
     xd_block to, x, y; /* x is zero if its data is NULL */
     bool subtract;
-    int32_t p;
+    uint32_t p;
     size_t task_rows;
 } addition;
 
-/* Residues of up to (p + 1) / 2 add up to at most p + 1, so one correction is enough. */
+/* Residues of up to (p + 1) / 2 add up to at most p + 1, so one correction is enough. That sum
+ * may overflow, so |y| is compared with what x leaves on its side. */
 static void add_rows(void *shared, size_t index, const xd_core *core)
 {
     const addition *work = shared;
-    const int32_t p = work->p, half = (p + 1) / 2, flip = -(int32_t)work->subtract,
+    const uint32_t p = work->p;
+    const int32_t half = (int32_t)((p + 1) / 2), flip = -(int32_t)work->subtract,
                   keep = work->x.data ? -1 : 0;
     size_t first = index * work->task_rows, end = xd_min(first + work->task_rows, work->to.rows);
     for (size_t i = first; i < end && !xd_is_halted(core, 10 * work->to.cols); i++) {
         const int32_t *y = xd_row(work->y, i), *x = keep ? xd_row(work->x, i) : y;
         int32_t *to = xd_row(work->to, i);
         for (size_t j = 0, cols = work->to.cols; j < cols; j++) {
-            int32_t sum = (x[j] & keep) + ((y[j] ^ flip) - flip);
-            to[j] = sum - (sum > half ? p : 0) + (sum < -half ? p : 0);
+            int32_t term = x[j] & keep, second = (y[j] ^ flip) - flip, sign = second >> 31;
+            bool wraps = (term ^ sign) - sign > half - ((second ^ sign) - sign);
+            to[j] = (int32_t)((uint32_t)term + (uint32_t)second -
+                              (wraps ? (p ^ (uint32_t)sign) - (uint32_t)sign : 0));
         }
     }
 }
@@ -41,7 +45,7 @@ static void add(const level *at, xd_block to, xd_block x, int sign, xd_block y)
                      .x = x,
                      .y = y,
                      .subtract = sign < 0,
-                     .p = (int32_t)at->whole->moduli[0],
+                     .p = at->whole->moduli[0],
                      .task_rows = xd_ceil_div(TASK_ENTRIES, to.cols)};
     xd_parallel(at->core, xd_ceil_div(to.rows, work.task_rows), add_rows, &work);
 }

@@ -8,8 +8,8 @@
 
 #include "host/arithmetic/modular/crt_product.h"
 #include "host/arithmetic/modular/lu.h"
-#include "host/arithmetic/modular/rank_mod2.h"
 #include "host/arithmetic/modular/reducer.h"
+#include "host/arithmetic/zmod/zmod.h"
 #include "host/base/norms.h"
 #include "host/base/primes.h"
 #include "tests/unit/dets.h"
@@ -178,7 +178,8 @@ TEST(modular, test_rank_modulo_two)
         fmpz_mat_get_nmod_mat(reduced, matrix);
         size_t expected = (size_t)nmod_mat_rank(reduced);
         nmod_mat_clear(reduced);
-        EXPECT_OK(xd_rank_mod2(job, &rank, new_matrix_from(matrix)));
+        EXPECT_OK(xd_rank_modulo(job, &rank, new_matrix_from(matrix),
+                                 mpz_roinit_n(new_memory(1, sizeof(mpz_t)), &(mp_limb_t){2}, 1)));
         EXPECT(rank == expected);
     }
 }

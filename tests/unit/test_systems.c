@@ -279,7 +279,7 @@ TEST(systems, test_minimal_polynomials_over_tiny_fields)
         describe_case("case %zu", i);
         fmpz_mat_struct *matrix = new_repeated(new_uniform(n, n, 4), i % 3 ? 1 : 3);
         exadet_matrix *found;
-        context->tuning.costs.wide_product_share = i % 4 < 2 ? 1e9 : -1e9; /* each way to finish */
+        context->tuning.chain_rows = i % 4; /* so that some chains fail to span the space */
         fmpz_add_ui(AT(matrix, 0, matrix->c - 1), AT(matrix, 0, matrix->c - 1), 1);
         EXPECT_OK(exadet_minpoly(context, &found, new_matrix_from(matrix), new_word(prime)));
         expect_entries(found, new_minpoly(matrix, prime), new_word(prime));

@@ -7,7 +7,6 @@
 
 #include "host/algorithms/multimodular/residues.h"
 #include "host/arithmetic/integer/bareiss.h"
-#include "host/arithmetic/zmod/krylov_chain.h"
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
@@ -191,7 +190,7 @@ TEST(unlucky, test_a_false_prime_is_caught_at_a_pivot)
     for (slong i = 0; i < 4; i++)
         fmpz_set(AT(a, i, (i + 1) % 4), p);
     exadet_matrix *found, *matrix = new_matrix_from(a);
-    EXPECT(xd_charpoly_by_chains(new_job(), arena, &found, matrix, m) == EXADET_ERROR_ARGUMENT);
+    EXPECT(xd_charpoly_modulo(new_job(), arena, &found, matrix, m) == EXADET_ERROR_ARGUMENT);
 
     /* No entry is a unit, and yet the minors do not vanish. */
     bool vanish;

@@ -121,8 +121,9 @@ static void price(const xd_job *job, xd_block_goal goal, xd_block_shape shape, x
             (shape.planes > 1 ? packing : 0) +
             device->gpu->transfer_seconds(device, n * n * (double)(shape.planes * shape.width));
     plan->seconds =
-        (plan->is_factored ? xd_factor_inverse_seconds : xd_invert_seconds)(job, goal.order,
-                                                                            shape.prime) +
+        (goal.has_inverse ? 0
+                          : (plan->is_factored ? xd_factor_inverse_seconds
+                                               : xd_invert_seconds)(job, goal.order, shape.prime)) +
         packing +
         (double)blocks * (plan->steps * plan->step_seconds + costs->block_start_seconds +
                           ending_seconds(job, goal, plan, length, xd_ceil_div(goal.sides, blocks)));
@@ -177,5 +178,5 @@ xd_block_plan xd_plan_blocks(const xd_job *job, xd_block_goal goal)
                 best = plan.seconds < best.seconds ? plan : best;
             }
     }
-    return best.seconds == INFINITY ? best : choose_inverse(job, goal, best);
+    return best.seconds == INFINITY || goal.has_inverse ? best : choose_inverse(job, goal, best);
 }

@@ -12,6 +12,7 @@ typedef struct {
     size_t sides;     /* that are to be solved for; 0 if only the denominator is wanted */
     size_t columns;   /* of a block, or 0 to have them chosen */
     uint32_t prime;   /* or 0 to have its length chosen */
+    bool has_inverse; /* a whole one, modulo that prime */
 } xd_block_goal;
 
 typedef struct {

@@ -13,14 +13,16 @@ exadet_status xd_solve_block_dixon(xd_job *job, xd_arena *arena, exadet_matrix *
                                    mpz_ptr denominators, xd_block_system system,
                                    xd_outcome *outcome)
 {
+    const xd_inverse *known = system.inverse;
     bool is_singular = false;
     *numerators = NULL;
     for (size_t i = 0; i < PRIMES_TRIED && !is_singular; i++) {
         XD_ARENA(scratch, job->context);
-        xd_inverse inverse;
+        xd_inverse inverse = known ? *known : (xd_inverse){0};
         xd_stage(job, "inverse");
-        TRY((system.plan.is_factored ? xd_factor_inverse : xd_invert)(
-            job, &scratch, &inverse, system.a, xd_narrow_prime(job, system.plan.prime_bits)));
+        if (!known)
+            TRY((system.plan.is_factored ? xd_factor_inverse : xd_invert)(
+                job, &scratch, &inverse, system.a, xd_narrow_prime(job, system.plan.prime_bits)));
         if (inverse.rank == system.a->rows) {
             xd_stage(job, "lifting");
             XD_DETAIL(job, "lifting: %zu columns and %zu projections modulo %u",
@@ -35,7 +37,7 @@ exadet_status xd_solve_block_dixon(xd_job *job, xd_arena *arena, exadet_matrix *
 }
 
 xd_block_plan xd_plan_block_solve(const xd_job *job, size_t order, size_t count, double entry_bits,
-                                  double side_bits)
+                                  double side_bits, const xd_inverse *inverse)
 {
     double n = (double)order;
     if (order == 0 || count == 0)
@@ -44,5 +46,7 @@ xd_block_plan xd_plan_block_solve(const xd_job *job, size_t order, size_t count,
                                                .entry_bits = entry_bits,
                                                .bits = n * fmax(entry_bits + log2(n) / 2 - 1, 1),
                                                .side_bits = side_bits,
-                                               .sides = count});
+                                               .sides = count,
+                                               .prime = inverse ? inverse->prime : 0,
+                                               .has_inverse = inverse});
 }

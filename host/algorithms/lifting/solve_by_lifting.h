@@ -12,11 +12,11 @@ exadet_status xd_solve_dixon(xd_job *job, xd_arena *arena, exadet_matrix **numer
                              const xd_norms *norms, xd_outcome *outcome);
 double xd_solve_dixon_seconds(const xd_job *job, size_t order, size_t count, double entry_bits);
 
-/* solve_block_dixon.c: in blocks of columns. */
+/* solve_block_dixon.c: in blocks of columns. An inverse that is not NULL is used, and is whole. */
 exadet_status xd_solve_block_dixon(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
                                    mpz_ptr denominators, xd_block_system system,
                                    xd_outcome *outcome);
 xd_block_plan xd_plan_block_solve(const xd_job *job, size_t order, size_t count, double entry_bits,
-                                  double side_bits);
+                                  double side_bits, const xd_inverse *inverse);
 
 #endif

@@ -7,13 +7,10 @@
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/base/norms.h"
 
-/* A longer modulus goes through primes that cover its square. */
+/* The time of a dense elimination, in those modulo a prime of 24 bits. */
 static double dense_lus(const xd_job *job, mpz_srcptr modulus)
 {
-    double bits = (double)mpz_sizeinbase(modulus, 2);
-    return mpz_cmp_ui(modulus, XD_MODULUS_LIMIT) < 0
-               ? 1
-               : job->tuning->costs.wide_elimination_lus * (2 * bits + 12) / 24;
+    return job->core->kernels->rate / xd_zmod_rate(job, modulus);
 }
 
 /* The matrix is equivalent to the direct sum of some pivots, the rest, and zeros. */

@@ -254,13 +254,14 @@ bool parse_count(const char *text, size_t length, uint64_t *count)
 
 /* Anything that is one integer as an entry of a matrix. A context of its own has no other option.
  */
-static bool parse_integer(mpz_t value, const char *text)
+bool parse_integer(mpz_t value, const char *text)
 {
     exadet_context *context = NULL;
     exadet_matrix *matrix = NULL;
     char *list = NULL;
     int length = asprintf(&list, "[\"%s\"]", text);
-    bool is_read = length > 0 && exadet_context_create(&context) == EXADET_OK &&
+    bool is_read = length > 0 && !strchr(text, ',') &&
+                   exadet_context_create(&context) == EXADET_OK &&
                    exadet_matrix_parse(context, &matrix, list, (size_t)length) == EXADET_OK &&
                    exadet_matrix_kind(matrix) == EXADET_INTEGERS &&
                    exadet_matrix_rows(matrix) * exadet_matrix_columns(matrix) == 1 &&
@@ -275,7 +276,7 @@ static bool parse_integer(mpz_t value, const char *text)
 /* The reader is told too, for a file that names its ring. */
 static exit_status apply_modulus(invocation *run, const char *value)
 {
-    if (strchr(value, ',') || !parse_integer(run->modulus, value) || mpz_sgn(run->modulus) <= 0)
+    if (!parse_integer(run->modulus, value) || mpz_sgn(run->modulus) <= 0)
         return COMPLAIN(EXIT_USAGE, "--mod takes a whole number from 1 up, not '%.60s'", value);
     char *digits = mpz_get_str(NULL, 10, run->modulus);
     exadet_status status = exadet_set_read_option(run->context, "mod", digits);
@@ -438,13 +439,21 @@ static exit_status parse_word(invocation *run, const char *word)
     return COMPLAIN(EXIT_USAGE, "unknown command '%s'; see exadet --help", word);
 }
 
+/* A negative one looks like an option. */
+static bool is_exponent(const invocation *run, const char *word)
+{
+    return run->command && strcmp(run->command->name, "power") == 0 && run->operand_count == 1 &&
+           word[1] >= '0' && word[1] <= '9';
+}
+
 exit_status parse_arguments(invocation *run, int count, char **arguments)
 {
     bool given[OPTION_COUNT] = {0}, options_ended = false;
     for (char **cursor = arguments + 1; cursor < arguments + count; cursor++) {
         if (!options_ended && strcmp(*cursor, "--") == 0)
             options_ended = true;
-        else if (!options_ended && (*cursor)[0] == '-' && (*cursor)[1])
+        else if (!options_ended && (*cursor)[0] == '-' && (*cursor)[1] &&
+                 !is_exponent(run, *cursor))
             CHECK(parse_option(run, &cursor, given));
         else
             CHECK(parse_word(run, *cursor));

@@ -69,10 +69,8 @@ typedef struct command {
     size_t least, most; /* operands */
     unsigned options;
 
-    /* A public call of one of the usual shapes, and how its result is printed. */
+    /* A public call of the usual shape, and how its result is printed. */
     exadet_status (*unary)(exadet_context *, exadet_matrix **, const exadet_matrix *, mpz_srcptr);
-    exadet_status (*binary)(exadet_context *, exadet_matrix **, const exadet_matrix *,
-                            const exadet_matrix *, mpz_srcptr);
     exit_status (*print)(invocation *run, const exadet_matrix *result);
 
     runner *run; /* or else this does all the work */
@@ -113,6 +111,7 @@ exit_status signalled_status(void);
 /* arguments.c */
 exit_status parse_arguments(invocation *run, int count, char **arguments);
 bool parse_count(const char *text, size_t length, uint64_t *count);
+bool parse_integer(mpz_t value, const char *text);
 void print_help(void);
 
 /* families.c: sets run->matrix from FAMILY:N[:BITS]. */

@@ -129,6 +129,29 @@ static exit_status run_solve(invocation *run)
     return print_matrix(run, run->found);
 }
 
+static exit_status run_mul(invocation *run)
+{
+    CHECK(read_operands(run));
+    CHECK(finish(run,
+                 exadet_mul(run->context, &run->found, run->matrix, run->second, modulus_of(run))));
+    return (exadet_matrix_kind(run->found) == EXADET_POLYNOMIALS ? print_polynomials
+                                                                 : print_matrix)(run, run->found);
+}
+
+static exit_status run_power(invocation *run)
+{
+    const char *text = run->operands[--run->operand_count];
+    mpz_ptr exponent = mpq_numref(run->result);
+    if (!parse_integer(exponent, text))
+        return COMPLAIN(EXIT_USAGE,
+                        "the exponent must be an integer, as in 12, -1 or 2^61-1, not '%.60s'",
+                        text);
+    CHECK(read_operands(run));
+    CHECK(finish(run,
+                 exadet_power(run->context, &run->found, run->matrix, exponent, modulus_of(run))));
+    return print_matrix(run, run->found);
+}
+
 static exit_status run_nullspace(invocation *run)
 {
     if (run->lattice && modulus_of(run))
@@ -302,12 +325,18 @@ const command COMMANDS[] = {
      .run = run_trees},
     {.name = "mul",
      .operands = "A B",
-     .summary = "the product of two matrices of polynomials, modulo a prime",
+     .summary = "the product, of numbers or of polynomials",
      .least = 2,
      .most = 2,
      .options = TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE,
-     .binary = exadet_polynomial_multiply,
-     .print = print_polynomials},
+     .run = run_mul},
+    {.name = "power",
+     .operands = "FILE R",
+     .summary = "the power A^R, for any integer R",
+     .least = 2,
+     .most = 2,
+     .options = TAKES_MATRIX | TAKES_MODULUS,
+     .run = run_power},
     {.name = "approximant",
      .operands = "FILE",
      .summary = "a minimal approximant basis, modulo a prime",
@@ -361,9 +390,6 @@ exit_status run_command(invocation *run)
     if (row->run)
         return row->run(run);
     CHECK(read_operands(run));
-    exadet_matrix **found = &run->found;
-    CHECK(finish(run, row->unary ? row->unary(run->context, found, run->matrix, modulus_of(run))
-                                 : row->binary(run->context, found, run->matrix, run->second,
-                                               modulus_of(run))));
+    CHECK(finish(run, row->unary(run->context, &run->found, run->matrix, modulus_of(run))));
     return row->print(run, run->found);
 }

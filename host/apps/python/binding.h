@@ -23,7 +23,13 @@ typedef struct {
     long lowest; /* if it is the coefficients of a polynomial: the power of the first */
 } matrix_object;
 
-extern PyTypeObject CONTEXT_TYPE, MATRIX_TYPE;
+typedef struct {
+    PyObject base;
+    exadet_solver *solver;
+} solver_object;
+
+extern PyTypeObject CONTEXT_TYPE, MATRIX_TYPE, SOLVER_TYPE;
+extern PyObject *singular_error, *inconsistent_error;
 
 /* context_object.c. Between these the lock is released. The second returns false with an exception
  * set. */
@@ -49,6 +55,7 @@ bool type_of_buffer(const Py_buffer *view, int dimensions, exadet_type *type, pt
 /* The methods of a context. */
 typedef PyObject *context_method(PyObject *self, PyObject *arguments);
 context_method matrix_from_buffer, matrix_from_entries, matrix_from_text, matrix_from_file,
-    set_read_option, row_of, polynomial_of, run_operation, run_batch;
+    set_read_option, row_of, polynomial_of, run_operation, run_views, export_matrix, new_solver,
+    run_solver;
 
 #endif

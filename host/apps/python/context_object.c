@@ -56,15 +56,21 @@ bool end_call(context_object *self, exadet_status status)
     return !PyErr_Occurred() && succeeded(self, status);
 }
 
+static PyObject *exception_for(exadet_status status, exadet_cause cause)
+{
+    if (status != EXADET_ERROR_INPUT && status != EXADET_ERROR_ARGUMENT)
+        return status == EXADET_ERROR_MEMORY ? PyExc_MemoryError : PyExc_RuntimeError;
+    return cause == EXADET_CAUSE_SINGULAR       ? singular_error
+           : cause == EXADET_CAUSE_INCONSISTENT ? inconsistent_error
+           : cause == EXADET_CAUSE_OVERFLOW     ? PyExc_OverflowError
+                                                : PyExc_ValueError;
+}
+
 bool succeeded(const context_object *self, exadet_status status)
 {
     PyObject *message = status == EXADET_OK ? NULL : text_of(exadet_message(self->context));
     if (message)
-        PyErr_SetObject(status == EXADET_ERROR_INPUT || status == EXADET_ERROR_ARGUMENT
-                            ? PyExc_ValueError
-                        : status == EXADET_ERROR_MEMORY ? PyExc_MemoryError
-                                                        : PyExc_RuntimeError,
-                        message);
+        PyErr_SetObject(exception_for(status, exadet_last_cause(self->context)), message);
     Py_XDECREF(message);
     return status == EXADET_OK;
 }
@@ -123,6 +129,21 @@ static void free_context(PyObject *object)
     Py_TYPE(object)->tp_free(object);
 }
 
+static PyObject *routes_of(const exadet_context *context)
+{
+    size_t count = 0;
+    while (exadet_report_route(context, count))
+        count++;
+    PyObject *routes = PyTuple_New((Py_ssize_t)count);
+    for (size_t i = 0; routes && i < count; i++) {
+        PyObject *name = PyUnicode_FromString(exadet_report_route(context, i));
+        PyTuple_SET_ITEM(routes, (Py_ssize_t)i, name);
+        if (!name)
+            Py_CLEAR(routes);
+    }
+    return routes;
+}
+
 /* The members of exadet.Report, in order. */
 static PyObject *last_report(PyObject *object, PyObject *unused)
 {
@@ -137,11 +158,11 @@ static PyObject *last_report(PyObject *object, PyObject *unused)
             Py_CLEAR(stages);
         Py_XDECREF(value);
     }
-    return Py_BuildValue("ssNdNzsnK", exadet_report_method(context), exadet_report_device(context),
+    return Py_BuildValue("ssNdNzsnKN", exadet_report_method(context), exadet_report_device(context),
                          PyBool_FromLong(exadet_report_proved(context)),
                          exadet_report_seconds(context), stages, exadet_report_handover(context),
                          exadet_report_kernel(context), (Py_ssize_t)exadet_report_threads(context),
-                         (unsigned long long)exadet_report_seed(context));
+                         (unsigned long long)exadet_report_seed(context), routes_of(context));
 }
 
 static PyMethodDef METHODS[] = {{"from_buffer", matrix_from_buffer, METH_VARARGS},
@@ -152,7 +173,10 @@ static PyMethodDef METHODS[] = {{"from_buffer", matrix_from_buffer, METH_VARARGS
                                 {"row", row_of, METH_VARARGS},
                                 {"polynomial", polynomial_of, METH_VARARGS},
                                 {"run", run_operation, METH_VARARGS},
-                                {"run_batch", run_batch, METH_VARARGS},
+                                {"run_views", run_views, METH_VARARGS},
+                                {"export", export_matrix, METH_VARARGS},
+                                {"new_solver", new_solver, METH_VARARGS},
+                                {"run_solver", run_solver, METH_VARARGS},
                                 {"report", last_report, METH_NOARGS},
                                 {0}};
 

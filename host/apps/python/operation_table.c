@@ -4,7 +4,7 @@
 typedef struct {
     const exadet_matrix *a, *b;
     mpz_srcptr modulus;
-    size_t order;
+    mpz_t integer;      /* an exponent, or an order */
     const size_t *root; /* or NULL */
     long lowest;        /* power, of a polynomial that is found */
     const int64_t *shifts;
@@ -69,8 +69,13 @@ static exadet_status trees(exadet_context *context, request *call)
 
 static exadet_status approximant(exadet_context *context, request *call)
 {
-    return exadet_approximant_basis(context, &call->found, call->a, call->order, call->shifts,
-                                    call->modulus);
+    return exadet_approximant_basis(context, &call->found, call->a, mpz_get_ui(call->integer),
+                                    call->shifts, call->modulus);
+}
+
+static exadet_status power(exadet_context *context, request *call)
+{
+    return exadet_power(context, &call->found, call->a, call->integer, call->modulus);
 }
 
 /* Each row has a public call of one of the usual shapes, or else a function of its own. */
@@ -100,7 +105,8 @@ static const operation OPERATIONS[] = {
     {.name = "hermite", .run = hermite},
     {.name = "hermite_transforms", .run = hermite_transforms},
     {.name = "trees", .run = trees},
-    {.name = "mul", .binary = exadet_polynomial_multiply},
+    {.name = "mul", .binary = exadet_mul},
+    {.name = "power", .run = power},
     {.name = "approximant", .run = approximant},
     {.name = "reduce", .unary = exadet_column_reduce},
 };
@@ -147,16 +153,16 @@ PyObject *run_operation(PyObject *object, PyObject *arguments)
 {
     context_object *self = (context_object *)object;
     matrix_object *a, *b;
-    PyObject *modulus, *fraction, *vertex, *result = NULL;
+    PyObject *modulus, *fraction, *integer, *vertex, *result = NULL;
     const char *name;
     size_t root = 0;
     Py_buffer shifts;
     request call = {0};
-    if (!PyArg_ParseTuple(arguments, "sO!O!OOky*O", &name, &MATRIX_TYPE, &a, &MATRIX_TYPE, &b,
-                          &modulus, &fraction, &call.order, &shifts, &vertex))
+    if (!PyArg_ParseTuple(arguments, "sO!O!OOOy*O", &name, &MATRIX_TYPE, &a, &MATRIX_TYPE, &b,
+                          &modulus, &fraction, &integer, &shifts, &vertex))
         return NULL;
     mpz_t value;
-    mpz_init(value);
+    mpz_inits(value, call.integer, NULL);
     mpq_init(call.number);
     call.a = a->matrix;
     call.b = b->matrix;
@@ -168,7 +174,8 @@ PyObject *run_operation(PyObject *object, PyObject *arguments)
         PyErr_Format(PyExc_ValueError, "there is no operation '%s'", name);
     else if (shifts.len && (size_t)shifts.len != exadet_matrix_rows(call.a) * sizeof *call.shifts)
         PyErr_SetString(PyExc_ValueError, "there must be a shift for each row");
-    else if ((!call.modulus || integer_from_python(value, modulus)) &&
+    else if (integer_from_python(call.integer, integer) &&
+             (!call.modulus || integer_from_python(value, modulus)) &&
              (!call.root || find_row(self, &root, call.a, vertex)))
         CALL(self, compute(self->context, row, &call));
     if (call.left)
@@ -178,7 +185,7 @@ PyObject *run_operation(PyObject *object, PyObject *arguments)
     else if (!PyErr_Occurred())
         result = number_to_python(call.number, fraction);
     mpq_clear(call.number);
-    mpz_clear(value);
+    mpz_clears(value, call.integer, NULL);
     PyBuffer_Release(&shifts);
     return result;
 }

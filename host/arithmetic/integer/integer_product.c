@@ -91,9 +91,9 @@ static exadet_status make_rows(xd_job *job, xd_arena *arena, exadet_matrix **res
     return EXADET_OK;
 }
 
-exadet_status xd_new_product(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                             const exadet_matrix *addend, const exadet_matrix *a,
-                             const exadet_matrix *b)
+exadet_status xd_classical_product(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                   const exadet_matrix *addend, const exadet_matrix *a,
+                                   const exadet_matrix *b)
 {
     return make_rows(job, arena, result, (row_work){a, b, addend}, multiply_row);
 }

@@ -7,9 +7,9 @@
 #include "host/base/job.h"
 
 /* addend + a b, where the addend may be NULL. */
-exadet_status xd_new_product(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                             const exadet_matrix *addend, const exadet_matrix *a,
-                             const exadet_matrix *b);
+exadet_status xd_classical_product(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                   const exadet_matrix *addend, const exadet_matrix *a,
+                                   const exadet_matrix *b);
 
 /* a t^-1 for a positive diagonal, with each entry rounded down in its turn. So the entries of the
  * remainder are in [0, diagonal). */

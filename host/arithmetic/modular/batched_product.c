@@ -99,6 +99,11 @@ static exadet_status multiply_on_device(xd_job *job, const xd_products *all)
     return check_all(job, all);
 }
 
+bool xd_multiplies_on_device(const xd_job *job)
+{
+    return xd_on_gpu(job);
+}
+
 exadet_status xd_multiply_all(xd_job *job, const xd_products *products)
 {
     size_t rows = products->rows, depth = products->depth, cols = products->cols;

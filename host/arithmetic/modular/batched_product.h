@@ -16,4 +16,7 @@ typedef struct {
 
 exadet_status xd_multiply_all(xd_job *job, const xd_products *products);
 
+/* Whether those leave the host, and so repay the conversions for any modulus. */
+bool xd_multiplies_on_device(const xd_job *job);
+
 #endif

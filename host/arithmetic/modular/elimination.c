@@ -15,6 +15,11 @@ static const xd_part *part_with(const xd_elimination *work, size_t row)
     return part;
 }
 
+static const uint32_t *primes_of(const xd_elimination *work, const xd_part *part)
+{
+    return work->primes ? work->primes + part->plane : NULL;
+}
+
 static void exchange_windows(const xd_part *const parts[2], xd_batch own_row, xd_batch other_row)
 {
     xd_batch spare = xd_columns(xd_rows(parts[0]->spare, 0, 1), 0, own_row.cols);
@@ -88,7 +93,7 @@ static void subtract_rows(const xd_elimination *work, const xd_part *part, xd_ba
                              .a = xd_columns(a, rows.first - pivots.first, rows.count),
                              .b = xd_columns(b, col, c.cols),
                              .subtract = true},
-                work->primes + part->plane);
+                primes_of(work, part));
         }
     }
 }
@@ -124,7 +129,7 @@ static bool find_pivots(xd_elimination *work, xd_share panel, size_t col)
         part->device->ops->find_pivots(
             part->device, work->found + part->plane * (1 + panel.count), part->factor,
             xd_part_window(part, panel, col, work->cols - work->augmented - col),
-            work->primes + part->plane, work->root);
+            primes_of(work, part), work->root);
     EACH_PART(part, work)
     if (xd_rows_in(part, panel).count)
         work->has_failed |= part->device->ops->wait(part->device) != EXADET_OK;
@@ -140,7 +145,8 @@ static size_t record_pivots(xd_elimination *work, size_t plane, xd_share panel, 
 {
     const int32_t *found = work->found + plane * (1 + panel.count);
     size_t *swaps = work->swaps + plane * work->cols, next = col;
-    int32_t det = xd_mul_mod(work->dets[plane], found[0], work->primes[plane]);
+    int32_t det = work->primes ? xd_mul_mod(work->dets[plane], found[0], work->primes[plane]) : 0;
+    work->has_rest |= !work->primes && found[1] == XD_NO_UNIT;
     for (size_t i = 0; i < panel.count; i++) {
         size_t pivot = col + (size_t)(uint32_t)found[1 + i];
         while (pivot < next && swaps[pivot] > pivot) /* an earlier exchange has moved it */
@@ -177,7 +183,7 @@ static size_t divide_panel(xd_elimination *work, xd_share panel, size_t col, siz
         xd_device *device = part->device;
         xd_batch rest = xd_part_window(part, panel, first, end - first);
         xd_batch factor = xd_columns(xd_rows(part->factor, 0, rank), 0, rank);
-        device->ops->update(device, &(xd_update){rest, factor, rest}, work->primes + part->plane);
+        device->ops->update(device, &(xd_update){rest, factor, rest}, primes_of(work, part));
         if (work->inverts)
             device->ops->move(device, xd_part_window(part, panel, col, rank), factor, false);
     }
@@ -200,12 +206,16 @@ size_t xd_upper_rows(const xd_elimination *work, size_t first, size_t count)
     return upper || count <= base ? upper : xd_max(1, (count / 2 + base / 2) / base) * base;
 }
 
-/* `top` and `bottom` are the rows with pivots in the two halves. Returns how many those are. */
+/* `top` and `bottom` are the rows with pivots in the two halves. Returns how many those are.
+ * Unless they are needed, the rows of the top keep their entries above the later pivots. */
 static size_t join_halves(xd_elimination *work, xd_share top, xd_share bottom, size_t col,
-                          size_t end)
+                          size_t end, bool is_needed)
 {
     size_t rank = top.count + bottom.count, gap = top.first + top.count;
-    clear_columns(work, top, bottom, col + top.count, end);
+    if (work->has_rest)
+        top = (xd_share){top.first, bottom.first - top.first};
+    if (is_needed || work->has_rest)
+        clear_columns(work, top, bottom, col + gap - top.first, end);
     for (size_t i = 0; gap < bottom.first && i < bottom.count; i++)
         raise_row(work, gap + i, bottom.first + i, col + rank);
     return rank;
@@ -226,13 +236,14 @@ static size_t reduce_rows(xd_elimination *work, xd_share rows, size_t col, size_
     xd_share top = {rows.first, half}, bottom = {rows.first + half, rows.count - half};
     size_t top_end = end - (work->triangular ? bottom.count : 0);
     top.count = reduce_rows(work, top, col, top_end);
-    if (work->wants_only_det && top.count < half)
+    if (work->wants_only_det && !work->has_rest && top.count < half)
         return top.count;
     clear_columns(work, bottom, top, col, top_end);
     bottom.count = reduce_rows(work, bottom, col + top.count, end);
-    if (work->wants_only_det && bottom.count < rows.count - half)
+    if (work->wants_only_det && !work->has_rest && bottom.count < rows.count - half)
         return top.count;
-    return join_halves(work, top, bottom, col, end);
+    return join_halves(work, top, bottom, col, end,
+                       !work->wants_only_rank || rows.first + rows.count < work->rows);
 }
 
 /* Replaces A21 with -S^-1 A21 A11^-1, as a whole inverse would have done by now. */
@@ -262,13 +273,13 @@ static size_t factor_inverse(xd_elimination *work)
     }
     if (top.count && bottom.count)
         finish_lower_left(work, top, bottom);
-    return join_halves(work, top, bottom, 0, work->cols);
+    return join_halves(work, top, bottom, 0, work->cols, true);
 }
 
 void xd_eliminate(xd_elimination *work)
 {
     work->last_swap = 0;
-    work->has_failed = false;
+    work->has_rest = work->has_failed = false;
     for (size_t plane = 0; plane < work->planes; plane++)
         work->dets[plane] = 1;
     for (size_t i = 0; work->origins && i < work->rows; i++)

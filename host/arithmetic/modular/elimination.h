@@ -1,4 +1,5 @@
-/* Elimination modulo primes, on any device: block LU or the inverse, by recursion on the rows.
+/* Elimination on any device, and for residues of any width: block LU or the inverse, by recursion
+ * on the rows.
  *
  * Each level of LU factors [A11 A12; A21 A22] as [A11 0; A21 S] [I U; 0 I], in place. Keeping the
  * identity blocks in U leaves no triangular systems to solve, so all the work is in matrix
@@ -36,9 +37,11 @@ typedef struct {
     size_t augmented; /* the last this many columns hold no pivots; only on the CPU */
     bool triangular;  /* and they are square and lower triangular, which saves work */
     bool inverts;
-    bool wants_only_det; /* so it stops at a row with no pivot, and the rank may be too low */
+    bool wants_only_det;  /* so it stops at a row with no pivot, and the rank may be too low */
+    bool wants_only_rank; /* so U is left unfinished */
     uint32_t root; /* unless 0, `primes` holds powers of this prime, and the rank is modulo it */
-    const uint32_t *primes;
+    const uint32_t
+        *primes;    /* NULL for a device with a modulus of its own, which keeps the det too */
     int32_t *found; /* room for 1 + base_rows numbers for each plane */
 
     size_t *swaps;   /* [planes][cols]: step i exchanged the columns i and swaps[i] */
@@ -47,7 +50,8 @@ typedef struct {
     size_t rank;
     size_t first_col; /* an inverse leaves the columns before this one as they are */
     size_t last_swap; /* no later step exchanged anything */
-    bool has_failed;  /* a device has, and says so when it is next waited for */
+    bool has_rest;   /* a row had no unit and was not zero; such rows become the Schur complement */
+    bool has_failed; /* a device has, and says so when it is next waited for */
 } xd_elimination;
 
 /* With its columns exchanged, the matrix has the reduced echelon form [I U]. LU leaves U in its

@@ -18,17 +18,6 @@ exadet_status xd_new_heads(const xd_field *field, xd_arena *arena, xd_heads *pro
     return xd_new_wide(arena, &profile->sorted, &field->constants, rows, width);
 }
 
-static uint64_t inverse_of(uint64_t x, uint64_t prime)
-{
-    int64_t before = 0, factor = 1;
-    for (uint64_t above = prime; x > 1;) {
-        uint64_t remainder = above % x;
-        int64_t next = before - (int64_t)(above / x) * factor;
-        above = x, x = remainder, before = factor, factor = next;
-    }
-    return (uint64_t)factor + (factor < 0 ? prime : 0);
-}
-
 /* to += factor * from, by Shoup's product: the estimated quotient is at most one too low. */
 static void add_multiple(uint64_t *to, const uint64_t *from, size_t count, uint64_t factor,
                          uint64_t prime)
@@ -81,7 +70,7 @@ void xd_rank_heads(const xd_field *field, xd_heads *profile, xd_wide heads, cons
         }
         row[n + rank] = 1;
         add_multiple(row + col, row + col, n + rank + 1 - col,
-                     inverse_of(row[col], field->prime) - 1, field->prime);
+                     xd_word_inverse(row[col], field->prime) - 1, field->prime);
         profile->columns[rank] = col;
         profile->permutation[rank++] = profile->priority[i];
     }

@@ -2,7 +2,7 @@
 #ifndef EXADET_POLY_H
 #define EXADET_POLY_H
 
-#include "host/arithmetic/zmod/wide_matrix.h"
+#include "host/arithmetic/wide/wide_matrix.h"
 
 enum { XD_FIELD_BITS = 62, XD_LIFTS = 7 };
 

@@ -3,7 +3,7 @@
 #ifndef EXADET_HOWELL_H
 #define EXADET_HOWELL_H
 
-#include "host/arithmetic/zmod/wide_matrix.h"
+#include "host/arithmetic/wide/wide_matrix.h"
 
 /* The square Hermite form of the lattice that the rows and M times the unit vectors span, for M
  * > 1. */

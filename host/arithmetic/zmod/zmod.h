@@ -2,11 +2,13 @@
 #ifndef EXADET_ZMOD_H
 #define EXADET_ZMOD_H
 
-#include "host/base/arena.h"
-#include "host/base/job.h"
+#include "host/arithmetic/zmod_mat/zmod_lu.h"
 
 exadet_status xd_det_modulo(xd_job *job, mpz_t det, const exadet_matrix *matrix,
                             mpz_srcptr modulus);
+
+/* The same for residues, which it overwrites. */
+exadet_status xd_det_of_residues(xd_zmod *ring, mpz_t det, xd_zmod_mat mat);
 
 /* The number of unit pivots, which for a prime is the rank. */
 exadet_status xd_rank_modulo(xd_job *job, size_t *rank, const exadet_matrix *matrix,
@@ -34,26 +36,29 @@ exadet_status xd_solve_block_modulo(xd_job *job, xd_arena *arena, xd_modular_sol
                                     const exadet_matrix *a, const exadet_matrix *b,
                                     mpz_srcptr modulus);
 
+/* zmod_products.c */
+exadet_status xd_product_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr modulus);
+exadet_status xd_power_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                              const exadet_matrix *a, mpz_srcptr exponent, mpz_srcptr modulus);
 exadet_status xd_multiple_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                  const exadet_matrix *matrix, mpz_srcptr factor,
                                  mpz_srcptr modulus);
 
-/* x^T y, for two rows. */
-exadet_status xd_outer_product_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                      const exadet_matrix *x, const exadet_matrix *y,
-                                      mpz_srcptr modulus);
+/* zmod_fields.c: modulo a prime, as the public calls give them. A system that is inconsistent gives
+ * NULL. */
+typedef exadet_status xd_field_operation(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                         const exadet_matrix *matrix, mpz_srcptr prime);
+xd_field_operation xd_rref_modulo, xd_nullspace_modulo, xd_charpoly_modulo;
+exadet_status xd_solve_any_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                  const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr prime);
 
-/* The reduced row echelon form. `columns` receives those of the pivots and then the others, each in
- * order, and `rest` the nonzero rows on those others. */
-exadet_status xd_echelon_modulo(xd_job *job, xd_arena *arena, exadet_matrix **rest, size_t *columns,
-                                const exadet_matrix *matrix, mpz_srcptr prime);
+/* Unless it is to be proved, the result only divides the minimal polynomial. */
+exadet_status xd_minpoly_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                const exadet_matrix *matrix, mpz_srcptr prime, bool is_proved);
 
 /* Multiplies factors[i] by the gcd of M and invariant factor i, for each i < count. */
 exadet_status xd_smith_modulo(xd_job *job, mpz_ptr factors, size_t count,
                               const exadet_matrix *matrix, mpz_srcptr modulus);
-
-/* Whether the host's word-size LU should take this modulus. On a GPU the general route is used, as
- * that one multiplies on the device. */
-bool xd_is_word_prime(const xd_job *job, mpz_srcptr modulus);
 
 #endif

@@ -1,6 +1,5 @@
 #include "host/operations/adjugate/adjugate.h"
 
-#include "host/arithmetic/integer/integer_product.h"
 #include "host/arithmetic/rings/rings.h"
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/base/matrix.h"
@@ -8,8 +7,10 @@
 #include "host/base/transform.h"
 #include "host/operations/det/det.h"
 #include "host/operations/echelon/echelon.h"
+#include "host/operations/mul/mul.h"
 #include "host/operations/solve/solve.h"
 #include "host/runtime/devices.h"
+#include "host/runtime/planner.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
@@ -108,7 +109,8 @@ static exadet_status from_null_vectors_modulo(xd_job *job, xd_arena *arena, exad
     if (mpz_sgn(found.det) == 0)
         TRY(find_scale(job, found.det, matrix, found.right_null, found.left_null, prime));
     TRY(xd_new_multiple(arena, &x, found.right_null, found.det, prime));
-    return xd_outer_product_modulo(job, arena, result, x, found.left_null, prime);
+    TRY(xd_new_transpose(arena, &x, x));
+    return xd_product_modulo(job, arena, result, x, found.left_null, prime);
 }
 
 /* Below rank n - 1 the adjugate is zero, and the rank may be far cheaper than a nullspace. */
@@ -120,69 +122,132 @@ static exadet_status of_singular(xd_job *job, xd_arena *arena, exadet_matrix **r
     exadet_matrix *x, *y, *transpose;
     if (rank + 1 != n)
         return xd_new_matrix(arena, result, n, n);
-    TRY(xd_nullspace(job, &scratch, &x, matrix, NULL));
+    TRY(xd_nullspace(job, &scratch, &x, matrix));
     TRY(xd_new_transpose(&scratch, &transpose, matrix));
-    TRY(xd_nullspace(job, &scratch, &y, transpose, NULL));
+    TRY(xd_nullspace(job, &scratch, &y, transpose));
     return from_null_vectors(job, arena, result, matrix, x, y);
 }
+
+typedef struct {
+    xd_arena *arena;
+    exadet_matrix **result;
+    const exadet_matrix *matrix;
+    mpz_srcptr modulus; /* or NULL */
+    xd_profile profile; /* if it has lines, its rank is proved */
+} problem;
+
+static exadet_status by_cofactors(xd_job *job, void *self, bool *is_answered)
+{
+    const problem *work = self;
+    size_t n = work->matrix->rows;
+    if (!(*is_answered = (n == 2 || n == 3) && xd_is_left_to_us(job->options)))
+        return EXADET_OK;
+    xd_stage(job, "fraction-free");
+    xd_report_method(job, XD_FRACTION_FREE);
+    return xd_adjugate_by_cofactors(job, work->arena, work->result, work->matrix);
+}
+
+/* It also takes the orders and the modulus that leave nothing to divide. */
+static exadet_status without_division(xd_job *job, void *self, bool *is_answered)
+{
+    problem *work = self;
+    *is_answered = xd_is_ring_method(job->options->method) ||
+                   (work->modulus ? mpz_cmp_ui(work->modulus, 1) == 0
+                                  : work->matrix->rows <= (xd_is_left_to_us(job->options) ? 1 : 0));
+    if (!*is_answered)
+        return EXADET_OK;
+    if (work->modulus)
+        TRY(xd_as_residues(work->arena, &work->matrix, work->matrix, work->modulus, true));
+    return xd_integer_ring(job, work->arena, work->result, XD_RING_ADJUGATE, work->matrix,
+                           work->modulus);
+}
+
+/* With wide entries, a full rank costs next to nothing, and a lower one saves the determinant. */
+static exadet_status by_inverse(xd_job *job, void *self, bool *is_answered)
+{
+    problem *work = self;
+    mpz_ptr det;
+    TRY(xd_new_integers(work->arena, &det, 1));
+    double begun = xd_begin_part(job, 0.1);
+    if (work->matrix->pool_used)
+        TRY(xd_prove_profile(job, work->arena, &work->profile, work->matrix));
+    if (!work->profile.rows || work->profile.rank == work->matrix->rows)
+        TRY(xd_det(job, work->matrix, det));
+    xd_end_part(job, begun);
+    *is_answered = mpz_sgn(det);
+    return *is_answered ? of_nonsingular(job, work->arena, work->result, work->matrix, det)
+                        : EXADET_OK;
+}
+
+static exadet_status by_null_vectors(xd_job *job, void *self, bool *is_answered)
+{
+    problem *work = self;
+    *is_answered = true;
+    if (!work->profile.rows)
+        TRY(xd_prove_profile(job, work->arena, &work->profile, work->matrix));
+    return of_singular(job, work->arena, work->result, work->matrix, work->profile.rank);
+}
+
+/* Conclusions from diagonal blocks need a field, and only a word is known for sure to be prime. */
+static exadet_status by_residues(xd_job *job, void *self, bool *is_answered)
+{
+    problem *work = self;
+    xd_arena *arena = work->arena;
+    mpz_srcptr modulus = work->modulus;
+    xd_modular_solution inverse;
+    TRY(xd_as_residues(arena, &work->matrix, work->matrix, modulus, false));
+    const exadet_matrix *matrix = work->matrix;
+    xd_stage(job, "elimination");
+    xd_report_method(job, XD_ELIMINATION);
+    TRY(xd_solve_modulo(job, arena, &inverse, matrix, NULL, modulus));
+    *is_answered = true;
+    if (inverse.x)
+        return xd_multiple_modulo(job, arena, work->result, inverse.x, inverse.det, modulus);
+    bool is_field = mpz_size(modulus) == 1 && xd_is_prime_modulus(modulus);
+    if (!is_field && inverse.right_null && mpz_sgn(inverse.det) == 0)
+        TRY(xd_solve_block_modulo(job, arena, &inverse, matrix, NULL, modulus));
+    if (inverse.right_null)
+        return from_null_vectors_modulo(job, arena, work->result, matrix, inverse, modulus);
+    *is_answered = is_field;
+    if (!is_field && matrix->rows > 1)
+        TRY(xd_minors_vanish(job, is_answered, matrix, matrix->rows - 2, modulus));
+    return *is_answered ? xd_new_matrix(arena, work->result, matrix->rows, matrix->rows)
+                        : EXADET_OK;
+}
+
+static exadet_status over_integers(xd_job *job, void *self, bool *is_answered)
+{
+    problem *work = self;
+    exadet_matrix *lifted;
+    *is_answered = true;
+    TRY(xd_as_residues(work->arena, &work->matrix, work->matrix, work->modulus, true));
+    TRY(xd_adjugate(job, work->arena, &lifted, work->matrix));
+    return xd_new_multiple(work->arena, work->result, lifted, NULL, work->modulus);
+}
+
+static const xd_candidate ROUTES[] = {
+    {.route = XD_BY_TINY, .shortcut = by_cofactors},
+    {.route = XD_BY_BERKOWITZ, .shortcut = without_division},
+    {.route = XD_BY_INVERSE, .shortcut = by_inverse},
+    {.route = XD_BY_NULL_VECTOR, .shortcut = by_null_vectors},
+};
+
+static const xd_candidate MODULAR_ROUTES[] = {
+    {.route = XD_BY_BERKOWITZ, .shortcut = without_division},
+    {.route = XD_BY_RESIDUES, .shortcut = by_residues},
+    {.route = XD_BY_OVER_INTEGERS, .shortcut = over_integers},
+};
 
 exadet_status xd_adjugate(xd_job *job, xd_arena *arena, exadet_matrix **result,
                           const exadet_matrix *matrix)
 {
-    mpz_ptr det;
-    if ((matrix->rows == 2 || matrix->rows == 3) && xd_is_left_to_us(job->options)) {
-        xd_stage(job, "fraction-free");
-        xd_report_method(job, XD_FRACTION_FREE);
-        return xd_adjugate_by_cofactors(job, arena, result, matrix);
-    }
-    if (xd_is_ring_method(job->options->method) ||
-        matrix->rows <= (xd_is_left_to_us(job->options) ? 1 : 0))
-        return xd_integer_ring(job, arena, result, XD_RING_ADJUGATE, matrix, NULL);
-    TRY(xd_new_integers(arena, &det, 1));
-    double begun = xd_begin_part(job, 0.1);
-
-    /* With wide entries, a full rank costs next to nothing, and a lower one saves the determinant.
-     */
-    bool is_rank_first = matrix->pool_used;
-    xd_profile profile = {.rank = matrix->rows};
-    if (is_rank_first)
-        TRY(xd_prove_profile(job, arena, &profile, matrix));
-    if (profile.rank == matrix->rows)
-        TRY(xd_det(job, matrix, det));
-    xd_end_part(job, begun);
-    if (mpz_sgn(det))
-        return of_nonsingular(job, arena, result, matrix, det);
-    if (!is_rank_first)
-        TRY(xd_prove_profile(job, arena, &profile, matrix));
-    return of_singular(job, arena, result, matrix, profile.rank);
+    problem work = {arena, result, matrix};
+    return XD_TAKE_FIRST(job, ROUTES, &work);
 }
 
 exadet_status xd_adjugate_mod(xd_job *job, xd_arena *arena, exadet_matrix **result,
                               const exadet_matrix *matrix, mpz_srcptr modulus)
 {
-    exadet_matrix *found = NULL;
-    xd_modular_solution inverse;
-    bool is_ring = xd_is_ring_method(job->options->method) || mpz_cmp_ui(modulus, 1) == 0;
-    TRY(xd_as_residues(arena, &matrix, matrix, modulus, is_ring));
-    if (is_ring)
-        return xd_integer_ring(job, arena, result, XD_RING_ADJUGATE, matrix, modulus);
-    xd_stage(job, "elimination");
-    xd_report_method(job, XD_ELIMINATION);
-    TRY(xd_solve_modulo(job, arena, &inverse, matrix, NULL, modulus));
-    if (inverse.x)
-        return xd_multiple_modulo(job, arena, result, inverse.x, inverse.det, modulus);
-    /* Conclusions from diagonal blocks need a field, and only a word is known for sure to be prime.
-     */
-    bool is_field = mpz_size(modulus) == 1 && xd_is_prime_modulus(modulus), is_zero = is_field;
-    if (!is_field && inverse.right_null && mpz_sgn(inverse.det) == 0)
-        TRY(xd_solve_block_modulo(job, arena, &inverse, matrix, NULL, modulus));
-    if (inverse.right_null)
-        return from_null_vectors_modulo(job, arena, result, matrix, inverse, modulus);
-    if (!is_field && matrix->rows > 1)
-        TRY(xd_minors_vanish(job, &is_zero, matrix, matrix->rows - 2, modulus));
-    if (is_zero)
-        return xd_new_matrix(arena, result, matrix->rows, matrix->rows);
-    TRY(xd_as_residues(arena, &matrix, matrix, modulus, true));
-    TRY(xd_adjugate(job, arena, &found, matrix));
-    return xd_new_multiple(arena, result, found, NULL, modulus);
+    problem work = {.arena = arena, .result = result, .matrix = matrix, .modulus = modulus};
+    return XD_TAKE_FIRST(job, MODULAR_ROUTES, &work);
 }

@@ -4,9 +4,7 @@
 #include "host/arithmetic/integer/contents.h"
 #include "host/arithmetic/integer/monic_product.h"
 #include "host/arithmetic/integer/splitter.h"
-#include "host/arithmetic/modular/chains_mod2.h"
 #include "host/arithmetic/rings/rings.h"
-#include "host/arithmetic/zmod/krylov_chain.h"
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
@@ -48,22 +46,6 @@ static exadet_status of_equal_entries(xd_arena *arena, exadet_matrix **result,
         mpz_divexact_ui(&terms[i - 1], &terms[i - 1], k - i + 1);
     }
     return xd_new_list(arena, result, terms, k + 1);
-}
-
-static exadet_status modulo_word(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                 const exadet_matrix *matrix, uint32_t prime)
-{
-    int32_t *row;
-    xd_stage(job, "deflation");
-    xd_take_route(job, XD_BY_DEFLATION);
-    xd_report_method(job, XD_ELIMINATION);
-    TRY(XD_NEW(arena, &row, matrix->rows + 1));
-    TRY(xd_charpoly_modulo_prime(job, row, matrix, prime));
-    TRY(xd_new_matrix(arena, result, 1, matrix->rows + 1));
-    for (size_t i = 0; i <= matrix->rows; i++)
-        TRY(xd_set_values(job->context, *result, i, 1,
-                          &(int64_t){(row[i] + (int64_t)prime) % prime}));
-    return EXADET_OK;
 }
 
 exadet_status xd_multiply_roots(xd_arena *arena, exadet_matrix *coefficients, mpz_srcptr factor)
@@ -124,14 +106,10 @@ static exadet_status of_block(xd_job *job, xd_arena *arena, exadet_matrix **resu
 {
     if (!prime)
         return over_integers(job, arena, result, matrix);
-    if (xd_is_word_prime(job, prime) && mpz_cmp_ui(prime, matrix->rows) > 0)
-        return modulo_word(job, arena, result, matrix, (uint32_t)mpz_get_ui(prime));
-    xd_stage(job, "deflation");
+    xd_stage(job, "chains");
     xd_report_method(job, XD_ELIMINATION);
     xd_take_route(job, XD_BY_CHAINS);
-    if (mpz_cmp_ui(prime, 2) == 0)
-        return xd_charpoly_mod2(job, arena, result, matrix);
-    return xd_charpoly_by_chains(job, arena, result, matrix, prime);
+    return xd_charpoly_modulo(job, arena, result, matrix, prime);
 }
 
 typedef struct {
@@ -184,21 +162,54 @@ exadet_status xd_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
                : by_blocks(job, arena, result, matrix, NULL);
 }
 
+typedef struct {
+    xd_arena *arena;
+    exadet_matrix **result;
+    const exadet_matrix *matrix;
+    mpz_srcptr modulus;
+} modular_problem;
+
+static exadet_status without_division(xd_job *job, void *self, bool *is_answered)
+{
+    modular_problem *work = self;
+    if (!(*is_answered = xd_is_ring_method(job->options->method)))
+        return EXADET_OK;
+    TRY(xd_as_residues(work->arena, &work->matrix, work->matrix, work->modulus, true));
+    return xd_integer_ring(job, work->arena, work->result, XD_RING_CHARPOLY, work->matrix,
+                           work->modulus);
+}
+
+/* A composite that has passed for a prime is caught at an entry that is no unit. */
+static exadet_status in_field(xd_job *job, void *self, bool *is_answered)
+{
+    modular_problem *work = self;
+    if (job->options->method == XD_KRYLOV || !xd_is_prime_modulus(work->modulus))
+        return EXADET_OK;
+    TRY(xd_as_residues(work->arena, &work->matrix, work->matrix, work->modulus, false));
+    exadet_status status = by_blocks(job, work->arena, work->result, work->matrix, work->modulus);
+    *is_answered = status == EXADET_OK;
+    return status == EXADET_ERROR_ARGUMENT ? EXADET_OK : status;
+}
+
+static exadet_status by_lifted_entries(xd_job *job, void *self, bool *is_answered)
+{
+    modular_problem *work = self;
+    exadet_matrix *lifted;
+    *is_answered = true;
+    TRY(xd_as_residues(work->arena, &work->matrix, work->matrix, work->modulus, true));
+    TRY(xd_charpoly(job, work->arena, &lifted, work->matrix));
+    return xd_new_multiple(work->arena, work->result, lifted, NULL, work->modulus);
+}
+
+static const xd_candidate MODULAR_ROUTES[] = {
+    {.route = XD_BY_BERKOWITZ, .shortcut = without_division},
+    {.route = XD_BY_RESIDUES, .shortcut = in_field},
+    {.route = XD_BY_OVER_INTEGERS, .shortcut = by_lifted_entries},
+};
+
 exadet_status xd_charpoly_mod(xd_job *job, xd_arena *arena, exadet_matrix **result,
                               const exadet_matrix *matrix, mpz_srcptr modulus)
 {
-    exadet_matrix *lifted;
-    bool is_direct = job->options->method != XD_KRYLOV && xd_is_prime_modulus(modulus);
-    bool is_ring = xd_is_ring_method(job->options->method);
-    TRY(xd_as_residues(arena, &matrix, matrix, modulus, is_ring || !is_direct));
-    if (is_ring)
-        return xd_integer_ring(job, arena, result, XD_RING_CHARPOLY, matrix, modulus);
-    if (is_direct) { /* a composite that passed for a prime is refused at a pivot that is no unit */
-        exadet_status status = by_blocks(job, arena, result, matrix, modulus);
-        if (status != EXADET_ERROR_ARGUMENT)
-            return status;
-        TRY(xd_as_residues(arena, &matrix, matrix, modulus, true));
-    }
-    TRY(xd_charpoly(job, arena, &lifted, matrix));
-    return xd_new_multiple(arena, result, lifted, NULL, modulus);
+    modular_problem work = {.arena = arena, .result = result, .matrix = matrix, .modulus = modulus};
+    return XD_TAKE_FIRST(job, MODULAR_ROUTES, &work);
 }

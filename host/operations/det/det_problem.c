@@ -2,8 +2,8 @@
 
 #include "host/arithmetic/modular/lu_integer.h"
 #include "host/arithmetic/modular/lu_verified.h"
-#include "host/arithmetic/modular/rank_mod2.h"
 #include "host/arithmetic/real/certified.h"
+#include "host/arithmetic/zmod/zmod.h"
 #include "host/base/budget.h"
 #include "host/base/matrix.h"
 #include "host/operations/det/det_methods.h"
@@ -72,7 +72,9 @@ exadet_status xd_count_even_factors(xd_job *job, xd_det_problem *problem)
     size_t rank;
     mpz_ptr power;
     TRY(xd_new_integers(&arena, &power, 1));
-    TRY(xd_rank_mod2(job, &rank, problem->matrix));
+    xd_job on_host = xd_job_on_host(job);
+    mpz_t two;
+    TRY(xd_rank_modulo(&on_host, &rank, problem->matrix, mpz_roinit_n(two, &(mp_limb_t){2}, 1)));
     /* A Kronecker product repeats a factor sqrt(n) times. Fewer leave only a short cofactor. */
     size_t count = problem->order - rank;
     problem->looks_composite = count >= RARE_COUNT && count * count >= problem->order;

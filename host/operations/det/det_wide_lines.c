@@ -7,7 +7,6 @@
 #include "host/algorithms/lifting/solve_by_lifting.h"
 #include "host/algorithms/multimodular/lu_multimodular.h"
 #include "host/arithmetic/integer/bareiss.h"
-#include "host/arithmetic/integer/integer_product.h"
 #include "host/arithmetic/integer/wide_lines.h"
 #include "host/base/budget.h"
 #include "host/base/matrix.h"
@@ -16,6 +15,7 @@
 #include "host/base/transform.h"
 #include "host/operations/det/det.h"
 #include "host/operations/det/det_methods.h"
+#include "host/operations/mul/mul.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
@@ -55,7 +55,7 @@ static exadet_status seconds_apart(xd_job *job, double *seconds, parts *found, d
     TRY(xd_dense_det_seconds(job, &apart, found->short_rows, &found->norms));
     double minor_bits = found->norms.nonzero_hadamard,
            singly = xd_solve_dixon_seconds(job, order, found->count, found->norms.entry);
-    found->blocks = xd_plan_block_solve(job, order, found->count, found->norms.entry, 1);
+    found->blocks = xd_plan_block_solve(job, order, found->count, found->norms.entry, 1, NULL);
     if (singly < found->blocks.seconds || !xd_fits(job->context, found->blocks.bytes))
         found->blocks.seconds = INFINITY;
     apart += fmin(singly, found->blocks.seconds) +

@@ -4,7 +4,6 @@
 #include "host/operations/echelon/echelon.h"
 
 #include "host/arithmetic/integer/contents.h"
-#include "host/arithmetic/zmod/zmod.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
@@ -102,26 +101,19 @@ static exadet_status over_rationals(xd_job *job, xd_arena *arena, xd_echelon *fo
 
 /* Free columns before `skipped_end` may be missing from the result. */
 static exadet_status find_form(xd_job *job, xd_arena *arena, xd_echelon *form,
-                               const exadet_matrix *matrix, mpz_srcptr prime, size_t skipped_end)
+                               const exadet_matrix *matrix, size_t skipped_end)
 {
     *form = (xd_echelon){0};
     TRY(xd_new_integers(arena, &form->denominators, matrix->cols));
     for (size_t j = 0; j < matrix->cols; j++)
         mpz_set_ui(&form->denominators[j], 1);
-    if (!prime)
-        return over_rationals(job, arena, form, matrix, skipped_end);
-    xd_stage(job, "elimination");
-    xd_report_method(job, XD_ELIMINATION);
-    TRY(XD_NEW(arena, &form->profile.cols, matrix->cols));
-    TRY(xd_echelon_modulo(job, arena, &form->numerators, form->profile.cols, matrix, prime));
-    form->profile.rank = form->numerators->rows;
-    return EXADET_OK;
+    return over_rationals(job, arena, form, matrix, skipped_end);
 }
 
 exadet_status xd_find_echelon(xd_job *job, xd_arena *arena, xd_echelon *form,
-                              const exadet_matrix *matrix, mpz_srcptr prime)
+                              const exadet_matrix *matrix)
 {
-    return find_form(job, arena, form, matrix, prime, 0);
+    return find_form(job, arena, form, matrix, 0);
 }
 
 static exadet_status write_long_rows(xd_job *job, exadet_matrix *result, const xd_echelon *form)
@@ -152,13 +144,13 @@ static exadet_status write_short_rows(xd_job *job, exadet_matrix *result, const 
 }
 
 exadet_status xd_rref(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                      const exadet_matrix *matrix, mpz_srcptr prime)
+                      const exadet_matrix *matrix)
 {
     XD_ARENA(scratch, job->context);
     size_t n = matrix->cols;
     xd_echelon form;
     mpz_ptr denominators;
-    TRY(xd_find_echelon(job, &scratch, &form, matrix, prime));
+    TRY(xd_find_echelon(job, &scratch, &form, matrix));
     TRY(xd_new_integers(&scratch, &denominators, n));
     TRY(xd_new_matrix(arena, result, matrix->rows, n));
     size_t r = form.profile.rank, *cols = form.profile.cols;
@@ -174,8 +166,7 @@ exadet_status xd_rref(xd_job *job, xd_arena *arena, exadet_matrix **result,
 /* There is a solution if the form of (a b) has no pivot in b. Its last free columns are then those
  * of b. */
 exadet_status xd_solve_any(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
-                           mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b,
-                           mpz_srcptr prime)
+                           mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b)
 {
     XD_ARENA(scratch, job->context);
     exadet_matrix *both;
@@ -184,7 +175,7 @@ exadet_status xd_solve_any(xd_job *job, xd_arena *arena, exadet_matrix **numerat
     TRY(xd_new_matrix(&scratch, &both, a->rows, a->cols + b->cols));
     TRY(xd_copy_into(job->context, both, 0, 0, a));
     TRY(xd_copy_into(job->context, both, 0, a->cols, b));
-    TRY(find_form(job, &scratch, &form, both, prime, a->cols));
+    TRY(find_form(job, &scratch, &form, both, a->cols));
     size_t r = form.profile.rank, first = form.numerators->cols - b->cols;
     if (r > 0 && form.profile.cols[r - 1] >= a->cols)
         return EXADET_OK;

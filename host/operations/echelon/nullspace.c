@@ -1,12 +1,10 @@
 /* With X the free columns of the echelon form, a null vector is any y on those, and -X y on the
  * pivots'. */
-#include <string.h>
-
 #include "host/arithmetic/integer/hermite_basis.h"
-#include "host/arithmetic/integer/integer_product.h"
 #include "host/base/matrix.h"
 #include "host/base/transform.h"
 #include "host/operations/echelon/echelon.h"
+#include "host/operations/mul/mul.h"
 #include "host/runtime/report.h"
 
 /* Brings each column of X to lowest terms, with a positive denominator. */
@@ -23,47 +21,22 @@ static exadet_status reduce_columns(xd_job *job, xd_echelon *form)
     return EXADET_OK;
 }
 
-/* Modulo a prime of one word, the vectors are written a row at a time. */
-static exadet_status write_residues(xd_job *job, exadet_matrix *result, const xd_echelon *form,
-                                    int64_t prime)
-{
-    XD_ARENA(arena, job->context);
-    size_t n = result->cols, r = form->profile.rank, *cols = form->profile.cols;
-    int64_t *row;
-    TRY(XD_NEW(&arena, &row, n));
-    memset(row, 0, n * sizeof *row);
-    for (size_t j = 0; j < n - r; j++) {
-        for (size_t i = 0; i < r; i++) {
-            int64_t entry = xd_cell(form->numerators, i * (n - r) + j);
-            row[cols[i]] = entry ? prime - entry : 0;
-        }
-        row[cols[r + j]] = 1;
-        TRY(xd_set_values(job->context, result, j * n, n, row));
-        row[cols[r + j]] = 0;
-    }
-    return EXADET_OK;
-}
-
 exadet_status xd_nullspace(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                           const exadet_matrix *matrix, mpz_srcptr prime)
+                           const exadet_matrix *matrix)
 {
     XD_ARENA(scratch, job->context);
     xd_echelon form;
     mpz_ptr entry;
     TRY(xd_new_integers(&scratch, &entry, 1));
-    TRY(xd_find_echelon(job, &scratch, &form, matrix, prime));
+    TRY(xd_find_echelon(job, &scratch, &form, matrix));
     size_t n = matrix->cols, r = form.profile.rank, *cols = form.profile.cols;
     TRY(xd_new_matrix(arena, result, n - r, n));
-    if (prime && mpz_fits_slong_p(prime) && !form.numerators->pool_used)
-        return write_residues(job, *result, &form, mpz_get_si(prime));
     TRY(reduce_columns(job, &form));
     for (size_t j = 0; j < n - r; j++) {
         TRY(xd_set_entry(job->context, *result, j * n + cols[r + j], &form.denominators[j]));
         for (size_t i = 0; i < r; i++) {
             xd_view view;
             mpz_neg(entry, xd_entry(&view, form.numerators, i, j));
-            if (prime && mpz_sgn(entry))
-                mpz_add(entry, entry, prime);
             TRY(xd_set_entry(job->context, *result, j * n + cols[i], entry));
         }
     }
@@ -103,7 +76,7 @@ exadet_status xd_nullspace_lattice(xd_job *job, xd_arena *arena, exadet_matrix *
     exadet_matrix *transpose, *on_free, *on_pivots;
     mpz_ptr s, v;
     xd_view view;
-    TRY(xd_find_echelon(job, &scratch, &form, matrix, NULL));
+    TRY(xd_find_echelon(job, &scratch, &form, matrix));
     TRY(reduce_columns(job, &form));
     size_t n = matrix->cols, r = form.profile.rank, count = n - r, *cols = form.profile.cols;
     xd_stage(job, "congruences");

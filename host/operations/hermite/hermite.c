@@ -6,12 +6,12 @@
 #include <string.h>
 
 #include "host/arithmetic/integer/hermite_basis.h"
-#include "host/arithmetic/integer/integer_product.h"
 #include "host/arithmetic/zmod/howell.h"
 #include "host/base/matrix.h"
 #include "host/base/transform.h"
 #include "host/operations/det/det.h"
 #include "host/operations/echelon/echelon.h"
+#include "host/operations/mul/mul.h"
 #include "host/operations/solve/solve.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
@@ -138,7 +138,7 @@ exadet_status xd_hermite_of_block(xd_job *job, xd_arena *arena, xd_hermite *foun
     xd_echelon echelon;
     exadet_matrix *square;
     double begun = xd_begin_part(job, matrix->rows == matrix->cols ? 0.1 : 0.4);
-    TRY(xd_find_echelon(job, &scratch, &echelon, matrix, NULL));
+    TRY(xd_find_echelon(job, &scratch, &echelon, matrix));
     xd_end_part(job, begun);
     xd_profile profile = echelon.profile;
     *found = (xd_hermite){.rank = profile.rank};

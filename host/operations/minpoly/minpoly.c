@@ -8,16 +8,15 @@
 
 #include "host/algorithms/multimodular/driver.h"
 #include "host/arithmetic/integer/contents.h"
-#include "host/arithmetic/integer/integer_product.h"
 #include "host/arithmetic/integer/splitter.h"
-#include "host/arithmetic/modular/chains_mod2.h"
-#include "host/arithmetic/zmod/krylov_chain.h"
+#include "host/arithmetic/zmod/zmod.h"
 #include "host/base/matrix.h"
 #include "host/base/norms.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
 #include "host/operations/charpoly/charpoly.h"
 #include "host/operations/echelon/echelon.h"
+#include "host/operations/mul/mul.h"
 #include "host/runtime/planner.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
@@ -39,8 +38,8 @@ static exadet_status modulo_word(search *work, xd_arena *arena, exadet_matrix **
 {
     mp_limb_t limb = prime;
     mpz_t view;
-    TRY(xd_minpoly_by_chains(work->job, arena, found, work->matrix, mpz_roinit_n(view, &limb, 1),
-                             is_proved));
+    TRY(xd_minpoly_modulo(work->job, arena, found, work->matrix, mpz_roinit_n(view, &limb, 1),
+                          is_proved));
     work->highest = xd_max(work->highest, (*found)->cols - 1);
     return EXADET_OK;
 }
@@ -137,7 +136,7 @@ static exadet_status by_powers(xd_job *job, xd_arena *arena, exadet_matrix **res
             exadet_matrix known = *rows;
             known.rows = degree + 1;
             TRY(xd_new_transpose(&own, &columns, &known));
-            TRY(xd_nullspace(job, &own, &relation, columns, NULL));
+            TRY(xd_nullspace(job, &own, &relation, columns));
             if (relation->rows > 0) /* primitive, and so monic by Gauss's lemma */
                 return xd_new_submatrix(arena, result, relation, NULL, 1, NULL, degree + 1);
         }
@@ -253,12 +252,11 @@ static exadet_status over_integers(xd_job *job, xd_arena *arena, exadet_matrix *
     XD_ARENA(scratch, job->context);
     exadet_matrix *guess;
     search work = {job, matrix, arena, result};
-    xd_plan plan = XD_PLAN(job, ROUTES, &work);
     double begun = xd_begin_part(job, 0.05);
     TRY(modulo_word(&work, &scratch, &guess, xd_random_prime(job), false));
     xd_end_part(job, begun);
     *result = NULL;
-    return xd_take_shortcuts(job, &plan, &(bool){false});
+    return XD_TAKE_FIRST(job, ROUTES, &work);
 }
 
 exadet_status xd_minpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
@@ -270,10 +268,10 @@ exadet_status xd_minpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
     xd_stage(job, "chains");
     xd_report_method(job, XD_ELIMINATION);
     *result = NULL;
-    if (prime && mpz_cmp_ui(prime, 2) == 0)
-        TRY(xd_minpoly_mod2(job, arena, result, matrix));
-    if (prime)
-        return *result ? EXADET_OK : xd_minpoly_by_chains(job, arena, result, matrix, prime, true);
+    if (prime) {
+        xd_take_route(job, XD_BY_CHAINS);
+        return xd_minpoly_modulo(job, arena, result, matrix, prime, true);
+    }
     TRY(xd_new_integers(&scratch, &content, 1));
     if (matrix->rows >= XD_CONTENT_ORDER)
         TRY(xd_remove_content(&scratch, &matrix, content));

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "host/algorithms/multimodular/driver.h"
-#include "host/arithmetic/zmod/zmod.h"
+#include "host/arithmetic/modular/batched_product.h"
 #include "host/base/norms.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
@@ -198,8 +198,8 @@ static exadet_status start_clock(xd_job *job, xd_plan *plan)
 
 static exadet_status by_fastest(xd_job *job, problem wanted)
 {
-    if (wanted.field && xd_is_word_prime(job, wanted.field) &&
-        mpz_cmp_ui(wanted.field, wanted.degrees->count) >= 0) {
+    if (wanted.field && mpz_cmp_ui(wanted.field, XD_MODULUS_LIMIT) < 0 &&
+        !xd_multiplies_on_device(job) && mpz_cmp_ui(wanted.field, wanted.degrees->count) >= 0) {
         wanted.word_prime = (uint32_t)mpz_get_ui(wanted.field);
         wanted.has_roots = xd_has_roots(wanted.degrees, wanted.word_prime);
     }

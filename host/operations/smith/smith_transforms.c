@@ -7,6 +7,7 @@
 #include "host/base/matrix.h"
 #include "host/base/transform.h"
 #include "host/operations/hermite/hermite.h"
+#include "host/operations/mul/mul.h"
 #include "host/operations/smith/smith.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"

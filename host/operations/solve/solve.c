@@ -8,17 +8,18 @@
 
 #include "host/algorithms/lifting/dixon.h"
 #include "host/arithmetic/integer/bareiss.h"
-#include "host/arithmetic/integer/integer_product.h"
 #include "host/base/budget.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/operations/det/det.h"
+#include "host/operations/mul/mul.h"
 #include "host/runtime/report.h"
 
 enum { TINY_ORDER = 12 };
 
 typedef struct {
     const exadet_matrix *a, *b;
+    const xd_inverse *inverse; /* or NULL */
     xd_norms norms;
     xd_wide_lines wide;
     double side_bits;
@@ -82,7 +83,7 @@ static double wide_lines_seconds(const xd_job *job, const void *self)
 static xd_block_plan block_plan(const xd_job *job, const problem *system)
 {
     return xd_plan_block_solve(job, system->a->rows, system->b->cols, system->norms.entry,
-                               system->side_bits);
+                               system->side_bits, system->inverse);
 }
 
 static exadet_status by_blocks(xd_job *job, void *self, xd_outcome *outcome)
@@ -92,6 +93,7 @@ static exadet_status by_blocks(xd_job *job, void *self, xd_outcome *outcome)
                                 (xd_block_system){.a = system->a,
                                                   .b = system->b,
                                                   .norms = &system->norms,
+                                                  .inverse = system->inverse,
                                                   .plan = block_plan(job, system),
                                                   .most_steps = INFINITY},
                                 outcome);
@@ -261,14 +263,19 @@ double xd_solve_seconds(const xd_job *job, size_t order, size_t count, double en
     return seconds < job->tuning->planning_seconds
                ? seconds
                : fmin(seconds,
-                      xd_plan_block_solve(job, order, count, entry_bits, entry_bits).seconds);
+                      xd_plan_block_solve(job, order, count, entry_bits, entry_bits, NULL).seconds);
 }
 
 exadet_status xd_plan_solve(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
-                            mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b)
+                            mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b,
+                            const xd_inverse *inverse)
 {
-    problem system = {
-        .a = a, .b = b, .arena = arena, .numerators = numerators, .denominators = denominators};
+    problem system = {.a = a,
+                      .b = b,
+                      .inverse = inverse,
+                      .arena = arena,
+                      .numerators = numerators,
+                      .denominators = denominators};
     XD_ARENA(scratch, job->context);
     xd_norms sides;
     *numerators = NULL;

@@ -10,9 +10,15 @@
 exadet_status xd_solve(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
                        mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b);
 
-/* solve.c: the same, with no look at the structure. */
+/* Sets inverse->rank to the order, unless the matrix is singular. Where lifting would solve its
+ * systems, that is also a whole inverse on the host, modulo a narrow prime. */
+exadet_status xd_prepare_solving(xd_job *job, xd_arena *arena, xd_inverse *inverse,
+                                 const exadet_matrix *a);
+
+/* solve.c: as xd_solve, with no look at the structure. `inverse` is NULL, or such an inverse. */
 exadet_status xd_plan_solve(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
-                            mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b);
+                            mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b,
+                            const xd_inverse *inverse);
 
 /* A model of its time. */
 double xd_solve_seconds(const xd_job *job, size_t order, size_t count, double entry_bits);

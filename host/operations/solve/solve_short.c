@@ -1,68 +1,30 @@
 /* Repeated lines, Hadamard matrices and many others have solutions far below any bound. One prime
  * shows such a solution, and a product proves it. */
-#include <math.h>
-
-#include "host/arithmetic/integer/integer_product.h"
 #include "host/arithmetic/modular/lu_integer.h"
 #include "host/arithmetic/modular/short_fraction.h"
 #include "host/base/matrix.h"
-#include "host/base/norms.h"
 #include "host/base/primes.h"
-#include "host/base/transform.h"
+#include "host/operations/mul/mul.h"
 #include "host/operations/solve/solve.h"
-#include "host/runtime/progress.h"
 #include "host/runtime/report.h"
-
-/* Where the sums fit a double, they are exact in it. */
-static exadet_status prove_in_doubles(xd_job *job, bool *is_proved, const exadet_matrix *a,
-                                      const exadet_matrix *x, double denominator,
-                                      const exadet_matrix *b)
-{
-    XD_ARENA(arena, job->context);
-    const exadet_matrix *matrices[] = {a, x, b};
-    double *entries[3];
-    for (size_t k = 0; k < 3; k++) {
-        size_t count = matrices[k]->rows * matrices[k]->cols;
-        TRY(XD_NEW(&arena, &entries[k], count));
-        for (size_t at = 0; at < count; at++)
-            entries[k][at] = (double)xd_cell(matrices[k], at) * (k == 2 ? denominator : 1);
-    }
-    xd_multiply_reals(job->core, &(xd_real_product){.c = entries[2],
-                                                    .a = entries[0],
-                                                    .b = entries[1],
-                                                    .rows = a->rows,
-                                                    .depth = a->cols,
-                                                    .cols = x->cols,
-                                                    .c_stride = x->cols,
-                                                    .a_row = a->cols,
-                                                    .a_column = 1,
-                                                    .b_stride = x->cols,
-                                                    .sign = -1});
-    *is_proved = true;
-    for (size_t at = 0; at < b->rows * b->cols; at++)
-        *is_proved &= entries[2][at] == 0;
-    return xd_poll(job);
-}
 
 exadet_status xd_prove_solution(xd_job *job, bool *is_proved, const exadet_matrix *a,
                                 const exadet_matrix *x, mpz_srcptr denominator,
                                 const exadet_matrix *b)
 {
     XD_ARENA(arena, job->context);
-    xd_norms of_a, of_x, of_b;
-    exadet_matrix *rest;
-    mpz_t negated = {*denominator};
-    TRY(xd_measure(job->context, &of_a, a));
-    TRY(xd_measure(job->context, &of_x, x));
-    TRY(xd_measure(job->context, &of_b, b));
-    if (fmax(of_a.entry, 0) + fmax(of_x.entry, 0) + log2((double)a->cols + 1) < 51 &&
-        fmax(of_b.entry, 0) + (double)mpz_sizeinbase(denominator, 2) < 51)
-        return prove_in_doubles(job, is_proved, a, x, mpz_get_d(denominator), b);
-    negated->_mp_size = -negated->_mp_size;
-    TRY(xd_new_multiple(&arena, &rest, b, negated, NULL));
-    TRY(xd_new_product(job, &arena, &rest, rest, a, x));
-    TRY(xd_measure(job->context, &of_b, rest));
-    *is_proved = of_b.frobenius == -INFINITY;
+    exadet_matrix *product;
+    mpz_ptr wanted;
+    TRY(xd_new_integers(&arena, &wanted, 1));
+    TRY(xd_new_product(job, &arena, &product, NULL, a, x));
+    *is_proved = true;
+    for (size_t at = 0; *is_proved && at < b->rows * b->cols; at++) {
+        xd_view view;
+        if (xd_cell(b, at) == 0 && xd_cell(product, at) == 0)
+            continue;
+        mpz_mul(wanted, xd_view_cell(&view, b, xd_cell(b, at)), denominator);
+        *is_proved = mpz_cmp(wanted, xd_view_cell(&view, product, xd_cell(product, at))) == 0;
+    }
     return EXADET_OK;
 }
 

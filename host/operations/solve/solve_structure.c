@@ -16,37 +16,61 @@ typedef struct {
     mpz_ptr denominators;
 } solved_part;
 
+typedef struct {
+    xd_arena *arena;
+    exadet_matrix **numerators;
+    mpz_ptr common; /* the denominator of them all */
+    const exadet_matrix *a, *b;
+} block_system;
+
+/* Its entry is 1 or -1, once the content is gone. */
+static exadet_status of_order_one(xd_job *job, void *self, bool *is_answered)
+{
+    (void)job;
+    const block_system *work = self;
+    if (!(*is_answered = work->a->rows == 1))
+        return EXADET_OK;
+    mpz_set_si(work->common, xd_cell(work->a, 0));
+    return xd_new_submatrix(work->arena, work->numerators, work->b, NULL, 1, NULL, work->b->cols);
+}
+
 /* With few sides, lifting finds a short solution as soon; and with few primes, Cramer's rule does.
  */
-static bool is_worth_a_look(const xd_job *job, const exadet_matrix *a, const exadet_matrix *b)
+static exadet_status by_one_prime(xd_job *job, void *self, bool *is_answered)
 {
     enum { LEAST_SIDES = 6, LEAST_ROW_BYTES = 32 };
-    return b->cols >= LEAST_SIDES && a->cols * a->width >= LEAST_ROW_BYTES &&
-           xd_is_left_to_us(job->options);
+    const block_system *work = self;
+    if (work->b->cols >= LEAST_SIDES && work->a->cols * work->a->width >= LEAST_ROW_BYTES &&
+        xd_is_left_to_us(job->options))
+        TRY(xd_solve_short(job, work->arena, work->numerators, work->common, work->a, work->b));
+    *is_answered = *work->numerators;
+    return EXADET_OK;
 }
+
+/* These come before the methods of solve.c. */
+static const xd_candidate SHORTCUTS[] = {
+    {.route = XD_BY_SHORT_SOLUTION, .shortcut = by_one_prime},
+    {.route = XD_BY_TINY, .shortcut = of_order_one},
+};
 
 static exadet_status solve_block(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
                                  mpz_ptr denominators, const exadet_matrix *a,
                                  const exadet_matrix *b)
 {
     XD_ARENA(scratch, job->context);
+    block_system work = {.arena = arena, .numerators = numerators, .a = a, .b = b};
     mpz_ptr content;
     TRY(xd_new_integers(&scratch, &content, 2));
-    mpz_ptr common = content + 1;
+    work.common = content + 1;
     *numerators = NULL;
     mpz_set_ui(content, 1);
     if (a->rows == 1 || a->rows >= XD_CONTENT_ORDER)
-        TRY(xd_remove_content(&scratch, &a, content));
-    if (a->rows == 1) {
-        mpz_set_si(common, xd_cell(a, 0));
-        TRY(xd_new_submatrix(arena, numerators, b, NULL, 1, NULL, b->cols));
-    } else if (is_worth_a_look(job, a, b)) {
-        TRY(xd_solve_short(job, arena, numerators, common, a, b));
-    }
+        TRY(xd_remove_content(&scratch, &work.a, content));
+    TRY(XD_TAKE_FIRST(job, SHORTCUTS, &work));
     for (size_t j = 0; *numerators && j < b->cols; j++)
-        mpz_set(&denominators[j], common);
+        mpz_set(&denominators[j], work.common);
     if (!*numerators)
-        TRY(xd_plan_solve(job, arena, numerators, denominators, a, b));
+        TRY(xd_plan_solve(job, arena, numerators, denominators, work.a, b, NULL));
     for (size_t j = 0; j < b->cols; j++)
         mpz_mul(&denominators[j], &denominators[j], content);
     return EXADET_OK;
@@ -144,7 +168,7 @@ exadet_status xd_solve(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
     XD_ARENA(scratch, job->context);
     summands work = {&scratch, a, b};
     if (job->options->method != XD_AUTO || a->rows == 0)
-        return xd_plan_solve(job, arena, numerators, denominators, a, b);
+        return xd_plan_solve(job, arena, numerators, denominators, a, b, NULL);
     *numerators = NULL;
     xd_stage(job, "structure");
     xd_report_method(job, XD_STRUCTURE);

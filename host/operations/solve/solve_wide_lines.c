@@ -8,11 +8,11 @@
 #include <math.h>
 
 #include "host/arithmetic/integer/bareiss.h"
-#include "host/arithmetic/integer/integer_product.h"
 #include "host/arithmetic/modular/lu_integer.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
+#include "host/operations/mul/mul.h"
 #include "host/operations/solve/solve.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
@@ -166,7 +166,7 @@ double xd_solve_wide_lines_seconds(const xd_job *job, size_t order, size_t count
     double minor = n * (bits + log2(n) / 2), row = minor + entry_bits;
     double solving = longest <= minor / 2
                          ? xd_solve_seconds(job, order, sides, bits + longest / n)
-                         : xd_plan_block_solve(job, order, sides, bits, longest).seconds;
+                         : xd_plan_block_solve(job, order, sides, bits, longest, NULL).seconds;
     double joining =
         n * (double)count * (k + 4) * xd_product_seconds(job, minor + longest, k * row);
     return solving + joining + n * k * (double)sides * xd_product_seconds(job, minor, entry_bits) +

@@ -64,12 +64,15 @@ def _is_line(value: object) -> bool:
     return is_array(value) or (isinstance(value, Sequence) and not isinstance(value, str | bytes))
 
 
-def dimensions(value: Any) -> int:
+def shape_of(value: Any) -> tuple[int, ...]:
+    """As far as the first of each dimension shows it."""
     if hasattr(value, "shape"):
-        return len(value.shape)
+        return tuple(value.shape)
+    if hasattr(value, "nrows") and hasattr(value, "ncols"):
+        return value.nrows(), value.ncols()
     if not _is_line(value):
-        return 2 if hasattr(value, "tolist") else 0
-    return 1 + (dimensions(value[0]) if len(value) else 0)
+        return ()
+    return (len(value), *(shape_of(value[0]) if len(value) else ()))
 
 
 def only_one(values: Iterable[Any], kind: str) -> Any:

@@ -30,6 +30,7 @@ class Report:
     kernel: str
     threads: int
     seed: int
+    routes: tuple[str, ...]
 
 
 class Options(TypedDict, total=False):

@@ -6,29 +6,6 @@
 #include "host/arithmetic/modular/crt.h"
 #include "host/base/job.h"
 
-/* A modulus of one limb, ready for Moller and Granlund's division, which needs only products. */
-typedef struct {
-    mp_limb_t shifted, inverse;
-    int shift;
-} xd_divisor;
-
-static inline xd_divisor xd_divisor_of(mp_limb_t word)
-{
-    int shift = __builtin_clzll(word);
-    mp_limb_t shifted = word << shift | (mp_limb_t)1 << 63; /* the bit is set: the word is not 0 */
-    return (xd_divisor){shifted, (mp_limb_t)(~(unsigned __int128)0 / shifted), shift};
-}
-
-/* For x below 2^64 times the modulus. */
-static inline mp_limb_t xd_remainder(unsigned __int128 x, xd_divisor by)
-{
-    x <<= by.shift & 63;
-    unsigned __int128 estimate = (x >> 64) * by.inverse + x;
-    mp_limb_t rest = (mp_limb_t)x - ((mp_limb_t)(estimate >> 64) + 1) * by.shifted;
-    rest += -(mp_limb_t)(rest > (mp_limb_t)estimate) & by.shifted;
-    return xd_min(rest, rest - by.shifted) >> by.shift;
-}
-
 typedef struct {
     xd_job *job;
     mpz_srcptr value;
@@ -55,10 +32,6 @@ exadet_status xd_prepare_conversions(xd_arena *arena, xd_modulus *modulus);
 typedef struct {
     mp_limb_t *data;
     size_t rows, cols, stride, limbs; /* the stride counts entries */
-
-    /* NULL; or, for a block that is used often, a span that holds all but zeros of each row. */
-    const xd_share *spans;
-    size_t first_column; /* of the block, as the spans count */
 } xd_wide;
 
 static inline mp_limb_t *xd_wide_at(xd_wide block, size_t row, size_t col)
@@ -113,20 +86,8 @@ void xd_wide_set(const xd_modulus *modulus, mp_limb_t *entry, mpz_t value);
 void xd_wide_load(const xd_modulus *modulus, xd_wide to, const exadet_matrix *from);
 exadet_status xd_wide_store(xd_arena *arena, exadet_matrix **to, xd_wide from);
 
-typedef struct {
-    xd_modulus modulus;
-    xd_wide block;
-} xd_loaded;
-
-/* A matrix with its modulus, and with so many more columns of zeros. */
-exadet_status xd_load_wide(xd_job *job, xd_arena *arena, xd_loaded *to, const exadet_matrix *matrix,
-                           size_t augmented, mpz_srcptr modulus);
-
 /* wide_product.c: the entries of a row from its first that is not zero to its last. */
 xd_share xd_wide_span(xd_wide block, size_t row);
-
-/* Replaces a row x with x U^-1, where U is upper triangular with ones on its diagonal. */
-void xd_wide_substitute(const xd_modulus *modulus, xd_wide x, xd_wide u);
 
 /* c -= a * b. c overlaps neither. */
 exadet_status xd_wide_subtract_product(const xd_modulus *modulus, xd_wide c, xd_wide a, xd_wide b);

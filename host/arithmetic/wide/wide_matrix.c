@@ -1,4 +1,4 @@
-#include "host/arithmetic/zmod/wide_matrix.h"
+#include "host/arithmetic/wide/wide_matrix.h"
 
 #include <math.h>
 #include <string.h>
@@ -186,16 +186,5 @@ exadet_status xd_wide_store(xd_arena *arena, exadet_matrix **to, xd_wide from)
                 TRY(xd_set_entry(arena->context, *to, i * from.cols + j, view));
         }
     }
-    return EXADET_OK;
-}
-
-exadet_status xd_load_wide(xd_job *job, xd_arena *arena, xd_loaded *to, const exadet_matrix *matrix,
-                           size_t augmented, mpz_srcptr modulus)
-{
-    size_t depth = xd_min(matrix->rows, matrix->cols);
-    bool is_plain = mpz_size(modulus) > 1 && depth < 2 * job->tuning->residue_order;
-    TRY(xd_new_modulus(job, arena, &to->modulus, modulus, is_plain ? 0 : depth));
-    TRY(xd_new_wide(arena, &to->block, &to->modulus, matrix->rows, matrix->cols + augmented));
-    xd_wide_load(&to->modulus, xd_wide_window(to->block, 0, 0, matrix->rows, matrix->cols), matrix);
     return EXADET_OK;
 }

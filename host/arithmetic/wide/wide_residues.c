@@ -1,7 +1,7 @@
 /* Between entries modulo M and their residues modulo word-size primes, a run of entries at a time.
  */
 #include "host/arithmetic/modular/reducer.h"
-#include "host/arithmetic/zmod/wide_matrix.h"
+#include "host/arithmetic/wide/wide_matrix.h"
 
 enum { RUN = 1536 };
 

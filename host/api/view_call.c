@@ -1,0 +1,180 @@
+#include "host/api/view_call.h"
+
+#include <limits.h>
+
+#include "host/api/call.h"
+#include "host/api/run.h"
+#include "host/api/stack.h"
+#include "host/base/primes.h"
+#include "host/runtime/report.h"
+
+enum { SPARSE_ORDER = 256 }; /* a smaller matrix takes under a millisecond either way */
+
+static xd_view_call call_for_one(const xd_view_call *call, size_t index)
+{
+    xd_view_call one = *call;
+    one.result = xd_view_from(call->result, index);
+    one.a = xd_view_from(call->a, index);
+    one.b = xd_view_from(call->b, index);
+    one.sizes = call->sizes ? call->sizes + index : NULL;
+    return one;
+}
+
+/* Packed bits are fast enough at any density, and take less memory than the matrix would. */
+static bool is_sparse(const xd_zmod *ring, xd_zmod_mat mat)
+{
+    size_t left = mat.rows * mat.cols / ring->job->tuning->sparse_ratio;
+    if (ring->form == XD_IN_BITS || xd_min(mat.rows, mat.cols) < SPARSE_ORDER ||
+        !xd_is_left_to_us(ring->job->options))
+        return false;
+    for (size_t i = 0; i < mat.rows; i++)
+        for (size_t j = 0; j < mat.cols; j++)
+            if (xd_zmod_word(ring, mat, i, j) && left-- == 0)
+                return false;
+    return true;
+}
+
+exadet_status xd_run_on_residues(xd_zmod *ring, const xd_view_call *call, size_t *next,
+                                 bool *is_stuck)
+{
+    XD_ARENA(arena, ring->job->context);
+    const xd_view_operation *operation = call->operation;
+    xd_view_call one = call_for_one(call, *next);
+    xd_zmod_mat mat;
+    TRY(xd_allocate_zmod_mat(ring, &arena, &mat, one.a.rows,
+                             one.a.columns + (operation->is_augmented ? one.result.columns : 0)));
+    xd_zmod_mat a = xd_columns(mat, 0, one.a.columns);
+    xd_zmod_load_view(ring, a, &one.a);
+    xd_take_route(ring->job, XD_BY_RESIDUES);
+    *is_stuck = operation->has_sparse_routes && is_sparse(ring, a);
+    if (!*is_stuck)
+        TRY(operation->as_residues(ring, &arena, &one, mat, is_stuck));
+    *next += !*is_stuck;
+    return EXADET_OK;
+}
+
+typedef struct {
+    const xd_view_call *call;
+    size_t *next, end;
+} residue_run;
+
+/* It stops early at a matrix that needs the last way. */
+static exadet_status residue_job(xd_job *job, void *arguments)
+{
+    XD_ARENA(arena, job->context);
+    const residue_run *run = arguments;
+    const xd_view_call *call = run->call;
+    bool is_product = call->operation->is_product, is_stuck = false;
+    xd_zmod ring;
+    mpz_t modulus;
+    xd_stage(job, is_product ? "product" : "elimination");
+    xd_report_method(job, is_product ? XD_PRODUCT : XD_ELIMINATION);
+    TRY(xd_new_zmod(job, &arena, &ring, mpz_roinit_n(modulus, &call->modulus, 1), call->a.columns));
+    if (xd_suits_stack_lanes(job, call))
+        return xd_run_in_lanes(&ring, call, run->next, run->end, &is_stuck);
+    while (*run->next < run->end && !is_stuck)
+        TRY(xd_run_on_residues(&ring, call, run->next, &is_stuck));
+    return EXADET_OK;
+}
+
+static exadet_status matrix_of(exadet_context *context, exadet_matrix **matrix, exadet_view view)
+{
+    return exadet_matrix_from_array(context, matrix, view.rows, view.columns, view.type, view.data,
+                                    view.row_stride, view.column_stride);
+}
+
+static exadet_status run_on_matrices(exadet_context *context, const xd_view_call *one)
+{
+    exadet_matrix *operands[2] = {NULL, NULL}, *result = NULL;
+    mpz_t modulus;
+    exadet_status status = matrix_of(context, &operands[0], one->a);
+    if (status == EXADET_OK && one->has_b)
+        status = matrix_of(context, &operands[1], one->b);
+    if (status == EXADET_OK)
+        status = one->operation->as_matrices(context, &result, one, operands,
+                                             one->modulus ? mpz_roinit_n(modulus, &one->modulus, 1)
+                                                          : NULL);
+    if (status == EXADET_OK && result) {
+        exadet_view place = one->result;
+        place.rows = result->rows;
+        place.columns = result->cols;
+        status = xd_export(context, &place, NULL, result);
+    }
+    exadet_matrix_destroy(result);
+    exadet_matrix_destroy(operands[1]);
+    exadet_matrix_destroy(operands[0]);
+    return status;
+}
+
+static bool takes_residues(const exadet_context *context, const xd_view_call *call)
+{
+    xd_method method = context->options.method;
+    return call->modulus > 1 && xd_is_word_type(call->a.type) &&
+           (!call->has_b || xd_is_word_type(call->b.type)) &&
+           (method == XD_AUTO || (method == XD_ELIMINATION && !call->operation->is_product));
+}
+
+static exadet_status run_some(exadet_context *context, const void *self, size_t *next, size_t end)
+{
+    const xd_view_call *call = self;
+    xd_terms terms = {call->operation->name, 1U << XD_ELIMINATION};
+    for (; *next < end; ++*next) {
+        if (takes_residues(context, call))
+            TRY(xd_run_operation(context, terms, residue_job, &(residue_run){call, next, end}));
+        if (*next == end)
+            break;
+        xd_view_call one = call_for_one(call, *next);
+        TRY(run_on_matrices(context, &one));
+    }
+    return EXADET_OK;
+}
+
+static exadet_status stack_job(xd_job *job, void *arguments)
+{
+    enum { START_MACS = 2000, LONG_GAIN = 100 }; /* of residues over integers */
+    const xd_view_call *call = arguments;
+    size_t order = xd_max(xd_max(call->a.rows, call->a.columns), call->b.columns);
+    double macs = (double)(call->a.rows * call->a.columns * order) + START_MACS;
+    bool is_modular = takes_residues(job->context, call);
+    return xd_share_stack(
+        job, &(xd_stack_work){.count = call->count,
+                              .order = order,
+                              .seconds = (double)call->count * macs * (is_modular ? 1 : LONG_GAIN) /
+                                         job->core->kernels->rate / (double)job->core->threads,
+                              .is_watched = !is_modular || order > XD_STACK_ORDER,
+                              .task = run_some,
+                              .self = call});
+}
+
+/* A host calls again and again with one modulus, and a test takes longer than a small matrix. */
+static bool is_prime(exadet_context *context, uint64_t modulus)
+{
+    mpz_t view;
+    if (modulus != context->known_prime && xd_is_prime_modulus(mpz_roinit_n(view, &modulus, 1)))
+        context->known_prime = modulus;
+    return modulus == context->known_prime;
+}
+
+exadet_status xd_check_views(exadet_context *context, const xd_view_call *call)
+{
+    const xd_view_operation *operation = call->operation;
+    TRY(xd_require_view(context, &call->a, call->count, false, "the matrix"));
+    TRY(xd_require_view(context, &call->b, call->count, false, "the second matrix"));
+    TRY(xd_require_view(context, &call->result, call->count, true, "the result"));
+    return xd_require(context, &(exadet_matrix){.rows = call->a.rows, .cols = call->a.columns},
+                      operation->needs_square ? XD_ONLY_SQUARE : 0, operation->name);
+}
+
+exadet_status xd_call_on_views(exadet_context *context, xd_view_call *call,
+                               xd_shape_check *check_shapes)
+{
+    const xd_view_operation *operation = call->operation;
+    TRY(xd_check_views(context, call));
+    TRY(check_shapes(context, call));
+    call->is_prime = call->modulus && !operation->is_product && is_prime(context, call->modulus);
+    if (call->modulus && operation->needs_prime && !call->is_prime)
+        return xd_refuse_composite(context, operation->name);
+    if (call->count == 1)
+        return run_some(context, call, &(size_t){0}, 1);
+    return xd_run_operation(context, (xd_terms){"a stack", UINT_MAX}, stack_job, call);
+}
