@@ -118,13 +118,16 @@ static exadet_status run_some(exadet_context *context, const void *self, size_t 
 {
     const xd_view_call *call = self;
     xd_terms terms = {call->operation->name, 1U << XD_ELIMINATION};
+    bool tries_words = call->operation->in_words && call->modulus == 0 && call->count > 1 &&
+                       context->options.method == XD_AUTO;
     for (; *next < end; ++*next) {
         if (takes_residues(context, call))
             TRY(xd_run_operation(context, terms, residue_job, &(residue_run){call, next, end}));
         if (*next == end)
             break;
         xd_view_call one = call_for_one(call, *next);
-        TRY(run_on_matrices(context, &one));
+        if (!tries_words || !call->operation->in_words(&one))
+            TRY(run_on_matrices(context, &one));
     }
     return EXADET_OK;
 }
@@ -136,6 +139,7 @@ static exadet_status stack_job(xd_job *job, void *arguments)
     size_t order = xd_max(xd_max(call->a.rows, call->a.columns), call->b.columns);
     double macs = (double)(call->a.rows * call->a.columns * order) + START_MACS;
     bool is_modular = takes_residues(job->context, call);
+    xd_report_method(job, call->operation->is_product ? XD_PRODUCT : XD_ELIMINATION);
     return xd_share_stack(
         job, &(xd_stack_work){.count = call->count,
                               .order = order,
@@ -177,4 +181,9 @@ exadet_status xd_call_on_views(exadet_context *context, xd_view_call *call,
     if (call->count == 1)
         return run_some(context, call, &(size_t){0}, 1);
     return xd_run_operation(context, (xd_terms){"a stack", UINT_MAX}, stack_job, call);
+}
+
+exadet_status xd_has_shape_of_a(exadet_context *context, const xd_view_call *call)
+{
+    return xd_require_shape(context, &call->result, call->a.rows, call->a.columns);
 }

@@ -1,6 +1,6 @@
 /* A public call from views to views. Each matrix takes the first of three ways that applies:
  *
- * - in the vector lanes, for small ones modulo up to 32 bits;
+ * - in the vector lanes, for small ones modulo up to 32 bits, or in words with no modulus;
  * - as residues, for machine integers modulo a word;
  * - as an exadet_matrix, through the public call of the same name. */
 #ifndef EXADET_VIEW_CALL_H
@@ -32,6 +32,7 @@ typedef struct {
     bool is_augmented;      /* the residues of a get as many more columns as the result has */
     bool has_sparse_routes; /* so a large matrix that is mostly zeros takes the last way */
     void (*in_lanes)(const xd_core *core, const xd_view_call *call, xd_lane_group *group);
+    bool (*in_words)(const xd_view_call *call); /* for one matrix; false if that is too large */
     xd_residue_way *as_residues;
     xd_matrix_way *as_matrices; /* a result that it sets is exported */
 } xd_view_operation;
@@ -50,6 +51,7 @@ struct xd_view_call {
 /* All but the shapes of b and of the result, which each operation checks in its own way. */
 exadet_status xd_check_views(exadet_context *context, const xd_view_call *call);
 typedef exadet_status xd_shape_check(exadet_context *context, const xd_view_call *call);
+xd_shape_check xd_has_shape_of_a;
 
 exadet_status xd_call_on_views(exadet_context *context, xd_view_call *call,
                                xd_shape_check *check_shapes);

@@ -36,8 +36,7 @@ static bool holds_cells(exadet_type type, const exadet_matrix *matrix)
             most = cells[j] > most ? cells[j] : most;
         }
     }
-    return xd_type_holds(type, xd_view_cell(&view, matrix, least)) &&
-           xd_type_holds(type, xd_view_cell(&view, matrix, most));
+    return xd_type_spans(type, least, most);
 }
 
 static exadet_status export_integers(exadet_context *context, const exadet_view *to,

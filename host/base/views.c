@@ -42,6 +42,11 @@ bool xd_type_holds(exadet_type type, mpz_srcptr value)
            mpz_cmpabs_ui(value, mpz_sgn(value) < 0 ? TYPES[type].below : TYPES[type].above) <= 0;
 }
 
+bool xd_type_spans(exadet_type type, int64_t least, int64_t greatest)
+{
+    return -(uint64_t)least <= TYPES[type].below && (uint64_t)greatest <= TYPES[type].above;
+}
+
 exadet_status xd_refuse_entry(exadet_context *context, exadet_type type, bool is_fraction)
 {
     return XD_FAIL_WITH(context, EXADET_CAUSE_OVERFLOW, EXADET_ERROR_INPUT,

@@ -14,6 +14,8 @@ exadet_status xd_require_type(exadet_context *context, exadet_type type);
 uint64_t xd_type_limit(exadet_type type);
 
 bool xd_type_holds(exadet_type type, mpz_srcptr value);
+bool xd_type_spans(exadet_type type, int64_t least,
+                   int64_t greatest); /* for least <= 0 <= greatest */
 
 /* Fails with EXADET_CAUSE_OVERFLOW. */
 exadet_status xd_refuse_entry(exadet_context *context, exadet_type type, bool is_fraction);

@@ -136,7 +136,7 @@ TEST(cuda_faults, test_flipped_bits_in_other_operations)
     exadet_matrix *matrix = new_matrix_from(new_uniform(8, 8, 20)), *found;
     mpz_ptr results = new_integers(3), modulus = &results[2];
     mpz_set_ui(modulus, 1000000000000000003);
-    context->tuning.residue_order = 2;
+    context->tuning.residue_order = context->tuning.lu_base_rows = 2;
     for (int polynomial = 0; polynomial < 2; polynomial++) {
         size_t caught = 0;
         for (size_t k = 0; k < 40; k++) {

@@ -160,7 +160,7 @@ class Inputs(Case):
             (ValueError, "NaN or infinity", [[math.inf]], {}),
             (ValueError, "NaN or infinity", numpy.array([[math.nan]]), {}),
             (ValueError, "two dimensions", numpy.ones(3), {}),
-            (ValueError, "not square: they are 2 x 3", numpy.ones((1, 2, 3), int), {}),
+            (ValueError, "not square: it is 2 x 3", numpy.ones((1, 2, 3), int), {}),
             (ValueError, "masked", numpy.ma.array([[1]], mask=True), {}),
             (ValueError, "one variable", sympy.Matrix([[x * y]]), {}),
             (ValueError, "one variable", sympy.Matrix([[1 / (x + 1)]]), {}),

@@ -231,6 +231,24 @@ static fmpz_mat_struct *new_derogatory(size_t n, uint64_t p)
     return reduced(a, p);
 }
 
+/* Either way up, and now and then with a zero or a stray entry that rules out the recurrence. */
+static fmpz_mat_struct *new_hessenberg(size_t n, uint64_t p)
+{
+    fmpz_mat_struct *a = new_zeros(n, n);
+    for (size_t i = 0; i < n; i++) {
+        fmpz_set_ui(AT(a, i, random_between(0, i)), random_between(0, UINT32_MAX));
+        if (i + 1 < n)
+            fmpz_set_ui(AT(a, i, i + 1), random_between(1, xd_min(p - 1, UINT32_MAX)));
+    }
+    if (n > 2 && random_between(0, 2) == 0) {
+        size_t i = random_between(0, n - 3), stray = random_between(0, 1);
+        fmpz_set_ui(AT(a, i, i + 1 + stray), stray);
+    }
+    if (random_between(0, 1))
+        fmpz_mat_transpose(a, a);
+    return reduced(a, p);
+}
+
 static void expect_polynomial(exadet_view view, const fmpz_mat_t a, uint64_t p,
                               void (*oracle)(nmod_poly_t, const nmod_mat_t))
 {
@@ -268,7 +286,9 @@ TEST(residues, test_characteristic_and_minimal_polynomials)
         uint64_t p = PRIMES[i % 2 ? i / 2 % PRIME_COUNT : i / 2 % 2];
         size_t n = random_side(p) % 90, degree;
         start_case(i, p, n, n);
-        fmpz_mat_struct *a = random_between(0, 1) ? new_derogatory(n, p) : new_residues(n, n, p);
+        fmpz_mat_struct *a = i % 5 == 0  ? new_hessenberg(n, p)
+                             : i % 5 < 3 ? new_derogatory(n, p)
+                                         : new_residues(n, n, p);
         exadet_view view = view_of(a, EXADET_UINT64), f = new_view(EXADET_UINT64, 1, n + 1, 1);
         EXPECT_OK(exadet_view_charpoly(context, f, view, p, 1));
         expect_polynomial(f, a, p, nmod_mat_charpoly_berkowitz);

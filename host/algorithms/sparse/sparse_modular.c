@@ -7,10 +7,12 @@
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/base/norms.h"
 
-/* The time of a dense elimination, in those modulo a prime of 24 bits. */
+/* The time of a dense elimination, in those modulo a prime of 24 bits. With faster products, what
+ * is saved by more sparse pivots is mostly the passes over a large matrix. */
 static double dense_lus(const xd_job *job, mpz_srcptr modulus)
 {
-    return job->core->kernels->rate / xd_zmod_rate(job, modulus);
+    return fmax(job->core->kernels->rate / xd_zmod_rate(job, modulus),
+                mpz_cmp_ui(modulus, 2) == 0 ? 0.1 : 1);
 }
 
 /* The matrix is equivalent to the direct sum of some pivots, the rest, and zeros. */

@@ -6,7 +6,8 @@
 
 enum {
     SPARE_STEPS = 3, /* chains differ in length by a few steps, most of all in a small field */
-    GROWTH = 4,
+    GROWTH = 2,
+    WIDE_ORDER = 700,
 };
 
 /* More rows make the products faster, and the determinant of the relations slower. */
@@ -16,6 +17,8 @@ static size_t block_for(const xd_zmod *ring, size_t order)
     size_t block = xd_round_up((size_t)(0.7 * sqrt((double)order)) + 1, tile);
     if (ring->job->tuning->chain_rows)
         block = ring->job->tuning->chain_rows;
+    else if (ring->limbs > 1) /* only large products go through the primes */
+        block = order < WIDE_ORDER ? 3 : 2 * ring->job->tuning->residue_order;
     else if (ring->form == XD_IN_BITS)
         block = order > 4 * (size_t)XD_BIT_PANEL ? XD_BIT_PANEL : 2 * block;
     return xd_min(block, order);

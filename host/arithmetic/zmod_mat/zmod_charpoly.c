@@ -23,19 +23,39 @@ static void expect_round(const xd_zmod *ring, size_t order)
               2 * n * n * n / xd_zmod_rate(ring->job, ring->value) / (double)ring->core->threads);
 }
 
+/* A last row with nothing off the diagonal is an eigenvector. Once the chains have taken the row
+ * space of a matrix of low rank, every row is one. */
+static exadet_status take_eigenvalues(xd_zmod *ring, xd_zmod_mat *f, xd_zmod_mat *a)
+{
+    XD_ARENA(arena, ring->job->context);
+    xd_zmod_mat factor;
+    TRY(xd_allocate_zmod_mat(ring, &arena, &factor, 1, 2));
+    xd_zmod_set_word(ring, factor, 0, 1, 1);
+    while (a->rows > 0 && xd_zmod_length(xd_columns(*a, 0, a->cols - 1), a->rows - 1) == 0) {
+        xd_zmod_copy(xd_columns(factor, 0, 1), xd_schur_complement(*a, a->rows - 1));
+        xd_zmod_negate(ring, xd_columns(factor, 0, 1));
+        TRY(xd_multiply_polynomials(ring, f, factor));
+        a->cols = --a->rows;
+    }
+    return EXADET_OK;
+}
+
 /* Each round takes off as many invariant factors as there are chains. Later ones are no longer. */
 exadet_status xd_zmod_charpoly(xd_zmod *ring, xd_arena *arena, xd_zmod_mat *f, xd_zmod_mat a)
 {
     xd_chains chains = {0};
+    bool is_found;
     TRY(new_one(ring, arena, f, a.rows));
+    TRY(xd_charpoly_of_hessenberg(ring, f, &is_found, a));
     expect_round(ring, a.rows);
-    while (a.rows > 0) {
+    while (!is_found && a.rows > 0) {
         XD_ARENA(scratch, ring->job->context);
         TRY(xd_follow_chains(ring, &scratch, &chains, a));
         TRY(xd_multiply_by_det(ring, f, chains.relations));
         if (chains.relations.dimension == a.rows)
             break;
         TRY(xd_take_quotient(ring, &a, &chains));
+        TRY(take_eigenvalues(ring, f, &a));
     }
     return EXADET_OK;
 }
@@ -97,10 +117,12 @@ exadet_status xd_zmod_minpoly(xd_zmod *ring, xd_arena *arena, xd_zmod_mat *f, xd
                               bool is_proved)
 {
     xd_zmod_mat g, image;
+    bool is_found;
     TRY(new_one(ring, arena, f, a.rows));
     TRY(new_one(ring, arena, &g, a.rows));
+    TRY(xd_charpoly_of_hessenberg(ring, f, &is_found, a));
     expect_round(ring, a.rows);
-    while (a.rows > 0) {
+    while (!is_found && a.rows > 0) {
         XD_ARENA(scratch, ring->job->context);
         xd_chains chains = {0};
         TRY(xd_follow_chains(ring, &scratch, &chains, a));

@@ -42,6 +42,11 @@ exadet_status xd_follow_chains(xd_zmod *ring, xd_arena *arena, xd_chains *chains
 exadet_status xd_take_quotient(xd_zmod *ring, xd_zmod_mat *a, const xd_chains *chains);
 exadet_status xd_take_restriction(xd_zmod *ring, xd_zmod_mat *a, xd_zmod_mat rows);
 
+/* zmod_hessenberg.c: multiplies f by the characteristic polynomial, which is then the minimal
+ * one too, if A is a sparse Hessenberg matrix. */
+exadet_status xd_charpoly_of_hessenberg(xd_zmod *ring, xd_zmod_mat *f, bool *is_found,
+                                        xd_zmod_mat a);
+
 /* zmod_relations.c. Each polynomial f has room for the result, and its length in f->cols. */
 
 /* Multiplies f by the determinant. */

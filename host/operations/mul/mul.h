@@ -10,8 +10,8 @@ exadet_status xd_new_product(xd_job *job, xd_arena *arena, exadet_matrix **resul
                              const exadet_matrix *addend, const exadet_matrix *a,
                              const exadet_matrix *b);
 
-/* power.c: (a / denominator)^exponent, for an exponent that is not negative. The denominator is
- * replaced with the result's. */
+/* integer_power.c: (a / denominator)^exponent, for an exponent that is not negative. The
+ * denominator is replaced with the result's. */
 exadet_status xd_power(xd_job *job, xd_arena *arena, exadet_matrix **result, mpz_t denominator,
                        const exadet_matrix *a, mpz_srcptr exponent);
 
