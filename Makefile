@@ -55,11 +55,13 @@ gpu-kit:
 	@echo "Copy $(BUILD)/gpu-kit to a machine with a GPU, and there run: bash gpu-kit/run.sh first"
 
 bench:
-	@scripts/install-packages bench
+	@scripts/install-packages test bench
 	@scripts/python-tools $(VENV) python-flint
-	$(call build)
+	@cmake -S . -B $(BUILD) --log-level=WARNING $(CMAKE_FLAGS) -DEXADET_TESTS=ON
+	@cmake --build $(BUILD) --parallel $(JOBS) --target exadet_command bench_modular bench_rates
 	@$(MAKE) -s -j $(JOBS) $(DRIVERS)
 	@$(VENV)/bin/python -B bench/compare.py --exadet $(BUILD)/exadet $(ARGS)
+	@$(if $(ARGS),,$(BUILD)/tests/bench_modular && $(BUILD)/tests/bench_rates)
 
 DRIVERS = $(patsubst bench/%.cpp,$(BUILD)/%,$(wildcard bench/drivers/*.cpp))
 FLAGS_fflas = $$(pkg-config --cflags --libs fflas-ffpack)

@@ -34,9 +34,11 @@ TABLES = [
         ("hermite", 0, "uniform:300:8"), ("smith", 0, "uniform:300:8"),
     ],
     [
-        ("rank", 2, "uniform:3000:8"), ("det", 251, "uniform:2000:8"),
-        ("det", 8388593, "uniform:2000:8"), ("det", 2**61 - 1, "uniform:2000:8"),
-        ("charpoly", 251, "uniform:1000:8"),
+        ("det", 251, "uniform:3000:8"), ("det", 65521, "uniform:3000:8"),
+        ("det", 8388593, "uniform:3000:8"), ("det", 2**26 - 5, "uniform:3000:8"),
+        ("det", 2**31 - 1, "uniform:3000:8"), ("det", 2**63 - 25, "uniform:3000:8"),
+        ("charpoly", 3, "uniform:2000:8"), ("charpoly", 251, "uniform:2000:8"),
+        ("charpoly", 2**31 - 1, "uniform:1000:8"),
     ],
 ]  # fmt: skip
 OPERATIONS = [

@@ -1,21 +1,15 @@
 /* Times the operations on polynomial matrices, beside FLINT's determinants where it has one. */
 #include <stdlib.h>
-#include <time.h>
 
 #include <exadet.h>
 #include <flint/fmpz_poly_mat.h>
 #include <flint/nmod_poly_mat.h>
 
+#include "bench/timing.h"
+
 enum { RUNS = 3, FFT_PRIME = 7340033 };
 
 static exadet_context *context;
-
-static double now(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
 
 static void require(int condition)
 {
@@ -58,10 +52,10 @@ static double median(const double *runs)
 
 static double flint_det(fmpz_poly_t det, const fmpz_poly_mat_t matrix, unsigned long prime)
 {
-    double started = now();
+    double started = seconds_now();
     if (!prime) {
         fmpz_poly_mat_det(det, matrix);
-        return now() - started;
+        return seconds_now() - started;
     }
     nmod_poly_mat_t residues;
     nmod_poly_t result;
@@ -69,9 +63,9 @@ static double flint_det(fmpz_poly_t det, const fmpz_poly_mat_t matrix, unsigned 
     nmod_poly_init(result, prime);
     for (slong at = 0; at < matrix->r * matrix->c; at++)
         fmpz_poly_get_nmod_poly(residues->entries + at, matrix->entries + at);
-    started = now();
+    started = seconds_now();
     nmod_poly_mat_det(result, residues);
-    double seconds = now() - started;
+    double seconds = seconds_now() - started;
     fmpz_poly_set_nmod_poly_unsigned(det, result);
     nmod_poly_clear(result);
     nmod_poly_mat_clear(residues);

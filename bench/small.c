@@ -4,21 +4,14 @@
 #include <flint/fmpz.h>
 #include <flint/fmpz_mat.h>
 #include <stdlib.h>
-#include <time.h>
 
+#include "bench/timing.h"
 #include "exadet.h"
 
 enum { SAMPLES = 4, TRIALS = 9, BATCH = 100000, BATCH_ORDER = 16 };
 
 static exadet_context *context;
 static gmp_randstate_t random_state;
-
-static double now(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
 
 static void require(int condition)
 {
@@ -68,16 +61,16 @@ static double ratio(slong order, unsigned bits)
     mpz_init(our_det);
     for (int i = 0; i < SAMPLES; i++)
         ours[i] = make(theirs[i], order, bits);
-    double best[2] = {1e9, 1e9}, started = now();
+    double best[2] = {1e9, 1e9}, started = seconds_now();
     size_t calls = order <= 4 ? 4000 : order <= 12 ? 40 : order <= 24 ? SAMPLES : 1;
-    for (int trial = 0; trial < TRIALS && (trial == 0 || now() < started + 0.3); trial++) {
-        double times[3] = {now()};
+    for (int trial = 0; trial < TRIALS && (trial == 0 || seconds_now() < started + 0.3); trial++) {
+        double times[3] = {seconds_now()};
         for (size_t i = 0; i < calls; i++)
             fmpz_mat_det(their_det, theirs[i % SAMPLES]);
-        times[1] = now();
+        times[1] = seconds_now();
         for (size_t i = 0; i < calls; i++)
             require(!exadet_det(context, our_det, ours[i % SAMPLES]));
-        times[2] = now();
+        times[2] = seconds_now();
         require_equal(our_det, their_det);
         for (int who = 0; who < 2; who++)
             best[who] =
@@ -102,10 +95,10 @@ static void compare_batch(void)
         for (size_t i = 0; i < ENTRIES; i++)
             entries[k][i] = (int8_t)((int)gmp_urandomb_ui(random_state, 8) - 128);
     }
-    double ours = now(), theirs = 0;
+    double ours = seconds_now(), theirs = 0;
     require(!exadet_det_batch(context, dets, BATCH, BATCH_ORDER, EXADET_INT8, entries, ENTRIES,
                               BATCH_ORDER, 1));
-    ours = now() - ours;
+    ours = seconds_now() - ours;
 
     fmpz_mat_t matrix;
     fmpz_t det = {0};
@@ -113,9 +106,9 @@ static void compare_batch(void)
     for (size_t k = 0; k < BATCH; k++) {
         for (slong i = 0; i < ENTRIES; i++)
             fmpz_set_si(fmpz_mat_entry(matrix, i / BATCH_ORDER, i % BATCH_ORDER), entries[k][i]);
-        theirs -= now();
+        theirs -= seconds_now();
         fmpz_mat_det(det, matrix);
-        theirs += now();
+        theirs += seconds_now();
         require_equal(dets[k], det);
     }
     printf("\n%d matrices of order %d with 8-bit entries: %.2f s, and %.2f s by FLINT: %.1fx\n",

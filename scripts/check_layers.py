@@ -84,8 +84,9 @@ def check_report_and_devices(sources: Sources) -> Iterator[str]:
             ""
         ) != PurePath("host/runtime/report"):
             yield f"{path}: only runtime/report.c writes the report"
-        if layer_of(path) == "algorithms" and "xd_on_gpu" in text:
-            yield f"{path}: an algorithm does not ask which device it has"
+        places_work = layer_of(path) in ("runtime", "api") or path.parent.name == "modular"
+        if "xd_on_gpu" in text and not places_work and not path.stem.endswith("_gpu"):
+            yield f"{path}: it may not ask which device it has"
 
 
 def check_names(sources: Sources) -> Iterator[str]:

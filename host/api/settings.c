@@ -7,6 +7,12 @@
 exadet_status exadet_set_method(exadet_context *context, const char *method)
 {
     size_t choice;
+    for (size_t i = XD_CHOICES; method && i < XD_METHODS; i++)
+        if (strcmp(method, XD_METHOD_NAMES[i]) == 0)
+            return XD_FAIL(
+                context, EXADET_ERROR_ARGUMENT,
+                "the method '%s' is only reported, and 'auto' takes it wherever it applies",
+                method);
     TRY(xd_choose(context, &choice, method, XD_METHOD_NAMES, XD_CHOICES, "method"));
     context->options.method = (xd_method)choice;
     return EXADET_OK;

@@ -56,6 +56,10 @@ xd_shape_check xd_has_shape_of_a;
 exadet_status xd_call_on_views(exadet_context *context, xd_view_call *call,
                                xd_shape_check *check_shapes);
 
+/* view_residues.c */
+
+xd_view_call xd_call_for_one(const xd_view_call *call, size_t index);
+
 /* Does matrix *next and moves on, or else sets *is_stuck. */
 exadet_status xd_run_on_residues(xd_zmod *ring, const xd_view_call *call, size_t *next,
                                  bool *is_stuck);

@@ -125,6 +125,16 @@ exadet_status xd_adopt_matrix(xd_arena *arena, exadet_matrix *matrix)
     return xd_arena_adopt(arena, destroy_item, matrix);
 }
 
+static void destroy_polynomials(xd_polynomials *entries)
+{
+    if (!entries)
+        return;
+    exadet_matrix_destroy(entries->coefficients);
+    exadet_matrix_destroy(entries->ends);
+    exadet_matrix_destroy(entries->lowest);
+    free(entries);
+}
+
 void exadet_matrix_destroy(exadet_matrix *matrix)
 {
     if (!matrix)
@@ -132,7 +142,7 @@ void exadet_matrix_destroy(exadet_matrix *matrix)
     if (matrix->account)
         *matrix->account -= xd_matrix_bytes(matrix);
     exadet_matrix_destroy(matrix->denominators);
-    xd_destroy_polynomials(matrix->polynomials);
+    destroy_polynomials(matrix->polynomials);
     free(matrix->vertex_names);
     free(matrix->starts);
     free(matrix->cells);

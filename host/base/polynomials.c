@@ -44,16 +44,6 @@ exadet_status xd_end_polynomial(exadet_context *context, xd_polynomials *entries
     return xd_set_values(context, entries->ends, at, 1, &(int64_t){(int64_t)(start + terms)});
 }
 
-void xd_destroy_polynomials(xd_polynomials *entries)
-{
-    if (!entries)
-        return;
-    exadet_matrix_destroy(entries->coefficients);
-    exadet_matrix_destroy(entries->ends);
-    exadet_matrix_destroy(entries->lowest);
-    free(entries);
-}
-
 exadet_status xd_balance_coefficients(xd_arena *arena, const exadet_matrix **result,
                                       const exadet_matrix *matrix, mpz_srcptr modulus)
 {

@@ -62,8 +62,6 @@ exadet_status xd_new_polynomials(xd_arena *arena, exadet_matrix **matrix, size_t
 exadet_status xd_end_polynomial(exadet_context *context, xd_polynomials *entries, size_t at,
                                 size_t terms);
 
-void xd_destroy_polynomials(xd_polynomials *entries);
-
 /* A congruent matrix with no coefficient above half the modulus. Refuses a denominator that is no
  * unit. */
 exadet_status xd_balance_coefficients(xd_arena *arena, const exadet_matrix **result,

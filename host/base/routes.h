@@ -42,6 +42,7 @@
     X(UNIMODULAR, "high-order lifting")                                                            \
     X(RESUMING, "checkpoint resumed")                                                              \
     X(SPARSE, "sparse elimination")                                                                \
+    X(SPARSE_PRIMES, "sparse rank by primes")                                                      \
     X(MARKOWITZ, "Markowitz pivots")                                                               \
     X(DELAYED_PIVOTS, "delayed pivots")                                                            \
     X(FRONTS, "fronts by primes")                                                                  \

@@ -144,28 +144,31 @@ exadet_status xd_take_named_gpus(xd_job *job)
     return job->options->device.kind == XD_ON_CUDA ? take_gpus(job, &(bool){false}) : EXADET_OK;
 }
 
-void xd_consider_gpu(xd_job *job, double cpu_seconds)
+bool xd_consider_gpu(xd_job *job, double cpu_seconds)
 {
     exadet_context *context = job->context;
     const xd_tuning *tuning = job->tuning;
     if (job->options->device.kind != XD_ON_ANY || xd_on_gpu(job) || job->keeps_to_cpu ||
         context->gpus.given_up ||
         cpu_seconds < (context->gpus.count ? tuning->gpu_use_seconds : tuning->gpu_load_seconds))
-        return;
+        return false;
     bool is_lost = false;
     exadet_status status = take_gpus(job, &is_lost);
     if (status == EXADET_OK || xd_poll(job) != EXADET_OK)
-        return;
+        return status == EXADET_OK;
     /* A card that another program has filled may be free for the next job. */
     job->keeps_to_cpu = true;
     context->gpus.given_up = status != EXADET_ERROR_MEMORY;
     xd_log(context, is_lost ? EXADET_LOG_WARNING : EXADET_LOG_DETAIL, "%s; using the CPU",
            context->message);
+    return false;
 }
 
 xd_job xd_job_on_host(const xd_job *job)
 {
     xd_job copy = *job;
+    if (!xd_on_gpu(job))
+        return copy;
     copy.devices[0] = job->context->cpu;
     copy.device_count = 1;
     return copy;

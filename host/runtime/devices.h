@@ -15,6 +15,12 @@ static inline bool xd_on_gpu(const xd_job *job)
     return job->context->cpu && job->devices[0] != job->context->cpu;
 }
 
+/* Whether what the job's devices give may be taken with no check. */
+static inline bool xd_is_trusted(const xd_job *job)
+{
+    return !xd_on_gpu(job);
+}
+
 /* Finds the CUDA plug-in and counts its cards; the context's message says what is missing.
  * `is_lost` tells whether the machine seems to have a GPU all the same. */
 exadet_status xd_load_cuda(exadet_context *context, const xd_plugin **plugin, int *count,
@@ -28,8 +34,8 @@ exadet_status xd_open_gpu(xd_job *job, const xd_plugin *plugin, int ordinal, xd_
 exadet_status xd_take_named_gpus(xd_job *job);
 
 /* Under `auto`, moves the job to a GPU if there is one and its time on the CPU repays loading it.
- * The job must hold no device memory. */
-void xd_consider_gpu(xd_job *job, double cpu_seconds);
+ * The job must hold no device memory. Returns whether it has moved. */
+bool xd_consider_gpu(xd_job *job, double cpu_seconds);
 
 /* Whether the running job has had a card run a kernel. */
 bool xd_gpus_have_worked(const exadet_context *context);

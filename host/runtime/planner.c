@@ -125,11 +125,8 @@ static void choose(xd_job *job, xd_plan *plan)
     for (const xd_candidate *each = plan->candidates; each < plan->candidates + plan->count; each++)
         could_use_gpu |=
             each->place == XD_ON_DEVICES && (!is_named || each->name == plan->chosen->name);
-    if (!could_use_gpu || xd_on_gpu(job))
-        return;
     xd_plan on_cpu = *plan;
-    xd_consider_gpu(job, plan->seconds);
-    if (!xd_on_gpu(job))
+    if (!could_use_gpu || !xd_consider_gpu(job, plan->seconds))
         return;
     choose_once(job, plan);
     bool lacks_room = require_gpu_room(job, plan, on_cpu.chosen) != EXADET_OK;

@@ -1,4 +1,4 @@
-from support import Case, cards
+from support import SANITIZED, Case, cards
 
 
 class Bench(Case):
@@ -14,6 +14,16 @@ class Bench(Case):
         self.assertEqual(det["method"], plain["method"])
         self.assertIn("power", det["krylov"]["seconds"]["stages"])
         self.assertTrue(det["cold_seconds"] > 0 and det["start_seconds"] == 0)
+
+    def test_moduli_and_stacks(self):
+        if SANITIZED:
+            self.skipTest("it would take minutes")
+        report = self.report("bench", "--method=auto")
+        self.assertEqual(
+            [row["modulus"] for row in report["moduli"]][::3], ["2", "2^24-3", "2^63-25"]
+        )
+        self.assertTrue(all(row["mul_gmacs"] > 0 < row["det_gmacs"] for row in report["moduli"]))
+        self.assertTrue(min(row["power_per_second"] for row in report["stacks"]) > 0)
 
     def test_a_named_method_leads(self):
         text = self.output("bench", "hollow:40", "--method=fraction-free")

@@ -30,6 +30,31 @@ class Operations(Case):
         self.check(["adjugate"], "0", "1", [["1"]])
         self.assert_det(self.output("adjugate", "-", stdin="[]"), 1)
 
+    def test_mul(self):
+        for text, options, product in [
+            ("[[1/2], [1]]", [], "-3/2\n19"),
+            ("[[1/2], [1]]", ["--mod=9"], "3\n1"),
+            ("[[x], [1]]", ["--mod=7"], "[[x + 5],\n [2*x + 4]]"),
+        ]:
+            second = self.folder() / "b.txt"
+            second.write_text(text)
+            self.assertEqual(self.output("mul", "-", second, *options, stdin=SMALL), product + "\n")
+
+    def test_power(self):
+        for words, power in [
+            (["10"], "89 55\n55 34"),
+            (["0"], "1 0\n0 1"),
+            (["-3"], "-1 2\n2 -3"),
+            (["--mod=10^9", "15*10^108+10"], "89 55\n55 34"),
+        ]:
+            self.assertEqual(self.output("power", "-", *words, stdin="1 1\n1 0\n"), power + "\n")
+        for exponent, status, words in (
+            ("-1", 1, "singular"),
+            ("1/2", 2, "exponent"),
+            ("10^30", 3, "too large"),
+        ):
+            self.assert_fails(status, words, "power", "-", exponent, stdin="1 2\n2 4\n")
+
     def test_rank_and_smith(self):
         self.check(["rank"], "1/2 1 0\n1 2 0\n", "1", 1)
         self.check(["rank", "--mod=2"], SMALL, "1", 1)

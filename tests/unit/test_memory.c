@@ -145,13 +145,12 @@ TEST(memory, test_the_amount_that_is_named_is_enough)
         EXPECT(exadet_det(context, det, matrix) == EXADET_ERROR_MEMORY);
         for (int refusals = 0; exadet_det(context, det, matrix) == EXADET_ERROR_MEMORY;
              refusals++) {
-            EXPECT(refusals < 2 && !strstr(take_log(), "plan:"));
+            EXPECT(refusals < 2 && exadet_report_expected_seconds(context) == 0);
             exadet_set_memory(context, mebibytes_needed() << 20);
         }
         EXPECT(equals(det, expected));
         EXPECT(i == 0 || !exadet_report_handover(context) ||
                !strstr(exadet_report_handover(context), "memory"));
-        take_log();
     }
 }
 

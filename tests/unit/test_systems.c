@@ -398,7 +398,7 @@ TEST(systems, test_a_short_inverse_takes_one_prime)
     exadet_matrix *found;
     EXPECT_OK(exadet_inverse(context, &found, new_matrix_from(hadamard), NULL));
     EXPECT(fmpz_mat_equal(new_scaled(found, &(fmpz){ORDER}), hadamard) &&
-           !strstr(take_log(), "plan:"));
+           took(XD_ROUTE(SHORT_SOLUTION)));
 
     xd_job *job = new_job();
     exadet_set_seed(context, job->random = 3);

@@ -88,6 +88,12 @@ const trial *new_trials(void)
         {MINPOLY, "auto", "derogatory", new_matrix_from(new_of_rank(8, 2))},
         {INVERSE_MOD, "auto", "unimodular",
          new_matrix_from(new_with_factors(5, 5, new_chain(5, 5, 1)))},
+        {MUL, "auto", "by primes", new_matrix_from(new_uniform(20, 20, 40))},
+        {MUL, "auto", "in doubles", low},
+        {POWER, "auto", "a negative one", new_parsed("[[1/2, 1], [3, 4]]")},
+        {MINPOLY_MOD, "auto", "derogatory", new_matrix_from(new_of_rank(20, 3))},
+        {SOLVER, "auto", "by blocks", small},
+        {VIEWS, "auto", "in lanes and alone", small},
         {BATCH, "krylov", "tiny", small},
         {POLYNOMIAL_DET, "kernel", "polynomials", polynomials},
         {POLYNOMIAL_DET, "evaluation", "polynomials", polynomials},
@@ -123,6 +129,29 @@ static exadet_status find_transforms(exadet_context *own, exadet_matrix **found,
     exadet_matrix_destroy(left);
     exadet_matrix_destroy(right);
     return status;
+}
+
+static exadet_status solve_with_solver(exadet_context *own, exadet_matrix **found,
+                                       const exadet_matrix *a)
+{
+    exadet_solver *solver;
+    exadet_progress_function *progress = own->options.progress;
+    own->options.progress = NULL; /* a trial shows the progress of one call */
+    exadet_status status = exadet_solver_create(own, &solver, a, NULL);
+    own->options.progress = progress;
+    TRY(status);
+    status = exadet_solver_solve(own, found, solver, a);
+    exadet_solver_destroy(solver);
+    return status;
+}
+
+/* Modulo 6, the lanes do the first, the second is done alone, and the third by parts. */
+static exadet_status invert_stack(exadet_context *own, exadet_matrix **found)
+{
+    int8_t stack[3][2][2] = {{{1, 2}, {0, 5}}, {{2, 1}, {1, 0}}, {{2, 3}, {3, 2}}};
+    exadet_view view = exadet_view_of(stack, EXADET_INT8, 2, 2);
+    TRY(exadet_view_inverse(own, view, view, 6, 3));
+    return exadet_matrix_from_array(own, found, 3, 4, EXADET_INT8, stack, 4, 1);
 }
 
 static exadet_status operate(exadet_context *own, const trial *which, exadet_matrix **found,
@@ -163,6 +192,16 @@ static exadet_status operate(exadet_context *own, const trial *which, exadet_mat
         return exadet_minpoly(own, found, a, NULL);
     case INVERSE_MOD:
         return exadet_inverse(own, found, a, mpz_roinit_n(wide, &(mp_limb_t){30030}, 1));
+    case MUL:
+        return exadet_mul(own, found, a, a, NULL);
+    case POWER:
+        return exadet_power(own, found, a, mpz_roinit_n(wide, &(mp_limb_t){11}, -1), NULL);
+    case MINPOLY_MOD:
+        return exadet_minpoly(own, found, a, prime);
+    case SOLVER:
+        return solve_with_solver(own, found, a);
+    case VIEWS:
+        return invert_stack(own, found);
     case BATCH:
         return exadet_det_batch(own, numbers, 2, 3, EXADET_INT8, STACK, 9, 3, 1);
     case POLYNOMIAL_DET:
@@ -250,6 +289,12 @@ static void counted_real_product(const xd_real_product *product, void *scratch)
     real->real_product(product, scratch);
 }
 
+static void counted_word_product(const xd_word_product *product, void *scratch)
+{
+    count_call();
+    real->word_product(product, scratch);
+}
+
 static void counted_sweep(const xd_sweep *sweep, void *scratch)
 {
     count_call();
@@ -293,6 +338,7 @@ size_t cancel_at_kernel(size_t call, size_t threads)
         counted.real_product = counted_real_product;
         counted.narrow_product = counted_narrow_product;
         counted.exact_product = counted_exact_product;
+        counted.word_product = counted_word_product;
         counted.sweep = counted_sweep;
         counted.lane_dets = counted_lane_dets;
         counted.lane_charpolys = counted_lane_charpolys;

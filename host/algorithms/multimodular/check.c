@@ -49,6 +49,11 @@ static exadet_status test_result(const xd_residues *residues, const exadet_matri
     return EXADET_OK;
 }
 
+exadet_status xd_distrust_devices(xd_residues *residues)
+{
+    return xd_is_trusted(residues->job) ? EXADET_OK : xd_require_check(residues);
+}
+
 exadet_status xd_check_result(xd_residues *residues, const exadet_matrix *result)
 {
     xd_job *job = residues->job;

@@ -44,6 +44,11 @@ double xd_det_by_lu_seconds(const xd_job *job, size_t order, double entry_bits, 
         job, order, entry_bits, primes);
 }
 
+bool xd_det_takes_lanes(const xd_job *job, size_t order)
+{
+    return job->devices[0]->takes_threads && takes_lanes(job, order);
+}
+
 double xd_narrow_lu_gain(const xd_job *job, size_t order, double entry_bits)
 {
     const xd_kernels *kernels = job->core->kernels;
@@ -51,7 +56,8 @@ double xd_narrow_lu_gain(const xd_job *job, size_t order, double entry_bits)
     double seconds = xd_elimination_prime_seconds(job, shape_for(job, order, entry_bits));
     double saved =
         n * n * n / 3 * (1 / kernels->rate - 1 / xd_product_rate(kernels, xd_narrow_limit(13) - 1));
-    return takes_lanes(job, order) ? 1 : seconds / (seconds - saved);
+    return !job->devices[0]->takes_threads || takes_lanes(job, order) ? 1
+                                                                      : seconds / (seconds - saved);
 }
 
 /* Counting the digits takes a pass over the entries, so a bound serves where memory is ample. */

@@ -16,6 +16,9 @@ double xd_narrow_lu_gain(const xd_job *job, size_t order, double entry_bits);
 double xd_det_by_lu_bytes(const xd_job *job, const exadet_matrix *matrix, double entry_bits,
                           double det_bits);
 
+/* Whether it has a prime in each vector lane, so that a few primes take as long as one. */
+bool xd_det_takes_lanes(const xd_job *job, size_t order);
+
 /* lu_multimodular_gpu.c: the same task on the job's GPUs. Its time is infinite if there are none,
  * or if they lack the room. Its results need a check. */
 exadet_status xd_prepare_lu_on_gpus(xd_job *job, xd_arena *arena, xd_modular_task *task,

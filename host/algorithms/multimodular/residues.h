@@ -114,6 +114,9 @@ void xd_keep_residues(xd_residues *residues);
 /* Call before either source is used. */
 exadet_status xd_require_check(xd_residues *residues);
 
+/* The same, unless the job's devices are the host's own threads. */
+exadet_status xd_distrust_devices(xd_residues *residues);
+
 /* Fails if a check was required, and this row of integers is not the result. */
 exadet_status xd_check_result(xd_residues *residues, const exadet_matrix *result);
 

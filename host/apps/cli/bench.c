@@ -9,7 +9,8 @@ static const double LONG_RUN = 5; /* seconds after which one run is enough */
 
 typedef struct {
     const char *device;
-    bool is_gpu;                 /* so the CPU is timed too */
+    bool is_gpu; /* so the CPU is timed too */
+    bool shows_moduli;
     const char *method, *beside; /* the second may be NULL */
     cold_run cold[MAX_OPERANDS];
 } benchmark;
@@ -129,6 +130,8 @@ static exit_status bench_all(invocation *run, const benchmark *plan)
     printf("%s", run->json ? "], " : "");
     CHECK(outcome(run, exadet_set_device(run->context, "cpu"), NULL));
     CHECK(bench_kernels(run));
+    if (plan->shows_moduli)
+        CHECK(bench_moduli(run));
     if (plan->is_gpu) {
         CHECK(outcome(run, exadet_set_device(run->context, plan->device), NULL));
         CHECK(bench_gpu(run, first_order));
@@ -160,6 +163,7 @@ exit_status run_bench(invocation *run)
 {
     benchmark plan = {.device = run->device ? run->device : "auto",
                       .is_gpu = names_gpu(run),
+                      .shows_moduli = run->operand_count == 0,
                       .method = run->method ? run->method : "auto",
                       .beside = !run->method                       ? "krylov"
                                 : strcmp(run->method, "auto") != 0 ? "auto"

@@ -88,6 +88,9 @@ exit_status print_selftests(invocation *run, char *gpu, size_t size);
 exit_status bench_kernels(invocation *run);
 exit_status bench_gpu(invocation *run, size_t order);
 
+/* bench_moduli.c */
+exit_status bench_moduli(invocation *run);
+
 /* bench_cold.c. The seconds are 0 if the run failed. */
 typedef struct {
     double seconds, start_seconds; /* the second are part of the first, and CUDA's */

@@ -54,7 +54,7 @@ static exadet_status eliminate_units(xd_job *job, xd_arena *arena, level *own, s
     size_t rows = own->matrix->rows, cols = own->matrix->cols;
     size_t width = own->modulus < XD_NARROW_LIMIT ? 2 : 3;
     size_t cards = xd_gpus_for(job, xd_max(rows, cols), (double)width, NULL);
-    xd_job placed = xd_on_gpu(job) && !cards ? xd_job_on_host(job) : *job;
+    xd_job placed = cards ? *job : xd_job_on_host(job);
     xd_elimination work = {.rows = rows, .cols = cols, .primes = &own->modulus, .root = own->prime};
     TRY(XD_NEW(arena, &own->rows, rows));
     TRY(XD_NEW(arena, &own->cols, cols));

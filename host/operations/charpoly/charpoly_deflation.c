@@ -85,7 +85,7 @@ static exadet_status bound_by_rank(xd_job *job, void *self)
     xd_result_shape *shape = &problem->residues.shape;
     double n = (double)problem->matrix->rows,
            line = fmin(problem->norms.row, problem->norms.column);
-    if (!xd_is_left_to_us(job->options) || xd_on_gpu(job) ||
+    if (!xd_is_left_to_us(job->options) || !xd_is_trusted(job) ||
         xd_residues_wanted(&problem->residues) < LEAST_PRIMES)
         return EXADET_OK;
     TRY(xd_find_profile(job, &arena, &profile, problem->matrix, xd_random_prime(job), false));

@@ -6,7 +6,6 @@
 #include "host/base/primes.h"
 #include "host/base/random.h"
 #include "host/operations/charpoly/charpoly_methods.h"
-#include "host/runtime/devices.h"
 #include "host/runtime/report.h"
 #include "kernels/scalar.h"
 
@@ -68,11 +67,11 @@ static exadet_status attempt(xd_job *job, xd_charpoly_problem *problem, const xd
 
 /* A block of m rows cannot span the space if the powers of A repeat within n / m steps, or if the
  * nullity of A is above m. */
-static exadet_status probe_span(xd_job *job, const exadet_matrix *matrix, size_t block,
-                                bool *may_span)
+static exadet_status probe_span(xd_job *job, const exadet_matrix *matrix,
+                                const xd_krylov_plan *plan, bool *may_span)
 {
     XD_ARENA(arena, job->context);
-    size_t n = matrix->rows, steps = xd_min(n / block, LONGEST_PROBE);
+    size_t n = matrix->rows, block = plan->block, steps = xd_min(n / block, LONGEST_PROBE);
     uint32_t prime = xd_random_prime(job);
     xd_block a, chain;
     xd_lu lu;
@@ -89,7 +88,9 @@ static exadet_status probe_span(xd_job *job, const exadet_matrix *matrix, size_t
                                              .moduli = &prime});
     xd_lu_decompose(job->core, &lu, chain, prime);
     *may_span = lu.rank == steps;
-    if (*may_span && !xd_on_gpu(job)) {
+    if (*may_span &&
+        xd_lu_seconds(job, n) / (double)job->core->threads <
+            fmax(job->tuning->probing_share * plan->seconds, job->tuning->planning_seconds)) {
         xd_lu_decompose(job->core, &lu, a, prime);
         *may_span = lu.rank + block >= n;
     }
@@ -112,11 +113,10 @@ exadet_status xd_charpoly_krylov(xd_job *job, void *self, xd_outcome *outcome)
     xd_residues *residues = &problem->residues;
     xd_krylov_plan plan = plan_for(job, problem);
     bool is_lucky = false;
-    if (xd_on_gpu(job))
-        TRY(xd_require_check(residues));
+    TRY(xd_distrust_devices(residues));
     for (size_t draw = 0; draw < (problem->matrix->rows < 100 ? KRYLOV_DRAWS : 1) && !is_lucky;
          draw++) {
-        TRY(probe_span(job, problem->matrix, plan.block, &is_lucky));
+        TRY(probe_span(job, problem->matrix, &plan, &is_lucky));
         if (!is_lucky)
             break;
         TRY(attempt(job, problem, &plan, &is_lucky));

@@ -25,8 +25,8 @@ exadet_status xd_sign(xd_job *job, int *sign, const exadet_matrix *matrix);
 /* In [0, modulus), of a matrix that may have fractions. */
 exadet_status xd_det_mod(xd_job *job, mpz_t det, const exadet_matrix *matrix, mpz_srcptr modulus);
 
-/* det_stack.c: square matrices of integers, one above the other, on the job's GPUs. The capacity is
- * how many of them may come at once, and is 0 if there is no GPU with room. */
+/* det_stack_gpu.c: square matrices of integers, one above the other, on the job's GPUs. The
+ * capacity is how many of them may come at once, and is 0 if there is no GPU with room. */
 exadet_status xd_stack_dets(xd_job *job, mpz_t *dets, const exadet_matrix *stack);
 size_t xd_stack_capacity(const xd_job *job, size_t order);
 double xd_stack_seconds(const xd_job *job, size_t order, size_t count, size_t primes);

@@ -4,11 +4,11 @@
 #include <stdlib.h>
 
 #include "host/algorithms/lifting/block_fraction.h"
+#include "host/arithmetic/modular/lu_verified.h"
 #include "host/arithmetic/real/certified.h"
 #include "host/base/budget.h"
 #include "host/base/primes.h"
 #include "host/operations/det/det_methods.h"
-#include "host/runtime/devices.h"
 #include "host/runtime/report.h"
 #include "kernels/scalar.h"
 
@@ -97,7 +97,8 @@ static exadet_status looks_small(xd_job *job, const xd_det_problem *problem,
                                  const xd_inverse *inverse, bool *is_small)
 {
     int32_t residue;
-    uint32_t prime = xd_on_gpu(job) ? xd_random_prime(job) : xd_narrow_prime(job, 13);
+    uint32_t prime =
+        xd_can_verify_det(job, problem->order) ? xd_random_prime(job) : xd_narrow_prime(job, 13);
     *is_small = abs(inverse->det) < SMALL_RESIDUE && job->options->method == XD_AUTO;
     if (!*is_small)
         return EXADET_OK;

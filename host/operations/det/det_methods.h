@@ -17,7 +17,8 @@ typedef struct {
     enum { XD_WHOLE, XD_SPARSE_BLOCK, XD_DENSE_BLOCK } extent; /* the blocks do not split further */
 
     /* The rest is for the methods, which get a dense matrix with no zero row or column. */
-    size_t order;
+    const xd_candidate *routes; /* the table, by which a method can weigh what it would leave */
+    size_t route_count, order;
     xd_norms norms;
     xd_residues residues;   /* with the bound, and a divisor */
     double adjugate_bits;   /* bounds the norm of the adjugate */
@@ -51,6 +52,13 @@ static inline bool xd_has_low_rank(const xd_det_problem *problem)
     return problem->looks_singular && problem->screening.prime &&
            problem->screening.rank < problem->order;
 }
+
+/* The routes that do not follow a lifting. One that is asked for finishes by elimination or a
+ * certificate. */
+xd_routes xd_spent_by_lifting(const xd_job *job);
+
+/* The least time to finish by the others, if the cofactor had `saved_bits` fewer. */
+double xd_finishing_seconds(const xd_job *job, const xd_det_problem *problem, double saved_bits);
 
 exadet_status xd_tighten_det_bounds(xd_job *job, xd_det_problem *problem);
 
@@ -111,18 +119,11 @@ xd_probe xd_screen_det, xd_take_first_residues, xd_probe_parity, xd_probe_bound;
 xd_worth_model xd_screening_worth, xd_first_residues_worth, xd_parity_worth, xd_bound_worth;
 xd_cost_model xd_screening_seconds, xd_first_residue_seconds, xd_parity_seconds, xd_bound_seconds;
 
-/* Any route may take an inverse, a bound or residues from a GPU, and the answer is then checked. */
-exadet_status xd_distrust_gpu(xd_job *job, xd_det_problem *problem);
-
 /* det_block_dixon.c: a random prime of the length that its plan asks for. */
 uint32_t xd_det_block_prime(xd_job *job, const xd_det_problem *problem);
 
 /* det_multimodular.c: eliminates until there are `most` residues, as xd_apply_method does. */
 exadet_status xd_eliminate_primes(xd_job *job, xd_det_problem *problem, size_t most);
-
-/* det_plan.c: the least time to finish, other than by lifting, if the cofactor had `saved_bits`
- * fewer. */
-double xd_finishing_seconds(const xd_job *job, const xd_det_problem *problem, double saved_bits);
 
 /* det_invariants.c: more of the divisor, for a matrix that has more invariant factors than the
  * fraction of a block lifting shows. */

@@ -2,7 +2,6 @@
 #include "host/algorithms/multimodular/lu_multimodular.h"
 #include "host/base/primes.h"
 #include "host/operations/det/det_methods.h"
-#include "host/runtime/devices.h"
 
 static double seconds_for(const xd_job *job, const xd_det_problem *problem, size_t primes)
 {
@@ -20,13 +19,12 @@ static bool takes_narrow_primes(const xd_job *job, const xd_det_problem *problem
     size_t long_primes = xd_residues_needed(&residues);
     residues.narrow = 1;
     size_t primes = xd_residues_needed(&residues);
-    if (xd_on_gpu(job) || residues.shape.may_stop_early ||
-        residues.shape.bits > XD_PRIME_BITS / 2 || primes > MOST_NARROW_PRIMES ||
-        problem->order <= job->tuning->lanes_order)
-        return false;
-    *seconds =
-        seconds_for(job, problem, primes) /
+    double gain =
         xd_narrow_lu_gain(job, problem->order, problem->norms.hadamard / (double)problem->order);
+    if (gain <= 1 || residues.shape.may_stop_early || residues.shape.bits > XD_PRIME_BITS / 2 ||
+        primes > MOST_NARROW_PRIMES)
+        return false;
+    *seconds = seconds_for(job, problem, primes) / gain;
     return *seconds < seconds_for(job, problem, long_primes);
 }
 

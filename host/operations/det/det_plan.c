@@ -84,20 +84,11 @@ static const xd_candidate ROUTES[] = {
 };
 // clang-format on
 
-/* When `lifting` is asked for, it finishes by elimination or a certificate. */
-static xd_routes spent_by_lifting(const xd_job *job)
+static xd_plan plan_for(const xd_job *job, xd_det_problem *problem)
 {
-    return XD_ROUTE(SWEEPS) | XD_ROUTE(BLOCK_DIXON) | XD_ROUTE(WIDE_DIXON) |
-           (job->options->method == XD_LIFTING ? XD_ROUTE(KRYLOV) | XD_ROUTE(BAREISS) : 0);
-}
-
-double xd_finishing_seconds(const xd_job *job, const xd_det_problem *problem, double saved_bits)
-{
-    xd_det_problem supposed = *problem;
-    xd_plan plan = XD_PLAN(job, ROUTES, &supposed);
-    supposed.residues.held_bits += saved_bits;
-    plan.spent = spent_by_lifting(job) | XD_ROUTE(NULL_VECTOR);
-    return xd_least_seconds(job, &plan);
+    problem->routes = ROUTES;
+    problem->route_count = sizeof ROUTES / sizeof *ROUTES;
+    return XD_PLAN(job, ROUTES, problem);
 }
 
 /* Whichever of the two that can always answer needs less memory. */
@@ -122,13 +113,13 @@ static exadet_status before_run(xd_job *job, xd_plan *plan)
         plan->credited = XD_LIFTING;
     else if (problem->lifted && job->options->method == XD_LIFTING)
         xd_report_handover(job, XD_LIFTING, "the determinant looks too small to lift");
-    return xd_distrust_gpu(job, problem);
+    return xd_distrust_devices(&problem->residues);
 }
 
 static void note_lifted(xd_job *job, xd_plan *plan)
 {
     ((xd_det_problem *)plan->problem)->lifted = true;
-    plan->spent |= spent_by_lifting(job);
+    plan->spent |= xd_spent_by_lifting(job);
 }
 
 static void after_lifting(xd_job *job, xd_plan *plan)
@@ -162,7 +153,7 @@ static exadet_status solve(xd_job *job, xd_det_problem *problem, xd_recalled rec
 {
     XD_ARENA(arena, job->context);
     exadet_matrix *answer;
-    xd_plan plan = XD_PLAN(job, ROUTES, problem);
+    xd_plan plan = plan_for(job, problem);
     plan.hooks = (xd_plan_hooks){
         .last_resort = last_resort, .before_run = before_run, .after_learning = after_lifting};
     plan.survives_gpu = true;
@@ -194,7 +185,7 @@ exadet_status xd_dense_det_seconds(xd_job *job, double *seconds, const exadet_ma
                  (double)(matrix->rows * matrix->cols * (matrix->width + sizeof(int32_t)))))
         return EXADET_OK;
     TRY(xd_new_det_problem(job, &arena, &problem, &shape, norms, NULL));
-    xd_plan plan = XD_PLAN(job, ROUTES, &problem);
+    xd_plan plan = plan_for(job, &problem);
     *seconds = xd_least_seconds(job, &plan);
     return EXADET_OK;
 }

@@ -2,12 +2,12 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "host/algorithms/multimodular/lu_multimodular.h"
 #include "host/arithmetic/modular/lu.h"
 #include "host/arithmetic/real/certified.h"
 #include "host/base/budget.h"
 #include "host/base/primes.h"
 #include "host/operations/det/det_methods.h"
-#include "host/runtime/devices.h"
 #include "host/runtime/report.h"
 
 /* A bound with no sure gain may take this share of the method's time. */
@@ -25,8 +25,7 @@ static bool may_choose(const xd_job *job, const xd_plan *plan)
 static bool eliminates_in_lanes(const xd_job *job, const xd_plan *plan)
 {
     const xd_det_problem *problem = plan->problem;
-    return plan->chosen->name == XD_ELIMINATION && problem->order <= job->tuning->lanes_order &&
-           !xd_on_gpu(job);
+    return plan->chosen->name == XD_ELIMINATION && xd_det_takes_lanes(job, problem->order);
 }
 
 /* Screening: one elimination that looks for a short null vector or a small determinant. The lanes
@@ -101,7 +100,7 @@ exadet_status xd_take_first_residues(xd_job *job, const xd_plan *plan)
 {
     xd_det_problem *problem = plan->problem;
     problem->probed = count_first_residues(job, plan);
-    TRY(xd_distrust_gpu(job, problem));
+    TRY(xd_distrust_devices(&problem->residues));
     TRY(xd_eliminate_primes(job, problem, problem->probed));
     return xd_make_guess(problem);
 }
@@ -111,8 +110,7 @@ exadet_status xd_take_first_residues(xd_job *job, const xd_plan *plan)
 
 double xd_parity_worth(const xd_job *job, const xd_plan *plan)
 {
-    if (plan->chosen->name != XD_LIFTING || plan->first != XD_AUTO || plan->resumed ||
-        xd_on_gpu(job))
+    if (plan->chosen->name != XD_LIFTING || plan->first != XD_AUTO || plan->resumed)
         return 0;
     return plan->seconds -
            (1 - job->tuning->costs.cofactor_share) * xd_finishing_seconds(job, plan->problem, 0);
@@ -155,6 +153,6 @@ double xd_bound_seconds(const xd_job *job, const void *self)
 
 exadet_status xd_probe_bound(xd_job *job, const xd_plan *plan)
 {
-    TRY(xd_distrust_gpu(job, plan->problem));
+    TRY(xd_distrust_devices(&((xd_det_problem *)plan->problem)->residues));
     return xd_tighten_det_bounds(job, plan->problem);
 }

@@ -34,9 +34,19 @@ exadet_status xd_new_det_problem(xd_job *job, xd_arena *arena, xd_det_problem *p
                                              .matrix = matrix});
 }
 
-exadet_status xd_distrust_gpu(xd_job *job, xd_det_problem *problem)
+xd_routes xd_spent_by_lifting(const xd_job *job)
 {
-    return xd_on_gpu(job) ? xd_require_check(&problem->residues) : EXADET_OK;
+    return XD_ROUTE(SWEEPS) | XD_ROUTE(BLOCK_DIXON) | XD_ROUTE(WIDE_DIXON) |
+           (job->options->method == XD_LIFTING ? XD_ROUTE(KRYLOV) | XD_ROUTE(BAREISS) : 0);
+}
+
+double xd_finishing_seconds(const xd_job *job, const xd_det_problem *problem, double saved_bits)
+{
+    xd_det_problem supposed = *problem;
+    xd_plan plan = {problem->routes, problem->route_count, &supposed};
+    supposed.residues.held_bits += saved_bits;
+    plan.spent = xd_spent_by_lifting(job) | XD_ROUTE(NULL_VECTOR);
+    return xd_least_seconds(job, &plan);
 }
 
 exadet_status xd_tighten_det_bounds(xd_job *job, xd_det_problem *problem)

@@ -78,10 +78,9 @@ static exadet_status beats_dense(xd_job *job, bool *beats, sparse_problem *probl
                                  const xd_sparse_plan *plan)
 {
     *beats = plan->ordered;
-    if (!plan->ordered || problem->goal.most_seconds == INFINITY || xd_on_gpu(job))
+    if (!plan->ordered || problem->goal.most_seconds == INFINITY)
         return EXADET_OK;
-    xd_consider_gpu(job, plan->seconds);
-    if (xd_on_gpu(job))
+    if (xd_consider_gpu(job, plan->seconds))
         TRY(weigh_dense(job, problem));
     *beats = plan->seconds < problem->goal.most_seconds;
     return EXADET_OK;

@@ -5,8 +5,12 @@
 #include "host/base/arena.h"
 #include "host/base/job.h"
 
-/* rank_sparse.c: of a matrix that is held in either way. The prime may be NULL. */
+/* rank_plan.c: of a matrix that is held in either way. The prime may be NULL. */
 exadet_status xd_rank(xd_job *job, size_t *rank, const exadet_matrix *matrix, mpz_srcptr prime);
+
+/* rank_sparse.c: for a block whose minors are at most 2^bits, unless a dense method is faster. */
+exadet_status xd_sparse_rank(xd_job *job, size_t *rank, bool *is_answered,
+                             const exadet_matrix *matrix, double bits);
 
 /* Rows and columns in a sequence that starts with those of a nonsingular submatrix. */
 typedef struct {

@@ -8,6 +8,7 @@
 #include "host/arithmetic/integer/splitter.h"
 #include "host/base/matrix.h"
 #include "host/base/sparse.h"
+#include "host/runtime/planner.h"
 #include "host/runtime/report.h"
 
 static exadet_status add_summand(xd_job *job, xd_invariants *known, const exadet_matrix *matrix,
@@ -62,36 +63,61 @@ static exadet_status add_summands(xd_job *job, xd_invariants *known, const exade
     XD_ARENA(arena, job->context);
     xd_split sum;
     summands work = {matrix, known};
+    xd_stage(job, "structure");
     TRY(xd_split_matrix(job, &arena, &sum, matrix, XD_DIRECT_SUM));
     TRY(xd_new_integers(&arena, &work.entries, xd_min(sum.count, matrix->rows)));
     TRY(xd_visit_parts(job, &sum, add_part, &work));
     return xd_insert_diagonal(job, known, work.entries, work.count);
 }
 
-exadet_status xd_smith(xd_job *job, xd_arena *arena, xd_invariants *invariants,
-                       const exadet_matrix *matrix)
+typedef struct {
+    xd_invariants *invariants;
+    const exadet_matrix *matrix;
+} problem;
+
+static exadet_status by_unit_pivots(xd_job *job, void *self, bool *is_answered)
 {
-    XD_ARENA(scratch, job->context);
-    xd_markowitz units = {0};
+    XD_ARENA(arena, job->context);
+    const problem *work = self;
+    const exadet_matrix *matrix = work->matrix;
+    xd_invariants *invariants = work->invariants;
+    xd_markowitz units;
     mpz_ptr content;
-    TRY(xd_new_integers(&scratch, &content, 1));
-    TRY(xd_new_invariants(arena, invariants, matrix, xd_min(matrix->rows, matrix->cols)));
-    if (xd_suits_sparse(job, matrix)) {
-        xd_stage(job, "sparse");
-        xd_take_route(job, XD_BY_SPARSE);
-        TRY(xd_as_sparse(&scratch, &matrix, matrix));
-        TRY(xd_remove_content(&scratch, &matrix, content));
-        TRY(xd_eliminate_sparsely(
-            job, &scratch, &units, matrix,
-            (xd_markowitz_goal){.dense_lus = job->tuning->costs.exact_rest_lus}));
-        matrix = units.rest;
-    }
-    xd_stage(job, "structure");
+    if (!(*is_answered = xd_suits_sparse(job, matrix)))
+        return EXADET_OK;
+    xd_stage(job, "sparse");
+    TRY(xd_new_integers(&arena, &content, 1));
+    TRY(xd_as_sparse(&arena, &matrix, matrix));
+    TRY(xd_remove_content(&arena, &matrix, content));
+    TRY(xd_eliminate_sparsely(job, &arena, &units, matrix,
+                              (xd_markowitz_goal){.dense_lus = job->tuning->costs.exact_rest_lus}));
     xd_report_method(job, units.pivots ? XD_SPARSE : XD_STRUCTURE);
-    invariants->rank = 0;
-    TRY(add_summands(job, invariants, matrix));
+    TRY(add_summands(job, invariants, units.rest));
     invariants->rank += units.pivots;
     for (size_t i = 0; mpz_cmp_ui(content, 1) > 0 && i < invariants->rank; invariants->count = ++i)
         mpz_mul(&invariants->factors[i], &invariants->factors[i], content);
     return EXADET_OK;
+}
+
+static exadet_status by_summands(xd_job *job, void *self, bool *is_answered)
+{
+    const problem *work = self;
+    *is_answered = true;
+    xd_report_method(job, XD_STRUCTURE);
+    return add_summands(job, work->invariants, work->matrix);
+}
+
+/* Each summand then follows the table of smith_block.c. */
+static const xd_candidate ROUTES[] = {
+    {.route = XD_BY_SPARSE, .shortcut = by_unit_pivots},
+    {.route = XD_BY_BLOCKS, .shortcut = by_summands},
+};
+
+exadet_status xd_smith(xd_job *job, xd_arena *arena, xd_invariants *invariants,
+                       const exadet_matrix *matrix)
+{
+    problem work = {invariants, matrix};
+    TRY(xd_new_invariants(arena, invariants, matrix, xd_min(matrix->rows, matrix->cols)));
+    invariants->rank = 0;
+    return XD_TAKE_FIRST(job, ROUTES, &work);
 }
