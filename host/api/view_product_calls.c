@@ -35,6 +35,7 @@ static bool mul_in_words(const xd_view_call *call)
         for (size_t j = 0; j < cols; j++) {
             sums[j] = 0;
             for (size_t k = 0; k < depth; k++)
+                // NOLINTNEXTLINE(clang-analyzer-core.Undefined*): b has `depth` rows
                 sums[j] += a[i][k] * b[k][j];
         }
         for (size_t j = 0; j < cols; j++) {

@@ -253,12 +253,66 @@ static void multiply_block(const xd_product *product, product_scratch *scratch, 
     }
 }
 
+enum { CUT_ROW_COLS = 1024, CUT_ROW_GROUP = 4, CUT_ROW_RUN = 120 };
+
+/* Adds `count` rows of b, times the halves of their factors, to the two sums of each column. */
+ALWAYS_INLINE void add_row_multiples(vec (*sums)[2], const int32_t *factors, xd_block b,
+                                     size_t count)
+{
+    vec low[CUT_ROW_GROUP], high[CUT_ROW_GROUP];
+    for (size_t k = 0; k < count; k++) {
+        low[k] = vec_all((int16_t)factors[k]);
+        high[k] = (vec_all(factors[k]) - low[k]) * 0x1p-16;
+    }
+    for (size_t j = 0; j < b.cols; j += LANES, sums++) {
+        vec lows = (*sums)[0], highs = (*sums)[1];
+        UNROLL
+        for (size_t k = 0; k < count; k++) {
+            vec x = vec_load_some(xd_row(b, k) + j, b.cols - j);
+            lows = vec_fma(low[k], x, lows);
+            highs = vec_fma(high[k], x, highs);
+        }
+        (*sums)[0] = lows;
+        (*sums)[1] = highs;
+    }
+}
+
+/* For a single row of a it is cheaper to cut that, and to read b straight through. */
+static void multiply_cut_row(const xd_product *product, size_t col, size_t cols, vec (*sums)[2])
+{
+    modulus p = modulus_of(product->moduli[0]);
+    size_t depth = product->a.cols, vectors = xd_ceil_div(cols, LANES);
+    memset(sums, 0, vectors * sizeof *sums);
+    for (size_t k = 0; k < depth;) {
+        size_t end = xd_min(k + CUT_ROW_RUN, depth);
+        for (; k + CUT_ROW_GROUP <= end; k += CUT_ROW_GROUP)
+            add_row_multiples(sums, product->a.data + k,
+                              xd_window(product->b, k, col, CUT_ROW_GROUP, cols), CUT_ROW_GROUP);
+        for (; k < end; k++)
+            add_row_multiples(sums, product->a.data + k, xd_window(product->b, k, col, 1, cols), 1);
+        for (size_t v = 0; v < 2 * vectors; v++)
+            sums[v / 2][v % 2] = vec_reduce(sums[v / 2][v % 2], p);
+    }
+    for (size_t j = 0; j < cols; j += LANES, sums++) {
+        vec sum =
+            vec_fma((*sums)[1], vec_all(0x1p16), (*sums)[0]) * (product->subtract ? -1.0 : 1.0);
+        if (product->addend.data)
+            sum += vec_load_some(product->addend.data + col + j, cols - j);
+        vec_store_some(product->c.data + col + j, vec_reduce(sum, p), cols - j);
+    }
+}
+
 static void product_kernel(const xd_product *product, void *memory)
 {
     product_scratch *scratch = memory;
     size_t height = product->c.rows, length = product->a.cols;
     if (height == 0 || product->c.cols == 0)
         return;
+    if (height == 1 && product->moduli[0] >= LEAST_CUT_MODULUS) {
+        for (size_t col = 0; col < product->c.cols; col += CUT_ROW_COLS)
+            multiply_cut_row(product, col, xd_min(CUT_ROW_COLS, product->c.cols - col), memory);
+        return;
+    }
     size_t row_step = xd_round_up(xd_ceil_div(height, xd_ceil_div(height, BLOCK_ROWS)), TILE_ROWS);
     size_t most_depth = product->moduli[0] < LEAST_CUT_MODULUS ? BLOCK_DEPTH : BLOCK_DEPTH / 2;
     size_t blocks = xd_max(1, xd_ceil_div(length, most_depth));

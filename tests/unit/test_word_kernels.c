@@ -137,7 +137,7 @@ static void check_ints(xd_block c, xd_block a, xd_block b, uint32_t m, xd_room r
         size_t i = at / c.cols, j = at % c.cols;
         __int128 sum = (int64_t)xd_row(before, i)[j] - xd_row(c, i)[j];
         for (size_t k = 0; k < a.cols; k++)
-            sum += (int64_t)xd_row(a, i)[k] * xd_row(b, k)[j];
+            sum += (__int128)xd_row(a, i)[k] * xd_row(b, k)[j];
         wrong += sum % m != 0 || labs(xd_row(c, i)[j]) > ((int64_t)m + 1) / 2;
     }
     EXPECT(wrong == 0);
@@ -170,6 +170,8 @@ TEST(word_kernels, test_long_ints_at_their_limit)
             use_kernels(kernels_at(path), 1);
             check_ints(new_ints(9, 29, m, half), new_ints(9, 530, m, i % 3 == 2 ? both : half),
                        new_ints(530, 29, m, i % 3 ? cut : half), m, (xd_room){0});
+            check_ints(new_ints(1, 1030, m, half), new_ints(1, 243, m, cut),
+                       new_ints(243, 1030, m, half), m, (xd_room){0});
         }
 }
 

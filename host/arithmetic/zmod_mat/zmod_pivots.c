@@ -104,9 +104,12 @@ static bool search_words(xd_pivot_search *search, int32_t *found, xd_zmod_mat fa
     mp_limb_t det = *search->lu->det;
     pivots chosen;
     chosen.count = 0;
-    for (size_t i = 0; i < n; i++)
-        for (size_t j = 0; j < width + n; j++)
-            rows[i][j] = j < width ? xd_zmod_word(ring, panel, i, list[j]) : j == width + i;
+    for (size_t i = 0; i < n; i++) {
+        for (size_t j = 0; j < width; j++)
+            rows[i][j] = xd_zmod_word(ring, panel, i, list[j]);
+        for (size_t j = 0; j < n; j++)
+            rows[i][width + j] = i == j;
+    }
     for (size_t j = 0; j < width && chosen.count < n; j++)
         for (size_t i = 0; i < n; i++) {
             if (used >> i & 1 || rows[i][j] == 0)
