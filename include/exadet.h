@@ -66,7 +66,10 @@ typedef enum {
     EXADET_CAUSE_OVERFLOW = 8      /* a result does not fit the type of its view */
 } exadet_cause;
 
+/* These two tell of the last failure, as the message does. A call that succeeds leaves them. The
+ * index is that of the matrix which failed in a stack, or SIZE_MAX. */
 EXADET_API exadet_cause exadet_last_cause(const exadet_context *context);
+EXADET_API size_t exadet_last_index(const exadet_context *context);
 
 /* Options. They change the time that an answer takes, never a proved answer. ------------------ */
 
@@ -235,11 +238,20 @@ typedef struct {
     exadet_type type;
     size_t rows, columns;
     ptrdiff_t row_stride, column_stride, matrix_stride;
+
+    /* The data may be a GPU's, of any type but GMP's. A call then waits for the work that `stream`,
+     * a cudaStream_t, has queued. Its results are complete when it returns. */
+    int is_on_gpu;
+    void *stream;
 } exadet_view;
 
 /* The view of a C array [count][rows][columns]. Change its strides for any other layout. */
 EXADET_API exadet_view exadet_view_of(const void *data, exadet_type type, size_t rows,
                                       size_t columns);
+
+/* Copies `count` matrices between the host and a GPU. The views have one type and shape. */
+EXADET_CHECKED exadet_status exadet_view_copy(exadet_context *context, exadet_view to,
+                                              exadet_view from, size_t count);
 
 /* Copies all the entries into a view of the same shape, whose mpz_t or mpq_t are initialised.
  * Unless `denominator` is NULL, that receives their least common one, and the view their
@@ -377,8 +389,10 @@ EXADET_CHECKED exadet_status exadet_hermite(exadet_context *context, exadet_matr
  * may hold any values, and one with a matrix_stride of 0 serves for all. Results are written as by
  * exadet_matrix_export, and residues are in [0, modulus).
  *
- * A result may be the very same view as an operand, and must not overlap one otherwise. After a
- * failure, the message names the first matrix that failed, and any other results may have been set.
+ * A single result may overlap the operands. In a stack it may be the very same view as one, and
+ * must not overlap one otherwise. A stack stops at the first matrix that fails, which
+ * exadet_last_index gives. The results before that one are set, unless they are a GPU's, and later
+ * ones may be.
  */
 
 EXADET_CHECKED exadet_status exadet_view_mul(exadet_context *context, exadet_view product,
@@ -407,7 +421,7 @@ EXADET_CHECKED exadet_status exadet_view_rref(exadet_context *context, exadet_vi
                                               size_t count);
 
 /* These write only the first `nullity` rows, or the first degree + 1 columns of one row. A view
- * with too few is EXADET_CAUSE_SHAPE, and the size is set all the same. */
+ * with too few is EXADET_CAUSE_SHAPE, and that matrix's size is set all the same. */
 EXADET_CHECKED exadet_status exadet_view_nullspace(exadet_context *context, exadet_view basis,
                                                    size_t *nullities, exadet_view a,
                                                    uint64_t modulus, size_t count);

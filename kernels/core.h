@@ -369,7 +369,7 @@ xd_core *xd_team_open(const xd_kernels *kernels, size_t threads, xd_watch *watch
 void xd_team_close(xd_core *core);
 bool xd_team_has_started(const xd_core *core);
 
-/* Runs task(shared, i, ...) for each i < count, in any order, and waits for them all. */
+/* Runs task(shared, i, ...) for each i < count, and waits for them all. They start in order. */
 void xd_parallel(const xd_core *core, size_t count, xd_task *task, void *shared);
 
 /* The same, but on this thread alone where the tasks are too short to repay waking the others. */

@@ -8,6 +8,7 @@
 #define EXADET_DEVICE_H
 
 #include "exadet.h"
+#include "kernels/array.h"
 #include "kernels/core.h"
 
 enum { XD_MAX_DEVICES = 16, XD_MESSAGE_SIZE = 512, XD_NO_UNIT = -2 };
@@ -76,11 +77,65 @@ static inline xd_batch xd_restack(xd_batch batch, size_t count)
 }
 
 /* c = a * b, or c -= a * b, on XD_ROWS windows. c and b start at the same column of their batches.
- * They may be the same rows if nothing is subtracted and there are at most `panel_rows`. */
+ * They may be the same rows if nothing is subtracted and there are at most `panel_rows`.
+ *
+ * A GPU also takes one `modulus` for all the planes, in place of the list. Their width is then the
+ * least that holds modulus - 1, c may start anywhere, and XD_WORD_ROWS rows may be the same. */
 typedef struct {
     xd_batch c, a, b;
     bool subtract;
+    uint64_t modulus;
 } xd_update;
+
+enum { XD_WORD_ROWS = 128, XD_LISTED_COLUMNS = 256 };
+
+/* For a GPU's batch. */
+static inline xd_array xd_array_of(xd_batch batch)
+{
+    return (xd_array){.data = batch.data,
+                      .plane_step = (int64_t)batch.plane_bytes,
+                      .row_step = (int64_t)batch.row_bytes,
+                      .col_step = 1,
+                      .byte_step = (int64_t)(batch.row_bytes / batch.width),
+                      .width = (uint32_t)batch.width,
+                      .kind = XD_ARRAY_RESIDUES};
+}
+
+static inline xd_array xd_array_from(xd_array array, size_t plane, size_t row, size_t col)
+{
+    if (array.data)
+        array.data += (int64_t)plane * array.plane_step + (int64_t)row * array.row_step +
+                      (int64_t)col * array.col_step;
+    return array;
+}
+
+static inline xd_array xd_transposed_array(xd_array array)
+{
+    int64_t row_step = array.row_step;
+    array.row_step = array.col_step;
+    array.col_step = row_step;
+    return array;
+}
+
+/* to = from or -from, as residues in [0, modulus). With a modulus of 0, integers keep their bits.
+ * The two are the same entries, or do not overlap. */
+typedef struct {
+    xd_array to, from;
+    size_t count, rows, cols;
+    uint64_t modulus;
+    bool negates;
+
+    /* Unless it stays within the card, the host's side is what `stage` has just given, with no
+     * gaps. What comes down is there from the next `wait` until the next operation. */
+    enum { XD_WITHIN, XD_UPWARDS, XD_DOWNWARDS } travel;
+    const size_t *columns; /* NULL, or on the way down those to take: up to XD_LISTED_COLUMNS */
+} xd_conversion;
+
+/* What the time of some work modulo a word depends on: counts of multiply-adds, of entries that
+ * products write and read, of those that cross the bus, and of calls. */
+typedef struct {
+    double products, results, operands, transfers, steps;
+} xd_word_load;
 
 /* Dixon's lifting for A x = r, and at once for y A = s if there are two sides, as both read the
  * same entries. All digits are in base p and in (-p/2, p/2); p / 2 is a compact entry, p > 2^12,
@@ -175,6 +230,22 @@ typedef struct {
     void (*upload_cells)(xd_device *device, xd_batch to, const void *from, size_t cell_bytes,
                          size_t stride);
 
+    /* Pinned memory for one conversion, of at most `stage_bytes`; NULL after a failure. */
+    void *(*stage)(xd_device *device, size_t bytes);
+    void (*convert)(xd_device *device, const xd_conversion *work);
+
+    /* Exchanges the columns pairs[2 k] and pairs[2 k + 1] of residues, for each k in turn. */
+    void (*exchange_pairs)(xd_device *device, xd_array array, size_t rows, const size_t *pairs,
+                           size_t count);
+
+    /* sums = mat * vectors^T, by kernels that share nothing with `update`. One plane of vectors may
+     * serve all the others. */
+    void (*weigh)(xd_device *device, xd_batch sums, xd_batch mat, xd_batch vectors,
+                  uint64_t modulus);
+
+    /* Later work waits for what the caller has queued on its own stream. */
+    void (*follow_stream)(xd_device *device, void *stream);
+
     void (*clear_gram)(xd_device *device, xd_batch gram);
 
     /* gram += C C^T with no rounding, for one narrow plane C. The sums stay below 2^53. */
@@ -198,6 +269,7 @@ typedef struct {
     double (*gram_seconds)(const xd_device *device, size_t order, size_t width);
     double (*recurrence_seconds)(const xd_device *device, xd_recurrence_shape shape, size_t count);
     double (*elimination_seconds)(const xd_device *device, xd_elimination_shape shape);
+    double (*word_seconds)(const xd_device *device, xd_word_load load, size_t width);
     double (*copy_seconds)(const xd_device *device, const xd_device *owner, double bytes);
     double (*transfer_seconds)(const xd_device *device, double bytes); /* from or to the host */
 } xd_gpu_ops;
@@ -282,6 +354,8 @@ typedef struct {
 struct xd_device {
     const xd_device_ops *ops;
     const xd_gpu_ops *gpu;         /* NULL for the CPU */
+    int ordinal;                   /* of a GPU */
+    size_t stage_bytes;            /* the most that `stage` gives */
     size_t panel_rows;             /* the most that `find_pivots` takes */
     size_t wave;                   /* planes that fill a GPU, where each has one block of threads */
     size_t free_bytes;             /* what can still be allocated, as far as the device knows */

@@ -5,7 +5,7 @@
 #include "kernels/device.h"
 
 /* Raise it with any change to this file or to device.h. */
-enum { XD_PLUGIN_VERSION = 8 };
+enum { XD_PLUGIN_VERSION = 9 };
 
 /* A `message` has XD_MESSAGE_SIZE bytes, and receives the cause of a failure. */
 typedef struct {
@@ -14,6 +14,8 @@ typedef struct {
     exadet_status (*count)(int *devices, char *message);
     /* On success the message describes the device. A card that is full is EXADET_ERROR_MEMORY. */
     exadet_status (*open)(int ordinal, xd_device **device, char *message);
+    /* The card that holds this memory. Any other address is EXADET_ERROR_ARGUMENT. */
+    exadet_status (*locate)(const void *address, int *ordinal, char *message);
 } xd_plugin;
 
 /* The one symbol that the CUDA plug-in exports. */

@@ -13,6 +13,16 @@ typedef struct {
     exadet_matrix **result;
 } invocation;
 
+/* Says which of two matrices has the denominator that is no unit. */
+static exadet_status name_operand(xd_arena *arena, const xd_call *call)
+{
+    const exadet_matrix *residues;
+    exadet_context *context = arena->context;
+    bool is_second = xd_as_residues(arena, &residues, call->a, call->modulus, false) == EXADET_OK;
+    return XD_FAIL_WITH(context, EXADET_CAUSE_DENOMINATOR, EXADET_ERROR_INPUT,
+                        "in the %s matrix, %s", is_second ? "second" : "first", context->message);
+}
+
 static exadet_status call_job(xd_job *job, void *arguments)
 {
     XD_ARENA(arena, job->context);
@@ -30,6 +40,9 @@ static exadet_status call_job(xd_job *job, void *arguments)
     if (status == EXADET_OK)
         status = call.body(job, &arena, &call, &result);
     job->options = &job->context->options;
+    if (status == EXADET_ERROR_INPUT && job->context->cause == EXADET_CAUSE_DENOMINATOR && call.b &&
+        call.modulus)
+        return name_operand(&arena, &call);
     TRY(status);
     TRY(xd_poll(job));
     return xd_hand_over(job->context, wanted->result, result);
@@ -49,6 +62,16 @@ exadet_status xd_require_product(exadet_context *context, size_t a_rows, size_t 
     return XD_FAIL_WITH(context, EXADET_CAUSE_SHAPE, EXADET_ERROR_INPUT,
                         "a %zu x %zu matrix cannot be multiplied by a %zu x %zu one", a_rows,
                         a_cols, b_rows, b_cols);
+}
+
+exadet_view xd_view_of_sides(exadet_view b, size_t equations)
+{
+    if (b.rows == 1 && b.columns == equations) {
+        b.rows = equations;
+        b.columns = 1;
+        b.row_stride = b.column_stride;
+    }
+    return b;
 }
 
 exadet_status xd_require_sides_of(exadet_context *context, size_t order, size_t rows, size_t cols)

@@ -37,6 +37,9 @@ exadet_status xd_call_operand(xd_arena *arena, const exadet_matrix **result, mpz
 /* These refuse shapes that do not agree, and a modulus that is no prime. */
 exadet_status xd_require_product(exadet_context *context, size_t a_rows, size_t a_cols,
                                  size_t b_rows, size_t b_cols);
+/* One row with an entry for each equation is taken as a column. */
+exadet_view xd_view_of_sides(exadet_view b, size_t equations);
+
 exadet_status xd_require_sides_of(exadet_context *context, size_t order, size_t rows, size_t cols);
 exadet_status xd_refuse_composite(exadet_context *context, const char *operation);
 

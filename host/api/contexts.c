@@ -65,6 +65,11 @@ const char *exadet_message(const exadet_context *context)
     return context ? context->message : "there is no context";
 }
 
+size_t exadet_last_index(const exadet_context *context)
+{
+    return context->failed_place - 1;
+}
+
 exadet_cause exadet_last_cause(const exadet_context *context)
 {
     return context ? context->cause : EXADET_CAUSE_OTHER;

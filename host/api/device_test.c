@@ -4,8 +4,14 @@
 
 #include <math.h>
 
+#include "host/api/gpu_views.h"
 #include "host/arithmetic/modular/rns_matrix.h"
+#include "host/arithmetic/zmod_mat/zmod_gpu.h"
+#include "host/arithmetic/zmod_mat/zmod_lu.h"
+#include "host/arithmetic/zmod_mat/zmod_whole.h"
+#include "host/base/matrix.h"
 #include "host/base/random.h"
+#include "host/base/random_matrix.h"
 #include "host/runtime/devices.h"
 #include "kernels/scalar.h"
 
@@ -126,9 +132,35 @@ static exadet_status test_extension(xd_job *job, size_t rows, size_t cols)
                  : XD_FAIL(job->context, EXADET_ERROR_DEVICE, "base extension is wrong");
 }
 
+/* Products and eliminations on a card check themselves. The zeros make for exchanges of columns. */
+static exadet_status test_words(xd_job *job, size_t order, mp_limb_t prime)
+{
+    XD_ARENA(arena, job->context);
+    exadet_matrix *matrix;
+    xd_zmod ring;
+    xd_zmod_mat on_host, a, square;
+    mpz_t modulus;
+    TRY(xd_new_random_matrix(job, &arena, &matrix, order, order, 62));
+    TRY(xd_new_card_ring(job, &arena, &ring, mpz_roinit_n(modulus, &prime, 1)));
+    TRY(xd_allocate_zmod_mat(&ring, &arena, &on_host, order, order));
+    xd_zmod_load(&ring, on_host, matrix);
+    TRY(xd_send_to_card(&ring, &arena, &a, on_host));
+    TRY(xd_zmod_power(&ring, &arena, &square, a, mpz_roinit_n((mpz_t){{0}}, &(mp_limb_t){2}, 1)));
+    for (size_t j = 0; j < order; j++)
+        for (size_t i = 0; i < order; i++)
+            if (i + j + 1 < order)
+                xd_zmod_set_word(&ring, on_host, i, j, 0);
+    TRY(xd_zmod_upload(&ring, xd_array_of(a), on_host));
+    return xd_zmod_rref(&ring, &arena, &(xd_zmod_lu){XD_FOR_FORM}, a);
+}
+
 exadet_status xd_test_device(xd_job *job, bool thorough)
 {
     for (size_t i = 0; i < (thorough ? sizeof SHAPES / sizeof *SHAPES : QUICK_SHAPES); i++)
         TRY(test_product(job, SHAPES[i].count, SHAPES[i].rows, SHAPES[i].depth, SHAPES[i].cols));
+    if (thorough && job->devices[0]->gpu) {
+        TRY(test_words(job, 150, 251));
+        TRY(test_words(job, 150, 18446744073709551557ULL));
+    }
     return thorough ? test_extension(job, 700, 1001) : test_extension(job, 9, 131);
 }

@@ -1,4 +1,5 @@
 /* The calls that make a matrix from a caller's data, and that read its entries. */
+#include "host/api/gpu_views.h"
 #include "host/base/arrays.h"
 #include "host/base/budget.h"
 #include "host/base/polynomials.h"
@@ -96,10 +97,14 @@ exadet_status exadet_matrix_fraction(exadet_context *context, mpq_t entry,
 exadet_status exadet_matrix_export(exadet_context *context, exadet_view to, mpz_ptr denominator,
                                    const exadet_matrix *matrix)
 {
-    TRY(xd_require(context, matrix, 0, "exadet_matrix_export"));
+    TRY(xd_require(context, matrix, 0, "an array of numbers"));
     TRY(xd_require_view(context, &to, 1, true, "the result"));
     TRY(xd_require_shape(context, &to, matrix->rows, matrix->cols));
-    return xd_export(context, &to, denominator, matrix);
+    XD_ARENA(arena, context);
+    exadet_view copy;
+    TRY(xd_view_on_host(&arena, &copy, to, 1));
+    TRY(xd_export(context, &copy, denominator, matrix));
+    return xd_return_view(context, to, copy, 1);
 }
 
 exadet_status exadet_matrix_from_terms(exadet_context *context, exadet_matrix **matrix,

@@ -97,7 +97,7 @@ static exadet_status minpoly_body(xd_job *job, xd_arena *arena, const xd_call *c
 exadet_status exadet_minpoly(exadet_context *context, exadet_matrix **coefficients,
                              const exadet_matrix *matrix, mpz_srcptr modulus)
 {
-    xd_call call = {.name = "minpoly",
+    xd_call call = {.name = modulus ? "minpoly with a modulus" : "minpoly",
                     .body = minpoly_body,
                     .a = matrix,
                     .modulus = modulus,

@@ -4,8 +4,10 @@
 #include <string.h>
 
 #include "host/api/call.h"
+#include "host/api/gpu_views.h"
 #include "host/api/run.h"
 #include "host/arithmetic/zmod/zmod.h"
+#include "host/arithmetic/zmod_mat/zmod_kept.h"
 #include "host/base/budget.h"
 #include "host/base/transform.h"
 #include "host/base/views.h"
@@ -17,9 +19,7 @@ struct exadet_solver {
     size_t order;
     mpz_t modulus; /* 0 for none */
 
-    /* Modulo M > 1: the transpose of the inverse, as a few rows times a matrix is the faster
-     * product. It is in the form that the CPU gives it. */
-    xd_zmod_mat transpose;
+    xd_kept_matrix residues; /* the inverse, modulo M > 1 */
 
     /* Otherwise the matrix is `integers` over `denominator`. */
     exadet_matrix *integers;
@@ -33,7 +33,7 @@ void exadet_solver_destroy(exadet_solver *solver)
         return;
     mpz_clears(solver->modulus, solver->denominator, NULL);
     exadet_matrix_destroy(solver->integers);
-    free(solver->transpose.data);
+    xd_release_matrix(&solver->residues);
     free(solver->inverse.entries);
     free(solver);
 }
@@ -48,14 +48,6 @@ static mpz_srcptr modulus_of(const exadet_solver *solver)
     return mpz_sgn(solver->modulus) ? solver->modulus : NULL;
 }
 
-static exadet_status allocate_kept(exadet_context *context, void *pointer, size_t bytes)
-{
-    TRY(xd_require_memory(context, (double)bytes));
-    void *memory = xd_allocate_aligned(bytes);
-    memcpy(pointer, &memory, sizeof memory);
-    return memory ? EXADET_OK : xd_out_of_memory(context, (double)bytes);
-}
-
 static exadet_status keep_residues(xd_job *job, xd_arena *arena, exadet_solver *solver,
                                    const exadet_matrix *inverse)
 {
@@ -63,11 +55,7 @@ static exadet_status keep_residues(xd_job *job, xd_arena *arena, exadet_solver *
     xd_zmod ring;
     xd_zmod_mat mat;
     TRY(xd_open_zmod_mat(&on_host, arena, &ring, &mat, inverse, 0, solver->modulus));
-    solver->transpose = xd_zmod_shape(&ring, solver->order, solver->order);
-    TRY(allocate_kept(job->context, &solver->transpose.data, solver->transpose.plane_bytes));
-    memset(solver->transpose.data, 0, solver->transpose.plane_bytes);
-    xd_zmod_transpose(&ring, solver->transpose, mat);
-    return EXADET_OK;
+    return xd_keep_matrix(&ring, &solver->residues, mat);
 }
 
 static exadet_status keep_integers(xd_job *job, xd_arena *arena, exadet_solver *solver,
@@ -84,8 +72,11 @@ static exadet_status keep_integers(xd_job *job, xd_arena *arena, exadet_solver *
         return xd_refuse_singular(job, NULL, NULL, false);
     if (inverse.entries) {
         solver->inverse = (xd_inverse){.prime = inverse.prime, .rank = n, .det = inverse.det};
-        TRY(allocate_kept(job->context, &solver->inverse.entries, n * n * sizeof(int32_t)));
-        memcpy(solver->inverse.entries, inverse.entries, n * n * sizeof(int32_t));
+        size_t bytes = n * n * sizeof *inverse.entries;
+        TRY(xd_require_memory(job->context, (double)bytes));
+        if (!(solver->inverse.entries = xd_allocate_aligned(bytes)))
+            return xd_out_of_memory(job->context, (double)bytes);
+        memcpy(solver->inverse.entries, inverse.entries, bytes);
     }
     TRY(xd_new_submatrix(arena, &copy, integers, NULL, n, NULL, n));
     return xd_hand_over(job->context, &solver->integers, copy);
@@ -132,19 +123,12 @@ exadet_status exadet_solver_create(exadet_context *context, exadet_solver **solv
 }
 
 /* Replaces the sides with the solution. */
-static exadet_status apply_inverse(xd_zmod *ring, xd_arena *arena, const exadet_solver *solver,
-                                   xd_zmod_mat sides)
+static exadet_status apply_inverse(xd_zmod *ring, const exadet_solver *solver, xd_zmod_mat sides)
 {
-    xd_zmod_mat rows, product;
     xd_stage(ring->job, "product");
     xd_take_route(ring->job, XD_BY_INVERSE);
     xd_report_method(ring->job, XD_PRODUCT);
-    TRY(xd_allocate_zmod_mat(ring, arena, &rows, sides.cols, sides.rows));
-    TRY(xd_allocate_zmod_mat(ring, arena, &product, sides.cols, sides.rows));
-    xd_zmod_transpose(ring, rows, sides);
-    xd_zmod_multiply(ring, product, rows, solver->transpose);
-    xd_zmod_transpose(ring, sides, product);
-    return EXADET_OK;
+    return xd_apply_kept(ring, &solver->residues, sides);
 }
 
 static exadet_status solve_body(xd_job *job, xd_arena *arena, const xd_call *call,
@@ -153,7 +137,6 @@ static exadet_status solve_body(xd_job *job, xd_arena *arena, const xd_call *cal
     const exadet_solver *solver = call->extra;
     exadet_matrix column;
     const exadet_matrix *b = &column;
-    xd_job on_host = xd_job_on_host(job);
     xd_zmod ring;
     xd_zmod_mat sides;
     TRY(xd_as_sides(job->context, &column, call->a, solver->order));
@@ -163,10 +146,10 @@ static exadet_status solve_body(xd_job *job, xd_arena *arena, const xd_call *cal
     if (!is_modular(solver))
         return xd_new_matrix(arena, result, b->rows, b->cols);
     TRY(xd_as_residues(arena, &b, b, solver->modulus, false));
-    TRY(xd_new_zmod(&on_host, arena, &ring, solver->modulus, solver->order));
+    TRY(xd_new_zmod(job, arena, &ring, solver->modulus, solver->order));
     TRY(xd_allocate_zmod_mat(&ring, arena, &sides, b->rows, b->cols));
     xd_zmod_load(&ring, sides, b);
-    TRY(apply_inverse(&ring, arena, solver, sides));
+    TRY(apply_inverse(&ring, solver, sides));
     return xd_zmod_store(&ring, arena, result, sides);
 }
 
@@ -194,35 +177,62 @@ static exadet_status view_job(xd_job *job, void *arguments)
 {
     XD_ARENA(arena, job->context);
     const view_request *wanted = arguments;
-    xd_job on_host = xd_job_on_host(job);
+    exadet_view b = wanted->b;
     xd_zmod ring;
     xd_zmod_mat sides;
-    TRY(xd_new_zmod(&on_host, &arena, &ring, wanted->solver->modulus, wanted->b.rows));
-    TRY(xd_allocate_zmod_mat(&ring, &arena, &sides, wanted->b.rows, wanted->b.columns));
-    xd_zmod_load_view(&ring, sides, &wanted->b);
-    TRY(apply_inverse(&ring, &arena, wanted->solver, sides));
+    if (b.is_on_gpu) {
+        TRY(xd_new_card_ring(job, &arena, &ring, wanted->solver->modulus));
+        TRY(xd_new_card_mat(&ring, &arena, &sides, 1, b.rows, b.columns));
+    } else {
+        TRY(xd_new_zmod(job, &arena, &ring, wanted->solver->modulus, b.rows));
+        TRY(xd_allocate_zmod_mat(&ring, &arena, &sides, b.rows, b.columns));
+    }
+    xd_zmod_load_view(&ring, sides, &b);
+    TRY(apply_inverse(&ring, wanted->solver, sides));
     return xd_zmod_store_view(&ring, &wanted->solution, sides);
+}
+
+static bool is_modulo_word(const exadet_solver *solver)
+{
+    return is_modular(solver) && mpz_size(solver->modulus) == 1;
+}
+
+static exadet_status solve_on_host(exadet_context *context, view_request *wanted)
+{
+    exadet_view b = wanted->b;
+    exadet_matrix *sides, *found;
+    if (is_modulo_word(wanted->solver) && xd_is_word_type(b.type))
+        return xd_run_operation(context, (xd_terms){"a solver", XD_SOLVING_METHODS}, view_job,
+                                wanted);
+    TRY(exadet_matrix_from_array(context, &sides, b.rows, b.columns, b.type, b.data, b.row_stride,
+                                 b.column_stride));
+    exadet_status status = exadet_solver_solve(context, &found, wanted->solver, sides);
+    if (status == EXADET_OK)
+        status = xd_export(context, &wanted->solution, NULL, found);
+    exadet_matrix_destroy(found);
+    exadet_matrix_destroy(sides);
+    return status;
 }
 
 exadet_status exadet_solver_solve_view(exadet_context *context, exadet_view solution,
                                        const exadet_solver *solver, exadet_view b)
 {
-    exadet_matrix *sides, *found;
+    XD_ARENA(arena, context);
     if (!solver)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the solver is NULL");
+    b = xd_view_of_sides(b, solver->order);
+    view_request wanted = {solver, solution, b};
     TRY(xd_require_view(context, &b, 1, false, "the right-hand side"));
     TRY(xd_require_view(context, &solution, 1, true, "the result"));
     TRY(xd_require_sides_of(context, solver->order, b.rows, b.columns));
     TRY(xd_require_shape(context, &solution, b.rows, b.columns));
-    if (is_modular(solver) && mpz_size(solver->modulus) == 1 && xd_is_word_type(b.type))
-        return xd_run_operation(context, (xd_terms){"a solver", XD_SOLVING_METHODS}, view_job,
-                                &(view_request){solver, solution, b});
-    TRY(exadet_matrix_from_array(context, &sides, b.rows, b.columns, b.type, b.data, b.row_stride,
-                                 b.column_stride));
-    exadet_status status = exadet_solver_solve(context, &found, solver, sides);
-    if (status == EXADET_OK)
-        status = xd_export(context, &solution, NULL, found);
-    exadet_matrix_destroy(found);
-    exadet_matrix_destroy(sides);
-    return status;
+    if (is_modulo_word(solver) && xd_card_can_read(&b) &&
+        context->options.device.kind != XD_ON_CPU &&
+        xd_card_can_write(&solution, mpz_get_ui(solver->modulus)))
+        return xd_run_at_views(context, (exadet_view[XD_MOST_VIEWS]){solution, b}, view_job,
+                               &wanted);
+    TRY(xd_view_on_host(&arena, &wanted.solution, solution, 1));
+    TRY(xd_view_on_host(&arena, &wanted.b, b, 1));
+    TRY(solve_on_host(context, &wanted));
+    return xd_return_view(context, solution, wanted.solution, 1);
 }

@@ -140,6 +140,8 @@ exadet_status xd_fail_in_stack(exadet_context *context, const exadet_context *fa
                                exadet_status status, size_t index)
 {
     exadet_cause cause = failed->cause;
-    return XD_FAIL_WITH(context, cause, status, "at index %zu of the stack, %s", index,
-                        failed->message);
+    xd_set_message(context, "at index %zu of the stack, %s", index, failed->message);
+    context->cause = cause;
+    context->failed_place = index + 1;
+    return status;
 }

@@ -3,9 +3,11 @@
 #include <limits.h>
 
 #include "host/api/call.h"
+#include "host/api/gpu_views.h"
 #include "host/api/run.h"
 #include "host/api/stack.h"
 #include "host/base/primes.h"
+#include "host/runtime/devices.h"
 #include "host/runtime/report.h"
 
 typedef struct {
@@ -61,14 +63,6 @@ static exadet_status run_on_matrices(exadet_context *context, const xd_view_call
     return status;
 }
 
-static bool takes_residues(const exadet_context *context, const xd_view_call *call)
-{
-    xd_method method = context->options.method;
-    return call->modulus > 1 && xd_is_word_type(call->a.type) &&
-           (!call->has_b || xd_is_word_type(call->b.type)) &&
-           (method == XD_AUTO || (method == XD_ELIMINATION && !call->operation->is_product));
-}
-
 static exadet_status run_some(exadet_context *context, const void *self, size_t *next, size_t end)
 {
     const xd_view_call *call = self;
@@ -76,7 +70,7 @@ static exadet_status run_some(exadet_context *context, const void *self, size_t 
     bool tries_words = call->operation->in_words && call->modulus == 0 && call->count > 1 &&
                        context->options.method == XD_AUTO;
     for (; *next < end; ++*next) {
-        if (takes_residues(context, call))
+        if (xd_takes_residues(context, call))
             TRY(xd_run_operation(context, terms, residue_job, &(residue_run){call, next, end}));
         if (*next == end)
             break;
@@ -93,16 +87,19 @@ static exadet_status stack_job(xd_job *job, void *arguments)
     const xd_view_call *call = arguments;
     size_t order = xd_max(xd_max(call->a.rows, call->a.columns), call->b.columns);
     double macs = (double)(call->a.rows * call->a.columns * order) + START_MACS;
-    bool is_modular = takes_residues(job->context, call);
+    bool is_modular = xd_takes_residues(job->context, call);
     xd_report_method(job, call->operation->is_product ? XD_PRODUCT : XD_ELIMINATION);
-    return xd_share_stack(
-        job, &(xd_stack_work){.count = call->count,
-                              .order = order,
-                              .seconds = (double)call->count * macs * (is_modular ? 1 : LONG_GAIN) /
-                                         job->core->kernels->rate / (double)job->core->threads,
-                              .is_watched = !is_modular || order > XD_STACK_ORDER,
-                              .task = run_some,
-                              .self = call});
+    double seconds = (double)call->count * macs * (is_modular ? 1 : LONG_GAIN) /
+                     job->core->kernels->rate / (double)job->core->threads;
+    if (is_modular &&
+        order >= job->tuning->batch_order) /* no one matrix may repay opening a card */
+        xd_borrow_gpu(job, seconds);
+    return xd_share_stack(job, &(xd_stack_work){.count = call->count,
+                                                .order = order,
+                                                .seconds = seconds,
+                                                .is_watched = !is_modular || order > XD_STACK_ORDER,
+                                                .task = run_some,
+                                                .self = call});
 }
 
 /* A host calls again and again with one modulus, and a test takes longer than a small matrix. */
@@ -124,6 +121,33 @@ exadet_status xd_check_views(exadet_context *context, const xd_view_call *call)
                       operation->needs_square ? XD_ONLY_SQUARE : 0, operation->name);
 }
 
+static exadet_status run_on_host(exadet_context *context, xd_view_call *call)
+{
+    if (call->count == 1)
+        return run_some(context, call, &(size_t){0}, 1);
+    return xd_run_operation(context, (xd_terms){"a stack", UINT_MAX}, stack_job, call);
+}
+
+/* A result comes down too, as an operation may leave some of it as it is. */
+static exadet_status run_with_gpu_views(exadet_context *context, const xd_view_call *call)
+{
+    XD_ARENA(arena, context);
+    xd_view_call copy = *call;
+    bool stays = xd_stays_on_card(context, call);
+    if (stays && !call->operation->gives_number)
+        return xd_run_at_views(context, (exadet_view[]){call->result, call->a, call->b},
+                               xd_card_job, &copy);
+    TRY(xd_view_on_host(&arena, &copy.result, call->result, call->count));
+    if (stays) {
+        TRY(xd_run_at_views(context, (exadet_view[XD_MOST_VIEWS]){call->a}, xd_card_job, &copy));
+    } else {
+        TRY(xd_view_on_host(&arena, &copy.a, call->a, call->count));
+        TRY(xd_view_on_host(&arena, &copy.b, call->b, call->count));
+        TRY(run_on_host(context, &copy));
+    }
+    return xd_return_view(context, call->result, copy.result, call->count);
+}
+
 exadet_status xd_call_on_views(exadet_context *context, xd_view_call *call,
                                xd_shape_check *check_shapes)
 {
@@ -133,9 +157,7 @@ exadet_status xd_call_on_views(exadet_context *context, xd_view_call *call,
     call->is_prime = call->modulus && !operation->is_product && is_prime(context, call->modulus);
     if (call->modulus && operation->needs_prime && !call->is_prime)
         return xd_refuse_composite(context, operation->name);
-    if (call->count == 1)
-        return run_some(context, call, &(size_t){0}, 1);
-    return xd_run_operation(context, (xd_terms){"a stack", UINT_MAX}, stack_job, call);
+    return xd_has_gpu_views(call) ? run_with_gpu_views(context, call) : run_on_host(context, call);
 }
 
 exadet_status xd_has_shape_of_a(exadet_context *context, const xd_view_call *call)

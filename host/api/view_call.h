@@ -2,7 +2,9 @@
  *
  * - in the vector lanes, for small ones modulo up to 32 bits, or in words with no modulus;
  * - as residues, for machine integers modulo a word;
- * - as an exadet_matrix, through the public call of the same name. */
+ * - as an exadet_matrix, through the public call of the same name.
+ *
+ * Views on a GPU take the second way there if they can, and otherwise come to the host. */
 #ifndef EXADET_VIEW_CALL_H
 #define EXADET_VIEW_CALL_H
 
@@ -14,7 +16,7 @@ typedef struct xd_view_call xd_view_call;
 typedef struct {
     xd_stack stack;
     int32_t *dets;
-    const int32_t *results; /* at first stack.c */
+    const int32_t *results; /* the stack's `c`, unless an operation changes it */
     bool needs_unit_dets;   /* a matrix whose det is given as 0 is left to the next way */
 } xd_lane_group;
 
@@ -31,6 +33,8 @@ typedef struct {
     bool is_product;        /* and no elimination */
     bool is_augmented;      /* the residues of a get as many more columns as the result has */
     bool has_sparse_routes; /* so a large matrix that is mostly zeros takes the last way */
+    bool works_on_card;     /* `as_residues` does, for a prime or a product */
+    bool gives_number;      /* and writes it on the host, or has only sizes */
     void (*in_lanes)(const xd_core *core, const xd_view_call *call, xd_lane_group *group);
     bool (*in_words)(const xd_view_call *call); /* for one matrix; false if that is too large */
     xd_residue_way *as_residues;
@@ -48,6 +52,11 @@ struct xd_view_call {
     bool is_prime; /* the modulus; set by xd_call_on_views where a way needs it */
 };
 
+static inline bool xd_has_gpu_views(const xd_view_call *call)
+{
+    return call->result.is_on_gpu || call->a.is_on_gpu || call->b.is_on_gpu;
+}
+
 /* All but the shapes of b and of the result, which each operation checks in its own way. */
 exadet_status xd_check_views(exadet_context *context, const xd_view_call *call);
 typedef exadet_status xd_shape_check(exadet_context *context, const xd_view_call *call);
@@ -56,8 +65,13 @@ xd_shape_check xd_has_shape_of_a;
 exadet_status xd_call_on_views(exadet_context *context, xd_view_call *call,
                                xd_shape_check *check_shapes);
 
+/* view_card.c: whether a call on a GPU's views is done there, and the job that does it. */
+bool xd_stays_on_card(const exadet_context *context, const xd_view_call *call);
+xd_job_body xd_card_job;
+
 /* view_residues.c */
 
+bool xd_takes_residues(const exadet_context *context, const xd_view_call *call);
 xd_view_call xd_call_for_one(const xd_view_call *call, size_t index);
 
 /* Does matrix *next and moves on, or else sets *is_stuck. */

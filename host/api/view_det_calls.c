@@ -85,12 +85,14 @@ exadet_status exadet_view_det(exadet_context *context, exadet_view det, exadet_v
     static const xd_view_operation DET = {.name = "det",
                                           .needs_square = true,
                                           .has_sparse_routes = true,
+                                          .works_on_card = true,
+                                          .gives_number = true,
                                           .in_lanes = det_in_lanes,
                                           .as_residues = det_residues,
                                           .as_matrices = det_matrices};
     xd_view_call call = {
         .operation = &DET, .result = det, .a = a, .modulus = modulus, .count = count};
-    if (modulus == 0 && count > 1 && xd_is_word_type(a.type))
+    if (modulus == 0 && count > 1 && xd_is_word_type(a.type) && !xd_has_gpu_views(&call))
         return dets_of_integers(context, &call);
     return xd_call_on_views(context, &call, check_number);
 }

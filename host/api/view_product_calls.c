@@ -1,6 +1,7 @@
 /* Products from views to views. */
 #include "host/api/call.h"
 #include "host/api/view_call.h"
+#include "host/arithmetic/zmod_mat/zmod_whole.h"
 
 static void mul_in_lanes(const xd_core *core, const xd_view_call *call, xd_lane_group *group)
 {
@@ -56,10 +57,10 @@ static exadet_status mul_residues(xd_zmod *ring, xd_arena *arena, const xd_view_
 {
     (void)is_left;
     xd_zmod_mat b, product;
-    TRY(xd_allocate_zmod_mat(ring, arena, &b, call->b.rows, call->b.columns));
-    TRY(xd_allocate_zmod_mat(ring, arena, &product, a.rows, b.cols));
+    TRY(xd_allocate_zmod_like(ring, arena, &b, a, call->b.rows, call->b.columns));
+    TRY(xd_allocate_zmod_like(ring, arena, &product, a, a.rows, b.cols));
     xd_zmod_load_view(ring, b, &call->b);
-    xd_zmod_multiply(ring, product, a, b);
+    TRY(xd_zmod_product(ring, product, a, b));
     return xd_zmod_store_view(ring, &call->result, product);
 }
 
@@ -82,6 +83,7 @@ exadet_status exadet_view_mul(exadet_context *context, exadet_view product, exad
 {
     static const xd_view_operation MUL = {.name = "mul",
                                           .is_product = true,
+                                          .works_on_card = true,
                                           .in_lanes = mul_in_lanes,
                                           .in_words = mul_in_words,
                                           .as_residues = mul_residues,

@@ -42,6 +42,8 @@ exadet_status exadet_view_rank(exadet_context *context, size_t *ranks, exadet_vi
     static const xd_view_operation RANK = {.name = "rank",
                                            .needs_prime = true,
                                            .has_sparse_routes = true,
+                                           .works_on_card = true,
+                                           .gives_number = true,
                                            .in_lanes = rank_in_lanes,
                                            .as_residues = rank_residues,
                                            .as_matrices = rank_matrices};
@@ -79,6 +81,7 @@ exadet_status exadet_view_rref(exadet_context *context, exadet_view form, size_t
 {
     static const xd_view_operation RREF = {.name = "rref",
                                            .needs_prime = true,
+                                           .works_on_card = true,
                                            .as_residues = rref_residues,
                                            .as_matrices = rref_matrices};
     xd_view_call call = {.operation = &RREF,
@@ -124,6 +127,7 @@ exadet_status exadet_view_nullspace(exadet_context *context, exadet_view basis, 
 {
     static const xd_view_operation NULLSPACE = {.name = "nullspace",
                                                 .needs_prime = true,
+                                                .works_on_card = true,
                                                 .as_residues = nullspace_residues,
                                                 .as_matrices = nullspace_matrices};
     xd_view_call call = {.operation = &NULLSPACE,

@@ -46,3 +46,11 @@ exadet_status xd_run_on_residues(xd_zmod *ring, const xd_view_call *call, size_t
     *next += !*is_stuck;
     return EXADET_OK;
 }
+
+bool xd_takes_residues(const exadet_context *context, const xd_view_call *call)
+{
+    xd_method method = context->options.method;
+    return call->modulus > 1 && xd_is_word_type(call->a.type) &&
+           (!call->has_b || xd_is_word_type(call->b.type)) &&
+           (method == XD_AUTO || (method == XD_ELIMINATION && !call->operation->is_product));
+}

@@ -2,6 +2,7 @@
 #include "host/api/call.h"
 #include "host/api/view_call.h"
 #include "host/arithmetic/zmod_mat/zmod_lu.h"
+#include "host/arithmetic/zmod_mat/zmod_whole.h"
 
 static void solve_in_lanes(const xd_core *core, const xd_view_call *call, xd_lane_group *group)
 {
@@ -46,6 +47,7 @@ static const xd_view_operation SOLVE = {.name = "solve",
                                         .needs_square = true,
                                         .is_augmented = true,
                                         .has_sparse_routes = true,
+                                        .works_on_card = true,
                                         .in_lanes = solve_in_lanes,
                                         .as_residues = solve_residues,
                                         .as_matrices = solve_matrices};
@@ -62,7 +64,7 @@ exadet_status exadet_view_solve(exadet_context *context, exadet_view solution, e
     xd_view_call call = {.operation = &SOLVE,
                          .result = solution,
                          .a = a,
-                         .b = b,
+                         .b = xd_view_of_sides(b, a.rows),
                          .has_b = true,
                          .modulus = modulus,
                          .count = count};
@@ -125,6 +127,7 @@ exadet_status exadet_view_power(exadet_context *context, exadet_view power, exad
                                    .needs_square = true,
                                    .is_product = true,
                                    .is_augmented = exponent < 0,
+                                   .works_on_card = true,
                                    .in_lanes = exponent ? power_in_lanes : NULL,
                                    .as_residues = power_residues,
                                    .as_matrices = power_matrices};

@@ -28,6 +28,7 @@ void xd_set_message(exadet_context *context, const char *format, ...)
 {
     char text[sizeof context->message]; /* an argument may be the last message */
     va_list arguments;
+    context->failed_place = 0;
     va_start(arguments, format);
     (void)vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);

@@ -140,9 +140,12 @@ struct exadet_context {
         xd_device *devices[XD_MAX_DEVICES];
         size_t count;
         char name[XD_DEVICE_NAME_SIZE];
-        bool given_up; /* `auto` found none, or one failed */
-        bool is_taken; /* by the job that is running */
+        xd_batch kept;       /* on the first card, from one job to the next */
+        uint64_t kept_owner; /* whose entries that has, or 0 */
+        bool given_up;       /* `auto` found none, or one failed */
+        bool is_taken;       /* by the job that is running */
     } gpus;
+    size_t failed_place;  /* 1 + the index of the matrix of a stack that failed last, or 0 */
     uint64_t known_prime; /* the last modulus that was found to be one, or 0 */
     xd_prime_list primes, random_primes;
     uint8_t *drawn; /* a bit for each odd number from 2^23 on: whether it is in `random_primes` */

@@ -63,11 +63,27 @@ exadet_status xd_require_view(exadet_context *context, const exadet_view *view, 
         return EXADET_OK;
     if (!view->data)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the data of %s is NULL", name);
+    if (view->is_on_gpu && (view->type == EXADET_MPZ || view->type == EXADET_MPQ))
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%s is on a GPU, and has GMP's numbers",
+                       name);
+    if (view->is_on_gpu && (uintptr_t)view->data % xd_type_size(view->type))
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%s is on a GPU, and is not aligned", name);
     if (is_written && ((view->rows > 1 && view->row_stride == 0) ||
                        (view->columns > 1 && view->column_stride == 0) ||
                        (count > 1 && view->matrix_stride == 0)))
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%s has a stride of 0", name);
     return EXADET_OK;
+}
+
+xd_array xd_array_of_view(const exadet_view *view)
+{
+    int64_t size = (int64_t)xd_type_size(view->type);
+    return (xd_array){.data = view->data,
+                      .plane_step = view->matrix_stride * size,
+                      .row_step = view->row_stride * size,
+                      .col_step = view->column_stride * size,
+                      .width = (uint32_t)size,
+                      .kind = view->type <= EXADET_INT64 ? XD_ARRAY_SIGNED : XD_ARRAY_UNSIGNED};
 }
 
 exadet_status xd_require_shape(exadet_context *context, const exadet_view *result, size_t rows,

@@ -39,6 +39,9 @@ exadet_view xd_view_from(exadet_view view, size_t index);
 /* For a dense matrix with no pool. */
 exadet_view xd_view_of_cells(const exadet_matrix *matrix);
 
+/* For a view of the machine's integers. */
+xd_array xd_array_of_view(const exadet_view *view);
+
 /* Elements `step` bytes apart. */
 typedef struct {
     exadet_type type;

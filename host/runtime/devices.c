@@ -32,8 +32,31 @@ exadet_status xd_open_core(exadet_context *context)
     return EXADET_OK;
 }
 
+static void drop_kept_batch(exadet_context *context)
+{
+    if (context->gpus.count && context->gpus.kept.data)
+        context->gpus.devices[0]->ops->release(context->gpus.devices[0], context->gpus.kept);
+    context->gpus.kept.data = NULL;
+    context->gpus.kept_owner = 0;
+}
+
+exadet_status xd_replace_kept_batch(exadet_context *context, xd_batch batch)
+{
+    xd_device *card = context->gpus.devices[0];
+    drop_kept_batch(context);
+    card->ops->measure(card, &batch);
+    exadet_status status = card->ops->allocate(card, &batch);
+    if (status == EXADET_ERROR_MEMORY)
+        return xd_out_of_memory(context, (double)batch.plane_bytes);
+    if (status != EXADET_OK)
+        return XD_FAIL(context, status, "%s", card->message);
+    context->gpus.kept = batch;
+    return EXADET_OK;
+}
+
 void xd_close_gpus(exadet_context *context)
 {
+    drop_kept_batch(context);
     context->gpus.is_taken = false;
     while (context->gpus.count) {
         xd_device *device = context->gpus.devices[--context->gpus.count];
@@ -164,6 +187,38 @@ bool xd_consider_gpu(xd_job *job, double cpu_seconds)
     return false;
 }
 
+xd_device *xd_borrow_gpu(xd_job *job, double cpu_seconds)
+{
+    if (xd_on_gpu(job))
+        return job->keeps_to_cpu ? NULL : job->devices[0];
+    xd_job moved = *job;
+    bool has_moved = xd_consider_gpu(&moved, cpu_seconds);
+    job->keeps_to_cpu = moved.keeps_to_cpu;
+    if (moved.stage != job->stage) { /* it has opened a card */
+        xd_stage(&moved, job->stage);
+        job->stage_started = moved.stage_started;
+    }
+    return has_moved ? moved.devices[0] : NULL;
+}
+
+void xd_report_borrowed_gpu(const xd_job *job)
+{
+    xd_report_device(job, job->context->gpus.name);
+}
+
+bool xd_abandon_gpu(xd_job *job, exadet_status status)
+{
+    exadet_context *context = job->context;
+    if (job->options->device.kind != XD_ON_ANY ||
+        (status != EXADET_ERROR_DEVICE && status != EXADET_ERROR_MEMORY))
+        return false;
+    xd_log(context, EXADET_LOG_WARNING, "%s; finishing on the CPU", context->message);
+    context->gpus.given_up = status == EXADET_ERROR_DEVICE;
+    job->keeps_to_cpu = true;
+    xd_report_device(job, "cpu");
+    return true;
+}
+
 xd_job xd_job_on_host(const xd_job *job)
 {
     xd_job copy = *job;
@@ -171,6 +226,7 @@ xd_job xd_job_on_host(const xd_job *job)
         return copy;
     copy.devices[0] = job->context->cpu;
     copy.device_count = 1;
+    copy.keeps_to_cpu = true;
     return copy;
 }
 
@@ -181,15 +237,10 @@ void xd_report_devices(const xd_job *job)
 
 bool xd_leave_gpu(xd_job *job, exadet_status status)
 {
-    exadet_context *context = job->context;
-    if (!xd_on_gpu(job) || job->options->device.kind != XD_ON_ANY ||
-        (status != EXADET_ERROR_DEVICE && status != EXADET_ERROR_MEMORY))
+    if (!xd_on_gpu(job) || !xd_abandon_gpu(job, status))
         return false;
-    xd_log(context, EXADET_LOG_WARNING, "%s; finishing on the CPU", context->message);
-    context->gpus.given_up = status == EXADET_ERROR_DEVICE;
     *job = xd_job_on_host(job);
-    job->has_left_gpu = job->keeps_to_cpu = true;
-    xd_report_devices(job);
+    job->has_left_gpu = true;
     return true;
 }
 

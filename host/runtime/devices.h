@@ -37,11 +37,23 @@ exadet_status xd_take_named_gpus(xd_job *job);
  * The job must hold no device memory. Returns whether it has moved. */
 bool xd_consider_gpu(xd_job *job, double cpu_seconds);
 
+/* The job's first GPU, or under `auto` one that such work repays; else NULL. The job itself stays
+ * on the devices that it has. */
+xd_device *xd_borrow_gpu(xd_job *job, double cpu_seconds);
+void xd_report_borrowed_gpu(const xd_job *job);
+
+/* Under `auto`, gives that card up with a warning if this status is a failure of it, and tells
+ * whether it did. */
+bool xd_abandon_gpu(xd_job *job, exadet_status status);
+
 /* Whether the running job has had a card run a kernel. */
 bool xd_gpus_have_worked(const exadet_context *context);
 
 /* Ends the job's use of the cards, and corrects its report if they did nothing. */
 void xd_return_gpus(xd_job *job, bool has_succeeded);
+
+/* Gives the context a new `gpus.kept` of these sizes, which has no owner yet. */
+exadet_status xd_replace_kept_batch(exadet_context *context, xd_batch batch);
 
 void xd_close_gpus(exadet_context *context);
 

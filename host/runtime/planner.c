@@ -123,8 +123,8 @@ static void choose(xd_job *job, xd_plan *plan)
 {
     bool is_named = choose_once(job, plan), could_use_gpu = false;
     for (const xd_candidate *each = plan->candidates; each < plan->candidates + plan->count; each++)
-        could_use_gpu |=
-            each->place == XD_ON_DEVICES && (!is_named || each->name == plan->chosen->name);
+        could_use_gpu |= (each->place == XD_ON_DEVICES || each->place == XD_DELEGATES_TO_DEVICES) &&
+                         (!is_named || each->name == plan->chosen->name);
     xd_plan on_cpu = *plan;
     if (!could_use_gpu || !xd_consider_gpu(job, plan->seconds))
         return;
@@ -151,14 +151,14 @@ static exadet_status run_chosen(xd_job *job, xd_plan *plan, xd_outcome *outcome)
         TRY(plan->hooks.before_run(job, plan));
     xd_take_route(job, chosen->route);
     xd_report_method(job, plan->credited);
-    if (chosen->place != XD_DELEGATES)
+    if (chosen->place < XD_DELEGATES)
         xd_report_expected(job, plan->seconds);
     if (chosen->place == XD_ON_DEVICES)
         xd_report_devices(job);
     else if (chosen->place == XD_ON_HOST && !plan->spent && !xd_gpus_have_worked(job->context))
         xd_warn_of_cpu(job, chosen->name);
     TRY(chosen->run(job, plan->problem, outcome));
-    if (chosen->place != XD_DELEGATES)
+    if (chosen->place < XD_DELEGATES)
         xd_report_method(job, plan->credited);
     return EXADET_OK;
 }

@@ -50,6 +50,7 @@ typedef struct {
         XD_ON_HOST,
         XD_ON_DEVICES,
         XD_DELEGATES, /* to calls that choose their own device, and may report their own method */
+        XD_DELEGATES_TO_DEVICES, /* the same, where its model knows what a GPU would gain */
     } place;
     bool may_outgrow;    /* its model of memory rests on a guess at how the numbers grow */
     bool has_slow_model; /* which is not worth evaluating for a very short job */

@@ -129,3 +129,8 @@ void xd_stage(xd_job *job, const char *name)
     if (name)
         xd_show_stage(job->context, name);
 }
+
+void xd_restore_report(exadet_context *context, const xd_report *earlier)
+{
+    context->report = *earlier;
+}

@@ -31,6 +31,8 @@ void xd_report_worker(const xd_job *job, const exadet_context *worker);
 /* Tells a caller who named a GPU that this method does not use it, once in a job. */
 void xd_warn_of_cpu(const xd_job *job, xd_method method);
 
+void xd_restore_report(exadet_context *context, const xd_report *earlier);
+
 /* Charges the time from now on to the stage `name`, a string literal. */
 void xd_stage(xd_job *job, const char *name);
 

@@ -13,6 +13,7 @@ static void allocate_buffers(gpu *card, size_t share)
     size_t verdict_bytes = GPU_MAX_CHECKS * sizeof *card->verdicts;
     card->workspace_bytes = xd_max(share, LEAST_WORKSPACE);
     card->staging_bytes = xd_min(card->workspace_bytes, MOST_STAGING);
+    card->base.stage_bytes = card->staging_bytes / 4;
     card->check_depth = xd_round_up(card->staging_bytes / 1024, 128);
     size_t blas_bytes = xd_min(share, MOST_BLAS_WORKSPACE);
     size_t check_bytes =

@@ -70,7 +70,7 @@ static void follow(gpu *follower, gpu *leader)
 static bool are_peers(const gpu *card, const gpu *other)
 {
     int can = 0;
-    if (cudaDeviceCanAccessPeer(&can, card->ordinal, other->ordinal) != cudaSuccess)
+    if (cudaDeviceCanAccessPeer(&can, card->base.ordinal, other->base.ordinal) != cudaSuccess)
         cudaGetLastError();
     return can;
 }
@@ -79,10 +79,10 @@ static bool are_peers(const gpu *card, const gpu *other)
  * may also have enabled it already. */
 static void enable_peer_access(gpu *card, const gpu *other)
 {
-    uint64_t bit = (uint64_t)1 << other->ordinal % 64;
+    uint64_t bit = (uint64_t)1 << other->base.ordinal % 64;
     gpu_enter(&card->base);
     if (!card->failure && !(card->known_peers & bit) && are_peers(card, other) &&
-        cudaDeviceEnablePeerAccess(other->ordinal, 0) != cudaSuccess)
+        cudaDeviceEnablePeerAccess(other->base.ordinal, 0) != cudaSuccess)
         cudaGetLastError();
     card->known_peers |= bit;
     gpu_leave(card);
@@ -99,13 +99,13 @@ static void copy_from_peer(gpu *card, xd_batch to, const gpu *source, xd_batch f
         char *into = xd_planes(to, plane, run).data, *out_of = xd_planes(from, plane, run).data;
         struct cudaMemcpy3DPeerParms window = {
             .srcPtr = {.ptr = out_of, .pitch = origin.pitch, .xsize = to.cols, .ysize = lines},
-            .srcDevice = source->ordinal,
+            .srcDevice = source->base.ordinal,
             .dstPtr = {.ptr = into, .pitch = target.pitch, .xsize = to.cols, .ysize = lines},
-            .dstDevice = card->ordinal,
+            .dstDevice = card->base.ordinal,
             .extent = {to.cols, lines, 1}};
         gpu_check(card,
-                  is_whole ? cudaMemcpyPeerAsync(into, card->ordinal, out_of, source->ordinal,
-                                                 run * bytes, card->stream)
+                  is_whole ? cudaMemcpyPeerAsync(into, card->base.ordinal, out_of,
+                                                 source->base.ordinal, run * bytes, card->stream)
                            : cudaMemcpy3DPeerAsync(&window, card->stream),
                   "a copy between cards");
     }

@@ -50,7 +50,6 @@ typedef struct {
 
 typedef struct {
     xd_device base;
-    int ordinal;
     pid_t process;
     exadet_status failure;
     cudaStream_t stream;
@@ -195,6 +194,16 @@ void gpu_exchange_columns(xd_device *device, xd_batch rows, const size_t *swaps,
                           size_t first, size_t end);
 void gpu_update(xd_device *device, const xd_update *update, const uint32_t *moduli);
 double gpu_elimination_seconds(const xd_device *device, xd_elimination_shape shape);
+
+/* gpu_words.c */
+xd_cuda_word gpu_word(uint64_t modulus, size_t width);
+void *gpu_stage_words(xd_device *device, size_t bytes);
+void gpu_convert(xd_device *device, const xd_conversion *work);
+void gpu_exchange_pairs(xd_device *device, xd_array array, size_t rows, const size_t *pairs,
+                        size_t count);
+void gpu_weigh(xd_device *device, xd_batch sums, xd_batch mat, xd_batch vectors, uint64_t modulus);
+void gpu_follow_stream(xd_device *device, void *stream);
+double gpu_word_seconds(const xd_device *device, xd_word_load load, size_t width);
 
 /* gpu_lift_block.c */
 void gpu_lift_block(xd_device *device, const xd_block_lifting *lifting, int16_t *digits,

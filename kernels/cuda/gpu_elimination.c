@@ -104,7 +104,7 @@ static tiling choose_tiling(const gpu *card, const xd_update *update)
                    .depth = xd_min(update->a.cols, XD_CUDA_DEPTH - 128),
                    .cols = update->c.cols,
                    .lead = (uintptr_t)update->a.data % 16,
-                   .skew = (uintptr_t)update->c.data % 4,
+                   .skew = (uintptr_t)update->b.data % 4,
                    .width = update->c.width};
     for (gemm_shape shape; shape = shape_of(tile), bytes_for(shape) > card->workspace_bytes ||
                                                        xd_max(shape.m, shape.n) > GPU_MAX_SIDE;) {
@@ -120,7 +120,8 @@ static tiling choose_tiling(const gpu *card, const xd_update *update)
 }
 
 /* One tile of b against all the rows. */
-static void update_columns(gpu *card, const xd_update *update, tiling tile, const uint32_t *moduli)
+static void update_columns(gpu *card, const xd_update *update, tiling tile, const uint32_t *moduli,
+                           uint32_t mode)
 {
     xd_batch c = update->c;
     tile.depth = update->a.cols;
@@ -136,13 +137,18 @@ static void update_columns(gpu *card, const xd_update *update, tiling tile, cons
         return;
     b.data -= tile.skew;
     gpu_transpose(card, transpose, b, tile.lead, c.count);
-    xd_cuda_arguments arguments = {.moduli = gpu_moduli(card, moduli, c.count),
+    xd_cuda_kernel epilogue = !moduli        ? XD_CUDA_UPDATE_WORDS
+                              : c.width == 2 ? XD_CUDA_UPDATE_NARROW
+                                             : XD_CUDA_UPDATE_LONG;
+    xd_cuda_arguments arguments = {.word = gpu_word(update->modulus, c.width),
+                                   .moduli = moduli ? gpu_moduli(card, moduli, c.count) : NULL,
                                    .words = card->workspace,
                                    .words_pitch = (uint32_t)shape.m,
-                                   .row_items = (uint32_t)xd_ceil_div(transpose.rows, 4),
+                                   .row_items =
+                                       (uint32_t)(moduli ? xd_ceil_div(transpose.rows, 4) : c.cols),
                                    .first = (uint32_t)tile.skew,
                                    .cols = transpose.rows,
-                                   .mode = update->subtract};
+                                   .mode = mode};
     for (size_t row = 0; row < c.rows; row += tile.rows) {
         tile.rows = xd_min(tile.rows, c.rows - row);
         shape = shape_of(tile);
@@ -152,8 +158,7 @@ static void update_columns(gpu *card, const xd_update *update, tiling tile, cons
         arguments.to = gpu_planes(xd_rows(c, row, tile.rows));
         arguments.to.data -= tile.skew;
         arguments.words_plane = shape.m * shape.n;
-        gpu_launch(card, c.width == 2 ? XD_CUDA_UPDATE_NARROW : XD_CUDA_UPDATE_LONG,
-                   tile.rows * arguments.row_items, c.count, arguments);
+        gpu_launch(card, epilogue, tile.rows * arguments.row_items, c.count, arguments);
     }
 }
 
@@ -174,8 +179,11 @@ void gpu_update(xd_device *device, const xd_update *update, const uint32_t *modu
                     .a = xd_columns(xd_planes(update->a, plane, count), k, depth),
                     .b = xd_columns(xd_rows(xd_planes(update->b, plane, count), k, depth), col,
                                     cols),
-                    .subtract = update->subtract};
-                update_columns(card, &part, tile, moduli + plane);
+                    .modulus = update->modulus};
+                update_columns(card, &part, tile, moduli ? moduli + plane : NULL,
+                               update->subtract ? XD_CUDA_SUBTRACT
+                               : k              ? XD_CUDA_ADD
+                                                : XD_CUDA_ASSIGN);
             }
     gpu_leave(card);
 }

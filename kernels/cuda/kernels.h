@@ -10,6 +10,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "kernels/array.h"
+
 enum {
     XD_CUDA_TOP = 8355711,
     XD_CUDA_BIAS = 0x8080, /* makes the two low bytes unsigned */
@@ -21,6 +23,7 @@ enum {
 
     XD_CUDA_STRETCH = 2048, /* columns of a row that a block reads, in `find_leads` */
     XD_CUDA_WINDOWS = 32,   /* the most that `find_pivots` searches in vain, for a whole panel */
+    XD_CUDA_LANES = 32,     /* threads that share a dot product, in `weigh_words` */
     XD_CUDA_TILE = 8,       /* the side of the sums that a thread makes, in `multiply_bytes` */
 
     /* Static shared memory has 48 KB, which sets these three. */
@@ -37,6 +40,15 @@ typedef struct {
     int32_t top; /* the largest residue that is held as it is */
 } xd_cuda_modulus;
 
+/* A modulus of up to 64 bits, as an xd_divisor. */
+typedef struct {
+    uint64_t value, inverse;
+    uint64_t offset; /* the residue of 2^31 (0x01...01)^2, with a 1 for each byte of a residue */
+    uint32_t shift;
+} xd_cuda_word;
+
+enum { XD_CUDA_ASSIGN, XD_CUDA_SUBTRACT, XD_CUDA_ADD }; /* the modes of an epilogue */
+
 typedef struct {
     char *data;
     size_t plane_bytes;
@@ -46,6 +58,8 @@ typedef struct {
 /* Every kernel takes this. The grid's y is the plane, and its x covers `items` threads. */
 typedef struct {
     xd_cuda_planes to, from;
+    xd_array target, source;
+    xd_cuda_word word;
     const xd_cuda_modulus *moduli;
     int32_t *words; /* plain integers: transfers, GEMM results, or a table */
     size_t words_plane;
@@ -84,6 +98,11 @@ typedef struct {
     X(FACTOR_BLOCK, factor_block)                                                                  \
     X(SUBSTITUTE, substitute)                                                                      \
     X(RECURRENCE, berlekamp_massey)                                                                \
+    X(CONVERT, convert)                                                                            \
+    X(EXCHANGE_PAIRS, exchange_pairs)                                                              \
+    X(UPDATE_WORDS, update_words)                                                                  \
+    X(WEIGH_WORDS, weigh_words)                                                                    \
+    X(ADD_LANES, add_lanes)                                                                        \
     X(WEIGH_BYTES, weigh_bytes)                                                                    \
     X(WEIGH_SUMS, weigh_sums)                                                                      \
     X(COMPARE, compare_weights)

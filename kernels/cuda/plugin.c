@@ -60,24 +60,22 @@ static exadet_status count_cards(int *count, char *message)
 }
 
 /* The plug-in does not link the driver, so that it loads where there is none. */
-static void *driver_function(gpu *card, const char *name)
+static cudaError_t find_in_driver(void **function, const char *name)
 {
-    void *function = NULL;
+    *function = NULL;
 #if CUDART_VERSION >= 12050
     cudaError_t result =
-        cudaGetDriverEntryPointByVersion(name, &function, 12000, cudaEnableDefault, NULL);
+        cudaGetDriverEntryPointByVersion(name, function, 12000, cudaEnableDefault, NULL);
 #else
-    cudaError_t result = cudaGetDriverEntryPoint(name, &function, cudaEnableDefault, NULL);
+    cudaError_t result = cudaGetDriverEntryPoint(name, function, cudaEnableDefault, NULL);
 #endif
-    if (gpu_check(card, result, name) && !function)
-        gpu_fail(card, EXADET_ERROR_DEVICE, name, "the driver lacks it");
-    return function;
+    return result == cudaSuccess && !*function ? cudaErrorSymbolNotFound : result;
 }
 
 static void identify(gpu *card, char *message)
 {
     struct cudaDeviceProp properties;
-    if (!gpu_check(card, cudaGetDeviceProperties(&properties, card->ordinal), "a query"))
+    if (!gpu_check(card, cudaGetDeviceProperties(&properties, card->base.ordinal), "a query"))
         return;
     int capability = 10 * properties.major + properties.minor;
     (void)snprintf(message, XD_MESSAGE_SIZE, "%.200s, sm_%d, %.1f GB", properties.name, capability,
@@ -129,15 +127,17 @@ static exadet_status open_card(int ordinal, xd_device **device, char *message)
     }
     card->base = (xd_device){.ops = &GPU_OPERATIONS,
                              .gpu = &GPU_OWN_OPERATIONS,
+                             .ordinal = ordinal,
                              .panel_rows = XD_CUDA_PANEL,
                              .batch_bytes = BATCH_BYTES,
                              .least_batch = XD_CUDA_GROUP};
-    card->ordinal = ordinal;
     card->longest_launch = GPU_LONGEST_LAUNCH;
     card->process = getpid();
     identify(card, message);
-    *(void **)&card->get_context = driver_function(card, "cuCtxGetCurrent");
-    *(void **)&card->set_context = driver_function(card, "cuCtxSetCurrent");
+    gpu_check(card, find_in_driver((void **)&card->get_context, "cuCtxGetCurrent"),
+              "cuCtxGetCurrent");
+    gpu_check(card, find_in_driver((void **)&card->set_context, "cuCtxSetCurrent"),
+              "cuCtxSetCurrent");
     bool is_started = !card->failure;
     if (is_started)
         start_card(card, message);
@@ -153,4 +153,23 @@ static exadet_status open_card(int ordinal, xd_device **device, char *message)
     return status;
 }
 
-const xd_plugin exadet_cuda_plugin = {XD_PLUGIN_VERSION, count_cards, open_card};
+/* The driver answers with no context, where the runtime could make one on the current card. */
+static exadet_status locate(const void *address, int *ordinal, char *message)
+{
+    CUresult (*get_attribute)(void *value, CUpointer_attribute attribute, CUdeviceptr pointer);
+    cudaError_t result = find_in_driver((void **)&get_attribute, "cuPointerGetAttribute");
+    if (result != cudaSuccess) {
+        cudaGetLastError();
+        (void)snprintf(message, XD_MESSAGE_SIZE, "CUDA does not start: %s",
+                       cudaGetErrorString(result));
+        return EXADET_ERROR_DEVICE;
+    }
+    if (get_attribute(ordinal, CU_POINTER_ATTRIBUTE_DEVICE_ORDINAL, (uintptr_t)address) ==
+        CUDA_SUCCESS)
+        return EXADET_OK;
+    (void)snprintf(message, XD_MESSAGE_SIZE,
+                   "a view says that it is on a GPU, and no GPU has its data");
+    return EXADET_ERROR_ARGUMENT;
+}
+
+const xd_plugin exadet_cuda_plugin = {XD_PLUGIN_VERSION, count_cards, open_card, locate};

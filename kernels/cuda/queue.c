@@ -10,8 +10,8 @@ void gpu_fail(gpu *card, exadet_status status, const char *what, const char *cau
     if (card->failure)
         return;
     card->failure = status;
-    (void)snprintf(card->base.message, XD_MESSAGE_SIZE, "cuda:%d: %s failed: %s", card->ordinal,
-                   what, cause);
+    (void)snprintf(card->base.message, XD_MESSAGE_SIZE, "cuda:%d: %s failed: %s",
+                   card->base.ordinal, what, cause);
 }
 
 bool gpu_check(gpu *card, cudaError_t result, const char *what)
@@ -52,7 +52,7 @@ gpu *gpu_enter(xd_device *device)
         card->callers_context = NULL;
         gpu_fail(card, EXADET_ERROR_DEVICE, "cuCtxGetCurrent", "the driver gives an error");
     }
-    gpu_check(card, cudaSetDevice(card->ordinal), "cudaSetDevice");
+    gpu_check(card, cudaSetDevice(card->base.ordinal), "cudaSetDevice");
     card->callers_mode = cudaStreamCaptureModeRelaxed;
     card->is_exempt = cudaThreadExchangeStreamCaptureMode(&card->callers_mode) == cudaSuccess;
     if (!card->is_exempt)

@@ -73,7 +73,7 @@ void gpu_measure_rates(gpu *card)
 {
     enum { TYPICAL_KILOHERTZ = 1500000, WIDE_PRODUCTS = 32 }; /* of a multiprocessor in a cycle */
     int kilohertz = 0;
-    if (cudaDeviceGetAttribute(&kilohertz, cudaDevAttrClockRate, card->ordinal) != cudaSuccess)
+    if (cudaDeviceGetAttribute(&kilohertz, cudaDevAttrClockRate, card->base.ordinal) != cudaSuccess)
         cudaGetLastError();
     card->integer_rate = 1e3 * WIDE_PRODUCTS * card->multiprocessors *
                          (kilohertz > 0 ? kilohertz : TYPICAL_KILOHERTZ);

@@ -54,9 +54,6 @@ class Cards(Case):
         for method, matrix, *arguments in [
             ("fraction-free", SMALL, "det", "--method=fraction-free"),
             ("sparse", SMALL, "det", "--method=sparse"),
-            ("floating-point", SMALL, "sign"),
-            ("elimination", SMALL, "rank"),
-            ("elimination", self.output("generate", "uniform:20"), "charpoly", "--mod=65521"),
             ("evaluation", "[x, 1; 2, x]", "det"),
         ]:
             done = run(*arguments, "-", "--device=cuda", stdin=matrix, env=cards())

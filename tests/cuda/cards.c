@@ -125,11 +125,17 @@ static void close_device(void *device)
     ((xd_device *)device)->ops->close(device);
 }
 
+xd_device *open_as_another_user(xd_arena *holder)
+{
+    xd_device *device = open_device(0);
+    EXPECT_OK(xd_arena_adopt(holder, close_device, device));
+    return device;
+}
+
 void hold_memory(xd_arena *holder, size_t left)
 {
     enum { ROW = 1 << 10 };
-    xd_device *device = open_device(0);
-    EXPECT_OK(xd_arena_adopt(holder, close_device, device));
+    xd_device *device = open_as_another_user(holder);
     size_t available = ((gpu *)device)->pool.outside_bytes;
     xd_batch batch = {XD_ROWS, 1, (available - xd_min(available, left)) / ROW, ROW, .width = 1};
     EXPECT_OK(xd_new_batch(holder, device, &batch));

@@ -34,6 +34,8 @@ gpu *card_at(size_t index);
 void emulate(const char *method, const char *device, const char *format, size_t value);
 void finish(void);
 
+xd_device *open_as_another_user(xd_arena *holder);
+
 /* As another program would: takes all but about `left` bytes of the first card, until `holder` is
  * released. */
 void hold_memory(xd_arena *holder, size_t left);

@@ -25,19 +25,30 @@ TEST(cuda_choice, test_work_on_the_host_says_so)
         return;
     open_cards(1, "auto");
     exadet_matrix *matrix = new_matrix_from(new_uniform(30, 30, 8)), *pencil, *found;
-    mpz_ptr prime = new_integer();
-    mpz_set_ui(prime, 65521);
-    EXPECT_OK(exadet_sign(context, &(int){0}, matrix));
-    expect_one_warning_of_cpu();
-    EXPECT_OK(exadet_rank(context, &(size_t){0}, matrix, NULL));
-    expect_one_warning_of_cpu();
-    expect_charpoly(new_uniform(30, 30, 8), prime);
-    expect_one_warning_of_cpu();
     EXPECT_OK(exadet_matrix_from_terms(context, &pencil, (exadet_matrix *[]){matrix, matrix}, 2));
     EXPECT_OK(exadet_polynomial_det(context, &found, new_owned(pencil), NULL));
     new_owned(found);
     expect_one_warning_of_cpu();
     expect_gpu_det(30, 8);
+    finish();
+}
+
+TEST(cuda_choice, test_rank_and_sign_over_the_integers)
+{
+    if (lacks_card())
+        return;
+    size_t n = sized(40, 400), rank;
+    int sign;
+    fmpz_mat_struct *a = new_uniform(n, n, 8), *low = new_zeros(n, n + 9);
+    fmpz *det = new_fmpz();
+    fmpz_mat_det(det, a);
+    fmpz_mat_mul(low, new_uniform(n, n - 5, 4), new_uniform(n - 5, n + 9, 4));
+    open_cards(1, "auto");
+    EXPECT_OK(exadet_sign(context, &sign, new_matrix_from(a)));
+    expect_cards_worked();
+    EXPECT_OK(exadet_rank(context, &rank, new_matrix_from(low), NULL));
+    expect_cards_worked();
+    EXPECT(sign == fmpz_sgn(det) && rank == n - 5);
     finish();
 }
 

@@ -134,6 +134,7 @@ TEST(cuda_faults, test_flipped_bits_in_other_operations)
     if (lacks_emulator())
         return;
     exadet_matrix *matrix = new_matrix_from(new_uniform(8, 8, 20)), *found;
+    exadet_matrix *larger = new_matrix_from(new_uniform(40, 40, 20));
     mpz_ptr results = new_integers(3), modulus = &results[2];
     mpz_set_ui(modulus, 1000000000000000003);
     context->tuning.residue_order = context->tuning.lu_base_rows = 2;
@@ -143,7 +144,7 @@ TEST(cuda_faults, test_flipped_bits_in_other_operations)
             emulate("auto", "cuda", "memory=3e6,flip=%zu", k);
             exadet_status status = polynomial
                                        ? exadet_charpoly(context, &found, matrix, NULL)
-                                       : exadet_det_mod(context, &results[k > 0], matrix, modulus);
+                                       : exadet_det_mod(context, &results[k > 0], larger, modulus);
             if (polynomial && status == EXADET_OK) {
                 status = exadet_matrix_entry(context, &results[k > 0], found, 0, 1);
                 exadet_matrix_destroy(found);

@@ -63,6 +63,16 @@ static CUresult set_context(CUcontext context)
     return CUDA_SUCCESS;
 }
 
+static CUresult get_attribute(void *value, CUpointer_attribute attribute, CUdeviceptr pointer)
+{
+    CALL;
+    int card = owner_of((void *)(uintptr_t)pointer); // NOLINT(performance-no-int-to-ptr)
+    REQUIRE(attribute == CU_POINTER_ATTRIBUTE_DEVICE_ORDINAL, "the attribute is emulated",
+            CUDA_ERROR_INVALID_VALUE);
+    *(int *)value = card;
+    return card == HOST ? CUDA_ERROR_INVALID_VALUE : CUDA_SUCCESS;
+}
+
 #if CUDART_VERSION >= 12050
 cudaError_t cudaGetDriverEntryPointByVersion(const char *symbol, void **funcPtr,
                                              unsigned int cudaVersion, unsigned long long flags,
@@ -76,9 +86,10 @@ cudaError_t cudaGetDriverEntryPoint(const char *symbol, void **funcPtr, unsigned
 #endif
     (void)flags, (void)driverStatus;
     CALL_OR_FAIL;
-    *funcPtr = strcmp(symbol, "cuCtxGetCurrent") == 0   ? (void *)get_context
-               : strcmp(symbol, "cuCtxSetCurrent") == 0 ? (void *)set_context
-                                                        : NULL;
+    *funcPtr = strcmp(symbol, "cuCtxGetCurrent") == 0         ? (void *)get_context
+               : strcmp(symbol, "cuCtxSetCurrent") == 0       ? (void *)set_context
+               : strcmp(symbol, "cuPointerGetAttribute") == 0 ? (void *)get_attribute
+                                                              : NULL;
     return cudaSuccess;
 }
 

@@ -11,6 +11,7 @@ static const double ALLOCATION_START = 1e-4, MAPPING_RATE = 5e11;
 
 /* What a multiprocessor does in a cycle: integer instructions, and 32 x 32 -> 64-bit products. */
 static const double INSTRUCTIONS_PER_CYCLE = 64, WIDE_PER_CYCLE = 32;
+static const double DIVISION = 25;         /* instructions, of two words by one */
 static const double REDUCTION = 100.0 / 4; /* instructions, with the bytes of the result */
 
 /* For kernels that give each plane one block: how many such blocks a multiprocessor holds, what
@@ -42,6 +43,11 @@ const emulator_kernel KERNEL_FIGURES[XD_CUDA_KERNELS] = {
     [XD_CUDA_FACTOR_BLOCK] = {"factor_block", 1.5},
     [XD_CUDA_SUBSTITUTE] = {"substitute", 3},
     [XD_CUDA_RECURRENCE] = {"berlekamp_massey", 3.9},
+    [XD_CUDA_CONVERT] = {"convert", 12},
+    [XD_CUDA_EXCHANGE_PAIRS] = {"exchange_pairs", 8},
+    [XD_CUDA_UPDATE_WORDS] = {"update_words", 5.5},
+    [XD_CUDA_WEIGH_WORDS] = {"weigh_words", 10},
+    [XD_CUDA_ADD_LANES] = {"add_lanes", 8},
     [XD_CUDA_WEIGH_BYTES] = {"weigh_bytes", 12},
     [XD_CUDA_WEIGH_SUMS] = {"weigh_sums", 5},
     [XD_CUDA_COMPARE] = {"compare_weights", 1},
@@ -85,6 +91,13 @@ typedef struct {
     double cycles;            /* of a block, one after the other */
 } load;
 
+/* Against the grain, each byte of a residue costs a sector. */
+static double array_bytes(const xd_array *array)
+{
+    double parts = array->kind == XD_ARRAY_RESIDUES ? array->width : 1;
+    return !array->data ? 0 : parts * fmin(fabs((double)array->col_step), 32);
+}
+
 static load load_of(xd_cuda_kernel kernel, size_t planes, const xd_cuda_arguments *a)
 {
     double digits = a->digits, count = a->count, share = count / (double)planes;
@@ -121,6 +134,11 @@ static load load_of(xd_cuda_kernel kernel, size_t planes, const xd_cuda_argument
         [XD_CUDA_RECURRENCE] = {12 * recurrence, recurrence * REDUCTION,
                                 recurrence * (2 * XD_CUDA_GROUP * ceil(count / XD_CUDA_GROUP) + 4),
                                 .cycles = count * (steps + (a->first > 0)) * SMALL_CYCLES},
+        [XD_CUDA_CONVERT] = {array_bytes(&a->target) + array_bytes(&a->source), 2 * DIVISION},
+        [XD_CUDA_EXCHANGE_PAIRS] = {128 * count, .cycles = 1000 * count},
+        [XD_CUDA_UPDATE_WORDS] = {width * (4 * width + 2), 4 * DIVISION},
+        [XD_CUDA_WEIGH_WORDS] = {2.0 * a->from.width * a->cols / XD_CUDA_LANES + 8, 4 * DIVISION},
+        [XD_CUDA_ADD_LANES] = {8 * XD_CUDA_LANES + width, 4 * DIVISION},
         [XD_CUDA_WEIGH_BYTES] = {4 * XD_CUDA_RUN + 32},
         [XD_CUDA_WEIGH_SUMS] = {4 * XD_CUDA_RUN + 8},
         [XD_CUDA_COMPARE] = {40},

@@ -63,7 +63,14 @@ typedef struct {
     void (**before_call)(void); /* unless it is NULL, for a caller that moves the host's clock */
 } emulator_controls;
 
+/* For a caller that has its own arrays. The first allocates one and only queues its contents, on a
+ * default stream (0, 1 or 2) or on another (any higher number). The others wait for those. */
+#define EMULATOR_API __attribute__((visibility("default")))
+EMULATOR_API void *exadet_emulator_place(int card, const void *from, size_t bytes, void *stream);
+EMULATOR_API void exadet_emulator_fetch(void *to, const void *from, size_t bytes);
+EMULATOR_API void exadet_emulator_free(void *memory);
+
 #define EMULATOR_SYMBOL "exadet_emulator"
-extern __attribute__((visibility("default"))) const emulator_controls exadet_emulator;
+extern EMULATOR_API const emulator_controls exadet_emulator;
 
 #endif

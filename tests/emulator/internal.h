@@ -71,6 +71,8 @@ void maybe_flip(void *result);
 
 /* memory.c. `owner` is a card, or HOST for pinned memory. */
 bool is_allocated(const void *start, size_t bytes, int owner);
+int owner_of(const void *address); /* HOST if it is no card's */
+void *allocate_for_caller(int card, size_t bytes);
 void expose_memory(int card, int other_card); /* and hide the rest; HOST exposes nothing */
 
 /* streams.c */
@@ -83,6 +85,8 @@ typedef struct {
 } work;
 
 bool is_stream_of(cudaStream_t stream, int card);
+cudaStream_t callers_stream(const void *handle, int card);
+void finish_callers_streams(void);
 bool card_is_idle(int card);
 void enqueue(cudaStream_t stream, work item);
 

@@ -41,6 +41,14 @@ bool is_allocated(const void *start, size_t bytes, int owner)
     return false;
 }
 
+int owner_of(const void *address)
+{
+    for (const allocation *each = allocations; each; each = each->next)
+        if ((uintptr_t)address - (uintptr_t)each->start < each->bytes)
+            return each->owner;
+    return HOST;
+}
+
 static void protect(allocation *memory, bool exposed)
 {
     if (memory->exposed != exposed &&
@@ -90,6 +98,13 @@ static cudaError_t allocate(void **pointer, size_t bytes, int owner)
     charge_allocation(bytes);
     *pointer = start;
     return cudaSuccess;
+}
+
+void *allocate_for_caller(int card, size_t bytes)
+{
+    void *memory = NULL;
+    allocate(&memory, (bytes + 7) / 8 * 8, card);
+    return memory;
 }
 
 /* The memory goes even if the call is made to fail, since the caller has done its part. */

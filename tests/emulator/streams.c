@@ -35,8 +35,24 @@ static const double WAKING_SECONDS = 5e-6;
 
 static cudaStream_t streams;
 
+/* For each card: the legacy default stream, that of the thread, and one that the caller has made.
+ */
+enum { CALLERS_STREAMS = 3, LAST_HANDLE = 4095 };
+static struct CUstream_st callers[MAX_CARDS * CALLERS_STREAMS];
+
+cudaStream_t callers_stream(const void *handle, int card)
+{
+    uintptr_t number = (uintptr_t)handle;
+    cudaStream_t stream = &callers[card * CALLERS_STREAMS + (number > 1) + (number > 2)];
+    stream->card = card;
+    stream->end = stream->end ? stream->end : &stream->first;
+    return stream;
+}
+
 static bool is_stream(cudaStream_t stream)
 {
+    if ((uintptr_t)stream - (uintptr_t)callers < sizeof callers)
+        return true;
     cudaStream_t each = streams;
     while (each && each != stream)
         each = each->next;
@@ -87,7 +103,7 @@ static void advance(cudaStream_t stream, size_t position, bool failed)
         entry *next = stream->first;
         if (next->awaited.stream && is_stream(next->awaited.stream))
             advance(next->awaited.stream, next->awaited.position,
-                    failed && next->awaited.stream->card == stream->card);
+                    failed && next->awaited.stream == stream);
         if (next->item.run && !failed) {
             expose_memory(stream->card, next->item.other_card);
             next->item.run(next->details);
@@ -98,6 +114,13 @@ static void advance(cudaStream_t stream, size_t position, bool failed)
     }
     if (!stream->first)
         stream->end = &stream->first;
+}
+
+void finish_callers_streams(void)
+{
+    for (size_t i = 0; i < sizeof callers / sizeof *callers; i++)
+        advance(&callers[i], callers[i].queued, false);
+    expose_memory(HOST, HOST);
 }
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t *pStream, unsigned int flags)
@@ -166,6 +189,8 @@ cudaError_t cudaEventDestroy(cudaEvent_t event)
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream)
 {
     CALL_OR_FAIL;
+    if ((uintptr_t)stream <= LAST_HANDLE)
+        stream = callers_stream(stream, current_device);
     REQUIRE(is_stream_of(stream, current_device), "the stream is the current card's own",
             cudaErrorInvalidResourceHandle);
     *event = (struct CUevent_st){.stream = stream,

@@ -86,7 +86,7 @@ class Arrays(Case):
             (ValueError, "read-only", {"out": frozen}),
             (TypeError, "not a list", {"out": [[0, 0], [0, 0]]}),
             (TypeError, "out is an array of", {"out": a, "dtype": "u1"}),
-            (TypeError, "not of complex", {"dtype": complex}),
+            (TypeError, "not complex", {"dtype": complex}),
         ]:
             for mod in None, 7:
                 self.assertRaisesRegex(error, words, exadet.mul, a, a, mod=mod, **options)
@@ -184,8 +184,38 @@ class Stacks(Case):
             self.assertIs(type(caught.exception), ValueError)
         self.assertIsInstance(pickle.loads(pickle.dumps(exadet.SingularError())), ValueError)
 
+    def test_a_failure_names_its_place(self):
+        a = unimodular(3, 4, 2, 2)
+        a[2, 1] = 2
+        for stack in a, a.tolist():
+            with self.assertRaisesRegex(exadet.SingularError, r"^at index \(2, 1\) ") as caught:
+                exadet.inverse(stack, mod=7)
+            self.assertEqual(caught.exception.index, (2, 1))
+
+    def test_ragged_lists_are_refused(self):
+        a = [[1, 2], [3, 4]]
+        for stack in [[a], [a, a]], [[a, a], [a]], [a, [[5]]], [a, [[1, 2], [3]]], [a, 5]:
+            self.assertRaisesRegex(ValueError, "index", exadet.det, stack)
+
+    def test_which_operations_take_stacks(self):
+        a = drawn(3, 2, 4)
+        self.assertEqual(exadet.rref(a, mod=5), [exadet.rref(each, mod=5) for each in a])
+        self.assertEqual(exadet.rref(a), [exadet.rref(each) for each in a])
+        self.assertRaisesRegex(ValueError, "no stack", exadet.nullspace, a, mod=5)
+
+    def test_empty_vectors(self):
+        self.assertEqual(exadet.mul(numpy.zeros((3, 0)), []), [0, 0, 0])
+        self.assertEqual(exadet.mul([], []), 0)
+
 
 class Solvers(Case):
+    def test_a_row_is_taken_as_a_column(self):
+        a, b = unimodular(4, 4), drawn(1, 4)
+        solver, expected = exadet.Solver(a, mod=7), exadet.solve(a, b.T, mod=7)
+        self.assertEqual(exadet.solve(a, b, mod=7, dtype=int).tolist(), expected)
+        self.assertEqual(solver.solve(b, dtype=int).tolist(), expected)
+        self.assertEqual((solver.mod, repr(solver)), (7, "<exadet.Solver of order 4, modulo 7>"))
+
     def test_planted_solutions(self):
         a, x = unimodular(30, 30), drawn(30, 3)
         for mod in MODULI:

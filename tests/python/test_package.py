@@ -246,7 +246,7 @@ class Operations(Case):
         self.assertEqual(exadet.det(pandas.DataFrame({"a": [big, 0], "b": [0.5, 1.0]})), big)
         self.assertEqual(exadet.solve(array, pandas.Series([1, 1], index=["u", "v"])), [-1, 1])
         self.assertEqual(exadet.det([["1" + "0" * 5000]]), 10**5000)
-        WithDLPack.__dlpack_device__ = lambda _: (2, 0)
+        WithDLPack.__dlpack_device__ = lambda _: (10, 0)
         self.assertRaisesRegex(ValueError, "CPU's memory", exadet.det, WithDLPack())
 
     def test_stacks_of_any_depth(self):

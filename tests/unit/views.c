@@ -2,6 +2,8 @@
 
 #include "host/base/views.h"
 
+void *(*allocate_on_gpu)(size_t bytes);
+
 exadet_view new_view(exadet_type type, size_t rows, size_t cols, size_t count)
 {
     size_t layout = random_between(0, 5), gap = layout == 1 ? 2 : 1;
@@ -9,6 +11,8 @@ exadet_view new_view(exadet_type type, size_t rows, size_t cols, size_t count)
     exadet_view view = exadet_view_of(type == EXADET_MPZ ? new_integers(total)
                                                          : new_memory(total, xd_type_size(type)),
                                       type, rows, cols);
+    if ((view.is_on_gpu = allocate_on_gpu && type != EXADET_MPZ && random_between(0, 9)))
+        view.data = allocate_on_gpu(total * xd_type_size(type));
     view.column_stride = layout == 2 ? (ptrdiff_t)rows : (ptrdiff_t)gap;
     view.row_stride = layout == 2 ? 1 : (ptrdiff_t)(gap * cols);
     view.matrix_stride *= (ptrdiff_t)gap;
@@ -19,9 +23,21 @@ exadet_view new_view(exadet_type type, size_t rows, size_t cols, size_t count)
     return view;
 }
 
+static exadet_view like_on_host(exadet_view view)
+{
+    return exadet_view_of(new_memory(view.rows * view.columns + 1, xd_type_size(view.type)),
+                          view.type, view.rows, view.columns);
+}
+
 void set_view(exadet_view view, size_t index, const fmpz_mat_t entries)
 {
     view = xd_view_from(view, index);
+    if (view.is_on_gpu) {
+        exadet_view copy = like_on_host(view);
+        set_view(copy, 0, entries);
+        EXPECT_OK(exadet_view_copy(context, view, copy, 1));
+        return;
+    }
     for (size_t at = 0; at < view.rows * view.columns; at++) {
         void *element = xd_elements_at(&view, at / view.columns, at % view.columns).data;
         const fmpz *entry = AT(entries, at / view.columns, at % view.columns);
@@ -37,6 +53,11 @@ fmpz_mat_struct *get_view(exadet_view view, size_t index)
 {
     fmpz_mat_struct *entries = new_zeros(view.rows, view.columns);
     view = xd_view_from(view, index);
+    if (view.is_on_gpu) {
+        exadet_view copy = like_on_host(view);
+        EXPECT_OK(exadet_view_copy(context, copy, view, 1));
+        view = copy;
+    }
     for (size_t at = 0; at < view.rows * view.columns; at++) {
         const void *element = xd_elements_at(&view, at / view.columns, at % view.columns).data;
         fmpz *entry = AT(entries, at / view.columns, at % view.columns);

@@ -4,6 +4,9 @@
 
 #include "tests/unit/harness.h"
 
+/* While this is set, most new views of the machine's numbers are on a GPU, and hold junk. */
+extern void *(*allocate_on_gpu)(size_t bytes);
+
 /* Zeros, which may be by columns, reversed, or have gaps. */
 exadet_view new_view(exadet_type type, size_t rows, size_t cols, size_t count);
 

@@ -51,7 +51,8 @@ static exit_status finish(invocation *run, exadet_status status)
 {
     run->compute_seconds += seconds_now();
     end_watch();
-    CHECK(outcome(run, status, input_name(run->operands[0])));
+    bool names_operand = run->second && exadet_last_cause(run->context) == EXADET_CAUSE_DENOMINATOR;
+    CHECK(outcome(run, status, names_operand ? NULL : input_name(run->operands[0])));
     if (run->verbose)
         print_verbose_report(run);
     if (!exadet_report_proved(run->context) && !run->quiet && !run->json)

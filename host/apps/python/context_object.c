@@ -68,11 +68,17 @@ static PyObject *exception_for(exadet_status status, exadet_cause cause)
 
 bool succeeded(const context_object *self, exadet_status status)
 {
-    PyObject *message = status == EXADET_OK ? NULL : text_of(exadet_message(self->context));
-    if (message)
-        PyErr_SetObject(exception_for(status, exadet_last_cause(self->context)), message);
-    Py_XDECREF(message);
-    return status == EXADET_OK;
+    if (status == EXADET_OK)
+        return true;
+    PyObject *kind = exception_for(status, exadet_last_cause(self->context));
+    PyObject *error = PyObject_CallFunction(kind, "N", text_of(exadet_message(self->context)));
+    size_t index = exadet_last_index(self->context);
+    PyObject *place = error && index != SIZE_MAX ? PyLong_FromSize_t(index) : NULL;
+    if (error && (!place || PyObject_SetAttrString(error, "index", place) == 0))
+        PyErr_SetObject(kind, error);
+    Py_XDECREF(place);
+    Py_XDECREF(error);
+    return false;
 }
 
 static bool configure(context_object *self, PyObject *arguments)
@@ -175,6 +181,7 @@ static PyMethodDef METHODS[] = {{"from_buffer", matrix_from_buffer, METH_VARARGS
                                 {"run", run_operation, METH_VARARGS},
                                 {"run_views", run_views, METH_VARARGS},
                                 {"export", export_matrix, METH_VARARGS},
+                                {"copy", copy_view, METH_VARARGS},
                                 {"new_solver", new_solver, METH_VARARGS},
                                 {"run_solver", run_solver, METH_VARARGS},
                                 {"report", last_report, METH_NOARGS},

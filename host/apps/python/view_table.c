@@ -38,12 +38,38 @@ static exadet_status compute(exadet_context *context, const char *name, const re
     return exadet_view_rank(context, call->sizes, a, modulus, count);
 }
 
+static bool take_view(PyObject *array, Py_buffer *buffer, exadet_view *view, bool is_written);
+
+/* The list has an empty array of the same type, the address, the stream, the sides of a matrix, and
+ * the strides. */
+static bool take_gpu_view(PyObject *list, Py_buffer *buffer, exadet_view *view)
+{
+    PyObject *pattern, *address, *stream, *members = PyList_AsTuple(list);
+    exadet_view own = {0};
+    bool is_taken =
+        members &&
+        PyArg_ParseTuple(members, "OOO(kk)(nnn)", &pattern, &address, &stream, &own.rows,
+                         &own.columns, &own.matrix_stride, &own.row_stride, &own.column_stride) &&
+        take_view(pattern, buffer, view, false);
+    if (is_taken) {
+        own.type = view->type;
+        own.is_on_gpu = 1;
+        own.data = PyLong_AsVoidPtr(address);
+        own.stream = PyLong_AsVoidPtr(stream);
+        *view = own;
+    }
+    Py_XDECREF(members);
+    return is_taken && !PyErr_Occurred();
+}
+
 /* None leaves the buffer and the view empty. */
 static bool take_view(PyObject *array, Py_buffer *buffer, exadet_view *view, bool is_written)
 {
     ptrdiff_t strides[3];
     if (array == Py_None)
         return true;
+    if (PyList_Check(array))
+        return take_gpu_view(array, buffer, view);
     if (PyObject_GetBuffer(array, buffer, is_written ? PyBUF_RECORDS : PyBUF_RECORDS_RO) != 0 ||
         !type_of_buffer(buffer, 3, &view->type, strides))
         return false;
@@ -125,5 +151,21 @@ PyObject *export_matrix(PyObject *object, PyObject *arguments)
                    take_view(array, &buffer, &view, true) &&
                    CALL(self, exadet_matrix_export(self->context, view, NULL, handle->matrix));
     PyBuffer_Release(&buffer);
+    return is_done ? Py_NewRef(Py_None) : NULL;
+}
+
+PyObject *copy_view(PyObject *object, PyObject *arguments)
+{
+    context_object *self = (context_object *)object;
+    PyObject *target, *source;
+    Py_buffer buffers[2] = {0};
+    exadet_view to = {0}, from = {0};
+    size_t count;
+    bool is_done = PyArg_ParseTuple(arguments, "OOk", &target, &source, &count) &&
+                   take_view(target, &buffers[0], &to, true) &&
+                   take_view(source, &buffers[1], &from, false) &&
+                   CALL(self, exadet_view_copy(self->context, to, from, count));
+    PyBuffer_Release(&buffers[0]);
+    PyBuffer_Release(&buffers[1]);
     return is_done ? Py_NewRef(Py_None) : NULL;
 }

@@ -49,6 +49,8 @@ void xd_exchange_rows(const xd_elimination *work, size_t i, size_t k, size_t fir
 /* Moves a row with a pivot up, to the place of one that has none. */
 static void raise_row(xd_elimination *work, size_t to, size_t from, size_t first_col)
 {
+    if (work->hooks)
+        work->hooks->exchange(work, to, from);
     xd_exchange_rows(work, to, from, work->inverts ? 0 : first_col);
     if (work->origins) {
         size_t kept = work->origins[to];
@@ -105,6 +107,9 @@ static void clear_columns(const xd_elimination *work, xd_share others, xd_share 
 {
     size_t first = work->inverts ? work->first_col : col + pivots.count;
     exchange_columns(work, others, col, pivots.count);
+    if (work->hooks)
+        work->hooks->subtract(work, others, xd_part_window(work->parts, others, col, pivots.count),
+                              pivots);
     EACH_PART(part, work)
     {
         xd_share own = xd_rows_in(part, others);
@@ -134,7 +139,7 @@ static bool find_pivots(xd_elimination *work, xd_share panel, size_t col)
     if (xd_rows_in(part, panel).count)
         work->has_failed |= part->device->ops->wait(part->device) != EXADET_OK;
     for (size_t plane = 0; plane < work->planes && !work->has_failed; plane++)
-        if (work->found[plane * (1 + panel.count)] == 0 && panel.count > 1)
+        if (work->found[plane * (1 + panel.count)] == 0 && (panel.count > 1 || work->hooks))
             return false;
     return !work->has_failed;
 }
@@ -175,6 +180,9 @@ static size_t divide_panel(xd_elimination *work, xd_share panel, size_t col, siz
         rank = record_pivots(work, plane, panel, col);
     panel.count = rank;
     exchange_columns(work, panel, col, rank);
+    if (work->hooks && rank)
+        work->hooks->divide(work, panel,
+                            xd_columns(xd_rows(work->parts->factor, 0, rank), 0, rank));
     size_t first = work->inverts ? work->first_col : col + rank;
     EACH_PART(part, work)
     {
@@ -221,9 +229,7 @@ static size_t join_halves(xd_elimination *work, xd_share top, xd_share bottom, s
     return rank;
 }
 
-/* Finds pivots for these rows in the columns from `col` on, and returns how many. Their rows end up
- * first. */
-static size_t reduce_rows(xd_elimination *work, xd_share rows, size_t col, size_t end)
+size_t xd_reduce_rows(xd_elimination *work, xd_share rows, size_t col, size_t end)
 {
     if (col == work->cols - work->augmented || rows.count == 0 || work->has_failed ||
         xd_is_halted(work->core, 0))
@@ -231,15 +237,19 @@ static size_t reduce_rows(xd_elimination *work, xd_share rows, size_t col, size_
     size_t half = xd_upper_rows(work, rows.first, rows.count);
     if (half == 0 && find_pivots(work, rows, col))
         return divide_panel(work, rows, col, end);
+    size_t rank;
+    if (half == 0 && work->hooks && !work->has_failed &&
+        work->hooks->takes_panel(work, &rank, rows, col, end))
+        return rank;
     half = half ? half : rows.count / 2;
 
     xd_share top = {rows.first, half}, bottom = {rows.first + half, rows.count - half};
     size_t top_end = end - (work->triangular ? bottom.count : 0);
-    top.count = reduce_rows(work, top, col, top_end);
+    top.count = xd_reduce_rows(work, top, col, top_end);
     if (work->wants_only_det && !work->has_rest && top.count < half)
         return top.count;
     clear_columns(work, bottom, top, col, top_end);
-    bottom.count = reduce_rows(work, bottom, col + top.count, end);
+    bottom.count = xd_reduce_rows(work, bottom, col + top.count, end);
     if (work->wants_only_det && !work->has_rest && bottom.count < rows.count - half)
         return top.count;
     return join_halves(work, top, bottom, col, end,
@@ -263,9 +273,9 @@ static void finish_lower_left(const xd_elimination *work, xd_share top, xd_share
 static size_t factor_inverse(xd_elimination *work)
 {
     xd_share top = {0, work->split}, bottom = {work->split, work->rows - work->split};
-    work->first_col = top.count = reduce_rows(work, top, 0, work->cols);
+    work->first_col = top.count = xd_reduce_rows(work, top, 0, work->cols);
     clear_columns(work, bottom, top, 0, work->cols);
-    bottom.count = reduce_rows(work, bottom, top.count, work->cols);
+    bottom.count = xd_reduce_rows(work, bottom, top.count, work->cols);
     work->first_col = 0;
     if (top.count + bottom.count == work->rows) {
         exchange_columns(work, top, top.count, bottom.count);
@@ -285,7 +295,7 @@ void xd_eliminate(xd_elimination *work)
     for (size_t i = 0; work->origins && i < work->rows; i++)
         work->origins[i] = i;
     work->rank = work->split ? factor_inverse(work)
-                             : reduce_rows(work, (xd_share){0, work->rows}, 0, work->cols);
+                             : xd_reduce_rows(work, (xd_share){0, work->rows}, 0, work->cols);
     for (size_t plane = 0; plane < work->planes && work->rank < work->rows; plane++)
         work->dets[plane] = 0;
 }

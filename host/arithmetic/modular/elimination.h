@@ -27,15 +27,29 @@ typedef struct {
     xd_batch multiples; /* for an inverse: the larger half of the rows by as many columns */
 } xd_part;
 
-/* Several planes go in step, so they are square, and a singular one gives only its determinant. */
+typedef struct xd_elimination xd_elimination;
+
+/* For the LU of a single part. The first may take over a panel in which the device has asked for a
+ * lower one. The others are told of each operation on rows, before it is done. */
 typedef struct {
+    bool (*takes_panel)(xd_elimination *work, size_t *rank, xd_share rows, size_t col, size_t end);
+    void (*exchange)(const xd_elimination *work, size_t i, size_t k);
+    void (*subtract)(const xd_elimination *work, xd_share rows, xd_batch multiples,
+                     xd_share pivots);
+    void (*divide)(const xd_elimination *work, xd_share rows, xd_batch factor);
+} xd_elimination_hooks;
+
+/* Several planes go in step, so they are square, and a singular one gives only its determinant. */
+struct xd_elimination {
     const xd_core *core;
+    const xd_elimination_hooks *hooks; /* may be NULL */
     xd_part *parts;
     size_t part_count, planes, rows, cols;
     size_t base_rows;
-    size_t split;     /* unless 0: the order of A11, for a factored inverse on one device */
-    size_t augmented; /* the last this many columns hold no pivots; only on the CPU */
-    bool triangular;  /* and they are square and lower triangular, which saves work */
+    size_t split; /* unless 0: the order of A11, for a factored inverse on one device */
+    size_t
+        augmented;   /* the last this many columns hold no pivots; only with a ring as the device */
+    bool triangular; /* and they are square and lower triangular, which saves work */
     bool inverts;
     bool wants_only_det;  /* so it stops at a row with no pivot, and the rank may be too low */
     bool wants_only_rank; /* so U is left unfinished */
@@ -52,12 +66,16 @@ typedef struct {
     size_t last_swap; /* no later step exchanged anything */
     bool has_rest;   /* a row had no unit and was not zero; such rows become the Schur complement */
     bool has_failed; /* a device has, and says so when it is next waited for */
-} xd_elimination;
+};
 
 /* With its columns exchanged, the matrix has the reduced echelon form [I U]. LU leaves U in its
  * place: in the first `rank` rows, from column `rank`. A singular matrix gets a whole inverse
  * even if a factored one was asked for. It allocates nothing. */
 void xd_eliminate(xd_elimination *work);
+
+/* The recursion itself. It finds pivots for these rows in the columns from `col` on, and returns
+ * how many; their rows end up first. All the rows are zero from column `end` on. */
+size_t xd_reduce_rows(xd_elimination *work, xd_share rows, size_t col, size_t end);
 
 /* The columns in their order after the exchanges: first those with pivots. */
 void xd_order_columns(size_t *columns, size_t count, const size_t *swaps, size_t rank);

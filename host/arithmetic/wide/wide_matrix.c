@@ -11,7 +11,7 @@ static const size_t RESIDUE_LIMBS = 400;
 
 static exadet_status choose_primes(xd_arena *arena, xd_modulus *modulus, size_t depth)
 {
-    xd_job *job = modulus->job;
+    xd_job own = *modulus->job, *job = &own; /* the caller may be drawing primes at random */
     size_t bits = mpz_sizeinbase(modulus->value, 2);
     bool small = mpz_cmp_ui(modulus->value, XD_MODULUS_LIMIT - 2) < 0;
     job->random_primes = false;

@@ -144,12 +144,12 @@ static size_t used_columns(xd_wide b)
     return used;
 }
 
-/* From this order on, a product goes through the primes. For a word, that gains only on a GPU or
- * where the word is a short modulus itself. */
+/* From this order on, a product goes through the primes. For a word, that gains only where
+ * the word is a short modulus itself. */
 static size_t least_for_primes(const xd_modulus *modulus)
 {
     size_t order = modulus->job->tuning->residue_order;
-    if (modulus->limbs == 1 && modulus->count > 1 && !xd_multiplies_on_device(modulus->job))
+    if (modulus->limbs == 1 && modulus->count > 1)
         return SIZE_MAX;
     return modulus->limbs == 2 ? 2 * order : order;
 }

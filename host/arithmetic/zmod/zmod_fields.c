@@ -45,7 +45,7 @@ exadet_status xd_solve_any_modulo(xd_job *job, xd_arena *arena, exadet_matrix **
             return EXADET_OK;
     TRY(xd_new_zmod_mat(&ring, &scratch, &x, a->cols, b->cols));
     for (size_t i = 0; i < lu.rank; i++)
-        xd_zmod_copy(xd_rows(x, lu.columns[i], 1), xd_rows(sides, i, 1));
+        xd_zmod_copy(&ring, xd_rows(x, lu.columns[i], 1), xd_rows(sides, i, 1));
     return xd_zmod_store(&ring, arena, result, x);
 }
 

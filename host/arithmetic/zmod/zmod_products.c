@@ -1,5 +1,6 @@
 /* Products of matrices of integers modulo M. */
 #include "host/arithmetic/zmod/zmod.h"
+#include "host/arithmetic/zmod_mat/zmod_whole.h"
 #include "host/base/matrix.h"
 #include "host/runtime/progress.h"
 
@@ -19,7 +20,7 @@ exadet_status xd_product_modulo(xd_job *job, xd_arena *arena, exadet_matrix **re
     xd_zmod_load(&ring, right, b);
     xd_step(job, (double)(a->rows * a->cols * b->cols) / xd_zmod_rate(job, modulus) /
                      (double)job->core->threads);
-    xd_zmod_multiply(&ring, product, left, right);
+    TRY(xd_zmod_product(&ring, product, left, right));
     return xd_zmod_store(&ring, arena, result, product);
 }
 

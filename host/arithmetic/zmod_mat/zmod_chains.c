@@ -8,6 +8,7 @@ enum {
     SPARE_STEPS = 3, /* chains differ in length by a few steps, most of all in a small field */
     GROWTH = 2,
     WIDE_ORDER = 700,
+    CARD_ROWS = 16, /* with a card's products, the host's time on the relations matters most */
 };
 
 /* More rows make the products faster, and the determinant of the relations slower. */
@@ -36,18 +37,18 @@ static void draw_rows(const xd_zmod *ring, xd_zmod_mat rows)
         }
 }
 
-static exadet_status extend(xd_zmod *ring, xd_arena *arena, xd_chains *chains, xd_zmod_mat a,
-                            size_t m, size_t steps)
+static exadet_status extend(xd_zmod *ring, xd_arena *arena, xd_chains *chains,
+                            const xd_fixed_factor *a, size_t m, size_t steps)
 {
     xd_zmod_mat known = chains->vectors;
-    TRY(xd_allocate_zmod_mat(ring, arena, &chains->vectors, steps * m, a.rows));
+    TRY(xd_allocate_zmod_mat(ring, arena, &chains->vectors, steps * m, a->mat.rows));
     if (known.rows)
-        xd_zmod_copy(xd_rows(chains->vectors, 0, known.rows), known);
+        xd_zmod_copy(ring, xd_rows(chains->vectors, 0, known.rows), known);
     else
         draw_rows(ring, xd_rows(chains->vectors, 0, m));
     for (size_t row = xd_max(known.rows, m); row < steps * m; row += m)
-        xd_zmod_multiply(ring, xd_rows(chains->vectors, row, m),
-                         xd_rows(chains->vectors, row - m, m), a);
+        TRY(xd_multiply_by_fixed(ring, xd_rows(chains->vectors, row, m),
+                                 xd_rows(chains->vectors, row - m, m), a));
     return EXADET_OK;
 }
 
@@ -100,13 +101,20 @@ static exadet_status seek_relations(xd_zmod *ring, xd_arena *arena, xd_chains *c
 /* The chains of a derogatory matrix end early, so shorter ones are tried first. */
 exadet_status xd_follow_chains(xd_zmod *ring, xd_arena *arena, xd_chains *chains, xd_zmod_mat a)
 {
-    size_t m = block_for(ring, a.rows), full = a.rows / m + SPARE_STEPS;
+    XD_ARENA(scratch, ring->job->context);
+    xd_fixed_factor factor = {a};
+    size_t m = block_for(ring, a.rows), few = xd_min(m, CARD_ROWS);
+    if (xd_fixed_factor_takes_card(ring, a.rows, few, a.rows / few, true)) {
+        TRY(xd_send_fixed_factor(ring, &scratch, &factor));
+        m = few;
+    }
+    size_t full = a.rows / m + SPARE_STEPS;
     size_t steps = chains->steps ? xd_min(chains->steps, full) : full;
     while (!chains->steps && steps / GROWTH >= SPARE_STEPS)
         steps = xd_ceil_div(steps, GROWTH);
     for (*chains = (xd_chains){0}; !chains->basis;
          steps = steps < full ? xd_min(GROWTH * steps, full) : steps + SPARE_STEPS) {
-        TRY(extend(ring, arena, chains, a, m, steps));
+        TRY(extend(ring, arena, chains, &factor, m, steps));
         TRY(seek_relations(ring, arena, chains, m));
     }
     return EXADET_OK;
@@ -119,7 +127,7 @@ static exadet_status take_basis(xd_zmod *ring, xd_zmod_mat a, xd_zmod_mat rows, 
     xd_zmod_lu lu = {XD_FOR_FORM};
     TRY(xd_zmod_eliminate(ring, &arena, &lu, rows));
     TRY(xd_require_field(ring, &lu));
-    xd_zmod_swap_rows(a, lu.swaps, (xd_share){0, lu.rank}, XD_FORWARDS);
+    xd_zmod_swap_rows(ring, a, lu.swaps, (xd_share){0, lu.rank}, XD_FORWARDS);
     xd_zmod_swap_columns(ring, a, lu.swaps, (xd_share){0, lu.rank}, XD_FORWARDS);
     *u = xd_zmod_window(rows, 0, lu.rank, lu.rank, rows.cols - lu.rank);
     return EXADET_OK;
@@ -134,12 +142,12 @@ exadet_status xd_take_quotient(xd_zmod *ring, xd_zmod_mat *a, const xd_chains *c
     xd_zmod_mat basis, u, corner = xd_schur_complement(*a, rank);
     TRY(xd_allocate_zmod_mat(ring, &arena, &basis, rank, a->cols));
     for (size_t k = 0; k < rank; k++)
-        xd_zmod_copy(xd_rows(basis, k, 1), xd_rows(chains->vectors, chains->basis[k], 1));
+        xd_zmod_copy(ring, xd_rows(basis, k, 1), xd_rows(chains->vectors, chains->basis[k], 1));
     TRY(take_basis(ring, *a, basis, &u));
     xd_zmod_subtract_product(ring, corner, xd_zmod_window(*a, rank, 0, rest, rank), u);
     *a = ring->form == XD_IN_BITS ? xd_zmod_window(*a, 0, 0, rest, rest) : corner;
     for (size_t i = 0; ring->form == XD_IN_BITS && i < rest; i++)
-        xd_zmod_copy(xd_rows(*a, i, 1), xd_rows(corner, i, 1));
+        xd_zmod_copy(ring, xd_rows(*a, i, 1), xd_rows(corner, i, 1));
     return xd_zmod_poll(ring);
 }
 

@@ -32,7 +32,7 @@ static exadet_status take_eigenvalues(xd_zmod *ring, xd_zmod_mat *f, xd_zmod_mat
     TRY(xd_allocate_zmod_mat(ring, &arena, &factor, 1, 2));
     xd_zmod_set_word(ring, factor, 0, 1, 1);
     while (a->rows > 0 && xd_zmod_length(xd_columns(*a, 0, a->cols - 1), a->rows - 1) == 0) {
-        xd_zmod_copy(xd_columns(factor, 0, 1), xd_schur_complement(*a, a->rows - 1));
+        xd_zmod_copy(ring, xd_columns(factor, 0, 1), xd_schur_complement(*a, a->rows - 1));
         xd_zmod_negate(ring, xd_columns(factor, 0, 1));
         TRY(xd_multiply_polynomials(ring, f, factor));
         a->cols = --a->rows;
@@ -40,7 +40,8 @@ static exadet_status take_eigenvalues(xd_zmod *ring, xd_zmod_mat *f, xd_zmod_mat
     return EXADET_OK;
 }
 
-/* Each round takes off as many invariant factors as there are chains. Later ones are no longer. */
+/* Each round takes off as many invariant factors as there are chains. Its chains bound the length
+ * of the next. */
 exadet_status xd_zmod_charpoly(xd_zmod *ring, xd_arena *arena, xd_zmod_mat *f, xd_zmod_mat a)
 {
     xd_chains chains = {0};
@@ -78,13 +79,12 @@ static exadet_status evaluate(xd_zmod *ring, xd_arena *arena, xd_zmod_mat *value
     powers[1] = a;
     for (size_t k = 2; k <= s; k++) {
         TRY(xd_allocate_zmod_mat(ring, arena, &powers[k], n, n));
-        xd_zmod_multiply(ring, powers[k], powers[k - 1], a);
+        TRY(xd_zmod_product(ring, powers[k], powers[k - 1], a));
     }
     for (size_t k = degree + 1, first = (degree - 1) / s * s; k-- > 0;) {
         if (k < first) {
             xd_zmod_mat last = *value;
-            xd_zmod_multiply(ring, next, last, powers[s]);
-            TRY(xd_zmod_poll(ring));
+            TRY(xd_zmod_product(ring, next, last, powers[s]));
             *value = next;
             next = last;
             first -= s;

@@ -8,6 +8,7 @@
 #define EXADET_ZMOD_CHARPOLY_H
 
 #include "host/arithmetic/zmod_mat/zmod_lu.h"
+#include "host/arithmetic/zmod_mat/zmod_whole.h"
 
 /* Both overwrite the matrix. They divide only by units, and fail with EXADET_CAUSE_NOT_PRIME rather
  * than give a wrong answer modulo a composite. */

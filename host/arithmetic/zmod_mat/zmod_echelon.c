@@ -10,8 +10,8 @@ exadet_status xd_require_field(const xd_zmod *ring, const xd_zmod_lu *lu)
 
 /* Row i belongs to the column at place first + i. Puts the rows, and that part of the list of
  * columns, in the columns' own order. */
-static exadet_status sort_rows(xd_arena *arena, xd_zmod_lu *lu, size_t cols, xd_zmod_mat rows,
-                               size_t first)
+static exadet_status sort_rows(const xd_zmod *ring, xd_arena *arena, xd_zmod_lu *lu, size_t cols,
+                               xd_zmod_mat rows, size_t first)
 {
     size_t *swaps, next = 0;
     TRY(XD_NEW(arena, &swaps, rows.rows));
@@ -24,7 +24,7 @@ static exadet_status sort_rows(xd_arena *arena, xd_zmod_lu *lu, size_t cols, xd_
         lu->places[lu->columns[first + next] = j] = first + next;
         next++;
     }
-    xd_zmod_swap_rows(rows, swaps, (xd_share){0, next}, XD_FORWARDS);
+    xd_zmod_swap_rows(ring, rows, swaps, (xd_share){0, next}, XD_FORWARDS);
     return EXADET_OK;
 }
 
@@ -35,9 +35,9 @@ exadet_status xd_zmod_rref(xd_zmod *ring, xd_arena *arena, xd_zmod_lu *lu, xd_zm
     TRY(xd_require_field(ring, lu));
     xd_zmod_mat top = xd_rows(mat, 0, lu->rank);
     xd_zmod_set_identity(ring, xd_columns(top, 0, lu->rank));
-    xd_zmod_clear(xd_rows(mat, lu->rank, mat.rows - lu->rank));
+    xd_zmod_clear(ring, xd_rows(mat, lu->rank, mat.rows - lu->rank));
     xd_zmod_swap_columns(ring, top, lu->swaps, (xd_share){0, lu->rank}, XD_BACKWARDS);
-    return sort_rows(arena, lu, mat.cols, top, 0);
+    return sort_rows(ring, arena, lu, mat.cols, top, 0);
 }
 
 /* The rows of [-U^T I] are the null vectors. */
@@ -47,13 +47,13 @@ exadet_status xd_zmod_nullspace(xd_zmod *ring, xd_arena *arena, xd_zmod_mat *bas
     TRY(xd_zmod_eliminate(ring, arena, &lu, mat));
     TRY(xd_require_field(ring, &lu));
     size_t rank = lu.rank, nullity = mat.cols - rank;
-    TRY(xd_allocate_zmod_mat(ring, arena, basis, nullity, mat.cols));
+    TRY(xd_allocate_zmod_like(ring, arena, basis, mat, nullity, mat.cols));
     xd_zmod_transpose(ring, xd_columns(*basis, 0, rank),
                       xd_zmod_window(mat, 0, rank, rank, nullity));
     xd_zmod_negate(ring, xd_columns(*basis, 0, rank));
     xd_zmod_set_identity(ring, xd_columns(*basis, rank, nullity));
     xd_zmod_swap_columns(ring, *basis, lu.swaps, (xd_share){0, rank}, XD_BACKWARDS);
-    return sort_rows(arena, &lu, mat.cols, *basis, rank);
+    return sort_rows(ring, arena, &lu, mat.cols, *basis, rank);
 }
 
 exadet_status xd_zmod_solve(xd_zmod *ring, xd_arena *arena, xd_zmod_lu *lu, xd_zmod_mat mat)
@@ -64,6 +64,6 @@ exadet_status xd_zmod_solve(xd_zmod *ring, xd_arena *arena, xd_zmod_lu *lu, xd_z
         xd_zmod_set_identity(ring, sides);
     TRY(xd_zmod_eliminate(ring, arena, lu, mat));
     if (lu->rank == n)
-        xd_zmod_swap_rows(sides, lu->swaps, (xd_share){0, n}, XD_BACKWARDS);
+        xd_zmod_swap_rows(ring, sides, lu->swaps, (xd_share){0, n}, XD_BACKWARDS);
     return EXADET_OK;
 }

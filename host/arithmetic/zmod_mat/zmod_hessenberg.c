@@ -55,7 +55,8 @@ exadet_status xd_charpoly_of_hessenberg(xd_zmod *ring, xd_zmod_mat *f, bool *is_
         size_t first = 0;
         while (first < k && !get(ring, entry, h, k, first))
             first++;
-        xd_zmod_copy(xd_zmod_window(p, k + 1, 1, 1, k + 1), xd_zmod_window(p, k, 0, 1, k + 1));
+        xd_zmod_copy(ring, xd_zmod_window(p, k + 1, 1, 1, k + 1),
+                     xd_zmod_window(p, k, 0, 1, k + 1));
         xd_zmod_get(ring, weight, p, 0, 0);
         for (size_t i = k + 1; i-- > first;) {
             if (i < k && get(ring, entry, h, i, i + 1))

@@ -19,11 +19,12 @@ typedef struct {
     size_t rank;
     size_t *swaps;            /* step j exchanged the columns j and swaps[j] */
     size_t *columns, *places; /* where each column came from, and where each went */
+    size_t *rows;             /* where each row came from */
     mp_limb_t *det;           /* a unit: a square matrix has this times the determinant of S */
     bool met_nonunit;         /* other than zero, which shows that the modulus is no prime */
 
-    /* NULL if S is zero or was not reached. Otherwise a factor of the modulus that is coprime to
-     * the rest of it. That is all of it only if no prime gives a higher rank. */
+    /* NULL only if S is zero or was not reached. Otherwise a factor of the modulus that is coprime
+     * to the rest of it. That is all of it only if no prime gives a higher rank. */
     mpz_ptr part;
 } xd_zmod_lu;
 

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "host/arithmetic/modular/batched_product.h"
 #include "host/runtime/progress.h"
 
 exadet_status xd_new_zmod(xd_job *job, xd_arena *arena, xd_zmod *ring, mpz_srcptr modulus,
@@ -17,13 +16,13 @@ exadet_status xd_new_zmod(xd_job *job, xd_arena *arena, xd_zmod *ring, mpz_srcpt
                       .value = modulus,
                       .limbs = mpz_size(modulus),
                       .word = word};
-    if (ring->limbs == 1)
+    if (ring->limbs == 1) {
         ring->divisor = xd_divisor_of(word);
-    if (ring->limbs == 1 && !xd_multiplies_on_device(job))
         return EXADET_OK;
+    }
     ring->form = XD_IN_LIMBS;
     return xd_new_modulus(job, arena, &ring->wide, modulus,
-                          ring->limbs > 1 && depth < job->tuning->residue_order ? 0 : depth);
+                          depth < job->tuning->residue_order ? 0 : depth);
 }
 
 exadet_status xd_zmod_poll(const xd_zmod *ring)
@@ -58,6 +57,22 @@ exadet_status xd_allocate_zmod_mat(const xd_zmod *ring, xd_arena *arena, xd_zmod
     return EXADET_OK;
 }
 
+exadet_status xd_new_card_mat(const xd_zmod *ring, xd_arena *arena, xd_zmod_mat *mat, size_t count,
+                              size_t rows, size_t cols)
+{
+    *mat = (xd_zmod_mat){XD_ROWS, count, rows, xd_max(cols, 1), .width = xd_zmod_width(ring)};
+    TRY(xd_new_batch(arena, ring->card, mat));
+    mat->cols = cols;
+    return EXADET_OK;
+}
+
+exadet_status xd_allocate_zmod_like(const xd_zmod *ring, xd_arena *arena, xd_zmod_mat *mat,
+                                    xd_zmod_mat like, size_t rows, size_t cols)
+{
+    return xd_is_on_card(like) ? xd_new_card_mat(ring, arena, mat, like.count, rows, cols)
+                               : xd_allocate_zmod_mat(ring, arena, mat, rows, cols);
+}
+
 exadet_status xd_new_zmod_mat(const xd_zmod *ring, xd_arena *arena, xd_zmod_mat *mat, size_t rows,
                               size_t cols)
 {
@@ -70,7 +85,7 @@ exadet_status xd_new_zmod_mat(const xd_zmod *ring, xd_arena *arena, xd_zmod_mat 
 exadet_status xd_new_zmod_copy(const xd_zmod *ring, xd_arena *arena, xd_zmod_mat *copy,
                                xd_zmod_mat mat)
 {
-    TRY(xd_allocate_zmod_mat(ring, arena, copy, mat.rows, mat.cols));
-    xd_zmod_copy(*copy, mat);
+    TRY(xd_allocate_zmod_like(ring, arena, copy, mat, mat.rows, mat.cols));
+    xd_zmod_copy(ring, *copy, mat);
     return EXADET_OK;
 }

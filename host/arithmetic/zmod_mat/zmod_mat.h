@@ -1,6 +1,6 @@
 /* Dense matrices modulo any M >= 2, prime or not, with residues in the width that M needs.
  *
- * Only products modulo several limbs can fail. The ring keeps the first failure, and results are
+ * Moves and products return no status. The ring keeps the first failure, and results are
  * junk from then on, as they are after a cancellation. xd_zmod_poll tells of either. */
 #ifndef EXADET_ZMOD_MAT_H
 #define EXADET_ZMOD_MAT_H
@@ -11,7 +11,7 @@ typedef enum {
     XD_IN_BITS,  /* modulo 2 */
     XD_IN_INTS,  /* the signed residues of core.h, up to XD_MOST_INT_MODULUS */
     XD_IN_WORDS, /* in [0, M) */
-    XD_IN_LIMBS, /* in [0, M), as in wide_matrix.h, whose products may go to a GPU */
+    XD_IN_LIMBS, /* in [0, M), as in wide_matrix.h */
 } xd_zmod_form;
 
 /* A scalar is `limbs` limbs in [0, M), whatever the form. */
@@ -25,6 +25,10 @@ typedef struct {
     xd_divisor divisor;
     xd_modulus wide; /* for XD_IN_LIMBS */
     exadet_status status;
+
+    xd_device *card;    /* NULL until some work goes to a GPU; see zmod_gpu.h */
+    bool lives_on_card; /* the operands and results do */
+    bool keeps_to_host; /* since the card has failed */
 } xd_zmod;
 
 /* The modulus must outlive the ring. Products have a depth of at most `depth`. */
@@ -33,8 +37,28 @@ exadet_status xd_new_zmod(xd_job *job, xd_arena *arena, xd_zmod *ring, mpz_srcpt
 
 exadet_status xd_zmod_poll(const xd_zmod *ring);
 
-/* One plane in host memory, or a window on one. */
+/* One plane, or a window on one. It is in host memory, or is a batch of the ring's card. Entries on
+ * a card cannot be read or set, but the moves, products and transfers below work there too. */
 typedef xd_batch xd_zmod_mat;
+
+static inline bool xd_is_on_card(xd_zmod_mat mat)
+{
+    return mat.width != 0;
+}
+
+/* The bytes that a residue has on a card. */
+static inline size_t xd_zmod_width(const xd_zmod *ring)
+{
+    return 8 - (size_t)__builtin_clzll(ring->word - 1) / 8;
+}
+
+/* to = from or -from, within the card. */
+static inline void xd_convert_on_card(const xd_zmod *ring, xd_zmod_mat to, xd_array from,
+                                      bool negates)
+{
+    ring->card->gpu->convert(ring->card, &(xd_conversion){xd_array_of(to), from, to.count, to.rows,
+                                                          to.cols, ring->word, negates});
+}
 
 /* The first leaves the entries unset. */
 exadet_status xd_allocate_zmod_mat(const xd_zmod *ring, xd_arena *arena, xd_zmod_mat *mat,
@@ -44,7 +68,14 @@ exadet_status xd_new_zmod_mat(const xd_zmod *ring, xd_arena *arena, xd_zmod_mat 
 exadet_status xd_new_zmod_copy(const xd_zmod *ring, xd_arena *arena, xd_zmod_mat *copy,
                                xd_zmod_mat mat);
 
-/* The sizes and strides of such a matrix, with no memory. */
+exadet_status xd_new_card_mat(const xd_zmod *ring, xd_arena *arena, xd_zmod_mat *mat, size_t count,
+                              size_t rows, size_t cols);
+
+/* In the place where `like` is, and with as many planes. The entries are unset. */
+exadet_status xd_allocate_zmod_like(const xd_zmod *ring, xd_arena *arena, xd_zmod_mat *mat,
+                                    xd_zmod_mat like, size_t rows, size_t cols);
+
+/* The sizes and strides of a matrix on the host, with no memory. */
 xd_zmod_mat xd_zmod_shape(const xd_zmod *ring, size_t rows, size_t cols);
 
 static inline xd_zmod_mat xd_zmod_window(xd_zmod_mat mat, size_t row, size_t col, size_t rows,
@@ -118,8 +149,8 @@ static inline mpz_srcptr xd_scalar_view(const xd_zmod *ring, mpz_t view, const m
 
 /* zmod_moves.c. Windows that are copied have one shape, and do not overlap. */
 
-void xd_zmod_clear(xd_zmod_mat mat);
-void xd_zmod_copy(xd_zmod_mat to, xd_zmod_mat from);
+void xd_zmod_clear(const xd_zmod *ring, xd_zmod_mat mat);
+void xd_zmod_copy(const xd_zmod *ring, xd_zmod_mat to, xd_zmod_mat from);
 void xd_zmod_transpose(const xd_zmod *ring, xd_zmod_mat to, xd_zmod_mat from);
 void xd_zmod_negate(const xd_zmod *ring, xd_zmod_mat mat);
 void xd_zmod_set_identity(const xd_zmod *ring, xd_zmod_mat mat);
@@ -129,11 +160,13 @@ size_t xd_zmod_length(xd_zmod_mat mat, size_t row);
 
 /* These exchange the lines j and swaps[j] for each j of the range in turn, or from its end down. */
 typedef enum { XD_FORWARDS, XD_BACKWARDS } xd_direction;
-void xd_zmod_swap_rows(xd_zmod_mat mat, const size_t *swaps, xd_share range, xd_direction way);
+void xd_zmod_swap_rows(const xd_zmod *ring, xd_zmod_mat mat, const size_t *swaps, xd_share range,
+                       xd_direction way);
 void xd_zmod_swap_columns(const xd_zmod *ring, xd_zmod_mat mat, const size_t *swaps, xd_share range,
                           xd_direction way);
 
-/* zmod_product.c. In bits, c and b start at the same column of their matrices. */
+/* zmod_product.c. These stay where the matrices are, and nothing checks a card's. In bits, c and b
+ * start at the same column of their matrices. */
 
 /* c = a * b. c may be b, if that has at most XD_WORD_PANEL rows, or in bits 64. */
 void xd_zmod_multiply(xd_zmod *ring, xd_zmod_mat c, xd_zmod_mat a, xd_zmod_mat b);
@@ -145,19 +178,16 @@ void xd_zmod_subtract_product(xd_zmod *ring, xd_zmod_mat c, xd_zmod_mat a, xd_zm
 void xd_zmod_subtract_multiple(xd_zmod *ring, xd_zmod_mat to, const mp_limb_t *factor,
                                xd_zmod_mat from);
 
-/* For an exponent that is not negative. */
-exadet_status xd_zmod_power(xd_zmod *ring, xd_arena *arena, xd_zmod_mat *power, xd_zmod_mat a,
-                            mpz_srcptr exponent);
-
 /* A model of the multiply-adds a second that one thread does in large products. */
 double xd_zmod_rate(const xd_job *job, mpz_srcptr modulus);
 
 /* zmod_transfer.c */
 
-/* From the first matrix of a view of machine integers, modulo one limb. */
+/* From a view of machine integers, modulo one limb. The view is where the matrix is. */
 void xd_zmod_load_view(const xd_zmod *ring, xd_zmod_mat to, const exadet_view *from);
 
-/* To such a matrix, of any type. If a residue does not fit, it fails and writes nothing. */
+/* To a view of any type. If a residue does not fit, it fails and writes nothing. On a card, the
+ * type must hold every residue. */
 exadet_status xd_zmod_store_view(const xd_zmod *ring, const exadet_view *to, xd_zmod_mat from);
 
 /* The same with a matrix of integers. */

@@ -5,8 +5,12 @@
 
 enum { TASK_ROWS = 64, SHARED_ENTRIES = 30000, LISTED_SWAPS = 256 };
 
-void xd_zmod_clear(xd_zmod_mat mat)
+void xd_zmod_clear(const xd_zmod *ring, xd_zmod_mat mat)
 {
+    if (xd_is_on_card(mat)) {
+        xd_convert_on_card(ring, mat, (xd_array){.kind = XD_ARRAY_ZERO}, false);
+        return;
+    }
     for (size_t i = 0; i < mat.rows; i++) {
         for (size_t j = 0; !mat.col_bytes && j < mat.cols; j += 64)
             xd_put_bits(xd_zmod_at(mat, i, 0), mat.first_col + j, xd_min(64, mat.cols - j), 0);
@@ -14,8 +18,12 @@ void xd_zmod_clear(xd_zmod_mat mat)
     }
 }
 
-void xd_zmod_copy(xd_zmod_mat to, xd_zmod_mat from)
+void xd_zmod_copy(const xd_zmod *ring, xd_zmod_mat to, xd_zmod_mat from)
 {
+    if (xd_is_on_card(to)) {
+        xd_convert_on_card(ring, to, xd_array_of(from), false);
+        return;
+    }
     for (size_t i = 0; i < to.rows; i++) {
         for (size_t j = 0, count; !to.col_bytes && j < to.cols; j += count) {
             count = xd_min(64 - (to.first_col + j) % 64, to.cols - j);
@@ -28,13 +36,21 @@ void xd_zmod_copy(xd_zmod_mat to, xd_zmod_mat from)
 
 void xd_zmod_set_identity(const xd_zmod *ring, xd_zmod_mat mat)
 {
-    xd_zmod_clear(mat);
+    if (xd_is_on_card(mat)) {
+        xd_convert_on_card(ring, mat, (xd_array){.kind = XD_ARRAY_IDENTITY}, false);
+        return;
+    }
+    xd_zmod_clear(ring, mat);
     for (size_t i = 0; i < mat.rows; i++)
         xd_zmod_set_word(ring, mat, i, i, 1);
 }
 
 void xd_zmod_negate(const xd_zmod *ring, xd_zmod_mat mat)
 {
+    if (xd_is_on_card(mat)) {
+        xd_convert_on_card(ring, mat, xd_array_of(mat), true);
+        return;
+    }
     for (size_t i = 0; i < mat.rows; i++) {
         int32_t *ints = xd_zmod_at(mat, i, 0);
         for (size_t j = 0; ring->form == XD_IN_INTS && j < mat.cols; j++)
@@ -107,6 +123,10 @@ static void transpose_rows(void *shared, size_t index, const xd_core *core)
 
 void xd_zmod_transpose(const xd_zmod *ring, xd_zmod_mat to, xd_zmod_mat from)
 {
+    if (xd_is_on_card(to)) {
+        xd_convert_on_card(ring, to, xd_transposed_array(xd_array_of(from)), false);
+        return;
+    }
     xd_parallel_if(to.rows * to.cols > SHARED_ENTRIES, ring->core, xd_ceil_div(to.rows, TASK_ROWS),
                    transpose_rows, (xd_zmod_mat[]){to, from});
 }
@@ -126,8 +146,41 @@ static size_t step_of(xd_share range, xd_direction way, size_t done)
     return range.first + (way == XD_FORWARDS ? done : range.count - 1 - done);
 }
 
-void xd_zmod_swap_rows(xd_zmod_mat mat, const size_t *swaps, xd_share range, xd_direction way)
+/* Those steps that exchange anything; most do not. */
+typedef struct {
+    xd_zmod_mat mat;
+    size_t count, pairs[LISTED_SWAPS][2];
+} swap_list;
+
+static void list_swaps(swap_list *list, size_t *done, const size_t *swaps, xd_share range,
+                       xd_direction way)
 {
+    for (list->count = 0; *done < range.count && list->count < LISTED_SWAPS; ++*done) {
+        size_t j = list->pairs[list->count][0] = step_of(range, way, *done);
+        list->pairs[list->count][1] = swaps[j];
+        list->count += swaps[j] != j;
+    }
+}
+
+static void swap_on_card(const xd_zmod *ring, xd_array array, size_t rows, const size_t *swaps,
+                         xd_share range, xd_direction way)
+{
+    swap_list list;
+    for (size_t done = 0; done < range.count;) {
+        list_swaps(&list, &done, swaps, range, way);
+        if (list.count)
+            ring->card->gpu->exchange_pairs(ring->card, array, rows, (size_t *)list.pairs,
+                                            list.count);
+    }
+}
+
+void xd_zmod_swap_rows(const xd_zmod *ring, xd_zmod_mat mat, const size_t *swaps, xd_share range,
+                       xd_direction way)
+{
+    if (xd_is_on_card(mat)) {
+        swap_on_card(ring, xd_transposed_array(xd_array_of(mat)), mat.cols, swaps, range, way);
+        return;
+    }
     for (size_t done = 0; done < range.count; done++) {
         size_t i = step_of(range, way, done);
         if (swaps[i] == i)
@@ -142,12 +195,6 @@ void xd_zmod_swap_rows(xd_zmod_mat mat, const size_t *swaps, xd_share range, xd_
         swap_bytes(x, y, mat.cols * mat.col_bytes);
     }
 }
-
-/* Those steps that exchange anything; most do not. */
-typedef struct {
-    xd_zmod_mat mat;
-    size_t count, pairs[LISTED_SWAPS][2];
-} swap_list;
 
 static void swap_in_rows(void *shared, size_t index, const xd_core *core)
 {
@@ -171,14 +218,14 @@ static void swap_in_rows(void *shared, size_t index, const xd_core *core)
 void xd_zmod_swap_columns(const xd_zmod *ring, xd_zmod_mat mat, const size_t *swaps, xd_share range,
                           xd_direction way)
 {
+    if (xd_is_on_card(mat)) {
+        swap_on_card(ring, xd_array_of(mat), mat.rows, swaps, range, way);
+        return;
+    }
     swap_list list;
     list.mat = mat;
     for (size_t done = 0; done < range.count && !xd_is_halted(ring->core, mat.rows);) {
-        for (list.count = 0; done < range.count && list.count < LISTED_SWAPS; done++) {
-            size_t j = list.pairs[list.count][0] = step_of(range, way, done);
-            list.pairs[list.count][1] = swaps[j];
-            list.count += swaps[j] != j;
-        }
+        list_swaps(&list, &done, swaps, range, way);
         if (list.count)
             xd_parallel_if(4 * mat.rows * list.count > SHARED_ENTRIES, ring->core,
                            xd_ceil_div(mat.rows, TASK_ROWS), swap_in_rows, &list);

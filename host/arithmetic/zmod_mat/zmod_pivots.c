@@ -254,8 +254,6 @@ static bool search_scalars(xd_pivot_search *search, int32_t *found, xd_zmod_mat 
 void xd_search_panel(xd_pivot_search *search, int32_t *found, xd_zmod_mat factor, xd_zmod_mat panel)
 {
     xd_zmod *ring = search->ring;
-    while (search->lu->places[search->leftmost] < panel.first_col)
-        search->leftmost++;
     for (size_t i = 0; i < panel.rows; i++)
         found[1 + i] = -1;
     found[0] = 1;

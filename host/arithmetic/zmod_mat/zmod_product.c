@@ -3,7 +3,6 @@
 
 #include "host/arithmetic/modular/winograd_room.h"
 #include "host/arithmetic/zmod_mat/zmod_mat.h"
-#include "host/runtime/progress.h"
 
 /* So many multiply-adds on bits take as long as one on doubles. */
 static const double BITS_FOR_EACH_DOUBLE = 120;
@@ -49,7 +48,7 @@ static exadet_status multiply_limbs(const xd_zmod *ring, xd_zmod_mat c, xd_zmod_
     if (c.data == b.data)
         TRY(xd_new_zmod_copy(ring, &arena, &b, c));
     if (!subtracts)
-        xd_zmod_clear(c);
+        xd_zmod_clear(ring, c);
     TRY(xd_wide_subtract_product(&ring->wide, xd_as_wide(c), xd_as_wide(a), xd_as_wide(b)));
     if (!subtracts)
         xd_zmod_negate(ring, c);
@@ -60,6 +59,12 @@ static void multiply(xd_zmod *ring, xd_zmod_mat c, xd_zmod_mat a, xd_zmod_mat b,
 {
     if (ring->status != EXADET_OK || c.rows == 0 || c.cols == 0)
         return;
+    if (xd_is_on_card(c)) {
+        if (a.cols == 0 && !subtracts)
+            xd_zmod_clear(ring, c);
+        ring->card->ops->update(ring->card, &(xd_update){c, a, b, subtracts, ring->word}, NULL);
+        return;
+    }
     switch (ring->form) {
     case XD_IN_BITS:
         xd_multiply_bits(ring->core, &(xd_bit_product){.c = as_bits(c),
@@ -143,31 +148,6 @@ void xd_zmod_subtract_multiple(xd_zmod *ring, xd_zmod_mat to, const mp_limb_t *f
             multiply(ring, xd_rows(to, i, 1), scalar, xd_rows(from, i, 1), true);
         }
     }
-}
-
-exadet_status xd_zmod_power(xd_zmod *ring, xd_arena *arena, xd_zmod_mat *power, xd_zmod_mat a,
-                            mpz_srcptr exponent)
-{
-    xd_job *job = ring->job;
-    double n = (double)a.rows;
-    double seconds = n * n * n / xd_zmod_rate(job, ring->value) / (double)job->core->threads;
-    size_t bits = mpz_sizeinbase(exponent, 2);
-    xd_zmod_mat next;
-    TRY(xd_new_zmod_copy(ring, arena, power, a));
-    TRY(xd_allocate_zmod_mat(ring, arena, &next, a.rows, a.rows));
-    if (mpz_sgn(exponent) == 0)
-        xd_zmod_set_identity(ring, *power);
-    xd_expect(job, seconds * (double)(bits + mpz_popcount(exponent)));
-    for (size_t bit = bits - 1; bit-- > 0;)
-        for (int step = 0; step <= mpz_tstbit(exponent, bit); step++) {
-            xd_zmod_mat last = *power;
-            xd_step(job, seconds);
-            xd_zmod_multiply(ring, next, last, step ? a : last);
-            TRY(xd_zmod_poll(ring));
-            *power = next;
-            next = last;
-        }
-    return EXADET_OK;
 }
 
 /* Several limbs go through primes that cover their square, and the conversions double that. */

@@ -54,7 +54,7 @@ static void set_aside(reduction *work, size_t generator)
         size_t i = work->owners[owned], length = 0;
         if (i == work->m)
             continue;
-        xd_zmod_clear(xd_zmod_window(work->aside, i, 0, 1, work->aside_lengths[i]));
+        xd_zmod_clear(work->ring, xd_zmod_window(work->aside, i, 0, 1, work->aside_lengths[i]));
         for (size_t at = generator; at < work->lengths[i]; at += work->m) {
             xd_zmod_get(work->ring, work->factor, work->rows, i, at);
             xd_zmod_set(work->ring, work->aside, i, length++, work->factor);
@@ -103,7 +103,7 @@ static exadet_status take_generator(reduction *work, xd_zmod_mat *order, size_t 
     order->cols = xd_zmod_length(xd_columns(work->aside, 0, work->aside_lengths[i]), i);
     TRY(invert_entry(ring, work->factor, work->aside, i, order->cols - 1));
     xd_scalar_negate(ring, work->factor);
-    xd_zmod_clear(*order);
+    xd_zmod_clear(ring, *order);
     xd_zmod_subtract_multiple(ring, *order, work->factor,
                               xd_zmod_window(work->aside, i, 0, 1, order->cols));
     return xd_zmod_poll(ring);
@@ -119,7 +119,7 @@ exadet_status xd_multiply_polynomials(xd_zmod *ring, xd_zmod_mat *f, xd_zmod_mat
     TRY(xd_new_zmod_copy(ring, &arena, &old, *f));
     TRY(xd_new_scalars(ring, &arena, &term, 1));
     f->cols += factor.cols - 1;
-    xd_zmod_clear(*f);
+    xd_zmod_clear(ring, *f);
     xd_zmod_mat shorter = old.cols < factor.cols ? old : factor;
     xd_zmod_mat longer = old.cols < factor.cols ? factor : old;
     for (size_t k = 0; k < shorter.cols; k++) {
@@ -161,9 +161,9 @@ static exadet_status take_multiple(xd_zmod *ring, xd_zmod_mat *f, xd_zmod_mat g)
     xd_relations both = {.dimension = f->cols + g.cols - 2};
     TRY(xd_new_zmod_mat(ring, &arena, &both.rows, 2, 2 * xd_max(f->cols, g.cols)));
     for (size_t k = 0; k < f->cols; k++)
-        xd_zmod_copy(xd_zmod_window(both.rows, 0, 2 * k, 1, 1), xd_columns(*f, k, 1));
+        xd_zmod_copy(ring, xd_zmod_window(both.rows, 0, 2 * k, 1, 1), xd_columns(*f, k, 1));
     for (size_t k = 0; k < 2 * g.cols; k++)
-        xd_zmod_copy(xd_zmod_window(both.rows, 1, k, 1, 1), xd_columns(g, k / 2, 1));
+        xd_zmod_copy(ring, xd_zmod_window(both.rows, 1, k, 1, 1), xd_columns(g, k / 2, 1));
     return find_order(ring, f, both, 1);
 }
 

@@ -96,6 +96,10 @@ static void load_rows(void *shared, size_t first, size_t count, const xd_core *c
 
 void xd_zmod_load_view(const xd_zmod *ring, xd_zmod_mat to, const exadet_view *from)
 {
+    if (xd_is_on_card(to)) {
+        xd_convert_on_card(ring, to, xd_array_of_view(from), false);
+        return;
+    }
     for_all_rows(&(transfer){ring, to, from}, load_rows);
 }
 
@@ -148,6 +152,12 @@ exadet_status xd_zmod_store_view(const xd_zmod *ring, const exadet_view *to, xd_
 {
     uint64_t limit = xd_type_limit(to->type);
     TRY(xd_zmod_poll(ring));
+    if (xd_is_on_card(from)) {
+        ring->card->gpu->convert(ring->card,
+                                 &(xd_conversion){xd_array_of_view(to), xd_array_of(from),
+                                                  from.count, from.rows, from.cols, ring->word});
+        return EXADET_OK;
+    }
     for (size_t i = 0; ring->word - 1 > limit && i < from.rows; i++)
         for (size_t j = 0; j < from.cols; j++)
             if (xd_zmod_word(ring, from, i, j) > limit)
@@ -199,7 +209,7 @@ exadet_status xd_zmod_store(const xd_zmod *ring, xd_arena *arena, exadet_matrix 
 exadet_status xd_open_zmod_mat(xd_job *job, xd_arena *arena, xd_zmod *ring, xd_zmod_mat *mat,
                                const exadet_matrix *matrix, size_t augmented, mpz_srcptr modulus)
 {
-    TRY(xd_new_zmod(job, arena, ring, modulus, xd_min(matrix->rows, matrix->cols)));
+    TRY(xd_new_zmod(job, arena, ring, modulus, xd_min(matrix->rows, matrix->cols + augmented)));
     TRY(xd_allocate_zmod_mat(ring, arena, mat, matrix->rows, matrix->cols + augmented));
     xd_zmod_load(ring, xd_columns(*mat, 0, matrix->cols), matrix);
     return EXADET_OK;

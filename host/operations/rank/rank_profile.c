@@ -1,6 +1,9 @@
 /* Largest nonsingular submatrices modulo a prime. */
+#include <string.h>
+
 #include "host/arithmetic/modular/lu.h"
 #include "host/arithmetic/modular/reducer.h"
+#include "host/arithmetic/zmod_mat/zmod_lu.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/base/random.h"
@@ -15,18 +18,17 @@ static exadet_status find_pivots(xd_job *job, xd_profile *profile, const exadet_
                                  uint32_t prime)
 {
     XD_ARENA(arena, job->context);
-    xd_block block;
-    xd_lu lu;
-    TRY(xd_new_block(&arena, &block, matrix->rows, matrix->cols));
-    TRY(xd_new_lu(job, &arena, &lu, matrix->cols));
-    lu.origins = profile->rows;
-    xd_step(job,
-            xd_lu_seconds(job, xd_min(matrix->rows, matrix->cols)) / (double)job->core->threads);
-    xd_reduce_once(job->core, matrix, prime, block);
-    xd_lu_decompose(job->core, &lu, block, prime);
+    xd_zmod ring;
+    xd_zmod_mat mat;
+    xd_zmod_lu lu = {XD_FOR_RANK};
+    mpz_t modulus;
+    mp_limb_t limb = prime;
+    TRY(xd_open_zmod_mat(job, &arena, &ring, &mat, matrix, 0, mpz_roinit_n(modulus, &limb, 1)));
+    TRY(xd_zmod_eliminate(&ring, &arena, &lu, mat));
     profile->rank = lu.rank;
-    xd_lu_columns(&lu, profile->cols, matrix->cols);
-    return xd_poll(job);
+    memcpy(profile->rows, lu.rows, matrix->rows * sizeof *lu.rows);
+    memcpy(profile->cols, lu.columns, matrix->cols * sizeof *lu.columns);
+    return EXADET_OK;
 }
 
 exadet_status xd_find_profile(xd_job *job, xd_arena *arena, xd_profile *profile,

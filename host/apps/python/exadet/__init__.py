@@ -4,7 +4,8 @@ A matrix is a list of rows, an array, a SciPy sparse matrix, a SymPy matrix, or 
 returns. A float is the exact number that it stores. Every answer is proved, unless `probable=True`.
 
 Results are lists, or with `dtype` or `out` NumPy arrays; one that does not fit raises OverflowError.
-`mul`, `power`, `det`, `rank`, `inverse`, `solve` and `charpoly` take stacks of shape (..., m, n).
+`mul`, `power`, `det`, `rank`, `rref`, `inverse`, `solve` and `charpoly` take stacks (..., m, n).
+An operand or `out` may be an array of CuPy, PyTorch or JAX on a GPU.
 
 Each operation takes the keywords of `Options`. Bad input raises ValueError or TypeError, a job that
 does not fit MemoryError, and a failure of a GPU RuntimeError.
@@ -19,7 +20,8 @@ from typing import TYPE_CHECKING, Any
 
 from . import _core
 from ._arrays import Target
-from ._calls import Call, run
+from ._call import Call
+from ._calls import run
 from ._core import InconsistentError, SingularError
 from ._inputs import Operand, adjacency_of, is_graph
 from ._matrix import Matrix

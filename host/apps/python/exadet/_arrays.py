@@ -1,18 +1,13 @@
 """Results as NumPy arrays, for `dtype=` and `out=`."""
 
-import importlib
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from ._core import Context, Handle
+from ._entries import Shape, numpy
+from ._gpu_arrays import GpuArray
 from ._inputs import is_array
 from ._results import rows_of
-
-Shape = tuple[int, ...]
-
-
-def numpy() -> Any:
-    return importlib.import_module("numpy")
 
 
 def as_objects(flat: Sequence[Any], shape: Shape) -> Any:
@@ -26,6 +21,7 @@ class Target(NamedTuple):
 
     dtype: Any = None
     out: Any = None
+    on_gpu: GpuArray | None = None  # an array that is not written there is sent there afterwards
 
     @property
     def is_array(self) -> bool:
@@ -34,12 +30,12 @@ class Target(NamedTuple):
     @property
     def type(self) -> Any:
         if self.out is not None and not is_array(self.out):
-            raise TypeError(f"out takes a NumPy array, not a {type(self.out).__name__}")
+            raise TypeError(f"out takes an array of NumPy or on a GPU, not a {type(self.out).__name__}")
         dtype = numpy().dtype(self.out.dtype if self.dtype is None else self.dtype)
         if self.out is not None and dtype != self.out.dtype:
             raise TypeError(f"dtype is {dtype}, and out is an array of {self.out.dtype}")
         if dtype.kind not in "biuO" and dtype.char not in "fd":
-            raise TypeError(f"a result is an array of integers, floats or objects, not of {dtype}")
+            raise TypeError(f"a result is an array of integers, float32, float64 or objects, not {dtype}")
         return dtype
 
     @property

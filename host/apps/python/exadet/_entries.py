@@ -1,5 +1,6 @@
 """What one entry of a matrix is: a number, a residue or a polynomial."""
 
+import importlib
 import sys
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
@@ -9,9 +10,15 @@ from ._polynomial import Number, Polynomial, from_terms
 
 MOST_DIGITS = 10**8
 
+Shape = tuple[int, ...]
+
 
 class FoundPolynomial(Exception):
     pass
+
+
+def numpy() -> Any:
+    return importlib.import_module("numpy")
 
 
 def is_a(value: object, module: str, name: str) -> bool:

@@ -2,7 +2,6 @@
 
 import array as arrays
 import contextlib
-import importlib
 import re
 import sys
 from collections.abc import Iterable, Sequence
@@ -10,12 +9,13 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from ._core import Context, Handle
-from ._entries import Entries, FoundPolynomial, is_a, stated_modulus
+from ._entries import Entries, FoundPolynomial, is_a, numpy, stated_modulus
+from ._gpu_arrays import GpuArray, as_gpu_array
 from ._polynomial import Polynomial
 from ._reading import reading
 from ._results import row_of
 
-DLPACK_CPU = 1
+DLPACK_HOST = (1, 3)  # plain memory, and what CUDA has pinned
 
 # The library names the variable in its messages, but takes fewer names than SymPy does.
 PLAIN_NAME = re.compile(r"(?!(?i:true|false|auto|none)$)[a-zA-Z\u03b1-\u03c9][a-zA-Z0-9_]{0,29}")
@@ -41,18 +41,20 @@ def is_array(value: object) -> bool:
 
 
 def unwrapped(value: Any) -> Any:
-    """A NumPy array for another library's array."""
+    """A NumPy array or a GpuArray for another library's array."""
     if isinstance(value, list | tuple) or is_array(value) or is_a(value, "sympy", "MatrixBase"):
         return value
     if hasattr(value, "to_Matrix"):  # a DomainMatrix, whose ring is still needed
         return value
-    if hasattr(value, "__dlpack_device__") and value.__dlpack_device__()[0] != DLPACK_CPU:
-        raise ValueError("the array is not in the CPU's memory; copy it there first")
+    if on_gpu := as_gpu_array(value):
+        return on_gpu
+    if hasattr(value, "__dlpack_device__") and value.__dlpack_device__()[0] not in DLPACK_HOST:
+        raise ValueError("the array is neither in the CPU's memory nor on an NVIDIA GPU")
     if is_a(value, "pandas", "DataFrame") and len(set(value.dtypes)) > 1:
         return value.astype(object).to_numpy()  # as one type might round the others
     for protocol, reader in (("__array__", "asarray"), ("__dlpack__", "from_dlpack")):
         if hasattr(value, protocol) and not hasattr(value, "toarray"):
-            read = getattr(importlib.import_module("numpy"), reader)
+            read = getattr(numpy(), reader)
             if not hasattr(value, "tolist"):
                 return read(value)
             with contextlib.suppress(TypeError, RuntimeError, BufferError):  # a type it lacks
@@ -134,10 +136,9 @@ def _from_entries(context: Context, entries: Iterable[object], rows: int, column
 
 def as_plain_array(array: Any) -> Any:
     """One whose memory the library can read in place, or else one of objects."""
-    numpy = sys.modules["numpy"]
     if is_a(array, "numpy.ma", "MaskedArray") and array.mask.any():
         raise ValueError("the array has masked entries")
-    array, dtype = numpy.asarray(array), array.dtype
+    array, dtype = numpy().asarray(array), array.dtype
     if dtype.kind in "UT":
         return array.astype(object)
     if dtype.kind not in "biufO":
@@ -181,7 +182,7 @@ def operand_of(context: Context, matrix: Any) -> Operand:
         return Operand(handle, handle.variable, modulus)
     modulus = stated_modulus(matrix)
     plain = matrix.to_Matrix() if hasattr(matrix, "to_Matrix") else unwrapped(matrix)
-    operand = _converted(context, plain)
+    operand = _converted(context, plain.fetch(context) if isinstance(plain, GpuArray) else plain)
     return operand._replace(modulus=modulus) if modulus else operand
 
 

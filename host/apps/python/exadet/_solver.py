@@ -6,7 +6,8 @@ import operator
 from typing import TYPE_CHECKING, Any
 
 from ._arrays import Target
-from ._calls import Call, run
+from ._call import Call
+from ._calls import run
 from ._inputs import only_one, operand_of
 from ._options import Options, context_for
 
@@ -31,11 +32,20 @@ class Solver:
             given = None if mod is None else operator.index(mod)
             self._mod = only_one([given, operand.modulus], "moduli")
             self._handle = context.new_solver(operand.handle, self._mod)
-        self._options = options
+        self._options, self._order = options, operand.handle.shape[0]
+
+    @property
+    def mod(self) -> int | None:
+        return self._mod
+
+    def __repr__(self) -> str:
+        ring = "over the rationals" if self.mod is None else f"modulo {self.mod}"
+        return f"<exadet.Solver of order {self._order}, {ring}>"
 
     def solve(
         self, b: Any, *, dtype: Any = None, out: Any = None, **options: Unpack[Options]
     ) -> Any:
         """As `exadet.solve`, for a vector or a matrix. The solver's options are the defaults."""
         merged: Options = {**self._options, **options}
-        return run(Call("solve", [b], self._mod, merged, Target(dtype, out), solver=self._handle))
+        target = Target(dtype, out)
+        return run(Call("solve", [b], self._mod, merged, target, self._order, solver=self._handle))
