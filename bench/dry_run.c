@@ -7,6 +7,7 @@
 #include "host/algorithms/block_krylov/berlekamp_massey_gpu.h"
 #include "host/algorithms/lifting/block_fraction.h"
 #include "host/arithmetic/lattice/matrix_reconstruction.h"
+#include "host/arithmetic/modular/lu_verified.h"
 #include "host/arithmetic/real/certified.h"
 #include "host/arithmetic/real/gram.h"
 #include "host/base/matrix.h"
@@ -76,6 +77,12 @@ static void lift_block(xd_device *device, const xd_block_lifting *lifting, int16
     fill_later(digits, steps * lifting->columns * lifting->stride, sizeof *digits);
 }
 
+static void download_digits(xd_device *device, int16_t *to, xd_batch from, size_t stride)
+{
+    dry.real->download_digits(device, to, from, stride);
+    fill_later(to, from.count * from.rows * stride, sizeof *to);
+}
+
 static void find_pivots(xd_device *device, int32_t *found, xd_batch factor, xd_batch panel,
                         const uint32_t *moduli, uint32_t root)
 {
@@ -138,6 +145,7 @@ void dry_run_on(xd_device *card)
     dry.operations = *dry.real;
     dry.operations.download = download;
     dry.operations.lift_block = lift_block;
+    dry.operations.download_digits = download_digits;
     dry.operations.find_pivots = find_pivots;
     dry.operations.to_digits = to_digits;
     dry.operations.wait = wait_and_fill;
@@ -149,6 +157,8 @@ void dry_run_on(xd_device *card)
 WRAPPED(xd_find_fraction);
 WRAPPED(xd_fraction_divisors);
 WRAPPED(xd_tighten_bounds);
+WRAPPED(xd_verified_det);
+WRAPPED(xd_reserve_padic);
 WRAPPED(xd_raise);
 WRAPPED(xd_feed_lattice);
 WRAPPED(xd_generator_at);
@@ -200,12 +210,44 @@ exadet_status __wrap_xd_tighten_bounds(xd_job *job, xd_bounds *bounds, const exa
 {
     size_t n = matrix->rows;
     double seconds = xd_tighten_bounds_seconds(job, n, norms);
-    if (dry.real && seconds < xd_gpu_cholesky_seconds(job, n, norms->entry))
+    if (dry.real && !xd_bounds_on_devices(job, n, norms))
         exadet_emulator.counts->host_clock += seconds;
     else
         TRY(__real_xd_tighten_bounds(job, bounds, matrix, norms));
     if (dry.real)
-        bounds->det = det_bits(n) + (double)n * sqrt(2 * xd_gram_error(n)) / log(2);
+        bounds->det = det_bits(n) + (double)n *
+                                        sqrt(1.25 * (xd_bounds_on_devices(job, n, norms)
+                                                         ? xd_band_error(job, n, norms->entry)
+                                                         : xd_gram_error(n))) /
+                                        log(2);
+    return EXADET_OK;
+}
+
+/* Junk fails this check, and the job is to go on to its end. */
+exadet_status __wrap_xd_verified_det(xd_job *job, int32_t *det, const exadet_matrix *matrix,
+                                     uint32_t prime, int32_t shift)
+{
+    exadet_status status = __real_xd_verified_det(job, det, matrix, prime, shift);
+    return dry.real && strstr(job->context->message, "fails its check") ? EXADET_OK : status;
+}
+
+/* Beyond what this machine could hold, random digits share their pages. */
+exadet_status __wrap_xd_reserve_padic(xd_arena *arena, xd_padic *padic, size_t length)
+{
+    const double MOST_BYTES = 4e9;
+    size_t own = (size_t)(MOST_BYTES / (double)(XD_PAGE_DIGITS * padic->cols * padic->stride *
+                                                sizeof(int16_t))) +
+                 1;
+    size_t count = xd_ceil_div(length, XD_PAGE_DIGITS);
+    if (!dry.real || count <= xd_max(own, padic->page_count))
+        return __real_xd_reserve_padic(arena, padic, length);
+    int16_t **pages;
+    TRY(__real_xd_reserve_padic(arena, padic, own * XD_PAGE_DIGITS));
+    TRY(XD_NEW(arena, &pages, count));
+    for (size_t i = 0; i < count; i++)
+        pages[i] = padic->pages[i % own];
+    padic->pages = pages;
+    padic->page_count = padic->page_capacity = count;
     return EXADET_OK;
 }
 

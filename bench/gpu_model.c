@@ -5,9 +5,13 @@
  * times.
  *
  * Usage: gpu_model [OPTION...] METHOD ORDER...
- *   --cores=N  of the host (16)      --card=NAME  only this one      --details  stages and kernels
- *   --hollow   with a zero corner    --no-pool    so that the card's memory is the least that
- * serves
+ *   --cores=N    of the host (16)
+ *   --card=NAME  only this kind
+ *   --cards=N    so many of them (1)
+ *   --details    stages and kernels
+ *   --hollow     with a zero corner
+ *   --no-pool    so that no idle memory counts as the card's
+ *   --once       in place of the median of three runs
  *   --calibrate  first times the lattice reduction in a real determinant of the first order, on the
  *                CPU, and then scales it to that
  * gpu_model --kernels lists the instructions a byte that the model assumes. */
@@ -30,10 +34,10 @@ static const char *const CARDS[] = {"t4", "a100", "rtx4090", "h100"};
 static const char START_OF_CUDA[] = "1.5 to 3 s more";
 
 static struct {
-    size_t cores;
+    size_t cores, cards, runs;
     const char *card, *method;
     bool has_details, calibrates, is_hollow;
-} options = {.cores = 16};
+} options = {.cores = 16, .cards = 1, .runs = 3};
 
 static double stage_seconds(const exadet_context *context, const char *name)
 {
@@ -51,7 +55,8 @@ static double card_seconds(const emulator_counts *counts)
            counts->transfer_seconds;
 }
 
-static void print_details(const exadet_context *context, const emulator_counts *counts)
+static void print_details(const exadet_context *context, const emulator_counts *counts,
+                          double entries)
 {
     const char *stage;
     double seconds, busy = card_seconds(counts);
@@ -59,6 +64,7 @@ static void print_details(const exadet_context *context, const emulator_counts *
         printf("  stage %-18s %7.3f s\n", stage, seconds);
     printf("  lattice reduction        %7.3f s\n  the planner expected     %7.3f s\n",
            lattice_seconds, exadet_report_expected_seconds(context));
+    printf("  bytes up                 %7.2f for each entry\n", counts->bytes_up / entries);
     printf("  of the card's time: GEMMs %.0f%%, launches %.0f%%, transfers %.0f%%\n",
            100 * counts->gemm_seconds / busy, 100 * counts->launch_seconds / busy,
            100 * counts->transfer_seconds / busy);
@@ -92,14 +98,16 @@ static exadet_status run_dry(exadet_context *context, const exadet_matrix *matri
                              mpz_t det)
 {
     char text[XD_MESSAGE_SIZE];
-    (void)snprintf(text, sizeof text, "dry=1,card=%s", card);
+    (void)snprintf(text, sizeof text, "dry=1,card=%s,devices=%zu", card, options.cards);
     TRY(exadet_set_device(context, "cuda"));
     TRY(exadet_set_method(context, options.method));
     exadet_emulator.configure(text);
-    if (exadet_cuda_plugin.open(0, &context->gpus.devices[0], text) != EXADET_OK)
-        return XD_FAIL(context, EXADET_ERROR_DEVICE, "%s", text);
-    context->gpus.count = 1;
-    dry_run_on(context->gpus.devices[0]);
+    for (xd_device **each = context->gpus.devices; context->gpus.count < options.cards; each++) {
+        if (exadet_cuda_plugin.open((int)context->gpus.count, each, text) != EXADET_OK)
+            return XD_FAIL(context, EXADET_ERROR_DEVICE, "%s", text);
+        context->gpus.count++;
+        dry_run_on(*each);
+    }
     emulator_counts *counts = exadet_emulator.counts;
     *counts = (emulator_counts){
         .live = counts->live, .bytes = counts->bytes, .host_clock = counts->host_clock};
@@ -119,7 +127,8 @@ static exadet_status time_job(exadet_context *context, const exadet_matrix *matr
 {
     double seconds[3];
     for (size_t i = 0; i < 3; i++) {
-        TRY(run_dry(context, matrix, card, det));
+        if (i < options.runs)
+            TRY(run_dry(context, matrix, card, det));
         seconds[i] = exadet_report_seconds(context);
     }
     *median = fmax(fmin(seconds[0], seconds[1]), fmin(fmax(seconds[0], seconds[1]), seconds[2]));
@@ -181,10 +190,10 @@ static exadet_status print_rows(exadet_context *context, const exadet_matrix *ma
         }
         TRY(status);
         printf("%.2f s | %.0f%% | %.1f GB | %.2f s | %.3g s |\n", seconds,
-               100 * card_seconds(counts) / seconds, (double)counts->peak_bytes / 1e9,
-               lattice_seconds, alone.seconds);
+               100 * card_seconds(counts) / seconds / (double)options.cards,
+               (double)counts->peak_bytes / 1e9, lattice_seconds, alone.seconds);
         if (options.has_details)
-            print_details(context, counts);
+            print_details(context, counts, pow((double)exadet_matrix_rows(matrix), 2));
         (void)fflush(stdout);
     }
     return EXADET_OK;
@@ -193,11 +202,13 @@ static exadet_status print_rows(exadet_context *context, const exadet_matrix *ma
 static exadet_status model_order(exadet_context *context, size_t order, bool is_first)
 {
     exadet_matrix *matrix;
-    uint64_t random = 1, *words = malloc((order * order / 8 + 1) * sizeof *words);
-    for (size_t i = 0; words && i <= order * order / 8; i++)
+    enum { ROW_WORDS = 5 }; /* the rows overlap, as nothing depends on them but their norms */
+    size_t count = order * ROW_WORDS + order / 8 + 1;
+    uint64_t random = 1, *words = malloc(count * sizeof *words);
+    for (size_t i = 0; words && i < count; i++)
         words[i] = xd_random(&random);
     exadet_status status = exadet_matrix_from_array(context, &matrix, order, order, EXADET_INT8,
-                                                    words, (ptrdiff_t)order, 1);
+                                                    words, ROW_WORDS * sizeof *words, 1);
     free(words);
     TRY(status);
     mpz_t det;
@@ -226,6 +237,10 @@ static exadet_status run_model(exadet_context *context, char **arguments)
         const char *value = strchr(*arguments, '=');
         options.cores =
             strncmp(*arguments, "--cores=", 8) == 0 ? strtoul(value + 1, NULL, 10) : options.cores;
+        options.cards = strncmp(*arguments, "--cards=", 8) == 0
+                            ? xd_min(strtoul(value + 1, NULL, 10), XD_MAX_DEVICES)
+                            : options.cards;
+        options.runs = strcmp(*arguments, "--once") == 0 ? 1 : options.runs;
         options.card = strncmp(*arguments, "--card=", 7) == 0 ? value + 1 : options.card;
         options.has_details |= strcmp(*arguments, "--details") == 0;
         options.calibrates |= strcmp(*arguments, "--calibrate") == 0;

@@ -55,7 +55,7 @@ endif()
 
 file(GLOB cuda_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/kernels/cuda/*.c)
 add_library(exadet_cuda MODULE ${cuda_sources} kernels/cuda/kernels.cu)
-target_link_libraries(exadet_cuda PRIVATE exadet_flags CUDA::cublas m)
+target_link_libraries(exadet_cuda PRIVATE exadet_flags CUDA::cublas m Threads::Threads ${CMAKE_DL_LIBS})
 target_include_directories(exadet_cuda SYSTEM PRIVATE ${GMP_INCLUDE_DIR})
 target_link_options(exadet_cuda PRIVATE LINKER:--exclude-libs,ALL)
 set_target_properties(exadet_cuda PROPERTIES C_VISIBILITY_PRESET hidden CUDA_VISIBILITY_PRESET hidden

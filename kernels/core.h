@@ -165,6 +165,7 @@ typedef struct {
     double *
         *rows; /* each is `width` coordinates and then `width` coefficients, aligned for vectors */
     double strength; /* Lovasz's delta, between 1/4 and 1 */
+    double *axes;    /* NULL, or [count][width], whose rows turn as the coordinates do */
 } xd_basis;
 
 /* One pass over a matrix M of signed digits, which adds `weight` times M right to by_rows and
@@ -275,6 +276,7 @@ typedef struct {
      * promised of the result but that the coefficients are integers. False if it has broken down.
      */
     bool (*lll)(const xd_basis *basis);
+    void (*size_reduce)(const xd_basis *basis); /* the same with no exchanges */
 
     /* Runs independent multiply-adds on registers alone, and returns how many. */
     double (*spin)(size_t rounds);

@@ -17,11 +17,21 @@ typedef enum {
     XD_ROWS,       /* can be cut into rows and columns: results, left operands, transfers */
     XD_FACTOR,     /* arranged for the right side of a product, and used whole */
     XD_COMPACT,    /* square, in `width` bytes an entry, and only for `upload` and the sweeps */
-    XD_NARROW,     /* in `width` bytes an entry, for `lift_block` and `add_gram` */
+    XD_NARROW,     /* in `width` bytes an entry, for lifting and for `add_products` */
     XD_STEP_SPACE, /* what `lift_block` needs on the device for so many planes of a block */
-    XD_GRAM,       /* the upper triangle of a square matrix of doubles */
+    XD_REALS,      /* doubles */
+    XD_SLICES,     /* real numbers, as `add_products` takes them; a GPU's are integers of 6 bytes */
+    XD_BAND,       /* a few rows of XD_NARROW or XD_SLICES, as its other operand */
     XD_WORDS,      /* what `berlekamp_massey` needs; see xd_recurrence_space */
 } xd_layout;
+
+/* Where the rows of a batch are, on a device that stands for several others. */
+typedef enum {
+    XD_COPIED,  /* each has them all */
+    XD_STRIPED, /* they take `stripe` rows each, in turn */
+    XD_DIVIDED, /* scratch: each has room for its share of as many striped rows, wherever they are
+                 */
+} xd_spread;
 
 /* `count` planes of rows x cols. Only the device that allocated it may follow `data`.
  *
@@ -35,6 +45,7 @@ typedef struct {
     size_t width;
     size_t col_bytes; /* 0 for rows of bits, whose windows all start at the same word */
     size_t first_col; /* of a window */
+    xd_spread spread;
 } xd_batch;
 
 /* A compact entry of w bytes is from -2^(8 w - 1) to this. */
@@ -153,18 +164,8 @@ enum { XD_LIFTING_ORDER = 120000 }; /* 120000 * 2^46 leaves room in an int64 for
 
 typedef struct xd_device xd_device;
 
-/* The same step on a block of columns, as two matrix products. The prime is below XD_NARROW_LIMIT.
- * Columns are held as rows of `stride` entries, which is even, with zeros after the order. */
-typedef struct {
-    xd_device *device;
-    size_t row;       /* the first of its rows of the two matrices */
-    xd_batch inverse; /* one narrow plane */
-    xd_batch matrix;  /* narrow planes: the digits of A in base p, or A itself if there is one */
-    xd_batch space;   /* for the residual's planes and one more, of columns x order */
-} xd_lifting_share;
-
 /* The CPU also takes the inverse as the four blocks [B11 B12; B21 B22] of a factored one. The
- * share's inverse is then the left two, whose width is a multiple of XD_NARROW_ROWS, and
+ * lifting's inverse is then the left two, whose width is a multiple of XD_NARROW_ROWS, and
  *     y = B11 r1,    x2 = B22 (r2 - B21 y),    x1 = y - B12 x2    modulo p.
  * Last, the entries i and swaps[i] of x are exchanged, from i = last_swap - 1 down. */
 typedef struct {
@@ -174,9 +175,12 @@ typedef struct {
     int16_t *spare; /* [columns][stride], with zeros after the order */
 } xd_inverse_factors;
 
+/* The same step on a block of columns, as two matrix products. The prime is below XD_NARROW_LIMIT.
+ * Columns are held as rows of `stride` entries, which is even, with zeros after the order. */
 typedef struct {
-    xd_lifting_share shares[XD_MAX_DEVICES]; /* the CPU takes only one */
-    size_t share_count;
+    xd_batch inverse; /* one narrow plane */
+    xd_batch matrix;  /* narrow planes: the digits of A in base p, or A itself if there is one */
+    xd_batch space;   /* for the residual's planes and one more, of columns x order */
     xd_inverse_factors factors;
     uint32_t prime;
     uint32_t largest; /* bounds the magnitudes in those planes, and is at most 2^14 */
@@ -185,8 +189,17 @@ typedef struct {
     size_t planes;     /* enough for any residual, and no fewer than A has */
 } xd_block_lifting;
 
+/* One of those products, for some rows of its matrix. The other two batches are XD_STEP_SPACE. */
+typedef struct {
+    xd_batch result, matrix, vectors;
+    bool carries; /* result = (result - the product) / p; otherwise it is the product modulo p */
+    uint32_t prime, largest;
+} xd_block_pass;
+
 enum {
-    XD_MOST_COLUMNS = 32,
+    XD_SLICE_BYTES = 6,
+    XD_BAND_ROWS = 192, /* the most; the CPU takes half as many */
+    XD_MOST_COLUMNS = 40,
     XD_NARROW_ROWS = 32, /* a narrow batch can be cut at the multiples of this row */
 };
 
@@ -217,8 +230,7 @@ typedef struct {
     bool inverts;
 } xd_elimination_shape;
 
-/* What only a GPU does through this interface. The host has its own code for these, in
- * host/arithmetic/real and host/algorithms/block_krylov, which runs beside a GPU too. */
+/* What only a GPU does through this interface. */
 typedef struct {
     /* Other programs share the card, so each job starts by finding what is free. Memory that is
      * released goes to a pool, of which the end of a job keeps `pool_bytes`. With 0 there is no
@@ -226,11 +238,13 @@ typedef struct {
     void (*begin_job)(xd_device *device, size_t pool_bytes);
     exadet_status (*end_job)(xd_device *device);
 
-    /* to = from[rows x cols], whose rows are `stride` apart and whose cells have 1 or 2 bytes. */
+    /* to = from[rows x cols], whose rows are `stride` apart and whose cells have 1, 2 or 8 bytes.
+     */
     void (*upload_cells)(xd_device *device, xd_batch to, const void *from, size_t cell_bytes,
                          size_t stride);
 
-    /* Pinned memory for one conversion, of at most `stage_bytes`; NULL after a failure. */
+    /* Pinned memory for one conversion, or for a download that follows a wait, of at most
+     * `stage_bytes`; NULL after a failure. */
     void *(*stage)(xd_device *device, size_t bytes);
     void (*convert)(xd_device *device, const xd_conversion *work);
 
@@ -246,18 +260,16 @@ typedef struct {
     /* Later work waits for what the caller has queued on its own stream. */
     void (*follow_stream)(xd_device *device, void *stream);
 
-    void (*clear_gram)(xd_device *device, xd_batch gram);
+    /* Raw memory. What comes down is there after the next `wait`. */
+    void (*send_bytes)(xd_device *device, char *to, const void *from, size_t bytes);
+    void (*fetch_bytes)(xd_device *device, void *to, const char *from, size_t bytes);
 
-    /* gram += C C^T with no rounding, for one narrow plane C. The sums stay below 2^53. */
-    void (*add_gram)(xd_device *device, xd_batch gram, xd_batch columns);
-
-    /* gram += S^T S for `count` rows S on the host, in IEEE arithmetic and in any order. */
-    void (*add_real_gram)(xd_device *device, xd_batch gram, const double *rows, size_t count,
-                          size_t stride);
-
-    /* Factors gram + shift * D for its diagonal D. The host receives D and then the diagonal of the
-     * factor, which has a 0 if a pivot was below 2^-100. */
-    void (*cholesky)(xd_device *device, xd_batch gram, double shift, double *diagonals);
+    /* Joins the cards through NCCL, unless they are joined already. False if that cannot be done.
+     * Each of the next two then gives card i its result at to[i]. */
+    bool (*link)(xd_device *const *cards, size_t count);
+    void (*broadcast)(xd_device *const *cards, char *const *to, const char *from, size_t bytes,
+                      size_t root);
+    void (*all_gather)(xd_device *const *cards, char *const *to, char *const *from, size_t bytes);
 
     /* A row of `terms` is some consecutive terms, side by side. The rows receive the coefficients
      * of the monic generator, one after the other: all, or else the lowest and the leading one. The
@@ -265,8 +277,9 @@ typedef struct {
     void (*berlekamp_massey)(xd_device *device, xd_batch terms, xd_batch space,
                              xd_recurrence_shape shape, const uint32_t *moduli);
 
-    /* Models of the time. A width of 0 stands for doubles. A block that is too large never ends. */
-    double (*gram_seconds)(const xd_device *device, size_t order, size_t width);
+    /* Models of the time. A block that is too large never ends. */
+    double (*cholesky_seconds)(const xd_device *device, size_t order, size_t width, size_t cards);
+    double (*link_seconds)(const xd_device *device, double bytes, size_t cards);
     double (*recurrence_seconds)(const xd_device *device, xd_recurrence_shape shape, size_t count);
     double (*elimination_seconds)(const xd_device *device, xd_elimination_shape shape);
     double (*word_seconds)(const xd_device *device, xd_word_load load, size_t width);
@@ -327,7 +340,8 @@ typedef struct {
     void (*exchange_columns)(xd_device *device, xd_batch rows, const size_t *swaps, size_t stride,
                              size_t first, size_t end);
 
-    /* Copies between windows that do not overlap. With `clears` it leaves zeros behind. */
+    /* Copies between windows that do not overlap. With `clears` it leaves zeros behind. A GPU also
+     * takes a narrower source, and then leaves the higher bytes as they are. */
     void (*move)(xd_device *device, xd_batch to, xd_batch from, bool clears);
 
     void (*update)(xd_device *device, const xd_update *update, const uint32_t *moduli);
@@ -338,6 +352,35 @@ typedef struct {
     /* Advances the residual, and writes each x to the host, as [steps][columns][stride]. */
     void (*lift_block)(xd_device *device, const xd_block_lifting *lifting, int16_t *digits,
                        size_t steps);
+
+    /* Only the CPU: makes a narrow plane of residues. */
+    void (*narrow)(xd_device *device, xd_batch to, xd_batch from, uint32_t prime);
+
+    /* The parts of `lift_block`, for devices that share the rows. The second takes the stripes of
+     * columns from each plane in turn. The third pads its rows with zeros, to `stride`. */
+    void (*block_pass)(xd_device *device, const xd_block_pass *pass);
+    void (*interleave)(xd_device *device, xd_batch to, xd_batch from, size_t stripe);
+    void (*download_digits)(xd_device *device, int16_t *to, xd_batch from, size_t stride);
+
+    /* The steps of the Cholesky factor L of A A^T, a band of b columns at a time. `sums` is
+     * XD_REALS with 2 b + 1 columns: those of A A^T, those of L L^T so far, and the square of each
+     * row's norm. `block` is XD_REALS, b x (b + 3). host/arithmetic/real/gram.h bounds their
+     * errors. */
+    void (*clear)(xd_device *device, xd_batch batch);
+    void (*add_squares)(xd_device *device, xd_batch sums, xd_batch rows);
+    void (*pack_band)(xd_device *device, xd_batch to, xd_batch from);
+
+    /* A window of the sums += rows * band^T. `bits` bounds narrow entries. */
+    void (*add_products)(xd_device *device, xd_batch sums, xd_batch rows, xd_batch band,
+                         unsigned bits);
+
+    /* Factors the band's own rows, with `shift` times the diagonal of A A^T added. The host
+     * receives that diagonal, and then the factor's, which has a 0 if a pivot was below 2^-100. */
+    void (*factor_block)(xd_device *device, xd_batch block, xd_batch sums, double shift,
+                         double *diagonals);
+
+    /* Writes the band's columns of L for the later rows, and clears the sums of those. */
+    void (*finish_rows)(xd_device *device, xd_batch factor, xd_batch sums, xd_batch block);
 
     exadet_status (*wait)(xd_device *device);
 
@@ -353,17 +396,18 @@ typedef struct {
 
 struct xd_device {
     const xd_device_ops *ops;
-    const xd_gpu_ops *gpu;         /* NULL for the CPU */
-    int ordinal;                   /* of a GPU */
-    size_t stage_bytes;            /* the most that `stage` gives */
-    size_t panel_rows;             /* the most that `find_pivots` takes */
-    size_t wave;                   /* planes that fill a GPU, where each has one block of threads */
-    size_t free_bytes;             /* what can still be allocated, as far as the device knows */
-    size_t batch_bytes;            /* the working set that keeps it busiest */
-    size_t least_batch;            /* results that can share a pass over the digits in `combine` */
-    bool has_worked;               /* a GPU has run a kernel since `begin_job` */
-    bool takes_threads;            /* its operations run on those of the host */
-    xd_room room;                  /* host memory that is lent to the CPU for large products */
+    const xd_gpu_ops *gpu; /* NULL for the CPU */
+    int ordinal;           /* of a GPU */
+    size_t stage_bytes;    /* the most that `stage` gives */
+    size_t panel_rows;     /* the most that `find_pivots` takes */
+    size_t stripe, period; /* if it stands for several: the rows that each takes, and all do */
+    size_t wave;           /* planes that fill a GPU, where each has one block of threads */
+    size_t free_bytes;     /* what can still be allocated, as far as the device knows */
+    size_t batch_bytes;    /* the working set that keeps it busiest */
+    size_t least_batch;    /* results that can share a pass over the digits in `combine` */
+    bool has_worked;       /* a GPU has run a kernel since `begin_job` */
+    bool takes_threads;    /* its operations run on those of the host */
+    xd_room room;          /* host memory that is lent to the CPU for large products */
     char message[XD_MESSAGE_SIZE]; /* the cause of a failure */
 };
 

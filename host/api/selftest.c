@@ -86,6 +86,7 @@ static exadet_status selftest_job(xd_job *job, void *arguments)
     (void)arguments;
     xd_tuning tuning = *job->tuning;
     tuning.forced |= XD_ROUTE(GENERATOR_ON_GPU);
+    tuning.stripe_rows = job->device_count > 1 ? XD_BAND_ROWS / 2 : 0;
     xd_report_devices(job);
     for (size_t i = 0; i < job->device_count; i++) {
         xd_job single = *job;

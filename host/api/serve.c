@@ -11,6 +11,7 @@
 #include "host/operations/charpoly/charpoly_methods.h"
 #include "host/runtime/cluster.h"
 #include "host/runtime/devices.h"
+#include "host/runtime/shared_rows.h"
 
 /* Those that a leader can assign, beside block Krylov. */
 static const xd_modular_method *const METHODS[] = {&XD_DET_BY_LU, &XD_DET_BY_FRONTS,
@@ -26,6 +27,8 @@ static exadet_status help(xd_job *job, const char *name)
     for (size_t i = 0; i < sizeof METHODS / sizeof(void *); i++)
         if (strcmp(name, METHODS[i]->name) == 0)
             return xd_help_with_method(job, METHODS[i]);
+    if (strcmp(name, XD_ROWS_ASSIGNMENT) == 0)
+        return xd_hold_rows(job);
     if (strcmp(name, XD_KRYLOV_ASSIGNMENT) == 0)
         return xd_help_with_draw(job);
     return XD_FAIL(job->context, EXADET_ERROR_ARGUMENT, "this rank does not know the work '%s'",
@@ -41,6 +44,12 @@ static exadet_status carry_out(xd_job *job, void *arguments)
     xd_seed_primes(job, given->assignment.prime_seed);
     job->random_primes = given->assignment.random_primes;
     job->cluster = job->context->cluster;
+    bool holds_rows = strcmp(given->assignment.name, XD_ROWS_ASSIGNMENT) == 0;
+    if (holds_rows && !given->assignment.on_gpu)
+        *job = xd_job_on_host(job);
+    if (holds_rows && given->assignment.on_gpu && !job->devices[0]->gpu)
+        return XD_FAIL(job->context, EXADET_ERROR_DEVICE,
+                       "it has no GPU for its share of the rows");
     given->status = help(job, given->assignment.name);
     if (given->status == EXADET_ERROR_DEVICE)
         xd_close_gpus(job->context);

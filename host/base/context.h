@@ -2,6 +2,9 @@
 #ifndef EXADET_CONTEXT_H
 #define EXADET_CONTEXT_H
 
+#include <pthread.h>
+#include <sys/types.h>
+
 #include "host/base/tuning.h"
 #include "kernels/device.h"
 
@@ -118,6 +121,13 @@ typedef struct {
     bool has_asked_to_stop; /* of the caller's function */
 } xd_progress;
 
+/* Cards that another context is opening for this one. */
+typedef struct {
+    exadet_context *context; /* NULL if there are none */
+    pthread_t thread;
+    pid_t process;
+} xd_gpu_opening;
+
 struct exadet_context {
     xd_options options;
     xd_read_options reading;
@@ -134,16 +144,19 @@ struct exadet_context {
     xd_device *cpu;         /* during a job */
     xd_watch watch;
     xd_progress progress;
-    struct xd_checkpoint *checkpoint; /* while one is open */
-    struct xd_cluster *cluster;       /* if this is a rank of one */
+    struct xd_checkpoint *checkpoint;   /* while one is open */
+    struct xd_cluster *cluster;         /* if this is a rank of one */
+    xd_device *shared_rows;             /* while several devices share some */
+    struct xd_held_matrix *held_matrix; /* while a device holds one for several stages */
     struct {
         xd_device *devices[XD_MAX_DEVICES];
         size_t count;
         char name[XD_DEVICE_NAME_SIZE];
         xd_batch kept;       /* on the first card, from one job to the next */
         uint64_t kept_owner; /* whose entries that has, or 0 */
-        bool given_up;       /* `auto` found none, or one failed */
-        bool is_taken;       /* by the job that is running */
+        xd_gpu_opening opening;
+        bool given_up; /* `auto` found none, or one failed */
+        bool is_taken; /* by the job that is running */
     } gpus;
     size_t failed_place;  /* 1 + the index of the matrix of a stack that failed last, or 0 */
     uint64_t known_prime; /* the last modulus that was found to be one, or 0 */

@@ -89,6 +89,48 @@ static uint64_t add_short_row(const int16_t *restrict cells, uint64_t *restrict 
     return sum;
 }
 
+typedef struct {
+    const exadet_matrix *matrix;
+    uint64_t *rows;
+    uint64_t *columns; /* for each thread: the sums, the bits of the entries, and room for a row */
+    size_t stride;
+} short_sums;
+
+static void add_short_rows(void *shared, size_t first, size_t count, const xd_core *core)
+{
+    const short_sums *work = shared;
+    size_t n = work->matrix->cols;
+    uint64_t *own = work->columns + core->index * work->stride;
+    for (size_t i = first; i < first + count; i++) {
+        xd_get_shorts(work->matrix, i * n, n, (int16_t *)(own + n + 1));
+        work->rows[i] = add_short_row((int16_t *)(own + n + 1), own, n, own + n);
+    }
+}
+
+/* Leaves the sums of the columns, and the bits, where the first thread has them. */
+static exadet_status sum_short_cells(xd_arena *arena, short_sums *work)
+{
+    enum { SHARED_CELLS = 4 << 20, TASK_ROWS = 256 };
+    const xd_core *core = arena->context->core;
+    size_t rows = work->matrix->rows, n = work->matrix->cols;
+    size_t threads = core && rows * n > SHARED_CELLS ? core->threads : 1;
+    work->stride = n + n / 4 + 8;
+    TRY(XD_NEW(arena, &work->columns, threads * work->stride + rows));
+    work->rows = work->columns + threads * work->stride;
+    memset(work->columns, 0, threads * work->stride * sizeof *work->columns);
+    if (threads > 1)
+        xd_parallel_ranges(core, rows, TASK_ROWS, threads, add_short_rows, work);
+    else
+        add_short_rows(work, 0, rows, &(xd_core){0});
+    for (const uint64_t *own = work->columns + work->stride; own < work->rows;
+         own += work->stride) {
+        for (size_t j = 0; j < n; j++)
+            work->columns[j] += own[j];
+        work->columns[n] |= own[n];
+    }
+    return EXADET_OK;
+}
+
 /* Makes each shift the mean length of its column's pooled entries, if those are most of the ones
  * that are not zero; and otherwise 0. `counts` has room for two numbers a column. Returns their
  * sum. */
@@ -145,27 +187,22 @@ exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_
     squares *columns, all = NONE;
     TRY(XD_NEW(&arena, &columns, 2 * matrix->cols));
     int64_t *cells = (int64_t *)(columns + matrix->cols);
-    uint64_t *short_columns = (uint64_t *)cells + matrix->cols;
-    for (size_t j = 0; j < matrix->cols; j++) {
-        columns[j] = NONE;
-        short_columns[j] = 0;
-    }
+    bool is_short = matrix->width <= 2 && !xd_is_sparse(matrix);
+    short_sums sums = {matrix};
+    if (is_short)
+        TRY(sum_short_cells(&arena, &sums));
+    for (size_t j = 0; j < matrix->cols; j++)
+        columns[j] = (squares){is_short ? (double)sums.columns[j] : 0, -INFINITY};
 
     lines by_rows = {1, 0, NONE}, by_columns = by_rows;
-    uint64_t word_bits = 0;
+    uint64_t word_bits = is_short ? sums.columns[matrix->cols] : 0;
     size_t pooled = 0, pooled_bits = 0, long_entries = 0;
     for (size_t i = 0; i < matrix->rows; i++) {
         squares row = NONE;
-        double plain = 0;
+        double plain = is_short ? (double)sums.rows[i] : 0;
         size_t first = xd_row_start(matrix, i), count = xd_row_start(matrix, i + 1) - first;
-        bool is_short = matrix->width <= 2 && !xd_is_sparse(matrix);
-        if (is_short) {
-            xd_get_shorts(matrix, i * matrix->cols, matrix->cols, (int16_t *)cells);
-            plain =
-                (double)add_short_row((int16_t *)cells, short_columns, matrix->cols, &word_bits);
-        } else {
+        if (!is_short)
             xd_get_cells(matrix, first, count, cells);
-        }
         for (size_t j = 0; !is_short && j < count; j++) {
             squares *column = &columns[xd_is_sparse(matrix) ? matrix->columns[first + j] : j];
             long_entries += !xd_is_short_entry(cells[j]);
@@ -185,10 +222,8 @@ exadet_status xd_measure(exadet_context *context, xd_norms *norms, const exadet_
         all = (squares){all.plain + row.plain, add_bits(all.huge_bits, row.huge_bits)};
         add_line(&by_rows, row);
     }
-    for (size_t j = 0; j < matrix->cols; j++) {
-        columns[j].plain += (double)short_columns[j];
+    for (size_t j = 0; j < matrix->cols; j++)
         add_line(&by_columns, columns[j]);
-    }
     double product = fmin(product_bits(&by_rows), product_bits(&by_columns));
     if (2 * pooled <= xd_cell_count(matrix) && pooled >= matrix->rows && matrix->rows > 2)
         TRY(bound_with_shifts(&arena, &product, matrix));

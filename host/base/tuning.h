@@ -75,6 +75,7 @@ typedef struct {
     size_t residue_order;     /* from here, products modulo a wide integer go through primes */
     size_t winograd_order;    /* from here a product of doubles is halved; later if it is faster */
     size_t lu_base_rows;      /* panels up to this height are finished by one small inverse */
+    size_t stripe_rows;       /* unless 0, devices always share rows, so many at a time */
     size_t gpu_base_rows;     /* the same on a GPU, as far as it allows */
     size_t sequence_segments; /* of a Krylov sequence; more save giant steps, and cost memory */
     size_t extension_group;   /* so many primes share one pass over that sequence */

@@ -7,8 +7,7 @@
 #include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
 
-/* Returns the status of the first rank that has one other than EXADET_OK, with its message. */
-static exadet_status compare_statuses(exadet_context *context, exadet_status own)
+exadet_status xd_compare_statuses(exadet_context *context, exadet_status own)
 {
     xd_cluster *cluster = context->cluster;
     if (own != EXADET_OK &&
@@ -41,22 +40,28 @@ void xd_pass_assignment(xd_cluster *cluster, xd_assignment *assignment)
 exadet_status xd_end_assignment(exadet_context *context, exadet_status status)
 {
     if (!context->cluster->assignment_has_ended)
-        compare_statuses(context, status == EXADET_OK ? EXADET_ERROR_CANCELLED : status);
+        xd_compare_statuses(context, status == EXADET_OK ? EXADET_ERROR_CANCELLED : status);
     return status;
 }
 
-exadet_status xd_lead(xd_job *job, const char *name, xd_job_body *body, void *arguments)
+void xd_give_assignment(const xd_job *job, const char *name)
 {
-    if (xd_cluster_size(job) == 1)
-        return body(job, arguments);
     xd_assignment assignment;
     memset(&assignment, 0, sizeof assignment); /* its padding is sent too */
     (void)snprintf(assignment.name, sizeof assignment.name, "%s", name);
     assignment.on_gpu = xd_on_gpu(job);
     assignment.random_primes = job->random_primes;
     assignment.prime_seed = job->prime_seed;
+    xd_pass_assignment(job->context->cluster, &assignment);
+}
+
+/* Ranks that hold rows take nothing else meanwhile. */
+exadet_status xd_lead(xd_job *job, const char *name, xd_job_body *body, void *arguments)
+{
+    if (xd_cluster_size(job) == 1 || job->context->shared_rows)
+        return body(job, arguments);
     job->cluster = job->context->cluster;
-    xd_pass_assignment(job->cluster, &assignment);
+    xd_give_assignment(job, name);
     exadet_status status = body(job, arguments);
     job->cluster = NULL;
     return xd_end_assignment(job->context, status);
@@ -66,7 +71,7 @@ exadet_status xd_broadcast(xd_job *job, void *data, size_t bytes, size_t root)
 {
     if (!job->cluster)
         return EXADET_OK;
-    TRY(compare_statuses(job->context, xd_poll(job)));
+    TRY(xd_compare_statuses(job->context, xd_poll(job)));
     job->cluster->broadcast(data, bytes, root);
     return EXADET_OK;
 }
@@ -102,7 +107,7 @@ exadet_status xd_gather(xd_job *job, void *items, size_t count, size_t item_byte
 {
     if (!job->cluster)
         return EXADET_OK;
-    TRY(compare_statuses(job->context, xd_poll(job)));
+    TRY(xd_compare_statuses(job->context, xd_poll(job)));
     for (size_t rank = 0; rank < xd_mpi_size(job); rank++) {
         xd_share share = share_of(rank, xd_mpi_size(job), count);
         job->cluster->broadcast((char *)items + share.first * item_bytes, share.count * item_bytes,

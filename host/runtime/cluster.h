@@ -1,4 +1,4 @@
-/* Sharing primes among the ranks of a cluster.
+/* Sharing work among the ranks of a cluster: primes here, and rows in shared_rows.h.
  *
  * Rank 0 leads: it runs the job as it would alone, and gives the others an assignment when it has
  * many primes to get through. They then run the same function as it does, take each choice from it,
@@ -16,6 +16,9 @@ typedef struct xd_cluster {
     size_t local_rank; /* on its machine, which picks its GPU */
     void (*broadcast)(void *data, size_t bytes, size_t root);
     size_t (*least)(size_t value); /* over all ranks; it may be a long wait */
+    void (*pass)(void *data, size_t bytes, size_t from, size_t to); /* only those two call it */
+    void (*gather)(void *parts,
+                   size_t bytes); /* each rank has its own part in place, and gets all */
     bool assignment_has_ended;
 } xd_cluster;
 
@@ -27,6 +30,13 @@ typedef struct {
 
 /* Runs the body on the leader, while the others run their part. */
 exadet_status xd_lead(xd_job *job, const char *name, xd_job_body *body, void *arguments);
+
+/* The first step of that, for a leader that goes on in its own way. */
+void xd_give_assignment(const xd_job *job, const char *name);
+
+/* Returns the status of the first rank that has one other than EXADET_OK, with its message. That
+ * ends the assignment. */
+exadet_status xd_compare_statuses(exadet_context *context, exadet_status own);
 
 /* Gives an assignment, or on the other ranks waits for one; and ends it with this rank's status. */
 void xd_pass_assignment(xd_cluster *cluster, xd_assignment *assignment);

@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "host/base/system.h"
 #include "host/runtime/checkpoint.h"
@@ -54,8 +55,25 @@ exadet_status xd_replace_kept_batch(exadet_context *context, xd_batch batch)
     return EXADET_OK;
 }
 
+/* A child of fork has no such thread, and could not use its cards. */
+static void adopt_opened_gpus(exadet_context *context)
+{
+    xd_gpu_opening opening = context->gpus.opening;
+    context->gpus.opening.context = NULL;
+    if (!opening.context || opening.process != getpid())
+        return;
+    pthread_join(opening.thread, NULL);
+    if (context->gpus.count == 0) {
+        context->gpus = opening.context->gpus;
+        context->gpus.given_up = false;
+        opening.context->gpus.count = 0;
+    }
+    exadet_context_destroy(opening.context);
+}
+
 void xd_close_gpus(exadet_context *context)
 {
+    adopt_opened_gpus(context);
     drop_kept_batch(context);
     context->gpus.is_taken = false;
     while (context->gpus.count) {
@@ -120,10 +138,12 @@ static exadet_status open_gpus(xd_job *job, const xd_plugin *plugin, int present
 static exadet_status take_gpus(xd_job *job, bool *is_lost)
 {
     exadet_context *context = job->context;
+    if (!context->gpus.count)
+        xd_stage(job, "open_device");
+    adopt_opened_gpus(context);
     if (!context->gpus.count) {
         const xd_plugin *plugin;
         int count;
-        xd_stage(job, "open_device");
         TRY(xd_load_cuda(context, &plugin, &count, is_lost));
         TRY(open_gpus(job, plugin, count));
     }
@@ -247,10 +267,13 @@ bool xd_leave_gpu(xd_job *job, exadet_status status)
 exadet_status xd_wait(xd_job *job)
 {
     exadet_status first = EXADET_OK;
-    for (size_t i = 0; i < job->device_count; i++) {
-        exadet_status status = job->devices[i]->ops->wait(job->devices[i]);
+    xd_device *shared = job->context->shared_rows;
+    bool are_shared = shared && !shared->gpu == !xd_on_gpu(job);
+    for (size_t i = 0; i < (are_shared ? 1 : job->device_count); i++) {
+        xd_device *device = are_shared ? shared : job->devices[i];
+        exadet_status status = device->ops->wait(device);
         if (status != EXADET_OK && first == EXADET_OK)
-            first = XD_FAIL(job->context, status, "%s", job->devices[i]->message);
+            first = XD_FAIL(job->context, status, "%s", device->message);
     }
     return first == EXADET_OK ? xd_poll(job) : first;
 }

@@ -36,11 +36,11 @@ static void measure(const xd_device *device, xd_batch *batch)
         xd_cpu_measure_compact(device, batch);
         return;
     }
-    if (batch->layout == XD_STEP_SPACE) {
-        batch->row_bytes = batch->plane_bytes = 0;
+    if (batch->layout == XD_REALS || batch->layout == XD_SLICES || batch->layout == XD_BAND) {
+        xd_cpu_measure_reals(batch);
         return;
     }
-    if (batch->layout == XD_NARROW) {
+    if (batch->layout == XD_NARROW || batch->layout == XD_STEP_SPACE) {
         xd_cpu_measure_narrow(device, batch);
         return;
     }
@@ -219,6 +219,16 @@ static const xd_device_ops OPERATIONS = {
     .update = xd_cpu_update,
     .upload_digits = xd_cpu_upload_digits,
     .lift_block = xd_cpu_lift_block,
+    .narrow = xd_cpu_narrow,
+    .block_pass = xd_cpu_block_pass,
+    .interleave = xd_cpu_interleave,
+    .download_digits = xd_cpu_download_digits,
+    .clear = xd_cpu_clear,
+    .add_squares = xd_cpu_add_squares,
+    .pack_band = xd_cpu_pack_band,
+    .add_products = xd_cpu_add_products,
+    .factor_block = xd_cpu_factor_block,
+    .finish_rows = xd_cpu_finish_rows,
     .wait = wait_for_queue,
     .product_seconds = product_seconds,
     .combine_seconds = combine_seconds,
@@ -231,6 +241,7 @@ void xd_make_cpu_device(xd_cpu_device *device, const xd_core *core, size_t memor
     device->base.ops = &OPERATIONS;
     device->base.gpu = NULL;
     device->base.panel_rows = XD_SMALL_ORDER;
+    device->base.stripe = device->base.period = 0;
     device->base.wave = 1;
     device->base.free_bytes = memory;
     device->base.batch_bytes = BATCH_BYTES;

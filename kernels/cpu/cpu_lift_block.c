@@ -1,5 +1,5 @@
-/* Dixon's steps on a block of columns, on the CPU. A narrow plane holds the strips of its
- * transpose, so a task takes some rows of the matrix and reads them once for all the columns. */
+/* Dixon's steps on a block of columns, on the CPU. A task takes some rows of the matrix and reads
+ * them once for all the columns. */
 #include "kernels/cpu/cpu_device.h"
 
 enum {
@@ -10,41 +10,6 @@ enum {
 _Static_assert(sizeof(double[XD_MOST_COLUMNS][MOST_TASK_ROWS]) <= XD_SCRATCH_BYTES,
                "a task's sums must fit");
 
-void xd_cpu_measure_narrow(const xd_device *device, xd_batch *batch)
-{
-    (void)device;
-    batch->row_bytes = xd_round_up(batch->cols, 2) * batch->width;
-    batch->plane_bytes = xd_round_up(batch->rows, XD_NARROW_ROWS) * batch->row_bytes;
-}
-
-static xd_strips strips_of(xd_batch batch, size_t plane, size_t row, size_t rows)
-{
-    return (xd_strips){.data = xd_rows(xd_planes(batch, plane, 1), row, rows).data,
-                       .depth = batch.row_bytes / batch.width,
-                       .cols = rows,
-                       .width = batch.width};
-}
-
-typedef struct {
-    xd_batch to;
-    const int16_t *from;
-} upload_job;
-
-static void pack_rows(void *shared, size_t index, const xd_core *core)
-{
-    const upload_job *job = shared;
-    xd_batch to = job->to;
-    size_t plane = index % to.count, row = index / to.count * XD_NARROW_ROWS;
-    xd_pack_strips(core->kernels, strips_of(to, plane, row, xd_min(XD_NARROW_ROWS, to.rows - row)),
-                   job->from + (plane * to.rows + row) * to.cols, to.cols, 1, to.cols);
-}
-
-void xd_cpu_upload_digits(xd_device *device, xd_batch to, const int16_t *from)
-{
-    xd_parallel(core_of(device), to.count * xd_ceil_div(to.rows, XD_NARROW_ROWS), pack_rows,
-                &(upload_job){to, from});
-}
-
 /* One pass over some rows of the matrix or of the inverse, which multiplies them by `vectors`. */
 typedef struct {
     const xd_block_lifting *lifting;
@@ -52,6 +17,7 @@ typedef struct {
     const int16_t *vectors;
     const int16_t *minuend; /* if there is one, a product with the inverse is taken from it */
     int16_t *digits;        /* receive the result of that product */
+    size_t vector_stride;   /* the lifting's own stride is that of the results */
 } pass;
 
 typedef struct {
@@ -79,7 +45,8 @@ static xd_exact_product product_for(const pass *job, task_rows rows, const xd_co
                               .b = strips_of(job->rows, plane, rows.first, rows.count),
                               .rows = job->lifting->columns,
                               .c_stride = sums_stride(rows),
-                              .a_stride = job->lifting->stride};
+                              .a_stride =
+                                  job->vector_stride ? job->vector_stride : job->lifting->stride};
 }
 
 /* Adds the addend, if there is one, to the sums, and takes their lowest digits off. */
@@ -152,7 +119,7 @@ static void apply_factors(const xd_core *core, const xd_block_lifting *lifting, 
 {
     const xd_inverse_factors *factors = &lifting->factors;
     const int16_t *r = lifting->residual;
-    xd_batch left = lifting->shares->inverse, right = factors->right;
+    xd_batch left = lifting->inverse, right = factors->right;
     size_t top = left.cols, bottom = right.cols;
     apply_block(core, lifting, x, NULL, xd_rows(left, 0, top), r);
     apply_block(core, lifting, factors->spare + top, r + top, xd_rows(left, top, bottom), x);
@@ -170,19 +137,34 @@ void xd_cpu_lift_block(xd_device *device, const xd_block_lifting *lifting, int16
                        size_t steps)
 {
     const xd_core *core = core_of(device);
-    const xd_lifting_share *share = lifting->shares;
     for (size_t step = 0; step < steps; step++) {
         int16_t *x = digits + step * lifting->columns * lifting->stride;
         for (size_t j = 0; j < lifting->columns; j++)
-            for (size_t i = share->matrix.rows; i < lifting->stride; i++)
+            for (size_t i = lifting->matrix.rows; i < lifting->stride; i++)
                 x[j * lifting->stride + i] = 0;
         if (lifting->factors.right.cols)
             apply_factors(core, lifting, x);
         else
-            apply_block(core, lifting, x, NULL, share->inverse, lifting->residual);
-        run_pass(core, &(pass){.lifting = lifting, .rows = share->matrix, .vectors = x},
+            apply_block(core, lifting, x, NULL, lifting->inverse, lifting->residual);
+        run_pass(core, &(pass){.lifting = lifting, .rows = lifting->matrix, .vectors = x},
                  update_residual);
     }
+}
+
+void xd_cpu_block_pass(xd_device *device, const xd_block_pass *asked)
+{
+    xd_block_lifting lifting = {.prime = asked->prime,
+                                .largest = asked->largest,
+                                .columns = asked->result.rows,
+                                .stride = asked->result.row_bytes / sizeof(int16_t),
+                                .residual = (int16_t *)asked->result.data,
+                                .planes = asked->result.count};
+    pass job = {.lifting = &lifting,
+                .rows = asked->matrix,
+                .vectors = (const int16_t *)asked->vectors.data,
+                .digits = lifting.residual,
+                .vector_stride = asked->vectors.row_bytes / sizeof(int16_t)};
+    run_pass(core_of(device), &job, asked->carries ? update_residual : multiply_by_inverse);
 }
 
 double xd_cpu_lift_block_seconds(const xd_device *device, xd_block_shape shape)

@@ -14,7 +14,7 @@ static const double SLACK = 32; /* the multiples of earlier rows that a row may 
 enum { MOST_STEPS = 400 };      /* for each pair of rows; a sound basis takes a few dozen */
 
 typedef struct {
-    double **rows;
+    double **rows, *axes;
     size_t count, width;
     size_t reduced;                         /* the first so many rows are size-reduced */
     vec inverses[XD_LLL_DIMENSION / LANES]; /* of the diagonal */
@@ -80,11 +80,19 @@ ALWAYS_INLINE void exchange_rows(lll_state *state, size_t k, double square)
         pair[0] = c * x + s * y;
         pair[1] = s * x - c * y;
     }
+    for (size_t j = 0; state->axes && j < state->width; j += LANES) {
+        vec *second = (vec *)(state->axes + k * state->width + j),
+            *first = second - state->width / LANES;
+        vec x = *first, y = *second;
+        *first = vec_fma(vec_all(c), x, vec_all(s) * y);
+        *second = vec_fnma(vec_all(c), y, vec_all(s) * x);
+    }
 }
 
 static bool lll_kernel(const xd_basis *basis)
 {
-    lll_state state = {.rows = basis->rows, .count = basis->count, .width = basis->width};
+    lll_state state = {
+        .rows = basis->rows, .axes = basis->axes, .count = basis->count, .width = basis->width};
     size_t steps = MOST_STEPS * basis->count * basis->count;
     for (size_t i = 0; i < state.count; i++)
         inverses_of(&state)[i] = 1 / state.rows[i][i];
@@ -107,6 +115,63 @@ static bool lll_kernel(const xd_basis *basis)
     }
     size_reduce(&state, state.count - 1);
     return true;
+}
+
+enum { GROUP_ROWS = 8 }; /* that a size reduction takes together */
+
+/* sums[i] -= the sum over [first, end) of multiples[j][i] times one vector of row j. */
+ALWAYS_INLINE void subtract_rows(vec *sums, const lll_state *state, double (*multiples)[GROUP_ROWS],
+                                 size_t first, size_t end, size_t vector)
+{
+    for (size_t j = first; j < end; j++) {
+        vec from = ((const vec *)state->rows[j])[vector];
+        UNROLL
+        for (size_t i = 0; i < GROUP_ROWS; i++)
+            sums[i] = vec_fnma(vec_all(multiples[j][i]), from, sums[i]);
+    }
+}
+
+/* Reduces a group of rows by the `count` before it, from the last vector of coordinates down. */
+ALWAYS_INLINE void reduce_group(lll_state *state, vec *const *group, size_t count)
+{
+    double multiples[XD_LLL_DIMENSION][GROUP_ROWS];
+    vec sums[GROUP_ROWS];
+    for (size_t turn = 0; turn < (count + state->width) / LANES; turn++) {
+        bool is_frame = turn < count / LANES;
+        size_t v = is_frame ? count / LANES - 1 - turn : turn + (state->width - count) / LANES;
+        UNROLL
+        for (size_t i = 0; i < GROUP_ROWS; i++)
+            sums[i] = group[i][v];
+        subtract_rows(sums, state, multiples, is_frame ? (v + 1) * LANES : 0, count, v);
+        UNROLL
+        for (size_t lane = LANES; lane-- > 0;) {
+            size_t j = v * LANES + lane;
+            if (!is_frame)
+                break;
+            UNROLL
+            for (size_t i = 0; i < GROUP_ROWS; i++)
+                multiples[j][i] = sums[i][lane] * inverses_of(state)[j] + ROUNDER - ROUNDER;
+            subtract_rows(sums, state, multiples, j, j + 1, v);
+        }
+        UNROLL
+        for (size_t i = 0; i < GROUP_ROWS; i++)
+            group[i][v] = sums[i];
+    }
+}
+
+static void size_reduce_kernel(const xd_basis *basis)
+{
+    lll_state state = {.rows = basis->rows, .count = basis->count, .width = basis->width};
+    vec nothing[2 * XD_LLL_DIMENSION / LANES] = {0}, *group[GROUP_ROWS];
+    for (size_t first = 0; first < state.count; first += GROUP_ROWS) {
+        for (size_t k = first; k < first + GROUP_ROWS; k++) {
+            group[k - first] = k < state.count ? (vec *)state.rows[k] : nothing;
+            for (size_t j = k; k < state.count && j-- > first;)
+                reduce_by_row(&state, state.rows[k], j);
+            inverses_of(&state)[k] = k < state.count ? 1 / state.rows[k][k] : 0;
+        }
+        reduce_group(&state, group, first);
+    }
 }
 
 #endif

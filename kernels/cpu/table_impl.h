@@ -54,6 +54,7 @@ static void set_wide_kernels(xd_kernels *table, double rate)
     table->divide = divide_kernel;
     table->carry = carry_kernel;
     table->lll = lll_kernel;
+    table->size_reduce = size_reduce_kernel;
     table->spin = spin_kernel;
 }
 

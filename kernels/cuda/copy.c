@@ -41,7 +41,7 @@ void gpu_move(xd_device *device, xd_batch to, xd_batch from, bool clears)
         for (size_t row = 0; row < to.rows; row += step) {
             size_t count = xd_min(GPU_MAX_PLANES, to.count - plane),
                    rows = xd_min(step, to.rows - row);
-            gpu_launch(card, XD_CUDA_MOVE, rows * to.width * to.cols, count,
+            gpu_launch(card, XD_CUDA_MOVE, rows * to.cols, count,
                        (xd_cuda_arguments){
                            .to = gpu_planes(xd_rows(xd_planes(to, plane, count), row, rows)),
                            .from = gpu_planes(xd_rows(xd_planes(from, plane, count), row, rows)),
@@ -88,27 +88,17 @@ static void enable_peer_access(gpu *card, const gpu *other)
     gpu_leave(card);
 }
 
-/* Only the columns of a step's space are copied in windows. Whole rows take their padding along. */
+/* Rows take their padding along. */
 static void copy_from_peer(gpu *card, xd_batch to, const gpu *source, xd_batch from)
 {
-    xd_cuda_planes target = gpu_planes(to), origin = gpu_planes(from);
-    size_t lines = (size_t)target.rows * target.width, bytes = lines * target.pitch;
-    bool is_whole = to.layout != XD_STEP_SPACE;
-    size_t run = is_whole && bytes == to.plane_bytes && bytes == from.plane_bytes ? to.count : 1;
-    for (size_t plane = 0; plane < to.count && !card->failure; plane += run) {
-        char *into = xd_planes(to, plane, run).data, *out_of = xd_planes(from, plane, run).data;
-        struct cudaMemcpy3DPeerParms window = {
-            .srcPtr = {.ptr = out_of, .pitch = origin.pitch, .xsize = to.cols, .ysize = lines},
-            .srcDevice = source->base.ordinal,
-            .dstPtr = {.ptr = into, .pitch = target.pitch, .xsize = to.cols, .ysize = lines},
-            .dstDevice = card->base.ordinal,
-            .extent = {to.cols, lines, 1}};
+    size_t bytes = gpu_planes(to).rows * to.row_bytes;
+    size_t run = bytes == to.plane_bytes && bytes == from.plane_bytes ? to.count : 1;
+    for (size_t plane = 0; plane < to.count && !card->failure; plane += run)
         gpu_check(card,
-                  is_whole ? cudaMemcpyPeerAsync(into, card->base.ordinal, out_of,
-                                                 source->base.ordinal, run * bytes, card->stream)
-                           : cudaMemcpy3DPeerAsync(&window, card->stream),
+                  cudaMemcpyPeerAsync(xd_planes(to, plane, run).data, card->base.ordinal,
+                                      xd_planes(from, plane, run).data, source->base.ordinal,
+                                      run * bytes, card->stream),
                   "a copy between cards");
-    }
 }
 
 void gpu_copy(xd_device *device, xd_batch to, xd_device *owner, xd_batch from)

@@ -98,6 +98,23 @@ HELPER void store_entry(xd_cuda_planes planes, uint32_t plane, uint32_t row, uin
             to[(size_t)t * planes.pitch] = (char)(to_bytes(x) >> 8 * t);
 }
 
+/* The same for any width, up to 7 bytes. */
+HELPER int64_t load_slices(xd_cuda_planes planes, uint32_t row, uint32_t col)
+{
+    const int8_t *from = (const int8_t *)place(planes, 0, row, col);
+    int64_t x = 0;
+    for (uint32_t t = planes.width; t-- > 0;)
+        x = 256 * x + from[(size_t)t * planes.pitch];
+    return x;
+}
+
+HELPER void store_slices(xd_cuda_planes planes, uint32_t row, uint32_t col, int64_t x)
+{
+    uint64_t bytes = ((uint64_t)x + 0x80808080808080) ^ 0x80808080808080;
+    for (uint32_t t = 0; t < planes.width; t++)
+        place(planes, 0, row, col)[(size_t)t * planes.pitch] = (char)(bytes >> 8 * t);
+}
+
 /* Byte k of the result is byte s of the pair, for s the k-th nibble of the selector. Adding 8 to s
  * gives that byte's sign instead. */
 HELPER uint32_t pick_bytes(uint32_t low, uint32_t high, uint32_t selector)

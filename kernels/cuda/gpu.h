@@ -17,7 +17,6 @@ enum {
     GPU_MAX_DELIVERIES = 256,
     GPU_MAX_CHECKS = 32, /* verdicts between two synchronisations; later checks share the last */
     GPU_KNOWN_SHAPES = 8192,
-    GPU_GRAM_ROWS = 512, /* in a band of a Gram matrix */
 };
 
 /* Typical figures for the cost models. They vary little from card to card. */
@@ -48,7 +47,7 @@ typedef struct {
     size_t margin_bytes;    /* of those, left to other programs and to cuBLAS */
 } gpu_pool;
 
-typedef struct {
+typedef struct gpu {
     xd_device base;
     pid_t process;
     exadet_status failure;
@@ -56,7 +55,13 @@ typedef struct {
     cudaEvent_t event;
     cublasHandle_t blas;
     bool refuses_batches;
+    size_t most_depth;    /* of one GEMM, which tests lower */
     uint64_t known_peers; /* a bit for each ordinal for which peer access has been tried */
+
+    /* The cards that NCCL has joined, with this one; and its own communicator. */
+    struct gpu *linked[XD_MAX_DEVICES];
+    size_t link_count;
+    struct ncclComm *communicator;
 
     CUresult (*get_context)(CUcontext *context);
     CUresult (*set_context)(CUcontext context);
@@ -167,6 +172,8 @@ void gpu_upload_cells(xd_device *device, xd_batch to, const void *from, size_t c
                       size_t stride);
 void gpu_upload_digits(xd_device *device, xd_batch to, const int16_t *from);
 void gpu_download_digits(xd_device *device, int16_t *to, xd_batch from, size_t stride);
+void gpu_send_bytes(xd_device *device, char *to, const void *from, size_t bytes);
+void gpu_fetch_bytes(xd_device *device, void *to, const char *from, size_t bytes);
 double gpu_transfer_seconds(const xd_device *device, double bytes);
 
 /* copy.c. The first puts `lead` columns of zeros before the transposes of `count` planes. */
@@ -206,18 +213,34 @@ void gpu_follow_stream(xd_device *device, void *stream);
 double gpu_word_seconds(const xd_device *device, xd_word_load load, size_t width);
 
 /* gpu_lift_block.c */
+void gpu_block_pass(xd_device *device, const xd_block_pass *pass);
+void gpu_interleave(xd_device *device, xd_batch to, xd_batch from, size_t stripe);
 void gpu_lift_block(xd_device *device, const xd_block_lifting *lifting, int16_t *digits,
                     size_t steps);
 double gpu_lift_block_seconds(const xd_device *device, xd_block_shape shape);
 
 /* gpu_cholesky.c */
-size_t gpu_gram_bytes(size_t order);
-void gpu_clear_gram(xd_device *device, xd_batch gram);
-void gpu_add_gram(xd_device *device, xd_batch gram, xd_batch columns);
-void gpu_add_real_gram(xd_device *device, xd_batch gram, const double *rows, size_t count,
-                       size_t stride);
-void gpu_cholesky(xd_device *device, xd_batch gram, double shift, double *diagonals);
-double gpu_gram_seconds(const xd_device *device, size_t order, size_t width);
+void gpu_clear(xd_device *device, xd_batch batch);
+void gpu_add_squares(xd_device *device, xd_batch sums, xd_batch rows);
+void gpu_pack_band(xd_device *device, xd_batch to, xd_batch from);
+void gpu_add_products(xd_device *device, xd_batch sums, xd_batch rows, xd_batch band,
+                      unsigned bits);
+void gpu_factor_block(xd_device *device, xd_batch block, xd_batch sums, double shift,
+                      double *diagonals);
+void gpu_finish_rows(xd_device *device, xd_batch factor, xd_batch sums, xd_batch block);
+double gpu_cholesky_seconds(const xd_device *device, size_t order, size_t width, size_t cards);
+
+/* nccl_loader.c: a function of NCCL, or NULL if that is not installed. */
+void *gpu_nccl_function(const char *name);
+
+/* links.c. The second waits for the stream, and does not hang if another card has failed. */
+void gpu_unlink(gpu *card);
+cudaError_t gpu_await_linked(gpu *card);
+bool gpu_link(xd_device *const *cards, size_t count);
+void gpu_broadcast(xd_device *const *cards, char *const *to, const char *from, size_t bytes,
+                   size_t root);
+void gpu_all_gather(xd_device *const *cards, char *const *to, char *const *from, size_t bytes);
+double gpu_link_seconds(const xd_device *device, double bytes, size_t cards);
 
 /* gpu_berlekamp_massey.c */
 void gpu_berlekamp_massey(xd_device *device, xd_batch terms, xd_batch space,

@@ -1,174 +1,171 @@
-/* The Gram matrix and its Cholesky factor on the card.
+/* A Cholesky factor by bands, on the card. Its entries are integers of six bytes, each row on a
+ * grid of its own, so all but the products within a band are exact GEMMs of bytes.
  *
- * The upper triangle is held as bands of GPU_GRAM_ROWS rows, each from its diagonal on, in little
- * more than 4 n^2 bytes. The two diagonals that the host receives follow the last band. */
+ * XD_REALS are doubles by columns. After the band's factor, a block has three columns: the diagonal
+ * of A A^T, that of the factor, and the squares that set the band's grids. */
 #include <math.h>
-#include <string.h>
 
 #include "kernels/cuda/gpu.h"
 
-typedef struct {
-    double *entries; /* from the diagonal */
-    size_t first, rows, cols, stride;
-} band;
-
-static size_t entries_before(size_t order, size_t first)
+static double *column_of(xd_batch batch, size_t col)
 {
-    size_t bands = xd_ceil_div(first, GPU_GRAM_ROWS), side = xd_round_up(order, 16);
-    return bands ? first * side - GPU_GRAM_ROWS * (GPU_GRAM_ROWS * (bands - 1) * (bands - 2) / 2) -
-                       (first - (bands - 1) * GPU_GRAM_ROWS) * (bands - 1) * GPU_GRAM_ROWS
-                 : 0;
+    return (double *)(batch.data + col * batch.col_bytes);
 }
 
-size_t gpu_gram_bytes(size_t order)
+static uint32_t pitch_of(xd_batch batch)
 {
-    return (entries_before(order, order) + 2 * order) * sizeof(double);
+    return (uint32_t)(batch.col_bytes / sizeof(double));
 }
 
-static band band_at(xd_batch gram, size_t first)
-{
-    return (band){.entries = (double *)gram.data + entries_before(gram.rows, first),
-                  .first = first,
-                  .rows = xd_min(GPU_GRAM_ROWS, gram.rows - first),
-                  .cols = gram.rows - first,
-                  .stride = xd_round_up(gram.rows, 16) - first};
-}
-
-void gpu_clear_gram(xd_device *device, xd_batch gram)
+void gpu_clear(xd_device *device, xd_batch batch)
 {
     gpu *card = gpu_enter(device);
-    gpu_fill(card, gram.data, 0, gram.plane_bytes);
+    gpu_fill(card, batch.data, 0, batch.count * batch.plane_bytes);
     gpu_leave(card);
 }
 
-static void add_to_band(gpu *card, band part, xd_batch columns)
+/* One thread reads a whole row, so a launch takes only so many columns. */
+void gpu_add_squares(xd_device *device, xd_batch sums, xd_batch rows)
 {
-    size_t w = columns.width, room = card->workspace_bytes / sizeof(int32_t);
-    size_t height = xd_min(part.rows, (size_t)sqrt((double)room) / w / 16 * 16);
-    size_t length = xd_min(room / xd_round_up(w * height, 16), GPU_MAX_SIDE) / w;
-    length = xd_min(length, INT32_MAX / columns.row_bytes) / 16 * 16;
-    for (size_t row = 0; row < part.rows; row += height)
-        for (size_t col = row; col < part.cols; col += length) {
-            size_t rows = xd_min(height, part.rows - row), cols = xd_min(length, part.cols - col);
-            xd_cuda_planes a = gpu_planes(xd_rows(columns, part.first + col, cols));
-            gemm_shape shape = {xd_round_up(w * cols, 16), xd_round_up(w * rows, 16), a.pitch};
-            gpu_gemm(card, shape, a, gpu_planes(xd_rows(columns, part.first + row, rows)), 1,
-                     card->workspace);
-            gpu_launch(card, XD_CUDA_ADD_SUMS, rows * cols, 1,
-                       (xd_cuda_arguments){.words = card->workspace,
-                                           .words_pitch = (uint32_t)shape.m,
-                                           .reals = part.entries + row * part.stride + col,
-                                           .reals_pitch = (uint32_t)part.stride,
-                                           .cols = (uint32_t)cols,
-                                           .digits = (uint32_t)w});
-        }
-}
-
-void gpu_add_gram(xd_device *device, xd_batch gram, xd_batch columns)
-{
+    enum { COLS = 8192 };
     gpu *card = gpu_enter(device);
-    if (gpu_planes(columns).pitch > XD_CUDA_DEPTH)
-        gpu_fail(card, EXADET_ERROR_DEVICE, "a Gram matrix", "its sums could overflow");
-    for (size_t first = 0; first < gram.rows; first += GPU_GRAM_ROWS)
-        add_to_band(card, band_at(gram, first), columns);
+    for (size_t col = 0; col < rows.cols; col += COLS)
+        gpu_launch(card, XD_CUDA_ADD_SQUARES, rows.rows, 1,
+                   (xd_cuda_arguments){.from = gpu_planes(xd_columns(rows, col, rows.cols - col)),
+                                       .reals = column_of(sums, sums.cols - 1),
+                                       .cols = (uint32_t)xd_min(COLS, rows.cols - col)});
     gpu_leave(card);
 }
 
-/* Adds sign * S^T S to the bands from `first` on. The rows of S start at that column. */
-static void add_products(gpu *card, xd_batch gram, size_t first, xd_real_product rows)
+/* Whole rows go, with the zeros that pad the depth of a GEMM. */
+void gpu_pack_band(xd_device *device, xd_batch to, xd_batch from)
 {
-    for (size_t row = first; row < gram.rows; row += GPU_GRAM_ROWS) {
-        band part = band_at(gram, row);
-        xd_real_product product = rows;
-        product.c = part.entries;
-        product.a = product.b = rows.b + (row - first);
-        product.a_column = rows.b_stride;
-        product.rows = part.rows;
-        product.cols = part.cols;
-        product.c_stride = part.stride;
-        gpu_real_gemm(card, &product);
-    }
+    gpu_copy(device, xd_rows(to, 0, from.rows), device, from);
 }
 
-void gpu_add_real_gram(xd_device *device, xd_batch gram, const double *rows, size_t count,
-                       size_t stride)
+static void add_tile(gpu *card, xd_batch sums, xd_batch rows, xd_batch band)
 {
+    size_t w = rows.width;
+    gemm_shape shape = {xd_round_up(w * sums.rows, 16), xd_round_up(w * sums.cols, 16),
+                        xd_round_up(rows.cols, 128)};
+    gpu_gemm(card, shape, gpu_planes(rows), gpu_planes(band), 1, card->workspace);
+    gpu_launch(card, XD_CUDA_ADD_SUMS, sums.rows * sums.cols, 1,
+               (xd_cuda_arguments){.words = card->workspace,
+                                   .words_pitch = (uint32_t)shape.m,
+                                   .reals = column_of(sums, 0),
+                                   .reals_pitch = pitch_of(sums),
+                                   .cols = (uint32_t)sums.rows,
+                                   .digits = (uint32_t)w});
+}
+
+void gpu_add_products(xd_device *device, xd_batch sums, xd_batch rows, xd_batch band, unsigned bits)
+{
+    (void)bits;
     gpu *card = gpu_enter(device);
-    size_t step = xd_max(1, card->staging_bytes / 2 / (stride * sizeof *rows));
-    for (size_t row = 0; row < count; row += step) {
-        size_t depth = xd_min(step, count - row), bytes = depth * stride * sizeof *rows;
-        if (!gpu_reserve(card, bytes, 0))
-            break;
-        const double *sent =
-            gpu_send(card, memcpy(gpu_stage(card, bytes), rows + row * stride, bytes), bytes);
-        add_products(card, gram, 0,
-                     (xd_real_product){.b = sent, .depth = depth, .b_stride = stride, .sign = 1});
-    }
+    size_t w = rows.width, room = card->workspace_bytes / sizeof(int32_t);
+    size_t cols = xd_min(sums.cols, (size_t)sqrt((double)room) / w / 16 * 16);
+    size_t height = xd_min(room / xd_round_up(w * cols, 16), GPU_MAX_SIDE) / w;
+    height = xd_min(height, INT32_MAX / rows.row_bytes) / 16 * 16;
+    for (size_t k = 0; k < rows.cols; k += card->most_depth)
+        for (size_t col = 0; col < sums.cols; col += cols)
+            for (size_t row = 0; row < sums.rows; row += height) {
+                size_t depth = xd_min(card->most_depth, rows.cols - k);
+                size_t down = xd_min(height, sums.rows - row),
+                       across = xd_min(cols, sums.cols - col);
+                add_tile(card, xd_columns(xd_rows(sums, row, down), col, across),
+                         xd_columns(xd_rows(rows, row, down), k, depth),
+                         xd_columns(xd_rows(band, col, across), k, depth));
+            }
     gpu_leave(card);
 }
 
-/* Each panel first takes out the rows above it in the band. */
-static void factor_band(gpu *card, band part, double *diagonal)
+/* Takes the columns before `col` out of the panel that starts there. */
+static void update_panel(gpu *card, xd_batch rows, xd_batch block, size_t col, size_t count)
 {
-    for (size_t row = 0; row < part.rows; row += XD_CUDA_REAL_PANEL) {
-        size_t rows = xd_min(XD_CUDA_REAL_PANEL, part.rows - row);
-        xd_cuda_arguments arguments = {.reals = part.entries + row * part.stride + row,
-                                       .diagonal = diagonal + row,
-                                       .reals_pitch = (uint32_t)part.stride,
-                                       .count = (uint32_t)rows};
-        gpu_real_gemm(card, &(xd_real_product){.c = arguments.reals,
-                                               .a = part.entries + row,
-                                               .b = part.entries + row,
-                                               .rows = rows,
-                                               .depth = row,
-                                               .cols = part.cols - row,
-                                               .c_stride = part.stride,
-                                               .a_column = part.stride,
-                                               .b_stride = part.stride,
-                                               .sign = -1});
-        gpu_launch(card, XD_CUDA_FACTOR_BLOCK, XD_CUDA_THREADS, 1, arguments);
-        gpu_launch(card, XD_CUDA_SUBSTITUTE, part.cols - row - rows, 1, arguments);
-    }
+    gpu_real_gemm(card, &(xd_real_product){.c = column_of(rows, col),
+                                           .a = column_of(block, 0) + col,
+                                           .b = column_of(rows, 0),
+                                           .rows = count,
+                                           .depth = col,
+                                           .cols = rows.rows,
+                                           .c_stride = pitch_of(rows),
+                                           .a_column = pitch_of(block),
+                                           .b_stride = pitch_of(rows),
+                                           .sign = -1});
 }
 
-void gpu_cholesky(xd_device *device, xd_batch gram, double shift, double *diagonals)
+static xd_cuda_arguments for_remainder(xd_batch to, xd_batch sums)
+{
+    return (xd_cuda_arguments){.reals = column_of(sums, 0),
+                               .block = column_of(to, 0),
+                               .squares = column_of(sums, sums.cols - 1),
+                               .reals_pitch = pitch_of(sums),
+                               .block_pitch = pitch_of(to),
+                               .cols = (uint32_t)sums.rows,
+                               .count = (uint32_t)(sums.cols / 2)};
+}
+
+void gpu_factor_block(xd_device *device, xd_batch block, xd_batch sums, double shift,
+                      double *diagonals)
 {
     gpu *card = gpu_enter(device);
-    size_t n = gram.rows, step = card->staging_bytes / 2 / sizeof *diagonals;
-    double *saved = (double *)gram.data + entries_before(n, n);
-    for (size_t first = 0; first < n; first += GPU_GRAM_ROWS) {
-        band part = band_at(gram, first);
-        gpu_launch(card, XD_CUDA_SHIFT, part.rows, 1,
-                   (xd_cuda_arguments){.reals = part.entries,
-                                       .diagonal = saved + first,
-                                       .reals_pitch = (uint32_t)part.stride,
-                                       .shift = shift});
+    size_t n = sums.rows, band = sums.cols / 2;
+    xd_cuda_arguments remainder = for_remainder(block, sums);
+    remainder.band_squares = remainder.squares;
+    remainder.diagonal = column_of(block, band);
+    remainder.shift = shift;
+    remainder.mode = true;
+    gpu_launch(card, XD_CUDA_REMAINDER, n * n, 1, remainder);
+    for (size_t col = 0; col < n; col += XD_CUDA_REAL_PANEL) {
+        size_t count = xd_min(XD_CUDA_REAL_PANEL, n - col);
+        xd_cuda_arguments panel = {.reals = column_of(block, col) + col,
+                                   .block = column_of(block, col) + col,
+                                   .diagonal = column_of(block, band + 1) + col,
+                                   .reals_pitch = pitch_of(block),
+                                   .block_pitch = pitch_of(block),
+                                   .count = (uint32_t)count};
+        update_panel(card, xd_rows(block, col, n - col), block, col, count);
+        gpu_launch(card, XD_CUDA_FACTOR_BLOCK, XD_CUDA_THREADS, 1, panel);
+        panel.reals += count;
+        gpu_launch(card, XD_CUDA_SUBSTITUTE, n - col - count, 1, panel);
     }
-    for (size_t first = 0; first < n; first += GPU_GRAM_ROWS) {
-        band part = band_at(gram, first);
-        factor_band(card, part, saved + n + first);
-        add_products(card, gram, first + part.rows,
-                     (xd_real_product){.b = part.entries + part.rows,
-                                       .depth = part.rows,
-                                       .b_stride = part.stride,
-                                       .sign = -1});
-    }
-    for (size_t done = 0; done < 2 * n; done += step) {
-        size_t bytes = xd_min(step, 2 * n - done) * sizeof *diagonals;
-        if (gpu_reserve(card, bytes, 0))
-            gpu_receive(card, saved + done, (gpu_delivery){.to = diagonals + done, .bytes = bytes});
-    }
+    for (size_t i = 0; i < 2 && gpu_reserve(card, n * sizeof *diagonals, 0); i++)
+        gpu_receive(card, column_of(block, band + i),
+                    (gpu_delivery){.to = diagonals + i * n, .bytes = n * sizeof *diagonals});
     gpu_leave(card);
 }
 
-double gpu_gram_seconds(const xd_device *device, size_t order, size_t width)
+void gpu_finish_rows(xd_device *device, xd_batch factor, xd_batch sums, xd_batch block)
 {
-    const double PANEL_SECONDS = 6e-5;
+    gpu *card = gpu_enter(device);
+    size_t band = factor.cols;
+    xd_cuda_arguments arguments = for_remainder(sums, sums);
+    arguments.band_squares = column_of(block, band + 2);
+    gpu_launch(card, XD_CUDA_REMAINDER, sums.rows * band, 1, arguments);
+    arguments.block_pitch = pitch_of(block);
+    for (size_t col = 0; col < band; col += XD_CUDA_REAL_PANEL) {
+        arguments.reals = column_of(sums, col);
+        arguments.block = column_of(block, col) + col;
+        update_panel(card, sums, block, col, XD_CUDA_REAL_PANEL);
+        gpu_launch(card, XD_CUDA_SUBSTITUTE, sums.rows, 1, arguments);
+    }
+    arguments.reals = column_of(sums, 0);
+    arguments.to = gpu_planes(factor);
+    arguments.cols = (uint32_t)band;
+    gpu_launch(card, XD_CUDA_SLICE, sums.rows * band, 1, arguments);
+    gpu_leave(card);
+}
+
+/* The sums of each GEMM are written and read once. The factor is in eight parts, of which a band
+ * meets half. Only the blocks on the diagonal are not shared. */
+double gpu_cholesky_seconds(const xd_device *device, size_t order, size_t width, size_t cards)
+{
+    const double PANEL_SECONDS = 1e-4, SLICED = XD_SLICE_BYTES * XD_SLICE_BYTES, PARTS = 4;
     const gpu *card = (const gpu *)device;
-    double n = (double)order, w = (double)width, bands = ceil(n / GPU_GRAM_ROWS);
-    double gram =
-        width ? w * w * n * n * n / 2 / card->tensor_rate : n * n * n / 2 / card->real_rate;
-    return gpu_transfer_seconds(device, n * n * (width ? w : sizeof(double))) + gram +
-           n * n * n / 6 / card->real_rate + n / XD_CUDA_REAL_PANEL * PANEL_SECONDS +
-           bands * bands / 2 * GPU_GEMM_SECONDS;
+    double n = (double)order, w = (double)width;
+    double products = n * n * n * (w * w / 2 + SLICED / 6) / card->tensor_rate;
+    double passes = n * n / 2 * 8 * (w * w + PARTS * SLICED) / card->bandwidth;
+    return (products + passes + n * n * XD_BAND_ROWS / 4 / card->real_rate) / (double)cards +
+           n / XD_CUDA_REAL_PANEL * PANEL_SECONDS +
+           n / XD_BAND_ROWS * (1 + PARTS) * (GPU_GEMM_SECONDS + 2 * GPU_LAUNCH_SECONDS);
 }

@@ -18,8 +18,12 @@ static void measure(const xd_device *device, xd_batch *batch)
         batch->width = 3;
     batch->col_bytes = 1;
     batch->row_bytes = batch->width * pitch;
-    batch->plane_bytes =
-        batch->layout == XD_GRAM ? gpu_gram_bytes(batch->rows) : lines * batch->row_bytes;
+    batch->plane_bytes = lines * batch->row_bytes;
+    if (batch->layout != XD_REALS)
+        return;
+    batch->width = batch->row_bytes = sizeof(double);
+    batch->col_bytes = xd_round_up(batch->rows, 16) * sizeof(double);
+    batch->plane_bytes = batch->cols * batch->col_bytes;
 }
 
 static size_t bytes_of(xd_batch batch)
@@ -82,6 +86,7 @@ static void close_device(xd_device *device)
 {
     gpu *card = gpu_enter(device);
     if (card->process == getpid()) {
+        gpu_unlink(card);
         if (card->stream)
             cudaStreamSynchronize(card->stream);
         if (card->blas)
@@ -115,6 +120,15 @@ const xd_device_ops GPU_OPERATIONS = {
     .update = gpu_update,
     .upload_digits = gpu_upload_digits,
     .lift_block = gpu_lift_block,
+    .block_pass = gpu_block_pass,
+    .interleave = gpu_interleave,
+    .download_digits = gpu_download_digits,
+    .clear = gpu_clear,
+    .add_squares = gpu_add_squares,
+    .pack_band = gpu_pack_band,
+    .add_products = gpu_add_products,
+    .factor_block = gpu_factor_block,
+    .finish_rows = gpu_finish_rows,
     .wait = wait_for_queue,
     .product_seconds = gpu_product_seconds,
     .combine_seconds = gpu_combine_seconds,
@@ -132,12 +146,14 @@ const xd_gpu_ops GPU_OWN_OPERATIONS = {
     .weigh = gpu_weigh,
     .follow_stream = gpu_follow_stream,
     .word_seconds = gpu_word_seconds,
-    .clear_gram = gpu_clear_gram,
-    .add_gram = gpu_add_gram,
-    .add_real_gram = gpu_add_real_gram,
-    .cholesky = gpu_cholesky,
+    .send_bytes = gpu_send_bytes,
+    .fetch_bytes = gpu_fetch_bytes,
+    .link = gpu_link,
+    .broadcast = gpu_broadcast,
+    .all_gather = gpu_all_gather,
     .berlekamp_massey = gpu_berlekamp_massey,
-    .gram_seconds = gpu_gram_seconds,
+    .cholesky_seconds = gpu_cholesky_seconds,
+    .link_seconds = gpu_link_seconds,
     .recurrence_seconds = gpu_recurrence_seconds,
     .elimination_seconds = gpu_elimination_seconds,
     .copy_seconds = gpu_copy_seconds,

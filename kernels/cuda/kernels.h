@@ -65,8 +65,9 @@ typedef struct {
     size_t words_plane;
     uint32_t words_pitch, word_bytes;
     uint32_t *leads;
-    double *reals, *diagonal;
-    uint32_t reals_pitch;
+    double *reals, *block, *diagonal;     /* by columns */
+    const double *squares, *band_squares; /* of the norms of rows, which set their grids */
+    uint32_t reals_pitch, block_pitch;
     double shift;
     unsigned long long *sums, *verdict;
     uint64_t inverse; /* of the prime, modulo 2^64 */
@@ -94,7 +95,10 @@ typedef struct {
     X(FIND_PIVOTS, find_pivots)                                                                    \
     X(EXCHANGE, exchange_columns)                                                                  \
     X(ADD_SUMS, add_sums)                                                                          \
-    X(SHIFT, shift_diagonal)                                                                       \
+    X(ADD_SQUARES, add_squares)                                                                    \
+    X(REMAINDER, remainder_of_band)                                                                \
+    X(SLICE, slice)                                                                                \
+    X(INTERLEAVE, interleave)                                                                      \
     X(FACTOR_BLOCK, factor_block)                                                                  \
     X(SUBSTITUTE, substitute)                                                                      \
     X(RECURRENCE, berlekamp_massey)                                                                \

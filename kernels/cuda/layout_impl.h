@@ -9,6 +9,10 @@ KERNEL split(xd_cuda_arguments a)
     if (item >= a.items)
         return;
     size_t at = blockIdx.y * a.words_plane + (size_t)row * a.cols + col;
+    if (a.word_bytes == 8) {
+        store_slices(a.to, row, col, col < a.cols ? ((const int64_t *)a.words)[at] : 0);
+        return;
+    }
     int32_t x = col >= a.cols       ? 0
                 : a.word_bytes == 1 ? ((const int8_t *)a.words)[at]
                 : a.word_bytes == 2 ? ((const int16_t *)a.words)[at]
@@ -45,17 +49,36 @@ KERNEL copy(xd_cuda_arguments a)
             ((const uint4 *)place(a.from, blockIdx.y, 0, 0))[item];
 }
 
-/* to = from, for windows of `cols` columns. With `mode`, zeros are left behind. An item is a byte.
+/* to = from, for windows of `cols` columns. With `mode`, zeros are left behind. An item is an
+ * entry.
  */
 KERNEL move(xd_cuda_arguments a)
 {
-    uint32_t item = item_index(), line = item / a.cols, col = item % a.cols;
+    uint32_t item = item_index(), row = item / a.cols, col = item % a.cols;
     if (item >= a.items)
         return;
-    char *from = place(a.from, blockIdx.y, 0, col) + (size_t)line * a.from.pitch;
-    place(a.to, blockIdx.y, 0, col)[(size_t)line * a.to.pitch] = *from;
-    if (a.mode)
-        *from = 0;
+    char *from = place(a.from, blockIdx.y, row, col), *to = place(a.to, blockIdx.y, row, col);
+    for (uint32_t t = 0; t < a.from.width; t++) {
+        to[(size_t)t * a.to.pitch] = from[(size_t)t * a.from.pitch];
+        if (a.mode)
+            from[(size_t)t * a.from.pitch] = 0;
+    }
+}
+
+/* Deals the columns of `count` planes to one, in stripes of `first`. An
+ * item is 16 bytes; a stripe is a whole number of them. */
+KERNEL interleave(xd_cuda_arguments a)
+{
+    uint32_t item = item_index(), line = item / a.row_items, col = item % a.row_items * 16;
+    if (item >= a.items)
+        return;
+    uint32_t turn = col / a.first;
+    uint4 run = {0, 0, 0, 0};
+    if (col < a.cols)
+        run = *(const uint4 *)(place(a.from, turn % a.count, 0,
+                                     turn / a.count * a.first + col % a.first) +
+                               (size_t)line * a.from.pitch);
+    *(uint4 *)(place(a.to, 0, 0, col) + (size_t)line * a.to.pitch) = run;
 }
 
 /* Transposes four words as a 4 x 4 matrix of bytes. */

@@ -1,14 +1,19 @@
 /* The epilogues of the two GEMMs in a step of block lifting. `from` gives the matrix's width. */
 #include "kernels/cuda/entries_impl.h"
 
-/* Row `row` of a matrix times a vector, from the GEMM of their bytes. It is below 2^17 * 2^30. */
+/* Row `row` of a matrix times a vector, from the GEMMs of their bytes, of which each plane has
+ * `first`. It is below 2^20 * 2^30. */
 HELPER int64_t join_sums(const xd_cuda_arguments *a, uint32_t plane, uint32_t vector, uint32_t row)
 {
-    const int32_t *sums = a->words + plane * a->words_plane + (size_t)2 * vector * a->words_pitch +
-                          (size_t)a->from.width * row;
-    int64_t total = sums[0] + 256 * (int64_t)sums[a->words_pitch];
-    return a->from.width > 1 ? total + 256 * (sums[1] + 256 * (int64_t)sums[a->words_pitch + 1])
-                             : total;
+    const int32_t *sums = a->words + (size_t)plane * a->first * a->words_plane +
+                          (size_t)2 * vector * a->words_pitch + (size_t)a->from.width * row;
+    int64_t total = 0;
+    for (uint32_t piece = 0; piece < a->first; piece++, sums += a->words_plane) {
+        total += sums[0] + 256 * (int64_t)sums[a->words_pitch];
+        if (a->from.width > 1)
+            total += 256 * (sums[1] + 256 * (int64_t)sums[a->words_pitch + 1]);
+    }
+    return total;
 }
 
 /* to[vectors x cols] = words mod p. An item is an entry. */

@@ -132,6 +132,7 @@ static exadet_status open_card(int ordinal, xd_device **device, char *message)
                              .batch_bytes = BATCH_BYTES,
                              .least_batch = XD_CUDA_GROUP};
     card->longest_launch = GPU_LONGEST_LAUNCH;
+    card->most_depth = XD_CUDA_DEPTH;
     card->process = getpid();
     identify(card, message);
     gpu_check(card, find_in_driver((void **)&card->get_context, "cuCtxGetCurrent"),

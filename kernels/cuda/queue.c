@@ -141,7 +141,9 @@ void gpu_drain(gpu *card)
         gpu_transfer(card, verdicts, card->verdicts, card->check_count * sizeof *verdicts,
                      cudaMemcpyDeviceToHost);
     if (!card->failure)
-        gpu_check(card, cudaStreamSynchronize(card->stream), "the queue");
+        gpu_check(card,
+                  card->link_count ? gpu_await_linked(card) : cudaStreamSynchronize(card->stream),
+                  "the queue");
     read_verdicts(card, verdicts);
     for (size_t i = 0; i < card->delivery_count && !card->failure; i++) {
         const gpu_delivery *delivery = &card->deliveries[i];

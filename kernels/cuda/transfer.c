@@ -42,9 +42,11 @@ static void download_piece(gpu *card, host_rows to, xd_batch from, xd_cuda_argum
     arguments.words_plane = from.rows * to.stride;
     arguments.words_pitch = (uint32_t)to.stride;
     gpu_launch(card, XD_CUDA_JOIN, arguments.words_plane, from.count, arguments);
-    gpu_receive(
-        card, card->workspace,
-        (gpu_delivery){.to = to.out, .bytes = from.count * arguments.words_plane * to.word_bytes});
+    size_t bytes = from.count * arguments.words_plane * to.word_bytes;
+    if ((uintptr_t)to.out - (uintptr_t)card->staging < card->staging_bytes)
+        gpu_transfer(card, to.out, card->workspace, bytes, cudaMemcpyDeviceToHost);
+    else
+        gpu_receive(card, card->workspace, (gpu_delivery){.to = to.out, .bytes = bytes});
 }
 
 static void transfer(xd_device *device, xd_batch batch, host_rows host)
@@ -105,6 +107,26 @@ void gpu_download_digits(xd_device *device, int16_t *to, xd_batch from, size_t s
 {
     transfer(device, from,
              (host_rows){.out = (char *)to, .word_bytes = sizeof *to, .stride = stride});
+}
+
+void gpu_send_bytes(xd_device *device, char *to, const void *from, size_t bytes)
+{
+    gpu *card = gpu_enter(device);
+    for (size_t done = 0, count; done < bytes; done += count)
+        if (gpu_reserve(card, count = xd_min(device->stage_bytes, bytes - done), 0))
+            gpu_transfer(card, to + done,
+                         memcpy(gpu_stage(card, count), (const char *)from + done, count), count,
+                         cudaMemcpyHostToDevice);
+    gpu_leave(card);
+}
+
+void gpu_fetch_bytes(xd_device *device, void *to, const char *from, size_t bytes)
+{
+    gpu *card = gpu_enter(device);
+    for (size_t done = 0, count; done < bytes; done += count)
+        if (gpu_reserve(card, count = xd_min(device->stage_bytes, bytes - done), 0))
+            gpu_receive(card, from + done, (gpu_delivery){.to = (char *)to + done, .bytes = count});
+    gpu_leave(card);
 }
 
 double gpu_transfer_seconds(const xd_device *device, double bytes)

@@ -68,6 +68,21 @@ class Cluster(Case):
                 found = finish((ranks, operation, matrix, "--quiet", *options))
                 self.assertEqual(found, (0, self.output(operation, matrix), ""))
 
+    def test_ranks_share_the_rows_and_resume_on_another_number(self):
+        matrix, path = self.generated("uniform:2000:4"), self.folder() / "saved"
+        command = ["det", matrix, "--threads=1", "--checkpoint", path]
+        with start((3, *command, "--checkpoint-every=0")) as process:
+            wait_for_growth(process, path)
+            children = subprocess.check_output(["pgrep", "-P", str(process.pid)])
+            wait_for_growth(process, path, 1e6)
+            os.kill(int(children.split()[-1]), signal.SIGTERM)
+            output, errors = process.communicate(timeout=300)
+        self.assertEqual((process.returncode, output), (143, ""), errors)
+        self.assertEqual(errors, "exadet: interrupted; the same command resumes\n")
+        status, output, errors = finish((2, *command, "--verbose"))
+        self.assertEqual((status, output), (0, self.output("det", matrix)), errors)
+        self.assertRegex(errors, "(?s)resuming.*2 devices share the rows")
+
     def test_ranks_share_a_recorded_elimination(self):
         n, rng = 2000, random.Random(1)
         places = [(i, j) for i in range(n) for j in (i, (i + 1) % n, rng.randrange(n))]

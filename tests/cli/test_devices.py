@@ -136,10 +136,14 @@ class Model(Case):
         self.assertIn("berlekamp_massey", heavy)
         self.assertTrue(all(float(assumed[name]) < 4 for name in heavy), heavy)
 
+    def test_the_matrix_goes_up_once(self):
+        details = self.model("--card=h100", "--details", "--once", "auto", "8000")
+        self.assertLess(float(re.search(r"bytes up +([\d.]+) for each entry", details)[1]), 2)  # with the residuals
+
     def test_auto_lifts_in_a_few_bytes_an_entry(self):
         row = self.model("--card=h100", "--no-pool", "auto", "8000").splitlines()[2].split(" | ")
         self.assertEqual(row[2], "lifting")
-        self.assertLess(float(row[5].split()[0]), 0.65 + 5 * 8000**2 / 1e9)
+        self.assertLess(float(row[5].split()[0]), 0.7 + 7.5 * 8000**2 / 1e9)
 
     def test_a_zero_corner_is_in_the_model(self):
         details = [

@@ -152,6 +152,7 @@ TEST(cuda_choice, test_cards_share_the_rows_of_a_large_matrix)
 
     emulate("lifting", "cuda:0,1,2", "devices=3,memory=1.2e6", 0);
     context->tuning.lifting_columns = 8;
+    context->tuning.stripe_rows = XD_NARROW_ROWS;
     expect_det(matrix, NULL);
     const emulator_counts *counts = emulator->counts;
     EXPECT(counts->gemms_on[2] > counts->gemms / 10 && counts->staged_copies == 0);

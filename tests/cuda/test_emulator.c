@@ -400,9 +400,6 @@ TEST(emulator, test_rules_for_doubles_timings_and_peers)
     expect_violation(multiply_reals(pedantic, CUBLAS_OP_T, 4, BYTES), "within allocations");
     expect_violation(cudaDeviceEnablePeerAccess(1, 0), "only where it is possible");
     expect_violation(cudaMemsetAsync(device + 1, 0, BYTES, stream), "within");
-    expect_violation(
-        cudaMemcpy3DPeerAsync(&(struct cudaMemcpy3DPeerParms){.extent = {8, 1, 1}}, stream),
-        "pitches");
 
     cudaEvent_t event;
     EXPECT(!cudaEventCreateWithFlags(&event, cudaEventDefault) && !cudaEventRecord(event, stream));

@@ -233,7 +233,7 @@ TEST(cuda_job, test_the_selftest_runs_every_kernel)
 {
     if (lacks_card())
         return;
-    open_cards(1, "auto");
+    open_cards(2, "auto");
     context->tuning.gpu_use_seconds = xd_default_tuning.gpu_use_seconds;
     EXPECT_OK(exadet_selftest(context));
     for (size_t kernel = 0; emulator && kernel < XD_CUDA_KERNELS; kernel++) {

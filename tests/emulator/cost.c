@@ -38,10 +38,13 @@ const emulator_kernel KERNEL_FIGURES[XD_CUDA_KERNELS] = {
     [XD_CUDA_FIND_LEADS] = {"find_leads", 20},
     [XD_CUDA_FIND_PIVOTS] = {"find_pivots", 10},
     [XD_CUDA_EXCHANGE] = {"exchange_columns", 8},
-    [XD_CUDA_ADD_SUMS] = {"add_sums", 3},
-    [XD_CUDA_SHIFT] = {"shift_diagonal", 1.2},
+    [XD_CUDA_ADD_SUMS] = {"add_sums", 3.5},
+    [XD_CUDA_ADD_SQUARES] = {"add_squares", 12},
+    [XD_CUDA_REMAINDER] = {"remainder_of_band", 4},
+    [XD_CUDA_SLICE] = {"slice", 8},
+    [XD_CUDA_INTERLEAVE] = {"interleave", 4},
     [XD_CUDA_FACTOR_BLOCK] = {"factor_block", 1.5},
-    [XD_CUDA_SUBSTITUTE] = {"substitute", 3},
+    [XD_CUDA_SUBSTITUTE] = {"substitute", 4},
     [XD_CUDA_RECURRENCE] = {"berlekamp_massey", 3.9},
     [XD_CUDA_CONVERT] = {"convert", 12},
     [XD_CUDA_EXCHANGE_PAIRS] = {"exchange_pairs", 8},
@@ -110,7 +113,7 @@ static load load_of(xd_cuda_kernel kernel, size_t planes, const xd_cuda_argument
         [XD_CUDA_JOIN] = {a->word_bytes + a->from.width},
         [XD_CUDA_COPY] = {32},
         [XD_CUDA_TRANSPOSE] = {128 * width},
-        [XD_CUDA_MOVE] = {3},
+        [XD_CUDA_MOVE] = {3.0 * a->from.width, DIVISION},
         /* The cache serves the operands that threads share, and `dp4a` reaches half its peak. */
         [XD_CUDA_MULTIPLY] = {4 * tile + ((double)a->to.rows + rows) * a->cols / a->items,
                               .wide = tile * a->cols / 4},
@@ -127,10 +130,15 @@ static load load_of(xd_cuda_kernel kernel, size_t planes, const xd_cuda_argument
                                  .cycles = rows * PANEL_CYCLES},
         [XD_CUDA_EXCHANGE] = {128 * count, .cycles = 1000 * count}, /* a sector for each byte */
         [XD_CUDA_ADD_SUMS] = {16 + 4 * digits * digits},
-        [XD_CUDA_SHIFT] = {72},
+        /* Each thread waits for its own loads, of which 32 in a row hit the cache. */
+        [XD_CUDA_ADD_SQUARES] = {(double)a->from.width * a->cols, .reals = 2.0 * a->cols,
+                                 .cycles = 40.0 * a->from.width * a->cols},
+        [XD_CUDA_REMAINDER] = {32, .reals = 12},
+        [XD_CUDA_SLICE] = {64 + width, .reals = 20},
+        [XD_CUDA_INTERLEAVE] = {32},
         [XD_CUDA_FACTOR_BLOCK] = {8 * count * count, .cycles = count * REAL_CYCLES},
         [XD_CUDA_SUBSTITUTE] = {16 * XD_CUDA_REAL_PANEL,
-                                .reals = XD_CUDA_REAL_PANEL * XD_CUDA_REAL_PANEL / 2.0},
+                                .reals = XD_CUDA_REAL_PANEL * (XD_CUDA_REAL_PANEL / 2.0 + 6)},
         [XD_CUDA_RECURRENCE] = {12 * recurrence, recurrence * REDUCTION,
                                 recurrence * (2 * XD_CUDA_GROUP * ceil(count / XD_CUDA_GROUP) + 4),
                                 .cycles = count * (steps + (a->first > 0)) * SMALL_CYCLES},
@@ -204,6 +212,20 @@ double charge_fill(size_t bytes)
     counts.launch_seconds += KERNEL_START;
     counts.kernel_seconds += streaming_seconds((double)bytes);
     return KERNEL_START + streaming_seconds((double)bytes);
+}
+
+/* A ring reaches about three quarters of the link's rate. Without peers, NCCL crosses the bus
+ * twice.
+ */
+double charge_collective(size_t bytes)
+{
+    const double COLLECTIVE_START = 20e-6;
+    const card_model *card = settings.card;
+    double seconds =
+        COLLECTIVE_START + (double)bytes / (card->link > 0 ? 0.75 * card->link : card->bus / 2);
+    counts.collectives++;
+    counts.transfer_seconds += seconds;
+    return seconds;
 }
 
 /* Without peer access, a copy between cards crosses the bus twice. */

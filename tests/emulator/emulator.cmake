@@ -2,7 +2,7 @@
 file(GLOB emulator_sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/*.c)
 add_library(emulator OBJECT ${emulator_sources})
 target_link_libraries(emulator PUBLIC exadet_flags Threads::Threads m)
-target_include_directories(emulator SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
+target_include_directories(emulator SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS} ${GMP_INCLUDE_DIR})
 target_compile_options(emulator PRIVATE -O3)
 set_source_files_properties(${CMAKE_CURRENT_LIST_DIR}/kernels.c PROPERTIES COMPILE_OPTIONS
   "-fno-strict-aliasing;-Wno-unknown-pragmas;-fsanitize=undefined;-fsanitize-undefined-trap-on-error")
@@ -29,6 +29,7 @@ endforeach()
 target_sources(gpu_model PRIVATE ${PROJECT_SOURCE_DIR}/bench/dry_run.c
                ${PROJECT_SOURCE_DIR}/bench/virtual_host.c)
 foreach(name parallel beside now find_fraction fraction_divisors tighten_bounds raise generator_at
-             feed_lattice)
+             feed_lattice parallel_ranges start_side_job publish_progress await_side_job
+             verified_det reserve_padic)
   target_link_options(gpu_model PRIVATE LINKER:--wrap=xd_${name})
 endforeach()

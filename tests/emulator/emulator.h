@@ -10,7 +10,7 @@
  *   memory=BYTES      on each card                 hidden=BYTES   reported free, but refused
  *   count_error=E     cudaGetDeviceCount gives E   launch_error=E every launch gives E
  *   driver=V          the driver's CUDA version    taken=MASK     cards of other processes
- *   refuse_batches=1  batched GEMMs are not supported
+ *   refuse_batches=1  batched GEMMs are not supported  refuse_nccl=1  NCCL cannot join the cards
  *   watchdog=SECONDS  the longest launch, by the model (0.5); a longer one is the sticky error 702
  *   busy=1            the caller has work on the card, which allocating or freeing would stall
  *   capturing=1       another thread captures a graph, in CUDA's default mode
@@ -31,7 +31,8 @@ typedef struct {
     char first_violation[256];
     size_t live; /* allocations, streams, events and handles */
     size_t allocations, refusals, synchronisations, launches, gemms, real_gemms, transfers;
-    size_t staged_copies;     /* between cards, with no peer access */
+    size_t staged_copies; /* between cards, with no peer access */
+    size_t collectives;
     size_t contexts;          /* a bit for each card on which the process has made one */
     size_t peak_bytes, bytes; /* on a card at most, and on all of them now */
     size_t barriers;          /* that blocks have passed */

@@ -23,7 +23,8 @@ typedef struct {
 typedef struct {
     const card_model *card;
     size_t devices, memory, hidden, count_error, launch_error, refuse_batches;
-    size_t fail_call, fail_with, flip, wrong_depth, dry, driver, taken, busy, capturing;
+    size_t fail_call, fail_with, flip, wrong_depth, dry, driver, taken, busy, capturing,
+        refuse_nccl;
     double watchdog;
 } emulator_settings;
 
@@ -89,6 +90,11 @@ cudaStream_t callers_stream(const void *handle, int card);
 void finish_callers_streams(void);
 bool card_is_idle(int card);
 void enqueue(cudaStream_t stream, work item);
+void join_streams(const cudaStream_t *joined, size_t count); /* each waits for all the others */
+
+/* work.c */
+bool queue_linked_copy(cudaStream_t stream, int card, void *to, int owner, const void *from,
+                       size_t bytes, double seconds);
 
 /* blocks.c */
 typedef struct {
@@ -129,7 +135,8 @@ size_t most_barriers(const void *address, const xd_cuda_arguments *arguments); /
 double charge_gemm(size_t m, size_t n, size_t k, size_t batch);
 double charge_real_gemm(size_t m, size_t n, size_t k);
 double charge_kernel(const void *address, size_t planes, const xd_cuda_arguments *arguments);
-void charge_allocation(size_t bytes); /* or its release; either holds up the host */
+void charge_allocation(size_t bytes);   /* or its release; either holds up the host */
+double charge_collective(size_t bytes); /* that reach each card */
 double charge_fill(size_t bytes);
 double charge_transfer(size_t bytes, int to, int from);
 

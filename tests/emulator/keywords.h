@@ -2,6 +2,8 @@
 #ifndef EXADET_EMULATOR_KEYWORDS_H
 #define EXADET_EMULATOR_KEYWORDS_H
 
+#include <math.h>
+
 #include "tests/emulator/internal.h"
 
 #undef __launch_bounds__

@@ -53,6 +53,7 @@ static void apply_setting(const char *text)
         {"taken", &settings.taken},
         {"busy", &settings.busy},
         {"capturing", &settings.capturing},
+        {"refuse_nccl", &settings.refuse_nccl},
         {"dry", &settings.dry},
     };
     const char *value = text + strcspn(text, "=,");

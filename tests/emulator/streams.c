@@ -153,6 +153,27 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream)
     return injected;
 }
 
+/* A host that asks is waiting. */
+cudaError_t cudaStreamQuery(cudaStream_t stream)
+{
+    return cudaStreamSynchronize(stream);
+}
+
+void join_streams(const cudaStream_t *joined, size_t count)
+{
+    struct CUevent_st marks[MAX_CARDS];
+    double latest = counts.host_clock;
+    for (size_t i = 0; i < count; i++) {
+        marks[i] = (struct CUevent_st){.stream = joined[i], .position = joined[i]->queued};
+        latest = fmax(latest, joined[i]->clock);
+    }
+    for (size_t at = 0; at < count * count; at++) {
+        joined[at / count]->clock = latest;
+        if (!settings.dry && at / count != at % count)
+            append(joined[at / count], (work){0})->awaited = marks[at % count];
+    }
+}
+
 cudaError_t cudaStreamDestroy(cudaStream_t stream)
 {
     CALL;

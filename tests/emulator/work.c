@@ -6,16 +6,14 @@
 typedef struct {
     char *to;
     const char *from; /* NULL to fill with `byte` */
-    size_t bytes;     /* in each line */
+    size_t bytes;
     int to_owner, from_owner, byte;
-    size_t later_lines, to_pitch, from_pitch;
 } copy;
 
 static bool copy_is_sound(const copy *c)
 {
-    return obeys(is_allocated(c->to, c->later_lines * c->to_pitch + c->bytes, c->to_owner) &&
-                     (!c->from || is_allocated(c->from, c->later_lines * c->from_pitch + c->bytes,
-                                               c->from_owner)),
+    return obeys(is_allocated(c->to, c->bytes, c->to_owner) &&
+                     (!c->from || is_allocated(c->from, c->bytes, c->from_owner)),
                  "a copy stays within pinned memory and that of the right card");
 }
 
@@ -26,9 +24,8 @@ static void run_copy(const void *queued)
         return;
     if (!details->from)
         memset(details->to, details->byte, details->bytes);
-    for (size_t i = 0; details->from && i <= details->later_lines; i++)
-        memcpy(details->to + i * details->to_pitch, details->from + i * details->from_pitch,
-               details->bytes);
+    else
+        memmove(details->to, details->from, details->bytes);
     if (details->to_owner == HOST)
         maybe_flip(details->to);
 }
@@ -39,7 +36,7 @@ static cudaError_t queue_copy(cudaStream_t stream, copy details)
             cudaErrorInvalidResourceHandle);
     if (!copy_is_sound(&details))
         return cudaErrorInvalidValue;
-    size_t bytes = (details.later_lines + 1) * details.bytes;
+    size_t bytes = details.bytes;
     counts.bytes_up += details.from_owner == HOST ? (double)bytes : 0;
     counts.bytes_down += details.to_owner == HOST ? (double)bytes : 0;
     if (settings.dry && details.to_owner == HOST) /* enough for the verdicts and the norms */
@@ -51,6 +48,16 @@ static cudaError_t queue_copy(cudaStream_t stream, copy details)
     return cudaSuccess;
 }
 
+bool queue_linked_copy(cudaStream_t stream, int card, void *to, int owner, const void *from,
+                       size_t bytes, double seconds)
+{
+    copy details = {.to = to, .from = from, .bytes = bytes, .to_owner = card, .from_owner = owner};
+    if (!copy_is_sound(&details))
+        return false;
+    enqueue(stream, (work){run_copy, owner, &details, sizeof details, seconds});
+    return true;
+}
+
 cudaError_t cudaMemsetAsync(void *devPtr, int value, size_t count, cudaStream_t stream)
 {
     CALL_OR_FAIL;
@@ -59,22 +66,6 @@ cudaError_t cudaMemsetAsync(void *devPtr, int value, size_t count, cudaStream_t 
                                      .to_owner = current_device,
                                      .from_owner = current_device,
                                      .byte = value});
-}
-
-cudaError_t cudaMemcpy3DPeerAsync(const struct cudaMemcpy3DPeerParms *p, cudaStream_t stream)
-{
-    CALL_OR_FAIL;
-    REQUIRE(p->extent.height && p->extent.depth == 1 && p->extent.width <= p->srcPtr.pitch &&
-                p->extent.width <= p->dstPtr.pitch,
-            "a window is one plane, within its pitches", cudaErrorInvalidValue);
-    return queue_copy(stream, (copy){.to = p->dstPtr.ptr,
-                                     .from = p->srcPtr.ptr,
-                                     .bytes = p->extent.width,
-                                     .to_owner = p->dstDevice,
-                                     .from_owner = p->srcDevice,
-                                     .later_lines = p->extent.height - 1,
-                                     .to_pitch = p->dstPtr.pitch,
-                                     .from_pitch = p->srcPtr.pitch});
 }
 
 cudaError_t cudaMemcpyAsync(void *dst, const void *src, size_t count, enum cudaMemcpyKind kind,

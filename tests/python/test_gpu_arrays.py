@@ -5,6 +5,7 @@ import importlib
 import itertools
 import os
 import unittest
+import weakref
 
 import exadet
 import numpy
@@ -32,6 +33,7 @@ class OnGpu:
             0, self.whole.ctypes.data, self.whole.nbytes, stream
         )
         self.address = self.base + self.view.ctypes.data - self.whole.ctypes.data
+        weakref.finalize(self, emulated("free", None, POINTER), self.base)
 
     def tolist(self):
         fetch = emulated("fetch", None, POINTER, POINTER, SIZE)

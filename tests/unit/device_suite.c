@@ -271,15 +271,9 @@ static void check_block_lifting(xd_device *device, size_t n, size_t planes, size
             *digits = new_memory(STEPS * plane, sizeof *digits);
     for (size_t at = 0; at < count * plane; at++)
         residual[at] = (int16_t)(at % stride < n ? residual[at] : 0);
-    xd_block_lifting lifting = {.shares = {{.device = device,
-                                            .inverse = new_narrow(device, inverse, 1, n, 2),
-                                            .matrix = new_narrow(device, matrix, planes, n, width),
-                                            .space = {.layout = XD_STEP_SPACE,
-                                                      .count = count + 1,
-                                                      .rows = columns,
-                                                      .cols = n,
-                                                      .width = 2}}},
-                                .share_count = 1,
+    xd_block_lifting lifting = {.inverse = new_narrow(device, inverse, 1, n, 2),
+                                .matrix = new_narrow(device, matrix, planes, n, width),
+                                .space = {XD_STEP_SPACE, count + 1, columns, n, .width = 2},
                                 .prime = p,
                                 .largest = (uint32_t)largest,
                                 .columns = columns,
@@ -287,7 +281,7 @@ static void check_block_lifting(xd_device *device, size_t n, size_t planes, size
                                 .residual = memcpy(new_memory(count * plane, sizeof *residual),
                                                    residual, count * plane * sizeof *residual),
                                 .planes = count};
-    EXPECT_OK(xd_new_batch(arena, device, &lifting.shares->space));
+    EXPECT_OK(xd_new_batch(arena, device, &lifting.space));
     device->ops->lift_block(device, &lifting, digits, STEPS);
     EXPECT_OK(device->ops->wait(device));
 

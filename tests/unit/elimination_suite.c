@@ -68,15 +68,14 @@ static void check_plane(xd_job *job, const fmpz_mat_t matrix, size_t kind, uint3
 {
     XD_ARENA(own, context);
     size_t rows = (size_t)matrix->r, cols = (size_t)matrix->c;
-    size_t devices =
-        xd_ceil_div(rows, xd_rows_for_each(rows, random_between(1, job->device_count)));
+    size_t devices = random_between(0, 2) ? job->device_count : 1;
+    context->tuning.stripe_rows = XD_NARROW_ROWS;
     describe_case("%s of kind %zu, %zu x %zu modulo %u on %zu devices", inverts ? "inverse" : "LU",
                   kind, rows, cols, prime, devices);
     xd_elimination work = {.rows = rows, .cols = cols, .inverts = inverts, .primes = &prime};
     work.origins = new_memory(rows, sizeof *work.origins);
     EXPECT_OK(xd_new_elimination(job, &own, &own, &work, prime < XD_NARROW_LIMIT ? 2 : 3, devices));
-    for (size_t i = 0; i < devices; i++)
-        EXPECT_OK(xd_load_plane(job, &work.parts[i], 0, new_matrix_from(matrix), prime, 0));
+    EXPECT_OK(xd_load_plane(job, work.parts, 0, new_matrix_from(matrix), prime, 0));
     xd_eliminate(&work);
     int32_t det, *result = new_memory(rows * cols, sizeof *result);
     EXPECT_OK(xd_fetch_window(job, &work, result, (xd_share){0, rows}, 0, cols));

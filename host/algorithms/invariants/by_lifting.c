@@ -181,7 +181,7 @@ static exadet_status learn_from_blocks(const search *work, xd_invariants *known,
 static double round_seconds(const search *work, size_t blocks)
 {
     const xd_job *job = work->dixon.job;
-    size_t n = work->dixon.lifting.shares->matrix.cols, m = work->dixon.lifting.columns;
+    size_t n = work->dixon.lifting.matrix.cols, m = work->dixon.lifting.columns;
     double limbs = (double)mpz_size(work->multiple) + 8, entries = (double)(n * m);
     double each = (double)work->steps * work->dixon.plan.step_seconds +
                   4 * entries * limbs * limbs * job->tuning->limb_seconds;

@@ -8,6 +8,7 @@
 #include <math.h>
 
 #include "host/algorithms/lifting/block_fraction.h"
+#include "host/algorithms/lifting/denominator_det.h"
 #include "host/arithmetic/real/certified.h"
 #include "host/base/budget.h"
 #include "host/base/matrix.h"
@@ -45,16 +46,14 @@ exadet_status xd_find_border(xd_arena *arena, xd_border *border, const xd_block_
     double det_bits = bits_of(divisors->divisor);
     double excess = (double)fraction->q.length * log2(dixon->x.prime) - det_bits / (double)m;
     xd_padic product;
-    exadet_matrix *none; /* right-hand sides; NULL once U Y has proved singular */
     mpz_ptr uy, det;
     if (!dixon->v || mpz_cmp_ui(divisors->excess, 1) != 0 || det_bits == 0 || excess < LEAST_EXCESS)
         return EXADET_OK;
     TRY(xd_multiply_padics(job, &scratch, &product, &fraction->projection, &fraction->q, 0));
     TRY(xd_padic_integers(job, &scratch, &uy, &product));
     TRY(xd_new_integers(&scratch, &det, 1));
-    TRY(xd_new_matrix(&scratch, &none, m, 0));
-    TRY(xd_divide_by_denominator(job, &scratch, &none, det, uy, none));
-    double bits = none ? bits_of(det) - det_bits - 0x1p-18 : 0;
+    TRY(xd_det_of_long_entries(job, det, uy, m));
+    double bits = mpz_sgn(det) ? bits_of(det) - det_bits - 0x1p-18 : 0;
     if (bits <= fmax(border->bits, (double)m * LEAST_EXCESS))
         return EXADET_OK;
     border->bits = bits;

@@ -8,9 +8,10 @@
  * invariant factor. So det T divides g = det Q / s. The rows of Q, of U Y and of g I are then all
  * combinations of the rows of T, so det T divides the determinant of the lattice that they span. */
 #include "host/algorithms/lifting/block_fraction.h"
+#include "host/algorithms/lifting/denominator_det.h"
 #include "host/arithmetic/integer/bareiss.h"
 #include "host/base/matrix.h"
-#include "host/base/random_matrix.h"
+#include "host/base/random.h"
 #include "host/base/transform.h"
 #include "host/runtime/progress.h"
 
@@ -86,13 +87,33 @@ static exadet_status bound_index(xd_job *job, mpz_t g, mpz_ptr q, mpz_ptr uy, si
 static exadet_status shorten_by_minor(xd_job *job, mpz_t g, mpz_srcptr uy, size_t m)
 {
     XD_ARENA(arena, job->context);
-    exadet_matrix *none; /* right-hand sides; NULL once those rows have proved singular */
     mpz_ptr minor;
     TRY(xd_new_integers(&arena, &minor, 1));
-    TRY(xd_new_matrix(&arena, &none, m, 0));
-    TRY(xd_divide_by_denominator(job, &arena, &none, minor, uy, none));
-    if (none)
-        mpz_gcd(g, g, minor);
+    TRY(xd_det_of_long_entries(job, minor, uy, m));
+    mpz_gcd(g, g, minor);
+    return EXADET_OK;
+}
+
+/* Divides s out of g = |det Q|. For a row r of U Y, the numerator r adj(Q) w is minus the
+ * determinant of [Q w; r 0]. A few rows give nearly all of s, and what they miss only makes g
+ * larger. */
+static exadet_status take_out_samples(xd_job *job, mpz_t g, mpz_srcptr q, mpz_srcptr uy, size_t m,
+                                      size_t l)
+{
+    XD_ARENA(arena, job->context);
+    mpz_ptr bordered, numerator;
+    TRY(xd_new_integers(&arena, &bordered, (m + 1) * (m + 1)));
+    TRY(xd_new_integers(&arena, &numerator, 1));
+    for (size_t at = 0; at < m * m; at++)
+        mpz_set(&bordered[at + at / m], &q[at]);
+    for (size_t sample = 0; sample < xd_min(l, SAMPLED_ROWS) && mpz_cmp_ui(g, 1) > 0; sample++) {
+        for (size_t j = 0; j < m; j++) {
+            mpz_set_si(&bordered[j * (m + 1) + m], xd_random_nonzero(&job->random, WEIGHT_BITS));
+            mpz_set(&bordered[m * (m + 1) + j], &uy[sample * m + j]);
+        }
+        TRY(xd_det_of_long_entries(job, numerator, bordered, m + 1));
+        mpz_gcd(g, g, numerator);
+    }
     return EXADET_OK;
 }
 
@@ -102,7 +123,6 @@ exadet_status xd_fraction_divisors(xd_job *job, xd_arena *arena, xd_divisors *fo
     XD_ARENA(scratch, job->context);
     size_t m = fraction->q.rows, l = fraction->projection.rows;
     xd_padic product;
-    exadet_matrix *weights, *column;
     mpz_ptr q, uy, det;
     TRY(xd_new_integers(arena, &found->divisor, 3));
     found->exponent = found->divisor + 1;
@@ -112,24 +132,14 @@ exadet_status xd_fraction_divisors(xd_job *job, xd_arena *arena, xd_divisors *fo
     TRY(xd_multiply_padics(job, &scratch, &product, &fraction->projection, &fraction->q, 0));
     TRY(xd_padic_integers(job, &scratch, &uy, &product));
     TRY(xd_padic_integers(job, &scratch, &q, &fraction->q));
-    TRY(xd_new_integers(&scratch, &det, 2));
-    TRY(xd_new_random_matrix(job, &scratch, &weights, m, 1, WEIGHT_BITS));
-    TRY(xd_divide_by_denominator(job, &scratch, &column, det, q, weights));
-    if (!column)
+    TRY(xd_new_integers(&scratch, &det, 1));
+    TRY(xd_det_of_long_entries(job, det, q, m));
+    if (mpz_sgn(det) == 0)
         return EXADET_OK;
-
-    /* A few rows of U Y give nearly all of s, and what they miss only makes g larger. */
-    mpz_ptr g = found->excess, numerator = det + 1;
+    mpz_ptr g = found->excess;
     mpz_abs(det, det);
     mpz_set(g, det);
-    for (size_t i = 0; i < xd_min(l, SAMPLED_ROWS) && mpz_cmp_ui(g, 1) > 0; i++) {
-        mpz_set_ui(numerator, 0);
-        for (size_t j = 0; j < m; j++) {
-            xd_view view;
-            mpz_addmul(numerator, &uy[i * m + j], xd_entry(&view, column, j, 0));
-        }
-        mpz_gcd(g, g, numerator);
-    }
+    TRY(take_out_samples(job, g, q, uy, m, l));
     mpz_divexact(found->exponent, det, g);
     if (l >= m && m * mpz_size(g) > LONG_ENTRIES * mpz_size(det))
         TRY(shorten_by_minor(job, g, uy, m));

@@ -3,127 +3,98 @@
 #include <math.h>
 #include <string.h>
 
+#include "host/arithmetic/modular/held_matrix.h"
 #include "host/base/matrix.h"
 #include "host/base/random.h"
 #include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
 
-enum { UPLOAD_ROWS = 256, TASK_ROWS = 16 };
-
-/* Some rows of the matrix, or else of its inverse, on their way to the device. */
+/* The matrix in base p, or else some columns of its inverse. */
 typedef struct {
     const exadet_matrix *matrix;
     const xd_inverse *inverse;
-    xd_batch part;
-    size_t first, col;
-    int16_t *digits;
-} upload;
+    size_t col, count; /* of the columns; or of the digits */
+} source;
 
-static void shorten(int16_t *to, const int32_t *from, size_t count)
+static void expand_matrix(const void *self, int16_t *to, size_t row, size_t step,
+                          const xd_core *core)
 {
-    for (size_t j = 0; j < count; j++)
-        to[j] = (int16_t)from[j];
+    const source *from = self;
+    xd_expand_row(core, from->matrix, row, from->inverse->prime, to, from->count, step);
 }
 
-static void expand_rows(void *shared, size_t index, const xd_core *core)
+static void shorten_inverse(const void *self, int16_t *to, size_t row, size_t step,
+                            const xd_core *core)
 {
-    const upload *work = shared;
-    size_t n = work->part.cols;
-    for (size_t i = index * TASK_ROWS; i < xd_min((index + 1) * TASK_ROWS, work->part.rows); i++) {
-        int16_t *to = work->digits + i * n;
-        if (xd_is_halted(core, 50 * n * work->part.count))
-            memset(to, 0, n * sizeof *to);
-        else if (work->matrix)
-            xd_expand_row(core, work->matrix, work->first + i, work->inverse->prime, to,
-                          work->part.count, work->part.rows * n);
-        else
-            shorten(to,
-                    work->inverse->entries + (work->first + i) * work->inverse->rank + work->col,
-                    n);
-    }
+    (void)step, (void)core;
+    const source *from = self;
+    const int32_t *entries = from->inverse->entries + row * from->inverse->rank + from->col;
+    for (size_t j = 0; j < from->count; j++)
+        to[j] = (int16_t)entries[j];
 }
 
-/* Makes the batch, and fills it with the share's rows of what `work` names. */
-static exadet_status upload_rows(xd_job *job, xd_arena *arena, const xd_lifting_share *share,
-                                 xd_batch *batch, upload work)
+/* A GPU's own inverse is a narrow plane as it stands. */
+static exadet_status place_inverse(xd_block_dixon *dixon, xd_arena *arena,
+                                   const xd_inverse *inverse)
 {
-    XD_ARENA(scratch, job->context);
-    xd_device *device = share->device;
-    const exadet_matrix *matrix = work.matrix;
-    size_t step = xd_max(UPLOAD_ROWS, job->core->threads * XD_NARROW_ROWS);
-    TRY(xd_new_batch(arena, device, batch));
-    if (device->gpu && matrix && batch->count == 1 && matrix->width <= 2) {
-        device->gpu->upload_cells(device, *batch, xd_row_cells(matrix, share->row), matrix->width,
-                                  matrix->cols);
+    xd_block_lifting *lifting = &dixon->lifting;
+    xd_device *device = dixon->device;
+    size_t n = inverse->rank, left = inverse->split ? inverse->split : n;
+    lifting->inverse = (xd_batch){XD_NARROW, 1, n, left, .width = 2, .spread = XD_STRIPED};
+    if (inverse->part && device->gpu) {
+        lifting->inverse = inverse->part->batch;
         return EXADET_OK;
     }
-    TRY(XD_NEW(&scratch, &work.digits, batch->count * xd_min(step, batch->rows) * batch->cols));
-    for (size_t row = 0; row < batch->rows; row += step) {
-        work.first = share->row + row;
-        work.part = xd_rows(*batch, row, xd_min(step, batch->rows - row));
-        xd_parallel(job->core, xd_ceil_div(work.part.rows, TASK_ROWS), expand_rows, &work);
-        TRY(xd_poll(job));
-        device->ops->upload_digits(device, work.part, work.digits);
+    if (inverse->part) {
+        TRY(xd_new_batch(arena, device, &lifting->inverse));
+        device->ops->narrow(device, lifting->inverse, inverse->part->batch, inverse->prime);
+        return EXADET_OK;
     }
-    return EXADET_OK;
-}
-
-static exadet_status upload_inverse(xd_job *job, xd_arena *arena, xd_lifting_share *share,
-                                    xd_inverse_factors *factors, const xd_inverse *inverse)
-{
     if (inverse->split) {
-        *factors = (xd_inverse_factors){share->inverse, inverse->swaps, inverse->last_swap};
-        factors->right.cols -= inverse->split;
-        share->inverse.cols = inverse->split;
-        TRY(upload_rows(job, arena, share, &factors->right,
-                        (upload){.inverse = inverse, .col = inverse->split}));
+        lifting->factors =
+            (xd_inverse_factors){lifting->inverse, inverse->swaps, inverse->last_swap};
+        lifting->factors.right.cols = n - left;
+        TRY(xd_upload_narrow(dixon->job, arena, device, &lifting->factors.right, shorten_inverse,
+                             &(source){.inverse = inverse, .col = left, .count = n - left}));
     }
-    return upload_rows(job, arena, share, &share->inverse, (upload){.inverse = inverse});
+    return xd_upload_narrow(dixon->job, arena, device, &lifting->inverse, shorten_inverse,
+                            &(source){.inverse = inverse, .count = left});
 }
 
 exadet_status xd_new_block_dixon(xd_job *job, xd_arena *arena, xd_block_dixon *dixon,
                                  const exadet_matrix *matrix, const xd_norms *norms,
                                  const xd_inverse *inverse, xd_block_plan plan)
 {
-    size_t n = matrix->rows, devices = inverse->part_count;
-    if (devices == 0)
-        devices = xd_max(1, xd_gpus_for(job, n, xd_lifting_entry_bytes(norms->entry), NULL));
-    size_t each = xd_rows_for_each(n, devices);
+    size_t n = matrix->rows;
     xd_block_shape shape = xd_shape_for(n, norms->entry, inverse->prime);
+    xd_block_lifting *lifting = &dixon->lifting;
     *dixon = (xd_block_dixon){.job = job, .plan = plan, .entry_bits = norms->entry};
-    dixon->lifting = (xd_block_lifting){.share_count = devices,
-                                        .prime = inverse->prime,
-                                        .largest = shape.largest,
-                                        .columns = plan.columns};
-    for (size_t i = 0; i < devices; i++) {
-        xd_lifting_share *share = &dixon->lifting.shares[i];
-        xd_batch rows = {.layout = XD_NARROW,
-                         .count = 1,
-                         .rows = xd_min(each, n - i * each),
-                         .cols = n,
-                         .width = 2};
-        *share = (xd_lifting_share){
-            .device = job->devices[i], .row = i * each, .inverse = rows, .matrix = rows};
-        share->matrix.count = shape.planes;
-        share->matrix.width = shape.width;
-        if (inverse->parts)
-            share->inverse = inverse->parts[i].batch;
-        else
-            TRY(upload_inverse(job, arena, share, &dixon->lifting.factors, inverse));
-        TRY(upload_rows(job, arena, share, &share->matrix, (upload){matrix, inverse}));
-    }
-    return EXADET_OK;
+    *lifting = (xd_block_lifting){
+        .prime = inverse->prime, .largest = shape.largest, .columns = plan.columns};
+    if (inverse->part)
+        dixon->device = inverse->part->device;
+    else
+        TRY(xd_open_holders(job, arena, &dixon->device,
+                            inverse->split ? 1 : xd_lifting_holders(job, n, norms->entry)));
+    TRY(place_inverse(dixon, arena, inverse));
+    if (norms->entry <= XD_PLANE_BITS)
+        return xd_hold_matrix(job, arena, dixon->device, &lifting->matrix, matrix, norms->entry);
+    lifting->matrix =
+        (xd_batch){XD_NARROW, shape.planes, n, n, .width = shape.width, .spread = XD_STRIPED};
+    return xd_upload_narrow(job, arena, dixon->device, &lifting->matrix, expand_matrix,
+                            &(source){matrix, inverse, .count = shape.planes});
 }
 
 exadet_status xd_start_block(xd_block_dixon *dixon, xd_arena *arena, const exadet_matrix *sides)
 {
     xd_block_lifting *lifting = &dixon->lifting;
-    size_t n = lifting->shares->matrix.cols, given = sides ? sides->rows : 0;
+    size_t n = lifting->matrix.cols, given = sides ? sides->rows : 0;
     xd_norms norms = {0};
     if (sides)
         TRY(xd_measure(dixon->job->context, &norms, sides));
     dixon->side_bits = fmax(norms.entry, XD_RANDOM_SIDE_BITS);
     dixon->arena = arena;
+    dixon->ready = 0;
     dixon->x = xd_empty_padic(n, lifting->columns, lifting->prime);
 
     /* A residual stays below the larger of its start and n max|A|. */
@@ -132,15 +103,10 @@ exadet_status xd_start_block(xd_block_dixon *dixon, xd_arena *arena, const exade
         xd_max(2, xd_padic_length(lifting->prime,
                                   fmax(dixon->side_bits, dixon->entry_bits + log2((double)n))));
     TRY(XD_NEW(arena, &lifting->residual, xd_block_residual_bytes(lifting) / sizeof(int16_t)));
-    for (xd_lifting_share *share = lifting->shares; share < lifting->shares + lifting->share_count;
-         share++) {
-        share->space = (xd_batch){.layout = XD_STEP_SPACE,
-                                  .count = lifting->planes + 1,
-                                  .rows = lifting->columns,
-                                  .cols = n,
-                                  .width = 2};
-        TRY(xd_new_batch(arena, share->device, &share->space));
-    }
+    lifting->space =
+        (xd_batch){XD_STEP_SPACE, lifting->planes + 1, lifting->columns, n, .width = 2};
+    if (dixon->device != dixon->job->context->cpu)
+        TRY(xd_new_batch(arena, dixon->device, &lifting->space));
     if (lifting->factors.right.cols) {
         size_t entries = lifting->columns * lifting->stride;
         TRY(XD_NEW(arena, &lifting->factors.spare, entries));
@@ -174,7 +140,7 @@ typedef struct {
 static void queue_steps(const steps *work)
 {
     xd_block_dixon *dixon = work->dixon;
-    xd_device *device = dixon->job->devices[0];
+    xd_device *device = dixon->device;
     size_t first = dixon->x.length;
     if (first < work->end)
         device->ops->lift_block(device, &dixon->lifting, xd_padic_plane(&dixon->x, first),
@@ -189,26 +155,13 @@ static void take_steps(void *self, size_t index, const xd_core *core)
     work->status = xd_wait(work->dixon->job);
 }
 
-/* Fresh memory is slow to touch, and a GPU would wait for that when its next digits arrive. */
-static void touch_plane(void *self, size_t index, const xd_core *core)
-{
-    (void)core;
-    const steps *work = self;
-    const xd_padic *x = &work->dixon->x;
-    memset(xd_padic_plane(x, work->end + index), 0, x->cols * x->stride * sizeof(int16_t));
-}
-
 /* A GPU's steps leave all the threads free. */
 static exadet_status take_gpu_steps(steps *work)
 {
-    xd_block_dixon *dixon = work->dixon;
-    size_t count = work->end - dixon->x.length;
     queue_steps(work);
-    TRY(xd_reserve_padic(dixon->arena, &dixon->x, work->end + count));
-    xd_parallel(dixon->job->core, count, touch_plane, work);
     if (work->aside)
-        work->aside(work->shared, 0, dixon->job->core);
-    return xd_wait(dixon->job);
+        work->aside(work->shared, 0, work->dixon->job->core);
+    return xd_wait(work->dixon->job);
 }
 
 static void run_aside(void *self, size_t index, const xd_core *core)
@@ -224,7 +177,7 @@ static exadet_status lift_within_page(xd_block_dixon *dixon, size_t count, xd_ta
     steps work = {.dixon = dixon, .end = dixon->x.length + count, .aside = aside, .shared = shared};
     TRY(xd_reserve_padic(dixon->arena, &dixon->x, work.end));
     xd_step(job, (double)count * dixon->plan.step_seconds);
-    if (job->devices[0]->gpu)
+    if (dixon->device->gpu)
         work.status = take_gpu_steps(&work);
     else if (aside)
         xd_beside(job->core, take_steps, run_aside, &work);
@@ -239,6 +192,17 @@ static exadet_status lift_within_page(xd_block_dixon *dixon, size_t count, xd_ta
 
 exadet_status xd_lift_block(xd_block_dixon *dixon, size_t count, xd_task *aside, void *shared)
 {
+    if (dixon->ahead || dixon->ready > dixon->x.length) {
+        xd_step(dixon->job, (double)count * dixon->plan.step_seconds);
+        if (aside)
+            aside(shared, 0, dixon->job->core);
+        aside = NULL;
+        TRY(xd_await_digits(dixon, dixon->x.length + count));
+        size_t taken = xd_min(count, dixon->ready - dixon->x.length);
+        dixon->x.length += taken;
+        if ((count -= taken) == 0)
+            return EXADET_OK;
+    }
     do {
         size_t part = xd_min(count, XD_PAGE_DIGITS - dixon->x.length % XD_PAGE_DIGITS);
         TRY(lift_within_page(dixon, part, aside, shared));

@@ -1,5 +1,4 @@
-/* Dixon's p-adic solution of A X = V for a block of columns, on the job's first device, or on all
- * if they must share the rows. */
+/* Dixon's p-adic solution of A X = V for a block of columns. */
 #ifndef EXADET_BLOCK_DIXON_H
 #define EXADET_BLOCK_DIXON_H
 
@@ -10,12 +9,15 @@
 
 typedef struct {
     xd_job *job;
+    xd_device *device;
     xd_block_plan plan;
     xd_block_lifting lifting;
     double entry_bits, side_bits; /* bound A and V */
     xd_arena *arena;              /* of the digits and the residual */
     xd_padic x;
     int16_t *v; /* as [columns][stride], if it is all random and was drawn in this run; else NULL */
+    struct xd_lifting_ahead *ahead; /* while a side job has the device */
+    size_t ready; /* so many digits have been lifted, if that is more than x has */
     bool is_kept;
     size_t kept; /* the first so many digits are saved */
 } xd_block_dixon;
@@ -49,6 +51,16 @@ static inline size_t xd_block_residual_bytes(const xd_block_lifting *lifting)
 {
     return lifting->planes * lifting->columns * lifting->stride * sizeof(int16_t);
 }
+
+/* block_ahead_gpu.c */
+
+/* If a GPU has the block, which has just started, a side job lifts the steps of the plan and goes
+ * on to `then`. Until the device is free again, only xd_lift_block may use it. */
+exadet_status xd_lift_ahead(xd_block_dixon *dixon, xd_job_body *then, void *arguments);
+void xd_stop_lifting_ahead(const xd_block_dixon *dixon);
+
+/* Waits for the side job's digits up to this length. With SIZE_MAX, it waits for the device. */
+exadet_status xd_await_digits(xd_block_dixon *dixon, size_t length);
 
 /* dixon_saved.c */
 

@@ -11,6 +11,7 @@ enum {
     PROJECTION_BITS = 7,
     MORE_PROJECTIONS = 4, /* after a failure, as the last ones may have missed a small prime */
     MOST_DRAWS = 6,
+    SHARED_MACS = 1 << 20, /* of one digit's projection */
 };
 
 /* One projection, and the lattice that its digits go into. */
@@ -19,7 +20,7 @@ typedef struct {
     xd_fraction *fraction;
     xd_arena *arena;
     xd_strips u;
-    double *carries; /* [m][l] */
+    double *carries, *sums; /* [m][l]; and the same for each digit of a page */
     xd_lattice lattice;
     size_t end; /* the digits to have taken in, when the task in hand is done */
 } search;
@@ -34,7 +35,8 @@ static exadet_status draw_projection(search *work)
     TRY(XD_NEW(work->dixon->arena, &u, l * x->rows));
     work->fraction->u = u;
     TRY(XD_NEW(work->arena, &work->u.data, xd_strips_bytes(job->core->kernels, work->u)));
-    TRY(XD_NEW(work->arena, &work->carries, x->cols * l));
+    TRY(XD_NEW(work->arena, &work->carries, (1 + XD_PAGE_DIGITS) * x->cols * l));
+    work->sums = work->carries + x->cols * l;
     for (size_t at = 0; at < l * x->rows; at++)
         u[at] = (int16_t)xd_random_nonzero(&job->random, PROJECTION_BITS);
     xd_pack_strips(job->core->kernels, work->u, u, x->rows, 1, x->rows);
@@ -42,23 +44,34 @@ static exadet_status draw_projection(search *work)
     return xd_new_lattice(work->arena, &work->lattice, x->cols, l, x->prime);
 }
 
+static void project_digit(void *self, size_t index, const xd_core *core)
+{
+    const search *work = self;
+    const xd_padic *x = &work->dixon->x, *p = &work->fraction->projection;
+    xd_multiply_exactly(core, &(xd_exact_product){.c = work->sums + index * p->cols * p->rows,
+                                                  .a = xd_padic_plane(x, p->length + index),
+                                                  .b = work->u,
+                                                  .rows = x->cols,
+                                                  .c_stride = p->rows,
+                                                  .a_stride = x->stride,
+                                                  .most = (x->prime / 2) << PROJECTION_BITS,
+                                                  .sign = 1});
+}
+
 /* Projects the digits up to `end`, and feeds them to the lattice two at a time. */
 static void take_in_digits(void *self, size_t index, const xd_core *core)
 {
     (void)index;
     search *work = self;
-    const xd_padic *x = &work->dixon->x;
     xd_padic *p = &work->fraction->projection;
-    for (size_t t = p->length; t < work->end; p->length = ++t) {
-        xd_multiply_exactly(core, &(xd_exact_product){.c = work->carries,
-                                                      .a = xd_padic_plane(x, t),
-                                                      .b = work->u,
-                                                      .rows = x->cols,
-                                                      .c_stride = p->rows,
-                                                      .a_stride = x->stride,
-                                                      .most = (x->prime / 2) << PROJECTION_BITS,
-                                                      .sign = 1,
-                                                      .adds = true});
+    size_t entries = p->cols * p->rows;
+    for (size_t t = p->length, first = t; t < work->end; p->length = ++t) {
+        size_t place = (t - first) % XD_PAGE_DIGITS;
+        if (place == 0)
+            xd_parallel_if(entries * work->u.depth > SHARED_MACS, core,
+                           xd_min(XD_PAGE_DIGITS, work->end - t), project_digit, work);
+        for (size_t at = 0; at < entries; at++)
+            work->carries[at] += work->sums[place * entries + at];
         for (size_t j = 0; j < p->cols; j++)
             core->kernels->divide(xd_padic_plane(p, t) + j * p->stride, work->carries + j * p->rows,
                                   NULL, p->rows, p->prime);
@@ -94,7 +107,7 @@ static size_t choose_solutions(const xd_lattice *lattice, size_t wanted, size_t 
 static size_t steps_at_once(const xd_block_dixon *dixon, double most_steps)
 {
     size_t steps = dixon->plan.step_seconds > dixon->job->tuning->sharing_seconds ? 2 : 4;
-    while (dixon->lifting.shares->device->gpu && steps < XD_PAGE_DIGITS &&
+    while (dixon->device->gpu && steps < XD_PAGE_DIGITS &&
            (double)(64 * steps) < fmin(dixon->plan.steps, most_steps))
         steps *= 2;
     return steps;

@@ -2,7 +2,7 @@
 #ifndef EXADET_BLOCK_PLAN_H
 #define EXADET_BLOCK_PLAN_H
 
-#include "host/base/job.h"
+#include "host/arithmetic/modular/held_matrix.h"
 
 typedef struct {
     size_t order;
@@ -24,8 +24,6 @@ typedef struct {
     double seconds;      /* in all, with the inverse; infinite if block lifting cannot be used */
     double bytes, gpu_bytes; /* on the host, and on each card */
 } xd_block_plan;
-
-enum { XD_PLANE_BITS = 14 }; /* entries up to this length are one plane as they stand */
 
 xd_block_plan xd_plan_blocks(const xd_job *job, xd_block_goal goal);
 

@@ -92,7 +92,7 @@ exadet_status xd_recall_block_goal(const xd_job *job, xd_block_goal *goal)
     goal->columns = head.columns;
     return xd_require_sound(&record, xd_is_listed_prime(head.prime) &&
                                          head.prime < XD_NARROW_LIMIT && head.columns > 0 &&
-                                         3 * head.columns <= XD_LLL_DIMENSION);
+                                         head.columns <= XD_MOST_COLUMNS);
 }
 
 exadet_status xd_invert_for_block(xd_job *job, xd_arena *arena, xd_inverse *inverse,

@@ -24,6 +24,12 @@ exadet_status xd_require_check(xd_residues *residues)
     return EXADET_OK;
 }
 
+void xd_keep_check_residue(xd_residues *residues, int32_t residue)
+{
+    residues->checked_prime = residues->job->check_prime;
+    residues->checked_residue = residue;
+}
+
 static bool agrees(const exadet_matrix *claim, size_t width, const int32_t *row, uint32_t prime)
 {
     for (size_t j = 0; j < width; j++) {
@@ -41,6 +47,10 @@ static exadet_status test_result(const xd_residues *residues, const exadet_matri
     XD_ARENA(arena, job->context);
     const xd_result_shape *shape = &residues->shape;
     int32_t *row;
+    if (residues->checked_prime == job->check_prime) {
+        *is_right = agrees(result, 1, &residues->checked_residue, job->check_prime);
+        return EXADET_OK;
+    }
     if (shape->quick_check && xd_can_verify_det(job, shape->matrix->rows))
         return shape->quick_check(job, is_right, shape->matrix, result, job->check_prime);
     TRY(XD_NEW(&arena, &row, shape->width));

@@ -206,7 +206,9 @@ exadet_status xd_apply_method(xd_residues *residues, const xd_modular_method *me
     if (wanted_up_to(residues, most) == 0)
         return EXADET_OK;
     xd_stage(job, method->name);
-    if (prime_seconds > 0 && prime_seconds * (double)asked.expected < job->tuning->sharing_seconds)
+    if ((prime_seconds > 0 &&
+         prime_seconds * (double)asked.expected < job->tuning->sharing_seconds) ||
+        (method->shares_rows && method->shares_rows(job, residues->shape.matrix, asked.expected)))
         return apply_on_rank(job, &asked);
     return xd_lead(job, method->name, apply_on_rank, &asked);
 }

@@ -54,6 +54,9 @@ typedef struct {
     /* About `primes` primes will follow on this machine. */
     exadet_status (*prepare)(xd_job *job, xd_arena *arena, xd_modular_task *task,
                              const exadet_matrix *matrix, size_t primes);
+
+    /* NULL, or whether all the ranks work on each of so many primes together. */
+    bool (*shares_rows)(const xd_job *job, const exadet_matrix *matrix, size_t primes);
 } xd_modular_method;
 
 /* Applies a method to the residues' matrix until they determine the result, or there are `most` of

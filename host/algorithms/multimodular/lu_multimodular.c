@@ -102,4 +102,10 @@ static exadet_status prepare(xd_job *job, xd_arena *arena, xd_modular_task *task
                                    user, primes);
 }
 
-const xd_modular_method XD_DET_BY_LU = {"elimination", prepare};
+static bool shares_rows(const xd_job *job, const exadet_matrix *matrix, size_t primes)
+{
+    return takes_gpus(job, matrix->rows, xd_stored_bits(matrix), primes) &&
+           xd_lu_holders(job, matrix->rows, primes) > 1;
+}
+
+const xd_modular_method XD_DET_BY_LU = {"elimination", prepare, shares_rows};

@@ -21,6 +21,7 @@ bool xd_det_takes_lanes(const xd_job *job, size_t order);
 
 /* lu_multimodular_gpu.c: the same task on the job's GPUs. Its time is infinite if there are none,
  * or if they lack the room. Its results need a check. */
+size_t xd_lu_holders(const xd_job *job, size_t order, size_t primes); /* of one plane, or 0 */
 exadet_status xd_prepare_lu_on_gpus(xd_job *job, xd_arena *arena, xd_modular_task *task,
                                     const exadet_matrix *matrix, double entry_bits, size_t primes);
 double xd_lu_on_gpus_seconds(const xd_job *job, size_t order, double entry_bits, size_t primes);

@@ -1,5 +1,5 @@
 /* LU modulo many primes on GPUs. The cards share the primes, or the rows of one plane if that is
- * too large for a card. */
+ * too large for a card or the primes are few. */
 #include <math.h>
 
 #include "host/algorithms/multimodular/lu_multimodular.h"
@@ -66,16 +66,23 @@ static bool holds_digits(const xd_job *job, size_t order, double entry_bits, siz
            xd_gpus_for(job, order, 2 * ENTRY_BYTES * (entry_bits / XD_DIGIT_BITS + 3), NULL) == 1;
 }
 
+size_t xd_lu_holders(const xd_job *job, size_t order, size_t primes)
+{
+    size_t fewest = xd_gpus_for(job, order, ENTRY_BYTES, NULL),
+           holders = xd_holders_for(job, order, ENTRY_BYTES);
+    return fewest && 2 * primes <= holders ? holders : fewest;
+}
+
 exadet_status xd_prepare_lu_on_gpus(xd_job *job, xd_arena *arena, xd_modular_task *task,
                                     const exadet_matrix *matrix, double entry_bits, size_t primes)
 {
-    size_t n = matrix->rows, devices = xd_gpus_for(job, n, ENTRY_BYTES, NULL);
+    size_t n = matrix->rows, devices = xd_lu_holders(job, n, primes);
     prepared *work;
     TRY(XD_NEW(arena, &work, 1));
     *work =
         (prepared){.job = job, .matrix = matrix, .full = {.rows = n}, .shares_rows = devices > 1};
     xd_report_devices(job);
-    if (holds_digits(job, n, entry_bits, primes)) {
+    if (!work->shares_rows && holds_digits(job, n, entry_bits, primes)) {
         TRY(XD_NEW(arena, &work->digits, 1));
         TRY(xd_rns_upload(job, arena, work->digits, matrix, XD_ROWS));
     }
@@ -88,14 +95,16 @@ exadet_status xd_prepare_lu_on_gpus(xd_job *job, xd_arena *arena, xd_modular_tas
 
 double xd_lu_on_gpus_seconds(const xd_job *job, size_t order, double entry_bits, size_t primes)
 {
-    size_t devices = xd_gpus_for(job, order, ENTRY_BYTES, NULL);
+    size_t devices = xd_lu_holders(job, order, primes);
     if (devices == 0)
         return INFINITY;
     const xd_device *device = job->devices[0];
     size_t each = devices > 1 ? primes : xd_ceil_div(primes, job->device_count);
     size_t entries = order * xd_round_up(order, 128),
            digits = (size_t)(entry_bits / XD_DIGIT_BITS) + 1;
-    size_t planes = xd_max(1, xd_min(each, device->batch_bytes / (ENTRY_BYTES * entries + 1)));
+    size_t planes =
+        devices > 1 ? 1
+                    : xd_max(1, xd_min(each, device->batch_bytes / (ENTRY_BYTES * entries + 1)));
     double n = (double)order, batches = (double)xd_ceil_div(each, planes), loading;
     if (entry_bits < SHORT_BITS)
         loading = batches * device->gpu->transfer_seconds(device, n * n);
@@ -106,6 +115,7 @@ double xd_lu_on_gpus_seconds(const xd_job *job, size_t order, double entry_bits,
         loading = (double)primes * (device->gpu->transfer_seconds(device, 4 * n * n) +
                                     n * n * entry_bits / job->tuning->costs.reduction_limb_bits *
                                         job->tuning->limb_seconds / (double)job->core->threads);
-    return loading + batches * device->gpu->elimination_seconds(
-                                   device, (xd_elimination_shape){order, planes, ENTRY_BYTES});
+    return loading +
+           batches * xd_gpu_elimination_seconds(
+                         job, (xd_elimination_shape){order, planes, ENTRY_BYTES}, devices);
 }

@@ -45,6 +45,8 @@ typedef struct {
     size_t agreeing, test; /* the last so many primes left it alone; and the number of this run */
 
     bool is_checked;
+    uint32_t checked_prime; /* 0, or one modulo which a single number is known and verified */
+    int32_t checked_residue;
     bool is_kept;
     xd_subject subject;
     size_t kept, records; /* the first so many rows are saved, in so many records */
@@ -113,6 +115,9 @@ void xd_keep_residues(xd_residues *residues);
 
 /* Call before either source is used. */
 exadet_status xd_require_check(xd_residues *residues);
+
+/* For a single number whose residue modulo the job's check prime has been verified already. */
+void xd_keep_check_residue(xd_residues *residues, int32_t residue);
 
 /* The same, unless the job's devices are the host's own threads. */
 exadet_status xd_distrust_devices(xd_residues *residues);

@@ -383,6 +383,7 @@ static exit_status apply(invocation *run, option which, const char *value)
     }
     if (which == DEVICE) {
         run->device = value;
+        run->names_gpu = strncmp(value, "cuda", 4) == 0;
         return outcome(run, exadet_set_device(run->context, value), NULL);
     }
     if (*OPTIONS[which].value)

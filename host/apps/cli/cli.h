@@ -33,6 +33,7 @@ typedef struct {
     uint64_t seed;
     const char *method, *device, *format, *shifts, *root, *checkpoint;
     double checkpoint_seconds;
+    bool names_gpu;
     bool is_rank; /* of exadet-mpi */
     bool has_order;
     size_t order;

@@ -1,6 +1,7 @@
 /* The table of commands, and the code of those whose call or result has a shape of its own. */
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "host/apps/cli/cli.h"
 
@@ -22,6 +23,14 @@ static exit_status announce_shape(invocation *run, size_t operand)
                    NULL);
 }
 
+/* Under `auto`, only a file that takes about as long to read as a GPU does to open. */
+static bool repays_gpu(const invocation *run, const char *path)
+{
+    enum { LARGE_BYTES = 100 << 20 };
+    struct stat file;
+    return run->names_gpu || (stat(path, &file) == 0 && file.st_size > LARGE_BYTES);
+}
+
 /* Reads the operands, and starts the clock of the computation. */
 static exit_status read_operands(invocation *run)
 {
@@ -32,6 +41,8 @@ static exit_status read_operands(invocation *run)
     for (size_t i = 0; i < run->operand_count; i++) {
         const char *path = run->operands[i];
         exadet_matrix **matrix = i ? &run->second : &run->matrix;
+        if (i == 0 && run->command->options & TAKES_DEVICE && repays_gpu(run, path))
+            exadet_prepare_gpus(run->context);
         CHECK(announce_shape(run, i));
         if (i > 0)
             CHECK(outcome(run, exadet_set_read_option(run->context, "columns", NULL), NULL));

@@ -1,4 +1,4 @@
-/* exadet-mpi: the command on rank 0, and the ranks that share its primes. */
+/* exadet-mpi: the command on rank 0, and the ranks that share its rows and its primes. */
 #include <mpi.h>
 #include <sched.h>
 #include <stdlib.h>
@@ -19,6 +19,22 @@ static void broadcast(void *data, size_t bytes, size_t root)
     for (size_t done = 0; done < bytes; done += MOST_BYTES)
         MPI_Bcast((char *)data + done, (int)xd_min(MOST_BYTES, bytes - done), MPI_BYTE, (int)root,
                   MPI_COMM_WORLD);
+}
+
+static void pass(void *data, size_t bytes, size_t from, size_t to)
+{
+    int rank;
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    if ((size_t)rank == from)
+        MPI_Send(data, (int)bytes, MPI_BYTE, (int)to, 0, MPI_COMM_WORLD);
+    else
+        MPI_Recv(data, (int)bytes, MPI_BYTE, (int)from, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+}
+
+static void gather(void *parts, size_t bytes)
+{
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): MPI's own constant
+    MPI_Allgather(MPI_IN_PLACE, 0, MPI_BYTE, parts, (int)bytes, MPI_BYTE, MPI_COMM_WORLD);
 }
 
 /* MPI would spin for as long as it waits, on a core that a rank with work could use. */
@@ -123,8 +139,12 @@ int main(int count, char **arguments)
     MPI_Init_thread(&count, &arguments, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &size);
-    xd_cluster cluster = {
-        .rank = (size_t)rank, .size = (size_t)size, .broadcast = broadcast, .least = least};
+    xd_cluster cluster = {.rank = (size_t)rank,
+                          .size = (size_t)size,
+                          .broadcast = broadcast,
+                          .least = least,
+                          .pass = pass,
+                          .gather = gather};
 
     invocation run;
     exit_status status = open_invocation(&run);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "host/arithmetic/lattice/sublattice.h"
+#include "host/arithmetic/lattice/windowed_lll.h"
 
 enum { CARRY_DIGITS = 5 }; /* into which a sum below 2^52 spreads */
 
@@ -70,18 +71,18 @@ exadet_status xd_new_lattice(xd_arena *arena, xd_lattice *lattice, size_t column
     *lattice = (xd_lattice){.columns = columns,
                             .rows = rows,
                             .prime = prime,
-
                             .strength = fmin(0.5 + (double)count / 300, 0.9),
                             .q.width = columns,
                             .excess.width = rows,
                             .width = width};
     TRY(XD_NEW(arena, &lattice->frame,
-               4 * count * width + 3 * count * count + (2 * count + columns) * rows + 8));
+               4 * count * width + 3 * count * count + (5 * count + columns) * rows + 8));
     lattice->frame += -(uintptr_t)lattice->frame % 64 / sizeof(double);
     lattice->next_frame = lattice->frame + 2 * count * width;
     lattice->transform = lattice->next_frame + 2 * count * width;
     lattice->values = lattice->transform + 3 * count * count;
-    lattice->term = lattice->values + 2 * count * rows;
+    lattice->term = lattice->values + 5 * count * rows;
+    TRY(XD_NEW(arena, &lattice->room, xd_windowed_lll_room(count)));
     TRY(XD_NEW(arena, &lattice->echelon, rows * rows));
     TRY(xd_reserve_lattice(arena, lattice, 0, 0));
     memset(lattice->frame, 0, 2 * count * width * sizeof(double));
@@ -183,16 +184,10 @@ static void add_term(const xd_core *core, xd_lattice *lattice)
     xd_parallel_if(shares, core, count, add_to_vector, lattice);
 }
 
-/* The lowest two digits of each vector's excess. */
-static void read_excess(const xd_lattice *lattice)
+/* One digit of each vector's excess. */
+static const double *excess_digit(const xd_lattice *lattice, size_t vector, size_t digit)
 {
-    size_t l = lattice->rows;
-    double *to = lattice->values;
-    for (size_t i = lattice->found; i < dimension_of(lattice); i++) {
-        const double *from = digits_of(lattice, &lattice->excess, i);
-        for (size_t j = 0; j < l; j++)
-            *to++ = from[j] + lattice->prime * from[l + j];
-    }
+    return digits_of(lattice, &lattice->excess, lattice->found + vector) + digit * lattice->rows;
 }
 
 /* The shortest vector counts as a solution once it has held for a whole round. It leaves the frame,
@@ -268,7 +263,8 @@ static bool take_digit(const xd_core *core, xd_lattice *lattice, double *transfo
         memcpy(rows[i] + width, transform + i * count, count * sizeof *transform);
         memset(rows[i] + width + count, 0, (width - count) * sizeof *transform);
     }
-    if (xd_is_halted(core, 100 * count * count * count) || !core->kernels->lll(&basis))
+    if (xd_is_halted(core, 100 * count * count * count) ||
+        !xd_windowed_lll(core, &basis, lattice->room))
         return false;
     copy_frame_back(lattice, &basis);
     for (size_t i = 0; i < count; i++)
@@ -276,15 +272,19 @@ static bool take_digit(const xd_core *core, xd_lattice *lattice, double *transfo
     return true;
 }
 
-/* Divides the values by p, in the basis that `transform` has made. */
+/* The values for the second digit of a round: the excess over p, in the basis that `transform` has
+ * made. Its two digits are multiplied apart, so that a short enough transform is exact. */
 static void advance_values(const xd_core *core, xd_lattice *lattice, const double *transform)
 {
-    size_t entries = (dimension_of(lattice) - lattice->found) * lattice->rows;
-    double *products = lattice->values + entries;
-    transform_rows(core, lattice, products, transform, lattice->values, lattice->rows,
-                   lattice->rows);
-    for (size_t at = 0; at < entries; at++)
-        lattice->values[at] = products[at] / lattice->prime;
+    size_t count = dimension_of(lattice) - lattice->found, l = lattice->rows;
+    double *digits = lattice->values + count * l, *products = digits + 2 * count * l;
+    for (size_t i = 0; i < count; i++)
+        memcpy(digits + 2 * i * l, excess_digit(lattice, i, 0), 2 * l * sizeof *digits);
+    transform_rows(core, lattice, products, transform, digits, 2 * l, 2 * l);
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = 0; j < l; j++)
+            lattice->values[i * l + j] =
+                products[2 * i * l + j] / lattice->prime + products[(2 * i + 1) * l + j];
 }
 
 /* Whether the products of the transform with digits are exact. */
@@ -361,7 +361,9 @@ static bool take_round(const xd_core *core, xd_lattice *lattice)
     size_t count = dimension_of(lattice) - lattice->found;
     double *first = lattice->transform, *second = first + count * count,
            *both = second + count * count;
-    read_excess(lattice);
+    for (size_t i = 0; i < count; i++)
+        memcpy(lattice->values + i * lattice->rows, excess_digit(lattice, i, 0),
+               lattice->rows * sizeof *lattice->values);
     if (!take_digit(core, lattice, first))
         return false;
     advance_values(core, lattice, first);

@@ -31,9 +31,9 @@ typedef struct {
     size_t width;
     double *frame, *next_frame; /* the other vectors in floating point, as xd_basis rows */
     double *transform;          /* of the round in hand, with room for two more */
-    double *values;             /* the lowest digits of the excess, twice */
+    double *values;             /* the lowest digits of the excess, with room for four more */
     double *term;
-    double *echelon;
+    double *echelon, *room;
 } xd_lattice;
 
 /* For m <= l, m + l <= XD_LLL_DIMENSION and 2^12 < p < XD_NARROW_LIMIT. */

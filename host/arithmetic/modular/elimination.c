@@ -7,42 +7,24 @@
     for (const xd_part *part = (work)->parts; (part) < (work)->parts + (work)->part_count; (part)++)
 // NOLINTEND(bugprone-macro-parentheses)
 
-static const xd_part *part_with(const xd_elimination *work, size_t row)
-{
-    const xd_part *part = work->parts;
-    while (row >= part->row + part->batch.rows)
-        part++;
-    return part;
-}
-
 static const uint32_t *primes_of(const xd_elimination *work, const xd_part *part)
 {
     return work->primes ? work->primes + part->plane : NULL;
 }
 
-static void exchange_windows(const xd_part *const parts[2], xd_batch own_row, xd_batch other_row)
-{
-    xd_batch spare = xd_columns(xd_rows(parts[0]->spare, 0, 1), 0, own_row.cols);
-    xd_device *own = parts[0]->device, *other = parts[1]->device;
-    own->ops->move(own, spare, own_row, false);
-    if (parts[0] == parts[1]) {
-        own->ops->move(own, own_row, other_row, false);
-        own->ops->move(own, other_row, spare, false);
-    } else {
-        own->ops->copy(own, own_row, other, other_row);
-        other->ops->copy(other, other_row, own, spare);
-    }
-}
-
 /* With augmented columns, the rows may be longer than the spare one. */
 void xd_exchange_rows(const xd_elimination *work, size_t i, size_t k, size_t first_col)
 {
-    const xd_part *const parts[2] = {part_with(work, i), part_with(work, k)};
-    for (size_t col = parts[0] == parts[1] ? first_col : 0, cols; i != k && col < work->cols;
-         col += cols) {
-        cols = xd_min(parts[0]->spare.cols, work->cols - col);
-        exchange_windows(parts, xd_part_window(parts[0], (xd_share){i, 1}, col, cols),
-                         xd_part_window(parts[1], (xd_share){k, 1}, col, cols));
+    const xd_part *part = work->parts;
+    xd_device *device = part->device;
+    for (size_t col = first_col, cols; i != k && col < work->cols; col += cols) {
+        cols = xd_min(part->spare.cols, work->cols - col);
+        xd_batch spare = xd_columns(xd_rows(part->spare, 0, 1), 0, cols);
+        xd_batch one = xd_part_window(part, (xd_share){i, 1}, col, cols);
+        xd_batch other = xd_part_window(part, (xd_share){k, 1}, col, cols);
+        device->ops->move(device, spare, one, false);
+        device->ops->move(device, one, other, false);
+        device->ops->move(device, other, spare, false);
     }
 }
 
@@ -63,41 +45,21 @@ static void raise_row(xd_elimination *work, size_t to, size_t from, size_t first
 static void exchange_columns(const xd_elimination *work, xd_share rows, size_t col, size_t count)
 {
     size_t end = xd_min(col + count, work->last_swap);
+    if (rows.count == 0 || col >= end)
+        return;
     EACH_PART(part, work)
-    {
-        xd_share own = xd_rows_in(part, rows);
-        if (own.count && col < end)
-            part->device->ops->exchange_columns(
-                part->device, xd_part_window(part, own, 0, work->cols),
-                work->swaps + part->plane * work->cols, work->cols, col, end);
-    }
+    part->device->ops->exchange_columns(part->device, xd_part_window(part, rows, 0, work->cols),
+                                        work->swaps + part->plane * work->cols, work->cols, col,
+                                        end);
 }
 
 /* c -= a * the pivots' rows, in the columns of c, which start at `col`. */
 static void subtract_rows(const xd_elimination *work, const xd_part *part, xd_batch c, xd_batch a,
                           xd_share pivots, size_t col)
 {
-    xd_device *device = part->device;
-    EACH_PART(source, work)
-    {
-        xd_share theirs = xd_rows_in(source, source->plane == part->plane ? pivots : (xd_share){0});
-        size_t step = source == part ? theirs.count : part->spare.rows;
-        for (size_t done = 0; done < theirs.count; done += step) {
-            xd_share rows = {theirs.first + done, xd_min(step, theirs.count - done)};
-            xd_batch b = xd_part_window(source, rows, 0, work->cols);
-            if (source != part) {
-                device->ops->copy(device, xd_rows(part->spare, 0, rows.count), source->device, b);
-                b = xd_rows(part->spare, 0, rows.count);
-            }
-            device->ops->update(
-                device,
-                &(xd_update){.c = c,
-                             .a = xd_columns(a, rows.first - pivots.first, rows.count),
-                             .b = xd_columns(b, col, c.cols),
-                             .subtract = true},
-                primes_of(work, part));
-        }
-    }
+    xd_update update = {
+        .c = c, .a = a, .b = xd_part_window(part, pivots, col, c.cols), .subtract = true};
+    part->device->ops->update(part->device, &update, primes_of(work, part));
 }
 
 /* Clears the columns of `pivots`, which start at `col`, out of the rows `others`. The pivots' rows
@@ -110,19 +72,18 @@ static void clear_columns(const xd_elimination *work, xd_share others, xd_share 
     if (work->hooks)
         work->hooks->subtract(work, others, xd_part_window(work->parts, others, col, pivots.count),
                               pivots);
+    if (others.count == 0 || pivots.count == 0 || first == end)
+        return;
     EACH_PART(part, work)
     {
-        xd_share own = xd_rows_in(part, others);
-        if (own.count == 0 || pivots.count == 0 || first == end)
-            continue;
-        xd_batch multiples = xd_part_window(part, own, col, pivots.count);
+        xd_batch multiples = xd_part_window(part, others, col, pivots.count);
         if (col >= first) { /* the result takes their place */
-            xd_batch moved = xd_columns(xd_rows(part->multiples, 0, own.count), 0, pivots.count);
+            xd_batch moved = xd_columns(xd_rows(part->multiples, 0, others.count), 0, pivots.count);
             part->device->ops->move(part->device, moved, multiples, true);
             multiples = moved;
         }
-        subtract_rows(work, part, xd_part_window(part, own, first, end - first), multiples, pivots,
-                      first);
+        subtract_rows(work, part, xd_part_window(part, others, first, end - first), multiples,
+                      pivots, first);
     }
 }
 
@@ -130,14 +91,12 @@ static void clear_columns(const xd_elimination *work, xd_share others, xd_share 
 static bool find_pivots(xd_elimination *work, xd_share panel, size_t col)
 {
     EACH_PART(part, work)
-    if (xd_rows_in(part, panel).count)
-        part->device->ops->find_pivots(
-            part->device, work->found + part->plane * (1 + panel.count), part->factor,
-            xd_part_window(part, panel, col, work->cols - work->augmented - col),
-            primes_of(work, part), work->root);
+    part->device->ops->find_pivots(
+        part->device, work->found + part->plane * (1 + panel.count), part->factor,
+        xd_part_window(part, panel, col, work->cols - work->augmented - col), primes_of(work, part),
+        work->root);
     EACH_PART(part, work)
-    if (xd_rows_in(part, panel).count)
-        work->has_failed |= part->device->ops->wait(part->device) != EXADET_OK;
+    work->has_failed |= part->device->ops->wait(part->device) != EXADET_OK;
     for (size_t plane = 0; plane < work->planes && !work->has_failed; plane++)
         if (work->found[plane * (1 + panel.count)] == 0 && (panel.count > 1 || work->hooks))
             return false;
@@ -184,10 +143,10 @@ static size_t divide_panel(xd_elimination *work, xd_share panel, size_t col, siz
         work->hooks->divide(work, panel,
                             xd_columns(xd_rows(work->parts->factor, 0, rank), 0, rank));
     size_t first = work->inverts ? work->first_col : col + rank;
+    if (rank == 0 || first == end)
+        return rank;
     EACH_PART(part, work)
     {
-        if (xd_rows_in(part, panel).count == 0 || first == end)
-            continue;
         xd_device *device = part->device;
         xd_batch rest = xd_part_window(part, panel, first, end - first);
         xd_batch factor = xd_columns(xd_rows(part->factor, 0, rank), 0, rank);
@@ -198,20 +157,10 @@ static size_t divide_panel(xd_elimination *work, xd_share panel, size_t col, siz
     return rank;
 }
 
-static size_t distance(size_t a, size_t b)
+size_t xd_upper_rows(const xd_elimination *work, size_t count)
 {
-    return a > b ? a - b : b - a;
-}
-
-/* Rows are first split where they pass from one device to the next. */
-size_t xd_upper_rows(const xd_elimination *work, size_t first, size_t count)
-{
-    size_t base = work->base_rows, upper = 0;
-    EACH_PART(part, work)
-    if (part->row > first && part->row < first + count &&
-        (!upper || distance(part->row - first, count / 2) < distance(upper, count / 2)))
-        upper = part->row - first;
-    return upper || count <= base ? upper : xd_max(1, (count / 2 + base / 2) / base) * base;
+    size_t base = work->base_rows;
+    return count <= base ? 0 : xd_max(1, (count / 2 + base / 2) / base) * base;
 }
 
 /* `top` and `bottom` are the rows with pivots in the two halves. Returns how many those are.
@@ -234,7 +183,7 @@ size_t xd_reduce_rows(xd_elimination *work, xd_share rows, size_t col, size_t en
     if (col == work->cols - work->augmented || rows.count == 0 || work->has_failed ||
         xd_is_halted(work->core, 0))
         return 0;
-    size_t half = xd_upper_rows(work, rows.first, rows.count);
+    size_t half = xd_upper_rows(work, rows.count);
     if (half == 0 && find_pivots(work, rows, col))
         return divide_panel(work, rows, col, end);
     size_t rank;

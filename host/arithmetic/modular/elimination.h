@@ -16,14 +16,15 @@
 
 #include "host/base/arena.h"
 #include "host/base/job.h"
+#include "host/runtime/shared_rows.h"
 
-/* What one device holds: some planes of a batch, or some rows of a single plane. */
+/* What one device holds: some planes of a batch. */
 typedef struct {
     xd_device *device;
     xd_batch batch;
-    size_t plane, row;  /* the first of each */
+    size_t plane, row;  /* the first of each that it has */
     xd_batch factor;    /* base_rows x base_rows, for each plane */
-    xd_batch spare;     /* whole rows: one, or more to take in those of another device */
+    xd_batch spare;     /* one row */
     xd_batch multiples; /* for an inverse: the larger half of the rows by as many columns */
 } xd_part;
 
@@ -81,17 +82,9 @@ size_t xd_reduce_rows(xd_elimination *work, xd_share rows, size_t col, size_t en
 void xd_order_columns(size_t *columns, size_t count, const size_t *swaps, size_t rank);
 
 /* How many of these rows the recursion takes first; 0 if they are one panel. */
-size_t xd_upper_rows(const xd_elimination *work, size_t first, size_t count);
+size_t xd_upper_rows(const xd_elimination *work, size_t count);
 
 void xd_exchange_rows(const xd_elimination *work, size_t i, size_t k, size_t first_col);
-
-/* Those of the rows that a part holds; there may be none. */
-static inline xd_share xd_rows_in(const xd_part *part, xd_share rows)
-{
-    size_t first = xd_max(rows.first, part->row);
-    size_t end = xd_min(rows.first + rows.count, part->row + part->batch.rows);
-    return (xd_share){first, end > first ? end - first : 0};
-}
 
 static inline xd_batch xd_part_window(const xd_part *part, xd_share rows, size_t col, size_t cols)
 {
@@ -100,17 +93,23 @@ static inline xd_batch xd_part_window(const xd_part *part, xd_share rows, size_t
 
 /* elimination_parts.c: eliminations on the job's devices. */
 
-/* The rows that each of so many devices takes, the last perhaps fewer. */
-size_t xd_rows_for_each(size_t order, size_t devices);
-
-/* One if the job's first GPU has room for `entry_bytes` for each entry; all if they have it
- * together; and otherwise 0. `needed` may be NULL, or receives the bytes on each. */
-size_t xd_gpus_for(const xd_job *job, size_t order, double entry_bytes, double *needed);
-
-/* One plane, whose rows so many devices share. The caller has set `rows`, `inverts`, and `cols`
- * unless it is square. The plane belongs to `arena`, and all else to `scratch`. */
+/* One plane, whose rows so many devices share; see shared_rows.h. The caller has set `rows`,
+ * `inverts`, and `cols` unless it is square. The plane belongs to `arena`, and all else to
+ * `scratch`.
+ */
 exadet_status xd_new_elimination(xd_job *job, xd_arena *arena, xd_arena *scratch,
-                                 xd_elimination *work, size_t width, size_t devices);
+                                 xd_elimination *work, size_t width, size_t holders);
+
+/* A model of its time on the job's GPUs. */
+double xd_gpu_elimination_seconds(const xd_job *job, xd_elimination_shape shape, size_t holders);
+
+/* The most rows up to `most` for a panel, which may not reach into a second stripe. */
+static inline size_t xd_panel_rows(const xd_device *device, size_t most)
+{
+    while (device->stripe % most)
+        most--;
+    return most;
+}
 
 /* As many planes as the devices work best with, up to `most`. */
 exadet_status xd_new_eliminations(xd_job *job, xd_arena *arena, xd_elimination *work, size_t order,
@@ -119,7 +118,7 @@ exadet_status xd_new_eliminations(xd_job *job, xd_arena *arena, xd_elimination *
 /* Deals `count` planes to the parts, which have room for them. `full` is as it was made. */
 void xd_deal_planes(xd_elimination *work, const xd_elimination *full, size_t count);
 
-/* Fills a part's rows of one of its planes with those of the matrix plus `shift` times I. */
+/* Fills one of a part's planes with the matrix plus `shift` times I. */
 exadet_status xd_load_plane(xd_job *job, const xd_part *part, size_t plane,
                             const exadet_matrix *matrix, uint32_t prime, int32_t shift);
 

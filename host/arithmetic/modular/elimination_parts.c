@@ -1,5 +1,8 @@
 /* Placing the matrices of an elimination on the devices, and fetching them back. */
+#include <math.h>
+
 #include "host/arithmetic/modular/elimination.h"
+#include "host/arithmetic/modular/held_matrix.h"
 #include "host/arithmetic/modular/reducer.h"
 #include "host/arithmetic/modular/rns_matrix.h"
 #include "host/base/budget.h"
@@ -7,35 +10,7 @@
 #include "host/runtime/progress.h"
 #include "kernels/scalar.h"
 
-enum {
-    SPARE_SHARE = 8, /* a device takes in an eighth as many rows as it holds */
-    CHUNK_ENTRIES = 4 << 20,
-    SMALL_PARTS = 1 << 17, /* bytes on a device, beside those that grow with the matrix */
-};
-
-size_t xd_rows_for_each(size_t order, size_t devices)
-{
-    return xd_round_up(xd_ceil_div(order, devices), XD_NARROW_ROWS);
-}
-
-/* Beside its rows, each of several devices holds visiting rows and a larger share of multiples. */
-size_t xd_gpus_for(const xd_job *job, size_t order, double entry_bytes, double *needed)
-{
-    double pitch = (double)xd_round_up(order, 128);
-    if (!xd_on_gpu(job))
-        return 0;
-    for (size_t count = 1;; count = job->device_count) {
-        double rows = (double)xd_rows_for_each(order, count) + 2 * XD_NARROW_ROWS;
-        double bytes = rows * pitch * (entry_bytes + (count > 1 ? 0.8 : 0)) + SMALL_PARTS;
-        bool fits = true;
-        for (size_t i = 0; i < count; i++)
-            fits &= bytes <= (double)xd_device_room(job->context, job->devices[i]);
-        if (needed)
-            *needed = bytes;
-        if (fits || count == job->device_count)
-            return fits ? xd_ceil_div(order, xd_rows_for_each(xd_max(order, 1), count)) : 0;
-    }
-}
+enum { CHUNK_ENTRIES = 4 << 20 };
 
 static exadet_status start(xd_job *job, xd_arena *arena, xd_elimination *work, size_t devices)
 {
@@ -55,36 +30,43 @@ static exadet_status new_results(xd_arena *arena, xd_elimination *work)
     return XD_NEW(arena, &work->dets, work->planes);
 }
 
-static exadet_status new_rows(xd_arena *arena, xd_device *device, xd_batch *batch, size_t rows,
-                              size_t cols, size_t width)
+static exadet_status new_rows(xd_arena *arena, xd_part *part, xd_batch *batch, size_t rows,
+                              size_t cols, xd_spread spread)
 {
-    *batch = (xd_batch){.layout = XD_ROWS, .count = 1, .rows = rows, .cols = cols, .width = width};
-    return xd_new_batch(arena, device, batch);
+    *batch = (xd_batch){XD_ROWS, 1, rows, cols, .width = part->batch.width, .spread = spread};
+    return xd_new_batch(arena, part->device, batch);
 }
 
 exadet_status xd_new_elimination(xd_job *job, xd_arena *arena, xd_arena *scratch,
-                                 xd_elimination *work, size_t width, size_t devices)
+                                 xd_elimination *work, size_t width, size_t holders)
 {
-    size_t n = work->rows, each = xd_rows_for_each(n, devices);
+    size_t n = work->rows;
     work->planes = 1;
-    TRY(start(job, arena, work, devices));
+    TRY(start(job, arena, work, 1));
+    xd_part *part = work->parts;
+    *part = (xd_part){.batch.width = width};
+    TRY(xd_open_holders(job, arena, &part->device, holders));
+    work->base_rows = xd_panel_rows(part->device, work->base_rows);
     TRY(new_results(scratch, work));
-    for (size_t i = 0; i < devices; i++) {
-        xd_part *part = &work->parts[i];
-        *part = (xd_part){.device = job->devices[i], .row = i * each};
-        TRY(new_rows(arena, part->device, &part->batch, xd_min(each, n - part->row), work->cols,
-                     width));
-    }
-    size_t upper = xd_upper_rows(work, 0, n), side = xd_max(upper, n - upper);
-    for (xd_part *part = work->parts; part < work->parts + devices; part++) {
-        TRY(new_rows(scratch, part->device, &part->factor, work->base_rows, work->base_rows,
-                     width));
-        TRY(new_rows(scratch, part->device, &part->spare, devices > 1 ? each / SPARE_SHARE : 1,
-                     work->cols, width));
-        if (work->inverts)
-            TRY(new_rows(scratch, part->device, &part->multiples, xd_min(side, each), side, width));
-    }
-    return EXADET_OK;
+    TRY(new_rows(arena, part, &part->batch, n, work->cols, XD_STRIPED));
+    TRY(new_rows(scratch, part, &part->factor, work->base_rows, work->base_rows, XD_COPIED));
+    TRY(new_rows(scratch, part, &part->spare, 1, work->cols, XD_COPIED));
+    size_t upper = xd_upper_rows(work, n), side = xd_max(upper, n - upper);
+    return work->inverts ? new_rows(scratch, part, &part->multiples, side, side, XD_DIVIDED)
+                         : EXADET_OK;
+}
+
+/* The pivots come one at a time however many cards there are. */
+double xd_gpu_elimination_seconds(const xd_job *job, xd_elimination_shape shape, size_t holders)
+{
+    const xd_device *device = job->devices[0];
+    xd_elimination_shape panel = shape;
+    panel.order = xd_min(device->panel_rows, shape.order);
+    double alone = device->gpu->elimination_seconds(device, shape);
+    double serial = fmin(alone, device->gpu->elimination_seconds(device, panel) *
+                                    (double)shape.order / (double)xd_max(panel.order, 1));
+    return serial + (alone - serial) / (double)holders +
+           xd_shared_elimination_seconds(job, holders, shape.order, shape.width);
 }
 
 exadet_status xd_new_eliminations(xd_job *job, xd_arena *arena, xd_elimination *work, size_t order,
@@ -146,14 +128,20 @@ exadet_status xd_load_plane(xd_job *job, const xd_part *part, size_t plane,
     size_t n = matrix->cols, step = xd_min(to.rows, CHUNK_ENTRIES / n + 1);
     if (device->gpu && shift == 0 && matrix->width <= 2 && prime >> 8 * matrix->width) {
         /* The cells are residues as they stand. */
-        device->gpu->upload_cells(device, to, xd_row_cells(matrix, part->row), matrix->width, n);
+        const xd_batch *held = xd_held_rows(job, device, matrix);
+        if (held) {
+            device->ops->clear(device, to);
+            device->ops->move(device, to, *held, false);
+        } else {
+            device->gpu->upload_cells(device, to, matrix->cells, matrix->width, n);
+        }
         return EXADET_OK;
     }
     xd_block chunk = {.cols = n, .stride = n};
     TRY(XD_NEW(&arena, &chunk.data, step * n));
     for (size_t row = 0; row < to.rows; row += step) {
         chunk.rows = xd_min(step, to.rows - row);
-        xd_reduce_shifted(job->core, chunk, matrix, part->row + row, prime, shift);
+        xd_reduce_shifted(job->core, chunk, matrix, row, prime, shift);
         TRY(xd_poll(job));
         device->ops->upload(device, xd_rows(to, row, chunk.rows), chunk.data, &prime);
     }
@@ -163,11 +151,9 @@ exadet_status xd_load_plane(xd_job *job, const xd_part *part, size_t plane,
 exadet_status xd_fetch_window(xd_job *job, const xd_elimination *work, int32_t *to, xd_share rows,
                               size_t col, size_t cols)
 {
-    for (const xd_part *part = work->parts; part < work->parts + work->part_count; part++) {
-        xd_share own = xd_rows_in(part, rows);
-        if (own.count)
-            part->device->ops->download(part->device, to + (own.first - rows.first) * cols,
-                                        xd_part_window(part, own, col, cols), work->primes);
-    }
+    xd_device *device = work->parts->device;
+    if (rows.count)
+        device->ops->download(device, to, xd_part_window(work->parts, rows, col, cols),
+                              work->primes);
     return xd_wait(job);
 }

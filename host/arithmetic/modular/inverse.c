@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "host/arithmetic/modular/held_matrix.h"
 #include "host/arithmetic/modular/reducer.h"
 #include "host/arithmetic/modular/winograd_room.h"
 #include "host/base/norms.h"
@@ -122,8 +123,8 @@ static exadet_status invert_on_host(xd_job *job, xd_arena *arena, xd_inverse *in
     return put_in_order(job, inverse, &work, block);
 }
 
-static exadet_status invert_on_gpus(xd_job *job, xd_arena *arena, xd_inverse *inverse,
-                                    const exadet_matrix *matrix, size_t devices)
+static exadet_status invert_on_devices(xd_job *job, xd_arena *arena, xd_inverse *inverse,
+                                       const exadet_matrix *matrix, size_t devices)
 {
     XD_ARENA(scratch, job->context);
     size_t n = matrix->rows;
@@ -132,48 +133,63 @@ static exadet_status invert_on_gpus(xd_job *job, xd_arena *arena, xd_inverse *in
     xd_arena *planes;
     TRY(xd_new_arena(arena, &planes));
     TRY(xd_new_elimination(job, planes, &scratch, &work, is_narrow ? 2 : 3, devices));
-    for (size_t i = 0; i < devices; i++)
-        TRY(xd_load_plane(job, &work.parts[i], 0, matrix, inverse->prime, 0));
+    TRY(xd_load_plane(job, work.parts, 0, matrix, inverse->prime, 0));
     TRY(eliminate(job, &scratch, inverse, &work));
     if (is_narrow && work.rank == n) {
         for (size_t i = work.last_swap; i-- > 0;)
             xd_exchange_rows(&work, i, work.swaps[i], 0);
-        inverse->parts = work.parts;
-        inverse->part_count = devices;
+        inverse->part = work.parts;
         return xd_wait(job);
     }
     xd_block block = {.rows = n, .cols = n, .stride = n};
     TRY(XD_NEW(arena, &block.data, n * n));
     TRY(xd_fetch_window(job, &work, block.data, (xd_share){0, work.rank}, 0, n));
     TRY(put_in_order(job, inverse, &work, block));
+    xd_arena_release(&scratch);
     xd_arena_release(planes);
     return EXADET_OK;
 }
 
-/* An inverse modulo a narrow prime goes where block lifting will need it. */
-static exadet_status count_gpus(xd_job *job, size_t *devices, const exadet_matrix *matrix,
-                                uint32_t prime)
+/* An inverse modulo a narrow prime goes where block lifting will need it. 0 is the host alone. */
+static size_t holders_for(const xd_job *job, size_t order, double entry_bits, uint32_t prime)
 {
-    xd_norms norms = {.entry = 7};
-    *devices = 0;
-    if (!xd_on_gpu(job))
+    return prime < XD_NARROW_LIMIT ? xd_lifting_holders(job, order, entry_bits)
+                                   : xd_gpus_for(job, order, LONG_ENTRY_BYTES, NULL);
+}
+
+size_t xd_lifting_holders(const xd_job *job, size_t order, double entry_bits)
+{
+    double bytes = xd_lifting_entry_bytes(entry_bits);
+    size_t holders = xd_holders_for(job, order, bytes);
+    return holders > 1 || xd_gpus_for(job, order, bytes, NULL) ? holders : 0;
+}
+
+exadet_status xd_hold_for_lifting(xd_job *job, xd_arena *arena, const exadet_matrix *matrix,
+                                  double entry_bits)
+{
+    const double LARGEST_STAGE_BYTES = 2;
+    size_t n = matrix->rows, holders = xd_lifting_holders(job, n, entry_bits);
+    size_t fewest =
+        xd_gpus_for(job, n, xd_lifting_entry_bytes(entry_bits) + LARGEST_STAGE_BYTES, NULL);
+    xd_device *device;
+    if (holders == 0 || entry_bits > XD_PLANE_BITS ||
+        (xd_on_gpu(job) && (fewest == 0 || fewest > holders)))
         return EXADET_OK;
-    if (matrix->width > 1 && prime < XD_NARROW_LIMIT)
-        TRY(xd_measure(job->context, &norms, matrix));
-    double entry_bytes =
-        prime < XD_NARROW_LIMIT ? xd_lifting_entry_bytes(norms.entry) : LONG_ENTRY_BYTES;
-    *devices = xd_gpus_for(job, matrix->rows, entry_bytes, NULL);
-    return EXADET_OK;
+    xd_stage(job, "inverse");
+    TRY(xd_open_holders(job, arena, &device, holders));
+    return xd_hold_matrix(job, arena, device, &(xd_batch){0}, matrix, entry_bits);
 }
 
 exadet_status xd_invert(xd_job *job, xd_arena *arena, xd_inverse *inverse,
                         const exadet_matrix *matrix, uint32_t prime)
 {
-    size_t devices;
+    xd_norms norms = {.entry = 7};
     *inverse = (xd_inverse){.prime = prime};
-    TRY(count_gpus(job, &devices, matrix, prime));
+    if (xd_on_gpu(job) && matrix->width > 1 && prime < XD_NARROW_LIMIT)
+        TRY(xd_measure(job->context, &norms, matrix));
+    size_t holders = holders_for(job, matrix->rows, norms.entry, prime);
     xd_step(job, xd_invert_seconds(job, matrix->rows, prime));
-    return devices ? invert_on_gpus(job, arena, inverse, matrix, devices)
+    return holders ? invert_on_devices(job, arena, inverse, matrix, holders)
                    : invert_on_host(job, arena, inverse, matrix);
 }
 
@@ -182,7 +198,7 @@ exadet_status xd_factor_inverse(xd_job *job, xd_arena *arena, xd_inverse *invers
                                 const exadet_matrix *matrix, uint32_t prime)
 {
     size_t n = matrix->rows;
-    if (xd_on_gpu(job) || n <= XD_NARROW_ROWS)
+    if (xd_on_gpu(job) || n <= XD_NARROW_ROWS || holders_for(job, n, 7, prime))
         return xd_invert(job, arena, inverse, matrix, prime);
     xd_take_route(job, XD_BY_FACTORED_INVERSE);
     size_t split = (n + XD_NARROW_ROWS) / 2 / XD_NARROW_ROWS * XD_NARROW_ROWS;
@@ -198,9 +214,7 @@ exadet_status xd_fetch_inverse(xd_job *job, xd_arena *arena, xd_inverse *inverse
         return EXADET_OK;
     TRY(XD_NEW(arena, &inverse->entries, n * n));
     return xd_fetch_window(job,
-                           &(xd_elimination){.parts = inverse->parts,
-                                             .part_count = inverse->part_count,
-                                             .primes = &inverse->prime},
+                           &(xd_elimination){.parts = inverse->part, .primes = &inverse->prime},
                            inverse->entries, (xd_share){0, n}, 0, n);
 }
 
@@ -217,19 +231,22 @@ static double host_seconds(const xd_job *job, size_t order, uint32_t prime, doub
 double xd_invert_seconds(const xd_job *job, size_t order, uint32_t prime)
 {
     bool is_narrow = prime < XD_NARROW_LIMIT;
-    if (!xd_gpus_for(job, order, is_narrow ? xd_lifting_entry_bytes(7) : LONG_ENTRY_BYTES, NULL))
-        return host_seconds(job, order, prime, 1);
+    size_t holders = holders_for(job, order, 7, prime);
+    if (!holders || !xd_on_gpu(job))
+        return host_seconds(job, order, prime, 1 / (double)xd_max(holders, 1)) +
+               xd_shared_elimination_seconds(job, holders, order, 2);
     const xd_device *device = job->devices[0];
     double entries = (double)order * (double)order;
     xd_elimination_shape shape = {
         .order = order, .planes = 1, .width = is_narrow ? 2 : 3, .inverts = true};
-    return device->gpu->elimination_seconds(device, shape) +
+    return xd_gpu_elimination_seconds(job, shape, holders) +
            device->gpu->transfer_seconds(device, entries * (is_narrow ? 1 : 5));
 }
 
 double xd_factor_inverse_seconds(const xd_job *job, size_t order, uint32_t prime)
 {
     const double SHARE = 0.55; /* half the products, but more than half of the other work */
-    return xd_on_gpu(job) ? xd_invert_seconds(job, order, prime)
-                          : host_seconds(job, order, prime, SHARE);
+    return xd_on_gpu(job) || holders_for(job, order, 7, prime)
+               ? xd_invert_seconds(job, order, prime)
+               : host_seconds(job, order, prime, SHARE);
 }

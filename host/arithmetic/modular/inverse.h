@@ -17,16 +17,15 @@ typedef struct {
     size_t split, last_swap;
     size_t *swaps;
 
-    /* GPUs keep an inverse of full rank modulo a narrow prime, for block lifting. `entries` is then
-     * NULL until it is fetched. */
-    xd_part *parts;
-    size_t part_count;
+    /* GPUs and ranks keep an inverse of full rank modulo a narrow prime, for block lifting.
+     * `entries` is then NULL until it is fetched. */
+    xd_part *part;
 } xd_inverse;
 
 exadet_status xd_invert(xd_job *job, xd_arena *arena, xd_inverse *inverse,
                         const exadet_matrix *matrix, uint32_t prime);
 
-/* The same, but on the CPU a matrix of full rank gets a factored inverse. */
+/* The same, but on a single CPU a matrix of full rank gets a factored inverse. */
 exadet_status xd_factor_inverse(xd_job *job, xd_arena *arena, xd_inverse *inverse,
                                 const exadet_matrix *matrix, uint32_t prime);
 
@@ -37,6 +36,14 @@ static inline double xd_lifting_entry_bytes(double entry_bits)
 {
     return 2 + (entry_bits <= 7 ? 1 : entry_bits <= 14 ? 2 : 2 * (entry_bits / 12 + 2));
 }
+
+/* The devices that share its rows, or 0 if the host holds them alone. */
+size_t xd_lifting_holders(const xd_job *job, size_t order, double entry_bits);
+
+/* Sends a matrix of short entries to those devices, for all the stages that follow. It does nothing
+ * if that would crowd out a later one. */
+exadet_status xd_hold_for_lifting(xd_job *job, xd_arena *arena, const exadet_matrix *matrix,
+                                  double entry_bits);
 
 /* A model of its time, for n^3 multiply-adds. */
 double xd_invert_seconds(const xd_job *job, size_t order, uint32_t prime);

@@ -67,17 +67,24 @@ static void multiply_row(void *shared, size_t row, const xd_core *core)
     }
 }
 
-/* Adds a window of the factors, times the input's rows `cols`, to the same rows of `sum`. */
+/* Adds a window of the factors, times the input's rows `cols`, to the same rows of `sum`. It is
+ * read where it arrives, unless it is to be kept in the chunk. */
 static exadet_status add_product(const verification *work, xd_block sum, xd_share rows,
-                                 xd_share cols)
+                                 xd_share cols, bool is_kept)
 {
-    size_t step = work->chunk_entries / cols.count;
+    xd_device *device = work->lu->parts->device;
+    size_t staged = is_kept ? 0 : device->stage_bytes / sizeof *work->chunk / cols.count;
+    size_t step = staged ? staged : work->chunk_entries / cols.count;
     for (size_t done = 0; done < rows.count; done += step) {
         xd_share part = {rows.first + done, xd_min(step, rows.count - done)};
-        TRY(xd_fetch_window(work->job, work->lu, work->chunk, part, cols.first, cols.count));
+        xd_block chunk = chunk_of(work, part.count, cols.count);
+        if (staged && !(chunk.data = device->gpu->stage(device, part.count * cols.count *
+                                                                    sizeof *chunk.data)))
+            return xd_wait(work->job);
+        TRY(xd_fetch_window(work->job, work->lu, chunk.data, part, cols.first, cols.count));
         xd_parallel(work->job->core, part.count, multiply_row,
                     &(thin_product){.sum = some_rows(sum, part),
-                                    .rows = chunk_of(work, part.count, cols.count),
+                                    .rows = chunk,
                                     .vectors = some_rows(work->input, cols),
                                     .prime = *work->lu->primes,
                                     .sign = 1});
@@ -88,15 +95,15 @@ static exadet_status add_product(const verification *work, xd_block sum, xd_shar
 /* output += M input, on the diagonal block of these rows. The input is used up. */
 static exadet_status apply_factors(verification *work, xd_share rows)
 {
-    size_t half = xd_upper_rows(work->lu, rows.first, rows.count);
+    size_t half = xd_upper_rows(work->lu, rows.count);
     xd_share top = {rows.first, half}, bottom = {rows.first + half, rows.count - half};
     if (half) {
-        TRY(add_product(work, work->input, top, bottom));
-        TRY(add_product(work, work->output, bottom, top));
+        TRY(add_product(work, work->input, top, bottom, false));
+        TRY(add_product(work, work->output, bottom, top, false));
         TRY(apply_factors(work, top));
         return apply_factors(work, bottom);
     }
-    TRY(add_product(work, work->output, rows, rows));
+    TRY(add_product(work, work->output, rows, rows, true));
     for (size_t at = 0; at < rows.count * rows.count; at++)
         work->chunk[at] = xd_mod(work->chunk[at], *work->lu->primes);
     xd_lu_decompose(work->job->core, &work->panel, chunk_of(work, rows.count, rows.count),
@@ -188,11 +195,10 @@ exadet_status xd_verified_det(xd_job *job, int32_t *det, const exadet_matrix *ma
     xd_elimination lu = {.rows = n, .primes = &prime};
     bool is_right;
     TRY(xd_new_elimination(job, &arena, &arena, &lu, ENTRY_BYTES,
-                           xd_max(1, xd_gpus_for(job, n, ENTRY_BYTES, NULL))));
+                           xd_holders_for(job, n, ENTRY_BYTES)));
     xd_step(job, xd_verified_det_seconds(job, n));
     xd_report_expected(job, xd_verified_det_seconds(job, n));
-    for (size_t i = 0; i < lu.part_count; i++)
-        TRY(xd_load_plane(job, &lu.parts[i], 0, matrix, prime, shift));
+    TRY(xd_load_plane(job, lu.parts, 0, matrix, prime, shift));
     xd_eliminate(&lu);
     TRY(xd_wait(job));
     TRY(xd_verify_lu(job, &is_right, det, &lu, matrix, shift));
@@ -206,7 +212,8 @@ double xd_verified_det_seconds(const xd_job *job, size_t order)
 {
     const xd_device *device = job->devices[0];
     double entries = (double)order * (double)order;
-    return device->gpu->elimination_seconds(device, (xd_elimination_shape){order, 1, ENTRY_BYTES}) +
+    return xd_gpu_elimination_seconds(job, (xd_elimination_shape){order, 1, ENTRY_BYTES},
+                                      xd_holders_for(job, order, ENTRY_BYTES)) +
            device->gpu->transfer_seconds(device, 5 * entries) +
            2 * entries * job->tuning->costs.packing_entry_seconds / (double)job->core->threads;
 }

@@ -17,6 +17,9 @@ typedef struct {
 exadet_status xd_tighten_bounds(xd_job *job, xd_bounds *bounds, const exadet_matrix *matrix,
                                 const xd_norms *norms);
 
+/* Whether that is done by a GPU, or by ranks together. */
+bool xd_bounds_on_devices(const xd_job *job, size_t order, const xd_norms *norms);
+
 /* Models of its time, and of its memory on the host. */
 double xd_tighten_bounds_seconds(const xd_job *job, size_t order, const xd_norms *norms);
 double xd_tighten_bounds_bytes(const xd_job *job, size_t order, const xd_norms *norms);

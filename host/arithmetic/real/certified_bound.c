@@ -1,6 +1,6 @@
-/* With the shift t = 2c, gram.h gives R^T R >= S^T S + c D. Hence |det S| <= det R. Also each
- * singular value of R D^(-1/2) is at least sqrt(c) and at least that of S D^(-1/2), whose adjugate
- * has the product of all but the least for its norm. */
+/* With the shift t = 5c/4, gram.h gives R^T R >= S^T S + c D / 4. Hence |det S| <= det R. Also each
+ * singular value of R D^(-1/2) is at least sqrt(c) / 2 and at least that of S D^(-1/2), whose
+ * adjugate has the product of all but the least for its norm. */
 #include <math.h>
 
 #include "host/arithmetic/real/certified.h"
@@ -24,13 +24,25 @@ static double host_seconds(const xd_job *job, size_t order, const xd_norms *norm
            costs->gram_seconds;
 }
 
-/* A card that is slow in doubles may lose to the host. One that was named is used all the same
- * where that costs next to nothing. */
-static bool takes_gpu(const xd_job *job, size_t order, const xd_norms *norms)
+static double band_seconds(const xd_job *job, size_t order, const xd_norms *norms, size_t holders)
+{
+    return xd_band_cholesky_seconds(job, order, norms->entry, holders) +
+           (job->devices[0]->gpu ? 0 : host_seconds(job, order, norms) / (double)holders);
+}
+
+/* 0 for the host alone. A card that was named is used where that costs next to nothing. */
+static size_t holders_for(const xd_job *job, size_t order, const xd_norms *norms)
 {
     double allowance = job->options->device.kind == XD_ON_CUDA ? job->tuning->gpu_use_seconds : 0;
-    return xd_gpu_cholesky_seconds(job, order, norms->entry) <
-           host_seconds(job, order, norms) + allowance;
+    size_t holders = xd_band_holders(job, order, norms->entry);
+    bool is_faster = holders && band_seconds(job, order, norms, holders) <
+                                    host_seconds(job, order, norms) + allowance;
+    return is_faster || job->tuning->stripe_rows ? holders : 0;
+}
+
+bool xd_bounds_on_devices(const xd_job *job, size_t order, const xd_norms *norms)
+{
+    return holders_for(job, order, norms) > 0;
 }
 
 static exadet_status factor_on_host(xd_job *job, xd_diagonals *diagonals, const xd_scaling *scaling,
@@ -52,17 +64,18 @@ exadet_status xd_tighten_bounds(xd_job *job, xd_bounds *bounds, const exadet_mat
 {
     XD_ARENA(arena, job->context);
     size_t n = matrix->rows;
-    double error = xd_gram_error(n);
-    bool on_gpu = takes_gpu(job, n, norms);
+    size_t holders = holders_for(job, n, norms);
+    double error = holders ? xd_band_error(job, n, norms->entry) : xd_gram_error(n);
     xd_scaling scaling;
     xd_diagonals diagonals;
     xd_step(job, xd_tighten_bounds_seconds(job, n, norms));
     TRY(XD_NEW(&arena, &diagonals.of_gram, 2 * n));
     diagonals.of_factor = diagonals.of_gram + n;
-    TRY(on_gpu && xd_has_exact_gram(matrix, norms->entry)
+    TRY(holders && xd_has_exact_gram(norms->entry)
             ? xd_new_unit_scaling(&arena, &scaling, matrix, (size_t)norms->entry)
             : xd_new_scaling(job, &arena, &scaling, matrix, xd_scales_optimally(n, norms)));
-    TRY((on_gpu ? xd_gpu_cholesky : factor_on_host)(job, &diagonals, &scaling, 2 * error));
+    TRY(holders ? xd_band_cholesky(job, &diagonals, &scaling, 1.25 * error, holders)
+                : factor_on_host(job, &diagonals, &scaling, 1.25 * error));
     if (!diagonals.is_factored)
         return EXADET_OK;
 
@@ -79,20 +92,24 @@ exadet_status xd_tighten_bounds(xd_job *job, xd_bounds *bounds, const exadet_mat
     bits += (double)exponents + (double)n * 0x1p-26 + fabs((double)exponents) * 0x1p-50;
     bounds->det = fmin(bounds->det, bits);
     bounds->adjugate =
-        fmin(bounds->adjugate, bits - log2(error) / 2 - least_row - least_column + 1);
+        fmin(bounds->adjugate, bits - log2(error / 4) / 2 - least_row - least_column + 1);
     return EXADET_OK;
 }
 
 double xd_tighten_bounds_seconds(const xd_job *job, size_t order, const xd_norms *norms)
 {
     double n = (double)order;
+    size_t holders = holders_for(job, order, norms);
     double assignment = xd_scales_optimally(order, norms) ? ASSIGNMENT_CUBE_MACS : 0;
     return n * n * n * assignment / job->core->kernels->rate +
-           (takes_gpu(job, order, norms) ? xd_gpu_cholesky_seconds(job, order, norms->entry)
-                                         : host_seconds(job, order, norms));
+           (holders ? band_seconds(job, order, norms, holders) : host_seconds(job, order, norms));
 }
 
 double xd_tighten_bounds_bytes(const xd_job *job, size_t order, const xd_norms *norms)
 {
-    return takes_gpu(job, order, norms) ? 4096 * (double)order : xd_gram_bytes(order);
+    size_t holders = holders_for(job, order, norms);
+    double n = (double)order;
+    if (holders && job->devices[0]->gpu)
+        return 4096 * n + (xd_has_exact_gram(norms->entry) ? 0 : n * (n + 8.0 * XD_BAND_ROWS));
+    return xd_gram_bytes(order) / (double)xd_max(holders, 1);
 }

@@ -42,21 +42,34 @@ double xd_gram_rate(const xd_job *job, size_t order, double entry_bits);
 /* cholesky.c: replaces the entries with R for the shift t. False if a pivot is not positive. */
 bool xd_cholesky(const xd_job *job, const xd_gram *gram, double shift);
 
-/* gram_gpu.c: both steps on the job's first GPU, which returns only the two diagonals.
+/* gram_bands.c: both steps on a GPU, or on devices that share the rows, for only the two diagonals.
+ * It finds L = R^T a band of b columns at a time.
  *
  * With short entries S is the transpose of A, unscaled, since the rows of A are then the operands
  * of an integer product as they stand. Its sums are exact, D is at least 1, and nothing can
- * overflow, so the analysis above holds. */
+ * overflow, so on a CPU the analysis above holds.
+ *
+ * A GPU does better. It rounds each entry of row i of L, as soon as it has it, to a grid of at most
+ * 2.13 * 2^-47 sqrt(D_i). The rounded entry is the one that counts, so entry (i, j) of the equation
+ * errs by that half step times L_jj, which is below 72 u sqrt(D_i D_j). The products of earlier
+ * bands are then exact integers, and so is the Gram matrix. Each comes in at most 16 sums that are
+ * rounded and added, and the band's own products add b + 6 more roundings. So c = (b + 112) n u
+ * serves. Long entries of S are first rounded to multiples of 2^-46. A column, whose norm is at
+ * least 1/2, then errs by (sqrt(n) 2^-46 + 3 u) of it, and c grows by 2 n times that. */
 typedef struct {
     bool is_factored;
     double *of_gram, *of_factor; /* the second follows the first */
 } xd_diagonals;
 
-bool xd_has_exact_gram(const exadet_matrix *matrix, double entry_bits);
-exadet_status xd_gpu_cholesky(xd_job *job, xd_diagonals *diagonals, const xd_scaling *scaling,
-                              double shift);
+bool xd_has_exact_gram(double entry_bits);
 
-/* Infinite if the job has no GPU with room for it. */
-double xd_gpu_cholesky_seconds(const xd_job *job, size_t order, double entry_bits);
+/* The devices that would hold it, or 0 if the host is to do it alone. */
+size_t xd_band_holders(const xd_job *job, size_t order, double entry_bits);
+double xd_band_error(const xd_job *job, size_t order, double entry_bits);
+exadet_status xd_band_cholesky(xd_job *job, xd_diagonals *diagonals, const xd_scaling *scaling,
+                               double shift, size_t holders);
+
+/* A model for GPUs; and of the exchanges alone for CPUs. */
+double xd_band_cholesky_seconds(const xd_job *job, size_t order, double entry_bits, size_t holders);
 
 #endif

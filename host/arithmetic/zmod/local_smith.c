@@ -59,10 +59,8 @@ static exadet_status eliminate_units(xd_job *job, xd_arena *arena, level *own, s
     TRY(XD_NEW(arena, &own->rows, rows));
     TRY(XD_NEW(arena, &own->cols, cols));
     work.origins = own->rows;
-    TRY(xd_new_elimination(&placed, &scratch, &scratch, &work, width,
-                           xd_ceil_div(rows, xd_rows_for_each(rows, xd_max(cards, 1)))));
-    for (size_t i = 0; i < work.part_count; i++)
-        TRY(xd_load_plane(&placed, &work.parts[i], 0, own->matrix, own->modulus, 0));
+    TRY(xd_new_elimination(&placed, &scratch, &scratch, &work, width, cards));
+    TRY(xd_load_plane(&placed, work.parts, 0, own->matrix, own->modulus, 0));
     xd_eliminate(&work);
     TRY(xd_wait(&placed));
     own->rank = xd_min(work.rank, wanted);

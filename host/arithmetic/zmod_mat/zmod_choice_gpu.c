@@ -1,9 +1,15 @@
 /* When work modulo a word goes to a GPU, and when it comes back. */
+#include <math.h>
+
 #include "host/arithmetic/zmod_mat/zmod_gpu.h"
 #include "host/runtime/devices.h"
+#include "host/runtime/shared_rows.h"
 
 /* For each entry that crosses the bus, the host packs it and takes it into a check. */
 static const double HOST_ENTRY_SECONDS = 3e-9;
+
+/* For each byte, cards that share the rows add a copy each way. */
+static const double SHARED_BYTE_SECONDS = 2e-10;
 
 static const double PADDING = 1.1; /* of rows to 128 entries, and the small matrices */
 
@@ -22,6 +28,20 @@ bool xd_takes_card(xd_zmod *ring, xd_card_request request)
         return false;
     xd_report_borrowed_gpu(job);
     return true;
+}
+
+/* The host packs and checks every entry either way, and each card reads all the pivots' rows. */
+exadet_status xd_share_cards(xd_zmod *ring, xd_arena *arena, xd_card_request request)
+{
+    xd_job *job = ring->job;
+    size_t width = xd_zmod_width(ring), cards = job->device_count;
+    request.load.transfers = request.load.steps = 0;
+    double alone = ring->card->gpu->word_seconds(ring->card, request.load, width);
+    double shared = alone / (double)cards + SHARED_BYTE_SECONDS * request.entries * (double)width +
+                    xd_shared_elimination_seconds(job, cards, (size_t)sqrt(request.entries), width);
+    bool pays = job->tuning->stripe_rows || shared < alone ||
+                PADDING * request.entries * (double)width > (double)ring->card->free_bytes;
+    return cards > 1 && pays ? xd_open_holders(job, arena, &ring->card, cards) : EXADET_OK;
 }
 
 bool xd_leaves_card(xd_zmod *ring, exadet_status status)

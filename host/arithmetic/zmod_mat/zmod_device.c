@@ -45,6 +45,10 @@ static void exchange_columns(xd_device *device, xd_batch rows, const size_t *swa
 static void move(xd_device *device, xd_batch to, xd_batch from, bool clears)
 {
     const xd_zmod *ring = ring_of(device);
+    if (xd_is_on_card(to)) {
+        ring->card->ops->move(ring->card, to, from, clears);
+        return;
+    }
     xd_zmod_copy(ring, to, from);
     if (clears)
         xd_zmod_clear(ring, from);

@@ -41,6 +41,10 @@ typedef struct {
 /* Whether work on the host's matrices goes to a card, which is then the ring's. */
 bool xd_takes_card(xd_zmod *ring, xd_card_request request);
 
+/* Where that pays, the ring's card then becomes all the job's cards, until the arena is released.
+ */
+exadet_status xd_share_cards(xd_zmod *ring, xd_arena *arena, xd_card_request request);
+
 /* Takes the status of such work, and tells whether the CPU is to do it after all. */
 bool xd_leaves_card(xd_zmod *ring, exadet_status status);
 

@@ -30,7 +30,12 @@ exadet_status xd_zmod_eliminate(xd_zmod *ring, xd_arena *arena, xd_zmod_lu *lu, 
     if (xd_is_on_card(mat))
         return xd_eliminate_on_card(ring, arena, lu, mat);
     if (xd_takes_card(ring, request)) {
-        exadet_status status = xd_eliminate_on_card(ring, arena, lu, mat);
+        XD_ARENA(sharing, ring->job->context);
+        xd_device *first = ring->card;
+        exadet_status status = xd_share_cards(ring, &sharing, request);
+        if (status == EXADET_OK)
+            status = xd_eliminate_on_card(ring, arena, lu, mat);
+        ring->card = first;
         if (!xd_leaves_card(ring, status))
             return status;
     }

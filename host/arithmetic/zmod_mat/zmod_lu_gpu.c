@@ -219,7 +219,7 @@ static exadet_status check_form(card_lu *self, xd_zmod_mat rest)
 static exadet_status prepare(xd_zmod *ring, xd_arena *arena, card_lu *self, xd_zmod_mat mat)
 {
     xd_elimination *work = &self->device.work;
-    size_t n = xd_min(ring->job->tuning->gpu_base_rows, XD_WORD_ROWS);
+    size_t n = xd_panel_rows(ring->card, xd_min(ring->job->tuning->gpu_base_rows, XD_WORD_ROWS));
     self->on_host = self->device.base.ops;
     self->operations = *self->on_host;
     self->operations.find_pivots = find_pivots;
@@ -229,8 +229,13 @@ static exadet_status prepare(xd_zmod *ring, xd_arena *arena, card_lu *self, xd_z
     work->base_rows = n;
     work->hooks = &HOOKS;
     work->wants_only_det = work->wants_only_rank = false; /* the check needs all of F */
-    if (!xd_is_on_card(mat))
-        TRY(xd_send_to_card(ring, arena, &self->on_card.batch, mat));
+    if (!xd_is_on_card(mat)) {
+        xd_batch *copy = &self->on_card.batch;
+        *copy = (xd_batch){
+            XD_ROWS, 1, mat.rows, mat.cols, .width = xd_zmod_width(ring), .spread = XD_STRIPED};
+        TRY(xd_new_batch(arena, ring->card, copy));
+        TRY(xd_zmod_upload(ring, xd_array_of(*copy), mat));
+    }
     TRY(xd_new_card_mat(ring, arena, &self->on_card.factor, 1, n, n));
     TRY(xd_new_card_mat(ring, arena, &self->on_card.spare, 1, 1, mat.cols));
     TRY(xd_allocate_zmod_mat(ring, arena, &self->window, n, 2 * n + SPARE_COLUMNS));

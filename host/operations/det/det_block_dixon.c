@@ -7,8 +7,10 @@
 #include "host/arithmetic/modular/lu_verified.h"
 #include "host/arithmetic/real/certified.h"
 #include "host/base/budget.h"
+#include "host/base/matrix.h"
 #include "host/base/primes.h"
 #include "host/operations/det/det_methods.h"
+#include "host/runtime/devices.h"
 #include "host/runtime/report.h"
 #include "kernels/scalar.h"
 
@@ -45,7 +47,54 @@ static double most_steps(const xd_job *job, const xd_det_problem *problem,
 typedef struct {
     xd_block_plan plan;
     xd_det_factors factors;
+
+    /* What a side job finds: the bounds, and the residue that will check the answer. */
+    const exadet_matrix *matrix;
+    xd_norms norms;
+    bool wants_bounds, has_bounds, has_residue;
+    xd_bounds bounds;
+    int32_t residue;
 } attempt;
+
+/* Neither depends on the answer. What does not fit beside the inverse is left until later. */
+static exadet_status bound_and_check(xd_job *job, void *self)
+{
+    attempt *work = self;
+    size_t n = work->matrix->rows;
+    if (work->wants_bounds && xd_bounds_on_devices(job, n, &work->norms)) {
+        TRY(xd_tighten_bounds(job, &work->bounds, work->matrix, &work->norms));
+        work->has_bounds = true;
+    }
+    if (job->check_prime && xd_can_verify_det(job, n)) {
+        TRY(xd_verified_det(job, &work->residue, work->matrix, job->check_prime, 0));
+        work->has_residue = true;
+    }
+    return EXADET_OK;
+}
+
+static exadet_status lift_ahead(xd_block_dixon *dixon, const xd_det_problem *problem, attempt *work)
+{
+    work->matrix = problem->matrix;
+    work->norms = problem->norms;
+    work->wants_bounds = !problem->tightened;
+    work->bounds = (xd_bounds){problem->residues.shape.bits, problem->adjugate_bits};
+    return xd_lift_ahead(dixon, bound_and_check, work);
+}
+
+static exadet_status take_side_results(xd_block_dixon *dixon, xd_det_problem *problem,
+                                       attempt *work)
+{
+    if (!dixon->ahead && !work->has_bounds && !work->has_residue)
+        return EXADET_OK;
+    xd_stage(dixon->job, "check");
+    TRY(xd_await_digits(dixon, SIZE_MAX));
+    if (work->has_bounds)
+        xd_learn_bounds(dixon->job, problem, work->bounds);
+    if (work->has_residue)
+        xd_keep_check_residue(&problem->residues, work->residue);
+    work->has_bounds = work->has_residue = false;
+    return EXADET_OK;
+}
 
 /* Lifts X = A^-1 V for a random block V, until X = Y Q^-1 shows and is proved. The determinant of
  * Q, in lowest terms, divides det A. */
@@ -56,19 +105,29 @@ static exadet_status lift_round(xd_block_dixon *dixon, xd_det_problem *problem, 
     XD_ARENA(arena, job->context);
     const xd_block_plan *plan = &dixon->plan;
     xd_fraction fraction;
+    xd_divisors divisors;
     xd_stage(job, "lifting");
     XD_DETAIL(job, "lifting: %zu columns and %zu projections modulo %u, about %.0f steps",
               plan->columns, plan->projections, dixon->lifting.prime, plan->steps);
     TRY(xd_start_block(dixon, &arena, NULL));
-    if (is_first)
+    if (is_first) {
         TRY(xd_recall_block(dixon));
+        TRY(lift_ahead(dixon, problem, work));
+    }
     TRY(xd_find_fraction(dixon, &arena, &fraction, plan->columns, most_steps(job, problem, plan)));
-    if (!(*is_found = fraction.is_found))
+    xd_stop_lifting_ahead(dixon);
+    if ((*is_found = fraction.is_found)) {
+        xd_stage(job, "reconstruction");
+        xd_take_route(job, XD_BY_FRACTION);
+        XD_DETAIL(job, "lifting: a fraction is proved after %zu steps", dixon->x.length);
+        TRY(xd_fraction_divisors(job, &arena, &divisors, &fraction));
+        xd_learn_divisor(job, problem, divisors.divisor);
+    }
+    TRY(take_side_results(dixon, problem, work));
+    if (!*is_found)
         return EXADET_OK;
     xd_stage(job, "reconstruction");
-    xd_take_route(job, XD_BY_FRACTION);
-    XD_DETAIL(job, "lifting: a fraction is proved after %zu steps", dixon->x.length);
-    return xd_take_fraction(&work->factors, problem, dixon, &fraction);
+    return xd_take_fraction(&work->factors, problem, dixon, &fraction, &divisors);
 }
 
 static exadet_status find_divisor(xd_job *job, xd_det_problem *problem, const xd_inverse *inverse,
@@ -134,16 +193,16 @@ static exadet_status try_prime(xd_job *job, xd_det_problem *problem, uint32_t pr
     return EXADET_OK;
 }
 
-exadet_status xd_det_block_dixon(xd_job *job, void *self, xd_outcome *outcome)
+static exadet_status lift_and_bound(xd_job *job, xd_det_problem *problem, xd_outcome *outcome)
 {
     XD_ARENA(arena, job->context);
-    xd_det_problem *problem = self;
     xd_block_goal goal = goal_for(job, problem);
     TRY(xd_recall_block_goal(job, &goal));
     attempt work = {xd_plan_blocks(job, goal), {&arena}};
     problem->lifting = XD_NOT_BEGUN;
     if (work.plan.seconds == INFINITY)
         return xd_decline(outcome, "the entries are too wide");
+    TRY(xd_hold_for_lifting(job, &arena, problem->matrix, problem->norms.entry));
     for (size_t i = 0; i < PRIMES_TRIED; i++) {
         TRY(try_prime(job, problem,
                       goal.prime && i == 0 ? goal.prime
@@ -157,6 +216,16 @@ exadet_status xd_det_block_dixon(xd_job *job, void *self, xd_outcome *outcome)
         return EXADET_OK;
     TRY(xd_tighten_after_lifting(job, &work.factors, problem));
     return xd_follow_small_primes(job, &work.factors, problem);
+}
+
+/* If a GPU fails once there is a divisor, the CPU need not lift again. */
+exadet_status xd_det_block_dixon(xd_job *job, void *self, xd_outcome *outcome)
+{
+    xd_det_problem *problem = self;
+    exadet_status status = lift_and_bound(job, problem, outcome);
+    return problem->has_divisor && outcome->verdict == XD_LEARNT && xd_leave_gpu(job, status)
+               ? EXADET_OK
+               : status;
 }
 
 double xd_det_block_dixon_seconds(const xd_job *job, const void *self)

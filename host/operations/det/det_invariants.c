@@ -37,20 +37,17 @@ static void find_large_part(mpz_t large, mpz_t rest, mpz_t power, mpz_srcptr sha
 }
 
 exadet_status xd_take_fraction(xd_det_factors *factors, xd_det_problem *problem,
-                               const xd_block_dixon *dixon, const xd_fraction *fraction)
+                               const xd_block_dixon *dixon, const xd_fraction *fraction,
+                               const xd_divisors *divisors)
 {
     xd_job *job = dixon->job;
-    XD_ARENA(arena, job->context);
-    xd_divisors divisors;
-    TRY(xd_fraction_divisors(job, &arena, &divisors, fraction));
-    xd_learn_divisor(job, problem, divisors.divisor);
-    TRY(xd_find_border(factors->arena, &factors->border, dixon, fraction, &divisors));
+    TRY(xd_find_border(factors->arena, &factors->border, dixon, fraction, divisors));
 
     mpz_srcptr earlier = factors->known ? factors->shared : NULL;
     TRY(xd_new_integers(factors->arena, &factors->shared, 4));
     mpz_ptr shared = factors->shared, large = factors->large = shared + 1;
     TRY(xd_shared_factor(job, shared, fraction));
-    mpz_gcd(shared, shared, divisors.divisor);
+    mpz_gcd(shared, shared, divisors->divisor);
     if (!factors->known)
         factors->known = problem->invariants;
     if (!factors->known && mpz_cmp_ui(shared, 1) == 0)
@@ -58,12 +55,12 @@ exadet_status xd_take_fraction(xd_det_factors *factors, xd_det_problem *problem,
     if (!factors->known)
         TRY(xd_new_invariants(factors->arena, factors->known = &factors->own, problem->matrix,
                               problem->order));
-    TRY(xd_learn_from_fraction(job, factors->known, fraction, &divisors, earlier));
+    TRY(xd_learn_from_fraction(job, factors->known, fraction, divisors, earlier));
     take_product(problem, factors->known);
 
     /* The bound shows that a generic matrix has no room for its one large factor again. */
     find_large_part(large, shared + 2, shared + 3, shared, problem);
-    if (mpz_sizeinbase(large, 2) + mpz_sizeinbase(divisors.divisor, 2) >
+    if (mpz_sizeinbase(large, 2) + mpz_sizeinbase(divisors->divisor, 2) >
         (size_t)problem->residues.shape.bits + 2)
         mpz_set_ui(large, 1);
     return EXADET_OK;

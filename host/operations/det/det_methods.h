@@ -6,6 +6,7 @@
 #include "host/algorithms/lifting/short_nullvector.h"
 #include "host/algorithms/multimodular/residues.h"
 #include "host/arithmetic/integer/splitter.h"
+#include "host/arithmetic/real/certified.h"
 #include "host/base/norms.h"
 #include "host/runtime/planner.h"
 
@@ -60,6 +61,7 @@ xd_routes xd_spent_by_lifting(const xd_job *job);
 /* The least time to finish by the others, if the cofactor had `saved_bits` fewer. */
 double xd_finishing_seconds(const xd_job *job, const xd_det_problem *problem, double saved_bits);
 
+void xd_learn_bounds(xd_job *job, xd_det_problem *problem, xd_bounds bounds);
 exadet_status xd_tighten_det_bounds(xd_job *job, xd_det_problem *problem);
 
 /* Each invariant factor that is even lowers the rank modulo 2, and gives the divisor a factor 2. */
@@ -138,7 +140,8 @@ typedef struct {
 
 /* Takes the divisor of a proved fraction, and what else it shows. */
 exadet_status xd_take_fraction(xd_det_factors *factors, xd_det_problem *problem,
-                               const xd_block_dixon *dixon, const xd_fraction *fraction);
+                               const xd_block_dixon *dixon, const xd_fraction *fraction,
+                               const xd_divisors *divisors);
 
 /* Whether a wider block would repay its time, as it leaves fewer primes to follow. */
 bool xd_plan_wider_block(xd_block_plan *plan, const xd_det_factors *factors,

@@ -49,23 +49,26 @@ double xd_finishing_seconds(const xd_job *job, const xd_det_problem *problem, do
     return xd_least_seconds(job, &plan);
 }
 
+void xd_learn_bounds(xd_job *job, xd_det_problem *problem, xd_bounds bounds)
+{
+    XD_DETAIL(job, "doubles prove |det| <= 2^%.1f", bounds.det);
+    problem->tightened = true;
+    problem->residues.shape.bits = fmax(bounds.det, 0);
+    problem->adjugate_bits = bounds.adjugate;
+    xd_keep_bounds(job, problem);
+}
+
 exadet_status xd_tighten_det_bounds(xd_job *job, xd_det_problem *problem)
 {
     if (problem->tightened)
         return EXADET_OK;
     xd_bounds bounds = {problem->residues.shape.bits, problem->adjugate_bits};
     xd_stage(job, "certified_bound");
-    bool fits =
-        xd_fits(job->context, xd_tighten_bounds_bytes(job, problem->order, &problem->norms));
-    if (fits)
+    if (xd_fits(job->context, xd_tighten_bounds_bytes(job, problem->order, &problem->norms))) {
         TRY(xd_tighten_bounds(job, &bounds, problem->matrix, &problem->norms));
+        xd_learn_bounds(job, problem, bounds);
+    }
     problem->tightened = true;
-    if (!fits)
-        return EXADET_OK;
-    XD_DETAIL(job, "doubles prove |det| <= 2^%.1f", bounds.det);
-    problem->residues.shape.bits = fmax(bounds.det, 0);
-    problem->adjugate_bits = bounds.adjugate;
-    xd_keep_bounds(job, problem);
     return EXADET_OK;
 }
 
