@@ -10,6 +10,7 @@
 #include "host/arithmetic/modular/lu_verified.h"
 #include "host/arithmetic/real/certified.h"
 #include "host/arithmetic/real/gram.h"
+#include "host/arithmetic/zmod_mat/zmod_gpu.h"
 #include "host/base/matrix.h"
 #include "host/base/random.h"
 #include "host/base/system.h"
@@ -25,6 +26,8 @@ size_t hollow_order;
 static struct {
     const xd_device_ops *real;
     xd_device_ops operations;
+    const xd_gpu_ops *real_gpu;
+    xd_gpu_ops gpu_operations;
     uint64_t random;
     int16_t digits[POOL];   /* small enough for any narrow prime */
     int32_t residues[POOL]; /* and for any long one */
@@ -34,6 +37,7 @@ static struct {
     } pending[MOST_PENDING];
     size_t pending_count;
     int32_t *found;
+    const xd_device *searcher;
     xd_batch panel;
 
     /* A power and its baby steps are sealed in turn; the height of the second gives the exponent.
@@ -83,11 +87,20 @@ static void download_digits(xd_device *device, int16_t *to, xd_batch from, size_
     fill_later(to, from.count * from.rows * stride, sizeof *to);
 }
 
+/* For residues of four bytes. */
+static void convert(xd_device *device, const xd_conversion *work)
+{
+    dry.real_gpu->convert(device, work);
+    if (work->travel == XD_DOWNWARDS)
+        fill_later(work->to.data, work->count * work->rows * work->cols, sizeof *dry.residues);
+}
+
 static void find_pivots(xd_device *device, int32_t *found, xd_batch factor, xd_batch panel,
                         const uint32_t *moduli, uint32_t root)
 {
     dry.real->find_pivots(device, found, factor, panel, moduli, root);
     dry.found = found;
+    dry.searcher = device;
     dry.panel = panel;
 }
 
@@ -121,13 +134,14 @@ static exadet_status wait_and_fill(xd_device *device)
     stop_clock();
     for (size_t i = 0; i < dry.pending_count; i++)
         fill_randomly(dry.pending[i].to, dry.pending[i].count, dry.pending[i].size);
-    for (size_t at = 0, length = 1 + dry.panel.rows; dry.found && at < dry.panel.count * length;
+    bool has_searched = dry.found && dry.searcher == device;
+    for (size_t at = 0, length = 1 + dry.panel.rows; has_searched && at < dry.panel.count * length;
          at++)
         dry.found[at] = at % length ? pivot_of(at % length - 1) : 1009;
     for (size_t i = 0; i < 2 && dry.sealed; i++)
         *dry.norms[i] = exp2(dry.bits[i] - dry.modulus_bits[i]);
     dry.pending_count = dry.sealed = 0;
-    dry.found = NULL;
+    dry.found = has_searched ? NULL : dry.found;
     start_clock();
     return EXADET_OK;
 }
@@ -150,6 +164,9 @@ void dry_run_on(xd_device *card)
     dry.operations.to_digits = to_digits;
     dry.operations.wait = wait_and_fill;
     card->ops = &dry.operations;
+    dry.gpu_operations = *(dry.real_gpu = card->gpu);
+    dry.gpu_operations.convert = convert;
+    card->gpu = &dry.gpu_operations;
 }
 
 // NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names
@@ -159,6 +176,7 @@ WRAPPED(xd_fraction_divisors);
 WRAPPED(xd_tighten_bounds);
 WRAPPED(xd_verified_det);
 WRAPPED(xd_reserve_padic);
+WRAPPED(xd_require_zero);
 WRAPPED(xd_raise);
 WRAPPED(xd_feed_lattice);
 WRAPPED(xd_generator_at);
@@ -231,7 +249,12 @@ exadet_status __wrap_xd_verified_det(xd_job *job, int32_t *det, const exadet_mat
     return dry.real && strstr(job->context->message, "fails its check") ? EXADET_OK : status;
 }
 
-/* Beyond what this machine could hold, random digits share their pages. */
+exadet_status __wrap_xd_require_zero(const xd_zmod *ring, xd_zmod_mat gap)
+{
+    return dry.real ? EXADET_OK : __real_xd_require_zero(ring, gap);
+}
+
+/* Beyond what this machine could hold, random digits share their pages, in no period. */
 exadet_status __wrap_xd_reserve_padic(xd_arena *arena, xd_padic *padic, size_t length)
 {
     const double MOST_BYTES = 4e9;
@@ -245,7 +268,7 @@ exadet_status __wrap_xd_reserve_padic(xd_arena *arena, xd_padic *padic, size_t l
     TRY(__real_xd_reserve_padic(arena, padic, own * XD_PAGE_DIGITS));
     TRY(XD_NEW(arena, &pages, count));
     for (size_t i = 0; i < count; i++)
-        pages[i] = padic->pages[i % own];
+        pages[i] = padic->pages[i < own ? i : xd_random_below(&dry.random, own)];
     padic->pages = pages;
     padic->page_count = padic->page_capacity = count;
     return EXADET_OK;

@@ -5,6 +5,7 @@
  * times.
  *
  * Usage: gpu_model [OPTION...] METHOD ORDER...
+ * The method "rref" stands for that of random residues modulo 2^31 - 1, in the host's memory.
  *   --cores=N    of the host (16)
  *   --card=NAME  only this kind
  *   --cards=N    so many of them (1)
@@ -38,6 +39,8 @@ static struct {
     const char *card, *method;
     bool has_details, calibrates, is_hollow;
 } options = {.cores = 16, .cards = 1, .runs = 3};
+
+static exadet_view residues, form; /* for rref */
 
 static double stage_seconds(const exadet_context *context, const char *name)
 {
@@ -100,7 +103,7 @@ static exadet_status run_dry(exadet_context *context, const exadet_matrix *matri
     char text[XD_MESSAGE_SIZE];
     (void)snprintf(text, sizeof text, "dry=1,card=%s,devices=%zu", card, options.cards);
     TRY(exadet_set_device(context, "cuda"));
-    TRY(exadet_set_method(context, options.method));
+    TRY(exadet_set_method(context, residues.data ? "auto" : options.method));
     exadet_emulator.configure(text);
     for (xd_device **each = context->gpus.devices; context->gpus.count < options.cards; each++) {
         if (exadet_cuda_plugin.open((int)context->gpus.count, each, text) != EXADET_OK)
@@ -112,7 +115,9 @@ static exadet_status run_dry(exadet_context *context, const exadet_matrix *matri
     *counts = (emulator_counts){
         .live = counts->live, .bytes = counts->bytes, .host_clock = counts->host_clock};
     lattice_seconds = 0;
-    exadet_status status = exadet_det(context, det, matrix);
+    exadet_status status = residues.data
+                               ? exadet_view_rref(context, form, NULL, residues, INT32_MAX, 1)
+                               : exadet_det(context, det, matrix);
     dry_run_on(NULL);
     if (counts->violations)
         return XD_FAIL(context, EXADET_ERROR_DEVICE, "%s", counts->first_violation);
@@ -225,6 +230,29 @@ static exadet_status model_order(exadet_context *context, size_t order, bool is_
     return status;
 }
 
+static exadet_status model_rref(exadet_context *context, size_t order)
+{
+    XD_ARENA(arena, context);
+    uint32_t *entries;
+    uint64_t random = 1;
+    double seconds = 0;
+    TRY(XD_NEW(&arena, &entries, 2 * order * order));
+    for (size_t at = 0; at < 2 * order * order; at++)
+        entries[at] = (uint32_t)xd_random_below(&random, INT32_MAX);
+    residues = exadet_view_of(entries, EXADET_UINT32, order, order);
+    form = exadet_view_of(entries + order * order, EXADET_UINT32, order, order);
+    for (size_t i = 0; i < sizeof CARDS / sizeof *CARDS; i++) {
+        if (options.card && strcmp(options.card, CARDS[i]) != 0)
+            continue;
+        TRY(time_job(context, NULL, CARDS[i], NULL, &seconds));
+        printf("| %zu | %s | rref | %.2f s | %.0f%% |\n", order, CARDS[i], seconds,
+               100 * card_seconds(exadet_emulator.counts) / seconds / (double)options.cards);
+        if (options.has_details)
+            print_details(context, exadet_emulator.counts, (double)(order * order));
+    }
+    return EXADET_OK;
+}
+
 static void log_line(void *user, exadet_log_level level, const char *line)
 {
     (void)user, (void)level;
@@ -258,7 +286,9 @@ static exadet_status run_model(exadet_context *context, char **arguments)
     context->memory = (size_t)256 << 30;
     start_virtual_host();
     for (char **order = arguments; *order; order++)
-        TRY(model_order(context, strtoul(*order, NULL, 10), order == arguments));
+        TRY(strcmp(options.method, "rref") == 0
+                ? model_rref(context, strtoul(*order, NULL, 10))
+                : model_order(context, strtoul(*order, NULL, 10), order == arguments));
     printf("| Any | Any | Starting CUDA, once in a process | %s | | | | |\n", START_OF_CUDA);
     return EXADET_OK;
 }

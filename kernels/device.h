@@ -189,9 +189,10 @@ typedef struct {
     size_t planes;     /* enough for any residual, and no fewer than A has */
 } xd_block_lifting;
 
-/* One of those products, for some rows of its matrix. The other two batches are XD_STEP_SPACE. */
+/* One of those products, for some rows of its matrix. The other batches are XD_STEP_SPACE. */
 typedef struct {
     xd_batch result, matrix, vectors;
+    xd_batch minuend; /* only on the CPU: if it has data, the product is taken from it */
     bool carries; /* result = (result - the product) / p; otherwise it is the product modulo p */
     uint32_t prime, largest;
 } xd_block_pass;

@@ -27,6 +27,15 @@ install(TARGETS ${programs} DESTINATION bin ${in_kit})
 install(TARGETS exadet_cuda exadet_cuda_emulated DESTINATION lib ${in_kit})
 install(PROGRAMS ${CMAKE_CURRENT_LIST_DIR}/run.sh DESTINATION . ${in_kit})
 
+# The package serves only the version of Python that it was built for.
+if(EXADET_PYTHON)
+  add_dependencies(gpu_kit exadet_python)
+  set(tests ${PROJECT_SOURCE_DIR}/tests)
+  install(DIRECTORY ${PROJECT_BINARY_DIR}/python/exadet DESTINATION python ${in_kit} PATTERN __pycache__ EXCLUDE)
+  install(FILES ${tests}/support.py ${tests}/python/test_arrays.py ${tests}/python/test_gpu_arrays.py
+          DESTINATION python ${in_kit})
+endif()
+
 # Enough to change the plug-in there, and to build it again.
 find_file(GMP_HEADER gmp.h HINTS ${GMP_INCLUDE_DIR})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/kernels DESTINATION src ${in_kit} PATTERN cpu EXCLUDE)

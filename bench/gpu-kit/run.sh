@@ -32,7 +32,7 @@ chmod +x "$kit"/bin/* 2>/dev/null # some ways to copy a folder lose that
 
 probe=("$kit/bin/probe")
 model=(env "EXADET_EMULATOR=card=h100,dry=1" "$kit/bin/probe_emulated")
-suites=(cuda cuda_job cuda_answers cuda_sharing cuda_choice cuda_faults)
+suites=(cuda cuda_job cuda_words cuda_rows cuda_answers cuda_sharing cuda_choice cuda_faults)
 main_order=10000 largest_order=30000 middle_order=2000 traced_order=6000 wide=300:1024 method=auto
 export EXADET_CUDA_PLUGIN=$kit/lib/libexadet_cuda.so EXADET_TEST_PLUGIN=$kit/lib/libexadet_cuda.so
 PATH=$PATH:/usr/local/cuda/bin:/usr/local/nvidia/bin
@@ -102,6 +102,12 @@ first() {
     for suite in "${suites[@]}"; do
         step "$suite" 150 0 "$unit" "$suite"
     done
+    local python=(env "PYTHONPATH=$kit/python" "LD_LIBRARY_PATH=$kit/lib/carried:${LD_LIBRARY_PATH:-}" python3 -B)
+    if [[ -z ${EXADET_EMULATOR:-} ]] && "${python[@]}" -c 'import exadet, numpy' 2>/dev/null; then
+        step cupy_and_pytorch 120 8 "${python[@]}" -m unittest -v test_gpu_arrays.Libraries
+    else
+        say "== cupy_and_pytorch: left out, as it needs a real card, NumPy, and the Python that built the kit"
+    fi
     for kind in uniform hollow; do
         # shellcheck disable=SC2016 # the determinant itself has too many digits to keep
         step "$kind-$largest_order" 90 12 bash -c '"$@" >/dev/null' - \

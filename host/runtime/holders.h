@@ -58,7 +58,7 @@ typedef struct {
         XD_FACTOR_BLOCK,
         XD_FINISH_ROWS,
     } kind;
-    xd_batch a, b, c; /* the first is the one whose rows say who has work */
+    xd_batch a, b, c, d; /* the first is the one whose rows say who has work */
     uint32_t prime, number;
     uint64_t modulus;
     size_t first, end, stride;

@@ -104,10 +104,11 @@ static void narrow(xd_device *device, xd_batch to, xd_batch from, uint32_t prime
 static void lift_block(xd_device *device, const xd_block_lifting *lifting, int16_t *digits,
                        size_t steps)
 {
-    give(device,
-         (xd_command){XD_LIFT_BLOCK, lifting->space, lifting->inverse, lifting->matrix,
-                      .prime = lifting->prime, .number = lifting->largest, .end = steps,
-                      .stride = lifting->stride, .out = digits, .residual = lifting->residual});
+    give(device, (xd_command){XD_LIFT_BLOCK, lifting->space, lifting->inverse, lifting->matrix,
+                              lifting->factors.right, .first = lifting->factors.last_swap,
+                              .in = lifting->factors.swaps, .prime = lifting->prime,
+                              .number = lifting->largest, .end = steps, .stride = lifting->stride,
+                              .out = digits, .residual = lifting->residual});
 }
 
 static void clear(xd_device *device, xd_batch batch)

@@ -34,20 +34,59 @@ static void divide_residual(xd_holders *self, const xd_slot *space, const int16_
     }
 }
 
+/* Some rows of a matrix times the entries of the gathered plane from `col` on. The result goes to
+ * the same rows of x, or of the residual if the product carries. */
+typedef struct {
+    xd_batch matrix;
+    size_t row, col;
+    enum { ALONE, FROM_RESIDUAL, FROM_X, CARRIES } kind; /* of what it is taken from */
+} product;
+
 static void multiply(xd_holders *self, const xd_slot *space, const xd_command *command,
-                     bool carries)
+                     product work)
 {
     size_t planes = space->whole.count - 1;
     for (size_t i = 0; i < self->member_count; i++) {
-        xd_block_pass pass = {
-            .result = xd_planes(space->own[i], carries ? 0 : planes, carries ? planes : 1),
-            .matrix = xd_own_window(self, i, carries ? command->c : command->b, 0),
-            .vectors = space->plane[i],
-            .carries = carries,
-            .prime = command->prime,
-            .largest = command->number};
+        xd_batch own = space->own[i];
+        own = xd_columns(own, xd_held_before(self, self->first + i, work.row), own.cols);
+        xd_block_pass pass = {.result = work.kind == CARRIES ? xd_planes(own, 0, planes)
+                                                             : xd_planes(own, planes, 1),
+                              .matrix = xd_own_window(self, i, work.matrix, 0),
+                              .vectors = xd_columns(space->plane[i], work.col, work.matrix.cols),
+                              .carries = work.kind == CARRIES,
+                              .prime = command->prime,
+                              .largest = command->number};
+        if (work.kind == FROM_RESIDUAL || work.kind == FROM_X)
+            pass.minuend = xd_planes(own, work.kind == FROM_X ? planes : 0, 1);
         if (pass.matrix.rows)
             self->members[i]->ops->block_pass(self->members[i], &pass);
+    }
+}
+
+/* Leaves every member x, from the residual's lowest plane. xd_inverse_factors has the four steps.
+ */
+static void apply_inverse(xd_holders *self, const xd_slot *space, const xd_command *command,
+                          const size_t *swaps, char *room)
+{
+    xd_batch left = command->b, right = command->d;
+    size_t top = left.cols, bottom = right.cols;
+    const product steps[] = {{xd_rows(left, 0, top)},
+                             {xd_rows(left, top, bottom), top, 0, FROM_RESIDUAL},
+                             {bottom ? xd_rows(right, top, bottom) : right, top, top},
+                             {xd_rows(right, 0, top), 0, top, FROM_X}};
+    for (size_t i = 0; i < (bottom ? 4 : 1); i++) {
+        multiply(self, space, command, steps[i]);
+        gather_plane(self, space, space->whole.count - 1, room);
+    }
+    for (size_t line = 0; bottom && line < self->member_count * space->whole.rows; line++) {
+        int16_t *x =
+            (int16_t *)xd_rows(space->plane[line / space->whole.rows], line % space->whole.rows, 1)
+                .data;
+        for (size_t i = command->first; i-- > 0;) {
+            int16_t kept = x[i];
+            x[i] = x[swaps[i]];
+            x[swaps[i]] = kept;
+        }
     }
 }
 
@@ -59,17 +98,19 @@ void xd_lift_together(xd_holders *self, const xd_command *command)
            block = space->whole.rows * stride;
     int16_t *residual = self->first ? (int16_t *)space->on_host : command->residual;
     char *room = space->on_host + planes * block * sizeof *residual;
-    if (self->cluster)
+    size_t *swaps = self->first ? (size_t *)self->parcel : (size_t *)command->in;
+    if (self->cluster) {
         self->cluster->broadcast(residual, planes * block * sizeof *residual, 0);
+        self->cluster->broadcast(swaps, command->first * sizeof *swaps, 0);
+    }
     divide_residual(self, space, residual, stride, (int16_t *)room);
     for (size_t step = 0; step < command->end; step++) {
         gather_plane(self, space, 0, room);
-        multiply(self, space, command, false);
-        gather_plane(self, space, planes, room);
+        apply_inverse(self, space, command, swaps, room);
         if (self->first == 0)
             first->ops->download_digits(first, (int16_t *)command->out + step * block,
                                         *space->plane, stride);
-        multiply(self, space, command, true);
+        multiply(self, space, command, (product){command->c, .kind = CARRIES});
     }
     for (size_t plane = 0; plane < planes; plane++) {
         gather_plane(self, space, plane, room);

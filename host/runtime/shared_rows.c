@@ -78,7 +78,8 @@ double xd_shared_elimination_seconds(const xd_job *job, size_t holders, size_t o
                       PANEL_COMMANDS * xd_exchange_seconds(job, holders, 0));
 }
 
-/* The steps of lifting decide, as they have the most exchanges for their work. */
+/* One choice serves all the stages of a job. It weighs what a determinant's lifting would gain
+ * against all its exchanges, for which the other stages count as two eliminations. */
 size_t xd_holders_for(const xd_job *job, size_t order, double entry_bytes)
 {
     const xd_device *device = job->devices[0];
@@ -94,6 +95,8 @@ size_t xd_holders_for(const xd_job *job, size_t order, double entry_bytes)
                    (double)(device->takes_threads ? job->core->threads : 1);
     double shared = alone / (double)all +
                     2 * xd_exchange_seconds(job, all, 2.0 * (double)(order * shape.columns));
+    shared += 2 * xd_shared_elimination_seconds(job, all, order, 2) /
+              ((double)order / (double)shape.columns);
     return job->tuning->stripe_rows || LEAST_GAIN * shared < alone ? all : 1;
 }
 

@@ -162,6 +162,7 @@ void xd_cpu_block_pass(xd_device *device, const xd_block_pass *asked)
     pass job = {.lifting = &lifting,
                 .rows = asked->matrix,
                 .vectors = (const int16_t *)asked->vectors.data,
+                .minuend = (const int16_t *)asked->minuend.data,
                 .digits = lifting.residual,
                 .vector_stride = asked->vectors.row_bytes / sizeof(int16_t)};
     run_pass(core_of(device), &job, asked->carries ? update_residual : multiply_by_inverse);

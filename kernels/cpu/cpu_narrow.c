@@ -9,6 +9,7 @@ void xd_cpu_measure_narrow(const xd_device *device, xd_batch *batch)
     (void)device;
     bool is_plain = batch->layout == XD_STEP_SPACE;
     batch->row_bytes = xd_round_up(batch->cols, is_plain ? XD_NARROW_ROWS : 2) * batch->width;
+    batch->col_bytes = is_plain ? batch->width : 0;
     batch->plane_bytes = xd_round_up(batch->rows, is_plain ? 1 : XD_NARROW_ROWS) * batch->row_bytes;
 }
 

@@ -6,6 +6,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "kernels/cuda/gpu.h"
+#include "kernels/cuda/nccl_calls.h"
 #include "tests/emulator/keywords.h"
 
 enum { DEPTH = 131072, BYTES = 64 * DEPTH };
@@ -453,4 +455,34 @@ TEST(emulator, test_the_watchdog)
     exadet_emulator.configure("watchdog=1e-6");
     EXPECT(multiply(GOOD) == CUBLAS_STATUS_SUCCESS);
     expect_violation(cudaStreamSynchronize(stream) == cudaErrorLaunchTimeout, "watchdog");
+}
+
+TEST(emulator, test_rules_for_collectives)
+{
+    nccl_init_all *init_all;
+    nccl_abort *abort_one;
+    nccl_group *start, *end;
+    nccl_broadcast *broadcast;
+    struct ncclComm *cards[2];
+    cudaStream_t other;
+    *(void **)&init_all = gpu_nccl_function("ncclCommInitAll");
+    *(void **)&abort_one = gpu_nccl_function("ncclCommAbort");
+    *(void **)&start = gpu_nccl_function("ncclGroupStart");
+    *(void **)&end = gpu_nccl_function("ncclGroupEnd");
+    *(void **)&broadcast = gpu_nccl_function("ncclBroadcast");
+    open_card("devices=2");
+    EXPECT(!cudaSetDevice(1) && !cudaStreamCreateWithFlags(&other, cudaStreamNonBlocking));
+    EXPECT(init_all(cards, 2, (int[]){1, 1}) && !init_all(cards, 2, (int[]){0, 1}));
+    expect_violation(broadcast(device, device, 8, NCCL_BYTES, 0, cards[0], stream), "in a group");
+    EXPECT(!start() && !broadcast(device, device, 8, NCCL_BYTES, 0, cards[0], stream));
+    expect_violation(broadcast(device, device, 8, NCCL_BYTES, 0, cards[1], stream), "of its own");
+    expect_violation(end(), "every card");
+    for (size_t bytes = 8; bytes <= 9; bytes++) {
+        EXPECT(!start() && !broadcast(device, device, 8, NCCL_BYTES, 0, cards[0], stream));
+        EXPECT(!broadcast(device, device, bytes, NCCL_BYTES, 0, cards[1], other));
+        expect_violation(end(), bytes == 8 ? "of the right card" : "agree");
+    }
+    EXPECT(!cudaStreamSynchronize(stream) && !cudaStreamSynchronize(other));
+    EXPECT(!abort_one(cards[0]) && !abort_one(cards[1]) && !cudaStreamDestroy(other) &&
+           !cudaSetDevice(0));
 }

@@ -30,6 +30,6 @@ target_sources(gpu_model PRIVATE ${PROJECT_SOURCE_DIR}/bench/dry_run.c
                ${PROJECT_SOURCE_DIR}/bench/virtual_host.c)
 foreach(name parallel beside now find_fraction fraction_divisors tighten_bounds raise generator_at
              feed_lattice parallel_ranges start_side_job publish_progress await_side_job
-             verified_det reserve_padic)
+             verified_det reserve_padic require_zero)
   target_link_options(gpu_model PRIVATE LINKER:--wrap=xd_${name})
 endforeach()

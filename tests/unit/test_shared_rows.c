@@ -11,7 +11,7 @@
 static void share_rows(size_t i)
 {
     context->tuning.stripe_rows = i % 3 ? XD_NARROW_ROWS : 96;
-    force_routes(XD_ROUTE(BLOCK_DIXON));
+    force_routes(XD_ROUTE(BLOCK_DIXON) | (i % 2 ? 0 : XD_ROUTE(FACTORED_INVERSE)));
     start_ranks(2 + i % 3, 0);
 }
 

@@ -33,32 +33,35 @@ static void shorten_inverse(const void *self, int16_t *to, size_t row, size_t st
         to[j] = (int16_t)entries[j];
 }
 
-/* A GPU's own inverse is a narrow plane as it stands. */
+/* The columns [col, col + count) of the inverse. A GPU's own is a narrow plane as it stands. */
+static exadet_status place_columns(const xd_block_dixon *dixon, xd_arena *arena, xd_batch *batch,
+                                   const xd_inverse *inverse, size_t col, size_t count)
+{
+    xd_device *device = dixon->device;
+    *batch = (xd_batch){XD_NARROW, 1, inverse->rank, count, .width = 2, .spread = XD_STRIPED};
+    if (!inverse->part)
+        return xd_upload_narrow(dixon->job, arena, device, batch, shorten_inverse,
+                                &(source){.inverse = inverse, .col = col, .count = count});
+    if (device->gpu) {
+        *batch = inverse->part->batch;
+        return EXADET_OK;
+    }
+    TRY(xd_new_batch(arena, device, batch));
+    device->ops->narrow(device, *batch, xd_columns(inverse->part->batch, col, count),
+                        inverse->prime);
+    return EXADET_OK;
+}
+
 static exadet_status place_inverse(xd_block_dixon *dixon, xd_arena *arena,
                                    const xd_inverse *inverse)
 {
-    xd_block_lifting *lifting = &dixon->lifting;
-    xd_device *device = dixon->device;
+    xd_inverse_factors *factors = &dixon->lifting.factors;
     size_t n = inverse->rank, left = inverse->split ? inverse->split : n;
-    lifting->inverse = (xd_batch){XD_NARROW, 1, n, left, .width = 2, .spread = XD_STRIPED};
-    if (inverse->part && device->gpu) {
-        lifting->inverse = inverse->part->batch;
-        return EXADET_OK;
-    }
-    if (inverse->part) {
-        TRY(xd_new_batch(arena, device, &lifting->inverse));
-        device->ops->narrow(device, lifting->inverse, inverse->part->batch, inverse->prime);
-        return EXADET_OK;
-    }
     if (inverse->split) {
-        lifting->factors =
-            (xd_inverse_factors){lifting->inverse, inverse->swaps, inverse->last_swap};
-        lifting->factors.right.cols = n - left;
-        TRY(xd_upload_narrow(dixon->job, arena, device, &lifting->factors.right, shorten_inverse,
-                             &(source){.inverse = inverse, .col = left, .count = n - left}));
+        *factors = (xd_inverse_factors){.swaps = inverse->swaps, .last_swap = inverse->last_swap};
+        TRY(place_columns(dixon, arena, &factors->right, inverse, left, n - left));
     }
-    return xd_upload_narrow(dixon->job, arena, device, &lifting->inverse, shorten_inverse,
-                            &(source){.inverse = inverse, .count = left});
+    return place_columns(dixon, arena, &dixon->lifting.inverse, inverse, 0, left);
 }
 
 exadet_status xd_new_block_dixon(xd_job *job, xd_arena *arena, xd_block_dixon *dixon,

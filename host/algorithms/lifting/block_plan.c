@@ -121,7 +121,7 @@ static void price(const xd_job *job, xd_block_goal goal, xd_block_shape shape, x
 
     size_t holders = xd_max(1, xd_lifting_holders(job, goal.order, goal.entry_bits));
     double lifting = device->ops->lift_block_seconds(device, shape) / (double)holders;
-    double exchanges = 2 * xd_exchange_seconds(job, holders, 2 * n * m);
+    double exchanges = (plan->is_factored ? 5 : 2) * xd_exchange_seconds(job, holders, 2 * n * m);
     xd_gpus_for(job, goal.order, xd_lifting_entry_bytes(goal.entry_bits), &plan->gpu_bytes);
     if (!device->gpu)
         lifting += n * m * long_digits * RESIDUAL_DIGIT_MACS / job->core->kernels->rate;
@@ -164,8 +164,6 @@ static void price(const xd_job *job, xd_block_goal goal, xd_block_shape shape, x
 
 static xd_block_plan choose_inverse(const xd_job *job, xd_block_goal goal, xd_block_plan whole)
 {
-    if (xd_lifting_holders(job, goal.order, goal.entry_bits))
-        return whole;
     xd_block_plan factored = whole;
     factored.is_factored = true;
     uint32_t prime = xd_narrow_limit(whole.prime_bits) - 1;

@@ -230,6 +230,8 @@ static size_t factor_inverse(xd_elimination *work)
         exchange_columns(work, top, top.count, bottom.count);
         return work->rows;
     }
+    if (work->parts->device->stripe)
+        return 0;
     if (top.count && bottom.count)
         finish_lower_left(work, top, bottom);
     return join_halves(work, top, bottom, 0, work->cols, true);

@@ -47,7 +47,7 @@ struct xd_elimination {
     xd_part *parts;
     size_t part_count, planes, rows, cols;
     size_t base_rows;
-    size_t split; /* unless 0: the order of A11, for a factored inverse on one device */
+    size_t split; /* unless 0: the order of A11, for a factored inverse on CPUs */
     size_t
         augmented;   /* the last this many columns hold no pivots; only with a ring as the device */
     bool triangular; /* and they are square and lower triangular, which saves work */
@@ -71,7 +71,7 @@ struct xd_elimination {
 
 /* With its columns exchanged, the matrix has the reduced echelon form [I U]. LU leaves U in its
  * place: in the first `rank` rows, from column `rank`. A singular matrix gets a whole inverse
- * even if a factored one was asked for. It allocates nothing. */
+ * even if a factored one was asked for, or on shared rows a rank of 0. It allocates nothing. */
 void xd_eliminate(xd_elimination *work);
 
 /* The recursion itself. It finds pivots for these rows in the columns from `col` on, and returns

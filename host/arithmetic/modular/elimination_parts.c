@@ -51,7 +51,10 @@ exadet_status xd_new_elimination(xd_job *job, xd_arena *arena, xd_arena *scratch
     TRY(new_rows(arena, part, &part->batch, n, work->cols, XD_STRIPED));
     TRY(new_rows(scratch, part, &part->factor, work->base_rows, work->base_rows, XD_COPIED));
     TRY(new_rows(scratch, part, &part->spare, 1, work->cols, XD_COPIED));
-    size_t upper = xd_upper_rows(work, n), side = xd_max(upper, n - upper);
+    if (part->device->stripe) /* the split must not cut one */
+        work->split -= work->split % part->device->stripe;
+    size_t upper = xd_upper_rows(work, n),
+           side = xd_max(xd_max(upper, n - upper), work->split ? n - work->split : 0);
     return work->inverts ? new_rows(scratch, part, &part->multiples, side, side, XD_DIVIDED)
                          : EXADET_OK;
 }

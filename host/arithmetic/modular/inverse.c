@@ -129,14 +129,24 @@ static exadet_status invert_on_devices(xd_job *job, xd_arena *arena, xd_inverse 
     XD_ARENA(scratch, job->context);
     size_t n = matrix->rows;
     bool is_narrow = inverse->prime < XD_NARROW_LIMIT;
-    xd_elimination work = {.rows = n, .inverts = true, .primes = &inverse->prime};
+    xd_elimination work = {
+        .rows = n, .split = inverse->split, .inverts = true, .primes = &inverse->prime};
     xd_arena *planes;
     TRY(xd_new_arena(arena, &planes));
     TRY(xd_new_elimination(job, planes, &scratch, &work, is_narrow ? 2 : 3, devices));
     TRY(xd_load_plane(job, work.parts, 0, matrix, inverse->prime, 0));
     TRY(eliminate(job, &scratch, inverse, &work));
+    if (work.split && work.rank < n) {
+        work.split = 0;
+        TRY(xd_load_plane(job, work.parts, 0, matrix, inverse->prime, 0));
+        TRY(eliminate(job, &scratch, inverse, &work));
+    }
+    if ((inverse->split = work.split)) {
+        TRY(XD_NEW(arena, &inverse->swaps, inverse->last_swap = work.last_swap));
+        memcpy(inverse->swaps, work.swaps, work.last_swap * sizeof *work.swaps);
+    }
     if (is_narrow && work.rank == n) {
-        for (size_t i = work.last_swap; i-- > 0;)
+        for (size_t i = work.split ? 0 : work.last_swap; i-- > 0;)
             xd_exchange_rows(&work, i, work.swaps[i], 0);
         inverse->part = work.parts;
         return xd_wait(job);
@@ -198,13 +208,15 @@ exadet_status xd_factor_inverse(xd_job *job, xd_arena *arena, xd_inverse *invers
                                 const exadet_matrix *matrix, uint32_t prime)
 {
     size_t n = matrix->rows;
-    if (xd_on_gpu(job) || n <= XD_NARROW_ROWS || holders_for(job, n, 7, prime))
+    if (xd_on_gpu(job) || n <= XD_NARROW_ROWS)
         return xd_invert(job, arena, inverse, matrix, prime);
     xd_take_route(job, XD_BY_FACTORED_INVERSE);
     size_t split = (n + XD_NARROW_ROWS) / 2 / XD_NARROW_ROWS * XD_NARROW_ROWS;
     *inverse = (xd_inverse){.prime = prime, .split = split};
     xd_step(job, xd_factor_inverse_seconds(job, n, prime));
-    return invert_on_host(job, arena, inverse, matrix);
+    size_t holders = holders_for(job, n, 7, prime);
+    return holders ? invert_on_devices(job, arena, inverse, matrix, holders)
+                   : invert_on_host(job, arena, inverse, matrix);
 }
 
 exadet_status xd_fetch_inverse(xd_job *job, xd_arena *arena, xd_inverse *inverse)
@@ -246,7 +258,8 @@ double xd_invert_seconds(const xd_job *job, size_t order, uint32_t prime)
 double xd_factor_inverse_seconds(const xd_job *job, size_t order, uint32_t prime)
 {
     const double SHARE = 0.55; /* half the products, but more than half of the other work */
-    return xd_on_gpu(job) || holders_for(job, order, 7, prime)
-               ? xd_invert_seconds(job, order, prime)
-               : host_seconds(job, order, prime, SHARE);
+    size_t holders = holders_for(job, order, 7, prime);
+    return xd_on_gpu(job) ? xd_invert_seconds(job, order, prime)
+                          : host_seconds(job, order, prime, SHARE / (double)xd_max(holders, 1)) +
+                                SHARE * xd_shared_elimination_seconds(job, holders, order, 2);
 }

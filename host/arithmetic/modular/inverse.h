@@ -25,7 +25,7 @@ typedef struct {
 exadet_status xd_invert(xd_job *job, xd_arena *arena, xd_inverse *inverse,
                         const exadet_matrix *matrix, uint32_t prime);
 
-/* The same, but on a single CPU a matrix of full rank gets a factored inverse. */
+/* The same, but on CPUs a matrix of full rank gets a factored inverse. */
 exadet_status xd_factor_inverse(xd_job *job, xd_arena *arena, xd_inverse *inverse,
                                 const exadet_matrix *matrix, uint32_t prime);
 
