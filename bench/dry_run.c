@@ -268,7 +268,7 @@ exadet_status __wrap_xd_reserve_padic(xd_arena *arena, xd_padic *padic, size_t l
     TRY(__real_xd_reserve_padic(arena, padic, own * XD_PAGE_DIGITS));
     TRY(XD_NEW(arena, &pages, count));
     for (size_t i = 0; i < count; i++)
-        pages[i] = padic->pages[i < own ? i : xd_random_below(&dry.random, own)];
+        pages[i] = padic->pages[i < own ? i : xd_random_below(&dry.random, xd_max(own, 1))];
     padic->pages = pages;
     padic->page_count = padic->page_capacity = count;
     return EXADET_OK;

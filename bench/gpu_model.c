@@ -280,15 +280,15 @@ static exadet_status run_model(exadet_context *context, char **arguments)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
                        "usage: gpu_model [OPTION...] METHOD ORDER...");
     options.method = *arguments++;
+    bool is_rref = strcmp(options.method, "rref") == 0;
     TRY(exadet_set_threads(context, options.cores));
     exadet_set_seed(context, 1);
     exadet_set_log(context, options.has_details ? log_line : NULL, NULL);
     context->memory = (size_t)256 << 30;
     start_virtual_host();
     for (char **order = arguments; *order; order++)
-        TRY(strcmp(options.method, "rref") == 0
-                ? model_rref(context, strtoul(*order, NULL, 10))
-                : model_order(context, strtoul(*order, NULL, 10), order == arguments));
+        TRY(is_rref ? model_rref(context, strtoul(*order, NULL, 10))
+                    : model_order(context, strtoul(*order, NULL, 10), order == arguments));
     printf("| Any | Any | Starting CUDA, once in a process | %s | | | | |\n", START_OF_CUDA);
     return EXADET_OK;
 }

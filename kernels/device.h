@@ -37,6 +37,7 @@ typedef enum {
  *
  * XD_ROWS planes modulo narrow primes may ask for a width of 2. A device that takes the offer keeps
  * that width when it measures them, and they are then XD_NARROW planes too. */
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): initialisers start with the layout
 typedef struct {
     xd_layout layout;
     size_t count, rows, cols;
@@ -253,7 +254,7 @@ typedef struct {
     void (*exchange_pairs)(xd_device *device, xd_array array, size_t rows, const size_t *pairs,
                            size_t count);
 
-    /* sums = mat * vectors^T, by kernels that share nothing with `update`. One plane of vectors may
+    /* sums = mat * vectors^T, by kernels that share nothing with cuBLAS. One plane of vectors may
      * serve all the others. */
     void (*weigh)(xd_device *device, xd_batch sums, xd_batch mat, xd_batch vectors,
                   uint64_t modulus);
@@ -293,7 +294,8 @@ typedef struct {
     /* Fills in the strides of a batch from its layout and sizes. */
     void (*measure)(const xd_device *device, xd_batch *batch);
 
-    /* Gives memory to a measured batch. EXADET_ERROR_MEMORY leaves the device usable. */
+    /* Gives memory to a measured batch. EXADET_ERROR_MEMORY leaves the device usable, unless it
+     * stands for several ranks. */
     exadet_status (*allocate)(xd_device *device, xd_batch *batch);
 
     /* Results that no `wait` has delivered yet are dropped, as their arrays may be gone too. */

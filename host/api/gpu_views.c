@@ -113,7 +113,7 @@ static exadet_status copy_piece(xd_job *job, xd_conversion piece)
     xd_array on_host = piece.travel == XD_UPWARDS ? piece.from : piece.to;
     xd_array staged = {card->gpu->stage(card, piece.count * (size_t)plane), plane, line, width,
                        .width = piece.to.width};
-    if (!staged.data)
+    if (!staged.data || !on_host.data)
         return xd_wait(job);
     *(piece.travel == XD_UPWARDS ? &piece.from : &piece.to) = staged;
     if (piece.travel == XD_UPWARDS)
@@ -153,9 +153,12 @@ exadet_status exadet_view_copy(exadet_context *context, exadet_view to, exadet_v
     TRY(xd_require_view(context, &from, count, false, "the matrix"));
     TRY(xd_require_view(context, &to, count, true, "the copy"));
     TRY(xd_require_shape(context, &to, from.rows, from.columns));
-    if (to.type != from.type || !to.is_on_gpu == !from.is_on_gpu)
+    if (to.type != from.type)
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "a copy must have the type of its matrix");
+    if (!to.is_on_gpu == !from.is_on_gpu)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
-                       "a copy is between the host and a GPU, and keeps its type");
+                       "a copy is between the host and a GPU, and both views are on %s",
+                       to.is_on_gpu ? "a GPU" : "the host");
     if (count == 0 || to.rows == 0 || to.columns == 0)
         return EXADET_OK;
     xd_report report = context->report;

@@ -1,5 +1,7 @@
 #include "host/base/views.h"
 
+#include <stdlib.h>
+
 static const struct {
     const char *name;
     size_t size;
@@ -54,6 +56,16 @@ exadet_status xd_refuse_entry(exadet_context *context, exadet_type type, bool is
                         is_fraction ? "a fraction" : "an integer", TYPES[type].name);
 }
 
+/* Whether some steps along one axis reach the same address as some along another. */
+static bool axes_meet(size_t size, int64_t stride, size_t other_size, int64_t other_stride)
+{
+    if (size <= 1 || other_size <= 1)
+        return false;
+    uint64_t step = (uint64_t)llabs(stride), other = (uint64_t)llabs(other_stride);
+    uint64_t common = mpn_gcd_1(&(mp_limb_t){step}, 1, other);
+    return other / common < size && step / common < other_size;
+}
+
 exadet_status xd_require_view(exadet_context *context, const exadet_view *view, size_t count,
                               bool is_written, const char *name)
 {
@@ -72,6 +84,12 @@ exadet_status xd_require_view(exadet_context *context, const exadet_view *view, 
                        (view->columns > 1 && view->column_stride == 0) ||
                        (count > 1 && view->matrix_stride == 0)))
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%s has a stride of 0", name);
+    if (is_written &&
+        (axes_meet(view->rows, view->row_stride, view->columns, view->column_stride) ||
+         axes_meet(count, view->matrix_stride, view->rows, view->row_stride) ||
+         axes_meet(count, view->matrix_stride, view->columns, view->column_stride)))
+        return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
+                       "%s has strides by which its entries overlap", name);
     return EXADET_OK;
 }
 

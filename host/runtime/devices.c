@@ -97,8 +97,11 @@ exadet_status xd_open_gpu(xd_job *job, const xd_plugin *plugin, int ordinal, xd_
         return EXADET_OK;
     (*device)->ops->close(*device);
     (void)snprintf(description, XD_MESSAGE_SIZE, "%.450s", job->context->message);
-    return XD_FAIL(job->context, status == EXADET_ERROR_MEMORY ? status : EXADET_ERROR_DEVICE,
-                   "cuda:%d fails its self-test: %s", ordinal, description);
+    if (status == EXADET_ERROR_MEMORY)
+        return XD_FAIL(job->context, status, "cuda:%d is too full to open: %s", ordinal,
+                       description);
+    return XD_FAIL(job->context, EXADET_ERROR_DEVICE, "cuda:%d fails its self-test: %s", ordinal,
+                   description);
 }
 
 static exadet_status add_gpu(xd_job *job, const xd_plugin *plugin, int ordinal, int present)

@@ -28,7 +28,7 @@ static void convert_piece(xd_holders *self, size_t index, xd_conversion work, xd
     xd_batch own = xd_own_window(self, index, piece, piece.rows);
     char *callers = xd_array_from(*on_host, 0, row, 0).data;
     size_t bytes = own.rows * work.cols * on_host->width;
-    if (own.rows == 0 || !(on_host->data = card->gpu->stage(card, bytes)))
+    if (own.rows == 0 || !callers || !(on_host->data = card->gpu->stage(card, bytes)))
         return;
     *(is_upward ? &work.to : &work.from) = xd_array_of(own);
     work.rows = own.rows;

@@ -59,7 +59,7 @@ static void upload_piece(xd_holders *self, const xd_command *command, xd_batch p
            stride = command->stride;
     xd_device *member = xd_member(self, holder);
     if (self->cluster && holder > 0) {
-        for (size_t i = 0; self->first == 0 && i < piece.rows; i++)
+        for (size_t i = 0; host && i < piece.rows; i++)
             memcpy(self->parcel + i * line, host + i * stride * command->number, line);
         xd_pass_bytes(self, self->parcel, piece.rows * line, 0, holder);
         host = self->parcel;
@@ -129,9 +129,10 @@ static void visit(xd_holders *self, xd_batch *windows, xd_batch rows)
 {
     xd_place place = xd_place_of(self, rows.data);
     bool packs = !self->base.gpu;
+    size_t row_bytes = packs ? rows.cols * rows.width : place.slot->visitors[0].row_bytes;
     for (size_t i = 0; i < self->member_count; i++) {
         windows[i] = xd_rows(place.slot->visitors[i], 0, rows.rows);
-        windows[i].row_bytes = packs ? rows.cols * rows.width : windows[i].row_bytes;
+        windows[i].row_bytes = row_bytes;
         windows[i] = xd_columns(windows[i], packs ? 0 : place.col, rows.cols);
     }
     for (size_t done = 0; done < rows.rows;) {
@@ -148,7 +149,7 @@ static void visit(xd_holders *self, xd_batch *windows, xd_batch rows)
                         !member ? NULL
                         : packs ? to[holder - self->first]
                                 : at_holder(self, holder, piece).data - lead,
-                        piece.rows * windows->row_bytes, holder);
+                        piece.rows * row_bytes, holder);
         done += piece.rows;
     }
 }

@@ -28,24 +28,25 @@ static size_t all_holders(const xd_job *job)
     return xd_holders_are_ranks(job) ? xd_cluster_size(job) : job->device_count;
 }
 
-static size_t stripe_for(const xd_job *job)
+size_t xd_stripe_rows(const xd_job *job)
 {
     return job->tuning->stripe_rows ? job->tuning->stripe_rows
            : xd_on_gpu(job)         ? GPU_STRIPE
                                     : XD_BAND_ROWS / 2;
 }
 
-/* Beside its rows, each of several devices holds visitors and a larger share of multiples. */
+/* Beside its rows, each of several devices holds up to half as many visitors, of three bytes an
+ * entry, and a larger share of multiples. */
 size_t xd_gpus_for(const xd_job *job, size_t order, double entry_bytes, double *needed)
 {
     double pitch = (double)xd_round_up(order, 128);
     if (!xd_on_gpu(job))
         return 0;
     for (size_t count = 1;; count = all_holders(job)) {
-        size_t rows =
-            xd_round_up(xd_ceil_div(order, count), count > 1 ? stripe_for(job) : XD_NARROW_ROWS);
+        size_t rows = xd_round_up(xd_ceil_div(order, count),
+                                  count > 1 ? xd_stripe_rows(job) : XD_NARROW_ROWS);
         double bytes = (double)(rows + 2 * (size_t)XD_NARROW_ROWS) * pitch *
-                           (entry_bytes + (count > 1 ? 1.2 : 0)) +
+                           (entry_bytes + (count > 1 ? 1.7 : 0)) +
                        SMALL_PARTS;
         bool fits = true;
         for (size_t i = 0; i < xd_min(count, job->device_count); i++)
@@ -72,7 +73,7 @@ double xd_exchange_seconds(const xd_job *job, size_t holders, double bytes)
 double xd_shared_elimination_seconds(const xd_job *job, size_t holders, size_t order, size_t width)
 {
     const double PANEL_COMMANDS = 8;
-    double n = (double)order, stripes = n / (double)stripe_for(job) + 1;
+    double n = (double)order, stripes = n / (double)xd_stripe_rows(job) + 1;
     double bytes = n * n * (double)(xd_on_gpu(job) ? width : sizeof(int32_t));
     return stripes * (log2(stripes) * xd_exchange_seconds(job, holders, bytes / stripes) +
                       PANEL_COMMANDS * xd_exchange_seconds(job, holders, 0));
@@ -118,8 +119,8 @@ static exadet_status new_holders(xd_job *job, xd_arena *arena, xd_holders **made
                              .ordinal = model->ordinal,
                              .stage_bytes = xd_min(model->stage_bytes, XD_PARCEL_BYTES),
                              .panel_rows = model->panel_rows,
-                             .stripe = stripe_for(job),
-                             .period = stripe_for(job) * self->count};
+                             .stripe = xd_stripe_rows(job),
+                             .period = xd_stripe_rows(job) * self->count};
     for (size_t i = 1; i < self->member_count; i++)
         self->base.stage_bytes = xd_min(self->base.stage_bytes, self->members[i]->stage_bytes);
     self->is_linked =

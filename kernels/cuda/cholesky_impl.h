@@ -3,8 +3,8 @@
  */
 #include "kernels/cuda/entries_impl.h"
 
-/* The spacing of a row of the factor: a power of two, of which 2^47 are 1.06 to 2.13 times the norm
- * of the matrix's row. */
+/* The step of the grid for a row of the factor. It is a power of two, and 2^47 steps are 1.06
+ * to 2.13 times the norm of that row of the matrix. */
 HELPER double grid_for(double square)
 {
     int exponent;
@@ -12,8 +12,8 @@ HELPER double grid_for(double square)
     return ldexp(1.0, (exponent + 1) / 2 - 47);
 }
 
-/* reals[cols x count] += the exact products that a GEMM of the bytes has left in `words`, rounded
- * once. The entries had `digits` bytes. An item is an entry. */
+/* reals, of `cols` rows, += the exact products that a GEMM of the bytes has left in `words`,
+ * rounded once. The entries had `digits` bytes. An item is an entry. */
 KERNEL add_sums(xd_cuda_arguments a)
 {
     uint32_t item = item_index(), col = item / a.cols, row = item % a.cols;

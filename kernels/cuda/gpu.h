@@ -61,6 +61,7 @@ typedef struct gpu {
     /* The cards that NCCL has joined, with this one; and its own communicator. */
     struct gpu *linked[XD_MAX_DEVICES];
     size_t link_count;
+    bool is_unlinkable;
     struct ncclComm *communicator;
 
     CUresult (*get_context)(CUcontext *context);

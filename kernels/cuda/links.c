@@ -12,6 +12,7 @@ static const double PEER_RATE = 1e11; /* between NVLink and the bus; the runtime
 static struct {
     nccl_init_all *init_all;
     nccl_abort *abort;
+    nccl_async_error *async_error;
     nccl_group *start, *end;
     nccl_broadcast *broadcast;
     nccl_all_gather *all_gather;
@@ -22,6 +23,7 @@ static void find_functions(void)
 {
     *(void **)&nccl.init_all = gpu_nccl_function("ncclCommInitAll");
     *(void **)&nccl.abort = gpu_nccl_function("ncclCommAbort");
+    *(void **)&nccl.async_error = gpu_nccl_function("ncclCommGetAsyncError");
     *(void **)&nccl.start = gpu_nccl_function("ncclGroupStart");
     *(void **)&nccl.end = gpu_nccl_function("ncclGroupEnd");
     *(void **)&nccl.broadcast = gpu_nccl_function("ncclBroadcast");
@@ -33,15 +35,34 @@ static bool has_nccl(void)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, find_functions);
-    return nccl.init_all && nccl.abort && nccl.start && nccl.end && nccl.broadcast &&
-           nccl.all_gather && nccl.error_string;
+    return nccl.init_all && nccl.abort && nccl.async_error && nccl.start && nccl.end &&
+           nccl.broadcast && nccl.all_gather && nccl.error_string;
+}
+
+/* NCCL takes its buffers at the first collective of each kind, which must precede our own. */
+static void make_connections(xd_device *const *cards, size_t count)
+{
+    enum { BYTES = 256 };
+    char *to[XD_MAX_DEVICES] = {NULL}, *from[XD_MAX_DEVICES] = {NULL};
+    for (size_t i = 0; i < count; i++) {
+        to[i] = (char *)((gpu *)cards[i])->workspace;
+        from[i] = to[i] + count * BYTES;
+    }
+    gpu_broadcast(cards, to, from[0], BYTES, 0);
+    gpu_all_gather(cards, to, from, BYTES);
+    for (size_t i = 0; i < count; i++) {
+        gpu *card = gpu_enter(cards[i]);
+        gpu_drain(card);
+        gpu_survey_memory(card);
+        gpu_leave(card);
+    }
 }
 
 bool gpu_link(xd_device *const *cards, size_t count)
 {
     struct ncclComm *communicators[XD_MAX_DEVICES];
     int ordinals[XD_MAX_DEVICES];
-    if (((gpu *)cards[0])->link_count || !has_nccl())
+    if (((gpu *)cards[0])->link_count || ((gpu *)cards[0])->is_unlinkable || !has_nccl())
         return ((gpu *)cards[0])->link_count == count;
     for (size_t i = 0; i < count; i++)
         ordinals[i] = cards[i]->ordinal;
@@ -56,6 +77,9 @@ bool gpu_link(xd_device *const *cards, size_t count)
         for (size_t k = 0; k < count; k++)
             card->linked[k] = (gpu *)cards[k];
     }
+    first->is_unlinkable = !is_linked;
+    if (is_linked)
+        make_connections(cards, count);
     return is_linked;
 }
 
@@ -88,6 +112,13 @@ cudaError_t gpu_await_linked(gpu *card)
         if (result != cudaSuccess && result != cudaErrorNotReady) {
             fail_all(card, cudaGetErrorString(result));
             return result;
+        }
+        int error = NCCL_SUCCESS;
+        if (nccl.async_error(card->linked[turn % card->link_count]->communicator, &error) !=
+                NCCL_SUCCESS ||
+            error != NCCL_SUCCESS) {
+            fail_all(card, nccl.error_string(error));
+            return cudaErrorUnknown;
         }
         sched_yield();
     }
@@ -137,7 +168,7 @@ void gpu_all_gather(xd_device *const *cards, char *const *to, char *const *from,
 double gpu_link_seconds(const xd_device *device, double bytes, size_t cards)
 {
     double count = (double)cards;
-    if (!has_nccl())
+    if (!has_nccl() || ((const gpu *)device)->is_unlinkable)
         return count * GPU_WAIT_SECONDS + (count + 1) * gpu_transfer_seconds(device, bytes);
     return COLLECTIVE_SECONDS + count * CALL_SECONDS + bytes / PEER_RATE;
 }

@@ -10,6 +10,7 @@ struct ncclComm;
 
 typedef int nccl_init_all(struct ncclComm **communicators, int count, const int *ordinals);
 typedef int nccl_abort(struct ncclComm *communicator);
+typedef int nccl_async_error(struct ncclComm *communicator, int *result);
 typedef int nccl_group(void);
 typedef int nccl_broadcast(const void *from, void *to, size_t count, int type, int root,
                            struct ncclComm *communicator, cudaStream_t stream);

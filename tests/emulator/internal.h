@@ -40,7 +40,7 @@ void forget_peers(void);
 
 /* Opens an API call: takes the lock until the function returns, and sets `injected` to the error
  * that the call must give, if any. */
-#define CALL cudaError_t injected __attribute__((cleanup(end_call))) = begin_call()
+#define CALL cudaError_t injected __attribute__((cleanup(end_call), unused)) = begin_call()
 cudaError_t begin_call(void);
 void end_call(const cudaError_t *injected);
 

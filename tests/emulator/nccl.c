@@ -50,6 +50,12 @@ static int abort_communicator(struct ncclComm *communicator)
     return NCCL_SUCCESS;
 }
 
+static int async_error(struct ncclComm *communicator, int *result)
+{
+    (void)communicator;
+    return *result = NCCL_SUCCESS;
+}
+
 static int start_group(void)
 {
     memset(&group, 0, sizeof group);
@@ -122,6 +128,7 @@ void *gpu_nccl_function(const char *name)
         void (*function)(void);
     } FUNCTIONS[] = {{"ncclCommInitAll", (void (*)(void))init_all},
                      {"ncclCommAbort", (void (*)(void))abort_communicator},
+                     {"ncclCommGetAsyncError", (void (*)(void))async_error},
                      {"ncclGroupStart", (void (*)(void))start_group},
                      {"ncclGroupEnd", (void (*)(void))end_group},
                      {"ncclBroadcast", (void (*)(void))broadcast},

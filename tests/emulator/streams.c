@@ -21,9 +21,9 @@ typedef struct entry {
 
 struct CUstream_st {
     cudaStream_t next;
-    int card;
     entry *first, **end;
     size_t queued, done;
+    int card;
     bool is_timed;
 
     /* By the model: when the work so far will be finished, and when each of the last calls is. */
@@ -133,7 +133,7 @@ cudaError_t cudaStreamCreateWithFlags(cudaStream_t *pStream, unsigned int flags)
     cudaStream_t stream = malloc(sizeof *stream);
     if (!stream)
         abort();
-    *stream = (struct CUstream_st){streams, current_device, .end = &stream->first};
+    *stream = (struct CUstream_st){streams, .card = current_device, .end = &stream->first};
     *pStream = streams = stream;
     counts.live++;
     return cudaSuccess;

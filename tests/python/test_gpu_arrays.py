@@ -20,7 +20,9 @@ CAPSULE_POINTER = ctypes.PYFUNCTYPE(POINTER, ctypes.py_object, ctypes.c_char_p)(
 
 
 def emulated(name, result, *arguments):
-    return ctypes.CFUNCTYPE(result, *arguments)((f"exadet_emulator_{name}", ctypes.CDLL(str(EMULATED))))
+    return ctypes.CFUNCTYPE(result, *arguments)(
+        (f"exadet_emulator_{name}", ctypes.CDLL(str(EMULATED)))
+    )
 
 
 class OnGpu:
@@ -134,6 +136,15 @@ class Emulated(Case):
             with self.assertRaisesRegex(error, words):
                 exadet.inverse(WithDlpack(a), mod=65521, out=out)
             self.assertEqual(out.tolist(), before)
+
+    def test_a_result_whose_entries_overlap_is_refused(self):
+        a = numpy.arange(9).reshape(3, 3)
+        strided = numpy.lib.stride_tricks.as_strided
+        for strides in (8, 8), (16, 8), (16, 32):
+            with self.assertRaisesRegex(ValueError, "overlap"):
+                exadet.mul(a, a, mod=7, out=strided(numpy.zeros(20, int), (3, 3), strides))
+        interleaved = strided(numpy.zeros(20, int), (3, 3), (16, 24))
+        self.assertEqual(exadet.mul(a, a, mod=7, out=interleaved).tolist(), (a @ a % 7).tolist())
 
 
 @unittest.skipUnless(PLUGIN, "it needs a card")

@@ -29,8 +29,6 @@ static void touch_plane(void *self, size_t index, const xd_core *core)
     memset(xd_padic_plane(x, x->length + index), 0, x->cols * x->stride * sizeof(int16_t));
 }
 
-/* A fraction that shows far sooner than expected leaves a small determinant, which needs no bound.
- */
 static exadet_status run_ahead(xd_job *job, xd_side_job *side, void *self)
 {
     lifting_ahead *work = self;
@@ -44,6 +42,8 @@ static exadet_status run_ahead(xd_job *job, xd_side_job *side, void *self)
         TRY(xd_wait(job));
         xd_publish_progress(side, x->length = next.length);
     }
+    /* A fraction that shows far sooner than expected leaves a small determinant. The further work
+     * may then be needless, so it is left to the job. */
     return 2 * x->length < work->end ? EXADET_OK : work->then(job, work->arguments);
 }
 

@@ -118,7 +118,7 @@ static exadet_status prepare(xd_job *job, xd_arena *arena, factorisation *work,
     xd_device *device = work->device;
     size_t n = work->order = scaling->matrix->rows;
     work->band = device->gpu ? XD_BAND_ROWS : XD_BAND_ROWS / 2;
-    while (device->stripe % work->band)
+    while (work->band > XD_NARROW_ROWS && device->stripe % work->band)
         work->band -= XD_NARROW_ROWS;
     work->depth = xd_round_up(xd_ceil_div(n, PARTS), xd_max(device->period, work->band));
     work->sums = (xd_batch){XD_REALS, 1, n, 2 * work->band + 1, .spread = XD_STRIPED};

@@ -2,7 +2,8 @@
  *
  * Matrices on the host go up once for an operation, and the host checks what comes back against its
  * own copies. Matrices that live on the card stay there, and their checks use the card's plain
- * kernels, which share nothing with its products.
+ * kernels, which share nothing with cuBLAS. Those kernels are then trusted, and so are the others
+ * that only move or convert entries.
  *
  * Each check says that two matrices X and Y agree on k uniform random vectors. If they differ, take
  * an entry of X - Y that is not 0: it has at least q multiples, for q the least prime of M, so a

@@ -17,6 +17,7 @@
 enum {
     PRIMES_TRIED = 2, /* a determinant may have every short prime as a factor */
     SMALL_RESIDUE = 1 << 7,
+    CHECK_BYTES = 32 << 20, /* on the host, to verify an LU */
 };
 
 static xd_block_goal goal_for(const xd_job *job, const xd_det_problem *problem)
@@ -74,11 +75,19 @@ static exadet_status bound_and_check(xd_job *job, void *self)
 
 static exadet_status lift_ahead(xd_block_dixon *dixon, const xd_det_problem *problem, attempt *work)
 {
+    if (!dixon->device->gpu)
+        return EXADET_OK;
     work->matrix = problem->matrix;
     work->norms = problem->norms;
     work->wants_bounds = !problem->tightened;
     work->bounds = (xd_bounds){problem->residues.shape.bits, problem->adjugate_bits};
-    return xd_lift_ahead(dixon, bound_and_check, work);
+    /* The side job has an account of its own, so what it may take is set aside in this one. */
+    double bytes =
+        xd_tighten_bounds_bytes(dixon->job, problem->order, &problem->norms) + CHECK_BYTES;
+    if (!xd_fits(dixon->job->context, 2 * bytes))
+        return EXADET_OK;
+    TRY(xd_lift_ahead(dixon, bound_and_check, work));
+    return dixon->ahead ? xd_arena_charge(dixon->arena, (size_t)bytes) : EXADET_OK;
 }
 
 static exadet_status take_side_results(xd_block_dixon *dixon, xd_det_problem *problem,
@@ -110,11 +119,12 @@ static exadet_status lift_round(xd_block_dixon *dixon, xd_det_problem *problem, 
     XD_DETAIL(job, "lifting: %zu columns and %zu projections modulo %u, about %.0f steps",
               plan->columns, plan->projections, dixon->lifting.prime, plan->steps);
     TRY(xd_start_block(dixon, &arena, NULL));
+    double most = most_steps(job, problem, plan); /* its models read the devices */
     if (is_first) {
         TRY(xd_recall_block(dixon));
         TRY(lift_ahead(dixon, problem, work));
     }
-    TRY(xd_find_fraction(dixon, &arena, &fraction, plan->columns, most_steps(job, problem, plan)));
+    TRY(xd_find_fraction(dixon, &arena, &fraction, plan->columns, most));
     xd_stop_lifting_ahead(dixon);
     if ((*is_found = fraction.is_found)) {
         xd_stage(job, "reconstruction");

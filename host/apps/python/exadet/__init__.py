@@ -3,7 +3,8 @@
 A matrix is a list of rows, an array, a SciPy sparse matrix, a SymPy matrix, or what `read`
 returns. A float is the exact number that it stores. Every answer is proved, unless `probable=True`.
 
-Results are lists, or with `dtype` or `out` NumPy arrays; one that does not fit raises OverflowError.
+Results are lists, or with `dtype` or `out` NumPy arrays. One that does not fit its type raises
+OverflowError.
 `mul`, `power`, `det`, `rank`, `rref`, `inverse`, `solve` and `charpoly` take stacks (..., m, n).
 An operand or `out` may be an array of CuPy, PyTorch or JAX on a GPU.
 
@@ -37,8 +38,8 @@ __version__ = _core.version
 __all__ = [
     "InconsistentError", "Matrix", "Options", "Polynomial", "ReadOptions", "Report",
     "SingularError", "Solver", "adjugate", "approximant", "charpoly", "det", "hermite", "inverse",
-    "minpoly", "mul", "nullspace", "power", "rank", "read", "reduce", "release_gpus", "rref", "sign",
-    "smith", "solve", "trees",
+    "minpoly", "mul", "nullspace", "power", "rank", "read", "reduce", "release_gpus", "rref",
+    "sign", "smith", "solve", "trees",
 ]  # fmt: skip
 
 
@@ -123,7 +124,7 @@ def inverse(
     out: Any = None,
     **options: Unpack[Options],
 ) -> Any:
-    """The rows of the inverse. If there is none, SingularError says why. `mod` need not be prime."""
+    """The rows of the inverse, or a SingularError that says why. `mod` need not be prime."""
     return run(Call("inverse", [a], mod, options, Target(dtype, out)))
 
 

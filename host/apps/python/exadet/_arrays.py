@@ -30,12 +30,16 @@ class Target(NamedTuple):
     @property
     def type(self) -> Any:
         if self.out is not None and not is_array(self.out):
-            raise TypeError(f"out takes an array of NumPy or on a GPU, not a {type(self.out).__name__}")
+            raise TypeError(
+                f"out takes an array of NumPy or on a GPU, not a {type(self.out).__name__}"
+            )
         dtype = numpy().dtype(self.out.dtype if self.dtype is None else self.dtype)
         if self.out is not None and dtype != self.out.dtype:
             raise TypeError(f"dtype is {dtype}, and out is an array of {self.out.dtype}")
         if dtype.kind not in "biuO" and dtype.char not in "fd":
-            raise TypeError(f"a result is an array of integers, float32, float64 or objects, not {dtype}")
+            raise TypeError(
+                f"a result is an array of integers, float32, float64 or objects, not {dtype}"
+            )
         return dtype
 
     @property

@@ -9,9 +9,16 @@ from typing import Any
 
 from ._arrays import Target
 from ._call import (
-    OVER_INTEGERS, POLYNOMIALS, STACKED, Call, matrices_of, name_place, outer_shape, own_shape,
+    OVER_INTEGERS,
+    POLYNOMIALS,
+    STACKED,
+    Call,
+    matrices_of,
+    name_place,
+    outer_shape,
+    own_shape,
     result_sides,
-)  # fmt: skip
+)
 from ._core import Context, Handle
 from ._entries import Shape, numpy
 from ._gpu_arrays import GpuArray, as_gpu_array
@@ -108,7 +115,7 @@ def _one_by_one(call: Call, shapes: Sequence[Shape], outer: Shape) -> Any:
 
 def _context_for_copies(call: Call) -> contextlib.AbstractContextManager[Context]:
     """The call's own, which has the card open."""
-    return context_for({**call.options, "report": None})
+    return context_for({**call.options, "report": None}, needs_card=True)
 
 
 def _run(call: Call) -> Any:
@@ -121,7 +128,8 @@ def _run(call: Call) -> Any:
     if outer and call.options.get("checkpoint") is not None:
         raise ValueError("a checkpoint is for one matrix, not a stack")
     if suits_views(call, matrices, outer):
-        with context_for(call.options) as context:
+        needs_card = any(isinstance(each, GpuArray) for each in (*matrices, call.target.on_gpu))
+        with context_for(call.options, needs_card=needs_card) as context:
             return write_views(context, call, matrices, outer)
     if any(isinstance(each, GpuArray) for each in call.operands):
         with _context_for_copies(call) as context:

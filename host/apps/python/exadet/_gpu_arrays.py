@@ -123,7 +123,8 @@ class GpuArray:
             self.with_axis(0).exchange(context, host[None], uploads=uploads)
         elif len(self.shape) == 3:
             sides = self.view, host.view("B") if self.dtype.kind == "b" else host
-            context.copy(*(sides if uploads else sides[::-1]), self.shape[0])
+            to, source = sides if uploads else sides[::-1]
+            context.copy(to, source, self.shape[0])
         else:
             for index, part in enumerate(host):
                 address = self.address + index * self.strides[0] * self.dtype.itemsize
@@ -138,7 +139,7 @@ def _dense_strides(shape: Shape) -> Shape:
 def _type_of(name: str) -> Any:
     dtype = numpy().dtype(name)
     if not dtype.isnative or (dtype.kind not in "biu" and dtype.char not in "fd"):
-        raise TypeError(f"an array on a GPU holds integers, float32 or float64, not {dtype}")
+        raise TypeError(f"an array on a GPU holds integers, bools, float32 or float64, not {dtype}")
     return dtype
 
 
@@ -160,7 +161,8 @@ def _from_dlpack(value: Any) -> GpuArray:
             raise TypeError(f"the array is in version {versioned.version[0]} of DLPack, not 1")
         tensor, is_writable = versioned.tensor, not versioned.flags & (READ_ONLY | COPIED)
     if tensor.lanes != 1 or tensor.bits % 8 or tensor.code not in DLPACK_KINDS:
-        raise TypeError("an array on a GPU holds integers, float32 or float64")
+        kind = f"DLPack's type {tensor.code} of {tensor.lanes} x {tensor.bits} bits"
+        raise TypeError(f"an array on a GPU holds integers, bools, float32 or float64, not {kind}")
     shape = tuple(tensor.shape[: tensor.ndim])
     return GpuArray(
         tensor.data + tensor.byte_offset,

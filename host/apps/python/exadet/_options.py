@@ -124,9 +124,19 @@ def _as_keyword(option: re.Match[str]) -> str:
     return f"{name}={words.get(value, value if value.isdigit() else repr(value))}"
 
 
+def _hand_cards_to(settings: tuple[object, ...]) -> None:
+    """The cap is for all pools together, so only one context keeps its cards."""
+    for other in _with_card - {settings}:
+        _idle.pop(other, None)
+    _with_card.intersection_update({settings})
+    _with_card.add(settings)
+
+
 @contextmanager
-def context_for(options: Options) -> Iterator[Context]:
+def context_for(options: Options, *, needs_card: bool = False) -> Iterator[Context]:
     settings = _settings(options) if options else _DEFAULTS
+    if needs_card or options.get("device", "").startswith("cuda"):
+        _hand_cards_to(settings)
     context = _idle.pop(settings, None) or Context(*settings)
     lines: list[str] = []
     is_kept = True
@@ -141,14 +151,12 @@ def context_for(options: Options) -> Iterator[Context]:
         raise
     except MemoryError:
         is_kept = False  # its limit is that of the time when it was made
+        release_gpus()
         raise
     finally:
         context.progress = None
-        if context.report()[1] != "cpu":  # the cap is for all pools together
-            for other in _with_card - {settings}:
-                _idle.pop(other, None)
-            _with_card.intersection_update({settings})
-            _with_card.add(settings)
+        if context.report()[1] != "cpu":
+            _hand_cards_to(settings)
         if is_kept:
             _idle[settings] = context
         for oldest in list(_idle)[:-MOST_IDLE]:

@@ -30,7 +30,7 @@ class Solver:
         with context_for(options) as context:
             operand = operand_of(context, a)
             given = None if mod is None else operator.index(mod)
-            self._mod = only_one([given, operand.modulus], "moduli")
+            self._mod: int | None = only_one([given, operand.modulus], "moduli")
             self._handle = context.new_solver(operand.handle, self._mod)
         self._options, self._order = options, operand.handle.shape[0]
 

@@ -66,7 +66,9 @@ def write_views(context: Context, call: Call, matrices: Sequence[Any], outer: Sh
             write(view)
             return target.on_gpu
     if target.holds_numbers:
-        return target.fill(shape, stack, write, [each for each in stacks if outer and is_array(each)])
+        return target.fill(
+            shape, stack, write, [each for each in stacks if outer and is_array(each)]
+        )
     if call.mod and call.mod < 2**64:
         found = Target("uint64").fill((math.prod(shape),), stack, write).reshape(shape)
     else:
@@ -79,8 +81,8 @@ def write_views(context: Context, call: Call, matrices: Sequence[Any], outer: Sh
 def suits_views(call: Call, matrices: Sequence[Any], outer: Shape) -> bool:
     """A single matrix gains only where it is modulo a word, and no lists are wanted."""
     if not all(
-        (is_array(each) or isinstance(each, GpuArray)) and each.dtype.kind in "biuf" and each.dtype.itemsize <= 8
-        and each.ndim >= 2 and not stated_modulus(each)
+        (is_array(each) or isinstance(each, GpuArray)) and each.dtype.kind in "biuf"
+        and each.dtype.itemsize <= 8 and each.ndim >= 2 and not stated_modulus(each)
         for each in matrices
     ):  # fmt: skip
         return False
