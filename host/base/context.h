@@ -156,6 +156,7 @@ struct exadet_context {
         uint64_t kept_owner; /* whose entries that has, or 0 */
         xd_gpu_opening opening;
         bool given_up; /* `auto` found none, or one failed */
+        bool has_failed_test;
         bool is_taken; /* by the job that is running */
     } gpus;
     size_t failed_place;  /* 1 + the index of the matrix of a stack that failed last, or 0 */

@@ -55,25 +55,31 @@ exadet_status xd_replace_kept_batch(exadet_context *context, xd_batch batch)
     return EXADET_OK;
 }
 
-/* A child of fork has no such thread, and could not use its cards. */
-static void adopt_opened_gpus(exadet_context *context)
+/* A child of fork has no such thread, and could not use its cards. A card that has failed its
+ * self-test there gets no second try. Any other failure will recur, and be reported then. */
+static exadet_status adopt_opened_gpus(exadet_context *context)
 {
     xd_gpu_opening opening = context->gpus.opening;
     context->gpus.opening.context = NULL;
     if (!opening.context || opening.process != getpid())
-        return;
+        return EXADET_OK;
     pthread_join(opening.thread, NULL);
     if (context->gpus.count == 0) {
         context->gpus = opening.context->gpus;
         context->gpus.given_up = false;
         opening.context->gpus.count = 0;
     }
+    exadet_status status =
+        context->gpus.count || !opening.context->gpus.has_failed_test
+            ? EXADET_OK
+            : XD_FAIL(context, EXADET_ERROR_DEVICE, "%s", opening.context->message);
     exadet_context_destroy(opening.context);
+    return status;
 }
 
 void xd_close_gpus(exadet_context *context)
 {
-    adopt_opened_gpus(context);
+    (void)adopt_opened_gpus(context);
     drop_kept_batch(context);
     context->gpus.is_taken = false;
     while (context->gpus.count) {
@@ -100,6 +106,7 @@ exadet_status xd_open_gpu(xd_job *job, const xd_plugin *plugin, int ordinal, xd_
     if (status == EXADET_ERROR_MEMORY)
         return XD_FAIL(job->context, status, "cuda:%d is too full to open: %s", ordinal,
                        description);
+    job->context->gpus.has_failed_test = true;
     return XD_FAIL(job->context, EXADET_ERROR_DEVICE, "cuda:%d fails its self-test: %s", ordinal,
                    description);
 }
@@ -143,7 +150,7 @@ static exadet_status take_gpus(xd_job *job, bool *is_lost)
     exadet_context *context = job->context;
     if (!context->gpus.count)
         xd_stage(job, "open_device");
-    adopt_opened_gpus(context);
+    TRY(adopt_opened_gpus(context));
     if (!context->gpus.count) {
         const xd_plugin *plugin;
         int count;

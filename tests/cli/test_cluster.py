@@ -79,9 +79,9 @@ class Cluster(Case):
             output, errors = process.communicate(timeout=300)
         self.assertEqual((process.returncode, output), (143, ""), errors)
         self.assertEqual(errors, "exadet: interrupted; the same command resumes\n")
-        status, output, errors = finish((2, *command, "--verbose"))
+        status, output, errors = finish((4, *command, "--verbose"))
         self.assertEqual((status, output), (0, self.output("det", matrix)), errors)
-        self.assertRegex(errors, "(?s)resuming.*2 devices share the rows")
+        self.assertRegex(errors, "(?s)resuming.*4 devices share the rows")
 
     def test_ranks_share_a_recorded_elimination(self):
         n, rng = 2000, random.Random(1)

@@ -138,9 +138,8 @@ class Model(Case):
 
     def test_the_matrix_goes_up_once(self):
         details = self.model("--card=h100", "--details", "--once", "auto", "8000")
-        self.assertLess(
-            float(re.search(r"bytes up +([\d.]+) for each entry", details)[1]), 2
-        )  # with the residuals
+        sent = float(re.search(r"bytes up +([\d.]+) for each entry", details)[1])
+        self.assertLess(sent, 2)  # with the residuals
 
     def test_auto_lifts_in_a_few_bytes_an_entry(self):
         row = self.model("--card=h100", "--no-pool", "auto", "8000").splitlines()[2].split(" | ")

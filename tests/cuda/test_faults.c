@@ -167,7 +167,7 @@ TEST(cuda_faults, test_a_new_shape_is_checked_before_any_result)
     EXPECT(exadet_det(context, new_integer(), matrix) == EXADET_ERROR_DEVICE);
     EXPECT(strstr(exadet_message(context), "the check of a new shape") &&
            strstr(exadet_message(context), "x 384 x"));
-    EXPECT(emulator->counts->launches_of[XD_CUDA_BLOCK_DIGIT] <= 4);
+    EXPECT(emulator->counts->launches_of[XD_CUDA_BLOCK_DIGIT] <= 8); /* one run of steps */
     finish();
 }
 

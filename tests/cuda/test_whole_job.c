@@ -8,6 +8,7 @@
 #include "host/api/run.h"
 #include "host/arithmetic/modular/lu_verified.h"
 #include "host/arithmetic/real/certified.h"
+#include "host/arithmetic/real/gram.h"
 #include "host/runtime/devices.h"
 #include "kernels/scalar.h"
 #include "tests/unit/forms.h"
@@ -57,7 +58,10 @@ static exadet_status compare_bounds(xd_job *job, void *matrix)
     TRY(xd_tighten_bounds(&on_host, &hosts, matrix, &norms));
     EXPECT(job->devices[0]->has_worked);
     EXPECT_EMULATED(emulator->counts->launches_of[XD_CUDA_FACTOR_BLOCK] > before);
-    EXPECT(fabs(ours.det - hosts.det) < 0.01 && fabs(ours.adjugate - hosts.adjugate) < 2);
+    /* The bound on the adjugate falls with the square root of the shift, which is not the same. */
+    size_t n = exadet_matrix_rows(matrix);
+    double shifts = log2(xd_band_error(job, n, norms.entry) / xd_gram_error(n)) / 2;
+    EXPECT(fabs(ours.det - hosts.det) < 0.01 && fabs(ours.adjugate + shifts - hosts.adjugate) < 2);
     return EXADET_OK;
 }
 

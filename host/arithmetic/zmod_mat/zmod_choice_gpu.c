@@ -40,9 +40,9 @@ exadet_status xd_share_cards(xd_zmod *ring, xd_arena *arena, xd_card_request req
     double shared = alone / (double)cards + SHARED_BYTE_SECONDS * request.entries * (double)width +
                     xd_shared_elimination_seconds(job, cards, (size_t)sqrt(request.entries), width);
     /* A matrix of one stripe would stay whole on the first card. */
-    bool gains_room = PADDING * request.entries * (double)width > (double)ring->card->free_bytes &&
-                      sqrt(request.entries) > (double)xd_stripe_rows(job);
-    bool pays = job->tuning->stripe_rows || shared < alone || gains_room;
+    bool lacks_room = PADDING * request.entries * (double)width > (double)ring->card->free_bytes;
+    bool pays = job->tuning->stripe_rows || (sqrt(request.entries) > (double)xd_stripe_rows(job) &&
+                                             (shared < alone || lacks_room));
     return cards > 1 && pays ? xd_open_holders(job, arena, &ring->card, cards) : EXADET_OK;
 }
 
