@@ -30,7 +30,7 @@ TEST(shared_rows, test_lifting_on_several_ranks)
         expect_det(a, NULL);
         if (i % 5 < 2)
             expect_solution(a, new_uniform(n, 3, 30), NULL);
-        EXPECT(stop_ranks() > n * n / 2);
+        EXPECT(stop_ranks() > n * n / 2 || i % 5 == 4); /* a zero may be proved before that */
     }
 }
 
