@@ -140,7 +140,7 @@ static exadet_status test_words(xd_job *job, size_t order, mp_limb_t prime)
     xd_zmod ring;
     xd_zmod_mat on_host, a, square;
     mpz_t modulus;
-    TRY(xd_new_random_matrix(job, &arena, &matrix, order, order, 62));
+    TRY(xd_new_random_matrix(job, &arena, &matrix, order, order, 30));
     TRY(xd_new_card_ring(job, &arena, &ring, mpz_roinit_n(modulus, &prime, 1)));
     TRY(xd_allocate_zmod_mat(&ring, &arena, &on_host, order, order));
     xd_zmod_load(&ring, on_host, matrix);
