@@ -68,17 +68,20 @@ class Cluster(Case):
                 found = finish((ranks, operation, matrix, "--quiet", *options))
                 self.assertEqual(found, (0, self.output(operation, matrix), ""))
 
-    def test_ranks_share_the_rows_and_resume_on_another_number(self):
-        matrix, path = self.generated("uniform:2000:4"), self.folder() / "saved"
-        command = ["det", matrix, "--threads=1", "--checkpoint", path]
-        with start((3, *command, "--checkpoint-every=0")) as process:
-            wait_for_growth(process, path)
+    def interrupt_last_rank(self, ranks, command, checkpoint):
+        with start((ranks, *command, "--checkpoint-every=0")) as process:
+            wait_for_growth(process, checkpoint)
             children = subprocess.check_output(["pgrep", "-P", str(process.pid)])
-            wait_for_growth(process, path, 1e6)
+            wait_for_growth(process, checkpoint, 1e6)
             os.kill(int(children.split()[-1]), signal.SIGTERM)
             output, errors = process.communicate(timeout=300)
         self.assertEqual((process.returncode, output), (143, ""), errors)
         self.assertEqual(errors, "exadet: interrupted; the same command resumes\n")
+
+    def test_ranks_share_the_rows_and_resume_on_another_number(self):
+        matrix, path = self.generated("uniform:2000:4"), self.folder() / "saved"
+        command = ["det", matrix, "--threads=1", "--checkpoint", path]
+        self.interrupt_last_rank(3, command, path)
         status, output, errors = finish((4, *command, "--verbose"))
         self.assertEqual((status, output), (0, self.output("det", matrix)), errors)
         self.assertRegex(errors, "(?s)resuming.*4 devices share the rows")
@@ -131,14 +134,7 @@ class Cluster(Case):
             matrix, path = self.generated(family), self.folder() / "saved"
             command = [operation, matrix, "--method=krylov", "--checkpoint", path]
             for ranks in (3, 2):
-                with start((ranks, *command, "--checkpoint-every=0")) as process:
-                    wait_for_growth(process, path)
-                    children = subprocess.check_output(["pgrep", "-P", str(process.pid)])
-                    wait_for_growth(process, path, 1e6)
-                    os.kill(int(children.split()[-1]), signal.SIGTERM)
-                    output, errors = process.communicate(timeout=300)
-                self.assertEqual((process.returncode, output), (143, ""), errors)
-                self.assertEqual(errors, "exadet: interrupted; the same command resumes\n")
+                self.interrupt_last_rank(ranks, command, path)
             status, output, errors = finish((4, *command, "--verbose"))
             self.assertEqual((status, output), (0, self.output(operation, matrix)), errors)
             self.assertIn("resuming", errors)
