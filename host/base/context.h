@@ -95,6 +95,7 @@ typedef struct {
     char device[XD_DEVICE_NAME_SIZE];
     uint64_t seed;
     xd_routes routes; /* that were taken */
+    size_t tallies[XD_TALLY_COUNT];
     bool proved;
     bool has_guessed; /* in any call so far */
     bool has_warned;  /* that the work runs on the CPU, though a GPU was named */

@@ -24,6 +24,7 @@
     X(WIDE_DIXON, "Dixon in a wide base")                                                          \
     X(SOLVING, "rank by solving")                                                                  \
     X(KRYLOV, "block Krylov")                                                                      \
+    X(ADAPTIVE_KRYLOV, "adaptive baby steps")                                                      \
     X(GENERATOR_BY_BASIS, "generator by approximants")                                             \
     X(GENERATOR_ON_GPU, "Berlekamp/Massey on the GPU")                                             \
     X(BERKOWITZ, "Berkowitz")                                                                      \
@@ -43,6 +44,9 @@
     X(RESUMING, "checkpoint resumed")                                                              \
     X(SPARSE, "sparse elimination")                                                                \
     X(SPARSE_PRIMES, "sparse rank by primes")                                                      \
+    X(MINIMUM_DEGREE, "order by minimum degree")                                                   \
+    X(MARKOWITZ_ORDER, "order by Markowitz's pivots")                                              \
+    X(LEVEL_ORDERS, "order by levels")                                                             \
     X(MARKOWITZ, "Markowitz pivots")                                                               \
     X(DELAYED_PIVOTS, "delayed pivots")                                                            \
     X(FRONTS, "fronts by primes")                                                                  \
@@ -76,8 +80,28 @@ typedef enum { XD_EACH_ROUTE(XD_ROUTE_CONSTANT) XD_ROUTE_COUNT } xd_route;
 extern const char *const XD_ROUTE_NAMES[XD_ROUTE_COUNT];
 
 /* A set of routes, as in XD_ROUTE(SWEEPS) | XD_ROUTE(KRYLOV). */
-typedef uint64_t xd_routes;
-_Static_assert(XD_ROUTE_COUNT <= 64, "a set of routes is one word");
+typedef unsigned __int128 xd_routes;
+_Static_assert(XD_ROUTE_COUNT <= 128, "a set of routes has a bit for each");
 #define XD_ROUTE(constant) ((xd_routes)1 << XD_BY_##constant)
+
+/* What a job counts on its routes. */
+typedef enum {
+    XD_BOUND_BITS,       /* of Hadamard's bound, for each block that a method takes */
+    XD_FINISHING_PRIMES, /* that an elimination needed when it began */
+    XD_UNLUCKY_PRIMES,
+    XD_UNLUCKY_DRAWS,
+    XD_KRYLOV_PHASES,
+    XD_GIANT_STEPS,
+    XD_PROVED_FRACTIONS,
+    XD_FAILED_FRACTIONS,
+    XD_FRACTION_STEPS,
+    XD_RECALLED_DIGITS,
+    XD_DIVISOR_BITS,
+    XD_BORDER_COLUMNS,
+    XD_LOCAL_FACTORS,   /* the invariant factors that the prime of each local form divides */
+    XD_WIDE_LOCAL_BITS, /* of the moduli of other local forms */
+    XD_BOUNDING_RANK,   /* that lowered a bound */
+    XD_TALLY_COUNT
+} xd_tally;
 
 #endif

@@ -215,6 +215,13 @@ static exadet_status run_probe(xd_job *job, xd_plan *plan, const xd_candidate *p
     return EXADET_OK;
 }
 
+exadet_status xd_run_probes(xd_job *job, xd_plan *plan)
+{
+    for (const xd_candidate *probe; (probe = next_probe(job, plan));)
+        TRY(run_probe(job, plan, probe));
+    return EXADET_OK;
+}
+
 exadet_status xd_follow_plan(xd_job *job, xd_plan *plan)
 {
     for (;;) {

@@ -97,6 +97,9 @@ exadet_status xd_take_shortcuts(xd_job *job, const xd_plan *plan, bool *is_answe
 #define XD_TAKE_FIRST(job, table, problem)                                                         \
     xd_take_shortcuts(job, &XD_PLAN(job, table, problem), &(bool){false})
 
+/* For a table that has only probes: runs each that is worth its time. */
+exadet_status xd_run_probes(xd_job *job, xd_plan *plan);
+
 /* Runs probes and methods until one has answered. */
 exadet_status xd_follow_plan(xd_job *job, xd_plan *plan);
 

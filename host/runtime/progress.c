@@ -129,10 +129,15 @@ double xd_longest_round(const xd_job *job)
     return job->context->checkpoint ? job->options->checkpoint_seconds / 4 : INFINITY;
 }
 
+double xd_unsaved_seconds_left(const xd_job *job)
+{
+    return job->context->checkpoint ? job->options->checkpoint_seconds - job->unsaved_seconds
+                                    : INFINITY;
+}
+
 bool xd_may_go_unsaved(const xd_job *job, double seconds)
 {
-    return !job->context->checkpoint ||
-           job->unsaved_seconds + seconds < job->options->checkpoint_seconds;
+    return !job->context->checkpoint || seconds < xd_unsaved_seconds_left(job);
 }
 
 exadet_status xd_run_unsaved(xd_job *job, xd_job_body *body, void *arguments)

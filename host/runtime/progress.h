@@ -26,6 +26,7 @@ double xd_longest_round(const xd_job *job);
 /* Whether all of the job's work that keeps nothing, with this, would stay within a checkpoint's
  * interval, if there is one. */
 bool xd_may_go_unsaved(const xd_job *job, double seconds);
+double xd_unsaved_seconds_left(const xd_job *job);
 
 /* Runs such work as if there were no checkpoint. */
 exadet_status xd_run_unsaved(xd_job *job, xd_job_body *body, void *arguments);

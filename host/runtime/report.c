@@ -18,6 +18,7 @@ void xd_open_report(exadet_context *context, uint64_t seed)
     report->method = XD_AUTO;
     report->is_direct = report->proved = report->has_warned = false;
     report->routes = context->options.is_in_batch ? report->routes : 0;
+    memset(report->tallies, 0, sizeof report->tallies);
     report->stage_count = 0;
     report->handover[0] = 0;
     report->seed = seed;
@@ -54,6 +55,11 @@ void xd_report_method(const xd_job *job, xd_method method)
 void xd_take_route(const xd_job *job, xd_route route)
 {
     job->context->report.routes |= (xd_routes)1 << route;
+}
+
+void xd_add_tally(const xd_job *job, xd_tally tally, size_t amount)
+{
+    job->context->report.tallies[tally] += amount;
 }
 
 void xd_report_expected(const xd_job *job, double seconds)

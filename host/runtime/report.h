@@ -19,6 +19,7 @@ const xd_report *xd_report_of(const exadet_context *context);
 
 void xd_report_method(const xd_job *job, xd_method method);
 void xd_take_route(const xd_job *job, xd_route route);
+void xd_add_tally(const xd_job *job, xd_tally tally, size_t amount);
 void xd_report_expected(const xd_job *job, double seconds); /* of one more part of the job */
 void xd_report_probable(const xd_job *job);
 void xd_report_device(const xd_job *job, const char *name);

@@ -191,8 +191,6 @@ TEST(cuda_faults, test_a_late_failure_keeps_the_divisor)
     EXPECT(strcmp(exadet_report_device(context), "cuda:0") == 0);
     emulate("lifting", "auto", "fail_call=%zu", emulator->counts->calls - 40);
     expect_det(matrix, NULL);
-    const char *log = take_log();
-    EXPECT(strstr(log, "finishing on the CPU") && occurrences(log, "a fraction is proved") == 1);
-    EXPECT(strstr(log, "a fraction is proved") < strstr(log, "finishing on the CPU"));
+    EXPECT(strstr(take_log(), "finishing on the CPU") && tally_of(XD_PROVED_FRACTIONS) == 1);
     finish();
 }

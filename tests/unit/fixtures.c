@@ -245,6 +245,11 @@ void disable_routes(xd_routes routes)
     context->tuning.forced &= ~routes;
 }
 
+size_t tally_of(xd_tally which)
+{
+    return context->report.tallies[which];
+}
+
 bool took(xd_routes routes)
 {
     return context->report.routes & routes;

@@ -52,6 +52,9 @@ void disable_routes(xd_routes routes);
 /* Whether the last call took any of these routes. */
 bool took(xd_routes routes);
 
+/* What the last call counted. */
+size_t tally_of(xd_tally which);
+
 /* A job on the context's kernels, with no device. */
 xd_job *new_job(void);
 

@@ -18,13 +18,6 @@ static void use_blocks(size_t columns, unsigned prime_bits)
     context->tuning.lifting_columns = columns;
     context->tuning.lifting_prime_bits = prime_bits;
     context->tuning.costs.block_overrun = 50;
-    take_log();
-}
-
-static size_t number_after(const char *log, const char *words)
-{
-    EXPECT(strstr(log, words));
-    return strtoul(strstr(log, words) + strlen(words), NULL, 10);
 }
 
 TEST(blocks, test_every_size_of_block_and_width_of_entry)
@@ -64,7 +57,7 @@ TEST(blocks, test_the_divisor_holds_several_invariant_factors)
     for (size_t columns = 1; columns <= 4; columns++) {
         use_blocks(columns, 0);
         expect_det(matrix, NULL);
-        EXPECT(number_after(take_log(), "a divisor of ") == 127 * xd_min(columns, 3));
+        EXPECT(tally_of(XD_DIVISOR_BITS) == 127 * xd_min(columns, 3));
     }
 }
 
@@ -78,7 +71,8 @@ TEST(blocks, test_it_stops_when_the_answer_shows)
                     __builtin_parity((unsigned)(at / ORDER & at % ORDER)) ? -1000003 : 1000003);
     use_blocks(2, 13);
     expect_det(matrix, NULL);
-    EXPECT(number_after(take_log(), "proved after ") <= 24);
+    EXPECT(tally_of(XD_PROVED_FRACTIONS) > 0 &&
+           tally_of(XD_FRACTION_STEPS) <= 24 * tally_of(XD_PROVED_FRACTIONS));
 }
 
 static const xd_kernels *sound;
@@ -117,8 +111,7 @@ TEST(blocks, test_a_corrupted_reduction_costs_only_time)
         corrupted_from = random_between(0, 8);
         corrupted_count = i % 12 < 6 || corruption == 2 ? 1 : SIZE_MAX / 2;
         expect_det(new_uniform(50, 50, 9), NULL);
-        const char *log = take_log();
-        noticed += strstr(log, "failed after") != NULL;
+        noticed += tally_of(XD_FAILED_FRACTIONS) > 0;
         EXPECT(reductions > corrupted_from && (corrupted_count > 1 || corruption == 1 ||
                                                corruption == 4 || took(XD_ROUTE(FRACTION))));
     }
@@ -275,7 +268,7 @@ TEST(blocks, test_solutions_of_uneven_length)
     for (size_t columns = 1; columns <= 6; columns++) {
         use_blocks(columns, 0);
         expect_det(matrix, NULL);
-        EXPECT(number_after(take_log(), "a divisor of ") == 20);
+        EXPECT(tally_of(XD_DIVISOR_BITS) == 20);
     }
 }
 
@@ -334,5 +327,5 @@ TEST(blocks, test_a_cofactor_from_narrow_primes)
     context->tuning.costs.local_form_lus = INFINITY;
     context->tuning.costs.lu_entry_macs = context->tuning.pivot_seconds = 0;
     expect_det(matrix, NULL);
-    EXPECT(number_after(take_log(), "elimination: at most ") >= (ORDER - 20) / 13);
+    EXPECT(tally_of(XD_FINISHING_PRIMES) >= (ORDER - 20) / 13);
 }

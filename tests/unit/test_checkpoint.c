@@ -339,9 +339,9 @@ static void expect_to_resume(int version)
         EXPECT_OK(exadet_set_checkpoint(context, path, 1000));
         take_log();
         bool is_shorter = calls_of(&saved, 1) < afresh;
-        const char *log = take_log();
-        EXPECT(is_shorter || strstr(log, "at most 5 more primes")); /* of 13, which share a call */
-        EXPECT(took(XD_ROUTE(RESUMING)) && !strstr(log, "unlucky") && !strstr(log, "warning"));
+        EXPECT(is_shorter || tally_of(XD_FINISHING_PRIMES) == 5); /* of 13, which share a call */
+        EXPECT(took(XD_ROUTE(RESUMING)) && !tally_of(XD_UNLUCKY_DRAWS) &&
+               !tally_of(XD_UNLUCKY_PRIMES) && !strstr(take_log(), "warning"));
 
         /* It also resumes once newer records have been added to it. */
         put_content(path, content_of(name));
@@ -381,12 +381,10 @@ TEST(checkpoint, test_block_lifting_resumes)
         uint64_t digest;
         put_content(path, file);
         EXPECT_OK(exadet_set_checkpoint(context, path, 1000));
-        take_log();
         exadet_status status = run_trial(context, &saved, &digest);
         EXPECT(status == EXADET_OK ? digest == saved.digest
                                    : wrong && strstr(exadet_message(context), "checkpoint"));
-        const char *log = take_log();
-        EXPECT(strstr(log, "digits are recalled") && (wrong || took(XD_ROUTE(FRACTION))));
+        EXPECT(tally_of(XD_RECALLED_DIGITS) > 0 && (wrong || took(XD_ROUTE(FRACTION))));
         file.data[file.size - 60 - 64 * wrong] ^= 1;
         seal(file);
     }
@@ -413,8 +411,8 @@ TEST(checkpoint, test_a_sparse_matrix_resumes_in_every_version)
         EXPECT_OK(exadet_det(context, det, held[i % 2]));
         const char *log = take_log();
         EXPECT(mpz_cmp(det, expected) == 0 && took(XD_ROUTE(RESUMING)) && !strstr(log, "warning"));
-        EXPECT(i < 4 ? !strstr(log, "plan:")
-                     : strstr(log, "sparse: at most 0 more primes") != NULL);
+        EXPECT(tally_of(XD_FINISHING_PRIMES) == 0 && !tally_of(XD_PROVED_FRACTIONS));
+        EXPECT(took(XD_ROUTE(FRONTS)) == (i >= 4));
     }
 }
 

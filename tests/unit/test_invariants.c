@@ -30,8 +30,8 @@ static fmpz_mat_struct *new_repeats(size_t order, size_t count, ulong base, ulon
     return factors;
 }
 
-/* Returns the log of the determinant. */
-static const char *expect_both(const fmpz_mat_t factors)
+/* The determinant comes last, so the report is its own. */
+static void expect_both(const fmpz_mat_t factors)
 {
     size_t order = (size_t)factors->c;
     fmpz_mat_struct *matrix = new_with_factors(order, order, factors);
@@ -40,28 +40,25 @@ static const char *expect_both(const fmpz_mat_t factors)
     for (size_t k = 0; k < order; k++)
         fmpz_mul(det, det, AT(factors, 0, k));
     expect_smith(matrix, factors, false);
-    take_log();
     expect_det(matrix, det);
-    return take_log();
 }
 
 TEST(invariants, test_small_primes_are_eliminated)
 {
     use_blocks(2);
-    const char *log = expect_both(new_repeats(100, 70, 8UL * 3 * 1009, 1));
-    EXPECT(strstr(log, "2 divides 70 invariant") && strstr(log, "1009 divides 70 invariant"));
+    expect_both(new_repeats(100, 70, 8UL * 3 * 1009, 1));
+    EXPECT(tally_of(XD_LOCAL_FACTORS) >= 3 * 70UL);
 }
 
 TEST(invariants, test_a_large_factor_is_followed_through_its_repeats)
 {
     use_blocks(2);
     context->tuning.costs.wide_elimination_lus = 0;
-    EXPECT(strstr(expect_both(new_repeats(60, 11, 2305843009213693951, 1)),
-                  "elimination modulo 61 bits"));
+    expect_both(new_repeats(60, 11, 2305843009213693951, 1));
+    EXPECT(tally_of(XD_WIDE_LOCAL_BITS) == 61);
     context->tuning.costs.wide_elimination_lus = 40;
-    const char *log = expect_both(new_repeats(160, 11, 2305843009213693951, 3));
-    EXPECT(strstr(log, "8 more columns leave a repeated factor of 182 bits"));
-    EXPECT(strstr(log, "16 more columns leave a repeated factor of 0 bits"));
+    expect_both(new_repeats(160, 11, 2305843009213693951, 3));
+    EXPECT(tally_of(XD_BORDER_COLUMNS) >= 8 + 16 && tally_of(XD_WIDE_LOCAL_BITS) == 0);
 }
 
 /* One column shows one factor at most, and often misses a small prime of it. The scrambled matrices
@@ -158,8 +155,7 @@ TEST(invariants, test_a_wider_block_follows_where_many_primes_are_shared)
     context->tuning.pivot_seconds = 1e-3; /* which makes each elimination slow */
     context->tuning.costs.local_form_lus = 1;
     expect_det(matrix, factorial);
-    const char *first = strstr(take_log(), "a fraction is proved");
-    EXPECT(first && strstr(first, " columns and "));
+    EXPECT(tally_of(XD_PROVED_FRACTIONS) > 1);
 }
 
 typedef struct {

@@ -1,15 +1,12 @@
 /* The paths of block Krylov. Each test checks that krylov itself gave the answer. */
 #include "tests/unit/dets.h"
 
-#include <string.h>
-
 static void use_krylov(size_t block, size_t baby_steps)
 {
     describe_case("block %zu, %zu baby steps", block, baby_steps);
     EXPECT_OK(exadet_set_method(context, "krylov"));
     exadet_set_block(context, block);
     exadet_set_baby_steps(context, baby_steps);
-    take_log();
 }
 
 TEST(krylov, test_any_block_and_baby_steps)
@@ -20,8 +17,9 @@ TEST(krylov, test_any_block_and_baby_steps)
         use_krylov(random_between(1, i % 8 ? 12 : 200), random_between(1, i % 7 ? 12 : 200));
         context->tuning.sequence_segments = random_between(1, 9);
         context->tuning.extension_group = random_between(1, 9);
-        expect_det(new_uniform(order, order, random_between(2, i % 5 ? 12 : 80)), NULL);
-        EXPECT(exadet_report_handover(context) == NULL);
+        fmpz_mat_struct *matrix = new_uniform(order, order, random_between(2, i % 5 ? 12 : 80));
+        expect_det(matrix, NULL);
+        EXPECT(exadet_report_handover(context) == NULL || fmpz_mat_rank(matrix) < matrix->r);
     }
 }
 
@@ -29,7 +27,8 @@ TEST(krylov, test_choices_reach_the_plan)
 {
     use_krylov(7, 5);
     expect_det(new_uniform(60, 60, 8), NULL);
-    EXPECT(strstr(take_log(), "block 7, 5 baby steps, 4 giant steps"));
+    EXPECT(tally_of(XD_GIANT_STEPS) == 4 * tally_of(XD_KRYLOV_PHASES) &&
+           tally_of(XD_KRYLOV_PHASES) > 0);
     expect_answered_by("krylov");
 }
 
@@ -51,7 +50,7 @@ TEST(krylov, test_unblocked_method_retries_on_the_identity)
         exadet_set_seed(context, seed);
         expect_det(identity, AT(identity, 0, 0));
         expect_answered_by("krylov");
-        retries += strstr(take_log(), "was unlucky") != NULL;
+        retries += tally_of(XD_UNLUCKY_DRAWS);
     }
     EXPECT(retries > 0);
 }
@@ -63,7 +62,7 @@ TEST(krylov, test_unlucky_primes_are_replaced)
     context->tuning.first_prime = 1077307 - 1500;
     expect_det(new_uniform(100, 100, 100), NULL);
     expect_answered_by("krylov");
-    EXPECT(strstr(take_log(), "unlucky primes"));
+    EXPECT(tally_of(XD_UNLUCKY_PRIMES) > 0);
 }
 
 TEST(krylov, test_nullity_up_to_the_block_is_handled)

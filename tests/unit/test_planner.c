@@ -102,8 +102,7 @@ TEST(planner, test_contents_come_out)
     }
     expect_det(matrix, NULL);
     /* Entries of 3 bits give Hadamard's bound at most 40 log2(8 sqrt(40)) = 227 bits. */
-    const char *bound = strstr(take_log(), "order 40, |det| <= 2^");
-    EXPECT(bound && strtod(strchr(bound, '^') + 1, NULL) < 227);
+    EXPECT(tally_of(XD_BOUND_BITS) > 0 && tally_of(XD_BOUND_BITS) <= 227);
 }
 
 /* Lines of words and of long entries, with contents of both kinds. Some may be zero. */
@@ -183,8 +182,14 @@ TEST(planner, test_early_termination_follows_the_determinant)
         expect_det(matrix, det);
         EXPECT(!exadet_report_proved(context) && context->random_primes.count < 200);
     }
-    const char *log = take_log(), *first = strstr(log, "krylov: block");
-    EXPECT(first && strstr(first + 1, "krylov: block")); /* it took more than one stage */
+    EXPECT(tally_of(XD_KRYLOV_PHASES) > 1 && took(XD_ROUTE(ADAPTIVE_KRYLOV)));
+    for (int interval = 0; interval < 2; interval++) { /* too short for any phase; and long */
+        EXPECT_OK(
+            exadet_set_checkpoint(context, new_path(interval ? "long" : "short"), 1000 * interval));
+        expect_det(matrix, det);
+        EXPECT(tally_of(XD_KRYLOV_PHASES) > 1 && took(XD_ROUTE(ADAPTIVE_KRYLOV)) == interval);
+    }
+    EXPECT_OK(exadet_set_checkpoint(context, NULL, 0));
     expect_det(new_uniform(40, 40, 3), NULL);
     EXPECT(exadet_report_proved(context)); /* the bound came first */
 }

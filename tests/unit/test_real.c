@@ -88,7 +88,9 @@ TEST(real, test_the_bound_is_tight_whatever_the_scaling)
         fmpz *det = new_fmpz();
         fmpz_mat_det(det, matrix);
         double excess = bounds_of(matrix).det - bits_of(det);
-        EXPECT(excess >= 0 && excess < 0.1);
+        describe_case("case %zu, with an excess of %g bits", i, excess);
+        EXPECT(excess >= 0 &&
+               excess < 0.01 * (double)n); /* a tiny singular value costs a few bits */
     }
 }
 

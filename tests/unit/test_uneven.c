@@ -93,9 +93,8 @@ TEST(uneven, test_berkowitz_on_long_integers)
 
 TEST(uneven, test_a_low_rank_lowers_the_bound_of_a_charpoly)
 {
-    take_log();
     expect_charpoly(new_product(new_uniform(24, 9, 60), new_uniform(9, 24, 60)), NULL);
-    EXPECT(strstr(take_log(), "the rank is 9"));
+    EXPECT(tally_of(XD_BOUNDING_RANK) == 9);
 }
 
 /* It makes the other ways to lift look slow. */

@@ -32,7 +32,8 @@ exadet_status xd_block_krylov(xd_job *job, xd_krylov_run *run, bool needs_power)
 size_t xd_next_phase(const xd_residues *residues);
 
 /* Kaltofen's adaptive form (2002): Z is squared whenever a phase's primes repay it, so that the
- * time follows the size of the determinant. `norms` are those of run->a. */
+ * time follows the size of the determinant. `norms` are those of run->a. It stops before a phase
+ * that would end after a checkpoint's interval. */
 exadet_status xd_block_krylov_adaptive(xd_job *job, xd_krylov_run *run, const xd_norms *norms);
 
 /* exchange_draw.c */
@@ -40,9 +41,9 @@ exadet_status xd_block_krylov_adaptive(xd_job *job, xd_krylov_run *run, const xd
 /* Replaces *draw with the one that was under way for the job's subject, if there is one. */
 exadet_status xd_recall_draw(xd_job *job, xd_draw *draw);
 
-/* Work that is shared or saved keeps one plan for each draw, so it cannot take the adaptive form.
- */
-bool xd_may_adapt(const xd_job *job);
+/* Whether work of so many seconds may take the adaptive form, which saves only its residues. Work
+ * that is shared, or that outlasts a checkpoint's interval, keeps one plan for each draw. */
+bool xd_may_adapt(const xd_job *job, double seconds);
 
 /* Runs xd_block_krylov on all the machines, and saves the draw until it is over. */
 exadet_status xd_run_draw(xd_job *job, xd_krylov_run *run);

@@ -4,6 +4,7 @@
 #include "host/runtime/checkpoint.h"
 #include "host/runtime/cluster.h"
 #include "host/runtime/identity.h"
+#include "host/runtime/progress.h"
 
 exadet_status xd_recall_draw(xd_job *job, xd_draw *draw)
 {
@@ -15,9 +16,10 @@ exadet_status xd_recall_draw(xd_job *job, xd_draw *draw)
                             draw->scale_bits <= 30 && draw->first_prime < XD_MODULUS_LIMIT);
 }
 
-bool xd_may_adapt(const xd_job *job)
+bool xd_may_adapt(const xd_job *job, double seconds)
 {
-    return !job->context->checkpoint && xd_cluster_size(job) == 1;
+    return xd_cluster_size(job) == 1 && xd_may_go_unsaved(job, seconds) &&
+           !xd_find_record(job, (xd_key){XD_DRAW, job->subject}).left;
 }
 
 static exadet_status run_on_rank(xd_job *job, void *arguments)

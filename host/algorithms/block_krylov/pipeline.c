@@ -222,6 +222,8 @@ exadet_status xd_run_pipeline(xd_job *job, const xd_krylov_plan *plan, const xd_
     XD_ARENA(arena, job->context);
     pipeline work = {consumer,
                      .first_wanted = consumer->next - xd_min(consumer->next, first_prime)};
+    xd_add_tally(job, XD_KRYLOV_PHASES, 1);
+    xd_add_tally(job, XD_GIANT_STEPS, plan->giant_steps);
     XD_DETAIL(job, "krylov: block %zu, %zu baby steps, %zu giant steps, %zu primes", plan->block,
               plan->baby_steps, plan->giant_steps, consumer->expected);
     xd_stage(job, "sequence");
@@ -234,6 +236,7 @@ exadet_status xd_run_pipeline(xd_job *job, const xd_krylov_plan *plan, const xd_
         xd_take_route(job, XD_BY_GENERATOR_ON_GPU);
     if (*is_lucky && work.general)
         xd_take_route(job, XD_BY_GENERATOR_BY_BASIS);
+    xd_add_tally(job, XD_UNLUCKY_PRIMES, work.unlucky);
     if (*is_lucky && work.unlucky)
         XD_DETAIL(job, "krylov: replaced %zu unlucky primes", work.unlucky);
     return EXADET_OK;

@@ -13,6 +13,7 @@ exadet_status xd_learn_local_form(xd_job *job, xd_invariants *known, xd_local_fo
     mpz_ptr power = known->spare + 1;
     TRY(xd_find_local_form(job, form, known->matrix, known->rank));
     xd_take_route(job, XD_BY_LOCAL_FORMS);
+    xd_add_tally(job, XD_LOCAL_FACTORS, form->multiples[0]);
     XD_DETAIL(job, "local forms: %u divides %zu invariant factors", form->prime,
               form->multiples[0]);
     for (size_t level = form->levels, first = 0; level > 0; first = form->multiples[--level]) {
@@ -27,6 +28,7 @@ exadet_status xd_learn_modulo(xd_job *job, xd_invariants *known, mpz_srcptr modu
     XD_ARENA(arena, job->context);
     xd_invariants gcds; /* from the smallest */
     xd_take_route(job, XD_BY_HOWELL);
+    xd_add_tally(job, XD_WIDE_LOCAL_BITS, mpz_sizeinbase(modulus, 2));
     XD_DETAIL(job, "local forms: elimination modulo %zu bits", mpz_sizeinbase(modulus, 2));
     TRY(xd_new_invariants(&arena, &gcds, known->matrix, known->rank));
     TRY(xd_smith_modulo(job, gcds.factors, known->rank, known->matrix, modulus));

@@ -172,6 +172,7 @@ static exadet_status learn_from_blocks(const search *work, xd_invariants *known,
         xd_learn_factors(known, i, 1, least);
     }
     xd_take_route(job, XD_BY_BORDER);
+    xd_add_tally(job, XD_BORDER_COLUMNS, gcds.rank);
     XD_DETAIL(job, "lifting: %zu more columns leave a repeated factor of %zu bits", gcds.rank,
               mpz_sizeinbase(least, 2) - 1);
     return EXADET_OK;

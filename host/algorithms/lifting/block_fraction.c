@@ -6,6 +6,7 @@
 #include "host/arithmetic/lattice/matrix_reconstruction.h"
 #include "host/base/random.h"
 #include "host/runtime/progress.h"
+#include "host/runtime/report.h"
 
 enum {
     PROJECTION_BITS = 7,
@@ -228,6 +229,7 @@ exadet_status xd_find_fraction(xd_block_dixon *dixon, xd_arena *arena, xd_fracti
             TRY(take_denominator(arena, &fraction->q, &work.lattice, chosen, count));
             TRY(prove(&work));
         }
+        xd_add_tally(dixon->job, XD_FAILED_FRACTIONS, !fraction->is_found);
         if (!fraction->is_found)
             XD_DETAIL(dixon->job, "lifting: the %s failed after %zu steps",
                       count ? "proof" : "reduction", dixon->x.length);

@@ -5,6 +5,7 @@
 #include "host/base/primes.h"
 #include "host/runtime/checkpoint.h"
 #include "host/runtime/progress.h"
+#include "host/runtime/report.h"
 
 /* With no steps yet, this is the whole record. */
 typedef struct {
@@ -132,6 +133,7 @@ exadet_status xd_recall_block(xd_block_dixon *dixon)
         x->length += count;
         dixon->v = NULL;
     }
+    xd_add_tally(job, XD_RECALLED_DIGITS, x->length);
     if (x->length)
         XD_DETAIL(job, "lifting: %zu digits are recalled", x->length);
     dixon->kept = x->length;

@@ -3,7 +3,6 @@
 #include "host/algorithms/lifting/nullvector.h"
 
 #include <math.h>
-#include <stdatomic.h>
 #include <string.h>
 
 #include "host/algorithms/lifting/block_fraction.h"
@@ -11,10 +10,17 @@
 #include "host/arithmetic/integer/solution_check.h"
 #include "host/base/matrix.h"
 #include "host/base/transform.h"
-#include "host/runtime/progress.h"
+#include "host/runtime/planner.h"
 #include "host/runtime/report.h"
 
-enum { FIRST_STEPS = 3 };
+enum { FIRST_STEPS = 3, LEAST_STEPS = 12 };
+
+typedef struct {
+    const exadet_matrix *matrix;
+    const xd_inverse *inverse;
+    xd_block_system system; /* its plan is only made for a narrow prime */
+    double most_seconds;
+} search;
 
 static exadet_status try_side(const xd_dixon *dixon, const exadet_matrix *matrix, size_t side,
                               size_t free_line, bool *found)
@@ -28,11 +34,11 @@ static exadet_status try_side(const xd_dixon *dixon, const exadet_matrix *matrix
         return EXADET_OK;
     mpz_neg(&vector[free_line], &vector[n]);
     *found = mpz_sgn(&vector[free_line]) && xd_is_solution(dixon->job, matrix, side, vector, NULL);
-    if (*found) {
-        xd_take_route(dixon->job, side ? XD_BY_LEFT_NULL_VECTOR : XD_BY_NULL_VECTOR);
+    if (*found && side)
+        xd_take_route(dixon->job, XD_BY_LEFT_NULL_VECTOR);
+    if (*found)
         XD_DETAIL(dixon->job, "verified a %s kernel vector after %zu steps",
                   side ? "left" : "right", dixon->steps);
-    }
     return EXADET_OK;
 }
 
@@ -75,10 +81,31 @@ static double sweeps_within(const xd_job *job, size_t order, const xd_norms *nor
            xd_dixon_step_seconds(job, order, norms);
 }
 
-static exadet_status by_sweeps(xd_job *job, const exadet_matrix *matrix, const xd_norms *norms,
-                               const xd_inverse *inverse, double most_steps, bool *found)
+/* Where a block can follow, a few sweeps look only for a short vector on either side. A block reads
+ * just the invertible submatrix, so at a low rank it is faster even than those. */
+static double sweeps_allowed(const xd_job *job, const search *work)
+{
+    const xd_norms *norms = work->system.norms;
+    const xd_block_plan *plan = &work->system.plan;
+    size_t n = work->matrix->rows, r = work->inverse->rank;
+    if (work->inverse->prime >= XD_NARROW_LIMIT)
+        return sweeps_within(job, n, norms, work->most_seconds);
+    double long_seconds = plan->steps * plan->step_seconds;
+    double steps = LEAST_STEPS + 3 * norms->entry / plan->prime_bits;
+    if (3 * r < 2 * n && steps > sweeps_within(job, n, norms, long_seconds / 2))
+        return 0;
+    return steps + job->tuning->costs.quick_null_share * fmin(long_seconds, work->most_seconds) /
+                       xd_dixon_step_seconds(job, n, norms);
+}
+
+static exadet_status by_sweeps(xd_job *job, void *self, bool *found)
 {
     XD_ARENA(arena, job->context);
+    const search *work = self;
+    const exadet_matrix *matrix = work->matrix;
+    const xd_norms *norms = work->system.norms;
+    const xd_inverse *inverse = work->inverse;
+    double most_steps = sweeps_allowed(job, work);
     size_t n = matrix->rows;
     exadet_matrix *sides;
     if (xd_dixon_step_seconds(job, n, norms) == INFINITY ||
@@ -161,10 +188,15 @@ static exadet_status new_system(xd_arena *arena, xd_block_system *system,
     return EXADET_OK;
 }
 
-static exadet_status by_blocks(xd_job *job, xd_block_system system, const exadet_matrix *matrix,
-                               const xd_inverse *inverse, bool *found)
+static exadet_status by_blocks(xd_job *job, void *self, bool *found)
 {
     XD_ARENA(arena, job->context);
+    const search *work = self;
+    const exadet_matrix *matrix = work->matrix;
+    const xd_inverse *inverse = work->inverse;
+    xd_block_system system = work->system;
+    if (system.most_steps < LEAST_STEPS)
+        return EXADET_OK;
     size_t n = matrix->rows, r = inverse->rank, *lines[2];
     exadet_matrix *numerators, *others;
     mpz_ptr vector;
@@ -184,47 +216,36 @@ static exadet_status by_blocks(xd_job *job, xd_block_system system, const exadet
 
     /* The rows of the submatrix are proved already. */
     TRY(xd_new_submatrix(&arena, &others, matrix, rows + r, n - r, NULL, n));
-    if ((*found = xd_is_solution(job, others, 0, vector, NULL))) {
-        xd_take_route(job, XD_BY_BLOCK_NULL_VECTOR);
+    if ((*found = xd_is_solution(job, others, 0, vector, NULL)))
         XD_DETAIL(job, "verified a right kernel vector of %zu bits",
                   mpz_sizeinbase(denominator, 2));
-    }
     return EXADET_OK;
 }
 
-/* With a narrow prime, a few sweeps find a short vector on either side. A long one takes a block,
- * which reads only the invertible submatrix.
- */
+static const xd_candidate ROUTES[] = {
+    {XD_BY_NULL_VECTOR, .shortcut = by_sweeps},
+    {XD_BY_BLOCK_NULL_VECTOR, .shortcut = by_blocks},
+};
+
 exadet_status xd_prove_singular(xd_job *job, const exadet_matrix *matrix, const xd_norms *norms,
                                 const xd_inverse *inverse, double most_seconds, bool *found)
 {
-    enum { LEAST_STEPS = 12 };
     size_t n = matrix->rows, r = inverse->rank;
+    search work = {
+        .matrix = matrix, .inverse = inverse, .system.norms = norms, .most_seconds = most_seconds};
     xd_stage(job, "kernel_vector");
     *found = false;
-    if (inverse->prime >= XD_NARROW_LIMIT)
-        return by_sweeps(job, matrix, norms, inverse, sweeps_within(job, n, norms, most_seconds),
-                         found);
-    if (r == 0)
-        return EXADET_OK;
-    xd_block_goal goal = {.order = r,
-                          .entry_bits = norms->entry,
-                          .bits = norms->hadamard * (double)r / (double)n,
-                          .side_bits = norms->entry,
-                          .sides = 1,
-                          .prime = inverse->prime};
-    xd_block_system system = {.norms = norms, .plan = xd_plan_blocks(job, goal)};
-    system.most_steps = most_seconds / system.plan.step_seconds;
-    double long_seconds = system.plan.steps * system.plan.step_seconds;
-    double steps = LEAST_STEPS + 3 * norms->entry / system.plan.prime_bits;
-    bool block_is_cheaper = 3 * r < 2 * n && steps > sweeps_within(job, n, norms, long_seconds / 2);
-    if (!block_is_cheaper)
-        TRY(by_sweeps(job, matrix, norms, inverse,
-                      steps + job->tuning->costs.quick_null_share *
-                                  fmin(long_seconds, most_seconds) /
-                                  xd_dixon_step_seconds(job, n, norms),
-                      found));
-    return *found || system.most_steps < LEAST_STEPS
-               ? EXADET_OK
-               : by_blocks(job, system, matrix, inverse, found);
+    if (inverse->prime < XD_NARROW_LIMIT) {
+        if (r == 0)
+            return EXADET_OK;
+        work.system.plan =
+            xd_plan_blocks(job, (xd_block_goal){.order = r,
+                                                .entry_bits = norms->entry,
+                                                .bits = norms->hadamard * (double)r / (double)n,
+                                                .side_bits = norms->entry,
+                                                .sides = 1,
+                                                .prime = inverse->prime});
+        work.system.most_steps = most_seconds / work.system.plan.step_seconds;
+    }
+    return xd_take_shortcuts(job, &XD_PLAN(job, ROUTES, &work), found);
 }

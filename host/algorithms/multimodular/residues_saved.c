@@ -24,6 +24,9 @@ static xd_key next_key(const xd_residues *residues)
 void xd_keep_residues(xd_residues *residues)
 {
     size_t width = residues->shape.width;
+    if (!residues->job->context
+             ->checkpoint) /* work that runs unsaved leaves no gap among the records */
+        return;
     for (; residues->is_kept && residues->kept < residues->count; residues->records++) {
         size_t count = width == 1 ? residues->count - residues->kept : 1;
         const uint32_t *primes = residues->primes + residues->kept;

@@ -8,6 +8,7 @@
 #include "host/algorithms/sparse/replay.h"
 #include "host/base/primes.h"
 #include "host/runtime/devices.h"
+#include "host/runtime/planner.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
@@ -104,20 +105,90 @@ static exadet_status consider_order(xd_job *job, xd_arena *arena, xd_sparse_plan
     return consider(job, plan, ordered, goal, name);
 }
 
+typedef struct {
+    xd_arena *arena, *scratch;
+    const exadet_matrix *matrix;
+    xd_sparse_goal goal;
+    xd_sparse_plan *best;
+    xd_graph graph; /* has no starts until the first probe has run */
+    bool has_degree_order;
+} order_search;
+
+/* What an order must save, for its search to take only a small share of that. */
+static double search_seconds(const xd_job *job, const order_search *search)
+{
+    return ordering_seconds(search->matrix) / job->tuning->ordering_share;
+}
+
+/* No order can save more than the time of the best plan so far. */
+static double best_seconds(const xd_job *job, const xd_plan *plan)
+{
+    (void)job;
+    return ((const order_search *)plan->problem)->best->seconds;
+}
+
+static double degree_seconds(const xd_job *job, const void *self)
+{
+    const order_search *search = self;
+    double row_entries = (double)xd_cell_count(search->matrix) / (double)search->matrix->rows;
+    return search_seconds(job, search) * fmin(row_entries / ORDERING_ROW_ENTRIES, 2);
+}
+
+/* Dissection takes twice as long as minimum degree. It seldom turns a loss to a dense method into a
+ * win, and then only a loss by under a half. */
+static double levels_seconds(const xd_job *job, const void *self)
+{
+    const order_search *search = self;
+    if (!search->has_degree_order)
+        return INFINITY;
+    return (search->best->ordered ? 2 : 6) * search_seconds(job, search);
+}
+
+static exadet_status order_by_degree(xd_job *job, const xd_plan *plan)
+{
+    order_search *search = plan->problem;
+    const exadet_matrix *matrix = search->matrix;
+    double most = search->goal.most_seconds;
+    bool may_be_rescued = 6 * search_seconds(job, search) < most;
+    size_t *order;
+    xd_stage(job, "ordering");
+    TRY(xd_new_graph(search->scratch, &search->graph, matrix));
+    TRY(XD_NEW(search->scratch, &order, matrix->rows));
+    TRY(xd_minimum_degree(job, order, &search->has_degree_order, &search->graph,
+                          (may_be_rescued ? 2 : 1) * most / mac_seconds(job, search->goal)));
+    return search->has_degree_order
+               ? consider_order(job, search->arena, search->best, matrix, order, matrix->rows - 1,
+                                search->goal, "minimum degree")
+               : EXADET_OK;
+}
+
 /* The fronts work on the pattern of A + A^T, which may have far more fill than that of A. */
-static exadet_status consider_replay(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
-                                     const exadet_matrix *matrix, xd_sparse_goal goal)
+static double markowitz_seconds(const xd_job *job, const void *self)
+{
+    const order_search *search = self;
+    const xd_graph *graph = &search->graph;
+    if (!graph->starts || search->goal.bits > XD_PRIME_BITS)
+        return INFINITY;
+    size_t cells = xd_cell_count(search->matrix),
+           off_diagonal = cells - xd_min(cells, graph->order);
+    bool is_far_from_symmetric = 4 * graph->starts[graph->order] > 5 * off_diagonal;
+    return is_far_from_symmetric ? 3 * search_seconds(job, search) : INFINITY;
+}
+
+static exadet_status order_by_markowitz(xd_job *job, const xd_plan *table)
 {
     XD_ARENA(scratch, job->context);
+    order_search *search = table->problem;
+    xd_sparse_plan *plan = search->best;
     const xd_tuning *tuning = job->tuning;
     exadet_matrix *ordered;
     xd_lu_pattern pattern;
-    double each = mac_seconds(job, goal);
+    double each = mac_seconds(job, search->goal);
     double choosing = tuning->costs.sparse_update_macs / job->core->kernels->rate;
     double replaying = tuning->costs.replay_update_macs * each;
     double late_update = REPLAY_LATE_MACS * each + choosing;
     double patience = tuning->ordering_share / 3 * plan->seconds;
-    TRY(xd_markowitz_order(job, arena, &ordered, matrix,
+    TRY(xd_markowitz_order(job, search->arena, &ordered, search->matrix,
                            tuning->costs.sparse_update_macs * each / late_update,
                            fmin(patience / choosing, MARKOWITZ_UPDATES)));
     if (ordered->rows - ordered->fixed_pivots > XD_MOST_FRONT_SIZE)
@@ -134,59 +205,42 @@ static exadet_status consider_replay(xd_job *job, xd_arena *arena, xd_sparse_pla
     return EXADET_OK;
 }
 
-static bool is_far_from_symmetric(const xd_graph *graph, const exadet_matrix *matrix)
-{
-    size_t off_diagonal = xd_cell_count(matrix) - xd_min(xd_cell_count(matrix), graph->order);
-    return 4 * graph->starts[graph->order] > 5 * off_diagonal;
-}
-
-static exadet_status consider_levels(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
-                                     const exadet_matrix *matrix, const xd_graph *graph,
-                                     xd_sparse_goal goal)
+static exadet_status order_by_levels(xd_job *job, const xd_plan *table)
 {
     XD_ARENA(scratch, job->context);
+    order_search *search = table->problem;
+    const exadet_matrix *matrix = search->matrix;
+    xd_sparse_plan *plan = search->best;
+    xd_sparse_goal goal = search->goal;
     size_t n = matrix->rows, *order;
     double macs;
     TRY(XD_NEW(&scratch, &order, n));
-    TRY(xd_reverse_cuthill_mckee(&scratch, order, &macs, graph));
+    TRY(xd_reverse_cuthill_mckee(&scratch, order, &macs, &search->graph));
     goal.most_seconds = fmin(goal.most_seconds, plan->seconds);
     if (2 * macs * mac_seconds(job, goal) < plan->seconds)
-        TRY(consider_order(job, arena, plan, matrix, order, n - 1, goal, "reverse Cuthill-McKee"));
-    TRY(xd_nested_dissection(job, order, graph));
+        TRY(consider_order(job, search->arena, plan, matrix, order, n - 1, goal,
+                           "reverse Cuthill-McKee"));
+    TRY(xd_nested_dissection(job, order, &search->graph));
     goal.most_seconds = fmin(goal.most_seconds, plan->seconds);
-    return consider_order(job, arena, plan, matrix, order, n - 1, goal, "nested dissection");
+    return consider_order(job, search->arena, plan, matrix, order, n - 1, goal,
+                          "nested dissection");
 }
 
-/* No order is sought that would take a large share of the time that it might save. */
+static const xd_candidate ORDERS[] = {
+    {XD_BY_MINIMUM_DEGREE, .probe = order_by_degree, best_seconds, .seconds = degree_seconds},
+    {XD_BY_MARKOWITZ_ORDER, .probe = order_by_markowitz, best_seconds,
+     .seconds = markowitz_seconds},
+    {XD_BY_LEVEL_ORDERS, .probe = order_by_levels, best_seconds, .seconds = levels_seconds},
+};
+
 static exadet_status choose_order(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,
                                   const exadet_matrix *matrix, xd_sparse_goal goal)
 {
     XD_ARENA(scratch, job->context);
-    double ordering = ordering_seconds(matrix) / job->tuning->ordering_share;
-    double doubt = (double)xd_cell_count(matrix) / (double)matrix->rows / ORDERING_ROW_ENTRIES;
-    xd_graph graph;
-    size_t *order;
-    bool is_found;
+    order_search search = {
+        .arena = arena, .scratch = &scratch, .matrix = matrix, .goal = goal, .best = plan};
     *plan = (xd_sparse_plan){.seconds = goal.most_seconds};
-    if (ordering * fmin(doubt, 2) > goal.most_seconds)
-        return EXADET_OK;
-    xd_stage(job, "ordering");
-    TRY(xd_new_graph(&scratch, &graph, matrix));
-    TRY(XD_NEW(&scratch, &order, matrix->rows));
-    /* Dissection takes twice as long. It seldom turns a loss to a dense method into a win, and then
-     * only a loss by under a half. */
-    bool may_rescue = 6 * ordering < goal.most_seconds;
-    TRY(xd_minimum_degree(job, order, &is_found, &graph,
-                          (may_rescue ? 2 : 1) * goal.most_seconds / mac_seconds(job, goal)));
-    if (is_found)
-        TRY(consider_order(job, arena, plan, matrix, order, matrix->rows - 1, goal,
-                           "minimum degree"));
-    if (3 * ordering < plan->seconds && goal.bits <= XD_PRIME_BITS &&
-        is_far_from_symmetric(&graph, matrix))
-        TRY(consider_replay(job, arena, plan, matrix, goal));
-    if (!is_found || (plan->ordered ? 2 * ordering > plan->seconds : !may_rescue))
-        return EXADET_OK;
-    return consider_levels(job, arena, plan, matrix, &graph, goal);
+    return xd_run_probes(job, &XD_PLAN(job, ORDERS, &search));
 }
 
 static exadet_status delay_pivots(xd_job *job, xd_arena *arena, xd_sparse_plan *plan,

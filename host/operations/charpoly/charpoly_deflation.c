@@ -9,6 +9,7 @@
 #include "host/operations/rank/rank.h"
 #include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
+#include "host/runtime/report.h"
 
 typedef struct {
     xd_deflation deflation;
@@ -94,6 +95,7 @@ static exadet_status bound_by_rank(xd_job *job, void *self)
     double begun = xd_begin_part(job, 0.1);
     TRY(xd_prove_profile(job, &arena, &profile, problem->matrix));
     xd_end_part(job, begun);
+    xd_add_tally(job, XD_BOUNDING_RANK, profile.rank);
     XD_DETAIL(job, "deflation: the rank is %zu", profile.rank);
     shape->bits = fmin(shape->bits, n + (double)profile.rank * line);
     return EXADET_OK;

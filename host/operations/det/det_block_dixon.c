@@ -129,6 +129,8 @@ static exadet_status lift_round(xd_block_dixon *dixon, xd_det_problem *problem, 
     if ((*is_found = fraction.is_found)) {
         xd_stage(job, "reconstruction");
         xd_take_route(job, XD_BY_FRACTION);
+        xd_add_tally(job, XD_PROVED_FRACTIONS, 1);
+        xd_add_tally(job, XD_FRACTION_STEPS, dixon->x.length);
         XD_DETAIL(job, "lifting: a fraction is proved after %zu steps", dixon->x.length);
         TRY(xd_fraction_divisors(job, &arena, &divisors, &fraction));
         xd_learn_divisor(job, problem, divisors.divisor);
@@ -224,8 +226,8 @@ static exadet_status lift_and_bound(xd_job *job, xd_det_problem *problem, xd_out
     }
     if (outcome->verdict != XD_LEARNT)
         return EXADET_OK;
-    TRY(xd_tighten_after_lifting(job, &work.factors, problem));
-    return xd_follow_small_primes(job, &work.factors, problem);
+    xd_offer_small_primes(problem, &work.factors);
+    return xd_tighten_after_lifting(job, &work.factors, problem);
 }
 
 /* If a GPU fails once there is a divisor, the CPU need not lift again. */

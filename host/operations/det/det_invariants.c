@@ -44,7 +44,8 @@ exadet_status xd_take_fraction(xd_det_factors *factors, xd_det_problem *problem,
     TRY(xd_find_border(factors->arena, &factors->border, dixon, fraction, divisors));
 
     mpz_srcptr earlier = factors->known ? factors->shared : NULL;
-    TRY(xd_new_integers(factors->arena, &factors->shared, 4));
+    xd_arena *lasting = problem->residues.arena; /* the local forms come after the lifting */
+    TRY(xd_new_integers(lasting, &factors->shared, 4));
     mpz_ptr shared = factors->shared, large = factors->large = shared + 1;
     TRY(xd_shared_factor(job, shared, fraction));
     mpz_gcd(shared, shared, divisors->divisor);
@@ -52,9 +53,10 @@ exadet_status xd_take_fraction(xd_det_factors *factors, xd_det_problem *problem,
         factors->known = problem->invariants;
     if (!factors->known && mpz_cmp_ui(shared, 1) == 0)
         return EXADET_OK;
-    if (!factors->known)
-        TRY(xd_new_invariants(factors->arena, factors->known = &factors->own, problem->matrix,
-                              problem->order));
+    if (!factors->known) {
+        TRY(XD_NEW(lasting, &factors->known, 1));
+        TRY(xd_new_invariants(lasting, factors->known, problem->matrix, problem->order));
+    }
     TRY(xd_learn_from_fraction(job, factors->known, fraction, divisors, earlier));
     take_product(problem, factors->known);
 
@@ -141,30 +143,54 @@ exadet_status xd_follow_large_primes(const xd_det_factors *factors, xd_det_probl
     return EXADET_OK;
 }
 
-/* What a prime will give is not known in advance. So primes are taken while each costs less than
- * the rest of the job, and until those that did not repay their time have used up a share of it. */
-exadet_status xd_follow_small_primes(xd_job *job, const xd_det_factors *factors,
-                                     xd_det_problem *problem)
+static void find_next_form(xd_det_problem *problem)
 {
-    xd_invariants *known = factors->known;
-    if (!known || !xd_fits(job->context, xd_local_form_bytes(problem->order)))
-        return EXADET_OK;
-    double finishing = xd_finishing_seconds(job, problem, 0), wasted = 0;
-    for (uint32_t prime = 1; xd_residues_needed(&problem->residues) &&
-                             xd_remove_next_prime(factors->shared, &prime, problem->order);) {
-        xd_local_form form = form_for(known, prime);
-        if (form.levels == 0)
-            continue;
-        double seconds = xd_local_form_seconds(job, problem->order, &form), before = finishing;
-        if (!problem->invariants &&
-            (seconds > finishing || wasted > LOCAL_FORM_PATIENCE * finishing))
-            break;
-        xd_stage(job, "local_forms");
-        TRY(xd_learn_local_form(job, known, &form));
-        take_product(problem, known);
-        finishing = xd_finishing_seconds(job, problem, 0);
-        wasted += fmax(0, seconds - (before - finishing));
-    }
+    xd_local_search *search = &problem->local;
+    uint32_t prime = search->form.prime;
+    search->form.levels = 0;
+    while (!search->form.levels && xd_remove_next_prime(search->primes, &prime, problem->order))
+        search->form = form_for(search->known, prime);
+}
+
+void xd_offer_small_primes(xd_det_problem *problem, const xd_det_factors *factors)
+{
+    problem->local =
+        (xd_local_search){.known = factors->known, .primes = factors->shared, .form.prime = 1};
+    if (factors->known)
+        find_next_form(problem);
+}
+
+/* What a prime will give is not known in advance. So each is worth the rest of the job, until those
+ * that did not repay their time have used up a share of it. */
+double xd_local_form_worth(const xd_job *job, const xd_plan *plan)
+{
+    const xd_det_problem *problem = plan->problem;
+    if (!problem->local.form.levels || !xd_residues_needed(&problem->residues) ||
+        !xd_fits(job->context, xd_local_form_bytes(problem->order)))
+        return 0;
+    if (problem->invariants)
+        return INFINITY;
+    return problem->local.wasted_seconds > LOCAL_FORM_PATIENCE * plan->seconds ? 0 : plan->seconds;
+}
+
+double xd_next_local_form_seconds(const xd_job *job, const void *self)
+{
+    const xd_det_problem *problem = self;
+    return xd_local_form_seconds(job, problem->order, &problem->local.form);
+}
+
+exadet_status xd_probe_local_form(xd_job *job, const xd_plan *plan)
+{
+    xd_det_problem *problem = plan->problem;
+    double seconds = xd_next_local_form_seconds(job, problem);
+    xd_local_form form = problem->local.form;
+    xd_stage(job, "local_forms");
+    TRY(xd_learn_local_form(job, problem->local.known, &form));
+    take_product(problem, problem->local.known);
+    xd_keep_divisor(job, problem);
+    double saved = plan->seconds - xd_finishing_seconds(job, problem, 0);
+    problem->local.wasted_seconds += fmax(0, seconds - saved);
+    find_next_form(problem);
     return EXADET_OK;
 }
 

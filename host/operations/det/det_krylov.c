@@ -38,6 +38,13 @@ static bool goes_in_phases(const xd_job *job, const xd_det_problem *problem)
     return problem->residues.shape.may_stop_early && !job->options->baby_steps;
 }
 
+static bool next_phase_adapts(const xd_job *job, const xd_det_problem *problem)
+{
+    xd_krylov_goal goal = {problem->order, xd_next_phase(&problem->residues), job->options->block};
+    return goes_in_phases(job, problem) &&
+           xd_may_adapt(job, xd_plan_krylov(job, &problem->norms, goal).seconds);
+}
+
 /* Chooses the draw and its plan after so many unlucky ones. `norms` receives those of the matrix
  * once it is preconditioned. */
 static exadet_status plan_draw(xd_job *job, xd_det_problem *problem, size_t failures,
@@ -51,7 +58,7 @@ static exadet_status plan_draw(xd_job *job, xd_det_problem *problem, size_t fail
 
     /* A signed permutation costs no bits and is nearly always enough. Row scalings from a set of
      * size n^2 are proved to be, for a nonsingular matrix (section 2 of the paper). */
-    bool is_one_phase = goes_in_phases(job, problem) && !xd_may_adapt(job);
+    bool is_one_phase = goes_in_phases(job, problem) && !next_phase_adapts(job, problem);
     run->draw =
         (xd_draw){.seed = job->random,
                   .scale_bits = failures < 2 ? 0 : xd_min(5 * (failures - 1), 30),
@@ -84,7 +91,7 @@ static exadet_status attempt(xd_job *job, xd_det_problem *problem, size_t failur
         .consumer = {
             .residues = &problem->residues, .width = 1, .undo = divide_out, .self = multiplier}};
     TRY(plan_draw(job, problem, failures, &run, &norms));
-    bool adapts = goes_in_phases(job, problem) && xd_may_adapt(job) && run.plan.baby_steps > 1;
+    bool adapts = next_phase_adapts(job, problem) && run.plan.baby_steps > 1;
 
     xd_stage(job, "precondition");
     TRY(xd_precondition(job, &arena, &a, multiplier, problem->matrix, run.plan.order,
@@ -121,6 +128,7 @@ exadet_status xd_det_krylov(xd_job *job, void *self, xd_outcome *outcome)
         if (is_lucky)
             continue;
         draws++;
+        xd_add_tally(job, XD_UNLUCKY_DRAWS, 1);
         XD_DETAIL(job, "krylov: draw %zu was unlucky", draws);
         xd_residues_skip(&problem->residues);
         if (draws == 1)

@@ -10,6 +10,14 @@
 #include "host/base/norms.h"
 #include "host/runtime/planner.h"
 
+/* The small primes that a lifting has found in many invariant factors. */
+typedef struct {
+    xd_invariants *known;
+    xd_local_form form; /* of the next one; it has no levels if none is left */
+    mpz_ptr primes;     /* a product of powers of the others */
+    double wasted_seconds;
+} xd_local_search;
+
 typedef struct {
     const exadet_matrix *matrix; /* square; a shortcut may put a simpler one in its place */
     mpz_ptr det;                 /* receives the answer */
@@ -35,7 +43,8 @@ typedef struct {
     xd_screening screening; /* by the last elimination that looked for a null vector */
     enum { XD_NOT_BEGUN, XD_BEGUN_BY_SWEEPS, XD_BEGUN_IN_BLOCKS } lifting; /* by an earlier run */
     xd_invariants *invariants; /* NULL, unless the caller wants what is learnt of them */
-    mpz_ptr guess;             /* a small determinant that the residues suggest, or 0 */
+    xd_local_search local;
+    mpz_ptr guess; /* a small determinant that the residues suggest, or 0 */
 } xd_det_problem;
 
 #define XD_NO_SHORT_VECTOR "the matrix looks singular, but has no short kernel vector"
@@ -132,9 +141,9 @@ exadet_status xd_eliminate_primes(xd_job *job, xd_det_problem *problem, size_t m
 
 typedef struct {
     xd_arena *arena;
-    xd_invariants own, *known; /* the second is NULL while the fraction seems to show all */
-    mpz_ptr shared;            /* its primes divide many factors */
-    mpz_ptr large;             /* the part of it that local forms in one word cannot take */
+    xd_invariants *known; /* NULL while the fraction seems to show all */
+    mpz_ptr shared;       /* its primes divide many factors */
+    mpz_ptr large;        /* the part of it that local forms in one word cannot take */
     xd_border border;
 } xd_det_factors;
 
@@ -152,8 +161,12 @@ exadet_status xd_follow_large_primes(const xd_det_factors *factors, xd_det_probl
                                      const xd_block_dixon *dixon);
 exadet_status xd_tighten_after_lifting(xd_job *job, const xd_det_factors *factors,
                                        xd_det_problem *problem);
-exadet_status xd_follow_small_primes(xd_job *job, const xd_det_factors *factors,
-                                     xd_det_problem *problem);
+void xd_offer_small_primes(xd_det_problem *problem, const xd_det_factors *factors);
+
+/* The probe that then takes those primes. */
+xd_probe xd_probe_local_form;
+xd_worth_model xd_local_form_worth;
+xd_cost_model xd_next_local_form_seconds;
 
 /* det_saved.c */
 

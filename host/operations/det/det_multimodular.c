@@ -2,6 +2,7 @@
 #include "host/algorithms/multimodular/lu_multimodular.h"
 #include "host/base/primes.h"
 #include "host/operations/det/det_methods.h"
+#include "host/runtime/report.h"
 
 static double seconds_for(const xd_job *job, const xd_det_problem *problem, size_t primes)
 {
@@ -42,6 +43,7 @@ exadet_status xd_det_multimodular(xd_job *job, void *self, xd_outcome *outcome)
     TRY(xd_require_primes(&problem->residues));
     if (takes_narrow_primes(job, problem, &(double){0}))
         problem->residues.narrow = xd_narrow_limit(13);
+    xd_add_tally(job, XD_FINISHING_PRIMES, xd_residues_needed(&problem->residues));
     XD_DETAIL(job, "elimination: at most %zu more primes", xd_residues_needed(&problem->residues));
     TRY(xd_eliminate_primes(job, problem, SIZE_MAX));
     return xd_conclude(job, problem);

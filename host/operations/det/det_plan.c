@@ -48,6 +48,8 @@ static const xd_candidate ROUTES[] = {
     {XD_BY_CONTENTS,   .shortcut = xd_det_contents},
     {XD_BY_WIDE_LINES, .shortcut = xd_det_wide_lines},
 
+    {XD_BY_LOCAL_FORMS,    .probe = xd_probe_local_form, xd_local_form_worth, .repeats = true,
+                           .seconds = xd_next_local_form_seconds},
     {XD_BY_SCREENING,      .probe = xd_screen_det,   xd_screening_worth, .seconds = xd_screening_seconds},
     {XD_BY_FIRST_RESIDUES, .probe = xd_take_first_residues, xd_first_residues_worth, .repeats = true,
                            .seconds = xd_first_residue_seconds},
@@ -205,6 +207,7 @@ exadet_status xd_plan_det(xd_job *job, const exadet_matrix *matrix, mpz_t det,
         mpz_set_ui(det, matrix->rows == 0);
         return EXADET_OK;
     }
+    xd_add_tally(job, XD_BOUND_BITS, (size_t)fmax(ceil(norms.hadamard), 0));
     TRY(xd_new_det_problem(job, &arena, &problem, matrix, &norms, det));
     problem.invariants = invariants;
     TRY(xd_recall_problem(job, &problem, &recalled));

@@ -102,6 +102,7 @@ exadet_status xd_count_even_factors(xd_job *job, xd_det_problem *problem)
 void xd_learn_divisor(xd_job *job, xd_det_problem *problem, mpz_srcptr divisor)
 {
     size_t bits = mpz_sizeinbase(divisor, 2);
+    xd_add_tally(job, XD_DIVISOR_BITS, bits);
     XD_DETAIL(job, "lifting: a divisor of %zu bits", bits);
     problem->has_divisor = true;
     if (bits < XD_GUESS_BITS)

@@ -53,6 +53,7 @@ static exadet_status by_primes(xd_job *job, sparse_problem *problem, const xd_sp
     if (residues.count)
         TRY(xd_require_check(&residues));
     size_t primes = xd_residues_needed(&residues), all = (size_t)(residues.shape.bits / 24) + 1;
+    xd_add_tally(job, XD_FINISHING_PRIMES, primes);
     XD_DETAIL(job, "sparse: at most %zu more primes", primes);
     xd_expect(job, plan->seconds * (double)primes / (double)all);
     residues.shape.matrix = plan->ordered;
