@@ -90,7 +90,7 @@ static void download_digits(xd_device *device, int16_t *to, xd_batch from, size_
 /* For residues of four bytes. */
 static void convert(xd_device *device, const xd_conversion *work)
 {
-    dry.real_gpu->convert(device, work);
+    dry.real->convert(device, work);
     if (work->travel == XD_DOWNWARDS)
         fill_later(work->to.data, work->count * work->rows * work->cols, sizeof *dry.residues);
 }
@@ -165,7 +165,7 @@ void dry_run_on(xd_device *card)
     dry.operations.wait = wait_and_fill;
     card->ops = &dry.operations;
     dry.gpu_operations = *(dry.real_gpu = card->gpu);
-    dry.gpu_operations.convert = convert;
+    dry.operations.convert = convert;
     card->gpu = &dry.gpu_operations;
 }
 

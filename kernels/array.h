@@ -20,4 +20,9 @@ typedef struct {
     xd_array_kind kind;
 } xd_array;
 
+/* The pivot of a column, in an elimination on a card. Its value is 0 if there is none. */
+typedef struct {
+    uint64_t row, value, inverse;
+} xd_stack_pivot;
+
 #endif

@@ -4,6 +4,7 @@
 #ifndef EXADET_CORE_H
 #define EXADET_CORE_H
 
+#include <pthread.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -370,6 +371,10 @@ typedef void xd_task(void *shared, size_t index, const xd_core *core);
 xd_core *xd_team_open(const xd_kernels *kernels, size_t threads, xd_watch *watch);
 void xd_team_close(xd_core *core);
 bool xd_team_has_started(const xd_core *core);
+
+/* Starts a thread that takes no signals, as those belong to the caller's threads. A stack of 0
+ * bytes is the system's default. */
+bool xd_start_thread(pthread_t *thread, void *(*body)(void *), void *argument, size_t stack_bytes);
 
 /* Runs task(shared, i, ...) for each i < count, and waits for them all. They start in order. */
 void xd_parallel(const xd_core *core, size_t count, xd_task *task, void *shared);

@@ -91,8 +91,9 @@ static inline xd_batch xd_restack(xd_batch batch, size_t count)
 /* c = a * b, or c -= a * b, on XD_ROWS windows. c and b start at the same column of their batches.
  * They may be the same rows if nothing is subtracted and there are at most `panel_rows`.
  *
- * A GPU also takes one `modulus` for all the planes, in place of the list. Their width is then the
- * least that holds modulus - 1, c may start anywhere, and XD_WORD_ROWS rows may be the same. */
+ * One `modulus` may serve all the planes, in place of the list. They then ask for the least width
+ * that holds modulus - 1, and c may start anywhere. XD_WORD_ROWS rows may be the same on a GPU, and
+ * XD_WORD_PANEL on the CPU, where a modulus of four bytes is at most XD_MOST_INT_MODULUS. */
 typedef struct {
     xd_batch c, a, b;
     bool subtract;
@@ -101,13 +102,12 @@ typedef struct {
 
 enum { XD_WORD_ROWS = 128, XD_LISTED_COLUMNS = 256 };
 
-/* For a GPU's batch. */
 static inline xd_array xd_array_of(xd_batch batch)
 {
     return (xd_array){.data = batch.data,
                       .plane_step = (int64_t)batch.plane_bytes,
                       .row_step = (int64_t)batch.row_bytes,
-                      .col_step = 1,
+                      .col_step = (int64_t)batch.col_bytes,
                       .byte_step = (int64_t)(batch.row_bytes / batch.width),
                       .width = (uint32_t)batch.width,
                       .kind = XD_ARRAY_RESIDUES};
@@ -142,6 +142,21 @@ typedef struct {
     enum { XD_WITHIN, XD_UPWARDS, XD_DOWNWARDS } travel;
     const size_t *columns; /* NULL, or on the way down those to take: up to XD_LISTED_COLUMNS */
 } xd_conversion;
+
+/* Factors each plane (A B) of `lower` modulo a prime, as A = L U. A is m x n with m >= n, and L
+ * takes its place. U is unit upper triangular, in `upper`, which is n rows as long as the planes'.
+ * If A is invertible, A^-1 B follows U there.
+ *
+ * Column j of L is zero if it has no pivot. Otherwise the pivot's row is zero after it. A kernel
+ * that does no arithmetic gives L and U that shape, for whatever `pivots` then holds. */
+typedef struct {
+    xd_batch lower, upper;
+    size_t cols; /* n */
+    uint64_t prime;
+    xd_stack_pivot *pivots; /* on the card: n for each plane */
+    bool finishes; /* the first call finds the pivots, and the second shapes the factors and solves
+                    */
+} xd_stack_factors;
 
 /* What the time of some work modulo a word depends on: counts of multiply-adds, of entries that
  * products write and read, of those that cross the bus, and of calls. */
@@ -245,19 +260,12 @@ typedef struct {
     void (*upload_cells)(xd_device *device, xd_batch to, const void *from, size_t cell_bytes,
                          size_t stride);
 
-    /* Pinned memory for one conversion, or for a download that follows a wait, of at most
-     * `stage_bytes`; NULL after a failure. */
-    void *(*stage)(xd_device *device, size_t bytes);
-    void (*convert)(xd_device *device, const xd_conversion *work);
-
-    /* Exchanges the columns pairs[2 k] and pairs[2 k + 1] of residues, for each k in turn. */
-    void (*exchange_pairs)(xd_device *device, xd_array array, size_t rows, const size_t *pairs,
-                           size_t count);
-
     /* sums = mat * vectors^T, by kernels that share nothing with cuBLAS. One plane of vectors may
      * serve all the others. */
     void (*weigh)(xd_device *device, xd_batch sums, xd_batch mat, xd_batch vectors,
                   uint64_t modulus);
+
+    void (*factor_stack)(xd_device *device, const xd_stack_factors *work);
 
     /* Later work waits for what the caller has queued on its own stream. */
     void (*follow_stream)(xd_device *device, void *stream);
@@ -348,6 +356,16 @@ typedef struct {
     void (*move)(xd_device *device, xd_batch to, xd_batch from, bool clears);
 
     void (*update)(xd_device *device, const xd_update *update, const uint32_t *moduli);
+
+    /* Pinned memory for one conversion, or for a download that follows a wait, of at most
+     * `stage_bytes`; NULL after a failure. The CPU has none. It converts only between a plane of
+     * its own and unsigned residues, anywhere on the host. */
+    void *(*stage)(xd_device *device, size_t bytes);
+    void (*convert)(xd_device *device, const xd_conversion *work);
+
+    /* Exchanges the columns pairs[2 k] and pairs[2 k + 1] of residues, for each k in turn. */
+    void (*exchange_pairs)(xd_device *device, xd_array array, size_t rows, const size_t *pairs,
+                           size_t count);
 
     /* The host side is [count][rows][cols]. */
     void (*upload_digits)(xd_device *device, xd_batch to, const int16_t *from);

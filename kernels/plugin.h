@@ -5,7 +5,7 @@
 #include "kernels/device.h"
 
 /* Raise it with any change to this file or to device.h. */
-enum { XD_PLUGIN_VERSION = 10 };
+enum { XD_PLUGIN_VERSION = 11 };
 
 /* A `message` has XD_MESSAGE_SIZE bytes, and receives the cause of a failure. */
 typedef struct {

@@ -1,6 +1,5 @@
 /* Opening GPUs on a thread of their own, while the caller is still reading its matrix. */
 #include <math.h>
-#include <signal.h>
 #include <unistd.h>
 
 #include "host/api/run.h"
@@ -22,7 +21,6 @@ static void *open_cards(void *context)
 
 void exadet_prepare_gpus(exadet_context *context)
 {
-    sigset_t all, previous;
     xd_gpu_opening *opening = &context->gpus.opening;
     exadet_context *helper;
     if (context->options.device.kind == XD_ON_CPU || context->gpus.count || opening->context ||
@@ -31,12 +29,9 @@ void exadet_prepare_gpus(exadet_context *context)
     helper->options.device = context->options.device;
     helper->options.gpu_pool = context->options.gpu_pool;
     helper->options.threads = 1;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &previous);
     *opening = (xd_gpu_opening){.context = helper, .process = getpid()};
-    if (pthread_create(&opening->thread, NULL, open_cards, helper) != 0) {
+    if (!xd_start_thread(&opening->thread, open_cards, helper, 0)) {
         exadet_context_destroy(helper);
         opening->context = NULL;
     }
-    pthread_sigmask(SIG_SETMASK, &previous, NULL);
 }

@@ -111,14 +111,14 @@ static exadet_status copy_piece(xd_job *job, xd_conversion piece)
     int64_t width = piece.to.width, line = width * (int64_t)piece.cols,
             plane = line * (int64_t)piece.rows;
     xd_array on_host = piece.travel == XD_UPWARDS ? piece.from : piece.to;
-    xd_array staged = {card->gpu->stage(card, piece.count * (size_t)plane), plane, line, width,
+    xd_array staged = {card->ops->stage(card, piece.count * (size_t)plane), plane, line, width,
                        .width = piece.to.width};
     if (!staged.data || !on_host.data)
         return xd_wait(job);
     *(piece.travel == XD_UPWARDS ? &piece.from : &piece.to) = staged;
     if (piece.travel == XD_UPWARDS)
         copy_entries(&piece, staged, on_host);
-    card->gpu->convert(card, &piece);
+    card->ops->convert(card, &piece);
     if (piece.travel == XD_UPWARDS)
         return xd_poll(job);
     TRY(xd_wait(job));

@@ -134,9 +134,13 @@ static exadet_status run_with_gpu_views(exadet_context *context, const xd_view_c
     XD_ARENA(arena, context);
     xd_view_call copy = *call;
     bool stays = xd_stays_on_card(context, call);
-    if (stays && !call->operation->gives_number)
-        return xd_run_at_views(context, (exadet_view[]){call->result, call->a, call->b},
-                               xd_card_job, &copy);
+    if (stays && !call->operation->gives_number) {
+        TRY(xd_run_at_views(context, (exadet_view[]){call->result, call->a, call->b}, xd_card_job,
+                            &copy));
+        if (!copy.is_left_to_host)
+            return EXADET_OK;
+        stays = false;
+    }
     TRY(xd_view_on_host(&arena, &copy.result, call->result, call->count));
     if (stays) {
         TRY(xd_run_at_views(context, (exadet_view[XD_MOST_VIEWS]){call->a}, xd_card_job, &copy));
@@ -154,7 +158,8 @@ exadet_status xd_call_on_views(exadet_context *context, xd_view_call *call,
     const xd_view_operation *operation = call->operation;
     TRY(xd_check_views(context, call));
     TRY(check_shapes(context, call));
-    call->is_prime = call->modulus && !operation->is_product && is_prime(context, call->modulus);
+    call->is_prime = call->modulus && (!operation->is_product || call->exponent < 0) &&
+                     is_prime(context, call->modulus);
     if (call->modulus && operation->needs_prime && !call->is_prime)
         return xd_refuse_composite(context, operation->name);
     return xd_has_gpu_views(call) ? run_with_gpu_views(context, call) : run_on_host(context, call);

@@ -27,6 +27,10 @@ typedef exadet_status xd_matrix_way(exadet_context *context, exadet_matrix **res
                                     const xd_view_call *call, exadet_matrix *const *operands,
                                     mpz_srcptr modulus);
 
+/* Does the matrices `some` of a call on a card at once, or else sets *is_left. */
+typedef exadet_status xd_card_stack_way(xd_zmod *ring, xd_arena *arena, const xd_view_call *call,
+                                        xd_share some, bool *is_left);
+
 typedef struct {
     const char *name;
     bool needs_square, needs_prime;
@@ -35,6 +39,7 @@ typedef struct {
     bool has_sparse_routes; /* so a large matrix that is mostly zeros takes the last way */
     bool works_on_card;     /* `as_residues` does, for a prime or a product */
     bool gives_number;      /* and writes it on the host, or has only sizes */
+    xd_card_stack_way *in_card_stack; /* for small eliminations, or NULL */
     void (*in_lanes)(const xd_core *core, const xd_view_call *call, xd_lane_group *group);
     bool (*in_words)(const xd_view_call *call); /* for one matrix; false if that is too large */
     xd_residue_way *as_residues;
@@ -49,7 +54,8 @@ struct xd_view_call {
     int64_t exponent;
     uint64_t modulus;
     size_t count;
-    bool is_prime; /* the modulus; set by xd_call_on_views where a way needs it */
+    bool is_prime;        /* the modulus; set by xd_call_on_views where a way needs it */
+    bool is_left_to_host; /* by xd_card_job */
 };
 
 static inline bool xd_has_gpu_views(const xd_view_call *call)
@@ -68,6 +74,9 @@ exadet_status xd_call_on_views(exadet_context *context, xd_view_call *call,
 /* view_card.c: whether a call on a GPU's views is done there, and the job that does it. */
 bool xd_stays_on_card(const exadet_context *context, const xd_view_call *call);
 xd_job_body xd_card_job;
+
+/* view_card_stacks.c */
+xd_card_stack_way xd_dets_on_card, xd_ranks_on_card, xd_solutions_on_card, xd_charpolys_on_card;
 
 /* view_residues.c */
 

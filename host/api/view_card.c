@@ -4,13 +4,20 @@
 #include "host/api/view_call.h"
 #include "host/runtime/report.h"
 
-/* Below this order, the host's threads finish a stack of eliminations sooner than the card takes it
- * one matrix at a time. */
-enum { LEAST_STACKED_ORDER = 512 };
+/* From this order, a stack of eliminations goes one matrix at a time, in products that fill the
+ * card. */
+enum { LEAST_SINGLE_ORDER = 512 };
 
 static bool is_batched(const xd_view_call *call)
 {
     return call->operation->is_product && call->exponent >= 0;
+}
+
+static bool is_small_stack(const xd_view_call *call)
+{
+    return !is_batched(call) && call->count > 1 &&
+           xd_max(call->a.rows, call->a.columns) < LEAST_SINGLE_ORDER && call->a.rows > 0 &&
+           call->a.columns > 0 && call->operation->in_card_stack;
 }
 
 bool xd_stays_on_card(const exadet_context *context, const xd_view_call *call)
@@ -21,17 +28,19 @@ bool xd_stays_on_card(const exadet_context *context, const xd_view_call *call)
            (!call->has_b || xd_card_can_read(&call->b)) &&
            (operation->gives_number || xd_card_can_write(&call->result, call->modulus)) &&
            (is_batched(call) ||
-            (call->is_prime && (call->count == 1 || call->a.rows >= LEAST_STACKED_ORDER)));
+            (call->is_prime && (call->count == 1 || is_small_stack(call) ||
+                                xd_max(call->a.rows, call->a.columns) >= LEAST_SINGLE_ORDER)));
 }
 
-/* A product and its check hold eight matrices at most, none with more rows or columns than this. */
+/* A product or a small elimination, and its check, hold about eight matrices at most, none with
+ * more rows or columns than this. */
 static size_t planes_at_once(const xd_zmod *ring, const xd_view_call *call)
 {
     enum { MATRICES = 8, MOST_VECTORS = 30 };
     size_t side =
         xd_max(xd_max(call->a.rows, call->a.columns), xd_max(call->b.columns, MOST_VECTORS));
     size_t room = xd_min(ring->card->batch_bytes, ring->card->free_bytes / 2);
-    return is_batched(call)
+    return is_batched(call) || is_small_stack(call)
                ? room / (MATRICES * side * xd_round_up(side, 128) * xd_zmod_width(ring)) + 1
                : 1;
 }
@@ -50,14 +59,22 @@ static exadet_status run_planes(xd_zmod *ring, xd_view_call some, size_t count)
 exadet_status xd_card_job(xd_job *job, void *arguments)
 {
     XD_ARENA(arena, job->context);
-    const xd_view_call *call = arguments;
+    xd_view_call *call = arguments;
     xd_zmod ring;
     mpz_t modulus;
     xd_stage(job, call->operation->is_product ? "product" : "elimination");
     xd_report_method(job, call->operation->is_product ? XD_PRODUCT : XD_ELIMINATION);
     xd_take_route(job, XD_BY_RESIDUES);
     TRY(xd_new_card_ring(job, &arena, &ring, mpz_roinit_n(modulus, &call->modulus, 1)));
-    for (size_t next = 0, step = planes_at_once(&ring, call); next < call->count; next += step) {
+    for (size_t next = 0, step = planes_at_once(&ring, call);
+         next < call->count && !call->is_left_to_host; next += step) {
+        if (is_small_stack(call)) {
+            XD_ARENA(scratch, job->context);
+            TRY(call->operation->in_card_stack(&ring, &scratch, call,
+                                               (xd_share){next, xd_min(step, call->count - next)},
+                                               &call->is_left_to_host));
+            continue;
+        }
         exadet_status status =
             run_planes(&ring, xd_call_for_one(call, next), xd_min(step, call->count - next));
         if (status != EXADET_OK)

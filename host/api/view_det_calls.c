@@ -3,6 +3,7 @@
 #include "host/api/view_call.h"
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/arithmetic/zmod_mat/zmod_charpoly.h"
+#include "host/arithmetic/zmod_mat/zmod_gpu.h"
 
 static void charpoly_in_lanes(const xd_core *core, const xd_view_call *call, xd_lane_group *group)
 {
@@ -87,6 +88,7 @@ exadet_status exadet_view_det(exadet_context *context, exadet_view det, exadet_v
                                           .has_sparse_routes = true,
                                           .works_on_card = true,
                                           .gives_number = true,
+                                          .in_card_stack = xd_dets_on_card,
                                           .in_lanes = det_in_lanes,
                                           .as_residues = det_residues,
                                           .as_matrices = det_matrices};
@@ -104,6 +106,8 @@ static exadet_status charpoly_residues(xd_zmod *ring, xd_arena *arena, const xd_
     if ((*is_left = !call->is_prime))
         return EXADET_OK;
     TRY(xd_zmod_charpoly(ring, arena, &f, a));
+    if (xd_is_on_card(a))
+        TRY(xd_send_to_card(ring, arena, &f, f));
     return xd_zmod_store_view(ring, &call->result, f);
 }
 
@@ -126,6 +130,8 @@ exadet_status exadet_view_charpoly(exadet_context *context, exadet_view coeffici
     static const xd_view_operation CHARPOLY = {.name = "charpoly",
                                                .needs_square = true,
                                                .has_sparse_routes = true,
+                                               .works_on_card = true,
+                                               .in_card_stack = xd_charpolys_on_card,
                                                .in_lanes = charpoly_in_lanes,
                                                .as_residues = charpoly_residues,
                                                .as_matrices = charpoly_matrices};

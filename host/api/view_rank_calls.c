@@ -44,6 +44,7 @@ exadet_status exadet_view_rank(exadet_context *context, size_t *ranks, exadet_vi
                                            .has_sparse_routes = true,
                                            .works_on_card = true,
                                            .gives_number = true,
+                                           .in_card_stack = xd_ranks_on_card,
                                            .in_lanes = rank_in_lanes,
                                            .as_residues = rank_residues,
                                            .as_matrices = rank_matrices};

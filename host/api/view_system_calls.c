@@ -48,6 +48,7 @@ static const xd_view_operation SOLVE = {.name = "solve",
                                         .is_augmented = true,
                                         .has_sparse_routes = true,
                                         .works_on_card = true,
+                                        .in_card_stack = xd_solutions_on_card,
                                         .in_lanes = solve_in_lanes,
                                         .as_residues = solve_residues,
                                         .as_matrices = solve_matrices};
@@ -128,6 +129,7 @@ exadet_status exadet_view_power(exadet_context *context, exadet_view power, exad
                                    .is_product = true,
                                    .is_augmented = exponent < 0,
                                    .works_on_card = true,
+                                   .in_card_stack = xd_solutions_on_card,
                                    .in_lanes = exponent ? power_in_lanes : NULL,
                                    .as_residues = power_residues,
                                    .as_matrices = power_matrices};

@@ -57,6 +57,9 @@ typedef struct {
         XD_ADD_PRODUCTS,
         XD_FACTOR_BLOCK,
         XD_FINISH_ROWS,
+        XD_UPLOAD_WORDS,
+        XD_DOWNLOAD_WORDS,
+        XD_EXCHANGE_PAIRS,
     } kind;
     xd_batch a, b, c, d; /* the first is the one whose rows say who has work */
     uint32_t prime, number;
@@ -127,7 +130,8 @@ void xd_give_command(xd_holders *self, xd_command command);
 void xd_carry_out(xd_holders *self, const xd_command *command);
 void xd_lift_together(xd_holders *self, const xd_command *command);
 
-/* holders_words.c: work modulo a word, for the cards of one process. */
+/* holders_words.c: work modulo a word. The first is what each process does for its commands. */
+void xd_carry_out_words(xd_holders *self, const xd_command *command);
 void *xd_stage_shared(xd_device *device, size_t bytes);
 void xd_convert_shared(xd_device *device, const xd_conversion *work);
 void xd_exchange_shared_pairs(xd_device *device, xd_array array, size_t rows, const size_t *pairs,

@@ -153,6 +153,9 @@ const xd_device_ops XD_SHARED_OPERATIONS = {
     .exchange_columns = exchange_columns,
     .move = move,
     .update = update,
+    .stage = xd_stage_shared,
+    .convert = xd_convert_shared,
+    .exchange_pairs = xd_exchange_shared_pairs,
     .upload_digits = upload_digits,
     .lift_block = lift_block,
     .narrow = narrow,
@@ -167,7 +170,4 @@ const xd_device_ops XD_SHARED_OPERATIONS = {
 
 const xd_gpu_ops XD_SHARED_GPU_OPERATIONS = {
     .upload_cells = upload_cells,
-    .stage = xd_stage_shared,
-    .convert = xd_convert_shared,
-    .exchange_pairs = xd_exchange_shared_pairs,
 };

@@ -278,6 +278,11 @@ void xd_carry_out(xd_holders *self, const xd_command *command)
     case XD_DOWNLOAD:
         transfer(self, command);
         break;
+    case XD_UPLOAD_WORDS:
+    case XD_DOWNLOAD_WORDS:
+    case XD_EXCHANGE_PAIRS:
+        xd_carry_out_words(self, command);
+        break;
     case XD_MOVE:
         move(self, command);
         break;

@@ -9,7 +9,8 @@
 #include "host/runtime/holders.h"
 
 enum {
-    GPU_STRIPE = 384,      /* a multiple of each panel and of a band */
+    GPU_STRIPE = 384, /* a multiple of each panel and of a band */
+    CPU_STAGE_BYTES = 1 << 20,
     SMALL_PARTS = 1 << 17, /* bytes on a device, beside those that grow with the matrix */
 };
 
@@ -23,7 +24,7 @@ bool xd_holders_are_ranks(const xd_job *job)
     return xd_cluster_size(job) > 1 && !job->cluster;
 }
 
-static size_t all_holders(const xd_job *job)
+size_t xd_all_holders(const xd_job *job)
 {
     return xd_holders_are_ranks(job) ? xd_cluster_size(job) : job->device_count;
 }
@@ -42,7 +43,7 @@ size_t xd_gpus_for(const xd_job *job, size_t order, double entry_bytes, double *
     double pitch = (double)xd_round_up(order, 128);
     if (!xd_on_gpu(job))
         return 0;
-    for (size_t count = 1;; count = all_holders(job)) {
+    for (size_t count = 1;; count = xd_all_holders(job)) {
         size_t rows = xd_round_up(xd_ceil_div(order, count),
                                   count > 1 ? xd_stripe_rows(job) : XD_NARROW_ROWS);
         double bytes = (double)(rows + 2 * (size_t)XD_NARROW_ROWS) * pitch *
@@ -53,7 +54,7 @@ size_t xd_gpus_for(const xd_job *job, size_t order, double entry_bytes, double *
             fits &= bytes <= (double)xd_device_room(job->context, job->devices[i]);
         if (needed)
             *needed = bytes;
-        if (fits || count == all_holders(job))
+        if (fits || count == xd_all_holders(job))
             return fits ? count : 0;
     }
 }
@@ -84,7 +85,7 @@ double xd_shared_elimination_seconds(const xd_job *job, size_t holders, size_t o
 size_t xd_holders_for(const xd_job *job, size_t order, double entry_bytes)
 {
     const xd_device *device = job->devices[0];
-    size_t all = all_holders(job);
+    size_t all = xd_all_holders(job);
     if (all <= 1 || order == 0)
         return 1;
     size_t fewest = xd_gpus_for(job, order, entry_bytes, NULL);
@@ -117,7 +118,8 @@ static exadet_status new_holders(xd_job *job, xd_arena *arena, xd_holders **made
     self->base = (xd_device){.ops = &XD_SHARED_OPERATIONS,
                              .gpu = model->gpu ? &XD_SHARED_GPU_OPERATIONS : NULL,
                              .ordinal = model->ordinal,
-                             .stage_bytes = xd_min(model->stage_bytes, XD_PARCEL_BYTES),
+                             .stage_bytes = model->gpu ? xd_min(model->stage_bytes, XD_PARCEL_BYTES)
+                                                       : CPU_STAGE_BYTES,
                              .panel_rows = model->panel_rows,
                              .stripe = xd_stripe_rows(job),
                              .period = xd_stripe_rows(job) * self->count};
@@ -125,7 +127,9 @@ static exadet_status new_holders(xd_job *job, xd_arena *arena, xd_holders **made
         self->base.stage_bytes = xd_min(self->base.stage_bytes, self->members[i]->stage_bytes);
     self->is_linked =
         self->member_count > 1 && model->gpu && model->gpu->link(self->members, self->member_count);
-    TRY(XD_NEW(arena, &self->staged, self->base.stage_bytes));
+    /* Another rank's card may stage more than this one's. */
+    TRY(XD_NEW(arena, &self->staged,
+               self->first && model->gpu ? XD_PARCEL_BYTES : self->base.stage_bytes));
     return XD_NEW(arena, &self->parcel, XD_PARCEL_BYTES);
 }
 

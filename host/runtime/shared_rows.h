@@ -16,6 +16,9 @@
  * are faster, or if one GPU lacks room for `entry_bytes` for each entry. */
 size_t xd_holders_for(const xd_job *job, size_t order, double entry_bytes);
 
+/* The ranks of a cluster, or else the job's devices. */
+size_t xd_all_holders(const xd_job *job);
+
 /* The rows that each holder takes in its turn. */
 size_t xd_stripe_rows(const xd_job *job);
 

@@ -1,7 +1,6 @@
 #include "host/runtime/side_job.h"
 
 #include <pthread.h>
-#include <signal.h>
 #include <time.h>
 
 #include "host/base/random.h"
@@ -84,7 +83,6 @@ exadet_status xd_start_side_job(xd_job *job, xd_arena *arena, xd_side_job **side
                                 xd_side_body *body, void *arguments)
 {
     xd_side_job *made;
-    sigset_t all, previous;
     *side = NULL;
     TRY(XD_NEW(arena, &made, 1));
     *made = (xd_side_job){.body = body,
@@ -93,11 +91,7 @@ exadet_status xd_start_side_job(xd_job *job, xd_arena *arena, xd_side_job **side
                           .changed = PTHREAD_COND_INITIALIZER};
     TRY(xd_arena_adopt(arena, end_side_job, made));
     copy_job(made, job);
-    sigfillset(&all); /* signals belong to the caller's threads */
-    pthread_sigmask(SIG_SETMASK, &all, &previous);
-    made->has_thread =
-        made->context.core && pthread_create(&made->thread, NULL, run_side_job, made) == 0;
-    pthread_sigmask(SIG_SETMASK, &previous, NULL);
+    made->has_thread = made->context.core && xd_start_thread(&made->thread, run_side_job, made, 0);
     *side = made->has_thread ? made : NULL;
     return EXADET_OK;
 }

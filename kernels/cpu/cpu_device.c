@@ -46,9 +46,10 @@ static void measure(const xd_device *device, xd_batch *batch)
     }
     size_t multiple = batch->layout == XD_FACTOR ? core_of(device)->kernels->strip : 1;
     size_t cols = xd_round_up(batch->cols, multiple);
-    batch->width = batch->col_bytes = sizeof(int32_t);
-    batch->row_bytes = cols * sizeof(int32_t);
-    batch->plane_bytes = xd_padded(batch->rows * cols) * sizeof(int32_t);
+    batch->width = batch->col_bytes =
+        batch->width > sizeof(int32_t) ? sizeof(uint64_t) : sizeof(int32_t);
+    batch->row_bytes = cols * batch->width;
+    batch->plane_bytes = xd_padded(batch->rows * cols) * batch->width;
 }
 
 static exadet_status allocate(xd_device *device, xd_batch *batch)
@@ -217,6 +218,8 @@ static const xd_device_ops OPERATIONS = {
     .exchange_columns = xd_cpu_exchange_columns,
     .move = xd_cpu_move,
     .update = xd_cpu_update,
+    .convert = xd_cpu_convert,
+    .exchange_pairs = xd_cpu_exchange_pairs,
     .upload_digits = xd_cpu_upload_digits,
     .lift_block = xd_cpu_lift_block,
     .narrow = xd_cpu_narrow,

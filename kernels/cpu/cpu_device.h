@@ -37,6 +37,12 @@ void xd_cpu_exchange_columns(xd_device *device, xd_batch rows, const size_t *swa
 void xd_cpu_move(xd_device *device, xd_batch to, xd_batch from, bool clears);
 void xd_cpu_update(xd_device *device, const xd_update *update, const uint32_t *moduli);
 
+/* cpu_words.c */
+void xd_cpu_convert(xd_device *device, const xd_conversion *work);
+void xd_cpu_exchange_pairs(xd_device *device, xd_array array, size_t rows, const size_t *pairs,
+                           size_t count);
+void xd_cpu_update_words(xd_device *device, const xd_update *update);
+
 /* cpu_narrow.c */
 void xd_cpu_measure_narrow(const xd_device *device, xd_batch *batch);
 void xd_cpu_upload_digits(xd_device *device, xd_batch to, const int16_t *from);

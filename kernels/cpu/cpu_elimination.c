@@ -89,6 +89,7 @@ static void move_rows(void *shared, size_t index, const xd_core *core)
 
 void xd_cpu_move(xd_device *device, xd_batch to, xd_batch from, bool clears)
 {
+    to.cols *= to.width / sizeof(int32_t); /* a word moves as two entries */
     for (size_t plane = 0; plane < to.count; plane++)
         for_each_row(core_of(device), move_rows,
                      &(row_job){block_of(to, plane), block_of(from, plane), clears}, to.cols);
@@ -96,13 +97,18 @@ void xd_cpu_move(xd_device *device, xd_batch to, xd_batch from, bool clears)
 
 void xd_cpu_update(xd_device *device, const xd_update *update, const uint32_t *moduli)
 {
+    uint32_t modulus = (uint32_t)update->modulus;
+    if (update->c.width > sizeof(int32_t)) {
+        xd_cpu_update_words(device, update);
+        return;
+    }
     for (size_t plane = 0; plane < update->c.count; plane++) {
         xd_product product = {.c = block_of(update->c, plane),
                               .a = block_of(update->a, plane),
                               .b = block_of(update->b, plane),
                               .subtract = update->subtract,
                               .is_reduced = true,
-                              .moduli = moduli + plane};
+                              .moduli = moduli ? moduli + plane : &modulus};
         if (update->subtract) {
             product.addend = product.c;
             xd_multiply_large(core_of(device), &product, device->room);

@@ -179,6 +179,21 @@ static void *serve(void *argument)
     return NULL;
 }
 
+bool xd_start_thread(pthread_t *thread, void *(*body)(void *), void *argument, size_t stack_bytes)
+{
+    sigset_t all, previous;
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    if (stack_bytes)
+        pthread_attr_setstacksize(&attributes, stack_bytes);
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &previous);
+    bool has_started = pthread_create(thread, &attributes, body, argument) == 0;
+    pthread_sigmask(SIG_SETMASK, &previous, NULL);
+    pthread_attr_destroy(&attributes);
+    return has_started;
+}
+
 static void start_threads(xd_team *team)
 {
     team->process = getpid();
@@ -186,25 +201,15 @@ static void start_threads(xd_team *team)
     team->sleepers = 0;
     pthread_mutex_init(&team->lock, NULL);
     pthread_cond_init(&team->changed, NULL);
-
-    /* Signals belong to the caller's threads. */
-    sigset_t all, previous;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &previous);
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, STACK_BYTES);
     while (team->started + 1 < team->leader.threads) {
         member *next = &team->members[team->started + 1];
         if (!next->core.scratch)
             next->core.scratch = xd_allocate_aligned(XD_SCRATCH_BYTES);
-        if (!next->core.scratch || pthread_create(&next->thread, &attributes, serve, next) != 0)
+        if (!next->core.scratch || !xd_start_thread(&next->thread, serve, next, STACK_BYTES))
             break;
         team->started++;
     }
     team->spreads_at = nanoseconds() + SETTLING_NANOSECONDS;
-    pthread_attr_destroy(&attributes);
-    pthread_sigmask(SIG_SETMASK, &previous, NULL);
 }
 
 void xd_parallel(const xd_core *core, size_t count, xd_task *task, void *shared)

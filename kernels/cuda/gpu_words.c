@@ -116,6 +116,50 @@ void gpu_weigh(xd_device *device, xd_batch sums, xd_batch mat, xd_batch vectors,
     gpu_leave(card);
 }
 
+static void subtract_stack_rows(gpu *card, size_t planes, xd_cuda_arguments step, uint32_t cols)
+{
+    step.row_items = cols;
+    if (step.count && cols)
+        gpu_launch(card, XD_CUDA_STACK_SUBTRACT, planes * step.count * cols, 1, step);
+}
+
+static void factor_planes(gpu *card, size_t planes, xd_cuda_arguments step)
+{
+    for (step.first = 0; step.first < step.end; step.first++) {
+        gpu_launch(card, XD_CUDA_STACK_PIVOTS, planes, 1, step);
+        gpu_launch(card, XD_CUDA_STACK_DIVIDE, planes * step.cols, 1, step);
+        subtract_stack_rows(card, planes, step, step.cols - step.first - 1);
+    }
+}
+
+static void finish_planes(gpu *card, size_t planes, xd_cuda_arguments step)
+{
+    gpu_launch(card, XD_CUDA_STACK_SHAPE, planes * step.end * step.count, 1, step);
+    step.target = step.source;
+    for (step.first = step.end; step.first-- > 0;) {
+        step.count = step.first;
+        subtract_stack_rows(card, planes, step, step.cols - step.end);
+    }
+}
+
+void gpu_factor_stack(xd_device *device, const xd_stack_factors *work)
+{
+    gpu *card = gpu_enter(device);
+    xd_batch lower = work->lower;
+    size_t most = PART_ENTRIES / (lower.rows * lower.cols) + 1;
+    for (size_t plane = 0; plane < lower.count; plane += most)
+        (work->finishes ? finish_planes : factor_planes)(
+            card, xd_min(most, lower.count - plane),
+            (xd_cuda_arguments){.target = xd_array_from(xd_array_of(lower), plane, 0, 0),
+                                .source = xd_array_from(xd_array_of(work->upper), plane, 0, 0),
+                                .word = gpu_word(work->prime, lower.width),
+                                .pivots = work->pivots + plane * work->cols,
+                                .count = (uint32_t)lower.rows,
+                                .cols = (uint32_t)lower.cols,
+                                .end = (uint32_t)work->cols});
+    gpu_leave(card);
+}
+
 void gpu_follow_stream(xd_device *device, void *stream)
 {
     gpu *card = gpu_enter(device);

@@ -64,6 +64,7 @@ typedef struct {
     int32_t *words; /* plain integers: transfers, GEMM results, or a table */
     size_t words_plane;
     uint32_t words_pitch, word_bytes;
+    xd_stack_pivot *pivots;
     uint32_t *leads;
     double *reals, *block, *diagonal;     /* by columns */
     const double *squares, *band_squares; /* of the norms of rows, which set their grids */
@@ -107,6 +108,10 @@ typedef struct {
     X(UPDATE_WORDS, update_words)                                                                  \
     X(WEIGH_WORDS, weigh_words)                                                                    \
     X(ADD_LANES, add_lanes)                                                                        \
+    X(STACK_PIVOTS, choose_stack_pivots)                                                           \
+    X(STACK_DIVIDE, divide_stack_rows)                                                             \
+    X(STACK_SUBTRACT, subtract_stack_rows)                                                         \
+    X(STACK_SHAPE, shape_stack_factors)                                                            \
     X(WEIGH_BYTES, weigh_bytes)                                                                    \
     X(WEIGH_SUMS, weigh_sums)                                                                      \
     X(COMPARE, compare_weights)

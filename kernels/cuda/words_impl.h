@@ -3,6 +3,9 @@
  * With B = 0x80...80, w signed bytes hold the 2^(8 w) integers from -B on. A residue x in [0, M) is
  * held as it is up to 0x7f...7f, and otherwise as x - M, which is at least
  * 0x7f...80 - 2^(8 w) = -B. */
+#ifndef EXADET_CUDA_WORDS_IMPL_H
+#define EXADET_CUDA_WORDS_IMPL_H
+
 #include "kernels/cuda/entries_impl.h"
 
 typedef unsigned __int128 two_words;
@@ -207,3 +210,5 @@ KERNEL add_lanes(xd_cuda_arguments a)
     store_word(place(a.to, blockIdx.y, item / a.count, item % a.count), a.to.pitch, a.to.width,
                long_remainder(0, sum, &a.word), a.word.value);
 }
+
+#endif

@@ -83,6 +83,14 @@ TEST(cuda_rows, test_ranks_with_a_card_each)
     EXPECT(stop_ranks() > 0 && took(XD_ROUTE(FRACTION)));
     EXPECT(emulator->counts->gemms_on[2] > emulator->counts->gemms / 10 &&
            emulator->counts->collectives == 0);
+    for (size_t i = 0; i < 3; i++) {
+        uint64_t p = (uint64_t[]){2, 2147483647, 18446744073709551557U}[i];
+        size_t before = emulator->counts->gemms_on[2];
+        EXPECT_OK(exadet_set_method(context, "auto"));
+        start_ranks(3, 0);
+        check_echelon_form(reduced(new_uniform(130, 110, 70), p), p);
+        EXPECT(stop_ranks() > 0 && emulator->counts->gemms_on[2] > before);
+    }
     finish();
 }
 

@@ -1,5 +1,6 @@
 /* Work modulo a word on a card: from the host's memory, and on views that live on the card. */
 #include <dlfcn.h>
+#include <flint/fmpz_poly.h>
 #include <string.h>
 
 #include "host/base/views.h"
@@ -72,6 +73,145 @@ TEST(cuda_words, test_every_width_on_views_of_the_card)
     for (size_t i = 0; i < cases(37); i++)
         check_all(i);
     drop_views_on_card();
+    finish();
+}
+
+/* new_view() leaves some views on the host. */
+static exadet_view new_card_view(size_t rows, size_t cols, size_t count)
+{
+    exadet_view view;
+    while (!(view = new_view(EXADET_UINT64, rows, cols, count)).is_on_gpu)
+        ;
+    return view;
+}
+
+static size_t rank_modulo(const fmpz_mat_t a, uint64_t p)
+{
+    nmod_mat_t residues;
+    nmod_mat_init(residues, a->r, a->c, p);
+    fmpz_mat_get_nmod_mat(residues, a);
+    slong rank = nmod_mat_rank(residues);
+    nmod_mat_clear(residues);
+    return (size_t)rank;
+}
+
+enum { STACK = 7 };
+
+static void check_stack_of_any_rank(uint64_t p, size_t n, size_t cols)
+{
+    fmpz_mat_struct *squares[STACK], *others[STACK];
+    exadet_view a = new_card_view(n, n, STACK), b = new_card_view(n, cols, STACK);
+    exadet_view dets = new_card_view(1, 1, STACK), polynomials = new_card_view(1, n + 1, STACK);
+    size_t ranks[STACK];
+    for (size_t k = 0; k < STACK; k++) {
+        set_view(a, k,
+                 squares[k] =
+                     k == 3 ? new_zeros(n, n)
+                            : reduced(n % 2 ? new_uniform(n, n, 70) : new_residues(n, n, p), p));
+        set_view(b, k, others[k] = times(new_uniform(n, k, 70), new_uniform(k, cols, 70), p));
+    }
+    EXPECT_OK(exadet_view_det(context, dets, a, p, STACK));
+    expect_cards_worked();
+    EXPECT_OK(exadet_view_rank(context, ranks, b, p, STACK));
+    expect_cards_worked();
+    EXPECT_OK(exadet_view_charpoly(context, polynomials, a, p, STACK));
+    for (size_t k = 0; k < STACK; k++) {
+        fmpz_mat_struct *det = new_zeros(1, 1), *f = new_zeros(1, n + 1);
+        fmpz_mat_det(det->entries, squares[k]);
+        _fmpz_mat_charpoly_berkowitz(f->entries, squares[k]);
+        EXPECT(fmpz_mat_equal(get_view(dets, k), reduced(det, p)));
+        EXPECT(fmpz_mat_equal(get_view(polynomials, k), reduced(f, p)));
+        EXPECT(ranks[k] == rank_modulo(others[k], p));
+    }
+    EXPECT(exadet_view_inverse(context, new_card_view(n, n, STACK), a, p, STACK) ==
+           EXADET_ERROR_INPUT);
+    size_t first = 0;
+    while (rank_modulo(squares[first], p) == n)
+        first++;
+    EXPECT(exadet_last_cause(context) == EXADET_CAUSE_SINGULAR &&
+           context->failed_place == first + 1);
+}
+
+static exadet_view new_invertible_stack(fmpz_mat_struct **each, size_t n, uint64_t p)
+{
+    exadet_view a = new_card_view(n, n, STACK);
+    for (size_t k = 0; k < STACK; k++) {
+        fmpz_mat_one(each[k] = new_zeros(n, n));
+        if (n > 1)
+            scramble(each[k], 8 * n);
+        set_view(a, k, reduced(each[k], p));
+    }
+    return a;
+}
+
+TEST(cuda_words, test_small_eliminations_of_a_stack_stay_on_the_card)
+{
+    if (lacks_card())
+        return;
+    open_cards(1, "auto");
+    place_views_on_card();
+    for (size_t i = 0; i < cases(16); i++) {
+        uint64_t p = prime_at(i);
+        size_t n = random_between(1, 14), cols = random_between(1, 14);
+        describe_case("%zu x %zu modulo %lu", n, cols, p);
+        check_stack_of_any_rank(p, n, cols);
+        fmpz_mat_struct *each[STACK];
+        exadet_view a = new_invertible_stack(each, n, p), x = new_card_view(n, cols, STACK),
+                    b = new_card_view(n, cols, 1);
+        set_view(b, 0, new_residues(n, cols, p));
+        b.matrix_stride = 0;
+        EXPECT_OK(exadet_view_solve(context, x, a, b, p, STACK));
+        expect_cards_worked();
+        EXPECT_OK(exadet_view_power(context, a, a, -2, p, STACK));
+        expect_cards_worked();
+        for (size_t k = 0; k < STACK; k++) {
+            EXPECT(fmpz_mat_equal(times(each[k], get_view(x, k), p), get_view(b, 0)));
+            EXPECT(fmpz_mat_is_one(times(times(each[k], each[k], p), get_view(a, k), p)));
+        }
+    }
+    drop_views_on_card();
+    finish();
+}
+
+static exadet_status call_on_stack(size_t kind, exadet_view result, exadet_view a)
+{
+    return kind == 0   ? exadet_view_det(context, result, a, WIDE, STACK)
+           : kind == 1 ? exadet_view_inverse(context, result, a, WIDE, STACK)
+                       : exadet_view_charpoly(context, result, a, WIDE, STACK);
+}
+
+TEST(cuda_words, test_a_wrong_step_in_a_stack_is_caught)
+{
+    if (lacks_emulator())
+        return;
+    for (size_t kind = 0, n = 6; kind < 3; kind++) {
+        size_t caught = 0;
+        open_cards(1, "auto");
+        place_views_on_card();
+        exadet_view a = new_card_view(n, n, STACK), results[2];
+        for (size_t k = 0; k < STACK; k++)
+            set_view(a, k, reduced(new_uniform(n, n, 70), WIDE));
+        for (size_t k = 0; k < 2; k++)
+            results[k] = new_card_view(kind == 1 ? n : 1, kind ? n + kind - 1 : 1, STACK);
+        EXPECT_OK(call_on_stack(kind, results[0], a));
+        size_t before = emulator->counts->results;
+        EXPECT_OK(call_on_stack(kind, results[0], a));
+        size_t count = emulator->counts->results - before;
+        for (size_t step = 1; step <= count; step++) {
+            char setting[32];
+            (void)snprintf(setting, sizeof setting, "flip=%zu", emulator->counts->results + step);
+            describe_case("call %zu, result %zu of %zu", kind, step, count);
+            emulator->adjust(setting);
+            exadet_status status = call_on_stack(kind, results[1], a);
+            emulator->adjust("flip=0");
+            caught += status == EXADET_ERROR_DEVICE;
+            for (size_t k = 0; status != EXADET_ERROR_DEVICE && k < STACK; k++)
+                EXPECT(status == EXADET_OK &&
+                       fmpz_mat_equal(get_view(results[1], k), get_view(results[0], k)));
+        }
+        EXPECT(caught > 0);
+        drop_views_on_card();
+    }
     finish();
 }
 

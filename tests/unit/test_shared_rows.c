@@ -7,6 +7,7 @@
 #include "tests/unit/dets.h"
 #include "tests/unit/ops.h"
 #include "tests/unit/ranks.h"
+#include "tests/unit/residue_checks.h"
 
 static void share_rows(size_t i)
 {
@@ -34,15 +35,24 @@ TEST(shared_rows, test_lifting_on_several_ranks)
     }
 }
 
-TEST(shared_rows, test_determinants_modulo_a_prime)
+TEST(shared_rows, test_eliminations_modulo_any_word)
 {
-    static const unsigned long PRIMES[] = {3, 251, 65521, 16777213};
-    mpz_ptr prime = new_integer();
-    for (size_t i = 0; i < cases(8); i++) {
-        mpz_set_ui(prime, PRIMES[i % 4]);
+    static const uint64_t MODULI[] = {
+        3, 251, 65521, 16777213, 4294967291, 1099511627689, 18446744073709551557U, 720720};
+    mpz_ptr modulus = new_integer();
+    for (size_t i = 0; i < 8 + cases(4); i++) {
+        uint64_t m = MODULI[i % 8];
+        size_t n = random_between(100, 150);
+        describe_case("order %zu modulo %lu", n, m);
+        mpz_set_ui(modulus, m);
         share_rows(i);
-        expect_det_mod(new_uniform(230 + i, 230 + i, 30), prime);
+        expect_det_mod(new_uniform(n + 130, n + 130, i % 2 ? 8 : 30), modulus);
         EXPECT(stop_ranks() > 0);
+        share_rows(i);
+        if (i % 8 < 7)
+            check_echelon_form(new_residues(n, random_between(70, 150), m), m);
+        check_systems(i, m, n, 3);
+        stop_ranks();
     }
 }
 
@@ -69,7 +79,7 @@ TEST(shared_rows, test_the_bound_is_tight_and_never_below_the_truth)
         EXPECT((stop_ranks() > 0 || i % 2) && status == EXADET_OK);
         fmpz_abs(det, det);
         double excess = bounds.det - fmpz_dlog(det) / log(2);
-        EXPECT(excess >= 0 && (i % 2 ? isfinite(excess) : excess < 0.1));
+        EXPECT(excess >= 0 && (i % 2 ? isfinite(excess) : excess < 0.01 * (double)n));
     }
 }
 

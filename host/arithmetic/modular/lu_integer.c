@@ -2,10 +2,7 @@
 
 #include <string.h>
 
-#include "host/arithmetic/modular/lu_verified.h"
 #include "host/arithmetic/modular/reducer.h"
-#include "host/base/primes.h"
-#include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
 #include "kernels/scalar.h"
 
@@ -30,30 +27,6 @@ exadet_status xd_lu_modulo_prime(xd_job *job, const exadet_matrix *matrix, uint3
     if (columns)
         xd_lu_columns(&lu, columns, matrix->cols);
     return EXADET_OK;
-}
-
-/* Packed bits on one rank are faster than any of this. */
-bool xd_ranks_share_lu(const xd_job *job, size_t order, mpz_srcptr modulus)
-{
-    return xd_holders_are_ranks(job) && mpz_cmp_ui(modulus, XD_MODULUS_LIMIT) < 0 &&
-           mpz_cmp_ui(modulus, xd_on_gpu(job) ? XD_MODULUS_LIMIT / 2 : 2) > 0 &&
-           xd_is_prime((uint32_t)mpz_get_ui(modulus)) && xd_holders_for(job, order, 3) > 1;
-}
-
-exadet_status xd_det_on_ranks(xd_job *job, int32_t *det, const exadet_matrix *matrix,
-                              uint32_t prime)
-{
-    XD_ARENA(arena, job->context);
-    xd_elimination lu = {.rows = matrix->rows, .wants_only_det = true, .primes = &prime};
-    size_t holders = xd_holders_for(job, lu.rows, 3);
-    if (xd_on_gpu(job))
-        return xd_verified_det(job, det, matrix, prime, 0);
-    TRY(xd_new_elimination(job, &arena, &arena, &lu, sizeof *det, holders));
-    xd_step(job, xd_lu_seconds(job, lu.rows) / (double)(job->core->threads * holders));
-    TRY(xd_load_plane(job, lu.parts, 0, matrix, prime, 0));
-    xd_eliminate(&lu);
-    *det = *lu.dets;
-    return xd_wait(job);
 }
 
 exadet_status xd_new_solver(xd_job *job, xd_arena *arena, xd_solver *solver, size_t order,

@@ -9,13 +9,6 @@
 exadet_status xd_lu_modulo_prime(xd_job *job, const exadet_matrix *matrix, uint32_t prime,
                                  size_t *rank, int32_t *det, size_t *columns);
 
-/* Whether the ranks of a cluster gain by sharing the rows of a determinant modulo this number, and
- * that determinant. It must be a prime below XD_MODULUS_LIMIT; for GPUs, one that can be verified.
- */
-bool xd_ranks_share_lu(const xd_job *job, size_t order, mpz_srcptr modulus);
-exadet_status xd_det_on_ranks(xd_job *job, int32_t *det, const exadet_matrix *matrix,
-                              uint32_t prime);
-
 /* a^-1 b modulo a prime, in (-p/2, p/2], for the identity if b is NULL. *det is 0 if a is singular,
  * and x is then not set. */
 exadet_status xd_solve_modulo_prime(xd_job *job, xd_arena *arena, xd_block *x, int32_t *det,

@@ -78,7 +78,7 @@ static exadet_status add_product(const verification *work, xd_block sum, xd_shar
     for (size_t done = 0; done < rows.count; done += step) {
         xd_share part = {rows.first + done, xd_min(step, rows.count - done)};
         xd_block chunk = chunk_of(work, part.count, cols.count);
-        if (staged && !(chunk.data = device->gpu->stage(device, part.count * cols.count *
+        if (staged && !(chunk.data = device->ops->stage(device, part.count * cols.count *
                                                                     sizeof *chunk.data)))
             return xd_wait(work->job);
         TRY(xd_fetch_window(work->job, work->lu, chunk.data, part, cols.first, cols.count));

@@ -104,7 +104,7 @@ exadet_status xd_follow_chains(xd_zmod *ring, xd_arena *arena, xd_chains *chains
     XD_ARENA(scratch, ring->job->context);
     xd_fixed_factor factor = {a};
     size_t m = block_for(ring, a.rows), few = xd_min(m, CARD_ROWS);
-    if (xd_fixed_factor_takes_card(ring, a.rows, few, a.rows / few, true)) {
+    if (xd_is_on_card(a) || xd_fixed_factor_takes_card(ring, a.rows, few, a.rows / few, true)) {
         TRY(xd_send_fixed_factor(ring, &scratch, &factor));
         m = few;
     }

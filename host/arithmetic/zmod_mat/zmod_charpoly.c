@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "host/arithmetic/zmod_mat/zmod_gpu.h"
 #include "host/base/budget.h"
 #include "host/runtime/progress.h"
 
@@ -45,9 +46,10 @@ static exadet_status take_eigenvalues(xd_zmod *ring, xd_zmod_mat *f, xd_zmod_mat
 exadet_status xd_zmod_charpoly(xd_zmod *ring, xd_arena *arena, xd_zmod_mat *f, xd_zmod_mat a)
 {
     xd_chains chains = {0};
-    bool is_found;
+    bool is_found = false;
     TRY(new_one(ring, arena, f, a.rows));
-    TRY(xd_charpoly_of_hessenberg(ring, f, &is_found, a));
+    if (!xd_is_on_card(a))
+        TRY(xd_charpoly_of_hessenberg(ring, f, &is_found, a));
     expect_round(ring, a.rows);
     while (!is_found && a.rows > 0) {
         XD_ARENA(scratch, ring->job->context);
@@ -55,6 +57,7 @@ exadet_status xd_zmod_charpoly(xd_zmod *ring, xd_arena *arena, xd_zmod_mat *f, x
         TRY(xd_multiply_by_det(ring, f, chains.relations));
         if (chains.relations.dimension == a.rows)
             break;
+        TRY(xd_bring_to_host(ring, arena, &a));
         TRY(xd_take_quotient(ring, &a, &chains));
         TRY(take_eigenvalues(ring, f, &a));
     }

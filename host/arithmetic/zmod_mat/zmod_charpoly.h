@@ -11,7 +11,8 @@
 #include "host/arithmetic/zmod_mat/zmod_whole.h"
 
 /* Both overwrite the matrix. They divide only by units, and fail with EXADET_CAUSE_NOT_PRIME rather
- * than give a wrong answer modulo a composite. */
+ * than give a wrong answer modulo a composite. For the first, the matrix may live on a card. It
+ * leaves that only if it has more invariant factors than there are chains. */
 exadet_status xd_zmod_charpoly(xd_zmod *ring, xd_arena *arena, xd_zmod_mat *f, xd_zmod_mat a);
 
 /* With `is_proved` false the result only divides the minimal polynomial, and is nearly always all

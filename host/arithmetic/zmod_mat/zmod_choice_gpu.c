@@ -8,6 +8,10 @@
 /* For each entry that crosses the bus, the host packs it and takes it into a check. */
 static const double HOST_ENTRY_SECONDS = 3e-9;
 
+/* The same for an entry that goes to the processors of another rank, in memory that is new to them.
+ */
+static const double RANK_ENTRY_SECONDS = 1e-8;
+
 /* For each byte, cards that share the rows add a copy each way. */
 static const double SHARED_BYTE_SECONDS = 2e-10;
 
@@ -16,9 +20,11 @@ static const double PADDING = 1.1; /* of rows to 128 entries, and the small matr
 bool xd_takes_card(xd_zmod *ring, xd_card_request request)
 {
     xd_job *job = ring->job;
+    xd_device *card;
     if (ring->limbs > 1 || ring->keeps_to_host || request.load.products == 0 ||
-        !(ring->card = xd_borrow_gpu(job, request.cpu_seconds)))
+        !(card = xd_borrow_gpu(job, request.cpu_seconds)))
         return false;
+    ring->card = card;
     size_t width = xd_zmod_width(ring);
     double seconds = ring->card->gpu->word_seconds(ring->card, request.load, width) +
                      HOST_ENTRY_SECONDS * request.load.transfers / (double)ring->core->threads;
@@ -34,7 +40,7 @@ bool xd_takes_card(xd_zmod *ring, xd_card_request request)
 exadet_status xd_share_cards(xd_zmod *ring, xd_arena *arena, xd_card_request request)
 {
     xd_job *job = ring->job;
-    size_t width = xd_zmod_width(ring), cards = job->device_count;
+    size_t width = xd_zmod_width(ring), cards = xd_on_gpu(job) ? xd_all_holders(job) : 1;
     request.load.transfers = request.load.steps = 0;
     double alone = ring->card->gpu->word_seconds(ring->card, request.load, width);
     double shared = alone / (double)cards + SHARED_BYTE_SECONDS * request.entries * (double)width +
@@ -46,8 +52,26 @@ exadet_status xd_share_cards(xd_zmod *ring, xd_arena *arena, xd_card_request req
     return cards > 1 && pays ? xd_open_holders(job, arena, &ring->card, cards) : EXADET_OK;
 }
 
+/* Packed bits on one rank are faster than any sharing. The first rank alone packs and checks. */
+exadet_status xd_share_processors(xd_zmod *ring, xd_arena *arena, bool *is_shared,
+                                  xd_card_request request)
+{
+    xd_job *job = ring->job;
+    size_t ranks = xd_all_holders(job), order = (size_t)sqrt(request.entries);
+    *is_shared = xd_holders_are_ranks(job) && !xd_on_gpu(job) && ring->limbs == 1 &&
+                 request.load.products > 0 &&
+                 (ring->form == XD_IN_INTS || xd_zmod_width(ring) > sizeof(int32_t));
+    if (!*is_shared)
+        return EXADET_OK;
+    double shared = request.cpu_seconds / (double)ranks +
+                    RANK_ENTRY_SECONDS * request.load.transfers +
+                    xd_shared_elimination_seconds(job, ranks, order, xd_zmod_width(ring));
+    *is_shared = job->tuning->stripe_rows || shared < request.cpu_seconds;
+    return *is_shared ? xd_open_holders(job, arena, &ring->card, ranks) : EXADET_OK;
+}
+
 bool xd_leaves_card(xd_zmod *ring, exadet_status status)
 {
-    ring->keeps_to_host |= xd_abandon_gpu(ring->job, status);
+    ring->keeps_to_host |= !ring->lives_on_card && xd_abandon_gpu(ring->job, status);
     return ring->keeps_to_host;
 }

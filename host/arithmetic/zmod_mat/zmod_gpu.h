@@ -28,6 +28,9 @@ exadet_status xd_download_columns(const xd_zmod *ring, xd_zmod_mat to, xd_array 
 exadet_status xd_send_to_card(const xd_zmod *ring, xd_arena *arena, xd_zmod_mat *to,
                               xd_zmod_mat from);
 
+/* Replaces a matrix that is on the card with a copy on the host. */
+exadet_status xd_bring_to_host(const xd_zmod *ring, xd_arena *arena, xd_zmod_mat *mat);
+
 /* Waits for the card, and then polls. */
 exadet_status xd_await_card(const xd_zmod *ring);
 
@@ -42,9 +45,14 @@ typedef struct {
 /* Whether work on the host's matrices goes to a card, which is then the ring's. */
 bool xd_takes_card(xd_zmod *ring, xd_card_request request);
 
-/* Where that pays, the ring's card then becomes all the job's cards, until the arena is released.
+/* Where that pays, the ring's card then becomes those of all the job's holders, until the arena is
+ * released.
  */
 exadet_status xd_share_cards(xd_zmod *ring, xd_arena *arena, xd_card_request request);
+
+/* The same for a cluster with no GPUs: the processors of its ranks stand in for a card. */
+exadet_status xd_share_processors(xd_zmod *ring, xd_arena *arena, bool *is_shared,
+                                  xd_card_request request);
 
 /* Takes the status of such work, and tells whether the CPU is to do it after all. */
 bool xd_leaves_card(xd_zmod *ring, exadet_status status);

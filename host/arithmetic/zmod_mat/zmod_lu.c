@@ -29,15 +29,16 @@ exadet_status xd_zmod_eliminate(xd_zmod *ring, xd_arena *arena, xd_zmod_lu *lu, 
     xd_step(ring->job, request.cpu_seconds);
     if (xd_is_on_card(mat))
         return xd_eliminate_on_card(ring, arena, lu, mat);
-    if (xd_takes_card(ring, request)) {
-        XD_ARENA(sharing, ring->job->context);
-        xd_device *first = ring->card;
-        exadet_status status = xd_share_cards(ring, &sharing, request);
-        if (status == EXADET_OK)
-            status = xd_eliminate_on_card(ring, arena, lu, mat);
-        ring->card = first;
-        if (!xd_leaves_card(ring, status))
-            return status;
-    }
+    XD_ARENA(sharing, ring->job->context);
+    bool takes_card = xd_takes_card(ring, request), is_shared = false;
+    xd_device *first = ring->card;
+    exadet_status status = takes_card ? xd_share_cards(ring, &sharing, request)
+                                      : xd_share_processors(ring, &sharing, &is_shared, request);
+    if (status == EXADET_OK && (takes_card || is_shared))
+        status = xd_eliminate_on_card(ring, arena, lu, mat);
+    ring->card = first;
+    xd_arena_release(&sharing);
+    if (takes_card ? !xd_leaves_card(ring, status) : is_shared)
+        return status;
     return xd_eliminate_in_place(ring, arena, lu, mat);
 }

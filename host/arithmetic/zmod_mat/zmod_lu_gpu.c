@@ -219,7 +219,9 @@ static exadet_status check_form(card_lu *self, xd_zmod_mat rest)
 static exadet_status prepare(xd_zmod *ring, xd_arena *arena, card_lu *self, xd_zmod_mat mat)
 {
     xd_elimination *work = &self->device.work;
-    size_t n = xd_panel_rows(ring->card, xd_min(ring->job->tuning->gpu_base_rows, XD_WORD_ROWS));
+    size_t n = xd_panel_rows(
+        ring->card, xd_min(ring->job->tuning->gpu_base_rows,
+                           ring->card->gpu ? XD_WORD_ROWS : xd_min(XD_WORD_PANEL, XD_SMALL_ORDER)));
     self->on_host = self->device.base.ops;
     self->operations = *self->on_host;
     self->operations.find_pivots = find_pivots;

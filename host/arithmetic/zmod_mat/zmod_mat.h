@@ -56,7 +56,7 @@ static inline size_t xd_zmod_width(const xd_zmod *ring)
 static inline void xd_convert_on_card(const xd_zmod *ring, xd_zmod_mat to, xd_array from,
                                       bool negates)
 {
-    ring->card->gpu->convert(ring->card, &(xd_conversion){xd_array_of(to), from, to.count, to.rows,
+    ring->card->ops->convert(ring->card, &(xd_conversion){xd_array_of(to), from, to.count, to.rows,
                                                           to.cols, ring->word, negates});
 }
 

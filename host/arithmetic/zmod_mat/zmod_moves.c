@@ -169,7 +169,7 @@ static void swap_on_card(const xd_zmod *ring, xd_array array, size_t rows, const
     for (size_t done = 0; done < range.count;) {
         list_swaps(&list, &done, swaps, range, way);
         if (list.count)
-            ring->card->gpu->exchange_pairs(ring->card, array, rows, (size_t *)list.pairs,
+            ring->card->ops->exchange_pairs(ring->card, array, rows, (size_t *)list.pairs,
                                             list.count);
     }
 }

@@ -153,7 +153,7 @@ exadet_status xd_zmod_store_view(const xd_zmod *ring, const exadet_view *to, xd_
     uint64_t limit = xd_type_limit(to->type);
     TRY(xd_zmod_poll(ring));
     if (xd_is_on_card(from)) {
-        ring->card->gpu->convert(ring->card,
+        ring->card->ops->convert(ring->card,
                                  &(xd_conversion){xd_array_of_view(to), xd_array_of(from),
                                                   from.count, from.rows, from.cols, ring->word});
         return EXADET_OK;

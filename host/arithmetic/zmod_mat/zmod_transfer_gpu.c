@@ -24,14 +24,14 @@ static exadet_status move_piece(const xd_zmod *ring, xd_zmod_mat on_host, xd_con
 {
     xd_device *card = ring->card;
     exadet_type type = packed_type(ring);
-    void *staged = card->gpu->stage(card, work.rows * work.cols * xd_type_size(type));
+    void *staged = card->ops->stage(card, work.rows * work.cols * xd_type_size(type));
     if (!staged)
         return xd_await_card(ring);
     exadet_view view = exadet_view_of(staged, type, work.rows, work.cols);
     *(work.travel == XD_UPWARDS ? &work.from : &work.to) = xd_array_of_view(&view);
     if (work.travel == XD_UPWARDS)
         TRY(xd_zmod_store_view(ring, &view, on_host));
-    card->gpu->convert(card, &work);
+    card->ops->convert(card, &work);
     if (work.travel == XD_UPWARDS)
         return EXADET_OK;
     TRY(xd_await_card(ring));
@@ -79,4 +79,13 @@ exadet_status xd_send_to_card(const xd_zmod *ring, xd_arena *arena, xd_zmod_mat 
 {
     TRY(xd_new_card_mat(ring, arena, to, 1, from.rows, from.cols));
     return xd_zmod_upload(ring, xd_array_of(*to), from);
+}
+
+exadet_status xd_bring_to_host(const xd_zmod *ring, xd_arena *arena, xd_zmod_mat *mat)
+{
+    xd_zmod_mat from = *mat;
+    if (!xd_is_on_card(from))
+        return EXADET_OK;
+    TRY(xd_allocate_zmod_mat(ring, arena, mat, from.rows, from.cols));
+    return xd_zmod_download(ring, *mat, xd_array_of(from));
 }

@@ -111,7 +111,9 @@ exadet_status xd_send_fixed_factor(xd_zmod *ring, xd_arena *arena, xd_fixed_fact
 {
     size_t n = factor->mat.rows;
     exadet_status status = xd_new_card_mat(ring, arena, &factor->transpose, 1, n, n);
-    if (status == EXADET_OK)
+    if (status == EXADET_OK && xd_is_on_card(factor->mat))
+        xd_zmod_transpose(ring, factor->transpose, factor->mat);
+    else if (status == EXADET_OK)
         status =
             xd_zmod_upload(ring, xd_transposed_array(xd_array_of(factor->transpose)), factor->mat);
     if (status != EXADET_OK)

@@ -12,7 +12,7 @@ exadet_status xd_zmod_product(xd_zmod *ring, xd_zmod_mat c, xd_zmod_mat a, xd_zm
 exadet_status xd_zmod_power(xd_zmod *ring, xd_arena *arena, xd_zmod_mat *power, xd_zmod_mat a,
                             mpz_srcptr exponent);
 
-/* A square matrix on the host by which a few rows are multiplied again and again. A card keeps its
+/* A square matrix by which a few rows are multiplied again and again. A card keeps its
  * transpose, which is then read only once for each product. */
 typedef struct {
     xd_zmod_mat mat;

@@ -1,7 +1,6 @@
 /* The routes of a determinant modulo M. */
 #include "host/algorithms/sparse/sparse_modular.h"
 #include "host/algorithms/sparse/sparse_plan.h"
-#include "host/arithmetic/modular/lu_integer.h"
 #include "host/arithmetic/rings/rings.h"
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/base/budget.h"
@@ -73,22 +72,6 @@ static exadet_status over_integers(xd_job *job, void *self, bool *is_answered)
     return EXADET_OK;
 }
 
-static exadet_status on_all_ranks(xd_job *job, void *self, bool *is_answered)
-{
-    problem *work = self;
-    int32_t det;
-    if (!(*is_answered = xd_ranks_share_lu(job, work->matrix->rows, work->modulus)))
-        return EXADET_OK;
-    TRY(reduce(work, false));
-    TRY(xd_as_dense(work->arena, &work->matrix, work->matrix));
-    xd_stage(job, "elimination");
-    xd_report_method(job, XD_ELIMINATION);
-    TRY(xd_det_on_ranks(job, &det, work->matrix, (uint32_t)mpz_get_ui(work->modulus)));
-    mpz_set_si(work->det, det);
-    mpz_mod(work->det, work->det, work->modulus);
-    return EXADET_OK;
-}
-
 static exadet_status by_residues(xd_job *job, void *self, bool *is_answered)
 {
     problem *work = self;
@@ -104,7 +87,6 @@ static const xd_candidate ROUTES[] = {
     {.route = XD_BY_BERKOWITZ, .shortcut = without_division},
     {.route = XD_BY_SPARSE, .shortcut = by_sparse_pivots},
     {.route = XD_BY_OVER_INTEGERS, .shortcut = over_integers},
-    {.route = XD_BY_MULTIMODULAR, .shortcut = on_all_ranks},
     {.route = XD_BY_RESIDUES, .shortcut = by_residues},
 };
 
