@@ -8,6 +8,7 @@
 #include "host/arithmetic/modular/rns_matrix.h"
 #include "host/arithmetic/zmod_mat/zmod_gpu.h"
 #include "host/arithmetic/zmod_mat/zmod_lu.h"
+#include "host/arithmetic/zmod_mat/zmod_stack_gpu.h"
 #include "host/arithmetic/zmod_mat/zmod_whole.h"
 #include "host/base/matrix.h"
 #include "host/base/random.h"
@@ -151,6 +152,8 @@ static exadet_status test_words(xd_job *job, size_t order, mp_limb_t prime)
             if (i + j + 1 < order)
                 xd_zmod_set_word(&ring, on_host, i, j, 0);
     TRY(xd_zmod_upload(&ring, xd_array_of(a), on_host));
+    TRY(xd_eliminate_stack(&ring, &arena, &(xd_stack_results){0},
+                           xd_zmod_window(square, 0, 0, 9, 11), 9));
     return xd_zmod_rref(&ring, &arena, &(xd_zmod_lu){XD_FOR_FORM}, a);
 }
 

@@ -9,7 +9,7 @@
 #include "kernels/cuda/gemm_impl.h"
 #include "kernels/cuda/layout_impl.h"
 #include "kernels/cuda/lift_impl.h"
-#include "kernels/cuda/stack_impl.h"
+#include "kernels/cuda/stack_lu_impl.h"
 #include "kernels/cuda/words_impl.h"
 
 #define FUNCTION_OF(name, function) function,
