@@ -236,6 +236,11 @@ EXADET_CHECKED exadet_status exadet_matrix_fraction(exadet_context *context, mpq
                                                     const exadet_matrix *matrix, size_t row,
                                                     size_t column);
 
+/* The first column from this one on where the row is not zero, or else the number of columns. It
+ * reads a sparse result in the time of its entries. */
+EXADET_API size_t exadet_matrix_next_nonzero(const exadet_matrix *matrix, size_t row,
+                                             size_t column);
+
 /* Matrices in the caller's memory. Entry (i, j) of matrix k is element
  * k * matrix_stride + i * row_stride + j * column_stride of `data`. */
 typedef struct {
@@ -346,21 +351,28 @@ EXADET_CHECKED exadet_status exadet_solve(exadet_context *context, exadet_matrix
                                           const exadet_matrix *a, const exadet_matrix *b,
                                           mpz_srcptr modulus);
 
-/* From here to exadet_rank, a matrix has any shape and rank, and a modulus must be prime. A column
- * is free if it depends on those to its left. */
+/* From here to exadet_rank, a matrix has any shape and rank. A column is free if it depends on
+ * those to its left. */
 
-/* The solution that is zero at the free columns. An inconsistent system is EXADET_ERROR_INPUT. */
+/* The solution that is zero at the free columns; modulo a composite, the one that the rows of
+ * exadet_nullspace cannot reduce. An inconsistent system is EXADET_ERROR_INPUT. */
 EXADET_CHECKED exadet_status exadet_solve_any(exadet_context *context, exadet_matrix **solution,
                                               const exadet_matrix *a, const exadet_matrix *b,
                                               mpz_srcptr modulus);
 
-/* The reduced row echelon form, in the shape of the matrix. */
+/* The solution in integers that the rows of exadet_nullspace_lattice cannot reduce. A system with
+ * none is inconsistent. */
+EXADET_CHECKED exadet_status exadet_solve_integer(exadet_context *context, exadet_matrix **solution,
+                                                  const exadet_matrix *a, const exadet_matrix *b);
+
+/* The reduced row echelon form, in the shape of the matrix. A modulus must be prime. */
 EXADET_CHECKED exadet_status exadet_rref(exadet_context *context, exadet_matrix **form,
                                          const exadet_matrix *matrix, mpz_srcptr modulus);
 
 /* Rows that are a basis of the x with A x = 0. There is one for each free column, and it is zero at
  * the other free ones. It is a primitive vector of integers, and positive at its own; or 1 there,
- * modulo a prime. */
+ * modulo a prime. Modulo a composite, the rows generate those x, and are their Howell form from the
+ * right: the last entry of each that is not zero divides the modulus. */
 EXADET_CHECKED exadet_status exadet_nullspace(exadet_context *context, exadet_matrix **basis,
                                               const exadet_matrix *matrix, mpz_srcptr modulus);
 
@@ -369,6 +381,14 @@ EXADET_CHECKED exadet_status exadet_nullspace_lattice(exadet_context *context,
                                                       exadet_matrix **basis,
                                                       const exadet_matrix *matrix);
 
+/* The same two for the x with x A = 0. */
+EXADET_CHECKED exadet_status exadet_left_nullspace(exadet_context *context, exadet_matrix **basis,
+                                                   const exadet_matrix *matrix, mpz_srcptr modulus);
+EXADET_CHECKED exadet_status exadet_left_nullspace_lattice(exadet_context *context,
+                                                           exadet_matrix **basis,
+                                                           const exadet_matrix *matrix);
+
+/* A modulus must be prime. */
 EXADET_CHECKED exadet_status exadet_rank(exadet_context *context, size_t *rank,
                                          const exadet_matrix *matrix, mpz_srcptr modulus);
 

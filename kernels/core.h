@@ -11,6 +11,7 @@
 
 #include "kernels/fronts.h"
 #include "kernels/recorded_rows.h"
+#include "kernels/sparse_rows.h"
 #include "kernels/word_moduli.h"
 
 /* Limits that correctness depends on. */
@@ -110,7 +111,6 @@ typedef struct {
 /* a x = b for a square matrix a. A side with neither words nor residues is the identity. */
 typedef struct {
     xd_lane_input a, b;
-    bool is_scaled; /* x is wanted times det a */
 } xd_lane_system;
 
 /* Whether the scratch memory holds a matrix with so many pivots, at 64 bytes an entry. It gets up
@@ -198,6 +198,7 @@ typedef struct {
 
     void (*word_product)(const xd_word_product *product, void *scratch);
     void (*bit_product)(const xd_bit_product *product, void *scratch);
+    void (*sparse_product)(const xd_sparse_product *product);
 
     /* to -= factor * from, modulo any modulus of `product`. `to` may start with any int32. */
     void (*subtract_multiple)(int32_t *to, const int32_t *from, size_t count, int32_t factor,

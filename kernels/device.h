@@ -265,6 +265,10 @@ typedef struct {
     void (*weigh)(xd_device *device, xd_batch sums, xd_batch mat, xd_batch vectors,
                   uint64_t modulus);
 
+    /* c = a * b on single planes, for a sparse matrix whose lists are on the card. */
+    void (*sparse_product)(xd_device *device, xd_batch c, const xd_sparse_rows *a, xd_batch b,
+                           uint64_t modulus);
+
     void (*factor_stack)(xd_device *device, const xd_stack_factors *work);
 
     /* Later work waits for what the caller has queued on its own stream. */

@@ -2,7 +2,8 @@
 #ifndef EXADET_CALL_H
 #define EXADET_CALL_H
 
-#include "host/arithmetic/modular/inverse.h"
+#include "host/base/arena.h"
+#include "host/base/job.h"
 
 /* Beside the needs of xd_require. */
 enum {
@@ -15,7 +16,10 @@ enum {
 };
 
 /* Those of the tables for a system and for a rank, on which most operations rest. */
-enum { XD_SOLVING_METHODS = 1U << XD_LIFTING | 1U << XD_ELIMINATION | 1U << XD_FRACTION_FREE };
+enum {
+    XD_SOLVING_METHODS = 1U << XD_LIFTING | 1U << XD_ELIMINATION | 1U << XD_FRACTION_FREE,
+    XD_SYSTEM_METHODS = XD_SOLVING_METHODS | 1U << XD_SPARSE
+};
 
 typedef struct xd_call {
     const char *name;
@@ -52,11 +56,6 @@ exadet_status xd_as_sides(exadet_context *context, exadet_matrix *sides, const e
 /* a^-1 b for the call's matrix and modulus. A b of NULL is the identity. */
 exadet_status xd_solve_call(xd_job *job, xd_arena *arena, exadet_matrix **result,
                             const xd_call *call, const exadet_matrix *b);
-
-/* The same for integers over a denominator. `inverse` is NULL, or from xd_prepare_solving. */
-exadet_status xd_solve_fractions(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                 const exadet_matrix *a, mpz_srcptr denominator,
-                                 const exadet_matrix *b, const xd_inverse *inverse);
 
 /* Fails with EXADET_CAUSE_SINGULAR. Only a composite modulus needs the matrix. */
 exadet_status xd_refuse_singular(xd_job *job, const exadet_matrix *matrix, mpz_srcptr modulus,

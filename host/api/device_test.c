@@ -4,6 +4,7 @@
 
 #include <math.h>
 
+#include "host/algorithms/sparse/wiedemann.h"
 #include "host/api/gpu_views.h"
 #include "host/arithmetic/modular/rns_matrix.h"
 #include "host/arithmetic/zmod_mat/zmod_gpu.h"
@@ -133,6 +134,20 @@ static exadet_status test_extension(xd_job *job, size_t rows, size_t cols)
                  : XD_FAIL(job->context, EXADET_ERROR_DEVICE, "base extension is wrong");
 }
 
+static exadet_status test_sequence(xd_zmod *ring, const exadet_matrix *matrix, xd_zmod_mat y)
+{
+    enum { ORDER = 12, BLOCK = 3 };
+    XD_ARENA(arena, ring->job->context);
+    exadet_matrix *corner;
+    xd_sparse_rows step;
+    xd_zmod_mat terms;
+    TRY(xd_new_submatrix(&arena, &corner, matrix, NULL, ORDER + BLOCK, NULL, ORDER));
+    TRY(xd_load_sparse_rows(ring, &arena, &step, corner));
+    TRY(xd_allocate_zmod_mat(ring, &arena, &terms, 2 * (size_t)BLOCK, BLOCK));
+    return xd_sequence_on_card(ring, terms, step,
+                               xd_zmod_window(y, y.rows - ORDER, 0, ORDER, BLOCK));
+}
+
 /* Products and eliminations on a card check themselves. The zeros make for exchanges of columns. */
 static exadet_status test_words(xd_job *job, size_t order, mp_limb_t prime)
 {
@@ -152,6 +167,7 @@ static exadet_status test_words(xd_job *job, size_t order, mp_limb_t prime)
             if (i + j + 1 < order)
                 xd_zmod_set_word(&ring, on_host, i, j, 0);
     TRY(xd_zmod_upload(&ring, xd_array_of(a), on_host));
+    TRY(test_sequence(&ring, matrix, on_host));
     TRY(xd_eliminate_stack(&ring, &arena, &(xd_stack_results){0},
                            xd_zmod_window(square, 0, 0, 9, 11), 9));
     return xd_zmod_rref(&ring, &arena, &(xd_zmod_lu){XD_FOR_FORM}, a);

@@ -94,6 +94,17 @@ exadet_status exadet_matrix_fraction(exadet_context *context, mpq_t entry,
     return EXADET_OK;
 }
 
+size_t exadet_matrix_next_nonzero(const exadet_matrix *matrix, size_t row, size_t column)
+{
+    if (row >= matrix->rows || column >= matrix->cols)
+        return matrix->cols;
+    size_t at = xd_find_place(matrix, row, column), end = xd_row_start(matrix, row + 1);
+    while (at < end &&
+           (xd_has_variables(matrix) ? xd_terms_of(matrix, at) == 0 : xd_cell(matrix, at) == 0))
+        at++;
+    return at < end ? xd_column_of(matrix, row, at) : matrix->cols;
+}
+
 exadet_status exadet_matrix_export(exadet_context *context, exadet_view to, mpz_ptr denominator,
                                    const exadet_matrix *matrix)
 {

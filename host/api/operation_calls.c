@@ -78,7 +78,7 @@ exadet_status exadet_charpoly(exadet_context *context, exadet_matrix **coefficie
                     .body = charpoly_body,
                     .a = matrix,
                     .modulus = modulus,
-                    .needs = XD_ONLY_SQUARE | XD_MAY_SAVE,
+                    .needs = XD_ONLY_SQUARE | XD_MAY_SAVE | XD_TAKES_SPARSE,
                     .methods = 1U << XD_KRYLOV | 1U << XD_ELIMINATION | 1U << XD_BERKOWITZ};
     return xd_call_for_matrix(context, coefficients, &call);
 }
@@ -156,7 +156,7 @@ exadet_status exadet_rank(exadet_context *context, size_t *rank, const exadet_ma
                     .b = NULL,
                     .modulus = modulus,
                     .needs = XD_NEEDS_PRIME | XD_TAKES_SPARSE,
-                    .methods = XD_SOLVING_METHODS | 1U << XD_SPARSE};
+                    .methods = XD_SYSTEM_METHODS};
     TRY(xd_call_for_matrix(context, &result, &call));
     *rank = (size_t)xd_cell(result, 0);
     exadet_matrix_destroy(result);

@@ -2,6 +2,7 @@
 #include "host/api/call.h"
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/base/matrix.h"
+#include "host/base/sparse.h"
 #include "host/base/transform.h"
 #include "host/operations/mul/mul.h"
 #include "host/runtime/report.h"
@@ -56,6 +57,7 @@ static exadet_status power_body(xd_job *job, xd_arena *arena, const xd_call *cal
     mpz_roinit_n(magnitude, mpz_limbs_read(exponent), (mp_size_t)mpz_size(exponent));
     if (mpz_sgn(exponent) < 0)
         TRY(xd_solve_call(job, arena, (exadet_matrix **)&a, call, NULL));
+    TRY(xd_as_dense(arena, &a, a));
     TRY(xd_new_integers(arena, &denominator, 1));
     TRY(xd_call_operand(arena, &a, denominator, a, call->modulus));
     begin_products(job, call->modulus);

@@ -1,5 +1,6 @@
-/* A solver keeps an inverse. Modulo M a right-hand side then takes one product. Over the rationals
- * the inverse is modulo a short prime, and lifting starts from it. */
+/* A solver keeps an inverse, or the factors of a sparse matrix. Modulo M a right-hand side then
+ * takes one product. Over the rationals the inverse is modulo a short prime, and lifting starts
+ * from it. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -12,35 +13,32 @@
 #include "host/base/transform.h"
 #include "host/base/views.h"
 #include "host/operations/solve/solve.h"
+#include "host/operations/systems/square_system.h"
 #include "host/runtime/devices.h"
 #include "host/runtime/report.h"
 
 struct exadet_solver {
     size_t order;
     mpz_t modulus; /* 0 for none */
+    bool has_residues;
+    xd_kept_matrix residues; /* the inverse of a dense matrix, modulo M > 1 */
 
-    xd_kept_matrix residues; /* the inverse, modulo M > 1 */
-
-    /* Otherwise the matrix is `integers` over `denominator`. */
-    exadet_matrix *integers;
-    mpz_t denominator;
-    xd_inverse inverse; /* it has no entries if the matrix is better solved without */
+    /* The arena has a context of its own, as it outlives the caller's. */
+    xd_arena kept;
+    xd_square_system system;
+    xd_sparse_factors factors;
+    xd_inverse inverse;
 };
 
 void exadet_solver_destroy(exadet_solver *solver)
 {
     if (!solver)
         return;
-    mpz_clears(solver->modulus, solver->denominator, NULL);
-    exadet_matrix_destroy(solver->integers);
+    mpz_clear(solver->modulus);
     xd_release_matrix(&solver->residues);
-    free(solver->inverse.entries);
+    xd_arena_release(&solver->kept);
+    exadet_context_destroy(solver->kept.context);
     free(solver);
-}
-
-static bool is_modular(const exadet_solver *solver)
-{
-    return mpz_cmp_ui(solver->modulus, 1) > 0;
 }
 
 static mpz_srcptr modulus_of(const exadet_solver *solver)
@@ -49,52 +47,88 @@ static mpz_srcptr modulus_of(const exadet_solver *solver)
 }
 
 static exadet_status keep_residues(xd_job *job, xd_arena *arena, exadet_solver *solver,
-                                   const exadet_matrix *inverse)
+                                   const exadet_matrix *a)
 {
     xd_job on_host = xd_job_on_host(job);
+    exadet_matrix *inverse;
     xd_zmod ring;
     xd_zmod_mat mat;
+    TRY(xd_solve_square(job, arena, &inverse,
+                        (xd_square_system){a, solver->modulus, &solver->factors}, NULL));
+    if (!inverse)
+        return xd_refuse_singular(job, a, solver->modulus, false);
     TRY(xd_open_zmod_mat(&on_host, arena, &ring, &mat, inverse, 0, solver->modulus));
     return xd_keep_matrix(&ring, &solver->residues, mat);
 }
 
-static exadet_status keep_integers(xd_job *job, xd_arena *arena, exadet_solver *solver,
-                                   const xd_call *call)
+static exadet_status keep_inverse(xd_job *job, xd_arena *arena, exadet_solver *solver,
+                                  const exadet_matrix *integers)
 {
     size_t n = solver->order;
-    const exadet_matrix *integers;
-    exadet_matrix *copy;
-    xd_inverse inverse = {.rank = n};
-    TRY(xd_call_operand(arena, &integers, solver->denominator, call->a, call->modulus));
-    if (!call->modulus)
-        TRY(xd_prepare_solving(job, arena, &inverse, integers));
+    xd_inverse inverse;
+    TRY(xd_prepare_solving(job, arena, &inverse, integers));
     if (inverse.rank < n)
         return xd_refuse_singular(job, NULL, NULL, false);
-    if (inverse.entries) {
-        solver->inverse = (xd_inverse){.prime = inverse.prime, .rank = n, .det = inverse.det};
-        size_t bytes = n * n * sizeof *inverse.entries;
-        TRY(xd_require_memory(job->context, (double)bytes));
-        if (!(solver->inverse.entries = xd_allocate_aligned(bytes)))
-            return xd_out_of_memory(job->context, (double)bytes);
-        memcpy(solver->inverse.entries, inverse.entries, bytes);
+    if (!inverse.entries)
+        return EXADET_OK;
+    solver->inverse = (xd_inverse){.prime = inverse.prime, .rank = n, .det = inverse.det};
+    solver->system.inverse = &solver->inverse;
+    TRY(xd_require_memory(job->context, (double)(n * n * sizeof *inverse.entries)));
+    TRY(XD_NEW(&solver->kept, &solver->inverse.entries, n * n));
+    memcpy(solver->inverse.entries, inverse.entries, n * n * sizeof *inverse.entries);
+    return EXADET_OK;
+}
+
+static exadet_status keep_system(xd_job *job, xd_arena *arena, exadet_solver *solver,
+                                 const exadet_matrix *a)
+{
+    enum { EXPECTED_SIDES = 100 };
+    size_t n = solver->order;
+    mpz_srcptr modulus = modulus_of(solver);
+    exadet_matrix numerators = xd_numerators(a), *copy;
+    const exadet_matrix *dense;
+    TRY(xd_factor_if_sparse(job, &solver->kept, &solver->factors, a, modulus, EXPECTED_SIDES));
+    if (solver->factors.state == XD_FOUND_SINGULAR)
+        return xd_refuse_singular(job, a, modulus, false);
+    if (solver->factors.state == XD_FACTORED) {
+        TRY(xd_new_selection(&solver->kept, &copy, &numerators,
+                             (xd_selection){.row_count = n, .col_count = n}));
+    } else if ((solver->has_residues = modulus && mpz_cmp_ui(modulus, 1) > 0)) {
+        return keep_residues(job, arena, solver, a);
+    } else {
+        TRY(xd_as_dense(arena, &dense, &numerators));
+        if (!modulus)
+            TRY(keep_inverse(job, arena, solver, dense));
+        TRY(xd_new_submatrix(&solver->kept, &copy, dense, NULL, n, NULL, n));
     }
-    TRY(xd_new_submatrix(arena, &copy, integers, NULL, n, NULL, n));
-    return xd_hand_over(job->context, &solver->integers, copy);
+    solver->system.a = copy;
+    solver->system.modulus = modulus;
+    solver->system.factors = &solver->factors;
+    if (!xd_has_fractions(a))
+        return EXADET_OK;
+    TRY(xd_add_denominators(job->context, copy, a->by_columns));
+    return xd_copy_into(job->context, copy->denominators, 0, 0, a->denominators);
 }
 
 static exadet_status create_body(xd_job *job, xd_arena *arena, const xd_call *call,
                                  exadet_matrix **result)
 {
     exadet_solver *solver = (exadet_solver *)call->extra;
-    exadet_matrix *inverse;
-    solver->order = call->a->rows;
-    if (call->modulus)
+    exadet_context *keeper = solver->kept.context;
+    const exadet_matrix *a = call->a;
+    xd_arena_release(&solver->kept); /* from a run that a GPU did not finish */
+    solver->system = (xd_square_system){0};
+    solver->order = a->rows;
+    keeper->memory = xd_memory_left(job->context);
+    if (call->modulus) {
         mpz_set(solver->modulus, call->modulus);
+        TRY(xd_as_residues(arena, &a, a, call->modulus, false));
+    }
     TRY(xd_new_matrix(arena, result, 0, 0));
-    if (!is_modular(solver))
-        return keep_integers(job, arena, solver, call);
-    TRY(xd_solve_call(job, arena, &inverse, call, NULL));
-    return keep_residues(job, arena, solver, inverse);
+    exadet_status status = keep_system(job, arena, solver, a);
+    return status != EXADET_OK && *keeper->message
+               ? XD_FAIL(job->context, status, "%s", keeper->message)
+               : status;
 }
 
 exadet_status exadet_solver_create(exadet_context *context, exadet_solver **solver,
@@ -103,15 +137,17 @@ exadet_status exadet_solver_create(exadet_context *context, exadet_solver **solv
     exadet_matrix *nothing;
     exadet_solver *made = calloc(1, sizeof *made);
     *solver = NULL;
-    if (!made)
+    if (!made || xd_context_create(&made->kept.context, 0) != EXADET_OK) {
+        free(made);
         return xd_out_of_memory(context, sizeof *made);
-    mpz_inits(made->modulus, made->denominator, NULL);
+    }
+    mpz_init(made->modulus);
     xd_call call = {.name = "a solver",
                     .body = create_body,
                     .a = matrix,
                     .modulus = modulus,
-                    .needs = XD_ONLY_SQUARE,
-                    .methods = XD_SOLVING_METHODS,
+                    .needs = XD_ONLY_SQUARE | XD_TAKES_SPARSE,
+                    .methods = XD_SYSTEM_METHODS,
                     .extra = made};
     exadet_status status = xd_call_for_matrix(context, &nothing, &call);
     exadet_matrix_destroy(nothing);
@@ -140,12 +176,12 @@ static exadet_status solve_body(xd_job *job, xd_arena *arena, const xd_call *cal
     xd_zmod ring;
     xd_zmod_mat sides;
     TRY(xd_as_sides(job->context, &column, call->a, solver->order));
-    if (!mpz_sgn(solver->modulus))
-        return xd_solve_fractions(job, arena, result, solver->integers, solver->denominator, b,
-                                  solver->inverse.entries ? &solver->inverse : NULL);
-    if (!is_modular(solver))
-        return xd_new_matrix(arena, result, b->rows, b->cols);
-    TRY(xd_as_residues(arena, &b, b, solver->modulus, false));
+    if (call->modulus)
+        TRY(xd_as_residues(arena, &b, b, call->modulus, false));
+    if (!solver->has_residues) {
+        TRY(xd_solve_square(job, arena, result, solver->system, b));
+        return *result ? EXADET_OK : xd_fail_check(job);
+    }
     TRY(xd_new_zmod(job, arena, &ring, solver->modulus, solver->order));
     TRY(xd_allocate_zmod_mat(&ring, arena, &sides, b->rows, b->cols));
     xd_zmod_load(&ring, sides, b);
@@ -163,7 +199,7 @@ exadet_status exadet_solver_solve(exadet_context *context, exadet_matrix **solut
                     .body = solve_body,
                     .a = b,
                     .modulus = modulus_of(solver),
-                    .methods = XD_SOLVING_METHODS,
+                    .methods = XD_SYSTEM_METHODS,
                     .extra = solver};
     return xd_call_for_matrix(context, solution, &call);
 }
@@ -194,7 +230,7 @@ static exadet_status view_job(xd_job *job, void *arguments)
 
 static bool is_modulo_word(const exadet_solver *solver)
 {
-    return is_modular(solver) && mpz_size(solver->modulus) == 1;
+    return solver->has_residues && mpz_size(solver->modulus) == 1;
 }
 
 static exadet_status solve_on_host(exadet_context *context, view_request *wanted)
@@ -202,7 +238,7 @@ static exadet_status solve_on_host(exadet_context *context, view_request *wanted
     exadet_view b = wanted->b;
     exadet_matrix *sides, *found;
     if (is_modulo_word(wanted->solver) && xd_is_word_type(b.type))
-        return xd_run_operation(context, (xd_terms){"a solver", XD_SOLVING_METHODS}, view_job,
+        return xd_run_operation(context, (xd_terms){"a solver", XD_SYSTEM_METHODS}, view_job,
                                 wanted);
     TRY(exadet_matrix_from_array(context, &sides, b.rows, b.columns, b.type, b.data, b.row_stride,
                                  b.column_stride));

@@ -69,11 +69,11 @@ static exadet_status rref_matrices(exadet_context *context, exadet_matrix **resu
                                    mpz_srcptr modulus)
 {
     TRY(exadet_rref(context, result, operands[0], modulus));
-    size_t used = xd_cell_count(*result);
-    while (used > 0 && xd_cell(*result, used - 1) == 0)
-        used--;
+    size_t rank = 0;
+    while (rank < (*result)->rows && exadet_matrix_next_nonzero(*result, rank, 0) < (*result)->cols)
+        rank++;
     if (call->sizes)
-        *call->sizes = used ? xd_ceil_div(used, call->a.columns) : 0;
+        *call->sizes = rank;
     return EXADET_OK;
 }
 
@@ -82,6 +82,7 @@ exadet_status exadet_view_rref(exadet_context *context, exadet_view form, size_t
 {
     static const xd_view_operation RREF = {.name = "rref",
                                            .needs_prime = true,
+                                           .has_sparse_routes = true,
                                            .works_on_card = true,
                                            .as_residues = rref_residues,
                                            .as_matrices = rref_matrices};
@@ -108,8 +109,9 @@ static exadet_status take_size(exadet_context *context, const xd_view_call *call
 static exadet_status nullspace_residues(xd_zmod *ring, xd_arena *arena, const xd_view_call *call,
                                         xd_zmod_mat a, bool *is_left)
 {
-    (void)is_left;
     xd_zmod_mat basis;
+    if ((*is_left = !call->is_prime))
+        return EXADET_OK;
     TRY(xd_zmod_nullspace(ring, arena, &basis, a));
     TRY(take_size(arena->context, call, basis.rows, basis.cols, true));
     return xd_zmod_store_view(ring, &call->result, basis);
@@ -127,7 +129,7 @@ exadet_status exadet_view_nullspace(exadet_context *context, exadet_view basis, 
                                     exadet_view a, uint64_t modulus, size_t count)
 {
     static const xd_view_operation NULLSPACE = {.name = "nullspace",
-                                                .needs_prime = true,
+                                                .has_sparse_routes = true,
                                                 .works_on_card = true,
                                                 .as_residues = nullspace_residues,
                                                 .as_matrices = nullspace_matrices};

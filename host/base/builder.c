@@ -262,6 +262,8 @@ static exadet_status clear_denominators(xd_builder *builder)
     }
     if (ways[0].widened == 0 && ways[0].bits == 0)
         return EXADET_OK;
+    /* A minor takes only as many of the longer side's lines as the shorter side has. */
+    ways[rows < cols].bits *= (double)xd_min(rows, cols) / (double)xd_max(rows, cols);
     /* Between ways that are about as good, one wide line is cheaper than many. */
     bool close = ways[0].bits < 1.2 * ways[1].bits && ways[1].bits < 1.2 * ways[0].bits;
     bool by_columns = close ? ways[1].widened < ways[0].widened : ways[1].bits < ways[0].bits;

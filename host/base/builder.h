@@ -50,6 +50,15 @@ exadet_status xd_begin_list(xd_builder *builder, size_t rows, size_t cols);
 /* Adds a place, whose entry is then put at the index `listed` - 1. */
 exadet_status xd_list_place(xd_builder *builder, size_t row, size_t col);
 
+/* Adds a place with this fraction, which need not be in lowest terms. A denominator of NULL is 1.
+ */
+exadet_status xd_list_entry(xd_builder *builder, size_t row, size_t col, mpz_srcptr numerator,
+                            mpz_srcptr denominator);
+exadet_status xd_list_word(xd_builder *builder, size_t row, size_t col, uint64_t word);
+
+/* Finishes the list as a matrix of the arena's, which is dense if it has few zeros. */
+exadet_status xd_finish_list(xd_builder *builder, xd_arena *arena, exadet_matrix **matrix);
+
 /* Adds some places with their integers. */
 exadet_status xd_list_values(xd_builder *builder, const xd_place *places, const int64_t *values,
                              size_t count);

@@ -36,6 +36,40 @@ exadet_status xd_list_place(xd_builder *builder, size_t row, size_t col)
     return EXADET_OK;
 }
 
+exadet_status xd_list_entry(xd_builder *builder, size_t row, size_t col, mpz_srcptr numerator,
+                            mpz_srcptr denominator)
+{
+    mpq_ptr value = builder->value;
+    if (mpz_sgn(numerator) == 0)
+        return EXADET_OK;
+    TRY(xd_list_place(builder, row, col));
+    if (!denominator || mpz_cmp_ui(denominator, 1) == 0)
+        return xd_set_entry(builder->context, builder->matrix, builder->listed - 1, numerator);
+    mpq_set_num(value, numerator);
+    mpq_set_den(value, denominator);
+    if (mpz_divisible_p(numerator, denominator)) {
+        mpz_divexact(mpq_numref(value), numerator, denominator);
+        mpz_set_ui(mpq_denref(value), 1);
+    }
+    return xd_put_fraction(builder, builder->listed - 1, value);
+}
+
+exadet_status xd_list_word(xd_builder *builder, size_t row, size_t col, uint64_t word)
+{
+    mpz_t view;
+    return xd_list_entry(builder, row, col, mpz_roinit_n(view, &word, 1), NULL);
+}
+
+exadet_status xd_finish_list(xd_builder *builder, xd_arena *arena, exadet_matrix **matrix)
+{
+    enum { DENSE_RATIO = 3 };
+    TRY(xd_finish_matrix(builder, matrix));
+    TRY(xd_adopt_matrix(arena, *matrix));
+    return DENSE_RATIO * xd_cell_count(*matrix) < (*matrix)->rows * (*matrix)->cols
+               ? EXADET_OK
+               : xd_as_dense(arena, (const exadet_matrix **)matrix, *matrix);
+}
+
 exadet_status xd_list_values(xd_builder *builder, const xd_place *places, const int64_t *values,
                              size_t count)
 {

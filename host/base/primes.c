@@ -216,3 +216,13 @@ uint32_t xd_fresh_prime(xd_job *job, const uint32_t *taken, size_t count)
             return prime;
     }
 }
+
+uint64_t xd_random_long_prime(xd_job *job, unsigned bits)
+{
+    mp_limb_t prime;
+    mpz_t view;
+    do
+        prime = xd_random(&job->random) >> (64 - bits) | (uint64_t)1 << (bits - 1) | 1;
+    while (!xd_is_prime_modulus(mpz_roinit_n(view, &prime, 1)));
+    return prime;
+}

@@ -41,6 +41,9 @@ static inline bool xd_is_listed_prime(uint64_t x)
 /* Uniform among the primes between 2^23 and 2^24. */
 uint32_t xd_random_prime(xd_job *job);
 
+/* A random prime of this many bits, for 32 <= bits <= 63. */
+uint64_t xd_random_long_prime(xd_job *job, unsigned bits);
+
 /* A random prime just below 2^bits, for 13 <= bits <= 15. Those of 13 bits stop short of 8191,
  * whose residues would end each run of the narrow kernels one product too early. */
 uint32_t xd_narrow_prime(xd_job *job, unsigned bits);

@@ -43,11 +43,16 @@
     X(UNIMODULAR, "high-order lifting")                                                            \
     X(RESUMING, "checkpoint resumed")                                                              \
     X(SPARSE, "sparse elimination")                                                                \
+    X(DENSE, "dense storage")                                                                      \
     X(SPARSE_PRIMES, "sparse rank by primes")                                                      \
     X(MINIMUM_DEGREE, "order by minimum degree")                                                   \
     X(MARKOWITZ_ORDER, "order by Markowitz's pivots")                                              \
     X(LEVEL_ORDERS, "order by levels")                                                             \
     X(MARKOWITZ, "Markowitz pivots")                                                               \
+    X(PEELING, "pivots by peeling")                                                                \
+    X(LEFTMOST, "leftmost sparse pivots")                                                          \
+    X(WIEDEMANN, "block Wiedemann")                                                                \
+    X(SPARSE_DIXON, "Dixon on a sparse LU")                                                        \
     X(DELAYED_PIVOTS, "delayed pivots")                                                            \
     X(FRONTS, "fronts by primes")                                                                  \
     X(EXACT_FRONTS, "fronts over the integers")                                                    \
@@ -68,6 +73,7 @@
     X(INVERSE, "product with the inverse")                                                         \
     X(FULL_DEGREE, "characteristic polynomial")                                                    \
     X(RANK, "degree by the rank")                                                                  \
+    X(SQUAREFREE, "squarefree part")                                                               \
     X(POWERS, "relation among powers")                                                             \
     X(WORD_EVALUATION, "evaluation modulo a word")                                                 \
     X(EVALUATION, "evaluation by primes")                                                          \

@@ -62,20 +62,27 @@ void xd_set_pattern(exadet_matrix *matrix, const xd_place *places, const size_t 
         matrix->starts[row++] = count;
 }
 
-int64_t xd_find_cell(const exadet_matrix *matrix, size_t row, size_t col)
+size_t xd_find_place(const exadet_matrix *matrix, size_t row, size_t col)
 {
     if (!xd_is_sparse(matrix))
-        return xd_cell(matrix, row * matrix->cols + col);
-    for (size_t low = matrix->starts[row], high = matrix->starts[row + 1]; low < high;) {
+        return row * matrix->cols + col;
+    size_t low = matrix->starts[row];
+    for (size_t high = matrix->starts[row + 1]; low < high;) {
         size_t middle = (low + high) / 2;
-        if (matrix->columns[middle] == col)
-            return xd_cell(matrix, middle);
         if (matrix->columns[middle] < col)
             low = middle + 1;
         else
             high = middle;
     }
-    return 0;
+    return low;
+}
+
+int64_t xd_find_cell(const exadet_matrix *matrix, size_t row, size_t col)
+{
+    size_t at = xd_find_place(matrix, row, col);
+    return !xd_is_sparse(matrix) || (at < matrix->starts[row + 1] && matrix->columns[at] == col)
+               ? xd_cell(matrix, at)
+               : 0;
 }
 
 enum { RUN = 1024 };
@@ -261,6 +268,59 @@ exadet_status xd_new_selection(xd_arena *arena, exadet_matrix **result, const ex
     xd_set_pattern(*result, places, order, count);
     for (size_t at = 0; at < count; at++)
         TRY(xd_copy_cell(arena->context, *result, at, matrix, cells[order[at]]));
+    return EXADET_OK;
+}
+
+exadet_status xd_new_sparse_identity(xd_arena *arena, exadet_matrix **result, size_t order)
+{
+    TRY(xd_new_sparse(arena, result, order, order, order));
+    for (size_t i = 0; i < order; i++) {
+        (*result)->starts[i] = (*result)->columns[i] = (uint32_t)i;
+        TRY(xd_set_values(arena->context, *result, i, 1, &(int64_t){1}));
+    }
+    (*result)->starts[order] = order;
+    return EXADET_OK;
+}
+
+exadet_status xd_new_whole_transpose(xd_arena *arena, exadet_matrix **result,
+                                     const exadet_matrix *matrix)
+{
+    exadet_matrix numerators = xd_numerators(matrix);
+    TRY((xd_is_sparse(matrix) ? xd_new_sparse_transpose : xd_new_transpose)(arena, result,
+                                                                            &numerators));
+    if (!xd_has_fractions(matrix))
+        return EXADET_OK;
+    TRY(xd_add_denominators(arena->context, *result, !matrix->by_columns));
+    return xd_copy_into(arena->context, (*result)->denominators, 0, 0, matrix->denominators);
+}
+
+exadet_status xd_join_columns(xd_arena *arena, exadet_matrix **result, const exadet_matrix *left,
+                              const exadet_matrix *right)
+{
+    XD_ARENA(scratch, arena->context);
+    const exadet_matrix *parts[2];
+    size_t count = 0;
+    TRY(xd_require_sides(arena->context, left->rows, left->cols + right->cols));
+    if (!xd_is_sparse(left)) {
+        TRY(xd_as_dense(&scratch, &right, right));
+        TRY(xd_new_matrix(arena, result, left->rows, left->cols + right->cols));
+        TRY(xd_copy_into(arena->context, *result, 0, 0, left));
+        return xd_copy_into(arena->context, *result, 0, left->cols, right);
+    }
+    parts[0] = left;
+    TRY(xd_as_sparse(&scratch, &parts[1], right));
+    TRY(xd_new_sparse(arena, result, left->rows, left->cols + right->cols,
+                      xd_cell_count(parts[0]) + xd_cell_count(parts[1])));
+    for (size_t i = 0; i < left->rows; i++) {
+        (*result)->starts[i] = count;
+        for (size_t k = 0; k < 2; k++)
+            XD_EACH_CELL (at, parts[k], i) {
+                (*result)->columns[count] = (uint32_t)(parts[k]->columns[at] + k * left->cols);
+                TRY(xd_copy_cell(arena->context, *result, count++, parts[k],
+                                 xd_cell(parts[k], at)));
+            }
+    }
+    (*result)->starts[left->rows] = count;
     return EXADET_OK;
 }
 

@@ -22,6 +22,9 @@ void xd_spread_cells(exadet_matrix *dense, const exadet_matrix *sparse);
 
 /* The functions below take either kind of storage. */
 
+/* The index of the row's first cell from this column on, or else of the next row's. */
+size_t xd_find_place(const exadet_matrix *matrix, size_t row, size_t col);
+
 /* The cell of an entry, or 0 if it has none. */
 int64_t xd_find_cell(const exadet_matrix *matrix, size_t row, size_t col);
 
@@ -62,6 +65,16 @@ static inline exadet_status xd_new_sparse_transpose(xd_arena *arena, exadet_matr
         arena, result, matrix,
         (xd_selection){.row_count = matrix->rows, .col_count = matrix->cols, .transposes = true});
 }
+
+exadet_status xd_new_sparse_identity(xd_arena *arena, exadet_matrix **result, size_t order);
+
+/* It is held as the matrix is, and keeps its denominators. */
+exadet_status xd_new_whole_transpose(xd_arena *arena, exadet_matrix **result,
+                                     const exadet_matrix *matrix);
+
+/* The numerators of (left right), held as the first are. */
+exadet_status xd_join_columns(xd_arena *arena, exadet_matrix **result, const exadet_matrix *left,
+                              const exadet_matrix *right);
 
 /* places[list[i]] = i. */
 exadet_status xd_invert_permutation(xd_arena *arena, size_t **places, const size_t *list,

@@ -76,10 +76,37 @@ exadet_status xd_as_integers(xd_arena *arena, const exadet_matrix **result, mpz_
                  (scaling){factors, !matrix->by_columns, matrix->by_columns});
 }
 
+exadet_status xd_new_scaled_rows(xd_arena *arena, exadet_matrix **result,
+                                 const exadet_matrix *matrix, mpz_srcptr factors)
+{
+    return scale(arena, result, matrix, (scaling){factors, .row_step = 1});
+}
+
+exadet_status xd_get_denominators(xd_arena *arena, mpz_ptr *values, const exadet_matrix *matrix)
+{
+    xd_view view;
+    TRY(xd_new_integers(arena, values, matrix->denominators->rows));
+    for (size_t i = 0; i < matrix->denominators->rows; i++)
+        mpz_set(*values + i, xd_entry(&view, matrix->denominators, i, 0));
+    return EXADET_OK;
+}
+
+exadet_status xd_as_integer_sides(xd_arena *arena, const exadet_matrix **sides, mpz_t multiple,
+                                  const exadet_matrix *a, const exadet_matrix *b)
+{
+    mpz_ptr factors;
+    TRY(xd_as_integers(arena, sides, multiple, b));
+    if (!xd_has_fractions(a) || a->by_columns)
+        return EXADET_OK;
+    TRY(xd_get_denominators(arena, &factors, a));
+    TRY(xd_new_scaled_rows(arena, (exadet_matrix **)sides, *sides, factors));
+    return xd_cancel_common(arena, sides, multiple);
+}
+
 exadet_status xd_cancel_common(xd_arena *arena, const exadet_matrix **matrix, mpz_t denominator)
 {
     const exadet_matrix *whole = *matrix;
-    size_t count = whole->rows * whole->cols;
+    size_t count = xd_cell_count(whole);
     exadet_matrix *quotient;
     mpz_ptr common;
     xd_view view;

@@ -13,7 +13,16 @@ exadet_status xd_new_list(xd_arena *arena, exadet_matrix **result, mpz_srcptr va
 exadet_status xd_new_matrix_of(xd_arena *arena, exadet_matrix **result, mpz_srcptr values,
                                size_t rows, size_t cols);
 
-/* The next three keep a sparse matrix sparse. */
+/* The next five keep a sparse matrix sparse. */
+
+/* Row i times factors[i]. It has no denominators. */
+exadet_status xd_new_scaled_rows(xd_arena *arena, exadet_matrix **result,
+                                 const exadet_matrix *matrix, mpz_srcptr factors);
+
+/* For a system a x = b: the integers `multiple` times b, times the denominators of the rows of a.
+ */
+exadet_status xd_as_integer_sides(xd_arena *arena, const exadet_matrix **sides, mpz_t multiple,
+                                  const exadet_matrix *a, const exadet_matrix *b);
 
 /* Each integer times `factor`, unless that is NULL, and then in [0, modulus), unless that is. */
 exadet_status xd_new_multiple(xd_arena *arena, exadet_matrix **result, const exadet_matrix *matrix,
@@ -23,7 +32,7 @@ exadet_status xd_new_multiple(xd_arena *arena, exadet_matrix **result, const exa
 exadet_status xd_as_integers(xd_arena *arena, const exadet_matrix **result, mpz_t multiple,
                              const exadet_matrix *matrix);
 
-/* Divides a dense matrix of integers, and its positive denominator, by all that they share. */
+/* Divides a matrix of integers, and its positive denominator, by all that they share. */
 exadet_status xd_cancel_common(xd_arena *arena, const exadet_matrix **matrix, mpz_t denominator);
 
 /* One that is congruent to it, which may be itself. With `shortest`, no entry is above half the
@@ -35,6 +44,9 @@ exadet_status xd_as_residues(xd_arena *arena, const exadet_matrix **result,
  * values[1] and values[2] are overwritten. Refuses a denominator that is no unit. */
 exadet_status xd_reduce_fraction(exadet_context *context, mpz_ptr values,
                                  const exadet_matrix *matrix, size_t at, mpz_srcptr modulus);
+
+/* Copies of its denominators. */
+exadet_status xd_get_denominators(xd_arena *arena, mpz_ptr *values, const exadet_matrix *matrix);
 
 /* Divides column j of a matrix of integers by denominators[j * step], which is not 0. */
 exadet_status xd_divide_columns(exadet_context *context, exadet_matrix *matrix,

@@ -53,6 +53,7 @@ typedef struct {
     size_t lifting_columns, lifting_projections; /* of a block; 0 lets the model choose */
     size_t chain_rows;                           /* of a Krylov elimination; likewise */
     unsigned lifting_prime_bits;
+    unsigned guessing_prime; /* for the pivots of a sparse echelon form; 0 for a random one */
 
     /* Rates of the machine. That of multiply-adds is in each table of kernels, and a GPU times its
      * own. */

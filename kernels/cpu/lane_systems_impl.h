@@ -52,12 +52,12 @@ static void lane_solution_kernel(xd_block rows, int32_t *dets, const xd_lane_sys
         for (size_t i = 0; i < n; i++)
             ((vec *)memset(sides + i * m.stride, 0, n * sizeof(vec)))[i] = vec_all(1);
 
-    vec det = eliminate_lanes(&m), scale = system->is_scaled ? det : vec_all(1);
+    vec det = eliminate_lanes(&m);
     substitute_lanes(&m);
     vec_store_some(dets, det, rows.rows);
     for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < count; j++)
-            store_lanes(rows, i * count + j, lane_product(&m, sides[i * m.stride + j], scale));
+            store_lanes(rows, i * count + j, sides[i * m.stride + j]);
 }
 
 /* The rank is higher where the Schur complement is not zero. */

@@ -17,6 +17,7 @@
 #include "kernels/cpu/real_impl.h"
 #include "kernels/cpu/replay_impl.h"
 #include "kernels/cpu/shallow_impl.h"
+#include "kernels/cpu/sparse_product_impl.h"
 #include "kernels/cpu/stack_impl.h"
 #include "kernels/cpu/sweep_impl.h"
 #include "kernels/cpu/word_product_impl.h"
@@ -32,6 +33,7 @@ static void set_wide_kernels(xd_kernels *table, double rate)
     table->word_row = word_row_kernel;
     table->word_product = word_product_kernel;
     table->bit_product = bit_product_kernel;
+    table->sparse_product = sparse_product_kernel;
     table->subtract_multiple = multiple_kernel;
     table->stack_product = stack_product_kernel;
     table->stack_power = stack_power_kernel;

@@ -210,6 +210,8 @@ void gpu_convert(xd_device *device, const xd_conversion *work);
 void gpu_exchange_pairs(xd_device *device, xd_array array, size_t rows, const size_t *pairs,
                         size_t count);
 void gpu_weigh(xd_device *device, xd_batch sums, xd_batch mat, xd_batch vectors, uint64_t modulus);
+void gpu_sparse_product(xd_device *device, xd_batch c, const xd_sparse_rows *a, xd_batch b,
+                        uint64_t modulus);
 void gpu_factor_stack(xd_device *device, const xd_stack_factors *work);
 void gpu_follow_stream(xd_device *device, void *stream);
 double gpu_word_seconds(const xd_device *device, xd_word_load load, size_t width);

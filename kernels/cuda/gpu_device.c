@@ -143,6 +143,7 @@ const xd_gpu_ops GPU_OWN_OPERATIONS = {
     .begin_job = begin_job,
     .end_job = end_job,
     .upload_cells = gpu_upload_cells,
+    .sparse_product = gpu_sparse_product,
     .factor_stack = gpu_factor_stack,
     .weigh = gpu_weigh,
     .follow_stream = gpu_follow_stream,

@@ -116,6 +116,19 @@ void gpu_weigh(xd_device *device, xd_batch sums, xd_batch mat, xd_batch vectors,
     gpu_leave(card);
 }
 
+void gpu_sparse_product(xd_device *device, xd_batch c, const xd_sparse_rows *a, xd_batch b,
+                        uint64_t modulus)
+{
+    gpu *card = gpu_enter(device);
+    gpu_launch(card, XD_CUDA_SPARSE, c.rows * c.cols, 1,
+               (xd_cuda_arguments){.to = gpu_planes(c),
+                                   .from = gpu_planes(b),
+                                   .sparse = *a,
+                                   .word = gpu_word(modulus, c.width),
+                                   .cols = (uint32_t)c.cols});
+    gpu_leave(card);
+}
+
 static void subtract_stack_rows(gpu *card, size_t planes, xd_cuda_arguments step, uint32_t cols)
 {
     step.row_items = cols;

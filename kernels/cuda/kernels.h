@@ -11,6 +11,7 @@
 #include <stdint.h>
 
 #include "kernels/array.h"
+#include "kernels/sparse_rows.h"
 
 enum {
     XD_CUDA_TOP = 8355711,
@@ -64,6 +65,7 @@ typedef struct {
     int32_t *words; /* plain integers: transfers, GEMM results, or a table */
     size_t words_plane;
     uint32_t words_pitch, word_bytes;
+    xd_sparse_rows sparse;
     xd_stack_pivot *pivots;
     uint32_t *leads;
     double *reals, *block, *diagonal;     /* by columns */
@@ -108,6 +110,7 @@ typedef struct {
     X(UPDATE_WORDS, update_words)                                                                  \
     X(WEIGH_WORDS, weigh_words)                                                                    \
     X(ADD_LANES, add_lanes)                                                                        \
+    X(SPARSE, multiply_sparse)                                                                     \
     X(STACK_PIVOTS, choose_stack_pivots)                                                           \
     X(STACK_DIVIDE, divide_stack_rows)                                                             \
     X(STACK_SUBTRACT, subtract_stack_rows)                                                         \

@@ -211,4 +211,24 @@ KERNEL add_lanes(xd_cuda_arguments a)
                long_remainder(0, sum, &a.word), a.word.value);
 }
 
+/* `sparse` times `from`, which has `cols` columns. An item is an entry of `to`, so neighbours read
+ * one row together. */
+KERNEL_FOR(2) multiply_sparse(xd_cuda_arguments a)
+{
+    uint32_t item = item_index(), row = item / a.cols, col = item % a.cols;
+    if (item >= a.items)
+        return;
+    two_words sum = 0;
+    uint64_t carries = 0;
+    for (size_t at = a.sparse.starts[row]; at < a.sparse.starts[row + 1]; at++) {
+        two_words term = (two_words)a.sparse.residues[at] *
+                         load_word(place(a.from, 0, a.sparse.columns[at], col), a.from.pitch,
+                                   a.from.width, a.word.value);
+        sum += term;
+        carries += sum < term;
+    }
+    store_word(place(a.to, 0, row, col), a.to.pitch, a.to.width,
+               long_remainder(carries, sum, &a.word), a.word.value);
+}
+
 #endif

@@ -277,6 +277,38 @@ TEST(cuda_words, test_a_wrong_bit_never_reaches_the_result)
     finish();
 }
 
+/* On a card, block Wiedemann gives the host's determinant, or else reports its fault. */
+TEST(cuda_words, test_sparse_sequences_are_checked)
+{
+    if (lacks_card())
+        return;
+    exadet_matrix *matrix = new_sparse_from(new_directed(sized(70, 3000), 9));
+    mpz_ptr prime = new_integers(3), expected = prime + 1, det = prime + 2;
+    size_t caught = 0;
+    mpz_set_ui(prime, 8388593);
+    EXPECT_OK(exadet_det_mod(new_cpu_context(), expected, matrix, prime));
+    open_cards(1, "sparse");
+    force_routes(XD_ROUTE(WIEDEMANN));
+    disable_routes(XD_ROUTE(MARKOWITZ));
+    size_t before = emulator ? emulator->counts->results : 0;
+    EXPECT(exadet_det_mod(context, det, matrix, prime) == EXADET_OK && mpz_cmp(det, expected) == 0);
+    EXPECT(took(XD_ROUTE(WIEDEMANN)));
+    size_t results = emulator ? emulator->counts->results - before : 0;
+    for (size_t trial = 0; results && trial < 12; trial++) {
+        char setting[32];
+        (void)snprintf(setting, sizeof setting, "flip=%zu",
+                       emulator->counts->results + 1 + trial * results / 12);
+        emulator->adjust(setting);
+        exadet_status status = exadet_det_mod(context, det, matrix, prime);
+        emulator->adjust("flip=0");
+        caught += status == EXADET_ERROR_DEVICE;
+        EXPECT(status == EXADET_ERROR_DEVICE ||
+               (status == EXADET_OK && mpz_cmp(det, expected) == 0));
+    }
+    EXPECT_EMULATED(caught > 0);
+    finish();
+}
+
 TEST(cuda_words, test_auto_takes_a_card_and_outlives_its_fault)
 {
     if (lacks_emulator())

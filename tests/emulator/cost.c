@@ -51,6 +51,7 @@ const emulator_kernel KERNEL_FIGURES[XD_CUDA_KERNELS] = {
     [XD_CUDA_UPDATE_WORDS] = {"update_words", 5.5},
     [XD_CUDA_WEIGH_WORDS] = {"weigh_words", 10},
     [XD_CUDA_ADD_LANES] = {"add_lanes", 8},
+    [XD_CUDA_SPARSE] = {"multiply_sparse", 12},
     [XD_CUDA_STACK_PIVOTS] = {"choose_stack_pivots", 12},
     [XD_CUDA_STACK_DIVIDE] = {"divide_stack_rows", 12},
     [XD_CUDA_STACK_SUBTRACT] = {"subtract_stack_rows", 12},
@@ -151,6 +152,7 @@ static load load_of(xd_cuda_kernel kernel, size_t planes, const xd_cuda_argument
         [XD_CUDA_UPDATE_WORDS] = {width * (4 * width + 2), 4 * DIVISION},
         [XD_CUDA_WEIGH_WORDS] = {2.0 * a->from.width * a->cols / XD_CUDA_LANES + 8, 4 * DIVISION},
         [XD_CUDA_ADD_LANES] = {8 * XD_CUDA_LANES + width, 4 * DIVISION},
+        [XD_CUDA_SPARSE] = {11 * width, 4 * DIVISION}, /* for ten terms in a row */
         [XD_CUDA_STACK_PIVOTS] = {32.0 * a->target.width + 32,
                                   16.0 * a->target.width * 3 * DIVISION},
         [XD_CUDA_STACK_DIVIDE] = {2.0 * a->target.width, 5 * DIVISION},

@@ -131,11 +131,9 @@ static bool is_solution(const int32_t *row, xd_lane_system system, uint32_t p)
     init_oracle(b, system.b, n, count, p);
     nmod_mat_init(x, (slong)n, (slong)count, p);
     bool agrees = nmod_mat_solve(x, a, b);
-    ulong scale = system.is_scaled ? nmod_mat_det(a) : 1;
     for (size_t j = 0; j < n * count; j++)
         agrees &= is_residue_of(
-            row[j], (int64_t)(scale * nmod_mat_entry(x, (slong)(j / count), (slong)(j % count))),
-            p);
+            row[j], (int64_t)(nmod_mat_entry(x, (slong)(j / count), (slong)(j % count))), p);
     nmod_mat_clear(a);
     nmod_mat_clear(b);
     nmod_mat_clear(x);
@@ -160,8 +158,8 @@ TEST(lanes, test_solutions)
             size_t count = i < 2 ? most_columns(n, n) - n : is_inverse ? n : random_between(1, 11);
             describe_case("%s, case %zu", kernels_at(path)->name, i);
             lanes on = new_lanes(path, i);
-            xd_lane_system words = {new_words(n, n, i), {n, count}, random_between(0, 1)},
-                           system = {as_residues(words.a, &on), {n, count}, words.is_scaled};
+            xd_lane_system words = {new_words(n, n, i), {n, count}},
+                           system = {as_residues(words.a, &on), {n, count}};
             if (!is_inverse)
                 system.b = as_residues(words.b = new_words(n, count, 3 * i), &on);
             int32_t dets[MOST_LANES];

@@ -334,7 +334,9 @@ static exadet_status false_claims_job(xd_job *job, void *unused)
     for (ulong entry = 1; entry <= 102; entry += 101) {
         fmpz_one(AT(a, 0, 0));
         fmpz_set_ui(AT(a, 1, 1), entry);
-        TRY(xd_prove_minpoly(job, &is_proved, new_matrix_from(a), new_matrix_from(f), 1, 6.6));
+        xd_growth growth;
+        TRY(xd_bound_growth(job, arena, &growth, new_matrix_from(a), 1));
+        TRY(xd_prove_minpoly(job, &is_proved, growth, new_matrix_from(f), 1, 6.6));
         EXPECT(is_proved == (entry == 1));
     }
 
@@ -345,7 +347,7 @@ static exadet_status false_claims_job(xd_job *job, void *unused)
         fmpz_mat_scalar_mul_ui(x, x, 3);
         fmpz_add_ui(AT(b, i % 5, i % 4), AT(b, i % 5, i % 4), i / 4);
         TRY(xd_prove_solution(job, &is_proved, new_matrix_from(matrix), new_matrix_from(x),
-                              new_word(3), new_matrix_from(b)));
+                              new_word(3), 0, new_matrix_from(b)));
         EXPECT(is_proved == (i < 4));
     }
 

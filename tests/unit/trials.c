@@ -93,6 +93,11 @@ const trial *new_trials(void)
         {POWER, "auto", "a negative one", new_parsed("[[1/2, 1], [3, 4]]")},
         {MINPOLY_MOD, "auto", "derogatory", new_matrix_from(new_of_rank(20, 3))},
         {SOLVER, "auto", "by blocks", small},
+        {SOLVER, "sparse", "directed", new_sparse_from(new_directed(12, 9))},
+        {NULLSPACE, "sparse", "Laplacian", new_sparse_from(new_grid(4, 4, 0))},
+        {NULLSPACE_MOD, "sparse", "Laplacian", new_sparse_from(new_grid(4, 4, 0))},
+        {COMPOSITE_SOLUTION, "auto", "small", small},
+        {INTEGER_SOLUTION, "auto", "singular", new_matrix_from(new_of_rank(5, 3))},
         {VIEWS, "auto", "in lanes and alone", small},
         {BATCH, "krylov", "tiny", small},
         {POLYNOMIAL_DET, "kernel", "polynomials", polynomials},
@@ -188,6 +193,13 @@ static exadet_status operate(exadet_context *own, const trial *which, exadet_mat
         return exadet_hermite(own, found, NULL, a);
     case LATTICE:
         return exadet_nullspace_lattice(own, found, a);
+    case NULLSPACE:
+    case NULLSPACE_MOD:
+        return exadet_left_nullspace(own, found, a, which->kind == NULLSPACE ? NULL : prime);
+    case COMPOSITE_SOLUTION:
+        return exadet_solve_any(own, found, a, a, mpz_roinit_n(wide, &(mp_limb_t){360}, 1));
+    case INTEGER_SOLUTION:
+        return exadet_solve_integer(own, found, a, a);
     case MINPOLY:
         return exadet_minpoly(own, found, a, NULL);
     case INVERSE_MOD:

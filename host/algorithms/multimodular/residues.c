@@ -67,6 +67,20 @@ exadet_status xd_new_residues(xd_job *job, xd_arena *arena, xd_residues *residue
     return EXADET_OK;
 }
 
+exadet_status xd_extend_residues(xd_residues *residues, double bits)
+{
+    XD_ARENA(older, residues->job->context);
+    xd_residues before = *residues;
+    older = *before.arena;
+    before.arena->newest = NULL;
+    before.shape.bits = bits;
+    TRY(xd_new_residues(before.job, before.arena, residues, before.shape));
+    residues->next = before.next;
+    for (size_t i = 0; i < before.count; i++)
+        xd_residues_add_known(residues, before.primes[i], xd_row(before.rows, i));
+    return EXADET_OK;
+}
+
 /* Among the first `count`. */
 static bool is_held(const xd_residues *residues, size_t count, uint32_t prime)
 {

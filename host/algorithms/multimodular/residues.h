@@ -56,6 +56,9 @@ typedef struct {
 exadet_status xd_new_residues(xd_job *job, xd_arena *arena, xd_residues *residues,
                               xd_result_shape shape);
 
+/* Raises the bound, and makes room for it. Their arena must hold nothing else. */
+exadet_status xd_extend_residues(xd_residues *residues, double bits);
+
 /* The memory of such residues, and of the integers that they give. */
 double xd_residues_bytes(size_t width, double bits);
 
@@ -95,6 +98,11 @@ exadet_status xd_residues_to_integer(const xd_residues *residues, mpz_t result, 
 /* The first rows x cols integers, by rows. */
 exadet_status xd_residues_to_matrix(const xd_residues *residues, xd_arena *arena,
                                     exadet_matrix **result, size_t rows, size_t cols);
+
+/* The same for the integers that are congruent to `factor` times the residues. */
+exadet_status xd_residues_to_multiple(const xd_residues *residues, xd_arena *arena,
+                                      exadet_matrix **result, size_t rows, size_t cols,
+                                      mpz_srcptr factor);
 
 /* A model of its time, for so many integers. */
 double xd_crt_seconds(const xd_job *job, size_t count, double primes);

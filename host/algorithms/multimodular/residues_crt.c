@@ -8,6 +8,7 @@
 #include "host/base/transform.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
+#include "kernels/scalar.h"
 
 enum { SOLVED_AT_ONCE = 4096, RUN = 16 };
 
@@ -77,6 +78,13 @@ static bool takes_product(const xd_residues *residues, size_t entries)
 exadet_status xd_residues_to_matrix(const xd_residues *residues, xd_arena *arena,
                                     exadet_matrix **result, size_t rows, size_t cols)
 {
+    return xd_residues_to_multiple(residues, arena, result, rows, cols, NULL);
+}
+
+exadet_status xd_residues_to_multiple(const xd_residues *residues, xd_arena *arena,
+                                      exadet_matrix **result, size_t rows, size_t cols,
+                                      mpz_srcptr factor)
+{
     xd_job *job = residues->job;
     XD_ARENA(scratch, job->context);
     solving work = {.residues = residues};
@@ -84,6 +92,11 @@ exadet_status xd_residues_to_matrix(const xd_residues *residues, xd_arena *arena
     TRY(rows == 1 ? xd_new_list(arena, result, NULL, cols)
                   : xd_new_matrix(arena, result, rows, cols));
     TRY(xd_crt_prepare(&scratch, &work.crt, residues->primes, residues->count));
+    for (size_t i = 0; factor && i < residues->count; i++) {
+        uint32_t prime = residues->primes[i];
+        work.crt.scales[i] =
+            xd_mul_mod(work.crt.scales[i], (int32_t)mpz_fdiv_ui(factor, prime), prime);
+    }
     TRY(xd_new_integers(&scratch, &work.integers, xd_min(SOLVED_AT_ONCE, rows * cols)));
     bool is_product = takes_product(residues, rows * cols);
     TRY(is_product ? xd_new_crt_product(job, &scratch, &work.product, &work.crt)

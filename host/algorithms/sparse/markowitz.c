@@ -19,6 +19,7 @@ enum { MOST_GROWTH = 1 << 12, MOST_BITS = 61 };
 typedef struct {
     xd_pivot_steps steps;
     bool is_prime;
+    uint32_t leftmost; /* the columns before this one are empty */
 } elimination;
 
 typedef struct {
@@ -91,6 +92,28 @@ static candidate choose_pivot(elimination *work)
     return best;
 }
 
+static candidate choose_leftmost(elimination *work)
+{
+    const xd_active_matrix *active = &work->steps.active;
+    size_t first = active->rows;
+    while (first + work->leftmost < active->line_count &&
+           active->lines[first + work->leftmost].count == 0)
+        work->leftmost++;
+    return first + work->leftmost < active->line_count
+               ? best_in_line(work, (uint32_t)first + work->leftmost)
+               : (candidate){.cost = SIZE_MAX};
+}
+
+/* Pivots seldom become cheaper, and a part of the shorter side will have one. If even the shortest
+ * lines would give more entries than the matrix began with, it is filling in. */
+static bool outlasts(const elimination *work, candidate pivot, double updates_left, size_t entries)
+{
+    const size_t *live = work->steps.active.live;
+    double lines = (double)xd_min(live[0], live[1]);
+    return (double)pivot.cost * lines / 2 > updates_left ||
+           sqrt((double)pivot.cost) * lines > (double)entries;
+}
+
 static bool is_worth_taking(const xd_job *job, const elimination *work, candidate pivot,
                             double dense_lus)
 {
@@ -130,9 +153,17 @@ static exadet_status store_rest(xd_arena *arena, xd_markowitz *result, const eli
                                 places);
 }
 
-static exadet_status take_no_pivots(xd_arena *arena, xd_markowitz *result,
-                                    const exadet_matrix *matrix)
+static exadet_status begin_result(xd_arena *arena, xd_markowitz *result,
+                                  const exadet_matrix *matrix)
 {
+    *result = (xd_markowitz){.product = 1, .sign = 1};
+    TRY(XD_NEW(arena, &result->rows, matrix->rows));
+    return XD_NEW(arena, &result->cols, matrix->cols);
+}
+
+exadet_status xd_take_no_pivots(xd_arena *arena, xd_markowitz *result, const exadet_matrix *matrix)
+{
+    TRY(begin_result(arena, result, matrix));
     for (size_t i = 0; i < matrix->rows; i++)
         result->rows[i] = i;
     for (size_t j = 0; j < matrix->cols; j++)
@@ -141,15 +172,27 @@ static exadet_status take_no_pivots(xd_arena *arena, xd_markowitz *result,
                             (xd_selection){.row_count = matrix->rows, .col_count = matrix->cols});
 }
 
-static exadet_status keep_row(xd_arena *arena, xd_pivot_row *row, const xd_pivot_steps *steps)
+static exadet_status keep_lines(xd_arena *arena, xd_pivot_lines *lines, const xd_pivot_steps *steps)
 {
-    TRY(XD_NEW(arena, &row->terms, row->count = steps->term_count));
-    for (size_t j = 0; j < row->count; j++) {
+    *lines = (xd_pivot_lines){.row_count = steps->term_count,
+                              .column_count = steps->cleared_count,
+                              .inverse = (uint64_t)steps->inverse};
+    TRY(XD_NEW(arena, &lines->in_row, lines->row_count + lines->column_count));
+    lines->in_column = lines->in_row + lines->row_count;
+    for (size_t j = 0; j < lines->row_count; j++) {
         const xd_term *term = &steps->terms[j];
-        row->terms[j] =
-            (xd_pivot_term){term->col - (uint32_t)steps->active.rows, (uint32_t)term->value};
+        lines->in_row[j] =
+            (xd_pivot_term){term->col - (uint32_t)steps->active.rows, (uint64_t)term->value};
     }
+    for (size_t i = 0; i < lines->column_count; i++)
+        lines->in_column[i] =
+            (xd_pivot_term){steps->cleared[i].row, (uint64_t)steps->cleared[i].value};
     return EXADET_OK;
+}
+
+double xd_markowitz_start_updates(const exadet_matrix *matrix)
+{
+    return 30 * (double)xd_cell_count(matrix);
 }
 
 exadet_status xd_eliminate_sparsely(xd_job *job, xd_arena *arena, xd_markowitz *result,
@@ -157,25 +200,29 @@ exadet_status xd_eliminate_sparsely(xd_job *job, xd_arena *arena, xd_markowitz *
 {
     uint64_t modulus = goal.modulus;
     double updates_left = goal.most_updates > 0 ? goal.most_updates : INFINITY;
-    elimination work;
+    elimination work = {0};
     XD_ARENA(scratch, job->context);
     xd_norms norms;
-    *result = (xd_markowitz){.product = 1, .sign = 1};
-    TRY(XD_NEW(arena, &result->rows, matrix->rows));
-    TRY(XD_NEW(arena, &result->cols, matrix->cols));
-    TRY(XD_NEW(arena, &result->upper, goal.keeps_rows ? matrix->cols : 0));
     TRY(xd_measure(job->context, &norms, matrix));
     if (!modulus && norms.entry > MOST_BITS)
-        return take_no_pivots(arena, result, matrix);
+        return xd_take_no_pivots(arena, result, matrix);
+    TRY(begin_result(arena, result, matrix));
+    TRY(XD_NEW(arena, &result->lines, goal.keeps_rows ? matrix->cols : 0));
     TRY(xd_begin_pivot_steps(&scratch, &work.steps, matrix, modulus));
+    if (goal.keeps_columns)
+        TRY(XD_NEW(&scratch, &work.steps.cleared, matrix->rows));
     work.steps.keeps_zeros = goal.only_orders;
     work.is_prime = modulus && xd_is_prime_modulus(work.steps.spare + 1);
-    for (candidate pivot;
-         updates_left > 0 &&
-         is_worth_taking(job, &work, pivot = choose_pivot(&work), goal.dense_lus);) {
+    for (;;) {
+        candidate pivot = goal.takes_leftmost ? choose_leftmost(&work) : choose_pivot(&work);
+        if (!is_worth_taking(job, &work, pivot, goal.dense_lus) ||
+            (result->ran_out =
+                 updates_left <= 0 ||
+                 (goal.looks_ahead && outlasts(&work, pivot, updates_left, xd_cell_count(matrix)))))
+            break;
         TRY(xd_take_pivot(job, &work.steps, (xd_place){pivot.row, pivot.col}));
         if (goal.keeps_rows)
-            TRY(keep_row(arena, &result->upper[result->pivots], &work.steps));
+            TRY(keep_lines(arena, &result->lines[result->pivots], &work.steps));
         updates_left -= (double)pivot.cost;
         result->rows[result->pivots] = pivot.row;
         result->cols[result->pivots++] = pivot.col - matrix->rows;

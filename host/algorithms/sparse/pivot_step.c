@@ -55,6 +55,8 @@ static int64_t take_row(xd_pivot_steps *work, xd_place pivot)
 {
     xd_line *row = &work->active.lines[pivot.row];
     int64_t value = row->values[xd_find_in_row(row, pivot.col)], inverse = inverse_of(work, value);
+    work->inverse = inverse;
+    work->cleared_count = 0;
     for (work->term_count = 0; row->length > 0;
          xd_remove_entry(&work->active, row, row->length - 1)) {
         xd_term each = {.value = product_of(work, row->values[row->length - 1], inverse),
@@ -70,6 +72,16 @@ static int64_t take_row(xd_pivot_steps *work, xd_place pivot)
     return value;
 }
 
+static int64_t take_entry(xd_pivot_steps *work, uint32_t index, uint32_t at)
+{
+    xd_line *row = &work->active.lines[index];
+    int64_t value = row->values[at];
+    xd_remove_entry(&work->active, row, at);
+    if (work->cleared)
+        work->cleared[work->cleared_count++] = (xd_cleared_entry){value, index};
+    return value;
+}
+
 /* For a row that is far longer than the pivot's. */
 static exadet_status clear_by_index(xd_pivot_steps *work, uint32_t index, uint32_t col)
 {
@@ -78,8 +90,7 @@ static exadet_status clear_by_index(xd_pivot_steps *work, uint32_t index, uint32
     uint32_t at = xd_find_in_row(row, col);
     if (at == row->length)
         return EXADET_OK;
-    int64_t factor = row->values[at];
-    xd_remove_entry(&work->active, row, at);
+    int64_t factor = take_entry(work, index, at);
     for (const xd_term *by = work->terms; by < work->terms + work->term_count; by++) {
         bool is_new = (at = xd_find_in_row(row, by->col)) == row->length;
         int64_t value = subtract_term(work->modulus, is_new ? 0 : row->values[at], factor, by);
@@ -102,8 +113,7 @@ static exadet_status clear_entry(xd_pivot_steps *work, uint32_t index, uint32_t 
     uint32_t place = xd_find_in_row(row, col), met = 0;
     if (place == row->length)
         return EXADET_OK;
-    int64_t factor = row->values[place];
-    xd_remove_entry(&work->active, row, place);
+    int64_t factor = take_entry(work, index, place);
     for (uint32_t at = row->length; work->term_count && at-- > 0;) {
         if (!work->term_of[row->others[at]])
             continue;

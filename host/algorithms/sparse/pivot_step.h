@@ -13,6 +13,12 @@ typedef struct {
     uint32_t col, met_by; /* 1 + the last row that had an entry in this column */
 } xd_term;
 
+/* An entry of the pivot's column. */
+typedef struct {
+    int64_t value;
+    uint32_t row;
+} xd_cleared_entry;
+
 typedef struct {
     xd_active_matrix active;
     uint64_t modulus;
@@ -20,6 +26,9 @@ typedef struct {
     int64_t product;  /* of the pivots */
     xd_term *terms;   /* of the last one */
     size_t term_count;
+    int64_t inverse;           /* of that pivot */
+    xd_cleared_entry *cleared; /* NULL, unless the caller gives room for its column */
+    size_t cleared_count;
     uint32_t *term_of; /* for each line: 1 + the place of its term, or 0 */
     mpz_ptr spare;     /* an integer, and then the modulus */
 } xd_pivot_steps;

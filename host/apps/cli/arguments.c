@@ -26,7 +26,9 @@ typedef enum {
     SHIFTS,
     TRANSFORMS,
     LATTICE,
+    LEFT,
     ANY,
+    INTEGER,
     THREADS,
     MEMORY,
     GPU_POOL,
@@ -146,11 +148,21 @@ static const struct {
                  .value = "",
                  .group = TAKES_LATTICE,
                  .summary = "a basis of the nullspace over the integers"},
+    [LEFT] = {.name = "--left",
+              .letter = "",
+              .value = "",
+              .group = TAKES_LATTICE,
+              .summary = "the x with x A = 0"},
     [ANY] = {.name = "--any",
              .letter = "",
              .value = "",
              .group = TAKES_ANY,
              .summary = "one solution, at any shape and rank"},
+    [INTEGER] = {.name = "--integer",
+                 .letter = "",
+                 .value = "",
+                 .group = TAKES_ANY,
+                 .summary = "one solution in integers, at any shape and rank"},
     [THREADS] = {.name = "--threads",
                  .letter = "",
                  .value = "N",
@@ -392,7 +404,9 @@ static exit_status apply(invocation *run, option which, const char *value)
         exadet_set_probable(run->context, 1);
     run->transforms |= which == TRANSFORMS;
     run->lattice |= which == LATTICE;
-    run->any_solution |= which == ANY;
+    run->on_left |= which == LEFT;
+    run->any_solution |= which == ANY || which == INTEGER;
+    run->in_integers |= which == INTEGER;
     run->json |= which == JSON;
     run->verbose |= which == VERBOSE;
     run->quiet |= which == QUIET;

@@ -29,7 +29,8 @@ typedef struct {
     const struct command *command;
     const char *operands[MAX_OPERANDS];
     size_t operand_count;
-    bool json, transforms, lattice, any_solution, verbose, quiet, seeded, help, version;
+    bool json, transforms, lattice, on_left, any_solution, in_integers;
+    bool verbose, quiet, seeded, help, version;
     uint64_t seed;
     const char *method, *device, *format, *shifts, *root, *checkpoint;
     double checkpoint_seconds;

@@ -135,9 +135,15 @@ static exit_status run_hermite(invocation *run)
 
 static exit_status run_solve(invocation *run)
 {
+    if (run->in_integers && modulus_of(run))
+        return COMPLAIN(EXIT_USAGE,
+                        "--integer takes no --mod; for one solution modulo M, use --any");
     CHECK(read_operands(run));
-    CHECK(finish(run, (run->any_solution ? exadet_solve_any : exadet_solve)(
-                          run->context, &run->found, run->matrix, run->second, modulus_of(run))));
+    CHECK(finish(run,
+                 run->in_integers
+                     ? exadet_solve_integer(run->context, &run->found, run->matrix, run->second)
+                     : (run->any_solution ? exadet_solve_any : exadet_solve)(
+                           run->context, &run->found, run->matrix, run->second, modulus_of(run))));
     return print_matrix(run, run->found);
 }
 
@@ -169,10 +175,11 @@ static exit_status run_nullspace(invocation *run)
     if (run->lattice && modulus_of(run))
         return COMPLAIN(EXIT_USAGE, "--lattice is over the integers, so it takes no --mod");
     CHECK(read_operands(run));
-    CHECK(finish(run,
-                 run->lattice
-                     ? exadet_nullspace_lattice(run->context, &run->found, run->matrix)
-                     : exadet_nullspace(run->context, &run->found, run->matrix, modulus_of(run))));
+    CHECK(finish(run, run->lattice ? (run->on_left ? exadet_left_nullspace_lattice
+                                                   : exadet_nullspace_lattice)(
+                                         run->context, &run->found, run->matrix)
+                                   : (run->on_left ? exadet_left_nullspace : exadet_nullspace)(
+                                         run->context, &run->found, run->matrix, modulus_of(run))));
     return print_matrix(run, run->found);
 }
 

@@ -55,7 +55,7 @@ bool type_of_buffer(const Py_buffer *view, int dimensions, exadet_type *type, pt
 /* The methods of a context. */
 typedef PyObject *context_method(PyObject *self, PyObject *arguments);
 context_method matrix_from_buffer, matrix_from_entries, matrix_from_text, matrix_from_file,
-    set_read_option, row_of, polynomial_of, run_operation, run_views, export_matrix, copy_view,
-    new_solver, run_solver;
+    set_read_option, row_of, nonzeros_of, polynomial_of, run_operation, run_views, export_matrix,
+    copy_view, new_solver, run_solver;
 
 #endif

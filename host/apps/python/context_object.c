@@ -177,6 +177,7 @@ static PyMethodDef METHODS[] = {{"from_buffer", matrix_from_buffer, METH_VARARGS
                                 {"from_file", matrix_from_file, METH_VARARGS},
                                 {"set_read_option", set_read_option, METH_VARARGS},
                                 {"row", row_of, METH_VARARGS},
+                                {"nonzeros", nonzeros_of, METH_VARARGS},
                                 {"polynomial", polynomial_of, METH_VARARGS},
                                 {"run", run_operation, METH_VARARGS},
                                 {"run_views", run_views, METH_VARARGS},

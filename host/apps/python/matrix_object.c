@@ -285,6 +285,35 @@ PyObject *row_of(PyObject *object, PyObject *arguments)
     return list;
 }
 
+PyObject *nonzeros_of(PyObject *object, PyObject *arguments)
+{
+    context_object *self = (context_object *)object;
+    matrix_object *handle;
+    PyObject *fraction;
+    if (!PyArg_ParseTuple(arguments, "O!O", &MATRIX_TYPE, &handle, &fraction))
+        return NULL;
+    const exadet_matrix *matrix = handle->matrix;
+    PyObject *entries = PyDict_New();
+    mpq_t value;
+    mpq_init(value);
+    for (size_t i = 0; entries && i < exadet_matrix_rows(matrix); i++)
+        for (size_t j = 0; entries && (j = exadet_matrix_next_nonzero(matrix, i, j)) <
+                                          exadet_matrix_columns(matrix);
+             j++) {
+            PyObject *entry =
+                succeeded(self, exadet_matrix_fraction(self->context, value, matrix, i, j))
+                    ? number_to_python(value, fraction)
+                    : NULL;
+            PyObject *place = entry ? Py_BuildValue("nn", (Py_ssize_t)i, (Py_ssize_t)j) : NULL;
+            if (!place || PyDict_SetItem(entries, place, entry) < 0)
+                Py_CLEAR(entries);
+            Py_XDECREF(place);
+            Py_XDECREF(entry);
+        }
+    mpq_clear(value);
+    return entries;
+}
+
 PyObject *polynomial_of(PyObject *object, PyObject *arguments)
 {
     context_object *self = (context_object *)object;

@@ -62,6 +62,16 @@ static exadet_status lattice(exadet_context *context, request *call)
     return exadet_nullspace_lattice(context, &call->found, call->a);
 }
 
+static exadet_status left_lattice(exadet_context *context, request *call)
+{
+    return exadet_left_nullspace_lattice(context, &call->found, call->a);
+}
+
+static exadet_status solve_integer(exadet_context *context, request *call)
+{
+    return exadet_solve_integer(context, &call->found, call->a, call->b);
+}
+
 static exadet_status trees(exadet_context *context, request *call)
 {
     return exadet_trees_fraction(context, call->number, call->a, call->root);
@@ -100,6 +110,9 @@ static const operation OPERATIONS[] = {
     {.name = "rref", .unary = exadet_rref},
     {.name = "nullspace", .unary = exadet_nullspace},
     {.name = "nullspace_lattice", .run = lattice},
+    {.name = "left_nullspace", .unary = exadet_left_nullspace},
+    {.name = "left_nullspace_lattice", .run = left_lattice},
+    {.name = "solve_integer", .run = solve_integer},
     {.name = "smith", .run = smith},
     {.name = "smith_transforms", .run = smith_transforms},
     {.name = "hermite", .run = hermite},

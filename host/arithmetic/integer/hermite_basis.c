@@ -135,7 +135,7 @@ static exadet_status restrict_row(const congruence *work, size_t i, size_t first
             mpz_ptr entry = &work->carrier[place];
             mpz_mul(entry, entry, work->a);
             mpz_addmul(entry, work->b, &basis->columns[basis->stored[place]][i]);
-            mpz_mod(entry, entry, work->s);
+            mpz_tdiv_r(entry, entry, work->s); /* a short negative one stays short */
         }
         mpz_mul(&basis->columns[i][i], &basis->columns[i][i], work->own);
         mpz_set(work->g, work->next);

@@ -188,7 +188,7 @@ bool xd_complete_denominator(const xd_core *core, mpz_ptr numerators, size_t cou
     return fits;
 }
 
-exadet_status xd_new_radix(xd_arena *arena, xd_radix *radix, uint32_t base, size_t most)
+exadet_status xd_new_radix(xd_arena *arena, xd_radix *radix, uint64_t base, size_t most)
 {
     size_t levels = 0;
     while ((size_t)LEAF << levels < most)

@@ -18,12 +18,12 @@ bool xd_complete_denominator(const xd_core *core, mpz_ptr numerators, size_t cou
                              mpz_t denominator, mpz_srcptr modulus, size_t bits);
 
 typedef struct {
-    uint32_t base;
+    uint64_t base;
     mpz_ptr powers; /* base^(leaf 2^i) */
 } xd_radix;
 
 /* For numbers of up to `most` digits. */
-exadet_status xd_new_radix(xd_arena *arena, xd_radix *radix, uint32_t base, size_t most);
+exadet_status xd_new_radix(xd_arena *arena, xd_radix *radix, uint64_t base, size_t most);
 
 /* The sum of digits[i] base^i. The digits may be any int64 but the lowest. */
 void xd_assemble(const xd_radix *radix, mpz_t result, const int64_t *digits, size_t count);

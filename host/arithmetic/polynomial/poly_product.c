@@ -108,6 +108,39 @@ static void skip_low_terms(xd_poly *a, xd_poly b, size_t *from, size_t *to)
     *to -= skipped;
 }
 
+/* The residues and the values take several times the room of the operands. Beyond this many bytes,
+ * the product goes a quarter at a time, and evaluates each operand twice. */
+static const double MOST_WORKING_BYTES = 1 << 26;
+
+static exadet_status multiply_in_parts(const xd_modulus *modulus, xd_points points, xd_poly c,
+                                       xd_poly a, xd_poly b, size_t from)
+{
+    enum { LEAST_SIDE = 16 };
+    double entries =
+        (double)((a.terms + b.terms) * (a.rows * a.cols + b.rows * b.cols + c.rows * c.cols));
+    if (entries * (4 + 2 * (double)modulus->count) < MOST_WORKING_BYTES ||
+        xd_min(c.rows, c.cols) < LEAST_SIDE)
+        return multiply_modulo(modulus, points, c, a, b, from);
+    for (size_t part = 0; part < 4; part++) {
+        XD_ARENA(arena, modulus->job->context);
+        size_t row = part / 2 * (c.rows / 2), rows = part / 2 ? c.rows - row : c.rows / 2;
+        size_t col = part % 2 * (c.cols / 2), cols = part % 2 ? c.cols - col : c.cols / 2, *list;
+        xd_poly left, right, quarter;
+        TRY(XD_NEW(&arena, &list, rows));
+        for (size_t i = 0; i < rows; i++)
+            list[i] = row + i;
+        TRY(xd_poly_select(&arena, &left, a, list, rows, 0, a.cols));
+        TRY(xd_poly_select(&arena, &right, b, NULL, b.rows, col, cols));
+        TRY(xd_new_poly(&arena, &quarter, c.terms, rows, cols));
+        left.terms = a.terms, right.terms = b.terms; /* for which the points were chosen */
+        TRY(multiply_in_parts(modulus, points, quarter, left, right, from));
+        for (size_t at = 0; at < c.terms * rows; at++)
+            memcpy(xd_poly_row(c, at / rows, row + at % rows) + col, quarter.data + at * cols,
+                   cols * sizeof *c.data);
+    }
+    return EXADET_OK;
+}
+
 exadet_status xd_poly_multiply(xd_field *field, xd_arena *arena, xd_poly *c, xd_poly a, xd_poly b,
                                size_t from, size_t to)
 {
@@ -130,7 +163,7 @@ exadet_status xd_poly_multiply(xd_field *field, xd_arena *arena, xd_poly *c, xd_
         TRY(find_lift(field, &modulus, (double)a.cols * (double)xd_min(a.terms, b.terms)));
         xd_find_points(&points, modulus->primes[0], count, length);
     }
-    TRY(multiply_modulo(modulus, points, *c, a, b, from));
+    TRY(multiply_in_parts(modulus, points, *c, a, b, from));
     *c = xd_poly_slice(*c, 0, SIZE_MAX);
     return EXADET_OK;
 }

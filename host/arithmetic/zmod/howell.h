@@ -13,6 +13,12 @@ exadet_status xd_howell_form(xd_job *job, xd_arena *arena, exadet_matrix **form,
 /* A model of its time. */
 double xd_howell_seconds(const xd_job *job, size_t rows, size_t cols, size_t bits);
 
+/* howell_systems.c: as xd_nullspace_modulo and xd_solve_any_modulo, for any modulus. */
+exadet_status xd_howell_nullspace(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                  const exadet_matrix *matrix, mpz_srcptr modulus);
+exadet_status xd_howell_solution(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                 const exadet_matrix *both, size_t sides, mpz_srcptr modulus);
+
 /* triangular_smith.c: for a nonsingular A, a unit lower triangular C for which the Hermite form T
  * of A C has the invariant factors on its diagonal. Those are given from the largest, which is
  * above 1. */

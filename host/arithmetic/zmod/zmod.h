@@ -45,13 +45,13 @@ exadet_status xd_multiple_modulo(xd_job *job, xd_arena *arena, exadet_matrix **r
                                  const exadet_matrix *matrix, mpz_srcptr factor,
                                  mpz_srcptr modulus);
 
-/* zmod_fields.c: modulo a prime, as the public calls give them. A system that is inconsistent gives
- * NULL. */
+/* zmod_fields.c: modulo a prime, as the public calls give them. A system is (A B), where B has
+ * `sides` columns. One that is inconsistent gives NULL. */
 typedef exadet_status xd_field_operation(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                          const exadet_matrix *matrix, mpz_srcptr prime);
 xd_field_operation xd_rref_modulo, xd_nullspace_modulo, xd_charpoly_modulo;
 exadet_status xd_solve_any_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                  const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr prime);
+                                  const exadet_matrix *both, size_t sides, mpz_srcptr prime);
 
 /* Unless it is to be proved, the result only divides the minimal polynomial. */
 exadet_status xd_minpoly_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,

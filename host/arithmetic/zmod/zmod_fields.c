@@ -28,24 +28,23 @@ exadet_status xd_nullspace_modulo(xd_job *job, xd_arena *arena, exadet_matrix **
 
 /* There is a solution if the form of (a b) has no pivot in b. */
 exadet_status xd_solve_any_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                  const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr prime)
+                                  const exadet_matrix *both, size_t sides, mpz_srcptr prime)
 {
     XD_ARENA(scratch, job->context);
+    size_t n = both->cols - sides;
     xd_zmod ring;
-    xd_zmod_mat both, x;
+    xd_zmod_mat mat, x;
     xd_zmod_lu lu = {XD_FOR_FORM};
     *result = NULL;
-    TRY(xd_open_zmod_mat(job, &scratch, &ring, &both, a, b->cols, prime));
-    xd_zmod_mat sides = xd_columns(both, a->cols, b->cols);
-    xd_zmod_load(&ring, sides, b);
-    TRY(xd_zmod_eliminate(&ring, &scratch, &lu, both));
+    TRY(xd_open_zmod_mat(job, &scratch, &ring, &mat, both, 0, prime));
+    TRY(xd_zmod_eliminate(&ring, &scratch, &lu, mat));
     TRY(xd_require_field(&ring, &lu));
     for (size_t i = 0; i < lu.rank; i++)
-        if (lu.columns[i] >= a->cols)
+        if (lu.columns[i] >= n)
             return EXADET_OK;
-    TRY(xd_new_zmod_mat(&ring, &scratch, &x, a->cols, b->cols));
+    TRY(xd_new_zmod_mat(&ring, &scratch, &x, n, sides));
     for (size_t i = 0; i < lu.rank; i++)
-        xd_zmod_copy(&ring, xd_rows(x, lu.columns[i], 1), xd_rows(sides, i, 1));
+        xd_zmod_copy(&ring, xd_rows(x, lu.columns[i], 1), xd_zmod_window(mat, i, n, 1, sides));
     return xd_zmod_store(&ring, arena, result, x);
 }
 

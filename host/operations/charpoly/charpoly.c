@@ -7,6 +7,7 @@
 #include "host/arithmetic/rings/rings.h"
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/base/primes.h"
+#include "host/base/sparse.h"
 #include "host/base/transform.h"
 #include "host/operations/charpoly/charpoly_methods.h"
 #include "host/runtime/progress.h"
@@ -32,9 +33,9 @@ static exadet_status of_equal_entries(xd_arena *arena, exadet_matrix **result,
                                       const xd_split_part *part)
 {
     size_t k = 0;
-    int64_t cell = xd_cell(matrix, *part->rows * (matrix->cols + 1));
+    int64_t cell = xd_find_cell(matrix, *part->rows, *part->rows);
     for (xd_split_part *other = split->parts; other < split->parts + split->count; other++)
-        if (other->row_count == 1 && xd_cell(matrix, *other->rows * (matrix->cols + 1)) == cell)
+        if (other->row_count == 1 && xd_find_cell(matrix, *other->rows, *other->rows) == cell)
             other->row_count = 0, k++;
     mpz_ptr terms;
     xd_view view;
@@ -101,15 +102,47 @@ static exadet_status over_integers(xd_job *job, xd_arena *arena, exadet_matrix *
     return xd_multiply_roots(&scratch, *result, content);
 }
 
+typedef struct {
+    xd_arena *arena;
+    exadet_matrix **result;
+    const exadet_matrix *matrix;
+    mpz_srcptr modulus;
+} modular_problem;
+
+static exadet_status by_wiedemann(xd_job *job, void *self, bool *is_answered)
+{
+    const modular_problem *work = self;
+    TRY(xd_sparse_charpoly_modulo(job, work->arena, work->result, work->matrix, work->modulus));
+    *is_answered = *work->result;
+    return EXADET_OK;
+}
+
+static exadet_status by_chains(xd_job *job, void *self, bool *is_answered)
+{
+    XD_ARENA(scratch, job->context);
+    const modular_problem *work = self;
+    const exadet_matrix *dense;
+    *is_answered = true;
+    xd_stage(job, "chains");
+    xd_report_method(job, XD_ELIMINATION);
+    TRY(xd_as_dense(&scratch, &dense, work->matrix));
+    return xd_charpoly_modulo(job, work->arena, work->result, dense, work->modulus);
+}
+
+static const xd_candidate PRIME_ROUTES[] = {
+    {.route = XD_BY_WIEDEMANN, .shortcut = by_wiedemann},
+    {.route = XD_BY_CHAINS, .shortcut = by_chains},
+};
+
 static exadet_status of_block(xd_job *job, xd_arena *arena, exadet_matrix **result,
                               const exadet_matrix *matrix, mpz_srcptr prime)
 {
-    if (!prime)
-        return over_integers(job, arena, result, matrix);
-    xd_stage(job, "chains");
-    xd_report_method(job, XD_ELIMINATION);
-    xd_take_route(job, XD_BY_CHAINS);
-    return xd_charpoly_modulo(job, arena, result, matrix, prime);
+    XD_ARENA(scratch, job->context);
+    modular_problem work = {arena, result, matrix, prime};
+    if (prime)
+        return XD_TAKE_FIRST(job, PRIME_ROUTES, &work);
+    TRY(xd_as_dense(&scratch, &matrix, matrix));
+    return over_integers(job, arena, result, matrix);
 }
 
 typedef struct {
@@ -157,17 +190,11 @@ static exadet_status by_blocks(xd_job *job, xd_arena *arena, exadet_matrix **res
 exadet_status xd_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
                           const exadet_matrix *matrix)
 {
-    return xd_is_ring_method(job->options->method)
-               ? xd_integer_ring(job, arena, result, XD_RING_CHARPOLY, matrix, NULL)
-               : by_blocks(job, arena, result, matrix, NULL);
+    if (!xd_is_ring_method(job->options->method))
+        return by_blocks(job, arena, result, matrix, NULL);
+    TRY(xd_as_dense(arena, &matrix, matrix));
+    return xd_integer_ring(job, arena, result, XD_RING_CHARPOLY, matrix, NULL);
 }
-
-typedef struct {
-    xd_arena *arena;
-    exadet_matrix **result;
-    const exadet_matrix *matrix;
-    mpz_srcptr modulus;
-} modular_problem;
 
 static exadet_status without_division(xd_job *job, void *self, bool *is_answered)
 {
@@ -175,6 +202,7 @@ static exadet_status without_division(xd_job *job, void *self, bool *is_answered
     if (!(*is_answered = xd_is_ring_method(job->options->method)))
         return EXADET_OK;
     TRY(xd_as_residues(work->arena, &work->matrix, work->matrix, work->modulus, true));
+    TRY(xd_as_dense(work->arena, &work->matrix, work->matrix));
     return xd_integer_ring(job, work->arena, work->result, XD_RING_CHARPOLY, work->matrix,
                            work->modulus);
 }

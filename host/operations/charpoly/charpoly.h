@@ -1,5 +1,5 @@
 /* The characteristic polynomial, as its order + 1 coefficients from degree 0 up. They are a row in
- * the arena. */
+ * the arena. The matrix may be held in either way. */
 #ifndef EXADET_CHARPOLY_H
 #define EXADET_CHARPOLY_H
 

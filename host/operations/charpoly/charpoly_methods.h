@@ -9,8 +9,10 @@
 typedef struct {
     const exadet_matrix *matrix;
     xd_norms norms;
-    xd_residues residues; /* of the coefficients */
-    xd_draw draw;         /* of block Krylov: its sizes, and whether one is under way */
+    xd_residues residues;        /* of the coefficients */
+    xd_draw draw;                /* of block Krylov: its sizes, and whether one is under way */
+    const exadet_matrix *sparse; /* the matrix again, if it suits block Wiedemann */
+    double sparse_seconds;       /* which takes that long for a prime */
     xd_arena *arena;
     exadet_matrix **result;
 } xd_charpoly_problem;
@@ -39,6 +41,14 @@ bool xd_suits_charpoly_lanes(const xd_job *job, const exadet_matrix *matrix);
 exadet_status xd_prepare_charpoly_lanes(xd_job *job, xd_arena *arena, xd_modular_task *task,
                                         const exadet_matrix *matrix, size_t primes);
 double xd_charpoly_lane_seconds(const xd_job *job, const exadet_matrix *matrix);
+
+/* charpoly_sparse.c. The first takes a matrix that is held in either way, and leaves *result NULL
+ * unless it is faster than a dense method, and succeeds. */
+exadet_status xd_sparse_charpoly_modulo(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                        const exadet_matrix *matrix, mpz_srcptr prime);
+exadet_status xd_weigh_sparse_charpoly(xd_job *job, xd_arena *arena, xd_charpoly_problem *problem);
+xd_method_body xd_charpoly_sparse;
+xd_cost_model xd_charpoly_sparse_seconds;
 
 /* charpoly_cofactors.c: for order 3. */
 exadet_status xd_charpoly_by_cofactors(xd_job *job, xd_arena *arena, exadet_matrix **result,

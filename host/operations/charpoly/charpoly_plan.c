@@ -85,6 +85,10 @@ static const xd_candidate CANDIDATES[] = {
      .gpu_bytes = xd_charpoly_krylov_gpu_bytes,
      .place = XD_ON_DEVICES,
      .has_slow_model = true},
+    {.route = XD_BY_WIEDEMANN,
+     .name = XD_SPARSE,
+     .run = xd_charpoly_sparse,
+     .seconds = xd_charpoly_sparse_seconds},
     {.route = XD_BY_BERKOWITZ,
      .name = XD_BERKOWITZ,
      .run = xd_charpoly_berkowitz,
@@ -134,6 +138,7 @@ exadet_status xd_plan_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **res
     TRY(xd_require_memory(job->context,
                           xd_residues_bytes(n + 1, bits) + xd_deflater_bytes(job, n)));
     TRY(xd_new_residues(job, &scratch, &problem.residues, shape));
+    TRY(xd_weigh_sparse_charpoly(job, &scratch, &problem));
     plan.survives_gpu = true;
     TRY(resume(job, &problem, &plan));
     TRY(xd_follow_plan(job, &plan));

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "host/arithmetic/modular/deflation.h"
+#include "host/arithmetic/modular/radical.h"
 #include "host/base/budget.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
@@ -25,51 +26,20 @@ typedef struct {
 
 typedef struct {
     xd_deflation deflation;
-    int32_t *g, *h, *left, *right; /* of order + 1 coefficients each */
+    int32_t *g, *h;                /* as xd_radical_mod_prime takes them */
     xd_block value, spare, powers; /* A, A^2 and so on, one below the other */
 } workspace;
-
-/* Leaves the remainder in the first b_length - 1 terms of a, and the quotient after them. */
-static void divide(int32_t *a, size_t a_length, const int32_t *b, size_t b_length, uint32_t prime)
-{
-    int64_t inverse = xd_inverse_mod(b[b_length - 1], prime);
-    for (size_t shift = a_length - b_length + 1; shift-- > 0;) {
-        int64_t quotient = xd_mod(a[shift + b_length - 1] * inverse, prime);
-        for (size_t i = 0; i + 1 < b_length; i++)
-            a[shift + i] = xd_mod(a[shift + i] - quotient * b[i], prime);
-        a[shift + b_length - 1] = (int32_t)quotient;
-    }
-}
 
 /* Leaves g and h in the workspace, and returns the degree of g. */
 static size_t reduce_fraction(const search *work, workspace *own, uint32_t prime,
                               const xd_core *core)
 {
-    size_t n = work->matrix->rows, length = n + 1;
+    size_t n = work->matrix->rows;
     xd_reduce_once(core, work->matrix, prime, own->value);
     xd_charpoly_mod_prime(core, &own->deflation, own->g, own->value, prime);
     if (xd_is_halted(core, 0))
         return 0;
-    for (size_t i = 1; i <= n; i++)
-        own->h[i - 1] = xd_mod((int64_t)i * own->g[i], prime);
-    int32_t *gcd = memcpy(own->left, own->g, (n + 1) * sizeof *gcd);
-    int32_t *next = memcpy(own->right, own->h, n * sizeof *next);
-    for (size_t next_length = n; next_length > 0;) {
-        int32_t *remainder = gcd;
-        divide(remainder, length, next, next_length, prime);
-        gcd = next, next = remainder, length = next_length--;
-        while (next_length > 0 && next[next_length - 1] == 0)
-            next_length--;
-    }
-    int64_t inverse = xd_inverse_mod(gcd[length - 1], prime);
-    for (size_t i = 0; i < length; i++)
-        gcd[i] = xd_mod(gcd[i] * inverse, prime);
-    divide(own->g, n + 1, gcd, length, prime);
-    divide(own->h, n, gcd, length, prime);
-    size_t degree = n + 1 - length;
-    memmove(own->g, own->g + length - 1, (degree + 1) * sizeof *own->g);
-    memmove(own->h, own->h + length - 1, degree * sizeof *own->h);
-    return degree;
+    return xd_radical_mod_prime(own->g, own->h, n, prime);
 }
 
 /* value becomes the sum of terms[k] A^k, plus value times `factor` if there is one. */
@@ -182,7 +152,7 @@ static exadet_status open_workspace(xd_job *job, xd_arena *arena, void *shared, 
     workspace *own = space;
     TRY(xd_new_deflation(job, arena, &own->deflation, n));
     TRY(XD_NEW(arena, &own->g, 4 * (n + 1)));
-    own->h = own->g + n + 1, own->left = own->h + n + 1, own->right = own->left + n + 1;
+    own->h = own->g + n + 1;
     TRY(xd_new_block(arena, &own->value, n, n));
     return xd_new_block(arena, &own->spare, n, n);
 }

@@ -200,8 +200,13 @@ exadet_status xd_route_det(xd_job *job, const exadet_matrix *matrix, mpz_t det, 
 exadet_status xd_dense_det_seconds(xd_job *job, double *seconds, const exadet_matrix *matrix,
                                    const xd_norms *norms);
 
-/* det_sparse.c: for a sparse block with no zero on its diagonal. */
+/* det_sparse.c: for a sparse block with no zero on its diagonal. It gives no answer if a dense
+ * method is faster, or the caller's rival is. */
 exadet_status xd_try_sparse_det(xd_job *job, mpz_t det, bool *is_answered,
-                                const exadet_matrix *matrix);
+                                const exadet_matrix *matrix, double rival_seconds);
+
+/* det_sparse_blocks.c: such a block, from a sparse matrix whose triangular split has one part. */
+exadet_status xd_new_matched_block(xd_arena *arena, exadet_matrix **matched,
+                                   const exadet_matrix *matrix, const xd_split_part *whole);
 
 #endif

@@ -41,8 +41,8 @@ static exadet_status by_sparse_pivots(xd_job *job, void *self, bool *is_answered
     double limbs = (double)mpz_size(work->modulus);
     if (!(work->is_sparse = xd_suits_sparse_lu(job, work->matrix)))
         return EXADET_OK;
-    TRY(reduce(work, !xd_is_markowitz_modulus(work->modulus)));
-    if (!xd_is_markowitz_modulus(work->modulus)) {
+    TRY(reduce(work, !xd_is_word_modulus(work->modulus)));
+    if (!xd_is_word_modulus(work->modulus)) {
         TRY(xd_measure(job->context, &norms, work->matrix));
         if (mpz_cmp_ui(work->modulus, 1) == 0 ||
             norms.hadamard < job->tuning->costs.markowitz_bits * (1 + limbs * limbs))

@@ -18,6 +18,7 @@ typedef struct {
     const exadet_matrix *matrix;
     xd_norms norms;
     xd_sparse_goal goal;
+    double rival_seconds;
     mpz_ptr det;
     bool is_answered;
 } sparse_problem;
@@ -70,7 +71,8 @@ static exadet_status by_primes(xd_job *job, sparse_problem *problem, const xd_sp
 static exadet_status weigh_dense(xd_job *job, sparse_problem *problem)
 {
     TRY(xd_dense_det_seconds(job, &problem->goal.most_seconds, problem->matrix, &problem->norms));
-    problem->goal.most_seconds *= DENSE_MARGIN;
+    problem->goal.most_seconds =
+        fmin(DENSE_MARGIN * problem->goal.most_seconds, problem->rival_seconds);
     return EXADET_OK;
 }
 
@@ -110,9 +112,12 @@ static exadet_status try_sparsely(xd_job *job, sparse_problem *problem)
 }
 
 exadet_status xd_try_sparse_det(xd_job *job, mpz_t det, bool *is_answered,
-                                const exadet_matrix *matrix)
+                                const exadet_matrix *matrix, double rival_seconds)
 {
-    sparse_problem problem = {.matrix = matrix, .goal.most_seconds = INFINITY, .det = det};
+    sparse_problem problem = {.matrix = matrix,
+                              .goal.most_seconds = INFINITY,
+                              .rival_seconds = rival_seconds,
+                              .det = det};
     bool is_forced = job->options->method == XD_SPARSE;
     xd_stage(job, "bound");
     TRY(xd_measure(job->context, &problem.norms, matrix));

@@ -99,6 +99,23 @@ static exadet_status over_rationals(xd_job *job, xd_arena *arena, xd_echelon *fo
     return from_profile(job, arena, form, matrix, skipped_end);
 }
 
+/* Dividing a column by d divides its weights by d, and multiplies those of its pivot. */
+static exadet_status apply_denominators(xd_arena *arena, xd_echelon *form,
+                                        const exadet_matrix *scales)
+{
+    XD_ARENA(scratch, arena->context);
+    size_t r = form->profile.rank, *cols = form->profile.cols;
+    mpz_ptr factors;
+    xd_view view;
+    TRY(xd_new_integers(&scratch, &factors, r));
+    for (size_t i = 0; i < r; i++)
+        mpz_set(&factors[i], xd_entry(&view, scales, cols[i], 0));
+    for (size_t j = 0; j < form->numerators->cols; j++)
+        mpz_mul(&form->denominators[j], &form->denominators[j],
+                xd_entry(&view, scales, cols[r + j], 0));
+    return xd_new_scaled_rows(arena, &form->numerators, form->numerators, factors);
+}
+
 /* Free columns before `skipped_end` may be missing from the result. */
 static exadet_status find_form(xd_job *job, xd_arena *arena, xd_echelon *form,
                                const exadet_matrix *matrix, size_t skipped_end)
@@ -107,7 +124,10 @@ static exadet_status find_form(xd_job *job, xd_arena *arena, xd_echelon *form,
     TRY(xd_new_integers(arena, &form->denominators, matrix->cols));
     for (size_t j = 0; j < matrix->cols; j++)
         mpz_set_ui(&form->denominators[j], 1);
-    return over_rationals(job, arena, form, matrix, skipped_end);
+    exadet_matrix numerators = xd_numerators(matrix);
+    TRY(over_rationals(job, arena, form, &numerators, skipped_end));
+    return xd_has_fractions(matrix) ? apply_denominators(arena, form, matrix->denominators)
+                                    : EXADET_OK;
 }
 
 exadet_status xd_find_echelon(xd_job *job, xd_arena *arena, xd_echelon *form,
@@ -163,29 +183,23 @@ exadet_status xd_rref(xd_job *job, xd_arena *arena, exadet_matrix **result,
     return xd_divide_columns(job->context, *result, denominators, 1);
 }
 
-/* There is a solution if the form of (a b) has no pivot in b. Its last free columns are then those
- * of b. */
-exadet_status xd_solve_any(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
-                           mpz_ptr denominators, const exadet_matrix *a, const exadet_matrix *b)
+/* The last free columns are those of B. */
+exadet_status xd_solve_any(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                           const exadet_matrix *both, size_t sides)
 {
     XD_ARENA(scratch, job->context);
-    exadet_matrix *both;
+    size_t n = both->cols - sides;
     xd_echelon form;
-    *numerators = NULL;
-    TRY(xd_new_matrix(&scratch, &both, a->rows, a->cols + b->cols));
-    TRY(xd_copy_into(job->context, both, 0, 0, a));
-    TRY(xd_copy_into(job->context, both, 0, a->cols, b));
-    TRY(find_form(job, &scratch, &form, both, a->cols));
-    size_t r = form.profile.rank, first = form.numerators->cols - b->cols;
-    if (r > 0 && form.profile.cols[r - 1] >= a->cols)
+    *result = NULL;
+    TRY(find_form(job, &scratch, &form, both, n));
+    size_t r = form.profile.rank, first = form.numerators->cols - sides;
+    if (!xd_is_consistent(r, form.profile.cols, n))
         return EXADET_OK;
-    TRY(xd_new_matrix(arena, numerators, a->cols, b->cols));
-    for (size_t j = 0; j < b->cols; j++) {
-        xd_view view;
-        mpz_swap(&denominators[j], &form.denominators[first + j]);
-        for (size_t i = 0; i < r; i++)
-            TRY(xd_set_entry(job->context, *numerators, form.profile.cols[i] * b->cols + j,
-                             xd_entry(&view, form.numerators, i, first + j)));
-    }
-    return EXADET_OK;
+    TRY(xd_new_matrix(arena, result, n, sides));
+    for (size_t i = 0; i < r; i++)
+        for (size_t j = 0; j < sides; j++)
+            TRY(xd_copy_cell(job->context, *result, form.profile.cols[i] * sides + j,
+                             form.numerators,
+                             xd_cell(form.numerators, i * (first + sides) + first + j)));
+    return xd_divide_columns(job->context, *result, form.denominators + first, 1);
 }

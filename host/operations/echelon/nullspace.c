@@ -66,38 +66,86 @@ static exadet_status clear_denominators(xd_job *job, xd_arena *arena, exadet_mat
     return EXADET_OK;
 }
 
-/* Each row of X gives a congruence, which makes its entry of X y an integer. */
+/* The rows of the basis for some free columns. Those come first in its order. */
+static exadet_status store_rows(xd_arena *arena, exadet_matrix **on_free,
+                                const xd_hermite_basis *basis, xd_share leading)
+{
+    size_t count = basis->order;
+    TRY(xd_new_matrix(arena, on_free, leading.count, count));
+    for (size_t i = 0; i < leading.count; i++)
+        for (size_t j = i; j < count; j++) {
+            size_t at = i * count + (leading.first + j) % count;
+            if (basis->columns[j])
+                TRY(xd_set_entry(arena->context, *on_free, at, &basis->columns[j][i]));
+            else if (i == j)
+                TRY(xd_set_values(arena->context, *on_free, at, 1, &(int64_t){1}));
+        }
+    return EXADET_OK;
+}
+
+/* The first rows of the lattice's basis, in Hermite form on the free columns with the `leading`
+ * ones first. Each row of X gives a congruence, which makes its entry of X y an integer. */
+static exadet_status find_lattice(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                  xd_echelon *form, xd_share leading)
+{
+    XD_ARENA(scratch, job->context);
+    xd_hermite_basis basis;
+    exadet_matrix *transpose, *on_free, *on_pivots;
+    mpz_ptr s, v;
+    xd_view view;
+    TRY(reduce_columns(job, form));
+    size_t r = form->profile.rank, count = form->numerators->cols, n = r + count;
+    xd_stage(job, "congruences");
+    TRY(xd_new_integers(&scratch, &s, 2));
+    TRY(xd_new_integers(&scratch, &v, count));
+    TRY(clear_denominators(job, &scratch, &transpose, s, form));
+    TRY(xd_new_hermite_basis(job, &scratch, &basis, count, NULL));
+    for (size_t i = 0; i < r && mpz_cmp_ui(s, 1) > 0; i++) {
+        for (size_t j = 0; j < count; j++)
+            mpz_set(&v[j], xd_entry(&view, transpose, (leading.first + j) % count, i));
+        TRY(xd_add_congruence(&basis, v, s));
+    }
+    TRY(store_rows(&scratch, &on_free, &basis, leading));
+    TRY(xd_new_product(job, &scratch, &on_pivots, NULL, on_free, transpose));
+    TRY(xd_new_matrix(arena, result, leading.count, n));
+    for (size_t at = 0; at < leading.count * n; at++) {
+        size_t i = at / n, j = at % n;
+        if (j < r)
+            mpz_divexact(s + 1, xd_entry(&view, on_pivots, i, j), s);
+        TRY(xd_set_entry(job->context, *result, i * n + form->profile.cols[j],
+                         j < r ? s + 1 : xd_entry(&view, on_free, i, j - r)));
+    }
+    return EXADET_OK;
+}
+
 exadet_status xd_nullspace_lattice(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                    const exadet_matrix *matrix)
 {
     XD_ARENA(scratch, job->context);
     xd_echelon form;
-    xd_hermite_basis basis;
-    exadet_matrix *transpose, *on_free, *on_pivots;
-    mpz_ptr s, v;
-    xd_view view;
     TRY(xd_find_echelon(job, &scratch, &form, matrix));
-    TRY(reduce_columns(job, &form));
-    size_t n = matrix->cols, r = form.profile.rank, count = n - r, *cols = form.profile.cols;
-    xd_stage(job, "congruences");
-    TRY(xd_new_integers(&scratch, &s, 2));
-    TRY(xd_new_integers(&scratch, &v, count));
-    TRY(clear_denominators(job, &scratch, &transpose, s, &form));
-    TRY(xd_new_hermite_basis(job, &scratch, &basis, count, NULL));
-    for (size_t i = 0; i < r && mpz_cmp_ui(s, 1) > 0; i++) {
-        for (size_t j = 0; j < count; j++)
-            mpz_set(&v[j], xd_entry(&view, transpose, j, i));
-        TRY(xd_add_congruence(&basis, v, s));
-    }
-    TRY(xd_store_basis(&scratch, &on_free, &basis));
-    TRY(xd_new_product(job, &scratch, &on_pivots, NULL, on_free, transpose));
-    TRY(xd_new_matrix(arena, result, count, n));
-    for (size_t at = 0; at < count * n; at++) {
-        size_t i = at / n, j = at % n;
-        if (j < r)
-            mpz_divexact(s + 1, xd_entry(&view, on_pivots, i, j), s);
-        TRY(xd_set_entry(job->context, *result, i * n + cols[j],
-                         j < r ? s + 1 : xd_entry(&view, on_free, i, j - r)));
-    }
-    return EXADET_OK;
+    return find_lattice(job, arena, result, &form, (xd_share){0, form.numerators->cols});
+}
+
+/* With B negated, the null vectors (x, t) are the solutions of A x = B t. Each column of B has one
+ * if the t can be anything, so that their Hermite form is the identity. */
+exadet_status xd_solve_in_integers(xd_job *job, xd_arena *arena, xd_echelon_request *request)
+{
+    XD_ARENA(scratch, job->context);
+    size_t sides = request->sides, n = request->matrix->cols - sides;
+    xd_echelon form;
+    exadet_matrix *rows, *transpose;
+    TRY(xd_find_echelon(job, &scratch, &form, request->matrix));
+    size_t first = form.numerators->cols - sides;
+    if (!(request->has_rational_solution =
+              xd_is_consistent(form.profile.rank, form.profile.cols, n)))
+        return EXADET_OK;
+    for (size_t j = first; j < first + sides; j++)
+        mpz_neg(&form.denominators[j], &form.denominators[j]);
+    TRY(find_lattice(job, &scratch, &rows, &form, (xd_share){first, sides}));
+    for (size_t j = 0; j < sides; j++)
+        if (xd_cell(rows, j * rows->cols + n + j) != 1)
+            return EXADET_OK;
+    TRY(xd_new_transpose(&scratch, &transpose, rows));
+    return xd_new_submatrix(arena, &request->result, transpose, NULL, n, NULL, sides);
 }

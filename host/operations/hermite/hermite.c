@@ -7,7 +7,7 @@
 
 #include "host/arithmetic/integer/hermite_basis.h"
 #include "host/arithmetic/zmod/howell.h"
-#include "host/base/matrix.h"
+#include "host/base/sparse.h"
 #include "host/base/transform.h"
 #include "host/operations/det/det.h"
 #include "host/operations/echelon/echelon.h"
@@ -60,7 +60,7 @@ static exadet_status of_pivot_columns(xd_job *job, xd_arena *arena, exadet_matri
     TRY(xd_new_submatrix(&scratch, &minor, matrix, profile.rows, r, profile.cols, r));
     TRY(xd_find_invariants(job, &scratch, &invariants, minor));
     if (more == 0)
-        return xd_square_hermite(job, arena, form, &invariants);
+        return xd_square_hermite(job, arena, form, &invariants, NULL);
     TRY(xd_new_integers(&scratch, &modulus, 1));
     TRY(xd_new_submatrix(&scratch, &others, matrix, NULL, matrix->rows, profile.cols, r));
     mpz_set(modulus, invariants.factors);
@@ -76,38 +76,67 @@ static exadet_status of_pivot_columns(xd_job *job, xd_arena *arena, exadet_matri
         xd_stage(job, "howell_form");
         return xd_howell_form(job, arena, form, others, modulus);
     }
-    TRY(xd_square_hermite(job, &scratch, form, &invariants));
+    TRY(xd_square_hermite(job, &scratch, form, &invariants, NULL));
     TRY(xd_new_submatrix(&scratch, &others, matrix, profile.rows + r, more, profile.cols, r));
     return add_rows(job, arena, form, others, modulus);
 }
 
-/* With a unit column for each row outside B, the pivots' columns become a nonsingular matrix. Its
- * form starts with theirs, and the two give U. */
+/* The form of [B 0; C I], and |det B|. A square matrix may have a faster route than congruences. */
+static exadet_status of_completion(xd_job *job, xd_arena *arena, exadet_matrix **form, mpz_t det,
+                                   const exadet_matrix *minor, const exadet_matrix *below)
+{
+    xd_invariants invariants;
+    xd_hermite square;
+    if (below->rows) {
+        TRY(xd_find_invariants(job, arena, &invariants, minor));
+        TRY(xd_square_hermite(job, arena, &square.form, &invariants, below));
+    } else {
+        TRY(xd_plan_hermite(job, arena, &square, minor, false));
+    }
+    *form = square.form;
+    mpz_set_ui(det, 1);
+    for (size_t i = 0; i < square.form->rows; i++) {
+        xd_view view;
+        mpz_mul(det, det, xd_entry(&view, square.form, i, i));
+    }
+    return EXADET_OK;
+}
+
+/* Let C be the other rows of the pivots' columns. The form [H1 H2] of [B 0; C I] starts with
+ * theirs. Its transform is [(H1 - H2 C) B^-1, H2], so only a system of B's order is solved, and H2
+ * is nearly an identity. */
 static exadet_status with_transform(xd_job *job, xd_arena *arena, exadet_matrix **form,
                                     exadet_matrix **left, xd_profile profile,
                                     const exadet_matrix *matrix)
 {
     XD_ARENA(scratch, job->context);
-    size_t r = profile.rank, m = matrix->rows;
-    exadet_matrix *columns, *square, *whole, *a, *b, *x;
-    xd_invariants invariants;
+    size_t r = profile.rank, m = matrix->rows, *places;
+    exadet_matrix *minor, *below, *whole, *first, *a, *b, *x;
     mpz_ptr det;
-    TRY(xd_new_integers(&scratch, &det, 1));
-    TRY(xd_new_submatrix(&scratch, &columns, matrix, NULL, m, profile.cols, r));
-    TRY(xd_new_matrix(&scratch, &square, m, m));
-    TRY(xd_copy_into(job->context, square, 0, 0, columns));
-    for (size_t j = r; j < m; j++)
-        TRY(xd_set_values(job->context, square, profile.rows[j] * m + j, 1, &(int64_t){1}));
+    TRY(xd_new_integers(&scratch, &det, 2));
+    TRY(xd_new_submatrix(&scratch, &minor, matrix, profile.rows, r, profile.cols, r));
+    TRY(xd_new_submatrix(&scratch, &below, matrix, profile.rows + r, m - r, profile.cols, r));
     double begun = xd_begin_part(job, 0.2);
-    TRY(xd_find_invariants(job, &scratch, &invariants, square));
-    TRY(xd_square_hermite(job, &scratch, &whole, &invariants));
+    TRY(of_completion(job, &scratch, &whole, det, minor, below));
     xd_end_part(job, begun);
     TRY(xd_new_submatrix(arena, form, whole, NULL, r, NULL, r));
-    xd_multiply_factors(&invariants, det);
-    TRY(xd_new_transpose(&scratch, &a, square));
-    TRY(xd_new_transpose(&scratch, &b, whole));
+    first = whole;
+    if (m > r) { /* H1 - H2 C = [H1 H2] [I; -C] */
+        mpz_set_si(det + 1, -1);
+        TRY(xd_new_multiple(&scratch, &below, below, det + 1, NULL));
+        TRY(xd_new_identity(&scratch, &a, r));
+        TRY(xd_new_matrix(&scratch, &b, m, r));
+        TRY(xd_copy_into(job->context, b, 0, 0, a));
+        TRY(xd_copy_into(job->context, b, r, 0, below));
+        TRY(xd_new_product(job, &scratch, &first, NULL, whole, b));
+    }
+    TRY(xd_new_transpose(&scratch, &a, minor));
+    TRY(xd_new_transpose(&scratch, &b, first));
     TRY(xd_solve_integral(job, &scratch, &x, a, b, det));
-    return xd_new_transpose(arena, left, x);
+    TRY(xd_new_transpose(&scratch, &x, x));
+    TRY(xd_copy_into(job->context, whole, 0, 0, x));
+    TRY(xd_invert_permutation(&scratch, &places, profile.rows, m));
+    return xd_new_submatrix(arena, left, whole, NULL, m, places, m);
 }
 
 static exadet_status fill_in_columns(xd_job *job, exadet_matrix *form, const exadet_matrix *square,

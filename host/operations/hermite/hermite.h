@@ -27,9 +27,10 @@ exadet_status xd_hermite_of_block(xd_job *job, xd_arena *arena, xd_hermite *foun
 exadet_status xd_classical_hermite(xd_job *job, xd_arena *arena, xd_hermite *found,
                                    const exadet_matrix *matrix);
 
-/* hermite_square.c: for a nonsingular matrix whose invariant factors are exact. */
+/* hermite_square.c: for a nonsingular matrix B whose invariant factors are exact. Unless `below` is
+ * NULL, it is the form of [B 0; below I]. */
 exadet_status xd_square_hermite(xd_job *job, xd_arena *arena, exadet_matrix **form,
-                                const xd_invariants *invariants);
+                                const xd_invariants *invariants, const exadet_matrix *below);
 
 /* hermite_core.c. Most pivots are 1. Column operations clear the rest of their rows, which leaves
  * the other rows and columns as a smaller matrix with the same invariant factors above 1. */

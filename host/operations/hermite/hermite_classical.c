@@ -1,6 +1,7 @@
 /* The Hermite form as Kannan and Bachem find it: the rows join one at a time, and the form is
  * reduced after each, so its entries stay as short as minors. Short rows come first, and a long
- * entry then meets only short ones. */
+ * entry then meets only short ones. Rows that start in different columns need no arithmetic to
+ * join, and are reduced together. */
 #include <stdlib.h>
 
 #include "host/base/matrix.h"
@@ -20,7 +21,8 @@ typedef struct {
 static void subtract_multiple(const echelon *form, mpz_ptr row, mpz_srcptr pivot_row, size_t col)
 {
     for (size_t j = col; j < form->cols; j++)
-        mpz_submul(&row[j], form->g, &pivot_row[j]);
+        if (mpz_sgn(&pivot_row[j]))
+            mpz_submul(&row[j], form->g, &pivot_row[j]);
 }
 
 /* A unimodular change of two rows, which leaves their gcd as the pivot and a zero below it. */
@@ -41,8 +43,10 @@ static void combine(const echelon *form, mpz_ptr pivot_row, mpz_ptr row, size_t 
     mpz_set_ui(y, 0);
 }
 
-static void add_row(const echelon *form, mpz_ptr row)
+/* Tells whether it met a pivot. */
+static bool add_row(const echelon *form, mpz_ptr row)
 {
+    bool has_met = false;
     for (size_t col = 0; col < form->cols; col++) {
         mpz_ptr pivot_row = form->rows[col];
         if (mpz_sgn(&row[col]) == 0)
@@ -51,10 +55,11 @@ static void add_row(const echelon *form, mpz_ptr row)
             for (size_t j = form->cols; mpz_sgn(&row[col]) < 0 && j-- > col;)
                 mpz_neg(&row[j], &row[j]);
             form->rows[col] = row;
-            return;
+            break;
         }
+        has_met = true;
         if (xd_is_halted(form->core, 64 * form->cols * (mpz_size(&row[col]) + 8)))
-            return;
+            break;
         if (mpz_divisible_p(&row[col], &pivot_row[col])) {
             mpz_divexact(form->g, &row[col], &pivot_row[col]);
             subtract_multiple(form, row, pivot_row, col);
@@ -62,6 +67,7 @@ static void add_row(const echelon *form, mpz_ptr row)
             combine(form, pivot_row, row, col);
         }
     }
+    return has_met;
 }
 
 /* From the last row up, so that each is reduced by rows that are short already. */
@@ -125,8 +131,8 @@ exadet_status xd_classical_hermite(xd_job *job, xd_arena *arena, xd_hermite *fou
         form.rows[col] = NULL;
     TRY(load_sorted(&scratch, &rows, matrix));
     for (size_t i = 0; i < matrix->rows; i++) {
-        add_row(&form, rows[i].entries);
-        reduce_above_pivots(&form);
+        if (add_row(&form, rows[i].entries) || i + 1 == matrix->rows)
+            reduce_above_pivots(&form);
         TRY(xd_poll(job));
     }
 

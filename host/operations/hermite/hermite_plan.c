@@ -1,5 +1,6 @@
 /* How the Hermite form of one block is decided. */
 #include <math.h>
+#include <string.h>
 
 #include "host/arithmetic/integer/bareiss.h"
 #include "host/base/matrix.h"
@@ -16,6 +17,7 @@ typedef struct {
     xd_hermite *found;
     size_t order; /* the shorter side */
     xd_norms norms;
+    size_t clashes; /* the rows that start in the same column as an earlier one */
 } problem;
 
 /* A single row is its own form, up to its sign. */
@@ -43,6 +45,23 @@ static exadet_status by_sign(xd_job *job, void *self, bool *is_answered)
     return *is_answered ? of_row(work->arena, work->found, work->matrix) : EXADET_OK;
 }
 
+static exadet_status count_clashes(xd_job *job, problem *work)
+{
+    XD_ARENA(arena, job->context);
+    const exadet_matrix *matrix = work->matrix;
+    bool *is_taken;
+    TRY(XD_NEW(&arena, &is_taken, matrix->cols + 1));
+    memset(is_taken, 0, (matrix->cols + 1) * sizeof *is_taken);
+    for (size_t i = 0; i < matrix->rows; i++) {
+        size_t j = 0;
+        while (j < matrix->cols && xd_cell(matrix, i * matrix->cols + j) == 0)
+            j++;
+        work->clashes += is_taken[j];
+        is_taken[j] = j < matrix->cols;
+    }
+    return EXADET_OK;
+}
+
 static exadet_status classically(xd_job *job, void *self, xd_outcome *outcome)
 {
     const problem *work = self;
@@ -51,15 +70,20 @@ static exadet_status classically(xd_job *job, void *self, xd_outcome *outcome)
 }
 
 /* Rows beyond the columns cost a long gcd each, where congruences reduce them modulo a short
- * number. */
+ * number. With no clash only the reduction above the pivots is left, which congruences would make
+ * many times. */
 static double classical_seconds(const xd_job *job, const void *self)
 {
     enum { TALL_FACTOR = 3 };
     const problem *work = self;
     if (work->with_left || !xd_is_left_to_us(job->options))
         return INFINITY;
-    return xd_bareiss_matrix_seconds(job, work->matrix, (xd_bareiss_goal){.rank = work->order}) *
-           (work->matrix->rows > work->order ? TALL_FACTOR : 1);
+    if (work->clashes == 0)
+        return 0;
+    double whole =
+        xd_bareiss_matrix_seconds(job, work->matrix, (xd_bareiss_goal){.rank = work->order}) *
+        (work->matrix->rows > work->order ? TALL_FACTOR : 1);
+    return whole * fmin((double)work->clashes / (double)work->order, 1);
 }
 
 static exadet_status by_congruences(xd_job *job, void *self, xd_outcome *outcome)
@@ -104,5 +128,6 @@ exadet_status xd_plan_hermite(xd_job *job, xd_arena *arena, xd_hermite *found,
     if (with_left) /* which only congruences find; a named method still reaches their steps */
         plan.first = XD_LIFTING;
     TRY(xd_measure(job->context, &work.norms, matrix));
+    TRY(count_clashes(job, &work));
     return xd_follow_plan(job, &plan);
 }

@@ -13,6 +13,7 @@
 #include "host/base/matrix.h"
 #include "host/base/norms.h"
 #include "host/base/primes.h"
+#include "host/base/sparse.h"
 #include "host/base/transform.h"
 #include "host/operations/charpoly/charpoly.h"
 #include "host/operations/echelon/echelon.h"
@@ -63,31 +64,28 @@ static exadet_status fill_rows(void *shared, xd_block rows, const uint32_t *prim
     return EXADET_OK;
 }
 
-/* f(A) is zero modulo the primes, and its entries are at most the sum of |f_k| r^k. If that is
- * below their product, f(A) is zero. No polynomial of lower degree is zero at A modulo a prime, so
- * none is at all. */
-exadet_status xd_prove_minpoly(xd_job *job, bool *is_proved, const exadet_matrix *matrix,
+/* f(A) is zero modulo the primes. If its entries are below their product, it is zero. No polynomial
+ * of lower degree is zero at A modulo a prime, so none is at all. */
+exadet_status xd_prove_minpoly(xd_job *job, bool *is_proved, xd_growth growth,
                                const exadet_matrix *list, size_t degree, double bits)
 {
     XD_ARENA(arena, job->context);
-    xd_norms norms;
-    mpz_ptr radius;
-    TRY(xd_new_integers(&arena, &radius, 2));
-    TRY(xd_measure(job->context, &norms, matrix));
-    xd_find_radius(radius, matrix, &norms);
-    xd_majorant(radius + 1, list, degree, radius);
-    *is_proved = (double)mpz_sizeinbase(radius + 1, 2) <= bits;
+    mpz_ptr sum;
+    TRY(xd_new_integers(&arena, &sum, 1));
+    xd_majorant(sum, list, degree, growth.radius);
+    *is_proved = (double)(mpz_sizeinbase(sum, 2) + growth.bits) <= bits;
     return EXADET_OK;
 }
 
-/* The roots are at most r, so the true polynomial passes that proof with (2 r)^degree. *result is
- * NULL if the primes were unlucky or too few. */
+/* The roots are at most r, so the true polynomial has a sum of |f_k| r^k within (2 r)^degree.
+ * *result is NULL if the primes were unlucky or too few. */
 static exadet_status by_primes(search *work, xd_arena *arena, exadet_matrix **result)
 {
     xd_job *job = work->job;
     xd_residues residues;
     XD_ARENA(scratch, job->context);
     xd_norms norms;
+    xd_growth growth;
     exadet_matrix *found;
     mpz_ptr power;
     bool is_proved;
@@ -97,9 +95,9 @@ static exadet_status by_primes(search *work, xd_arena *arena, exadet_matrix **re
     TRY(xd_measure(job->context, &norms, work->matrix));
     if ((double)degree * (norms.frobenius + 2) > XD_PRIME_BITS / 2)
         return EXADET_OK;
-    xd_find_radius(power, work->matrix, &norms);
-    mpz_pow_ui(power, power, degree);
-    double bits = (double)(mpz_sizeinbase(power, 2) + degree);
+    TRY(xd_bound_growth(job, &scratch, &growth, work->matrix, degree));
+    mpz_pow_ui(power, growth.radius, degree);
+    double bits = (double)(mpz_sizeinbase(power, 2) + degree + growth.bits);
     xd_modular_task task = {
         .width = degree, .shared = work, .group = 1, .solve_on_devices = fill_rows};
     TRY(xd_new_residues(job, &scratch, &residues, (xd_result_shape){degree, bits, bits + 240}));
@@ -108,7 +106,7 @@ static exadet_status by_primes(search *work, xd_arena *arena, exadet_matrix **re
     if (status != EXADET_OK || work->highest > degree)
         return status == XD_ERROR_PRIMES ? EXADET_OK : status;
     TRY(xd_residues_to_matrix(&residues, &scratch, &found, 1, degree));
-    TRY(xd_prove_minpoly(job, &is_proved, work->matrix, found, degree, bits));
+    TRY(xd_prove_minpoly(job, &is_proved, growth, found, degree, bits));
     if (!is_proved)
         return EXADET_OK;
     TRY(xd_new_list(arena, result, NULL, degree + 1));
@@ -203,6 +201,43 @@ static exadet_status by_rank(xd_job *job, xd_arena *arena, exadet_matrix **resul
     return xd_new_submatrix(arena, result, whole, NULL, 1, places, degree + 1);
 }
 
+/* Whether A commutes with its transpose, so that it has no Jordan blocks. */
+static exadet_status test_normal(xd_job *job, bool *is_normal, const exadet_matrix *matrix)
+{
+    XD_ARENA(arena, job->context);
+    exadet_matrix *transpose, *left, *right;
+    if ((*is_normal = xd_is_symmetric(matrix)))
+        return EXADET_OK;
+    TRY(xd_new_transpose(&arena, &transpose, matrix));
+    TRY(xd_new_product(job, &arena, &left, NULL, matrix, transpose));
+    TRY(xd_new_product(job, &arena, &right, NULL, transpose, matrix));
+    *is_normal = true;
+    for (size_t at = 0; *is_normal && at < xd_cell_count(left); at++) {
+        xd_view x, y;
+        *is_normal = mpz_cmp(xd_view_cell(&x, left, xd_cell(left, at)),
+                             xd_view_cell(&y, right, xd_cell(right, at))) == 0;
+    }
+    return EXADET_OK;
+}
+
+/* A low degree takes few primes, whatever the matrix. */
+static exadet_status try_squarefree(xd_job *job, void *self, bool *is_answered)
+{
+    XD_ARENA(scratch, job->context);
+    const search *work = self;
+    size_t n = work->matrix->rows;
+    exadet_matrix *whole;
+    bool is_normal = false;
+    if (n > TINY_ORDER && work->highest < n && 16 * work->highest > n)
+        TRY(test_normal(job, &is_normal, work->matrix));
+    if (!is_normal)
+        return EXADET_OK;
+    TRY(xd_charpoly(job, &scratch, &whole, work->matrix));
+    TRY(xd_squarefree_part(job, work->arena, work->result, whole, work->highest));
+    *is_answered = *work->result;
+    return EXADET_OK;
+}
+
 static exadet_status try_rank(xd_job *job, void *self, bool *is_answered)
 {
     const search *work = self;
@@ -240,6 +275,7 @@ static exadet_status take_powers(xd_job *job, void *self, bool *is_answered)
 
 /* The degree modulo a prime decides. */
 static const xd_candidate ROUTES[] = {
+    {.route = XD_BY_SQUAREFREE, .shortcut = try_squarefree},
     {.route = XD_BY_RANK, .shortcut = try_rank},
     {.route = XD_BY_CHAINS, .shortcut = try_primes},
     {.route = XD_BY_FULL_DEGREE, .shortcut = try_charpoly},

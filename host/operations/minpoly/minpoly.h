@@ -9,9 +9,29 @@
 exadet_status xd_minpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
                          const exadet_matrix *matrix, mpz_srcptr prime);
 
+/* growth.c: no entry of A^k is above 2^bits radius^k, and no eigenvalue is above the radius. */
+typedef struct {
+    mpz_ptr radius;
+    size_t bits;
+} xd_growth;
+
+/* It takes more pains for a higher degree. */
+exadet_status xd_bound_growth(xd_job *job, xd_arena *arena, xd_growth *growth,
+                              const exadet_matrix *matrix, size_t degree);
+
 /* The proof for a monic f that is the minimal polynomial modulo each of some primes, whose product
  * is at least 2^bits. The list starts with its other coefficients. */
-exadet_status xd_prove_minpoly(xd_job *job, bool *is_proved, const exadet_matrix *matrix,
+exadet_status xd_prove_minpoly(xd_job *job, bool *is_proved, xd_growth growth,
                                const exadet_matrix *list, size_t degree, double bits);
+
+/* squarefree_part.c: of a monic f, where that is expected to have this degree. *result stays NULL
+ * if it has not. */
+exadet_status xd_squarefree_part(xd_job *job, xd_arena *arena, exadet_matrix **result,
+                                 const exadet_matrix *f, size_t degree);
+
+/* Its proof, where g f' = h f modulo primes whose product is at least 2^bits. The list `found` has
+ * g, without its leading 1, and then h. */
+exadet_status xd_prove_squarefree_part(xd_job *job, bool *is_proved, const exadet_matrix *f,
+                                       const exadet_matrix *found, double bits);
 
 #endif

@@ -7,13 +7,15 @@
 #include <math.h>
 #include <string.h>
 
+#include "host/algorithms/multimodular/residues.h"
 #include "host/arithmetic/integer/bareiss.h"
 #include "host/arithmetic/integer/contents.h"
-#include "host/arithmetic/integer/solution_check.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
+#include "host/base/random.h"
 #include "host/base/transform.h"
 #include "host/operations/solve/solve.h"
+#include "host/runtime/devices.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
@@ -25,7 +27,8 @@ typedef struct {
     const exadet_matrix *matrix;
     xd_profile *profile; /* its rank is a lower bound */
     xd_norms norms;
-    double bits; /* bounds the minors of the next order */
+    double bits;          /* bounds the minors of the next order */
+    double solution_bits; /* that the other lines are expected to need in those of the minor */
     bool is_proved;
     uint32_t witness; /* a prime that has shown a higher rank, or 0 */
 } problem;
@@ -41,25 +44,18 @@ exadet_status xd_prove_rank_by_columns(xd_job *job, bool *is_proved, const exade
                                        xd_profile profile, const exadet_matrix *x,
                                        mpz_srcptr denominators)
 {
-    XD_ARENA(arena, job->context);
-    size_t r = profile.rank, more = matrix->rows - r;
-    exadet_matrix *below;
-    mpz_ptr vector;
-    TRY(xd_new_submatrix(&arena, &below, matrix, profile.rows + r, more, profile.cols, r));
-    TRY(xd_new_integers(&arena, &vector, r + 1));
+    enum { STRIP_WORDS = 1 << 22 }; /* of the product, which is checked a strip at a time */
+    size_t r = profile.rank, words = x->cols * (x->pool_used / (xd_cell_count(x) + 1) + 1);
+    size_t step = STRIP_WORDS / (words + 1) + 1;
     *is_proved = true;
-    for (size_t j = 0; j < x->cols && *is_proved; j++) {
-        XD_ARENA(own, job->context);
-        exadet_matrix *target;
-        xd_view view;
-        TRY(xd_new_submatrix(&own, &target, matrix, profile.rows + r, more, profile.cols + r + j,
-                             1));
-        target->rows = 1; /* a column has the same cells as a row */
-        target->cols = more;
-        for (size_t k = 0; k < r; k++)
-            mpz_set(&vector[k], xd_entry(&view, x, k, j));
-        mpz_set(&vector[r], &denominators[j]);
-        *is_proved = xd_is_solution(job, below, 0, vector, target);
+    for (size_t first = r; first < matrix->rows && *is_proved; first += step) {
+        XD_ARENA(arena, job->context);
+        size_t count = xd_min(step, matrix->rows - first);
+        exadet_matrix *below, *corner;
+        TRY(xd_new_submatrix(&arena, &below, matrix, profile.rows + first, count, profile.cols, r));
+        TRY(xd_new_submatrix(&arena, &corner, matrix, profile.rows + first, count, profile.cols + r,
+                             x->cols));
+        TRY(xd_prove_solution(job, is_proved, below, x, denominators, 1, corner));
     }
     return xd_poll(job);
 }
@@ -68,8 +64,8 @@ static exadet_status express_other_columns(xd_job *job, const exadet_matrix *mat
                                            xd_profile profile, bool only_short, bool *is_proved)
 {
     XD_ARENA(arena, job->context);
-    size_t r = profile.rank, count = matrix->cols - r, more = matrix->rows - r;
-    exadet_matrix *minor, *others, *x, *below, *corner;
+    size_t r = profile.rank, count = matrix->cols - r;
+    exadet_matrix *minor, *others, *x;
     mpz_ptr denominators;
     TRY(xd_new_submatrix(&arena, &minor, matrix, profile.rows, r, profile.cols, r));
     TRY(xd_new_submatrix(&arena, &others, matrix, profile.rows, r, profile.cols + r, count));
@@ -78,11 +74,9 @@ static exadet_status express_other_columns(xd_job *job, const exadet_matrix *mat
                    : xd_solve(job, &arena, &x, denominators, minor, others));
     if (!x)
         return EXADET_OK;
-    if (!only_short)
-        return xd_prove_rank_by_columns(job, is_proved, matrix, profile, x, denominators);
-    TRY(xd_new_submatrix(&arena, &below, matrix, profile.rows + r, more, profile.cols, r));
-    TRY(xd_new_submatrix(&arena, &corner, matrix, profile.rows + r, more, profile.cols + r, count));
-    return xd_prove_solution(job, is_proved, below, x, denominators, corner);
+    for (size_t j = 1; only_short && j < count; j++)
+        mpz_set(&denominators[j], denominators);
+    return xd_prove_rank_by_columns(job, is_proved, matrix, profile, x, denominators);
 }
 
 /* On the side that has fewer of them, or on the other. */
@@ -106,18 +100,66 @@ static exadet_status by_solving(xd_job *job, void *self, xd_outcome *outcome)
     return express_other_lines(job, self, true, false);
 }
 
-/* The check multiplies the other rows by the solutions, with a call of GMP for each term. */
+/* The check multiplies the other rows by the solutions. */
 static double solving_seconds(const xd_job *job, const void *self)
 {
-    enum { CALL_LIMBS = 16 };
     const problem *claim = self;
     const exadet_matrix *matrix = claim->matrix;
-    size_t r = claim->profile->rank;
-    double terms = (double)(r * (matrix->rows - r)) * (double)(matrix->cols - r);
-    double term = CALL_LIMBS * job->tuning->limb_seconds +
-                  xd_product_seconds(job, claim->bits, claim->norms.entry);
-    return xd_solve_seconds(job, r, xd_min(matrix->rows, matrix->cols) - r, claim->norms.entry) +
-           terms * term / (double)job->core->threads;
+    size_t r = claim->profile->rank, entries = (matrix->rows - r) * (matrix->cols - r);
+    double primes = (claim->solution_bits + claim->norms.entry) / 24 + 1;
+    return (claim->solution_bits + 24) / (claim->bits + 24) *
+               xd_solve_seconds(job, r, xd_min(matrix->rows, matrix->cols) - r,
+                                claim->norms.entry) +
+           primes * (double)entries * (double)r / job->core->kernels->rate /
+               (double)job->core->threads +
+           xd_crt_seconds(job, entries, primes);
+}
+
+/* Minors are often far below their bound. A random combination of the other lines shows how far. */
+static exadet_status measure_solution(xd_job *job, const xd_plan *plan)
+{
+    XD_ARENA(arena, job->context);
+    problem *claim = plan->problem;
+    xd_profile profile = *claim->profile;
+    const exadet_matrix *matrix = claim->matrix;
+    size_t r = profile.rank;
+    exadet_matrix *minor, *side, *x;
+    mpz_ptr sums;
+    xd_view view;
+    xd_norms norms;
+    TRY(xd_new_integers(&arena, &sums, r + 1));
+    TRY(xd_new_submatrix(&arena, &minor, matrix, profile.rows, r, profile.cols, r));
+    for (size_t j = r; j < matrix->cols; j++) {
+        unsigned long weight = xd_random_below(&job->random, 4);
+        for (size_t i = 0; i < r; i++)
+            mpz_addmul_ui(&sums[i], xd_entry(&view, matrix, profile.rows[i], profile.cols[j]),
+                          weight);
+    }
+    TRY(xd_new_matrix_of(&arena, &side, sums, r, 1));
+    TRY(xd_solve(job, &arena, &x, sums + r, minor, side));
+    if (!x)
+        return xd_fail_check(job);
+    TRY(xd_measure(job->context, &norms, x));
+    claim->solution_bits =
+        fmin(claim->bits, fmax(norms.entry, (double)mpz_sizeinbase(sums + r, 2)));
+    XD_DETAIL(job, "rank: %zu, with solutions of %.0f bits, and minors of at most %.0f", r,
+              claim->solution_bits, claim->bits);
+    return EXADET_OK;
+}
+
+static double measuring_seconds(const xd_job *job, const void *self)
+{
+    const problem *claim = self;
+    return xd_solve_seconds(job, claim->profile->rank, 1, claim->norms.entry);
+}
+
+static double measuring_worth(const xd_job *job, const xd_plan *plan)
+{
+    enum { SHARE = 30 };
+    const problem *claim = plan->problem;
+    return claim->profile->rank && xd_is_left_to_us(job->options)
+               ? xd_least_seconds(job, plan) / SHARE
+               : 0;
 }
 
 static double primes_seconds(const xd_job *job, const void *self)
@@ -166,6 +208,8 @@ static double bareiss_bytes(const xd_job *job, const void *self)
 }
 
 static const xd_candidate CANDIDATES[] = {
+    {XD_BY_SHORT_SOLUTION, .probe = measure_solution, measuring_worth,
+     .seconds = measuring_seconds},
     {.route = XD_BY_SOLVING,
      .name = XD_LIFTING,
      .run = by_solving,
@@ -195,7 +239,7 @@ static exadet_status prove_no_higher(xd_job *job, xd_arena *arena, problem *clai
         TRY(xd_remove_line_contents(arena, &claim->matrix, XD_OF_ROWS | XD_OF_COLUMNS, NULL));
         TRY(xd_measure(job->context, &claim->norms, claim->matrix));
     }
-    claim->bits = minor_bits(&claim->norms, r + 1);
+    claim->solution_bits = claim->bits = minor_bits(&claim->norms, r + 1);
     for (size_t side = 0;
          side < 2 && r > 0 && claim->bits > SHORT_WORTH_BITS && xd_is_left_to_us(job->options);
          side++) {

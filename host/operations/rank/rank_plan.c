@@ -79,8 +79,7 @@ static exadet_status by_pivots_and_blocks(xd_job *job, void *self, bool *is_answ
     xd_stage(job, "sparse");
     xd_report_method(job, XD_SPARSE);
     if (prime) {
-        TRY(xd_as_residues(&arena, &work->matrix, work->matrix, prime,
-                           !xd_is_markowitz_modulus(prime)));
+        TRY(xd_as_residues(&arena, &work->matrix, work->matrix, prime, !xd_is_word_modulus(prime)));
         TRY(xd_take_sparse_pivots(job, &arena, &pivots, &rest, work->matrix, prime));
     }
     if (rest)

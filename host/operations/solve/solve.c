@@ -1,7 +1,8 @@
 /* The candidates for a linear system. Lifting takes the right-hand sides in blocks, or
- * one by one if the order is small. With very many, Cramer's rule eliminates once modulo each
- * prime. Bareiss's elimination takes tiny orders with huge entries, and solutions that are beyond
- * the primes. */
+ * one by one if the order is small. With very many, it is faster to eliminate once modulo each
+ * prime. A few rounds of that also look for a short answer, before a method that would miss it.
+ * Bareiss's elimination takes tiny orders with huge entries, and solutions that are beyond the
+ * primes. */
 #include "host/operations/solve/solve.h"
 
 #include <math.h>
@@ -11,8 +12,8 @@
 #include "host/base/budget.h"
 #include "host/base/matrix.h"
 #include "host/base/primes.h"
-#include "host/operations/det/det.h"
 #include "host/operations/mul/mul.h"
+#include "host/operations/solve/solve_rounds.h"
 #include "host/runtime/report.h"
 
 enum { TINY_ORDER = 12 };
@@ -28,6 +29,8 @@ typedef struct {
     xd_arena *arena;
     exadet_matrix **numerators;
     mpz_ptr denominators;
+    xd_rounds rounds; /* its denominator is NULL until it is begun */
+    xd_arena *of_rounds;
 } problem;
 
 static bool is_huge(const problem *system)
@@ -121,46 +124,100 @@ static bool is_identity(const exadet_matrix *matrix)
     return matrix->cols == n;
 }
 
-static exadet_status by_cramer(xd_job *job, void *self, xd_outcome *outcome)
+static exadet_status begin_rounds(xd_job *job, problem *system)
 {
-    (void)outcome;
-    const problem *system = self;
-    mpz_ptr det;
-    TRY(xd_new_integers(system->arena, &det, 1));
-    TRY(xd_det(job, system->a, det));
-    for (size_t j = 0; j < system->b->cols; j++)
-        mpz_set(&system->denominators[j], det);
-    return mpz_sgn(det) ? xd_cramer(job, system->arena, system->numerators, system->a,
-                                    is_identity(system->b) ? NULL : system->b)
-                        : EXADET_OK;
+    return system->rounds.denominator
+               ? EXADET_OK
+               : xd_begin_rounds(job, system->of_rounds, &system->rounds, system->a,
+                                 is_identity(system->b) ? NULL : system->b, NULL);
 }
 
-static double cramer_seconds(const xd_job *job, const void *self)
+static exadet_status by_rounds(xd_job *job, void *self, xd_outcome *outcome)
+{
+    (void)outcome;
+    problem *system = self;
+    TRY(begin_rounds(job, system));
+    TRY(xd_finish_rounds(job, system->arena, &system->rounds));
+    *system->numerators = system->rounds.numerators;
+    for (size_t j = 0; j < system->b->cols; j++)
+        mpz_set(&system->denominators[j], system->rounds.denominator);
+    return EXADET_OK;
+}
+
+static double primes_seconds(const xd_job *job, const problem *system, double bits)
+{
+    double bytes = (double)(xd_matrix_bytes(system->a) + xd_matrix_bytes(system->b));
+    return bits > XD_PRIME_BITS ? INFINITY
+                                : xd_cramer_seconds(job, xd_max(system->a->rows, 1),
+                                                    system->b->cols, bits, 8 * bytes);
+}
+
+static double rounds_seconds(const xd_job *job, const void *self)
 {
     const problem *system = self;
-    double bytes = (double)(xd_matrix_bytes(system->a) + xd_matrix_bytes(system->b));
-    return system->bits > XD_PRIME_BITS
-               ? INFINITY
-               : xd_cramer_seconds(job, xd_max(system->a->rows, 1), system->b->cols, system->bits,
-                                   8 * bytes);
+    return system->rounds.is_over ? 0 : primes_seconds(job, system, system->bits);
+}
+
+/* The proof needs primes beyond the entries, so the first round that can succeed has those. */
+static double probing_bits(const problem *system)
+{
+    return fmax(system->rounds.next_bits, fmax(system->norms.entry, system->side_bits) + 48);
+}
+
+/* This counts the rounds before, so the share is for them all. */
+static double probing_seconds(const xd_job *job, const void *self)
+{
+    return primes_seconds(job, self, probing_bits(self));
+}
+
+/* Sweeps and blocks stop early by themselves, though later. */
+static double probing_worth(const xd_job *job, const xd_plan *plan)
+{
+    const problem *system = plan->problem;
+    xd_route route = plan->chosen->route;
+    double bytes =
+        xd_residues_bytes(system->b->rows * system->b->cols, probing_bits(system)) +
+        4 * (double)(job->core->threads * system->a->rows * (system->a->cols + system->b->cols));
+    if (route == XD_BY_MULTIMODULAR || system->rounds.is_over || plan->spent || system->inverse ||
+        !xd_is_left_to_us(job->options) || plan->seconds < job->tuning->planning_seconds ||
+        !xd_fits(job->context, 2 * bytes))
+        return 0;
+    return job->tuning->probing_share * plan->seconds /
+           (route == XD_BY_SWEEPS || route == XD_BY_BLOCK_DIXON ? 8 : 2);
+}
+
+static exadet_status probe_by_round(xd_job *job, const xd_plan *plan)
+{
+    problem *system = plan->problem;
+    TRY(begin_rounds(job, system));
+    return xd_take_round(job, system->arena, &system->rounds);
+}
+
+static exadet_status drop_rounds(xd_job *job, xd_plan *plan)
+{
+    (void)job;
+    problem *system = plan->problem;
+    if (plan->chosen->route != XD_BY_MULTIMODULAR) {
+        xd_arena_release(system->of_rounds);
+        system->rounds.denominator = NULL;
+    }
+    return EXADET_OK;
 }
 
 /* For right-hand sides that are far longer than the determinant. */
 static exadet_status by_adjugate(xd_job *job, void *self, xd_outcome *outcome)
 {
+    (void)outcome;
     XD_ARENA(scratch, job->context);
     const problem *system = self;
-    exadet_matrix *identity, *adjugate = NULL;
-    problem inverting = {.a = system->a, .arena = &scratch, .numerators = &adjugate};
-    TRY(xd_new_identity(&scratch, &identity, system->a->rows));
-    TRY(xd_new_integers(&scratch, &inverting.denominators, system->a->rows));
-    inverting.b = identity;
-    TRY(by_cramer(job, &inverting, outcome));
+    xd_rounds inverse;
+    TRY(xd_begin_rounds(job, &scratch, &inverse, system->a, NULL, NULL));
+    TRY(xd_finish_rounds(job, &scratch, &inverse));
     for (size_t j = 0; j < system->b->cols; j++)
-        mpz_set(&system->denominators[j], inverting.denominators);
-    return adjugate
-               ? xd_new_product(job, system->arena, system->numerators, NULL, adjugate, system->b)
-               : EXADET_OK;
+        mpz_set(&system->denominators[j], inverse.denominator);
+    return inverse.numerators ? xd_new_product(job, system->arena, system->numerators, NULL,
+                                               inverse.numerators, system->b)
+                              : EXADET_OK;
 }
 
 static double adjugate_seconds(const xd_job *job, const void *self)
@@ -213,10 +270,15 @@ static double bareiss_bytes(const xd_job *job, const void *self)
 }
 
 static const xd_candidate CANDIDATES[] = {
+    {.route = XD_BY_FIRST_RESIDUES,
+     .probe = probe_by_round,
+     .worth = probing_worth,
+     .repeats = true,
+     .seconds = probing_seconds},
     {.route = XD_BY_MULTIMODULAR,
      .name = XD_ELIMINATION,
-     .run = by_cramer,
-     .seconds = cramer_seconds},
+     .run = by_rounds,
+     .seconds = rounds_seconds},
     {.route = XD_BY_ADJUGATE,
      .name = XD_ELIMINATION,
      .run = by_adjugate,
@@ -292,6 +354,8 @@ exadet_status xd_plan_solve(xd_job *job, xd_arena *arena, exadet_matrix **numera
     system.entry_bits =
         fmax(system.norms.entry, is_huge(&system) ? system.bits / n - log2(n) / 2 : 0);
     xd_plan plan = XD_PLAN(job, CANDIDATES, &system);
+    plan.hooks.before_run = drop_rounds;
+    TRY(xd_new_arena(&scratch, &system.of_rounds));
     if (system.bits > XD_PRIME_BITS ||
         (plan.first == XD_LIFTING && dixon_seconds(job, &system) == INFINITY))
         plan.first = XD_AUTO;

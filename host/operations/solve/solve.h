@@ -23,16 +23,12 @@ exadet_status xd_plan_solve(xd_job *job, xd_arena *arena, exadet_matrix **numera
 /* A model of its time. */
 double xd_solve_seconds(const xd_job *job, size_t order, size_t count, double entry_bits);
 
-/* solve_cramer.c: adj(a) b by many primes, for a nonsingular matrix. A b of NULL is the identity.
- */
-exadet_status xd_cramer(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                        const exadet_matrix *a, const exadet_matrix *b);
-
-/* For results of so many bits, from inputs of so many in all. */
+/* solve_cramer.c: a model of solve_rounds.h, for results of so many bits, from inputs of so many in
+ * all. */
 double xd_cramer_seconds(const xd_job *job, size_t order, size_t count, double bits,
                          double input_bits);
 
-/* a^-1 b, where that is known to be integral. `det` is det a, up to its sign. */
+/* solve_rounds.c: a^-1 b, where that is known to be integral. `det` is det a, up to its sign. */
 exadet_status xd_solve_integral(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                 const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr det);
 
@@ -49,9 +45,9 @@ exadet_status xd_solve_by_cofactors(xd_job *job, xd_arena *arena, exadet_matrix 
 exadet_status xd_solve_short(xd_job *job, xd_arena *arena, exadet_matrix **numerators,
                              mpz_t denominator, const exadet_matrix *a, const exadet_matrix *b);
 
-/* The proof: whether a x = denominator * b. */
+/* The proof: whether column j of a x is denominators[j * step] times that of b. */
 exadet_status xd_prove_solution(xd_job *job, bool *is_proved, const exadet_matrix *a,
-                                const exadet_matrix *x, mpz_srcptr denominator,
+                                const exadet_matrix *x, mpz_srcptr denominators, size_t step,
                                 const exadet_matrix *b);
 
 /* solve_wide_dixon.c: as xd_solve, by the lifting for wide entries. Those of b are below

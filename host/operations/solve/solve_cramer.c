@@ -1,20 +1,43 @@
-/* Cramer's rule: one LU modulo each prime serves all the right-hand sides. */
+/* The work of solve_rounds.h modulo one prime: an LU that serves all the right-hand sides. */
 #include <math.h>
 
-#include "host/algorithms/multimodular/driver.h"
 #include "host/algorithms/multimodular/lanes.h"
 #include "host/arithmetic/modular/lu_integer.h"
 #include "host/arithmetic/modular/reducer.h"
-#include "host/base/primes.h"
-#include "host/base/transform.h"
 #include "host/operations/solve/solve.h"
+#include "host/operations/solve/solve_rounds.h"
 #include "host/runtime/report.h"
 
 typedef struct {
     const exadet_matrix *a, *b;
-    bool is_integral;      /* so the solution itself is wanted, and not its multiple by det a */
+    xd_cramer_system *system;
+    int32_t *halves;       /* room for U A^-1 B, for each thread */
     xd_reducer of_a, of_b; /* for the lanes */
 } linear_system;
+
+/* Follows the solution with the determinant and the probes. False if the prime is unlucky. */
+static bool finish_row(const linear_system *work, int32_t *row, int32_t det, uint32_t prime,
+                       const xd_core *core)
+{
+    xd_cramer_system *system = work->system;
+    size_t n = work->a->rows, count = system->sides, k = system->u.rows;
+    xd_block half = {work->halves + core->index * k * count, k, count, count};
+    if (det == 0) {
+        system->witness = prime;
+        return false;
+    }
+    row[n * count] = det;
+    if (n * count == 0)
+        return true;
+    xd_multiply(
+        core,
+        &(xd_product){.c = half, .a = system->u, .b = {row, n, count, count}, .moduli = &prime});
+    xd_multiply(core, &(xd_product){.c = {row + n * count + 1, k, system->v.cols, system->v.cols},
+                                    .a = half,
+                                    .b = system->v,
+                                    .moduli = &prime});
+    return true;
+}
 
 static exadet_status open_workspace(xd_job *job, xd_arena *arena, void *shared, void *space)
 {
@@ -29,19 +52,10 @@ static bool solve_modulo_prime(void *shared, void *space, int32_t *row, uint32_t
     xd_solver *own = space;
     size_t n = work->a->rows, count = own->sides.cols;
     xd_reduce_once(core, work->a, prime, own->block);
-    if (!xd_run_solver(core, own, prime))
-        return false;
-    own->lu.det = work->is_integral ? 1 : own->lu.det;
-    xd_block det = {.data = &own->lu.det, .rows = 1, .cols = 1, .stride = 1};
-    for (size_t i = 0; i < n; i++)
-        xd_multiply(core, &(xd_product){.c = {.data = row + own->columns[i] * count,
-                                              .rows = 1,
-                                              .cols = count,
-                                              .stride = count},
-                                        .a = det,
-                                        .b = xd_window(own->sides, i, 0, 1, count),
-                                        .moduli = &prime});
-    return true;
+    bool is_lucky = xd_run_solver(core, own, prime);
+    if (is_lucky)
+        xd_get_solution(own, (xd_block){row, n, count, count}, prime);
+    return !xd_is_halted(core, 0) && finish_row(work, row, is_lucky ? own->lu.det : 0, prime, core);
 }
 
 typedef struct {
@@ -65,7 +79,7 @@ static void solve_in_lanes(void *shared, void *space, xd_block rows, const uint3
     const linear_system *work = shared;
     const lane_workspace *own = space;
     size_t n = work->a->rows;
-    xd_lane_system system = {xd_reduced_lanes(&work->of_a, own->a, 0), {n, n}, !work->is_integral};
+    xd_lane_system system = {xd_reduced_lanes(&work->of_a, own->a, 0), {n, n}};
     xd_reduce(core, &work->of_a, own->a, primes, rows.rows);
     if (work->b) {
         xd_reduce(core, &work->of_b, own->b, primes, rows.rows);
@@ -75,7 +89,7 @@ static void solve_in_lanes(void *shared, void *space, xd_block rows, const uint3
         return;
     core->kernels->lane_solutions(rows, own->dets, &system, primes, core->scratch);
     for (size_t i = 0; i < rows.rows; i++)
-        if (own->dets[i] == 0)
+        if (!finish_row(work, xd_row(rows, i), own->dets[i], primes[i], core))
             *xd_row(rows, i) = XD_NO_RESULT;
 }
 
@@ -105,8 +119,7 @@ static exadet_status prepare(xd_job *job, xd_arena *arena, xd_modular_task *task
     size_t n = a->rows, count = b ? b->cols : n;
     xd_lane_shape shape =
         lane_shape(n, count, 8 * (double)(xd_matrix_bytes(a) + (b ? xd_matrix_bytes(b) : 0)));
-    *task = (xd_modular_task){.width = n * count,
-                              .shared = system,
+    *task = (xd_modular_task){.shared = system,
                               .workspace = {sizeof(xd_solver), open_workspace},
                               .solve = solve_modulo_prime};
     if (count == 0 || !xd_suits_lanes(job, shape))
@@ -119,58 +132,19 @@ static exadet_status prepare(xd_job *job, xd_arena *arena, xd_modular_task *task
     return b ? xd_reducer_prepare(job, arena, &system->of_b, b, count) : EXADET_OK;
 }
 
-/* No minor passes Hadamard's bound, and an entry of adj(a) b is n of them times a column of b. The
- * unlucky primes are those that divide det a. */
-static exadet_status shape_for(xd_job *job, xd_result_shape *shape, const exadet_matrix *a,
-                               const exadet_matrix *b)
+exadet_status xd_gather_solutions(xd_residues *residues, xd_cramer_system *system, bool is_regular)
 {
-    size_t n = a->rows;
-    xd_norms norms, sides = {.column = 0};
-    TRY(xd_measure(job->context, &norms, a));
-    if (b)
-        TRY(xd_measure(job->context, &sides, b));
-    *shape = (xd_result_shape){n * (b ? b->cols : n),
-                               norms.hadamard + (b ? sides.column + log2((double)n) / 2 : 0),
-                               fmax(norms.hadamard, 0)};
-    return EXADET_OK;
-}
-
-static exadet_status gather(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                            linear_system system, xd_result_shape shape)
-{
-    xd_residues residues;
+    xd_job *job = residues->job;
     XD_ARENA(scratch, job->context);
-    size_t n = system.a->rows, count = system.b ? system.b->cols : n;
-    xd_stage(job, "elimination");
+    linear_system work = {.a = system->a, .b = system->b, .system = system};
     xd_modular_task task;
-    TRY(xd_new_residues(job, &scratch, &residues, shape));
-    TRY(prepare(job, &scratch, &task, &system, xd_residues_wanted(&residues)));
+    xd_stage(job, "elimination");
+    TRY(XD_NEW(&scratch, &work.halves, job->core->threads * system->u.rows * system->sides));
+    TRY(prepare(job, &scratch, &task, &work, xd_residues_wanted(residues)));
+    task.width = residues->shape.width;
+    task.witness = is_regular ? NULL : &system->witness;
     TRY(xd_open_task(job, &scratch, &task));
-    TRY(xd_gather_residues(&residues, &task));
-    return xd_residues_to_matrix(&residues, arena, result, n, count);
-}
-
-exadet_status xd_cramer(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                        const exadet_matrix *a, const exadet_matrix *b)
-{
-    xd_result_shape shape;
-    TRY(shape_for(job, &shape, a, b));
-    return gather(job, arena, result, (linear_system){a, b}, shape);
-}
-
-exadet_status xd_solve_integral(xd_job *job, xd_arena *arena, exadet_matrix **result,
-                                const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr det)
-{
-    enum { TINY_ORDER = 8 }; /* up to here, the planner has better for huge entries */
-    xd_result_shape shape;
-    mpz_ptr denominators;
-    TRY(shape_for(job, &shape, a, b));
-    shape.bits = fmax(shape.bits - (double)(mpz_sizeinbase(det, 2) - 1), 0);
-    if (a->rows > TINY_ORDER && shape.bits + shape.unlucky_bits < XD_PRIME_BITS)
-        return gather(job, arena, result, (linear_system){a, b, true}, shape);
-    TRY(xd_new_integers(arena, &denominators, b->cols));
-    TRY(xd_solve(job, arena, result, denominators, a, b));
-    return xd_divide_columns(job->context, *result, denominators, 1);
+    return xd_gather_residues(residues, &task);
 }
 
 double xd_cramer_seconds(const xd_job *job, size_t order, size_t count, double bits,

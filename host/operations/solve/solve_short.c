@@ -9,7 +9,7 @@
 #include "host/runtime/report.h"
 
 exadet_status xd_prove_solution(xd_job *job, bool *is_proved, const exadet_matrix *a,
-                                const exadet_matrix *x, mpz_srcptr denominator,
+                                const exadet_matrix *x, mpz_srcptr denominators, size_t step,
                                 const exadet_matrix *b)
 {
     XD_ARENA(arena, job->context);
@@ -22,7 +22,7 @@ exadet_status xd_prove_solution(xd_job *job, bool *is_proved, const exadet_matri
         xd_view view;
         if (xd_cell(b, at) == 0 && xd_cell(product, at) == 0)
             continue;
-        mpz_mul(wanted, xd_view_cell(&view, b, xd_cell(b, at)), denominator);
+        mpz_mul(wanted, xd_view_cell(&view, b, xd_cell(b, at)), &denominators[at % b->cols * step]);
         *is_proved = mpz_cmp(wanted, xd_view_cell(&view, product, xd_cell(product, at))) == 0;
     }
     return EXADET_OK;
@@ -53,7 +53,7 @@ exadet_status xd_solve_short(xd_job *job, xd_arena *arena, exadet_matrix **numer
         TRY(xd_set_values(job->context, x, i * count, count, row));
     }
     mpz_set_si(denominator, common);
-    TRY(xd_prove_solution(job, &is_proved, a, x, denominator, b));
+    TRY(xd_prove_solution(job, &is_proved, a, x, denominator, 0, b));
     if (is_proved)
         xd_report_method(job, XD_ELIMINATION);
     *numerators = is_proved ? x : NULL;

@@ -145,19 +145,20 @@ def nullspace(
     *,
     mod: int | None = None,
     lattice: bool = False,
+    left: bool = False,
     dtype: Any = None,
     out: Any = None,
     **options: Unpack[Options],
 ) -> Any:
     """Rows that are a basis of the x with A x = 0: primitive, and one for each free column.
 
-    With `lattice` they are a basis over the integers. `mod` must be prime.
+    With `lattice` they are a basis over the integers, and with `left` they have x A = 0. Modulo a
+    composite they generate those x.
     """
     if lattice and mod is not None:
         raise ValueError("a lattice is over the integers, so it takes no modulus")
-    return run(
-        Call("nullspace_lattice" if lattice else "nullspace", [a], mod, options, Target(dtype, out))
-    )
+    name = ("left_" if left else "") + "nullspace" + ("_lattice" if lattice else "")
+    return run(Call(name, [a], mod, options, Target(dtype, out)))
 
 
 def adjugate(
@@ -178,16 +179,21 @@ def solve(
     *,
     mod: int | None = None,
     any: bool = False,
+    integer: bool = False,
     dtype: Any = None,
     out: Any = None,
     **options: Unpack[Options],
 ) -> Any:
     """The X with A X = B: its rows, or its entries if `b` is a vector.
 
-    A matrix with no inverse raises SingularError. With `any` it may have any shape and rank, a
-    system with no solution raises InconsistentError, and `mod` must be prime.
+    A matrix with no inverse raises SingularError. With `any` it may have any shape and rank, and
+    a system with no solution raises InconsistentError. With `integer` that holds too, and the
+    solution is in integers.
     """
-    return run(Call("solve_any" if any else "solve", [a, b], mod, options, Target(dtype, out)))
+    if integer and mod is not None:
+        raise ValueError("integer takes no modulus; for one solution modulo M, use any")
+    name = "solve_integer" if integer else "solve_any" if any else "solve"
+    return run(Call(name, [a, b], mod, options, Target(dtype, out)))
 
 
 def smith(

@@ -10,11 +10,13 @@ from ._gpu_arrays import GpuArray
 from ._inputs import Triples, is_array, shape_of
 from ._options import Options
 
-OVER_INTEGERS = ("sign", "smith", "hermite", "trees", "nullspace_lattice")
+LATTICES = ("nullspace_lattice", "left_nullspace_lattice", "solve_integer")
+OVER_INTEGERS = ("sign", "smith", "hermite", "trees", *LATTICES)
 STACKED = ("mul", "power", "det", "rank", "inverse", "solve", "charpoly", "rref")
 SIZED = ("nullspace", "minpoly")  # the library finds the size of their results
 POLYNOMIALS = ("charpoly", "minpoly")
 LISTS = (*POLYNOMIALS, "smith")
+NOT_MATRICES = ("det", "rank", *LISTS, "smith_transforms")
 
 
 class Call(NamedTuple):
@@ -26,6 +28,7 @@ class Call(NamedTuple):
     number: int = 0  # an exponent or an order
     shifts: Sequence[int] = ()
     root: int | str | None = None
+    keeps_matrix: bool = False  # the result stays in the library
     solver: SolverHandle | None = None  # the one operand is then a right-hand side
 
 

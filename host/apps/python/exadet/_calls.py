@@ -9,6 +9,7 @@ from typing import Any
 
 from ._arrays import Target
 from ._call import (
+    NOT_MATRICES,
     OVER_INTEGERS,
     POLYNOMIALS,
     STACKED,
@@ -22,7 +23,8 @@ from ._call import (
 from ._core import Context, Handle
 from ._entries import Shape, numpy
 from ._gpu_arrays import GpuArray, as_gpu_array
-from ._inputs import only_one, operand_of, shape_of, unwrapped
+from ._inputs import Operand, only_one, operand_of, shape_of, unwrapped
+from ._matrix import Matrix
 from ._options import context_for
 from ._polynomial import Polynomial
 from ._results import polynomial_of, reduced_fraction, rows_of
@@ -42,6 +44,8 @@ def _deliver(context: Context, call: Call, result: Any, variable: str) -> Any:
             raise TypeError("the determinant is a polynomial, which needs dtype=object")
         return call.target.from_number(context, polynomial_of(context, result, variable))
     shape = own_shape(call._replace(name=call.name.removesuffix("_transforms")), *result.shape)
+    if call.keeps_matrix:
+        return Matrix(Operand(result, variable, call.mod))
     if len(shape) == 2 and not call.target.is_array:
         return rows_of(context, result, variable)
     found = call.target.from_handle(context, result, variable, shape)
@@ -72,7 +76,8 @@ def _with_handles(call: Call) -> Any:
             result = context.run(
                 call.name, a, b, mod, reduced_fraction, call.number, shifts, call.root
             )
-        result = _deliver(context, call, result, variable if a.has_polynomials else other)
+        name = variable if a.has_polynomials else other
+        result = _deliver(context, call._replace(mod=mod), result, name)
     if checkpoint is not None:
         with contextlib.suppress(FileNotFoundError):
             os.remove(os.path.realpath(checkpoint))
@@ -121,13 +126,13 @@ def _context_for_copies(call: Call) -> contextlib.AbstractContextManager[Context
 def _run(call: Call) -> Any:
     matrices = matrices_of(call)
     shapes = [shape_of(each) for each in matrices]
-    takes_stacks = call.name in STACKED and not call.solver
+    takes_stacks = call.name in STACKED and not call.solver and not call.keeps_matrix
     if not takes_stacks and any(len(shape) > 2 for shape in shapes):
         raise ValueError(f"this operation takes no stack, and the shape is {max(shapes, key=len)}")
     outer = outer_shape(shapes)
     if outer and call.options.get("checkpoint") is not None:
         raise ValueError("a checkpoint is for one matrix, not a stack")
-    if suits_views(call, matrices, outer):
+    if not call.keeps_matrix and suits_views(call, matrices, outer):
         needs_card = any(isinstance(each, GpuArray) for each in (*matrices, call.target.on_gpu))
         with context_for(call.options, needs_card=needs_card) as context:
             return write_views(context, call, matrices, outer)
@@ -143,6 +148,8 @@ def run(call: Call) -> Any:
         operands=[unwrapped(each) for each in call.operands],
         mod=None if call.mod is None else operator.index(call.mod),
     )
+    if call.target.dtype is Matrix and call.target.out is None and call.name not in NOT_MATRICES:
+        call = call._replace(target=Target(), keeps_matrix=True)
     if not (out := as_gpu_array(call.target.out)):
         return _run(call)
     dtype = Target(call.target.dtype, numpy().empty(0, out.dtype)).type

@@ -5,7 +5,7 @@ from typing import Any, overload
 
 from ._inputs import operand_of
 from ._options import context_for
-from ._results import row_of, rows_of
+from ._results import reduced_fraction, row_of, rows_of
 
 
 class Matrix(Sequence[list[Any]]):
@@ -30,6 +30,11 @@ class Matrix(Sequence[list[Any]]):
         """The rows, of int, Fraction or Polynomial."""
         with context_for({}) as context:
             return rows_of(context, self._operand.handle, self._operand.variable)
+
+    def todok(self) -> dict[tuple[int, int], Any]:
+        """The numbers that are not zero, by their rows and columns."""
+        with context_for({}) as context:
+            return context.nonzeros(self._operand.handle, reduced_fraction)
 
     def __len__(self) -> int:
         return self.shape[0]
