@@ -1,6 +1,6 @@
 /* Times large sparse determinants, and checks them: the spanning trees of grids by their closed
  * form modulo a prime, a tridiagonal matrix by its recurrence in GMP, and a random pattern by dense
- * lifting. The last two checks are timed too.
+ * lifting. The last two checks are timed too. It then times systems whose answers are all ones.
  *
  *     build/tests/bench_sparse [SIDE...]
  */
@@ -160,6 +160,49 @@ static void time_random_pattern(exadet_context *context, mpz_t det)
     gmp_randclear(random);
 }
 
+/* The Laplacian of a grid, whose null vector is all ones. With one row, the grid is a path; adding
+ * 1 to its first entry makes that vector the solution for the first unit vector. */
+static void time_system(exadet_context *context, size_t height, size_t width)
+{
+    size_t n = height * width;
+    triples list = new_triples(2 * n);
+    exadet_matrix *matrix, *side, *found;
+    struct rusage usage;
+    mpz_t entry;
+    for (size_t u = 0; u < n; u++) {
+        size_t others[] = {u % width ? u - 1 : n, (u + 1) % width ? u + 1 : n, u - width,
+                           u + width};
+        long degree = height == 1 && u == 0;
+        for (size_t k = 0; k < 4; k++)
+            degree -= others[k] < n ? add(&list, u, others[k], -1) : 0;
+        add(&list, u, u, degree);
+    }
+    require(exadet_matrix_from_triples(context, &matrix, n, n, list.count, list.rows, list.cols,
+                                       EXADET_INT16, list.values) == EXADET_OK &&
+                exadet_matrix_from_triples(context, &side, n, 1, 1, &(size_t){0}, &(size_t){0},
+                                           EXADET_INT16, &(int16_t){1}) == EXADET_OK &&
+                (height == 1 ? exadet_solve(context, &found, matrix, side, NULL)
+                             : exadet_nullspace(context, &found, matrix, NULL)) == EXADET_OK,
+            exadet_message(context));
+    getrusage(RUSAGE_SELF, &usage);
+    printf("| %s | %zu | `%s` | %.2g | %ld | |\n",
+           height == 1 ? "`solve`, tridiagonal" : "`nullspace` of a grid", n,
+           exadet_report_method(context), exadet_report_seconds(context), usage.ru_maxrss / 1000);
+    mpz_init(entry);
+    for (size_t u = 0; u < n; u++)
+        require(exadet_matrix_entry(context, entry, found, height == 1 ? u : 0,
+                                    height == 1 ? 0 : u) == EXADET_OK &&
+                    mpz_cmp_ui(entry, 1) == 0,
+                "an entry is not 1");
+    mpz_clear(entry);
+    exadet_matrix_destroy(found);
+    exadet_matrix_destroy(side);
+    exadet_matrix_destroy(matrix);
+    free(list.rows);
+    free(list.cols);
+    free(list.values);
+}
+
 int main(int count, char **arguments)
 {
     exadet_context *context;
@@ -172,6 +215,11 @@ int main(int count, char **arguments)
         time_grid(context, result, strtoul(arguments[i], NULL, 10));
     time_tridiagonal(context, result);
     time_random_pattern(context, result);
+    for (int i = 1; i < count; i++) {
+        size_t side = strtoul(arguments[i], NULL, 10);
+        time_system(context, 1, side * side);
+        time_system(context, side, side);
+    }
     mpz_clear(result);
     exadet_context_destroy(context);
     return 0;

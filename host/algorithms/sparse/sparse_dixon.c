@@ -130,7 +130,7 @@ static xd_share rows_of_task(const lifting *work, size_t index)
 
 static void for_all_rows(lifting *work, xd_task *task, size_t cost)
 {
-    xd_parallel_if(cost * work->entries > 2 * (size_t)XD_SHARED_WORDS, work->ring.core,
+    xd_parallel_if(cost * work->entries > 8 * (size_t)XD_SHARED_WORDS, work->ring.core,
                    xd_ceil_div(work->dixon->lu.order, TASK_ENTRIES / work->count + 1), task, work);
 }
 
