@@ -34,7 +34,9 @@ static exadet_status call_job(xd_job *job, void *arguments)
     options.probable = options.probable && wanted->call->needs & XD_MAY_GUESS;
     job->options = &options;
     xd_call call = *wanted->call;
-    exadet_status status = xd_as_dense(&arena, &call.b, call.b);
+    exadet_status status = EXADET_OK;
+    if (!(call.needs & XD_TAKES_SPARSE) || (call.b && call.b->rows == 1))
+        status = xd_as_dense(&arena, &call.b, call.b);
     if (status == EXADET_OK && !(call.needs & XD_TAKES_SPARSE))
         status = xd_as_dense(&arena, &call.a, call.a);
     if (status == EXADET_OK)

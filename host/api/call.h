@@ -11,7 +11,7 @@ enum {
     XD_NEEDS_PRIME = 32, /* if there is a modulus */
     XD_NEEDS_SECOND = 64,
     XD_MAY_GUESS = 128,    /* early termination applies; other operations are always proved */
-    XD_TAKES_SPARSE = 256, /* for `a`; otherwise the body gets it dense */
+    XD_TAKES_SPARSE = 256, /* otherwise the body gets its matrices dense */
     XD_MAY_SAVE = 512,     /* to a checkpoint, if there is no modulus */
 };
 

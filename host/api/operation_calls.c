@@ -79,7 +79,8 @@ exadet_status exadet_charpoly(exadet_context *context, exadet_matrix **coefficie
                     .a = matrix,
                     .modulus = modulus,
                     .needs = XD_ONLY_SQUARE | XD_MAY_SAVE | XD_TAKES_SPARSE,
-                    .methods = 1U << XD_KRYLOV | 1U << XD_ELIMINATION | 1U << XD_BERKOWITZ};
+                    .methods = 1U << XD_KRYLOV | 1U << XD_ELIMINATION | 1U << XD_BERKOWITZ |
+                               1U << XD_SPARSE};
     return xd_call_for_matrix(context, coefficients, &call);
 }
 

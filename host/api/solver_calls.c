@@ -117,6 +117,7 @@ static exadet_status create_body(xd_job *job, xd_arena *arena, const xd_call *ca
     exadet_context *keeper = solver->kept.context;
     const exadet_matrix *a = call->a;
     xd_arena_release(&solver->kept); /* from a run that a GPU did not finish */
+    *keeper->message = 0;
     solver->system = (xd_square_system){0};
     solver->order = a->rows;
     keeper->memory = xd_memory_left(job->context);

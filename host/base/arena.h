@@ -15,6 +15,14 @@ typedef struct {
 
 void xd_arena_release(xd_arena *arena);
 
+/* Returns an arena that holds all that this one did. */
+static inline xd_arena xd_take_holdings(xd_arena *arena)
+{
+    xd_arena taken = *arena;
+    arena->newest = NULL;
+    return taken;
+}
+
 /* Points *pointer at `count` uninitialised elements. */
 #define XD_NEW(arena, pointer, count)                                                              \
     ((*(pointer) = xd_arena_take(arena, count, sizeof **(pointer))) ? EXADET_OK                    \

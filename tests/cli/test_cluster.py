@@ -86,6 +86,12 @@ class Cluster(Case):
         self.assertEqual((status, output), (0, self.output("det", matrix)), errors)
         self.assertRegex(errors, "(?s)resuming.*4 devices share the rows")
 
+    def test_commands_with_a_modulus(self):
+        matrix = self.generated("uniform:150")
+        for command in (["rank"], ["rref"], ["inverse"], ["nullspace"], ["solve", matrix]):
+            arguments = [*command, matrix, "--mod=2^61-1"]
+            self.assertEqual(finish((2, *arguments)), (0, self.output(*arguments), ""))
+
     def test_ranks_share_a_recorded_elimination(self):
         n, rng = 2000, random.Random(1)
         places = [(i, j) for i in range(n) for j in (i, (i + 1) % n, rng.randrange(n))]

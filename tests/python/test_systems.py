@@ -8,6 +8,7 @@ import tempfile
 from fractions import Fraction
 
 import exadet
+import scipy.sparse
 from support import Case
 
 PRIMES = [2, 3, 251, 8388593, 2**31 - 1, 2**50 - 27, 2**64 - 59, 2**89 - 1]
@@ -151,6 +152,23 @@ class Systems(Case):
                     exadet.solve([[2 * x for x in row] for row in a], b, integer=True)
         self.assertEqual(exadet.solve([[6, 10, 15]], [1], integer=True), [-4, 1, 1])
         self.assertEqual(exadet.nullspace([[2], [3]], left=True, lattice=True), [[-3, 2]])
+
+    def test_the_inverse_of_a_large_permutation(self):
+        order = self.random.sample(range(20000), 20000)
+        a = scipy.sparse.coo_array(([1] * 20000, (range(20000), order)))
+        for mod in None, 7, 2**61 - 1:
+            inverse = exadet.inverse(a, mod=mod, dtype=exadet.Matrix, memory="200M")
+            self.assertEqual(inverse.todok(), {(j, i): 1 for i, j in enumerate(order)})
+        self.assertEqual(exadet.solve(a, scipy.sparse.coo_array(order)), list(range(20000)))
+        self.assertRaises(TypeError, exadet.charpoly, [[1]], dtype=exadet.Matrix)
+
+    def test_the_minimal_polynomial_of_cycles(self):
+        """It is the least common multiple of x^4 - 1, x^6 - 1 and x - 1."""
+        order = [1, 2, 3, 0, 5, 6, 7, 8, 9, 4, 10]
+        a = [[int(i == j) for j in range(11)] for i in order]
+        for mod in None, 2, 2**61 - 1:
+            expected = [x % mod if mod else x for x in [-1, 0, -1, 0, 0, 0, 1, 0, 1]]
+            self.assertEqual(list(exadet.minpoly(a, mod=mod).coefficients), expected)
 
     def test_a_large_sparse_result_stays_sparse(self):
         """The cycles of a graph of separate triangles."""

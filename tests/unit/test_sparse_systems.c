@@ -31,7 +31,7 @@ static fmpz_mat_struct *new_case(size_t rows, size_t cols, size_t repeats)
                 fmpz_set(AT(matrix, i, k), AT(matrix, rows - 1 - i, k));
             else
                 fmpz_set_si(AT(matrix, i, k ? random_between(0, cols - 1) : i % cols),
-                            (slong)random_between(1, 9) - 5 + (k == 0) * 10);
+                            (slong)random_between(1, 9) - 5 + (k ? 0 : 10));
     return matrix;
 }
 

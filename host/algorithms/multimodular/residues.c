@@ -69,10 +69,9 @@ exadet_status xd_new_residues(xd_job *job, xd_arena *arena, xd_residues *residue
 
 exadet_status xd_extend_residues(xd_residues *residues, double bits)
 {
-    XD_ARENA(older, residues->job->context);
     xd_residues before = *residues;
-    older = *before.arena;
-    before.arena->newest = NULL;
+    xd_arena older __attribute__((cleanup(xd_arena_release), unused)) =
+        xd_take_holdings(before.arena);
     before.shape.bits = bits;
     TRY(xd_new_residues(before.job, before.arena, residues, before.shape));
     residues->next = before.next;

@@ -116,7 +116,7 @@ exadet_status xd_take_leftmost_pivots(xd_zmod *ring, xd_arena *arena, xd_sparse_
     const exadet_matrix *dense;
     xd_zmod_mat rest;
     xd_zmod_lu lu;
-    if (updates <= 0)
+    if (updates <= 0 || !xd_is_markowitz_modulus(ring->value))
         return EXADET_OK;
     TRY(xd_eliminate_sparsely(job, &scratch, &pivots, matrix,
                               (xd_markowitz_goal){.modulus = ring->word,

@@ -104,8 +104,9 @@ static candidate choose_leftmost(elimination *work)
                : (candidate){.cost = SIZE_MAX};
 }
 
-/* Pivots seldom become cheaper, and a part of the shorter side will have one. If even the shortest
- * lines would give more entries than the matrix began with, it is filling in. */
+/* Pivots seldom become cheaper. So it is time to stop if half of the lines at this cost would pass
+ * the limit, or if lines as long as the pivot's would hold more entries than the matrix began with.
+ */
 static bool outlasts(const elimination *work, candidate pivot, double updates_left, size_t entries)
 {
     const size_t *live = work->steps.active.live;

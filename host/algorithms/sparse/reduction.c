@@ -22,9 +22,9 @@ static double dense_seconds(const problem *work, size_t rows, size_t cols, size_
 {
     const xd_job *job = work->ring->job;
     double m = (double)rows, n = (double)cols, r = fmin(fmin(m, n), (double)most_rank);
-    double products = work->goal.solves ? m * n * r : r * (m * n - (m + n) * r / 2 + r * r / 3);
+    double products = work->goal.solves > 0 ? m * n * r : r * (m * n - (m + n) * r / 2 + r * r / 3);
     double bytes =
-        (double)xd_zmod_shape(work->ring, rows, cols).plane_bytes * (work->goal.solves ? 3 : 2);
+        (double)xd_zmod_shape(work->ring, rows, cols).plane_bytes * (work->goal.solves > 0 ? 3 : 2);
     if (!xd_fits(job->context, bytes))
         return INFINITY;
     return (products / xd_zmod_rate(job, work->ring->value) + bytes / 4 * DENSE_ENTRY_SECONDS) /
@@ -96,26 +96,27 @@ static double markowitz_seconds(const xd_job *job, const void *self)
     return xd_markowitz_start_updates(((const problem *)self)->matrix) * update_seconds(job);
 }
 
-/* With faster products, what more sparse pivots save is mostly the passes over a large matrix. */
 static exadet_status try_markowitz(xd_job *job, const xd_plan *plan)
 {
     problem *work = plan->problem;
     xd_zmod *ring = work->ring;
     xd_reduction found = {0};
     xd_arena *own;
+    /* With faster products, more sparse pivots save mostly the passes over a large matrix. */
     double lus =
         fmax(job->core->kernels->rate / xd_zmod_rate(job, ring->value), ring->word == 2 ? 0.1 : 1);
     /* Storing and weighing the rest takes as long as the updates that filled it. */
     double updates = markowitz_worth(job, plan) / 2 /
                      xd_route_seconds(job, XD_BY_MARKOWITZ, update_seconds(job));
     TRY(xd_new_arena(work->arena, &own));
-    TRY(xd_eliminate_sparsely(job, own, &found.first, work->matrix,
-                              (xd_markowitz_goal){.modulus = ring->word,
-                                                  .dense_lus = work->goal.solves ? 3 * lus : lus,
-                                                  .most_updates = updates,
-                                                  .looks_ahead = true,
-                                                  .keeps_rows = work->goal.keeps_rows,
-                                                  .keeps_columns = work->goal.solves > 0}));
+    TRY(xd_eliminate_sparsely(
+        job, own, &found.first, work->matrix,
+        (xd_markowitz_goal){.modulus = ring->word,
+                            .dense_lus = work->goal.solves > 0 ? 3 * lus : lus,
+                            .most_updates = updates,
+                            .looks_ahead = true,
+                            .keeps_rows = work->goal.keeps_rows,
+                            .keeps_columns = work->goal.solves > 0}));
     TRY(weigh_rest(work, own, &found));
     bool is_better =
         xd_route_seconds(job, XD_BY_MARKOWITZ, seconds_of(&found)) <= seconds_of(work->best);
@@ -177,7 +178,8 @@ exadet_status xd_new_back_substitution(const xd_zmod *ring, xd_arena *arena, xd_
         const xd_pivot_lines *lines = &pivots->lines[k];
         slots[pivots->cols[k]] = first + steps->rows;
         xd_begin_sparse_row(steps);
-        xd_add_term(steps, sides + k, sides < SIZE_MAX);
+        if (sides < SIZE_MAX)
+            xd_add_term(steps, sides + k, 1);
         for (size_t j = 0; j < lines->row_count; j++)
             xd_add_term(steps, slots[lines->in_row[j].line],
                         xd_word_negative(ring, lines->in_row[j].residue));

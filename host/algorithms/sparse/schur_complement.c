@@ -13,6 +13,7 @@ static uint64_t pivot_of(xd_sparse_rows matrix, size_t row, size_t col)
     return matrix.residues[at];
 }
 
+/* Each row is divided by minus its pivot. One of the core has none, so it counts as having -1. */
 exadet_status xd_new_schur(const xd_zmod *ring, xd_arena *arena, xd_schur *schur,
                            xd_sparse_rows matrix, xd_peeling peeling, bool has_sides)
 {

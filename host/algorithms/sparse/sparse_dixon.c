@@ -80,6 +80,9 @@ exadet_status xd_prepare_sparse_dixon(xd_job *job, xd_arena *arena, xd_sparse_di
     TRY(xd_measure(job->context, &norms, matrix));
     *dixon = (xd_sparse_dixon){xd_random_long_prime(job, XD_DIXON_BITS),
                                fmax(norms.nonzero_hadamard, 0)};
+    *seconds = INFINITY;
+    if (xd_word_count(matrix) >> 26) /* a word has at most two digits, and a row fewer than 2^28 */
+        return EXADET_OK;
     double steps = (PASSES * dixon->bits / XD_DIXON_BITS + 2) * (double)count;
     TRY(xd_new_zmod(job, &scratch, &ring, mpz_roinit_n(modulus, &dixon->prime, 1), 0));
     TRY(xd_reduce_sparsely(

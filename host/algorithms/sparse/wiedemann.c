@@ -5,6 +5,7 @@
 #include "host/arithmetic/polynomial/poly.h"
 #include "host/arithmetic/zmod/zmod.h"
 #include "host/arithmetic/zmod_mat/zmod_charpoly.h"
+#include "host/base/budget.h"
 #include "host/base/primes.h"
 #include "host/base/random.h"
 #include "host/runtime/progress.h"
@@ -140,6 +141,9 @@ static double seconds_for(const xd_zmod *ring, size_t order, size_t terms, size_
            generator_seconds(ring, order, block);
 }
 
+/* The generator takes about so many bytes for each entry of a block. */
+static const double GENERATOR_BYTES = 250;
+
 /* 0 if none is wide enough. */
 static size_t choose_block(const xd_zmod *ring, size_t order, size_t terms, size_t nullity)
 {
@@ -147,7 +151,8 @@ static size_t choose_block(const xd_zmod *ring, size_t order, size_t terms, size
     for (size_t block = LEAST_BLOCK; block <= MOST_BLOCK; block *= 2)
         if (block >= nullity + SPARE_COLUMNS &&
             (!best ||
-             seconds_for(ring, order, terms, block) < seconds_for(ring, order, terms, best)))
+             (seconds_for(ring, order, terms, block) < seconds_for(ring, order, terms, best) &&
+              xd_fits(ring->job->context, GENERATOR_BYTES * (double)(order * block)))))
             best = block;
     return best;
 }

@@ -41,7 +41,7 @@ static exadet_status take_first_half(xd_field *field, const xd_zmod *ring, xd_ar
                                      xd_zmod_mat terms)
 {
     XD_ARENA(scratch, arena->context);
-    size_t m = terms.cols, count = terms.rows / m, half = count / 2;
+    size_t m = terms.cols, count = terms.rows / xd_max(m, 1), half = count / 2;
     xd_poly series, basis, t, product;
     TRY(load_series(ring, &scratch, &series, terms, half));
     TRY(xd_poly_over_identity(&scratch, &series, series));
@@ -52,9 +52,9 @@ static exadet_status take_first_half(xd_field *field, const xd_zmod *ring, xd_ar
     TRY(load_series(ring, &scratch, &series, terms, count));
     TRY(xd_poly_multiply(field, &scratch, &product, *q, series, half, count));
     TRY(xd_new_poly(arena, residual, count - half, 2 * m, m));
-    for (size_t at = 0; at < residual->terms * 2 * m * m; at++)
-        residual->data[at] = ((at / (2 * m * m) < product.terms ? product.data[at] : 0) +
-                              (at / (2 * m * m) < t.terms ? t.data[at] : 0)) %
+    for (size_t at = 0, size = 2 * m * m; at < residual->terms * size; at++)
+        residual->data[at] = ((at < product.terms * size ? product.data[at] : 0) +
+                              (at < t.terms * size ? t.data[at] : 0)) %
                              ring->word;
     return EXADET_OK;
 }

@@ -38,6 +38,7 @@ typedef enum {
     BLOCK,
     BABY_STEPS,
     PROBABLE,
+    OUTPUT,
     JSON,
     VERBOSE,
     QUIET,
@@ -208,6 +209,11 @@ static const struct {
                   .value = "",
                   .group = TAKES_METHOD,
                   .summary = "stop early, with a chance of error below 2^-64"},
+    [OUTPUT] = {.name = "--output",
+                .letter = "",
+                .value = "NAME",
+                .group = TAKES_OUTPUT,
+                .summary = "rows, python, pari, mathematica, matrix-market or npy"},
     [JSON] = {.name = "--json",
               .letter = "",
               .value = "",
@@ -366,8 +372,27 @@ static exit_status apply_count(invocation *run, option which, const char *value)
     return EXIT_DONE;
 }
 
+static exit_status apply_output(invocation *run, const char *name)
+{
+    static const output_format FORMATS[] = {{"python", write_python, true},
+                                            {"pari", write_pari, true},
+                                            {"mathematica", write_mathematica, true},
+                                            {"matrix-market", write_matrix_market},
+                                            {"npy", write_npy}};
+    run->output = NULL;
+    for (size_t k = 0; k < sizeof FORMATS / sizeof *FORMATS; k++)
+        if (strcmp(name, FORMATS[k].name) == 0)
+            run->output = &FORMATS[k];
+    return run->output || strcmp(name, "rows") == 0
+               ? EXIT_DONE
+               : COMPLAIN(EXIT_USAGE, "--output takes %s, not '%.60s'", OPTIONS[OUTPUT].summary,
+                          name);
+}
+
 static exit_status apply(invocation *run, option which, const char *value)
 {
+    if (which == OUTPUT)
+        return apply_output(run, value);
     if (which == METHOD) {
         run->method = value;
         return outcome(run, exadet_set_method(run->context, value), NULL);
@@ -484,6 +509,12 @@ exit_status parse_arguments(invocation *run, int count, char **arguments)
         if (given[i] && OPTIONS[i].group & ~run->command->options)
             return COMPLAIN(EXIT_USAGE, "%s does not apply to %s", OPTIONS[i].name,
                             run->command->name);
+    if (run->output && run->json)
+        return COMPLAIN(EXIT_USAGE,
+                        "--json has its own form of the result, so it takes no --output");
+    if (run->output && run->transforms && !run->output->has_transforms)
+        return COMPLAIN(EXIT_USAGE, "--output %s holds one array, so it takes no --transforms",
+                        run->output->name);
     if (given[CHECKPOINT_EVERY] && !given[CHECKPOINT])
         return COMPLAIN(EXIT_USAGE, "--checkpoint-every needs --checkpoint FILE");
     if (given[CHECKPOINT] && given[MODULUS])

@@ -32,6 +32,7 @@ typedef struct {
     bool json, transforms, lattice, on_left, any_solution, in_integers;
     bool verbose, quiet, seeded, help, version;
     uint64_t seed;
+    const struct output_format *output; /* NULL for rows */
     const char *method, *device, *format, *shifts, *root, *checkpoint;
     double checkpoint_seconds;
     bool names_gpu;
@@ -52,7 +53,8 @@ enum {
     TAKES_METHOD = 4,
     TAKES_DEVICE = 8,
     TAKES_FILE = 16,
-    TAKES_MATRIX = 31,
+    TAKES_OUTPUT = 8192,
+    TAKES_MATRIX = 31 | TAKES_OUTPUT,
     TAKES_MODULUS = 32,
     ANY_SHAPE = 64, /* and not only a square matrix */
     TAKES_ORDER = 128,
@@ -140,11 +142,35 @@ double stage_seconds(const exadet_context *context, const char *name); /* 0 if i
 double seconds_now(void);
 
 /* results.c: each prints the result as text, or as JSON with the report. */
-void print_number(invocation *run, bool quoted);
+exit_status print_number(invocation *run, bool quoted);
 exit_status print_list(invocation *run, const exadet_matrix *list);
-void print_polynomial(invocation *run, const exadet_matrix *coefficients, long lowest,
-                      const char *variable);
+exit_status print_polynomial(invocation *run, const exadet_matrix *coefficients, long lowest,
+                             const char *variable);
 exit_status print_matrix(invocation *run, const exadet_matrix *matrix);
 exit_status print_polynomials(invocation *run, const exadet_matrix *matrix);
+
+void print_integer(mpz_srcptr value);
+
+/* It overwrites run->result, and cannot fail for a place within a matrix of numbers. */
+mpq_ptr entry_of(invocation *run, const exadet_matrix *matrix, size_t row, size_t col);
+
+/* A result for --output. A number is 1 x 1, and a list or a polynomial is one row. */
+typedef struct {
+    enum { A_NUMBER, A_LIST, A_POLYNOMIAL, A_MATRIX } kind;
+    const exadet_matrix *matrix;
+    const char *variable; /* NULL if it has only numbers */
+    long lowest;          /* the power at which a polynomial starts */
+} shaped_result;
+
+typedef exit_status result_writer(invocation *run, shaped_result result);
+
+typedef struct output_format {
+    const char *name;
+    result_writer *write;
+    bool has_transforms;
+} output_format;
+
+/* notations.c and array_files.c */
+result_writer write_python, write_pari, write_mathematica, write_matrix_market, write_npy;
 
 #endif

@@ -85,15 +85,13 @@ static exit_status run_det(invocation *run)
         long lowest = 0;
         CHECK(finish(run, exadet_laurent_det(run->context, &run->found, &lowest, run->matrix,
                                              modulus_of(run))));
-        print_polynomial(run, run->found, lowest, exadet_matrix_variable(run->matrix));
-        return EXIT_DONE;
+        return print_polynomial(run, run->found, lowest, exadet_matrix_variable(run->matrix));
     }
     CHECK(finish(
         run, modulus_of(run)
                  ? exadet_det_mod(run->context, mpq_numref(run->result), run->matrix, run->modulus)
                  : exadet_det_fraction(run->context, run->result, run->matrix)));
-    print_number(run, true);
-    return EXIT_DONE;
+    return print_number(run, true);
 }
 
 static exit_status run_sign(invocation *run)
@@ -102,8 +100,7 @@ static exit_status run_sign(invocation *run)
     CHECK(read_operands(run));
     CHECK(finish(run, exadet_sign(run->context, &sign, run->matrix)));
     mpq_set_si(run->result, sign, 1);
-    print_number(run, true);
-    return EXIT_DONE;
+    return print_number(run, true);
 }
 
 static exit_status run_rank(invocation *run)
@@ -112,8 +109,7 @@ static exit_status run_rank(invocation *run)
     CHECK(read_operands(run));
     CHECK(finish(run, exadet_rank(run->context, &rank, run->matrix, modulus_of(run))));
     mpq_set_ui(run->result, rank, 1);
-    print_number(run, false);
-    return EXIT_DONE;
+    return print_number(run, false);
 }
 
 static exit_status run_smith(invocation *run)
@@ -195,8 +191,7 @@ static exit_status run_trees(invocation *run)
         status =
             exadet_trees_fraction(run->context, run->result, run->matrix, run->root ? &root : NULL);
     CHECK(finish(run, status));
-    print_number(run, true);
-    return EXIT_DONE;
+    return print_number(run, true);
 }
 
 static bool parse_shifts(int64_t *shifts, size_t count, const char *text)
@@ -241,8 +236,7 @@ static exit_status run_generate(invocation *run)
 
 static exit_status print_in_x(invocation *run, const exadet_matrix *coefficients)
 {
-    print_polynomial(run, coefficients, 0, "x");
-    return EXIT_DONE;
+    return print_polynomial(run, coefficients, 0, "x");
 }
 
 const command COMMANDS[] = {

@@ -3,7 +3,7 @@
 
 #include "host/apps/cli/cli.h"
 
-static void print_integer(mpz_srcptr value)
+void print_integer(mpz_srcptr value)
 {
     if (mpz_size(value) > 1) {
         mpz_out_str(stdout, 10, value);
@@ -31,8 +31,7 @@ static void print_fraction(mpq_srcptr value, bool quoted)
         putchar_unlocked('"');
 }
 
-/* It cannot fail for a place within a matrix of numbers. */
-static mpq_ptr entry_of(invocation *run, const exadet_matrix *matrix, size_t row, size_t col)
+mpq_ptr entry_of(invocation *run, const exadet_matrix *matrix, size_t row, size_t col)
 {
     return exadet_matrix_fraction(run->context, run->result, matrix, row, col) == EXADET_OK
                ? run->result
@@ -115,15 +114,29 @@ static void end_result(invocation *run)
     printf("%s\n", run->json ? "}" : "");
 }
 
-void print_number(invocation *run, bool quoted)
+static exit_status write_number(invocation *run)
 {
+    CHECK(outcome(
+        run,
+        exadet_matrix_from_array(run->context, &run->found, 1, 1, EXADET_MPQ, run->result, 1, 1),
+        NULL));
+    return run->output->write(run, (shaped_result){A_NUMBER, run->found});
+}
+
+exit_status print_number(invocation *run, bool quoted)
+{
+    if (run->output)
+        return write_number(run);
     begin_result(run);
     print_fraction(run->result, quoted && run->json);
     end_result(run);
+    return EXIT_DONE;
 }
 
 exit_status print_list(invocation *run, const exadet_matrix *list)
 {
+    if (run->output)
+        return run->output->write(run, (shaped_result){A_LIST, list});
     begin_result(run);
     print_row(run, list, 0, exadet_matrix_columns(list));
     end_result(run);
@@ -158,14 +171,18 @@ static void print_terms(invocation *run, const exadet_matrix *coefficients, long
             print_term(run->result, lowest + (long)k, variable, k + 1 == count);
 }
 
-void print_polynomial(invocation *run, const exadet_matrix *coefficients, long lowest,
-                      const char *variable)
+exit_status print_polynomial(invocation *run, const exadet_matrix *coefficients, long lowest,
+                             const char *variable)
 {
+    if (run->output)
+        return run->output->write(run,
+                                  (shaped_result){A_POLYNOMIAL, coefficients, variable, lowest});
     begin_result(run);
     print_terms(run, coefficients, lowest, variable);
     if (run->json && lowest)
         printf(", \"lowest_power\": %ld", lowest);
     end_result(run);
+    return EXIT_DONE;
 }
 
 exit_status print_polynomials(invocation *run, const exadet_matrix *matrix)
@@ -173,6 +190,9 @@ exit_status print_polynomials(invocation *run, const exadet_matrix *matrix)
     size_t rows = exadet_matrix_rows(matrix), cols = exadet_matrix_columns(matrix);
     if (rows * cols == 0)
         return print_matrix(run, matrix);
+    if (run->output)
+        return run->output->write(
+            run, (shaped_result){A_MATRIX, matrix, exadet_matrix_variable(matrix)});
     begin_result(run);
     for (size_t at = 0; at < rows * cols && !ferror(stdout); at++) {
         exadet_matrix *entry;
@@ -190,6 +210,8 @@ exit_status print_polynomials(invocation *run, const exadet_matrix *matrix)
 
 exit_status print_matrix(invocation *run, const exadet_matrix *matrix)
 {
+    if (run->output)
+        return run->output->write(run, (shaped_result){A_MATRIX, matrix});
     begin_result(run);
     print_rows(run, matrix);
     end_result(run);

@@ -107,9 +107,11 @@ static void warn_of_binding(const invocation *run, size_t due)
 static exit_status check_arguments(invocation *run, int count, char **arguments)
 {
     CHECK(parse_arguments(run, count, arguments));
-    if (run->help || run->version || run->command->options & TAKES_CHECKPOINT)
+    if (run->help || run->version || run->command->options & TAKES_CHECKPOINT ||
+        mpz_sgn(run->modulus))
         return EXIT_DONE;
-    return COMPLAIN(EXIT_USAGE, "only det and charpoly run on several ranks; use exadet for %s",
+    return COMPLAIN(EXIT_USAGE,
+                    "without --mod, only det and charpoly run on several ranks; use exadet for %s",
                     run->command->name);
 }
 

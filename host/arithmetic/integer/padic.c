@@ -77,7 +77,7 @@ exadet_status xd_padic_integers(xd_job *job, xd_arena *arena, mpz_ptr *integers,
     assembly work = {.padic = padic, .pairs = xd_ceil_div(padic->length, 2)};
     TRY(xd_new_integers(arena, integers, padic->rows * padic->cols));
     TRY(xd_arena_charge(arena, padic->rows * padic->cols * padic->length * 2));
-    TRY(xd_new_radix(&scratch, &work.radix, padic->prime * padic->prime, work.pairs));
+    TRY(xd_new_radix(&scratch, &work.radix, (uint64_t)padic->prime * padic->prime, work.pairs));
     TRY(XD_NEW(&scratch, &work.columns, job->core->threads * RUN * work.pairs));
     work.integers = *integers;
     xd_parallel(job->core, xd_ceil_div(padic->rows, RUN) * padic->cols, assemble_rows, &work);

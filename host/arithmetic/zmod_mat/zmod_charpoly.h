@@ -57,6 +57,9 @@ exadet_status xd_multiply_by_det(xd_zmod *ring, xd_zmod_mat *f, xd_relations rel
 /* Sets f to the least monic polynomial that takes all of the module to zero. */
 exadet_status xd_find_annihilator(xd_zmod *ring, xd_zmod_mat *f, xd_relations relations);
 
+/* Replaces f with its least common multiple with g. Both are monic, and not constant. */
+exadet_status xd_take_multiple(xd_zmod *ring, xd_zmod_mat *f, xd_zmod_mat g);
+
 /* Multiplies f by a monic polynomial. */
 exadet_status xd_multiply_polynomials(xd_zmod *ring, xd_zmod_mat *f, xd_zmod_mat factor);
 

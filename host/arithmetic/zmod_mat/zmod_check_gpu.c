@@ -96,9 +96,9 @@ exadet_status xd_new_weights(xd_zmod *ring, xd_arena *arena, xd_zmod_mat *sums, 
 exadet_status xd_blame_card(const xd_zmod *ring)
 {
     TRY(xd_zmod_poll(ring));
-    if (!ring->card->gpu)
+    if (ring->card == ring->job->context->shared_rows)
         return XD_FAIL(ring->job->context, EXADET_ERROR_DEVICE,
-                       "a result from the ranks fails its check");
+                       "a result from the devices that share the rows fails its check");
     return XD_FAIL(ring->job->context, EXADET_ERROR_DEVICE, "a result from cuda:%d fails its check",
                    ring->card->ordinal);
 }

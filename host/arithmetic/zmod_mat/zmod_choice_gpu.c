@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "host/arithmetic/zmod_mat/zmod_gpu.h"
+#include "host/base/budget.h"
 #include "host/runtime/devices.h"
 #include "host/runtime/shared_rows.h"
 
@@ -66,7 +67,10 @@ exadet_status xd_share_processors(xd_zmod *ring, xd_arena *arena, bool *is_share
     double shared = request.cpu_seconds / (double)ranks +
                     RANK_ENTRY_SECONDS * request.load.transfers +
                     xd_shared_elimination_seconds(job, ranks, order, xd_zmod_width(ring));
-    *is_shared = job->tuning->stripe_rows || shared < request.cpu_seconds;
+    double copies =
+        2.5 * request.entries * (double)xd_zmod_width(ring); /* stripes, and the result */
+    *is_shared =
+        job->tuning->stripe_rows || (shared < request.cpu_seconds && xd_fits(job->context, copies));
     return *is_shared ? xd_open_holders(job, arena, &ring->card, ranks) : EXADET_OK;
 }
 

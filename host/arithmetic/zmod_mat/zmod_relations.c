@@ -155,7 +155,7 @@ static exadet_status find_order(xd_zmod *ring, xd_zmod_mat *order, xd_relations 
 }
 
 /* The least common multiple is the order of the second generator under (f, 0) and (g, g). */
-static exadet_status take_multiple(xd_zmod *ring, xd_zmod_mat *f, xd_zmod_mat g)
+exadet_status xd_take_multiple(xd_zmod *ring, xd_zmod_mat *f, xd_zmod_mat g)
 {
     XD_ARENA(arena, ring->job->context);
     xd_relations both = {.dimension = f->cols + g.cols - 2};
@@ -183,7 +183,7 @@ exadet_status xd_find_annihilator(xd_zmod *ring, xd_zmod_mat *f, xd_relations re
             continue;
         left -= order.cols - 1;
         TRY(find_order(ring, &order, relations, generator));
-        TRY(take_multiple(ring, f, order));
+        TRY(xd_take_multiple(ring, f, order));
     }
     return EXADET_OK;
 }

@@ -28,18 +28,12 @@ xd_place xd_place_in_result(const xd_echelon_request *request, const size_t *col
                : (xd_place){pivot, free - (uint32_t)xd_first_wanted(request)};
 }
 
-static exadet_status modulo_prime(xd_job *job, xd_arena *arena, xd_echelon_request *request)
+static exadet_status list_residues(const xd_zmod *ring, xd_arena *arena,
+                                   xd_echelon_request *request, xd_sparse_echelon form)
 {
     xd_builder builder;
-    XD_ARENA(scratch, job->context);
+    XD_ARENA(scratch, arena->context);
     bool is_nullspace = request->wanted == XD_WANTS_NULLSPACE;
-    xd_zmod ring;
-    xd_sparse_kernel kernel;
-    xd_sparse_echelon form;
-    TRY(xd_new_zmod(job, &scratch, &ring, request->modulus, 0));
-    TRY(xd_find_sparse_kernel(&ring, &scratch, &kernel, request->matrix, XD_WANTS_VECTORS));
-    TRY(xd_find_sparse_echelon(&ring, &scratch, &form, request->matrix, &kernel,
-                               xd_first_wanted(request)));
     request->rank = form.rank;
     if (xd_is_inconsistent(request, form.cols))
         return EXADET_OK;
@@ -50,12 +44,39 @@ static exadet_status modulo_prime(xd_job *job, xd_arena *arena, xd_echelon_reque
                 xd_place_in_result(request, form.cols, form.combinations.columns[at], j);
             uint64_t residue = form.combinations.residues[at];
             TRY(xd_list_word(&builder, place.row, place.col,
-                             is_nullspace ? ring.word - residue : residue));
+                             is_nullspace ? ring->word - residue : residue));
         }
         if (is_nullspace)
             TRY(xd_list_word(&builder, j, form.cols[form.rank + j], 1));
     }
     return xd_finish_list(&builder, arena, &request->result);
+}
+
+static exadet_status modulo_prime(xd_job *job, xd_arena *arena, xd_echelon_request *request)
+{
+    XD_ARENA(scratch, job->context);
+    xd_zmod ring;
+    xd_sparse_kernel kernel;
+    xd_sparse_echelon form;
+    TRY(xd_new_zmod(job, &scratch, &ring, request->modulus, 0));
+    TRY(xd_find_sparse_kernel(&ring, &scratch, &kernel, request->matrix, XD_WANTS_VECTORS));
+    TRY(xd_find_sparse_echelon(&ring, &scratch, &form, request->matrix, &kernel,
+                               xd_first_wanted(request)));
+    return list_residues(&ring, arena, request, form);
+}
+
+exadet_status xd_leftmost_echelon_result(xd_job *job, xd_arena *arena, xd_echelon_request *request,
+                                         bool *is_answered, double most_seconds)
+{
+    XD_ARENA(scratch, job->context);
+    xd_zmod ring;
+    xd_sparse_echelon form = {0};
+    xd_stage(job, "sparse");
+    xd_report_method(job, XD_SPARSE);
+    TRY(xd_new_zmod(job, &scratch, &ring, request->modulus, 0));
+    TRY(xd_take_leftmost_pivots(&ring, &scratch, &form, request->matrix, xd_first_wanted(request),
+                                most_seconds));
+    return (*is_answered = form.cols) ? list_residues(&ring, arena, request, form) : EXADET_OK;
 }
 
 exadet_status xd_sparse_echelon_result(xd_job *job, xd_arena *arena, xd_echelon_request *request,

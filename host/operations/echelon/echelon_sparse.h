@@ -10,6 +10,10 @@
 exadet_status xd_sparse_echelon_result(xd_job *job, xd_arena *arena, xd_echelon_request *request,
                                        bool *is_answered);
 
+/* The same modulo a prime, by pivots from the left alone. It gives up after about that time. */
+exadet_status xd_leftmost_echelon_result(xd_job *job, xd_arena *arena, xd_echelon_request *request,
+                                         bool *is_answered, double most_seconds);
+
 /* What the two fields share. The columns are listed as in xd_sparse_echelon. */
 
 static inline size_t xd_first_wanted(const xd_echelon_request *request)

@@ -63,8 +63,8 @@ static exadet_status choose_modulus(xd_job *job, mpz_t modulus, size_t *solution
     return EXADET_OK;
 }
 
-/* The largest factor times any solution is integral. Modulo 1, the solution y for B is followed by
- * -below y. */
+/* The largest factor times any solution is integral. If B has the solution y, then [B 0; C I] has
+ * (y, -C y), up to integers. */
 static exadet_status add_solutions(xd_hermite_basis *basis, const xd_invariants *known,
                                    const exadet_matrix *below, size_t count, mpz_srcptr det)
 {

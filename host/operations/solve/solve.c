@@ -164,13 +164,13 @@ static double probing_bits(const problem *system)
     return fmax(system->rounds.next_bits, fmax(system->norms.entry, system->side_bits) + 48);
 }
 
-/* This counts the rounds before, so the share is for them all. */
+/* The time of all the rounds up to the next, so that together they keep within their worth. */
 static double probing_seconds(const xd_job *job, const void *self)
 {
     return primes_seconds(job, self, probing_bits(self));
 }
 
-/* Sweeps and blocks stop early by themselves, though later. */
+/* Lifting finds a short solution too, though not as soon, so a round saves less beside it. */
 static double probing_worth(const xd_job *job, const xd_plan *plan)
 {
     const problem *system = plan->problem;

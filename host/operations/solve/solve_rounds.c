@@ -158,8 +158,8 @@ static size_t find_longest(const exadet_matrix *x, size_t *bits)
     return longest;
 }
 
-/* The probes may have missed a factor of the denominator, or a long entry. That entry then joins
- * them. */
+/* The probes may have missed a factor of the denominator, or a long entry. The longest entry then
+ * joins them, in the last place if they are full. */
 static exadet_status recover(xd_job *job, xd_arena *arena, xd_rounds *rounds)
 {
     xd_arena *own;

@@ -110,33 +110,45 @@ static exadet_status substitute_residues(xd_job *job, const problem *work, const
     XD_ARENA(scratch, job->context);
     xd_zmod ring;
     xd_zmod_mat sides;
+    const exadet_matrix *b;
+    TRY(xd_as_dense(&scratch, &b, work->b));
     TRY(xd_new_zmod(job, &scratch, &ring, work->system.modulus, 0));
     TRY(xd_new_zmod_mat(&ring, &scratch, &sides, lu->order, work->count));
-    if (work->b)
-        xd_zmod_load(&ring, sides, work->b);
+    if (b)
+        xd_zmod_load(&ring, sides, b);
     else
         xd_zmod_set_identity(&ring, sides);
     TRY(xd_solve_columns(&ring, lu, sides));
     return xd_zmod_store(&ring, work->arena, work->result, sides);
 }
 
-/* With no factors to keep, block Wiedemann may take the place of a core. The null vectors of (a b)
- * are the solutions, if a has the pivots. */
-static exadet_status by_null_vectors(xd_job *job, void *self, bool *is_answered)
+/* With no factors to keep, the solution may be read from the echelon form of (a b). For a few
+ * sides, block Wiedemann may then take the place of a core. Many sparse ones may have a sparse
+ * solution, which is sought for a part of the time that a dense one takes to write. */
+static exadet_status by_echelon(xd_job *job, void *self, bool *is_answered)
 {
     enum { MOST_SIDES = 16 };
     XD_ARENA(scratch, job->context);
     const problem *work = self;
     const xd_square_system *system = &work->system;
+    const exadet_matrix *b = work->b;
+    size_t n = system->a->rows;
+    bool has_few = work->count <= MOST_SIDES;
     xd_echelon_request request = {XD_WANTS_SOLUTION, .sides = work->count,
                                   .modulus = system->modulus};
-    if (!system->modulus || system->factors || !work->b || work->count > MOST_SIDES ||
-        !suits_sparse(job, system->a, system->modulus) || !xd_is_prime_modulus(system->modulus))
+    if (!system->modulus || system->factors || !suits_sparse(job, system->a, system->modulus) ||
+        n + work->count > XD_MAX_SIDE || !xd_is_prime_modulus(system->modulus) ||
+        !(has_few || !b || xd_is_mostly_zeros(b, job->tuning->sparse_ratio)))
         return EXADET_OK;
+    if (!b)
+        TRY(xd_new_sparse_identity(&scratch, (exadet_matrix **)&b, n));
     TRY(xd_as_sparse(&scratch, &request.matrix, system->a));
-    TRY(xd_join_columns(&scratch, (exadet_matrix **)&request.matrix, request.matrix, work->b));
-    TRY(xd_sparse_echelon_result(job, work->arena, &request, is_answered));
-    *work->result = request.rank == system->a->rows ? request.result : NULL;
+    TRY(xd_join_columns(&scratch, (exadet_matrix **)&request.matrix, request.matrix, b));
+    TRY(has_few ? xd_sparse_echelon_result(job, work->arena, &request, is_answered)
+                : xd_leftmost_echelon_result(job, work->arena, &request, is_answered,
+                                             2 * (double)(n * work->count) *
+                                                 job->tuning->limb_seconds));
+    *work->result = request.rank == n ? request.result : NULL;
     return EXADET_OK;
 }
 
@@ -201,7 +213,7 @@ static exadet_status densely(xd_job *job, void *self, bool *is_answered)
 }
 
 static const xd_candidate ROUTES[] = {
-    {XD_BY_NULL_VECTOR, .shortcut = by_null_vectors},
+    {XD_BY_NULL_VECTOR, .shortcut = by_echelon},
     {XD_BY_SPARSE, .shortcut = by_factors},
     {XD_BY_DENSE, .shortcut = densely},
 };

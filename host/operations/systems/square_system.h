@@ -23,7 +23,7 @@ typedef struct {
 exadet_status xd_factor_if_sparse(xd_job *job, xd_arena *arena, xd_sparse_factors *factors,
                                   const exadet_matrix *a, mpz_srcptr modulus, size_t count);
 
-/* a^-1 b, or NULL if there is no inverse. A b of NULL is the identity, and any other is dense. */
+/* a^-1 b, or NULL if there is no inverse. A b of NULL is the identity. */
 exadet_status xd_solve_square(xd_job *job, xd_arena *arena, exadet_matrix **result,
                               xd_square_system system, const exadet_matrix *b);
 

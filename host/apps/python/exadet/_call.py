@@ -41,6 +41,8 @@ def is_vector(call: Call, index: int) -> bool:
 
 
 def _as_matrix(vector: Any, is_row: bool) -> Any:
+    if hasattr(vector, "toarray"):
+        vector = vector.toarray()
     if is_array(vector):
         return vector[None, :] if is_row else vector[:, None]
     if isinstance(vector, GpuArray):

@@ -126,7 +126,7 @@ def _context_for_copies(call: Call) -> contextlib.AbstractContextManager[Context
 def _run(call: Call) -> Any:
     matrices = matrices_of(call)
     shapes = [shape_of(each) for each in matrices]
-    takes_stacks = call.name in STACKED and not call.solver and not call.keeps_matrix
+    takes_stacks = call.name in STACKED and not call.solver
     if not takes_stacks and any(len(shape) > 2 for shape in shapes):
         raise ValueError(f"this operation takes no stack, and the shape is {max(shapes, key=len)}")
     outer = outer_shape(shapes)
@@ -148,7 +148,10 @@ def run(call: Call) -> Any:
         operands=[unwrapped(each) for each in call.operands],
         mod=None if call.mod is None else operator.index(call.mod),
     )
-    if call.target.dtype is Matrix and call.target.out is None and call.name not in NOT_MATRICES:
+    if call.target.dtype is Matrix:
+        is_stack = any(len(shape_of(each)) > 2 for each in call.operands)
+        if is_stack or call.target.out is not None or call.name in NOT_MATRICES:
+            raise TypeError("dtype=Matrix is for a result that is one matrix, with no out")
         call = call._replace(target=Target(), keeps_matrix=True)
     if not (out := as_gpu_array(call.target.out)):
         return _run(call)
