@@ -84,7 +84,10 @@ TEST(sparse_systems, test_solutions_on_every_route)
         size_t n = random_between(20, 90);
         vary_routes(i);
         describe_case("case %zu, order %zu", i, n);
-        expect_solution(new_case(n, n, i % 10 == 1), new_uniform(n, i % 4 ? 2 : 20, 1 + i),
+        fmpz_mat_struct *a = new_case(n, n, i % 10 == 1);
+        for (size_t k = 0; i % 6 == 0 && k < n; k++) /* a composite gets a regular matrix */
+            fmpz_set_ui(AT(a, k, k), 13);
+        expect_solution(a, new_uniform(n, i % 4 ? 2 : 20, 1 + i),
                         i % 3 ? NULL : new_word(i % 2 ? PRIMES[i % 7] : 1000003UL * 1000033));
     }
 }
