@@ -31,6 +31,7 @@ class Output(Case):
             ("smith", "[[2, 4], [6, 8]]", [2, 4]),
             ("nullspace", "[[1]]", []),
             ("det", "[[t^-2, 1], [3, t]]", exadet.Polynomial([1, -3], "t", -1)),
+            ("det", "[[λ + 1]]", exadet.Polynomial([1, 1], "λ")),
         ]:
             self.assertEqual(eval(written("python", command, text), names), expected)
         form, left = eval(written("python", "hermite", "[[2], [3]]", "--transforms"))
@@ -84,10 +85,14 @@ class Output(Case):
             found = numpy.load(io.BytesIO(written("npy", command, "[[1, 2], [3, 4]]", *options)))
             self.assertEqual(found.tolist(), expected)
 
+    def test_an_empty_matrix_keeps_its_shape(self):
+        found = scipy.io.mmread(io.BytesIO(written("matrix-market", "nullspace", "[[1]]")))
+        self.assertEqual(found.shape, (0, 1))
+
     def test_what_a_format_cannot_hold(self):
         for status, words, text, *arguments in [
             (1, "fractions", "[[2]]", "inverse", "--output=matrix-market"),
-            (1, "over 64 bits", "[[2^64]]", "det", "--output=npy"),
+            (1, "neither int64 nor uint64", "[[2^64]]", "det", "--output=npy"),
             (1, "negative powers", "[[t^-1]]", "det", "--output=npy"),
             (1, "the name 'a_1'", "[[a_1 + 1]]", "det", "--output=mathematica"),
             (2, "no --transforms", "[[2]]", "smith", "--output=npy", "--transforms"),

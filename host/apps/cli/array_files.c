@@ -36,7 +36,7 @@ exit_status write_matrix_market(invocation *run, shaped_result result)
     size_t rows = exadet_matrix_rows(result.matrix), cols = exadet_matrix_columns(result.matrix);
     survey found;
     CHECK(look_through(run, &found, result));
-    if (3 * found.nonzeros < rows * cols) {
+    if (3 * found.nonzeros <= rows * cols) { /* SciPy cannot read an empty array */
         printf("%%%%MatrixMarket matrix coordinate integer general\n%zu %zu %zu\n", rows, cols,
                found.nonzeros);
         EACH_NONZERO (i, j, result.matrix)
@@ -60,9 +60,8 @@ exit_status write_npy(invocation *run, shaped_result result)
     survey found;
     CHECK(look_through(run, &found, result));
     if (!found.fits_signed && !found.fits_unsigned)
-        return COMPLAIN(
-            EXIT_INPUT,
-            "the result has an integer of over 64 bits, which --output npy cannot hold");
+        return COMPLAIN(EXIT_INPUT,
+                        "the result fits neither int64 nor uint64, so --output npy cannot hold it");
     if (result.kind == A_MATRIX)
         (void)snprintf(shape, sizeof shape, "%zu, %zu", rows, cols);
     else if (result.kind != A_NUMBER)

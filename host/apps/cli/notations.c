@@ -116,9 +116,10 @@ static void write_python_polynomial(invocation *run, const notation *self, shape
 {
     printf("Polynomial(");
     write_list(run, self, result.matrix);
-    printf(", ");
-    print_json_string(result.variable);
-    printf(", %ld)", result.lowest);
+    printf(", \"");
+    for (const unsigned char *at = (const unsigned char *)result.variable; *at; at++)
+        printf(isalnum(*at) || *at == '_' || *at > 127 ? "%c" : "\\x%02x", *at);
+    printf("\", %ld)", result.lowest);
 }
 
 exit_status write_python(invocation *run, shaped_result result)
