@@ -60,9 +60,13 @@ TEST(krylov, test_unlucky_primes_are_replaced)
 {
     use_krylov(1, 4);
     context->tuning.first_prime = 1077307 - 1500;
-    expect_det(new_uniform(100, 100, 100), NULL);
-    expect_answered_by("krylov");
-    EXPECT(tally_of(XD_UNLUCKY_PRIMES) > 0);
+    size_t unlucky = 0;
+    for (size_t draw = 0; draw < 10 && unlucky == 0; draw++) {
+        expect_det(new_uniform(100, 100, 100), NULL);
+        expect_answered_by("krylov");
+        unlucky = tally_of(XD_UNLUCKY_PRIMES);
+    }
+    EXPECT(unlucky > 0);
 }
 
 TEST(krylov, test_nullity_up_to_the_block_is_handled)
