@@ -74,6 +74,7 @@
     X(FULL_DEGREE, "characteristic polynomial")                                                    \
     X(RANK, "degree by the rank")                                                                  \
     X(SQUAREFREE, "squarefree part")                                                               \
+    X(GENERATORS, "few generators")                                                                \
     X(POWERS, "relation among powers")                                                             \
     X(WORD_EVALUATION, "evaluation modulo a word")                                                 \
     X(EVALUATION, "evaluation by primes")                                                          \

@@ -54,7 +54,7 @@ class Sparse(Case):
         text = market(n, n, triples)
         self.assertEqual(int(self.output("det", "-", SMALL, stdin=text)), det)
         self.assertEqual(int(self.output("det", "-", "--mod=1001", SMALL, stdin=text)), det % 1001)
-        self.assert_fails(3, "with its zeros", "charpoly", "-", SMALL, stdin=text)
+        self.assert_fails(3, "with its zeros", "adjugate", "-", SMALL, stdin=text)
 
     def test_many_blocks_with_fractions(self):
         n = 30_000

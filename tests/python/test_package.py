@@ -262,7 +262,7 @@ class Operations(Case):
         self.assertEqual(exadet.det(path, **small), n + 1)
         self.assertEqual(exadet.rank(path.tocsc().astype("int8"), **small), n)
         self.assertEqual(exadet.trees(networkx.cycle_graph(n), **small), n)
-        self.assertRaisesRegex(MemoryError, "with its zeros", exadet.charpoly, path, **small)
+        self.assertRaisesRegex(MemoryError, "with its zeros", exadet.adjugate, path, **small)
         twice = scipy.sparse.coo_array(([True, True, True], ([0, 0, 1], [0, 0, 1])))
         self.assertEqual(exadet.det(twice), 1)
         self.assertEqual(exadet.det(twice.astype("longdouble").tocsr()[1:, 1:] / 4), Fraction(1, 4))

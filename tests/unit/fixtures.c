@@ -254,3 +254,10 @@ bool took(xd_routes routes)
 {
     return context->report.routes & routes;
 }
+
+mpz_ptr new_word(ulong value)
+{
+    mpz_ptr word = new_integer();
+    mpz_set_ui(word, value);
+    return word;
+}

@@ -78,6 +78,8 @@ const char *new_path(const char *name);
 /* Applies `steps` random elementary operations of determinant 1. */
 void scramble(fmpz_mat_t matrix, size_t steps);
 
+mpz_ptr new_word(ulong value);
+
 bool equals(mpz_srcptr value, const fmpz_t expected);
 bool is_residue_of(int32_t residue, int64_t value, uint32_t modulus);
 

@@ -14,13 +14,6 @@
 static const ulong PRIMES[] = {
     2, 3, 251, 8388593, 2147483647, 1125899906842597, 18446744073709551557UL};
 
-static mpz_ptr new_word(ulong value)
-{
-    mpz_ptr word = new_integer();
-    mpz_set_ui(word, value);
-    return word;
-}
-
 /* A few entries in each row. The first rows repeat the last ones, so many times. */
 static fmpz_mat_struct *new_case(size_t rows, size_t cols, size_t repeats)
 {
@@ -136,6 +129,30 @@ TEST(sparse_systems, test_characteristic_polynomials_by_wiedemann)
     expect_charpoly(star, NULL);
     expect_charpoly(star, new_word(8388593));
     EXPECT(!took(XD_ROUTE(WIEDEMANN)));
+}
+
+/* A cycle with weights on its diagonal has the polynomial (x - 1)^(n / 2) x^(n / 2) - 1. */
+TEST(sparse_systems, test_an_integer_charpoly_needs_no_dense_matrix)
+{
+    enum { ORDER = 1200 };
+    fmpz_mat_struct *cycle = new_zeros(ORDER, ORDER), *expected = new_zeros(1, ORDER + 1);
+    for (size_t i = 0; i < ORDER; i++) {
+        *AT(cycle, i, (i + 1) % ORDER) = 1;
+        *AT(cycle, i, i) = (slong)(i % 2);
+    }
+    for (ulong k = 0; k <= ORDER / 2; k++) {
+        fmpz *term = AT(expected, 0, ORDER - k);
+        fmpz_bin_uiui(term, ORDER / 2, k);
+        fmpz_mul_si(term, term, k % 2 ? -1 : 1);
+    }
+    *AT(expected, 0, 0) = -1;
+    exadet_matrix *matrix = new_sparse_from(cycle), *found;
+    EXPECT_OK(exadet_set_threads(context, 1));
+    exadet_set_memory(context, context->held + 12000000); /* deflation would need 20 MB */
+    EXPECT_OK(exadet_charpoly(context, &found, matrix, NULL));
+    EXPECT(took(XD_ROUTE(WIEDEMANN)));
+    exadet_set_memory(context, 0);
+    expect_entries(found, expected, NULL);
 }
 
 /* Modulo 101 the first column vanishes, or the last row does. */
@@ -274,4 +291,65 @@ TEST(sparse_systems, test_minimal_polynomials_of_derogatory_matrices)
         EXPECT(took(XD_ROUTE(SQUAREFREE)) == (i % 2 == 0));
         expect_entries(found, expected, NULL);
     }
+}
+
+static void change_basis(fmpz_mat_t matrix, size_t steps)
+{
+    size_t n = (size_t)matrix->r;
+    for (size_t step = 0; step < steps; step++) {
+        size_t row = random_between(0, n - 1), other = (row + random_between(1, n - 1)) % n;
+        _fmpz_vec_add(matrix->rows[row], matrix->rows[row], matrix->rows[other], (slong)n);
+        for (size_t k = 0; k < n; k++)
+            fmpz_sub(AT(matrix, k, other), AT(matrix, k, other), AT(matrix, k, row));
+    }
+}
+
+/* Copies of a companion matrix in another basis, with entries of one digit and of several. */
+TEST(sparse_systems, test_minimal_polynomials_by_few_generators)
+{
+    for (size_t i = 0; i < cases(12); i++) {
+        size_t side = random_between(8, 30);
+        fmpz_mat_struct *f = new_uniform(1, side + 1, i % 3 ? 5 : 30),
+                        *block = new_zeros(side, side);
+        exadet_matrix *found;
+        fmpz_one(AT(f, 0, side));
+        fmpz_one(AT(f, 0, 0));
+        for (size_t k = 0; k < side; k++) {
+            fmpz_neg(AT(block, side - 1, k), AT(f, 0, k));
+            if (k > 0)
+                fmpz_one(AT(block, k - 1, k));
+        }
+        fmpz_mat_struct *matrix = new_repeated(block, 2 + i % 2);
+        change_basis(matrix, 6 * (size_t)matrix->r);
+        EXPECT_OK(exadet_minpoly(context, &found, new_matrix_from(matrix), NULL));
+        EXPECT(took(XD_ROUTE(GENERATORS)));
+        expect_entries(found, f, NULL);
+    }
+}
+
+/* Two Jordan blocks of order 4 have the polynomial x^4, and the claim is that its degree is 3. */
+static exadet_status false_degree_job(xd_job *job, void *unused)
+{
+    (void)unused;
+    fmpz_mat_struct *matrix = new_zeros(8, 8);
+    for (size_t i = 0; i < 8; i++)
+        if (i % 4)
+            fmpz_one(AT(matrix, i - 1, i));
+    for (size_t degree = 3; degree <= 4; degree++) {
+        xd_generators generators;
+        int32_t row[4] = {1, 1, 1, 1};
+        TRY(xd_find_generators(job, arena, &generators, new_matrix_from(matrix), degree));
+        EXPECT(generators.count >= 2);
+        xd_modular_task task = xd_generator_task(job, &generators, 1);
+        TRY(xd_open_task(job, arena, &task));
+        TRY(xd_run_task(job, &task, &(uint32_t){16777213}, (xd_block){row, 1, degree, 4}));
+        EXPECT((generators.witness != 0) == (degree == 3));
+        EXPECT(row[0] == (degree == 3 ? XD_NO_RESULT : 0));
+    }
+    return EXADET_OK;
+}
+
+TEST(sparse_systems, test_generators_refuse_too_low_a_degree)
+{
+    EXPECT_OK(xd_run(context, false_degree_job, NULL));
 }

@@ -13,13 +13,6 @@
 
 static const ulong PRIMES[] = {2, 3, 251, 16777213, 2305843009213693951, 18446744073709551557UL};
 
-static mpz_ptr new_word(ulong value)
-{
-    mpz_ptr word = new_integer();
-    mpz_set_ui(word, value);
-    return word;
-}
-
 /* The entries times `scale`, which must clear their denominators. Destroys `found`. */
 static fmpz_mat_struct *new_scaled(exadet_matrix *found, const fmpz_t scale)
 {

@@ -2,11 +2,10 @@
 #ifndef EXADET_RADICAL_H
 #define EXADET_RADICAL_H
 
-#include <stddef.h>
-#include <stdint.h>
+#include "kernels/core.h"
 
 /* Brings f' / f to lowest terms h / g, and returns the degree of g. g starts as f, and h has room
  * for 3 (n + 1) terms. */
-size_t xd_radical_mod_prime(int32_t *g, int32_t *h, size_t n, uint32_t prime);
+size_t xd_radical_mod_prime(const xd_core *core, int32_t *g, int32_t *h, size_t n, uint32_t prime);
 
 #endif

@@ -141,7 +141,9 @@ static exadet_status of_block(xd_job *job, xd_arena *arena, exadet_matrix **resu
     modular_problem work = {arena, result, matrix, prime};
     if (prime)
         return XD_TAKE_FIRST(job, PRIME_ROUTES, &work);
-    TRY(xd_as_dense(&scratch, &matrix, matrix));
+    /* A checkpoint knows a block by its dense form, and the models of small ones read entries. */
+    if (job->context->checkpoint || matrix->rows <= XD_LANES_ORDER)
+        TRY(xd_as_dense(&scratch, &matrix, matrix));
     return over_integers(job, arena, result, matrix);
 }
 

@@ -7,13 +7,13 @@
 #include "host/runtime/planner.h"
 
 typedef struct {
-    const exadet_matrix *matrix;
+    const exadet_matrix *matrix; /* dense by the time that any method but block Wiedemann runs */
     xd_norms norms;
     xd_residues residues;        /* of the coefficients */
     xd_draw draw;                /* of block Krylov: its sizes, and whether one is under way */
     const exadet_matrix *sparse; /* the matrix again, if it suits block Wiedemann */
     double sparse_seconds;       /* which takes that long for a prime */
-    xd_arena *arena;
+    xd_arena *arena, *scratch;
     exadet_matrix **result;
 } xd_charpoly_problem;
 

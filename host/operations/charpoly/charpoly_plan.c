@@ -1,11 +1,13 @@
 /* The candidates for the characteristic polynomial of one diagonal block. */
 #include <math.h>
 
+#include "host/algorithms/sparse/sparse_plan.h"
 #include "host/arithmetic/integer/bareiss.h"
 #include "host/arithmetic/modular/lu_verified.h"
 #include "host/base/budget.h"
 #include "host/base/primes.h"
 #include "host/base/random.h"
+#include "host/base/sparse.h"
 #include "host/operations/charpoly/charpoly_methods.h"
 #include "kernels/scalar.h"
 
@@ -53,6 +55,11 @@ static double deflation_seconds(const xd_job *job, const void *problem)
     return xd_charpoly_deflation_seconds(job, problem) + joining_seconds(job, problem);
 }
 
+static double deflation_bytes(const xd_job *job, const void *self)
+{
+    return xd_deflater_bytes(job, ((const xd_charpoly_problem *)self)->matrix->rows);
+}
+
 static double krylov_seconds(const xd_job *job, const void *problem)
 {
     return xd_charpoly_krylov_seconds(job, problem) + joining_seconds(job, problem);
@@ -75,7 +82,8 @@ static const xd_candidate CANDIDATES[] = {
     {.route = XD_BY_DEFLATION,
      .name = XD_ELIMINATION,
      .run = xd_charpoly_deflation,
-     .seconds = deflation_seconds},
+     .seconds = deflation_seconds,
+     .bytes = deflation_bytes},
     {.route = XD_BY_KRYLOV,
      .name = XD_KRYLOV,
      .run = xd_charpoly_krylov,
@@ -95,6 +103,18 @@ static const xd_candidate CANDIDATES[] = {
      .seconds = xd_charpoly_berkowitz_seconds},
 };
 
+/* Only block Wiedemann does without the dense matrix, and without room for deflation. */
+static exadet_status prepare_method(xd_job *job, xd_plan *plan)
+{
+    xd_charpoly_problem *problem = plan->problem;
+    if (plan->chosen->route == XD_BY_WIEDEMANN)
+        return EXADET_OK;
+    TRY(xd_require_memory(job->context, deflation_bytes(job, problem)));
+    TRY(xd_as_dense(problem->scratch, &problem->matrix, problem->matrix));
+    problem->residues.shape.matrix = problem->matrix;
+    return EXADET_OK;
+}
+
 /* An earlier run's method goes on. Rows with no draw under way came from deflation. */
 static exadet_status resume(xd_job *job, xd_charpoly_problem *problem, xd_plan *plan)
 {
@@ -112,13 +132,14 @@ static exadet_status resume(xd_job *job, xd_charpoly_problem *problem, xd_plan *
 exadet_status xd_plan_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
                                const exadet_matrix *matrix)
 {
+    XD_ARENA(scratch, job->context);
     size_t n = matrix->rows;
     xd_charpoly_problem problem = {
         .matrix = matrix,
         .draw = {.block = job->options->block, .baby_steps = job->options->baby_steps},
         .arena = arena,
+        .scratch = &scratch,
         .result = result};
-    XD_ARENA(scratch, job->context);
     xd_plan plan = XD_PLAN(job, CANDIDATES, &problem);
     bool is_answered;
     TRY(xd_take_shortcuts(job, &plan, &is_answered));
@@ -126,8 +147,10 @@ exadet_status xd_plan_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **res
         return EXADET_OK;
     TRY(xd_measure(job->context, &problem.norms, matrix));
     double bits = coefficient_bits(&problem.norms, n);
-    if (bits > XD_PRIME_BITS)
+    if (bits > XD_PRIME_BITS) {
+        TRY(xd_as_dense(&scratch, &problem.matrix, matrix));
         return xd_charpoly_berkowitz(job, &problem, NULL);
+    }
 
     xd_result_shape shape = {.width = n + 1,
                              .bits = bits,
@@ -136,10 +159,12 @@ exadet_status xd_plan_charpoly(xd_job *job, xd_arena *arena, exadet_matrix **res
                              .quick_check = check_at_points,
                              .matrix = matrix};
     TRY(xd_require_memory(job->context,
-                          xd_residues_bytes(n + 1, bits) + xd_deflater_bytes(job, n)));
+                          xd_residues_bytes(n + 1, bits) +
+                              (xd_suits_sparse(job, matrix) ? 0 : xd_deflater_bytes(job, n))));
     TRY(xd_new_residues(job, &scratch, &problem.residues, shape));
     TRY(xd_weigh_sparse_charpoly(job, &scratch, &problem));
     plan.survives_gpu = true;
+    plan.hooks.before_run = prepare_method;
     TRY(resume(job, &problem, &plan));
     TRY(xd_follow_plan(job, &plan));
     return xd_check_result(&problem.residues, *result);

@@ -39,7 +39,7 @@ static size_t reduce_fraction(const search *work, workspace *own, uint32_t prime
     xd_charpoly_mod_prime(core, &own->deflation, own->g, own->value, prime);
     if (xd_is_halted(core, 0))
         return 0;
-    return xd_radical_mod_prime(own->g, own->h, n, prime);
+    return xd_radical_mod_prime(core, own->g, own->h, n, prime);
 }
 
 /* value becomes the sum of terms[k] A^k, plus value times `factor` if there is one. */

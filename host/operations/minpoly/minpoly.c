@@ -79,7 +79,8 @@ exadet_status xd_prove_minpoly(xd_job *job, bool *is_proved, xd_growth growth,
 
 /* The roots are at most r, so the true polynomial has a sum of |f_k| r^k within (2 r)^degree.
  * *result is NULL if the primes were unlucky or too few. */
-static exadet_status by_primes(search *work, xd_arena *arena, exadet_matrix **result)
+static exadet_status by_primes(search *work, xd_arena *arena, exadet_matrix **result,
+                               xd_generators *generators)
 {
     xd_job *job = work->job;
     xd_residues residues;
@@ -89,21 +90,25 @@ static exadet_status by_primes(search *work, xd_arena *arena, exadet_matrix **re
     exadet_matrix *found;
     mpz_ptr power;
     bool is_proved;
-    size_t degree = work->degree = work->highest;
+    size_t degree = work->highest;
     *result = NULL;
     TRY(xd_new_integers(&scratch, &power, 1));
     TRY(xd_measure(job->context, &norms, work->matrix));
     if ((double)degree * (norms.frobenius + 2) > XD_PRIME_BITS / 2)
         return EXADET_OK;
     TRY(xd_bound_growth(job, &scratch, &growth, work->matrix, degree));
+    if (generators) /* the growth is then that of v A^k */
+        growth.bits += XD_GENERATOR_BITS + (size_t)ceil(log2((double)work->matrix->rows));
     mpz_pow_ui(power, growth.radius, degree);
     double bits = (double)(mpz_sizeinbase(power, 2) + degree + growth.bits);
     xd_modular_task task = {
         .width = degree, .shared = work, .group = 1, .solve_on_devices = fill_rows};
     TRY(xd_new_residues(job, &scratch, &residues, (xd_result_shape){degree, bits, bits + 240}));
+    if (generators)
+        task = xd_generator_task(job, generators, xd_residues_wanted(&residues));
     TRY(xd_open_task(job, &scratch, &task));
     exadet_status status = xd_gather_residues(&residues, &task);
-    if (status != EXADET_OK || work->highest > degree)
+    if (status != EXADET_OK || work->highest > degree || xd_residues_wanted(&residues))
         return status == XD_ERROR_PRIMES ? EXADET_OK : status;
     TRY(xd_residues_to_matrix(&residues, &scratch, &found, 1, degree));
     TRY(xd_prove_minpoly(job, &is_proved, growth, found, degree, bits));
@@ -247,14 +252,29 @@ static exadet_status try_rank(xd_job *job, void *self, bool *is_answered)
     return EXADET_OK;
 }
 
+static exadet_status try_few_generators(xd_job *job, void *self, bool *is_answered)
+{
+    XD_ARENA(scratch, job->context);
+    search *work = self;
+    xd_generators generators = {0};
+    if (work->matrix->rows > TINY_ORDER && work->highest > 0 && work->highest < work->matrix->rows)
+        TRY(xd_find_generators(job, &scratch, &generators, work->matrix, work->highest));
+    if (generators.count)
+        TRY(by_primes(work, work->arena, work->result, &generators));
+    *is_answered = *work->result;
+    return EXADET_OK;
+}
+
 /* They start again whenever one shows a higher degree. */
 static exadet_status try_primes(xd_job *job, void *self, bool *is_answered)
 {
     (void)job;
     search *work = self;
     size_t n = work->matrix->rows;
-    while (!*work->result && n > TINY_ORDER && work->highest < n && work->highest != work->degree)
-        TRY(by_primes(work, work->arena, work->result));
+    while (!*work->result && n > TINY_ORDER && work->highest < n && work->highest != work->degree) {
+        work->degree = work->highest;
+        TRY(by_primes(work, work->arena, work->result, NULL));
+    }
     *is_answered = *work->result;
     return EXADET_OK;
 }
@@ -277,6 +297,7 @@ static exadet_status take_powers(xd_job *job, void *self, bool *is_answered)
 static const xd_candidate ROUTES[] = {
     {.route = XD_BY_SQUAREFREE, .shortcut = try_squarefree},
     {.route = XD_BY_RANK, .shortcut = try_rank},
+    {.route = XD_BY_GENERATORS, .shortcut = try_few_generators},
     {.route = XD_BY_CHAINS, .shortcut = try_primes},
     {.route = XD_BY_FULL_DEGREE, .shortcut = try_charpoly},
     {.route = XD_BY_POWERS, .shortcut = take_powers},

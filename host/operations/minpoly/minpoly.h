@@ -2,8 +2,7 @@
 #ifndef EXADET_MINPOLY_H
 #define EXADET_MINPOLY_H
 
-#include "host/base/arena.h"
-#include "host/base/job.h"
+#include "host/algorithms/multimodular/driver.h"
 
 /* Of integers; over the rationals if the prime is NULL. */
 exadet_status xd_minpoly(xd_job *job, xd_arena *arena, exadet_matrix **result,
@@ -23,6 +22,23 @@ exadet_status xd_bound_growth(xd_job *job, xd_arena *arena, xd_growth *growth,
  * is at least 2^bits. The list starts with its other coefficients. */
 exadet_status xd_prove_minpoly(xd_job *job, bool *is_proved, xd_growth growth,
                                const exadet_matrix *list, size_t degree, double bits);
+
+/* generators.c: rows that generate the whole space under A, if a few do so in `degree` steps. */
+enum { XD_GENERATOR_BITS = 7 }; /* no entry of theirs is above this power of two */
+
+typedef struct {
+    size_t count; /* 0 if none were found, or they would not pay */
+    size_t degree, digits, group;
+    xd_block factor;
+    _Atomic uint32_t witness; /* a prime which shows that the true degree is higher */
+} xd_generators;
+
+exadet_status xd_find_generators(xd_job *job, xd_arena *arena, xd_generators *found,
+                                 const exadet_matrix *matrix, size_t degree);
+
+/* A prime's row is a monic f of that degree, without its leading 1, such that each v f(A) is zero.
+ * About `primes` primes will follow. */
+xd_modular_task xd_generator_task(const xd_job *job, xd_generators *generators, size_t primes);
 
 /* squarefree_part.c: of a monic f, where that is expected to have this degree. *result stays NULL
  * if it has not. */

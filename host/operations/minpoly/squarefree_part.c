@@ -34,7 +34,7 @@ static bool fill_row(void *shared, void *terms, int32_t *row, uint32_t prime, co
         xd_view view;
         g[k] = xd_mod((int64_t)mpz_fdiv_ui(xd_entry(&view, work->f, 0, k), prime), prime);
     }
-    if (xd_radical_mod_prime(g, h, n, prime) != degree)
+    if (xd_radical_mod_prime(core, g, h, n, prime) != degree)
         return false;
     memcpy(row, g, degree * sizeof *row);
     memcpy(row + degree, h, degree * sizeof *row);
