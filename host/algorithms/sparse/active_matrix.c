@@ -51,10 +51,12 @@ void xd_free_line(xd_active_matrix *active, size_t line)
     free_entries(active, line);
 }
 
-static exadet_status make_room(xd_active_matrix *active, size_t line)
+exadet_status xd_grow_line(xd_active_matrix *active, size_t line, size_t more)
 {
     xd_line *own = &active->lines[line], larger = *own;
-    larger.room = own->room + own->room / 2 + 8;
+    if (own->length + more <= own->room)
+        return EXADET_OK;
+    larger.room = (uint32_t)xd_max(own->length + more, own->room + own->room / 2 + 8);
     size_t bytes = bytes_of(active, line, larger.room);
     TRY(xd_require_memory(active->context, (double)bytes));
     void *block = malloc(bytes);
@@ -77,8 +79,7 @@ exadet_status xd_insert_entry(xd_active_matrix *active, uint32_t row, uint32_t c
     uint32_t ends[2] = {row, col};
     for (size_t side = 0; side < 2; side++) {
         xd_line *line = &active->lines[ends[side]];
-        if (line->length == line->room)
-            TRY(make_room(active, ends[side]));
+        TRY(xd_grow_line(active, ends[side], 1));
         if (side == 0)
             line->values[line->length] = value;
         if (line->index)

@@ -30,6 +30,9 @@ typedef struct {
 exadet_status xd_new_active_matrix(xd_arena *arena, xd_active_matrix *active,
                                    const exadet_matrix *matrix, uint64_t modulus);
 
+/* Makes room in a line for so many more entries. */
+exadet_status xd_grow_line(xd_active_matrix *active, size_t line, size_t more);
+
 /* For a place that has no entry. The caller then relists both lines. */
 exadet_status xd_insert_entry(xd_active_matrix *active, uint32_t row, uint32_t col, int64_t value);
 
@@ -40,7 +43,15 @@ static inline uint32_t xd_find_in_row(const xd_line *row, uint32_t col)
         uint32_t slot = *xd_slot_of(row->index, row->others, col);
         return slot ? slot - 1 : row->length;
     }
+    enum { RUN = 16 }; /* which the compiler compares in vectors */
     uint32_t at = 0;
+    for (; at + RUN <= row->length; at += RUN) {
+        const uint32_t *run = row->others + at;
+        uint32_t matches = 0;
+        _Pragma("GCC unroll 1") for (size_t k = 0; k < RUN; k++) matches += run[k] == col;
+        if (matches)
+            break;
+    }
     while (at < row->length && row->others[at] != col)
         at++;
     return at;

@@ -45,6 +45,8 @@ static bool keeps_entries_short(const elimination *work, candidate pivot)
         return true;
     for (size_t at = 0; at < row->length; at++)
         in_row = xd_max(in_row, (uint64_t)llabs(row->values[at]));
+    if ((unsigned __int128)in_row * work->steps.largest <= MOST_GROWTH)
+        return true;
     for (size_t k = 0; k < col->length; k++) {
         const xd_line *other = &lines[col->others[k]];
         uint32_t at = xd_find_in_row(other, pivot.col);
@@ -70,8 +72,7 @@ static candidate best_in_line(const elimination *work, uint32_t line)
         if (at < row->length && is_unit(work, row->values[at]))
             best = each;
     }
-    return best.cost < SIZE_MAX && keeps_entries_short(work, best) ? best
-                                                                   : (candidate){.cost = SIZE_MAX};
+    return best;
 }
 
 /* A line with no pivot stays out of the lists until it changes. */
@@ -83,8 +84,9 @@ static candidate choose_pivot(elimination *work)
     while (count < LINES_SEARCHED && best.cost > 0 &&
            (line = xd_take_least(&work->steps.active.by_count)) != XD_NO_ITEM) {
         candidate own = best_in_line(work, line);
-        if (own.cost < SIZE_MAX)
-            searched[count++] = line;
+        if (own.cost == SIZE_MAX || (own.cost < best.cost && !keeps_entries_short(work, own)))
+            continue;
+        searched[count++] = line;
         best = own.cost < best.cost ? own : best;
     }
     while (count > 0)
@@ -212,6 +214,7 @@ exadet_status xd_eliminate_sparsely(xd_job *job, xd_arena *arena, xd_markowitz *
     TRY(xd_begin_pivot_steps(&scratch, &work.steps, matrix, modulus));
     if (goal.keeps_columns)
         TRY(XD_NEW(&scratch, &work.steps.cleared, matrix->rows));
+    work.steps.largest = modulus ? 0 : (uint64_t)exp2(norms.entry);
     work.steps.keeps_zeros = goal.only_orders;
     work.is_prime = modulus && xd_is_prime_modulus(work.steps.spare + 1);
     for (;;) {

@@ -1,10 +1,20 @@
 #include "host/algorithms/sparse/pivot_step.h"
 
+#include <stdlib.h>
+
 #include "host/runtime/progress.h"
 
 typedef unsigned __int128 double_word;
 
-enum { LOOKUP_ENTRIES = 16 }; /* reading so many takes as long as one search in an index */
+enum {
+    LOOKUP_ENTRIES = 16, /* reading so many takes as long as one search in an index */
+    INDEX_USES = 16,     /* that it takes to repay making one */
+    BATCH_ROWS = 512,
+    BATCH_CHANGES = 1 << 18, /* at most, beyond those of one row */
+    TASK_ROWS = 16,
+    TASK_TERMS = 16,
+    FETCHED_ENTRIES = 512,
+};
 
 exadet_status xd_begin_pivot_steps(xd_arena *arena, xd_pivot_steps *work,
                                    const exadet_matrix *matrix, uint64_t modulus)
@@ -13,7 +23,12 @@ exadet_status xd_begin_pivot_steps(xd_arena *arena, xd_pivot_steps *work,
     TRY(xd_new_active_matrix(arena, &work->active, matrix, modulus));
     TRY(XD_NEW(arena, &work->terms, matrix->cols));
     TRY(XD_NEW(arena, &work->term_of, work->active.line_count));
+    TRY(XD_NEW(arena, &work->pivot_of, matrix->rows));
+    TRY(XD_NEW(arena, &work->batch, xd_min(BATCH_ROWS, matrix->rows)));
+    TRY(XD_NEW(arena, &work->changes,
+               xd_min(matrix->rows * matrix->cols, BATCH_CHANGES + matrix->cols)));
     TRY(xd_new_integers(arena, &work->spare, 2));
+    memset(work->pivot_of, 0, matrix->rows * sizeof *work->pivot_of);
     memset(work->term_of, 0, work->active.line_count * sizeof *work->term_of);
     mpz_set_ui(work->spare + 1, modulus);
     return EXADET_OK;
@@ -72,14 +87,10 @@ static int64_t take_row(xd_pivot_steps *work, xd_place pivot)
     return value;
 }
 
-static int64_t take_entry(xd_pivot_steps *work, uint32_t index, uint32_t at)
+static void record_entry(xd_pivot_steps *work, xd_cleared_entry entry)
 {
-    xd_line *row = &work->active.lines[index];
-    int64_t value = row->values[at];
-    xd_remove_entry(&work->active, row, at);
     if (work->cleared)
-        work->cleared[work->cleared_count++] = (xd_cleared_entry){value, index};
-    return value;
+        work->cleared[work->cleared_count++] = entry;
 }
 
 /* For a row that is far longer than the pivot's. */
@@ -90,10 +101,13 @@ static exadet_status clear_by_index(xd_pivot_steps *work, uint32_t index, uint32
     uint32_t at = xd_find_in_row(row, col);
     if (at == row->length)
         return EXADET_OK;
-    int64_t factor = take_entry(work, index, at);
+    int64_t factor = row->values[at];
+    xd_remove_entry(&work->active, row, at);
+    record_entry(work, (xd_cleared_entry){factor, index});
     for (const xd_term *by = work->terms; by < work->terms + work->term_count; by++) {
         bool is_new = (at = xd_find_in_row(row, by->col)) == row->length;
         int64_t value = subtract_term(work->modulus, is_new ? 0 : row->values[at], factor, by);
+        work->largest = xd_max(work->largest, (uint64_t)llabs(value));
         if (is_new && is_kept(work, value))
             TRY(xd_insert_entry(&work->active, index, by->col, value));
         else if (!is_new && !is_kept(work, row->values[at] = value))
@@ -103,36 +117,146 @@ static exadet_status clear_by_index(xd_pivot_steps *work, uint32_t index, uint32
     return EXADET_OK;
 }
 
-static exadet_status clear_entry(xd_pivot_steps *work, uint32_t index, uint32_t col)
+/* The threads take the rows of a batch, and then the columns. No two tasks touch one line. */
+typedef struct {
+    xd_pivot_steps *steps;
+    uint32_t col;
+    size_t rows, entries;
+} batch;
+
+static void drop_entry(xd_line *row, uint32_t at)
 {
-    xd_line *row = &work->active.lines[index];
-    uint64_t modulus = work->modulus;
-    if (row->length > LOOKUP_ENTRIES * (work->term_count + 8))
-        return clear_by_index(work, index, col);
-    xd_drop_index(&work->active, row);
-    uint32_t place = xd_find_in_row(row, col), met = 0;
-    if (place == row->length)
-        return EXADET_OK;
-    int64_t factor = take_entry(work, index, place);
-    for (uint32_t at = row->length; work->term_count && at-- > 0;) {
-        if (!work->term_of[row->others[at]])
-            continue;
-        xd_term *by = &work->terms[work->term_of[row->others[at]] - 1];
-        by->met_by = index + 1;
-        met++;
-        if (!is_kept(work, row->values[at] = subtract_term(modulus, row->values[at], factor, by)))
-            xd_remove_entry(&work->active, row, at);
+    row->length--;
+    row->others[at] = row->others[row->length];
+    row->values[at] = row->values[row->length];
+}
+
+/* It leaves the row's count as it was. A row that has lost its entry in the column leaves the
+ * batch, by the number XD_NO_ITEM. */
+static void update_row(const xd_pivot_steps *work, size_t index, uint32_t col)
+{
+    xd_cleared_entry *own = &work->batch[index];
+    xd_line row = work->active.lines[own->row];
+    size_t terms = work->term_count, met = 0;
+    uint64_t modulus = work->modulus, largest = 0;
+    uint32_t place = xd_find_in_row(&row, col);
+    int8_t *changes = memset(work->changes + index * terms, place < row.length, terms);
+    if (place == row.length) {
+        own->row = XD_NO_ITEM;
+        return;
     }
-    for (const xd_term *by = work->terms; met < work->term_count; by++) {
-        if (by->met_by == index + 1)
+    int64_t factor = own->value = row.values[place];
+    drop_entry(&row, place);
+    for (uint32_t at = row.length; met < terms && at-- > 0;) {
+        uint32_t k = work->term_of[row.others[at]];
+        if (k-- == 0)
             continue;
-        int64_t fill = subtract_term(modulus, 0, factor, by);
-        if (is_kept(work, fill))
-            TRY(xd_insert_entry(&work->active, index, by->col, fill));
         met++;
+        row.values[at] = subtract_term(modulus, row.values[at], factor, &work->terms[k]);
+        largest = xd_max(largest, (uint64_t)llabs(row.values[at]));
+        if ((changes[k] = is_kept(work, row.values[at]) ? 0 : -1))
+            drop_entry(&row, at);
     }
-    xd_relist(&work->active, index);
+    for (size_t k = 0; met < terms; k++) {
+        if (changes[k] != 1)
+            continue;
+        met++;
+        row.others[row.length] = work->terms[k].col;
+        row.values[row.length] = subtract_term(modulus, 0, factor, &work->terms[k]);
+        largest = xd_max(largest, (uint64_t)llabs(row.values[row.length]));
+        changes[k] = is_kept(work, row.values[row.length]) ? 1 : 0;
+        row.length += changes[k] == 1;
+    }
+    own->largest = largest;
+    work->active.lines[own->row].length = row.length;
+}
+
+/* The rows lie all over the memory, so each is fetched while the one before it is updated. */
+static void update_rows(void *shared, size_t index, const xd_core *core)
+{
+    (void)core;
+    const batch *rows = shared;
+    const xd_pivot_steps *work = rows->steps;
+    for (size_t i = index * TASK_ROWS, end = xd_min(i + TASK_ROWS, rows->rows); i < end; i++) {
+        const xd_line *next = &work->active.lines[work->batch[i + 1 < end ? i + 1 : i].row];
+        for (size_t at = 0; at < xd_min(next->length, FETCHED_ENTRIES); at += 16)
+            __builtin_prefetch(next->others + at);
+        update_row(work, i, rows->col);
+    }
+}
+
+static void update_columns(void *shared, size_t index, const xd_core *core)
+{
+    (void)core;
+    const batch *rows = shared;
+    const xd_pivot_steps *work = rows->steps;
+    size_t terms = work->term_count;
+    for (size_t k = index * TASK_TERMS; k < xd_min((index + 1) * TASK_TERMS, terms); k++) {
+        xd_line *col = &work->active.lines[work->terms[k].col];
+        uint32_t length = col->length, count = col->count;
+        for (size_t i = 0; i < rows->rows; i++) {
+            int8_t change = work->changes[i * terms + k];
+            col->others[length] = work->batch[i].row;
+            length += change > 0;
+            count = count + (change > 0) - (change < 0);
+        }
+        col->length = length;
+        col->count = count;
+    }
+}
+
+static exadet_status clear_batch(const xd_core *core, batch *rows)
+{
+    xd_pivot_steps *work = rows->steps;
+    xd_active_matrix *active = &work->active;
+    size_t terms = work->term_count;
+    for (size_t k = 0; k < terms; k++) {
+        TRY(xd_grow_line(active, work->terms[k].col, rows->rows));
+        active->live[1] -= active->lines[work->terms[k].col].count > 0;
+    }
+    xd_parallel_if(rows->entries > XD_SHARED_WORDS, core, xd_ceil_div(rows->rows, TASK_ROWS),
+                   update_rows, rows);
+    xd_parallel_if(rows->rows * terms > XD_SHARED_WORDS, core, xd_ceil_div(terms, TASK_TERMS),
+                   update_columns, rows);
+    for (size_t k = 0; k < terms; k++)
+        active->live[1] += active->lines[work->terms[k].col].count > 0;
+    for (const xd_cleared_entry *each = work->batch; each < work->batch + rows->rows; each++) {
+        if (each->row == XD_NO_ITEM)
+            continue;
+        xd_line *row = &active->lines[each->row];
+        active->live[0] -= (row->count = row->length) == 0;
+        active->live[1] -= --active->lines[rows->col].count == 0;
+        work->largest = xd_max(work->largest, each->largest);
+        record_entry(work, *each);
+        xd_relist(active, each->row);
+    }
+    rows->rows = rows->entries = 0;
     return EXADET_OK;
+}
+
+static exadet_status clear_column(const xd_core *core, xd_pivot_steps *work, uint32_t line)
+{
+    const xd_line *col = &work->active.lines[line];
+    size_t terms = work->term_count;
+    batch rows = {work, line};
+    for (size_t k = 0; k < col->length; k++) {
+        uint32_t index = col->others[k];
+        xd_line *row = &work->active.lines[index];
+        if (row->length == 0 || work->pivot_of[index] == line)
+            continue;
+        work->pivot_of[index] = line;
+        if (row->length > (row->index ? 1 : INDEX_USES) * (size_t)LOOKUP_ENTRIES * (terms + 8)) {
+            TRY(clear_by_index(work, index, line));
+            continue;
+        }
+        xd_drop_index(&work->active, row);
+        TRY(xd_grow_line(&work->active, index, terms));
+        work->batch[rows.rows++].row = index;
+        rows.entries += row->length + terms;
+        if (rows.rows == BATCH_ROWS || rows.rows * terms >= BATCH_CHANGES)
+            TRY(clear_batch(core, &rows));
+    }
+    return rows.rows ? clear_batch(core, &rows) : EXADET_OK;
 }
 
 exadet_status xd_take_pivot(xd_job *job, xd_pivot_steps *work, xd_place pivot)
@@ -142,8 +266,7 @@ exadet_status xd_take_pivot(xd_job *job, xd_pivot_steps *work, xd_place pivot)
     work->product = product_of(work, work->product, take_row(work, pivot));
     if (xd_is_halted(job->core, 200 * ((work->term_count + 20) * col->length)))
         return xd_poll(job);
-    for (size_t k = 0; k < col->length; k++)
-        TRY(clear_entry(work, col->others[k], pivot.col));
+    TRY(clear_column(job->core, work, pivot.col));
     for (size_t k = 0; k < work->term_count; k++) {
         work->term_of[work->terms[k].col] = 0;
         xd_relist(active, work->terms[k].col);
