@@ -29,10 +29,10 @@
 #include "host/operations/det/det_methods.h"
 #include "host/runtime/devices.h"
 
-static const char *const CARDS[] = {"t4", "a100", "rtx4090", "h100"};
+static const char *const CARDS[] = {"t4", "a100", "rtx4090", "h100", "h200"};
 
-/* An estimate, for the driver, a context and cuBLAS. `exadet bench` measures it on a card. */
-static const char START_OF_CUDA[] = "1.5 to 3 s more";
+/* For the driver, a context and cuBLAS, as `exadet bench` measures it on an H200. */
+static const char START_OF_CUDA[] = "0.4 to 1 s more";
 
 static struct {
     size_t cores, cards, runs;

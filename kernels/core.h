@@ -204,6 +204,9 @@ typedef struct {
     void (*subtract_multiple)(int32_t *to, const int32_t *from, size_t count, int32_t factor,
                               uint32_t modulus);
 
+    /* The sum of x[i] y[i], which the caller keeps below 2^63 in every part. */
+    int64_t (*dot)(const int32_t *x, const int32_t *y, size_t count);
+
     /* With a matrix of a stack in each lane: c = a * b; c = a^exponent, for one of at least 1; and
      * the coefficients of the characteristic polynomial of a, from degree 0 up. */
     void (*stack_product)(const xd_stack *stack, void *scratch);

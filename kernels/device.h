@@ -256,7 +256,7 @@ typedef struct {
     exadet_status (*end_job)(xd_device *device);
 
     /* to = from[rows x cols], whose rows are `stride` apart and whose cells have 1, 2 or 8 bytes.
-     */
+     * Rows with no gap between them may be in the memory that `stage` has just given. */
     void (*upload_cells)(xd_device *device, xd_batch to, const void *from, size_t cell_bytes,
                          size_t stride);
 
@@ -361,7 +361,7 @@ typedef struct {
 
     void (*update)(xd_device *device, const xd_update *update, const uint32_t *moduli);
 
-    /* Pinned memory for one conversion, or for a download that follows a wait, of at most
+    /* Pinned memory for one conversion or upload, or for a download that follows a wait, of at most
      * `stage_bytes`; NULL after a failure. The CPU has none. It converts only between a plane of
      * its own and unsigned residues, anywhere on the host. */
     void *(*stage)(xd_device *device, size_t bytes);

@@ -114,7 +114,7 @@ static void time_start(void)
         REQUIRE(cudaMalloc((void **)&a, OPERAND_BYTES));
         REQUIRE(cudaFree(a));
     }
-    lap("cudaMalloc and cudaFree of 2 GB (model 8.5)", 4);
+    lap("cudaMalloc and cudaFree of 2 GB (model 1.0)", 4);
     REQUIRE(cudaMalloc((void **)&a, OPERAND_BYTES));
     REQUIRE(cudaMalloc((void **)&b, OPERAND_BYTES));
     REQUIRE(cudaMalloc((void **)&c, OPERAND_BYTES));
@@ -136,22 +136,22 @@ static void time_copies(void)
     lap(NULL, 1);
     for (int i = 0; i < 8; i++)
         copy(pinned, plain, PINNED);
-    lap("memcpy of 64 MiB to pinned memory (planner 6.7)", 8);
+    lap("memcpy of 64 MiB to pinned memory (planner 8.4)", 8);
     free(plain);
     for (size_t i = 0; i < (size_t)2 * PIECES; i++)
         REQUIRE(cudaMemcpyAsync((i % 2 ? a : b) + i / 2 * PINNED, pinned, PINNED,
                                 cudaMemcpyHostToDevice, stream));
     REQUIRE(cudaStreamSynchronize(stream));
-    lap("64 MiB up (model 2.8)", 2 * PIECES);
+    lap("64 MiB up (model 1.3)", 2 * PIECES);
     for (int i = 0; i < 8; i++)
         REQUIRE(cudaMemcpyAsync(pinned, a, PINNED, cudaMemcpyDeviceToHost, stream));
     REQUIRE(cudaStreamSynchronize(stream));
-    lap("64 MiB down (model 2.8)", 8);
+    lap("64 MiB down (model 1.3)", 8);
     for (int i = 0; i < 500; i++) {
         REQUIRE(cudaMemcpyAsync(pinned, a, 400, cudaMemcpyDeviceToHost, stream));
         REQUIRE(cudaStreamSynchronize(stream));
     }
-    lap("400 bytes down, and a wait (model 0.015)", 500);
+    lap("400 bytes down, and a wait (model 0.008)", 500);
 }
 
 static void time_gemms(void)

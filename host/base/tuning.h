@@ -93,9 +93,9 @@ typedef struct {
     double sharing_seconds;  /* a shorter task stays on one thread */
     double probing_share;    /* of a route's time, for eliminations that may make it needless */
     double ordering_share;   /* of a dense route's time, for a sparse order that may not beat it */
-    double
-        gpu_load_seconds; /* `auto` loads CUDA for a job this long, as the loading takes a second */
-    double gpu_use_seconds;    /* it uses a GPU that is open already for a job this long */
+    double gpu_load_seconds; /* `auto` loads CUDA for a job this long, as the loading takes half a
+                                second */
+    double gpu_use_seconds;  /* it uses a GPU that is open already for a job this long */
     double gpu_excess_seconds; /* it leaves a GPU that is expected to take this much longer */
     double progress_seconds;   /* between calls of the progress function */
 

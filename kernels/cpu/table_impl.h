@@ -23,6 +23,15 @@
 #include "kernels/cpu/word_product_impl.h"
 #include "kernels/cpu/word_row_impl.h"
 
+/* The compiler makes vectors of this, where the instruction set has signed products of 32 bits. */
+static int64_t dot_kernel(const int32_t *x, const int32_t *y, size_t count)
+{
+    int64_t sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += (int64_t)x[i] * y[i];
+    return sum;
+}
+
 static void set_wide_kernels(xd_kernels *table, double rate)
 {
     table->lanes = LANES;
@@ -35,6 +44,7 @@ static void set_wide_kernels(xd_kernels *table, double rate)
     table->bit_product = bit_product_kernel;
     table->sparse_product = sparse_product_kernel;
     table->subtract_multiple = multiple_kernel;
+    table->dot = dot_kernel;
     table->stack_product = stack_product_kernel;
     table->stack_power = stack_power_kernel;
     table->stack_charpoly = stack_charpoly_kernel;

@@ -135,20 +135,54 @@ HELPER uint32_t take_column(panel_step *step, uint32_t col)
     return 1 + (step->highest - step->lowest == step->rank ? step->highest : col);
 }
 
-/* Each other row of T becomes the pivot times itself, less its value times the step's row. */
+/* A residue w with 2^31 w / p, which is right to within 2. */
+typedef struct {
+    int32_t value, ratio;
+} multiplier;
+
+HELPER multiplier multiplier_of(int32_t w, xd_cuda_modulus p)
+{
+    multiplier made = {w, (int32_t)(w * (int64_t)(p.reciprocal >> 2) >> 31)};
+    return made;
+}
+
+/* v x + w y modulo p, by Shoup's method. For |x|, |y| < 2^25 the quotient errs by less than 1/16
+ * before it is rounded down, so the result lies between -p / 16 and 17 p / 16, below 2^25 again. */
+HELPER int32_t combine_lazily(multiplier v, int32_t x, multiplier w, int32_t y, uint32_t p)
+{
+    uint32_t quotient = (uint32_t)(((int64_t)v.ratio * x + (int64_t)w.ratio * y) >> 31);
+    return (int32_t)((uint32_t)v.value * (uint32_t)x + (uint32_t)w.value * (uint32_t)y -
+                     quotient * p);
+}
+
+/* Each other row of T becomes the pivot times itself, less its value times the step's row. So few
+ * threads wait mostly for their own last result, so each has several rows under way at once. */
 HELPER void eliminate_values(panel_memory *own, uint32_t rows, panel_step step, int32_t pivot)
 {
-    enum { ACROSS = 8, DOWN = XD_CUDA_THREADS / ACROSS };
-    for (uint32_t i = threadIdx.x / ACROSS; i < rows; i += DOWN) {
-        int32_t value = -GET(own->values[i]);
-        for (uint32_t j = threadIdx.x % ACROSS; j < step.row && i != step.row; j += ACROSS)
-            SET(own->transform[i][j], reduce((int64_t)pivot * GET(own->transform[i][j]) +
-                                                 (int64_t)value * GET(own->transform[step.row][j]),
-                                             step.p));
-        if (threadIdx.x % ACROSS == step.row % ACROSS)
-            SET(own->transform[i][step.row],
-                i == step.row ? step.scale : reduce((int64_t)value * step.scale, step.p));
+    enum { ACROSS = 8, DOWN = XD_CUDA_THREADS / ACROSS, ROWS = XD_CUDA_PANEL / DOWN };
+    uint32_t first = threadIdx.x / ACROSS;
+    multiplier scale = multiplier_of(pivot, step.p), values[ROWS];
+    bool is_other[ROWS];
+    UNROLL
+    for (uint32_t k = 0; k < ROWS; k++) {
+        uint32_t i = first + k * DOWN;
+        is_other[k] = i < rows && i != step.row;
+        values[k] = multiplier_of(is_other[k] ? -GET(own->values[i]) : 0, step.p);
     }
+    for (uint32_t j = threadIdx.x % ACROSS; j <= step.row; j += ACROSS) {
+        bool is_new = j == step.row;
+        int32_t above = is_new ? step.scale : GET(own->transform[step.row][j]), entries[ROWS];
+        UNROLL
+        for (uint32_t k = 0; k < ROWS; k++)
+            entries[k] = is_other[k] && !is_new ? GET(own->transform[first + k * DOWN][j]) : 0;
+        UNROLL
+        for (uint32_t k = 0; k < ROWS; k++)
+            if (is_other[k])
+                SET(own->transform[first + k * DOWN][j],
+                    combine_lazily(scale, entries[k], values[k], above, step.p.value));
+    }
+    if (threadIdx.x == 0)
+        SET(own->transform[step.row][step.row], step.scale);
 }
 
 /* Writes the rows and columns of T that belong to pivots. Thread k has the divisor of pivot k. */

@@ -15,13 +15,14 @@ enum {
     GPU_MAX_PLANES = 1024, /* in one launch or GEMM; the limit of both is 65535 */
     GPU_MAX_SIDE = 65536,  /* of a GEMM */
     GPU_MAX_DELIVERIES = 256,
+    GPU_MAX_ARRIVALS = 32,
     GPU_MAX_CHECKS = 32, /* verdicts between two synchronisations; later checks share the last */
     GPU_KNOWN_SHAPES = 8192,
 };
 
 /* Typical figures for the cost models. They vary little from card to card. */
-static const double GPU_LAUNCH_SECONDS = 5e-6, GPU_GEMM_SECONDS = 18e-6, GPU_WAIT_SECONDS = 2e-5;
-static const double GPU_BUS_RATE = 2e10, GPU_STAGING_RATE = 1e10; /* bytes a second */
+static const double GPU_LAUNCH_SECONDS = 5e-6, GPU_GEMM_SECONDS = 14e-6, GPU_WAIT_SECONDS = 2e-5;
+static const double GPU_BUS_RATE = 2e10, GPU_STAGING_RATE = 8e9; /* bytes a second */
 
 /* A desktop's watchdog ends a launch after about two seconds, and the context with it. */
 static const double GPU_LONGEST_LAUNCH = 0.1;
@@ -32,6 +33,7 @@ typedef struct {
     const void *from;
     size_t bytes;
     double entries, error; /* for a norm: the entries summed, and the error of each */
+    bool has_event;
 } gpu_delivery;
 
 /* In cuBLAS's terms: c[m x n] = a[k x m]^T b[k x n], by columns. */
@@ -89,6 +91,7 @@ typedef struct gpu {
     size_t staging_bytes, staged;
     gpu_delivery deliveries[GPU_MAX_DELIVERIES];
     size_t delivery_count;
+    cudaEvent_t arrivals[GPU_MAX_ARRIVALS]; /* of the first deliveries, if they are large */
 
     /* Every giant step of a batch has the same moduli, which go up once. */
     uint32_t moduli[GPU_MAX_PLANES];

@@ -95,6 +95,8 @@ static void close_device(xd_device *device)
         gpu_free_buffers(card);
         if (card->event)
             cudaEventDestroy(card->event);
+        for (size_t i = 0; i < GPU_MAX_ARRIVALS && card->arrivals[i]; i++)
+            cudaEventDestroy(card->arrivals[i]);
         if (card->stream)
             cudaStreamDestroy(card->stream);
         cudaGetLastError();

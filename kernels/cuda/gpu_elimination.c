@@ -205,7 +205,7 @@ static double refusal_seconds(const gpu *card, xd_elimination_shape shape)
  * otherwise over half of them. A panel takes three products, and its pivots come one at a time. */
 double gpu_elimination_seconds(const xd_device *device, xd_elimination_shape shape)
 {
-    const double PIVOT_SECONDS = 2e-6;
+    const double PIVOT_SECONDS = 2.4e-6;
     const gpu *card = (const gpu *)device;
     double n = (double)shape.order, w = (double)shape.width, planes = (double)shape.planes;
     double panels = ceil(n / XD_CUDA_PANEL), levels = panels > 1 ? log2(panels) + 1 : 0;

@@ -3,7 +3,9 @@
 
 #include "kernels/cuda/gpu.h"
 
-enum { MOST_ROWS = 32768 }; /* of the matrix in one GEMM */
+/* Of the matrix's bytes, in one GEMM. With more, cuBLAS takes a tile that is too wide for
+ * so few vectors, and an H200 runs at as little as 50% of its bandwidth. */
+enum { MOST_LINES = 30720 };
 
 /* Modulo 2^64. Newton's iteration doubles the correct bits, and an odd p is its own inverse to 3.
  */
@@ -24,10 +26,12 @@ void gpu_block_pass(xd_device *device, const xd_block_pass *pass)
     gemm_shape shape = {.n = xd_round_up(2 * pass->vectors.rows, 16)};
     size_t row_bytes = pieces * matrix.count * matrix.width * shape.n * sizeof(int32_t);
     size_t step = xd_min(card->workspace_bytes / xd_max(1, row_bytes),
-                         xd_min(MOST_ROWS, INT32_MAX / matrix.row_bytes));
+                         xd_min(MOST_LINES / matrix.width, INT32_MAX / matrix.row_bytes));
     step -= step % 16;
     if (step == 0)
         gpu_fail(card, EXADET_ERROR_MEMORY, "lifting", "the entries are too wide for this card");
+    else if (matrix.rows > step) /* in even parts */
+        step = xd_round_up(xd_ceil_div(matrix.rows, xd_ceil_div(matrix.rows, step)), 16);
     for (size_t row = 0; row < matrix.rows && gpu_reserve(card, 0, 1); row += step) {
         size_t rows = xd_min(step, matrix.rows - row);
         shape.m = xd_round_up(rows * matrix.width, 16);

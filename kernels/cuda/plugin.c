@@ -101,6 +101,16 @@ static void describe_further(gpu *card, char *message)
         blas / 100 % 100, blas % 100);
 }
 
+static bool create_events(gpu *card)
+{
+    for (size_t i = 0; i <= GPU_MAX_ARRIVALS && !card->failure; i++)
+        gpu_check(card,
+                  cudaEventCreateWithFlags(i ? &card->arrivals[i - 1] : &card->event,
+                                           cudaEventDisableTiming),
+                  "an event");
+    return !card->failure;
+}
+
 /* Setting the stream discards a workspace, so it comes first. */
 static void start_card(gpu *card, char *message)
 {
@@ -108,9 +118,7 @@ static void start_card(gpu *card, char *message)
     if (!card->failure &&
         gpu_check(card, cudaStreamCreateWithFlags(&card->stream, cudaStreamNonBlocking),
                   "a stream") &&
-        gpu_check(card, cudaEventCreateWithFlags(&card->event, cudaEventDisableTiming),
-                  "an event") &&
-        gpu_check_blas(card, cublasCreate(&card->blas), "cublasCreate") &&
+        create_events(card) && gpu_check_blas(card, cublasCreate(&card->blas), "cublasCreate") &&
         gpu_check_blas(card, cublasSetStream(card->blas, card->stream), "cublasSetStream"))
         gpu_fit_buffers(card);
     if (!card->failure)

@@ -133,8 +133,29 @@ static void deliver_norm(gpu *card, const gpu_delivery *delivery)
         (sqrt(squares) + sqrt(delivery->entries) * delivery->error) * (1 + 0x1p-12);
 }
 
+static void deliver(gpu *card, const gpu_delivery *delivery)
+{
+    if (delivery->entries > 0)
+        deliver_norm(card, delivery);
+    else
+        memcpy(delivery->to, delivery->from, delivery->bytes);
+}
+
+/* Copying a result out takes the host about half as long as a step of lifting takes the card. So
+ * each goes as it arrives, unless a verdict is due first. Returns how many have gone. */
+static size_t deliver_early(gpu *card)
+{
+    size_t done = 0;
+    while (done < card->delivery_count && card->deliveries[done].has_event && !card->check_count &&
+           !card->link_count && !card->failure &&
+           gpu_check(card, cudaEventSynchronize(card->arrivals[done]), "the queue"))
+        deliver(card, &card->deliveries[done++]);
+    return done;
+}
+
 void gpu_drain(gpu *card)
 {
+    size_t done = deliver_early(card);
     unsigned long long *verdicts =
         card->failure ? NULL : (unsigned long long *)(card->staging + card->staging_bytes);
     if (card->check_count)
@@ -145,13 +166,8 @@ void gpu_drain(gpu *card)
                   card->link_count ? gpu_await_linked(card) : cudaStreamSynchronize(card->stream),
                   "the queue");
     read_verdicts(card, verdicts);
-    for (size_t i = 0; i < card->delivery_count && !card->failure; i++) {
-        const gpu_delivery *delivery = &card->deliveries[i];
-        if (delivery->entries > 0)
-            deliver_norm(card, delivery);
-        else
-            memcpy(delivery->to, delivery->from, delivery->bytes);
-    }
+    while (done < card->delivery_count && !card->failure)
+        deliver(card, &card->deliveries[done++]);
     card->delivery_count = card->staged = card->modulus_count = 0;
 }
 
@@ -205,8 +221,14 @@ const xd_cuda_modulus *gpu_moduli(gpu *card, const uint32_t *moduli, size_t coun
 
 void gpu_receive(gpu *card, const void *from, gpu_delivery delivery)
 {
+    enum { LARGE_BYTES = 64 << 10 };
     void *staged = gpu_stage(card, delivery.bytes);
     gpu_transfer(card, staged, from, delivery.bytes, cudaMemcpyDeviceToHost);
     delivery.from = staged;
+    delivery.has_event =
+        delivery.bytes >= LARGE_BYTES && card->delivery_count < GPU_MAX_ARRIVALS &&
+        !card->failure &&
+        gpu_check(card, cudaEventRecord(card->arrivals[card->delivery_count], card->stream),
+                  "cudaEventRecord");
     card->deliveries[card->delivery_count++] = delivery;
 }

@@ -21,16 +21,29 @@ static xd_batch next_piece(const gpu *card, xd_batch batch, size_t line_bytes, s
     return xd_rows(xd_planes(batch, plane, xd_max(planes, 1)), row, xd_min(rows, batch.rows - row));
 }
 
+static bool is_staged(const gpu *card, const char *data)
+{
+    return (uintptr_t)data - (uintptr_t)card->staging < card->staging_bytes;
+}
+
+static const char *stage_rows(gpu *card, host_rows from, size_t lines, size_t cols)
+{
+    size_t line_bytes = cols * from.word_bytes;
+    char *staged = gpu_stage(card, lines * line_bytes);
+    if (from.stride == cols)
+        return memcpy(staged, from.in, lines * line_bytes);
+    for (size_t i = 0; i < lines; i++)
+        memcpy(staged + i * line_bytes, from.in + i * from.stride * from.word_bytes, line_bytes);
+    return staged;
+}
+
 static void upload_piece(gpu *card, xd_batch to, host_rows from, xd_cuda_arguments arguments)
 {
-    size_t line_bytes = to.cols * from.word_bytes, lines = to.count * to.rows;
-    char *staged = gpu_stage(card, lines * line_bytes);
-    if (from.stride == to.cols)
-        memcpy(staged, from.in, lines * line_bytes);
-    for (size_t i = 0; from.stride != to.cols && i < lines; i++)
-        memcpy(staged + i * line_bytes, from.in + i * from.stride * from.word_bytes, line_bytes);
+    size_t lines = to.count * to.rows;
+    const char *staged =
+        is_staged(card, from.in) ? from.in : stage_rows(card, from, lines, to.cols);
     arguments.to = gpu_planes(to);
-    arguments.words = gpu_send(card, staged, lines * line_bytes);
+    arguments.words = gpu_send(card, staged, lines * to.cols * from.word_bytes);
     arguments.words_plane = to.rows * to.cols;
     gpu_launch(card, XD_CUDA_SPLIT, to.rows * arguments.to.pitch, to.count, arguments);
 }
@@ -43,7 +56,7 @@ static void download_piece(gpu *card, host_rows to, xd_batch from, xd_cuda_argum
     arguments.words_pitch = (uint32_t)to.stride;
     gpu_launch(card, XD_CUDA_JOIN, arguments.words_plane, from.count, arguments);
     size_t bytes = from.count * arguments.words_plane * to.word_bytes;
-    if ((uintptr_t)to.out - (uintptr_t)card->staging < card->staging_bytes)
+    if (is_staged(card, to.out))
         gpu_transfer(card, to.out, card->workspace, bytes, cudaMemcpyDeviceToHost);
     else
         gpu_receive(card, card->workspace, (gpu_delivery){.to = to.out, .bytes = bytes});
@@ -56,7 +69,7 @@ static void transfer(xd_device *device, xd_batch batch, host_rows host)
     for (size_t done = 0; batch.cols && done < batch.count * batch.rows;) {
         xd_batch piece = next_piece(card, batch, line_bytes, done);
         size_t lines = piece.count * piece.rows, offset = done * host.stride * host.word_bytes;
-        if (!gpu_reserve(card, lines * line_bytes, piece.count))
+        if (!is_staged(card, host.in) && !gpu_reserve(card, lines * line_bytes, piece.count))
             break;
         xd_cuda_arguments arguments = {.word_bytes = (uint32_t)host.word_bytes,
                                        .cols = (uint32_t)batch.cols};

@@ -178,24 +178,38 @@ KERNEL_FOR(2) update_words(xd_cuda_arguments a)
             update_word(&a, row, col, width);
 }
 
+/* A lane's part of a dot product. Fewer than 2^32 products of two bytes fit one word. */
+HELPER uint64_t weigh_lane(const xd_cuda_arguments *a, uint32_t item, uint32_t width)
+{
+    uint32_t entry = item / XD_CUDA_LANES;
+    const char *row = place(a->from, blockIdx.y, entry / a->count, 0);
+    const char *vector = entry_of(&a->source, blockIdx.y, entry % a->count, 0);
+    two_words sum = 0;
+    uint64_t carries = 0, short_sum = 0;
+    for (uint32_t k = item % XD_CUDA_LANES; k < a->cols; k += XD_CUDA_LANES) {
+        uint64_t x = load_word(row + k, a->from.pitch, width, a->word.value);
+        uint64_t y = load_word(vector + k, a->source.byte_step, width, a->word.value);
+        if (width <= 2) {
+            short_sum += (uint64_t)(uint32_t)x * (uint32_t)y;
+        } else if (width <= 4) {
+            sum += (two_words)((uint64_t)(uint32_t)x * (uint32_t)y);
+        } else {
+            sum += (two_words)x * y;
+            carries += sum < (two_words)x * y;
+        }
+    }
+    return long_remainder(carries, sum + short_sum, &a->word);
+}
+
 /* The plain product `from` times source^T, of depth `cols`, which has `count` columns. An item is
  * one of XD_CUDA_LANES parts of a dot product, and goes to `sums`. */
 KERNEL_FOR(2) weigh_words(xd_cuda_arguments a)
 {
-    uint32_t item = item_index(), entry = item / XD_CUDA_LANES;
-    if (item >= a.items)
-        return;
-    const char *row = place(a.from, blockIdx.y, entry / a.count, 0);
-    const char *vector = entry_of(&a.source, blockIdx.y, entry % a.count, 0);
-    two_words sum = 0;
-    uint64_t carries = 0;
-    for (uint32_t k = item % XD_CUDA_LANES; k < a.cols; k += XD_CUDA_LANES) {
-        two_words term = (two_words)load_word(row + k, a.from.pitch, a.from.width, a.word.value) *
-                         load_word(vector + k, a.source.byte_step, a.from.width, a.word.value);
-        sum += term;
-        carries += sum < term;
-    }
-    a.sums[(size_t)blockIdx.y * a.items + item] = long_remainder(carries, sum, &a.word);
+    uint32_t item = item_index();
+    UNROLL
+    for (uint32_t width = 1; width <= 8; width++)
+        if (width == a.from.width && item < a.items)
+            a.sums[(size_t)blockIdx.y * a.items + item] = weigh_lane(&a, item, width);
 }
 
 /* Adds up those parts. An item is an entry of `to`. */

@@ -175,13 +175,13 @@ static double product_seconds(const char *settings, size_t order)
     return device->ops->product_seconds(device, order, order, order);
 }
 
-/* The emulated H100 has 13 times the T4's rate, which only a timing reveals. */
+/* The emulated H100 has 16 times the T4's rate, which only a timing reveals. */
 TEST(cuda_choice, test_rates_are_measured)
 {
     if (lacks_emulator())
         return;
     double ratio = product_seconds("card=t4", 4096) / product_seconds("card=h100", 4096);
-    EXPECT(ratio > 10 && ratio < 15);
+    EXPECT(ratio > 12 && ratio < 18);
     finish();
 }
 

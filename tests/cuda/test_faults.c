@@ -186,11 +186,17 @@ TEST(cuda_faults, test_a_late_failure_keeps_the_divisor)
     fmpz_mat_struct *matrix = new_uniform(90, 90, 7);
     force_routes(XD_ROUTE(BLOCK_DIXON));
     exadet_set_seed(context, 5);
-    emulate("lifting", "auto", "", 0);
-    expect_det(matrix, NULL);
-    EXPECT(strcmp(exadet_report_device(context), "cuda:0") == 0);
-    emulate("lifting", "auto", "fail_call=%zu", emulator->counts->calls - 40);
-    expect_det(matrix, NULL);
-    EXPECT(strstr(take_log(), "finishing on the CPU") && tally_of(XD_PROVED_FRACTIONS) == 1);
+    /* The side job may stop a few steps sooner the second time, and then never reach that call. */
+    bool has_failed = false;
+    for (size_t i = 0; i < 20 && !has_failed; i++) {
+        emulate("lifting", "auto", "", 0);
+        expect_det(matrix, NULL);
+        EXPECT(strcmp(exadet_report_device(context), "cuda:0") == 0);
+        emulate("lifting", "auto", "fail_call=%zu", emulator->counts->calls - 40);
+        expect_det(matrix, NULL);
+        EXPECT(tally_of(XD_PROVED_FRACTIONS) == 1);
+        has_failed = strstr(take_log(), "finishing on the CPU");
+    }
+    EXPECT(has_failed);
     finish();
 }

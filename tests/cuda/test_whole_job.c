@@ -9,6 +9,7 @@
 #include "host/arithmetic/modular/lu_verified.h"
 #include "host/arithmetic/real/certified.h"
 #include "host/arithmetic/real/gram.h"
+#include "host/operations/det/det.h"
 #include "host/runtime/devices.h"
 #include "kernels/scalar.h"
 #include "tests/unit/forms.h"
@@ -58,10 +59,17 @@ static exadet_status compare_bounds(xd_job *job, void *matrix)
     TRY(xd_tighten_bounds(&on_host, &hosts, matrix, &norms));
     EXPECT(job->devices[0]->has_worked);
     EXPECT_EMULATED(emulator->counts->launches_of[XD_CUDA_FACTOR_BLOCK] > before);
-    /* The bound on the adjugate falls with the square root of the shift, which is not the same. */
+    /* A bound's excess is concave in its shift, and large for a matrix that is nearly singular. The
+     * adjugate's also falls with the square root of the shift. */
     size_t n = exadet_matrix_rows(matrix);
-    double shifts = log2(xd_band_error(job, n, norms.entry) / xd_gram_error(n)) / 2;
-    EXPECT(fabs(ours.det - hosts.det) < 0.01 && fabs(ours.adjugate + shifts - hosts.adjugate) < 2);
+    double shifts = xd_band_error(job, n, norms.entry) / xd_gram_error(n);
+    mpz_ptr det = new_integer();
+    long exponent;
+    TRY(xd_det(&on_host, matrix, det));
+    double bits = log2(fabs(mpz_get_d_2exp(&exponent, det)));
+    bits += (double)exponent;
+    EXPECT(ours.det >= bits && ours.det - bits < 2 * fmax(shifts, 1) * (hosts.det - bits) + 0.001);
+    EXPECT(fabs(ours.adjugate - ours.det + log2(shifts) / 2 - (hosts.adjugate - hosts.det)) < 2);
     return EXADET_OK;
 }
 

@@ -1,13 +1,14 @@
-/* A model of a card's time for each call. Nothing overlaps on a card, and no cache helps. */
+/* A model of a card's time for each call. Nothing overlaps on a card, and no cache helps. The
+ * constants are fitted to an H200, by bench/gpu-kit/probe.c and by the times of single kernels. */
 #include <math.h>
 
 #include "tests/emulator/internal.h"
 
-static const double OF_PEAK = 0.8;      /* what streaming kernels and GEMMs of doubles reach */
-static const double GEMM_START = 18e-6; /* makes size 1024 run at about 100 TOPS, as published */
-static const double KERNEL_START = 5e-6;
-static const double TRANSFER_START = 10e-6;
-static const double ALLOCATION_START = 1e-4, MAPPING_RATE = 5e11;
+static const double OF_PEAK = 0.85; /* what streaming kernels and GEMMs of doubles reach */
+static const double GEMM_START = 9e-6;
+static const double KERNEL_START = 3e-6;
+static const double TRANSFER_START = 3e-6;
+static const double ALLOCATION_START = 1e-4, MAPPING_RATE = 5e12;
 
 /* What a multiprocessor does in a cycle: integer instructions, and 32 x 32 -> 64-bit products. */
 static const double INSTRUCTIONS_PER_CYCLE = 64, WIDE_PER_CYCLE = 32;

@@ -6,7 +6,7 @@
  * Work that follows a timing event is only priced, up to the next synchronisation.
  *
  * Settings are "name=value" pairs between commas, from EXADET_EMULATOR or `configure`:
- *   devices=N         how many cards (1)           card=a100|t4|rtx4090|h100|gtx1080
+ *   devices=N         how many cards (1)           card=a100|t4|rtx4090|h100|h200|gtx1080
  *   memory=BYTES      on each card                 hidden=BYTES   reported free, but refused
  *   count_error=E     cudaGetDeviceCount gives E   launch_error=E every launch gives E
  *   driver=V          the driver's CUDA version    taken=MASK     cards of other processes

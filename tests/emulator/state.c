@@ -7,13 +7,15 @@
 
 #include "tests/emulator/internal.h"
 
-/* The rates of large GEMMs are published ones for the A100 and the H100, and 70% of the peak for
- * the others. The rest is from data sheets; the bus and the links get three quarters of theirs. */
+/* The rates of large GEMMs are published ones for the A100, and 70% of the peak for
+ * the others. The rest is from data sheets; the bus and the links get three quarters of theirs. The
+ * H200's GEMMs and bus are measured, and the H100 has the same chip and bus. */
 static const card_model CARDS[] = {
     {"a100", "A100", 80, 108, 1410000, 80e9, 2039e9, 437, 9.7, 24e9, 225e9},
     {"t4", "T4", 75, 40, 1590000, 16e9, 320e9, 91, 0.25, 12e9, 12e9},
     {"rtx4090", "RTX 4090", 89, 128, 2520000, 24e9, 1008e9, 463, 1.3, 24e9, 0},
-    {"h100", "H100", 90, 132, 1830000, 80e9, 3350e9, 1200, 34, 24e9, 340e9},
+    {"h100", "H100", 90, 132, 1830000, 80e9, 3350e9, 1500, 45, 52e9, 340e9},
+    {"h200", "H200", 90, 132, 1980000, 150e9, 4800e9, 1500, 45, 52e9, 340e9},
     {"gtx1080", "GTX 1080", 61, 20, 1733000, 8e9, 320e9, 0, 0.28, 12e9, 0},
 };
 

@@ -222,6 +222,19 @@ cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream)
     return cudaSuccess;
 }
 
+cudaError_t cudaEventSynchronize(cudaEvent_t event)
+{
+    CALL;
+    REQUIRE(is_stream(event->stream), "an event is recorded before it is awaited",
+            cudaErrorInvalidResourceHandle);
+    if (!spares_capture())
+        return raise_error(cudaErrorStreamCaptureUnsupported);
+    counts.host_clock = fmax(counts.host_clock, event->moment);
+    advance(event->stream, event->position, injected);
+    expose_memory(HOST, HOST);
+    return injected;
+}
+
 cudaError_t cudaEventElapsedTime(float *ms, cudaEvent_t start, cudaEvent_t end)
 {
     CALL_OR_FAIL;

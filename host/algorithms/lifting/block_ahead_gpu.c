@@ -81,6 +81,11 @@ void xd_stop_lifting_ahead(const xd_block_dixon *dixon)
         dixon->ahead->has_enough = true;
 }
 
+size_t xd_digits_ahead(const xd_block_dixon *dixon)
+{
+    return dixon->ahead ? dixon->ahead->end - dixon->x.length : SIZE_MAX;
+}
+
 exadet_status xd_await_digits(xd_block_dixon *dixon, size_t length)
 {
     lifting_ahead *work = dixon->ahead;

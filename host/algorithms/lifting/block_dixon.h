@@ -59,6 +59,10 @@ static inline size_t xd_block_residual_bytes(const xd_block_lifting *lifting)
 exadet_status xd_lift_ahead(xd_block_dixon *dixon, xd_job_body *then, void *arguments);
 void xd_stop_lifting_ahead(const xd_block_dixon *dixon);
 
+/* How many more digits the side job will give, or SIZE_MAX if there is none. To ask for any beyond
+ * those is to wait for all its further work. */
+size_t xd_digits_ahead(const xd_block_dixon *dixon);
+
 /* Waits for the side job's digits up to this length. With SIZE_MAX, it waits for the device. */
 exadet_status xd_await_digits(xd_block_dixon *dixon, size_t length);
 

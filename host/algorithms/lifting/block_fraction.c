@@ -127,9 +127,11 @@ static exadet_status lift_and_reduce(search *work, size_t wanted, double most_st
         bool lifts = work->end == dixon->x.length && (double)work->end < most_steps;
         if (!lifts && work->end == projection->length)
             break;
+        size_t ahead = xd_digits_ahead(dixon);
+        size_t count = ahead == 0 && work->end == projection->length ? chunk : xd_min(chunk, ahead);
         TRY(xd_reserve_padic(dixon->arena, projection, work->end));
         TRY(xd_reserve_lattice(work->arena, &work->lattice, chunk, expected));
-        TRY(xd_lift_block(dixon, lifts ? chunk : 0, take_in_digits, work));
+        TRY(xd_lift_block(dixon, lifts ? count : 0, take_in_digits, work));
     }
     return EXADET_OK;
 }

@@ -18,7 +18,10 @@ static const double EXCHANGE_ROW_SECONDS = 1.5e-9;
 
 /* In windows, it takes this long for each bit and dimension. A sweep over them adds a barrier, and
  * so many multiply-adds for each cube of the dimension. */
-static const double WINDOW_EXCHANGE_SECONDS = 5.4e-8, BARRIER_SECONDS = 3e-6, SWEEP_CUBE_MACS = 1.3;
+static const double WINDOW_EXCHANGE_SECONDS = 5.4e-8, BARRIER_SECONDS = 8e-6, SWEEP_CUBE_MACS = 1.3;
+
+/* The servers that hold cards have many cores, each so much slower than these figures assume. */
+static const double SERVER_SLOWNESS = 1.35;
 
 /* One of its rounds takes this long for each dimension, and so many multiply-adds for each digit of
  * the basis. */
@@ -64,8 +67,8 @@ static double exchange_seconds(const xd_job *job, const xd_block_plan *plan, dou
         (2 + (double)plan->projections / (double)plan->columns) / 3 * pow(fmax(1, d / 72), 2);
     double sweep = SWEEP_CUBE_MACS * d * d * d / job->core->kernels->rate +
                    (threads > 1 ? BARRIER_SECONDS : 0);
-    return skew *
-           (exchanges * WINDOW_EXCHANGE_SECONDS / fmin(threads, 0.45 * windows) + d / 3 * sweep);
+    return skew * (exchanges * WINDOW_EXCHANGE_SECONDS / fmin(threads, fmax(1, 0.3 * windows)) +
+                   d / 3 * sweep);
 }
 
 /* A round takes two digits. Its transform multiplies a basis that has, on average, half its final
@@ -78,7 +81,8 @@ static double reduction_step_seconds(const xd_job *job, const xd_block_plan *pla
     double transform =
         length / 2 * d * (d * (d + ROUND_ENTRY_MACS) + l * m) / job->core->kernels->rate;
     double projection = (double)order * m * l / job->core->kernels->narrow_rate;
-    return exchange_seconds(job, plan, threads) + ROUND_SECONDS * d / 2 +
+    return exchange_seconds(job, plan, threads) * (job->devices[0]->gpu ? SERVER_SLOWNESS : 1) +
+           ROUND_SECONDS * d / 2 +
            (transform * (threads > 1 ? 1.5 : 0.5) + projection) /
                (1 + fmin(threads - 1, d / 2) / 2);
 }

@@ -14,7 +14,7 @@
 static double bareiss_seconds(const xd_job *job, size_t order, double bits)
 {
     double m = (double)order;
-    return xd_bareiss_seconds(job, m * m * m / 2, bits) / fmin((double)job->core->threads, m);
+    return xd_bareiss_seconds(job, m * m * m / 2, bits);
 }
 
 static double primes_seconds(const xd_job *job, size_t order, double bits)

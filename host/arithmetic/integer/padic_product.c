@@ -2,7 +2,8 @@
  *
  * Place u of column c is the sum over t and j of a[t][j] * b[u - t][j][c]. With the digits of b's
  * column in falling order, each place takes a window of them, and the windows of some neighbouring
- * places are the rows of one exact product. A task takes one strip of a's rows. */
+ * places are the rows of one exact product. A task takes one strip of a's rows,
+ * and only a part of b's columns if the strips are fewer than the threads. */
 #include <string.h>
 
 #include "host/arithmetic/integer/padic.h"
@@ -13,7 +14,7 @@ enum { PLACES = 24, MARGIN = PLACES + 2, MOST_STRIP = XD_NARROW_ROWS };
 typedef struct {
     const xd_padic *a, *b;
     xd_padic *result;
-    size_t first;
+    size_t first, parts;
     size_t lowest, depth; /* the digits of a from here on take part, in so many rows of a strip */
     int16_t *reversed;    /* [b.cols][MARGIN + b.length + MARGIN][a.cols] */
     int16_t *strips;      /* one for each thread */
@@ -65,12 +66,13 @@ static void sum_places(const padic_product *work, const xd_core *core, xd_strips
 static void multiply_strip(void *shared, size_t index, const xd_core *core)
 {
     const padic_product *work = shared;
-    size_t width = core->kernels->narrow_strip, row = index * width, length = work->a->length;
+    size_t width = core->kernels->narrow_strip, row = index / work->parts * width,
+           length = work->a->length;
     xd_strips strip = {.data = (char *)(work->strips + core->index * work->depth * width),
                        .cols = xd_min(width, work->a->rows - row),
                        .width = 2};
     pack_strip(work, core, strip, row);
-    for (size_t col = 0; col < work->b->cols; col++) {
+    for (size_t col = index % work->parts; col < work->b->cols; col += work->parts) {
         double sums[PLACES][MOST_STRIP], carries[MOST_STRIP] = {0};
         for (size_t first = work->first; first < length; first += PLACES) {
             size_t end = xd_min(first + PLACES, length);
@@ -92,8 +94,9 @@ exadet_status xd_multiply_padics(xd_job *job, xd_arena *arena, xd_padic *result,
                                  const xd_padic *b, size_t first)
 {
     XD_ARENA(scratch, job->context);
-    size_t width = job->core->kernels->narrow_strip, tasks = xd_ceil_div(a->rows, width);
+    size_t width = job->core->kernels->narrow_strip, strips = xd_ceil_div(a->rows, width);
     padic_product work = {.a = a, .b = b, .result = result, .first = first};
+    work.parts = xd_max(1, xd_min(b->cols, job->core->threads / xd_max(strips, 1)));
     work.lowest = lowest_for(&work, first);
     work.depth = xd_round_up((a->length - work.lowest) * a->cols, 2);
     *result = xd_empty_padic(a->rows, b->cols, a->prime);
@@ -107,6 +110,6 @@ exadet_status xd_multiply_padics(xd_job *job, xd_arena *arena, xd_padic *result,
             memcpy(work.reversed + col * reversed_stride(b) +
                        (MARGIN + b->length - 1 - t) * b->rows,
                    xd_padic_plane(b, t) + col * b->stride, b->rows * sizeof *work.reversed);
-    xd_parallel(job->core, tasks, multiply_strip, &work);
+    xd_parallel(job->core, strips * work.parts, multiply_strip, &work);
     return xd_poll(job);
 }

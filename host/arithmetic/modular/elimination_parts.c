@@ -136,7 +136,7 @@ exadet_status xd_load_plane(xd_job *job, const xd_part *part, size_t plane,
             device->ops->clear(device, to);
             device->ops->move(device, to, *held, false);
         } else {
-            device->gpu->upload_cells(device, to, matrix->cells, matrix->width, n);
+            xd_upload_cells(job, device, to, matrix);
         }
         return EXADET_OK;
     }

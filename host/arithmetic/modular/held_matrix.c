@@ -63,6 +63,39 @@ static void copy_row(const void *self, int16_t *to, size_t row, size_t step, con
         to[j] = (int16_t)xd_cell(matrix, row * matrix->cols + j);
 }
 
+typedef struct {
+    char *to;
+    const char *from;
+} byte_copy;
+
+static void copy_bytes(void *shared, size_t first, size_t count, const xd_core *core)
+{
+    (void)core;
+    const byte_copy *work = shared;
+    memcpy(work->to + first, work->from + first, count);
+}
+
+/* One thread fills pinned memory at an eighth of the rate at which the bus empties it. */
+void xd_upload_cells(const xd_job *job, xd_device *device, xd_batch to, const exadet_matrix *matrix)
+{
+    enum { TASK_BYTES = 256 << 10 };
+    size_t row_bytes = matrix->cols * matrix->width;
+    size_t step = device->stripe ? 0 : device->stage_bytes / xd_max(row_bytes, 1);
+    if (step == 0)
+        device->gpu->upload_cells(device, to, matrix->cells, matrix->width, matrix->cols);
+    for (size_t row = 0; step && row < to.rows; row += step) {
+        size_t rows = xd_min(step, to.rows - row);
+        byte_copy work = {device->ops->stage(device, rows * row_bytes),
+                          (const char *)matrix->cells + row * row_bytes};
+        if (!work.to)
+            return;
+        xd_parallel_ranges(job->core, rows * row_bytes, TASK_BYTES,
+                           rows * row_bytes / TASK_BYTES + 1, copy_bytes, &work);
+        device->gpu->upload_cells(device, xd_rows(to, row, rows), work.to, matrix->width,
+                                  matrix->cols);
+    }
+}
+
 const xd_batch *xd_held_rows(const xd_job *job, const xd_device *device,
                              const exadet_matrix *matrix)
 {
@@ -95,7 +128,7 @@ exadet_status xd_hold_matrix(xd_job *job, xd_arena *arena, xd_device *device, xd
         return EXADET_OK;
     if (device->gpu && matrix->width <= 2) {
         TRY(xd_new_batch(arena, device, batch));
-        device->gpu->upload_cells(device, *batch, matrix->cells, matrix->width, matrix->cols);
+        xd_upload_cells(job, device, *batch, matrix);
     } else {
         TRY(xd_upload_narrow(job, arena, device, batch, copy_row, matrix));
     }

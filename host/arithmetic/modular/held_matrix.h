@@ -24,4 +24,8 @@ exadet_status xd_hold_matrix(xd_job *job, xd_arena *arena, xd_device *device, xd
 const xd_batch *xd_held_rows(const xd_job *job, const xd_device *device,
                              const exadet_matrix *matrix);
 
+/* To a GPU, for cells of one or two bytes. A failure shows at the next wait. */
+void xd_upload_cells(const xd_job *job, xd_device *device, xd_batch to,
+                     const exadet_matrix *matrix);
+
 #endif

@@ -21,16 +21,16 @@ enum { VECTORS = 2, VECTOR_BITS = 21, CHUNK_ENTRIES = 4 << 20, ENTRY_BYTES = 3 }
 typedef struct {
     xd_job *job;
     const xd_elimination *lu;
-    xd_block input, output; /* n x VECTORS */
+    xd_block input, output; /* VECTORS x n */
     int32_t *chunk;
     size_t chunk_entries;
     xd_lu panel;
     int32_t det;
 } verification;
 
-static xd_block some_rows(xd_block vectors, xd_share rows)
+static xd_block part_of(xd_block vectors, xd_share entries)
 {
-    return xd_window(vectors, rows.first, 0, rows.count, vectors.cols);
+    return xd_window(vectors, 0, entries.first, vectors.rows, entries.count);
 }
 
 static xd_block chunk_of(const verification *work, size_t rows, size_t cols)
@@ -52,23 +52,23 @@ static void multiply_row(void *shared, size_t row, const xd_core *core)
 {
     enum { RUN = 256 }; /* products of up to 2^54 each, whatever a faulty device has sent */
     const thin_product *work = shared;
-    const int32_t *entries = xd_row(work->rows, row), *vectors = work->vectors.data;
-    int32_t *sum = xd_row(work->sum, row);
+    const int32_t *entries = xd_row(work->rows, row);
     if (work->matrix)
         xd_reduce_shifted(core, xd_window(work->rows, row, 0, 1, work->rows.cols), work->matrix,
                           work->first + row, work->prime, work->shift);
-    for (size_t col = 0; col < work->rows.cols; col += RUN) {
-        int64_t sums[VECTORS] = {0};
-        for (size_t j = col; j < xd_min(col + RUN, work->rows.cols); j++)
-            for (size_t v = 0; v < VECTORS; v++)
-                sums[v] += (int64_t)entries[j] * vectors[j * VECTORS + v];
-        for (size_t v = 0; v < VECTORS; v++)
-            sum[v] = xd_mod(sum[v] + work->sign * sums[v], work->prime);
+    for (size_t v = 0; v < VECTORS; v++) {
+        const int32_t *vector = xd_row(work->vectors, v);
+        int64_t sum = xd_row(work->sum, v)[row];
+        for (size_t col = 0; col < work->rows.cols; col += RUN)
+            sum += work->sign * (core->kernels->dot(entries + col, vector + col,
+                                                    xd_min(RUN, work->rows.cols - col)) %
+                                 work->prime);
+        xd_row(work->sum, v)[row] = xd_mod(sum, work->prime);
     }
 }
 
-/* Adds a window of the factors, times the input's rows `cols`, to the same rows of `sum`. It is
- * read where it arrives, unless it is to be kept in the chunk. */
+/* Adds a window of the factors, times the input's entries `cols`, to the entries `rows` of `sum`.
+ * It is read where it arrives, unless it is to be kept in the chunk. */
 static exadet_status add_product(const verification *work, xd_block sum, xd_share rows,
                                  xd_share cols, bool is_kept)
 {
@@ -83,9 +83,9 @@ static exadet_status add_product(const verification *work, xd_block sum, xd_shar
             return xd_wait(work->job);
         TRY(xd_fetch_window(work->job, work->lu, chunk.data, part, cols.first, cols.count));
         xd_parallel(work->job->core, part.count, multiply_row,
-                    &(thin_product){.sum = some_rows(sum, part),
+                    &(thin_product){.sum = part_of(sum, part),
                                     .rows = chunk,
-                                    .vectors = some_rows(work->input, cols),
+                                    .vectors = part_of(work->input, cols),
                                     .prime = *work->lu->primes,
                                     .sign = 1});
     }
@@ -118,7 +118,7 @@ static exadet_status take_null_vector(verification *work)
     size_t rank = work->lu->rank;
     TRY(xd_fetch_window(work->job, work->lu, work->chunk, (xd_share){0, rank}, rank, 1));
     for (size_t j = 0; j <= rank; j++)
-        *xd_row(work->input, j) = j < rank ? xd_mod(work->chunk[j], *work->lu->primes) : -1;
+        work->input.data[j] = j < rank ? xd_mod(work->chunk[j], *work->lu->primes) : -1;
     work->det = 0;
     return EXADET_OK;
 }
@@ -129,18 +129,19 @@ static exadet_status apply_matrix(verification *work, xd_block v, const exadet_m
 {
     const xd_elimination *lu = work->lu;
     size_t n = lu->rows, step = work->chunk_entries / n;
-    memcpy(v.data, work->input.data, n * VECTORS * sizeof *v.data);
+    memcpy(v.data, work->input.data, VECTORS * v.stride * sizeof *v.data);
     for (size_t j = lu->rank; j-- > 0;) {
-        int32_t kept[VECTORS];
-        memcpy(kept, xd_row(v, lu->swaps[j]), sizeof kept);
-        memmove(xd_row(v, lu->swaps[j]), xd_row(v, j), sizeof kept);
-        memcpy(xd_row(v, j), kept, sizeof kept);
+        for (size_t k = 0; k < VECTORS; k++) {
+            int32_t *entries = xd_row(v, k), kept = entries[j];
+            entries[j] = entries[lu->swaps[j]];
+            entries[lu->swaps[j]] = kept;
+        }
         work->det *= lu->swaps[j] == j ? 1 : -1;
     }
     for (size_t row = 0; row < n; row += step) {
         xd_share part = {row, xd_min(step, n - row)};
         xd_parallel(work->job->core, part.count, multiply_row,
-                    &(thin_product){.sum = some_rows(work->output, part),
+                    &(thin_product){.sum = part_of(work->output, part),
                                     .rows = chunk_of(work, part.count, n),
                                     .vectors = v,
                                     .prime = *lu->primes,
@@ -158,21 +159,21 @@ exadet_status xd_verify_lu(xd_job *job, bool *is_right, int32_t *det, const xd_e
 {
     XD_ARENA(arena, job->context);
     size_t n = lu->rows;
-    xd_block vectors;
+    xd_block vectors = {.rows = VECTORS, .cols = n, .stride = n};
     verification work = {
         .job = job, .lu = lu, .chunk_entries = xd_min(n * n, CHUNK_ENTRIES), .det = 1};
     TRY(XD_NEW(&arena, &work.chunk, work.chunk_entries));
     TRY(xd_new_lu(job, &arena, &work.panel, lu->base_rows));
-    TRY(xd_new_block(&arena, &vectors, 3 * n, VECTORS));
+    TRY(XD_NEW(&arena, &vectors.data, 3 * n * VECTORS));
     memset(vectors.data, 0, 3 * n * VECTORS * sizeof *vectors.data);
-    work.input = some_rows(vectors, (xd_share){n, n});
-    work.output = some_rows(vectors, (xd_share){2 * n, n});
+    work.input = xd_window(vectors, VECTORS, 0, VECTORS, n);
+    work.output = xd_window(work.input, VECTORS, 0, VECTORS, n);
 
     for (size_t at = 0; lu->rank == n && at < n * VECTORS; at++)
         work.input.data[at] = xd_random_nonzero(&job->random, VECTOR_BITS);
     if (lu->rank < n)
         TRY(take_null_vector(&work));
-    TRY(apply_matrix(&work, some_rows(vectors, (xd_share){0, n}), matrix, shift));
+    TRY(apply_matrix(&work, vectors, matrix, shift));
     if (lu->rank == n)
         TRY(apply_factors(&work, (xd_share){0, n}));
     *is_right = true;

@@ -121,7 +121,8 @@ exadet_status xd_check_product(xd_zmod *ring, xd_zmod_mat c, xd_zmod_mat a, xd_z
     return xd_require_zero(ring, gap);
 }
 
-/* The planes of c V and of a (b V) lie one below the other, and come down together. */
+/* The planes of c V and of a (b V) lie one below the other, and come down together. They are
+ * transposed on the way, as the host is slow on many short rows. */
 exadet_status xd_check_planes(xd_zmod *ring, xd_zmod_mat c, xd_zmod_mat a, xd_zmod_mat b)
 {
     XD_ARENA(arena, ring->job->context);
@@ -133,13 +134,13 @@ exadet_status xd_check_planes(xd_zmod *ring, xd_zmod_mat c, xd_zmod_mat a, xd_zm
     TRY(xd_new_card_mat(ring, &arena, &weights, count, b.rows, vectors.cols));
     TRY(xd_new_card_mat(ring, &arena, &weight_rows, count, vectors.cols, b.rows));
     TRY(xd_new_card_mat(ring, &arena, &sides, 2 * count, c.rows, vectors.cols));
-    TRY(xd_allocate_zmod_mat(ring, &arena, &fetched, 2 * lines, vectors.cols));
+    TRY(xd_allocate_zmod_mat(ring, &arena, &fetched, vectors.cols, 2 * lines));
     card->gpu->weigh(card, weights, b, rows, ring->word);
     xd_zmod_transpose(ring, weight_rows, weights);
     card->gpu->weigh(card, xd_planes(sides, 0, count), a, weight_rows, ring->word);
     card->gpu->weigh(card, xd_planes(sides, count, count), c, rows, ring->word);
-    TRY(xd_zmod_download(ring, fetched, xd_array_of(sides)));
-    xd_zmod_mat gap = xd_rows(fetched, 0, lines);
-    xd_zmod_subtract_multiple(ring, gap, &(mp_limb_t){1}, xd_rows(fetched, lines, lines));
+    TRY(xd_zmod_download(ring, fetched, xd_transposed_array(xd_array_of(sides))));
+    xd_zmod_mat gap = xd_columns(fetched, 0, lines);
+    xd_zmod_subtract_multiple(ring, gap, &(mp_limb_t){1}, xd_columns(fetched, lines, lines));
     return xd_require_zero(ring, gap);
 }

@@ -5,17 +5,27 @@
 
 enum { TASK_ROWS = 64, SHARED_ENTRIES = 30000, LISTED_SWAPS = 256 };
 
-void xd_zmod_clear(const xd_zmod *ring, xd_zmod_mat mat)
+static void clear_rows(void *shared, size_t first, size_t count, const xd_core *core)
 {
-    if (xd_is_on_card(mat)) {
-        xd_convert_on_card(ring, mat, (xd_array){.kind = XD_ARRAY_ZERO}, false);
-        return;
-    }
-    for (size_t i = 0; i < mat.rows; i++) {
+    (void)core;
+    xd_zmod_mat mat = *(const xd_zmod_mat *)shared;
+    for (size_t i = first; i < first + count; i++) {
         for (size_t j = 0; !mat.col_bytes && j < mat.cols; j += 64)
             xd_put_bits(xd_zmod_at(mat, i, 0), mat.first_col + j, xd_min(64, mat.cols - j), 0);
         memset(xd_zmod_at(mat, i, 0), 0, mat.cols * mat.col_bytes);
     }
+}
+
+void xd_zmod_clear(const xd_zmod *ring, xd_zmod_mat mat)
+{
+    enum { THREAD_BYTES = 1 << 20 };
+    size_t threads = mat.rows * mat.cols * mat.col_bytes / THREAD_BYTES;
+    if (xd_is_on_card(mat))
+        xd_convert_on_card(ring, mat, (xd_array){.kind = XD_ARRAY_ZERO}, false);
+    else if (threads > 1)
+        xd_parallel_ranges(ring->core, mat.rows, mat.rows / threads + 1, threads, clear_rows, &mat);
+    else
+        clear_rows(&mat, 0, mat.rows, ring->core);
 }
 
 void xd_zmod_copy(const xd_zmod *ring, xd_zmod_mat to, xd_zmod_mat from)
