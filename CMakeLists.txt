@@ -32,6 +32,8 @@ add_executable(exadet_command host/apps/cli/main.c)
 target_link_libraries(exadet_command PRIVATE exadet_cli exadet_objects)
 set_target_properties(exadet_command PROPERTIES OUTPUT_NAME exadet)
 
+include(cmake/flint.cmake)
+
 if(EXADET_MPI)
   find_package(MPI QUIET COMPONENTS C)
   if(MPI_C_FOUND)

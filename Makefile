@@ -13,7 +13,7 @@ endef
 
 WITH_TESTS = -DEXADET_TESTS=ON -DEXADET_PYTHON=ON -DPython3_EXECUTABLE=$(VENV)/bin/python
 
-.PHONY: all setup demo install check test test-arm gpu-kit bench lint fuzz clean
+.PHONY: all setup demo install wheel check test test-arm gpu-kit bench lint fuzz clean
 
 all:
 	$(call build)
@@ -29,6 +29,11 @@ demo: setup
 install: all
 	@cmake --install $(BUILD) --prefix $(PREFIX)
 
+wheel: setup
+	@scripts/install-packages wheel
+	@scripts/python-tools $(VENV) auditwheel patchelf
+	@scripts/build-wheel $(VENV)/bin/python $(BUILD)/wheel
+
 # The library's own tests. They need CUnit and FLINT, and no network.
 check:
 	@cmake -S . -B $(BUILD) --log-level=WARNING $(CMAKE_FLAGS) -DEXADET_TESTS=ON
@@ -37,7 +42,8 @@ check:
 
 test:
 	@scripts/install-packages test
-	@scripts/python-tools $(VENV) numpy scipy sympy pandas networkx python-flint nvidia-cuda-nvdisasm
+	@scripts/python-tools $(VENV) numpy scipy sympy pandas networkx python-flint nvidia-cuda-nvdisasm \
+		passagemath-flint passagemath-modules pytest hypothesis auditwheel patchelf
 	$(call build,$(WITH_TESTS))
 	@cd $(BUILD) && ctest --parallel $(JOBS) --output-on-failure $(CTEST_FLAGS)
 

@@ -5,6 +5,7 @@ set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/exadet)
 install(TARGETS exadet exadet_static EXPORT exadet-targets
         INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(TARGETS exadet_command)
+install(TARGETS ${flint_libraries} DESTINATION ${CMAKE_INSTALL_LIBDIR})
 install(FILES include/exadet.h TYPE INCLUDE)
 install(FILES share/exadet.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES share/exadet.bash RENAME exadet

@@ -32,6 +32,14 @@ file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_
 set_source_files_properties(host/runtime/plugin_loader.c PROPERTIES COMPILE_DEFINITIONS
                             BIN_TO_LIB="${bin_to_lib}")
 
+# In a wheel, libarchive may have another name. An empty library that depends on it leads there.
+set(archive_library libarchive.so.13)
+if(SKBUILD)
+  set(archive_library $ORIGIN/libexadet_archive.so)
+endif()
+set_source_files_properties(host/io/archive.c PROPERTIES COMPILE_DEFINITIONS
+                            ARCHIVE_LIBRARY="${archive_library}")
+
 add_library(exadet_objects OBJECT ${sources})
 list(REMOVE_ITEM plumbing archive) # which is loaded on demand
 set(libraries ${plumbing} Threads::Threads m ${CMAKE_DL_LIBS})

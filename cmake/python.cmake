@@ -1,4 +1,4 @@
-# The extension. In a wheel, the command and the plug-in lie beside it.
+# The extension. In a wheel, the command and the libraries that it loads lie beside it.
 find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 
 file(GLOB sources CONFIGURE_DEPENDS host/apps/python/*.c)
@@ -8,9 +8,15 @@ target_link_options(exadet_python PRIVATE LINKER:--exclude-libs,ALL)
 set_target_properties(exadet_python PROPERTIES OUTPUT_NAME _core C_VISIBILITY_PRESET hidden
                       LIBRARY_OUTPUT_DIRECTORY python/exadet)
 
-set(carried exadet_command)
+set(carried exadet_command ${flint_libraries})
 if(TARGET exadet_cuda)
   list(APPEND carried exadet_cuda)
+endif()
+if(SKBUILD)
+  file(CONFIGURE OUTPUT empty.c CONTENT "typedef int nothing;\n")
+  add_library(exadet_archive MODULE ${PROJECT_BINARY_DIR}/empty.c)
+  target_link_libraries(exadet_archive PRIVATE -Wl,--no-as-needed archive)
+  list(APPEND carried exadet_archive)
 endif()
 add_dependencies(exadet_python ${carried})
 install(TARGETS exadet_python ${carried} DESTINATION exadet COMPONENT python EXCLUDE_FROM_ALL)

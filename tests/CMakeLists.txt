@@ -103,6 +103,11 @@ elseif(EXADET_PYTHON)
   set_tests_properties(python.cliffs PROPERTIES ENVIRONMENT "${environment}")
 endif()
 
+foreach(name flint_contracts flint_process) # for cli.accelerate
+  add_executable(${name} flint/${name}.c)
+  target_link_libraries(${name} PRIVATE exadet_flags ${FLINT_LIBRARY} GMP::GMP Threads::Threads)
+endforeach()
+
 # Each example says what it prints.
 file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/*.c)
 foreach(example ${examples})

@@ -6,18 +6,44 @@
 
 enum { RUN = 512 };
 
+/* A divisor of the denominator that has all the factors which it shares with any of these entries.
+ * It is usually short. Their product takes a tenth of the time of a gcd for each. */
+static void find_shared_factors(mpz_ptr shared, const exadet_matrix *matrix, size_t first,
+                                size_t end, mpz_srcptr denominator)
+{
+    enum { LEAST_ENTRIES = 4, LEAST_LIMBS = 3 };
+    xd_view view;
+    mpz_set_ui(shared, end - first >= LEAST_ENTRIES && mpz_size(denominator) >= LEAST_LIMBS);
+    for (size_t at = first; at < end && mpz_sgn(shared); at++)
+        if (xd_cell(matrix, at)) {
+            mpz_mul(shared, shared, xd_view_cell(&view, matrix, xd_cell(matrix, at)));
+            mpz_mod(shared, shared, denominator);
+        }
+    mpz_gcd(shared, shared, denominator);
+}
+
+/* It takes the neighbours in a row that have one denominator together. */
 static exadet_status export_fractions(exadet_context *context, const exadet_view *to,
                                       const exadet_matrix *matrix)
 {
-    for (size_t at = 0; at < matrix->rows * matrix->cols; at++) {
-        xd_view views[2];
+    XD_ARENA(arena, context);
+    mpz_ptr shared;
+    TRY(xd_new_integers(&arena, &shared, 2));
+    for (size_t at = 0, end = 0; at < matrix->rows * matrix->cols; at++) {
+        xd_view views[3];
         mpq_ptr entry = (mpq_ptr)xd_elements_at(to, at / matrix->cols, at % matrix->cols).data;
         mpz_srcptr above = xd_view_cell(&views[0], matrix, xd_cell(matrix, at));
         mpz_srcptr below = xd_denominator_of(&views[1], matrix, at);
         TRY(xd_try_gmp_room(context, mpz_size(above) + mpz_size(below)));
-        mpq_set_num(entry, above);
-        mpq_set_den(entry, below);
-        mpq_canonicalize(entry);
+        if (at == end) {
+            while (++end % matrix->cols &&
+                   mpz_cmp(below, xd_denominator_of(&views[2], matrix, end)) == 0)
+                ;
+            find_shared_factors(shared, matrix, at, end, below);
+        }
+        mpz_gcd(shared + 1, above, mpz_sgn(above) ? shared : below);
+        mpz_divexact(mpq_numref(entry), above, shared + 1);
+        mpz_divexact(mpq_denref(entry), below, shared + 1);
     }
     return EXADET_OK;
 }

@@ -78,7 +78,7 @@ static struct {
 
 static void load_library(void)
 {
-    void *handle = dlopen("libarchive.so.13", RTLD_NOW);
+    void *handle = dlopen(ARCHIVE_LIBRARY, RTLD_NOW);
     if (!(library.is_loaded = handle))
         return;
     CALLS(FIND)

@@ -3,6 +3,7 @@
 What has to be compiled again is compiled without optimisation or CUDA, which only saves time.
 """
 
+import lzma
 import os
 import re
 import shutil
@@ -45,6 +46,15 @@ class Route(Case):
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         return done.stdout
 
+    def assert_accelerates(self, command):
+        program = BUILD / "tests" / "flint_process"
+        self.assertIn(
+            "took 80 of 80",
+            self.shell(
+                "sh", "-c", '"$@" 2>&1', "-", command, "accelerate", "-v", program, "threads"
+            ),
+        )
+
     def repository(self):
         """The files as they are now, committed."""
         copy = self.home / "exadet"
@@ -79,6 +89,7 @@ class Installed(Route):
         self.assertEqual(
             self.shell(self.prefix / "bin/exadet", "det", "-", stdin="[2,1;1,3]"), "5\n"
         )
+        self.assert_accelerates(self.prefix / "bin/exadet")
         for name in ["share/man/man1/exadet.1", "share/bash-completion/completions/exadet"]:
             self.assertTrue((self.prefix / name).exists(), name)
 
@@ -161,14 +172,15 @@ class Configured(Route):
 
 
 class Pip(Route):
+    def build(self, *command):
+        settings = {"SKBUILD_CMAKE_BUILD_TYPE": "Debug", "CMAKE_ARGS": " ".join(QUICK[1:])}
+        self.shell(*command, CMAKE_BUILD_PARALLEL_LEVEL=os.cpu_count(), **settings)
+
     def pip(self, *arguments):
         python = self.home / "venv" / "bin" / "python"
         if not python.exists():
             self.shell(sys.executable, "-m", "venv", "venv")
-        settings = {"SKBUILD_CMAKE_BUILD_TYPE": "Debug", "CMAKE_ARGS": " ".join(QUICK[1:])}
-        self.shell(
-            python, "-m", "pip", *arguments, CMAKE_BUILD_PARALLEL_LEVEL=os.cpu_count(), **settings
-        )
+        self.build(python, "-m", "pip", *arguments)
 
     def assert_works(self):
         shutil.rmtree(self.home / "exadet")
@@ -181,9 +193,19 @@ print(exadet.det([[5, 5, 6], [7, 7, 5], [4, 4, 9]]), exadet.__version__)"""
         self.assertTrue(list(self.home.glob("venv/lib/*/*/exadet/py.typed")))
 
     def test_from_a_folder_by_way_of_a_wheel(self):
-        self.pip("wheel", self.repository())
-        self.pip("install", "--no-index", *self.home.glob("exadet-*.whl"))
+        self.build(self.repository() / "scripts/build-wheel", sys.executable, self.home)
+        self.pip("install", "--no-index", *self.home.glob("exadet-*manylinux*.whl"))
         self.assert_works()
+        self.assert_accelerates("venv/bin/exadet")
+        (self.home / "a.xz").write_bytes(lzma.compress(b"[2,1;1,3]"))
+        script = """import exadet
+print(exadet.det(exadet.read("a.xz")))
+print(open("/proc/self/maps").read())"""
+        det, *maps = self.shell("venv/bin/python", "-c", script).splitlines()
+        self.assertEqual(det, "5")
+        for name in ("gmp", "archive", "sodium", "utf8proc"):
+            folders = {Path(line.split()[-1]).parent.name for line in maps if f"/lib{name}" in line}
+            self.assertEqual(folders, {"exadet.libs"}, name)
         metadata = next(self.home.glob("venv/lib/*/*/exadet-*.dist-info/METADATA")).read_text()
         self.assertRegex(metadata, r"Requires-Dist: nvidia-cublas\b.*extra == .cuda.\n")
 

@@ -1,264 +1,11 @@
-/* The command line and its help, from one table. Options are never abbreviated, so that a new one
+/* The command line, and what each option sets. Options are never abbreviated, so that a new one
  * cannot change what an old script means. */
 #include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "host/apps/cli/cli.h"
-
-typedef enum {
-    METHOD,
-    DEVICE,
-    FORMAT,
-    HEADER, /* from here to NAMES, each is the library's option of reading by the same name */
-    LABELS,
-    TOTALS,
-    COLUMNS,
-    DECIMAL,
-    VARIABLE,
-    ROUNDED,
-    ENCODING,
-    BOTH_WAYS,
-    NAMES,
-    ROOT,
-    MODULUS,
-    ORDER,
-    SHIFTS,
-    TRANSFORMS,
-    LATTICE,
-    LEFT,
-    ANY,
-    INTEGER,
-    THREADS,
-    MEMORY,
-    GPU_POOL,
-    CHECKPOINT,
-    CHECKPOINT_EVERY,
-    SEED,
-    BLOCK,
-    BABY_STEPS,
-    PROBABLE,
-    OUTPUT,
-    JSON,
-    VERBOSE,
-    QUIET,
-    HELP,
-    VERSION,
-    OPTION_COUNT
-} option;
-
-static const struct {
-    const char *name, *letter, *value;
-    unsigned group; /* 0 for those that every command takes */
-    const char *summary;
-} OPTIONS[OPTION_COUNT] = {
-    [METHOD] = {.name = "--method",
-                .letter = "",
-                .value = "NAME",
-                .group = TAKES_METHOD,
-                .summary =
-                    "auto (the default), krylov, lifting, elimination, sparse, fraction-free, "
-                    "berkowitz, division-free, kernel, evaluation"},
-    [DEVICE] = {.name = "--device",
-                .letter = "",
-                .value = "NAME",
-                .group = TAKES_DEVICE,
-                .summary = "auto (the default), cpu, cuda, or cards as in cuda:0,1"},
-    [FORMAT] = {.name = "--format",
-                .letter = "",
-                .value = "NAME",
-                .group = TAKES_FILE,
-                .summary = "the file's format, if it should not be detected"},
-    [HEADER] = {.name = "--header",
-                .letter = "",
-                .value = "yes|no",
-                .group = TAKES_FILE,
-                .summary = "whether the first row is a header"},
-    [LABELS] = {.name = "--labels",
-                .letter = "",
-                .value = "yes|no",
-                .group = TAKES_FILE,
-                .summary = "whether the first column labels the rows"},
-    [TOTALS] = {.name = "--totals",
-                .letter = "",
-                .value = "yes|no",
-                .group = TAKES_FILE,
-                .summary = "whether the last row or column holds totals"},
-    [COLUMNS] = {.name = "--columns",
-                 .letter = "",
-                 .value = "LIST",
-                 .group = TAKES_FILE,
-                 .summary = "take these columns, as in 2-5 or from,to,cost"},
-    [DECIMAL] = {.name = "--decimal",
-                 .letter = "",
-                 .value = "comma|point",
-                 .group = TAKES_FILE,
-                 .summary = "the decimal sign; the other one groups thousands"},
-    [VARIABLE] = {.name = "--variable",
-                  .letter = "",
-                  .value = "NAME|none",
-                  .group = TAKES_FILE,
-                  .summary = "the variable of the polynomials"},
-    [ROUNDED] = {.name = "--rounded",
-                 .letter = "",
-                 .value = "yes|no",
-                 .group = TAKES_MATRIX,
-                 .summary = "whether to take a number such as 1.234568e+18 as it stands"},
-    [ENCODING] = {.name = "--encoding",
-                  .letter = "",
-                  .value = "NAME",
-                  .group = TAKES_MATRIX,
-                  .summary = "of text that is not UTF-8 and has no byte-order mark"},
-    [BOTH_WAYS] = {.name = "--both-ways",
-                   .letter = "",
-                   .value = "yes|no",
-                   .group = TAKES_GRAPH,
-                   .summary = "whether the lines u v and v u are one edge"},
-    [NAMES] = {.name = "--names",
-               .letter = "",
-               .value = "exact|any-case",
-               .group = TAKES_GRAPH,
-               .summary = "how the names of vertices are matched"},
-    [ROOT] = {.name = "--root",
-              .letter = "",
-              .value = "VERTEX",
-              .group = TAKES_GRAPH,
-              .summary = "count the directed trees that lead away from it"},
-    [MODULUS] = {.name = "--mod",
-                 .letter = "",
-                 .value = "M",
-                 .group = TAKES_MODULUS,
-                 .summary = "work modulo M, as in 1000003, 0x10001 or 2^61-1"},
-    [ORDER] = {.name = "--order",
-               .letter = "",
-               .value = "D",
-               .group = TAKES_ORDER,
-               .summary = "approximate modulo x^D"},
-    [SHIFTS] = {.name = "--shifts",
-                .letter = "",
-                .value = "S1,S2,...",
-                .group = TAKES_ORDER,
-                .summary = "add these to the degrees in the basis's columns"},
-    [TRANSFORMS] = {.name = "--transforms",
-                    .letter = "",
-                    .value = "",
-                    .group = TAKES_TRANSFORMS,
-                    .summary = "also print the unimodular matrices that give the form"},
-    [LATTICE] = {.name = "--lattice",
-                 .letter = "",
-                 .value = "",
-                 .group = TAKES_LATTICE,
-                 .summary = "a basis of the nullspace over the integers"},
-    [LEFT] = {.name = "--left",
-              .letter = "",
-              .value = "",
-              .group = TAKES_LATTICE,
-              .summary = "the x with x A = 0"},
-    [ANY] = {.name = "--any",
-             .letter = "",
-             .value = "",
-             .group = TAKES_ANY,
-             .summary = "one solution, at any shape and rank"},
-    [INTEGER] = {.name = "--integer",
-                 .letter = "",
-                 .value = "",
-                 .group = TAKES_ANY,
-                 .summary = "one solution in integers, at any shape and rank"},
-    [THREADS] = {.name = "--threads",
-                 .letter = "",
-                 .value = "N",
-                 .group = TAKES_COMPUTE,
-                 .summary = "the default is one for each processor"},
-    [MEMORY] = {.name = "--memory",
-                .letter = "",
-                .value = "SIZE",
-                .group = TAKES_COMPUTE,
-                .summary = "use at most this much, as in 500M or 4G"},
-    [GPU_POOL] = {.name = "--gpu-pool",
-                  .letter = "",
-                  .value = "SIZE",
-                  .group = TAKES_DEVICE,
-                  .summary = "idle memory to keep on a GPU; 1G by default"},
-    [CHECKPOINT] = {.name = "--checkpoint",
-                    .letter = "",
-                    .value = "FILE",
-                    .group = TAKES_CHECKPOINT,
-                    .summary = "save the work there, and resume from it"},
-    [CHECKPOINT_EVERY] = {.name = "--checkpoint-every",
-                          .letter = "",
-                          .value = "SECONDS",
-                          .group = TAKES_CHECKPOINT,
-                          .summary = "the default is 300"},
-    [SEED] = {.name = "--seed",
-              .letter = "",
-              .value = "S",
-              .group = TAKES_SEED,
-              .summary = "repeat the random choices of a run"},
-    [BLOCK] = {.name = "--block",
-               .letter = "",
-               .value = "M",
-               .group = TAKES_METHOD,
-               .summary = "krylov's block size; 1 is the unblocked method"},
-    [BABY_STEPS] = {.name = "--baby-steps",
-                    .letter = "",
-                    .value = "R",
-                    .group = TAKES_METHOD,
-                    .summary = "krylov's giant step is A^R"},
-    [PROBABLE] = {.name = "--probable",
-                  .letter = "",
-                  .value = "",
-                  .group = TAKES_METHOD,
-                  .summary = "stop early, with a chance of error below 2^-64"},
-    [OUTPUT] = {.name = "--output",
-                .letter = "",
-                .value = "NAME",
-                .group = TAKES_OUTPUT,
-                .summary = "rows, python, pari, mathematica, matrix-market or npy"},
-    [JSON] = {.name = "--json",
-              .letter = "",
-              .value = "",
-              .group = TAKES_COMPUTE,
-              .summary = "print one JSON object with the result and a report"},
-    [VERBOSE] = {.name = "--verbose",
-                 .letter = "-v",
-                 .value = "",
-                 .group = 0,
-                 .summary = "show the plan and the time of each stage"},
-    [QUIET] = {.name = "--quiet",
-               .letter = "-q",
-               .value = "",
-               .group = 0,
-               .summary = "show no warnings and no progress"},
-    [HELP] =
-        {.name = "--help", .letter = "-h", .value = "", .group = 0, .summary = "show this help"},
-    [VERSION] =
-        {.name = "--version", .letter = "", .value = "", .group = 0, .summary = "show the version"},
-};
-
-static void print_entry(int indent, const char *summary)
-{
-    printf("%*s%s\n", indent < HELP_COLUMN ? HELP_COLUMN - indent : 1, "", summary);
-}
-
-void print_help(void)
-{
-    printf("Usage: exadet COMMAND [OPTIONS]\n"
-           "Exact determinants of large matrices.\n\nCommands:\n");
-    for (const command *each = COMMANDS; each->name; each++)
-        print_entry(printf("  %s %s", each->name, each->operands), each->summary);
-    printf("\nOptions:\n");
-    for (option i = 0; i < OPTION_COUNT; i++)
-        print_entry(printf("  %s%s%s %s", OPTIONS[i].letter, *OPTIONS[i].letter ? ", " : "",
-                           OPTIONS[i].name, OPTIONS[i].value),
-                    OPTIONS[i].summary);
-    printf("\nFamilies:\n");
-    print_families();
-    printf("\nFILE holds rows, CSV, brackets, Matrix Market, SMS, .npy and more, perhaps gzipped;\n"
-           "- is standard input. For example:\n"
-           "  exadet generate trefethen:500 | exadet det -\n\n"
-           "Exit status: 0 done, 1 the input cannot be used, 2 wrong usage, 3 out of memory or a\n"
-           "device failure, 130 or 143 interrupted.\n");
-}
+#include "host/apps/cli/options.h"
 
 bool parse_count(const char *text, size_t length, uint64_t *count)
 {
@@ -325,10 +72,10 @@ static exit_status apply_size(invocation *run, option which, const char *value)
         return COMPLAIN(EXIT_USAGE, "%s takes a size such as 500M or 4G, not '%s'",
                         OPTIONS[which].name, value);
     if (which == GPU_POOL) {
-        exadet_set_gpu_pool(run->context, (size_t)bytes);
+        exadet_set_gpu_pool(run->context, run->gpu_pool = (size_t)bytes);
         return EXIT_DONE;
     }
-    exadet_set_memory(run->context, (size_t)bytes);
+    exadet_set_memory(run->context, run->memory = (size_t)bytes);
 #ifdef M_MMAP_THRESHOLD
     mallopt(M_MMAP_THRESHOLD, 1 << 18); /* or freed blocks would stay with the process */
 #endif
@@ -350,12 +97,16 @@ static exit_status apply_checkpoint(invocation *run, option which, const char *v
 static exit_status apply_count(invocation *run, option which, const char *value)
 {
     uint64_t count;
-    bool is_positive = which != SEED && which != ORDER;
+    bool is_positive = which != SEED && which != ORDER && which != THRESHOLD;
     if (!parse_count(value, strlen(value), &count) || (count == 0 && is_positive))
         return COMPLAIN(EXIT_USAGE, "%s takes a whole number from %d up, not '%s'",
                         OPTIONS[which].name, is_positive, value);
     if (which == THREADS)
-        return outcome(run, exadet_set_threads(run->context, count), NULL);
+        return outcome(run, exadet_set_threads(run->context, run->threads = count), NULL);
+    if (which == THRESHOLD) {
+        run->has_threshold = true;
+        run->threshold = count;
+    }
     if (which == BLOCK)
         exadet_set_block(run->context, count);
     if (which == BABY_STEPS)
@@ -489,12 +240,14 @@ static bool is_exponent(const invocation *run, const char *word)
 exit_status parse_arguments(invocation *run, int count, char **arguments)
 {
     bool given[OPTION_COUNT] = {0}, options_ended = false;
-    for (char **cursor = arguments + 1; cursor < arguments + count; cursor++) {
+    for (char **cursor = arguments + 1; cursor < arguments + count && !run->program; cursor++) {
         if (!options_ended && strcmp(*cursor, "--") == 0)
             options_ended = true;
         else if (!options_ended && (*cursor)[0] == '-' && (*cursor)[1] &&
                  !is_exponent(run, *cursor))
             CHECK(parse_option(run, &cursor, given));
+        else if (run->command && run->command->options & TAKES_PROGRAM)
+            run->program = cursor;
         else
             CHECK(parse_word(run, *cursor));
     }
@@ -502,7 +255,7 @@ exit_status parse_arguments(invocation *run, int count, char **arguments)
         return EXIT_DONE;
     if (!run->command)
         return COMPLAIN(EXIT_USAGE, "no command; try exadet det FILE, or see exadet --help");
-    if (run->operand_count < run->command->least)
+    if (run->operand_count < run->command->least && !run->program)
         return COMPLAIN(EXIT_USAGE, "usage: exadet %s %s", run->command->name,
                         run->command->operands);
     for (option i = 0; i < OPTION_COUNT; i++)

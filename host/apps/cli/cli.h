@@ -37,8 +37,9 @@ typedef struct {
     double checkpoint_seconds;
     bool names_gpu;
     bool is_rank; /* of exadet-mpi */
-    bool has_order;
-    size_t order;
+    bool has_order, has_threshold;
+    size_t order, threshold, threads, memory, gpu_pool;
+    char **program; /* for accelerate: the rest of the line, up to a NULL */
     exadet_matrix *matrix, *second, *found;
     exadet_matrix *left, *right; /* the transforms that were found, or NULL */
     mpz_t modulus;               /* 0 for none */
@@ -62,7 +63,8 @@ enum {
     TAKES_GRAPH = 512,
     TAKES_TRANSFORMS = 1024,
     TAKES_LATTICE = 2048,
-    TAKES_ANY = 4096
+    TAKES_ANY = 4096,
+    TAKES_PROGRAM = 16384
 };
 
 typedef exit_status runner(invocation *run);
@@ -83,7 +85,7 @@ typedef struct command {
 extern const command COMMANDS[]; /* ends with a NULL name */
 
 exit_status run_command(invocation *run);
-runner run_bench, run_report, run_devices, run_selftest;
+runner run_bench, run_report, run_devices, run_selftest, run_accelerate;
 
 /* Tests and lists every device. `gpu` receives the name of the first card that passes, or "". */
 exit_status print_selftests(invocation *run, char *gpu, size_t size);
@@ -109,7 +111,8 @@ void close_invocation(invocation *run); /* also after a failure to open */
 
 /* watch.c */
 void catch_signals(void);
-void hush_signals(void); /* as the last word has been said, or is another rank's */
+void release_signals(void); /* they are then as this process found them */
+void hush_signals(void);    /* as the last word has been said, or is another rank's */
 void begin_watch(const invocation *run);
 void end_watch(void);
 void erase_progress(void);
@@ -119,6 +122,8 @@ exit_status signalled_status(void);
 exit_status parse_arguments(invocation *run, int count, char **arguments);
 bool parse_count(const char *text, size_t length, uint64_t *count);
 bool parse_integer(mpz_t value, const char *text);
+
+/* options.c */
 void print_help(void);
 
 /* families.c: sets run->matrix from FAMILY:N[:BITS]. */

@@ -59,7 +59,8 @@ static void fill_closed_streams(void)
 
 exit_status open_invocation(invocation *run)
 {
-    *run = (invocation){.checkpoint_seconds = DEFAULT_CHECKPOINT_SECONDS};
+    *run =
+        (invocation){.checkpoint_seconds = DEFAULT_CHECKPOINT_SECONDS, .gpu_pool = EXADET_GPU_POOL};
     fill_closed_streams();
     catch_signals();
     mp_set_memory_functions(allocate_or_exit, reallocate_or_exit, NULL);

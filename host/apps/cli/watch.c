@@ -49,15 +49,25 @@ static void on_signal(int number)
     _exit(EXIT_SIGNALLED + number);
 }
 
+/* The last two are ignored. A closed pipe and a file past its limit are then errors like any other.
+ */
+static const int SIGNALS[] = {SIGINT, SIGTERM, SIGPIPE, SIGXFSZ};
+static struct sigaction inherited[sizeof SIGNALS / sizeof *SIGNALS];
+
 void catch_signals(void)
 {
-    struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
-    sigfillset(&action.sa_mask);
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
-    /* A closed pipe and a file past its limit are then errors like any other. */
-    (void)signal(SIGPIPE, SIG_IGN);
-    (void)signal(SIGXFSZ, SIG_IGN);
+    for (size_t i = 0; i < sizeof SIGNALS / sizeof *SIGNALS; i++) {
+        struct sigaction action = {.sa_handler = i < 2 ? on_signal : SIG_IGN,
+                                   .sa_flags = SA_RESTART};
+        sigfillset(&action.sa_mask);
+        sigaction(SIGNALS[i], &action, &inherited[i]);
+    }
+}
+
+void release_signals(void)
+{
+    for (size_t i = 0; i < sizeof SIGNALS / sizeof *SIGNALS; i++)
+        sigaction(SIGNALS[i], &inherited[i], NULL);
 }
 
 void hush_signals(void)
