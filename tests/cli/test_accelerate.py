@@ -48,8 +48,12 @@ class SystemFlint(Accelerated):
         self.assertEqual(self.accelerate(PROCESS, "small"), ("done\n", {}))
 
     def test_fork_and_threads(self):
-        self.assertEqual(self.accelerate(PROCESS, "fork"), ("done\n", {"fmpz_mat_det": 2}))
+        self.assertEqual(self.accelerate(PROCESS, "fork"), ("done\n", {"fmpz_mat_det": 3}))
         self.assertEqual(self.accelerate(PROCESS, "threads"), ("done\n", {"fmpz_mat_det": 80}))
+
+    @unittest.skipIf(SANITIZED, "they keep a thread of their own")
+    def test_the_process_ends_with_its_last_thread(self):
+        self.assertEqual(self.accelerate(PROCESS, "exit"), ("done\n", {"fmpz_mat_det": 1}))
 
     def test_a_handler_that_leaves_by_longjmp(self):
         self.assertEqual(self.accelerate(PROCESS, "jump"), ("done\n", {"fmpz_mat_det": 2}))
@@ -59,7 +63,9 @@ class SystemFlint(Accelerated):
         self.assertEqual(self.accelerate(PROCESS, "pause"), ("done\n", taken))
 
     def test_a_lack_of_memory_goes_to_flint(self):
-        self.assertEqual(self.accelerate("--memory=1K", PROCESS, "threads"), ("done\n", {}))
+        done = run("accelerate", "--memory=1K", PROCESS, "threads", env=SANITIZER)
+        self.assertEqual((done.returncode, done.stdout), (0, "done\n"))
+        self.assertIn("fmpz_mat_det lacks memory", done.stderr)
 
     def test_a_missing_card_goes_to_flint(self):
         env = SANITIZER | {"EXADET_CUDA_PLUGIN": "missing.so"}
@@ -93,7 +99,17 @@ class Command(Accelerated):
         self.assertEqual((done.returncode, done.stdout, done.stderr), (7, "--verbose -h\n", ""))
         done = run("accelerate", "sh", "-c", "kill -PIPE $$")
         self.assertEqual(done.returncode, -signal.SIGPIPE)
-        self.assertIn("none of FLINT's", run("accelerate", "-v", sys.executable, "-c", "").stderr)
+
+    def test_the_report_covers_all_processes(self):
+        script = '"$0" threads; "$0" threads; kill -KILL $$'
+        done = run("accelerate", "-v", "sh", "-c", script, PROCESS)
+        self.assertEqual(done.returncode, 128 + signal.SIGKILL)
+        self.assertIn("took 160 of 160 calls", done.stderr)
+        self.assertIn("none of FLINT's", run("accelerate", "-v", "true").stderr)
+
+    def test_a_signal_reaches_the_command(self):
+        script = "trap 'exit 9' TERM; sleep 0.2; kill -TERM $PPID; while :; do sleep 0.05; done"
+        self.assertEqual(run("accelerate", "-v", "sh", "-c", script).returncode, 9)
 
     def test_wrong_usage(self):
         self.assert_fails(2, "usage: exadet accelerate COMMAND", "accelerate")
@@ -120,6 +136,19 @@ class Hosts(Accelerated):
     @needs("flint")
     def test_the_suite_of_python_flint(self):
         self.pass_suite("-m", "flint.test", "--tests", "--quiet")
+
+    @needs("flint")
+    def test_another_flint_through_ctypes(self):
+        """Its fmpz_mat_solve ends in a tail call, which seems to come from libffi."""
+        script = """import ctypes, ctypes.util, flint
+other = ctypes.CDLL(ctypes.util.find_library("flint"))
+a, x, denominator = (ctypes.c_long * 4)(), (ctypes.c_long * 4)(), ctypes.c_long()
+for matrix in (a, x):
+    other.fmpz_mat_init(matrix, ctypes.c_long(50), ctypes.c_long(50))
+other.fmpz_mat_one(a)
+print(other.fmpz_mat_solve(x, ctypes.byref(denominator), a, a), other.fmpz_mat_is_one(x))"""
+        taken = {"fmpz_mat_solve_multi_mod_den": 1}
+        self.assertEqual(self.accelerate(sys.executable, "-c", script), ("1 1\n", taken))
 
     @needs("pytest")
     def test_the_matrix_tests_of_sympy(self):

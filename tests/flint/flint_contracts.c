@@ -175,6 +175,7 @@ static void try_fractions(const fmpz_mat_t numerators)
     fmpq_mat_set_fmpz_mat_div_fmpz(a, numerators, &(fmpz){below(2) ? 1 : 12});
     if (a->r == a->c) {
         report_fractions("fmpq inv", fmpq_mat_inv(x, a), x);
+        report_fractions("fmpq solve", fmpq_mat_solve_dixon(x, a, x), x);
         fmpq_mat_det(det, a);
         report_polynomial("fmpq det", fmpq_numref(det), 1, fmpq_denref(det));
         fmpq_mat_charpoly(f, a);

@@ -1,7 +1,7 @@
 /* A program that knows only FLINT, and does to its process what the hosts of FLINT do. Each
  * determinant is that of min(i, j) + 1 with its last row doubled, which is 2.
  *
- * Usage: flint_process small|fork|threads|jump|pause */
+ * Usage: flint_process small|exit|fork|threads|jump|pause */
 #include <dirent.h>
 #include <flint/fmpz_mat.h>
 #include <flint/fmpz_poly.h>
@@ -113,6 +113,10 @@ int main(int count, char **arguments)
     if (strcmp(what, "small") == 0) {
         check_det(10);
         require(count_threads() == 1, "no thread has started");
+    } else if (strcmp(what, "exit") == 0) {
+        check_det(400);
+        printf("done\n");
+        pthread_exit(NULL);
     } else if (strcmp(what, "fork") == 0) {
         int status;
         check_det(400);

@@ -14,11 +14,13 @@ typedef struct call_site {
     const flint_function *function;
     flint_entry *own; /* FLINT's definition */
     const char *version;
-    bool is_known; /* so the library is filled in */
+    bool is_guessed, seemed_strided; /* a guess serves only for operands that seem the same */
+    bool is_known;                   /* so the library is filled in */
     flint_library library;
 } call_site;
 
 /* From the return address. It aborts if no FLINT has the function, as the loader would have. */
-const call_site *find_call_site(const flint_function *function, const void *address);
+const call_site *find_call_site(const flint_function *function, const void *address,
+                                const flint_matrix *operand);
 
 #endif

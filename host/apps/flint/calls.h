@@ -55,6 +55,16 @@ enum { FLINT_MOST_ARGUMENTS = 4 };
     X(nmod_mat_charpoly, CHARPOLY, NMOD, NMOD, 1, 96)                                              \
     X(nmod_mat_minpoly, MINPOLY, NMOD, NMOD, 1, 96)
 
+#define FLINT_NUMBER(name, ...) NUMBER_OF_##name,
+enum { FLINT_FUNCTIONS(FLINT_NUMBER) FLINT_FUNCTION_COUNT };
+
+/* Under --verbose, all the command's processes share one of these for each function. */
+typedef struct {
+    _Atomic size_t calls, large_calls, taken, nanoseconds;
+} flint_tally;
+
+#define FLINT_TALLY_SEALS (F_SEAL_SHRINK | F_SEAL_GROW) /* by which their file is known */
+
 typedef struct {
     const char *name;
     flint_operation operation;

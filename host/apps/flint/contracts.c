@@ -5,9 +5,6 @@
 
 #include "host/apps/flint/engine.h"
 
-/* Up to this rank, the denominator of FLINT's echelon form is a minor of its own choice. */
-enum { FRACTION_FREE_RANK = 15 };
-
 typedef struct {
     unsigned long *coefficients;
     long room, length;
@@ -132,15 +129,13 @@ static void write_results(flint_call *call, const flint_job *job)
 static bool finish_call(flint_call *call, const flint_job *job)
 {
     const flint_function *function = call->function;
-    const flint_matrix *a = call->arguments[function->place];
     if (job->status == EXADET_ERROR_DEVICE || job->status == EXADET_ERROR_ARGUMENT)
         (void)snprintf(call->trouble, sizeof call->trouble, "%s", job->message);
+    if (job->status == EXADET_ERROR_MEMORY)
+        (void)snprintf(call->trouble, sizeof call->trouble, "%s lacks memory", function->name);
     if (job->status != EXADET_OK) /* for a singular matrix, FLINT returns 0 and writes nothing */
         return job->status == EXADET_ERROR_INPUT && job->cause == EXADET_CAUSE_SINGULAR &&
                (function->operation == FLINT_SOLVE || function->operation == FLINT_INVERSE);
-    if (function->operation == FLINT_RREF && function->result == FMPZ &&
-        job->size <= FRACTION_FREE_RANK && job->size < (size_t)a->cols)
-        return false;
     write_results(call, job);
     return true;
 }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "host/apps/flint/engine.h"
+#include "host/apps/flint/signals.h"
 
 static mpz_srcptr long_form(long fmpz)
 {
@@ -20,11 +21,17 @@ static bool has_integers(exadet_type type)
     return type == EXADET_MPZ || type == EXADET_MPQ;
 }
 
+static void *allocate(size_t bytes)
+{
+    HOLD_SIGNALS();
+    return malloc(bytes + 1);
+}
+
 static bool allocate_copy(flint_copy *copy, exadet_type type, size_t rows, size_t cols)
 {
     size_t bytes = parts_of(type) * (has_integers(type) ? sizeof(mpz_t) : sizeof(long));
     *copy = (flint_copy){exadet_view_of(NULL, type, rows, cols)};
-    return (copy->view.data = malloc(rows * cols * bytes));
+    return (copy->view.data = allocate(rows * cols * bytes));
 }
 
 bool new_copy(flint_copy *copy, exadet_type type, size_t rows, size_t cols)
@@ -76,7 +83,7 @@ bool copy_from_flint(flint_copy *copy, const flint_library *flint, const flint_m
                                       : EXADET_MPZ;
     if (!allocate_copy(copy, held, rows, cols))
         return false;
-    if (limbs && !(copy->limbs = malloc((limbs + rows * width) * sizeof(mp_limb_t)))) {
+    if (limbs && !(copy->limbs = allocate((limbs + rows * width) * sizeof(mp_limb_t)))) {
         copy->view.rows = 0; /* it has no integers to clear */
         return false;
     }
@@ -138,13 +145,39 @@ void copy_diagonal_to_flint(const flint_library *flint, const flint_matrix *matr
     }
 }
 
-void free_copy(flint_copy *copy)
+static size_t owned_integers(const flint_copy *copy)
 {
     exadet_view view = copy->view;
-    size_t owned = has_integers(view.type) && view.data && !copy->limbs ? parts_of(view.type) : 0;
-    for (size_t at = 0; at < owned * view.rows * view.columns; at++)
-        mpz_clear((mpz_ptr)view.data + at);
-    free(view.data);
+    return has_integers(view.type) && view.data && !copy->limbs
+               ? parts_of(view.type) * view.rows * view.columns
+               : 0;
+}
+
+bool pack_copy(flint_copy *copy)
+{
+    mpz_ptr integers = copy->view.data;
+    size_t count = owned_integers(copy), limbs = 1;
+    for (size_t at = 0; at < count; at++)
+        limbs += mpz_size(integers + at);
+    mp_limb_t *next = count ? copy->limbs = allocate(limbs * sizeof *next) : NULL;
+    for (size_t at = 0; next && at < count; at++) {
+        __mpz_struct view = {._mp_size = integers[at]._mp_size, ._mp_d = next};
+        memcpy(next, integers[at]._mp_d, mpz_size(&view) * sizeof *next);
+        next += mpz_size(&view);
+        mpz_clear(integers + at);
+        integers[at] = view;
+    }
+    return next || count == 0;
+}
+
+void free_copy(flint_copy *copy)
+{
+    if (!copy->view.data)
+        return;
+    HOLD_SIGNALS();
+    for (size_t at = 0; at < owned_integers(copy); at++)
+        mpz_clear((mpz_ptr)copy->view.data + at);
+    free(copy->view.data);
     free(copy->limbs);
     *copy = (flint_copy){0};
 }

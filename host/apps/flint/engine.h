@@ -1,6 +1,6 @@
 /* The engine copies a call's operands, has a worker compute on the copies, and writes the results
- * back. Only the first and the last step run on the caller's thread, and they hold no lock. So a
- * signal handler may leave any of it by longjmp, as those of Sage and PARI do. */
+ * back. Only the first and the last step run on the caller's thread, and a signal handler may
+ * leave those by longjmp, as Sage's does. Their memory is then lost. */
 #ifndef EXADET_FLINT_ENGINE_H
 #define EXADET_FLINT_ENGINE_H
 
@@ -34,10 +34,15 @@ void copy_diagonal_to_flint(const flint_library *flint, const flint_matrix *matr
                             const flint_copy *diagonal);
 void copy_entries_to_flint(const flint_library *flint, long *to, flint_type type,
                            const flint_copy *copy, size_t first, size_t count);
+
+/* Moves a copy's integers into one block, which is then quick to free. False if memory is short. */
+bool pack_copy(flint_copy *copy);
+
 void free_copy(flint_copy *copy);
 void free_copies(flint_job *job);
 
-/* jobs.c: sets the results and the size. */
+/* jobs.c: sets the results and the size. Where the answer is FLINT's choice, it gives
+ * EXADET_ERROR_INPUT and frees the copies. */
 exadet_status compute_job(exadet_context *context, flint_job *job);
 
 /* worker.c. The first waits until the job has a status. That is EXADET_ERROR_CANCELLED if the

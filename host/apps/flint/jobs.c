@@ -60,6 +60,20 @@ static exadet_status find_transform(exadet_context *context, matrices *held)
                : exadet_hermite(context, &held->found[0], &held->found[1], held->given[0]);
 }
 
+/* Up to this rank, the denominator of FLINT's echelon form is a minor of its own choice. */
+enum { FRACTION_FREE_RANK = 15 };
+
+static exadet_status find_form(exadet_context *context, flint_job *job, matrices *held)
+{
+    size_t rows = exadet_matrix_rows(held->given[0]), cols = exadet_matrix_columns(held->given[0]);
+    TRY(exadet_rref(context, held->found, held->given[0], NULL));
+    while (job->size < rows && exadet_matrix_next_nonzero(held->found[0], job->size, 0) < cols)
+        job->size++;
+    return job->function->result == FMPZ && job->size <= FRACTION_FREE_RANK && job->size < cols
+               ? EXADET_ERROR_INPUT
+               : EXADET_OK;
+}
+
 static exadet_status find_matrices(exadet_context *context, flint_job *job, matrices *held)
 {
     const exadet_matrix *a = held->given[0], *b = held->given[1];
@@ -74,7 +88,7 @@ static exadet_status find_matrices(exadet_context *context, flint_job *job, matr
     case FLINT_SOLVE:
         return exadet_solve(context, held->found, a, b, NULL);
     case FLINT_RREF:
-        return exadet_rref(context, held->found, a, NULL);
+        return find_form(context, job, held);
     case FLINT_CHARPOLY:
         return exadet_charpoly(context, held->found, a, NULL);
     case FLINT_MINPOLY:
@@ -104,15 +118,6 @@ static exadet_status export_result(exadet_context *context, flint_copy *copy, mp
     return exadet_matrix_export(context, copy->view, denominator, matrix);
 }
 
-static size_t rank_of_form(const exadet_matrix *form)
-{
-    size_t rank = 0;
-    while (rank < exadet_matrix_rows(form) &&
-           exadet_matrix_next_nonzero(form, rank, 0) < exadet_matrix_columns(form))
-        rank++;
-    return rank;
-}
-
 static exadet_status compute_exactly(exadet_context *context, flint_job *job, matrices *held)
 {
     const flint_function *function = job->function;
@@ -123,8 +128,6 @@ static exadet_status compute_exactly(exadet_context *context, flint_job *job, ma
         free_copy(&job->operands[k]);
     }
     TRY(find_matrices(context, job, held));
-    if (function->operation == FLINT_RREF)
-        job->size = rank_of_form(held->found[0]);
     if (function->place == 2 && !held->found[1])
         TRY(new_result(&job->results[1], EXADET_MPZ, 1, 1));
     for (size_t k = 0; k < 2 && held->found[k]; k++)
@@ -143,6 +146,10 @@ exadet_status compute_job(exadet_context *context, flint_job *job)
     for (size_t k = 0; k < 2; k++) {
         exadet_matrix_destroy(held.given[k]);
         exadet_matrix_destroy(held.found[k]);
+        if (status == EXADET_OK && !pack_copy(&job->results[k]))
+            status = EXADET_ERROR_MEMORY;
     }
+    if (status != EXADET_OK)
+        free_copies(job);
     return status;
 }

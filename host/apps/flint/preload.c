@@ -1,31 +1,25 @@
 /* FLINT's functions, as the preloaded library defines them. */
 #include <dlfcn.h>
+#include <fcntl.h>
 #include <limits.h>
-#include <pthread.h>
-#include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "host/apps/flint/callers.h"
-
-#define AS_CONSTANT(name, ...) NUMBER_OF_##name,
-enum { FLINT_FUNCTIONS(AS_CONSTANT) FUNCTION_COUNT };
+#include "host/apps/flint/signals.h"
 
 #define AS_ROW(name, operation, ...) {#name, FLINT_##operation, __VA_ARGS__},
 static const flint_function FUNCTIONS[] = {FLINT_FUNCTIONS(AS_ROW)};
 
-static long threshold = -1;   /* if not negative, it stands for each function's least order */
-static pid_t verbose_process; /* the command itself, under --verbose */
+static long threshold = -1;  /* if not negative, it stands for each function's least order */
+static flint_tally *tallies; /* or NULL */
 static bool is_quiet;
 static char engine_path[PATH_MAX];
-
-static struct {
-    atomic_size_t taken, left, nanoseconds;
-} tallies[FUNCTION_COUNT];
 
 static size_t nanoseconds(void)
 {
@@ -41,42 +35,41 @@ static void warn_once(const char *what, const char *cause)
         (void)fprintf(stderr, "exadet: warning: %s%s; FLINT does the work\n", what, cause);
 }
 
-/* A handler that left by longjmp would keep the loader's lock. */
 static flint_engine *load_engine(void)
 {
     static flint_engine *_Atomic engine;
     static atomic_bool is_missing;
     if (engine || is_missing)
         return engine;
-    sigset_t all, before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_BLOCK, &all, &before);
+    HOLD_SIGNALS();
     void *library = dlopen(engine_path, RTLD_NOW | RTLD_LOCAL);
     engine = library ? (flint_engine *)dlsym(library, FLINT_ENGINE_SYMBOL) : NULL;
-    if ((is_missing = !engine))
+    is_missing = !engine;
+    if (!engine)
         warn_once("", dlerror());
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
     return engine;
 }
 
 static __attribute__((noinline)) bool offer(const call_site *site, void *const *arguments,
                                             long *value)
 {
+    flint_tally unseen = {0}, *tally = tallies ? &tallies[site->function - FUNCTIONS] : &unseen;
+    tally->large_calls++;
     if (!site->is_known) {
         warn_once("this release does not know FLINT ", site->version);
         return false;
     }
     flint_engine *engine = load_engine();
     flint_call call = {site->function, &site->library};
-    size_t started = nanoseconds(), number = (size_t)(site->function - FUNCTIONS);
+    size_t started = nanoseconds();
     memcpy(call.arguments, arguments, sizeof call.arguments);
     if (!engine || !engine(&call)) {
         if (*call.trouble)
             warn_once("", call.trouble);
         return false;
     }
-    tallies[number].taken++;
-    tallies[number].nanoseconds += nanoseconds() - started;
+    tally->taken++;
+    tally->nanoseconds += nanoseconds() - started;
     *value = call.value;
     return true;
 }
@@ -103,12 +96,12 @@ static inline bool is_large(const call_site *site, void *const *operands)
 static inline long dispatch(size_t number, const void *caller, void *const *arguments)
 {
     const flint_function *function = &FUNCTIONS[number];
-    const call_site *site = find_call_site(function, caller);
+    const call_site *site = find_call_site(function, caller, arguments[function->place]);
     long value;
+    if (tallies)
+        tallies[number].calls++;
     if (is_large(site, arguments + function->place) && offer(site, arguments, &value))
         return value;
-    if (verbose_process)
-        tallies[number].left++;
     return site->own(arguments[0], arguments[1], arguments[2], arguments[3]);
 }
 
@@ -122,39 +115,29 @@ static inline long dispatch(size_t number, const void *caller, void *const *argu
 FLINT_FUNCTIONS(AS_DEFINITION)
 // NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
 
-static void clear_tallies(void)
+/* NULL if the command has ended, and this process has outlived it. */
+static flint_tally *map_tallies(const char *path)
 {
-    memset(tallies, 0, sizeof tallies);
+    int file = open(path, O_RDWR | O_CLOEXEC);
+    size_t bytes = FLINT_FUNCTION_COUNT * sizeof *tallies;
+    bool is_ours = file >= 0 && fcntl(file, F_GET_SEALS) == FLINT_TALLY_SEALS &&
+                   lseek(file, 0, SEEK_END) == (off_t)bytes;
+    void *shared =
+        is_ours ? mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0) : MAP_FAILED;
+    if (file >= 0)
+        close(file);
+    return shared == MAP_FAILED ? NULL : shared;
 }
 
 static __attribute__((constructor)) void read_settings(void)
 {
     const char *order = getenv(FLINT_SETTING("THRESHOLD")),
-               *process = getenv(FLINT_SETTING("VERBOSE"));
+               *path = getenv(FLINT_SETTING("TALLIES"));
     Dl_info self;
     threshold = order ? strtol(order, NULL, 10) : -1;
-    verbose_process = process ? (pid_t)strtol(process, NULL, 10) : 0;
+    tallies = path ? map_tallies(path) : NULL;
     is_quiet = getenv(FLINT_SETTING("QUIET"));
     const char *end = dladdr(engine_path, &self) ? strrchr(self.dli_fname, '/') : NULL;
     (void)snprintf(engine_path, sizeof engine_path, "%.*s" FLINT_ENGINE_FILE,
                    end ? (int)(end + 1 - self.dli_fname) : 0, end ? self.dli_fname : "");
-    if (verbose_process)
-        pthread_atfork(NULL, NULL, clear_tallies);
-}
-
-/* Each process reports its own calls. */
-static __attribute__((destructor)) void report_calls(void)
-{
-    size_t calls = 0;
-    for (size_t i = 0; verbose_process && i < FUNCTION_COUNT; i++) {
-        size_t taken = tallies[i].taken, left = tallies[i].left;
-        if (taken + left > 0)
-            (void)fprintf(stderr, "exadet: %-34s took %zu of %zu calls, in %.3f s\n",
-                          FUNCTIONS[i].name, taken, taken + left,
-                          1e-9 * (double)tallies[i].nanoseconds);
-        calls += taken + left;
-    }
-    if (calls == 0 && verbose_process == getpid())
-        (void)fprintf(stderr,
-                      "exadet: the command itself called none of FLINT's matrix functions\n");
 }

@@ -3,18 +3,19 @@
  * frees the job. */
 #include <pthread.h>
 #include <semaphore.h>
-#include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <time.h>
 
 #include "host/apps/flint/engine.h"
+#include "host/apps/flint/signals.h"
 
 enum { BEAT_NANOSECONDS = 40000000, MOST_MISSED_BEATS = 10, STACK_BYTES = 8 << 20 };
 
 typedef enum { RUNNING, DONE, CLAIMED, DROPPED } job_state;
 
-/* Whichever of the two is the last to let go frees it. A caller that has left never does. */
+/* Whichever of the two is the last to let go frees it. If the caller has left, these few bytes are
+ * lost. */
 typedef struct {
     flint_job job;
     _Atomic job_state state;
@@ -23,18 +24,35 @@ typedef struct {
     sem_t is_done, is_claimed;
 } handover;
 
-/* One context is kept between jobs, with its threads and its card. */
+/* One context is kept between jobs, with its threads and its card. Those threads would keep the
+ * process alive, so it goes with the last thread that has called. */
 static exadet_context *_Atomic idle_context;
-static atomic_int running_jobs;
+static atomic_int running_jobs, calling_threads;
+static pthread_key_t has_called;
 
-static void forget_running_jobs(void)
+static void drop_unwanted_context(void)
 {
-    running_jobs = 0;
+    if (calling_threads == 0)
+        exadet_context_destroy(atomic_exchange(&idle_context, NULL));
 }
 
-static __attribute__((constructor)) void watch_for_forks(void)
+static void forget_thread(void *unused)
 {
-    pthread_atfork(NULL, NULL, forget_running_jobs);
+    (void)unused;
+    calling_threads--;
+    drop_unwanted_context();
+}
+
+static void forget_other_threads(void)
+{
+    running_jobs = 0;
+    calling_threads = pthread_getspecific(has_called) != NULL;
+}
+
+static __attribute__((constructor)) void watch_threads(void)
+{
+    pthread_key_create(&has_called, forget_thread);
+    pthread_atfork(NULL, NULL, forget_other_threads);
 }
 
 bool is_worker_busy(void)
@@ -95,12 +113,14 @@ static void compute(handover *work)
     job->cause = exadet_last_cause(context);
     (void)snprintf(job->message, sizeof job->message, "%s", exadet_message(context));
     exadet_context_destroy(is_usable ? atomic_exchange(&idle_context, context) : context);
+    drop_unwanted_context();
 }
 
 static void let_go(handover *work)
 {
     if (--work->holders > 0)
         return;
+    HOLD_SIGNALS();
     sem_destroy(&work->is_done);
     sem_destroy(&work->is_claimed);
     free(work);
@@ -122,40 +142,42 @@ static void *run_worker(void *self)
     return NULL;
 }
 
-/* The program's signals are for its own threads. */
-static bool start_worker(handover *work)
+/* NULL if it fails. The worker inherits the blocked signals, which are for the program's threads.
+ */
+static handover *start_worker(const flint_job *job)
 {
-    sigset_t all, before;
+    HOLD_SIGNALS();
     pthread_attr_t attributes;
     pthread_t thread;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
+    handover *work = malloc(sizeof *work);
+    if (!work)
+        return NULL;
+    if (!pthread_getspecific(has_called) && pthread_setspecific(has_called, &has_called) == 0)
+        calling_threads++;
+    *work = (handover){.job = *job, .holders = 2};
+    sem_init(&work->is_done, 0, 0);
+    sem_init(&work->is_claimed, 0, 0);
     pthread_attr_init(&attributes);
     pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
     pthread_attr_setstacksize(&attributes, STACK_BYTES);
     bool has_started = pthread_create(&thread, &attributes, run_worker, work) == 0;
     pthread_attr_destroy(&attributes);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return has_started;
+    if (has_started)
+        return work;
+    free(work);
+    return NULL;
 }
 
 void run_job(flint_job *job)
 {
-    handover *work = malloc(sizeof *work);
+    handover *work = start_worker(job);
     job->status = EXADET_ERROR_MEMORY;
     if (!work)
         return;
-    *work = (handover){.job = *job, .holders = 2};
-    sem_init(&work->is_done, 0, 0);
-    sem_init(&work->is_claimed, 0, 0);
-    if (start_worker(work)) {
-        while (!wait_a_beat(&work->is_done))
-            work->missed_beats = 0;
-        bool is_claimed = atomic_compare_exchange_strong(&work->state, &(job_state){DONE}, CLAIMED);
-        *job = is_claimed ? work->job : (flint_job){.status = EXADET_ERROR_CANCELLED};
-        sem_post(&work->is_claimed);
-    } else {
-        work->holders--;
-    }
+    while (!wait_a_beat(&work->is_done))
+        work->missed_beats = 0;
+    bool is_claimed = atomic_compare_exchange_strong(&work->state, &(job_state){DONE}, CLAIMED);
+    *job = is_claimed ? work->job : (flint_job){.status = EXADET_ERROR_CANCELLED};
+    sem_post(&work->is_claimed);
     let_go(work);
 }

@@ -99,6 +99,17 @@ static exadet_status fill_rows(void *shared, xd_block rows, const uint32_t *prim
     return EXADET_OK;
 }
 
+/* Many invariant factors take several draws for each prime, the last with a wider block. */
+static bool repays_wide_blocks(const xd_job *job, const xd_charpoly_problem *problem)
+{
+    const double SLOWER = 6;
+    return !xd_is_left_to_us(job->options) ||
+           !xd_fits(job->context, 2 * xd_deflater_bytes(job, problem->matrix->rows)) ||
+           xd_route_seconds(job, XD_BY_WIEDEMANN,
+                            SLOWER * xd_charpoly_sparse_seconds(job, problem)) <
+               xd_charpoly_deflation_seconds(job, problem);
+}
+
 exadet_status xd_charpoly_sparse(xd_job *job, void *self, xd_outcome *outcome)
 {
     XD_ARENA(arena, job->context);
@@ -112,7 +123,10 @@ exadet_status xd_charpoly_sparse(xd_job *job, void *self, xd_outcome *outcome)
                             .witness = &work.witness};
     xd_stage(job, "sparse");
     TRY(xd_open_task(job, &arena, &task));
-    TRY(xd_gather_residues(residues, &task));
+    size_t draws = job->context->report.tallies[XD_UNLUCKY_DRAWS];
+    TRY(xd_gather_some_residues(residues, &task, residues->count + 1, 0));
+    if (draws == job->context->report.tallies[XD_UNLUCKY_DRAWS] || repays_wide_blocks(job, problem))
+        TRY(xd_gather_residues(residues, &task));
     if (xd_residues_wanted(residues))
         return xd_decline(outcome, "the matrix has too many invariant factors for block Wiedemann");
     return xd_residues_to_matrix(residues, problem->arena, problem->result, 1, task.width);

@@ -74,6 +74,8 @@ exadet_status xd_find_generators(xd_job *job, xd_arena *arena, xd_generators *fo
         TRY(try_generators(job, &found->count, xd_window(*factor, depth, 0, count, n), matrix,
                            degree));
     }
+    if (!found->count)
+        return EXADET_OK;
     factor->rows = depth + found->count;
     TRY(xd_reducer_prepare(job, &scratch, &reducer, matrix, factor->stride));
     for (size_t t = 0; t < found->digits; t++)
