@@ -53,6 +53,20 @@ static exadet_status try_generators(xd_job *job, size_t *needed, xd_block genera
     return xd_poll(job);
 }
 
+/* In the order in which each product reads it. */
+static exadet_status put_in_strips(xd_job *job, xd_arena *arena, xd_block *factor)
+{
+    xd_block rows = *factor;
+    size_t strip = job->core->kernels->strip, count = rows.rows * xd_round_up(rows.cols, strip);
+    TRY(XD_NEW(arena, &factor->data, count));
+    memset(factor->data, 0, count * sizeof *factor->data);
+    for (size_t col = 0; col < rows.cols; col += strip)
+        for (size_t i = 0; i < rows.rows; i++)
+            memcpy(factor->data + col * rows.rows + i * strip, xd_row(rows, i) + col,
+                   xd_min(strip, rows.cols - col) * sizeof *rows.data);
+    return EXADET_OK;
+}
+
 exadet_status xd_find_generators(xd_job *job, xd_arena *arena, xd_generators *found,
                                  const exadet_matrix *matrix, size_t degree)
 {
@@ -67,7 +81,7 @@ exadet_status xd_find_generators(xd_job *job, xd_arena *arena, xd_generators *fo
         return EXADET_OK;
     most = xd_min(most - 2, n);
     xd_block *factor = &found->factor;
-    TRY(xd_new_block(arena, factor, depth + most, n + 1));
+    TRY(xd_new_block(&scratch, factor, depth + most, n + 1));
     memset(factor->data, 0, factor->rows * factor->stride * sizeof *factor->data);
     for (size_t count = n / degree / 2 + 1; !found->count && count < most;) {
         count = xd_min(2 * count, most);
@@ -82,7 +96,7 @@ exadet_status xd_find_generators(xd_job *job, xd_arena *arena, xd_generators *fo
         xd_get_digits(&reducer, xd_row(*factor, t * n), t);
     for (size_t i = 0; i < depth; i++)
         xd_row(*factor, i)[n] = i < n ? xd_random_nonzero(&job->random, XD_DIGIT_BITS - 1) : 0;
-    return EXADET_OK;
+    return put_in_strips(job, arena, factor);
 }
 
 typedef struct {
@@ -112,6 +126,7 @@ static void take_step(const xd_generators *work, const workspace *own, size_t ro
     xd_multiply(core, &(xd_product){.c = xd_window(own->result, 0, 0, rows, n + 1),
                                     .a = xd_window(own->left, 0, 0, rows, own->left.cols),
                                     .b = work->factor,
+                                    .b_in_strips = true,
                                     .modulus_per_row = true,
                                     .moduli = own->moduli});
     for (size_t i = 0; i < rows; i++) {
