@@ -92,7 +92,7 @@ EXADET_CHECKED exadet_status exadet_set_device(exadet_context *context, const ch
 #define EXADET_GPU_POOL ((size_t)1 << 30)
 EXADET_API void exadet_set_gpu_pool(exadet_context *context, size_t bytes);
 
-/* Starts to open the GPUs on another thread, and returns at once. That takes a second or more,
+/* Starts to open the GPUs on another thread, and returns at once. That takes half a second or more,
  * which the caller can spend on its matrix. Trouble is reported by the first call that wants a GPU.
  */
 EXADET_API void exadet_prepare_gpus(exadet_context *context);

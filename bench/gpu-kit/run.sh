@@ -127,7 +127,9 @@ sanitize() {
     step memcheck 120 3 "${tool[@]}" --leak-check full "${selftest[@]}"
     # One test asks for more memory than there is, so a call that fails is no error here.
     tool=("${small[@]}" "${tool[@]}" --report-api-errors no)
-    step racecheck 150 3 "${tool[@]}" --tool racecheck "${ours[@]}" "$unit" "${rare[@]}"
+    # The probe has none of our kernels, so a fault there is one of the tool or of cuBLAS.
+    step racecheck_of_cublas_alone 40 3 "${tool[@]}" --tool racecheck "${ours[@]}" "${probe[@]}" &&
+        step racecheck 150 3 "${tool[@]}" --tool racecheck "${ours[@]}" "$unit" "${rare[@]}"
     step synccheck 60 3 "${tool[@]}" --tool synccheck "${ours[@]}" "$unit" "${rare[@]}"
     step memcheck_suites 200 6 "${tool[@]}" "$unit" "${rare[@]}" cuda_job cuda_answers
 }
