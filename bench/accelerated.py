@@ -1,6 +1,6 @@
 """Times unchanged programs with and without `exadet accelerate`.
 
-accelerated.py EXADET           the headline jobs, in each of Sage, SymPy and python-flint that is here
+accelerated.py EXADET           the headline jobs, in python-flint and in any Sage or SymPy
 accelerated.py EXADET --orders  python-flint's calls at small orders, where the thresholds lie
 """
 
