@@ -32,7 +32,7 @@ install: all
 wheel: setup
 	@scripts/install-packages wheel
 	@scripts/python-tools $(VENV) auditwheel patchelf
-	@scripts/build-wheel $(VENV)/bin/python $(BUILD)/wheel
+	@scripts/make-wheel $(VENV)/bin/python $(BUILD)/wheel
 
 # The library's own tests. They need CUnit and FLINT, and no network.
 check:

@@ -193,7 +193,7 @@ print(exadet.det([[5, 5, 6], [7, 7, 5], [4, 4, 9]]), exadet.__version__)"""
         self.assertTrue(list(self.home.glob("venv/lib/*/*/exadet/py.typed")))
 
     def test_from_a_folder_by_way_of_a_wheel(self):
-        self.build(self.repository() / "scripts/build-wheel", sys.executable, self.home)
+        self.build(self.repository() / "scripts/make-wheel", sys.executable, self.home)
         self.pip("install", "--no-index", *self.home.glob("exadet-*manylinux*.whl"))
         self.assert_works()
         self.assert_accelerates("venv/bin/exadet")
