@@ -245,7 +245,8 @@ static void try_case(slong number)
     slong most = number % 3 ? 32 : 7, rows = below(most), cols = below(2) ? rows : below(most);
     slong bits = BITS[below(6)], rank = below(3) ? -1 : below(FLINT_MIN(rows, cols) + 1);
     printf("case %ld: %ld x %ld, %ld bits, rank %ld\n", number, rows, cols, bits, rank);
-    fmpz_mat_struct *a = new_window(rows, cols, bits), *b = new_window(cols, below(40), bits);
+    fmpz_mat_struct *a = new_window(rows, cols, bits),
+                    *b = new_window(cols, below(2) ? 1 : below(40), bits);
     if (rank >= 0) {
         fmpz_mat_struct *left = new_window(rows, rank, bits);
         fmpz_mat_mul_classical(a, left, new_window(rank, cols, 2));
