@@ -62,8 +62,9 @@ typedef enum {
     EXADET_CAUSE_INCONSISTENT = 4, /* the system has no solution */
     EXADET_CAUSE_NOT_PRIME = 5,    /* the operation needs a prime modulus */
     EXADET_CAUSE_DENOMINATOR = 6,  /* that of an entry shares a factor with the modulus */
-    EXADET_CAUSE_ENTRIES = 7,      /* fractions or polynomials, which the operation does not take */
-    EXADET_CAUSE_OVERFLOW = 8      /* a result does not fit the type of its view */
+    EXADET_CAUSE_ENTRIES = 7,      /* they are not of the kind that the operation takes */
+    EXADET_CAUSE_OVERFLOW = 8,     /* a result does not fit the type of its view */
+    EXADET_CAUSE_REDUCIBLE = 9     /* the polynomial of a field has a factor */
 } exadet_cause;
 
 /* These two tell of the last failure, as the message does. A call that succeeds leaves them. The
@@ -133,7 +134,7 @@ EXADET_CHECKED exadet_status exadet_set_format(exadet_context *context, const ch
  *   "header", "labels", "totals"  "yes" or "no": whether a table has them
  *   "columns"    those to take, by name or counted from 1, as in "2-4,7" or "from,to,cost"
  *   "decimal"    "comma" or "point"
- *   "variable"   its name, or "none"
+ *   "variable"   the names, as in "x,y"; or "none"
  *   "mod"        in decimal; a file that names the ring Z/M is read only if this is M
  *   "directed"   "yes" or "no" (the default): whether an edge leads only from its first vertex
  *   "both-ways"  "yes" if the edges u v and v u are one, or "no" if they are two
@@ -221,7 +222,7 @@ EXADET_CHECKED exadet_status exadet_matrix_parse(exadet_context *context, exadet
 typedef enum {
     EXADET_INTEGERS = 0,
     EXADET_FRACTIONS = 1,  /* some entry is not an integer */
-    EXADET_POLYNOMIALS = 2 /* in one variable */
+    EXADET_POLYNOMIALS = 2 /* also their quotients, and elements of a field */
 } exadet_kind;
 
 EXADET_API exadet_kind exadet_matrix_kind(const exadet_matrix *matrix);
@@ -319,7 +320,7 @@ EXADET_CHECKED exadet_status exadet_trees_fraction(exadet_context *context, mpq_
 /* In the calls below a modulus of NULL means none. A matrix that is returned is the caller's to
  * destroy, and is NULL after a failure. */
 
-/* The product of two matrices of numbers, or else as exadet_polynomial_multiply. */
+/* The product of two matrices of numbers or over a field, or else as exadet_polynomial_multiply. */
 EXADET_CHECKED exadet_status exadet_mul(exadet_context *context, exadet_matrix **product,
                                         const exadet_matrix *a, const exadet_matrix *b,
                                         mpz_srcptr modulus);
@@ -338,6 +339,11 @@ EXADET_CHECKED exadet_status exadet_minpoly(exadet_context *context, exadet_matr
                                             const exadet_matrix *matrix, mpz_srcptr modulus);
 
 EXADET_CHECKED exadet_status exadet_adjugate(exadet_context *context, exadet_matrix **adjugate,
+                                             const exadet_matrix *matrix, mpz_srcptr modulus);
+
+/* The Pfaffian of a skew-symmetric matrix, as a 1 x 1 matrix. Its square is the determinant, and
+ * that of [0 a; -a 0] is a. */
+EXADET_CHECKED exadet_status exadet_pfaffian(exadet_context *context, exadet_matrix **pfaffian,
                                              const exadet_matrix *matrix, mpz_srcptr modulus);
 
 /* A singular matrix is EXADET_ERROR_INPUT. So is one whose determinant shares a factor with the
@@ -472,7 +478,57 @@ EXADET_CHECKED exadet_status exadet_solver_solve(exadet_context *context, exadet
 EXADET_CHECKED exadet_status exadet_solver_solve_view(exadet_context *context, exadet_view solution,
                                                       const exadet_solver *solver, exadet_view b);
 
-/* Polynomials. A matrix of numbers counts as one of constants, and a prime is below 2^62. ------ */
+/* Polynomials and fields -----------------------------------------------------------------------
+ *
+ * Entries may be polynomials with fractions and negative powers, and the calls above then give such
+ * entries too. A matrix of numbers counts as one of constants.
+ *
+ *   any variables  exadet_symbolic_det, _adjugate, _pfaffian, _rank; and _charpoly, whose result is
+ *                  then 1 x 1, with a new variable before the others
+ *   one variable   also exadet_solve, _inverse, _nullspace and _left_nullspace, for which a modulus
+ *                  must be prime
+ *   a field        all of those, and exadet_mul, _power, _rref and _solve_any. Only the first line
+ *                  without _rank takes more variables than the field's generator
+ */
+
+/* Term k is added at row row_indices[k] and column column_indices[k]. It is element k of `values`,
+ * times each variable v to the power powers[k * variables + v]. The terms may come in any order. */
+EXADET_CHECKED exadet_status exadet_matrix_from_monomials(
+    exadet_context *context, exadet_matrix **matrix, size_t rows, size_t columns, size_t variables,
+    const char *const *names, size_t count, const size_t *row_indices, const size_t *column_indices,
+    const int64_t *powers, exadet_type type, const void *values);
+
+/* The name of variable `index`, or NULL past the last. It lasts as long as the matrix. */
+EXADET_API const char *exadet_matrix_variable_at(const exadet_matrix *matrix, size_t index);
+
+/* The terms of an entry rise in the lexicographic order of their powers. Zero has none. `powers`
+ * receives one for each variable. */
+EXADET_API size_t exadet_matrix_term_count(const exadet_matrix *matrix, size_t row, size_t column);
+EXADET_CHECKED exadet_status exadet_matrix_term(exadet_context *context, mpq_t coefficient,
+                                                int64_t *powers, const exadet_matrix *matrix,
+                                                size_t row, size_t column, size_t index);
+
+/* NULL, unless the entries are quotients, as those of an inverse may be. The terms above are then
+ * the numerators', and this has the denominators. It lasts as long as the matrix. */
+EXADET_API const exadet_matrix *exadet_matrix_divisors(const exadet_matrix *matrix);
+
+/* The same entries, taken modulo a monic polynomial with integer coefficients, such as "i^2 + 1".
+ * Its variable, the generator, becomes the last. With a prime modulus the field is a finite one.
+ * A call that has to divide fails with EXADET_CAUSE_REDUCIBLE if it meets a factor. */
+EXADET_CHECKED exadet_status exadet_matrix_over_field(exadet_context *context,
+                                                      exadet_matrix **result,
+                                                      const exadet_matrix *matrix,
+                                                      const char *polynomial);
+
+/* NULL, or that polynomial's coefficients as one row, from degree 0 up. It lasts as long as the
+ * matrix. */
+EXADET_API const exadet_matrix *exadet_matrix_field(const exadet_matrix *matrix);
+
+/* The determinant, as a 1 x 1 matrix of polynomials. The modulus is any from 1 up, or NULL. */
+EXADET_CHECKED exadet_status exadet_symbolic_det(exadet_context *context, exadet_matrix **det,
+                                                 const exadet_matrix *matrix, mpz_srcptr modulus);
+
+/* One variable, by lists of coefficients. A prime is below 2^62. ------------------------------- */
 
 /* The sum of terms[k] x^k, from `count` matrices of integers of one shape. */
 EXADET_CHECKED exadet_status exadet_matrix_from_terms(exadet_context *context,
@@ -485,7 +541,7 @@ EXADET_CHECKED exadet_status exadet_matrix_polynomial(exadet_context *context,
                                                       const exadet_matrix *matrix, size_t row,
                                                       size_t column);
 
-/* The name that the file had for it, or "x". It lasts as long as the matrix. */
+/* The name of the first variable, or "x" for numbers. */
 EXADET_API const char *exadet_matrix_variable(const exadet_matrix *matrix);
 
 /* The determinant, as such a row: over the integers, or modulo any modulus from 1 up. */
@@ -493,7 +549,7 @@ EXADET_CHECKED exadet_status exadet_polynomial_det(exadet_context *context,
                                                    exadet_matrix **coefficients,
                                                    const exadet_matrix *matrix, mpz_srcptr modulus);
 
-/* A file's polynomials may have negative powers, which only these two calls take. They are as
+/* Of the calls from here on, only these two take negative powers. They are as
  * exadet_matrix_polynomial and exadet_polynomial_det, but the coefficients start at the power
  * *lowest. That is 0, or the lowest negative power that has a term. */
 EXADET_CHECKED exadet_status exadet_matrix_laurent(exadet_context *context,

@@ -32,7 +32,7 @@ chmod +x "$kit"/bin/* 2>/dev/null # some ways to copy a folder lose that
 
 probe=("$kit/bin/probe")
 model=(env "EXADET_EMULATOR=card=h200,dry=1" "$kit/bin/probe_emulated")
-suites=(cuda cuda_job cuda_words cuda_rows cuda_answers cuda_sharing cuda_choice cuda_faults)
+suites=(cuda cuda_job cuda_words cuda_rows cuda_answers cuda_points cuda_sharing cuda_choice cuda_faults)
 main_order=10000 largest_order=30000 middle_order=2000 traced_order=4000 wide=300:1024 method=auto
 export EXADET_CUDA_PLUGIN=$kit/lib/libexadet_cuda.so EXADET_TEST_PLUGIN=$kit/lib/libexadet_cuda.so
 PATH=$PATH:/usr/local/cuda/bin:/usr/local/nvidia/bin

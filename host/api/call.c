@@ -2,7 +2,7 @@
 
 #include "host/api/run.h"
 #include "host/base/budget.h"
-#include "host/base/matrix.h"
+#include "host/base/polynomials.h"
 #include "host/base/primes.h"
 #include "host/base/sparse.h"
 #include "host/base/transform.h"
@@ -13,12 +13,18 @@ typedef struct {
     exadet_matrix **result;
 } invocation;
 
+static bool is_symbolic(const xd_call *call)
+{
+    return (call->a && xd_has_variables(call->a)) || (call->b && xd_has_variables(call->b));
+}
+
 /* Says which of two matrices has the denominator that is no unit. */
 static exadet_status name_operand(xd_arena *arena, const xd_call *call)
 {
     const exadet_matrix *residues;
     exadet_context *context = arena->context;
-    bool is_second = xd_as_residues(arena, &residues, call->a, call->modulus, false) == EXADET_OK;
+    bool is_second = (xd_has_variables(call->a) ? xd_polynomial_residues : xd_as_residues)(
+                         arena, &residues, call->a, call->modulus, false) == EXADET_OK;
     return XD_FAIL_WITH(context, EXADET_CAUSE_DENOMINATOR, EXADET_ERROR_INPUT,
                         "in the %s matrix, %s", is_second ? "second" : "first", context->message);
 }
@@ -40,7 +46,7 @@ static exadet_status call_job(xd_job *job, void *arguments)
     if (status == EXADET_OK && !(call.needs & XD_TAKES_SPARSE))
         status = xd_as_dense(&arena, &call.a, call.a);
     if (status == EXADET_OK)
-        status = call.body(job, &arena, &call, &result);
+        status = (call.symbolic ? call.symbolic->body : call.body)(job, &arena, &call, &result);
     job->options = &job->context->options;
     if (status == EXADET_ERROR_INPUT && job->context->cause == EXADET_CAUSE_DENOMINATOR && call.b &&
         call.modulus)
@@ -100,8 +106,15 @@ static exadet_status check_modulus(exadet_context *context, const xd_call *call)
 }
 
 exadet_status xd_call_for_matrix(exadet_context *context, exadet_matrix **result,
-                                 const xd_call *call)
+                                 const xd_call *given)
 {
+    xd_call chosen = *given, *call = &chosen;
+    call->symbolic = is_symbolic(call) ? call->symbolic : NULL;
+    if (call->symbolic) {
+        call->needs = (call->needs | call->symbolic->needs) & ~(unsigned)XD_MAY_SAVE;
+        call->methods = xd_field_of(call->a) || xd_field_of(call->b) ? call->symbolic->field_methods
+                                                                     : call->symbolic->methods;
+    }
     *result = NULL;
     TRY(check_modulus(context, call));
     TRY(xd_require(context, call->a, call->needs, call->name));

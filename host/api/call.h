@@ -7,12 +7,12 @@
 
 /* Beside the needs of xd_require. */
 enum {
-    XD_NEEDS_MODULUS = 16,
-    XD_NEEDS_PRIME = 32, /* if there is a modulus */
-    XD_NEEDS_SECOND = 64,
-    XD_MAY_GUESS = 128,    /* early termination applies; other operations are always proved */
-    XD_TAKES_SPARSE = 256, /* otherwise the body gets its matrices dense */
-    XD_MAY_SAVE = 512,     /* to a checkpoint, if there is no modulus */
+    XD_NEEDS_MODULUS = 64,
+    XD_NEEDS_PRIME = 128, /* if there is a modulus */
+    XD_NEEDS_SECOND = 256,
+    XD_MAY_GUESS = 512,     /* early termination applies; other operations are always proved */
+    XD_TAKES_SPARSE = 1024, /* otherwise the body gets its matrices dense */
+    XD_MAY_SAVE = 2048,     /* to a checkpoint, if there is no modulus */
 };
 
 /* Those of the tables for a system and for a rank, on which most operations rest. */
@@ -21,15 +21,30 @@ enum {
     XD_SYSTEM_METHODS = XD_SOLVING_METHODS | 1U << XD_SPARSE
 };
 
-typedef struct xd_call {
+typedef struct xd_call xd_call;
+typedef exadet_status xd_call_body(xd_job *job, xd_arena *arena, const xd_call *call,
+                                   exadet_matrix **result);
+
+/* What a call does if an operand has variables. */
+typedef struct {
+    xd_call_body *body;
+    unsigned needs;                  /* beside the call's own */
+    unsigned methods, field_methods; /* in place of the call's own */
+} xd_symbolic_call;
+
+struct xd_call {
     const char *name;
-    exadet_status (*body)(xd_job *job, xd_arena *arena, const struct xd_call *call,
-                          exadet_matrix **result);
+    xd_call_body *body;
     const exadet_matrix *a, *b;
     mpz_srcptr modulus;
     unsigned needs, methods; /* a bit for each method that can be asked for */
     const void *extra;
-} xd_call;
+    const xd_symbolic_call *symbolic; /* or NULL */
+};
+
+/* symbolic_calls.c. The `extra` of a nullspace starts with a bool: whether it is the left one. */
+extern const xd_symbolic_call XD_SYMBOLIC_CHARPOLY, XD_SYMBOLIC_ADJUGATE, XD_SYMBOLIC_PFAFFIAN,
+    XD_SYMBOLIC_RANK, XD_SYMBOLIC_SOLVE, XD_SYMBOLIC_NULLSPACE, XD_FIELD_PRODUCT, XD_FIELD_ECHELON;
 
 exadet_status xd_call_for_matrix(exadet_context *context, exadet_matrix **result,
                                  const xd_call *call);

@@ -1,13 +1,14 @@
 /* The public calls for a matrix of any shape and rank: its echelon form, its nullspaces, and a
  * solution. */
 #include "host/api/call.h"
+#include "host/base/polynomials.h"
 #include "host/base/sparse.h"
 #include "host/base/transform.h"
 #include "host/operations/echelon/echelon.h"
 
 typedef struct {
-    xd_echelon_request request;
     bool transposes;
+    xd_echelon_request request;
 } question;
 
 /* (A B), with denominators only on its columns. */
@@ -68,6 +69,11 @@ static exadet_status ask(exadet_context *context, exadet_matrix **result, xd_cal
     call.needs |= XD_TAKES_SPARSE;
     call.methods = asked.request.is_integral ? XD_SOLVING_METHODS : XD_SYSTEM_METHODS;
     call.extra = &asked;
+    if (!asked.request.is_integral)
+        call.symbolic =
+            asked.request.wanted == XD_WANTS_NULLSPACE ? &XD_SYMBOLIC_NULLSPACE : &XD_FIELD_ECHELON;
+    if (call.b && !asked.request.is_integral && (xd_field_of(call.a) || xd_field_of(call.b)))
+        call.needs |= XD_ANY_POLYNOMIALS; /* the other joins its field */
     return xd_call_for_matrix(context, result, &call);
 }
 
@@ -76,47 +82,49 @@ exadet_status exadet_solve_any(exadet_context *context, exadet_matrix **solution
 {
     xd_call call = {"solving at any rank", .a = a, .b = b, .modulus = modulus,
                     .needs = XD_NEEDS_SECOND};
-    return ask(context, solution, call, (question){{XD_WANTS_SOLUTION}});
+    return ask(context, solution, call, (question){.request = {XD_WANTS_SOLUTION}});
 }
 
 exadet_status exadet_solve_integer(exadet_context *context, exadet_matrix **solution,
                                    const exadet_matrix *a, const exadet_matrix *b)
 {
     xd_call call = {"solving in integers", .a = a, .b = b, .needs = XD_NEEDS_SECOND};
-    return ask(context, solution, call, (question){{XD_WANTS_SOLUTION, .is_integral = true}});
+    return ask(context, solution, call,
+               (question){.request = {XD_WANTS_SOLUTION, .is_integral = true}});
 }
 
 exadet_status exadet_rref(exadet_context *context, exadet_matrix **form,
                           const exadet_matrix *matrix, mpz_srcptr modulus)
 {
     xd_call call = {"rref", .a = matrix, .modulus = modulus, .needs = XD_NEEDS_PRIME};
-    return ask(context, form, call, (question){{XD_WANTS_RREF}});
+    return ask(context, form, call, (question){.request = {XD_WANTS_RREF}});
 }
 
 exadet_status exadet_nullspace(exadet_context *context, exadet_matrix **basis,
                                const exadet_matrix *matrix, mpz_srcptr modulus)
 {
     return ask(context, basis, (xd_call){"nullspace", .a = matrix, .modulus = modulus},
-               (question){{XD_WANTS_NULLSPACE}});
+               (question){.request = {XD_WANTS_NULLSPACE}});
 }
 
 exadet_status exadet_left_nullspace(exadet_context *context, exadet_matrix **basis,
                                     const exadet_matrix *matrix, mpz_srcptr modulus)
 {
     return ask(context, basis, (xd_call){"nullspace", .a = matrix, .modulus = modulus},
-               (question){{XD_WANTS_NULLSPACE}, .transposes = true});
+               (question){.request = {XD_WANTS_NULLSPACE}, .transposes = true});
 }
 
 exadet_status exadet_nullspace_lattice(exadet_context *context, exadet_matrix **basis,
                                        const exadet_matrix *matrix)
 {
     return ask(context, basis, (xd_call){"a lattice", .a = matrix},
-               (question){{XD_WANTS_NULLSPACE, .is_integral = true}});
+               (question){.request = {XD_WANTS_NULLSPACE, .is_integral = true}});
 }
 
 exadet_status exadet_left_nullspace_lattice(exadet_context *context, exadet_matrix **basis,
                                             const exadet_matrix *matrix)
 {
-    return ask(context, basis, (xd_call){"a lattice", .a = matrix},
-               (question){{XD_WANTS_NULLSPACE, .is_integral = true}, .transposes = true});
+    return ask(
+        context, basis, (xd_call){"a lattice", .a = matrix},
+        (question){.request = {XD_WANTS_NULLSPACE, .is_integral = true}, .transposes = true});
 }

@@ -7,6 +7,7 @@
 #include "host/operations/charpoly/charpoly.h"
 #include "host/operations/det/det.h"
 #include "host/operations/minpoly/minpoly.h"
+#include "host/operations/pfaffian/pfaffian.h"
 #include "host/operations/rank/rank.h"
 #include "host/operations/trees/trees.h"
 #include "host/runtime/checkpoint.h"
@@ -80,7 +81,8 @@ exadet_status exadet_charpoly(exadet_context *context, exadet_matrix **coefficie
                     .modulus = modulus,
                     .needs = XD_ONLY_SQUARE | XD_MAY_SAVE | XD_TAKES_SPARSE,
                     .methods = 1U << XD_KRYLOV | 1U << XD_ELIMINATION | 1U << XD_BERKOWITZ |
-                               1U << XD_SPARSE};
+                               1U << XD_SPARSE,
+                    .symbolic = &XD_SYMBOLIC_CHARPOLY};
     return xd_call_for_matrix(context, coefficients, &call);
 }
 
@@ -130,8 +132,37 @@ exadet_status exadet_adjugate(exadet_context *context, exadet_matrix **adjugate,
                     .a = matrix,
                     .modulus = modulus,
                     .needs = XD_ONLY_SQUARE,
-                    .methods = XD_SOLVING_METHODS | 1U << XD_BERKOWITZ};
+                    .methods = XD_SOLVING_METHODS | 1U << XD_BERKOWITZ,
+                    .symbolic = &XD_SYMBOLIC_ADJUGATE};
     return xd_call_for_matrix(context, adjugate, &call);
+}
+
+static exadet_status pfaffian_body(xd_job *job, xd_arena *arena, const xd_call *call,
+                                   exadet_matrix **result)
+{
+    const exadet_matrix *matrix;
+    mpz_ptr pfaffian;
+    TRY(xd_new_integers(arena, &pfaffian, 2));
+    mpz_ptr multiple = pfaffian + 1;
+    TRY(xd_call_operand(arena, &matrix, multiple, call->a, call->modulus));
+    TRY(xd_require_skew(job->context, matrix, call->modulus));
+    TRY(xd_pfaffian(job, pfaffian, matrix, call->modulus));
+    TRY(xd_new_list(arena, result, pfaffian, 1));
+    mpz_pow_ui(multiple, multiple, matrix->rows / 2);
+    return xd_divide_columns(job->context, *result, multiple, 0);
+}
+
+exadet_status exadet_pfaffian(exadet_context *context, exadet_matrix **pfaffian,
+                              const exadet_matrix *matrix, mpz_srcptr modulus)
+{
+    xd_call call = {.name = "pfaffian",
+                    .body = pfaffian_body,
+                    .a = matrix,
+                    .modulus = modulus,
+                    .needs = XD_ONLY_SQUARE | XD_TAKES_SPARSE,
+                    .methods = modulus ? 1U << XD_ELIMINATION | 1U << XD_SPARSE : XD_DET_METHODS,
+                    .symbolic = &XD_SYMBOLIC_PFAFFIAN};
+    return xd_call_for_matrix(context, pfaffian, &call);
 }
 
 /* Scaling a line does not change the rank, so denominators do not count over the rationals. */
@@ -157,7 +188,8 @@ exadet_status exadet_rank(exadet_context *context, size_t *rank, const exadet_ma
                     .b = NULL,
                     .modulus = modulus,
                     .needs = XD_NEEDS_PRIME | XD_TAKES_SPARSE,
-                    .methods = XD_SYSTEM_METHODS};
+                    .methods = XD_SYSTEM_METHODS,
+                    .symbolic = &XD_SYMBOLIC_RANK};
     TRY(xd_call_for_matrix(context, &result, &call));
     *rank = (size_t)xd_cell(result, 0);
     exadet_matrix_destroy(result);

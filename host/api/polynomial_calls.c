@@ -1,10 +1,9 @@
-/* The public calls on matrices of polynomials. */
+/* The public calls that are only for polynomials in one variable. */
 #include <string.h>
 
 #include "host/api/call.h"
 #include "host/base/polynomials.h"
 #include "host/base/transform.h"
-#include "host/operations/polynomial/polynomial_det.h"
 #include "host/operations/polynomial/row_reduce.h"
 #include "host/operations/polynomial/verify_approximant.h"
 #include "host/runtime/devices.h"
@@ -15,7 +14,8 @@ enum { OVER_FIELD = XD_ANY_POLYNOMIALS | XD_NEEDS_MODULUS | XD_NEEDS_PRIME };
 static exadet_status load(xd_field *field, xd_poly *poly, const exadet_matrix *matrix)
 {
     if (xd_has_fractions(matrix))
-        TRY(xd_balance_coefficients(field->arena, &matrix, matrix, field->constants.value));
+        TRY((xd_has_variables(matrix) ? xd_polynomial_residues : xd_as_residues)(
+            field->arena, &matrix, matrix, field->constants.value, false));
     return xd_poly_load(field, field->arena, poly, matrix);
 }
 
@@ -36,39 +36,20 @@ static exadet_status open_field(xd_job *job, xd_arena *arena, xd_field *field, x
     return load(field, a, call->a);
 }
 
-/* Rows were scaled to make them polynomials over the integers, so the result is scaled back. */
-static exadet_status det_body(xd_job *job, xd_arena *arena, const xd_call *call,
-                              exadet_matrix **result)
-{
-    long *lowest = *(long *const *)call->extra;
-    mpz_ptr denominator;
-    TRY(xd_new_integers(arena, &denominator, 1));
-    TRY(xd_det_of_polynomials(job, arena, result, call->a, call->modulus));
-    mpz_set_ui(denominator, 1);
-    if (!call->modulus)
-        xd_multiply_denominators(denominator, call->a);
-    *lowest = 0;
-    for (size_t row = 0; row < call->a->rows; row++)
-        *lowest += xd_power_of_row(call->a, row);
-    return xd_as_laurent(arena, result, lowest, denominator);
-}
-
 /* Without `lowest`, negative powers are refused. */
 static exadet_status find_det(exadet_context *context, exadet_matrix **coefficients, long *lowest,
                               const exadet_matrix *matrix, mpz_srcptr modulus)
 {
-    long power = 0;
-    xd_call call = {.name = "the determinant of polynomials",
-                    .body = det_body,
-                    .a = matrix,
-                    .modulus = modulus,
-                    .needs = XD_ANY_POLYNOMIALS | XD_ONLY_SQUARE | (lowest ? XD_ANY_POWERS : 0),
-                    .methods = 1U << XD_KERNEL | 1U << XD_EVALUATION,
-                    .extra = &(long *){&power}};
-    TRY(xd_call_for_matrix(context, coefficients, &call));
-    if (lowest)
-        *lowest = power;
-    return EXADET_OK;
+    XD_ARENA(arena, context);
+    exadet_matrix *det;
+    *coefficients = NULL;
+    TRY(xd_require(context, matrix,
+                   XD_ONLY_SQUARE | XD_ANY_POLYNOMIALS | XD_ANY_FIELD |
+                       (lowest ? XD_ANY_POWERS : 0),
+                   "a determinant as a list of coefficients"));
+    TRY(exadet_symbolic_det(context, &det, matrix, modulus));
+    TRY(xd_adopt_matrix(&arena, det));
+    return exadet_matrix_laurent(context, coefficients, lowest ? lowest : &(long){0}, det, 0, 0);
 }
 
 exadet_status exadet_polynomial_det(exadet_context *context, exadet_matrix **coefficients,

@@ -1,7 +1,7 @@
-/* The public calls for products and powers of numbers. */
+/* The public calls for products and powers. */
 #include "host/api/call.h"
 #include "host/arithmetic/zmod/zmod.h"
-#include "host/base/matrix.h"
+#include "host/base/polynomials.h"
 #include "host/base/sparse.h"
 #include "host/base/transform.h"
 #include "host/operations/mul/mul.h"
@@ -36,14 +36,16 @@ static exadet_status mul_body(xd_job *job, xd_arena *arena, const xd_call *call,
 exadet_status exadet_mul(exadet_context *context, exadet_matrix **product, const exadet_matrix *a,
                          const exadet_matrix *b, mpz_srcptr modulus)
 {
-    if (a && b && (xd_has_variables(a) || xd_has_variables(b)))
+    bool has_field = xd_field_of(a) || xd_field_of(b);
+    if (a && b && !has_field && (xd_has_variables(a) || xd_has_variables(b)))
         return exadet_polynomial_multiply(context, product, a, b, modulus);
-    xd_call call = {.name = "mul of numbers",
+    xd_call call = {.name = has_field ? "mul over a field" : "mul of numbers",
                     .body = mul_body,
                     .a = a,
                     .b = b,
                     .modulus = modulus,
-                    .needs = XD_NEEDS_SECOND};
+                    .needs = XD_NEEDS_SECOND | (has_field ? XD_ANY_POLYNOMIALS : 0),
+                    .symbolic = &XD_FIELD_PRODUCT};
     return xd_call_for_matrix(context, product, &call);
 }
 
@@ -75,7 +77,8 @@ exadet_status exadet_power(exadet_context *context, exadet_matrix **power,
                     .a = matrix,
                     .modulus = modulus,
                     .needs = XD_ONLY_SQUARE,
-                    .extra = exponent};
+                    .extra = exponent,
+                    .symbolic = &XD_FIELD_PRODUCT};
     *power = NULL;
     if (!exponent)
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "the exponent is NULL");

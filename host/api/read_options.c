@@ -32,6 +32,26 @@ static exadet_status set_text(exadet_context *context, char *text, size_t size, 
     return EXADET_OK;
 }
 
+/* The list is kept with no blanks. */
+static exadet_status set_variables(exadet_context *context, const char *value)
+{
+    char list[XD_LIST_SIZE] = "", *end = list;
+    TRY(set_text(context, list, sizeof list, "variable", value));
+    for (const char *at = value; *at; at += *at == ',') {
+        const char *name = xd_after_blanks(at);
+        size_t length = xd_name_length(name);
+        at = xd_after_blanks(name + length);
+        if (length == 0 || (*at && (*at != ',' || !at[1])))
+            return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%s cannot be the name of a variable",
+                           xd_quote_text(name, strlen(name)).text);
+        if (length >= XD_VARIABLE_SIZE)
+            return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
+                           "a variable's name is past the limit of %d bytes", XD_VARIABLE_SIZE - 1);
+        end += sprintf(end, "%s%.*s", end > list ? "," : "", (int)length, name);
+    }
+    return set_text(context, context->reading.variable, XD_LIST_SIZE, "variable", list);
+}
+
 static exadet_status set_shape(exadet_context *context, const char *value)
 {
     bool is_square = strcmp(value, "square") == 0;
@@ -68,11 +88,8 @@ exadet_status exadet_set_read_option(exadet_context *context, const char *name, 
     value = !value || strcmp(value, "auto") == 0 ? "" : value;
     if (which == COLUMNS)
         return set_text(context, options->columns, sizeof options->columns, name, value);
-    if (which == VARIABLE && value[xd_name_length(value)])
-        return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "%s cannot be the name of a variable",
-                       xd_quote_word(value).text);
     if (which == VARIABLE)
-        return set_text(context, options->variable, sizeof options->variable, name, value);
+        return set_variables(context, value);
     if (which == ENCODING)
         return set_text(context, options->encoding, sizeof options->encoding, name, value);
     if (which == SHAPE)

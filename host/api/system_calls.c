@@ -67,7 +67,8 @@ exadet_status exadet_solve(exadet_context *context, exadet_matrix **solution,
                     .b = b,
                     .modulus = modulus,
                     .needs = XD_ONLY_SQUARE | XD_TAKES_SPARSE | XD_NEEDS_SECOND,
-                    .methods = XD_SYSTEM_METHODS};
+                    .methods = XD_SYSTEM_METHODS,
+                    .symbolic = &XD_SYMBOLIC_SOLVE};
     return xd_call_for_matrix(context, solution, &call);
 }
 
@@ -85,6 +86,7 @@ exadet_status exadet_inverse(exadet_context *context, exadet_matrix **inverse,
                     .a = matrix,
                     .modulus = modulus,
                     .needs = XD_ONLY_SQUARE | XD_TAKES_SPARSE,
-                    .methods = XD_SYSTEM_METHODS};
+                    .methods = XD_SYSTEM_METHODS,
+                    .symbolic = &XD_SYMBOLIC_SOLVE};
     return xd_call_for_matrix(context, inverse, &call);
 }

@@ -54,7 +54,7 @@ typedef struct {
 
 enum { XD_DEVICE_NAME_SIZE = 8 + 5 * XD_MAX_DEVICES };
 
-enum { XD_VARIABLE_SIZE = 32, XD_COLUMNS_SIZE = 1024 };
+enum { XD_VARIABLE_SIZE = 32, XD_LIST_SIZE = 4096 };
 
 /* How files are read. Each choice is XD_UNSAID, or else the first or second of its two values. */
 enum { XD_UNSAID, XD_YES, XD_NO };
@@ -64,8 +64,8 @@ enum { XD_EXACT_NAMES = 1, XD_ANY_CASE };
 typedef struct {
     size_t format, header, labels, totals, decimal, directed, both_ways, names, rounded;
     size_t shape; /* that the caller can use: XD_UNSAID for any, XD_SQUARE, or a number of rows */
-    char columns[XD_COLUMNS_SIZE], variable[XD_VARIABLE_SIZE], encoding[64]; /* or empty */
-    mpz_t modulus;                                                           /* 0 for none */
+    char columns[XD_LIST_SIZE], variable[XD_LIST_SIZE], encoding[64]; /* or empty */
+    mpz_t modulus;                                                    /* 0 for none */
 } xd_read_options;
 
 typedef struct {

@@ -73,6 +73,15 @@ exadet_status xd_require_sides(exadet_context *context, size_t rows, size_t cols
                    XD_MAX_SIDE);
 }
 
+exadet_status xd_require_place(exadet_context *context, const exadet_matrix *matrix, size_t row,
+                               size_t column)
+{
+    if (row < matrix->rows && column < matrix->cols)
+        return EXADET_OK;
+    return XD_FAIL(context, EXADET_ERROR_ARGUMENT, "(%zu, %zu) is outside a %zu x %zu matrix", row,
+                   column, matrix->rows, matrix->cols);
+}
+
 static exadet_status create(exadet_context *context, exadet_matrix **matrix, size_t rows,
                             size_t cols, size_t width)
 {
@@ -130,8 +139,10 @@ static void destroy_polynomials(xd_polynomials *entries)
     if (!entries)
         return;
     exadet_matrix_destroy(entries->coefficients);
-    exadet_matrix_destroy(entries->ends);
-    exadet_matrix_destroy(entries->lowest);
+    exadet_matrix_destroy(entries->powers);
+    exadet_matrix_destroy(entries->field);
+    exadet_matrix_destroy(entries->divisors);
+    free(entries->names);
     free(entries);
 }
 
@@ -229,7 +240,7 @@ exadet_status xd_new_zeros_like(xd_arena *arena, exadet_matrix **matrix, const e
     if (!xd_is_sparse(model))
         return xd_new_matrix(arena, matrix, model->rows, model->cols);
     TRY(xd_new_sparse(arena, matrix, model->rows, model->cols, xd_cell_count(model)));
-    memcpy((*matrix)->starts, model->starts, model->pattern_bytes);
+    memcpy((*matrix)->starts, model->starts, (*matrix)->pattern_bytes);
     return EXADET_OK;
 }
 
@@ -385,6 +396,27 @@ exadet_status xd_copy_into(exadet_context *context, exadet_matrix *to, size_t ro
     return EXADET_OK;
 }
 
+static exadet_status require_polynomials(exadet_context *context, const exadet_matrix *matrix,
+                                         unsigned needs, const char *operation)
+{
+    const xd_polynomials *entries = matrix->polynomials;
+    const char *first = entries->names[0], *last = entries->names[matrix->domain.variables - 1];
+#define REFUSE(...) XD_FAIL_WITH(context, EXADET_CAUSE_ENTRIES, EXADET_ERROR_INPUT, __VA_ARGS__)
+    if (entries->field && !(needs & XD_ANY_FIELD))
+        return REFUSE("%s cannot work over the field of '%s'", operation, last);
+    if (!entries->field && !(needs & XD_ANY_POLYNOMIALS))
+        return REFUSE("%s needs numbers, and the matrix has polynomials in '%s'", operation, first);
+    if (entries->divisors)
+        return REFUSE("%s cannot take quotients of polynomials", operation);
+    if (matrix->domain.variables > 1 && !(needs & XD_ANY_VARIABLES))
+        return REFUSE("%s takes one variable, and the matrix has '%s' and '%s'", operation, first,
+                      last);
+    if (entries->has_negative_powers && !(needs & XD_ANY_POWERS))
+        return REFUSE("%s cannot take the negative powers of '%s'", operation, first);
+#undef REFUSE
+    return EXADET_OK;
+}
+
 exadet_status xd_require(exadet_context *context, const exadet_matrix *matrix, unsigned needs,
                          const char *operation)
 {
@@ -394,14 +426,8 @@ exadet_status xd_require(exadet_context *context, const exadet_matrix *matrix, u
         return XD_FAIL_WITH(context, EXADET_CAUSE_NOT_SQUARE, EXADET_ERROR_INPUT,
                             "the matrix is not square: it is %zu x %zu", matrix->rows,
                             matrix->cols);
-    if (xd_has_variables(matrix) && !(needs & XD_ANY_POLYNOMIALS))
-        return XD_FAIL_WITH(context, EXADET_CAUSE_ENTRIES, EXADET_ERROR_INPUT,
-                            "%s needs numbers, and the matrix has polynomials in '%s'", operation,
-                            matrix->polynomials->variable);
-    if (xd_has_variables(matrix) && matrix->polynomials->lowest && !(needs & XD_ANY_POWERS))
-        return XD_FAIL_WITH(context, EXADET_CAUSE_ENTRIES, EXADET_ERROR_INPUT,
-                            "%s cannot take the negative powers of '%s'", operation,
-                            matrix->polynomials->variable);
+    if (xd_has_variables(matrix))
+        TRY(require_polynomials(context, matrix, needs, operation));
     if (needs & XD_ONLY_INTEGERS && xd_has_fractions(matrix))
         return XD_FAIL_WITH(context, EXADET_CAUSE_ENTRIES, EXADET_ERROR_INPUT,
                             "%s needs integer entries, and the matrix has fractions", operation);

@@ -41,7 +41,7 @@ struct exadet_matrix {
     exadet_matrix *denominators;
     bool by_columns;
 
-    struct xd_polynomials *polynomials; /* with variables; the cells are then zero */
+    struct xd_polynomials *polynomials; /* with variables: see polynomials.h */
     char *vertex_names;                 /* if a graph's file gave them: a string for each row */
 };
 
@@ -235,9 +235,19 @@ exadet_status xd_copy_into(exadet_context *context, exadet_matrix *to, size_t ro
                            const exadet_matrix *from);
 
 exadet_status xd_require_sides(exadet_context *context, size_t rows, size_t cols);
+exadet_status xd_require_place(exadet_context *context, const exadet_matrix *matrix, size_t row,
+                               size_t column);
 
 /* Refuses a matrix that `operation` cannot use. */
-enum { XD_ONLY_SQUARE = 1, XD_ONLY_INTEGERS = 2, XD_ANY_POLYNOMIALS = 4, XD_ANY_POWERS = 8 };
+enum {
+    XD_ONLY_SQUARE = 1,
+    XD_ONLY_INTEGERS = 2,
+    XD_ANY_POLYNOMIALS = 4, /* in one variable, with no negative powers */
+    XD_ANY_POWERS = 8,
+    XD_ANY_VARIABLES = 16,
+    XD_ANY_FIELD = 32, /* with its generator as the one variable */
+    XD_ANY_ENTRIES = XD_ANY_POLYNOMIALS | XD_ANY_POWERS | XD_ANY_VARIABLES | XD_ANY_FIELD
+};
 exadet_status xd_require(exadet_context *context, const exadet_matrix *matrix, unsigned needs,
                          const char *operation);
 

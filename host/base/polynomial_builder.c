@@ -1,112 +1,287 @@
 #include "host/base/polynomial_builder.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 #include "host/base/budget.h"
-#include "host/base/polynomials.h"
+#include "host/base/transform.h"
 
-exadet_status xd_new_polynomial_builder(xd_arena *arena, xd_polynomial_builder *builder)
+/* Lays the powers out again with a new stride, and in a new order unless that is NULL. */
+static exadet_status rearrange(xd_polynomial_builder *builder, size_t stride, const size_t *order)
 {
-    *builder = (xd_polynomial_builder){0};
-    TRY(xd_new_builder(arena, &builder->coefficients));
-    TRY(xd_matrix_create(arena->context, &builder->coefficients.matrix, 0, 0));
-    TRY(xd_new_matrix(arena, &builder->ends, 0, 0));
-    return xd_new_matrix(arena, &builder->lowest, 0, 0);
-}
-
-/* An entry is held densely, so a short text can stand for many coefficients. */
-static exadet_status require_room(exadet_context *context, size_t terms)
-{
-    if (terms <= context->memory / 32)
-        return EXADET_OK;
-    return XD_FAIL(context, EXADET_ERROR_INPUT,
-                   "the degrees add up past the limit that memory sets");
-}
-
-exadet_status xd_add_polynomial(xd_polynomial_builder *builder, long lowest, size_t terms)
-{
-    exadet_context *context = builder->coefficients.context;
-    TRY(require_room(context, builder->terms + terms));
-    TRY(xd_set_zeros(context, builder->coefficients.matrix, builder->terms, terms));
-    builder->terms += terms;
-    builder->has_negative_powers |= lowest < 0;
-    TRY(xd_set_values(context, builder->lowest, builder->entries, 1, &(int64_t){lowest}));
-    return xd_set_values(context, builder->ends, builder->entries++, 1,
-                         &(int64_t){(int64_t)builder->terms});
-}
-
-static size_t start_of(const xd_polynomial_builder *builder, size_t entry)
-{
-    return entry ? (size_t)xd_cell(builder->ends, entry - 1) : 0;
-}
-
-/* Sets `multiple` to the row's common denominator, and *lowest to its lowest power. */
-static exadet_status measure_row(xd_polynomial_builder *builder, size_t first, size_t count,
-                                 mpz_t multiple, int64_t *lowest)
-{
-    xd_builder *all = &builder->coefficients;
-    size_t start = start_of(builder, first), end = start_of(builder, first + count);
-    *lowest = 0;
-    for (size_t at = first; at < first + count; at++)
-        *lowest = xd_cell(builder->lowest, at) < *lowest ? xd_cell(builder->lowest, at) : *lowest;
-    mpz_set_ui(multiple, 1);
-    for (size_t k = start; k < xd_min(end, all->filled); k++) {
-        if (xd_cell(all->denominators, k) == 0)
-            continue;
-        xd_get_fraction(all, k, all->value);
-        mpz_lcm(multiple, multiple, mpq_denref(all->value));
-        TRY(xd_require_memory(all->context, (double)(8 * mpz_size(multiple) * count)));
+    xd_arena *arena = builder->arena;
+    xd_polynomial_builder old = *builder;
+    TRY(xd_new_list(arena, &builder->powers, NULL, 0));
+    TRY(XD_NEW(arena, &builder->names, stride));
+    TRY(XD_NEW(arena, &builder->monomial, stride));
+    builder->stride = stride;
+    memset(builder->monomial, 0, stride * sizeof *builder->monomial);
+    for (size_t v = 0; v < old.variables; v++)
+        builder->names[v] = old.names[order ? order[v] : v];
+    for (size_t term = 0; term < old.terms; term++) {
+        for (size_t v = 0; v < old.variables; v++)
+            builder->monomial[v] = xd_cell(old.powers, term * old.stride + (order ? order[v] : v));
+        TRY(xd_set_values(arena->context, builder->powers, term * stride, stride,
+                          builder->monomial));
     }
     return EXADET_OK;
 }
 
-static exadet_status copy_entry(xd_polynomial_builder *builder, xd_polynomials *to, size_t at,
-                                mpz_srcptr multiple, int64_t lowest)
+exadet_status xd_order_variables(xd_polynomial_builder *builder, const size_t *order)
 {
-    xd_builder *all = &builder->coefficients;
-    size_t from = start_of(builder, at), terms = start_of(builder, at + 1) - from;
-    size_t start = xd_start_of(to, at);
-    size_t shift = terms ? (size_t)(xd_cell(builder->lowest, at) - lowest) : 0;
-    if (shift + terms > XD_MAX_DEGREE + 1)
-        return XD_FAIL(all->context, EXADET_ERROR_INPUT,
-                       "the powers in a row are further apart than the limit of %d", XD_MAX_DEGREE);
-    TRY(require_room(all->context, start + shift + terms));
-    TRY(xd_set_zeros(all->context, to->coefficients, start, shift + terms));
-    for (size_t k = 0; k < terms; k++) {
-        if (xd_cell(all->matrix, from + k) == 0)
-            continue;
-        mpz_ptr numerator = mpq_numref(all->value), factor = mpq_denref(all->value);
-        xd_get_fraction(all, from + k, all->value);
-        mpz_divexact(factor, multiple, factor);
-        mpz_mul(numerator, numerator, factor);
-        TRY(xd_set_entry(all->context, to->coefficients, start + shift + k, numerator));
-    }
-    return xd_end_polynomial(all->context, to, at, shift + terms);
+    return rearrange(builder, builder->stride, order);
 }
 
-exadet_status xd_finish_polynomials(xd_polynomial_builder *builder, exadet_matrix *matrix,
-                                    const char *variable)
+static exadet_status add_variable(xd_polynomial_builder *builder, const char *name, size_t length)
 {
-    exadet_context *context = builder->coefficients.context;
-    XD_ARENA(arena, context);
-    exadet_matrix *holder;
-    mpz_ptr multiple;
-    TRY(xd_new_polynomials(&arena, &holder, 0, 0, variable));
-    TRY(xd_new_integers(&arena, &multiple, 1));
-    xd_polynomials *entries = matrix->polynomials = holder->polynomials;
-    holder->polynomials = NULL;
-    matrix->domain.variables = 1;
+    if (builder->variables == XD_MAX_VARIABLES)
+        return XD_FAIL(builder->arena->context, EXADET_ERROR_INPUT,
+                       "the variables are past the limit of %d", XD_MAX_VARIABLES);
+    if (builder->variables == builder->stride)
+        TRY(rearrange(builder, 2 * builder->stride, NULL));
+    char *copy;
+    TRY(XD_NEW(builder->arena, &copy, length + 1));
+    copy[length] = 0;
+    builder->names[builder->variables++] = memcpy(copy, name, length);
+    return EXADET_OK;
+}
+
+exadet_status xd_find_variable(xd_polynomial_builder *builder, size_t *index, const char *name,
+                               size_t length)
+{
+    for (*index = 0; *index < builder->variables; ++*index)
+        if (strncmp(builder->names[*index], name, length) == 0 && !builder->names[*index][length])
+            return EXADET_OK;
+    return add_variable(builder, name, length);
+}
+
+exadet_status xd_new_polynomial_builder(xd_arena *arena, xd_polynomial_builder *builder,
+                                        const exadet_matrix *like)
+{
+    size_t variables = like ? like->domain.variables : 0;
+    *builder = (xd_polynomial_builder){.arena = arena, .field = xd_field_of(like)};
+    TRY(xd_new_builder(arena, &builder->coefficients));
+    TRY(xd_matrix_create(arena->context, &builder->coefficients.matrix, 0, 0));
+    TRY(xd_new_list(arena, &builder->places, NULL, 0));
+    TRY(rearrange(builder, xd_max(variables, 1), NULL));
+    for (char **name = variables ? like->polynomials->names : NULL; variables--; name++)
+        TRY(add_variable(builder, *name, strlen(*name)));
+    return EXADET_OK;
+}
+
+exadet_status xd_add_term(xd_polynomial_builder *builder, size_t place, mpz_srcptr numerator,
+                          mpz_srcptr denominator)
+{
+    exadet_context *context = builder->arena->context;
+    xd_builder *list = &builder->coefficients;
+    size_t term = builder->terms;
+    if (mpz_sgn(numerator) == 0)
+        return EXADET_OK;
+    if (denominator && mpz_cmp_ui(denominator, 1) != 0) {
+        mpq_set_num(list->value, numerator);
+        mpq_set_den(list->value, denominator);
+        TRY(xd_put_fraction(list, term, list->value));
+    } else {
+        TRY(xd_set_entry(context, list->matrix, term, numerator));
+    }
+    builder->terms++;
+    TRY(xd_set_values(context, builder->places, term, 1, &(int64_t){(int64_t)place}));
+    return xd_set_values(context, builder->powers, term * builder->stride, builder->stride,
+                         builder->monomial);
+}
+
+exadet_status xd_add_entry(xd_polynomial_builder *builder, size_t place,
+                           const exadet_matrix *matrix, size_t row, size_t at)
+{
+    xd_view above, below;
+    XD_EACH_TERM (term, matrix, at) {
+        xd_get_powers(matrix, term, builder->monomial);
+        TRY(xd_add_term(builder, place, xd_coefficient(&above, matrix, term),
+                        xd_row_denominator(&below, matrix, row)));
+    }
+    return EXADET_OK;
+}
+
+exadet_status xd_add_entries(xd_polynomial_builder *builder, const exadet_matrix *matrix,
+                             size_t first, size_t cols)
+{
+    size_t variables = matrix->domain.variables, *own;
+    xd_view above, below;
+    TRY(XD_NEW(builder->arena, &own, variables));
+    for (size_t v = 0; v < variables; v++) {
+        const char *name = matrix->polynomials->names[v];
+        TRY(xd_find_variable(builder, &own[v], name, strlen(name)));
+    }
+    memset(builder->monomial, 0, builder->stride * sizeof *builder->monomial);
+    for (size_t i = 0; i < matrix->rows; i++)
+        XD_EACH_CELL (at, matrix, i) {
+            size_t j = xd_column_of(matrix, i, at), place = first + i * cols + j;
+            mpz_srcptr denominator = xd_denominator_of(&below, matrix, i * matrix->cols + j);
+            if (!variables) {
+                TRY(xd_add_term(builder, place, xd_view_cell(&above, matrix, xd_cell(matrix, at)),
+                                denominator));
+                continue;
+            }
+            XD_EACH_TERM (term, matrix, at) {
+                for (size_t v = 0; v < variables; v++)
+                    builder->monomial[own[v]] = xd_power_of(matrix, term, v);
+                TRY(xd_add_term(builder, place, xd_coefficient(&above, matrix, term), denominator));
+            }
+        }
+    return EXADET_OK;
+}
+
+static size_t place_of(const xd_polynomial_builder *builder, size_t term)
+{
+    return (size_t)xd_cell(builder->places, term);
+}
+
+static int compare_terms(const void *left, const void *right, void *self)
+{
+    const xd_polynomial_builder *builder = self;
+    size_t a = *(const size_t *)left, b = *(const size_t *)right;
+    int64_t gap = xd_cell(builder->places, a) - xd_cell(builder->places, b);
+    for (size_t v = 0; gap == 0 && v < builder->variables; v++)
+        gap = xd_cell(builder->powers, a * builder->stride + v) -
+              xd_cell(builder->powers, b * builder->stride + v);
+    return (gap > 0) - (gap < 0);
+}
+
+/* Most callers give their terms in order. *entries is at least the number of places. */
+static exadet_status sort_terms(xd_polynomial_builder *builder, size_t **order, size_t *entries)
+{
+    bool is_sorted = true;
+    *entries = 0;
+    TRY(XD_NEW(builder->arena, order, builder->terms));
+    for (size_t term = 0; term < builder->terms; term++) {
+        (*order)[term] = term;
+        *entries += term == 0 || place_of(builder, term) != place_of(builder, term - 1);
+        is_sorted = is_sorted &&
+                    (term == 0 || compare_terms(*order + term - 1, *order + term, builder) <= 0);
+    }
+    if (!is_sorted)
+        qsort_r(*order, builder->terms, sizeof **order, compare_terms, builder);
+    return EXADET_OK;
+}
+
+/* The pointers and the text are one block. */
+static exadet_status copy_names(const xd_polynomial_builder *builder, xd_polynomials *to)
+{
+    size_t bytes = builder->variables * sizeof *to->names;
+    for (size_t v = 0; v < builder->variables; v++)
+        bytes += strlen(builder->names[v]) + 1;
+    if (!(to->names = malloc(xd_max(bytes, 1))))
+        return xd_out_of_memory(builder->arena->context, (double)bytes);
+    char *text = (char *)(to->names + builder->variables);
+    for (size_t v = 0; v < builder->variables; v++) {
+        to->names[v] = text;
+        text = stpcpy(text, builder->names[v]) + 1;
+    }
+    return EXADET_OK;
+}
+
+static exadet_status open_result(const xd_polynomial_builder *builder, exadet_matrix *matrix)
+{
+    exadet_context *context = builder->arena->context;
+    xd_polynomials *entries = matrix->polynomials = calloc(1, sizeof *entries);
+    if (!entries)
+        return xd_out_of_memory(context, sizeof *entries);
+    matrix->domain.variables = (unsigned)builder->variables;
+    TRY(copy_names(builder, entries));
+    TRY(xd_matrix_create(context, &entries->coefficients, 1, 0));
+    TRY(xd_matrix_create(context, &entries->powers, 1, 0));
     if (builder->coefficients.filled)
         TRY(xd_add_denominators(context, matrix, false));
-    if (builder->has_negative_powers)
-        TRY(xd_matrix_create(context, &entries->lowest, matrix->rows, 1));
-    for (size_t row = 0; row < matrix->rows; row++) {
-        int64_t lowest;
-        TRY(measure_row(builder, row * matrix->cols, matrix->cols, multiple, &lowest));
-        if (xd_has_fractions(matrix))
-            TRY(xd_set_entry(context, matrix->denominators, row, multiple));
-        if (entries->lowest)
-            TRY(xd_set_values(context, entries->lowest, row, 1, &lowest));
-        for (size_t col = 0; col < matrix->cols; col++)
-            TRY(copy_entry(builder, entries, row * matrix->cols + col, multiple, lowest));
+    if (!builder->field)
+        return EXADET_OK;
+    TRY(xd_matrix_create(context, &entries->field, 1, builder->field->cols));
+    return xd_copy_into(context, entries->field, 0, 0, builder->field);
+}
+
+static exadet_status find_multiple(xd_builder *list, mpz_t multiple, const size_t *terms,
+                                   size_t count)
+{
+    mpz_set_ui(multiple, 1);
+    for (size_t k = 0; k < count; k++) {
+        if (xd_denominator_cell(list, terms[k]) == 0)
+            continue;
+        xd_get_fraction(list, terms[k], list->value);
+        if (mpz_divisible_p(multiple, mpq_denref(list->value)))
+            continue;
+        mpz_lcm(multiple, multiple, mpq_denref(list->value));
+        TRY(xd_require_memory(list->context, (double)(8 * mpz_size(multiple) * count)));
+    }
+    return EXADET_OK;
+}
+
+/* Appends a term to the last row that the matrix has so far. */
+static exadet_status append_term(xd_polynomial_builder *builder, exadet_matrix *matrix, size_t row,
+                                 size_t term, mpz_srcptr coefficient)
+{
+    exadet_context *context = builder->arena->context;
+    xd_polynomials *to = matrix->polynomials;
+    size_t count = to->coefficients->cols++, *end = &matrix->starts[row + 1];
+    size_t col = place_of(builder, term) - row * matrix->cols;
+    if (*end == matrix->starts[row] || matrix->columns[*end - 1] != col)
+        matrix->columns[(*end)++] = (uint32_t)col;
+    xd_get_cells(builder->powers, term * builder->stride, builder->variables, builder->monomial);
+    for (size_t v = 0; v < builder->variables; v++)
+        to->has_negative_powers |= builder->monomial[v] < 0;
+    TRY(xd_set_values(context, to->powers, count * builder->variables, builder->variables,
+                      builder->monomial));
+    TRY(xd_set_entry(context, to->coefficients, count, coefficient));
+    return xd_set_values(context, matrix, *end - 1, 1, &(int64_t){(int64_t)count + 1});
+}
+
+/* `numbers` has room for two. */
+static exadet_status finish_row(xd_polynomial_builder *builder, exadet_matrix *matrix, size_t row,
+                                const size_t *terms, size_t count, mpz_ptr numbers)
+{
+    xd_builder *list = &builder->coefficients;
+    mpz_ptr sum = numbers, multiple = numbers + 1, factor = mpq_denref(list->value);
+    matrix->starts[row + 1] = matrix->starts[row];
+    if (list->filled) {
+        TRY(find_multiple(list, multiple, terms, count));
+        TRY(xd_set_entry(list->context, matrix->denominators, row, multiple));
+    }
+    for (size_t k = 0; k < count; k++) {
+        xd_view view;
+        mpz_srcptr value = xd_view_cell(&view, list->matrix, xd_cell(list->matrix, terms[k]));
+        bool is_last = k + 1 == count || compare_terms(terms + k, terms + k + 1, builder) != 0;
+        if (list->filled) {
+            xd_get_fraction(list, terms[k], list->value);
+            mpz_divexact(factor, multiple, factor);
+            mpz_addmul(sum, mpq_numref(list->value), factor);
+            value = sum;
+        } else if (!is_last || mpz_sgn(sum)) {
+            mpz_add(sum, sum, value);
+            value = sum;
+        }
+        if (is_last && mpz_sgn(value))
+            TRY(append_term(builder, matrix, row, terms[k], value));
+        if (is_last && mpz_sgn(sum))
+            mpz_set_ui(sum, 0);
+    }
+    return EXADET_OK;
+}
+
+exadet_status xd_finish_polynomials(xd_polynomial_builder *builder, xd_arena *arena,
+                                    exadet_matrix **matrix, size_t rows, size_t cols)
+{
+    size_t *order, entries;
+    mpz_ptr numbers;
+    TRY(xd_require_sides(arena->context, rows, cols));
+    if (builder->variables == 0)
+        TRY(add_variable(builder, "x", 1));
+    TRY(sort_terms(builder, &order, &entries));
+    TRY(xd_new_integers(builder->arena, &numbers, 2));
+    TRY(xd_new_sparse(arena, matrix, rows, cols, entries));
+    TRY(open_result(builder, *matrix));
+    (*matrix)->starts[0] = 0;
+    for (size_t row = 0, first = 0, end = 0; row < rows; row++, first = end) {
+        while (end < builder->terms && place_of(builder, order[end]) < (row + 1) * cols)
+            end++;
+        TRY(finish_row(builder, *matrix, row, order + first, end - first, numbers));
     }
     return EXADET_OK;
 }

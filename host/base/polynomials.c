@@ -1,98 +1,147 @@
 #include "host/base/polynomials.h"
 
-#include <stdlib.h>
+#include <string.h>
 
+#include "host/base/polynomial_builder.h"
+#include "host/base/random.h"
 #include "host/base/transform.h"
 
-exadet_matrix xd_all_coefficients(const exadet_matrix *matrix)
+size_t xd_find_polynomial(const exadet_matrix *matrix, size_t row, size_t col)
 {
-    const xd_polynomials *entries = matrix->polynomials;
-    size_t count = matrix->rows * matrix->cols;
-    exadet_matrix all = entries ? *entries->coefficients : *matrix;
-    all.rows = 1;
-    all.cols = entries ? xd_start_of(entries, count) : count;
-    return all;
+    size_t at = xd_find_place(matrix, row, col);
+    return at < matrix->starts[row + 1] && matrix->columns[at] == col ? at : SIZE_MAX;
 }
 
-size_t xd_most_terms(const exadet_matrix *matrix)
+exadet_status xd_as_polynomials(xd_arena *arena, const exadet_matrix **result,
+                                const exadet_matrix *matrix)
 {
-    size_t terms = 0;
-    for (size_t at = 0; at < matrix->rows * matrix->cols; at++)
-        terms = xd_max(terms, xd_terms_of(matrix, at));
-    return terms;
+    xd_polynomial_builder builder;
+    XD_ARENA(scratch, arena->context);
+    *result = matrix;
+    if (xd_has_variables(matrix))
+        return EXADET_OK;
+    TRY(xd_new_polynomial_builder(&scratch, &builder, NULL));
+    TRY(xd_add_entries(&builder, matrix, 0, matrix->cols));
+    return xd_finish_polynomials(&builder, arena, (exadet_matrix **)result, matrix->rows,
+                                 matrix->cols);
 }
 
-exadet_status xd_new_polynomials(xd_arena *arena, exadet_matrix **matrix, size_t rows, size_t cols,
-                                 const char *variable)
+exadet_status xd_polynomial_residues(xd_arena *arena, const exadet_matrix **result,
+                                     const exadet_matrix *matrix, mpz_srcptr modulus, bool shortest)
 {
-    TRY(xd_new_matrix(arena, matrix, rows, cols));
-    xd_polynomials *entries = (*matrix)->polynomials = calloc(1, sizeof *entries);
-    if (!entries)
-        return xd_out_of_memory(arena->context, sizeof *entries);
-    (*matrix)->domain.variables = 1;
-    (void)snprintf(entries->variable, sizeof entries->variable, "%s", variable);
-    TRY(xd_matrix_create(arena->context, &entries->coefficients, 0, 0));
-    return xd_matrix_create(arena->context, &entries->ends, 0, 0);
-}
-
-exadet_status xd_end_polynomial(exadet_context *context, xd_polynomials *entries, size_t at,
-                                size_t terms)
-{
-    size_t start = xd_start_of(entries, at);
-    while (terms > 0 && xd_cell(entries->coefficients, start + terms - 1) == 0)
-        terms--;
-    return xd_set_values(context, entries->ends, at, 1, &(int64_t){(int64_t)(start + terms)});
-}
-
-exadet_status xd_balance_coefficients(xd_arena *arena, const exadet_matrix **result,
-                                      const exadet_matrix *matrix, mpz_srcptr modulus)
-{
-    exadet_matrix *made;
+    xd_polynomial_builder builder;
+    XD_ARENA(scratch, arena->context);
     mpz_ptr value;
-    TRY(xd_new_integers(arena, &value, 3));
-    TRY(xd_new_polynomials(arena, &made, matrix->rows, matrix->cols, "x"));
-    exadet_matrix *all = made->polynomials->coefficients;
-    int64_t *words, word = mpz_fits_slong_p(modulus) ? mpz_get_si(modulus) : 0;
-    TRY(XD_NEW(arena, &words, xd_most_terms(matrix)));
-    for (size_t at = 0; at < matrix->rows * matrix->cols; at++) {
-        size_t terms = xd_terms_of(matrix, at), start = xd_start_of(made->polynomials, at);
-        for (size_t k = 0; k < terms; k++) {
-            xd_view view;
-            mpz_srcptr term = xd_coefficient(&view, matrix, at, k);
-            if (word && mpz_size(term) <= 1 && !xd_has_fractions(matrix)) {
-                int64_t residue = (int64_t)(mpz_getlimbn(term, 0) % (uint64_t)word);
-                words[k] = mpz_sgn(term) * (residue - (residue > word / 2 ? word : 0));
-                continue;
+    TRY(xd_new_integers(&scratch, &value, 3));
+    TRY(xd_new_polynomial_builder(&scratch, &builder, matrix));
+    for (size_t i = 0; i < matrix->rows; i++)
+        XD_EACH_CELL (at, matrix, i)
+            XD_EACH_TERM (term, matrix, at) {
+                xd_view view;
+                size_t place = i * matrix->cols + matrix->columns[at];
+                mpz_set(value, xd_coefficient(&view, matrix, term));
+                TRY(xd_reduce_fraction(arena->context, value, matrix, place, modulus));
+                if (!shortest && mpz_sgn(value) < 0)
+                    mpz_add(value, value, modulus);
+                xd_get_powers(matrix, term, builder.monomial);
+                TRY(xd_add_term(&builder, place, value, NULL));
             }
-            mpz_set(value, term);
-            TRY(xd_reduce_fraction(arena->context, value, matrix, at, modulus));
-            words[k] = mpz_get_si(value);
-            if (!word)
-                TRY(xd_set_entry(arena->context, all, start + k, value));
-        }
-        if (word)
-            TRY(xd_set_values(arena->context, all, start, terms, words));
-        TRY(xd_end_polynomial(arena->context, made->polynomials, at, terms));
-    }
-    *result = made;
-    return EXADET_OK;
+    return xd_finish_polynomials(&builder, arena, (exadet_matrix **)result, matrix->rows,
+                                 matrix->cols);
 }
 
-exadet_status xd_as_laurent(xd_arena *arena, exadet_matrix **list, long *lowest,
-                            mpz_srcptr denominator)
+exadet_status xd_select_polynomials(xd_arena *arena, exadet_matrix **result,
+                                    const exadet_matrix *matrix, xd_lines lines)
 {
-    const exadet_matrix *all = *list;
-    size_t zeros = 0;
-    while (zeros < all->cols && *lowest < 0 && xd_cell(all, zeros) == 0)
-        zeros++, ++*lowest;
-    *lowest = all->cols ? *lowest : 0;
-    if (zeros)
-        TRY(xd_new_list(arena, list, NULL, all->cols - zeros));
-    for (size_t k = zeros; zeros && k < all->cols; k++) {
-        xd_view view;
-        TRY(xd_set_entry(arena->context, *list, k - zeros, xd_entry(&view, all, 0, k)));
+    xd_polynomial_builder builder;
+    XD_ARENA(scratch, arena->context);
+    size_t *places;
+    TRY(XD_NEW(&scratch, &places, matrix->cols));
+    memset(places, -1, matrix->cols * sizeof *places);
+    for (size_t j = 0; j < lines.col_count; j++)
+        places[lines.cols ? lines.cols[j] : j] = j;
+    TRY(xd_new_polynomial_builder(&scratch, &builder, matrix));
+    for (size_t i = 0; i < lines.row_count; i++) {
+        size_t row = lines.rows ? lines.rows[i] : i;
+        XD_EACH_CELL (at, matrix, row)
+            if (places[matrix->columns[at]] != SIZE_MAX)
+                TRY(xd_add_entry(&builder, i * lines.col_count + places[matrix->columns[at]],
+                                 matrix, row, at));
     }
+    return xd_finish_polynomials(&builder, arena, result, lines.row_count, lines.col_count);
+}
+
+exadet_status xd_transpose_polynomials(xd_arena *arena, exadet_matrix **result,
+                                       const exadet_matrix *matrix)
+{
+    xd_polynomial_builder builder;
+    XD_ARENA(scratch, arena->context);
+    TRY(xd_new_polynomial_builder(&scratch, &builder, matrix));
+    for (size_t i = 0; i < matrix->rows; i++)
+        XD_EACH_CELL (at, matrix, i)
+            TRY(xd_add_entry(&builder, matrix->columns[at] * matrix->rows + i, matrix, i, at));
+    return xd_finish_polynomials(&builder, arena, result, matrix->cols, matrix->rows);
+}
+
+exadet_status xd_join_polynomials(xd_arena *arena, exadet_matrix **result,
+                                  const exadet_matrix *left, const exadet_matrix *right)
+{
+    xd_polynomial_builder builder;
+    XD_ARENA(scratch, arena->context);
+    size_t cols = left->cols + right->cols;
+    TRY(xd_new_polynomial_builder(&scratch, &builder, left));
+    TRY(xd_add_entries(&builder, left, 0, cols));
+    TRY(xd_add_entries(&builder, right, left->cols, cols));
+    return xd_finish_polynomials(&builder, arena, result, left->rows, cols);
+}
+
+exadet_status xd_list_coefficients(xd_arena *arena, exadet_matrix **list, long *lowest,
+                                   const exadet_matrix *matrix, size_t row, size_t col)
+{
+    size_t at = xd_find_polynomial(matrix, row, col);
+    xd_view view;
+    *lowest = 0;
+    if (at == SIZE_MAX)
+        return xd_new_list(arena, list, NULL, 0);
+    long first = xd_power_of(matrix, xd_first_term(matrix, at), 0);
+    *lowest = first < 0 ? first : 0;
+    TRY(xd_new_list(arena, list, NULL, (size_t)(xd_degree_of(matrix, at) - *lowest) + 1));
+    XD_EACH_TERM (term, matrix, at)
+        TRY(xd_set_entry(arena->context, *list, (size_t)(xd_power_of(matrix, term, 0) - *lowest),
+                         xd_coefficient(&view, matrix, term)));
+    mpz_srcptr denominator = xd_row_denominator(&view, matrix, row);
     if (!denominator || mpz_cmp_ui(denominator, 1) == 0)
         return EXADET_OK;
     return xd_divide_columns(arena->context, *list, denominator, 0);
+}
+
+/* By a hash table with open addressing, on the bytes of the powers. */
+exadet_status xd_list_monomials(xd_arena *arena, xd_monomials *found, const exadet_matrix *matrix)
+{
+    XD_ARENA(scratch, arena->context);
+    const exadet_matrix *powers = matrix->polynomials->powers;
+    const unsigned char *bytes = powers->cells;
+    size_t terms = xd_term_count(matrix), size = matrix->domain.variables * powers->width;
+    size_t mask = SIZE_MAX >> __builtin_clzll(2 * terms + 1), *slots;
+    *found = (xd_monomials){0};
+    TRY(XD_NEW(arena, &found->of_term, terms));
+    TRY(XD_NEW(arena, &found->examples, terms));
+    TRY(XD_NEW(&scratch, &slots, mask + 1));
+    memset(slots, 0, (mask + 1) * sizeof *slots);
+    for (size_t term = 0; term < terms; term++) {
+        const unsigned char *own = bytes + term * size;
+        uint64_t hash = 0;
+        for (size_t i = 0; i < size; i++)
+            hash = 1000003 * hash + own[i];
+        size_t slot = xd_random(&hash) & mask;
+        while (slots[slot] &&
+               memcmp(own, bytes + found->examples[slots[slot] - 1] * size, size) != 0)
+            slot = (slot + 1) & mask;
+        if (!slots[slot]) {
+            found->examples[found->count] = term;
+            slots[slot] = ++found->count;
+        }
+        found->of_term[term] = slots[slot] - 1;
+    }
+    return EXADET_OK;
 }

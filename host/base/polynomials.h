@@ -1,70 +1,120 @@
-/* Matrices whose entries are polynomials. Each entry takes room for its own degree alone. The
- * functions that read one take a matrix of integers too, as constants. As with numbers, the matrix
- * may have a denominator for each row. */
+/* Matrices whose entries are polynomials, in any number of variables and with any whole powers.
+ *
+ * Such a matrix is sparse, with a cell for each entry that is not zero. The terms of all entries
+ * form one list, and a cell holds the end of its own. Those of an entry rise in lexicographic
+ * order. As with numbers, each row may have a denominator. */
 #ifndef EXADET_POLYNOMIALS_H
 #define EXADET_POLYNOMIALS_H
 
 #include "host/base/context.h"
 #include "host/base/matrix.h"
 
-enum { XD_MAX_DEGREE = 1 << 20 };
+enum { XD_MAX_DEGREE = 1 << 20, XD_MAX_VARIABLES = 4096 };
 
 typedef struct xd_polynomials {
-    exadet_matrix *coefficients; /* entry after entry, each from degree 0 to its leading term */
-    exadet_matrix *ends;         /* of each entry among those */
-    exadet_matrix *lowest; /* with negative powers, the power that multiplies each row; or NULL */
-    char variable[XD_VARIABLE_SIZE];
+    exadet_matrix *coefficients; /* one row, with a cell for each term */
+    exadet_matrix *powers;       /* term after term, with a cell for each variable */
+    char **names;
+    bool has_negative_powers;
+
+    /* NULL, or a row with the coefficients of a monic polynomial, from degree 0 up. The entries
+     * are meant modulo it, and its variable is the last: the generator of the field. */
+    exadet_matrix *field;
+
+    /* NULL, or polynomials at the same places, which divide these. */
+    exadet_matrix *divisors;
 } xd_polynomials;
 
-static inline size_t xd_start_of(const xd_polynomials *entries, size_t at)
+static inline size_t xd_first_term(const exadet_matrix *matrix, size_t at)
 {
-    return at ? (size_t)xd_cell(entries->ends, at - 1) : 0;
+    return at ? (size_t)xd_cell(matrix, at - 1) : 0;
 }
 
-/* The degree of entry number `at`, plus one; 0 for zero. */
-static inline size_t xd_terms_of(const exadet_matrix *matrix, size_t at)
+static inline size_t xd_term_count(const exadet_matrix *matrix)
 {
-    const xd_polynomials *entries = matrix->polynomials;
-    return entries ? xd_start_of(entries, at + 1) - xd_start_of(entries, at)
-                   : xd_cell(matrix, at) != 0;
+    return xd_first_term(matrix, xd_cell_count(matrix));
 }
 
-static inline long xd_power_of_row(const exadet_matrix *matrix, size_t row)
+/* Visits the terms of the entry in cell number `at`. */
+#define XD_EACH_TERM(term, matrix, at)                                                             \
+    for (size_t term = xd_first_term(matrix, at), term##_end = (size_t)xd_cell(matrix, at);        \
+         (term) < term##_end; (term)++)
+
+static inline mpz_srcptr xd_coefficient(xd_view *view, const exadet_matrix *matrix, size_t term)
 {
-    const xd_polynomials *entries = matrix->polynomials;
-    return entries && entries->lowest ? xd_cell(entries->lowest, row) : 0;
+    const exadet_matrix *list = matrix->polynomials->coefficients;
+    return xd_view_cell(view, list, xd_cell(list, term));
 }
 
-/* Divides a list of coefficients from the power *lowest up by `denominator`, unless that is NULL,
- * and drops the zeros that it has at its lowest negative powers. */
-exadet_status xd_as_laurent(xd_arena *arena, exadet_matrix **list, long *lowest,
-                            mpz_srcptr denominator);
-
-size_t xd_most_terms(const exadet_matrix *matrix);
-
-/* For k below the entry's terms. */
-static inline mpz_srcptr xd_coefficient(xd_view *view, const exadet_matrix *matrix, size_t at,
-                                        size_t k)
+static inline int64_t xd_power_of(const exadet_matrix *matrix, size_t term, size_t variable)
 {
-    const xd_polynomials *entries = matrix->polynomials;
-    const exadet_matrix *cells = entries ? entries->coefficients : matrix;
-    return xd_view_cell(view, cells, xd_cell(cells, entries ? xd_start_of(entries, at) + k : at));
+    return xd_cell(matrix->polynomials->powers, term * matrix->domain.variables + variable);
 }
 
-/* A view of them all as one row. */
-exadet_matrix xd_all_coefficients(const exadet_matrix *matrix);
+static inline void xd_get_powers(const exadet_matrix *matrix, size_t term, int64_t *powers)
+{
+    size_t count = matrix->domain.variables;
+    xd_get_cells(matrix->polynomials->powers, term * count, count, powers);
+}
 
-/* The entries of a new matrix are written in order: each one's coefficients from its start on, and
- * then its end. */
+/* In one variable, for the entry in a cell. */
+static inline int64_t xd_degree_of(const exadet_matrix *matrix, size_t at)
+{
+    return xd_power_of(matrix, xd_first_term(matrix, at + 1) - 1, 0);
+}
 
-exadet_status xd_new_polynomials(xd_arena *arena, exadet_matrix **matrix, size_t rows, size_t cols,
-                                 const char *variable);
-exadet_status xd_end_polynomial(exadet_context *context, xd_polynomials *entries, size_t at,
-                                size_t terms);
+/* NULL if the row has none. */
+static inline mpz_srcptr xd_row_denominator(xd_view *view, const exadet_matrix *matrix, size_t row)
+{
+    return xd_denominator_of(view, matrix, row * matrix->cols);
+}
 
-/* A congruent matrix with no coefficient above half the modulus. Refuses a denominator that is no
- * unit. */
-exadet_status xd_balance_coefficients(xd_arena *arena, const exadet_matrix **result,
-                                      const exadet_matrix *matrix, mpz_srcptr modulus);
+/* NULL if there is none, also for numbers. */
+static inline const exadet_matrix *xd_field_of(const exadet_matrix *matrix)
+{
+    return matrix && matrix->polynomials ? matrix->polynomials->field : NULL;
+}
+
+/* The cell of an entry, or SIZE_MAX if that is zero. */
+size_t xd_find_polynomial(const exadet_matrix *matrix, size_t row, size_t col);
+
+/* Numbers become constants in x, and polynomials are given as they are. */
+exadet_status xd_as_polynomials(xd_arena *arena, const exadet_matrix **result,
+                                const exadet_matrix *matrix);
+
+/* A congruent matrix, with coefficients in [0, modulus), or with `shortest` none above half of it.
+ * Refuses a denominator that is no unit. */
+exadet_status xd_polynomial_residues(xd_arena *arena, const exadet_matrix **result,
+                                     const exadet_matrix *matrix, mpz_srcptr modulus,
+                                     bool shortest);
+
+/* The entries in these rows and columns, in this order. NULL stands for the first so many. */
+typedef struct {
+    const size_t *rows, *cols;
+    size_t row_count, col_count;
+} xd_lines;
+
+exadet_status xd_select_polynomials(xd_arena *arena, exadet_matrix **result,
+                                    const exadet_matrix *matrix, xd_lines lines);
+exadet_status xd_transpose_polynomials(xd_arena *arena, exadet_matrix **result,
+                                       const exadet_matrix *matrix);
+
+/* (left right), in the variables of both. Either may have numbers. */
+exadet_status xd_join_polynomials(xd_arena *arena, exadet_matrix **result,
+                                  const exadet_matrix *left, const exadet_matrix *right);
+
+/* In one variable: an entry's coefficients as a row, from the power *lowest to the leading one.
+ * That power is 0, or the lowest negative one that has a term. */
+exadet_status xd_list_coefficients(xd_arena *arena, exadet_matrix **list, long *lowest,
+                                   const exadet_matrix *matrix, size_t row, size_t col);
+
+/* The distinct products of powers among the terms. */
+typedef struct {
+    size_t count;
+    size_t *of_term;  /* the number of each term's monomial */
+    size_t *examples; /* for each monomial, the first term that has it */
+} xd_monomials;
+
+exadet_status xd_list_monomials(xd_arena *arena, xd_monomials *found, const exadet_matrix *matrix);
 
 #endif

@@ -77,8 +77,16 @@
     X(GENERATORS, "few generators")                                                                \
     X(POWERS, "relation among powers")                                                             \
     X(WORD_EVALUATION, "evaluation modulo a word")                                                 \
-    X(EVALUATION, "evaluation by primes")                                                          \
+    X(EVALUATION, "evaluation and interpolation")                                                  \
     X(NULLSPACES, "polynomial nullspaces")                                                         \
+    X(PENCILS, "pencils at points")                                                                \
+    X(FIELD_ROOTS, "roots of the field's polynomial")                                              \
+    X(FIELD_BLOCKS, "blocks for the field's elements")                                             \
+    X(FIELD_POINTS, "points of a finite field")                                                    \
+    X(CHARPOLY, "determinant as a characteristic polynomial")                                      \
+    X(EXPANSION, "expansion by minors")                                                            \
+    X(BORDERING, "bordering minors")                                                               \
+    X(SPARSE_SUBSTITUTION, "sparse Kronecker substitution")                                        \
     X(SUBSTITUTION, "Kronecker substitution")
 
 #define XD_ROUTE_CONSTANT(constant, name) XD_BY_##constant,

@@ -185,7 +185,7 @@ exadet_status xd_as_dense(xd_arena *arena, const exadet_matrix **result,
     exadet_context *context = arena->context;
     exadet_matrix *dense;
     *result = matrix;
-    if (!matrix || !xd_is_sparse(matrix))
+    if (!matrix || !xd_is_sparse(matrix) || xd_has_variables(matrix))
         return EXADET_OK;
     double bytes = (double)(matrix->rows * matrix->cols * matrix->width);
     if (xd_require_memory(context, bytes) != EXADET_OK)

@@ -39,8 +39,8 @@ bool xd_is_mostly_zeros(const exadet_matrix *matrix, size_t ratio);
 
 bool xd_is_symmetric(const exadet_matrix *matrix);
 
-/* Each may give the matrix itself. The first keeps its denominators, and says what memory it lacks.
- */
+/* Each may give the matrix itself. The first does so for polynomials. It keeps the denominators,
+ * and says what memory it lacks. */
 exadet_status xd_as_dense(xd_arena *arena, const exadet_matrix **result,
                           const exadet_matrix *matrix);
 exadet_status xd_as_sparse(xd_arena *arena, const exadet_matrix **result,

@@ -33,6 +33,7 @@ static void close_calculator(void *item)
     for (size_t i = 0; i < calculator->capacity; i++)
         mpq_clear(calculator->terms[i].coefficient);
     free(calculator->terms);
+    free(calculator->factors);
 }
 
 exadet_status xd_new_calculator(xd_arena *arena, xd_calculator *calculator)
@@ -45,7 +46,7 @@ void xd_begin_entry(xd_calculator *calculator, const xd_reader *reader)
 {
     calculator->reader = reader;
     calculator->start = reader->at;
-    calculator->count = 0;
+    calculator->count = calculator->factor_count = 0;
     calculator->entry_cost = 0;
 }
 
@@ -94,9 +95,9 @@ static exadet_status make_room(xd_calculator *calculator)
     if (calculator->count < calculator->capacity)
         return EXADET_OK;
     exadet_context *context = calculator->reader->context;
-    size_t capacity = 2 * calculator->capacity + 16, bytes = capacity * sizeof(xd_monomial);
+    size_t capacity = 2 * calculator->capacity + 16, bytes = capacity * sizeof(xd_term);
     TRY(xd_require_memory(context, 3 * (double)bytes)); /* with the limbs */
-    xd_monomial *terms = realloc(calculator->terms, bytes);
+    xd_term *terms = realloc(calculator->terms, bytes);
     if (!terms)
         return xd_out_of_memory(context, (double)bytes);
     for (calculator->terms = terms; calculator->capacity < capacity; calculator->capacity++)
@@ -104,42 +105,73 @@ static exadet_status make_room(xd_calculator *calculator)
     return EXADET_OK;
 }
 
-exadet_status xd_push_term(xd_calculator *calculator, mpq_srcptr coefficient, long power)
+static exadet_status make_factor_room(xd_calculator *calculator, size_t more)
 {
-    if (coefficient && mpq_sgn(coefficient) == 0)
+    if (calculator->factor_count + more <= calculator->factor_capacity)
+        return EXADET_OK;
+    exadet_context *context = calculator->reader->context;
+    size_t capacity = 2 * calculator->factor_capacity + more, bytes = capacity * sizeof(xd_factor);
+    TRY(xd_require_memory(context, (double)bytes));
+    xd_factor *factors = realloc(calculator->factors, bytes);
+    if (!factors)
+        return xd_out_of_memory(context, (double)bytes);
+    calculator->factors = factors;
+    calculator->factor_capacity = capacity;
+    return EXADET_OK;
+}
+
+exadet_status xd_push_constant(xd_calculator *calculator, mpq_srcptr value)
+{
+    if (value && mpq_sgn(value) == 0)
         return EXADET_OK;
     TRY(make_room(calculator));
-    xd_monomial *term = &calculator->terms[calculator->count++];
-    term->power = power;
-    if (coefficient)
-        mpq_set(term->coefficient, coefficient);
+    xd_term *term = &calculator->terms[calculator->count++];
+    term->first = calculator->factor_count;
+    term->count = 0;
+    if (value)
+        mpq_set(term->coefficient, value);
     else
         mpq_set_ui(term->coefficient, 1, 1);
     return EXADET_OK;
 }
 
-static void swap_terms(xd_monomial *a, xd_monomial *b)
+exadet_status xd_push_variable(xd_calculator *calculator, size_t variable)
 {
-    xd_monomial kept = *a;
+    TRY(xd_push_constant(calculator, NULL));
+    TRY(make_factor_room(calculator, 1));
+    calculator->factors[calculator->factor_count++] = (xd_factor){(int32_t)variable, 1};
+    calculator->terms[calculator->count - 1].count = 1;
+    return EXADET_OK;
+}
+
+static void swap_terms(xd_term *a, xd_term *b)
+{
+    xd_term kept = *a;
     *a = *b;
     *b = kept;
 }
 
-static int compare_powers(const void *left, const void *right)
+/* Any order serves that brings equal monomials together. */
+static int compare_monomials(const void *left, const void *right, void *list)
 {
-    const xd_monomial *a = left, *b = right;
-    return (a->power > b->power) - (a->power < b->power);
+    const xd_term *a = left, *b = right;
+    const xd_factor *factors = list;
+    if (a->count != b->count || a->count == 0)
+        return (a->count > b->count) - (a->count < b->count);
+    return memcmp(factors + a->first, factors + b->first, a->count * sizeof *factors);
 }
 
 exadet_status xd_collect_terms(xd_calculator *calculator, size_t first)
 {
-    xd_monomial *terms = calculator->terms;
+    xd_term *terms = calculator->terms;
     size_t kept = first;
     if (calculator->count <= first + 1)
         return EXADET_OK;
-    qsort(terms + first, calculator->count - first, sizeof *terms, compare_powers);
+    qsort_r(terms + first, calculator->count - first, sizeof *terms, compare_monomials,
+            calculator->factors);
     for (size_t i = first; i < calculator->count; i++) {
-        if (kept == first || terms[kept - 1].power != terms[i].power) {
+        if (kept == first ||
+            compare_monomials(&terms[kept - 1], &terms[i], calculator->factors) != 0) {
             swap_terms(&terms[kept++], &terms[i]);
             continue;
         }
@@ -176,8 +208,30 @@ static double mean_weight(const xd_calculator *calculator, span value)
 {
     double sum = 0;
     for (size_t i = value.first; i < value.end; i++)
-        sum += weight_of(calculator->terms[i].coefficient);
+        sum +=
+            weight_of(calculator->terms[i].coefficient) + 64 * (double)calculator->terms[i].count;
     return sum / (double)xd_max(1, value.end - value.first);
+}
+
+/* Merges the factors of two terms into those of their product. */
+static exadet_status multiply_factors(xd_calculator *calculator, xd_term *product, const xd_term *a,
+                                      const xd_term *b)
+{
+    TRY(make_factor_room(calculator, a->count + b->count));
+    xd_factor *factors = calculator->factors;
+    size_t i = a->first, j = b->first, a_end = i + a->count, b_end = j + b->count;
+    product->first = calculator->factor_count;
+    while (i < a_end || j < b_end) {
+        bool is_left = j == b_end || (i < a_end && factors[i].variable <= factors[j].variable);
+        xd_factor next = factors[is_left ? i++ : j++];
+        if (is_left && j < b_end && factors[j].variable == next.variable)
+            next.power += factors[j++].power;
+        TRY(check_power(calculator, next.power));
+        if (next.power)
+            factors[calculator->factor_count++] = next;
+    }
+    product->count = calculator->factor_count - product->first;
+    return EXADET_OK;
 }
 
 /* Pushes the collected product of two values that lie on the stack. */
@@ -189,9 +243,8 @@ static exadet_status push_product(xd_calculator *calculator, span a, span b)
     for (size_t i = a.first; i < a.end; i++) {
         for (size_t j = b.first; j < b.end; j++) {
             TRY(make_room(calculator));
-            xd_monomial *terms = calculator->terms, *product = &terms[calculator->count++];
-            product->power = terms[i].power + terms[j].power;
-            TRY(check_power(calculator, (double)product->power));
+            xd_term *terms = calculator->terms, *product = &terms[calculator->count++];
+            TRY(multiply_factors(calculator, product, &terms[i], &terms[j]));
             mpq_mul(product->coefficient, terms[i].coefficient, terms[j].coefficient);
         }
         if (calculator->count - first > 2 * sorted + UNSORTED_TERMS) {
@@ -216,8 +269,9 @@ static exadet_status invert(xd_calculator *calculator, size_t first)
         return REFUSE_ENTRY(calculator, "divides by zero");
     if (calculator->count > first + 1)
         return REFUSE_ENTRY(calculator, "divides by a sum, so it is no polynomial");
-    xd_monomial *term = &calculator->terms[first];
-    term->power = -term->power;
+    xd_term *term = &calculator->terms[first];
+    for (size_t i = term->first; i < term->first + term->count; i++)
+        calculator->factors[i].power *= -1;
     mpq_inv(term->coefficient, term->coefficient);
     return EXADET_OK;
 }
@@ -235,14 +289,15 @@ static double bits_of(mpz_srcptr x)
     return (double)exponent + log2(fabs(fraction));
 }
 
-static exadet_status raise_term(xd_calculator *calculator, xd_monomial *term, double size,
+static exadet_status raise_term(xd_calculator *calculator, xd_term *term, double size,
                                 unsigned long exponent)
 {
     mpz_ptr above = mpq_numref(term->coefficient), below = mpq_denref(term->coefficient);
     double bits = size * (bits_of(above) + bits_of(below));
     TRY(pay(calculator, 1,
             bits < FILE_BUDGET ? bits : INFINITY)); /* no allowance lifts the limit */
-    term->power *= (long)exponent;
+    for (size_t i = term->first; i < term->first + term->count; i++)
+        calculator->factors[i].power *= (int32_t)exponent;
     mpz_pow_ui(above, above, exponent);
     mpz_pow_ui(below, below, exponent);
     return EXADET_OK;
@@ -251,7 +306,7 @@ static exadet_status raise_term(xd_calculator *calculator, xd_monomial *term, do
 static exadet_status raise_sum(xd_calculator *calculator, size_t first, unsigned long exponent)
 {
     span base = {first, calculator->count};
-    TRY(xd_push_term(calculator, NULL, 0));
+    TRY(xd_push_constant(calculator, NULL));
     for (int bit = 63 - __builtin_clzl(exponent); bit >= 0; bit--)
         for (unsigned long step = 0; step <= (exponent >> bit & 1); step++) {
             span power = {base.end, calculator->count};
@@ -267,7 +322,7 @@ exadet_status xd_raise_terms(xd_calculator *calculator, size_t first, size_t sec
     const double HUGE_EXPONENT = 0x1p40; /* only 0, 1 and -1 can be raised so far */
     if (calculator->count == second) {
         calculator->count = first;
-        return xd_push_term(calculator, NULL, 0);
+        return xd_push_constant(calculator, NULL);
     }
     mpq_srcptr given = calculator->terms[second].coefficient;
     if (!xd_is_constant(calculator, second) || mpz_cmp_ui(mpq_denref(given), 1) != 0)
@@ -280,8 +335,9 @@ exadet_status xd_raise_terms(xd_calculator *calculator, size_t first, size_t sec
         TRY(invert(calculator, first));
     if (first == second)
         return EXADET_OK;
-    TRY(check_power(calculator, size * (double)calculator->terms[first].power));
-    TRY(check_power(calculator, size * (double)calculator->terms[second - 1].power));
+    for (const xd_term *term = calculator->terms + first; term < calculator->terms + second; term++)
+        for (size_t i = term->first; i < term->first + term->count; i++)
+            TRY(check_power(calculator, size * calculator->factors[i].power));
     return second == first + 1
                ? raise_term(calculator, &calculator->terms[first], size, (unsigned long)size)
                : raise_sum(calculator, first, (unsigned long)size);

@@ -6,13 +6,19 @@
 #include "host/io/reader.h"
 
 typedef struct {
-    long power;
+    int32_t variable, power; /* which is not 0 */
+} xd_factor;
+
+typedef struct {
+    size_t first, count; /* of its factors in the calculator's list; their variables rise */
     mpq_t coefficient;
-} xd_monomial;
+} xd_term;
 
 typedef struct xd_calculator {
-    xd_monomial *terms;
+    xd_term *terms;
     size_t count, capacity;
+    xd_factor *factors; /* no two terms share any */
+    size_t factor_count, factor_capacity;
     const xd_reader *reader; /* while an entry is read */
     const char *start;       /* of that entry */
     double entry_cost, file_cost;
@@ -25,10 +31,11 @@ exadet_status xd_new_calculator(xd_arena *arena, xd_calculator *calculator);
 void xd_begin_entry(xd_calculator *calculator, const xd_reader *reader);
 void xd_end_entry(xd_calculator *calculator);
 
-/* Pushes a term. A coefficient of NULL is 1. Terms that are left side by side are a sum. */
-exadet_status xd_push_term(xd_calculator *calculator, mpq_srcptr coefficient, long power);
+/* Each pushes a term. A value of NULL is 1. Terms that are left side by side are a sum. */
+exadet_status xd_push_constant(xd_calculator *calculator, mpq_srcptr value);
+exadet_status xd_push_variable(xd_calculator *calculator, size_t variable);
 
-/* Sorts the terms of a value by rising power, adds up those alike, and drops zeros. */
+/* Sorts the terms of a value, adds up those alike, and drops zeros. */
 exadet_status xd_collect_terms(xd_calculator *calculator, size_t first);
 
 void xd_negate_terms(xd_calculator *calculator, size_t first);
@@ -43,7 +50,7 @@ exadet_status xd_raise_terms(xd_calculator *calculator, size_t first, size_t sec
 static inline bool xd_is_constant(const xd_calculator *calculator, size_t first)
 {
     return calculator->count == first ||
-           (calculator->count == first + 1 && calculator->terms[first].power == 0);
+           (calculator->count == first + 1 && calculator->terms[first].count == 0);
 }
 
 /* Sets `value` to a collected constant. */

@@ -43,7 +43,7 @@ static void note_polynomial(const parser *p, size_t first)
 {
     const xd_calculator *values = p->values;
     for (size_t i = first; i < values->count && i < first + 2; i++)
-        if (values->terms[i].power)
+        if (values->terms[i].count)
             p->reader->polynomials->is_evident = true;
 }
 
@@ -195,7 +195,7 @@ static exadet_status parse_group(parser *p)
     if (!xd_is_digit(*reader->at))
         return explain(p);
     mpq_set_ui(reader->builder->value, (unsigned long)(*reader->at++ - '0'), 1);
-    return xd_push_term(p->values, reader->builder->value, 0);
+    return xd_push_constant(p->values, reader->builder->value);
 }
 
 static exadet_status parse_frac(parser *p)
@@ -232,7 +232,7 @@ static exadet_status parse_number(parser *p)
     if (xd_is_letter(*reader->at) && first[0] == '0' && first + 1 < reader->at &&
         strchr("xXob", first[1]))
         return explain(p); /* 0x1G is no product */
-    return xd_push_term(p->values, xd_last_number(reader), 0);
+    return xd_push_constant(p->values, xd_last_number(reader));
 }
 
 static exadet_status parse_name(parser *p)
@@ -249,7 +249,7 @@ static exadet_status parse_name(parser *p)
     size_t length = xd_name_length(name);
     if (length > 3 && xd_is_one_of(name, length, is_numpy ? "true_ false_ " : "true false ")) {
         reader->at = name + length;
-        return (*name | 32) == 't' ? xd_push_term(p->values, NULL, 0) : EXADET_OK;
+        return (*name | 32) == 't' ? xd_push_constant(p->values, NULL) : EXADET_OK;
     }
     if (!reader->polynomials || !length || is_numpy ||
         (is_macro && memmem(name, length, "dots", 4)))
@@ -257,8 +257,7 @@ static exadet_status parse_name(parser *p)
     if (length > 2 && (name[length] == '(' || name[length] == '{') && !is_macro)
         return explain(p); /* a function */
     reader->at = name;
-    TRY(xd_use_variable(reader, length));
-    return xd_push_term(p->values, NULL, 1);
+    return xd_use_variable(reader, length);
 }
 
 static exadet_status parse_atom(parser *p)
@@ -290,7 +289,7 @@ static exadet_status parse_superscripts(parser *p, bool *found)
             digit++;
         }
     mpq_set_si(p->reader->builder->value, sign * exponent, 1);
-    return xd_push_term(p->values, p->reader->builder->value, 0);
+    return xd_push_constant(p->values, p->reader->builder->value);
 }
 
 static exadet_status parse_power(parser *p)

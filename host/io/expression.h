@@ -1,4 +1,4 @@
-/* Entries that are expressions: for numbers, and for polynomials in one variable. */
+/* Entries that are expressions: for numbers, and for polynomials. */
 #ifndef EXADET_EXPRESSION_H
 #define EXADET_EXPRESSION_H
 
@@ -9,10 +9,12 @@
 typedef struct xd_polynomial_text {
     bool is_optional; /* the text can also be read as numbers with names around them */
     bool is_evident;  /* it is meant as polynomials, so their errors are the ones to show */
-    const char *first, *other; /* variables */
+    const char *first, *other; /* where the first two variables first appear */
     size_t length, uses;       /* of the first */
     size_t suffixes;           /* its uses that follow a number, as in 5n */
-    char exponent_letter;      /* as in 2e+1 */
+    const char **appearances;  /* the first of each variable, unless the caller has named them */
+    bool is_bracketed;
+    char exponent_letter; /* as in 2e+1 */
     xd_polynomial_builder entries;
 } xd_polynomial_text;
 
@@ -56,7 +58,7 @@ exadet_status xd_require_modulus(const xd_reader *reader, const char *where, mpq
 #define XD_REFUSE_POLYNOMIAL(reader, ...)                                                          \
     ((reader)->polynomials->is_evident = true, XD_REFUSE(reader, __VA_ARGS__))
 
-/* Counts a use of the name at the cursor as the variable, and moves past it. */
+/* Pushes the name at the cursor as a variable, and moves past it. */
 exadet_status xd_use_variable(xd_reader *reader, size_t length);
 
 /* One entry, and a whole matrix by the reader of a format. */

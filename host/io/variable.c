@@ -1,6 +1,9 @@
-/* Reading entries as polynomials, and judging whether the name in them is meant as a variable. A
+/* Reading entries as polynomials, and judging whether the names in them are meant as variables. A
  * table or a matrix in brackets is read this way only after it has failed as numbers, or has shown
  * names. */
+#include <stdlib.h>
+
+#include "host/base/transform.h"
 #include "host/io/calculator.h"
 #include "host/io/expression.h"
 #include "host/io/unicode.h"
@@ -9,37 +12,68 @@
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda lamda lam mu nu xi pi rho "   \
     "sigma tau phi chi psi omega "
 
-exadet_status xd_use_variable(xd_reader *reader, size_t length)
+/* Its number, or else the number of variables. */
+static size_t find_name(const xd_polynomial_builder *entries, const char *name, size_t length)
+{
+    size_t v = 0;
+    while (v < entries->variables &&
+           (strncmp(entries->names[v], name, length) != 0 || entries->names[v][length]))
+        v++;
+    return v;
+}
+
+static bool has_name(const xd_polynomial_builder *entries, const char *name, size_t length)
+{
+    return find_name(entries, name, length) < entries->variables;
+}
+
+/* The letters i and j are no imaginary unit where they follow h, as in [a, b, c; ...; g, h, i]. */
+static exadet_status add_name(xd_reader *reader, size_t length)
 {
     xd_polynomial_text *text = reader->polynomials;
     const char *name = reader->at, *named = reader->options->variable;
-    bool is_known = text->first && length == text->length && memcmp(name, text->first, length) == 0;
-    if (*named && (strlen(named) != length || memcmp(name, named, length) != 0))
-        return XD_REFUSE_POLYNOMIAL(reader, name, "%s is not the variable %s",
-                                    xd_quote_text(name, length).text, xd_quote_word(named).text);
-    if (!*named && !is_known && xd_is_one_of(name, length, "i j im ") && *name != 'I')
+    size_t index;
+    if (*named)
+        return XD_REFUSE_POLYNOMIAL(reader, name, "%s is not %s %s",
+                                    xd_quote_text(name, length).text,
+                                    strchr(named, ',') ? "among the variables" : "the variable",
+                                    xd_quote_text(named, strlen(named)).text);
+    if (xd_is_one_of(name, length, "i j im ") && *name != 'I' &&
+        (length > 1 || !has_name(&text->entries, &(char){(char)(*name - 1)}, 1)))
         return XD_REFUSE(reader, name,
-                         "%s makes the entry complex, and entries must be real; give --variable "
-                         "%.*s if it is one",
-                         xd_quote_text(name, length).text, (int)length, name);
-    if (!*named && !is_known &&
-        (!xd_is_name(name, length) ||
-         (name[length] == '/' && !xd_is_name(name, strcspn(name, reader->delimiters)))))
+                         "%s makes the entry complex; give --field '%.*s^2+1' if it is, or "
+                         "--variable %.*s if it is a variable",
+                         xd_quote_text(name, length).text, (int)length, name, (int)length, name);
+    if (!xd_is_name(name, length) ||
+        (name[length] == '/' && !xd_is_name(name, strcspn(name, reader->delimiters)) &&
+         !text->is_evident))
         return xd_explain_entry(reader, name);
     if (length >= XD_VARIABLE_SIZE)
         return XD_REFUSE(reader, name, "the variable's name is past the limit of %d bytes",
                          XD_VARIABLE_SIZE - 1);
-    reader->at += length;
-    text->is_evident |= *named != 0;
+    if (text->entries.variables == XD_MAX_VARIABLES)
+        return XD_REFUSE_SIZE(reader, name, "the variables are past the limit of %d",
+                              XD_MAX_VARIABLES);
+    TRY(xd_find_variable(&text->entries, &index, name, length));
+    text->appearances[index] = name;
+    text->other = index == 1 ? name : text->other;
+    return text->other && text->is_optional ? EXADET_ERROR_INPUT : EXADET_OK;
+}
+
+exadet_status xd_use_variable(xd_reader *reader, size_t length)
+{
+    xd_polynomial_text *text = reader->polynomials;
+    size_t index = find_name(&text->entries, reader->at, length);
+    if (index == text->entries.variables)
+        TRY(add_name(reader, length));
     if (!text->first) {
-        text->first = name;
+        text->first = reader->at;
         text->length = length;
     }
-    if (is_known || text->first == name)
-        text->uses++;
-    else if (!text->other)
-        text->other = name;
-    return text->other && text->is_optional ? EXADET_ERROR_INPUT : EXADET_OK;
+    text->uses += index == 0;
+    text->is_evident |= reader->options->variable[0] != 0;
+    reader->at += length;
+    return xd_push_variable(reader->calculator, index);
 }
 
 exadet_status xd_read_polynomial(xd_reader *reader, size_t index)
@@ -47,86 +81,149 @@ exadet_status xd_read_polynomial(xd_reader *reader, size_t index)
     const xd_calculator *value = reader->calculator;
     xd_polynomial_builder *entries = &reader->polynomials->entries;
     TRY(xd_evaluate_entry(reader));
-    const xd_monomial *terms = value->terms;
-    long lowest = value->count && terms[0].power < 0 ? terms[0].power : 0;
-    size_t start = entries->terms;
-    exadet_status status = xd_add_polynomial(
-        entries, lowest, value->count ? (size_t)(terms[value->count - 1].power - lowest) + 1 : 0);
-    if (status == EXADET_ERROR_INPUT)
-        return XD_REFUSE_POLYNOMIAL(reader, reader->at, "%.400s", reader->context->message);
-    TRY(status);
-    for (size_t i = 0; i < value->count; i++)
-        TRY(xd_put_fraction(&entries->coefficients, start + (size_t)(terms[i].power - lowest),
-                            terms[i].coefficient));
+    for (const xd_term *term = value->terms; term < value->terms + value->count; term++) {
+        memset(entries->monomial, 0, entries->stride * sizeof *entries->monomial);
+        for (size_t i = term->first; i < term->first + term->count; i++)
+            entries->monomial[value->factors[i].variable] = value->factors[i].power;
+        TRY(xd_add_term(entries, index, mpq_numref(term->coefficient),
+                        mpq_denref(term->coefficient)));
+    }
     return xd_put_words(reader->builder, index, 0, 1);
 }
 
-/* What else the name may be, or NULL if it is plainly a variable. */
-static const char *doubt_about(const xd_reader *reader)
+/* Whether a name is another one in other case, or another one followed by a third or by digits. */
+static bool is_near_another(const xd_polynomial_builder *entries, const char *name)
+{
+    for (size_t v = 0; v < entries->variables; v++) {
+        const char *other = entries->names[v];
+        size_t length = strlen(other);
+        if (other == name || strncasecmp(name, other, length) != 0)
+            continue;
+        const char *rest = name + length;
+        if (!*rest || (xd_starts_with(name, other) &&
+                       (has_name(entries, rest, strlen(rest)) ||
+                        (!rest[strspn(rest, XD_DIGITS)] && !xd_is_digit(rest[-1])))))
+            return true;
+    }
+    return false;
+}
+
+/* What else a variable's name may be, or NULL if it is plainly one. */
+static const char *doubt_about(const xd_reader *reader, const char *name)
 {
     const xd_polynomial_text *text = reader->polynomials;
     static const char *const LOOKALIKES[] = {"O", "o", "О", "о", "Ο", "ο", "l", "З"};
-    const char *name = text->first;
     uint32_t code;
-    size_t size = xd_decode_utf8(name, &code), digits = strspn(name + size, XD_DIGITS "Oo");
-    bool is_one_letter = size == text->length, is_letter_and_digits = size + digits == text->length;
-    if (is_one_letter && code == 'I')
+    size_t length = strlen(name), size = xd_decode_utf8(name, &code);
+    bool is_one_letter = size == length;
+    bool is_letter_and_digits = size + strspn(name + size, XD_DIGITS "Oo") == length;
+    bool follows_alphabet =
+        is_one_letter && has_name(&text->entries, &(char){(char)(*name - 1)}, 1);
+    if (is_one_letter && code == 'I' && !follows_alphabet)
         return "the digit 1, or the imaginary unit";
     for (size_t i = 0; i < sizeof LOOKALIKES / sizeof *LOOKALIKES; i++)
-        if (is_letter_and_digits && xd_starts_with(name, LOOKALIKES[i]) &&
-            (!text->is_evident || code == 'O'))
+        if (is_letter_and_digits && xd_starts_with(name, LOOKALIKES[i]) && !follows_alphabet &&
+            (!text->is_evident || code == 'O' || (text->other && is_one_letter)))
             return "a digit that was mistyped";
+    if (is_near_another(&text->entries, name))
+        return "a slip for one of the others, or for their product or power";
+    if (text->other)
+        return is_one_letter || is_letter_and_digits || strchr(name, '_') ||
+                       xd_is_digit(name[length - 1]) || xd_is_one_of(name, length, GREEK)
+                   ? NULL
+                   : "a stray word";
     if (text->is_evident && (reader->in_brackets || is_one_letter))
         return NULL;
-    if (text->suffixes == text->uses &&
-        xd_is_one_of(name, text->length, "n f u k m g b d l ll ul ull "))
+    if (text->suffixes == text->uses && xd_is_one_of(name, length, "n f u k m g b d l ll ul ull "))
         return "a suffix or a unit";
-    bool has_index = memchr(name, '_', text->length) || (is_letter_and_digits && !text->suffixes);
-    if (is_one_letter || xd_is_one_of(name, text->length, GREEK) ||
+    bool has_index = strchr(name, '_') || (is_letter_and_digits && !text->suffixes);
+    if (is_one_letter || xd_is_one_of(name, length, GREEK) ||
         (has_index && (text->uses > 1 || text->is_evident)))
         return NULL;
     return "a stray word";
 }
 
-static exadet_status check_variable(xd_reader *reader)
+/* As --variable takes them. A long list is cut short. */
+static xd_quote list_names(const xd_polynomial_builder *entries)
+{
+    xd_quote list = {""};
+    for (size_t v = 0, used = 0; v < entries->variables && used < sizeof list.text / 2; v++) {
+        used += (size_t)sprintf(list.text + used, "%s%s", v ? "," : "", entries->names[v]);
+        if (used >= sizeof list.text / 2 && v + 1 < entries->variables)
+            memcpy(list.text + used, ",...", 5);
+    }
+    return list;
+}
+
+static exadet_status check_variables(xd_reader *reader)
 {
     xd_polynomial_text *text = reader->polynomials;
+    const xd_polynomial_builder *entries = &text->entries;
     if (!text->first) {
         text->is_evident = false;
         return EXADET_ERROR_INPUT;
     }
-    xd_quote name = xd_quote_text(text->first, text->length);
     text->is_evident |= text->uses > 1 && text->other;
-    if (text->other)
+    if (text->other && !text->is_bracketed)
         return XD_REFUSE(reader, text->other,
-                         "there are several variables, %s and %s; polynomials may have only one",
-                         name.text, xd_quote_text(text->other, xd_name_length(text->other)).text);
-    if (text->length == 1 && *text->first == text->exponent_letter)
+                         "there are several variables, %s and %s, and in a table one may be a "
+                         "slip; give --variable %s if they are meant",
+                         xd_quote_word(entries->names[0]).text,
+                         xd_quote_word(entries->names[1]).text, list_names(entries).text);
+    if (text->exponent_letter && has_name(entries, &text->exponent_letter, 1))
         return XD_REFUSE_POLYNOMIAL(
-            reader, text->first, "%s is both the variable and the mark of an exponent; write 2*%c",
-            name.text, *text->first);
-    const char *doubt = reader->options->variable[0] ? NULL : doubt_about(reader);
-    if (!doubt)
-        return EXADET_OK;
-    bool is_suffix = text->suffixes == text->uses;
-    text->is_evident = !xd_is_one_of(text->first, text->length, XD_MONTHS); /* else it is a date */
-    return XD_REFUSE(reader, text->first, "%s may be a variable, or %s; give --variable %.*s%s",
-                     name.text, doubt, (int)text->length, text->first,
-                     is_suffix ? " or --variable none" : " if it is one");
+            reader, text->first, "'%c' is both a variable and the mark of an exponent; write 2*%c",
+            text->exponent_letter, text->exponent_letter);
+    for (size_t v = 0; !reader->options->variable[0] && v < entries->variables; v++) {
+        const char *name = entries->names[v], *doubt = doubt_about(reader, name);
+        if (!doubt)
+            continue;
+        bool is_suffix = text->suffixes == text->uses && !text->other;
+        text->is_evident = !xd_is_one_of(name, strlen(name), XD_MONTHS); /* else it is a date */
+        return XD_REFUSE(reader, text->appearances[v],
+                         "%s may be a variable, or %s; give --variable %s%s",
+                         xd_quote_word(name).text, doubt, list_names(entries).text,
+                         is_suffix ? " or --variable none" : " if it is one");
+    }
+    return EXADET_OK;
+}
+
+static int compare_names(const void *left, const void *right, void *list)
+{
+    char *const *names = list;
+    return strverscmp(names[*(const size_t *)left], names[*(const size_t *)right]);
+}
+
+/* So a result does not depend on which variable the file happens to start with. */
+static exadet_status sort_names(xd_polynomial_builder *entries)
+{
+    size_t *order;
+    TRY(XD_NEW(entries->arena, &order, entries->variables));
+    xd_complete_list(order, 0, entries->variables);
+    qsort_r(order, entries->variables, sizeof *order, compare_names, entries->names);
+    return xd_order_variables(entries, order);
 }
 
 exadet_status xd_read_polynomials(xd_reader *reader, xd_format_reader *read,
                                   xd_polynomial_text *text)
 {
     XD_ARENA(arena, reader->context);
-    char variable[XD_VARIABLE_SIZE] = "";
-    TRY(xd_new_polynomial_builder(&arena, &text->entries));
+    exadet_matrix *made;
+    TRY(xd_new_polynomial_builder(&arena, &text->entries, NULL));
+    TRY(XD_NEW(&arena, &text->appearances, XD_MAX_VARIABLES));
+    for (const char *name = reader->options->variable; *name; name += *name == ',') {
+        size_t length = strcspn(name, ",");
+        TRY(xd_find_variable(&text->entries, &(size_t){0}, name, length));
+        name += length;
+    }
+    text->is_bracketed = read == xd_read_brackets || reader->wrapping.language == XD_LATEX;
     reader->polynomials = text;
     TRY(read(reader));
-    TRY(check_variable(reader));
-    memcpy(variable, text->first, text->length);
-    exadet_status status = xd_finish_polynomials(&text->entries, reader->builder->matrix, variable);
-    if (status == EXADET_ERROR_INPUT)
-        return XD_REFUSE_POLYNOMIAL(reader, NULL, "%.400s", reader->context->message);
-    return status;
+    TRY(check_variables(reader));
+    if (text->other)
+        TRY(sort_names(&text->entries));
+    const exadet_matrix *shape = reader->builder->matrix;
+    TRY(xd_finish_polynomials(&text->entries, &arena, &made, shape->rows, shape->cols));
+    xd_reset_builder(reader->builder);
+    return xd_hand_over(reader->context, &reader->builder->matrix, made);
 }

@@ -54,7 +54,8 @@ class Cards(Case):
         for method, matrix, *arguments in [
             ("fraction-free", SMALL, "det", "--method=fraction-free"),
             ("sparse", SMALL, "det", "--method=sparse"),
-            ("evaluation", "[x, 1; 2, x]", "det"),
+            ("division-free", "[x, 1; 2, y]", "det", "--method=division-free"),
+            ("elimination", "0 1\n-1 0\n", "pfaffian", "--mod=7"),
         ]:
             done = run(*arguments, "-", "--device=cuda", stdin=matrix, env=cards())
             self.assertEqual(done.stdout, self.output(*arguments, "-", stdin=matrix))

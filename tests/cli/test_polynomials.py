@@ -37,7 +37,7 @@ class Reading(Case):
 
     def test_refusals(self):
         for content, words in [
-            ("[x, y; 1, 2]", "several variables, 'x' and 'y'"),
+            ("x,1\n2,y^2\n", "several variables, 'x' and 'y'"),
             ("x*y,1\n2,3\n", "several variables"),
             ("x,y\ny,x\n", "several variables"),
             ("[x^99999999999]", "past the limit of 1048576"),
@@ -103,9 +103,9 @@ class Commands(Case):
         path.write_text("[y^2]")
         for status, words, content, *arguments in [
             (1, "singular", "[x, x; 1, 1]", "reduce", "-", "--mod=5"),
-            (1, "needs numbers", "[x^2]", "charpoly", "-"),
+            (1, "needs numbers", "[x^2]", "minpoly", "-"),
             (1, "needs numbers", "[x^2]", "sign", "-"),
-            (1, "needs numbers", "[1]", "solve", "-", path),
+            (1, "needs numbers", "[1]", "solve", "-", path, "--any"),
             (1, "different variables", "[x^2]", "mul", "-", path, "--mod=5"),
             (1, "cannot be multiplied", "[y, y]", "mul", "-", path, "--mod=5"),
             (1, "not square", "[y, y]", "det", "-"),

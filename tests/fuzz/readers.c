@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "host/base/context.h"
+#include "host/base/polynomials.h"
 #include "host/io/unicode.h"
 
 enum { MOST_ENTRIES = 400, MEMORY = 4 << 20 };
@@ -49,18 +49,19 @@ static char *new_text(exadet_context *context, const exadet_matrix *matrix)
     mpq_t term;
     mpq_init(term);
     for (size_t at = 0; at < exadet_matrix_rows(matrix) * cols; at++) {
-        exadet_matrix *entry;
-        long lowest;
-        require(exadet_matrix_laurent(context, &entry, &lowest, matrix, at / cols, at % cols) ==
-                EXADET_OK);
-        gmp_fprintf(stream, "%s0*x", at == 0 ? "[" : at % cols ? ", " : "; ");
-        for (size_t k = 0; k < exadet_matrix_columns(entry); k++) {
-            require(exadet_matrix_fraction(context, term, entry, 0, k) == EXADET_OK);
-            require(mpq_sgn(term) || k + 1 < exadet_matrix_columns(entry));
-            if (mpq_sgn(term))
-                gmp_fprintf(stream, " + %Qd*x^%ld", term, lowest + (long)k);
+        static int64_t powers[XD_MAX_VARIABLES];
+        gmp_fprintf(stream, "%s0", at == 0 ? "[" : at % cols ? ", " : "; ");
+        for (size_t v = 0; at == 0 && exadet_matrix_variable_at(matrix, v); v++)
+            gmp_fprintf(stream, "*x_%zu", 10000 + v);
+        for (size_t k = 0; k < exadet_matrix_term_count(matrix, at / cols, at % cols); k++) {
+            require(exadet_matrix_term(context, term, powers, matrix, at / cols, at % cols, k) ==
+                        EXADET_OK &&
+                    mpq_sgn(term));
+            gmp_fprintf(stream, " + %Qd", term);
+            for (size_t v = 0; exadet_matrix_variable_at(matrix, v); v++)
+                if (powers[v])
+                    gmp_fprintf(stream, "*x_%zu^%ld", 10000 + v, powers[v]);
         }
-        exadet_matrix_destroy(entry);
     }
     require(fputc(']', stream) == ']' && fclose(stream) == 0);
     mpq_clear(term);
@@ -124,7 +125,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     static const char *const OPTIONS[][2] = {
         {"header", "yes"},   {"header", "no"},       {"labels", "yes"},    {"totals", "yes"},
         {"columns", "2,1"},  {"columns", "a,2-"},    {"decimal", "comma"}, {"decimal", "point"},
-        {"variable", "x"},   {"mod", "7"},           {"both-ways", "yes"}, {"names", "any-case"},
+        {"variable", "x,y"}, {"mod", "7"},           {"both-ways", "yes"}, {"names", "any-case"},
         {"directed", "yes"}, {"variable", "none"},   {"shape", "square"},  {"shape", "2"},
         {"rounded", "yes"},  {"encoding", "cp1252"}, {"names", "exact"}};
     static exadet_context *context;

@@ -24,13 +24,15 @@ def written(output, command, text, *options):
 
 class Output(Case):
     def test_python(self):
-        names = {"Fraction": Fraction, "Polynomial": exadet.Polynomial}
+        names = {"Fraction": Fraction, "Polynomial": exadet.Polynomial, "Quotient": exadet.Quotient}
         for command, text, expected in [
             ("det", "[[7^6000, 0], [0, -1/2]]", Fraction(-LONG, 2)),
             ("inverse", "[[2, 1], [0, 1]]", [[Fraction(1, 2), Fraction(-1, 2)], [0, 1]]),
             ("smith", "[[2, 4], [6, 8]]", [2, 4]),
             ("nullspace", "[[1]]", []),
             ("det", "[[t^-2, 1], [3, t]]", exadet.Polynomial([1, -3], "t", -1)),
+            ("det", "[[x/2, y], [y, 1/x]]", exadet.det("[[x/2, y], [y, 1/x]]")),
+            ("inverse", "[[x + 1, 0], [1, 2]]", exadet.inverse("[[x + 1, 0], [1, 2]]")),
             ("det", "[[λ + 1]]", exadet.Polynomial([1, 1], "λ")),
         ]:
             self.assertEqual(eval(written("python", command, text), names), expected)

@@ -162,15 +162,12 @@ class Inputs(Case):
             (ValueError, "two dimensions", numpy.ones(3), {}),
             (ValueError, "not square: it is 2 x 3", numpy.ones((1, 2, 3), int), {}),
             (ValueError, "masked", numpy.ma.array([[1]], mask=True), {}),
-            (ValueError, "one variable", sympy.Matrix([[x * y]]), {}),
-            (ValueError, "one variable", sympy.Matrix([[1 / (x + 1)]]), {}),
-            (ValueError, "several variables", [[x, 1], [1, Polynomial([0, 1], "t")]], {}),
-            (TypeError, "not a rational", sympy.Matrix([[sympy.sqrt(2)]]), {}),
+            (ValueError, "not a polynomial", sympy.Matrix([[y / (x + 1)]]), {}),
+            (TypeError, "not a rational", sympy.Matrix([[sympy.cbrt(2)]]), {}),
             (ValueError, "a stray word$", [["one"]], {}),
             (ValueError, "not a rational", [["1/0"]], {}),
             (ValueError, "not a rational", [["1e9999999999"]], {}),
-            (TypeError, "not a rational", [[1j]], {}),
-            (TypeError, "complex", numpy.array([[1j]]), {}),
+            (ValueError, "NaN or infinity", numpy.array([[complex(1, math.inf)]]), {}),
             (TypeError, "list of rows", [1, 2], {}),
             (TypeError, "list of rows", [10**5000], {}),
             (TypeError, "list of rows", "1", {}),
@@ -297,7 +294,7 @@ class Operations(Case):
             ["-t + 1/2*t^-2", "Polynomial([1], 't', lowest_power=-1)"],
         )
         self.assertEqual(pickle.loads(pickle.dumps(1 / t)), 1 / t)
-        self.assertRaisesRegex(ValueError, "in t, and one in x", lambda: t + x)
+        self.assertEqual([str(t + x), t + x - t], ["t + x", x])
         self.assertRaises(ValueError, lambda: 1 / (x + 1))
         self.assertRaises(AttributeError, setattr, x, "variable", "t")
         for misuse in (len, list, numpy.roots):

@@ -99,13 +99,15 @@ static nmod_poly_mat_struct *new_residues_from(exadet_matrix *matrix, mpz_srcptr
 {
     new_owned(matrix);
     nmod_poly_mat_struct *made = new_residues(new_zero_polys(matrix->rows, matrix->cols), prime);
-    for (size_t at = 0; at < matrix->rows * matrix->cols; at++)
-        for (size_t k = 0; k < xd_terms_of(matrix, at); k++) {
-            xd_view view;
-            mpz_srcptr term = xd_coefficient(&view, matrix, at, k);
-            EXPECT(mpz_sgn(term) >= 0 && mpz_cmp(term, prime) < 0);
-            nmod_poly_set_coeff_ui(made->entries + at, (slong)k, mpz_get_ui(term));
-        }
+    for (size_t i = 0; i < matrix->rows; i++)
+        XD_EACH_CELL (at, matrix, i)
+            XD_EACH_TERM (term, matrix, at) {
+                xd_view view;
+                mpz_srcptr value = xd_coefficient(&view, matrix, term);
+                EXPECT(mpz_sgn(value) >= 0 && mpz_cmp(value, prime) < 0);
+                nmod_poly_set_coeff_ui(made->entries + i * matrix->cols + matrix->columns[at],
+                                       xd_power_of(matrix, term, 0), mpz_get_ui(value));
+            }
     return made;
 }
 

@@ -120,6 +120,8 @@ TEST(polynomials, test_kernels_hand_over_when_uneven)
 {
     enum { ORDER = 150 };
     use_kernels(xd_kernels_find("portable"), 2); /* the first choice depends on the machine */
+    disable_routes(XD_ROUTE(CHARPOLY) | XD_ROUTE(PENCILS) | XD_ROUTE(SPARSE_SUBSTITUTION) |
+                   XD_ROUTE(EXPANSION));
     polys *a = new_polys(0, ORDER, ORDER, 0, 1);
     fmpz_poly_mat_zero(a);
     for (size_t i = 0; i < ORDER; i++)

@@ -103,7 +103,7 @@ TEST(sparse_systems, test_products_at_the_edge_of_their_sums)
             EXPECT_OK(xd_new_zmod_mat(&ring, arena, &c, 1, COLUMNS));
             xd_begin_sparse_row(&row);
             for (size_t k = 0; k < LENGTH - 1; k++) {
-                xd_add_term(&row, k, entry);
+                xd_add_residue(&row, k, entry);
                 for (size_t j = 0; j < COLUMNS; j++)
                     xd_zmod_set_word(&ring, b, k, j, entry);
             }

@@ -45,6 +45,13 @@ const trial *new_trials(void)
                             new_matrix_from(new_with_factors(14, 14, new_chain(14, 14, ALL_STEPS))),
                         *grid = new_sparse_from(new_grid(12, 12, 9)),
                         *repeated = new_matrix_from(unit), *polynomials = new_parsed(POLYNOMIALS);
+    const exadet_matrix *several = new_parsed("[x + y, 2, z/3; 1/y, x*z, 5; y^2, x - 1, z]"),
+                        *skew =
+                            new_parsed("[0, 1, 2, 3; -1, 0, 4, 5; -2, -4, 0, 6; -3, -5, -6, 0]");
+    exadet_matrix *in_field;
+    EXPECT_OK(
+        exadet_matrix_over_field(context, &in_field, new_parsed("[x, 2; x^3, 1/x]"), "x^2 - 3"));
+    new_owned(in_field);
     const trial all[] = {
         {DET, "krylov", "plain", plain},
         {DET, "lifting", "plain", plain},
@@ -102,6 +109,16 @@ const trial *new_trials(void)
         {BATCH, "krylov", "tiny", small},
         {POLYNOMIAL_DET, "kernel", "polynomials", polynomials},
         {POLYNOMIAL_DET, "evaluation", "polynomials", polynomials},
+        {SYMBOLIC_DET, "evaluation", "several variables", several},
+        {SYMBOLIC_DET, "division-free", "several variables", several},
+        {SYMBOLIC_DET, "sparse", "several variables", several},
+        {SYMBOLIC_CHARPOLY_MOD, "auto", "a finite field", in_field},
+        {SOLVE, "auto", "a field", in_field},
+        {RANK, "evaluation", "polynomials", new_parsed("[x, y, 1; x*y, y^2, y]")},
+        {NULLSPACE_MOD, "auto", "polynomials", new_parsed("[x + 1, 2; x^2 - 1, 2x - 2; 1, x]")},
+        {SOLVE, "auto", "polynomials", new_parsed("[x + 1, 2; 1/x, x/3]")},
+        {PFAFFIAN, "auto", "dense", skew},
+        {PFAFFIAN, "sparse", "dense", skew},
         {APPROXIMANT, "auto", "polynomials", polynomials},
         {REDUCE, "lifting", "polynomials", polynomials},
         {PARSE, "auto", "text", small},
@@ -115,9 +132,12 @@ const trial *new_trials(void)
 static exadet_status parse_several(exadet_context *own, exadet_matrix **found)
 {
     static const char *const TEXTS[] = {
-        "a,b\n1/3,0.5\n7,123456789012345678901234567890\n", POLYNOMIALS,
+        "a,b\n1/3,0.5\n7,123456789012345678901234567890\n",
+        POLYNOMIALS,
+        "[c*b, a; 1/2, (d + e)^2]",
         "%%MatrixMarket matrix coordinate integer symmetric\n2 2 2\n1 1 400\n2 1 -70000\n",
-        "90 90 M\n7 1 1/3\n2 5 -70000\n7 1 1e30\n0 0 0\n", "p edge 40 2\ne 1 2\ne 9 2\n"};
+        "90 90 M\n7 1 1/3\n2 5 -70000\n7 1 1e30\n0 0 0\n",
+        "p edge 40 2\ne 1 2\ne 9 2\n"};
     for (size_t i = 0; i < sizeof TEXTS / sizeof *TEXTS; i++) {
         exadet_matrix_destroy(*found);
         TRY(exadet_matrix_parse(own, found, TEXTS[i], strlen(TEXTS[i])));
@@ -218,6 +238,12 @@ static exadet_status operate(exadet_context *own, const trial *which, exadet_mat
         return exadet_det_batch(own, numbers, 2, 3, EXADET_INT8, STACK, 9, 3, 1);
     case POLYNOMIAL_DET:
         return exadet_polynomial_det(own, found, a, prime);
+    case SYMBOLIC_DET:
+        return exadet_symbolic_det(own, found, a, NULL);
+    case SYMBOLIC_CHARPOLY_MOD:
+        return exadet_charpoly(own, found, a, prime);
+    case PFAFFIAN:
+        return exadet_pfaffian(own, found, a, NULL);
     case APPROXIMANT:
         return exadet_approximant_basis(own, found, a, 20, NULL, wide);
     case REDUCE:
@@ -254,10 +280,8 @@ exadet_status run_trial(exadet_context *own, const trial *which, uint64_t *diges
         status = operate(own, which, &found, numbers, &rank);
 
     uint64_t identity[2] = {0};
-    if (found) {
-        exadet_matrix all = xd_all_coefficients(found);
-        xd_identify(identity, &all);
-    }
+    if (found)
+        xd_identify(identity, xd_has_variables(found) ? found->polynomials->coefficients : found);
     *digest = identity[0] + rank + mpz_fdiv_ui(numbers[0], UINT64_MAX - 58) +
               3 * mpz_fdiv_ui(numbers[1], UINT64_MAX - 58);
     mpz_clears(numbers[0], numbers[1], NULL);

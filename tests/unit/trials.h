@@ -30,6 +30,9 @@ typedef enum {
     VIEWS,
     BATCH,
     POLYNOMIAL_DET,
+    SYMBOLIC_DET,
+    SYMBOLIC_CHARPOLY_MOD,
+    PFAFFIAN,
     APPROXIMANT,
     REDUCE,
     PARSE

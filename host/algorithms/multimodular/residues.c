@@ -5,6 +5,7 @@
 
 #include "host/base/budget.h"
 #include "host/base/primes.h"
+#include "host/runtime/progress.h"
 #include "kernels/scalar.h"
 
 /* Beyond this, so many of the primes could deceive that stopping early would save little. */
@@ -41,7 +42,7 @@ static exadet_status choose_capacity(xd_residues *residues)
         return EXADET_OK;
     TRY(xd_require_primes(residues));
     TRY(xd_count_primes(residues->job, &residues->capacity, residues->next, shape.bits));
-    residues->capacity += residues->capacity / 8 + 2;
+    residues->capacity += residues->capacity / (shape.admits ? 2 : 8) + 2;
     return xd_require_memory(residues->job->context, xd_residues_bytes(shape.width, shape.bits));
 }
 
@@ -105,6 +106,12 @@ exadet_status xd_residues_take(xd_residues *residues, uint32_t *primes, size_t c
             *primes++ = prime;
             count--;
         }
+    }
+    while (count > 0 && residues->shape.admits) {
+        TRY(xd_get_primes(residues->job, primes, residues->next++, 1));
+        TRY(xd_poll(residues->job));
+        if (residues->shape.admits(residues->shape.filter, *primes))
+            primes++, count--;
     }
     residues->next += count;
     return xd_get_primes(residues->job, primes, residues->next - count, count);

@@ -26,6 +26,10 @@ typedef struct {
     xd_reference *reference;     /* for a check, with its matrix; or NULL */
     xd_quick_check *quick_check; /* in its place where a GPU has room; or NULL */
     const exadet_matrix *matrix;
+
+    /* NULL, or which primes of the list are to be taken. */
+    bool (*admits)(const void *filter, uint32_t prime);
+    const void *filter;
 } xd_result_shape;
 
 typedef struct {

@@ -95,7 +95,7 @@ static exadet_status store_columns(xd_arena *arena, xd_sparse_rows *columns,
     for (const reduced_row *row = work->rows; row < work->rows + work->rank; row++) {
         xd_begin_sparse_row(&rows);
         for (size_t k = 0; k < row->count; k++)
-            xd_add_term(&rows, row->terms[k].line, row->terms[k].residue);
+            xd_add_residue(&rows, row->terms[k].line, row->terms[k].residue);
     }
     return xd_transpose_sparse_rows(arena, columns, rows);
 }

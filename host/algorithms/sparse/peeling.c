@@ -35,7 +35,7 @@ static void file_row(search *work, uint32_t row)
 static void make_known(search *work, size_t col, uint8_t state)
 {
     work->cols[col] = state;
-    XD_EACH_TERM (at, work->transpose, col) {
+    XD_EACH_RESIDUE (at, work->transpose, col) {
         work->unknowns[work->transpose.columns[at]]--;
         file_row(work, work->transpose.columns[at]);
     }
@@ -45,7 +45,7 @@ static void make_known(search *work, size_t col, uint8_t state)
 static size_t choose_column(const search *work, size_t row)
 {
     size_t best = SIZE_MAX, least = SIZE_MAX;
-    XD_EACH_TERM (at, work->matrix, row) {
+    XD_EACH_RESIDUE (at, work->matrix, row) {
         size_t col = work->matrix.columns[at],
                length = work->transpose.starts[col + 1] - work->transpose.starts[col];
         if (work->cols[col] == UNKNOWN && length < least &&
@@ -74,7 +74,7 @@ static void take_pivots(search *work, xd_peeling *found)
         work->rows[row] = PIVOTAL;
         found->rows[found->pivots] = row;
         found->cols[found->pivots++] = col;
-        XD_EACH_TERM (at, work->matrix, row)
+        XD_EACH_RESIDUE (at, work->matrix, row)
             if (work->cols[work->matrix.columns[at]] == UNKNOWN)
                 make_known(work, work->matrix.columns[at],
                            work->matrix.columns[at] == col ? PIVOTAL : IN_CORE);

@@ -37,7 +37,7 @@ static double dense_seconds(const problem *work, size_t rows, size_t cols, size_
 static double peeled_seconds(const problem *work, const xd_reduction *each)
 {
     size_t cols = xd_core_cols(each), rank = xd_min(cols, work->goal.most_rank);
-    double terms = (double)xd_term_count(each->rest);
+    double terms = (double)xd_residue_count(each->rest);
     return terms * (xd_term_seconds(work->ring, cols) / (double)work->ring->core->threads +
                     2 * work->goal.solves * xd_term_seconds(work->ring, 1)) +
            dense_seconds(work, xd_min(xd_core_rows(each), rank + 64), cols, rank);
@@ -48,7 +48,7 @@ static exadet_status weigh_rest(const problem *work, xd_arena *arena, xd_reducti
     xd_zmod *ring = work->ring;
     TRY(xd_load_sparse_rows(ring, arena, &each->rest, each->first.rest));
     size_t rows = each->rest.rows, cols = each->rest.cols;
-    bool is_full = xd_term_count(each->rest) > rows * cols / 4;
+    bool is_full = xd_residue_count(each->rest) > rows * cols / 4;
     if (!is_full)
         TRY(xd_transpose_sparse_rows(arena, &each->transpose, each->rest));
     TRY(xd_peel(ring, arena, &each->peeling, each->rest, each->transpose, !is_full));
@@ -63,7 +63,7 @@ static exadet_status weigh_rest(const problem *work, xd_arena *arena, xd_reducti
     each->wiedemann_seconds =
         work->goal.allows_wiedemann
             ? xd_route_seconds(ring->job, XD_BY_WIEDEMANN,
-                               xd_wiedemann_seconds(ring, rows, cols, xd_term_count(each->rest)))
+                               xd_wiedemann_seconds(ring, rows, cols, xd_residue_count(each->rest)))
             : INFINITY;
     XD_DETAIL(ring->job,
               "sparse: %zu pivots and %zu by peeling leave a core of %zu x %zu; %.2g s, or %.2g s "
@@ -159,7 +159,7 @@ exadet_status xd_new_transposed_core(xd_zmod *ring, xd_arena *arena, xd_zmod_mat
             &(xd_schur_product){.count = rows, .fill = xd_fill_units, .outputs = *core}));
     }
     for (size_t i = 0; !reduction->peeling.pivots && i < rows; i++)
-        XD_EACH_TERM (at, reduction->rest, i)
+        XD_EACH_RESIDUE (at, reduction->rest, i)
             xd_zmod_set_word(ring, *core, reduction->rest.columns[at], i,
                              reduction->rest.residues[at]);
     *pivot_product = schur.product;
@@ -179,10 +179,10 @@ exadet_status xd_new_back_substitution(const xd_zmod *ring, xd_arena *arena, xd_
         slots[pivots->cols[k]] = first + steps->rows;
         xd_begin_sparse_row(steps);
         if (sides < SIZE_MAX)
-            xd_add_term(steps, sides + k, 1);
+            xd_add_residue(steps, sides + k, 1);
         for (size_t j = 0; j < lines->row_count; j++)
-            xd_add_term(steps, slots[lines->in_row[j].line],
-                        xd_word_negative(ring, lines->in_row[j].residue));
+            xd_add_residue(steps, slots[lines->in_row[j].line],
+                           xd_word_negative(ring, lines->in_row[j].residue));
     }
     return EXADET_OK;
 }

@@ -24,7 +24,7 @@ exadet_status xd_new_schur(const xd_zmod *ring, xd_arena *arena, xd_schur *schur
         (xd_schur){.sides = has_sides ? matrix.rows : 0, .inputs = matrix.cols - t, .product = 1};
     TRY(xd_invert_permutation(&scratch, &places, peeling.cols, matrix.cols));
     TRY(xd_new_sparse_rows(arena, &steps, matrix.rows, schur->sides + matrix.cols,
-                           schur->sides + (has_sides && t == 0 ? 0 : xd_term_count(matrix))));
+                           schur->sides + (has_sides && t == 0 ? 0 : xd_residue_count(matrix))));
     for (size_t k = 0; k < matrix.rows; k++) {
         size_t row = peeling.rows[k];
         uint64_t pivot = k < t ? pivot_of(matrix, row, peeling.cols[k]) : ring->word - 1;
@@ -32,11 +32,11 @@ exadet_status xd_new_schur(const xd_zmod *ring, xd_arena *arena, xd_schur *schur
         schur->product =
             k < t ? xd_word_times(schur->product, pivot, ring->divisor) : schur->product;
         xd_begin_sparse_row(&steps);
-        xd_add_term(&steps, row, has_sides ? inverse : 0);
-        XD_EACH_TERM (at, matrix, row) {
+        xd_add_residue(&steps, row, has_sides ? inverse : 0);
+        XD_EACH_RESIDUE (at, matrix, row) {
             size_t place = places[matrix.columns[at]];
             if (k < t ? place != k : place < t || !has_sides)
-                xd_add_term(
+                xd_add_residue(
                     &steps, xd_slot_at(schur, t, place),
                     xd_word_times(matrix.residues[at], ring->word - inverse, ring->divisor));
         }
@@ -132,7 +132,7 @@ exadet_status xd_apply_schur(const xd_zmod *ring, const xd_schur *schur, xd_schu
     size_t count = xd_ceil_div(product->count, work.width);
     bool is_shared =
         count > 1 &&
-        count * (xd_term_count(schur->pivots) + xd_term_count(schur->outputs)) > SHARED_TERMS;
+        count * (xd_residue_count(schur->pivots) + xd_residue_count(schur->outputs)) > SHARED_TERMS;
     TRY(xd_new_workspaces(ring->job, &arena, &work.workspaces, is_shared ? ring->core->threads : 1,
                           (xd_workspace_kind){sizeof(xd_zmod_mat), open_slots}, &work));
     xd_parallel_if(is_shared, ring->core, count, take_strip, &work);

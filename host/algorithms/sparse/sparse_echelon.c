@@ -63,9 +63,9 @@ static exadet_status by_null_vectors(xd_job *job, void *self, bool *is_answered)
     for (size_t j = 0; j < nullity; j++) {
         xd_begin_sparse_row(&form->combinations);
         for (size_t i = 0; list[j] >= work->first_wanted && i < r; i++)
-            xd_add_term(&form->combinations, i,
-                        xd_word_negative(ring, xd_zmod_word(ring, rows, nullity - 1 - j,
-                                                            n - 1 - form->cols[i])));
+            xd_add_residue(&form->combinations, i,
+                           xd_word_negative(ring, xd_zmod_word(ring, rows, nullity - 1 - j,
+                                                               n - 1 - form->cols[i])));
     }
     return xd_zmod_poll(ring);
 }

@@ -16,17 +16,17 @@ static exadet_status new_forward(const xd_zmod *ring, xd_arena *arena, xd_sparse
     for (const xd_pivot_lines *lines = pivots->lines; by_columns.rows < pivots->pivots; lines++) {
         xd_begin_sparse_row(&by_columns);
         for (size_t i = 0; i < lines->column_count; i++)
-            xd_add_term(&by_columns, lines->in_column[i].line, lines->in_column[i].residue);
+            xd_add_residue(&by_columns, lines->in_column[i].line, lines->in_column[i].residue);
     }
     TRY(xd_transpose_sparse_rows(&scratch, &lower, by_columns));
     TRY(xd_new_sparse_rows(arena, steps, n, 2 * n, terms + n));
     for (size_t k = 0; k < n; k++) {
         uint64_t scale = k < pivots->pivots ? pivots->lines[k].inverse : 1;
         xd_begin_sparse_row(steps);
-        xd_add_term(steps, pivots->rows[k], scale);
-        XD_EACH_TERM (at, lower, pivots->rows[k])
-            xd_add_term(steps, n + lower.columns[at],
-                        xd_word_times(lower.residues[at], ring->word - scale, ring->divisor));
+        xd_add_residue(steps, pivots->rows[k], scale);
+        XD_EACH_RESIDUE (at, lower, pivots->rows[k])
+            xd_add_residue(steps, n + lower.columns[at],
+                           xd_word_times(lower.residues[at], ring->word - scale, ring->divisor));
     }
     return EXADET_OK;
 }

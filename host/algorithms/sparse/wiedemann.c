@@ -35,8 +35,9 @@ static uint64_t draw_unit(const xd_zmod *ring)
 static void add_multiple(const xd_zmod *ring, xd_sparse_rows *to, xd_sparse_rows from, size_t row,
                          uint64_t factor)
 {
-    XD_EACH_TERM (at, from, row)
-        xd_add_term(to, from.columns[at], xd_word_times(from.residues[at], factor, ring->divisor));
+    XD_EACH_RESIDUE (at, from, row)
+        xd_add_residue(to, from.columns[at],
+                       xd_word_times(from.residues[at], factor, ring->divisor));
 }
 
 /* Each of `rows` rows has two terms in random columns. */
@@ -47,10 +48,10 @@ static exadet_status draw_thin(const xd_zmod *ring, xd_arena *arena, xd_sparse_r
     for (size_t i = 0; i < rows; i++) {
         size_t first = xd_random_below(&ring->job->random, cols);
         xd_begin_sparse_row(thin);
-        xd_add_term(thin, first, draw_unit(ring));
+        xd_add_residue(thin, first, draw_unit(ring));
         if (cols > 1)
-            xd_add_term(thin, (first + 1 + xd_random_below(&ring->job->random, cols - 1)) % cols,
-                        draw_unit(ring));
+            xd_add_residue(thin, (first + 1 + xd_random_below(&ring->job->random, cols - 1)) % cols,
+                           draw_unit(ring));
     }
     return EXADET_OK;
 }
@@ -73,7 +74,7 @@ static exadet_status mix_rows(const xd_zmod *ring, draw *work, xd_sparse_rows ma
         xd_begin_sparse_row(&work->step);
         if (order[i] < matrix.rows)
             add_multiple(ring, &work->step, matrix, order[i], factor);
-        XD_EACH_TERM (at, extra, i)
+        XD_EACH_RESIDUE (at, extra, i)
             add_multiple(ring, &work->step, matrix, order[n + extra.columns[at]],
                          extra.residues[at]);
     }
@@ -90,8 +91,8 @@ static exadet_status add_projection(const xd_zmod *ring, draw *work, size_t bloc
     TRY(xd_transpose_sparse_rows(&arena, &x, x));
     for (size_t i = 0; i < block; i++) {
         xd_begin_sparse_row(&work->step);
-        XD_EACH_TERM (at, x, i)
-            xd_add_term(&work->step, x.columns[at] * n / read, x.residues[at]);
+        XD_EACH_RESIDUE (at, x, i)
+            xd_add_residue(&work->step, x.columns[at] * n / read, x.residues[at]);
     }
     return EXADET_OK;
 }
@@ -114,14 +115,14 @@ static exadet_status find_sequence(xd_zmod *ring, xd_zmod_mat terms, const draw 
     bool is_found;
     TRY(xd_new_zmod_mat(ring, &arena, &turns[0], n + m, m));
     for (size_t i = 0; i < n; i++)
-        XD_EACH_TERM (at, work->y, i)
+        XD_EACH_RESIDUE (at, work->y, i)
             xd_zmod_set_word(ring, turns[0], i, work->y.columns[at], work->y.residues[at]);
     TRY(xd_try_sequence_on_card(ring, &is_found, terms, work->step, xd_rows(turns[0], 0, n)));
     if (is_found)
         return EXADET_OK;
     TRY(xd_allocate_zmod_mat(ring, &arena, &turns[1], n + m, m));
     for (size_t k = 0; k < terms.rows / m; k++) {
-        xd_step(ring->job, step_seconds(ring, xd_term_count(work->step), m));
+        xd_step(ring->job, step_seconds(ring, xd_residue_count(work->step), m));
         xd_multiply_sparse(ring, turns[1 - k % 2], work->step, turns[k % 2]);
         xd_zmod_copy(ring, xd_rows(terms, k * m, m), xd_rows(turns[1 - k % 2], n, m));
         TRY(xd_zmod_poll(ring));
@@ -163,7 +164,7 @@ static exadet_status find_relations(xd_zmod *ring, xd_arena *arena, draw *work,
                                     xd_sparse_rows matrix, bool mixes)
 {
     xd_job *job = ring->job;
-    size_t n = matrix.cols, terms = xd_term_count(matrix), nullity = n - xd_min(n, matrix.rows),
+    size_t n = matrix.cols, terms = xd_residue_count(matrix), nullity = n - xd_min(n, matrix.rows),
            block;
     xd_arena *own;
     TRY(xd_new_arena(arena, &own));
@@ -263,12 +264,12 @@ static exadet_status evaluate_relations(xd_zmod *ring, xd_arena *arena, xd_zmod_
     TRY(xd_allocate_zmod_mat(ring, &scratch, &relations, weights.rows, rows.cols));
     xd_zmod_multiply(ring, relations, weights, rows);
     TRY(xd_new_sparse_rows(&scratch, &step, n, n + m,
-                           xd_term_count(work->step) + xd_term_count(work->y)));
+                           xd_residue_count(work->step) + xd_residue_count(work->y)));
     for (size_t i = 0; i < n; i++) {
         xd_begin_sparse_row(&step);
         add_multiple(ring, &step, work->step, i, 1);
-        XD_EACH_TERM (at, work->y, i)
-            xd_add_term(&step, n + work->y.columns[at], work->y.residues[at]);
+        XD_EACH_RESIDUE (at, work->y, i)
+            xd_add_residue(&step, n + work->y.columns[at], work->y.residues[at]);
     }
     TRY(xd_new_zmod_mat(ring, arena, &turns[0], n + m, weights.rows));
     TRY(xd_new_zmod_mat(ring, arena, &turns[1], n + m, weights.rows));

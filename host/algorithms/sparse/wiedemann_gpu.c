@@ -60,9 +60,9 @@ exadet_status xd_sequence_on_card(xd_zmod *ring, xd_zmod_mat terms, xd_sparse_ro
     TRY(send_list(ring, &arena, (void **)&sent.starts, step.starts,
                   (step.rows + 1) * sizeof *step.starts));
     TRY(send_list(ring, &arena, (void **)&sent.columns, step.columns,
-                  xd_term_count(step) * sizeof *step.columns));
+                  xd_residue_count(step) * sizeof *step.columns));
     TRY(send_list(ring, &arena, (void **)&sent.residues, step.residues,
-                  xd_term_count(step) * sizeof *step.residues));
+                  xd_residue_count(step) * sizeof *step.residues));
     for (size_t k = 0; k < 2; k++)
         TRY(xd_new_card_mat(ring, &arena, &turns[k], 1, n + m, m));
     TRY(xd_new_card_mat(ring, &arena, &stretch, 1, n + steps * m, m));
@@ -90,15 +90,15 @@ exadet_status xd_sequence_on_card(xd_zmod *ring, xd_zmod_mat terms, xd_sparse_ro
 exadet_status xd_try_sequence_on_card(xd_zmod *ring, bool *is_found, xd_zmod_mat terms,
                                       xd_sparse_rows step, xd_zmod_mat y)
 {
-    double count = (double)terms.rows / (double)y.cols, reads = count * (double)xd_term_count(step),
-           block = (double)(y.rows * y.cols);
+    double count = (double)terms.rows / (double)y.cols,
+           reads = count * (double)xd_residue_count(step), block = (double)(y.rows * y.cols);
     xd_card_request request = {
         .cpu_seconds = reads * xd_term_seconds(ring, y.cols) / (double)ring->core->threads,
         .load = {.products = 1,
                  .operands = 2 * reads * (double)y.cols,
                  .transfers = STRETCHES * block,
                  .steps = count},
-        .entries = 3 * 128 * (double)step.rows + 12 * (double)xd_term_count(step)};
+        .entries = 3 * 128 * (double)step.rows + 12 * (double)xd_residue_count(step)};
     if (!(*is_found = xd_takes_card(ring, request)))
         return EXADET_OK;
     exadet_status status = xd_sequence_on_card(ring, terms, step, y);

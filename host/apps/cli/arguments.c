@@ -152,6 +152,12 @@ static exit_status apply(invocation *run, option which, const char *value)
         run->format = value;
         return outcome(run, exadet_set_format(run->context, value), NULL);
     }
+    if (which == VARIABLE)
+        run->variables = value;
+    if (which == FIELD) {
+        run->field = value;
+        return EXIT_DONE;
+    }
     if (which >= HEADER && which <= NAMES)
         return outcome(run, exadet_set_read_option(run->context, OPTIONS[which].name + 2, value),
                        NULL);
@@ -270,7 +276,8 @@ exit_status parse_arguments(invocation *run, int count, char **arguments)
                         run->output->name);
     if (given[CHECKPOINT_EVERY] && !given[CHECKPOINT])
         return COMPLAIN(EXIT_USAGE, "--checkpoint-every needs --checkpoint FILE");
-    if (given[CHECKPOINT] && given[MODULUS])
-        return COMPLAIN(EXIT_USAGE, "--checkpoint does not apply with --mod");
+    if (given[CHECKPOINT] && (given[MODULUS] || given[FIELD]))
+        return COMPLAIN(EXIT_USAGE, "--checkpoint does not apply with %s",
+                        OPTIONS[given[MODULUS] ? MODULUS : FIELD].name);
     return EXIT_DONE;
 }

@@ -16,7 +16,9 @@ typedef struct {
 static exit_status look_through(invocation *run, survey *found, shaped_result result)
 {
     *found = (survey){0, true, true};
-    if (result.lowest || (result.variable && result.kind == A_MATRIX))
+    if (result.lowest ||
+        (exadet_matrix_kind(result.matrix) == EXADET_POLYNOMIALS &&
+         exadet_matrix_rows(result.matrix) && exadet_matrix_columns(result.matrix)))
         return COMPLAIN(EXIT_INPUT, "the result has %s, which --output %s cannot hold",
                         result.lowest ? "negative powers" : "polynomials", run->output->name);
     EACH_NONZERO (i, j, result.matrix) {
@@ -64,7 +66,7 @@ exit_status write_npy(invocation *run, shaped_result result)
                         "the result fits neither int64 nor uint64, so --output npy cannot hold it");
     if (result.kind == A_MATRIX)
         (void)snprintf(shape, sizeof shape, "%zu, %zu", rows, cols);
-    else if (result.kind != A_NUMBER)
+    else if (result.kind != AN_ENTRY)
         (void)snprintf(shape, sizeof shape, "%zu,", cols);
     (void)snprintf(header, sizeof header,
                    "{'descr': '<%c8', 'fortran_order': False, 'shape': (%s)}",

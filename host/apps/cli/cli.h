@@ -33,7 +33,7 @@ typedef struct {
     bool verbose, quiet, seeded, help, version;
     uint64_t seed;
     const struct output_format *output; /* NULL for rows */
-    const char *method, *device, *format, *shifts, *root, *checkpoint;
+    const char *method, *device, *format, *shifts, *root, *checkpoint, *variables, *field;
     double checkpoint_seconds;
     bool names_gpu;
     bool is_rank; /* of exadet-mpi */
@@ -64,7 +64,9 @@ enum {
     TAKES_TRANSFORMS = 1024,
     TAKES_LATTICE = 2048,
     TAKES_ANY = 4096,
-    TAKES_PROGRAM = 16384
+    TAKES_PROGRAM = 16384,
+    TAKES_FIELD = 32768,
+    TAKES_RING = TAKES_MODULUS | TAKES_FIELD
 };
 
 typedef exit_status runner(invocation *run);
@@ -123,6 +125,10 @@ exit_status parse_arguments(invocation *run, int count, char **arguments);
 bool parse_count(const char *text, size_t length, uint64_t *count);
 bool parse_integer(mpz_t value, const char *text);
 
+/* operands.c: the first also starts the clock of the computation. */
+exit_status read_operands(invocation *run);
+const char *input_name(const char *path);
+
 /* options.c */
 void print_help(void);
 
@@ -152,19 +158,37 @@ exit_status print_list(invocation *run, const exadet_matrix *list);
 exit_status print_polynomial(invocation *run, const exadet_matrix *coefficients, long lowest,
                              const char *variable);
 exit_status print_matrix(invocation *run, const exadet_matrix *matrix);
-exit_status print_polynomials(invocation *run, const exadet_matrix *matrix);
+exit_status print_entry(invocation *run, const exadet_matrix *matrix); /* of one that is 1 x 1 */
 
 void print_integer(mpz_srcptr value);
+void print_fraction(mpq_srcptr value, bool quoted);
+
+/* sums.c */
+
+enum { MOST_VARIABLES = 4096 };
+
+/* Whether the entries are polynomials in one variable, with no field and no divisors. */
+bool has_plain_polynomials(const exadet_matrix *matrix);
+
+/* Sets run->result to the coefficient, and returns the powers. They last until the next call. */
+const int64_t *term_of(invocation *run, const exadet_matrix *matrix, size_t row, size_t col,
+                       size_t index);
+
+/* As sums that PARI and SymPy read, from the highest term down. */
+void print_coefficients(invocation *run, const exadet_matrix *list, long lowest,
+                        const char *variable);
+void print_expression(invocation *run, const exadet_matrix *matrix, size_t row, size_t col);
 
 /* It overwrites run->result, and cannot fail for a place within a matrix of numbers. */
 mpq_ptr entry_of(invocation *run, const exadet_matrix *matrix, size_t row, size_t col);
 
-/* A result for --output. A number is 1 x 1, and a list or a polynomial is one row. */
+/* A result for --output. An entry is 1 x 1, and a list or a polynomial's coefficients are one row.
+ */
 typedef struct {
-    enum { A_NUMBER, A_LIST, A_POLYNOMIAL, A_MATRIX } kind;
+    enum { AN_ENTRY, A_LIST, A_POLYNOMIAL, A_MATRIX } kind;
     const exadet_matrix *matrix;
-    const char *variable; /* NULL if it has only numbers */
-    long lowest;          /* the power at which a polynomial starts */
+    const char *variable; /* of such coefficients, with the power at which they start */
+    long lowest;
 } shaped_result;
 
 typedef exit_status result_writer(invocation *run, shaped_result result);

@@ -1,62 +1,8 @@
 /* The table of commands, and the code of those whose call or result has a shape of its own. */
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "host/apps/cli/cli.h"
-
-static const char *input_name(const char *path)
-{
-    return strcmp(path, "-") == 0 ? "<stdin>" : path;
-}
-
-/* A file with two readings is read if the command can use only one of them. */
-static exit_status announce_shape(invocation *run, size_t operand)
-{
-    char shape[24] = "square";
-    if (operand > 0)
-        (void)snprintf(shape, sizeof shape, "%zu",
-                       (strcmp(run->command->name, "mul") == 0 ? exadet_matrix_columns
-                                                               : exadet_matrix_rows)(run->matrix));
-    bool takes_any = operand == 0 && (run->any_solution || run->command->options & ANY_SHAPE);
-    return outcome(run, exadet_set_read_option(run->context, "shape", takes_any ? "any" : shape),
-                   NULL);
-}
-
-/* Under `auto`, only a file that takes about as long to read as a GPU does to open. */
-static bool repays_gpu(const invocation *run, const char *path)
-{
-    enum { LARGE_BYTES = 100 << 20 };
-    struct stat file;
-    return run->names_gpu || (stat(path, &file) == 0 && file.st_size > LARGE_BYTES);
-}
-
-/* Reads the operands, and starts the clock of the computation. */
-static exit_status read_operands(invocation *run)
-{
-    double started = seconds_now();
-    if (run->operand_count > 1 && strcmp(run->operands[0], "-") == 0 &&
-        strcmp(run->operands[1], "-") == 0)
-        return COMPLAIN(EXIT_USAGE, "only one of the files can be standard input");
-    for (size_t i = 0; i < run->operand_count; i++) {
-        const char *path = run->operands[i];
-        exadet_matrix **matrix = i ? &run->second : &run->matrix;
-        if (i == 0 && run->command->options & TAKES_DEVICE && repays_gpu(run, path))
-            exadet_prepare_gpus(run->context);
-        CHECK(announce_shape(run, i));
-        if (i > 0)
-            CHECK(outcome(run, exadet_set_read_option(run->context, "columns", NULL), NULL));
-        CHECK(outcome(run,
-                      strcmp(path, "-") == 0
-                          ? exadet_matrix_read_stream(run->context, matrix, stdin, input_name(path))
-                          : exadet_matrix_read(run->context, matrix, path),
-                      NULL));
-    }
-    run->read_seconds = seconds_now() - started;
-    run->compute_seconds = -seconds_now();
-    begin_watch(run);
-    return EXIT_DONE;
-}
 
 static exit_status finish(invocation *run, exadet_status status)
 {
@@ -80,12 +26,9 @@ static exit_status run_det(invocation *run)
 {
     CHECK(read_operands(run));
     if (exadet_matrix_kind(run->matrix) == EXADET_POLYNOMIALS) {
-        if (run->checkpoint)
-            return COMPLAIN(EXIT_USAGE, "--checkpoint does not apply to polynomials");
-        long lowest = 0;
-        CHECK(finish(run, exadet_laurent_det(run->context, &run->found, &lowest, run->matrix,
-                                             modulus_of(run))));
-        return print_polynomial(run, run->found, lowest, exadet_matrix_variable(run->matrix));
+        CHECK(finish(run,
+                     exadet_symbolic_det(run->context, &run->found, run->matrix, modulus_of(run))));
+        return print_entry(run, run->found);
     }
     CHECK(finish(
         run, modulus_of(run)
@@ -148,8 +91,7 @@ static exit_status run_mul(invocation *run)
     CHECK(read_operands(run));
     CHECK(finish(run,
                  exadet_mul(run->context, &run->found, run->matrix, run->second, modulus_of(run))));
-    return (exadet_matrix_kind(run->found) == EXADET_POLYNOMIALS ? print_polynomials
-                                                                 : print_matrix)(run, run->found);
+    return print_matrix(run, run->found);
 }
 
 static exit_status run_power(invocation *run)
@@ -225,7 +167,7 @@ static exit_status run_approximant(invocation *run)
         status = finish(run, exadet_approximant_basis(run->context, &run->found, run->matrix,
                                                       run->order, shifts, modulus_of(run)));
     free(shifts);
-    return status == EXIT_DONE ? print_polynomials(run, run->found) : status;
+    return status == EXIT_DONE ? print_matrix(run, run->found) : status;
 }
 
 static exit_status run_generate(invocation *run)
@@ -236,7 +178,9 @@ static exit_status run_generate(invocation *run)
 
 static exit_status print_in_x(invocation *run, const exadet_matrix *coefficients)
 {
-    return print_polynomial(run, coefficients, 0, "x");
+    return exadet_matrix_kind(coefficients) == EXADET_POLYNOMIALS
+               ? print_entry(run, coefficients)
+               : print_polynomial(run, coefficients, 0, "x");
 }
 
 const command COMMANDS[] = {
@@ -245,7 +189,7 @@ const command COMMANDS[] = {
      .summary = "the determinant, of numbers or of polynomials",
      .least = 1,
      .most = 1,
-     .options = TAKES_MATRIX | TAKES_MODULUS | TAKES_CHECKPOINT,
+     .options = TAKES_MATRIX | TAKES_RING | TAKES_CHECKPOINT,
      .run = run_det},
     {.name = "sign",
      .operands = "FILE",
@@ -254,19 +198,27 @@ const command COMMANDS[] = {
      .most = 1,
      .options = TAKES_MATRIX,
      .run = run_sign},
+    {.name = "pfaffian",
+     .operands = "FILE",
+     .summary = "the Pfaffian of a skew-symmetric matrix",
+     .least = 1,
+     .most = 1,
+     .options = TAKES_MATRIX | TAKES_RING,
+     .unary = exadet_pfaffian,
+     .print = print_entry},
     {.name = "rank",
      .operands = "FILE",
      .summary = "the rank",
      .least = 1,
      .most = 1,
-     .options = TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE,
+     .options = TAKES_MATRIX | TAKES_RING | ANY_SHAPE,
      .run = run_rank},
     {.name = "charpoly",
      .operands = "FILE",
      .summary = "the characteristic polynomial",
      .least = 1,
      .most = 1,
-     .options = TAKES_MATRIX | TAKES_MODULUS | TAKES_CHECKPOINT,
+     .options = TAKES_MATRIX | TAKES_RING | TAKES_CHECKPOINT,
      .unary = exadet_charpoly,
      .print = print_in_x},
     {.name = "minpoly",
@@ -282,7 +234,7 @@ const command COMMANDS[] = {
      .summary = "the inverse",
      .least = 1,
      .most = 1,
-     .options = TAKES_MATRIX | TAKES_MODULUS,
+     .options = TAKES_MATRIX | TAKES_RING,
      .unary = exadet_inverse,
      .print = print_matrix},
     {.name = "adjugate",
@@ -290,7 +242,7 @@ const command COMMANDS[] = {
      .summary = "the adjugate",
      .least = 1,
      .most = 1,
-     .options = TAKES_MATRIX | TAKES_MODULUS,
+     .options = TAKES_MATRIX | TAKES_RING,
      .unary = exadet_adjugate,
      .print = print_matrix},
     {.name = "solve",
@@ -298,21 +250,21 @@ const command COMMANDS[] = {
      .summary = "the X with A X = B",
      .least = 2,
      .most = 2,
-     .options = TAKES_MATRIX | TAKES_MODULUS | TAKES_ANY,
+     .options = TAKES_MATRIX | TAKES_RING | TAKES_ANY,
      .run = run_solve},
     {.name = "nullspace",
      .operands = "FILE",
      .summary = "a basis of the x with A x = 0",
      .least = 1,
      .most = 1,
-     .options = TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE | TAKES_LATTICE,
+     .options = TAKES_MATRIX | TAKES_RING | ANY_SHAPE | TAKES_LATTICE,
      .run = run_nullspace},
     {.name = "rref",
      .operands = "FILE",
      .summary = "the reduced row echelon form",
      .least = 1,
      .most = 1,
-     .options = TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE,
+     .options = TAKES_MATRIX | TAKES_RING | ANY_SHAPE,
      .unary = exadet_rref,
      .print = print_matrix},
     {.name = "smith",
@@ -341,14 +293,14 @@ const command COMMANDS[] = {
      .summary = "the product, of numbers or of polynomials",
      .least = 2,
      .most = 2,
-     .options = TAKES_MATRIX | TAKES_MODULUS | ANY_SHAPE,
+     .options = TAKES_MATRIX | TAKES_RING | ANY_SHAPE,
      .run = run_mul},
     {.name = "power",
      .operands = "FILE R",
      .summary = "the power A^R, for any integer R",
      .least = 2,
      .most = 2,
-     .options = TAKES_MATRIX | TAKES_MODULUS,
+     .options = TAKES_MATRIX | TAKES_RING,
      .run = run_power},
     {.name = "approximant",
      .operands = "FILE",
@@ -364,7 +316,7 @@ const command COMMANDS[] = {
      .most = 1,
      .options = TAKES_MATRIX | TAKES_MODULUS,
      .unary = exadet_column_reduce,
-     .print = print_polynomials},
+     .print = print_matrix},
     {.name = "accelerate",
      .operands = "COMMAND...",
      .summary = "run it, and take over its large calls to FLINT; options go before it",

@@ -9,6 +9,8 @@ typedef struct notation {
     const char *open, *close; /* of a list */
     void (*number)(mpq_srcptr value);
     void (*polynomial)(invocation *run, const struct notation *self, shaped_result result);
+    void (*terms)(invocation *run, const exadet_matrix *matrix, size_t row, size_t col);
+    const char *quotient[3];                        /* before, between and after its two parts */
     void (*empty_matrix)(size_t rows, size_t cols); /* or NULL, for lists of lists */
 } notation;
 
@@ -34,18 +36,46 @@ static void write_list(invocation *run, const notation *self, const exadet_matri
 static exit_status write_entry(invocation *run, const notation *self, shaped_result result,
                                size_t row, size_t col)
 {
-    exadet_matrix *terms;
-    if (!result.variable) {
+    const exadet_matrix *divisors = exadet_matrix_divisors(result.matrix);
+    bool is_quotient = divisors && exadet_matrix_term_count(divisors, row, col) > 1;
+    exadet_matrix *list;
+    if (exadet_matrix_kind(result.matrix) != EXADET_POLYNOMIALS) {
         self->number(entry_of(run, result.matrix, row, col));
-        return EXIT_DONE;
+    } else if (is_quotient) {
+        printf("%s", self->quotient[0]);
+        self->terms(run, result.matrix, row, col);
+        printf("%s", self->quotient[1]);
+        self->terms(run, divisors, row, col);
+        printf("%s", self->quotient[2]);
+    } else if (!has_plain_polynomials(result.matrix)) {
+        self->terms(run, result.matrix, row, col);
+    } else {
+        result.variable = exadet_matrix_variable(result.matrix);
+        CHECK(outcome(
+            run,
+            exadet_matrix_laurent(run->context, &list, &result.lowest, result.matrix, row, col),
+            NULL));
+        result.matrix = list;
+        self->polynomial(run, self, result);
+        exadet_matrix_destroy(list);
     }
-    CHECK(outcome(
-        run, exadet_matrix_laurent(run->context, &terms, &result.lowest, result.matrix, row, col),
-        NULL));
-    result.matrix = terms;
-    self->polynomial(run, self, result);
-    exadet_matrix_destroy(terms);
     return EXIT_DONE;
+}
+
+/* The terms that follow a first 0: in a list for PARI, or else in a sum for Mathematica. */
+static void write_products(invocation *run, const exadet_matrix *matrix, size_t row, size_t col,
+                           bool is_pari)
+{
+    const char *name;
+    for (size_t k = 0; k < exadet_matrix_term_count(matrix, row, col); k++) {
+        const int64_t *powers = term_of(run, matrix, row, col, k);
+        printf("%s", is_pari ? ", (" : " + (");
+        write_ratio(run->result);
+        printf(")");
+        for (size_t v = 0; (name = exadet_matrix_variable_at(matrix, v)); v++)
+            if (powers[v])
+                printf(is_pari ? "*'%s^%ld" : " Global`%s^(%ld)", name, powers[v]);
+    }
 }
 
 /* A notation with a matrix of its own writes it as Mat([1, 2; 3, 4]). */
@@ -75,8 +105,8 @@ static exit_status write_result(invocation *run, const notation *self, shaped_re
 {
     const exadet_matrix *transforms[] = {run->left, run->right};
     printf("%s", run->left ? self->open : "");
-    if (result.kind == A_NUMBER)
-        self->number(entry_of(run, result.matrix, 0, 0));
+    if (result.kind == AN_ENTRY)
+        CHECK(write_entry(run, self, result, 0, 0));
     else if (result.kind == A_LIST)
         write_list(run, self, result.matrix);
     else if (result.kind == A_POLYNOMIAL)
@@ -112,20 +142,51 @@ static void write_python_number(mpq_srcptr value)
     }
 }
 
+static void write_python_name(const char *name)
+{
+    printf("\"");
+    for (const unsigned char *at = (const unsigned char *)name; *at; at++)
+        printf(isalnum(*at) || *at == '_' || *at > 127 ? "%c" : "\\x%02x", *at);
+    printf("\"");
+}
+
 static void write_python_polynomial(invocation *run, const notation *self, shaped_result result)
 {
     printf("Polynomial(");
     write_list(run, self, result.matrix);
-    printf(", \"");
-    for (const unsigned char *at = (const unsigned char *)result.variable; *at; at++)
-        printf(isalnum(*at) || *at == '_' || *at > 127 ? "%c" : "\\x%02x", *at);
-    printf("\", %ld)", result.lowest);
+    printf(", ");
+    write_python_name(result.variable);
+    printf(", %ld)", result.lowest);
+}
+
+static void write_python_terms(invocation *run, const exadet_matrix *matrix, size_t row, size_t col)
+{
+    const char *name;
+    printf("Polynomial.from_terms({");
+    for (size_t k = 0; k < exadet_matrix_term_count(matrix, row, col); k++) {
+        const int64_t *powers = term_of(run, matrix, row, col, k);
+        printf("%s", k ? ", (" : "(");
+        for (size_t v = 0; exadet_matrix_variable_at(matrix, v); v++)
+            printf("%ld,", powers[v]);
+        printf("): ");
+        write_python_number(run->result);
+    }
+    for (size_t v = 0; (name = exadet_matrix_variable_at(matrix, v)); v++) {
+        printf("%s", v ? ", " : "}, [");
+        write_python_name(name);
+    }
+    printf("])");
 }
 
 exit_status write_python(invocation *run, shaped_result result)
 {
-    return write_result(run, &(notation){"[", "]", write_python_number, write_python_polynomial},
-                        result);
+    notation python = {.open = "[",
+                       .close = "]",
+                       .number = write_python_number,
+                       .polynomial = write_python_polynomial,
+                       .terms = write_python_terms,
+                       .quotient = {"Quotient(", ", ", ")"}};
+    return write_result(run, &python, result);
 }
 
 /* A quoted name is a variable, whatever value GP has for it. A long sum would nest too deeply. */
@@ -143,6 +204,24 @@ static void write_pari_empty(size_t rows, size_t cols)
     printf("matrix(%zu, %zu)", rows, cols);
 }
 
+static void write_pari_terms(invocation *run, const exadet_matrix *matrix, size_t row, size_t col)
+{
+    const exadet_matrix *field = exadet_matrix_field(matrix);
+    size_t last = 0;
+    printf("%svecsum([0", field ? "Mod(" : "");
+    write_products(run, matrix, row, col, true);
+    printf("])");
+    if (!field)
+        return;
+    while (exadet_matrix_variable_at(matrix, last + 1))
+        last++;
+    printf(", ");
+    write_pari_polynomial(
+        run, &(notation){"[", "]", write_ratio},
+        (shaped_result){A_POLYNOMIAL, field, exadet_matrix_variable_at(matrix, last)});
+    printf(")");
+}
+
 static exit_status require_name(const invocation *run, const char *name, const char *more)
 {
     for (const char *at = name; at && *at; at++)
@@ -152,11 +231,26 @@ static exit_status require_name(const invocation *run, const char *name, const c
     return EXIT_DONE;
 }
 
+/* A name may have letters, and after the first also these characters. */
+static exit_status require_names(const invocation *run, shaped_result result, const char *more)
+{
+    const char *name;
+    for (size_t v = 0; (name = exadet_matrix_variable_at(result.matrix, v)); v++)
+        CHECK(require_name(run, name, more));
+    return require_name(run, result.variable, more);
+}
+
 exit_status write_pari(invocation *run, shaped_result result)
 {
-    CHECK(require_name(run, result.variable, "0123456789_"));
-    return write_result(
-        run, &(notation){"[", "]", write_ratio, write_pari_polynomial, write_pari_empty}, result);
+    notation pari = {.open = "[",
+                     .close = "]",
+                     .number = write_ratio,
+                     .polynomial = write_pari_polynomial,
+                     .terms = write_pari_terms,
+                     .quotient = {"", "/", ""},
+                     .empty_matrix = write_pari_empty};
+    CHECK(require_names(run, result, "0123456789_"));
+    return write_result(run, &pari, result);
 }
 
 /* With its context, a name is the user's symbol and never a built-in one. */
@@ -171,9 +265,21 @@ static void write_mathematica_polynomial(invocation *run, const notation *self,
     }
 }
 
+static void write_mathematica_terms(invocation *run, const exadet_matrix *matrix, size_t row,
+                                    size_t col)
+{
+    printf("0");
+    write_products(run, matrix, row, col, false);
+}
+
 exit_status write_mathematica(invocation *run, shaped_result result)
 {
-    CHECK(require_name(run, result.variable, "0123456789"));
-    return write_result(run, &(notation){"{", "}", write_ratio, write_mathematica_polynomial},
-                        result);
+    notation mathematica = {.open = "{",
+                            .close = "}",
+                            .number = write_ratio,
+                            .polynomial = write_mathematica_polynomial,
+                            .terms = write_mathematica_terms,
+                            .quotient = {"(", ")/(", ")"}};
+    CHECK(require_names(run, result, "0123456789"));
+    return write_result(run, &mathematica, result);
 }

@@ -48,9 +48,9 @@ const option_row OPTIONS[OPTION_COUNT] = {
                  .summary = "the decimal sign; the other one groups thousands"},
     [VARIABLE] = {.name = "--variable",
                   .letter = "",
-                  .value = "NAME|none",
+                  .value = "X,Y,...|none",
                   .group = TAKES_FILE,
-                  .summary = "the variable of the polynomials"},
+                  .summary = "the variables of the polynomials"},
     [ROUNDED] = {.name = "--rounded",
                  .letter = "",
                  .value = "yes|no",
@@ -81,6 +81,11 @@ const option_row OPTIONS[OPTION_COUNT] = {
                  .value = "M",
                  .group = TAKES_MODULUS,
                  .summary = "work modulo M, as in 1000003, 0x10001 or 2^61-1"},
+    [FIELD] = {.name = "--field",
+               .letter = "",
+               .value = "POLYNOMIAL",
+               .group = TAKES_FIELD,
+               .summary = "work modulo this monic polynomial, as in i^2+1"},
     [ORDER] = {.name = "--order",
                .letter = "",
                .value = "D",
@@ -192,7 +197,7 @@ const option_row OPTIONS[OPTION_COUNT] = {
         {.name = "--version", .letter = "", .value = "", .group = 0, .summary = "show the version"},
 };
 
-static void print_entry(int indent, const char *summary)
+static void print_help_line(int indent, const char *summary)
 {
     printf("%*s%s\n", indent < HELP_COLUMN ? HELP_COLUMN - indent : 1, "", summary);
 }
@@ -202,12 +207,12 @@ void print_help(void)
     printf("Usage: exadet COMMAND [OPTIONS]\n"
            "Exact determinants of large matrices.\n\nCommands:\n");
     for (const command *each = COMMANDS; each->name; each++)
-        print_entry(printf("  %s %s", each->name, each->operands), each->summary);
+        print_help_line(printf("  %s %s", each->name, each->operands), each->summary);
     printf("\nOptions:\n");
     for (option i = 0; i < OPTION_COUNT; i++)
-        print_entry(printf("  %s%s%s %s", OPTIONS[i].letter, *OPTIONS[i].letter ? ", " : "",
-                           OPTIONS[i].name, OPTIONS[i].value),
-                    OPTIONS[i].summary);
+        print_help_line(printf("  %s%s%s %s", OPTIONS[i].letter, *OPTIONS[i].letter ? ", " : "",
+                               OPTIONS[i].name, OPTIONS[i].value),
+                        OPTIONS[i].summary);
     printf("\nFamilies:\n");
     print_families();
     printf("\nFILE holds rows, CSV, brackets, Matrix Market, SMS, .npy and more, perhaps gzipped;\n"

@@ -18,6 +18,7 @@ typedef enum {
     NAMES,
     ROOT,
     MODULUS,
+    FIELD,
     ORDER,
     SHIFTS,
     TRANSFORMS,

@@ -18,7 +18,7 @@ void print_integer(mpz_srcptr value)
         putchar_unlocked(*at++);
 }
 
-static void print_fraction(mpq_srcptr value, bool quoted)
+void print_fraction(mpq_srcptr value, bool quoted)
 {
     if (quoted)
         putchar_unlocked('"');
@@ -120,7 +120,7 @@ static exit_status write_number(invocation *run)
         run,
         exadet_matrix_from_array(run->context, &run->found, 1, 1, EXADET_MPQ, run->result, 1, 1),
         NULL));
-    return run->output->write(run, (shaped_result){A_NUMBER, run->found});
+    return run->output->write(run, (shaped_result){AN_ENTRY, run->found});
 }
 
 exit_status print_number(invocation *run, bool quoted)
@@ -143,68 +143,82 @@ exit_status print_list(invocation *run, const exadet_matrix *list)
     return EXIT_DONE;
 }
 
-static void print_term(mpq_t coefficient, long degree, const char *variable, bool first)
-{
-    printf("%s", mpq_sgn(coefficient) < 0 ? (first ? "-" : " - ") : (first ? "" : " + "));
-    mpq_abs(coefficient, coefficient);
-    if (degree == 0 || mpq_cmp_ui(coefficient, 1, 1) != 0) {
-        print_fraction(coefficient, false);
-        printf("%s", degree ? "*" : "");
-    }
-    printf("%s", degree ? variable : "");
-    if (degree != 0 && degree != 1)
-        printf("^%ld", degree);
-}
-
-static void print_terms(invocation *run, const exadet_matrix *coefficients, long lowest,
-                        const char *variable)
-{
-    size_t count = exadet_matrix_columns(coefficients);
-    while (count > 0 && mpq_sgn(entry_of(run, coefficients, 0, count - 1)) == 0)
-        count--;
-    if (run->json)
-        print_row(run, coefficients, 0, count);
-    else if (count == 0)
-        printf("0");
-    for (size_t k = count; !run->json && k-- > 0;)
-        if (mpq_sgn(entry_of(run, coefficients, 0, k)) != 0)
-            print_term(run->result, lowest + (long)k, variable, k + 1 == count);
-}
-
 exit_status print_polynomial(invocation *run, const exadet_matrix *coefficients, long lowest,
                              const char *variable)
 {
     if (run->output)
         return run->output->write(run,
                                   (shaped_result){A_POLYNOMIAL, coefficients, variable, lowest});
+    size_t count = exadet_matrix_columns(coefficients);
+    while (count > 0 && mpq_sgn(entry_of(run, coefficients, 0, count - 1)) == 0)
+        count--;
     begin_result(run);
-    print_terms(run, coefficients, lowest, variable);
+    if (run->json)
+        print_row(run, coefficients, 0, count);
+    else
+        print_coefficients(run, coefficients, lowest, variable);
     if (run->json && lowest)
         printf(", \"lowest_power\": %ld", lowest);
     end_result(run);
     return EXIT_DONE;
 }
 
-exit_status print_polynomials(invocation *run, const exadet_matrix *matrix)
+/* A name from a file has no character that JSON would escape. */
+static void print_quoted(invocation *run, const exadet_matrix *matrix, size_t row, size_t col)
+{
+    printf("%s", run->json ? "\"" : "");
+    print_expression(run, matrix, row, col);
+    printf("%s", run->json ? "\"" : "");
+}
+
+exit_status print_entry(invocation *run, const exadet_matrix *matrix)
+{
+    exadet_matrix *list;
+    long lowest;
+    if (exadet_matrix_kind(matrix) == EXADET_POLYNOMIALS && has_plain_polynomials(matrix)) {
+        CHECK(
+            outcome(run, exadet_matrix_laurent(run->context, &list, &lowest, matrix, 0, 0), NULL));
+        exit_status status = print_polynomial(run, list, lowest, exadet_matrix_variable(matrix));
+        exadet_matrix_destroy(list);
+        return status;
+    }
+    if (run->output)
+        return run->output->write(run, (shaped_result){AN_ENTRY, matrix});
+    begin_result(run);
+    print_quoted(run, matrix, 0, 0);
+    end_result(run);
+    return EXIT_DONE;
+}
+
+/* Whether each entry is a list of coefficients from degree 0 up. */
+static bool has_lists(invocation *run, const exadet_matrix *matrix)
+{
+    size_t cols = exadet_matrix_columns(matrix);
+    bool has_them = has_plain_polynomials(matrix);
+    for (size_t at = 0; has_them && at < exadet_matrix_rows(matrix) * cols; at++)
+        has_them = !exadet_matrix_term_count(matrix, at / cols, at % cols) ||
+                   *term_of(run, matrix, at / cols, at % cols, 0) >= 0;
+    return has_them;
+}
+
+static exit_status print_polynomials(invocation *run, const exadet_matrix *matrix)
 {
     size_t rows = exadet_matrix_rows(matrix), cols = exadet_matrix_columns(matrix);
-    if (rows * cols == 0)
-        return print_matrix(run, matrix);
-    if (run->output)
-        return run->output->write(
-            run, (shaped_result){A_MATRIX, matrix, exadet_matrix_variable(matrix)});
-    begin_result(run);
+    bool as_lists = run->json && has_lists(run, matrix);
     for (size_t at = 0; at < rows * cols && !ferror(stdout); at++) {
-        exadet_matrix *entry;
-        CHECK(outcome(run,
-                      exadet_matrix_polynomial(run->context, &entry, matrix, at / cols, at % cols),
-                      NULL));
+        exadet_matrix *list;
         printf("%s", at == 0 ? "[[" : at % cols ? ", " : run->json ? "], [" : "],\n [");
-        print_terms(run, entry, 0, exadet_matrix_variable(matrix));
-        exadet_matrix_destroy(entry);
+        if (!as_lists) {
+            print_quoted(run, matrix, at / cols, at % cols);
+            continue;
+        }
+        CHECK(outcome(run,
+                      exadet_matrix_polynomial(run->context, &list, matrix, at / cols, at % cols),
+                      NULL));
+        print_row(run, list, 0, exadet_matrix_columns(list));
+        exadet_matrix_destroy(list);
     }
     printf("]]");
-    end_result(run);
     return EXIT_DONE;
 }
 
@@ -213,7 +227,11 @@ exit_status print_matrix(invocation *run, const exadet_matrix *matrix)
     if (run->output)
         return run->output->write(run, (shaped_result){A_MATRIX, matrix});
     begin_result(run);
-    print_rows(run, matrix);
+    if (exadet_matrix_kind(matrix) == EXADET_POLYNOMIALS && exadet_matrix_rows(matrix) &&
+        exadet_matrix_columns(matrix))
+        CHECK(print_polynomials(run, matrix));
+    else
+        print_rows(run, matrix);
     end_result(run);
     return EXIT_DONE;
 }

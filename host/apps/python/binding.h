@@ -20,7 +20,6 @@ typedef struct {
 typedef struct {
     PyObject base;
     exadet_matrix *matrix;
-    long lowest; /* if it is the coefficients of a polynomial: the power of the first */
 } matrix_object;
 
 typedef struct {
@@ -49,13 +48,12 @@ PyObject *number_to_python(mpq_srcptr from, PyObject *fraction);
 
 /* matrix_object.c */
 PyObject *wrap_matrix(exadet_matrix *matrix); /* which it takes over */
-PyObject *wrap_coefficients(exadet_matrix *matrix, long lowest);
 bool type_of_buffer(const Py_buffer *view, int dimensions, exadet_type *type, ptrdiff_t *strides);
 
 /* The methods of a context. */
 typedef PyObject *context_method(PyObject *self, PyObject *arguments);
 context_method matrix_from_buffer, matrix_from_entries, matrix_from_text, matrix_from_file,
-    set_read_option, row_of, nonzeros_of, polynomial_of, run_operation, run_views, export_matrix,
-    copy_view, new_solver, run_solver;
+    set_read_option, row_of, nonzeros_of, terms_of, over_field, run_operation, run_views,
+    export_matrix, copy_view, new_solver, run_solver;
 
 #endif

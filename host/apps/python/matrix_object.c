@@ -1,4 +1,4 @@
-/* Handle: a matrix of the library's, from Python's objects and back to them. */
+/* Handle: a matrix of the library's, from Python's objects. */
 #include "host/apps/python/binding.h"
 
 static void free_matrix(PyObject *self)
@@ -21,25 +21,23 @@ static PyObject *has_polynomials(PyObject *self, void *closure)
                            EXADET_POLYNOMIALS);
 }
 
-static PyObject *variable_of(PyObject *self, void *closure)
+static PyObject *variables_of(PyObject *self, void *closure)
 {
     (void)closure;
-    const exadet_matrix *matrix = ((matrix_object *)self)->matrix;
-    return PyUnicode_FromString(
-        exadet_matrix_kind(matrix) == EXADET_POLYNOMIALS ? exadet_matrix_variable(matrix) : "x");
+    PyObject *names = PyList_New(0);
+    const char *name;
+    for (size_t v = 0;
+         names && (name = exadet_matrix_variable_at(((matrix_object *)self)->matrix, v)); v++) {
+        PyObject *text = PyUnicode_FromString(name);
+        if (!text || PyList_Append(names, text) < 0)
+            Py_CLEAR(names);
+        Py_XDECREF(text);
+    }
+    return names;
 }
 
-static PyObject *lowest_power(PyObject *self, void *closure)
-{
-    (void)closure;
-    return PyLong_FromLong(((matrix_object *)self)->lowest);
-}
-
-static PyGetSetDef PROPERTIES[] = {{"shape", shape_of},
-                                   {"has_polynomials", has_polynomials},
-                                   {"variable", variable_of},
-                                   {"lowest_power", lowest_power},
-                                   {0}};
+static PyGetSetDef PROPERTIES[] = {
+    {"shape", shape_of}, {"has_polynomials", has_polynomials}, {"variables", variables_of}, {0}};
 
 PyTypeObject MATRIX_TYPE = {
     .ob_base = PyVarObject_HEAD_INIT(NULL, 0).tp_name = "exadet._core.Handle",
@@ -49,7 +47,7 @@ PyTypeObject MATRIX_TYPE = {
     .tp_getset = PROPERTIES,
 };
 
-PyObject *wrap_coefficients(exadet_matrix *matrix, long lowest)
+PyObject *wrap_matrix(exadet_matrix *matrix)
 {
     matrix_object *self = PyErr_Occurred() ? NULL : PyObject_New(matrix_object, &MATRIX_TYPE);
     if (!self) {
@@ -57,13 +55,7 @@ PyObject *wrap_coefficients(exadet_matrix *matrix, long lowest)
         return NULL;
     }
     self->matrix = matrix;
-    self->lowest = lowest;
     return &self->base;
-}
-
-PyObject *wrap_matrix(exadet_matrix *matrix)
-{
-    return wrap_coefficients(matrix, 0);
 }
 
 bool type_of_buffer(const Py_buffer *view, int dimensions, exadet_type *type, ptrdiff_t *strides)
@@ -87,20 +79,45 @@ bool type_of_buffer(const Py_buffer *view, int dimensions, exadet_type *type, pt
 typedef struct {
     Py_ssize_t rows, columns, count;
     const char *lists[2]; /* of size_t, or NULL */
+    const char *powers;   /* of int64_t, if the numbers are coefficients; or NULL */
+    PyObject *names;      /* a tuple of their variables */
 } layout;
 
-/* `places` is None, or the two lists as bytes. */
+/* `places` is None, or the two lists as bytes, and then perhaps the powers and the names. */
 static bool read_places(layout *shape, PyObject *places)
 {
-    Py_ssize_t sizes[2] = {0, 0}, needed = shape->count * (Py_ssize_t)sizeof(size_t);
+    Py_ssize_t sizes[3] = {0}, needed = shape->count * (Py_ssize_t)sizeof(size_t);
     if (places != Py_None &&
-        !PyArg_ParseTuple(places, "y#y#", &shape->lists[0], &sizes[0], &shape->lists[1], &sizes[1]))
+        !PyArg_ParseTuple(places, "y#y#|y#O!", &shape->lists[0], &sizes[0], &shape->lists[1],
+                          &sizes[1], &shape->powers, &sizes[2], &PyTuple_Type, &shape->names))
         return false;
-    if (places == Py_None ? shape->count == shape->rows * shape->columns
-                          : sizes[0] == needed && sizes[1] == needed)
+    if (places == Py_None
+            ? shape->count == shape->rows * shape->columns
+            : sizes[0] == needed && sizes[1] == needed &&
+                  sizes[2] == (shape->names ? needed * PyTuple_GET_SIZE(shape->names) : 0))
         return true;
     PyErr_Format(PyExc_ValueError, "the entries do not fit %zd x %zd", shape->rows, shape->columns);
     return false;
+}
+
+static exadet_matrix *from_monomials(context_object *self, const layout *shape, exadet_type type,
+                                     const void *data)
+{
+    exadet_matrix *matrix = NULL;
+    Py_ssize_t count = PyTuple_GET_SIZE(shape->names), v = 0;
+    const char **names = PyMem_Calloc((size_t)count + 1, sizeof *names);
+    if (!names)
+        PyErr_NoMemory();
+    while (names && v < count && PyArg_Parse(PyTuple_GET_ITEM(shape->names, v), "s", &names[v]))
+        v++;
+    if (names && v == count)
+        CALL(self,
+             exadet_matrix_from_monomials(
+                 self->context, &matrix, (size_t)shape->rows, (size_t)shape->columns, (size_t)count,
+                 names, (size_t)shape->count, (const size_t *)shape->lists[0],
+                 (const size_t *)shape->lists[1], (const int64_t *)shape->powers, type, data));
+    PyMem_Free(names);
+    return matrix;
 }
 
 static exadet_matrix *from_layout(context_object *self, const layout *shape, exadet_type type,
@@ -108,6 +125,8 @@ static exadet_matrix *from_layout(context_object *self, const layout *shape, exa
 {
     exadet_matrix *matrix = NULL;
     size_t rows = (size_t)shape->rows, columns = (size_t)shape->columns;
+    if (shape->names)
+        return from_monomials(self, shape, type, data);
     CALL(self, shape->lists[0] ? exadet_matrix_from_triples(
                                      self->context, &matrix, rows, columns, (size_t)shape->count,
                                      (const size_t *)shape->lists[0],
@@ -260,70 +279,14 @@ PyObject *set_read_option(PyObject *object, PyObject *arguments)
     Py_RETURN_NONE;
 }
 
-PyObject *row_of(PyObject *object, PyObject *arguments)
+PyObject *over_field(PyObject *object, PyObject *arguments)
 {
     context_object *self = (context_object *)object;
     matrix_object *handle;
-    Py_ssize_t row;
-    PyObject *fraction;
-    if (!PyArg_ParseTuple(arguments, "O!nO", &MATRIX_TYPE, &handle, &row, &fraction))
+    const char *polynomial;
+    exadet_matrix *matrix = NULL;
+    if (!PyArg_ParseTuple(arguments, "O!s", &MATRIX_TYPE, &handle, &polynomial))
         return NULL;
-    size_t count = exadet_matrix_columns(handle->matrix);
-    PyObject *list = PyList_New((Py_ssize_t)count);
-    mpq_t value;
-    mpq_init(value);
-    for (size_t j = 0; list && j < count; j++) {
-        PyObject *entry = succeeded(self, exadet_matrix_fraction(self->context, value,
-                                                                 handle->matrix, (size_t)row, j))
-                              ? number_to_python(value, fraction)
-                              : NULL;
-        PyList_SET_ITEM(list, (Py_ssize_t)j, entry);
-        if (!entry)
-            Py_CLEAR(list);
-    }
-    mpq_clear(value);
-    return list;
-}
-
-PyObject *nonzeros_of(PyObject *object, PyObject *arguments)
-{
-    context_object *self = (context_object *)object;
-    matrix_object *handle;
-    PyObject *fraction;
-    if (!PyArg_ParseTuple(arguments, "O!O", &MATRIX_TYPE, &handle, &fraction))
-        return NULL;
-    const exadet_matrix *matrix = handle->matrix;
-    PyObject *entries = PyDict_New();
-    mpq_t value;
-    mpq_init(value);
-    for (size_t i = 0; entries && i < exadet_matrix_rows(matrix); i++)
-        for (size_t j = 0; entries && (j = exadet_matrix_next_nonzero(matrix, i, j)) <
-                                          exadet_matrix_columns(matrix);
-             j++) {
-            PyObject *entry =
-                succeeded(self, exadet_matrix_fraction(self->context, value, matrix, i, j))
-                    ? number_to_python(value, fraction)
-                    : NULL;
-            PyObject *place = entry ? Py_BuildValue("nn", (Py_ssize_t)i, (Py_ssize_t)j) : NULL;
-            if (!place || PyDict_SetItem(entries, place, entry) < 0)
-                Py_CLEAR(entries);
-            Py_XDECREF(place);
-            Py_XDECREF(entry);
-        }
-    mpq_clear(value);
-    return entries;
-}
-
-PyObject *polynomial_of(PyObject *object, PyObject *arguments)
-{
-    context_object *self = (context_object *)object;
-    matrix_object *handle;
-    Py_ssize_t row, column;
-    exadet_matrix *coefficients;
-    long lowest = 0;
-    if (!PyArg_ParseTuple(arguments, "O!nn", &MATRIX_TYPE, &handle, &row, &column))
-        return NULL;
-    succeeded(self, exadet_matrix_laurent(self->context, &coefficients, &lowest, handle->matrix,
-                                          (size_t)row, (size_t)column));
-    return wrap_coefficients(coefficients, lowest);
+    CALL(self, exadet_matrix_over_field(self->context, &matrix, handle->matrix, polynomial));
+    return wrap_matrix(matrix);
 }

@@ -6,7 +6,6 @@ typedef struct {
     mpz_srcptr modulus;
     mpz_t integer;      /* an exponent, or an order */
     const size_t *root; /* or NULL */
-    long lowest;        /* power, of a polynomial that is found */
     const int64_t *shifts;
     exadet_matrix *found;        /* or else the result is the number */
     exadet_matrix *left, *right; /* the transforms, or NULL */
@@ -16,7 +15,7 @@ typedef struct {
 static exadet_status det(exadet_context *context, request *call)
 {
     if (exadet_matrix_kind(call->a) == EXADET_POLYNOMIALS)
-        return exadet_laurent_det(context, &call->found, &call->lowest, call->a, call->modulus);
+        return exadet_symbolic_det(context, &call->found, call->a, call->modulus);
     return call->modulus ? exadet_det_mod(context, mpq_numref(call->number), call->a, call->modulus)
                          : exadet_det_fraction(context, call->number, call->a);
 }
@@ -100,6 +99,7 @@ typedef struct {
 static const operation OPERATIONS[] = {
     {.name = "det", .run = det},
     {.name = "sign", .run = sign},
+    {.name = "pfaffian", .unary = exadet_pfaffian},
     {.name = "rank", .run = rank},
     {.name = "charpoly", .unary = exadet_charpoly},
     {.name = "adjugate", .unary = exadet_adjugate},
@@ -194,7 +194,7 @@ PyObject *run_operation(PyObject *object, PyObject *arguments)
     if (call.left)
         result = wrap_with_transforms(&call);
     else if (call.found)
-        result = wrap_coefficients(call.found, call.lowest);
+        result = wrap_matrix(call.found);
     else if (!PyErr_Occurred())
         result = number_to_python(call.number, fraction);
     mpq_clear(call.number);

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "host/base/budget.h"
-#include "host/base/polynomials.h"
+#include "host/base/polynomial_builder.h"
 
 exadet_status xd_new_field(xd_job *job, xd_arena *arena, xd_field *field, mpz_srcptr prime,
                            size_t depth)
@@ -100,16 +100,22 @@ size_t xd_row_terms(xd_poly poly, size_t row)
 exadet_status xd_poly_load(const xd_field *field, xd_arena *arena, xd_poly *poly,
                            const exadet_matrix *matrix)
 {
-    size_t count = matrix->rows * matrix->cols;
-    TRY(xd_new_poly(arena, poly, xd_most_terms(matrix), matrix->rows, matrix->cols));
-    for (size_t at = 0; at < count; at++)
-        for (size_t k = xd_terms_of(matrix, at); k-- > 0;) {
-            xd_view view;
-            mpz_srcptr term = xd_coefficient(&view, matrix, at, k);
-            uint64_t residue = mpz_size(term) > 1 ? mpz_tdiv_ui(term, field->prime)
-                                                  : mpz_getlimbn(term, 0) % field->prime;
-            poly->data[k * count + at] = mpz_sgn(term) < 0 ? xd_negative(field, residue) : residue;
-        }
+    XD_ARENA(scratch, arena->context);
+    size_t terms = 0;
+    TRY(xd_as_polynomials(&scratch, &matrix, matrix));
+    for (size_t at = 0; at < xd_cell_count(matrix); at++)
+        terms = xd_max(terms, (size_t)xd_degree_of(matrix, at) + 1);
+    TRY(xd_new_poly(arena, poly, terms, matrix->rows, matrix->cols));
+    for (size_t i = 0; i < matrix->rows; i++)
+        XD_EACH_CELL (at, matrix, i)
+            XD_EACH_TERM (term, matrix, at) {
+                xd_view view;
+                mpz_srcptr value = xd_coefficient(&view, matrix, term);
+                uint64_t residue = mpz_size(value) > 1 ? mpz_tdiv_ui(value, field->prime)
+                                                       : mpz_getlimbn(value, 0) % field->prime;
+                xd_poly_row(*poly, (size_t)xd_power_of(matrix, term, 0), i)[matrix->columns[at]] =
+                    mpz_sgn(value) < 0 ? xd_negative(field, residue) : residue;
+            }
     *poly = xd_poly_slice(*poly, 0, SIZE_MAX);
     return EXADET_OK;
 }
@@ -117,17 +123,15 @@ exadet_status xd_poly_load(const xd_field *field, xd_arena *arena, xd_poly *poly
 exadet_status xd_poly_store(xd_arena *arena, exadet_matrix **matrix, xd_poly poly,
                             const exadet_matrix *like)
 {
+    xd_polynomial_builder builder;
+    XD_ARENA(scratch, arena->context);
     size_t count = poly.rows * poly.cols;
-    int64_t *entry;
-    TRY(XD_NEW(arena, &entry, poly.terms));
-    TRY(xd_new_polynomials(arena, matrix, poly.rows, poly.cols, exadet_matrix_variable(like)));
-    xd_polynomials *entries = (*matrix)->polynomials;
-    for (size_t at = 0; at < count; at++) {
-        for (size_t k = 0; k < poly.terms; k++)
-            entry[k] = (int64_t)poly.data[k * count + at];
-        TRY(xd_set_values(arena->context, entries->coefficients, xd_start_of(entries, at),
-                          poly.terms, entry));
-        TRY(xd_end_polynomial(arena->context, entries, at, poly.terms));
-    }
-    return EXADET_OK;
+    TRY(xd_new_polynomial_builder(&scratch, &builder, like));
+    for (size_t at = 0; at < count; at++)
+        for (size_t k = 0; k < poly.terms; k++) {
+            mpz_t view;
+            builder.monomial[0] = (int64_t)k;
+            TRY(xd_add_term(&builder, at, mpz_roinit_n(view, &poly.data[k * count + at], 1), NULL));
+        }
+    return xd_finish_polynomials(&builder, arena, matrix, poly.rows, poly.cols);
 }

@@ -34,11 +34,11 @@ exadet_status xd_load_sparse_rows(const xd_zmod *ring, xd_arena *arena, xd_spars
             uint64_t size = xd_is_pooled(cell)
                                 ? 0
                                 : xd_remainder((uint64_t)(cell < 0 ? -cell : cell), ring->divisor);
-            xd_add_term(sparse, matrix->columns[at],
-                        xd_is_pooled(cell)
-                            ? mpz_fdiv_ui(xd_view_cell(&view, matrix, cell), ring->word)
-                        : cell < 0 ? xd_word_negative(ring, size)
-                                   : size);
+            xd_add_residue(sparse, matrix->columns[at],
+                           xd_is_pooled(cell)
+                               ? mpz_fdiv_ui(xd_view_cell(&view, matrix, cell), ring->word)
+                           : cell < 0 ? xd_word_negative(ring, size)
+                                      : size);
         }
     }
     return EXADET_OK;
@@ -47,7 +47,8 @@ exadet_status xd_load_sparse_rows(const xd_zmod *ring, xd_arena *arena, xd_spars
 exadet_status xd_transpose_sparse_rows(xd_arena *arena, xd_sparse_rows *transpose,
                                        xd_sparse_rows sparse)
 {
-    TRY(xd_new_sparse_rows(arena, transpose, sparse.cols + 1, sparse.rows, xd_term_count(sparse)));
+    TRY(xd_new_sparse_rows(arena, transpose, sparse.cols + 1, sparse.rows,
+                           xd_residue_count(sparse)));
     size_t *next = memset(transpose->starts, 0, (sparse.cols + 2) * sizeof *next);
     transpose->rows = sparse.cols;
     for (size_t at = sparse.starts[0]; at < sparse.starts[sparse.rows]; at++)
@@ -55,7 +56,7 @@ exadet_status xd_transpose_sparse_rows(xd_arena *arena, xd_sparse_rows *transpos
     for (size_t j = 1; j <= sparse.cols; j++)
         next[j + 1] += next[j];
     for (size_t i = 0; i < sparse.rows; i++)
-        XD_EACH_TERM (at, sparse, i) {
+        XD_EACH_RESIDUE (at, sparse, i) {
             size_t place = next[sparse.columns[at] + 1]++;
             transpose->columns[place] = (uint32_t)i;
             transpose->residues[place] = sparse.residues[at];
@@ -69,7 +70,7 @@ exadet_status xd_new_gathering(xd_arena *arena, xd_sparse_rows *sparse, const si
     TRY(xd_new_sparse_rows(arena, sparse, rows, cols, rows));
     for (size_t i = 0; i < rows; i++) {
         xd_begin_sparse_row(sparse);
-        xd_add_term(sparse, columns[i], 1);
+        xd_add_residue(sparse, columns[i], 1);
     }
     return EXADET_OK;
 }
@@ -81,7 +82,7 @@ static void combine_bits(xd_zmod_mat c, xd_sparse_rows a, xd_zmod_mat b)
     for (size_t i = 0; i < a.rows; i++) {
         uint64_t *restrict to = (uint64_t *)xd_zmod_at(c, i, 0) + c.first_col / 64;
         memset(to, 0, words * sizeof *to);
-        XD_EACH_TERM (at, a, i) {
+        XD_EACH_RESIDUE (at, a, i) {
             const uint64_t *from = (uint64_t *)xd_zmod_at(b, a.columns[at], 0) + b.first_col / 64;
             for (size_t k = 0; k < words; k++)
                 to[k] ^= from[k];
@@ -117,7 +118,7 @@ void xd_combine_rows(const xd_zmod *ring, xd_zmod_mat c, xd_sparse_rows a, xd_zm
     for (size_t first = 0; first < a.rows; first += RUN_ROWS) {
         xd_sparse_rows run = xd_some_sparse_rows(a, first, xd_min(RUN_ROWS, a.rows - first));
         xd_zmod_mat to = xd_rows(c, first, run.rows);
-        if (xd_is_halted(ring->core, xd_term_count(run) * (size_t)TERM_MACS))
+        if (xd_is_halted(ring->core, xd_residue_count(run) * (size_t)TERM_MACS))
             return;
         if (ring->form == XD_IN_BITS)
             combine_bits(to, run, b);
@@ -166,7 +167,7 @@ void xd_substitute(const xd_zmod *ring, xd_zmod_mat c, xd_sparse_rows a, xd_zmod
 {
     sharing work = {.ring = ring, .c = c, .b = b, .a = a, .step = xd_strip_columns(ring)};
     size_t strips = xd_ceil_div(c.cols, work.step);
-    xd_parallel_if(strips * xd_term_count(a) > SHARED_TERMS, ring->core, strips, take_columns,
+    xd_parallel_if(strips * xd_residue_count(a) > SHARED_TERMS, ring->core, strips, take_columns,
                    &work);
 }
 
@@ -177,7 +178,7 @@ void xd_multiply_sparse(const xd_zmod *ring, xd_zmod_mat c, xd_sparse_rows a, xd
                     .b = b,
                     .a = a,
                     .step = xd_min(a.rows / (4 * ring->core->threads) + 1, 2 * (size_t)RUN_ROWS)};
-    xd_parallel_if(xd_term_count(a) > SHARED_TERMS, ring->core, xd_ceil_div(a.rows, work.step),
+    xd_parallel_if(xd_residue_count(a) > SHARED_TERMS, ring->core, xd_ceil_div(a.rows, work.step),
                    take_rows, &work);
 }
 

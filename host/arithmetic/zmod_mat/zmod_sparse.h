@@ -5,10 +5,10 @@
 #include "host/arithmetic/zmod_mat/zmod_mat.h"
 
 /* Visits the terms of a row. */
-#define XD_EACH_TERM(at, sparse, row)                                                              \
+#define XD_EACH_RESIDUE(at, sparse, row)                                                           \
     for (size_t at = (sparse).starts[row]; (at) < (sparse).starts[(row) + 1]; (at)++)
 
-static inline size_t xd_term_count(xd_sparse_rows sparse)
+static inline size_t xd_residue_count(xd_sparse_rows sparse)
 {
     return sparse.starts[sparse.rows] - sparse.starts[0];
 }
@@ -31,7 +31,7 @@ static inline void xd_begin_sparse_row(xd_sparse_rows *sparse)
 }
 
 /* To the last row, unless it is zero. */
-static inline void xd_add_term(xd_sparse_rows *sparse, size_t col, uint64_t residue)
+static inline void xd_add_residue(xd_sparse_rows *sparse, size_t col, uint64_t residue)
 {
     if (residue == 0)
         return;

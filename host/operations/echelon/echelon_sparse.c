@@ -39,7 +39,7 @@ static exadet_status list_residues(const xd_zmod *ring, xd_arena *arena,
         return EXADET_OK;
     TRY(xd_begin_echelon_result(&scratch, &builder, request, form.cols));
     for (size_t j = 0; j < form.combinations.rows; j++) {
-        XD_EACH_TERM (at, form.combinations, j) {
+        XD_EACH_RESIDUE (at, form.combinations, j) {
             xd_place place =
                 xd_place_in_result(request, form.cols, form.combinations.columns[at], j);
             uint64_t residue = form.combinations.residues[at];

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "host/arithmetic/polynomial/leading_rows.h"
-#include "host/base/matrix.h"
+#include "host/base/polynomials.h"
 #include "host/operations/polynomial/polynomial_det.h"
 
 static exadet_status has_full_rank(xd_field *field, bool *is_full, xd_poly constant)
@@ -61,8 +61,8 @@ exadet_status xd_verify_basis(xd_field *field, bool *is_basis, const exadet_matr
                    g.cols * sizeof *p.data);
     }
     TRY(has_full_rank(field, is_basis, joined));
+    TRY(xd_as_polynomials(&arena, &basis, basis));
     TRY(xd_det_of_polynomials(field->job, &arena, &det, basis, field->constants.value));
-    for (size_t k = 0; k + 1 < det->cols; k++)
-        *is_basis &= xd_cell(det, k) == 0;
+    *is_basis &= xd_term_count(det) == 1;
     return EXADET_OK;
 }

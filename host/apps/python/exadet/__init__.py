@@ -3,6 +3,9 @@
 A matrix is a list of rows, an array, a SciPy sparse matrix, a SymPy matrix, or what `read`
 returns. A float is the exact number that it stores. Every answer is proved, unless `probable=True`.
 
+Entries may be polynomials in several variables, complex numbers, or SymPy's square roots. With
+`field`, a monic polynomial such as "a^2 + a + 1", they are taken modulo that.
+
 Results are lists, or with `dtype` or `out` NumPy arrays. One that does not fit its type raises
 OverflowError.
 `mul`, `power`, `det`, `rank`, `rref`, `inverse`, `solve` and `charpoly` take stacks (..., m, n).
@@ -27,7 +30,7 @@ from ._core import InconsistentError, SingularError
 from ._inputs import Operand, adjacency_of, is_graph
 from ._matrix import Matrix
 from ._options import Options, Report, context_for, release_gpus, whole_number
-from ._polynomial import Polynomial
+from ._polynomial import Polynomial, Quotient
 from ._reading import ReadOptions, reading
 from ._solver import Solver
 
@@ -36,10 +39,10 @@ if TYPE_CHECKING:
 
 __version__ = _core.version
 __all__ = [
-    "InconsistentError", "Matrix", "Options", "Polynomial", "ReadOptions", "Report",
+    "InconsistentError", "Matrix", "Options", "Polynomial", "Quotient", "ReadOptions", "Report",
     "SingularError", "Solver", "adjugate", "approximant", "charpoly", "det", "hermite", "inverse",
-    "minpoly", "mul", "nullspace", "power", "rank", "read", "reduce", "release_gpus", "rref",
-    "sign", "smith", "solve", "trees",
+    "minpoly", "mul", "nullspace", "pfaffian", "power", "rank", "read", "reduce", "release_gpus",
+    "rref", "sign", "smith", "solve", "trees",
 ]  # fmt: skip
 
 
@@ -54,13 +57,14 @@ def read(
     """
     with context_for({}) as context, reading(context, options):
         handle = context.from_file(os.fsencode(path), format)
-    return Matrix(Operand(handle, handle.variable, options.get("mod")))
+    return Matrix(Operand(handle, (), options.get("mod")))
 
 
 def det(
     a: Any,
     *,
     mod: int | None = None,
+    field: Any = None,
     dtype: Any = None,
     out: Any = None,
     **options: Unpack[Options],
@@ -72,7 +76,18 @@ def det(
     >>> det([[5, 5, 6], [7, 7, 5], [4, 4, 8]])
     0
     """
-    return run(Call("det", [a], mod, options, Target(dtype, out)))
+    return run(Call("det", [a], mod, options, Target(dtype, out), field=field))
+
+
+def pfaffian(
+    a: Any, *, mod: int | None = None, field: Any = None, **options: Unpack[Options]
+) -> Any:
+    """The Pfaffian of a skew-symmetric matrix. Its square is the determinant.
+
+    >>> pfaffian([[0, -3], [3, 0]])
+    -3
+    """
+    return run(Call("pfaffian", [a], mod, options, field=field))
 
 
 def sign(a: Any, **options: Unpack[Options]) -> int:
@@ -84,24 +99,26 @@ def rank(
     a: Any,
     *,
     mod: int | None = None,
+    field: Any = None,
     dtype: Any = None,
     out: Any = None,
     **options: Unpack[Options],
 ) -> Any:
     """The rank of a matrix of any shape. `mod` must be prime."""
-    return run(Call("rank", [a], mod, options, Target(dtype, out)))
+    return run(Call("rank", [a], mod, options, Target(dtype, out), field=field))
 
 
 def charpoly(
     a: Any,
     *,
     mod: int | None = None,
+    field: Any = None,
     dtype: Any = None,
     out: Any = None,
     **options: Unpack[Options],
 ) -> Any:
     """The characteristic polynomial det(x I - A). An array has it from degree 0 up."""
-    return run(Call("charpoly", [a], mod, options, Target(dtype, out)))
+    return run(Call("charpoly", [a], mod, options, Target(dtype, out), field=field))
 
 
 def minpoly(
@@ -120,30 +137,33 @@ def inverse(
     a: Any,
     *,
     mod: int | None = None,
+    field: Any = None,
     dtype: Any = None,
     out: Any = None,
     **options: Unpack[Options],
 ) -> Any:
     """The rows of the inverse, or a SingularError that says why. `mod` need not be prime."""
-    return run(Call("inverse", [a], mod, options, Target(dtype, out)))
+    return run(Call("inverse", [a], mod, options, Target(dtype, out), field=field))
 
 
 def rref(
     a: Any,
     *,
     mod: int | None = None,
+    field: Any = None,
     dtype: Any = None,
     out: Any = None,
     **options: Unpack[Options],
 ) -> Any:
     """The rows of the reduced row echelon form, in the shape of A. `mod` must be prime."""
-    return run(Call("rref", [a], mod, options, Target(dtype, out)))
+    return run(Call("rref", [a], mod, options, Target(dtype, out), field=field))
 
 
 def nullspace(
     a: Any,
     *,
     mod: int | None = None,
+    field: Any = None,
     lattice: bool = False,
     left: bool = False,
     dtype: Any = None,
@@ -158,19 +178,20 @@ def nullspace(
     if lattice and mod is not None:
         raise ValueError("a lattice is over the integers, so it takes no modulus")
     name = ("left_" if left else "") + "nullspace" + ("_lattice" if lattice else "")
-    return run(Call(name, [a], mod, options, Target(dtype, out)))
+    return run(Call(name, [a], mod, options, Target(dtype, out), field=field))
 
 
 def adjugate(
     a: Any,
     *,
     mod: int | None = None,
+    field: Any = None,
     dtype: Any = None,
     out: Any = None,
     **options: Unpack[Options],
 ) -> Any:
     """The rows of the adjugate, at any rank."""
-    return run(Call("adjugate", [a], mod, options, Target(dtype, out)))
+    return run(Call("adjugate", [a], mod, options, Target(dtype, out), field=field))
 
 
 def solve(
@@ -178,6 +199,7 @@ def solve(
     b: Any,
     *,
     mod: int | None = None,
+    field: Any = None,
     any: bool = False,
     integer: bool = False,
     dtype: Any = None,
@@ -193,7 +215,7 @@ def solve(
     if integer and mod is not None:
         raise ValueError("integer takes no modulus; for one solution modulo M, use any")
     name = "solve_integer" if integer else "solve_any" if any else "solve"
-    return run(Call(name, [a, b], mod, options, Target(dtype, out)))
+    return run(Call(name, [a, b], mod, options, Target(dtype, out), field=field))
 
 
 def smith(
@@ -241,6 +263,7 @@ def mul(
     b: Any,
     *,
     mod: int | None = None,
+    field: Any = None,
     dtype: Any = None,
     out: Any = None,
     **options: Unpack[Options],
@@ -250,7 +273,7 @@ def mul(
     >>> mul([[1, 2], [3, 4]], [1, 1], mod=5)
     [3, 2]
     """
-    return run(Call("mul", [a, b], mod, options, Target(dtype, out)))
+    return run(Call("mul", [a, b], mod, options, Target(dtype, out), field=field))
 
 
 def power(
@@ -258,6 +281,7 @@ def power(
     exponent: int,
     *,
     mod: int | None = None,
+    field: Any = None,
     dtype: Any = None,
     out: Any = None,
     **options: Unpack[Options],
@@ -267,7 +291,9 @@ def power(
     >>> power([[1, 1], [1, 0]], 10**18, mod=1000)
     [[501, 875], [875, 626]]
     """
-    return run(Call("power", [a], mod, options, Target(dtype, out), operator.index(exponent)))
+    return run(
+        Call("power", [a], mod, options, Target(dtype, out), operator.index(exponent), field=field)
+    )
 
 
 def approximant(

@@ -90,15 +90,17 @@ class Target(NamedTuple):
         write(array := self.new(stack))
         return self.take(array.reshape(shape))
 
-    def from_handle(self, context: Context, handle: Handle, variable: str, shape: Shape) -> Any:
+    def from_handle(
+        self, context: Context, handle: Handle, variables: Sequence[str], shape: Shape
+    ) -> Any:
         """A matrix of the library's, in a shape with as many entries."""
         if self.holds_numbers:
             return self.fill(shape, (1, *handle.shape), lambda to: context.export(handle, to))
-        flat = [entry for row in rows_of(context, handle, variable) for entry in row]
+        flat = [entry for row in rows_of(context, handle, variables) for entry in row]
         return self.take(as_objects(flat, shape)) if self.is_array else flat
 
     def from_number(self, context: Context, number: Any) -> Any:
         if not self.holds_numbers:
             return self.take(as_objects([number], ())) if self.is_array else number
         handle = context.from_entries((number,), 1, 1, lambda x: (x.numerator, x.denominator))
-        return self.from_handle(context, handle, "x", ())
+        return self.from_handle(context, handle, (), ())

@@ -16,7 +16,8 @@ STACKED = ("mul", "power", "det", "rank", "inverse", "solve", "charpoly", "rref"
 SIZED = ("nullspace", "minpoly")  # the library finds the size of their results
 POLYNOMIALS = ("charpoly", "minpoly")
 LISTS = (*POLYNOMIALS, "smith")
-NOT_MATRICES = ("det", "rank", *LISTS, "smith_transforms")
+NUMBERS = ("det", "rank", "pfaffian")
+NOT_MATRICES = (*NUMBERS, *LISTS, "smith_transforms")
 
 
 class Call(NamedTuple):
@@ -26,6 +27,7 @@ class Call(NamedTuple):
     options: Options
     target: Target = Target()
     number: int = 0  # an exponent or an order
+    field: Any = None
     shifts: Sequence[int] = ()
     root: int | str | None = None
     keeps_matrix: bool = False  # the result stays in the library
@@ -62,7 +64,7 @@ def matrices_of(call: Call) -> list[Any]:
 
 def own_shape(call: Call, rows: int, columns: int) -> Shape:
     """Of one result, without the dimensions that a number, a list or a vector lacks."""
-    if call.name in ("det", "rank"):
+    if call.name in NUMBERS:
         return ()
     lacks_rows = call.name in LISTS or (call.name == "mul" and is_vector(call, 0))
     return (rows,) * (not lacks_rows) + (columns,) * (not is_vector(call, len(call.operands) - 1))
@@ -73,7 +75,7 @@ def result_sides(call: Call, shapes: Sequence[Shape]) -> tuple[int, int]:
     rows, columns = shapes[0][-2:]
     if call.name in POLYNOMIALS:
         return 1, rows + 1
-    if call.name in ("det", "rank"):
+    if call.name in NUMBERS:
         return 1, 1
     if call.name == "solve":
         order = call.number if call.solver else rows

@@ -10,6 +10,7 @@ from typing import Any
 from ._arrays import Target
 from ._call import (
     NOT_MATRICES,
+    NUMBERS,
     OVER_INTEGERS,
     POLYNOMIALS,
     STACKED,
@@ -22,33 +23,35 @@ from ._call import (
 )
 from ._core import Context, Handle
 from ._entries import Shape, numpy
+from ._fields import Field
 from ._gpu_arrays import GpuArray, as_gpu_array
-from ._inputs import Operand, only_one, operand_of, shape_of, unwrapped
+from ._inputs import only_one, shape_of, unwrapped
 from ._matrix import Matrix
 from ._options import context_for
 from ._polynomial import Polynomial
-from ._results import polynomial_of, reduced_fraction, rows_of
+from ._results import reduced_fraction, row_of, rows_of
 from ._views import suits_views, write_views
 
 
-def _deliver(context: Context, call: Call, result: Any, variable: str) -> Any:
+def _deliver(context: Context, call: Call, result: Any, field: Field) -> Any:
     if isinstance(result, tuple):
         return tuple(
-            _deliver(context, call._replace(name="") if index else call, part, variable)
+            _deliver(context, call._replace(name="") if index else call, part, field)
             for index, part in enumerate(result)
         )
     if not isinstance(result, Handle):
         return call.target.from_number(context, result)
-    if call.name == "det":
-        if call.target.holds_numbers:
-            raise TypeError("the determinant is a polynomial, which needs dtype=object")
-        return call.target.from_number(context, polynomial_of(context, result, variable))
-    shape = own_shape(call._replace(name=call.name.removesuffix("_transforms")), *result.shape)
+    handle, variables, _ = kept = field.restored(context, result, call.mod)
+    if call.name in NUMBERS or (call.name == "charpoly" and handle.has_polynomials):
+        if handle.has_polynomials and call.target.holds_numbers:
+            raise TypeError("the result is a polynomial, which needs dtype=object")
+        return call.target.from_number(context, row_of(context, handle, 0, variables)[0])
+    shape = own_shape(call._replace(name=call.name.removesuffix("_transforms")), *handle.shape)
     if call.keeps_matrix:
-        return Matrix(Operand(result, variable, call.mod))
+        return Matrix(kept)
     if len(shape) == 2 and not call.target.is_array:
-        return rows_of(context, result, variable)
-    found = call.target.from_handle(context, result, variable, shape)
+        return rows_of(context, handle, variables)
+    found = call.target.from_handle(context, handle, variables, shape)
     if call.target.is_array:
         return found
     return Polynomial(found) if call.name in POLYNOMIALS else found if shape else found[0]
@@ -57,10 +60,8 @@ def _deliver(context: Context, call: Call, result: Any, variable: str) -> Any:
 def _with_handles(call: Call) -> Any:
     checkpoint, mod = call.options.get("checkpoint"), call.mod
     with context_for(call.options) as context:
-        operands = [operand_of(context, matrix) for matrix in matrices_of(call)]
-        (a, variable, first), (b, other, second) = operands[0], operands[-1]
-        if a.has_polynomials and b.has_polynomials:
-            only_one([variable, other], "variables")
+        field = Field(context, call.field, matrices_of(call))
+        (a, _, first), (b, _, second) = field.operands[0], field.operands[-1]
         if first or second:
             mod = only_one([mod, first, second], "moduli")
         if mod and (call.name.startswith(OVER_INTEGERS) or (call.solver and not call.mod)):
@@ -76,8 +77,7 @@ def _with_handles(call: Call) -> Any:
             result = context.run(
                 call.name, a, b, mod, reduced_fraction, call.number, shifts, call.root
             )
-        name = variable if a.has_polynomials else other
-        result = _deliver(context, call._replace(mod=mod), result, name)
+        result = _deliver(context, call._replace(mod=mod), result, field)
     if checkpoint is not None:
         with contextlib.suppress(FileNotFoundError):
             os.remove(os.path.realpath(checkpoint))

@@ -1,12 +1,14 @@
 """What one entry of a matrix is: a number, a residue or a polynomial."""
 
 import importlib
+import math
 import sys
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
 
-from ._polynomial import Number, Polynomial, from_terms
+from ._polynomial import Number, Polynomial, Powers, Quotient
+from ._variables import from_symbol, radical, united
 
 MOST_DIGITS = 10**8
 
@@ -41,6 +43,8 @@ def stated_modulus(value: Any) -> int | None:
         return int(ground.mod) if ground.is_FiniteField else None
     if is_a(value, "flint", "fmpz_mod"):  # which does not tell its modulus
         return int(value * 0 - 1) + 1
+    if type(value).__name__ in ("nmod_mpoly", "fmpz_mod_mpoly"):
+        return int(value.context().modulus())
     return int(value.modulus()) if hasattr(type(value), "modulus") else None
 
 
@@ -57,6 +61,31 @@ def _parse(text: str) -> Fraction:
     raise ValueError(f"this string is not a rational number: {text!r:.60}")
 
 
+def _is_complex(value: object) -> bool:
+    return isinstance(value, complex) or is_a(value, "numpy", "complexfloating")
+
+
+def _square_root(number: int) -> Polynomial:
+    """As a product of those of primes, so that equal numbers are equal polynomials."""
+    factors = sys.modules["sympy"].factorint(number).items()
+    return math.prod(
+        (Polynomial([0, 1], radical(p)) ** k for p, k in factors), start=Polynomial([1])
+    )
+
+
+def _is_plain(number: Any) -> bool:
+    """Whether a number of SymPy divides by nothing but integers."""
+    return not any(each.exp.is_negative for each in number.atoms(sys.modules["sympy"].Pow))
+
+
+def _sum(parts: list[Polynomial]) -> Polynomial:
+    names = united(name for part in parts for name in part.occurring()) or ("x",)
+    terms: list[tuple[Powers, Number]] = []
+    for part in parts:
+        terms += part.terms_in(names).items()
+    return Polynomial.from_terms(terms, names)
+
+
 class Entries:
     """Converts the entries of one matrix, and notes the moduli that they state."""
 
@@ -68,9 +97,11 @@ class Entries:
             entry = _parse(entry)
         if isinstance(entry, Polynomial) or hasattr(entry, "coeffs"):
             raise FoundPolynomial
+        if isinstance(entry, Quotient):
+            raise ValueError(f"an entry is a quotient of polynomials: {entry!s:.60}")
         if hasattr(entry, "denominator"):
             return int(entry.numerator), int(entry.denominator)
-        if getattr(entry, "free_symbols", None):
+        if _is_complex(entry) or (is_a(entry, "sympy", "Expr") and not entry.is_Number):
             raise FoundPolynomial
         if not isinstance(entry, float) and (modulus := stated_modulus(entry)):
             self.moduli.add(modulus)
@@ -97,6 +128,11 @@ class Entries:
             self.moduli.add(modulus)
         if is_a(entry, "sympy", "Basic"):
             return self._from_sympy(entry.as_expr())
+        if _is_complex(entry):
+            return Polynomial([self.number(entry.real), self.number(entry.imag)], radical(-1))
+        if type(entry).__name__.endswith("_mpoly"):
+            terms = ((tuple(map(int, k)), self.number(c)) for k, c in entry.terms())
+            return Polynomial.from_terms(terms, entry.context().names())
         if type(entry).__name__ in ("fmpz_poly", "fmpq_poly", "nmod_poly", "fmpz_mod_poly"):
             return Polynomial(map(self.number, entry.coeffs()))
         if hasattr(entry, "coeffs"):
@@ -104,10 +140,29 @@ class Entries:
         return Polynomial([self.number(entry)])
 
     def _from_sympy(self, expression: Any) -> Polynomial:
-        if not (symbols := expression.free_symbols):
+        sympy = sys.modules["sympy"]
+        if expression.is_Number:
             return Polynomial([self.number(expression)])
-        symbol, parts = next(iter(symbols)), sys.modules["sympy"].Add.make_args(expression.expand())
-        terms = [part.as_coeff_exponent(symbol) for part in parts]
-        if len(symbols) > 1 or any(c.free_symbols or not k.is_Integer for c, k in terms):
-            raise ValueError(f"this is not a polynomial in one variable: {expression!r:.60}")
-        return from_terms(((int(k), self.number(c)) for c, k in terms), str(symbol))
+        if expression.is_Symbol and expression.is_commutative:
+            return Polynomial([0, 1], from_symbol(expression))
+        if expression is sympy.I:
+            return Polynomial([0, 1], radical(-1))
+        if expression.is_Add:
+            return _sum([*map(self._from_sympy, expression.args)])
+        if expression.is_Mul:
+            first, *others = map(self._from_sympy, expression.args)
+            return math.prod(others, start=first)
+        base, exponent = expression.as_base_exp()
+        if base.is_Integer and exponent.is_Rational and exponent.q == 2:
+            return _square_root(int(base)) ** exponent.p
+        if expression.is_Pow and exponent.is_Integer:
+            if exponent < 0 and base.is_number and _is_plain(plain := sympy.radsimp(1 / base)):
+                return self._from_sympy(plain) ** -int(exponent)
+            inner = self._from_sympy(base)
+            if exponent > 0 or len([*inner.terms()]) == 1:
+                return inner ** int(exponent)
+        if expression.free_symbols:
+            raise ValueError(f"this is not a polynomial: {expression!r:.60}")
+        raise TypeError(
+            f"this is not a rational number, nor one with square roots: {expression!r:.60}"
+        )

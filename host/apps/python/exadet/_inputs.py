@@ -14,17 +14,16 @@ from ._gpu_arrays import GpuArray, as_gpu_array
 from ._polynomial import Polynomial
 from ._reading import reading
 from ._results import row_of
+from ._variables import library_name, radical, united
 
 DLPACK_HOST = (1, 3)  # plain memory, and what CUDA has pinned
 
-# The library names the variable in its messages, but takes fewer names than SymPy does.
-PLAIN_NAME = re.compile(r"(?!(?i:true|false|auto|none)$)[a-zA-Z\u03b1-\u03c9][a-zA-Z0-9_]{0,29}")
 RING = re.compile(r"\b(?:GF|FiniteField|Zmod|Integers|IntegerModRing)\((\d{1,4000})\)")
 
 
 class Operand(NamedTuple):
     handle: Handle
-    variable: str = "x"
+    variables: tuple[str, ...] = ()  # those that know more than the handle does
     modulus: int | None = None  # that the matrix itself states
 
 
@@ -33,7 +32,7 @@ class Triples(NamedTuple):
 
     values: Any
     shape: tuple[int, int]
-    places: tuple[bytes, bytes]
+    places: Any  # for terms, their powers and the variables follow
 
 
 def is_array(value: object) -> bool:
@@ -96,42 +95,72 @@ def _from_text(context: Context, text: str, variable: str | None = None) -> Hand
         raise ValueError(cause.replace("the file", "the text")) from None
 
 
-def _evaluated(context: Context, entry: Any) -> Any:
+def _evaluated(context: Context, entry: Any, generator: str | None) -> Any:
     """A string is whatever the command makes of it."""
     if not isinstance(entry, str):
         return entry
     with contextlib.suppress(FoundPolynomial):
         return Entries().number(entry)
-    handle = _from_text(context, f'[["{entry}"]]')
+    handle = _from_text(context, f'[["{entry}"]]', generator)
     if handle.shape != (1, 1):
         raise ValueError(f"this string is not one entry: {entry!r:.60}")
-    return row_of(context, handle, 0, handle.variable)[0]
+    return row_of(context, handle, 0)[0]
 
 
-def _written(polynomial: Polynomial, name: str) -> str:
-    """In hexadecimal, which takes linear time."""
-    terms = (f"{c.numerator:#x}/{c.denominator:#x}*{name}^{k}" for k, c in polynomial.terms())
-    return "+".join(terms) or f"0*{name}"
+def from_polynomials(
+    context: Context, each: Sequence[Polynomial], shape: tuple[int, int]
+) -> Operand:
+    """The variables are in the order that all the entries agree on, or else in that of their names."""
+    orders = {p.variables for p in each if p.occurring()}
+    names = united(name for p in each for name in (p.variables if p.occurring() else ())) or ("x",)
+    if len(orders) > 1 or any(type(name) is not str for name in names):
+        names = tuple(sorted(names, key=_natural_key))
+    rows, columns, powers = arrays.array("Q"), arrays.array("Q"), arrays.array("q")
+    values: list[Any] = []
+    for at, polynomial in enumerate(each):
+        terms = polynomial.terms_in(names)
+        rows.extend([at // shape[1]] * len(terms))
+        columns.extend([at % shape[1]] * len(terms))
+        powers.extend(max(-(2**62), min(k, 2**62)) for k in chain.from_iterable(terms))
+        values += terms.values()
+    places = rows.tobytes(), columns.tobytes(), powers.tobytes(), tuple(map(library_name, names))
+    return Operand(context.from_entries(tuple(values), *shape, Entries().ratio, places), names)
 
 
-def _from_entries(context: Context, entries: Iterable[object], rows: int, columns: int) -> Operand:
+def _natural_key(name: str) -> list[Any]:
+    """As the command sorts them: x2 comes before x10."""
+    return [int(part) if k % 2 else part for k, part in enumerate(re.split(r"([0-9]+)", name))]
+
+
+def _from_entries(
+    context: Context, entries: Iterable[object], shape: tuple[int, int], generator: str | None
+) -> Operand:
     flat, converter = tuple(entries), Entries()
-    with contextlib.suppress(FoundPolynomial):
-        handle = context.from_entries(flat, rows, columns, converter.ratio)
-        return Operand(
-            handle, "x", only_one(converter.moduli, "moduli") if converter.moduli else None
-        )
-    if any(isinstance(entry, str) for entry in flat):
-        return _from_entries(context, (_evaluated(context, entry) for entry in flat), rows, columns)
-    each = [converter.polynomial(entry) for entry in flat]
-    variable = (
-        only_one((p.variable for p in each if any(k for k, _ in p.terms())), "variables") or "x"
+    try:
+        operand = Operand(context.from_entries(flat, *shape, converter.ratio))
+    except FoundPolynomial:
+        operand = None
+    if operand is None and any(isinstance(entry, str) for entry in flat):
+        evaluated = (_evaluated(context, entry, generator) for entry in flat)
+        return _from_entries(context, evaluated, shape, generator)
+    operand = operand or from_polynomials(context, [*map(converter.polynomial, flat)], shape)
+    return (
+        operand._replace(modulus=only_one(converter.moduli, "moduli"))
+        if converter.moduli
+        else operand
     )
-    name = variable if PLAIN_NAME.fullmatch(variable) else "x"
-    cells = [_written(polynomial, name) for polynomial in each]
-    lines = (",".join(cells[i * columns : (i + 1) * columns]) for i in range(rows))
-    handle = _from_text(context, "[[" + "],[".join(lines) + "]]", name)
-    return Operand(handle, variable, only_one(converter.moduli, "moduli"))
+
+
+def _from_complex(
+    context: Context, values: Any, shape: tuple[int, int], rows: Any, columns: Any
+) -> Operand:
+    """Each value is two terms."""
+    np = numpy()
+    parts = np.stack([values.real, values.imag], axis=-1).ravel()
+    powers = np.tile(np.array([0, 1], "int64"), values.size).tobytes()
+    first, second = (np.repeat(each.astype("uint64"), 2).tobytes() for each in (rows, columns))
+    triples = Triples(as_plain_array(parts), shape, (first, second, powers, ("I",)))
+    return Operand(_from_triples(context, triples), (radical(-1),))
 
 
 def as_plain_array(array: Any) -> Any:
@@ -141,9 +170,9 @@ def as_plain_array(array: Any) -> Any:
     array, dtype = numpy().asarray(array), array.dtype
     if dtype.kind in "UT":
         return array.astype(object)
-    if dtype.kind not in "biufO":
+    if dtype.kind not in "biufcO":
         raise TypeError(f"an array of {dtype} does not hold rational numbers")
-    if dtype.kind == "O" or dtype.itemsize > 8:
+    if dtype.kind in "cO" or dtype.itemsize > 8:
         return array
     wanted = {"?": "B", "e": "f"}.get(dtype.char, dtype.char)
     if dtype.char == wanted and dtype.byteorder in "=|" and array.flags.aligned:
@@ -151,12 +180,15 @@ def as_plain_array(array: Any) -> Any:
     return array.astype(wanted)
 
 
-def _triples_of(sparse: Any) -> Triples:
+def _from_scipy(context: Context, sparse: Any) -> Operand:
     """SciPy adds up repeated entries, in the matrix's own type."""
     listed = sparse.tocoo(copy=True)
     listed.sum_duplicates()
+    if listed.dtype.kind == "c":
+        return _from_complex(context, listed.data, listed.shape, listed.row, listed.col)
     places = listed.row.astype("uint64").tobytes(), listed.col.astype("uint64").tobytes()
-    return Triples(as_plain_array(listed.data.copy()), listed.shape, places)
+    triples = Triples(as_plain_array(listed.data.copy()), listed.shape, places)
+    return Operand(_from_triples(context, triples))
 
 
 def _from_triples(context: Context, triples: Triples) -> Handle:
@@ -169,36 +201,40 @@ def _from_triples(context: Context, triples: Triples) -> Handle:
         raise ValueError("a weight or a sparse matrix's entry is a polynomial") from None
 
 
-def operand_of(context: Context, matrix: Any) -> Operand:
+def operand_of(context: Context, matrix: Any, generator: str | None = None) -> Operand:
+    """With the generator of a field, text may have no other variable."""
     if type(matrix) is list:
-        return _converted(context, matrix)
+        return _converted(context, matrix, generator)
     if isinstance(operand := getattr(matrix, "_operand", matrix), Operand):
         return operand
     if isinstance(matrix, str) and "[" in matrix:
         ring = RING.search(matrix)
         modulus = int(ring[1]) if ring else None
         with reading(context, {"mod": modulus}):
-            handle = _from_text(context, matrix)
-        return Operand(handle, handle.variable, modulus)
+            handle = _from_text(context, matrix, generator)
+        return Operand(handle, (), modulus)
     modulus = stated_modulus(matrix)
     plain = matrix.to_Matrix() if hasattr(matrix, "to_Matrix") else unwrapped(matrix)
-    operand = _converted(context, plain.fetch(context) if isinstance(plain, GpuArray) else plain)
+    on_host = plain.fetch(context) if isinstance(plain, GpuArray) else plain
+    operand = _converted(context, on_host, generator)
     return operand._replace(modulus=modulus) if modulus else operand
 
 
-def _converted(context: Context, matrix: Any) -> Operand:
+def _converted(context: Context, matrix: Any, generator: str | None) -> Operand:
     if hasattr(matrix, "shape") and len(matrix.shape) != 2:
         raise ValueError(f"a matrix has two dimensions, and this has {len(matrix.shape)}")
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(matrix):
-        matrix = _triples_of(matrix)
+        return _from_scipy(context, matrix)
     if isinstance(matrix, Triples):
         return Operand(_from_triples(context, matrix))
     if hasattr(matrix, "toarray"):
         matrix = matrix.toarray()
     if is_array(matrix):
         array = as_plain_array(matrix)
+        if array.dtype.kind == "c":
+            return _from_complex(context, array, array.shape, *numpy().indices(array.shape))
         if array.dtype.char in "Og":
-            return _from_entries(context, array.flat, *array.shape)
+            return _from_entries(context, array.flat, array.shape, generator)
         return Operand(context.from_buffer(array))
 
     rows = matrix.tolist() if hasattr(matrix, "tolist") else matrix
@@ -208,7 +244,7 @@ def _converted(context: Context, matrix: Any) -> Operand:
     for number, row in enumerate(rows, 1):
         if len(row) != columns:
             raise ValueError(f"row {number} has {len(row)} entries, and row 1 has {columns}")
-    return _from_entries(context, chain.from_iterable(rows), len(rows), columns)
+    return _from_entries(context, chain.from_iterable(rows), (len(rows), columns), generator)
 
 
 def is_graph(value: object) -> bool:

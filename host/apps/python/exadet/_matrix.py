@@ -29,7 +29,7 @@ class Matrix(Sequence[list[Any]]):
     def tolist(self) -> list[list[Any]]:
         """The rows, of int, Fraction or Polynomial."""
         with context_for({}) as context:
-            return rows_of(context, self._operand.handle, self._operand.variable)
+            return rows_of(context, self._operand.handle, self._operand.variables)
 
     def todok(self) -> dict[tuple[int, int], Any]:
         """The numbers that are not zero, by their rows and columns."""
@@ -48,7 +48,7 @@ class Matrix(Sequence[list[Any]]):
         if isinstance(rows, range):
             return [self[row] for row in rows]
         with context_for({}) as context:
-            return row_of(context, self._operand.handle, rows, self._operand.variable)
+            return row_of(context, self._operand.handle, rows, self._operand.variables)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Matrix | list):

@@ -19,8 +19,8 @@ class ReadOptions(TypedDict, total=False):
     """Names from the header, or numbers counted from 1: "2-5", or ["from", "to", "cost"]."""
     decimal: str | None
     """ "comma" or "point"."""
-    variable: str | None
-    """Its name, or "none"."""
+    variable: str | Sequence[str] | None
+    """The names, as in "x,y"; or "none"."""
     mod: int | None
     """A file that names the ring of integers modulo M is read only if this is M."""
     directed: bool | None

@@ -1,12 +1,14 @@
 """From the library's matrices to Python's numbers and polynomials."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Rational
 from typing import Any, cast
 
 from ._core import Context, Handle
-from ._polynomial import Polynomial
+from ._polynomial import Quotient, trusted
+from ._variables import library_name
 
 
 @Rational.register
@@ -24,16 +26,21 @@ def reduced_fraction(numerator: int, denominator: int) -> Fraction:
     return Fraction(cast(Rational, _LowestTerms(numerator, denominator)))
 
 
-def polynomial_of(context: Context, handle: Handle, variable: str) -> Polynomial:
-    return Polynomial(context.row(handle, 0, reduced_fraction), variable, handle.lowest_power)
-
-
-def row_of(context: Context, handle: Handle, row: int, variable: str) -> list[Any]:
+def row_of(context: Context, handle: Handle, row: int, variables: Sequence[str] = ()) -> list[Any]:
+    """`variables` are those of the operands, which may know more than their names."""
     if not handle.has_polynomials:
         return context.row(handle, row, reduced_fraction)
-    entries = (context.polynomial(handle, row, column) for column in range(handle.shape[1]))
-    return [polynomial_of(context, entry, variable) for entry in entries]
+    known = {library_name(name): name for name in variables}
+    names = tuple(known.get(name, name) for name in handle.variables)
+
+    def entry(column: int) -> Any:
+        above, below = context.terms(handle, row, column, reduced_fraction)
+        if below and len(below) > 1:
+            return Quotient(trusted(above, names), trusted(below, names))
+        return trusted(above, names)
+
+    return [entry(column) for column in range(handle.shape[1])]
 
 
-def rows_of(context: Context, handle: Handle, variable: str) -> list[list[Any]]:
-    return [row_of(context, handle, row, variable) for row in range(handle.shape[0])]
+def rows_of(context: Context, handle: Handle, variables: Sequence[str] = ()) -> list[list[Any]]:
+    return [row_of(context, handle, row, variables) for row in range(handle.shape[0])]

@@ -86,6 +86,8 @@ def suits_views(call: Call, matrices: Sequence[Any], outer: Shape) -> bool:
         for each in matrices
     ):  # fmt: skip
         return False
+    if call.field is not None:
+        return False
     if not (call.mod is None or 0 < call.mod < 2**64) or abs(call.number) >= 2**63:
         return False
     gives_lists = call.name not in ("det", "rank") and not call.target.holds_numbers
