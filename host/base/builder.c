@@ -56,7 +56,7 @@ exadet_status xd_put_fraction(xd_builder *builder, size_t index, mpq_srcptr valu
     return xd_set_entry(builder->context, builder->denominators, index, less);
 }
 
-static bool get_denominator(const xd_builder *builder, size_t index, mpz_t denominator)
+bool xd_get_denominator(const xd_builder *builder, size_t index, mpz_t denominator)
 {
     xd_view view;
     int64_t cell = xd_denominator_cell(builder, index);
@@ -69,7 +69,7 @@ void xd_get_fraction(const xd_builder *builder, size_t index, mpq_ptr value)
     xd_view view;
     mpz_set(mpq_numref(value),
             xd_view_cell(&view, builder->matrix, xd_cell(builder->matrix, index)));
-    if (get_denominator(builder, index, mpq_denref(value)))
+    if (xd_get_denominator(builder, index, mpq_denref(value)))
         mpq_canonicalize(value);
 }
 
@@ -204,8 +204,8 @@ static void find_multiples(xd_builder *builder, clearing *way, bool by_columns,
         mpz_set_ui(&way->multiples[line], 1);
     for (size_t at = 0; cols && at < builder->filled; at++) {
         mpz_ptr multiple = &way->multiples[line_of(builder, at, by_columns)];
-        if (xd_cell(builder->denominators, at) == 0 || !get_denominator(builder, at, denominator) ||
-            mpz_divisible_p(multiple, denominator))
+        if (xd_cell(builder->denominators, at) == 0 ||
+            !xd_get_denominator(builder, at, denominator) || mpz_divisible_p(multiple, denominator))
             continue;
         way->widened += mpz_cmp_ui(multiple, 1) == 0 ? length : 0;
         double before = (double)mpz_sizeinbase(multiple, 2);
@@ -237,7 +237,7 @@ static exadet_status scale_entries(xd_builder *builder, exadet_matrix *scaled, c
         TRY(xd_try_gmp_room(builder->context,
                             mpz_size(&way->multiples[line_of(builder, at, by_columns)]) +
                                 mpz_size(xd_view_cell(&view, matrix, cell))));
-        get_denominator(builder, at, factor);
+        xd_get_denominator(builder, at, factor);
         mpz_divexact(factor, &way->multiples[line_of(builder, at, by_columns)], factor);
         mpz_mul(factor, factor, xd_view_cell(&view, matrix, cell));
         TRY(xd_set_entry(builder->context, scaled, at, factor));

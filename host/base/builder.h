@@ -30,6 +30,9 @@ exadet_status xd_put_words(xd_builder *builder, size_t index, int64_t numerator,
 exadet_status xd_put_fraction(xd_builder *builder, size_t index, mpq_srcptr value);
 void xd_get_fraction(const xd_builder *builder, size_t index, mpq_ptr value);
 
+/* As it was put, so not in lowest terms. False if it is 1. */
+bool xd_get_denominator(const xd_builder *builder, size_t index, mpz_t denominator);
+
 /* Sets an entry to the IEEE 754 number with these fields. The leading bit of the mantissa is stored
  * only if it has 64. NaN and infinity are refused. */
 exadet_status xd_put_float(xd_builder *builder, size_t index, bool negative, unsigned exponent,

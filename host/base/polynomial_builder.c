@@ -147,21 +147,17 @@ static int compare_terms(const void *left, const void *right, void *self)
     return (gap > 0) - (gap < 0);
 }
 
-/* Most callers give their terms in order. *entries is at least the number of places. */
-static exadet_status sort_terms(xd_polynomial_builder *builder, size_t **order, size_t *entries)
+/* Whether the terms are distinct and in order, as most callers give them. *entries receives at
+ * least the number of their places. */
+static bool are_in_order(xd_polynomial_builder *builder, size_t *entries)
 {
-    bool is_sorted = true;
-    *entries = 0;
-    TRY(XD_NEW(builder->arena, order, builder->terms));
-    for (size_t term = 0; term < builder->terms; term++) {
-        (*order)[term] = term;
-        *entries += term == 0 || place_of(builder, term) != place_of(builder, term - 1);
-        is_sorted = is_sorted &&
-                    (term == 0 || compare_terms(*order + term - 1, *order + term, builder) <= 0);
+    bool is_rising = true;
+    *entries = builder->terms > 0;
+    for (size_t term = 1; term < builder->terms; term++) {
+        *entries += place_of(builder, term) != place_of(builder, term - 1);
+        is_rising = is_rising && compare_terms(&(size_t){term - 1}, &term, builder) < 0;
     }
-    if (!is_sorted)
-        qsort_r(*order, builder->terms, sizeof **order, compare_terms, builder);
-    return EXADET_OK;
+    return is_rising;
 }
 
 /* The pointers and the text are one block. */
@@ -198,39 +194,61 @@ static exadet_status open_result(const xd_polynomial_builder *builder, exadet_ma
     return xd_copy_into(context, entries->field, 0, 0, builder->field);
 }
 
+/* The least common denominator. A gcd is long, so it is taken only for a denominator that is new.
+ */
 static exadet_status find_multiple(xd_builder *list, mpz_t multiple, const size_t *terms,
                                    size_t count)
 {
+    mpz_ptr denominator = mpq_denref(list->value);
     mpz_set_ui(multiple, 1);
     for (size_t k = 0; k < count; k++) {
-        if (xd_denominator_cell(list, terms[k]) == 0)
+        if (!xd_get_denominator(list, terms[k], denominator) ||
+            mpz_divisible_p(multiple, denominator))
             continue;
         xd_get_fraction(list, terms[k], list->value);
-        if (mpz_divisible_p(multiple, mpq_denref(list->value)))
-            continue;
-        mpz_lcm(multiple, multiple, mpq_denref(list->value));
+        mpz_lcm(multiple, multiple, denominator);
         TRY(xd_require_memory(list->context, (double)(8 * mpz_size(multiple) * count)));
     }
     return EXADET_OK;
 }
 
-/* Appends a term to the last row that the matrix has so far. */
+/* sum += multiple * the coefficient of a term. */
+static void add_scaled(xd_builder *list, mpz_t sum, mpz_srcptr multiple, size_t term)
+{
+    mpz_ptr numerator = mpq_numref(list->value), denominator = mpq_denref(list->value);
+    xd_view view;
+    mpz_srcptr value = xd_view_cell(&view, list->matrix, xd_cell(list->matrix, term));
+    xd_get_denominator(list, term, denominator);
+    if (mpz_cmp(denominator, multiple) != 0) {
+        mpz_mul(numerator, value, multiple);
+        mpz_divexact(numerator, numerator, denominator);
+        value = numerator;
+    }
+    mpz_add(sum, sum, value);
+}
+
+/* Counts a term into the last row that the matrix has so far. */
+static exadet_status place_term(const xd_polynomial_builder *builder, exadet_matrix *matrix,
+                                size_t row, size_t term)
+{
+    size_t *end = &matrix->starts[row + 1], col = place_of(builder, term) - row * matrix->cols;
+    if (*end == matrix->starts[row] || matrix->columns[*end - 1] != col)
+        matrix->columns[(*end)++] = (uint32_t)col;
+    return xd_set_values(builder->arena->context, matrix, *end - 1, 1,
+                         &(int64_t){(int64_t)++matrix->polynomials->coefficients->cols});
+}
+
 static exadet_status append_term(xd_polynomial_builder *builder, exadet_matrix *matrix, size_t row,
                                  size_t term, mpz_srcptr coefficient)
 {
     exadet_context *context = builder->arena->context;
     xd_polynomials *to = matrix->polynomials;
-    size_t count = to->coefficients->cols++, *end = &matrix->starts[row + 1];
-    size_t col = place_of(builder, term) - row * matrix->cols;
-    if (*end == matrix->starts[row] || matrix->columns[*end - 1] != col)
-        matrix->columns[(*end)++] = (uint32_t)col;
+    size_t count = to->coefficients->cols;
     xd_get_cells(builder->powers, term * builder->stride, builder->variables, builder->monomial);
-    for (size_t v = 0; v < builder->variables; v++)
-        to->has_negative_powers |= builder->monomial[v] < 0;
     TRY(xd_set_values(context, to->powers, count * builder->variables, builder->variables,
                       builder->monomial));
     TRY(xd_set_entry(context, to->coefficients, count, coefficient));
-    return xd_set_values(context, matrix, *end - 1, 1, &(int64_t){(int64_t)count + 1});
+    return place_term(builder, matrix, row, term);
 }
 
 /* `numbers` has room for two. */
@@ -238,7 +256,7 @@ static exadet_status finish_row(xd_polynomial_builder *builder, exadet_matrix *m
                                 const size_t *terms, size_t count, mpz_ptr numbers)
 {
     xd_builder *list = &builder->coefficients;
-    mpz_ptr sum = numbers, multiple = numbers + 1, factor = mpq_denref(list->value);
+    mpz_ptr sum = numbers, multiple = numbers + 1;
     matrix->starts[row + 1] = matrix->starts[row];
     if (list->filled) {
         TRY(find_multiple(list, multiple, terms, count));
@@ -249,9 +267,7 @@ static exadet_status finish_row(xd_polynomial_builder *builder, exadet_matrix *m
         mpz_srcptr value = xd_view_cell(&view, list->matrix, xd_cell(list->matrix, terms[k]));
         bool is_last = k + 1 == count || compare_terms(terms + k, terms + k + 1, builder) != 0;
         if (list->filled) {
-            xd_get_fraction(list, terms[k], list->value);
-            mpz_divexact(factor, multiple, factor);
-            mpz_addmul(sum, mpq_numref(list->value), factor);
+            add_scaled(list, sum, multiple, terms[k]);
             value = sum;
         } else if (!is_last || mpz_sgn(sum)) {
             mpz_add(sum, sum, value);
@@ -265,23 +281,70 @@ static exadet_status finish_row(xd_polynomial_builder *builder, exadet_matrix *m
     return EXADET_OK;
 }
 
+static exadet_status merge_terms(xd_polynomial_builder *builder, exadet_matrix *matrix,
+                                 bool is_sorted)
+{
+    size_t *order;
+    mpz_ptr numbers;
+    TRY(XD_NEW(builder->arena, &order, builder->terms));
+    TRY(xd_new_integers(builder->arena, &numbers, 2));
+    xd_complete_list(order, 0, builder->terms);
+    if (!is_sorted)
+        qsort_r(order, builder->terms, sizeof *order, compare_terms, builder);
+    for (size_t row = 0, first = 0, end = 0; row < matrix->rows; row++, first = end) {
+        while (end < builder->terms && place_of(builder, order[end]) < (row + 1) * matrix->cols)
+            end++;
+        TRY(finish_row(builder, matrix, row, order + first, end - first, numbers));
+    }
+    return EXADET_OK;
+}
+
+/* The builder's own lists become the matrix's. */
+static exadet_status move_terms(xd_polynomial_builder *builder, exadet_matrix *matrix)
+{
+    xd_polynomials *to = matrix->polynomials;
+    exadet_matrix_destroy(to->coefficients);
+    to->coefficients = builder->coefficients.matrix;
+    to->coefficients->rows = 1;
+    builder->coefficients.matrix = NULL;
+    for (size_t row = 0, term = 0; row < matrix->rows; row++) {
+        matrix->starts[row + 1] = matrix->starts[row];
+        while (term < builder->terms && place_of(builder, term) < (row + 1) * matrix->cols)
+            TRY(place_term(builder, matrix, row, term++));
+    }
+    exadet_matrix_destroy(to->powers);
+    return xd_hand_over(builder->arena->context, &to->powers, builder->powers);
+}
+
+static bool has_negative(const exadet_matrix *list, size_t count)
+{
+    enum { RUN = 1024 };
+    int64_t cells[RUN], signs = 0;
+    for (size_t first = 0; first < count; first += RUN) {
+        size_t length = xd_min(RUN, count - first);
+        xd_get_cells(list, first, length, cells);
+        for (size_t k = 0; k < length; k++)
+            signs |= cells[k];
+    }
+    return signs < 0;
+}
+
 exadet_status xd_finish_polynomials(xd_polynomial_builder *builder, xd_arena *arena,
                                     exadet_matrix **matrix, size_t rows, size_t cols)
 {
-    size_t *order, entries;
-    mpz_ptr numbers;
+    size_t entries;
     TRY(xd_require_sides(arena->context, rows, cols));
     if (builder->variables == 0)
         TRY(add_variable(builder, "x", 1));
-    TRY(sort_terms(builder, &order, &entries));
-    TRY(xd_new_integers(builder->arena, &numbers, 2));
+    bool is_sorted = are_in_order(builder, &entries);
     TRY(xd_new_sparse(arena, matrix, rows, cols, entries));
     TRY(open_result(builder, *matrix));
     (*matrix)->starts[0] = 0;
-    for (size_t row = 0, first = 0, end = 0; row < rows; row++, first = end) {
-        while (end < builder->terms && place_of(builder, order[end]) < (row + 1) * cols)
-            end++;
-        TRY(finish_row(builder, *matrix, row, order + first, end - first, numbers));
-    }
+    TRY(is_sorted && !builder->coefficients.filled && builder->stride == builder->variables
+            ? move_terms(builder, *matrix)
+            : merge_terms(builder, *matrix, is_sorted));
+    xd_polynomials *made = (*matrix)->polynomials;
+    made->has_negative_powers =
+        has_negative(made->powers, xd_term_count(*matrix) * builder->variables);
     return EXADET_OK;
 }

@@ -47,7 +47,7 @@ exadet_status xd_add_entries(xd_polynomial_builder *builder, const exadet_matrix
                              size_t first, size_t cols);
 
 /* Adds up the terms that are alike, and clears the denominators of each row. If no variable has
- * been named, it is x. */
+ * been named, it is x. The builder is then spent. */
 exadet_status xd_finish_polynomials(xd_polynomial_builder *builder, xd_arena *arena,
                                     exadet_matrix **matrix, size_t rows, size_t cols);
 

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
+#include "host/base/hash_table.h"
 #include "host/base/polynomial_builder.h"
-#include "host/base/random.h"
 #include "host/base/transform.h"
 
 size_t xd_find_polynomial(const exadet_matrix *matrix, size_t row, size_t col)
@@ -31,6 +31,7 @@ exadet_status xd_polynomial_residues(xd_arena *arena, const exadet_matrix **resu
 {
     xd_polynomial_builder builder;
     XD_ARENA(scratch, arena->context);
+    int64_t word = mpz_fits_slong_p(modulus) && !xd_has_fractions(matrix) ? mpz_get_si(modulus) : 0;
     mpz_ptr value;
     TRY(xd_new_integers(&scratch, &value, 3));
     TRY(xd_new_polynomial_builder(&scratch, &builder, matrix));
@@ -39,12 +40,21 @@ exadet_status xd_polynomial_residues(xd_arena *arena, const exadet_matrix **resu
             XD_EACH_TERM (term, matrix, at) {
                 xd_view view;
                 size_t place = i * matrix->cols + matrix->columns[at];
-                mpz_set(value, xd_coefficient(&view, matrix, term));
-                TRY(xd_reduce_fraction(arena->context, value, matrix, place, modulus));
-                if (!shortest && mpz_sgn(value) < 0)
-                    mpz_add(value, value, modulus);
+                mpz_srcptr residue = xd_coefficient(&view, matrix, term);
+                if (word && mpz_size(residue) == 1) {
+                    int64_t rest = (int64_t)(mpz_getlimbn(residue, 0) % (uint64_t)word);
+                    rest = rest && mpz_sgn(residue) < 0 ? word - rest : rest;
+                    residue = xd_view_cell(&view, matrix,
+                                           shortest && rest > word / 2 ? rest - word : rest);
+                } else {
+                    mpz_set(value, residue);
+                    TRY(xd_reduce_fraction(arena->context, value, matrix, place, modulus));
+                    if (!shortest && mpz_sgn(value) < 0)
+                        mpz_add(value, value, modulus);
+                    residue = value;
+                }
                 xd_get_powers(matrix, term, builder.monomial);
-                TRY(xd_add_term(&builder, place, value, NULL));
+                TRY(xd_add_term(&builder, place, residue, NULL));
             }
     return xd_finish_polynomials(&builder, arena, (exadet_matrix **)result, matrix->rows,
                                  matrix->cols);
@@ -115,33 +125,26 @@ exadet_status xd_list_coefficients(xd_arena *arena, exadet_matrix **list, long *
     return xd_divide_columns(arena->context, *list, denominator, 0);
 }
 
-/* By a hash table with open addressing, on the bytes of the powers. */
+/* A record has the powers, and then 1 + their number. */
 exadet_status xd_list_monomials(xd_arena *arena, xd_monomials *found, const exadet_matrix *matrix)
 {
-    XD_ARENA(scratch, arena->context);
-    const exadet_matrix *powers = matrix->polynomials->powers;
-    const unsigned char *bytes = powers->cells;
-    size_t terms = xd_term_count(matrix), size = matrix->domain.variables * powers->width;
-    size_t mask = SIZE_MAX >> __builtin_clzll(2 * terms + 1), *slots;
+    size_t terms = xd_term_count(matrix), variables = matrix->domain.variables;
+    xd_hash_table table
+        __attribute__((cleanup(xd_release_table))) = {{arena->context}, variables, variables + 1};
+    int64_t *powers;
     *found = (xd_monomials){0};
     TRY(XD_NEW(arena, &found->of_term, terms));
     TRY(XD_NEW(arena, &found->examples, terms));
-    TRY(XD_NEW(&scratch, &slots, mask + 1));
-    memset(slots, 0, (mask + 1) * sizeof *slots);
+    TRY(XD_NEW(arena, &powers, variables));
     for (size_t term = 0; term < terms; term++) {
-        const unsigned char *own = bytes + term * size;
-        uint64_t hash = 0;
-        for (size_t i = 0; i < size; i++)
-            hash = 1000003 * hash + own[i];
-        size_t slot = xd_random(&hash) & mask;
-        while (slots[slot] &&
-               memcmp(own, bytes + found->examples[slots[slot] - 1] * size, size) != 0)
-            slot = (slot + 1) & mask;
-        if (!slots[slot]) {
+        uint64_t *record;
+        xd_get_powers(matrix, term, powers);
+        TRY(xd_look_up(&table, &record, (const uint64_t *)powers));
+        if (!record[variables]) {
             found->examples[found->count] = term;
-            slots[slot] = ++found->count;
+            record[variables] = ++found->count;
         }
-        found->of_term[term] = slots[slot] - 1;
+        found->of_term[term] = record[variables] - 1;
     }
     return EXADET_OK;
 }

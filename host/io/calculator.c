@@ -151,14 +151,20 @@ static void swap_terms(xd_term *a, xd_term *b)
     *b = kept;
 }
 
-/* Any order serves that brings equal monomials together. */
+/* Any order would bring equal monomials together. For powers of one variable, this one is the
+ * matrix's own. */
 static int compare_monomials(const void *left, const void *right, void *list)
 {
     const xd_term *a = left, *b = right;
     const xd_factor *factors = list;
-    if (a->count != b->count || a->count == 0)
+    if (a->count != b->count)
         return (a->count > b->count) - (a->count < b->count);
-    return memcmp(factors + a->first, factors + b->first, a->count * sizeof *factors);
+    for (size_t k = 0; k < a->count; k++) {
+        xd_factor x = factors[a->first + k], y = factors[b->first + k];
+        if (x.variable != y.variable || x.power != y.power)
+            return x.variable != y.variable ? y.variable - x.variable : x.power - y.power;
+    }
+    return 0;
 }
 
 exadet_status xd_collect_terms(xd_calculator *calculator, size_t first)

@@ -40,26 +40,6 @@ bool xd_has_nodes(const void *self, uint32_t prime)
            xd_find_points(&(xd_points){0}, prime, (size_t)plan->points, xd_coset_length_of(plan));
 }
 
-static void choose_nodes(xd_interpolation *plan)
-{
-    bool is_line = plan->grid.axes == 1 && !plan->grid.last_is_free;
-    bool is_long = plan->points * (double)xd_result_count(plan->shape) > PLAIN_COEFFICIENTS &&
-                   plan->shape.goal != XD_POINT_RANK;
-    uint32_t word = plan->modulus && mpz_cmp_ui(plan->modulus, XD_MODULUS_LIMIT) < 0
-                        ? (uint32_t)mpz_get_ui(plan->modulus)
-                        : 0;
-    plan->nodes = !is_line ? XD_ON_GRID : is_long ? XD_ROOTS_OF_UNITY : XD_CONSECUTIVE;
-    plan->prime = xd_is_prime(word) ? word : 0;
-    if (!plan->prime || xd_has_nodes(plan, word))
-        return;
-    xd_interpolation plain = *plan;
-    plain.nodes = XD_CONSECUTIVE;
-    if (is_line && xd_has_nodes(&plain, word))
-        *plan = plain;
-    else
-        plan->prime = 0;
-}
-
 /* The primes that are tried for each one at which the field's polynomial splits. */
 static exadet_status sample_primes(xd_job *job, double *tries, const xd_interpolation *plan,
                                    double seconds)
@@ -102,37 +82,57 @@ static double plan_bytes(const xd_job *job, const xd_interpolation *plan, double
            4 * threads * (longest * longest + (double)xd_value_count(plan->shape));
 }
 
-exadet_status xd_plan_interpolation(xd_job *job, xd_interpolation *plan, double rival_seconds)
+/* Sets the time and the memory for the plan's nodes and its prime. */
+static exadet_status weigh_plan(xd_job *job, xd_interpolation *plan, double rival_seconds)
 {
-    const exadet_matrix *field = plan->grid.last_is_free ? xd_field_of(plan->matrix) : NULL;
-    plan->seconds = plan->bytes = INFINITY;
-    TRY(xd_count_points(job->context, &plan->points, &plan->grid));
-    if (plan->points > 0x1p31 || plan->grid.axes > XD_MOST_AXES ||
-        (field && field->cols > XD_MOST_ROOTS + 1))
-        return EXADET_OK;
-    choose_nodes(plan);
     bool is_rank = plan->shape.goal == XD_POINT_RANK;
-    if (is_rank && plan->modulus && !plan->prime)
-        return EXADET_OK; /* a rank over the integers tells nothing of it */
-
     double primes = plan->prime ? 1 : floor(plan->bits / 24) + 1, rate = job->core->kernels->rate;
     double coefficients = is_rank ? 1 : plan->points * (double)xd_result_count(plan->shape);
-    double each =
-        plan->points * (xd_point_seconds(job, plan->shape, (size_t)plan->points) +
-                        xd_valuation_macs(plan) / rate) +
-        (interpolation_macs(job, plan) + TERM_MACS * (double)xd_term_count(plan->matrix)) / rate +
-        PRIME_SECONDS;
+    double macs = plan->points * xd_valuation_macs(plan) + interpolation_macs(job, plan) +
+                  TERM_MACS * (double)xd_term_count(plan->matrix);
+    double each = plan->points * xd_point_seconds(job, plan->shape, (size_t)plan->points) +
+                  macs / rate + PRIME_SECONDS;
     double seconds = primes * each / (double)job->core->threads +
                      COEFFICIENT_SECONDS * coefficients +
                      (plan->prime ? 0 : xd_crt_seconds(job, (size_t)coefficients, primes));
     double tries = plan->nodes == XD_ROOTS_OF_UNITY ? (double)xd_coset_length_of(plan) / 4 + 1 : 1;
-    if (field && !plan->prime) {
-        if (seconds >= rival_seconds)
-            return EXADET_OK;
-        TRY(sample_primes(job, &tries, plan, SAMPLING_SHARE * rival_seconds));
-        seconds += primes * (tries + 8) * xd_splitting_seconds(field->cols);
+    if (plan->grid.last_is_free && !plan->prime) {
+        tries = INFINITY;
+        if (seconds < rival_seconds)
+            TRY(sample_primes(job, &tries, plan, SAMPLING_SHARE * rival_seconds));
+        seconds += primes * (tries + 8) * xd_splitting_seconds(xd_field_of(plan->matrix)->cols);
     }
     plan->bytes = plan_bytes(job, plan, coefficients);
     plan->seconds = plan->prime || primes * tries < USABLE_PRIMES ? seconds : INFINITY;
+    return EXADET_OK;
+}
+
+/* A modulus that is a word-size prime may serve alone, with or without roots of unity. Otherwise
+ * the result is found over the integers, which tells nothing of a rank modulo a prime. */
+exadet_status xd_plan_interpolation(xd_job *job, xd_interpolation *plan, double rival_seconds)
+{
+    plan->seconds = plan->bytes = INFINITY;
+    TRY(xd_count_points(job->context, &plan->points, &plan->grid));
+    if (plan->points > 0x1p31 || plan->grid.axes > XD_MOST_AXES ||
+        (plan->grid.last_is_free && xd_field_of(plan->matrix)->cols > XD_MOST_ROOTS + 1))
+        return EXADET_OK;
+    bool is_rank = plan->shape.goal == XD_POINT_RANK;
+    bool is_long = plan->points * (double)xd_result_count(plan->shape) > PLAIN_COEFFICIENTS;
+    bool is_line = plan->grid.axes == 1 && !plan->grid.last_is_free;
+    plan->nodes = !is_line ? XD_ON_GRID : is_long && !is_rank ? XD_ROOTS_OF_UNITY : XD_CONSECUTIVE;
+    plan->prime = 0;
+    xd_interpolation alone = *plan;
+    if (plan->modulus && mpz_cmp_ui(plan->modulus, XD_MODULUS_LIMIT) < 0)
+        alone.prime = (uint32_t)mpz_get_ui(plan->modulus);
+    if (!xd_is_prime(alone.prime))
+        alone.prime = 0; /* which has no nodes */
+    if (is_line && !xd_has_nodes(&alone, alone.prime))
+        alone.nodes = XD_CONSECUTIVE;
+    if (xd_has_nodes(&alone, alone.prime))
+        TRY(weigh_plan(job, &alone, rival_seconds));
+    if (!is_rank || !plan->modulus)
+        TRY(weigh_plan(job, plan, fmin(rival_seconds, alone.seconds)));
+    if (xd_route_seconds(job, XD_BY_WORD_EVALUATION, alone.seconds) < plan->seconds)
+        *plan = alone;
     return EXADET_OK;
 }

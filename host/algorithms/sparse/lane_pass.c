@@ -113,6 +113,23 @@ static void raise_rank(prepared *work, size_t rank)
         ;
 }
 
+/* A small root stays in the lanes, if its planes have no padding. False if it has not. */
+static bool eliminate_in_lanes(xd_lane_pass *pass, size_t root)
+{
+    int32_t dets[XD_MOST_LANES];
+    if (root == 0 || root != pass->planes.stride || root > XD_LANES_ORDER || pass->count == 1)
+        return false;
+    pass->core->kernels->lane_dets(
+        dets,
+        &(xd_lane_input){
+            .rows = root, .cols = root, .residues = pass->planes.data, .step = root * root},
+        pass->primes, pass->count, pass->core->scratch);
+    for (size_t lane = 0; lane < pass->count; lane++)
+        pass->lanes.numerator[lane] =
+            xd_mul_mod((int32_t)pass->lanes.numerator[lane], dets[lane], pass->primes[lane]);
+    return true;
+}
+
 /* Where the rank is wanted, the result of a lucky prime is 0. */
 static void solve_group(void *shared, void *own, xd_block results, const uint32_t *primes,
                         const xd_core *core)
@@ -127,13 +144,17 @@ static void solve_group(void *shared, void *own, xd_block results, const uint32_
     start_pass(&pass, work, own);
     if (!elimination->reach_root(&pass, elimination->steps))
         return;
+    xd_lane_pass before = pass;
+    bool is_done = !work->most_rank && eliminate_in_lanes(&pass, elimination->root);
     for (size_t lane = 0; lane < pass.count; lane++) {
-        if (!is_lucky(&pass, lane))
+        if (!is_lucky(&before, lane))
             continue;
-        xd_eliminate_plane(&pass, lane, elimination->root, elimination->root);
+        if (!is_done)
+            xd_eliminate_plane(&pass, lane, elimination->root, elimination->root);
         if (xd_is_halted(core, 0))
             return;
-        raise_rank(work, elimination->order - elimination->root + pass.lu->rank);
+        if (work->most_rank)
+            raise_rank(work, elimination->order - elimination->root + pass.lu->rank);
         int32_t inverse = xd_inverse_mod((int32_t)pass.lanes.denominator[lane], primes[lane]);
         results.data[lane] = work->most_rank ? 0
                                              : xd_mul_mod((int32_t)pass.lanes.numerator[lane],

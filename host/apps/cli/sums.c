@@ -17,10 +17,17 @@ const int64_t *term_of(invocation *run, const exadet_matrix *matrix, size_t row,
                : NULL;
 }
 
+/* A result can have millions of terms, and printf would take most of their time. */
+static void put(const char *text)
+{
+    while (*text)
+        putchar_unlocked(*text++);
+}
+
 /* Prints the sign, and the magnitude unless that is 1. Returns whether it has printed a factor. */
 static bool begin_term(mpq_t coefficient, bool is_first)
 {
-    printf("%s", mpq_sgn(coefficient) < 0 ? (is_first ? "-" : " - ") : (is_first ? "" : " + "));
+    put(mpq_sgn(coefficient) < 0 ? (is_first ? "-" : " - ") : (is_first ? "" : " + "));
     mpq_abs(coefficient, coefficient);
     if (mpq_cmp_ui(coefficient, 1, 1) == 0)
         return false;
@@ -30,8 +37,10 @@ static bool begin_term(mpq_t coefficient, bool is_first)
 
 static bool print_power(const char *variable, int64_t power, bool has_factor)
 {
-    if (power)
-        printf("%s%s", has_factor ? "*" : "", variable);
+    if (power) {
+        put(has_factor ? "*" : "");
+        put(variable);
+    }
     if (power != 0 && power != 1)
         printf("^%ld", power);
     return has_factor || power;
@@ -62,7 +71,7 @@ static void print_sum(invocation *run, const exadet_matrix *matrix, size_t row, 
         const char *name;
         for (size_t v = 0; (name = exadet_matrix_variable_at(matrix, v)); v++)
             has_factor = print_power(name, powers[v], has_factor);
-        printf("%s", has_factor ? "" : "1");
+        put(has_factor ? "" : "1");
     }
     printf("%s", is_factor && count > 1 ? ")" : "");
 }

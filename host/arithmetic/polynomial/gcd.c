@@ -53,7 +53,8 @@ static exadet_status gcd_modulo(xd_job *job, xd_arena *arena, xd_coefficients *g
                 &ring, xd_columns(rest, rest.cols - divisor.cols, divisor.cols), factor, divisor);
             rest.cols--;
         }
-        TRY(xd_zmod_poll(&ring));
+        if (ring.status != EXADET_OK || xd_is_halted(job->core, 10 * divisor.cols))
+            return xd_zmod_poll(&ring);
         if ((rest.cols = xd_zmod_length(rest, 0)) == 0)
             break;
         xd_zmod_mat kept = divisor;

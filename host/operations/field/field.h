@@ -18,7 +18,8 @@ static inline size_t xd_field_degree(const exadet_matrix *matrix)
 /* field_reduce.c */
 
 /* Brings each power of the generator below k, if there is a field, and then the coefficients to
- * residues as xd_polynomial_residues does. The result may be the matrix itself. */
+ * residues: in [0, modulus), or with `shortest` about as short as they can be. The result may be
+ * the matrix itself. */
 exadet_status xd_reduce_entries(xd_job *job, xd_arena *arena, const exadet_matrix **result,
                                 const exadet_matrix *matrix, mpz_srcptr modulus, bool shortest);
 

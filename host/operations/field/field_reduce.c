@@ -146,12 +146,20 @@ static exadet_status reduce_powers(xd_job *job, xd_arena *arena, const exadet_ma
                                  matrix->cols);
 }
 
-static bool has_residues(const exadet_matrix *matrix, mpz_srcptr modulus)
+/* Short residues serve the bounds, and one more bit matters only beside few others. */
+static bool has_residues(const exadet_matrix *matrix, mpz_srcptr modulus, bool shortest)
 {
-    for (size_t term = 0, terms = xd_term_count(matrix); term < terms; term++) {
+    enum { FEW_BITS = 16 };
+    const exadet_matrix *list = matrix->polynomials->coefficients;
+    int64_t word = mpz_fits_slong_p(modulus) ? mpz_get_si(modulus) : INT64_MAX;
+    int64_t most = shortest && word >> FEW_BITS == 0 ? word / 2 : word - 1;
+    for (size_t term = 0; term < list->cols; term++) {
         xd_view view;
-        mpz_srcptr coefficient = xd_coefficient(&view, matrix, term);
-        if (mpz_sgn(coefficient) < 0 || mpz_cmp(coefficient, modulus) >= 0)
+        int64_t cell = xd_cell(list, term);
+        if (cell <= most && cell >= (shortest ? -most : 0) && !xd_is_pooled(cell))
+            continue;
+        mpz_srcptr value = xd_view_cell(&view, list, cell);
+        if (word < INT64_MAX || mpz_sgn(value) < 0 || mpz_cmp(value, modulus) >= 0)
             return false;
     }
     return true;
@@ -166,7 +174,7 @@ exadet_status xd_reduce_entries(xd_job *job, xd_arena *arena, const exadet_matri
         TRY(xd_polynomial_residues(arena, result, matrix, modulus, false));
     if (xd_field_of(matrix))
         TRY(reduce_powers(job, arena, result, modulus));
-    if (!modulus || (!shortest && has_residues(*result, modulus)))
+    if (!modulus || has_residues(*result, modulus, shortest))
         return EXADET_OK;
     return xd_polynomial_residues(arena, result, *result, modulus, shortest);
 }

@@ -109,8 +109,9 @@ static exadet_status update_row(elimination *work, pair own, size_t pairs)
             next.value = old->entries[i++].value;
         if (in_pairs == next.col) {
             pair other = work->pairs[j++];
-            uint64_t change = xd_word_minus(xd_word_times(own.r, other.s, by),
-                                            xd_word_times(own.s, other.r, by), modulus);
+            uint64_t change =
+                xd_word_minus(own.r && other.s ? xd_word_times(own.r, other.s, by) : 0,
+                              own.s && other.r ? xd_word_times(own.s, other.r, by) : 0, modulus);
             next.value = xd_word_minus(next.value, change, modulus);
         }
         work->merged[count] = next;

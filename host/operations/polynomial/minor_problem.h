@@ -85,7 +85,8 @@ exadet_status xd_follow_minors_plan(xd_job *job, xd_plan *plan);
 /* The routes. Each has a function that its models need first. */
 
 /* minors_evaluation.c */
-exadet_status xd_plan_evaluation(xd_job *job, xd_arena *arena, xd_minors *minors);
+exadet_status xd_plan_evaluation(xd_job *job, xd_arena *arena, xd_minors *minors,
+                                 double rival_seconds);
 xd_method_body xd_minors_by_dets, xd_minors_by_pencils;
 xd_cost_model xd_dets_seconds, xd_dets_bytes, xd_pencils_seconds, xd_pencils_bytes;
 
@@ -94,7 +95,7 @@ exadet_status xd_plan_substitution(xd_job *job, xd_minors *minors, double rival_
 xd_method_body xd_minors_by_substitution;
 xd_cost_model xd_substitution_seconds, xd_sparse_substitution_seconds;
 
-/* laplace_expansion.c */
+/* laplace_expansion.c, with its model in laplace_paths.c */
 exadet_status xd_plan_expansion(xd_job *job, xd_minors *minors, double points);
 xd_method_body xd_minors_by_expansion;
 xd_cost_model xd_expansion_seconds;

@@ -29,7 +29,7 @@ static size_t find_linear(const xd_minors *minors)
 }
 
 static exadet_status choose_plan(xd_job *job, xd_arena *arena, xd_interpolation *plan,
-                                 const xd_minors *minors)
+                                 const xd_minors *minors, double rival_seconds)
 {
     size_t generator = minors->matrix->domain.variables - 1;
     TRY(xd_grid_of_minors(arena, &plan->grid, &plan->variables, minors, plan->linear, false));
@@ -38,7 +38,8 @@ static exadet_status choose_plan(xd_job *job, xd_arena *arena, xd_interpolation 
         minors->degrees[generator] < xd_field_degree(minors->matrix))
         return EXADET_OK;
     xd_interpolation at_roots = *plan;
-    double rival = plan->seconds / xd_route_seconds(job, XD_BY_FIELD_ROOTS, 1), gain;
+    double rival = fmin(plan->seconds, rival_seconds) / xd_route_seconds(job, XD_BY_FIELD_ROOTS, 1),
+           gain;
     TRY(xd_reduction_bits(job, &gain, minors->matrix, minors->degrees[generator]));
     at_roots.bits += gain;
     TRY(xd_grid_of_minors(arena, &at_roots.grid, &at_roots.variables, minors, plan->linear, true));
@@ -48,7 +49,8 @@ static exadet_status choose_plan(xd_job *job, xd_arena *arena, xd_interpolation 
     return EXADET_OK;
 }
 
-exadet_status xd_plan_evaluation(xd_job *job, xd_arena *arena, xd_minors *minors)
+exadet_status xd_plan_evaluation(xd_job *job, xd_arena *arena, xd_minors *minors,
+                                 double rival_seconds)
 {
     const exadet_matrix *matrix = minors->matrix;
     size_t sides = xd_sides_of(minors);
@@ -69,11 +71,12 @@ exadet_status xd_plan_evaluation(xd_job *job, xd_arena *arena, xd_minors *minors
     *pencil = *plan;
     if (minors->kind == XD_MINOR_PFAFFIAN)
         return EXADET_OK;
-    TRY(choose_plan(job, arena, plan, minors));
+    TRY(choose_plan(job, arena, plan, minors, rival_seconds));
     pencil->shape.goal = XD_POINT_PENCIL;
     pencil->shape.sides = matrix->rows;
     pencil->linear = find_linear(minors);
-    return pencil->linear == SIZE_MAX ? EXADET_OK : choose_plan(job, arena, pencil, minors);
+    return pencil->linear == SIZE_MAX ? EXADET_OK
+                                      : choose_plan(job, arena, pencil, minors, rival_seconds);
 }
 
 static exadet_status evaluate(xd_job *job, xd_minors *minors, const xd_interpolation *plan,

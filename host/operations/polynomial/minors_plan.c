@@ -199,7 +199,7 @@ static exadet_status solve(xd_job *job, xd_arena *arena, problem *wanted)
     TRY(xd_plan_expansion(job, minors,
                           points * (xd_field_of(minors->matrix) ? (double)minors->order : 1)));
     TRY(require_room(job, minors, points));
-    TRY(xd_plan_evaluation(job, arena, minors));
+    TRY(xd_plan_evaluation(job, arena, minors, field_block_seconds(job, wanted)));
     TRY(xd_plan_substitution(job, minors,
                              fmin(evaluation_seconds(minors), minors->expansion.seconds)));
     return xd_follow_minors_plan(job, &XD_PLAN(job, CANDIDATES, wanted));

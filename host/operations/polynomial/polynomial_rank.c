@@ -280,7 +280,7 @@ static exadet_status test_rank(xd_job *job, size_t *rank, const exadet_matrix *m
     TRY(xd_count_points(job->context, &wanted.points, &wanted.grid));
     for (size_t a = 0; a < wanted.grid.axes; a++)
         wanted.longest = xd_max(wanted.longest, wanted.grid.degrees[a] + 1);
-    TRY(xd_plan_evaluation(job, &arena, minors));
+    TRY(xd_plan_evaluation(job, &arena, minors, INFINITY));
     TRY(xd_plan_substitution(job, minors, minors->by_dets.seconds));
     TRY(xd_follow_minors_plan(job, &XD_PLAN(job, PROOFS, &wanted)));
     *rank = xd_max(*rank, minors->rank);
