@@ -67,6 +67,7 @@ bench:
 	@cmake --build $(BUILD) --parallel $(JOBS) --target exadet_command bench_modular bench_rates
 	@$(MAKE) -s -j $(JOBS) $(DRIVERS)
 	@$(VENV)/bin/python -B bench/compare.py --exadet $(BUILD)/exadet $(ARGS)
+	@$(if $(ARGS),,$(VENV)/bin/python -B bench/symbolic.py $(BUILD)/exadet)
 	@$(if $(ARGS),,$(BUILD)/tests/bench_modular && $(BUILD)/tests/bench_rates)
 
 DRIVERS = $(patsubst bench/%.cpp,$(BUILD)/%,$(wildcard bench/drivers/*.cpp))
