@@ -47,7 +47,7 @@ extern const xd_symbolic_call XD_SYMBOLIC_CHARPOLY, XD_SYMBOLIC_ADJUGATE, XD_SYM
     XD_SYMBOLIC_RANK, XD_SYMBOLIC_SOLVE, XD_SYMBOLIC_NULLSPACE, XD_FIELD_PRODUCT, XD_FIELD_ECHELON;
 
 exadet_status xd_call_for_matrix(exadet_context *context, exadet_matrix **result,
-                                 const xd_call *call);
+                                 const xd_call *given);
 
 /* A matrix of integers that is `multiple` times this one; or, with a modulus, congruent to it. */
 exadet_status xd_call_operand(xd_arena *arena, const exadet_matrix **result, mpz_t multiple,

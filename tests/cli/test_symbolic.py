@@ -136,10 +136,11 @@ class Peers(Symbolic):
 
     def test_one_variable_in_pari(self):
         a, low = random_table(6, ["1", "t/3", "t^2"], 2), "[t, 1, t + 1; t^2, t, t^2 + t]"
+        residues = self.result("inverse", a, "--output=pari", "--mod=5")
         self.assert_in_pari([
             f"{self.result('inverse', a, '--output=pari')} == {a}^-1",
             f"matconcat({self.result('inverse', a)}~) == {a}^-1",
-            f"{self.result('inverse', a, '--output=pari', '--mod=5')} * Mod(1, 5) == ({a} * Mod(1, 5))^-1",
+            f"{residues} * Mod(1, 5) == ({a} * Mod(1, 5))^-1",
             f"{low} * {self.result('nullspace', low, '--output=pari')}~ == matrix(2, 2)",
         ])  # fmt: skip
 
@@ -172,9 +173,11 @@ class Peers(Symbolic):
             a = random_table(6, monomials, modulus)
             options = [f"--mod={modulus}"] * bool(modulus)
             script = (
-                f"ring r = {modulus}, (t, x, y, z), dp; matrix a[6][6] = {a[1:-1].replace(';', ',')};"
+                f"ring r = {modulus}, (t, x, y, z), dp;"
+                f"matrix a[6][6] = {a[1:-1].replace(';', ',')};"
                 f"det(a) == {self.result('det', a, *options)};"
-                f"det(t * matrix(freemodule(6)) - a) == {self.result('charpoly', a, *options)}; quit;"
+                f"det(t * matrix(freemodule(6)) - a) == {self.result('charpoly', a, *options)};"
+                "quit;"
             )
             done = subprocess.run(
                 ["Singular", "-q", "--no-rc"], input=script, capture_output=True, text=True
@@ -187,7 +190,7 @@ class Text(Symbolic):
         for content, expected in [
             ("[x, y; 1, 2]", "2*x - y"),
             ("Matrix([[y**2, x], [2x y, 1/y]])", "-2*x^2*y + y"),
-            ("[a10, a2; a1, α]", "-a1*a2 + a10*α"),
+            ("[a10, a2; a1, λ]", "-a1*a2 + a10*λ"),
             ("[a,b,0; 0,h,i; 0,0,j]", "a*h*j"),
             (r"\begin{pmatrix} a & b \\ c & d \end{pmatrix}", "a*d - b*c"),
         ]:

@@ -75,7 +75,9 @@ static PyObject *new_terms(context_object *self, const exadet_matrix *matrix, si
     while (exadet_matrix_variable_at(matrix, (size_t)variables))
         variables++;
     int64_t *powers = PyMem_Calloc((size_t)variables + 1, sizeof *powers);
-    PyObject *terms = powers ? PyDict_New() : PyErr_NoMemory();
+    if (!powers)
+        return PyErr_NoMemory();
+    PyObject *terms = PyDict_New();
     mpq_t value;
     mpq_init(value);
     for (size_t k = 0; terms && k < exadet_matrix_term_count(matrix, row, column); k++) {

@@ -158,7 +158,7 @@ exadet_status xd_polynomial_gcd(xd_job *job, xd_arena *arena, xd_coefficients *g
     gcd->length = SIZE_MAX;
     for (size_t next = 0;; next++) {
         XD_ARENA(scratch, job->context);
-        xd_coefficients image;
+        xd_coefficients image = {0};
         uint32_t p;
         bool is_found;
         TRY(xd_get_primes(job, &p, next, 1));

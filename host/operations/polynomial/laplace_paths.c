@@ -123,10 +123,12 @@ static void follow_path(xd_job *job, const xd_paths *paths, double *counts, uint
     const exadet_matrix *matrix = paths->minors->matrix;
     double count = 1;
     memset(set, 0, paths->set_words * sizeof *set);
-    for (size_t level = 0; level < paths->levels && count > 0; counts[level++] += count) {
+    for (size_t level = 0; level < paths->levels && count > 0; level++) {
         size_t choices = 0, chosen = 0;
-        if (count >= enough)
+        if (count >= enough) {
+            counts[level] += count;
             continue;
+        }
         size_t row = xd_take_row(paths, set, level);
         xd_begin_level(paths, level);
         XD_EACH_CELL (at, matrix, row) {
@@ -137,6 +139,7 @@ static void follow_path(xd_job *job, const xd_paths *paths, double *counts, uint
         }
         xd_use_line(set, chosen);
         count *= (double)choices;
+        counts[level] += count;
     }
 }
 

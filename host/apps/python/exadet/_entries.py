@@ -154,7 +154,7 @@ class Entries:
             return math.prod(others, start=first)
         base, exponent = expression.as_base_exp()
         if base.is_Integer and exponent.is_Rational and exponent.q == 2:
-            return _square_root(int(base)) ** exponent.p
+            return _square_root(int(base)) ** int(exponent.p)
         if expression.is_Pow and exponent.is_Integer:
             if exponent < 0 and base.is_number and _is_plain(plain := sympy.radsimp(1 / base)):
                 return self._from_sympy(plain) ** -int(exponent)

@@ -110,7 +110,7 @@ def _evaluated(context: Context, entry: Any, generator: str | None) -> Any:
 def from_polynomials(
     context: Context, each: Sequence[Polynomial], shape: tuple[int, int]
 ) -> Operand:
-    """The variables are in the order that all the entries agree on, or else in that of their names."""
+    """The variables are in the order that all entries agree on, or else in that of their names."""
     orders = {p.variables for p in each if p.occurring()}
     names = united(name for p in each for name in (p.variables if p.occurring() else ())) or ("x",)
     if len(orders) > 1 or any(type(name) is not str for name in names):

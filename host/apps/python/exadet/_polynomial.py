@@ -73,7 +73,8 @@ class Polynomial:
             for v, square in roots:
                 pairs, powers[v] = divmod(powers[v], 2)
                 value = value * Fraction(square) ** pairs if pairs else value
-            sums[key] = sums.get(key := tuple(powers), 0) + value
+            key = tuple(powers)
+            sums[key] = sums.get(key, 0) + value
         return trusted({k: _number(sums[k]) for k in sorted(sums) if sums[k]}, names)
 
     def terms(self) -> Iterator[Term]:
