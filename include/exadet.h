@@ -487,8 +487,9 @@ EXADET_CHECKED exadet_status exadet_solver_solve_view(exadet_context *context, e
  *                  then 1 x 1, with a new variable before the others
  *   one variable   also exadet_solve, _inverse, _nullspace and _left_nullspace, for which a modulus
  *                  must be prime
- *   a field        all of those, and exadet_mul, _power, _rref and _solve_any. Only the first line
- *                  without _rank takes more variables than the field's generator
+ *   a field        all of those, and exadet_mul, _power, _rref and _solve_any
+ *   a field, with  exadet_symbolic_det, _adjugate, _pfaffian and _charpoly
+ *   more variables
  */
 
 /* Term k is added at row row_indices[k] and column column_indices[k]. It is element k of `values`,

@@ -18,7 +18,8 @@ static exadet_status parse(xd_arena *arena, exadet_matrix **polynomial, const ch
     while (*name && !xd_name_length(name))
         name++;
     size_t length = xd_name_length(name);
-    if (length == 0 || length >= XD_VARIABLE_SIZE || text[strcspn(text, "\",;[]")])
+    if (length == 0 || length >= XD_VARIABLE_SIZE || text[strcspn(text, "\",;[]=")] ||
+        name[length] == '(')
         return XD_FAIL(context, EXADET_ERROR_ARGUMENT,
                        "a field needs a polynomial in one variable, such as i^2+1, not %s",
                        xd_quote_text(text, strlen(text)).text);
@@ -70,6 +71,10 @@ exadet_status exadet_matrix_over_field(exadet_context *context, exadet_matrix **
     TRY(list_field(&arena, &field, parsed));
     TRY(xd_new_polynomial_builder(&arena, &builder, NULL));
     const char *generator = exadet_matrix_variable(parsed), *name;
+    if (xd_field_of(matrix) &&
+        strcmp(generator, exadet_matrix_variable_at(matrix, matrix->domain.variables - 1)) != 0)
+        return XD_FAIL_WITH(context, EXADET_CAUSE_ENTRIES, EXADET_ERROR_INPUT,
+                            "the matrix is over another field already");
     for (size_t v = 0; (name = exadet_matrix_variable_at(matrix, v)); v++)
         if (strcmp(name, generator) != 0)
             TRY(xd_find_variable(&builder, &(size_t){0}, name, strlen(name)));

@@ -161,17 +161,6 @@ static exadet_status run_on_blocks(xd_job *job, xd_arena *arena, const xd_call *
     return status;
 }
 
-static exadet_status product_body(xd_job *job, xd_arena *arena, const xd_call *call,
-                                  exadet_matrix **result)
-{
-    xd_call united;
-    if (call->b)
-        TRY(xd_require_product(job->context, call->a->rows, call->a->cols, call->b->rows,
-                               call->b->cols));
-    TRY(unite(job, arena, &united, call));
-    return run_on_blocks(job, arena, &united, result);
-}
-
 static exadet_status solve_blocks(xd_job *job, xd_arena *arena, const xd_call *call,
                                   exadet_matrix **result)
 {
@@ -204,6 +193,40 @@ static exadet_status solve_body(xd_job *job, xd_arena *arena, const xd_call *cal
                         "the matrix is singular%s, so %s",
                         call->modulus ? " with that modulus" : "",
                         call->b ? "the system has no unique solution" : "it has no inverse");
+}
+
+/* Without a second matrix it is a power, and `extra` is the exponent. */
+static exadet_status product_body(xd_job *job, xd_arena *arena, const xd_call *call,
+                                  exadet_matrix **result)
+{
+    xd_call united;
+    mpz_srcptr exponent = call->extra;
+    mpz_t magnitude;
+    if (call->b)
+        TRY(xd_require_product(job->context, call->a->rows, call->a->cols, call->b->rows,
+                               call->b->cols));
+    TRY(unite(job, arena, &united, call));
+    if (!xd_has_high_degree(united.a, call->modulus))
+        return run_on_blocks(job, arena, &united, result);
+    const exadet_matrix **found = (const exadet_matrix **)result, *base = united.a, *identity;
+    xd_stage(job, "product");
+    if (call->b) {
+        TRY(xd_field_product(job, arena, found, united.a, united.b, call->modulus));
+    } else if (mpz_cmpabs_ui(exponent, 1) > 0) {
+        if (mpz_sgn(exponent) < 0)
+            TRY(solve_body(job, arena, &united, (exadet_matrix **)&base));
+        mpz_roinit_n(magnitude, mpz_limbs_read(exponent), (mp_size_t)mpz_size(exponent));
+        TRY(xd_field_power(job, arena, found, base, magnitude, call->modulus));
+    } else if (mpz_sgn(exponent) < 0) {
+        TRY(solve_body(job, arena, &united, result));
+    } else { /* a product gives a matrix that the caller may own */
+        TRY(xd_new_sparse_identity(arena, (exadet_matrix **)&identity, base->rows));
+        TRY(adopt(job, arena, &identity, base, call->modulus));
+        TRY(xd_field_product(job, arena, found, identity, mpz_sgn(exponent) ? base : identity,
+                             call->modulus));
+    }
+    xd_report_method(job, XD_PRODUCT);
+    return EXADET_OK;
 }
 
 static exadet_status nullspace_body(xd_job *job, xd_arena *arena, const xd_call *call,

@@ -405,7 +405,8 @@ static exadet_status require_polynomials(exadet_context *context, const exadet_m
     if (entries->field && !(needs & XD_ANY_FIELD))
         return REFUSE("%s cannot work over the field of '%s'", operation, last);
     if (!entries->field && !(needs & XD_ANY_POLYNOMIALS))
-        return REFUSE("%s needs numbers, and the matrix has polynomials in '%s'", operation, first);
+        return REFUSE("%s needs numbers%s, and the matrix has polynomials in '%s'", operation,
+                      needs & XD_ANY_FIELD ? " or a field" : "", first);
     if (entries->divisors)
         return REFUSE("%s cannot take quotients of polynomials", operation);
     if (matrix->domain.variables > 1 && !(needs & XD_ANY_VARIABLES))

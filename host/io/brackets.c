@@ -123,10 +123,12 @@ static bool starts_no_entry(const xd_reader *reader)
 }
 
 /* Reads entries up to the closer or, in a literal, to the end of a row. Commas or blanks separate
- * them, but not both: [1 -2, 3] means different things to PARI and to MATLAB. */
+ * them, but not both: [1 -2, 3] means different things to PARI and to MATLAB. In Mathematica's
+ * braces, {2 x} is one entry. */
 static exadet_status read_entries(xd_reader *reader, xd_grid *found, char closer, bool literal)
 {
-    char separator = reader->wrapping.language == XD_LATEX ? ',' : 0;
+    char separator =
+        reader->wrapping.language == XD_LATEX || (closer == '}' && reader->polynomials) ? ',' : 0;
     size_t first = found->count;
     for (skip_gap(reader, literal); *reader->at != closer && !(literal && *reader->at == ';');) {
         bool after_entry = false;

@@ -16,6 +16,8 @@
 
 enum { MAX_DEPTH = 64, MAX_OPERANDS = 1 << 22, UNSORTED_TERMS = 4096 };
 
+static const char FUNCTIONS[] = "sin cos tan cot sinh cosh tanh exp log ln sqrt bar overline ";
+
 typedef struct {
     xd_reader *reader;
     xd_calculator *values;
@@ -225,8 +227,11 @@ static exadet_status parse_number(parser *p)
     const char *first = reader->at;
     TRY(xd_read_literal(reader, p->start));
     for (const char *at = first; reader->polynomials && at < reader->at; at++)
-        if (xd_is_letter(*at) && (first[1] == 'e' || first[1] == 'd' || !xd_is_letter(first[1])))
+        if (xd_is_letter(*at) && (first[1] == 'e' || first[1] == 'd' || !xd_is_letter(first[1]))) {
             reader->polynomials->exponent_letter = *at;
+            if (at[1] == '+' || at[1] == '-')
+                reader->polynomials->signed_exponent = first;
+        }
     if (xd_is_letter(*reader->at))
         take_suffix(p);
     if (xd_is_letter(*reader->at) && first[0] == '0' && first + 1 < reader->at &&
@@ -252,9 +257,10 @@ static exadet_status parse_name(parser *p)
         return (*name | 32) == 't' ? xd_push_constant(p->values, NULL) : EXADET_OK;
     }
     if (!reader->polynomials || !length || is_numpy ||
-        (is_macro && memmem(name, length, "dots", 4)))
+        (is_macro && (memmem(name, length, "dots", 4) || xd_is_one_of(name, length, FUNCTIONS))))
         return explain(p);
-    if (length > 2 && (name[length] == '(' || name[length] == '{') && !is_macro)
+    if (length > 2 && !is_macro &&
+        (name[length] == '(' || (name[length] == '{' && name[length - 1] != '_')))
         return explain(p); /* a function */
     reader->at = name;
     return xd_use_variable(reader, length);
@@ -345,7 +351,8 @@ static bool take_juxtaposition(parser *p, size_t first)
     bool after_digit = at == p->reader->at && xd_is_digit(at[-1]);
     if (!p->reader->polynomials || (*at != '(' && !length) ||
         (*at == '\\' && memmem(at, length + 1, "frac", 4)) ||
-        (after_digit && (p->values->count == first || (length == 1 && (*at | 32) == 'e'))))
+        (after_digit && ((p->values->count == first && !p->reader->options->variable[0]) ||
+                         (length == 1 && (*at | 32) == 'e'))))
         return false;
     p->reader->polynomials->suffixes += after_digit && length;
     p->reader->at = at;
@@ -368,9 +375,13 @@ static exadet_status parse_product(parser *p)
         bool is_written = divides || take_operator(p, "* · ⋅ × \\cdot \\times ");
         if (!is_written && !take_juxtaposition(p, first))
             return EXADET_OK;
+        const char *factor = p->reader->at;
         TRY(is_written ? parse_signed(p) : parse_power(p));
-        /* f(2) is a call, and 1.23(4) has an uncertainty. */
-        if (!is_written && xd_is_constant(values, second) && p->reader->at[-1] == ')')
+        /* f(2) and f(x) are calls, and 1.23(4) has an uncertainty. */
+        bool is_call = *factor == '(' && values->count == second + 1 &&
+                       (xd_is_letter(factor[-1]) || (signed char)factor[-1] < 0);
+        if (!is_written &&
+            (is_call || (xd_is_constant(values, second) && p->reader->at[-1] == ')')))
             return explain(p);
         if (!is_written && has_divided && p->reader->wrapping.language != XD_LATEX)
             return XD_REFUSE_POLYNOMIAL(

@@ -120,6 +120,7 @@ static const char *after_layout_macro(const char *at)
 static exadet_status rewrite_entries(xd_reader *reader, char **cursor)
 {
     size_t depth = 0;
+    bool in_subscript = false;
     char *at = *cursor;
     for (; *at && !is_macro(at, "end ") && (depth || *at != '}'); at++) {
         const char *end = *at == '\\'  ? after_layout_macro(at)
@@ -129,7 +130,8 @@ static exadet_status rewrite_entries(xd_reader *reader, char **cursor)
         if (ends_row)
             end = at[2] == '[' ? xd_after_brackets(at + 2) : at + (at[1] == '\\' ? 2 : 3);
         xd_blank_out(reader, at, end);
-        if (*at == ',' || *at == ';')
+        in_subscript = in_subscript ? *at != '}' : xd_starts_with(at, "_{");
+        if ((*at == ',' && !in_subscript) || *at == ';')
             return XD_REFUSE(reader, at, "a cell of the LaTeX matrix has a '%c'", *at);
         depth += (size_t)(*at == '{') - (size_t)(*at == '}');
         *at = (char)(ends_row            ? ';'

@@ -85,6 +85,8 @@ exadet_status xd_explain_entry(const xd_reader *reader, const char *start)
     size_t length = xd_max(1, strcspn(start, reader->delimiters));
     if (reader->at > start + length) /* an expression with blanks or brackets in it */
         length = (size_t)(reader->at - start) + strcspn(reader->at, reader->delimiters);
+    if (start[length] == ')' && memchr(start, '(', length) && !memchr(start, ')', length))
+        length++;
     const char *cause = "is not a number";
     xd_quote entry = xd_quote_text(start, length);
     uint32_t sign = find_foreign_sign(start, length);
@@ -102,7 +104,8 @@ exadet_status xd_explain_entry(const xd_reader *reader, const char *start)
     else if (is_not_finite(start, length))
         cause = "is NaN, infinity or a missing value";
     else if (is_complex(reader, start, length))
-        cause = "is complex, and entries must be real";
+        cause =
+            "is complex, and entries must be real unless you give a field, as in --field 'i^2+1'";
     else if (xd_is_digit(start[*start == '-']) && memchr(start, ',', length))
         cause = "is ambiguous or has thousands separators; give --decimal comma or --decimal point";
     else if (sign >= 0xff01 && sign <= 0xff5e)

@@ -164,8 +164,8 @@ static exadet_status read_entries(xd_reader *reader, format *found)
     if (!may_be_polynomials || (status != EXADET_OK && has_only_integers(&start)) ||
         (status == EXADET_OK ? !reader->skipped_names || is_settled : status != EXADET_ERROR_INPUT))
         return status;
-    return try_polynomials(start, *found == BRACKETS ? xd_read_brackets : xd_read_rows, status,
-                           reader->at);
+    read = *found == CSV ? xd_read_polynomial_table : FORMATS[*found].read;
+    return try_polynomials(start, read, status, reader->at);
 }
 
 static exadet_status check_stated_sizes(const xd_reader *reader)

@@ -27,52 +27,85 @@ static bool has_name(const xd_polynomial_builder *entries, const char *name, siz
     return find_name(entries, name, length) < entries->variables;
 }
 
-/* The letters i and j are no imaginary unit where they follow h, as in [a, b, c; ...; g, h, i]. */
-static exadet_status add_name(xd_reader *reader, size_t length)
+/* Whether the two letters before this one are variables, as in [a, b, c; d, e, f; g, h, i]. */
+static bool follows_alphabet(const xd_polynomial_builder *entries, const char *name, size_t length)
+{
+    return length == 1 && has_name(entries, &(char){(char)(*name - 1)}, 1) &&
+           has_name(entries, &(char){(char)(*name - 2)}, 1);
+}
+
+/* The name stands at the reader's place, perhaps in another spelling. */
+static exadet_status add_name(xd_reader *reader, const char *name, size_t length)
 {
     xd_polynomial_text *text = reader->polynomials;
-    const char *name = reader->at, *named = reader->options->variable;
+    const char *at = reader->at, *named = reader->options->variable;
     size_t index;
     if (*named)
-        return XD_REFUSE_POLYNOMIAL(reader, name, "%s is not %s %s",
+        return XD_REFUSE_POLYNOMIAL(reader, at,
+                                    "%s is not %s %s; list it in --variable if it is one",
                                     xd_quote_text(name, length).text,
                                     strchr(named, ',') ? "among the variables" : "the variable",
                                     xd_quote_text(named, strlen(named)).text);
     if (xd_is_one_of(name, length, "i j im ") && *name != 'I' &&
-        (length > 1 || !has_name(&text->entries, &(char){(char)(*name - 1)}, 1)))
-        return XD_REFUSE(reader, name,
+        !follows_alphabet(&text->entries, name, length)) {
+        text->is_evident |= text->is_bracketed;
+        return XD_REFUSE(reader, at,
                          "%s makes the entry complex; give --field '%.*s^2+1' if it is, or "
                          "--variable %.*s if it is a variable",
                          xd_quote_text(name, length).text, (int)length, name, (int)length, name);
+    }
     if (!xd_is_name(name, length) ||
         (name[length] == '/' && !xd_is_name(name, strcspn(name, reader->delimiters)) &&
          !text->is_evident))
-        return xd_explain_entry(reader, name);
+        return xd_explain_entry(reader, at);
     if (length >= XD_VARIABLE_SIZE)
-        return XD_REFUSE(reader, name, "the variable's name is past the limit of %d bytes",
+        return XD_REFUSE(reader, at, "the variable's name is past the limit of %d bytes",
                          XD_VARIABLE_SIZE - 1);
     if (text->entries.variables == XD_MAX_VARIABLES)
-        return XD_REFUSE_SIZE(reader, name, "the variables are past the limit of %d",
+        return XD_REFUSE_SIZE(reader, at, "the variables are past the limit of %d",
                               XD_MAX_VARIABLES);
     TRY(xd_find_variable(&text->entries, &index, name, length));
-    text->appearances[index] = name;
-    text->other = index == 1 ? name : text->other;
+    text->appearances[index] = at;
+    text->other = index == 1 ? at : text->other;
     return text->other && text->is_optional ? EXADET_ERROR_INPUT : EXADET_OK;
+}
+
+/* LaTeX's a_{12} is a_12, and a_{1,2} is a_1_2. `joined` has room for a name past the limit.
+ * Returns the length of the braces and what they hold, or 0 if there are none. */
+static size_t join_subscript(char *joined, const char *name, size_t length)
+{
+    const char *inside = name + length + 1;
+    if (name[length - 1] != '_' || name[length] != '{')
+        return 0;
+    size_t count = strcspn(inside, "{}\\+-*/^()[]&.;\n");
+    if (inside[count] != '}' || length + count > XD_VARIABLE_SIZE)
+        return 0;
+    joined = mempcpy(joined, name, length);
+    for (size_t i = 0; i < count; i++)
+        if (inside[i] != ' ')
+            *joined++ = (char)(inside[i] == ',' ? '_' : inside[i]);
+    *joined = 0;
+    return count + 2;
 }
 
 exadet_status xd_use_variable(xd_reader *reader, size_t length)
 {
     xd_polynomial_text *text = reader->polynomials;
-    size_t index = find_name(&text->entries, reader->at, length);
+    char joined[XD_VARIABLE_SIZE + 1];
+    size_t braces = join_subscript(joined, reader->at, length);
+    const char *name = braces ? joined : reader->at;
+    size_t size = braces ? strlen(joined) : length, index = find_name(&text->entries, name, size);
+    if (braces && xd_name_length(joined) < size)
+        return xd_explain_entry(reader, reader->at);
     if (index == text->entries.variables)
-        TRY(add_name(reader, length));
+        TRY(add_name(reader, name, size));
     if (!text->first) {
         text->first = reader->at;
         text->length = length;
     }
     text->uses += index == 0;
-    text->is_evident |= reader->options->variable[0] != 0;
-    reader->at += length;
+    text->is_evident |= reader->options->variable[0] || braces;
+    reader->at += length + braces;
     return xd_push_variable(reader->calculator, index);
 }
 
@@ -117,12 +150,11 @@ static const char *doubt_about(const xd_reader *reader, const char *name)
     size_t length = strlen(name), size = xd_decode_utf8(name, &code);
     bool is_one_letter = size == length;
     bool is_letter_and_digits = size + strspn(name + size, XD_DIGITS "Oo") == length;
-    bool follows_alphabet =
-        is_one_letter && has_name(&text->entries, &(char){(char)(*name - 1)}, 1);
-    if (is_one_letter && code == 'I' && !follows_alphabet)
-        return "the digit 1, or the imaginary unit";
+    bool is_in_sequence = follows_alphabet(&text->entries, name, length);
+    if (is_one_letter && code == 'I' && !is_in_sequence)
+        return "the digit 1, or the imaginary unit of --field 'I^2+1'";
     for (size_t i = 0; i < sizeof LOOKALIKES / sizeof *LOOKALIKES; i++)
-        if (is_letter_and_digits && xd_starts_with(name, LOOKALIKES[i]) && !follows_alphabet &&
+        if (is_letter_and_digits && xd_starts_with(name, LOOKALIKES[i]) && !is_in_sequence &&
             (!text->is_evident || code == 'O' || (text->other && is_one_letter)))
             return "a digit that was mistyped";
     if (is_near_another(&text->entries, name))
@@ -174,6 +206,14 @@ static exadet_status check_variables(xd_reader *reader)
         return XD_REFUSE_POLYNOMIAL(
             reader, text->first, "'%c' is both a variable and the mark of an exponent; write 2*%c",
             text->exponent_letter, text->exponent_letter);
+    if (text->signed_exponent && !reader->options->variable[0] && has_name(entries, "a", 1) &&
+        has_name(entries, "b", 1))
+        return XD_REFUSE_POLYNOMIAL(
+            reader, text->signed_exponent,
+            "%s may have an exponent, or another variable; write a * or give --variable %s",
+            xd_quote_text(text->signed_exponent, strspn(text->signed_exponent, XD_DIGITS ".+-eEdD"))
+                .text,
+            list_names(entries).text);
     for (size_t v = 0; !reader->options->variable[0] && v < entries->variables; v++) {
         const char *name = entries->names[v], *doubt = doubt_about(reader, name);
         if (!doubt)

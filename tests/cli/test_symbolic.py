@@ -134,6 +134,40 @@ class Peers(Symbolic):
             f"({self.result('pfaffian', skew)})^2 == matdet({skew})",
         ])  # fmt: skip
 
+    def test_products_over_fields_of_high_degree(self):
+        a = random_table(3, ["1", "x/3", "x^7", "x^59/2"], 5)
+        b = self.folder() / "b"
+        b.write_text("[x^50 - 10^30, 0; 1/5, x; 0, x^99]")
+        claims = []
+        for field in "x^60", "x^60 - 2*x^59 + 3*x^30 - 1":
+            for modulus, one in ("", "1"), ("--mod=1009", "Mod(1, 1009)"):
+                options = [f"--field={field}", "--output=pari", *modulus.split()]
+                given = f"Mod({a} * {one}, {field})"
+                found = self.output("mul", "-", b, *options, stdin=a).strip()
+                claims.append(f"{found} * {one} == {given} * {b.read_text()}")
+                for r in -2, -1, 0, 1, 6:
+                    found = self.output("power", "-", str(r), *options, stdin=a).strip()
+                    left, right = f"{given}^{max(-r, 0)}", f"{given}^{max(r, 0)}"
+                    claims.append(f"{found} * {one} * {left} == {right}")
+        self.assert_in_pari(claims)
+
+    def test_a_reducible_polynomial_that_the_generator_divides(self):
+        a = "[1+a,1,0,0; 0,a,a,a; 0,a,0,1+a; 0,1,1+a,a]"
+        found = self.result("charpoly", a, "--field=a^2+a", "--mod=2")
+        self.assertEqual(found, "x^4 + x^3*a + x^3 + x^2 + x")
+
+    def test_a_low_rank_needs_no_room(self):
+        rows = [",".join(f"u{i}*v{j} + p{i}*q{j}" for j in range(10)) for i in range(10)]
+        self.assertEqual(self.result("det", f"[{';'.join(rows)}]", "--memory=50M"), "0")
+
+    def test_a_point_that_hides_the_leftmost_pivot(self):
+        """One point in six is a root."""
+        found = {
+            self.result("nullspace", "[t^168 - 1, 1]", "--mod=1009", f"--seed={seed}")
+            for seed in range(40)
+        }
+        self.assertEqual(found, {"[[1008, t^168 + 1008]]"})
+
     def test_one_variable_in_pari(self):
         a, low = random_table(6, ["1", "t/3", "t^2"], 2), "[t, 1, t + 1; t^2, t, t^2 + t]"
         residues = self.result("inverse", a, "--output=pari", "--mod=5")
@@ -191,7 +225,13 @@ class Text(Symbolic):
             ("[x, y; 1, 2]", "2*x - y"),
             ("Matrix([[y**2, x], [2x y, 1/y]])", "-2*x^2*y + y"),
             ("[a10, a2; a1, λ]", "-a1*a2 + a10*λ"),
-            ("[a,b,0; 0,h,i; 0,0,j]", "a*h*j"),
+            ("[a,g,0; 0,h,i; 0,0,j]", "a*h*j"),
+            ("{{2 x, 1}, {3 y, x y}}", "2*x^2*y - 3*y"),
+            ("[1e-1*x, 0; 0, x(y + 1)]", "1/10*x^2*y + 1/10*x^2"),
+            (
+                r"\begin{pmatrix} a_{11} & b_{1, 2} \\ x_1 & x_{1} \end{pmatrix}",
+                "a_11*x_1 - b_1_2*x_1",
+            ),
             (r"\begin{pmatrix} a & b \\ c & d \end{pmatrix}", "a*d - b*c"),
         ]:
             self.assert_det(content, expected)
@@ -206,13 +246,27 @@ class Text(Symbolic):
             ("[x + 1, O; 1, 1]", "x,O", "x - O + 1"),
             ("[x + 1, l; 1, 1]", "x,l", "x - l + 1"),
             ("[x + 1, oops; 1, 1]", "x,oops", "x - oops + 1"),
+            ("[h, i; i, h]", "h,i", "h^2 - i^2"),
+            ("[2e-1, a; b, 5]", "a,b", "-a*b + 1"),
             ("[x + i, 1; 1, 1]", "x, i", "x + i - 1"),
         ]:
             self.assert_needs({f"--variable={names}": expected}, "det", "-", stdin=content)
         self.assert_fails(1, "'z' is not among", "det", "-", "--variable=x,y", stdin="[x, z; 1, y]")
         self.assert_fails(1, "'y' is not the variable", "det", "-", "--field=x^2+1", stdin="[y]")
 
+    def test_a_column_in_braces(self):
+        self.assertEqual(self.result("rank", "{{2 x},{3 y}}"), "1")
+
+    def test_the_borders_of_pandas(self):
+        self.assert_det(",0,1\n0,x + 1,x**2\n1,2*x,1/x\n", "-2*x^3 + 1 + x^-1")
+        self.assert_det('"",a,b\nr,x + 1,1\ns,2*x,1\n', "-x + 1")
+        self.assert_det("0,1\nx,1\n2*x,3\n", "x")
+        self.assert_det("0,1\nx,1\n", "-x")
+        readings = {"--header=yes": "1", "--header=no": "2"}
+        self.assert_needs(readings, "rank", "-", stdin="0,1\nx,1\n2*x,2\n")
+
     def test_a_field(self):
+        self.assert_det("[3+0j, 1; 1, 1j]", "3*j - 1", "--field=j^2+1")
         for content in "[1+2i, 3; i, 1/2]", "1+2i,3\ni,0.5\n", "1+2i 3\ni 1/2\n":
             self.assert_det(content, "-2*i + 1/2", "--field=i^2+1")
         self.assert_det("1 2\n3 4\n", "-2", "--field=i^2+1")
@@ -240,7 +294,14 @@ class Text(Symbolic):
     def test_errors(self):
         for status, words, content, *arguments in [
             (1, "takes one variable", "[x + y]", "inverse"),
-            (1, "needs numbers", "[x + 1]", "rref"),
+            (1, "needs numbers or a field", "[x + 1]", "rref"),
+            (1, "'u(t)' is not", "[[u(t), 1], [1, t]]", "det"),
+            (1, "is not a number", r"\begin{pmatrix} \sin x + 1 \end{pmatrix}", "det"),
+            (1, "--field 'i^2+1'", "[i, 1; 1, x]", "det"),
+            (1, "--field 'I^2+1'", "[1, I; I, -1]", "rank"),
+            (3, "out of memory", "[a^-1000000]", "det", "--field=a-10^50000", "--memory=200M"),
+            (3, "out of memory", "[a^1000000]", "det", "--field=a^2-10^5000", "--memory=200M"),
+            (2, "one variable", "[1]", "det", "--field=GF(256)"),
             (1, "singular", "[i, 1; -1, i]", "inverse", "--field=i^2+1"),
             (1, "the factor x + 1 modulo", "[x + 1]", "inverse", "--field=x^2+1", "--mod=2"),
             (1, "has no inverse", "[1/x]", "det", "--field=x^2"),

@@ -84,3 +84,50 @@ TEST(cuda_points, test_faults_never_change_an_answer)
     EXPECT(are_equal(found, expected));
     finish();
 }
+
+/* Modulo a short prime, one random point is often a node, where a wrong value does not show. */
+TEST(cuda_points, test_faults_modulo_a_short_prime)
+{
+    static const char TEXT[] = "[x^24 + x + 3, x^23 + 2; x^22 + 5, x^24 + 7*x + 1]";
+    if (lacks_emulator())
+        return;
+    exadet_matrix *matrix, *found, *expected;
+    mpz_srcptr prime = new_word(101);
+    EXPECT_OK(exadet_matrix_parse(context, &matrix, TEXT, strlen(TEXT)));
+    EXPECT_OK(exadet_adjugate(new_cpu_context(), &expected, new_owned(matrix), prime));
+    new_owned(expected);
+    force_routes(XD_ROUTE(EVALUATION) | XD_ROUTE(WORD_EVALUATION));
+    emulate("auto", "cuda", "memory=3e6", 0);
+    EXPECT_OK(exadet_adjugate(context, &found, matrix, prime));
+    EXPECT(are_equal(found, expected));
+    expect_cards_worked();
+    for (size_t results = emulator->counts->results, k = 0; k < xd_min(results, 40); k++) {
+        emulate("auto", "cuda", "memory=3e6,flip=%zu", results - k);
+        exadet_status status = exadet_adjugate(context, &found, matrix, prime);
+        EXPECT(status == EXADET_OK ? are_equal(found, expected) : status == EXADET_ERROR_DEVICE);
+    }
+    finish();
+}
+
+/* A flip turns the first coefficient into 0. */
+TEST(cuda_points, test_faults_never_lower_a_rank)
+{
+    static const char TEXT[] = "[4, 0; 0, x^9 + x + 1]";
+    if (lacks_emulator())
+        return;
+    exadet_matrix *matrix;
+    size_t rank;
+    EXPECT_OK(exadet_matrix_parse(context, &matrix, TEXT, strlen(TEXT)));
+    new_owned(matrix);
+    disable_routes(XD_ROUTE(SCREENING));
+    force_routes(XD_ROUTE(EVALUATION));
+    emulate("auto", "cuda", "memory=3e6", 0);
+    EXPECT_OK(exadet_rank(context, &rank, matrix, NULL));
+    expect_cards_worked();
+    for (size_t results = emulator->counts->results, k = 0; k < xd_min(results, 80); k++) {
+        emulate("auto", "cuda", "memory=3e6,flip=%zu", results - k);
+        exadet_status status = exadet_rank(context, &rank, matrix, NULL);
+        EXPECT(status == EXADET_OK ? rank == 2 : status == EXADET_ERROR_DEVICE);
+    }
+    finish();
+}

@@ -85,6 +85,17 @@ class Fields(Case):
         self.assertEqual(exadet.det(numpy.stack([a, 1j * a])), [exadet.det(a), 1j * exadet.det(a)])
         self.assertEqual(str(exadet.det([[2**70, 1j], [1, 1]])), f"-I + {2**70}")
 
+    def test_rounding_survives_cancellation(self):
+        for r in 1, 25, 50, 400, 2000:
+            found = exadet.power([[(1 - sqrt(2)) * I]], r)[0][0]
+            self.assertEqual(complex(found), complex((((1 - sqrt(2)) * I) ** r).evalf(30)))
+
+    def test_roots_that_are_long_or_meet_the_modulus(self):
+        long = sqrt(10**30 + 57)
+        self.assert_same(exadet.det([[long, 1], [1, 1]]), long - 1)
+        a = [[sqrt(2), 1], [1, sqrt(3)]]
+        self.assertRaisesRegex(ValueError, "coprime to 2", exadet.det, a, mod=2)
+
     def test_square_roots(self):
         for entries in (
             [sqrt(2), 1, 3, 1 / (1 + sqrt(2))],

@@ -17,7 +17,8 @@ static const xd_routes WAYS[] = {XD_ROUTE(EVALUATION),
 static mpolys begin_case(size_t i)
 {
     static const char *const FIELDS[] = {
-        "g^2+1", "g^3-2", "g^4+g^3+g^2+g+1", "g^3", "g-5", "g^2-1", "g^2+g+1000000000000000000000"};
+        "g^2+1", "g^3-2", "g^4+g^3+g^2+g+1", "g^3",
+        "g-5",   "g^2-1", "g^2-g",           "g^2+g+1000000000000000000000"};
     static const char *const MODULI[] = {"2",
                                          "3",
                                          "7",

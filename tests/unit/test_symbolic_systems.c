@@ -56,8 +56,8 @@ TEST(symbolic_systems, test_a_rank_that_few_points_show)
     static const struct {
         const char *text;
         ulong prime;
-    } CASES[] = {{"[a*(a-1)*(a-2), 0; 1, (a-3)*(a-4)]", 0},
-                 {"[a*(a-1)*(a-2), a; a-3, a-3]", 0},
+    } CASES[] = {{"[a*(a-1)*(a-2)*(a-3) + 1, 1; 1, 1]", 0},
+                 {"[a*(a-1)*(a-2)*(a-3) + 1, 1; 1, 1]", 101},
                  {"[1, 1; 1, 1 + 16777213*16777199*16777183*a]", 0},
                  {"[a^4 + a + 1, 1; 1, 1]", 2},
                  {"[a^5 - a + 1, 1; 1, 1]", 5},

@@ -20,7 +20,8 @@ typedef struct {
     size_t linear; /* the variable of a pencil, which has no axis */
 
     /* A variable with no axis is set to 1. If the last axis is free, its nodes are
-     * the roots of the matrix's field. That gives the result modulo the field's polynomial. */
+     * the roots of the matrix's field, at most XD_MOST_ROOTS. That gives the result modulo the
+     * field's polynomial. */
     xd_grid_shape grid;
     size_t *variables; /* of each axis */
 

@@ -1,7 +1,7 @@
 /* The points of one prime on a GPU. Only the coefficients and the monomials' values go up. One
  * product gives the matrices of a batch, and they are eliminated as a stack. Each step is checked,
  * as zmod_gpu.h describes. That leaves the copies, so the CPU also tests each prime's polynomials
- * at a point of its own, and finds any higher rank again. */
+ * at points of its own, and finds any higher rank again. */
 #include <math.h>
 #include <string.h>
 
@@ -10,6 +10,7 @@
 #include "host/arithmetic/zmod_mat/zmod_stack_gpu.h"
 #include "host/arithmetic/zmod_mat/zmod_whole.h"
 #include "host/base/random.h"
+#include "host/runtime/progress.h"
 
 /* A stack is eliminated by one block of threads for each matrix, which suits only small ones. */
 enum { LARGEST_SIDE = 511 };
@@ -21,6 +22,16 @@ enum { COPIES = 8 };
 static size_t root_count(const xd_interpolation *plan)
 {
     return plan->grid.last_is_free ? plan->grid.degrees[plan->grid.axes - 1] + 1 : 1;
+}
+
+/* How many random points leave a wrong result a chance below 2^-20. One leaves it d / p, for the
+ * total degree d. A prime below 2 d would need too many, and gets infinity. */
+static double check_count(const xd_interpolation *plan, uint32_t prime)
+{
+    double degree = 1;
+    for (size_t a = 0; a + plan->grid.last_is_free < plan->grid.axes; a++)
+        degree += (double)plan->grid.degrees[a];
+    return prime < 2 * degree ? INFINITY : ceil(20 / log2(prime / degree));
 }
 
 static size_t batch_points(const xd_device *card, const xd_interpolation *plan)
@@ -44,8 +55,9 @@ exadet_status xd_choose_card(xd_job *job, xd_device **card, const xd_interpolati
     mpz_t view;
     xd_zmod ring;
     *card = NULL;
+    double checks = (double)root_count(plan) * check_count(plan, (uint32_t)largest);
     if (xd_max(shape.rows, shape.cols) > LARGEST_SIDE ||
-        plan->points < 2 * (double)root_count(plan))
+        plan->points < 2 * (double)root_count(plan) || checks == INFINITY)
         return EXADET_OK;
     double primes = plan->prime ? 1 : floor(plan->bits / 24) + 1, points = primes * plan->points;
     double values = (double)xd_value_count(shape), monomials = (double)plan->monomials.count;
@@ -60,9 +72,8 @@ exadet_status xd_choose_card(xd_job *job, xd_device **card, const xd_interpolati
         .steps = primes *
                  (STEPS_A_PRIME + (shape.goal == XD_POINT_PENCIL ? 3 * (double)shape.rows : 0))};
     TRY(xd_new_zmod(job, &arena, &ring, mpz_roinit_n(view, &largest, 1), 0));
-    if (xd_takes_card(&ring,
-                      (xd_card_request){cpu_seconds * (1 - (double)root_count(plan) / plan->points),
-                                        load, values * (monomials + COPIES)}))
+    if (xd_takes_card(&ring, (xd_card_request){cpu_seconds * fmax(1 - checks / plan->points, 0),
+                                               load, values * (monomials + COPIES)}))
         *card = ring.card;
     return EXADET_OK;
 }
@@ -221,33 +232,52 @@ static exadet_status weigh_monomials(xd_arena *arena, xd_block *weights,
     return EXADET_OK;
 }
 
-/* The first node of each axis becomes a random one. A wrong polynomial of total degree d then
- * passes with a chance of at most d / p. */
+/* Whether the results agree with the CPU's at one of the first points. For ranks, the claim is that
+ * none reaches the order. */
+static exadet_status check_point(xd_job *job, bool *agrees, const xd_valuation *valuation,
+                                 xd_point_room *room, const xd_prime_values *prime, size_t point)
+{
+    XD_ARENA(arena, job->context);
+    xd_block weights, gap;
+    TRY(xd_new_block(&arena, &gap, 1, prime->results.cols));
+    xd_solve_points(job->core, room, gap,
+                    xd_find_values(job->core, valuation, prime, (xd_share){point, 1}),
+                    prime->prime);
+    if (valuation->plan->shape.goal == XD_POINT_RANK) {
+        *agrees &= (size_t)*gap.data < valuation->plan->order;
+        return EXADET_OK;
+    }
+    TRY(weigh_monomials(&arena, &weights, valuation, prime, point));
+    xd_multiply(job->core,
+                &(xd_product){.c = gap,
+                              .a = weights,
+                              .b = xd_window(prime->results, 0, 0, weights.cols, gap.cols),
+                              .addend = gap,
+                              .subtract = true,
+                              .moduli = &prime->prime});
+    for (size_t j = 0; j < gap.cols; j++)
+        *agrees &= gap.data[j] == 0;
+    return EXADET_OK;
+}
+
+/* For each check, the first node of each axis becomes a random one. */
 exadet_status xd_check_interpolation(xd_job *job, xd_device *card, const xd_valuation *valuation,
                                      xd_point_room *room, const xd_prime_values *prime)
 {
     const xd_interpolation *plan = valuation->plan;
-    for (size_t a = 0; a + plan->grid.last_is_free < plan->grid.axes; a++)
-        prime->nodes[valuation->grid ? valuation->grid->axes[a].first_node : 0] =
-            xd_mod((int64_t)xd_random_below(&job->random, prime->prime), prime->prime);
-    for (size_t point = 0; plan->shape.goal != XD_POINT_RANK && point < root_count(plan); point++) {
-        XD_ARENA(arena, job->context);
-        xd_block weights, gap;
-        TRY(weigh_monomials(&arena, &weights, valuation, prime, point));
-        TRY(xd_new_block(&arena, &gap, 1, prime->results.cols));
-        xd_solve_points(job->core, room, gap,
-                        xd_find_values(job->core, valuation, prime, (xd_share){point, 1}),
-                        prime->prime);
-        xd_multiply(job->core,
-                    &(xd_product){.c = gap,
-                                  .a = weights,
-                                  .b = xd_window(prime->results, 0, 0, weights.cols, gap.cols),
-                                  .addend = gap,
-                                  .subtract = true,
-                                  .moduli = &prime->prime});
-        for (size_t j = 0; j < gap.cols; j++)
-            if (gap.data[j])
-                return xd_blame_card(&(xd_zmod){.job = job, .core = job->core, .card = card});
+    size_t checks = (size_t)fmin(check_count(plan, prime->prime), 100);
+    bool agrees = true;
+    for (size_t k = 0; plan->shape.goal == XD_POINT_RANK && k < prime->results.rows; k++)
+        if ((size_t)prime->results.data[k] >= plan->order)
+            return EXADET_OK;
+    for (size_t check = 0; agrees && check < checks; check++) {
+        for (size_t a = 0; a + plan->grid.last_is_free < plan->grid.axes; a++)
+            prime->nodes[valuation->grid ? valuation->grid->axes[a].first_node : 0] =
+                xd_mod((int64_t)xd_random_below(&job->random, prime->prime), prime->prime);
+        for (size_t point = 0; point < root_count(plan); point++)
+            TRY(check_point(job, &agrees, valuation, room, prime, point));
     }
-    return EXADET_OK;
+    TRY(xd_poll(job));
+    return agrees ? EXADET_OK
+                  : xd_blame_card(&(xd_zmod){.job = job, .core = job->core, .card = card});
 }

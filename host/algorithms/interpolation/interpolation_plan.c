@@ -113,8 +113,7 @@ exadet_status xd_plan_interpolation(xd_job *job, xd_interpolation *plan, double 
 {
     plan->seconds = plan->bytes = INFINITY;
     TRY(xd_count_points(job->context, &plan->points, &plan->grid));
-    if (plan->points > 0x1p31 || plan->grid.axes > XD_MOST_AXES ||
-        (plan->grid.last_is_free && xd_field_of(plan->matrix)->cols > XD_MOST_ROOTS + 1))
+    if (plan->points > 0x1p31 || plan->grid.axes > XD_MOST_AXES)
         return EXADET_OK;
     bool is_rank = plan->shape.goal == XD_POINT_RANK;
     bool is_long = plan->points * (double)xd_result_count(plan->shape) > PLAIN_COEFFICIENTS;

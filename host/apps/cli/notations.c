@@ -62,14 +62,25 @@ static exit_status write_entry(invocation *run, const notation *self, shaped_res
     return EXIT_DONE;
 }
 
-/* The terms that follow a first 0: in a list for PARI, or else in a sum for Mathematica. */
+/* A sum of so many terms, for PARI or else for Mathematica. Its halves are in brackets, because GP
+ * nests as deeply as a sum is long, and copies the whole of it for each term. */
 static void write_products(invocation *run, const exadet_matrix *matrix, size_t row, size_t col,
-                           bool is_pari)
+                           size_t first, size_t count, bool is_pari)
 {
+    enum { FEW_TERMS = 8 };
     const char *name;
-    for (size_t k = 0; k < exadet_matrix_term_count(matrix, row, col); k++) {
+    if (count > FEW_TERMS) {
+        printf("(");
+        write_products(run, matrix, row, col, first, count / 2, is_pari);
+        printf(") + (");
+        write_products(run, matrix, row, col, first + count / 2, count - count / 2, is_pari);
+        printf(")");
+        return;
+    }
+    printf("%s", count ? "" : "0");
+    for (size_t k = first; k < first + count; k++) {
         const int64_t *powers = term_of(run, matrix, row, col, k);
-        printf("%s", is_pari ? ", (" : " + (");
+        printf("%s", k > first ? " + (" : "(");
         write_ratio(run->result);
         printf(")");
         for (size_t v = 0; (name = exadet_matrix_variable_at(matrix, v)); v++)
@@ -208,9 +219,9 @@ static void write_pari_terms(invocation *run, const exadet_matrix *matrix, size_
 {
     const exadet_matrix *field = exadet_matrix_field(matrix);
     size_t last = 0;
-    printf("%svecsum([0", field ? "Mod(" : "");
-    write_products(run, matrix, row, col, true);
-    printf("])");
+    printf("%s(", field ? "Mod(" : "");
+    write_products(run, matrix, row, col, 0, exadet_matrix_term_count(matrix, row, col), true);
+    printf(")");
     if (!field)
         return;
     while (exadet_matrix_variable_at(matrix, last + 1))
@@ -268,8 +279,7 @@ static void write_mathematica_polynomial(invocation *run, const notation *self,
 static void write_mathematica_terms(invocation *run, const exadet_matrix *matrix, size_t row,
                                     size_t col)
 {
-    printf("0");
-    write_products(run, matrix, row, col, false);
+    write_products(run, matrix, row, col, 0, exadet_matrix_term_count(matrix, row, col), false);
 }
 
 exit_status write_mathematica(invocation *run, shaped_result result)

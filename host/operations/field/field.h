@@ -40,6 +40,19 @@ exadet_status xd_to_blocks(xd_job *job, xd_arena *arena, exadet_matrix **blocks,
 exadet_status xd_from_blocks(xd_arena *arena, exadet_matrix **matrix, const exadet_matrix *blocks,
                              xd_block_form form, const exadet_matrix *like);
 
+/* field_product.c. The exponent is at least 2. */
+
+/* Whether these are faster than products of blocks, which modulo 2 are packed bits. */
+static inline bool xd_has_high_degree(const exadet_matrix *matrix, mpz_srcptr modulus)
+{
+    return xd_field_degree(matrix) >= (modulus && mpz_cmp_ui(modulus, 2) == 0 ? 96 : 16);
+}
+
+exadet_status xd_field_product(xd_job *job, xd_arena *arena, const exadet_matrix **result,
+                               const exadet_matrix *a, const exadet_matrix *b, mpz_srcptr modulus);
+exadet_status xd_field_power(xd_job *job, xd_arena *arena, const exadet_matrix **result,
+                             const exadet_matrix *a, mpz_srcptr exponent, mpz_srcptr modulus);
+
 /* field_echelon.c. A modulus is prime. Each fails with EXADET_CAUSE_REDUCIBLE, and names a factor
  * of the field's polynomial, if a column has no pivot that is a unit and is not zero either. */
 

@@ -8,13 +8,53 @@
 #include "host/operations/field/field.h"
 #include "host/runtime/progress.h"
 
-/* The remainders of the generator's powers that a matrix has, times one denominator. */
+/* The remainders of the generator's powers that a matrix has, times one denominator. Where long
+ * division takes fewer steps, there are no remainders. */
 typedef struct {
     xd_extension ring;
     int64_t lowest, highest; /* the first is at most 0 */
     mpz_ptr *remainders;     /* from the lowest power on; NULL for those that no term has */
     mpz_ptr denominator;
+    size_t *places, count; /* of the lower coefficients of the field's polynomial that are not 0 */
 } power_table;
+
+/* For a product of elements that have about so many limbs each. */
+static exadet_status require_room(const xd_extension *ring, double limbs)
+{
+    const double most_limbs = 0x1p28; /* GMP counts them in an int */
+    exadet_context *context = ring->job->context;
+    double bytes = XD_GMP_COPIES * sizeof(mp_limb_t) * limbs;
+    if (limbs < XD_LONG_LIMBS)
+        return EXADET_OK;
+    TRY(xd_require_memory(context, bytes));
+    return limbs < most_limbs ? xd_try_gmp_room(context, (size_t)limbs)
+                              : xd_out_of_memory(context, bytes);
+}
+
+static double limbs_of(const xd_extension *ring, mpz_srcptr x)
+{
+    size_t limbs = 0;
+    for (size_t j = 0; j < ring->degree; j++)
+        limbs += mpz_size(x + j);
+    return (double)limbs;
+}
+
+/* Multiplies x by a power of y, which it overwrites. Coefficients that are long have begun to grow
+ * in proportion to the exponent, so they tell early that the result will not fit. */
+static exadet_status multiply_by_power(const xd_extension *ring, mpz_ptr x, mpz_ptr y,
+                                       uint64_t exponent)
+{
+    for (; exponent; exponent /= 2) {
+        double limbs = limbs_of(ring, y), grown = limbs - 16 * (double)ring->degree;
+        if (!ring->modulus)
+            TRY(require_room(ring, limbs_of(ring, x) + fmax(limbs, grown * (double)exponent)));
+        if (exponent % 2)
+            xd_times_element(ring, x, y);
+        if (exponent > 1)
+            xd_times_element(ring, y, y);
+    }
+    return EXADET_OK;
+}
 
 static int64_t generator_power(const exadet_matrix *matrix, size_t term)
 {
@@ -29,7 +69,6 @@ static exadet_status start_table(xd_arena *arena, power_table *table, mpz_ptr po
     size_t k = ring->degree;
     mpz_ptr inverse;
     xd_set_element_to_one(ring, power);
-    mpz_set_ui(table->denominator, 1);
     if (table->lowest == 0)
         return EXADET_OK;
     TRY(xd_new_integers(arena, &inverse, k + 1));
@@ -41,14 +80,15 @@ static exadet_status start_table(xd_arena *arena, power_table *table, mpz_ptr po
                             name);
     if (!ring->modulus) {
         mpz_abs(scale, ring->lower);
+        TRY(require_room(ring,
+                         (double)(mpz_sizeinbase(scale, 2) - 1) * -(double)table->lowest / 64));
         mpz_pow_ui(table->denominator, scale, (unsigned long)-table->lowest);
         mpz_set_si(scale, mpz_sgn(ring->lower));
     }
     mpz_neg(inverse + k - 1, scale);
     for (size_t j = 0; j + 1 < k; j++)
         mpz_mul(inverse + j, inverse + k - 1, ring->lower + j + 1);
-    xd_times_power(ring, power, inverse, (uint64_t)-table->lowest);
-    return EXADET_OK;
+    return multiply_by_power(ring, power, inverse, (uint64_t)-table->lowest);
 }
 
 static exadet_status fill_table(xd_job *job, xd_arena *arena, power_table *table,
@@ -57,24 +97,28 @@ static exadet_status fill_table(xd_job *job, xd_arena *arena, power_table *table
     const xd_extension *ring = &table->ring;
     size_t k = ring->degree, span = (size_t)(table->highest - table->lowest) + 1;
     mpz_ptr power;
-    TRY(xd_new_integers(arena, &power, 2 * k + 1));
+    TRY(xd_new_integers(arena, &power, 2 * k));
     mpz_ptr generator = power + k;
-    table->denominator = generator + k;
     TRY(XD_NEW(arena, &table->remainders, span));
     memset(table->remainders, 0, span * sizeof(mpz_ptr));
     for (size_t term = 0; term < xd_term_count(matrix); term++)
         table->remainders[generator_power(matrix, term) - table->lowest] = power;
-    xd_set_element_to_one(ring, generator);
-    xd_times_generator(ring, generator);
     TRY(start_table(arena, table, power, matrix->polynomials->names[matrix->domain.variables - 1]));
     for (size_t wanted = 0, reached = 0; wanted < span; wanted++) {
         if (!table->remainders[wanted])
             continue;
-        if (wanted - reached > 16 * k)
-            xd_times_power(ring, power, generator, wanted - reached), reached = wanted;
-        for (; reached < wanted; reached++)
+        if (wanted - reached > 16 * k) {
+            xd_set_element_to_one(ring, generator);
+            xd_times_generator(ring, generator);
+            TRY(multiply_by_power(ring, power, generator, wanted - reached));
+            reached = wanted;
+        }
+        for (; reached < wanted; reached++) {
+            TRY(require_room(ring, limbs_of(ring, power)));
+            TRY(xd_poll(job));
             xd_times_generator(ring, power);
-        TRY(xd_arena_charge(arena, k * mpz_size(power) * sizeof(mp_limb_t)));
+        }
+        TRY(xd_arena_charge(arena, (size_t)limbs_of(ring, power) * sizeof(mp_limb_t)));
         TRY(xd_new_integers(arena, &table->remainders[wanted], k));
         xd_set_element(ring, table->remainders[wanted], power);
         TRY(xd_poll(job));
@@ -82,32 +126,69 @@ static exadet_status fill_table(xd_job *job, xd_arena *arena, power_table *table
     return EXADET_OK;
 }
 
-static bool differ_but_in_generator(const exadet_matrix *matrix, size_t term, size_t other)
+/* The generator is the last variable, so the terms of a cell that differ only in it are neighbours.
+ * This tells whether a term is the last of those, which has the highest power. */
+static bool ends_element(const exadet_matrix *matrix, size_t term, size_t end)
 {
-    for (size_t v = 0; v + 1 < matrix->domain.variables; v++)
-        if (xd_power_of(matrix, term, v) != xd_power_of(matrix, other, v))
+    for (size_t v = 0; term + 1 < end && v + 1 < matrix->domain.variables; v++)
+        if (xd_power_of(matrix, term, v) != xd_power_of(matrix, term + 1, v))
             return true;
-    return false;
+    return term + 1 == end;
 }
 
-/* The generator is the last variable, so the terms that differ only in it are neighbours. `sums`
- * has k zeros, and then the denominator. */
-static exadet_status add_remainder(xd_polynomial_builder *builder, const power_table *table,
-                                   mpz_ptr sums, const exadet_matrix *matrix, size_t row, size_t at)
+static bool prefers_division(const power_table *table, const exadet_matrix *matrix)
+{
+    double k = (double)table->ring.degree, steps = 0;
+    for (size_t at = 0; at < xd_cell_count(matrix); at++)
+        XD_EACH_TERM (term, matrix, at)
+            if (ends_element(matrix, term, term_end))
+                steps += fmax((double)generator_power(matrix, term) + 1 - k, 0);
+    return table->lowest == 0 &&
+           steps * (double)(table->count + 2) < k * (double)xd_term_count(matrix);
+}
+
+/* Leaves the remainder, and zeros above it. */
+static exadet_status divide(xd_job *job, const power_table *table, mpz_ptr sums, size_t degree)
+{
+    const xd_extension *ring = &table->ring;
+    for (size_t i = degree; i >= ring->degree; i--) {
+        mpz_ptr top = sums + i;
+        if (ring->modulus)
+            mpz_mod(top, top, ring->modulus);
+        TRY(require_room(ring, (double)mpz_size(top) * (double)(table->count + degree - i) / 8));
+        if (xd_is_halted(job->core, 100 * table->count * mpz_size(top)))
+            return xd_poll(job);
+        for (size_t j = 0; mpz_sgn(top) && j < table->count; j++)
+            mpz_submul(top - ring->degree + table->places[j], top, ring->lower + table->places[j]);
+        mpz_set_ui(top, 0);
+    }
+    return EXADET_OK;
+}
+
+/* `sums` has the denominator, and then zeros. */
+static exadet_status add_remainder(xd_job *job, xd_polynomial_builder *builder,
+                                   const power_table *table, mpz_ptr sums,
+                                   const exadet_matrix *matrix, size_t row, size_t at)
 {
     size_t k = table->ring.degree;
+    mpz_srcptr denominator = sums++;
     XD_EACH_TERM (term, matrix, at) {
         xd_view view;
         mpz_srcptr coefficient = xd_coefficient(&view, matrix, term);
-        mpz_srcptr remainder = table->remainders[generator_power(matrix, term) - table->lowest];
-        for (size_t j = 0; j < k; j++)
-            mpz_addmul(sums + j, coefficient, remainder + j);
-        if (term + 1 < term_end && !differ_but_in_generator(matrix, term, term + 1))
+        size_t place = (size_t)(generator_power(matrix, term) - table->lowest);
+        for (size_t j = 0; table->remainders && j < k; j++)
+            mpz_addmul(sums + j, coefficient, table->remainders[place] + j);
+        if (!table->remainders)
+            mpz_set(sums + place, coefficient);
+        if (!ends_element(matrix, term, term_end))
             continue;
+        if (!table->remainders)
+            TRY(divide(job, table, sums, place));
         xd_get_powers(matrix, term, builder->monomial);
         for (size_t j = 0; j < k; j++) {
             builder->monomial[builder->variables - 1] = (int64_t)j;
-            TRY(xd_add_term(builder, row * matrix->cols + matrix->columns[at], sums + j, sums + k));
+            TRY(xd_add_term(builder, row * matrix->cols + matrix->columns[at], sums + j,
+                            denominator));
             mpz_set_ui(sums + j, 0);
         }
     }
@@ -131,16 +212,23 @@ static exadet_status reduce_powers(xd_job *job, xd_arena *arena, const exadet_ma
     if (table.lowest == 0 && (size_t)table.highest < k)
         return EXADET_OK;
     TRY(xd_new_extension(job, &scratch, &table.ring, xd_field_of(matrix), modulus));
-    TRY(fill_table(job, &scratch, &table, matrix));
-    TRY(xd_new_integers(&scratch, &sums, k + 1));
+    TRY(XD_NEW(&scratch, &table.places, k));
+    for (size_t j = 0; j < k; j++)
+        if (mpz_sgn(table.ring.lower + j))
+            table.places[table.count++] = j;
+    TRY(xd_new_integers(&scratch, &table.denominator, 1));
+    mpz_set_ui(table.denominator, 1);
+    if (!prefers_division(&table, matrix))
+        TRY(fill_table(job, &scratch, &table, matrix));
+    TRY(xd_new_integers(&scratch, &sums, 1 + (table.remainders ? k : (size_t)table.highest + 1)));
     TRY(xd_new_polynomial_builder(&scratch, &builder, matrix));
     for (size_t i = 0; i < matrix->rows; i++) {
         xd_view view;
-        mpz_set(sums + k, table.denominator);
+        mpz_set(sums, table.denominator);
         if (xd_has_fractions(matrix))
-            mpz_mul(sums + k, sums + k, xd_row_denominator(&view, matrix, i));
+            mpz_mul(sums, sums, xd_row_denominator(&view, matrix, i));
         XD_EACH_CELL (at, matrix, i)
-            TRY(add_remainder(&builder, &table, sums, matrix, i, at));
+            TRY(add_remainder(job, &builder, &table, sums, matrix, i, at));
     }
     return xd_finish_polynomials(&builder, arena, (exadet_matrix **)result, matrix->rows,
                                  matrix->cols);
@@ -194,6 +282,7 @@ exadet_status xd_reduction_bits(xd_job *job, double *bits, const exadet_matrix *
     for (size_t e = 0; e <= degree && !xd_is_halted(job->core, 1000 * ring.degree); e++) {
         for (size_t j = 0; j < ring.degree; j++)
             longest = xd_max(longest, mpz_sizeinbase(power + j, 2));
+        TRY(require_room(&ring, limbs_of(&ring, power)));
         xd_times_generator(&ring, power);
     }
     *bits = (double)longest + ceil(log2((double)degree + 1));

@@ -13,8 +13,9 @@ typedef struct {
     mpz_ptr element; /* for any use */
 } finite_field;
 
-/* The nullspace of some blocks. Its rows are transposed blocks, with the identity at the free
- * columns. Those columns follow the others in the list. */
+/* The nullspace of some blocks, with the identity at the free columns. Those columns follow the
+ * others in the list. Over a field they are whole blocks, and the rows are then transposed blocks.
+ * Any other free columns show that the polynomial has a factor. */
 typedef struct {
     exadet_matrix *rows;
     size_t rank, *columns;
@@ -31,8 +32,9 @@ static exadet_status find_nullspace(finite_field *field, xd_arena *arena, nullsp
     for (size_t i = 0; i < nullity; i++) {
         for (free_first[i] = n - 1; xd_cell(found->rows, i * n + free_first[i]) == 0;)
             free_first[i]--;
-        field->has_met_factor |= free_first[i] % k != i % k;
+        field->has_met_factor |= free_first[i] != free_first[i - i % k] / k * k + i % k;
     }
+    field->has_met_factor |= nullity % k != 0;
     xd_complete_list(free_first, nullity, n);
     found->rank = n - nullity;
     for (size_t j = 0; j < n; j++)
@@ -174,7 +176,9 @@ static exadet_status multiply_by_relation(finite_field *field, mpz_ptr f, size_t
     return EXADET_OK;
 }
 
-/* The rows N that vanish on the chain have N A = B N, where B is the action on the quotient. */
+/* The rows N that vanish on the chain have N A = B N, where B is the action on the quotient. N
+ * projects along the chain's span onto the free coordinates. The generator maps each of those two
+ * spaces into itself, if the second is whole blocks. So N and B are made of blocks too. */
 static exadet_status take_quotient(finite_field *field, xd_arena *arena, const exadet_matrix **a,
                                    exadet_matrix *chain)
 {

@@ -5,6 +5,7 @@
 
 #include "host/algorithms/sparse/sparse_plan.h"
 #include "host/arithmetic/integer/block_triangular.h"
+#include "host/arithmetic/polynomial/digits.h"
 #include "host/base/budget.h"
 #include "host/base/random.h"
 #include "host/base/transform.h"
@@ -45,42 +46,27 @@ static size_t digit_of(const xd_minors *minors, size_t term)
     return digit;
 }
 
-/* The positive and the negative coefficients are laid out apart, in the two `parts`. */
+/* Two terms share a digit only if they differ just in the implied variable. Their cell is then in
+ * no product of the minor, as those all have one total degree, so its value does not matter. */
 static void pack(mpz_ptr parts, const xd_minors *minors, size_t at)
 {
-    size_t limbs = digit_limbs(minors), size = 1;
-    mp_limb_t *signs[2];
+    size_t places = 0;
     XD_EACH_TERM (term, minors->matrix, at)
-        size = xd_max(size, (digit_of(minors, term) + 1) * limbs);
-    for (size_t s = 0; s < 2; s++)
-        mpn_zero(signs[s] = mpz_limbs_write(parts + s, (mp_size_t)size), (mp_size_t)size);
+        places = xd_max(places, digit_of(minors, term) + 1);
+    xd_packing packing = xd_begin_packing(parts, digit_limbs(minors), places);
     XD_EACH_TERM (term, minors->matrix, at) {
         xd_view view;
-        mpz_srcptr coefficient = xd_coefficient(&view, minors->matrix, term);
-        size_t digit = digit_of(minors, term);
-        for (size_t i = 0; digit != SIZE_MAX && i < mpz_size(coefficient); i++)
-            signs[mpz_sgn(coefficient) < 0][digit * limbs + i] =
-                mpz_getlimbn(coefficient, (mp_size_t)i);
+        size_t place = digit_of(minors, term);
+        if (place != SIZE_MAX)
+            xd_put_digit(&packing, place, xd_coefficient(&view, minors->matrix, term));
     }
-    for (size_t s = 0; s < 2; s++)
-        mpz_limbs_finish(parts + s, (mp_size_t)size);
-    mpz_sub(parts, parts, parts + 1);
+    xd_end_packing(&packing);
 }
 
 static exadet_status unpack(xd_minors *minors, size_t result, mpz_srcptr value, mpz_ptr digit)
 {
-    size_t limbs = digit_limbs(minors);
-    for (size_t k = 0, carry = 0; k * limbs < mpz_size(value) || carry; k++) {
-        mp_limb_t *to = mpz_limbs_write(digit, (mp_size_t)limbs);
-        for (size_t i = 0; i < limbs; i++)
-            to[i] = mpz_getlimbn(value, (mp_size_t)(k * limbs + i));
-        size_t borrowed = to[limbs - 1] >> 63;
-        if (borrowed)
-            mpn_neg(to, to, (mp_size_t)limbs);
-        mpz_limbs_finish(digit, borrowed ? -(mp_size_t)limbs : (mp_size_t)limbs);
-        mpz_add_ui(digit, digit, carry);
-        mpz_mul_si(digit, digit, mpz_sgn(value));
-        carry = borrowed;
+    xd_unpacking digits = {value, digit_limbs(minors)};
+    for (size_t k = 0; xd_take_digit(&digits, digit); k++) {
         for (size_t v = minors->matrix->domain.variables, rest = k; mpz_sgn(digit) && v-- > 0;) {
             minors->powers[v] = (int64_t)(rest % (minors->degrees[v] + 1));
             rest /= minors->degrees[v] + 1;

@@ -7,6 +7,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "host/arithmetic/polynomial/roots.h"
 #include "host/operations/field/field.h"
 #include "host/operations/polynomial/minor_problem.h"
 #include "host/runtime/report.h"
@@ -34,7 +35,7 @@ static exadet_status choose_plan(xd_job *job, xd_arena *arena, xd_interpolation 
     size_t generator = minors->matrix->domain.variables - 1;
     TRY(xd_grid_of_minors(arena, &plan->grid, &plan->variables, minors, plan->linear, false));
     TRY(xd_plan_interpolation(job, plan, INFINITY));
-    if (!xd_field_of(minors->matrix) ||
+    if (!xd_field_of(minors->matrix) || xd_field_degree(minors->matrix) > XD_MOST_ROOTS ||
         minors->degrees[generator] < xd_field_degree(minors->matrix))
         return EXADET_OK;
     xd_interpolation at_roots = *plan;

@@ -8,6 +8,7 @@
 #include "host/operations/field/field.h"
 #include "host/operations/polynomial/det_nullspace.h"
 #include "host/operations/polynomial/minor_problem.h"
+#include "host/operations/polynomial/polynomial_rank.h"
 #include "host/runtime/progress.h"
 #include "host/runtime/report.h"
 
@@ -154,10 +155,15 @@ exadet_status xd_follow_minors_plan(xd_job *job, xd_plan *plan)
     return status;
 }
 
-/* A term is held twice while the result is put in order. */
+/* A term is held twice while the result is put in order. Where the entries repeat their monomials,
+ * as in a resultant, many terms of the expansion are alike. Its estimate is then far too high, so
+ * the job is tried unless it is far too large. */
 static exadet_status require_room(xd_job *job, const xd_minors *minors, double points)
 {
+    enum { ALIKE_TERMS = 100 };
+    XD_ARENA(arena, job->context);
     const exadet_matrix *matrix = minors->matrix;
+    xd_monomials monomials;
     for (size_t v = 0; v < matrix->domain.variables; v++)
         if (minors->degrees[v] > 2 * (size_t)XD_MAX_DEGREE)
             return XD_FAIL(job->context, EXADET_ERROR_INPUT,
@@ -169,10 +175,15 @@ static exadet_status require_room(xd_job *job, const xd_minors *minors, double p
     double bytes = 2 * terms * (bits / 8 + 16 + matrix->domain.variables);
     if (xd_fits(job->context, bytes))
         return EXADET_OK;
+    TRY(xd_list_monomials(&arena, &monomials, matrix));
+    if (minors->expansion.terms < points && 2 * monomials.count < xd_term_count(matrix) &&
+        xd_fits(job->context, bytes / ALIKE_TERMS))
+        return EXADET_OK;
     return XD_FAIL(job->context, EXADET_ERROR_MEMORY,
-                   "out of memory: the result may have %s %.2g terms, which take %.2g MiB, and the "
+                   "out of memory: the result may have %s %.2g terms, which need %.3g MiB, and the "
                    "limit is %zu MiB",
-                   terms < 1e200 ? "about" : "over", terms, bytes / (1 << 20),
+                   terms < 1e200 ? "about" : "over", terms,
+                   (bytes + (double)job->context->held) / (1 << 20),
                    xd_memory_limit(job->context) >> 20);
 }
 
@@ -188,16 +199,32 @@ static exadet_status count_monomials(xd_job *job, double *count, const xd_minors
     return xd_count_points(job->context, count, &grid);
 }
 
+/* Where a determinant would take long, it is worth one point to see whether the rank is low. */
+static bool repays_screening(const xd_job *job, const problem *wanted, double points)
+{
+    const double many_points = 2e4, long_seconds = 0.02;
+    const xd_minors *minors = &wanted->minors;
+    return minors->kind == XD_MINOR_DET && wanted->is_left_to_us && points > many_points &&
+           minors->expansion.seconds > long_seconds && !xd_field_of(minors->matrix) &&
+           !xd_is_disabled(job, XD_BY_SCREENING) &&
+           (!minors->modulus || xd_is_prime_modulus(minors->modulus));
+}
+
 static exadet_status solve(xd_job *job, xd_arena *arena, problem *wanted)
 {
     xd_minors *minors = &wanted->minors;
     double points;
+    bool is_zero = false;
     TRY(xd_open_minors(job, arena, minors));
     TRY(count_monomials(job, &points, minors));
     XD_DETAIL(job, "order %zu, at most %.3g terms of %.0f bits", minors->order, points,
               minors->bits);
     TRY(xd_plan_expansion(job, minors,
                           points * (xd_field_of(minors->matrix) ? (double)minors->order : 1)));
+    if (repays_screening(job, wanted, points))
+        TRY(xd_has_low_rank(job, &is_zero, minors->given, minors->modulus));
+    if (is_zero)
+        return EXADET_OK;
     TRY(require_room(job, minors, points));
     TRY(xd_plan_evaluation(job, arena, minors, field_block_seconds(job, wanted)));
     TRY(xd_plan_substitution(job, minors,

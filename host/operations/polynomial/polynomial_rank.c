@@ -31,7 +31,8 @@ static size_t degree_for(mpz_srcptr prime, double elements)
     return degree;
 }
 
-/* A prime that needs an extension is a short one, as no degree is long enough to outgrow others. */
+/* A field of at most XD_MODULUS_LIMIT elements is asked for, so only a prime below that limit is
+ * extended, and it fits an xd_short_poly. */
 static exadet_status open_field(xd_job *job, xd_arena *arena, specialisation *work,
                                 const xd_minors *minors, mpz_srcptr prime, double elements)
 {
@@ -316,5 +317,19 @@ exadet_status xd_rank_of_polynomials(xd_job *job, size_t *rank, const exadet_mat
         tested = *rank;
         TRY(test_rank(job, rank, matrix, prime));
     }
+    return EXADET_OK;
+}
+
+/* The rank n - 1 is left out, as its proof would be the determinant itself. */
+exadet_status xd_has_low_rank(xd_job *job, bool *is_low, const exadet_matrix *square,
+                              mpz_srcptr prime)
+{
+    size_t rank, tested = SIZE_MAX;
+    TRY(guess_rank(job, &rank, square, prime));
+    while (rank != tested && rank + 1 < square->rows) {
+        tested = rank;
+        TRY(test_rank(job, &rank, square, prime));
+    }
+    *is_low = rank == tested;
     return EXADET_OK;
 }

@@ -64,6 +64,7 @@ def _with_handles(call: Call) -> Any:
         (a, _, first), (b, _, second) = field.operands[0], field.operands[-1]
         if first or second:
             mod = only_one([mod, first, second], "moduli")
+        field.require_modulus(mod)
         if mod and (call.name.startswith(OVER_INTEGERS) or (call.solver and not call.mod)):
             raise ValueError(f"this operation is over the integers, and the matrix is modulo {mod}")
         if checkpoint is not None and (

@@ -1,6 +1,7 @@
 """The field of a call: the one that `field=` gives, or the one that its square roots generate."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -24,6 +25,7 @@ class Field:
         self.variables = united(name for each in self.operands for name in each.variables)
         self.roots = tuple(name for name in self.variables if isinstance(name, Radical))
         self.powers: list[Polynomial] = []  # of the sum, if there is one
+        self.index = 1  # the denominator that the roots need in those powers
         if self.roots and given is not None:
             raise ValueError("complex numbers and square roots have their own field, so give none")
         if len(self.roots) == 1:
@@ -93,9 +95,16 @@ class Field:
         handle = operand_of(context, table).handle
         inverse = context.run("inverse", handle, handle, None, reduced_fraction, 0, b"", None)
         in_sum = dict(zip(products, rows_of(context, inverse), strict=True))
+        self.index = math.lcm(*(c.denominator for row in in_sum.values() for c in row))
         lower = [sum(c * in_sum[k][j] for k, c in top.terms()) for j in range(degree)]
         self.text = Polynomial([*(-c for c in lower), 1], self.name).text()
         return in_sum
+
+    def require_modulus(self, modulus: int | None) -> None:
+        if modulus and (factor := math.gcd(modulus, self.index)) > 1:
+            raise ValueError(
+                f"these square roots together need a modulus that is coprime to {factor}"
+            )
 
     def restored(self, context: Context, result: Handle, modulus: int | None) -> Operand:
         """A result, in the variables of the operands."""

@@ -184,7 +184,11 @@ class Polynomial:
         if not all(isinstance(name, Radical) for name in self.occurring()):
             raise TypeError(f"{self!s:.60} is no number")
         squares = [getattr(name, "square", 1) for name in self.variables]
-        return complex(self(*(1j if square < 0 else square**0.5 for square in squares)))
+        roots = {math.prod(map(pow, squares, k)): c for k, c in self.terms()}
+        return complex(
+            _sum_of_roots({square: c for square, c in roots.items() if square > 0}),
+            _sum_of_roots({-square: c for square, c in roots.items() if square < 0}),
+        )
 
     def __bool__(self) -> bool:
         return bool(self._terms)
@@ -292,6 +296,17 @@ def trusted(terms: dict[Powers, Number], variables: tuple[str, ...]) -> Polynomi
     polynomial = object.__new__(Polynomial)
     vars(polynomial).update(variables=variables, _terms=terms)
     return polynomial
+
+
+def _sum_of_roots(coefficients: Mapping[int, Number]) -> float:
+    """By their squares. The terms may cancel, so the precision doubles until the error is small
+    beside the sum, or beside the least float."""
+    error, bits = sum(map(abs, coefficients.values())), 128
+    while True:
+        total = sum(c * math.isqrt(square << 2 * bits) for square, c in coefficients.items())
+        if error * 2**64 <= abs(total) or error * 2**1140 <= 2**bits:
+            return float(Fraction(total, 2**bits))
+        bits *= 2
 
 
 def _power(value: Any, exponent: int) -> Any:

@@ -38,7 +38,9 @@ def to_symbol(name: str) -> Any:
 
 def library_name(name: str) -> str:
     """A radical may become the generator of a field, so it needs a name that a text can have."""
-    return name.replace("(", "_").rstrip(")") if isinstance(name, Radical) else str(name)
+    if isinstance(name, Radical) and name.square > 0:
+        return f"sqrt_{name.square % 10**26}"
+    return str(name)
 
 
 def united(names: Iterable[str]) -> tuple[str, ...]:
