@@ -42,7 +42,7 @@ static exadet_status add_name(xd_reader *reader, const char *name, size_t length
     size_t index;
     if (*named)
         return XD_REFUSE_POLYNOMIAL(reader, at,
-                                    "%s is not %s %s; list it in --variable if it is one",
+                                    "%s is not %s %s; give --variable with it if it is one",
                                     xd_quote_text(name, length).text,
                                     strchr(named, ',') ? "among the variables" : "the variable",
                                     xd_quote_text(named, strlen(named)).text);

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "host/algorithms/interpolation/point_values.h"
 #include "tests/unit/mpolys.h"
 
 typedef exadet_status operation(exadet_context *on, exadet_matrix **result,
@@ -109,25 +110,34 @@ TEST(cuda_points, test_faults_modulo_a_short_prime)
     finish();
 }
 
-/* A flip turns the first coefficient into 0. */
-TEST(cuda_points, test_faults_never_lower_a_rank)
+TEST(cuda_points, test_a_false_low_rank_fails_its_check)
 {
-    static const char TEXT[] = "[4, 0; 0, x^9 + x + 1]";
-    if (lacks_emulator())
-        return;
-    exadet_matrix *matrix;
-    size_t rank;
-    EXPECT_OK(exadet_matrix_parse(context, &matrix, TEXT, strlen(TEXT)));
-    new_owned(matrix);
-    disable_routes(XD_ROUTE(SCREENING));
-    force_routes(XD_ROUTE(EVALUATION));
-    emulate("auto", "cuda", "memory=3e6", 0);
-    EXPECT_OK(exadet_rank(context, &rank, matrix, NULL));
-    expect_cards_worked();
-    for (size_t results = emulator->counts->results, k = 0; k < xd_min(results, 80); k++) {
-        emulate("auto", "cuda", "memory=3e6,flip=%zu", results - k);
-        exadet_status status = exadet_rank(context, &rank, matrix, NULL);
-        EXPECT(status == EXADET_OK ? rank == 2 : status == EXADET_ERROR_DEVICE);
+    static const char *const TEXTS[] = {"[x, x; 1, 1]", "[x, 1; 1, 1]"};
+    for (size_t is_false = 0; is_false < 2; is_false++) {
+        xd_job *job = new_job();
+        exadet_matrix *matrix;
+        xd_valuation valuation;
+        xd_point_room room;
+        EXPECT_OK(exadet_matrix_parse(context, &matrix, TEXTS[is_false], strlen(TEXTS[is_false])));
+        xd_interpolation plan = {.matrix = new_owned(matrix),
+                                 .shape = {.goal = XD_POINT_RANK, .rows = 2, .cols = 2},
+                                 .order = 2,
+                                 .linear = SIZE_MAX,
+                                 .grid = {1, &(size_t){1}, 1},
+                                 .variables = &(size_t){0},
+                                 .nodes = XD_CONSECUTIVE,
+                                 .points = 2};
+        xd_prime_values claim = {.prime = 101,
+                                 .nodes = (int32_t[2]){0, 1},
+                                 .residues = (int32_t[4]){0},
+                                 .results = {(int32_t[2]){1, 1}, 2, 1, 1}};
+        EXPECT_OK(xd_list_monomials(arena, &plan.monomials, matrix));
+        EXPECT_OK(xd_new_valuation(job, arena, &valuation, &plan, NULL, true));
+        EXPECT_OK(xd_new_point_room(job, arena, &room, plan.shape));
+        EXPECT_OK(XD_NEW(arena, &claim.coefficients, valuation.size));
+        memset(claim.coefficients, 0, valuation.size * sizeof *claim.coefficients);
+        xd_load_coefficients(job->core, &valuation, &claim);
+        EXPECT(xd_check_interpolation(job, &(xd_device){0}, &valuation, &room, &claim) ==
+               (is_false ? EXADET_ERROR_DEVICE : EXADET_OK));
     }
-    finish();
 }
