@@ -23,12 +23,13 @@ TEST(cuda_choice, test_work_on_the_host_says_so)
 {
     if (lacks_card())
         return;
-    open_cards(1, "auto");
-    exadet_matrix *matrix = new_matrix_from(new_uniform(30, 30, 8)), *pencil, *found;
+    open_cards(1, "division-free");
+    exadet_matrix *matrix = new_matrix_from(new_uniform(5, 5, 8)), *pencil, *found;
     EXPECT_OK(exadet_matrix_from_terms(context, &pencil, (exadet_matrix *[]){matrix, matrix}, 2));
     EXPECT_OK(exadet_polynomial_det(context, &found, new_owned(pencil), NULL));
     new_owned(found);
     expect_one_warning_of_cpu();
+    EXPECT_OK(exadet_set_method(context, "auto"));
     expect_gpu_det(30, 8);
     finish();
 }

@@ -1,6 +1,6 @@
 /* Products over a field of high degree k, where a block would have k^2 numbers for an entry's k.
  * Each entry becomes one integer instead, by Kronecker's substitution. */
-#include "host/arithmetic/polynomial/digits.h"
+#include "host/arithmetic/polynomial/packing.h"
 #include "host/base/budget.h"
 #include "host/base/polynomial_builder.h"
 #include "host/operations/field/field.h"

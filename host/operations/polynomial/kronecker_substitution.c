@@ -5,7 +5,7 @@
 
 #include "host/algorithms/sparse/sparse_plan.h"
 #include "host/arithmetic/integer/block_triangular.h"
-#include "host/arithmetic/polynomial/digits.h"
+#include "host/arithmetic/polynomial/packing.h"
 #include "host/base/budget.h"
 #include "host/base/random.h"
 #include "host/base/transform.h"

@@ -1,7 +1,7 @@
 /* A polynomial as its value at 2^(64 limbs). Each coefficient is one signed digit, so it must be
  * below half of that base in magnitude. */
-#ifndef EXADET_DIGITS_H
-#define EXADET_DIGITS_H
+#ifndef EXADET_PACKING_H
+#define EXADET_PACKING_H
 
 #include <gmp.h>
 #include <stdbool.h>

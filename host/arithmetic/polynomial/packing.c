@@ -1,4 +1,4 @@
-#include "host/arithmetic/polynomial/digits.h"
+#include "host/arithmetic/polynomial/packing.h"
 
 xd_packing xd_begin_packing(mpz_ptr parts, size_t limbs, size_t places)
 {
