@@ -156,6 +156,13 @@ class Peers(Symbolic):
         found = self.result("charpoly", a, "--field=a^2+a", "--mod=2")
         self.assertEqual(found, "x^4 + x^3*a + x^3 + x^2 + x")
 
+    def test_quotients_whose_coefficients_outgrow_the_numerator(self):
+        a, b = "[(t - 1)^40]", "[(t^100 - 1)^40]"
+        path = self.folder() / "b"
+        path.write_text(b)
+        found = self.output("solve", "-", path, "--output=pari", stdin=a).strip()
+        self.assert_in_pari([f"{found} == Mat({b}[1] / {a}[1])"])
+
     def test_a_low_rank_needs_no_room(self):
         rows = [",".join(f"u{i}*v{j} + p{i}*q{j}" for j in range(10)) for i in range(10)]
         self.assertEqual(self.result("det", f"[{';'.join(rows)}]", "--memory=50M"), "0")

@@ -1,6 +1,8 @@
 #include "host/arithmetic/polynomial/gcd.h"
 
+#include "host/arithmetic/polynomial/packing.h"
 #include "host/arithmetic/zmod_mat/zmod_mat.h"
+#include "host/base/budget.h"
 #include "host/base/primes.h"
 #include "host/base/transform.h"
 #include "host/runtime/progress.h"
@@ -27,78 +29,137 @@ static exadet_status load_row(xd_zmod *ring, xd_arena *arena, xd_zmod_mat *row, 
     return EXADET_OK;
 }
 
+/* Two polynomials modulo a prime, as rows. */
+typedef struct {
+    xd_zmod ring;
+    xd_zmod_mat rest, divisor;
+    mp_limb_t *inverse, *factor; /* the first is that of the divisor's leading coefficient */
+} division;
+
+static exadet_status open_division(xd_job *job, xd_arena *arena, division *work, xd_coefficients a,
+                                   xd_coefficients b, mpz_srcptr prime)
+{
+    TRY(xd_new_zmod(job, arena, &work->ring, prime, 1));
+    TRY(xd_new_scalars(&work->ring, arena, &work->inverse, 2));
+    work->factor = work->inverse + work->ring.limbs;
+    TRY(load_row(&work->ring, arena, &work->rest, a));
+    return load_row(&work->ring, arena, &work->divisor, b);
+}
+
+/* Leaves the remainder. The quotient may be NULL. */
+static exadet_status divide_rows(division *work, mpz_ptr quotient)
+{
+    xd_zmod *ring = &work->ring;
+    size_t length = work->divisor.cols;
+    mpz_t view;
+    xd_zmod_get(ring, work->factor, work->divisor, 0, length - 1);
+    if (!xd_scalar_invert(ring, work->inverse, work->factor))
+        return XD_FAIL_WITH(ring->job->context, EXADET_CAUSE_NOT_PRIME, EXADET_ERROR_ARGUMENT,
+                            "the modulus is not prime");
+    for (; work->rest.cols >= length; work->rest.cols--) {
+        size_t power = work->rest.cols - length;
+        xd_zmod_get(ring, work->factor, work->rest, 0, work->rest.cols - 1);
+        xd_scalar_times(ring, work->factor, work->factor, work->inverse);
+        if (quotient)
+            mpz_set(quotient + power, xd_scalar_view(ring, view, work->factor));
+        xd_zmod_subtract_multiple(ring, xd_columns(work->rest, power, length), work->factor,
+                                  work->divisor);
+        if (ring->status != EXADET_OK || xd_is_halted(ring->core, 10 * length))
+            return xd_zmod_poll(ring);
+    }
+    work->rest.cols = xd_zmod_length(work->rest, 0);
+    return EXADET_OK;
+}
+
 /* Euclid's algorithm, for an `a` that is not zero modulo the prime. */
 static exadet_status gcd_modulo(xd_job *job, xd_arena *arena, xd_coefficients *gcd,
                                 xd_coefficients a, xd_coefficients b, mpz_srcptr prime)
 {
     XD_ARENA(scratch, job->context);
-    xd_zmod ring;
-    xd_zmod_mat divisor, rest;
-    mp_limb_t *inverse;
+    division work;
     mpz_t view;
-    TRY(xd_new_zmod(job, &scratch, &ring, prime, 1));
-    TRY(xd_new_scalars(&ring, &scratch, &inverse, 2));
-    TRY(load_row(&ring, &scratch, &divisor, a));
-    TRY(load_row(&ring, &scratch, &rest, b));
-    mp_limb_t *factor = inverse + ring.limbs;
-    for (;;) {
-        xd_zmod_get(&ring, factor, divisor, 0, divisor.cols - 1);
-        if (!xd_scalar_invert(&ring, inverse, factor))
-            return XD_FAIL_WITH(job->context, EXADET_CAUSE_NOT_PRIME, EXADET_ERROR_ARGUMENT,
-                                "the modulus is not prime");
-        while (rest.cols >= divisor.cols) {
-            xd_zmod_get(&ring, factor, rest, 0, rest.cols - 1);
-            xd_scalar_times(&ring, factor, factor, inverse);
-            xd_zmod_subtract_multiple(
-                &ring, xd_columns(rest, rest.cols - divisor.cols, divisor.cols), factor, divisor);
-            rest.cols--;
-        }
-        if (ring.status != EXADET_OK || xd_is_halted(job->core, 10 * divisor.cols))
-            return xd_zmod_poll(&ring);
-        if ((rest.cols = xd_zmod_length(rest, 0)) == 0)
-            break;
-        xd_zmod_mat kept = divisor;
-        divisor = rest;
-        rest = kept;
+    TRY(open_division(job, &scratch, &work, b, a, prime));
+    TRY(divide_rows(&work, NULL));
+    while (work.rest.cols) {
+        xd_zmod_mat kept = work.divisor;
+        work.divisor = work.rest;
+        work.rest = kept;
+        TRY(divide_rows(&work, NULL));
     }
-    TRY(xd_new_integers(arena, &gcd->at, gcd->length = divisor.cols));
+    TRY(xd_new_integers(arena, &gcd->at, gcd->length = work.divisor.cols));
     for (size_t k = 0; k < gcd->length; k++) {
-        xd_zmod_get(&ring, factor, divisor, 0, k);
-        xd_scalar_times(&ring, factor, factor, inverse);
-        mpz_set(gcd->at + k, xd_scalar_view(&ring, view, factor));
+        xd_zmod_get(&work.ring, work.factor, work.divisor, 0, k);
+        xd_scalar_times(&work.ring, work.factor, work.factor, work.inverse);
+        mpz_set(gcd->at + k, xd_scalar_view(&work.ring, view, work.factor));
     }
     return EXADET_OK;
+}
+
+static size_t bits_of(xd_coefficients a)
+{
+    size_t bits = 0;
+    for (size_t k = 0; k < a.length; k++)
+        bits = xd_max(bits, mpz_sizeinbase(a.at + k, 2));
+    return bits;
+}
+
+static void pack(mpz_ptr parts, xd_coefficients a, size_t limbs)
+{
+    xd_packing packing = xd_begin_packing(parts, limbs, a.length);
+    for (size_t k = 0; k < a.length; k++)
+        xd_put_digit(&packing, k, a.at + k);
+    xd_end_packing(&packing);
+}
+
+/* If b divides a, so does its value at a power of two. The digits of that quotient are the
+ * coefficients q if they are so short that those of q b are digits too. Otherwise the base was too
+ * small. */
+static exadet_status divide_values(xd_job *job, bool *divides, xd_coefficients q, xd_coefficients a,
+                                   xd_coefficients b)
+{
+    enum { SUM_BITS = 24 }; /* for the limit on a degree, and a sign */
+    XD_ARENA(arena, job->context);
+    mpz_ptr values;
+    TRY(xd_new_integers(&arena, &values, 3));
+    for (size_t limbs = (xd_max(bits_of(a), bits_of(b)) + SUM_BITS) / 64 + 1;; limbs *= 2) {
+        TRY(xd_poll(job));
+        TRY(xd_require_memory(job->context,
+                              XD_GMP_COPIES * sizeof(mp_limb_t) * (double)(limbs * a.length)));
+        TRY(xd_try_gmp_room(job->context, limbs * a.length));
+        pack(values, a, limbs);
+        pack(values + 1, b, limbs);
+        mpz_tdiv_qr(values, values + 2, values, values + 1);
+        if (!(*divides = mpz_sgn(values + 2) == 0))
+            return EXADET_OK;
+        xd_unpacking digits = {values, limbs};
+        while (digits.place < q.length && xd_take_digit(&digits, q.at + digits.place))
+            continue;
+        if (digits.place == q.length && !xd_take_digit(&digits, values + 2) &&
+            bits_of(q) + bits_of(b) + SUM_BITS <= 64 * limbs)
+            return EXADET_OK;
+    }
 }
 
 exadet_status xd_exact_quotient(xd_job *job, xd_arena *arena, xd_coefficients *quotient,
                                 xd_coefficients a, xd_coefficients b, mpz_srcptr prime)
 {
-    mpz_ptr rest;
+    XD_ARENA(scratch, job->context);
+    xd_coefficients found;
+    division work;
+    bool divides;
     *quotient = (xd_coefficients){0};
     if (a.length < b.length)
         return EXADET_OK;
-    TRY(xd_new_integers(arena, &rest, a.length + 1));
-    mpz_ptr inverse = rest + a.length;
-    size_t degree = b.length - 1;
-    for (size_t k = 0; k < a.length; k++)
-        mpz_set(rest + k, a.at + k);
-    if (prime)
-        mpz_invert(inverse, leading(b), prime);
-    for (size_t k = a.length; k-- > 0;) {
-        if (prime) {
-            mpz_mul(rest + k, rest + k, inverse);
-            mpz_mod(rest + k, rest + k, prime);
-        }
-        if (k < degree ? mpz_sgn(rest + k) != 0 : !prime && !mpz_divisible_p(rest + k, leading(b)))
-            return EXADET_OK;
-        if (!prime)
-            mpz_divexact(rest + k, rest + k, leading(b));
-        for (size_t j = 0; mpz_sgn(rest + k) && j < degree; j++)
-            mpz_submul(rest + k - degree + j, rest + k, b.at + j);
-        if (xd_is_halted(job->core, 1000 * degree))
-            return xd_poll(job);
+    TRY(xd_new_integers(arena, &found.at, found.length = a.length - b.length + 1));
+    if (prime) {
+        TRY(open_division(job, &scratch, &work, a, b, prime));
+        TRY(divide_rows(&work, found.at));
+        divides = work.rest.cols == 0;
+    } else {
+        TRY(divide_values(job, &divides, found, a, b));
     }
-    *quotient = (xd_coefficients){rest + degree, a.length - degree};
+    if (divides)
+        *quotient = found;
     return EXADET_OK;
 }
 

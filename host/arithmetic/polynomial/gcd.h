@@ -17,7 +17,8 @@ typedef struct {
 exadet_status xd_polynomial_gcd(xd_job *job, xd_arena *arena, xd_coefficients *gcd,
                                 xd_coefficients a, xd_coefficients b, mpz_srcptr prime);
 
-/* The quotient has no coefficients at all, not even a place for them, unless b divides a. */
+/* The quotient has no coefficients at all, not even a place for them, unless b divides a. Over the
+ * integers, b is primitive or else is a itself. */
 exadet_status xd_exact_quotient(xd_job *job, xd_arena *arena, xd_coefficients *quotient,
                                 xd_coefficients a, xd_coefficients b, mpz_srcptr prime);
 
