@@ -199,11 +199,13 @@ static exadet_status count_monomials(xd_job *job, double *count, const xd_minors
     return xd_count_points(job->context, count, &grid);
 }
 
-/* Where a determinant would take long, it is worth one point to see whether the rank is low. */
+/* Where a determinant would take long, it is worth one point to see whether the rank is low. That
+ * point takes long integers for each term, which cost as much as several points of an evaluation.
+ */
 static bool repays_screening(const xd_job *job, const problem *wanted, double points)
 {
-    const double many_points = 2e4, long_seconds = 0.02;
     const xd_minors *minors = &wanted->minors;
+    const double long_seconds = 0.02, many_points = 2e4 + 5 * (double)xd_term_count(minors->matrix);
     return minors->kind == XD_MINOR_DET && wanted->is_left_to_us && points > many_points &&
            minors->expansion.seconds > long_seconds && !xd_field_of(minors->matrix) &&
            !xd_is_disabled(job, XD_BY_SCREENING) &&
