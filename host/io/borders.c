@@ -3,6 +3,7 @@
  * refused.
  */
 #include "host/base/matrix.h"
+#include "host/io/expression.h"
 #include "host/io/layout.h"
 #include "host/io/unicode.h"
 
@@ -15,6 +16,9 @@ typedef struct {
 } doubt;
 
 enum { HEADER, LABELS, TOTALS, DOUBTS };
+
+static const char HEADER_DOUBT[] =
+    "the first row may be a header, or entries; give --header yes or --header no";
 
 /* Whether these entries are whole numbers that rise: by 1 if that is `strict`. */
 static bool rises(const xd_builder *builder, size_t first, size_t count, size_t step, bool strict)
@@ -39,8 +43,7 @@ static doubt doubt_header(const xd_reader *reader, const xd_table_layout *layout
     bool are_years = counts && layout->has_labels && xd_cell(matrix, 0) >= 1000;
     if (!is_pandas && !are_years && !reader->wrapping.has_header)
         return (doubt){0};
-    return (doubt){"the first row may be a header, or entries; give --header yes or --header no", 1,
-                   0, true, are_years};
+    return (doubt){HEADER_DOUBT, 1, 0, true, are_years};
 }
 
 /* Under a heading such as "id", under a word beside numbers, or under no heading while the other
@@ -208,4 +211,87 @@ exadet_status xd_check_borders(xd_reader *reader, xd_table_layout *layout)
         layout->data = xd_next_line(first);
     }
     return EXADET_OK;
+}
+
+/* A word or a number, with no operator. */
+static bool is_plain_cell(xd_table_cell cell)
+{
+    return strcspn(cell.start, "+-*/^(") >= cell.length;
+}
+
+typedef struct {
+    size_t cells;
+    bool counts, has_words; /* from 0, as pandas does; and in all its cells */
+} heading_row;
+
+static heading_row summarise_headings(xd_reader line, char separator)
+{
+    heading_row found = {0, true, true};
+    for (xd_table_cell cell; xd_next_cell(&line, separator, &cell); found.cells++) {
+        char number[24];
+        found.counts &= (size_t)sprintf(number, "%zu", found.cells) == cell.length &&
+                        memcmp(number, cell.start, cell.length) == 0;
+        found.has_words &= xd_name_length(cell.start) && is_plain_cell(cell);
+    }
+    return found;
+}
+
+/* Moves past an empty first cell. One before a tab is told from an indent by the next row. */
+static bool take_corner(xd_reader *line, char separator)
+{
+    xd_reader next = *line;
+    xd_table_cell cell;
+    if (separator == '\t')
+        return line->at > line->bytes->data && line->at[-1] == '\t' &&
+               *xd_next_line(line->at) != '\t';
+    if (!xd_next_cell(&next, separator, &cell) || cell.length)
+        return false;
+    *line = next;
+    return true;
+}
+
+/* Text proves no header among polynomials, as it may be entries. An empty corner beside plain
+ * headings and labels still does, and a first row that counts from 0 still has two readings. */
+static const char *find_polynomial_header(xd_reader line, xd_table_layout *layout)
+{
+    const xd_read_options *options = line.options;
+    const char *first = line.at;
+    bool has_corner = take_corner(&line, layout->separator), has_plain_labels = true;
+    heading_row row = summarise_headings(line, layout->separator);
+    size_t below = 0;
+    for (line.at = xd_next_line(first); xd_find_row(&line); line.at = xd_next_line(line.at)) {
+        xd_reader cells = line;
+        xd_table_cell label = {""};
+        xd_next_cell(&cells, layout->separator, &label);
+        has_plain_labels &= is_plain_cell(label);
+        below++;
+    }
+    layout->has_corner =
+        has_corner && options->labels != XD_NO &&
+        (options->header || options->labels || (has_plain_labels && (row.counts || row.has_words)));
+    bool may_be_header = !has_corner && !options->header && row.counts && row.cells > 1 && below &&
+                         xd_can_use(&line, below, row.cells);
+    if (may_be_header && xd_can_use(&line, below + 1, row.cells))
+        return HEADER_DOUBT;
+    if (layout->has_corner || may_be_header) {
+        layout->header = first;
+        layout->data = xd_next_line(first);
+        layout->has_labels |= layout->has_corner;
+    }
+    return NULL;
+}
+
+const char *xd_find_polynomial_borders(xd_reader line, xd_table_layout *layout)
+{
+    const xd_read_options *options = line.options;
+    const char *cause = NULL;
+    if (line.polynomials->may_have_borders && layout->separator != ' ' &&
+        options->header != XD_NO && !options->columns[0] && xd_find_row(&line))
+        cause = find_polynomial_header(line, layout);
+    bool has_totals = options->totals
+                          ? options->totals == XD_YES
+                          : !options->columns[0] && (names_total(last_heading(line, layout)) ||
+                                                     names_total(last_label(line, layout)));
+    return has_totals ? "totals of polynomials cannot be dropped; remove them, or give --totals no"
+                      : cause;
 }

@@ -26,6 +26,7 @@ typedef struct {
     size_t brackets; /* that are open */
     size_t operands;
     bool in_exponent;
+    const char *name, *name_end; /* of the last variable */
 } parser;
 
 static exadet_status parse_sum(parser *p);
@@ -262,8 +263,10 @@ static exadet_status parse_name(parser *p)
     if (length > 2 && !is_macro &&
         (name[length] == '(' || (name[length] == '{' && name[length - 1] != '_')))
         return explain(p); /* a function */
-    reader->at = name;
-    return xd_use_variable(reader, length);
+    p->name = reader->at = name;
+    TRY(xd_use_variable(reader, length));
+    p->name_end = reader->at;
+    return EXADET_OK;
 }
 
 static exadet_status parse_atom(parser *p)
@@ -359,6 +362,16 @@ static bool take_juxtaposition(parser *p, size_t first)
     return true;
 }
 
+/* Whether a bracket at the cursor follows a name, and holds no use of that name, as in f(x) but not
+ * in x(2x). LaTeX has blanks in the place of \left. */
+static bool may_be_call(const parser *p)
+{
+    const char *at = p->reader->at;
+    bool is_latex = p->reader->wrapping.language == XD_LATEX;
+    return *at == '(' && p->name && at == (is_latex ? xd_after_blanks(p->name_end) : p->name_end) &&
+           !memmem(at, strcspn(at, ")"), p->name, (size_t)(p->name_end - p->name));
+}
+
 static exadet_status parse_product(parser *p)
 {
     xd_calculator *values = p->values;
@@ -375,11 +388,10 @@ static exadet_status parse_product(parser *p)
         bool is_written = divides || take_operator(p, "* · ⋅ × \\cdot \\times ");
         if (!is_written && !take_juxtaposition(p, first))
             return EXADET_OK;
-        const char *factor = p->reader->at;
+        bool is_call = may_be_call(p);
         TRY(is_written ? parse_signed(p) : parse_power(p));
         /* f(2) and f(x) are calls, and 1.23(4) has an uncertainty. */
-        bool is_call = *factor == '(' && values->count == second + 1 &&
-                       (xd_is_letter(factor[-1]) || (signed char)factor[-1] < 0);
+        is_call &= values->count == second + 1;
         if (!is_written &&
             (is_call || (xd_is_constant(values, second) && p->reader->at[-1] == ')')))
             return explain(p);

@@ -13,7 +13,7 @@ typedef struct xd_polynomial_text {
     size_t length, uses;       /* of the first */
     size_t suffixes;           /* its uses that follow a number, as in 5n */
     const char **appearances;  /* the first of each variable, unless the caller has named them */
-    bool is_bracketed;
+    bool is_bracketed, may_have_borders;
     char exponent_letter;        /* as in 2e+1 */
     const char *signed_exponent; /* the last number such as that, with a sign */
     xd_polynomial_builder entries;

@@ -58,6 +58,9 @@ exadet_status xd_choose_columns(xd_arena *arena, const xd_reader *reader,
 /* borders.c: settles or refuses a first row, a first column or totals that may not be entries. */
 exadet_status xd_check_borders(xd_reader *reader, xd_table_layout *layout);
 
+/* Sets those of a table of polynomials. Returns NULL, or why it has two readings. */
+const char *xd_find_polynomial_borders(xd_reader line, xd_table_layout *layout);
+
 /* Drops the totals that the caller has announced. */
 exadet_status xd_drop_totals(xd_reader *reader, const xd_table_layout *layout);
 

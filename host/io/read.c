@@ -100,12 +100,14 @@ static exadet_status prepare(xd_reader *reader, format *found)
 
 /* A second reading, of text that has failed as numbers or has names among them. Where both succeed,
  * the one that the caller can use is taken. */
-static exadet_status try_polynomials(xd_reader reader, xd_format_reader *read, exadet_status status,
+static exadet_status try_polynomials(xd_reader reader, format found, exadet_status status,
                                      const char *failed_at)
 {
     xd_builder second, *first = reader.builder;
     XD_ARENA(arena, reader.context);
-    xd_polynomial_text text = {status == EXADET_OK && !reader.options->variable[0]};
+    xd_polynomial_text text = {status == EXADET_OK && !reader.options->variable[0],
+                               .may_have_borders = found == CSV};
+    xd_format_reader *read = found == BRACKETS ? xd_read_brackets : xd_read_rows;
     char message[sizeof reader.context->message];
     memcpy(message, reader.context->message, sizeof message);
     TRY(xd_new_builder(&arena, &second));
@@ -164,8 +166,7 @@ static exadet_status read_entries(xd_reader *reader, format *found)
     if (!may_be_polynomials || (status != EXADET_OK && has_only_integers(&start)) ||
         (status == EXADET_OK ? !reader->skipped_names || is_settled : status != EXADET_ERROR_INPUT))
         return status;
-    read = *found == CSV ? xd_read_polynomial_table : FORMATS[*found].read;
-    return try_polynomials(start, read, status, reader->at);
+    return try_polynomials(start, *found, status, reader->at);
 }
 
 static exadet_status check_stated_sizes(const xd_reader *reader)

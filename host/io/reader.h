@@ -235,7 +235,7 @@ xd_format_test xd_is_npy, xd_is_matrix_market, xd_is_sms, xd_is_alist, xd_is_oct
     xd_is_signs, xd_is_digits, xd_is_dense, xd_is_dimacs, xd_is_graph6;
 xd_format_reader xd_read_npy, xd_read_matrix_market, xd_read_sms, xd_read_alist, xd_read_octave,
     xd_read_brackets, xd_read_signs, xd_read_digits, xd_read_dense, xd_read_table, xd_read_rows,
-    xd_read_polynomial_table, xd_read_edges, xd_read_dimacs, xd_read_graph6;
+    xd_read_edges, xd_read_dimacs, xd_read_graph6;
 
 /* Whether the rest of a line has only the characters of graph6 and its relatives. */
 bool xd_is_graph6_line(const char *at);

@@ -274,67 +274,26 @@ static bool is_prose(const char *line)
     return strncmp(line, "sep=", 4) == 0;
 }
 
-static void skip_prose(xd_reader *reader)
+static exadet_status read_polynomial_table(xd_reader *reader)
 {
-    while (reader->polynomials && xd_find_row(reader) && is_prose(reader->at))
+    while (xd_find_row(reader) && is_prose(reader->at))
         reader->at = strchrnul(reader->at, '\n');
+    table sheet = {xd_find_layout(*reader, false)};
+    const char *first = reader->at, *doubt = xd_find_polynomial_borders(*reader, &sheet.layout);
+    TRY(read_rows(reader, &sheet));
+    if (sheet.layout.has_corner && !reader->polynomials->is_evident)
+        return EXADET_ERROR_INPUT; /* a letter among labelled numbers is likelier a mistake */
+    return doubt && reader->polynomials->first ? XD_REFUSE_POLYNOMIAL(reader, first, "%s", doubt)
+                                               : EXADET_OK;
 }
 
 exadet_status xd_read_rows(xd_reader *reader)
 {
-    skip_prose(reader);
+    if (reader->polynomials)
+        return read_polynomial_table(reader);
     table sheet = {xd_find_layout(*reader, false)};
     TRY(read_rows(reader, &sheet));
-    return reader->options->totals == XD_YES && !reader->polynomials
-               ? xd_drop_totals(reader, &sheet.layout)
-               : EXADET_OK;
-}
-
-/* The cells of a line that counts from 0, as the header of pandas does; or else 0. */
-static size_t count_numbered_cells(xd_reader line, char separator)
-{
-    size_t count = 0;
-    for (xd_table_cell cell; xd_next_cell(&line, separator, &cell); count++) {
-        char number[24];
-        if ((size_t)sprintf(number, "%zu", count) != cell.length ||
-            memcmp(number, cell.start, cell.length) != 0)
-            return 0;
-    }
-    return count;
-}
-
-/* Text proves no header here, as it may be entries. An empty corner still does, and a first row
- * that counts from 0 still has two readings. */
-exadet_status xd_read_polynomial_table(xd_reader *reader)
-{
-    skip_prose(reader);
-    table sheet = {xd_find_layout(*reader, false)};
-    xd_table_layout *layout = &sheet.layout;
-    xd_reader line = *reader;
-    xd_table_cell corner;
-    if (layout->separator == ' ' || reader->options->header || !xd_find_row(&line))
-        return xd_read_rows(reader);
-    const char *first = line.at;
-    size_t cols = count_numbered_cells(line, layout->separator), rows = 0;
-    for (xd_reader each = line; cols > 1 && xd_find_row(&each); each.at = xd_next_line(each.at))
-        rows++;
-    bool may_be_header = rows > 1 && xd_can_use(reader, rows - 1, cols);
-    bool is_doubtful = may_be_header && xd_can_use(reader, rows, cols);
-    layout->has_corner = !reader->options->labels && layout->separator != '\t' &&
-                         xd_next_cell(&line, layout->separator, &corner) && corner.length == 0;
-    if (layout->has_corner || (may_be_header && !is_doubtful)) {
-        layout->header = first;
-        layout->data = xd_next_line(first);
-        layout->has_labels |= layout->has_corner;
-    }
-    TRY(read_rows(reader, &sheet));
-    if (layout->has_corner && !reader->polynomials->is_evident)
-        return EXADET_ERROR_INPUT; /* a letter among labelled numbers is likelier a mistake */
-    if (!is_doubtful || !reader->polynomials->first)
-        return EXADET_OK;
-    return XD_REFUSE_POLYNOMIAL(
-        reader, first,
-        "the first row may be a header, or entries; give --header yes or --header no");
+    return reader->options->totals == XD_YES ? xd_drop_totals(reader, &sheet.layout) : EXADET_OK;
 }
 
 /* "rows columns count", and then that many lines of "row column value", counted from 0 or 1. */

@@ -114,7 +114,8 @@ exadet_status xd_read_polynomial(xd_reader *reader, size_t index)
     const xd_calculator *value = reader->calculator;
     xd_polynomial_builder *entries = &reader->polynomials->entries;
     TRY(xd_evaluate_entry(reader));
-    for (const xd_term *term = value->terms; term < value->terms + value->count; term++) {
+    for (size_t k = 0; k < value->count; k++) {
+        const xd_term *term = &value->terms[k];
         memset(entries->monomial, 0, entries->stride * sizeof *entries->monomial);
         for (size_t i = term->first; i < term->first + term->count; i++)
             entries->monomial[value->factors[i].variable] = value->factors[i].power;

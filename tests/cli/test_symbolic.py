@@ -233,6 +233,7 @@ class Text(Symbolic):
             ("Matrix([[y**2, x], [2x y, 1/y]])", "-2*x^2*y + y"),
             ("[a10, a2; a1, λ]", "-a1*a2 + a10*λ"),
             ("[a,g,0; 0,h,i; 0,0,j]", "a*h*j"),
+            ("[x(2x), 1; 1, x]", "2*x^3 - 1"),
             ("{{2 x, 1}, {3 y, x y}}", "2*x^2*y - 3*y"),
             ("[1e-1*x, 0; 0, x(y + 1)]", "1/10*x^2*y + 1/10*x^2"),
             (
@@ -269,6 +270,12 @@ class Text(Symbolic):
         self.assert_det('"",a,b\nr,x + 1,1\ns,2*x,1\n', "-x + 1")
         self.assert_det("0,1\nx,1\n2*x,3\n", "x")
         self.assert_det("0,1\nx,1\n", "-x")
+        for separator in ",", "\t":
+            content = ",0,1\n0,x+1,1\n1,2*x+2,2\n".replace(",", separator)
+            for options in [], ["--header=yes"], ["--labels=yes"]:
+                self.assertEqual(self.result("rank", content, *options), "1")
+        self.assert_det("\t0\t1\n\tx+1\t1\n", "-x - 1")
+        self.assertEqual(self.result("rank", "0,1\nx,1\n2*x,2\n", "--format=rows"), "2")
         readings = {"--header=yes": "1", "--header=no": "2"}
         self.assert_needs(readings, "rank", "-", stdin="0,1\nx,1\n2*x,2\n")
 
@@ -302,6 +309,12 @@ class Text(Symbolic):
         for status, words, content, *arguments in [
             (1, "takes one variable", "[x + y]", "inverse"),
             (1, "needs numbers or a field", "[x + 1]", "rref"),
+            (1, "empty cell", ",x-1,2\nx^2,x,3\n2*x,4,x^2\n", "det"),
+            (1, "empty cell", ",8,2\n9,x+1,3\n5,4,7\n", "det"),
+            (1, "totals", ",a,Total\nr,x+1,x+1\nTotal,x+1,x+1\n", "det"),
+            (1, "totals", "x+1 x+1\nx+1 x+1\n", "det", "--totals=yes"),
+            (1, "is not", "[T2(x), 1; 1, x]", "det"),
+            (1, "is not", r"\begin{pmatrix} P_{1}\left(x\right) \end{pmatrix}", "det"),
             (1, "'u(t)' is not", "[[u(t), 1], [1, t]]", "det"),
             (1, "is not a number", r"\begin{pmatrix} \sin x + 1 \end{pmatrix}", "det"),
             (1, "--field 'i^2+1'", "[i, 1; 1, x]", "det"),

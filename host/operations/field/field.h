@@ -45,7 +45,7 @@ exadet_status xd_from_blocks(xd_arena *arena, exadet_matrix **matrix, const exad
 /* Whether these are faster than products of blocks, which modulo 2 are packed bits. */
 static inline bool xd_has_high_degree(const exadet_matrix *matrix, mpz_srcptr modulus)
 {
-    return xd_field_degree(matrix) >= (modulus && mpz_cmp_ui(modulus, 2) == 0 ? 96 : 16);
+    return xd_field_degree(matrix) >= (modulus && mpz_cmp_ui(modulus, 2) == 0 ? 160 : 24);
 }
 
 exadet_status xd_field_product(xd_job *job, xd_arena *arena, const exadet_matrix **result,

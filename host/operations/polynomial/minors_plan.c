@@ -155,36 +155,51 @@ exadet_status xd_follow_minors_plan(xd_job *job, xd_plan *plan)
     return status;
 }
 
+static exadet_status require_degrees(xd_job *job, const xd_minors *minors)
+{
+    for (size_t v = 0; v < minors->matrix->domain.variables; v++)
+        if (minors->degrees[v] > 2 * (size_t)XD_MAX_DEGREE)
+            return XD_FAIL(job->context, EXADET_ERROR_INPUT,
+                           "the determinant may have degree %zu, which is past the limit of %d",
+                           minors->degrees[v], 2 * XD_MAX_DEGREE);
+    return EXADET_OK;
+}
+
+typedef struct {
+    double terms, bytes;
+    bool fits;
+} result_size;
+
 /* A term is held twice while the result is put in order. Where the entries repeat their monomials,
  * as in a resultant, many terms of the expansion are alike. Its estimate is then far too high, so
  * the job is tried unless it is far too large. */
-static exadet_status require_room(xd_job *job, const xd_minors *minors, double points)
+static exadet_status estimate_result(xd_job *job, result_size *size, const xd_minors *minors,
+                                     double points)
 {
     enum { ALIKE_TERMS = 100 };
     XD_ARENA(arena, job->context);
     const exadet_matrix *matrix = minors->matrix;
     xd_monomials monomials;
-    for (size_t v = 0; v < matrix->domain.variables; v++)
-        if (minors->degrees[v] > 2 * (size_t)XD_MAX_DEGREE)
-            return XD_FAIL(job->context, EXADET_ERROR_INPUT,
-                           "the determinant may have degree %zu, which is past the limit of %d",
-                           minors->degrees[v], 2 * XD_MAX_DEGREE);
     double bits = minors->modulus ? (double)mpz_sizeinbase(minors->modulus, 2) : minors->bits;
-    double terms =
+    size->terms =
         fmin(points, minors->expansion.terms) * (double)(1 + minors->order * xd_sides_of(minors));
-    double bytes = 2 * terms * (bits / 8 + 16 + matrix->domain.variables);
-    if (xd_fits(job->context, bytes))
+    size->bytes = 2 * size->terms * (bits / 8 + 16 + matrix->domain.variables);
+    if ((size->fits = xd_fits(job->context, size->bytes)))
         return EXADET_OK;
     TRY(xd_list_monomials(&arena, &monomials, matrix));
-    if (minors->expansion.terms < points && 2 * monomials.count < xd_term_count(matrix) &&
-        xd_fits(job->context, bytes / ALIKE_TERMS))
-        return EXADET_OK;
-    return XD_FAIL(job->context, EXADET_ERROR_MEMORY,
+    size->fits = minors->expansion.terms < points && 2 * monomials.count < xd_term_count(matrix) &&
+                 xd_fits(job->context, size->bytes / ALIKE_TERMS);
+    return EXADET_OK;
+}
+
+static exadet_status refuse_size(exadet_context *context, result_size size)
+{
+    return XD_FAIL(context, EXADET_ERROR_MEMORY,
                    "out of memory: the result may have %s %.2g terms, which need %.3g MiB, and the "
                    "limit is %zu MiB",
-                   terms < 1e200 ? "about" : "over", terms,
-                   (bytes + (double)job->context->held) / (1 << 20),
-                   xd_memory_limit(job->context) >> 20);
+                   size.terms < 1e200 ? "about" : "over", size.terms,
+                   (size.bytes + (double)context->held) / (1 << 20),
+                   xd_memory_limit(context) >> 20);
 }
 
 /* The most terms that the degrees allow. */
@@ -199,39 +214,47 @@ static exadet_status count_monomials(xd_job *job, double *count, const xd_minors
     return xd_count_points(job->context, count, &grid);
 }
 
-/* Where a determinant would take long, it is worth one point to see whether the rank is low. That
- * point takes long integers for each term, which cost as much as several points of an evaluation.
- */
-static bool repays_screening(const xd_job *job, const problem *wanted, double points)
+/* Where a determinant would take far longer than one point in long integers, it is worth that point
+ * to see whether the rank is low. */
+static exadet_status screen(xd_job *job, bool *is_zero, const problem *wanted, double seconds)
 {
+    const double long_seconds = 0.05, term_seconds = 1e-5;
     const xd_minors *minors = &wanted->minors;
-    const double long_seconds = 0.02, many_points = 2e4 + 5 * (double)xd_term_count(minors->matrix);
-    return minors->kind == XD_MINOR_DET && wanted->is_left_to_us && points > many_points &&
-           minors->expansion.seconds > long_seconds && !xd_field_of(minors->matrix) &&
-           !xd_is_disabled(job, XD_BY_SCREENING) &&
-           (!minors->modulus || xd_is_prime_modulus(minors->modulus));
+    *is_zero = false;
+    if (minors->kind != XD_MINOR_DET || !wanted->is_left_to_us || xd_field_of(minors->matrix) ||
+        seconds < long_seconds + term_seconds * (double)xd_term_count(minors->matrix) ||
+        xd_is_disabled(job, XD_BY_SCREENING) ||
+        (minors->modulus && !xd_is_prime_modulus(minors->modulus)))
+        return EXADET_OK;
+    return xd_has_low_rank(job, is_zero, minors->given, minors->modulus, seconds / 2);
 }
 
 static exadet_status solve(xd_job *job, xd_arena *arena, problem *wanted)
 {
+    const double hopeless_seconds = 1e4;
     xd_minors *minors = &wanted->minors;
-    double points;
-    bool is_zero = false;
+    double points, seconds = INFINITY;
+    result_size size;
+    bool is_zero;
     TRY(xd_open_minors(job, arena, minors));
     TRY(count_monomials(job, &points, minors));
     XD_DETAIL(job, "order %zu, at most %.3g terms of %.0f bits", minors->order, points,
               minors->bits);
     TRY(xd_plan_expansion(job, minors,
                           points * (xd_field_of(minors->matrix) ? (double)minors->order : 1)));
-    if (repays_screening(job, wanted, points))
-        TRY(xd_has_low_rank(job, &is_zero, minors->given, minors->modulus));
-    if (is_zero)
-        return EXADET_OK;
-    TRY(require_room(job, minors, points));
+    TRY(require_degrees(job, minors));
+    TRY(estimate_result(job, &size, minors, points));
+    if (!size.fits) {
+        TRY(screen(job, &is_zero, wanted, hopeless_seconds));
+        return is_zero ? EXADET_OK : refuse_size(job->context, size);
+    }
     TRY(xd_plan_evaluation(job, arena, minors, field_block_seconds(job, wanted)));
     TRY(xd_plan_substitution(job, minors,
                              fmin(evaluation_seconds(minors), minors->expansion.seconds)));
-    return xd_follow_minors_plan(job, &XD_PLAN(job, CANDIDATES, wanted));
+    for (size_t k = 0; k < sizeof CANDIDATES / sizeof *CANDIDATES; k++)
+        seconds = fmin(seconds, CANDIDATES[k].seconds(job, wanted));
+    TRY(screen(job, &is_zero, wanted, seconds));
+    return is_zero ? EXADET_OK : xd_follow_minors_plan(job, &XD_PLAN(job, CANDIDATES, wanted));
 }
 
 /* Whether the places of the entries alone make all the results zero. */

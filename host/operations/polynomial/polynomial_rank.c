@@ -268,9 +268,10 @@ static const xd_candidate PROOFS[] = {
      .place = XD_DELEGATES},
 };
 
-/* Replaces a lower bound with a higher one, unless it is the rank. */
+/* Replaces a lower bound with a higher one, unless it is the rank. If that would take longer than
+ * `seconds`, it gives SIZE_MAX. */
 static exadet_status test_rank(xd_job *job, size_t *rank, const exadet_matrix *matrix,
-                               mpz_srcptr prime)
+                               mpz_srcptr prime, double seconds)
 {
     problem wanted = {0};
     XD_ARENA(arena, job->context);
@@ -283,6 +284,13 @@ static exadet_status test_rank(xd_job *job, size_t *rank, const exadet_matrix *m
         wanted.longest = xd_max(wanted.longest, wanted.grid.degrees[a] + 1);
     TRY(xd_plan_evaluation(job, &arena, minors, INFINITY));
     TRY(xd_plan_substitution(job, minors, minors->by_dets.seconds));
+    bool is_affordable = false;
+    for (size_t k = 0; k < sizeof PROOFS / sizeof *PROOFS; k++)
+        is_affordable |= PROOFS[k].seconds(job, &wanted) <= seconds;
+    if (!is_affordable) {
+        *rank = SIZE_MAX;
+        return EXADET_OK;
+    }
     TRY(xd_follow_minors_plan(job, &XD_PLAN(job, PROOFS, &wanted)));
     *rank = xd_max(*rank, minors->rank);
     return EXADET_OK;
@@ -315,20 +323,20 @@ exadet_status xd_rank_of_polynomials(xd_job *job, size_t *rank, const exadet_mat
         TRY(guess_rank(job, rank, matrix, prime));
     for (size_t tested = SIZE_MAX; *rank != tested && *rank < xd_min(matrix->rows, matrix->cols);) {
         tested = *rank;
-        TRY(test_rank(job, rank, matrix, prime));
+        TRY(test_rank(job, rank, matrix, prime, INFINITY));
     }
     return EXADET_OK;
 }
 
 /* The rank n - 1 is left out, as its proof would be the determinant itself. */
 exadet_status xd_has_low_rank(xd_job *job, bool *is_low, const exadet_matrix *square,
-                              mpz_srcptr prime)
+                              mpz_srcptr prime, double seconds)
 {
     size_t rank, tested = SIZE_MAX;
     TRY(guess_rank(job, &rank, square, prime));
-    while (rank != tested && rank + 1 < square->rows) {
+    while (rank != tested && rank < square->rows - 1) {
         tested = rank;
-        TRY(test_rank(job, &rank, square, prime));
+        TRY(test_rank(job, &rank, square, prime, seconds));
     }
     *is_low = rank == tested;
     return EXADET_OK;

@@ -7,9 +7,10 @@
 exadet_status xd_rank_of_polynomials(xd_job *job, size_t *rank, const exadet_matrix *matrix,
                                      mpz_srcptr prime);
 
-/* Whether a reduced matrix of order n has a rank below n - 1. Only true is proved. */
+/* Whether a reduced matrix of order n has a rank below n - 1. Only true is proved, and only if
+ * that is expected to take at most so long. */
 exadet_status xd_has_low_rank(xd_job *job, bool *is_low, const exadet_matrix *square,
-                              mpz_srcptr prime);
+                              mpz_srcptr prime, double seconds);
 
 /* A nonsingular submatrix of this order, which is at most the rank, or else of a higher one. The
  * matrix is reduced already. Most likely its columns are the leftmost that are independent. Both

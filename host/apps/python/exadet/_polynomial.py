@@ -301,10 +301,10 @@ def trusted(terms: dict[Powers, Number], variables: tuple[str, ...]) -> Polynomi
 def _sum_of_roots(coefficients: Mapping[int, Number]) -> float:
     """By their squares. The terms may cancel, so the precision doubles until the error is small
     beside the sum, or beside the least float."""
-    error, bits = sum(map(abs, coefficients.values())), 128
+    error, bits = sum(max(c, -c) for c in coefficients.values()), 128
     while True:
         total = sum(c * math.isqrt(square << 2 * bits) for square, c in coefficients.items())
-        if error * 2**64 <= abs(total) or error * 2**1140 <= 2**bits:
+        if error * 2**64 <= max(total, -total) or error * 2**1140 <= 2**bits:
             return float(Fraction(total, 2**bits))
         bits *= 2
 
