@@ -46,13 +46,20 @@ static exadet_status add_variable(xd_polynomial_builder *builder, const char *na
     return EXADET_OK;
 }
 
+size_t xd_index_of_variable(const xd_polynomial_builder *builder, const char *name, size_t length)
+{
+    size_t v = 0;
+    while (v < builder->variables &&
+           (strncmp(builder->names[v], name, length) != 0 || builder->names[v][length]))
+        v++;
+    return v;
+}
+
 exadet_status xd_find_variable(xd_polynomial_builder *builder, size_t *index, const char *name,
                                size_t length)
 {
-    for (*index = 0; *index < builder->variables; ++*index)
-        if (strncmp(builder->names[*index], name, length) == 0 && !builder->names[*index][length])
-            return EXADET_OK;
-    return add_variable(builder, name, length);
+    *index = xd_index_of_variable(builder, name, length);
+    return *index < builder->variables ? EXADET_OK : add_variable(builder, name, length);
 }
 
 exadet_status xd_new_polynomial_builder(xd_arena *arena, xd_polynomial_builder *builder,

@@ -24,6 +24,9 @@ exadet_status xd_new_polynomial_builder(xd_arena *arena, xd_polynomial_builder *
 exadet_status xd_find_variable(xd_polynomial_builder *builder, size_t *index, const char *name,
                                size_t length);
 
+/* Its number, or else the number of variables. */
+size_t xd_index_of_variable(const xd_polynomial_builder *builder, const char *name, size_t length);
+
 /* Variable order[i] becomes number i. */
 exadet_status xd_order_variables(xd_polynomial_builder *builder, const size_t *order);
 

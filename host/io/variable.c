@@ -12,19 +12,9 @@
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda lamda lam mu nu xi pi rho "   \
     "sigma tau phi chi psi omega "
 
-/* Its number, or else the number of variables. */
-static size_t find_name(const xd_polynomial_builder *entries, const char *name, size_t length)
-{
-    size_t v = 0;
-    while (v < entries->variables &&
-           (strncmp(entries->names[v], name, length) != 0 || entries->names[v][length]))
-        v++;
-    return v;
-}
-
 static bool has_name(const xd_polynomial_builder *entries, const char *name, size_t length)
 {
-    return find_name(entries, name, length) < entries->variables;
+    return xd_index_of_variable(entries, name, length) < entries->variables;
 }
 
 /* Whether the two letters before this one are variables, as in [a, b, c; d, e, f; g, h, i]. */
@@ -94,7 +84,8 @@ exadet_status xd_use_variable(xd_reader *reader, size_t length)
     char joined[XD_VARIABLE_SIZE + 1];
     size_t braces = join_subscript(joined, reader->at, length);
     const char *name = braces ? joined : reader->at;
-    size_t size = braces ? strlen(joined) : length, index = find_name(&text->entries, name, size);
+    size_t size = braces ? strlen(joined) : length,
+           index = xd_index_of_variable(&text->entries, name, size);
     if (braces && xd_name_length(joined) < size)
         return xd_explain_entry(reader, reader->at);
     if (index == text->entries.variables)

@@ -1,5 +1,9 @@
 #include "host/arithmetic/polynomial/extension.h"
 
+#include <math.h>
+
+#include "host/base/budget.h"
+
 enum { PRODUCT_WORK = 1000 }; /* a call of GMP, in multiply-adds */
 
 exadet_status xd_new_extension(const xd_job *job, xd_arena *arena, xd_extension *ring,
@@ -66,15 +70,44 @@ void xd_times_element(const xd_extension *ring, mpz_ptr x, mpz_srcptr y)
     reduce(ring, x, 2 * k - 1);
 }
 
-void xd_times_power(const xd_extension *ring, mpz_ptr x, mpz_srcptr y, uint64_t exponent)
+exadet_status xd_require_element_room(const xd_extension *ring, double limbs)
+{
+    const double most_limbs = 0x1p28; /* GMP counts them in an int */
+    exadet_context *context = ring->job->context;
+    double bytes = XD_GMP_COPIES * sizeof(mp_limb_t) * limbs;
+    if (limbs < XD_LONG_LIMBS)
+        return EXADET_OK;
+    TRY(xd_require_memory(context, bytes));
+    return limbs < most_limbs ? xd_try_gmp_room(context, (size_t)limbs)
+                              : xd_out_of_memory(context, bytes);
+}
+
+double xd_element_limbs(const xd_extension *ring, mpz_srcptr x)
+{
+    size_t limbs = 0;
+    for (size_t j = 0; j < ring->degree; j++)
+        limbs += mpz_size(x + j);
+    return (double)limbs;
+}
+
+/* Coefficients that are long have begun to grow in proportion to the exponent, so they tell early
+ * that the result will not fit. */
+exadet_status xd_times_power(const xd_extension *ring, mpz_ptr x, mpz_srcptr y, uint64_t exponent)
 {
     mpz_ptr square = ring->spare + 2 * ring->degree;
     if (exponent)
         xd_set_element(ring, square, y);
     for (; exponent; exponent /= 2) {
+        if (!ring->modulus) {
+            double limbs = xd_element_limbs(ring, square),
+                   grown = limbs - 16 * (double)ring->degree;
+            TRY(xd_require_element_room(ring, xd_element_limbs(ring, x) +
+                                                  fmax(limbs, grown * (double)exponent)));
+        }
         if (exponent % 2)
             xd_times_element(ring, x, square);
         if (exponent > 1)
             xd_times_element(ring, square, square);
     }
+    return EXADET_OK;
 }

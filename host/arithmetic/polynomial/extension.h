@@ -24,6 +24,10 @@ void xd_set_element_to_one(const xd_extension *ring, mpz_ptr x);
 /* Each replaces x with x times: the generator; y, which may be x; and a power of y. */
 void xd_times_generator(const xd_extension *ring, mpz_ptr x);
 void xd_times_element(const xd_extension *ring, mpz_ptr x, mpz_srcptr y);
-void xd_times_power(const xd_extension *ring, mpz_ptr x, mpz_srcptr y, uint64_t exponent);
+exadet_status xd_times_power(const xd_extension *ring, mpz_ptr x, mpz_srcptr y, uint64_t exponent);
+
+/* The limbs of all its coefficients; and room for a product of elements that have about so many. */
+double xd_element_limbs(const xd_extension *ring, mpz_srcptr x);
+exadet_status xd_require_element_room(const xd_extension *ring, double limbs);
 
 #endif

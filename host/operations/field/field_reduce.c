@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "host/arithmetic/polynomial/extension.h"
-#include "host/base/budget.h"
 #include "host/base/polynomial_builder.h"
 #include "host/operations/field/field.h"
 #include "host/runtime/progress.h"
@@ -17,44 +16,6 @@ typedef struct {
     mpz_ptr denominator;
     size_t *places, count; /* of the lower coefficients of the field's polynomial that are not 0 */
 } power_table;
-
-/* For a product of elements that have about so many limbs each. */
-static exadet_status require_room(const xd_extension *ring, double limbs)
-{
-    const double most_limbs = 0x1p28; /* GMP counts them in an int */
-    exadet_context *context = ring->job->context;
-    double bytes = XD_GMP_COPIES * sizeof(mp_limb_t) * limbs;
-    if (limbs < XD_LONG_LIMBS)
-        return EXADET_OK;
-    TRY(xd_require_memory(context, bytes));
-    return limbs < most_limbs ? xd_try_gmp_room(context, (size_t)limbs)
-                              : xd_out_of_memory(context, bytes);
-}
-
-static double limbs_of(const xd_extension *ring, mpz_srcptr x)
-{
-    size_t limbs = 0;
-    for (size_t j = 0; j < ring->degree; j++)
-        limbs += mpz_size(x + j);
-    return (double)limbs;
-}
-
-/* Multiplies x by a power of y, which it overwrites. Coefficients that are long have begun to grow
- * in proportion to the exponent, so they tell early that the result will not fit. */
-static exadet_status multiply_by_power(const xd_extension *ring, mpz_ptr x, mpz_ptr y,
-                                       uint64_t exponent)
-{
-    for (; exponent; exponent /= 2) {
-        double limbs = limbs_of(ring, y), grown = limbs - 16 * (double)ring->degree;
-        if (!ring->modulus)
-            TRY(require_room(ring, limbs_of(ring, x) + fmax(limbs, grown * (double)exponent)));
-        if (exponent % 2)
-            xd_times_element(ring, x, y);
-        if (exponent > 1)
-            xd_times_element(ring, y, y);
-    }
-    return EXADET_OK;
-}
 
 static int64_t generator_power(const exadet_matrix *matrix, size_t term)
 {
@@ -80,15 +41,15 @@ static exadet_status start_table(xd_arena *arena, power_table *table, mpz_ptr po
                             name);
     if (!ring->modulus) {
         mpz_abs(scale, ring->lower);
-        TRY(require_room(ring,
-                         (double)(mpz_sizeinbase(scale, 2) - 1) * -(double)table->lowest / 64));
+        TRY(xd_require_element_room(ring, (double)(mpz_sizeinbase(scale, 2) - 1) *
+                                              -(double)table->lowest / 64));
         mpz_pow_ui(table->denominator, scale, (unsigned long)-table->lowest);
         mpz_set_si(scale, mpz_sgn(ring->lower));
     }
     mpz_neg(inverse + k - 1, scale);
     for (size_t j = 0; j + 1 < k; j++)
         mpz_mul(inverse + j, inverse + k - 1, ring->lower + j + 1);
-    return multiply_by_power(ring, power, inverse, (uint64_t)-table->lowest);
+    return xd_times_power(ring, power, inverse, (uint64_t)-table->lowest);
 }
 
 static exadet_status fill_table(xd_job *job, xd_arena *arena, power_table *table,
@@ -103,22 +64,22 @@ static exadet_status fill_table(xd_job *job, xd_arena *arena, power_table *table
     memset(table->remainders, 0, span * sizeof(mpz_ptr));
     for (size_t term = 0; term < xd_term_count(matrix); term++)
         table->remainders[generator_power(matrix, term) - table->lowest] = power;
+    xd_set_element_to_one(ring, generator);
+    xd_times_generator(ring, generator);
     TRY(start_table(arena, table, power, matrix->polynomials->names[matrix->domain.variables - 1]));
     for (size_t wanted = 0, reached = 0; wanted < span; wanted++) {
         if (!table->remainders[wanted])
             continue;
         if (wanted - reached > 16 * k) {
-            xd_set_element_to_one(ring, generator);
-            xd_times_generator(ring, generator);
-            TRY(multiply_by_power(ring, power, generator, wanted - reached));
+            TRY(xd_times_power(ring, power, generator, wanted - reached));
             reached = wanted;
         }
         for (; reached < wanted; reached++) {
-            TRY(require_room(ring, limbs_of(ring, power)));
+            TRY(xd_require_element_room(ring, xd_element_limbs(ring, power)));
             TRY(xd_poll(job));
             xd_times_generator(ring, power);
         }
-        TRY(xd_arena_charge(arena, (size_t)limbs_of(ring, power) * sizeof(mp_limb_t)));
+        TRY(xd_arena_charge(arena, (size_t)xd_element_limbs(ring, power) * sizeof(mp_limb_t)));
         TRY(xd_new_integers(arena, &table->remainders[wanted], k));
         xd_set_element(ring, table->remainders[wanted], power);
         TRY(xd_poll(job));
@@ -155,7 +116,8 @@ static exadet_status divide(xd_job *job, const power_table *table, mpz_ptr sums,
         mpz_ptr top = sums + i;
         if (ring->modulus)
             mpz_mod(top, top, ring->modulus);
-        TRY(require_room(ring, (double)mpz_size(top) * (double)(table->count + degree - i) / 8));
+        TRY(xd_require_element_room(ring, (double)mpz_size(top) *
+                                              (double)(table->count + degree - i) / 8));
         if (xd_is_halted(job->core, 100 * table->count * mpz_size(top)))
             return xd_poll(job);
         for (size_t j = 0; mpz_sgn(top) && j < table->count; j++)
@@ -282,7 +244,7 @@ exadet_status xd_reduction_bits(xd_job *job, double *bits, const exadet_matrix *
     for (size_t e = 0; e <= degree && !xd_is_halted(job->core, 1000 * ring.degree); e++) {
         for (size_t j = 0; j < ring.degree; j++)
             longest = xd_max(longest, mpz_sizeinbase(power + j, 2));
-        TRY(require_room(&ring, limbs_of(&ring, power)));
+        TRY(xd_require_element_room(&ring, xd_element_limbs(&ring, power)));
         xd_times_generator(&ring, power);
     }
     *bits = (double)longest + ceil(log2((double)degree + 1));

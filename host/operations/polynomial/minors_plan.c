@@ -233,7 +233,7 @@ static exadet_status solve(xd_job *job, xd_arena *arena, problem *wanted)
 {
     const double hopeless_seconds = 1e4;
     xd_minors *minors = &wanted->minors;
-    double points, seconds = INFINITY;
+    double points;
     result_size size;
     bool is_zero;
     TRY(xd_open_minors(job, arena, minors));
@@ -251,10 +251,9 @@ static exadet_status solve(xd_job *job, xd_arena *arena, problem *wanted)
     TRY(xd_plan_evaluation(job, arena, minors, field_block_seconds(job, wanted)));
     TRY(xd_plan_substitution(job, minors,
                              fmin(evaluation_seconds(minors), minors->expansion.seconds)));
-    for (size_t k = 0; k < sizeof CANDIDATES / sizeof *CANDIDATES; k++)
-        seconds = fmin(seconds, CANDIDATES[k].seconds(job, wanted));
-    TRY(screen(job, &is_zero, wanted, seconds));
-    return is_zero ? EXADET_OK : xd_follow_minors_plan(job, &XD_PLAN(job, CANDIDATES, wanted));
+    xd_plan plan = XD_PLAN(job, CANDIDATES, wanted);
+    TRY(screen(job, &is_zero, wanted, xd_least_seconds(job, &plan)));
+    return is_zero ? EXADET_OK : xd_follow_minors_plan(job, &plan);
 }
 
 /* Whether the places of the entries alone make all the results zero. */

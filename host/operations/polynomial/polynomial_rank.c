@@ -66,8 +66,8 @@ static exadet_status evaluate_monomials(xd_arena *arena, mpz_ptr *values,
         for (uint64_t j = 0, rest = work->point[v]; j < k; j++, rest /= base)
             mpz_set_ui(element + j, rest % base);
         for (size_t m = 0; m < count; m++)
-            xd_times_power(&work->ring, *values + m * k, element,
-                           (uint64_t)xd_power_of(matrix, work->monomials.examples[m], v));
+            TRY(xd_times_power(&work->ring, *values + m * k, element,
+                               (uint64_t)xd_power_of(matrix, work->monomials.examples[m], v)));
     }
     return EXADET_OK;
 }
@@ -284,14 +284,12 @@ static exadet_status test_rank(xd_job *job, size_t *rank, const exadet_matrix *m
         wanted.longest = xd_max(wanted.longest, wanted.grid.degrees[a] + 1);
     TRY(xd_plan_evaluation(job, &arena, minors, INFINITY));
     TRY(xd_plan_substitution(job, minors, minors->by_dets.seconds));
-    bool is_affordable = false;
-    for (size_t k = 0; k < sizeof PROOFS / sizeof *PROOFS; k++)
-        is_affordable |= PROOFS[k].seconds(job, &wanted) <= seconds;
-    if (!is_affordable) {
+    xd_plan plan = XD_PLAN(job, PROOFS, &wanted);
+    if (xd_least_seconds(job, &plan) > seconds) {
         *rank = SIZE_MAX;
         return EXADET_OK;
     }
-    TRY(xd_follow_minors_plan(job, &XD_PLAN(job, PROOFS, &wanted)));
+    TRY(xd_follow_minors_plan(job, &plan));
     *rank = xd_max(*rank, minors->rank);
     return EXADET_OK;
 }
